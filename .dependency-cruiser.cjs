@@ -1,0 +1,39 @@
+// Imports point one way. A layer may use those before it in this list, and those beside it may not use each other.
+const layers = [
+  ['^src/rules/'],
+  ['^src/setting/core/'],
+  ['^src/setting/registry/', '^src/setting/store/'],
+  ['^src/setting/read/'],
+  ['^src/setting/write/'],
+  ['^src/setting/(history|audit|transfer|media|maintenance)/'],
+  ['^src/setting/(graphql|http)/'],
+  ['^src/setting/[^/]+$', '^src/page/'],
+  ['^src/(index\\.ts$|testing/)'],
+  ['^src/wms/', '^src/hub/'],
+  ['^src/server/'],
+  ['^src/cli/'],
+];
+
+const forbid = (name, from, to) => ({ name, severity: 'error', from: { path: from }, to });
+
+module.exports = {
+  forbidden: [
+    ...layers.slice(0, -1).flatMap((layer, position) =>
+      layer.map((path) =>
+        forbid('imports-point-one-way', path, {
+          path: [...layer.filter((other) => other !== path), ...layers.slice(position + 1).flat()],
+        }),
+      ),
+    ),
+    forbid('features-use-the-public-api', '^src/(wms|hub)/', { path: '^src/', pathNot: '^src/($1/|index\\.ts$)' }),
+    forbid('rules-run-in-a-browser', '^src/rules/', { pathNot: '^(src/rules/|node_modules/(@types/)?validator/)' }),
+    forbid('the-page-speaks-only-to-the-api', '^src/ui/', { path: '^src/', pathNot: '^src/(ui|rules)/' }),
+    forbid('the-server-never-runs-the-page', '^src/(?!ui/)', { path: '^src/ui/' }),
+    forbid('no-cycles', '^src/', { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
+  },
+};

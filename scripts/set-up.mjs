@@ -1,0 +1,18 @@
+// Installs and builds whatever is missing or out of date, so that `npm start` and `npm test` work in a fresh clone.
+import { execSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const changedAt = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
+
+if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
+  // No dependency needs its install script, and this package's own would build twice.
+  run('npm ci --include=dev --ignore-scripts');
+}
+
+const sources = readdirSync('src', { recursive: true }).map((file) => join('src', file));
+const builtAt = changedAt('dist/cli/main.js');
+if ([...sources, 'src', 'tsconfig.json', 'package-lock.json'].some((path) => changedAt(path) > builtAt)) {
+  run('npm run --silent build');
+}
