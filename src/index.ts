@@ -1,0 +1,19 @@
+export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
+export type { SettingLimits } from './setting/core/limits';
+export type { SettingIdentifyInput, SettingModuleOptions } from './setting/core/options';
+export type { NewSetting, Setting, SettingPatch } from './setting/core/setting';
+export { SettingError, type SettingErrorCode } from './setting/core/setting-error';
+export type { SettingSeverity, SettingViolation } from './setting/core/violation';
+export { SettingValidatorRegistry } from './setting/registry/setting-validator.registry';
+export type { SettingSnapshot } from './setting/registry/snapshot';
+export type {
+  SettingBatchValidator,
+  SettingCreateValidator,
+  SettingCrossValidator,
+  SettingNamePattern,
+  SettingUpdateValidator,
+  SettingValidationContext,
+  SettingValidationResult,
+  SettingValueValidator,
+} from './setting/registry/validator.types';
+export { type SettingFeatureOptions, SettingModule, type SettingModuleAsyncOptions } from './setting/setting.module';

@@ -1,0 +1,72 @@
+import type { SettingDomain, SettingIdentity, SettingUser } from './identity';
+import { SettingError } from './setting-error';
+import { isId, MAX_ID_BYTES, toStorable } from './text';
+
+/** Who reads or writes, with ids that are known to be usable. */
+export class Caller {
+  readonly domainId: string;
+  /** Set for a partner's own user, who can reach nothing outside that partner. */
+  readonly partnerId: string | undefined;
+
+  private constructor(
+    readonly domain: SettingDomain,
+    readonly user: SettingUser | undefined,
+    readonly partnerDomain: SettingDomain | undefined,
+    private readonly privileges: readonly string[] | 'all',
+  ) {
+    this.domainId = idOf(domain, 'domain');
+    this.partnerId = partnerDomain && idOf(partnerDomain, 'partner');
+    if (user) idOf(user, 'user');
+  }
+
+  static of({ domain, user, partnerDomain, privileges }: SettingIdentity): Caller {
+    if (!user) throw new TypeError('The identity has no user.');
+    if (!Array.isArray(privileges)) throw new TypeError('The privileges of an identity must be an array.');
+    return new Caller(domain, user, partnerDomain ?? undefined, privileges);
+  }
+
+  /** The host's own code, which is validated like anyone but needs no privilege. */
+  static trusted(domain: SettingDomain, user?: SettingUser): Caller {
+    return new Caller(domain, user, undefined, 'all');
+  }
+
+  can(privilege: string | undefined): boolean {
+    return privilege === undefined || this.privileges === 'all' || this.privileges.includes(privilege);
+  }
+
+  require(privilege: string | undefined): void {
+    if (!this.can(privilege)) throw new SettingError('FORBIDDEN', `This needs the privilege "${privilege}".`);
+  }
+
+  /** The partner that a request is about: a partner's user always gets their own. */
+  partnerFor(requested: string | null | undefined): string | undefined {
+    if (requested === null || requested === undefined) return this.partnerId;
+    if (!isId(requested)) throw new SettingError('BAD_USER_INPUT', idProblem('partner'));
+    if (this.partnerId !== undefined && requested !== this.partnerId) {
+      throw new SettingError('FORBIDDEN', "A partner's user cannot reach another partner's settings.");
+    }
+    return requested;
+  }
+
+  /** What is stored about the writer. */
+  signature(): SettingUser | null {
+    if (!this.user) return null;
+    const signature: SettingUser = { id: idOf(this.user, 'user') };
+    for (const field of ['name', 'email', 'description'] as const) {
+      const text = this.user[field];
+      if (typeof text === 'string') signature[field] = toStorable(text);
+    }
+    return signature;
+  }
+}
+
+/** A host whose keys are serial numbers may hand them over as they are. */
+export function idOf(holder: { id: string } | undefined, what: string): string {
+  const id = Number.isSafeInteger(holder?.id) ? String(holder?.id) : holder?.id;
+  if (!isId(id)) throw new TypeError(idProblem(what));
+  return id;
+}
+
+function idProblem(what: string): string {
+  return `The ${what} id must be text of 1 to ${MAX_ID_BYTES} bytes, without NUL.`;
+}

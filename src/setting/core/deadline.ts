@@ -1,0 +1,52 @@
+/** The time left for one piece of work. Call `clear` when the work has ended. */
+export class Deadline {
+  private readonly timer: NodeJS.Timeout;
+  private readonly waiting = new Set<(reason: Error) => void>();
+  private controller: AbortController | undefined;
+  private reason: Error | undefined;
+
+  constructor(ms: number, reason: () => Error) {
+    this.timer = setTimeout(() => this.expire(reason()), ms);
+  }
+
+  get expired(): boolean {
+    return this.reason !== undefined;
+  }
+
+  /** Made on first use, as most writes never need one. */
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController();
+    if (this.reason) this.controller.abort(this.reason);
+    return this.controller.signal;
+  }
+
+  expire(reason: Error): void {
+    if (this.reason) return;
+    this.reason = reason;
+    for (const reject of this.waiting) reject(reason);
+    this.controller?.abort(reason);
+  }
+
+  throwIfExpired(): void {
+    if (this.reason) throw this.reason;
+  }
+
+  /** Stops waiting when the time is up. It cannot stop the work itself. */
+  race<T>(work: PromiseLike<T>): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
+      if (this.reason) reject(this.reason);
+      this.waiting.add(reject);
+      const settle =
+        <V>(outcome: (value: V) => void) =>
+        (value: V): void => {
+          this.waiting.delete(reject);
+          outcome(value);
+        };
+      work.then(settle(resolve), settle(reject));
+    });
+  }
+
+  clear(): void {
+    clearTimeout(this.timer);
+  }
+}

@@ -1,0 +1,24 @@
+/** A tenant, or one of its partners. */
+export interface SettingDomain {
+  id: string;
+  name?: string;
+  /** An IANA zone such as `Asia/Seoul`. It decides which day is "today". @defaultValue UTC */
+  timezone?: string;
+}
+
+/** These four fields are stored with each change. Nothing else of the host's user is. */
+export interface SettingUser {
+  id: string;
+  name?: string;
+  email?: string;
+  description?: string;
+}
+
+export interface SettingIdentity {
+  domain: SettingDomain;
+  user: SettingUser;
+  /** `setting:query`, `setting:mutation`, and any that a definition asks for. */
+  privileges: readonly string[];
+  /** Confines the caller to this partner's effective values and overrides. */
+  partnerDomain?: SettingDomain;
+}

@@ -1,0 +1,74 @@
+import type { Finding } from './violation';
+
+export interface SettingLimits {
+  /** Characters in a name or a category; 400 at most. @defaultValue 255 */
+  nameLength: number;
+  /** Bytes of UTF-8 in a description or a comment. @defaultValue 4 KiB */
+  descriptionBytes: number;
+  /** Bytes of UTF-8 in one value. @defaultValue 1 MiB */
+  valueBytes: number;
+  /** Changes in one write. @defaultValue 10000 */
+  changesPerWrite: number;
+  /** Settings and overrides in one domain. @defaultValue 100000 */
+  domainRows: number;
+  /** Bytes of all values in one domain. An instance holds a domain whole in memory. @defaultValue 64 MiB */
+  domainBytes: number;
+  /** Filters, or sortings, in one list query. @defaultValue 100 */
+  filters: number;
+  /** Writes that may wait their turn in one process. @defaultValue 1000 */
+  queuedWrites: number;
+  /** One call of a validator. The domain stays locked meanwhile. @defaultValue 5000 */
+  validatorTimeoutMs: number;
+  /** Waiting for earlier writes to the same domain. @defaultValue 10000 */
+  lockTimeoutMs: number;
+  /** One SQL statement, a validator's included. @defaultValue 10000 */
+  statementTimeoutMs: number;
+  /** A whole write, waiting included. @defaultValue 30000 */
+  writeTimeoutMs: number;
+}
+
+export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
+  nameLength: 255,
+  descriptionBytes: 4 * 1024,
+  valueBytes: 1024 * 1024,
+  changesPerWrite: 10_000,
+  domainRows: 100_000,
+  domainBytes: 64 * 1024 * 1024,
+  filters: 100,
+  queuedWrites: 1000,
+  validatorTimeoutMs: 5000,
+  lockTimeoutMs: 10_000,
+  statementTimeoutMs: 10_000,
+  writeTimeoutMs: 30_000,
+};
+
+/** Timers and PostgreSQL's time-outs both stop at this. */
+const LARGEST = 2 ** 31 - 1;
+
+export function resolveLimits(given: Partial<SettingLimits> = {}): SettingLimits {
+  const limits = { ...DEFAULT_LIMITS };
+  for (const [name, value] of Object.entries(given)) {
+    if (!Object.hasOwn(limits, name)) {
+      throw new Error(`"${name}" is not a limit. The limits are ${Object.keys(limits).join(', ')}.`);
+    }
+    if (value === undefined) continue;
+    requireWholeNumber(`limits.${name}`, value, name === 'nameLength' ? 400 : LARGEST);
+    limits[name as keyof SettingLimits] = value;
+  }
+  return limits;
+}
+
+export function requireWholeNumber(option: string, value: number, max = LARGEST): void {
+  if (!Number.isInteger(value) || value < 1 || value > max) {
+    throw new Error(`${option} must be a whole number from 1 to ${max}, not ${value}.`);
+  }
+}
+
+export function overLimit(limits: SettingLimits, limit: keyof SettingLimits, subject: string, unit: string): Finding {
+  const max = limits[limit];
+  return {
+    code: 'LIMIT',
+    message: `${subject} may have at most ${max} ${unit} (limits.${limit}).`,
+    params: { limit, max },
+  };
+}

@@ -1,0 +1,59 @@
+import type { SettingDomain, SettingIdentity } from './identity';
+import { resolveLimits, type SettingLimits } from './limits';
+
+export interface SettingIdentifyInput {
+  /** The Express or Fastify request, after the host's guards. On a WebSocket, the request that opened it. */
+  // oxlint-disable-next-line typescript/no-explicit-any -- its type belongs to the host's platform and middleware
+  request: any;
+  /** In lower case. On a WebSocket, the connection parameters are merged in. */
+  headers: Record<string, string | undefined>;
+}
+
+export interface SettingModuleOptions {
+  /** Gives the caller's identity, or `undefined` for none. Called once per request. Required unless `graphql: false`. */
+  identify?(
+    this: void,
+    input: SettingIdentifyInput,
+  ): SettingIdentity | null | undefined | Promise<SettingIdentity | null | undefined>;
+  /**
+   * `false` for a worker with no API. `typePrefix` renames `Filter`, `Pagination`, `Sorting`, `ObjectRef` and
+   * `Timestamp`, for a host that has its own.
+   */
+  graphql?: boolean | { typePrefix?: string };
+  /** Name of the TypeORM data source, if not the default. */
+  dataSource?: string;
+  /** `'verify'` changes no table, and stops the start unless `setting-base migrate` has run. @defaultValue 'run' */
+  migrations?: 'run' | 'verify';
+  /** The domain's partners. When given, overrides are accepted for these only. */
+  listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
+  limits?: Partial<SettingLimits>;
+}
+
+/** The options with their defaults filled in. Also the token by which they are injected. */
+export class SettingConfig {
+  readonly identify: SettingModuleOptions['identify'];
+  readonly listPartners: SettingModuleOptions['listPartners'];
+  readonly dataSource: SettingModuleOptions['dataSource'];
+  readonly migrations: 'run' | 'verify';
+  readonly limits: SettingLimits;
+
+  constructor(options: SettingModuleOptions) {
+    if (options.graphql !== false && typeof options.identify !== 'function') {
+      throw new Error(
+        'SettingModule needs the option "identify" to know its callers. Without an API, set graphql: false.',
+      );
+    }
+    this.identify = options.identify;
+    this.listPartners = options.listPartners;
+    this.dataSource = options.dataSource;
+    this.migrations = oneOf('migrations', options.migrations, ['run', 'verify']);
+    this.limits = resolveLimits(options.limits);
+  }
+}
+
+/** The first choice is the default. */
+function oneOf<T extends string>(option: string, given: T | undefined, choices: readonly [T, ...T[]]): T {
+  if (given === undefined) return choices[0];
+  if (choices.includes(given)) return given;
+  throw new Error(`The option "${option}" must be '${choices.join("' or '")}', not '${given}'.`);
+}

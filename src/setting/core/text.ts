@@ -1,0 +1,20 @@
+/** Two ids and a name must fit one PostgreSQL index entry, which holds about 2,700 bytes. */
+export const MAX_ID_BYTES = 512;
+
+/** PostgreSQL refuses NUL, and the driver would silently replace a lone surrogate. */
+export function isStorable(text: string): boolean {
+  return !text.includes('\0') && text.isWellFormed();
+}
+
+export function toStorable(text: string): string {
+  return text.replaceAll('\0', '').toWellFormed();
+}
+
+export function isId(id: unknown): id is string {
+  return typeof id === 'string' && id !== '' && isStorable(id) && Buffer.byteLength(id) <= MAX_ID_BYTES;
+}
+
+/** By UTF-16 code unit, so the order is the same on every machine. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

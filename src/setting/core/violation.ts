@@ -1,0 +1,48 @@
+export type SettingSeverity = 'BLOCKER' | 'WARNING';
+
+export interface SettingViolation {
+  /** Null when the write as a whole is meant. */
+  name: string | null;
+  partnerDomainId: string | null;
+  /** Position in the write's input list. */
+  index: number | null;
+  /** Row in an imported file, as a spreadsheet numbers it. */
+  row: number | null;
+  /** Place inside a JSON value. */
+  path: string[];
+  code: string;
+  severity: SettingSeverity;
+  message: string;
+  /** The rule's settings, such as `{ min: 1, max: 1000 }`. */
+  params: Record<string, unknown> | null;
+}
+
+/** What is wrong, before it is known where. */
+export type Finding = Pick<SettingViolation, 'code' | 'message'> &
+  Partial<Pick<SettingViolation, 'severity' | 'path' | 'params'>>;
+
+export interface Place {
+  name?: string | null;
+  /** Empty or absent for the domain's own value. */
+  partnerId?: string | null;
+  index?: number;
+  row?: number;
+}
+
+export function violationAt(place: Place, finding: Finding): SettingViolation {
+  return {
+    name: place.name ?? null,
+    partnerDomainId: place.partnerId || null,
+    index: place.index ?? null,
+    row: place.row ?? null,
+    path: finding.path ?? [],
+    code: finding.code,
+    severity: finding.severity ?? 'BLOCKER',
+    message: finding.message,
+    params: finding.params ?? null,
+  };
+}
+
+export function isBlocker(finding: Pick<Finding, 'severity'>): boolean {
+  return finding.severity !== 'WARNING';
+}

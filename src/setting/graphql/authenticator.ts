@@ -1,0 +1,32 @@
+import { HttpException, Inject, Injectable } from '@nestjs/common';
+import { Caller } from '../core/caller';
+import { toSettingError } from '../core/log';
+import { SettingConfig, type SettingIdentifyInput } from '../core/options';
+import { SettingError } from '../core/setting-error';
+
+/** Asks the host who is calling, once per request. */
+@Injectable()
+export class Authenticator {
+  private readonly callers = new WeakMap<object, Promise<Caller>>();
+
+  constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
+
+  /** `request` is any object that lives as long as the request does. */
+  callerOf(request: object, input: () => SettingIdentifyInput): Promise<Caller> {
+    const caller = this.callers.get(request) ?? this.identify(input());
+    this.callers.set(request, caller);
+    return caller;
+  }
+
+  private async identify(input: SettingIdentifyInput): Promise<Caller> {
+    try {
+      const identity = await this.config.identify?.(input);
+      if (identity) return Caller.of(identity);
+    } catch (error) {
+      const status = error instanceof HttpException ? error.getStatus() : undefined;
+      if (status !== 401 && status !== 403) throw toSettingError(error, 'Identifying the caller');
+      throw new SettingError(status === 401 ? 'UNAUTHENTICATED' : 'FORBIDDEN', (error as HttpException).message);
+    }
+    throw new SettingError('UNAUTHENTICATED', 'Sign in to use the settings.');
+  }
+}

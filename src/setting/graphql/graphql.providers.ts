@@ -1,0 +1,35 @@
+import type { Type } from '@nestjs/common';
+import type { SettingModuleOptions } from '../core/options';
+import { Authenticator } from './authenticator';
+import { createPrefixedTypes } from './prefixed-types';
+import { createSettingModels } from './setting.models';
+import { createStoredMutationsResolver } from './stored-mutations.resolver';
+import { createStoredQueriesResolver } from './stored-queries.resolver';
+import { UnauthenticatedPlugin } from './unauthenticated.plugin';
+
+/** Nest keeps every decorated class for the life of the process, so each prefix gets its classes once. */
+const byPrefix = new Map<string, Type[]>();
+
+export function graphqlProviders(option: SettingModuleOptions['graphql']): Type[] {
+  if (option === false) return [];
+  const prefix = (typeof option === 'object' && option.typePrefix) || '';
+  if (!/^([A-Za-z]\w*)?$/.test(prefix)) {
+    throw new Error(
+      `graphql.typePrefix must start with a letter and hold letters, digits and _ only, not "${prefix}".`,
+    );
+  }
+  const providers = byPrefix.get(prefix) ?? create(prefix);
+  byPrefix.set(prefix, providers);
+  return providers;
+}
+
+function create(prefix: string): Type[] {
+  const types = createPrefixedTypes(prefix);
+  const models = createSettingModels(types);
+  return [
+    Authenticator,
+    UnauthenticatedPlugin,
+    createStoredQueriesResolver(types, models),
+    createStoredMutationsResolver(types, models),
+  ];
+}

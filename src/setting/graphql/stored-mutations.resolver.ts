@@ -1,0 +1,104 @@
+import { Inject, type Type, UseFilters, UseGuards } from '@nestjs/common';
+import { Args, Mutation, Resolver } from '@nestjs/graphql';
+import type { Caller } from '../core/caller';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { Change } from '../write/change';
+import { SettingWriter } from '../write/setting-writer';
+import { CurrentCaller, MutationGuard } from './access.guard';
+import { savedAnswers, type SettingAnswer } from './answers';
+import type { PrefixedTypes } from './prefixed-types';
+import { SettingErrorFilter } from './setting-error.filter';
+import {
+  createPartnerSettingPatch,
+  NewSettingInput,
+  type PartnerSettingPatch,
+  SettingPatchInput,
+} from './setting.inputs';
+import type { SettingModels } from './setting.models';
+import { batchOf, creationOf, overrideBatchOf, updateOf } from './to-changes';
+
+export function createStoredMutationsResolver(types: PrefixedTypes, models: SettingModels): Type {
+  const PartnerSettingPatchInput = createPartnerSettingPatch(types);
+
+  @Resolver()
+  @UseGuards(MutationGuard)
+  @UseFilters(SettingErrorFilter)
+  class StoredMutationsResolver {
+    constructor(
+      @Inject(SettingWriter) private readonly writer: SettingWriter,
+      @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    ) {}
+
+    @Mutation(() => models.Setting)
+    async createSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('setting', { type: () => NewSettingInput }) setting: NewSettingInput,
+    ): Promise<SettingAnswer | undefined> {
+      return (await this.save([creationOf(setting)], caller))[0];
+    }
+
+    @Mutation(() => models.Setting)
+    async updateSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('name', { type: () => String }) name: string,
+      @Args('patch', { type: () => SettingPatchInput }) patch: SettingPatchInput,
+    ): Promise<SettingAnswer | undefined> {
+      return (await this.save([updateOf(patch, 0, name)], caller))[0];
+    }
+
+    @Mutation(() => [models.Setting], { description: 'Saves all or nothing. The result lists creates first.' })
+    updateMultipleSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('patches', { type: () => [SettingPatchInput] }) patches: SettingPatchInput[],
+    ): Promise<SettingAnswer[]> {
+      return this.save(batchOf(patches), caller);
+    }
+
+    @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
+    deleteSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('name', { type: () => String }) name: string,
+    ): Promise<boolean> {
+      return this.deleteSettings(caller, [name]);
+    }
+
+    @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
+    async deleteSettings(
+      @CurrentCaller() caller: Caller,
+      @Args('names', { type: () => [String] }) names: string[],
+    ): Promise<boolean> {
+      await this.writer.write(
+        names.map((name, index) => ({ kind: 'delete', index, name })),
+        this.registry,
+        caller,
+      );
+      return true;
+    }
+
+    @Mutation(() => [models.PartnerSetting], { description: 'Saves all or nothing. The result lists creates first.' })
+    updateMultiplePartnerSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('patches', { type: () => [PartnerSettingPatchInput] }) patches: PartnerSettingPatch[],
+    ): Promise<SettingAnswer[]> {
+      return this.save(overrideBatchOf(patches), caller);
+    }
+
+    @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
+    async deletePartnerSettings(
+      @CurrentCaller() caller: Caller,
+      @Args('ids', { type: () => [String] }) ids: string[],
+    ): Promise<boolean> {
+      await this.writer.write(
+        ids.map((id, index) => ({ kind: 'delete-override', index, id })),
+        this.registry,
+        caller,
+      );
+      return true;
+    }
+
+    private async save(changes: Change[], caller: Caller): Promise<SettingAnswer[]> {
+      return savedAnswers(changes, await this.writer.write(changes, this.registry, caller), caller);
+    }
+  }
+  return StoredMutationsResolver;
+}

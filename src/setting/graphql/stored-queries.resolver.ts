@@ -1,0 +1,76 @@
+import { Inject, type Type, UseFilters, UseGuards } from '@nestjs/common';
+import { Args, Query, Resolver } from '@nestjs/graphql';
+import type { Caller } from '../core/caller';
+import { PartnerDirectory } from '../read/partner-directory';
+import { StoredSettings } from '../read/stored-settings';
+import type { Filter, Sorting } from '../store/list-conditions';
+import type { ListRequest } from '../store/list-rows';
+import { CurrentCaller, QueryGuard } from './access.guard';
+import { type OverrideAnswer, overrideAnswer, type SettingAnswer, settingAnswer } from './answers';
+import type { ObjectRef, PrefixedTypes } from './prefixed-types';
+import { SettingErrorFilter } from './setting-error.filter';
+import type { SettingModels } from './setting.models';
+
+export function createStoredQueriesResolver(types: PrefixedTypes, models: SettingModels): Type {
+  @Resolver()
+  @UseGuards(QueryGuard)
+  @UseFilters(SettingErrorFilter)
+  class StoredQueriesResolver {
+    constructor(
+      @Inject(StoredSettings) private readonly stored: StoredSettings,
+      @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+    ) {}
+
+    @Query(() => models.Setting, { description: "A stored setting, with the partner's override if it has one." })
+    async setting(
+      @CurrentCaller() caller: Caller,
+      @Args('name', { type: () => String }) name: string,
+      @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
+    ): Promise<SettingAnswer> {
+      return settingAnswer(await this.stored.setting(caller, name, partnerId), caller);
+    }
+
+    @Query(() => models.SettingList, { description: 'Stored settings. Defaults are not among them.' })
+    async settings(
+      @CurrentCaller() caller: Caller,
+      @Args('filters', { type: () => [types.Filter], nullable: true }) filters?: Filter[],
+      @Args('pagination', { type: () => types.Pagination, nullable: true }) pagination?: ListRequest['pagination'],
+      @Args('sortings', { type: () => [types.Sorting], nullable: true }) sortings?: Sorting[],
+    ): Promise<{ items: SettingAnswer[]; total: number }> {
+      const { items, total } = await this.stored.list(caller, 'settings', { filters, pagination, sortings });
+      return { items: items.map(({ row }) => settingAnswer(row, caller)), total };
+    }
+
+    @Query(() => models.PartnerSetting, { description: "A partner's override." })
+    async partnerSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('name', { type: () => String }) name: string,
+      @Args('partnerDomainId', { type: () => String }) partnerId: string,
+    ): Promise<OverrideAnswer> {
+      return overrideAnswer(
+        await this.stored.override(caller, name, partnerId),
+        caller,
+        await this.directory.of(caller),
+      );
+    }
+
+    @Query(() => models.PartnerSettingList, { description: "A partner's overrides." })
+    async partnerSettings(
+      @CurrentCaller() caller: Caller,
+      @Args('partnerDomain', { type: () => types.ObjectRef }) partner: ObjectRef,
+      @Args('filters', { type: () => [types.Filter], nullable: true }) filters?: Filter[],
+      @Args('pagination', { type: () => types.Pagination, nullable: true }) pagination?: ListRequest['pagination'],
+      @Args('sortings', { type: () => [types.Sorting], nullable: true }) sortings?: Sorting[],
+    ): Promise<{ items: OverrideAnswer[]; total: number }> {
+      const { items, total } = await this.stored.list(
+        caller,
+        'overrides',
+        { filters, pagination, sortings },
+        partner.id,
+      );
+      const partners = await this.directory.of(caller);
+      return { items: items.map((item) => overrideAnswer(item, caller, partners)), total };
+    }
+  }
+  return StoredQueriesResolver;
+}

@@ -1,0 +1,47 @@
+/**
+ * An immutable map that is cheap to change: a large base that versions share, under a small layer of recent changes.
+ * A look-up is one or two `Map.get` calls, and a change costs about the square root of the size.
+ */
+export class LayeredMap<V extends object> {
+  private constructor(
+    private readonly base: ReadonlyMap<string, V>,
+    /** Null marks a deleted key. */
+    private readonly recent: ReadonlyMap<string, V | null> | undefined,
+    readonly size: number,
+  ) {}
+
+  static of<V extends object>(entries: ReadonlyMap<string, V> = new Map()): LayeredMap<V> {
+    return new LayeredMap(entries, undefined, entries.size);
+  }
+
+  get(key: string): V | undefined {
+    const recent = this.recent?.get(key);
+    return recent === undefined ? this.base.get(key) : (recent ?? undefined);
+  }
+
+  /** A null value deletes its key. */
+  with(changes: ReadonlyMap<string, V | null>): LayeredMap<V> {
+    let { size } = this;
+    const recent = new Map(this.recent);
+    for (const [key, value] of changes) {
+      size += Number(value !== null) - Number(this.get(key) !== undefined);
+      recent.set(key, value);
+    }
+    const next = new LayeredMap(this.base, recent, size);
+    return recent.size > Math.sqrt(this.base.size) ? LayeredMap.of(next.toMap()) : next;
+  }
+
+  *entries(): Generator<[string, V]> {
+    for (const entry of this.base) if (!this.recent?.has(entry[0])) yield entry;
+    for (const [key, value] of this.recent ?? []) if (value) yield [key, value];
+  }
+
+  private toMap(): Map<string, V> {
+    const merged = new Map(this.base);
+    for (const [key, value] of this.recent ?? []) {
+      if (value) merged.set(key, value);
+      else merged.delete(key);
+    }
+    return merged;
+  }
+}

@@ -1,0 +1,40 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { type Caller, idOf } from '../core/caller';
+import type { SettingDomain } from '../core/identity';
+import { toSettingError } from '../core/log';
+import { SettingConfig } from '../core/options';
+
+/** A domain's partners as the host knows them. */
+export class Partners {
+  constructor(
+    private readonly caller: Caller,
+    /** Absent when the host keeps no list, and any id will do. */
+    readonly listed?: ReadonlyMap<string, SettingDomain>,
+  ) {}
+
+  accepts(partnerId: string): boolean {
+    return this.listed?.has(partnerId) ?? true;
+  }
+
+  /** The host's own object, where there is one. */
+  describe(partnerId: string): SettingDomain {
+    const own = partnerId === this.caller.partnerId ? this.caller.partnerDomain : undefined;
+    return this.listed?.get(partnerId) ?? own ?? { id: partnerId };
+  }
+}
+
+@Injectable()
+export class PartnerDirectory {
+  constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
+
+  async of(caller: Caller): Promise<Partners> {
+    const { listPartners } = this.config;
+    if (!listPartners) return new Partners(caller);
+    try {
+      const listed = await listPartners(caller.domain);
+      return new Partners(caller, new Map(listed.map((partner) => [idOf(partner, 'partner'), partner])));
+    } catch (error) {
+      throw toSettingError(error, 'Listing the partners');
+    }
+  }
+}

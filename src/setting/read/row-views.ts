@@ -1,0 +1,27 @@
+import type { SettingDomain } from '../core/identity';
+import { DEFAULT_CATEGORY, type Setting } from '../core/setting';
+import { OWN, type SettingRow } from '../store/setting-row';
+import type { DomainState } from './domain-state';
+
+/** An override has no category or description of its own, and shows its setting's. */
+export function described(row: SettingRow, state: DomainState): SettingRow {
+  if (row.partnerId === OWN) return row;
+  const base = state.row(OWN, row.name);
+  return { ...row, category: base?.category ?? null, description: base?.description ?? null };
+}
+
+export function settingOf(row: SettingRow, domain: SettingDomain): Required<Setting> {
+  return {
+    id: row.id,
+    domain,
+    name: row.name,
+    category: row.category ?? DEFAULT_CATEGORY,
+    description: row.description,
+    value: row.value,
+    version: row.version,
+    createdAt: new Date(row.createdAt),
+    updatedAt: new Date(row.updatedAt),
+    creator: row.creator,
+    updater: row.updater,
+  };
+}

@@ -1,0 +1,110 @@
+import type { Deadline } from '../core/deadline';
+import { log, messageOf } from '../core/log';
+import { SettingError } from '../core/setting-error';
+import { type Finding, isBlocker, violationAt } from '../core/violation';
+import type { Check } from './checks';
+import type { SettingValidationContext, SettingValidationResult } from './validator.types';
+
+interface Outcome {
+  finding: Finding;
+  /** Present when the validator itself failed. */
+  fault?: { error: unknown };
+}
+
+/** Calls the validators of one write. Whatever goes wrong inside one, the result is a refusal. */
+export class CheckRunner {
+  /** The first exception that a validator threw. */
+  cause: unknown;
+  private readonly logged = new Set<string>();
+
+  constructor(
+    private readonly deadline: Deadline,
+    private readonly timeoutMs: number,
+  ) {}
+
+  /** Runs the checks in order, up to and including the first that blocks. */
+  async run(checks: readonly Check[], context: SettingValidationContext): Promise<Finding[]> {
+    const findings: Finding[] = [];
+    for (const check of checks) {
+      const outcome = await this.call(check, context);
+      if (!outcome || (await this.wasAlreadySo(check, outcome, context))) continue;
+      if (outcome.fault) this.report(check, outcome.fault.error);
+      if (!findings.some(({ message }) => message === outcome.finding.message) || isBlocker(outcome.finding)) {
+        findings.push(outcome.finding);
+      }
+      if (isBlocker(outcome.finding)) break;
+    }
+    return findings;
+  }
+
+  /** A complaint that the stored row earns without the edit is not the edit's fault. */
+  private async wasAlreadySo(check: Check, outcome: Outcome, context: SettingValidationContext): Promise<boolean> {
+    if (!check.unedited) return false;
+    return (await this.call(check.unedited, context))?.finding.message === outcome.finding.message;
+  }
+
+  private async call(check: Check, context: SettingValidationContext): Promise<Outcome | undefined> {
+    this.deadline.throwIfExpired();
+    try {
+      const answer = check.call(context);
+      const finding = findingOf(check, isThenable(answer) ? await this.inTime(check, answer) : answer);
+      return finding && { finding };
+    } catch (error) {
+      this.deadline.throwIfExpired();
+      return { finding: failure(check), fault: { error } };
+    }
+  }
+
+  /** A time-out ends the whole write: the validator may still be using its transaction. */
+  private async inTime(check: Check, answer: PromiseLike<unknown>): Promise<unknown> {
+    const timer = setTimeout(() => {
+      const limit = `${this.timeoutMs} ms (limits.validatorTimeoutMs)`;
+      log.error(`The validator ${check.label} took more than ${limit}.`);
+      const finding = { ...failure(check), message: `A validator took more than ${limit}. Nothing was saved.` };
+      this.deadline.expire(new SettingError('INTERNAL_SERVER_ERROR', finding.message, [violationAt(check, finding)]));
+    }, this.timeoutMs);
+    try {
+      return await this.deadline.race(answer);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  private report(check: Check, error: unknown): void {
+    this.cause ??= error;
+    if (this.logged.has(check.label)) return;
+    this.logged.add(check.label);
+    log.error(
+      `The validator ${check.label} failed: ${messageOf(error)}`,
+      error instanceof Error ? error.stack : undefined,
+    );
+  }
+}
+
+function findingOf(check: Check, answer: unknown): Finding | undefined {
+  if (typeof answer !== 'object' || answer === null || !('valid' in answer)) {
+    throw new TypeError('It returned no result. Return { valid: true } or { valid: false, error }.');
+  }
+  // A promise is truthy, so a forgotten `await` would let every value through.
+  if (isThenable(answer.valid)) throw new TypeError('Its "valid" is a promise. Await it.');
+
+  const { valid, error, severity, code } = answer as SettingValidationResult;
+  if (valid && !(severity === 'WARNING' && error)) return undefined;
+  const fallback = check.name === null ? 'Batch validation failed' : `Validation failed for setting: ${check.name}`;
+  return {
+    code: code ?? 'INVALID',
+    message: typeof error === 'string' && error !== '' ? error : fallback,
+    severity: severity === 'WARNING' ? 'WARNING' : 'BLOCKER',
+  };
+}
+
+function failure({ name }: Check): Finding {
+  return {
+    code: 'VALIDATOR_FAILED',
+    message: `${name ?? 'The change'} could not be validated, so nothing was saved. The server's log has the cause.`,
+  };
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
+}

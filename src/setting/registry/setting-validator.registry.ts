@@ -1,0 +1,168 @@
+import { Deadline } from '../core/deadline';
+import { DEFAULT_LIMITS, type SettingLimits } from '../core/limits';
+import type { NewSetting, Setting, SettingPatch } from '../core/setting';
+import { SettingError, throwOnBlocker } from '../core/setting-error';
+import { violationAt } from '../core/violation';
+import { CheckRunner } from './check-runner';
+import { applyPatch, type Check, checkOfBatch, checksOfCreate, checksOfUpdate } from './checks';
+import { type Feature, ValidatorCatalog } from './validator-catalog';
+import type {
+  SettingBatchValidator,
+  SettingCreateValidator,
+  SettingCrossValidator,
+  SettingNamePattern,
+  SettingUpdateValidator,
+  SettingValidationContext,
+  SettingValueValidator,
+} from './validator.types';
+
+/** What the registry and the features' views of it have in common. */
+interface Shared {
+  validators: ValidatorCatalog;
+  limits: SettingLimits;
+  closed: boolean;
+}
+
+/** The validators that every write passes. Fill it from `SettingModule.forFeature`. */
+export class SettingValidatorRegistry {
+  private shared: Shared = { validators: new ValidatorCatalog(), limits: DEFAULT_LIMITS, closed: false };
+  private feature: Feature = { sequence: Number.MAX_SAFE_INTEGER };
+
+  /** Checks the proposed setting on every create, update, rename and override. */
+  registerValidator(nameOrPattern: string | SettingNamePattern, validator: SettingValueValidator): void {
+    this.whileOpen().addNamed(nameOrPattern, 'both', validator, this.feature);
+  }
+
+  /** Checks a rule between settings whenever one of `names` changes, for the domain and each partner affected. */
+  registerCrossValidator(names: readonly string[], validator: SettingCrossValidator): void {
+    this.whileOpen().addCross(names, validator, this.feature);
+  }
+
+  registerCreateValidator(name: string, validator: SettingCreateValidator): void {
+    this.whileOpen().addNamed(name, 'create', validator, this.feature);
+  }
+
+  registerUpdateValidator(name: string, validator: SettingUpdateValidator): void;
+  /** A function that is also registered for creates is called with the proposed setting. */
+  registerUpdateValidator(name: string, validator: SettingCreateValidator): void;
+  registerUpdateValidator(name: string, validator: SettingUpdateValidator | SettingCreateValidator): void {
+    this.whileOpen().addNamed(name, 'update', validator, this.feature);
+  }
+
+  registerPatternValidator(
+    pattern: SettingNamePattern,
+    createValidator?: SettingCreateValidator,
+    updateValidator?: SettingUpdateValidator,
+  ): void;
+  /** One function in both places is called with the proposed setting. */
+  registerPatternValidator(
+    pattern: SettingNamePattern,
+    createValidator: SettingCreateValidator,
+    updateValidator: SettingCreateValidator,
+  ): void;
+  registerPatternValidator(
+    pattern: SettingNamePattern,
+    createValidator?: SettingCreateValidator,
+    updateValidator?: SettingUpdateValidator | SettingCreateValidator,
+  ): void {
+    const validators = this.whileOpen();
+    if (createValidator) validators.addNamed(pattern, 'create', createValidator, this.feature);
+    if (updateValidator) validators.addNamed(pattern, 'update', updateValidator, this.feature);
+  }
+
+  /** Runs on every write. `patches` holds its updates, possibly none; `context.proposed` holds everything. */
+  registerBatchValidator(validator: SettingBatchValidator): void {
+    this.whileOpen().addBatch(validator, this.feature);
+  }
+
+  getCreateValidators(name: string): SettingCreateValidator[] {
+    return this.validators.named(name, 'create').map(({ validator }) => validator as SettingCreateValidator);
+  }
+
+  getUpdateValidators(name: string): SettingUpdateValidator[] {
+    return this.validators
+      .named(name, 'update')
+      .map(({ validator }) =>
+        this.validators.takesProposed(validator)
+          ? (existing, patch, context) => validator(applyPatch(existing, patch), context)
+          : validator,
+      );
+  }
+
+  /** @throws SettingError with the first blocker's message */
+  async validateCreate(setting: NewSetting, context: SettingValidationContext): Promise<void> {
+    await this.validate(checksOfCreate(this.validators, setting), setting.name, context);
+  }
+
+  /** @throws SettingError with the first blocker's message */
+  async validateUpdate(existing: Setting, patch: SettingPatch, context: SettingValidationContext): Promise<void> {
+    await this.validate(checksOfUpdate(this.validators, existing, patch), patch.name ?? existing.name, context);
+  }
+
+  /** Runs the batch validators alone. @throws SettingError with the first blocker's message */
+  async validateBatch(
+    patches: SettingPatch[],
+    existingById: Map<string, Setting>,
+    context: SettingValidationContext,
+  ): Promise<void> {
+    const checks = this.validators.batch.map((entry) => checkOfBatch(entry, patches, existingById));
+    await this.validate(checks, null, context);
+  }
+
+  /** @internal */
+  static within(limits: SettingLimits): SettingValidatorRegistry {
+    const registry = new SettingValidatorRegistry();
+    registry.shared.limits = limits;
+    return registry;
+  }
+
+  /** @internal */
+  get validators(): ValidatorCatalog {
+    return this.shared.validators;
+  }
+
+  /** @internal The same registry, crediting what it is given to one feature however long that feature's factory takes. */
+  viewFor(feature: Feature): SettingValidatorRegistry {
+    const view = new SettingValidatorRegistry();
+    view.shared = this.shared;
+    view.feature = feature;
+    return view;
+  }
+
+  /** @internal */
+  close(): void {
+    this.shared.closed = true;
+  }
+
+  private whileOpen(): ValidatorCatalog {
+    if (this.shared.closed) {
+      throw new Error(
+        'The application has started, so earlier writes would have missed this validator. ' +
+          'Register it in SettingModule.forFeature({ register }).',
+      );
+    }
+    return this.validators;
+  }
+
+  private async validate(checks: Check[], name: string | null, context: SettingValidationContext): Promise<void> {
+    const { writeTimeoutMs, validatorTimeoutMs } = this.shared.limits;
+    const deadline = new Deadline(
+      writeTimeoutMs,
+      () =>
+        new SettingError(
+          'SERVICE_UNAVAILABLE',
+          `Validation took more than ${writeTimeoutMs} ms (limits.writeTimeoutMs).`,
+        ),
+    );
+    try {
+      const runner = new CheckRunner(deadline, validatorTimeoutMs);
+      const findings = await runner.run(checks, context);
+      throwOnBlocker(
+        findings.map((finding) => violationAt({ name }, finding)),
+        runner.cause,
+      );
+    } finally {
+      deadline.clear();
+    }
+  }
+}

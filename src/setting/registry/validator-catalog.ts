@@ -1,0 +1,106 @@
+import { types } from 'node:util';
+import { compareText } from '../core/text';
+import type {
+  SettingBatchValidator,
+  SettingCreateValidator,
+  SettingCrossValidator,
+  SettingNamePattern,
+  SettingUpdateValidator,
+} from './validator.types';
+
+/** Who registered something. It fixes the order, which must not depend on which factory finished first. */
+export interface Feature {
+  name?: string;
+  sequence: number;
+}
+
+export interface Registered<Validator> {
+  validator: Validator;
+  feature: Feature;
+  /** Names the validator in the log. */
+  label: string;
+}
+
+export interface NamedValidator extends Registered<SettingCreateValidator | SettingUpdateValidator> {
+  on: 'create' | 'update' | 'both';
+}
+
+export interface CrossValidator extends Registered<SettingCrossValidator> {
+  names: readonly string[];
+}
+
+/** The validators of one application, in the order in which they run. */
+export class ValidatorCatalog {
+  readonly batch: Registered<SettingBatchValidator>[] = [];
+  readonly cross: CrossValidator[] = [];
+  private readonly exact = new Map<string, NamedValidator[]>();
+  private readonly patterns: (NamedValidator & { matches: (name: string) => boolean })[] = [];
+  private readonly creators = new Set<unknown>();
+
+  addNamed(
+    target: string | SettingNamePattern,
+    on: NamedValidator['on'],
+    validator: NamedValidator['validator'],
+    feature: Feature,
+  ): void {
+    if (typeof target === 'string') {
+      const entry = { ...register(validator, feature, `"${target}"`), on };
+      this.exact.set(target, insert(this.exact.get(target) ?? [], entry));
+    } else {
+      const matches = matcherOf(target);
+      const subject = typeof target === 'function' ? `the pattern ${target.name || 'function'}` : String(target);
+      insert(this.patterns, { ...register(validator, feature, subject), on, matches });
+    }
+    if (on !== 'update') this.creators.add(validator);
+  }
+
+  addBatch(validator: SettingBatchValidator, feature: Feature): void {
+    insert(this.batch, register(validator, feature, 'every write'));
+  }
+
+  addCross(names: readonly string[], validator: SettingCrossValidator, feature: Feature): void {
+    if (!Array.isArray(names) || names.length === 0 || names.some((name) => typeof name !== 'string')) {
+      throw new TypeError('A cross validator needs the list of the setting names that it reads.');
+    }
+    insert(this.cross, { ...register(validator, feature, `"${names.join('", "')}"`), names: [...names] });
+  }
+
+  /** Exact-name validators, then pattern validators. */
+  named(name: string, on: 'create' | 'update'): NamedValidator[] {
+    const applies = (entry: NamedValidator): boolean => entry.on === on || entry.on === 'both';
+    const found = this.exact.get(name)?.filter(applies) ?? [];
+    for (const entry of this.patterns) {
+      if (applies(entry) && entry.matches(name)) found.push(entry);
+    }
+    return found;
+  }
+
+  /** A function that also validates creates takes one setting. Called as an update, it would check the old value. */
+  takesProposed(validator: NamedValidator['validator']): validator is SettingCreateValidator {
+    return this.creators.has(validator);
+  }
+}
+
+function register<Validator>(validator: Validator, feature: Feature, subject: string): Registered<Validator> {
+  const from = feature.name === undefined ? '' : ` in ${feature.name}`;
+  if (typeof validator !== 'function') throw new TypeError(`The validator for ${subject}${from} is not a function.`);
+  return { validator, feature, label: `${validator.name || '(anonymous)'} for ${subject}${from}` };
+}
+
+function matcherOf(pattern: SettingNamePattern): (name: string) => boolean {
+  if (typeof pattern === 'function') return pattern;
+  if (!types.isRegExp(pattern))
+    throw new TypeError('A validator needs a setting name, a RegExp or a function of the name.');
+  // `search` starts at 0 each time, whereas `test` on a /g or /y pattern resumes after its last match.
+  return (name) => name.search(pattern) !== -1;
+}
+
+function insert<Entry extends { feature: Feature }>(entries: Entry[], entry: Entry): Entry[] {
+  entries.splice(entries.findLastIndex((other) => compare(other.feature, entry.feature) <= 0) + 1, 0, entry);
+  return entries;
+}
+
+function compare(a: Feature, b: Feature): number {
+  const unnamedLast = Number(a.name === undefined) - Number(b.name === undefined);
+  return unnamedLast || compareText(a.name ?? '', b.name ?? '') || a.sequence - b.sequence;
+}

@@ -1,0 +1,62 @@
+import { isDeepStrictEqual } from 'node:util';
+import { ConfigurableModuleBuilder, Module, type Provider } from '@nestjs/common';
+import { SettingConfig, type SettingModuleOptions } from './core/options';
+import { graphqlProviders } from './graphql/graphql.providers';
+import { PartnerDirectory } from './read/partner-directory';
+import { StateCache } from './read/state-cache';
+import { StoredSettings } from './read/stored-settings';
+import { SettingValidatorRegistry } from './registry/setting-validator.registry';
+import { SettingLifecycle } from './setting-lifecycle';
+import { Database } from './store/database';
+import { SettingWriter } from './write/setting-writer';
+import { WriteQueue } from './write/write-queue';
+
+/** Decides which resolver classes exist, so it must be known before any factory runs. */
+type StaticOptions = Pick<SettingModuleOptions, 'graphql'>;
+
+const OPTIONS = Symbol('SettingModuleOptions');
+
+const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<Omit<SettingModuleOptions, 'graphql'>>({
+  optionsInjectionToken: OPTIONS,
+})
+  .setExtras<StaticOptions>({ graphql: true }, (module, { graphql = true }) => ({
+    ...module,
+    global: true,
+    providers: [...(module.providers ?? []), configProvider(graphql), ...graphqlProviders(graphql)],
+  }))
+  .build();
+
+function configProvider(graphql: StaticOptions['graphql']): Provider {
+  return {
+    provide: SettingConfig,
+    inject: [OPTIONS],
+    useFactory(options: SettingModuleOptions = {}): SettingConfig {
+      if (options.graphql !== undefined && !isDeepStrictEqual(options.graphql, graphql)) {
+        throw new Error(
+          'Give the option "graphql" beside useFactory, as in forRootAsync({ graphql, useFactory }), not in its result.',
+        );
+      }
+      return new SettingConfig({ ...options, graphql });
+    },
+  };
+}
+
+/** Everything that exists once per application. */
+@Module({
+  providers: [
+    {
+      provide: SettingValidatorRegistry,
+      inject: [SettingConfig],
+      useFactory: ({ limits }: SettingConfig) => SettingValidatorRegistry.within(limits),
+    },
+    Database,
+    StateCache,
+    PartnerDirectory,
+    StoredSettings,
+    WriteQueue,
+    SettingWriter,
+    SettingLifecycle,
+  ],
+  exports: [SettingValidatorRegistry],
+})
+export class SettingCoreModule extends ConfigurableModuleClass {}

@@ -1,0 +1,56 @@
+import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleInit, Optional } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import { getDataSourceToken } from '@nestjs/typeorm';
+import type { DataSource } from 'typeorm';
+import { LAUNCH, type Launch } from './core/launch';
+import { SettingConfig } from './core/options';
+import { SettingValidatorRegistry } from './registry/setting-validator.registry';
+import { claimDatabase } from './store/claim-database';
+import { Database } from './store/database';
+import { migrate, verifySchema } from './store/migrate';
+import { tablesOf } from './store/tables';
+
+/** Starts the module. Nest calls it once every feature's factory has run, so no write can miss a validator. */
+@Injectable()
+export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap {
+  constructor(
+    @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Optional() @Inject(LAUNCH) private readonly launch?: Launch,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    const dataSource = this.findDataSource();
+    const tables = await tablesOf(dataSource);
+    await (this.config.migrations === 'run' || this.launch?.migrate ? migrate : verifySchema)(dataSource, tables);
+    this.database.open(dataSource, tables);
+
+    const claimant = this.launch?.standalone ? 'standalone' : 'host';
+    const owner = await this.database.read((session) => claimDatabase(session, claimant));
+    if (claimant === 'standalone' && owner === 'host') {
+      throw new Error(
+        'This database was set up by an application with its own settings rules, and the standalone rules would be ' +
+          "the wrong ones. Add --module FILE to load that application's root module.",
+      );
+    }
+  }
+
+  onApplicationBootstrap(): void {
+    this.registry.close();
+  }
+
+  private findDataSource(): DataSource {
+    const { dataSource: name } = this.config;
+    try {
+      return this.moduleRef.get<DataSource>(getDataSourceToken(name), { strict: false });
+    } catch (cause) {
+      const which = name === undefined ? 'default TypeORM data source' : `TypeORM data source named "${name}"`;
+      throw new Error(
+        `SettingModule found no ${which}. Import TypeOrmModule.forRoot, or correct the option "dataSource".`,
+        { cause },
+      );
+    }
+  }
+}

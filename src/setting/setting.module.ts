@@ -1,0 +1,74 @@
+import {
+  type ConfigurableModuleAsyncOptions,
+  type DynamicModule,
+  type FactoryProvider,
+  Module,
+  type ModuleMetadata,
+} from '@nestjs/common';
+import type { SettingModuleOptions } from './core/options';
+import { SettingValidatorRegistry } from './registry/setting-validator.registry';
+import { SettingCoreModule } from './setting-core.module';
+
+/** `graphql` stands beside the factory, because it decides which resolvers exist. */
+export type SettingModuleAsyncOptions = ConfigurableModuleAsyncOptions<Omit<SettingModuleOptions, 'graphql'>> &
+  Pick<SettingModuleOptions, 'graphql'>;
+
+export interface SettingFeatureOptions {
+  /** Appears in errors and in the log. Features are ordered by it, and those without one come last. */
+  name?: string;
+  /** The modules that export what `inject` names. */
+  imports?: ModuleMetadata['imports'];
+  inject?: FactoryProvider['inject'];
+  /** Called once, before the application starts, with the registry and then what `inject` names. */
+  // oxlint-disable-next-line typescript/no-explicit-any -- as in Nest's own useFactory, `inject` decides the types
+  register?(this: void, registry: SettingValidatorRegistry, ...injected: any[]): void | Promise<void>;
+}
+
+/** Breaks ties between features of one name, in the order in which they were declared. */
+let sequence = 0;
+
+@Module({})
+export class SettingModule {
+  /** Import it once. It is global. */
+  static forRoot(options: SettingModuleOptions): DynamicModule {
+    return {
+      module: SettingModule,
+      global: true,
+      imports: [SettingCoreModule.register(options)],
+      exports: [SettingCoreModule],
+    };
+  }
+
+  static forRootAsync(options: SettingModuleAsyncOptions): DynamicModule {
+    return {
+      module: SettingModule,
+      global: true,
+      imports: [SettingCoreModule.registerAsync(options)],
+      exports: [SettingCoreModule],
+    };
+  }
+
+  /** Adds a feature module's validators to the registry. */
+  static forFeature({ name, imports, inject = [], register }: SettingFeatureOptions): DynamicModule {
+    const feature = { name, sequence: sequence++ };
+    return {
+      module: SettingModule,
+      imports,
+      providers: [
+        {
+          provide: `SettingFeature(${name ?? 'unnamed'})#${feature.sequence}`,
+          inject: [{ token: SettingValidatorRegistry, optional: true }, ...inject],
+          async useFactory(registry: SettingValidatorRegistry | undefined, ...injected: unknown[]): Promise<object> {
+            if (!registry) {
+              throw new Error(
+                `${name ?? 'A feature'} has settings, but the application does not import SettingModule.forRoot.`,
+              );
+            }
+            await register?.(registry.viewFor(feature), ...injected);
+            return feature;
+          },
+        },
+      ],
+    };
+  }
+}

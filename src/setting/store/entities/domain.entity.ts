@@ -1,0 +1,15 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+/** A domain's revision row. Writers lock it, and readers poll it. */
+@Entity('setting_base_domains', { synchronize: false })
+export class DomainEntity {
+  @PrimaryColumn('text')
+  id!: string;
+
+  @Column('integer')
+  revision!: number;
+
+  /** The stamp of that revision. Null before the first write. */
+  @Column('uuid', { nullable: true })
+  stamp!: string | null;
+}

@@ -1,0 +1,48 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+/** What one revision did to one row. */
+@Entity('setting_base_history', { synchronize: false })
+export class HistoryEntity {
+  @PrimaryColumn('text', { name: 'domain_id' })
+  domainId!: string;
+
+  @PrimaryColumn('integer')
+  revision!: number;
+
+  @PrimaryColumn('integer')
+  position!: number;
+
+  @Column('uuid', { name: 'row_id' })
+  rowId!: string;
+
+  @Column('text')
+  action!: 'CREATE' | 'UPDATE' | 'DELETE';
+
+  @Column('text', { name: 'partner_id' })
+  partnerId!: string;
+
+  @Column('text')
+  name!: string;
+
+  /** Set by a rename. */
+  @Column('text', { name: 'previous_name', nullable: true })
+  previousName!: string | null;
+
+  @Column('text', { name: 'before_category', nullable: true })
+  beforeCategory!: string | null;
+
+  @Column('text', { name: 'before_description', nullable: true })
+  beforeDescription!: string | null;
+
+  @Column('text', { name: 'before_value', nullable: true })
+  beforeValue!: string | null;
+
+  @Column('text', { name: 'after_category', nullable: true })
+  afterCategory!: string | null;
+
+  @Column('text', { name: 'after_description', nullable: true })
+  afterDescription!: string | null;
+
+  @Column('text', { name: 'after_value', nullable: true })
+  afterValue!: string | null;
+}

@@ -1,0 +1,44 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { SettingUser } from '../../core/identity';
+
+/** A domain's setting, or a partner's override of one. */
+@Entity('setting_base_values', { synchronize: false })
+export class ValueEntity {
+  @PrimaryColumn('text', { name: 'domain_id' })
+  domainId!: string;
+
+  @PrimaryColumn('uuid')
+  id!: string;
+
+  /** Empty for the domain's own row. */
+  @Column('text', { name: 'partner_id' })
+  partnerId!: string;
+
+  @Column('text')
+  name!: string;
+
+  /** Null in an override, which shows its setting's. */
+  @Column('text', { nullable: true })
+  category!: string | null;
+
+  @Column('text', { nullable: true })
+  description!: string | null;
+
+  @Column('text', { nullable: true })
+  value!: string | null;
+
+  @Column('integer')
+  version!: number;
+
+  @Column('timestamptz', { name: 'created_at' })
+  createdAt!: Date;
+
+  @Column('timestamptz', { name: 'updated_at' })
+  updatedAt!: Date;
+
+  @Column('jsonb', { nullable: true })
+  creator!: SettingUser | null;
+
+  @Column('jsonb', { nullable: true })
+  updater!: SettingUser | null;
+}

@@ -1,0 +1,73 @@
+import { DEFAULT_CATEGORY } from '../core/setting';
+import { type Bind, type Filter, orderOf, type Sorting, whereOf } from './list-conditions';
+import { parseRows, type RowJson, rowJson } from './row-json';
+import type { Session } from './session';
+import type { SettingRow } from './setting-row';
+
+export interface ListRequest {
+  filters?: readonly Filter[] | null;
+  sortings?: readonly Sorting[] | null;
+  pagination?: { page?: number | null; limit?: number | null } | null;
+}
+
+export interface ListScope {
+  domainId: string;
+  /** `settings`: the domain's rows, showing this partner's overrides. `overrides`: this partner's own rows. */
+  of: 'settings' | 'overrides';
+  partnerId: string | undefined;
+}
+
+export interface ListedRow {
+  row: SettingRow;
+  /** In a list of overrides, the domain's row of the same name. */
+  base: SettingRow | undefined;
+}
+
+/** One statement gives the page and the total, so that they agree. Filters see what the caller is shown. */
+export async function listRows(
+  session: Session,
+  scope: ListScope,
+  request: ListRequest,
+): Promise<{ items: ListedRow[]; total: number }> {
+  const { values } = session.tables;
+  const parameters: unknown[] = [];
+  const bind: Bind = (value) => `$${parameters.push(value)}`;
+  const { page, limit } = request.pagination ?? {};
+  const paging =
+    page && limit && page > 0 && limit > 0
+      ? `LIMIT ${bind(limit)} OFFSET ${bind(String(BigInt(page - 1) * BigInt(limit)))}`
+      : '';
+
+  const domain = bind(scope.domainId);
+  const ofOverrides = scope.of === 'overrides';
+  const own = (column: string): string =>
+    ofOverrides ? `o.${column}` : `CASE WHEN b.id IS NULL THEN o.${column} ELSE b.${column} END AS ${column}`;
+  const order = orderOf(request.sortings ?? []);
+
+  const { json } = await session.one<{ json: string }>(
+    `WITH shown AS (
+       SELECT ${['id', 'partner_id', 'name', 'version', 'created_at', 'updated_at', 'creator', 'updater'].map(own).join(', ')},
+              coalesce(b.category, '${DEFAULT_CATEGORY}') AS category,
+              b.description,
+              CASE WHEN o.id IS NULL THEN b.value ELSE o.value END AS value,
+              ${ofOverrides ? 'b.id' : 'NULL::uuid'} AS base_id
+       FROM (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = '') b
+       ${ofOverrides ? 'RIGHT' : 'FULL'} JOIN
+            (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = ${bind(scope.partnerId ?? null)}) o
+       ON o.name = b.name
+     ), matching AS (
+       SELECT * FROM shown WHERE ${whereOf(request.filters ?? [], bind)}
+     ), page AS (
+       SELECT *, row_number() OVER (ORDER BY ${order}) AS place FROM matching ORDER BY ${order} ${paging}
+     )
+     SELECT json_build_array(
+       (SELECT count(*) FROM matching),
+       (SELECT json_agg(${rowJson('page')} ORDER BY place) FROM page),
+       (SELECT json_agg(${rowJson('b')}) FROM page JOIN ${values} b ON b.domain_id = ${domain} AND b.id = page.base_id)
+     )::text AS json`,
+    parameters,
+  );
+  const [total, rows, bases] = JSON.parse(json) as [number, RowJson[] | null, RowJson[] | null];
+  const baseByName = new Map(parseRows(bases).map((row) => [row.name, row]));
+  return { total, items: parseRows(rows).map((row) => ({ row, base: baseByName.get(row.name) })) };
+}

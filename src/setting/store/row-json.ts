@@ -1,0 +1,52 @@
+import type { SettingUser } from '../core/identity';
+import type { SettingRow } from './setting-row';
+
+/** Rows travel as JSON: it parses faster than pg's row format, and a host's global type parsers cannot alter it. */
+export type RowJson = [
+  id: string,
+  partnerId: string,
+  name: string,
+  category: string | null,
+  description: string | null,
+  value: string | null,
+  version: number,
+  createdAt: number,
+  updatedAt: number,
+  creator: string | null,
+  updater: string | null,
+];
+
+export function epochMs(time: string): string {
+  return `(extract(epoch FROM ${time}) * 1000)::bigint`;
+}
+
+export function rowJson(v: string): string {
+  return `json_build_array(${v}.id, ${v}.partner_id, ${v}.name, ${v}.category, ${v}.description, ${v}.value, ${v}.version,
+    ${epochMs(`${v}.created_at`)}, ${epochMs(`${v}.updated_at`)}, ${v}.creator::text, ${v}.updater::text)`;
+}
+
+export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
+  // A domain has few writers and many rows, so the rows share one object for each.
+  const users = new Map<string, SettingUser>();
+  const userOf = (json: string | null): SettingUser | null => {
+    if (json === null) return null;
+    const user = users.get(json) ?? Object.freeze(JSON.parse(json) as SettingUser);
+    users.set(json, user);
+    return user;
+  };
+  return (rows ?? []).map(
+    ([id, partnerId, name, category, description, value, version, createdAt, updatedAt, creator, updater]) => ({
+      id,
+      partnerId,
+      name,
+      category,
+      description,
+      value,
+      version,
+      createdAt,
+      updatedAt,
+      creator: userOf(creator),
+      updater: userOf(updater),
+    }),
+  );
+}

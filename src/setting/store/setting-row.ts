@@ -1,0 +1,48 @@
+import type { SettingUser } from '../core/identity';
+
+/** The `partnerId` of a domain's own rows. */
+export const OWN = '';
+
+export interface RowKey {
+  readonly partnerId: string;
+  readonly name: string;
+}
+
+/** A row of `ValueEntity` as it is held in memory. Times are in milliseconds since the epoch. */
+export interface SettingRow extends RowKey {
+  readonly id: string;
+  readonly category: string | null;
+  readonly description: string | null;
+  readonly value: string | null;
+  readonly version: number;
+  readonly createdAt: number;
+  readonly updatedAt: number;
+  readonly creator: SettingUser | null;
+  readonly updater: SettingUser | null;
+}
+
+/** Where a domain's history stands. */
+export interface Head {
+  readonly revision: number;
+  readonly stamp: string | null;
+}
+
+/** A create has no `before`, and a delete no `after`. */
+export interface RowChange {
+  readonly before?: SettingRow;
+  readonly after?: SettingRow;
+}
+
+/** The row as it is after the change, or as it last was. */
+export function rowOf(change: RowChange): SettingRow {
+  return (change.after ?? change.before) as SettingRow;
+}
+
+export function actionOf({ before, after }: RowChange): 'CREATE' | 'UPDATE' | 'DELETE' {
+  return before ? (after ? 'UPDATE' : 'DELETE') : 'CREATE';
+}
+
+/** Neither part can hold NUL. */
+export function keyOf({ partnerId, name }: RowKey): string {
+  return `${partnerId}\0${name}`;
+}

@@ -1,0 +1,71 @@
+import { createHash } from 'node:crypto';
+import { DataSource, type EntityTarget, type ObjectLiteral } from 'typeorm';
+import { DomainEntity } from './entities/domain.entity';
+import { HistoryEntity } from './entities/history.entity';
+import { LedgerEntity } from './entities/ledger.entity';
+import { MetaEntity } from './entities/meta.entity';
+import { RevisionEntity } from './entities/revision.entity';
+import { ValueEntity } from './entities/value.entity';
+
+/** Quoted names, ready to stand in SQL. */
+export interface Tables {
+  schema: string | undefined;
+  domains: string;
+  revisions: string;
+  values: string;
+  history: string;
+  ledger: string;
+  meta: string;
+  /** The NOTIFY channel, not quoted. Installations that share a database each have their own. */
+  channel: string;
+}
+
+export const ENTITIES = [DomainEntity, RevisionEntity, ValueEntity, HistoryEntity, LedgerEntity, MetaEntity];
+
+/**
+ * Holds the entities' metadata under the host's naming options, and never connects. The entities stay out of the host's
+ * data source, where a repository would be a way around validation.
+ */
+class MetadataSource extends DataSource {
+  static async like(host: DataSource): Promise<MetadataSource> {
+    const { options } = host;
+    if (options.type !== 'postgres') {
+      throw new Error(`SettingModule needs a PostgreSQL data source, and this one is "${options.type}".`);
+    }
+    const { schema, entityPrefix, namingStrategy, driver } = options;
+    const source = new MetadataSource({
+      type: 'postgres',
+      schema,
+      entityPrefix,
+      namingStrategy,
+      driver,
+      entities: ENTITIES,
+    });
+    await source.buildMetadatas();
+    return source;
+  }
+}
+
+export async function tablesOf(host: DataSource): Promise<Tables> {
+  const source = await MetadataSource.like(host);
+  const table = (entity: EntityTarget<ObjectLiteral>): string => {
+    const { schema, tableName } = source.getMetadata(entity);
+    return schema ? `${quote(schema)}.${quote(tableName)}` : quote(tableName);
+  };
+  const { schema } = source.getMetadata(DomainEntity);
+  const domains = table(DomainEntity);
+  return {
+    schema: schema ? quote(schema) : undefined,
+    domains,
+    revisions: table(RevisionEntity),
+    values: table(ValueEntity),
+    history: table(HistoryEntity),
+    ledger: table(LedgerEntity),
+    meta: table(MetaEntity),
+    channel: `setting_base_${createHash('sha256').update(domains).digest('hex').slice(0, 12)}`,
+  };
+}
+
+export function quote(identifier: string): string {
+  return `"${identifier.replaceAll('"', '""')}"`;
+}

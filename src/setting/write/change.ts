@@ -1,0 +1,38 @@
+/** Where a change stands in its input, for the violations that it earns. */
+interface Origin {
+  index: number;
+  row?: number;
+}
+
+/** `undefined` leaves a field as it is, and `null` clears it. */
+export interface Fields {
+  category?: string | null;
+  description?: string | null;
+  value?: string | null;
+  expectedVersion?: number | null;
+}
+
+/** What a route asks for. Nothing in it is trusted yet, not even its types. */
+export type Change = Origin &
+  (
+    | ({ kind: 'create'; name?: string | null } & Fields)
+    /** Finds the row by `target`, else by `id`. A `name` renames it. */
+    | ({ kind: 'update'; target?: string; id?: string | null; name?: string | null; cuFlag?: string } & Fields)
+    | { kind: 'delete'; name: string }
+    /** Creates or updates. */
+    | ({ kind: 'set'; name: string; partnerId?: string | null } & Fields)
+    | { kind: 'reset'; name: string; partnerId?: string | null; expectedVersion?: number | null }
+    | ({ kind: 'create-override'; settingId?: string; partnerId?: string } & Fields)
+    | ({
+        kind: 'update-override';
+        id?: string | null;
+        settingId?: string;
+        partnerId?: string;
+        cuFlag?: string;
+      } & Fields)
+    | { kind: 'delete-override'; id: string }
+    /** An entry that the route could not read. It is listed with the other bad rows. */
+    | { kind: 'malformed'; name?: string | null; problem: string }
+  );
+
+export type ChangeOf<Kind extends Change['kind']> = Extract<Change, { kind: Kind }>;

@@ -1,0 +1,176 @@
+import { randomUUID } from 'node:crypto';
+import type { Caller } from '../core/caller';
+import { DEFAULT_CATEGORY, type SettingPatch } from '../core/setting';
+import { SettingError } from '../core/setting-error';
+import type { Finding } from '../core/violation';
+import type { DomainState } from '../read/domain-state';
+import type { Revision } from '../store/save-revision';
+import { OWN, type RowChange, type RowKey, type SettingRow } from '../store/setting-row';
+import type { Change, ChangeOf, Fields } from './change';
+
+/** A change, tied to the row that it is about. */
+export interface Step extends RowChange, RowKey {
+  readonly change: Change;
+}
+
+export interface Refusal extends Partial<RowKey> {
+  readonly finding: Finding;
+}
+
+/** Finds each change's row and works out what that row would become. It looks at one change at a time. */
+export class Locator {
+  constructor(
+    private readonly state: DomainState,
+    private readonly caller: Caller,
+    private readonly revision: Revision,
+  ) {}
+
+  /** Gives nothing for a delete that matches no row. */
+  locate(change: Exclude<Change, { kind: 'malformed' }>): Step | Refusal | undefined {
+    switch (change.kind) {
+      case 'create':
+        this.requireDomainAccess();
+        return this.create(change, { partnerId: OWN, name: change.name as string });
+      case 'update':
+        this.requireDomainAccess();
+        return this.update(change);
+      case 'delete':
+        this.requireDomainAccess();
+        return this.remove(change, this.state.row(OWN, change.name));
+      case 'set':
+      case 'reset':
+        return this.setOrReset(change);
+      case 'create-override':
+        return this.createOverride(change);
+      case 'update-override':
+        return this.updateOverride(change);
+      case 'delete-override':
+        return this.remove(change, this.overrideById(change.id));
+    }
+  }
+
+  /** The row with these fields changed, or the very same row if they already have these values. */
+  edited(before: SettingRow, fields: Fields, name = before.name): SettingRow {
+    const { category = before.category, description = before.description, value = before.value } = fields;
+    if (
+      name === before.name &&
+      category === before.category &&
+      description === before.description &&
+      value === before.value
+    ) {
+      return before;
+    }
+    const { revision, at, writer } = this.revision;
+    return { ...before, name, category, description, value, version: revision, updatedAt: at, updater: writer };
+  }
+
+  private create(change: Change & Fields, key: RowKey): Step {
+    const { revision, at, writer } = this.revision;
+    const after: SettingRow = {
+      id: randomUUID(),
+      partnerId: key.partnerId,
+      name: key.name,
+      category: key.partnerId === OWN ? (change.category ?? DEFAULT_CATEGORY) : null,
+      description: change.description ?? null,
+      value: change.value ?? null,
+      version: revision,
+      createdAt: at,
+      updatedAt: at,
+      creator: writer,
+      updater: writer,
+    };
+    return { ...key, change, after };
+  }
+
+  private edit(change: Change & Fields, before: SettingRow, name?: string): Step {
+    const after = this.edited(before, change, name);
+    return { partnerId: after.partnerId, name: after.name, change, before, after };
+  }
+
+  private remove(change: Change, before: SettingRow | undefined): Step | undefined {
+    return before && { partnerId: before.partnerId, name: before.name, change, before };
+  }
+
+  private update(change: ChangeOf<'update'>): Step | Refusal {
+    const { target, id } = change;
+    if (target === undefined && !id) return malformed('An update needs the id of its setting.');
+    const before = target === undefined ? this.settingById(id) : this.state.row(OWN, target);
+    if (!before) return { ...notFound(target ?? id), name: target };
+    if (id && id.toLowerCase() !== before.id) {
+      return { ...malformed(`The id ${id} is not that of ${before.name}. Leave it out.`), name: before.name };
+    }
+    return this.edit(change, before, change.name ?? undefined);
+  }
+
+  private setOrReset(change: ChangeOf<'set' | 'reset'>): Step | Refusal {
+    const key = { partnerId: this.caller.partnerFor(change.partnerId) ?? OWN, name: change.name };
+    const before = this.state.row(key.partnerId, key.name);
+    if (change.kind === 'reset') return { ...key, change, before };
+    if (key.partnerId !== OWN && (change.category !== undefined || change.description !== undefined)) {
+      return {
+        ...key,
+        ...malformed('An override has a value only. Its category and description are those of its setting.'),
+      };
+    }
+    return before ? this.edit(change, before) : this.create(change, key);
+  }
+
+  private createOverride(change: ChangeOf<'create-override'>): Step | Refusal {
+    const partnerId = this.caller.partnerFor(change.partnerId);
+    if (partnerId === undefined || change.settingId === undefined) {
+      return malformed('A new override needs a setting and a partnerDomain.');
+    }
+    const setting = this.settingById(change.settingId);
+    return setting ? this.create(change, { partnerId, name: setting.name }) : notFound(change.settingId);
+  }
+
+  private updateOverride(change: ChangeOf<'update-override'>): Step | Refusal {
+    if (!change.id) return malformed('An update needs the id of its override.');
+    const before = this.overrideById(change.id);
+    if (!before) return notFound(change.id);
+    if ((this.caller.partnerFor(change.partnerId) ?? before.partnerId) !== before.partnerId) {
+      return { ...before, ...malformed('An override cannot move to another partner. Delete it and add another.') };
+    }
+    if (change.settingId === undefined) return this.edit(change, before);
+    const setting = this.settingById(change.settingId);
+    return setting ? this.edit(change, before, setting.name) : notFound(change.settingId);
+  }
+
+  private settingById(id: string | null | undefined): SettingRow | undefined {
+    const row = this.state.rowById(id ?? '');
+    return row?.partnerId === OWN ? row : undefined;
+  }
+
+  /** To a partner's user, another partner's id is an unknown id. */
+  private overrideById(id: string): SettingRow | undefined {
+    const row = this.state.rowById(id);
+    return row && row.partnerId !== OWN && row.partnerId === (this.caller.partnerId ?? row.partnerId) ? row : undefined;
+  }
+
+  private requireDomainAccess(): void {
+    if (this.caller.partnerId !== undefined) {
+      throw new SettingError('FORBIDDEN', "A partner's user can change that partner's overrides only.");
+    }
+  }
+}
+
+/** The patch that update and batch validators see: the fields that were sent, and always the row's id. */
+export function patchOf({ change, before, after }: Step): SettingPatch {
+  const patch: Record<string, unknown> = { id: before?.id };
+  const sent = change as Fields & { cuFlag?: string; name?: string };
+  // An override that follows its setting's rename was sent nothing of its own.
+  const ownChange = change.kind !== 'update' || before?.partnerId === OWN;
+  for (const field of ownChange ? (['category', 'description', 'value', 'cuFlag'] as const) : []) {
+    if (sent[field] !== undefined) patch[field] = sent[field];
+  }
+  if (before?.name !== after?.name || (change.kind === 'update' && sent.name !== undefined)) patch.name = after?.name;
+  return patch;
+}
+
+function notFound(nameOrId: string | null | undefined): Refusal {
+  return { finding: { code: 'NOT_FOUND', message: `Setting not found: ${nameOrId}` } };
+}
+
+function malformed(message: string): Refusal {
+  return { finding: { code: 'SHAPE', message } };
+}

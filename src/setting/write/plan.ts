@@ -1,0 +1,187 @@
+import type { Caller } from '../core/caller';
+import { overLimit, type SettingLimits } from '../core/limits';
+import { type Finding, type SettingViolation, violationAt } from '../core/violation';
+import type { DomainState } from '../read/domain-state';
+import type { Partners } from '../read/partner-directory';
+import type { Revision } from '../store/save-revision';
+import { keyOf, OWN, type RowKey, type SettingRow } from '../store/setting-row';
+import type { Change } from './change';
+import { checkShape } from './change-shape';
+import { Locator, type Step } from './locate';
+
+export interface PlanInput {
+  changes: readonly Change[];
+  current: DomainState;
+  revision: Revision;
+  caller: Caller;
+  partners: Partners;
+  limits: SettingLimits;
+}
+
+/** What a write would do, before any validator has seen it. */
+export interface Plan {
+  current: DomainState;
+  proposed: DomainState;
+  /** The steps that change something. Changes that were refused have none. */
+  steps: Step[];
+  /** The row that each change leaves, by the change's index, whether or not it differs. */
+  saved: Map<number, SettingRow>;
+  violations: SettingViolation[];
+}
+
+export function violationOf(step: Partial<RowKey> & { change: Change }, finding: Finding): SettingViolation {
+  return violationAt(
+    { name: step.name, partnerId: step.partnerId, index: step.change.index, row: step.change.row },
+    finding,
+  );
+}
+
+export function planWrite(input: PlanInput): Plan {
+  return new Planner(input).plan();
+}
+
+/** Applies the store's own rules: shapes, versions, unique names, and what overrides depend on. */
+class Planner {
+  private readonly violations: SettingViolation[] = [];
+  private readonly locator: Locator;
+
+  constructor(private readonly input: PlanInput) {
+    this.locator = new Locator(input.current, input.caller, input.revision);
+  }
+
+  plan(): Plan {
+    const { current, revision } = this.input;
+    const located = this.once(this.input.changes.flatMap((change) => this.locate(change) ?? []));
+    const changing = located.filter(({ before, after }) => before !== after);
+    const steps = this.withFreeNames([...changing, ...this.movedOverrides(changing, located)]);
+
+    const cleared = steps.flatMap(({ before }) => before ?? []);
+    const written = steps.flatMap(({ after }) => after ?? []);
+    const proposed = steps.length === 0 ? current : current.with(revision, cleared, written);
+    this.checkOverrides(steps, proposed);
+    this.checkTotals(proposed);
+
+    const saved = new Map(located.flatMap(({ change, after }) => (after ? [[change.index, after] as const] : [])));
+    return { current, proposed, steps, saved, violations: this.violations };
+  }
+
+  private locate(change: Change): Step | undefined {
+    const findings = checkShape(change, this.input.limits);
+    if (change.kind === 'malformed' || findings.length > 0) {
+      for (const finding of findings) this.refuse({ change, name: this.nameOf(change) }, finding);
+      return undefined;
+    }
+    const step = this.locator.locate(change);
+    if (!step) return undefined;
+    if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
+
+    const expected = 'expectedVersion' in change ? change.expectedVersion : undefined;
+    const actual = step.before?.version ?? 0;
+    if (expected === undefined || expected === null || expected === actual) return step;
+    return this.refuse(step, {
+      code: 'STALE_VERSION',
+      message: `${step.name} was changed by someone else: it is at version ${actual}, not ${expected}. Read it again.`,
+      params: { expected, actual },
+    });
+  }
+
+  /** The best name for a change that never reached its row. */
+  private nameOf(change: Change): string | undefined {
+    const { name, target, id } = change as { name?: unknown; target?: string; id?: string };
+    const row =
+      typeof id === 'string' && this.input.caller.partnerId === undefined ? this.input.current.rowById(id) : undefined;
+    return target ?? (typeof name === 'string' ? name.slice(0, this.input.limits.nameLength) : row?.name);
+  }
+
+  /** Two changes to one row would undo each other. Deleting it twice does no harm. */
+  private once(steps: Step[]): Step[] {
+    const seen = new Map<string, Step>();
+    return steps.filter((step) => {
+      if (!step.before && step.change.kind !== 'set' && step.change.kind !== 'reset') return true;
+      const key = keyOf(step.before ?? step);
+      const earlier = seen.get(key);
+      if (!earlier) return seen.set(key, step);
+      if (!earlier.after && !step.after) return false;
+      return this.refuse(step, {
+        code: 'DUPLICATE',
+        message: `${(step.before ?? step).name} is changed twice in one write. Send it once.`,
+      });
+    });
+  }
+
+  private movedOverrides(changing: Step[], located: Step[]): Step[] {
+    const renames = new Map<string, Step>();
+    for (const step of changing) {
+      if (step.partnerId === OWN && step.before && step.before.name !== step.name) renames.set(step.before.name, step);
+    }
+    if (renames.size === 0) return [];
+    const addressed = new Set(located.map(({ before }) => before));
+    return this.input.current
+      .overridesOf(new Set(renames.keys()))
+      .filter((before) => !addressed.has(before))
+      .map((before) => {
+        const { change, name } = renames.get(before.name) as Step;
+        return { change, name, partnerId: before.partnerId, before, after: this.locator.edited(before, {}, name) };
+      });
+  }
+
+  /** Judged on the outcome, so a write may reuse a name that it frees. */
+  private withFreeNames(steps: Step[]): Step[] {
+    const moving = steps.filter(({ before, after }) => before?.name !== after?.name);
+    const freed = new Set(moving.map(({ before }) => before));
+    const claimed = new Set<string>();
+    const refused = new Set<Change>();
+    for (const step of moving) {
+      if (!step.after || refused.has(step.change)) continue;
+      const holder = this.input.current.row(step.partnerId, step.name);
+      if (claimed.has(keyOf(step)) || (holder && !freed.has(holder))) {
+        const message =
+          step.partnerId === OWN
+            ? `A setting named ${step.name} already exists.`
+            : `This partner already has an override of ${step.name}.`;
+        this.refuse(step, { code: 'NAME_TAKEN', message });
+        refused.add(step.change);
+      }
+      claimed.add(keyOf(step));
+    }
+    return refused.size === 0 ? steps : steps.filter(({ change }) => !refused.has(change));
+  }
+
+  private checkOverrides(steps: Step[], proposed: DomainState): void {
+    const removals = steps.filter(({ partnerId, after }) => partnerId === OWN && !after);
+    const overridden = new Set(proposed.overridesOf(new Set(removals.map(({ name }) => name))).map(({ name }) => name));
+    for (const step of removals) {
+      if (overridden.has(step.name) && !proposed.row(OWN, step.name)) {
+        this.refuse(step, {
+          code: 'HAS_OVERRIDES',
+          message: `${step.name} has partner overrides. Delete those first.`,
+        });
+      }
+    }
+    for (const step of steps) {
+      // An override that only follows a rename stays, even if its partner has left the list.
+      if (step.partnerId === OWN || !step.after || step.change.kind === 'update') continue;
+      if (!this.input.partners.accepts(step.partnerId)) {
+        this.refuse(step, { code: 'UNKNOWN_PARTNER', message: `${step.partnerId} is not a partner of this domain.` });
+      } else if (!proposed.row(OWN, step.name)) {
+        this.refuse(step, { code: 'NOT_FOUND', message: `Setting not found: ${step.name}` });
+      }
+    }
+  }
+
+  /** A domain that is already past a limit may still shrink. */
+  private checkTotals({ totals }: DomainState): void {
+    const { current, limits } = this.input;
+    if (totals.rows > Math.max(limits.domainRows, current.totals.rows)) {
+      this.violations.push(violationAt({}, overLimit(limits, 'domainRows', 'A domain', 'settings and overrides')));
+    }
+    if (totals.valueBytes > Math.max(limits.domainBytes, current.totals.valueBytes)) {
+      this.violations.push(violationAt({}, overLimit(limits, 'domainBytes', 'A domain', 'bytes of values')));
+    }
+  }
+
+  private refuse(step: Partial<RowKey> & { change: Change }, finding: Finding): undefined {
+    this.violations.push(violationOf(step, finding));
+    return undefined;
+  }
+}
