@@ -1,0 +1,1 @@
+export { WmsModule } from './wms.module';
