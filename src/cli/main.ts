@@ -1,0 +1,30 @@
+#!/usr/bin/env node
+import 'reflect-metadata';
+import { Command, CommanderError } from 'commander';
+import { loadDotEnv } from '../server/environment';
+import { messageOf } from '../setting/core/log';
+import { SettingError } from '../setting/core/setting-error';
+import { addMigrate } from './migrate.command';
+import { addServe } from './serve.command';
+import { addToken } from './token.command';
+
+async function main(): Promise<void> {
+  const program = new Command('setting-base')
+    .description('Run and look after the settings service. Configuration comes from the environment and from .env.')
+    .exitOverride();
+  for (const add of [addServe, addToken, addMigrate]) add(program);
+  loadDotEnv();
+  await program.parseAsync();
+}
+
+/** 1 when the data was refused, 2 for a wrong call or a failure. */
+function statusOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  console.error(`setting-base: ${messageOf(error).replaceAll(/\s*\n\s*/g, ' ')}`);
+  return error instanceof SettingError && ['BAD_USER_INPUT', 'CONFLICT', 'NOT_FOUND'].includes(error.code) ? 1 : 2;
+}
+
+void main()
+  .catch((error: unknown) => (process.exitCode = statusOf(error)))
+  // A host's module may leave timers behind. Exit once the output has been written.
+  .then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));

@@ -1,0 +1,42 @@
+import { Logger } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { Command } from 'commander';
+import { DataSource } from 'typeorm';
+import { readEnvironment } from '../server/environment';
+import { LaunchModule } from '../server/launch.module';
+import { openDatabase } from '../server/open-database';
+import { migrate } from '../setting/store/migrate';
+import { tablesOf } from '../setting/store/tables';
+import { CliLogger } from './cli-logger';
+import { loadHostModule, moduleOption } from './host-module';
+
+export function addMigrate(program: Command): void {
+  program
+    .command('migrate')
+    .description('create or update the settings tables')
+    .addOption(moduleOption())
+    .action(async ({ module }: { module?: string }) => {
+      await (module ? migrateHost(module) : migrateDatabase());
+      console.log('The settings tables are up to date.');
+    });
+}
+
+async function migrateHost(file: string): Promise<void> {
+  const module = LaunchModule.around(await loadHostModule(file), { standalone: false, migrate: true });
+  const app = await NestFactory.createApplicationContext(module, { logger: new CliLogger(), abortOnError: false });
+  await app.close();
+}
+
+/** Starts no application, so the database stays unclaimed: a host may be the one that goes on to use it. */
+async function migrateDatabase(): Promise<void> {
+  Logger.overrideLogger(new CliLogger());
+  const database = await openDatabase(readEnvironment());
+  const dataSource = new DataSource({ type: 'postgres', url: database.url, installExtensions: false });
+  try {
+    await dataSource.initialize();
+    await migrate(dataSource, await tablesOf(dataSource));
+  } finally {
+    if (dataSource.isInitialized) await dataSource.destroy();
+    await database.release();
+  }
+}

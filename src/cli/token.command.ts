@@ -1,0 +1,52 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { readEnvironment } from '../server/environment';
+import { ADMIN_PRIVILEGES, Tokens } from '../server/tokens';
+import { parseId, parseTimeZone } from './arguments';
+
+interface TokenOptions {
+  domain: string;
+  user: string;
+  name?: string;
+  email?: string;
+  partner?: string;
+  timezone?: string;
+  privileges: string[];
+  expiresIn: number;
+}
+
+const SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
+
+export function addToken(program: Command): void {
+  program
+    .command('token')
+    .description('print a bearer token for the standalone server')
+    .option('--domain <id>', 'the domain', parseId, 'demo')
+    .option('--user <id>', "the user's id", parseId, 'admin')
+    .option('--name <name>', "the user's name (default: the id)")
+    .option('--email <address>', "the user's email address")
+    .option('--partner <id>', 'confine the user to this partner', parseId)
+    .option('--timezone <zone>', "the domain's time zone", parseTimeZone)
+    .addOption(
+      new Option('--privileges <list>', 'separated by commas')
+        .argParser(parseList)
+        .default(ADMIN_PRIVILEGES, ADMIN_PRIVILEGES.join(',')),
+    )
+    .addOption(
+      new Option('--expires-in <time>', 'such as 30m, 12h or 7d').argParser(parseDuration).default(12 * 3600, '12h'),
+    )
+    .action(async ({ user, name = user, partner, expiresIn, ...claims }: TokenOptions) => {
+      const tokens = Tokens.from(readEnvironment());
+      console.log(await tokens.sign({ ...claims, sub: user, name, partnerDomain: partner }, expiresIn));
+    });
+}
+
+function parseList(text: string): string[] {
+  return text.split(/[\s,]+/).filter(Boolean);
+}
+
+function parseDuration(text: string): number {
+  const [, count, unit = ''] = /^([1-9]\d{0,8})([smhd])$/.exec(text) ?? [];
+  const seconds = SECONDS[unit];
+  if (!seconds) throw new InvalidArgumentError('Give a number and s, m, h or d, such as 12h.');
+  return Number(count) * seconds;
+}

@@ -1,0 +1,128 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import type { Account } from './account';
+import type { Binaries } from './binaries';
+
+export const SUPERUSER = 'settings';
+
+/** One PostgreSQL data directory, driven through `initdb` and `pg_ctl`. */
+export class Cluster {
+  private readonly data: string;
+  private readonly pidFile: string;
+
+  constructor(
+    /** Holds the data directory and the log. */
+    private readonly home: string,
+    private readonly binaries: Binaries,
+    private readonly account: Account | undefined,
+  ) {
+    this.data = join(home, 'data');
+    this.pidFile = join(this.data, 'postmaster.pid');
+  }
+
+  /** Builds it aside and then moves it, so that a first start that is killed leaves no half-made database. */
+  async createIfMissing(password: string): Promise<void> {
+    if (existsSync(this.data)) return;
+    mkdirSync(this.home, { recursive: true, mode: 0o700 });
+    const draft = join(this.home, `draft-${process.pid}`);
+    const passwordFile = join(this.home, 'password');
+    rmSync(draft, { recursive: true, force: true });
+    writeFileSync(passwordFile, password, { mode: 0o600 });
+    if (this.account) for (const path of [this.home, passwordFile]) chownSync(path, this.account.uid, this.account.gid);
+    try {
+      // The C locale exists everywhere, and the built-in provider lets i_like fold the case of every script.
+      const locale = ['--encoding=UTF8', '--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'];
+      await this.run('initdb', [
+        '-D',
+        draft,
+        '-U',
+        SUPERUSER,
+        '--auth=scram-sha-256',
+        `--pwfile=${passwordFile}`,
+        ...locale,
+      ]);
+    } finally {
+      rmSync(passwordFile);
+    }
+    // Loopback with a password, and no Unix socket, whose name a long path would overflow.
+    writeFileSync(
+      join(draft, 'postgresql.auto.conf'),
+      "listen_addresses = '127.0.0.1'\nunix_socket_directories = ''\n",
+    );
+    renameSync(draft, this.data);
+  }
+
+  /** What the server last recorded about itself. It may have died since. */
+  recorded(): { port: number; ready: boolean } | undefined {
+    try {
+      const lines = readFileSync(this.pidFile, 'utf8').split('\n');
+      return { port: Number(lines[3]), ready: lines[7]?.trim() === 'ready' };
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** For a server known to be dead, whose process id may have been reused and would block the next start. */
+  forget(): void {
+    rmSync(this.pidFile, { force: true });
+  }
+
+  async start(port?: number): Promise<void> {
+    const log = join(this.home, 'postgres.log');
+    try {
+      await this.run('pg_ctl', [
+        'start',
+        '--wait',
+        '-D',
+        this.data,
+        '-l',
+        log,
+        '-o',
+        `-p ${port ?? (await freePort())}`,
+      ]);
+    } catch (cause) {
+      const reason = existsSync(log)
+        ? readFileSync(log, 'utf8')
+            .match(/FATAL: .*/g)
+            ?.at(-1)
+        : undefined;
+      throw new Error(`The embedded PostgreSQL did not start (${reason ?? String(cause)}). Its log is ${log}.`, {
+        cause,
+      });
+    }
+  }
+
+  async stop(mode: 'fast' | 'immediate' = 'fast'): Promise<void> {
+    await this.run('pg_ctl', ['stop', '--wait', '-D', this.data, '-m', mode]);
+  }
+
+  private async run(program: string, args: string[]): Promise<void> {
+    // The caller's PG* variables and locale are meant for other databases.
+    const inherited = Object.entries(process.env).filter(([name]) => !/^(PG|LC_|LANG)/.test(name));
+    const child = spawn(join(this.binaries.root, 'bin', program), args, {
+      ...this.account,
+      cwd: this.home,
+      env: { ...Object.fromEntries(inherited), LC_ALL: 'C' },
+      stdio: ['ignore', 'ignore', 'pipe'],
+      windowsHide: true,
+    });
+    const complaint = text(child.stderr);
+    const [status] = (await once(child, 'exit')) as [number | null];
+    if (status !== 0) throw new Error(`${program} failed: ${(await complaint).trim().split('\n')[0]}`);
+    // On Windows the server inherits the pipe, which would keep this process alive.
+    complaint.catch(() => undefined);
+    child.stderr.destroy();
+  }
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}

@@ -1,0 +1,43 @@
+import type { DynamicModule, INestApplication, LoggerService } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { messageOf } from '../setting/core/log';
+import type { Environment } from './environment';
+
+/** Serves the module on Fastify. */
+export async function listen(
+  module: DynamicModule,
+  environment: Environment,
+  options: { logger: LoggerService; graphiql: boolean },
+): Promise<INestApplication> {
+  const { host, port, serverLimits } = environment;
+  const adapter = new FastifyAdapter({ bodyLimit: serverLimits.bodyBytes, requestTimeout: 120_000 });
+  const fastify = adapter.getInstance();
+
+  fastify.addHook('onError', (_request, _reply, error, done) => {
+    if (error.code === 'FST_ERR_CTP_BODY_TOO_LARGE') {
+      error.message = `A request may have at most ${serverLimits.bodyBytes} bytes (limits.bodyBytes).`;
+    }
+    done();
+  });
+  if (options.graphiql) {
+    fastify.addHook('onRequest', (request, reply, done) => {
+      const browsing =
+        request.method === 'GET' && request.url === '/graphql' && request.headers.accept?.includes('text/html');
+      if (browsing) void reply.redirect('/graphiql');
+      else done();
+    });
+  }
+
+  const app = await NestFactory.create(module, adapter, { logger: options.logger, abortOnError: false });
+  try {
+    await app.init();
+    await app.listen(port, host).catch((cause: unknown) => {
+      throw new Error(`HOST and PORT: cannot listen on ${host}:${port} (${messageOf(cause)}).`, { cause });
+    });
+    return app;
+  } catch (error) {
+    await app.close().catch(() => undefined);
+    throw error;
+  }
+}

@@ -1,0 +1,55 @@
+import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
+import { type DynamicModule, Module } from '@nestjs/common';
+import { GraphQLModule } from '@nestjs/graphql';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { HubModule } from '../hub';
+import { SettingModule } from '../index';
+import { WmsModule } from '../wms';
+import type { Environment } from './environment';
+import { GraphiqlController } from './graphiql.controller';
+import { queryLimits } from './query-limits';
+import type { Tokens } from './tokens';
+
+/** The application that the command line runs when it is given no host's module. */
+@Module({})
+export class StandaloneModule {
+  /** Without `tokens` it has no API. */
+  static register(environment: Environment, databaseUrl: string, tokens?: Tokens): DynamicModule {
+    return {
+      module: StandaloneModule,
+      imports: [
+        TypeOrmModule.forRoot({
+          type: 'postgres',
+          url: databaseUrl,
+          applicationName: 'setting-base',
+          connectTimeoutMS: 5000,
+          extra: { keepAlive: true },
+          installExtensions: false,
+          autoLoadEntities: true,
+          toRetry: () => false,
+        }),
+        SettingModule.forRoot({
+          graphql: tokens !== undefined,
+          identify: ({ headers }) => tokens?.identify(headers.authorization),
+          limits: environment.limits,
+        }),
+        ...(tokens ? [api(environment)] : []),
+        WmsModule.register(),
+        HubModule.register(),
+      ],
+      controllers: tokens && !environment.production ? [GraphiqlController] : [],
+    };
+  }
+}
+
+function api({ serverLimits, production }: Environment): DynamicModule {
+  return GraphQLModule.forRoot<ApolloDriverConfig>({
+    driver: ApolloDriver,
+    autoSchemaFile: true,
+    graphiql: false,
+    introspection: !production,
+    includeStacktraceInErrorResponses: false,
+    parseOptions: { maxTokens: serverLimits.graphqlTokens },
+    validationRules: [queryLimits(serverLimits)],
+  });
+}

@@ -1,0 +1,104 @@
+import { createRemoteJWKSet, errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
+import type { SettingIdentity } from '../setting/core/identity';
+import { log, messageOf } from '../setting/core/log';
+import { SettingError } from '../setting/core/setting-error';
+import { isId } from '../setting/core/text';
+import type { Environment, JwtSettings } from './environment';
+import { generatedSecret } from './generated-secret';
+
+export interface Claims {
+  sub: string;
+  name?: string;
+  email?: string;
+  domain: string;
+  timezone?: string;
+  partnerDomain?: string;
+  privileges: string[];
+}
+
+export const ADMIN_PRIVILEGES = ['setting:query', 'setting:mutation'];
+
+/** Signs and checks the standalone server's bearer tokens. */
+export class Tokens {
+  private readonly verifyToken: (token: string) => Promise<{ payload: JWTPayload }>;
+
+  private constructor(
+    private readonly settings: JwtSettings,
+    /** True when the secret is the one from the data folder. */
+    readonly generated: boolean,
+  ) {
+    const { jwksUrl, secret, issuer, audience } = settings;
+    const options = { issuer, audience, requiredClaims: ['exp'] };
+    const keys = jwksUrl && createRemoteJWKSet(jwksUrl);
+    this.verifyToken = keys
+      ? (token) => jwtVerify(token, keys, options)
+      : (token) => jwtVerify(token, Buffer.from(secret as string), { ...options, algorithms: ['HS256'] });
+  }
+
+  static from({ jwt, production, dataDir }: Environment): Tokens {
+    if (jwt.secret || jwt.jwksUrl) return new Tokens(jwt, false);
+    if (production) throw new Error('SETTINGS_JWT_SECRET or SETTINGS_JWKS_URL is required when NODE_ENV=production.');
+    return new Tokens({ ...jwt, secret: generatedSecret(dataDir, 'jwt-secret') }, true);
+  }
+
+  sign(claims: Claims, lifetimeSeconds: number): Promise<string> {
+    const { secret, issuer, audience } = this.settings;
+    if (!secret) throw new Error('SETTINGS_JWKS_URL is set, so tokens come from your identity provider.');
+    return new SignJWT({ ...claims, iss: issuer, aud: audience })
+      .setProtectedHeader({ alg: 'HS256' })
+      .setExpirationTime(Math.floor(Date.now() / 1000) + lifetimeSeconds)
+      .sign(Buffer.from(secret));
+  }
+
+  async identify(authorization: string | undefined): Promise<SettingIdentity> {
+    const token = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
+    if (!token) throw unauthenticated('Send the header "Authorization: Bearer <token>".');
+    const { payload } = await this.verifyToken(token).catch((error: unknown) => {
+      throw refusalOf(error);
+    });
+    return identityOf(payload);
+  }
+}
+
+function refusalOf(error: unknown): SettingError {
+  if (error instanceof errors.JWTExpired) return unauthenticated('The token has expired.');
+  if (error instanceof errors.JWTClaimValidationFailed) return badClaim(error.claim);
+  const keysUnavailable =
+    !(error instanceof errors.JOSEError) ||
+    ['ERR_JOSE_GENERIC', 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID'].includes(error.code);
+  if (!keysUnavailable) return unauthenticated('The token is not valid.');
+  log.warn(`The keys at SETTINGS_JWKS_URL could not be read: ${messageOf(error)}`);
+  return new SettingError('SERVICE_UNAVAILABLE', 'The token cannot be checked just now. Try again shortly.');
+}
+
+function identityOf(payload: JWTPayload): SettingIdentity {
+  const claim = <T>(name: string, accepts: (value: unknown) => value is T): T => {
+    const value = payload[name] ?? undefined;
+    if (!accepts(value)) throw badClaim(name);
+    return value;
+  };
+  const optional =
+    (accepts: (value: unknown) => boolean) =>
+    (value: unknown): value is string | undefined =>
+      value === undefined || accepts(value);
+  const isText = (value: unknown): value is string => typeof value === 'string';
+
+  const partnerId = claim('partnerDomain', optional(isId));
+  return {
+    domain: { id: claim('domain', isId), timezone: claim('timezone', optional(isTimeZone)) },
+    user: { id: claim('sub', isId), name: claim('name', optional(isText)), email: claim('email', optional(isText)) },
+    privileges: claim('privileges', (value): value is string[] => Array.isArray(value) && value.every(isText)),
+    partnerDomain: partnerId === undefined ? undefined : { id: partnerId },
+  };
+}
+
+export function isTimeZone(zone: unknown): boolean {
+  try {
+    return typeof zone === 'string' && Boolean(new Intl.DateTimeFormat('en', { timeZone: zone }));
+  } catch {
+    return false;
+  }
+}
+
+const badClaim = (name: string): SettingError => unauthenticated(`The token's claim "${name}" is missing or wrong.`);
+const unauthenticated = (message: string): SettingError => new SettingError('UNAUTHENTICATED', message);
