@@ -1,12 +1,11 @@
 import { Logger } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { Command } from 'commander';
-import { DataSource } from 'typeorm';
+import { withBareSession } from '../server/bare-session';
 import { readEnvironment } from '../server/environment';
 import { LaunchModule } from '../server/launch.module';
 import { openDatabase } from '../server/open-database';
 import { migrate } from '../setting/store/migrate';
-import { tablesOf } from '../setting/store/tables';
 import { CliLogger } from './cli-logger';
 import { loadHostModule, moduleOption } from './host-module';
 
@@ -31,12 +30,9 @@ async function migrateHost(file: string): Promise<void> {
 async function migrateDatabase(): Promise<void> {
   Logger.overrideLogger(new CliLogger());
   const database = await openDatabase(readEnvironment());
-  const dataSource = new DataSource({ type: 'postgres', url: database.url, installExtensions: false });
   try {
-    await dataSource.initialize();
-    await migrate(dataSource, await tablesOf(dataSource));
+    await withBareSession(database.url, ({ tables }, dataSource) => migrate(dataSource, tables));
   } finally {
-    if (dataSource.isInitialized) await dataSource.destroy();
     await database.release();
   }
 }

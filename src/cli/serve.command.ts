@@ -1,5 +1,6 @@
 import type { DynamicModule } from '@nestjs/common';
 import type { Command } from 'commander';
+import { refuseHostDatabase } from '../server/bare-session';
 import { type Environment, readEnvironment } from '../server/environment';
 import { HealthController } from '../server/health.controller';
 import { LaunchModule } from '../server/launch.module';
@@ -34,6 +35,7 @@ async function serve(options: { module?: string }): Promise<void> {
   const tokens = Tokens.from(environment);
   const database = await openDatabase(environment);
   try {
+    await refuseHostDatabase(database.url);
     const root = StandaloneModule.register(environment, database.url, tokens);
     const module = LaunchModule.around(root, { standalone: true }, [HealthController]);
     await run(module, environment, !environment.production, stopped, async (url) => [

@@ -26,15 +26,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap {
     const tables = await tablesOf(dataSource);
     await (this.config.migrations === 'run' || this.launch?.migrate ? migrate : verifySchema)(dataSource, tables);
     this.database.open(dataSource, tables);
-
-    const claimant = this.launch?.standalone ? 'standalone' : 'host';
-    const owner = await this.database.read((session) => claimDatabase(session, claimant));
-    if (claimant === 'standalone' && owner === 'host') {
-      throw new Error(
-        'This database was set up by an application with its own settings rules, and the standalone rules would be ' +
-          "the wrong ones. Add --module FILE to load that application's root module.",
-      );
-    }
+    await this.database.read((session) => claimDatabase(session, this.launch?.standalone ? 'standalone' : 'host'));
   }
 
   onApplicationBootstrap(): void {

@@ -1,9 +1,9 @@
 import type { Type } from '@nestjs/common';
-import { Field, ID, Int, ObjectType } from '@nestjs/graphql';
+import { Field, ID, Int } from '@nestjs/graphql';
 import type { SettingDomain, SettingUser } from '../core/identity';
 import type { SettingViolation } from '../core/violation';
 import type { PrefixedTypes } from './prefixed-types';
-import { DomainModel, UserModel, ViolationModel } from './shared.models';
+import { DomainModel, Model, UserModel, ViolationModel } from './shared.models';
 
 export interface SettingModels {
   Setting: Type;
@@ -13,7 +13,7 @@ export interface SettingModels {
 }
 
 export function createSettingModels({ Timestamp }: PrefixedTypes): SettingModels {
-  @ObjectType({ isAbstract: true })
+  @Model('SettingRow')
   abstract class StoredRow {
     @Field(() => ID) id!: string;
     @Field(() => DomainModel, { nullable: true }) domain?: SettingDomain;
@@ -27,13 +27,13 @@ export function createSettingModels({ Timestamp }: PrefixedTypes): SettingModels
     @Field(() => [ViolationModel], { description: "Filled in a mutation's result." }) warnings!: SettingViolation[];
   }
 
-  @ObjectType('Setting')
+  @Model('Setting')
   class Setting extends StoredRow {
     @Field(() => String) name!: string;
     @Field(() => String) category!: string;
   }
 
-  @ObjectType('PartnerSetting')
+  @Model('PartnerSetting')
   class PartnerSetting extends StoredRow {
     @Field(() => DomainModel, { nullable: true }) partnerDomain?: SettingDomain;
     @Field(() => String, { nullable: true }) partnerDomainId?: string;
@@ -44,7 +44,7 @@ export function createSettingModels({ Timestamp }: PrefixedTypes): SettingModels
   }
 
   const listOf = (name: string, item: Type): Type => {
-    @ObjectType(name)
+    @Model(name)
     class List {
       @Field(() => [item]) items!: unknown[];
       @Field(() => Int, { description: 'Ignores paging.' }) total!: number;

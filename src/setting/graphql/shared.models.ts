@@ -2,6 +2,14 @@ import { Field, ID, Int, ObjectType, registerEnumType } from '@nestjs/graphql';
 import type { SettingSeverity, SettingViolation } from '../core/violation';
 import { SettingJson } from './scalars';
 
+/**
+ * An object type that enters a schema only where a resolver reaches it. Nest puts the others into every schema of the
+ * process, where two applications with different prefixes would each get two of one name.
+ */
+export function Model(name: string): ClassDecorator {
+  return ObjectType(name, { isAbstract: true });
+}
+
 /** A GraphQL enum whose values are their own names. */
 export function enumOf(name: string, ...values: string[]): object {
   const members = Object.fromEntries(values.map((value) => [value, value]));
@@ -11,13 +19,13 @@ export function enumOf(name: string, ...values: string[]): object {
 
 const Severity = enumOf('SettingSeverity', 'BLOCKER', 'WARNING');
 
-@ObjectType('SettingDomain')
+@Model('SettingDomain')
 export class DomainModel {
   @Field(() => ID) id!: string;
   @Field(() => String, { nullable: true }) name?: string;
 }
 
-@ObjectType('SettingUser')
+@Model('SettingUser')
 export class UserModel {
   @Field(() => ID) id!: string;
   @Field(() => String, { nullable: true }) name?: string;
@@ -25,7 +33,7 @@ export class UserModel {
   @Field(() => String, { nullable: true }) description?: string;
 }
 
-@ObjectType('SettingViolation')
+@Model('SettingViolation')
 export class ViolationModel implements SettingViolation {
   @Field(() => String, { nullable: true, description: 'Null when the write as a whole is meant.' })
   name!: string | null;

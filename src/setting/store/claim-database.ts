@@ -2,14 +2,18 @@ import type { Session } from './session';
 
 export type DatabaseOwner = 'host' | 'standalone';
 
-/** Records who set the database up, unless someone already has, and gives the one on record. */
-export async function claimDatabase(session: Session, claimant: DatabaseOwner): Promise<DatabaseOwner> {
+/** Who set the database up, if anyone has. */
+export async function ownerOf(session: Session): Promise<DatabaseOwner | undefined> {
   const { meta } = session.tables;
-  const read = async (): Promise<DatabaseOwner | undefined> =>
-    (await session.query<{ value: DatabaseOwner }>(`SELECT value FROM ${meta} WHERE key = 'owner'`))[0]?.value;
+  if ((await session.query('SELECT 1 WHERE to_regclass($1) IS NULL', [meta])).length > 0) return undefined;
+  return (await session.query<{ value: DatabaseOwner }>(`SELECT value FROM ${meta} WHERE key = 'owner'`))[0]?.value;
+}
 
-  const owner = await read();
-  if (owner) return owner;
-  await session.query(`INSERT INTO ${meta} (key, value) VALUES ('owner', $1) ON CONFLICT DO NOTHING`, [claimant]);
-  return (await read()) ?? claimant;
+/** The first claim stays. */
+export async function claimDatabase(session: Session, claimant: DatabaseOwner): Promise<void> {
+  // Asked first, so that an instance can start while the database is read-only.
+  if (await ownerOf(session)) return;
+  await session.query(`INSERT INTO ${session.tables.meta} (key, value) VALUES ('owner', $1) ON CONFLICT DO NOTHING`, [
+    claimant,
+  ]);
 }

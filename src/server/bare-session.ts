@@ -1,0 +1,26 @@
+import { DataSource } from 'typeorm';
+import { ownerOf } from '../setting/store/claim-database';
+import { Session } from '../setting/store/session';
+import { tablesOf } from '../setting/store/tables';
+
+/** Works on the database without starting an application, and so without claiming it. */
+export async function withBareSession<T>(
+  url: string,
+  work: (session: Session, dataSource: DataSource) => Promise<T>,
+): Promise<T> {
+  const dataSource = await new DataSource({ type: 'postgres', url, installExtensions: false }).initialize();
+  try {
+    return await work(new Session(dataSource.createQueryRunner(), await tablesOf(dataSource)), dataSource);
+  } finally {
+    await dataSource.destroy();
+  }
+}
+
+/** Asked before the standalone application starts, as that would already migrate and add its example table. */
+export async function refuseHostDatabase(url: string): Promise<void> {
+  if ((await withBareSession(url, ownerOf)) !== 'host') return;
+  throw new Error(
+    'This database was set up by an application with its own settings rules, and the standalone rules would be ' +
+      "the wrong ones. Add --module FILE to load that application's root module.",
+  );
+}
