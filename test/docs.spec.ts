@@ -1,0 +1,76 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { GraphQLSchemaHost } from '@nestjs/graphql';
+import { parse, validate } from 'graphql';
+import ts from 'typescript';
+import { expect, it } from 'vitest';
+import { startHost } from './support/host';
+
+const PAGES = ['README.md', ...readdirSync('docs').flatMap((file) => (file.endsWith('.md') ? `docs/${file}` : []))];
+
+function examples(language: string) {
+  const found = PAGES.flatMap((page) =>
+    Array.from(
+      readFileSync(page, 'utf8').matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms')),
+      ([, code], n) => ({
+        id: `${page.replaceAll(/\W/g, '-')}-${n + 1}`,
+        code: code!,
+      }),
+    ),
+  );
+  expect(found).not.toEqual([]);
+  return found;
+}
+
+it('compiles every TypeScript example against the built package', () => {
+  const folder = resolve('test/.scratch/docs');
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  const files = examples('ts').map(({ id, code }) => {
+    writeFileSync(join(folder, `${id}.mts`), `${code}export {};\n`);
+    return join(folder, `${id}.mts`);
+  });
+  const program = ts.createProgram([...files, 'test/fixtures/docs-context.d.ts'], {
+    module: ts.ModuleKind.NodeNext,
+    target: ts.ScriptTarget.ES2023,
+    types: ['node'],
+    strict: true,
+    experimentalDecorators: true,
+    skipLibCheck: true,
+    noEmit: true,
+  });
+  const problems = ts
+    .getPreEmitDiagnostics(program)
+    .map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`);
+  expect(problems).toEqual([]);
+});
+
+it('validates every GraphQL example against the schema', async () => {
+  const { schema } = (await startHost()).app.get(GraphQLSchemaHost);
+  expect(
+    examples('graphql').flatMap(({ id, code }) =>
+      validate(schema, parse(code)).map(({ message }) => `${id}: ${message}`),
+    ),
+  ).toEqual([]);
+});
+
+it.each(PAGES)('has no broken link in %s', (page) => {
+  const broken = Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)).filter(
+    ([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      if (!existsSync(target)) return true;
+      const headings = anchor ? readFileSync(target, 'utf8').match(/^#+ .*/gm)! : [];
+      return (
+        anchor &&
+        !headings.some(
+          (heading) =>
+            heading
+              .replaceAll(/^#+ |[^\w -]/g, '')
+              .replaceAll(' ', '-')
+              .toLowerCase() === anchor,
+        )
+      );
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});

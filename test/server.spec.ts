@@ -1,0 +1,163 @@
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join, resolve } from 'node:path';
+import { getIntrospectionQuery } from 'graphql';
+import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose';
+import request from 'supertest';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { cleanUp } from './support/cleanup';
+import { ADMIN, refusal } from './support/client';
+import { command, JWT_SECRET, type Place, serve, temporaryFolder } from './support/command';
+import { createDatabase } from './support/database';
+import { startHost } from './support/host';
+import { sql } from './support/sql';
+
+const CLAIMS = { sub: 'u', name: 'u', domain: 'd', privileges: ADMIN, exp: 4_000_000_000 };
+const sign = (claims: object, secret = JWT_SECRET) =>
+  new SignJWT({ ...CLAIMS, ...claims }).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(secret));
+
+async function placeWith(env: Record<string, string> = {}): Promise<Required<Place>> {
+  return {
+    cwd: temporaryFolder(),
+    env: { DATABASE_URL: await createDatabase(), SETTINGS_JWT_SECRET: JWT_SECRET, ...env },
+  };
+}
+
+describe('the standalone server', () => {
+  let server: Awaited<ReturnType<typeof serve>>;
+  beforeAll(async () => {
+    server = await serve(await placeWith({ SETTINGS_LIMITS: 'bodyBytes=100000,graphqlDepth=3' }));
+  });
+
+  it('takes tokens from the token command', async () => {
+    const admin = await server.signIn('--domain', 'demo', '--name', 'Ada');
+    await admin.create('default-location', 'DOCK-1');
+    expect((await admin.list({}, 'value')).items).toEqual([{ value: 'DOCK-1' }]);
+    const elsewhere = await server.signIn('--domain', 'other');
+    await expect(elsewhere.create('default-location', 'DOCK-1')).rejects.toThrow('locations');
+  });
+
+  it.each([
+    ['expired', () => sign({ exp: 1 })],
+    ['without an end', () => sign({ exp: undefined })],
+    ['without a domain', () => sign({ domain: undefined })],
+    ['with an empty partner', () => sign({ partnerDomain: '' })],
+    ['with privileges as text', () => sign({ privileges: 'setting:query' })],
+    ['of another secret', () => sign({}, `other-${JWT_SECRET}`)],
+    ['that is unsigned', async () => new UnsecuredJWT(CLAIMS).encode()],
+  ])('refuses a token %s', async (_, token) => {
+    const { status, body } = await server.bearer(await token()).post('{ settings { total } }');
+    expect([status, body.errors[0].extensions.code]).toEqual([401, 'UNAUTHENTICATED']);
+  });
+
+  it('names the limit that a request passes', async () => {
+    const client = server.bearer(await sign({}));
+    const aliases = (count: number) => `{ ${Array.from({ length: count }, (_, n) => `a${n}: __typename`).join(' ')} }`;
+    await client.ask(aliases(50));
+    await client.ask(getIntrospectionQuery());
+    await expect(client.ask(aliases(51))).rejects.toThrow('limits.graphqlAliases');
+    await expect(client.ask('{ settings { items { domain { id } } } }')).rejects.toThrow('limits.graphqlDepth');
+    await expect(client.ask(`{ ${'a '.repeat(10_000)} }`)).rejects.toThrow('10000 tokens');
+    await expect(client.create('a', 'x'.repeat(100_000))).rejects.toThrow(/413.*limits\.bodyBytes/);
+  });
+
+  it('has health routes, and a GraphiQL that loads nothing from elsewhere', async () => {
+    await request(server.url).get('/health/live').expect(200);
+    await request(server.url).get('/health/ready').expect(200);
+    await request(server.url).get('/graphql').accept('text/html').expect('location', '/graphiql');
+    const { text } = await request(server.url).get('/graphiql').expect(200);
+    expect(text.slice(0, text.indexOf('<style'))).not.toMatch(/(src|href)="https?:/);
+  });
+});
+
+it('finishes a write in progress before it stops', async () => {
+  const place = await placeWith();
+  const server = await serve(place);
+  const client = server.bearer(await sign({}));
+  await client.create('a');
+  const held = sql(
+    place.env.DATABASE_URL!,
+    'SELECT pg_sleep(1.5) FROM (SELECT FROM setting_base_domains FOR UPDATE) AS held',
+  );
+  const waits = async (event: string) =>
+    (
+      await sql(
+        place.env.DATABASE_URL!,
+        'SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = $1',
+        [event],
+      )
+    ).length;
+  await expect.poll(() => waits('PgSleep')).toBe(1);
+  const write = client.create('b');
+  await expect.poll(() => waits('transactionid')).toBe(1);
+
+  expect(await Promise.all([server.stop(), write, held])).toMatchObject([{ status: 0 }, { name: 'b' }, {}]);
+});
+
+it("checks tokens against a provider's keys, and in production has no GraphiQL", async () => {
+  const { publicKey, privateKey } = await generateKeyPair('ES256');
+  const keys = JSON.stringify({ keys: [await exportJWK(publicKey)] });
+  const provider = createServer((_, response) => response.end(keys)).listen(0, '127.0.0.1');
+  await once(provider, 'listening');
+  cleanUp(() => provider.close());
+  const jwks = `http://127.0.0.1:${(provider.address() as any).port}/`;
+  const server = await serve(
+    await placeWith({
+      NODE_ENV: 'production',
+      SETTINGS_JWT_SECRET: '',
+      SETTINGS_JWKS_URL: jwks,
+      SETTINGS_JWT_AUDIENCE: 'settings',
+    }),
+  );
+
+  const clientFor = async (aud: string) =>
+    server.bearer(await new SignJWT({ ...CLAIMS, aud }).setProtectedHeader({ alg: 'ES256' }).sign(privateKey));
+  expect((await (await clientFor('settings')).list()).total).toBe(0);
+  expect((await refusal((await clientFor('billing')).list())).message).toContain('"aud"');
+  await request(server.url).get('/graphiql').expect(404);
+  expect(server.output.stdout).not.toContain('Bearer');
+});
+
+describe('the command line', () => {
+  it.each([
+    [{ PORT: 'eighty' }, 'PORT'],
+    [{ DATABASE_URL: 'mysql://user:hunter2@localhost/db' }, 'DATABASE_URL'],
+    [{ SETTINGS_JWT_SECRET: 'hunter2' }, 'SETTINGS_JWT_SECRET'],
+    [{ NODE_ENV: 'production' }, 'SETTINGS_JWT_SECRET'],
+    [{ SETTINGS_LIMITS: 'size=1' }, 'SETTINGS_LIMITS'],
+  ])('stops on %j with one line that names the variable', async (env, variable) => {
+    const { status, stderr } = await command(['serve'], { cwd: temporaryFolder(), env });
+    expect([status, stderr]).toEqual([2, expect.stringMatching(new RegExp(`^setting-base: ${variable}.*\n$`))]);
+    expect(stderr).not.toContain('hunter2');
+  });
+
+  it('exits with 2 on a wrong call', async () => {
+    expect(await command(['token', '--expires-in', 'soon'], { cwd: temporaryFolder() })).toMatchObject({
+      status: 2,
+      stdout: '',
+    });
+  });
+
+  it('reads .env as Windows saves it', async () => {
+    const cwd = temporaryFolder();
+    writeFileSync(join(cwd, '.env'), '\ufeffPORT=eighty\r\n', 'utf16le');
+    expect((await command(['serve'], { cwd })).stderr).toContain('"eighty" is not a port');
+  });
+
+  it('leaves a database that it only migrated to a host, and will not serve it with the wrong rules', async () => {
+    const place = await placeWith();
+    expect(await command(['migrate'], place)).toMatchObject({ status: 0 });
+    await startHost({ database: place.env.DATABASE_URL, options: { migrations: 'verify' } });
+    expect(await command(['serve'], place)).toMatchObject({ status: 2, stderr: expect.stringContaining('--module') });
+    expect(await sql(place.env.DATABASE_URL!, "SELECT FROM pg_tables WHERE tablename LIKE 'wms%'")).toEqual([]);
+  });
+
+  it("migrates and serves through a host's module", async () => {
+    const place = { cwd: temporaryFolder(), env: { HOST_DATABASE: await createDatabase() } };
+    const module = ['--module', resolve('test/fixtures/host/app.module.cjs')];
+    expect(await command(['migrate', ...module], place)).toMatchObject({ status: 0 });
+    const { status } = await request((await serve(place, module)).url).get('/health/ready');
+    expect(status).toBe(200);
+  });
+});

@@ -1,0 +1,60 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, existsSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { cleanUp } from './cleanup';
+import { Client, newIdentity } from './client';
+
+const MAIN = resolve('dist/cli/main.js');
+
+export const JWT_SECRET = 'a-secret-for-tests-that-is-long-enough';
+
+export interface Place {
+  cwd: string;
+  env?: Record<string, string>;
+}
+
+export function temporaryFolder(mode = 0o755) {
+  const folder = mkdtempSync(join(tmpdir(), 'settings-'));
+  chmodSync(folder, mode);
+  cleanUp(() => {
+    const cluster = join(folder, '.data', 'postgres');
+    if (existsSync(cluster)) rmSync(realpathSync(cluster), { recursive: true });
+    rmSync(folder, { recursive: true });
+  });
+  return folder;
+}
+
+function launch(args: string[], { cwd, env }: Place) {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(SETTINGS_|DATABASE_URL|NODE_ENV|HOST$|PORT$)/.test(name),
+  );
+  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr'] as const)
+    child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
+  const ended = once(child, 'close').then(([status]) => ({ status: status as number | null, ...output }));
+  const stop = (signal: NodeJS.Signals = 'SIGTERM') => {
+    child.kill(signal);
+    return ended;
+  };
+  cleanUp(() => stop());
+  return { child, output, ended, stop };
+}
+
+/** Runs the built command line to its end. */
+export function command(args: string[], place: Place) {
+  return launch(args, place).ended;
+}
+
+/** Starts the built server on a free port. */
+export async function serve(place: Place, args: string[] = []) {
+  const { child, output, ended, stop } = launch(['serve', ...args], { ...place, env: { PORT: '0', ...place.env } });
+  await Promise.race([once(child.stdout, 'data'), ended]);
+  const url = /http:\/\/[\d.:]+/.exec(output.stdout)?.[0];
+  if (!url) throw new Error(`The server did not start: ${output.stderr}`);
+  const bearer = (token: string) => new Client(url, newIdentity(), { authorization: `Bearer ${token.trim()}` });
+  const signIn = async (...options: string[]) => bearer((await command(['token', ...options], place)).stdout);
+  return { url, output, stop, bearer, signIn };
+}

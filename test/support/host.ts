@@ -1,0 +1,115 @@
+import { ApolloDriver } from '@nestjs/apollo';
+import { type INestApplication, type LoggerService, Module, type ModuleMetadata } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { GraphQLModule } from '@nestjs/graphql';
+import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import {
+  type SettingFeatureOptions,
+  type SettingIdentifyInput,
+  type SettingIdentity,
+  SettingModule,
+  type SettingModuleOptions,
+} from '../../src';
+import { HubModule } from '../../src/hub';
+import { WmsModule } from '../../src/wms';
+import { cleanUp } from './cleanup';
+import { Client, newIdentity } from './client';
+import { createDatabase } from './database';
+
+export const PLATFORMS = ['express', 'fastify'] as const;
+
+const BODY_BYTES = 16 * 1024 * 1024;
+
+export interface HostOptions extends ModuleMetadata, Pick<SettingFeatureOptions, 'register'> {
+  platform?: (typeof PLATFORMS)[number];
+  database?: string;
+  options?: SettingModuleOptions;
+  typeorm?: object;
+  graphql?: object;
+  /** In the place of `SettingModule.forRoot(options)`. */
+  root?: NonNullable<ModuleMetadata['imports']>;
+  configure?(this: void, app: INestApplication): unknown;
+}
+
+export type Host = Awaited<ReturnType<typeof startHost>>;
+
+export const examples = () => [WmsModule.register(), HubModule.register()];
+
+export function identify({ headers }: SettingIdentifyInput): SettingIdentity | undefined {
+  return headers['x-identity'] ? JSON.parse(decodeURIComponent(headers['x-identity'])) : undefined;
+}
+
+/** Starts an application as a host would write it, on a new database unless it is given one. */
+export async function startHost({ platform = 'fastify', options, register, ...host }: HostOptions = {}) {
+  const database = host.database ?? (await createDatabase());
+  const logs: { level: string; text: string }[] = [];
+  const statements: string[] = [];
+  const record =
+    (level: string) =>
+    (...parts: unknown[]) =>
+      void logs.push({ level, text: parts.map(String).join(' ') });
+  const logger: LoggerService = { log: record('log'), warn: record('warn'), error: record('error') };
+  const silent = () => undefined;
+  const queryLogger = {
+    logQuery: (text: string) => statements.push(text),
+    logQueryError: silent,
+    logQuerySlow: silent,
+    logSchemaBuild: silent,
+    logMigration: silent,
+    log: silent,
+  };
+
+  @Module({
+    imports: [
+      TypeOrmModule.forRoot({
+        type: 'postgres',
+        url: database,
+        autoLoadEntities: true,
+        logger: queryLogger,
+        toRetry: () => false,
+        ...host.typeorm,
+      }),
+      ...(options?.graphql === false
+        ? []
+        : [GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: true, ...host.graphql })]),
+      ...(host.root ?? [SettingModule.forRoot({ identify, ...options })]),
+      ...(register ? [SettingModule.forFeature({ name: 'TestModule', register })] : []),
+      ...(host.imports ?? []),
+    ],
+    providers: host.providers,
+    controllers: host.controllers,
+  })
+  class AppModule {}
+
+  const adapter = platform === 'express' ? new ExpressAdapter() : new FastifyAdapter({ bodyLimit: BODY_BYTES });
+  const app = await NestFactory.create(AppModule, adapter, {
+    logger,
+    abortOnError: false,
+    forceCloseConnections: true,
+  });
+  let closed: Promise<void> | undefined;
+  const close = () => (closed ??= app.close());
+  if (platform === 'express') (app as NestExpressApplication).useBodyParser('json', { limit: BODY_BYTES });
+  await host.configure?.(app);
+  await app.listen(0, '127.0.0.1').catch(async (error) => {
+    await close().catch(silent);
+    throw error;
+  });
+  cleanUp(close);
+
+  const url = await app.getUrl();
+  return {
+    app,
+    url,
+    database,
+    /** Nest has one logger for the process, so this holds the lines since this host started and until the next does. */
+    logs,
+    statements,
+    close,
+    errors: () => logs.filter(({ level }) => level === 'error').map(({ text }) => text),
+    /** A caller in a new domain. */
+    client: (identity?: Partial<SettingIdentity>) => new Client(url, newIdentity(identity)),
+  };
+}
