@@ -26,7 +26,9 @@ module.exports = {
       ),
     ),
     forbid('features-use-the-public-api', '^src/(wms|hub)/', { path: '^src/', pathNot: '^src/($1/|index\\.ts$)' }),
-    forbid('rules-run-in-a-browser', '^src/rules/', { pathNot: '^(src/rules/|node_modules/(@types/)?validator/)' }),
+    forbid('rules-run-in-a-browser', '^src/rules/', {
+      pathNot: '^(src/rules/|node_modules/((@types/)?validator|@standard-schema/spec)/)',
+    }),
     forbid('the-page-speaks-only-to-the-api', '^src/ui/', { path: '^src/', pathNot: '^src/(ui|rules)/' }),
     forbid('the-server-never-runs-the-page', '^src/(?!ui/)', { path: '^src/ui/' }),
     forbid('no-cycles', '^src/', { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),

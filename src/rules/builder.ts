@@ -1,0 +1,72 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { standardRule } from './custom';
+import { dataOf, type RuleList, type RulesByPath, type SchemaDeclaration } from './declaration';
+import { type Infer, Schema } from './schema';
+import type { Choice, TypeOptions, ValueType } from './schema-data';
+
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
+
+type Shape = Readonly<Record<string, Schema>>;
+type RequiredKeys<S extends Shape> = { [K in keyof S]: S[K] extends Schema<unknown, 'required'> ? K : never }[keyof S];
+type Flat<T> = { [K in keyof T]: T[K] };
+type ObjectOf<S extends Shape> = Flat<
+  { readonly [K in RequiredKeys<S>]: Infer<S[K]> } & { readonly [K in Exclude<keyof S, RequiredKeys<S>>]?: Infer<S[K]> }
+>;
+
+type Fresh<T> = Schema<T, 'optional'>;
+
+export interface SchemaBuilder {
+  text(options?: TypeOptions & { multiline?: boolean }): Fresh<string>;
+  integer(options?: TypeOptions): Fresh<number>;
+  number(options?: TypeOptions): Fresh<number>;
+  boolean(options?: TypeOptions): Fresh<boolean>;
+  select<const Value extends string>(choices: readonly (Value | Choice<Value>)[], options?: TypeOptions): Fresh<Value>;
+  radio<const Value extends string>(choices: readonly (Value | Choice<Value>)[], options?: TypeOptions): Fresh<Value>;
+  /** A day such as `2026-03-01`. It stays text, as it is the same day in every zone. */
+  date(options?: TypeOptions): Fresh<string>;
+  datetime(options?: TypeOptions): Fresh<Date>;
+  /** A property is optional unless it is `required()`. Other keys are refused. */
+  object<S extends Shape>(shape: S, options?: TypeOptions): Fresh<ObjectOf<S>>;
+  array<Item extends Schema>(item: Item, options?: TypeOptions): Fresh<readonly Infer<Item>[]>;
+  json(check?: undefined, options?: TypeOptions): Fresh<Json>;
+  /** The value is the JSON as it was saved. The schema's defaults and transforms are not applied to it. */
+  json<Check extends StandardSchemaV1>(check: Check, options?: TypeOptions): Fresh<StandardSchemaV1.InferInput<Check>>;
+  /** From rule strings: `'required|integer'`, or `{ 'a.*.b': 'required' }`. With no type among them, it is text. */
+  rules<T = unknown>(rules: RuleList | RulesByPath): Fresh<T>;
+  /** From a schema's JSON, such as the API gives. */
+  from<T = unknown>(data: SchemaDeclaration): Fresh<T>;
+}
+
+const make = <T>(declaration: SchemaDeclaration): Fresh<T> => new Schema(dataOf(declaration));
+const plain =
+  <T>(type: ValueType) =>
+  (options?: TypeOptions): Fresh<T> =>
+    make({ ...options, type });
+
+export const s: SchemaBuilder = {
+  text: plain('text'),
+  integer: plain('integer'),
+  number: plain('number'),
+  boolean: plain('boolean'),
+  select: (choices, options) => make({ ...options, type: 'select', options: choices }),
+  radio: (choices, options) => make({ ...options, type: 'radio', options: choices }),
+  date: plain('date'),
+  datetime: plain('datetime'),
+  object: (shape, options) =>
+    make({
+      ...options,
+      type: 'object',
+      properties: Object.fromEntries(Object.entries(shape).map(([key, { data }]) => [key, data])),
+    }),
+  array: (item, options) => make({ ...options, type: 'array', items: item.data }),
+  json(check?: StandardSchemaV1, options?: TypeOptions): Fresh<never> {
+    if (check && !check['~standard']) {
+      throw new TypeError(
+        "s.json takes a Standard Schema. For a class-validator class, import s from 'nestjs-setting-base' itself.",
+      );
+    }
+    return make({ ...options, type: 'json', rules: check && [standardRule(check)] });
+  },
+  rules: (rules) => make({ rules }),
+  from: make,
+};

@@ -1,0 +1,59 @@
+import isEmail from 'validator/lib/isEmail';
+import isIP from 'validator/lib/isIP';
+import isMACAddress from 'validator/lib/isMACAddress';
+import isURL from 'validator/lib/isURL';
+import isUUID from 'validator/lib/isUUID';
+import { isTimeZone } from '../dates';
+import { type RuleSpec, type RuleSpecs, SCALAR_TYPES } from './rule-spec';
+
+/** No format has a lone surrogate, and isEmail would throw on one. */
+const format = (matches: (text: string) => boolean): RuleSpec => ({
+  types: ['text'],
+  passes: (text: string) => !/\p{Cs}/u.test(text) && matches(text),
+});
+
+const affix = (method: 'startsWith' | 'endsWith', wanted: boolean): RuleSpec => ({
+  params: { values: 'texts' },
+  types: ['text'],
+  passes: (text: string, { values }: { values: string[] }) => values.some((part) => text[method](part)) === wanted,
+});
+
+const listed = (wanted: boolean): RuleSpec => ({
+  params: { values: 'values' },
+  types: [...SCALAR_TYPES, 'boolean'],
+  passes: (value, { values }: { values: unknown[] }) => values.includes(value) === wanted,
+});
+
+export const FORMAT: RuleSpecs = {
+  EMAIL: format((text) => isEmail(text)),
+  // A host on an intranet has no top-level domain.
+  URL: format((text) => /^https?:\/\//i.test(text) && isURL(text, { require_tld: false, allow_underscores: true })),
+  UUID: format((text) => isUUID(text)),
+  IP: format((text) => isIP(text)),
+  IPV4: format((text) => isIP(text, 4)),
+  IPV6: format((text) => isIP(text, 6)),
+  MAC_ADDRESS: format((text) => isMACAddress(text)),
+  TIMEZONE: format(isTimeZone),
+  // validator's own isAlpha knows one script at a time.
+  ALPHA: format((text) => !/[^\p{L}\p{M}]/u.test(text)),
+  ALPHA_NUM: format((text) => !/[^\p{L}\p{M}\p{N}]/u.test(text)),
+  ALPHA_DASH: format((text) => !/[^\p{L}\p{M}\p{N}_-]/u.test(text)),
+  STARTS_WITH: affix('startsWith', true),
+  ENDS_WITH: affix('endsWith', true),
+  DOESNT_START_WITH: affix('startsWith', false),
+  DOESNT_END_WITH: affix('endsWith', false),
+  REGEX: {
+    params: { pattern: 'text' },
+    extras: ['flags'],
+    types: ['text'],
+    prepare(rule) {
+      if (typeof rule.pattern !== 'string') return rule;
+      const { flags } = new RegExp(rule.pattern, rule.flags as string | undefined);
+      return { ...rule, flags: flags || undefined };
+    },
+    passes: (text: string, { pattern, flags }: { pattern: string; flags?: string }) =>
+      new RegExp(pattern, flags).test(text),
+  },
+  IN: listed(true),
+  NOT_IN: listed(false),
+};

@@ -1,0 +1,20 @@
+import type { RuleData } from '../schema-data';
+import { COMPARISON } from './comparison';
+import { DATABASE } from './database';
+import { FORMAT } from './format';
+import { PRESENCE } from './presence';
+import type { RuleSpec } from './rule-spec';
+import { SIZE } from './size';
+
+/** Every rule but the custom ones, by code. */
+export const CATALOGUE: ReadonlyMap<string, RuleSpec> = new Map(
+  Object.entries({ ...PRESENCE, ...SIZE, ...COMPARISON, ...FORMAT, ...DATABASE }),
+);
+
+export function othersOf(rule: RuleData, key?: string): string[] {
+  return CATALOGUE.get(rule.code)?.others?.(rule as never, key) ?? [];
+}
+
+export function needsDatabase(rule: RuleData): boolean {
+  return CATALOGUE.get(rule.code)?.database === true;
+}

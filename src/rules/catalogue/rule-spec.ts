@@ -1,0 +1,43 @@
+import type { RuleData, ValueType } from '../schema-data';
+import type { ParamKind } from './params';
+
+/** What a rule may know beside the value. */
+export interface Surroundings {
+  /** The value's own key inside an object. */
+  key: string | undefined;
+  /** The text as written, for a value at the top. */
+  text: string | undefined;
+  timezone: string | undefined;
+  today(): string;
+  /** A sibling property or, at the top, another setting. */
+  other(name: string): unknown;
+  /** Whether the rule's table holds the value. */
+  found(rule: RuleData, value: unknown): boolean;
+}
+
+export interface RuleSpec {
+  /** Its settings, in the order of a rule string's arguments. A list takes all that remain. */
+  params?: Readonly<Record<string, ParamKind>>;
+  /** The settings that a rule string cannot give, and code may. */
+  extras?: readonly string[];
+  /** Without it, the rule suits every type. */
+  types?: readonly ValueType[];
+  /** Also runs on an empty value. */
+  presence?: boolean;
+  database?: boolean;
+  /** Fills in or corrects settings before they are checked. */
+  prepare?(rule: RuleData): RuleData;
+  /** The siblings or other settings that it reads. */
+  others?(rule: never, key: string | undefined): string[];
+  passes(value: never, rule: never, surroundings: Surroundings): boolean;
+  /** Chooses among the rule's messages. */
+  variant?(value: unknown): string | undefined;
+}
+
+export type RuleSpecs = Readonly<Record<string, RuleSpec>>;
+
+export const SCALAR_TYPES: readonly ValueType[] = ['text', 'integer', 'number', 'select', 'radio', 'date'];
+
+export function isEmpty(value: unknown): boolean {
+  return value === null || value === undefined || (typeof value === 'string' && value.trim() === '');
+}

@@ -1,0 +1,24 @@
+import type { RuleData } from './schema-data';
+
+/** What a check may be told. Custom rules get it too, and during a write it also holds the validators' context. */
+export interface RuleContext {
+  /** Stands for `{name}` in messages when the schema has no label. */
+  name?: string;
+  /** The IANA zone that decides which day is today. @defaultValue UTC */
+  timezone?: string;
+  /** @defaultValue the present */
+  now?: Date;
+  /** Replaces default messages, by code. */
+  messages?: Readonly<Record<string, string>>;
+  /** Another setting's value, for the rules between settings. */
+  other?(name: string): unknown;
+  labelOf?(name: string): string | undefined;
+  /** Passes over database rules, and custom rules that came as JSON. Without it they throw where they cannot run. */
+  skipServerRules?: boolean;
+  /** How deep JSON may be nested. @defaultValue 64 */
+  jsonDepth?: number;
+  /** @internal Chooses the rules that run. */
+  only?(rule: RuleData, nested: boolean): boolean;
+  /** @internal */
+  found?(rule: RuleData, value: unknown): boolean;
+}

@@ -1,0 +1,77 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { RuleContext } from './context';
+import { isRecord, isThenable } from './objects';
+import type { RuleData, RuleOptions, Severity } from './schema-data';
+
+interface Verdict {
+  valid: boolean;
+  error?: string;
+  severity?: Severity;
+  code?: string;
+  /** Place inside the value. */
+  path?: readonly string[];
+}
+
+/** `true` accepts; `false` or a message refuses. */
+export type CustomAnswer = boolean | string | Verdict | readonly Verdict[];
+
+export interface CustomRule<T> extends RuleOptions {
+  /** @defaultValue 'CUSTOM' */
+  code?: string;
+  /** Also call it for an empty value: null, undefined or ''. */
+  runOnEmpty?: boolean;
+  check(value: T, context: RuleContext): CustomAnswer | Promise<CustomAnswer>;
+}
+
+export interface CustomRuleData extends RuleData {
+  /** The code that its issues carry. */
+  as?: string;
+  runOnEmpty?: boolean;
+  /** Absent after a trip through JSON. */
+  check?: CustomRule<unknown>['check'];
+}
+
+export function customRule<T>(given: CustomRule<T> | CustomRule<T>['check'], options?: RuleOptions): CustomRuleData {
+  const rule: CustomRule<T> = typeof given === 'function' ? { check: given } : given;
+  if (typeof rule?.check !== 'function')
+    throw new TypeError('A custom rule is a function, or an object with a "check" function.');
+  const { code, runOnEmpty, severity, message } = rule;
+  return {
+    code: 'CUSTOM',
+    as: code,
+    runOnEmpty,
+    severity,
+    message,
+    ...options,
+    check: (value, context) => rule.check(value as T, context),
+  };
+}
+
+export function standardRule(schema: StandardSchemaV1): CustomRuleData {
+  const verdictsOf = ({ issues }: StandardSchemaV1.Result<unknown>): CustomAnswer =>
+    issues === undefined ||
+    (issues.length > 0 &&
+      issues.map(({ message, path = [] }) => {
+        const keys = path.map((segment) => String(typeof segment === 'object' ? segment.key : segment));
+        return { valid: false, error: `${['{name}', ...keys].join(': ')}: ${message}`, path: keys };
+      }));
+  return customRule({
+    code: 'SCHEMA',
+    check(value) {
+      // Given a copy, as some libraries fill in defaults in place.
+      const result = schema['~standard'].validate(structuredClone(value));
+      return isThenable(result) ? Promise.resolve(result).then(verdictsOf) : verdictsOf(result);
+    },
+  });
+}
+
+/** The complaints in an answer. One that is no answer at all must not pass for a yes. */
+export function complaintsOf(answer: unknown): Verdict[] {
+  if (Array.isArray(answer)) return answer.flatMap(complaintsOf);
+  if (typeof answer === 'boolean') return answer ? [] : [{ valid: false }];
+  if (typeof answer === 'string') return [{ valid: false, error: answer }];
+  if (!isRecord(answer) || typeof answer.valid !== 'boolean') {
+    throw new TypeError('A custom rule must return true, false, a message, or { valid, error }.');
+  }
+  return answer.valid ? [] : [answer as unknown as Verdict];
+}

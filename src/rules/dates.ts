@@ -1,0 +1,55 @@
+const INSTANT =
+  /^(\d{4}-\d\d-\d\d)T((?:[01]\d|2[0-3]):[0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?(?:Z|([+-](?:[01]\d|2[0-3]))(?::?([0-5]\d))?)$/;
+
+/** A real day, written as 2026-03-01. */
+export function isDay(text: unknown): text is string {
+  return (
+    typeof text === 'string' && /^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text) === true
+  );
+}
+
+/** ISO 8601 with an offset. Without one, the moment would depend on the zone of whoever reads it. */
+export function instantOf(input: unknown): Date | undefined {
+  const instant = input instanceof Date ? new Date(input) : typeof input === 'string' ? parseInstant(input) : undefined;
+  const year = instant?.getUTCFullYear() ?? NaN;
+  return year >= 0 && year <= 9999 ? instant : undefined;
+}
+
+function parseInstant(text: string): Date | undefined {
+  const [, day, clock, seconds = '00', fraction = '', hours = '+00', minutes = '00'] = INSTANT.exec(text) ?? [];
+  return isDay(day)
+    ? new Date(`${day}T${clock}:${seconds}.${fraction.padEnd(3, '0').slice(0, 3)}${hours}:${minutes}`)
+    : undefined;
+}
+
+export function dayOf(instant: Date, timeZone = 'UTC'): string {
+  const parts = new Intl.DateTimeFormat('en-US', {
+    timeZone,
+    year: 'numeric',
+    month: '2-digit',
+    day: '2-digit',
+  }).formatToParts(instant);
+  const part = (type: string): string => parts.find((candidate) => candidate.type === type)?.value ?? '';
+  return `${part('year').padStart(4, '0')}-${part('month')}-${part('day')}`;
+}
+
+/** Two moments compare exactly. A moment and a day compare by the moment's day in the zone. */
+export function compareDates(a: string | Date, b: string | Date, timeZone: string | undefined): number {
+  if (a instanceof Date && b instanceof Date) return a.getTime() - b.getTime();
+  const [first, second] = [a, b].map((date) => (date instanceof Date ? dayOf(date, timeZone) : date)) as [
+    string,
+    string,
+  ];
+  return first < second ? -1 : first > second ? 1 : 0;
+}
+
+export function isTimeZone(zone: unknown): boolean {
+  try {
+    // Newer engines also take an offset such as +09:00. The verdict must be the same everywhere.
+    return (
+      typeof zone === 'string' && /^[a-z]/i.test(zone) && Boolean(new Intl.DateTimeFormat('en', { timeZone: zone }))
+    );
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,99 @@
+import { isRecord, within } from './objects';
+import { parseRuleString, type RuleWord } from './rule-strings';
+import type { RuleData, SchemaData, ValueType } from './schema-data';
+
+/** One string such as `required|between:1,1000`, or a list of such strings and of rules as data. */
+export type RuleList = string | readonly (string | RuleData)[];
+
+/** Rules by the path of a part: `a.b` for a property, `a.*.b` for one in each item, and `''` for the whole. */
+export type RulesByPath = Readonly<Record<string, RuleList>>;
+
+/** A schema as a file may write it. The type may be left to the rule strings, and a part may be its rules alone. */
+export interface SchemaDeclaration extends Partial<Omit<SchemaData, 'rules' | 'options' | 'properties' | 'items'>> {
+  rules?: RuleList | RulesByPath;
+  options?: readonly (string | NonNullable<SchemaData['options']>[number])[];
+  properties?: Readonly<Record<string, SchemaDeclaration | RuleList>>;
+  items?: SchemaDeclaration | RuleList;
+}
+
+interface Draft extends Omit<SchemaDeclaration, 'type' | 'rules' | 'properties' | 'items'> {
+  type?: ValueType;
+  rules: RuleData[];
+  properties?: Map<string, Draft>;
+  items?: Draft;
+}
+
+/** Turns rule strings and paths into data. It leaves the checking of that data to `normalize`. */
+export function dataOf(declaration: SchemaDeclaration | RuleList, more: RuleList | RulesByPath = []): SchemaData {
+  return finish(addRules(draftOf(declaration), more));
+}
+
+function draftOf(declaration: SchemaDeclaration | RuleList): Draft {
+  const {
+    rules = [],
+    properties,
+    items,
+    ...rest
+  } = (isRecord(declaration) ? declaration : { rules: declaration }) as SchemaDeclaration;
+  const draft: Draft = { ...rest, rules: [] };
+  if (properties !== undefined && !isRecord(properties))
+    throw new Error('"properties" must map each key to its type or rules.');
+  if (properties)
+    draft.properties = new Map(
+      Object.entries(properties).map(([key, part]) => [key, within(key, () => draftOf(part))]),
+    );
+  if (items) draft.items = within('*', () => draftOf(items));
+  return addRules(draft, rules);
+}
+
+function addRules(draft: Draft, rules: RuleList | RulesByPath): Draft {
+  if (isRecord(rules) && typeof rules.code === 'string' && /^[A-Z_]+$/.test(rules.code)) {
+    throw new Error(`Put the rule ${rules.code} in a list.`);
+  }
+  for (const [path, list] of isRecord(rules) ? Object.entries(rules) : [['', rules] as const]) {
+    const add = (): void => {
+      const part = path === '' ? draft : path.split('.').reduce(partOf, draft);
+      for (const word of wordsOf(list as RuleList)) addWord(part, word);
+    };
+    if (path === '') add();
+    else within(path, add);
+  }
+  return draft;
+}
+
+function wordsOf(list: RuleList): RuleWord[] {
+  if (typeof list === 'string') return parseRuleString(list, false);
+  if (!Array.isArray(list)) throw new Error(`Rules are a text or a list, not ${JSON.stringify(list)}.`);
+  return list.flatMap((entry: string | RuleData) =>
+    typeof entry === 'string' ? parseRuleString(entry, true) : { rule: entry },
+  );
+}
+
+function addWord(draft: Draft, word: RuleWord): void {
+  if ('rule' in word) draft.rules.push(word.rule);
+  else if ('bail' in word) Object.assign(draft, word);
+  else setType(draft, word.type);
+}
+
+function partOf(draft: Draft, key: string): Draft {
+  setType(draft, key === '*' ? 'array' : 'object');
+  if (key === '*') return (draft.items ??= { rules: [] });
+  draft.properties ??= new Map();
+  const part = draft.properties.get(key) ?? { rules: [] };
+  draft.properties.set(key, part);
+  return part;
+}
+
+function setType(draft: Draft, type: ValueType): void {
+  if (draft.type !== undefined && draft.type !== type) throw new Error(`It cannot be both ${draft.type} and ${type}.`);
+  draft.type = type;
+}
+
+function finish({ type, properties, items, ...draft }: Draft): SchemaData {
+  return {
+    ...(draft as Omit<SchemaData, 'type'>),
+    type: type ?? (properties ? 'object' : items ? 'array' : draft.options ? 'select' : 'text'),
+    properties: properties && Object.fromEntries(Array.from(properties, ([key, part]) => [key, finish(part)])),
+    items: items && finish(items),
+  };
+}

@@ -1,0 +1,194 @@
+import { CATALOGUE, othersOf } from './catalogue';
+import type { RuleSpec, Surroundings } from './catalogue/rule-spec';
+import type { RuleContext } from './context';
+import { complaintsOf, type CustomRuleData } from './custom';
+import { dayOf } from './dates';
+import { fill, templateFor } from './messages';
+import { isThenable, own } from './objects';
+import { Unreadable, ValueReader } from './read-value';
+import { type ParseResult, resultOf, type RuleIssue } from './result';
+import { hasRule, type RuleData, type SchemaData } from './schema-data';
+import { fromText, isBlank } from './text';
+
+/** Of each severity, for one value. A list of a million bad items needs no million messages. */
+const MOST_ISSUES = 100;
+
+/** Stored text, where undefined stands for no row; or a value as code or a request body has it. */
+export type Subject = { text: string | null | undefined } | { value: unknown };
+
+/** Pauses at each promise that a custom rule gives, so that one walk serves both the sync and the async check. */
+type Walk<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
+
+interface Node {
+  schema: SchemaData;
+  value: unknown;
+  path: string[];
+  name: string;
+  parent?: Node;
+  text?: string;
+  /** Holds no value at all. JSON's own null and '' are values. */
+  blank: boolean;
+}
+
+export function evaluate(schema: SchemaData, subject: Subject, context: RuleContext = {}): ParseResult<unknown> {
+  const step = new Evaluation(context).run(schema, subject).next();
+  if (step.done) return step.value;
+  step.value.then(undefined, () => undefined);
+  throw new Error('This schema has an asynchronous rule. Use the async form of the check.');
+}
+
+/** Gives a promise only if a rule did. */
+export function evaluateEither(
+  schema: SchemaData,
+  subject: Subject,
+  context: RuleContext = {},
+): ParseResult<unknown> | Promise<ParseResult<unknown>> {
+  const walk = new Evaluation(context).run(schema, subject);
+  let step = walk.next();
+  if (step.done) return step.value;
+  return (async () => {
+    while (!step.done) step = walk.next(await step.value);
+    return step.value;
+  })();
+}
+
+class Evaluation {
+  private readonly issues: RuleIssue[] = [];
+  private readonly counts = { BLOCKER: 0, WARNING: 0 };
+
+  constructor(private readonly context: RuleContext) {}
+
+  *run(schema: SchemaData, subject: Subject): Walk<ParseResult<unknown>> {
+    const { jsonDepth, name = '' } = this.context;
+    const top: Node = { schema, value: undefined, path: [], name: schema.label ?? name, blank: true };
+    if ('value' in subject) {
+      top.value = new ValueReader(jsonDepth).read(schema, subject.value);
+      top.blank = isBlankValue(schema, top.value);
+    } else if (isBlank(schema, subject.text)) {
+      top.value = subject.text === undefined ? undefined : null;
+    } else {
+      top.value = fromText(schema, subject.text, jsonDepth).value;
+      top.text = subject.text;
+      top.blank = subject.text === '';
+    }
+    yield* this.visit(top);
+    const result = resultOf(this.issues);
+    return result.valid ? { ...result, valid: true, value: top.value } : { ...result, valid: false };
+  }
+
+  private *visit(node: Node): Walk {
+    const { schema, value } = node;
+    if (value instanceof Unreadable) return this.reportType(node, value);
+    if (value === undefined && hasRule(schema, 'SOMETIMES')) return;
+
+    const before = this.counts.BLOCKER;
+    if (!node.blank && (schema.items || schema.properties)) yield* this.visitParts(node);
+    const soundParts = this.counts.BLOCKER === before;
+
+    for (const rule of schema.rules) {
+      if (schema.bail && this.counts.BLOCKER > before) return;
+      if (this.context.only?.(rule, node.parent !== undefined) === false) continue;
+      const spec = CATALOGUE.get(rule.code);
+      if (spec) this.apply(spec, rule, node);
+      // A custom rule is promised a value of its type.
+      else if (soundParts) yield* this.applyCustom(rule, node);
+    }
+    const strayNull = value === null && node.blank && node.parent && !hasRule(schema, 'NULLABLE');
+    if (strayNull && this.counts.BLOCKER === before) this.reportType(node, new Unreadable('null'));
+  }
+
+  private *visitParts(parent: Node): Walk {
+    const { items, properties = {}, bail } = parent.schema;
+    const before = this.counts.BLOCKER;
+    const part = (key: string, schema: SchemaData, value: unknown, label: string): Node => {
+      const name = parent.name ? `${parent.name}: ${label}` : label;
+      return { schema, value, name, parent, path: [...parent.path, key], blank: isBlankValue(schema, value) };
+    };
+    const record = parent.value as Record<string, unknown>;
+
+    for (const key of new Set([...Object.keys(properties), ...Object.keys(record)])) {
+      if (this.counts.BLOCKER >= MOST_ISSUES || (bail && this.counts.BLOCKER > before)) return;
+      const schema = items ?? own(properties, key);
+      if (schema) {
+        const label = items ? `${items.label ?? 'item'} ${Number(key) + 1}` : (schema.label ?? key);
+        yield* this.visit(part(key, schema, own(record, key), label));
+      } else {
+        this.report(
+          part(key, parent.schema, undefined, key.slice(0, 100)),
+          { code: 'UNKNOWN_KEY' },
+          { keys: Object.keys(properties) },
+        );
+      }
+    }
+  }
+
+  private apply(spec: RuleSpec, rule: RuleData, node: Node): void {
+    if (node.blank && !spec.presence) return;
+    if (spec.database && !this.context.found) return this.cannotRun(rule);
+    if (spec.passes(node.value as never, rule as never, this.surroundings(node))) return;
+
+    // The names of the host's tables are no business of a client's.
+    const names = spec.database ? [] : Object.keys(spec.params ?? {});
+    this.report(node, rule, Object.fromEntries(names.map((name) => [name, rule[name]])), spec.variant?.(node.value));
+  }
+
+  private *applyCustom(rule: CustomRuleData, node: Node): Walk {
+    if (node.blank && !rule.runOnEmpty) return;
+    if (!rule.check) return this.cannotRun(rule);
+    const answer = rule.check(node.value, this.context);
+    for (const { error, code, severity, path = [] } of complaintsOf(isThenable(answer) ? yield answer : answer)) {
+      const said = {
+        code: code ?? rule.as ?? rule.code,
+        severity: severity ?? rule.severity,
+        message: error || rule.message,
+      };
+      this.report({ ...node, path: [...node.path, ...path] }, said, {});
+    }
+  }
+
+  private cannotRun({ code }: RuleData): void {
+    if (!this.context.skipServerRules)
+      throw new Error(`The rule ${code} can only run in a write of settings. Pass skipServerRules to leave it out.`);
+  }
+
+  private surroundings({ parent, path, text }: Node): Surroundings {
+    const { context } = this;
+    return {
+      key: path.at(-1),
+      text,
+      timezone: context.timezone,
+      today: () => dayOf(context.now ?? new Date(), context.timezone),
+      other: (name) => (parent ? own(parent.value as Record<string, unknown>, name) : context.other?.(name)),
+      found: (rule, value) => context.found?.(rule, value) === true,
+    };
+  }
+
+  private reportType(node: Node, { variant, params = {} }: Unreadable): void {
+    const rule = variant === 'depth' ? { code: 'LIMIT' } : { code: 'TYPE', message: node.schema.message };
+    this.report(node, rule, params, variant);
+  }
+
+  private report(node: Node, rule: RuleData, params: Record<string, unknown>, variant?: string): void {
+    const severity = rule.severity === 'WARNING' ? 'WARNING' : 'BLOCKER';
+    if (++this.counts[severity] > MOST_ISSUES) return;
+
+    const others: unknown[] = Object.keys(params).length > 0 ? othersOf(rule) : [];
+    const labelOf = (name: string): string | undefined =>
+      node.parent ? own(node.parent.schema.properties, name)?.label : this.context.labelOf?.(name);
+    const shown = (value: unknown): unknown =>
+      Array.isArray(value) ? value.map(shown) : others.includes(value) ? (labelOf(value as string) ?? value) : value;
+    const words = Object.fromEntries(Object.entries(params).map(([key, value]) => [key, shown(value)]));
+    const template = rule.message ?? templateFor(rule.code, variant, this.context.messages);
+    this.issues.push({
+      code: rule.code,
+      severity,
+      message: fill(template, { ...words, name: node.name || 'The value' }),
+      path: node.path,
+      params,
+    });
+  }
+}
+
+function isBlankValue({ type }: SchemaData, value: unknown): boolean {
+  return value === undefined || (type !== 'json' && (value === null || value === ''));
+}

@@ -1,0 +1,200 @@
+import type { TableLookup } from './catalogue/database';
+import type { RuleData, RuleOptions } from './schema-data';
+
+type Scalar = string | number | boolean;
+type Texts = string | readonly string[];
+
+/** A date, `'today'`, or the name of another setting or property. */
+type Moment = string | Date;
+
+/** The catalogue's rules as methods. Each gives a new schema, and throws if the rule does not suit the type. */
+export abstract class RuleMethods {
+  protected abstract add(rule: RuleData): this;
+
+  prohibited(options?: RuleOptions): this {
+    return this.add({ code: 'PROHIBITED', ...options });
+  }
+
+  requiredIf(other: string, values: Scalar | readonly Scalar[], options?: RuleOptions): this {
+    return this.add({ code: 'REQUIRED_IF', other, values, ...options });
+  }
+
+  requiredWith(others: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'REQUIRED_WITH', others, ...options });
+  }
+
+  requiredWithAll(others: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'REQUIRED_WITH_ALL', others, ...options });
+  }
+
+  requiredWithout(others: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'REQUIRED_WITHOUT', others, ...options });
+  }
+
+  requiredWithoutAll(others: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'REQUIRED_WITHOUT_ALL', others, ...options });
+  }
+
+  /** Of a number's value, a text's characters or a list's count, as are `max`, `size` and `between`. */
+  min(min: number, options?: RuleOptions): this {
+    return this.add({ code: 'MIN', min, ...options });
+  }
+
+  max(max: number, options?: RuleOptions): this {
+    return this.add({ code: 'MAX', max, ...options });
+  }
+
+  size(size: number, options?: RuleOptions): this {
+    return this.add({ code: 'SIZE', size, ...options });
+  }
+
+  between(min: number, max: number, options?: RuleOptions): this {
+    return this.add({ code: 'BETWEEN', min, max, ...options });
+  }
+
+  digits(digits: number, options?: RuleOptions): this {
+    return this.add({ code: 'DIGITS', digits, ...options });
+  }
+
+  digitsBetween(min: number, max: number, options?: RuleOptions): this {
+    return this.add({ code: 'DIGITS_BETWEEN', min, max, ...options });
+  }
+
+  decimals(min: number, max: number = min, options?: RuleOptions): this {
+    return this.add({ code: 'DECIMALS', min, max, ...options });
+  }
+
+  /** `other` is a sibling property inside an object, and another setting at the top. */
+  gt(other: string, options?: RuleOptions): this {
+    return this.add({ code: 'GT', other, ...options });
+  }
+
+  gte(other: string, options?: RuleOptions): this {
+    return this.add({ code: 'GTE', other, ...options });
+  }
+
+  lt(other: string, options?: RuleOptions): this {
+    return this.add({ code: 'LT', other, ...options });
+  }
+
+  lte(other: string, options?: RuleOptions): this {
+    return this.add({ code: 'LTE', other, ...options });
+  }
+
+  same(other: string, options?: RuleOptions): this {
+    return this.add({ code: 'SAME', other, ...options });
+  }
+
+  different(other: string, options?: RuleOptions): this {
+    return this.add({ code: 'DIFFERENT', other, ...options });
+  }
+
+  /** Inside an object: it must equal its sibling `<key>_confirmation`. */
+  confirmed(options?: RuleOptions): this {
+    return this.add({ code: 'CONFIRMED', ...options });
+  }
+
+  email(options?: RuleOptions): this {
+    return this.add({ code: 'EMAIL', ...options });
+  }
+
+  url(options?: RuleOptions): this {
+    return this.add({ code: 'URL', ...options });
+  }
+
+  uuid(options?: RuleOptions): this {
+    return this.add({ code: 'UUID', ...options });
+  }
+
+  ip(options?: RuleOptions): this {
+    return this.add({ code: 'IP', ...options });
+  }
+
+  ipv4(options?: RuleOptions): this {
+    return this.add({ code: 'IPV4', ...options });
+  }
+
+  ipv6(options?: RuleOptions): this {
+    return this.add({ code: 'IPV6', ...options });
+  }
+
+  timezone(options?: RuleOptions): this {
+    return this.add({ code: 'TIMEZONE', ...options });
+  }
+
+  alpha(options?: RuleOptions): this {
+    return this.add({ code: 'ALPHA', ...options });
+  }
+
+  macAddress(options?: RuleOptions): this {
+    return this.add({ code: 'MAC_ADDRESS', ...options });
+  }
+
+  alphaNum(options?: RuleOptions): this {
+    return this.add({ code: 'ALPHA_NUM', ...options });
+  }
+
+  alphaDash(options?: RuleOptions): this {
+    return this.add({ code: 'ALPHA_DASH', ...options });
+  }
+
+  startsWith(values: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'STARTS_WITH', values, ...options });
+  }
+
+  endsWith(values: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'ENDS_WITH', values, ...options });
+  }
+
+  doesntStartWith(values: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'DOESNT_START_WITH', values, ...options });
+  }
+
+  doesntEndWith(values: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'DOESNT_END_WITH', values, ...options });
+  }
+
+  regex({ source, flags }: RegExp, options?: RuleOptions): this {
+    return this.add({ code: 'REGEX', pattern: source, flags, ...options });
+  }
+
+  in(values: readonly Scalar[], options?: RuleOptions): this {
+    return this.add({ code: 'IN', values, ...options });
+  }
+
+  notIn(values: readonly Scalar[], options?: RuleOptions): this {
+    return this.add({ code: 'NOT_IN', values, ...options });
+  }
+
+  before(date: Moment, options?: RuleOptions): this {
+    return this.add({ code: 'BEFORE', date, ...options });
+  }
+
+  after(date: Moment, options?: RuleOptions): this {
+    return this.add({ code: 'AFTER', date, ...options });
+  }
+
+  beforeOrEqual(date: Moment, options?: RuleOptions): this {
+    return this.add({ code: 'BEFORE_OR_EQUAL', date, ...options });
+  }
+
+  afterOrEqual(date: Moment, options?: RuleOptions): this {
+    return this.add({ code: 'AFTER_OR_EQUAL', date, ...options });
+  }
+
+  dateEquals(date: Moment, options?: RuleOptions): this {
+    return this.add({ code: 'DATE_EQUALS', date, ...options });
+  }
+
+  dateBetween(from: Moment, to: Moment, options?: RuleOptions): this {
+    return this.add({ code: 'DATE_BETWEEN', from, to, ...options });
+  }
+
+  exists(lookup: TableLookup): this {
+    return this.add({ code: 'EXISTS', ...lookup });
+  }
+
+  unique(lookup: TableLookup): this {
+    return this.add({ code: 'UNIQUE', ...lookup });
+  }
+}

@@ -1,0 +1,67 @@
+import { CATALOGUE } from './catalogue';
+import { isList } from './catalogue/params';
+import type { RuleData, ValueType } from './schema-data';
+
+const TYPE_WORDS = new Map<string, ValueType>([
+  ['string', 'text'],
+  ['integer', 'integer'],
+  ['int', 'integer'],
+  ['numeric', 'number'],
+  ['boolean', 'boolean'],
+  ['bool', 'boolean'],
+  ['array', 'array'],
+  ['object', 'object'],
+  ['date', 'date'],
+  ['json', 'json'],
+]);
+
+/** A pattern between slashes, in which a slash may be escaped or stand in a class. */
+const DELIMITED = /^\s*regex:\s*\/((?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\[])+)\/([a-z]*)\s*(?:\||$)/is;
+
+export type RuleWord = { type: ValueType } | { bail: true } | { rule: RuleData };
+
+/**
+ * Splits `required|between:1,1000`. The arguments stay text until the type is known.
+ * @param listed - The text is one entry of a list, so a bare pattern may run to its end.
+ */
+export function parseRuleString(text: string, listed: boolean): RuleWord[] {
+  const words: RuleWord[] = [];
+  for (let rest = text; rest.trim() !== '';) {
+    const [matched, pattern, flags] = DELIMITED.exec(rest) ?? [];
+    const bare = matched === undefined ? /^\s*regex:/i.exec(rest)?.[0] : undefined;
+    const taken = matched ?? (bare ? rest : `${rest.split('|', 1)[0]}|`);
+    if (matched) {
+      words.push({ rule: { code: 'REGEX', pattern, flags } });
+    } else if (bare) {
+      if (rest.includes('|') && !(listed && words.length === 0)) {
+        throw new Error(`In "${rest.trim()}", | could end the rule or belong to it. Put the pattern between slashes.`);
+      }
+      words.push({ rule: { code: 'REGEX', pattern: rest.slice(bare.length) } });
+    } else if (taken.trim() !== '|') {
+      words.push(parseWord(taken.slice(0, -1).trim()));
+    }
+    rest = rest.slice(taken.length);
+  }
+  return words;
+}
+
+function parseWord(word: string): RuleWord {
+  const colon = word.indexOf(':');
+  const name = (colon === -1 ? word : word.slice(0, colon)).trim();
+  const given =
+    colon === -1
+      ? []
+      : word
+          .slice(colon + 1)
+          .split(',')
+          .map((argument) => argument.trim());
+  const type = TYPE_WORDS.get(name.toLowerCase());
+  const spec = CATALOGUE.get(name.toUpperCase());
+  if (!type && !spec && name.toLowerCase() !== 'bail') throw new Error(`Unknown rule "${name}".`);
+
+  const rule: RuleData = { code: name.toUpperCase() };
+  for (const [param, kind] of Object.entries(spec?.params ?? {}))
+    rule[param] = isList(kind) ? given.splice(0) : given.shift();
+  if (given.length > 0) throw new Error(`The rule "${word}" has too many arguments.`);
+  return type ? { type } : spec ? { rule } : { bail: true };
+}

@@ -1,0 +1,69 @@
+export const VALUE_TYPES = [
+  'text',
+  'integer',
+  'number',
+  'boolean',
+  'select',
+  'radio',
+  'date',
+  'datetime',
+  'object',
+  'array',
+  'json',
+] as const;
+
+export type ValueType = (typeof VALUE_TYPES)[number];
+
+export type Severity = 'BLOCKER' | 'WARNING';
+
+export interface RuleOptions {
+  /** A warning is reported and the value is accepted. @defaultValue 'BLOCKER' */
+  severity?: Severity;
+  /** May use `{name}` and the rule's settings, such as `{min}`. */
+  message?: string;
+}
+
+/** A rule's code and its settings, such as `{ code: 'MIN', min: 1 }`. */
+export interface RuleData extends RuleOptions {
+  code: string;
+  [setting: string]: unknown;
+}
+
+export interface TypeOptions {
+  /** Stands for `{name}` in messages, and beside the field in a form. */
+  label?: string;
+  description?: string;
+  unit?: string;
+  /** Replaces the message for a value of the wrong type. */
+  message?: string;
+}
+
+export interface Choice<Value extends string = string> {
+  readonly value: Value;
+  readonly label?: string;
+}
+
+/** A type and its rules. It survives `JSON.stringify`, apart from the functions of custom rules. */
+export interface SchemaData extends TypeOptions {
+  readonly type: ValueType;
+  readonly rules: readonly RuleData[];
+  /** Stop at the first rule that blocks. */
+  readonly bail?: boolean;
+  readonly multiline?: boolean;
+  readonly options?: readonly Choice[];
+  /** Without it, an object may have any keys. */
+  readonly properties?: Readonly<Record<string, SchemaData>>;
+  /** Without it, a list may hold any JSON. */
+  readonly items?: SchemaData;
+}
+
+export function hasRule(schema: SchemaData, code: string): boolean {
+  return schema.rules.some((rule) => rule.code === code);
+}
+
+/** The schema and every schema inside it. */
+export function* schemasIn(schema: SchemaData): Generator<SchemaData> {
+  yield schema;
+  if (schema.items) yield* schemasIn(schema.items);
+  for (const property of Object.values(schema.properties ?? {})) yield* schemasIn(property);
+}

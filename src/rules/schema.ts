@@ -1,0 +1,119 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { RuleContext } from './context';
+import { type CustomRule, customRule } from './custom';
+import { dataOf, type RuleList, type RulesByPath } from './declaration';
+import { evaluate, evaluateEither } from './evaluate';
+import { normalize } from './normalize';
+import { type ParseResult, RuleError } from './result';
+import { RuleMethods } from './rule-methods';
+import type { RuleData, RuleOptions, SchemaData } from './schema-data';
+import { toText } from './text';
+
+/** Whether the value must be there. `'sometimes'` may be left out whatever else is said. */
+export type Presence = 'optional' | 'required' | 'sometimes';
+
+type Parsed<T, P extends Presence> = P extends 'required' ? T : T | null | undefined;
+
+/** The type of a schema's values. */
+export type Infer<S> = S extends Schema<infer T, Presence> ? T : never;
+
+/** A type with its rules. It is immutable. Make one with `s`. */
+export class Schema<T = unknown, P extends Presence = Presence> extends RuleMethods {
+  readonly data: SchemaData;
+  /** For the compiler only. */
+  declare readonly '~types'?: { value: T; presence: P };
+
+  /** @internal */
+  constructor(data: SchemaData) {
+    super();
+    this.data = normalize(data);
+  }
+
+  get '~standard'(): StandardSchemaV1.Props<unknown, Parsed<T, P>> {
+    const standard = ({ valid, value, issues }: ParseResult<unknown>): StandardSchemaV1.Result<Parsed<T, P>> =>
+      valid ? { value: value as Parsed<T, P> } : { issues: issues.filter(({ severity }) => severity === 'BLOCKER') };
+    return {
+      version: 1,
+      vendor: 'nestjs-setting-base',
+      validate: (value) => {
+        const result = evaluateEither(this.data, { value });
+        return result instanceof Promise ? result.then(standard) : standard(result);
+      },
+    };
+  }
+
+  required(options?: RuleOptions & { severity?: 'BLOCKER' }): Schema<T, P extends 'sometimes' ? P : 'required'>;
+  required(options: RuleOptions): this;
+  required(options?: RuleOptions): unknown {
+    return this.add({ code: 'REQUIRED', ...options });
+  }
+
+  /** Inside an object or a list, it may be null. */
+  nullable(): Schema<T | null, P> {
+    return this.add({ code: 'NULLABLE' });
+  }
+
+  /** Its rules apply only when it is there at all. */
+  sometimes(): Schema<T, 'sometimes'> {
+    return this.add({ code: 'SOMETIMES' }) as unknown as Schema<T, 'sometimes'>;
+  }
+
+  /** Stops at the first rule that blocks. */
+  bail(): this {
+    return this.rules('bail');
+  }
+
+  label(label: string): this {
+    return new Schema({ ...this.data, label }) as this;
+  }
+
+  /** Adds rules written as strings or as data. */
+  rules(rules: RuleList | RulesByPath): this {
+    return new Schema(dataOf(this.data, rules)) as this;
+  }
+
+  /** Adds a rule in code. It runs on the server only. */
+  custom(rule: CustomRule<T> | CustomRule<T>['check'], options?: RuleOptions): this {
+    return this.add(customRule(rule, options));
+  }
+
+  /** @throws RuleError if anything blocks */
+  parse(value: unknown, context?: RuleContext): Parsed<T, P> {
+    return valueOf(this.safeParse(value, context));
+  }
+
+  safeParse(value: unknown, context?: RuleContext): ParseResult<Parsed<T, P>> {
+    return evaluate(this.data, { value }, context) as ParseResult<Parsed<T, P>>;
+  }
+
+  async parseAsync(value: unknown, context?: RuleContext): Promise<Parsed<T, P>> {
+    return valueOf(await this.safeParseAsync(value, context));
+  }
+
+  async safeParseAsync(value: unknown, context?: RuleContext): Promise<ParseResult<Parsed<T, P>>> {
+    return (await evaluateEither(this.data, { value }, context)) as ParseResult<Parsed<T, P>>;
+  }
+
+  /** Checks a value in the form in which it is stored. */
+  safeParseText(text: string | null, context?: RuleContext): ParseResult<Parsed<T, P>> {
+    return evaluate(this.data, { text }, context) as ParseResult<Parsed<T, P>>;
+  }
+
+  /** The form in which a value is stored. */
+  format(value: T): string {
+    return toText(this.data, value);
+  }
+
+  toJSON(): SchemaData {
+    return this.data;
+  }
+
+  protected add(rule: RuleData): this {
+    return this.rules([rule]);
+  }
+}
+
+function valueOf<T>(result: ParseResult<T>): T {
+  if (!result.valid) throw new RuleError(result);
+  return result.value;
+}

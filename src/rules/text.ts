@@ -1,0 +1,72 @@
+import { DEFAULT_JSON_DEPTH, type Unreadable, ValueReader } from './read-value';
+import type { SchemaData } from './schema-data';
+
+const NUMBER = /^-?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+/** Null, and empty text in a type other than text, hold no value: the setting inherits. */
+export function isBlank(
+  schema: SchemaData | undefined,
+  text: string | null | undefined,
+): text is null | undefined | '' {
+  return text === null || text === undefined || (text === '' && schema !== undefined && schema.type !== 'text');
+}
+
+export function isJsonType({ type }: SchemaData): boolean {
+  return !['text', 'integer', 'number', 'boolean', 'select', 'radio', 'date', 'datetime'].includes(type);
+}
+
+/** Reads stored text that is not blank. With a `failure`, parts of the value or all of it are `Unreadable`. */
+export function fromText(
+  schema: SchemaData,
+  text: string,
+  maxDepth = DEFAULT_JSON_DEPTH,
+): { value: unknown; failure?: Unreadable } {
+  const reader = new ValueReader(maxDepth);
+  const value = isJsonType(schema) ? readJson(reader, schema, text, maxDepth) : readScalar(reader, schema, text);
+  return { value, failure: reader.failure };
+}
+
+/** The text for a value that is of the schema's type. */
+export function toText(schema: SchemaData, value: unknown): string {
+  if (isJsonType(schema)) return JSON.stringify(value);
+  if (value instanceof Date) return value.toISOString();
+  const text = String(value);
+  const least = schema.rules.find(({ code }) => code === 'DECIMALS')?.min as number | undefined;
+  if (typeof value !== 'number' || !least || text.includes('e')) return text;
+  const [whole, fraction = ''] = text.split('.');
+  return `${whole}.${fraction.padEnd(least, '0')}`;
+}
+
+function readScalar(reader: ValueReader, schema: SchemaData, text: string): unknown {
+  if (schema.type === 'boolean') return reader.read(schema, text === 'true' ? true : text === 'false' ? false : text);
+  if (schema.type !== 'integer' && schema.type !== 'number') return reader.read(schema, text);
+  const trimmed = text.trim();
+  if (!NUMBER.test(trimmed)) return reader.fail('number');
+  if (schema.type === 'integer' && /[.e]/i.test(trimmed)) return reader.fail('integer');
+  return reader.read(schema, Number(trimmed));
+}
+
+function readJson(reader: ValueReader, schema: SchemaData, text: string, maxDepth: number): unknown {
+  if (isDeeperThan(text, maxDepth)) return reader.tooDeep();
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(text);
+  } catch {
+    return reader.fail('json');
+  }
+  return reader.read(schema, parsed === null && schema.type !== 'json' ? text : parsed);
+}
+
+/** Told from the text, so that nothing is built for a value that will be refused. */
+function isDeeperThan(text: string, maxDepth: number): boolean {
+  let depth = 0;
+  let quoted = false;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') quoted = !quoted;
+    else if (quoted) at += Number(character === '\\');
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > maxDepth) return true;
+  }
+  return false;
+}

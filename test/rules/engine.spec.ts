@@ -1,0 +1,146 @@
+import { execFileSync } from 'node:child_process';
+import { Type } from 'class-transformer';
+import { IsInt, IsString, Max, ValidateNested } from 'class-validator';
+import { describe, expect, it } from 'vitest';
+import { z } from 'zod';
+import { combineResults, RuleError, s } from '../../src';
+
+const brief = ({ issues }: { issues: { code: string; path: string[] }[] }) =>
+  issues.map(({ code, path }) => [...path, code].join('.'));
+
+describe('results', () => {
+  const code = s.text().min(3).alpha();
+
+  it('report every rule unless bail is set', () => {
+    expect(brief(code.safeParse('1'))).toEqual(['MIN', 'ALPHA']);
+    expect(brief(code.bail().safeParse('1'))).toEqual(['MIN']);
+  });
+
+  it('accept a value with a warning, and combine to the worst', () => {
+    const warned = s
+      .integer()
+      .max(5, { severity: 'WARNING', message: '{name} is over {max}' })
+      .label('Depth')
+      .safeParse(6);
+    expect(warned).toMatchObject({ valid: true, value: 6, severity: 'WARNING', message: 'Depth is over 5' });
+    expect(combineResults(warned, code.safeParse('ab', { name: 'Code' }))).toMatchObject({
+      valid: false,
+      severity: 'BLOCKER',
+      message: 'Code must have at least 3 characters',
+    });
+  });
+
+  it("take the host's messages, and throw from parse", () => {
+    expect(() => code.parse('ab', { messages: { MIN: 'mindestens {min}' } })).toThrow('mindestens 3');
+    expect(() => code.parse(5)).toThrow(RuleError);
+  });
+});
+
+describe('nested values', () => {
+  const order = s.rules({ '': 'required', 'lines.*.qty': 'required|int|min:1', 'lines.*.max': 'int|gte:qty' });
+
+  it('carry their path', () => {
+    const value = { lines: [{ qty: 0 }, { qty: 2, max: 1, other: 1 }, {}] };
+    expect(brief(order.safeParse(value))).toEqual([
+      'lines.0.qty.MIN',
+      'lines.1.max.GTE',
+      'lines.1.other.UNKNOWN_KEY',
+      'lines.2.qty.REQUIRED',
+    ]);
+  });
+
+  it('may be null if nullable, absent if sometimes, and must match if confirmed', () => {
+    const form = s.object({
+      a: s.text().nullable(),
+      b: s.text(),
+      c: s.text().sometimes().required(),
+      pin: s.text().confirmed(),
+    });
+    expect(brief(form.safeParse({ a: null, pin: '1', pin_confirmation: '1' }))).toEqual([]);
+    expect(brief(form.safeParse({ b: null, c: '', pin: '1', pin_confirmation: '2' }))).toEqual([
+      'b.TYPE',
+      'c.REQUIRED',
+      'pin.CONFIRMED',
+    ]);
+  });
+
+  it('stop at the depth limit, however deep they go', () => {
+    const nested = (depth: number) => '['.repeat(depth) + ']'.repeat(depth);
+    expect([64, 65, 500_000].map((depth) => brief(s.json().safeParseText(nested(depth))))).toEqual([
+      [],
+      ['LIMIT'],
+      ['LIMIT'],
+    ]);
+  });
+
+  it('keep __proto__ as an ordinary key', () => {
+    const text = '{"__proto__":{"admin":true}}';
+    const { value } = s.json().safeParseText(text);
+    expect([JSON.stringify(value), (value as any).admin, ({} as any).admin]).toEqual([text, undefined, undefined]);
+    expect(brief(s.object({ admin: s.boolean() }).safeParseText(text))).toEqual(['__proto__.UNKNOWN_KEY']);
+  });
+});
+
+describe('code', () => {
+  it('runs as a custom rule, on an empty value only if it asks', async () => {
+    const even = s.integer().custom(async (n) => n % 2 === 0 || '{name} must be even');
+    expect((await even.safeParseAsync(3)).message).toBe('The value must be even');
+    expect(() => even.parse(2)).toThrow('async');
+    expect(even.safeParse(null).valid).toBe(true);
+    expect(brief(s.text().custom({ code: 'NEEDED', runOnEmpty: true, check: Boolean }).safeParse(null))).toEqual([
+      'NEEDED',
+    ]);
+  });
+
+  it('checks JSON by a Standard Schema', () => {
+    const retry = s.json(z.object({ times: z.number().max(3) }));
+    expect([{ times: 3 }, { times: 4 }].map((value) => brief(retry.safeParse(value)))).toEqual([[], ['times.SCHEMA']]);
+  });
+
+  it('checks JSON by a class-validator class', async () => {
+    class Port {
+      @IsInt() @Max(65_535) number!: number;
+    }
+    class Printer {
+      @IsString() host!: string;
+      @ValidateNested() @Type(() => Port) port!: Port;
+    }
+    const check = async (value: unknown) => brief(await s.json(Printer).safeParseAsync(value));
+    expect(await check({ host: 'a', port: { number: 1 } })).toEqual([]);
+    expect(await check({ host: 'a', port: { number: 70_000 }, more: 1 })).toEqual([
+      'more.SCHEMA',
+      'port.number.SCHEMA',
+    ]);
+    expect(await check([])).toEqual(['SCHEMA']);
+  });
+});
+
+it.each([
+  ['requird', 'Unknown rule "requird"'],
+  ['integer|min:few', /min.*"few"/],
+  ['integer|between:9,1', 'min is above its max'],
+  ['boolean|email', /email.*not for boolean/],
+  ['max:1,2', 'too many arguments'],
+  ['regex:(', /regex.*Invalid regular expression/],
+  ['date|after:2026-02-30', /after.*2026-02-30/],
+  ['exists:locations,name', /exists.*scope/],
+])('names the mistake in %s', (rules, message) => {
+  expect(() => s.rules(rules)).toThrow(message);
+});
+
+it("takes today from the domain's zone, whatever the zone of the process", () => {
+  const program = `const { s } = require('nestjs-setting-base/rules');
+    const now = new Date('2026-03-01T20:00:00Z');
+    console.log(JSON.stringify([
+      ...[undefined, 'Asia/Seoul'].flatMap((timezone) => [
+        s.date().after('today').safeParse('2026-03-02', { now, timezone }).valid,
+        s.datetime().dateEquals('today').safeParse('2026-03-01T10:00:00Z', { now, timezone }).valid,
+      ]),
+      s.datetime().safeParseText('2026-03-08T02:30:00-08:00').value,
+      s.datetime().safeParseText('2026-03-08T02:30:00').valid,
+    ]))`;
+  for (const TZ of ['UTC', 'America/Los_Angeles', 'Pacific/Kiritimati']) {
+    const output = execFileSync(process.execPath, ['-e', program], { env: { ...process.env, TZ }, encoding: 'utf8' });
+    expect(JSON.parse(output)).toEqual([true, true, false, false, '2026-03-08T10:30:00.000Z', false]);
+  }
+});

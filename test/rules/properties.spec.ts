@@ -1,0 +1,64 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { s, type Schema } from '../../src/rules';
+
+const SEEDED = { seed: 20_260_301, numRuns: 200 };
+
+const moment = fc.date({ min: new Date('0001-01-01Z'), max: new Date('9999-12-31Z'), noInvalidDate: true });
+const text = fc.string({ unit: 'grapheme' });
+
+it.each<[string, Schema<any>, fc.Arbitrary<unknown>]>([
+  ['text', s.text(), text],
+  ['integer', s.integer(), fc.maxSafeInteger()],
+  ['number', s.number(), fc.double({ noNaN: true, noDefaultInfinity: true }).map((n) => n + 0)],
+  ['boolean', s.boolean(), fc.boolean()],
+  ['select', s.select(['A5', ' A6']), fc.constantFrom('A5', ' A6')],
+  ['radio', s.radio(['1', 'true']), fc.constantFrom('1', 'true')],
+  ['date', s.date(), moment.map((date) => date.toISOString().slice(0, 10))],
+  ['datetime', s.datetime(), moment],
+  ['object', s.object({ a: s.text(), z: s.datetime() }), fc.record({ z: moment, a: text }, { noNullPrototype: true })],
+  ['array', s.array(s.integer()), fc.array(fc.integer())],
+  ['json', s.json(), fc.json().map((json) => JSON.parse(json))],
+])('keeps a value of type %s through its text', (_, schema, values) => {
+  fc.assert(
+    fc.property(values, (value) => {
+      const stored = schema.format(value);
+      const read = schema.safeParseText(stored);
+      expect([read.value, schema.format(read.value)]).toEqual([value, stored]);
+    }),
+    SEEDED,
+  );
+});
+
+type Step = [written: string, build: (schema: Schema) => Schema];
+const small = fc.nat(6);
+const word = fc.stringMatching(/^[ab1]{1,2}$/);
+const step: fc.Arbitrary<Step> = fc.oneof(
+  fc.constantFrom<Step>(
+    ['required', (x) => x.required()],
+    ['bail', (x) => x.bail()],
+    ['alpha_num', (x) => x.alphaNum()],
+    ['email', (x) => x.email()],
+    ['regex:/^(a|b)+$/i', (x) => x.regex(/^(a|b)+$/i)],
+    ['different:other', (x) => x.different('other')],
+  ),
+  small.map((n): Step => [`min:${n}`, (x) => x.min(n)]),
+  small.map((n): Step => [`digits:${n}`, (x) => x.digits(n)]),
+  fc.tuple(small, small).map(([a, b]): Step => [`between:${a},${a + b}`, (x) => x.between(a, a + b)]),
+  fc.array(word, { minLength: 1 }).map((words): Step => [`not_in:${words.join()}`, (x) => x.notIn(words)]),
+  word.map((start): Step => [`starts_with:${start}`, (x) => x.startsWith(start)]),
+);
+
+it('gives one verdict from the builder, the rule string and the JSON of either', () => {
+  fc.assert(
+    fc.property(fc.array(step, { maxLength: 5 }), fc.option(fc.oneof(word, text)), (steps, value) => {
+      const built = steps.reduce<Schema>((schema, [, build]) => build(schema), s.text());
+      const written = s.rules(steps.map(([rule]) => rule).join('|'));
+      const travelled = s.from(JSON.parse(JSON.stringify(built)));
+      expect(written.data).toEqual(built.data);
+      const context = { other: () => 'a' };
+      expect(travelled.safeParseText(value, context)).toEqual(built.safeParseText(value, context));
+    }),
+    SEEDED,
+  );
+});
