@@ -1,9 +1,27 @@
+export {
+  type Choice,
+  combineResults,
+  type CustomAnswer,
+  type CustomRule,
+  type Infer,
+  type Json,
+  type ParseResult,
+  type RuleContext,
+  type RuleData,
+  RuleError,
+  type RuleIssue,
+  type RuleResult,
+  type Schema,
+  type SchemaData,
+} from './rules';
 export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
 export type { SettingLimits } from './setting/core/limits';
 export type { SettingIdentifyInput, SettingModuleOptions } from './setting/core/options';
 export type { NewSetting, Setting, SettingPatch } from './setting/core/setting';
 export { SettingError, type SettingErrorCode } from './setting/core/setting-error';
 export type { SettingSeverity, SettingViolation } from './setting/core/violation';
+export { defineSetting, type SettingDefinition, type SettingDefinitionOptions } from './setting/registry/definition';
+export { s } from './setting/registry/schema-builder';
 export { SettingValidatorRegistry } from './setting/registry/setting-validator.registry';
 export type { SettingSnapshot } from './setting/registry/snapshot';
 export type {

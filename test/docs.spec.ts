@@ -1,36 +1,21 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { parse, validate } from 'graphql';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
+import { examplesOf, PAGES } from './support/docs';
 import { startHost } from './support/host';
 
-const PAGES = ['README.md', ...readdirSync('docs').flatMap((file) => (file.endsWith('.md') ? `docs/${file}` : []))];
-
-function examples(language: string) {
-  const found = PAGES.flatMap((page) =>
-    Array.from(
-      readFileSync(page, 'utf8').matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms')),
-      ([, code], n) => ({
-        id: `${page.replaceAll(/\W/g, '-')}-${n + 1}`,
-        code: code!,
-      }),
-    ),
-  );
-  expect(found).not.toEqual([]);
-  return found;
-}
-
-it('compiles every TypeScript example against the built package', () => {
+it('compiles every TypeScript example, and the type tests, against the built package', () => {
   const folder = resolve('test/.scratch/docs');
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  const files = examples('ts').map(({ id, code }) => {
+  const files = examplesOf('ts').map(({ id, code }) => {
     writeFileSync(join(folder, `${id}.mts`), `${code}export {};\n`);
     return join(folder, `${id}.mts`);
   });
-  const program = ts.createProgram([...files, 'test/fixtures/docs-context.d.ts'], {
+  const program = ts.createProgram([...files, 'test/fixtures/docs-context.d.ts', 'test/fixtures/types.mts'], {
     module: ts.ModuleKind.NodeNext,
     target: ts.ScriptTarget.ES2023,
     types: ['node'],
@@ -48,7 +33,7 @@ it('compiles every TypeScript example against the built package', () => {
 it('validates every GraphQL example against the schema', async () => {
   const { schema } = (await startHost()).app.get(GraphQLSchemaHost);
   expect(
-    examples('graphql').flatMap(({ id, code }) =>
+    examplesOf('graphql').flatMap(({ id, code }) =>
       validate(schema, parse(code)).map(({ message }) => `${id}: ${message}`),
     ),
   ).toEqual([]);

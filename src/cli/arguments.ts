@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { isTimeZone } from '../server/tokens';
+import { isTimeZone } from '../rules/dates';
 import { isId, MAX_ID_BYTES } from '../setting/core/text';
 
 export function parseId(text: string): string {

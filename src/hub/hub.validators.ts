@@ -1,27 +1,23 @@
-import type { SettingBatchValidator, SettingValueValidator } from '../index';
-
-/** Passes over an empty value, which means "not set". */
-export function mustBe(what: string, test: (value: string, today: string) => boolean): SettingValueValidator {
-  return ({ name, value }, { domain }) => {
-    const today = new Date().toLocaleDateString('sv', { timeZone: domain.timezone ?? 'UTC' });
-    return { valid: !value || test(value, today), error: `${name} must be ${what}` };
-  };
-}
-
-export function isTextList(value: string): boolean {
-  try {
-    const list: unknown = JSON.parse(value);
-    return Array.isArray(list) && list.every((item) => typeof item === 'string');
-  } catch {
-    return false;
-  }
-}
+import type { SettingBatchValidator, SettingCreateValidator, SettingUpdateValidator } from '../index';
+import { enableOrderSync, orderSyncUrl } from './hub.settings';
 
 export const syncNeedsUrl: SettingBatchValidator = (_patches, _existingById, { proposed, changed }) => {
   // A batch validator sees every write. Judging only the relevant ones keeps old mistakes from blocking other edits.
-  if (!changed?.has('enable-order-sync') && !changed?.has('order-sync-url')) return { valid: true };
+  if (!changed?.has(enableOrderSync.name) && !changed?.has(orderSyncUrl.name)) return { valid: true };
   return {
-    valid: proposed?.text('enable-order-sync') !== 'true' || Boolean(proposed.text('order-sync-url')),
+    valid: proposed?.text(enableOrderSync) !== 'true' || Boolean(proposed.text(orderSyncUrl)?.trim()),
     error: 'Order sync cannot be on without an order-sync-url',
   };
 };
+
+/** An update validator is for what only the old value can tell. */
+export const warnOfPostponement: SettingUpdateValidator = (existing, patch) =>
+  existing.value && patch.value && patch.value > existing.value
+    ? { valid: false, severity: 'WARNING', error: `This postpones the stocktake of ${existing.value}` }
+    : { valid: true };
+
+/** A create validator speaks once, when the row is first made. */
+export const remindToWatchInbox: SettingCreateValidator = ({ value }) =>
+  /^no-?reply@/i.test(value ?? '')
+    ? { valid: false, severity: 'WARNING', error: 'Customers will expect an answer from this address' }
+    : { valid: true };

@@ -1,1 +1,2 @@
 export { HubModule } from './hub.module';
+export * from './hub.settings';

@@ -1,8 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseEnv } from 'node:util';
 import { DEFAULT_LIMITS, requireWholeNumber, resolveLimits, type SettingLimits } from '../setting/core/limits';
 import { messageOf } from '../setting/core/log';
+import { type DefinitionsFile, readDefinitionsFile } from './definitions-file';
+import { readTextFile } from './read-text-file';
 
 /** The limits that only the standalone server applies. A host sets its own. */
 const SERVER_LIMITS = { bodyBytes: 16 * 1024 * 1024, graphqlDepth: 12, graphqlAliases: 50, graphqlTokens: 10_000 };
@@ -22,6 +24,7 @@ export interface Environment {
   port: number;
   databaseUrl: string | undefined;
   dataDir: string;
+  definitions: DefinitionsFile | undefined;
   jwt: JwtSettings;
   limits: SettingLimits;
   serverLimits: ServerLimits;
@@ -30,13 +33,7 @@ export interface Environment {
 /** Adds the variables of `.env` to those that are not set already. A host's module sees them too. */
 export function loadDotEnv(file = '.env'): void {
   if (!existsSync(file)) return;
-  const bytes = readFileSync(file);
-  // Windows PowerShell writes UTF-16. The decoder drops a byte-order mark.
-  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  const text = new TextDecoder(encoding)
-    .decode(bytes)
-    .replaceAll(/\r\n?/g, '\n')
-    .replaceAll(/^[ \t]+/gm, '');
+  const text = readTextFile(file).replaceAll(/^[ \t]+/gm, '');
   for (const [name, value] of Object.entries(parseEnv(text))) process.env[name] ??= value;
 }
 
@@ -64,6 +61,7 @@ export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Env
     port: read('PORT', parsePort) ?? 3000,
     databaseUrl: read('DATABASE_URL', parseDatabaseUrl),
     dataDir: resolve(read('SETTINGS_DATA_DIR', String) ?? '.data'),
+    definitions: read('SETTINGS_DEFINITIONS', readDefinitionsFile),
     jwt,
     ...(read('SETTINGS_LIMITS', parseLimits) ?? { limits: DEFAULT_LIMITS, serverLimits: SERVER_LIMITS }),
   };

@@ -15,6 +15,7 @@ import type { Tokens } from './tokens';
 export class StandaloneModule {
   /** Without `tokens` it has no API. */
   static register(environment: Environment, databaseUrl: string, tokens?: Tokens): DynamicModule {
+    const { definitions } = environment;
     return {
       module: StandaloneModule,
       imports: [
@@ -34,8 +35,9 @@ export class StandaloneModule {
           limits: environment.limits,
         }),
         ...(tokens ? [api(environment)] : []),
-        WmsModule.register(),
-        HubModule.register(),
+        ...(definitions
+          ? [SettingModule.forFeature({ name: definitions.path, settings: definitions.settings })]
+          : [WmsModule.register(), HubModule.register()]),
       ],
       controllers: tokens && !environment.production ? [GraphiqlController] : [],
     };

@@ -1,4 +1,6 @@
 import { createRemoteJWKSet, errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
+import { isTimeZone } from '../rules/dates';
+import { MUTATION, QUERY } from '../setting/core/caller';
 import type { SettingIdentity } from '../setting/core/identity';
 import { log, messageOf } from '../setting/core/log';
 import { SettingError } from '../setting/core/setting-error';
@@ -16,7 +18,7 @@ export interface Claims {
   privileges: string[];
 }
 
-export const ADMIN_PRIVILEGES = ['setting:query', 'setting:mutation'];
+export const ADMIN_PRIVILEGES = [QUERY, MUTATION];
 
 /** Signs and checks the standalone server's bearer tokens. */
 export class Tokens {
@@ -90,14 +92,6 @@ function identityOf(payload: JWTPayload): SettingIdentity {
     privileges: claim('privileges', (value): value is string[] => Array.isArray(value) && value.every(isText)),
     partnerDomain: partnerId === undefined ? undefined : { id: partnerId },
   };
-}
-
-export function isTimeZone(zone: unknown): boolean {
-  try {
-    return typeof zone === 'string' && Boolean(new Intl.DateTimeFormat('en', { timeZone: zone }));
-  } catch {
-    return false;
-  }
 }
 
 const badClaim = (name: string): SettingError => unauthenticated(`The token's claim "${name}" is missing or wrong.`);

@@ -2,12 +2,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { ConfigurableModuleBuilder, Module, type Provider } from '@nestjs/common';
 import { SettingConfig, type SettingModuleOptions } from './core/options';
 import { graphqlProviders } from './graphql/graphql.providers';
+import { EffectiveSettings } from './read/effective-settings';
+import { EffectiveValues } from './read/effective-values';
 import { PartnerDirectory } from './read/partner-directory';
 import { StateCache } from './read/state-cache';
 import { StoredSettings } from './read/stored-settings';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { SettingLifecycle } from './setting-lifecycle';
 import { Database } from './store/database';
+import { DatabaseRules } from './write/database-rules';
 import { SettingWriter } from './write/setting-writer';
 import { WriteQueue } from './write/write-queue';
 
@@ -47,12 +50,15 @@ function configProvider(graphql: StaticOptions['graphql']): Provider {
     {
       provide: SettingValidatorRegistry,
       inject: [SettingConfig],
-      useFactory: ({ limits }: SettingConfig) => SettingValidatorRegistry.within(limits),
+      useFactory: ({ limits, messages }: SettingConfig) => SettingValidatorRegistry.within(limits, messages),
     },
     Database,
     StateCache,
     PartnerDirectory,
+    EffectiveValues,
+    EffectiveSettings,
     StoredSettings,
+    DatabaseRules,
     WriteQueue,
     SettingWriter,
     SettingLifecycle,

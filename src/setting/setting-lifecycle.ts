@@ -9,6 +9,7 @@ import { claimDatabase } from './store/claim-database';
 import { Database } from './store/database';
 import { migrate, verifySchema } from './store/migrate';
 import { tablesOf } from './store/tables';
+import { DatabaseRules } from './write/database-rules';
 
 /** Starts the module. Nest calls it once every feature's factory has run, so no write can miss a validator. */
 @Injectable()
@@ -18,15 +19,19 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap {
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
     @Optional() @Inject(LAUNCH) private readonly launch?: Launch,
   ) {}
 
   async onModuleInit(): Promise<void> {
+    await this.registry.definitions.verify();
     const dataSource = this.findDataSource();
     const tables = await tablesOf(dataSource);
     await (this.config.migrations === 'run' || this.launch?.migrate ? migrate : verifySchema)(dataSource, tables);
     this.database.open(dataSource, tables);
     await this.database.read((session) => claimDatabase(session, this.launch?.standalone ? 'standalone' : 'host'));
+    // A deploy may migrate our tables before the host's own.
+    if (!this.launch?.migrate) await this.databaseRules.prepare(this.registry.definitions);
   }
 
   onApplicationBootstrap(): void {

@@ -6,6 +6,7 @@ import {
   type ModuleMetadata,
 } from '@nestjs/common';
 import type { SettingModuleOptions } from './core/options';
+import type { SettingDefinition } from './registry/definition';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { SettingCoreModule } from './setting-core.module';
 
@@ -16,6 +17,8 @@ export type SettingModuleAsyncOptions = ConfigurableModuleAsyncOptions<Omit<Sett
 export interface SettingFeatureOptions {
   /** Appears in errors and in the log. Features are ordered by it, and those without one come last. */
   name?: string;
+  /** Made with `defineSetting`. Two features may list the same definition. */
+  settings?: readonly SettingDefinition[];
   /** The modules that export what `inject` names. */
   imports?: ModuleMetadata['imports'];
   inject?: FactoryProvider['inject'];
@@ -48,8 +51,8 @@ export class SettingModule {
     };
   }
 
-  /** Adds a feature module's validators to the registry. */
-  static forFeature({ name, imports, inject = [], register }: SettingFeatureOptions): DynamicModule {
+  /** Adds a feature module's definitions and validators to the registry. */
+  static forFeature({ name, settings = [], imports, inject = [], register }: SettingFeatureOptions): DynamicModule {
     const feature = { name, sequence: sequence++ };
     return {
       module: SettingModule,
@@ -64,7 +67,9 @@ export class SettingModule {
                 `${name ?? 'A feature'} has settings, but the application does not import SettingModule.forRoot.`,
               );
             }
-            await register?.(registry.viewFor(feature), ...injected);
+            const view = registry.viewFor(feature);
+            view.define(settings);
+            await register?.(view, ...injected);
             return feature;
           },
         },

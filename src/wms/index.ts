@@ -1,1 +1,2 @@
 export { WmsModule } from './wms.module';
+export * from './wms.settings';

@@ -2,6 +2,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { SettingModule, type SettingValidatorRegistry } from '../index';
 import { LocationModule } from './location.module';
 import { LocationService } from './location.service';
+import { defaultLocation, waveMaxOrders, waveMinOrders, WMS_SETTINGS } from './wms.settings';
 import * as validators from './wms.validators';
 
 /** An example feature module: the settings of a warehouse. */
@@ -14,18 +15,14 @@ export class WmsModule {
       imports: [
         SettingModule.forFeature({
           name: 'WmsModule',
+          settings: WMS_SETTINGS,
           imports: [LocationModule.register(dataSource)],
           inject: [LocationService],
           register(registry: SettingValidatorRegistry, locations: LocationService) {
-            registry.registerValidator('batch-picking-limit', validators.batchPickingLimit);
-            registry.registerCreateValidator('minimum-seal-number', validators.minimumSealNumber);
-            registry.registerUpdateValidator('minimum-seal-number', validators.minimumSealNumber);
-            registry.registerValidator('stacking-option-limit', validators.stackingOptionLimit);
-            registry.registerValidator('default-location', validators.mustBeKnownTo(locations));
-            registry.registerValidator(/^wave-(min|max)-orders$/, validators.isWholeNumber);
-            registry.registerPatternValidator(/^rule-for-/, validators.sortRule, validators.sortRule);
+            registry.registerValidator(defaultLocation.name, validators.mustBeKnownTo(locations));
             registry.registerValidator(validators.isSwitchName, validators.onOrOff);
-            registry.registerCrossValidator(['wave-min-orders', 'wave-max-orders'], validators.waveRange);
+            registry.registerPatternValidator(/^rule-for-/, validators.sortRule, validators.sortRule);
+            registry.registerCrossValidator([waveMinOrders.name, waveMaxOrders.name], validators.waveRange);
           },
         }),
       ],

@@ -7,6 +7,8 @@ export const ADMIN = ['setting:query', 'setting:mutation'];
 const VIOLATION = 'name partnerDomainId index row path code severity message params';
 const ROW = `id name category description value version warnings { ${VIOLATION} }`;
 
+export const RESULT = `applied revision changes { name partnerDomainId action before after } violations { ${VIOLATION} }`;
+
 /** A GraphQL error, thrown so that a test can await it with `rejects`. */
 export class Refusal extends Error {
   readonly code: string;
@@ -132,6 +134,32 @@ export class Client {
         partnerSettings(partnerDomain: { id: $partner }, filters: $filters, sortings: $sortings) { total items { ${fields} } } }`,
       { partner, ...variables },
     );
+  }
+
+  apply(changes: object[], options: { dryRun?: boolean; comment?: string } = {}) {
+    return this.ask(
+      `mutation ($changes: [SettingChange!]!, $dryRun: Boolean, $comment: String) {
+        applySettingChanges(changes: $changes, dryRun: $dryRun, comment: $comment) { ${RESULT} } }`,
+      { changes, ...options },
+    );
+  }
+
+  set(name: string, value: string | null, partnerDomainId?: string) {
+    return this.apply([{ name, value, partnerDomainId }]);
+  }
+
+  setAll(values: Record<string, string | null>) {
+    return this.apply(Object.entries(values).map(([name, value]) => ({ name, value })));
+  }
+
+  async effective(name: string, partner?: string) {
+    const query = `query ($name: String!, $partner: String) { effectiveSettings(names: [$name], partnerDomainId: $partner) {
+      value typedValue inheritedValue hasValue source version writable category definition { schema secret } } }`;
+    return (await this.ask(query, { name, partner }))[0];
+  }
+
+  revision(): Promise<number> {
+    return this.ask('{ settingRevision }');
   }
 
   /** What the database holds, by name. */

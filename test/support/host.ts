@@ -22,7 +22,7 @@ export const PLATFORMS = ['express', 'fastify'] as const;
 
 const BODY_BYTES = 16 * 1024 * 1024;
 
-export interface HostOptions extends ModuleMetadata, Pick<SettingFeatureOptions, 'register'> {
+export interface HostOptions extends ModuleMetadata, Pick<SettingFeatureOptions, 'register' | 'settings'> {
   platform?: (typeof PLATFORMS)[number];
   database?: string;
   options?: SettingModuleOptions;
@@ -42,7 +42,7 @@ export function identify({ headers }: SettingIdentifyInput): SettingIdentity | u
 }
 
 /** Starts an application as a host would write it, on a new database unless it is given one. */
-export async function startHost({ platform = 'fastify', options, register, ...host }: HostOptions = {}) {
+export async function startHost({ platform = 'fastify', options, register, settings, ...host }: HostOptions = {}) {
   const database = host.database ?? (await createDatabase());
   const logs: { level: string; text: string }[] = [];
   const statements: string[] = [];
@@ -75,7 +75,7 @@ export async function startHost({ platform = 'fastify', options, register, ...ho
         ? []
         : [GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: true, ...host.graphql })]),
       ...(host.root ?? [SettingModule.forRoot({ identify, ...options })]),
-      ...(register ? [SettingModule.forFeature({ name: 'TestModule', register })] : []),
+      ...(register || settings ? [SettingModule.forFeature({ name: 'TestModule', settings, register })] : []),
       ...(host.imports ?? []),
     ],
     providers: host.providers,

@@ -2,6 +2,9 @@ import type { SettingDomain, SettingIdentity, SettingUser } from './identity';
 import { SettingError } from './setting-error';
 import { isId, MAX_ID_BYTES, toStorable } from './text';
 
+export const QUERY = 'setting:query';
+export const MUTATION = 'setting:mutation';
+
 /** Who reads or writes, with ids that are known to be usable. */
 export class Caller {
   readonly domainId: string;
@@ -34,8 +37,8 @@ export class Caller {
     return privilege === undefined || this.privileges === 'all' || this.privileges.includes(privilege);
   }
 
-  require(privilege: string | undefined): void {
-    if (!this.can(privilege)) throw new SettingError('FORBIDDEN', `This needs the privilege "${privilege}".`);
+  require(privilege: string | undefined, subject = 'This'): void {
+    if (!this.can(privilege)) throw new SettingError('FORBIDDEN', `${subject} needs the privilege "${privilege}".`);
   }
 
   /** The partner that a request is about: a partner's user always gets their own. */

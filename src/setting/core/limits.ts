@@ -1,3 +1,4 @@
+import { DEFAULT_JSON_DEPTH } from '../../rules/read-value';
 import type { Finding } from './violation';
 
 export interface SettingLimits {
@@ -13,6 +14,8 @@ export interface SettingLimits {
   domainRows: number;
   /** Bytes of all values in one domain. An instance holds a domain whole in memory. @defaultValue 64 MiB */
   domainBytes: number;
+  /** Levels in a JSON value; 500 at most. @defaultValue 64 */
+  jsonDepth: number;
   /** Filters, or sortings, in one list query. @defaultValue 100 */
   filters: number;
   /** Writes that may wait their turn in one process. @defaultValue 1000 */
@@ -34,6 +37,7 @@ export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
   changesPerWrite: 10_000,
   domainRows: 100_000,
   domainBytes: 64 * 1024 * 1024,
+  jsonDepth: DEFAULT_JSON_DEPTH,
   filters: 100,
   queuedWrites: 1000,
   validatorTimeoutMs: 5000,
@@ -45,6 +49,9 @@ export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
 /** Timers and PostgreSQL's time-outs both stop at this. */
 const LARGEST = 2 ** 31 - 1;
 
+/** What an index entry holds, and what the stack does. */
+const CEILINGS: Record<string, number> = { nameLength: 400, jsonDepth: 500 };
+
 export function resolveLimits(given: Partial<SettingLimits> = {}): SettingLimits {
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(given)) {
@@ -52,7 +59,7 @@ export function resolveLimits(given: Partial<SettingLimits> = {}): SettingLimits
       throw new Error(`"${name}" is not a limit. The limits are ${Object.keys(limits).join(', ')}.`);
     }
     if (value === undefined) continue;
-    requireWholeNumber(`limits.${name}`, value, name === 'nameLength' ? 400 : LARGEST);
+    requireWholeNumber(`limits.${name}`, value, CEILINGS[name]);
     limits[name as keyof SettingLimits] = value;
   }
   return limits;

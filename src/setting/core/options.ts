@@ -1,3 +1,4 @@
+import { DEFAULT_MESSAGES } from '../../rules/messages';
 import type { SettingDomain, SettingIdentity } from './identity';
 import { resolveLimits, type SettingLimits } from './limits';
 
@@ -24,6 +25,10 @@ export interface SettingModuleOptions {
   dataSource?: string;
   /** `'verify'` changes no table, and stops the start unless `setting-base migrate` has run. @defaultValue 'run' */
   migrations?: 'run' | 'verify';
+  /** May a name with no definition be created? @defaultValue 'allow' */
+  undeclared?: 'allow' | 'reject';
+  /** Replaces the rules' default messages, by code: `{ MIN: '{name}: at least {min}' }`. */
+  messages?: Readonly<Record<string, string>>;
   /** The domain's partners. When given, overrides are accepted for these only. */
   listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
   limits?: Partial<SettingLimits>;
@@ -35,6 +40,8 @@ export class SettingConfig {
   readonly listPartners: SettingModuleOptions['listPartners'];
   readonly dataSource: SettingModuleOptions['dataSource'];
   readonly migrations: 'run' | 'verify';
+  readonly undeclared: 'allow' | 'reject';
+  readonly messages: SettingModuleOptions['messages'];
   readonly limits: SettingLimits;
 
   constructor(options: SettingModuleOptions) {
@@ -47,6 +54,13 @@ export class SettingConfig {
     this.listPartners = options.listPartners;
     this.dataSource = options.dataSource;
     this.migrations = oneOf('migrations', options.migrations, ['run', 'verify']);
+    this.undeclared = oneOf('undeclared', options.undeclared, ['allow', 'reject']);
+    this.messages = options.messages;
+    for (const [key, message] of Object.entries(options.messages ?? {})) {
+      const known = Object.keys(DEFAULT_MESSAGES).some((code) => code === key || code.startsWith(`${key}.`));
+      if (!known || typeof message !== 'string')
+        throw new Error(`messages.${key} must be text, for the code of a rule.`);
+    }
     this.limits = resolveLimits(options.limits);
   }
 }

@@ -1,5 +1,5 @@
 import { type CanActivate, createParamDecorator, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
-import type { Caller } from '../core/caller';
+import { type Caller, MUTATION, QUERY } from '../core/caller';
 import type { SettingIdentifyInput } from '../core/options';
 import { Authenticator } from './authenticator';
 
@@ -40,12 +40,12 @@ abstract class AccessGuard implements CanActivate {
 
 @Injectable()
 export class QueryGuard extends AccessGuard {
-  protected readonly privilege = 'setting:query';
+  protected readonly privilege = QUERY;
 }
 
 @Injectable()
 export class MutationGuard extends AccessGuard {
-  protected readonly privilege = 'setting:mutation';
+  protected readonly privilege = MUTATION;
 }
 
 /** The caller that the guard let in. */

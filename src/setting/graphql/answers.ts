@@ -4,10 +4,11 @@ import type { Setting } from '../core/setting';
 import type { SettingViolation } from '../core/violation';
 import type { Partners } from '../read/partner-directory';
 import { described, settingOf } from '../read/row-views';
+import type { DefinitionCatalog } from '../registry/definition-catalog';
 import type { ListedRow } from '../store/list-rows';
 import { OWN, type SettingRow } from '../store/setting-row';
 import type { Change } from '../write/change';
-import type { WriteResult } from '../write/setting-writer';
+import type { WriteResult } from '../write/write-result';
 
 export interface SettingAnswer extends Setting {
   warnings: SettingViolation[];
@@ -42,7 +43,12 @@ export function overrideAnswer(
 }
 
 /** The rows that a write left, creates first. A warning about the write as a whole goes with each of them. */
-export function savedAnswers(changes: readonly Change[], result: WriteResult, caller: Caller): SettingAnswer[] {
+export function savedAnswers(
+  changes: readonly Change[],
+  result: WriteResult,
+  caller: Caller,
+  definitions: DefinitionCatalog,
+): SettingAnswer[] {
   const warnings = new Map<number | null, SettingViolation[]>();
   for (const warning of result.violations)
     warnings.set(warning.index, [...(warnings.get(warning.index) ?? []), warning]);
@@ -52,7 +58,7 @@ export function savedAnswers(changes: readonly Change[], result: WriteResult, ca
     const row = result.saved.get(index) as SettingRow;
     const own = [...(warnings.get(index) ?? []), ...(warnings.get(null) ?? [])];
     if (row.partnerId === OWN) return settingAnswer(row, caller, own);
-    const listed = { row: described(row, result.state), base: result.state.row(OWN, row.name) };
+    const listed = { row: described(row, result.proposed, definitions), base: result.proposed.row(OWN, row.name) };
     return overrideAnswer(listed, caller, result.partners, own);
   });
 }

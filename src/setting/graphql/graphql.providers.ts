@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
 import type { SettingModuleOptions } from '../core/options';
 import { Authenticator } from './authenticator';
+import { EffectiveResolver } from './effective.resolver';
 import { createPrefixedTypes } from './prefixed-types';
 import { createSettingModels } from './setting.models';
 import { createStoredMutationsResolver } from './stored-mutations.resolver';
@@ -31,5 +32,6 @@ function create(prefix: string): Type[] {
     UnauthenticatedPlugin,
     createStoredQueriesResolver(types, models),
     createStoredMutationsResolver(types, models),
+    EffectiveResolver,
   ];
 }

@@ -97,7 +97,8 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
     }
 
     private async save(changes: Change[], caller: Caller): Promise<SettingAnswer[]> {
-      return savedAnswers(changes, await this.writer.write(changes, this.registry, caller), caller);
+      const result = await this.writer.write(changes, this.registry, caller);
+      return savedAnswers(changes, result, caller, this.registry.definitions);
     }
   }
   return StoredMutationsResolver;

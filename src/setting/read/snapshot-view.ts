@@ -1,30 +1,48 @@
+import type { SettingDefinition } from '../registry/definition';
 import type { SettingSnapshot } from '../registry/snapshot';
 import { OWN } from '../store/setting-row';
-import type { DomainState, Level } from './domain-state';
+import type { DomainState } from './domain-state';
+import type { EffectiveValues } from './effective-values';
+
+/** The values that have been read, by whatever they were asked for. */
+export type Memo = Map<SettingDefinition | string, unknown>;
 
 export class SnapshotView implements SettingSnapshot {
   readonly domainId: string;
+  readonly partnerId: string | undefined;
   readonly revision: number;
-  // Truly private: the rows are shared with every other reader in the process.
-  readonly #own: Level;
-  readonly #overrides: Level | undefined;
+  // Truly private: these are shared with every other reader in the process.
+  readonly #state: DomainState;
+  readonly #values: EffectiveValues;
+  readonly #memo: Memo;
 
-  constructor(
-    state: DomainState,
-    readonly partnerId: string | undefined,
-  ) {
+  constructor(state: DomainState, partnerId: string, values: EffectiveValues, memo: Memo) {
     this.domainId = state.domainId;
+    this.partnerId = partnerId === OWN ? undefined : partnerId;
     this.revision = state.revision;
-    this.#own = state.level(OWN);
-    this.#overrides = partnerId === undefined ? undefined : state.level(partnerId);
+    this.#state = state;
+    this.#values = values;
+    this.#memo = memo;
     Object.freeze(this);
   }
 
-  get(name: string): unknown {
-    return this.text(name);
+  get<Value>(setting: SettingDefinition<Value> | string): Value {
+    const known = this.#memo.get(setting);
+    return (known === undefined ? this.#read(setting) : known) as Value;
   }
 
-  text(name: string): string | undefined {
-    return this.#overrides?.get(name)?.value ?? this.#own.get(name)?.value ?? undefined;
+  text(setting: SettingDefinition | string): string | undefined {
+    const name = typeof setting === 'string' ? setting : this.#values.definitions.require(setting).name;
+    return this.#values.text(this.#state, this.partnerId ?? OWN, name);
+  }
+
+  #read(setting: SettingDefinition | string): unknown {
+    const text = this.text(setting);
+    if (text === undefined) return undefined;
+    const declared = this.#values.definitions.get(typeof setting === 'string' ? setting : setting.name);
+    const value = declared ? declared.read(text) : text;
+    // Freezing a Date does not stop its setters, so each reader gets its own.
+    if (!declared?.holdsDates) this.#memo.set(setting, value);
+    return value;
   }
 }

@@ -1,12 +1,14 @@
+import { isThenable } from '../../rules/objects';
 import type { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { SettingError } from '../core/setting-error';
 import { type Finding, isBlocker, violationAt } from '../core/violation';
-import type { Check } from './checks';
+import { type Check, Findings } from './checks';
+import { UnreadableValueError } from './declared';
 import type { SettingValidationContext, SettingValidationResult } from './validator.types';
 
 interface Outcome {
-  finding: Finding;
+  findings: readonly Finding[];
   /** Present when the validator itself failed. */
   fault?: { error: unknown };
 }
@@ -27,12 +29,11 @@ export class CheckRunner {
     const findings: Finding[] = [];
     for (const check of checks) {
       const outcome = await this.call(check, context);
-      if (!outcome || (await this.wasAlreadySo(check, outcome, context))) continue;
+      if (outcome.findings.length === 0 || (await this.wasAlreadySo(check, outcome, context))) continue;
       if (outcome.fault) this.report(check, outcome.fault.error);
-      if (!findings.some(({ message }) => message === outcome.finding.message) || isBlocker(outcome.finding)) {
-        findings.push(outcome.finding);
-      }
-      if (isBlocker(outcome.finding)) break;
+      const said = new Set(findings.map(({ message }) => message));
+      findings.push(...outcome.findings.filter((finding) => isBlocker(finding) || !said.has(finding.message)));
+      if (outcome.findings.some(isBlocker)) break;
     }
     return findings;
   }
@@ -40,18 +41,18 @@ export class CheckRunner {
   /** A complaint that the stored row earns without the edit is not the edit's fault. */
   private async wasAlreadySo(check: Check, outcome: Outcome, context: SettingValidationContext): Promise<boolean> {
     if (!check.unedited) return false;
-    return (await this.call(check.unedited, context))?.finding.message === outcome.finding.message;
+    return (await this.call(check.unedited, context)).findings[0]?.message === outcome.findings[0]?.message;
   }
 
-  private async call(check: Check, context: SettingValidationContext): Promise<Outcome | undefined> {
+  private async call(check: Check, context: SettingValidationContext): Promise<Outcome> {
     this.deadline.throwIfExpired();
     try {
       const answer = check.call(context);
-      const finding = findingOf(check, isThenable(answer) ? await this.inTime(check, answer) : answer);
-      return finding && { finding };
+      return { findings: findingsOf(check, isThenable(answer) ? await this.inTime(check, answer) : answer) };
     } catch (error) {
       this.deadline.throwIfExpired();
-      return { finding: failure(check), fault: { error } };
+      if (error instanceof UnreadableValueError) return { findings: [unreadable(check, error)] };
+      return { findings: [failure(check)], fault: { error } };
     }
   }
 
@@ -81,7 +82,8 @@ export class CheckRunner {
   }
 }
 
-function findingOf(check: Check, answer: unknown): Finding | undefined {
+function findingsOf(check: Check, answer: unknown): readonly Finding[] {
+  if (answer instanceof Findings) return answer.list;
   if (typeof answer !== 'object' || answer === null || !('valid' in answer)) {
     throw new TypeError('It returned no result. Return { valid: true } or { valid: false, error }.');
   }
@@ -89,12 +91,25 @@ function findingOf(check: Check, answer: unknown): Finding | undefined {
   if (isThenable(answer.valid)) throw new TypeError('Its "valid" is a promise. Await it.');
 
   const { valid, error, severity, code } = answer as SettingValidationResult;
-  if (valid && !(severity === 'WARNING' && error)) return undefined;
+  if (valid && !(severity === 'WARNING' && error)) return [];
   const fallback = check.name === null ? 'Batch validation failed' : `Validation failed for setting: ${check.name}`;
+  return [
+    {
+      code: code ?? 'INVALID',
+      message: typeof error === 'string' && error !== '' ? error : fallback,
+      severity: severity === 'WARNING' ? 'WARNING' : 'BLOCKER',
+    },
+  ];
+}
+
+/** A cross validator runs again when that value is repaired, so it can be passed over. No other is sure to. */
+function unreadable({ reads }: Check, { setting }: UnreadableValueError): Finding {
+  const passedOver = reads?.includes(setting);
   return {
-    code: code ?? 'INVALID',
-    message: typeof error === 'string' && error !== '' ? error : fallback,
-    severity: severity === 'WARNING' ? 'WARNING' : 'BLOCKER',
+    code: 'UNREADABLE',
+    severity: passedOver ? 'WARNING' : 'BLOCKER',
+    message: `This could not be checked against ${setting}, whose value is not of its type. Correct that one.`,
+    params: { other: setting },
   };
 }
 
@@ -103,8 +118,4 @@ function failure({ name }: Check): Finding {
     code: 'VALIDATOR_FAILED',
     message: `${name ?? 'The change'} could not be validated, so nothing was saved. The server's log has the cause.`,
   };
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }

@@ -1,4 +1,5 @@
 import type { NewSetting, Setting, SettingPatch } from '../core/setting';
+import type { Finding } from '../core/violation';
 import type { NamedValidator, Registered, ValidatorCatalog } from './validator-catalog';
 import type { SettingBatchValidator, SettingCreateValidator, SettingValidationContext } from './validator.types';
 
@@ -10,6 +11,13 @@ export interface Check {
   call(context: SettingValidationContext): unknown;
   /** For an edit that leaves the value alone: the same call, as though nothing had been edited. */
   unedited?: Check;
+  /** For a cross validator: the settings that it is registered for. */
+  reads?: readonly string[];
+}
+
+/** The answer of a check that can have several things to say. */
+export class Findings {
+  constructor(readonly list: readonly Finding[]) {}
 }
 
 export function checksOfCreate(catalog: ValidatorCatalog, setting: NewSetting): Check[] {

@@ -5,6 +5,9 @@ import { SettingError, throwOnBlocker } from '../core/setting-error';
 import { violationAt } from '../core/violation';
 import { CheckRunner } from './check-runner';
 import { applyPatch, type Check, checkOfBatch, checksOfCreate, checksOfUpdate } from './checks';
+import type { SettingDefinition } from './definition';
+import { DefinitionCatalog } from './definition-catalog';
+import { checkOfRules } from './rule-check';
 import { type Feature, ValidatorCatalog } from './validator-catalog';
 import type {
   SettingBatchValidator,
@@ -19,13 +22,23 @@ import type {
 /** What the registry and the features' views of it have in common. */
 interface Shared {
   validators: ValidatorCatalog;
+  definitions: DefinitionCatalog;
   limits: SettingLimits;
   closed: boolean;
 }
 
-/** The validators that every write passes. Fill it from `SettingModule.forFeature`. */
+function sharedOf(limits: SettingLimits, messages?: Readonly<Record<string, string>>): Shared {
+  return {
+    validators: new ValidatorCatalog(),
+    definitions: new DefinitionCatalog(limits, messages),
+    limits,
+    closed: false,
+  };
+}
+
+/** The definitions and validators that every write passes. Fill it from `SettingModule.forFeature`. */
 export class SettingValidatorRegistry {
-  private shared: Shared = { validators: new ValidatorCatalog(), limits: DEFAULT_LIMITS, closed: false };
+  private shared: Shared = sharedOf(DEFAULT_LIMITS);
   private feature: Feature = { sequence: Number.MAX_SAFE_INTEGER };
 
   /** Checks the proposed setting on every create, update, rename and override. */
@@ -91,12 +104,15 @@ export class SettingValidatorRegistry {
 
   /** @throws SettingError with the first blocker's message */
   async validateCreate(setting: NewSetting, context: SettingValidationContext): Promise<void> {
-    await this.validate(checksOfCreate(this.validators, setting), setting.name, context);
+    await this.validate([...this.rulesOf(setting), ...checksOfCreate(this.validators, setting)], setting.name, context);
   }
 
   /** @throws SettingError with the first blocker's message */
   async validateUpdate(existing: Setting, patch: SettingPatch, context: SettingValidationContext): Promise<void> {
-    await this.validate(checksOfUpdate(this.validators, existing, patch), patch.name ?? existing.name, context);
+    const proposed = applyPatch(existing, patch);
+    const kept = proposed.name === existing.name && (proposed.value ?? null) === (existing.value ?? null);
+    const checks = [...(kept ? [] : this.rulesOf(proposed)), ...checksOfUpdate(this.validators, existing, patch)];
+    await this.validate(checks, proposed.name, context);
   }
 
   /** Runs the batch validators alone. @throws SettingError with the first blocker's message */
@@ -110,15 +126,31 @@ export class SettingValidatorRegistry {
   }
 
   /** @internal */
-  static within(limits: SettingLimits): SettingValidatorRegistry {
+  static within(limits: SettingLimits, messages?: Readonly<Record<string, string>>): SettingValidatorRegistry {
     const registry = new SettingValidatorRegistry();
-    registry.shared.limits = limits;
+    registry.shared = sharedOf(limits, messages);
     return registry;
   }
 
   /** @internal */
   get validators(): ValidatorCatalog {
     return this.shared.validators;
+  }
+
+  /** @internal */
+  get definitions(): DefinitionCatalog {
+    return this.shared.definitions;
+  }
+
+  /** @internal Whether anything judges settings together. */
+  get relatesSettings(): boolean {
+    return this.validators.batch.length + this.validators.cross.length > 0 || this.definitions.anyRelated;
+  }
+
+  /** @internal */
+  define(settings: readonly SettingDefinition[]): void {
+    this.whileOpen();
+    for (const definition of settings) this.definitions.add(definition, this.feature);
   }
 
   /** @internal The same registry, crediting what it is given to one feature however long that feature's factory takes. */
@@ -142,6 +174,12 @@ export class SettingValidatorRegistry {
       );
     }
     return this.validators;
+  }
+
+  /** Outside a write there is no transaction and no proposed state, so the rules that need those are left out. */
+  private rulesOf({ name, value }: NewSetting): Check[] {
+    const declared = this.definitions.get(name);
+    return declared ? [checkOfRules(this.definitions, declared, value ?? null, { skipServerRules: true })] : [];
   }
 
   private async validate(checks: Check[], name: string | null, context: SettingValidationContext): Promise<void> {

@@ -65,6 +65,10 @@ export class ValidatorCatalog {
     insert(this.cross, { ...register(validator, feature, `"${names.join('", "')}"`), names: [...names] });
   }
 
+  covers(name: string): boolean {
+    return this.exact.has(name) || this.patterns.some(({ matches }) => matches(name));
+  }
+
   /** Exact-name validators, then pattern validators. */
   named(name: string, on: 'create' | 'update'): NamedValidator[] {
     const applies = (entry: NamedValidator): boolean => entry.on === on || entry.on === 'both';
@@ -96,11 +100,11 @@ function matcherOf(pattern: SettingNamePattern): (name: string) => boolean {
 }
 
 function insert<Entry extends { feature: Feature }>(entries: Entry[], entry: Entry): Entry[] {
-  entries.splice(entries.findLastIndex((other) => compare(other.feature, entry.feature) <= 0) + 1, 0, entry);
+  entries.splice(entries.findLastIndex((other) => compareFeatures(other.feature, entry.feature) <= 0) + 1, 0, entry);
   return entries;
 }
 
-function compare(a: Feature, b: Feature): number {
+export function compareFeatures(a: Feature, b: Feature): number {
   const unnamedLast = Number(a.name === undefined) - Number(b.name === undefined);
   return unnamedLast || compareText(a.name ?? '', b.name ?? '') || a.sequence - b.sequence;
 }

@@ -15,6 +15,10 @@ export interface ListScope {
   /** `settings`: the domain's rows, showing this partner's overrides. `overrides`: this partner's own rows. */
   of: 'settings' | 'overrides';
   partnerId: string | undefined;
+  /** The names that the caller may not read. */
+  hidden: readonly string[];
+  /** By name, for an override whose setting has no row. */
+  categories: Readonly<Record<string, string | undefined>>;
 }
 
 export interface ListedRow {
@@ -47,7 +51,7 @@ export async function listRows(
   const { json } = await session.one<{ json: string }>(
     `WITH shown AS (
        SELECT ${['id', 'partner_id', 'name', 'version', 'created_at', 'updated_at', 'creator', 'updater'].map(own).join(', ')},
-              coalesce(b.category, '${DEFAULT_CATEGORY}') AS category,
+              coalesce(b.category, ${bind(JSON.stringify(scope.categories))}::jsonb ->> o.name, '${DEFAULT_CATEGORY}') AS category,
               b.description,
               CASE WHEN o.id IS NULL THEN b.value ELSE o.value END AS value,
               ${ofOverrides ? 'b.id' : 'NULL::uuid'} AS base_id
@@ -56,7 +60,7 @@ export async function listRows(
             (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = ${bind(scope.partnerId ?? null)}) o
        ON o.name = b.name
      ), matching AS (
-       SELECT * FROM shown WHERE ${whereOf(request.filters ?? [], bind)}
+       SELECT * FROM shown WHERE name <> ALL (${bind(scope.hidden)}) AND ${whereOf(request.filters ?? [], bind)}
      ), page AS (
        SELECT *, row_number() OVER (ORDER BY ${order}) AS place FROM matching ORDER BY ${order} ${paging}
      )

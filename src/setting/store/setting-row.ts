@@ -38,7 +38,14 @@ export function rowOf(change: RowChange): SettingRow {
   return (change.after ?? change.before) as SettingRow;
 }
 
-export function actionOf({ before, after }: RowChange): 'CREATE' | 'UPDATE' | 'DELETE' {
+/** True for an edit of the category or the description alone. */
+export function keepsValue({ before, after }: RowChange): boolean {
+  return before?.name === after?.name && before?.value === after?.value;
+}
+
+export type SettingAction = 'CREATE' | 'UPDATE' | 'DELETE';
+
+export function actionOf({ before, after }: RowChange): SettingAction {
   return before ? (after ? 'UPDATE' : 'DELETE') : 'CREATE';
 }
 

@@ -12,8 +12,9 @@ import {
 } from 'class-validator';
 import { overLimit, type SettingLimits } from '../core/limits';
 import { isStorable } from '../core/text';
-import type { Finding } from '../core/violation';
+import { type Finding, type SettingViolation, violationAt } from '../core/violation';
 import type { Change } from './change';
+import type { WriteOptions } from './write-result';
 
 const IsStorable = (): PropertyDecorator =>
   ValidateBy(
@@ -84,6 +85,24 @@ class ChangeShape {
 }
 
 const FIELDS = ['name', 'category', 'description', 'value', 'expectedVersion'] as const;
+
+/** Checks the write as a whole. */
+export function checkWrite(
+  changes: readonly Change[],
+  options: WriteOptions,
+  limits: SettingLimits,
+): SettingViolation[] {
+  const findings: Finding[] = [];
+  const comment: unknown = options.comment ?? '';
+  if (changes.length > limits.changesPerWrite)
+    findings.push(overLimit(limits, 'changesPerWrite', 'A write', 'changes'));
+  if (typeof comment !== 'string' || !isStorable(comment)) {
+    findings.push({ code: 'SHAPE', message: 'The comment must be text, without NUL or a lone surrogate.' });
+  } else if (bytes(comment) > limits.descriptionBytes) {
+    findings.push(overLimit(limits, 'descriptionBytes', 'A comment', 'bytes'));
+  }
+  return findings.map((finding) => violationAt({}, finding));
+}
 
 /** Checks what can be told from the change alone. */
 export function checkShape(change: Change, limits: SettingLimits): Finding[] {

@@ -36,3 +36,24 @@ export type Change = Origin &
   );
 
 export type ChangeOf<Kind extends Change['kind']> = Extract<Change, { kind: Kind }>;
+
+export interface SetOrReset extends Fields {
+  name: string;
+  partnerDomainId?: string | null;
+  reset?: boolean | null;
+}
+
+export function setOrReset(request: SetOrReset, index: number): Change {
+  const { name, value, description, expectedVersion, reset } = request;
+  const category = request.category ?? undefined;
+  const common = { index, name, partnerId: request.partnerDomainId ?? undefined, expectedVersion };
+  const malformed = (problem: string): Change => ({ kind: 'malformed', index, name, problem });
+  if (reset) {
+    const more = (value ?? description ?? category) !== undefined;
+    return more ? malformed('A reset removes the row, so it takes no other field.') : { kind: 'reset', ...common };
+  }
+  if (value === undefined && description === undefined && category === undefined) {
+    return malformed('A change needs a value, a category, a description or reset.');
+  }
+  return { kind: 'set', ...common, value, category, description };
+}

@@ -4,6 +4,7 @@ import { DEFAULT_CATEGORY, type SettingPatch } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
+import type { EffectiveValues } from '../read/effective-values';
 import type { Revision } from '../store/save-revision';
 import { OWN, type RowChange, type RowKey, type SettingRow } from '../store/setting-row';
 import type { Change, ChangeOf, Fields } from './change';
@@ -23,6 +24,7 @@ export class Locator {
     private readonly state: DomainState,
     private readonly caller: Caller,
     private readonly revision: Revision,
+    private readonly values: EffectiveValues,
   ) {}
 
   /** Gives nothing for a delete that matches no row. */
@@ -66,11 +68,12 @@ export class Locator {
 
   private create(change: Change & Fields, key: RowKey): Step {
     const { revision, at, writer } = this.revision;
+    const declared = this.values.definitions.get(key.name);
     const after: SettingRow = {
       id: randomUUID(),
       partnerId: key.partnerId,
       name: key.name,
-      category: key.partnerId === OWN ? (change.category ?? DEFAULT_CATEGORY) : null,
+      category: key.partnerId === OWN ? (change.category ?? declared?.definition.category ?? DEFAULT_CATEGORY) : null,
       description: change.description ?? null,
       value: change.value ?? null,
       version: revision,
@@ -106,7 +109,7 @@ export class Locator {
     const key = { partnerId: this.caller.partnerFor(change.partnerId) ?? OWN, name: change.name };
     const before = this.state.row(key.partnerId, key.name);
     if (change.kind === 'reset') return { ...key, change, before };
-    if (key.partnerId !== OWN && (change.category !== undefined || change.description !== undefined)) {
+    if (key.partnerId !== OWN && (change.category ?? change.description ?? undefined) !== undefined) {
       return {
         ...key,
         ...malformed('An override has a value only. Its category and description are those of its setting.'),

@@ -1,5 +1,6 @@
+import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
-import { OWN } from '../store/setting-row';
+import { keepsValue, OWN } from '../store/setting-row';
 import type { Step } from './locate';
 import type { Plan } from './plan';
 
@@ -20,6 +21,7 @@ export class Perspectives {
   constructor(
     private readonly plan: Plan,
     private readonly partners: Partners,
+    private readonly values: EffectiveValues,
   ) {
     for (const step of plan.steps) {
       const steps = this.stepsByLevel.get(step.partnerId) ?? [];
@@ -53,14 +55,14 @@ export class Perspectives {
   }
 
   private build(partnerId: string): Perspective {
-    const inherited = (name: string): boolean => (this.plan.proposed.row(partnerId, name)?.value ?? null) === null;
+    const inherited = (name: string): boolean => !this.values.holdsValue(this.plan.proposed.row(partnerId, name));
     const perspective: Perspective = { partnerId, changed: new Map(), updates: [] };
     for (const level of new Set([OWN, partnerId])) {
       for (const step of this.stepsByLevel.get(level) ?? []) {
         const { before, after } = step;
         const seen = (name: string): boolean => level === partnerId || inherited(name);
         if (before && after && seen(after.name)) perspective.updates.push(step);
-        if (before?.name === after?.name && before?.value === after?.value) continue;
+        if (keepsValue(step)) continue;
         for (const row of [before, after]) if (row && seen(row.name)) perspective.changed.set(row.name, step);
       }
     }

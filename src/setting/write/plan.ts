@@ -1,21 +1,26 @@
 import type { Caller } from '../core/caller';
-import { overLimit, type SettingLimits } from '../core/limits';
+import { overLimit } from '../core/limits';
+import type { SettingConfig } from '../core/options';
 import { type Finding, type SettingViolation, violationAt } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
+import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import type { Revision } from '../store/save-revision';
 import { keyOf, OWN, type RowKey, type SettingRow } from '../store/setting-row';
 import type { Change } from './change';
-import { checkShape } from './change-shape';
+import { checkShape, checkWrite } from './change-shape';
 import { Locator, type Step } from './locate';
+import type { WriteOptions } from './write-result';
 
 export interface PlanInput {
   changes: readonly Change[];
+  options: WriteOptions;
   current: DomainState;
   revision: Revision;
   caller: Caller;
   partners: Partners;
-  limits: SettingLimits;
+  values: EffectiveValues;
+  config: SettingConfig;
 }
 
 /** What a write would do, before any validator has seen it. */
@@ -42,22 +47,25 @@ export function planWrite(input: PlanInput): Plan {
 
 /** Applies the store's own rules: shapes, versions, unique names, and what overrides depend on. */
 class Planner {
-  private readonly violations: SettingViolation[] = [];
+  private readonly violations: SettingViolation[];
   private readonly locator: Locator;
 
   constructor(private readonly input: PlanInput) {
-    this.locator = new Locator(input.current, input.caller, input.revision);
+    this.violations = checkWrite(input.changes, input.options, input.config.limits);
+    this.locator = new Locator(input.current, input.caller, input.revision, input.values);
   }
 
   plan(): Plan {
     const { current, revision } = this.input;
-    const located = this.once(this.input.changes.flatMap((change) => this.locate(change) ?? []));
+    const changes = this.violations.length > 0 ? [] : this.input.changes;
+    const located = this.once(changes.flatMap((change) => this.locate(change) ?? []));
     const changing = located.filter(({ before, after }) => before !== after);
     const steps = this.withFreeNames([...changing, ...this.movedOverrides(changing, located)]);
 
     const cleared = steps.flatMap(({ before }) => before ?? []);
     const written = steps.flatMap(({ after }) => after ?? []);
     const proposed = steps.length === 0 ? current : current.with(revision, cleared, written);
+    this.checkUndeclared(steps);
     this.checkOverrides(steps, proposed);
     this.checkTotals(proposed);
 
@@ -66,7 +74,9 @@ class Planner {
   }
 
   private locate(change: Change): Step | undefined {
-    const findings = checkShape(change, this.input.limits);
+    const { name, target } = change as { name?: unknown; target?: string };
+    this.requireWrite(name, target);
+    const findings = checkShape(change, this.input.config.limits);
     if (change.kind === 'malformed' || findings.length > 0) {
       for (const finding of findings) this.refuse({ change, name: this.nameOf(change) }, finding);
       return undefined;
@@ -74,6 +84,7 @@ class Planner {
     const step = this.locator.locate(change);
     if (!step) return undefined;
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
+    this.requireWrite(step.name, step.before?.name);
 
     const expected = 'expectedVersion' in change ? change.expectedVersion : undefined;
     const actual = step.before?.version ?? 0;
@@ -85,12 +96,17 @@ class Planner {
     });
   }
 
+  private requireWrite(...names: unknown[]): void {
+    const { caller, values } = this.input;
+    for (const name of names) if (typeof name === 'string') values.definitions.requireWrite(caller, name);
+  }
+
   /** The best name for a change that never reached its row. */
   private nameOf(change: Change): string | undefined {
     const { name, target, id } = change as { name?: unknown; target?: string; id?: string };
     const row =
       typeof id === 'string' && this.input.caller.partnerId === undefined ? this.input.current.rowById(id) : undefined;
-    return target ?? (typeof name === 'string' ? name.slice(0, this.input.limits.nameLength) : row?.name);
+    return target ?? (typeof name === 'string' ? name.slice(0, this.input.config.limits.nameLength) : row?.name);
   }
 
   /** Two changes to one row would undo each other. Deleting it twice does no harm. */
@@ -147,8 +163,23 @@ class Planner {
     return refused.size === 0 ? steps : steps.filter(({ change }) => !refused.has(change));
   }
 
+  /** Rows that are already there can still be edited and removed. */
+  private checkUndeclared(steps: Step[]): void {
+    if (this.input.config.undeclared === 'allow') return;
+    for (const step of steps) {
+      const named = step.partnerId === OWN && step.after && step.before?.name !== step.name;
+      if (named && !this.input.values.definitions.get(step.name)) {
+        this.refuse(step, { code: 'UNDECLARED', message: `${step.name} is not a setting of this application.` });
+      }
+    }
+  }
+
   private checkOverrides(steps: Step[], proposed: DomainState): void {
-    const removals = steps.filter(({ partnerId, after }) => partnerId === OWN && !after);
+    const { definitions } = this.input.values;
+    const removals = steps.filter(
+      ({ partnerId, name, after, change }) =>
+        partnerId === OWN && !after && (change.kind === 'delete' || !definitions.get(name)),
+    );
     const overridden = new Set(proposed.overridesOf(new Set(removals.map(({ name }) => name))).map(({ name }) => name));
     for (const step of removals) {
       if (overridden.has(step.name) && !proposed.row(OWN, step.name)) {
@@ -159,11 +190,15 @@ class Planner {
       }
     }
     for (const step of steps) {
+      if (step.partnerId === OWN || !step.after) continue;
+      const declared = definitions.get(step.name);
       // An override that only follows a rename stays, even if its partner has left the list.
-      if (step.partnerId === OWN || !step.after || step.change.kind === 'update') continue;
-      if (!this.input.partners.accepts(step.partnerId)) {
+      const moved = step.change.kind === 'update';
+      if (declared?.definition.partnerOverride === false) {
+        this.refuse(step, { code: 'NO_OVERRIDE', message: `${step.name} is the same for every partner.` });
+      } else if (!moved && !this.input.partners.accepts(step.partnerId)) {
         this.refuse(step, { code: 'UNKNOWN_PARTNER', message: `${step.partnerId} is not a partner of this domain.` });
-      } else if (!proposed.row(OWN, step.name)) {
+      } else if (!declared && !proposed.row(OWN, step.name)) {
         this.refuse(step, { code: 'NOT_FOUND', message: `Setting not found: ${step.name}` });
       }
     }
@@ -171,7 +206,8 @@ class Planner {
 
   /** A domain that is already past a limit may still shrink. */
   private checkTotals({ totals }: DomainState): void {
-    const { current, limits } = this.input;
+    const { current } = this.input;
+    const { limits } = this.input.config;
     if (totals.rows > Math.max(limits.domainRows, current.totals.rows)) {
       this.violations.push(violationAt({}, overLimit(limits, 'domainRows', 'A domain', 'settings and overrides')));
     }

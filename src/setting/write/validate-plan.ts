@@ -1,28 +1,36 @@
 import type { EntityManager } from 'typeorm';
+import type { RuleContext } from '../../rules';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
 import type { NewSetting, Setting } from '../core/setting';
 import { isBlocker, type SettingViolation, violationAt } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
+import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import { described, settingOf } from '../read/row-views';
-import { SnapshotView } from '../read/snapshot-view';
 import { CheckRunner } from '../registry/check-runner';
 import { type Check, checkOfBatch, checksOfCreate, checksOfNewOverride, checksOfUpdate } from '../registry/checks';
+import { checkOfRules } from '../registry/rule-check';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { SettingSnapshot } from '../registry/snapshot';
 import type { SettingValidationContext } from '../registry/validator.types';
-import { keyOf, OWN, type SettingRow } from '../store/setting-row';
+import { keepsValue, keyOf, OWN, type SettingRow } from '../store/setting-row';
+import type { Candidate } from './database-rules';
 import { patchOf, type Step } from './locate';
 import { type Perspective, Perspectives } from './perspective';
 import { type Plan, violationOf } from './plan';
+import { relatedChecks } from './related-checks';
 
 export interface ValidationInput {
   plan: Plan;
   registry: SettingValidatorRegistry;
+  values: EffectiveValues;
   caller: Caller;
   partners: Partners;
-  manager: EntityManager;
+  manager: EntityManager | undefined;
+  /** Gives what the database rules need in order to judge these values. */
+  lookUp(candidates: readonly Candidate[]): Promise<RuleContext>;
   deadline: Deadline;
   limits: SettingLimits;
 }
@@ -42,45 +50,64 @@ class PlanValidator {
 
   constructor(private readonly input: ValidationInput) {
     this.runner = new CheckRunner(input.deadline, input.limits.validatorTimeoutMs);
-    this.perspectives = new Perspectives(input.plan, input.partners);
+    this.perspectives = new Perspectives(input.plan, input.partners, input.values);
     for (const violation of input.plan.violations) this.add(violation);
   }
 
   async run(): Promise<SettingViolation[]> {
+    await this.checkEach();
+    if (this.input.plan.steps.length > 0 && this.input.registry.relatesSettings) await this.checkAllTogether();
+    // A value that this write has been told off for need not be blamed again by those who read it.
+    const repeats = ({ code, params, partnerDomainId }: SettingViolation): boolean =>
+      code === 'UNREADABLE' && isAmong(this.blocked, partnerDomainId ?? OWN, params?.other as string);
+    const kept = this.violations.filter((violation) => !repeats(violation));
+    return (kept.some(isBlocker) ? kept : this.violations).sort(
+      (a, b) => (a.index ?? Number.MAX_VALUE) - (b.index ?? Number.MAX_VALUE),
+    );
+  }
+
+  private async checkEach(): Promise<void> {
     const { plan, registry } = this.input;
-    for (const step of plan.steps) await this.checkStep(step);
-
-    const { batch, cross } = registry.validators;
-    if (plan.steps.length > 0 && batch.length + cross.length > 0) {
-      const invalid = new Set(this.blocked);
-      const saidOfDomain = new Set<string>();
-      for (const perspective of this.perspectives.all()) {
-        for (const violation of await this.checkTogether(perspective, invalid)) {
-          // A partner that inherits the domain's mistake need not repeat it.
-          const complaint = `${violation.name}\0${violation.message}`;
-          if (perspective.partnerId === OWN) saidOfDomain.add(complaint);
-          else if (saidOfDomain.has(complaint)) continue;
-          this.add(violation);
-        }
-      }
+    const candidates = new Map<Step, Candidate>();
+    for (const step of plan.steps) {
+      const declared = step.after && !keepsValue(step) && registry.definitions.get(step.name);
+      if (declared) candidates.set(step, { declared, text: step.after.value });
     }
-    return this.violations.sort((a, b) => (a.index ?? Number.MAX_VALUE) - (b.index ?? Number.MAX_VALUE));
+    const looked = [...candidates.values()].filter(({ declared }) => declared.databaseRules.length > 0);
+    const answers = looked.length > 0 ? await this.input.lookUp(looked) : {};
+
+    for (const step of plan.steps) {
+      await this.check(step, this.checksOfRemoval(step));
+      const candidate = candidates.get(step);
+      const rules = candidate ? [checkOfRules(registry.definitions, candidate.declared, candidate.text, answers)] : [];
+      await this.check(step, [...rules, ...this.validatorsOf(step)]);
+    }
   }
 
-  private async checkStep(step: Step): Promise<void> {
-    const checks = this.checksOf(step);
+  private async check(step: Step, checks: Check[]): Promise<void> {
     if (checks.length === 0) return;
-    for (const finding of await this.runner.run(checks, this.contextOf(step.partnerId)))
-      this.add(violationOf(step, finding));
+    const place = { change: step.change, partnerId: step.partnerId, name: checks[0]?.name ?? step.name };
+    for (const finding of await this.runner.run(checks, this.contextOf(step.partnerId))) {
+      this.add(violationOf(place, finding));
+    }
   }
 
-  private checksOf(step: Step): Check[] {
+  /** A required setting with no default cannot be deleted, reset or renamed away. */
+  private checksOfRemoval({ partnerId, before, after }: Step): Check[] {
+    const { plan, registry } = this.input;
+    if (partnerId !== OWN || !before || before.name === after?.name || plan.proposed.row(OWN, before.name)) return [];
+    const declared = registry.definitions.get(before.name);
+    if (!declared || declared.defaultText !== undefined) return [];
+    return [checkOfRules(registry.definitions, declared, undefined, { only: ({ code }) => code === 'REQUIRED' })];
+  }
+
+  private validatorsOf(step: Step): Check[] {
     const { plan, registry } = this.input;
     const { before, after } = step;
-    if (!after) return [];
-    if (before?.name === after.name)
+    if (!after || !registry.validators.covers(after.name)) return [];
+    if (before?.name === after.name) {
       return checksOfUpdate(registry.validators, this.setting(before, plan.current), patchOf(step));
-
+    }
     const { name, category, description, value } = this.setting(after, plan.proposed);
     const created: NewSetting = { name, category, description, value };
     if (step.partnerId === OWN) return checksOfCreate(registry.validators, created);
@@ -88,24 +115,33 @@ class PlanValidator {
     return checksOfNewOverride(registry.validators, created, inherited && this.setting(inherited, plan.proposed));
   }
 
-  /** Cross and batch validators. */
+  private async checkAllTogether(): Promise<void> {
+    const invalid = new Set(this.blocked);
+    const saidOfDomain = new Set<string>();
+    for (const perspective of this.perspectives.all()) {
+      for (const violation of await this.checkTogether(perspective, invalid)) {
+        // A partner that inherits the domain's mistake need not repeat it.
+        const complaint = `${violation.name}\0${violation.message}`;
+        if (perspective.partnerId === OWN) saidOfDomain.add(complaint);
+        else if (saidOfDomain.has(complaint)) continue;
+        this.add(violation);
+      }
+    }
+  }
+
+  /** Rules between settings, then cross and batch validators. */
   private async checkTogether(
     { partnerId, changed, updates }: Perspective,
     invalid: ReadonlySet<string>,
   ): Promise<SettingViolation[]> {
     const { plan, registry } = this.input;
+    const context = this.contextOf(partnerId);
     const violations: SettingViolation[] = [];
-    const isInvalid = (name: string): boolean =>
-      invalid.has(keyOf({ partnerId, name })) || invalid.has(keyOf({ partnerId: OWN, name }));
+    const isInvalid = (name: string): boolean => isAmong(invalid, partnerId, name);
 
-    for (const { names, validator, label } of registry.validators.cross) {
-      const name = names.find((candidate) => changed.has(candidate));
-      // A value that failed by itself would only earn a second, misleading message here.
-      if (name === undefined || names.some(isInvalid)) continue;
-      const check: Check = { label, name, call: (context) => validator(context.proposed as SnapshotView, context) };
-      for (const finding of await this.runner.run([check], this.contextOf(partnerId))) {
-        violations.push(violationOf({ change: (changed.get(name) as Step).change, name, partnerId }, finding));
-      }
+    for (const check of relatedChecks(registry, context.proposed as SettingSnapshot, changed, isInvalid)) {
+      const place = { change: (changed.get(check.cause) as Step).change, name: check.name, partnerId };
+      for (const finding of await this.runner.run([check], context)) violations.push(violationOf(place, finding));
     }
 
     if (registry.validators.batch.length > 0) {
@@ -114,7 +150,7 @@ class PlanValidator {
         updates.map(({ before }) => [(before as SettingRow).id, this.setting(before as SettingRow, plan.current)]),
       );
       for (const entry of registry.validators.batch) {
-        const findings = await this.runner.run([checkOfBatch(entry, patches, existingById)], this.contextOf(partnerId));
+        const findings = await this.runner.run([checkOfBatch(entry, patches, existingById)], context);
         violations.push(...findings.map((finding) => violationAt({ partnerId }, finding)));
       }
     }
@@ -126,7 +162,7 @@ class PlanValidator {
     const known = this.contexts.get(partnerId);
     if (known) return known;
 
-    const { plan, caller, partners, manager, deadline } = this.input;
+    const { plan, caller, partners, manager, deadline, values } = this.input;
     const { perspectives } = this;
     let changed: ReadonlySet<string> | undefined;
     const context: SettingValidationContext = {
@@ -134,7 +170,7 @@ class PlanValidator {
       user: caller.user,
       partnerDomain: partnerId === OWN ? undefined : partners.describe(partnerId),
       manager,
-      proposed: new SnapshotView(plan.proposed, partnerId || undefined),
+      proposed: values.snapshot(plan.proposed, partnerId),
       get changed() {
         return (changed ??= new Set(perspectives.of(partnerId).changed.keys()));
       },
@@ -147,7 +183,8 @@ class PlanValidator {
   }
 
   private setting(row: SettingRow, state: DomainState): Required<Setting> {
-    return settingOf(described(row, state), this.input.caller.domain);
+    const { values, caller } = this.input;
+    return settingOf(described(row, state, values.definitions), caller.domain);
   }
 
   private add(violation: SettingViolation): void {
@@ -155,4 +192,8 @@ class PlanValidator {
     const { name, partnerDomainId } = violation;
     if (name !== null && isBlocker(violation)) this.blocked.add(keyOf({ partnerId: partnerDomainId ?? OWN, name }));
   }
+}
+
+function isAmong(keys: ReadonlySet<string>, partnerId: string, name: string): boolean {
+  return keys.size > 0 && (keys.has(keyOf({ partnerId, name })) || keys.has(keyOf({ partnerId: OWN, name })));
 }

@@ -1,0 +1,80 @@
+import { defineSetting, s } from '../index';
+
+export const supportEmail = defineSetting({
+  name: 'support-email',
+  category: 'company',
+  description: 'Where customers write for help',
+  schema: s.text().email(),
+});
+
+export const hubTimeZone = defineSetting({
+  name: 'hub-time-zone',
+  category: 'company',
+  description: 'The zone of the times on orders and reports',
+  schema: s.text().timezone(),
+  default: 'UTC',
+});
+
+const sync = { category: 'orders', group: 'Order sync' };
+
+export const enableOrderSync = defineSetting({
+  ...sync,
+  name: 'enable-order-sync',
+  description: "Exchanges orders with the shop's system",
+  schema: s.boolean(),
+  default: false,
+});
+
+export const orderSyncUrl = defineSetting({
+  ...sync,
+  name: 'order-sync-url',
+  label: 'Order sync URL',
+  description: "The address of the shop's system",
+  schema: s.text().url(),
+});
+
+export const orderSyncMode = defineSetting({
+  ...sync,
+  name: 'order-sync-mode',
+  description: 'Which side starts the exchange',
+  schema: s.radio([
+    { value: 'pull', label: 'We fetch orders' },
+    { value: 'push', label: 'The shop sends orders' },
+  ]),
+  default: 'pull',
+});
+
+export const orderSyncMinutes = defineSetting({
+  ...sync,
+  name: 'order-sync-minutes',
+  description: 'Time between two exchanges',
+  unit: 'minutes',
+  schema: s.integer().between(1, 1440),
+  default: 15,
+});
+
+export const nextStocktake = defineSetting({
+  name: 'next-stocktake',
+  category: 'storage',
+  description: 'No orders are shipped on this day',
+  schema: s.date().after('today'),
+});
+
+export const allowedCarriers = defineSetting({
+  name: 'allowed-carriers',
+  category: 'shipping',
+  description: 'The carriers that an order may name',
+  schema: s.array(s.text({ label: 'Carrier' }).required().max(60)).max(20),
+  default: [],
+});
+
+export const HUB_SETTINGS = [
+  supportEmail,
+  hubTimeZone,
+  enableOrderSync,
+  orderSyncUrl,
+  orderSyncMode,
+  orderSyncMinutes,
+  nextStocktake,
+  allowedCarriers,
+];

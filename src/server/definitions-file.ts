@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import { parse } from 'yaml';
+import { defineSetting, type SettingDefinition } from '../index';
+import { s, type SchemaDeclaration } from '../rules';
+import { isRecord, refuseUnknownKeys, within } from '../rules/objects';
+import type { SchemaData } from '../rules/schema-data';
+import { fromText } from '../rules/text';
+import { DEFINITION_KEYS } from '../setting/registry/declared';
+import { readTextFile } from './read-text-file';
+
+const SCHEMA_KEYS = ['type', 'rules', 'options', 'properties', 'items', 'multiline', 'bail', 'message'];
+
+export interface DefinitionsFile {
+  path: string;
+  settings: SettingDefinition[];
+}
+
+/** JSON is YAML too, so one parser serves both, and refuses a key that stands twice in either. */
+export function readDefinitionsFile(path: string): DefinitionsFile {
+  if (!existsSync(path)) throw new Error(`There is no file ${path}.`);
+  const text = readTextFile(path);
+  const entries = within(path, () => {
+    const content: unknown = parseDocument(text);
+    if (!isRecord(content) || !Array.isArray(content.settings)) throw new Error('It needs a list named "settings".');
+    refuseUnknownKeys(content, ['settings']);
+    return content.settings as unknown[];
+  });
+  const settings = entries.map((entry, index) => {
+    const name = isRecord(entry) && typeof entry.name === 'string' ? `"${entry.name}"` : `number ${index + 1}`;
+    return within(`The setting ${name} in ${path}`, () => definitionOf(entry));
+  });
+  return { path, settings };
+}
+
+function parseDocument(text: string): unknown {
+  try {
+    return parse(text, { merge: true, logLevel: 'error' });
+  } catch (cause) {
+    // The first line has the cause and the place. The rest is an excerpt.
+    throw new Error((cause as Error).message.replace(/:?\n.*/s, '.'), { cause });
+  }
+}
+
+function definitionOf(entry: unknown): SettingDefinition {
+  if (!isRecord(entry) || typeof entry.name !== 'string') throw new Error('It needs a "name" that is text.');
+  refuseUnknownKeys(entry, [...DEFINITION_KEYS.filter((key) => key !== 'schema'), ...SCHEMA_KEYS]);
+  const part = (ofSchema: boolean): object =>
+    Object.fromEntries(Object.entries(entry).filter(([key]) => SCHEMA_KEYS.includes(key) === ofSchema));
+  const schema = s.from(part(true) as SchemaDeclaration);
+  return defineSetting({ ...part(false), name: entry.name, schema, default: defaultOf(schema.data, entry.default) });
+}
+
+/** A default may also be written as it would be stored: "100" for 100. */
+function defaultOf(schema: SchemaData, given: unknown): unknown {
+  if (typeof given !== 'string' || schema.type === 'json') return given;
+  const { value, failure } = fromText(schema, given);
+  return failure ? given : value;
+}

@@ -1,0 +1,39 @@
+import type { SchemaData } from '../../rules';
+import { needsDatabase } from '../../rules/catalogue';
+import type { Declared } from '../registry/declared';
+import type { DefinitionCatalog } from '../registry/definition-catalog';
+import type { DefinitionModel } from './effective.models';
+
+export function definitionAnswers({ all }: DefinitionCatalog): Map<Declared | undefined, DefinitionModel> {
+  return new Map(
+    all.map((declared, position) => {
+      const { name, data, definition, defaultText } = declared;
+      const answer: DefinitionModel = {
+        name,
+        position,
+        type: data.type,
+        label: data.label,
+        group: definition.group,
+        unit: definition.unit ?? data.unit,
+        hidden: definition.hidden ?? false,
+        secret: false,
+        partnerOverride: definition.partnerOverride ?? true,
+        defaultValue: defaultText,
+        schema: withoutServerRules(data),
+      };
+      return [declared, answer];
+    }),
+  );
+}
+
+/** A browser could not run them, and the names of the host's tables are no business of a client's. */
+function withoutServerRules({ rules, items, properties, ...rest }: SchemaData): SchemaData {
+  return {
+    ...rest,
+    rules: rules.filter((rule) => rule.code !== 'CUSTOM' && !needsDatabase(rule)),
+    items: items && withoutServerRules(items),
+    properties:
+      properties &&
+      Object.fromEntries(Object.entries(properties).map(([key, part]) => [key, withoutServerRules(part)])),
+  };
+}

@@ -1,0 +1,75 @@
+import { Field, InputType, Int } from '@nestjs/graphql';
+import { Allow } from 'class-validator';
+import type { SettingViolation } from '../core/violation';
+import type { SettingDiff } from '../write/write-result';
+import { SettingJson } from './scalars';
+import { enumOf, Model, ViolationModel } from './shared.models';
+
+const Source = enumOf('SettingSource', 'UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER');
+export const Action = enumOf('SettingAction', 'CREATE', 'UPDATE', 'DELETE');
+
+@Model('SettingDefinition')
+export class DefinitionModel {
+  @Field(() => String) name!: string;
+  @Field(() => String) type!: string;
+  @Field(() => String, { nullable: true }) label?: string;
+  @Field(() => String, { nullable: true }) group?: string;
+  @Field(() => String, { nullable: true }) unit?: string;
+  @Field(() => Boolean) hidden!: boolean;
+  @Field(() => Boolean) secret!: boolean;
+  @Field(() => Boolean) partnerOverride!: boolean;
+  @Field(() => String, { nullable: true }) defaultValue?: string;
+  @Field(() => Int, { description: 'Its place in the order of declaration.' }) position!: number;
+
+  @Field(() => SettingJson, { description: 'The type and the rules that can run in a browser, for s.from.' })
+  schema!: unknown;
+}
+
+@Model('EffectiveSetting')
+export class EffectiveSettingModel {
+  @Field(() => String) name!: string;
+  @Field(() => String, { nullable: true }) category?: string;
+  @Field(() => String, { nullable: true }) description?: string;
+  @Field(() => String, { nullable: true }) value?: string;
+
+  @Field(() => SettingJson, { nullable: true, description: 'Null if what is stored cannot be read as the type.' })
+  typedValue?: unknown;
+
+  @Field(() => String, { nullable: true, description: 'What a reset would leave.' })
+  inheritedValue?: string;
+
+  @Field(() => Boolean) hasValue!: boolean;
+  @Field(() => Source) source!: string;
+  @Field(() => Int, { description: 'Of the row at the level asked for; 0 when there is none.' }) version!: number;
+  @Field(() => Boolean) writable!: boolean;
+  @Field(() => DefinitionModel, { nullable: true }) definition?: DefinitionModel;
+}
+
+@Model('SettingDiff')
+class DiffModel implements SettingDiff {
+  @Field(() => String) name!: string;
+  @Field(() => String, { nullable: true }) previousName!: string | null;
+  @Field(() => String, { nullable: true }) partnerDomainId!: string | null;
+  @Field(() => Action) action!: SettingDiff['action'];
+  @Field(() => String, { nullable: true }) before!: string | null;
+  @Field(() => String, { nullable: true }) after!: string | null;
+}
+
+@Model('SettingChangeResult')
+export class ChangeResultModel {
+  @Field(() => Boolean) applied!: boolean;
+  @Field(() => Int) revision!: number;
+  @Field(() => [DiffModel], { description: 'What changed, or would change.' }) changes!: SettingDiff[];
+  @Field(() => [ViolationModel]) violations!: SettingViolation[];
+}
+
+@InputType('SettingChange', { description: 'Sets a value, whether or not a row exists. With reset, removes the row.' })
+export class SettingChangeInput {
+  @Allow() @Field(() => String) name!: string;
+  @Allow() @Field(() => String, { nullable: true }) partnerDomainId?: string | null;
+  @Allow() @Field(() => String, { nullable: true }) value?: string | null;
+  @Allow() @Field(() => Boolean, { nullable: true }) reset?: boolean | null;
+  @Allow() @Field(() => String, { nullable: true }) category?: string | null;
+  @Allow() @Field(() => String, { nullable: true }) description?: string | null;
+  @Allow() @Field(() => Int, { nullable: true }) expectedVersion?: number | null;
+}

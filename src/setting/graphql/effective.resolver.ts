@@ -1,0 +1,65 @@
+import { Inject, UseFilters, UseGuards } from '@nestjs/common';
+import { Args, Int, Mutation, Query, Resolver } from '@nestjs/graphql';
+import type { Caller } from '../core/caller';
+import type { SettingDomain } from '../core/identity';
+import { EffectiveSettings } from '../read/effective-settings';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { setOrReset } from '../write/change';
+import { SettingWriter } from '../write/setting-writer';
+import { type SettingChangeResult, summaryOf } from '../write/write-result';
+import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
+import { definitionAnswers } from './definition-answers';
+import { ChangeResultModel, EffectiveSettingModel, SettingChangeInput } from './effective.models';
+import { SettingErrorFilter } from './setting-error.filter';
+import { DomainModel } from './shared.models';
+
+@Resolver()
+@UseFilters(SettingErrorFilter)
+export class EffectiveResolver {
+  private definitions: ReturnType<typeof definitionAnswers> | undefined;
+
+  constructor(
+    @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+  ) {}
+
+  @Query(() => [EffectiveSettingModel], {
+    description:
+      'Every declared or stored setting that the caller may read, all at one revision, at least minRevision.',
+  })
+  @UseGuards(QueryGuard)
+  async effectiveSettings(
+    @CurrentCaller() caller: Caller,
+    @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
+    @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
+    @Args('minRevision', { type: () => Int, nullable: true }) minRevision?: number | null,
+  ): Promise<EffectiveSettingModel[]> {
+    const definitions = (this.definitions ??= definitionAnswers(this.registry.definitions));
+    const settings = await this.effective.list(caller, { names, partnerId, minRevision });
+    return settings.map((setting) => Object.assign(setting, { definition: definitions.get(setting.declared) }));
+  }
+
+  @Query(() => Int)
+  @UseGuards(QueryGuard)
+  settingRevision(@CurrentCaller() caller: Caller): Promise<number> {
+    return this.effective.revision(caller);
+  }
+
+  @Query(() => [DomainModel], { description: "The host's list of partners, else those that have overrides." })
+  @UseGuards(QueryGuard)
+  settingPartners(@CurrentCaller() caller: Caller): Promise<SettingDomain[]> {
+    return this.effective.partners(caller);
+  }
+
+  @Mutation(() => ChangeResultModel, { description: 'With dryRun, blockers come back in the result.' })
+  @UseGuards(MutationGuard)
+  async applySettingChanges(
+    @CurrentCaller() caller: Caller,
+    @Args('changes', { type: () => [SettingChangeInput] }) changes: SettingChangeInput[],
+    @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
+    @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
+  ): Promise<SettingChangeResult> {
+    return summaryOf(await this.writer.write(changes.map(setOrReset), this.registry, caller, { dryRun, comment }));
+  }
+}

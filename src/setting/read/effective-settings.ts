@@ -1,0 +1,116 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { type Caller, MUTATION } from '../core/caller';
+import type { SettingDomain } from '../core/identity';
+import { DEFAULT_CATEGORY } from '../core/setting';
+import { SettingError } from '../core/setting-error';
+import { compareText } from '../core/text';
+import { type Declared, UnreadableValueError } from '../registry/declared';
+import { OWN } from '../store/setting-row';
+import type { DomainState } from './domain-state';
+import { EffectiveValues, type SettingSource } from './effective-values';
+import { PartnerDirectory } from './partner-directory';
+import { StateCache } from './state-cache';
+
+export interface EffectiveSetting {
+  name: string;
+  category: string;
+  description: string | undefined;
+  value: string | undefined;
+  typedValue: unknown;
+  inheritedValue: string | undefined;
+  hasValue: boolean;
+  source: SettingSource;
+  version: number;
+  writable: boolean;
+  declared: Declared | undefined;
+}
+
+export interface EffectiveRequest {
+  names?: readonly string[] | null;
+  partnerId?: string | null;
+  minRevision?: number | null;
+}
+
+/** What a caller may see of the values in force. */
+@Injectable()
+export class EffectiveSettings {
+  constructor(
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+  ) {}
+
+  /** In the order asked for, else by name. */
+  async list(caller: Caller, request: EffectiveRequest): Promise<EffectiveSetting[]> {
+    const partnerId = caller.partnerFor(request.partnerId || undefined) ?? OWN;
+    const state = await this.stateOf(caller, request.minRevision ?? 0);
+    const { definitions } = this.values;
+    const stored = (level: string): string[] => Array.from(state.level(level).entries(), ([name]) => name);
+    const names =
+      request.names?.filter((name) => definitions.get(name) ?? state.row(OWN, name) ?? state.row(partnerId, name)) ??
+      [...definitions.all.map(({ name }) => name), ...stored(OWN), ...stored(partnerId)].sort(compareText);
+    return [...new Set(names)]
+      .filter((name) => definitions.canRead(caller, name))
+      .map((name) => this.describe(caller, state, partnerId, name));
+  }
+
+  async revision(caller: Caller): Promise<number> {
+    return (await this.stateOf(caller, 0)).revision;
+  }
+
+  async partners(caller: Caller): Promise<SettingDomain[]> {
+    const partners = await this.directory.of(caller);
+    if (caller.partnerId !== undefined) return [partners.describe(caller.partnerId)];
+    if (partners.listed) return Array.from(partners.listed, ([id, { name }]) => ({ id, name }));
+    const state = await this.stateOf(caller, 0);
+    const hidden = this.values.definitions.hiddenFrom(caller);
+    return state
+      .partnerIds()
+      .filter((id) => state.level(id).size > hidden.filter((name) => state.row(id, name)).length)
+      .sort(compareText)
+      .map((id) => ({ id }));
+  }
+
+  private async stateOf({ domainId }: Caller, minRevision: number): Promise<DomainState> {
+    const state = await this.cache.refresh(domainId);
+    if (state.revision >= minRevision) return state;
+    throw new SettingError('BAD_USER_INPUT', `There is no revision ${minRevision}. The latest is ${state.revision}.`);
+  }
+
+  private describe(caller: Caller, state: DomainState, partnerId: string, name: string): EffectiveSetting {
+    const { values } = this;
+    const declared = values.definitions.get(name);
+    const own = state.row(OWN, name);
+    const row = values.rowInForce(state, partnerId, name);
+    const value = row?.value ?? declared?.defaultText;
+    // A partner's user sees the values in force for it, and not what its override hides.
+    const veiled = caller.partnerId !== undefined && row?.partnerId === partnerId;
+    const inherited = partnerId === OWN ? undefined : values.rowInForce(state, OWN, name);
+    const overridable = partnerId === OWN || declared?.definition.partnerOverride !== false;
+    return {
+      name,
+      category: declared?.definition.category ?? own?.category ?? DEFAULT_CATEGORY,
+      description: own?.description ?? declared?.description,
+      value,
+      get typedValue() {
+        return declared && value !== undefined ? readable(declared, value) : value;
+      },
+      inheritedValue: veiled ? undefined : (inherited?.value ?? declared?.defaultText),
+      hasValue: value !== undefined,
+      source: values.sourceOf(row, name),
+      version: state.row(partnerId, name)?.version ?? 0,
+      writable: overridable && caller.can(MUTATION) && values.definitions.canWrite(caller, name),
+      declared,
+    };
+  }
+}
+
+/** One bad value must not fail the list that an administrator needs in order to repair it. */
+function readable(declared: Declared, text: string): unknown {
+  try {
+    return declared.read(text);
+  } catch (error) {
+    if (error instanceof UnreadableValueError) return null;
+    throw error;
+  }
+}

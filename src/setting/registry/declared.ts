@@ -1,0 +1,111 @@
+import { needsDatabase, othersOf } from '../../rules/catalogue';
+import { evaluate } from '../../rules/evaluate';
+import { deepFreeze, isRecord, refuseUnknownKeys } from '../../rules/objects';
+import { type RuleData, type SchemaData, schemasIn } from '../../rules/schema-data';
+import { fromText, isBlank, toText } from '../../rules/text';
+import type { SettingLimits } from '../core/limits';
+import { SettingError } from '../core/setting-error';
+import { isStorable } from '../core/text';
+import type { SettingDefinition } from './definition';
+import type { Feature } from './validator-catalog';
+
+const LABELS = ['name', 'category'] as const;
+const TEXTS = ['group', 'label', 'description', 'unit'] as const;
+const SWITCHES = ['hidden', 'partnerOverride'] as const;
+
+export const DEFINITION_KEYS = [...LABELS, ...TEXTS, ...SWITCHES, 'schema', 'default', 'privileges'];
+
+export class UnreadableValueError extends SettingError {
+  constructor(
+    readonly setting: string,
+    reason: string | undefined,
+  ) {
+    super(
+      'INTERNAL_SERVER_ERROR',
+      `The stored value of ${setting} cannot be read (${reason}). Correct it or reset it.`,
+    );
+  }
+}
+
+/** A definition that an application has registered, with what is worked out from it once. */
+export class Declared {
+  readonly name: string;
+  readonly data: SchemaData;
+  readonly defaultText: string | undefined;
+  /** The rules that read other settings. */
+  readonly related: readonly RuleData[];
+  readonly databaseRules: readonly RuleData[];
+  readonly holdsDates: boolean;
+
+  constructor(
+    readonly definition: SettingDefinition,
+    readonly feature: Feature,
+    private readonly limits: SettingLimits,
+  ) {
+    checkShape(definition, limits);
+    const { name, schema, label = schema.data.label } = definition;
+    this.name = name;
+    this.data = label === undefined ? schema.data : { ...schema.data, label };
+    if (this.data.rules.some(({ code }) => code === 'CONFIRMED')) {
+      throw new Error('The rule confirmed is for a property inside an object.');
+    }
+    this.related = this.data.rules.filter((rule) => othersOf(rule).length > 0);
+    const parts = [...schemasIn(this.data)];
+    this.holdsDates = parts.some(({ type }) => type === 'datetime');
+    const rules = parts.flatMap((part) => part.rules);
+    if (rules.some(({ code, check }) => code === 'CUSTOM' && typeof check !== 'function')) {
+      throw new Error('A custom rule needs its function, so it can only be written in code.');
+    }
+    this.databaseRules = rules.filter(needsDatabase);
+    this.defaultText = this.textOfDefault();
+  }
+
+  get description(): string | undefined {
+    return this.definition.description ?? this.data.description;
+  }
+
+  /** Reads text that is not blank as the setting's type. It applies no rule. */
+  read(text: string): unknown {
+    const { value, failure } = fromText(this.data, text, this.limits.jsonDepth);
+    if (!failure) return deepFreeze(value);
+    throw new UnreadableValueError(this.name, this.checkType({ text }).message);
+  }
+
+  /** Tells whether a value is of the type, whatever the rules say. */
+  checkType(subject: Parameters<typeof evaluate>[1]): ReturnType<typeof evaluate> {
+    return evaluate(this.data, subject, { name: this.name, jsonDepth: this.limits.jsonDepth, only: () => false });
+  }
+
+  private textOfDefault(): string | undefined {
+    const given = this.definition.default;
+    if (given === undefined || (given === null && this.data.type !== 'json')) return undefined;
+    const { valid, value, message } = this.checkType({ value: given });
+    if (!valid) throw new Error(`Its default is not of its type: ${message}.`);
+    const text = value === '' && this.data.type !== 'json' ? '' : toText(this.data, value);
+    return isBlank(this.data, text) ? undefined : text;
+  }
+}
+
+function checkShape(definition: SettingDefinition, { nameLength }: SettingLimits): void {
+  refuseUnknownKeys(definition, DEFINITION_KEYS);
+  if (!Array.isArray(definition.schema?.data?.rules)) throw new Error('Its "schema" must be made with s.');
+  for (const key of LABELS) {
+    const text: unknown = key === 'name' ? definition.name : (definition[key] ?? 'general');
+    const usable = typeof text === 'string' && isStorable(text) && /\S/.test(text) && !/\p{Cc}/u.test(text);
+    if (!usable || Array.from(text).length > nameLength) {
+      throw new Error(`Its "${key}" must be text of 1 to ${nameLength} characters, with no control characters.`);
+    }
+  }
+  for (const key of TEXTS) {
+    if (typeof (definition[key] ?? '') !== 'string') throw new Error(`Its "${key}" must be text.`);
+  }
+  for (const key of SWITCHES) {
+    if (typeof (definition[key] ?? true) !== 'boolean') throw new Error(`Its "${key}" must be true or false.`);
+  }
+  const { privileges = {} } = definition;
+  const names: unknown[] = isRecord(privileges) ? Object.values(privileges) : [privileges];
+  if (!isRecord(privileges) || names.some((name) => name !== undefined && (typeof name !== 'string' || !name))) {
+    throw new Error('Its "privileges" must be { read, write }, each the name of one privilege.');
+  }
+  refuseUnknownKeys(privileges, ['read', 'write']);
+}

@@ -1,0 +1,132 @@
+import { othersOf } from '../../rules/catalogue';
+import { evaluateEither } from '../../rules/evaluate';
+import { checkOthers } from '../../rules/normalize';
+import { isRecord, within } from '../../rules/objects';
+import type { RuleContext, RuleData } from '../../rules';
+import type { Caller } from '../core/caller';
+import type { SettingLimits } from '../core/limits';
+import { Declared } from './declared';
+import type { SettingDefinition } from './definition';
+import { compareFeatures, type Feature } from './validator-catalog';
+
+/** The definitions of one application. */
+export class DefinitionCatalog {
+  private readonly byName = new Map<string, Declared>();
+  /** By a setting's name, the definitions whose rules between settings it takes part in. */
+  private readonly relatedTo = new Map<string, Set<Declared>>();
+  private readonly restricted: Declared[] = [];
+  private ordered: Declared[] | undefined;
+
+  constructor(
+    private readonly limits: SettingLimits,
+    readonly messages?: Readonly<Record<string, string>>,
+  ) {}
+
+  add(definition: SettingDefinition, feature: Feature): void {
+    if (!isRecord(definition)) {
+      throw new Error(`The settings of ${nameOf(feature)} must come from defineSetting. Look for a circular import.`);
+    }
+    const earlier = this.byName.get(definition.name);
+    if (earlier?.definition === definition) return;
+    if (earlier) {
+      const [first, second] = [earlier.feature, feature].sort(compareFeatures).map(nameOf);
+      throw new Error(
+        earlier.feature === feature
+          ? `"${definition.name}" is defined twice in ${first}. Keep one.`
+          : `"${definition.name}" is defined twice, by ${first} and ${second}. Export one definition and import it in both.`,
+      );
+    }
+    const declared = within(placeOf(definition, feature), () => new Declared(definition, feature, this.limits));
+    this.byName.set(declared.name, declared);
+    this.ordered = undefined;
+    if (definition.privileges?.read) this.restricted.push(declared);
+    for (const name of declared.related.flatMap((rule) => [declared.name, ...othersOf(rule)])) {
+      this.relatedTo.set(name, (this.relatedTo.get(name) ?? new Set<Declared>()).add(declared));
+    }
+  }
+
+  get(name: string): Declared | undefined {
+    return this.byName.get(name);
+  }
+
+  /** A definition that nobody registered has no rules applied to its writes, so reading by it would mislead. */
+  require({ name }: SettingDefinition): Declared {
+    const declared = this.byName.get(name);
+    if (declared) return declared;
+    throw new Error(`"${name}" is not registered. List it in SettingModule.forFeature({ settings }).`);
+  }
+
+  /** By feature, and then as listed. */
+  get all(): readonly Declared[] {
+    return (this.ordered ??= [...this.byName.values()].sort((a, b) => compareFeatures(a.feature, b.feature)));
+  }
+
+  get anyRelated(): boolean {
+    return this.relatedTo.size > 0;
+  }
+
+  related(name: string): Iterable<Declared> {
+    return this.relatedTo.get(name) ?? [];
+  }
+
+  canRead(caller: Caller, name: string): boolean {
+    return caller.can(this.byName.get(name)?.definition.privileges?.read);
+  }
+
+  canWrite(caller: Caller, name: string): boolean {
+    return this.canRead(caller, name) && caller.can(this.byName.get(name)?.definition.privileges?.write);
+  }
+
+  requireRead(caller: Caller, name: string): void {
+    caller.require(this.byName.get(name)?.definition.privileges?.read, name);
+  }
+
+  /** A write's answer, and its refusals, tell of the stored value. So a writer must also be a reader. */
+  requireWrite(caller: Caller, name: string): void {
+    this.requireRead(caller, name);
+    caller.require(this.byName.get(name)?.definition.privileges?.write, name);
+  }
+
+  hiddenFrom(caller: Caller): string[] {
+    return this.restricted.flatMap(({ name }) => (this.canRead(caller, name) ? [] : name));
+  }
+
+  contextFor({ name }: Declared, timezone?: string): RuleContext {
+    const labelOf = (other: string): string | undefined => this.byName.get(other)?.data.label;
+    return { name, timezone, labelOf, messages: this.messages, jsonDepth: this.limits.jsonDepth };
+  }
+
+  /** What can be checked only when every feature has registered. */
+  async verify(): Promise<void> {
+    for (const declared of this.all) {
+      const place = placeOf(declared.definition, declared.feature);
+      within(place, () => checkOthers(declared.data, declared.name, (name) => this.get(name)?.data, 'defined setting'));
+      const complaint = await this.complaintAboutDefault(declared);
+      if (complaint) throw new Error(`${place}: Its default breaks its own rules: ${complaint}.`);
+    }
+  }
+
+  private async complaintAboutDefault(declared: Declared): Promise<string | undefined> {
+    if (declared.defaultText === undefined) return undefined;
+    const check = async (only: (rule: RuleData) => boolean): Promise<string | undefined> => {
+      const context = { ...this.contextFor(declared), skipServerRules: true, only, other };
+      const { valid, message } = await evaluateEither(declared.data, { text: declared.defaultText }, context);
+      return valid ? undefined : message;
+    };
+    const other = (name: string): unknown => {
+      const { defaultText } = this.get(name) as Declared;
+      return defaultText === undefined ? undefined : this.get(name)?.read(defaultText);
+    };
+    // An application that starts today must start tomorrow. And a custom rule may need a write's context, and throw.
+    const timeless = (rule: RuleData): boolean => ![rule.date, rule.from, rule.to].includes('today');
+    return check(timeless).catch(() => check((rule) => timeless(rule) && rule.code !== 'CUSTOM'));
+  }
+}
+
+function nameOf({ name }: Feature): string {
+  return name ?? 'a feature with no name';
+}
+
+export function placeOf({ name }: SettingDefinition, feature: Feature): string {
+  return `The setting "${name}"${feature.name === undefined ? '' : ` in ${feature.name}`}`;
+}

@@ -1,0 +1,42 @@
+import type { Infer, Schema } from '../../rules';
+
+interface Description {
+  name: string;
+  /** Also the category of a new row. @defaultValue 'general' */
+  category?: string;
+  /** A heading inside the category. */
+  group?: string;
+  /** Stands for the name in messages and in the page. */
+  label?: string;
+  description?: string;
+  unit?: string;
+  /** Kept off the page. The API still has it: use `privileges` to restrict that. */
+  hidden?: boolean;
+  /** `false` refuses partners' overrides. @defaultValue true */
+  partnerOverride?: boolean;
+  /** Needed beside `setting:query` and `setting:mutation`. A writer needs both of them. */
+  privileges?: { read?: string; write?: string };
+}
+
+export interface SettingDefinitionOptions<S extends Schema = Schema> extends Description {
+  schema: S;
+  /** Never stored, so a new default reaches every domain that has no value of its own. */
+  default?: NoInfer<Infer<S>>;
+}
+
+/** `Value` is what a read gives. It includes `undefined` when there is no default. */
+export interface SettingDefinition<Value = unknown> extends Readonly<Description> {
+  readonly schema: Schema;
+  readonly default: Value;
+}
+
+/** Declares a setting. List it in `SettingModule.forFeature({ settings })`, which checks it at the start. */
+export function defineSetting<S extends Schema>(
+  options: SettingDefinitionOptions<S> & { default: NoInfer<Infer<S>> },
+): SettingDefinition<Infer<S>>;
+export function defineSetting<S extends Schema>(
+  options: SettingDefinitionOptions<S>,
+): SettingDefinition<Infer<S> | undefined>;
+export function defineSetting(options: SettingDefinitionOptions): SettingDefinition {
+  return Object.freeze({ ...options, default: options.default });
+}

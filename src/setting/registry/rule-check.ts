@@ -1,0 +1,33 @@
+import type { RuleContext, RuleResult } from '../../rules';
+import { evaluateEither } from '../../rules/evaluate';
+import type { Finding } from '../core/violation';
+import { type Check, Findings } from './checks';
+import type { Declared } from './declared';
+import type { DefinitionCatalog } from './definition-catalog';
+
+/** A definition's rules as a check. Without an `only`, those between settings are left out. */
+export function checkOfRules(
+  definitions: DefinitionCatalog,
+  declared: Declared,
+  text: string | null | undefined,
+  more: RuleContext,
+): Check {
+  return {
+    label: `in the definition of "${declared.name}"`,
+    name: declared.name,
+    call(context) {
+      // Inherited and not copied, as the context works out some of its fields only when they are read.
+      const whole: RuleContext = Object.assign(
+        Object.create(context) as object,
+        definitions.contextFor(declared, context.domain.timezone),
+        { only: (rule) => !declared.related.includes(rule), ...more } satisfies RuleContext,
+      );
+      const result = evaluateEither(declared.data, { text }, whole);
+      return result instanceof Promise ? result.then(findingsOf) : findingsOf(result);
+    },
+  };
+}
+
+function findingsOf({ issues }: RuleResult): Findings {
+  return new Findings(issues satisfies Finding[]);
+}

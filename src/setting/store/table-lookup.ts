@@ -1,0 +1,106 @@
+import type { DataSource, EntityTarget, ObjectLiteral } from 'typeorm';
+import type { RowCondition, TableLookup as LookupRule } from '../../rules';
+import { isDay } from '../../rules/dates';
+import { isStorable } from '../core/text';
+import type { Bind } from './list-conditions';
+import type { Session } from './session';
+import { quote } from './tables';
+
+interface Column {
+  sql: string;
+  /** What to cast a text to, so that the column's index serves. */
+  cast: string;
+  /** A text that the cast refused would abort the transaction. It matches no row. */
+  accepts(text: string): boolean;
+}
+
+interface Source {
+  table: string;
+  column: Column;
+  scope: Column | undefined;
+  where: [string, RowCondition[string]][];
+  ignore: [string, RowCondition[string]][];
+}
+
+const ACCEPTED: readonly [RegExp, string | undefined, (text: string) => boolean][] = [
+  [/^(smallint|integer|bigint)$/, 'bigint', (text) => /^-?(0|[1-9]\d{0,17})$/.test(text)],
+  [/^numeric$/, undefined, (text) => /^-?\d{1,100}(\.\d{1,100})?(e[+-]?\d{1,3})?$/.test(text)],
+  [/^uuid$/, undefined, (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)],
+  [/^date$/, undefined, (text) => isDay(text) && !text.startsWith('0000')],
+  [/(^|\.)citext$/, undefined, isStorable],
+];
+
+/** An `exists` or `unique` rule as SQL on the host's tables. */
+export class TableLookup {
+  private constructor(private readonly sources: readonly Source[]) {}
+
+  /** Throws unless the tables and columns exist. */
+  static async prepare(session: Session, dataSource: DataSource, rule: LookupRule): Promise<TableLookup> {
+    const sources: Source[] = [];
+    for (const entity of rule.entity ? [rule.entity].flat() : [undefined]) {
+      const metadata = entity && dataSource.getMetadata(entity as EntityTarget<ObjectLiteral>);
+      const { table, types } = await findTable(session, metadata?.tablePath ?? (rule.table as string));
+      const nameOf = (given: string): string => {
+        const name = metadata?.findColumnWithPropertyPath(given)?.databaseName ?? given;
+        if (!Object.hasOwn(types, name)) throw new Error(`The table ${table} has no column "${given}".`);
+        return name;
+      };
+      const conditions = (condition: RowCondition = {}): Source['where'] =>
+        Object.entries(condition).map(([given, value]) => [quote(nameOf(given)), value]);
+      const deleted = metadata?.deleteDateColumn?.databaseName;
+      sources.push({
+        table,
+        column: columnOf(nameOf(rule.column), types),
+        scope: rule.scope === 'global' ? undefined : columnOf(nameOf(rule.scope), types),
+        where: conditions({ ...(deleted && { [deleted]: null }), ...rule.where }),
+        ignore: conditions(rule.ignore),
+      });
+    }
+    return new TableLookup(sources);
+  }
+
+  /** Equal for two rules that ask the same question. */
+  get signature(): string {
+    return JSON.stringify(this.sources);
+  }
+
+  /** Gives those of the values that some row has, in one query. */
+  async find(session: Session, domainId: string, values: readonly string[]): Promise<Set<string>> {
+    const parameters: unknown[] = [];
+    const bind: Bind = (value) => `$${parameters.push(value)}`;
+    const selects = this.sources.map(({ table, column, scope, where, ignore }) => {
+      const conditions = [`${column.sql} = wanted.value::${column.cast}`, ...where.map((pair) => matches(pair, bind))];
+      if (scope) conditions.push(`${scope.sql} = ${bind(scope.accepts(domainId) ? domainId : null)}::${scope.cast}`);
+      if (ignore.length > 0)
+        conditions.push(`(${ignore.map((pair) => matches(pair, bind)).join(' AND ')}) IS NOT TRUE`);
+      return `SELECT value FROM unnest(${bind(values.filter((text) => column.accepts(text)))}::text[]) AS wanted (value)
+              WHERE EXISTS (SELECT FROM ${table} t WHERE ${conditions.join(' AND ')})`;
+    });
+    const found = await session.query<{ value: string }>(selects.join(' UNION '), parameters);
+    return new Set(found.map(({ value }) => value));
+  }
+}
+
+/** A name with no schema is looked for in the data source's schema first. */
+async function findTable(session: Session, name: string): Promise<{ table: string; types: Record<string, string> }> {
+  const quoted = name.split('.', 2).map(quote).join('.');
+  const { schema } = session.tables;
+  const [found] = await session.query<{ table: string; types: string }>(
+    `SELECT attrelid::regclass::text AS table, json_object_agg(attname, format_type(atttypid, NULL))::text AS types
+     FROM pg_attribute WHERE attrelid = coalesce(to_regclass($1), to_regclass($2)) AND attnum > 0 GROUP BY attrelid`,
+    [schema && !name.includes('.') ? `${schema}.${quoted}` : quoted, quoted],
+  );
+  if (!found) throw new Error(`There is no table "${name}".`);
+  return { table: found.table, types: JSON.parse(found.types) as Record<string, string> };
+}
+
+function columnOf(name: string, types: Record<string, string>): Column {
+  const type = types[name] as string;
+  const [, cast = type, accepts] = ACCEPTED.find(([pattern]) => pattern.test(type)) ?? [];
+  const sql = `t.${quote(name)}`;
+  return accepts ? { sql, cast, accepts } : { sql: `${sql}::text`, cast: 'text', accepts: isStorable };
+}
+
+function matches([column, value]: Source['where'][number], bind: Bind): string {
+  return value === null ? `t.${column} IS NULL` : `t.${column} = ANY (${bind([value].flat())})`;
+}

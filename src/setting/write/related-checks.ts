@@ -1,0 +1,59 @@
+import type { RuleData } from '../../rules';
+import { othersOf } from '../../rules/catalogue';
+import { fromText } from '../../rules/text';
+import type { Check } from '../registry/checks';
+import type { Declared } from '../registry/declared';
+import type { DefinitionCatalog } from '../registry/definition-catalog';
+import { checkOfRules } from '../registry/rule-check';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { SettingSnapshot } from '../registry/snapshot';
+
+export interface RelatedCheck extends Check {
+  name: string;
+  /** The changed setting that makes it run. */
+  cause: string;
+}
+
+/**
+ * The rules between settings, and the cross validators, that these changes call for.
+ * @param invalid - A value that failed by itself would only earn a second, misleading message here.
+ */
+export function relatedChecks(
+  { definitions, validators }: SettingValidatorRegistry,
+  proposed: SettingSnapshot,
+  changed: ReadonlyMap<string, unknown> | ReadonlySet<string>,
+  invalid: (name: string) => boolean,
+): RelatedCheck[] {
+  const causeAmong = (names: readonly string[]): string | undefined =>
+    names.some(invalid) ? undefined : names.find((name) => changed.has(name));
+  const involved = new Set<Declared>();
+  for (const name of changed.keys()) for (const declared of definitions.related(name)) involved.add(declared);
+
+  const checks: RelatedCheck[] = [];
+  for (const declared of involved) {
+    const text = proposed.text(declared.name);
+    const causeOf = (rule: RuleData): string | undefined => causeAmong([declared.name, ...othersOf(rule)]);
+    const due = declared.related.filter((rule) => causeOf(rule) !== undefined);
+    // A bad stored value never blocks an edit to another setting.
+    if (!due[0] || (text !== undefined && !declared.checkType({ text }).valid)) continue;
+    const check = checkOfRules(definitions, declared, text, {
+      only: (rule) => due.includes(rule),
+      other: (name) => valueOf(definitions, proposed, name),
+    });
+    checks.push({ ...check, name: declared.name, cause: causeOf(due[0]) as string });
+  }
+  for (const { names, validator, label } of validators.cross) {
+    const name = causeAmong(names);
+    if (name === undefined) continue;
+    checks.push({ label, name, cause: name, reads: names, call: (context) => validator(proposed, context) });
+  }
+  return checks;
+}
+
+/** A value that is not of its type is there for `required_with`, and compares with nothing. */
+function valueOf(definitions: DefinitionCatalog, proposed: SettingSnapshot, name: string): unknown {
+  const text = proposed.text(name);
+  if (text === undefined) return undefined;
+  const { value, failure } = fromText((definitions.get(name) as Declared).data, text);
+  return failure ?? value;
+}

@@ -1,0 +1,53 @@
+import type { SettingViolation } from '../core/violation';
+import type { Partners } from '../read/partner-directory';
+import { actionOf, type SettingAction } from '../store/setting-row';
+import type { Plan } from './plan';
+
+export interface WriteOptions {
+  /** Validates against the latest revision, takes no lock, and gives blockers back in the result. */
+  dryRun?: boolean | null;
+  /** Kept in the history. */
+  comment?: string | null;
+}
+
+/** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
+export interface WriteResult extends Plan {
+  applied: boolean;
+  partners: Partners;
+}
+
+export interface SettingDiff {
+  name: string;
+  /** Set by a rename. */
+  previousName: string | null;
+  partnerDomainId: string | null;
+  action: SettingAction;
+  before: string | null;
+  after: string | null;
+}
+
+export interface SettingChangeResult {
+  /** False for a dry run. */
+  applied: boolean;
+  /** The domain's revision after the write. For a dry run, the one that it was judged against. */
+  revision: number;
+  /** What changed, or would change. */
+  changes: SettingDiff[];
+  violations: SettingViolation[];
+}
+
+export function summaryOf({ applied, current, proposed, steps, violations }: WriteResult): SettingChangeResult {
+  return {
+    applied,
+    revision: (applied ? proposed : current).revision,
+    changes: steps.map((step) => ({
+      name: step.name,
+      previousName: step.before && step.before.name !== step.name ? step.before.name : null,
+      partnerDomainId: step.partnerId || null,
+      action: actionOf(step),
+      before: step.before?.value ?? null,
+      after: step.after?.value ?? null,
+    })),
+    violations,
+  };
+}
