@@ -1,14 +1,17 @@
 // Installs and builds whatever is missing or out of date, so that `npm start` and `npm test` work in a fresh clone.
+// Each argument is a further folder with packages of its own.
 import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const changedAt = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
-const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
+const run = (command, cwd) => execSync(command, { cwd, stdio: ['ignore', 2, 2] });
 
-if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
-  // No dependency needs its install script, and this package's own would build twice.
-  run('npm ci --include=dev --ignore-scripts');
+for (const folder of ['.', ...process.argv.slice(2)]) {
+  if (changedAt(join(folder, 'node_modules/.package-lock.json')) < changedAt(join(folder, 'package-lock.json'))) {
+    // No dependency needs its install script, and this package's own would build twice.
+    run('npm ci --include=dev --ignore-scripts', folder);
+  }
 }
 
 const sources = readdirSync('src', { recursive: true }).map((file) => join('src', file));

@@ -16,7 +16,7 @@ export {
 } from './rules';
 export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
 export type { SettingLimits } from './setting/core/limits';
-export type { SettingIdentifyInput, SettingModuleOptions } from './setting/core/options';
+export type { SettingCacheOptions, SettingIdentifyInput, SettingModuleOptions } from './setting/core/options';
 export type { NewSetting, Setting, SettingPatch } from './setting/core/setting';
 export { SettingError, type SettingErrorCode } from './setting/core/setting-error';
 export type { SettingSeverity, SettingViolation } from './setting/core/violation';
@@ -35,3 +35,7 @@ export type {
   SettingValueValidator,
 } from './setting/registry/validator.types';
 export { type SettingFeatureOptions, SettingModule, type SettingModuleAsyncOptions } from './setting/setting.module';
+export type { SettingStatus } from './setting/read/change-feed';
+export type { SettingChange, SettingScope, SettingSetOptions, SettingWriteOptions } from './setting/service.types';
+export { SettingService } from './setting/setting.service';
+export type { SettingChangeResult, SettingDiff } from './setting/write/write-result';

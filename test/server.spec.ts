@@ -64,7 +64,10 @@ describe('the standalone server', () => {
 
   it('has health routes, and a GraphiQL that loads nothing from elsewhere', async () => {
     await request(server.url).get('/health/live').expect(200);
-    await request(server.url).get('/health/ready').expect(200);
+    expect((await request(server.url).get('/health/ready').expect(200)).body).toMatchObject({
+      databaseReachable: true,
+      cache: {},
+    });
     await request(server.url).get('/graphql').accept('text/html').expect('location', '/graphiql');
     const { text } = await request(server.url).get('/graphiql').expect(200);
     expect(text.slice(0, text.indexOf('<style'))).not.toMatch(/(src|href)="https?:/);

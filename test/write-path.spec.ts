@@ -72,7 +72,7 @@ describe.each(PLATFORMS)('the write path on %s', (platform) => {
           n % 2 ? { cuFlag: 'M', id, value: '2' } : { cuFlag: '+', name: `t${n}`, category: 'c' },
         ),
       );
-      return host.statements.filter((text) => !text.includes('/* poll */')).length;
+      return host.statements.length;
     };
     const few = await statementsFor(10);
     expect(few).toSatisfy((count: number) => count > 0 && count <= 8);

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { parseEnv } from 'node:util';
 import { DEFAULT_LIMITS, requireWholeNumber, resolveLimits, type SettingLimits } from '../setting/core/limits';
 import { messageOf } from '../setting/core/log';
+import type { SettingCacheOptions } from '../setting/core/options';
 import { type DefinitionsFile, readDefinitionsFile } from './definitions-file';
 import { readTextFile } from './read-text-file';
 
@@ -26,6 +27,7 @@ export interface Environment {
   dataDir: string;
   definitions: DefinitionsFile | undefined;
   jwt: JwtSettings;
+  cache: SettingCacheOptions;
   limits: SettingLimits;
   serverLimits: ServerLimits;
 }
@@ -63,12 +65,24 @@ export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Env
     dataDir: resolve(read('SETTINGS_DATA_DIR', String) ?? '.data'),
     definitions: read('SETTINGS_DEFINITIONS', readDefinitionsFile),
     jwt,
+    cache: {
+      listen: read('SETTINGS_LISTEN', (text) =>
+        /^(true|false)$/.test(text) ? text === 'true' : parseDatabaseUrl(text),
+      ),
+      pollIntervalMs: read('SETTINGS_POLL_INTERVAL_MS', parseCount),
+      maxBytes: read('SETTINGS_CACHE_BYTES', parseCount),
+    },
     ...(read('SETTINGS_LIMITS', parseLimits) ?? { limits: DEFAULT_LIMITS, serverLimits: SERVER_LIMITS }),
   };
 }
 
 function parsePort(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new Error(`"${text}" is not a port from 0 to 65535.`);
+  return Number(text);
+}
+
+function parseCount(text: string): number {
+  requireWholeNumber('It', /^\d+$/.test(text) ? Number(text) : NaN);
   return Number(text);
 }
 

@@ -1,10 +1,9 @@
 import { Controller, Get, Inject, ServiceUnavailableException } from '@nestjs/common';
-import { ModuleRef } from '@nestjs/core';
-import { Database } from '../setting/store/database';
+import { SettingService, type SettingStatus } from '../index';
 
 @Controller('health')
 export class HealthController {
-  constructor(@Inject(ModuleRef) private readonly moduleRef: ModuleRef) {}
+  constructor(@Inject(SettingService) private readonly settings: SettingService) {}
 
   /** Says nothing of the database: restarting the process would not bring that back. */
   @Get('live')
@@ -12,13 +11,11 @@ export class HealthController {
     return { status: 'ok' };
   }
 
+  /** A listener that is down costs speed only, so the instance stays ready. */
   @Get('ready')
-  async ready(): Promise<{ status: string }> {
-    try {
-      await this.moduleRef.get(Database, { strict: false }).read((session) => session.query('SELECT 1'));
-      return { status: 'ok' };
-    } catch {
-      throw new ServiceUnavailableException({ status: 'unavailable' });
-    }
+  ready(): SettingStatus & { status: string } {
+    const state = this.settings.status();
+    if (!state.databaseReachable) throw new ServiceUnavailableException({ status: 'unavailable', ...state });
+    return { status: 'ok', ...state };
   }
 }

@@ -1,4 +1,3 @@
-import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
 import { TypeOrmModule } from '@nestjs/typeorm';
@@ -7,7 +6,7 @@ import { SettingModule } from '../index';
 import { WmsModule } from '../wms';
 import type { Environment } from './environment';
 import { GraphiqlController } from './graphiql.controller';
-import { queryLimits } from './query-limits';
+import { graphqlOptions } from './graphql-options';
 import type { Tokens } from './tokens';
 
 /** The application that the command line runs when it is given no host's module. */
@@ -32,9 +31,10 @@ export class StandaloneModule {
         SettingModule.forRoot({
           graphql: tokens !== undefined,
           identify: ({ headers }) => tokens?.identify(headers.authorization),
+          cache: environment.cache,
           limits: environment.limits,
         }),
-        ...(tokens ? [api(environment)] : []),
+        ...(tokens ? [GraphQLModule.forRoot(graphqlOptions(environment))] : []),
         ...(definitions
           ? [SettingModule.forFeature({ name: definitions.path, settings: definitions.settings })]
           : [WmsModule.register(), HubModule.register()]),
@@ -42,16 +42,4 @@ export class StandaloneModule {
       controllers: tokens && !environment.production ? [GraphiqlController] : [],
     };
   }
-}
-
-function api({ serverLimits, production }: Environment): DynamicModule {
-  return GraphQLModule.forRoot<ApolloDriverConfig>({
-    driver: ApolloDriver,
-    autoSchemaFile: true,
-    graphiql: false,
-    introspection: !production,
-    includeStacktraceInErrorResponses: false,
-    parseOptions: { maxTokens: serverLimits.graphqlTokens },
-    validationRules: [queryLimits(serverLimits)],
-  });
 }

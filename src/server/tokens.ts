@@ -1,4 +1,5 @@
 import { createRemoteJWKSet, errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
+import { LRUCache } from 'lru-cache';
 import { isTimeZone } from '../rules/dates';
 import { MUTATION, QUERY } from '../setting/core/caller';
 import type { SettingIdentity } from '../setting/core/identity';
@@ -20,8 +21,17 @@ export interface Claims {
 
 export const ADMIN_PRIVILEGES = [QUERY, MUTATION];
 
+/** How much longer a token may be taken after its key has been withdrawn. */
+const RECHECK_MS = 10_000;
+
 /** Signs and checks the standalone server's bearer tokens. */
 export class Tokens {
+  /** Checking a signature costs more than the read that it guards. */
+  private readonly verified = new LRUCache<string, { identity: SettingIdentity; until: number }>({
+    max: 10_000,
+    maxSize: 8 * 1024 * 1024,
+    sizeCalculation: (_, header) => header.length,
+  });
   private readonly verifyToken: (token: string) => Promise<{ payload: JWTPayload }>;
 
   private constructor(
@@ -52,13 +62,23 @@ export class Tokens {
       .sign(Buffer.from(secret));
   }
 
-  async identify(authorization: string | undefined): Promise<SettingIdentity> {
-    const token = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
+  identify(authorization = ''): SettingIdentity | Promise<SettingIdentity> {
+    const known = this.verified.get(authorization);
+    return known && known.until > Date.now() ? known.identity : this.verify(authorization);
+  }
+
+  private async verify(authorization: string): Promise<SettingIdentity> {
+    const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
     if (!token) throw unauthenticated('Send the header "Authorization: Bearer <token>".');
     const { payload } = await this.verifyToken(token).catch((error: unknown) => {
       throw refusalOf(error);
     });
-    return identityOf(payload);
+    const identity = identityOf(payload);
+    this.verified.set(authorization, {
+      identity,
+      until: Math.min(Number(identity.expiresAt), Date.now() + RECHECK_MS),
+    });
+    return identity;
   }
 }
 
@@ -91,6 +111,7 @@ function identityOf(payload: JWTPayload): SettingIdentity {
     user: { id: claim('sub', isId), name: claim('name', optional(isText)), email: claim('email', optional(isText)) },
     privileges: claim('privileges', (value): value is string[] => Array.isArray(value) && value.every(isText)),
     partnerDomain: partnerId === undefined ? undefined : { id: partnerId },
+    expiresAt: new Date(Math.min((payload.exp as number) * 1000, 8.64e15)),
   };
 }
 

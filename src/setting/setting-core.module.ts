@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ConfigurableModuleBuilder, Module, type Provider } from '@nestjs/common';
 import { SettingConfig, type SettingModuleOptions } from './core/options';
 import { graphqlProviders } from './graphql/graphql.providers';
+import { ChangeFeed } from './read/change-feed';
 import { EffectiveSettings } from './read/effective-settings';
 import { EffectiveValues } from './read/effective-values';
 import { PartnerDirectory } from './read/partner-directory';
@@ -9,8 +10,10 @@ import { StateCache } from './read/state-cache';
 import { StoredSettings } from './read/stored-settings';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { SettingLifecycle } from './setting-lifecycle';
+import { SettingService } from './setting.service';
 import { Database } from './store/database';
 import { DatabaseRules } from './write/database-rules';
+import { HostTransactions } from './write/host-transactions';
 import { SettingWriter } from './write/setting-writer';
 import { WriteQueue } from './write/write-queue';
 
@@ -54,15 +57,18 @@ function configProvider(graphql: StaticOptions['graphql']): Provider {
     },
     Database,
     StateCache,
+    ChangeFeed,
     PartnerDirectory,
     EffectiveValues,
     EffectiveSettings,
     StoredSettings,
     DatabaseRules,
     WriteQueue,
+    HostTransactions,
     SettingWriter,
+    SettingService,
     SettingLifecycle,
   ],
-  exports: [SettingValidatorRegistry],
+  exports: [SettingValidatorRegistry, SettingService],
 })
 export class SettingCoreModule extends ConfigurableModuleClass {}

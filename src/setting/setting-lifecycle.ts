@@ -1,9 +1,17 @@
-import { Inject, Injectable, type OnApplicationBootstrap, type OnModuleInit, Optional } from '@nestjs/common';
+import {
+  type BeforeApplicationShutdown,
+  Inject,
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnModuleInit,
+  Optional,
+} from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { LAUNCH, type Launch } from './core/launch';
 import { SettingConfig } from './core/options';
+import { ChangeFeed } from './read/change-feed';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { claimDatabase } from './store/claim-database';
 import { Database } from './store/database';
@@ -13,13 +21,14 @@ import { DatabaseRules } from './write/database-rules';
 
 /** Starts the module. Nest calls it once every feature's factory has run, so no write can miss a validator. */
 @Injectable()
-export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap {
+export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
   constructor(
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
+    @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Optional() @Inject(LAUNCH) private readonly launch?: Launch,
   ) {}
 
@@ -32,10 +41,15 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap {
     await this.database.read((session) => claimDatabase(session, this.launch?.standalone ? 'standalone' : 'host'));
     // A deploy may migrate our tables before the host's own.
     if (!this.launch?.migrate) await this.databaseRules.prepare(this.registry.definitions);
+    this.feed.start();
   }
 
   onApplicationBootstrap(): void {
     this.registry.close();
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.feed.stop();
   }
 
   private findDataSource(): DataSource {

@@ -11,6 +11,7 @@ import {
   type SettingIdentity,
   SettingModule,
   type SettingModuleOptions,
+  SettingService,
 } from '../../src';
 import { HubModule } from '../../src/hub';
 import { WmsModule } from '../../src/wms';
@@ -104,6 +105,7 @@ export async function startHost({ platform = 'fastify', options, register, setti
     app,
     url,
     database,
+    settings: app.get(SettingService),
     /** Nest has one logger for the process, so this holds the lines since this host started and until the next does. */
     logs,
     statements,

@@ -71,19 +71,14 @@ export class Cluster {
     rmSync(this.pidFile, { force: true });
   }
 
-  async start(port?: number): Promise<void> {
+  /** On its last port if that is free, so that the processes which still use it find it again. */
+  async start(): Promise<void> {
     const log = join(this.home, 'postgres.log');
+    const options = join(this.data, 'postmaster.opts');
+    const lastPort = existsSync(options) ? Number(/"-p" "(\d+)"/.exec(readFileSync(options, 'utf8'))?.[1] ?? 0) : 0;
+    const port = await freePort(lastPort).catch(() => freePort(0));
     try {
-      await this.run('pg_ctl', [
-        'start',
-        '--wait',
-        '-D',
-        this.data,
-        '-l',
-        log,
-        '-o',
-        `-p ${port ?? (await freePort())}`,
-      ]);
+      await this.run('pg_ctl', ['start', '--wait', '-D', this.data, '-l', log, '-o', `-p ${port}`]);
     } catch (cause) {
       const reason = existsSync(log)
         ? readFileSync(log, 'utf8')
@@ -119,8 +114,8 @@ export class Cluster {
   }
 }
 
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
+async function freePort(wanted: number): Promise<number> {
+  const server = createServer().listen(wanted, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');

@@ -16,16 +16,23 @@ export class Caller {
     readonly user: SettingUser | undefined,
     readonly partnerDomain: SettingDomain | undefined,
     private readonly privileges: readonly string[] | 'all',
+    readonly expiresAt?: number,
   ) {
     this.domainId = idOf(domain, 'domain');
     this.partnerId = partnerDomain && idOf(partnerDomain, 'partner');
     if (user) idOf(user, 'user');
   }
 
-  static of({ domain, user, partnerDomain, privileges }: SettingIdentity): Caller {
+  static of({ domain, user, partnerDomain, privileges, expiresAt }: SettingIdentity): Caller {
     if (!user) throw new TypeError('The identity has no user.');
     if (!Array.isArray(privileges)) throw new TypeError('The privileges of an identity must be an array.');
-    return new Caller(domain, user, partnerDomain ?? undefined, privileges);
+    return new Caller(
+      domain,
+      user,
+      partnerDomain ?? undefined,
+      privileges,
+      expiresAt ? new Date(expiresAt).getTime() : undefined,
+    );
   }
 
   /** The host's own code, which is validated like anyone but needs no privilege. */

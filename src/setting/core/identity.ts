@@ -21,4 +21,6 @@ export interface SettingIdentity {
   privileges: readonly string[];
   /** Confines the caller to this partner's effective values and overrides. */
   partnerDomain?: SettingDomain;
+  /** The caller's subscriptions end at this time. */
+  expiresAt?: Date;
 }

@@ -1,6 +1,7 @@
 import { DEFAULT_MESSAGES } from '../../rules/messages';
+import { refuseUnknownKeys, within } from '../../rules/objects';
 import type { SettingDomain, SettingIdentity } from './identity';
-import { resolveLimits, type SettingLimits } from './limits';
+import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
 
 export interface SettingIdentifyInput {
   /** The Express or Fastify request, after the host's guards. On a WebSocket, the request that opened it. */
@@ -8,6 +9,17 @@ export interface SettingIdentifyInput {
   request: any;
   /** In lower case. On a WebSocket, the connection parameters are merged in. */
   headers: Record<string, string | undefined>;
+}
+
+export interface SettingCacheOptions {
+  /** Longest that a lost notification can leave a value stale. Each poll is one query. @defaultValue 1000 */
+  pollIntervalMs?: number;
+  /** It takes one connection beside the pool. Behind a transaction pooler, give a direct URL or `false`. @defaultValue true */
+  listen?: boolean | string;
+  /** Domains held in memory. The least recently read go first. @defaultValue 10000 */
+  maxDomains?: number;
+  /** Their estimated memory. @defaultValue 128 MiB */
+  maxBytes?: number;
 }
 
 export interface SettingModuleOptions {
@@ -31,6 +43,9 @@ export interface SettingModuleOptions {
   messages?: Readonly<Record<string, string>>;
   /** The domain's partners. When given, overrides are accepted for these only. */
   listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
+  /** For a single-tenant host: the domain of a `SettingService` call that names none. */
+  defaultDomain?: string | SettingDomain;
+  cache?: SettingCacheOptions;
   limits?: Partial<SettingLimits>;
 }
 
@@ -42,6 +57,8 @@ export class SettingConfig {
   readonly migrations: 'run' | 'verify';
   readonly undeclared: 'allow' | 'reject';
   readonly messages: SettingModuleOptions['messages'];
+  readonly defaultDomain: SettingModuleOptions['defaultDomain'];
+  readonly cache: Required<SettingCacheOptions>;
   readonly limits: SettingLimits;
 
   constructor(options: SettingModuleOptions) {
@@ -61,8 +78,23 @@ export class SettingConfig {
       if (!known || typeof message !== 'string')
         throw new Error(`messages.${key} must be text, for the code of a rule.`);
     }
+    this.defaultDomain = options.defaultDomain;
+    this.cache = resolveCache(options.cache);
     this.limits = resolveLimits(options.limits);
   }
+}
+
+function resolveCache(given: SettingCacheOptions = {}): Required<SettingCacheOptions> {
+  const { pollIntervalMs = 1000, listen = true, maxDomains = 10_000, maxBytes = 128 * 1024 * 1024 } = given;
+  const cache = { pollIntervalMs, listen, maxDomains, maxBytes };
+  within('The option "cache"', () => refuseUnknownKeys(given, Object.keys(cache)));
+  requireWholeNumber('cache.pollIntervalMs', pollIntervalMs);
+  requireWholeNumber('cache.maxDomains', maxDomains, 1_000_000);
+  requireWholeNumber('cache.maxBytes', maxBytes, Number.MAX_SAFE_INTEGER);
+  if (typeof listen !== 'boolean' && !/^postgres(ql)?:\/\//.test(listen)) {
+    throw new Error('cache.listen must be true, false or a URL that starts with postgres://.');
+  }
+  return cache;
 }
 
 /** The first choice is the default. */

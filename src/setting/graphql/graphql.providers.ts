@@ -1,6 +1,7 @@
 import type { Type } from '@nestjs/common';
 import type { SettingModuleOptions } from '../core/options';
 import { Authenticator } from './authenticator';
+import { ChangesResolver } from './changes.resolver';
 import { EffectiveResolver } from './effective.resolver';
 import { createPrefixedTypes } from './prefixed-types';
 import { createSettingModels } from './setting.models';
@@ -33,5 +34,6 @@ function create(prefix: string): Type[] {
     createStoredQueriesResolver(types, models),
     createStoredMutationsResolver(types, models),
     EffectiveResolver,
+    ChangesResolver,
   ];
 }

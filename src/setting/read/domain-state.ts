@@ -7,6 +7,9 @@ export type Level = LayeredMap<SettingRow>;
 
 const NO_ROWS: Level = LayeredMap.of();
 
+const DOMAIN_BYTES = 2000;
+const ROW_BYTES = 400;
+
 interface Totals {
   rows: number;
   valueBytes: number;
@@ -37,6 +40,11 @@ export class DomainState implements Head {
       valueBytes: 0,
       characters: 0,
     });
+  }
+
+  /** An estimate of its memory, with what has been read from it. */
+  get bytes(): number {
+    return DOMAIN_BYTES + this.totals.rows * ROW_BYTES + this.totals.characters * 2;
   }
 
   isAt(head: Head): boolean {

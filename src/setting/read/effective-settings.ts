@@ -72,7 +72,8 @@ export class EffectiveSettings {
   }
 
   private async stateOf({ domainId }: Caller, minRevision: number): Promise<DomainState> {
-    const state = await this.cache.refresh(domainId);
+    const cached = await this.cache.get(domainId);
+    const state = cached.revision >= minRevision ? cached : await this.cache.refresh(domainId);
     if (state.revision >= minRevision) return state;
     throw new SettingError('BAD_USER_INPUT', `There is no revision ${minRevision}. The latest is ${state.revision}.`);
   }

@@ -36,6 +36,16 @@ export class LayeredMap<V extends object> {
     for (const [key, value] of this.recent ?? []) if (value) yield [key, value];
   }
 
+  /** Cheap between versions that share their base. */
+  keysDifferingFrom(other: LayeredMap<V>): string[] {
+    if (other === this) return [];
+    const layers = [this.recent, other.recent, ...(other.base === this.base ? [] : [this.base, other.base])];
+    const keys = new Set<string>();
+    for (const layer of layers)
+      for (const key of layer?.keys() ?? []) if (this.get(key) !== other.get(key)) keys.add(key);
+    return [...keys];
+  }
+
   private toMap(): Map<string, V> {
     const merged = new Map(this.base);
     for (const [key, value] of this.recent ?? []) {

@@ -32,14 +32,21 @@ export class SnapshotView implements SettingSnapshot {
   }
 
   text(setting: SettingDefinition | string): string | undefined {
-    const name = typeof setting === 'string' ? setting : this.#values.definitions.require(setting).name;
-    return this.#values.text(this.#state, this.partnerId ?? OWN, name);
+    return this.#values.text(this.#state, this.partnerId ?? OWN, this.#nameOf(setting));
+  }
+
+  version(setting: SettingDefinition | string): number {
+    return this.#state.row(this.partnerId ?? OWN, this.#nameOf(setting))?.version ?? 0;
+  }
+
+  #nameOf(setting: SettingDefinition | string): string {
+    return typeof setting === 'string' ? setting : this.#values.definitions.require(setting).name;
   }
 
   #read(setting: SettingDefinition | string): unknown {
     const text = this.text(setting);
     if (text === undefined) return undefined;
-    const declared = this.#values.definitions.get(typeof setting === 'string' ? setting : setting.name);
+    const declared = this.#values.definitions.get(this.#nameOf(setting));
     const value = declared ? declared.read(text) : text;
     // Freezing a Date does not stop its setters, so each reader gets its own.
     if (!declared?.holdsDates) this.#memo.set(setting, value);

@@ -1,8 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { Observable, type Subscriber } from 'rxjs';
+import { SettingConfig } from '../core/options';
 import { Database } from '../store/database';
 import { loadDomain } from '../store/load-domain';
 import type { Session } from '../store/session';
+import type { Head } from '../store/setting-row';
 import { DomainState } from './domain-state';
 
 /** Lets a load or a write hand in its result without ever moving the domain back. */
@@ -11,45 +14,159 @@ export interface Hold {
   latest(): DomainState | undefined;
   /** `basis` is what `latest()` gave before the database was asked. Gives the state to use. */
   offer(state: DomainState, basis: DomainState | undefined): DomainState;
+  /** Tells of a commit that is under way, so that hearing of it causes no load. */
+  expect(head: Head): void;
   release(): void;
 }
 
-/** Each domain's newest known state. */
+/** A domain with work under way, or with watchers. It keeps its newest state even if the cache lets that go. */
+interface Held {
+  holders: number;
+  state: DomainState | undefined;
+  watchers: Set<Subscriber<DomainState>>;
+  expected?: string | null;
+  loading?: Promise<DomainState>;
+  /** The load after that one, for those who know of a commit that it may have missed. */
+  queued?: Promise<DomainState>;
+}
+
+/** Each domain's newest known state. `ChangeFeed` keeps it fresh. */
 @Injectable()
 export class StateCache {
-  private readonly states = new LRUCache<string, DomainState>({ max: 1000 });
-  /** Keeps the newest state of a domain while work on it is under way, even if `states` lets it go. */
-  private readonly held = new Map<string, { holders: number; state: DomainState | undefined }>();
+  hits = 0;
+  misses = 0;
+  private readonly states: LRUCache<string, DomainState>;
+  private readonly held = new Map<string, Held>();
+  /** Domains that this process has changed in a way that their states do not show yet. */
+  private readonly behind = new Map<string, Promise<unknown>>();
+  private closed = false;
 
-  constructor(@Inject(Database) private readonly database: Database) {}
+  constructor(
+    @Inject(SettingConfig) { cache: { maxDomains, maxBytes } }: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+  ) {
+    // A domain larger than the whole bound stays, alone. Loading it for every read would use more memory, not less.
+    const sizeCalculation = (state: DomainState): number => Math.min(state.bytes, maxBytes);
+    this.states = new LRUCache({ max: maxDomains, maxSize: maxBytes, sizeCalculation });
+  }
 
-  /** The state as the database has it now. */
-  async refresh(domainId: string): Promise<DomainState> {
+  get size(): { domains: number; bytes: number } {
+    return { domains: this.states.size, bytes: this.states.calculatedSize };
+  }
+
+  /** The state, if it can be had with no query. */
+  peek(domainId: string): DomainState | undefined {
+    if (this.closed || (this.behind.size > 0 && this.behind.has(domainId))) return undefined;
+    const state = this.states.get(domainId) ?? this.held.get(domainId)?.state;
+    if (state) this.hits++;
+    return state;
+  }
+
+  async get(domainId: string): Promise<DomainState> {
+    const warm = this.peek(domainId);
+    if (warm) return warm;
+    this.misses++;
+    const catchingUp = this.behind.get(domainId);
+    if (catchingUp) await catchingUp;
+    if (this.closed) return this.refresh(domainId);
+    return this.known(domainId) ?? this.held.get(domainId)?.loading ?? this.refresh(domainId);
+  }
+
+  /** A state that has every commit made before this call. Concurrent calls share their loads. */
+  refresh(domainId: string): Promise<DomainState> {
     const hold = this.hold(domainId);
-    try {
-      const basis = hold.latest();
-      return hold.offer(await this.database.read((session) => bringForward(session, domainId, basis)), basis);
-    } finally {
-      hold.release();
-    }
+    const entry = this.held.get(domainId) as Held;
+    const start = (): Promise<DomainState> => {
+      const basis = entry.state;
+      entry.queued = undefined;
+      return (entry.loading = this.load(domainId, basis)
+        .then((state) => hold.offer(state, basis))
+        .finally(() => (entry.loading = undefined)));
+    };
+    const loaded = entry.queued ?? (entry.loading ? (entry.queued = entry.loading.then(start, start)) : start());
+    return loaded.finally(() => hold.release());
+  }
+
+  /** Makes reads of the domain wait until a commit that has just been made is in its state. */
+  catchUp(domainId: string): void {
+    if (!this.tracks(domainId)) return;
+    const done = (): boolean => this.behind.get(domainId) === loaded && this.behind.delete(domainId);
+    const loaded: Promise<unknown> = this.refresh(domainId).then(done, done);
+    this.behind.set(domainId, loaded);
+  }
+
+  /** The present state and then each later one. A first load that fails is tried again by the poll. */
+  observe(domainId: string): Observable<DomainState> {
+    return new Observable((subscriber) => {
+      if (this.closed) return subscriber.complete();
+      const hold = this.hold(domainId);
+      const { watchers, state } = this.held.get(domainId) as Held;
+      watchers.add(subscriber);
+      if (state) subscriber.next(state);
+      else this.get(domainId).catch(() => undefined);
+      return () => {
+        watchers.delete(subscriber);
+        hold.release();
+      };
+    });
   }
 
   hold(domainId: string): Hold {
-    const entry = this.held.get(domainId) ?? { holders: 0, state: this.states.get(domainId) };
+    const entry: Held = this.held.get(domainId) ?? {
+      holders: 0,
+      state: this.states.get(domainId),
+      watchers: new Set(),
+    };
     entry.holders++;
     this.held.set(domainId, entry);
     return {
       latest: () => entry.state,
       offer: (state, basis) => {
+        const known = entry.state;
         // A lower revision is late, and dropped, if another arrived meanwhile. If none did, a backup has been restored.
-        if (!entry.state || entry.state === basis || state.revision > entry.state.revision) entry.state = state;
-        this.states.set(domainId, entry.state);
-        return entry.state;
+        const newest = !known || known === basis || state.revision > known.revision ? state : known;
+        entry.state = newest;
+        this.states.set(domainId, newest);
+        if (newest !== known) for (const watcher of Array.from(entry.watchers)) watcher.next(newest);
+        return newest;
       },
+      expect: ({ stamp }) => void (entry.expected = stamp),
       release: () => {
         if (--entry.holders === 0) this.held.delete(domainId);
       },
     };
+  }
+
+  tracks(domainId: string): boolean {
+    return this.states.has(domainId) || this.held.has(domainId);
+  }
+
+  /** Counts neither as a hit nor as a use. */
+  known(domainId: string): DomainState | undefined {
+    return this.states.peek(domainId) ?? this.held.get(domainId)?.state;
+  }
+
+  /** Whether this commit is in the domain's state, or is a write of this process's that is about to put it there. */
+  has(domainId: string, head: Head): boolean {
+    const state = this.known(domainId);
+    const expected = this.held.get(domainId)?.expected;
+    return expected === head.stamp || (state !== undefined && (state.isAt(head) || state.revision > head.revision));
+  }
+
+  /** Every domain that must be kept fresh. */
+  tracked(): string[] {
+    const waiting = [...this.held].filter(([, { state, watchers }]) => state ?? watchers.size > 0);
+    return [...new Set([...this.states.keys(), ...waiting.map(([id]) => id)])];
+  }
+
+  /** With no feed, the requests that are still in progress read from the database. */
+  close(): void {
+    this.closed = true;
+    for (const watcher of [...this.held.values()].flatMap(({ watchers }) => [...watchers])) watcher.complete();
+  }
+
+  protected load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {
+    return this.database.read((session) => bringForward(session, domainId, basis));
   }
 }
 

@@ -25,7 +25,7 @@ export class StoredSettings {
     // things-factory clients send an empty id to mean none.
     const partnerId = caller.partnerFor(requestedPartner || undefined);
     this.values.definitions.requireRead(caller, name);
-    const state = await this.cache.refresh(caller.domainId);
+    const state = await this.cache.get(caller.domainId);
     const own = state.row(OWN, name);
     const override = partnerId === undefined ? undefined : state.row(partnerId, name);
     if (override) return own ? { ...own, value: override.value } : described(override, state, this.values.definitions);
@@ -36,7 +36,7 @@ export class StoredSettings {
   async override(caller: Caller, name: string, requestedPartner: string): Promise<ListedRow> {
     const partnerId = caller.partnerFor(requestedPartner) as string;
     this.values.definitions.requireRead(caller, name);
-    const state = await this.cache.refresh(caller.domainId);
+    const state = await this.cache.get(caller.domainId);
     const row = state.row(partnerId, name);
     if (!row) throw new SettingError('NOT_FOUND', `${name} setting is not found`);
     return { row: described(row, state, this.values.definitions), base: state.row(OWN, name) };

@@ -1,3 +1,4 @@
+import type { RuleIssue } from '../../rules';
 import { needsDatabase, othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
 import { deepFreeze, isRecord, refuseUnknownKeys } from '../../rules/objects';
@@ -36,6 +37,7 @@ export class Declared {
   readonly related: readonly RuleData[];
   readonly databaseRules: readonly RuleData[];
   readonly holdsDates: boolean;
+  readonly involvesHost: boolean;
 
   constructor(
     readonly definition: SettingDefinition,
@@ -57,6 +59,7 @@ export class Declared {
       throw new Error('A custom rule needs its function, so it can only be written in code.');
     }
     this.databaseRules = rules.filter(needsDatabase);
+    this.involvesHost = this.databaseRules.length > 0 || rules.some(({ code }) => code === 'CUSTOM');
     this.defaultText = this.textOfDefault();
   }
 
@@ -71,6 +74,12 @@ export class Declared {
     throw new UnreadableValueError(this.name, this.checkType({ text }).message);
   }
 
+  /** The text for a value, or the reason why it is not of the type. It applies no rule. */
+  write(given: unknown): { text?: string; issue?: RuleIssue } {
+    const { valid, value, issues } = this.checkType({ value: given });
+    return valid ? { text: toText(this.data, value) } : { issue: issues[0] };
+  }
+
   /** Tells whether a value is of the type, whatever the rules say. */
   checkType(subject: Parameters<typeof evaluate>[1]): ReturnType<typeof evaluate> {
     return evaluate(this.data, subject, { name: this.name, jsonDepth: this.limits.jsonDepth, only: () => false });
@@ -79,9 +88,8 @@ export class Declared {
   private textOfDefault(): string | undefined {
     const given = this.definition.default;
     if (given === undefined || (given === null && this.data.type !== 'json')) return undefined;
-    const { valid, value, message } = this.checkType({ value: given });
-    if (!valid) throw new Error(`Its default is not of its type: ${message}.`);
-    const text = value === '' && this.data.type !== 'json' ? '' : toText(this.data, value);
+    const { text, issue } = this.write(given);
+    if (issue) throw new Error(`Its default is not of its type: ${issue.message}.`);
     return isBlank(this.data, text) ? undefined : text;
   }
 }

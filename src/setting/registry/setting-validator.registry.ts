@@ -147,6 +147,20 @@ export class SettingValidatorRegistry {
     return this.validators.batch.length + this.validators.cross.length > 0 || this.definitions.anyRelated;
   }
 
+  /** @internal Whether a change to these names calls a validator, a custom rule or a rule on a table. */
+  involvesHost(names: readonly string[]): boolean {
+    const { validators, definitions } = this;
+    return (
+      validators.batch.length > 0 ||
+      names.some(
+        (name) =>
+          validators.covers(name) ||
+          validators.cross.some((entry) => entry.names.includes(name)) ||
+          definitions.get(name)?.involvesHost,
+      )
+    );
+  }
+
   /** @internal */
   define(settings: readonly SettingDefinition[]): void {
     this.whileOpen();

@@ -14,4 +14,6 @@ export interface SettingSnapshot {
   get(name: string): unknown;
   /** The same value in the form in which it is stored. */
   text(setting: SettingDefinition | string): string | undefined;
+  /** For `expectedVersion`: that of the partner's row if there is a partner, else of the domain's. `0` for none. */
+  version(setting: SettingDefinition | string): number;
 }

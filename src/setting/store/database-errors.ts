@@ -14,6 +14,15 @@ export function unreachable(cause?: unknown): SettingError {
   return unavailable('The settings database cannot be reached. Try again shortly.', cause);
 }
 
+export class UnknownOutcomeError extends SettingError {
+  constructor(cause: unknown) {
+    const message =
+      'The connection to the database was lost while committing, so it is unknown whether the change was saved. ' +
+      'Read the settings before you try again.';
+    super('SERVICE_UNAVAILABLE', message, [], { cause });
+  }
+}
+
 export function lockTimeout({ lockTimeoutMs }: SettingLimits): SettingError {
   return unavailable(
     `Other changes kept the settings busy for more than ${lockTimeoutMs} ms (limits.lockTimeoutMs). Try again.`,

@@ -2,9 +2,10 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { PoolClient } from 'pg';
 import type { DataSource } from 'typeorm';
 import { Deadline } from '../core/deadline';
+import { log, messageOf } from '../core/log';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
-import { statementTimeout, translate, unavailable, unreachable } from './database-errors';
+import { statementTimeout, translate, unavailable, UnknownOutcomeError, unreachable } from './database-errors';
 import { Session } from './session';
 import type { Tables } from './tables';
 
@@ -14,10 +15,16 @@ export interface Verdict<T> {
   commit: boolean;
 }
 
+const PROBE_MS = 5000;
+/** While the database is known to be away, this is all that a caller waits to learn that it still is. */
+const RECHECK_MS = 1000;
+
 /** The module's use of the host's pool. Every call ends in time, and fails with a `SettingError` only. */
 @Injectable()
 export class Database {
+  reachable = true;
   private opened: { dataSource: DataSource; tables: Tables } | undefined;
+  private rechecking: Promise<unknown> | undefined;
 
   constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
 
@@ -40,16 +47,37 @@ export class Database {
   }
 
   async read<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    if (!this.reachable) await this.recheck();
     const { limits } = this.config;
-    const deadline = new Deadline(limits.statementTimeoutMs, () => statementTimeout(limits));
+    return this.within(new Deadline(limits.statementTimeoutMs, () => statementTimeout(limits)), work);
+  }
+
+  /** A quick read whose outcome tells whether the database can be reached. */
+  async probe<T>(work: (session: Session) => Promise<T>, timeoutMs = PROBE_MS): Promise<T> {
     try {
-      return await this.withSession(deadline, work);
-    } finally {
-      deadline.clear();
+      const result = await this.within(new Deadline(timeoutMs, unreachable), work);
+      if (!this.reachable) log.warn('The settings database answers again.');
+      this.reachable = true;
+      return result;
+    } catch (error) {
+      const reason = messageOf((error as Error).cause ?? 'no answer');
+      if (this.reachable && this.dataSource.isInitialized) {
+        log.warn(`The settings database cannot be reached (${reason}). Cached values stay in use.`);
+      }
+      this.reachable = false;
+      throw error;
     }
   }
 
+  /** Fails fast, where a database that has gone silent would keep each caller for a whole time-out. */
+  private async recheck(): Promise<void> {
+    await (this.rechecking ??= this.probe((session) => session.quietly('SELECT 1'), RECHECK_MS).finally(
+      () => (this.rechecking = undefined),
+    ));
+  }
+
   async transaction<T>(deadline: Deadline, work: (session: Session) => Promise<Verdict<T>>): Promise<T> {
+    if (!this.reachable) await this.recheck();
     let committing = false;
     try {
       return await this.withSession(deadline, async (session) => {
@@ -69,12 +97,12 @@ export class Database {
       });
     } catch (error) {
       if (!committing || (error as SettingError).code !== 'SERVICE_UNAVAILABLE') throw error;
-      throw unavailable(
-        'The connection to the database was lost while committing, so it is unknown whether the change was saved. ' +
-          'Read the settings before you try again.',
-        error,
-      );
+      throw new UnknownOutcomeError(error);
     }
+  }
+
+  private within<T>(deadline: Deadline, work: (session: Session) => Promise<T>): Promise<T> {
+    return this.withSession(deadline, work).finally(() => deadline.clear());
   }
 
   private async withSession<T>(deadline: Deadline, work: (session: Session) => Promise<T>): Promise<T> {

@@ -35,3 +35,12 @@ async function ask(session: Session, sql: string, domainId: string, limits: Sett
   const { revision, stamp, now } = await session.one<Head & { now: string }>(sql, parameters);
   return { revision, stamp, now: Number(now) };
 }
+
+/** Gives a function that puts a host's own time-outs back, for the rest of its transaction. */
+export async function keepTimeouts(session: Session): Promise<() => Promise<unknown>> {
+  const { kept } = await session.one<{ kept: string }>(
+    'SELECT json_object_agg(name, current_setting(name))::text AS kept FROM unnest($1::text[]) AS name',
+    [['lock_timeout', 'statement_timeout', 'idle_in_transaction_session_timeout']],
+  );
+  return () => session.query('SELECT set_config(key, value, true) FROM json_each_text($1)', [kept]);
+}

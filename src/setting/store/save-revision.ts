@@ -1,6 +1,6 @@
 import type { SettingUser } from '../core/identity';
 import type { Session } from './session';
-import { actionOf, type Head, type RowChange, rowOf } from './setting-row';
+import { actionOf, type Head, type RowChange, rowOf, type SettingRow } from './setting-row';
 
 export interface Revision extends Head {
   domainId: string;
@@ -9,24 +9,40 @@ export interface Revision extends Head {
   comment: string | null;
 }
 
-/** Writes the rows, their history and the new head, and notifies, in one statement. The domain must be locked. */
-export async function saveRevision(session: Session, revision: Revision, changes: readonly RowChange[]): Promise<void> {
+export interface Saving {
+  revision: Revision;
+  steps: readonly RowChange[];
+}
+
+/**
+ * Writes a domain's next revisions with their rows and their history, moves its head, and notifies, in one statement. The
+ * domain must be locked.
+ */
+export async function saveRevisions(session: Session, savings: readonly Saving[]): Promise<void> {
   const { domains, revisions, history, values, channel } = session.tables;
-  const removed = changes.filter(({ after }) => !after).map((change) => rowOf(change).id);
+  const head = (savings.at(-1) as Saving).revision;
+  const { records, removed } = recordsOf(savings);
 
   // An upsert always goes through the primary key. An UPDATE joined to the list may be planned as a scan of the domain.
   await session.query(
     `WITH change AS (
-       SELECT * FROM json_to_recordset($7) AS c (
-         position integer, id uuid, action text, partner text, name text, previous text,
-         category0 text, description0 text, value0 text, category text, description text, value text)
+       SELECT * FROM json_to_recordset($5) AS c (
+         revision integer, position integer, id uuid, action text, partner text, name text, previous text,
+         category0 text, description0 text, value0 text, category text, description text, value text,
+         superseded boolean, origin jsonb)
+     ), revision AS (
+       INSERT INTO ${revisions} (domain_id, revision, stamp, at, writer, comment)
+       SELECT $1, * FROM json_to_recordset($4) AS r (revision integer, stamp uuid, at timestamptz, writer jsonb, comment text)
+       RETURNING revision, at, writer
      ), removed AS (
-       DELETE FROM ${values} WHERE domain_id = $1 AND id = ANY ($8)
+       DELETE FROM ${values} WHERE domain_id = $1 AND id = ANY ($6)
      ), written AS (
        INSERT INTO ${values}
-         (domain_id, id, partner_id, name, category, description, value, version, created_at, updated_at, creator, updater)
-       SELECT $1, id, partner, name, category, description, value, $2::integer, $4::timestamptz, $4, $5::jsonb, $5
-       FROM change WHERE action <> 'DELETE'
+         (domain_id, id, partner_id, name, category, description, value, version, created_at, creator, updated_at, updater)
+       SELECT $1, id, partner, name, category, description, value, revision,
+              coalesce((origin ->> 0)::timestamptz, at), nullif(coalesce(origin -> 1, writer), 'null'),
+              coalesce((origin ->> 2)::timestamptz, at), nullif(coalesce(origin -> 3, writer), 'null')
+       FROM change JOIN revision USING (revision) WHERE action <> 'DELETE' AND superseded IS NULL
        ON CONFLICT (domain_id, id) DO UPDATE SET
          name = excluded.name, category = excluded.category, description = excluded.description, value = excluded.value,
          version = excluded.version, updated_at = excluded.updated_at, updater = excluded.updater
@@ -34,44 +50,72 @@ export async function saveRevision(session: Session, revision: Revision, changes
        INSERT INTO ${history}
          (domain_id, revision, position, row_id, action, partner_id, name, previous_name,
           before_category, before_description, before_value, after_category, after_description, after_value)
-       SELECT $1, $2, position, id, action, partner, name, previous,
+       SELECT $1, revision, position, id, action, partner, name, previous,
               category0, description0, value0, category, description, value
        FROM change
-     ), revision AS (
-       INSERT INTO ${revisions} (domain_id, revision, stamp, at, writer, comment) VALUES ($1, $2, $3, $4, $5, $6)
      ), head AS (
        UPDATE ${domains} SET revision = $2, stamp = $3 WHERE id = $1
      )
-     SELECT pg_notify('${channel}', $9)`,
+     SELECT pg_notify('${channel}', $7)`,
     [
-      revision.domainId,
-      revision.revision,
-      revision.stamp,
-      new Date(revision.at).toISOString(),
-      revision.writer && JSON.stringify(revision.writer),
-      revision.comment,
-      JSON.stringify(changes.map(recordOf)),
+      head.domainId,
+      head.revision,
+      head.stamp,
+      JSON.stringify(savings.map(({ revision }) => ({ ...revision, at: new Date(revision.at) }))),
+      JSON.stringify(records),
       removed,
-      JSON.stringify([revision.domainId, revision.revision, revision.stamp]),
+      noticeOf(head),
     ],
   );
 }
 
-function recordOf(change: RowChange, position: number): object {
-  const { before, after } = change;
-  const { id, partnerId, name } = rowOf(change);
-  return {
-    position,
-    id,
-    action: actionOf(change),
-    partner: partnerId,
-    name,
-    previous: before?.name === name ? undefined : before?.name,
-    category0: before?.category,
-    description0: before?.description,
-    value0: before?.value,
-    category: after?.category,
-    description: after?.description,
-    value: after?.value,
-  };
+/** It carries no values. */
+export function noticeOf({ domainId, revision, stamp }: Head & { domainId: string }): string {
+  return JSON.stringify([domainId, revision, stamp]);
+}
+
+/** History takes every change. The table of values takes the last one of each row. */
+function recordsOf(savings: readonly Saving[]): { records: object[]; removed: string[] } {
+  const last = new Map<string, { superseded?: true }>();
+  const created = new Set<string>();
+  const removed: string[] = [];
+  const records = savings.flatMap(({ revision, steps }) =>
+    steps.map((change, position) => {
+      const { before, after } = change;
+      const { id, partnerId, name } = rowOf(change);
+      if (!before) created.add(id);
+      if (!after) removed.push(id);
+      const record = {
+        revision: revision.revision,
+        position,
+        id,
+        action: actionOf(change),
+        partner: partnerId,
+        name,
+        previous: before?.name === name ? undefined : before?.name,
+        category0: before?.category,
+        description0: before?.description,
+        value0: before?.value,
+        category: after?.category,
+        description: after?.description,
+        value: after?.value,
+        superseded: undefined,
+        origin: after && created.has(id) ? originOf(after, revision) : undefined,
+      };
+      const earlier = last.get(id);
+      if (earlier) earlier.superseded = true;
+      last.set(id, record);
+      return record;
+    }),
+  );
+  return { records, removed };
+}
+
+/** A new row's times and writers, where they are not simply those of the revision. */
+function originOf(
+  { createdAt, creator, updatedAt, updater }: SettingRow,
+  { at, writer }: Revision,
+): unknown[] | undefined {
+  const same = createdAt === at && updatedAt === at && creator === writer && updater === writer;
+  return same ? undefined : [new Date(createdAt), creator, new Date(updatedAt), updater];
 }

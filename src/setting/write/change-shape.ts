@@ -106,7 +106,8 @@ export function checkWrite(
 
 /** Checks what can be told from the change alone. */
 export function checkShape(change: Change, limits: SettingLimits): Finding[] {
-  if (change.kind === 'malformed') return [{ code: 'SHAPE', message: change.problem }];
+  if (change.kind === 'malformed')
+    return [{ code: change.code ?? 'SHAPE', message: change.problem, path: change.path }];
   // A name that could never be stored matches nothing, and a delete that matches nothing succeeds.
   if (change.kind === 'delete' || change.kind === 'delete-override') return [];
 

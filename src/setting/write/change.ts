@@ -32,7 +32,7 @@ export type Change = Origin &
       } & Fields)
     | { kind: 'delete-override'; id: string }
     /** An entry that the route could not read. It is listed with the other bad rows. */
-    | { kind: 'malformed'; name?: string | null; problem: string }
+    | { kind: 'malformed'; name?: string | null; problem: string; code?: string; path?: string[] }
   );
 
 export type ChangeOf<Kind extends Change['kind']> = Extract<Change, { kind: Kind }>;

@@ -1,8 +1,8 @@
 import type { Deadline } from '../core/deadline';
 
 /** Lets a fixed number of holders in, in order of arrival. */
-export class Semaphore {
-  private readonly waiting = new Set<() => void>();
+export class Semaphore<Ticket = never> {
+  private readonly waiting = new Map<(admitted: boolean) => void, Ticket | undefined>();
   private holders = 0;
 
   constructor(private readonly capacity: number) {}
@@ -11,30 +11,39 @@ export class Semaphore {
     return this.holders === 0;
   }
 
-  /** Rejects, holding nothing, when the deadline passes first. */
-  async acquire(deadline: Deadline): Promise<void> {
+  /** The ticket of the first who waits. */
+  get next(): Ticket | undefined {
+    return this.waiting.values().next().value;
+  }
+
+  /** Gives false, holding nothing, if it was dismissed. Rejects, holding nothing, when the deadline passes first. */
+  async acquire(deadline: Deadline, ticket?: Ticket): Promise<boolean> {
     if (this.holders < this.capacity) {
       this.holders++;
-      return;
+      return true;
     }
-    let admit!: () => void;
-    const admitted = new Promise<void>((resolve) => (admit = resolve));
-    this.waiting.add(admit);
+    let answer!: (admitted: boolean) => void;
+    const answered = new Promise<boolean>((resolve) => (answer = resolve));
+    this.waiting.set(answer, ticket);
     try {
-      await deadline.race(admitted);
+      return await deadline.race(answered);
     } catch (error) {
-      if (!this.waiting.delete(admit)) this.release();
+      if (!this.waiting.delete(answer) && (await answered)) this.release();
       throw error;
     }
   }
 
   release(): void {
-    const [next] = this.waiting;
-    if (next) {
-      this.waiting.delete(next);
-      next();
-    } else {
-      this.holders--;
-    }
+    if (!this.answerNext(true)) this.holders--;
+  }
+
+  dismissNext(): void {
+    this.answerNext(false);
+  }
+
+  private answerNext(admitted: boolean): boolean {
+    const [answer] = this.waiting.keys();
+    answer?.(admitted);
+    return answer !== undefined && this.waiting.delete(answer);
   }
 }

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
@@ -6,46 +5,40 @@ import { SettingConfig } from '../core/options';
 import { throwOnBlocker } from '../core/setting-error';
 import { DomainState } from '../read/domain-state';
 import { EffectiveValues } from '../read/effective-values';
-import { PartnerDirectory, type Partners } from '../read/partner-directory';
+import { PartnerDirectory } from '../read/partner-directory';
 import { bringForward, type Hold, StateCache } from '../read/state-cache';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database, type Verdict } from '../store/database';
-import { unavailable } from '../store/database-errors';
+import { unavailable, UnknownOutcomeError } from '../store/database-errors';
 import { lockDomain, readHead } from '../store/lock-domain';
-import { type Revision, saveRevision } from '../store/save-revision';
+import { saveRevisions } from '../store/save-revision';
 import type { Session } from '../store/session';
 import type { Change } from './change';
 import { checkWrite } from './change-shape';
-import { DatabaseRules } from './database-rules';
-import { planWrite } from './plan';
-import { validatePlan } from './validate-plan';
-import { ValidatorScope } from './validator-scope';
+import { type Candidate, DatabaseRules } from './database-rules';
+import { HostTransactions } from './host-transactions';
+import { Judge } from './judge';
+import { Riders } from './riders';
 import { WriteQueue } from './write-queue';
-import type { WriteOptions, WriteResult } from './write-result';
-
-interface Write {
-  changes: readonly Change[];
-  registry: SettingValidatorRegistry;
-  caller: Caller;
-  options: WriteOptions;
-  partners: Partners;
-  deadline: Deadline;
-}
+import type { Write, WriteOptions, WriteResult } from './write-result';
 
 /** The one way to change a setting. */
 @Injectable()
 export class SettingWriter {
-  private readonly scope = new ValidatorScope();
+  private readonly judge: Judge;
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(StateCache) private readonly cache: StateCache,
-    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(EffectiveValues) values: EffectiveValues,
     @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
     @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
+    @Inject(HostTransactions) private readonly hostTransactions: HostTransactions,
     @Inject(WriteQueue) private readonly queue: WriteQueue,
-  ) {}
+  ) {
+    this.judge = new Judge(config, values);
+  }
 
   /** Saves all of the changes as one revision, or none of them. */
   async write(
@@ -54,8 +47,9 @@ export class SettingWriter {
     caller: Caller,
     options: WriteOptions = {},
   ): Promise<WriteResult> {
-    this.scope.refuseInside();
+    this.judge.scope.refuseInside();
     const { limits } = this.config;
+    const runner = this.hostTransactions.runnerOf(options.manager);
     // The plan checks this too. A write that is bound to fail need not wait for the lock first.
     if (!options.dryRun) throwOnBlocker(checkWrite(changes, options, limits));
 
@@ -66,63 +60,75 @@ export class SettingWriter {
       // Asked before the lock is taken, so that the host's query does not lengthen it.
       const partners = await deadline.race(this.directory.of(caller));
       const write = { changes, registry, caller, options, partners, deadline };
-      return await this.queue.run(options.dryRun ? undefined : caller.domainId, deadline, () => this.transact(write));
+      if (!runner) {
+        return await this.queue.run(write, (line) => {
+          const riders = new Riders(line);
+          const result = this.transact(write, riders);
+          riders.follow(result);
+          return result;
+        });
+      }
+
+      // It skips the queue, as its transaction may hold the lock that the queue's head is waiting for. And what it reads
+      // stays out of the cache, as it may never be committed.
+      const { domainId } = caller;
+      const reader: Hold = {
+        latest: () => this.cache.known(domainId),
+        offer: (state) => state,
+        expect() {},
+        release() {},
+      };
+      return await this.hostTransactions.join(runner, domainId, deadline, (session) =>
+        this.attempt(write, session, reader),
+      );
     } finally {
       deadline.clear();
     }
   }
 
-  private async transact(write: Write): Promise<WriteResult> {
-    const hold = this.cache.hold(write.caller.domainId);
+  private async transact(write: Write, riders: Riders): Promise<WriteResult> {
+    const { domainId } = write.caller;
+    const hold = this.cache.hold(domainId);
     try {
-      const result = await this.database.transaction(write.deadline, (session) => this.attempt(write, session, hold));
-      if (result.applied) hold.offer(result.proposed, result.current);
+      const result = await this.database.transaction(write.deadline, (session) =>
+        this.attempt(write, session, hold, riders),
+      );
+      if (result.applied)
+        for (const { proposed, current } of [result, ...riders.accepted]) hold.offer(proposed, current);
       return result;
+    } catch (error) {
+      // Its sender has been told to read before trying again, and must then see it if it was saved.
+      if (error instanceof UnknownOutcomeError) this.cache.catchUp(domainId);
+      throw error;
     } finally {
       hold.release();
     }
   }
 
-  private async attempt(write: Write, session: Session, hold: Hold): Promise<Verdict<WriteResult>> {
-    const { changes, registry, caller, options, partners, deadline } = write;
-    const { values, config } = this;
-    const { domainId } = caller;
-    const { limits } = config;
+  private async attempt(write: Write, session: Session, hold: Hold, riders?: Riders): Promise<Verdict<WriteResult>> {
+    const { domainId } = write.caller;
+    const { limits } = this.config;
 
+    const earlier = hold.latest();
+    const head = await (write.options.dryRun ? readHead : lockDomain)(session, domainId, limits);
     const basis = hold.latest();
-    const head = await (options.dryRun ? readHead : lockDomain)(session, domainId, limits);
-    const known = hold.latest() ?? DomainState.empty(domainId);
-    const current = known.isAt(head) ? known : await bringForward(session, domainId, hold.latest());
-    hold.offer(current, basis);
+    const known = basis ?? DomainState.empty(domainId);
+    const current = known.isAt(head) ? known : await bringForward(session, domainId, basis);
+    hold.offer(current, earlier);
 
-    const revision: Revision = {
-      domainId,
-      revision: current.revision + 1,
-      stamp: randomUUID(),
-      at: head.now,
-      writer: caller.signature(),
-      comment: options.comment || null,
+    const access = {
+      manager: session.manager,
+      lookUp: (candidates: readonly Candidate[]) =>
+        this.databaseRules.lookUp(session, domainId, candidates, limits.jsonDepth),
     };
-    const plan = planWrite({ changes, options, current, revision, caller, partners, values, config });
-    const violations = await this.scope.run(() =>
-      validatePlan({
-        plan,
-        registry,
-        values,
-        caller,
-        partners,
-        deadline,
-        limits,
-        manager: session.manager,
-        lookUp: (candidates) => this.databaseRules.lookUp(session, domainId, candidates, limits.jsonDepth),
-      }),
-    );
-    const result = { ...plan, violations, partners, applied: !options.dryRun };
-    if (options.dryRun) return { result, commit: false };
+    const result = await this.judge.decide(this.judge.propose(write, current, head.now), access);
+    if (!result.applied || result.steps.length === 0) return { result, commit: false };
 
-    throwOnBlocker(violations);
-    const commit = plan.steps.length > 0;
-    if (commit) await saveRevision(session, revision, plan.steps);
-    return { result, commit };
+    write.deadline.throwIfExpired();
+    await riders?.board(this.judge, result, access);
+    const saved = [result, ...(riders?.accepted ?? [])].filter(({ steps }) => steps.length > 0);
+    await saveRevisions(session, saved);
+    hold.expect((saved.at(-1) as WriteResult).revision);
+    return { result, commit: true };
   }
 }

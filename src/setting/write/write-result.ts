@@ -1,6 +1,12 @@
+import type { EntityManager } from 'typeorm';
+import type { Caller } from '../core/caller';
+import type { Deadline } from '../core/deadline';
 import type { SettingViolation } from '../core/violation';
 import type { Partners } from '../read/partner-directory';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { Revision } from '../store/save-revision';
 import { actionOf, type SettingAction } from '../store/setting-row';
+import type { Change } from './change';
 import type { Plan } from './plan';
 
 export interface WriteOptions {
@@ -8,11 +14,25 @@ export interface WriteOptions {
   dryRun?: boolean | null;
   /** Kept in the history. */
   comment?: string | null;
+  /** The host's, to join its transaction. */
+  manager?: EntityManager;
+}
+
+export interface Write {
+  changes: readonly Change[];
+  registry: SettingValidatorRegistry;
+  caller: Caller;
+  options: WriteOptions;
+  partners: Partners;
+  deadline: Deadline;
+  /** Set when it rides in the transaction of a write ahead of it. */
+  outcome?: Promise<WriteResult>;
 }
 
 /** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
 export interface WriteResult extends Plan {
   applied: boolean;
+  revision: Revision;
   partners: Partners;
 }
 

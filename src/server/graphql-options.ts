@@ -1,0 +1,41 @@
+import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
+import {
+  type DocumentNode,
+  type GraphQLError,
+  type GraphQLSchema,
+  NoSchemaIntrospectionCustomRule,
+  parse,
+  specifiedRules,
+  validate,
+} from 'graphql';
+import { WebSocketServer } from 'ws';
+import type { Environment } from './environment';
+import { queryLimits } from './query-limits';
+
+/** The standalone server's API, with the same limits over HTTP and over a WebSocket. */
+export function graphqlOptions({ serverLimits, production }: Environment): ApolloDriverConfig {
+  const parseOptions = { maxTokens: serverLimits.graphqlTokens };
+  const limits = queryLimits(serverLimits);
+  const rules = [...specifiedRules, limits, ...(production ? [NoSchemaIntrospectionCustomRule] : [])];
+  const socket = {
+    server: new WebSocketServer({ noServer: true, path: '/graphql', maxPayload: serverLimits.bodyBytes }),
+    validate: (schema: GraphQLSchema, document: DocumentNode) => validate(schema, document, rules),
+    onSubscribe(_context: unknown, _id: string, { query }: { query: string }): GraphQLError[] | undefined {
+      try {
+        return void parse(query, parseOptions);
+      } catch (error) {
+        return [error as GraphQLError];
+      }
+    },
+  };
+  return {
+    driver: ApolloDriver,
+    autoSchemaFile: true,
+    graphiql: false,
+    introspection: !production,
+    includeStacktraceInErrorResponses: false,
+    parseOptions,
+    validationRules: [limits],
+    subscriptions: { 'graphql-ws': socket },
+  };
+}

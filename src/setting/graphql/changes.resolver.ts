@@ -1,0 +1,58 @@
+import { Inject, UseFilters, UseGuards } from '@nestjs/common';
+import { Args, Field, Info, Int, Resolver, Subscription } from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import { map, NEVER, type Observable, takeUntil, timer } from 'rxjs';
+import type { Caller } from '../core/caller';
+import { SettingError } from '../core/setting-error';
+import { changedNames } from '../read/changed-names';
+import { EffectiveValues } from '../read/effective-values';
+import { StateCache } from '../read/state-cache';
+import { CurrentCaller, QueryGuard } from './access.guard';
+import { ChangeStream, type SettingsChanged } from './change-stream';
+import { SettingErrorFilter, SettingGraphQLError } from './setting-error.filter';
+import { Model } from './shared.models';
+
+/** A timer cannot wait longer. A subscriber whose identity outlasts it subscribes again. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+@Model('SettingsChanged')
+class SettingsChangedModel implements SettingsChanged {
+  @Field(() => Int) revision!: number;
+  @Field(() => [String]) names!: string[];
+}
+
+@Resolver()
+@UseGuards(QueryGuard)
+@UseFilters(SettingErrorFilter)
+export class ChangesResolver {
+  constructor(
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+  ) {}
+
+  @Subscription(() => SettingsChangedModel, {
+    description: 'Names that the caller may read, as they change. Revisions in quick succession may come as one event.',
+    resolve: (event: SettingsChanged) => event,
+  })
+  async settingsChanged(
+    @CurrentCaller() caller: Caller,
+    @Info() info: GraphQLResolveInfo,
+    @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
+  ): Promise<ChangeStream> {
+    await this.cache.get(caller.domainId);
+    const wanted = names && new Set(names);
+    return new ChangeStream(
+      this.cache.observe(caller.domainId).pipe(takeUntil(expiry(caller, info))),
+      (before, after) => changedNames(before, after, caller, this.values).filter((name) => wanted?.has(name) ?? true),
+    );
+  }
+}
+
+function expiry({ expiresAt }: Caller, info: GraphQLResolveInfo): Observable<never> {
+  if (expiresAt === undefined) return NEVER;
+  return timer(Math.min(LONGEST_TIMER_MS, Math.max(0, expiresAt - Date.now()))).pipe(
+    map(() => {
+      throw new SettingGraphQLError(new SettingError('UNAUTHENTICATED', 'The sign-in has expired.'), info);
+    }),
+  );
+}

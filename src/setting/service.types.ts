@@ -1,0 +1,38 @@
+import type { EntityManager } from 'typeorm';
+import type { SettingDomain, SettingUser } from './core/identity';
+import type { SettingDefinition } from './registry/definition';
+
+export interface SettingScope {
+  /** Needed unless the module has a `defaultDomain`. Validators get the object, and `today` follows its `timezone`. */
+  domain?: string | SettingDomain;
+  partner?: string | SettingDomain;
+}
+
+export interface SettingWriteOptions extends SettingScope {
+  /** Recorded as the writer. */
+  user?: SettingUser;
+  /** Kept in the history. */
+  comment?: string;
+  /** Saves nothing, and gives blockers in the result where a real write throws. */
+  dryRun?: boolean;
+  /** Joins this manager's transaction, which then holds the domain's lock until it ends. */
+  manager?: EntityManager;
+}
+
+export interface SettingSetOptions extends SettingWriteOptions {
+  /** Refuses the write unless the row is at this version; `0` for no row. */
+  expectedVersion?: number;
+}
+
+/** By `name`, the value is stored text, as in the API. By `setting`, it is of the setting's type. */
+export type SettingChange = (
+  { name: string; value?: string | null } | { setting: SettingDefinition; value?: unknown }
+) & {
+  /** In the place of the write's `partner`. */
+  partnerDomainId?: string;
+  /** Removes the row, so that the value is inherited again. */
+  reset?: boolean;
+  category?: string;
+  description?: string | null;
+  expectedVersion?: number;
+};

@@ -1,0 +1,129 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { distinctUntilChanged, map, type Observable } from 'rxjs';
+import { Caller, idOf } from './core/caller';
+import type { SettingDomain, SettingUser } from './core/identity';
+import { SettingConfig } from './core/options';
+import { ChangeFeed, type SettingStatus } from './read/change-feed';
+import { EffectiveValues } from './read/effective-values';
+import { StateCache } from './read/state-cache';
+import type { SettingDefinition } from './registry/definition';
+import { SettingValidatorRegistry } from './registry/setting-validator.registry';
+import type { SettingSnapshot } from './registry/snapshot';
+import type { SettingChange, SettingScope, SettingSetOptions, SettingWriteOptions } from './service.types';
+import { OWN } from './store/setting-row';
+import { setOrReset } from './write/change';
+import { SettingWriter } from './write/setting-writer';
+import { typedChange } from './write/typed-change';
+import { type SettingChangeResult, summaryOf } from './write/write-result';
+
+/** Settings for the application's own code. Its writes are validated like any other, and need no privilege. */
+@Injectable()
+export class SettingService {
+  /** @internal */
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(SettingWriter) private readonly writer: Pick<SettingWriter, 'write'>,
+    @Inject(ChangeFeed) private readonly feed: ChangeFeed,
+  ) {}
+
+  /** The partner's override, else the domain's value, else the default. Only a domain's first read makes a query. */
+  get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
+  get(name: string, scope?: SettingScope): Promise<unknown>;
+  async get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
+    return (this.warm(scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
+  }
+
+  /** Every value at one revision, for synchronous reads that agree with each other. */
+  async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
+    return this.values.snapshot(await this.cache.get(this.callerOf(scope).domainId), partnerOf(scope));
+  }
+
+  /** The value now, and again whenever it changes on any instance. It completes when the application stops. */
+  watch<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Observable<Value>;
+  watch(name: string, scope?: SettingScope): Observable<unknown>;
+  watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
+    const partnerId = partnerOf(scope);
+    return this.cache.observe(this.callerOf(scope).domainId).pipe(
+      map((state) => this.values.snapshot(state, partnerId)),
+      distinctUntilChanged((a, b) => a.text(setting) === b.text(setting)),
+      map((snapshot) => snapshot.get(setting as SettingDefinition)),
+    );
+  }
+
+  /** @throws SettingError if a rule or a validator refuses */
+  set<Value>(
+    setting: SettingDefinition<Value>,
+    value: NoInfer<Exclude<Value, undefined>> | null,
+    options?: SettingSetOptions,
+  ): Promise<SettingChangeResult>;
+  /** By name, the value is the text to store. */
+  set(name: string, value: string | null, options?: SettingSetOptions): Promise<SettingChangeResult>;
+  set(
+    setting: SettingDefinition | string,
+    value: unknown,
+    options: SettingSetOptions = {},
+  ): Promise<SettingChangeResult> {
+    const { expectedVersion } = options;
+    // A definition's name with a value that is not text can only mean the value in its type.
+    const declared = typeof setting === 'string' && typeof value !== 'string' && this.values.definitions.get(setting);
+    return this.apply(
+      [{ ...targetOf(declared ? declared.definition : setting), value, expectedVersion } as SettingChange],
+      options,
+    );
+  }
+
+  /** Removes the row, so that the value is inherited again. */
+  reset(setting: SettingDefinition | string, options: SettingSetOptions = {}): Promise<SettingChangeResult> {
+    return this.apply([{ ...targetOf(setting), reset: true, expectedVersion: options.expectedVersion }], options);
+  }
+
+  /** Saves all of the changes as one revision, or none of them. */
+  async apply(changes: readonly SettingChange[], options: SettingWriteOptions = {}): Promise<SettingChangeResult> {
+    const { dryRun, comment, manager } = options;
+    const partnerId = partnerOf(options) || undefined;
+    const list = changes.map((change, index) => {
+      const request = { ...change, partnerDomainId: change.partnerDomainId ?? partnerId };
+      return 'setting' in request ? typedChange(this.values.definitions, request, index) : setOrReset(request, index);
+    });
+    return summaryOf(
+      await this.writer.write(list, this.registry, this.callerOf(options), { dryRun, comment, manager }),
+    );
+  }
+
+  /** The state of this instance, for a health check or a metric. It makes no query. */
+  status(): SettingStatus {
+    return this.feed.status();
+  }
+
+  /** An id that the cache holds was checked when it was loaded. */
+  private warm(scope: SettingScope): SettingSnapshot | undefined {
+    const domain = scope.domain ?? this.config.defaultDomain;
+    const state = domain === undefined ? undefined : this.cache.peek(typeof domain === 'string' ? domain : domain.id);
+    return state && this.values.snapshot(state, partnerOf(scope));
+  }
+
+  private callerOf({ domain, user }: SettingScope & { user?: SettingUser }): Caller {
+    const given = domain ?? this.config.defaultDomain;
+    if (given === undefined) {
+      throw new TypeError(
+        'Name the domain, as in { domain: "acme" }, or give SettingModule the option "defaultDomain".',
+      );
+    }
+    return Caller.trusted(objectOf(given), user);
+  }
+}
+
+function objectOf(domain: string | SettingDomain): SettingDomain {
+  return typeof domain === 'object' ? domain : { id: domain };
+}
+
+function partnerOf({ partner }: SettingScope): string {
+  return partner === undefined || partner === null ? OWN : idOf(objectOf(partner), 'partner');
+}
+
+function targetOf(setting: SettingDefinition | string): { name: string } | { setting: SettingDefinition } {
+  return typeof setting === 'string' ? { name: setting } : { setting };
+}

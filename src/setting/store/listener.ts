@@ -1,0 +1,134 @@
+import { randomUUID } from 'node:crypto';
+import { Client, type ClientConfig, type Pool } from 'pg';
+import { Deadline } from '../core/deadline';
+import { log, messageOf } from '../core/log';
+import type { Database } from './database';
+import type { Head } from './setting-row';
+
+export interface ListenerOptions {
+  /** In the place of the data source's own address. */
+  url: string | undefined;
+  /** Between two checks of the connection, and the longest wait for an answer. */
+  heartbeatMs: number;
+  onChange(domainId: string, head: Head): void;
+  /** Commits made while it was not listening have been missed. */
+  onListening(): void;
+}
+
+const SHORTEST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 5000;
+/** A pooler will not begin to deliver, so trying often would only disturb it. */
+const DEAF_PAUSE_MS = 60_000;
+
+class Deaf extends Error {}
+
+/** Hears of commits on a connection of its own. It only makes things quick: the poll makes them right. */
+export class Listener {
+  alive = false;
+  private stopped = false;
+  private failures = 0;
+  /** Ends whatever the listener is waiting for. */
+  private interrupt: ((reason: Error) => void) | undefined;
+  private readonly running: Promise<void>;
+
+  constructor(
+    private readonly database: Database,
+    private readonly options: ListenerOptions,
+  ) {
+    this.running = this.run();
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    this.interrupt?.(new Error('Stopped.'));
+    await this.running;
+  }
+
+  private async run(): Promise<void> {
+    while (!this.stopped) {
+      const reason = await this.listen().catch((error: unknown) => error);
+      this.alive = false;
+      if (this.stopped) return;
+      if (this.failures === 0) log.warn(`The listener is down, so changes arrive by the poll: ${messageOf(reason)}`);
+      const longest = reason instanceof Deaf ? DEAF_PAUSE_MS : LONGEST_PAUSE_MS;
+      // Jittered, so that instances do not all return at once.
+      await this.pause(Math.min(longest, SHORTEST_PAUSE_MS * 2 ** this.failures++) * (0.5 + Math.random() / 2));
+    }
+  }
+
+  /** Ends only by failing. */
+  private async listen(): Promise<void> {
+    const { channel } = this.database.tables;
+    const client = new Client(this.connection());
+    let lost: Error | undefined;
+    const lose = (error: Error): void => this.interrupt?.((lost ??= error));
+    const step = async (work: () => Promise<unknown>, late = new Error('It got no answer.')): Promise<void> => {
+      if (lost ?? this.stopped) throw lost ?? new Error('Stopped.');
+      const deadline = new Deadline(this.options.heartbeatMs, () => late);
+      this.interrupt = (reason) => deadline.expire(reason);
+      await deadline.race(work()).finally(() => deadline.clear());
+    };
+    const probe = randomUUID();
+    const heard = new Promise<void>((resolve) => {
+      client.on('notification', ({ payload = '' }) => (payload === probe ? resolve() : this.hear(payload)));
+    });
+    client.on('error', lose);
+
+    try {
+      await step(() => client.connect());
+      await step(() => client.query(`LISTEN ${channel}`));
+      // Behind a transaction pooler, LISTEN succeeds and delivers nothing. Only another connection's word can tell.
+      await step(() => this.database.read((session) => session.quietly('SELECT pg_notify($1, $2)', [channel, probe])));
+      await step(
+        () => heard,
+        new Deaf('It hears nothing. Behind a pooler, set cache.listen to a direct URL or false.'),
+      );
+      this.alive = true;
+      this.failures = 0;
+      this.options.onListening();
+      for (;;) {
+        if (!lost && !this.stopped) await this.pause(this.options.heartbeatMs);
+        await step(() => client.query('SELECT 1'));
+      }
+    } finally {
+      this.alive = false;
+      client.off('error', lose).on('error', () => undefined);
+      await hangUp(client);
+    }
+  }
+
+  /** Anyone who can reach the database can notify, so a payload may be anything. */
+  private hear(payload: string): void {
+    let notice: unknown;
+    try {
+      notice = JSON.parse(payload);
+    } catch {
+      return;
+    }
+    if (!Array.isArray(notice)) return;
+    const [domainId, revision, stamp] = notice as [string, number, string | null];
+    this.options.onChange(domainId, { revision, stamp });
+  }
+
+  private pause(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, ms).unref();
+      this.interrupt = () => resolve(clearTimeout(timer));
+    });
+  }
+
+  private connection(): ClientConfig {
+    const { options } = (this.database.dataSource.driver as unknown as { master: Pool }).master;
+    const { url } = this.options;
+    // The pool hides its password from a spread.
+    const address = url ? { connectionString: url, ssl: options.ssl } : { ...options, password: options.password };
+    return { ...address, application_name: 'setting-base-listener', keepAlive: true };
+  }
+}
+
+/** A polite goodbye never ends on a connection that has gone silent. */
+async function hangUp(client: Client): Promise<void> {
+  const deadline = new Deadline(500, () => new Error('No goodbye.'));
+  await deadline.race(client.end()).catch(() => client.connection.stream.destroy());
+  deadline.clear();
+}

@@ -1,0 +1,17 @@
+import type { SettingDefinition } from '../registry/definition';
+import type { DefinitionCatalog } from '../registry/definition-catalog';
+import { type Change, type SetOrReset, setOrReset } from './change';
+
+type TypedRequest = Omit<SetOrReset, 'name' | 'value'> & { setting: SettingDefinition; value?: unknown };
+
+/** A value from code becomes text here, and then meets the rules like any other. */
+export function typedChange(definitions: DefinitionCatalog, request: TypedRequest, index: number): Change {
+  const declared = definitions.require(request.setting);
+  const { name } = declared;
+  const { value } = request;
+  if (value === undefined || value === null) return setOrReset({ ...request, name, value }, index);
+  const { text, issue } = declared.write(value);
+  return issue
+    ? { kind: 'malformed', index, name, problem: issue.message, code: issue.code, path: issue.path }
+    : setOrReset({ ...request, name, value: text }, index);
+}

@@ -1,0 +1,61 @@
+import type { Provider } from '@nestjs/common';
+import { SettingConfig } from '../setting/core/options';
+import { ChangeFeed } from '../setting/read/change-feed';
+import { EffectiveValues } from '../setting/read/effective-values';
+import type { SettingDefinition } from '../setting/registry/definition';
+import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
+import { SettingService } from '../setting/setting.service';
+import { Database } from '../setting/store/database';
+import { MemoryStates, MemoryWriter } from './memory';
+
+export interface TestSettingsOptions {
+  /** The real definitions. They check every value, apart from their rules on tables. */
+  settings: readonly SettingDefinition[];
+  /** By name, each in its setting's type. Every domain starts with them. */
+  values?: Readonly<Record<string, unknown>>;
+  register?(this: void, registry: SettingValidatorRegistry): void | Promise<void>;
+}
+
+const FIRST_DOMAIN = 'test';
+
+/** A `SettingService` for a unit test. It reads, writes and watches in memory. */
+export async function createTestSettings({
+  settings,
+  values = {},
+  register,
+}: TestSettingsOptions): Promise<SettingService> {
+  // A misspelt name should fail the test, and not pass for a setting with no definition.
+  const unknown = Object.keys(values).find((name) => !settings.some((setting) => setting.name === name));
+  if (unknown !== undefined) throw new Error(`"${unknown}" has a value, and is not among the settings.`);
+
+  const config = new SettingConfig({ graphql: false, defaultDomain: FIRST_DOMAIN });
+  const registry = new SettingValidatorRegistry();
+  registry.define(settings);
+  await register?.(registry);
+  await registry.definitions.verify();
+
+  const database = new Database(config);
+  const effective = new EffectiveValues(registry);
+  const states = new MemoryStates(config, database);
+  const writer = new MemoryWriter(config, effective, states);
+  const service = new SettingService(
+    config,
+    registry,
+    effective,
+    states,
+    writer,
+    new ChangeFeed(config, database, states),
+  );
+  await service.apply(
+    settings.flatMap((setting) =>
+      Object.hasOwn(values, setting.name) ? { setting, value: values[setting.name] } : [],
+    ),
+  );
+  states.template = await states.get(FIRST_DOMAIN);
+  return service;
+}
+
+/** The same, as a provider for `Test.createTestingModule`. */
+export function provideTestSettings(options: TestSettingsOptions): Provider {
+  return { provide: SettingService, useFactory: () => createTestSettings(options) };
+}

@@ -1,0 +1,1 @@
+export { createTestSettings, provideTestSettings, type TestSettingsOptions } from './create-test-settings';

@@ -1,0 +1,65 @@
+import type { Caller } from '../setting/core/caller';
+import { Deadline } from '../setting/core/deadline';
+import type { SettingConfig } from '../setting/core/options';
+import { DomainState } from '../setting/read/domain-state';
+import type { EffectiveValues } from '../setting/read/effective-values';
+import { Partners } from '../setting/read/partner-directory';
+import { StateCache } from '../setting/read/state-cache';
+import type { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
+import type { Change } from '../setting/write/change';
+import { Judge } from '../setting/write/judge';
+import { Semaphore } from '../setting/write/semaphore';
+import type { WriteOptions, WriteResult } from '../setting/write/write-result';
+
+/** A cache with nothing behind it. */
+export class MemoryStates extends StateCache {
+  template: DomainState | undefined;
+
+  protected override async load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {
+    const { template } = this;
+    const empty = DomainState.empty(domainId);
+    return basis ?? (template ? empty.with(template, [], [...template.rows()]) : empty);
+  }
+}
+
+/** Judges a write as the real writer does, and keeps the outcome in the cache alone. */
+export class MemoryWriter {
+  private readonly turn = new Semaphore(1);
+  private readonly judge: Judge;
+
+  constructor(
+    private readonly config: SettingConfig,
+    values: EffectiveValues,
+    private readonly states: MemoryStates,
+  ) {
+    this.judge = new Judge(config, values);
+  }
+
+  async write(
+    changes: readonly Change[],
+    registry: SettingValidatorRegistry,
+    caller: Caller,
+    options: WriteOptions = {},
+  ): Promise<WriteResult> {
+    const { config, judge, states } = this;
+    judge.scope.refuseInside();
+    const deadline = new Deadline(config.limits.writeTimeoutMs, () => new Error('The write took too long.'));
+    await this.turn.acquire(deadline);
+    const hold = states.hold(caller.domainId);
+    try {
+      const current = await states.get(caller.domainId);
+      const write = { changes, registry, caller, options, deadline, partners: new Partners(caller) };
+      const lookUp = async (): Promise<object> => ({ skipServerRules: true });
+      const result = await judge.decide(judge.propose(write, current, Date.now()), {
+        lookUp,
+        manager: options.manager,
+      });
+      if (result.applied) hold.offer(result.proposed, current);
+      return result;
+    } finally {
+      hold.release();
+      this.turn.release();
+      deadline.clear();
+    }
+  }
+}
