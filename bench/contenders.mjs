@@ -32,8 +32,8 @@ export function environmentOf(database, folder, count = SETTINGS) {
   return { ...process.env, PORT: '0', DATABASE_URL: database, SETTINGS_DATA_DIR: folder, SETTINGS_DEFINITIONS: file };
 }
 
-export async function startOurs(database, folder) {
-  const options = { env: environmentOf(database, folder), cwd: folder, stdio: ['ignore', 'pipe', 'inherit'] };
+export async function startOurs(database, folder, count = SETTINGS) {
+  const options = { env: environmentOf(database, folder, count), cwd: folder, stdio: ['ignore', 'pipe', 'inherit'] };
   const child = own(spawn(process.execPath, [CLI, 'serve'], options));
   const [greeting] = await once(child.stdout, 'data');
   const token = execFileSync(process.execPath, [CLI, 'token'], options).toString().trim();
@@ -44,7 +44,7 @@ export async function startOurs(database, folder) {
     variables: { patches },
     right: ({ saved }) => patches.every(({ value }, n) => saved[n].value === value),
   });
-  const creates = range(SETTINGS).map((n) => ({ cuFlag: '+', name: nameOf(n), category: 'bench', value: '1' }));
+  const creates = range(count).map((n) => ({ cuFlag: '+', name: nameOf(n), category: 'bench', value: '1' }));
   const { saved } = (await post(server, batch(creates))).data;
   return {
     ...server,

@@ -3,11 +3,12 @@ import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
+import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
 import { besideVendure } from './over-http.mjs';
 import { check, project, stopChildren } from './support.mjs';
 
-const PARTS = { besideVendure, snapshotReads, propagation, writeScaling, manyDomains };
+const PARTS = { besideVendure, snapshotReads, propagation, writeScaling, manyDomains, imports, audits };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
 
@@ -35,7 +36,8 @@ async function fillDomains(database, domains, rows) {
   );
   await sql(
     database,
-    `INSERT INTO setting_base_domains SELECT 'domain-' || d, 1, gen_random_uuid() FROM generate_series(0, ${domains - 1}) d;
+    `INSERT INTO setting_base_domains (id, revision, stamp)
+     SELECT 'domain-' || d, 1, gen_random_uuid() FROM generate_series(0, ${domains - 1}) d;
      INSERT INTO setting_base_values (domain_id, id, partner_id, name, category, value, version, created_at, updated_at)
      SELECT 'domain-' || d, gen_random_uuid(), '', 'limit-' || n, 'bench', d + n + 1, 1, now(), now()
      FROM generate_series(0, ${domains - 1}) d, generate_series(0, ${rows - 1}) n ORDER BY d;

@@ -15,11 +15,13 @@ export {
   type SchemaData,
 } from './rules';
 export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
+export type { SettingEncryptionKey } from './setting/core/keyring';
 export type { SettingLimits } from './setting/core/limits';
 export type { SettingCacheOptions, SettingIdentifyInput, SettingModuleOptions } from './setting/core/options';
 export type { NewSetting, Setting, SettingPatch } from './setting/core/setting';
 export { SettingError, type SettingErrorCode } from './setting/core/setting-error';
 export type { SettingSeverity, SettingViolation } from './setting/core/violation';
+export type { SettingHistoryEntry, SettingHistoryPage } from './setting/history/history';
 export { defineSetting, type SettingDefinition, type SettingDefinitionOptions } from './setting/registry/definition';
 export { s } from './setting/registry/schema-builder';
 export { SettingValidatorRegistry } from './setting/registry/setting-validator.registry';
@@ -36,6 +38,13 @@ export type {
 } from './setting/registry/validator.types';
 export { type SettingFeatureOptions, SettingModule, type SettingModuleAsyncOptions } from './setting/setting.module';
 export type { SettingStatus } from './setting/read/change-feed';
-export type { SettingChange, SettingScope, SettingSetOptions, SettingWriteOptions } from './setting/service.types';
+export type {
+  SettingChange,
+  SettingHistoryOptions,
+  SettingRevertOptions,
+  SettingScope,
+  SettingSetOptions,
+  SettingWriteOptions,
+} from './setting/service.types';
 export { SettingService } from './setting/setting.service';
 export type { SettingChangeResult, SettingDiff } from './setting/write/write-result';

@@ -5,7 +5,7 @@ import { parse, validate } from 'graphql';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
 import { examplesOf, PAGES } from './support/docs';
-import { startHost } from './support/host';
+import { examples, startHost } from './support/host';
 
 it('compiles every TypeScript example, and the type tests, against the built package', () => {
   const folder = resolve('test/.scratch/docs');
@@ -37,6 +37,15 @@ it('validates every GraphQL example against the schema', async () => {
       validate(schema, parse(code)).map(({ message }) => `${id}: ${message}`),
     ),
   ).toEqual([]);
+});
+
+it('imports every CSV example', async () => {
+  const client = (await startHost({ imports: examples() })).client();
+  for (const { code } of examplesOf('csv')) await client.import('example.csv', code);
+  expect([await client.value('batch-picking-limit', 'globex'), await client.value('pallet-prefix')]).toEqual([
+    '50',
+    '=P',
+  ]);
 });
 
 it.each(PAGES)('has no broken link in %s', (page) => {

@@ -108,6 +108,7 @@ it("checks tokens against a provider's keys, and in production has no GraphiQL",
   const server = await serve(
     await placeWith({
       NODE_ENV: 'production',
+      SETTINGS_ENCRYPTION_KEYS: `a:${'A'.repeat(43)}=`,
       SETTINGS_JWT_SECRET: '',
       SETTINGS_JWKS_URL: jwks,
       SETTINGS_JWT_AUDIENCE: 'settings',
@@ -128,6 +129,8 @@ describe('the command line', () => {
     [{ DATABASE_URL: 'mysql://user:hunter2@localhost/db' }, 'DATABASE_URL'],
     [{ SETTINGS_JWT_SECRET: 'hunter2' }, 'SETTINGS_JWT_SECRET'],
     [{ NODE_ENV: 'production' }, 'SETTINGS_JWT_SECRET'],
+    [{ NODE_ENV: 'production', SETTINGS_JWT_SECRET: JWT_SECRET }, 'SETTINGS_ENCRYPTION_KEYS'],
+    [{ SETTINGS_ENCRYPTION_KEYS: 'a:hunter2' }, 'SETTINGS_ENCRYPTION_KEYS'],
     [{ SETTINGS_LIMITS: 'size=1' }, 'SETTINGS_LIMITS'],
   ])('stops on %j with one line that names the variable', async (env, variable) => {
     const { status, stderr } = await command(['serve'], { cwd: temporaryFolder(), env });

@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { isTimeZone } from '../rules/dates';
 import { isId, MAX_ID_BYTES } from '../setting/core/text';
 
@@ -7,7 +7,13 @@ export function parseId(text: string): string {
   return text;
 }
 
-export function parseTimeZone(text: string): string {
+function parseTimeZone(text: string): string {
   if (!isTimeZone(text)) throw new InvalidArgumentError('Give an IANA zone such as Asia/Seoul.');
   return text;
 }
+
+export const domainOption = (description: string): Option =>
+  new Option('--domain <id>', description).argParser(parseId);
+
+export const timezoneOption = (description: string): Option =>
+  new Option('--timezone <zone>', description).argParser(parseTimeZone);

@@ -4,15 +4,20 @@ import { Command, CommanderError } from 'commander';
 import { loadDotEnv } from '../server/environment';
 import { messageOf } from '../setting/core/log';
 import { SettingError } from '../setting/core/setting-error';
+import { addAdopt } from './adopt.command';
+import { addAudit } from './audit.command';
 import { addMigrate } from './migrate.command';
+import { addRotateSecrets } from './rotate-secrets.command';
 import { addServe } from './serve.command';
 import { addToken } from './token.command';
+import { addExport, addImport } from './transfer.commands';
 
 async function main(): Promise<void> {
   const program = new Command('setting-base')
     .description('Run and look after the settings service. Configuration comes from the environment and from .env.')
     .exitOverride();
-  for (const add of [addServe, addToken, addMigrate]) add(program);
+  for (const add of [addServe, addToken, addMigrate, addAudit, addExport, addImport, addAdopt, addRotateSecrets])
+    add(program);
   loadDotEnv();
   await program.parseAsync();
 }
@@ -23,6 +28,9 @@ function statusOf(error: unknown): number {
   console.error(`setting-base: ${messageOf(error).replaceAll(/\s*\n\s*/g, ' ')}`);
   return error instanceof SettingError && ['BAD_USER_INPUT', 'CONFLICT', 'NOT_FOUND'].includes(error.code) ? 1 : 2;
 }
+
+// A reader such as `head` may leave early.
+process.stdout.on('error', () => undefined);
 
 void main()
   .catch((error: unknown) => (process.exitCode = statusOf(error)))

@@ -1,11 +1,10 @@
 import { Logger } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
 import type { Command } from 'commander';
 import { withBareSession } from '../server/bare-session';
 import { readEnvironment } from '../server/environment';
-import { LaunchModule } from '../server/launch.module';
 import { openDatabase } from '../server/open-database';
 import { migrate } from '../setting/store/migrate';
+import { startContext } from './application';
 import { CliLogger } from './cli-logger';
 import { loadHostModule, moduleOption } from './host-module';
 
@@ -21,8 +20,7 @@ export function addMigrate(program: Command): void {
 }
 
 async function migrateHost(file: string): Promise<void> {
-  const module = LaunchModule.around(await loadHostModule(file), { standalone: false, migrate: true });
-  const app = await NestFactory.createApplicationContext(module, { logger: new CliLogger(), abortOnError: false });
+  const app = await startContext(await loadHostModule(file), { owner: 'host', migrate: true, command: true });
   await app.close();
 }
 

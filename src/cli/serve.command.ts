@@ -2,6 +2,7 @@ import type { DynamicModule } from '@nestjs/common';
 import type { Command } from 'commander';
 import { refuseHostDatabase } from '../server/bare-session';
 import { type Environment, readEnvironment } from '../server/environment';
+import { encryptionKeysOf } from '../server/generated-secret';
 import { HealthController } from '../server/health.controller';
 import { LaunchModule } from '../server/launch.module';
 import { openDatabase } from '../server/open-database';
@@ -28,16 +29,17 @@ async function serve(options: { module?: string }): Promise<void> {
   const stopped = stopSignal();
 
   if (options.module) {
-    const module = LaunchModule.around(await loadHostModule(options.module), { standalone: false }, [HealthController]);
+    const module = LaunchModule.around(await loadHostModule(options.module), { owner: 'host' }, [HealthController]);
     return run(module, environment, false, stopped, async (url) => [`${options.module} is serving at ${url}`]);
   }
 
   const tokens = Tokens.from(environment);
+  const encryptionKeys = encryptionKeysOf(environment);
   const database = await openDatabase(environment);
   try {
     await refuseHostDatabase(database.url);
-    const root = StandaloneModule.register(environment, database.url, tokens);
-    const module = LaunchModule.around(root, { standalone: true }, [HealthController]);
+    const root = StandaloneModule.register({ ...environment, encryptionKeys }, database.url, { tokens });
+    const module = LaunchModule.around(root, { owner: 'standalone' }, [HealthController]);
     await run(module, environment, !environment.production, stopped, async (url) => [
       `Settings API: ${url}/graphql`,
       `Database:     ${database.description}`,

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { readEnvironment } from '../server/environment';
 import { ADMIN_PRIVILEGES, Tokens } from '../server/tokens';
-import { parseId, parseTimeZone } from './arguments';
+import { domainOption, parseId, timezoneOption } from './arguments';
 
 interface TokenOptions {
   domain: string;
@@ -20,12 +20,12 @@ export function addToken(program: Command): void {
   program
     .command('token')
     .description('print a bearer token for the standalone server')
-    .option('--domain <id>', 'the domain', parseId, 'demo')
+    .addOption(domainOption('the domain').default('demo'))
     .option('--user <id>', "the user's id", parseId, 'admin')
     .option('--name <name>', "the user's name (default: the id)")
     .option('--email <address>', "the user's email address")
     .option('--partner <id>', 'confine the user to this partner', parseId)
-    .option('--timezone <zone>', "the domain's time zone", parseTimeZone)
+    .addOption(timezoneOption("the domain's time zone"))
     .addOption(
       new Option('--privileges <list>', 'separated by commas')
         .argParser(parseList)

@@ -68,6 +68,15 @@ export const allowedCarriers = defineSetting({
   default: [],
 });
 
+export const carrierApiKey = defineSetting({
+  name: 'carrier-api-key',
+  category: 'shipping',
+  label: 'Carrier API key',
+  description: "Signs requests to the carrier's system",
+  schema: s.text(),
+  secret: true,
+});
+
 export const HUB_SETTINGS = [
   supportEmail,
   hubTimeZone,
@@ -77,4 +86,5 @@ export const HUB_SETTINGS = [
   orderSyncMinutes,
   nextStocktake,
   allowedCarriers,
+  carrierApiKey,
 ];

@@ -47,7 +47,7 @@ function readScalar(reader: ValueReader, schema: SchemaData, text: string): unkn
 }
 
 function readJson(reader: ValueReader, schema: SchemaData, text: string, maxDepth: number): unknown {
-  if (isDeeperThan(text, maxDepth)) return reader.tooDeep();
+  if (measureJson(text).depth > maxDepth) return reader.tooDeep();
   let parsed: unknown;
   try {
     parsed = JSON.parse(text);
@@ -57,8 +57,9 @@ function readJson(reader: ValueReader, schema: SchemaData, text: string, maxDept
   return reader.read(schema, parsed === null && schema.type !== 'json' ? text : parsed);
 }
 
-/** Told from the text, so that nothing is built for a value that will be refused. */
-function isDeeperThan(text: string, maxDepth: number): boolean {
+/** Told from the text, so that nothing is built for JSON that will be refused. */
+export function measureJson(text: string): { depth: number; containers: number } {
+  const size = { depth: 0, containers: 0 };
   let depth = 0;
   let quoted = false;
   for (let at = 0; at < text.length; at++) {
@@ -66,7 +67,10 @@ function isDeeperThan(text: string, maxDepth: number): boolean {
     if (character === '"') quoted = !quoted;
     else if (quoted) at += Number(character === '\\');
     else if (character === ']' || character === '}') depth--;
-    else if ((character === '[' || character === '{') && ++depth > maxDepth) return true;
+    else if (character === '[' || character === '{') {
+      size.containers++;
+      size.depth = Math.max(size.depth, ++depth);
+    }
   }
-  return false;
+  return size;
 }

@@ -16,9 +16,13 @@ export async function withBareSession<T>(
   }
 }
 
+export async function isHostDatabase(url: string): Promise<boolean> {
+  return (await withBareSession(url, ownerOf)) === 'host';
+}
+
 /** Asked before the standalone application starts, as that would already migrate and add its example table. */
 export async function refuseHostDatabase(url: string): Promise<void> {
-  if ((await withBareSession(url, ownerOf)) !== 'host') return;
+  if (!(await isHostDatabase(url))) return;
   throw new Error(
     'This database was set up by an application with its own settings rules, and the standalone rules would be ' +
       "the wrong ones. Add --module FILE to load that application's root module.",

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseEnv } from 'node:util';
+import { Keyring, type SettingEncryptionKey } from '../setting/core/keyring';
 import { DEFAULT_LIMITS, requireWholeNumber, resolveLimits, type SettingLimits } from '../setting/core/limits';
 import { messageOf } from '../setting/core/log';
 import type { SettingCacheOptions } from '../setting/core/options';
@@ -27,6 +28,7 @@ export interface Environment {
   dataDir: string;
   definitions: DefinitionsFile | undefined;
   jwt: JwtSettings;
+  encryptionKeys: SettingEncryptionKey[] | undefined;
   cache: SettingCacheOptions;
   limits: SettingLimits;
   serverLimits: ServerLimits;
@@ -65,6 +67,7 @@ export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Env
     dataDir: resolve(read('SETTINGS_DATA_DIR', String) ?? '.data'),
     definitions: read('SETTINGS_DEFINITIONS', readDefinitionsFile),
     jwt,
+    encryptionKeys: read('SETTINGS_ENCRYPTION_KEYS', parseKeys),
     cache: {
       listen: read('SETTINGS_LISTEN', (text) =>
         /^(true|false)$/.test(text) ? text === 'true' : parseDatabaseUrl(text),
@@ -79,6 +82,16 @@ export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Env
 function parsePort(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new Error(`"${text}" is not a port from 0 to 65535.`);
   return Number(text);
+}
+
+function parseKeys(text: string): SettingEncryptionKey[] {
+  const keys = text.split(',').map((pair) => {
+    const [id = '', key] = pair.trim().split(':');
+    if (key === undefined) throw new Error('It must be of the form id:base64, with commas between keys.');
+    return { id, key };
+  });
+  new Keyring(keys);
+  return keys;
 }
 
 function parseCount(text: string): number {

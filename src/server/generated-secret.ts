@@ -1,6 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { SettingEncryptionKey } from '../index';
+import type { Environment } from './environment';
+
+export function encryptionKeysOf({ encryptionKeys, production, dataDir }: Environment): SettingEncryptionKey[] {
+  if (encryptionKeys) return encryptionKeys;
+  if (production) throw new Error('SETTINGS_ENCRYPTION_KEYS is required when NODE_ENV=production.');
+  return [{ id: 'generated', key: generatedSecret(dataDir, 'encryption-key') }];
+}
 
 /** 32 random bytes in base64, made once and kept in the data folder where only their owner can read them. */
 export function generatedSecret(dataDir: string, name: string): string {

@@ -5,6 +5,7 @@ import { HubModule } from '../hub';
 import { SettingModule } from '../index';
 import { WmsModule } from '../wms';
 import type { Environment } from './environment';
+import { encryptionKeysOf } from './generated-secret';
 import { GraphiqlController } from './graphiql.controller';
 import { graphqlOptions } from './graphql-options';
 import type { Tokens } from './tokens';
@@ -12,9 +13,12 @@ import type { Tokens } from './tokens';
 /** The application that the command line runs when it is given no host's module. */
 @Module({})
 export class StandaloneModule {
-  /** Without `tokens` it has no API. */
-  static register(environment: Environment, databaseUrl: string, tokens?: Tokens): DynamicModule {
-    const { definitions } = environment;
+  /** Without `tokens` it has no API. Without rules it is on a host's database, whose tables it leaves as they are. */
+  static register(
+    environment: Environment,
+    databaseUrl: string,
+    { tokens, hasRules = true }: { tokens?: Tokens; hasRules?: boolean },
+  ): DynamicModule {
     return {
       module: StandaloneModule,
       imports: [
@@ -31,15 +35,21 @@ export class StandaloneModule {
         SettingModule.forRoot({
           graphql: tokens !== undefined,
           identify: ({ headers }) => tokens?.identify(headers.authorization),
+          migrations: hasRules ? 'run' : 'verify',
+          encryptionKeys: hasRules ? encryptionKeysOf(environment) : undefined,
           cache: environment.cache,
           limits: environment.limits,
         }),
         ...(tokens ? [GraphQLModule.forRoot(graphqlOptions(environment))] : []),
-        ...(definitions
-          ? [SettingModule.forFeature({ name: definitions.path, settings: definitions.settings })]
-          : [WmsModule.register(), HubModule.register()]),
+        ...(hasRules ? features(environment) : []),
       ],
       controllers: tokens && !environment.production ? [GraphiqlController] : [],
     };
   }
+}
+
+function features({ definitions }: Environment): DynamicModule[] {
+  return definitions
+    ? [SettingModule.forFeature({ name: definitions.path, settings: definitions.settings })]
+    : [WmsModule.register(), HubModule.register()];
 }

@@ -36,3 +36,18 @@ export type SettingChange = (
   description?: string | null;
   expectedVersion?: number;
 };
+
+export interface SettingHistoryOptions extends SettingScope {
+  /** Followed through its renames. */
+  name?: string;
+  /** The `next` of an earlier page. */
+  after?: string;
+  /** From 1 to 1000. @defaultValue 50 */
+  limit?: number;
+}
+
+/** With a `partner`, only that partner's overrides go back. */
+export interface SettingRevertOptions extends SettingWriteOptions {
+  /** Without it, the whole domain. */
+  names?: readonly string[];
+}

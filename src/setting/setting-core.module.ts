@@ -1,7 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ConfigurableModuleBuilder, Module, type Provider } from '@nestjs/common';
+import { Auditor } from './audit/auditor';
 import { SettingConfig, type SettingModuleOptions } from './core/options';
 import { graphqlProviders } from './graphql/graphql.providers';
+import { History } from './history/history';
+import { Adoption } from './maintenance/adoption';
+import { DomainWork } from './maintenance/domain-work';
+import { Housekeeping } from './maintenance/housekeeping';
+import { SecretRotation } from './maintenance/secret-rotation';
 import { ChangeFeed } from './read/change-feed';
 import { EffectiveSettings } from './read/effective-settings';
 import { EffectiveValues } from './read/effective-values';
@@ -12,9 +18,11 @@ import { SettingValidatorRegistry } from './registry/setting-validator.registry'
 import { SettingLifecycle } from './setting-lifecycle';
 import { SettingService } from './setting.service';
 import { Database } from './store/database';
+import { Transfer } from './transfer/transfer';
 import { DatabaseRules } from './write/database-rules';
 import { HostTransactions } from './write/host-transactions';
 import { SettingWriter } from './write/setting-writer';
+import { ValidatorScope } from './write/validator-scope';
 import { WriteQueue } from './write/write-queue';
 
 /** Decides which resolver classes exist, so it must be known before any factory runs. */
@@ -63,9 +71,17 @@ function configProvider(graphql: StaticOptions['graphql']): Provider {
     EffectiveSettings,
     StoredSettings,
     DatabaseRules,
+    ValidatorScope,
     WriteQueue,
     HostTransactions,
     SettingWriter,
+    History,
+    Auditor,
+    Transfer,
+    DomainWork,
+    Housekeeping,
+    SecretRotation,
+    Adoption,
     SettingService,
     SettingLifecycle,
   ],

@@ -29,19 +29,20 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
-    @Optional() @Inject(LAUNCH) private readonly launch?: Launch,
+    @Optional() @Inject(LAUNCH) private readonly launch: Launch = { owner: 'host' },
   ) {}
 
   async onModuleInit(): Promise<void> {
     await this.registry.definitions.verify();
     const dataSource = this.findDataSource();
     const tables = await tablesOf(dataSource);
-    await (this.config.migrations === 'run' || this.launch?.migrate ? migrate : verifySchema)(dataSource, tables);
+    await (this.config.migrations === 'run' || this.launch.migrate ? migrate : verifySchema)(dataSource, tables);
     this.database.open(dataSource, tables);
-    await this.database.read((session) => claimDatabase(session, this.launch?.standalone ? 'standalone' : 'host'));
+    const { owner, command } = this.launch;
+    if (owner) await this.database.read((session) => claimDatabase(session, owner));
     // A deploy may migrate our tables before the host's own.
-    if (!this.launch?.migrate) await this.databaseRules.prepare(this.registry.definitions);
-    this.feed.start();
+    if (!this.launch.migrate) await this.databaseRules.prepare(this.registry.definitions);
+    this.feed.start(command ? false : this.config.cache.listen);
   }
 
   onApplicationBootstrap(): void {

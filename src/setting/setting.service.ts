@@ -1,15 +1,26 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { distinctUntilChanged, map, type Observable } from 'rxjs';
+import { Auditor } from './audit/auditor';
 import { Caller, idOf } from './core/caller';
 import type { SettingDomain, SettingUser } from './core/identity';
 import { SettingConfig } from './core/options';
+import type { SettingViolation } from './core/violation';
+import { History, type SettingHistoryPage } from './history/history';
+import { Housekeeping } from './maintenance/housekeeping';
 import { ChangeFeed, type SettingStatus } from './read/change-feed';
 import { EffectiveValues } from './read/effective-values';
 import { StateCache } from './read/state-cache';
 import type { SettingDefinition } from './registry/definition';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import type { SettingSnapshot } from './registry/snapshot';
-import type { SettingChange, SettingScope, SettingSetOptions, SettingWriteOptions } from './service.types';
+import type {
+  SettingChange,
+  SettingHistoryOptions,
+  SettingRevertOptions,
+  SettingScope,
+  SettingSetOptions,
+  SettingWriteOptions,
+} from './service.types';
 import { OWN } from './store/setting-row';
 import { setOrReset } from './write/change';
 import { SettingWriter } from './write/setting-writer';
@@ -27,6 +38,9 @@ export class SettingService {
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(SettingWriter) private readonly writer: Pick<SettingWriter, 'write'>,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
+    @Inject(History) private readonly past: History,
+    @Inject(Auditor) private readonly auditor: Auditor,
+    @Inject(Housekeeping) private readonly housekeeping: Housekeeping,
   ) {}
 
   /** The partner's override, else the domain's value, else the default. Only a domain's first read makes a query. */
@@ -91,6 +105,34 @@ export class SettingService {
     return summaryOf(
       await this.writer.write(list, this.registry, this.callerOf(options), { dryRun, comment, manager }),
     );
+  }
+
+  /** Newest first. With a `partner`, that partner's overrides only. Secrets have no values here. */
+  async history(options: SettingHistoryOptions = {}): Promise<SettingHistoryPage> {
+    const { name, after, limit } = options;
+    return this.past.page(this.callerOf(options), { name, after, limit, partnerId: partnerOf(options) });
+  }
+
+  /** Makes a new revision with the values of an earlier one, judged by today's rules. */
+  async revert(toRevision: number, options: SettingRevertOptions = {}): Promise<SettingChangeResult> {
+    const { names, dryRun, comment, manager } = options;
+    const request = { toRevision, names, partnerId: partnerOf(options) || undefined };
+    return this.past.revert(request, this.registry, this.callerOf(options), { dryRun, comment, manager });
+  }
+
+  /** The stored values and overrides that break today's rules and validators. It changes nothing. */
+  async audit(options: Pick<SettingWriteOptions, 'domain' | 'user'> = {}): Promise<SettingViolation[]> {
+    return this.auditor.audit(this.callerOf(options));
+  }
+
+  /** Forgets the revisions made before a time, in one domain or else in all. Gives their number. */
+  async pruneHistory({ before, domain }: { before: Date } & Pick<SettingScope, 'domain'>): Promise<number> {
+    return this.housekeeping.pruneHistory(before, domain === undefined ? undefined : idOf(objectOf(domain), 'domain'));
+  }
+
+  /** Deletes all that a departed domain has stored, its history included. This cannot be undone. */
+  async removeDomain(domain: string | SettingDomain): Promise<void> {
+    await this.housekeeping.removeDomain(idOf(objectOf(domain), 'domain'));
   }
 
   /** The state of this instance, for a health check or a metric. It makes no query. */

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { Provider } from '@nestjs/common';
 import { SettingConfig } from '../setting/core/options';
 import { ChangeFeed } from '../setting/read/change-feed';
@@ -18,6 +19,16 @@ export interface TestSettingsOptions {
 
 const FIRST_DOMAIN = 'test';
 
+/** In the place of each part that is nothing without PostgreSQL. */
+const ABSENT = new Proxy(
+  {},
+  {
+    get(): never {
+      throw new Error('The test settings read, write and watch. Anything else needs SettingModule and a database.');
+    },
+  },
+) as never;
+
 /** A `SettingService` for a unit test. It reads, writes and watches in memory. */
 export async function createTestSettings({
   settings,
@@ -28,15 +39,19 @@ export async function createTestSettings({
   const unknown = Object.keys(values).find((name) => !settings.some((setting) => setting.name === name));
   if (unknown !== undefined) throw new Error(`"${unknown}" has a value, and is not among the settings.`);
 
-  const config = new SettingConfig({ graphql: false, defaultDomain: FIRST_DOMAIN });
+  const config = new SettingConfig({
+    graphql: false,
+    defaultDomain: FIRST_DOMAIN,
+    encryptionKeys: [{ id: 'test', key: randomBytes(32) }],
+  });
   const registry = new SettingValidatorRegistry();
   registry.define(settings);
   await register?.(registry);
   await registry.definitions.verify();
 
   const database = new Database(config);
-  const effective = new EffectiveValues(registry);
-  const states = new MemoryStates(config, database);
+  const effective = new EffectiveValues(registry, config);
+  const states = new MemoryStates(config, database, effective);
   const writer = new MemoryWriter(config, effective, states);
   const service = new SettingService(
     config,
@@ -45,6 +60,9 @@ export async function createTestSettings({
     states,
     writer,
     new ChangeFeed(config, database, states),
+    ABSENT,
+    ABSENT,
+    ABSENT,
   );
   await service.apply(
     settings.flatMap((setting) =>

@@ -6,19 +6,35 @@ import type { EffectiveValues } from '../setting/read/effective-values';
 import { Partners } from '../setting/read/partner-directory';
 import { StateCache } from '../setting/read/state-cache';
 import type { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
+import type { Database } from '../setting/store/database';
 import type { Change } from '../setting/write/change';
 import { Judge } from '../setting/write/judge';
 import { Semaphore } from '../setting/write/semaphore';
+import { ValidatorScope } from '../setting/write/validator-scope';
 import type { WriteOptions, WriteResult } from '../setting/write/write-result';
 
 /** A cache with nothing behind it. */
 export class MemoryStates extends StateCache {
   template: DomainState | undefined;
 
+  constructor(
+    config: SettingConfig,
+    database: Database,
+    private readonly values: EffectiveValues,
+  ) {
+    super(config, database);
+  }
+
   protected override async load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {
-    const { template } = this;
-    const empty = DomainState.empty(domainId);
-    return basis ?? (template ? empty.with(template, [], [...template.rows()]) : empty);
+    const { template, values } = this;
+    if (basis) return basis;
+    if (!template) return DomainState.empty(domainId);
+    // A secret is bound to its domain.
+    const rows = Array.from(template.rows(), (row) => ({
+      ...row,
+      sealed: row.sealed && values.keyring.seal(values.textOf(template.domainId, row) as string, { ...row, domainId }),
+    }));
+    return DomainState.empty(domainId).with(template, [], rows);
   }
 }
 
@@ -32,7 +48,7 @@ export class MemoryWriter {
     values: EffectiveValues,
     private readonly states: MemoryStates,
   ) {
-    this.judge = new Judge(config, values);
+    this.judge = new Judge(config, values, new ValidatorScope());
   }
 
   async write(
@@ -48,9 +64,17 @@ export class MemoryWriter {
     const hold = states.hold(caller.domainId);
     try {
       const current = await states.get(caller.domainId);
-      const write = { changes, registry, caller, options, deadline, partners: new Partners(caller) };
+      const write = {
+        changes,
+        registry,
+        caller,
+        options,
+        deadline,
+        limits: config.limits,
+        partners: new Partners(caller),
+      };
       const lookUp = async (): Promise<object> => ({ skipServerRules: true });
-      const result = await judge.decide(judge.propose(write, current, Date.now()), {
+      const result = await judge.decide(judge.propose(write, changes, current, Date.now()), {
         lookUp,
         manager: options.manager,
       });

@@ -7,7 +7,7 @@ export const ADMIN = ['setting:query', 'setting:mutation'];
 const VIOLATION = 'name partnerDomainId index row path code severity message params';
 const ROW = `id name category description value version warnings { ${VIOLATION} }`;
 
-export const RESULT = `applied revision changes { name partnerDomainId action before after } violations { ${VIOLATION} }`;
+const RESULT = `applied revision changes { name partnerDomainId action before after } violations { ${VIOLATION} }`;
 
 /** A GraphQL error, thrown so that a test can await it with `rejects`. */
 export class Refusal extends Error {
@@ -156,6 +156,35 @@ export class Client {
     const query = `query ($name: String!, $partner: String) { effectiveSettings(names: [$name], partnerDomainId: $partner) {
       value typedValue inheritedValue hasValue source version writable category definition { schema secret } } }`;
     return (await this.ask(query, { name, partner }))[0];
+  }
+
+  history(variables: object = {}) {
+    return this.ask(
+      `query ($name: String, $partnerDomainId: String, $after: String, $limit: Int) {
+        settingHistory(name: $name, partnerDomainId: $partnerDomainId, after: $after, limit: $limit) {
+          next items { revision name previousName partnerDomainId action before after user { name } comment at } } }`,
+      variables,
+    );
+  }
+
+  revert(variables: object) {
+    return this.ask(
+      `mutation ($toRevision: Int!, $names: [String!], $dryRun: Boolean) {
+        revertSettings(toRevision: $toRevision, names: $names, dryRun: $dryRun) { ${RESULT} } }`,
+      variables,
+    );
+  }
+
+  export(format: 'CSV' | 'JSON'): Promise<string> {
+    return this.ask(`{ exportSettings(format: ${format}) }`);
+  }
+
+  import(fileName: string, content: string | Buffer, dryRun = false) {
+    return this.ask(
+      `mutation ($fileName: String!, $content: String!, $dryRun: Boolean) {
+        importSettings(fileName: $fileName, contentBase64: $content, dryRun: $dryRun) { ${RESULT} } }`,
+      { fileName, content: Buffer.from(content).toString('base64'), dryRun },
+    );
   }
 
   revision(): Promise<number> {

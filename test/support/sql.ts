@@ -10,3 +10,10 @@ export async function sql(url: string, text: string, values?: unknown[]): Promis
     await client.end();
   }
 }
+
+/** Every row of every table, as text. */
+export async function dump(url: string): Promise<string> {
+  const tables = await sql(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'public' ORDER BY 1");
+  const rows = tables.map(({ tablename }) => `(SELECT json_agg(t) FROM "${tablename}" t)`);
+  return (await sql(url, `SELECT json_build_array(${rows.join()})::text AS text`))[0].text;
+}

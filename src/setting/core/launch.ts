@@ -1,9 +1,11 @@
 /** How the command line started the module. A host that starts it itself provides none. */
 export interface Launch {
-  /** True when the rules are the standalone server's own, and not those of a host's module. */
-  standalone: boolean;
+  /** Whose rules these are. Without it, the database stays unclaimed. */
+  owner?: 'host' | 'standalone';
   /** Migrate even where the host's option says `'verify'`. */
   migrate?: boolean;
+  /** It ends when its work is done, so it needs no listener. */
+  command?: boolean;
 }
 
 export const LAUNCH = Symbol.for('nestjs-setting-base:launch');

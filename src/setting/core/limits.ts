@@ -16,6 +16,10 @@ export interface SettingLimits {
   domainBytes: number;
   /** Levels in a JSON value; 500 at most. @defaultValue 64 */
   jsonDepth: number;
+  /** A file imported through the API. @defaultValue 10 MiB */
+  importBytes: number;
+  /** A workbook when it is unpacked. @defaultValue 100 MiB */
+  unpackedBytes: number;
   /** Filters, or sortings, in one list query. @defaultValue 100 */
   filters: number;
   /** Writes that may wait their turn in one process. @defaultValue 1000 */
@@ -38,6 +42,8 @@ export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
   domainRows: 100_000,
   domainBytes: 64 * 1024 * 1024,
   jsonDepth: DEFAULT_JSON_DEPTH,
+  importBytes: 10 * 1024 * 1024,
+  unpackedBytes: 100 * 1024 * 1024,
   filters: 100,
   queuedWrites: 1000,
   validatorTimeoutMs: 5000,
@@ -45,6 +51,9 @@ export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
   statementTimeoutMs: 10_000,
   writeTimeoutMs: 30_000,
 };
+
+/** For commands and chores, which take on whole domains and keep no client waiting. */
+export const PATIENT_LIMITS = { statementTimeoutMs: 600_000, writeTimeoutMs: 600_000 };
 
 /** Timers and PostgreSQL's time-outs both stop at this. */
 const LARGEST = 2 ** 31 - 1;

@@ -1,6 +1,7 @@
 import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { refuseUnknownKeys, within } from '../../rules/objects';
 import type { SettingDomain, SettingIdentity } from './identity';
+import { Keyring, type SettingEncryptionKey } from './keyring';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
 
 export interface SettingIdentifyInput {
@@ -45,6 +46,8 @@ export interface SettingModuleOptions {
   listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
   /** For a single-tenant host: the domain of a `SettingService` call that names none. */
   defaultDomain?: string | SettingDomain;
+  /** For secrets. The first encrypts, and all decrypt. */
+  encryptionKeys?: readonly SettingEncryptionKey[];
   cache?: SettingCacheOptions;
   limits?: Partial<SettingLimits>;
 }
@@ -58,6 +61,7 @@ export class SettingConfig {
   readonly undeclared: 'allow' | 'reject';
   readonly messages: SettingModuleOptions['messages'];
   readonly defaultDomain: SettingModuleOptions['defaultDomain'];
+  readonly keyring: Keyring;
   readonly cache: Required<SettingCacheOptions>;
   readonly limits: SettingLimits;
 
@@ -79,6 +83,7 @@ export class SettingConfig {
         throw new Error(`messages.${key} must be text, for the code of a rule.`);
     }
     this.defaultDomain = options.defaultDomain;
+    this.keyring = new Keyring(options.encryptionKeys);
     this.cache = resolveCache(options.cache);
     this.limits = resolveLimits(options.limits);
   }

@@ -16,9 +16,9 @@ export function definitionAnswers({ all }: DefinitionCatalog): Map<Declared | un
         group: definition.group,
         unit: definition.unit ?? data.unit,
         hidden: definition.hidden ?? false,
-        secret: false,
+        secret: definition.secret ?? false,
         partnerOverride: definition.partnerOverride ?? true,
-        defaultValue: defaultText,
+        defaultValue: definition.secret ? undefined : defaultText,
         schema: withoutServerRules(data),
       };
       return [declared, answer];

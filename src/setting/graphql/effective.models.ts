@@ -6,7 +6,7 @@ import { SettingJson } from './scalars';
 import { enumOf, Model, ViolationModel } from './shared.models';
 
 const Source = enumOf('SettingSource', 'UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER');
-export const Action = enumOf('SettingAction', 'CREATE', 'UPDATE', 'DELETE');
+const Action = enumOf('SettingAction', 'CREATE', 'UPDATE', 'DELETE');
 
 @Model('SettingDefinition')
 export class DefinitionModel {
@@ -46,13 +46,14 @@ export class EffectiveSettingModel {
 }
 
 @Model('SettingDiff')
-class DiffModel implements SettingDiff {
+export class DiffModel implements SettingDiff {
   @Field(() => String) name!: string;
   @Field(() => String, { nullable: true }) previousName!: string | null;
   @Field(() => String, { nullable: true }) partnerDomainId!: string | null;
   @Field(() => Action) action!: SettingDiff['action'];
   @Field(() => String, { nullable: true }) before!: string | null;
   @Field(() => String, { nullable: true }) after!: string | null;
+  @Field(() => Boolean, { description: "A secret's values are null." }) secret!: boolean;
 }
 
 @Model('SettingChangeResult')

@@ -1,12 +1,15 @@
 import type { Type } from '@nestjs/common';
 import type { SettingModuleOptions } from '../core/options';
+import { Answers } from './answers';
 import { Authenticator } from './authenticator';
 import { ChangesResolver } from './changes.resolver';
 import { EffectiveResolver } from './effective.resolver';
+import { createHistoryResolver } from './history.resolver';
 import { createPrefixedTypes } from './prefixed-types';
 import { createSettingModels } from './setting.models';
 import { createStoredMutationsResolver } from './stored-mutations.resolver';
 import { createStoredQueriesResolver } from './stored-queries.resolver';
+import { TransferResolver } from './transfer.resolver';
 import { UnauthenticatedPlugin } from './unauthenticated.plugin';
 
 /** Nest keeps every decorated class for the life of the process, so each prefix gets its classes once. */
@@ -29,11 +32,14 @@ function create(prefix: string): Type[] {
   const types = createPrefixedTypes(prefix);
   const models = createSettingModels(types);
   return [
+    Answers,
     Authenticator,
     UnauthenticatedPlugin,
     createStoredQueriesResolver(types, models),
     createStoredMutationsResolver(types, models),
     EffectiveResolver,
     ChangesResolver,
+    createHistoryResolver(types),
+    TransferResolver,
   ];
 }

@@ -5,7 +5,7 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import type { Change } from '../write/change';
 import { SettingWriter } from '../write/setting-writer';
 import { CurrentCaller, MutationGuard } from './access.guard';
-import { savedAnswers, type SettingAnswer } from './answers';
+import { Answers, type SettingAnswer } from './answers';
 import type { PrefixedTypes } from './prefixed-types';
 import { SettingErrorFilter } from './setting-error.filter';
 import {
@@ -25,6 +25,7 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
   @UseFilters(SettingErrorFilter)
   class StoredMutationsResolver {
     constructor(
+      @Inject(Answers) private readonly answers: Answers,
       @Inject(SettingWriter) private readonly writer: SettingWriter,
       @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     ) {}
@@ -98,7 +99,7 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
 
     private async save(changes: Change[], caller: Caller): Promise<SettingAnswer[]> {
       const result = await this.writer.write(changes, this.registry, caller);
-      return savedAnswers(changes, result, caller, this.registry.definitions);
+      return this.answers.saved(changes, result, caller);
     }
   }
   return StoredMutationsResolver;

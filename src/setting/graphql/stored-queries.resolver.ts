@@ -6,7 +6,7 @@ import { StoredSettings } from '../read/stored-settings';
 import type { Filter, Sorting } from '../store/list-conditions';
 import type { ListRequest } from '../store/list-rows';
 import { CurrentCaller, QueryGuard } from './access.guard';
-import { type OverrideAnswer, overrideAnswer, type SettingAnswer, settingAnswer } from './answers';
+import { Answers, type OverrideAnswer, type SettingAnswer } from './answers';
 import type { ObjectRef, PrefixedTypes } from './prefixed-types';
 import { SettingErrorFilter } from './setting-error.filter';
 import type { SettingModels } from './setting.models';
@@ -17,6 +17,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
   @UseFilters(SettingErrorFilter)
   class StoredQueriesResolver {
     constructor(
+      @Inject(Answers) private readonly answers: Answers,
       @Inject(StoredSettings) private readonly stored: StoredSettings,
       @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
     ) {}
@@ -27,7 +28,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       @Args('name', { type: () => String }) name: string,
       @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
     ): Promise<SettingAnswer> {
-      return settingAnswer(await this.stored.setting(caller, name, partnerId), caller);
+      return this.answers.setting(await this.stored.setting(caller, name, partnerId), caller);
     }
 
     @Query(() => models.SettingList, { description: 'Stored settings. Defaults are not among them.' })
@@ -38,7 +39,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       @Args('sortings', { type: () => [types.Sorting], nullable: true }) sortings?: Sorting[],
     ): Promise<{ items: SettingAnswer[]; total: number }> {
       const { items, total } = await this.stored.list(caller, 'settings', { filters, pagination, sortings });
-      return { items: items.map(({ row }) => settingAnswer(row, caller)), total };
+      return { items: items.map(({ row }) => this.answers.setting(row, caller)), total };
     }
 
     @Query(() => models.PartnerSetting, { description: "A partner's override." })
@@ -47,7 +48,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       @Args('name', { type: () => String }) name: string,
       @Args('partnerDomainId', { type: () => String }) partnerId: string,
     ): Promise<OverrideAnswer> {
-      return overrideAnswer(
+      return this.answers.override(
         await this.stored.override(caller, name, partnerId),
         caller,
         await this.directory.of(caller),
@@ -69,7 +70,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
         partner.id,
       );
       const partners = await this.directory.of(caller);
-      return { items: items.map((item) => overrideAnswer(item, caller, partners)), total };
+      return { items: items.map((item) => this.answers.override(item, caller, partners)), total };
     }
   }
   return StoredQueriesResolver;

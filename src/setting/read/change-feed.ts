@@ -39,8 +39,8 @@ export class ChangeFeed {
     @Inject(StateCache) private readonly cache: StateCache,
   ) {}
 
-  start(): void {
-    const { listen, pollIntervalMs } = this.config.cache;
+  start(listen: boolean | string): void {
+    const { pollIntervalMs } = this.config.cache;
     this.confirmedAt = performance.now();
     this.timer = setInterval(() => this.poll(), pollIntervalMs).unref();
     if (listen === false) return;

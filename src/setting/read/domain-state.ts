@@ -73,6 +73,11 @@ export class DomainState implements Head {
     return Array.from(this.levels.entries(), ([id]) => id).filter((id) => id !== OWN);
   }
 
+  /** The domain's rows of the given names, and every override of them. */
+  rowsNamed(names: ReadonlySet<string>): SettingRow[] {
+    return [...[...names].flatMap((name) => this.row(OWN, name) ?? []), ...this.overridesOf(names)];
+  }
+
   /** Every partner's overrides of the given names. */
   overridesOf(names: ReadonlySet<string>): SettingRow[] {
     if (names.size === 0) return [];
@@ -118,7 +123,7 @@ export class DomainState implements Head {
 }
 
 function count(totals: Totals, row: SettingRow, sign: 1 | -1): void {
-  const value = row.value ?? '';
+  const value = row.value ?? row.sealed ?? '';
   totals.rows += sign;
   totals.valueBytes += sign * Buffer.byteLength(value);
   totals.characters +=

@@ -5,7 +5,7 @@ import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
 import { type Declared, UnreadableValueError } from '../registry/declared';
-import { OWN } from '../store/setting-row';
+import { OWN, type SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { EffectiveValues, type SettingSource } from './effective-values';
 import { PartnerDirectory } from './partner-directory';
@@ -83,7 +83,11 @@ export class EffectiveSettings {
     const declared = values.definitions.get(name);
     const own = state.row(OWN, name);
     const row = values.rowInForce(state, partnerId, name);
-    const value = row?.value ?? declared?.defaultText;
+    const shown = (from: SettingRow | undefined): string | undefined =>
+      from ? (values.shown(from) ?? undefined) : declared?.definition.secret ? undefined : declared?.defaultText;
+    const value = shown(row);
+    const source = values.sourceOf(row, name);
+    const foreign = Boolean(state.row(partnerId, name)?.sealed) && !declared?.definition.secret;
     // A partner's user sees the values in force for it, and not what its override hides.
     const veiled = caller.partnerId !== undefined && row?.partnerId === partnerId;
     const inherited = partnerId === OWN ? undefined : values.rowInForce(state, OWN, name);
@@ -96,11 +100,11 @@ export class EffectiveSettings {
       get typedValue() {
         return declared && value !== undefined ? readable(declared, value) : value;
       },
-      inheritedValue: veiled ? undefined : (inherited?.value ?? declared?.defaultText),
-      hasValue: value !== undefined,
-      source: values.sourceOf(row, name),
+      inheritedValue: veiled ? undefined : shown(inherited),
+      hasValue: source !== 'UNSET',
+      source,
       version: state.row(partnerId, name)?.version ?? 0,
-      writable: overridable && caller.can(MUTATION) && values.definitions.canWrite(caller, name),
+      writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.canWrite(caller, name),
       declared,
     };
   }

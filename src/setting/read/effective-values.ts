@@ -1,5 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { isBlank } from '../../rules/text';
+import { KeyError, type Keyring } from '../core/keyring';
+import { SettingConfig } from '../core/options';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../registry/snapshot';
@@ -9,20 +11,52 @@ import { type Memo, SnapshotView } from './snapshot-view';
 
 export type SettingSource = 'UNSET' | 'DEFAULT' | 'DOMAIN' | 'PARTNER';
 
+type Stored = Pick<SettingRow, 'partnerId' | 'name' | 'value' | 'sealed'>;
+
 /** Turns stored rows and definitions into the values that are in force. */
 @Injectable()
 export class EffectiveValues {
   readonly definitions: DefinitionCatalog;
+  readonly keyring: Keyring;
   /** For each state, by partner. Partners without overrides share the domain's. */
   private readonly memos = new WeakMap<DomainState, Map<string, Memo>>();
 
-  constructor(@Inject(SettingValidatorRegistry) registry: SettingValidatorRegistry) {
+  constructor(
+    @Inject(SettingValidatorRegistry) registry: SettingValidatorRegistry,
+    @Inject(SettingConfig) config: SettingConfig,
+  ) {
+    this.keyring = config.keyring;
     this.definitions = registry.definitions;
   }
 
   /** False for a row that only inherits. */
   holdsValue(row: SettingRow | undefined): row is SettingRow {
-    return row !== undefined && !isBlank(this.definitions.get(row.name)?.data, row.value);
+    return row !== undefined && (row.sealed !== null || !isBlank(this.definitions.get(row.name)?.data, row.value));
+  }
+
+  /** By its definition, or by its own word on an instance that lacks the definition. */
+  isSecret(row: SettingRow): boolean {
+    return row.sealed !== null || this.definitions.isSecret(row.name);
+  }
+
+  /** The value as a client may see it. */
+  shown(row: SettingRow | undefined): string | null {
+    return !row || this.isSecret(row) ? null : row.value;
+  }
+
+  /** The value for trusted code. @throws KeyError */
+  textOf(domainId: string, { partnerId, name, value, sealed }: Stored): string | null {
+    return sealed === null ? value : this.keyring.open(sealed, { domainId, partnerId, name });
+  }
+
+  /** A secret whose key is lost must still give way to a new one. */
+  textIfReadable(domainId: string, row: Stored): string | null | undefined {
+    try {
+      return this.textOf(domainId, row);
+    } catch (error) {
+      if (error instanceof KeyError) return undefined;
+      throw error;
+    }
   }
 
   /** The row that gives the value, if one does. */
@@ -38,7 +72,8 @@ export class EffectiveValues {
   }
 
   text(state: DomainState, partnerId: string, name: string): string | undefined {
-    return this.rowInForce(state, partnerId, name)?.value ?? this.definitions.get(name)?.defaultText;
+    const row = this.rowInForce(state, partnerId, name);
+    return (row && this.textOf(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
   }
 
   snapshot(state: DomainState, partnerId: string): SettingSnapshot {

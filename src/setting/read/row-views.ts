@@ -12,14 +12,14 @@ export function described(row: SettingRow, state: DomainState, definitions: Defi
   return { ...row, category, description: base?.description ?? null };
 }
 
-export function settingOf(row: SettingRow, domain: SettingDomain): Required<Setting> {
+export function settingOf(row: SettingRow, domain: SettingDomain, value: string | null): Required<Setting> {
   return {
     id: row.id,
     domain,
     name: row.name,
     category: row.category ?? DEFAULT_CATEGORY,
     description: row.description,
-    value: row.value,
+    value,
     version: row.version,
     createdAt: new Date(row.createdAt),
     updatedAt: new Date(row.updatedAt),

@@ -62,6 +62,7 @@ export class StoredSettings {
       domainId: caller.domainId,
       of,
       partnerId,
+      secrets: definitions.secretNames,
       hidden: definitions.hiddenFrom(caller),
       categories: Object.fromEntries(categories) as ListScope['categories'],
     };

@@ -22,6 +22,7 @@ export class CheckRunner {
   constructor(
     private readonly deadline: Deadline,
     private readonly timeoutMs: number,
+    private readonly redact = (text: string): string => text,
   ) {}
 
   /** Runs the checks in order, up to and including the first that blocks. */
@@ -32,7 +33,8 @@ export class CheckRunner {
       if (outcome.findings.length === 0 || (await this.wasAlreadySo(check, outcome, context))) continue;
       if (outcome.fault) this.report(check, outcome.fault.error);
       const said = new Set(findings.map(({ message }) => message));
-      findings.push(...outcome.findings.filter((finding) => isBlocker(finding) || !said.has(finding.message)));
+      const told = outcome.findings.map((finding) => ({ ...finding, message: this.redact(finding.message) }));
+      findings.push(...told.filter((finding) => isBlocker(finding) || !said.has(finding.message)));
       if (outcome.findings.some(isBlocker)) break;
     }
     return findings;
@@ -76,8 +78,8 @@ export class CheckRunner {
     if (this.logged.has(check.label)) return;
     this.logged.add(check.label);
     log.error(
-      `The validator ${check.label} failed: ${messageOf(error)}`,
-      error instanceof Error ? error.stack : undefined,
+      `The validator ${check.label} failed: ${this.redact(messageOf(error))}`,
+      error instanceof Error ? this.redact(error.stack ?? '') : undefined,
     );
   }
 }

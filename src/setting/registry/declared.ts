@@ -12,7 +12,7 @@ import type { Feature } from './validator-catalog';
 
 const LABELS = ['name', 'category'] as const;
 const TEXTS = ['group', 'label', 'description', 'unit'] as const;
-const SWITCHES = ['hidden', 'partnerOverride'] as const;
+const SWITCHES = ['hidden', 'secret', 'partnerOverride'] as const;
 
 export const DEFINITION_KEYS = [...LABELS, ...TEXTS, ...SWITCHES, 'schema', 'default', 'privileges'];
 
@@ -59,6 +59,9 @@ export class Declared {
       throw new Error('A custom rule needs its function, so it can only be written in code.');
     }
     this.databaseRules = rules.filter(needsDatabase);
+    if (definition.secret && this.databaseRules.length > 0) {
+      throw new Error('A secret cannot have a rule on a table, as its text would reach the query log.');
+    }
     this.involvesHost = this.databaseRules.length > 0 || rules.some(({ code }) => code === 'CUSTOM');
     this.defaultText = this.textOfDefault();
   }

@@ -11,6 +11,7 @@ import { compareFeatures, type Feature } from './validator-catalog';
 
 /** The definitions of one application. */
 export class DefinitionCatalog {
+  readonly secretNames: string[] = [];
   private readonly byName = new Map<string, Declared>();
   /** By a setting's name, the definitions whose rules between settings it takes part in. */
   private readonly relatedTo = new Map<string, Set<Declared>>();
@@ -39,6 +40,7 @@ export class DefinitionCatalog {
     const declared = within(placeOf(definition, feature), () => new Declared(definition, feature, this.limits));
     this.byName.set(declared.name, declared);
     this.ordered = undefined;
+    if (definition.secret) this.secretNames.push(declared.name);
     if (definition.privileges?.read) this.restricted.push(declared);
     for (const name of declared.related.flatMap((rule) => [declared.name, ...othersOf(rule)])) {
       this.relatedTo.set(name, (this.relatedTo.get(name) ?? new Set<Declared>()).add(declared));
@@ -67,6 +69,10 @@ export class DefinitionCatalog {
 
   related(name: string): Iterable<Declared> {
     return this.relatedTo.get(name) ?? [];
+  }
+
+  isSecret(name: string): boolean {
+    return this.byName.get(name)?.definition.secret === true;
   }
 
   canRead(caller: Caller, name: string): boolean {

@@ -12,6 +12,8 @@ interface Description {
   unit?: string;
   /** Kept off the page. The API still has it: use `privileges` to restrict that. */
   hidden?: boolean;
+  /** Stored encrypted, and seen only by `SettingService` and validators. It needs the option `encryptionKeys`. */
+  secret?: boolean;
   /** `false` refuses partners' overrides. @defaultValue true */
   partnerOverride?: boolean;
   /** Needed beside `setting:query` and `setting:mutation`. A writer needs both of them. */

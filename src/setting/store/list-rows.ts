@@ -17,6 +17,8 @@ export interface ListScope {
   partnerId: string | undefined;
   /** The names that the caller may not read. */
   hidden: readonly string[];
+  /** Their values are null to filters and sortings, even those stored before they were secrets. */
+  secrets: readonly string[];
   /** By name, for an override whose setting has no row. */
   categories: Readonly<Record<string, string | undefined>>;
 }
@@ -53,7 +55,9 @@ export async function listRows(
        SELECT ${['id', 'partner_id', 'name', 'version', 'created_at', 'updated_at', 'creator', 'updater'].map(own).join(', ')},
               coalesce(b.category, ${bind(JSON.stringify(scope.categories))}::jsonb ->> o.name, '${DEFAULT_CATEGORY}') AS category,
               b.description,
-              CASE WHEN o.id IS NULL THEN b.value ELSE o.value END AS value,
+              CASE WHEN coalesce(b.name, o.name) = ANY (${bind(scope.secrets)}) THEN NULL
+                   WHEN o.id IS NULL THEN b.value ELSE o.value END AS value,
+              NULL::text AS sealed,
               ${ofOverrides ? 'b.id' : 'NULL::uuid'} AS base_id
        FROM (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = '') b
        ${ofOverrides ? 'RIGHT' : 'FULL'} JOIN

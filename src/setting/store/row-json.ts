@@ -9,6 +9,7 @@ export type RowJson = [
   category: string | null,
   description: string | null,
   value: string | null,
+  sealed: string | null,
   version: number,
   createdAt: number,
   updatedAt: number,
@@ -21,8 +22,8 @@ export function epochMs(time: string): string {
 }
 
 export function rowJson(v: string): string {
-  return `json_build_array(${v}.id, ${v}.partner_id, ${v}.name, ${v}.category, ${v}.description, ${v}.value, ${v}.version,
-    ${epochMs(`${v}.created_at`)}, ${epochMs(`${v}.updated_at`)}, ${v}.creator::text, ${v}.updater::text)`;
+  return `json_build_array(${v}.id, ${v}.partner_id, ${v}.name, ${v}.category, ${v}.description, ${v}.value, ${v}.sealed,
+    ${v}.version, ${epochMs(`${v}.created_at`)}, ${epochMs(`${v}.updated_at`)}, ${v}.creator::text, ${v}.updater::text)`;
 }
 
 export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
@@ -35,13 +36,14 @@ export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
     return user;
   };
   return (rows ?? []).map(
-    ([id, partnerId, name, category, description, value, version, createdAt, updatedAt, creator, updater]) => ({
+    ([id, partnerId, name, category, description, value, sealed, version, createdAt, updatedAt, creator, updater]) => ({
       id,
       partnerId,
       name,
       category,
       description,
       value,
+      sealed,
       version,
       createdAt,
       updatedAt,

@@ -28,8 +28,8 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
     `WITH change AS (
        SELECT * FROM json_to_recordset($5) AS c (
          revision integer, position integer, id uuid, action text, partner text, name text, previous text,
-         category0 text, description0 text, value0 text, category text, description text, value text,
-         superseded boolean, origin jsonb)
+         category0 text, description0 text, value0 text, sealed0 text, category text, description text, value text,
+         sealed text, superseded boolean, origin jsonb)
      ), revision AS (
        INSERT INTO ${revisions} (domain_id, revision, stamp, at, writer, comment)
        SELECT $1, * FROM json_to_recordset($4) AS r (revision integer, stamp uuid, at timestamptz, writer jsonb, comment text)
@@ -38,20 +38,22 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
        DELETE FROM ${values} WHERE domain_id = $1 AND id = ANY ($6)
      ), written AS (
        INSERT INTO ${values}
-         (domain_id, id, partner_id, name, category, description, value, version, created_at, creator, updated_at, updater)
-       SELECT $1, id, partner, name, category, description, value, revision,
+         (domain_id, id, partner_id, name, category, description, value, sealed, version,
+          created_at, creator, updated_at, updater)
+       SELECT $1, id, partner, name, category, description, value, sealed, revision,
               coalesce((origin ->> 0)::timestamptz, at), nullif(coalesce(origin -> 1, writer), 'null'),
               coalesce((origin ->> 2)::timestamptz, at), nullif(coalesce(origin -> 3, writer), 'null')
        FROM change JOIN revision USING (revision) WHERE action <> 'DELETE' AND superseded IS NULL
        ON CONFLICT (domain_id, id) DO UPDATE SET
          name = excluded.name, category = excluded.category, description = excluded.description, value = excluded.value,
-         version = excluded.version, updated_at = excluded.updated_at, updater = excluded.updater
+         sealed = excluded.sealed, version = excluded.version, updated_at = excluded.updated_at, updater = excluded.updater
      ), history AS (
        INSERT INTO ${history}
          (domain_id, revision, position, row_id, action, partner_id, name, previous_name,
-          before_category, before_description, before_value, after_category, after_description, after_value)
+          before_category, before_description, before_value, before_sealed,
+          after_category, after_description, after_value, after_sealed)
        SELECT $1, revision, position, id, action, partner, name, previous,
-              category0, description0, value0, category, description, value
+              category0, description0, value0, sealed0, category, description, value, sealed
        FROM change
      ), head AS (
        UPDATE ${domains} SET revision = $2, stamp = $3 WHERE id = $1
@@ -96,9 +98,11 @@ function recordsOf(savings: readonly Saving[]): { records: object[]; removed: st
         category0: before?.category,
         description0: before?.description,
         value0: before?.value,
+        sealed0: before?.sealed ?? undefined,
         category: after?.category,
         description: after?.description,
         value: after?.value,
+        sealed: after?.sealed ?? undefined,
         superseded: undefined,
         origin: after && created.has(id) ? originOf(after, revision) : undefined,
       };

@@ -14,6 +14,8 @@ export interface SettingRow extends RowKey {
   readonly category: string | null;
   readonly description: string | null;
   readonly value: string | null;
+  /** A secret's ciphertext, in the place of its value. */
+  readonly sealed: string | null;
   readonly version: number;
   readonly createdAt: number;
   readonly updatedAt: number;
@@ -40,7 +42,9 @@ export function rowOf(change: RowChange): SettingRow {
 
 /** True for an edit of the category or the description alone. */
 export function keepsValue({ before, after }: RowChange): boolean {
-  return before?.name === after?.name && before?.value === after?.value;
+  return (
+    after !== undefined && before?.name === after.name && before.value === after.value && before.sealed === after.sealed
+  );
 }
 
 export type SettingAction = 'CREATE' | 'UPDATE' | 'DELETE';

@@ -1,7 +1,13 @@
+import type { Finding } from '../core/violation';
+import type { DomainState } from '../read/domain-state';
+import type { Session } from '../store/session';
+
 /** Where a change stands in its input, for the violations that it earns. */
 interface Origin {
-  index: number;
+  index?: number;
   row?: number;
+  /** A warning from the route. */
+  note?: Finding;
 }
 
 /** `undefined` leaves a field as it is, and `null` clears it. */
@@ -31,9 +37,14 @@ export type Change = Origin &
         cuFlag?: string;
       } & Fields)
     | { kind: 'delete-override'; id: string }
+    /** Makes the row with this id as it once was, whether or not it is there now. */
+    | ({ kind: 'restore'; id: string; partnerId: string; name: string } & Fields)
     /** An entry that the route could not read. It is listed with the other bad rows. */
     | { kind: 'malformed'; name?: string | null; problem: string; code?: string; path?: string[] }
   );
+
+/** For changes that depend on what is stored. It is called under the domain's lock. */
+export type ChangeSource = (state: DomainState, session: Session) => Promise<readonly Change[]>;
 
 export type ChangeOf<Kind extends Change['kind']> = Extract<Change, { kind: Kind }>;
 

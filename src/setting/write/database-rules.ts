@@ -1,8 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import type { RuleContext, RuleData, TableLookup as LookupRule } from '../../rules';
 import { needsDatabase } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
 import { messageOf } from '../core/log';
+import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import type { Declared } from '../registry/declared';
 import { type DefinitionCatalog, placeOf } from '../registry/definition-catalog';
@@ -15,12 +17,22 @@ export interface Candidate {
   text: string | null;
 }
 
+/** What validation may do in the write's transaction. */
+export interface TransactionAccess {
+  manager: EntityManager | undefined;
+  /** Gives what the database rules need in order to judge these values. */
+  lookUp(candidates: readonly Candidate[]): Promise<RuleContext>;
+}
+
 /** Answers the `exists` and `unique` rules for a whole write, with one query for each rule. */
 @Injectable()
 export class DatabaseRules {
   private readonly lookups = new Map<RuleData, TableLookup>();
 
-  constructor(@Inject(Database) private readonly database: Database) {}
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+  ) {}
 
   /** Tries each rule's query, so that a mistake in one stops the start and not a write. */
   async prepare(definitions: DefinitionCatalog): Promise<void> {
@@ -42,12 +54,12 @@ export class DatabaseRules {
     }
   }
 
-  async lookUp(
-    session: Session,
-    domainId: string,
-    candidates: readonly Candidate[],
-    jsonDepth: number,
-  ): Promise<RuleContext> {
+  accessThrough(session: Session, domainId: string): TransactionAccess {
+    return { manager: session.manager, lookUp: (candidates) => this.lookUp(session, domainId, candidates) };
+  }
+
+  private async lookUp(session: Session, domainId: string, candidates: readonly Candidate[]): Promise<RuleContext> {
+    const { jsonDepth } = this.config.limits;
     const wanted = new Map<TableLookup | undefined, Set<string>>();
     const collect = (rule: RuleData, value: unknown): boolean => {
       const lookup = this.lookups.get(rule);

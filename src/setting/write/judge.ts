@@ -4,9 +4,11 @@ import { throwOnBlocker } from '../core/setting-error';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Revision } from '../store/save-revision';
+import type { Change } from './change';
+import type { TransactionAccess } from './database-rules';
 import { type Plan, planWrite } from './plan';
-import { validatePlan, type ValidationInput } from './validate-plan';
-import { ValidatorScope } from './validator-scope';
+import { validatePlan } from './validate-plan';
+import type { ValidatorScope } from './validator-scope';
 import type { Write, WriteResult } from './write-result';
 
 export interface Proposal {
@@ -19,15 +21,14 @@ export interface Proposal {
 
 /** All of a write but its locking and storing. */
 export class Judge {
-  readonly scope = new ValidatorScope();
-
   constructor(
     private readonly config: SettingConfig,
     private readonly values: EffectiveValues,
+    readonly scope: ValidatorScope,
   ) {}
 
-  propose(write: Write, current: DomainState, now: number): Proposal {
-    const { changes, caller, options, partners, registry } = write;
+  propose(write: Write, changes: readonly Change[], current: DomainState, now: number): Proposal {
+    const { caller, options, partners, registry, limits } = write;
     const revision: Revision = {
       domainId: caller.domainId,
       revision: current.revision + 1,
@@ -37,7 +38,17 @@ export class Judge {
       comment: options.comment || null,
     };
     const { config, values } = this;
-    const plan = planWrite({ changes, caller, options, partners, current, revision, config, values });
+    const plan = planWrite({
+      changes,
+      caller,
+      options,
+      partners,
+      current,
+      revision,
+      limits,
+      values,
+      undeclared: config.undeclared,
+    });
     const names = plan.steps.flatMap(({ name, before }) =>
       before && before.name !== name ? [name, before.name] : name,
     );
@@ -45,11 +56,8 @@ export class Judge {
   }
 
   /** A blocker is thrown, unless it is a dry run. */
-  async decide(
-    { write, plan, revision, involvesHost }: Proposal,
-    access: Pick<ValidationInput, 'manager' | 'lookUp'>,
-  ): Promise<WriteResult> {
-    const { registry, caller, partners, deadline, options } = write;
+  async decide({ write, plan, revision, involvesHost }: Proposal, access: TransactionAccess): Promise<WriteResult> {
+    const { registry, caller, partners, deadline, options, limits } = write;
     const input = {
       plan,
       registry,
@@ -57,11 +65,11 @@ export class Judge {
       partners,
       deadline,
       values: this.values,
-      limits: this.config.limits,
+      limits,
       ...access,
     };
     const violations = await (involvesHost ? this.scope.run(() => validatePlan(input)) : validatePlan(input));
     if (!options.dryRun) throwOnBlocker(violations);
-    return { ...plan, revision, violations, partners, applied: !options.dryRun };
+    return { ...plan, values: this.values, revision, violations, partners, applied: !options.dryRun };
   }
 }

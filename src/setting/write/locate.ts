@@ -1,6 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import type { Caller } from '../core/caller';
-import { DEFAULT_CATEGORY, type SettingPatch } from '../core/setting';
+import type { SettingPatch } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
@@ -8,6 +7,8 @@ import type { EffectiveValues } from '../read/effective-values';
 import type { Revision } from '../store/save-revision';
 import { OWN, type RowChange, type RowKey, type SettingRow } from '../store/setting-row';
 import type { Change, ChangeOf, Fields } from './change';
+import { notFound } from './refusals';
+import { RowEditor } from './row-editor';
 
 /** A change, tied to the row that it is about. */
 export interface Step extends RowChange, RowKey {
@@ -20,12 +21,16 @@ export interface Refusal extends Partial<RowKey> {
 
 /** Finds each change's row and works out what that row would become. It looks at one change at a time. */
 export class Locator {
+  private readonly editor: RowEditor;
+
   constructor(
     private readonly state: DomainState,
     private readonly caller: Caller,
-    private readonly revision: Revision,
+    revision: Revision,
     private readonly values: EffectiveValues,
-  ) {}
+  ) {
+    this.editor = new RowEditor(revision, values);
+  }
 
   /** Gives nothing for a delete that matches no row. */
   locate(change: Exclude<Change, { kind: 'malformed' }>): Step | Refusal | undefined {
@@ -46,48 +51,38 @@ export class Locator {
         return this.createOverride(change);
       case 'update-override':
         return this.updateOverride(change);
+      case 'restore':
+        return this.restore(change);
       case 'delete-override':
         return this.remove(change, this.overrideById(change.id));
     }
   }
 
-  /** The row with these fields changed, or the very same row if they already have these values. */
-  edited(before: SettingRow, fields: Fields, name = before.name): SettingRow {
-    const { category = before.category, description = before.description, value = before.value } = fields;
-    if (
-      name === before.name &&
-      category === before.category &&
-      description === before.description &&
-      value === before.value
-    ) {
-      return before;
-    }
-    const { revision, at, writer } = this.revision;
-    return { ...before, name, category, description, value, version: revision, updatedAt: at, updater: writer };
+  /** An override that follows its setting's rename. */
+  moved(before: SettingRow, { change, name }: Step): Step {
+    return { change, name, partnerId: before.partnerId, before, after: this.editor.edited(before, {}, name) };
   }
 
-  private create(change: Change & Fields, key: RowKey): Step {
-    const { revision, at, writer } = this.revision;
-    const declared = this.values.definitions.get(key.name);
-    const after: SettingRow = {
-      id: randomUUID(),
-      partnerId: key.partnerId,
-      name: key.name,
-      category: key.partnerId === OWN ? (change.category ?? declared?.definition.category ?? DEFAULT_CATEGORY) : null,
-      description: change.description ?? null,
-      value: change.value ?? null,
-      version: revision,
-      createdAt: at,
-      updatedAt: at,
-      creator: writer,
-      updater: writer,
-    };
-    return { ...key, change, after };
+  private create(change: Change & Fields, key: RowKey, id?: string): Step | Refusal {
+    const finding = this.editor.objection(undefined, key.name, change.value);
+    return finding ? { ...key, finding } : { ...key, change, after: this.editor.created(key, change, id) };
   }
 
-  private edit(change: Change & Fields, before: SettingRow, name?: string): Step {
-    const after = this.edited(before, change, name);
-    return { partnerId: after.partnerId, name: after.name, change, before, after };
+  private edit(sent: Change & Fields, before: SettingRow, name = before.name): Step | Refusal {
+    // Clients send back the null that they read in the place of a secret.
+    const unchanged = sent.value === null && sent.kind !== 'restore' && this.values.isSecret(before);
+    const change = unchanged ? { ...sent, value: undefined } : sent;
+    const key = { partnerId: before.partnerId, name };
+    const finding = this.editor.objection(before, name, change.value);
+    if (finding) return { ...key, name: before.name, finding };
+    return { ...key, change, before, after: this.editor.edited(before, change, name) };
+  }
+
+  private restore(change: ChangeOf<'restore'>): Step | Refusal {
+    const before = this.state.rowById(change.id);
+    return before
+      ? this.edit(change, before, change.name)
+      : this.create(change, { partnerId: change.partnerId, name: change.name }, change.id);
   }
 
   private remove(change: Change, before: SettingRow | undefined): Step | undefined {
@@ -98,7 +93,7 @@ export class Locator {
     const { target, id } = change;
     if (target === undefined && !id) return malformed('An update needs the id of its setting.');
     const before = target === undefined ? this.settingById(id) : this.state.row(OWN, target);
-    if (!before) return { ...notFound(target ?? id), name: target };
+    if (!before) return { finding: notFound(target ?? id), name: target };
     if (id && id.toLowerCase() !== before.id) {
       return { ...malformed(`The id ${id} is not that of ${before.name}. Leave it out.`), name: before.name };
     }
@@ -115,7 +110,9 @@ export class Locator {
         ...malformed('An override has a value only. Its category and description are those of its setting.'),
       };
     }
-    return before ? this.edit(change, before) : this.create(change, key);
+    if (before) return this.edit(change, before);
+    const nothing = (change.value ?? change.category ?? change.description ?? undefined) === undefined;
+    return nothing && this.values.definitions.isSecret(key.name) ? { ...key, change } : this.create(change, key);
   }
 
   private createOverride(change: ChangeOf<'create-override'>): Step | Refusal {
@@ -124,19 +121,19 @@ export class Locator {
       return malformed('A new override needs a setting and a partnerDomain.');
     }
     const setting = this.settingById(change.settingId);
-    return setting ? this.create(change, { partnerId, name: setting.name }) : notFound(change.settingId);
+    return setting ? this.create(change, { partnerId, name: setting.name }) : { finding: notFound(change.settingId) };
   }
 
   private updateOverride(change: ChangeOf<'update-override'>): Step | Refusal {
     if (!change.id) return malformed('An update needs the id of its override.');
     const before = this.overrideById(change.id);
-    if (!before) return notFound(change.id);
+    if (!before) return { finding: notFound(change.id) };
     if ((this.caller.partnerFor(change.partnerId) ?? before.partnerId) !== before.partnerId) {
       return { ...before, ...malformed('An override cannot move to another partner. Delete it and add another.') };
     }
     if (change.settingId === undefined) return this.edit(change, before);
     const setting = this.settingById(change.settingId);
-    return setting ? this.edit(change, before, setting.name) : notFound(change.settingId);
+    return setting ? this.edit(change, before, setting.name) : { finding: notFound(change.settingId) };
   }
 
   private settingById(id: string | null | undefined): SettingRow | undefined {
@@ -168,10 +165,6 @@ export function patchOf({ change, before, after }: Step): SettingPatch {
   }
   if (before?.name !== after?.name || (change.kind === 'update' && sent.name !== undefined)) patch.name = after?.name;
   return patch;
-}
-
-function notFound(nameOrId: string | null | undefined): Refusal {
-  return { finding: { code: 'NOT_FOUND', message: `Setting not found: ${nameOrId}` } };
 }
 
 function malformed(message: string): Refusal {

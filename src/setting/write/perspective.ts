@@ -63,7 +63,7 @@ export class Perspectives {
         const seen = (name: string): boolean => level === partnerId || inherited(name);
         if (before && after && seen(after.name)) perspective.updates.push(step);
         if (keepsValue(step)) continue;
-        for (const row of [before, after]) if (row && seen(row.name)) perspective.changed.set(row.name, step);
+        for (const name of [before?.name ?? step.name, step.name]) if (seen(name)) perspective.changed.set(name, step);
       }
     }
     return perspective;

@@ -1,5 +1,5 @@
 import type { Caller } from '../core/caller';
-import { overLimit } from '../core/limits';
+import { overLimit, type SettingLimits } from '../core/limits';
 import type { SettingConfig } from '../core/options';
 import { type Finding, type SettingViolation, violationAt } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
@@ -10,6 +10,7 @@ import { keyOf, OWN, type RowKey, type SettingRow } from '../store/setting-row';
 import type { Change } from './change';
 import { checkShape, checkWrite } from './change-shape';
 import { Locator, type Step } from './locate';
+import { noOverride, notFound, undeclared, unknownPartner } from './refusals';
 import type { WriteOptions } from './write-result';
 
 export interface PlanInput {
@@ -20,7 +21,8 @@ export interface PlanInput {
   caller: Caller;
   partners: Partners;
   values: EffectiveValues;
-  config: SettingConfig;
+  limits: SettingLimits;
+  undeclared: SettingConfig['undeclared'];
 }
 
 /** What a write would do, before any validator has seen it. */
@@ -30,7 +32,7 @@ export interface Plan {
   /** The steps that change something. Changes that were refused have none. */
   steps: Step[];
   /** The row that each change leaves, by the change's index, whether or not it differs. */
-  saved: Map<number, SettingRow>;
+  saved: Map<number | undefined, SettingRow>;
   violations: SettingViolation[];
 }
 
@@ -51,7 +53,7 @@ class Planner {
   private readonly locator: Locator;
 
   constructor(private readonly input: PlanInput) {
-    this.violations = checkWrite(input.changes, input.options, input.config.limits);
+    this.violations = checkWrite(input.changes, input.options, input.limits);
     this.locator = new Locator(input.current, input.caller, input.revision, input.values);
   }
 
@@ -76,15 +78,17 @@ class Planner {
   private locate(change: Change): Step | undefined {
     const { name, target } = change as { name?: unknown; target?: string };
     this.requireWrite(name, target);
-    const findings = checkShape(change, this.input.config.limits);
+    const findings = checkShape(change, this.input.limits);
     if (change.kind === 'malformed' || findings.length > 0) {
       for (const finding of findings) this.refuse({ change, name: this.nameOf(change) }, finding);
       return undefined;
     }
     const step = this.locator.locate(change);
     if (!step) return undefined;
+    this.requireWrite(step.name);
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
-    this.requireWrite(step.name, step.before?.name);
+    this.requireWrite(step.before?.name);
+    if (change.note) this.violations.push(violationOf(step, change.note));
 
     const expected = 'expectedVersion' in change ? change.expectedVersion : undefined;
     const actual = step.before?.version ?? 0;
@@ -106,7 +110,7 @@ class Planner {
     const { name, target, id } = change as { name?: unknown; target?: string; id?: string };
     const row =
       typeof id === 'string' && this.input.caller.partnerId === undefined ? this.input.current.rowById(id) : undefined;
-    return target ?? (typeof name === 'string' ? name.slice(0, this.input.config.limits.nameLength) : row?.name);
+    return target ?? (typeof name === 'string' ? name.slice(0, this.input.limits.nameLength) : row?.name);
   }
 
   /** Two changes to one row would undo each other. Deleting it twice does no harm. */
@@ -135,10 +139,7 @@ class Planner {
     return this.input.current
       .overridesOf(new Set(renames.keys()))
       .filter((before) => !addressed.has(before))
-      .map((before) => {
-        const { change, name } = renames.get(before.name) as Step;
-        return { change, name, partnerId: before.partnerId, before, after: this.locator.edited(before, {}, name) };
-      });
+      .map((before) => this.locator.moved(before, renames.get(before.name) as Step));
   }
 
   /** Judged on the outcome, so a write may reuse a name that it frees. */
@@ -165,11 +166,11 @@ class Planner {
 
   /** Rows that are already there can still be edited and removed. */
   private checkUndeclared(steps: Step[]): void {
-    if (this.input.config.undeclared === 'allow') return;
+    if (this.input.undeclared === 'allow') return;
     for (const step of steps) {
       const named = step.partnerId === OWN && step.after && step.before?.name !== step.name;
       if (named && !this.input.values.definitions.get(step.name)) {
-        this.refuse(step, { code: 'UNDECLARED', message: `${step.name} is not a setting of this application.` });
+        this.refuse(step, undeclared(step.name));
       }
     }
   }
@@ -195,19 +196,18 @@ class Planner {
       // An override that only follows a rename stays, even if its partner has left the list.
       const moved = step.change.kind === 'update';
       if (declared?.definition.partnerOverride === false) {
-        this.refuse(step, { code: 'NO_OVERRIDE', message: `${step.name} is the same for every partner.` });
+        this.refuse(step, noOverride(step.name));
       } else if (!moved && !this.input.partners.accepts(step.partnerId)) {
-        this.refuse(step, { code: 'UNKNOWN_PARTNER', message: `${step.partnerId} is not a partner of this domain.` });
+        this.refuse(step, unknownPartner(step.partnerId));
       } else if (!declared && !proposed.row(OWN, step.name)) {
-        this.refuse(step, { code: 'NOT_FOUND', message: `Setting not found: ${step.name}` });
+        this.refuse(step, notFound(step.name));
       }
     }
   }
 
   /** A domain that is already past a limit may still shrink. */
   private checkTotals({ totals }: DomainState): void {
-    const { current } = this.input;
-    const { limits } = this.input.config;
+    const { current, limits } = this.input;
     if (totals.rows > Math.max(limits.domainRows, current.totals.rows)) {
       this.violations.push(violationAt({}, overLimit(limits, 'domainRows', 'A domain', 'settings and overrides')));
     }

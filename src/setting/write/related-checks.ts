@@ -31,11 +31,12 @@ export function relatedChecks(
 
   const checks: RelatedCheck[] = [];
   for (const declared of involved) {
-    const text = proposed.text(declared.name);
     const causeOf = (rule: RuleData): string | undefined => causeAmong([declared.name, ...othersOf(rule)]);
     const due = declared.related.filter((rule) => causeOf(rule) !== undefined);
+    if (!due[0]) continue;
+    const text = proposed.text(declared.name);
     // A bad stored value never blocks an edit to another setting.
-    if (!due[0] || (text !== undefined && !declared.checkType({ text }).valid)) continue;
+    if (text !== undefined && !declared.checkType({ text }).valid) continue;
     const check = checkOfRules(definitions, declared, text, {
       only: (rule) => due.includes(rule),
       other: (name) => valueOf(definitions, proposed, name),

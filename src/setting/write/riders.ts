@@ -1,6 +1,6 @@
 import { toSettingError } from '../core/log';
+import type { TransactionAccess } from './database-rules';
 import type { Judge, Proposal } from './judge';
-import type { ValidationInput } from './validate-plan';
 import type { Line } from './write-queue';
 import type { WriteResult } from './write-result';
 
@@ -25,15 +25,16 @@ export class Riders {
     this.committed.catch(() => undefined);
   }
 
-  async board(judge: Judge, leader: WriteResult, access: Pick<ValidationInput, 'manager' | 'lookUp'>): Promise<void> {
+  async board(judge: Judge, leader: WriteResult, access: TransactionAccess): Promise<void> {
     let changes = 0;
     let characters = 0;
     for (let write = this.line?.next; write && !write.deadline.expired; write = this.line?.next) {
+      if (typeof write.changes === 'function') return;
       changes += Math.max(1, write.changes.length);
       if (changes > MOST_CHANGES || characters > MOST_CHARACTERS) return;
       let proposal: Proposal;
       try {
-        proposal = judge.propose(write, (this.accepted.at(-1) ?? leader).proposed, leader.revision.at);
+        proposal = judge.propose(write, write.changes, (this.accepted.at(-1) ?? leader).proposed, leader.revision.at);
       } catch {
         return; // It gets the same refusal in its own turn.
       }

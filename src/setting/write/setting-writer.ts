@@ -13,12 +13,12 @@ import { unavailable, UnknownOutcomeError } from '../store/database-errors';
 import { lockDomain, readHead } from '../store/lock-domain';
 import { saveRevisions } from '../store/save-revision';
 import type { Session } from '../store/session';
-import type { Change } from './change';
 import { checkWrite } from './change-shape';
-import { type Candidate, DatabaseRules } from './database-rules';
+import { DatabaseRules } from './database-rules';
 import { HostTransactions } from './host-transactions';
 import { Judge } from './judge';
 import { Riders } from './riders';
+import { ValidatorScope } from './validator-scope';
 import { WriteQueue } from './write-queue';
 import type { Write, WriteOptions, WriteResult } from './write-result';
 
@@ -35,23 +35,24 @@ export class SettingWriter {
     @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
     @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
     @Inject(HostTransactions) private readonly hostTransactions: HostTransactions,
+    @Inject(ValidatorScope) scope: ValidatorScope,
     @Inject(WriteQueue) private readonly queue: WriteQueue,
   ) {
-    this.judge = new Judge(config, values);
+    this.judge = new Judge(config, values, scope);
   }
 
   /** Saves all of the changes as one revision, or none of them. */
   async write(
-    changes: readonly Change[],
+    changes: Write['changes'],
     registry: SettingValidatorRegistry,
     caller: Caller,
     options: WriteOptions = {},
   ): Promise<WriteResult> {
     this.judge.scope.refuseInside();
-    const { limits } = this.config;
+    const limits = options.limits ? { ...this.config.limits, ...options.limits } : this.config.limits;
     const runner = this.hostTransactions.runnerOf(options.manager);
     // The plan checks this too. A write that is bound to fail need not wait for the lock first.
-    if (!options.dryRun) throwOnBlocker(checkWrite(changes, options, limits));
+    if (!options.dryRun && typeof changes !== 'function') throwOnBlocker(checkWrite(changes, options, limits));
 
     const deadline = new Deadline(limits.writeTimeoutMs, () =>
       unavailable(`The write took more than ${limits.writeTimeoutMs} ms (limits.writeTimeoutMs). Nothing was saved.`),
@@ -59,7 +60,7 @@ export class SettingWriter {
     try {
       // Asked before the lock is taken, so that the host's query does not lengthen it.
       const partners = await deadline.race(this.directory.of(caller));
-      const write = { changes, registry, caller, options, partners, deadline };
+      const write = { changes, registry, caller, options, partners, deadline, limits };
       if (!runner) {
         return await this.queue.run(write, (line) => {
           const riders = new Riders(line);
@@ -107,7 +108,7 @@ export class SettingWriter {
 
   private async attempt(write: Write, session: Session, hold: Hold, riders?: Riders): Promise<Verdict<WriteResult>> {
     const { domainId } = write.caller;
-    const { limits } = this.config;
+    const { limits } = write;
 
     const earlier = hold.latest();
     const head = await (write.options.dryRun ? readHead : lockDomain)(session, domainId, limits);
@@ -116,12 +117,9 @@ export class SettingWriter {
     const current = known.isAt(head) ? known : await bringForward(session, domainId, basis);
     hold.offer(current, earlier);
 
-    const access = {
-      manager: session.manager,
-      lookUp: (candidates: readonly Candidate[]) =>
-        this.databaseRules.lookUp(session, domainId, candidates, limits.jsonDepth),
-    };
-    const result = await this.judge.decide(this.judge.propose(write, current, head.now), access);
+    const changes = typeof write.changes === 'function' ? await write.changes(current, session) : write.changes;
+    const access = this.databaseRules.accessThrough(session, domainId);
+    const result = await this.judge.decide(this.judge.propose(write, changes, current, head.now), access);
     if (!result.applied || result.steps.length === 0) return { result, commit: false };
 
     write.deadline.throwIfExpired();

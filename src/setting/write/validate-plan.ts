@@ -1,5 +1,3 @@
-import type { EntityManager } from 'typeorm';
-import type { RuleContext } from '../../rules';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
@@ -16,23 +14,23 @@ import type { SettingValidatorRegistry } from '../registry/setting-validator.reg
 import type { SettingSnapshot } from '../registry/snapshot';
 import type { SettingValidationContext } from '../registry/validator.types';
 import { keepsValue, keyOf, OWN, type SettingRow } from '../store/setting-row';
-import type { Candidate } from './database-rules';
+import type { Candidate, TransactionAccess } from './database-rules';
 import { patchOf, type Step } from './locate';
 import { type Perspective, Perspectives } from './perspective';
 import { type Plan, violationOf } from './plan';
+import { redactorOf } from './redactor';
 import { relatedChecks } from './related-checks';
 
-export interface ValidationInput {
+export interface ValidationInput extends TransactionAccess {
   plan: Plan;
   registry: SettingValidatorRegistry;
   values: EffectiveValues;
   caller: Caller;
   partners: Partners;
-  manager: EntityManager | undefined;
-  /** Gives what the database rules need in order to judge these values. */
-  lookUp(candidates: readonly Candidate[]): Promise<RuleContext>;
   deadline: Deadline;
   limits: SettingLimits;
+  /** For an audit: each step is a stored row, or the lack of one, and must pass as an update too. */
+  stored?: boolean;
 }
 
 /** Puts a plan before the registry. Gives every violation, the plan's own included, in the order of the input. */
@@ -49,14 +47,19 @@ class PlanValidator {
   private readonly blocked = new Set<string>();
 
   constructor(private readonly input: ValidationInput) {
-    this.runner = new CheckRunner(input.deadline, input.limits.validatorTimeoutMs);
+    this.runner = new CheckRunner(
+      input.deadline,
+      input.limits.validatorTimeoutMs,
+      redactorOf(input.plan, input.values),
+    );
     this.perspectives = new Perspectives(input.plan, input.partners, input.values);
     for (const violation of input.plan.violations) this.add(violation);
   }
 
   async run(): Promise<SettingViolation[]> {
     await this.checkEach();
-    if (this.input.plan.steps.length > 0 && this.input.registry.relatesSettings) await this.checkAllTogether();
+    const { plan, registry, stored } = this.input;
+    if ((plan.steps.length > 0 || stored) && registry.relatesSettings) await this.checkAllTogether();
     // A value that this write has been told off for need not be blamed again by those who read it.
     const repeats = ({ code, params, partnerDomainId }: SettingViolation): boolean =>
       code === 'UNREADABLE' && isAmong(this.blocked, partnerDomainId ?? OWN, params?.other as string);
@@ -67,11 +70,11 @@ class PlanValidator {
   }
 
   private async checkEach(): Promise<void> {
-    const { plan, registry } = this.input;
+    const { plan, registry, values, caller } = this.input;
     const candidates = new Map<Step, Candidate>();
     for (const step of plan.steps) {
       const declared = step.after && !keepsValue(step) && registry.definitions.get(step.name);
-      if (declared) candidates.set(step, { declared, text: step.after.value });
+      if (declared) candidates.set(step, { declared, text: values.textOf(caller.domainId, step.after) });
     }
     const looked = [...candidates.values()].filter(({ declared }) => declared.databaseRules.length > 0);
     const answers = looked.length > 0 ? await this.input.lookUp(looked) : {};
@@ -93,10 +96,11 @@ class PlanValidator {
   }
 
   /** A required setting with no default cannot be deleted, reset or renamed away. */
-  private checksOfRemoval({ partnerId, before, after }: Step): Check[] {
+  private checksOfRemoval(step: Step): Check[] {
     const { plan, registry } = this.input;
-    if (partnerId !== OWN || !before || before.name === after?.name || plan.proposed.row(OWN, before.name)) return [];
-    const declared = registry.definitions.get(before.name);
+    const { name } = step.before ?? step;
+    if (step.partnerId !== OWN || name === step.after?.name || plan.proposed.row(OWN, name)) return [];
+    const declared = registry.definitions.get(name);
     if (!declared || declared.defaultText !== undefined) return [];
     return [checkOfRules(registry.definitions, declared, undefined, { only: ({ code }) => code === 'REQUIRED' })];
   }
@@ -110,8 +114,8 @@ class PlanValidator {
     }
     const { name, category, description, value } = this.setting(after, plan.proposed);
     const created: NewSetting = { name, category, description, value };
-    if (step.partnerId === OWN) return checksOfCreate(registry.validators, created);
-    const inherited = plan.proposed.row(OWN, name);
+    if (step.partnerId === OWN && !this.input.stored) return checksOfCreate(registry.validators, created);
+    const inherited = this.input.stored ? after : plan.proposed.row(OWN, name);
     return checksOfNewOverride(registry.validators, created, inherited && this.setting(inherited, plan.proposed));
   }
 
@@ -184,7 +188,8 @@ class PlanValidator {
 
   private setting(row: SettingRow, state: DomainState): Required<Setting> {
     const { values, caller } = this.input;
-    return settingOf(described(row, state, values.definitions), caller.domain);
+    const text = values.textIfReadable(caller.domainId, row) ?? null;
+    return settingOf(described(row, state, values.definitions), caller.domain, text);
   }
 
   private add(violation: SettingViolation): void {

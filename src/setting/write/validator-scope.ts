@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { Injectable } from '@nestjs/common';
 
 /** Knows whether the calling code runs inside a validator, where a write would wait for its own lock. */
+@Injectable()
 export class ValidatorScope {
   private readonly storage = new AsyncLocalStorage<{ open: boolean }>();
   private running = 0;

@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
 import { Database } from '../store/database';
 import { lockTimeout, unavailable } from '../store/database-errors';
@@ -25,13 +26,31 @@ export class WriteQueue {
 
   /** A dry run takes no lock, and waits for a connection only. A write dismissed from the line has its `outcome`. */
   async run(write: Write, work: (line: Line | undefined) => Promise<WriteResult>): Promise<WriteResult> {
+    const { domainId } = write.caller;
+    const line = write.options.dryRun ? undefined : this.lineOf(domainId);
+    try {
+      return await this.pass(write.deadline, () => write.outcome ?? work(line), line, write);
+    } finally {
+      if (this.domains.get(domainId)?.idle) this.domains.delete(domainId);
+    }
+  }
+
+  /** For other work that holds a transaction open. */
+  withConnection<T>(deadline: Deadline, work: () => Promise<T>): Promise<T> {
+    return this.pass(deadline, work);
+  }
+
+  private async pass<T>(
+    deadline: Deadline,
+    work: () => Promise<T>,
+    line?: Semaphore<Write>,
+    write?: Write,
+  ): Promise<T> {
     const { limits } = this.config;
-    const { deadline, caller, options } = write;
     if (this.waiting >= limits.queuedWrites) {
       throw unavailable(`${limits.queuedWrites} writes are already waiting (limits.queuedWrites). Try again shortly.`);
     }
     this.connections ??= new Semaphore(Math.max(1, Math.floor(this.database.poolSize / 2)));
-    const line = options.dryRun ? undefined : this.lineOf(caller.domainId);
     const passed: Semaphore<Write>[] = [];
 
     const patience = setTimeout(() => deadline.expire(lockTimeout(limits)), limits.lockTimeoutMs);
@@ -46,10 +65,9 @@ export class WriteQueue {
         this.waiting--;
         clearTimeout(patience);
       }
-      return await (write.outcome ?? work(line));
+      return await work();
     } finally {
       for (const gate of passed) gate.release();
-      if (this.domains.get(caller.domainId)?.idle) this.domains.delete(caller.domainId);
     }
   }
 

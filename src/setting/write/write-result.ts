@@ -1,12 +1,14 @@
 import type { EntityManager } from 'typeorm';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
+import type { SettingLimits } from '../core/limits';
 import type { SettingViolation } from '../core/violation';
+import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Revision } from '../store/save-revision';
-import { actionOf, type SettingAction } from '../store/setting-row';
-import type { Change } from './change';
+import { actionOf, rowOf, type SettingAction } from '../store/setting-row';
+import type { Change, ChangeSource } from './change';
 import type { Plan } from './plan';
 
 export interface WriteOptions {
@@ -16,10 +18,13 @@ export interface WriteOptions {
   comment?: string | null;
   /** The host's, to join its transaction. */
   manager?: EntityManager;
+  /** In the place of the module's. */
+  limits?: Partial<SettingLimits>;
 }
 
 export interface Write {
-  changes: readonly Change[];
+  changes: readonly Change[] | ChangeSource;
+  limits: SettingLimits;
   registry: SettingValidatorRegistry;
   caller: Caller;
   options: WriteOptions;
@@ -33,6 +38,7 @@ export interface Write {
 export interface WriteResult extends Plan {
   applied: boolean;
   revision: Revision;
+  values: EffectiveValues;
   partners: Partners;
 }
 
@@ -42,8 +48,10 @@ export interface SettingDiff {
   previousName: string | null;
   partnerDomainId: string | null;
   action: SettingAction;
+  /** Null for a secret, as is `after`. */
   before: string | null;
   after: string | null;
+  secret: boolean;
 }
 
 export interface SettingChangeResult {
@@ -56,7 +64,7 @@ export interface SettingChangeResult {
   violations: SettingViolation[];
 }
 
-export function summaryOf({ applied, current, proposed, steps, violations }: WriteResult): SettingChangeResult {
+export function summaryOf({ applied, current, proposed, steps, violations, values }: WriteResult): SettingChangeResult {
   return {
     applied,
     revision: (applied ? proposed : current).revision,
@@ -65,8 +73,9 @@ export function summaryOf({ applied, current, proposed, steps, violations }: Wri
       previousName: step.before && step.before.name !== step.name ? step.before.name : null,
       partnerDomainId: step.partnerId || null,
       action: actionOf(step),
-      before: step.before?.value ?? null,
-      after: step.after?.value ?? null,
+      before: step.after && values.isSecret(step.after) ? null : values.shown(step.before),
+      after: values.shown(step.after),
+      secret: values.isSecret(rowOf(step)),
     })),
     violations,
   };

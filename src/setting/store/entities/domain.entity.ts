@@ -12,4 +12,8 @@ export class DomainEntity {
   /** The stamp of that revision. Null before the first write. */
   @Column('uuid', { nullable: true })
   stamp!: string | null;
+
+  /** The revision at which the domain was last removed. */
+  @Column('integer', { name: 'removed_at' })
+  removedAt!: number;
 }

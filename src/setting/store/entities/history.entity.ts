@@ -37,6 +37,9 @@ export class HistoryEntity {
   @Column('text', { name: 'before_value', nullable: true })
   beforeValue!: string | null;
 
+  @Column('text', { name: 'before_sealed', nullable: true })
+  beforeSealed!: string | null;
+
   @Column('text', { name: 'after_category', nullable: true })
   afterCategory!: string | null;
 
@@ -45,4 +48,7 @@ export class HistoryEntity {
 
   @Column('text', { name: 'after_value', nullable: true })
   afterValue!: string | null;
+
+  @Column('text', { name: 'after_sealed', nullable: true })
+  afterSealed!: string | null;
 }

@@ -27,6 +27,10 @@ export class ValueEntity {
   @Column('text', { nullable: true })
   value!: string | null;
 
+  /** A secret's ciphertext, in the place of its value. */
+  @Column('text', { nullable: true })
+  sealed!: string | null;
+
   @Column('integer')
   version!: number;
 

@@ -12,7 +12,8 @@ export const initial: Migration = {
     CREATE TABLE ${tables.domains} (
       id text PRIMARY KEY,
       revision integer NOT NULL DEFAULT 0,
-      stamp uuid
+      stamp uuid,
+      removed_at integer NOT NULL DEFAULT 0
     ) WITH (fillfactor = 50);
 
     CREATE TABLE ${tables.revisions} (
@@ -33,6 +34,7 @@ export const initial: Migration = {
       category text,
       description text,
       value text,
+      sealed text,
       version integer NOT NULL,
       created_at timestamptz NOT NULL,
       updated_at timestamptz NOT NULL,
@@ -41,7 +43,8 @@ export const initial: Migration = {
       PRIMARY KEY (domain_id, id),
       -- Checked at the end of the statement, so that one write can swap two names.
       UNIQUE (domain_id, partner_id, name) DEFERRABLE,
-      CHECK ((partner_id = '') = (category IS NOT NULL))
+      CHECK ((partner_id = '') = (category IS NOT NULL)),
+      CHECK (value IS NULL OR sealed IS NULL)
     ) WITH (fillfactor = 80);
 
     CREATE TABLE ${tables.history} (
@@ -56,9 +59,14 @@ export const initial: Migration = {
       before_category text,
       before_description text,
       before_value text,
+      before_sealed text,
       after_category text,
       after_description text,
       after_value text,
+      after_sealed text,
       PRIMARY KEY (domain_id, revision, position)
-    );`,
+    );
+    CREATE INDEX ON ${tables.history} (domain_id, row_id);
+    CREATE INDEX ON ${tables.history} (domain_id, name) WHERE action = 'DELETE';
+    CREATE INDEX ON ${tables.history} (domain_id, previous_name) WHERE previous_name IS NOT NULL;`,
 };

@@ -1,0 +1,81 @@
+import type { Command } from 'commander';
+import { isTimeZone } from '../rules/dates';
+import { within } from '../rules/objects';
+import { parseDatabaseUrl } from '../server/environment';
+import { Auditor } from '../setting/audit/auditor';
+import { PATIENT_LIMITS } from '../setting/core/limits';
+import { isBlocker } from '../setting/core/violation';
+import { Adoption } from '../setting/maintenance/adoption';
+import { OWN } from '../setting/store/setting-row';
+import { type Application, commandCaller, withApplication } from './application';
+import { domainOption, timezoneOption } from './arguments';
+import { moduleOption } from './host-module';
+import { counted, lineOf, oneLine, print, subjectOf } from './output';
+import { ThingsFactorySource } from './things-factory-source';
+
+interface AdoptOptions {
+  from: string;
+  domain?: string;
+  timezone: string;
+  dryRun?: boolean;
+  module?: string;
+}
+
+export function addAdopt(program: Command): void {
+  program
+    .command('adopt')
+    .description('copy settings and overrides from a things-factory database, which is only read')
+    .requiredOption('--from <url>', 'the PostgreSQL URL of that database')
+    .addOption(domainOption('only the domain with this id (default: all)'))
+    .addOption(timezoneOption("the zone of the source's times").default('UTC'))
+    .option('--dry-run', 'show what would be copied, and save nothing')
+    .addOption(moduleOption())
+    .action(async (options: AdoptOptions) => {
+      // Not parsed by commander, whose message would repeat the password.
+      const source = await ThingsFactorySource.open(within('--from', () => parseDatabaseUrl(options.from)));
+      try {
+        await withApplication(options, 'optional', (application) => adopt(application, source, options));
+      } finally {
+        await source.close();
+      }
+    });
+}
+
+async function adopt(application: Application, source: ThingsFactorySource, options: AdoptOptions): Promise<void> {
+  const { dryRun = false } = options;
+  const say = (text: string): Promise<void> => print(`${oneLine(text)}\n`);
+  const domains = (await source.domains()).filter(({ id }) => id === (options.domain ?? id));
+  if (options.domain && domains.length === 0)
+    throw new Error(`--domain: the source has no settings of a domain with the id ${options.domain}.`);
+
+  let [total, blockers] = [0, 0];
+  for (const { id, name, timezone } of domains) {
+    const { state, copied, differing } = await application
+      .get(Adoption)
+      .adopt(id, await source.rows(id, options.timezone), dryRun);
+    const settings = copied.filter(({ partnerId }) => partnerId === OWN).length;
+    total += copied.length;
+    await say(
+      `${name} (${id}): ${counted(settings, 'setting')} and ${counted(copied.length - settings, 'override')} to copy`,
+    );
+    for (const row of differing)
+      await say(
+        `KEPT ${subjectOf({ ...row, partnerDomainId: row.partnerId })}: it has another value here, which stays`,
+      );
+
+    const caller = commandCaller(id, isTimeZone(timezone) ? (timezone as string) : undefined);
+    for (const violation of await application.get(Auditor).audit(caller, { state, limits: PATIENT_LIMITS })) {
+      blockers += Number(isBlocker(violation));
+      await print(lineOf(violation));
+    }
+  }
+  for (const { id, kind } of options.domain ? [] : await source.strays())
+    await say(`LEFT ${kind} (${id}): it belongs to no domain, or not to that of its setting`);
+  await say(dryRun ? `Would copy ${counted(total, 'row')}. Nothing was saved.` : `Copied ${counted(total, 'row')}.`);
+  if (blockers > 0)
+    await say(
+      `Today's rules find ${counted(blockers, 'blocker')}. Those values stay as they are until you correct them.`,
+    );
+  if (!application.hasRules)
+    await say('No rules were applied, and nothing was encrypted. Run "audit" and "rotate-secrets" with --module.');
+}

@@ -1,0 +1,72 @@
+import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { isHostDatabase, refuseHostDatabase } from '../server/bare-session';
+import { readEnvironment } from '../server/environment';
+import { LaunchModule } from '../server/launch.module';
+import { openDatabase } from '../server/open-database';
+import { StandaloneModule } from '../server/standalone.module';
+import { Caller } from '../setting/core/caller';
+import type { Launch } from '../setting/core/launch';
+import { CliLogger } from './cli-logger';
+import { loadHostModule } from './host-module';
+
+export interface Application {
+  get<T>(provider: Type<T>): T;
+  /** False on a host's database without its module. */
+  hasRules: boolean;
+}
+
+/** Runs a command in the host's application if `--module` names one, else in the standalone one. */
+export async function withApplication(
+  { module }: { module?: string },
+  rules: 'needed' | 'optional',
+  work: (application: Application) => Promise<void>,
+): Promise<void> {
+  if (module) return run(await loadHostModule(module), { owner: 'host', command: true }, true, work);
+
+  const environment = readEnvironment();
+  const database = await openDatabase(environment);
+  try {
+    if (rules === 'needed') await refuseHostDatabase(database.url);
+    const hasRules = rules === 'needed' || !(await isHostDatabase(database.url));
+    // It claims nothing: a host may be the one that goes on to use the database.
+    await run(StandaloneModule.register(environment, database.url, { hasRules }), { command: true }, hasRules, work);
+  } finally {
+    await database.release();
+  }
+}
+
+export function startContext(root: Type | DynamicModule, launch: Launch): Promise<INestApplicationContext> {
+  return NestFactory.createApplicationContext(LaunchModule.around(root, launch), {
+    logger: new CliLogger(),
+    abortOnError: false,
+  });
+}
+
+/** History names the command as the writer. */
+export function commandCaller(domainId: string, timezone?: string): Caller {
+  return Caller.trusted({ id: domainId, timezone }, { id: 'setting-base', name: 'Command line' });
+}
+
+async function run(
+  root: Type | DynamicModule,
+  launch: Launch,
+  hasRules: boolean,
+  work: (application: Application) => Promise<void>,
+): Promise<void> {
+  const app = await startContext(root, launch);
+  const get = <T>(provider: Type<T>): T => {
+    try {
+      return app.get(provider, { strict: false });
+    } catch (cause) {
+      throw new Error('--module: that module does not import SettingModule.forRoot from this copy of the package.', {
+        cause,
+      });
+    }
+  };
+  try {
+    await work({ get, hasRules });
+  } finally {
+    await app.close();
+  }
+}

@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { messageOf } from '../setting/core/log';
+import { DomainWork } from '../setting/maintenance/domain-work';
+import { SecretRotation } from '../setting/maintenance/secret-rotation';
+import { withApplication } from './application';
+import { domainOption } from './arguments';
+import { moduleOption } from './host-module';
+import { counted } from './output';
+
+export function addRotateSecrets(program: Command): void {
+  program
+    .command('rotate-secrets')
+    .description('encrypt every secret under the first key, history included')
+    .addOption(domainOption('only this domain (default: all)'))
+    .addOption(moduleOption())
+    .action((options: { domain?: string; module?: string }) =>
+      withApplication(options, 'needed', async (application) => {
+        let [values, history] = [0, 0];
+        const failures: string[] = [];
+        for await (const domainId of options.domain ? [options.domain] : application.get(DomainWork).ids()) {
+          try {
+            const done = await application.get(SecretRotation).rotate(domainId);
+            values += done.values;
+            history += done.history;
+          } catch (error) {
+            // One lost key must not keep the other domains under an old one.
+            failures.push(`In ${domainId}: ${messageOf(error)}`);
+          }
+        }
+        console.log(`Encrypted ${counted(values, 'value')}, and ${history} in history, under the first key.`);
+        if (failures.length > 0)
+          throw new Error(
+            `${counted(failures.length, 'domain')} stayed as before, so keep the old keys. ${failures[0]}`,
+          );
+      }),
+    );
+}

@@ -1,0 +1,103 @@
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { PATIENT_LIMITS } from '../setting/core/limits';
+import { SettingConfig } from '../setting/core/options';
+import { SettingError } from '../setting/core/setting-error';
+import { isBlocker } from '../setting/core/violation';
+import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
+import { Transfer } from '../setting/transfer/transfer';
+import type { FileFormat } from '../setting/transfer/write-file';
+import { commandCaller, withApplication } from './application';
+import { domainOption, timezoneOption } from './arguments';
+import { moduleOption } from './host-module';
+import { counted, lineOf, oneLine, print, subjectOf } from './output';
+
+interface Common {
+  domain: string;
+  module?: string;
+}
+
+interface ImportOptions extends Common {
+  dryRun?: boolean;
+  comment?: string;
+  timezone?: string;
+}
+
+const SHOWN_CHARACTERS = 80;
+
+export function addExport(program: Command): void {
+  program
+    .command('export')
+    .description("print a domain's settings and overrides, without secrets")
+    .addOption(domainOption('the domain').makeOptionMandatory())
+    .addOption(
+      new Option('--format <format>', 'csv or json (default: as the output is named, else csv)').argParser(parseFormat),
+    )
+    .option('--output <file>', 'write to this file')
+    .addOption(moduleOption())
+    .action((options: Common & { format?: FileFormat; output?: string }) =>
+      withApplication(options, 'optional', async (application) => {
+        const { domain, output, format = /\.json$/i.test(output ?? '') ? 'JSON' : 'CSV' } = options;
+        const text = await application.get(Transfer).export(commandCaller(domain), format);
+        if (output) writeFileSync(output, text);
+        else await print(text);
+      }),
+    );
+}
+
+export function addImport(program: Command): void {
+  program
+    .command('import')
+    .description('add and update settings from a CSV, TSV, JSON or XLSX file, all or nothing')
+    .argument('<file>')
+    .addOption(domainOption('the domain').makeOptionMandatory())
+    .option('--dry-run', 'show what would change, and save nothing')
+    .option('--comment <text>', 'for the history')
+    .addOption(timezoneOption("the domain's time zone (default: UTC)"))
+    .addOption(moduleOption())
+    .action(importFile);
+}
+
+async function importFile(file: string, options: ImportOptions): Promise<void> {
+  const found = statSync(file, { throwIfNoEntry: false });
+  if (!found || found.isDirectory()) throw new Error(`There is no file ${file}.`);
+  const { domain, timezone, dryRun, comment } = options;
+  await withApplication(options, 'needed', async (application) => {
+    const limits = { ...PATIENT_LIMITS, changesPerWrite: application.get(SettingConfig).limits.domainRows };
+    const registry = application.get(SettingValidatorRegistry);
+    const { changes, violations, revision } = await application
+      .get(Transfer)
+      .import(basename(file), readFileSync(file), registry, commandCaller(domain, timezone), {
+        dryRun,
+        comment,
+        limits,
+      })
+      .catch((error: unknown) => {
+        const refused = error instanceof SettingError && error.violations.some(({ row }) => row !== null);
+        if (!refused) throw error;
+        return { changes: [], violations: error.violations, revision: 0 };
+      });
+
+    const shown = (text: string | null): string =>
+      JSON.stringify(text && text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
+    for (const change of changes)
+      await print(
+        `${oneLine(`${change.action} ${subjectOf(change)}: ${shown(change.before)} → ${shown(change.after)}`)}\n`,
+      );
+    for (const violation of violations) await print(lineOf(violation));
+    const blockers = violations.filter(isBlocker).length;
+    if (blockers > 0)
+      throw new SettingError('BAD_USER_INPUT', `${file} has ${counted(blockers, 'mistake')}. Nothing was saved.`);
+    const count = counted(changes.length, 'change');
+    await print(
+      dryRun ? `Would make ${count}. Nothing was saved.\n` : `Made ${count}. ${domain} is at revision ${revision}.\n`,
+    );
+  });
+}
+
+function parseFormat(text: string): FileFormat {
+  const format = text.toUpperCase();
+  if (format !== 'CSV' && format !== 'JSON') throw new InvalidArgumentError('Give csv or json.');
+  return format;
+}

@@ -1,0 +1,135 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Caller } from '../core/caller';
+import { Deadline } from '../core/deadline';
+import { KeyError } from '../core/keyring';
+import type { SettingLimits } from '../core/limits';
+import { SettingConfig } from '../core/options';
+import { compareText } from '../core/text';
+import { type Finding, isBlocker, type SettingViolation, violationAt } from '../core/violation';
+import { DomainState } from '../read/domain-state';
+import { EffectiveValues } from '../read/effective-values';
+import { PartnerDirectory, type Partners } from '../read/partner-directory';
+import { bringForward, StateCache } from '../read/state-cache';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { Database } from '../store/database';
+import { unavailable } from '../store/database-errors';
+import { readHead } from '../store/lock-domain';
+import { OWN, type SettingRow } from '../store/setting-row';
+import { DatabaseRules } from '../write/database-rules';
+import type { Step } from '../write/locate';
+import type { Plan } from '../write/plan';
+import { noOverride, undeclared, unknownPartner } from '../write/refusals';
+import { validatePlan } from '../write/validate-plan';
+import { ValidatorScope } from '../write/validator-scope';
+import { WriteQueue } from '../write/write-queue';
+
+/** Judges what is stored by today's rules and validators, as though it were all being saved now. It changes nothing. */
+@Injectable()
+export class Auditor {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
+    @Inject(ValidatorScope) private readonly scope: ValidatorScope,
+    @Inject(WriteQueue) private readonly queue: WriteQueue,
+  ) {}
+
+  /** What it loads stays out of the cache, so that an audit of every domain holds one at a time. */
+  async audit(
+    caller: Caller,
+    given: { state?: DomainState; limits?: Partial<SettingLimits> } = {},
+  ): Promise<SettingViolation[]> {
+    const { registry, values } = this;
+    const { domainId } = caller;
+    const limits = { ...this.config.limits, ...given.limits };
+    const deadline = new Deadline(limits.writeTimeoutMs, () =>
+      unavailable(
+        `The audit took more than ${limits.writeTimeoutMs} ms (limits.writeTimeoutMs). Use "setting-base audit".`,
+      ),
+    );
+    try {
+      const partners = await deadline.race(this.directory.of(caller));
+      const found = await this.queue.withConnection(deadline, () =>
+        this.database.transaction(deadline, async (session) => {
+          await readHead(session, domainId, limits);
+          const state = given.state ?? (await bringForward(session, domainId, this.cache.known(domainId)));
+          const access = this.databaseRules.accessThrough(session, domainId);
+          const input = {
+            plan: this.planOf(state, partners),
+            registry,
+            values,
+            caller,
+            partners,
+            deadline,
+            limits,
+            ...access,
+          };
+          return { result: await this.scope.run(() => validatePlan({ ...input, stored: true })), commit: false };
+        }),
+      );
+      return found
+        .filter(
+          ({ name, partnerDomainId }) =>
+            partnerDomainId === (caller.partnerId ?? partnerDomainId) && values.definitions.canRead(caller, name ?? ''),
+        )
+        .sort(
+          (a, b) =>
+            compareText(a.name ?? '', b.name ?? '') || compareText(a.partnerDomainId ?? '', b.partnerDomainId ?? ''),
+        );
+    } finally {
+      deadline.clear();
+    }
+  }
+
+  private planOf(state: DomainState, partners: Partners): Plan {
+    const { definitions, validators } = this.registry;
+    const steps: Step[] = [];
+    const violations: SettingViolation[] = [];
+    const stepOf = (partnerId: string, name: string, after?: SettingRow): Step => ({
+      partnerId,
+      name,
+      after,
+      change: { kind: 'set', name },
+    });
+
+    for (const row of state.rows()) {
+      const findings = this.findingsOf(row, state, partners);
+      violations.push(...findings.map((finding) => violationAt(row, finding)));
+      if (!findings.some((finding) => finding.code === 'SECRET' && isBlocker(finding)))
+        steps.push(stepOf(row.partnerId, row.name, row));
+    }
+    for (const name of new Set([
+      ...definitions.all.map((declared) => declared.name),
+      ...validators.cross.flatMap(({ names }) => names),
+    ])) {
+      if (!state.row(OWN, name)) steps.push(stepOf(OWN, name));
+    }
+    return { current: DomainState.empty(state.domainId), proposed: state, steps, saved: new Map(), violations };
+  }
+
+  /** What a write would be refused for before it met any rule. Those that do no harm where they are only warn. */
+  private findingsOf(row: SettingRow, { domainId }: DomainState, partners: Partners): Finding[] {
+    const { name, partnerId } = row;
+    const declared = this.values.definitions.get(name);
+    const findings: Finding[] = [];
+    const warn = (finding: Finding): unknown => findings.push({ ...finding, severity: 'WARNING' });
+    if (partnerId === OWN && !declared && this.config.undeclared === 'reject') warn(undeclared(name));
+    if (partnerId !== OWN && !partners.accepts(partnerId)) warn(unknownPartner(partnerId));
+    if (partnerId !== OWN && declared?.definition.partnerOverride === false) findings.push(noOverride(name));
+    if (row.value !== null && declared?.definition.secret) {
+      warn({ code: 'SECRET', message: `${name} is not encrypted yet. Run "setting-base rotate-secrets".` });
+    }
+    try {
+      if (declared) this.values.textOf(domainId, row);
+      else if (row.sealed) return [...findings, { code: 'SECRET', message: `${name} is a secret with no definition.` }];
+    } catch (error) {
+      if (!(error instanceof KeyError)) throw error;
+      findings.push({ code: 'SECRET', message: error.message });
+    }
+    return findings;
+  }
+}

@@ -1,0 +1,73 @@
+import { Inject, type Type, UseFilters, UseGuards } from '@nestjs/common';
+import { Args, Field, Int, Mutation, Query, Resolver } from '@nestjs/graphql';
+import { Auditor } from '../audit/auditor';
+import type { Caller } from '../core/caller';
+import type { SettingViolation } from '../core/violation';
+import { History, type SettingHistoryPage } from '../history/history';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { SettingChangeResult } from '../write/write-result';
+import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
+import { ChangeResultModel, DiffModel } from './effective.models';
+import type { PrefixedTypes } from './prefixed-types';
+import { SettingErrorFilter } from './setting-error.filter';
+import { Model, UserModel, ViolationModel } from './shared.models';
+
+export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
+  @Model('SettingHistoryEntry')
+  class Entry extends DiffModel {
+    @Field(() => Int) revision!: number;
+    @Field(() => UserModel, { nullable: true }) user?: UserModel;
+    @Field(() => String, { nullable: true }) comment?: string;
+    @Field(() => Timestamp) at!: Date;
+  }
+
+  @Model('SettingHistoryPage')
+  class Page {
+    @Field(() => [Entry]) items!: Entry[];
+    @Field(() => String, { nullable: true, description: 'Pass it as "after" for the next page.' }) next?: string;
+  }
+
+  @Resolver()
+  @UseFilters(SettingErrorFilter)
+  class HistoryResolver {
+    constructor(
+      @Inject(History) private readonly history: History,
+      @Inject(Auditor) private readonly auditor: Auditor,
+      @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    ) {}
+
+    @Query(() => Page, { description: 'Newest first. A name is followed through its renames.' })
+    @UseGuards(QueryGuard)
+    settingHistory(
+      @CurrentCaller() caller: Caller,
+      @Args('name', { type: () => String, nullable: true }) name?: string | null,
+      @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
+      @Args('after', { type: () => String, nullable: true }) after?: string | null,
+      @Args('limit', { type: () => Int, nullable: true, defaultValue: 50 }) limit?: number | null,
+    ): Promise<SettingHistoryPage> {
+      return this.history.page(caller, { name, partnerId, after, limit });
+    }
+
+    @Query(() => [ViolationModel], { description: "Stored values that break today's rules and validators." })
+    @UseGuards(QueryGuard)
+    auditSettings(@CurrentCaller() caller: Caller): Promise<SettingViolation[]> {
+      return this.auditor.audit(caller);
+    }
+
+    @Mutation(() => ChangeResultModel, {
+      description: "A new revision with the values of an earlier one, judged by today's rules.",
+    })
+    @UseGuards(MutationGuard)
+    revertSettings(
+      @CurrentCaller() caller: Caller,
+      @Args('toRevision', { type: () => Int }) toRevision: number,
+      @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
+      @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
+      @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
+      @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
+    ): Promise<SettingChangeResult> {
+      return this.history.revert({ toRevision, names, partnerId }, this.registry, caller, { dryRun, comment });
+    }
+  }
+  return HistoryResolver;
+}

@@ -1,0 +1,43 @@
+import { Inject, UseFilters, UseGuards } from '@nestjs/common';
+import { Args, Mutation, Query, Resolver } from '@nestjs/graphql';
+import type { Caller } from '../core/caller';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { Transfer } from '../transfer/transfer';
+import type { FileFormat } from '../transfer/write-file';
+import type { SettingChangeResult } from '../write/write-result';
+import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
+import { ChangeResultModel } from './effective.models';
+import { SettingErrorFilter } from './setting-error.filter';
+import { enumOf } from './shared.models';
+
+const Format = enumOf('SettingFileFormat', 'CSV', 'JSON');
+
+@Resolver()
+@UseFilters(SettingErrorFilter)
+export class TransferResolver {
+  constructor(
+    @Inject(Transfer) private readonly transfer: Transfer,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+  ) {}
+
+  @Query(() => String, { description: 'Stored settings and overrides, without secrets.' })
+  @UseGuards(QueryGuard)
+  exportSettings(
+    @CurrentCaller() caller: Caller,
+    @Args('format', { type: () => Format }) format: FileFormat,
+  ): Promise<string> {
+    return this.transfer.export(caller, format);
+  }
+
+  @Mutation(() => ChangeResultModel, { description: 'CSV, TSV, JSON or XLSX. It adds and updates, all or nothing.' })
+  @UseGuards(MutationGuard)
+  async importSettings(
+    @CurrentCaller() caller: Caller,
+    @Args('fileName', { type: () => String }) fileName: string,
+    @Args('contentBase64', { type: () => String }) content: string,
+    @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
+    @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
+  ): Promise<SettingChangeResult> {
+    return this.transfer.import(fileName, this.transfer.decode(content), this.registry, caller, { dryRun, comment });
+  }
+}

@@ -1,0 +1,129 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Caller } from '../core/caller';
+import type { SettingUser } from '../core/identity';
+import { SettingConfig } from '../core/options';
+import { SettingError } from '../core/setting-error';
+import { isStorable } from '../core/text';
+import { EffectiveValues } from '../read/effective-values';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { Database } from '../store/database';
+import { type HistoryRow, historyRows } from '../store/history-rows';
+import type { SettingAction } from '../store/setting-row';
+import { SettingWriter } from '../write/setting-writer';
+import { type SettingChangeResult, summaryOf, type WriteOptions } from '../write/write-result';
+import { revertChanges, type RevertRequest } from './revert-changes';
+
+export interface SettingHistoryEntry {
+  revision: number;
+  name: string;
+  previousName: string | null;
+  partnerDomainId: string | null;
+  action: SettingAction;
+  /** Null for a secret, as is `after`. */
+  before: string | null;
+  after: string | null;
+  secret: boolean;
+  user: SettingUser | null;
+  comment: string | null;
+  at: Date;
+}
+
+export interface SettingHistoryPage {
+  /** Newest first. */
+  items: SettingHistoryEntry[];
+  /** Pass it as `after` for the next page. */
+  next: string | null;
+}
+
+export interface HistoryRequest {
+  name?: string | null;
+  partnerId?: string | null;
+  after?: string | null;
+  limit?: number | null;
+}
+
+const LONGEST_PAGE = 1000;
+
+/** Who changed what, and putting it back. */
+@Injectable()
+export class History {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
+  ) {}
+
+  async page(caller: Caller, request: HistoryRequest): Promise<SettingHistoryPage> {
+    const { definitions } = this.values;
+    const name = request.name ?? undefined;
+    const limit = request.limit ?? 50;
+    if (!Number.isInteger(limit) || limit < 1 || limit > LONGEST_PAGE) {
+      throw new SettingError('BAD_USER_INPUT', `The limit of a page of history is from 1 to ${LONGEST_PAGE}.`);
+    }
+    if (name !== undefined) definitions.requireRead(caller, name);
+    if (name !== undefined && !isStorable(name)) return { items: [], next: null };
+    const query = {
+      domainId: caller.domainId,
+      name,
+      limit,
+      partnerId: caller.partnerFor(request.partnerId || undefined),
+      hidden: definitions.hiddenFrom(caller),
+      after: request.after ? placeOf(request.after) : undefined,
+    };
+    const { rows, more } = await this.database.read((session) => historyRows(session, query));
+    const last = rows.at(-1);
+    return {
+      items: rows.map((row) => this.entryOf(row)),
+      next: more && last ? `${last.revision}.${last.position}` : null,
+    };
+  }
+
+  /** A new revision with the values of an earlier one, judged by today's rules. */
+  async revert(
+    request: RevertRequest,
+    registry: SettingValidatorRegistry,
+    caller: Caller,
+    options: WriteOptions,
+  ): Promise<SettingChangeResult> {
+    // Every row may go, and as many come back.
+    const limits = { changesPerWrite: 2 * this.config.limits.domainRows };
+    return summaryOf(
+      await this.writer.write(revertChanges(request, caller, this.values), registry, caller, { ...options, limits }),
+    );
+  }
+
+  private entryOf({
+    revision,
+    name,
+    previousName,
+    partnerId,
+    action,
+    user,
+    comment,
+    at,
+    ...row
+  }: HistoryRow): SettingHistoryEntry {
+    const secret = row.sealed || [name, previousName ?? name].some((any) => this.values.definitions.isSecret(any));
+    const [before, after] = secret ? [null, null] : [row.before, row.after];
+    return {
+      revision,
+      name,
+      previousName,
+      partnerDomainId: partnerId || null,
+      action,
+      before,
+      after,
+      secret,
+      user,
+      comment,
+      at: new Date(at),
+    };
+  }
+}
+
+function placeOf(cursor: string): [number, number] {
+  const [, revision, position] = /^(\d{1,9})\.(\d{1,9})$/.exec(cursor) ?? [];
+  if (revision) return [Number(revision), Number(position)];
+  throw new SettingError('BAD_USER_INPUT', '"after" must be the "next" of an earlier page.');
+}

@@ -1,0 +1,80 @@
+import type { Caller } from '../core/caller';
+import { SettingError } from '../core/setting-error';
+import type { DomainState } from '../read/domain-state';
+import type { EffectiveValues } from '../read/effective-values';
+import { type PastRow, rowsAt } from '../store/rows-at';
+import { keyOf, type SettingRow } from '../store/setting-row';
+import type { Change, ChangeSource } from '../write/change';
+import { unknownSecret } from '../write/row-editor';
+
+export interface RevertRequest {
+  toRevision: number;
+  /** Without it, every setting. A setting is meant under its present name or the one it had then. */
+  names?: readonly string[] | null;
+  /** Without it, the domain's rows and every partner's. */
+  partnerId?: string | null;
+}
+
+/** The changes that bring rows back. They are worked out under the domain's lock, so no write can come between. */
+export function revertChanges(request: RevertRequest, caller: Caller, values: EffectiveValues): ChangeSource {
+  const { toRevision } = request;
+  const names = request.names && new Set(request.names);
+  const partnerId = caller.partnerFor(request.partnerId);
+  for (const name of names ?? []) values.definitions.requireWrite(caller, name);
+
+  return async (state, session) => {
+    if (!Number.isInteger(toRevision) || toRevision < 0 || toRevision > state.revision) {
+      throw new SettingError('BAD_USER_INPUT', `There is no revision ${toRevision}. The latest is ${state.revision}.`);
+    }
+    const touched = await rowsAt(session, state.domainId, toRevision, state.revision);
+    if (!touched)
+      throw new SettingError('BAD_USER_INPUT', `The history no longer reaches back to revision ${toRevision}.`);
+
+    const meant = touched.filter(
+      (past) =>
+        past.partnerId === (partnerId ?? past.partnerId) &&
+        (!names || (past.existed && names.has(past.name)) || names.has(state.rowById(past.id)?.name ?? '')),
+    );
+    const newcomers = new Map<string, SettingRow>();
+    for (const row of meant.flatMap((past) => (past.existed ? [] : (state.rowById(past.id) ?? []))))
+      newcomers.set(keyOf(row), row);
+
+    const changes: Change[] = [];
+    for (const past of meant.filter(({ existed }) => existed)) {
+      // A setting that was removed and set again has a new row. That one is edited, and not replaced.
+      const present = state.rowById(past.id) ?? newcomers.get(keyOf(past));
+      if (present === newcomers.get(keyOf(past))) newcomers.delete(keyOf(past));
+      changes.push(...restoration(past, present, state, values));
+    }
+    for (const { name, partnerId: level } of newcomers.values())
+      changes.push({ kind: 'reset', name, partnerId: level || undefined });
+    return changes;
+  };
+}
+
+function restoration(
+  past: PastRow,
+  present: SettingRow | undefined,
+  { domainId }: DomainState,
+  values: EffectiveValues,
+): Change[] {
+  const { name, partnerId, description } = past;
+  const untouched = present?.name === name && present.value === past.value && present.sealed === past.sealed;
+  if (!untouched && past.sealed && !values.definitions.isSecret(name)) {
+    return [{ kind: 'malformed', name, code: 'SECRET', problem: unknownSecret(name) }];
+  }
+  const text = untouched ? undefined : values.textOf(domainId, past);
+  const value = present?.name === name && text === values.textIfReadable(domainId, present) ? undefined : text;
+  if (value === undefined && present?.category === past.category && present.description === description) return [];
+  return [
+    {
+      kind: 'restore',
+      id: present?.id ?? past.id,
+      partnerId,
+      name,
+      category: past.category ?? undefined,
+      description,
+      value,
+    },
+  ];
+}

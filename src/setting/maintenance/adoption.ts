@@ -1,0 +1,80 @@
+import { randomUUID } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
+import { SettingConfig } from '../core/options';
+import { SettingError } from '../core/setting-error';
+import type { DomainState } from '../read/domain-state';
+import { EffectiveValues } from '../read/effective-values';
+import { bringForward } from '../read/state-cache';
+import { type Revision, saveRevisions } from '../store/save-revision';
+import { OWN, type SettingRow } from '../store/setting-row';
+import { RowEditor } from '../write/row-editor';
+import { DomainWork } from './domain-work';
+
+export interface ForeignRow extends Omit<SettingRow, 'sealed' | 'version'> {
+  /** For an override: its setting's id. */
+  settingId: string | null;
+}
+
+export interface Adopted {
+  /** The domain with the rows in it, whether or not they were saved. */
+  state: DomainState;
+  copied: SettingRow[];
+  /** Not copied, because the row here has another value. */
+  differing: ForeignRow[];
+}
+
+/** The one write that passes no validation: values that are in use must arrive, whatever today's rules say of them. */
+@Injectable()
+export class Adoption {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(DomainWork) private readonly work: DomainWork,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+  ) {}
+
+  /** What is here already wins, so a second run undoes no edit, rename or delete. */
+  adopt(domainId: string, rows: readonly ForeignRow[], dryRun: boolean): Promise<Adopted> {
+    return this.work.locked(domainId, async (session, lock) => {
+      const current = await bringForward(session, domainId, undefined);
+      const deleted = await session.query<{ id: string }>(
+        `SELECT row_id::text AS id FROM ${session.tables.history} WHERE domain_id = $1 AND action = 'DELETE'`,
+        [domainId],
+      );
+      const gone = new Set<string | null>(deleted.map(({ id }) => id));
+      const revision: Revision = {
+        domainId,
+        revision: lock.revision + 1,
+        stamp: randomUUID(),
+        at: lock.now,
+        writer: null,
+        comment: 'Adopted from things-factory',
+      };
+      const editor = new RowEditor(revision, this.values);
+
+      const copied: SettingRow[] = [];
+      const differing: ForeignRow[] = [];
+      for (const row of rows) {
+        const { id, partnerId, createdAt, updatedAt, creator, updater } = row;
+        const name = (partnerId !== OWN && current.rowById(row.settingId ?? '')?.name) || row.name;
+        const present = current.rowById(id) ?? current.row(partnerId, name);
+        if (present) {
+          if (this.values.textIfReadable(domainId, present) !== row.value) differing.push(row);
+        } else if (!gone.has(id) && !gone.has(row.settingId)) {
+          copied.push({ ...editor.created({ partnerId, name }, row, id), createdAt, updatedAt, creator, updater });
+        }
+      }
+
+      const state = current.with(revision, [], copied);
+      const { domainRows, domainBytes } = this.config.limits;
+      if (copied.length > 0 && (state.totals.rows > domainRows || state.totals.valueBytes > domainBytes)) {
+        throw new SettingError(
+          'BAD_USER_INPUT',
+          `The domain ${domainId} would pass limits.domainRows or limits.domainBytes.`,
+        );
+      }
+      const commit = !dryRun && copied.length > 0;
+      if (commit) await saveRevisions(session, [{ revision, steps: copied.map((after) => ({ after })) }]);
+      return { result: { state, copied, differing }, commit };
+    });
+  }
+}

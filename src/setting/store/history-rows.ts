@@ -1,0 +1,65 @@
+import type { SettingUser } from '../core/identity';
+import { epochMs } from './row-json';
+import type { Session } from './session';
+import type { SettingAction } from './setting-row';
+
+export interface HistoryRow {
+  revision: number;
+  position: number;
+  name: string;
+  previousName: string | null;
+  partnerId: string;
+  action: SettingAction;
+  before: string | null;
+  after: string | null;
+  sealed: boolean;
+  user: SettingUser | null;
+  comment: string | null;
+  at: number;
+}
+
+export interface HistoryQuery {
+  domainId: string;
+  name: string | undefined;
+  partnerId: string | undefined;
+  hidden: readonly string[];
+  after: readonly [revision: number, position: number] | undefined;
+  limit: number;
+}
+
+/** A page of large values ends early. */
+const PAGE_BYTES = 8 * 1024 * 1024;
+
+/** Newest first. A name stands for every row that has ever had it. */
+export async function historyRows(
+  session: Session,
+  query: HistoryQuery,
+): Promise<{ rows: HistoryRow[]; more: boolean }> {
+  const { history, revisions, values } = session.tables;
+  const [revision = 2 ** 31 - 1, position = 0] = query.after ?? [];
+  const { json, found } = await session.one<{ json: string | null; found: number }>(
+    `WITH entry AS (
+       SELECT * FROM ${history}
+       WHERE domain_id = $1 AND (revision, position) < ($5, $6) AND ($3::text IS NULL OR partner_id = $3)
+         AND name <> ALL ($4) AND coalesce(previous_name, name) <> ALL ($4)
+         AND ($2::text IS NULL OR row_id = ANY (ARRAY(
+           SELECT id FROM ${values} WHERE domain_id = $1 AND name = $2
+           UNION SELECT row_id FROM ${history} WHERE domain_id = $1 AND name = $2 AND action = 'DELETE'
+           UNION SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name = $2)))
+       ORDER BY revision DESC, position DESC LIMIT $7 + 1
+     ), measured AS (
+       SELECT *, row_number() OVER newest AS place,
+              sum(coalesce(octet_length(before_value), 0) + coalesce(octet_length(after_value), 0)) OVER newest AS bytes
+       FROM entry WINDOW newest AS (ORDER BY revision DESC, position DESC)
+     )
+     SELECT (SELECT count(*) FROM entry)::integer AS found, json_agg(json_build_object(
+       'revision', revision, 'position', position, 'name', name, 'previousName', previous_name, 'partnerId', partner_id,
+       'action', action, 'before', before_value, 'after', after_value, 'user', writer, 'comment', comment,
+       'sealed', coalesce(before_sealed, after_sealed) IS NOT NULL, 'at', ${epochMs('at')}) ORDER BY place)::text AS json
+     FROM measured JOIN ${revisions} USING (domain_id, revision)
+     WHERE place = 1 OR (place <= $7 AND bytes <= ${PAGE_BYTES})`,
+    [query.domainId, query.name ?? null, query.partnerId ?? null, query.hidden, revision, position, query.limit],
+  );
+  const rows = JSON.parse(json ?? '[]') as HistoryRow[];
+  return { rows, more: found > rows.length };
+}

@@ -1,0 +1,18 @@
+import { randomUUID } from 'node:crypto';
+import { noticeOf } from './save-revision';
+import type { Session } from './session';
+
+/** After a change that history does not tell of: no earlier stamp leads on, so every instance loads the domain afresh. */
+export async function restamp(session: Session, domainId: string, revision: number): Promise<void> {
+  const { domains, revisions, channel } = session.tables;
+  const stamp = randomUUID();
+  await session.query(
+    `WITH past AS (
+       UPDATE ${revisions} SET stamp = CASE WHEN revision = $2 THEN $3 ELSE gen_random_uuid() END WHERE domain_id = $1
+     ), head AS (
+       UPDATE ${domains} SET stamp = $3 WHERE id = $1
+     )
+     SELECT pg_notify('${channel}', $4)`,
+    [domainId, revision, stamp, noticeOf({ domainId, revision, stamp })],
+  );
+}

@@ -1,0 +1,32 @@
+import type { Session } from './session';
+import type { SettingRow } from './setting-row';
+
+export interface PastRow extends Pick<
+  SettingRow,
+  'id' | 'partnerId' | 'name' | 'category' | 'description' | 'value' | 'sealed'
+> {
+  /** False for a row that was created later. */
+  existed: boolean;
+}
+
+/** Each row that changed after `from` and up to `to`, as it was at `from`. Nothing if history no longer reaches there. */
+export async function rowsAt(
+  session: Session,
+  domainId: string,
+  from: number,
+  to: number,
+): Promise<PastRow[] | undefined> {
+  const { history, revisions } = session.tables;
+  const span = 'domain_id = $1 AND revision > $2 AND revision <= $3';
+  const { json } = await session.one<{ json: string | null }>(
+    `SELECT CASE WHEN (SELECT count(*) FROM ${revisions} WHERE ${span}) = $3 - $2 THEN (
+       SELECT coalesce(json_agg(json_build_object(
+         'id', row_id, 'partnerId', partner_id, 'name', coalesce(previous_name, name), 'existed', action <> 'CREATE',
+         'category', before_category, 'description', before_description, 'value', before_value, 'sealed', before_sealed
+       ) ORDER BY name, partner_id), '[]')
+       FROM (SELECT DISTINCT ON (row_id) * FROM ${history} WHERE ${span} ORDER BY row_id, revision) AS first
+     ) END::text AS json`,
+    [domainId, from, to],
+  );
+  return json === null ? undefined : (JSON.parse(json) as PastRow[]);
+}

@@ -1,0 +1,76 @@
+import type { Caller } from '../core/caller';
+import type { Finding } from '../core/violation';
+import type { DomainState } from '../read/domain-state';
+import type { DefinitionCatalog } from '../registry/definition-catalog';
+import { keyOf, OWN } from '../store/setting-row';
+import type { Change } from '../write/change';
+import { plainText, type Reading, typedText } from './cell-text';
+import type { Entry, ParsedFile } from './entry';
+
+/** An import adds and updates. Rows that the file leaves as they are make no change, and so need no write privilege. */
+export function importChanges(
+  file: ParsedFile,
+  state: DomainState,
+  caller: Caller,
+  definitions: DefinitionCatalog,
+): Change[] {
+  const firstRows = new Map<string, number>();
+  const locale = { decimalComma: file.decimalComma, timezone: caller.domain.timezone };
+  const known = (name: string): boolean => Boolean(definitions.get(name) ?? state.row(OWN, name));
+
+  return file.entries.flatMap((entry: Entry, index): Change | [] => {
+    const { row } = entry;
+    const written = plainText(entry.name ?? null) ?? '';
+    // Stray spaces must not make a new setting that no rule knows of.
+    const tidied = written.replaceAll('\u200b', '').normalize().trim();
+    const name = !known(written) && known(tidied) ? tidied : written;
+    const refuse = (code: string, problem: string): Change => ({ kind: 'malformed', index, row, name, code, problem });
+    if (entry.problem) return refuse('FILE', entry.problem);
+
+    const partner = plainText(entry.partnerDomainId ?? null);
+    const partnerId = caller.partnerFor(partner?.trim() ? partner : undefined) ?? OWN;
+    const first = firstRows.get(keyOf({ partnerId, name }));
+    if (first && name)
+      return refuse('DUPLICATE', `${name} stands twice in the file, in rows ${first} and ${row}. Keep one.`);
+    firstRows.set(keyOf({ partnerId, name }), row);
+
+    const declared = definitions.get(name);
+    const stored = definitions.canRead(caller, name) ? state.row(partnerId, name) : undefined;
+    const cell = entry.value ?? null;
+    if (definitions.isSecret(name) || stored?.sealed) {
+      return cell === null
+        ? []
+        : refuse('SECRET', `${name} is a secret, and secrets do not travel in files. Remove this row.`);
+    }
+    const asStored = stored !== undefined && plainText(cell) === stored.value;
+    const reading: Reading = declared && !asStored ? typedText(cell, declared.data, locale) : { text: plainText(cell) };
+    if ('ambiguity' in reading) return refuse('AMBIGUOUS', `${name} is ambiguous: ${reading.ambiguity}.`);
+
+    const own = partnerId === OWN;
+    const category = (own && plainText(entry.category ?? null)) || undefined;
+    const description = own && entry.description !== undefined ? plainText(entry.description) : undefined;
+    const same = (given: string | null | undefined, kept: string | null): boolean =>
+      given === undefined || given === kept;
+    if (
+      stored &&
+      reading.text === stored.value &&
+      same(category, stored.category) &&
+      same(description, stored.description)
+    )
+      return [];
+    const note: Finding | undefined = reading.warning
+      ? { code: 'FILE', severity: 'WARNING', message: `${name}: ${reading.warning}.` }
+      : undefined;
+    return {
+      kind: 'set',
+      index,
+      row,
+      name,
+      partnerId: partnerId || undefined,
+      value: reading.text,
+      category,
+      description,
+      note,
+    };
+  });
+}

@@ -1,0 +1,57 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { badFile, type ParsedFile } from './entry';
+import { HEADER_WITHIN, isEmptyRow, isHeader, noHeader, readTable, type TableRow } from './read-table';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const LAST_SHEET_ROW = 1_048_576;
+
+/** Reads CSV and TSV. It stops one row past `maxRows`, which is enough for the write to refuse it. */
+export function readCsv(whole: string, maxRows: number): ParsedFile {
+  // A spreadsheet does not show this line, so it has no row number.
+  const [hint = '', given] = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(whole) ?? [];
+  const text = whole.slice(hint.length);
+  const { start, above, delimiter, padded } = findHeader(text, given ? [given, ...DELIMITERS] : DELIMITERS);
+
+  const rows: TableRow[] = [];
+  let row = above;
+  const enough = new Error('Enough rows.');
+  try {
+    parse(text.slice(start), {
+      delimiter,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_column_count: true,
+      // A JSON value that was typed without quotes around it has quotes inside.
+      relax_quotes: true,
+      trim: padded,
+      on_record(cells: string[]) {
+        if (++row > LAST_SHEET_ROW)
+          throw badFile(`A file may have at most ${LAST_SHEET_ROW} rows, empty ones included.`);
+        if (!isEmptyRow(cells) && rows.push({ row, cells }) > maxRows + 1) throw enough;
+        return null;
+      },
+    });
+  } catch (error) {
+    // The parser's own message quotes the file.
+    if (error instanceof CsvError)
+      throw badFile(`Row ${row + 1} has a quotation mark that is not closed, or is out of place.`, row + 1);
+    if (error !== enough) throw error;
+  }
+  const [header, ...body] = rows;
+  if (!header || !isHeader(header.cells)) throw noHeader();
+  return { ...readTable(header, body), decimalComma: delimiter === ';' };
+}
+
+/** The header tells the delimiter. What stands above it need not be CSV at all. */
+function findHeader(
+  text: string,
+  delimiters: string[],
+): { start: number; above: number; delimiter: string; padded: boolean } {
+  let above = 0;
+  for (const { 1: line = '', index: start } of text.slice(0, 1_000_000).matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)) {
+    const delimiter = delimiters.find((candidate) => isHeader(line.split(candidate)));
+    if (delimiter)
+      return { start, above, delimiter, padded: line.includes(`${delimiter} `) || line.includes(` ${delimiter}`) };
+    if (++above > HEADER_WITHIN) break;
+  }
+  throw noHeader();
+}

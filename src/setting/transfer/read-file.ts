@@ -1,0 +1,21 @@
+import type { SettingLimits } from '../core/limits';
+import { decodeText } from './decode-text';
+import { badFile, type ParsedFile } from './entry';
+import { readCsv } from './read-csv';
+import { readJson } from './read-json';
+import { readXlsx } from './read-xlsx';
+
+/** The content tells the format. The name settles only whether text that starts with a bracket is JSON. */
+export async function readFile(fileName: string, bytes: Buffer, limits: SettingLimits): Promise<ParsedFile> {
+  const magic = bytes.toString('hex', 0, 4);
+  if (magic === '504b0304') return readXlsx(bytes, limits);
+  if (magic === 'd0cf11e0')
+    throw badFile('This workbook is in the old XLS format, or has a password. Save it as XLSX or CSV.');
+
+  const { text: whole, warning } = decodeText(bytes);
+  const text = whole.replace(/^\ufeff+/, '');
+  if (text.trim() === '') throw badFile('The file is empty.');
+  const json = /\.json$/i.test(fileName) || (!/\.[ct]sv$/i.test(fileName) && /^\s*[[{]/.test(text));
+  const file = json ? readJson(text, limits.changesPerWrite, limits.jsonDepth) : readCsv(text, limits.changesPerWrite);
+  return warning ? { ...file, warnings: [warning, ...file.warnings] } : file;
+}

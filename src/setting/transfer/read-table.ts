@@ -1,0 +1,74 @@
+import { badFile, type Cell, type Column, type Entry, type ParsedFile } from './entry';
+import { unguard } from './formula-guard';
+
+export interface TableRow {
+  row: number;
+  cells: readonly Cell[];
+}
+
+/** How far down a title and notes may push the header. */
+export const HEADER_WITHIN = 50;
+
+const BY_HEADING = new Map<string, Column>([
+  ['name', 'name'],
+  ['value', 'value'],
+  ['category', 'category'],
+  ['description', 'description'],
+  ...['partner', 'partnerid', 'partnerdomain', 'partnerdomainid'].map(
+    (heading) => [heading, 'partnerDomainId'] as const,
+  ),
+]);
+
+const plain = (heading: Cell): string =>
+  String(heading ?? '')
+    .normalize('NFKC')
+    .toLowerCase()
+    .replaceAll(/[\s_"*:\u200b-]/g, '');
+
+export const columnOf = (heading: Cell): Column | undefined => BY_HEADING.get(plain(heading));
+
+export function isHeader(cells: readonly Cell[]): boolean {
+  const columns = new Set(cells.slice(0, 1000).map(columnOf));
+  return columns.has('name') && columns.has('value');
+}
+
+export const isEmptyRow = (cells: readonly Cell[]): boolean => cells.every((cell) => String(cell ?? '').trim() === '');
+
+export const noHeader = (): Error => badFile('The file needs a header row with the columns "name" and "value".');
+
+/** A column that is passed over must not be the one that makes a row an override. */
+export function warningOfUnknown(headings: readonly Cell[], row?: number): string[] {
+  const unknown = headings
+    .filter((heading) => plain(heading) !== '' && !columnOf(heading))
+    .map((heading) => `"${String(heading).slice(0, 50)}"`);
+  const partner = unknown.find((heading) => /partner/i.test(heading));
+  if (partner) throw badFile(`The column ${partner} is not known. A partner's id goes in "partnerDomainId".`, row);
+  return unknown.length > 0 ? [`These columns were passed over: ${unknown.slice(0, 20).join(', ')}.`] : [];
+}
+
+/** The rows under a header, of a CSV file or a sheet. */
+export function readTable(header: TableRow, rows: readonly TableRow[]): ParsedFile {
+  const columns = header.cells.map(columnOf);
+  const twice = columns.find((column, place) => column && columns.indexOf(column) < place);
+  if (twice) throw badFile(`The column "${twice}" stands twice.`, header.row);
+  const width = header.cells.findLastIndex((heading) => plain(heading) !== '') + 1;
+  const known = columns.flatMap((column, place) => (column ? [[column, place] as const] : []));
+  // Files that were joined repeat their header.
+  const repeatsHeader = (cells: readonly Cell[]): boolean =>
+    known.length > 2 && known.every(([, place]) => cells[place] === header.cells[place]);
+
+  const entries = rows
+    .filter(({ cells }) => !isEmptyRow(cells) && !repeatsHeader(cells))
+    .map(({ row, cells }) => {
+      const entry: Entry = { row };
+      for (const [column, place] of known) {
+        const cell = cells[place] ?? null;
+        entry[column] = cell === '' ? null : typeof cell === 'string' ? unguard(cell) : cell;
+      }
+      if (cells.length <= columns.indexOf('value')) entry.problem = 'This row ends before its value.';
+      if (!isEmptyRow(cells.slice(width)))
+        entry.problem = 'This row has more cells than the header. Put a value that holds the separator in quotes.';
+      return entry;
+    });
+  return { entries, warnings: warningOfUnknown(header.cells, header.row) };
+}

@@ -1,0 +1,72 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Caller } from '../core/caller';
+import { overLimit } from '../core/limits';
+import { SettingConfig } from '../core/options';
+import { throwOnBlocker } from '../core/setting-error';
+import { compareText, toStorable } from '../core/text';
+import { violationAt } from '../core/violation';
+import { EffectiveValues } from '../read/effective-values';
+import { StateCache } from '../read/state-cache';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { SettingWriter } from '../write/setting-writer';
+import { type SettingChangeResult, summaryOf, type WriteOptions } from '../write/write-result';
+import { badFile } from './entry';
+import { importChanges } from './import-changes';
+import { type FileFormat, writeFile } from './write-file';
+
+/** Settings to and from files. */
+@Injectable()
+export class Transfer {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
+  ) {}
+
+  /** The stored rows that the caller may read, apart from secrets. */
+  async export(caller: Caller, format: FileFormat): Promise<string> {
+    const { values } = this;
+    const rows = [...(await this.cache.refresh(caller.domainId)).rows()]
+      .filter(({ partnerId }) => partnerId === (caller.partnerId ?? partnerId))
+      .filter((row) => values.definitions.canRead(caller, row.name) && !values.isSecret(row))
+      .sort((a, b) => compareText(a.name, b.name) || compareText(a.partnerId, b.partnerId));
+    return writeFile(rows, format);
+  }
+
+  /** The bytes of a file that came through the API. */
+  decode(contentBase64: string): Buffer {
+    const { limits } = this.config;
+    const bytes = Buffer.from(contentBase64, 'base64');
+    if (bytes.length > limits.importBytes)
+      throwOnBlocker([violationAt({}, overLimit(limits, 'importBytes', 'An imported file', 'bytes'))]);
+    if (/[^\w+/=\s-]/.test(contentBase64)) throw badFile('contentBase64 is not base64.');
+    return bytes;
+  }
+
+  /** A file that cannot be read at all is an error, in a dry run too. */
+  async import(
+    fileName: string,
+    bytes: Buffer,
+    registry: SettingValidatorRegistry,
+    caller: Caller,
+    options: WriteOptions,
+  ): Promise<SettingChangeResult> {
+    const limits = { ...this.config.limits, ...options.limits };
+    // The readers are large, and most processes never import a file.
+    const { readFile } = await import('./read-file.js');
+    const file = await readFile(fileName, bytes, limits);
+    if (file.entries.length > limits.changesPerWrite)
+      throwOnBlocker([violationAt({}, overLimit(limits, 'changesPerWrite', 'An import', 'rows'))]);
+
+    const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
+    const result = await this.writer.write(
+      async (state) => importChanges(file, state, caller, this.values.definitions),
+      registry,
+      caller,
+      { ...options, comment },
+    );
+    const warnings = file.warnings.map((message) => violationAt({}, { code: 'FILE', severity: 'WARNING', message }));
+    return summaryOf({ ...result, violations: [...result.violations, ...warnings] });
+  }
+}

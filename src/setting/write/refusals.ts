@@ -1,0 +1,21 @@
+import type { Finding } from '../core/violation';
+
+export const notFound = (nameOrId: string | null | undefined): Finding => ({
+  code: 'NOT_FOUND',
+  message: `Setting not found: ${nameOrId}`,
+});
+
+export const undeclared = (name: string): Finding => ({
+  code: 'UNDECLARED',
+  message: `${name} is not a setting of this application.`,
+});
+
+export const noOverride = (name: string): Finding => ({
+  code: 'NO_OVERRIDE',
+  message: `${name} is the same for every partner.`,
+});
+
+export const unknownPartner = (id: string): Finding => ({
+  code: 'UNKNOWN_PARTNER',
+  message: `${id} is not a partner of this domain.`,
+});

@@ -1,0 +1,75 @@
+import { randomUUID } from 'node:crypto';
+import { DEFAULT_CATEGORY } from '../core/setting';
+import type { Finding } from '../core/violation';
+import type { EffectiveValues } from '../read/effective-values';
+import type { Revision } from '../store/save-revision';
+import { OWN, type RowKey, type SettingRow } from '../store/setting-row';
+import type { Fields } from './change';
+
+type Content = Pick<SettingRow, 'value' | 'sealed'>;
+
+/** Makes the rows of one revision. A secret is sealed here, so no state in memory holds its text. */
+export class RowEditor {
+  constructor(
+    private readonly revision: Revision,
+    private readonly values: EffectiveValues,
+  ) {}
+
+  created(key: RowKey, fields: Fields, id: string = randomUUID()): SettingRow {
+    const { revision, at, writer } = this.revision;
+    const category = fields.category ?? this.values.definitions.get(key.name)?.definition.category ?? DEFAULT_CATEGORY;
+    const { value, sealed } = this.contentOf(key, fields.value ?? null);
+    return {
+      id,
+      partnerId: key.partnerId,
+      name: key.name,
+      category: key.partnerId === OWN ? category : null,
+      description: fields.description ?? null,
+      value,
+      sealed,
+      version: revision,
+      createdAt: at,
+      updatedAt: at,
+      creator: writer,
+      updater: writer,
+    };
+  }
+
+  /** The very same row if nothing differs. A secret that is sent always differs, or a writer could test guesses. */
+  edited(before: SettingRow, fields: Fields, name = before.name): SettingRow {
+    const { category = before.category, description = before.description } = fields;
+    const { revision, at, writer, domainId } = this.revision;
+    const renamed = name !== before.name;
+    const text = fields.value === undefined && renamed ? this.values.textOf(domainId, before) : fields.value;
+    const { value, sealed } = text === undefined ? before : this.contentOf({ partnerId: before.partnerId, name }, text);
+    const described = category === before.category && description === before.description;
+    if (!renamed && described && value === before.value && sealed === before.sealed) return before;
+    return { ...before, name, category, description, value, sealed, version: revision, updatedAt: at, updater: writer };
+  }
+
+  /** Why the row may not become one of this name with this value, if it may not. */
+  objection(before: SettingRow | undefined, name: string, value: Fields['value']): Finding | undefined {
+    const { definitions } = this.values;
+    const refuse = (message: string): Finding => ({ code: 'SECRET', message });
+    if (definitions.isSecret(name)) {
+      if (value === '') return refuse(`${name} is a secret, and cannot be empty. Reset it to remove it.`);
+      if (before?.sealed && !definitions.isSecret(before.name)) return refuse(unknownSecret(before.name));
+    } else if (before && this.values.isSecret(before)) {
+      if (name !== before.name) return refuse(`${before.name} is a secret, so it cannot take a name that is not one.`);
+      if (value !== undefined) return refuse(unknownSecret(name));
+    }
+    return undefined;
+  }
+
+  private contentOf({ partnerId, name }: RowKey, text: string | null): Content {
+    if (text === null || !this.values.definitions.isSecret(name)) return { value: text, sealed: null };
+    return {
+      value: null,
+      sealed: this.values.keyring.seal(text, { domainId: this.revision.domainId, partnerId, name }),
+    };
+  }
+}
+
+export function unknownSecret(name: string): string {
+  return `${name} is stored as a secret, and this application does not define it as one. It can only be deleted here.`;
+}
