@@ -28,7 +28,10 @@ export async function audits({ createDatabase, fillDomains, folder, report }) {
   const audit = async (domains) => {
     const database = await createDatabase();
     await fillDomains(database, domains, 1000);
-    const child = spawn(process.execPath, [CLI, 'audit'], { env: environmentOf(database, folder), cwd: folder });
+    const child = spawn(process.execPath, ['--max-old-space-size=128', CLI, 'audit'], {
+      env: environmentOf(database, folder),
+      cwd: folder,
+    });
     const summary = text(child.stderr);
     let peakMiB = 0;
     const sampling = setInterval(() => (peakMiB = Math.max(peakMiB, rssMiB(child.pid))), 200);
@@ -39,5 +42,5 @@ export async function audits({ createDatabase, fillDomains, folder, report }) {
   };
   const [small, large] = [await audit(100), await audit(1000)];
   report('Audit of 1,000,000 values', large.seconds, ' s', '100,000', small.seconds);
-  report('Its memory', large.peakMiB, ' MiB', '100,000', small.peakMiB);
+  report('Its memory, with the heap capped at 128 MB', large.peakMiB, ' MiB', '100,000', small.peakMiB);
 }

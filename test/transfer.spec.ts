@@ -118,6 +118,8 @@ describe('a file as people save it', () => {
   it.each([
     ['windows-1252', 'Größe à 5 €', 0],
     ['windows-1251', 'Ограничение количества заказов на складе', 1],
+    ['windows-1251', 'Склад два', 1],
+    ['gbk', '我们的仓库在上海和北京都有很多的货物', 1],
     ['shift_jis', 'ピッキングの上限を設定します', 1],
   ])('reads %s, and says so where that is a guess', async (encoding, text, warnings) => {
     expect(await imported('a.csv', encode(`name,value\nnote,${text}\n`, encoding))).toMatchObject({
