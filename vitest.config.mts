@@ -5,7 +5,10 @@ export default defineConfig({
   // Vite would load graphql's ESM build beside the CommonJS one that Nest loads, and the two refuse each other's types.
   resolve: { alias: [{ find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') }] },
   test: {
-    include: ['test/**/*.spec.ts'],
+    projects: [
+      { extends: true, test: { name: 'core', include: ['test/**/*.spec.ts'], exclude: ['test/browser/**'] } },
+      { extends: true, test: { name: 'browser', include: ['test/browser/*.spec.ts'] } },
+    ],
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/setup.ts',
     // Loading Nest once for each worker, and not for each file, halves the run.

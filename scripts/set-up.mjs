@@ -15,7 +15,7 @@ for (const folder of ['.', ...process.argv.slice(2)]) {
 }
 
 const sources = readdirSync('src', { recursive: true }).map((file) => join('src', file));
-const builtAt = changedAt('dist/cli/main.js');
+const builtAt = changedAt('dist/ui/types.d.ts'); // The last file of a build.
 if ([...sources, 'src', 'tsconfig.json', 'package-lock.json'].some((path) => changedAt(path) > builtAt)) {
   run('npm run --silent build');
 }

@@ -1,3 +1,5 @@
+export { SettingUiModule } from './page/setting-ui.module';
+export type { SettingUiOptions } from './page/setting-ui.options';
 export {
   type Choice,
   combineResults,

@@ -2,7 +2,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { HubModule } from '../hub';
-import { SettingModule } from '../index';
+import { SettingModule, SettingUiModule } from '../index';
 import { WmsModule } from '../wms';
 import type { Environment } from './environment';
 import { encryptionKeysOf } from './generated-secret';
@@ -40,7 +40,12 @@ export class StandaloneModule {
           cache: environment.cache,
           limits: environment.limits,
         }),
-        ...(tokens ? [GraphQLModule.forRoot(graphqlOptions(environment))] : []),
+        ...(tokens
+          ? [
+              GraphQLModule.forRoot(graphqlOptions(environment)),
+              SettingUiModule.register({ signInHint: signInHintOf(environment) }),
+            ]
+          : []),
         ...(hasRules ? features(environment) : []),
       ],
       controllers: tokens && !environment.production ? [GraphiqlController] : [],
@@ -52,4 +57,10 @@ function features({ definitions }: Environment): DynamicModule[] {
   return definitions
     ? [SettingModule.forFeature({ name: definitions.path, settings: definitions.settings })]
     : [WmsModule.register(), HubModule.register()];
+}
+
+function signInHintOf({ jwt }: Environment): string {
+  return jwt.jwksUrl
+    ? 'Paste an access token from your identity provider. Whoever runs this server can tell you how to get one.'
+    : 'Open the link that the server printed when it started. Or run `npx setting-base token` on the server, and paste the token here.';
 }

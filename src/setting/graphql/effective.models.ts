@@ -39,6 +39,7 @@ export class EffectiveSettingModel {
   inheritedValue?: string;
 
   @Field(() => Boolean) hasValue!: boolean;
+  @Field(() => Boolean, { description: "A secret's values are null." }) secret!: boolean;
   @Field(() => Source) source!: string;
   @Field(() => Int, { description: 'Of the row at the level asked for; 0 when there is none.' }) version!: number;
   @Field(() => Boolean) writable!: boolean;

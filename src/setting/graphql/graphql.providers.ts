@@ -3,6 +3,7 @@ import type { SettingModuleOptions } from '../core/options';
 import { Answers } from './answers';
 import { Authenticator } from './authenticator';
 import { ChangesResolver } from './changes.resolver';
+import { ContextResolver } from './context.resolver';
 import { EffectiveResolver } from './effective.resolver';
 import { createHistoryResolver } from './history.resolver';
 import { createPrefixedTypes } from './prefixed-types';
@@ -38,6 +39,7 @@ function create(prefix: string): Type[] {
     createStoredQueriesResolver(types, models),
     createStoredMutationsResolver(types, models),
     EffectiveResolver,
+    ContextResolver,
     ChangesResolver,
     createHistoryResolver(types),
     TransferResolver,

@@ -19,6 +19,7 @@ export interface EffectiveSetting {
   typedValue: unknown;
   inheritedValue: string | undefined;
   hasValue: boolean;
+  secret: boolean;
   source: SettingSource;
   version: number;
   writable: boolean;
@@ -102,6 +103,7 @@ export class EffectiveSettings {
       },
       inheritedValue: veiled ? undefined : shown(inherited),
       hasValue: source !== 'UNSET',
+      secret: Boolean(declared?.definition.secret || row?.sealed),
       source,
       version: state.row(partnerId, name)?.version ?? 0,
       writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.canWrite(caller, name),

@@ -1,0 +1,30 @@
+// Bundles the page with Lit inside, so that a host installs nothing for it.
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import ts from 'typescript';
+import { build } from 'vite';
+
+await build({
+  configFile: false,
+  logLevel: 'warn',
+  build: {
+    outDir: 'dist/ui',
+    target: 'es2022',
+    // Older targets would have light-dark() rewritten into something that ignores a host's color-scheme.
+    cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
+    lib: { entry: { index: 'src/ui/index.mts', page: 'src/ui/page.ts' }, formats: ['es'] },
+    rolldownOptions: { output: { entryFileNames: '[name].mjs', minify: true, comments: { legal: true } } },
+  },
+});
+copyFileSync('src/ui/styles/page.css', 'dist/ui/page.css');
+copyFileSync('src/ui/icon.svg', 'dist/ui/icon.svg');
+
+// Only these two are public, and they name nothing of Lit's.
+for (const [fileName, declaration] of [
+  ['index.mts', 'index.d.mts'],
+  ['types.ts', 'types.d.ts'],
+]) {
+  writeFileSync(
+    `dist/ui/${declaration}`,
+    ts.transpileDeclaration(readFileSync(`src/ui/${fileName}`, 'utf8'), { fileName }).outputText,
+  );
+}

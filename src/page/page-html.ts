@@ -1,0 +1,32 @@
+import type { SettingUiOptions } from './setting-ui.options';
+
+export const CONTENT_SECURITY_POLICY =
+  "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; connect-src 'self'; " +
+  "img-src 'self' blob:; media-src blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'self'";
+
+const escape = (text: string): string => text.replaceAll(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+
+/** `base` leads to the page's files from its own address, so that no prefix or proxy path need be known. */
+export function pageHtml(base: string, endpoint: string, options: SettingUiOptions): string {
+  const { signInHint = 'Sign in to the application and come back, or paste an access token.', signInUrl } = options;
+  const scripts = [`${base}page.js`, `${base}editor.js`, ...(options.scripts ?? [])];
+  const stylesheets = [`${base}page.css`, ...(options.stylesheets ?? [])];
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Settings</title>
+<link rel="icon" href="${escape(base)}icon.svg">
+${stylesheets.map((url) => `<link rel="stylesheet" href="${escape(url)}">`).join('\n')}
+${scripts.map((url) => `<script type="module" src="${escape(url)}"></script>`).join('\n')}
+<setting-editor routing endpoint="${escape(endpoint)}">
+  <div slot="signed-out">
+    <p>${escape(signInHint).replaceAll(/`([^`]+)`/g, '<code>$1</code>')}</p>
+    ${signInUrl ? `<p><a href="${escape(signInUrl)}">Go to the sign-in page</a></p>` : ''}
+    <form><input type="password" aria-label="Access token" placeholder="Access token" autocomplete="off" required><button>Sign in</button></form>
+  </div>
+</setting-editor>
+<noscript>The settings page needs JavaScript.</noscript>
+</html>
+`;
+}

@@ -1,0 +1,78 @@
+import {
+  Controller,
+  type DynamicModule,
+  Get,
+  Inject,
+  Module,
+  Req,
+  Res,
+  type Type,
+  VERSION_NEUTRAL,
+} from '@nestjs/common';
+import { ApplicationConfig, ModuleRef } from '@nestjs/core';
+import { type HttpReply, type HttpRequest, underPrefix } from '../setting/http/platform';
+import { PAGE_FILE_NAMES, type PageFile, type PageFileName, readPageFile } from './page-files';
+import { CONTENT_SECURITY_POLICY, pageHtml } from './page-html';
+import type { SettingUiOptions } from './setting-ui.options';
+
+/** Serves the settings page. The page holds no data: it asks the API, as its visitor. */
+@Module({})
+export class SettingUiModule {
+  static register(options: SettingUiOptions = {}): DynamicModule {
+    return { module: SettingUiModule, controllers: [createController(options)] };
+  }
+}
+
+function createController(options: SettingUiOptions): Type {
+  const lastSegment = ({ url }: HttpRequest): string => url.split('?')[0]?.split('/').at(-1) ?? '';
+
+  @Controller({ path: options.path ?? 'settings', version: VERSION_NEUTRAL })
+  class SettingPageController {
+    private readonly files = new Map<PageFileName, PageFile>();
+
+    constructor(
+      @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
+      @Inject(ApplicationConfig) private readonly application: ApplicationConfig,
+    ) {}
+
+    @Get()
+    page(@Req() request: HttpRequest, @Res() reply: HttpReply): void {
+      const folder = lastSegment(request);
+      reply.header('content-security-policy', CONTENT_SECURITY_POLICY).header('referrer-policy', 'no-referrer');
+      typed(reply, 'text/html; charset=utf-8').send(
+        pageHtml(folder ? `./${folder}/` : './', options.endpoint ?? this.endpoint(), options),
+      );
+    }
+
+    @Get(PAGE_FILE_NAMES)
+    async file(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
+      // Express also matches another case, and a closing slash.
+      const name = PAGE_FILE_NAMES.find((candidate) => candidate === lastSegment(request));
+      if (!name) return void reply.status(404).send();
+      const file = this.files.get(name) ?? (await readPageFile(name));
+      this.files.set(name, file);
+
+      typed(reply, file.type).header('etag', file.etag).header('vary', 'accept-encoding');
+      if (request.headers['if-none-match'] === file.etag) reply.status(304).send();
+      else if (/\bgzip\b/.test(request.headers['accept-encoding'] ?? ''))
+        reply.header('content-encoding', 'gzip').send(file.gzipped);
+      else reply.send(file.plain);
+    }
+
+    private endpoint(): string {
+      const { path = '/graphql', useGlobalPrefix } = this.moduleRef.get<{ path?: string; useGlobalPrefix?: boolean }>(
+        'GqlModuleOptions',
+        { strict: false },
+      );
+      return underPrefix(useGlobalPrefix ? this.application.getGlobalPrefix() : '', path);
+    }
+  }
+  return SettingPageController;
+}
+
+function typed(reply: HttpReply, type: string): HttpReply {
+  return reply
+    .header('content-type', type)
+    .header('x-content-type-options', 'nosniff')
+    .header('cache-control', 'no-cache');
+}

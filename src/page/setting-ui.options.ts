@@ -1,0 +1,13 @@
+export interface SettingUiOptions {
+  /** Under the global prefix, if there is one. @defaultValue 'settings' */
+  path?: string;
+  /** The GraphQL path as a browser reaches it, on the same origin. @defaultValue that of `GraphQLModule` */
+  endpoint?: string;
+  /** Tells someone who is not signed in what to do. Backticks mark code. */
+  signInHint?: string;
+  signInUrl?: string;
+  /** URLs on the same origin, for a theme. */
+  stylesheets?: readonly string[];
+  /** Modules on the same origin, for editors of your own. */
+  scripts?: readonly string[];
+}

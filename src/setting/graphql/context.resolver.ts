@@ -1,0 +1,47 @@
+import { Inject, UseFilters, UseGuards } from '@nestjs/common';
+import { Field, Int, Query, Resolver } from '@nestjs/graphql';
+import { type Caller, MUTATION } from '../core/caller';
+import { SettingConfig } from '../core/options';
+import { CurrentCaller, QueryGuard } from './access.guard';
+import { SettingJson } from './scalars';
+import { SettingErrorFilter } from './setting-error.filter';
+import { DomainModel, Model, UserModel } from './shared.models';
+
+@Model('SettingContext')
+class ContextModel {
+  @Field(() => DomainModel) domain!: DomainModel;
+  @Field(() => UserModel) user!: UserModel | null;
+  @Field(() => DomainModel, { nullable: true, description: "Set for a partner's own user." }) partner?: DomainModel;
+  @Field(() => String, { nullable: true }) timezone?: string;
+  @Field(() => Boolean) canWrite!: boolean;
+  @Field(() => Boolean) allowsUndeclared!: boolean;
+  @Field(() => Boolean, { description: 'False when the host lists its partners.' }) allowsAnyPartner!: boolean;
+  @Field(() => SettingJson, { nullable: true, description: "The host's wording of the rules' messages." })
+  messages?: unknown;
+  @Field(() => Int) jsonDepth!: number;
+}
+
+@Resolver()
+@UseGuards(QueryGuard)
+@UseFilters(SettingErrorFilter)
+export class ContextResolver {
+  constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
+
+  @Query(() => ContextModel, {
+    description: 'Who the caller is, and what a form needs in order to judge as the server does.',
+  })
+  settingContext(@CurrentCaller() caller: Caller): ContextModel {
+    const { undeclared, listPartners, messages, limits } = this.config;
+    return {
+      domain: caller.domain,
+      user: caller.signature(),
+      partner: caller.partnerDomain,
+      timezone: caller.domain.timezone,
+      canWrite: caller.can(MUTATION),
+      allowsUndeclared: undeclared === 'allow',
+      allowsAnyPartner: !listPartners,
+      messages,
+      jsonDepth: limits.jsonDepth,
+    };
+  }
+}

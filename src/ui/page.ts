@@ -1,0 +1,32 @@
+// The script of the page that SettingUiModule serves. The component itself knows nothing of tokens.
+import type { SettingEditorElement } from './types';
+
+const KEY = `setting-token:${location.pathname}`;
+const editor = document.querySelector('setting-editor') as SettingEditorElement;
+
+function useToken(token: string | null): void {
+  if (token) sessionStorage.setItem(KEY, token);
+  const kept = sessionStorage.getItem(KEY);
+  editor.headers = kept ? { authorization: `Bearer ${kept}` } : undefined;
+}
+
+/** A fragment never reaches a server's log, and this takes it out of the address and the history too. */
+function takeTokenFromAddress(): void {
+  const fragment = new URLSearchParams(location.hash.slice(1));
+  const token = fragment.get('token');
+  if (token === null) return;
+  fragment.delete('token');
+  history.replaceState(null, '', fragment.size > 0 ? `#${fragment.toString()}` : location.pathname + location.search);
+  useToken(token.replaceAll(/[^!-~]/g, ''));
+}
+
+useToken(null);
+takeTokenFromAddress();
+addEventListener('hashchange', takeTokenFromAddress);
+
+document.querySelector('form')?.addEventListener('submit', (event) => {
+  event.preventDefault();
+  const input = document.querySelector('input') as HTMLInputElement;
+  useToken(input.value.replace(/^\s*Bearer /i, '').replaceAll(/[^!-~]/g, ''));
+  input.value = '';
+});

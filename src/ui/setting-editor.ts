@@ -1,0 +1,147 @@
+import { html, LitElement, nothing, type PropertyValues, unsafeCSS } from 'lit';
+import { keyed } from 'lit/directives/keyed.js';
+import { editorEvents } from './editors/factory';
+import { placeOf } from './state/place';
+import { Workspace } from './state/workspace';
+import controls from './styles/controls.css?inline';
+import layout from './styles/layout.css?inline';
+import panels from './styles/panels.css?inline';
+import rows from './styles/rows.css?inline';
+import theme from './styles/theme.css?inline';
+import type { RequestHeaders, SettingEditorElement } from './types';
+import { AuditPanel } from './views/audit';
+import { FilesPanel } from './views/files';
+import { absence, banners, header, navigation, TOOLS } from './views/frame';
+import { HistoryPanel } from './views/history';
+import { icon } from './views/icons';
+import { loading } from './views/parts';
+import { saveBar } from './views/review';
+import { categoriesOf, settingList, toolbar } from './views/setting-list';
+
+/** Ties a workspace to the document: its address, its focus and its dialog. */
+export class SettingEditor extends LitElement implements SettingEditorElement {
+  static override styles = [theme, controls, layout, rows, panels].map((sheet) => unsafeCSS(sheet));
+  static override properties = { endpoint: {}, headers: { type: Object }, routing: { type: Boolean } };
+
+  declare endpoint: string;
+  declare headers: RequestHeaders | undefined;
+  declare routing: boolean;
+
+  private readonly workspace = new Workspace(this);
+  private readonly audit = new AuditPanel(this.workspace);
+  private readonly panels: Record<string, { render(): unknown }> = {
+    history: new HistoryPanel(this.workspace),
+    files: new FilesPanel(this.workspace),
+    audit: this.audit,
+  };
+  private readonly nearEnd = new IntersectionObserver(
+    ([entry]) => entry?.isIntersecting && (entry.target as HTMLElement).click(),
+    { rootMargin: '600px' },
+  );
+  private listening: AbortController | undefined;
+
+  constructor() {
+    super();
+    this.endpoint = '/graphql';
+    this.routing = false;
+  }
+
+  get hasUnsavedChanges(): boolean {
+    return this.workspace.drafts.size > 0;
+  }
+
+  override connectedCallback(): void {
+    super.connectedCallback();
+    const { signal } = (this.listening = new AbortController());
+    addEventListener('beforeunload', (event) => this.hasUnsavedChanges && event.preventDefault(), { signal });
+    addEventListener('hashchange', () => this.routing && this.workspace.go(placeOf(location.hash), 'replace'), {
+      signal,
+    });
+    editorEvents.addEventListener('change', this.workspace.update, { signal });
+    if (this.hasUpdated) this.workspace.store.show(this.workspace.place.partner);
+  }
+
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    this.listening?.abort();
+    this.nearEnd.disconnect();
+    this.workspace.store.stop();
+  }
+
+  protected override willUpdate(changed: PropertyValues): void {
+    const { workspace } = this;
+    if (!this.hasUpdated && this.routing) workspace.place = placeOf(location.hash);
+    if (changed.has('endpoint') || changed.has('headers')) workspace.store.show(workspace.place.partner);
+    this.audit.keepFresh();
+  }
+
+  protected override render(): unknown {
+    const { workspace } = this;
+    const { context, trouble, loaded } = workspace.store;
+    const shut = !context || ['UNAUTHENTICATED', 'FORBIDDEN'].includes(trouble?.code ?? '') || (trouble && !loaded);
+    return html`<div class="app">
+        ${header(workspace)} ${shut ? html`<main class="alone">${absence(workspace)}</main>` : this.body()}
+      </div>
+      ${shut ? nothing : this.dialog()}
+      <div class="notice" role="status">
+        ${workspace.notice ? html`<span>${icon('done')}${workspace.notice}</span>` : nothing}
+      </div>`;
+  }
+
+  protected override updated(): void {
+    const { workspace, renderRoot } = this;
+    const dialog = renderRoot.querySelector('dialog');
+    if (dialog && dialog.open !== Boolean(workspace.dialog)) dialog[dialog.open ? 'close' : 'showModal']();
+
+    const wanted = workspace.focus ? [...renderRoot.querySelectorAll<HTMLElement>(workspace.focus)] : [];
+    const target = wanted.find((element) => !element.matches('.title')) ?? wanted[0];
+    if (workspace.store.loaded) workspace.focus = undefined;
+    target?.focus();
+    target?.scrollIntoView({ block: 'center' });
+
+    this.nearEnd.disconnect();
+    const more = renderRoot.querySelector('.more');
+    if (more) this.nearEnd.observe(more);
+  }
+
+  private body(): unknown {
+    const { workspace } = this;
+    const { view = '' } = workspace.place;
+    const categories = categoriesOf(workspace);
+    const tool = Object.hasOwn(TOOLS, view) ? TOOLS[view] : undefined;
+    const content = (): unknown =>
+      tool
+        ? html`<div class="heading"><h2 tabindex="-1">${tool[1]}</h2></div>
+            <div class="stack">${this.panels[view]?.render()}</div>`
+        : html`${toolbar(workspace)}${settingList(workspace, categories)}`;
+    return html`<div class="columns">
+      ${navigation(workspace, categories)}
+      <main>
+        ${banners(workspace)}${workspace.store.loaded ? content() : loading('Loading the settings…')}${saveBar(workspace)}
+      </main>
+    </div>`;
+  }
+
+  private dialog(): unknown {
+    const { workspace } = this;
+    const { dialog } = workspace;
+    const close = (event: Event): void => {
+      event.preventDefault();
+      if (!dialog?.busy?.()) workspace.open(undefined);
+    };
+    return html`<dialog aria-labelledby="dialog-title" @cancel=${close}>
+      ${
+        dialog
+          ? keyed(
+              dialog,
+              html`<div class="dialog-top">
+                  <h2 id="dialog-title">${dialog.title}</h2>
+                  <button type="button" class="icon" aria-label="Close" @click=${close}>${icon('remove')}</button>
+                </div>
+                ${dialog.body()}`,
+            )
+          : nothing
+      }
+    </dialog>`;
+  }
+}

@@ -1,0 +1,130 @@
+import type { Setting } from './model';
+import type { Store } from './store';
+import { schemaOf, textOfValue, valueOfText } from './values';
+
+/** An edit that is not saved yet. */
+export interface Draft {
+  /** The setting as it was when the edit began. */
+  base: Setting;
+  reset: boolean;
+  value: unknown;
+  text: string | null;
+  /** For a setting with no definition that is being added. */
+  added?: boolean;
+}
+
+export class Drafts {
+  private readonly byName = new Map<string, Draft>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly changed: (name?: string) => void,
+  ) {}
+
+  get size(): number {
+    return this.byName.size;
+  }
+
+  get(name: string): Draft | undefined {
+    return this.byName.get(name);
+  }
+
+  all(): Draft[] {
+    return [...this.byName.values()];
+  }
+
+  /** The server's settings, with those that only a draft has: new ones, and those deleted by someone else meanwhile. */
+  settings(): Setting[] {
+    const { settings } = this.store;
+    return [
+      ...settings.values(),
+      ...this.all().flatMap(({ base }) => (settings.has(base.name) ? [] : this.current(base))),
+    ];
+  }
+
+  current(base: Setting): Setting {
+    return (
+      this.store.settings.get(base.name) ??
+      (base.version === 0 ? base : { ...base, value: null, hasValue: false, source: 'UNSET', version: 0 })
+    );
+  }
+
+  /** Someone else has changed it since the edit began. */
+  inConflict({ base }: Draft): boolean {
+    return this.current(base).version !== base.version;
+  }
+
+  edit(setting: Setting, value: unknown): void {
+    const earlier = this.byName.get(setting.name);
+    const draft = {
+      ...earlier,
+      base: earlier?.base ?? setting,
+      reset: false,
+      value,
+      text: textOfValue(schemaOf(setting), value),
+    };
+    this.put(setting.name, this.changesNothing(draft) ? undefined : draft);
+  }
+
+  reset(setting: Setting): void {
+    const text = setting.inheritedValue;
+    const base = this.byName.get(setting.name)?.base ?? setting;
+    this.put(setting.name, { base, reset: true, text, value: valueOfText(schemaOf(setting), text) });
+  }
+
+  add(name: string, category: string, description: string, text: string): void {
+    const unset = {
+      value: null,
+      inheritedValue: null,
+      hasValue: false,
+      secret: false,
+      source: 'UNSET',
+      version: 0,
+    } as const;
+    const base = { ...unset, name, category, description: description || null, writable: true, definition: null };
+    this.put(name, { base, reset: false, value: text, text, added: true });
+  }
+
+  /** Keeps the edit, now that its maker has seen the other value. */
+  rebase(draft: Draft): void {
+    const base = this.current(draft.base);
+    this.put(base.name, { ...draft, base, added: !this.store.settings.has(base.name) });
+  }
+
+  drop(name: string): void {
+    this.put(name, undefined);
+  }
+
+  clear(): void {
+    this.byName.clear();
+    this.changed();
+  }
+
+  /** After a load: someone else may have made the very same change. */
+  dropFulfilled(): void {
+    for (const draft of this.all()) if (this.changesNothing(draft)) this.byName.delete(draft.base.name);
+  }
+
+  changes(partnerDomainId: string | undefined): object[] {
+    return this.all().map(({ base, reset, text, added }) => ({
+      name: base.name,
+      partnerDomainId,
+      expectedVersion: base.version,
+      ...(reset ? { reset } : { value: text }),
+      ...(added && !partnerDomainId && { category: base.category, description: base.description }),
+    }));
+  }
+
+  private changesNothing({ base, reset, text, added }: Draft): boolean {
+    const { value, version, secret } = this.current(base);
+    if (reset) return version === 0;
+    if (secret) return !text;
+    return !(added && version === 0) && (text === value || (!text && value === null));
+  }
+
+  private put(name: string, draft: Draft | undefined): void {
+    if (draft) this.byName.set(name, draft);
+    else this.byName.delete(name);
+    this.changed(name);
+  }
+}

@@ -1,0 +1,13 @@
+const KEYS = ['view', 'category', 'q', 'only', 'partner', 'setting'] as const;
+
+/** Where the user is. `view` is history, files or audit, else the settings. `only` is changed or invalid. */
+export type Place = Partial<Record<(typeof KEYS)[number], string>>;
+
+export function placeOf(fragment: string): Place {
+  const given = new URLSearchParams(fragment.replace(/^#/, ''));
+  return Object.fromEntries(KEYS.flatMap((key) => (given.get(key) ? [[key, given.get(key)]] : [])));
+}
+
+export function fragmentOf(place: Place): string {
+  return `#${new URLSearchParams(KEYS.flatMap((key) => (place[key] ? [[key, place[key]]] : []))).toString()}`;
+}

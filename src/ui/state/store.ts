@@ -1,0 +1,81 @@
+import { type Api, ApiError } from './api';
+import type { Context, Party, Setting } from './model';
+
+const POLL_MS = 2000;
+
+/** What the server has, as the domain or one partner sees it. It polls, as a host need not offer subscriptions. */
+export class Store {
+  context: Context | undefined;
+  partners: Party[] = [];
+  /** Empty until the first load for this partner. */
+  settings = new Map<string, Setting>();
+  loaded = false;
+  revision = 0;
+  /** Why the last request for these failed, if it did. */
+  trouble: ApiError | undefined;
+  private partner: string | undefined;
+  private latest = 0;
+  private timer: ReturnType<typeof setTimeout> | undefined;
+  private running = false;
+
+  constructor(
+    private readonly api: Api,
+    private readonly changed: (reloaded: boolean) => void,
+  ) {}
+
+  show(partner: string | undefined): void {
+    if (partner !== this.partner) {
+      this.settings = new Map();
+      this.loaded = false;
+    }
+    this.partner = partner;
+    this.running = true;
+    void this.load();
+  }
+
+  stop(): void {
+    this.running = false;
+    clearTimeout(this.timer);
+  }
+
+  /** With the revision of a write, so that another instance does not answer from before it. */
+  load(minRevision?: number): Promise<void> {
+    return this.attempt(async (isLatest) => {
+      const { context, partners, revision, settings } = await this.api.load(this.partner, minRevision);
+      if (!isLatest()) return false;
+      const sorted = settings.toSorted((a, b) => (a.definition?.position ?? 1e9) - (b.definition?.position ?? 1e9));
+      Object.assign(this, {
+        context,
+        partners,
+        revision,
+        loaded: true,
+        settings: new Map(sorted.map((setting) => [setting.name, setting])),
+      });
+      return true;
+    });
+  }
+
+  private poll(): Promise<void> {
+    if (!this.loaded) return this.load();
+    return this.attempt(async (isLatest) => {
+      if (!document.hidden && (await this.api.revision()) !== this.revision && isLatest()) await this.load();
+      return false;
+    });
+  }
+
+  private async attempt(work: (isLatest: () => boolean) => Promise<boolean>): Promise<void> {
+    clearTimeout(this.timer);
+    const ticket = ++this.latest;
+    const isLatest = (): boolean => ticket === this.latest;
+    const outcome = await work(isLatest).catch((error: unknown) =>
+      error instanceof ApiError ? error : new ApiError('FAILED', String(error)),
+    );
+    if (!isLatest()) return;
+    const earlier = this.trouble;
+    this.trouble = outcome instanceof ApiError ? outcome : undefined;
+    if (outcome === true || earlier?.message !== this.trouble?.message) this.changed(outcome === true);
+    // Asking again would not mend these.
+    const refused = ['UNAUTHENTICATED', 'FORBIDDEN'].includes(this.trouble?.code ?? '');
+    if (this.running && !refused) this.timer = setTimeout(() => void this.poll(), POLL_MS);
+  }
+}

@@ -1,0 +1,138 @@
+import type { RequestHeaders } from '../types';
+import { Api } from './api';
+import { Checks, reworded } from './checks';
+import { Drafts } from './drafts';
+import type { Setting } from './model';
+import { fragmentOf, type Place } from './place';
+import { Store } from './store';
+import { labelOf } from './values';
+
+export interface Host {
+  endpoint: string;
+  headers: RequestHeaders | undefined;
+  routing: boolean;
+  requestUpdate(): void;
+}
+
+export interface Dialog {
+  title: string;
+  body(): unknown;
+  /** While true, it cannot be closed. */
+  busy?(): boolean;
+}
+
+const NOTICE_MS = 6000;
+export const ROWS_PER_STEP = 50;
+
+/** All that one editor knows. The views are functions of it. */
+export class Workspace {
+  readonly api: Api;
+  readonly store: Store;
+  readonly drafts: Drafts;
+  readonly checks: Checks;
+  place: Place = {};
+  dialog: Dialog | undefined;
+  notice = '';
+  /** A long list is drawn as it is scrolled to. */
+  rowsShown = ROWS_PER_STEP;
+  /** A selector of what to focus once it is drawn. */
+  focus: string | undefined;
+  private domainId: string | undefined;
+  private noticeTimer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(private readonly host: Host) {
+    this.api = new Api(host);
+    this.store = new Store(this.api, (reloaded) => (reloaded ? this.afterLoad() : this.update()));
+    this.drafts = new Drafts(this.store, (name) => {
+      this.checks.renew(name);
+      this.update();
+    });
+    this.checks = new Checks(this.api, this.store, this.drafts, () => this.partner, this.update);
+  }
+
+  readonly update = (): void => this.host.requestUpdate();
+
+  /** Whose overrides are shown. */
+  get partner(): string | undefined {
+    return this.store.context?.partner?.id ?? this.place.partner;
+  }
+
+  get canWrite(): boolean {
+    return this.store.context?.canWrite === true;
+  }
+
+  partnerName(id: string): string {
+    return this.store.partners.find((partner) => partner.id === id)?.name ?? id;
+  }
+
+  visibleSettings(): Setting[] {
+    return this.drafts.settings().filter(({ definition }) => !definition?.hidden);
+  }
+
+  isHidden(name: string | null): boolean {
+    return this.store.settings.get(name ?? '')?.definition?.hidden === true;
+  }
+
+  label(name: string): string {
+    const setting = this.store.settings.get(name);
+    return this.isHidden(name) ? 'A hidden setting' : setting ? labelOf(setting) : name;
+  }
+
+  worded(message: string): string {
+    return reworded(message, this.store.settings);
+  }
+
+  /** Edits belong to the domain or to one partner, so moving to another gives them up. */
+  go(place: Place, how: 'push' | 'replace' = 'push'): void {
+    const switching = place.partner !== this.place.partner;
+    if (switching && this.drafts.size > 0 && !confirm('You have unsaved changes. Discard them?')) {
+      this.record('replace');
+      return this.update();
+    }
+    this.place = place;
+    this.rowsShown = ROWS_PER_STEP;
+    this.record(how);
+    if (switching) {
+      this.drafts.clear();
+      this.store.show(place.partner);
+    }
+    this.update();
+  }
+
+  /** Shows a setting's field and puts the cursor in it. */
+  goToSetting(name: string, partner = this.place.partner): void {
+    this.dialog = undefined;
+    this.focus = '.setting.wanted :is(.control :is(input, select, textarea, button):enabled, .title)';
+    this.go({ partner: partner || undefined, setting: name });
+  }
+
+  open(dialog: Dialog | undefined): void {
+    this.dialog = dialog;
+    this.update();
+  }
+
+  /** After any write: shows its outcome, and says that it is done. */
+  async finish(revision: number, notice: string): Promise<void> {
+    await this.store.load(revision);
+    this.dialog = undefined;
+    this.notice = notice;
+    clearTimeout(this.noticeTimer);
+    this.noticeTimer = setTimeout(() => ((this.notice = ''), this.update()), NOTICE_MS);
+    this.update();
+  }
+
+  private afterLoad(): void {
+    const domainId = this.store.context?.domain.id;
+    // A new sign-in keeps the edits, unless it is for another domain.
+    if (domainId !== this.domainId) this.drafts.clear();
+    this.domainId = domainId;
+    this.drafts.dropFulfilled();
+    this.checks.renew();
+    this.update();
+  }
+
+  private record(how: 'push' | 'replace'): void {
+    const fragment = fragmentOf(this.place);
+    if (this.host.routing && fragment !== (location.hash || '#')) history[`${how}State`](null, '', fragment);
+  }
+}

@@ -1,0 +1,64 @@
+import { html } from 'lit';
+import type { Workspace } from '../state/workspace';
+import { dialogEnd, failure, form } from './parts';
+
+const textOf = (data: FormData, key: string): string => data.get(key) as string;
+
+/** The new setting joins the unsaved edits, and is checked with them. */
+export function openAddSetting(workspace: Workspace, category: string | undefined, categories: string[]): void {
+  let error: Error | undefined;
+  const submit = (data: FormData): void => {
+    const name = textOf(data, 'name').trim();
+    if (workspace.store.settings.has(name) || workspace.drafts.get(name)) {
+      error = new Error(`There is already a setting named ${name}.`);
+      return workspace.update();
+    }
+    workspace.drafts.add(
+      name,
+      textOf(data, 'category').trim() || 'general',
+      textOf(data, 'description'),
+      textOf(data, 'value'),
+    );
+    workspace.goToSetting(name);
+  };
+  workspace.open({
+    title: 'Add a setting',
+    body: () =>
+      form(
+        submit,
+        html` <label class="field"
+            ><span>Name</span><input name="name" required pattern=".*\\S.*" autocomplete="off" autofocus
+          /></label>
+          <label class="field"><span>Value</span><input name="value" autocomplete="off" /></label>
+          <label class="field"
+            ><span>Category</span
+            ><input name="category" list="categories" autocomplete="off" value=${category ?? 'general'}
+          /></label>
+          <datalist id="categories">${categories.map((name) => html`<option value=${name}></option>`)}</datalist>
+          <label class="field"
+            ><span>Description <span class="hint">(optional)</span></span
+            ><input name="description" autocomplete="off"
+          /></label>
+          ${failure(error)} ${dialogEnd(workspace, 'Add', false)}`,
+      ),
+  });
+}
+
+/** For a host that keeps no list of partners, so that a first override can be made. */
+export function openOtherPartner(workspace: Workspace): void {
+  const submit = (data: FormData): void => {
+    workspace.open(undefined);
+    workspace.go({ ...workspace.place, partner: textOf(data, 'id').trim() });
+  };
+  workspace.open({
+    title: 'Another partner',
+    body: () =>
+      form(
+        submit,
+        html`<label class="field"
+            ><span>The partner's id</span><input name="id" required pattern=".*\\S.*" autocomplete="off" autofocus
+          /></label>
+          ${dialogEnd(workspace, 'Show', false)}`,
+      ),
+  });
+}

@@ -1,0 +1,136 @@
+import { html, nothing } from 'lit';
+import { live } from 'lit/directives/live.js';
+import type { Context, Setting } from '../state/model';
+import { fragmentOf, type Place } from '../state/place';
+import { wordsOf } from '../state/values';
+import type { Workspace } from '../state/workspace';
+import { openOtherPartner } from './add-dialogs';
+import { icon, type IconName } from './icons';
+import { emptyState, loading } from './parts';
+import { currentCategory } from './setting-list';
+
+export const TOOLS: Record<string, [icon: IconName, title: string]> = {
+  history: ['history', 'History'],
+  files: ['files', 'Import and export'],
+  audit: ['done', 'Audit'],
+};
+
+export function header(workspace: Workspace): unknown {
+  const { context } = workspace.store;
+  return html`<header class="top">
+    <div class="brand">
+      ${icon('sliders')}
+      <h1>Settings</h1>
+      ${context ? html`<span class="domain">${context.domain.name ?? context.domain.id}</span>` : nothing}
+    </div>
+    ${
+      context
+        ? html`${context.canWrite ? nothing : html`<span class="badge">${icon('lock')} Read only</span>`}
+            ${partnerPicker(workspace, context)} <span class="user">${context.user.name ?? context.user.id}</span>`
+        : nothing
+    }
+  </header>`;
+}
+
+function partnerPicker(workspace: Workspace, context: Context): unknown {
+  const { partner, store } = workspace;
+  if (context.partner) return html`<span class="badge partner">${context.partner.name ?? context.partner.id}</span>`;
+  const ids = [...new Set([...store.partners.map(({ id }) => id), ...(partner ? [partner] : [])])];
+  const another = context.allowsAnyPartner && context.canWrite;
+  if (ids.length === 0 && !another) return nothing;
+  const choose = (event: Event): void => {
+    const at = (event.target as HTMLSelectElement).selectedIndex - 1;
+    if (at === ids.length) openOtherPartner(workspace);
+    else workspace.go({ ...workspace.place, partner: ids[at] });
+  };
+  return html`<label class="picker"
+    ><span>Values for</span>
+    <select @change=${choose}>
+      <option .selected=${live(!partner)}>The whole domain</option>
+      ${ids.map((id) => html`<option .selected=${live(id === partner)}>${workspace.partnerName(id)}</option>`)}
+      ${another ? html`<option>Another partner…</option>` : nothing}
+    </select>
+  </label>`;
+}
+
+export function navigation(workspace: Workspace, categories: Map<string, Setting[]>): unknown {
+  const { place, drafts } = workspace;
+  const current = currentCategory(workspace, categories);
+  const edited = new Set(drafts.all().map(({ base }) => base.category));
+  const link = (target: Place, active: boolean, content: unknown): unknown => {
+    const to = { partner: place.partner, ...target };
+    const follow = (event: MouseEvent): void => {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      workspace.focus = 'main h2';
+      workspace.go(to);
+    };
+    return html`<li>
+      <a href=${fragmentOf(to)} aria-current=${active ? 'page' : nothing} @click=${follow}>${content}</a>
+    </li>`;
+  };
+  return html`<nav aria-label="Settings">
+    <ul>
+      ${Array.from(categories, ([category, { length }]) =>
+        link(
+          { category },
+          category === current,
+          html`<span class="clipped">${wordsOf(category)}</span
+            >${edited.has(category) ? html`<span class="dot"><span class="unseen">has unsaved changes</span></span>` : nothing}<span
+              class="count"
+              aria-hidden="true"
+              >${length}</span
+            >`,
+        ),
+      )}
+    </ul>
+    <ul class="tools">
+      ${Object.entries(TOOLS).map(([view, [name, title]]) => link({ view }, place.view === view, html`${icon(name)}${title}`))}
+    </ul>
+  </nav>`;
+}
+
+/** In the place of the settings, when they cannot be shown. */
+export function absence(workspace: Workspace): unknown {
+  const { store, drafts } = workspace;
+  const { trouble } = store;
+  if (!trouble) return loading('Loading the settings…');
+  const state = (name: IconName, title: string, more: unknown): unknown =>
+    html`<h2 class="unseen">Status</h2>
+      ${emptyState(name, title, html`${more}<button type="button" @click=${() => store.load()}>Try again</button>`)}`;
+  if (trouble.code === 'UNAUTHENTICATED') {
+    return state(
+      'lock',
+      store.context ? 'Your sign-in has ended' : 'Sign in to see the settings',
+      html`${drafts.size > 0 ? html`<p>Your unsaved changes are kept while this tab stays open.</p>` : nothing}
+        <slot name="signed-out"><p>Sign in to the application, and then try again.</p></slot>`,
+    );
+  }
+  if (trouble.code === 'FORBIDDEN')
+    return state('lock', 'You do not have access to these settings', html`<p>${trouble.message}</p>`);
+  return state('warning', 'The settings cannot be loaded', html`<p>${trouble.message} This page keeps trying.</p>`);
+}
+
+export function banners(workspace: Workspace): unknown {
+  const { store, partner } = workspace;
+  return html`${
+    store.trouble
+      ? html`<p class="banner warning" role="alert">
+          ${icon('warning')}<span
+            ><strong>${store.trouble.message}</strong> These values may be out of date. Your edits are kept, and this
+            page keeps trying.</span
+          >
+        </p>`
+      : nothing
+  }
+  ${
+    partner && !store.context?.partner
+      ? html`<p class="banner">
+          ${icon('sliders')}<span
+            >These are the values for <strong>${workspace.partnerName(partner)}</strong>. A change here applies to this
+            partner only.</span
+          >
+        </p>`
+      : nothing
+  }`;
+}

@@ -1,0 +1,86 @@
+import { html, nothing } from 'lit';
+import type { HistoryEntry } from '../state/model';
+import { Task } from '../state/task';
+import type { Workspace } from '../state/workspace';
+import { diffList, emptyState, failure, loading } from './parts';
+import { openPreview } from './preview';
+
+const WHEN = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+/** The revisions of the domain, or of one setting, each with the way back to before it. */
+export class HistoryPanel {
+  private readonly pages: Task<{ items: HistoryEntry[]; next: string | null }>;
+  private loadedFor: unknown;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly name?: string,
+  ) {
+    this.pages = new Task(workspace.update);
+  }
+
+  render(): unknown {
+    const { workspace, pages } = this;
+    if (this.loadedFor !== workspace.store.settings) {
+      this.loadedFor = workspace.store.settings;
+      queueMicrotask(() => this.load());
+    }
+    if (!pages.value) return pages.error ? failure(pages.error) : loading('Loading the history…');
+
+    const { items, next } = pages.value;
+    const revisions = new Map<number, HistoryEntry[]>();
+    for (const entry of items)
+      if (!workspace.isHidden(entry.name))
+        revisions.set(entry.revision, [entry, ...(revisions.get(entry.revision) ?? [])]);
+    return html`${revisions.size === 0 && !next ? emptyState('history', 'No changes yet') : nothing}
+    ${Array.from(revisions.values(), (entries) => this.revision(entries))} ${failure(pages.error)}
+    ${next ? html`<button type="button" ?disabled=${pages.busy} @click=${() => this.load(next)}>Show older changes</button>` : nothing}`;
+  }
+
+  private load(after?: string): void {
+    const { workspace, pages, name } = this;
+    void pages.run(async () => {
+      const page = await workspace.api.history({ name, partner: workspace.partner, after });
+      return after ? { ...page, items: [...(pages.value?.items ?? []), ...page.items] } : page;
+    });
+  }
+
+  private revision(entries: HistoryEntry[]): unknown {
+    const { workspace } = this;
+    const { revision, user, at, comment } = entries[0] as HistoryEntry;
+    const mayRevert = this.name === undefined ? workspace.canWrite : workspace.store.settings.get(this.name)?.writable;
+    return html`<article class="card revision">
+      <header>
+        <div>
+          <strong>${user?.name ?? user?.id ?? 'The application'}</strong>
+          <span class="hint">${WHEN.format(at)} · revision ${revision}</span>
+        </div>
+        ${mayRevert ? html`<button type="button" class="quiet" aria-label="Go back to before this: revision ${revision}" @click=${() => this.preview(revision)}>Go back to before this</button>` : nothing}
+      </header>
+      ${comment ? html`<p class="comment">${comment}</p>` : nothing} ${diffList(workspace, entries)}
+    </article>`;
+  }
+
+  private preview(revision: number): void {
+    const { workspace, name } = this;
+    const request = {
+      toRevision: revision - 1,
+      names: name === undefined ? undefined : [name],
+      partnerDomainId: workspace.partner,
+    };
+    openPreview(workspace, {
+      title: `Go back to before revision ${revision}`,
+      words: ['Revert', 'Reverted'],
+      comment: `Back to before revision ${revision}`,
+      write: (options) => workspace.api.revert(request, options),
+    });
+  }
+}
+
+export function openHistory(workspace: Workspace, name: string): void {
+  const panel = new HistoryPanel(workspace, name);
+  workspace.open({
+    title: `History of ${workspace.label(name)}`,
+    body: () => html`<div class="stack">${panel.render()}</div>`,
+  });
+}

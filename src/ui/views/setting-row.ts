@@ -1,0 +1,138 @@
+import { html, nothing } from 'lit';
+import { draw } from '../editors/factory';
+import { hasEditorAt } from '../editors/structured';
+import { hasBlocker } from '../state/checks';
+import type { Draft } from '../state/drafts';
+import type { Setting } from '../state/model';
+import { isUnreadable, labelOf, schemaOf, shortText, valueOfText } from '../state/values';
+import type { Workspace } from '../state/workspace';
+import { openHistory } from './history';
+import { icon } from './icons';
+import { messages } from './parts';
+
+const SOURCES = { UNSET: 'Not set', DEFAULT: 'Default', DOMAIN: 'Set for the domain', PARTNER: 'Set for this partner' };
+
+export function presentText(setting: Setting): string {
+  if (setting.secret) return setting.hasValue ? 'A secret' : 'Not set';
+  return setting.value === null ? 'Not set' : shortText(setting, setting.value);
+}
+
+export function draftText({ base, reset, text }: Draft, partner: string | undefined): string {
+  if (!reset && text !== null) return base.secret ? 'A new secret' : shortText(base, text);
+  if (reset && !base.definition && !partner) return 'Deleted';
+  return base.inheritedValue === null
+    ? partner
+      ? 'Inherited'
+      : 'Not set'
+    : `${shortText(base, base.inheritedValue)} (${partner ? 'inherited' : 'default'})`;
+}
+
+export function settingRow(workspace: Workspace, setting: Setting, wanted: boolean): unknown {
+  const { drafts, checks } = workspace;
+  const { name, description, source, secret } = setting;
+  const id = `s-${Array.from(name, (character) => (/[a-z\d]/i.test(character) ? character : `_${character.codePointAt(0)}_`)).join('')}`;
+  const draft = drafts.get(name);
+  // An input would silently drop the line breaks of a value that has them.
+  const broken = schemaOf(setting).type === 'text' && /[\r\n]/.test(setting.value ?? '');
+  const schema = broken ? { ...schemaOf(setting), multiline: true } : schemaOf(setting);
+  const issues = checks.of(setting);
+  const value = draft ? draft.value : valueOfText(schema, setting.value);
+  const label = labelOf(setting);
+  const own = issues.filter(({ path }) => path.length === 0 || !hasEditorAt(schema, value, path));
+  const wide = schema.type === 'array' && schema.items?.properties;
+  const editor = draw({
+    workspace,
+    draw,
+    name,
+    id,
+    label,
+    schema,
+    value,
+    issues,
+    secret,
+    path: [],
+    unit: setting.definition?.unit,
+    describedBy: `${id}-about ${id}-messages`,
+    invalid: hasBlocker(own),
+    disabled: !setting.writable || (draft?.reset === true && !setting.definition && !workspace.partner),
+    change: (next) => drafts.edit(setting, next),
+  });
+
+  return html`<div
+    class="setting ${draft ? 'edited' : ''} ${wide ? 'wide' : ''} ${wanted ? 'wanted' : ''}"
+    data-name=${name}
+  >
+    <div class="about">
+      <label class="title" for=${id} tabindex="-1">${label}</label>
+      <div id="${id}-about">
+        ${description ? html`<p>${description}</p>` : nothing}
+        <p class="facts">
+          <span class="badge ${draft ? 'unsaved' : source.toLowerCase()}"
+            >${draft ? (draft.reset ? resetWord(workspace, setting) : 'Unsaved') : SOURCES[source]}</span
+          >
+          ${fallback(workspace, setting)}
+        </p>
+      </div>
+    </div>
+    <div class="control">
+      ${secret ? secretState(setting) : nothing}
+      ${!draft && isUnreadable(schema, setting.value) ? html`<p class="hint">Stored now: <code>${shortText(undefined, setting.value ?? '')}</code></p>` : nothing}
+      ${secret && !setting.writable ? nothing : editor} ${messages(workspace, own, `${id}-messages`)}
+      ${draft && drafts.inConflict(draft) ? conflict(workspace, setting, draft) : nothing}
+    </div>
+    <div class="actions">${actions(workspace, setting, draft)}</div>
+  </div>`;
+}
+
+const resetWord = ({ partner }: Workspace, { definition }: Setting): string =>
+  definition || partner ? 'Will be reset' : 'Will be deleted';
+
+function fallback({ partner }: Workspace, setting: Setting): unknown {
+  const { source, inheritedValue, definition } = setting;
+  if (partner && definition?.partnerOverride === false)
+    return html`<span class="hint">The same for every partner</span>`;
+  if (inheritedValue === null || source !== (partner ? 'PARTNER' : 'DOMAIN')) return nothing;
+  return html`<span class="hint clipped"
+    >${partner ? 'Otherwise' : 'Default'}: ${shortText(setting, inheritedValue)}</span
+  >`;
+}
+
+function secretState({ hasValue, writable }: Setting): unknown {
+  const words = hasValue ? `A secret is set.${writable ? ' Type a new one to replace it.' : ''}` : 'No secret is set.';
+  return html`<p class="hint secret">${icon('lock')}${words}</p>`;
+}
+
+function actions(workspace: Workspace, setting: Setting, draft: Draft | undefined): unknown {
+  const { drafts } = workspace;
+  const button = (word: string, act: () => void): unknown =>
+    html`<button type="button" class="quiet" aria-label="${word} ${labelOf(setting)}" @click=${act}>${word}</button>`;
+  const removable =
+    setting.version > 0 && (setting.writable || (workspace.canWrite && setting.definition?.partnerOverride === false));
+  return html`${draft ? button('Undo', () => drafts.drop(setting.name)) : removable ? button(setting.definition || workspace.partner ? 'Reset' : 'Delete', () => drafts.reset(setting)) : nothing}
+    <button
+      type="button"
+      class="icon"
+      title="History"
+      aria-label="History of ${labelOf(setting)}"
+      @click=${() => openHistory(workspace, setting.name)}
+    >
+      ${icon('history')}
+    </button>`;
+}
+
+function conflict(workspace: Workspace, setting: Setting, draft: Draft): unknown {
+  const { drafts, store } = workspace;
+  return html`<div class="conflict" role="alert">
+    <strong>Someone else changed this while you were editing.</strong>
+    <dl>
+      <dt>Theirs</dt>
+      <dd>${store.settings.has(setting.name) ? presentText(setting) : 'Deleted'}</dd>
+      <dt>Yours</dt>
+      <dd>${draftText(draft, workspace.partner)}</dd>
+    </dl>
+    <div class="buttons">
+      <button type="button" @click=${() => drafts.rebase(draft)}>Keep mine</button>
+      <button type="button" @click=${() => drafts.drop(setting.name)}>Use theirs</button>
+    </div>
+  </div>`;
+}
