@@ -7,6 +7,7 @@ export {
   type CustomRule,
   type Infer,
   type Json,
+  type MediaReference,
   type ParseResult,
   type RuleContext,
   type RuleData,
@@ -24,6 +25,7 @@ export type { NewSetting, Setting, SettingPatch } from './setting/core/setting';
 export { SettingError, type SettingErrorCode } from './setting/core/setting-error';
 export type { SettingSeverity, SettingViolation } from './setting/core/violation';
 export type { SettingHistoryEntry, SettingHistoryPage } from './setting/history/history';
+export type { OpenedMedia } from './setting/media/media-store';
 export { defineSetting, type SettingDefinition, type SettingDefinitionOptions } from './setting/registry/definition';
 export { s } from './setting/registry/schema-builder';
 export { SettingValidatorRegistry } from './setting/registry/setting-validator.registry';
@@ -43,6 +45,7 @@ export type { SettingStatus } from './setting/read/change-feed';
 export type {
   SettingChange,
   SettingHistoryOptions,
+  SettingMediaOptions,
   SettingRevertOptions,
   SettingScope,
   SettingSetOptions,

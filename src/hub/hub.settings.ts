@@ -15,6 +15,22 @@ export const hubTimeZone = defineSetting({
   default: 'UTC',
 });
 
+export const companyLogo = defineSetting({
+  name: 'company-logo',
+  category: 'company',
+  group: 'Documents',
+  description: 'Printed at the top of delivery notes',
+  schema: s.image().maxSize('2 MiB'),
+});
+
+export const deliveryNoteSignature = defineSetting({
+  name: 'delivery-note-signature',
+  category: 'company',
+  group: 'Documents',
+  description: 'Printed at the foot of delivery notes',
+  schema: s.signature().accept('image/png').maxSize('1 MiB'),
+});
+
 const sync = { category: 'orders', group: 'Order sync' };
 
 export const enableOrderSync = defineSetting({
@@ -80,6 +96,8 @@ export const carrierApiKey = defineSetting({
 export const HUB_SETTINGS = [
   supportEmail,
   hubTimeZone,
+  companyLogo,
+  deliveryNoteSignature,
   enableOrderSync,
   orderSyncUrl,
   orderSyncMode,

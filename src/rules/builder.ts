@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { standardRule } from './custom';
 import { dataOf, type RuleList, type RulesByPath, type SchemaDeclaration } from './declaration';
+import type { MediaReference } from './media';
 import { type Infer, Schema } from './schema';
 import type { Choice, TypeOptions, ValueType } from './schema-data';
 
@@ -31,6 +32,12 @@ export interface SchemaBuilder {
   json(check?: undefined, options?: TypeOptions): Fresh<Json>;
   /** The value is the JSON as it was saved. The schema's defaults and transforms are not applied to it. */
   json<Check extends StandardSchemaV1>(check: Check, options?: TypeOptions): Fresh<StandardSchemaV1.InferInput<Check>>;
+  file(options?: TypeOptions): Fresh<MediaReference>;
+  image(options?: TypeOptions): Fresh<MediaReference>;
+  video(options?: TypeOptions): Fresh<MediaReference>;
+  audio(options?: TypeOptions): Fresh<MediaReference>;
+  /** An image that the page lets its user draw. */
+  signature(options?: TypeOptions): Fresh<MediaReference>;
   /** From rule strings: `'required|integer'`, or `{ 'a.*.b': 'required' }`. With no type among them, it is text. */
   rules<T = unknown>(rules: RuleList | RulesByPath): Fresh<T>;
   /** From a schema's JSON, such as the API gives. */
@@ -67,6 +74,11 @@ export const s: SchemaBuilder = {
     }
     return make({ ...options, type: 'json', rules: check && [standardRule(check)] });
   },
+  file: plain('file'),
+  image: plain('image'),
+  video: plain('video'),
+  audio: plain('audio'),
+  signature: plain('signature'),
   rules: (rules) => make({ rules }),
   from: make,
 };

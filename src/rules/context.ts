@@ -1,3 +1,4 @@
+import type { MediaReference } from './media';
 import type { RuleData } from './schema-data';
 
 /** What a check may be told. Custom rules get it too, and during a write it also holds the validators' context. */
@@ -21,4 +22,6 @@ export interface RuleContext {
   only?(rule: RuleData, nested: boolean): boolean;
   /** @internal */
   found?(rule: RuleData, value: unknown): boolean;
+  /** @internal What is stored about an upload. Without it, a reference is taken at its word. */
+  upload?(id: string): MediaReference | undefined;
 }

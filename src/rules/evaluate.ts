@@ -3,8 +3,9 @@ import type { RuleSpec, Surroundings } from './catalogue/rule-spec';
 import type { RuleContext } from './context';
 import { complaintsOf, type CustomRuleData } from './custom';
 import { dayOf } from './dates';
+import { isMedia, isOfKind, KINDS, referencesIn } from './media';
 import { fill, templateFor } from './messages';
-import { isThenable, own } from './objects';
+import { deepEqual, isThenable, own } from './objects';
 import { Unreadable, ValueReader } from './read-value';
 import { type ParseResult, resultOf, type RuleIssue } from './result';
 import { hasRule, type RuleData, type SchemaData } from './schema-data';
@@ -71,7 +72,7 @@ class Evaluation {
       top.text = subject.text;
       top.blank = subject.text === '';
     }
-    yield* this.visit(top);
+    yield* isMedia(schema) && !top.blank && !(top.value instanceof Unreadable) ? this.visitFiles(top) : this.visit(top);
     const result = resultOf(this.issues);
     return result.valid ? { ...result, valid: true, value: top.value } : { ...result, valid: false };
   }
@@ -95,6 +96,20 @@ class Evaluation {
     }
     const strayNull = value === null && node.blank && node.parent && !hasRule(schema, 'NULLABLE');
     if (strayNull && this.counts.BLOCKER === before) this.reportType(node, new Unreadable('null'));
+  }
+
+  /** The rules judge what is stored about each file, and not what its reference claims. */
+  private *visitFiles(node: Node): Walk {
+    const claimed = referencesIn(node.value);
+    const { context } = this;
+    const files = context.upload ? claimed.flatMap(({ id }) => context.upload?.(id) ?? []) : claimed;
+    if (files.length < claimed.length) return this.report(node, { code: 'UNKNOWN_FILE' }, {});
+    const stranger = files.find((file) => !isOfKind(node.schema, file));
+    if (stranger)
+      return this.reportType(node, new Unreadable('kind', { kind: KINDS[node.schema.type], actual: stranger.type }));
+
+    yield* this.visit({ ...node, value: Array.isArray(node.value) ? files : files[0] });
+    if (this.counts.BLOCKER === 0 && !deepEqual(files, claimed)) this.report(node, { code: 'ALTERED_REFERENCE' }, {});
   }
 
   private *visitParts(parent: Node): Walk {
@@ -129,7 +144,9 @@ class Evaluation {
 
     // The names of the host's tables are no business of a client's.
     const names = spec.database ? [] : Object.keys(spec.params ?? {});
-    this.report(node, rule, Object.fromEntries(names.map((name) => [name, rule[name]])), spec.variant?.(node.value));
+    const params = Object.fromEntries(names.map((name) => [name, rule[name]]));
+    if (spec.actual) params.actual = spec.actual(node.value, rule as never);
+    this.report(node, rule, params, spec.variant?.(node.value));
   }
 
   private *applyCustom(rule: CustomRuleData, node: Node): Walk {

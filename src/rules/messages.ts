@@ -13,6 +13,9 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   'TYPE.object': '{name} must be a JSON object',
   'TYPE.array': '{name} must be a JSON list',
   'TYPE.json': '{name} must be valid JSON',
+  'TYPE.reference': '{name} must be the reference that an upload gave',
+  'TYPE.oneFile': '{name} takes one file (it has no maxFiles), and this is a list of {actual}',
+  'TYPE.kind': '{name} must be {kind}, and this is {actual}',
   'TYPE.null': '{name} may not be null',
   'LIMIT.depth': '{name} may be nested at most {max} deep (limits.jsonDepth)',
   UNKNOWN_KEY: '{name} is not expected here. Use {keys}',
@@ -71,6 +74,17 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   DATE_BETWEEN: '{name} must be between {from} and {to}',
   EXISTS: '{name} refers to something that does not exist',
   UNIQUE: '{name} is already in use',
+  ACCEPT: '{name} takes {types} (accept), and this is {actual}',
+  MAXSIZE: '{name} may have at most {max} bytes (maxSize), and this has {actual}',
+  MAXFILES: '{name} may have at most {max} file(s) (maxFiles), and this has {actual}',
+  MINWIDTH: '{name} must be at least {min} pixels wide (minWidth), and this is {actual}',
+  MAXWIDTH: '{name} may be at most {max} pixels wide (maxWidth), and this is {actual}',
+  MINHEIGHT: '{name} must be at least {min} pixels high (minHeight), and this is {actual}',
+  MAXHEIGHT: '{name} may be at most {max} pixels high (maxHeight), and this is {actual}',
+  MAXDURATION: '{name} may last at most {max} second(s) (maxDuration), and this is {actual}',
+  UNKNOWN_FILE:
+    '{name} refers to a file that this domain does not have. A reference, as in an export, does not carry its file: upload it here',
+  ALTERED_REFERENCE: '{name} describes its file wrongly. Use the reference as the upload gave it',
   CUSTOM: '{name} is not valid',
 };
 

@@ -1,6 +1,7 @@
 import { CATALOGUE, othersOf } from './catalogue';
 import { confirmationOf } from './catalogue/comparison';
 import { PARAMS, readParam } from './catalogue/params';
+import { isMedia } from './media';
 import { isRecord, own, refuseUnknownKeys, within } from './objects';
 import { type Choice, hasRule, type RuleData, type SchemaData, VALUE_TYPES, type ValueType } from './schema-data';
 
@@ -54,6 +55,8 @@ export function checkOthers(
 }
 
 function linked(schema: SchemaData, key: string, siblings: Readonly<Record<string, SchemaData>>): SchemaData {
+  if (isMedia(schema))
+    throw new Error('A file is a setting of its own, and cannot be a part of one. For a list, use maxFiles.');
   checkOthers(schema, key, (name) => own(siblings, name), 'property');
   return schema;
 }

@@ -1,6 +1,7 @@
 import { instantOf, isDay } from './dates';
+import { isReference } from './media';
 import { isRecord, own } from './objects';
-import type { SchemaData } from './schema-data';
+import { hasRule, type SchemaData } from './schema-data';
 
 export const DEFAULT_JSON_DEPTH = 64;
 
@@ -50,6 +51,8 @@ export class ValueReader {
         return Array.isArray(input) ? this.nested(schema, input, depth) : this.fail('array');
       case 'json':
         return this.json(input, depth);
+      default:
+        return this.media(schema, input);
     }
   }
 
@@ -78,6 +81,15 @@ export class ValueReader {
     return schema.items || schema.properties
       ? copy
       : (Object.values(copy).find((part) => part instanceof Unreadable) ?? copy);
+  }
+
+  /** With `maxFiles` the value is a list, and one reference is read as a list of one. */
+  private media(schema: SchemaData, input: unknown): unknown {
+    const many = hasRule(schema, 'MAXFILES');
+    const list: unknown[] = Array.isArray(input) ? input : [input];
+    if (!list.every(isReference)) return this.fail('reference');
+    if (many) return list.map((reference) => ({ ...reference }));
+    return Array.isArray(input) ? this.fail('oneFile', { actual: list.length }) : { ...list[0] };
   }
 
   private json(input: unknown, depth: number): unknown {

@@ -190,6 +190,37 @@ export abstract class RuleMethods {
     return this.add({ code: 'DATE_BETWEEN', from, to, ...options });
   }
 
+  /** MIME types, such as `image/png` or `image/*`. */
+  accept(types: Texts, options?: RuleOptions): this {
+    return this.add({ code: 'ACCEPT', types, ...options });
+  }
+
+  /** Bytes, or a size such as `'2 MiB'`. */
+  maxSize(max: number | string, options?: RuleOptions): this {
+    return this.add({ code: 'MAXSIZE', max, ...options });
+  }
+
+  minWidth(min: number, options?: RuleOptions): this {
+    return this.add({ code: 'MINWIDTH', min, ...options });
+  }
+
+  maxWidth(max: number, options?: RuleOptions): this {
+    return this.add({ code: 'MAXWIDTH', max, ...options });
+  }
+
+  minHeight(min: number, options?: RuleOptions): this {
+    return this.add({ code: 'MINHEIGHT', min, ...options });
+  }
+
+  maxHeight(max: number, options?: RuleOptions): this {
+    return this.add({ code: 'MAXHEIGHT', max, ...options });
+  }
+
+  /** In seconds. */
+  maxDuration(max: number, options?: RuleOptions): this {
+    return this.add({ code: 'MAXDURATION', max, ...options });
+  }
+
   exists(lookup: TableLookup): this {
     return this.add({ code: 'EXISTS', ...lookup });
   }

@@ -1,3 +1,5 @@
+import { MEDIA_TYPES } from './media';
+
 export const VALUE_TYPES = [
   'text',
   'integer',
@@ -10,6 +12,7 @@ export const VALUE_TYPES = [
   'object',
   'array',
   'json',
+  ...MEDIA_TYPES,
 ] as const;
 
 export type ValueType = (typeof VALUE_TYPES)[number];

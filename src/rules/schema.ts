@@ -3,6 +3,7 @@ import type { RuleContext } from './context';
 import { type CustomRule, customRule } from './custom';
 import { dataOf, type RuleList, type RulesByPath } from './declaration';
 import { evaluate, evaluateEither } from './evaluate';
+import type { MediaReference } from './media';
 import { normalize } from './normalize';
 import { type ParseResult, RuleError } from './result';
 import { RuleMethods } from './rule-methods';
@@ -56,6 +57,11 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   /** Its rules apply only when it is there at all. */
   sometimes(): Schema<T, 'sometimes'> {
     return this.add({ code: 'SOMETIMES' }) as unknown as Schema<T, 'sometimes'>;
+  }
+
+  /** Makes a media setting's value a list of files. */
+  maxFiles(max: number, options?: RuleOptions): Schema<readonly MediaReference[], P> {
+    return this.add({ code: 'MAXFILES', max, ...options }) as Schema as Schema<readonly MediaReference[], P>;
   }
 
   /** Stops at the first rule that blocks. */

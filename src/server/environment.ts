@@ -125,7 +125,7 @@ function parseLimits(text: string): Pick<Environment, 'limits' | 'serverLimits'>
     if (value === undefined) throw new Error(`"${pair.trim()}" is not of the form name=number.`);
     if (!Object.hasOwn(given, name))
       throw new Error(`"${name}" is not a limit. The limits are ${Object.keys(given).join(', ')}.`);
-    requireWholeNumber(name, (given[name] = Number(value)));
+    requireWholeNumber(name, (given[name] = Number(value)), Number.MAX_SAFE_INTEGER);
   }
   const pick = <T extends object>(defaults: T): T =>
     Object.fromEntries(Object.keys(defaults).map((name) => [name, given[name]])) as T;

@@ -51,3 +51,7 @@ export interface SettingRevertOptions extends SettingWriteOptions {
   /** Without it, the whole domain. */
   names?: readonly string[];
 }
+
+export interface SettingMediaOptions extends SettingScope {
+  fileName: string;
+}

@@ -1,13 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ConfigurableModuleBuilder, Module, type Provider } from '@nestjs/common';
+import { RouterModule } from '@nestjs/core';
 import { Auditor } from './audit/auditor';
-import { SettingConfig, type SettingModuleOptions } from './core/options';
+import { Authenticator } from './core/authenticator';
+import { mediaPathOf, SettingConfig, type SettingModuleOptions, type StaticOptions } from './core/options';
 import { graphqlProviders } from './graphql/graphql.providers';
 import { History } from './history/history';
+import { MediaModule } from './http/media.module';
 import { Adoption } from './maintenance/adoption';
 import { DomainWork } from './maintenance/domain-work';
 import { Housekeeping } from './maintenance/housekeeping';
+import { MediaSweeper } from './maintenance/media-sweeper';
 import { SecretRotation } from './maintenance/secret-rotation';
+import { MediaStore } from './media/media-store';
 import { ChangeFeed } from './read/change-feed';
 import { EffectiveSettings } from './read/effective-settings';
 import { EffectiveValues } from './read/effective-values';
@@ -25,32 +30,35 @@ import { SettingWriter } from './write/setting-writer';
 import { ValidatorScope } from './write/validator-scope';
 import { WriteQueue } from './write/write-queue';
 
-/** Decides which resolver classes exist, so it must be known before any factory runs. */
-type StaticOptions = Pick<SettingModuleOptions, 'graphql'>;
-
 const OPTIONS = Symbol('SettingModuleOptions');
 
-const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<Omit<SettingModuleOptions, 'graphql'>>({
+const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<Omit<SettingModuleOptions, keyof StaticOptions>>({
   optionsInjectionToken: OPTIONS,
 })
-  .setExtras<StaticOptions>({ graphql: true }, (module, { graphql = true }) => ({
+  .setExtras<StaticOptions>({ graphql: true, media: undefined }, (module, { graphql = true, media }) => ({
     ...module,
     global: true,
-    providers: [...(module.providers ?? []), configProvider(graphql), ...graphqlProviders(graphql)],
+    imports: [
+      ...(module.imports ?? []),
+      RouterModule.register([{ path: mediaPathOf({ media }), module: MediaModule }]),
+    ],
+    providers: [...(module.providers ?? []), configProvider({ graphql, media }), ...graphqlProviders(graphql)],
   }))
   .build();
 
-function configProvider(graphql: StaticOptions['graphql']): Provider {
+function configProvider(fixed: StaticOptions): Provider {
   return {
     provide: SettingConfig,
     inject: [OPTIONS],
     useFactory(options: SettingModuleOptions = {}): SettingConfig {
-      if (options.graphql !== undefined && !isDeepStrictEqual(options.graphql, graphql)) {
-        throw new Error(
-          'Give the option "graphql" beside useFactory, as in forRootAsync({ graphql, useFactory }), not in its result.',
-        );
+      for (const key of ['graphql', 'media'] as const) {
+        if (options[key] !== undefined && !isDeepStrictEqual(options[key], fixed[key])) {
+          throw new Error(
+            `Give the option "${key}" beside useFactory, as in forRootAsync({ ${key}, useFactory }), not in its result.`,
+          );
+        }
       }
-      return new SettingConfig({ ...options, graphql });
+      return new SettingConfig({ ...options, ...fixed });
     },
   };
 }
@@ -82,9 +90,13 @@ function configProvider(graphql: StaticOptions['graphql']): Provider {
     Housekeeping,
     SecretRotation,
     Adoption,
+    Authenticator,
+    MediaStore,
+    MediaSweeper,
     SettingService,
     SettingLifecycle,
   ],
-  exports: [SettingValidatorRegistry, SettingService],
+  // The last three are for the media routes, and are not in the package's exports.
+  exports: [SettingValidatorRegistry, SettingService, SettingConfig, Authenticator, MediaStore],
 })
 export class SettingCoreModule extends ConfigurableModuleClass {}

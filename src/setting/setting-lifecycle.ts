@@ -11,6 +11,7 @@ import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { LAUNCH, type Launch } from './core/launch';
 import { SettingConfig } from './core/options';
+import { MediaSweeper } from './maintenance/media-sweeper';
 import { ChangeFeed } from './read/change-feed';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { claimDatabase } from './store/claim-database';
@@ -29,6 +30,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
+    @Inject(MediaSweeper) private readonly sweeper: MediaSweeper,
     @Optional() @Inject(LAUNCH) private readonly launch: Launch = { owner: 'host' },
   ) {}
 
@@ -43,14 +45,15 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     // A deploy may migrate our tables before the host's own.
     if (!this.launch.migrate) await this.databaseRules.prepare(this.registry.definitions);
     this.feed.start(command ? false : this.config.cache.listen);
+    if (!command && this.registry.definitions.anyMedia) this.sweeper.start();
   }
 
   onApplicationBootstrap(): void {
     this.registry.close();
   }
 
-  beforeApplicationShutdown(): Promise<void> {
-    return this.feed.stop();
+  async beforeApplicationShutdown(): Promise<void> {
+    await Promise.all([this.feed.stop(), this.sweeper.stop()]);
   }
 
   private findDataSource(): DataSource {

@@ -5,14 +5,18 @@ import {
   Module,
   type ModuleMetadata,
 } from '@nestjs/common';
-import type { SettingModuleOptions } from './core/options';
+import { isMedia } from '../rules/media';
+import type { SettingModuleOptions, StaticOptions } from './core/options';
+import { MediaModule } from './http/media.module';
 import type { SettingDefinition } from './registry/definition';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { SettingCoreModule } from './setting-core.module';
 
-/** `graphql` stands beside the factory, because it decides which resolvers exist. */
-export type SettingModuleAsyncOptions = ConfigurableModuleAsyncOptions<Omit<SettingModuleOptions, 'graphql'>> &
-  Pick<SettingModuleOptions, 'graphql'>;
+/** `graphql` and `media` stand beside the factory, because they decide which resolvers and routes exist. */
+export type SettingModuleAsyncOptions = ConfigurableModuleAsyncOptions<
+  Omit<SettingModuleOptions, keyof StaticOptions>
+> &
+  StaticOptions;
 
 export interface SettingFeatureOptions {
   /** Appears in errors and in the log. Features are ordered by it, and those without one come last. */
@@ -52,11 +56,19 @@ export class SettingModule {
   }
 
   /** Adds a feature module's definitions and validators to the registry. */
-  static forFeature({ name, settings = [], imports, inject = [], register }: SettingFeatureOptions): DynamicModule {
+  static forFeature({
+    name,
+    settings = [],
+    imports = [],
+    inject = [],
+    register,
+  }: SettingFeatureOptions): DynamicModule {
     const feature = { name, sequence: sequence++ };
+    // An entry that is no definition is reported when the feature registers.
+    const hasMedia = settings.some((setting) => isMedia(setting?.schema?.data ?? {}));
     return {
       module: SettingModule,
-      imports,
+      imports: hasMedia ? [...imports, MediaModule] : imports,
       providers: [
         {
           provide: `SettingFeature(${name ?? 'unnamed'})#${feature.sequence}`,

@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { distinctUntilChanged, map, type Observable } from 'rxjs';
+import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
 import { Caller, idOf } from './core/caller';
 import type { SettingDomain, SettingUser } from './core/identity';
@@ -7,6 +8,7 @@ import { SettingConfig } from './core/options';
 import type { SettingViolation } from './core/violation';
 import { History, type SettingHistoryPage } from './history/history';
 import { Housekeeping } from './maintenance/housekeeping';
+import { MediaStore, type OpenedMedia } from './media/media-store';
 import { ChangeFeed, type SettingStatus } from './read/change-feed';
 import { EffectiveValues } from './read/effective-values';
 import { StateCache } from './read/state-cache';
@@ -16,6 +18,7 @@ import type { SettingSnapshot } from './registry/snapshot';
 import type {
   SettingChange,
   SettingHistoryOptions,
+  SettingMediaOptions,
   SettingRevertOptions,
   SettingScope,
   SettingSetOptions,
@@ -41,6 +44,7 @@ export class SettingService {
     @Inject(History) private readonly past: History,
     @Inject(Auditor) private readonly auditor: Auditor,
     @Inject(Housekeeping) private readonly housekeeping: Housekeeping,
+    @Inject(MediaStore) private readonly media: MediaStore,
   ) {}
 
   /** The partner's override, else the domain's value, else the default. Only a domain's first read makes a query. */
@@ -105,6 +109,25 @@ export class SettingService {
     return summaryOf(
       await this.writer.write(list, this.registry, this.callerOf(options), { dryRun, comment, manager }),
     );
+  }
+
+  /** Keeps a file that the setting's rules accept. Save the reference with `set` within a day, or the file is removed. */
+  async storeMedia(
+    setting: SettingDefinition | string,
+    content: Uint8Array | AsyncIterable<Uint8Array>,
+    options: SettingMediaOptions,
+  ): Promise<MediaReference> {
+    return this.media.store(this.callerOf(options), {
+      setting: typeof setting === 'string' ? setting : this.values.definitions.require(setting).name,
+      fileName: options.fileName,
+      partnerId: partnerOf(options) || undefined,
+      chunks: ArrayBuffer.isView(content) ? [content] : content,
+    });
+  }
+
+  /** @throws SettingError `NOT_FOUND` unless the file is this domain's */
+  async openMedia(file: MediaReference | string, scope: Pick<SettingScope, 'domain'> = {}): Promise<OpenedMedia> {
+    return this.media.open(this.callerOf(scope), typeof file === 'string' ? file : file.id);
   }
 
   /** Newest first. With a `partner`, that partner's overrides only. Secrets have no values here. */

@@ -63,6 +63,7 @@ export async function createTestSettings({
     ABSENT,
     ABSENT,
     ABSENT,
+    ABSENT,
   );
   await service.apply(
     settings.flatMap((setting) =>

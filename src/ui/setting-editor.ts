@@ -5,6 +5,7 @@ import { placeOf } from './state/place';
 import { Workspace } from './state/workspace';
 import controls from './styles/controls.css?inline';
 import layout from './styles/layout.css?inline';
+import media from './styles/media.css?inline';
 import panels from './styles/panels.css?inline';
 import rows from './styles/rows.css?inline';
 import theme from './styles/theme.css?inline';
@@ -20,7 +21,7 @@ import { categoriesOf, settingList, toolbar } from './views/setting-list';
 
 /** Ties a workspace to the document: its address, its focus and its dialog. */
 export class SettingEditor extends LitElement implements SettingEditorElement {
-  static override styles = [theme, controls, layout, rows, panels].map((sheet) => unsafeCSS(sheet));
+  static override styles = [theme, controls, layout, rows, media, panels].map((sheet) => unsafeCSS(sheet));
   static override properties = { endpoint: {}, headers: { type: Object }, routing: { type: Boolean } };
 
   declare endpoint: string;
@@ -47,7 +48,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
   }
 
   get hasUnsavedChanges(): boolean {
-    return this.workspace.drafts.size > 0;
+    return this.workspace.hasUnsavedChanges;
   }
 
   override connectedCallback(): void {
@@ -66,6 +67,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     this.listening?.abort();
     this.nearEnd.disconnect();
     this.workspace.store.stop();
+    this.workspace.uploads.release();
   }
 
   protected override willUpdate(changed: PropertyValues): void {

@@ -26,7 +26,11 @@ describe.each([...TYPES, ...Object.values(RULES).flat()])('%s', (rules, _, accep
 
 it('has a row for every rule that needs no object, database or file', () => {
   const shown = Object.values(RULES).flatMap((rows) => rows.map(([rules]) => codeOf(rules)));
-  expect([...CATALOGUE.keys()].filter((code) => !shown.includes(code))).toEqual(['CONFIRMED', 'EXISTS', 'UNIQUE']);
+  expect([...CATALOGUE.keys()].filter((code) => !shown.includes(code) && !CATALOGUE.get(code)!.actual)).toEqual([
+    'CONFIRMED',
+    'EXISTS',
+    'UNIQUE',
+  ]);
 });
 
 it('is the source of the reference page (write it with npx vitest run -u)', async () => {

@@ -2,13 +2,14 @@ import type { RuleData } from '../schema-data';
 import { COMPARISON } from './comparison';
 import { DATABASE } from './database';
 import { FORMAT } from './format';
+import { MEDIA } from './media';
 import { PRESENCE } from './presence';
 import type { RuleSpec } from './rule-spec';
 import { SIZE } from './size';
 
 /** Every rule but the custom ones, by code. */
 export const CATALOGUE: ReadonlyMap<string, RuleSpec> = new Map(
-  Object.entries({ ...PRESENCE, ...SIZE, ...COMPARISON, ...FORMAT, ...DATABASE }),
+  Object.entries({ ...PRESENCE, ...SIZE, ...COMPARISON, ...FORMAT, ...DATABASE, ...MEDIA }),
 );
 
 export function othersOf(rule: RuleData, key?: string): string[] {

@@ -1,4 +1,5 @@
 import { instantOf, isDay } from '../dates';
+import { bytesOf } from '../media';
 import type { SchemaData } from '../schema-data';
 import { fromText } from '../text';
 
@@ -40,6 +41,12 @@ export const PARAMS = {
     read: (given, { type }) => (type === 'text' || type === 'array' ? count(given) : number(given)),
   },
   count: { expected: 'a whole number, 0 or more', read: count },
+  bytes: { expected: 'a number of bytes, or a size such as 2 MiB', read: bytesOf },
+  mimeTypes: {
+    list: true,
+    expected: 'MIME types, such as image/png or image/*',
+    read: (given) => /^[a-z]+\/([\w.+-]+|\*)$/.exec(String(given).toLowerCase())?.[0],
+  },
   text: { expected: 'text', read: text },
   texts: { list: true, expected: 'one or more texts', read: text },
   values: {

@@ -30,6 +30,8 @@ export interface RuleSpec {
   /** The siblings or other settings that it reads. */
   others?(rule: never, key: string | undefined): string[];
   passes(value: never, rule: never, surroundings: Surroundings): boolean;
+  /** For a rule on files: what was found, to stand in its message. */
+  actual?(value: unknown, rule: never): unknown;
   /** Chooses among the rule's messages. */
   variant?(value: unknown): string | undefined;
 }

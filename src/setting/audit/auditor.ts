@@ -57,7 +57,7 @@ export class Auditor {
         this.database.transaction(deadline, async (session) => {
           await readHead(session, domainId, limits);
           const state = given.state ?? (await bringForward(session, domainId, this.cache.known(domainId)));
-          const access = this.databaseRules.accessThrough(session, domainId);
+          const access = this.databaseRules.accessThrough(session, caller);
           const input = {
             plan: this.planOf(state, partners),
             registry,

@@ -16,6 +16,10 @@ export interface SettingLimits {
   domainBytes: number;
   /** Levels in a JSON value; 500 at most. @defaultValue 64 */
   jsonDepth: number;
+  /** One uploaded file; 256 MiB at most. It is held in memory while it is checked. @defaultValue 25 MiB */
+  mediaBytes: number;
+  /** All of a domain's files, those that only history refers to included. @defaultValue 1 GiB */
+  domainMediaBytes: number;
   /** A file imported through the API. @defaultValue 10 MiB */
   importBytes: number;
   /** A workbook when it is unpacked. @defaultValue 100 MiB */
@@ -42,6 +46,8 @@ export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
   domainRows: 100_000,
   domainBytes: 64 * 1024 * 1024,
   jsonDepth: DEFAULT_JSON_DEPTH,
+  mediaBytes: 25 * 1024 * 1024,
+  domainMediaBytes: 1024 * 1024 * 1024,
   importBytes: 10 * 1024 * 1024,
   unpackedBytes: 100 * 1024 * 1024,
   filters: 100,
@@ -58,8 +64,13 @@ export const PATIENT_LIMITS = { statementTimeoutMs: 600_000, writeTimeoutMs: 600
 /** Timers and PostgreSQL's time-outs both stop at this. */
 const LARGEST = 2 ** 31 - 1;
 
-/** What an index entry holds, and what the stack does. */
-const CEILINGS: Record<string, number> = { nameLength: 400, jsonDepth: 500 };
+/** What an index entry, the stack and one statement can hold. A sum of files is no time-out, and may be more. */
+const CEILINGS: Record<string, number> = {
+  nameLength: 400,
+  jsonDepth: 500,
+  mediaBytes: 256 * 1024 * 1024,
+  domainMediaBytes: Number.MAX_SAFE_INTEGER,
+};
 
 export function resolveLimits(given: Partial<SettingLimits> = {}): SettingLimits {
   const limits = { ...DEFAULT_LIMITS };

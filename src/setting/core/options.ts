@@ -34,6 +34,8 @@ export interface SettingModuleOptions {
    * `Timestamp`, for a host that has its own.
    */
   graphql?: boolean | { typePrefix?: string };
+  /** Where files are uploaded and read, under the global prefix. @defaultValue { path: 'settings/media' } */
+  media?: { path?: string };
   /** Name of the TypeORM data source, if not the default. */
   dataSource?: string;
   /** `'verify'` changes no table, and stops the start unless `setting-base migrate` has run. @defaultValue 'run' */
@@ -52,6 +54,9 @@ export interface SettingModuleOptions {
   limits?: Partial<SettingLimits>;
 }
 
+/** They decide which resolvers and routes exist, so they must be known before any factory runs. */
+export type StaticOptions = Pick<SettingModuleOptions, 'graphql' | 'media'>;
+
 /** The options with their defaults filled in. Also the token by which they are injected. */
 export class SettingConfig {
   readonly identify: SettingModuleOptions['identify'];
@@ -61,6 +66,7 @@ export class SettingConfig {
   readonly undeclared: 'allow' | 'reject';
   readonly messages: SettingModuleOptions['messages'];
   readonly defaultDomain: SettingModuleOptions['defaultDomain'];
+  readonly mediaPath: string;
   readonly keyring: Keyring;
   readonly cache: Required<SettingCacheOptions>;
   readonly limits: SettingLimits;
@@ -83,10 +89,15 @@ export class SettingConfig {
         throw new Error(`messages.${key} must be text, for the code of a rule.`);
     }
     this.defaultDomain = options.defaultDomain;
+    this.mediaPath = mediaPathOf(options);
     this.keyring = new Keyring(options.encryptionKeys);
     this.cache = resolveCache(options.cache);
     this.limits = resolveLimits(options.limits);
   }
+}
+
+export function mediaPathOf({ media }: Pick<SettingModuleOptions, 'media'>): string {
+  return media?.path ?? 'settings/media';
 }
 
 function resolveCache(given: SettingCacheOptions = {}): Required<SettingCacheOptions> {

@@ -1,7 +1,7 @@
 import { type CanActivate, createParamDecorator, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
+import { Authenticator } from '../core/authenticator';
 import { type Caller, MUTATION, QUERY } from '../core/caller';
 import type { SettingIdentifyInput } from '../core/options';
-import { Authenticator } from './authenticator';
 
 const CALLER = Symbol('caller');
 

@@ -1,7 +1,9 @@
 import { Inject, UseFilters, UseGuards } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
 import { Field, Int, Query, Resolver } from '@nestjs/graphql';
 import { type Caller, MUTATION } from '../core/caller';
 import { SettingConfig } from '../core/options';
+import { underPrefix } from '../http/platform';
 import { CurrentCaller, QueryGuard } from './access.guard';
 import { SettingJson } from './scalars';
 import { SettingErrorFilter } from './setting-error.filter';
@@ -19,13 +21,18 @@ class ContextModel {
   @Field(() => SettingJson, { nullable: true, description: "The host's wording of the rules' messages." })
   messages?: unknown;
   @Field(() => Int) jsonDepth!: number;
+  @Field(() => Int) mediaBytes!: number;
+  @Field(() => String, { description: 'Where files are uploaded, from the root of the server.' }) mediaPath!: string;
 }
 
 @Resolver()
 @UseGuards(QueryGuard)
 @UseFilters(SettingErrorFilter)
 export class ContextResolver {
-  constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(ApplicationConfig) private readonly application: ApplicationConfig,
+  ) {}
 
   @Query(() => ContextModel, {
     description: 'Who the caller is, and what a form needs in order to judge as the server does.',
@@ -42,6 +49,8 @@ export class ContextResolver {
       allowsAnyPartner: !listPartners,
       messages,
       jsonDepth: limits.jsonDepth,
+      mediaBytes: limits.mediaBytes,
+      mediaPath: underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath),
     };
   }
 }

@@ -1,7 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { SettingModuleOptions } from '../core/options';
 import { Answers } from './answers';
-import { Authenticator } from './authenticator';
 import { ChangesResolver } from './changes.resolver';
 import { ContextResolver } from './context.resolver';
 import { EffectiveResolver } from './effective.resolver';
@@ -34,7 +33,6 @@ function create(prefix: string): Type[] {
   const models = createSettingModels(types);
   return [
     Answers,
-    Authenticator,
     UnauthenticatedPlugin,
     createStoredQueriesResolver(types, models),
     createStoredMutationsResolver(types, models),

@@ -1,13 +1,21 @@
-/** What Express and Fastify have in common. */
+import type { IncomingMessage, ServerResponse } from 'node:http';
+
+/** What Express and Fastify have in common. Under Fastify, Node's own objects are `raw`. */
 export interface HttpRequest {
   url: string;
   headers: Record<string, string | undefined>;
+  raw?: IncomingMessage;
 }
 
 export interface HttpReply {
   status(code: number): HttpReply;
   header(name: string, value: string): HttpReply;
   send(body?: unknown): unknown;
+  raw?: ServerResponse;
+}
+
+export function rawOf(request: HttpRequest): IncomingMessage {
+  return request.raw ?? (request as IncomingMessage);
 }
 
 export function underPrefix(prefix: string, path: string): string {

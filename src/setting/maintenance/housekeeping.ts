@@ -12,12 +12,13 @@ export class Housekeeping {
     let removed = 0;
     for await (const id of domainId === undefined ? this.work.ids() : [domainId]) {
       removed += await this.work.locked(id, async (session) => {
-        const { revisions, history } = session.tables;
+        const { revisions, history, media } = session.tables;
         // Always from the oldest on, whatever the clock did: a gap would make a cache miss the changes in it.
         const { count } = await session.one<{ count: number }>(
-          `WITH kept AS (SELECT coalesce(min(revision), ${2 ** 31 - 1}) AS first FROM ${revisions} WHERE domain_id = $1 AND at >= $2),
-                entries AS (DELETE FROM ${history} USING kept WHERE domain_id = $1 AND revision < first),
-                gone AS (DELETE FROM ${revisions} USING kept WHERE domain_id = $1 AND revision < first RETURNING 1)
+          `WITH recent AS (SELECT coalesce(min(revision), ${2 ** 31 - 1}) AS first FROM ${revisions} WHERE domain_id = $1 AND at >= $2),
+                entries AS (DELETE FROM ${history} USING recent WHERE domain_id = $1 AND revision < first),
+                files AS (UPDATE ${media} SET kept = false WHERE domain_id = $1 AND kept),
+                gone AS (DELETE FROM ${revisions} USING recent WHERE domain_id = $1 AND revision < first RETURNING 1)
            SELECT count(*)::integer AS count FROM gone`,
           [id, before.toISOString()],
         );
@@ -30,14 +31,14 @@ export class Housekeeping {
   /** The domain's id and its revision number stay, so that no instance takes an older state for a newer one. */
   async removeDomain(domainId: string): Promise<void> {
     await this.work.locked(domainId, async (session, { revision }) => {
-      const { values, history, revisions, domains } = session.tables;
-      for (const table of [values, history, revisions])
+      const { values, history, revisions, media, domains } = session.tables;
+      for (const table of [values, history, revisions, media])
         await session.query(`DELETE FROM ${table} WHERE domain_id = $1`, [domainId]);
       await session.query(`UPDATE ${domains} SET revision = revision + 1, removed_at = revision + 1 WHERE id = $1`, [
         domainId,
       ]);
       await restamp(session, domainId, revision + 1);
-      return { result: undefined, commit: revision > 0 };
+      return { result: undefined, commit: true };
     });
   }
 }

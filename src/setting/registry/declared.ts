@@ -1,6 +1,7 @@
 import type { RuleIssue } from '../../rules';
 import { needsDatabase, othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
+import { isMedia } from '../../rules/media';
 import { deepFreeze, isRecord, refuseUnknownKeys } from '../../rules/objects';
 import { type RuleData, type SchemaData, schemasIn } from '../../rules/schema-data';
 import { fromText, isBlank, toText } from '../../rules/text';
@@ -37,6 +38,8 @@ export class Declared {
   readonly related: readonly RuleData[];
   readonly databaseRules: readonly RuleData[];
   readonly holdsDates: boolean;
+  /** Its values cannot be judged without a query. */
+  readonly looksUp: boolean;
   readonly involvesHost: boolean;
 
   constructor(
@@ -62,7 +65,11 @@ export class Declared {
     if (definition.secret && this.databaseRules.length > 0) {
       throw new Error('A secret cannot have a rule on a table, as its text would reach the query log.');
     }
-    this.involvesHost = this.databaseRules.length > 0 || rules.some(({ code }) => code === 'CUSTOM');
+    if (isMedia(this.data) && (definition.secret || definition.default !== undefined)) {
+      throw new Error('A media setting can be no secret and have no default, as each file belongs to a domain.');
+    }
+    this.looksUp = this.databaseRules.length > 0 || isMedia(this.data);
+    this.involvesHost = this.looksUp || rules.some(({ code }) => code === 'CUSTOM');
     this.defaultText = this.textOfDefault();
   }
 

@@ -1,5 +1,6 @@
 import { othersOf } from '../../rules/catalogue';
 import { evaluateEither } from '../../rules/evaluate';
+import { isMedia } from '../../rules/media';
 import { checkOthers } from '../../rules/normalize';
 import { isRecord, within } from '../../rules/objects';
 import type { RuleContext, RuleData } from '../../rules';
@@ -61,6 +62,10 @@ export class DefinitionCatalog {
   /** By feature, and then as listed. */
   get all(): readonly Declared[] {
     return (this.ordered ??= [...this.byName.values()].sort((a, b) => compareFeatures(a.feature, b.feature)));
+  }
+
+  get anyMedia(): boolean {
+    return this.all.some(({ data }) => isMedia(data));
   }
 
   get anyRelated(): boolean {

@@ -3,6 +3,7 @@ import { DataSource, type EntityTarget, type ObjectLiteral } from 'typeorm';
 import { DomainEntity } from './entities/domain.entity';
 import { HistoryEntity } from './entities/history.entity';
 import { LedgerEntity } from './entities/ledger.entity';
+import { MediaEntity } from './entities/media.entity';
 import { MetaEntity } from './entities/meta.entity';
 import { RevisionEntity } from './entities/revision.entity';
 import { ValueEntity } from './entities/value.entity';
@@ -14,13 +15,22 @@ export interface Tables {
   revisions: string;
   values: string;
   history: string;
+  media: string;
   ledger: string;
   meta: string;
   /** The NOTIFY channel, not quoted. Installations that share a database each have their own. */
   channel: string;
 }
 
-export const ENTITIES = [DomainEntity, RevisionEntity, ValueEntity, HistoryEntity, LedgerEntity, MetaEntity];
+export const ENTITIES = [
+  DomainEntity,
+  RevisionEntity,
+  ValueEntity,
+  HistoryEntity,
+  MediaEntity,
+  LedgerEntity,
+  MetaEntity,
+];
 
 /**
  * Holds the entities' metadata under the host's naming options, and never connects. The entities stay out of the host's
@@ -60,6 +70,7 @@ export async function tablesOf(host: DataSource): Promise<Tables> {
     revisions: table(RevisionEntity),
     values: table(ValueEntity),
     history: table(HistoryEntity),
+    media: table(MediaEntity),
     ledger: table(LedgerEntity),
     meta: table(MetaEntity),
     channel: `setting_base_${createHash('sha256').update(domains).digest('hex').slice(0, 12)}`,

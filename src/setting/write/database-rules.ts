@@ -3,28 +3,37 @@ import type { EntityManager } from 'typeorm';
 import type { RuleContext, RuleData, TableLookup as LookupRule } from '../../rules';
 import { needsDatabase } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
+import { isMedia, referencesIn } from '../../rules/media';
+import { fromText } from '../../rules/text';
+import type { Caller } from '../core/caller';
 import { messageOf } from '../core/log';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
+import type { DomainState } from '../read/domain-state';
+import { EffectiveValues } from '../read/effective-values';
+import { canReach } from '../read/media-access';
 import type { Declared } from '../registry/declared';
 import { type DefinitionCatalog, placeOf } from '../registry/definition-catalog';
 import { Database } from '../store/database';
+import { findUploads } from '../store/media-rows';
 import type { Session } from '../store/session';
 import { TableLookup } from '../store/table-lookup';
 
 export interface Candidate {
   declared: Declared;
   text: string | null;
+  /** It comes out of the history, which the caller has been allowed to go back in. */
+  restored: boolean;
 }
 
 /** What validation may do in the write's transaction. */
 export interface TransactionAccess {
   manager: EntityManager | undefined;
   /** Gives what the database rules need in order to judge these values. */
-  lookUp(candidates: readonly Candidate[]): Promise<RuleContext>;
+  lookUp(candidates: readonly Candidate[], current: DomainState): Promise<RuleContext>;
 }
 
-/** Answers the `exists` and `unique` rules for a whole write, with one query for each rule. */
+/** Answers the `exists` and `unique` rules for a whole write with one query for each rule, and finds its files with one more. */
 @Injectable()
 export class DatabaseRules {
   private readonly lookups = new Map<RuleData, TableLookup>();
@@ -32,6 +41,7 @@ export class DatabaseRules {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
   ) {}
 
   /** Tries each rule's query, so that a mistake in one stops the start and not a write. */
@@ -54,8 +64,37 @@ export class DatabaseRules {
     }
   }
 
-  accessThrough(session: Session, domainId: string): TransactionAccess {
-    return { manager: session.manager, lookUp: (candidates) => this.lookUp(session, domainId, candidates) };
+  accessThrough(session: Session, caller: Caller): TransactionAccess {
+    return {
+      manager: session.manager,
+      lookUp: async (candidates, current) => ({
+        ...(await this.lookUp(session, caller.domainId, candidates)),
+        ...(await this.lookUpFiles(session, caller, candidates, current)),
+      }),
+    };
+  }
+
+  private async lookUpFiles(
+    session: Session,
+    caller: Caller,
+    candidates: readonly Candidate[],
+    current: DomainState,
+  ): Promise<RuleContext> {
+    const restored = new Map<string, boolean>();
+    for (const { declared, text, restored: fromHistory } of candidates) {
+      const references = text && isMedia(declared.data) ? referencesIn(fromText(declared.data, text).value) : [];
+      // The sweep looks for ids in the text, and would miss one that was written with escapes.
+      for (const { id } of references) if (text?.includes(id)) restored.set(id, fromHistory);
+    }
+    const uploads = restored.size === 0 ? undefined : await findUploads(session, caller.domainId, [...restored.keys()]);
+    return {
+      upload: (id) => {
+        const upload = uploads?.get(id);
+        return upload && (restored.get(id) || canReach(caller, upload, current, this.values))
+          ? upload.reference
+          : undefined;
+      },
+    };
   }
 
   private async lookUp(session: Session, domainId: string, candidates: readonly Candidate[]): Promise<RuleContext> {

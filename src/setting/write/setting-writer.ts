@@ -118,7 +118,7 @@ export class SettingWriter {
     hold.offer(current, earlier);
 
     const changes = typeof write.changes === 'function' ? await write.changes(current, session) : write.changes;
-    const access = this.databaseRules.accessThrough(session, domainId);
+    const access = this.databaseRules.accessThrough(session, write.caller);
     const result = await this.judge.decide(this.judge.propose(write, changes, current, head.now), access);
     if (!result.applied || result.steps.length === 0) return { result, commit: false };
 

@@ -74,10 +74,13 @@ class PlanValidator {
     const candidates = new Map<Step, Candidate>();
     for (const step of plan.steps) {
       const declared = step.after && !keepsValue(step) && registry.definitions.get(step.name);
-      if (declared) candidates.set(step, { declared, text: values.textOf(caller.domainId, step.after) });
+      if (declared) {
+        const restored = step.change.kind === 'restore' || this.input.stored === true;
+        candidates.set(step, { declared, restored, text: values.textOf(caller.domainId, step.after) });
+      }
     }
-    const looked = [...candidates.values()].filter(({ declared }) => declared.databaseRules.length > 0);
-    const answers = looked.length > 0 ? await this.input.lookUp(looked) : {};
+    const looked = [...candidates.values()].filter(({ declared }) => declared.looksUp);
+    const answers = looked.length > 0 ? await this.input.lookUp(looked, plan.current) : {};
 
     for (const step of plan.steps) {
       await this.check(step, this.checksOfRemoval(step));

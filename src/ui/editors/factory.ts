@@ -1,6 +1,7 @@
 import type { ValueType } from '../../rules';
 import type { Editor } from '../types';
 import type { Field } from './field';
+import { mediaEditor } from './media';
 import {
   dateEditor,
   datetimeEditor,
@@ -23,6 +24,11 @@ const BUILT_IN: Record<ValueType, (field: Field) => unknown> = {
   date: dateEditor,
   datetime: datetimeEditor,
   json: jsonEditor,
+  file: mediaEditor,
+  image: mediaEditor,
+  video: mediaEditor,
+  audio: mediaEditor,
+  signature: mediaEditor,
   object: (field) => (field.schema.properties ? objectEditor : jsonEditor)(field),
   array: (field) => (field.schema.items && fitsForm(field.value) ? listEditor : jsonEditor)(field),
 };

@@ -54,7 +54,7 @@ export class Api {
         revision: settingRevision
         context: settingContext {
           domain { id name } user { id name } partner { id name }
-          timezone canWrite allowsUndeclared allowsAnyPartner messages jsonDepth }
+          timezone canWrite allowsUndeclared allowsAnyPartner messages jsonDepth mediaBytes mediaPath }
         partners: settingPartners { id name }
         settings: effectiveSettings(partnerDomainId: $partner, minRevision: $minRevision) {
           name category description value inheritedValue hasValue secret source version writable

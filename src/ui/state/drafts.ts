@@ -49,6 +49,12 @@ export class Drafts {
     );
   }
 
+  /** What the setting's editor shows. */
+  shown(name: string): unknown {
+    const [draft, setting] = [this.byName.get(name), this.store.settings.get(name)];
+    return draft ? draft.value : setting && valueOfText(schemaOf(setting), setting.value);
+  }
+
   /** Someone else has changed it since the edit began. */
   inConflict({ base }: Draft): boolean {
     return this.current(base).version !== base.version;

@@ -41,6 +41,8 @@ export interface Context {
   allowsAnyPartner: boolean;
   messages: Record<string, string> | null;
   jsonDepth: number;
+  mediaBytes: number;
+  mediaPath: string;
 }
 
 export interface Issue {

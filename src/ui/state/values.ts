@@ -1,4 +1,5 @@
 import type { SchemaData } from '../../rules';
+import { isReference } from '../../rules/media';
 import { fromText, isBlank, isJsonType, toText } from '../../rules/text';
 import type { Setting } from './model';
 
@@ -74,6 +75,7 @@ export function shortText(setting: Setting | undefined, text: string): string {
 }
 
 function inWords(value: unknown): string {
+  if (isReference(value)) return value.fileName;
   if (Array.isArray(value))
     return value.map(inWords).join(value.some((item) => typeof item === 'object') ? '\n' : ', ') || 'None';
   if (typeof value !== 'object' || value === null) return String(value);

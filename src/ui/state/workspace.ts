@@ -5,6 +5,7 @@ import { Drafts } from './drafts';
 import type { Setting } from './model';
 import { fragmentOf, type Place } from './place';
 import { Store } from './store';
+import { Uploads } from './uploads';
 import { labelOf } from './values';
 
 export interface Host {
@@ -30,6 +31,7 @@ export class Workspace {
   readonly store: Store;
   readonly drafts: Drafts;
   readonly checks: Checks;
+  readonly uploads: Uploads;
   place: Place = {};
   dialog: Dialog | undefined;
   notice = '';
@@ -48,6 +50,9 @@ export class Workspace {
       this.update();
     });
     this.checks = new Checks(this.api, this.store, this.drafts, () => this.partner, this.update);
+    const mediaUrl = (): string =>
+      new URL(this.store.context?.mediaPath ?? '', new URL(host.endpoint, location.href)).href;
+    this.uploads = new Uploads(this.api, mediaUrl, this.update);
   }
 
   readonly update = (): void => this.host.requestUpdate();
@@ -55,6 +60,15 @@ export class Workspace {
   /** Whose overrides are shown. */
   get partner(): string | undefined {
     return this.store.context?.partner?.id ?? this.place.partner;
+  }
+
+  get hasUnsavedChanges(): boolean {
+    return this.drafts.size > 0 || this.uploads.busy;
+  }
+
+  discard(): void {
+    this.uploads.cancelAll();
+    this.drafts.clear();
   }
 
   get canWrite(): boolean {
@@ -85,7 +99,7 @@ export class Workspace {
   /** Edits belong to the domain or to one partner, so moving to another gives them up. */
   go(place: Place, how: 'push' | 'replace' = 'push'): void {
     const switching = place.partner !== this.place.partner;
-    if (switching && this.drafts.size > 0 && !confirm('You have unsaved changes. Discard them?')) {
+    if (switching && this.hasUnsavedChanges && !confirm('You have unsaved changes. Discard them?')) {
       this.record('replace');
       return this.update();
     }
@@ -93,7 +107,7 @@ export class Workspace {
     this.rowsShown = ROWS_PER_STEP;
     this.record(how);
     if (switching) {
-      this.drafts.clear();
+      this.discard();
       this.store.show(place.partner);
     }
     this.update();
@@ -124,7 +138,7 @@ export class Workspace {
   private afterLoad(): void {
     const domainId = this.store.context?.domain.id;
     // A new sign-in keeps the edits, unless it is for another domain.
-    if (domainId !== this.domainId) this.drafts.clear();
+    if (domainId !== this.domainId) this.discard();
     this.domainId = domainId;
     this.drafts.dropFulfilled();
     this.checks.renew();

@@ -10,6 +10,7 @@ import { draftText, presentText } from './setting-row';
 /** Why the edits cannot be saved, and the setting to look at. */
 function obstacle(workspace: Workspace): { reason: string; name: string } | undefined {
   const { drafts, checks } = workspace;
+  if (workspace.uploads.busy) return { name: '', reason: 'A file is still on its way.' };
   const conflicting = drafts.all().find((draft) => drafts.inConflict(draft))?.base;
   if (conflicting)
     return {
@@ -31,7 +32,7 @@ export function saveBar(workspace: Workspace): unknown {
   const stop = obstacle(workspace);
   const warnings = checks.all().length;
   const discard = (): void => {
-    if (drafts.size === 1 || confirm(`Discard ${counted(drafts.size, 'change')}?`)) drafts.clear();
+    if (drafts.size === 1 || confirm(`Discard ${counted(drafts.size, 'change')}?`)) workspace.discard();
   };
   const show =
     stop?.name && !workspace.isHidden(stop.name)

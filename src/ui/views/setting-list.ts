@@ -2,11 +2,12 @@ import { html, nothing } from 'lit';
 import { guard } from 'lit/directives/guard.js';
 import { live } from 'lit/directives/live.js';
 import { repeat } from 'lit/directives/repeat.js';
+import { isMedia } from '../../rules/media';
 import { editorCount } from '../editors/factory';
 import { valueOf } from '../editors/field';
 import { hasBlocker } from '../state/checks';
 import type { Setting } from '../state/model';
-import { labelOf, wordsOf } from '../state/values';
+import { labelOf, schemaOf, wordsOf } from '../state/values';
 import { ROWS_PER_STEP, type Workspace } from '../state/workspace';
 import { openAddSetting } from './add-dialogs';
 import { icon } from './icons';
@@ -106,7 +107,14 @@ export function settingList(workspace: Workspace, categories: Map<string, Settin
 /** Only the rows that a keystroke concerns are drawn again. */
 function row(workspace: Workspace, setting: Setting): unknown {
   const wanted = workspace.place.setting === setting.name;
-  const inputs = [setting, workspace.drafts.get(setting.name), workspace.checks.of(setting), wanted, editorCount()];
+  const inputs = [
+    setting,
+    workspace.drafts.get(setting.name),
+    workspace.checks.of(setting),
+    wanted,
+    editorCount(),
+    isMedia(schemaOf(setting)) && workspace.uploads.version,
+  ];
   return guard(inputs, () => settingRow(workspace, setting, wanted));
 }
 

@@ -4,7 +4,7 @@ import { hasEditorAt } from '../editors/structured';
 import { hasBlocker } from '../state/checks';
 import type { Draft } from '../state/drafts';
 import type { Setting } from '../state/model';
-import { isUnreadable, labelOf, schemaOf, shortText, valueOfText } from '../state/values';
+import { isUnreadable, labelOf, schemaOf, shortText } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { openHistory } from './history';
 import { icon } from './icons';
@@ -36,7 +36,7 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
   const broken = schemaOf(setting).type === 'text' && /[\r\n]/.test(setting.value ?? '');
   const schema = broken ? { ...schemaOf(setting), multiline: true } : schemaOf(setting);
   const issues = checks.of(setting);
-  const value = draft ? draft.value : valueOfText(schema, setting.value);
+  const value = drafts.shown(name);
   const label = labelOf(setting);
   const own = issues.filter(({ path }) => path.length === 0 || !hasEditorAt(schema, value, path));
   const wide = schema.type === 'array' && schema.items?.properties;

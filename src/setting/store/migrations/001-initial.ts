@@ -68,5 +68,19 @@ export const initial: Migration = {
     );
     CREATE INDEX ON ${tables.history} (domain_id, row_id);
     CREATE INDEX ON ${tables.history} (domain_id, name) WHERE action = 'DELETE';
-    CREATE INDEX ON ${tables.history} (domain_id, previous_name) WHERE previous_name IS NOT NULL;`,
+    CREATE INDEX ON ${tables.history} (domain_id, previous_name) WHERE previous_name IS NOT NULL;
+
+    CREATE TABLE ${tables.media} (
+      domain_id text NOT NULL,
+      id uuid NOT NULL,
+      setting text NOT NULL,
+      partner_id text NOT NULL,
+      reference json NOT NULL,
+      created_at timestamptz NOT NULL DEFAULT now(),
+      kept boolean NOT NULL DEFAULT false,
+      bytes bytea NOT NULL,
+      PRIMARY KEY (domain_id, id)
+    );
+    -- Not compressed, so that a range can be read without the rest.
+    ALTER TABLE ${tables.media} ALTER bytes SET STORAGE EXTERNAL;`,
 };

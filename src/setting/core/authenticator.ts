@@ -1,8 +1,8 @@
 import { HttpException, Inject, Injectable } from '@nestjs/common';
-import { Caller } from '../core/caller';
-import { toSettingError } from '../core/log';
-import { SettingConfig, type SettingIdentifyInput } from '../core/options';
-import { SettingError } from '../core/setting-error';
+import { Caller } from './caller';
+import { toSettingError } from './log';
+import { SettingConfig, type SettingIdentifyInput } from './options';
+import { SettingError } from './setting-error';
 
 /** Asks the host who is calling, once per request. */
 @Injectable()

@@ -1,0 +1,71 @@
+import { isRecord } from './objects';
+import type { SchemaData } from './schema-data';
+
+export const MEDIA_TYPES = ['file', 'image', 'video', 'audio', 'signature'] as const;
+
+/** What an upload answers, and a media setting's value. The server found all of it but the name in the content. */
+export interface MediaReference {
+  readonly id: string;
+  readonly fileName: string;
+  /** A MIME type. */
+  readonly type: string;
+  /** In bytes. */
+  readonly size: number;
+  /** In pixels, as it is shown: a photo's orientation has been applied. */
+  readonly width?: number;
+  readonly height?: number;
+  /** In seconds. */
+  readonly duration?: number;
+}
+
+const IMAGE = 'a PNG, JPEG, GIF, WebP, AVIF or BMP image';
+
+export const KINDS: Readonly<Record<string, string>> = {
+  image: IMAGE,
+  signature: IMAGE,
+  video: 'a video',
+  audio: 'a sound',
+};
+
+const UNITS: Readonly<Record<string, number>> = {
+  '': 1,
+  b: 1,
+  kb: 1e3,
+  mb: 1e6,
+  gb: 1e9,
+  kib: 2 ** 10,
+  mib: 2 ** 20,
+  gib: 2 ** 30,
+};
+
+export function isMedia({ type }: Pick<SchemaData, 'type'>): boolean {
+  return (MEDIA_TYPES as readonly string[]).includes(type);
+}
+
+export function isReference(value: unknown): value is MediaReference {
+  if (!isRecord(value)) return false;
+  const { id, fileName, type, size, width, height, duration, ...rest } = value;
+  const isAmount = (amount: unknown): boolean => typeof amount === 'number' && amount >= 0;
+  return (
+    [id, fileName, type].every((text) => typeof text === 'string') &&
+    [size, width ?? 0, height ?? 0, duration ?? 0].every(isAmount) &&
+    Object.keys(rest).length === 0
+  );
+}
+
+export function referencesIn(value: unknown): MediaReference[] {
+  return [value].flat().filter(isReference);
+}
+
+/** An SVG is a document that can run scripts, so it is a file and never an image. */
+export function isOfKind({ type }: SchemaData, file: MediaReference): boolean {
+  if (type === 'image' || type === 'signature') return file.type.startsWith('image/') && file.width !== undefined;
+  return type === 'file' || file.type.startsWith(`${type}/`);
+}
+
+/** Reads 1048576, "1 MiB" or "500kB". */
+export function bytesOf(given: unknown): number | undefined {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([kmg]i?b|b|)$/.exec(String(given).toLowerCase()) ?? [];
+  const bytes = Math.floor(Number(amount) * (UNITS[unit] ?? NaN));
+  return Number.isSafeInteger(bytes) && bytes > 0 ? bytes : undefined;
+}

@@ -1,0 +1,69 @@
+import type { ServerResponse } from 'node:http';
+import { pipeline } from 'node:stream/promises';
+import { Controller, Get, Inject, Param, Post, Req, Res, UseFilters, VERSION_NEUTRAL } from '@nestjs/common';
+import { Authenticator } from '../core/authenticator';
+import { type Caller, MUTATION, QUERY } from '../core/caller';
+import { SettingError } from '../core/setting-error';
+import { MediaStore } from '../media/media-store';
+import { headersOf, rangeOf } from './media-headers';
+import { type HttpReply, type HttpRequest, rawOf } from './platform';
+import { RefusalFilter } from './refusal.filter';
+
+/** Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file. */
+@Controller({ version: VERSION_NEUTRAL })
+@UseFilters(RefusalFilter)
+export class MediaController {
+  constructor(
+    @Inject(Authenticator) private readonly authenticator: Authenticator,
+    @Inject(MediaStore) private readonly media: MediaStore,
+  ) {}
+
+  @Post()
+  async upload(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
+    const caller = await this.callerOf(request, MUTATION);
+    const query = new URLSearchParams(request.url.replace(/^[^?]*/, ''));
+    const setting = query.get('setting');
+    if (!setting)
+      throw new SettingError('BAD_USER_INPUT', 'Name the setting, as in ?setting=company-logo&fileName=logo.png.');
+    const reference = await this.media.store(caller, {
+      setting,
+      fileName: query.get('fileName') ?? '',
+      partnerId: query.get('partnerDomainId') || undefined,
+      statedBytes: Number(request.headers['content-length'] ?? 0),
+      chunks: bodyOf(request),
+    });
+    reply.status(201).send(reference);
+  }
+
+  @Get(':id')
+  async download(@Param('id') id: string, @Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
+    const file = await this.media.open(await this.callerOf(request, QUERY), id);
+    const headers = headersOf(file);
+    for (const [name, value] of Object.entries(headers)) reply.header(name, value);
+    const { 'if-none-match': known, 'if-range': basis = headers.etag, range: wanted } = request.headers;
+    if (known === '*' || known?.includes(headers.etag as string)) return void reply.status(304).send();
+
+    const range = basis === headers.etag ? rangeOf(wanted, file.size) : undefined;
+    if (range === 'unsatisfiable') return void reply.status(416).header('content-range', `bytes */${file.size}`).send();
+    if (range) reply.status(206).header('content-range', `bytes ${range.start}-${range.end}/${file.size}`);
+    reply.header('content-length', String(range ? range.end - range.start + 1 : file.size));
+    // A failure half-way can only end the connection, which the pipeline does.
+    if (reply.raw) await reply.send(file.stream(range));
+    else await pipeline(file.stream(range), reply as unknown as ServerResponse).catch(() => undefined);
+  }
+
+  private async callerOf(request: HttpRequest, privilege: string): Promise<Caller> {
+    const caller = await this.authenticator.callerOf(request, () => ({ request, headers: request.headers }));
+    caller.require(privilege);
+    return caller;
+  }
+}
+
+async function* bodyOf(request: HttpRequest): AsyncGenerator<Buffer> {
+  try {
+    // The connection must outlive a refusal, which is sent on it.
+    yield* rawOf(request).iterator({ destroyOnReturn: false });
+  } catch (cause) {
+    throw new SettingError('BAD_USER_INPUT', 'The upload was broken off.', [], { cause });
+  }
+}

@@ -1,0 +1,188 @@
+import { randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { Inject, Injectable } from '@nestjs/common';
+import type { MediaReference, RuleData } from '../../rules';
+import { CATALOGUE } from '../../rules/catalogue';
+import { evaluate } from '../../rules/evaluate';
+import { isMedia } from '../../rules/media';
+import { fill, templateFor } from '../../rules/messages';
+import type { Caller } from '../core/caller';
+import { Deadline } from '../core/deadline';
+import { SettingConfig } from '../core/options';
+import { SettingError, throwOnBlocker } from '../core/setting-error';
+import { toStorable } from '../core/text';
+import { type Finding, isBlocker, violationAt } from '../core/violation';
+import { EffectiveValues } from '../read/effective-values';
+import { canReach } from '../read/media-access';
+import { StateCache } from '../read/state-cache';
+import type { Declared } from '../registry/declared';
+import { Database } from '../store/database';
+import { statementTimeout, unavailable } from '../store/database-errors';
+import { readHead } from '../store/lock-domain';
+import { findUploads, insertUpload, readBytes } from '../store/media-rows';
+import { OWN } from '../store/setting-row';
+import { noOverride } from '../write/refusals';
+import { WriteQueue } from '../write/write-queue';
+import { inspect } from './inspect';
+
+export interface Arrival {
+  setting: string;
+  fileName: string;
+  partnerId?: string;
+  /** The length that the sender states, if it does. */
+  statedBytes?: number;
+  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+}
+
+export interface OpenedMedia extends MediaReference {
+  /** The bytes from `start` to `end`, both included. They come from the database as they are read. */
+  stream(range?: { start?: number; end?: number }): Readable;
+}
+
+const CHUNK_BYTES = 1024 * 1024;
+/** Uploads are held in memory until they have been checked. This many of the largest may be, at once. */
+const FILES_IN_MEMORY = 4;
+
+@Injectable()
+export class MediaStore {
+  private arrivingBytes = 0;
+
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(WriteQueue) private readonly queue: WriteQueue,
+  ) {}
+
+  /** Keeps a file that the setting's rules accept. The setting itself changes only when the reference is saved. */
+  async store(caller: Caller, arrival: Arrival): Promise<MediaReference> {
+    const { definitions } = this.values;
+    const { setting } = arrival;
+    const declared = definitions.get(setting);
+    if (!declared || !isMedia(declared.data))
+      throw new SettingError('BAD_USER_INPUT', `${setting} is not a setting that takes a file.`);
+    definitions.requireWrite(caller, setting);
+    const partnerId = caller.partnerFor(arrival.partnerId) ?? OWN;
+    if (partnerId !== OWN && declared.definition.partnerOverride === false) refuse(setting, noOverride(setting));
+
+    let held = 0;
+    try {
+      const chunks: Uint8Array[] = [];
+      this.checkSize(declared, arrival.statedBytes ?? 0, '');
+      for await (const chunk of arrival.chunks) {
+        held += chunk.length;
+        this.arrivingBytes += chunk.length;
+        this.checkSize(declared, held, Array.isArray(arrival.chunks) ? '' : 'at least ');
+        if (this.arrivingBytes > FILES_IN_MEMORY * this.config.limits.mediaBytes)
+          throw unavailable('Too many files are arriving at once. Try again shortly.');
+        chunks.push(chunk);
+      }
+      const bytes = Buffer.concat(chunks.splice(0));
+      const reference = await this.describe(declared, bytes, arrival.fileName);
+      await this.insert(caller.domainId, { setting, partnerId, reference }, bytes);
+      return reference;
+    } finally {
+      this.arrivingBytes -= held;
+    }
+  }
+
+  async open(caller: Caller, id: string): Promise<OpenedMedia> {
+    const { domainId } = caller;
+    const upload = (await this.database.read((session) => findUploads(session, domainId, [id]))).get(id);
+    if (!upload || !canReach(caller, upload, await this.cache.get(domainId), this.values)) {
+      // To a partner's user, another's file is an unknown one.
+      if (upload && caller.partnerId === undefined) this.values.definitions.requireRead(caller, upload.setting);
+      throw new SettingError('NOT_FOUND', 'There is no such file.');
+    }
+    const { database } = this;
+    const { reference } = upload;
+    async function* parts(start: number, end: number): AsyncGenerator<Buffer> {
+      for (let at = start; at <= end; at += CHUNK_BYTES) {
+        yield await database.read((session) =>
+          readBytes(session, domainId, id, at, Math.min(CHUNK_BYTES, end + 1 - at)),
+        );
+      }
+    }
+    return {
+      ...reference,
+      stream: ({ start = 0, end = Infinity } = {}) =>
+        Readable.from(parts(start, Math.min(end, reference.size - 1)), { objectMode: false }),
+    };
+  }
+
+  /** Needs only the count of bytes, so it can stop an upload that is still arriving. */
+  private checkSize({ name, data }: Declared, size: number, qualifier: string): void {
+    const { limits, messages } = this.config;
+    const broken = data.rules.find((rule) => rule.code === 'MAXSIZE' && isBlocker(rule) && size > (rule.max as number));
+    const actual = `${qualifier}${size}`;
+    if (broken) {
+      const message = fill(broken.message ?? templateFor('MAXSIZE', undefined, messages), {
+        name: data.label ?? name,
+        max: broken.max,
+        actual,
+      });
+      refuse(name, { code: 'MAXSIZE', message, params: { max: broken.max, actual: size } });
+    }
+    if (size > limits.mediaBytes) {
+      const message = `A file may have at most ${limits.mediaBytes} bytes (limits.mediaBytes), and this has ${actual}.`;
+      refuse(name, { code: 'LIMIT', message, params: { limit: 'mediaBytes', max: limits.mediaBytes, actual: size } });
+    }
+  }
+
+  private async describe(declared: Declared, bytes: Buffer, fileName: string): Promise<MediaReference> {
+    const { name, data } = declared;
+    if (bytes.length === 0) refuse(name, { code: 'DAMAGED', message: 'The file is empty.' });
+    const facts = await inspect(bytes);
+    if ('damaged' in facts)
+      refuse(name, { code: 'DAMAGED', message: `The file begins as ${facts.damaged}, but is cut off or damaged.` });
+    const { type, ...measures } = facts;
+    const reference = JSON.parse(
+      JSON.stringify({ id: randomUUID(), fileName: tidy(fileName), type, size: bytes.length, ...measures }),
+    ) as MediaReference;
+    // The other rules are about the setting's whole value, and wait for the write.
+    const only = ({ code }: RuleData): boolean => CATALOGUE.get(code)?.actual !== undefined;
+    const { issues } = evaluate(data, { value: reference }, { ...this.values.definitions.contextFor(declared), only });
+    throwOnBlocker(issues.map((issue) => violationAt({ name }, issue)));
+    return reference;
+  }
+
+  private async insert(domainId: string, upload: Parameters<typeof insertUpload>[2], bytes: Buffer): Promise<void> {
+    const { limits } = this.config;
+    const max = limits.domainMediaBytes;
+    const deadline = new Deadline(limits.writeTimeoutMs, () => statementTimeout(limits));
+    const used = await this.queue
+      .withConnection(deadline, () =>
+        this.database.transaction(deadline, async (session) => {
+          await readHead(session, domainId, limits);
+          const result = await insertUpload(session, domainId, upload, bytes, max);
+          return { result, commit: result === undefined };
+        }),
+      )
+      .finally(() => deadline.clear());
+    if (used === undefined) return;
+    const message = `A domain's files may have at most ${max} bytes (limits.domainMediaBytes), and ${used} are in use.`;
+    refuse(upload.setting, {
+      code: 'LIMIT',
+      message,
+      params: { limit: 'domainMediaBytes', max, actual: used + bytes.length },
+    });
+  }
+}
+
+function refuse(name: string, finding: Finding): never {
+  throw new SettingError('BAD_USER_INPUT', finding.message, [violationAt({ name }, finding)]);
+}
+
+/** No folders, and none of the characters that could disguise its ending. */
+function tidy(fileName: string): string {
+  const last = fileName.split(/[/\\]/).at(-1) ?? '';
+  return (
+    toStorable(
+      last
+        .replaceAll(/[\p{Cc}\p{Bidi_Control}]/gu, '')
+        .trim()
+        .slice(-200),
+    ) || 'file'
+  );
+}

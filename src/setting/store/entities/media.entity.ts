@@ -1,0 +1,32 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { MediaReference } from '../../../rules';
+
+/** An uploaded file. Values and history hold references to it, and never its bytes. */
+@Entity('setting_base_media', { synchronize: false })
+export class MediaEntity {
+  @PrimaryColumn('text', { name: 'domain_id' })
+  domainId!: string;
+
+  @PrimaryColumn('uuid')
+  id!: string;
+
+  /** The setting and the partner that it was uploaded for. They decide who may read it. */
+  @Column('text')
+  setting!: string;
+
+  @Column('text', { name: 'partner_id' })
+  partnerId!: string;
+
+  @Column('json')
+  reference!: MediaReference;
+
+  @Column('timestamptz', { name: 'created_at' })
+  createdAt!: Date;
+
+  /** A sweep has found it in a value or in history. Pruning clears this. */
+  @Column('boolean')
+  kept!: boolean;
+
+  @Column('bytea')
+  bytes!: Buffer;
+}

@@ -1,0 +1,93 @@
+import type { MediaReference } from '../../rules';
+import type { Session } from './session';
+
+export interface Upload {
+  setting: string;
+  partnerId: string;
+  reference: MediaReference;
+}
+
+const UUID = '[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}';
+const WHOLE_UUID = new RegExp(`^${UUID}$`);
+
+/** What the smallest file counts as, which also bounds their number. */
+const LEAST_BYTES = 16 * 1024;
+const DUE = `NOT kept AND created_at < now() - interval '1 day'`;
+
+export async function findUploads(
+  session: Session,
+  domainId: string,
+  ids: readonly string[],
+): Promise<Map<string, Upload>> {
+  const rows = await session.query<Omit<Upload, 'reference'> & { id: string; json: string }>(
+    `SELECT id::text, setting, partner_id AS "partnerId", reference::text AS json
+     FROM ${session.tables.media} WHERE domain_id = $1 AND id = ANY ($2)`,
+    [domainId, ids.filter((id) => WHOLE_UUID.test(id))],
+  );
+  return new Map(
+    rows.map(({ id, json, ...upload }) => [id, { ...upload, reference: JSON.parse(json) as MediaReference }]),
+  );
+}
+
+/** Gives the bytes in use if the file does not fit beside them. It needs a transaction, and holds up no settings write. */
+export async function insertUpload(
+  session: Session,
+  domainId: string,
+  upload: Upload,
+  bytes: Buffer,
+  quota: number,
+): Promise<number | undefined> {
+  const { media } = session.tables;
+  await session.query('SELECT pg_advisory_xact_lock(hashtext($1), hashtext($2))', [media, domainId]);
+  const { used } = await session.one<{ used: string }>(
+    `SELECT coalesce(sum(greatest(octet_length(bytes), ${LEAST_BYTES})), 0)::text AS used FROM ${media} WHERE domain_id = $1`,
+    [domainId],
+  );
+  if (Number(used) + Math.max(bytes.length, LEAST_BYTES) > quota) return Number(used);
+  await session.quietly(
+    `INSERT INTO ${media} (domain_id, id, setting, partner_id, reference, bytes) VALUES ($1, $2, $3, $4, $5, $6)`,
+    [domainId, upload.reference.id, upload.setting, upload.partnerId, JSON.stringify(upload.reference), bytes],
+  );
+  return undefined;
+}
+
+export async function readBytes(
+  session: Session,
+  domainId: string,
+  id: string,
+  start: number,
+  length: number,
+): Promise<Buffer> {
+  const { part } = await session.one<{ part: string }>(
+    `SELECT encode(substring(bytes FROM $3::integer FOR $4::integer), 'base64') AS part FROM ${session.tables.media} WHERE domain_id = $1 AND id = $2`,
+    [domainId, id, start + 1, length],
+  );
+  return Buffer.from(part, 'base64');
+}
+
+export async function domainsToSweep(session: Session): Promise<string[]> {
+  const rows = await session.quietly<{ id: string }>(
+    `SELECT DISTINCT domain_id AS id FROM ${session.tables.media} WHERE ${DUE}`,
+  );
+  return rows.map(({ id }) => id);
+}
+
+/**
+ * Removes the day-old uploads whose ids stand in no value and no history. It searches the text, so it also finds what an
+ * instance without the definition wrote. The domain must be locked, or a write could take up a file as it goes.
+ */
+export async function sweepUploads(session: Session, domainId: string): Promise<void> {
+  const { media, values, history } = session.tables;
+  await session.query(
+    `WITH mentioned AS MATERIALIZED (
+       SELECT DISTINCT (regexp_matches(value, '${UUID}', 'g'))[1]::uuid AS id FROM (
+         SELECT value FROM ${values} WHERE domain_id = $1
+         UNION ALL SELECT unnest(ARRAY[before_value, after_value]) FROM ${history} WHERE domain_id = $1
+       ) AS texts
+     ), marked AS (
+       UPDATE ${media} SET kept = true WHERE domain_id = $1 AND ${DUE} AND id IN (SELECT id FROM mentioned)
+     )
+     DELETE FROM ${media} m WHERE domain_id = $1 AND ${DUE} AND NOT EXISTS (SELECT FROM mentioned WHERE id = m.id)`,
+    [domainId],
+  );
+}

@@ -1,0 +1,126 @@
+import type { MediaReference } from '../../rules';
+import { type Api, ApiError, errorOf } from './api';
+
+export interface Transfer {
+  fileName: string;
+  /** From 0 to 1. */
+  progress: number;
+  error?: string;
+  cancel(this: void): void;
+}
+
+/** Files on their way up, and the bytes of those that are shown. */
+export class Uploads {
+  /** Grows with every change, so that rows know when to draw again. */
+  version = 0;
+  private readonly transfers = new Map<Transfer, string>();
+  private readonly urls = new Map<string, string | Error | undefined>();
+
+  constructor(
+    private readonly api: Api,
+    private readonly base: () => string,
+    private readonly changed: () => void,
+  ) {}
+
+  get busy(): boolean {
+    return [...this.transfers.keys()].some(({ error }) => !error);
+  }
+
+  of(setting: string): Transfer[] {
+    return [...this.transfers].flatMap(([transfer, name]) => (name === setting ? transfer : []));
+  }
+
+  refuse(setting: string, fileName: string, error: string): void {
+    this.begin(setting, fileName, () => undefined).error = error;
+  }
+
+  /** Gives nothing if it fails or is cancelled. By XMLHttpRequest, as fetch tells no progress. */
+  async send(setting: string, partner: string | undefined, file: File): Promise<MediaReference | undefined> {
+    const request = new XMLHttpRequest();
+    const transfer = this.begin(setting, file.name, () => request.abort());
+    const { headers, credentials } = await this.api.credentials();
+    if (!this.transfers.has(transfer)) return undefined;
+    request.open(
+      'POST',
+      `${this.base()}?${new URLSearchParams({ setting, fileName: file.name, partnerDomainId: partner ?? '' }).toString()}`,
+    );
+    request.responseType = 'json';
+    request.withCredentials = credentials === 'include';
+    for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);
+    request.upload.onprogress = ({ loaded, total }) => {
+      transfer.progress = loaded / total;
+      this.touch();
+    };
+    await new Promise((resolve) => {
+      request.onloadend = resolve;
+      request.send(file);
+    });
+
+    if (request.status !== 201) {
+      transfer.error = errorOf(request.status, { errors: [request.response as { message: string }] }).message;
+      this.touch();
+      return undefined;
+    }
+    const reference = request.response as MediaReference;
+    transfer.cancel();
+    // What the server found it to be, and not what its name says.
+    if (reference.width ?? reference.duration)
+      this.urls.set(reference.id, URL.createObjectURL(file.slice(0, file.size, reference.type)));
+    return reference;
+  }
+
+  /** An address to show the file by. It is fetched first, as an `img` cannot send our headers. */
+  urlOf(id: string): string | Error | undefined {
+    if (!this.urls.has(id)) {
+      this.urls.set(id, undefined);
+      void this.fetch(id)
+        .then(
+          (blob) => URL.createObjectURL(blob),
+          (error: Error) => error,
+        )
+        .then((outcome) => (this.urls.set(id, outcome), this.touch()));
+    }
+    return this.urls.get(id);
+  }
+
+  isFetched(id: string): boolean {
+    return this.urls.has(id);
+  }
+
+  async fetch(id: string): Promise<Blob> {
+    const response = await fetch(`${this.base()}/${encodeURIComponent(id)}`, await this.api.credentials());
+    if (!response.ok) throw new ApiError('FAILED', 'The file cannot be loaded.');
+    return response.blob();
+  }
+
+  dismissErrors(setting: string): void {
+    for (const transfer of this.of(setting)) if (transfer.error) transfer.cancel();
+  }
+
+  cancelAll(): void {
+    for (const { cancel } of this.transfers.keys()) cancel();
+  }
+
+  release(): void {
+    for (const url of this.urls.values()) if (typeof url === 'string') URL.revokeObjectURL(url);
+    this.urls.clear();
+    this.version++;
+  }
+
+  touch(): void {
+    this.version++;
+    this.changed();
+  }
+
+  private begin(setting: string, fileName: string, abort: () => void): Transfer {
+    const cancel = (): void => {
+      this.transfers.delete(transfer);
+      abort();
+      this.touch();
+    };
+    const transfer: Transfer = { fileName, progress: 0, cancel };
+    this.transfers.set(transfer, setting);
+    this.touch();
+    return transfer;
+  }
+}

@@ -1,0 +1,48 @@
+import { html } from 'lit';
+import SignaturePad from 'signature_pad';
+import type { Workspace } from '../state/workspace';
+import { dialogEnd, form } from './parts';
+
+/** The same on every screen, so that a setting's rules on size mean the same for everyone. */
+const WIDTH = 900;
+const HEIGHT = 360;
+
+/** For mouse, pen and touch. It gives a PNG of dark ink on nothing. */
+export function openSignaturePad(workspace: Workspace, label: string, take: (file: File) => void): void {
+  const canvas = Object.assign(document.createElement('canvas'), {
+    width: WIDTH,
+    height: HEIGHT,
+    role: 'img',
+    ariaLabel: 'Area to sign in',
+  });
+  const pad = new SignaturePad(canvas, { penColor: '#14213d' });
+  // The pad draws in screen pixels, and the canvas is shown at whatever width there is.
+  pad.addEventListener('beginStroke', () =>
+    canvas.getContext('2d')?.setTransform(WIDTH / canvas.clientWidth, 0, 0, HEIGHT / canvas.clientHeight, 0, 0),
+  );
+  pad.addEventListener('endStroke', workspace.update);
+
+  const clear = (): void => {
+    canvas.getContext('2d')?.resetTransform();
+    pad.clear();
+    workspace.update();
+  };
+  const submit = (): void =>
+    canvas.toBlob((blob) => {
+      workspace.open(undefined);
+      if (blob) take(new File([blob], 'signature.png'));
+    });
+  workspace.open({
+    title: label,
+    body: () =>
+      form(
+        submit,
+        html`<div class="pad">${canvas}</div>
+          <div class="caption">
+            <span class="hint">Sign with a mouse, a pen or a finger.</span
+            ><button type="button" class="quiet" @click=${clear}>Clear</button>
+          </div>
+          ${dialogEnd(workspace, 'Use this signature', pad.isEmpty())}`,
+      ),
+  });
+}
