@@ -262,3 +262,34 @@ it.each(PLATFORMS)('checks a request body as a Standard Schema on %s', async (pl
   const { status, text } = await request(url).post('/orders').send({ qty: 0 });
   expect([status, text]).toEqual([400, expect.stringContaining('qty must be at least 1')]);
 });
+
+it("keeps a partner's blocker that has the words of the domain's warning", async () => {
+  const { client: newClient } = await startHost({
+    database: host.database,
+    register: (registry) =>
+      registry.registerCrossValidator(['min', 'max'], (proposed) => {
+        const gap = Number(proposed.text('max')) - Number(proposed.text('min'));
+        return { valid: gap >= 10, severity: gap < 0 ? 'BLOCKER' : 'WARNING', error: 'Too near' };
+      }),
+  });
+  const client = newClient();
+  await client.setAll({ min: '0', max: '100' });
+  await client.set('max', '50', 'p');
+  expect((await refusal(client.set('min', '95'))).violations).toMatchObject([
+    { severity: 'WARNING' },
+    { severity: 'BLOCKER', partnerDomainId: 'p' },
+  ]);
+});
+
+it('logs a validator that throws on a stored value, and lets only the description past it', async () => {
+  const client = host.client();
+  await client.create('legacy', '{');
+  const strict = await startHost({
+    database: host.database,
+    register: (registry) =>
+      registry.registerValidator('legacy', ({ value }) => ({ valid: Boolean(JSON.parse(value!)) })),
+  });
+  await client.at(strict).update('legacy', { description: 'To be mended' });
+  expect(strict.errors()).toEqual([expect.stringContaining('"legacy"')]);
+  expect((await refusal(client.at(strict).update('legacy', { category: 'other' }))).code).toBe('INTERNAL_SERVER_ERROR');
+});

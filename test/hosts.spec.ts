@@ -7,7 +7,7 @@ import { describe, expect, it } from 'vitest';
 import { SettingModule, SettingValidatorRegistry } from '../src';
 import { WmsModule } from '../src/wms';
 import { newIdentity, refusal } from './support/client';
-import { createDatabase } from './support/database';
+import { createDatabase, uniqueName } from './support/database';
 import { examples, type Host, identify, PLATFORMS, startHost } from './support/host';
 import { sql } from './support/sql';
 
@@ -236,4 +236,23 @@ describe('the start', () => {
     await sql(database, "INSERT INTO setting_base_migrations (version, name, usable_from) VALUES (99, 'rewrite', 99)");
     await expect(startHost({ database })).rejects.toThrow('newer than this release can use');
   });
+});
+
+it('sets itself up as a role that may create tables in one schema, and no extension', async () => {
+  const owner = await createDatabase();
+  const role = uniqueName();
+  await sql(
+    owner,
+    `CREATE ROLE ${role} LOGIN PASSWORD '${role}'; CREATE SCHEMA app; GRANT USAGE, CREATE ON SCHEMA app TO ${role}`,
+  );
+  const database = Object.assign(new URL(owner), { username: role, password: role }).href;
+  await expect(sql(database, 'CREATE EXTENSION pgcrypto SCHEMA app')).rejects.toThrow('permission denied');
+
+  const host = await startHost({ database, typeorm: { schema: 'app' }, imports: examples() });
+  const client = host.client();
+  await client.set('batch-picking-limit', '50');
+  await client.revert({ toRevision: 0 });
+  await host.settings.removeDomain(client.domain);
+  await expect.poll(() => host.settings.status().listener).toBe('alive');
+  expect([await client.revision(), host.errors()]).toEqual([3, []]);
 });

@@ -82,3 +82,23 @@ it.each([{ valueByte: 1 }, { valueBytes: 0 }, { lockTimeoutMs: 1.5 }])(
     await expect(startHost({ options: { limits } })).rejects.toThrow(Object.keys(limits)[0]);
   },
 );
+
+it('ends a write at its deadline even if no validator ever waits', async () => {
+  let calls = 0;
+  const busy = () => {
+    for (const end = performance.now() + 5; performance.now() < end;);
+    return { valid: ++calls > 0 };
+  };
+  const host = await startHost({
+    options: { limits: { writeTimeoutMs: 300 } },
+    register: (registry) => registry.registerValidator(/./, busy),
+  });
+  const values = Object.fromEntries(Array.from({ length: 1000 }, (_, n) => [`n${n}`, '1']));
+  await expect(host.client().setAll(values)).rejects.toThrow('limits.writeTimeoutMs');
+  expect(calls).toBeLessThan(100);
+});
+
+it('refuses a pattern that would overflow the stack of the database', async () => {
+  const filters = [{ name: 'value', operator: 'like', value: '%a'.repeat(1001) }];
+  await expect((await startHost()).client().list({ filters })).rejects.toThrow('at most 2000 characters');
+});

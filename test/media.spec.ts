@@ -178,6 +178,8 @@ it('keeps files within their domain, their partner and their privilege', async (
   await admin.set('any', JSON.stringify(shared));
   await p.set('any', JSON.stringify(ofP));
 
+  await q.set('templates', JSON.stringify(await kept(q, 'templates', 'decoy', `${ofP.id} ${contract.id}.txt`)));
+
   const statuses = (client: Client) =>
     Promise.all([shared, ofP, unsaved, contract].map(async (file) => (await download(client, file)).status));
   expect(await Promise.all([admin, p, q, host.client()].map(statuses))).toEqual([
@@ -233,4 +235,24 @@ it("holds a domain's total, however many uploads race", async () => {
   const answers = await Promise.all(Array.from({ length: 6 }, () => upload(client, 'any', Buffer.alloc(50_000, 'a'))));
   expect(answers.filter(({ status }) => status === 201)).toHaveLength(2);
   expect(answers.find(({ status }) => status === 413)!.body.message).toContain('limits.domainMediaBytes');
+});
+
+it("keeps stalled uploads from taking another domain's share of memory, and ends them", async () => {
+  const small = await startHost({
+    database: host.database,
+    settings,
+    options: { limits: { mediaBytes: 1000, uploadTimeoutMs: 1500 } },
+  });
+  const { headers } = small.client();
+  const outcomes: string[] = [];
+  for (let n = 0; n < 9; n++) {
+    httpRequest(`${small.url}/settings/media?setting=any`, { method: 'POST', headers }, ({ statusCode }) =>
+      outcomes.push(`${statusCode}`),
+    )
+      .on('error', () => outcomes.push('closed'))
+      .write(Buffer.alloc(999));
+  }
+  await expect.poll(() => outcomes.filter((outcome) => outcome === '503')).toHaveLength(7);
+  await kept(small.client(), 'any', 'room for me');
+  await expect.poll(() => outcomes).toContain('closed');
 });

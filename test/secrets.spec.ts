@@ -150,3 +150,34 @@ it('is rotated to the first key with its history, and with what was stored befor
     [`${TEXT}-1`, `${TEXT}-plain`],
   );
 });
+
+it("confirms no guess, and tells neither a secret's keys nor a restricted value", async () => {
+  const database = await createDatabase();
+  const tokens = defineSetting({ name: 'tokens', schema: s.object({ main: s.text() }), secret: true });
+  const pin = defineSetting({ name: 'pin', schema: s.integer(), secret: true, default: 7 });
+  const cap = defineSetting({ name: 'cap', schema: s.integer(), default: 731, privileges: { read: 'cap:read' } });
+  const client = (await startHost({ database })).client();
+  await client.createAll({ tokens: '{"hunter2":"a"}', blank: '' });
+  const host = await hostWith(['a'], {
+    database,
+    settings: [tokens, pin, cap],
+    register(registry) {
+      registry.registerValidator('guess', ({ value }) => ({ valid: false, error: `${value} will not do` }));
+      registry.registerCrossValidator(['low', 'cap'], (proposed) => ({
+        valid: !proposed.text('low'),
+        error: `Over ${proposed.text('cap')}`,
+      }));
+    },
+  });
+  const caller = client.at(host);
+  await caller.update('blank', { name: 'pin' });
+  expect(await host.settings.get(pin, caller.identity)).toBe(7);
+
+  await caller.set('pin', '4821');
+  await expect(caller.set('guess', '4820 4821')).rejects.toThrow('4820 4821 will not do');
+  await expect(caller.set('low', '900')).rejects.toThrow('a setting that you may not read');
+  expect(await caller.ask('{ auditSettings { message path } }')).toContainEqual({
+    message: 'tokens does not have the expected form',
+    path: [],
+  });
+});

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join, resolve } from 'node:path';
 import { getIntrospectionQuery } from 'graphql';
+import { auditServer } from 'graphql-http';
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose';
 import request from 'supertest';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -60,6 +61,15 @@ describe('the standalone server', () => {
     await expect(client.ask('{ settings { items { domain { id } } } }')).rejects.toThrow('limits.graphqlDepth');
     await expect(client.ask(`{ ${'a '.repeat(10_000)} }`)).rejects.toThrow('10000 tokens');
     await expect(client.create('a', 'x'.repeat(100_000))).rejects.toThrow(/413.*limits\.bodyBytes/);
+  });
+
+  it('meets every MUST of GraphQL over HTTP', async () => {
+    const results = await auditServer({ url: `${server.url}/graphql` });
+    const musts = results.filter(({ name }) => name.startsWith('MUST'));
+    expect([musts.length > 10, musts.filter(({ status }) => status !== 'ok').map(({ name }) => name)]).toEqual([
+      true,
+      [],
+    ]);
   });
 
   it('has health routes, and a GraphiQL that loads nothing from elsewhere', async () => {

@@ -100,6 +100,17 @@ describe('SettingService', () => {
     expect(host.statements.filter((text) => text === host.statements[0])).toHaveLength(1);
   });
 
+  it('keeps a watcher through a value that cannot be read', async () => {
+    const scope = newScope();
+    const lenient = (await startHost({ database: host.database })).settings;
+    const seen: number[] = [];
+    settings.watch(limit, scope).subscribe((value) => seen.push(value));
+    await settings.get(limit, scope);
+    await lenient.set('limit', 'many', scope);
+    await settings.set(limit, 5, scope);
+    expect(seen).toEqual([100, 5]);
+  });
+
   it('watches a value, and says nothing of other changes', async () => {
     const scope = newScope();
     const seen: number[] = [];
@@ -197,6 +208,16 @@ describe("a write in the host's transaction", () => {
       expect(await manager.query('SHOW statement_timeout')).toEqual([{ statement_timeout: '7s' }]);
     });
     expect(await settings.get(limit, scope)).toBe(5);
+  });
+
+  it("undoes none of the host's own work when it changes nothing", async () => {
+    const scope = newScope();
+    await settings.set(limit, 5, scope);
+    await transaction(async (manager) => {
+      const own = manager.query('SELECT pg_sleep(0.05)').then(() => manager.query('CREATE TABLE orders ()'));
+      await Promise.all([settings.set(limit, 5, { ...scope, manager }), own]);
+    });
+    expect(await sql(host.database, 'SELECT FROM orders')).toEqual([]);
   });
 
   it('does not wait behind a write that waits for its lock', async () => {

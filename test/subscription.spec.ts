@@ -94,3 +94,9 @@ it('ends on the standalone server when its token expires, and has the limits of 
   await inStep(admin, [subscribe(admin)]);
   expect(await server.stop()).toMatchObject({ status: 0, stderr: '' });
 });
+
+it('refuses an identity that has expired', async () => {
+  const client = (await startHost({ graphql })).client({ expiresAt: new Date(0) });
+  const late = subscribe(client, 'mutation { deleteSetting(name: "a") }');
+  await expect.poll(() => late.errors).toMatchObject([{ extensions: { code: 'UNAUTHENTICATED' } }]);
+});

@@ -128,6 +128,21 @@ describe('a file as people save it', () => {
     });
   });
 
+  it('takes a cell that looks like the markup of a sheet', async () => {
+    const icon = '<c r="2.5"/>';
+    expect(
+      (
+        await imported(
+          'a.xlsx',
+          await workbook([
+            ['name', 'value'],
+            ['icon', icon],
+          ]),
+        )
+      ).stored,
+    ).toEqual({ icon });
+  });
+
   it('guesses no type for a name with no definition', async () => {
     expect((await imported('a.csv', 'name;value\na;TRUE\nb;2,5\nc;03/04/2026\ncount;1.234,00')).stored).toEqual({
       a: 'TRUE',
@@ -186,6 +201,11 @@ describe('a file that cannot be taken', () => {
     [
       'formula in this row has an error',
       () => altered((sheet) => sheet.replace(/<c r="B2".*?<\/c>/, '<c r="B2" t="e"><v>#N/A</v></c>')),
+    ],
+    ['outside any sheet', () => altered((sheet) => sheet.replace('r="B2"', `r="${'a'.repeat(400_000)}`))],
+    [
+      'longer than a spreadsheet allows',
+      () => altered((sheet) => sheet.replace('<v>', `${' '.repeat(50_000_000)}<v>`)),
     ],
     ['is damaged', async () => (await workbook([['name', 'value']])).subarray(0, 300)],
     ['header row', () => 'key,text\na,1'],

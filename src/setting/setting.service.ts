@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { distinctUntilChanged, map, type Observable } from 'rxjs';
+import { map, type Observable } from 'rxjs';
 import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
 import { Caller, idOf } from './core/caller';
@@ -12,6 +12,7 @@ import { MediaStore, type OpenedMedia } from './media/media-store';
 import { ChangeFeed, type SettingStatus } from './read/change-feed';
 import { EffectiveValues } from './read/effective-values';
 import { StateCache } from './read/state-cache';
+import { watchValue } from './read/watch-value';
 import type { SettingDefinition } from './registry/definition';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import type { SettingSnapshot } from './registry/snapshot';
@@ -64,11 +65,8 @@ export class SettingService {
   watch(name: string, scope?: SettingScope): Observable<unknown>;
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
     const partnerId = partnerOf(scope);
-    return this.cache.observe(this.callerOf(scope).domainId).pipe(
-      map((state) => this.values.snapshot(state, partnerId)),
-      distinctUntilChanged((a, b) => a.text(setting) === b.text(setting)),
-      map((snapshot) => snapshot.get(setting as SettingDefinition)),
-    );
+    const states = this.cache.observe(this.callerOf(scope).domainId);
+    return watchValue(states.pipe(map((state) => this.values.snapshot(state, partnerId))), setting);
   }
 
   /** @throws SettingError if a rule or a validator refuses */

@@ -120,7 +120,7 @@ export class Auditor {
     if (partnerId === OWN && !declared && this.config.undeclared === 'reject') warn(undeclared(name));
     if (partnerId !== OWN && !partners.accepts(partnerId)) warn(unknownPartner(partnerId));
     if (partnerId !== OWN && declared?.definition.partnerOverride === false) findings.push(noOverride(name));
-    if (row.value !== null && declared?.definition.secret) {
+    if (row.value && declared?.definition.secret) {
       warn({ code: 'SECRET', message: `${name} is not encrypted yet. Run "setting-base rotate-secrets".` });
     }
     try {

@@ -21,7 +21,8 @@ export class Authenticator {
   private async identify(input: SettingIdentifyInput): Promise<Caller> {
     try {
       const identity = await this.config.identify?.(input);
-      if (identity) return Caller.of(identity);
+      const caller = identity ? Caller.of(identity) : undefined;
+      if (caller && (caller.expiresAt ?? Infinity) > Date.now()) return caller;
     } catch (error) {
       const status = error instanceof HttpException ? error.getStatus() : undefined;
       if (status !== 401 && status !== 403) throw toSettingError(error, 'Identifying the caller');

@@ -1,8 +1,13 @@
+import { setImmediate } from 'node:timers/promises';
+
+const LONGEST_TURN_MS = 25;
+
 /** The time left for one piece of work. Call `clear` when the work has ended. */
 export class Deadline {
   private readonly timer: NodeJS.Timeout;
   private readonly waiting = new Set<(reason: Error) => void>();
   private controller: AbortController | undefined;
+  private busySince = performance.now();
   private reason: Error | undefined;
 
   constructor(ms: number, reason: () => Error) {
@@ -29,6 +34,16 @@ export class Deadline {
 
   throwIfExpired(): void {
     if (this.reason) throw this.reason;
+  }
+
+  /** For a long loop that awaits no I/O: it would keep every other request waiting, and this deadline's own timer too. */
+  giveWay(): Promise<void> | undefined {
+    this.throwIfExpired();
+    if (performance.now() - this.busySince < LONGEST_TURN_MS) return undefined;
+    return setImmediate().then(() => {
+      this.busySince = performance.now();
+      this.throwIfExpired();
+    });
   }
 
   /** Stops waiting when the time is up. It cannot stop the work itself. */

@@ -21,6 +21,6 @@ export interface SettingIdentity {
   privileges: readonly string[];
   /** Confines the caller to this partner's effective values and overrides. */
   partnerDomain?: SettingDomain;
-  /** The caller's subscriptions end at this time. */
+  /** From this time on the caller is refused, and its subscriptions end. */
   expiresAt?: Date;
 }

@@ -36,6 +36,8 @@ export interface SettingLimits {
   statementTimeoutMs: number;
   /** A whole write, waiting included. @defaultValue 30000 */
   writeTimeoutMs: number;
+  /** The arrival of one upload. Its connection is then closed. @defaultValue 300000 */
+  uploadTimeoutMs: number;
 }
 
 export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
@@ -56,6 +58,7 @@ export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
   lockTimeoutMs: 10_000,
   statementTimeoutMs: 10_000,
   writeTimeoutMs: 30_000,
+  uploadTimeoutMs: 300_000,
 };
 
 /** For commands and chores, which take on whole domains and keep no client waiting. */

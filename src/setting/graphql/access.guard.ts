@@ -31,7 +31,8 @@ abstract class AccessGuard implements CanActivate {
     const context = contextOf(execution);
     const { req = {} } = context;
     // A connection outlives its token, so on a WebSocket each operation is a request of its own.
-    const caller = await this.authenticator.callerOf(req.headers ? req : context, () => inputOf(req));
+    const overSocket = !req.headers || req.headers.upgrade !== undefined;
+    const caller = await this.authenticator.callerOf(overSocket ? context : req, () => inputOf(req));
     caller.require(this.privilege);
     context[CALLER] = caller;
     return true;

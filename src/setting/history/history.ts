@@ -86,8 +86,9 @@ export class History {
     caller: Caller,
     options: WriteOptions,
   ): Promise<SettingChangeResult> {
-    // Every row may go, and as many come back.
-    const limits = { changesPerWrite: 2 * this.config.limits.domainRows };
+    // Every row may go, and as many come back, in one statement.
+    const { domainRows, writeTimeoutMs } = this.config.limits;
+    const limits = { changesPerWrite: 2 * domainRows, statementTimeoutMs: writeTimeoutMs };
     return summaryOf(
       await this.writer.write(revertChanges(request, caller, this.values), registry, caller, { ...options, limits }),
     );

@@ -3,6 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { Controller, Get, Inject, Param, Post, Req, Res, UseFilters, VERSION_NEUTRAL } from '@nestjs/common';
 import { Authenticator } from '../core/authenticator';
 import { type Caller, MUTATION, QUERY } from '../core/caller';
+import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { MediaStore } from '../media/media-store';
 import { headersOf, rangeOf } from './media-headers';
@@ -15,6 +16,7 @@ import { RefusalFilter } from './refusal.filter';
 export class MediaController {
   constructor(
     @Inject(Authenticator) private readonly authenticator: Authenticator,
+    @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(MediaStore) private readonly media: MediaStore,
   ) {}
 
@@ -30,7 +32,7 @@ export class MediaController {
       fileName: query.get('fileName') ?? '',
       partnerId: query.get('partnerDomainId') || undefined,
       statedBytes: Number(request.headers['content-length'] ?? 0),
-      chunks: bodyOf(request),
+      chunks: bodyOf(request, this.config.limits.uploadTimeoutMs),
     });
     reply.status(201).send(reference);
   }
@@ -59,11 +61,15 @@ export class MediaController {
   }
 }
 
-async function* bodyOf(request: HttpRequest): AsyncGenerator<Buffer> {
+async function* bodyOf(request: HttpRequest, timeoutMs: number): AsyncGenerator<Buffer> {
+  // Fastify has no time-out of its own, and a stalled upload holds memory.
+  const timer = setTimeout(() => rawOf(request).destroy(), timeoutMs);
   try {
     // The connection must outlive a refusal, which is sent on it.
     yield* rawOf(request).iterator({ destroyOnReturn: false });
   } catch (cause) {
     throw new SettingError('BAD_USER_INPUT', 'The upload was broken off.', [], { cause });
+  } finally {
+    clearTimeout(timer);
   }
 }

@@ -49,7 +49,7 @@ export class SecretRotation {
     await session.query(
       `DECLARE secrets NO SCROLL CURSOR FOR
        SELECT ctid::text AS place, partner_id AS "partnerId", ${name} AS name, ${prefix}value AS value, ${prefix}sealed AS sealed
-       FROM ${table} WHERE domain_id = $1 AND (${prefix}sealed IS NOT NULL OR (${prefix}value IS NOT NULL AND ${names} && $2::text[]))`,
+       FROM ${table} WHERE domain_id = $1 AND (${prefix}sealed IS NOT NULL OR (${prefix}value <> '' AND ${names} && $2::text[]))`,
       [domainId, definitions.secretNames],
     );
     for (;;) {

@@ -40,12 +40,14 @@ export interface OpenedMedia extends MediaReference {
 }
 
 const CHUNK_BYTES = 1024 * 1024;
-/** Uploads are held in memory until they have been checked. This many of the largest may be, at once. */
-const FILES_IN_MEMORY = 4;
+/** Uploads are held in memory until they have been checked. This many of the largest may be: in all, and of one domain. */
+const FILES_IN_MEMORY = 8;
+const FILES_OF_DOMAIN = 2;
 
 @Injectable()
 export class MediaStore {
-  private arrivingBytes = 0;
+  /** Bytes by domain. */
+  private readonly arriving = new Map<string, number>();
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
@@ -72,10 +74,9 @@ export class MediaStore {
       this.checkSize(declared, arrival.statedBytes ?? 0, '');
       for await (const chunk of arrival.chunks) {
         held += chunk.length;
-        this.arrivingBytes += chunk.length;
+        const fits = this.count(caller.domainId, chunk.length);
         this.checkSize(declared, held, Array.isArray(arrival.chunks) ? '' : 'at least ');
-        if (this.arrivingBytes > FILES_IN_MEMORY * this.config.limits.mediaBytes)
-          throw unavailable('Too many files are arriving at once. Try again shortly.');
+        if (!fits) throw unavailable('Too many files are arriving at once. Try again shortly.');
         chunks.push(chunk);
       }
       const bytes = Buffer.concat(chunks.splice(0));
@@ -83,7 +84,7 @@ export class MediaStore {
       await this.insert(caller.domainId, { setting, partnerId, reference }, bytes);
       return reference;
     } finally {
-      this.arrivingBytes -= held;
+      this.count(caller.domainId, -held);
     }
   }
 
@@ -109,6 +110,16 @@ export class MediaStore {
       stream: ({ start = 0, end = Infinity } = {}) =>
         Readable.from(parts(start, Math.min(end, reference.size - 1)), { objectMode: false }),
     };
+  }
+
+  /** Tells whether what is arriving still fits in memory. */
+  private count(domainId: string, bytes: number): boolean {
+    const own = (this.arriving.get(domainId) ?? 0) + bytes;
+    if (own > 0) this.arriving.set(domainId, own);
+    else this.arriving.delete(domainId);
+    const all = [...this.arriving.values()].reduce((sum, held) => sum + held, 0);
+    const { mediaBytes } = this.config.limits;
+    return own <= FILES_OF_DOMAIN * mediaBytes && all <= FILES_IN_MEMORY * mediaBytes;
   }
 
   /** Needs only the count of bytes, so it can stop an upload that is still arriving. */

@@ -1,5 +1,7 @@
-import { isMedia } from '../../rules/media';
+import { isMedia, referencesIn } from '../../rules/media';
+import { fromText } from '../../rules/text';
 import type { Caller } from '../core/caller';
+import type { Declared } from '../registry/declared';
 import type { Upload } from '../store/media-rows';
 import { OWN } from '../store/setting-row';
 import type { DomainState } from './domain-state';
@@ -12,10 +14,15 @@ export function canReach(caller: Caller, upload: Upload, state: DomainState, val
   if (definitions.canRead(caller, upload.setting) && upload.partnerId === (partnerId ?? upload.partnerId)) return true;
 
   const levels = partnerId === undefined ? [OWN, ...state.partnerIds()] : [partnerId];
+  const holdsIt = ({ name, data }: Declared, level: string): boolean => {
+    const text = values.rowInForce(state, level, name)?.value;
+    // By the references' ids, and not by their text, where a file's name could hold any id.
+    return referencesIn(text && fromText(data, text).value).some(({ id }) => id === upload.reference.id);
+  };
   return definitions.all.some(
-    ({ name, data }) =>
-      isMedia(data) &&
-      definitions.canRead(caller, name) &&
-      levels.some((level) => values.rowInForce(state, level, name)?.value?.includes(upload.reference.id)),
+    (declared) =>
+      isMedia(declared.data) &&
+      definitions.canRead(caller, declared.name) &&
+      levels.some((level) => holdsIt(declared, level)),
   );
 }

@@ -13,6 +13,9 @@ interface Outcome {
   fault?: { error: unknown };
 }
 
+/** Takes secrets out of a text. With `about`, the text is for a client, and is about those settings. */
+export type Redactor = (text: string, about?: readonly string[]) => string;
+
 /** Calls the validators of one write. Whatever goes wrong inside one, the result is a refusal. */
 export class CheckRunner {
   /** The first exception that a validator threw. */
@@ -22,18 +25,20 @@ export class CheckRunner {
   constructor(
     private readonly deadline: Deadline,
     private readonly timeoutMs: number,
-    private readonly redact = (text: string): string => text,
+    private readonly redact: Redactor = (text) => text,
   ) {}
 
   /** Runs the checks in order, up to and including the first that blocks. */
   async run(checks: readonly Check[], context: SettingValidationContext): Promise<Finding[]> {
     const findings: Finding[] = [];
     for (const check of checks) {
+      await this.deadline.giveWay();
       const outcome = await this.call(check, context);
-      if (outcome.findings.length === 0 || (await this.wasAlreadySo(check, outcome, context))) continue;
       if (outcome.fault) this.report(check, outcome.fault.error);
+      if (outcome.findings.length === 0 || (await this.wasAlreadySo(check, outcome, context))) continue;
+      const about = check.reads ?? (check.name === null ? [...(context.changed ?? [])] : [check.name]);
       const said = new Set(findings.map(({ message }) => message));
-      const told = outcome.findings.map((finding) => ({ ...finding, message: this.redact(finding.message) }));
+      const told = outcome.findings.map((finding) => ({ ...finding, message: this.redact(finding.message, about) }));
       findings.push(...told.filter((finding) => isBlocker(finding) || !said.has(finding.message)));
       if (outcome.findings.some(isBlocker)) break;
     }
@@ -42,7 +47,7 @@ export class CheckRunner {
 
   /** A complaint that the stored row earns without the edit is not the edit's fault. */
   private async wasAlreadySo(check: Check, outcome: Outcome, context: SettingValidationContext): Promise<boolean> {
-    if (!check.unedited) return false;
+    if (!check.unedited || (outcome.fault && check.recategorises)) return false;
     return (await this.call(check.unedited, context)).findings[0]?.message === outcome.findings[0]?.message;
   }
 

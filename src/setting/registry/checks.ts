@@ -11,6 +11,8 @@ export interface Check {
   call(context: SettingValidationContext): unknown;
   /** For an edit that leaves the value alone: the same call, as though nothing had been edited. */
   unedited?: Check;
+  /** A validator that fails has not judged the new category, so its failure is never excused. */
+  recategorises?: boolean;
   /** For a cross validator: the settings that it is registered for. */
   reads?: readonly string[];
 }
@@ -37,6 +39,7 @@ export function checksOfUpdate(catalog: ValidatorCatalog, existing: Setting, pat
   return catalog.named(existing.name, 'update').map((entry) => {
     const check = updateCheck(catalog, entry, existing, patch);
     if (sameValue) check.unedited = updateCheck(catalog, entry, existing, withoutEdits(existing, patch));
+    check.recategorises = proposed.category !== existing.category;
     return check;
   });
 }

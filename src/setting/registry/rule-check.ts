@@ -23,11 +23,15 @@ export function checkOfRules(
         { only: (rule) => !declared.related.includes(rule), ...more } satisfies RuleContext,
       );
       const result = evaluateEither(declared.data, { text }, whole);
+      const findingsOf = ({ issues }: RuleResult): Findings =>
+        new Findings(declared.definition.secret ? issues.map((issue) => discreet(issue, declared)) : issues);
       return result instanceof Promise ? result.then(findingsOf) : findingsOf(result);
     },
   };
 }
 
-function findingsOf({ issues }: RuleResult): Findings {
-  return new Findings(issues satisfies Finding[]);
+/** These issues repeat keys of the value itself, in their message and their path. */
+function discreet(issue: Finding, { name }: Declared): Finding {
+  const revealing = issue.code === 'UNKNOWN_KEY' || issue.code === 'SCHEMA';
+  return revealing ? { ...issue, path: [], message: `${name} does not have the expected form` } : issue;
 }

@@ -34,6 +34,9 @@ const FIELDS = new Map<string, Field>([
   ['updater', { sql: "(updater->>'id')", shown: "(updater->>'name')" }],
 ]);
 
+/** PostgreSQL matches by recursion, and a far longer one would overflow its stack. */
+const LONGEST_PATTERN = 2000;
+
 type Operator = (field: Field, filter: Filter, bind: Bind) => string;
 
 const compare =
@@ -45,6 +48,8 @@ const match =
   (keyword: string): Operator =>
   (field, filter, bind) => {
     const pattern = operand(textual(field, filter), filter, filter.value);
+    if ((pattern?.length ?? 0) > LONGEST_PATTERN)
+      throw refusal(filter, `may have at most ${LONGEST_PATTERN} characters`);
     if (pattern !== null && endsInEscape(pattern)) throw refusal(filter, 'ends in a lone backslash. Write two for one');
     return `${field.shown ?? field.sql} ${keyword} ${bind(pattern)}`;
   };

@@ -8,6 +8,8 @@ import { HEADER_WITHIN, isEmptyRow, isHeader, noHeader, readTable } from './read
 /** Deflate expands a thousandfold at most, so one step cannot run far past the limit. */
 const STEP_BYTES = 8192;
 const MOST_CELLS = 4_000_000;
+/** From one tag to the next. A cell holds 32,767 characters at most. */
+const LONGEST_STRETCH = 512 * 1024;
 const MOST_PARTS = 2000;
 const CELL_ERROR = /^#(N\/A|REF!|DIV\/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!)$/;
 
@@ -73,25 +75,36 @@ function unpack(bytes: Buffer, limits: SettingLimits): Map<string, Buffer> {
 function prepare(parts: Map<string, Buffer>): Record<string, Buffer> {
   let cells = 0;
   const prepared = Array.from(parts, ([name, bytes]): [string, Buffer] => {
-    const xml = bytes.toString('latin1');
-    let [rows, columns, count] = [0, 1, 0];
-    for (const [, letters = '', digits = ''] of xml.matchAll(/\sr\s*=\s*["']([^\d"']*)([^"']*)["']/g)) {
-      if (!/^[A-Z]{0,3}$/.test(letters) || !/^\d{1,7}$/.test(digits))
-        throw badFile('The workbook has a cell outside any sheet.');
+    // What follows the last tag is nothing to XML, and would cost the reader a time that grows with its square.
+    const xml = bytes.toString('latin1', 0, bytes.lastIndexOf('>') + 1);
+    cells += spanOf(xml);
+    if (cells > MOST_CELLS)
+      throw badFile(`A workbook may span at most ${MOST_CELLS} cells. Remove far rows and columns, or save it as CSV.`);
+    const mended = xml.includes(' t="e"') && xml.replaceAll(/(<c [^<>]{0,100})t="e"/g, '$1t="str"');
+    return [name, mended ? Buffer.from(mended, 'latin1') : bytes.subarray(0, xml.length)];
+  });
+  return Object.fromEntries(prepared);
+}
+
+/** Rows times columns of a sheet, or the count of shared texts. */
+function spanOf(xml: string): number {
+  let [rows, columns, count] = [0, 1, 0];
+  for (let start = xml.indexOf('<'), end = 0; start !== -1; start = end) {
+    end = xml.indexOf('<', start + 1);
+    const tag = xml.slice(start, end === -1 ? undefined : end);
+    if (tag.length > LONGEST_STRETCH)
+      throw badFile('The workbook has a cell that is longer than a spreadsheet allows.');
+    const kind = /^<(?:[^\s:>]*:)?(c|row|si)[\s/>]/.exec(tag)?.[1];
+    count += Number(kind === 'row' || kind === 'si');
+    for (const [, address = ''] of kind ? tag.matchAll(/\sr\s*=\s*["']([^"']{0,12})/g) : []) {
+      const [, letters = '', digits] = /^([A-Z]{0,3})(\d{1,7})$/.exec(address) ?? [];
+      if (!digits) throw badFile('The workbook has a cell outside any sheet.');
       rows = Math.max(rows, Number(digits));
       columns = Math.max(
         columns,
         Array.from(letters).reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0),
       );
     }
-    for (const tags = /<(\w+:)?(row|si)[\s/>]/g; tags.test(xml);) count++;
-    cells += Math.max(rows, count) * columns;
-    if (cells > MOST_CELLS)
-      throw badFile(`A workbook may span at most ${MOST_CELLS} cells. Remove far rows and columns, or save it as CSV.`);
-    return [
-      name,
-      xml.includes(' t="e"') ? Buffer.from(xml.replaceAll(/(<c [^<>]{0,100})t="e"/g, '$1t="str"'), 'latin1') : bytes,
-    ];
-  });
-  return Object.fromEntries(prepared);
+  }
+  return Math.max(rows, count) * columns;
 }

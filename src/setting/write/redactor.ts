@@ -1,21 +1,35 @@
 import type { EffectiveValues } from '../read/effective-values';
+import type { Redactor } from '../registry/check-runner';
 import type { Plan } from './plan';
 
 /** Anything shorter is taken out only where it stands alone, as it would be found inside ordinary words. */
 const SHORT = 6;
+/** A caller whose own text comes back as "[secret]" has guessed one. From this length on, nobody can. */
+const UNGUESSABLE = 12;
+const MOST_PARTS = 100;
 
 /** Takes the domain's secrets out of what a validator says or throws. They are decrypted only if one does. */
-export function redactorOf({ current, proposed }: Plan, values: EffectiveValues): (text: string) => string {
-  let secrets: string[] | undefined;
-  const gather = (): string[] => {
-    const names = new Set(values.definitions.secretNames);
-    const texts = [current, proposed].flatMap((state) =>
-      state.rowsNamed(names).map((row) => values.textIfReadable(state.domainId, row)),
-    );
-    const forms = [...texts, ...[...names].map((name) => values.definitions.get(name)?.defaultText)].flatMap(formsOf);
-    return [...new Set(forms)].filter((form) => form.trim() !== '').sort((a, b) => b.length - a.length);
-  };
-  return (text) => (secrets ??= gather()).reduce(redact, text);
+export function redactorOf({ current, proposed }: Plan, values: EffectiveValues): Redactor {
+  const { definitions } = values;
+  let secrets: { name: string; form: string }[] | undefined;
+  const gather = (): { name: string; form: string }[] =>
+    definitions.secretNames
+      .flatMap((name) => {
+        const rows = new Set([current, proposed].flatMap((state) => state.rowsNamed(new Set([name]))));
+        const texts = [
+          ...Array.from(rows, (row) => values.textIfReadable(current.domainId, row)),
+          definitions.get(name)?.defaultText,
+        ];
+        return Array.from(new Set(texts.flatMap(formsOf)), (form) => ({ name, form }));
+      })
+      .sort((a, b) => b.form.length - a.form.length);
+
+  return (text, about) =>
+    (secrets ??= gather())
+      .filter(
+        ({ name, form }) => (form.length >= UNGUESSABLE || (about?.includes(name) ?? true)) && text.includes(form),
+      )
+      .reduce((redacted, { form }) => redact(redacted, form), text);
 }
 
 /** As it is, as JSON or a URL would quote it, and each text inside it if it is JSON itself. */
@@ -27,7 +41,7 @@ function formsOf(secret: string | null | undefined): string[] {
   } catch {
     // It is plain text.
   }
-  return forms;
+  return forms.slice(0, MOST_PARTS).filter((form) => form.trim() !== '');
 }
 
 function redact(text: string, secret: string): string {

@@ -62,7 +62,8 @@ export class RowEditor {
   }
 
   private contentOf({ partnerId, name }: RowKey, text: string | null): Content {
-    if (text === null || !this.values.definitions.isSecret(name)) return { value: text, sealed: null };
+    // Empty text hides nothing, and sealed it could no longer be seen to mean "inherit".
+    if (!text || !this.values.definitions.isSecret(name)) return { value: text, sealed: null };
     return {
       value: null,
       sealed: this.values.keyring.seal(text, { domainId: this.revision.domainId, partnerId, name }),

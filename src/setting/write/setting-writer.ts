@@ -79,9 +79,11 @@ export class SettingWriter {
         expect() {},
         release() {},
       };
-      return await this.hostTransactions.join(runner, domainId, deadline, (session) =>
-        this.attempt(write, session, reader),
-      );
+      return await this.hostTransactions.join(runner, domainId, deadline, async (session) => {
+        const { result } = await this.attempt(write, session, reader);
+        // Even if it changed nothing: going back to the savepoint would also undo what the host did meanwhile.
+        return { result, commit: result.applied };
+      });
     } finally {
       deadline.clear();
     }

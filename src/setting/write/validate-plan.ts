@@ -126,9 +126,10 @@ class PlanValidator {
     const invalid = new Set(this.blocked);
     const saidOfDomain = new Set<string>();
     for (const perspective of this.perspectives.all()) {
+      await this.input.deadline.giveWay();
       for (const violation of await this.checkTogether(perspective, invalid)) {
         // A partner that inherits the domain's mistake need not repeat it.
-        const complaint = `${violation.name}\0${violation.message}`;
+        const complaint = [violation.name, violation.severity, violation.message].join('\0');
         if (perspective.partnerId === OWN) saidOfDomain.add(complaint);
         else if (saidOfDomain.has(complaint)) continue;
         this.add(violation);
@@ -148,7 +149,17 @@ class PlanValidator {
 
     for (const check of relatedChecks(registry, context.proposed as SettingSnapshot, changed, isInvalid)) {
       const place = { change: (changed.get(check.cause) as Step).change, name: check.name, partnerId };
-      for (const finding of await this.runner.run([check], context)) violations.push(violationOf(place, finding));
+      // A cross validator's message may well tell the other values.
+      const veiled = check.reads?.some((name) => !registry.definitions.canRead(this.input.caller, name));
+      const discreet = `${check.name} does not agree with a setting that you may not read.`;
+      for (const finding of await this.runner.run([check], context)) {
+        violations.push(
+          violationOf(
+            place,
+            veiled && finding.code !== 'VALIDATOR_FAILED' ? { ...finding, message: discreet } : finding,
+          ),
+        );
+      }
     }
 
     if (registry.validators.batch.length > 0) {

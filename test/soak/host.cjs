@@ -1,0 +1,41 @@
+// One instance of the soak. The rule on low and high lets writes share a commit; the validator on min and max does not.
+const { ApolloDriver } = require('@nestjs/apollo');
+const { Module } = require('@nestjs/common');
+const { GraphQLModule } = require('@nestjs/graphql');
+const { TypeOrmModule } = require('@nestjs/typeorm');
+const { defineSetting, s, SettingModule } = require('nestjs-setting-base');
+
+if (process.env.WITHOUT_LOCK) {
+  const locking = require('../../dist/setting/store/lock-domain.js');
+  locking.lockDomain = async (session, domainId, limits) => {
+    await session.query(`INSERT INTO ${session.tables.domains} (id) VALUES ($1) ON CONFLICT DO NOTHING`, [domainId]);
+    return locking.readHead(session, domainId, limits);
+  };
+}
+
+const integer = (name, schema, fallback) => defineSetting({ name, schema, default: fallback });
+
+class AppModule {}
+Module({
+  imports: [
+    TypeOrmModule.forRoot({ type: 'postgres', url: process.env.DATABASE_URL, connectTimeoutMS: 5000 }),
+    GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: true }),
+    SettingModule.forRoot({ identify: ({ headers }) => JSON.parse(headers['x-identity']) }),
+    SettingModule.forFeature({
+      settings: [
+        integer('low', s.integer().lte('high'), 0),
+        integer('high', s.integer(), 9),
+        integer('min', s.integer(), 0),
+        integer('max', s.integer(), 9),
+      ],
+      register(registry) {
+        registry.registerCrossValidator(['min', 'max'], async (proposed, { manager }) => {
+          await manager.query('SELECT 1');
+          return { valid: proposed.get('min') <= proposed.get('max') };
+        });
+      },
+    }),
+  ],
+})(AppModule);
+
+module.exports = { AppModule };

@@ -1,0 +1,170 @@
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { openEmbeddedDatabase } from '../../src/server/embedded/embedded-database';
+import { cleanUp } from '../support/cleanup';
+import { newIdentity } from '../support/client';
+import { serve, temporaryFolder } from '../support/command';
+import { startProxy } from '../support/proxy';
+import { sql } from '../support/sql';
+import { type Change, check, type Read, READ_NAMES, type Write } from './checker';
+
+const DOMAINS = ['north', 'south', 'east', 'west'];
+const WORKERS = 12;
+const LONGEST_MS = 25 * 60_000;
+const READ = `{ effectiveSettings(names: ${JSON.stringify(READ_NAMES)}) { value version } }`;
+const WRITE =
+  'mutation ($changes: [SettingChange!]!, $tag: String) { applySettingChanges(changes: $changes, comment: $tag) { revision } }';
+
+/** The seed fixes the operations and the faults. How they interleave is up to the machine. */
+function dice(seed: number) {
+  const rolls = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 100_003 });
+  let at = 0;
+  return (sides: number) => rolls[at++ % rolls.length]! % sides;
+}
+
+export async function soak({
+  seed,
+  operations,
+  faults,
+  withoutLock = false,
+}: {
+  seed: number;
+  operations: number;
+  faults: number;
+  withoutLock?: boolean;
+}) {
+  const folder = temporaryFolder();
+  const postgres = await openEmbeddedDatabase(folder);
+  cleanUp(() => postgres.cluster.stop('immediate'));
+  const instances = await Promise.all(
+    [0, 1, 2].map(async () => {
+      const proxy = await startProxy(postgres.url);
+      const env = { DATABASE_URL: proxy.url, WITHOUT_LOCK: withoutLock ? '1' : '' };
+      const start = () => serve({ cwd: folder, env }, ['--module', resolve('test/soak/host.cjs')]);
+      return { proxy, start, server: await start(), killed: false, floors: new Map<string, number>() };
+    }),
+  );
+  // These keys would refuse the second of two writers, and so do the lock's work for it.
+  for (const table of withoutLock ? ['revisions', 'history'] : []) {
+    await sql(
+      postgres.url,
+      `ALTER TABLE setting_base_${table} DROP CONSTRAINT setting_base_${table}_pkey; CREATE INDEX ON setting_base_${table} (domain_id, revision)`,
+    );
+  }
+
+  const [writes, reads, surprises] = [[] as Write[], [] as Read[], [] as string[]];
+  const counts = { answered: 0, unavailable: 0, faults: {} as Record<string, number> };
+  const end = Date.now() + LONGEST_MS;
+  let disturbing = true;
+
+  async function ask(instance: (typeof instances)[number], domain: string, query: string, variables?: object) {
+    const { server } = instance;
+    const headers = {
+      'content-type': 'application/json',
+      'x-identity': JSON.stringify(newIdentity({ domain: { id: domain } })),
+    };
+    const answer: any = await fetch(`${server.url}/graphql`, {
+      method: 'POST',
+      headers,
+      body: JSON.stringify({ query, variables }),
+    })
+      .then((response) => response.json())
+      .catch(() => undefined);
+    if (!answer && !instance.killed && server === instance.server)
+      surprises.push(`An instance died: ${server.output.stderr.slice(-2000)}`);
+    const { message = '', extensions: { code = answer ? 'OK' : 'DOWN' } = {} } = answer?.errors?.[0] ?? {};
+    // A validator whose query meets a fault has failed, and the write is rightly refused.
+    const unavailable =
+      ['DOWN', 'SERVICE_UNAVAILABLE'].includes(code) ||
+      (message.includes('validat') && code === 'INTERNAL_SERVER_ERROR');
+    if (!unavailable && !['OK', 'BAD_USER_INPUT'].includes(code)) surprises.push(`${code}: ${message}`);
+    counts[unavailable ? 'unavailable' : 'answered']++;
+    if (unavailable) await sleep(50);
+    return {
+      result: code === 'OK' ? Object.values<any>(answer.data)[0] : undefined,
+      unknown: code === 'DOWN' || message.includes('unknown whether'),
+    };
+  }
+
+  async function read(instance: (typeof instances)[number], domain: string) {
+    const floor = instance.floors.get(domain) ?? 0;
+    const { result } = await ask(instance, domain, READ);
+    const revision: number | undefined = result && Math.max(...result.map(({ version }: any) => version));
+    if (revision !== undefined)
+      reads.push({ domain, floor, revision, values: result.map(({ value }: any) => value).join() });
+    return revision;
+  }
+
+  async function write(instance: (typeof instances)[number], domain: string, roll: (sides: number) => number) {
+    const tag = `${domain}-${writes.length}`;
+    const target = { name: ['low', 'high', 'min', 'max'][roll(4)]!, partnerDomainId: roll(5) === 0 ? 'p' : undefined };
+    const changes: Change[] = [
+      { name: 'a', value: tag },
+      roll(6) === 0 ? { ...target, reset: true } : { ...target, value: `${roll(10)}` },
+      { name: 'b', value: tag },
+    ];
+    const record: Write = { domain, tag, changes, outcome: 'unknown' };
+    writes.push(record);
+    const { result, unknown } = await ask(instance, domain, WRITE, { changes, tag });
+    record.outcome = result ?? (unknown ? 'unknown' : 'refused');
+    return result?.revision as number | undefined;
+  }
+
+  async function work(worker: number) {
+    const roll = dice(seed * 100 + worker);
+    while (
+      (disturbing || counts.answered < operations) &&
+      Date.now() < end &&
+      (withoutLock || surprises.length === 0)
+    ) {
+      const [instance, domain] = [instances[roll(3)]!, DOMAINS[roll(DOMAINS.length)]!];
+      const revision = await (roll(10) < 3 ? write(instance, domain, roll) : read(instance, domain));
+      instance.floors.set(domain, Math.max(revision ?? 0, instance.floors.get(domain) ?? 0));
+    }
+  }
+
+  const FAULTS: Record<string, (instance: (typeof instances)[number], ms: number) => Promise<unknown>> = {
+    async killed(instance) {
+      instance.killed = true;
+      await instance.server.stop('SIGKILL');
+      Object.assign(instance, { server: await instance.start(), killed: false });
+    },
+    async crashed(_, ms) {
+      await postgres.cluster.stop('immediate');
+      await sleep(ms);
+      await openEmbeddedDatabase(folder);
+    },
+    cut: ({ proxy }, ms) => (proxy.become('refusing'), sleep(ms).then(() => proxy.become('open'))),
+    silent: ({ proxy }, ms) => (proxy.become('silent'), sleep(ms * 4).then(() => proxy.become('open'))),
+  };
+
+  async function disturb() {
+    const roll = dice(seed);
+    for (let n = 1; n <= faults && surprises.length === 0 && Date.now() < end; n++) {
+      const due = Math.max((operations * n) / (faults + 1), counts.answered + 100);
+      while (counts.answered < due && surprises.length === 0 && Date.now() < end) await sleep(10);
+      const [kind, cause] = Object.entries(FAULTS)[n % 4]!;
+      await cause(instances[roll(3)]!, 100 + roll(1500));
+      counts.faults[kind] = (counts.faults[kind] ?? 0) + 1;
+    }
+  }
+
+  await Promise.all([
+    disturb().finally(() => (disturbing = false)),
+    ...Array.from({ length: WORKERS }, (_, worker) => work(worker)),
+  ]);
+
+  for (const { id, revision } of withoutLock
+    ? []
+    : await sql(postgres.url, 'SELECT id, revision FROM setting_base_domains')) {
+    for (const instance of instances) {
+      const patience = Date.now() + 20_000;
+      while ((await read(instance, id)) !== revision && Date.now() < patience) await sleep(50);
+      if (Date.now() >= patience) surprises.push(`An instance never reached revision ${revision} of ${id}.`);
+    }
+  }
+  const { faults: found, revisions } = await check(postgres.url, DOMAINS, writes, reads);
+  const unknown = writes.filter(({ outcome }) => outcome === 'unknown').length;
+  return { counts: { ...counts, reads: reads.length, revisions, unknown }, found, surprises };
+}

@@ -1,0 +1,27 @@
+import { expect, it } from 'vitest';
+import { soak } from './run';
+
+const seed = Number(process.env.SOAK_SEED ?? 1);
+const size = process.env.SOAK === 'short' ? { operations: 4000, faults: 8 } : { operations: 100_000, faults: 52 };
+
+it(
+  `keeps every guarantee over ${size.operations} operations and ${size.faults} faults`,
+  { timeout: 30 * 60_000 },
+  async () => {
+    const { counts, found, surprises } = await soak({ seed, ...size });
+    console.log(`Seed ${seed}: ${JSON.stringify(counts)}`);
+    expect({ found, surprises }).toEqual({ found: {}, surprises: [] });
+    expect(counts.answered).toBeGreaterThanOrEqual(size.operations);
+    expect(Object.values(counts.faults).reduce((sum, count) => sum + count)).toBe(size.faults);
+  },
+);
+
+it('has a checker that fails when the domain lock is taken out', { timeout: 5 * 60_000 }, async () => {
+  const { found } = await soak({ seed, operations: 2500, faults: 0, withoutLock: true });
+  console.log(
+    `Without the lock: ${Object.entries(found)
+      .map(([kind, { length }]) => `${length} × ${kind}`)
+      .join(', ')}`,
+  );
+  expect(Object.keys(found)).toEqual(expect.arrayContaining(['history does not replay', 'read of no committed state']));
+});

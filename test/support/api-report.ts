@@ -1,0 +1,78 @@
+import { readFileSync } from 'node:fs';
+import ts from 'typescript';
+
+const printer = ts.createPrinter({ removeComments: true });
+const print = (node: ts.Node) =>
+  printer
+    .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
+    .replaceAll(/\s+/g, ' ')
+    .replaceAll(/import\("[^"]*"\)\./g, '');
+
+/** One line for each export of the built package, and for each member of every declaration that those lead to. */
+export function apiReport(): string[] {
+  const entries = Object.entries<any>(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
+    ([, target]) => target.types,
+  );
+  const program = ts.createProgram(
+    entries.map(([, { types }]) => types),
+    { module: ts.ModuleKind.NodeNext, skipLibCheck: true },
+  );
+  const checker = program.getTypeChecker();
+  const lines = new Set<string>();
+  const seen = new Set<ts.Node>();
+  const resolved = (symbol: ts.Symbol) =>
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+
+  function follow(node: ts.Node) {
+    const symbol = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
+    if (symbol) describe(resolved(symbol));
+    node.forEachChild(follow);
+  }
+
+  function describe({ name, declarations = [] }: ts.Symbol) {
+    for (const declaration of declarations) {
+      const atTop = ts.isSourceFile(declaration.parent ?? declaration) || ts.isVariableDeclaration(declaration);
+      if (
+        !atTop ||
+        ts.isSourceFile(declaration) ||
+        seen.has(declaration) ||
+        declaration.getSourceFile().fileName.includes('node_modules')
+      )
+        continue;
+      seen.add(declaration);
+      if (ts.isInterfaceDeclaration(declaration) || ts.isClassDeclaration(declaration)) {
+        const heading = [...(declaration.typeParameters ?? []), ...(declaration.heritageClauses ?? [])];
+        lines.add(
+          `${name}: ${[ts.isClassDeclaration(declaration) ? 'class' : 'interface', ...heading.map(print)].join(' ')}`,
+        );
+        for (const member of declaration.members)
+          if (!/^(private|protected|#)/.test(print(member))) lines.add(`${name}. ${print(member)}`);
+      } else {
+        lines.add(`${name}: ${print(declaration).replace(/^(export |declare )+/, '')}`);
+      }
+      declaration.forEachChild(follow);
+    }
+  }
+
+  for (const [entry, { types }] of entries) {
+    for (const symbol of checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)!)!)) {
+      const typeOnly =
+        !(resolved(symbol).flags & ts.SymbolFlags.Value) || symbol.declarations?.some(ts.isTypeOnlyExportDeclaration);
+      lines.add(`${entry} exports ${typeOnly ? 'type ' : ''}${symbol.name}`);
+      describe(resolved(symbol));
+    }
+  }
+  return [...lines].sort();
+}
+
+/** What a program written against `released` could trip over: a line that went or changed, or a member that it must now supply. */
+export function breaksOf(released: string[], present: string[]): string[] {
+  const isInterface = (line: string) => released.some((old) => old.startsWith(`${line.split('.')[0]}: interface`));
+  const isRequired = (line: string) => /^\w+\. (readonly )?\w+[:(<]/.test(line);
+  return [
+    ...released.filter((line) => !present.includes(line)).map((line) => `gone: ${line}`),
+    ...present
+      .filter((line) => !released.includes(line) && isRequired(line) && isInterface(line))
+      .map((line) => `now required: ${line}`),
+  ];
+}
