@@ -40,6 +40,7 @@ it('imports, exports and audits beside a server on the embedded database', async
   });
   await expect.poll(() => client.value('batch-picking-limit')).toBe('600');
   expect(JSON.parse((await run('export --domain demo --format json')).stdout)).toMatchObject([{ value: '600' }]);
+  expect((await run('audit --domain dmeo')).stderr).toContain('Is that the right id?');
   expect(await run('audit')).toMatchObject({
     status: 0,
     stderr: expect.stringContaining('1 domain: 0 blockers, 1 warning'),

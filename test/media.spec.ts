@@ -256,3 +256,9 @@ it("keeps stalled uploads from taking another domain's share of memory, and ends
   await kept(small.client(), 'any', 'room for me');
   await expect.poll(() => outcomes).toContain('closed');
 });
+
+it('says what is missing when a feature with a media setting has no root', async () => {
+  await expect(startHost({ database: host.database, settings, root: [] })).rejects.toThrow(
+    'does not import SettingModule.forRoot',
+  );
+});

@@ -106,8 +106,10 @@ const STEPS = [
     'apply',
     distinct(fc.record({ name, partner: level, value, reset: fc.boolean() })),
     (items, { client, rows }) => {
-      for (const it of items)
-        it.reset ? rows.delete(keyOf(it.name, it.partner)) : rows.set(keyOf(it.name, it.partner), it.value);
+      for (const it of items) {
+        if (it.reset) rows.delete(keyOf(it.name, it.partner));
+        else rows.set(keyOf(it.name, it.partner), it.value);
+      }
       return [
         client.apply(
           items.map((it) => ({

@@ -100,6 +100,10 @@ it('fails clearly without its key, and can then be replaced', async () => {
   await expect(client.at(await hostWith([], { database: first.database })).set('api-key', TEXT)).rejects.toThrow(
     'encryptionKeys',
   );
+  expect((await hostWith([], { database: first.database })).logs).toContainEqual({
+    level: 'warn',
+    text: expect.stringContaining('api-key'),
+  });
   const host = await hostWith(['b'], { database: first.database });
   await expect(host.settings.get(apiKey, client.identity)).rejects.toThrow('api-key is encrypted under the key "a"');
   expect(await host.settings.audit(client.identity)).toMatchObject([

@@ -143,6 +143,10 @@ describe('a file as people save it', () => {
     ).toEqual({ icon });
   });
 
+  it('warns of a label in the place of a name', async () => {
+    expect((await imported('a.csv', 'name,value\nCount,1')).warnings).toEqual([expect.stringContaining('write count')]);
+  });
+
   it('guesses no type for a name with no definition', async () => {
     expect((await imported('a.csv', 'name;value\na;TRUE\nb;2,5\nc;03/04/2026\ncount;1.234,00')).stored).toEqual({
       a: 'TRUE',

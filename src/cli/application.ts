@@ -1,5 +1,6 @@
 import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
+import { SettingService } from '../index';
 import { isHostDatabase, refuseHostDatabase } from '../server/bare-session';
 import { readEnvironment } from '../server/environment';
 import { LaunchModule } from '../server/launch.module';
@@ -69,4 +70,10 @@ async function run(
   } finally {
     await app.close();
   }
+}
+
+/** A domain exists only in the host, so a mistyped id cannot be refused. It can be pointed out. */
+export async function noteIfEmpty(application: Application, domainId: string): Promise<void> {
+  const { revision } = await application.get(SettingService).snapshot({ domain: domainId });
+  if (revision === 0) console.error(`Nothing has ever been stored for the domain ${domainId}. Is that the right id?`);
 }

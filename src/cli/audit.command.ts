@@ -3,7 +3,7 @@ import { Auditor } from '../setting/audit/auditor';
 import { PATIENT_LIMITS } from '../setting/core/limits';
 import { isBlocker } from '../setting/core/violation';
 import { DomainWork } from '../setting/maintenance/domain-work';
-import { type Application, commandCaller, withApplication } from './application';
+import { type Application, commandCaller, noteIfEmpty, withApplication } from './application';
 import { domainOption, timezoneOption } from './arguments';
 import { moduleOption } from './host-module';
 import { counted, lineOf, print } from './output';
@@ -31,6 +31,7 @@ export function addAudit(program: Command): void {
 }
 
 async function audit(application: Application, { domain, timezone, json }: AuditOptions): Promise<void> {
+  if (domain) await noteIfEmpty(application, domain);
   const auditor = application.get(Auditor);
   const counts = { domains: 0, blockers: 0, warnings: 0 };
   const summary = (): string =>

@@ -8,7 +8,7 @@ import { isBlocker } from '../setting/core/violation';
 import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
 import { Transfer } from '../setting/transfer/transfer';
 import type { FileFormat } from '../setting/transfer/write-file';
-import { commandCaller, withApplication } from './application';
+import { commandCaller, noteIfEmpty, withApplication } from './application';
 import { domainOption, timezoneOption } from './arguments';
 import { moduleOption } from './host-module';
 import { counted, lineOf, oneLine, print, subjectOf } from './output';
@@ -39,9 +39,10 @@ export function addExport(program: Command): void {
     .action((options: Common & { format?: FileFormat; output?: string }) =>
       withApplication(options, 'optional', async (application) => {
         const { domain, output, format = /\.json$/i.test(output ?? '') ? 'JSON' : 'CSV' } = options;
+        await noteIfEmpty(application, domain);
         const text = await application.get(Transfer).export(commandCaller(domain), format);
         if (output) writeFileSync(output, text);
-        else await print(text);
+        await print(output ? `Wrote ${output}, without secrets.\n` : text);
       }),
     );
 }

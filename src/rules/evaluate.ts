@@ -195,7 +195,7 @@ class Evaluation {
     const shown = (value: unknown): unknown =>
       Array.isArray(value) ? value.map(shown) : others.includes(value) ? (labelOf(value as string) ?? value) : value;
     const words = Object.fromEntries(Object.entries(params).map(([key, value]) => [key, shown(value)]));
-    const template = rule.message ?? templateFor(rule.code, variant, this.context.messages);
+    const template = rule.message ?? templateFor(rule.code, variant, this.context.messages, severity === 'WARNING');
     this.issues.push({
       code: rule.code,
       severity,

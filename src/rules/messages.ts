@@ -83,7 +83,7 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   MAXHEIGHT: '{name} may be at most {max} pixels high (maxHeight), and this is {actual}',
   MAXDURATION: '{name} may last at most {max} second(s) (maxDuration), and this is {actual}',
   UNKNOWN_FILE:
-    '{name} refers to a file that this domain does not have. A reference, as in an export, does not carry its file: upload it here',
+    '{name} refers to a file that this domain does not have. A reference, as in an export, does not carry its file. Leave it out, and upload the file to this domain',
   ALTERED_REFERENCE: '{name} describes its file wrongly. Use the reference as the upload gave it',
   CUSTOM: '{name} is not valid',
 };
@@ -92,10 +92,14 @@ export function templateFor(
   code: string,
   variant: string | undefined,
   replaced: Readonly<Record<string, string>> | undefined,
+  warning = false,
 ): string {
   const find = (messages: typeof replaced): string | undefined =>
     own(messages, `${code}.${variant}`) ?? own(messages, code);
-  return find(replaced) ?? find(DEFAULT_MESSAGES) ?? templateFor('CUSTOM', undefined, replaced);
+  const standard = find(DEFAULT_MESSAGES);
+  // A value that only earns a warning is accepted, so its message must not read as a refusal.
+  const worded = warning ? standard?.replace(/ (must|may) /, ' should ').replace(' cannot ', ' should not ') : standard;
+  return find(replaced) ?? worded ?? templateFor('CUSTOM', undefined, replaced);
 }
 
 /** `{n} item(s)` becomes "1 item" or "2 items". A placeholder that names no setting stays as it is. */

@@ -2,6 +2,7 @@ import type { DynamicModule, INestApplication, LoggerService } from '@nestjs/com
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { messageOf } from '../setting/core/log';
+import { hangUpSoon } from '../setting/http/platform';
 import type { Environment } from './environment';
 
 /** Serves the module on Fastify. */
@@ -14,9 +15,10 @@ export async function listen(
   const adapter = new FastifyAdapter({ bodyLimit: serverLimits.bodyBytes, requestTimeout: 120_000 });
   const fastify = adapter.getInstance();
 
-  fastify.addHook('onError', (_request, _reply, error, done) => {
+  fastify.addHook('onError', (request, reply, error, done) => {
     if (error.code === 'FST_ERR_CTP_BODY_TOO_LARGE') {
       error.message = `A request may have at most ${serverLimits.bodyBytes} bytes (limits.bodyBytes).`;
+      hangUpSoon(request.raw, reply);
     }
     done();
   });

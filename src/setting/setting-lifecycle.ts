@@ -10,6 +10,7 @@ import { ModuleRef } from '@nestjs/core';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { LAUNCH, type Launch } from './core/launch';
+import { log } from './core/log';
 import { SettingConfig } from './core/options';
 import { MediaSweeper } from './maintenance/media-sweeper';
 import { ChangeFeed } from './read/change-feed';
@@ -50,6 +51,12 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
 
   onApplicationBootstrap(): void {
     this.registry.close();
+    const { secretNames } = this.registry.definitions;
+    if (secretNames.length > 0 && this.config.keyring.isEmpty) {
+      log.warn(
+        `These secrets cannot be saved or read until the option encryptionKeys is set: ${secretNames.join(', ')}`,
+      );
+    }
   }
 
   async beforeApplicationShutdown(): Promise<void> {

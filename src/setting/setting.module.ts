@@ -6,7 +6,7 @@ import {
   type ModuleMetadata,
 } from '@nestjs/common';
 import { isMedia } from '../rules/media';
-import type { SettingModuleOptions, StaticOptions } from './core/options';
+import { type SettingModuleOptions, type StaticOptions, withoutRoot } from './core/options';
 import { MediaModule } from './http/media.module';
 import type { SettingDefinition } from './registry/definition';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
@@ -75,9 +75,7 @@ export class SettingModule {
           inject: [{ token: SettingValidatorRegistry, optional: true }, ...inject],
           async useFactory(registry: SettingValidatorRegistry | undefined, ...injected: unknown[]): Promise<object> {
             if (!registry) {
-              throw new Error(
-                `${name ?? 'A feature'} has settings, but the application does not import SettingModule.forRoot.`,
-              );
+              throw new Error(withoutRoot(name ?? 'A feature'));
             }
             const view = registry.viewFor(feature);
             view.define(settings);

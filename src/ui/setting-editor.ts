@@ -99,7 +99,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     const target = wanted.find((element) => !element.matches('.title')) ?? wanted[0];
     if (workspace.store.loaded) workspace.focus = undefined;
     target?.focus();
-    target?.scrollIntoView({ block: 'center' });
+    if (target?.closest('.wanted')) target.scrollIntoView({ block: 'center' });
 
     this.nearEnd.disconnect();
     const more = renderRoot.querySelector('.more');

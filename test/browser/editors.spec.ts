@@ -161,6 +161,21 @@ it('adds, edits and deletes a setting with no definition, and keeps markup as te
   expect(await client.effective(markup)).toBeUndefined();
 });
 
+it('never takes an impossible date for an empty one, and stores no row for an emptied field', async () => {
+  const client = host.client();
+  await client.setAll({ day: '2027-01-30', count: '5' });
+  const page = await open(client);
+  const day = page.getByLabel('Day', { exact: true });
+  await day.fill('');
+  await day.pressSequentially('3030');
+  await shows(rowOf(page, 'day'), 'must be a real date');
+  await button(page, 'Undo Day').click();
+  expect(await day.inputValue()).toBe('2027-01-30');
+  await page.getByLabel('Count', { exact: true }).fill('');
+  await save(page);
+  expect(await client.stored()).toEqual({ day: '2027-01-30' });
+});
+
 it("takes a host's own editor", async () => {
   const client = host.client();
   const page = await open(client, '/custom');

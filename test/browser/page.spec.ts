@@ -90,6 +90,10 @@ it("sets and resets a partner's override, keeps its place, and asks before edits
   await shows(rowOf(page, LIMIT), 'Set for this partner');
   await inspect(page, 'partner');
   expect([await client.value(LIMIT), await client.value(LIMIT, 'globex')]).toEqual(['200', '50']);
+  await page.getByLabel('Values for').selectOption('The whole domain');
+  await shows(rowOf(page, LIMIT), 'Different for 1 partner');
+  await page.goBack();
+  await shows(rowOf(page, LIMIT), 'Set for this partner');
   await button(page, 'Reset Batch picking limit').click();
   await save(page);
   expect([await limitOf(page).inputValue(), await client.value(LIMIT, 'globex')]).toEqual(['200', '200']);

@@ -15,8 +15,7 @@ import { examplesOf } from '../support/docs';
 import { png, upload, wav } from '../support/media';
 
 const NEST_12 = '@nestjs/common@12 @nestjs/core@12 @nestjs/platform-express@12';
-const NEST_11 =
-  '@nestjs/common@11 @nestjs/core@11 @nestjs/platform-express@11 @nestjs/testing@11 @nestjs/graphql@13 @nestjs/apollo@13 @nestjs/typeorm@11 typeorm@0.3';
+const NEST_11 = '@nestjs/common@11 @nestjs/core@11 @nestjs/platform-express@11 @nestjs/testing@11 typeorm@0.3';
 const REFUSAL = 'batch-picking-limit must be a number between 1 and 1000';
 
 /** Without what `npm run` adds, which would tie the other projects to this one. */
@@ -123,7 +122,7 @@ it.each([
 it('works in a host on Nest 11 and TypeORM 0.3, under Jest', async () => {
   const cwd = await buildHost(
     'commonjs',
-    `npm install ${tarball} ${NEST_11} @apollo/server @as-integrations/express5 graphql@16 jest@30 supertest --no-audit --no-fund`,
+    `${installLine('@nestjs/graphql@13', tarball).replace(' typeorm ', ' ')} ${NEST_11} jest@30 supertest`,
   );
   const env = { DATABASE_URL: await createDatabase(), NODE_OPTIONS: '--experimental-vm-modules' };
   expect((await run(`npx jest --testRegex jest-test.cjs`, cwd, env)).stderr).toContain('2 passed, 2 total');

@@ -30,6 +30,10 @@ describe('results', () => {
     });
   });
 
+  it('word a warning as advice', () => {
+    expect(s.integer().max(3, { severity: 'WARNING' }).safeParse(4).message).toBe('The value should be at most 3');
+  });
+
   it("take the host's messages, and throw from parse", () => {
     expect(() => code.parse('ab', { messages: { MIN: 'mindestens {min}' } })).toThrow('mindestens 3');
     expect(() => code.parse(5)).toThrow(RuleError);

@@ -35,12 +35,17 @@ export class Keyring {
       const which = `Encryption key ${index + 1}`;
       if (typeof id !== 'string' || !/^[\w.-]{1,32}$/.test(id))
         throw new Error(`${which} needs an id of up to 32 letters, digits, _, - or dots.`);
+      if (!key) throw new Error(`${which} ("${id}") is empty. Is its variable set?`);
       if (this.#keys.has(id)) throw new Error(`${which} has the id of an earlier one.`);
-      const bytes = typeof key === 'string' ? decodeKey(key) : Buffer.from(key ?? []);
+      const bytes = typeof key === 'string' ? decodeKey(key) : Buffer.from(key);
       if (bytes.length !== 32)
         throw new Error(`${which} must be 32 bytes in base64. Make one with: openssl rand -base64 32`);
       this.#keys.set(id, bytes);
     }
+  }
+
+  get isEmpty(): boolean {
+    return this.#keys.size === 0;
   }
 
   isUnderFirstKey(sealed: string): boolean {

@@ -96,6 +96,10 @@ export class SettingConfig {
   }
 }
 
+export function withoutRoot(feature: string): string {
+  return `${feature} has settings, but the application does not import SettingModule.forRoot.`;
+}
+
 export function mediaPathOf({ media }: Pick<SettingModuleOptions, 'media'>): string {
   return media?.path ?? 'settings/media';
 }

@@ -43,6 +43,8 @@ export class EffectiveSettingModel {
   @Field(() => Source) source!: string;
   @Field(() => Int, { description: 'Of the row at the level asked for; 0 when there is none.' }) version!: number;
   @Field(() => Boolean) writable!: boolean;
+  @Field(() => Int, { description: "Partners that do not follow the domain's value. 0 in a partner's view." })
+  overrideCount!: number;
   @Field(() => DefinitionModel, { nullable: true }) definition?: DefinitionModel;
 }
 

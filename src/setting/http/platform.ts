@@ -21,3 +21,13 @@ export function rawOf(request: HttpRequest): IncomingMessage {
 export function underPrefix(prefix: string, path: string): string {
   return `/${prefix}/${path}`.replaceAll(/\/+/g, '/').replace(/(?<=.)\/$/, '');
 }
+
+const GRACE_MS = 2000;
+
+/** Call it before refusing a request whose body is still arriving. Hanging up at once would keep its sender from reading why. */
+export function hangUpSoon(request: IncomingMessage, reply: Pick<HttpReply, 'header'>): void {
+  if (request.complete) return;
+  reply.header('connection', 'keep-alive');
+  request.resume();
+  setTimeout(() => request.complete || request.destroy(), GRACE_MS).unref();
+}

@@ -1,6 +1,6 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import { SettingError, type SettingErrorCode } from '../core/setting-error';
-import { type HttpReply, type HttpRequest, rawOf } from './platform';
+import { hangUpSoon, type HttpReply, type HttpRequest, rawOf } from './platform';
 
 const STATUSES: Record<SettingErrorCode, number> = {
   BAD_USER_INPUT: 400,
@@ -12,19 +12,13 @@ const STATUSES: Record<SettingErrorCode, number> = {
   SERVICE_UNAVAILABLE: 503,
 };
 
-/** Hanging up at once could reset the connection before the sender has read why. */
-const GRACE_MS = 2000;
-
 @Catch(SettingError)
 export class RefusalFilter implements ExceptionFilter {
   catch({ code, message, violations }: SettingError, host: ArgumentsHost): void {
     const http = host.switchToHttp();
     const statusCode = ['MAXSIZE', 'LIMIT'].includes(violations[0]?.code ?? '') ? 413 : STATUSES[code];
-    http.getResponse<HttpReply>().status(statusCode).send({ statusCode, code, message, violations });
-
-    const request = rawOf(http.getRequest<HttpRequest>());
-    if (request.complete) return;
-    request.resume();
-    setTimeout(() => request.complete || request.destroy(), GRACE_MS).unref();
+    const reply = http.getResponse<HttpReply>();
+    hangUpSoon(rawOf(http.getRequest<HttpRequest>()), reply);
+    reply.status(statusCode).send({ statusCode, code, message, violations });
   }
 }

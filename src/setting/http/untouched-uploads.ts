@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, Optional } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
-import { SettingConfig } from '../core/options';
+import { SettingConfig, withoutRoot } from '../core/options';
 import { underPrefix } from './platform';
 
 const UNPARSED = 'application/x-setting-media';
@@ -23,8 +23,10 @@ export class UntouchedUploads {
   constructor(
     @Inject(HttpAdapterHost) host: HttpAdapterHost,
     @Inject(ApplicationConfig) application: ApplicationConfig,
-    @Inject(SettingConfig) { mediaPath }: SettingConfig,
+    @Optional() @Inject(SettingConfig) config?: SettingConfig,
   ) {
+    if (!config) throw new Error(withoutRoot('A feature'));
+    const { mediaPath } = config;
     const relabel = (request: IncomingMessage): void => {
       if (request.method !== 'POST') return;
       const path = underPrefix('', request.url?.split('?')[0] ?? '');

@@ -23,6 +23,7 @@ export interface EffectiveSetting {
   source: SettingSource;
   version: number;
   writable: boolean;
+  overrideCount: number;
   declared: Declared | undefined;
 }
 
@@ -50,9 +51,15 @@ export class EffectiveSettings {
     const names =
       request.names?.filter((name) => definitions.get(name) ?? state.row(OWN, name) ?? state.row(partnerId, name)) ??
       [...definitions.all.map(({ name }) => name), ...stored(OWN), ...stored(partnerId)].sort(compareText);
+    const overrides = new Map<string, number>();
+    for (const row of partnerId === OWN ? state.overridesOf(new Set(names)) : []) {
+      if (this.values.holdsValue(row)) overrides.set(row.name, (overrides.get(row.name) ?? 0) + 1);
+    }
     return [...new Set(names)]
       .filter((name) => definitions.canRead(caller, name))
-      .map((name) => this.describe(caller, state, partnerId, name));
+      .map((name) =>
+        Object.assign(this.describe(caller, state, partnerId, name), { overrideCount: overrides.get(name) ?? 0 }),
+      );
   }
 
   async revision(caller: Caller): Promise<number> {
@@ -79,7 +86,12 @@ export class EffectiveSettings {
     throw new SettingError('BAD_USER_INPUT', `There is no revision ${minRevision}. The latest is ${state.revision}.`);
   }
 
-  private describe(caller: Caller, state: DomainState, partnerId: string, name: string): EffectiveSetting {
+  private describe(
+    caller: Caller,
+    state: DomainState,
+    partnerId: string,
+    name: string,
+  ): Omit<EffectiveSetting, 'overrideCount'> {
     const { values } = this;
     const declared = values.definitions.get(name);
     const own = state.row(OWN, name);

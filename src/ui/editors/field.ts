@@ -16,13 +16,15 @@ export interface Field extends EditorField {
 }
 
 class Typed extends Directive {
-  render(text: string, _meansTheSame: (typed: string) => boolean): string {
+  render(text: string, _holdsTheValue: (input: HTMLInputElement) => boolean): string {
     return text;
   }
 
-  override update(part: Part, [text, meansTheSame]: Parameters<this['render']>): unknown {
+  override update(part: Part, [text, holdsTheValue]: Parameters<this['render']>): unknown {
     const input = (part as PropertyPart).element as HTMLInputElement;
-    if (input.value !== text && !(input.matches(':focus') && meansTheSame(input.value))) input.value = text;
+    const { badInput } = input.validity;
+    const inProgress = (badInput || input.matches(':focus')) && holdsTheValue(input);
+    if (!inProgress && (badInput || input.value !== text)) input.value = text;
     return noChange;
   }
 }

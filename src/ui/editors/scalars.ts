@@ -14,14 +14,22 @@ interface Input {
   read(this: void, typed: string): unknown;
 }
 
+const NO_REAL_DATE = 'no real date';
+
 const orNothing = (text: string): string | undefined => text || undefined;
 const asText = (value: unknown): string =>
   typeof value === 'string' ? value : (JSON.stringify(value ?? undefined) ?? '');
 
 function input(field: Field, { type = 'text', mode, className = '', lines, text, read }: Input): unknown {
   const { id, label, describedBy, invalid, disabled, value } = field;
-  const bound = typed(text, (given) => read(given) === value);
-  const onInput = (event: Event): void => field.change(read(valueOf(event)));
+  // A date input gives the 30th of February as empty, which would clear the setting, and may fire no event for it.
+  const heldBy = (control: HTMLInputElement): unknown =>
+    control.validity.badInput ? NO_REAL_DATE : read(control.value);
+  const bound = typed(text === NO_REAL_DATE ? '' : text, (control) => heldBy(control) === value);
+  const onInput = (event: Event): void => field.change(heldBy(event.target as HTMLInputElement));
+  const onKey = (event: Event): void => {
+    if ((event.target as HTMLInputElement).validity.badInput !== (value === NO_REAL_DATE)) onInput(event);
+  };
   return lines
     ? html`<textarea
         id=${id}
@@ -49,6 +57,7 @@ function input(field: Field, { type = 'text', mode, className = '', lines, text,
         ?disabled=${disabled}
         .value=${bound}
         @input=${onInput}
+        @keyup=${onKey}
       />`;
 }
 

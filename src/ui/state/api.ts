@@ -57,7 +57,7 @@ export class Api {
           timezone canWrite allowsUndeclared allowsAnyPartner messages jsonDepth mediaBytes mediaPath }
         partners: settingPartners { id name }
         settings: effectiveSettings(partnerDomainId: $partner, minRevision: $minRevision) {
-          name category description value inheritedValue hasValue secret source version writable
+          name category description value inheritedValue hasValue secret source version writable overrideCount
           definition { label group unit hidden secret partnerOverride defaultValue position schema } } }`,
       { partner, minRevision },
     );

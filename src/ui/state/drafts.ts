@@ -1,3 +1,4 @@
+import { hasRule } from '../../rules/schema-data';
 import type { Setting } from './model';
 import type { Store } from './store';
 import { schemaOf, textOfValue, valueOfText } from './values';
@@ -86,6 +87,7 @@ export class Drafts {
       secret: false,
       source: 'UNSET',
       version: 0,
+      overrideCount: 0,
     } as const;
     const base = { ...unset, name, category, description: description || null, writable: true, definition: null };
     this.put(name, { base, reset: false, value: text, text, added: true });
@@ -116,7 +118,8 @@ export class Drafts {
       name: base.name,
       partnerDomainId,
       expectedVersion: base.version,
-      ...(reset ? { reset } : { value: text }),
+      // An emptied field inherits, and needs no row for that. If it is required, the rules say so.
+      ...(reset || (text === null && !hasRule(schemaOf(base), 'REQUIRED')) ? { reset: true } : { value: text }),
       ...(added && !partnerDomainId && { category: base.category, description: base.description }),
     }));
   }

@@ -23,6 +23,7 @@ export interface Setting {
   source: 'UNSET' | 'DEFAULT' | 'DOMAIN' | 'PARTNER';
   version: number;
   writable: boolean;
+  overrideCount: number;
   definition: Definition | null;
 }
 

@@ -35,6 +35,8 @@ export class Workspace {
   place: Place = {};
   dialog: Dialog | undefined;
   notice = '';
+  /** For the unsaved edits. It outlasts a review that is closed. */
+  comment = '';
   /** A long list is drawn as it is scrolled to. */
   rowsShown = ROWS_PER_STEP;
   /** A selector of what to focus once it is drawn. */
@@ -68,6 +70,7 @@ export class Workspace {
 
   discard(): void {
     this.uploads.cancelAll();
+    this.comment = '';
     this.drafts.clear();
   }
 
@@ -104,6 +107,7 @@ export class Workspace {
       return this.update();
     }
     this.place = place;
+    if (!this.dialog?.busy?.()) this.dialog = undefined;
     this.rowsShown = ROWS_PER_STEP;
     this.record(how);
     if (switching) {
@@ -115,7 +119,6 @@ export class Workspace {
 
   /** Shows a setting's field and puts the cursor in it. */
   goToSetting(name: string, partner = this.place.partner): void {
-    this.dialog = undefined;
     this.focus = '.setting.wanted :is(.control :is(input, select, textarea, button):enabled, .title)';
     this.go({ partner: partner || undefined, setting: name });
   }

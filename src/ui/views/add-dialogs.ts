@@ -47,7 +47,6 @@ export function openAddSetting(workspace: Workspace, category: string | undefine
 /** For a host that keeps no list of partners, so that a first override can be made. */
 export function openOtherPartner(workspace: Workspace): void {
   const submit = (data: FormData): void => {
-    workspace.open(undefined);
     workspace.go({ ...workspace.place, partner: textOf(data, 'id').trim() });
   };
   workspace.open({

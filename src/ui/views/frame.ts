@@ -15,6 +15,11 @@ export const TOOLS: Record<string, [icon: IconName, title: string]> = {
   audit: ['done', 'Audit'],
 };
 
+const TOOL_SCOPES = new Map<string | undefined, string>([
+  ['files', 'Files cover the whole domain all the same: a row with no partnerDomainId sets the value for everyone.'],
+  ['audit', 'The audit covers the whole domain all the same.'],
+]);
+
 export function header(workspace: Workspace): unknown {
   const { context } = workspace.store;
   return html`<header class="top">
@@ -127,8 +132,8 @@ export function banners(workspace: Workspace): unknown {
     partner && !store.context?.partner
       ? html`<p class="banner">
           ${icon('sliders')}<span
-            >These are the values for <strong>${workspace.partnerName(partner)}</strong>. A change here applies to this
-            partner only.</span
+            >You have chosen <strong>${workspace.partnerName(partner)}</strong>.
+            ${TOOL_SCOPES.get(workspace.place.view) ?? 'A change here applies to this partner only.'}</span
           >
         </p>`
       : nothing

@@ -55,11 +55,14 @@ function diffLine(
   { name, previousName, partnerDomainId, action, before, after, secret }: Diff,
 ): unknown {
   const setting = workspace.store.settings.get(name);
+  const fallback = setting?.definition?.defaultValue ?? null;
   const none = partnerDomainId
     ? 'Inherited'
-    : (setting?.definition?.defaultValue ?? null) === null
-      ? 'Not set'
-      : 'Default';
+    : !setting
+      ? 'No such setting'
+      : fallback === null
+        ? 'Not set'
+        : `${shortText(setting, fallback)} (default)`;
   const shown = (text: string | null, absent: boolean): string =>
     secret && !absent ? 'A secret' : text === null ? none : shortText(setting, text);
   const kept = action === 'UPDATE' && before === after;
@@ -107,6 +110,7 @@ export function commentField(state: { comment: string }): unknown {
     ><span>Comment <span class="hint">(optional, kept in the history)</span></span>
     <input
       type="text"
+      autofocus
       autocomplete="off"
       .value=${state.comment}
       @input=${(event: Event) => (state.comment = (event.target as HTMLInputElement).value)}

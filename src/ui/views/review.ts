@@ -32,7 +32,9 @@ export function saveBar(workspace: Workspace): unknown {
   const stop = obstacle(workspace);
   const warnings = checks.all().length;
   const discard = (): void => {
-    if (drafts.size === 1 || confirm(`Discard ${counted(drafts.size, 'change')}?`)) workspace.discard();
+    if (drafts.size > 1 && !confirm(`Discard ${counted(drafts.size, 'change')}?`)) return;
+    workspace.focus = 'main h2';
+    workspace.discard();
   };
   const show =
     stop?.name && !workspace.isHidden(stop.name)
@@ -62,14 +64,13 @@ export function saveBar(workspace: Workspace): unknown {
 
 function openReview(workspace: Workspace): void {
   const { api, drafts, checks, partner } = workspace;
-  const state = { comment: '' };
   const saving = new Task(workspace.update);
   const save = async (): Promise<void> => {
     const count = drafts.size;
     try {
-      const { revision } = await api.apply(drafts.changes(partner), state);
+      const { revision } = await api.apply(drafts.changes(partner), { comment: workspace.comment });
       await workspace.finish(revision, `Saved ${counted(count, 'change')}`);
-      drafts.clear();
+      workspace.discard();
       workspace.focus = 'main h2';
     } catch (error) {
       // Violations are shown at their fields, and here through the checks.
@@ -95,7 +96,7 @@ function openReview(workspace: Workspace): void {
           ${stop ? message({ severity: 'BLOCKER' }, stop.reason) : nothing}
           ${checks.all().map((issue) => (isBlocker(issue) ? nothing : message(issue, workspace.worded(issue.message))))}
         </div>
-        ${commentField(state)} ${failure(saving.error)}
+        ${commentField(workspace)} ${failure(saving.error)}
         ${dialogEnd(workspace, saving.busy ? 'Saving…' : 'Save', saving.busy || stop !== undefined || drafts.size === 0)}`,
     );
   };

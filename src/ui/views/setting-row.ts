@@ -3,12 +3,12 @@ import { draw } from '../editors/factory';
 import { hasEditorAt } from '../editors/structured';
 import { hasBlocker } from '../state/checks';
 import type { Draft } from '../state/drafts';
-import type { Setting } from '../state/model';
+import { isBlocker, type Setting } from '../state/model';
 import { isUnreadable, labelOf, schemaOf, shortText } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { openHistory } from './history';
 import { icon } from './icons';
-import { messages } from './parts';
+import { counted, messages } from './parts';
 
 const SOURCES = { UNSET: 'Not set', DEFAULT: 'Default', DOMAIN: 'Set for the domain', PARTNER: 'Set for this partner' };
 
@@ -27,15 +27,20 @@ export function draftText({ base, reset, text }: Draft, partner: string | undefi
     : `${shortText(base, base.inheritedValue)} (${partner ? 'inherited' : 'default'})`;
 }
 
+function idOf(name: string): string {
+  return `s-${name.replaceAll(/[^a-z\d]/giu, (character) => `_${character.codePointAt(0)}_`)}`;
+}
+
 export function settingRow(workspace: Workspace, setting: Setting, wanted: boolean): unknown {
   const { drafts, checks } = workspace;
   const { name, description, source, secret } = setting;
-  const id = `s-${Array.from(name, (character) => (/[a-z\d]/i.test(character) ? character : `_${character.codePointAt(0)}_`)).join('')}`;
+  const id = idOf(name);
   const draft = drafts.get(name);
   // An input would silently drop the line breaks of a value that has them.
   const broken = schemaOf(setting).type === 'text' && /[\r\n]/.test(setting.value ?? '');
   const schema = broken ? { ...schemaOf(setting), multiline: true } : schemaOf(setting);
-  const issues = checks.of(setting);
+  const found = checks.of(setting);
+  const issues = hasBlocker(found) ? found.filter(isBlocker) : found;
   const value = drafts.shown(name);
   const label = labelOf(setting);
   const own = issues.filter(({ path }) => path.length === 0 || !hasEditorAt(schema, value, path));
@@ -71,6 +76,7 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
             >${draft ? (draft.reset ? resetWord(workspace, setting) : 'Unsaved') : SOURCES[source]}</span
           >
           ${fallback(workspace, setting)}
+          ${setting.overrideCount > 0 ? html`<span class="badge partner">Different for ${counted(setting.overrideCount, 'partner')}</span>` : nothing}
         </p>
       </div>
     </div>
@@ -104,11 +110,16 @@ function secretState({ hasValue, writable }: Setting): unknown {
 
 function actions(workspace: Workspace, setting: Setting, draft: Draft | undefined): unknown {
   const { drafts } = workspace;
+  // Undo turns into Reset, where a second Enter would not be meant.
+  const undo = (): void => {
+    workspace.focus = `.title[for="${idOf(setting.name)}"]`;
+    drafts.drop(setting.name);
+  };
   const button = (word: string, act: () => void): unknown =>
     html`<button type="button" class="quiet" aria-label="${word} ${labelOf(setting)}" @click=${act}>${word}</button>`;
   const removable =
     setting.version > 0 && (setting.writable || (workspace.canWrite && setting.definition?.partnerOverride === false));
-  return html`${draft ? button('Undo', () => drafts.drop(setting.name)) : removable ? button(setting.definition || workspace.partner ? 'Reset' : 'Delete', () => drafts.reset(setting)) : nothing}
+  return html`${draft ? button('Undo', undo) : removable ? button(setting.definition || workspace.partner ? 'Reset' : 'Delete', () => drafts.reset(setting)) : nothing}
     <button
       type="button"
       class="icon"
