@@ -33,7 +33,7 @@ it('has a row for every rule that needs no object, database or file', () => {
   ]);
 });
 
-it('is the source of the reference page (write it with npx vitest run -u)', async () => {
+it('is the source of the reference page (write it with npx vitest run catalogue -u)', async () => {
   const code = (text: string) => `\`${text.replaceAll('|', '\\|')}\``;
   const sample = (given: Sample) => {
     const [text, others] = split(given);
