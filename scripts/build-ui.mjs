@@ -8,6 +8,7 @@ await build({
   logLevel: 'warn',
   build: {
     outDir: 'dist/ui',
+    license: { fileName: 'LICENSES.md' },
     target: 'es2022',
     // Older targets would have light-dark() rewritten into something that ignores a host's color-scheme.
     cssTarget: ['chrome123', 'firefox120', 'safari17.5'],

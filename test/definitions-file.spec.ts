@@ -27,9 +27,14 @@ it("serves the manual's YAML, saved on Windows, in the place of the examples", a
 });
 
 it('serves JSON', async () => {
-  const json = JSON.stringify({ settings: [{ name: '창고', rules: 'int|max:3', default: '2' }] }, null, '\t');
+  const json = JSON.stringify(
+    { undeclared: 'reject', settings: [{ name: '창고', rules: 'int|max:3', default: '2' }] },
+    null,
+    '\t',
+  );
   const client = await (await serve(await placeWith('s.json', json))).signIn();
   expect((await client.effective('창고')).typedValue).toBe(2);
+  await expect(client.set('other', '1')).rejects.toThrow('not a setting');
 });
 
 it.each([

@@ -13,23 +13,26 @@ const SCHEMA_KEYS = ['type', 'rules', 'options', 'properties', 'items', 'multili
 export interface DefinitionsFile {
   path: string;
   settings: SettingDefinition[];
+  undeclared: 'allow' | 'reject';
 }
 
 /** JSON is YAML too, so one parser serves both, and refuses a key that stands twice in either. */
 export function readDefinitionsFile(path: string): DefinitionsFile {
   if (!existsSync(path)) throw new Error(`There is no file ${path}.`);
   const text = readTextFile(path);
-  const entries = within(path, () => {
+  const { entries, undeclared } = within(path, () => {
     const content: unknown = parseDocument(text);
     if (!isRecord(content) || !Array.isArray(content.settings)) throw new Error('It needs a list named "settings".');
-    refuseUnknownKeys(content, ['settings']);
-    return content.settings as unknown[];
+    refuseUnknownKeys(content, ['settings', 'undeclared']);
+    const given = content.undeclared ?? 'allow';
+    if (given !== 'allow' && given !== 'reject') throw new Error('"undeclared" must be allow or reject.');
+    return { entries: content.settings as unknown[], undeclared: given } as const;
   });
   const settings = entries.map((entry, index) => {
     const name = isRecord(entry) && typeof entry.name === 'string' ? `"${entry.name}"` : `number ${index + 1}`;
     return within(`The setting ${name} in ${path}`, () => definitionOf(entry));
   });
-  return { path, settings };
+  return { path, settings, undeclared };
 }
 
 function parseDocument(text: string): unknown {

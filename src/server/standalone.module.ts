@@ -37,6 +37,7 @@ export class StandaloneModule {
           identify: ({ headers }) => tokens?.identify(headers.authorization),
           migrations: hasRules ? 'run' : 'verify',
           encryptionKeys: hasRules ? encryptionKeysOf(environment) : undefined,
+          undeclared: environment.definitions?.undeclared,
           cache: environment.cache,
           limits: environment.limits,
         }),

@@ -98,10 +98,11 @@ async function expectWorking(client: Client) {
   await request(client.url).get('/settings/editor.js').expect(200);
 }
 
-it('packs its build and its manual, and nothing else', async () => {
+it('packs its build and its README, and nothing else', async () => {
   expect(
     packed.filter(
-      (path) => !/^(dist\/.*(\.m?js|\.d\.m?ts|page\.css|icon\.svg)|package\.json|README\.md|LICENSE)$/.test(path),
+      (path) =>
+        !/^(dist\/.*(\.m?js|\.d\.m?ts|page\.css|icon\.svg|LICENSES\.md)|package\.json|README\.md|LICENSE)$/.test(path),
     ),
   ).toEqual([]);
   expect(

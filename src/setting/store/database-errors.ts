@@ -36,7 +36,7 @@ export function statementTimeout({ statementTimeoutMs }: SettingLimits): Setting
 }
 
 /** The SQLSTATE, if PostgreSQL itself raised the error. */
-export function sqlStateOf(error: unknown): string | undefined {
+function sqlStateOf(error: unknown): string | undefined {
   if (!(error instanceof QueryFailedError)) return undefined;
   const { severity, code } = error.driverError as { severity?: string; code?: string };
   return severity === undefined ? undefined : code;

@@ -22,15 +22,7 @@ export interface Tables {
   channel: string;
 }
 
-export const ENTITIES = [
-  DomainEntity,
-  RevisionEntity,
-  ValueEntity,
-  HistoryEntity,
-  MediaEntity,
-  LedgerEntity,
-  MetaEntity,
-];
+const ENTITIES = [DomainEntity, RevisionEntity, ValueEntity, HistoryEntity, MediaEntity, LedgerEntity, MetaEntity];
 
 /**
  * Holds the entities' metadata under the host's naming options, and never connects. The entities stay out of the host's

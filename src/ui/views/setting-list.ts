@@ -14,7 +14,7 @@ import { icon } from './icons';
 import { counted, emptyState } from './parts';
 import { settingRow } from './setting-row';
 
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
+function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();
   for (const item of items) {
     const group = groups.get(keyOf(item));
