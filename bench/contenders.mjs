@@ -32,8 +32,12 @@ export function environmentOf(database, folder, count = SETTINGS) {
   return { ...process.env, PORT: '0', DATABASE_URL: database, SETTINGS_DATA_DIR: folder, SETTINGS_DEFINITIONS: file };
 }
 
-export async function startOurs(database, folder, count = SETTINGS) {
-  const options = { env: environmentOf(database, folder, count), cwd: folder, stdio: ['ignore', 'pipe', 'inherit'] };
+export async function startOurs(database, folder, count = SETTINGS, variables = {}) {
+  const options = {
+    env: { ...environmentOf(database, folder, count), ...variables },
+    cwd: folder,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  };
   const child = own(spawn(process.execPath, [CLI, 'serve'], options));
   const [greeting] = await once(child.stdout, 'data');
   const token = execFileSync(process.execPath, [CLI, 'token'], options).toString().trim();

@@ -116,3 +116,14 @@ export async function besideVendure({ createDatabase, folder, report }) {
   report('Server memory under load', ours.peakMiB, ' MiB', 'Vendure', vendure.peakMiB, { atMost: 1 });
   await sql.close();
 }
+
+/** The example modules have a batch validator, so each write calls a function of the host's and commits alone. */
+export async function withValidators({ createDatabase, folder, report }) {
+  const ours = await startOurs(await createDatabase(), folder, SETTINGS, { SETTINGS_DEFINITIONS: '' });
+  const vendure = await startVendure(await createDatabase());
+  await writeAll(vendure, () => 1);
+  let value = 1;
+  const writing = (server) => () => load(server, (n) => server.write(n, ++value));
+  const writes = await interleaved({ ours: writing(ours), vendure: writing(vendure) });
+  report('`updateSetting`, with a validator function', writes.ours, '/s', 'Vendure', writes.vendure);
+}

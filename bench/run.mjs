@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import pg from 'pg';
 import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
-import { besideVendure } from './over-http.mjs';
+import { besideVendure, withValidators } from './over-http.mjs';
 import { check, project, stopChildren } from './support.mjs';
 
-const PARTS = { besideVendure, snapshotReads, propagation, writeScaling, manyDomains, imports, audits };
+const PARTS = { besideVendure, withValidators, snapshotReads, propagation, writeScaling, manyDomains, imports, audits };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
 
