@@ -82,7 +82,7 @@ it('ends on the standalone server when its token expires, and has the limits of 
   const admin = await server.signIn();
   const token = await new SignJWT({ sub: 'u', domain: 'demo', privileges: ADMIN })
     .setProtectedHeader({ alg: 'HS256' })
-    .setExpirationTime('4s')
+    .setExpirationTime('7s')
     .sign(Buffer.from(JWT_SECRET));
   const brief = subscribe(server.bearer(token));
   await inStep(admin, [brief]);

@@ -47,6 +47,20 @@ function installLine(word: string, source: string) {
   return `${lines.find((line) => line.startsWith('npm install') && line.includes(word))!.replace('nestjs-setting-base', source)} --no-audit --no-fund`;
 }
 
+/** A repository of the sources as they are now, committed or not, with nothing built. */
+async function gitUrl() {
+  const folder = temporaryFolder();
+  cpSync('.', folder, {
+    recursive: true,
+    filter: (path) => !/(^|[/\\])(node_modules|dist|\.git|\.data|\.env)$/.test(path),
+  });
+  await run(
+    'git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm Sources',
+    folder,
+  );
+  return `git+${pathToFileURL(folder).href}`;
+}
+
 async function buildHost(type: string, install: string) {
   const cwd = temporaryFolder();
   cpSync('test/fixtures/hosts', cwd, { recursive: true });
@@ -111,10 +125,10 @@ it('packs its build and its README, and nothing else', async () => {
 });
 
 it.each([
-  ['an ESM host on Nest 12, from the tarball', 'module', () => tarball],
-  ['a CommonJS host on Nest 12, from the last commit by a git URL', 'commonjs', () => `git+${pathToFileURL('.').href}`],
+  ['an ESM host on Nest 12, from the tarball', 'module', async () => tarball],
+  ['a CommonJS host on Nest 12, from a git URL', 'commonjs', gitUrl],
 ])('works in %s', async (_, type, source) => {
-  const cwd = await buildHost(type, `${installLine('express5', source())} ${NEST_12}`);
+  const cwd = await buildHost(type, `${installLine('express5', await source())} ${NEST_12}`);
   const env = { DATABASE_URL: await createDatabase() };
   await expectWorking(new Client((await start('node dist/main.js', cwd, env)).trim(), newIdentity(), {}));
   expect((await run('npx setting-base audit --module dist/app.js', cwd, env)).stderr).toContain('1 domain: 0 blockers');
