@@ -11,7 +11,6 @@ import { EffectiveValues } from '../read/effective-values';
 import { PartnerDirectory, type Partners } from '../read/partner-directory';
 import { bringForward, StateCache } from '../read/state-cache';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import { Database } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import { readHead } from '../store/lock-domain';
 import { OWN, type SettingRow } from '../store/setting-row';
@@ -28,7 +27,6 @@ import { WriteQueue } from '../write/write-queue';
 export class Auditor {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
-    @Inject(Database) private readonly database: Database,
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
@@ -53,24 +51,22 @@ export class Auditor {
     );
     try {
       const partners = await deadline.race(this.directory.of(caller));
-      const found = await this.queue.withConnection(deadline, () =>
-        this.database.transaction(deadline, async (session) => {
-          await readHead(session, domainId, limits);
-          const state = given.state ?? (await bringForward(session, domainId, this.cache.known(domainId)));
-          const access = this.databaseRules.accessThrough(session, caller);
-          const input = {
-            plan: this.planOf(state, partners),
-            registry,
-            values,
-            caller,
-            partners,
-            deadline,
-            limits,
-            ...access,
-          };
-          return { result: await this.scope.run(() => validatePlan({ ...input, stored: true })), commit: false };
-        }),
-      );
+      const found = await this.queue.transaction(deadline, async (session) => {
+        await readHead(session, domainId, limits);
+        const state = given.state ?? (await bringForward(session, domainId, this.cache.known(domainId)));
+        const access = this.databaseRules.accessThrough(session, caller);
+        const input = {
+          plan: this.planOf(state, partners),
+          registry,
+          values,
+          caller,
+          partners,
+          deadline,
+          limits,
+          ...access,
+        };
+        return { result: await this.scope.run(() => validatePlan({ ...input, stored: true })), commit: false };
+      });
       return found
         .filter(
           ({ name, partnerDomainId }) =>

@@ -45,10 +45,8 @@ export class DomainWork {
       unavailable(`The work on ${domainId} took too long, and was undone.`),
     );
     try {
-      return await this.queue.withConnection(deadline, () =>
-        this.database.transaction(deadline, async (session) =>
-          work(session, await lockDomain(session, domainId, limits)),
-        ),
+      return await this.queue.transaction(deadline, async (session) =>
+        work(session, await lockDomain(session, domainId, limits)),
       );
     } finally {
       deadline.clear();

@@ -19,7 +19,7 @@ import type { Declared } from '../registry/declared';
 import { Database } from '../store/database';
 import { statementTimeout, unavailable } from '../store/database-errors';
 import { readHead } from '../store/lock-domain';
-import { findUploads, insertUpload, readBytes } from '../store/media-rows';
+import { findUploads, insertUpload, readBytes, type Upload } from '../store/media-rows';
 import { OWN } from '../store/setting-row';
 import { noOverride } from '../write/refusals';
 import { WriteQueue } from '../write/write-queue';
@@ -158,18 +158,16 @@ export class MediaStore {
     return reference;
   }
 
-  private async insert(domainId: string, upload: Parameters<typeof insertUpload>[2], bytes: Buffer): Promise<void> {
+  private async insert(domainId: string, upload: Upload, bytes: Buffer): Promise<void> {
     const { limits } = this.config;
     const max = limits.domainMediaBytes;
     const deadline = new Deadline(limits.writeTimeoutMs, () => statementTimeout(limits));
     const used = await this.queue
-      .withConnection(deadline, () =>
-        this.database.transaction(deadline, async (session) => {
-          await readHead(session, domainId, limits);
-          const result = await insertUpload(session, domainId, upload, bytes, max);
-          return { result, commit: result === undefined };
-        }),
-      )
+      .transaction(deadline, async (session) => {
+        await readHead(session, domainId, limits);
+        const result = await insertUpload(session, domainId, upload, bytes, max);
+        return { result, commit: result === undefined };
+      })
       .finally(() => deadline.clear());
     if (used === undefined) return;
     const message = `A domain's files may have at most ${max} bytes (limits.domainMediaBytes), and ${used} are in use.`;

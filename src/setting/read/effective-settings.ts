@@ -51,15 +51,13 @@ export class EffectiveSettings {
     const names =
       request.names?.filter((name) => definitions.get(name) ?? state.row(OWN, name) ?? state.row(partnerId, name)) ??
       [...definitions.all.map(({ name }) => name), ...stored(OWN), ...stored(partnerId)].sort(compareText);
-    const overrides = new Map<string, number>();
-    for (const row of partnerId === OWN ? state.overridesOf(new Set(names)) : []) {
-      if (this.values.holdsValue(row)) overrides.set(row.name, (overrides.get(row.name) ?? 0) + 1);
-    }
+    // Counted on first use: it visits every partner, and most queries do not ask for it.
+    let counts: Map<string, number> | undefined;
+    const overridesOf = (name: string): number =>
+      partnerId === OWN ? ((counts ??= this.countOverrides(state, names)).get(name) ?? 0) : 0;
     return [...new Set(names)]
       .filter((name) => definitions.canRead(caller, name))
-      .map((name) =>
-        Object.assign(this.describe(caller, state, partnerId, name), { overrideCount: overrides.get(name) ?? 0 }),
-      );
+      .map((name) => this.describe(caller, state, partnerId, name, overridesOf));
   }
 
   async revision(caller: Caller): Promise<number> {
@@ -86,12 +84,21 @@ export class EffectiveSettings {
     throw new SettingError('BAD_USER_INPUT', `There is no revision ${minRevision}. The latest is ${state.revision}.`);
   }
 
+  private countOverrides(state: DomainState, names: readonly string[]): Map<string, number> {
+    const counts = new Map<string, number>();
+    for (const row of state.overridesOf(new Set(names))) {
+      if (this.values.holdsValue(row)) counts.set(row.name, (counts.get(row.name) ?? 0) + 1);
+    }
+    return counts;
+  }
+
   private describe(
     caller: Caller,
     state: DomainState,
     partnerId: string,
     name: string,
-  ): Omit<EffectiveSetting, 'overrideCount'> {
+    overridesOf: (name: string) => number,
+  ): EffectiveSetting {
     const { values } = this;
     const declared = values.definitions.get(name);
     const own = state.row(OWN, name);
@@ -119,6 +126,9 @@ export class EffectiveSettings {
       source,
       version: state.row(partnerId, name)?.version ?? 0,
       writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.canWrite(caller, name),
+      get overrideCount() {
+        return overridesOf(name);
+      },
       declared,
     };
   }

@@ -21,7 +21,7 @@ export interface RelatedCheck extends Check {
 export function relatedChecks(
   { definitions, validators }: SettingValidatorRegistry,
   proposed: SettingSnapshot,
-  changed: ReadonlyMap<string, unknown> | ReadonlySet<string>,
+  changed: ReadonlyMap<string, unknown>,
   invalid: (name: string) => boolean,
 ): RelatedCheck[] {
   const causeAmong = (names: readonly string[]): string | undefined =>

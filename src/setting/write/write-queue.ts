@@ -1,8 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
-import { Database } from '../store/database';
+import { Database, type Verdict } from '../store/database';
 import { lockTimeout, unavailable } from '../store/database-errors';
+import type { Session } from '../store/session';
 import { Semaphore } from './semaphore';
 import type { Write, WriteResult } from './write-result';
 
@@ -35,9 +36,9 @@ export class WriteQueue {
     }
   }
 
-  /** For other work that holds a transaction open. */
-  withConnection<T>(deadline: Deadline, work: () => Promise<T>): Promise<T> {
-    return this.pass(deadline, work);
+  /** For other work than a write. It takes its turn for a connection like one. */
+  transaction<T>(deadline: Deadline, work: (session: Session) => Promise<Verdict<T>>): Promise<T> {
+    return this.pass(deadline, () => this.database.transaction(deadline, work));
   }
 
   private async pass<T>(

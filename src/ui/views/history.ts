@@ -2,6 +2,7 @@ import { html, nothing } from 'lit';
 import type { HistoryEntry } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
+import { groupBy } from './group-by';
 import { diffList, emptyState, failure, loading } from './parts';
 import { openPreview } from './preview';
 
@@ -28,12 +29,12 @@ export class HistoryPanel {
     if (!pages.value) return pages.error ? failure(pages.error) : loading('Loading the history…');
 
     const { items, next } = pages.value;
-    const revisions = new Map<number, HistoryEntry[]>();
-    for (const entry of items)
-      if (!workspace.isHidden(entry.name))
-        revisions.set(entry.revision, [entry, ...(revisions.get(entry.revision) ?? [])]);
+    const revisions = groupBy(
+      items.filter(({ name }) => !workspace.isHidden(name)),
+      ({ revision }) => revision,
+    );
     return html`${revisions.size === 0 && !next ? emptyState('history', 'No changes yet') : nothing}
-    ${Array.from(revisions.values(), (entries) => this.revision(entries))} ${failure(pages.error)}
+    ${Array.from(revisions.values(), (entries) => this.revision(entries.toReversed()))} ${failure(pages.error)}
     ${next ? html`<button type="button" ?disabled=${pages.busy} @click=${() => this.load(next)}>Show older changes</button>` : nothing}`;
   }
 

@@ -10,19 +10,10 @@ import type { Setting } from '../state/model';
 import { labelOf, schemaOf, wordsOf } from '../state/values';
 import { ROWS_PER_STEP, type Workspace } from '../state/workspace';
 import { openAddSetting } from './add-dialogs';
+import { groupBy } from './group-by';
 import { icon } from './icons';
 import { counted, emptyState } from './parts';
 import { settingRow } from './setting-row';
-
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
-  return groups;
-}
 
 export function categoriesOf(workspace: Workspace): Map<string, Setting[]> {
   return new Map(
