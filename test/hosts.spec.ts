@@ -31,12 +31,13 @@ class HostSetting {
   @Column('int') amount!: number;
 }
 
-@ObjectType('User')
+// Abstract, so that they enter only the schemas whose resolvers reach them. See support/setup.ts.
+@ObjectType('User', { isAbstract: true })
 class User {
   @Field(() => String) login!: string;
 }
 
-@ObjectType('Domain')
+@ObjectType('Domain', { isAbstract: true })
 class Domain {
   @Field(() => User) owner!: User;
 }

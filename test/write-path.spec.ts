@@ -144,6 +144,7 @@ describe('a validator that goes wrong', () => {
   it.each(['throws', 'silent', 'unawaited', 'bad-sql', 'hangs'])(
     'refuses the write and shows no internals: %s',
     async (name) => {
+      aborted = false;
       const client = host.client();
       const { body, text } = await client.post(
         `mutation { createSetting(setting: { name: "${name}", category: "c" }) { id } }`,

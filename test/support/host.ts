@@ -1,5 +1,5 @@
 import { ApolloDriver } from '@nestjs/apollo';
-import { type INestApplication, type LoggerService, Module, type ModuleMetadata } from '@nestjs/common';
+import { type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { GraphQLModule } from '@nestjs/graphql';
 import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
@@ -18,6 +18,7 @@ import { WmsModule } from '../../src/wms';
 import { cleanUp } from './cleanup';
 import { Client, newIdentity } from './client';
 import { createDatabase } from './database';
+import { logger, watchLogs } from './logs';
 
 export const PLATFORMS = ['express', 'fastify'] as const;
 
@@ -45,13 +46,8 @@ export function identify({ headers }: SettingIdentifyInput): SettingIdentity | u
 /** Starts an application as a host would write it, on a new database unless it is given one. */
 export async function startHost({ platform = 'fastify', options, register, settings, ...host }: HostOptions = {}) {
   const database = host.database ?? (await createDatabase());
-  const logs: { level: string; text: string }[] = [];
+  const logged = watchLogs();
   const statements: string[] = [];
-  const record =
-    (level: string) =>
-    (...parts: unknown[]) =>
-      void logs.push({ level, text: parts.map(String).join(' ') });
-  const logger: LoggerService = { log: record('log'), warn: record('warn'), error: record('error') };
   const silent = () => undefined;
   const queryLogger = {
     logQuery: (text: string) => statements.push(text),
@@ -106,11 +102,16 @@ export async function startHost({ platform = 'fastify', options, register, setti
     url,
     database,
     settings: app.get(SettingService),
-    /** Nest has one logger for the process, so this holds the lines since this host started and until the next does. */
-    logs,
+    /** What any host has logged in this test, since this one started. */
+    get logs() {
+      return logged();
+    },
     statements,
     close,
-    errors: () => logs.filter(({ level }) => level === 'error').map(({ text }) => text),
+    errors: () =>
+      logged()
+        .filter(({ level }) => level === 'error')
+        .map(({ text }) => text),
     /** A caller in a new domain. */
     client: (identity?: Partial<SettingIdentity>) => new Client(url, newIdentity(identity)),
   };
