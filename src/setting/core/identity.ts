@@ -24,3 +24,8 @@ export interface SettingIdentity {
   /** From this time on the caller is refused, and its subscriptions end. */
   expiresAt?: Date;
 }
+
+/** What a client may know of a domain. The host's own object may hold anything, and never goes into an answer. */
+export function idAndName({ id, name }: SettingDomain): SettingDomain {
+  return { id, name };
+}

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
-import type { SettingDomain } from '../core/identity';
+import { idAndName, type SettingDomain } from '../core/identity';
 import type { Setting } from '../core/setting';
 import type { SettingViolation } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
@@ -28,7 +28,10 @@ export class Answers {
   constructor(@Inject(EffectiveValues) private readonly values: EffectiveValues) {}
 
   setting(row: SettingRow, caller: Caller, warnings: SettingViolation[] = []): SettingAnswer {
-    return Object.assign(settingOf(row, caller.domain, this.values.shown(row)), { warnings });
+    const setting = settingOf(row, idAndName(caller.domain), this.values.shown(row));
+    // Copied, as the cache holds these very objects.
+    const { creator, updater } = setting;
+    return Object.assign(setting, { creator: creator && { ...creator }, updater: updater && { ...updater }, warnings });
   }
 
   override(
@@ -41,7 +44,7 @@ export class Answers {
     const shown = base && caller.partnerId !== undefined ? { ...base, value: row.value } : base;
     return {
       ...this.setting(row, caller, warnings),
-      partnerDomain: partners.describe(row.partnerId),
+      partnerDomain: idAndName(partners.describe(row.partnerId)),
       partnerDomainId: row.partnerId,
       setting: shown ? this.setting(shown, caller) : null,
       settingId: base?.id ?? null,

@@ -1,5 +1,5 @@
-import { Inject, UseFilters, UseGuards } from '@nestjs/common';
-import { Args, Field, Info, Int, Resolver, Subscription } from '@nestjs/graphql';
+import { Inject, UseGuards } from '@nestjs/common';
+import { Args, Field, Info, Int, Subscription } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import { map, NEVER, type Observable, takeUntil, timer } from 'rxjs';
 import type { Caller } from '../core/caller';
@@ -9,7 +9,8 @@ import { EffectiveValues } from '../read/effective-values';
 import { StateCache } from '../read/state-cache';
 import { CurrentCaller, QueryGuard } from './access.guard';
 import { ChangeStream, type SettingsChanged } from './change-stream';
-import { SettingErrorFilter, SettingGraphQLError } from './setting-error.filter';
+import { SettingGraphQLError } from './setting-error.filter';
+import { SettingResolver } from './setting-resolver.decorator';
 import { Model } from './shared.models';
 
 /** A timer cannot wait longer. A subscriber whose identity outlasts it subscribes again. */
@@ -21,9 +22,8 @@ class SettingsChangedModel implements SettingsChanged {
   @Field(() => [String]) names!: string[];
 }
 
-@Resolver()
+@SettingResolver()
 @UseGuards(QueryGuard)
-@UseFilters(SettingErrorFilter)
 export class ChangesResolver {
   constructor(
     @Inject(StateCache) private readonly cache: StateCache,
@@ -38,14 +38,24 @@ export class ChangesResolver {
     @CurrentCaller() caller: Caller,
     @Info() info: GraphQLResolveInfo,
     @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
-  ): Promise<ChangeStream> {
+  ): Promise<AsyncIterable<SettingsChanged>> {
     await this.cache.get(caller.domainId);
     const wanted = names && new Set(names);
-    return new ChangeStream(
-      this.cache.observe(caller.domainId).pipe(takeUntil(expiry(caller, info))),
-      (before, after) => changedNames(before, after, caller, this.values).filter((name) => wanted?.has(name) ?? true),
+    return opaqueIterable(
+      () =>
+        new ChangeStream(this.cache.observe(caller.domainId).pipe(takeUntil(expiry(caller, info))), (before, after) =>
+          changedNames(before, after, caller, this.values).filter((name) => wanted?.has(name) ?? true),
+        ),
     );
   }
+}
+
+/**
+ * Interceptors get this in the place of the stream, which leads to all of the domain's rows. It is a function because
+ * `ClassSerializerInterceptor` leaves those alone, and in Nest 11 turns any object into one that cannot be iterated.
+ */
+function opaqueIterable<T>(open: () => AsyncIterator<T>): AsyncIterable<T> {
+  return Object.assign(() => undefined, { [Symbol.asyncIterator]: open });
 }
 
 function expiry({ expiresAt }: Caller, info: GraphQLResolveInfo): Observable<never> {

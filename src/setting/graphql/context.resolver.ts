@@ -1,12 +1,13 @@
-import { Inject, UseFilters, UseGuards } from '@nestjs/common';
+import { Inject, UseGuards } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
-import { Field, Int, Query, Resolver } from '@nestjs/graphql';
+import { Field, Int, Query } from '@nestjs/graphql';
 import { type Caller, MUTATION } from '../core/caller';
+import { idAndName } from '../core/identity';
 import { SettingConfig } from '../core/options';
 import { underPrefix } from '../http/platform';
 import { CurrentCaller, QueryGuard } from './access.guard';
 import { SettingJson } from './scalars';
-import { SettingErrorFilter } from './setting-error.filter';
+import { SettingResolver } from './setting-resolver.decorator';
 import { DomainModel, Model, UserModel } from './shared.models';
 
 @Model('SettingContext')
@@ -25,9 +26,8 @@ class ContextModel {
   @Field(() => String, { description: 'Where files are uploaded, from the root of the server.' }) mediaPath!: string;
 }
 
-@Resolver()
+@SettingResolver()
 @UseGuards(QueryGuard)
-@UseFilters(SettingErrorFilter)
 export class ContextResolver {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
@@ -40,14 +40,14 @@ export class ContextResolver {
   settingContext(@CurrentCaller() caller: Caller): ContextModel {
     const { undeclared, listPartners, messages, limits } = this.config;
     return {
-      domain: caller.domain,
+      domain: idAndName(caller.domain),
       user: caller.signature(),
-      partner: caller.partnerDomain,
+      partner: caller.partnerDomain && idAndName(caller.partnerDomain),
       timezone: caller.domain.timezone,
       canWrite: caller.can(MUTATION),
       allowsUndeclared: undeclared === 'allow',
       allowsAnyPartner: !listPartners,
-      messages,
+      messages: messages && { ...messages },
       jsonDepth: limits.jsonDepth,
       mediaBytes: limits.mediaBytes,
       mediaPath: underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath),

@@ -1,10 +1,10 @@
 import type { SchemaData } from '../../rules';
 import { needsDatabase } from '../../rules/catalogue';
-import type { Declared } from '../registry/declared';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import type { DefinitionModel } from './effective.models';
 
-export function definitionAnswers({ all }: DefinitionCatalog): Map<Declared | undefined, DefinitionModel> {
+/** By name. */
+export function definitionAnswers({ all }: DefinitionCatalog): Map<string, DefinitionModel> {
   return new Map(
     all.map((declared, position) => {
       const { name, data, definition, defaultText } = declared;
@@ -19,9 +19,9 @@ export function definitionAnswers({ all }: DefinitionCatalog): Map<Declared | un
         secret: definition.secret ?? false,
         partnerOverride: definition.partnerOverride ?? true,
         defaultValue: definition.secret ? undefined : defaultText,
-        schema: withoutServerRules(data),
+        schema: JSON.stringify(withoutServerRules(data)),
       };
-      return [declared, answer];
+      return [name, answer];
     }),
   );
 }

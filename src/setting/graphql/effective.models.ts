@@ -2,7 +2,7 @@ import { Field, InputType, Int } from '@nestjs/graphql';
 import { Allow } from 'class-validator';
 import type { SettingViolation } from '../core/violation';
 import type { SettingDiff } from '../write/write-result';
-import { SettingJson } from './scalars';
+import { fromJsonText, SettingJson } from './scalars';
 import { enumOf, Model, ViolationModel } from './shared.models';
 
 const Source = enumOf('SettingSource', 'UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER');
@@ -21,8 +21,11 @@ export class DefinitionModel {
   @Field(() => String, { nullable: true }) defaultValue?: string;
   @Field(() => Int, { description: 'Its place in the order of declaration.' }) position!: number;
 
-  @Field(() => SettingJson, { description: 'The type and the rules that can run in a browser, for s.from.' })
-  schema!: unknown;
+  @Field(() => SettingJson, {
+    description: 'The type and the rules that can run in a browser, for s.from.',
+    middleware: [fromJsonText],
+  })
+  schema!: string;
 }
 
 @Model('EffectiveSetting')
@@ -32,8 +35,12 @@ export class EffectiveSettingModel {
   @Field(() => String, { nullable: true }) description?: string;
   @Field(() => String, { nullable: true }) value?: string;
 
-  @Field(() => SettingJson, { nullable: true, description: 'Null if what is stored cannot be read as the type.' })
-  typedValue?: unknown;
+  @Field(() => SettingJson, {
+    nullable: true,
+    description: 'Null if what is stored cannot be read as the type.',
+    middleware: [fromJsonText],
+  })
+  typedValue?: string;
 
   @Field(() => String, { nullable: true, description: 'What a reset would leave.' })
   inheritedValue?: string;

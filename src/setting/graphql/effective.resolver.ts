@@ -1,5 +1,6 @@
-import { Inject, UseFilters, UseGuards } from '@nestjs/common';
-import { Args, Int, Mutation, Query, Resolver } from '@nestjs/graphql';
+import { Inject, UseGuards } from '@nestjs/common';
+import { Args, Info, Int, Mutation, Query } from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
 import type { Caller } from '../core/caller';
 import type { SettingDomain } from '../core/identity';
 import { EffectiveSettings } from '../read/effective-settings';
@@ -9,12 +10,12 @@ import { SettingWriter } from '../write/setting-writer';
 import { type SettingChangeResult, summaryOf } from '../write/write-result';
 import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
 import { definitionAnswers } from './definition-answers';
-import { ChangeResultModel, EffectiveSettingModel, SettingChangeInput } from './effective.models';
-import { SettingErrorFilter } from './setting-error.filter';
+import { ChangeResultModel, type DefinitionModel, EffectiveSettingModel, SettingChangeInput } from './effective.models';
+import { selectedFields } from './selected-fields';
+import { SettingResolver } from './setting-resolver.decorator';
 import { DomainModel } from './shared.models';
 
-@Resolver()
-@UseFilters(SettingErrorFilter)
+@SettingResolver()
 export class EffectiveResolver {
   private definitions: ReturnType<typeof definitionAnswers> | undefined;
 
@@ -31,13 +32,25 @@ export class EffectiveResolver {
   @UseGuards(QueryGuard)
   async effectiveSettings(
     @CurrentCaller() caller: Caller,
+    @Info() info: GraphQLResolveInfo,
     @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
     @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
     @Args('minRevision', { type: () => Int, nullable: true }) minRevision?: number | null,
   ): Promise<EffectiveSettingModel[]> {
     const definitions = (this.definitions ??= definitionAnswers(this.registry.definitions));
-    const settings = await this.effective.list(caller, { names, partnerId, minRevision });
-    return settings.map((setting) => Object.assign(setting, { definition: definitions.get(setting.declared) }));
+    const selected = selectedFields(info);
+    const settings = await this.effective.list(caller, {
+      names,
+      partnerId,
+      minRevision,
+      withTypedValues: selected.has('typedValue'),
+      withOverrideCounts: selected.has('overrideCount'),
+    });
+    return settings.map((setting) => ({
+      ...setting,
+      typedValue: JSON.stringify(setting.typedValue),
+      definition: definitions.has(setting.name) ? { ...(definitions.get(setting.name) as DefinitionModel) } : undefined,
+    }));
   }
 
   @Query(() => Int)

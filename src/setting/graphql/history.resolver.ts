@@ -1,5 +1,5 @@
-import { Inject, type Type, UseFilters, UseGuards } from '@nestjs/common';
-import { Args, Field, Int, Mutation, Query, Resolver } from '@nestjs/graphql';
+import { Inject, type Type, UseGuards } from '@nestjs/common';
+import { Args, Field, Int, Mutation, Query } from '@nestjs/graphql';
 import { Auditor } from '../audit/auditor';
 import type { Caller } from '../core/caller';
 import type { SettingViolation } from '../core/violation';
@@ -9,7 +9,7 @@ import type { SettingChangeResult } from '../write/write-result';
 import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
 import { ChangeResultModel, DiffModel } from './effective.models';
 import type { PrefixedTypes } from './prefixed-types';
-import { SettingErrorFilter } from './setting-error.filter';
+import { SettingResolver } from './setting-resolver.decorator';
 import { Model, UserModel, ViolationModel } from './shared.models';
 
 export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
@@ -27,8 +27,7 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
     @Field(() => String, { nullable: true, description: 'Pass it as "after" for the next page.' }) next?: string;
   }
 
-  @Resolver()
-  @UseFilters(SettingErrorFilter)
+  @SettingResolver()
   class HistoryResolver {
     constructor(
       @Inject(History) private readonly history: History,

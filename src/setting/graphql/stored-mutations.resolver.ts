@@ -1,5 +1,5 @@
-import { Inject, type Type, UseFilters, UseGuards } from '@nestjs/common';
-import { Args, Mutation, Resolver } from '@nestjs/graphql';
+import { Inject, type Type, UseGuards } from '@nestjs/common';
+import { Args, Mutation } from '@nestjs/graphql';
 import type { Caller } from '../core/caller';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Change } from '../write/change';
@@ -7,7 +7,7 @@ import { SettingWriter } from '../write/setting-writer';
 import { CurrentCaller, MutationGuard } from './access.guard';
 import { Answers, type SettingAnswer } from './answers';
 import type { PrefixedTypes } from './prefixed-types';
-import { SettingErrorFilter } from './setting-error.filter';
+import { SettingResolver } from './setting-resolver.decorator';
 import {
   createPartnerSettingPatch,
   NewSettingInput,
@@ -20,9 +20,8 @@ import { batchOf, creationOf, overrideBatchOf, updateOf } from './to-changes';
 export function createStoredMutationsResolver(types: PrefixedTypes, models: SettingModels): Type {
   const PartnerSettingPatchInput = createPartnerSettingPatch(types);
 
-  @Resolver()
+  @SettingResolver()
   @UseGuards(MutationGuard)
-  @UseFilters(SettingErrorFilter)
   class StoredMutationsResolver {
     constructor(
       @Inject(Answers) private readonly answers: Answers,

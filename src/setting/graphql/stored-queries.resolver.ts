@@ -1,5 +1,5 @@
-import { Inject, type Type, UseFilters, UseGuards } from '@nestjs/common';
-import { Args, Query, Resolver } from '@nestjs/graphql';
+import { Inject, type Type, UseGuards } from '@nestjs/common';
+import { Args, Query } from '@nestjs/graphql';
 import type { Caller } from '../core/caller';
 import { PartnerDirectory } from '../read/partner-directory';
 import { StoredSettings } from '../read/stored-settings';
@@ -8,13 +8,12 @@ import type { ListRequest } from '../store/list-rows';
 import { CurrentCaller, QueryGuard } from './access.guard';
 import { Answers, type OverrideAnswer, type SettingAnswer } from './answers';
 import type { ObjectRef, PrefixedTypes } from './prefixed-types';
-import { SettingErrorFilter } from './setting-error.filter';
+import { SettingResolver } from './setting-resolver.decorator';
 import type { SettingModels } from './setting.models';
 
 export function createStoredQueriesResolver(types: PrefixedTypes, models: SettingModels): Type {
-  @Resolver()
+  @SettingResolver()
   @UseGuards(QueryGuard)
-  @UseFilters(SettingErrorFilter)
   class StoredQueriesResolver {
     constructor(
       @Inject(Answers) private readonly answers: Answers,

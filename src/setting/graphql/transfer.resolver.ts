@@ -1,5 +1,5 @@
-import { Inject, UseFilters, UseGuards } from '@nestjs/common';
-import { Args, Mutation, Query, Resolver } from '@nestjs/graphql';
+import { Inject, UseGuards } from '@nestjs/common';
+import { Args, Mutation, Query } from '@nestjs/graphql';
 import type { Caller } from '../core/caller';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Transfer } from '../transfer/transfer';
@@ -7,13 +7,12 @@ import type { FileFormat } from '../transfer/write-file';
 import type { SettingChangeResult } from '../write/write-result';
 import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
 import { ChangeResultModel } from './effective.models';
-import { SettingErrorFilter } from './setting-error.filter';
+import { SettingResolver } from './setting-resolver.decorator';
 import { enumOf } from './shared.models';
 
 const Format = enumOf('SettingFileFormat', 'CSV', 'JSON');
 
-@Resolver()
-@UseFilters(SettingErrorFilter)
+@SettingResolver()
 export class TransferResolver {
   constructor(
     @Inject(Transfer) private readonly transfer: Transfer,

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Caller, MUTATION } from '../core/caller';
-import type { SettingDomain } from '../core/identity';
+import { idAndName, type SettingDomain } from '../core/identity';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
@@ -24,13 +24,16 @@ export interface EffectiveSetting {
   version: number;
   writable: boolean;
   overrideCount: number;
-  declared: Declared | undefined;
 }
 
 export interface EffectiveRequest {
   names?: readonly string[] | null;
   partnerId?: string | null;
   minRevision?: number | null;
+  /** Without it, `typedValue` is undefined. It parses every value. */
+  withTypedValues?: boolean;
+  /** Without it, `overrideCount` is 0. It visits every partner. */
+  withOverrideCounts?: boolean;
 }
 
 /** What a caller may see of the values in force. */
@@ -51,13 +54,15 @@ export class EffectiveSettings {
     const names =
       request.names?.filter((name) => definitions.get(name) ?? state.row(OWN, name) ?? state.row(partnerId, name)) ??
       [...definitions.all.map(({ name }) => name), ...stored(OWN), ...stored(partnerId)].sort(compareText);
-    // Counted on first use: it visits every partner, and most queries do not ask for it.
-    let counts: Map<string, number> | undefined;
-    const overridesOf = (name: string): number =>
-      partnerId === OWN ? ((counts ??= this.countOverrides(state, names)).get(name) ?? 0) : 0;
+    const counts = request.withOverrideCounts && partnerId === OWN ? this.countOverrides(state, names) : undefined;
     return [...new Set(names)]
       .filter((name) => definitions.canRead(caller, name))
-      .map((name) => this.describe(caller, state, partnerId, name, overridesOf));
+      .map((name) => {
+        const setting = this.describe(caller, state, partnerId, name);
+        if (request.withTypedValues) setting.typedValue = typed(definitions.get(name), setting.value);
+        setting.overrideCount = counts?.get(name) ?? 0;
+        return setting;
+      });
   }
 
   async revision(caller: Caller): Promise<number> {
@@ -66,7 +71,7 @@ export class EffectiveSettings {
 
   async partners(caller: Caller): Promise<SettingDomain[]> {
     const partners = await this.directory.of(caller);
-    if (caller.partnerId !== undefined) return [partners.describe(caller.partnerId)];
+    if (caller.partnerId !== undefined) return [idAndName(partners.describe(caller.partnerId))];
     if (partners.listed) return Array.from(partners.listed, ([id, { name }]) => ({ id, name }));
     const state = await this.stateOf(caller, 0);
     const hidden = this.values.definitions.hiddenFrom(caller);
@@ -92,20 +97,13 @@ export class EffectiveSettings {
     return counts;
   }
 
-  private describe(
-    caller: Caller,
-    state: DomainState,
-    partnerId: string,
-    name: string,
-    overridesOf: (name: string) => number,
-  ): EffectiveSetting {
+  private describe(caller: Caller, state: DomainState, partnerId: string, name: string): EffectiveSetting {
     const { values } = this;
     const declared = values.definitions.get(name);
     const own = state.row(OWN, name);
     const row = values.rowInForce(state, partnerId, name);
     const shown = (from: SettingRow | undefined): string | undefined =>
       from ? (values.shown(from) ?? undefined) : declared?.definition.secret ? undefined : declared?.defaultText;
-    const value = shown(row);
     const source = values.sourceOf(row, name);
     const foreign = Boolean(state.row(partnerId, name)?.sealed) && !declared?.definition.secret;
     // A partner's user sees the values in force for it, and not what its override hides.
@@ -116,26 +114,22 @@ export class EffectiveSettings {
       name,
       category: declared?.definition.category ?? own?.category ?? DEFAULT_CATEGORY,
       description: own?.description ?? declared?.description,
-      value,
-      get typedValue() {
-        return declared && value !== undefined ? readable(declared, value) : value;
-      },
+      value: shown(row),
+      typedValue: undefined,
       inheritedValue: veiled ? undefined : shown(inherited),
       hasValue: source !== 'UNSET',
       secret: Boolean(declared?.definition.secret || row?.sealed),
       source,
       version: state.row(partnerId, name)?.version ?? 0,
       writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.canWrite(caller, name),
-      get overrideCount() {
-        return overridesOf(name);
-      },
-      declared,
+      overrideCount: 0,
     };
   }
 }
 
 /** One bad value must not fail the list that an administrator needs in order to repair it. */
-function readable(declared: Declared, text: string): unknown {
+function typed(declared: Declared | undefined, text: string | undefined): unknown {
+  if (!declared || text === undefined) return text;
   try {
     return declared.read(text);
   } catch (error) {

@@ -1,0 +1,16 @@
+import { applyDecorators, SerializeOptions, UseFilters } from '@nestjs/common';
+import { Resolver } from '@nestjs/graphql';
+import { SettingErrorFilter } from './setting-error.filter';
+
+/**
+ * Marks a resolver of this module. Such a resolver returns plain data only, as a host's interceptors see whatever it
+ * returns, and `ClassSerializerInterceptor` calls every function that it finds there.
+ */
+export function SettingResolver(): ClassDecorator {
+  return applyDecorators(
+    Resolver(),
+    UseFilters(SettingErrorFilter),
+    // A host's defaults for its own classes would drop fields of ours.
+    SerializeOptions({ strategy: 'exposeAll', excludeExtraneousValues: false, excludePrefixes: [] }),
+  );
+}
