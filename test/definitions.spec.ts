@@ -258,8 +258,8 @@ it.each(PLATFORMS)('checks a request body as a Standard Schema on %s', async (pl
   }
   const configure = (app: Host['app']) => app.useGlobalPipes(new StandardSchemaValidationPipe());
   const { url } = await startHost({ platform, database: host.database, controllers: [Orders], configure });
-  await request(url).post('/orders').send({ qty: 1, due: '2026-03-01T00:00Z' }).expect(201, { year: 2026 });
-  const { status, text } = await request(url).post('/orders').send({ qty: 0 });
+  await request(url).post('/v1/orders').send({ qty: 1, due: '2026-03-01T00:00Z' }).expect(201, { year: 2026 });
+  const { status, text } = await request(url).post('/v1/orders').send({ qty: 0 });
   expect([status, text]).toEqual([400, expect.stringContaining('qty must be at least 1')]);
 });
 

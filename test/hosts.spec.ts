@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type CanActivate, type ExecutionContext, Inject, Injectable, Module, ValidationPipe } from '@nestjs/common';
+import { type CanActivate, type ExecutionContext, Inject, Injectable, Module } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { Args, Field, InputType, ObjectType, Query, Resolver } from '@nestjs/graphql';
+import { Allow } from 'class-validator';
+import request from 'supertest';
 import { Column, DataSource, Entity, PrimaryColumn } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { SettingModule, SettingValidatorRegistry } from '../src';
@@ -44,7 +46,7 @@ class Domain {
 
 @InputType('Filter')
 class HostFilter {
-  @Field(() => String) login!: string;
+  @Allow() @Field(() => String) login!: string;
 }
 
 @Resolver()
@@ -65,8 +67,7 @@ class FilteringResolver {
 
 describe.each(PLATFORMS)('a host on %s', (platform) => {
   it('may have a strict ValidationPipe, which does not pre-empt our errors', async () => {
-    const pipe = new ValidationPipe({ whitelist: true, forbidNonWhitelisted: true, transform: true });
-    const host = await startHost({ platform, imports: examples(), configure: (app) => app.useGlobalPipes(pipe) });
+    const host = await startHost({ platform, imports: examples() });
     await expectToWork(host);
     const client = host.client();
     expect((await refusal(client.create(''))).violations).toMatchObject([{ code: 'SHAPE' }]);
@@ -78,6 +79,21 @@ describe.each(PLATFORMS)('a host on %s', (platform) => {
       sortings: [{ name: 'id' }],
     };
     expect((await client.list(variables)).total).toBe(1);
+  });
+
+  it('may be bare', async () => {
+    await expectToWork(await startHost({ platform, bare: true, imports: examples() }));
+  });
+
+  it('keeps its own versioned routes, request-scoped providers, guard and filter', async () => {
+    const host = await startHost({ platform });
+    await request(host.url).get('/v1/method').expect(200, { method: 'GET' });
+    await request(host.url)
+      .get('/v1/method')
+      .set('x-blocked', '1')
+      .expect(403, /caughtByHost/);
+    const { body } = await host.client().post('{ settingRevision }').set('x-blocked', '1');
+    expect(body.errors).toMatchObject([{ extensions: { code: 'FORBIDDEN' } }]);
   });
 
   it('may have guards, which run before identify', async () => {

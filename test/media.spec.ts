@@ -33,14 +33,13 @@ beforeAll(async () => {
 
 describe.each(PLATFORMS)('the routes on %s', (platform) => {
   let here: Host;
-  const PATH = '/api/files';
+  const PATH = '/files';
   beforeAll(async () => {
     here = await startHost({
       platform,
       database: host.database,
       settings,
       options: { media: { path: 'files' } },
-      configure: (app) => app.setGlobalPrefix('api'),
     });
   });
 

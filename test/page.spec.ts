@@ -4,11 +4,9 @@ import { SettingUiModule } from '../src';
 import { PLATFORMS, startHost } from './support/host';
 
 it.each(PLATFORMS)('serves the page and its files under a global prefix on %s', async (platform) => {
-  const { url } = await startHost({
+  const { origin: url } = await startHost({
     platform,
     imports: [SettingUiModule.register({ signInHint: '<b>Ask</b> `IT`' })],
-    graphql: { useGlobalPrefix: true },
-    configure: (app) => app.setGlobalPrefix('api'),
   });
   const { text, headers } = await request(url).get('/api/settings').expect(200).expect('content-type', /html/);
   expect(headers['content-security-policy']).toMatch(/^default-src 'none'(?!.*unsafe)/);

@@ -36,7 +36,7 @@ const settings = [
 @Controller()
 class OwnEditors {
   @Get('own.js') @Header('content-type', 'text/javascript') script() {
-    return `import { registerEditor } from '/custom/editor.js';
+    return `import { registerEditor } from '/api/custom/editor.js';
       registerEditor(({ name, value, change }) => name === 'count'
         ? Object.assign(document.createElement('button'), { textContent: 'More', onclick: () => change((value ?? 0) + 1) })
         : undefined);`;
@@ -49,7 +49,7 @@ beforeAll(async () => {
   host = await startHost({
     settings,
     options: { encryptionKeys: [{ id: 'a', key: Buffer.alloc(32) }] },
-    imports: [SettingUiModule.register(), SettingUiModule.register({ path: 'custom', scripts: ['/own.js'] })],
+    imports: [SettingUiModule.register(), SettingUiModule.register({ path: 'custom', scripts: ['/api/v1/own.js'] })],
     controllers: [OwnEditors],
   });
 });

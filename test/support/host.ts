@@ -17,6 +17,7 @@ import { HubModule } from '../../src/hub';
 import { WmsModule } from '../../src/wms';
 import { cleanUp } from './cleanup';
 import { Client, newIdentity } from './client';
+import { ClutterModule, PREFIX } from './clutter';
 import { createDatabase } from './database';
 import { logger, watchLogs } from './logs';
 
@@ -32,6 +33,8 @@ export interface HostOptions extends ModuleMetadata, Pick<SettingFeatureOptions,
   graphql?: object;
   /** In the place of `SettingModule.forRoot(options)`. */
   root?: NonNullable<ModuleMetadata['imports']>;
+  /** Without the pipe, interceptor, filter, guard, prefix and versioning of an ordinary application. */
+  bare?: boolean;
   configure?(this: void, app: INestApplication): unknown;
 }
 
@@ -70,10 +73,18 @@ export async function startHost({ platform = 'fastify', options, register, setti
       }),
       ...(options?.graphql === false
         ? []
-        : [GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: true, ...host.graphql })]),
+        : [
+            GraphQLModule.forRoot({
+              driver: ApolloDriver,
+              autoSchemaFile: true,
+              useGlobalPrefix: true,
+              ...host.graphql,
+            }),
+          ]),
       ...(host.root ?? [SettingModule.forRoot({ identify, ...options })]),
       ...(register || settings ? [SettingModule.forFeature({ name: 'TestModule', settings, register })] : []),
       ...(host.imports ?? []),
+      ...(host.bare ? [] : [ClutterModule]),
     ],
     providers: host.providers,
     controllers: host.controllers,
@@ -89,6 +100,7 @@ export async function startHost({ platform = 'fastify', options, register, setti
   let closed: Promise<void> | undefined;
   const close = () => (closed ??= app.close());
   if (platform === 'express') (app as NestExpressApplication).useBodyParser('json', { limit: BODY_BYTES });
+  if (!host.bare) ClutterModule.configure(app);
   await host.configure?.(app);
   await app.listen(0, '127.0.0.1').catch(async (error) => {
     await close().catch(silent);
@@ -96,9 +108,12 @@ export async function startHost({ platform = 'fastify', options, register, setti
   });
   cleanUp(close);
 
-  const url = await app.getUrl();
+  const origin = await app.getUrl();
+  const url = host.bare ? origin : origin + PREFIX;
   return {
     app,
+    origin,
+    /** With the global prefix. */
     url,
     database,
     settings: app.get(SettingService),
