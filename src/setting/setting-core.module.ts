@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ConfigurableModuleBuilder, Module, type Provider } from '@nestjs/common';
-import { RouterModule } from '@nestjs/core';
+import { ConfigurableModuleBuilder, Inject, Module, type OnModuleInit, type Provider } from '@nestjs/common';
+import { ModuleRef, ModulesContainer, RouterModule } from '@nestjs/core';
 import { Auditor } from './audit/auditor';
 import { Authenticator } from './core/authenticator';
 import { mediaPathOf, SettingConfig, type SettingModuleOptions, type StaticOptions } from './core/options';
@@ -24,6 +24,7 @@ import { SettingLifecycle } from './setting-lifecycle';
 import { SettingService } from './setting.service';
 import { Database } from './store/database';
 import { Transfer } from './transfer/transfer';
+import { requireOneStaticRoot } from './wiring';
 import { DatabaseRules } from './write/database-rules';
 import { HostTransactions } from './write/host-transactions';
 import { SettingWriter } from './write/setting-writer';
@@ -99,4 +100,16 @@ function configProvider(fixed: StaticOptions): Provider {
   // The last three are for the media routes, and are not in the package's exports.
   exports: [SettingValidatorRegistry, SettingService, SettingConfig, Authenticator, MediaStore],
 })
-export class SettingCoreModule extends ConfigurableModuleClass {}
+export class SettingCoreModule extends ConfigurableModuleClass implements OnModuleInit {
+  constructor(
+    @Inject(ModulesContainer) private readonly modules: ModulesContainer,
+    @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
+  ) {
+    super();
+  }
+
+  /** `SettingLifecycle` checks this too, but Nest never calls it if the options are request-scoped. */
+  onModuleInit(): void {
+    requireOneStaticRoot(this.modules, this.moduleRef);
+  }
+}

@@ -6,7 +6,7 @@ import {
   type OnModuleInit,
   Optional,
 } from '@nestjs/common';
-import { ModuleRef } from '@nestjs/core';
+import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { LAUNCH, type Launch } from './core/launch';
@@ -19,6 +19,7 @@ import { claimDatabase } from './store/claim-database';
 import { Database } from './store/database';
 import { migrate, verifySchema } from './store/migrate';
 import { tablesOf } from './store/tables';
+import { requireFeaturesRegistered, requireOneStaticRoot } from './wiring';
 import { DatabaseRules } from './write/database-rules';
 
 /** Starts the module. Nest calls it once every feature's factory has run, so no write can miss a validator. */
@@ -26,6 +27,7 @@ import { DatabaseRules } from './write/database-rules';
 export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
   constructor(
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
+    @Inject(ModulesContainer) private readonly modules: ModulesContainer,
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
@@ -36,6 +38,8 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
   ) {}
 
   async onModuleInit(): Promise<void> {
+    requireOneStaticRoot(this.modules, this.moduleRef);
+    requireFeaturesRegistered(this.modules, this.moduleRef, this.registry);
     await this.registry.definitions.verify();
     const dataSource = this.findDataSource();
     const tables = await tablesOf(dataSource);

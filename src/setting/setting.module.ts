@@ -11,6 +11,7 @@ import { MediaModule } from './http/media.module';
 import type { SettingDefinition } from './registry/definition';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { SettingCoreModule } from './setting-core.module';
+import { IMPORTED_FEATURE, type ImportedFeature } from './wiring';
 
 /** `graphql` and `media` stand beside the factory, because they decide which resolvers and routes exist. */
 export type SettingModuleAsyncOptions = ConfigurableModuleAsyncOptions<
@@ -25,6 +26,7 @@ export interface SettingFeatureOptions {
   settings?: readonly SettingDefinition[];
   /** The modules that export what `inject` names. */
   imports?: ModuleMetadata['imports'];
+  /** Singletons only. A request-scoped provider stops the start. */
   inject?: FactoryProvider['inject'];
   /** Called once, before the application starts, with the registry and then what `inject` names. */
   // oxlint-disable-next-line typescript/no-explicit-any -- as in Nest's own useFactory, `inject` decides the types
@@ -71,15 +73,20 @@ export class SettingModule {
       imports: hasMedia ? [...imports, MediaModule] : imports,
       providers: [
         {
+          provide: IMPORTED_FEATURE,
+          inject: [{ token: SettingValidatorRegistry, optional: true }],
+          useFactory(registry: SettingValidatorRegistry | undefined): ImportedFeature {
+            if (!registry) throw new Error(withoutRoot(name ?? 'A feature'));
+            // A lazily loaded module comes after the check at the start.
+            registry.requireOpen(name ?? 'A feature');
+            return { feature, inject };
+          },
+        },
+        {
           provide: `SettingFeature(${name ?? 'unnamed'})#${feature.sequence}`,
           inject: [{ token: SettingValidatorRegistry, optional: true }, ...inject],
           async useFactory(registry: SettingValidatorRegistry | undefined, ...injected: unknown[]): Promise<object> {
-            if (!registry) {
-              throw new Error(withoutRoot(name ?? 'A feature'));
-            }
-            const view = registry.viewFor(feature);
-            view.define(settings);
-            await register?.(view, ...injected);
+            await registry?.addFeature(feature, settings, (view) => register?.(view, ...injected));
             return feature;
           },
         },

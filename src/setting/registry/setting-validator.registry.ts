@@ -24,6 +24,7 @@ interface Shared {
   validators: ValidatorCatalog;
   definitions: DefinitionCatalog;
   limits: SettingLimits;
+  registered: Set<Feature>;
   closed: boolean;
 }
 
@@ -32,6 +33,7 @@ function sharedOf(limits: SettingLimits, messages?: Readonly<Record<string, stri
     validators: new ValidatorCatalog(),
     definitions: new DefinitionCatalog(limits, messages),
     limits,
+    registered: new Set(),
     closed: false,
   };
 }
@@ -167,12 +169,32 @@ export class SettingValidatorRegistry {
     for (const definition of settings) this.definitions.add(definition, this.feature);
   }
 
-  /** @internal The same registry, crediting what it is given to one feature however long that feature's factory takes. */
-  viewFor(feature: Feature): SettingValidatorRegistry {
+  /** @internal `register` gets a view of the registry that credits all to this feature, however long it takes. */
+  async addFeature(
+    feature: Feature,
+    settings: readonly SettingDefinition[],
+    register: (view: SettingValidatorRegistry) => void | Promise<void>,
+  ): Promise<void> {
     const view = new SettingValidatorRegistry();
     view.shared = this.shared;
     view.feature = feature;
-    return view;
+    view.define(settings);
+    await register(view);
+    this.shared.registered.add(feature);
+  }
+
+  /** @internal */
+  hasRegistered(feature: Feature): boolean {
+    return this.shared.registered.has(feature);
+  }
+
+  /** @internal */
+  requireOpen(featureName: string): void {
+    if (!this.shared.closed) return;
+    throw new Error(
+      `The application has started, so earlier writes would have missed the rules of ${featureName}. ` +
+        'Import its SettingModule.forFeature in a module that is not loaded lazily.',
+    );
   }
 
   /** @internal */
