@@ -35,6 +35,7 @@ export class StandaloneModule {
         SettingModule.forRoot({
           graphql: tokens !== undefined,
           identify: ({ headers }) => tokens?.identify(headers.authorization),
+          connectionHeaders: ['authorization'],
           migrations: hasRules ? 'run' : 'verify',
           encryptionKeys: hasRules ? encryptionKeysOf(environment) : undefined,
           undeclared: environment.definitions?.undeclared,

@@ -24,3 +24,21 @@ export function subscribe({ url, headers }: Client, query = 'subscription { sett
   cleanUp(() => client.terminate());
   return got;
 }
+
+/** A connection with real headers, as a gateway sets them, and the client's own parameters. It gives one answer at a time. */
+export function connect(url: string, connectionParams: Record<string, unknown>, headers: Record<string, string> = {}) {
+  const client = createClient({
+    url: `${url.replace('http', 'ws')}/graphql`,
+    webSocketImpl: class extends WebSocket {
+      constructor(address: string, protocol: string) {
+        super(address, protocol, { headers });
+      }
+    },
+    connectionParams,
+    lazy: false,
+    onNonLazyError: () => undefined,
+    retryAttempts: 0,
+  });
+  cleanUp(() => client.dispose());
+  return async (query: string): Promise<any> => (await client.iterate({ query }).next()).value;
+}

@@ -4,17 +4,17 @@ import { toSettingError } from './log';
 import { SettingConfig, type SettingIdentifyInput } from './options';
 import { SettingError } from './setting-error';
 
-/** Asks the host who is calling, once per request. */
+/** Asks the host who is calling, once per operation. */
 @Injectable()
 export class Authenticator {
   private readonly callers = new WeakMap<object, Promise<Caller>>();
 
   constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
 
-  /** `request` is any object that lives as long as the request does. */
-  callerOf(request: object, input: () => SettingIdentifyInput): Promise<Caller> {
-    const caller = this.callers.get(request) ?? this.identify(input());
-    this.callers.set(request, caller);
+  /** `operation` is any object that belongs to this operation alone. */
+  callerOf(operation: object, input: () => SettingIdentifyInput): Promise<Caller> {
+    const caller = this.callers.get(operation) ?? this.identify(input());
+    this.callers.set(operation, caller);
     return caller;
   }
 

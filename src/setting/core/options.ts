@@ -1,5 +1,6 @@
 import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { refuseUnknownKeys, within } from '../../rules/objects';
+import { ConnectionHeaders } from './connection-headers';
 import type { SettingDomain, SettingIdentity } from './identity';
 import { Keyring, type SettingEncryptionKey } from './keyring';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
@@ -8,7 +9,7 @@ export interface SettingIdentifyInput {
   /** The Express or Fastify request, after the host's guards. On a WebSocket, the request that opened it. */
   // oxlint-disable-next-line typescript/no-explicit-any -- its type belongs to the host's platform and middleware
   request: any;
-  /** In lower case. On a WebSocket, the connection parameters are merged in. */
+  /** In lower case. On a WebSocket, connection parameters stand in for missing ones: see `connectionHeaders`. */
   headers: Record<string, string | undefined>;
 }
 
@@ -24,11 +25,16 @@ export interface SettingCacheOptions {
 }
 
 export interface SettingModuleOptions {
-  /** Gives the caller's identity, or `undefined` for none. Called once per request. Required unless `graphql: false`. */
+  /** Gives the caller's identity, or `undefined` for none. Called once per operation. Required unless `graphql: false`. */
   identify?(
     this: void,
     input: SettingIdentifyInput,
   ): SettingIdentity | null | undefined | Promise<SettingIdentity | null | undefined>;
+  /**
+   * The connection parameters of a WebSocket that may stand in for a missing header. A real header always wins.
+   * @defaultValue all but those that sign-in gateways set, such as `x-forwarded-*`
+   */
+  connectionHeaders?: readonly string[];
   /**
    * `false` for a worker with no API. `typePrefix` renames `Filter`, `Pagination`, `Sorting`, `ObjectRef` and
    * `Timestamp`, for a host that has its own.
@@ -60,6 +66,7 @@ export type StaticOptions = Pick<SettingModuleOptions, 'graphql' | 'media'>;
 /** The options with their defaults filled in. Also the token by which they are injected. */
 export class SettingConfig {
   readonly identify: SettingModuleOptions['identify'];
+  readonly connectionHeaders: ConnectionHeaders;
   readonly listPartners: SettingModuleOptions['listPartners'];
   readonly dataSource: SettingModuleOptions['dataSource'];
   readonly migrations: 'run' | 'verify';
@@ -78,6 +85,7 @@ export class SettingConfig {
       );
     }
     this.identify = options.identify;
+    this.connectionHeaders = new ConnectionHeaders(options.connectionHeaders);
     this.listPartners = options.listPartners;
     this.dataSource = options.dataSource;
     this.migrations = oneOf('migrations', options.migrations, ['run', 'verify']);

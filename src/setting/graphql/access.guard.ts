@@ -1,41 +1,49 @@
 import { type CanActivate, createParamDecorator, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
+import type { GraphQLResolveInfo } from 'graphql';
 import { Authenticator } from '../core/authenticator';
 import { type Caller, MUTATION, QUERY } from '../core/caller';
-import type { SettingIdentifyInput } from '../core/options';
-
-const CALLER = Symbol('caller');
+import { SettingConfig, type SettingIdentifyInput } from '../core/options';
 
 type Headers = SettingIdentifyInput['headers'];
 
-/** On a WebSocket, `req` is graphql-ws's context for the whole connection, and has no headers. */
+/** An HTTP request, or graphql-ws's context for a whole connection, which has no headers. */
 interface Request {
   headers?: Headers;
   connectionParams?: Record<string, unknown>;
   extra?: { request?: { headers: Headers } };
 }
 
-interface GraphQLContext {
-  req?: Request;
-  [CALLER]?: Caller;
-}
+/** By the `info` of one field. The GraphQL context is no place for a caller, as a host may share it between operations. */
+const callers = new WeakMap<GraphQLResolveInfo, Caller>();
 
-const contextOf = (execution: ExecutionContext): GraphQLContext => execution.getArgByIndex<GraphQLContext>(2);
+const infoOf = (execution: ExecutionContext): GraphQLResolveInfo => execution.getArgByIndex<GraphQLResolveInfo>(3);
 
 @Injectable()
 abstract class AccessGuard implements CanActivate {
   protected abstract readonly privilege: string;
 
-  constructor(@Inject(Authenticator) private readonly authenticator: Authenticator) {}
+  constructor(
+    @Inject(Authenticator) private readonly authenticator: Authenticator,
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+  ) {}
 
   async canActivate(execution: ExecutionContext): Promise<boolean> {
-    const context = contextOf(execution);
-    const { req = {} } = context;
-    // A connection outlives its token, so on a WebSocket each operation is a request of its own.
-    const overSocket = !req.headers || req.headers.upgrade !== undefined;
-    const caller = await this.authenticator.callerOf(overSocket ? context : req, () => inputOf(req));
+    const info = infoOf(execution);
+    // graphql-js makes `variableValues` anew for each operation, and gives the same object to all of its fields.
+    const caller = await this.authenticator.callerOf(info.variableValues, () => this.inputOf(execution));
     caller.require(this.privilege);
-    context[CALLER] = caller;
+    callers.set(info, caller);
     return true;
+  }
+
+  private inputOf(execution: ExecutionContext): SettingIdentifyInput {
+    const context = execution.getArgByIndex<(Request & { req?: Request }) | undefined>(2);
+    // A context that is set under `subscriptions` gets no `req` from Nest.
+    const req = context?.req ?? (context?.extra ? context : {});
+    if (req.headers) return { request: req, headers: req.headers };
+    const request = req.extra?.request;
+    const headers = this.config.connectionHeaders.merge(request?.headers ?? {}, req.connectionParams ?? {});
+    return { request: request ?? req, headers };
   }
 }
 
@@ -50,15 +58,6 @@ export class MutationGuard extends AccessGuard {
 }
 
 /** The caller that the guard let in. */
-export const CurrentCaller = createParamDecorator(
-  (_: unknown, execution: ExecutionContext) => contextOf(execution)[CALLER],
+export const CurrentCaller = createParamDecorator((_: unknown, execution: ExecutionContext) =>
+  callers.get(infoOf(execution)),
 );
-
-function inputOf(req: Request): SettingIdentifyInput {
-  if (req.headers) return { request: req, headers: req.headers };
-  const request = req.extra?.request;
-  const parameters = Object.entries(req.connectionParams ?? {}).flatMap(([name, value]) =>
-    typeof value === 'string' ? [[name.toLowerCase(), value] as const] : [],
-  );
-  return { request: request ?? req, headers: { ...request?.headers, ...Object.fromEntries(parameters) } };
-}
