@@ -1,4 +1,5 @@
 import { exec, spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -6,13 +7,15 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { publint } from 'publint';
 import request from 'supertest';
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it } from 'vitest';
 import { cleanUp } from '../support/cleanup';
 import { Client, newIdentity } from '../support/client';
 import { temporaryFolder } from '../support/command';
 import { createDatabase } from '../support/database';
 import { examplesOf } from '../support/docs';
 import { png, upload, wav } from '../support/media';
+import { subscribe } from '../support/socket';
+import { expectTenantsApart } from '../support/tenants';
 
 const NEST_12 = '@nestjs/common@12 @nestjs/core@12 @nestjs/platform-express@12';
 const NEST_11 = '@nestjs/common@11 @nestjs/core@11 @nestjs/platform-express@11 @nestjs/testing@11 typeorm@0.3';
@@ -134,13 +137,27 @@ it.each([
   expect((await run('npx setting-base audit --module dist/app.js', cwd, env)).stderr).toContain('1 domain: 0 blockers');
 });
 
-it('works in a host on Nest 11 and TypeORM 0.3, under Jest', async () => {
-  const cwd = await buildHost(
-    'commonjs',
-    `${installLine('@nestjs/graphql@13', tarball).replace(' typeorm ', ' ')} ${NEST_11} jest@30 supertest`,
-  );
-  const env = { DATABASE_URL: await createDatabase(), NODE_OPTIONS: '--experimental-vm-modules' };
-  expect((await run(`npx jest --testRegex jest-test.cjs`, cwd, env)).stderr).toContain('2 passed, 2 total');
+describe('a host on Nest 11 and TypeORM 0.3', () => {
+  let cwd: string;
+  beforeAll(async () => {
+    const install = installLine('@nestjs/graphql@13', tarball).replace(' typeorm ', ' ');
+    cwd = await buildHost('commonjs', `${install} ${NEST_11} class-transformer jest@30 supertest`);
+  }, 600_000);
+
+  it('works under Jest', async () => {
+    const env = { DATABASE_URL: await createDatabase(), NODE_OPTIONS: '--experimental-vm-modules' };
+    expect((await run(`npx jest --testRegex jest-test.cjs`, cwd, env)).stderr).toContain('2 passed, 2 total');
+  });
+
+  it.each(['object', 'constant', 'given'])('keeps tenants apart, and streams, with the context: %s', async (kind) => {
+    const url = (await start(`node shared-context.cjs ${kind}`, cwd, { DATABASE_URL: await createDatabase() })).trim();
+    await expectTenantsApart(url);
+
+    const client = new Client(url, newIdentity(), { 'x-tenant': 'globex' });
+    const { events, errors } = subscribe(client);
+    await expect.poll(async () => (await client.set('a', randomUUID()), events.length + errors.length)).not.toBe(0);
+    expect([events[0], errors]).toMatchObject([{ names: ['a'] }, []]);
+  });
 });
 
 it("serves on its own after the manual's install line", async () => {

@@ -2,6 +2,7 @@ import type { Type } from '@nestjs/common';
 import type { SettingModuleOptions } from '../core/options';
 import { Answers } from './answers';
 import { ChangesResolver } from './changes.resolver';
+import { ContextCopier } from './context-copier';
 import { ContextResolver } from './context.resolver';
 import { EffectiveResolver } from './effective.resolver';
 import { createHistoryResolver } from './history.resolver';
@@ -33,6 +34,7 @@ function create(prefix: string): Type[] {
   const models = createSettingModels(types);
   return [
     Answers,
+    ContextCopier,
     UnauthenticatedPlugin,
     createStoredQueriesResolver(types, models),
     createStoredMutationsResolver(types, models),
