@@ -43,12 +43,16 @@ export function compareDates(a: string | Date, b: string | Date, timeZone: strin
   return first < second ? -1 : first > second ? 1 : 0;
 }
 
+/** The IANA names of three letters. Engines also take others, and read `BST` as Dhaka and `AST` as Anchorage. */
+const SHORT_ZONES = /^(CET|EET|EST|GMT|HST|MET|MST|PRC|ROC|ROK|UCT|UTC|WET)$/i;
+
+/** What some engines take and IANA does not have: an offset such as +09:00, and names that were dropped. */
+const NOT_IANA = /^([^a-z]|SystemV\/|US\/Pacific-New$|Canada\/East-Saskatchewan$)/i;
+
 export function isTimeZone(zone: unknown): boolean {
+  if (typeof zone !== 'string' || NOT_IANA.test(zone) || (zone.length === 3 && !SHORT_ZONES.test(zone))) return false;
   try {
-    // Newer engines also take an offset such as +09:00. The verdict must be the same everywhere.
-    return (
-      typeof zone === 'string' && /^[a-z]/i.test(zone) && Boolean(new Intl.DateTimeFormat('en', { timeZone: zone }))
-    );
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone: zone }));
   } catch {
     return false;
   }

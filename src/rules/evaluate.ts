@@ -3,6 +3,7 @@ import type { RuleSpec, Surroundings } from './catalogue/rule-spec';
 import type { RuleContext } from './context';
 import { complaintsOf, type CustomRuleData } from './custom';
 import { dayOf } from './dates';
+import { findInvisible } from './invisible';
 import { isMedia, isOfKind, KINDS, referencesIn } from './media';
 import { fill, templateFor } from './messages';
 import { deepEqual, isThenable, own } from './objects';
@@ -140,6 +141,8 @@ class Evaluation {
   private apply(spec: RuleSpec, rule: RuleData, node: Node): void {
     if (node.blank && !spec.presence) return;
     if (spec.database && !this.context.found) return this.cannotRun(rule);
+    const invisible = spec.visibleOnly ? findInvisible(node.value as string) : undefined;
+    if (invisible) return this.report(node, rule, invisible, 'invisible');
     if (spec.passes(node.value as never, rule as never, this.surroundings(node))) return;
 
     // The names of the host's tables are no business of a client's.
@@ -195,7 +198,11 @@ class Evaluation {
     const shown = (value: unknown): unknown =>
       Array.isArray(value) ? value.map(shown) : others.includes(value) ? (labelOf(value as string) ?? value) : value;
     const words = Object.fromEntries(Object.entries(params).map(([key, value]) => [key, shown(value)]));
-    const template = rule.message ?? templateFor(rule.code, variant, this.context.messages, severity === 'WARNING');
+    const { messages } = this.context;
+    let template = rule.message ?? templateFor(rule.code, variant, messages, severity === 'WARNING');
+    // The value looks right, so even a message of the host's own must say what is wrong with it.
+    if (variant === 'invisible')
+      template = fill(templateFor('INVISIBLE', undefined, messages), { message: template.replace(/\.$/, '') });
     this.issues.push({
       code: rule.code,
       severity,

@@ -56,6 +56,7 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   IPV6: '{name} must be an IPv6 address',
   MAC_ADDRESS: '{name} must be a MAC address',
   TIMEZONE: '{name} must be a time zone, such as Asia/Seoul',
+  INVISIBLE: '{message}. It has {character} at position {position}',
   ALPHA: '{name} may hold letters only',
   ALPHA_NUM: '{name} may hold letters and digits only',
   ALPHA_DASH: '{name} may hold letters, digits, - and _ only',

@@ -24,7 +24,7 @@ export const TYPES: Row[] = [
 
 export const RULES: Record<string, Row[]> = {
   Presence: [
-    ['required', 'Not null, empty or only spaces', ['0'], [null, '', ' ']],
+    ['required', 'Not null, empty, or only spaces and invisible characters', ['0'], [null, '', ' ']],
     ['nullable', 'Inside an object or a list, it may be null', [null], []],
     ['sometimes', 'Its other rules apply only if it is there at all', [null], []],
     ['prohibited', 'Empty', [null, ''], ['a']],
@@ -93,13 +93,23 @@ export const RULES: Record<string, Row[]> = {
   ],
   Format: [
     ['email', '', ['ada@example.com'], ['ada@example', 'ada']],
-    ['url', 'http or https', ['https://example.com/a', 'http://erp:8080'], ['example.com', 'javascript:alert(1)']],
-    ['uuid', '', ['9b2e6f3c-1c1e-4a59-8d0e-5f0c1a2b3c4d'], ['9b2e6f3c']],
+    [
+      'url',
+      'http or https',
+      ['https://example.com/a', 'http://erp:8080'],
+      ['example.com', 'javascript:alert(1)', 'https://example.com\\@other.test'],
+    ],
+    [
+      'uuid',
+      'Of any version',
+      ['9b2e6f3c-1c1e-4a59-8d0e-5f0c1a2b3c4d', '12345678-1234-1234-1234-123456789012'],
+      ['9b2e6f3c'],
+    ],
     ['ip', 'Either version', ['192.0.2.1', '::1'], ['192.0.2']],
     ['ipv4', '', ['192.0.2.255'], ['192.0.2.256', '::1']],
     ['ipv6', '', ['2001:db8::1'], ['192.0.2.1']],
     ['mac_address', '', ['00:00:5e:00:53:01'], ['00:00:5e:00:53']],
-    ['timezone', 'An IANA zone', ['Asia/Seoul', 'UTC'], ['Seoul', '+09:00']],
+    ['timezone', 'An IANA zone', ['Asia/Seoul', 'UTC', 'CET'], ['Seoul', '+09:00', 'BST', 'pst', 'SystemV/EST5']],
     ['alpha', 'Letters of any script', ['창고', 'é'], ['a1', 'a b']],
     ['alpha_num', 'And digits', ['창고1'], ['a-1']],
     ['alpha_dash', 'And `-` and `_`', ['창고-1_a'], ['a.1']],

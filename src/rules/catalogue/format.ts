@@ -2,15 +2,21 @@ import isEmail from 'validator/lib/isEmail';
 import isIP from 'validator/lib/isIP';
 import isMACAddress from 'validator/lib/isMACAddress';
 import isURL from 'validator/lib/isURL';
-import isUUID from 'validator/lib/isUUID';
 import { isTimeZone } from '../dates';
 import { type RuleSpec, type RuleSpecs, SCALAR_TYPES } from './rule-spec';
 
-/** No format has a lone surrogate, and isEmail would throw on one. */
 const format = (matches: (text: string) => boolean): RuleSpec => ({
   types: ['text'],
-  passes: (text: string) => !/\p{Cs}/u.test(text) && matches(text),
+  visibleOnly: true,
+  passes: (text: string) => matches(text),
 });
+
+/** Parsers disagree on a backslash before the query: some find another host after it. */
+const isWebAddress = (text: string): boolean =>
+  /^https?:\/\/[^\\?#]*(?:[?#]|$)/i.test(text) &&
+  // A host on an intranet has no top-level domain.
+  isURL(text, { require_tld: false, allow_underscores: true }) &&
+  URL.canParse(text);
 
 const affix = (method: 'startsWith' | 'endsWith', wanted: boolean): RuleSpec => ({
   params: { values: 'texts' },
@@ -26,9 +32,9 @@ const listed = (wanted: boolean): RuleSpec => ({
 
 export const FORMAT: RuleSpecs = {
   EMAIL: format((text) => isEmail(text)),
-  // A host on an intranet has no top-level domain.
-  URL: format((text) => /^https?:\/\//i.test(text) && isURL(text, { require_tld: false, allow_underscores: true })),
-  UUID: format((text) => isUUID(text)),
+  URL: format(isWebAddress),
+  // Of any version and variant, as databases make and take them.
+  UUID: format((text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)),
   IP: format((text) => isIP(text)),
   IPV4: format((text) => isIP(text, 4)),
   IPV6: format((text) => isIP(text, 6)),

@@ -15,7 +15,10 @@ export const PRESENCE: RuleSpecs = {
   REQUIRED: { presence: true, passes: (value) => !isEmpty(value) },
   NULLABLE: marker,
   SOMETIMES: marker,
-  PROHIBITED: { presence: true, passes: isEmpty },
+  PROHIBITED: {
+    presence: true,
+    passes: (value: unknown) => (typeof value === 'string' ? value.trim() === '' : isEmpty(value)),
+  },
   REQUIRED_IF: {
     params: { other: 'name', values: 'texts' },
     presence: true,

@@ -1,3 +1,4 @@
+import { looksEmpty } from '../invisible';
 import type { RuleData, ValueType } from '../schema-data';
 import type { ParamKind } from './params';
 
@@ -25,6 +26,8 @@ export interface RuleSpec {
   /** Also runs on an empty value. */
   presence?: boolean;
   database?: boolean;
+  /** Refuses text with a control or an invisible character, before `passes` is asked. */
+  visibleOnly?: boolean;
   /** Fills in or corrects settings before they are checked. */
   prepare?(rule: RuleData): RuleData;
   /** The siblings or other settings that it reads. */
@@ -41,5 +44,5 @@ export type RuleSpecs = Readonly<Record<string, RuleSpec>>;
 export const SCALAR_TYPES: readonly ValueType[] = ['text', 'integer', 'number', 'select', 'radio', 'date'];
 
 export function isEmpty(value: unknown): boolean {
-  return value === null || value === undefined || (typeof value === 'string' && value.trim() === '');
+  return value === null || value === undefined || (typeof value === 'string' && looksEmpty(value));
 }
