@@ -7,10 +7,11 @@ import { findInvisible } from './invisible';
 import { isMedia, isOfKind, KINDS, referencesIn } from './media';
 import { fill, templateFor } from './messages';
 import { deepEqual, isThenable, own } from './objects';
-import { Unreadable, ValueReader } from './read-value';
+import { ANY, Unreadable, ValueReader } from './read-value';
 import { type ParseResult, resultOf, type RuleIssue } from './result';
 import { hasRule, type RuleData, type SchemaData } from './schema-data';
 import { fromText, isBlank } from './text';
+import { findTextFaults, partOf, type TextFault } from './text-faults';
 
 /** Of each severity, for one value. A list of a million bad items needs no million messages. */
 const MOST_ISSUES = 100;
@@ -69,9 +70,11 @@ class Evaluation {
     } else if (isBlank(schema, subject.text)) {
       top.value = subject.text === undefined ? undefined : null;
     } else {
-      top.value = fromText(schema, subject.text, jsonDepth).value;
+      const { value, failure } = fromText(schema, subject.text, jsonDepth);
+      top.value = value;
       top.text = subject.text;
       top.blank = subject.text === '';
+      if (!failure) findTextFaults(schema, subject.text, (fault) => this.reportTextFault(top, fault));
     }
     yield* isMedia(schema) && !top.blank && !(top.value instanceof Unreadable) ? this.visitFiles(top) : this.visit(top);
     const result = resultOf(this.issues);
@@ -114,27 +117,15 @@ class Evaluation {
   }
 
   private *visitParts(parent: Node): Walk {
-    const { items, properties = {}, bail } = parent.schema;
+    const { properties = {}, bail } = parent.schema;
     const before = this.counts.BLOCKER;
-    const part = (key: string, schema: SchemaData, value: unknown, label: string): Node => {
-      const name = parent.name ? `${parent.name}: ${label}` : label;
-      return { schema, value, name, parent, path: [...parent.path, key], blank: isBlankValue(schema, value) };
-    };
     const record = parent.value as Record<string, unknown>;
 
     for (const key of new Set([...Object.keys(properties), ...Object.keys(record)])) {
       if (this.counts.BLOCKER >= MOST_ISSUES || (bail && this.counts.BLOCKER > before)) return;
-      const schema = items ?? own(properties, key);
-      if (schema) {
-        const label = items ? `${items.label ?? 'item'} ${Number(key) + 1}` : (schema.label ?? key);
-        yield* this.visit(part(key, schema, own(record, key), label));
-      } else {
-        this.report(
-          part(key, parent.schema, undefined, key.slice(0, 100)),
-          { code: 'UNKNOWN_KEY' },
-          { keys: Object.keys(properties) },
-        );
-      }
+      const node = nodeAt(parent, key, own(record, key));
+      if (partOf(parent.schema, key)) yield* this.visit(node);
+      else this.report(node, { code: 'UNKNOWN_KEY' }, { keys: Object.keys(properties) });
     }
   }
 
@@ -183,6 +174,16 @@ class Evaluation {
     };
   }
 
+  private reportTextFault(top: Node, { path, rule, params, variant }: TextFault): void {
+    if (this.counts[rule.severity ?? 'BLOCKER'] >= MOST_ISSUES || this.context.only?.(rule, false) === false) return;
+    this.report(
+      path.reduce((parent, key) => nodeAt(parent, key, undefined), top),
+      rule,
+      params,
+      variant,
+    );
+  }
+
   private reportType(node: Node, { variant, params = {} }: Unreadable): void {
     const rule = variant === 'depth' ? { code: 'LIMIT' } : { code: 'TYPE', message: node.schema.message };
     this.report(node, rule, params, variant);
@@ -211,6 +212,14 @@ class Evaluation {
       params,
     });
   }
+}
+
+function nodeAt(parent: Node, key: string, value: unknown): Node {
+  const { items } = parent.schema;
+  const schema = partOf(parent.schema, key) ?? ANY;
+  const label = items ? `${items.label ?? 'item'} ${Number(key) + 1}` : (schema.label ?? key.slice(0, 100));
+  const name = parent.name ? `${parent.name}: ${label}` : label;
+  return { schema, value, name, parent, path: [...parent.path, key], blank: isBlankValue(schema, value) };
 }
 
 function isBlankValue({ type }: SchemaData, value: unknown): boolean {

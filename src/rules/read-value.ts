@@ -14,7 +14,7 @@ export class Unreadable {
   ) {}
 }
 
-const ANY: SchemaData = { type: 'json', rules: [] };
+export const ANY: SchemaData = { type: 'json', rules: [] };
 
 /** Copies a value as its type, keeping the order of keys. It applies no rule. */
 export class ValueReader {

@@ -1,3 +1,4 @@
+import { measureJson } from './json-text';
 import { DEFAULT_JSON_DEPTH, type Unreadable, ValueReader } from './read-value';
 import type { SchemaData } from './schema-data';
 
@@ -55,22 +56,4 @@ function readJson(reader: ValueReader, schema: SchemaData, text: string, maxDept
     return reader.fail('json');
   }
   return reader.read(schema, parsed === null && schema.type !== 'json' ? text : parsed);
-}
-
-/** Told from the text, so that nothing is built for JSON that will be refused. */
-export function measureJson(text: string): { depth: number; containers: number } {
-  const size = { depth: 0, containers: 0 };
-  let depth = 0;
-  let quoted = false;
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at];
-    if (character === '"') quoted = !quoted;
-    else if (quoted) at += Number(character === '\\');
-    else if (character === ']' || character === '}') depth--;
-    else if (character === '[' || character === '{') {
-      size.containers++;
-      size.depth = Math.max(size.depth, ++depth);
-    }
-  }
-  return size;
 }

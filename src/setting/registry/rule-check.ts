@@ -30,8 +30,15 @@ export function checkOfRules(
   };
 }
 
-/** These issues repeat keys of the value itself, in their message and their path. */
+/** These issues repeat keys or digits of the value itself. */
 function discreet(issue: Finding, { name }: Declared): Finding {
-  const revealing = issue.code === 'UNKNOWN_KEY' || issue.code === 'SCHEMA';
-  return revealing ? { ...issue, path: [], message: `${name} does not have the expected form` } : issue;
+  const revealing = ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code);
+  return revealing
+    ? {
+        ...issue,
+        path: [],
+        params: issue.code === 'PRECISION' ? {} : issue.params,
+        message: `${name} does not have the expected form`,
+      }
+    : issue;
 }

@@ -1,5 +1,7 @@
+import { measureJson, walkJson } from '../../rules/json-text';
 import { isRecord } from '../../rules/objects';
-import { fromText, measureJson } from '../../rules/text';
+import { precisionLoss } from '../../rules/precision';
+import { fromText } from '../../rules/text';
 import { badFile, type Cell, type Entry, type ParsedFile } from './entry';
 import { columnOf, warningOfUnknown } from './read-table';
 
@@ -15,6 +17,7 @@ export function readJson(text: string, maxRows: number, jsonDepth: number): Pars
   const list = isRecord(content) ? content.settings : content;
   if (!Array.isArray(list)) throw badFile('The file must hold a list such as [{ "name": "…", "value": "…" }].');
 
+  const written = lostInParsing(text, list !== content);
   const keys = new Set<string>();
   const entries = list.slice(0, maxRows + 1).map((item: unknown, index) => {
     const entry: Entry = { row: index + 1 };
@@ -27,7 +30,31 @@ export function readJson(text: string, maxRows: number, jsonDepth: number): Pars
     if (typeof entry.value === 'number' && Math.abs(entry.value) > Number.MAX_SAFE_INTEGER) {
       return { ...entry, problem: 'This number has more digits than JSON keeps. Put it in quotes.' };
     }
+    Object.assign(entry, written.get(index));
     return entry.value === undefined ? { ...entry, problem: 'This entry has no "value".' } : entry;
   });
   return { entries, warnings: warningOfUnknown([...keys]) };
+}
+
+/** By entry: a value whose repeated keys or digits `JSON.parse` drops, as it is written. The rules then judge that text. */
+function lostInParsing(text: string, wrapped: boolean): Map<number, Pick<Entry, 'value' | 'problem'>> {
+  const entries = new Map<number, Pick<Entry, 'value' | 'problem'>>();
+  const depthOfFields = wrapped ? 3 : 2;
+  let altered = false;
+  walkJson(text, ({ path, source, repeated }) => {
+    if (wrapped && path[0] !== 'settings') return;
+    if (wrapped && path.length === 1 && repeated) throw badFile('"settings" stands twice in the file. Keep one.');
+    altered ||= repeated || (/^[-\d]/.test(source) && precisionLoss(source) !== undefined);
+    if (path.length > depthOfFields) return;
+
+    const [index, key] = path.slice(depthOfFields - 2);
+    if (altered && key !== undefined) {
+      const found = entries.get(Number(index)) ?? {};
+      if (repeated) found.problem = `"${key.slice(0, 100)}" stands twice in this entry. Keep one.`;
+      else if (columnOf(key) === 'value') found.value = source;
+      entries.set(Number(index), found);
+    }
+    altered = false;
+  });
+  return entries;
 }

@@ -1,6 +1,7 @@
 import { html, nothing } from 'lit';
 import { live } from 'lit/directives/live.js';
 import { instantOf } from '../../rules/dates';
+import { precisionLoss } from '../../rules/precision';
 import { fromText } from '../../rules/text';
 import { textOfValue, TypedJson } from '../state/values';
 import { type Field, typed, valueOf } from './field';
@@ -74,7 +75,7 @@ export function numberEditor(field: Field): unknown {
   const { schema, value, unit = schema.unit } = field;
   const read = (given: string): unknown => {
     const { value: number, failure } = fromText(schema, given);
-    return failure ? orNothing(given) : number;
+    return failure || precisionLoss(given) ? orNothing(given) : number;
   };
   // A phone's number pad has no minus sign.
   const positive = schema.rules.some(({ min }) => typeof min === 'number' && min >= 0);

@@ -1,5 +1,6 @@
 import type { SchemaData } from '../../rules';
 import { isReference } from '../../rules/media';
+import { precisionLoss } from '../../rules/precision';
 import { fromText, isBlank, isJsonType, toText } from '../../rules/text';
 import type { Setting } from './model';
 
@@ -30,7 +31,7 @@ export function valueOfText(schema: SchemaData, text: string | null): unknown {
   if (isBlank(schema, text)) return undefined;
   const { value, failure } = fromText(schema, text);
   if (schema.type === 'json') return new TypedJson(text);
-  if (schema.type === 'integer' || schema.type === 'number') return failure ? text : value;
+  if (schema.type === 'integer' || schema.type === 'number') return failure || precisionLoss(text) ? text : value;
   // A fault in one part leaves the rest to edit.
   if (failure && value === failure) return undefined;
   return isJsonType(schema) ? JSON.parse(text) : value instanceof Date ? text : value;

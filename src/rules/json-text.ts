@@ -1,0 +1,73 @@
+// What only the text of JSON shows, and `JSON.parse` hides.
+
+/** Told from the text, so that nothing is built for JSON that will be refused. */
+export function measureJson(text: string): { depth: number; containers: number } {
+  const size = { depth: 0, containers: 0 };
+  let depth = 0;
+  let quoted = false;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') quoted = !quoted;
+    else if (quoted) at += Number(character === '\\');
+    else if (character === ']' || character === '}') depth--;
+    else if (character === '[' || character === '{') {
+      size.containers++;
+      size.depth = Math.max(size.depth, ++depth);
+    }
+  }
+  return size;
+}
+
+export interface JsonPart {
+  /** It changes as the walk goes on. Copy it to keep it. */
+  path: readonly string[];
+  /** The value as it is written. */
+  source: string;
+  /** Its key stood earlier in the same object, however the two are escaped. */
+  repeated: boolean;
+}
+
+interface Container {
+  start: number;
+  /** The keys so far, for an object. */
+  keys?: Set<string>;
+  count: number;
+  repeated: boolean;
+}
+
+/** Visits each value of valid JSON, a container after its parts. */
+export function walkJson(text: string, visit: (part: JsonPart) => void): void {
+  const tokens = /[[\]{}"]|[\w.+-]+/g;
+  const open: Container[] = [];
+  const path: string[] = [];
+  for (let token = tokens.exec(text); token; token = tokens.exec(text)) {
+    let start = token.index;
+    let parent = open.at(-1);
+    if (token[0] === '"') tokens.lastIndex = endOfString(text, start);
+
+    if (token[0] === ']' || token[0] === '}') {
+      ({ start } = open.pop() as Container);
+      parent = open.at(-1);
+    } else if (parent?.keys && path.length < open.length) {
+      const key = JSON.parse(text.slice(start, tokens.lastIndex)) as string;
+      parent.repeated = parent.keys.has(key);
+      parent.keys.add(key);
+      path.push(key);
+      continue;
+    } else {
+      if (parent && !parent.keys) path.push(String(parent.count++));
+      if (token[0] === '[' || token[0] === '{') {
+        open.push({ start, keys: token[0] === '{' ? new Set() : undefined, count: 0, repeated: false });
+        continue;
+      }
+    }
+    visit({ path, source: text.slice(start, tokens.lastIndex), repeated: parent?.repeated ?? false });
+    path.pop();
+  }
+}
+
+function endOfString(text: string, start: number): number {
+  let at = start + 1;
+  while (at < text.length && text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
+  return at + 1;
+}

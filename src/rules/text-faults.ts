@@ -1,0 +1,41 @@
+import { walkJson } from './json-text';
+import { own } from './objects';
+import { precisionLoss } from './precision';
+import type { RuleData, SchemaData } from './schema-data';
+import { isJsonType } from './text';
+
+export interface TextFault {
+  path: string[];
+  rule: RuleData;
+  params: Record<string, unknown>;
+  variant?: string;
+}
+
+/**
+ * The places where text of the schema's type says something other than the value that the rules judge. They are no failure
+ * of reading, so that a stored value which has them still opens.
+ */
+export function findTextFaults(schema: SchemaData, text: string, report: (fault: TextFault) => void): void {
+  const checkNumber = (path: readonly string[], source: string): void => {
+    const loss = precisionLoss(source);
+    if (!loss) return;
+    const type = path.reduce<SchemaData | undefined>((part, key) => part && partOf(part, key), schema)?.type;
+    const refused = type === 'integer' || (type === 'number' && loss === 'value');
+    report({
+      path: [...path],
+      rule: { code: 'PRECISION', severity: refused ? 'BLOCKER' : 'WARNING' },
+      params: { actual: Number(source) },
+      variant: refused ? undefined : 'kept',
+    });
+  };
+  if (schema.type === 'number') checkNumber([], text);
+  if (!isJsonType(schema)) return;
+  walkJson(text, ({ path, source, repeated }) => {
+    if (repeated) report({ path: [...path], rule: { code: 'DUPLICATE_KEY' }, params: {} });
+    if (/^[-\d]/.test(source)) checkNumber(path, source);
+  });
+}
+
+export function partOf({ items, properties }: SchemaData, key: string): SchemaData | undefined {
+  return items ?? own(properties, key);
+}
