@@ -20,6 +20,8 @@ export interface RuleContext {
   jsonDepth?: number;
   /** @internal Chooses the rules that run. */
   only?(rule: RuleData, nested: boolean): boolean;
+  /** @internal The value is that of a setting, or a part of one. Stored text always is. */
+  inSetting?: boolean;
   /** @internal */
   found?(rule: RuleData, value: unknown): boolean;
   /** @internal What is stored about an upload. Without it, a reference is taken at its word. */

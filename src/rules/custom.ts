@@ -3,6 +3,8 @@ import type { RuleContext } from './context';
 import { isRecord, isThenable } from './objects';
 import type { RuleData, RuleOptions, Severity } from './schema-data';
 
+export const VENDOR = 'nestjs-setting-base';
+
 interface Verdict {
   valid: boolean;
   error?: string;
@@ -57,9 +59,11 @@ export function standardRule(schema: StandardSchemaV1): CustomRuleData {
       }));
   return customRule({
     code: 'SCHEMA',
-    check(value) {
+    check(value, { inSetting }) {
+      const standard = schema['~standard'];
+      const options = standard.vendor === VENDOR ? { libraryOptions: { inSetting } } : undefined;
       // Given a copy, as some libraries fill in defaults in place.
-      const result = schema['~standard'].validate(structuredClone(value));
+      const result = standard.validate(structuredClone(value), options);
       return isThenable(result) ? Promise.resolve(result).then(verdictsOf) : verdictsOf(result);
     },
   });

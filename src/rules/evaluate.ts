@@ -10,7 +10,7 @@ import { deepEqual, isThenable, own } from './objects';
 import { ANY, Unreadable, ValueReader } from './read-value';
 import { type ParseResult, resultOf, type RuleIssue } from './result';
 import { hasRule, type RuleData, type SchemaData } from './schema-data';
-import { fromText, isBlank } from './text';
+import { fromText } from './text';
 import { findTextFaults, partOf, type TextFault } from './text-faults';
 
 /** Of each severity, for one value. A list of a million bad items needs no million messages. */
@@ -31,6 +31,8 @@ interface Node {
   text?: string;
   /** Holds no value at all. JSON's own null and '' are values. */
   blank: boolean;
+  /** Inside a setting, empty text is a value like any other. In a form's body, it is a field that was left empty. */
+  inSetting: boolean;
 }
 
 export function evaluate(schema: SchemaData, subject: Subject, context: RuleContext = {}): ParseResult<unknown> {
@@ -62,12 +64,19 @@ class Evaluation {
   constructor(private readonly context: RuleContext) {}
 
   *run(schema: SchemaData, subject: Subject): Walk<ParseResult<unknown>> {
-    const { jsonDepth, name = '' } = this.context;
-    const top: Node = { schema, value: undefined, path: [], name: schema.label ?? name, blank: true };
+    const { jsonDepth, name = '', inSetting = false } = this.context;
+    const top: Node = {
+      schema,
+      value: undefined,
+      path: [],
+      name: schema.label ?? name,
+      blank: true,
+      inSetting: 'text' in subject || inSetting,
+    };
     if ('value' in subject) {
       top.value = new ValueReader(jsonDepth).read(schema, subject.value);
-      top.blank = isBlankValue(schema, top.value);
-    } else if (isBlank(schema, subject.text)) {
+      top.blank = isBlankValue(schema, top.value, inSetting);
+    } else if (subject.text === undefined || subject.text === null || (subject.text === '' && schema.type !== 'text')) {
       top.value = subject.text === undefined ? undefined : null;
     } else {
       const { value, failure } = fromText(schema, subject.text, jsonDepth);
@@ -219,9 +228,18 @@ function nodeAt(parent: Node, key: string, value: unknown): Node {
   const schema = partOf(parent.schema, key) ?? ANY;
   const label = items ? `${items.label ?? 'item'} ${Number(key) + 1}` : (schema.label ?? key.slice(0, 100));
   const name = parent.name ? `${parent.name}: ${label}` : label;
-  return { schema, value, name, parent, path: [...parent.path, key], blank: isBlankValue(schema, value) };
+  const { inSetting } = parent;
+  return {
+    schema,
+    value,
+    name,
+    parent,
+    inSetting,
+    path: [...parent.path, key],
+    blank: isBlankValue(schema, value, inSetting),
+  };
 }
 
-function isBlankValue({ type }: SchemaData, value: unknown): boolean {
-  return value === undefined || (type !== 'json' && (value === null || value === ''));
+function isBlankValue({ type }: SchemaData, value: unknown, inSetting: boolean): boolean {
+  return value === undefined || (type !== 'json' && (value === null || (value === '' && !inSetting)));
 }

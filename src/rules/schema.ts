@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { RuleContext } from './context';
-import { type CustomRule, customRule } from './custom';
+import { type CustomRule, customRule, VENDOR } from './custom';
 import { dataOf, type RuleList, type RulesByPath } from './declaration';
 import { evaluate, evaluateEither } from './evaluate';
 import type { MediaReference } from './media';
@@ -35,9 +35,9 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
       valid ? { value: value as Parsed<T, P> } : { issues: issues.filter(({ severity }) => severity === 'BLOCKER') };
     return {
       version: 1,
-      vendor: 'nestjs-setting-base',
-      validate: (value) => {
-        const result = evaluateEither(this.data, { value });
+      vendor: VENDOR,
+      validate: (value, options) => {
+        const result = evaluateEither(this.data, { value }, { inSetting: options?.libraryOptions?.inSetting === true });
         return result instanceof Promise ? result.then(standard) : standard(result);
       },
     };

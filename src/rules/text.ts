@@ -4,14 +4,6 @@ import type { SchemaData } from './schema-data';
 
 const NUMBER = /^-?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-/** Null, and empty text in a type other than text, hold no value: the setting inherits. */
-export function isBlank(
-  schema: SchemaData | undefined,
-  text: string | null | undefined,
-): text is null | undefined | '' {
-  return text === null || text === undefined || (text === '' && schema !== undefined && schema.type !== 'text');
-}
-
 export function isJsonType({ type }: SchemaData): boolean {
   return !['text', 'integer', 'number', 'boolean', 'select', 'radio', 'date', 'datetime'].includes(type);
 }

@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { isBlank } from '../../rules/text';
+import { isBlank } from '../../rules/blank';
 import { KeyError, type Keyring } from '../core/keyring';
 import { SettingConfig } from '../core/options';
 import type { DefinitionCatalog } from '../registry/definition-catalog';

@@ -4,7 +4,7 @@ import { evaluate } from '../../rules/evaluate';
 import { isMedia } from '../../rules/media';
 import { deepFreeze, isRecord, refuseUnknownKeys } from '../../rules/objects';
 import { type RuleData, type SchemaData, schemasIn } from '../../rules/schema-data';
-import { fromText, isBlank, toText } from '../../rules/text';
+import { fromText, toText } from '../../rules/text';
 import type { SettingLimits } from '../core/limits';
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
@@ -100,7 +100,7 @@ export class Declared {
     if (given === undefined || (given === null && this.data.type !== 'json')) return undefined;
     const { text, issue } = this.write(given);
     if (issue) throw new Error(`Its default is not of its type: ${issue.message}.`);
-    return isBlank(this.data, text) ? undefined : text;
+    return text;
   }
 }
 

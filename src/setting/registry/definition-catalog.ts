@@ -104,7 +104,7 @@ export class DefinitionCatalog {
 
   contextFor({ name }: Declared, timezone?: string): RuleContext {
     const labelOf = (other: string): string | undefined => this.byName.get(other)?.data.label;
-    return { name, timezone, labelOf, messages: this.messages, jsonDepth: this.limits.jsonDepth };
+    return { name, timezone, labelOf, inSetting: true, messages: this.messages, jsonDepth: this.limits.jsonDepth };
   }
 
   /** What can be checked only when every feature has registered. */

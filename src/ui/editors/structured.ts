@@ -1,5 +1,6 @@
 import { html, nothing } from 'lit';
 import type { SchemaData } from '../../rules';
+import { isBlank } from '../../rules/blank';
 import { isRecord, own } from '../../rules/objects';
 import { isBlocker } from '../state/model';
 import { wordsOf } from '../state/values';
@@ -71,7 +72,12 @@ function propertiesOf(field: Field, labelOf: (label: string) => string): Field[]
   const { properties = {} } = field.schema;
   const record = isRecord(field.value) ? field.value : {};
   // Keys keep their order, which may carry meaning. Those that the form does not show could never be mended, so they go.
-  const known = Object.fromEntries(Object.entries(record).filter(([key]) => own(properties, key)));
+  // So does empty text that its rules refuse: its field is empty already, and cannot be cleared.
+  const known = Object.fromEntries(
+    Object.entries(record).filter(
+      ([key, value]) => own(properties, key) && !(value === '' && isBlank(own(properties, key), '')),
+    ),
+  );
   return Object.entries(properties).map(([key, schema]) =>
     partOf(field, key, schema, labelOf(schema.label ?? wordsOf(key)), own(record, key), (value) => {
       const next = { ...known, [key]: value };

@@ -1,7 +1,8 @@
 import type { RuleData } from '../../rules';
+import { isBlank } from '../../rules/blank';
 import { othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
-import { fromText, isBlank } from '../../rules/text';
+import { fromText } from '../../rules/text';
 import { type Api, ApiError } from './api';
 import type { Drafts } from './drafts';
 import { type Issue, isBlocker, type Setting, type Violation } from './model';

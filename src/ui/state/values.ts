@@ -1,7 +1,8 @@
 import type { SchemaData } from '../../rules';
+import { isBlank } from '../../rules/blank';
 import { isReference } from '../../rules/media';
 import { precisionLoss } from '../../rules/precision';
-import { fromText, isBlank, isJsonType, toText } from '../../rules/text';
+import { fromText, isJsonType, toText } from '../../rules/text';
 import type { Setting } from './model';
 
 const FREE_TEXT: SchemaData = { type: 'text', rules: [] };
@@ -39,7 +40,7 @@ export function valueOfText(schema: SchemaData, text: string | null): unknown {
 
 /** An editor's value as text to store. What is not of the type stays so, for the rules to point at. */
 export function textOfValue(schema: SchemaData, value: unknown): string | null {
-  if (value === undefined) return schema.type === 'text' ? '' : null;
+  if (value === undefined) return isBlank(schema, '') ? null : '';
   if (value instanceof TypedJson) return value.text;
   try {
     return toText(schema, value);

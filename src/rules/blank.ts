@@ -1,0 +1,47 @@
+import { CATALOGUE } from './catalogue';
+import type { Surroundings } from './catalogue/rule-spec';
+import { complaintsOf, type CustomRuleData } from './custom';
+import { isThenable } from './objects';
+import type { RuleData, SchemaData } from './schema-data';
+
+const emptyIsRefused = new WeakMap<SchemaData, boolean>();
+
+/** Whether stored text holds no value, so that the setting inherits: null, and empty text that would not do as a value. */
+export function isBlank(
+  schema: SchemaData | undefined,
+  text: string | null | undefined,
+): text is null | undefined | '' {
+  if (text !== '' || !schema) return text === null || text === undefined;
+  if (schema.type !== 'text') return true;
+  let refused = emptyIsRefused.get(schema);
+  if (refused === undefined) emptyIsRefused.set(schema, (refused = schema.rules.some(mayRefuseEmptyText)));
+  return refused;
+}
+
+/** The answer holds for every domain and at all times, as reads depend on it. A rule that cannot tell at once may refuse. */
+function mayRefuseEmptyText(rule: RuleData): boolean {
+  if (rule.severity === 'WARNING') return false;
+  const spec = CATALOGUE.get(rule.code);
+  if (!spec) return !customRuleAcceptsEmptyText(rule);
+  // Such rules judge empty text themselves, whenever it or the other setting is written.
+  if (spec.presence && spec.others) return false;
+  return (
+    spec.database === true || ['', 'other'].some((other) => !spec.passes('' as never, rule as never, beside(other)))
+  );
+}
+
+function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): boolean {
+  if (runOnEmpty) return true; // It has judged the empty text in the write.
+  try {
+    const answer = check?.('', {});
+    if (!isThenable(answer)) return complaintsOf(answer).every(({ severity }) => severity === 'WARNING');
+    answer.then(undefined, () => undefined);
+  } catch {
+    // It needs the context of a write.
+  }
+  return false;
+}
+
+function beside(other: string): Surroundings {
+  return { key: undefined, text: '', timezone: undefined, today: () => '', other: () => other, found: () => false };
+}
