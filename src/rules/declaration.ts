@@ -50,7 +50,8 @@ function addRules(draft: Draft, rules: RuleList | RulesByPath): Draft {
   if (isRecord(rules) && typeof rules.code === 'string' && /^[A-Z_]+$/.test(rules.code)) {
     throw new Error(`Put the rule ${rules.code} in a list.`);
   }
-  for (const [path, list] of isRecord(rules) ? Object.entries(rules) : [['', rules] as const]) {
+  const entries = isRecord(rules) ? Object.entries(rules) : [['', rules] as const];
+  for (const [path, list] of entries) {
     const add = (): void => {
       const part = path === '' ? draft : path.split('.').reduce(partOf, draft);
       for (const word of wordsOf(list as RuleList)) addWord(part, word);
@@ -58,7 +59,28 @@ function addRules(draft: Draft, rules: RuleList | RulesByPath): Draft {
     if (path === '') add();
     else within(path, add);
   }
+  for (const [path] of entries) if (path !== '') requireParents(draft, path.split('.'));
   return draft;
+}
+
+/** The rules that an absent property breaks when its siblings are absent too. */
+const ASKS_FOR_VALUE = /^REQUIRED(_WITHOUT(_ALL)?)?$/i;
+
+/**
+ * A required part makes its parents required, up to one that is `nullable` or `sometimes`, or up to a list. The whole is
+ * left as it is declared: a setting must still be able to inherit.
+ */
+function requireParents(whole: Draft, keys: string[]): void {
+  const has = ({ rules }: Draft, code: RegExp): RuleData[] => rules.filter((rule) => code.test(rule?.code));
+  const draftAt = (length: number): Draft => keys.slice(0, length).reduce(partOf, whole);
+  for (let length = keys.length; length > 1 && keys[length - 1] !== '*' && keys[length - 2] !== '*'; length--) {
+    const [part, parent] = [draftAt(length), draftAt(length - 1)];
+    const asking = has(part, /^SOMETIMES$/i).length > 0 ? [] : has(part, ASKS_FOR_VALUE);
+    if (asking.length === 0 || has(parent, /^(NULLABLE|SOMETIMES)$/i).length > 0) return;
+    const severity = asking.every((rule) => rule.severity === 'WARNING') ? 'WARNING' : undefined;
+    const already = has(parent, /^REQUIRED$/i).some((rule) => severity === 'WARNING' || rule.severity !== 'WARNING');
+    if (!already) parent.rules.push({ code: 'REQUIRED', severity });
+  }
 }
 
 function wordsOf(list: RuleList): RuleWord[] {

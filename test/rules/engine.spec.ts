@@ -53,6 +53,34 @@ describe('nested values', () => {
     ]);
   });
 
+  it.each([
+    [{ 'a.b': 'required' }, {}, ['a.REQUIRED']],
+    [{ 'a.b': 'required', 'a.c': 'required' }, { a: null }, ['a.REQUIRED']],
+    [{ 'a.b.c': 'required' }, {}, ['a.REQUIRED']],
+    [{ 'a.b.c': 'required' }, { a: {} }, ['a.b.REQUIRED']],
+    [{ 'a.b': 'required_without:c', 'a.c': 'string' }, {}, ['a.REQUIRED']],
+    [{ 'a.b': 'required_with:c', 'a.c': 'string' }, {}, []],
+    [{ 'a.b': 'sometimes|required' }, {}, []],
+    [{ 'a.b': 'required', a: 'nullable' }, { a: null }, []],
+    [{ a: 'sometimes', 'a.b': 'required' }, {}, []],
+    [{ a: 'sometimes', 'a.b': 'required' }, { a: {} }, ['a.b.REQUIRED']],
+    [{ 'a.b': 'nullable', 'a.b.c': 'required' }, {}, []],
+    [{ 'a.list.*.b': 'required', 'a.tags.*': 'required' }, {}, []],
+    [{ 'list.*.a.b': 'required' }, { list: [{}] }, ['list.0.a.REQUIRED']],
+    [{ 'a.list': 'required', 'a.list.*.b': 'required' }, {}, ['a.REQUIRED']],
+  ])('require the parents of a required path: %j on %j', (rules, value, expected) => {
+    const schema = s.rules(rules);
+    expect(brief(schema.safeParse(value))).toEqual(expected);
+    expect(brief(s.from(JSON.parse(JSON.stringify(schema))).safeParse(value))).toEqual(expected);
+  });
+
+  it('only warn of the parent of an advised path, and leave a built object and the whole optional', () => {
+    const advised = s.rules({ 'a.b': [{ code: 'REQUIRED', severity: 'WARNING' }] });
+    expect(advised.safeParse({})).toMatchObject({ valid: true, severity: 'WARNING' });
+    expect(s.object({ a: s.object({ b: s.text().required() }) }).safeParse({}).valid).toBe(true);
+    expect(s.rules({ 'a.b': 'required' }).safeParseText(null).valid).toBe(true);
+  });
+
   it('may be null if nullable, absent if sometimes, and must match if confirmed', () => {
     const form = s.object({
       a: s.text().nullable(),
