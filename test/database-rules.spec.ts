@@ -1,4 +1,4 @@
-import { Column, DeleteDateColumn, Entity, PrimaryColumn } from 'typeorm';
+import { ChildEntity, Column, DeleteDateColumn, Entity, PrimaryColumn, TableInheritance } from 'typeorm';
 import { beforeAll, expect, it } from 'vitest';
 import { defineSetting, s } from '../src';
 import { refusal } from './support/client';
@@ -21,6 +21,21 @@ class Gate {
   @Column('integer', { name: 'tenant' }) domainId!: number;
 }
 
+@Entity('places')
+@TableInheritance({ column: { type: 'text', name: 'kind' } })
+class Place {
+  @PrimaryColumn('text') code!: string;
+}
+
+@ChildEntity('shelf')
+class Shelf extends Place {}
+
+@ChildEntity()
+class ColdShelf extends Shelf {}
+
+@ChildEntity('yard')
+class Yard extends Place {}
+
 const bin = () => s.rules('exists:bins,name,tenant');
 const define = (name: string, schema: any) => defineSetting({ name, schema });
 
@@ -34,7 +49,9 @@ beforeAll(async () => {
      CREATE TABLE docks (dock_code text, tenant text, deleted timestamp);
      INSERT INTO docks VALUES ('D', '1', NULL), ('GONE', '1', now());
      CREATE TABLE gates (code integer, tenant integer);
-     INSERT INTO gates VALUES (7, 1);`,
+     INSERT INTO gates VALUES (7, 1);
+     CREATE TABLE places (code text, kind text);
+     INSERT INTO places VALUES ('S', 'shelf'), ('C', 'ColdShelf'), ('Y', 'yard');`,
   );
   const bins = { table: 'bins', column: 'name', scope: 'tenant' };
   const settings = [
@@ -45,8 +62,11 @@ beforeAll(async () => {
     define('cold-bin', s.text().exists({ ...bins, where: { kind: ['cold', 'frozen'] } })),
     define('new-bin', s.text().unique({ ...bins, ignore: { kind: 'dry' } })),
     define('door', s.text().exists({ entity: [Dock, Gate], column: 'code', scope: 'domainId' })),
+    define('place', s.text().exists({ entity: Place, column: 'code', scope: 'global' })),
+    define('shelf', s.text().exists({ entity: Shelf, column: 'code', scope: 'global' })),
+    define('new-yard', s.text().unique({ entity: Yard, column: 'code', scope: 'global' })),
   ];
-  host = await startHost({ database, settings, typeorm: { entities: [Dock, Gate] } });
+  host = await startHost({ database, settings, typeorm: { entities: [Dock, Gate, Place, Shelf, ColdShelf, Yard] } });
 });
 
 it.each([
@@ -59,6 +79,9 @@ it.each([
   ['1', 'new-bin', ['B', 'C'], ['A']],
   ['1', 'door', ['D', '7'], ['GONE', '8', '99999999999999999999']],
   ['two', 'door', [], ['D', '7']],
+  ['1', 'place', ['S', 'C', 'Y'], ['X']],
+  ['1', 'shelf', ['S', 'C'], ['Y']],
+  ['1', 'new-yard', ['S', 'C'], ['Y']],
 ])('in domain %s, %s takes %j and not %j', async (id, name, accepted, refused) => {
   const client = host.client({ domain: { id } });
   for (const value of accepted) await client.set(name, value);

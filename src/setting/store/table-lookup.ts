@@ -1,4 +1,4 @@
-import type { DataSource, EntityTarget, ObjectLiteral } from 'typeorm';
+import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm';
 import type { RowCondition, TableLookup as LookupRule } from '../../rules';
 import { isDay } from '../../rules/dates';
 import { isStorable } from '../core/text';
@@ -52,7 +52,7 @@ export class TableLookup {
         table,
         column: columnOf(nameOf(rule.column), types),
         scope: rule.scope === 'global' ? undefined : columnOf(nameOf(rule.scope), types),
-        where: conditions({ ...(deleted && { [deleted]: null }), ...rule.where }),
+        where: [...conditions({ ...(deleted && { [deleted]: null }), ...rule.where }), ...ofItsClass(metadata)],
         ignore: conditions(rule.ignore),
       });
     }
@@ -79,6 +79,15 @@ export class TableLookup {
     const found = await session.query<{ value: string }>(selects.join(' UNION '), parameters);
     return new Set(found.map(({ value }) => value));
   }
+}
+
+/** A `@ChildEntity` shares its table with its siblings. Its rows are those of its own class and of its subclasses. */
+function ofItsClass(metadata: EntityMetadata | undefined): Source['where'] {
+  if (!metadata?.discriminatorColumn || !metadata.parentEntityMetadata) return [];
+  const values = [metadata, ...metadata.childEntityMetadatas].flatMap(
+    ({ discriminatorValue }) => discriminatorValue ?? [],
+  );
+  return [[quote(metadata.discriminatorColumn.databaseName), values]];
 }
 
 /** A name with no schema is looked for in the data source's schema first. */
