@@ -56,7 +56,7 @@ export class Auditor {
         const state = given.state ?? (await bringForward(session, domainId, this.cache.known(domainId)));
         const access = this.databaseRules.accessThrough(session, caller);
         const input = {
-          plan: this.planOf(state, partners),
+          plan: this.planOf(state, caller, partners),
           registry,
           values,
           caller,
@@ -81,7 +81,7 @@ export class Auditor {
     }
   }
 
-  private planOf(state: DomainState, partners: Partners): Plan {
+  private planOf(state: DomainState, caller: Caller, partners: Partners): Plan {
     const { definitions, validators } = this.registry;
     const steps: Step[] = [];
     const violations: SettingViolation[] = [];
@@ -93,7 +93,7 @@ export class Auditor {
     });
 
     for (const row of state.rows()) {
-      const findings = this.findingsOf(row, state, partners);
+      const findings = this.findingsOf(row, caller, partners);
       violations.push(...findings.map((finding) => violationAt(row, finding)));
       if (!findings.some((finding) => finding.code === 'SECRET' && isBlocker(finding)))
         steps.push(stepOf(row.partnerId, row.name, row));
@@ -108,19 +108,21 @@ export class Auditor {
   }
 
   /** What a write would be refused for before it met any rule. Those that do no harm where they are only warn. */
-  private findingsOf(row: SettingRow, { domainId }: DomainState, partners: Partners): Finding[] {
+  private findingsOf(row: SettingRow, caller: Caller, partners: Partners): Finding[] {
     const { name, partnerId } = row;
     const declared = this.values.definitions.get(name);
     const findings: Finding[] = [];
     const warn = (finding: Finding): unknown => findings.push({ ...finding, severity: 'WARNING' });
     if (partnerId === OWN && !declared && this.config.undeclared === 'reject') warn(undeclared(name));
+    const lookalike = this.registry.lookalikes.warningFor(name, caller);
+    if (lookalike && partnerId === OWN) warn(lookalike);
     if (partnerId !== OWN && !partners.accepts(partnerId)) warn(unknownPartner(partnerId));
     if (partnerId !== OWN && declared?.definition.partnerOverride === false) findings.push(noOverride(name));
     if (row.value && declared?.definition.secret) {
       warn({ code: 'SECRET', message: `${name} is not encrypted yet. Run "setting-base rotate-secrets".` });
     }
     try {
-      if (declared) this.values.textOf(domainId, row);
+      if (declared) this.values.textOf(caller.domainId, row);
       else if (row.sealed) return [...findings, { code: 'SECRET', message: `${name} is a secret with no definition.` }];
     } catch (error) {
       if (!(error instanceof KeyError)) throw error;

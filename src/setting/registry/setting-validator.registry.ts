@@ -7,6 +7,7 @@ import { CheckRunner } from './check-runner';
 import { applyPatch, type Check, checkOfBatch, checksOfCreate, checksOfUpdate } from './checks';
 import type { SettingDefinition } from './definition';
 import { DefinitionCatalog } from './definition-catalog';
+import { Lookalikes } from './lookalikes';
 import { checkOfRules } from './rule-check';
 import { type Feature, ValidatorCatalog } from './validator-catalog';
 import type {
@@ -25,6 +26,8 @@ interface Shared {
   definitions: DefinitionCatalog;
   limits: SettingLimits;
   registered: Set<Feature>;
+  /** Made on first use, and again after a registration. */
+  lookalikes?: Lookalikes;
   closed: boolean;
 }
 
@@ -144,6 +147,11 @@ export class SettingValidatorRegistry {
     return this.shared.definitions;
   }
 
+  /** @internal */
+  get lookalikes(): Lookalikes {
+    return (this.shared.lookalikes ??= new Lookalikes(this.definitions, this.validators));
+  }
+
   /** @internal Whether anything judges settings together. */
   get relatesSettings(): boolean {
     return this.validators.batch.length + this.validators.cross.length > 0 || this.definitions.anyRelated;
@@ -209,6 +217,7 @@ export class SettingValidatorRegistry {
           'Register it in SettingModule.forFeature({ register }).',
       );
     }
+    this.shared.lookalikes = undefined;
     return this.validators;
   }
 

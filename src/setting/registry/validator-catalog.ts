@@ -65,6 +65,11 @@ export class ValidatorCatalog {
     insert(this.cross, { ...register(validator, feature, `"${names.join('", "')}"`), names: [...names] });
   }
 
+  /** The names that validators were registered for. Patterns have none. */
+  names(): string[] {
+    return [...this.exact.keys(), ...this.cross.flatMap(({ names }) => names)];
+  }
+
   covers(name: string): boolean {
     return this.exact.has(name) || this.patterns.some(({ matches }) => matches(name));
   }

@@ -18,10 +18,6 @@ export function importChanges(
   const locale = { decimalComma: file.decimalComma, timezone: caller.domain.timezone };
   const known = (name: string): boolean => Boolean(definitions.get(name) ?? state.row(OWN, name));
 
-  const lookalikes = new Map(
-    definitions.all.flatMap(({ name, data }) => [name, data.label ?? name].map((text) => [bare(text), name])),
-  );
-
   return file.entries.flatMap((entry: Entry, index): Change | [] => {
     const { row } = entry;
     const written = plainText(entry.name ?? null) ?? '';
@@ -62,11 +58,7 @@ export function importChanges(
       same(description, stored.description)
     )
       return [];
-    const meant = known(name) ? undefined : lookalikes.get(bare(name));
-    const warning =
-      meant === undefined
-        ? reading.warning
-        : `This makes a new setting. To change the one that looks like it, write ${meant}`;
+    const { warning } = reading;
     const note: Finding | undefined = warning
       ? { code: 'FILE', severity: 'WARNING', message: `${name}: ${warning}.` }
       : undefined;
@@ -82,9 +74,4 @@ export function importChanges(
       note,
     };
   });
-}
-
-/** What a name, and the label that the page makes of it, have in common. */
-function bare(text: string): string {
-  return text.toLowerCase().replaceAll(/[\s_-]/g, '');
 }

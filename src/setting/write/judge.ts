@@ -47,6 +47,7 @@ export class Judge {
       revision,
       limits,
       values,
+      lookalikes: registry.lookalikes,
       undeclared: config.undeclared,
     });
     const names = plan.steps.flatMap(({ name, before }) =>

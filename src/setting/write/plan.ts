@@ -5,6 +5,7 @@ import { type Finding, type SettingViolation, violationAt } from '../core/violat
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
+import type { Lookalikes } from '../registry/lookalikes';
 import type { Revision } from '../store/save-revision';
 import { keyOf, OWN, type RowKey, type SettingRow } from '../store/setting-row';
 import type { Change } from './change';
@@ -21,6 +22,7 @@ export interface PlanInput {
   caller: Caller;
   partners: Partners;
   values: EffectiveValues;
+  lookalikes: Lookalikes;
   limits: SettingLimits;
   undeclared: SettingConfig['undeclared'];
 }
@@ -68,6 +70,7 @@ class Planner {
     const written = steps.flatMap(({ after }) => after ?? []);
     const proposed = steps.length === 0 ? current : current.with(revision, cleared, written);
     this.checkUndeclared(steps);
+    this.warnOfLookalikes(located);
     this.checkOverrides(steps, proposed);
     this.checkTotals(proposed);
 
@@ -172,6 +175,17 @@ class Planner {
       if (named && !this.input.values.definitions.get(step.name)) {
         this.refuse(step, undeclared(step.name));
       }
+    }
+  }
+
+  /** Removing such a row is the cure, and earns no warning. */
+  private warnOfLookalikes(steps: Step[]): void {
+    const { lookalikes, caller } = this.input;
+    for (const step of steps) {
+      const warning = step.after || !step.before ? lookalikes.warningFor(step.name, caller) : undefined;
+      if (!warning) continue;
+      // Whatever is said of the names in an imported file has the code FILE.
+      this.violations.push(violationOf(step, step.change.row === undefined ? warning : { ...warning, code: 'FILE' }));
     }
   }
 
