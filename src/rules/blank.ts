@@ -2,6 +2,7 @@ import { CATALOGUE } from './catalogue';
 import type { Surroundings } from './catalogue/rule-spec';
 import { complaintsOf, type CustomRuleData } from './custom';
 import { isThenable } from './objects';
+import { StepBudget } from './pattern/budget';
 import type { RuleData, SchemaData } from './schema-data';
 
 const emptyIsRefused = new WeakMap<SchemaData, boolean>();
@@ -43,5 +44,13 @@ function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): bool
 }
 
 function beside(other: string): Surroundings {
-  return { key: undefined, text: '', timezone: undefined, today: () => '', other: () => other, found: () => false };
+  return {
+    key: undefined,
+    text: '',
+    budget: new StepBudget(),
+    timezone: undefined,
+    today: () => '',
+    other: () => other,
+    found: () => false,
+  };
 }

@@ -1,4 +1,5 @@
 import type { MediaReference } from './media';
+import type { StepBudget } from './pattern/budget';
 import type { RuleData } from './schema-data';
 
 /** What a check may be told. Custom rules get it too, and during a write it also holds the validators' context. */
@@ -22,6 +23,8 @@ export interface RuleContext {
   only?(rule: RuleData, nested: boolean): boolean;
   /** @internal The value is that of a setting, or a part of one. Stored text always is. */
   inSetting?: boolean;
+  /** @internal For patterns. Without it, each check has one of its own. */
+  budget?: StepBudget;
   /** @internal */
   found?(rule: RuleData, value: unknown): boolean;
   /** @internal What is stored about an upload. Without it, a reference is taken at its word. */

@@ -59,9 +59,9 @@ export function standardRule(schema: StandardSchemaV1): CustomRuleData {
       }));
   return customRule({
     code: 'SCHEMA',
-    check(value, { inSetting }) {
+    check(value, { inSetting, budget }) {
       const standard = schema['~standard'];
-      const options = standard.vendor === VENDOR ? { libraryOptions: { inSetting } } : undefined;
+      const options = standard.vendor === VENDOR ? { libraryOptions: { inSetting, budget } } : undefined;
       // Given a copy, as some libraries fill in defaults in place.
       const result = standard.validate(structuredClone(value), options);
       return isThenable(result) ? Promise.resolve(result).then(verdictsOf) : verdictsOf(result);

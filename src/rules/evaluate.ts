@@ -7,6 +7,7 @@ import { findInvisible } from './invisible';
 import { isMedia, isOfKind, KINDS, referencesIn } from './media';
 import { fill, templateFor } from './messages';
 import { deepEqual, isThenable, own } from './objects';
+import { StepBudget } from './pattern/budget';
 import { ANY, Unreadable, ValueReader } from './read-value';
 import { type ParseResult, resultOf, type RuleIssue } from './result';
 import { hasRule, type RuleData, type SchemaData } from './schema-data';
@@ -60,8 +61,11 @@ export function evaluateEither(
 class Evaluation {
   private readonly issues: RuleIssue[] = [];
   private readonly counts = { BLOCKER: 0, WARNING: 0 };
+  private readonly budget: StepBudget;
 
-  constructor(private readonly context: RuleContext) {}
+  constructor(private readonly context: RuleContext) {
+    this.budget = context.budget ?? new StepBudget();
+  }
 
   *run(schema: SchemaData, subject: Subject): Walk<ParseResult<unknown>> {
     const { jsonDepth, name = '', inSetting = false } = this.context;
@@ -143,13 +147,14 @@ class Evaluation {
     if (spec.database && !this.context.found) return this.cannotRun(rule);
     const invisible = spec.visibleOnly ? findInvisible(node.value as string) : undefined;
     if (invisible) return this.report(node, rule, invisible, 'invisible');
-    if (spec.passes(node.value as never, rule as never, this.surroundings(node))) return;
+    const passes = spec.passes(node.value as never, rule as never, this.surroundings(node));
+    if (passes) return;
 
     // The names of the host's tables are no business of a client's.
     const names = spec.database ? [] : Object.keys(spec.params ?? {});
     const params = Object.fromEntries(names.map((name) => [name, rule[name]]));
     if (spec.actual) params.actual = spec.actual(node.value, rule as never);
-    this.report(node, rule, params, spec.variant?.(node.value));
+    this.report(node, rule, params, passes === undefined ? 'slow' : spec.variant?.(node.value));
   }
 
   private *applyCustom(rule: CustomRuleData, node: Node): Walk {
@@ -177,6 +182,7 @@ class Evaluation {
       key: path.at(-1),
       text,
       timezone: context.timezone,
+      budget: this.budget,
       today: () => dayOf(context.now ?? new Date(), context.timezone),
       other: (name) => (parent ? own(parent.value as Record<string, unknown>, name) : context.other?.(name)),
       found: (rule, value) => context.found?.(rule, value) === true,

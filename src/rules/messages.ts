@@ -68,6 +68,7 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   DOESNT_START_WITH: '{name} may not start with {values}',
   DOESNT_END_WITH: '{name} may not end with {values}',
   REGEX: '{name} is not in the expected format',
+  'REGEX.slow': '{name} takes too long to check against its format. Shorten it',
   IN: '{name} must be one of {values}',
   NOT_IN: '{name} may not be {values}',
   BEFORE: '{name} must be before {date}',

@@ -37,7 +37,9 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
       version: 1,
       vendor: VENDOR,
       validate: (value, options) => {
-        const result = evaluateEither(this.data, { value }, { inSetting: options?.libraryOptions?.inSetting === true });
+        // Given when this schema is the check of an `s.json`.
+        const { inSetting, budget }: RuleContext = options?.libraryOptions ?? {};
+        const result = evaluateEither(this.data, { value }, { inSetting, budget });
         return result instanceof Promise ? result.then(standard) : standard(result);
       },
     };

@@ -3,6 +3,7 @@ import isIP from 'validator/lib/isIP';
 import isMACAddress from 'validator/lib/isMACAddress';
 import isURL from 'validator/lib/isURL';
 import { isTimeZone } from '../dates';
+import { Pattern } from '../pattern/pattern';
 import { type RuleSpec, type RuleSpecs, SCALAR_TYPES } from './rule-spec';
 
 const format = (matches: (text: string) => boolean): RuleSpec => ({
@@ -29,6 +30,16 @@ const listed = (wanted: boolean): RuleSpec => ({
   types: [...SCALAR_TYPES, 'boolean'],
   passes: (value, { values }: { values: unknown[] }) => values.includes(value) === wanted,
 });
+
+type RegexRule = { pattern: string; flags?: string };
+
+const patterns = new WeakMap<RegexRule, Pattern>();
+
+function patternOf(rule: RegexRule): Pattern {
+  const pattern = patterns.get(rule) ?? new Pattern(rule.pattern, rule.flags);
+  patterns.set(rule, pattern);
+  return pattern;
+}
 
 export const FORMAT: RuleSpecs = {
   EMAIL: format((text) => isEmail(text)),
@@ -57,8 +68,7 @@ export const FORMAT: RuleSpecs = {
       const { flags } = new RegExp(rule.pattern, rule.flags as string | undefined);
       return { ...rule, flags: flags || undefined };
     },
-    passes: (text: string, { pattern, flags }: { pattern: string; flags?: string }) =>
-      new RegExp(pattern, flags).test(text),
+    passes: (text: string, rule: RegexRule, { budget }) => patternOf(rule).test(text, budget),
   },
   IN: listed(true),
   NOT_IN: listed(false),

@@ -1,4 +1,5 @@
 import { looksEmpty } from '../invisible';
+import type { StepBudget } from '../pattern/budget';
 import type { RuleData, ValueType } from '../schema-data';
 import type { ParamKind } from './params';
 
@@ -9,6 +10,7 @@ export interface Surroundings {
   /** The text as written, for a value at the top. */
   text: string | undefined;
   timezone: string | undefined;
+  budget: StepBudget;
   today(): string;
   /** A sibling property or, at the top, another setting. */
   other(name: string): unknown;
@@ -32,7 +34,8 @@ export interface RuleSpec {
   prepare?(rule: RuleData): RuleData;
   /** The siblings or other settings that it reads. */
   others?(rule: never, key: string | undefined): string[];
-  passes(value: never, rule: never, surroundings: Surroundings): boolean;
+  /** Undefined if it would take too long to tell. That counts as failing. */
+  passes(value: never, rule: never, surroundings: Surroundings): boolean | undefined;
   /** For a rule on files: what was found, to stand in its message. */
   actual?(value: unknown, rule: never): unknown;
   /** Chooses among the rule's messages. */

@@ -1,4 +1,6 @@
 import { types } from 'node:util';
+import { StepBudget } from '../../rules/pattern/budget';
+import { Pattern } from '../../rules/pattern/pattern';
 import { compareText } from '../core/text';
 import type {
   SettingBatchValidator,
@@ -7,6 +9,9 @@ import type {
   SettingNamePattern,
   SettingUpdateValidator,
 } from './validator.types';
+
+/** Small, as a write may have thousands of names. */
+const NAME_STEPS = 10_000;
 
 /** Who registered something. It fixes the order, which must not depend on which factory finished first. */
 export interface Feature {
@@ -100,8 +105,9 @@ function matcherOf(pattern: SettingNamePattern): (name: string) => boolean {
   if (typeof pattern === 'function') return pattern;
   if (!types.isRegExp(pattern))
     throw new TypeError('A validator needs a setting name, a RegExp or a function of the name.');
-  // `search` starts at 0 each time, whereas `test` on a /g or /y pattern resumes after its last match.
-  return (name) => name.search(pattern) !== -1;
+  const bounded = new Pattern(pattern.source, pattern.flags);
+  // Clients choose names. If it takes too long to tell, the validator runs.
+  return (name) => bounded.test(name, new StepBudget(NAME_STEPS)) ?? true;
 }
 
 function insert<Entry extends { feature: Feature }>(entries: Entry[], entry: Entry): Entry[] {

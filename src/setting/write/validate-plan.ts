@@ -1,3 +1,4 @@
+import { StepBudget } from '../../rules/pattern/budget';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
@@ -81,11 +82,12 @@ class PlanValidator {
     }
     const looked = [...candidates.values()].filter(({ declared }) => declared.looksUp);
     const answers = looked.length > 0 ? await this.input.lookUp(looked, plan.current) : {};
+    const more = { ...answers, budget: new StepBudget() };
 
     for (const step of plan.steps) {
       await this.check(step, this.checksOfRemoval(step));
       const candidate = candidates.get(step);
-      const rules = candidate ? [checkOfRules(registry.definitions, candidate.declared, candidate.text, answers)] : [];
+      const rules = candidate ? [checkOfRules(registry.definitions, candidate.declared, candidate.text, more)] : [];
       await this.check(step, [...rules, ...this.validatorsOf(step)]);
     }
   }

@@ -1,0 +1,38 @@
+import type { AST } from '@eslint-community/regexpp';
+
+// Whether one character fits a class is always asked of the engine, which cannot backtrack on that. Case folding and Unicode
+// properties so keep their exact meaning.
+
+export type CharacterTest = (code: number) => boolean;
+
+/** No sequence of an emoji property is longer, in UTF-16 code units. */
+const LONGEST_EMOJI = 20;
+
+export function isUnicode(flags: string): boolean {
+  return /[uv]/.test(flags);
+}
+
+/** Matches a whole text, under those of the flags that bear on characters. */
+export function whole(source: string, flags: string): RegExp {
+  return new RegExp(`^(?:${source})$`, flags.replaceAll(/[^isuv]/g, ''));
+}
+
+export function characterTest(source: string, flags: string): CharacterTest {
+  const regexp = whole(source, flags);
+  const ascii: (boolean | undefined)[] = Array.from({ length: 128 });
+  const test = (code: number): boolean => regexp.test(String.fromCodePoint(code));
+  return (code) => (code < 128 ? (ascii[code] ??= test(code)) : test(code));
+}
+
+/** A character or a class, written so that it means the same outside its pattern. */
+export function sourceOf(node: AST.Node, flags: string): string {
+  if (node.type !== 'Character') return node.raw;
+  const hex = node.value.toString(16).padStart(4, '0');
+  return isUnicode(flags) ? `\\u{${hex}}` : `\\u${hex}`;
+}
+
+/** Under the flag `v`, a class may match strings. For such a class, gives a bound on their length. */
+export function longestString(source: string, flags: string): number | undefined {
+  const strings = flags.includes('v') && /\\q\{|\\p\{(Basic_Emoji|Emoji_Keycap|RGI_)/.test(source);
+  return strings ? Math.max(LONGEST_EMOJI, source.length) : undefined;
+}

@@ -1,0 +1,39 @@
+import { type AST, RegExpParser } from '@eslint-community/regexpp';
+import type { StepBudget } from './budget';
+import { compile, type Program } from './compile';
+import { Matcher } from './matcher';
+import { worstCase } from './worst-case';
+
+/**
+ * A regular expression whose time is bounded.
+ *
+ * The engine's own matcher backtracks without limit and cannot be stopped, so it gets only the texts on which it is sure to be
+ * quick. The others go to `Matcher`, which gives the same answers and counts its steps. Steps, and not time, so that a busy
+ * server and a browser agree.
+ */
+export class Pattern {
+  private readonly native: RegExp;
+  private readonly tree: AST.Pattern;
+  /** By the number of bits in a text's length. */
+  private readonly quick: boolean[] = [];
+  private program: Program | undefined;
+
+  /** @throws SyntaxError */
+  constructor(source: string, flags = '') {
+    this.native = new RegExp(source, flags);
+    const mode = { unicode: flags.includes('u'), unicodeSets: flags.includes('v') };
+    this.tree = new RegExpParser().parsePattern(source, 0, source.length, mode);
+  }
+
+  /** Undefined if the budget ran out first. */
+  test(text: string, budget: StepBudget): boolean | undefined {
+    if (this.isQuick(text.length)) return text.search(this.native) !== -1;
+    this.program ??= compile(this.tree, this.native.flags);
+    return new Matcher(this.program, text).search(budget);
+  }
+
+  private isQuick(length: number): boolean {
+    const bits = 32 - Math.clz32(length);
+    return (this.quick[bits] ??= worstCase(this.tree, this.native.flags, 2 ** bits) <= 256 * 2 ** bits + 5000);
+  }
+}
