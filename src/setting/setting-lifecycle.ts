@@ -14,6 +14,7 @@ import { log } from './core/log';
 import { SettingConfig } from './core/options';
 import { MediaSweeper } from './maintenance/media-sweeper';
 import { ChangeFeed } from './read/change-feed';
+import { placeOf } from './registry/definition-catalog';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { claimDatabase } from './store/claim-database';
 import { Database } from './store/database';
@@ -41,6 +42,9 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     requireOneStaticRoot(this.modules, this.moduleRef);
     requireFeaturesRegistered(this.modules, this.moduleRef, this.registry);
     await this.registry.definitions.verify();
+    for (const { declared, message } of this.registry.definitions.doubts) {
+      log.warn(`${placeOf(declared.definition, declared.feature)}: ${message}`);
+    }
     const dataSource = this.findDataSource();
     const tables = await tablesOf(dataSource);
     await (this.config.migrations === 'run' || this.launch.migrate ? migrate : verifySchema)(dataSource, tables);

@@ -19,3 +19,7 @@ export function othersOf(rule: RuleData, key?: string): string[] {
 export function needsDatabase(rule: RuleData): boolean {
   return CATALOGUE.get(rule.code)?.database === true;
 }
+
+export function dependsOnToday({ date, from, to }: RuleData): boolean {
+  return [date, from, to].includes('today');
+}

@@ -67,7 +67,7 @@ export class Auditor {
         };
         return { result: await this.scope.run(() => validatePlan({ ...input, stored: true })), commit: false };
       });
-      return found
+      return [...found, ...this.doubtsFor(caller)]
         .filter(
           ({ name, partnerDomainId }) =>
             partnerDomainId === (caller.partnerId ?? partnerDomainId) && values.definitions.canRead(caller, name ?? ''),
@@ -79,6 +79,15 @@ export class Auditor {
     } finally {
       deadline.clear();
     }
+  }
+
+  private doubtsFor(caller: Caller): SettingViolation[] {
+    const { definitions } = this.registry;
+    return definitions.doubts
+      .filter(({ path, other }) => path.length > 0 || other === undefined || definitions.canRead(caller, other))
+      .map(({ declared, path, message }) =>
+        violationAt(declared, { code: 'DOUBTFUL_RULE', severity: 'WARNING', path, message }),
+      );
   }
 
   private planOf(state: DomainState, caller: Caller, partners: Partners): Plan {

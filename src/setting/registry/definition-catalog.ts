@@ -1,5 +1,7 @@
-import { othersOf } from '../../rules/catalogue';
-import { evaluateEither } from '../../rules/evaluate';
+import { isBlank } from '../../rules/blank';
+import { dependsOnToday, othersOf } from '../../rules/catalogue';
+import { type Doubt, doubtsAbout } from '../../rules/doubts';
+import { evaluateEither, type Subject } from '../../rules/evaluate';
 import { isMedia } from '../../rules/media';
 import { checkOthers } from '../../rules/normalize';
 import { isRecord, within } from '../../rules/objects';
@@ -13,6 +15,8 @@ import { compareFeatures, type Feature } from './validator-catalog';
 /** The definitions of one application. */
 export class DefinitionCatalog {
   readonly secretNames: string[] = [];
+  /** What `verify` found that is allowed, and cannot be meant. */
+  readonly doubts: (Doubt & { declared: Declared })[] = [];
   private readonly byName = new Map<string, Declared>();
   /** By a setting's name, the definitions whose rules between settings it takes part in. */
   private readonly relatedTo = new Map<string, Set<Declared>>();
@@ -112,16 +116,35 @@ export class DefinitionCatalog {
     for (const declared of this.all) {
       const place = placeOf(declared.definition, declared.feature);
       within(place, () => checkOthers(declared.data, declared.name, (name) => this.get(name)?.data, 'defined setting'));
-      const complaint = await this.complaintAboutDefault(declared);
-      if (complaint) throw new Error(`${place}: Its default breaks its own rules: ${complaint}.`);
+      await this.verifyDefault(declared, place);
+      const doubts = doubtsAbout(declared.data, declared.name, (name) => this.get(name)?.data);
+      this.doubts.push(...doubts.map((doubt) => ({ ...doubt, declared })));
     }
   }
 
-  private async complaintAboutDefault(declared: Declared): Promise<string | undefined> {
-    if (declared.defaultText === undefined) return undefined;
+  /** A default with empty text that its rules refuse is a common way to say "not set yet", so that only earns a doubt. */
+  private async verifyDefault(declared: Declared, place: string): Promise<void> {
+    const { name, data, defaultText: text } = declared;
+    if (text === undefined) return;
+    const complaint = await this.complaintAbout(declared, { text });
+    if (complaint && (await this.complaintAbout(declared, { value: declared.read(text) }))) {
+      throw new Error(`${place}: Its default breaks its own rules: ${complaint}.`);
+    }
+    if (!complaint && !isBlank(data, text)) return;
+    const message = `The default of ${name} has empty text that its rules refuse, and code will read it. Leave it out.`;
+    this.doubts.push({ declared, path: [], message });
+  }
+
+  private async complaintAbout(declared: Declared, subject: Subject): Promise<string | undefined> {
     const check = async (only: (rule: RuleData) => boolean): Promise<string | undefined> => {
-      const context = { ...this.contextFor(declared), skipServerRules: true, only, other };
-      const { valid, message } = await evaluateEither(declared.data, { text: declared.defaultText }, context);
+      const context = {
+        ...this.contextFor(declared),
+        inSetting: 'text' in subject,
+        skipServerRules: true,
+        only,
+        other,
+      };
+      const { valid, message } = await evaluateEither(declared.data, subject, context);
       return valid ? undefined : message;
     };
     const other = (name: string): unknown => {
@@ -129,7 +152,7 @@ export class DefinitionCatalog {
       return defaultText === undefined ? undefined : this.get(name)?.read(defaultText);
     };
     // An application that starts today must start tomorrow. And a custom rule may need a write's context, and throw.
-    const timeless = (rule: RuleData): boolean => ![rule.date, rule.from, rule.to].includes('today');
+    const timeless = (rule: RuleData): boolean => !dependsOnToday(rule);
     return check(timeless).catch(() => check((rule) => timeless(rule) && rule.code !== 'CUSTOM'));
   }
 }

@@ -1,0 +1,131 @@
+import { compareDates, instantOf, isDay } from '../dates';
+import type { RuleData, SchemaData } from '../schema-data';
+import { candidatesOf, checkAlone } from './possible-values';
+import { blockersOf, type Range, rangeOf } from './size-range';
+
+/** Gives a sibling property or, at the top, another setting. */
+export type Find = (name: string) => SchemaData | undefined;
+
+/** No text fits two of these, apart from a zone of letters alone. */
+const FORMATS = ['EMAIL', 'URL', 'UUID', 'IPV4', 'IPV6', 'TIMEZONE', 'DIGITS', 'ALPHA'];
+const EXCLUSIVE: readonly (readonly [string, string])[] = [
+  ['REQUIRED', 'PROHIBITED'],
+  ...FORMATS.flatMap((a, n) => FORMATS.slice(n + 1).map((b) => [a, b] as const)).filter(
+    ([a, b]) => a !== 'TIMEZONE' || b !== 'ALPHA',
+  ),
+];
+
+/** Which outcomes of a comparison with the other value each rule lets pass. */
+const ORDERS: Readonly<Record<string, string>> = {
+  GT: '>',
+  GTE: '>=',
+  LT: '<',
+  LTE: '<=',
+  SAME: '=',
+  AFTER: '>',
+  AFTER_OR_EQUAL: '>=',
+  BEFORE: '<',
+  BEFORE_OR_EQUAL: '<=',
+  DATE_EQUALS: '=',
+};
+
+interface Conflict {
+  reason: string;
+  other?: string;
+}
+
+/** Why no value can pass the rules, if none can. */
+export function conflictIn(schema: SchemaData, key: string, find: Find): Conflict | undefined {
+  const rules = blockersOf(schema);
+  const has = (code: string): boolean => rules.some((rule) => rule.code === code);
+  const pair = EXCLUSIVE.find(([a, b]) => has(a) && has(b));
+  if (pair) return { reason: `${pair.join(' and ').toLowerCase()} exclude each other` };
+  const reason = emptyRange(schema, rules) ?? emptyDates(rules) ?? excludedAffixes(rules);
+  if (reason) return { reason };
+
+  const candidates = has('PROHIBITED') ? undefined : candidatesOf(schema);
+  if (candidates?.every((text) => !checkAlone(schema, text).valid)) {
+    return { reason: `they refuse each of ${candidates.slice(0, 20).join(', ')}` };
+  }
+  return conflictWithOthers(schema, key, find);
+}
+
+function emptyRange(schema: SchemaData, rules: RuleData[]): string | undefined {
+  const ranges: [string, Range][] = [
+    [schema.type === 'text' ? 'its length' : schema.type === 'array' ? 'its count' : 'it', rangeOf(schema)],
+  ];
+  for (const side of ['WIDTH', 'HEIGHT']) {
+    const bounds = (code: string, key: string): number[] =>
+      rules.flatMap((rule) => (rule.code === code ? (rule[key] as number) : []));
+    ranges.push([
+      `its ${side.toLowerCase()}`,
+      { min: Math.max(...bounds(`MIN${side}`, 'min')), max: Math.min(...bounds(`MAX${side}`, 'max')) },
+    ]);
+  }
+  const [what, range] = ranges.find(([, { min, max }]) => min > max) ?? [];
+  return range && `${what} would have to be at least ${range.min} and at most ${range.max}`;
+}
+
+function emptyDates(rules: RuleData[]): string | undefined {
+  const bounds = rules.flatMap(({ code, date, from, to }) =>
+    code === 'DATE_BETWEEN'
+      ? [
+          { date: from, order: '>=' },
+          { date: to, order: '<=' },
+        ]
+      : { date, order: ORDERS[code] ?? '' },
+  );
+  for (const low of bounds.filter(({ order }) => !order.includes('<'))) {
+    for (const high of bounds.filter(({ order }) => !order.includes('>'))) {
+      // A day and a moment compare by the domain's zone, which is not known here.
+      const days = isDay(low.date) && isDay(high.date);
+      const [a, b] = [low.date, high.date].map((date) => (days ? (date as string) : instantOf(date)));
+      if (!a || !b || low === high) continue;
+      const order = compareDates(a, b, undefined);
+      if (order > 0 || (order === 0 && !(low.order.includes('=') && high.order.includes('=')))) {
+        return `no date is ${low.order === '>' ? 'after' : 'from'} ${String(low.date)} and ${high.order === '<' ? 'before' : 'until'} ${String(high.date)}`;
+      }
+    }
+  }
+  return undefined;
+}
+
+function excludedAffixes(rules: RuleData[]): string | undefined {
+  const valuesOf = (code: string): string[][] =>
+    rules.flatMap((rule) => (rule.code === code ? [rule.values as string[]] : []));
+  for (const [side, method] of [
+    ['START', 'startsWith'],
+    ['END', 'endsWith'],
+  ] as const) {
+    const banned = valuesOf(`DOESNT_${side}_WITH`).flat();
+    const wanted = valuesOf(`${side}S_WITH`).find((texts) =>
+      texts.every((text) => banned.some((part) => text[method](part))),
+    );
+    if (wanted) return `it must and may not ${side.toLowerCase()} with ${wanted.join(', ')}`;
+  }
+  return undefined;
+}
+
+/** Whenever the other has a value: by its own rules, by those of the other against it, and by the ranges of both. */
+function conflictWithOthers(schema: SchemaData, key: string, find: Find): Conflict | undefined {
+  const against = (from: SchemaData, name: string): RuleData[] =>
+    blockersOf(from).filter((rule) => (rule.other ?? rule.date) === name);
+  for (const other of new Set(blockersOf(schema).map((rule) => (rule.other ?? rule.date) as string))) {
+    const target = other === undefined ? undefined : find(other);
+    if (!target) continue;
+    const [mine, theirs] = [against(schema, other), against(target, key)];
+    const [a, b] = [rangeOf(schema), rangeOf(target)];
+    const possible = { '<': a.min < b.max, '=': a.min <= b.max && b.min <= a.max, '>': a.max > b.min };
+    const allows = (rules: RuleData[], order: string): boolean =>
+      rules.every(({ code }) => ORDERS[code]?.includes(order) ?? true);
+    const some = (['<', '=', '>'] as const).some(
+      (order, n) => possible[order] && allows(mine, order) && allows(theirs, '>=<'.charAt(n)),
+    );
+    const codes = new Set([...mine, ...theirs].map(({ code }) => code));
+    const compares = mine.some(({ code }) => code in ORDERS);
+    if (compares && (!some || (codes.has('SAME') && codes.has('DIFFERENT')))) {
+      return { other, reason: `no value compares with ${other} as the rules of the two demand` };
+    }
+  }
+  return undefined;
+}

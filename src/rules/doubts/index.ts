@@ -1,0 +1,45 @@
+import { own } from '../objects';
+import type { SchemaData } from '../schema-data';
+import { conflictIn, type Find } from './conflicts';
+import { canRead, candidatesOf } from './possible-values';
+
+/** Something in a declaration that is allowed, and cannot be what its author meant. */
+export interface Doubt {
+  path: string[];
+  message: string;
+  /** The sibling or other setting that the message tells of. */
+  other?: string;
+}
+
+/** It finds the plain cases only, and says nothing where it is not sure. */
+export function doubtsAbout(schema: SchemaData, name: string, find: Find, path: string[] = []): Doubt[] {
+  const doubts: Doubt[] = [];
+  const place = [name, ...path].join('.');
+  for (const rule of schema.rules.filter(({ code }) => code === 'REQUIRED_IF')) {
+    const other = rule.other as string;
+    const target = find(other) as SchemaData;
+    for (const value of (rule.values as string[]).filter((text) => !canRead(target, text))) {
+      const choices = candidatesOf(target)?.filter((text) => canRead(target, text));
+      const hint = choices?.length ? ` It can be ${choices.slice(0, 20).join(', ')}.` : '';
+      doubts.push({
+        path,
+        other,
+        message: `${place} is required when ${other} is "${value}", which ${other} can never be.${hint}`,
+      });
+    }
+  }
+  const conflict = conflictIn(schema, path.at(-1) ?? name, find);
+  if (conflict)
+    doubts.push({
+      path,
+      other: conflict.other,
+      message: `No value of ${place} can pass its rules: ${conflict.reason}.`,
+    });
+
+  const { items, properties = {} } = schema;
+  if (items) doubts.push(...doubtsAbout(items, name, () => undefined, [...path, '*']));
+  for (const [key, part] of Object.entries(properties)) {
+    doubts.push(...doubtsAbout(part, name, (sibling) => own(properties, sibling), [...path, key]));
+  }
+  return doubts;
+}

@@ -1,0 +1,32 @@
+import { dependsOnToday, needsDatabase, othersOf } from '../catalogue';
+import { evaluate } from '../evaluate';
+import type { ParseResult } from '../result';
+import type { RuleData, SchemaData } from '../schema-data';
+import { toText } from '../text';
+import { blockersOf } from './size-range';
+
+/** Judges by the rules that need nothing but the value. */
+export function checkAlone(schema: SchemaData, text: string): ParseResult<unknown> {
+  const only = (rule: RuleData): boolean =>
+    rule.code !== 'CUSTOM' && !needsDatabase(rule) && !dependsOnToday(rule) && othersOf(rule).length === 0;
+  return evaluate(schema, { text }, { only });
+}
+
+/** Whether `required_if`, which compares `String(value)`, can ever find this text. */
+export function canRead(schema: SchemaData, text: string): boolean {
+  const spellings = schema.type === 'number' ? [text, toText(schema, Number(text))] : [text];
+  // A list's String is its items with commas, and any JSON may be a text.
+  if (schema.type === 'array' || schema.type === 'json') return true;
+  return spellings.some((spelling) => {
+    const { valid, value } = checkAlone(schema, spelling);
+    return valid && String(value as string) === text;
+  });
+}
+
+/** All the values that it can have, if they can be listed. */
+export function candidatesOf(schema: SchemaData): string[] | undefined {
+  if (schema.options) return schema.options.map(({ value }) => value);
+  if (schema.type === 'boolean') return ['true', 'false'];
+  const listed = blockersOf(schema).find(({ code }) => code === 'IN')?.values as unknown[] | undefined;
+  return listed?.map((value) => toText(schema, value));
+}

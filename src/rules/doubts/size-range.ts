@@ -1,0 +1,41 @@
+import { sizeOf } from '../catalogue/size';
+import type { RuleData, SchemaData } from '../schema-data';
+
+export interface Range {
+  min: number;
+  max: number;
+}
+
+export const blockersOf = ({ rules }: SchemaData): RuleData[] => rules.filter(({ severity }) => severity !== 'WARNING');
+
+/** What the rules leave of a number's value, a text's length or a list's count. With `min > max`, they leave nothing. */
+export function rangeOf(schema: SchemaData): Range {
+  const { type } = schema;
+  const ranges = blockersOf(schema).map((rule): Partial<Range> => {
+    const {
+      code,
+      size,
+      digits,
+      min = size ?? digits,
+      max = size ?? digits,
+    } = rule as RuleData & Record<string, number>;
+    if (['MIN', 'MAX', 'SIZE', 'BETWEEN'].includes(code)) return { min, max };
+    if (code === 'STARTS_WITH' || code === 'ENDS_WITH')
+      return { min: Math.min(...(rule.values as string[]).map(sizeOf)) };
+    if (code !== 'DIGITS' && code !== 'DIGITS_BETWEEN') return {};
+    if (type === 'text') return { min, max };
+    const largest = 10 ** (max as number) - 1;
+    const smallest = (min as number) > 1 ? 10 ** ((min as number) - 1) : 0;
+    // A sign is no digit, so the least count bounds only a value that cannot be negative.
+    const positive = blockersOf(schema).some(
+      (other) => /^(MIN|BETWEEN)$/.test(other.code) && (other.min as number) >= 0,
+    );
+    return { min: positive ? smallest : -largest, max: largest };
+  });
+  const min = Math.max(
+    type === 'text' || type === 'array' ? 0 : -Infinity,
+    ...ranges.map((range) => range.min ?? -Infinity),
+  );
+  const max = Math.min(...ranges.map((range) => range.max ?? Infinity));
+  return type === 'integer' ? { min: Math.ceil(min), max: Math.floor(max) } : { min, max };
+}

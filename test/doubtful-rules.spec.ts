@@ -1,0 +1,91 @@
+import { beforeAll, expect, it } from 'vitest';
+import { defineSetting, s, type Schema } from '../src';
+import { examples, type Host, startHost } from './support/host';
+
+const OTHERS = {
+  mode: s.select(['on', 'off']),
+  active: s.boolean(),
+  count: s.integer().between(1, 10),
+  rate: s.number().decimals(2),
+  size: s.text().in(['A5', 'A6']),
+  floor: s.integer().lt('sound-floor').gt('doubt-mutual'),
+  'sound-floor': s.integer().gt('floor'),
+  hidden: s.select(['yes']),
+};
+
+const DOUBTFUL: Record<string, [Schema, string]> = {
+  option: [s.text().requiredIf('mode', ['off', 'ON']), 'mode is "ON", which mode can never be. It can be on, off.'],
+  boolean: [s.text().requiredIf('active', 1), '"1"'],
+  spelling: [s.text().requiredIf('count', '05'), '"05"'],
+  range: [s.text().requiredIf('count', 11), '"11"'],
+  listed: [s.text().requiredIf('size', 'A4'), '"A4"'],
+  sibling: [
+    s.array(s.object({ a: s.boolean(), b: s.text().requiredIf('a', 'yes') })),
+    'doubt-sibling.*.b is required when a is "yes"',
+  ],
+  bounds: [s.integer().min(10).max(5), 'at least 10 and at most 5'],
+  fraction: [s.integer().between(1.2, 1.8), 'at least 2 and at most 1'],
+  length: [s.text().digits(5).max(4), 'its length'],
+  digits: [s.integer().digits(2).min(100), 'at most 99'],
+  prefix: [s.text().startsWith('PRN-').max(3), 'at least 4'],
+  affix: [s.text().endsWith('.pdf').doesntEndWith('f'), 'may not end with .pdf'],
+  choices: [s.integer().in([1, 2]).min(3), 'each of 1, 2'],
+  options: [s.select(['a']).notIn(['a']), 'each of a'],
+  presence: [s.object({ a: s.text().required().prohibited() }), 'required and prohibited'],
+  formats: [s.text().email().uuid(), 'email and uuid'],
+  dates: [s.date().after('2026-06-01').beforeOrEqual('2026-06-01'), 'after 2026-06-01'],
+  period: [s.date().dateBetween('2026-06-02', '2026-06-01'), 'from 2026-06-02'],
+  width: [s.image().minWidth(200).maxWidth(100), 'its width'],
+  order: [s.integer().gt('count').lte('count'), 'compares with count'],
+  reach: [s.integer().max(1).gt('count'), 'compares with count'],
+  mutual: [s.integer().gt('floor'), 'compares with floor'],
+};
+
+const SOUND = [
+  s.text().requiredIf('mode', 'on').requiredIf('active', true).requiredIf('count', 10).requiredIf('rate', 1.5),
+  s.integer().min(10, { severity: 'WARNING' }).max(5),
+  s.integer().digits(2).max(0),
+  s.integer().gte('count').lte('count'),
+  s.date().afterOrEqual('2026-06-01').beforeOrEqual('2026-06-01').after('today'),
+  s.text().ip().ipv4(),
+  s.select(['a', 'b']).notIn(['a']),
+  s.boolean().prohibited(),
+];
+
+let host: Host;
+let logged: string;
+beforeAll(async () => {
+  const settings = [
+    ...Object.entries(OTHERS).map(([name, schema]) =>
+      defineSetting({ name, schema, privileges: { read: name === 'hidden' ? 'x' : undefined } }),
+    ),
+    ...Object.entries(DOUBTFUL).map(([name, [schema]]) => defineSetting({ name: `doubt-${name}`, schema })),
+    ...SOUND.map((schema, n) => defineSetting({ name: `sound-${n}`, schema })),
+    defineSetting({ name: 'on-hidden', schema: s.text().requiredIf('hidden', 'no') }),
+    defineSetting({ name: 'sender', schema: s.text().email(), default: '' }),
+    defineSetting({ name: 'smtp', schema: s.object({ from: s.text().email() }), default: { from: '' } }),
+  ];
+  host = await startHost({ settings, imports: examples() });
+  logged = host.logs.flatMap(({ level, text }) => (level === 'warn' ? text : [])).join('\n');
+});
+
+it.each(Object.entries(DOUBTFUL))('warns at the start and in the audit: %s', async (name, [, words]) => {
+  const found = (await host.settings.audit({ domain: 'acme' })).filter((found) => found.name === `doubt-${name}`);
+  expect(found).toMatchObject([
+    { code: 'DOUBTFUL_RULE', severity: 'WARNING', message: expect.stringContaining(words) },
+  ]);
+  expect(logged).toContain(`The setting "doubt-${name}" in TestModule: ${found[0]!.message}`);
+});
+
+it('doubts nothing else, and tells nothing of a setting that the caller may not read', async () => {
+  const found = await host.client().ask('{ auditSettings { name } }');
+  expect(found.filter(({ name }: any) => !name.startsWith('doubt-'))).toEqual(
+    ['floor', 'sender', 'smtp'].map((name) => ({ name })),
+  );
+  expect(logged).toContain('on-hidden');
+});
+
+it('starts with a default whose empty text its rules refuse, and gives that default', async () => {
+  expect(logged).toContain('The default of smtp has empty text');
+  expect(await host.settings.get('sender', { domain: 'acme' })).toBe('');
+});
