@@ -10,7 +10,7 @@ import { SettingWriter } from '../write/setting-writer';
 import { type SettingChangeResult, summaryOf } from '../write/write-result';
 import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
 import { definitionAnswers } from './definition-answers';
-import { ChangeResultModel, type DefinitionModel, EffectiveSettingModel, SettingChangeInput } from './effective.models';
+import { ChangeResultModel, EffectiveSettingModel, SettingChangeInput } from './effective.models';
 import { selectedFields } from './selected-fields';
 import { SettingResolver } from './setting-resolver.decorator';
 import { DomainModel } from './shared.models';
@@ -49,7 +49,7 @@ export class EffectiveResolver {
     return settings.map((setting) => ({
       ...setting,
       typedValue: JSON.stringify(setting.typedValue),
-      definition: definitions.has(setting.name) ? { ...(definitions.get(setting.name) as DefinitionModel) } : undefined,
+      definition: definitions.get(setting.name),
     }));
   }
 

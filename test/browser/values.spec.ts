@@ -1,0 +1,51 @@
+import { beforeAll, expect, it } from 'vitest';
+import { defineSetting, s, SettingUiModule } from '../../src';
+import { button, inspect, rowOf, save, shows, useBrowser } from '../support/browser';
+import { type Host, startHost } from '../support/host';
+
+const settings = [
+  defineSetting({ name: 'sender', schema: s.text().email(), default: 'help@example.com' }),
+  defineSetting({ name: 'code', schema: s.text().regex(/^(?=A)([A-Z0-9]+-?)+$/) }),
+  defineSetting({ name: 'rate', schema: s.number() }),
+  defineSetting({ name: 'copies', schema: s.array(s.text({ label: 'Address' }).email()) }),
+  defineSetting({ name: 'relay', schema: s.object({ host: s.text(), from: s.text().email() }) }),
+];
+
+const open = useBrowser();
+let host: Host;
+beforeAll(async () => {
+  host = await startHost({ settings, imports: [SettingUiModule.register()] });
+});
+
+it('refuses at the field what the server would, without waiting for it', async () => {
+  const page = await open(host.client());
+  await page.getByLabel('Sender', { exact: true }).waitFor();
+  await page.route('**/graphql', (route) =>
+    route.request().postData()?.includes('mutation') ? undefined : route.continue(),
+  );
+
+  await page.getByLabel('Code', { exact: true }).fill(`${'A'.repeat(200)}!`);
+  await shows(rowOf(page, 'code'), 'not in the expected format');
+  await page.getByLabel('Sender', { exact: true }).fill('ada\u200b@example.com');
+  await shows(rowOf(page, 'sender'), 'a zero-width space (U+200B) at position 4');
+  await page.getByLabel('Rate', { exact: true }).fill('9007199254740993');
+  await shows(rowOf(page, 'rate'), 'would be read as 9007199254740992');
+  await button(page, 'Add address').click();
+  await shows(rowOf(page, 'copies'), 'must be an email address');
+  await inspect(page, 'refused-values');
+});
+
+it('shows that a cleared field inherits, keeps typed digits, and drops an empty property that its rules refuse', async () => {
+  const client = (await startHost({ database: host.database })).client();
+  await client.setAll({ sender: 'ada@example.com', relay: '{"host":"a","from":""}' });
+  const page = await open(client.at(host));
+  await page.getByLabel('Sender', { exact: true }).fill('');
+  await page.getByLabel('Rate', { exact: true }).fill('3.14159265358979323846');
+  await page.getByLabel('Host', { exact: true }).fill('b');
+  await button(page, 'Review and save').click();
+  await shows(page.getByRole('dialog'), 'help@example.com (default)');
+  await inspect(page, 'review-of-cleared');
+  await button(page, 'Cancel').click();
+  await save(page);
+  expect(await client.stored()).toEqual({ rate: '3.14159265358979323846', relay: '{"host":"b"}' });
+});
