@@ -69,6 +69,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
 
   async beforeApplicationShutdown(): Promise<void> {
     await Promise.all([this.feed.stop(), this.sweeper.stop()]);
+    await this.database.settle();
   }
 
   private findDataSource(): DataSource {

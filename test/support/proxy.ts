@@ -14,7 +14,7 @@ export interface Link {
 
 /** Stands between an application and the test's own PostgreSQL, on loopback. */
 export async function startProxy(database: string) {
-  const target = new URL(database);
+  let target = new URL(database);
   const links = new Set<Link>();
   const proxy = {
     url: '',
@@ -22,6 +22,8 @@ export async function startProxy(database: string) {
     /** Sees what a client sends, before the server does. */
     onSend: undefined as ((text: string, link: Link) => void) | undefined,
     links: (containing = '') => [...links].filter(({ sent }) => sent.includes(containing)),
+    /** New connections go to another server, as when a name is given another address. Open ones stay where they are. */
+    leadTo: (url: string) => void (target = new URL(url)),
     become(mode: 'open' | 'refusing' | 'silent') {
       const faulty = proxy.mode === 'open' && mode === 'silent';
       proxy.mode = mode;

@@ -175,5 +175,8 @@ export async function bringForward(
   domainId: string,
   basis: DomainState | undefined,
 ): Promise<DomainState> {
-  return (basis ?? DomainState.empty(domainId)).after(await loadDomain(session, domainId, basis));
+  const load = await loadDomain(session, domainId, basis);
+  // On the primary, a lower revision is a restored backup. Anywhere else it is lag.
+  if (basis && session.role !== 'primary' && load.head.revision < basis.revision) return basis;
+  return (basis ?? DomainState.empty(domainId)).after(load);
 }

@@ -3,8 +3,8 @@ import type { SettingLimits } from '../core/limits';
 import { toSettingError } from '../core/log';
 import { SettingError } from '../core/setting-error';
 
-/** Connection exception, insufficient resources, operator intervention, an idle or read-only transaction. */
-const UNAVAILABLE_STATES = /^(08|53|57|25P03|25006)/;
+/** Connection exception, insufficient resources, operator intervention, an idle transaction. */
+const UNAVAILABLE_STATES = /^(08|53|57|25P03)/;
 
 export function unavailable(message: string, cause?: unknown): SettingError {
   return new SettingError('SERVICE_UNAVAILABLE', message, [], cause === undefined ? undefined : { cause });
@@ -21,6 +21,28 @@ export class UnknownOutcomeError extends SettingError {
       'Read the settings before you try again.';
     super('SERVICE_UNAVAILABLE', message, [], { cause });
   }
+}
+
+/** The server takes no writes, so nothing was saved. */
+export class ReadOnlyError extends SettingError {
+  constructor(cause: unknown = new Error('its address leads to a standby')) {
+    super(
+      'SERVICE_UNAVAILABLE',
+      'The settings database is read-only, as it is during a failover. Try again shortly.',
+      [],
+      { cause },
+    );
+  }
+}
+
+export function isReadOnly(error: unknown): boolean {
+  return error instanceof ReadOnlyError || sqlStateOf(error) === '25006';
+}
+
+/** The connection broke, or its server is shutting down. */
+export function isConnectionLost(error: unknown): boolean {
+  if (error instanceof QueryRunnerAlreadyReleasedError) return true;
+  return error instanceof QueryFailedError && /^(08|57P)/.test(sqlStateOf(error) ?? '08');
 }
 
 export function lockTimeout({ lockTimeoutMs }: SettingLimits): SettingError {
@@ -48,6 +70,7 @@ export function translate(error: unknown, limits: SettingLimits): SettingError {
 
   const state = sqlStateOf(error);
   if (state === '55P03') return lockTimeout(limits);
+  if (isReadOnly(error)) return new ReadOnlyError(error);
   if (state === '57014') return statementTimeout(limits);
   if (state === '40001' || state === '40P01') {
     return new SettingError('CONFLICT', 'Another transaction changed these settings at the same time. Try again.', [], {

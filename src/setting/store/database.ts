@@ -5,7 +5,18 @@ import { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
-import { statementTimeout, translate, unavailable, UnknownOutcomeError, unreachable } from './database-errors';
+import { type Connection, Connections } from './connections';
+import {
+  isConnectionLost,
+  isReadOnly,
+  ReadOnlyError,
+  statementTimeout,
+  translate,
+  unavailable,
+  UnknownOutcomeError,
+  unreachable,
+} from './database-errors';
+import type { ServerRole } from './server-role';
 import { Session } from './session';
 import type { Tables } from './tables';
 
@@ -15,6 +26,14 @@ export interface Verdict<T> {
   commit: boolean;
 }
 
+interface Opened {
+  dataSource: DataSource;
+  tables: Tables;
+  connections: Connections;
+}
+
+type Purpose = 'read' | 'probe' | 'transaction';
+
 const PROBE_MS = 5000;
 /** While the database is known to be away, this is all that a caller waits to learn that it still is. */
 const RECHECK_MS = 1000;
@@ -23,13 +42,21 @@ const RECHECK_MS = 1000;
 @Injectable()
 export class Database {
   reachable = true;
-  private opened: { dataSource: DataSource; tables: Tables } | undefined;
+  /** Until then, the host may mean to read from a standby, and it is used. Afterwards, a standby is a failover in progress. */
+  hasSeenPrimary = false;
+  private opened: Opened | undefined;
+  private readonly onPrimary = new WeakSet<PoolClient>();
   private rechecking: Promise<unknown> | undefined;
 
   constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
 
   open(dataSource: DataSource, tables: Tables): void {
-    this.opened = { dataSource, tables };
+    this.opened = { dataSource, tables, connections: new Connections(dataSource) };
+  }
+
+  /** Waits until the statements that were given up have been cancelled. */
+  async settle(): Promise<void> {
+    await this.opened?.connections.settle();
   }
 
   get dataSource(): DataSource {
@@ -49,13 +76,13 @@ export class Database {
   async read<T>(work: (session: Session) => Promise<T>): Promise<T> {
     if (!this.reachable) await this.recheck();
     const { limits } = this.config;
-    return this.within(new Deadline(limits.statementTimeoutMs, () => statementTimeout(limits)), work);
+    return this.within(new Deadline(limits.statementTimeoutMs, () => statementTimeout(limits)), 'read', work);
   }
 
   /** A quick read whose outcome tells whether the database can be reached. */
   async probe<T>(work: (session: Session) => Promise<T>, timeoutMs = PROBE_MS): Promise<T> {
     try {
-      const result = await this.within(new Deadline(timeoutMs, unreachable), work);
+      const result = await this.within(new Deadline(timeoutMs, unreachable), 'probe', work);
       if (!this.reachable) log.warn('The settings database answers again.');
       this.reachable = true;
       return result;
@@ -71,27 +98,33 @@ export class Database {
 
   /** Fails fast, where a database that has gone silent would keep each caller for a whole time-out. */
   private async recheck(): Promise<void> {
-    await (this.rechecking ??= this.probe((session) => session.quietly('SELECT 1'), RECHECK_MS).finally(
+    await (this.rechecking ??= this.probe((session) => session.askRole(), RECHECK_MS).finally(
       () => (this.rechecking = undefined),
     ));
   }
 
   async transaction<T>(deadline: Deadline, work: (session: Session) => Promise<Verdict<T>>): Promise<T> {
     if (!this.reachable) await this.recheck();
+    const { lockTimeoutMs } = this.config.limits;
     let committing = false;
     try {
-      return await this.withSession(deadline, async (session) => {
+      return await this.withSession(deadline, 'transaction', async (session) => {
         const { runner } = session;
-        // Under a stricter level, a writer that waited for the lock would fail instead of seeing the earlier write.
-        await runner.startTransaction('READ COMMITTED');
+        await runner.startTransaction();
         try {
+          // Under a stricter level, a writer that waited for the lock would fail instead of seeing the earlier write. The time-out
+          // is set here because a statement waits for a locked table before it can set anything itself.
+          await session.query(
+            `SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = ${lockTimeoutMs}`,
+          );
           const { result, commit } = await work(session);
           deadline.throwIfExpired();
           committing = commit;
           await (commit ? runner.commitTransaction() : runner.rollbackTransaction());
           return result;
         } catch (error) {
-          if (!committing && !deadline.expired) await runner.rollbackTransaction().catch(() => undefined);
+          if (!committing && !deadline.expired && !isReadOnly(error))
+            await runner.rollbackTransaction().catch(() => undefined);
           throw error;
         }
       });
@@ -101,41 +134,73 @@ export class Database {
     }
   }
 
-  private within<T>(deadline: Deadline, work: (session: Session) => Promise<T>): Promise<T> {
-    return this.withSession(deadline, work).finally(() => deadline.clear());
+  private within<T>(deadline: Deadline, purpose: Purpose, work: (session: Session) => Promise<T>): Promise<T> {
+    return this.withSession(deadline, purpose, work).finally(() => deadline.clear());
   }
 
-  private async withSession<T>(deadline: Deadline, work: (session: Session) => Promise<T>): Promise<T> {
-    const { dataSource, tables } = this.whenOpen();
-    const runner = dataSource.createQueryRunner('master');
-    const connecting = runner.connect() as Promise<PoolClient>;
-    let client: PoolClient;
-    try {
-      client = await deadline.race(connecting);
-    } catch (error) {
-      connecting.then(() => runner.release()).catch(() => undefined);
-      throw error instanceof SettingError ? error : unreachable(error);
+  /**
+   * The pool may hold connections from before a failover or a restart. Work that meets one runs again on the next, until it has had
+   * a new connection. A transaction does so only if its server was read-only, as then nothing was saved.
+   */
+  private async withSession<T>(
+    deadline: Deadline,
+    purpose: Purpose,
+    work: (session: Session) => Promise<T>,
+  ): Promise<T> {
+    const { connections } = this.whenOpen();
+    const since = performance.now();
+    for (let retries = this.poolSize; ; retries--) {
+      const connection = await connections.borrow(deadline, since);
+      try {
+        return await this.attempt(connection, deadline, purpose, work);
+      } catch (cause) {
+        const outdated = isReadOnly(cause) || (purpose !== 'transaction' && isConnectionLost(cause));
+        if (!outdated || connection.fresh || retries === 0) throw translate(cause, this.config.limits);
+      }
     }
+  }
 
+  private async attempt<T>(
+    connection: Connection,
+    deadline: Deadline,
+    purpose: Purpose,
+    work: (session: Session) => Promise<T>,
+  ): Promise<T> {
+    const { connections, tables } = this.whenOpen();
+    const { runner, client } = connection;
+    const session = new Session(runner, tables, (role) => this.checkRole(role, connection));
+    let [readOnly, lost] = [false, false];
     try {
-      return await deadline.race(work(new Session(runner, tables)));
+      if (!this.onPrimary.has(client)) await deadline.race(session.askRole());
+      return await deadline.race(work(session));
     } catch (error) {
-      // A connection that may be mid-statement or mid-transaction must not go back to the pool. Closing it rolls back.
-      if (deadline.expired || runner.isTransactionActive) close(client);
-      throw translate(error, this.config.limits);
+      [readOnly, lost] = [isReadOnly(error), isConnectionLost(error)];
+      throw error;
     } finally {
-      await runner.release();
+      // Where reads stay on a standby, the probe alone keeps looking for a primary.
+      readOnly ||= session.role !== 'primary' && (this.hasSeenPrimary || purpose === 'probe');
+      // A pooler drops its own connection to the server only if its client leaves in a transaction.
+      if (readOnly && !deadline.expired && !runner.isTransactionActive)
+        await deadline.race(session.quietly('BEGIN')).catch(() => undefined);
+      // One that may be in the middle of a statement or a transaction must not go back to the pool either.
+      if (readOnly || lost || deadline.expired || runner.isTransactionActive) connections.close(connection);
+      else connections.giveBack(connection);
     }
   }
 
-  private whenOpen(): { dataSource: DataSource; tables: Tables } {
+  private checkRole(role: ServerRole, { client, fresh }: Connection): void {
+    if (role === 'primary') {
+      this.hasSeenPrimary = true;
+      this.onPrimary.add(client);
+    } else if (this.hasSeenPrimary && (role === 'standby' || !fresh)) {
+      throw new ReadOnlyError();
+    }
+  }
+
+  private whenOpen(): Opened {
     if (this.opened) return this.opened;
     throw unavailable(
       'SettingModule has not started yet. Use settings from onModuleInit onwards, not in a constructor or a factory.',
     );
   }
-}
-
-function close(client: PoolClient): void {
-  (client as PoolClient & { end(): Promise<void> }).end().catch(() => undefined);
 }

@@ -2,7 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { Client, type ClientConfig, type Pool } from 'pg';
 import { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
+import { poolOf } from './connections';
 import type { Database } from './database';
+import { SERVER_ROLE } from './server-role';
 import type { Head } from './setting-row';
 
 export interface ListenerOptions {
@@ -76,6 +78,10 @@ export class Listener {
 
     try {
       await step(() => client.connect());
+      (client as Client & { unref(): void }).unref();
+      await step(() => requirePrimary(client));
+      // At a URL of its own, it learns nothing about where the pool leads.
+      if (!this.options.url) this.database.hasSeenPrimary = true;
       await step(() => client.query(`LISTEN ${channel}`));
       // Behind a transaction pooler, LISTEN succeeds and delivers nothing. Only another connection's word can tell.
       await step(() => this.database.read((session) => session.quietly('SELECT pg_notify($1, $2)', [channel, probe])));
@@ -88,7 +94,7 @@ export class Listener {
       this.options.onListening();
       for (;;) {
         if (!lost && !this.stopped) await this.pause(this.options.heartbeatMs);
-        await step(() => client.query('SELECT 1'));
+        await step(() => requirePrimary(client));
       }
     } finally {
       this.alive = false;
@@ -118,12 +124,18 @@ export class Listener {
   }
 
   private connection(): ClientConfig {
-    const { options } = (this.database.dataSource.driver as unknown as { master: Pool }).master;
+    const { options } = poolOf(this.database.dataSource) as Pool;
     const { url } = this.options;
     // The pool hides its password from a spread.
     const address = url ? { connectionString: url, ssl: options.ssl } : { ...options, password: options.password };
     return { ...address, application_name: 'setting-base-listener', keepAlive: true };
   }
+}
+
+/** Commits are announced on the primary alone. */
+async function requirePrimary(client: Client): Promise<void> {
+  const { rows } = await client.query<{ role: string }>(`SELECT ${SERVER_ROLE} AS role`);
+  if (rows[0]?.role !== 'primary') throw new Error('Its server is read-only.');
 }
 
 /** A polite goodbye never ends on a connection that has gone silent. */

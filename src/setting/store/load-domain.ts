@@ -1,4 +1,5 @@
 import { parseRows, type RowJson, rowJson } from './row-json';
+import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
 import type { Head, RowKey, SettingRow } from './setting-row';
 
@@ -12,7 +13,7 @@ export interface DomainLoad {
 /** Reads what changed since a head, or else the whole domain. It is one statement, so it never sees half a write. */
 export async function loadDomain(session: Session, domainId: string, since?: Head): Promise<DomainLoad> {
   const { domains, revisions, history, values } = session.tables;
-  const { json } = await session.one<{ json: string }>(
+  const { json, role } = await session.one<{ json: string; role: ServerRole }>(
     `WITH base AS (
        SELECT EXISTS (SELECT FROM ${domains} WHERE id = $1 AND stamp = $3)
            OR EXISTS (SELECT FROM ${revisions} WHERE domain_id = $1 AND revision = $2 AND stamp = $3) AS known
@@ -31,10 +32,11 @@ export async function loadDomain(session: Session, domainId: string, since?: Hea
                ) v)
          ELSE (SELECT json_agg(${rowJson('v')}) FROM ${values} v WHERE v.domain_id = $1)
        END
-     )::text AS json
+     )::text AS json, ${SERVER_ROLE} AS role
      FROM base LEFT JOIN ${domains} d ON d.id = $1`,
     [domainId, since?.revision ?? null, since?.stamp ?? null],
   );
+  session.reportRole(role);
   const [revision, stamp, touched, rows] = JSON.parse(json) as [
     number,
     string | null,

@@ -1,13 +1,30 @@
 import type { PoolClient } from 'pg';
 import { type EntityManager, QueryFailedError, type QueryRunner } from 'typeorm';
+import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Tables } from './tables';
 
 /** One connection, and the names to use on it. */
 export class Session {
+  /** As last reported. */
+  role: ServerRole = 'primary';
+
   constructor(
     readonly runner: QueryRunner,
     readonly tables: Tables,
+    /** Throws if the work must not go on with such a server. */
+    private readonly checkRole?: (role: ServerRole) => void,
   ) {}
+
+  /** Behind a pooler, each statement may meet another server. Those that feed the cache ask for its role, and report it here. */
+  reportRole(role: ServerRole): void {
+    this.role = role;
+    this.checkRole?.(role);
+  }
+
+  async askRole(): Promise<void> {
+    const [row] = await this.quietly<{ role: ServerRole }>(`SELECT ${SERVER_ROLE} AS role`);
+    this.reportRole(row?.role as ServerRole);
+  }
 
   get manager(): EntityManager {
     return this.runner.manager;

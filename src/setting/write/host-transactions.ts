@@ -1,8 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { PoolClient } from 'pg';
 import type { EntityManager, EntitySubscriberInterface, QueryRunner } from 'typeorm';
 import { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
 import { StateCache } from '../read/state-cache';
+import { cancelStatement } from '../store/cancel-statement';
 import { Database, type Verdict } from '../store/database';
 import { translate, unreachable } from '../store/database-errors';
 import { keepTimeouts } from '../store/lock-domain';
@@ -87,6 +89,7 @@ export class HostTransactions {
       }
       return verdict;
     } finally {
+      if (deadline.expired) await cancelStatement((await session.runner.connect()) as PoolClient);
       if (!kept) await undo(session);
     }
   }

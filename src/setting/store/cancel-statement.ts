@@ -1,0 +1,51 @@
+import { connect, type NetConnectOpts, type Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { PoolClient } from 'pg';
+
+/** What pg knows of a connection, and leaves out of its types. */
+interface Backend {
+  host: string;
+  port: number;
+  processID: number;
+  secretKey: number;
+  readyForQuery?: boolean;
+  connection?: { stream: Socket };
+}
+
+const CANCEL_REQUEST_CODE = 80_877_102;
+const PATIENCE_MS = 2000;
+const RETRY_MS = 50;
+
+/**
+ * Ends the statement that a connection is running, if any. Closing the socket would not: PostgreSQL notices that only when it has
+ * something to send. The connection must stay open meanwhile, as a pooler finds the server by it.
+ */
+export async function cancelStatement(client: PoolClient): Promise<void> {
+  const backend = client as unknown as Backend;
+  const running = (): boolean => backend.readyForQuery === false && backend.connection?.stream.destroyed === false;
+  // A request that overtakes its statement has no effect, so it is sent again.
+  for (const end = performance.now() + PATIENCE_MS; running() && performance.now() < end;) {
+    await requestCancel(backend, end - performance.now());
+    if (running()) await sleep(RETRY_MS);
+  }
+}
+
+/** The server gives no answer. It hangs up when it has acted. */
+function requestCancel(backend: Backend, timeoutMs: number): Promise<void> {
+  const request = Buffer.alloc(16);
+  for (const [n, field] of [request.length, CANCEL_REQUEST_CODE, backend.processID, backend.secretKey].entries()) {
+    request.writeInt32BE(field | 0, 4 * n);
+  }
+  return new Promise((resolve) => {
+    const socket = connect(addressOf(backend));
+    socket.setTimeout(Math.max(1, timeoutMs), () => socket.destroy());
+    socket.on('error', () => undefined).on('close', () => resolve());
+    socket.resume().write(request);
+  });
+}
+
+/** That of the open socket, as the host's name may lead elsewhere by now. */
+function addressOf({ host, port, connection }: Backend): NetConnectOpts {
+  if (host.startsWith('/')) return { path: `${host}/.s.PGSQL.${port}` };
+  return { host: connection?.stream.remoteAddress ?? host, port: connection?.stream.remotePort ?? port };
+}
