@@ -1,6 +1,7 @@
 import type { Caller } from '../setting/core/caller';
 import { Deadline } from '../setting/core/deadline';
 import type { SettingConfig } from '../setting/core/options';
+import { Semaphore } from '../setting/core/semaphore';
 import { DomainState } from '../setting/read/domain-state';
 import type { EffectiveValues } from '../setting/read/effective-values';
 import { Partners } from '../setting/read/partner-directory';
@@ -9,7 +10,6 @@ import type { SettingValidatorRegistry } from '../setting/registry/setting-valid
 import type { Database } from '../setting/store/database';
 import type { Change } from '../setting/write/change';
 import { Judge } from '../setting/write/judge';
-import { Semaphore } from '../setting/write/semaphore';
 import { ValidatorScope } from '../setting/write/validator-scope';
 import type { WriteOptions, WriteResult } from '../setting/write/write-result';
 

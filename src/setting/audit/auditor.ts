@@ -51,7 +51,7 @@ export class Auditor {
     );
     try {
       const partners = await deadline.race(this.directory.of(caller));
-      const found = await this.queue.transaction(deadline, async (session) => {
+      const found = await this.queue.transaction(domainId, deadline, async (session) => {
         await readHead(session, domainId, limits);
         const state = given.state ?? (await bringForward(session, domainId, this.cache.known(domainId)));
         const access = this.databaseRules.accessThrough(session, caller);

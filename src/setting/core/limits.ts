@@ -26,8 +26,10 @@ export interface SettingLimits {
   unpackedBytes: number;
   /** Filters, or sortings, in one list query. @defaultValue 100 */
   filters: number;
-  /** Writes that may wait their turn in one process. @defaultValue 1000 */
+  /** Writes that may wait their turn in one process, shared fairly among domains. @defaultValue 1000 */
   queuedWrites: number;
+  /** Subscriptions on one WebSocket. @defaultValue 100 */
+  subscriptionsPerConnection?: number;
   /** One call of a validator. The domain stays locked meanwhile. @defaultValue 5000 */
   validatorTimeoutMs: number;
   /** Waiting for earlier writes to the same domain. @defaultValue 10000 */
@@ -40,7 +42,7 @@ export interface SettingLimits {
   uploadTimeoutMs: number;
 }
 
-export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
+export const DEFAULT_LIMITS: Readonly<Required<SettingLimits>> = {
   nameLength: 255,
   descriptionBytes: 4 * 1024,
   valueBytes: 1024 * 1024,
@@ -54,6 +56,7 @@ export const DEFAULT_LIMITS: Readonly<SettingLimits> = {
   unpackedBytes: 100 * 1024 * 1024,
   filters: 100,
   queuedWrites: 1000,
+  subscriptionsPerConnection: 100,
   validatorTimeoutMs: 5000,
   lockTimeoutMs: 10_000,
   statementTimeoutMs: 10_000,
@@ -75,7 +78,7 @@ const CEILINGS: Record<string, number> = {
   domainMediaBytes: Number.MAX_SAFE_INTEGER,
 };
 
-export function resolveLimits(given: Partial<SettingLimits> = {}): SettingLimits {
+export function resolveLimits(given: Partial<SettingLimits> = {}): Required<SettingLimits> {
   const limits = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(limits, name)) {

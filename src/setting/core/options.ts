@@ -76,7 +76,7 @@ export class SettingConfig {
   readonly mediaPath: string;
   readonly keyring: Keyring;
   readonly cache: Required<SettingCacheOptions>;
-  readonly limits: SettingLimits;
+  readonly limits: Required<SettingLimits>;
 
   constructor(options: SettingModuleOptions) {
     if (options.graphql !== false && typeof options.identify !== 'function') {

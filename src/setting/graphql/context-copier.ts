@@ -2,6 +2,20 @@ import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { isThenable } from '../../rules/objects';
 
+/** What the context was made from. On a WebSocket, that is graphql-ws's object for the connection. */
+const ORIGIN = Symbol('origin');
+
+interface Context {
+  [ORIGIN]?: object;
+  req?: object;
+  extra?: object;
+}
+
+/** An object that is the same for all operations of one WebSocket, whatever the host has made of its context. */
+export function connectionOf(context: Context): object {
+  return context[ORIGIN] ?? context.extra ?? context.req ?? context;
+}
+
 /**
  * Gives each GraphQL operation a copy of the host's `context`, as @nestjs/apollo 14 does by itself. Version 13 writes the
  * first request onto a context that the host shares, and every later caller would be identified by that request.
@@ -18,13 +32,16 @@ export class ContextCopier implements OnModuleInit {
       if (!given) continue;
       options.context = (...args: unknown[]): unknown => {
         const context: unknown = typeof given === 'function' ? given.apply(options, args) : given;
-        return isThenable(context) ? context.then(copyOf) : copyOf(context);
+        const copy = (settled: unknown): unknown => copyOf(settled, args[0]);
+        return isThenable(context) ? context.then(copy) : copy(context);
       };
     }
   }
 }
 
-function copyOf(context: unknown): unknown {
+function copyOf(context: unknown, origin: unknown): unknown {
   if (typeof context !== 'object' || context === null) return context;
-  return Object.assign(Object.create(Object.getPrototypeOf(context) as object | null) as object, context);
+  return Object.assign(Object.create(Object.getPrototypeOf(context) as object | null) as object, context, {
+    [ORIGIN]: origin,
+  });
 }

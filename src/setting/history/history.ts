@@ -71,7 +71,7 @@ export class History {
       hidden: definitions.hiddenFrom(caller),
       after: request.after ? placeOf(request.after) : undefined,
     };
-    const { rows, more } = await this.database.read((session) => historyRows(session, query));
+    const { rows, more } = await this.database.readFor(caller.domainId, (session) => historyRows(session, query));
     const last = rows.at(-1);
     return {
       items: rows.map((row) => this.entryOf(row)),

@@ -45,7 +45,7 @@ export class DomainWork {
       unavailable(`The work on ${domainId} took too long, and was undone.`),
     );
     try {
-      return await this.queue.transaction(deadline, async (session) =>
+      return await this.queue.transaction(domainId, deadline, async (session) =>
         work(session, await lockDomain(session, domainId, limits)),
       );
     } finally {

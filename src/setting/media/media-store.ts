@@ -90,7 +90,7 @@ export class MediaStore {
 
   async open(caller: Caller, id: string): Promise<OpenedMedia> {
     const { domainId } = caller;
-    const upload = (await this.database.read((session) => findUploads(session, domainId, [id]))).get(id);
+    const upload = (await this.database.readFor(domainId, (session) => findUploads(session, domainId, [id]))).get(id);
     if (!upload || !canReach(caller, upload, await this.cache.get(domainId), this.values)) {
       // To a partner's user, another's file is an unknown one.
       if (upload && caller.partnerId === undefined) this.values.definitions.requireRead(caller, upload.setting);
@@ -100,7 +100,7 @@ export class MediaStore {
     const { reference } = upload;
     async function* parts(start: number, end: number): AsyncGenerator<Buffer> {
       for (let at = start; at <= end; at += CHUNK_BYTES) {
-        yield await database.read((session) =>
+        yield await database.readFor(domainId, (session) =>
           readBytes(session, domainId, id, at, Math.min(CHUNK_BYTES, end + 1 - at)),
         );
       }
@@ -163,7 +163,7 @@ export class MediaStore {
     const max = limits.domainMediaBytes;
     const deadline = new Deadline(limits.writeTimeoutMs, () => statementTimeout(limits));
     const used = await this.queue
-      .transaction(deadline, async (session) => {
+      .transaction(domainId, deadline, async (session) => {
         await readHead(session, domainId, limits);
         const result = await insertUpload(session, domainId, upload, bytes, max);
         return { result, commit: result === undefined };

@@ -66,6 +66,6 @@ export class StoredSettings {
       hidden: definitions.hiddenFrom(caller),
       categories: Object.fromEntries(categories) as ListScope['categories'],
     };
-    return this.database.read((session) => listRows(session, scope, request));
+    return this.database.readFor(caller.domainId, (session) => listRows(session, scope, request));
   }
 }

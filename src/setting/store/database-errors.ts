@@ -14,6 +14,12 @@ export function unreachable(cause?: unknown): SettingError {
   return unavailable('The settings database cannot be reached. Try again shortly.', cause);
 }
 
+export function notStarted(reason?: string): SettingError {
+  return unavailable(
+    `SettingModule has not started yet${reason ? `, as ${reason}` : ''}. Use settings in a lifecycle hook or later, not in a constructor or a factory.`,
+  );
+}
+
 export class UnknownOutcomeError extends SettingError {
   constructor(cause: unknown) {
     const message =

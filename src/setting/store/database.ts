@@ -4,15 +4,16 @@ import type { DataSource } from 'typeorm';
 import { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { SettingConfig } from '../core/options';
+import { DomainSemaphores } from '../core/semaphore';
 import { SettingError } from '../core/setting-error';
 import { type Connection, Connections } from './connections';
 import {
   isConnectionLost,
   isReadOnly,
+  notStarted,
   ReadOnlyError,
   statementTimeout,
   translate,
-  unavailable,
   UnknownOutcomeError,
   unreachable,
 } from './database-errors';
@@ -44,7 +45,10 @@ export class Database {
   reachable = true;
   /** Until then, the host may mean to read from a standby, and it is used. Afterwards, a standby is a failover in progress. */
   hasSeenPrimary = false;
+  /** Set until the module has started. It starts it if that is possible yet, and rejects if not. */
+  start: (() => Promise<void>) | undefined;
   private opened: Opened | undefined;
+  private readonly readers = new DomainSemaphores();
   private readonly onPrimary = new WeakSet<PoolClient>();
   private rechecking: Promise<unknown> | undefined;
 
@@ -74,9 +78,30 @@ export class Database {
   }
 
   async read<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    await this.ready();
+    return this.within(this.readDeadline(), 'read', work);
+  }
+
+  /** A read that a client asks for. One domain's take at most half of the pool, and the others wait here. */
+  async readFor<T>(domainId: string, work: (session: Session) => Promise<T>): Promise<T> {
+    await this.ready();
+    const deadline = this.readDeadline();
+    return this.readers
+      .use(domainId, Math.max(1, Math.floor(this.poolSize / 2)), async (share) => {
+        await share.acquire(deadline);
+        return this.withSession(deadline, 'read', work).finally(() => share.release());
+      })
+      .finally(() => deadline.clear());
+  }
+
+  private async ready(): Promise<void> {
+    if (this.start) await this.start();
     if (!this.reachable) await this.recheck();
+  }
+
+  private readDeadline(): Deadline {
     const { limits } = this.config;
-    return this.within(new Deadline(limits.statementTimeoutMs, () => statementTimeout(limits)), 'read', work);
+    return new Deadline(limits.statementTimeoutMs, () => statementTimeout(limits));
   }
 
   /** A quick read whose outcome tells whether the database can be reached. */
@@ -199,8 +224,6 @@ export class Database {
 
   private whenOpen(): Opened {
     if (this.opened) return this.opened;
-    throw unavailable(
-      'SettingModule has not started yet. Use settings from onModuleInit onwards, not in a constructor or a factory.',
-    );
+    throw notStarted();
   }
 }

@@ -23,7 +23,10 @@ const IsStorable = (): PropertyDecorator =>
   );
 
 /** The constraint is named after its limit, which is an option and so is read from the instance. */
-const Within = (limit: keyof SettingLimits, measure: (text: string) => number): PropertyDecorator =>
+const Within = (
+  limit: 'nameLength' | 'descriptionBytes' | 'valueBytes',
+  measure: (text: string) => number,
+): PropertyDecorator =>
   ValidateBy({
     name: limit,
     validator: {

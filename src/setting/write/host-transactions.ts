@@ -3,13 +3,13 @@ import type { PoolClient } from 'pg';
 import type { EntityManager, EntitySubscriberInterface, QueryRunner } from 'typeorm';
 import { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
+import { Semaphore } from '../core/semaphore';
 import { StateCache } from '../read/state-cache';
 import { cancelStatement } from '../store/cancel-statement';
 import { Database, type Verdict } from '../store/database';
 import { translate, unreachable } from '../store/database-errors';
 import { keepTimeouts } from '../store/lock-domain';
 import { Session } from '../store/session';
-import { Semaphore } from './semaphore';
 
 interface Joined {
   /** Two writes at once on one connection would undo each other's savepoints. */

@@ -1,10 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
+import { DomainSemaphores, Semaphore } from '../core/semaphore';
 import { Database, type Verdict } from '../store/database';
-import { lockTimeout, unavailable } from '../store/database-errors';
+import { lockTimeout } from '../store/database-errors';
 import type { Session } from '../store/session';
-import { Semaphore } from './semaphore';
+import { QueuePlaces } from './queue-places';
 import type { Write, WriteResult } from './write-result';
 
 /** The writes that wait behind one. */
@@ -13,68 +14,81 @@ export type Line = Pick<Semaphore<Write>, 'next' | 'dismissNext'>;
 /**
  * Makes writers wait in the process, holding no connection. If they waited for the domain's lock in PostgreSQL they
  * would fill the pool, and the lock's holder could not get the second connection that its validator needs.
+ *
+ * All of this work takes at most half of the pool. A domain's writes take one connection and its other work half of the rest, and
+ * only that much stands in line for a connection, so a busy domain cannot keep another waiting for long.
  */
 @Injectable()
 export class WriteQueue {
-  private readonly domains = new Map<string, Semaphore<Write>>();
+  private readonly lines = new DomainSemaphores<Write>();
+  private readonly otherWork = new DomainSemaphores<Write>();
+  private readonly places: QueuePlaces;
   private connections: Semaphore<Write> | undefined;
-  private waiting = 0;
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
-  ) {}
+  ) {
+    this.places = new QueuePlaces(config.limits.queuedWrites);
+  }
 
-  /** A dry run takes no lock, and waits for a connection only. A write dismissed from the line has its `outcome`. */
-  async run(write: Write, work: (line: Line | undefined) => Promise<WriteResult>): Promise<WriteResult> {
-    const { domainId } = write.caller;
-    const line = write.options.dryRun ? undefined : this.lineOf(domainId);
-    try {
-      return await this.pass(write.deadline, () => write.outcome ?? work(line), line, write);
-    } finally {
-      if (this.domains.get(domainId)?.idle) this.domains.delete(domainId);
-    }
+  /** A dry run takes no lock, and so waits for no write. A write dismissed from the line has its `outcome`. */
+  run(write: Write, work: (line: Line | undefined) => Promise<WriteResult>): Promise<WriteResult> {
+    const { caller, deadline, options } = write;
+    const { domainId } = caller;
+    if (options.dryRun) return this.runBesideWrites(domainId, deadline, () => work(undefined));
+    return this.lines.use(domainId, 1, (line) =>
+      this.pass(domainId, deadline, line, () => write.outcome ?? work(line), write),
+    );
   }
 
   /** For other work than a write. It takes its turn for a connection like one. */
-  transaction<T>(deadline: Deadline, work: (session: Session) => Promise<Verdict<T>>): Promise<T> {
-    return this.pass(deadline, () => this.database.transaction(deadline, work));
+  async transaction<T>(
+    domainId: string,
+    deadline: Deadline,
+    work: (session: Session) => Promise<Verdict<T>>,
+  ): Promise<T> {
+    if (this.database.start) await this.database.start();
+    return this.runBesideWrites(domainId, deadline, () => this.database.transaction(deadline, work));
+  }
+
+  private get connectionCount(): number {
+    return Math.max(1, Math.floor(this.database.poolSize / 2));
+  }
+
+  private runBesideWrites<T>(domainId: string, deadline: Deadline, work: () => Promise<T>): Promise<T> {
+    const share = Math.max(1, Math.floor((this.connectionCount - 1) / 2));
+    return this.otherWork.use(domainId, share, (gate) => this.pass(domainId, deadline, gate, work));
   }
 
   private async pass<T>(
+    domainId: string,
     deadline: Deadline,
+    ofDomain: Semaphore<Write>,
     work: () => Promise<T>,
-    line?: Semaphore<Write>,
     write?: Write,
   ): Promise<T> {
     const { limits } = this.config;
-    if (this.waiting >= limits.queuedWrites) {
-      throw unavailable(`${limits.queuedWrites} writes are already waiting (limits.queuedWrites). Try again shortly.`);
-    }
-    this.connections ??= new Semaphore(Math.max(1, Math.floor(this.database.poolSize / 2)));
+    const gates = [ofDomain, (this.connections ??= new Semaphore(this.connectionCount))];
     const passed: Semaphore<Write>[] = [];
-
-    const patience = setTimeout(() => deadline.expire(lockTimeout(limits)), limits.lockTimeoutMs);
-    this.waiting++;
+    let patience: NodeJS.Timeout | undefined;
     try {
       try {
-        for (const gate of line ? [line, this.connections] : [this.connections]) {
+        for (const gate of gates) {
+          if (gate.full && !patience) {
+            this.places.take(domainId, deadline);
+            patience = setTimeout(() => deadline.expire(lockTimeout(limits)), limits.lockTimeoutMs);
+          }
           if (!(await gate.acquire(deadline, write))) break;
           passed.push(gate);
         }
       } finally {
-        this.waiting--;
+        this.places.leave(domainId, deadline);
         clearTimeout(patience);
       }
       return await work();
     } finally {
       for (const gate of passed) gate.release();
     }
-  }
-
-  private lineOf(domainId: string): Semaphore<Write> {
-    const line = this.domains.get(domainId) ?? new Semaphore(1);
-    this.domains.set(domainId, line);
-    return line;
   }
 }

@@ -1,4 +1,4 @@
-import type { Deadline } from '../core/deadline';
+import type { Deadline } from './deadline';
 
 /** Lets a fixed number of holders in, in order of arrival. */
 export class Semaphore<Ticket = never> {
@@ -11,6 +11,10 @@ export class Semaphore<Ticket = never> {
     return this.holders === 0;
   }
 
+  get full(): boolean {
+    return this.holders >= this.capacity;
+  }
+
   /** The ticket of the first who waits. */
   get next(): Ticket | undefined {
     return this.waiting.values().next().value;
@@ -18,7 +22,7 @@ export class Semaphore<Ticket = never> {
 
   /** Gives false, holding nothing, if it was dismissed. Rejects, holding nothing, when the deadline passes first. */
   async acquire(deadline: Deadline, ticket?: Ticket): Promise<boolean> {
-    if (this.holders < this.capacity) {
+    if (!this.full) {
       this.holders++;
       return true;
     }
@@ -45,5 +49,21 @@ export class Semaphore<Ticket = never> {
     const [answer] = this.waiting.keys();
     answer?.(admitted);
     return answer !== undefined && this.waiting.delete(answer);
+  }
+}
+
+/** A semaphore for each domain, kept only while it is in use. */
+export class DomainSemaphores<Ticket = never> {
+  private readonly byDomain = new Map<string, Semaphore<Ticket>>();
+
+  /** `work` must acquire the semaphore before it awaits anything else. */
+  async use<T>(domainId: string, capacity: number, work: (semaphore: Semaphore<Ticket>) => Promise<T>): Promise<T> {
+    const semaphore = this.byDomain.get(domainId) ?? new Semaphore<Ticket>(capacity);
+    this.byDomain.set(domainId, semaphore);
+    try {
+      return await work(semaphore);
+    } finally {
+      if (this.byDomain.get(domainId)?.idle) this.byDomain.delete(domainId);
+    }
   }
 }
