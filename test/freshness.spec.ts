@@ -182,3 +182,12 @@ it('comes through a restart of the database by itself', async () => {
   await sees(2);
   await expect.poll(() => reader.status()).toMatchObject({ databaseReachable: true, listener: 'alive' });
 });
+
+it('keeps no read waiting while the database is silent', async () => {
+  const { proxy, reader, sees } = await pair({ listen: false, pollIntervalMs: 50 });
+  await sees(0);
+  proxy.become('silent');
+  await expect.poll(() => reader.status().ageMs).toBeGreaterThan(3000);
+  // A read that waited for anything would lose this race.
+  expect(await Promise.race([reader.get(limit, acme), new Promise(setImmediate)])).toBe(0);
+});

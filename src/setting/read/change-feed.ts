@@ -1,10 +1,13 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
 import { changedDomains } from '../store/changed-domains';
 import { Database } from '../store/database';
+import { unreachable } from '../store/database-errors';
 import { Listener } from '../store/listener';
 import type { Head } from '../store/setting-row';
-import { StateCache } from './state-cache';
+import { MARGIN_MS, Staleness } from './staleness';
+import { type Freshness, StateCache } from './state-cache';
 
 export interface SettingStatus {
   /** As the last poll found it. */
@@ -18,31 +21,42 @@ export interface SettingStatus {
 /** A burst of changes in many domains must not take the host's whole pool. */
 const CONCURRENT_LOADS = 3;
 const LONGEST_HEARTBEAT_MS = 5000;
+/** A poll that has had no answer for this long is slow. */
+const SLOW_POLL_MS = 200;
+/** The longest that a read waits for its check. It then gets the cached value, as it does while the database is down. */
+const CHECK_MS = 2000;
 
 /** Keeps the cache fresh: at once by the listener, and without fail by the poll. */
 @Injectable()
-export class ChangeFeed {
+export class ChangeFeed implements Freshness {
   private listener: Listener | undefined;
   private timer: NodeJS.Timeout | undefined;
-  private confirmedAt = performance.now();
+  private staleness: Staleness;
   /** The domains to load, each with the commit that was heard of, if one was. */
   private readonly due = new Map<string, Head | undefined>();
-  /** For each domain that is known to be out of date, when it was last known not to be. */
-  private readonly staleSince = new Map<string, number>();
   private readonly loading = new Set<string>();
   private polling: Promise<void> | undefined;
   private pollAgain = false;
+  /** Counts the polls, so that one which is overtaken by a later one is ignored. */
+  private readonly polls = { started: 0, noted: 0 };
+  /** The poll that readers wait for. */
+  private check: { startedAt: number; done: Promise<void> } | undefined;
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(StateCache) private readonly cache: StateCache,
-  ) {}
+  ) {
+    this.staleness = new Staleness(config.cache.pollIntervalMs);
+  }
 
   start(listen: boolean | string): void {
     const { pollIntervalMs } = this.config.cache;
-    this.confirmedAt = performance.now();
-    this.timer = setInterval(() => this.poll(), pollIntervalMs).unref();
+    this.staleness = new Staleness(pollIntervalMs);
+    this.timer = setInterval(() => {
+      if (!this.polling) this.poll();
+    }, pollIntervalMs);
+    this.cache.keepFreshBy(this);
     if (listen === false) return;
     this.listener = new Listener(this.database, {
       url: listen === true ? undefined : listen,
@@ -62,14 +76,33 @@ export class ChangeFeed {
 
   status(): SettingStatus {
     const { hits, misses, size } = this.cache;
-    let oldest = this.confirmedAt;
-    for (const since of this.staleSince.values()) oldest = Math.min(oldest, since);
     return {
       databaseReachable: this.timer !== undefined && this.database.reachable,
       listener: this.listener ? (this.listener.alive ? 'alive' : 'down') : 'off',
-      ageMs: Math.round(performance.now() - oldest),
+      ageMs: this.staleness.ageMs,
       cache: { ...size, hits, misses },
     };
+  }
+
+  mayAnswer(domainId: string): boolean {
+    return this.staleness.mayAnswer(domainId);
+  }
+
+  async confirm(domainId: string): Promise<void> {
+    const { staleness } = this;
+    if (staleness.pollIsOverdue) {
+      // A check that began before a further pause says nothing of the present.
+      if (!this.check || Date.now() - this.check.startedAt > MARGIN_MS) {
+        this.check = { startedAt: Date.now(), done: inTime(this.compare(), () => staleness.noteTrouble()) };
+      }
+      await this.check.done;
+    }
+    if (!staleness.mayAnswer(domainId)) await inTime(this.load(domainId), () => staleness.giveUpOn(domainId));
+  }
+
+  /** The timer keeps the process alive only for a watcher, who waits for what it brings. */
+  setWatched(watched: boolean): void {
+    this.timer?.[watched ? 'ref' : 'unref']();
   }
 
   private poll(): void {
@@ -84,17 +117,35 @@ export class ChangeFeed {
   }
 
   private async compare(): Promise<void> {
-    const startedAt = performance.now();
-    const ids = this.cache.tracked();
+    const [startedAt, number] = [Date.now(), ++this.polls.started];
+    // After a pause, even a first load that is under way may bring what was true before it.
+    const ids = this.cache.tracked(this.staleness.pollIsOverdue);
     const known = ids.flatMap((id) => this.cache.known(id) ?? []);
     const unloaded = ids.filter((id) => !this.cache.known(id));
-    const changed = new Set([...(await this.database.probe((session) => changedDomains(session, known))), ...unloaded]);
-    for (const id of this.staleSince.keys()) if (!changed.has(id)) this.staleSince.delete(id);
-    for (const id of changed) {
-      if (!this.staleSince.has(id)) this.staleSince.set(id, this.confirmedAt);
-      this.request(id, undefined);
+    const found = await this.watchForTrouble(this.database.probe((session) => changedDomains(session, known)));
+    if (number < this.polls.noted) return;
+    this.polls.noted = number;
+    const changed = new Set([...found, ...unloaded]);
+    this.staleness.notePoll(startedAt, changed);
+    for (const id of changed) this.request(id, undefined);
+  }
+
+  private async watchForTrouble<T>(poll: Promise<T>): Promise<T> {
+    const timer = setInterval(() => this.staleness.noteSlowPoll(), SLOW_POLL_MS);
+    try {
+      return await poll;
+    } catch (error) {
+      this.staleness.noteSlowPoll();
+      throw error;
+    } finally {
+      clearInterval(timer);
     }
-    this.confirmedAt = startedAt;
+  }
+
+  private async load(domainId: string): Promise<void> {
+    const loaded = this.staleness.noteLoad(domainId);
+    await this.cache.refresh(domainId);
+    loaded();
   }
 
   private request(domainId: string, head: Head | undefined): void {
@@ -111,17 +162,20 @@ export class ChangeFeed {
       this.due.delete(domainId);
       if (!this.cache.tracks(domainId) || (head && this.cache.has(domainId, head))) continue;
       this.loading.add(domainId);
-      void this.cache
-        .refresh(domainId)
+      void this.load(domainId)
         // The next poll finds a domain again whose load has failed.
-        .then(
-          () => this.staleSince.delete(domainId),
-          () => undefined,
-        )
+        .catch(() => undefined)
         .finally(() => {
           this.loading.delete(domainId);
           this.dispatch();
         });
     }
   }
+}
+
+/** Calls `otherwise` if the work fails or is late, unless a further pause has made it so. */
+async function inTime(work: Promise<void>, otherwise: () => void): Promise<void> {
+  const [deadline, startedAt] = [new Deadline(CHECK_MS, unreachable), Date.now()];
+  await deadline.race(work).catch(() => Date.now() - startedAt < CHECK_MS + MARGIN_MS && otherwise());
+  deadline.clear();
 }

@@ -20,6 +20,8 @@ export class EffectiveValues {
   readonly keyring: Keyring;
   /** For each state, by partner. Partners without overrides share the domain's. */
   private readonly memos = new WeakMap<DomainState, Map<string, Memo>>();
+  /** Making a snapshot costs as much as the rest of a warm read. */
+  private readonly ofDomains = new WeakMap<DomainState, SettingSnapshot>();
 
   constructor(
     @Inject(SettingValidatorRegistry) registry: SettingValidatorRegistry,
@@ -77,6 +79,13 @@ export class EffectiveValues {
   }
 
   snapshot(state: DomainState, partnerId: string): SettingSnapshot {
+    if (partnerId !== OWN) return this.newSnapshot(state, partnerId);
+    let snapshot = this.ofDomains.get(state);
+    if (!snapshot) this.ofDomains.set(state, (snapshot = this.newSnapshot(state, OWN)));
+    return snapshot;
+  }
+
+  private newSnapshot(state: DomainState, partnerId: string): SettingSnapshot {
     let memos = this.memos.get(state);
     if (!memos) this.memos.set(state, (memos = new Map()));
     const level = state.level(partnerId).size > 0 ? partnerId : OWN;

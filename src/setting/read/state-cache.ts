@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Observable, type Subscriber } from 'rxjs';
+import { from, Observable, type Subscriber } from 'rxjs';
 import { SettingConfig } from '../core/options';
 import { Database } from '../store/database';
 import { loadDomain } from '../store/load-domain';
@@ -30,6 +30,15 @@ interface Held {
   queued?: Promise<DomainState>;
 }
 
+/** What the cache needs of whoever keeps it fresh. */
+export interface Freshness {
+  /** False if the domain's state is older than the bound, and the database could tell whether it still holds. */
+  mayAnswer(domainId: string): boolean;
+  /** Brings the state within the bound, or gives up. It never fails. */
+  confirm(domainId: string): Promise<void>;
+  setWatched(watched: boolean): void;
+}
+
 /** Each domain's newest known state. `ChangeFeed` keeps it fresh. */
 @Injectable()
 export class StateCache {
@@ -39,6 +48,8 @@ export class StateCache {
   private readonly held = new Map<string, Held>();
   /** Domains that this process has changed in a way that their states do not show yet. */
   private readonly behind = new Map<string, Promise<unknown>>();
+  private freshness: Freshness | undefined;
+  private watchers = 0;
   private closed = false;
 
   constructor(
@@ -54,9 +65,15 @@ export class StateCache {
     return { domains: this.states.size, bytes: this.states.calculatedSize };
   }
 
+  keepFreshBy(freshness: Freshness): void {
+    this.freshness = freshness;
+    freshness.setWatched(this.watchers > 0);
+  }
+
   /** The state, if it can be had with no query. */
   peek(domainId: string): DomainState | undefined {
     if (this.closed || (this.behind.size > 0 && this.behind.has(domainId))) return undefined;
+    if (this.freshness?.mayAnswer(domainId) === false) return undefined;
     const state = this.states.get(domainId) ?? this.held.get(domainId)?.state;
     if (state) this.hits++;
     return state;
@@ -65,10 +82,12 @@ export class StateCache {
   async get(domainId: string): Promise<DomainState> {
     const warm = this.peek(domainId);
     if (warm) return warm;
-    this.misses++;
+    if (this.closed)
+      return this.refresh(domainId).catch((error: unknown) => this.known(domainId) ?? Promise.reject(error));
     const catchingUp = this.behind.get(domainId);
+    this[catchingUp || !this.known(domainId) ? 'misses' : 'hits']++;
+    if (this.tracks(domainId) && this.freshness?.mayAnswer(domainId) === false) await this.freshness.confirm(domainId);
     if (catchingUp) await catchingUp;
-    if (this.closed) return this.refresh(domainId);
     return this.known(domainId) ?? this.held.get(domainId)?.loading ?? this.refresh(domainId);
   }
 
@@ -98,14 +117,23 @@ export class StateCache {
   /** The present state and then each later one. A first load that fails is tried again by the poll. */
   observe(domainId: string): Observable<DomainState> {
     return new Observable((subscriber) => {
-      if (this.closed) return subscriber.complete();
+      if (this.closed) return from(this.get(domainId)).subscribe(subscriber);
       const hold = this.hold(domainId);
-      const { watchers, state } = this.held.get(domainId) as Held;
-      watchers.add(subscriber);
-      if (state) subscriber.next(state);
-      else this.get(domainId).catch(() => undefined);
+      const entry = this.held.get(domainId) as Held;
+      const join = (): void => {
+        if (subscriber.closed) return;
+        entry.watchers.add(subscriber);
+        if (entry.state) subscriber.next(entry.state);
+        else this.get(domainId).catch(() => undefined);
+        if (this.closed) subscriber.complete();
+      };
+      if (entry.state && this.freshness?.mayAnswer(domainId) === false)
+        void this.freshness.confirm(domainId).then(join);
+      else join();
+      this.countWatchers(1);
       return () => {
-        watchers.delete(subscriber);
+        entry.watchers.delete(subscriber);
+        this.countWatchers(-1);
         hold.release();
       };
     });
@@ -154,15 +182,20 @@ export class StateCache {
   }
 
   /** Every domain that must be kept fresh. */
-  tracked(): string[] {
-    const waiting = [...this.held].filter(([, { state, watchers }]) => state ?? watchers.size > 0);
+  tracked(withFirstLoads: boolean): string[] {
+    const waiting = [...this.held].filter(([, { state, watchers }]) => state ?? (withFirstLoads || watchers.size > 0));
     return [...new Set([...this.states.keys(), ...waiting.map(([id]) => id)])];
   }
 
-  /** With no feed, the requests that are still in progress read from the database. */
+  /** With no feed, reads go to the database. Once that is closed too, they get what is cached. */
   close(): void {
     this.closed = true;
     for (const watcher of [...this.held.values()].flatMap(({ watchers }) => [...watchers])) watcher.complete();
+  }
+
+  private countWatchers(change: number): void {
+    this.watchers += change;
+    this.freshness?.setWatched(this.watchers > 0);
   }
 
   protected load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {

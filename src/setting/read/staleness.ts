@@ -1,0 +1,82 @@
+/** Beyond the poll interval, for the poll and a load. */
+export const MARGIN_MS = 500;
+
+/** A domain that a poll has found changed, and that is not loaded yet. */
+interface Outdated {
+  /** When it was last known to be current. */
+  since: number;
+  /** Readers have waited for it in vain, and wait no more. */
+  givenUp?: boolean;
+}
+
+/**
+ * Knows how old the cache is, and whether a read must check it first.
+ *
+ * While the process runs, the poll keeps the cache within the bound, or shows that the database does not answer. So a read has to
+ * wait only after a pause, when neither has happened. Times are those of the wall clock, as the monotonic one stops in a
+ * machine's sleep.
+ */
+export class Staleness {
+  private readonly boundMs: number;
+  private readonly outdated = new Map<string, Outdated>();
+  private confirmedAt = Date.now();
+  private troubleAt = -Infinity;
+
+  constructor(pollIntervalMs: number) {
+    this.boundMs = pollIntervalMs + MARGIN_MS;
+  }
+
+  /** Every cached value was current this long ago, or more recently. */
+  get ageMs(): number {
+    let oldest = this.confirmedAt;
+    for (const { since } of this.outdated.values()) oldest = Math.min(oldest, since);
+    return Math.max(0, Date.now() - oldest);
+  }
+
+  /** Whether the last poll is older than the bound. */
+  get pollIsOverdue(): boolean {
+    return Date.now() - this.confirmedAt > this.boundMs;
+  }
+
+  /** On the path of every warm read. */
+  mayAnswer(domainId: string): boolean {
+    const oldest = Date.now() - this.boundMs;
+    if (this.confirmedAt < oldest) return this.troubleAt >= oldest;
+    const domain = this.outdated.size > 0 ? this.outdated.get(domainId) : undefined;
+    return !domain || domain.since >= oldest || domain.givenUp === true || this.troubleAt >= oldest;
+  }
+
+  /** A poll is slow, or has failed. After a pause that may be the pause's doing, so there it excuses no reader from its check. */
+  noteSlowPoll(): void {
+    if (Date.now() - Math.max(this.confirmedAt, this.troubleAt) <= this.boundMs) this.noteTrouble();
+  }
+
+  /** The database does not answer just now, so readers need not wait for it. */
+  noteTrouble(): void {
+    this.troubleAt = Date.now();
+  }
+
+  giveUpOn(domainId: string): void {
+    const domain = this.outdated.get(domainId);
+    if (domain) domain.givenUp = true;
+  }
+
+  /** At that time, all cached domains but these were current. */
+  notePoll(startedAt: number, changed: ReadonlySet<string>): void {
+    for (const id of this.outdated.keys()) if (!changed.has(id)) this.outdated.delete(id);
+    for (const id of changed) this.outdated.set(id, { since: this.confirmedAt, ...this.outdated.get(id) });
+    this.confirmedAt = startedAt;
+    this.troubleAt = -Infinity;
+  }
+
+  /** Call it before a load, and what it gives when the load has succeeded. */
+  noteLoad(domainId: string): () => void {
+    const [startedAt, before] = [Date.now(), this.outdated.get(domainId)];
+    return () => {
+      const domain = this.outdated.get(domainId);
+      // Each poll makes a new entry. If one has come meanwhile, it may have seen a commit that this load has not.
+      if (domain === before) this.outdated.delete(domainId);
+      else if (domain) this.outdated.set(domainId, { since: Math.max(domain.since, startedAt) });
+    };
+  }
+}
