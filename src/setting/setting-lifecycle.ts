@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   type BeforeApplicationShutdown,
   Inject,
@@ -18,14 +19,22 @@ import { placeOf } from './registry/definition-catalog';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { claimDatabase } from './store/claim-database';
 import { Database } from './store/database';
+import { notStarted } from './store/database-errors';
 import { migrate, verifySchema } from './store/migrate';
 import { tablesOf } from './store/tables';
-import { requireFeaturesRegistered, requireOneStaticRoot } from './wiring';
+import { requireFeaturesRegistered, requireOneStaticRoot, unregisteredFeatures } from './wiring';
 import { DatabaseRules } from './write/database-rules';
 
-/** Starts the module. Nest calls it once every feature's factory has run, so no write can miss a validator. */
+/**
+ * Starts the module, once every feature has registered, so that no write can miss a validator. Nest calls the hooks of global
+ * modules in the order of their imports, so another's may come before ours. Its first use of a setting then starts the module.
+ */
 @Injectable()
 export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
+  private started: Promise<void> | undefined;
+  /** Set in the start's own work, which must not wait for itself. */
+  private readonly starting = new AsyncLocalStorage<true>();
+
   constructor(
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
@@ -36,9 +45,29 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(MediaSweeper) private readonly sweeper: MediaSweeper,
     @Optional() @Inject(LAUNCH) private readonly launch: Launch = { owner: 'host' },
-  ) {}
+  ) {
+    database.start = () => this.startOnDemand();
+  }
 
-  async onModuleInit(): Promise<void> {
+  onModuleInit(): Promise<void> {
+    return (this.started ??= this.starting
+      .run(true, () => this.start())
+      .then(() => void (this.database.start = undefined))
+      // Before Node 24, an enabled storage slows every promise in the process.
+      .finally(() => this.starting.disable()));
+  }
+
+  private async startOnDemand(): Promise<void> {
+    if (this.starting.getStore()) return;
+    if (!this.started) {
+      const [missing] = unregisteredFeatures(this.modules, this.registry);
+      if (missing) throw notStarted(`${missing.feature.name ?? 'a feature'} has not registered`);
+      if (!(this.findDataSource() as DataSource | null)?.isInitialized) throw notStarted('its data source is not open');
+    }
+    await this.onModuleInit();
+  }
+
+  private async start(): Promise<void> {
     requireOneStaticRoot(this.modules, this.moduleRef);
     requireFeaturesRegistered(this.modules, this.moduleRef, this.registry);
     await this.registry.definitions.verify();

@@ -30,15 +30,22 @@ export function requireOneStaticRoot(modules: ModulesContainer, moduleRef: Modul
   }
 }
 
+/** While Nest is still making providers, a feature may not even have said its name. */
+export function unregisteredFeatures(modules: ModulesContainer, registry: SettingValidatorRegistry): ImportedFeature[] {
+  return [...modules.values()].flatMap(({ providers }) => {
+    if (!providers.has(IMPORTED_FEATURE)) return [];
+    const imported = providers.get(IMPORTED_FEATURE)?.instance as Partial<ImportedFeature> | null;
+    const { feature = { sequence: -1 }, inject = [] } = imported ?? {};
+    return registry.hasRegistered(feature) ? [] : { feature, inject };
+  });
+}
+
 export function requireFeaturesRegistered(
   modules: ModulesContainer,
   moduleRef: ModuleRef,
   registry: SettingValidatorRegistry,
 ): void {
-  const problems = [...modules.values()].flatMap(({ providers }) => {
-    const imported = providers.get(IMPORTED_FEATURE)?.instance as ImportedFeature | undefined;
-    return imported && !registry.hasRegistered(imported.feature) ? problemOf(imported, moduleRef) : [];
-  });
+  const problems = unregisteredFeatures(modules, registry).map((imported) => problemOf(imported, moduleRef));
   if (problems.length > 0) throw new Error(problems.join('\n'));
 }
 

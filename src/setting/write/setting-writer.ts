@@ -49,6 +49,7 @@ export class SettingWriter {
     options: WriteOptions = {},
   ): Promise<WriteResult> {
     this.judge.scope.refuseInside();
+    if (this.database.start) await this.database.start();
     const limits = options.limits ? { ...this.config.limits, ...options.limits } : this.config.limits;
     const runner = this.hostTransactions.runnerOf(options.manager);
     // The plan checks this too. A write that is bound to fail need not wait for the lock first.
