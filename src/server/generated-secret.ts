@@ -23,16 +23,14 @@ export function generatedSecret(dataDir: string, name: string): string {
   return secret;
 }
 
-/** Creates the file with its content in one step, so that no other process reads it empty. False if it was there. */
-export function createWhole(file: string, content: string): boolean {
+/** Creates the file with its content in one step, so that no other process reads it empty. One that is there stays. */
+function createWhole(file: string, content: string): void {
   const draft = `${file}.${randomBytes(6).toString('hex')}`;
   writeFileSync(draft, content, { mode: 0o600, flush: true });
   try {
     linkSync(draft, file);
-    return true;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
-    throw error;
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
   } finally {
     rmSync(draft);
   }

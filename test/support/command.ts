@@ -13,6 +13,8 @@ export const JWT_SECRET = 'a-secret-for-tests-that-is-long-enough';
 export interface Place {
   cwd: string;
   env?: Record<string, string>;
+  /** The namespaces that it gets for itself, as a container does: flags of `unshare`. */
+  unshare?: string[];
 }
 
 export function temporaryFolder(mode = 0o755) {
@@ -26,11 +28,17 @@ export function temporaryFolder(mode = 0o755) {
   return folder;
 }
 
-function launch(args: string[], { cwd, env }: Place) {
+function launch(args: string[], { cwd, env, unshare }: Place) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(SETTINGS_|DATABASE_URL|NODE_ENV|HOST$|PORT$)/.test(name),
   );
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const loopback = unshare?.includes('--net') ? 'ip link set lo up && ' : '';
+  // The shell stays as process 1, to reap orphans as a container's init does.
+  const container = unshare
+    ? ['unshare', ...unshare, '--fork', '--kill-child', 'sh', '-c', `${loopback}"$@"; exit`, 'sh']
+    : [];
+  const [program, ...rest] = [...container, process.execPath, MAIN, ...args];
+  const child = spawn(program!, rest, { cwd, env: { ...Object.fromEntries(inherited), ...env } });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const)
     child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
@@ -39,7 +47,7 @@ function launch(args: string[], { cwd, env }: Place) {
     child.kill(signal);
     return ended;
   };
-  cleanUp(() => stop());
+  cleanUp(() => stop(unshare ? 'SIGKILL' : 'SIGTERM'));
   return { child, output, ended, stop };
 }
 
@@ -56,5 +64,5 @@ export async function serve(place: Place, args: string[] = []) {
   if (!url) throw new Error(`The server did not start: ${output.stderr}`);
   const bearer = (token: string) => new Client(url, newIdentity(), { authorization: `Bearer ${token.trim()}` });
   const signIn = async (...options: string[]) => bearer((await command(['token', ...options], place)).stdout);
-  return { url, output, stop, bearer, signIn };
+  return { url, output, stop, bearer, signIn, signal: (signal: NodeJS.Signals) => child.kill(signal) };
 }

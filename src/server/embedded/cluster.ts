@@ -3,16 +3,22 @@ import { once } from 'node:events';
 import { chownSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
+import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Account } from './account';
 import type { Binaries } from './binaries';
+import { Holders } from './holders';
+import { ownNamespaces } from './liveness';
 
 export const SUPERUSER = 'settings';
 
 /** One PostgreSQL data directory, driven through `initdb` and `pg_ctl`. */
 export class Cluster {
   private readonly data: string;
-  private readonly pidFile: string;
+  readonly pidFile: string;
+  /** The server and all of its backends. */
+  private readonly processes: Holders;
 
   constructor(
     /** Holds the data directory and the log. */
@@ -22,6 +28,7 @@ export class Cluster {
   ) {
     this.data = join(home, 'data');
     this.pidFile = join(this.data, 'postmaster.pid');
+    this.processes = new Holders(join(home, 'running'));
   }
 
   /** Builds it aside and then moves it, so that a first start that is killed leaves no half-made database. */
@@ -66,6 +73,20 @@ export class Cluster {
     }
   }
 
+  /** `unknown` for a server that holds no pipe: one that release 0.1.0 started, or any on Windows. */
+  state(): 'running' | 'stopped' | 'unknown' {
+    if (process.platform !== 'win32' && this.processes.count() > 0) return 'running';
+    if (!existsSync(this.pidFile)) return 'stopped';
+    const options = this.lastOptions();
+    const heldPipe = process.platform !== 'win32' && (options === '' || this.namespaces() !== undefined);
+    return heldPipe ? 'stopped' : 'unknown';
+  }
+
+  /** Whether its process id means the same here, so that it can be stopped from here. */
+  get isInOwnContainer(): boolean {
+    return [undefined, ownNamespaces()].includes(this.namespaces());
+  }
+
   /** For a server known to be dead, whose process id may have been reused and would block the next start. */
   forget(): void {
     rmSync(this.pidFile, { force: true });
@@ -74,11 +95,12 @@ export class Cluster {
   /** On its last port if that is free, so that the processes which still use it find it again. */
   async start(): Promise<void> {
     const log = join(this.home, 'postgres.log');
-    const options = join(this.data, 'postmaster.opts');
-    const lastPort = existsSync(options) ? Number(/"-p" "(\d+)"/.exec(readFileSync(options, 'utf8'))?.[1] ?? 0) : 0;
+    const lastPort = Number(/"-p" "(\d+)"/.exec(this.lastOptions())?.[1] ?? 0);
     const port = await freePort(lastPort).catch(() => freePort(0));
+    const options = `-p ${port} -c cluster_name=settings-${ownNamespaces()}`;
+    const holding = this.processes.add();
     try {
-      await this.run('pg_ctl', ['start', '--wait', '-D', this.data, '-l', log, '-o', `-p ${port}`]);
+      await this.run('pg_ctl', ['start', '--wait', '-D', this.data, '-l', log, '-o', options], holding.fd);
     } catch (cause) {
       const reason = existsSync(log)
         ? readFileSync(log, 'utf8')
@@ -88,29 +110,43 @@ export class Cluster {
       throw new Error(`The embedded PostgreSQL did not start (${reason ?? String(cause)}). Its log is ${log}.`, {
         cause,
       });
+    } finally {
+      holding.close();
     }
   }
 
   async stop(mode: 'fast' | 'immediate' = 'fast'): Promise<void> {
     await this.run('pg_ctl', ['stop', '--wait', '-D', this.data, '-m', mode]);
+    // Removes the pipe, which not every tool can copy.
+    for (let tries = 0; tries < 50 && this.processes.count() > 0; tries++) await sleep(10);
   }
 
-  private async run(program: string, args: string[]): Promise<void> {
+  /** PostgreSQL records them as it starts. */
+  private lastOptions(): string {
+    const file = join(this.data, 'postmaster.opts');
+    return existsSync(file) ? readFileSync(file, 'utf8') : '';
+  }
+
+  private namespaces(): string | undefined {
+    return /"cluster_name=settings-(.+?)"/.exec(this.lastOptions())?.[1];
+  }
+
+  private async run(program: string, args: string[], inheritedFd?: number): Promise<void> {
     // The caller's PG* variables and locale are meant for other databases.
     const inherited = Object.entries(process.env).filter(([name]) => !/^(PG|LC_|LANG)/.test(name));
     const child = spawn(join(this.binaries.root, 'bin', program), args, {
       ...this.account,
       cwd: this.home,
       env: { ...Object.fromEntries(inherited), LC_ALL: 'C' },
-      stdio: ['ignore', 'ignore', 'pipe'],
+      stdio: ['ignore', 'ignore', 'pipe', process.platform === 'win32' ? undefined : inheritedFd],
       windowsHide: true,
     });
-    const complaint = text(child.stderr);
+    const complaint = text(child.stderr as Readable);
     const [status] = (await once(child, 'exit')) as [number | null];
     if (status !== 0) throw new Error(`${program} failed: ${(await complaint).trim().split('\n')[0]}`);
     // On Windows the server inherits the pipe, which would keep this process alive.
     complaint.catch(() => undefined);
-    child.stderr.destroy();
+    child.stderr?.destroy();
   }
 }
 

@@ -8,12 +8,15 @@ import { probe } from '../probe';
 import { type Account, borrowedAccount, canEnter } from './account';
 import { copyBinaries, findBinaries } from './binaries';
 import { Cluster, SUPERUSER } from './cluster';
-import { Users, withFileLock } from './process-files';
+import { Holders } from './holders';
+import { isProvablyDead } from './liveness';
 
 /** Where root keeps what the borrowed account could not reach under a private folder such as root's home. */
 const REACHABLE_FOLDER = '/var/lib/nestjs-setting-base';
 
 const START_WAIT_MS = 60_000;
+/** For a server in another container, which may be about to end. */
+const ELSEWHERE_WAIT_MS = 3000;
 
 export interface EmbeddedDatabase {
   url: string;
@@ -29,23 +32,27 @@ export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDat
   const account = borrowedAccount();
   let binaries = findBinaries();
   const password = generatedSecret(dataDir, 'postgres-password');
-  const lock = join(dataDir, 'postgres.lock');
-  const users = new Users(join(dataDir, 'postgres-users'));
+  const lock = new Holders(join(dataDir, 'postgres-lock'));
+  const users = new Holders(join(dataDir, 'postgres-clients'));
+  // Release 0.1.0 lists its processes here, and would hang on a pipe among them.
+  const earlierUsers = new Holders(join(dataDir, 'postgres-users'));
 
-  return withFileLock(lock, async () => {
+  return lock.alone(async () => {
     if (account && !canEnter(account, join(binaries.root, 'bin'))) binaries = copyBinaries(binaries, reachableFolder());
     const { home, moved } = homeOf(dataDir, account);
     const cluster = new Cluster(home, binaries, account);
     await cluster.createIfMissing(password);
     const url = await ensureRunning(cluster, password);
-    users.join();
+    const use = users.add();
     return {
       url,
       movedTo: moved ? home : undefined,
       cluster,
       release: () =>
-        withFileLock(lock, async () => {
-          if (users.leave() && cluster.recorded()) await cluster.stop();
+        lock.alone(async () => {
+          use.close();
+          const last = users.count() + earlierUsers.count() === 0;
+          if (last && cluster.state() !== 'stopped' && cluster.isInOwnContainer) await cluster.stop();
         }),
     };
   });
@@ -73,30 +80,44 @@ function reachableFolder(): string {
   return REACHABLE_FOLDER;
 }
 
+/** It starts a server, or removes a file, only when the last server is provably dead. */
 async function ensureRunning(cluster: Cluster, password: string): Promise<string> {
-  const giveUpAt = Date.now() + START_WAIT_MS;
+  const startedAt = Date.now();
   for (let failedStarts = 0; ; await sleep(100)) {
-    const recorded = cluster.recorded();
-    let trouble: unknown;
-    if (recorded?.port) {
-      const url = `postgres://${SUPERUSER}:${encodeURIComponent(password)}@127.0.0.1:${recorded.port}/postgres`;
-      trouble = await probe(url);
-      if (!trouble) return url;
-    }
-    const code = (trouble as { code?: string } | undefined)?.code;
-    if (code === '28P01')
-      throw new Error(
-        'The embedded PostgreSQL refuses the password in the data folder. Restore the file postgres-password.',
-      );
-    if (code === 'ECONNREFUSED' && recorded?.ready) cluster.forget();
-
-    if (!trouble || code === 'ECONNREFUSED') {
-      // The backends of a killed server take a moment to notice, and block a new one until they have.
+    if (cluster.state() === 'stopped') {
+      cluster.forget();
+      // Another process may take the port first.
       await cluster.start().catch((error: unknown) => {
         if (++failedStarts === 20) throw error;
       });
-    } else if (Date.now() > giveUpAt) {
+    }
+    const [state, recorded] = [cluster.state(), cluster.recorded()];
+    if (state === 'stopped') continue;
+
+    const url = `postgres://${SUPERUSER}:${encodeURIComponent(password)}@127.0.0.1:${recorded?.port}/postgres`;
+    const trouble = recorded?.port ? await probe(url) : new Error('It has recorded no port.');
+    if (!trouble) return url;
+
+    const { code } = trouble as { code?: string };
+    const refused = code === 'ECONNREFUSED';
+    if (state === 'unknown' && refused && isProvablyDead(cluster.pidFile)) {
+      cluster.forget();
+    } else if ((state === 'unknown' && refused) || (!cluster.isInOwnContainer && !code?.startsWith('57'))) {
+      if (Date.now() - startedAt > ELSEWHERE_WAIT_MS) throw inUse(cluster, state);
+    } else if (code === '28P01') {
+      throw new Error(
+        'The embedded PostgreSQL refuses the password in the data folder. Restore the file postgres-password.',
+      );
+    } else if (Date.now() - startedAt > START_WAIT_MS) {
       throw new Error(`The embedded PostgreSQL does not answer: ${messageOf(trouble)}`);
     }
   }
+}
+
+function inUse(cluster: Cluster, state: 'running' | 'unknown'): Error {
+  return new Error(
+    `The embedded PostgreSQL of this data folder ${state === 'running' ? 'is' : 'may be'} running in another container, and cannot be ` +
+      "reached from here. Run the command in the server's container, or set DATABASE_URL." +
+      (state === 'running' ? '' : ` If you are sure that no server runs, delete ${cluster.pidFile}.`),
+  );
 }

@@ -1,0 +1,107 @@
+import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { uptime } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../setting/core/log';
+
+const LOCK_WAIT_MS = 120_000;
+
+export interface Holding {
+  /** A child that inherits it is a holder too, for as long as it or any of its own children lives. */
+  fd: number;
+  /** Lets go in this process. The entry stays for as long as a child holds it. */
+  close(): void;
+}
+
+/**
+ * The living processes that hold something, as entries in a folder.
+ *
+ * A process id or a port means nothing in another container that shares the folder. So each entry is a named pipe which its holder
+ * keeps open: the kernel tells whether anyone does, in any namespace, and closes it however the holder dies. Windows has neither
+ * such pipes nor such containers, and there an entry is a file with a process id.
+ */
+export class Holders {
+  constructor(private readonly folder: string) {}
+
+  add(): Holding {
+    mkdirSync(this.folder, { recursive: true });
+    const name = randomBytes(8).toString('hex');
+    // Opened under a hidden name first, so that nobody finds the entry without its holder.
+    const [draft, entry] = [join(this.folder, `.${name}`), join(this.folder, name)];
+    makeEntry(draft);
+    const fd = openSync(draft, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
+    renameSync(draft, entry);
+    const close = (): void => {
+      closeSync(fd);
+      if (process.platform === 'win32' || !isHeld(entry)) rmSync(entry, { force: true });
+    };
+    return { fd, close };
+  }
+
+  /** It removes the entries of the dead. Names are never used twice, so that cannot hit the living. */
+  count(): number {
+    const names = existsSync(this.folder) ? readdirSync(this.folder).filter((name) => !name.startsWith('.')) : [];
+    const dead = names.map((name) => join(this.folder, name)).filter((entry) => !isHeld(entry));
+    for (const entry of dead) rmSync(entry, { force: true });
+    return names.length - dead.length;
+  }
+
+  /** Runs the work as the only holder. Of two that come at once, at least one sees the other and steps back. */
+  async alone<T>(work: () => Promise<T>): Promise<T> {
+    for (const giveUpAt = Date.now() + LOCK_WAIT_MS; Date.now() < giveUpAt; await sleep(20 + 60 * Math.random())) {
+      if (this.count() > 0) continue;
+      const holding = this.add();
+      try {
+        if (this.count() === 1) return await work();
+      } finally {
+        holding.close();
+      }
+    }
+    throw new Error(`Another process has held ${this.folder} for two minutes. It is alive, and may be paused.`);
+  }
+}
+
+function makeEntry(path: string): void {
+  if (process.platform === 'win32') return writeFileSync(path, String(process.pid));
+  try {
+    execFileSync('mkfifo', ['-m', '600', path], { stdio: 'pipe' });
+  } catch (cause) {
+    throw new Error(
+      `The data folder cannot hold a named pipe, which keeps a second server off its files (${messageOf(cause)}). ` +
+        'Put SETTINGS_DATA_DIR on a local disk, or set DATABASE_URL.',
+      { cause },
+    );
+  }
+}
+
+/** When in doubt, it is. */
+function isHeld(entry: string): boolean {
+  try {
+    const stats = statSync(entry);
+    if (stats.isFIFO()) closeSync(openSync(entry, constants.O_WRONLY | constants.O_NONBLOCK));
+    else if (predatesBoot(stats.mtimeMs)) return false;
+    else process.kill(Number(readFileSync(entry, 'utf8')), 0);
+    return true;
+  } catch (error) {
+    // The pipe has no reader, the process is gone, or the entry is.
+    return !['ENXIO', 'ESRCH', 'ENOENT'].includes((error as NodeJS.ErrnoException).code ?? '');
+  }
+}
+
+export function predatesBoot(timeMs: number): boolean {
+  return timeMs < Date.now() - uptime() * 1000;
+}
