@@ -1,13 +1,14 @@
-import { createRemoteJWKSet, errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
+import { errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { isTimeZone } from '../rules/dates';
 import { MUTATION, QUERY } from '../setting/core/caller';
 import type { SettingIdentity } from '../setting/core/identity';
-import { log, messageOf } from '../setting/core/log';
+import { toSettingError } from '../setting/core/log';
 import { SettingError } from '../setting/core/setting-error';
 import { isId } from '../setting/core/text';
 import type { Environment, JwtSettings } from './environment';
 import { generatedSecret } from './generated-secret';
+import { ProviderKeys } from './provider-keys';
 
 export interface Claims {
   sub: string;
@@ -21,8 +22,8 @@ export interface Claims {
 
 export const ADMIN_PRIVILEGES = [QUERY, MUTATION];
 
-/** How much longer a token may be taken after its key has been withdrawn. */
-const RECHECK_MS = 10_000;
+/** How far the issuer's clock may be ahead of ours, for `nbf`. A token's `exp` is taken as it stands. */
+const CLOCK_TOLERANCE_SECONDS = 60;
 
 /** Signs and checks the standalone server's bearer tokens. */
 export class Tokens {
@@ -32,6 +33,7 @@ export class Tokens {
     maxSize: 8 * 1024 * 1024,
     sizeCalculation: (_, header) => header.length,
   });
+  private readonly keys: ProviderKeys | undefined;
   private readonly verifyToken: (token: string) => Promise<{ payload: JWTPayload }>;
 
   private constructor(
@@ -40,10 +42,10 @@ export class Tokens {
     readonly generated: boolean,
   ) {
     const { jwksUrl, secret, issuer, audience } = settings;
-    const options = { issuer, audience, requiredClaims: ['exp'] };
-    const keys = jwksUrl && createRemoteJWKSet(jwksUrl);
+    const options = { issuer, audience, requiredClaims: ['exp'], clockTolerance: CLOCK_TOLERANCE_SECONDS };
+    const keys = (this.keys = jwksUrl && new ProviderKeys(jwksUrl));
     this.verifyToken = keys
-      ? (token) => jwtVerify(token, keys, options)
+      ? (token) => jwtVerify(token, keys.find, options)
       : (token) => jwtVerify(token, Buffer.from(secret as string), { ...options, algorithms: ['HS256'] });
   }
 
@@ -70,27 +72,26 @@ export class Tokens {
   private async verify(authorization: string): Promise<SettingIdentity> {
     const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
     if (!token) throw unauthenticated('Send the header "Authorization: Bearer <token>".');
+    // Read first: the keys may be replaced while the signature is checked.
+    const keysValidUntil = this.keys?.validUntil ?? Infinity;
     const { payload } = await this.verifyToken(token).catch((error: unknown) => {
       throw refusalOf(error);
     });
     const identity = identityOf(payload);
-    this.verified.set(authorization, {
-      identity,
-      until: Math.min(Number(identity.expiresAt), Date.now() + RECHECK_MS),
-    });
+    const expiresAt = Number(identity.expiresAt);
+    if (expiresAt <= Date.now()) throw expired();
+    this.verified.set(authorization, { identity, until: Math.min(expiresAt, keysValidUntil) });
     return identity;
   }
 }
 
 function refusalOf(error: unknown): SettingError {
-  if (error instanceof errors.JWTExpired) return unauthenticated('The token has expired.');
+  if (error instanceof SettingError) return error;
+  if (error instanceof errors.JWTExpired) return expired();
   if (error instanceof errors.JWTClaimValidationFailed) return badClaim(error.claim);
-  const keysUnavailable =
-    !(error instanceof errors.JOSEError) ||
-    ['ERR_JOSE_GENERIC', 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID'].includes(error.code);
-  if (!keysUnavailable) return unauthenticated('The token is not valid.');
-  log.warn(`The keys at SETTINGS_JWKS_URL could not be read: ${messageOf(error)}`);
-  return new SettingError('SERVICE_UNAVAILABLE', 'The token cannot be checked just now. Try again shortly.');
+  if (error instanceof errors.JOSEError && error.code !== 'ERR_JWKS_INVALID')
+    return unauthenticated('The token is not valid.');
+  return toSettingError(error, 'Checking the token');
 }
 
 function identityOf(payload: JWTPayload): SettingIdentity {
@@ -115,5 +116,6 @@ function identityOf(payload: JWTPayload): SettingIdentity {
   };
 }
 
+const expired = (): SettingError => unauthenticated('The token has expired.');
 const badClaim = (name: string): SettingError => unauthenticated(`The token's claim "${name}" is missing or wrong.`);
 const unauthenticated = (message: string): SettingError => new SettingError('UNAUTHENTICATED', message);
