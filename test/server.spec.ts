@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { Agent, createServer } from 'node:http';
 import { join, resolve } from 'node:path';
 import { getIntrospectionQuery } from 'graphql';
 import { auditServer } from 'graphql-http';
@@ -70,6 +70,23 @@ describe('the standalone server', () => {
       true,
       [],
     ]);
+  });
+
+  it('answers an offer of HTTP/2 as HTTP/1.1, with a body too, and keeps the connection', async () => {
+    const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+    cleanUp(() => agent.destroy());
+    const offer = {
+      connection: 'Upgrade, HTTP2-Settings',
+      upgrade: 'h2c',
+      'http2-settings': 'AAMAAABkAAQCAAAAAAIAAAAA',
+    };
+    const client = server.bearer(await sign({ domain: 'h2c' }));
+    await request(server.url).get('/health/live').agent(agent).set(offer).expect(200, { status: 'ok' });
+    for (const [n, padding] of [0, 90_000].entries()) {
+      const query = `mutation { applySettingChanges(changes: [{ name: "a", value: "${n}" }]) { revision } }${' '.repeat(padding)}`;
+      const answer = await client.post(query).agent(agent).set(offer);
+      expect([answer.body.data.applySettingChanges.revision, (answer as any).req.reusedSocket]).toEqual([n + 1, true]);
+    }
   });
 
   it('has health routes, and a GraphiQL that loads nothing from elsewhere', async () => {
@@ -159,6 +176,27 @@ describe('the command line', () => {
     const cwd = temporaryFolder();
     writeFileSync(join(cwd, '.env'), '\ufeffPORT=eighty\r\n', 'utf16le');
     expect((await command(['serve'], { cwd })).stderr).toContain('"eighty" is not a port');
+  });
+
+  it.each([
+    ['[server]\nSETTINGS_DEFINITIONS=definitions.yaml\n', 'line 1: this is not of the form NAME=value'],
+    ['# Keys\r\n\r\nA="1\r\n2"\r\nhunter2\r\nPORT=0', 'line 5: this is not'],
+    ['A=1\nSETTINGS_DEFINITIONS: hunter2', 'line 2: this is not'],
+    ['set A=hunter2', 'line 1: this is not'],
+    ['A="hunter2\nSETTINGS_DEFINITIONS="definitions.yaml"', 'line 1: the quote of A is not closed'],
+    ["A='hunter2", 'line 1: the quote of A is not closed'],
+  ])('stops on the .env %j, and names the line', async (text, words) => {
+    const cwd = temporaryFolder();
+    writeFileSync(join(cwd, '.env'), text);
+    const { status, stderr } = await command(['serve'], { cwd });
+    expect([status, stderr, stderr.includes('hunter2')]).toEqual([2, expect.stringContaining(`.env, ${words}`), false]);
+  });
+
+  it('reads a variable of .env after comments, empty values and quoted lines', async () => {
+    const cwd = temporaryFolder();
+    const lines = ['# a=b', 'A=', "B='x", '[y]', "z' # done", '  export PORT = "eighty # 0" # c', '# end'];
+    writeFileSync(join(cwd, '.env'), lines.join('\n'));
+    expect((await command(['serve'], { cwd })).stderr).toContain('"eighty # 0" is not a port');
   });
 
   it('leaves a database that it only migrated to a host, and will not serve it with the wrong rules', async () => {

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import 'reflect-metadata';
 import { Command, CommanderError } from 'commander';
-import { loadDotEnv } from '../server/environment';
+import { loadDotEnv } from '../server/dot-env';
 import { messageOf } from '../setting/core/log';
 import { SettingError } from '../setting/core/setting-error';
 import { addAdopt } from './adopt.command';

@@ -1,12 +1,9 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { parseEnv } from 'node:util';
 import { Keyring, type SettingEncryptionKey } from '../setting/core/keyring';
 import { DEFAULT_LIMITS, requireWholeNumber, resolveLimits, type SettingLimits } from '../setting/core/limits';
 import { messageOf } from '../setting/core/log';
 import type { SettingCacheOptions } from '../setting/core/options';
 import { type DefinitionsFile, readDefinitionsFile } from './definitions-file';
-import { readTextFile } from './read-text-file';
 
 /** The limits that only the standalone server applies. A host sets its own. */
 const SERVER_LIMITS = { bodyBytes: 16 * 1024 * 1024, graphqlDepth: 12, graphqlAliases: 50, graphqlTokens: 10_000 };
@@ -32,13 +29,6 @@ export interface Environment {
   cache: SettingCacheOptions;
   limits: SettingLimits;
   serverLimits: ServerLimits;
-}
-
-/** Adds the variables of `.env` to those that are not set already. A host's module sees them too. */
-export function loadDotEnv(file = '.env'): void {
-  if (!existsSync(file)) return;
-  const text = readTextFile(file).replaceAll(/^[ \t]+/gm, '');
-  for (const [name, value] of Object.entries(parseEnv(text))) process.env[name] ??= value;
 }
 
 export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Environment {

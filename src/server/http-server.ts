@@ -1,9 +1,27 @@
+import { IncomingMessage } from 'node:http';
 import type { DynamicModule, INestApplication, LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { messageOf } from '../setting/core/log';
 import { hangUpSoon } from '../setting/http/platform';
 import type { Environment } from './environment';
+
+/**
+ * A request that is an upgrade only if it asks for a WebSocket. Node hands every upgrade to the WebSocket server, which hangs up on
+ * the offer of HTTP/2 that Java's client and `curl --http2` send. An offer may be ignored, and this one is answered as HTTP/1.1.
+ */
+class PlainRequest extends IncomingMessage {
+  /** No initial value, as the base class sets `upgrade` before this class's fields exist. */
+  declare private offersUpgrade: boolean | null;
+
+  get upgrade(): boolean {
+    return this.offersUpgrade === true && /^websocket$/i.test(this.headers.upgrade ?? '');
+  }
+
+  set upgrade(offered: boolean | null) {
+    this.offersUpgrade = offered;
+  }
+}
 
 /** Serves the module on Fastify. */
 export async function listen(
@@ -12,7 +30,11 @@ export async function listen(
   options: { logger: LoggerService; graphiql: boolean },
 ): Promise<INestApplication> {
   const { host, port, serverLimits } = environment;
-  const adapter = new FastifyAdapter({ bodyLimit: serverLimits.bodyBytes, requestTimeout: 120_000 });
+  const adapter = new FastifyAdapter({
+    bodyLimit: serverLimits.bodyBytes,
+    requestTimeout: 120_000,
+    http: { IncomingMessage: PlainRequest },
+  });
   const fastify = adapter.getInstance();
 
   fastify.addHook('onError', (request, reply, error, done) => {
