@@ -12,16 +12,30 @@ export interface Write {
   /** Also its comment, and the value that it gives to the settings a and b. */
   tag: string;
   changes: Change[];
-  outcome: { revision: number } | 'refused' | 'unknown';
+  outcome: { revision: number; at: number } | 'refused' | 'unknown';
 }
 
 export interface Read {
+  instance: number;
+  /** When it was sent, and when answered. */
+  at: number;
+  until: number;
   domain: string;
   revision: number;
   /** The newest revision that this instance had shown or acknowledged before the read began. */
   floor: number;
   values: string;
 }
+
+/** A time in which one instance, or else all, could not read the database. */
+export interface Outage {
+  from: number;
+  to: number;
+  instance?: number;
+}
+
+/** The default poll interval, and the margin that the manual states. */
+export const BOUND_MS = 1500;
 
 /** By "partner/name". */
 type State = Map<string, string>;
@@ -95,4 +109,30 @@ export async function check(database: string, domains: string[], writes: Write[]
       fault('read of no committed state', `${domain}@${revision} ${values}`);
   }
   return { faults, revisions: committed.size };
+}
+
+/**
+ * Holds each read against the writes that were acknowledged more than the bound before it began. It passes over those of an
+ * instance that could not read the database, until a poll and a load after that ended.
+ */
+export function checkStaleness(writes: Write[], reads: Read[], outages: Outage[]) {
+  const acknowledged = writes
+    .flatMap(({ domain, outcome }) => (typeof outcome === 'object' ? { domain, ...outcome } : []))
+    .sort((a, b) => a.at - b.at);
+  const due = new Map<string, number>();
+  const stale: string[] = [];
+  let [next, held] = [0, 0];
+  for (const { instance, domain, at, until, revision } of reads.toSorted((a, b) => a.at - b.at)) {
+    for (; next < acknowledged.length && acknowledged[next]!.at < at - BOUND_MS; next++) {
+      const write = acknowledged[next]!;
+      due.set(write.domain, Math.max(write.revision, due.get(write.domain) ?? 0));
+    }
+    const excused = (outage: Outage) =>
+      (outage.instance ?? instance) === instance && until >= outage.from && at <= outage.to + BOUND_MS;
+    if (outages.some(excused)) continue;
+    held++;
+    if (revision < (due.get(domain) ?? 0))
+      stale.push(`${domain}@${revision} on instance ${instance}, and not ${due.get(domain)}`);
+  }
+  return { stale, held };
 }

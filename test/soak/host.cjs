@@ -5,6 +5,11 @@ const { GraphQLModule } = require('@nestjs/graphql');
 const { TypeOrmModule } = require('@nestjs/typeorm');
 const { defineSetting, s, SettingModule } = require('nestjs-setting-base');
 
+if (process.env.WITHOUT_GUARDS) {
+  require('../../dist/setting/read/staleness.js').Staleness.prototype.mayAnswer = () => true;
+  require('../../dist/setting/store/cancel-statement.js').cancelStatement = async () => undefined;
+}
+
 if (process.env.WITHOUT_LOCK) {
   const locking = require('../../dist/setting/store/lock-domain.js');
   locking.lockDomain = async (session, domainId, limits) => {
@@ -18,9 +23,19 @@ const integer = (name, schema, fallback) => defineSetting({ name, schema, defaul
 class AppModule {}
 Module({
   imports: [
-    TypeOrmModule.forRoot({ type: 'postgres', url: process.env.DATABASE_URL, connectTimeoutMS: 5000 }),
+    TypeOrmModule.forRoot({
+      type: 'postgres',
+      url: process.env.DATABASE_URL,
+      connectTimeoutMS: 5000,
+      applicationName: process.env.INSTANCE,
+    }),
     GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: true }),
-    SettingModule.forRoot({ identify: ({ headers }) => JSON.parse(headers['x-identity']) }),
+    SettingModule.forRoot({
+      identify: ({ headers }) => JSON.parse(headers['x-identity']),
+      limits: { statementTimeoutMs: 1500 },
+      // Without its check, a read after a pause then has the whole time of a poll and a load to be stale in.
+      cache: { listen: !process.env.WITHOUT_GUARDS },
+    }),
     SettingModule.forFeature({
       settings: [
         integer('low', s.integer().lte('high'), 0),

@@ -1,13 +1,13 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { openEmbeddedDatabase } from '../../src/server/embedded/embedded-database';
-import { cleanUp } from '../support/cleanup';
 import { newIdentity } from '../support/client';
 import { serve, temporaryFolder } from '../support/command';
 import { startProxy } from '../support/proxy';
 import { sql } from '../support/sql';
-import { type Change, check, type Read, READ_NAMES, type Write } from './checker';
+import { startCluster, startStandby } from '../support/standby';
+import { type Change, check, checkStaleness, type Outage, type Read, READ_NAMES, type Write } from './checker';
+import { backendsOver, faultsOf } from './faults';
 
 const DOMAINS = ['north', 'south', 'east', 'west'];
 const WORKERS = 12;
@@ -28,23 +28,31 @@ export async function soak({
   operations,
   faults,
   withoutLock = false,
+  withoutGuards = false,
 }: {
   seed: number;
   operations: number;
   faults: number;
   withoutLock?: boolean;
+  /** Takes out the check after a pause and the cancelling of statements, and causes just those two faults. */
+  withoutGuards?: boolean;
 }) {
   const folder = temporaryFolder();
-  const postgres = await openEmbeddedDatabase(folder);
-  cleanUp(() => postgres.cluster.stop('immediate'));
+  const postgres = await startCluster(folder);
   const instances = await Promise.all(
-    [0, 1, 2].map(async () => {
+    [0, 1, 2].map(async (id) => {
       const proxy = await startProxy(postgres.url);
-      const env = { DATABASE_URL: proxy.url, WITHOUT_LOCK: withoutLock ? '1' : '' };
+      const env = {
+        DATABASE_URL: proxy.url,
+        INSTANCE: `soak-${id}`,
+        WITHOUT_LOCK: withoutLock ? '1' : '',
+        WITHOUT_GUARDS: withoutGuards ? '1' : '',
+      };
       const start = () => serve({ cwd: folder, env }, ['--module', resolve('test/soak/host.cjs')]);
-      return { proxy, start, server: await start(), killed: false, floors: new Map<string, number>() };
+      return { id, proxy, start, server: await start(), killed: false, floors: new Map<string, number>() };
     }),
   );
+  const standby = await startStandby(postgres);
   // These keys would refuse the second of two writers, and so do the lock's work for it.
   for (const table of withoutLock ? ['revisions', 'history'] : []) {
     await sql(
@@ -54,6 +62,7 @@ export async function soak({
   }
 
   const [writes, reads, surprises] = [[] as Write[], [] as Read[], [] as string[]];
+  const outages: Outage[] = [];
   const counts = { answered: 0, unavailable: 0, faults: {} as Record<string, number> };
   const end = Date.now() + LONGEST_MS;
   let disturbing = true;
@@ -89,10 +98,19 @@ export async function soak({
 
   async function read(instance: (typeof instances)[number], domain: string) {
     const floor = instance.floors.get(domain) ?? 0;
+    const at = Date.now();
     const { result } = await ask(instance, domain, READ);
     const revision: number | undefined = result && Math.max(...result.map(({ version }: any) => version));
     if (revision !== undefined)
-      reads.push({ domain, floor, revision, values: result.map(({ value }: any) => value).join() });
+      reads.push({
+        instance: instance.id,
+        at,
+        until: Date.now(),
+        domain,
+        floor,
+        revision,
+        values: result.map(({ value }: any) => value).join(),
+      });
     return revision;
   }
 
@@ -107,7 +125,7 @@ export async function soak({
     const record: Write = { domain, tag, changes, outcome: 'unknown' };
     writes.push(record);
     const { result, unknown } = await ask(instance, domain, WRITE, { changes, tag });
-    record.outcome = result ?? (unknown ? 'unknown' : 'refused');
+    record.outcome = result ? { revision: result.revision, at: Date.now() } : unknown ? 'unknown' : 'refused';
     return result?.revision as number | undefined;
   }
 
@@ -124,28 +142,28 @@ export async function soak({
     }
   }
 
-  const FAULTS: Record<string, (instance: (typeof instances)[number], ms: number) => Promise<unknown>> = {
-    async killed(instance) {
-      instance.killed = true;
-      await instance.server.stop('SIGKILL');
-      Object.assign(instance, { server: await instance.start(), killed: false });
-    },
-    async crashed(_, ms) {
-      await postgres.cluster.stop('immediate');
-      await sleep(ms);
-      await openEmbeddedDatabase(folder);
-    },
-    cut: ({ proxy }, ms) => (proxy.become('refusing'), sleep(ms).then(() => proxy.become('open'))),
-    silent: ({ proxy }, ms) => (proxy.become('silent'), sleep(ms * 4).then(() => proxy.become('open'))),
-  };
+  const ownRoll = dice(seed * 100 + WORKERS);
+  const FAULTS = faultsOf({
+    postgres,
+    standby,
+    instances,
+    domains: DOMAINS,
+    read,
+    write: (instance, domain) => write(instance, domain, ownRoll),
+    list: (instance, domain) => ask(instance, domain, '{ settings { total } }'),
+    surprise: (text) => surprises.push(text),
+  }).filter(({ kind }) => !withoutGuards || ['paused', 'locked'].includes(kind));
 
   async function disturb() {
     const roll = dice(seed);
     for (let n = 1; n <= faults && surprises.length === 0 && Date.now() < end; n++) {
       const due = Math.max((operations * n) / (faults + 1), counts.answered + 100);
       while (counts.answered < due && surprises.length === 0 && Date.now() < end) await sleep(10);
-      const [kind, cause] = Object.entries(FAULTS)[n % 4]!;
-      await cause(instances[roll(3)]!, 100 + roll(1500));
+      const { kind, cause, cutsOff } = FAULTS[n % FAULTS.length]!;
+      const [instance, from] = [instances[roll(3)]!, Date.now()];
+      await cause(instance, 100 + roll(1500));
+      if (cutsOff) outages.push({ from, to: Date.now(), instance: cutsOff === 'one' ? instance.id : undefined });
+      surprises.push(...(await backendsOver(postgres.url)).map((text) => `After ${kind}: ${text}`));
       counts.faults[kind] = (counts.faults[kind] ?? 0) + 1;
     }
   }
@@ -165,6 +183,8 @@ export async function soak({
     }
   }
   const { faults: found, revisions } = await check(postgres.url, DOMAINS, writes, reads);
+  const { stale, held } = checkStaleness(writes, reads, outages);
+  if (stale.length > 0) found['read past the bound'] = stale;
   const unknown = writes.filter(({ outcome }) => outcome === 'unknown').length;
-  return { counts: { ...counts, reads: reads.length, revisions, unknown }, found, surprises };
+  return { counts: { ...counts, reads: reads.length, heldToBound: held, revisions, unknown }, found, surprises };
 }

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { soak } from './run';
 
 const seed = Number(process.env.SOAK_SEED ?? 1);
-const size = process.env.SOAK === 'short' ? { operations: 4000, faults: 8 } : { operations: 100_000, faults: 52 };
+const size = process.env.SOAK === 'short' ? { operations: 4000, faults: 8 } : { operations: 100_000, faults: 56 };
 
 it(
   `keeps every guarantee over ${size.operations} operations and ${size.faults} faults`,
@@ -11,6 +11,7 @@ it(
     const { counts, found, surprises } = await soak({ seed, ...size });
     console.log(`Seed ${seed}: ${JSON.stringify(counts)}`);
     expect({ found, surprises }).toEqual({ found: {}, surprises: [] });
+    expect(counts.heldToBound).toBeGreaterThan(counts.reads / 4);
     expect(counts.answered).toBeGreaterThanOrEqual(size.operations);
     expect(Object.values(counts.faults).reduce((sum, count) => sum + count)).toBe(size.faults);
   },
@@ -25,3 +26,13 @@ it('has a checker that fails when the domain lock is taken out', { timeout: 5 * 
   );
   expect(Object.keys(found)).toEqual(expect.arrayContaining(['history does not replay', 'read of no committed state']));
 });
+
+it(
+  'has a checker that fails on a stale read after a pause, and on backends left behind',
+  { timeout: 5 * 60_000 },
+  async () => {
+    const { found, surprises } = await soak({ seed, operations: 600, faults: 2, withoutGuards: true });
+    expect(Object.keys(found)).toEqual(['read past the bound']);
+    expect(surprises[0]).toMatch(/locked table: soak-\d has \d+ backends/);
+  },
+);
