@@ -45,7 +45,7 @@ async function start() {
     provider,
     host,
     pass: (seconds: number) => vi.setSystemTime(Date.now() + seconds * 1000),
-    async outcome(token: string) {
+    outcome: async (token: string) => {
       const { body } = await host
         .client()
         .post('{ settingContext { canWrite } }')

@@ -70,9 +70,9 @@ it('starts in a container that replaces a killed one, and leaves no entry of the
 it('lets one of several containers that start together have the database', async () => {
   const place = { cwd: temporaryFolder(), unshare: CONTAINER };
   const started = await Promise.allSettled([1, 2, 3].map(() => serve(place)));
-  expect(started.map((outcome: any) => /another container/.exec(outcome.reason)?.[0] ?? outcome.status).sort()).toEqual(
-    ['another container', 'another container', 'fulfilled'],
-  );
+  expect(
+    started.map((outcome: any): string => /another container/.exec(outcome.reason)?.[0] ?? outcome.status).sort(),
+  ).toEqual(['another container', 'another container', 'fulfilled']);
 });
 
 it('takes a server of release 0.1.0 for dead only with proof', async () => {

@@ -72,7 +72,9 @@ export class ChangesResolver {
     }
     open.count++;
     subscriptions.set(connection, open);
-    return () => void open.count--;
+    return () => {
+      open.count--;
+    };
   }
 }
 
