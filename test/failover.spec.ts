@@ -118,3 +118,9 @@ it('goes on reading from a database that is made read-only, and writes again whe
   await alter('off');
   expect(await client.set('limit', '3')).toMatchObject({ revision: 2 });
 });
+
+it('listens on a data source that is read-only by choice', async () => {
+  const { database } = await startHost();
+  const reader = await startHost({ database, typeorm: { extra: { options: '-c default_transaction_read_only=on' } } });
+  await expect.poll(() => reader.settings.status()).toMatchObject({ listener: 'alive', databaseReachable: true });
+});

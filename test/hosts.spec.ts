@@ -273,3 +273,16 @@ it('sets itself up as a role that may create tables in one schema, and no extens
   await expect.poll(() => host.settings.status().listener).toBe('alive');
   expect([await client.revision(), host.errors()]).toEqual([3, []]);
 });
+
+it('writes under a stricter default isolation, beside a subscriber that queries as each transaction starts', async () => {
+  const database = await createDatabase();
+  await sql(
+    database,
+    `ALTER DATABASE ${new URL(database).pathname.slice(1)} SET default_transaction_isolation = 'repeatable read'`,
+  );
+  const host = await startHost({ database, imports: examples() });
+  host.app.get(DataSource).subscribers.push({
+    afterTransactionStart: ({ queryRunner }) => queryRunner.query("SELECT set_config('app.user', 'ada', true)"),
+  });
+  await expectToWork(host);
+});

@@ -82,3 +82,12 @@ it("ends a write in the host's transaction, and leaves that usable", async () =>
     expect([await stuck(host), await manager.query('SELECT 1 AS one')]).toEqual([0, [{ one: 1 }]]);
   });
 });
+
+it('ends its statements when the application closes', async () => {
+  const host = await start({ statementTimeoutMs: 600_000 });
+  await lock(host, 'values');
+  const reads = ['a', 'b', 'c'].map((domain) => refusal(host.settings.get('a', { domain })));
+  await expect.poll(() => stuck(host)).toBe(3);
+  await host.close();
+  expect([await stuck(host), (await Promise.all(reads)).length]).toEqual([0, 3]);
+});

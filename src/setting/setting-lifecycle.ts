@@ -98,7 +98,6 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
 
   async beforeApplicationShutdown(): Promise<void> {
     await Promise.all([this.feed.stop(), this.sweeper.stop()]);
-    await this.database.settle();
   }
 
   private findDataSource(): DataSource {

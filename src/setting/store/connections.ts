@@ -8,6 +8,7 @@ import { unreachable } from './database-errors';
 export interface Connection {
   runner: QueryRunner;
   client: PoolClient;
+  release(this: void): Promise<void>;
   /** It was opened after the work began, so it leads to where the address leads now. */
   fresh: boolean;
 }
@@ -19,7 +20,7 @@ export function poolOf(dataSource: DataSource): Pool | undefined {
 /** Borrows connections from the host's pool, and gives them back or closes them. */
 export class Connections {
   private readonly openedAt = new WeakMap<PoolClient, number>();
-  private readonly closing = new Set<Promise<void>>();
+  private readonly closing = new WeakMap<Connection, Promise<void>>();
   private pool: Pool | undefined;
 
   constructor(private readonly dataSource: DataSource) {}
@@ -31,23 +32,27 @@ export class Connections {
     if (pool !== this.pool) this.pool = pool?.on('connect', (client) => this.openedAt.set(client, performance.now()));
 
     const runner = this.dataSource.createQueryRunner('master');
+    const release = runner.release.bind(runner);
     const connecting = runner.connect() as Promise<PoolClient>;
     try {
       const client = await deadline.race(connecting);
-      return { runner, client, fresh: (this.openedAt.get(client) ?? -1) >= since };
+      const connection = { runner, client, release, fresh: (this.openedAt.get(client) ?? -1) >= since };
+      // TypeORM calls this when the data source is destroyed, and would only close the socket of a running statement.
+      runner.release = () => (runner.isReleased ? release() : this.close(connection));
+      return connection;
     } catch (error) {
-      connecting.then(() => this.giveBack({ runner })).catch(() => undefined);
+      connecting.then(() => this.giveBack({ release })).catch(() => undefined);
       throw error instanceof SettingError ? error : unreachable(error);
     }
   }
 
-  giveBack({ runner }: Pick<Connection, 'runner'>): void {
+  giveBack({ release }: Pick<Connection, 'release'>): void {
     // An idle connection keeps the process alive until it times out, and one that the poll uses never times out. The pool reads
     // this option as it takes the connection back, which it does at once, so the host's own connections are not affected.
     const options: { allowExitOnIdle?: boolean } = this.pool?.options ?? {};
     const { allowExitOnIdle } = options;
     options.allowExitOnIdle = true;
-    runner.release().catch(() => undefined);
+    release().catch(() => undefined);
     options.allowExitOnIdle = allowExitOnIdle;
   }
 
@@ -55,20 +60,17 @@ export class Connections {
    * Ends its statement, and then closes it, which rolls back. It keeps its place in the pool until then, so that PostgreSQL never
    * has more of our backends than the pool allows.
    */
-  close(connection: Connection): void {
+  close(connection: Connection): Promise<void> {
     const client = connection.client as PoolClient & { end(): Promise<void> };
     // Work that was given up may still be running, and must start no further statement.
     Object.assign(client, { query: () => Promise.reject(new Error('The connection has been closed.')) });
-    const closed = cancelStatement(client).finally(() => {
-      client.end().catch(() => undefined);
-      this.giveBack(connection);
-      this.closing.delete(closed);
-    });
-    this.closing.add(closed);
-  }
-
-  /** Waits for the connections that are being closed. */
-  async settle(): Promise<void> {
-    await Promise.all(this.closing);
+    const closed =
+      this.closing.get(connection) ??
+      cancelStatement(client).finally(() => {
+        client.end().catch(() => undefined);
+        this.giveBack(connection);
+      });
+    this.closing.set(connection, closed);
+    return closed;
   }
 }

@@ -43,7 +43,7 @@ const RECHECK_MS = 1000;
 @Injectable()
 export class Database {
   reachable = true;
-  /** Until then, the host may mean to read from a standby, and it is used. Afterwards, a standby is a failover in progress. */
+  /** Before a primary has been seen, a standby is used: the host may want to read from one. Afterwards it means a failover. */
   hasSeenPrimary = false;
   /** Set until the module has started. It starts it if that is possible yet, and rejects if not. */
   start: (() => Promise<void>) | undefined;
@@ -56,11 +56,6 @@ export class Database {
 
   open(dataSource: DataSource, tables: Tables): void {
     this.opened = { dataSource, tables, connections: new Connections(dataSource) };
-  }
-
-  /** Waits until the statements that were given up have been cancelled. */
-  async settle(): Promise<void> {
-    await this.opened?.connections.settle();
   }
 
   get dataSource(): DataSource {
@@ -130,18 +125,13 @@ export class Database {
 
   async transaction<T>(deadline: Deadline, work: (session: Session) => Promise<Verdict<T>>): Promise<T> {
     if (!this.reachable) await this.recheck();
-    const { lockTimeoutMs } = this.config.limits;
     let committing = false;
     try {
       return await this.withSession(deadline, 'transaction', async (session) => {
         const { runner } = session;
-        await runner.startTransaction();
+        // Under a stricter level, a writer that waited for the lock would fail instead of seeing the earlier write.
+        await runner.startTransaction('READ COMMITTED');
         try {
-          // Under a stricter level, a writer that waited for the lock would fail instead of seeing the earlier write. The time-out
-          // is set here because a statement waits for a locked table before it can set anything itself.
-          await session.query(
-            `SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = ${lockTimeoutMs}`,
-          );
           const { result, commit } = await work(session);
           deadline.throwIfExpired();
           committing = commit;
@@ -164,8 +154,8 @@ export class Database {
   }
 
   /**
-   * The pool may hold connections from before a failover or a restart. Work that meets one runs again on the next, until it has had
-   * a new connection. A transaction does so only if its server was read-only, as then nothing was saved.
+   * The pool may hold connections from before a failover or a restart. Work that meets one runs again on another, and fails
+   * only on one that is newly opened. A transaction runs again only if its server was read-only, as then nothing was saved.
    */
   private async withSession<T>(
     deadline: Deadline,
@@ -203,12 +193,12 @@ export class Database {
       throw error;
     } finally {
       // Where reads stay on a standby, the probe alone keeps looking for a primary.
-      readOnly ||= session.role !== 'primary' && (this.hasSeenPrimary || purpose === 'probe');
+      readOnly ||= this.hasSeenPrimary ? session.role !== 'primary' : session.role === 'standby' && purpose === 'probe';
       // A pooler drops its own connection to the server only if its client leaves in a transaction.
       if (readOnly && !deadline.expired && !runner.isTransactionActive)
         await deadline.race(session.quietly('BEGIN')).catch(() => undefined);
       // One that may be in the middle of a statement or a transaction must not go back to the pool either.
-      if (readOnly || lost || deadline.expired || runner.isTransactionActive) connections.close(connection);
+      if (readOnly || lost || deadline.expired || runner.isTransactionActive) void connections.close(connection);
       else connections.giveBack(connection);
     }
   }

@@ -4,7 +4,7 @@ import { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { poolOf } from './connections';
 import type { Database } from './database';
-import { SERVER_ROLE } from './server-role';
+import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Head } from './setting-row';
 
 export interface ListenerOptions {
@@ -79,9 +79,7 @@ export class Listener {
     try {
       await step(() => client.connect());
       (client as Client & { unref(): void }).unref();
-      await step(() => requirePrimary(client));
-      // At a URL of its own, it learns nothing about where the pool leads.
-      if (!this.options.url) this.database.hasSeenPrimary = true;
+      await step(() => this.checkRole(client));
       await step(() => client.query(`LISTEN ${channel}`));
       // Behind a transaction pooler, LISTEN succeeds and delivers nothing. Only another connection's word can tell.
       await step(() => this.database.read((session) => session.quietly('SELECT pg_notify($1, $2)', [channel, probe])));
@@ -94,13 +92,22 @@ export class Listener {
       this.options.onListening();
       for (;;) {
         if (!lost && !this.stopped) await this.pause(this.options.heartbeatMs);
-        await step(() => requirePrimary(client));
+        await step(() => this.checkRole(client));
       }
     } finally {
       this.alive = false;
       client.off('error', lose).on('error', () => undefined);
       await hangUp(client);
     }
+  }
+
+  /** A standby hears of no commit, and nor does a primary that has been replaced and made read-only. */
+  private async checkRole(client: Client): Promise<void> {
+    const { rows } = await client.query<{ role: ServerRole }>(`SELECT ${SERVER_ROLE} AS role`);
+    const role = rows[0]?.role;
+    // At a URL of its own, it learns nothing about where the pool leads.
+    if (role === 'primary') this.database.hasSeenPrimary ||= !this.options.url;
+    else if (role === 'standby' || this.database.hasSeenPrimary) throw new Error('Its server is read-only.');
   }
 
   /** Anyone who can reach the database can notify, so a payload may be anything. */
@@ -130,12 +137,6 @@ export class Listener {
     const address = url ? { connectionString: url, ssl: options.ssl } : { ...options, password: options.password };
     return { ...address, application_name: 'setting-base-listener', keepAlive: true };
   }
-}
-
-/** Commits are announced on the primary alone. */
-async function requirePrimary(client: Client): Promise<void> {
-  const { rows } = await client.query<{ role: string }>(`SELECT ${SERVER_ROLE} AS role`);
-  if (rows[0]?.role !== 'primary') throw new Error('Its server is read-only.');
 }
 
 /** A polite goodbye never ends on a connection that has gone silent. */

@@ -9,7 +9,7 @@ import { PartnerDirectory } from '../read/partner-directory';
 import { bringForward, type Hold, StateCache } from '../read/state-cache';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database, type Verdict } from '../store/database';
-import { unavailable, UnknownOutcomeError } from '../store/database-errors';
+import { lockTimeout, unavailable, UnknownOutcomeError } from '../store/database-errors';
 import { lockDomain, readHead } from '../store/lock-domain';
 import { saveRevisions } from '../store/save-revision';
 import type { Session } from '../store/session';
@@ -114,7 +114,10 @@ export class SettingWriter {
     const { limits } = write;
 
     const earlier = hold.latest();
-    const head = await (write.options.dryRun ? readHead : lockDomain)(session, domainId, limits);
+    // A statement waits for a locked table before it can set its own time-outs.
+    const patience = setTimeout(() => write.deadline.expire(lockTimeout(limits)), limits.lockTimeoutMs);
+    const asked = (write.options.dryRun ? readHead : lockDomain)(session, domainId, limits);
+    const head = await asked.finally(() => clearTimeout(patience));
     const basis = hold.latest();
     const known = basis ?? DomainState.empty(domainId);
     const current = known.isAt(head) ? known : await bringForward(session, domainId, basis);
