@@ -73,15 +73,15 @@ it("leaves connections for other domains while one's lists are stuck", async () 
   expect(await Promise.all(stuck)).toHaveLength(30);
 });
 
+const context = ({ connectionParams, headers }: any) => ({ req: { headers: { ...(connectionParams ?? headers) } } });
+
 it.each([
-  ['no context', undefined],
-  [
-    'a context that hides the connection',
-    ({ connectionParams, headers }: any) => ({ req: { headers: { ...(connectionParams ?? headers) } } }),
-  ],
-])('limits the subscriptions of each connection, with %s', async (_, context) => {
+  ['no context', {}],
+  ['a context that hides the connection', { context }],
+  ['such a context for the socket alone', { subscriptions: { 'graphql-ws': { context } } }],
+])('limits the subscriptions of each connection, with %s', async (_, graphql) => {
   const host = await startHost({
-    graphql: { subscriptions: { 'graphql-ws': true }, context },
+    graphql: { subscriptions: { 'graphql-ws': true }, ...graphql },
     options: { limits: { subscriptionsPerConnection: 2 } },
   });
   const caller = host.client();

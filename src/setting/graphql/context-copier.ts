@@ -5,6 +5,11 @@ import { isThenable } from '../../rules/objects';
 /** What the context was made from. On a WebSocket, that is graphql-ws's object for the connection. */
 const ORIGIN = Symbol('origin');
 
+interface Options {
+  context?: unknown;
+  subscriptions?: { 'graphql-ws'?: Options };
+}
+
 interface Context {
   [ORIGIN]?: object;
   req?: object;
@@ -27,16 +32,21 @@ export class ContextCopier implements OnModuleInit {
   /** This module is global, so Nest calls this before `GraphQLModule` reads its options. */
   onModuleInit(): void {
     for (const { providers } of this.modules.values()) {
-      const options = providers.get('GqlModuleOptions')?.instance as { context?: unknown } | undefined;
-      const given = options?.context;
-      if (!given) continue;
-      options.context = (...args: unknown[]): unknown => {
-        const context: unknown = typeof given === 'function' ? given.apply(options, args) : given;
-        const copy = (settled: unknown): unknown => copyOf(settled, args[0]);
-        return isThenable(context) ? context.then(copy) : copy(context);
-      };
+      const options = providers.get('GqlModuleOptions')?.instance as Options | undefined;
+      copyEachContext(options);
+      copyEachContext(options?.subscriptions?.['graphql-ws']);
     }
   }
+}
+
+function copyEachContext(options: Options | undefined): void {
+  const given = options?.context;
+  if (!given) return;
+  options.context = (...args: unknown[]): unknown => {
+    const context: unknown = typeof given === 'function' ? given.apply(options, args) : given;
+    const copy = (settled: unknown): unknown => copyOf(settled, args[0]);
+    return isThenable(context) ? context.then(copy) : copy(context);
+  };
 }
 
 function copyOf(context: unknown, origin: unknown): unknown {
