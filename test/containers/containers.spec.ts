@@ -1,5 +1,5 @@
 // It needs Linux and root, for `unshare`.
-import { existsSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, readlinkSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { command, type Place, serve, temporaryFolder } from '../support/command';
@@ -39,6 +39,17 @@ it('starts nothing and removes nothing beside a server in another container', as
   await server.client.set('b', 'later');
   expect(await server.stop()).toMatchObject({ status: 0 });
   expect((await command(EXPORT, { ...place, unshare: CONTAINER })).stdout).toMatch(/kept.*later/s);
+});
+
+it("does not call the files lost when they are in the server's own file system", async () => {
+  const place = { cwd: temporaryFolder(0o700) };
+  await serveWithValue(place);
+  const link = join(place.cwd, '.data/postgres');
+  const target = readlinkSync(link);
+  renameSync(target, `${target}-unseen`);
+  const outcome = await command(EXPORT, { ...place, unshare: CONTAINER });
+  renameSync(`${target}-unseen`, target);
+  expect(outcome).toMatchObject(IN_USE);
 });
 
 it('shares a server that it can reach, and leaves it running', async () => {

@@ -39,7 +39,7 @@ export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDat
 
   return lock.alone(async () => {
     if (account && !canEnter(account, join(binaries.root, 'bin'))) binaries = copyBinaries(binaries, reachableFolder());
-    const { home, moved } = homeOf(dataDir, account);
+    const { home, moved } = homeOf(dataDir, account, users);
     const cluster = new Cluster(home, binaries, account);
     await cluster.createIfMissing(password);
     const url = await ensureRunning(cluster, password);
@@ -58,7 +58,7 @@ export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDat
   });
 }
 
-function homeOf(dataDir: string, account: Account | undefined): { home: string; moved: boolean } {
+function homeOf(dataDir: string, account: Account | undefined, users: Holders): { home: string; moved: boolean } {
   const link = join(realpathSync(dataDir), 'postgres');
   if (account && !lstatSync(link, { throwIfNoEntry: false }) && !canEnter(account, realpathSync(dataDir))) {
     const elsewhere = join(reachableFolder(), randomUUID());
@@ -67,6 +67,8 @@ function homeOf(dataDir: string, account: Account | undefined): { home: string; 
   }
   if (!lstatSync(link, { throwIfNoEntry: false })?.isSymbolicLink()) return { home: link, moved: false };
   if (!existsSync(link)) {
+    // The link leads into the file system of the container that made it.
+    if (users.count() > 0) throw inUse();
     throw new Error(
       `${link} points to ${readlinkSync(link)}, which is gone. Restore that folder, or delete the link to start empty.`,
     );
@@ -99,11 +101,11 @@ async function ensureRunning(cluster: Cluster, password: string): Promise<string
     if (!trouble) return url;
 
     const { code } = trouble as { code?: string };
-    const refused = code === 'ECONNREFUSED';
+    const refused = ['ECONNREFUSED', 'ENETUNREACH', 'EADDRNOTAVAIL'].includes(code ?? '');
     if (state === 'unknown' && refused && isProvablyDead(cluster.pidFile)) {
       cluster.forget();
     } else if ((state === 'unknown' && refused) || (!cluster.isInOwnContainer && !code?.startsWith('57'))) {
-      if (Date.now() - startedAt > ELSEWHERE_WAIT_MS) throw inUse(cluster, state);
+      if (Date.now() - startedAt > ELSEWHERE_WAIT_MS) throw inUse(state === 'unknown' ? cluster.pidFile : undefined);
     } else if (code === '28P01') {
       throw new Error(
         'The embedded PostgreSQL refuses the password in the data folder. Restore the file postgres-password.',
@@ -114,10 +116,11 @@ async function ensureRunning(cluster: Cluster, password: string): Promise<string
   }
 }
 
-function inUse(cluster: Cluster, state: 'running' | 'unknown'): Error {
+/** @param pidFile - Given when it cannot be told whether the server runs. */
+function inUse(pidFile?: string): Error {
   return new Error(
-    `The embedded PostgreSQL of this data folder ${state === 'running' ? 'is' : 'may be'} running in another container, and cannot be ` +
+    `The embedded PostgreSQL of this data folder ${pidFile ? 'may be' : 'is'} running in another container, and cannot be ` +
       "reached from here. Run the command in the server's container, or set DATABASE_URL." +
-      (state === 'running' ? '' : ` If you are sure that no server runs, delete ${cluster.pidFile}.`),
+      (pidFile ? ` If you are sure that no server runs, delete ${pidFile}.` : ''),
   );
 }

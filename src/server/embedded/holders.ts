@@ -14,7 +14,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { uptime } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../setting/core/log';
 
@@ -45,7 +45,10 @@ export class Holders {
     makeEntry(draft);
     const fd = openSync(draft, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
     renameSync(draft, entry);
+    let open = true;
     const close = (): void => {
+      if (!open) return;
+      open = false;
       closeSync(fd);
       if (process.platform === 'win32' || !isHeld(entry)) rmSync(entry, { force: true });
     };
@@ -81,8 +84,8 @@ function makeEntry(path: string): void {
     execFileSync('mkfifo', ['-m', '600', path], { stdio: 'pipe' });
   } catch (cause) {
     throw new Error(
-      `The data folder cannot hold a named pipe, which keeps a second server off its files (${messageOf(cause)}). ` +
-        'Put SETTINGS_DATA_DIR on a local disk, or set DATABASE_URL.',
+      `No named pipe could be made in the data folder, to keep a second server off its files (${messageOf(cause)}). ` +
+        'It needs the program mkfifo, and SETTINGS_DATA_DIR on a local disk. Or set DATABASE_URL.',
       { cause },
     );
   }
@@ -93,7 +96,8 @@ function isHeld(entry: string): boolean {
   try {
     const stats = statSync(entry);
     if (stats.isFIFO()) closeSync(openSync(entry, constants.O_WRONLY | constants.O_NONBLOCK));
-    else if (predatesBoot(stats.mtimeMs)) return false;
+    // Release 0.1.0 names an entry by its process id, which a new container gives out again.
+    else if (predatesBoot(stats.mtimeMs) || basename(entry) === String(process.pid)) return false;
     else process.kill(Number(readFileSync(entry, 'utf8')), 0);
     return true;
   } catch (error) {
