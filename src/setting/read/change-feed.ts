@@ -173,7 +173,7 @@ export class ChangeFeed implements Freshness {
   }
 }
 
-/** Calls `otherwise` if the work fails or is late, unless a further pause has made it so. */
+/** Calls `otherwise` if the work fails or is late, unless it is late because the process was paused again. */
 async function inTime(work: Promise<void>, otherwise: () => void): Promise<void> {
   const [deadline, startedAt] = [new Deadline(CHECK_MS, unreachable), Date.now()];
   await deadline.race(work).catch(() => Date.now() - startedAt < CHECK_MS + MARGIN_MS && otherwise());

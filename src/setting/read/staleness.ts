@@ -12,8 +12,8 @@ interface Outdated {
 /**
  * Knows how old the cache is, and whether a read must check it first.
  *
- * While the process runs, the poll keeps the cache within the bound, or shows that the database does not answer. So a read has to
- * wait only after a pause, when neither has happened. Times are those of the wall clock, as the monotonic one stops in a
+ * While the process runs, the poll keeps the cache within the bound, or shows that the database does not answer. A read has to
+ * wait after a pause, when neither has happened, and once for a load that is late. Times are those of the wall clock, as the monotonic one stops in a
  * machine's sleep.
  */
 export class Staleness {
@@ -46,7 +46,7 @@ export class Staleness {
     return !domain || domain.since >= oldest || domain.givenUp === true || this.troubleAt >= oldest;
   }
 
-  /** A poll is slow, or has failed. After a pause that may be the pause's doing, so there it excuses no reader from its check. */
+  /** A poll is slow, or has failed. This is ignored once the cache is past its bound: a pause makes a poll look slow too. */
   noteSlowPoll(): void {
     if (Date.now() - Math.max(this.confirmedAt, this.troubleAt) <= this.boundMs) this.noteTrouble();
   }

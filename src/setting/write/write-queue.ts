@@ -15,8 +15,8 @@ export type Line = Pick<Semaphore<Write>, 'next' | 'dismissNext'>;
  * Makes writers wait in the process, holding no connection. If they waited for the domain's lock in PostgreSQL they
  * would fill the pool, and the lock's holder could not get the second connection that its validator needs.
  *
- * All of this work takes at most half of the pool. A domain's writes take one connection and its other work half of the rest, and
- * only that much stands in line for a connection, so a busy domain cannot keep another waiting for long.
+ * All domains together take at most half of the pool. Each domain first passes a gate of its own, which lets through one write
+ * and a few dry runs, audits or uploads. So few of a busy domain's are ever ahead of another domain's in the wait for a connection.
  */
 @Injectable()
 export class WriteQueue {
