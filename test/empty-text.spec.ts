@@ -17,6 +17,7 @@ const INHERITING: Record<string, Schema<string>> = {
   exists: s.text().exists({ table: 'people', column: 'email', scope: 'global' }),
   custom: s.text().custom((text) => text.includes('@')),
   async: s.text().custom(async (text) => text.length > 0 || Promise.reject(new Error('Empty'))),
+  guarded: s.text().custom((text, { domain }: any) => text !== '' || !domain),
   context: s.text().custom((text, { domain }: any) => domain.id !== text),
 };
 

@@ -19,7 +19,7 @@ export function isBlank(
   return refused;
 }
 
-/** The answer holds for every domain and at all times, as reads depend on it. A rule that cannot tell at once may refuse. */
+/** The answer holds for every domain and at all times, as reads depend on it. A rule that cannot tell at once is treated as refusing. */
 function mayRefuseEmptyText(rule: RuleData): boolean {
   if (rule.severity === 'WARNING') return false;
   const spec = CATALOGUE.get(rule.code);
@@ -33,9 +33,18 @@ function mayRefuseEmptyText(rule: RuleData): boolean {
 
 function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): boolean {
   if (runOnEmpty) return true; // It has judged the empty text in the write.
+  // A rule that looks at its context may answer otherwise in another domain.
+  let usesContext = false;
+  const noted =
+    <T>(result: T) =>
+    (): T => {
+      usesContext = true;
+      return result;
+    };
   try {
-    const answer = check?.('', {});
-    if (!isThenable(answer)) return complaintsOf(answer).every(({ severity }) => severity === 'WARNING');
+    const answer = check?.('', new Proxy({}, { get: noted(undefined), has: noted(false), ownKeys: noted([]) }));
+    if (!isThenable(answer))
+      return !usesContext && complaintsOf(answer).every(({ severity }) => severity === 'WARNING');
     answer.then(undefined, () => undefined);
   } catch {
     // It needs the context of a write.
