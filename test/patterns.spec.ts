@@ -37,6 +37,13 @@ it('bounds a batch, and a list, as a whole', async () => {
   await client.set('costly', COSTLY, 'p');
 });
 
+it('lists in the audit no value that a write of its own was allowed', async () => {
+  const client = host.client();
+  for (let n = 0; n < 20; n++) await client.set('costly', COSTLY, `p${n}`);
+  await expect(client.apply(forPartners('costly', `A${COSTLY}`, 10))).rejects.toThrow('takes too long');
+  expect(await host.settings.audit(client.identity)).toEqual([]);
+});
+
 it("bounds a validator's pattern on names too", async () => {
   await host.client().create(`${'x'.repeat(200)}!`);
   await expect(host.client().create('x'.repeat(200))).rejects.toThrow('Validation failed');

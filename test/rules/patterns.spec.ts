@@ -100,6 +100,8 @@ it.each([
   [/^[a-z0-9]+(-[a-z0-9]+)*$/, 'ab-'.repeat(300_000) + 'c'],
   [/^(?=.*\d)(?!.*\s)(?:\w|-){8,}$/, 'a-'.repeat(400_000) + '1'],
   [/^(["']).*\1$/, `"${'a'.repeat(900_000)}"`],
+  [/.{1,255}\.pdf$/, `${'a'.repeat(20_000)}.pdf`],
+  [/^(?!.*\b(\w+)\b.*\b\1\b)[\w,]+$/, Array.from({ length: 400 }, (_, n) => `SKU${n}`).join()],
   [/\S+$/, 'a '.repeat(400_000) + 'b'],
 ])('accepts a long value under the ordinary %s', (regexp, text) => {
   expect(passes(regexp, text).issues).toEqual([]);

@@ -1,4 +1,4 @@
-const RESERVE = 5_000_000;
+const RESERVE = 10_000_000;
 /** More than ordinary patterns take, so that they leave the reserve alone however many values they meet. */
 const STEPS_PER_CHARACTER = 64;
 const STEPS_PER_TEXT = 500;

@@ -34,6 +34,12 @@ export class Pattern {
 
   private isQuick(length: number): boolean {
     const bits = 32 - Math.clz32(length);
-    return (this.quick[bits] ??= worstCase(this.tree, this.native.flags, 2 ** bits) <= 256 * 2 ** bits + 5000);
+    const longest = 2 ** bits;
+    return (this.quick[bits] ??= worstCase(this.tree, this.native.flags, longest) <= nativeAllowance(longest));
   }
+}
+
+/** Far more than `Matcher` gets: the engine's steps are much quicker, and the worst case is seldom near. */
+function nativeAllowance(length: number): number {
+  return Math.min(300_000_000, 5000 + 2048 * length);
 }

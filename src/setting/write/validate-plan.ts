@@ -82,7 +82,8 @@ class PlanValidator {
     }
     const looked = [...candidates.values()].filter(({ declared }) => declared.looksUp);
     const answers = looked.length > 0 ? await this.input.lookUp(looked, plan.current) : {};
-    const more = { ...answers, budget: new StepBudget() };
+    // Stored values came in writes of their own, so each gets the budget for patterns that it had then.
+    const more = { ...answers, budget: this.input.stored ? undefined : new StepBudget() };
 
     for (const step of plan.steps) {
       await this.check(step, this.checksOfRemoval(step));
