@@ -65,9 +65,11 @@ function addRules(draft: Draft, rules: RuleList | RulesByPath): Draft {
 
 /** The rules that an absent property breaks when its siblings are absent too. */
 const ASKS_FOR_VALUE = /^REQUIRED(_WITHOUT(_ALL)?)?$/i;
+/** With one of these, a parent has said for itself when it must be there. */
+const MAY_BE_ABSENT = /^(NULLABLE|SOMETIMES|REQUIRED_\w+)$/i;
 
 /**
- * A required part makes its parents required, up to one that is `nullable` or `sometimes`, or up to a list. The whole is
+ * A required part makes its parents required, up to one that may be absent, or up to a list. The whole is
  * left as it is declared: a setting must still be able to inherit.
  */
 function requireParents(whole: Draft, keys: string[]): void {
@@ -76,7 +78,7 @@ function requireParents(whole: Draft, keys: string[]): void {
   for (let length = keys.length; length > 1 && keys[length - 1] !== '*' && keys[length - 2] !== '*'; length--) {
     const [part, parent] = [draftAt(length), draftAt(length - 1)];
     const asking = has(part, /^SOMETIMES$/i).length > 0 ? [] : has(part, ASKS_FOR_VALUE);
-    if (asking.length === 0 || has(parent, /^(NULLABLE|SOMETIMES)$/i).length > 0) return;
+    if (asking.length === 0 || has(parent, MAY_BE_ABSENT).length > 0) return;
     const severity = asking.every((rule) => rule.severity === 'WARNING') ? 'WARNING' : undefined;
     const already = has(parent, /^REQUIRED$/i).some((rule) => severity === 'WARNING' || rule.severity !== 'WARNING');
     if (!already) parent.rules.push({ code: 'REQUIRED', severity });
