@@ -45,12 +45,13 @@ it('keeps the text of a number that loses far places, and warns', async () => {
   expect(await client.stored()).toEqual(values);
 });
 
-it.each(['[{"name":"rate","value":1,"value":2}]', '{"settings":[],"settings":[]}'])(
-  'refuses the file %s',
-  async (file) => {
-    await expect(host.client().import('a.json', file)).rejects.toThrow('stands twice');
-  },
-);
+it.each([
+  '[{"name":"rate","value":1,"value":2}]',
+  '[{"name":"rate","value":1,"Value":2}]',
+  '{"settings":[],"settings":[]}',
+])('refuses the file %s', async (file) => {
+  await expect(host.client().import('a.json', file)).rejects.toThrow('stands twice');
+});
 
 it("tells nothing of a secret's keys or digits", async () => {
   const { violations } = await refusal(host.client().set('vault', '{"pin":9007199254740993,"x9x":1,"x9x":2}'));

@@ -25,6 +25,7 @@ export function readJson(text: string, maxRows: number, jsonDepth: number): Pars
     for (const [key, value] of Object.entries(item)) {
       const column = columnOf(key);
       keys.add(key);
+      if (column && column in entry) entry.problem = `The ${column} stands twice in this entry. Keep one.`;
       if (column) entry[column] = isRecord(value) || Array.isArray(value) ? JSON.stringify(value) : (value as Cell);
     }
     if (typeof entry.value === 'number' && Math.abs(entry.value) > Number.MAX_SAFE_INTEGER) {
