@@ -28,7 +28,10 @@ it.each([
     name,
     'batch-limit',
   ]),
-  ...['\u2011', '\u2013', '\u2212', '\xad', '-\u200b', '\xa0'].map((dash) => [`batch${dash}limit`, 'batch-limit']),
+  ...['\u2011', '\u2013', '\u2043', '\u30fc', '\u2212', '\xad', '-\u200b', '\xa0'].map((dash) => [
+    `batch${dash}limit`,
+    'batch-limit',
+  ]),
   ['ｂａｔｃｈ－ｌｉｍｉｔ', 'batch-limit'],
   ['größe'.normalize('NFD'), 'größe'],
   ['GRÖSSE', 'größe'],

@@ -1,4 +1,4 @@
-import { compareDates, instantOf, isDay } from '../dates';
+import { compareDates, dayOf, instantOf, isDay } from '../dates';
 import type { RuleData, SchemaData } from '../schema-data';
 import { candidatesOf, checkAlone } from './possible-values';
 import { blockersOf, type Range, rangeOf } from './size-range';
@@ -6,12 +6,13 @@ import { blockersOf, type Range, rangeOf } from './size-range';
 /** Gives a sibling property or, at the top, another setting. */
 export type Find = (name: string) => SchemaData | undefined;
 
-/** No text fits two of these, apart from a zone of letters alone. */
-const FORMATS = ['EMAIL', 'URL', 'UUID', 'IPV4', 'IPV6', 'TIMEZONE', 'DIGITS', 'ALPHA'];
+const FORMATS = ['EMAIL', 'URL', 'UUID', 'IP', 'IPV4', 'IPV6', 'MAC_ADDRESS', 'TIMEZONE', 'DIGITS', 'ALPHA'];
+/** The only pairs of formats that some text fits. */
+const OVERLAPS = ['IP IPV4', 'IP IPV6', 'IP MAC_ADDRESS', 'IPV6 MAC_ADDRESS', 'TIMEZONE ALPHA'];
 const EXCLUSIVE: readonly (readonly [string, string])[] = [
   ['REQUIRED', 'PROHIBITED'],
   ...FORMATS.flatMap((a, n) => FORMATS.slice(n + 1).map((b) => [a, b] as const)).filter(
-    ([a, b]) => a !== 'TIMEZONE' || b !== 'ALPHA',
+    (pair) => !OVERLAPS.includes(pair.join(' ')),
   ),
 ];
 
@@ -78,8 +79,8 @@ function emptyDates(rules: RuleData[]): string | undefined {
   for (const low of bounds.filter(({ order }) => !order.includes('<'))) {
     for (const high of bounds.filter(({ order }) => !order.includes('>'))) {
       // A day and a moment compare by the domain's zone, which is not known here.
-      const days = isDay(low.date) && isDay(high.date);
-      const [a, b] = [low.date, high.date].map((date) => (days ? (date as string) : instantOf(date)));
+      const dates = [low.date, high.date].map((date) => (date === 'today' ? dayOf(new Date()) : date));
+      const [a, b] = dates.map((date) => (dates.every(isDay) ? (date as string) : instantOf(date)));
       if (!a || !b || low === high) continue;
       const order = compareDates(a, b, undefined);
       if (order > 0 || (order === 0 && !(low.order.includes('=') && high.order.includes('=')))) {
@@ -102,6 +103,14 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
       texts.every((text) => banned.some((part) => text[method](part))),
     );
     if (wanted) return `it must and may not ${side.toLowerCase()} with ${wanted.join(', ')}`;
+
+    const lists = valuesOf(`${side}S_WITH`);
+    if (side === 'START' && rules.some(({ code }) => code === 'URL')) lists.push(['http://', 'https://']);
+    const agree = (a: string, b: string): boolean => a.toLowerCase()[method](b.toLowerCase());
+    const apart = lists.find((one) =>
+      lists.some((other) => !one.some((a) => other.some((b) => agree(a, b) || agree(b, a)))),
+    );
+    if (apart) return `it cannot ${side.toLowerCase()} with ${apart.join(', ')} and with what another rule asks`;
   }
   return undefined;
 }

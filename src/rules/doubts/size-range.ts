@@ -6,6 +6,16 @@ export interface Range {
   max: number;
 }
 
+/** The lengths of text that a rule implies. */
+const LENGTHS: Readonly<Record<string, Partial<Range>>> = {
+  REQUIRED: { min: 1 },
+  EMAIL: { min: 6, max: 254 },
+  URL: { min: 8 },
+  UUID: { min: 36, max: 36 },
+  IPV4: { min: 7, max: 15 },
+  MAC_ADDRESS: { min: 14, max: 23 },
+};
+
 export const blockersOf = ({ rules }: SchemaData): RuleData[] => rules.filter(({ severity }) => severity !== 'WARNING');
 
 /** What the rules leave of a number's value, a text's length or a list's count. With `min > max`, they leave nothing. */
@@ -20,6 +30,7 @@ export function rangeOf(schema: SchemaData): Range {
       max = size ?? digits,
     } = rule as RuleData & Record<string, number>;
     if (['MIN', 'MAX', 'SIZE', 'BETWEEN'].includes(code)) return { min, max };
+    if (type === 'text' && Object.hasOwn(LENGTHS, code)) return LENGTHS[code] as Partial<Range>;
     if (code === 'STARTS_WITH' || code === 'ENDS_WITH')
       return { min: Math.min(...(rule.values as string[]).map(sizeOf)) };
     if (code !== 'DIGITS' && code !== 'DIGITS_BETWEEN') return {};
