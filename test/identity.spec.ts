@@ -37,6 +37,13 @@ describe("a WebSocket's connection parameters", () => {
     expect(warnings()).toEqual([{ level: 'warn', text: expect.stringContaining('"x-tenant"') }]);
   });
 
+  it("are added to a request that the host's context has chosen only if they are listed", async () => {
+    const context = (given: any) => ({ req: given.extra?.request ?? given });
+    const ask = async (options: SettingModuleOptions) =>
+      tenantIn(await connect((await start(options, { context })).url, { 'x-tenant': 'acme' })(WHO));
+    expect([await ask({}), await ask({ connectionHeaders: ['x-tenant'] })]).toEqual(['UNAUTHENTICATED', 'acme']);
+  });
+
   it('are limited to connectionHeaders', async () => {
     const { url, headers, warnings } = await start({ connectionHeaders: ['X-Forwarded-User'] });
     const answer = await connect(url, { 'x-tenant': 'acme', 'x-forwarded-user': 'ada', authorization: 'a' })(WHO);

@@ -13,6 +13,10 @@ const GATEWAY_HEADERS = [
   'x-auth-request', // oauth2-proxy
   'remote', // Authelia, Apache
   'x-remote',
+  'x-auth-user',
+  'x-auth-email',
+  'ngrok',
+  'teleport',
   'x-authentik',
   'x-pomerium',
   'x-vouch',
@@ -28,6 +32,7 @@ const GATEWAY_HEADERS = [
   'x-apigateway',
   'x-goog', // Google Cloud
   'x-endpoint-api',
+  'x-appengine',
   'x-ms', // Azure
   'x-arr',
   'cf', // Cloudflare
@@ -47,6 +52,10 @@ export class ConnectionHeaders {
       throw new Error(`The option "connectionHeaders" must be a list of names, such as ['authorization'].`);
     }
     this.listed = names && new Set(names.map((name) => name.toLowerCase()));
+  }
+
+  get isListed(): boolean {
+    return this.listed !== undefined;
   }
 
   /** A real header always wins: a gateway may have set it, and the parameters come from the client. */

@@ -3,6 +3,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { Authenticator } from '../core/authenticator';
 import { type Caller, MUTATION, QUERY } from '../core/caller';
 import { SettingConfig, type SettingIdentifyInput } from '../core/options';
+import { connectionOf } from './context-copier';
 
 type Headers = SettingIdentifyInput['headers'];
 
@@ -40,9 +41,14 @@ abstract class AccessGuard implements CanActivate {
     const context = execution.getArgByIndex<(Request & { req?: Request }) | undefined>(2);
     // A context that is set under `subscriptions` gets no `req` from Nest.
     const req = context?.req ?? (context?.extra ? context : {});
-    if (req.headers) return { request: req, headers: req.headers };
+    const { connectionHeaders } = this.config;
+    if (req.headers) {
+      // The host's own context has chosen the request. Parameters are added to it only where the host has listed them.
+      const parameters = connectionHeaders.isListed && (connectionOf(context as object) as Request).connectionParams;
+      return { request: req, headers: parameters ? connectionHeaders.merge(req.headers, parameters) : req.headers };
+    }
     const request = req.extra?.request;
-    const headers = this.config.connectionHeaders.merge(request?.headers ?? {}, req.connectionParams ?? {});
+    const headers = connectionHeaders.merge(request?.headers ?? {}, req.connectionParams ?? {});
     return { request: request ?? req, headers };
   }
 }
