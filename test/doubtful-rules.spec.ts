@@ -34,7 +34,7 @@ const DOUBTFUL: Record<string, [Schema, string]> = {
   presence: [s.object({ a: s.text().required().prohibited() }), 'required and prohibited'],
   formats: [s.text().email().uuid(), 'email and uuid'],
   uuid: [s.text().uuid().max(32), 'at least 36 and at most 32'],
-  nothing: [s.text().required().max(0), 'at least 1 and at most 0'],
+  nothing: [s.array(s.text().required().max(0)), 'at least 1 and at most 0'],
   address: [s.text().ip().email(), 'email and ip'],
   scheme: [s.text().url().startsWith('ftp://'), 'cannot start with ftp://'],
   starts: [s.text().startsWith('A').startsWith('B'), 'cannot start with A'],

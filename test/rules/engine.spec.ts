@@ -61,7 +61,7 @@ describe('nested values', () => {
     [{ 'a.b': 'required_without:c', 'a.c': 'string' }, {}, ['a.REQUIRED']],
     [{ 'a.b': 'required_with:c', 'a.c': 'string' }, {}, []],
     [{ on: 'bool', a: 'required_if:on,true', 'a.b': 'required' }, { on: false }, []],
-    [{ on: 'bool', a: 'required_if:on,true', 'a.b': 'required' }, { on: true }, ['a.REQUIRED']],
+    [{ on: 'bool', a: 'required_if:on,true', 'a.b': 'required' }, { on: true }, ['a.REQUIRED_IF']],
     [{ 'a.b': 'sometimes|required' }, {}, []],
     [{ 'a.b': 'required', a: 'nullable' }, { a: null }, []],
     [{ a: 'sometimes', 'a.b': 'required' }, {}, []],
