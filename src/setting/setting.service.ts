@@ -5,6 +5,7 @@ import { Auditor } from './audit/auditor';
 import { Caller, idOf } from './core/caller';
 import type { SettingDomain, SettingUser } from './core/identity';
 import { SettingConfig } from './core/options';
+import { isId } from './core/text';
 import type { SettingViolation } from './core/violation';
 import { History, type SettingHistoryPage } from './history/history';
 import { Housekeeping } from './maintenance/housekeeping';
@@ -162,10 +163,10 @@ export class SettingService {
   }
 
   /** An id that the cache holds was checked when it was loaded. */
-  private warm(scope: SettingScope): SettingSnapshot | undefined {
+  private warm(scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
     const domain = scope.domain ?? this.config.defaultDomain;
     const state = domain === undefined ? undefined : this.cache.peek(typeof domain === 'string' ? domain : domain.id);
-    return state && this.values.snapshot(state, partnerOf(scope));
+    return state && this.values.readerOf(state, partnerOf(scope));
   }
 
   private callerOf({ domain, user }: SettingScope & { user?: SettingUser }): Caller {
@@ -184,7 +185,8 @@ function objectOf(domain: string | SettingDomain): SettingDomain {
 }
 
 function partnerOf({ partner }: SettingScope): string {
-  return partner === undefined || partner === null ? OWN : idOf(objectOf(partner), 'partner');
+  if (partner === undefined || partner === null) return OWN;
+  return isId(partner) ? partner : idOf(objectOf(partner), 'partner');
 }
 
 function targetOf(setting: SettingDefinition | string): { name: string } | { setting: SettingDefinition } {

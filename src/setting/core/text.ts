@@ -11,7 +11,9 @@ export function toStorable(text: string): string {
 }
 
 export function isId(id: unknown): id is string {
-  return typeof id === 'string' && id !== '' && isStorable(id) && Buffer.byteLength(id) <= MAX_ID_BYTES;
+  if (typeof id !== 'string' || id === '' || !isStorable(id)) return false;
+  // Each warm read for a partner passes here. A code unit takes three bytes at most, so most ids need no count.
+  return id.length * 3 <= MAX_ID_BYTES || Buffer.byteLength(id) <= MAX_ID_BYTES;
 }
 
 /** By UTF-16 code unit, so the order is the same on every machine. */

@@ -1,9 +1,19 @@
+import type { SettingDefinition } from '../registry/definition';
+import type { SettingSnapshot } from '../registry/snapshot';
 import type { DomainLoad } from '../store/load-domain';
 import { type Head, OWN, type RowKey, type SettingRow } from '../store/setting-row';
 import { LayeredMap } from './layered-map';
 
 /** The rows of the domain itself, or of one partner, by name. */
 export type Level = LayeredMap<SettingRow>;
+
+/** The values that have been read, by whatever they were asked for. */
+export type Memo = Map<SettingDefinition | string, unknown>;
+
+export interface View {
+  snapshot: SettingSnapshot;
+  memo: Memo;
+}
 
 const NO_ROWS: Level = LayeredMap.of();
 
@@ -21,6 +31,8 @@ interface Totals {
 export class DomainState implements Head {
   readonly revision: number;
   readonly stamp: string | null;
+  /** Filled by `EffectiveValues` as values are read. They are kept here because a `WeakMap` would slow every warm read. */
+  readonly views: { own?: View; ofPartners?: Map<string, View> } = { own: undefined, ofPartners: undefined };
 
   private constructor(
     readonly domainId: string,

@@ -6,8 +6,8 @@ import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../registry/snapshot';
 import { OWN, type SettingRow } from '../store/setting-row';
-import type { DomainState } from './domain-state';
-import { type Memo, SnapshotView } from './snapshot-view';
+import type { DomainState, Memo, View } from './domain-state';
+import { SnapshotView } from './snapshot-view';
 
 export type SettingSource = 'UNSET' | 'DEFAULT' | 'DOMAIN' | 'PARTNER';
 
@@ -18,10 +18,6 @@ type Stored = Pick<SettingRow, 'partnerId' | 'name' | 'value' | 'sealed'>;
 export class EffectiveValues {
   readonly definitions: DefinitionCatalog;
   readonly keyring: Keyring;
-  /** For each state, by partner. Partners without overrides share the domain's. */
-  private readonly memos = new WeakMap<DomainState, Map<string, Memo>>();
-  /** Making a snapshot costs as much as the rest of a warm read. */
-  private readonly ofDomains = new WeakMap<DomainState, SettingSnapshot>();
 
   constructor(
     @Inject(SettingValidatorRegistry) registry: SettingValidatorRegistry,
@@ -79,18 +75,26 @@ export class EffectiveValues {
   }
 
   snapshot(state: DomainState, partnerId: string): SettingSnapshot {
-    if (partnerId !== OWN) return this.newSnapshot(state, partnerId);
-    let snapshot = this.ofDomains.get(state);
-    if (!snapshot) this.ofDomains.set(state, (snapshot = this.newSnapshot(state, OWN)));
-    return snapshot;
+    const { snapshot, memo } = this.viewOf(state, partnerId);
+    return (snapshot.partnerId ?? OWN) === partnerId ? snapshot : new SnapshotView(state, partnerId, this, memo);
   }
 
-  private newSnapshot(state: DomainState, partnerId: string): SettingSnapshot {
-    let memos = this.memos.get(state);
-    if (!memos) this.memos.set(state, (memos = new Map()));
-    const level = state.level(partnerId).size > 0 ? partnerId : OWN;
-    let memo = memos.get(level);
-    if (!memo) memos.set(level, (memo = new Map()));
-    return new SnapshotView(state, partnerId, this, memo);
+  /** For a single read. Making a snapshot would cost as much as the read, so this may be one that other partners share. */
+  readerOf(state: DomainState, partnerId: string): Pick<SettingSnapshot, 'get'> {
+    return this.viewOf(state, partnerId).snapshot;
+  }
+
+  /** Partners without overrides share the domain's. */
+  private viewOf(state: DomainState, partnerId: string): View {
+    const { views } = state;
+    if (partnerId === OWN || state.level(partnerId).size === 0) return (views.own ??= this.newView(state, OWN));
+    let view = (views.ofPartners ??= new Map<string, View>()).get(partnerId);
+    if (!view) views.ofPartners.set(partnerId, (view = this.newView(state, partnerId)));
+    return view;
+  }
+
+  private newView(state: DomainState, partnerId: string): View {
+    const memo: Memo = new Map();
+    return { memo, snapshot: new SnapshotView(state, partnerId, this, memo) };
   }
 }

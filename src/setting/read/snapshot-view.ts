@@ -1,11 +1,8 @@
 import type { SettingDefinition } from '../registry/definition';
 import type { SettingSnapshot } from '../registry/snapshot';
 import { OWN } from '../store/setting-row';
-import type { DomainState } from './domain-state';
+import type { DomainState, Memo } from './domain-state';
 import type { EffectiveValues } from './effective-values';
-
-/** The values that have been read, by whatever they were asked for. */
-export type Memo = Map<SettingDefinition | string, unknown>;
 
 export class SnapshotView implements SettingSnapshot {
   readonly domainId: string;
