@@ -191,3 +191,24 @@ it('keeps no read waiting while the database is silent', async () => {
   // A read that waited for anything would lose this race.
   expect(await Promise.race([reader.get(limit, acme), new Promise(setImmediate)])).toBe(0);
 });
+
+it('loads nothing for its own writes, however often it polls', async () => {
+  const { reading, reader, sees } = await pair({ pollIntervalMs: 1 });
+  await sees(0);
+  reading.statements.length = 0;
+  for (let n = 1; n <= 50; n++) await reader.set(limit, n, acme);
+  expect(reading.statements.filter((text) => text.includes(LOAD))).toEqual([]);
+});
+
+it('goes back to a backup with a lower revision', async () => {
+  const { database, writer, sees } = await pair({ pollIntervalMs: 50 });
+  for (const value of [1, 2]) await writer.set(limit, value, acme);
+  await sees(2);
+  await sql(
+    database,
+    `DELETE FROM setting_base_history WHERE revision = 2; DELETE FROM setting_base_revisions WHERE revision = 2;
+     UPDATE setting_base_values SET value = '1', version = 1;
+     UPDATE setting_base_domains SET revision = 1, stamp = (SELECT stamp FROM setting_base_revisions)`,
+  );
+  await sees(1);
+});

@@ -125,7 +125,15 @@ export class ChangeFeed implements Freshness {
     const found = await this.watchForTrouble(this.database.probe((session) => changedDomains(session, known)));
     if (number < this.polls.noted) return;
     this.polls.noted = number;
-    const changed = new Set([...found, ...unloaded]);
+    const asked = new Set(known);
+    // This instance's own writes may have committed while the poll was on its way. If the state has not moved, and is ahead of the
+    // database, a backup has been restored.
+    const news = found.flatMap(({ domainId, ...head }) => {
+      const state = this.cache.known(domainId);
+      const restored = state !== undefined && asked.has(state) && state.revision > head.revision;
+      return restored || !this.cache.has(domainId, head) ? domainId : [];
+    });
+    const changed = new Set([...news, ...unloaded]);
     this.staleness.notePoll(startedAt, changed);
     for (const id of changed) this.request(id, undefined);
   }

@@ -14,8 +14,8 @@ export interface Hold {
   latest(): DomainState | undefined;
   /** `basis` is what `latest()` gave before the database was asked. Gives the state to use. */
   offer(state: DomainState, basis: DomainState | undefined): DomainState;
-  /** Tells of a commit that is under way, so that hearing of it causes no load. */
-  expect(head: Head): void;
+  /** Tells of a commit that is under way, so that hearing of it causes no load. Undefined takes that back. */
+  expect(head: Head | undefined): void;
   release(): void;
 }
 
@@ -158,7 +158,7 @@ export class StateCache {
         if (newest !== known) for (const watcher of Array.from(entry.watchers)) watcher.next(newest);
         return newest;
       },
-      expect: ({ stamp }) => void (entry.expected = stamp),
+      expect: (head) => void (entry.expected = head?.stamp),
       release: () => {
         if (--entry.holders === 0) this.held.delete(domainId);
       },

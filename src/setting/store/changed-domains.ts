@@ -1,17 +1,20 @@
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
+import type { Head } from './setting-row';
 
-/** Which of these domains are no longer at these stamps. It is one query, however many they are. */
+/** Which of these domains are no longer at these stamps, each with its present head. It is one query, however many they are. */
 export async function changedDomains(
   session: Session,
   known: readonly { domainId: string; stamp: string | null }[],
-): Promise<string[]> {
+): Promise<(Head & { domainId: string })[]> {
   const [row] = await session.quietly<{ role: ServerRole; ids: string }>(
-    `SELECT ${SERVER_ROLE} AS role, coalesce(json_agg(id), '[]')::text AS ids
+    `SELECT ${SERVER_ROLE} AS role, coalesce(json_agg(
+       json_build_object('domainId', id, 'revision', coalesce(d.revision, 0), 'stamp', d.stamp)
+     ), '[]')::text AS ids
      FROM unnest($1::text[], $2::uuid[]) AS known (id, stamp) LEFT JOIN ${session.tables.domains} d USING (id)
      WHERE d.stamp IS DISTINCT FROM known.stamp`,
     [known.map(({ domainId }) => domainId), known.map(({ stamp }) => stamp)],
   );
   session.reportRole(row?.role as ServerRole);
-  return JSON.parse(row?.ids as string) as string[];
+  return JSON.parse(row?.ids as string) as (Head & { domainId: string })[];
 }

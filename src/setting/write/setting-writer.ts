@@ -105,6 +105,7 @@ export class SettingWriter {
       if (error instanceof UnknownOutcomeError) this.cache.catchUp(domainId);
       throw error;
     } finally {
+      if (!write.options.dryRun) hold.expect(undefined);
       hold.release();
     }
   }
