@@ -19,6 +19,9 @@ const isWebAddress = (text: string): boolean =>
   isURL(text, { require_tld: false, allow_underscores: true }) &&
   URL.canParse(text);
 
+/** Of any version and variant, as databases make and take them. */
+export const isUuid = (text: string): boolean => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
+
 const affix = (method: 'startsWith' | 'endsWith', wanted: boolean): RuleSpec => ({
   params: { values: 'texts' },
   types: ['text'],
@@ -44,8 +47,7 @@ function patternOf(rule: RegexRule): Pattern {
 export const FORMAT: RuleSpecs = {
   EMAIL: format((text) => isEmail(text)),
   URL: format(isWebAddress),
-  // Of any version and variant, as databases make and take them.
-  UUID: format((text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)),
+  UUID: format(isUuid),
   IP: format((text) => isIP(text)),
   IPV4: format((text) => isIP(text, 4)),
   IPV6: format((text) => isIP(text, 6)),

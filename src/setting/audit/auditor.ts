@@ -123,8 +123,8 @@ export class Auditor {
     const findings: Finding[] = [];
     const warn = (finding: Finding): unknown => findings.push({ ...finding, severity: 'WARNING' });
     if (partnerId === OWN && !declared && this.config.undeclared === 'reject') warn(undeclared(name));
-    const lookalike = this.registry.lookalikes.warningFor(name, caller);
-    if (lookalike && partnerId === OWN) warn(lookalike);
+    const lookalike = partnerId === OWN && this.registry.lookalikes.warningFor(name, caller);
+    if (lookalike) warn(lookalike);
     if (partnerId !== OWN && !partners.accepts(partnerId)) warn(unknownPartner(partnerId));
     if (partnerId !== OWN && declared?.definition.partnerOverride === false) findings.push(noOverride(name));
     if (row.value && declared?.definition.secret) {

@@ -13,8 +13,8 @@ interface Outdated {
  * Knows how old the cache is, and whether a read must check it first.
  *
  * While the process runs, the poll keeps the cache within the bound, or shows that the database does not answer. A read has to
- * wait after a pause, when neither has happened, and once for a load that is late. Times are those of the wall clock, as the monotonic one stops in a
- * machine's sleep.
+ * wait after a pause, when neither has happened, and once for a load that is late. Times are those of the wall clock,
+ * as the monotonic one stops in a machine's sleep.
  */
 export class Staleness {
   private readonly boundMs: number;

@@ -16,7 +16,8 @@ export class Lookalikes {
   ) {
     this.known = new Set([...definitions.all.map(({ name }) => name), ...validators.names()]);
     const add = (text: string, name: string): void => {
-      this.byOutline.set(outlineOf(text), [...(this.byOutline.get(outlineOf(text)) ?? []), name]);
+      const outline = outlineOf(text);
+      this.byOutline.set(outline, [...(this.byOutline.get(outline) ?? []), name]);
     };
     for (const name of this.known) add(name, name);
     for (const { name, data } of definitions.all) if (data.label) add(data.label, name);

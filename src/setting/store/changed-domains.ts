@@ -7,14 +7,14 @@ export async function changedDomains(
   session: Session,
   known: readonly { domainId: string; stamp: string | null }[],
 ): Promise<(Head & { domainId: string })[]> {
-  const [row] = await session.quietly<{ role: ServerRole; ids: string }>(
+  const [row] = await session.quietly<{ role: ServerRole; heads: string }>(
     `SELECT ${SERVER_ROLE} AS role, coalesce(json_agg(
        json_build_object('domainId', id, 'revision', coalesce(d.revision, 0), 'stamp', d.stamp)
-     ), '[]')::text AS ids
+     ), '[]')::text AS heads
      FROM unnest($1::text[], $2::uuid[]) AS known (id, stamp) LEFT JOIN ${session.tables.domains} d USING (id)
      WHERE d.stamp IS DISTINCT FROM known.stamp`,
     [known.map(({ domainId }) => domainId), known.map(({ stamp }) => stamp)],
   );
   session.reportRole(row?.role as ServerRole);
-  return JSON.parse(row?.ids as string) as (Head & { domainId: string })[];
+  return JSON.parse(row?.heads as string) as (Head & { domainId: string })[];
 }

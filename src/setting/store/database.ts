@@ -67,9 +67,14 @@ export class Database {
   }
 
   /** The pool's size. pg's default is 10. */
-  get poolSize(): number {
+  private get poolSize(): number {
     const { poolSize, extra } = this.dataSource.options as { poolSize?: number; extra?: { max?: number } };
     return extra?.max ?? poolSize ?? 10;
+  }
+
+  /** The most connections that one kind of work may take. */
+  get halfOfPool(): number {
+    return Math.max(1, Math.floor(this.poolSize / 2));
   }
 
   async read<T>(work: (session: Session) => Promise<T>): Promise<T> {
@@ -82,7 +87,7 @@ export class Database {
     await this.ready();
     const deadline = this.readDeadline();
     return this.readers
-      .use(domainId, Math.max(1, Math.floor(this.poolSize / 2)), async (share) => {
+      .use(domainId, this.halfOfPool, async (share) => {
         await share.acquire(deadline);
         return this.withSession(deadline, 'read', work).finally(() => share.release());
       })

@@ -1,5 +1,6 @@
 import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm';
 import type { RowCondition, TableLookup as LookupRule } from '../../rules';
+import { isUuid } from '../../rules/catalogue/format';
 import { isDay } from '../../rules/dates';
 import { isStorable } from '../core/text';
 import type { Bind } from './list-conditions';
@@ -25,7 +26,7 @@ interface Source {
 const ACCEPTED: readonly [RegExp, string | undefined, (text: string) => boolean][] = [
   [/^(smallint|integer|bigint)$/, 'bigint', (text) => /^-?(0|[1-9]\d{0,17})$/.test(text)],
   [/^numeric$/, undefined, (text) => /^-?\d{1,100}(\.\d{1,100})?(e[+-]?\d{1,3})?$/.test(text)],
-  [/^uuid$/, undefined, (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)],
+  [/^uuid$/, undefined, isUuid],
   [/^date$/, undefined, (text) => isDay(text) && !text.startsWith('0000')],
   [/(^|\.)citext$/, undefined, isStorable],
 ];

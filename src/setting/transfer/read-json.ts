@@ -1,6 +1,7 @@
 import { measureJson, walkJson } from '../../rules/json-text';
 import { isRecord } from '../../rules/objects';
 import { precisionLoss } from '../../rules/precision';
+import { ANY } from '../../rules/read-value';
 import { fromText } from '../../rules/text';
 import { badFile, type Cell, type Entry, type ParsedFile } from './entry';
 import { columnOf, warningOfUnknown } from './read-table';
@@ -10,7 +11,7 @@ export function readJson(text: string, maxRows: number, jsonDepth: number): Pars
   // A million empty objects take far more memory than their text.
   if (measureJson(text).containers > 20 * maxRows)
     throw badFile(`The file has too many entries. A write may have ${maxRows} (limits.changesPerWrite).`);
-  const { value: content, failure } = fromText({ type: 'json', rules: [] }, text, jsonDepth + 3);
+  const { value: content, failure } = fromText(ANY, text, jsonDepth + 3);
   if (failure?.variant === 'depth')
     throw badFile(`A value may be nested at most ${jsonDepth} deep (limits.jsonDepth).`);
   if (failure) throw badFile('The file is not valid JSON.');

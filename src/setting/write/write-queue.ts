@@ -52,12 +52,8 @@ export class WriteQueue {
     return this.runBesideWrites(domainId, deadline, () => this.database.transaction(deadline, work));
   }
 
-  private get connectionCount(): number {
-    return Math.max(1, Math.floor(this.database.poolSize / 2));
-  }
-
   private runBesideWrites<T>(domainId: string, deadline: Deadline, work: () => Promise<T>): Promise<T> {
-    const share = Math.max(1, Math.floor((this.connectionCount - 1) / 2));
+    const share = Math.max(1, Math.floor((this.database.halfOfPool - 1) / 2));
     return this.otherWork.use(domainId, share, (gate) => this.pass(domainId, deadline, gate, work));
   }
 
@@ -69,7 +65,7 @@ export class WriteQueue {
     write?: Write,
   ): Promise<T> {
     const { limits } = this.config;
-    const gates = [ofDomain, (this.connections ??= new Semaphore(this.connectionCount))];
+    const gates = [ofDomain, (this.connections ??= new Semaphore(this.database.halfOfPool))];
     const passed: Semaphore<Write>[] = [];
     let patience: NodeJS.Timeout | undefined;
     try {
