@@ -3,10 +3,10 @@ import { isTimeZone } from '../rules/dates';
 import { within } from '../rules/objects';
 import { parseDatabaseUrl } from '../server/environment';
 import { Auditor } from '../setting/audit/auditor';
+import { DOMAIN, partnerIdOf } from '../setting/core/level';
 import { PATIENT_LIMITS } from '../setting/core/limits';
 import { isBlocker } from '../setting/core/violation';
 import { Adoption } from '../setting/maintenance/adoption';
-import { OWN } from '../setting/store/setting-row';
 import { type Application, commandCaller, withApplication } from './application';
 import { domainOption, timezoneOption } from './arguments';
 import { moduleOption } from './host-module';
@@ -53,14 +53,14 @@ async function adopt(application: Application, source: ThingsFactorySource, opti
     const { state, copied, differing } = await application
       .get(Adoption)
       .adopt(id, await source.rows(id, options.timezone), dryRun);
-    const settings = copied.filter(({ partnerId }) => partnerId === OWN).length;
+    const settings = copied.filter(({ level }) => level === DOMAIN).length;
     total += copied.length;
     await say(
       `${name} (${id}): ${counted(settings, 'setting')} and ${counted(copied.length - settings, 'override')} to copy`,
     );
     for (const row of differing)
       await say(
-        `KEPT ${subjectOf({ ...row, partnerDomainId: row.partnerId })}: it has another value here, which stays`,
+        `KEPT ${subjectOf({ ...row, partnerDomainId: partnerIdOf(row.level) ?? null })}: it has another value here, which stays`,
       );
 
     const caller = commandCaller(id, isTimeZone(timezone) ? (timezone as string) : undefined);

@@ -1,4 +1,5 @@
 import { Client } from 'pg';
+import { fromStoredLevel } from '../setting/core/level';
 import { messageOf } from '../setting/core/log';
 import type { ForeignRow } from '../setting/maintenance/adoption';
 
@@ -37,9 +38,9 @@ export class ThingsFactorySource {
   }
 
   /** An override belongs to the domain of its setting. */
-  rows(domainId: string, timezone: string): Promise<ForeignRow[]> {
-    return this.query(
-      `SELECT s.id::text, '' AS "partnerId", NULL AS "settingId", name, category, description, value, ${origin('s')}
+  async rows(domainId: string, timezone: string): Promise<ForeignRow[]> {
+    const rows = await this.query<ForeignRow>(
+      `SELECT s.id::text, '' AS level, NULL AS "settingId", name, category, description, value, ${origin('s')}
        FROM settings s WHERE domain_id = $1
        UNION ALL
        SELECT p.id::text, partner_domain_id::text, s.id::text, name, NULL, NULL, p.value, ${origin('p')}
@@ -48,6 +49,7 @@ export class ThingsFactorySource {
        ORDER BY 2, 4`,
       [domainId, timezone],
     );
+    return rows.map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
   }
 
   /** Rows that no request to things-factory could reach. */

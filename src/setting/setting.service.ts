@@ -4,6 +4,7 @@ import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
 import { Caller, idOf } from './core/caller';
 import type { SettingDomain, SettingUser } from './core/identity';
+import { DOMAIN, type Level, partnerLevel } from './core/level';
 import { SettingConfig } from './core/options';
 import { isId } from './core/text';
 import type { SettingViolation } from './core/violation';
@@ -26,7 +27,6 @@ import type {
   SettingSetOptions,
   SettingWriteOptions,
 } from './service.types';
-import { OWN } from './store/setting-row';
 import { setOrReset } from './write/change';
 import { SettingWriter } from './write/setting-writer';
 import { typedChange } from './write/typed-change';
@@ -58,16 +58,16 @@ export class SettingService {
 
   /** Every value at one revision, for synchronous reads that agree with each other. */
   async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
-    return this.values.snapshot(await this.cache.get(this.callerOf(scope).domainId), partnerOf(scope));
+    return this.values.snapshot(await this.cache.get(this.callerOf(scope).domainId), levelOf(scope));
   }
 
   /** The value now, and again whenever it changes on any instance. It completes when the application stops. */
   watch<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Observable<Value>;
   watch(name: string, scope?: SettingScope): Observable<unknown>;
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
-    const partnerId = partnerOf(scope);
+    const level = levelOf(scope);
     const states = this.cache.observe(this.callerOf(scope).domainId);
-    return watchValue(states.pipe(map((state) => this.values.snapshot(state, partnerId))), setting);
+    return watchValue(states.pipe(map((state) => this.values.snapshot(state, level))), setting);
   }
 
   /** @throws SettingError if a rule or a validator refuses */
@@ -100,11 +100,12 @@ export class SettingService {
   /** Saves all of the changes as one revision, or none of them. */
   async apply(changes: readonly SettingChange[], options: SettingWriteOptions = {}): Promise<SettingChangeResult> {
     const { dryRun, comment, manager } = options;
-    const partnerId = partnerOf(options) || undefined;
-    const list = changes.map((change, index) => {
-      const request = { ...change, partnerDomainId: change.partnerDomainId ?? partnerId };
-      return 'setting' in request ? typedChange(this.values.definitions, request, index) : setOrReset(request, index);
-    });
+    const level = levelOf(options);
+    const list = changes.map((change, index) =>
+      'setting' in change
+        ? typedChange(this.values.definitions, change, index, level)
+        : setOrReset(change, index, level),
+    );
     return summaryOf(
       await this.writer.write(list, this.registry, this.callerOf(options), { dryRun, comment, manager }),
     );
@@ -119,7 +120,7 @@ export class SettingService {
     return this.media.store(this.callerOf(options), {
       setting: typeof setting === 'string' ? setting : this.values.definitions.require(setting).name,
       fileName: options.fileName,
-      partnerId: partnerOf(options) || undefined,
+      level: levelOf(options),
       chunks: ArrayBuffer.isView(content) ? [content] : content,
     });
   }
@@ -132,13 +133,13 @@ export class SettingService {
   /** Newest first. With a `partner`, that partner's overrides only. Secrets have no values here. */
   async history(options: SettingHistoryOptions = {}): Promise<SettingHistoryPage> {
     const { name, after, limit } = options;
-    return this.past.page(this.callerOf(options), { name, after, limit, partnerId: partnerOf(options) });
+    return this.past.page(this.callerOf(options), { name, after, limit, level: levelOf(options) });
   }
 
   /** Makes a new revision with the values of an earlier one, judged by today's rules. */
   async revert(toRevision: number, options: SettingRevertOptions = {}): Promise<SettingChangeResult> {
     const { names, dryRun, comment, manager } = options;
-    const request = { toRevision, names, partnerId: partnerOf(options) || undefined };
+    const request = { toRevision, names, level: levelOf(options) };
     return this.past.revert(request, this.registry, this.callerOf(options), { dryRun, comment, manager });
   }
 
@@ -166,7 +167,7 @@ export class SettingService {
   private warm(scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
     const domain = scope.domain ?? this.config.defaultDomain;
     const state = domain === undefined ? undefined : this.cache.peek(typeof domain === 'string' ? domain : domain.id);
-    return state && this.values.readerOf(state, partnerOf(scope));
+    return state && this.values.readerOf(state, levelOf(scope));
   }
 
   private callerOf({ domain, user }: SettingScope & { user?: SettingUser }): Caller {
@@ -184,9 +185,9 @@ function objectOf(domain: string | SettingDomain): SettingDomain {
   return typeof domain === 'object' ? domain : { id: domain };
 }
 
-function partnerOf({ partner }: SettingScope): string {
-  if (partner === undefined || partner === null) return OWN;
-  return isId(partner) ? partner : idOf(objectOf(partner), 'partner');
+function levelOf({ partner }: SettingScope): Level {
+  if (partner === undefined || partner === null) return DOMAIN;
+  return partnerLevel(isId(partner) ? partner : idOf(objectOf(partner), 'partner'));
 }
 
 function targetOf(setting: SettingDefinition | string): { name: string } | { setting: SettingDefinition } {

@@ -2,10 +2,11 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
 import { KeyError } from '../core/keyring';
+import { DOMAIN, type Level } from '../core/level';
 import type { SettingLimits } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import { compareText } from '../core/text';
-import { type Finding, isBlocker, type SettingViolation, violationAt } from '../core/violation';
+import { type Finding, isBlocker, levelOf, type SettingViolation, violationAt } from '../core/violation';
 import { DomainState } from '../read/domain-state';
 import { EffectiveValues } from '../read/effective-values';
 import { PartnerDirectory, type Partners } from '../read/partner-directory';
@@ -13,7 +14,7 @@ import { bringForward, StateCache } from '../read/state-cache';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { unavailable } from '../store/database-errors';
 import { readHead } from '../store/lock-domain';
-import { OWN, type SettingRow } from '../store/setting-row';
+import type { SettingRow } from '../store/setting-row';
 import { DatabaseRules } from '../write/database-rules';
 import type { Step } from '../write/locate';
 import type { Plan } from '../write/plan';
@@ -69,8 +70,7 @@ export class Auditor {
       });
       return [...found, ...this.doubtsFor(caller)]
         .filter(
-          ({ name, partnerDomainId }) =>
-            partnerDomainId === (caller.partnerId ?? partnerDomainId) && values.definitions.canRead(caller, name ?? ''),
+          (violation) => caller.reaches(levelOf(violation)) && values.definitions.canRead(caller, violation.name ?? ''),
         )
         .sort(
           (a, b) =>
@@ -94,8 +94,8 @@ export class Auditor {
     const { definitions, validators } = this.registry;
     const steps: Step[] = [];
     const violations: SettingViolation[] = [];
-    const stepOf = (partnerId: string, name: string, after?: SettingRow): Step => ({
-      partnerId,
+    const stepOf = (level: Level, name: string, after?: SettingRow): Step => ({
+      level,
       name,
       after,
       change: { kind: 'set', name },
@@ -105,28 +105,28 @@ export class Auditor {
       const findings = this.findingsOf(row, caller, partners);
       violations.push(...findings.map((finding) => violationAt(row, finding)));
       if (!findings.some((finding) => finding.code === 'SECRET' && isBlocker(finding)))
-        steps.push(stepOf(row.partnerId, row.name, row));
+        steps.push(stepOf(row.level, row.name, row));
     }
     for (const name of new Set([
       ...definitions.all.map((declared) => declared.name),
       ...validators.cross.flatMap(({ names }) => names),
     ])) {
-      if (!state.row(OWN, name)) steps.push(stepOf(OWN, name));
+      if (!state.row(DOMAIN, name)) steps.push(stepOf(DOMAIN, name));
     }
     return { current: DomainState.empty(state.domainId), proposed: state, steps, saved: new Map(), violations };
   }
 
   /** What a write would be refused for before it met any rule. Those that do no harm where they are only warn. */
   private findingsOf(row: SettingRow, caller: Caller, partners: Partners): Finding[] {
-    const { name, partnerId } = row;
+    const { name, level } = row;
     const declared = this.values.definitions.get(name);
     const findings: Finding[] = [];
     const warn = (finding: Finding): unknown => findings.push({ ...finding, severity: 'WARNING' });
-    if (partnerId === OWN && !declared && this.config.undeclared === 'reject') warn(undeclared(name));
-    const lookalike = partnerId === OWN && this.registry.lookalikes.warningFor(name, caller);
+    if (level === DOMAIN && !declared && this.config.undeclared === 'reject') warn(undeclared(name));
+    const lookalike = level === DOMAIN && this.registry.lookalikes.warningFor(name, caller);
     if (lookalike) warn(lookalike);
-    if (partnerId !== OWN && !partners.accepts(partnerId)) warn(unknownPartner(partnerId));
-    if (partnerId !== OWN && declared?.definition.partnerOverride === false) findings.push(noOverride(name));
+    if (level !== DOMAIN && !partners.accepts(level)) warn(unknownPartner(level));
+    if (level !== DOMAIN && declared?.definition.partnerOverride === false) findings.push(noOverride(name));
     if (row.value && declared?.definition.secret) {
       warn({ code: 'SECRET', message: `${name} is not encrypted yet. Run "setting-base rotate-secrets".` });
     }

@@ -1,4 +1,5 @@
 import type { SettingDomain, SettingIdentity, SettingUser } from './identity';
+import { DOMAIN, isWithin, type Level, partnerLevel } from './level';
 import { SettingError } from './setting-error';
 import { isId, MAX_ID_BYTES, toStorable } from './text';
 
@@ -8,8 +9,8 @@ export const MUTATION = 'setting:mutation';
 /** Who reads or writes, with ids that are known to be usable. */
 export class Caller {
   readonly domainId: string;
-  /** Set for a partner's own user, who can reach nothing outside that partner. */
-  readonly partnerId: string | undefined;
+  /** The highest level that the caller can reach. For a partner's own user, it is that partner's. */
+  readonly level: Level;
 
   private constructor(
     readonly domain: SettingDomain,
@@ -19,7 +20,7 @@ export class Caller {
     readonly expiresAt?: number,
   ) {
     this.domainId = idOf(domain, 'domain');
-    this.partnerId = partnerDomain && idOf(partnerDomain, 'partner');
+    this.level = partnerDomain ? partnerLevel(idOf(partnerDomain, 'partner')) : DOMAIN;
     if (user) idOf(user, 'user');
   }
 
@@ -48,14 +49,14 @@ export class Caller {
     if (!this.can(privilege)) throw new SettingError('FORBIDDEN', `${subject} needs the privilege "${privilege}".`);
   }
 
-  /** The partner that a request is about: a partner's user always gets their own. */
-  partnerFor(requested: string | null | undefined): string | undefined {
-    if (requested === null || requested === undefined) return this.partnerId;
-    if (!isId(requested)) throw new SettingError('BAD_USER_INPUT', idProblem('partner'));
-    if (this.partnerId !== undefined && requested !== this.partnerId) {
-      throw new SettingError('FORBIDDEN', "A partner's user cannot reach another partner's settings.");
-    }
-    return requested;
+  reaches(level: Level): boolean {
+    return isWithin(level, this.level);
+  }
+
+  /** The level that a request is about: the one that it names, else the caller's own. */
+  levelFor(requested: Level = this.level): Level {
+    if (this.reaches(requested)) return requested;
+    throw new SettingError('FORBIDDEN', "A partner's user cannot reach another partner's settings.");
   }
 
   /** What is stored about the writer. */
@@ -68,6 +69,13 @@ export class Caller {
     }
     return signature;
   }
+}
+
+/** The level that a request names with a `partnerDomainId`, if it has one. @throws SettingError if that is no id */
+export function requestedLevel(partnerId: string | null | undefined): Level | undefined {
+  if (partnerId === null || partnerId === undefined) return undefined;
+  if (!isId(partnerId)) throw new SettingError('BAD_USER_INPUT', idProblem('partner'));
+  return partnerLevel(partnerId);
 }
 
 /** A host whose keys are serial numbers may hand them over as they are. */

@@ -1,4 +1,5 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
+import { type Level, toStoredLevel } from './level';
 import { SettingError } from './setting-error';
 
 export interface SettingEncryptionKey {
@@ -11,7 +12,7 @@ export interface SettingEncryptionKey {
 /** What a secret is bound to, so that its ciphertext is of no use in another row. */
 export interface SecretPlace {
   domainId: string;
-  partnerId: string;
+  level: Level;
   name: string;
 }
 
@@ -86,6 +87,6 @@ function decodeKey(text: string): Buffer {
 
 const idOf = (sealed: string): string => sealed.slice(0, Math.max(0, sealed.indexOf(':')));
 
-function bindingOf({ domainId, partnerId, name }: SecretPlace): Buffer {
-  return Buffer.from(JSON.stringify([domainId, partnerId, name]));
+function bindingOf({ domainId, level, name }: SecretPlace): Buffer {
+  return Buffer.from(JSON.stringify([domainId, toStoredLevel(level), name]));
 }

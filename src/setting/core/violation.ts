@@ -1,3 +1,5 @@
+import { DOMAIN, type Level, partnerIdOf, partnerLevel } from './level';
+
 export type SettingSeverity = 'BLOCKER' | 'WARNING';
 
 export interface SettingViolation {
@@ -23,8 +25,7 @@ export type Finding = Pick<SettingViolation, 'code' | 'message'> &
 
 export interface Place {
   name?: string | null;
-  /** Empty or absent for the domain's own value. */
-  partnerId?: string | null;
+  level?: Level;
   index?: number;
   row?: number;
 }
@@ -32,7 +33,7 @@ export interface Place {
 export function violationAt(place: Place, finding: Finding): SettingViolation {
   return {
     name: place.name ?? null,
-    partnerDomainId: place.partnerId || null,
+    partnerDomainId: partnerIdOf(place.level ?? DOMAIN) ?? null,
     index: place.index ?? null,
     row: place.row ?? null,
     path: finding.path ?? [],
@@ -41,6 +42,10 @@ export function violationAt(place: Place, finding: Finding): SettingViolation {
     message: finding.message,
     params: finding.params ?? null,
   };
+}
+
+export function levelOf({ partnerDomainId }: SettingViolation): Level {
+  return partnerDomainId === null ? DOMAIN : partnerLevel(partnerDomainId);
 }
 
 export function isBlocker(finding: Pick<Finding, 'severity'>): boolean {

@@ -1,13 +1,14 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import { idAndName, type SettingDomain } from '../core/identity';
+import { DOMAIN, partnerIdOf } from '../core/level';
 import type { Setting } from '../core/setting';
 import type { SettingViolation } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import { described, settingOf } from '../read/row-views';
 import type { ListedRow } from '../store/list-rows';
-import { OWN, type SettingRow } from '../store/setting-row';
+import type { SettingRow } from '../store/setting-row';
 import type { Change } from '../write/change';
 import type { WriteResult } from '../write/write-result';
 
@@ -41,11 +42,11 @@ export class Answers {
     warnings?: SettingViolation[],
   ): OverrideAnswer {
     // A partner's user sees its own value wherever the setting appears.
-    const shown = base && caller.partnerId !== undefined ? { ...base, value: row.value } : base;
+    const shown = base && caller.level !== DOMAIN ? { ...base, value: row.value } : base;
     return {
       ...this.setting(row, caller, warnings),
-      partnerDomain: idAndName(partners.describe(row.partnerId)),
-      partnerDomainId: row.partnerId,
+      partnerDomain: idAndName(partners.describe(row.level)),
+      partnerDomainId: partnerIdOf(row.level) as string,
       setting: shown ? this.setting(shown, caller) : null,
       settingId: base?.id ?? null,
     };
@@ -61,10 +62,10 @@ export class Answers {
     return [...changes.filter(creates), ...changes.filter((change) => !creates(change))].map(({ index }) => {
       const row = result.saved.get(index) as SettingRow;
       const own = [...(warnings.get(index) ?? []), ...(warnings.get(null) ?? [])];
-      if (row.partnerId === OWN) return this.setting(row, caller, own);
+      if (row.level === DOMAIN) return this.setting(row, caller, own);
       const listed = {
         row: described(row, result.proposed, this.values.definitions),
-        base: result.proposed.row(OWN, row.name),
+        base: result.proposed.row(DOMAIN, row.name),
       };
       return this.override(listed, caller, result.partners, own);
     });

@@ -1,7 +1,7 @@
 import { Inject, UseGuards } from '@nestjs/common';
 import { Args, Info, Int, Mutation, Query } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
-import type { Caller } from '../core/caller';
+import { type Caller, requestedLevel } from '../core/caller';
 import type { SettingDomain } from '../core/identity';
 import { EffectiveSettings } from '../read/effective-settings';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -41,7 +41,7 @@ export class EffectiveResolver {
     const selected = selectedFields(info);
     const settings = await this.effective.list(caller, {
       names,
-      partnerId,
+      level: requestedLevel(partnerId || undefined),
       minRevision,
       withTypedValues: selected.has('typedValue'),
       withOverrideCounts: selected.has('overrideCount'),
@@ -73,6 +73,13 @@ export class EffectiveResolver {
     @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
     @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
   ): Promise<SettingChangeResult> {
-    return summaryOf(await this.writer.write(changes.map(setOrReset), this.registry, caller, { dryRun, comment }));
+    return summaryOf(
+      await this.writer.write(
+        changes.map((change, index) => setOrReset(change, index)),
+        this.registry,
+        caller,
+        { dryRun, comment },
+      ),
+    );
   }
 }

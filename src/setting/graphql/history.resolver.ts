@@ -1,7 +1,7 @@
 import { Inject, type Type, UseGuards } from '@nestjs/common';
 import { Args, Field, Int, Mutation, Query } from '@nestjs/graphql';
 import { Auditor } from '../audit/auditor';
-import type { Caller } from '../core/caller';
+import { type Caller, requestedLevel } from '../core/caller';
 import type { SettingViolation } from '../core/violation';
 import { History, type SettingHistoryPage } from '../history/history';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -44,7 +44,7 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
       @Args('after', { type: () => String, nullable: true }) after?: string | null,
       @Args('limit', { type: () => Int, nullable: true, defaultValue: 50 }) limit?: number | null,
     ): Promise<SettingHistoryPage> {
-      return this.history.page(caller, { name, partnerId, after, limit });
+      return this.history.page(caller, { name, level: requestedLevel(partnerId || undefined), after, limit });
     }
 
     @Query(() => [ViolationModel], { description: "Stored values that break today's rules and validators." })
@@ -65,7 +65,8 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
       @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
       @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
     ): Promise<SettingChangeResult> {
-      return this.history.revert({ toRevision, names, partnerId }, this.registry, caller, { dryRun, comment });
+      const request = { toRevision, names, level: requestedLevel(partnerId) };
+      return this.history.revert(request, this.registry, caller, { dryRun, comment });
     }
   }
   return HistoryResolver;

@@ -1,6 +1,6 @@
 import { Inject, type Type, UseGuards } from '@nestjs/common';
 import { Args, Query } from '@nestjs/graphql';
-import type { Caller } from '../core/caller';
+import { type Caller, requestedLevel } from '../core/caller';
 import { PartnerDirectory } from '../read/partner-directory';
 import { StoredSettings } from '../read/stored-settings';
 import type { Filter, Sorting } from '../store/list-conditions';
@@ -27,7 +27,9 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       @Args('name', { type: () => String }) name: string,
       @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
     ): Promise<SettingAnswer> {
-      return this.answers.setting(await this.stored.setting(caller, name, partnerId), caller);
+      // things-factory clients send an empty id to mean none.
+      const level = requestedLevel(partnerId || undefined);
+      return this.answers.setting(await this.stored.setting(caller, name, level), caller);
     }
 
     @Query(() => models.SettingList, { description: 'Stored settings. Defaults are not among them.' })
@@ -48,7 +50,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       @Args('partnerDomainId', { type: () => String }) partnerId: string,
     ): Promise<OverrideAnswer> {
       return this.answers.override(
-        await this.stored.override(caller, name, partnerId),
+        await this.stored.override(caller, name, requestedLevel(partnerId)),
         caller,
         await this.directory.of(caller),
       );
@@ -66,7 +68,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
         caller,
         'overrides',
         { filters, pagination, sortings },
-        partner.id,
+        requestedLevel(partner.id),
       );
       const partners = await this.directory.of(caller);
       return { items: items.map((item) => this.answers.override(item, caller, partners)), total };

@@ -1,3 +1,4 @@
+import { requestedLevel } from '../core/caller';
 import type { Change, ChangeOf } from '../write/change';
 import type { NewSettingInput, PartnerSettingPatch, SettingPatchInput } from './setting.inputs';
 
@@ -35,7 +36,7 @@ export function overrideBatchOf(patches: readonly PartnerSettingPatch[]): Change
   ): Omit<ChangeOf<'create-override'>, 'kind'> => ({
     index,
     settingId: setting?.id,
-    partnerId: partnerDomain?.id,
+    level: requestedLevel(partnerDomain?.id),
     value,
     expectedVersion,
   });

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import type { SettingUser } from '../core/identity';
+import { type Level, partnerIdOf } from '../core/level';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
@@ -37,7 +38,7 @@ export interface SettingHistoryPage {
 
 export interface HistoryRequest {
   name?: string | null;
-  partnerId?: string | null;
+  level?: Level;
   after?: string | null;
   limit?: number | null;
 }
@@ -67,7 +68,7 @@ export class History {
       domainId: caller.domainId,
       name,
       limit,
-      partnerId: caller.partnerFor(request.partnerId || undefined),
+      level: caller.levelFor(request.level),
       hidden: definitions.hiddenFrom(caller),
       after: request.after ? placeOf(request.after) : undefined,
     };
@@ -98,7 +99,7 @@ export class History {
     revision,
     name,
     previousName,
-    partnerId,
+    level,
     action,
     user,
     comment,
@@ -111,7 +112,7 @@ export class History {
       revision,
       name,
       previousName,
-      partnerDomainId: partnerId || null,
+      partnerDomainId: partnerIdOf(level) ?? null,
       action,
       before,
       after,

@@ -1,4 +1,5 @@
 import type { Caller } from '../core/caller';
+import { isWithin, type Level } from '../core/level';
 import { SettingError } from '../core/setting-error';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
@@ -11,15 +12,15 @@ export interface RevertRequest {
   toRevision: number;
   /** Without it, every setting. A setting is meant under its present name or the one it had then. */
   names?: readonly string[] | null;
-  /** Without it, the domain's rows and every partner's. */
-  partnerId?: string | null;
+  /** With the levels that inherit from it. Without it, all that the caller can reach. */
+  level?: Level;
 }
 
 /** The changes that bring rows back. They are worked out under the domain's lock, so no write can come between. */
 export function revertChanges(request: RevertRequest, caller: Caller, values: EffectiveValues): ChangeSource {
   const { toRevision } = request;
   const names = request.names && new Set(request.names);
-  const partnerId = caller.partnerFor(request.partnerId);
+  const reverted = caller.levelFor(request.level);
   for (const name of names ?? []) values.definitions.requireWrite(caller, name);
 
   return async (state, session) => {
@@ -32,7 +33,7 @@ export function revertChanges(request: RevertRequest, caller: Caller, values: Ef
 
     const meant = touched.filter(
       (past) =>
-        past.partnerId === (partnerId ?? past.partnerId) &&
+        isWithin(past.level, reverted) &&
         (!names || (past.existed && names.has(past.name)) || names.has(state.rowById(past.id)?.name ?? '')),
     );
     const newcomers = new Map<string, SettingRow>();
@@ -46,8 +47,7 @@ export function revertChanges(request: RevertRequest, caller: Caller, values: Ef
       if (present === newcomers.get(keyOf(past))) newcomers.delete(keyOf(past));
       changes.push(...restoration(past, present, state, values));
     }
-    for (const { name, partnerId: level } of newcomers.values())
-      changes.push({ kind: 'reset', name, partnerId: level || undefined });
+    for (const { name, level } of newcomers.values()) changes.push({ kind: 'reset', name, level });
     return changes;
   };
 }
@@ -58,7 +58,7 @@ function restoration(
   { domainId }: DomainState,
   values: EffectiveValues,
 ): Change[] {
-  const { name, partnerId, description } = past;
+  const { name, level, description } = past;
   const untouched = present?.name === name && present.value === past.value && present.sealed === past.sealed;
   if (!untouched && past.sealed && !values.definitions.isSecret(name)) {
     return [{ kind: 'malformed', name, code: 'SECRET', problem: unknownSecret(name) }];
@@ -70,7 +70,7 @@ function restoration(
     {
       kind: 'restore',
       id: present?.id ?? past.id,
-      partnerId,
+      level,
       name,
       category: past.category ?? undefined,
       description,

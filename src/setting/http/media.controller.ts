@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { Controller, Get, Inject, Param, Post, Req, Res, UseFilters, VERSION_NEUTRAL } from '@nestjs/common';
 import { Authenticator } from '../core/authenticator';
-import { type Caller, MUTATION, QUERY } from '../core/caller';
+import { type Caller, MUTATION, QUERY, requestedLevel } from '../core/caller';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { MediaStore } from '../media/media-store';
@@ -30,7 +30,7 @@ export class MediaController {
     const reference = await this.media.store(caller, {
       setting,
       fileName: query.get('fileName') ?? '',
-      partnerId: query.get('partnerDomainId') || undefined,
+      level: requestedLevel(query.get('partnerDomainId') || undefined),
       statedBytes: Number(request.headers['content-length'] ?? 0),
       chunks: bodyOf(request, this.config.limits.uploadTimeoutMs),
     });

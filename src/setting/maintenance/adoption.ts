@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
+import { DOMAIN } from '../core/level';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import type { DomainState } from '../read/domain-state';
 import { EffectiveValues } from '../read/effective-values';
 import { bringForward } from '../read/state-cache';
 import { type Revision, saveRevisions } from '../store/save-revision';
-import { OWN, type SettingRow } from '../store/setting-row';
+import type { SettingRow } from '../store/setting-row';
 import { RowEditor } from '../write/row-editor';
 import { DomainWork } from './domain-work';
 
@@ -54,13 +55,13 @@ export class Adoption {
       const copied: SettingRow[] = [];
       const differing: ForeignRow[] = [];
       for (const row of rows) {
-        const { id, partnerId, createdAt, updatedAt, creator, updater } = row;
-        const name = (partnerId !== OWN && current.rowById(row.settingId ?? '')?.name) || row.name;
-        const present = current.rowById(id) ?? current.row(partnerId, name);
+        const { id, level, createdAt, updatedAt, creator, updater } = row;
+        const name = (level !== DOMAIN && current.rowById(row.settingId ?? '')?.name) || row.name;
+        const present = current.rowById(id) ?? current.row(level, name);
         if (present) {
           if (this.values.textIfReadable(domainId, present) !== row.value) differing.push(row);
         } else if (!gone.has(id) && !gone.has(row.settingId)) {
-          copied.push({ ...editor.created({ partnerId, name }, row, id), createdAt, updatedAt, creator, updater });
+          copied.push({ ...editor.created({ level, name }, row, id), createdAt, updatedAt, creator, updater });
         }
       }
 

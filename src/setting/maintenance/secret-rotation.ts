@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { fromStoredLevel } from '../core/level';
 import { EffectiveValues } from '../read/effective-values';
 import { restamp } from '../store/restamp';
 import type { Session } from '../store/session';
@@ -48,15 +49,17 @@ export class SecretRotation {
     // A cursor, as history may be long. Under the domain's lock nothing else moves these rows.
     await session.query(
       `DECLARE secrets NO SCROLL CURSOR FOR
-       SELECT ctid::text AS place, partner_id AS "partnerId", ${name} AS name, ${prefix}value AS value, ${prefix}sealed AS sealed
+       SELECT ctid::text AS place, partner_id AS level, ${name} AS name, ${prefix}value AS value, ${prefix}sealed AS sealed
        FROM ${table} WHERE domain_id = $1 AND (${prefix}sealed IS NOT NULL OR (${prefix}value <> '' AND ${names} && $2::text[]))`,
       [domainId, definitions.secretNames],
     );
     for (;;) {
-      type Found = { place: string; partnerId: string; name: string; value: string | null; sealed: string | null };
+      type Found = { place: string; level: string; name: string; value: string | null; sealed: string | null };
       const rows = await session.query<Found>(`FETCH ${ROWS_PER_STEP} FROM secrets`);
       if (rows.length === 0) break;
-      const due = rows.filter(({ sealed }) => sealed === null || !keyring.isUnderFirstKey(sealed));
+      const due = rows
+        .filter(({ sealed }) => sealed === null || !keyring.isUnderFirstKey(sealed))
+        .map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
       const sealed = due.map((row) => keyring.seal(this.values.textOf(domainId, row) as string, { ...row, domainId }));
       await session.query(
         `UPDATE ${table} SET ${prefix}value = NULL, ${prefix}sealed = ($2::text[])[array_position($1::tid[], ctid)] WHERE ctid = ANY ($1)`,

@@ -8,6 +8,7 @@ import { isMedia } from '../../rules/media';
 import { fill, templateFor } from '../../rules/messages';
 import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
+import { DOMAIN, type Level } from '../core/level';
 import { SettingConfig } from '../core/options';
 import { SettingError, throwOnBlocker } from '../core/setting-error';
 import { toStorable } from '../core/text';
@@ -20,7 +21,6 @@ import { Database } from '../store/database';
 import { statementTimeout, unavailable } from '../store/database-errors';
 import { readHead } from '../store/lock-domain';
 import { findUploads, insertUpload, readBytes, type Upload } from '../store/media-rows';
-import { OWN } from '../store/setting-row';
 import { noOverride } from '../write/refusals';
 import { WriteQueue } from '../write/write-queue';
 import { inspect } from './inspect';
@@ -28,7 +28,7 @@ import { inspect } from './inspect';
 export interface Arrival {
   setting: string;
   fileName: string;
-  partnerId?: string;
+  level?: Level;
   /** The length that the sender states, if it does. */
   statedBytes?: number;
   chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -65,8 +65,8 @@ export class MediaStore {
     if (!declared || !isMedia(declared.data))
       throw new SettingError('BAD_USER_INPUT', `${setting} is not a setting that takes a file.`);
     definitions.requireWrite(caller, setting);
-    const partnerId = caller.partnerFor(arrival.partnerId) ?? OWN;
-    if (partnerId !== OWN && declared.definition.partnerOverride === false) refuse(setting, noOverride(setting));
+    const level = caller.levelFor(arrival.level);
+    if (level !== DOMAIN && declared.definition.partnerOverride === false) refuse(setting, noOverride(setting));
 
     let held = 0;
     try {
@@ -81,7 +81,7 @@ export class MediaStore {
       }
       const bytes = Buffer.concat(chunks.splice(0));
       const reference = await this.describe(declared, bytes, arrival.fileName);
-      await this.insert(caller.domainId, { setting, partnerId, reference }, bytes);
+      await this.insert(caller.domainId, { setting, level, reference }, bytes);
       return reference;
     } finally {
       this.count(caller.domainId, -held);
@@ -93,7 +93,7 @@ export class MediaStore {
     const upload = (await this.database.readFor(domainId, (session) => findUploads(session, domainId, [id]))).get(id);
     if (!upload || !canReach(caller, upload, await this.cache.get(domainId), this.values)) {
       // To a partner's user, another's file is an unknown one.
-      if (upload && caller.partnerId === undefined) this.values.definitions.requireRead(caller, upload.setting);
+      if (upload && caller.level === DOMAIN) this.values.definitions.requireRead(caller, upload.setting);
       throw new SettingError('NOT_FOUND', 'There is no such file.');
     }
     const { database } = this;

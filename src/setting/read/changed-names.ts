@@ -1,5 +1,6 @@
 import type { Caller } from '../core/caller';
-import { OWN, type SettingRow } from '../store/setting-row';
+import { DOMAIN, type Level } from '../core/level';
+import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import type { EffectiveValues } from './effective-values';
 
@@ -10,16 +11,14 @@ export function changedNames(
   caller: Caller,
   values: EffectiveValues,
 ): string[] {
-  const { partnerId } = caller;
-  const levels = partnerId === undefined ? [...before.partnerIds(), ...after.partnerIds()] : [partnerId];
-  const overridden = (name: string): boolean =>
-    partnerId !== undefined && values.holdsValue(after.row(partnerId, name));
+  const levels = caller.level === DOMAIN ? [...before.overrideLevels(), ...after.overrideLevels()] : [caller.level];
 
   const names = new Set<string>();
-  for (const level of new Set([OWN, ...levels])) {
-    for (const name of after.level(level).keysDifferingFrom(before.level(level))) {
+  for (const level of new Set<Level>([DOMAIN, ...levels])) {
+    for (const name of after.rowsAt(level).keysDifferingFrom(before.rowsAt(level))) {
       const [old, row] = [before.row(level, name), after.row(level, name)];
-      const seen = level === OWN && overridden(name) ? !sameDescription(old, row) : !sameRow(old, row);
+      const valueIsShown = caller.reaches(level) || values.inheritance.reaches(after, level, caller.level, name);
+      const seen = valueIsShown ? !sameRow(old, row) : !sameDescription(old, row);
       if (seen && values.definitions.canRead(caller, name)) names.add(name);
     }
   }

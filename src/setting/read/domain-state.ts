@@ -1,21 +1,23 @@
+import { DOMAIN, type Level } from '../core/level';
 import type { SettingDefinition } from '../registry/definition';
 import type { SettingSnapshot } from '../registry/snapshot';
 import type { DomainLoad } from '../store/load-domain';
-import { type Head, OWN, type RowKey, type SettingRow } from '../store/setting-row';
+import { type Head, type RowKey, type SettingRow } from '../store/setting-row';
 import { LayeredMap } from './layered-map';
 
-/** The rows of the domain itself, or of one partner, by name. */
-export type Level = LayeredMap<SettingRow>;
+/** The rows of one level, by name. */
+type Rows = LayeredMap<SettingRow>;
 
 /** The values that have been read, by whatever they were asked for. */
 export type Memo = Map<SettingDefinition | string, unknown>;
 
 export interface View {
+  level: Level;
   snapshot: SettingSnapshot;
   memo: Memo;
 }
 
-const NO_ROWS: Level = LayeredMap.of();
+const NO_ROWS: Rows = LayeredMap.of();
 
 const DOMAIN_BYTES = 2000;
 const ROW_BYTES = 400;
@@ -32,12 +34,12 @@ export class DomainState implements Head {
   readonly revision: number;
   readonly stamp: string | null;
   /** Filled by `EffectiveValues` as values are read. They are kept here because a `WeakMap` would slow every warm read. */
-  readonly views: { own?: View; ofPartners?: Map<string, View> } = { own: undefined, ofPartners: undefined };
+  readonly views: { ofDomain?: View; below?: Map<Level, View> } = { ofDomain: undefined, below: undefined };
 
   private constructor(
     readonly domainId: string,
     head: Head,
-    private readonly levels: LayeredMap<Level>,
+    private readonly levels: LayeredMap<Rows>,
     readonly totals: Readonly<Totals>,
     /** Built on first use, as only writes address rows by id. */
     private byId?: LayeredMap<SettingRow>,
@@ -63,12 +65,12 @@ export class DomainState implements Head {
     return this.revision === head.revision && this.stamp === head.stamp;
   }
 
-  level(partnerId: string): Level {
-    return this.levels.get(partnerId) ?? NO_ROWS;
+  rowsAt(level: Level): Rows {
+    return this.levels.get(level) ?? NO_ROWS;
   }
 
-  row(partnerId: string, name: string): SettingRow | undefined {
-    return this.level(partnerId).get(name);
+  row(level: Level, name: string): SettingRow | undefined {
+    return this.rowsAt(level).get(name);
   }
 
   rowById(id: string): SettingRow | undefined {
@@ -77,27 +79,27 @@ export class DomainState implements Head {
   }
 
   *rows(): Generator<SettingRow> {
-    for (const [, level] of this.levels.entries()) for (const [, row] of level.entries()) yield row;
+    for (const [, rows] of this.levels.entries()) for (const [, row] of rows.entries()) yield row;
   }
 
-  /** The partners that have overrides. */
-  partnerIds(): string[] {
-    return Array.from(this.levels.entries(), ([id]) => id).filter((id) => id !== OWN);
+  /** The levels below the domain that have rows. */
+  overrideLevels(): Level[] {
+    return Array.from(this.levels.entries(), ([level]) => level as Level).filter((level) => level !== DOMAIN);
   }
 
   /** The domain's rows of the given names, and every override of them. */
   rowsNamed(names: ReadonlySet<string>): SettingRow[] {
-    return [...[...names].flatMap((name) => this.row(OWN, name) ?? []), ...this.overridesOf(names)];
+    return [...[...names].flatMap((name) => this.row(DOMAIN, name) ?? []), ...this.overridesOf(names)];
   }
 
-  /** Every partner's overrides of the given names. */
+  /** All overrides of the given names. */
   overridesOf(names: ReadonlySet<string>): SettingRow[] {
     if (names.size === 0) return [];
-    return this.partnerIds().flatMap((partnerId) => {
-      const level = this.level(partnerId);
-      return level.size < names.size
-        ? Array.from(level.entries(), ([, row]) => row).filter(({ name }) => names.has(name))
-        : [...names].flatMap((name) => level.get(name) ?? []);
+    return this.overrideLevels().flatMap((level) => {
+      const rows = this.rowsAt(level);
+      return rows.size < names.size
+        ? Array.from(rows.entries(), ([, row]) => row).filter(({ name }) => names.has(name))
+        : [...names].flatMap((name) => rows.get(name) ?? []);
     });
   }
 
@@ -108,27 +110,27 @@ export class DomainState implements Head {
 
   /** Removes `cleared`, then adds `written`. */
   with(head: Head, cleared: readonly RowKey[], written: readonly SettingRow[]): DomainState {
-    const edits = new Map<string, Map<string, SettingRow | null>>();
-    const edit = ({ partnerId, name }: RowKey, row: SettingRow | null): void => {
-      edits.set(partnerId, (edits.get(partnerId) ?? new Map<string, SettingRow | null>()).set(name, row));
+    const edits = new Map<Level, Map<string, SettingRow | null>>();
+    const edit = ({ level, name }: RowKey, row: SettingRow | null): void => {
+      edits.set(level, (edits.get(level) ?? new Map<string, SettingRow | null>()).set(name, row));
     };
     for (const key of cleared) edit(key, null);
     for (const row of written) edit(row, row);
 
     const totals = { ...this.totals };
-    const levels = new Map<string, Level | null>();
+    const levels = new Map<Level, Rows | null>();
     const ids = this.byId && new Map<string, SettingRow | null>();
-    for (const [partnerId, rows] of edits) {
-      const level = this.level(partnerId);
+    for (const [level, rows] of edits) {
+      const present = this.rowsAt(level);
       for (const [name, row] of rows) {
-        const old = level.get(name);
+        const old = present.get(name);
         if (old) count(totals, old, -1);
         if (row) count(totals, row, 1);
         if (old && ids && !ids.has(old.id)) ids.set(old.id, null);
         if (row) ids?.set(row.id, row);
       }
-      const next = level.with(rows);
-      levels.set(partnerId, next.size > 0 ? next : null);
+      const next = present.with(rows);
+      levels.set(level, next.size > 0 ? next : null);
     }
     return new DomainState(this.domainId, head, this.levels.with(levels), totals, ids && this.byId?.with(ids));
   }

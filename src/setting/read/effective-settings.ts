@@ -1,11 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Caller, MUTATION } from '../core/caller';
 import { idAndName, type SettingDomain } from '../core/identity';
+import { DOMAIN, type Level, partnerIdOf } from '../core/level';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
 import { type Declared, UnreadableValueError } from '../registry/declared';
-import { OWN, type SettingRow } from '../store/setting-row';
+import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { EffectiveValues, type SettingSource } from './effective-values';
 import { PartnerDirectory } from './partner-directory';
@@ -28,7 +29,7 @@ export interface EffectiveSetting {
 
 export interface EffectiveRequest {
   names?: readonly string[] | null;
-  partnerId?: string | null;
+  level?: Level;
   minRevision?: number | null;
   /** Without it, `typedValue` is undefined. It parses every value. */
   withTypedValues?: boolean;
@@ -47,18 +48,18 @@ export class EffectiveSettings {
 
   /** In the order asked for, else by name. */
   async list(caller: Caller, request: EffectiveRequest): Promise<EffectiveSetting[]> {
-    const partnerId = caller.partnerFor(request.partnerId || undefined) ?? OWN;
+    const level = caller.levelFor(request.level);
     const state = await this.stateOf(caller, request.minRevision ?? 0);
     const { definitions } = this.values;
-    const stored = (level: string): string[] => Array.from(state.level(level).entries(), ([name]) => name);
+    const stored = (at: Level): string[] => Array.from(state.rowsAt(at).entries(), ([name]) => name);
     const names =
-      request.names?.filter((name) => definitions.get(name) ?? state.row(OWN, name) ?? state.row(partnerId, name)) ??
-      [...definitions.all.map(({ name }) => name), ...stored(OWN), ...stored(partnerId)].sort(compareText);
-    const counts = request.withOverrideCounts && partnerId === OWN ? this.countOverrides(state, names) : undefined;
+      request.names?.filter((name) => definitions.get(name) ?? state.row(DOMAIN, name) ?? state.row(level, name)) ??
+      [...definitions.all.map(({ name }) => name), ...stored(DOMAIN), ...stored(level)].sort(compareText);
+    const counts = request.withOverrideCounts && level === DOMAIN ? this.countOverrides(state, names) : undefined;
     return [...new Set(names)]
       .filter((name) => definitions.canRead(caller, name))
       .map((name) => {
-        const setting = this.describe(caller, state, partnerId, name);
+        const setting = this.describe(caller, state, level, name);
         if (request.withTypedValues) setting.typedValue = typed(definitions.get(name), setting.value);
         setting.overrideCount = counts?.get(name) ?? 0;
         return setting;
@@ -71,15 +72,16 @@ export class EffectiveSettings {
 
   async partners(caller: Caller): Promise<SettingDomain[]> {
     const partners = await this.directory.of(caller);
-    if (caller.partnerId !== undefined) return [idAndName(partners.describe(caller.partnerId))];
-    if (partners.listed) return Array.from(partners.listed, ([id, { name }]) => ({ id, name }));
+    if (caller.level !== DOMAIN) return [idAndName(partners.describe(caller.level))];
+    if (partners.listed)
+      return Array.from(partners.listed, ([level, { name }]) => ({ id: partnerIdOf(level) as string, name }));
     const state = await this.stateOf(caller, 0);
     const hidden = this.values.definitions.hiddenFrom(caller);
     return state
-      .partnerIds()
-      .filter((id) => state.level(id).size > hidden.filter((name) => state.row(id, name)).length)
+      .overrideLevels()
+      .filter((level) => state.rowsAt(level).size > hidden.filter((name) => state.row(level, name)).length)
       .sort(compareText)
-      .map((id) => ({ id }));
+      .map((level) => ({ id: partnerIdOf(level) as string }));
   }
 
   private async stateOf({ domainId }: Caller, minRevision: number): Promise<DomainState> {
@@ -92,35 +94,35 @@ export class EffectiveSettings {
   private countOverrides(state: DomainState, names: readonly string[]): Map<string, number> {
     const counts = new Map<string, number>();
     for (const row of state.overridesOf(new Set(names))) {
-      if (this.values.holdsValue(row)) counts.set(row.name, (counts.get(row.name) ?? 0) + 1);
+      if (this.values.inheritance.holdsValue(row)) counts.set(row.name, (counts.get(row.name) ?? 0) + 1);
     }
     return counts;
   }
 
-  private describe(caller: Caller, state: DomainState, partnerId: string, name: string): EffectiveSetting {
+  private describe(caller: Caller, state: DomainState, level: Level, name: string): EffectiveSetting {
     const { values } = this;
     const declared = values.definitions.get(name);
-    const own = state.row(OWN, name);
-    const row = values.rowInForce(state, partnerId, name);
+    const own = state.row(DOMAIN, name);
+    const row = values.inheritance.rowInForce(state, level, name);
     const shown = (from: SettingRow | undefined): string | undefined =>
       from ? (values.shown(from) ?? undefined) : declared?.definition.secret ? undefined : declared?.defaultText;
     const source = values.sourceOf(row, name);
-    const foreign = Boolean(state.row(partnerId, name)?.sealed) && !declared?.definition.secret;
+    const foreign = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
     // A partner's user sees the values in force for it, and not what its override hides.
-    const veiled = caller.partnerId !== undefined && row?.partnerId === partnerId;
-    const inherited = partnerId === OWN ? undefined : values.rowInForce(state, OWN, name);
-    const overridable = partnerId === OWN || declared?.definition.partnerOverride !== false;
+    const hidesInherited = caller.level !== DOMAIN && row?.level === level;
+    const inherited = values.inheritance.inheritedRow(state, level, name);
+    const overridable = level === DOMAIN || declared?.definition.partnerOverride !== false;
     return {
       name,
       category: declared?.definition.category ?? own?.category ?? DEFAULT_CATEGORY,
       description: own?.description ?? declared?.description,
       value: shown(row),
       typedValue: undefined,
-      inheritedValue: veiled ? undefined : shown(inherited),
+      inheritedValue: hidesInherited ? undefined : shown(inherited),
       hasValue: source !== 'UNSET',
       secret: Boolean(declared?.definition.secret || row?.sealed),
       source,
-      version: state.row(partnerId, name)?.version ?? 0,
+      version: state.row(level, name)?.version ?? 0,
       writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.canWrite(caller, name),
       overrideCount: 0,
     };

@@ -1,22 +1,24 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { isBlank } from '../../rules/blank';
 import { KeyError, type Keyring } from '../core/keyring';
+import { DOMAIN, type Level } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../registry/snapshot';
-import { OWN, type SettingRow } from '../store/setting-row';
+import type { SettingRow } from '../store/setting-row';
 import type { DomainState, Memo, View } from './domain-state';
+import { Inheritance } from './inheritance';
 import { SnapshotView } from './snapshot-view';
 
 export type SettingSource = 'UNSET' | 'DEFAULT' | 'DOMAIN' | 'PARTNER';
 
-type Stored = Pick<SettingRow, 'partnerId' | 'name' | 'value' | 'sealed'>;
+type Stored = Pick<SettingRow, 'level' | 'name' | 'value' | 'sealed'>;
 
 /** Turns stored rows and definitions into the values that are in force. */
 @Injectable()
 export class EffectiveValues {
   readonly definitions: DefinitionCatalog;
+  readonly inheritance: Inheritance;
   readonly keyring: Keyring;
 
   constructor(
@@ -25,11 +27,7 @@ export class EffectiveValues {
   ) {
     this.keyring = config.keyring;
     this.definitions = registry.definitions;
-  }
-
-  /** False for a row that only inherits. */
-  holdsValue(row: SettingRow | undefined): row is SettingRow {
-    return row !== undefined && (row.sealed !== null || !isBlank(this.definitions.get(row.name)?.data, row.value));
+    this.inheritance = new Inheritance(this.definitions);
   }
 
   /** By its definition, or by its own word on an instance that lacks the definition. */
@@ -43,8 +41,8 @@ export class EffectiveValues {
   }
 
   /** The value for trusted code. @throws KeyError */
-  textOf(domainId: string, { partnerId, name, value, sealed }: Stored): string | null {
-    return sealed === null ? value : this.keyring.open(sealed, { domainId, partnerId, name });
+  textOf(domainId: string, { level, name, value, sealed }: Stored): string | null {
+    return sealed === null ? value : this.keyring.open(sealed, { domainId, level, name });
   }
 
   /** A secret whose key is lost must still give way to a new one. */
@@ -57,44 +55,37 @@ export class EffectiveValues {
     }
   }
 
-  /** The row that gives the value, if one does. */
-  rowInForce(state: DomainState, partnerId: string, name: string): SettingRow | undefined {
-    const row = state.row(partnerId, name);
-    if (this.holdsValue(row)) return row;
-    return partnerId === OWN ? undefined : this.rowInForce(state, OWN, name);
-  }
-
   sourceOf(row: SettingRow | undefined, name: string): SettingSource {
-    if (row) return row.partnerId === OWN ? 'DOMAIN' : 'PARTNER';
+    if (row) return row.level === DOMAIN ? 'DOMAIN' : 'PARTNER';
     return this.definitions.get(name)?.defaultText === undefined ? 'UNSET' : 'DEFAULT';
   }
 
-  text(state: DomainState, partnerId: string, name: string): string | undefined {
-    const row = this.rowInForce(state, partnerId, name);
+  text(state: DomainState, level: Level, name: string): string | undefined {
+    const row = this.inheritance.rowInForce(state, level, name);
     return (row && this.textOf(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
   }
 
-  snapshot(state: DomainState, partnerId: string): SettingSnapshot {
-    const { snapshot, memo } = this.viewOf(state, partnerId);
-    return (snapshot.partnerId ?? OWN) === partnerId ? snapshot : new SnapshotView(state, partnerId, this, memo);
+  snapshot(state: DomainState, level: Level): SettingSnapshot {
+    const view = this.viewOf(state, level);
+    return view.level === level ? view.snapshot : new SnapshotView(state, level, this, view.memo);
   }
 
-  /** For a single read. Making a snapshot would cost as much as the read, so this may be one that other partners share. */
-  readerOf(state: DomainState, partnerId: string): Pick<SettingSnapshot, 'get'> {
-    return this.viewOf(state, partnerId).snapshot;
+  /** For a single read. Making a snapshot would cost as much as the read, so this may be one that other levels share. */
+  readerOf(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'> {
+    return this.viewOf(state, level).snapshot;
   }
 
-  /** Partners without overrides share the domain's. */
-  private viewOf(state: DomainState, partnerId: string): View {
+  /** Levels without overrides share the domain's. */
+  private viewOf(state: DomainState, level: Level): View {
     const { views } = state;
-    if (partnerId === OWN || state.level(partnerId).size === 0) return (views.own ??= this.newView(state, OWN));
-    let view = (views.ofPartners ??= new Map<string, View>()).get(partnerId);
-    if (!view) views.ofPartners.set(partnerId, (view = this.newView(state, partnerId)));
+    if (level === DOMAIN || state.rowsAt(level).size === 0) return (views.ofDomain ??= this.newView(state, DOMAIN));
+    let view = (views.below ??= new Map<Level, View>()).get(level);
+    if (!view) views.below.set(level, (view = this.newView(state, level)));
     return view;
   }
 
-  private newView(state: DomainState, partnerId: string): View {
+  private newView(state: DomainState, level: Level): View {
     const memo: Memo = new Map();
-    return { memo, snapshot: new SnapshotView(state, partnerId, this, memo) };
+    return { level, memo, snapshot: new SnapshotView(state, level, this, memo) };
   }
 }

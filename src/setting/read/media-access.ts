@@ -1,21 +1,20 @@
 import { isMedia, referencesIn } from '../../rules/media';
 import { fromText } from '../../rules/text';
 import type { Caller } from '../core/caller';
+import { DOMAIN, type Level } from '../core/level';
 import type { Declared } from '../registry/declared';
 import type { Upload } from '../store/media-rows';
-import { OWN } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import type { EffectiveValues } from './effective-values';
 
 /** A caller may have a file that was uploaded within its reach, and one that is in a value which it may read. */
 export function canReach(caller: Caller, upload: Upload, state: DomainState, values: EffectiveValues): boolean {
   const { definitions } = values;
-  const { partnerId } = caller;
-  if (definitions.canRead(caller, upload.setting) && upload.partnerId === (partnerId ?? upload.partnerId)) return true;
+  if (definitions.canRead(caller, upload.setting) && caller.reaches(upload.level)) return true;
 
-  const levels = partnerId === undefined ? [OWN, ...state.partnerIds()] : [partnerId];
-  const holdsIt = ({ name, data }: Declared, level: string): boolean => {
-    const text = values.rowInForce(state, level, name)?.value;
+  const levels: Level[] = caller.level === DOMAIN ? [DOMAIN, ...state.overrideLevels()] : [caller.level];
+  const holdsIt = ({ name, data }: Declared, level: Level): boolean => {
+    const text = values.inheritance.rowInForce(state, level, name)?.value;
     // By the references' ids, and not by their text, where a file's name could hold any id.
     return referencesIn(text && fromText(data, text).value).some(({ id }) => id === upload.reference.id);
   };

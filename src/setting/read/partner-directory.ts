@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Caller, idOf } from '../core/caller';
 import type { SettingDomain } from '../core/identity';
+import { type Level, partnerIdOf, partnerLevel } from '../core/level';
 import { toSettingError } from '../core/log';
 import { SettingConfig } from '../core/options';
 
@@ -9,17 +10,17 @@ export class Partners {
   constructor(
     private readonly caller: Caller,
     /** Absent when the host keeps no list, and any id will do. */
-    readonly listed?: ReadonlyMap<string, SettingDomain>,
+    readonly listed?: ReadonlyMap<Level, SettingDomain>,
   ) {}
 
-  accepts(partnerId: string): boolean {
-    return this.listed?.has(partnerId) ?? true;
+  accepts(level: Level): boolean {
+    return this.listed?.has(level) ?? true;
   }
 
   /** The host's own object, where there is one. */
-  describe(partnerId: string): SettingDomain {
-    const own = partnerId === this.caller.partnerId ? this.caller.partnerDomain : undefined;
-    return this.listed?.get(partnerId) ?? own ?? { id: partnerId };
+  describe(level: Level): SettingDomain {
+    const own = level === this.caller.level ? this.caller.partnerDomain : undefined;
+    return this.listed?.get(level) ?? own ?? { id: partnerIdOf(level) as string };
   }
 }
 
@@ -32,7 +33,7 @@ export class PartnerDirectory {
     if (!listPartners) return new Partners(caller);
     try {
       const listed = await listPartners(caller.domain);
-      return new Partners(caller, new Map(listed.map((partner) => [idOf(partner, 'partner'), partner])));
+      return new Partners(caller, new Map(listed.map((partner) => [partnerLevel(idOf(partner, 'partner')), partner])));
     } catch (error) {
       throw toSettingError(error, 'Listing the partners');
     }

@@ -1,13 +1,14 @@
 import type { SettingDomain } from '../core/identity';
+import { DOMAIN } from '../core/level';
 import { DEFAULT_CATEGORY, type Setting } from '../core/setting';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
-import { OWN, type SettingRow } from '../store/setting-row';
+import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 
 /** An override has no category or description of its own, and shows its setting's. */
 export function described(row: SettingRow, state: DomainState, definitions: DefinitionCatalog): SettingRow {
-  if (row.partnerId === OWN) return row;
-  const base = state.row(OWN, row.name);
+  if (row.level === DOMAIN) return row;
+  const base = state.row(DOMAIN, row.name);
   const category = base?.category ?? definitions.get(row.name)?.definition.category ?? null;
   return { ...row, category, description: base?.description ?? null };
 }

@@ -1,8 +1,14 @@
+import { type Level, partnerIdOf } from '../core/level';
 import type { SettingDefinition } from '../registry/definition';
+import type { DefinitionCatalog } from '../registry/definition-catalog';
 import type { SettingSnapshot } from '../registry/snapshot';
-import { OWN } from '../store/setting-row';
 import type { DomainState, Memo } from './domain-state';
-import type { EffectiveValues } from './effective-values';
+
+/** What a snapshot needs of `EffectiveValues`. */
+interface Values {
+  readonly definitions: DefinitionCatalog;
+  text(state: DomainState, level: Level, name: string): string | undefined;
+}
 
 export class SnapshotView implements SettingSnapshot {
   readonly domainId: string;
@@ -10,14 +16,16 @@ export class SnapshotView implements SettingSnapshot {
   readonly revision: number;
   // Truly private: these are shared with every other reader in the process.
   readonly #state: DomainState;
-  readonly #values: EffectiveValues;
+  readonly #level: Level;
+  readonly #values: Values;
   readonly #memo: Memo;
 
-  constructor(state: DomainState, partnerId: string, values: EffectiveValues, memo: Memo) {
+  constructor(state: DomainState, level: Level, values: Values, memo: Memo) {
     this.domainId = state.domainId;
-    this.partnerId = partnerId === OWN ? undefined : partnerId;
+    this.partnerId = partnerIdOf(level);
     this.revision = state.revision;
     this.#state = state;
+    this.#level = level;
     this.#values = values;
     this.#memo = memo;
     Object.freeze(this);
@@ -29,11 +37,11 @@ export class SnapshotView implements SettingSnapshot {
   }
 
   text(setting: SettingDefinition | string): string | undefined {
-    return this.#values.text(this.#state, this.partnerId ?? OWN, this.#nameOf(setting));
+    return this.#values.text(this.#state, this.#level, this.#nameOf(setting));
   }
 
   version(setting: SettingDefinition | string): number {
-    return this.#state.row(this.partnerId ?? OWN, this.#nameOf(setting))?.version ?? 0;
+    return this.#state.row(this.#level, this.#nameOf(setting))?.version ?? 0;
   }
 
   #nameOf(setting: SettingDefinition | string): string {

@@ -1,11 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
+import { DOMAIN, type Level } from '../core/level';
 import { overLimit } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { Database } from '../store/database';
 import { type ListedRow, type ListRequest, type ListScope, listRows } from '../store/list-rows';
-import { OWN, type SettingRow } from '../store/setting-row';
+import type { SettingRow } from '../store/setting-row';
 import { EffectiveValues } from './effective-values';
 import { described } from './row-views';
 import { StateCache } from './state-cache';
@@ -21,32 +22,31 @@ export class StoredSettings {
   ) {}
 
   /** The domain's row, with the partner's value if it has a row of its own. */
-  async setting(caller: Caller, name: string, requestedPartner?: string | null): Promise<SettingRow> {
-    // things-factory clients send an empty id to mean none.
-    const partnerId = caller.partnerFor(requestedPartner || undefined);
+  async setting(caller: Caller, name: string, requested?: Level): Promise<SettingRow> {
+    const level = caller.levelFor(requested);
     this.values.definitions.requireRead(caller, name);
     const state = await this.cache.get(caller.domainId);
-    const own = state.row(OWN, name);
-    const override = partnerId === undefined ? undefined : state.row(partnerId, name);
+    const own = state.row(DOMAIN, name);
+    const override = level === DOMAIN ? undefined : state.row(level, name);
     if (override) return own ? { ...own, value: override.value } : described(override, state, this.values.definitions);
     if (own) return own;
     throw new SettingError('NOT_FOUND', `${name} setting not found`);
   }
 
-  async override(caller: Caller, name: string, requestedPartner: string): Promise<ListedRow> {
-    const partnerId = caller.partnerFor(requestedPartner) as string;
+  async override(caller: Caller, name: string, requested?: Level): Promise<ListedRow> {
+    const level = caller.levelFor(requested);
     this.values.definitions.requireRead(caller, name);
     const state = await this.cache.get(caller.domainId);
-    const row = state.row(partnerId, name);
+    const row = state.row(level, name);
     if (!row) throw new SettingError('NOT_FOUND', `${name} setting is not found`);
-    return { row: described(row, state, this.values.definitions), base: state.row(OWN, name) };
+    return { row: described(row, state, this.values.definitions), base: state.row(DOMAIN, name) };
   }
 
   list(
     caller: Caller,
     of: ListScope['of'],
     request: ListRequest,
-    requestedPartner?: string,
+    requested?: Level,
   ): Promise<{ items: ListedRow[]; total: number }> {
     const { limits } = this.config;
     for (const list of ['filters', 'sortings'] as const) {
@@ -55,13 +55,13 @@ export class StoredSettings {
       }
     }
     const { definitions } = this.values;
-    const partnerId = caller.partnerFor(requestedPartner);
+    const level = caller.levelFor(requested);
     const categories =
-      partnerId === undefined ? [] : definitions.all.map(({ name, definition }) => [name, definition.category]);
+      level === DOMAIN ? [] : definitions.all.map(({ name, definition }) => [name, definition.category]);
     const scope: ListScope = {
       domainId: caller.domainId,
       of,
-      partnerId,
+      level,
       secrets: definitions.secretNames,
       hidden: definitions.hiddenFrom(caller),
       categories: Object.fromEntries(categories) as ListScope['categories'],

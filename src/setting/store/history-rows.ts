@@ -1,4 +1,5 @@
 import type { SettingUser } from '../core/identity';
+import { fromStoredLevel, type Level, partnerIdOf } from '../core/level';
 import { epochMs } from './row-json';
 import type { Session } from './session';
 import type { SettingAction } from './setting-row';
@@ -8,7 +9,7 @@ export interface HistoryRow {
   position: number;
   name: string;
   previousName: string | null;
-  partnerId: string;
+  level: Level;
   action: SettingAction;
   before: string | null;
   after: string | null;
@@ -21,7 +22,8 @@ export interface HistoryRow {
 export interface HistoryQuery {
   domainId: string;
   name: string | undefined;
-  partnerId: string | undefined;
+  /** With the levels that inherit from it. */
+  level: Level;
   hidden: readonly string[];
   after: readonly [revision: number, position: number] | undefined;
   limit: number;
@@ -53,13 +55,21 @@ export async function historyRows(
        FROM entry WINDOW newest AS (ORDER BY revision DESC, position DESC)
      )
      SELECT (SELECT count(*) FROM entry)::integer AS found, json_agg(json_build_object(
-       'revision', revision, 'position', position, 'name', name, 'previousName', previous_name, 'partnerId', partner_id,
+       'revision', revision, 'position', position, 'name', name, 'previousName', previous_name, 'level', partner_id,
        'action', action, 'before', before_value, 'after', after_value, 'user', writer, 'comment', comment,
        'sealed', coalesce(before_sealed, after_sealed) IS NOT NULL, 'at', ${epochMs('at')}) ORDER BY place)::text AS json
      FROM measured JOIN ${revisions} USING (domain_id, revision)
      WHERE place = 1 OR (place <= $7 AND bytes <= ${PAGE_BYTES})`,
-    [query.domainId, query.name ?? null, query.partnerId ?? null, query.hidden, revision, position, query.limit],
+    [
+      query.domainId,
+      query.name ?? null,
+      partnerIdOf(query.level) ?? null,
+      query.hidden,
+      revision,
+      position,
+      query.limit,
+    ],
   );
-  const rows = JSON.parse(json ?? '[]') as HistoryRow[];
+  const rows = (JSON.parse(json ?? '[]') as HistoryRow[]).map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
   return { rows, more: found > rows.length };
 }

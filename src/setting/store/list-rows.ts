@@ -1,3 +1,4 @@
+import { type Level, partnerIdOf } from '../core/level';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import { type Bind, type Filter, orderOf, type Sorting, whereOf } from './list-conditions';
 import { parseRows, type RowJson, rowJson } from './row-json';
@@ -12,9 +13,9 @@ export interface ListRequest {
 
 export interface ListScope {
   domainId: string;
-  /** `settings`: the domain's rows, showing this partner's overrides. `overrides`: this partner's own rows. */
+  /** `settings`: the domain's rows, showing the level's overrides. `overrides`: the level's own rows. */
   of: 'settings' | 'overrides';
-  partnerId: string | undefined;
+  level: Level;
   /** The names that the caller may not read. */
   hidden: readonly string[];
   /** Their values are null to filters and sortings, even those stored before they were secrets. */
@@ -61,7 +62,7 @@ export async function listRows(
               ${ofOverrides ? 'b.id' : 'NULL::uuid'} AS base_id
        FROM (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = '') b
        ${ofOverrides ? 'RIGHT' : 'FULL'} JOIN
-            (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = ${bind(scope.partnerId ?? null)}) o
+            (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = ${bind(partnerIdOf(scope.level) ?? null)}) o
        ON o.name = b.name
      ), matching AS (
        SELECT * FROM shown WHERE name <> ALL (${bind(scope.hidden)}) AND ${whereOf(request.filters ?? [], bind)}

@@ -1,3 +1,4 @@
+import { fromStoredLevel } from '../core/level';
 import { parseRows, type RowJson, rowJson } from './row-json';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
@@ -45,7 +46,7 @@ export async function loadDomain(session: Session, domainId: string, since?: Hea
   ];
   return {
     head: { revision, stamp },
-    touched: touched?.map(([partnerId, name]) => ({ partnerId, name })),
+    touched: touched?.map(([stored, name]) => ({ level: fromStoredLevel(stored), name })),
     rows: parseRows(rows),
   };
 }

@@ -1,9 +1,10 @@
 import type { MediaReference } from '../../rules';
+import { fromStoredLevel, type Level, toStoredLevel } from '../core/level';
 import type { Session } from './session';
 
 export interface Upload {
   setting: string;
-  partnerId: string;
+  level: Level;
   reference: MediaReference;
 }
 
@@ -19,13 +20,16 @@ export async function findUploads(
   domainId: string,
   ids: readonly string[],
 ): Promise<Map<string, Upload>> {
-  const rows = await session.query<Omit<Upload, 'reference'> & { id: string; json: string }>(
-    `SELECT id::text, setting, partner_id AS "partnerId", reference::text AS json
+  const rows = await session.query<Record<'id' | 'setting' | 'level' | 'json', string>>(
+    `SELECT id::text, setting, partner_id AS level, reference::text AS json
      FROM ${session.tables.media} WHERE domain_id = $1 AND id = ANY ($2)`,
     [domainId, ids.filter((id) => WHOLE_UUID.test(id))],
   );
   return new Map(
-    rows.map(({ id, json, ...upload }) => [id, { ...upload, reference: JSON.parse(json) as MediaReference }]),
+    rows.map(({ id, setting, level, json }) => [
+      id,
+      { setting, level: fromStoredLevel(level), reference: JSON.parse(json) as MediaReference },
+    ]),
   );
 }
 
@@ -46,7 +50,14 @@ export async function insertUpload(
   if (Number(used) + Math.max(bytes.length, LEAST_BYTES) > quota) return Number(used);
   await session.quietly(
     `INSERT INTO ${media} (domain_id, id, setting, partner_id, reference, bytes) VALUES ($1, $2, $3, $4, $5, $6)`,
-    [domainId, upload.reference.id, upload.setting, upload.partnerId, JSON.stringify(upload.reference), bytes],
+    [
+      domainId,
+      upload.reference.id,
+      upload.setting,
+      toStoredLevel(upload.level),
+      JSON.stringify(upload.reference),
+      bytes,
+    ],
   );
   return undefined;
 }

@@ -1,10 +1,11 @@
 import type { SettingUser } from '../core/identity';
+import { fromStoredLevel, type Level } from '../core/level';
 import type { SettingRow } from './setting-row';
 
 /** Rows travel as JSON: it parses faster than pg's row format, and a host's global type parsers cannot alter it. */
 export type RowJson = [
   id: string,
-  partnerId: string,
+  storedLevel: string,
   name: string,
   category: string | null,
   description: string | null,
@@ -27,7 +28,7 @@ export function rowJson(v: string): string {
 }
 
 export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
-  // A domain has few writers and many rows, so the rows share one object for each.
+  // A domain has many rows for each writer and each level, so the rows share those.
   const users = new Map<string, SettingUser>();
   const userOf = (json: string | null): SettingUser | null => {
     if (json === null) return null;
@@ -35,10 +36,28 @@ export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
     users.set(json, user);
     return user;
   };
+  const levels = new Map<string, Level>();
+  const levelOf = (stored: string): Level => {
+    if (!levels.has(stored)) levels.set(stored, fromStoredLevel(stored));
+    return levels.get(stored) as Level;
+  };
   return (rows ?? []).map(
-    ([id, partnerId, name, category, description, value, sealed, version, createdAt, updatedAt, creator, updater]) => ({
+    ([
       id,
-      partnerId,
+      storedLevel,
+      name,
+      category,
+      description,
+      value,
+      sealed,
+      version,
+      createdAt,
+      updatedAt,
+      creator,
+      updater,
+    ]) => ({
+      id,
+      level: levelOf(storedLevel),
       name,
       category,
       description,

@@ -1,9 +1,10 @@
+import { fromStoredLevel } from '../core/level';
 import type { Session } from './session';
 import type { SettingRow } from './setting-row';
 
 export interface PastRow extends Pick<
   SettingRow,
-  'id' | 'partnerId' | 'name' | 'category' | 'description' | 'value' | 'sealed'
+  'id' | 'level' | 'name' | 'category' | 'description' | 'value' | 'sealed'
 > {
   /** False for a row that was created later. */
   existed: boolean;
@@ -21,12 +22,13 @@ export async function rowsAt(
   const { json } = await session.one<{ json: string | null }>(
     `SELECT CASE WHEN (SELECT count(*) FROM ${revisions} WHERE ${span}) = $3 - $2 THEN (
        SELECT coalesce(json_agg(json_build_object(
-         'id', row_id, 'partnerId', partner_id, 'name', coalesce(previous_name, name), 'existed', action <> 'CREATE',
+         'id', row_id, 'level', partner_id, 'name', coalesce(previous_name, name), 'existed', action <> 'CREATE',
          'category', before_category, 'description', before_description, 'value', before_value, 'sealed', before_sealed
        ) ORDER BY name, partner_id), '[]')
        FROM (SELECT DISTINCT ON (row_id) * FROM ${history} WHERE ${span} ORDER BY row_id, revision) AS first
      ) END::text AS json`,
     [domainId, from, to],
   );
-  return json === null ? undefined : (JSON.parse(json) as PastRow[]);
+  if (json === null) return undefined;
+  return (JSON.parse(json) as PastRow[]).map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
 }

@@ -1,4 +1,5 @@
 import type { SettingUser } from '../core/identity';
+import { toStoredLevel } from '../core/level';
 import type { Session } from './session';
 import { actionOf, type Head, type RowChange, rowOf, type SettingRow } from './setting-row';
 
@@ -84,7 +85,7 @@ function recordsOf(savings: readonly Saving[]): { records: object[]; removed: st
   const records = savings.flatMap(({ revision, steps }) =>
     steps.map((change, position) => {
       const { before, after } = change;
-      const { id, partnerId, name } = rowOf(change);
+      const { id, level, name } = rowOf(change);
       if (!before) created.add(id);
       if (!after) removed.push(id);
       const record = {
@@ -92,7 +93,7 @@ function recordsOf(savings: readonly Saving[]): { records: object[]; removed: st
         position,
         id,
         action: actionOf(change),
-        partner: partnerId,
+        partner: toStoredLevel(level),
         name,
         previous: before?.name === name ? undefined : before?.name,
         category0: before?.category,

@@ -1,10 +1,8 @@
 import type { SettingUser } from '../core/identity';
-
-/** The `partnerId` of a domain's own rows. */
-export const OWN = '';
+import type { Level } from '../core/level';
 
 export interface RowKey {
-  readonly partnerId: string;
+  readonly level: Level;
   readonly name: string;
 }
 
@@ -53,7 +51,7 @@ export function actionOf({ before, after }: RowChange): SettingAction {
   return before ? (after ? 'UPDATE' : 'DELETE') : 'CREATE';
 }
 
-/** Neither part can hold NUL. */
-export function keyOf({ partnerId, name }: RowKey): string {
-  return `${partnerId}\0${name}`;
+/** A name cannot hold NUL. */
+export function keyOf({ level, name }: RowKey): string {
+  return `${level}\0${name}`;
 }

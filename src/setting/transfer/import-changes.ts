@@ -1,8 +1,9 @@
-import type { Caller } from '../core/caller';
+import { type Caller, requestedLevel } from '../core/caller';
+import { DOMAIN } from '../core/level';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
-import { keyOf, OWN } from '../store/setting-row';
+import { keyOf } from '../store/setting-row';
 import type { Change } from '../write/change';
 import { plainText, type Reading, typedText } from './cell-text';
 import type { Entry, ParsedFile } from './entry';
@@ -16,7 +17,7 @@ export function importChanges(
 ): Change[] {
   const firstRows = new Map<string, number>();
   const locale = { decimalComma: file.decimalComma, timezone: caller.domain.timezone };
-  const known = (name: string): boolean => Boolean(definitions.get(name) ?? state.row(OWN, name));
+  const known = (name: string): boolean => Boolean(definitions.get(name) ?? state.row(DOMAIN, name));
 
   return file.entries.flatMap((entry: Entry, index): Change | [] => {
     const { row } = entry;
@@ -28,14 +29,14 @@ export function importChanges(
     if (entry.problem) return refuse('FILE', entry.problem);
 
     const partner = plainText(entry.partnerDomainId ?? null);
-    const partnerId = caller.partnerFor(partner?.trim() ? partner : undefined) ?? OWN;
-    const first = firstRows.get(keyOf({ partnerId, name }));
+    const level = caller.levelFor(requestedLevel(partner?.trim() ? partner : undefined));
+    const first = firstRows.get(keyOf({ level, name }));
     if (first && name)
       return refuse('DUPLICATE', `${name} stands twice in the file, in rows ${first} and ${row}. Keep one.`);
-    firstRows.set(keyOf({ partnerId, name }), row);
+    firstRows.set(keyOf({ level, name }), row);
 
     const declared = definitions.get(name);
-    const stored = definitions.canRead(caller, name) ? state.row(partnerId, name) : undefined;
+    const stored = definitions.canRead(caller, name) ? state.row(level, name) : undefined;
     const cell = entry.value ?? null;
     if (definitions.isSecret(name) || stored?.sealed) {
       return cell === null
@@ -46,7 +47,7 @@ export function importChanges(
     const reading: Reading = declared && !asStored ? typedText(cell, declared.data, locale) : { text: plainText(cell) };
     if ('ambiguity' in reading) return refuse('AMBIGUOUS', `${name} is ambiguous: ${reading.ambiguity}.`);
 
-    const own = partnerId === OWN;
+    const own = level === DOMAIN;
     const category = (own && plainText(entry.category ?? null)) || undefined;
     const description = own && entry.description !== undefined ? plainText(entry.description) : undefined;
     const same = (given: string | null | undefined, kept: string | null): boolean =>
@@ -67,7 +68,7 @@ export function importChanges(
       index,
       row,
       name,
-      partnerId: partnerId || undefined,
+      level,
       value: reading.text,
       category,
       description,

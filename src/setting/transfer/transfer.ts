@@ -28,9 +28,9 @@ export class Transfer {
   async export(caller: Caller, format: FileFormat): Promise<string> {
     const { values } = this;
     const rows = [...(await this.cache.refresh(caller.domainId)).rows()]
-      .filter(({ partnerId }) => partnerId === (caller.partnerId ?? partnerId))
+      .filter(({ level }) => caller.reaches(level))
       .filter((row) => values.definitions.canRead(caller, row.name) && !values.isSecret(row))
-      .sort((a, b) => compareText(a.name, b.name) || compareText(a.partnerId, b.partnerId));
+      .sort((a, b) => compareText(a.name, b.name) || compareText(a.level, b.level));
     return writeFile(rows, format);
   }
 

@@ -1,4 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
+import { partnerIdOf } from '../core/level';
 import type { SettingRow } from '../store/setting-row';
 import { COLUMNS } from './entry';
 import { guard } from './formula-guard';
@@ -6,12 +7,12 @@ import { guard } from './formula-guard';
 export type FileFormat = 'CSV' | 'JSON';
 
 export function writeFile(rows: readonly SettingRow[], format: FileFormat): string {
-  const records = rows.map(({ name, value, category, description, partnerId }) => ({
+  const records = rows.map(({ name, value, category, description, level }) => ({
     name,
     value,
     category,
     description,
-    partnerDomainId: partnerId || null,
+    partnerDomainId: partnerIdOf(level) ?? null,
   }));
   if (format === 'JSON') return `${JSON.stringify(records, null, 2)}\n`;
   return stringify(records, {

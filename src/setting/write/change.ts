@@ -1,3 +1,5 @@
+import { requestedLevel } from '../core/caller';
+import type { Level } from '../core/level';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { Session } from '../store/session';
@@ -26,19 +28,19 @@ export type Change = Origin &
     | ({ kind: 'update'; target?: string; id?: string | null; name?: string | null; cuFlag?: string } & Fields)
     | { kind: 'delete'; name: string }
     /** Creates or updates. */
-    | ({ kind: 'set'; name: string; partnerId?: string | null } & Fields)
-    | { kind: 'reset'; name: string; partnerId?: string | null; expectedVersion?: number | null }
-    | ({ kind: 'create-override'; settingId?: string; partnerId?: string } & Fields)
+    | ({ kind: 'set'; name: string; level?: Level } & Fields)
+    | { kind: 'reset'; name: string; level?: Level; expectedVersion?: number | null }
+    | ({ kind: 'create-override'; settingId?: string; level?: Level } & Fields)
     | ({
         kind: 'update-override';
         id?: string | null;
         settingId?: string;
-        partnerId?: string;
+        level?: Level;
         cuFlag?: string;
       } & Fields)
     | { kind: 'delete-override'; id: string }
     /** Makes the row with this id as it once was, whether or not it is there now. */
-    | ({ kind: 'restore'; id: string; partnerId: string; name: string } & Fields)
+    | ({ kind: 'restore'; id: string; level: Level; name: string } & Fields)
     /** An entry that the route could not read. It is listed with the other bad rows. */
     | { kind: 'malformed'; name?: string | null; problem: string; code?: string; path?: string[] }
   );
@@ -54,10 +56,11 @@ export interface SetOrReset extends Fields {
   reset?: boolean | null;
 }
 
-export function setOrReset(request: SetOrReset, index: number): Change {
+/** @param level - For a request that names no partner. */
+export function setOrReset(request: SetOrReset, index: number, level?: Level): Change {
   const { name, value, description, expectedVersion, reset } = request;
   const category = request.category ?? undefined;
-  const common = { index, name, partnerId: request.partnerDomainId ?? undefined, expectedVersion };
+  const common = { index, name, level: requestedLevel(request.partnerDomainId) ?? level, expectedVersion };
   const malformed = (problem: string): Change => ({ kind: 'malformed', index, name, problem });
   if (reset) {
     const more = (value ?? description ?? category) !== undefined;

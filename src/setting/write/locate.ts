@@ -1,11 +1,12 @@
 import type { Caller } from '../core/caller';
+import { DOMAIN } from '../core/level';
 import type { SettingPatch } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Revision } from '../store/save-revision';
-import { OWN, type RowChange, type RowKey, type SettingRow } from '../store/setting-row';
+import type { RowChange, RowKey, SettingRow } from '../store/setting-row';
 import type { Change, ChangeOf, Fields } from './change';
 import { notFound } from './refusals';
 import { RowEditor } from './row-editor';
@@ -37,13 +38,13 @@ export class Locator {
     switch (change.kind) {
       case 'create':
         this.requireDomainAccess();
-        return this.create(change, { partnerId: OWN, name: change.name as string });
+        return this.create(change, { level: DOMAIN, name: change.name as string });
       case 'update':
         this.requireDomainAccess();
         return this.update(change);
       case 'delete':
         this.requireDomainAccess();
-        return this.remove(change, this.state.row(OWN, change.name));
+        return this.remove(change, this.state.row(DOMAIN, change.name));
       case 'set':
       case 'reset':
         return this.setOrReset(change);
@@ -60,7 +61,7 @@ export class Locator {
 
   /** An override that follows its setting's rename. */
   moved(before: SettingRow, { change, name }: Step): Step {
-    return { change, name, partnerId: before.partnerId, before, after: this.editor.edited(before, {}, name) };
+    return { change, name, level: before.level, before, after: this.editor.edited(before, {}, name) };
   }
 
   private create(change: Change & Fields, key: RowKey, id?: string): Step | Refusal {
@@ -72,7 +73,7 @@ export class Locator {
     // Clients send back the null that they read in the place of a secret.
     const unchanged = sent.value === null && sent.kind !== 'restore' && this.values.isSecret(before);
     const change = unchanged ? { ...sent, value: undefined } : sent;
-    const key = { partnerId: before.partnerId, name };
+    const key = { level: before.level, name };
     const finding = this.editor.objection(before, name, change.value);
     if (finding) return { ...key, name: before.name, finding };
     return { ...key, change, before, after: this.editor.edited(before, change, name) };
@@ -82,17 +83,17 @@ export class Locator {
     const before = this.state.rowById(change.id);
     return before
       ? this.edit(change, before, change.name)
-      : this.create(change, { partnerId: change.partnerId, name: change.name }, change.id);
+      : this.create(change, { level: change.level, name: change.name }, change.id);
   }
 
   private remove(change: Change, before: SettingRow | undefined): Step | undefined {
-    return before && { partnerId: before.partnerId, name: before.name, change, before };
+    return before && { level: before.level, name: before.name, change, before };
   }
 
   private update(change: ChangeOf<'update'>): Step | Refusal {
     const { target, id } = change;
     if (target === undefined && !id) return malformed('An update needs the id of its setting.');
-    const before = target === undefined ? this.settingById(id) : this.state.row(OWN, target);
+    const before = target === undefined ? this.settingById(id) : this.state.row(DOMAIN, target);
     if (!before) return { finding: notFound(target ?? id), name: target };
     if (id && id.toLowerCase() !== before.id) {
       return { ...malformed(`The id ${id} is not that of ${before.name}. Leave it out.`), name: before.name };
@@ -101,10 +102,10 @@ export class Locator {
   }
 
   private setOrReset(change: ChangeOf<'set' | 'reset'>): Step | Refusal {
-    const key = { partnerId: this.caller.partnerFor(change.partnerId) ?? OWN, name: change.name };
-    const before = this.state.row(key.partnerId, key.name);
+    const key = { level: this.caller.levelFor(change.level), name: change.name };
+    const before = this.state.row(key.level, key.name);
     if (change.kind === 'reset') return { ...key, change, before };
-    if (key.partnerId !== OWN && (change.category ?? change.description ?? undefined) !== undefined) {
+    if (key.level !== DOMAIN && (change.category ?? change.description ?? undefined) !== undefined) {
       return {
         ...key,
         ...malformed('An override has a value only. Its category and description are those of its setting.'),
@@ -116,19 +117,19 @@ export class Locator {
   }
 
   private createOverride(change: ChangeOf<'create-override'>): Step | Refusal {
-    const partnerId = this.caller.partnerFor(change.partnerId);
-    if (partnerId === undefined || change.settingId === undefined) {
+    const level = this.caller.levelFor(change.level);
+    if (level === DOMAIN || change.settingId === undefined) {
       return malformed('A new override needs a setting and a partnerDomain.');
     }
     const setting = this.settingById(change.settingId);
-    return setting ? this.create(change, { partnerId, name: setting.name }) : { finding: notFound(change.settingId) };
+    return setting ? this.create(change, { level, name: setting.name }) : { finding: notFound(change.settingId) };
   }
 
   private updateOverride(change: ChangeOf<'update-override'>): Step | Refusal {
     if (!change.id) return malformed('An update needs the id of its override.');
     const before = this.overrideById(change.id);
     if (!before) return { finding: notFound(change.id) };
-    if ((this.caller.partnerFor(change.partnerId) ?? before.partnerId) !== before.partnerId) {
+    if (this.caller.levelFor(change.level ?? before.level) !== before.level) {
       return { ...before, ...malformed('An override cannot move to another partner. Delete it and add another.') };
     }
     if (change.settingId === undefined) return this.edit(change, before);
@@ -138,17 +139,17 @@ export class Locator {
 
   private settingById(id: string | null | undefined): SettingRow | undefined {
     const row = this.state.rowById(id ?? '');
-    return row?.partnerId === OWN ? row : undefined;
+    return row?.level === DOMAIN ? row : undefined;
   }
 
   /** To a partner's user, another partner's id is an unknown id. */
   private overrideById(id: string): SettingRow | undefined {
     const row = this.state.rowById(id);
-    return row && row.partnerId !== OWN && row.partnerId === (this.caller.partnerId ?? row.partnerId) ? row : undefined;
+    return row && row.level !== DOMAIN && this.caller.reaches(row.level) ? row : undefined;
   }
 
   private requireDomainAccess(): void {
-    if (this.caller.partnerId !== undefined) {
+    if (!this.caller.reaches(DOMAIN)) {
       throw new SettingError('FORBIDDEN', "A partner's user can change that partner's overrides only.");
     }
   }
@@ -159,7 +160,7 @@ export function patchOf({ change, before, after }: Step): SettingPatch {
   const patch: Record<string, unknown> = { id: before?.id };
   const sent = change as Fields & { cuFlag?: string; name?: string };
   // An override that follows its setting's rename was sent nothing of its own.
-  const ownChange = change.kind !== 'update' || before?.partnerId === OWN;
+  const ownChange = change.kind !== 'update' || before?.level === DOMAIN;
   for (const field of ownChange ? (['category', 'description', 'value', 'cuFlag'] as const) : []) {
     if (sent[field] !== undefined) patch[field] = sent[field];
   }

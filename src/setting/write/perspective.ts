@@ -1,71 +1,70 @@
-import type { EffectiveValues } from '../read/effective-values';
+import { DOMAIN, type Level } from '../core/level';
+import type { Inheritance } from '../read/inheritance';
 import type { Partners } from '../read/partner-directory';
-import { keepsValue, OWN } from '../store/setting-row';
+import { keepsValue } from '../store/setting-row';
 import type { Step } from './locate';
 import type { Plan } from './plan';
 
-/** The write as the domain, or one partner, feels it. */
-export interface Perspective {
-  partnerId: string;
-  /** The names whose effective values it touches, each with the step that does so. */
+/** What a write changes for one level, through that level's own rows or through those that it inherits. */
+export interface LevelChange {
+  level: Level;
+  /** The names whose values in force it touches, each with the step that does so. */
   changed: Map<string, Step>;
-  /** The updates of rows that it sees. */
+  /** The updates of rows that the level sees. */
   updates: Step[];
 }
 
-/** Works out the perspectives of one write, each when it is first asked for. */
-export class Perspectives {
-  private readonly stepsByLevel = new Map<string, Step[]>();
-  private readonly known = new Map<string, Perspective>();
+/** Works out what one write changes for each level, when that level is first asked for. */
+export class LevelChanges {
+  private readonly stepsByLevel = new Map<Level, Step[]>();
+  private readonly known = new Map<Level, LevelChange>();
 
   constructor(
     private readonly plan: Plan,
     private readonly partners: Partners,
-    private readonly values: EffectiveValues,
+    private readonly inheritance: Inheritance,
   ) {
     for (const step of plan.steps) {
-      const steps = this.stepsByLevel.get(step.partnerId) ?? [];
-      this.stepsByLevel.set(step.partnerId, steps);
+      const steps = this.stepsByLevel.get(step.level) ?? [];
+      this.stepsByLevel.set(step.level, steps);
       steps.push(step);
     }
   }
 
-  of(partnerId: string): Perspective {
-    const own = this.stepsByLevel.get(partnerId);
-    const key = own || this.plan.proposed.level(partnerId).size > 0 ? partnerId : OWN;
-    // Partners without overrides all feel what the domain feels.
-    const perspective = this.known.get(key) ?? this.build(key);
-    this.known.set(key, perspective);
-    return { ...perspective, partnerId };
+  of(level: Level): LevelChange {
+    // For a level without overrides, the write changes just what it changes for the domain.
+    const key = this.stepsByLevel.has(level) || this.plan.proposed.rowsAt(level).size > 0 ? level : DOMAIN;
+    const change = this.known.get(key) ?? this.build(key);
+    this.known.set(key, change);
+    return { ...change, level };
   }
 
-  /** The domain first, then each partner whose effective values change. */
-  *all(): Generator<Perspective> {
-    yield this.of(OWN);
-    const inheriting = this.stepsByLevel.has(OWN)
-      ? [...this.plan.proposed.partnerIds(), ...(this.partners.listed?.keys() ?? [])]
+  /** The domain first, then each level below it whose values in force change. */
+  *all(): Generator<LevelChange> {
+    yield this.of(DOMAIN);
+    const inheriting = this.stepsByLevel.has(DOMAIN)
+      ? [...this.plan.proposed.overrideLevels(), ...(this.partners.listed?.keys() ?? [])]
       : [];
-    for (const partnerId of [...new Set([...this.stepsByLevel.keys(), ...inheriting])].sort()) {
-      if (partnerId === OWN) continue;
-      const perspective = this.of(partnerId);
-      if (perspective.changed.size > 0) yield perspective;
+    for (const level of [...new Set([...this.stepsByLevel.keys(), ...inheriting])].sort()) {
+      if (level === DOMAIN) continue;
+      const change = this.of(level);
+      if (change.changed.size > 0) yield change;
       // Many partners times many changes would otherwise all stay in memory.
-      this.known.delete(partnerId);
+      this.known.delete(level);
     }
   }
 
-  private build(partnerId: string): Perspective {
-    const inherited = (name: string): boolean => !this.values.holdsValue(this.plan.proposed.row(partnerId, name));
-    const perspective: Perspective = { partnerId, changed: new Map(), updates: [] };
-    for (const level of new Set([OWN, partnerId])) {
-      for (const step of this.stepsByLevel.get(level) ?? []) {
+  private build(level: Level): LevelChange {
+    const change: LevelChange = { level, changed: new Map(), updates: [] };
+    for (const source of new Set<Level>([DOMAIN, level])) {
+      const seen = (name: string): boolean => this.inheritance.reaches(this.plan.proposed, source, level, name);
+      for (const step of this.stepsByLevel.get(source) ?? []) {
         const { before, after } = step;
-        const seen = (name: string): boolean => level === partnerId || inherited(name);
-        if (before && after && seen(after.name)) perspective.updates.push(step);
+        if (before && after && seen(after.name)) change.updates.push(step);
         if (keepsValue(step)) continue;
-        for (const name of [before?.name ?? step.name, step.name]) if (seen(name)) perspective.changed.set(name, step);
+        for (const name of [before?.name ?? step.name, step.name]) if (seen(name)) change.changed.set(name, step);
       }
     }
-    return perspective;
+    return change;
   }
 }

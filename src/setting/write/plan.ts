@@ -1,4 +1,5 @@
 import type { Caller } from '../core/caller';
+import { DOMAIN } from '../core/level';
 import { overLimit, type SettingLimits } from '../core/limits';
 import type { SettingConfig } from '../core/options';
 import { type Finding, type SettingViolation, violationAt } from '../core/violation';
@@ -7,7 +8,7 @@ import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import type { Lookalikes } from '../registry/lookalikes';
 import type { Revision } from '../store/save-revision';
-import { keyOf, OWN, type RowKey, type SettingRow } from '../store/setting-row';
+import { keyOf, type RowKey, type SettingRow } from '../store/setting-row';
 import type { Change } from './change';
 import { checkShape, checkWrite } from './change-shape';
 import { Locator, type Step } from './locate';
@@ -39,10 +40,7 @@ export interface Plan {
 }
 
 export function violationOf(step: Partial<RowKey> & { change: Change }, finding: Finding): SettingViolation {
-  return violationAt(
-    { name: step.name, partnerId: step.partnerId, index: step.change.index, row: step.change.row },
-    finding,
-  );
+  return violationAt({ name: step.name, level: step.level, index: step.change.index, row: step.change.row }, finding);
 }
 
 export function planWrite(input: PlanInput): Plan {
@@ -112,7 +110,7 @@ class Planner {
   private nameOf(change: Change): string | undefined {
     const { name, target, id } = change as { name?: unknown; target?: string; id?: string };
     const row =
-      typeof id === 'string' && this.input.caller.partnerId === undefined ? this.input.current.rowById(id) : undefined;
+      typeof id === 'string' && this.input.caller.reaches(DOMAIN) ? this.input.current.rowById(id) : undefined;
     return target ?? (typeof name === 'string' ? name.slice(0, this.input.limits.nameLength) : row?.name);
   }
 
@@ -135,7 +133,7 @@ class Planner {
   private movedOverrides(changing: Step[], located: Step[]): Step[] {
     const renames = new Map<string, Step>();
     for (const step of changing) {
-      if (step.partnerId === OWN && step.before && step.before.name !== step.name) renames.set(step.before.name, step);
+      if (step.level === DOMAIN && step.before && step.before.name !== step.name) renames.set(step.before.name, step);
     }
     if (renames.size === 0) return [];
     const addressed = new Set(located.map(({ before }) => before));
@@ -153,10 +151,10 @@ class Planner {
     const refused = new Set<Change>();
     for (const step of moving) {
       if (!step.after || refused.has(step.change)) continue;
-      const holder = this.input.current.row(step.partnerId, step.name);
+      const holder = this.input.current.row(step.level, step.name);
       if (claimed.has(keyOf(step)) || (holder && !freed.has(holder))) {
         const message =
-          step.partnerId === OWN
+          step.level === DOMAIN
             ? `A setting named ${step.name} already exists.`
             : `This partner already has an override of ${step.name}.`;
         this.refuse(step, { code: 'NAME_TAKEN', message });
@@ -171,7 +169,7 @@ class Planner {
   private checkUndeclared(steps: Step[]): void {
     if (this.input.undeclared === 'allow') return;
     for (const step of steps) {
-      const named = step.partnerId === OWN && step.after && step.before?.name !== step.name;
+      const named = step.level === DOMAIN && step.after && step.before?.name !== step.name;
       if (named && !this.input.values.definitions.get(step.name)) {
         this.refuse(step, undeclared(step.name));
       }
@@ -192,12 +190,12 @@ class Planner {
   private checkOverrides(steps: Step[], proposed: DomainState): void {
     const { definitions } = this.input.values;
     const removals = steps.filter(
-      ({ partnerId, name, after, change }) =>
-        partnerId === OWN && !after && (change.kind === 'delete' || !definitions.get(name)),
+      ({ level, name, after, change }) =>
+        level === DOMAIN && !after && (change.kind === 'delete' || !definitions.get(name)),
     );
     const overridden = new Set(proposed.overridesOf(new Set(removals.map(({ name }) => name))).map(({ name }) => name));
     for (const step of removals) {
-      if (overridden.has(step.name) && !proposed.row(OWN, step.name)) {
+      if (overridden.has(step.name) && !proposed.row(DOMAIN, step.name)) {
         this.refuse(step, {
           code: 'HAS_OVERRIDES',
           message: `${step.name} has partner overrides. Delete those first.`,
@@ -205,15 +203,15 @@ class Planner {
       }
     }
     for (const step of steps) {
-      if (step.partnerId === OWN || !step.after) continue;
+      if (step.level === DOMAIN || !step.after) continue;
       const declared = definitions.get(step.name);
       // An override that only follows a rename stays, even if its partner has left the list.
       const moved = step.change.kind === 'update';
       if (declared?.definition.partnerOverride === false) {
         this.refuse(step, noOverride(step.name));
-      } else if (!moved && !this.input.partners.accepts(step.partnerId)) {
-        this.refuse(step, unknownPartner(step.partnerId));
-      } else if (!declared && !proposed.row(OWN, step.name)) {
+      } else if (!moved && !this.input.partners.accepts(step.level)) {
+        this.refuse(step, unknownPartner(step.level));
+      } else if (!declared && !proposed.row(DOMAIN, step.name)) {
         this.refuse(step, notFound(step.name));
       }
     }

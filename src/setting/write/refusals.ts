@@ -1,3 +1,4 @@
+import { type Level, partnerIdOf } from '../core/level';
 import type { Finding } from '../core/violation';
 
 export const notFound = (nameOrId: string | null | undefined): Finding => ({
@@ -15,7 +16,7 @@ export const noOverride = (name: string): Finding => ({
   message: `${name} is the same for every partner.`,
 });
 
-export const unknownPartner = (id: string): Finding => ({
+export const unknownPartner = (level: Level): Finding => ({
   code: 'UNKNOWN_PARTNER',
-  message: `${id} is not a partner of this domain.`,
+  message: `${partnerIdOf(level)} is not a partner of this domain.`,
 });

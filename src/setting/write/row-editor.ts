@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { DOMAIN } from '../core/level';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import type { Finding } from '../core/violation';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Revision } from '../store/save-revision';
-import { OWN, type RowKey, type SettingRow } from '../store/setting-row';
+import type { RowKey, SettingRow } from '../store/setting-row';
 import type { Fields } from './change';
 
 type Content = Pick<SettingRow, 'value' | 'sealed'>;
@@ -21,9 +22,9 @@ export class RowEditor {
     const { value, sealed } = this.contentOf(key, fields.value ?? null);
     return {
       id,
-      partnerId: key.partnerId,
+      level: key.level,
       name: key.name,
-      category: key.partnerId === OWN ? category : null,
+      category: key.level === DOMAIN ? category : null,
       description: fields.description ?? null,
       value,
       sealed,
@@ -41,7 +42,7 @@ export class RowEditor {
     const { revision, at, writer, domainId } = this.revision;
     const renamed = name !== before.name;
     const text = fields.value === undefined && renamed ? this.values.textOf(domainId, before) : fields.value;
-    const { value, sealed } = text === undefined ? before : this.contentOf({ partnerId: before.partnerId, name }, text);
+    const { value, sealed } = text === undefined ? before : this.contentOf({ level: before.level, name }, text);
     const described = category === before.category && description === before.description;
     if (!renamed && described && value === before.value && sealed === before.sealed) return before;
     return { ...before, name, category, description, value, sealed, version: revision, updatedAt: at, updater: writer };
@@ -61,12 +62,12 @@ export class RowEditor {
     return undefined;
   }
 
-  private contentOf({ partnerId, name }: RowKey, text: string | null): Content {
+  private contentOf({ level, name }: RowKey, text: string | null): Content {
     // Empty text hides nothing, and sealed it could no longer be seen to mean "inherit".
     if (!text || !this.values.definitions.isSecret(name)) return { value: text, sealed: null };
     return {
       value: null,
-      sealed: this.values.keyring.seal(text, { domainId: this.revision.domainId, partnerId, name }),
+      sealed: this.values.keyring.seal(text, { domainId: this.revision.domainId, level, name }),
     };
   }
 }

@@ -1,9 +1,10 @@
 import { StepBudget } from '../../rules/pattern/budget';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
+import { DOMAIN, type Level, parentOf } from '../core/level';
 import type { SettingLimits } from '../core/limits';
 import type { NewSetting, Setting } from '../core/setting';
-import { isBlocker, type SettingViolation, violationAt } from '../core/violation';
+import { isBlocker, levelOf, type SettingViolation, violationAt } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
@@ -14,10 +15,10 @@ import { checkOfRules } from '../registry/rule-check';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../registry/snapshot';
 import type { SettingValidationContext } from '../registry/validator.types';
-import { keepsValue, keyOf, OWN, type SettingRow } from '../store/setting-row';
+import { keepsValue, keyOf, type SettingRow } from '../store/setting-row';
 import type { Candidate, TransactionAccess } from './database-rules';
 import { patchOf, type Step } from './locate';
-import { type Perspective, Perspectives } from './perspective';
+import { type LevelChange, LevelChanges } from './perspective';
 import { type Plan, violationOf } from './plan';
 import { redactorOf } from './redactor';
 import { relatedChecks } from './related-checks';
@@ -42,8 +43,8 @@ export async function validatePlan(input: ValidationInput): Promise<SettingViola
 class PlanValidator {
   private readonly violations: SettingViolation[] = [];
   private readonly runner: CheckRunner;
-  private readonly perspectives: Perspectives;
-  private readonly contexts = new Map<string, SettingValidationContext>();
+  private readonly levelChanges: LevelChanges;
+  private readonly contexts = new Map<Level, SettingValidationContext>();
   /** The rows that already have a blocker. */
   private readonly blocked = new Set<string>();
 
@@ -53,7 +54,7 @@ class PlanValidator {
       input.limits.validatorTimeoutMs,
       redactorOf(input.plan, input.values),
     );
-    this.perspectives = new Perspectives(input.plan, input.partners, input.values);
+    this.levelChanges = new LevelChanges(input.plan, input.partners, input.values.inheritance);
     for (const violation of input.plan.violations) this.add(violation);
   }
 
@@ -62,8 +63,8 @@ class PlanValidator {
     const { plan, registry, stored } = this.input;
     if ((plan.steps.length > 0 || stored) && registry.relatesSettings) await this.checkAllTogether();
     // A value that this write has been told off for need not be blamed again by those who read it.
-    const repeats = ({ code, params, partnerDomainId }: SettingViolation): boolean =>
-      code === 'UNREADABLE' && isAmong(this.blocked, partnerDomainId ?? OWN, params?.other as string);
+    const repeats = (violation: SettingViolation): boolean =>
+      violation.code === 'UNREADABLE' && isAmong(this.blocked, levelOf(violation), violation.params?.other as string);
     const kept = this.violations.filter((violation) => !repeats(violation));
     return (kept.some(isBlocker) ? kept : this.violations).sort(
       (a, b) => (a.index ?? Number.MAX_VALUE) - (b.index ?? Number.MAX_VALUE),
@@ -95,8 +96,8 @@ class PlanValidator {
 
   private async check(step: Step, checks: Check[]): Promise<void> {
     if (checks.length === 0) return;
-    const place = { change: step.change, partnerId: step.partnerId, name: checks[0]?.name ?? step.name };
-    for (const finding of await this.runner.run(checks, this.contextOf(step.partnerId))) {
+    const place = { change: step.change, level: step.level, name: checks[0]?.name ?? step.name };
+    for (const finding of await this.runner.run(checks, this.contextOf(step.level))) {
       this.add(violationOf(place, finding));
     }
   }
@@ -105,7 +106,7 @@ class PlanValidator {
   private checksOfRemoval(step: Step): Check[] {
     const { plan, registry } = this.input;
     const { name } = step.before ?? step;
-    if (step.partnerId !== OWN || name === step.after?.name || plan.proposed.row(OWN, name)) return [];
+    if (step.level !== DOMAIN || name === step.after?.name || plan.proposed.row(DOMAIN, name)) return [];
     const declared = registry.definitions.get(name);
     if (!declared || declared.defaultText !== undefined) return [];
     return [checkOfRules(registry.definitions, declared, undefined, { only: ({ code }) => code === 'REQUIRED' })];
@@ -120,20 +121,20 @@ class PlanValidator {
     }
     const { name, category, description, value } = this.setting(after, plan.proposed);
     const created: NewSetting = { name, category, description, value };
-    if (step.partnerId === OWN && !this.input.stored) return checksOfCreate(registry.validators, created);
-    const inherited = this.input.stored ? after : plan.proposed.row(OWN, name);
+    if (step.level === DOMAIN && !this.input.stored) return checksOfCreate(registry.validators, created);
+    const inherited = this.input.stored ? after : plan.proposed.row(DOMAIN, name);
     return checksOfNewOverride(registry.validators, created, inherited && this.setting(inherited, plan.proposed));
   }
 
   private async checkAllTogether(): Promise<void> {
     const invalid = new Set(this.blocked);
     const saidOfDomain = new Set<string>();
-    for (const perspective of this.perspectives.all()) {
+    for (const change of this.levelChanges.all()) {
       await this.input.deadline.giveWay();
-      for (const violation of await this.checkTogether(perspective, invalid)) {
+      for (const violation of await this.checkTogether(change, invalid)) {
         // A partner that inherits the domain's mistake need not repeat it.
         const complaint = [violation.name, violation.severity, violation.message].join('\0');
-        if (perspective.partnerId === OWN) saidOfDomain.add(complaint);
+        if (change.level === DOMAIN) saidOfDomain.add(complaint);
         else if (saidOfDomain.has(complaint)) continue;
         this.add(violation);
       }
@@ -142,16 +143,16 @@ class PlanValidator {
 
   /** Rules between settings, then cross and batch validators. */
   private async checkTogether(
-    { partnerId, changed, updates }: Perspective,
+    { level, changed, updates }: LevelChange,
     invalid: ReadonlySet<string>,
   ): Promise<SettingViolation[]> {
     const { plan, registry } = this.input;
-    const context = this.contextOf(partnerId);
+    const context = this.contextOf(level);
     const violations: SettingViolation[] = [];
-    const isInvalid = (name: string): boolean => isAmong(invalid, partnerId, name);
+    const isInvalid = (name: string): boolean => isAmong(invalid, level, name);
 
     for (const check of relatedChecks(registry, context.proposed as SettingSnapshot, changed, isInvalid)) {
-      const place = { change: (changed.get(check.cause) as Step).change, name: check.name, partnerId };
+      const place = { change: (changed.get(check.cause) as Step).change, name: check.name, level };
       // A cross validator's message may well tell the other values.
       const veiled = check.reads?.some((name) => !registry.definitions.canRead(this.input.caller, name));
       const discreet = `${check.name} does not agree with a setting that you may not read.`;
@@ -172,34 +173,34 @@ class PlanValidator {
       );
       for (const entry of registry.validators.batch) {
         const findings = await this.runner.run([checkOfBatch(entry, patches, existingById)], context);
-        violations.push(...findings.map((finding) => violationAt({ partnerId }, finding)));
+        violations.push(...findings.map((finding) => violationAt({ level }, finding)));
       }
     }
-    if (partnerId !== OWN) this.contexts.delete(partnerId);
+    if (level !== DOMAIN) this.contexts.delete(level);
     return violations;
   }
 
-  private contextOf(partnerId: string): SettingValidationContext {
-    const known = this.contexts.get(partnerId);
+  private contextOf(level: Level): SettingValidationContext {
+    const known = this.contexts.get(level);
     if (known) return known;
 
     const { plan, caller, partners, manager, deadline, values } = this.input;
-    const { perspectives } = this;
+    const { levelChanges } = this;
     let changed: ReadonlySet<string> | undefined;
     const context: SettingValidationContext = {
       domain: caller.domain,
       user: caller.user,
-      partnerDomain: partnerId === OWN ? undefined : partners.describe(partnerId),
+      partnerDomain: level === DOMAIN ? undefined : partners.describe(level),
       manager,
-      proposed: values.snapshot(plan.proposed, partnerId),
+      proposed: values.snapshot(plan.proposed, level),
       get changed() {
-        return (changed ??= new Set(perspectives.of(partnerId).changed.keys()));
+        return (changed ??= new Set(levelChanges.of(level).changed.keys()));
       },
       get signal() {
         return deadline.signal;
       },
     };
-    this.contexts.set(partnerId, context);
+    this.contexts.set(level, context);
     return context;
   }
 
@@ -211,11 +212,12 @@ class PlanValidator {
 
   private add(violation: SettingViolation): void {
     this.violations.push(violation);
-    const { name, partnerDomainId } = violation;
-    if (name !== null && isBlocker(violation)) this.blocked.add(keyOf({ partnerId: partnerDomainId ?? OWN, name }));
+    const { name } = violation;
+    if (name !== null && isBlocker(violation)) this.blocked.add(keyOf({ level: levelOf(violation), name }));
   }
 }
 
-function isAmong(keys: ReadonlySet<string>, partnerId: string, name: string): boolean {
-  return keys.size > 0 && (keys.has(keyOf({ partnerId, name })) || keys.has(keyOf({ partnerId: OWN, name })));
+function isAmong(keys: ReadonlySet<string>, level: Level, name: string): boolean {
+  const parent = parentOf(level);
+  return keys.size > 0 && (keys.has(keyOf({ level, name })) || (parent !== undefined && isAmong(keys, parent, name)));
 }

@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
+import { partnerIdOf } from '../core/level';
 import type { SettingLimits } from '../core/limits';
 import type { SettingViolation } from '../core/violation';
 import type { EffectiveValues } from '../read/effective-values';
@@ -71,7 +72,7 @@ export function summaryOf({ applied, current, proposed, steps, violations, value
     changes: steps.map((step) => ({
       name: step.name,
       previousName: step.before && step.before.name !== step.name ? step.before.name : null,
-      partnerDomainId: step.partnerId || null,
+      partnerDomainId: partnerIdOf(step.level) ?? null,
       action: actionOf(step),
       before: step.after && values.isSecret(step.after) ? null : values.shown(step.before),
       after: values.shown(step.after),
