@@ -31,7 +31,7 @@ module.exports = {
     }),
     forbid('the-page-speaks-only-to-the-api', '^src/ui/', { path: '^src/', pathNot: '^src/(ui|rules)/' }),
     forbid('the-server-never-runs-the-page', '^src/(?!ui/)', { path: '^src/ui/' }),
-    forbid('no-cycles', '^src/', { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    forbid('no-cycles', '^src/', { circular: true }),
   ],
   options: {
     doNotFollow: { path: 'node_modules' },

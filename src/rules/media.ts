@@ -1,7 +1,5 @@
 import { isRecord } from './objects';
-import type { SchemaData } from './schema-data';
-
-export const MEDIA_TYPES = ['file', 'image', 'video', 'audio', 'signature'] as const;
+import { MEDIA_TYPES, type SchemaData } from './schema-data';
 
 /** What an upload answers, and a media setting's value. The server found all of it but the name in the content. */
 export interface MediaReference {

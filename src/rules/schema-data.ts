@@ -1,4 +1,4 @@
-import { MEDIA_TYPES } from './media';
+export const MEDIA_TYPES = ['file', 'image', 'video', 'audio', 'signature'] as const;
 
 export const VALUE_TYPES = [
   'text',

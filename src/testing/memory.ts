@@ -11,7 +11,8 @@ import type { Database } from '../setting/store/database';
 import type { Change } from '../setting/write/change';
 import { Judge } from '../setting/write/judge';
 import { ValidatorScope } from '../setting/write/validator-scope';
-import type { WriteOptions, WriteResult } from '../setting/write/write-result';
+import type { WriteOptions } from '../setting/write/write';
+import type { WriteResult } from '../setting/write/write-result';
 
 /** A cache with nothing behind it. */
 export class MemoryStates extends StateCache {

@@ -1,4 +1,5 @@
-import { MEDIA_TYPES, type MediaReference, referencesIn } from '../media';
+import { type MediaReference, referencesIn } from '../media';
+import { MEDIA_TYPES } from '../schema-data';
 import type { ValueType } from '../schema-data';
 import type { RuleSpec, RuleSpecs } from './rule-spec';
 

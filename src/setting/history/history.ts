@@ -11,7 +11,8 @@ import { Database } from '../store/database';
 import { type HistoryRow, historyRows } from '../store/history-rows';
 import type { SettingAction } from '../store/setting-row';
 import { SettingWriter } from '../write/setting-writer';
-import { type SettingChangeResult, summaryOf, type WriteOptions } from '../write/write-result';
+import type { WriteOptions } from '../write/write';
+import { type SettingChangeResult, summaryOf } from '../write/write-result';
 import { revertChanges, type RevertRequest } from './revert-changes';
 
 export interface SettingHistoryEntry {

@@ -14,7 +14,7 @@ import { overLimit, type SettingLimits } from '../core/limits';
 import { isStorable } from '../core/text';
 import { type Finding, type SettingViolation, violationAt } from '../core/violation';
 import type { Change } from './change';
-import type { WriteOptions } from './write-result';
+import type { WriteOptions } from './write';
 
 const IsStorable = (): PropertyDecorator =>
   ValidateBy(

@@ -9,7 +9,8 @@ import type { TransactionAccess } from './database-rules';
 import { type Plan, planWrite } from './plan';
 import { validatePlan } from './validate-plan';
 import type { ValidatorScope } from './validator-scope';
-import type { Write, WriteResult } from './write-result';
+import type { Write } from './write';
+import type { WriteResult } from './write-result';
 
 export interface Proposal {
   write: Write;

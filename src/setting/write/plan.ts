@@ -13,7 +13,7 @@ import type { Change } from './change';
 import { checkShape, checkWrite } from './change-shape';
 import { Locator, type Step } from './locate';
 import { noOverride, notFound, undeclared, unknownPartner } from './refusals';
-import type { WriteOptions } from './write-result';
+import type { WriteOptions } from './write';
 
 export interface PlanInput {
   changes: readonly Change[];

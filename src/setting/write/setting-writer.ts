@@ -20,7 +20,8 @@ import { Judge } from './judge';
 import { Riders } from './riders';
 import { ValidatorScope } from './validator-scope';
 import { WriteQueue } from './write-queue';
-import type { Write, WriteOptions, WriteResult } from './write-result';
+import type { Write, WriteOptions } from './write';
+import type { WriteResult } from './write-result';
 
 /** The one way to change a setting. */
 @Injectable()

@@ -6,7 +6,8 @@ import { Database, type Verdict } from '../store/database';
 import { lockTimeout } from '../store/database-errors';
 import type { Session } from '../store/session';
 import { QueuePlaces } from './queue-places';
-import type { Write, WriteResult } from './write-result';
+import type { Write } from './write';
+import type { WriteResult } from './write-result';
 
 /** The writes that wait behind one. */
 export type Line = Pick<Semaphore<Write>, 'next' | 'dismissNext'>;
@@ -38,7 +39,13 @@ export class WriteQueue {
     const { domainId } = caller;
     if (options.dryRun) return this.runBesideWrites(domainId, deadline, () => work(undefined));
     return this.lines.use(domainId, 1, (line) =>
-      this.pass(domainId, deadline, line, () => write.outcome ?? work(line), write),
+      this.pass(
+        domainId,
+        deadline,
+        line,
+        () => (write.outcome as Promise<WriteResult> | undefined) ?? work(line),
+        write,
+      ),
     );
   }
 

@@ -1,39 +1,10 @@
-import type { EntityManager } from 'typeorm';
-import type { Caller } from '../core/caller';
-import type { Deadline } from '../core/deadline';
 import { partnerIdOf } from '../core/level';
-import type { SettingLimits } from '../core/limits';
 import type { SettingViolation } from '../core/violation';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
-import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Revision } from '../store/save-revision';
 import { actionOf, rowOf, type SettingAction } from '../store/setting-row';
-import type { Change, ChangeSource } from './change';
 import type { Plan } from './plan';
-
-export interface WriteOptions {
-  /** Validates against the latest revision, takes no lock, and gives blockers back in the result. */
-  dryRun?: boolean | null;
-  /** Kept in the history. */
-  comment?: string | null;
-  /** The host's, to join its transaction. */
-  manager?: EntityManager;
-  /** In the place of the module's. */
-  limits?: Partial<SettingLimits>;
-}
-
-export interface Write {
-  changes: readonly Change[] | ChangeSource;
-  limits: SettingLimits;
-  registry: SettingValidatorRegistry;
-  caller: Caller;
-  options: WriteOptions;
-  partners: Partners;
-  deadline: Deadline;
-  /** Set when it rides in the transaction of a write ahead of it. */
-  outcome?: Promise<WriteResult>;
-}
 
 /** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
 export interface WriteResult extends Plan {

@@ -1,0 +1,30 @@
+import type { EntityManager } from 'typeorm';
+import type { Caller } from '../core/caller';
+import type { Deadline } from '../core/deadline';
+import type { SettingLimits } from '../core/limits';
+import type { Partners } from '../read/partner-directory';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { Change, ChangeSource } from './change';
+
+export interface WriteOptions {
+  /** Validates against the latest revision, takes no lock, and gives blockers back in the result. */
+  dryRun?: boolean | null;
+  /** Kept in the history. */
+  comment?: string | null;
+  /** The host's, to join its transaction. */
+  manager?: EntityManager;
+  /** In the place of the module's. */
+  limits?: Partial<SettingLimits>;
+}
+
+export interface Write {
+  changes: readonly Change[] | ChangeSource;
+  limits: SettingLimits;
+  registry: SettingValidatorRegistry;
+  caller: Caller;
+  options: WriteOptions;
+  partners: Partners;
+  deadline: Deadline;
+  /** Set when it shares the transaction of a write ahead of it. */
+  outcome?: Promise<unknown>;
+}
