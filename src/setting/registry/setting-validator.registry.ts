@@ -3,12 +3,12 @@ import { DEFAULT_LIMITS, type SettingLimits } from '../core/limits';
 import type { NewSetting, Setting, SettingPatch } from '../core/setting';
 import { SettingError, throwOnBlocker } from '../core/setting-error';
 import { violationAt } from '../core/violation';
-import { CheckRunner } from './check-runner';
-import { applyPatch, type Check, checkOfBatch, checksOfCreate, checksOfUpdate } from './checks';
+import { ValidatorRunner } from './validator-runner';
+import { applyPatch, type ValidatorCall, callForBatch, callsForCreate, callsForUpdate } from './validator-calls';
 import type { SettingDefinition } from './definition';
 import { DefinitionCatalog } from './definition-catalog';
 import { Lookalikes } from './lookalikes';
-import { checkOfRules } from './rule-check';
+import { rulesAsValidator } from './rules-as-validator';
 import { type Feature, ValidatorCatalog } from './validator-catalog';
 import type {
   SettingBatchValidator,
@@ -109,15 +109,15 @@ export class SettingValidatorRegistry {
 
   /** @throws SettingError with the first blocker's message */
   async validateCreate(setting: NewSetting, context: SettingValidationContext): Promise<void> {
-    await this.validate([...this.rulesOf(setting), ...checksOfCreate(this.validators, setting)], setting.name, context);
+    await this.validate([...this.rulesOf(setting), ...callsForCreate(this.validators, setting)], setting.name, context);
   }
 
   /** @throws SettingError with the first blocker's message */
   async validateUpdate(existing: Setting, patch: SettingPatch, context: SettingValidationContext): Promise<void> {
     const proposed = applyPatch(existing, patch);
     const kept = proposed.name === existing.name && (proposed.value ?? null) === (existing.value ?? null);
-    const checks = [...(kept ? [] : this.rulesOf(proposed)), ...checksOfUpdate(this.validators, existing, patch)];
-    await this.validate(checks, proposed.name, context);
+    const calls = [...(kept ? [] : this.rulesOf(proposed)), ...callsForUpdate(this.validators, existing, patch)];
+    await this.validate(calls, proposed.name, context);
   }
 
   /** Runs the batch validators alone. @throws SettingError with the first blocker's message */
@@ -126,8 +126,8 @@ export class SettingValidatorRegistry {
     existingById: Map<string, Setting>,
     context: SettingValidationContext,
   ): Promise<void> {
-    const checks = this.validators.batch.map((entry) => checkOfBatch(entry, patches, existingById));
-    await this.validate(checks, null, context);
+    const calls = this.validators.batch.map((entry) => callForBatch(entry, patches, existingById));
+    await this.validate(calls, null, context);
   }
 
   /** @internal */
@@ -222,12 +222,16 @@ export class SettingValidatorRegistry {
   }
 
   /** Outside a write there is no transaction and no proposed state, so the rules that need those are left out. */
-  private rulesOf({ name, value }: NewSetting): Check[] {
+  private rulesOf({ name, value }: NewSetting): ValidatorCall[] {
     const declared = this.definitions.get(name);
-    return declared ? [checkOfRules(this.definitions, declared, value ?? null, { skipServerRules: true })] : [];
+    return declared ? [rulesAsValidator(this.definitions, declared, value ?? null, { skipServerRules: true })] : [];
   }
 
-  private async validate(checks: Check[], name: string | null, context: SettingValidationContext): Promise<void> {
+  private async validate(
+    calls: ValidatorCall[],
+    name: string | null,
+    context: SettingValidationContext,
+  ): Promise<void> {
     const { writeTimeoutMs, validatorTimeoutMs } = this.shared.limits;
     const deadline = new Deadline(
       writeTimeoutMs,
@@ -238,8 +242,8 @@ export class SettingValidatorRegistry {
         ),
     );
     try {
-      const runner = new CheckRunner(deadline, validatorTimeoutMs);
-      const findings = await runner.run(checks, context);
+      const runner = new ValidatorRunner(deadline, validatorTimeoutMs);
+      const findings = await runner.run(calls, context);
       throwOnBlocker(
         findings.map((finding) => violationAt({ name }, finding)),
         runner.cause,

@@ -1,5 +1,5 @@
 import type { EffectiveValues } from '../read/effective-values';
-import type { Redactor } from '../registry/check-runner';
+import type { Redactor } from '../registry/validator-runner';
 import type { Plan } from './plan';
 
 /** Anything shorter is taken out only where it stands alone, as it would be found inside ordinary words. */

@@ -9,19 +9,25 @@ import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import { described, settingOf } from '../read/row-views';
-import { CheckRunner } from '../registry/check-runner';
-import { type Check, checkOfBatch, checksOfCreate, checksOfNewOverride, checksOfUpdate } from '../registry/checks';
-import { checkOfRules } from '../registry/rule-check';
+import { ValidatorRunner } from '../registry/validator-runner';
+import {
+  type ValidatorCall,
+  callForBatch,
+  callsForCreate,
+  callsForNewOverride,
+  callsForUpdate,
+} from '../registry/validator-calls';
+import { rulesAsValidator } from '../registry/rules-as-validator';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../registry/snapshot';
 import type { SettingValidationContext } from '../registry/validator.types';
 import { keepsValue, keyOf, type SettingRow } from '../store/setting-row';
 import type { Candidate, TransactionAccess } from './database-rules';
 import { patchOf, type Step } from './locate';
-import { type LevelChange, LevelChanges } from './perspective';
+import { type LevelChange, LevelChanges } from './level-changes';
 import { type Plan, violationOf } from './plan';
 import { redactorOf } from './redactor';
-import { relatedChecks } from './related-checks';
+import { crossValidationCalls } from './cross-validation';
 
 export interface ValidationInput extends TransactionAccess {
   plan: Plan;
@@ -42,14 +48,14 @@ export async function validatePlan(input: ValidationInput): Promise<SettingViola
 
 class PlanValidator {
   private readonly violations: SettingViolation[] = [];
-  private readonly runner: CheckRunner;
+  private readonly runner: ValidatorRunner;
   private readonly levelChanges: LevelChanges;
   private readonly contexts = new Map<Level, SettingValidationContext>();
   /** The rows that already have a blocker. */
   private readonly blocked = new Set<string>();
 
   constructor(private readonly input: ValidationInput) {
-    this.runner = new CheckRunner(
+    this.runner = new ValidatorRunner(
       input.deadline,
       input.limits.validatorTimeoutMs,
       redactorOf(input.plan, input.values),
@@ -87,43 +93,43 @@ class PlanValidator {
     const more = { ...answers, budget: this.input.stored ? undefined : new StepBudget() };
 
     for (const step of plan.steps) {
-      await this.check(step, this.checksOfRemoval(step));
+      await this.call(step, this.callsForRemoval(step));
       const candidate = candidates.get(step);
-      const rules = candidate ? [checkOfRules(registry.definitions, candidate.declared, candidate.text, more)] : [];
-      await this.check(step, [...rules, ...this.validatorsOf(step)]);
+      const rules = candidate ? [rulesAsValidator(registry.definitions, candidate.declared, candidate.text, more)] : [];
+      await this.call(step, [...rules, ...this.validatorsOf(step)]);
     }
   }
 
-  private async check(step: Step, checks: Check[]): Promise<void> {
-    if (checks.length === 0) return;
-    const place = { change: step.change, level: step.level, name: checks[0]?.name ?? step.name };
-    for (const finding of await this.runner.run(checks, this.contextOf(step.level))) {
+  private async call(step: Step, calls: ValidatorCall[]): Promise<void> {
+    if (calls.length === 0) return;
+    const place = { change: step.change, level: step.level, name: calls[0]?.name ?? step.name };
+    for (const finding of await this.runner.run(calls, this.contextOf(step.level))) {
       this.add(violationOf(place, finding));
     }
   }
 
   /** A required setting with no default cannot be deleted, reset or renamed away. */
-  private checksOfRemoval(step: Step): Check[] {
+  private callsForRemoval(step: Step): ValidatorCall[] {
     const { plan, registry } = this.input;
     const { name } = step.before ?? step;
     if (step.level !== DOMAIN || name === step.after?.name || plan.proposed.row(DOMAIN, name)) return [];
     const declared = registry.definitions.get(name);
     if (!declared || declared.defaultText !== undefined) return [];
-    return [checkOfRules(registry.definitions, declared, undefined, { only: ({ code }) => code === 'REQUIRED' })];
+    return [rulesAsValidator(registry.definitions, declared, undefined, { only: ({ code }) => code === 'REQUIRED' })];
   }
 
-  private validatorsOf(step: Step): Check[] {
+  private validatorsOf(step: Step): ValidatorCall[] {
     const { plan, registry } = this.input;
     const { before, after } = step;
     if (!after || !registry.validators.covers(after.name)) return [];
     if (before?.name === after.name) {
-      return checksOfUpdate(registry.validators, this.setting(before, plan.current), patchOf(step));
+      return callsForUpdate(registry.validators, this.setting(before, plan.current), patchOf(step));
     }
     const { name, category, description, value } = this.setting(after, plan.proposed);
     const created: NewSetting = { name, category, description, value };
-    if (step.level === DOMAIN && !this.input.stored) return checksOfCreate(registry.validators, created);
+    if (step.level === DOMAIN && !this.input.stored) return callsForCreate(registry.validators, created);
     const inherited = this.input.stored ? after : plan.proposed.row(DOMAIN, name);
-    return checksOfNewOverride(registry.validators, created, inherited && this.setting(inherited, plan.proposed));
+    return callsForNewOverride(registry.validators, created, inherited && this.setting(inherited, plan.proposed));
   }
 
   private async checkAllTogether(): Promise<void> {
@@ -151,12 +157,12 @@ class PlanValidator {
     const violations: SettingViolation[] = [];
     const isInvalid = (name: string): boolean => isAmong(invalid, level, name);
 
-    for (const check of relatedChecks(registry, context.proposed as SettingSnapshot, changed, isInvalid)) {
-      const place = { change: (changed.get(check.cause) as Step).change, name: check.name, level };
+    for (const call of crossValidationCalls(registry, context.proposed as SettingSnapshot, changed, isInvalid)) {
+      const place = { change: (changed.get(call.cause) as Step).change, name: call.name, level };
       // A cross validator's message may well tell the other values.
-      const veiled = check.reads?.some((name) => !registry.definitions.canRead(this.input.caller, name));
-      const discreet = `${check.name} does not agree with a setting that you may not read.`;
-      for (const finding of await this.runner.run([check], context)) {
+      const veiled = call.reads?.some((name) => !registry.definitions.canRead(this.input.caller, name));
+      const discreet = `${call.name} does not agree with a setting that you may not read.`;
+      for (const finding of await this.runner.run([call], context)) {
         violations.push(
           violationOf(
             place,
@@ -172,7 +178,7 @@ class PlanValidator {
         updates.map(({ before }) => [(before as SettingRow).id, this.setting(before as SettingRow, plan.current)]),
       );
       for (const entry of registry.validators.batch) {
-        const findings = await this.runner.run([checkOfBatch(entry, patches, existingById)], context);
+        const findings = await this.runner.run([callForBatch(entry, patches, existingById)], context);
         violations.push(...findings.map((finding) => violationAt({ level }, finding)));
       }
     }

@@ -1,21 +1,21 @@
 import type { RuleContext, RuleResult } from '../../rules';
 import { evaluateEither } from '../../rules/evaluate';
 import type { Finding } from '../core/violation';
-import { type Check, Findings } from './checks';
+import { type ValidatorCall, Findings } from './validator-calls';
 import type { Declared } from './declared';
 import type { DefinitionCatalog } from './definition-catalog';
 
-/** A definition's rules as a check. Without an `only`, those between settings are left out. */
-export function checkOfRules(
+/** A definition's rules in the form of a validator. Without an `only`, those between settings are left out. */
+export function rulesAsValidator(
   definitions: DefinitionCatalog,
   declared: Declared,
   text: string | null | undefined,
   more: RuleContext,
-): Check {
+): ValidatorCall {
   return {
     label: `in the definition of "${declared.name}"`,
     name: declared.name,
-    call(context) {
+    invoke(context) {
       // Inherited and not copied, as the context works out some of its fields only when they are read.
       const whole: RuleContext = Object.assign(
         Object.create(context) as object,
@@ -24,14 +24,14 @@ export function checkOfRules(
       );
       const result = evaluateEither(declared.data, { text }, whole);
       const findingsOf = ({ issues }: RuleResult): Findings =>
-        new Findings(declared.definition.secret ? issues.map((issue) => discreet(issue, declared)) : issues);
+        new Findings(declared.definition.secret ? issues.map((issue) => withoutValue(issue, declared)) : issues);
       return result instanceof Promise ? result.then(findingsOf) : findingsOf(result);
     },
   };
 }
 
 /** These issues repeat keys or digits of the value itself. */
-function discreet(issue: Finding, { name }: Declared): Finding {
+function withoutValue(issue: Finding, { name }: Declared): Finding {
   const revealing = ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code);
   return revealing
     ? {

@@ -1,14 +1,14 @@
 import type { RuleData } from '../../rules';
 import { othersOf } from '../../rules/catalogue';
 import { fromText } from '../../rules/text';
-import type { Check } from '../registry/checks';
+import type { ValidatorCall } from '../registry/validator-calls';
 import type { Declared } from '../registry/declared';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
-import { checkOfRules } from '../registry/rule-check';
+import { rulesAsValidator } from '../registry/rules-as-validator';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../registry/snapshot';
 
-export interface RelatedCheck extends Check {
+export interface CrossValidationCall extends ValidatorCall {
   name: string;
   /** The changed setting that makes it run. */
   cause: string;
@@ -18,18 +18,18 @@ export interface RelatedCheck extends Check {
  * The rules between settings, and the cross validators, that these changes call for.
  * @param invalid - A value that failed by itself would only earn a second, misleading message here.
  */
-export function relatedChecks(
+export function crossValidationCalls(
   { definitions, validators }: SettingValidatorRegistry,
   proposed: SettingSnapshot,
   changed: ReadonlyMap<string, unknown>,
   invalid: (name: string) => boolean,
-): RelatedCheck[] {
+): CrossValidationCall[] {
   const causeAmong = (names: readonly string[]): string | undefined =>
     names.some(invalid) ? undefined : names.find((name) => changed.has(name));
   const involved = new Set<Declared>();
   for (const name of changed.keys()) for (const declared of definitions.related(name)) involved.add(declared);
 
-  const checks: RelatedCheck[] = [];
+  const calls: CrossValidationCall[] = [];
   for (const declared of involved) {
     const causeOf = (rule: RuleData): string | undefined => causeAmong([declared.name, ...othersOf(rule)]);
     const due = declared.related.filter((rule) => causeOf(rule) !== undefined);
@@ -37,18 +37,18 @@ export function relatedChecks(
     const text = proposed.text(declared.name);
     // A bad stored value never blocks an edit to another setting.
     if (text !== undefined && !declared.checkType({ text }).valid) continue;
-    const check = checkOfRules(definitions, declared, text, {
+    const call = rulesAsValidator(definitions, declared, text, {
       only: (rule) => due.includes(rule),
       other: (name) => valueOf(definitions, proposed, name),
     });
-    checks.push({ ...check, name: declared.name, cause: causeOf(due[0]) as string });
+    calls.push({ ...call, name: declared.name, cause: causeOf(due[0]) as string });
   }
   for (const { names, validator, label } of validators.cross) {
     const name = causeAmong(names);
     if (name === undefined) continue;
-    checks.push({ label, name, cause: name, reads: names, call: (context) => validator(proposed, context) });
+    calls.push({ label, name, cause: name, reads: names, invoke: (context) => validator(proposed, context) });
   }
-  return checks;
+  return calls;
 }
 
 /** A value that is not of its type is there for `required_with`, and compares with nothing. */

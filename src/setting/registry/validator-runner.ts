@@ -3,7 +3,7 @@ import type { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { SettingError } from '../core/setting-error';
 import { type Finding, isBlocker, violationAt } from '../core/violation';
-import { type Check, Findings } from './checks';
+import { type ValidatorCall, Findings } from './validator-calls';
 import { UnreadableValueError } from './declared';
 import type { SettingValidationContext, SettingValidationResult } from './validator.types';
 
@@ -17,7 +17,7 @@ interface Outcome {
 export type Redactor = (text: string, about?: readonly string[]) => string;
 
 /** Calls the validators of one write. Whatever goes wrong inside one, the result is a refusal. */
-export class CheckRunner {
+export class ValidatorRunner {
   /** The first exception that a validator threw. */
   cause: unknown;
   private readonly logged = new Set<string>();
@@ -28,15 +28,15 @@ export class CheckRunner {
     private readonly redact: Redactor = (text) => text,
   ) {}
 
-  /** Runs the checks in order, up to and including the first that blocks. */
-  async run(checks: readonly Check[], context: SettingValidationContext): Promise<Finding[]> {
+  /** Makes the calls in order, up to and including the first that blocks. */
+  async run(calls: readonly ValidatorCall[], context: SettingValidationContext): Promise<Finding[]> {
     const findings: Finding[] = [];
-    for (const check of checks) {
+    for (const call of calls) {
       await this.deadline.giveWay();
-      const outcome = await this.call(check, context);
-      if (outcome.fault) this.report(check, outcome.fault.error);
-      if (outcome.findings.length === 0 || (await this.wasAlreadySo(check, outcome, context))) continue;
-      const about = check.reads ?? (check.name === null ? [...(context.changed ?? [])] : [check.name]);
+      const outcome = await this.invoke(call, context);
+      if (outcome.fault) this.report(call, outcome.fault.error);
+      if (outcome.findings.length === 0 || (await this.wasAlreadySo(call, outcome, context))) continue;
+      const about = call.reads ?? (call.name === null ? [...(context.changed ?? [])] : [call.name]);
       const said = new Set(findings.map(({ message }) => message));
       const told = outcome.findings.map((finding) => ({ ...finding, message: this.redact(finding.message, about) }));
       findings.push(...told.filter((finding) => isBlocker(finding) || !said.has(finding.message)));
@@ -45,31 +45,35 @@ export class CheckRunner {
     return findings;
   }
 
-  /** A complaint that the stored row earns without the edit is not the edit's fault. */
-  private async wasAlreadySo(check: Check, outcome: Outcome, context: SettingValidationContext): Promise<boolean> {
-    if (!check.unedited || (outcome.fault && check.recategorises)) return false;
-    return (await this.call(check.unedited, context)).findings[0]?.message === outcome.findings[0]?.message;
+  /** Whether the validator says the same of the stored row without the edit. Such a fault does not block the edit. */
+  private async wasAlreadySo(
+    call: ValidatorCall,
+    outcome: Outcome,
+    context: SettingValidationContext,
+  ): Promise<boolean> {
+    if (!call.unedited || (outcome.fault && call.recategorises)) return false;
+    return (await this.invoke(call.unedited, context)).findings[0]?.message === outcome.findings[0]?.message;
   }
 
-  private async call(check: Check, context: SettingValidationContext): Promise<Outcome> {
+  private async invoke(call: ValidatorCall, context: SettingValidationContext): Promise<Outcome> {
     this.deadline.throwIfExpired();
     try {
-      const answer = check.call(context);
-      return { findings: findingsOf(check, isThenable(answer) ? await this.inTime(check, answer) : answer) };
+      const answer = call.invoke(context);
+      return { findings: findingsOf(call, isThenable(answer) ? await this.inTime(call, answer) : answer) };
     } catch (error) {
       this.deadline.throwIfExpired();
-      if (error instanceof UnreadableValueError) return { findings: [unreadable(check, error)] };
-      return { findings: [failure(check)], fault: { error } };
+      if (error instanceof UnreadableValueError) return { findings: [unreadable(call, error)] };
+      return { findings: [failure(call)], fault: { error } };
     }
   }
 
   /** A time-out ends the whole write: the validator may still be using its transaction. */
-  private async inTime(check: Check, answer: PromiseLike<unknown>): Promise<unknown> {
+  private async inTime(call: ValidatorCall, answer: PromiseLike<unknown>): Promise<unknown> {
     const timer = setTimeout(() => {
       const limit = `${this.timeoutMs} ms (limits.validatorTimeoutMs)`;
-      log.error(`The validator ${check.label} took more than ${limit}.`);
-      const finding = { ...failure(check), message: `A validator took more than ${limit}. Nothing was saved.` };
-      this.deadline.expire(new SettingError('INTERNAL_SERVER_ERROR', finding.message, [violationAt(check, finding)]));
+      log.error(`The validator ${call.label} took more than ${limit}.`);
+      const finding = { ...failure(call), message: `A validator took more than ${limit}. Nothing was saved.` };
+      this.deadline.expire(new SettingError('INTERNAL_SERVER_ERROR', finding.message, [violationAt(call, finding)]));
     }, this.timeoutMs);
     try {
       return await this.deadline.race(answer);
@@ -78,18 +82,18 @@ export class CheckRunner {
     }
   }
 
-  private report(check: Check, error: unknown): void {
+  private report(call: ValidatorCall, error: unknown): void {
     this.cause ??= error;
-    if (this.logged.has(check.label)) return;
-    this.logged.add(check.label);
+    if (this.logged.has(call.label)) return;
+    this.logged.add(call.label);
     log.error(
-      `The validator ${check.label} failed: ${this.redact(messageOf(error))}`,
+      `The validator ${call.label} failed: ${this.redact(messageOf(error))}`,
       error instanceof Error ? this.redact(error.stack ?? '') : undefined,
     );
   }
 }
 
-function findingsOf(check: Check, answer: unknown): readonly Finding[] {
+function findingsOf(call: ValidatorCall, answer: unknown): readonly Finding[] {
   if (answer instanceof Findings) return answer.list;
   if (typeof answer !== 'object' || answer === null || !('valid' in answer)) {
     throw new TypeError('It returned no result. Return { valid: true } or { valid: false, error }.');
@@ -99,7 +103,7 @@ function findingsOf(check: Check, answer: unknown): readonly Finding[] {
 
   const { valid, error, severity, code } = answer as SettingValidationResult;
   if (valid && !(severity === 'WARNING' && error)) return [];
-  const fallback = check.name === null ? 'Batch validation failed' : `Validation failed for setting: ${check.name}`;
+  const fallback = call.name === null ? 'Batch validation failed' : `Validation failed for setting: ${call.name}`;
   return [
     {
       code: code ?? 'INVALID',
@@ -109,8 +113,11 @@ function findingsOf(check: Check, answer: unknown): readonly Finding[] {
   ];
 }
 
-/** A cross validator runs again when that value is repaired, so it can be passed over. No other is sure to. */
-function unreadable({ reads }: Check, { setting }: UnreadableValueError): Finding {
+/**
+ * A validator has read a stored value that is not of its type. A cross validator that is registered for that setting runs again when
+ * the value is repaired, so a warning is enough. Any other validator might never run again, so it blocks the write.
+ */
+function unreadable({ reads }: ValidatorCall, { setting }: UnreadableValueError): Finding {
   const passedOver = reads?.includes(setting);
   return {
     code: 'UNREADABLE',
@@ -120,7 +127,7 @@ function unreadable({ reads }: Check, { setting }: UnreadableValueError): Findin
   };
 }
 
-function failure({ name }: Check): Finding {
+function failure({ name }: ValidatorCall): Finding {
   return {
     code: 'VALIDATOR_FAILED',
     message: `${name ?? 'The change'} could not be validated, so nothing was saved. The server's log has the cause.`,

@@ -4,64 +4,68 @@ import type { NamedValidator, Registered, ValidatorCatalog } from './validator-c
 import type { SettingBatchValidator, SettingCreateValidator, SettingValidationContext } from './validator.types';
 
 /** A validator with its arguments. Each call gets copies, so that no validator can alter what the next one sees. */
-export interface Check {
+export interface ValidatorCall {
   label: string;
   /** The setting that it speaks of, or null for the write as a whole. */
   name: string | null;
-  call(context: SettingValidationContext): unknown;
-  /** For an edit that leaves the value alone: the same call, as though nothing had been edited. */
-  unedited?: Check;
-  /** A validator that fails has not judged the new category, so its failure is never excused. */
+  invoke(context: SettingValidationContext): unknown;
+  /** For an edit of the category or description alone: the same call without the edit, to tell old faults from new ones. */
+  unedited?: ValidatorCall;
+  /** The edit changes the category. If the validator throws, nothing has checked the new one, so the edit is refused. */
   recategorises?: boolean;
   /** For a cross validator: the settings that it is registered for. */
   reads?: readonly string[];
 }
 
-/** The answer of a check that can have several things to say. */
+/** The answer of a definition's rules, which can find several faults at once. */
 export class Findings {
   constructor(readonly list: readonly Finding[]) {}
 }
 
-export function checksOfCreate(catalog: ValidatorCatalog, setting: NewSetting): Check[] {
+export function callsForCreate(catalog: ValidatorCatalog, setting: NewSetting): ValidatorCall[] {
   return catalog.named(setting.name, 'create').map(({ validator, label }) => ({
     label,
     name: setting.name,
-    call: (context) => (validator as SettingCreateValidator)({ ...setting }, context),
+    invoke: (context) => (validator as SettingCreateValidator)({ ...setting }, context),
   }));
 }
 
 /** A rename is checked as a create of the new name. */
-export function checksOfUpdate(catalog: ValidatorCatalog, existing: Setting, patch: SettingPatch): Check[] {
+export function callsForUpdate(catalog: ValidatorCatalog, existing: Setting, patch: SettingPatch): ValidatorCall[] {
   const proposed = applyPatch(existing, patch);
-  if (proposed.name !== existing.name) return checksOfCreate(catalog, proposed);
+  if (proposed.name !== existing.name) return callsForCreate(catalog, proposed);
 
   const sameValue = (proposed.value ?? null) === (existing.value ?? null);
   return catalog.named(existing.name, 'update').map((entry) => {
-    const check = updateCheck(catalog, entry, existing, patch);
-    if (sameValue) check.unedited = updateCheck(catalog, entry, existing, withoutEdits(existing, patch));
-    check.recategorises = proposed.category !== existing.category;
-    return check;
+    const call = updateCall(catalog, entry, existing, patch);
+    if (sameValue) call.unedited = updateCall(catalog, entry, existing, withoutEdits(existing, patch));
+    call.recategorises = proposed.category !== existing.category;
+    return call;
   });
 }
 
 /** A new override is a new row, and for its partner also an update of the inherited value. It must pass as both. */
-export function checksOfNewOverride(catalog: ValidatorCatalog, override: NewSetting, inherited?: Setting): Check[] {
-  const checks = checksOfCreate(catalog, override);
-  if (!inherited) return checks;
+export function callsForNewOverride(
+  catalog: ValidatorCatalog,
+  override: NewSetting,
+  inherited?: Setting,
+): ValidatorCall[] {
+  const calls = callsForCreate(catalog, override);
+  if (!inherited) return calls;
   const patch = { id: inherited.id, value: override.value };
   const updaters = catalog.named(override.name, 'update').filter(({ validator }) => !catalog.takesProposed(validator));
-  return [...checks, ...updaters.map((entry) => updateCheck(catalog, entry, inherited, patch))];
+  return [...calls, ...updaters.map((entry) => updateCall(catalog, entry, inherited, patch))];
 }
 
-export function checkOfBatch(
+export function callForBatch(
   { validator, label }: Registered<SettingBatchValidator>,
   patches: readonly SettingPatch[],
   existingById: ReadonlyMap<string, Setting>,
-): Check {
+): ValidatorCall {
   return {
     label,
     name: null,
-    call: (context) =>
+    invoke: (context) =>
       validator(
         patches.map((patch) => ({ ...patch })),
         new Map(existingById),
@@ -79,16 +83,16 @@ export function applyPatch(existing: Setting, patch: SettingPatch): NewSetting {
   };
 }
 
-function updateCheck(
+function updateCall(
   catalog: ValidatorCatalog,
   { validator, label }: NamedValidator,
   existing: Setting,
   patch: SettingPatch,
-): Check {
+): ValidatorCall {
   return {
     label,
     name: existing.name,
-    call: catalog.takesProposed(validator)
+    invoke: catalog.takesProposed(validator)
       ? (context) => validator(applyPatch(existing, patch), context)
       : (context) => validator({ ...existing }, { ...patch }, context),
   };
