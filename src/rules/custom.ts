@@ -50,7 +50,7 @@ export function customRule<T>(given: CustomRule<T> | CustomRule<T>['check'], opt
 }
 
 export function standardRule(schema: StandardSchemaV1): CustomRuleData {
-  const verdictsOf = ({ issues }: StandardSchemaV1.Result<unknown>): CustomAnswer =>
+  const answerOf = ({ issues }: StandardSchemaV1.Result<unknown>): CustomAnswer =>
     issues === undefined ||
     (issues.length > 0 &&
       issues.map(({ message, path = [] }) => {
@@ -64,7 +64,7 @@ export function standardRule(schema: StandardSchemaV1): CustomRuleData {
       const options = standard.vendor === VENDOR ? { libraryOptions: { inSetting, budget } } : undefined;
       // Given a copy, as some libraries fill in defaults in place.
       const result = standard.validate(structuredClone(value), options);
-      return isThenable(result) ? Promise.resolve(result).then(verdictsOf) : verdictsOf(result);
+      return isThenable(result) ? Promise.resolve(result).then(answerOf) : answerOf(result);
     },
   });
 }

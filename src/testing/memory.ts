@@ -62,7 +62,7 @@ export class MemoryWriter {
     judge.scope.refuseInside();
     const deadline = new Deadline(config.limits.writeTimeoutMs, () => new Error('The write took too long.'));
     await this.turn.acquire(deadline);
-    const hold = states.hold(caller.domainId);
+    const pin = states.pin(caller.domainId);
     try {
       const current = await states.get(caller.domainId);
       const write = {
@@ -79,10 +79,10 @@ export class MemoryWriter {
         lookUp,
         manager: options.manager,
       });
-      if (result.applied) hold.offer(result.proposed, current);
+      if (result.applied) pin.update(result.proposed, current);
       return result;
     } finally {
-      hold.release();
+      pin.release();
       this.turn.release();
       deadline.clear();
     }

@@ -3,7 +3,7 @@ import { Deadline } from '../core/deadline';
 import { PATIENT_LIMITS } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import { StateCache } from '../read/state-cache';
-import { Database, type Verdict } from '../store/database';
+import { Database, type WorkResult } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import { type Lock, lockDomain } from '../store/lock-domain';
 import type { Session } from '../store/session';
@@ -38,7 +38,7 @@ export class DomainWork {
   }
 
   /** Holds off the domain's writers meanwhile, and shows the outcome to this instance's readers at once. */
-  async locked<T>(domainId: string, work: (session: Session, lock: Lock) => Promise<Verdict<T>>): Promise<T> {
+  async locked<T>(domainId: string, work: (session: Session, lock: Lock) => Promise<WorkResult<T>>): Promise<T> {
     this.scope.refuseInside();
     const limits = { ...this.config.limits, ...PATIENT_LIMITS };
     const deadline = new Deadline(limits.writeTimeoutMs, () =>

@@ -8,20 +8,20 @@ import type { Session } from '../store/session';
 import type { Head } from '../store/setting-row';
 import { DomainState } from './domain-state';
 
-/** Lets a load or a write hand in its result without ever moving the domain back. */
-export interface Hold {
+/** Keeps a domain's state in memory until it is released, so that a load or a write can tell whether its result is still the newest. */
+export interface CachePin {
   /** The newest state known now. */
   latest(): DomainState | undefined;
-  /** `basis` is what `latest()` gave before the database was asked. Gives the state to use. */
-  offer(state: DomainState, basis: DomainState | undefined): DomainState;
+  /** Stores the state unless a newer one came meanwhile. `basis` is what `latest()` gave before the database was asked. Gives the newest. */
+  update(state: DomainState, basis: DomainState | undefined): DomainState;
   /** Tells of a commit that is under way, so that hearing of it causes no load. Undefined takes that back. */
   expect(head: Head | undefined): void;
   release(): void;
 }
 
-/** A domain with work under way, or with watchers. It keeps its newest state even if the cache lets that go. */
-interface Held {
-  holders: number;
+/** A domain with work under way, or with watchers. It keeps its newest state even if that is evicted from `states`. */
+interface Pinned {
+  pins: number;
   state: DomainState | undefined;
   watchers: Set<Subscriber<DomainState>>;
   expected?: string | null;
@@ -39,13 +39,17 @@ export interface Freshness {
   setWatched(watched: boolean): void;
 }
 
-/** Each domain's newest known state. `ChangeFeed` keeps it fresh. */
+/**
+ * Each domain's newest known state. A state enters by a domain's first read, by a write of this process, or when `ChangeFeed` hears
+ * of a change. It is only ever replaced by a newer one, unless a backup has been restored. The least recently read domains are
+ * evicted first, and a pinned one stays whatever the bound says.
+ */
 @Injectable()
 export class StateCache {
   hits = 0;
   misses = 0;
   private readonly states: LRUCache<string, DomainState>;
-  private readonly held = new Map<string, Held>();
+  private readonly pinned = new Map<string, Pinned>();
   /** Domains that this process has changed in a way that their states do not show yet. */
   private readonly behind = new Map<string, Promise<unknown>>();
   private freshness: Freshness | undefined;
@@ -74,7 +78,7 @@ export class StateCache {
   peek(domainId: string): DomainState | undefined {
     if (this.closed || (this.behind.size > 0 && this.behind.has(domainId))) return undefined;
     if (this.freshness?.mayAnswer(domainId) === false) return undefined;
-    const state = this.states.get(domainId) ?? this.held.get(domainId)?.state;
+    const state = this.states.get(domainId) ?? this.pinned.get(domainId)?.state;
     if (state) this.hits++;
     return state;
   }
@@ -88,22 +92,22 @@ export class StateCache {
     this[catchingUp || !this.known(domainId) ? 'misses' : 'hits']++;
     if (this.tracks(domainId) && this.freshness?.mayAnswer(domainId) === false) await this.freshness.confirm(domainId);
     if (catchingUp) await catchingUp;
-    return this.known(domainId) ?? this.held.get(domainId)?.loading ?? this.refresh(domainId);
+    return this.known(domainId) ?? this.pinned.get(domainId)?.loading ?? this.refresh(domainId);
   }
 
   /** A state that has every commit made before this call. Concurrent calls share their loads. */
   refresh(domainId: string): Promise<DomainState> {
-    const hold = this.hold(domainId);
-    const entry = this.held.get(domainId) as Held;
+    const pin = this.pin(domainId);
+    const entry = this.pinned.get(domainId) as Pinned;
     const start = (): Promise<DomainState> => {
       const basis = entry.state;
       entry.queued = undefined;
       return (entry.loading = this.load(domainId, basis)
-        .then((state) => hold.offer(state, basis))
+        .then((state) => pin.update(state, basis))
         .finally(() => (entry.loading = undefined)));
     };
     const loaded = entry.queued ?? (entry.loading ? (entry.queued = entry.loading.then(start, start)) : start());
-    return loaded.finally(() => hold.release());
+    return loaded.finally(() => pin.release());
   }
 
   /** Makes reads of the domain wait until a commit that has just been made is in its state. */
@@ -118,8 +122,8 @@ export class StateCache {
   observe(domainId: string): Observable<DomainState> {
     return new Observable((subscriber) => {
       if (this.closed) return from(this.get(domainId)).subscribe(subscriber);
-      const hold = this.hold(domainId);
-      const entry = this.held.get(domainId) as Held;
+      const pin = this.pin(domainId);
+      const entry = this.pinned.get(domainId) as Pinned;
       const join = (): void => {
         if (subscriber.closed) return;
         entry.watchers.add(subscriber);
@@ -134,22 +138,22 @@ export class StateCache {
       return () => {
         entry.watchers.delete(subscriber);
         this.countWatchers(-1);
-        hold.release();
+        pin.release();
       };
     });
   }
 
-  hold(domainId: string): Hold {
-    const entry: Held = this.held.get(domainId) ?? {
-      holders: 0,
+  pin(domainId: string): CachePin {
+    const entry: Pinned = this.pinned.get(domainId) ?? {
+      pins: 0,
       state: this.states.get(domainId),
       watchers: new Set(),
     };
-    entry.holders++;
-    this.held.set(domainId, entry);
+    entry.pins++;
+    this.pinned.set(domainId, entry);
     return {
       latest: () => entry.state,
-      offer: (state, basis) => {
+      update: (state, basis) => {
         const known = entry.state;
         // A lower revision is late, and dropped, if another arrived meanwhile. If none did, a backup has been restored.
         const newest = !known || known === basis || state.revision > known.revision ? state : known;
@@ -160,37 +164,39 @@ export class StateCache {
       },
       expect: (head) => void (entry.expected = head?.stamp),
       release: () => {
-        if (--entry.holders === 0) this.held.delete(domainId);
+        if (--entry.pins === 0) this.pinned.delete(domainId);
       },
     };
   }
 
   tracks(domainId: string): boolean {
-    return this.states.has(domainId) || this.held.has(domainId);
+    return this.states.has(domainId) || this.pinned.has(domainId);
   }
 
   /** Counts neither as a hit nor as a use. */
   known(domainId: string): DomainState | undefined {
-    return this.states.peek(domainId) ?? this.held.get(domainId)?.state;
+    return this.states.peek(domainId) ?? this.pinned.get(domainId)?.state;
   }
 
   /** Whether this commit is in the domain's state, or is a write of this process's that is about to put it there. */
   has(domainId: string, head: Head): boolean {
     const state = this.known(domainId);
-    const expected = this.held.get(domainId)?.expected;
+    const expected = this.pinned.get(domainId)?.expected;
     return expected === head.stamp || (state !== undefined && (state.isAt(head) || state.revision > head.revision));
   }
 
   /** Every domain that must be kept fresh. */
   tracked(withFirstLoads: boolean): string[] {
-    const waiting = [...this.held].filter(([, { state, watchers }]) => state ?? (withFirstLoads || watchers.size > 0));
+    const waiting = [...this.pinned].filter(
+      ([, { state, watchers }]) => state ?? (withFirstLoads || watchers.size > 0),
+    );
     return [...new Set([...this.states.keys(), ...waiting.map(([id]) => id)])];
   }
 
   /** With no feed, reads go to the database. Once that is closed too, they get what is cached. */
   close(): void {
     this.closed = true;
-    for (const watcher of [...this.held.values()].flatMap(({ watchers }) => [...watchers])) watcher.complete();
+    for (const watcher of [...this.pinned.values()].flatMap(({ watchers }) => [...watchers])) watcher.complete();
   }
 
   private countWatchers(change: number): void {

@@ -22,7 +22,7 @@ import { Session } from './session';
 import type { Tables } from './tables';
 
 /** What a transaction's work gives back: its result, and whether to keep what it wrote. */
-export interface Verdict<T> {
+export interface WorkResult<T> {
   result: T;
   commit: boolean;
 }
@@ -128,7 +128,7 @@ export class Database {
     ));
   }
 
-  async transaction<T>(deadline: Deadline, work: (session: Session) => Promise<Verdict<T>>): Promise<T> {
+  async transaction<T>(deadline: Deadline, work: (session: Session) => Promise<WorkResult<T>>): Promise<T> {
     if (!this.reachable) await this.recheck();
     let committing = false;
     try {

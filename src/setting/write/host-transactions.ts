@@ -6,7 +6,7 @@ import { SettingConfig } from '../core/options';
 import { Semaphore } from '../core/semaphore';
 import { StateCache } from '../read/state-cache';
 import { cancelStatement } from '../store/cancel-statement';
-import { Database, type Verdict } from '../store/database';
+import { Database, type WorkResult } from '../store/database';
 import { translate, unreachable } from '../store/database-errors';
 import { keepTimeouts } from '../store/lock-domain';
 import { Session } from '../store/session';
@@ -53,7 +53,7 @@ export class HostTransactions {
     runner: QueryRunner,
     domainId: string,
     deadline: Deadline,
-    work: (session: Session) => Promise<Verdict<T>>,
+    work: (session: Session) => Promise<WorkResult<T>>,
   ): Promise<T> {
     const { subscribers } = this.database.dataSource;
     if (!subscribers.includes(this.subscriber)) subscribers.push(this.subscriber);
@@ -75,8 +75,8 @@ export class HostTransactions {
   private async inSavepoint<T>(
     session: Session,
     deadline: Deadline,
-    work: (session: Session) => Promise<Verdict<T>>,
-  ): Promise<Verdict<T>> {
+    work: (session: Session) => Promise<WorkResult<T>>,
+  ): Promise<WorkResult<T>> {
     await deadline.race(session.query(SAVEPOINT));
     let kept = false;
     try {

@@ -6,9 +6,9 @@ import { throwOnBlocker } from '../core/setting-error';
 import { DomainState } from '../read/domain-state';
 import { EffectiveValues } from '../read/effective-values';
 import { PartnerDirectory } from '../read/partner-directory';
-import { bringForward, type Hold, StateCache } from '../read/state-cache';
+import { bringForward, type CachePin, StateCache } from '../read/state-cache';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import { Database, type Verdict } from '../store/database';
+import { Database, type WorkResult } from '../store/database';
 import { lockTimeout, unavailable, UnknownOutcomeError } from '../store/database-errors';
 import { lockDomain, readHead } from '../store/lock-domain';
 import { saveRevisions } from '../store/save-revision';
@@ -75,9 +75,9 @@ export class SettingWriter {
       // It skips the queue, as its transaction may hold the lock that the queue's head is waiting for. And what it reads
       // stays out of the cache, as it may never be committed.
       const { domainId } = caller;
-      const reader: Hold = {
+      const reader: CachePin = {
         latest: () => this.cache.known(domainId),
-        offer: (state) => state,
+        update: (state) => state,
         expect() {},
         release() {},
       };
@@ -93,37 +93,42 @@ export class SettingWriter {
 
   private async transact(write: Write, riders: Riders): Promise<WriteResult> {
     const { domainId } = write.caller;
-    const hold = this.cache.hold(domainId);
+    const pin = this.cache.pin(domainId);
     try {
       const result = await this.database.transaction(write.deadline, (session) =>
-        this.attempt(write, session, hold, riders),
+        this.attempt(write, session, pin, riders),
       );
       if (result.applied)
-        for (const { proposed, current } of [result, ...riders.accepted]) hold.offer(proposed, current);
+        for (const { proposed, current } of [result, ...riders.accepted]) pin.update(proposed, current);
       return result;
     } catch (error) {
       // Its sender has been told to read before trying again, and must then see it if it was saved.
       if (error instanceof UnknownOutcomeError) this.cache.catchUp(domainId);
       throw error;
     } finally {
-      if (!write.options.dryRun) hold.expect(undefined);
-      hold.release();
+      if (!write.options.dryRun) pin.expect(undefined);
+      pin.release();
     }
   }
 
-  private async attempt(write: Write, session: Session, hold: Hold, riders?: Riders): Promise<Verdict<WriteResult>> {
+  private async attempt(
+    write: Write,
+    session: Session,
+    pin: CachePin,
+    riders?: Riders,
+  ): Promise<WorkResult<WriteResult>> {
     const { domainId } = write.caller;
     const { limits } = write;
 
-    const earlier = hold.latest();
+    const earlier = pin.latest();
     // A statement waits for a locked table before it can set its own time-outs.
     const patience = setTimeout(() => write.deadline.expire(lockTimeout(limits)), limits.lockTimeoutMs);
     const asked = (write.options.dryRun ? readHead : lockDomain)(session, domainId, limits);
     const head = await asked.finally(() => clearTimeout(patience));
-    const basis = hold.latest();
+    const basis = pin.latest();
     const known = basis ?? DomainState.empty(domainId);
     const current = known.isAt(head) ? known : await bringForward(session, domainId, basis);
-    hold.offer(current, earlier);
+    pin.update(current, earlier);
 
     const changes = typeof write.changes === 'function' ? await write.changes(current, session) : write.changes;
     const access = this.databaseRules.accessThrough(session, write.caller);
@@ -134,7 +139,7 @@ export class SettingWriter {
     await riders?.board(this.judge, result, access);
     const saved = [result, ...(riders?.accepted ?? [])].filter(({ steps }) => steps.length > 0);
     await saveRevisions(session, saved);
-    hold.expect((saved.at(-1) as WriteResult).revision);
+    pin.expect((saved.at(-1) as WriteResult).revision);
     return { result, commit: true };
   }
 }

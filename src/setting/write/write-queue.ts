@@ -2,10 +2,10 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
 import { DomainSemaphores, Semaphore } from '../core/semaphore';
-import { Database, type Verdict } from '../store/database';
+import { Database, type WorkResult } from '../store/database';
 import { lockTimeout } from '../store/database-errors';
 import type { Session } from '../store/session';
-import { QueuePlaces } from './queue-places';
+import { QueueSlots } from './queue-slots';
 import type { Write } from './write';
 import type { WriteResult } from './write-result';
 
@@ -23,14 +23,14 @@ export type Line = Pick<Semaphore<Write>, 'next' | 'dismissNext'>;
 export class WriteQueue {
   private readonly lines = new DomainSemaphores<Write>();
   private readonly otherWork = new DomainSemaphores<Write>();
-  private readonly places: QueuePlaces;
+  private readonly slots: QueueSlots;
   private connections: Semaphore<Write> | undefined;
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
   ) {
-    this.places = new QueuePlaces(config.limits.queuedWrites);
+    this.slots = new QueueSlots(config.limits.queuedWrites);
   }
 
   /** A dry run takes no lock, and so waits for no write. A write dismissed from the line has its `outcome`. */
@@ -53,7 +53,7 @@ export class WriteQueue {
   async transaction<T>(
     domainId: string,
     deadline: Deadline,
-    work: (session: Session) => Promise<Verdict<T>>,
+    work: (session: Session) => Promise<WorkResult<T>>,
   ): Promise<T> {
     if (this.database.start) await this.database.start();
     return this.runBesideWrites(domainId, deadline, () => this.database.transaction(deadline, work));
@@ -79,14 +79,14 @@ export class WriteQueue {
       try {
         for (const gate of gates) {
           if (gate.full && !patience) {
-            this.places.take(domainId, deadline);
+            this.slots.take(domainId, deadline);
             patience = setTimeout(() => deadline.expire(lockTimeout(limits)), limits.lockTimeoutMs);
           }
           if (!(await gate.acquire(deadline, write))) break;
           passed.push(gate);
         }
       } finally {
-        this.places.leave(domainId, deadline);
+        this.slots.leave(domainId, deadline);
         clearTimeout(patience);
       }
       return await work();

@@ -2,10 +2,10 @@ import type { Deadline } from '../core/deadline';
 import { unavailable } from '../store/database-errors';
 
 /**
- * The places for writes that wait, shared among domains. One domain may fill them all. When they are full, a domain with fewer
- * takes the newest place of the domain with the most.
+ * The slots for writes that wait, shared among domains. One domain may fill them all. When they are full, a domain with fewer
+ * takes the newest slot of the domain with the most.
  */
-export class QueuePlaces {
+export class QueueSlots {
   /** Each waiting write's deadline, through which it can be refused. In order of arrival. */
   private readonly byDomain = new Map<string, Set<Deadline>>();
   private taken = 0;
@@ -27,7 +27,7 @@ export class QueuePlaces {
     this.taken++;
   }
 
-  /** Does nothing for a write that has no place. */
+  /** Does nothing for a write that has no slot. */
   leave(domainId: string, deadline: Deadline): void {
     const own = this.byDomain.get(domainId);
     if (!own?.delete(deadline)) return;
