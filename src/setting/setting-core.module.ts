@@ -25,11 +25,11 @@ import { SettingService } from './setting.service';
 import { Database } from './store/database';
 import { Transfer } from './transfer/transfer';
 import { requireOneStaticRoot } from './wiring';
-import { DatabaseRules } from './write/database-rules';
+import { DatabaseRules } from './write/validate/database-rules';
 import { HostTransactions } from './write/host-transactions';
 import { SettingWriter } from './write/setting-writer';
-import { ValidatorScope } from './write/validator-scope';
-import { WriteQueue } from './write/write-queue';
+import { ValidatorScope } from './write/validate/validator-scope';
+import { WriteQueue } from './write/queue/write-queue';
 
 const OPTIONS = Symbol('SettingModuleOptions');
 

@@ -23,7 +23,7 @@ import { notStarted } from './store/database-errors';
 import { migrate, verifySchema } from './store/migrate';
 import { tablesOf } from './store/tables';
 import { requireFeaturesRegistered, requireOneStaticRoot, unregisteredFeatures } from './wiring';
-import { DatabaseRules } from './write/database-rules';
+import { DatabaseRules } from './write/validate/database-rules';
 
 /**
  * Starts the module, once every feature has registered, so that no write can miss a validator. Nest calls the hooks of global

@@ -10,7 +10,7 @@ import type { SettingValidatorRegistry } from '../setting/registry/setting-valid
 import type { Database } from '../setting/store/database';
 import type { Change } from '../setting/write/change';
 import { Judge } from '../setting/write/judge';
-import { ValidatorScope } from '../setting/write/validator-scope';
+import { ValidatorScope } from '../setting/write/validate/validator-scope';
 import type { WriteOptions } from '../setting/write/write';
 import type { WriteResult } from '../setting/write/write-result';
 

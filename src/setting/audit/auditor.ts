@@ -15,13 +15,13 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import { unavailable } from '../store/database-errors';
 import { readHead } from '../store/lock-domain';
 import type { SettingRow } from '../store/setting-row';
-import { DatabaseRules } from '../write/database-rules';
-import type { Step } from '../write/locate';
-import type { Plan } from '../write/plan';
-import { noOverride, undeclared, unknownPartner } from '../write/refusals';
-import { validatePlan } from '../write/validate-plan';
-import { ValidatorScope } from '../write/validator-scope';
-import { WriteQueue } from '../write/write-queue';
+import { DatabaseRules } from '../write/validate/database-rules';
+import type { Step } from '../write/plan/locate';
+import type { Plan } from '../write/plan/plan';
+import { noOverride, undeclared, unknownPartner } from '../write/plan/refusals';
+import { validatePlan } from '../write/validate/validate-plan';
+import { ValidatorScope } from '../write/validate/validator-scope';
+import { WriteQueue } from '../write/queue/write-queue';
 
 /** Judges what is stored by today's rules and validators, as though it were all being saved now. It changes nothing. */
 @Injectable()

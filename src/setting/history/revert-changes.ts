@@ -6,7 +6,7 @@ import type { EffectiveValues } from '../read/effective-values';
 import { type PastRow, rowsAt } from '../store/rows-at';
 import { keyOf, type SettingRow } from '../store/setting-row';
 import type { Change, ChangeSource } from '../write/change';
-import { unknownSecret } from '../write/row-editor';
+import { unknownSecret } from '../write/plan/row-editor';
 
 export interface RevertRequest {
   toRevision: number;

@@ -8,7 +8,7 @@ import { EffectiveValues } from '../read/effective-values';
 import { bringForward } from '../read/state-cache';
 import { type Revision, saveRevisions } from '../store/save-revision';
 import type { SettingRow } from '../store/setting-row';
-import { RowEditor } from '../write/row-editor';
+import { RowEditor } from '../write/plan/row-editor';
 import { DomainWork } from './domain-work';
 
 export interface ForeignRow extends Omit<SettingRow, 'sealed' | 'version'> {

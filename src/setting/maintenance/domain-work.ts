@@ -7,8 +7,8 @@ import { Database, type WorkResult } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import { type Lock, lockDomain } from '../store/lock-domain';
 import type { Session } from '../store/session';
-import { ValidatorScope } from '../write/validator-scope';
-import { WriteQueue } from '../write/write-queue';
+import { ValidatorScope } from '../write/validate/validator-scope';
+import { WriteQueue } from '../write/queue/write-queue';
 
 const IDS_PER_QUERY = 1000;
 

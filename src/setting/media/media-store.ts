@@ -21,8 +21,8 @@ import { Database } from '../store/database';
 import { statementTimeout, unavailable } from '../store/database-errors';
 import { readHead } from '../store/lock-domain';
 import { findUploads, insertUpload, readBytes, type Upload } from '../store/media-rows';
-import { noOverride } from '../write/refusals';
-import { WriteQueue } from '../write/write-queue';
+import { noOverride } from '../write/plan/refusals';
+import { WriteQueue } from '../write/queue/write-queue';
 import { inspect } from './inspect';
 
 export interface Arrival {

@@ -5,10 +5,10 @@ import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Revision } from '../store/save-revision';
 import type { Change } from './change';
-import type { TransactionAccess } from './database-rules';
-import { type Plan, planWrite } from './plan';
-import { validatePlan } from './validate-plan';
-import type { ValidatorScope } from './validator-scope';
+import type { TransactionAccess } from './validate/database-rules';
+import { type Plan, planWrite } from './plan/plan';
+import { validatePlan } from './validate/validate-plan';
+import type { ValidatorScope } from './validate/validator-scope';
 import type { Write } from './write';
 import type { WriteResult } from './write-result';
 

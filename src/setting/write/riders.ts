@@ -1,7 +1,7 @@
 import { toSettingError } from '../core/log';
-import type { TransactionAccess } from './database-rules';
+import type { TransactionAccess } from './validate/database-rules';
 import type { Judge, Proposal } from './judge';
-import type { Line } from './write-queue';
+import type { Line } from './queue/write-queue';
 import type { WriteResult } from './write-result';
 
 /** What one commit takes on beside its own write. Past these, waiting for the others costs more than a commit saves. */

@@ -13,13 +13,13 @@ import { lockTimeout, unavailable, UnknownOutcomeError } from '../store/database
 import { lockDomain, readHead } from '../store/lock-domain';
 import { saveRevisions } from '../store/save-revision';
 import type { Session } from '../store/session';
-import { checkWrite } from './change-shape';
-import { DatabaseRules } from './database-rules';
+import { checkWrite } from './plan/change-shape';
+import { DatabaseRules } from './validate/database-rules';
 import { HostTransactions } from './host-transactions';
 import { Judge } from './judge';
 import { Riders } from './riders';
-import { ValidatorScope } from './validator-scope';
-import { WriteQueue } from './write-queue';
+import { ValidatorScope } from './validate/validator-scope';
+import { WriteQueue } from './queue/write-queue';
 import type { Write, WriteOptions } from './write';
 import type { WriteResult } from './write-result';
 

@@ -4,7 +4,7 @@ import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import type { Revision } from '../store/save-revision';
 import { actionOf, rowOf, type SettingAction } from '../store/setting-row';
-import type { Plan } from './plan';
+import type { Plan } from './plan/plan';
 
 /** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
 export interface WriteResult extends Plan {

@@ -1,13 +1,13 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { Deadline } from '../core/deadline';
-import { SettingConfig } from '../core/options';
-import { DomainSemaphores, Semaphore } from '../core/semaphore';
-import { Database, type WorkResult } from '../store/database';
-import { lockTimeout } from '../store/database-errors';
-import type { Session } from '../store/session';
+import type { Deadline } from '../../core/deadline';
+import { SettingConfig } from '../../core/options';
+import { DomainSemaphores, Semaphore } from '../../core/semaphore';
+import { Database, type WorkResult } from '../../store/database';
+import { lockTimeout } from '../../store/database-errors';
+import type { Session } from '../../store/session';
 import { QueueSlots } from './queue-slots';
-import type { Write } from './write';
-import type { WriteResult } from './write-result';
+import type { Write } from '../write';
+import type { WriteResult } from '../write-result';
 
 /** The writes that wait behind one. */
 export type Line = Pick<Semaphore<Write>, 'next' | 'dismissNext'>;

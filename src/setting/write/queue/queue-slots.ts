@@ -1,5 +1,5 @@
-import type { Deadline } from '../core/deadline';
-import { unavailable } from '../store/database-errors';
+import type { Deadline } from '../../core/deadline';
+import { unavailable } from '../../store/database-errors';
 
 /**
  * The slots for writes that wait, shared among domains. One domain may fill them all. When they are full, a domain with fewer

@@ -1,12 +1,12 @@
-import type { RuleData } from '../../rules';
-import { othersOf } from '../../rules/catalogue';
-import { fromText } from '../../rules/text';
-import type { ValidatorCall } from '../registry/validator-calls';
-import type { Declared } from '../registry/declared';
-import type { DefinitionCatalog } from '../registry/definition-catalog';
-import { rulesAsValidator } from '../registry/rules-as-validator';
-import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import type { SettingSnapshot } from '../registry/snapshot';
+import type { RuleData } from '../../../rules';
+import { othersOf } from '../../../rules/catalogue';
+import { fromText } from '../../../rules/text';
+import type { ValidatorCall } from '../../registry/validator-calls';
+import type { Declared } from '../../registry/declared';
+import type { DefinitionCatalog } from '../../registry/definition-catalog';
+import { rulesAsValidator } from '../../registry/rules-as-validator';
+import type { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
+import type { SettingSnapshot } from '../../registry/snapshot';
 
 export interface CrossValidationCall extends ValidatorCall {
   name: string;

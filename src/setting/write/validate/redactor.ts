@@ -1,6 +1,6 @@
-import type { EffectiveValues } from '../read/effective-values';
-import type { Redactor } from '../registry/validator-runner';
-import type { Plan } from './plan';
+import type { EffectiveValues } from '../../read/effective-values';
+import type { Redactor } from '../../registry/validator-runner';
+import type { Plan } from '../plan/plan';
 
 /** Anything shorter is taken out only where it stands alone, as it would be found inside ordinary words. */
 const SHORT = 6;

@@ -10,11 +10,11 @@ import {
   ValidateIf,
   validateSync,
 } from 'class-validator';
-import { overLimit, type SettingLimits } from '../core/limits';
-import { isStorable } from '../core/text';
-import { type Finding, type SettingViolation, violationAt } from '../core/violation';
-import type { Change } from './change';
-import type { WriteOptions } from './write';
+import { overLimit, type SettingLimits } from '../../core/limits';
+import { isStorable } from '../../core/text';
+import { type Finding, type SettingViolation, violationAt } from '../../core/violation';
+import type { Change } from '../change';
+import type { WriteOptions } from '../write';
 
 const IsStorable = (): PropertyDecorator =>
   ValidateBy(

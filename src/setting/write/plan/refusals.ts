@@ -1,5 +1,5 @@
-import { type Level, partnerIdOf } from '../core/level';
-import type { Finding } from '../core/violation';
+import { type Level, partnerIdOf } from '../../core/level';
+import type { Finding } from '../../core/violation';
 
 export const notFound = (nameOrId: string | null | undefined): Finding => ({
   code: 'NOT_FOUND',

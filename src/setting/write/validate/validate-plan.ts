@@ -1,31 +1,31 @@
-import { StepBudget } from '../../rules/pattern/budget';
-import type { Caller } from '../core/caller';
-import type { Deadline } from '../core/deadline';
-import { DOMAIN, type Level, parentOf } from '../core/level';
-import type { SettingLimits } from '../core/limits';
-import type { NewSetting, Setting } from '../core/setting';
-import { isBlocker, levelOf, type SettingViolation, violationAt } from '../core/violation';
-import type { DomainState } from '../read/domain-state';
-import type { EffectiveValues } from '../read/effective-values';
-import type { Partners } from '../read/partner-directory';
-import { described, settingOf } from '../read/row-views';
-import { ValidatorRunner } from '../registry/validator-runner';
+import { StepBudget } from '../../../rules/pattern/budget';
+import type { Caller } from '../../core/caller';
+import type { Deadline } from '../../core/deadline';
+import { DOMAIN, type Level, parentOf } from '../../core/level';
+import type { SettingLimits } from '../../core/limits';
+import type { NewSetting, Setting } from '../../core/setting';
+import { isBlocker, levelOf, type SettingViolation, violationAt } from '../../core/violation';
+import type { DomainState } from '../../read/domain-state';
+import type { EffectiveValues } from '../../read/effective-values';
+import type { Partners } from '../../read/partner-directory';
+import { described, settingOf } from '../../read/row-views';
+import { ValidatorRunner } from '../../registry/validator-runner';
 import {
   type ValidatorCall,
   callForBatch,
   callsForCreate,
   callsForNewOverride,
   callsForUpdate,
-} from '../registry/validator-calls';
-import { rulesAsValidator } from '../registry/rules-as-validator';
-import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import type { SettingSnapshot } from '../registry/snapshot';
-import type { SettingValidationContext } from '../registry/validator.types';
-import { keepsValue, keyOf, type SettingRow } from '../store/setting-row';
+} from '../../registry/validator-calls';
+import { rulesAsValidator } from '../../registry/rules-as-validator';
+import type { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
+import type { SettingSnapshot } from '../../registry/snapshot';
+import type { SettingValidationContext } from '../../registry/validator.types';
+import { keepsValue, keyOf, type SettingRow } from '../../store/setting-row';
 import type { Candidate, TransactionAccess } from './database-rules';
-import { patchOf, type Step } from './locate';
+import { patchOf, type Step } from '../plan/locate';
 import { type LevelChange, LevelChanges } from './level-changes';
-import { type Plan, violationOf } from './plan';
+import { type Plan, violationOf } from '../plan/plan';
 import { redactorOf } from './redactor';
 import { crossValidationCalls } from './cross-validation';
 

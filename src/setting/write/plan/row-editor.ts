@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { DOMAIN } from '../core/level';
-import { DEFAULT_CATEGORY } from '../core/setting';
-import type { Finding } from '../core/violation';
-import type { EffectiveValues } from '../read/effective-values';
-import type { Revision } from '../store/save-revision';
-import type { RowKey, SettingRow } from '../store/setting-row';
-import type { Fields } from './change';
+import { DOMAIN } from '../../core/level';
+import { DEFAULT_CATEGORY } from '../../core/setting';
+import type { Finding } from '../../core/violation';
+import type { EffectiveValues } from '../../read/effective-values';
+import type { Revision } from '../../store/save-revision';
+import type { RowKey, SettingRow } from '../../store/setting-row';
+import type { Fields } from '../change';
 
 type Content = Pick<SettingRow, 'value' | 'sealed'>;
 

@@ -1,13 +1,13 @@
-import type { Caller } from '../core/caller';
-import { DOMAIN } from '../core/level';
-import type { SettingPatch } from '../core/setting';
-import { SettingError } from '../core/setting-error';
-import type { Finding } from '../core/violation';
-import type { DomainState } from '../read/domain-state';
-import type { EffectiveValues } from '../read/effective-values';
-import type { Revision } from '../store/save-revision';
-import type { RowChange, RowKey, SettingRow } from '../store/setting-row';
-import type { Change, ChangeOf, Fields } from './change';
+import type { Caller } from '../../core/caller';
+import { DOMAIN } from '../../core/level';
+import type { SettingPatch } from '../../core/setting';
+import { SettingError } from '../../core/setting-error';
+import type { Finding } from '../../core/violation';
+import type { DomainState } from '../../read/domain-state';
+import type { EffectiveValues } from '../../read/effective-values';
+import type { Revision } from '../../store/save-revision';
+import type { RowChange, RowKey, SettingRow } from '../../store/setting-row';
+import type { Change, ChangeOf, Fields } from '../change';
 import { notFound } from './refusals';
 import { RowEditor } from './row-editor';
 

@@ -1,9 +1,9 @@
-import { DOMAIN, type Level } from '../core/level';
-import type { Inheritance } from '../read/inheritance';
-import type { Partners } from '../read/partner-directory';
-import { keepsValue } from '../store/setting-row';
-import type { Step } from './locate';
-import type { Plan } from './plan';
+import { DOMAIN, type Level } from '../../core/level';
+import type { Inheritance } from '../../read/inheritance';
+import type { Partners } from '../../read/partner-directory';
+import { keepsValue } from '../../store/setting-row';
+import type { Step } from '../plan/locate';
+import type { Plan } from '../plan/plan';
 
 /** What a write changes for one level, through that level's own rows or through those that it inherits. */
 export interface LevelChange {

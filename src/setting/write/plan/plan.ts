@@ -1,19 +1,19 @@
-import type { Caller } from '../core/caller';
-import { DOMAIN } from '../core/level';
-import { overLimit, type SettingLimits } from '../core/limits';
-import type { SettingConfig } from '../core/options';
-import { type Finding, type SettingViolation, violationAt } from '../core/violation';
-import type { DomainState } from '../read/domain-state';
-import type { EffectiveValues } from '../read/effective-values';
-import type { Partners } from '../read/partner-directory';
-import type { Lookalikes } from '../registry/lookalikes';
-import type { Revision } from '../store/save-revision';
-import { keyOf, type RowKey, type SettingRow } from '../store/setting-row';
-import type { Change } from './change';
+import type { Caller } from '../../core/caller';
+import { DOMAIN } from '../../core/level';
+import { overLimit, type SettingLimits } from '../../core/limits';
+import type { SettingConfig } from '../../core/options';
+import { type Finding, type SettingViolation, violationAt } from '../../core/violation';
+import type { DomainState } from '../../read/domain-state';
+import type { EffectiveValues } from '../../read/effective-values';
+import type { Partners } from '../../read/partner-directory';
+import type { Lookalikes } from '../../registry/lookalikes';
+import type { Revision } from '../../store/save-revision';
+import { keyOf, type RowKey, type SettingRow } from '../../store/setting-row';
+import type { Change } from '../change';
 import { checkShape, checkWrite } from './change-shape';
 import { Locator, type Step } from './locate';
 import { noOverride, notFound, undeclared, unknownPartner } from './refusals';
-import type { WriteOptions } from './write';
+import type { WriteOptions } from '../write';
 
 export interface PlanInput {
   changes: readonly Change[];
