@@ -61,6 +61,16 @@ export class Deadline {
     });
   }
 
+  /** Like `race`, for a part of the work that has a shorter limit of its own. Past that limit, the whole work expires. */
+  async within<T>(ms: number, reason: () => Error, work: PromiseLike<T>): Promise<T> {
+    const timer = setTimeout(() => this.expire(reason()), ms);
+    try {
+      return await this.race(work);
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
   clear(): void {
     clearTimeout(this.timer);
   }

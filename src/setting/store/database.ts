@@ -5,7 +5,6 @@ import { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { SettingConfig } from '../core/options';
 import { DomainSemaphores } from '../core/semaphore';
-import { SettingError } from '../core/setting-error';
 import { type Connection, Connections } from './connections';
 import {
   isConnectionLost,
@@ -14,12 +13,13 @@ import {
   ReadOnlyError,
   statementTimeout,
   translate,
-  UnknownOutcomeError,
   unreachable,
 } from './database-errors';
+import { Lease } from './lease';
 import type { ServerRole } from './server-role';
 import { Session } from './session';
 import type { Tables } from './tables';
+import { Transaction } from './transaction';
 
 /** What a transaction's work gives back: its result, and whether to keep what it wrote. */
 export interface WorkResult<T> {
@@ -128,84 +128,62 @@ export class Database {
     ));
   }
 
-  async transaction<T>(deadline: Deadline, work: (session: Session) => Promise<WorkResult<T>>): Promise<T> {
+  /** Starts a transaction and does its first work, which may run again on another connection. The caller ends the transaction. */
+  async begin<T>(
+    deadline: Deadline,
+    first: (session: Session) => Promise<T>,
+  ): Promise<{ transaction: Transaction; result: T }> {
     if (!this.reachable) await this.recheck();
-    let committing = false;
-    try {
-      return await this.withSession(deadline, 'transaction', async (session) => {
-        const { runner } = session;
-        // Under a stricter level, a writer that waited for the lock would fail instead of seeing the earlier write.
-        await runner.startTransaction('READ COMMITTED');
-        try {
-          const { result, commit } = await work(session);
-          deadline.throwIfExpired();
-          committing = commit;
-          await (commit ? runner.commitTransaction() : runner.rollbackTransaction());
-          return result;
-        } catch (error) {
-          if (!committing && !deadline.expired && !isReadOnly(error))
-            await runner.rollbackTransaction().catch(() => undefined);
-          throw error;
-        }
-      });
-    } catch (error) {
-      if (!committing || (error as SettingError).code !== 'SERVICE_UNAVAILABLE') throw error;
-      throw new UnknownOutcomeError(error);
-    }
+    return this.withLease(deadline, 'transaction', async (lease) => {
+      const transaction = new Transaction(lease, this.config.limits);
+      return { transaction, result: await transaction.start(deadline, first) };
+    });
+  }
+
+  /** A whole transaction. The work may run again on another connection. */
+  async transaction<T>(deadline: Deadline, work: (session: Session) => Promise<WorkResult<T>>): Promise<T> {
+    const { transaction, result: outcome } = await this.begin(deadline, work);
+    await (outcome.commit ? transaction.commit(deadline) : transaction.rollback(deadline));
+    return outcome.result;
   }
 
   private within<T>(deadline: Deadline, purpose: Purpose, work: (session: Session) => Promise<T>): Promise<T> {
     return this.withSession(deadline, purpose, work).finally(() => deadline.clear());
   }
 
+  private withSession<T>(deadline: Deadline, purpose: Purpose, work: (session: Session) => Promise<T>): Promise<T> {
+    return this.withLease(deadline, purpose, async (lease) => {
+      const result = await deadline.race(work(lease.session));
+      await lease.end(deadline);
+      return result;
+    });
+  }
+
   /**
    * The pool may hold connections from before a failover or a restart. Work that meets one runs again on another, and fails
-   * only on one that is newly opened. A transaction runs again only if its server was read-only, as then nothing was saved.
+   * only on one that is newly opened. Work that succeeds must see to it that the lease ends.
    */
-  private async withSession<T>(
-    deadline: Deadline,
-    purpose: Purpose,
-    work: (session: Session) => Promise<T>,
-  ): Promise<T> {
-    const { connections } = this.whenOpen();
+  private async withLease<T>(deadline: Deadline, purpose: Purpose, work: (lease: Lease) => Promise<T>): Promise<T> {
+    const { connections, tables } = this.whenOpen();
     const since = performance.now();
     for (let retries = this.poolSize; ; retries--) {
       const connection = await connections.borrow(deadline, since);
+      const session = new Session(connection.runner, tables, (role) => this.checkRole(role, connection));
+      const lease = new Lease(session, connection, connections, () => this.isWrongServer(session.role, purpose));
       try {
-        return await this.attempt(connection, deadline, purpose, work);
+        if (!this.onPrimary.has(connection.client)) await deadline.race(session.askRole());
+        return await work(lease);
       } catch (cause) {
-        const outdated = isReadOnly(cause) || (purpose !== 'transaction' && isConnectionLost(cause));
+        await lease.end(deadline, cause);
+        const outdated = isReadOnly(cause) || isConnectionLost(cause);
         if (!outdated || connection.fresh || retries === 0) throw translate(cause, this.config.limits);
       }
     }
   }
 
-  private async attempt<T>(
-    connection: Connection,
-    deadline: Deadline,
-    purpose: Purpose,
-    work: (session: Session) => Promise<T>,
-  ): Promise<T> {
-    const { connections, tables } = this.whenOpen();
-    const { runner, client } = connection;
-    const session = new Session(runner, tables, (role) => this.checkRole(role, connection));
-    let [readOnly, lost] = [false, false];
-    try {
-      if (!this.onPrimary.has(client)) await deadline.race(session.askRole());
-      return await deadline.race(work(session));
-    } catch (error) {
-      [readOnly, lost] = [isReadOnly(error), isConnectionLost(error)];
-      throw error;
-    } finally {
-      // Where reads stay on a standby, the probe alone keeps looking for a primary.
-      readOnly ||= this.hasSeenPrimary ? session.role !== 'primary' : session.role === 'standby' && purpose === 'probe';
-      // A pooler drops its own connection to the server only if its client leaves in a transaction.
-      if (readOnly && !deadline.expired && !runner.isTransactionActive)
-        await deadline.race(session.quietly('BEGIN')).catch(() => undefined);
-      // One that may be in the middle of a statement or a transaction must not go back to the pool either.
-      if (readOnly || lost || deadline.expired || runner.isTransactionActive) void connections.close(connection);
-      else connections.giveBack(connection);
-    }
+  /** Where reads stay on a standby, the probe alone keeps looking for a primary. */
+  private isWrongServer(role: ServerRole, purpose: Purpose): boolean {
+    return this.hasSeenPrimary ? role !== 'primary' : role === 'standby' && purpose === 'probe';
   }
 
   private checkRole(role: ServerRole, { client, fresh }: Connection): void {

@@ -1,5 +1,5 @@
-import type { PoolClient } from 'pg';
-import { type EntityManager, QueryFailedError, type QueryRunner } from 'typeorm';
+import type { PoolClient, QueryResult } from 'pg';
+import { type EntityManager, QueryFailedError, type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Tables } from './tables';
 
@@ -7,6 +7,7 @@ import type { Tables } from './tables';
 export class Session {
   /** As last reported. */
   role: ServerRole = 'primary';
+  private deferred: string | undefined;
 
   constructor(
     readonly runner: QueryRunner,
@@ -31,7 +32,41 @@ export class Session {
   }
 
   async query<Row>(sql: string, parameters?: unknown[]): Promise<Row[]> {
+    if (this.deferred) await this.flush();
     return (await this.runner.query(sql, parameters, true)).records as Row[];
+  }
+
+  /** Holds a statement back until the next one. If that is a `script`, the two share a round trip. */
+  defer(sql: string): void {
+    this.deferred = sql;
+  }
+
+  /** Sends the deferred statement by itself. */
+  async flush(): Promise<void> {
+    const sql = this.deferred;
+    this.deferred = undefined;
+    if (sql) await this.runner.query(sql);
+  }
+
+  /**
+   * Sends one or more statements in one round trip, and gives the result of the last. The protocol allows no parameters here, so
+   * values go through `escapeLiteral`. They reach the query log: never put a setting's value in a script.
+   */
+  async script<Row extends object>(statements: string): Promise<QueryResult<Row>> {
+    const { runner } = this;
+    const sql = this.deferred ? `${this.deferred}; ${statements}` : statements;
+    this.deferred = undefined;
+    if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
+    // TypeORM drops the rows of a script, and the tag that tells a commit from a rollback.
+    const client = (await runner.connect()) as PoolClient;
+    const { logger } = runner.connection;
+    logger.logQuery(sql, undefined, runner);
+    try {
+      return [await client.query<Row>(sql)].flat().at(-1) as QueryResult<Row>;
+    } catch (error) {
+      logger.logQueryError(error as Error, sql, undefined, runner);
+      throw new QueryFailedError(sql, undefined, error as Error);
+    }
   }
 
   /** For the module's own routine, which would fill a host's query log. */

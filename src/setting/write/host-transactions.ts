@@ -8,8 +8,8 @@ import { StateCache } from '../read/state-cache';
 import { cancelStatement } from '../store/cancel-statement';
 import { Database, type WorkResult } from '../store/database';
 import { translate, unreachable } from '../store/database-errors';
-import { keepTimeouts } from '../store/lock-domain';
 import { Session } from '../store/session';
+import { setTimeouts, SHOW_TIMEOUTS, type Timeouts } from '../store/timeouts';
 
 interface Joined {
   /** Two writes at once on one connection would undo each other's savepoints. */
@@ -77,14 +77,12 @@ export class HostTransactions {
     deadline: Deadline,
     work: (session: Session) => Promise<WorkResult<T>>,
   ): Promise<WorkResult<T>> {
-    await deadline.race(session.query(SAVEPOINT));
+    const { rows } = await deadline.race(session.script<Timeouts>(`${SAVEPOINT}; ${SHOW_TIMEOUTS}`));
     let kept = false;
     try {
-      const restoreTimeouts = await deadline.race(keepTimeouts(session));
       const verdict = await deadline.race(work(session));
       if (verdict.commit) {
-        await deadline.race(restoreTimeouts());
-        await session.query(`RELEASE ${SAVEPOINT}`);
+        await session.script(`${setTimeouts(rows[0] as Timeouts)}; RELEASE ${SAVEPOINT}`);
         kept = true;
       }
       return verdict;

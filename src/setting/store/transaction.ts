@@ -1,0 +1,113 @@
+import type { PoolClient } from 'pg';
+import { type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
+import type { Deadline } from '../core/deadline';
+import type { SettingLimits } from '../core/limits';
+import { log, messageOf } from '../core/log';
+import { isReadOnly, translate, UnknownOutcomeError } from './database-errors';
+import type { Lease } from './lease';
+import type { Session } from './session';
+
+/** Under a stricter level, a writer that waited for the lock would fail instead of seeing the earlier write. */
+const BEGIN = 'BEGIN ISOLATION LEVEL READ COMMITTED';
+
+/**
+ * A transaction of the module's own, which must be ended by `commit` or `rollback`. Each call takes a deadline, as a transaction
+ * may serve several writes.
+ *
+ * It sends BEGIN and COMMIT itself, since TypeORM would spend two round trips on the start. The host's subscribers still get
+ * TypeORM's transaction events.
+ */
+export class Transaction {
+  readonly session: Session;
+  /** The runner that the host's code knows this transaction by. */
+  private runner: QueryRunner;
+
+  constructor(
+    private readonly lease: Lease,
+    private readonly limits: SettingLimits,
+  ) {
+    this.session = lease.session;
+    this.runner = lease.session.runner;
+  }
+
+  /** For `Database.begin`, which gets the error as it was thrown and decides whether to try another connection. */
+  async start<T>(deadline: Deadline, first: (session: Session) => Promise<T>): Promise<T> {
+    try {
+      return await deadline.race(this.begin().then(() => first(this.session)));
+    } catch (error) {
+      await this.rollback(deadline, error);
+      throw error;
+    }
+  }
+
+  /**
+   * Ends the transaction, whatever happens.
+   * @param last - The work to do before COMMIT.
+   * @throws UnknownOutcomeError if COMMIT got no answer. After any other error, nothing was saved.
+   */
+  async commit(deadline: Deadline, last?: (session: Session) => Promise<void>): Promise<void> {
+    let sent = false;
+    try {
+      if (!this.runner.isTransactionActive) throw new Error('A validator has ended the transaction of its write.');
+      if (last) await deadline.race(last(this.session));
+      await deadline.race(this.runner.broadcaster.broadcast('BeforeTransactionCommit'));
+      deadline.throwIfExpired();
+      sent = true;
+      const { command } = await deadline.race(this.session.script('COMMIT'));
+      // PostgreSQL's answer to COMMIT after a failed statement is no error, but the tag ROLLBACK.
+      if (command !== 'COMMIT') throw new Error('The transaction was rolled back, as a statement in it had failed.');
+    } catch (cause) {
+      await this.rollback(deadline, cause);
+      const error = translate(cause, this.limits);
+      throw sent && error.code === 'SERVICE_UNAVAILABLE' ? new UnknownOutcomeError(error) : error;
+    }
+    setActive(false, this.runner, this.session.runner);
+    await deadline.race(this.runner.broadcaster.broadcast('AfterTransactionCommit')).catch((error: unknown) => {
+      log.error(`The settings were saved, and then a subscriber failed: ${messageOf(error)}`);
+    });
+    await this.end(deadline);
+  }
+
+  /** Never fails: where ROLLBACK cannot be sent, the connection is closed, which rolls back too. */
+  async rollback(deadline: Deadline, cause?: unknown): Promise<void> {
+    if (this.lease.ended) return;
+    if (!deadline.expired && !isReadOnly(cause)) await deadline.race(this.sendRollback()).catch(() => undefined);
+    await this.end(deadline, cause);
+  }
+
+  /** Gives the connection to a runner that has none of its own. The transaction's events name that runner from now on. */
+  connect(runner: QueryRunner): Promise<PoolClient> {
+    if (this.lease.ended) throw new QueryRunnerAlreadyReleasedError();
+    if (this.runner !== runner) Object.assign(runner.data, { ...this.runner.data, ...runner.data });
+    this.runner = runner;
+    return this.session.runner.connect() as Promise<PoolClient>;
+  }
+
+  private async begin(): Promise<void> {
+    const { runner, session } = this;
+    await runner.broadcaster.broadcast('BeforeTransactionStart');
+    setActive(true, runner);
+    session.defer(BEGIN);
+    if (!runner.connection.subscribers.some((subscriber) => subscriber.afterTransactionStart !== undefined)) return;
+    await session.flush();
+    await runner.broadcaster.broadcast('AfterTransactionStart');
+  }
+
+  private async sendRollback(): Promise<void> {
+    await this.runner.broadcaster.broadcast('BeforeTransactionRollback');
+    await this.session.query('ROLLBACK');
+    setActive(false, this.runner, this.session.runner);
+    await this.runner.broadcaster.broadcast('AfterTransactionRollback');
+  }
+
+  private end(deadline: Deadline, cause?: unknown): Promise<void> {
+    if (this.runner !== this.session.runner) Object.assign(this.runner, { isReleased: true });
+    return this.lease.end(deadline, cause);
+  }
+}
+
+/** With this, TypeORM opens no transaction of its own on a runner, and makes a savepoint for a nested one. */
+export function setActive(active: boolean, ...runners: QueryRunner[]): void {
+  for (const runner of runners)
+    Object.assign(runner, { isTransactionActive: active, transactionDepth: Number(active) });
+}
