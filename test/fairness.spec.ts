@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from 'graphql-ws';
 import { Client as PgClient } from 'pg';
 import { expect, it } from 'vitest';
@@ -18,6 +19,8 @@ async function start(limits: object, poolSize = 10) {
       registry.registerValidator('slow', async (_, { domain }) => {
         validating.push(domain.id);
         await released;
+        // Quicker writes would share one commit, and count as one turn.
+        await sleep(10);
         return { valid: true };
       }),
   });

@@ -30,9 +30,6 @@ beforeAll(async () => {
       registry.registerValidator('nested', async (_, { domain }) => ({
         valid: Boolean(await settings.set(limit, 1, { domain })),
       }));
-      registry.registerValidator('above-limit', async ({ value }, { domain }) => ({
-        valid: Number(value) > (await settings.get(limit, { domain })),
-      }));
     },
   });
   settings = host.settings;
@@ -157,15 +154,6 @@ describe('writes that wait together', () => {
         [scope.domain],
       ),
     ).toEqual([{ value: '2', version: 3, creator: { id: 'b' }, updater: { id: 'd' } }]);
-  });
-
-  it('are committed before a validator that reads them runs', async () => {
-    const scope = newScope();
-    const [, late] = await Promise.allSettled([
-      settings.set(limit, 500, scope),
-      settings.set('above-limit', '200', scope),
-    ]);
-    expect(late.status).toBe('rejected');
   });
 });
 

@@ -25,7 +25,9 @@ it.each(['plain', 'checked'])('takes three round trips for a lone write of a %s 
   await host.settings.set(name, '1', acme);
   // The server answers each simple query, and each Sync message, with one ReadyForQuery.
   const trips: string[] = [];
-  proxy.onSend = (text) => void ((text.startsWith('Q') || text.endsWith('S\0\0\0\x04')) && trips.push(text));
+  proxy.onSend = (text) => {
+    if (text.startsWith('Q') || text.endsWith('S\0\0\0\x04')) trips.push(text);
+  };
   await host.settings.set(name, '2', acme);
   expect(trips).toHaveLength(3);
 });

@@ -19,17 +19,20 @@ import { EffectiveValues } from './read/effective-values';
 import { PartnerDirectory } from './read/partner-directory';
 import { StateCache } from './read/state-cache';
 import { StoredSettings } from './read/stored-settings';
+import { ValidatorScope } from './read/validator-scope';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { SettingLifecycle } from './setting-lifecycle';
 import { SettingService } from './setting.service';
 import { Database } from './store/database';
 import { Transfer } from './transfer/transfer';
 import { requireOneStaticRoot } from './wiring';
-import { DatabaseRules } from './write/validate/database-rules';
-import { HostTransactions } from './write/host-transactions';
-import { SettingWriter } from './write/setting-writer';
-import { ValidatorScope } from './write/validate/validator-scope';
+import { Transactions } from './write/lock/transactions';
+import { WritePlanner } from './write/plan/write-planner';
+import { HostCommits } from './write/publish/host-commits';
 import { WriteQueue } from './write/queue/write-queue';
+import { SettingWriter } from './write/setting-writer';
+import { DatabaseRules } from './write/validate/database-rules';
+import { WriteValidator } from './write/validate/write-validator';
 
 const OPTIONS = Symbol('SettingModuleOptions');
 
@@ -82,7 +85,10 @@ function configProvider(fixed: StaticOptions): Provider {
     DatabaseRules,
     ValidatorScope,
     WriteQueue,
-    HostTransactions,
+    Transactions,
+    WritePlanner,
+    WriteValidator,
+    HostCommits,
     SettingWriter,
     History,
     Auditor,

@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { map, type Observable } from 'rxjs';
+import { concatMap, from, map, type Observable } from 'rxjs';
 import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
 import { Caller, idOf } from './core/caller';
@@ -14,6 +14,7 @@ import { MediaStore, type OpenedMedia } from './media/media-store';
 import { ChangeFeed, type SettingStatus } from './read/change-feed';
 import { EffectiveValues } from './read/effective-values';
 import { StateCache } from './read/state-cache';
+import { ValidatorScope } from './read/validator-scope';
 import { watchValue } from './read/watch-value';
 import type { SettingDefinition } from './registry/definition';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
@@ -41,7 +42,8 @@ export class SettingService {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(StateCache) private readonly cache: StateCache,
-    @Inject(SettingWriter) private readonly writer: Pick<SettingWriter, 'write'>,
+    @Inject(ValidatorScope) private readonly validators: ValidatorScope,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(History) private readonly past: History,
     @Inject(Auditor) private readonly auditor: Auditor,
@@ -58,7 +60,9 @@ export class SettingService {
 
   /** Every value at one revision, for synchronous reads that agree with each other. */
   async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
-    return this.values.snapshot(await this.cache.get(this.callerOf(scope).domainId), levelOf(scope));
+    const { domainId } = this.callerOf(scope);
+    const state = this.validators.of(domainId)?.state ?? (await this.cache.get(domainId));
+    return this.values.snapshot(state, levelOf(scope));
   }
 
   /** The value now, and again whenever it changes on any instance. It completes when the application stops. */
@@ -66,7 +70,10 @@ export class SettingService {
   watch(name: string, scope?: SettingScope): Observable<unknown>;
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
     const level = levelOf(scope);
-    const states = this.cache.observe(this.callerOf(scope).domainId);
+    const { domainId } = this.callerOf(scope);
+    const committed = this.cache.observe(domainId);
+    const earlier = this.validators.of(domainId)?.commitEarlierWrites();
+    const states = earlier ? from(earlier).pipe(concatMap(() => committed)) : committed;
     return watchValue(states.pipe(map((state) => this.values.snapshot(state, level))), setting);
   }
 
@@ -133,7 +140,9 @@ export class SettingService {
   /** Newest first. With a `partner`, that partner's overrides only. Secrets have no values here. */
   async history(options: SettingHistoryOptions = {}): Promise<SettingHistoryPage> {
     const { name, after, limit } = options;
-    return this.past.page(this.callerOf(options), { name, after, limit, level: levelOf(options) });
+    const caller = this.callerOf(options);
+    await this.validators.of(caller.domainId)?.commitEarlierWrites();
+    return this.past.page(caller, { name, after, limit, level: levelOf(options) });
   }
 
   /** Makes a new revision with the values of an earlier one, judged by today's rules. */
@@ -145,7 +154,9 @@ export class SettingService {
 
   /** The stored values and overrides that break today's rules and validators. It changes nothing. */
   async audit(options: Pick<SettingWriteOptions, 'domain' | 'user'> = {}): Promise<SettingViolation[]> {
-    return this.auditor.audit(this.callerOf(options));
+    const caller = this.callerOf(options);
+    await this.validators.of(caller.domainId)?.commitEarlierWrites();
+    return this.auditor.audit(caller);
   }
 
   /** Forgets the revisions made before a time, in one domain or else in all. Gives their number. */
@@ -166,7 +177,9 @@ export class SettingService {
   /** An id that the cache holds was checked when it was loaded. */
   private warm(scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
     const domain = scope.domain ?? this.config.defaultDomain;
-    const state = domain === undefined ? undefined : this.cache.peek(typeof domain === 'string' ? domain : domain.id);
+    if (domain === undefined) return undefined;
+    const domainId = typeof domain === 'string' ? domain : domain.id;
+    const state = this.validators.of(domainId)?.state ?? this.cache.peek(domainId);
     return state && this.values.readerOf(state, levelOf(scope));
   }
 

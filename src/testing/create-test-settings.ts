@@ -3,11 +3,16 @@ import type { Provider } from '@nestjs/common';
 import { SettingConfig } from '../setting/core/options';
 import { ChangeFeed } from '../setting/read/change-feed';
 import { EffectiveValues } from '../setting/read/effective-values';
+import { PartnerDirectory } from '../setting/read/partner-directory';
+import { ValidatorScope } from '../setting/read/validator-scope';
 import type { SettingDefinition } from '../setting/registry/definition';
 import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
 import { SettingService } from '../setting/setting.service';
 import { Database } from '../setting/store/database';
-import { MemoryStates, MemoryWriter } from './memory';
+import { WritePlanner } from '../setting/write/plan/write-planner';
+import { SettingWriter } from '../setting/write/setting-writer';
+import { WriteValidator } from '../setting/write/validate/write-validator';
+import { MemoryStates, MemoryTransactions } from './memory';
 
 export interface TestSettingsOptions {
   /** The real definitions. They check every value, apart from their rules on tables. */
@@ -51,13 +56,24 @@ export async function createTestSettings({
 
   const database = new Database(config);
   const effective = new EffectiveValues(registry, config);
-  const states = new MemoryStates(config, database, effective);
-  const writer = new MemoryWriter(config, effective, states);
+  const scope = new ValidatorScope();
+  const states = new MemoryStates(config, database, scope, effective);
+  const writer = new SettingWriter(
+    config,
+    database,
+    effective,
+    new PartnerDirectory(config),
+    scope,
+    new MemoryTransactions(states),
+    new WritePlanner(config, effective),
+    new WriteValidator(effective, { lookUp: async () => ({ skipServerRules: true }) }, scope),
+  );
   const service = new SettingService(
     config,
     registry,
     effective,
     states,
+    scope,
     writer,
     new ChangeFeed(config, database, states),
     ABSENT,

@@ -1,18 +1,13 @@
-import type { Caller } from '../setting/core/caller';
-import { Deadline } from '../setting/core/deadline';
+import type { EntityManager } from 'typeorm';
 import type { SettingConfig } from '../setting/core/options';
 import { Semaphore } from '../setting/core/semaphore';
 import { DomainState } from '../setting/read/domain-state';
 import type { EffectiveValues } from '../setting/read/effective-values';
-import { Partners } from '../setting/read/partner-directory';
 import { StateCache } from '../setting/read/state-cache';
-import type { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
+import type { ValidatorScope } from '../setting/read/validator-scope';
 import type { Database } from '../setting/store/database';
-import type { Change } from '../setting/write/change';
-import { Judge } from '../setting/write/judge';
-import { ValidatorScope } from '../setting/write/validate/validator-scope';
-import type { WriteOptions } from '../setting/write/write';
-import type { WriteResult } from '../setting/write/write-result';
+import type { Accepted, Basis, DryRunTransaction, WriteTransaction } from '../setting/write/transaction.types';
+import type { Write } from '../setting/write/write';
 
 /** A cache with nothing behind it. */
 export class MemoryStates extends StateCache {
@@ -21,9 +16,10 @@ export class MemoryStates extends StateCache {
   constructor(
     config: SettingConfig,
     database: Database,
+    scope: ValidatorScope,
     private readonly values: EffectiveValues,
   ) {
-    super(config, database);
+    super(config, database, scope);
   }
 
   protected override async load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {
@@ -39,52 +35,59 @@ export class MemoryStates extends StateCache {
   }
 }
 
-/** Judges a write as the real writer does, and keeps the outcome in the cache alone. */
-export class MemoryWriter {
+/** Gives the real writer transactions that keep their outcome in the cache alone. */
+export class MemoryTransactions {
   private readonly turn = new Semaphore(1);
-  private readonly judge: Judge;
 
-  constructor(
-    private readonly config: SettingConfig,
-    values: EffectiveValues,
-    private readonly states: MemoryStates,
-  ) {
-    this.judge = new Judge(config, values, new ValidatorScope());
+  constructor(private readonly states: MemoryStates) {}
+
+  forWrite(write: Write): WriteTransaction {
+    return new MemoryTransaction(this.states, this.turn, write);
   }
 
-  async write(
-    changes: readonly Change[],
-    registry: SettingValidatorRegistry,
-    caller: Caller,
-    options: WriteOptions = {},
-  ): Promise<WriteResult> {
-    const { config, judge, states } = this;
-    judge.scope.refuseInside();
-    const deadline = new Deadline(config.limits.writeTimeoutMs, () => new Error('The write took too long.'));
-    await this.turn.acquire(deadline);
-    const pin = states.pin(caller.domainId);
-    try {
-      const current = await states.get(caller.domainId);
-      const write = {
-        changes,
-        registry,
-        caller,
-        options,
-        deadline,
-        limits: config.limits,
-        partners: new Partners(caller),
-      };
-      const lookUp = async (): Promise<object> => ({ skipServerRules: true });
-      const result = await judge.decide(judge.propose(write, changes, current, Date.now()), {
-        lookUp,
-        manager: options.manager,
-      });
-      if (result.applied) pin.update(result.proposed, current);
-      return result;
-    } finally {
-      pin.release();
-      this.turn.release();
-      deadline.clear();
-    }
+  forDryRun(write: Write): DryRunTransaction {
+    return new MemoryTransaction(this.states, this.turn, write);
+  }
+}
+
+class MemoryTransaction implements WriteTransaction, DryRunTransaction {
+  readonly manager: EntityManager | undefined;
+  private hasTurn = false;
+
+  constructor(
+    private readonly states: MemoryStates,
+    private readonly turn: Semaphore,
+    private readonly write: Write,
+  ) {
+    this.manager = write.options.manager;
+  }
+
+  async queue(): Promise<void> {
+    this.hasTurn = await this.turn.acquire(this.write.deadline);
+  }
+
+  lock(): Promise<Basis> {
+    return this.read();
+  }
+
+  async read(): Promise<Basis> {
+    return { current: await this.states.get(this.write.caller.domainId), now: Date.now() };
+  }
+
+  /** There is no database to save to. */
+  async save(): Promise<void> {}
+
+  publish({ proposed, current }: Accepted): void {
+    const pin = this.states.pin(current.domainId);
+    pin.update(proposed, current);
+    pin.release();
+  }
+
+  async end(): Promise<void> {
+    if (this.hasTurn) this.turn.release();
+  }
+
+  async session(): Promise<never> {
+    throw new Error('The test settings have no database.');
   }
 }

@@ -10,40 +10,34 @@ import { type Finding, isBlocker, levelOf, type SettingViolation, violationAt } 
 import { DomainState } from '../read/domain-state';
 import { EffectiveValues } from '../read/effective-values';
 import { PartnerDirectory, type Partners } from '../read/partner-directory';
-import { bringForward, StateCache } from '../read/state-cache';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { Database } from '../store/database';
 import { unavailable } from '../store/database-errors';
-import { readHead } from '../store/lock-domain';
 import type { SettingRow } from '../store/setting-row';
-import { DatabaseRules } from '../write/validate/database-rules';
 import type { Step } from '../write/plan/locate';
 import type { Plan } from '../write/plan/plan';
 import { noOverride, undeclared, unknownPartner } from '../write/plan/refusals';
-import { validatePlan } from '../write/validate/validate-plan';
-import { ValidatorScope } from '../write/validate/validator-scope';
-import { WriteQueue } from '../write/queue/write-queue';
+import { SettingWriter } from '../write/setting-writer';
 
 /** Judges what is stored by today's rules and validators, as though it were all being saved now. It changes nothing. */
 @Injectable()
 export class Auditor {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
-    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(Database) private readonly database: Database,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
-    @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
-    @Inject(ValidatorScope) private readonly scope: ValidatorScope,
-    @Inject(WriteQueue) private readonly queue: WriteQueue,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
 
-  /** What it loads stays out of the cache, so that an audit of every domain holds one at a time. */
+  /** @param given - `state` stands in for what is stored. */
   async audit(
     caller: Caller,
     given: { state?: DomainState; limits?: Partial<SettingLimits> } = {},
   ): Promise<SettingViolation[]> {
     const { registry, values } = this;
-    const { domainId } = caller;
+    if (this.database.start) await this.database.start();
     const limits = { ...this.config.limits, ...given.limits };
     const deadline = new Deadline(limits.writeTimeoutMs, () =>
       unavailable(
@@ -52,23 +46,11 @@ export class Auditor {
     );
     try {
       const partners = await deadline.race(this.directory.of(caller));
-      const found = await this.queue.transaction(domainId, deadline, async (session) => {
-        await readHead(session, domainId, limits);
-        const state = given.state ?? (await bringForward(session, domainId, this.cache.known(domainId)));
-        const access = this.databaseRules.accessThrough(session, caller);
-        const input = {
-          plan: this.planOf(state, caller, partners),
-          registry,
-          values,
-          caller,
-          partners,
-          deadline,
-          limits,
-          ...access,
-        };
-        return { result: await this.scope.run(() => validatePlan({ ...input, stored: true })), commit: false };
-      });
-      return [...found, ...this.doubtsFor(caller)]
+      const { violations } = await this.writer.dryRun(
+        { changes: [], options: {}, registry, caller, partners, deadline, limits },
+        { plan: (_, { current }) => this.planOf(given.state ?? current, caller, partners) },
+      );
+      return [...violations, ...this.doubtsFor(caller)]
         .filter(
           (violation) => caller.reaches(levelOf(violation)) && values.definitions.canRead(caller, violation.name ?? ''),
         )
@@ -98,7 +80,7 @@ export class Auditor {
       level,
       name,
       after,
-      change: { kind: 'set', name },
+      change: { kind: 'stored' },
     });
 
     for (const row of state.rows()) {

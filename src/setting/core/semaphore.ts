@@ -5,11 +5,10 @@ export class Semaphore<Ticket = never> {
   private readonly waiting = new Map<(admitted: boolean) => void, Ticket | undefined>();
   private holders = 0;
 
-  constructor(private readonly capacity: number) {}
-
-  get idle(): boolean {
-    return this.holders === 0;
-  }
+  constructor(
+    private readonly capacity: number,
+    private readonly onIdle?: () => void,
+  ) {}
 
   get full(): boolean {
     return this.holders >= this.capacity;
@@ -38,9 +37,10 @@ export class Semaphore<Ticket = never> {
   }
 
   release(): void {
-    if (!this.answerNext(true)) this.holders--;
+    if (!this.answerNext(true) && --this.holders === 0) this.onIdle?.();
   }
 
+  /** Ends the wait of the first who waits, without letting it in. */
   dismissNext(): void {
     this.answerNext(false);
   }
@@ -56,14 +56,10 @@ export class Semaphore<Ticket = never> {
 export class DomainSemaphores<Ticket = never> {
   private readonly byDomain = new Map<string, Semaphore<Ticket>>();
 
-  /** `work` must acquire the semaphore before it awaits anything else. */
-  async use<T>(domainId: string, capacity: number, work: (semaphore: Semaphore<Ticket>) => Promise<T>): Promise<T> {
-    const semaphore = this.byDomain.get(domainId) ?? new Semaphore<Ticket>(capacity);
+  /** Acquire it before you await anything else. */
+  of(domainId: string, capacity: number): Semaphore<Ticket> {
+    const semaphore = this.byDomain.get(domainId) ?? new Semaphore(capacity, () => this.byDomain.delete(domainId));
     this.byDomain.set(domainId, semaphore);
-    try {
-      return await work(semaphore);
-    } finally {
-      if (this.byDomain.get(domainId)?.idle) this.byDomain.delete(domainId);
-    }
+    return semaphore;
   }
 }

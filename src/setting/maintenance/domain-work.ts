@@ -3,11 +3,11 @@ import { Deadline } from '../core/deadline';
 import { PATIENT_LIMITS } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import { StateCache } from '../read/state-cache';
+import { ValidatorScope } from '../read/validator-scope';
 import { Database, type WorkResult } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import { type Lock, lockDomain } from '../store/lock-domain';
 import type { Session } from '../store/session';
-import { ValidatorScope } from '../write/validate/validator-scope';
 import { WriteQueue } from '../write/queue/write-queue';
 
 const IDS_PER_QUERY = 1000;

@@ -7,6 +7,7 @@ import { loadDomain } from '../store/load-domain';
 import type { Session } from '../store/session';
 import type { Head } from '../store/setting-row';
 import { DomainState } from './domain-state';
+import { ValidatorScope } from './validator-scope';
 
 /** Keeps a domain's state in memory until it is released, so that a load or a write can tell whether its result is still the newest. */
 export interface CachePin {
@@ -59,6 +60,7 @@ export class StateCache {
   constructor(
     @Inject(SettingConfig) { cache: { maxDomains, maxBytes } }: SettingConfig,
     @Inject(Database) private readonly database: Database,
+    @Inject(ValidatorScope) private readonly scope: ValidatorScope,
   ) {
     // A domain larger than the whole bound stays, alone. Loading it for every read would use more memory, not less.
     const sizeCalculation = (state: DomainState): number => Math.min(state.bytes, maxBytes);
@@ -159,7 +161,8 @@ export class StateCache {
         const newest = !known || known === basis || state.revision > known.revision ? state : known;
         entry.state = newest;
         this.states.set(domainId, newest);
-        if (newest !== known) for (const watcher of Array.from(entry.watchers)) watcher.next(newest);
+        if (newest !== known)
+          for (const watcher of Array.from(entry.watchers)) this.scope.exit(() => watcher.next(newest));
         return newest;
       },
       expect: (head) => void (entry.expected = head?.stamp),

@@ -26,6 +26,8 @@ export class ValidatorRunner {
     private readonly deadline: Deadline,
     private readonly timeoutMs: number,
     private readonly redact: Redactor = (text) => text,
+    /** How long the write has so far been kept waiting by other writes. A validator is not charged for that. */
+    private readonly waitedMs: () => number = () => 0,
   ) {}
 
   /** Makes the calls in order, up to and including the first that blocks. */
@@ -69,17 +71,26 @@ export class ValidatorRunner {
 
   /** A time-out ends the whole write: the validator may still be using its transaction. */
   private async inTime(call: ValidatorCall, answer: PromiseLike<unknown>): Promise<unknown> {
-    const timer = setTimeout(() => {
-      const limit = `${this.timeoutMs} ms (limits.validatorTimeoutMs)`;
-      log.error(`The validator ${call.label} took more than ${limit}.`);
-      const finding = { ...failure(call), message: `A validator took more than ${limit}. Nothing was saved.` };
-      this.deadline.expire(new SettingError('INTERNAL_SERVER_ERROR', finding.message, [violationAt(call, finding)]));
-    }, this.timeoutMs);
+    let waitedMs = this.waitedMs();
+    const onTimeout = (): void => {
+      const owedMs = this.waitedMs() - waitedMs;
+      waitedMs += owedMs;
+      if (owedMs > 0) timer = setTimeout(onTimeout, owedMs);
+      else this.deadline.expire(this.timeoutError(call));
+    };
+    let timer = setTimeout(onTimeout, this.timeoutMs);
     try {
       return await this.deadline.race(answer);
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  private timeoutError(call: ValidatorCall): SettingError {
+    const limit = `${this.timeoutMs} ms (limits.validatorTimeoutMs)`;
+    log.error(`The validator ${call.label} took more than ${limit}.`);
+    const finding = { ...failure(call), message: `A validator took more than ${limit}. Nothing was saved.` };
+    return new SettingError('INTERNAL_SERVER_ERROR', finding.message, [violationAt(call, finding)]);
   }
 
   private report(call: ValidatorCall, error: unknown): void {

@@ -86,12 +86,13 @@ export class Database {
   async readFor<T>(domainId: string, work: (session: Session) => Promise<T>): Promise<T> {
     await this.ready();
     const deadline = this.readDeadline();
-    return this.readers
-      .use(domainId, this.halfOfPool, async (share) => {
-        await share.acquire(deadline);
-        return this.withSession(deadline, 'read', work).finally(() => share.release());
-      })
-      .finally(() => deadline.clear());
+    const share = this.readers.of(domainId, this.halfOfPool);
+    try {
+      await share.acquire(deadline);
+      return await this.withSession(deadline, 'read', work).finally(() => share.release());
+    } finally {
+      deadline.clear();
+    }
   }
 
   private async ready(): Promise<void> {

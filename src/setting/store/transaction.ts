@@ -21,6 +21,8 @@ export class Transaction {
   readonly session: Session;
   /** The runner that the host's code knows this transaction by. */
   private runner: QueryRunner;
+  /** COMMIT or ROLLBACK is on its way. */
+  private ending = false;
 
   constructor(
     private readonly lease: Lease,
@@ -53,7 +55,7 @@ export class Transaction {
       await deadline.race(this.runner.broadcaster.broadcast('BeforeTransactionCommit'));
       deadline.throwIfExpired();
       sent = true;
-      const { command } = await deadline.race(this.session.script('COMMIT'));
+      const command = await deadline.race(this.send('COMMIT'));
       // PostgreSQL's answer to COMMIT after a failed statement is no error, but the tag ROLLBACK.
       if (command !== 'COMMIT') throw new Error('The transaction was rolled back, as a statement in it had failed.');
     } catch (cause) {
@@ -76,11 +78,16 @@ export class Transaction {
   }
 
   /** Gives the connection to a runner that has none of its own. The transaction's events name that runner from now on. */
-  connect(runner: QueryRunner): Promise<PoolClient> {
-    if (this.lease.ended) throw new QueryRunnerAlreadyReleasedError();
+  async connect(runner: QueryRunner): Promise<PoolClient> {
     if (this.runner !== runner) Object.assign(runner.data, { ...this.runner.data, ...runner.data });
     this.runner = runner;
-    return this.session.runner.connect() as Promise<PoolClient>;
+    const client = (await this.session.runner.connect()) as PoolClient;
+    // A statement that nobody awaited must not land behind ROLLBACK, where it would be committed by itself.
+    const query = (...args: Parameters<PoolClient['query']>): unknown => {
+      if (this.ending || this.lease.ended) throw new QueryRunnerAlreadyReleasedError();
+      return client.query(...args);
+    };
+    return Object.assign(Object.create(client) as PoolClient, { query });
   }
 
   private async begin(): Promise<void> {
@@ -95,9 +102,17 @@ export class Transaction {
 
   private async sendRollback(): Promise<void> {
     await this.runner.broadcaster.broadcast('BeforeTransactionRollback');
-    await this.session.query('ROLLBACK');
+    await this.send('ROLLBACK');
     setActive(false, this.runner, this.session.runner);
     await this.runner.broadcaster.broadcast('AfterTransactionRollback');
+  }
+
+  /** Gives the tag that PostgreSQL answers with. */
+  private async send(statement: 'COMMIT' | 'ROLLBACK'): Promise<string> {
+    this.ending = true;
+    const { command } = await this.session.script(statement);
+    this.ending = false;
+    return command;
   }
 
   private end(deadline: Deadline, cause?: unknown): Promise<void> {

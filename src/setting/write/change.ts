@@ -45,6 +45,9 @@ export type Change = Origin &
     | { kind: 'malformed'; name?: string | null; problem: string; code?: string; path?: string[] }
   );
 
+/** In the place of a change, for an audit: a stored row, or the lack of one, which must pass as a create and as an update. */
+export type Stored = Origin & { kind: 'stored' };
+
 /** For changes that depend on what is stored. It is called under the domain's lock. */
 export type ChangeSource = (state: DomainState, session: Session) => Promise<readonly Change[]>;
 

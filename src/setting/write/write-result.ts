@@ -2,14 +2,12 @@ import { partnerIdOf } from '../core/level';
 import type { SettingViolation } from '../core/violation';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
-import type { Revision } from '../store/save-revision';
 import { actionOf, rowOf, type SettingAction } from '../store/setting-row';
-import type { Plan } from './plan/plan';
+import type { WritePlan } from './plan/write-planner';
 
 /** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
-export interface WriteResult extends Plan {
+export interface WriteResult extends WritePlan {
   applied: boolean;
-  revision: Revision;
   values: EffectiveValues;
   partners: Partners;
 }

@@ -17,6 +17,7 @@ export interface WriteOptions {
   limits?: Partial<SettingLimits>;
 }
 
+/** What each step of the write path is told of a write. */
 export interface Write {
   changes: readonly Change[] | ChangeSource;
   limits: SettingLimits;
@@ -25,6 +26,4 @@ export interface Write {
   options: WriteOptions;
   partners: Partners;
   deadline: Deadline;
-  /** Set when it shares the transaction of a write ahead of it. */
-  outcome?: Promise<unknown>;
 }

@@ -7,13 +7,13 @@ import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Revision } from '../../store/save-revision';
 import type { RowChange, RowKey, SettingRow } from '../../store/setting-row';
-import type { Change, ChangeOf, Fields } from '../change';
+import type { Change, ChangeOf, Fields, Stored } from '../change';
 import { notFound } from './refusals';
 import { RowEditor } from './row-editor';
 
 /** A change, tied to the row that it is about. */
 export interface Step extends RowChange, RowKey {
-  readonly change: Change;
+  readonly change: Change | Stored;
 }
 
 export interface Refusal extends Partial<RowKey> {

@@ -1,30 +1,23 @@
-import type { Caller } from '../../core/caller';
 import { DOMAIN } from '../../core/level';
-import { overLimit, type SettingLimits } from '../../core/limits';
+import { overLimit } from '../../core/limits';
 import type { SettingConfig } from '../../core/options';
 import { type Finding, type SettingViolation, violationAt } from '../../core/violation';
 import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
-import type { Partners } from '../../read/partner-directory';
-import type { Lookalikes } from '../../registry/lookalikes';
 import type { Revision } from '../../store/save-revision';
 import { keyOf, type RowKey, type SettingRow } from '../../store/setting-row';
 import type { Change } from '../change';
+import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
 import { Locator, type Step } from './locate';
 import { noOverride, notFound, undeclared, unknownPartner } from './refusals';
-import type { WriteOptions } from '../write';
 
 export interface PlanInput {
+  write: Write;
   changes: readonly Change[];
-  options: WriteOptions;
   current: DomainState;
   revision: Revision;
-  caller: Caller;
-  partners: Partners;
   values: EffectiveValues;
-  lookalikes: Lookalikes;
-  limits: SettingLimits;
   undeclared: SettingConfig['undeclared'];
 }
 
@@ -39,11 +32,11 @@ export interface Plan {
   violations: SettingViolation[];
 }
 
-export function violationOf(step: Partial<RowKey> & { change: Change }, finding: Finding): SettingViolation {
+export function violationOf(step: Partial<RowKey> & Pick<Step, 'change'>, finding: Finding): SettingViolation {
   return violationAt({ name: step.name, level: step.level, index: step.change.index, row: step.change.row }, finding);
 }
 
-export function planWrite(input: PlanInput): Plan {
+export function planChanges(input: PlanInput): Plan {
   return new Planner(input).plan();
 }
 
@@ -53,8 +46,8 @@ class Planner {
   private readonly locator: Locator;
 
   constructor(private readonly input: PlanInput) {
-    this.violations = checkWrite(input.changes, input.options, input.limits);
-    this.locator = new Locator(input.current, input.caller, input.revision, input.values);
+    this.violations = checkWrite(input.changes, input.write.options, input.write.limits);
+    this.locator = new Locator(input.current, input.write.caller, input.revision, input.values);
   }
 
   plan(): Plan {
@@ -79,7 +72,7 @@ class Planner {
   private locate(change: Change): Step | undefined {
     const { name, target } = change as { name?: unknown; target?: string };
     this.requireWrite(name, target);
-    const findings = checkShape(change, this.input.limits);
+    const findings = checkShape(change, this.input.write.limits);
     if (change.kind === 'malformed' || findings.length > 0) {
       for (const finding of findings) this.refuse({ change, name: this.nameOf(change) }, finding);
       return undefined;
@@ -102,16 +95,16 @@ class Planner {
   }
 
   private requireWrite(...names: unknown[]): void {
-    const { caller, values } = this.input;
-    for (const name of names) if (typeof name === 'string') values.definitions.requireWrite(caller, name);
+    const { write, values } = this.input;
+    for (const name of names) if (typeof name === 'string') values.definitions.requireWrite(write.caller, name);
   }
 
   /** The best name for a change that never reached its row. */
   private nameOf(change: Change): string | undefined {
     const { name, target, id } = change as { name?: unknown; target?: string; id?: string };
     const row =
-      typeof id === 'string' && this.input.caller.reaches(DOMAIN) ? this.input.current.rowById(id) : undefined;
-    return target ?? (typeof name === 'string' ? name.slice(0, this.input.limits.nameLength) : row?.name);
+      typeof id === 'string' && this.input.write.caller.reaches(DOMAIN) ? this.input.current.rowById(id) : undefined;
+    return target ?? (typeof name === 'string' ? name.slice(0, this.input.write.limits.nameLength) : row?.name);
   }
 
   /** Two changes to one row would undo each other. Deleting it twice does no harm. */
@@ -148,7 +141,7 @@ class Planner {
     const moving = steps.filter(({ before, after }) => before?.name !== after?.name);
     const freed = new Set(moving.map(({ before }) => before));
     const claimed = new Set<string>();
-    const refused = new Set<Change>();
+    const refused = new Set<Step['change']>();
     for (const step of moving) {
       if (!step.after || refused.has(step.change)) continue;
       const holder = this.input.current.row(step.level, step.name);
@@ -178,9 +171,9 @@ class Planner {
 
   /** Removing such a row is the cure, and earns no warning. */
   private warnOfLookalikes(steps: Step[]): void {
-    const { lookalikes, caller } = this.input;
+    const { registry, caller } = this.input.write;
     for (const step of steps) {
-      const warning = step.after || !step.before ? lookalikes.warningFor(step.name, caller) : undefined;
+      const warning = step.after || !step.before ? registry.lookalikes.warningFor(step.name, caller) : undefined;
       if (!warning) continue;
       // Whatever is said of the names in an imported file has the code FILE.
       this.violations.push(violationOf(step, step.change.row === undefined ? warning : { ...warning, code: 'FILE' }));
@@ -209,7 +202,7 @@ class Planner {
       const moved = step.change.kind === 'update';
       if (declared?.definition.partnerOverride === false) {
         this.refuse(step, noOverride(step.name));
-      } else if (!moved && !this.input.partners.accepts(step.level)) {
+      } else if (!moved && !this.input.write.partners.accepts(step.level)) {
         this.refuse(step, unknownPartner(step.level));
       } else if (!declared && !proposed.row(DOMAIN, step.name)) {
         this.refuse(step, notFound(step.name));
@@ -219,7 +212,8 @@ class Planner {
 
   /** A domain that is already past a limit may still shrink. */
   private checkTotals({ totals }: DomainState): void {
-    const { current, limits } = this.input;
+    const { current } = this.input;
+    const { limits } = this.input.write;
     if (totals.rows > Math.max(limits.domainRows, current.totals.rows)) {
       this.violations.push(violationAt({}, overLimit(limits, 'domainRows', 'A domain', 'settings and overrides')));
     }
@@ -228,7 +222,7 @@ class Planner {
     }
   }
 
-  private refuse(step: Partial<RowKey> & { change: Change }, finding: Finding): undefined {
+  private refuse(step: Partial<RowKey> & Pick<Step, 'change'>, finding: Finding): undefined {
     this.violations.push(violationOf(step, finding));
     return undefined;
   }

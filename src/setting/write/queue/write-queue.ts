@@ -5,26 +5,23 @@ import { DomainSemaphores, Semaphore } from '../../core/semaphore';
 import { Database, type WorkResult } from '../../store/database';
 import { lockTimeout } from '../../store/database-errors';
 import type { Session } from '../../store/session';
-import { QueueSlots } from './queue-slots';
 import type { Write } from '../write';
-import type { WriteResult } from '../write-result';
-
-/** The writes that wait behind one. */
-export type Line = Pick<Semaphore<Write>, 'next' | 'dismissNext'>;
+import { QueueSlots } from './queue-slots';
+import { Turn, type Waiting } from './turn';
 
 /**
  * Makes writers wait in the process, holding no connection. If they waited for the domain's lock in PostgreSQL they
  * would fill the pool, and the lock's holder could not get the second connection that its validator needs.
  *
- * All domains together take at most half of the pool. Each domain first passes a gate of its own, which lets through one write
+ * All domains together take at most half of the pool. Each domain first acquires a semaphore of its own, which lets in one write
  * and a few dry runs, audits or uploads. So few of a busy domain's are ever ahead of another domain's in the wait for a connection.
  */
 @Injectable()
 export class WriteQueue {
-  private readonly lines = new DomainSemaphores<Write>();
-  private readonly otherWork = new DomainSemaphores<Write>();
+  private readonly writes = new DomainSemaphores<Waiting>();
+  private readonly otherWork = new DomainSemaphores<Waiting>();
   private readonly slots: QueueSlots;
-  private connections: Semaphore<Write> | undefined;
+  private connections: Semaphore<Waiting> | undefined;
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
@@ -33,65 +30,65 @@ export class WriteQueue {
     this.slots = new QueueSlots(config.limits.queuedWrites);
   }
 
-  /** A dry run takes no lock, and so waits for no write. A write dismissed from the line has its `outcome`. */
-  run(write: Write, work: (line: Line | undefined) => Promise<WriteResult>): Promise<WriteResult> {
-    const { caller, deadline, options } = write;
-    const { domainId } = caller;
-    if (options.dryRun) return this.runBesideWrites(domainId, deadline, () => work(undefined));
-    return this.lines.use(domainId, 1, (line) =>
-      this.pass(
-        domainId,
-        deadline,
-        line,
-        () => (write.outcome as Promise<WriteResult> | undefined) ?? work(line),
-        write,
-      ),
-    );
+  /** Waits for the write's turn: a new one, or that of a write ahead of it which admits it to its group. */
+  async enter(write: Write): Promise<Turn> {
+    const { domainId } = write.caller;
+    const queue = this.writes.of(domainId, 1);
+    const waiting: Waiting = { write };
+    try {
+      const release = await this.wait(domainId, write.deadline, queue, waiting);
+      return waiting.turn ?? new Turn(queue, release);
+    } catch (error) {
+      // It was admitted just as its time ran out. The group now waits for it, so it must go on and leave in order.
+      if (waiting.turn) return waiting.turn;
+      throw error;
+    }
   }
 
-  /** For other work than a write. It takes its turn for a connection like one. */
+  /** For a dry run, an audit or a chore, which waits for a connection and for no write. Gives the function that ends its turn. */
+  enterBesideWrites(domainId: string, deadline: Deadline): Promise<() => void> {
+    const share = Math.max(1, Math.floor((this.database.halfOfPool - 1) / 2));
+    return this.wait(domainId, deadline, this.otherWork.of(domainId, share));
+  }
+
+  /** A whole transaction for other work than a write. */
   async transaction<T>(
     domainId: string,
     deadline: Deadline,
     work: (session: Session) => Promise<WorkResult<T>>,
   ): Promise<T> {
     if (this.database.start) await this.database.start();
-    return this.runBesideWrites(domainId, deadline, () => this.database.transaction(deadline, work));
+    const release = await this.enterBesideWrites(domainId, deadline);
+    return this.database.transaction(deadline, work).finally(release);
   }
 
-  private runBesideWrites<T>(domainId: string, deadline: Deadline, work: () => Promise<T>): Promise<T> {
-    const share = Math.max(1, Math.floor((this.database.halfOfPool - 1) / 2));
-    return this.otherWork.use(domainId, share, (gate) => this.pass(domainId, deadline, gate, work));
-  }
-
-  private async pass<T>(
+  /** Acquires the domain's semaphore and then a connection. Gives the function that releases both. */
+  private async wait(
     domainId: string,
     deadline: Deadline,
-    ofDomain: Semaphore<Write>,
-    work: () => Promise<T>,
-    write?: Write,
-  ): Promise<T> {
+    ofDomain: Semaphore<Waiting>,
+    waiting?: Waiting,
+  ): Promise<() => void> {
     const { limits } = this.config;
-    const gates = [ofDomain, (this.connections ??= new Semaphore(this.database.halfOfPool))];
-    const passed: Semaphore<Write>[] = [];
-    let patience: NodeJS.Timeout | undefined;
+    const held: Semaphore<Waiting>[] = [];
+    const release = (): void => held.forEach((semaphore) => semaphore.release());
+    let timer: NodeJS.Timeout | undefined;
     try {
-      try {
-        for (const gate of gates) {
-          if (gate.full && !patience) {
-            this.slots.take(domainId, deadline);
-            patience = setTimeout(() => deadline.expire(lockTimeout(limits)), limits.lockTimeoutMs);
-          }
-          if (!(await gate.acquire(deadline, write))) break;
-          passed.push(gate);
+      for (const semaphore of [ofDomain, (this.connections ??= new Semaphore(this.database.halfOfPool))]) {
+        if (semaphore.full && !timer) {
+          this.slots.take(domainId, deadline);
+          timer = setTimeout(() => deadline.expire(lockTimeout(limits)), limits.lockTimeoutMs);
         }
-      } finally {
-        this.slots.leave(domainId, deadline);
-        clearTimeout(patience);
+        if (!(await semaphore.acquire(deadline, waiting))) break;
+        held.push(semaphore);
       }
-      return await work();
+      return release;
+    } catch (error) {
+      release();
+      throw error;
     } finally {
-      for (const gate of passed) gate.release();
+      this.slots.leave(domainId, deadline);
+      clearTimeout(timer);
     }
   }
 }

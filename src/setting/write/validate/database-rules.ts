@@ -1,5 +1,4 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
 import type { RuleContext, RuleData, TableLookup as LookupRule } from '../../../rules';
 import { needsDatabase } from '../../../rules/catalogue';
 import { evaluate } from '../../../rules/evaluate';
@@ -16,21 +15,14 @@ import type { Declared } from '../../registry/declared';
 import { type DefinitionCatalog, placeOf } from '../../registry/definition-catalog';
 import { Database } from '../../store/database';
 import { findUploads } from '../../store/media-rows';
-import type { Session } from '../../store/session';
 import { TableLookup } from '../../store/table-lookup';
+import type { TransactionAccess } from '../transaction.types';
 
 export interface Candidate {
   declared: Declared;
   text: string | null;
   /** It comes out of the history, which the caller has been allowed to go back in. */
   restored: boolean;
-}
-
-/** What validation may do in the write's transaction. */
-export interface TransactionAccess {
-  manager: EntityManager | undefined;
-  /** Gives what the database rules need in order to judge these values. */
-  lookUp(candidates: readonly Candidate[], current: DomainState): Promise<RuleContext>;
 }
 
 /** Answers the `exists` and `unique` rules for a whole write with one query for each rule, and finds its files with one more. */
@@ -64,18 +56,21 @@ export class DatabaseRules {
     }
   }
 
-  accessThrough(session: Session, caller: Caller): TransactionAccess {
+  /** Gives what the rule engine needs in order to check these values. */
+  async lookUp(
+    transaction: TransactionAccess,
+    caller: Caller,
+    candidates: readonly Candidate[],
+    current: DomainState,
+  ): Promise<RuleContext> {
     return {
-      manager: session.manager,
-      lookUp: async (candidates, current) => ({
-        ...(await this.lookUp(session, caller.domainId, candidates)),
-        ...(await this.lookUpFiles(session, caller, candidates, current)),
-      }),
+      ...(await this.lookUpTables(transaction, caller.domainId, candidates)),
+      ...(await this.lookUpFiles(transaction, caller, candidates, current)),
     };
   }
 
   private async lookUpFiles(
-    session: Session,
+    transaction: TransactionAccess,
     caller: Caller,
     candidates: readonly Candidate[],
     current: DomainState,
@@ -86,7 +81,10 @@ export class DatabaseRules {
       // The sweep looks for ids in the text, and would miss one that was written with escapes.
       for (const { id } of references) if (text?.includes(id)) restored.set(id, fromHistory);
     }
-    const uploads = restored.size === 0 ? undefined : await findUploads(session, caller.domainId, [...restored.keys()]);
+    const uploads =
+      restored.size === 0
+        ? undefined
+        : await findUploads(await transaction.session(), caller.domainId, [...restored.keys()]);
     return {
       upload: (id) => {
         const upload = uploads?.get(id);
@@ -97,7 +95,11 @@ export class DatabaseRules {
     };
   }
 
-  private async lookUp(session: Session, domainId: string, candidates: readonly Candidate[]): Promise<RuleContext> {
+  private async lookUpTables(
+    transaction: TransactionAccess,
+    domainId: string,
+    candidates: readonly Candidate[],
+  ): Promise<RuleContext> {
     const { jsonDepth } = this.config.limits;
     const wanted = new Map<TableLookup | undefined, Set<string>>();
     const collect = (rule: RuleData, value: unknown): boolean => {
@@ -112,7 +114,7 @@ export class DatabaseRules {
 
     const found = new Map<TableLookup | undefined, Set<string>>();
     for (const [lookup, values] of wanted) {
-      found.set(lookup, await (lookup as TableLookup).find(session, domainId, [...values]));
+      found.set(lookup, await (lookup as TableLookup).find(await transaction.session(), domainId, [...values]));
     }
     return { found: (rule, value) => found.get(this.lookups.get(rule))?.has(String(value)) === true };
   }

@@ -1,13 +1,9 @@
 import { StepBudget } from '../../../rules/pattern/budget';
-import type { Caller } from '../../core/caller';
-import type { Deadline } from '../../core/deadline';
 import { DOMAIN, type Level, parentOf } from '../../core/level';
-import type { SettingLimits } from '../../core/limits';
 import type { NewSetting, Setting } from '../../core/setting';
 import { isBlocker, levelOf, type SettingViolation, violationAt } from '../../core/violation';
 import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
-import type { Partners } from '../../read/partner-directory';
 import { described, settingOf } from '../../read/row-views';
 import { ValidatorRunner } from '../../registry/validator-runner';
 import {
@@ -18,31 +14,28 @@ import {
   callsForUpdate,
 } from '../../registry/validator-calls';
 import { rulesAsValidator } from '../../registry/rules-as-validator';
-import type { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../../registry/snapshot';
 import type { SettingValidationContext } from '../../registry/validator.types';
 import { keepsValue, keyOf, type SettingRow } from '../../store/setting-row';
-import type { Candidate, TransactionAccess } from './database-rules';
 import { patchOf, type Step } from '../plan/locate';
-import { type LevelChange, LevelChanges } from './level-changes';
 import { type Plan, violationOf } from '../plan/plan';
-import { redactorOf } from './redactor';
+import type { TransactionAccess } from '../transaction.types';
+import type { Write } from '../write';
 import { crossValidationCalls } from './cross-validation';
+import type { Candidate, DatabaseRules } from './database-rules';
+import { type LevelChange, LevelChanges } from './level-changes';
+import { redactorOf } from './redactor';
 
-export interface ValidationInput extends TransactionAccess {
+export interface ValidationInput {
+  write: Write;
   plan: Plan;
-  registry: SettingValidatorRegistry;
+  transaction: TransactionAccess;
   values: EffectiveValues;
-  caller: Caller;
-  partners: Partners;
-  deadline: Deadline;
-  limits: SettingLimits;
-  /** For an audit: each step is a stored row, or the lack of one, and must pass as an update too. */
-  stored?: boolean;
+  databaseRules: Pick<DatabaseRules, 'lookUp'>;
 }
 
-/** Puts a plan before the registry. Gives every violation, the plan's own included, in the order of the input. */
-export async function validatePlan(input: ValidationInput): Promise<SettingViolation[]> {
+/** Checks each changed setting by itself, and then the settings of each level together. */
+export function validatePlan(input: ValidationInput): Promise<SettingViolation[]> {
   return new PlanValidator(input).run();
 }
 
@@ -55,20 +48,22 @@ class PlanValidator {
   private readonly blocked = new Set<string>();
 
   constructor(private readonly input: ValidationInput) {
+    const { write, plan, values, transaction } = input;
     this.runner = new ValidatorRunner(
-      input.deadline,
-      input.limits.validatorTimeoutMs,
-      redactorOf(input.plan, input.values),
+      write.deadline,
+      write.limits.validatorTimeoutMs,
+      redactorOf(plan, values),
+      transaction.sharing?.waitedMs,
     );
-    this.levelChanges = new LevelChanges(input.plan, input.partners, input.values.inheritance);
-    for (const violation of input.plan.violations) this.add(violation);
+    this.levelChanges = new LevelChanges(plan, write.partners, values.inheritance);
+    for (const violation of plan.violations) this.add(violation);
   }
 
   async run(): Promise<SettingViolation[]> {
     await this.checkEach();
-    const { plan, registry, stored } = this.input;
-    if ((plan.steps.length > 0 || stored) && registry.relatesSettings) await this.checkAllTogether();
-    // A value that this write has been told off for need not be blamed again by those who read it.
+    const { plan, write } = this.input;
+    if (plan.proposed !== plan.current && write.registry.relatesSettings) await this.checkAllTogether();
+    // A value that was refused for its type is also unreadable to each validator that reads it. One violation is enough.
     const repeats = (violation: SettingViolation): boolean =>
       violation.code === 'UNREADABLE' && isAmong(this.blocked, levelOf(violation), violation.params?.other as string);
     const kept = this.violations.filter((violation) => !repeats(violation));
@@ -78,23 +73,26 @@ class PlanValidator {
   }
 
   private async checkEach(): Promise<void> {
-    const { plan, registry, values, caller } = this.input;
+    const { plan, values, transaction, databaseRules } = this.input;
+    const { registry, caller, deadline } = this.input.write;
     const candidates = new Map<Step, Candidate>();
     for (const step of plan.steps) {
       const declared = step.after && !keepsValue(step) && registry.definitions.get(step.name);
       if (declared) {
-        const restored = step.change.kind === 'restore' || this.input.stored === true;
+        const restored = step.change.kind === 'restore' || step.change.kind === 'stored';
         candidates.set(step, { declared, restored, text: values.textOf(caller.domainId, step.after) });
       }
     }
     const looked = [...candidates.values()].filter(({ declared }) => declared.looksUp);
-    const answers = looked.length > 0 ? await this.input.lookUp(looked, plan.current) : {};
-    // Stored values came in writes of their own, so each gets the budget for patterns that it had then.
-    const more = { ...answers, budget: this.input.stored ? undefined : new StepBudget() };
+    const answers =
+      looked.length > 0 ? await deadline.race(databaseRules.lookUp(transaction, caller, looked, plan.current)) : {};
+    const withSharedBudget = { ...answers, budget: new StepBudget() };
 
     for (const step of plan.steps) {
       await this.call(step, this.callsForRemoval(step));
       const candidate = candidates.get(step);
+      // Stored values came in writes of their own, so each gets the whole budget for patterns, as it did then.
+      const more = step.change.kind === 'stored' ? answers : withSharedBudget;
       const rules = candidate ? [rulesAsValidator(registry.definitions, candidate.declared, candidate.text, more)] : [];
       await this.call(step, [...rules, ...this.validatorsOf(step)]);
     }
@@ -110,7 +108,8 @@ class PlanValidator {
 
   /** A required setting with no default cannot be deleted, reset or renamed away. */
   private callsForRemoval(step: Step): ValidatorCall[] {
-    const { plan, registry } = this.input;
+    const { plan } = this.input;
+    const { registry } = this.input.write;
     const { name } = step.before ?? step;
     if (step.level !== DOMAIN || name === step.after?.name || plan.proposed.row(DOMAIN, name)) return [];
     const declared = registry.definitions.get(name);
@@ -119,7 +118,8 @@ class PlanValidator {
   }
 
   private validatorsOf(step: Step): ValidatorCall[] {
-    const { plan, registry } = this.input;
+    const { plan } = this.input;
+    const { registry } = this.input.write;
     const { before, after } = step;
     if (!after || !registry.validators.covers(after.name)) return [];
     if (before?.name === after.name) {
@@ -127,8 +127,9 @@ class PlanValidator {
     }
     const { name, category, description, value } = this.setting(after, plan.proposed);
     const created: NewSetting = { name, category, description, value };
-    if (step.level === DOMAIN && !this.input.stored) return callsForCreate(registry.validators, created);
-    const inherited = this.input.stored ? after : plan.proposed.row(DOMAIN, name);
+    const stored = step.change.kind === 'stored';
+    if (step.level === DOMAIN && !stored) return callsForCreate(registry.validators, created);
+    const inherited = stored ? after : plan.proposed.row(DOMAIN, name);
     return callsForNewOverride(registry.validators, created, inherited && this.setting(inherited, plan.proposed));
   }
 
@@ -136,7 +137,7 @@ class PlanValidator {
     const invalid = new Set(this.blocked);
     const saidOfDomain = new Set<string>();
     for (const change of this.levelChanges.all()) {
-      await this.input.deadline.giveWay();
+      await this.input.write.deadline.giveWay();
       for (const violation of await this.checkTogether(change, invalid)) {
         // A partner that inherits the domain's mistake need not repeat it.
         const complaint = [violation.name, violation.severity, violation.message].join('\0');
@@ -152,22 +153,20 @@ class PlanValidator {
     { level, changed, updates }: LevelChange,
     invalid: ReadonlySet<string>,
   ): Promise<SettingViolation[]> {
-    const { plan, registry } = this.input;
+    const { plan } = this.input;
+    const { registry, caller } = this.input.write;
     const context = this.contextOf(level);
     const violations: SettingViolation[] = [];
     const isInvalid = (name: string): boolean => isAmong(invalid, level, name);
 
     for (const call of crossValidationCalls(registry, context.proposed as SettingSnapshot, changed, isInvalid)) {
       const place = { change: (changed.get(call.cause) as Step).change, name: call.name, level };
-      // A cross validator's message may well tell the other values.
-      const veiled = call.reads?.some((name) => !registry.definitions.canRead(this.input.caller, name));
-      const discreet = `${call.name} does not agree with a setting that you may not read.`;
+      // A cross validator's message may quote a value that the caller may not read.
+      const hideMessage = call.reads?.some((name) => !registry.definitions.canRead(caller, name));
+      const message = `${call.name} does not agree with a setting that you may not read.`;
       for (const finding of await this.runner.run([call], context)) {
         violations.push(
-          violationOf(
-            place,
-            veiled && finding.code !== 'VALIDATOR_FAILED' ? { ...finding, message: discreet } : finding,
-          ),
+          violationOf(place, hideMessage && finding.code !== 'VALIDATOR_FAILED' ? { ...finding, message } : finding),
         );
       }
     }
@@ -190,14 +189,17 @@ class PlanValidator {
     const known = this.contexts.get(level);
     if (known) return known;
 
-    const { plan, caller, partners, manager, deadline, values } = this.input;
+    const { plan, transaction, values } = this.input;
+    const { caller, partners, deadline } = this.input.write;
     const { levelChanges } = this;
     let changed: ReadonlySet<string> | undefined;
     const context: SettingValidationContext = {
       domain: caller.domain,
       user: caller.user,
       partnerDomain: level === DOMAIN ? undefined : partners.describe(level),
-      manager,
+      get manager() {
+        return transaction.manager;
+      },
       proposed: values.snapshot(plan.proposed, level),
       get changed() {
         return (changed ??= new Set(levelChanges.of(level).changed.keys()));
@@ -211,7 +213,8 @@ class PlanValidator {
   }
 
   private setting(row: SettingRow, state: DomainState): Required<Setting> {
-    const { values, caller } = this.input;
+    const { values } = this.input;
+    const { caller } = this.input.write;
     const text = values.textIfReadable(caller.domainId, row) ?? null;
     return settingOf(described(row, state, values.definitions), caller.domain, text);
   }

@@ -1,0 +1,207 @@
+import { setImmediate } from 'node:timers/promises';
+import type { PoolClient } from 'pg';
+import { type EntityManager, type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
+import type { CachePin, StateCache } from '../../read/state-cache';
+import type { Database } from '../../store/database';
+import { lockDomain } from '../../store/lock-domain';
+import type { Session } from '../../store/session';
+import type { Transaction } from '../../store/transaction';
+import type { Turn } from '../queue/turn';
+import type { WriteQueue } from '../queue/write-queue';
+import { CommitGroup, VALIDATOR_WAIT_MS } from '../save/commit-group';
+import type { Accepted, Basis, Sharing, WriteTransaction } from '../transaction.types';
+import type { Write } from '../write';
+import { lazyRunner } from './lazy-runner';
+import { readBasis } from './read-basis';
+
+export interface GroupedDependencies {
+  database: Database;
+  cache: StateCache;
+  queue: WriteQueue;
+  /** The group that a write joins if it is admitted to this turn. */
+  groups: WeakMap<Turn, CommitGroup>;
+}
+
+/**
+ * A write in a transaction of the module's own, which it shares with other writes where it can.
+ *
+ * - The *leader* gets a new turn. It locks the domain, and once it is validated it opens a `CommitGroup`.
+ * - A *follower* is admitted to that group. It builds on the group's writes, and sends no statement.
+ * - A follower *leaves* its group when it needs a statement or its validators are slow. The group commits, and the follower locks the
+ *   domain for itself. So no write's SQL or time-out can undo another write.
+ *
+ * A follower's basis may not hold: its group may fail, or another instance may write while it leaves. It is then validated again,
+ * alone and under its own lock.
+ */
+export class GroupedTransaction implements WriteTransaction, Sharing {
+  readonly sharing: Sharing = this;
+  private pin: CachePin | undefined;
+  private group: CommitGroup | undefined;
+  /** Set for a leader, and for a follower that has left its group. */
+  private own: Promise<Transaction> | undefined;
+  /** It admits no followers. */
+  private alone: boolean;
+  private runner: QueryRunner | undefined;
+  private validatorMs = 0;
+  private relock: { from: number; until?: number } | undefined;
+  private outdated = false;
+  private validated = false;
+  private settled: Promise<void> | undefined;
+
+  /** @param turn - For a second attempt, that of the first. */
+  constructor(
+    private readonly dependencies: GroupedDependencies,
+    private readonly write: Write,
+    private turn?: Turn,
+  ) {
+    this.alone = turn !== undefined;
+  }
+
+  async queue(): Promise<void> {
+    if (this.turn) return;
+    this.turn = await this.dependencies.queue.enter(this.write);
+    this.group = this.dependencies.groups.get(this.turn);
+  }
+
+  async lock(): Promise<Basis> {
+    this.pin = this.dependencies.cache.pin(this.write.caller.domainId);
+    if (this.group) return this.group.basis;
+    const { transaction, basis } = await this.begin();
+    this.own = Promise.resolve(transaction);
+    return basis;
+  }
+
+  async save(accepted: Accepted): Promise<void> {
+    this.write.deadline.throwIfExpired();
+    await (this.settled = this.settle(accepted.steps.length > 0 ? accepted : undefined));
+    if (this.outdated) throw new Error('The write was validated against a state that did not hold.');
+  }
+
+  publish({ proposed, current }: Accepted): void {
+    this.pin?.update(proposed, current);
+  }
+
+  async retry(): Promise<WriteTransaction | undefined> {
+    await this.abandon();
+    if (!this.outdated) return undefined;
+    this.write.deadline.throwIfExpired();
+    return new GroupedTransaction(this.dependencies, this.write, this.turn?.share());
+  }
+
+  async end(): Promise<void> {
+    await this.abandon();
+    this.pin?.release();
+    this.turn?.leave();
+  }
+
+  get manager(): EntityManager {
+    return (this.runner ??= lazyRunner(this.dependencies.database.dataSource, (runner) => this.connect(runner)))
+      .manager;
+  }
+
+  async session(): Promise<Session> {
+    return (await this.unshared()).session;
+  }
+
+  async timed<T>(validate: () => Promise<T>): Promise<T> {
+    const timer = this.own ? undefined : setTimeout(() => void this.commitEarlierWrites(), VALIDATOR_WAIT_MS);
+    const start = performance.now();
+    try {
+      return await validate();
+    } finally {
+      this.validatorMs = performance.now() - start;
+      clearTimeout(timer);
+    }
+  }
+
+  readonly commitEarlierWrites = async (): Promise<void> => {
+    await (this.own ?? this.unshared()).catch(() => undefined);
+  };
+
+  readonly waitedMs = (): number => (this.relock ? (this.relock.until ?? performance.now()) - this.relock.from : 0);
+
+  private async connect(runner: QueryRunner): Promise<PoolClient> {
+    return (await this.unshared()).connect(runner);
+  }
+
+  /** A transaction that holds no other write, and will take none. */
+  private async unshared(): Promise<Transaction> {
+    // A statement that a validator did not await. The transaction may hold other writes by now.
+    if (this.validated && !(this.alone && this.own)) throw new QueryRunnerAlreadyReleasedError();
+    this.alone = true;
+    return (this.own ??= this.leaveGroup());
+  }
+
+  private async leaveGroup(): Promise<Transaction> {
+    const group = this.group as CommitGroup;
+    const relock: typeof this.relock = (this.relock = { from: performance.now() });
+    this.group = undefined;
+    group.close();
+    try {
+      const { transaction, basis } = await this.begin();
+      this.outdated = !basis.current.isAt(group.basis.current);
+      return transaction;
+    } catch (error) {
+      // This ends the write with the true cause. Thrown into a validator, the error would count as the validator's fault.
+      this.write.deadline.expire(error as Error);
+      this.outdated = true;
+      throw error;
+    } finally {
+      relock.until = performance.now();
+    }
+  }
+
+  /** Opens a transaction and locks the domain. The turn's connection is held until `settle` ends. */
+  private async begin(): Promise<{ transaction: Transaction; basis: Basis }> {
+    const { write, dependencies } = this;
+    const { connection } = this.turn as Turn;
+    const pin = this.pin as CachePin;
+    await connection.acquire(write.deadline);
+    try {
+      const cached = pin.latest();
+      const { transaction, result: basis } = await dependencies.database.begin(write.deadline, (session) =>
+        readBasis(lockDomain, session, write, dependencies.cache),
+      );
+      pin.update(basis.current, cached);
+      return { transaction, basis };
+    } catch (error) {
+      connection.release();
+      throw error;
+    }
+  }
+
+  private abandon(): Promise<void> {
+    return (this.settled ??= this.settle(undefined)).catch(() => undefined);
+  }
+
+  /** Ends this write's part in its transaction, with something to save or without. */
+  private async settle(accepted: Accepted | undefined): Promise<void> {
+    // TypeORM takes a few microtasks to send a statement, which a validator may have started and not awaited.
+    if (this.runner) await new Promise((resolve) => process.nextTick(resolve));
+    this.validated = true;
+    if (this.group) return await this.commitWith(this.group, accepted);
+    const transaction = await this.own;
+    if (!transaction) return;
+    const turn = this.turn as Turn;
+    try {
+      if (!accepted || this.outdated) return await transaction.rollback(this.write.deadline);
+      const group = new CommitGroup(transaction, this.dependencies.cache, this.alone ? undefined : turn);
+      if (!this.alone) this.dependencies.groups.set(turn, group);
+      await this.commitWith(group, accepted);
+    } finally {
+      turn.connection.release();
+    }
+  }
+
+  /** Even a refusal waits for the commit, as it may rest on an earlier write that is not saved after all. */
+  private async commitWith(group: CommitGroup, accepted: Accepted | undefined): Promise<void> {
+    try {
+      await group.add(this.write, accepted, this.validatorMs);
+    } catch (error) {
+      this.outdated = !accepted || group.mayBlameAnother(error);
+      // One write for each pass of the event loop, so that they try again in the order of their arrival.
+      if (this.outdated) await setImmediate();
+      throw error;
+    }
+  }
+}

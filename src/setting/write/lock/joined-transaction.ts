@@ -1,0 +1,90 @@
+import type { PoolClient } from 'pg';
+import type { EntityManager } from 'typeorm';
+import { Deadline } from '../../core/deadline';
+import type { Semaphore } from '../../core/semaphore';
+import type { StateCache } from '../../read/state-cache';
+import { cancelStatement } from '../../store/cancel-statement';
+import { unreachable } from '../../store/database-errors';
+import { lockDomain, readHead } from '../../store/lock-domain';
+import { saveRevisions } from '../../store/save-revision';
+import type { Session } from '../../store/session';
+import { setTimeouts, SHOW_TIMEOUTS, type Timeouts } from '../../store/timeouts';
+import type { HostCommits } from '../publish/host-commits';
+import type { Accepted, Basis, DryRunTransaction, WriteTransaction } from '../transaction.types';
+import type { Write } from '../write';
+import { readBasis } from './read-basis';
+
+const SAVEPOINT = 'SAVEPOINT setting_base';
+const UNDO_MS = 1000;
+
+/**
+ * A write or a dry run inside the host's transaction, behind a savepoint. It skips the domain's queue, as the host may hold the lock
+ * that the head of the queue is waiting for. What it reads stays out of the cache, as it may never be committed.
+ */
+export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
+  private hasTurn = false;
+  /** The host's own time-outs. Set while the savepoint stands. */
+  private hostTimeouts: Timeouts | undefined;
+
+  /** @param turn - One for each of the host's transactions: two writes at once would undo each other's savepoints. */
+  constructor(
+    private readonly host: Session,
+    private readonly turn: Semaphore,
+    private readonly cache: StateCache,
+    private readonly commits: HostCommits,
+    private readonly write: Write,
+  ) {}
+
+  async queue(): Promise<void> {
+    this.hasTurn = await this.turn.acquire(this.write.deadline);
+  }
+
+  lock(): Promise<Basis> {
+    return this.begin(lockDomain);
+  }
+
+  read(): Promise<Basis> {
+    return this.begin(readHead);
+  }
+
+  async save(accepted: Accepted): Promise<void> {
+    const { deadline } = this.write;
+    deadline.throwIfExpired();
+    if (accepted.steps.length > 0) await deadline.race(saveRevisions(this.host, [accepted]));
+    // Even if it changed nothing: going back to the savepoint would also undo what the host did meanwhile.
+    await this.host.script(`${setTimeouts(this.hostTimeouts as Timeouts)}; RELEASE ${SAVEPOINT}`);
+    this.hostTimeouts = undefined;
+  }
+
+  publish(): void {
+    this.commits.publishAfter(this.host.runner, this.write.caller.domainId);
+  }
+
+  async end(): Promise<void> {
+    if (this.hostTimeouts) await this.undo().catch(() => undefined);
+    if (this.hasTurn) this.turn.release();
+  }
+
+  get manager(): EntityManager {
+    return this.host.manager;
+  }
+
+  async session(): Promise<Session> {
+    return this.host;
+  }
+
+  private async begin(ask: typeof lockDomain): Promise<Basis> {
+    const { rows } = await this.write.deadline.race(this.host.script<Timeouts>(`${SAVEPOINT}; ${SHOW_TIMEOUTS}`));
+    this.hostTimeouts = rows[0];
+    return readBasis(ask, this.host, this.write, this.cache);
+  }
+
+  /** Also frees the domain's lock. If it is slow, it still runs before the host's next statement. */
+  private async undo(): Promise<void> {
+    if (this.write.deadline.expired) await cancelStatement((await this.host.runner.connect()) as PoolClient);
+    const deadline = new Deadline(UNDO_MS, unreachable);
+    await deadline
+      .race(this.host.query(`ROLLBACK TO ${SAVEPOINT}; RELEASE ${SAVEPOINT}`))
+      .finally(() => deadline.clear());
+  }
+}

@@ -1,0 +1,52 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { QueryRunner } from 'typeorm';
+import { Semaphore } from '../../core/semaphore';
+import { StateCache } from '../../read/state-cache';
+import { Database } from '../../store/database';
+import { Session } from '../../store/session';
+import { HostCommits } from '../publish/host-commits';
+import { WriteQueue } from '../queue/write-queue';
+import type { DryRunTransaction, WriteTransaction } from '../transaction.types';
+import type { Write } from '../write';
+import { type GroupedDependencies, GroupedTransaction } from './grouped-transaction';
+import { JoinedTransaction } from './joined-transaction';
+import { UnlockedTransaction } from './unlocked-transaction';
+
+/** Chooses where a write runs: in the host's transaction if it was given one, else in one of the module's own. */
+@Injectable()
+export class Transactions {
+  private readonly dependencies: GroupedDependencies;
+  private readonly hostTurns = new WeakMap<QueryRunner, Semaphore>();
+
+  constructor(
+    @Inject(Database) database: Database,
+    @Inject(StateCache) cache: StateCache,
+    @Inject(WriteQueue) queue: WriteQueue,
+    @Inject(HostCommits) private readonly commits: HostCommits,
+  ) {
+    this.dependencies = { database, cache, queue, groups: new WeakMap() };
+  }
+
+  forWrite(write: Write): WriteTransaction {
+    return this.joined(write) ?? new GroupedTransaction(this.dependencies, write);
+  }
+
+  forDryRun(write: Write): DryRunTransaction {
+    return this.joined(write) ?? new UnlockedTransaction(this.dependencies, write);
+  }
+
+  /** Nothing for a manager that is in no transaction. */
+  private joined(write: Write): JoinedTransaction | undefined {
+    const { database, cache } = this.dependencies;
+    const { manager } = write.options;
+    const runner = manager?.queryRunner;
+    if (runner?.isReleased) throw new Error('The transaction of this manager has ended. Await the write inside it.');
+    if (manager && manager.connection !== database.dataSource) {
+      throw new Error('This manager belongs to another data source than the settings do.');
+    }
+    if (!runner?.isTransactionActive) return undefined;
+    const turn = this.hostTurns.get(runner) ?? new Semaphore(1);
+    this.hostTurns.set(runner, turn);
+    return new JoinedTransaction(new Session(runner, database.tables), turn, cache, this.commits, write);
+  }
+}

@@ -1,0 +1,57 @@
+import type { EntityManager } from 'typeorm';
+import type { DomainState } from '../read/domain-state';
+import type { Saving } from '../store/save-revision';
+import type { Session } from '../store/session';
+
+/** What a write builds on. */
+export interface Basis {
+  current: DomainState;
+  /** The database's clock, which dates the revision. */
+  now: number;
+}
+
+/** A validated write, as far as saving and publishing need to know it. */
+export interface Accepted extends Saving {
+  current: DomainState;
+  proposed: DomainState;
+}
+
+/** What planning and validation may do in a write's transaction. */
+export interface TransactionAccess {
+  /** For `context.manager`. */
+  readonly manager: EntityManager | undefined;
+  /** For statements of our own. They find every earlier write. */
+  session(): Promise<Session>;
+  /** Present where other writes may be waiting for this one to be validated. */
+  readonly sharing?: Sharing;
+}
+
+/** What validation owes to the other writes of a commit group. */
+export interface Sharing {
+  /** Runs validation that calls the host's code, which may take any time. */
+  timed<T>(validate: () => Promise<T>): Promise<T>;
+  /** Commits the earlier writes of the group. It never rejects. */
+  commitEarlierWrites(this: void): Promise<void>;
+  /** How long this write has waited to lock its domain again, which does not count as a validator's time. */
+  waitedMs(this: void): number;
+}
+
+/** The steps of a write that depend on where it runs: in a transaction of the module's, in the host's, or in memory. */
+export interface WriteTransaction extends TransactionAccess {
+  queue(): Promise<void>;
+  lock(): Promise<Basis>;
+  /** Resolves when the write is as safe as this transaction can make it. */
+  save(accepted: Accepted): Promise<void>;
+  publish(accepted: Accepted): void;
+  /** Called after a failure. Gives a transaction to try again in, if the write's basis did not hold. */
+  retry?(): Promise<WriteTransaction | undefined>;
+  /** Undoes what was not saved, and lets the next write in. It never rejects. */
+  end(): Promise<void>;
+}
+
+/** The same for a dry run, which reads where a write would lock, and saves nothing. */
+export interface DryRunTransaction extends TransactionAccess {
+  queue(): Promise<void>;
+  read(): Promise<Basis>;
+  end(): Promise<void>;
+}
