@@ -71,7 +71,7 @@ export async function propagation({ createDatabase, report }) {
   const { app, settings, definitions } = await startApplication(database);
   let value = 1;
   for (const [listen, count, target] of [
-    [true, 1000, 50],
+    [true, 1000, 10],
     [false, 100, 1500],
   ]) {
     const watcher = await startChild('watcher.mjs', [database, listen]);

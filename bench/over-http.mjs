@@ -77,7 +77,7 @@ export async function besideVendure({ createDatabase, folder, report }) {
   for (const server of [ours, vendure]) await writeAll(server, (n) => n + 1);
   const reading = (server) => load(server, (n) => server.read(n, n + 1));
   const reads = await interleaved({ ...both(reading), floor: () => reading(floor) });
-  report('`setting` over HTTP', reads.ours, '/s', 'Vendure', reads.vendure, { atLeast: 5 });
+  report('`setting` over HTTP', reads.ours, '/s', 'Vendure', reads.vendure, { atLeast: 6 });
   report('`setting` over HTTP', reads.ours, '/s', 'A constant resolver', reads.floor, { atLeast: 0.7 });
 
   const { app, settings, definitions } = await startApplication(database);
@@ -104,20 +104,20 @@ export async function besideVendure({ createDatabase, folder, report }) {
     ...both((server) => load(server, (n) => server.write(n, ++value))),
     sql: () => sql.writes(),
   });
-  report('`updateSetting`, one domain', writes.ours, '/s', 'Vendure', writes.vendure, { atLeast: 1.5 });
+  report('`updateSetting`, one domain', writes.ours, '/s', 'Vendure', writes.vendure, { atLeast: 4 });
   report('`updateSetting`, one domain', writes.ours, '/s', 'SQL alone', writes.sql);
 
   const batches = await interleaved(
     { ...both((server) => writeAll(server, () => ++value)), sql: () => sql.batch() },
     9,
   );
-  report('1,000 updates in a batch', batches.ours, ' ms', 'Vendure', batches.vendure, { atMost: 1 / 15 });
+  report('1,000 updates in a batch', batches.ours, ' ms', 'Vendure', batches.vendure, { atMost: 1 / 25 });
   report('1,000 updates in a batch', batches.ours, ' ms', 'SQL alone', batches.sql);
   report('Server memory under load', ours.peakMiB, ' MiB', 'Vendure', vendure.peakMiB, { atMost: 1 });
   await sql.close();
 }
 
-/** The example modules have a batch validator, so each write calls a function of the host's and commits alone. */
+/** The example modules have a batch validator, so each write calls a function of the host's. */
 export async function withValidators({ createDatabase, folder, report }) {
   const ours = await startOurs(await createDatabase(), folder, SETTINGS, { SETTINGS_DEFINITIONS: '' });
   const vendure = await startVendure(await createDatabase());
@@ -125,5 +125,5 @@ export async function withValidators({ createDatabase, folder, report }) {
   let value = 1;
   const writing = (server) => () => load(server, (n) => server.write(n, ++value));
   const writes = await interleaved({ ours: writing(ours), vendure: writing(vendure) });
-  report('`updateSetting`, with a validator function', writes.ours, '/s', 'Vendure', writes.vendure);
+  report('`updateSetting`, with a validator function', writes.ours, '/s', 'Vendure', writes.vendure, { atLeast: 3 });
 }

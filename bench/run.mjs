@@ -7,8 +7,21 @@ import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
 import { besideVendure, withValidators } from './over-http.mjs';
 import { check, project, stopChildren } from './support.mjs';
+import { groupCommit, overNetwork, roundTrips } from './write-path.mjs';
 
-const PARTS = { besideVendure, withValidators, snapshotReads, propagation, writeScaling, manyDomains, imports, audits };
+const PARTS = {
+  besideVendure,
+  withValidators,
+  groupCommit,
+  roundTrips,
+  overNetwork,
+  snapshotReads,
+  propagation,
+  writeScaling,
+  manyDomains,
+  imports,
+  audits,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
 

@@ -67,7 +67,7 @@ export function serveParent(greeting, answer) {
 }
 
 /** An application with no API, and with the benchmark's settings. */
-export async function startApplication(url, options = {}, count = SETTINGS) {
+export async function startApplication(url, options = {}, count = SETTINGS, register = undefined) {
   project('reflect-metadata');
   const { defineSetting, s, SettingModule, SettingService } = project('nestjs-setting-base');
   const schema = s.integer().required().between(1, 1_000_000);
@@ -75,7 +75,7 @@ export async function startApplication(url, options = {}, count = SETTINGS) {
   const imports = [
     project('@nestjs/typeorm').TypeOrmModule.forRoot({ type: 'postgres', url }),
     SettingModule.forRoot({ graphql: false, ...options }),
-    SettingModule.forFeature({ settings: definitions }),
+    SettingModule.forFeature({ settings: definitions, register }),
   ];
   const module = { module: class Bench {}, imports };
   const app = await project('@nestjs/core').NestFactory.createApplicationContext(module, { logger: ['error'] });
