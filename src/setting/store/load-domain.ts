@@ -11,42 +11,66 @@ export interface DomainLoad {
   rows: SettingRow[];
 }
 
-/** Reads what changed since a head, or else the whole domain. It is one statement, so it never sees half a write. */
+/** Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write. */
 export async function loadDomain(session: Session, domainId: string, since?: Head): Promise<DomainLoad> {
+  return (since?.stamp && (await loadChanges(session, domainId, since))) || loadAll(session, domainId);
+}
+
+/** Gives nothing if the domain's history does not lead on from that head. */
+async function loadChanges(session: Session, domainId: string, since: Head): Promise<DomainLoad | undefined> {
   const { domains, revisions, history, values } = session.tables;
-  const { json, role } = await session.one<{ json: string; role: ServerRole }>(
-    `WITH base AS (
-       SELECT EXISTS (SELECT FROM ${domains} WHERE id = $1 AND stamp = $3)
-           OR EXISTS (SELECT FROM ${revisions} WHERE domain_id = $1 AND revision = $2 AND stamp = $3) AS known
-     ), touched AS (
-       SELECT DISTINCT h.partner_id, n.name
-       FROM ${history} h, LATERAL (VALUES (h.name), (h.previous_name)) n (name)
-       WHERE h.domain_id = $1 AND h.revision > $2 AND n.name IS NOT NULL
-     )
-     SELECT json_build_array(
-       coalesce(d.revision, 0),
-       d.stamp,
-       CASE WHEN known THEN (SELECT coalesce(json_agg(json_build_array(partner_id, name)), '[]') FROM touched) END,
-       CASE WHEN known
-         THEN (SELECT json_agg(${rowJson('v')}) FROM touched t, LATERAL (
-                 SELECT * FROM ${values} WHERE domain_id = $1 AND partner_id = t.partner_id AND name = t.name LIMIT 1
-               ) v)
-         ELSE (SELECT json_agg(${rowJson('v')}) FROM ${values} v WHERE v.domain_id = $1)
-       END
-     )::text AS json, ${SERVER_ROLE} AS role
-     FROM base LEFT JOIN ${domains} d ON d.id = $1`,
-    [domainId, since?.revision ?? null, since?.stamp ?? null],
+  const answer = await ask<[storedLevel: string, name: string, row: RowJson | null]>(
+    session,
+    `SELECT revision, stamp FROM ${domains} WHERE id = $1
+     AND $3 IN (stamp, (SELECT stamp FROM ${revisions} WHERE domain_id = $1 AND revision = $2))`,
+    `SELECT json_agg(json_build_array(partner_id, name, (
+       SELECT ${rowJson('v')} FROM ${values} v WHERE domain_id = $1 AND partner_id = t.partner_id AND name = t.name)))
+     FROM (SELECT DISTINCT partner_id, unnest(ARRAY[name, previous_name]) AS name
+           FROM ${history} WHERE domain_id = $1 AND revision > $2) t
+     WHERE name IS NOT NULL`,
+    [domainId, since.revision, since.stamp],
   );
-  session.reportRole(role);
-  const [revision, stamp, touched, rows] = JSON.parse(json) as [
-    number,
-    string | null,
-    [string, string][] | null,
-    RowJson[] | null,
-  ];
-  return {
-    head: { revision, stamp },
-    touched: touched?.map(([stored, name]) => ({ level: fromStoredLevel(stored), name })),
-    rows: parseRows(rows),
-  };
+  return (
+    answer && {
+      head: answer.head,
+      touched: answer.items.map(([stored, name]) => ({ level: fromStoredLevel(stored), name })),
+      rows: parseRows(answer.items.map(([, , row]) => row).filter((row) => row !== null)),
+    }
+  );
+}
+
+async function loadAll(session: Session, domainId: string): Promise<DomainLoad> {
+  const { domains, values } = session.tables;
+  const { head, items } = (await ask<RowJson>(
+    session,
+    `SELECT coalesce(revision, 0) AS revision, stamp FROM (SELECT) AS one LEFT JOIN ${domains} ON id = $1`,
+    `SELECT json_agg(${rowJson('v')}) FROM ${values} v WHERE domain_id = $1`,
+    [domainId],
+  )) as Answer<RowJson>;
+  return { head, rows: parseRows(items) };
+}
+
+interface Answer<Item> {
+  head: Head;
+  items: Item[];
+}
+
+/**
+ * @param base - A query for the domain's head. If it gives no row, there is no answer.
+ * @param list - A query for one JSON list.
+ */
+async function ask<Item>(
+  session: Session,
+  base: string,
+  list: string,
+  parameters: unknown[],
+): Promise<Answer<Item> | undefined> {
+  const [row] = await session.query<{ json: string; role: ServerRole }>(
+    `WITH base AS (${base}) SELECT json_build_array(revision, stamp, (${list}))::text AS json, ${SERVER_ROLE} AS role FROM base`,
+    parameters,
+  );
+  if (!row) return undefined;
+  session.reportRole(row.role);
+  const [revision, stamp, items] = JSON.parse(row.json) as [number, string | null, Item[] | null];
+  return { head: { revision, stamp }, items: items ?? [] };
 }
