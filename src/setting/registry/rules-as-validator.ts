@@ -16,12 +16,11 @@ export function rulesAsValidator(
     label: `in the definition of "${declared.name}"`,
     name: declared.name,
     invoke(context) {
-      // Inherited and not copied, as the context works out some of its fields only when they are read.
-      const whole: RuleContext = Object.assign(
-        Object.create(context) as object,
-        definitions.contextFor(declared, context.domain.timezone),
-        { only: (rule) => !declared.related.includes(rule), ...more } satisfies RuleContext,
-      );
+      const forRules = definitions.contextFor(declared, context.domain.timezone);
+      forRules.only = (rule) => !declared.related.includes(rule);
+      Object.assign(forRules, more);
+      // A custom rule gets the validators' context too. It is inherited, as some of its fields are worked out only when read.
+      const whole = declared.involvesHost ? Object.assign(Object.create(context) as object, forRules) : forRules;
       const result = evaluateEither(declared.data, { text }, whole);
       const findingsOf = ({ issues }: RuleResult): Findings =>
         new Findings(declared.definition.secret ? issues.map((issue) => withoutValue(issue, declared)) : issues);

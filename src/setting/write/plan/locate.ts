@@ -66,17 +66,18 @@ export class Locator {
 
   private create(change: Change & Fields, key: RowKey, id?: string): Step | Refusal {
     const finding = this.editor.objection(undefined, key.name, change.value);
-    return finding ? { ...key, finding } : { ...key, change, after: this.editor.created(key, change, id) };
+    const { level, name } = key;
+    return finding ? { level, name, finding } : { level, name, change, after: this.editor.created(key, change, id) };
   }
 
   private edit(sent: Change & Fields, before: SettingRow, name = before.name): Step | Refusal {
     // Clients send back the null that they read in the place of a secret.
     const unchanged = sent.value === null && sent.kind !== 'restore' && this.values.isSecret(before);
     const change = unchanged ? { ...sent, value: undefined } : sent;
-    const key = { level: before.level, name };
+    const { level } = before;
     const finding = this.editor.objection(before, name, change.value);
-    if (finding) return { ...key, name: before.name, finding };
-    return { ...key, change, before, after: this.editor.edited(before, change, name) };
+    if (finding) return { level, name: before.name, finding };
+    return { level, name, change, before, after: this.editor.edited(before, change, name) };
   }
 
   private restore(change: ChangeOf<'restore'>): Step | Refusal {

@@ -45,7 +45,22 @@ export class RowEditor {
     const { value, sealed } = text === undefined ? before : this.contentOf({ level: before.level, name }, text);
     const described = category === before.category && description === before.description;
     if (!renamed && described && value === before.value && sealed === before.sealed) return before;
-    return { ...before, name, category, description, value, sealed, version: revision, updatedAt: at, updater: writer };
+    // Written out, in the order of `created`. A spread is several times slower, and a batch has thousands of rows.
+    const { id, level, createdAt, creator } = before;
+    return {
+      id,
+      level,
+      name,
+      category,
+      description,
+      value,
+      sealed,
+      version: revision,
+      createdAt,
+      updatedAt: at,
+      creator,
+      updater: writer,
+    };
   }
 
   /** Why the row may not become one of this name with this value, if it may not. */
