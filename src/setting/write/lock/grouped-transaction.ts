@@ -18,8 +18,8 @@ export interface GroupedDependencies {
   database: Database;
   cache: StateCache;
   queue: WriteQueue;
-  /** The group that a write joins if it is admitted to this turn. */
-  groups: WeakMap<Turn, CommitGroup>;
+  /** Each domain's open group, which a write joins if it is admitted to that group's turn. */
+  groups: Map<string, CommitGroup>;
 }
 
 /**
@@ -60,7 +60,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
   async queue(): Promise<void> {
     if (this.turn) return;
     this.turn = await this.dependencies.queue.enter(this.write);
-    this.group = this.dependencies.groups.get(this.turn);
+    this.group = this.dependencies.groups.get(this.write.caller.domainId);
   }
 
   async lock(): Promise<Basis> {
@@ -183,12 +183,15 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     const transaction = await this.own;
     if (!transaction) return;
     const turn = this.turn as Turn;
+    const { groups, cache } = this.dependencies;
+    const { domainId } = this.write.caller;
     try {
       if (!accepted || this.outdated) return await transaction.rollback(this.write.deadline);
-      const group = new CommitGroup(transaction, this.dependencies.cache, this.alone ? undefined : turn);
-      if (!this.alone) this.dependencies.groups.set(turn, group);
+      const group = new CommitGroup(transaction, cache, this.alone ? undefined : turn);
+      if (!this.alone) groups.set(domainId, group);
       await this.commitWith(group, accepted);
     } finally {
+      groups.delete(domainId);
       turn.connection.release();
     }
   }

@@ -24,7 +24,7 @@ export class Transactions {
     @Inject(WriteQueue) queue: WriteQueue,
     @Inject(HostCommits) private readonly commits: HostCommits,
   ) {
-    this.dependencies = { database, cache, queue, groups: new WeakMap() };
+    this.dependencies = { database, cache, queue, groups: new Map() };
   }
 
   forWrite(write: Write): WriteTransaction {

@@ -25,6 +25,7 @@ import { crossValidationCalls } from './cross-validation';
 import type { Candidate, DatabaseRules } from './database-rules';
 import { type LevelChange, LevelChanges } from './level-changes';
 import { redactorOf } from './redactor';
+import { validationContext } from './validation-context';
 
 export interface ValidationInput {
   write: Write;
@@ -191,23 +192,20 @@ class PlanValidator {
 
     const { plan, transaction, values } = this.input;
     const { caller, partners, deadline } = this.input.write;
-    const { levelChanges } = this;
     let changed: ReadonlySet<string> | undefined;
-    const context: SettingValidationContext = {
-      domain: caller.domain,
-      user: caller.user,
-      partnerDomain: level === DOMAIN ? undefined : partners.describe(level),
-      get manager() {
-        return transaction.manager;
+    const context = validationContext(
+      {
+        domain: caller.domain,
+        user: caller.user,
+        partnerDomain: level === DOMAIN ? undefined : partners.describe(level),
+        proposed: values.snapshot(plan.proposed, level),
       },
-      proposed: values.snapshot(plan.proposed, level),
-      get changed() {
-        return (changed ??= new Set(levelChanges.of(level).changed.keys()));
+      {
+        manager: () => transaction.manager,
+        changed: () => (changed ??= new Set(this.levelChanges.of(level).changed.keys())),
+        signal: () => deadline.signal,
       },
-      get signal() {
-        return deadline.signal;
-      },
-    };
+    );
     this.contexts.set(level, context);
     return context;
   }
