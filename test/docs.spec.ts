@@ -48,6 +48,15 @@ it('imports every CSV example', async () => {
   ]);
 });
 
+it('names only files that exist in the architecture', () => {
+  const named = Array.from(
+    readFileSync('docs/architecture.md', 'utf8').matchAll(/`([\w./-]+\.ts)`/g),
+    ([, path]) => path!,
+  );
+  expect(named.length).toBeGreaterThan(20);
+  expect(named.filter((path) => !existsSync(path) && !existsSync(join('src/setting', path)))).toEqual([]);
+});
+
 it.each(PAGES)('has no broken link in %s', (page) => {
   const broken = Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)).filter(
     ([, path, anchor]) => {

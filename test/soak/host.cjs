@@ -1,4 +1,5 @@
-// One instance of the soak. The rule on low and high lets writes share a commit; the validator on min and max does not.
+// One instance of the soak. A rule links low and high, and a validator links min and max.
+const { setTimeout: sleep } = require('node:timers/promises');
 const { ApolloDriver } = require('@nestjs/apollo');
 const { Module } = require('@nestjs/common');
 const { GraphQLModule } = require('@nestjs/graphql');
@@ -45,8 +46,11 @@ Module({
       ],
       register(registry) {
         registry.registerCrossValidator(['min', 'max'], async (proposed, { manager }) => {
-          await manager.query('SELECT 1');
-          return { valid: proposed.get('min') <= proposed.get('max') };
+          const [min, max] = [proposed.get('min'), proposed.get('max')];
+          // A statement and a wait each take a write out of its commit group. The other writes stay in theirs.
+          if ((min + max) % 3 === 0) await manager.query('SELECT 1');
+          if ((min + max) % 3 === 1) await sleep(5);
+          return { valid: min <= max };
         });
       },
     }),
