@@ -67,7 +67,7 @@ export function serveParent(greeting, answer) {
 }
 
 /** An application with no API, and with the benchmark's settings. */
-export async function startApplication(url, options = {}, count = SETTINGS, register = undefined) {
+export async function startApplication(url, { register, ...options } = {}, count = SETTINGS) {
   project('reflect-metadata');
   const { defineSetting, s, SettingModule, SettingService } = project('nestjs-setting-base');
   const schema = s.integer().required().between(1, 1_000_000);

@@ -21,9 +21,7 @@ async function startWriter(url, withValidator, options) {
     registry.registerValidator(/^limit-/, async ({ value }) => ({ valid: ++calls > 0 && Number(value) > 0 }));
   const { app, settings, definitions } = await startApplication(
     url,
-    options,
-    SETTINGS,
-    withValidator ? register : undefined,
+    withValidator ? { ...options, register } : options,
   );
   await settings.apply(
     definitions.map((setting) => ({ setting, value: 1 })),

@@ -98,6 +98,18 @@ describe('writes with validators', () => {
     expect([commits(), seen]).toEqual([1, [undefined, ...times(20, String)]]);
   });
 
+  it('still share it after a long wait in a busy process', async () => {
+    let now = performance.now();
+    vi.spyOn(performance, 'now').mockImplementation(() => now);
+    let busy = true;
+    const otherRequests = (async () => {
+      for (; busy; now += 30) await setImmediate();
+    })();
+    await setAll('a', 'b', 'c', 'd').finally(() => (busy = false));
+    await otherRequests;
+    expect(commits()).toBe(1);
+  });
+
   it("run each validator in its own caller's async context", async () => {
     const storage = new AsyncLocalStorage<string>();
     const seen: Record<string, unknown[]> = {};

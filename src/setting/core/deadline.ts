@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-const LONGEST_TURN_MS = 25;
+const LONGEST_BUSY_MS = 25;
 
 /** The time left for one piece of work. Call `clear` when the work has ended. */
 export class Deadline {
@@ -36,10 +36,15 @@ export class Deadline {
     if (this.reason) throw this.reason;
   }
 
+  /** Call it before a loop that uses `giveWay`. Time spent waiting has kept nobody else from running. */
+  startLoop(): void {
+    this.busySince = performance.now();
+  }
+
   /** For a long loop that awaits no I/O: it would keep every other request waiting, and this deadline's own timer too. */
   giveWay(): Promise<void> | undefined {
     this.throwIfExpired();
-    if (performance.now() - this.busySince < LONGEST_TURN_MS) return undefined;
+    if (performance.now() - this.busySince < LONGEST_BUSY_MS) return undefined;
     return setImmediate().then(() => {
       this.busySince = performance.now();
       this.throwIfExpired();

@@ -61,8 +61,9 @@ class PlanValidator {
   }
 
   async run(): Promise<SettingViolation[]> {
-    await this.checkEach();
     const { plan, write } = this.input;
+    write.deadline.startLoop();
+    await this.checkEach();
     if (plan.proposed !== plan.current && write.registry.relatesSettings) await this.checkAllTogether();
     // A value that was refused for its type is also unreadable to each validator that reads it. One violation is enough.
     const repeats = (violation: SettingViolation): boolean =>
