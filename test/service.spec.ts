@@ -126,9 +126,12 @@ describe('SettingService', () => {
 });
 
 describe('writes that wait together', () => {
-  it('share commits, and each keeps its own revision, verdict and writer', async () => {
+  it('share commits, and each keeps its own revision, answer and writer', async () => {
     const scope = newScope();
     host.statements.length = 0;
+    const seen: number[] = [];
+    await settings.get(limit, scope);
+    const watching = settings.watch(limit, scope).subscribe((value) => seen.push(value));
     const as = (id: string) => ({ ...scope, user: { id } });
     const outcomes = await Promise.allSettled([
       settings.set('gone', 'x', as('a')),
@@ -146,6 +149,8 @@ describe('writes that wait together', () => {
       'CONFLICT',
       4,
     ]);
+    watching.unsubscribe();
+    expect(seen).toEqual([100, 1, 2]);
     expect(host.statements.filter((text) => text === 'COMMIT')).toHaveLength(1);
     expect(
       await sql(
@@ -206,6 +211,20 @@ describe("a write in the host's transaction", () => {
       await Promise.all([settings.set(limit, 5, { ...scope, manager }), own]);
     });
     expect(await sql(host.database, 'SELECT FROM orders')).toEqual([]);
+  });
+
+  it("is not saved by itself if the host's transaction ends before it has begun", async () => {
+    let list!: (partners: []) => void;
+    const listed = new Promise<[]>((resolve) => (list = resolve));
+    const slow = await startHost({ database: host.database, options: { listPartners: () => listed } });
+    const scope = newScope();
+    const runner = slow.app.get(DataSource).createQueryRunner();
+    await runner.startTransaction();
+    const write = slow.settings.set('free', 'x', { ...scope, manager: runner.manager });
+    await runner.rollbackTransaction();
+    list([]);
+    await expect(write.finally(() => runner.release())).rejects.toThrow('failed');
+    expect(await slow.settings.get('free', scope)).toBeUndefined();
   });
 
   it('does not wait behind a write that waits for its lock', async () => {

@@ -41,6 +41,10 @@ export class MemoryTransactions {
 
   constructor(private readonly states: MemoryStates) {}
 
+  hostRunnerOf(): undefined {
+    return undefined;
+  }
+
   forWrite(write: Write): WriteTransaction {
     return new MemoryTransaction(this.states, this.turn, write);
   }

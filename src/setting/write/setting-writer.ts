@@ -27,7 +27,7 @@ export class SettingWriter {
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
-    @Inject(Transactions) private readonly transactions: Pick<Transactions, 'forWrite' | 'forDryRun'>,
+    @Inject(Transactions) private readonly transactions: Pick<Transactions, keyof Transactions>,
     @Inject(WritePlanner) private readonly planner: WritePlanner,
     @Inject(WriteValidator) private readonly validator: WriteValidator,
   ) {}
@@ -42,6 +42,8 @@ export class SettingWriter {
     this.scope.refuseInside();
     if (this.database.start) await this.database.start();
     const limits = options.limits ? { ...this.config.limits, ...options.limits } : this.config.limits;
+    // Before any wait: if the host's transaction ends meanwhile, the write must fail, and not be saved by itself.
+    const hostRunner = this.transactions.hostRunnerOf(options.manager);
     // The plan checks this too. A write that is bound to fail need not wait for the lock first.
     if (!options.dryRun && typeof changes !== 'function') throwOnBlocker(checkWrite(changes, options, limits));
 
@@ -51,7 +53,7 @@ export class SettingWriter {
     try {
       // Asked before the lock is taken, so that the host's query does not lengthen it.
       const partners = await deadline.race(this.directory.of(caller));
-      const write = { changes, registry, caller, options, partners, deadline, limits };
+      const write = { changes, registry, caller, options, partners, deadline, limits, hostRunner };
       const plan = options.dryRun
         ? await this.dryRun(write, this.planner)
         : await this.apply(write, this.transactions.forWrite(write));

@@ -1,4 +1,4 @@
-import type { EntityManager } from 'typeorm';
+import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
@@ -26,4 +26,6 @@ export interface Write {
   options: WriteOptions;
   partners: Partners;
   deadline: Deadline;
+  /** Set if the write joins the host's transaction. */
+  hostRunner?: QueryRunner;
 }

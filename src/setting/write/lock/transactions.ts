@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { QueryRunner } from 'typeorm';
+import type { EntityManager, QueryRunner } from 'typeorm';
 import { Semaphore } from '../../core/semaphore';
 import { StateCache } from '../../read/state-cache';
 import { Database } from '../../store/database';
@@ -35,16 +35,20 @@ export class Transactions {
     return this.joined(write) ?? new UnlockedTransaction(this.dependencies, write);
   }
 
-  /** Nothing for a manager that is in no transaction. */
-  private joined(write: Write): JoinedTransaction | undefined {
-    const { database, cache } = this.dependencies;
-    const { manager } = write.options;
+  /** Gives nothing for a manager that is in no transaction. */
+  hostRunnerOf(manager: EntityManager | undefined): QueryRunner | undefined {
     const runner = manager?.queryRunner;
     if (runner?.isReleased) throw new Error('The transaction of this manager has ended. Await the write inside it.');
-    if (manager && manager.connection !== database.dataSource) {
+    if (manager && manager.connection !== this.dependencies.database.dataSource) {
       throw new Error('This manager belongs to another data source than the settings do.');
     }
-    if (!runner?.isTransactionActive) return undefined;
+    return runner?.isTransactionActive ? runner : undefined;
+  }
+
+  private joined(write: Write): JoinedTransaction | undefined {
+    const { database, cache } = this.dependencies;
+    const runner = write.hostRunner;
+    if (!runner) return undefined;
     const turn = this.hostTurns.get(runner) ?? new Semaphore(1);
     this.hostTurns.set(runner, turn);
     return new JoinedTransaction(new Session(runner, database.tables), turn, cache, this.commits, write);
