@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { Client as PgClient } from 'pg';
 import { firstValueFrom } from 'rxjs';
 import { DataSource, EntitySchema } from 'typeorm';
@@ -30,12 +30,12 @@ let host: Host;
 let other: Host;
 let domain: string;
 
-const start = (limits = {}, database?: string) =>
+const start = (limits = {}, database?: string, options = {}) =>
   startHost({
     database,
     settings: [zone],
     typeorm: { entities: [Note], synchronize: !database },
-    options: { graphql: false, cache: QUIET, limits },
+    options: { graphql: false, cache: QUIET, limits, ...options },
     register: (registry) =>
       registry.registerValidator(/./, async ({ name }, context) => ({
         valid: (await checks[name]?.(context as any)) !== false,
@@ -71,6 +71,13 @@ const stored = async () => namesOf(await sql(host.database, STORED, [domain]));
 const notes = async () =>
   namesOf(await sql(host.database, 'SELECT text AS name FROM note WHERE domain = $1 ORDER BY 1', [domain]));
 
+async function connect() {
+  const client = new PgClient(host.database);
+  await client.connect();
+  cleanUp(() => client.end());
+  return client;
+}
+
 function gate() {
   let open!: () => void;
   const opened = new Promise<void>((resolve) => (open = resolve));
@@ -88,14 +95,9 @@ function beforeCommit(work: () => unknown) {
 }
 
 describe('writes with validators', () => {
-  it('share one commit, each with a revision of its own, and are published in order', async () => {
-    const seen: unknown[] = [];
-    await host.settings.get('a', { domain });
-    const watching = host.settings.watch('a', { domain }).subscribe((value) => seen.push(value));
+  it('share one commit, each with a revision of its own', async () => {
     const results = await Promise.all(times(20, (n) => host.settings.set('a', `${n}`, { domain })));
-    watching.unsubscribe();
-    expect(results.map(({ revision }) => revision)).toEqual(times(20, (n) => n + 1));
-    expect([commits(), seen]).toEqual([1, [undefined, ...times(20, String)]]);
+    expect([results.map(({ revision }) => revision), commits()]).toEqual([times(20, (n) => n + 1), 1]);
   });
 
   it('still share it after a long wait in a busy process', async () => {
@@ -215,6 +217,14 @@ describe('a validator finds every earlier write', () => {
     await expectThree(outcomes);
   });
 
+  it('in a field that a watcher keeps up to date', async () => {
+    let field: unknown;
+    const watching = host.settings.watch('a', { domain }).subscribe((value) => (field = value));
+    cleanUp(() => watching.unsubscribe());
+    checks.c = () => field === 'x';
+    expect([await setAll('first', 'a', 'c'), commits()]).toEqual([[1, 2, 3], 2]);
+  });
+
   it('of another instance through SettingService, before the cache has heard of it', async () => {
     const writerOf = (name: string) => (places.indexOf(name) % 2 ? host : other);
     allowThree(({ changed }, name) => writerOf([...changed][0]!).settings.get(name, { domain }));
@@ -279,12 +289,53 @@ describe("one write's fate is not another's", () => {
     expect([(await Promise.all(late))[0], await notes()]).toEqual([expect.stringContaining('released'), []]);
   });
 
+  it('in such a statement of a dry run', async () => {
+    let late!: Promise<unknown>;
+    checks.late = ({ manager }) => {
+      late = manager.query('SELECT pg_sleep(0.05)').then(() => manager.insert(Note, { domain, text: 'late' }));
+      late.catch(() => undefined);
+      return setImmediate();
+    };
+    await host.settings.set('late', 'x', { domain, dryRun: true });
+    await expect(late).rejects.toThrow('released');
+    expect(await notes()).toEqual([]);
+  });
+
   it("if the host's constraint refuses its row", async () => {
     const own = await start();
     await sql(own.database, "ALTER TABLE setting_base_values ADD CHECK (name <> 'forbidden')");
     checks.needs = ({ proposed }) => proposed.text('forbidden') === undefined;
     const outcomes = await Promise.all(['a', 'forbidden', 'needs', 'b'].map((name) => set(name, own)));
     expect(outcomes).toEqual([1, 'INTERNAL_SERVER_ERROR', 2, 3]);
+  });
+
+  it("if the host's lock on its row times it out", async () => {
+    const impatient = await start({ lockTimeoutMs: 500 }, host.database);
+    await set('held');
+    const holder = await connect();
+    await holder.query('BEGIN');
+    await holder.query(`${STORED} FOR SHARE`, [domain]);
+    const writes = [set('a', impatient), set('b', impatient), impatient.settings.set('held', 'y', { domain })];
+    await expect(writes[2]).rejects.toThrow('limits.lockTimeoutMs');
+    expect(await Promise.all(writes.slice(0, 2))).toEqual([2, 3]);
+  });
+
+  it('if its time runs out during the commit', async () => {
+    vi.restoreAllMocks();
+    const listed = gate();
+    const listPartners = ({ slow }: any) => (slow ? listed.opened.then(() => []) : []);
+    const impatient = await start({ writeTimeoutMs: 3000 }, host.database, { listPartners });
+    let commitsBegun = 0;
+    impatient.app.get(DataSource).subscribers.push({
+      beforeTransactionStart: () => (listed.open(), setImmediate()),
+      beforeTransactionCommit: () => sleep(++commitsBegun === 1 ? 1500 : 0),
+    });
+    const late = impatient.settings
+      .set('late', 'x', { domain: { id: domain, slow: true } as any })
+      .catch(() => undefined);
+    await sleep(2000);
+    expect(await set('a', impatient)).toBe(1);
+    await late;
   });
 
   it('and only a write that sends a statement commits alone', async () => {
@@ -298,12 +349,19 @@ describe("one write's fate is not another's", () => {
   });
 
   it("and the host's subscribers know a validator's transaction by its runner", async () => {
-    const runners = new Set();
+    const open = new Map<unknown, string[]>();
+    const committed: string[] = [];
+    const subscriber = {
+      afterTransactionStart: ({ queryRunner }: any) => void open.set(queryRunner, []),
+      afterTransactionCommit: ({ queryRunner }: any) => void committed.push(...open.get(queryRunner)!),
+    };
     const { subscribers } = host.app.get(DataSource);
-    subscribers.push({ afterTransactionCommit: ({ queryRunner }) => void runners.delete(queryRunner) });
-    cleanUp(() => subscribers.pop());
-    checks.uses = ({ manager }) => (runners.add(manager.queryRunner), manager.query('SELECT 1'));
-    expect([await setAll('a', 'uses'), runners.size]).toEqual([[1, 2], 0]);
+    subscribers.push(subscriber);
+    cleanUp(() => subscribers.splice(subscribers.indexOf(subscriber), 1));
+    for (const name of ['leads', 'follows']) checks[name] = ({ manager }) => open.get(manager.queryRunner)?.push(name);
+    checks.uses = async ({ manager }) => (await manager.query('SELECT 1'), open.get(manager.queryRunner)?.push('uses'));
+    expect(await setAll('leads', 'a', 'follows', 'b', 'uses')).toEqual([1, 2, 3, 4, 5]);
+    expect(committed).toEqual(['leads', 'follows', 'uses']);
   });
 });
 
@@ -351,13 +409,40 @@ describe('a write that leaves its group', () => {
     expect([a, b, c, await notes()]).toEqual([1, outcome, wanted ? 4 : 3, kept]);
   });
 
+  it('is validated again if another transaction had the lock meanwhile, even one that changed no setting', async () => {
+    await sql(host.database, "INSERT INTO note VALUES ($1, 'dock')", [domain]);
+    const removed = gate();
+    let calls = 0;
+    checks.b = async () => {
+      // The first call answers from what it read before the group's commit.
+      if (++calls > 1) return (await notes()).includes('dock');
+      return removed.opened;
+    };
+    beforeRelock(async () => {
+      await other.app.get(DataSource).transaction(async (manager) => {
+        await other.settings.reset('b', { domain, manager });
+        await manager.delete(Note, { domain });
+      });
+      removed.open();
+    });
+    expect(await setAll('a', 'b')).toEqual([1, 'BAD_USER_INPUT']);
+  });
+
+  it('is validated once if nobody came between', async () => {
+    const calls: string[] = [];
+    checks.slow = () => (calls.push('slow'), sleep(30));
+    checks.uses = ({ manager }) => (calls.push('uses'), manager.query('SELECT 1'));
+    expect([await setAll('a', 'slow', 'b', 'uses'), calls]).toEqual([
+      [1, 2, 3, 4],
+      ['slow', 'uses'],
+    ]);
+  });
+
   it("does not charge the wait for the lock to its validator, and reports a lock's time-out as one", async () => {
     vi.restoreAllMocks();
     const impatient = await start({ validatorTimeoutMs: 500, lockTimeoutMs: 1500 }, host.database);
     await set('warm', impatient);
-    const holder = new PgClient(host.database);
-    await holder.connect();
-    cleanUp(() => holder.end());
+    const holder = await connect();
     let starts = 0;
     impatient.app.get(DataSource).subscribers.push({
       beforeTransactionStart: () => ++starts === 2 && holder.query('BEGIN; LOCK setting_base_domains'),

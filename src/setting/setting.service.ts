@@ -71,7 +71,7 @@ export class SettingService {
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
     const level = levelOf(scope);
     const { domainId } = this.callerOf(scope);
-    const committed = this.cache.observe(domainId);
+    const committed = this.cache.observe(domainId, typeof setting === 'string' ? setting : setting.name);
     const earlier = this.validators.of(domainId)?.commitEarlierWrites();
     const states = earlier ? from(earlier).pipe(concatMap(() => committed)) : committed;
     return watchValue(states.pipe(map((state) => this.values.snapshot(state, level))), setting);

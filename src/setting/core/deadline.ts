@@ -4,6 +4,8 @@ const LONGEST_BUSY_MS = 25;
 
 /** The time left for one piece of work. Call `clear` when the work has ended. */
 export class Deadline {
+  /** By `performance.now()`. */
+  readonly endsAt: number;
   private readonly timer: NodeJS.Timeout;
   private readonly waiting = new Set<(reason: Error) => void>();
   private controller: AbortController | undefined;
@@ -11,6 +13,7 @@ export class Deadline {
   private reason: Error | undefined;
 
   constructor(ms: number, reason: () => Error) {
+    this.endsAt = this.busySince + ms;
     this.timer = setTimeout(() => this.expire(reason()), ms);
   }
 

@@ -24,7 +24,8 @@ export interface CachePin {
 interface Pinned {
   pins: number;
   state: DomainState | undefined;
-  watchers: Set<Subscriber<DomainState>>;
+  /** Each with the name of the setting that it watches, if the host's code watches one. */
+  watchers: Map<Subscriber<DomainState>, string | undefined>;
   expected?: string | null;
   loading?: Promise<DomainState>;
   /** The load after that one, for those who know of a commit that it may have missed. */
@@ -121,14 +122,14 @@ export class StateCache {
   }
 
   /** The present state and then each later one. A first load that fails is tried again by the poll. */
-  observe(domainId: string): Observable<DomainState> {
+  observe(domainId: string, name?: string): Observable<DomainState> {
     return new Observable((subscriber) => {
       if (this.closed) return from(this.get(domainId)).subscribe(subscriber);
       const pin = this.pin(domainId);
       const entry = this.pinned.get(domainId) as Pinned;
       const join = (): void => {
         if (subscriber.closed) return;
-        entry.watchers.add(subscriber);
+        entry.watchers.set(subscriber, name);
         if (entry.state) subscriber.next(entry.state);
         else this.get(domainId).catch(() => undefined);
         if (this.closed) subscriber.complete();
@@ -149,7 +150,7 @@ export class StateCache {
     const entry: Pinned = this.pinned.get(domainId) ?? {
       pins: 0,
       state: this.states.get(domainId),
-      watchers: new Set(),
+      watchers: new Map(),
     };
     entry.pins++;
     this.pinned.set(domainId, entry);
@@ -162,7 +163,7 @@ export class StateCache {
         entry.state = newest;
         this.states.set(domainId, newest);
         if (newest !== known)
-          for (const watcher of Array.from(entry.watchers)) this.scope.exit(() => watcher.next(newest));
+          for (const watcher of Array.from(entry.watchers.keys())) this.scope.exit(() => watcher.next(newest));
         return newest;
       },
       expect: (head) => void (entry.expected = head?.stamp),
@@ -170,6 +171,13 @@ export class StateCache {
         if (--entry.pins === 0) this.pinned.delete(domainId);
       },
     };
+  }
+
+  /** Whether the host's code watches any of these settings in the domain. */
+  isWatched(domainId: string, names: ReadonlySet<string>): boolean {
+    const watched = this.pinned.get(domainId)?.watchers.values() ?? [];
+    for (const name of watched) if (name !== undefined && names.has(name)) return true;
+    return false;
   }
 
   tracks(domainId: string): boolean {
@@ -199,7 +207,7 @@ export class StateCache {
   /** With no feed, reads go to the database. Once that is closed too, they get what is cached. */
   close(): void {
     this.closed = true;
-    for (const watcher of [...this.pinned.values()].flatMap(({ watchers }) => [...watchers])) watcher.complete();
+    for (const watcher of [...this.pinned.values()].flatMap(({ watchers }) => [...watchers.keys()])) watcher.complete();
   }
 
   private countWatchers(change: number): void {

@@ -26,7 +26,7 @@ export class Lease {
     const wrongServer = isReadOnly(error) || this.leadsToWrongServer();
     // It may be in the middle of a statement or a transaction.
     const busy = deadline.expired || connection.runner.isTransactionActive;
-    // A pooler drops its own connection to the server only if its client leaves in a transaction.
+    // A pooler would keep its own connection to that server, unless its client leaves in the middle of a transaction. So begin one.
     if (wrongServer && !busy) await deadline.race(session.quietly('BEGIN')).catch(() => undefined);
     if (wrongServer || busy || isConnectionLost(error)) void connections.close(connection);
     else connections.giveBack(connection);

@@ -8,29 +8,47 @@ import { setTimeouts, timeoutsOf } from './timeouts';
 export interface Lock extends Head {
   /** The database's clock once the lock was granted, so that times follow revisions whichever instance writes. */
   now: number;
+  /** The id of the last transaction that updated the domain's row, which `lockDomain` does. Null if there is no row. */
+  holder: string | null;
 }
 
-const NOW = `${epochMs('clock_timestamp()')}::text AS now`;
+const COLUMNS = `coalesce(d.revision, 0) AS revision, d.stamp, d.xmin::text AS holder, ${epochMs('clock_timestamp()')}::text AS now`;
 
 /** Waits for the domain's earlier writers on every instance, and holds off later ones until the transaction ends. */
 export function lockDomain(session: Session, domainId: string, limits: SettingLimits): Promise<Lock> {
   const sql = `INSERT INTO ${session.tables.domains} AS d (id)
                SELECT ${escapeLiteral(domainId)} FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
-               ON CONFLICT (id) DO UPDATE SET revision = d.revision RETURNING revision, stamp, ${NOW}`;
+               ON CONFLICT (id) DO UPDATE SET revision = d.revision RETURNING ${COLUMNS}`;
   return ask(session, sql);
 }
 
-/** The same answer and the same time-outs, with no lock. */
+/**
+ * Takes the lock again, and tells whether the domain is as `earlier` left it. That takes more than the same head: a host's
+ * transaction may have held the lock to change its own tables, and no setting.
+ */
+export async function relockDomain(
+  session: Session,
+  domainId: string,
+  limits: SettingLimits,
+  earlier: Pick<Lock, 'stamp' | 'holder'>,
+): Promise<boolean> {
+  // No update here, as that would replace the holder before it could be read.
+  const sql = `SELECT ${COLUMNS} FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts, ${session.tables.domains} d
+               WHERE id = ${escapeLiteral(domainId)} FOR NO KEY UPDATE OF d`;
+  const [row] = (await session.script<Pick<Lock, 'stamp' | 'holder'>>(sql)).rows;
+  return row?.holder === earlier.holder && row.stamp === earlier.stamp;
+}
+
+/** The answer and the time-outs of `lockDomain`, with no lock. */
 export function readHead(session: Session, domainId: string, limits: SettingLimits): Promise<Lock> {
-  const sql = `SELECT coalesce(revision, 0) AS revision, stamp, ${NOW}
+  const sql = `SELECT ${COLUMNS}
                FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
-               LEFT JOIN ${session.tables.domains} ON id = ${escapeLiteral(domainId)}`;
+               LEFT JOIN ${session.tables.domains} d ON id = ${escapeLiteral(domainId)}`;
   return ask(session, sql);
 }
 
 /** As a script, so that it shares its round trip with BEGIN. */
 async function ask(session: Session, sql: string): Promise<Lock> {
-  const { rows } = await session.script<Head & { now: string }>(sql);
-  const { revision, stamp, now } = rows[0] as Head & { now: string };
-  return { revision, stamp, now: Number(now) };
+  const [row] = (await session.script<Record<keyof Lock, unknown>>(sql)).rows;
+  return { ...(row as Lock), now: Number(row?.now) };
 }

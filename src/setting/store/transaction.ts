@@ -19,10 +19,10 @@ const BEGIN = 'BEGIN ISOLATION LEVEL READ COMMITTED';
  */
 export class Transaction {
   readonly session: Session;
-  /** The runner that the host's code knows this transaction by. */
-  private runner: QueryRunner;
-  /** COMMIT or ROLLBACK is on its way. */
-  private ending = false;
+  private readonly runner: QueryRunner;
+  /** Set while that statement is on its way. */
+  private ending: 'COMMIT' | 'ROLLBACK' | undefined;
+  private guarded = false;
 
   constructor(
     private readonly lease: Lease,
@@ -63,37 +63,40 @@ export class Transaction {
       const error = translate(cause, this.limits);
       throw sent && error.code === 'SERVICE_UNAVAILABLE' ? new UnknownOutcomeError(error) : error;
     }
-    setActive(false, this.runner, this.session.runner);
+    setActive(this.runner, false);
     await deadline.race(this.runner.broadcaster.broadcast('AfterTransactionCommit')).catch((error: unknown) => {
       log.error(`The settings were saved, and then a subscriber failed: ${messageOf(error)}`);
     });
-    await this.end(deadline);
+    await this.lease.end(deadline);
   }
 
   /** Never fails: where ROLLBACK cannot be sent, the connection is closed, which rolls back too. */
   async rollback(deadline: Deadline, cause?: unknown): Promise<void> {
     if (this.lease.ended) return;
     if (!deadline.expired && !isReadOnly(cause)) await deadline.race(this.sendRollback()).catch(() => undefined);
-    await this.end(deadline, cause);
+    await this.lease.end(deadline, cause);
   }
 
-  /** Gives the connection to a runner that has none of its own. The transaction's events name that runner from now on. */
-  async connect(runner: QueryRunner): Promise<PoolClient> {
-    if (this.runner !== runner) Object.assign(runner.data, { ...this.runner.data, ...runner.data });
-    this.runner = runner;
-    const client = (await this.session.runner.connect()) as PoolClient;
-    // A statement that nobody awaited must not land behind ROLLBACK, where it would be committed by itself.
-    const query = (...args: Parameters<PoolClient['query']>): unknown => {
-      if (this.ending || this.lease.ended) throw new QueryRunnerAlreadyReleasedError();
-      return client.query(...args);
-    };
-    return Object.assign(Object.create(client) as PoolClient, { query });
+  /** The runner for the host's code. A statement that nobody awaited cannot land behind ROLLBACK, where it would commit by itself. */
+  get guardedRunner(): QueryRunner {
+    const { runner } = this;
+    if (this.guarded) return runner;
+    this.guarded = true;
+    const connecting = (runner.connect() as Promise<PoolClient>).then((client) => {
+      const query = (...args: Parameters<PoolClient['query']>): unknown => {
+        if (this.lease.ended || (this.ending && args[0] !== this.ending)) throw new QueryRunnerAlreadyReleasedError();
+        return client.query(...args);
+      };
+      return Object.assign(Object.create(client) as PoolClient, { query });
+    });
+    runner.connect = () => connecting;
+    return runner;
   }
 
   private async begin(): Promise<void> {
     const { runner, session } = this;
     await runner.broadcaster.broadcast('BeforeTransactionStart');
-    setActive(true, runner);
+    setActive(runner, true);
     session.defer(BEGIN);
     if (!runner.connection.subscribers.some((subscriber) => subscriber.afterTransactionStart !== undefined)) return;
     await session.flush();
@@ -103,26 +106,20 @@ export class Transaction {
   private async sendRollback(): Promise<void> {
     await this.runner.broadcaster.broadcast('BeforeTransactionRollback');
     await this.send('ROLLBACK');
-    setActive(false, this.runner, this.session.runner);
+    setActive(this.runner, false);
     await this.runner.broadcaster.broadcast('AfterTransactionRollback');
   }
 
   /** Gives the tag that PostgreSQL answers with. */
   private async send(statement: 'COMMIT' | 'ROLLBACK'): Promise<string> {
-    this.ending = true;
+    this.ending = statement;
     const { command } = await this.session.script(statement);
-    this.ending = false;
+    this.ending = undefined;
     return command;
-  }
-
-  private end(deadline: Deadline, cause?: unknown): Promise<void> {
-    if (this.runner !== this.session.runner) Object.assign(this.runner, { isReleased: true });
-    return this.lease.end(deadline, cause);
   }
 }
 
 /** With this, TypeORM opens no transaction of its own on a runner, and makes a savepoint for a nested one. */
-export function setActive(active: boolean, ...runners: QueryRunner[]): void {
-  for (const runner of runners)
-    Object.assign(runner, { isTransactionActive: active, transactionDepth: Number(active) });
+export function setActive(runner: QueryRunner, active: boolean): void {
+  Object.assign(runner, { isTransactionActive: active, transactionDepth: Number(active) });
 }

@@ -1,9 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
-import type { PoolClient } from 'pg';
-import { type EntityManager, type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
+import { type EntityManager, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import type { CachePin, StateCache } from '../../read/state-cache';
 import type { Database } from '../../store/database';
-import { lockDomain } from '../../store/lock-domain';
+import { lockDomain, relockDomain } from '../../store/lock-domain';
 import type { Session } from '../../store/session';
 import type { Transaction } from '../../store/transaction';
 import type { Turn } from '../queue/turn';
@@ -11,8 +10,8 @@ import type { WriteQueue } from '../queue/write-queue';
 import { CommitGroup, VALIDATOR_WAIT_MS } from '../save/commit-group';
 import type { Accepted, Basis, Sharing, WriteTransaction } from '../transaction.types';
 import type { Write } from '../write';
-import { lazyRunner } from './lazy-runner';
-import { readBasis } from './read-basis';
+import { hasTransactionSubscriber, lazyRunner } from './lazy-runner';
+import { readBasis, withLockTimeout } from './read-basis';
 
 export interface GroupedDependencies {
   database: Database;
@@ -28,27 +27,30 @@ export interface GroupedDependencies {
  * - The *leader* gets a new turn. It locks the domain, and once it is validated it opens a `CommitGroup`.
  * - A *follower* is admitted to that group. It builds on the group's writes, and sends no statement.
  * - A follower *leaves* its group when it needs a statement or its validators are slow. The group commits, and the follower locks the
- *   domain for itself. So no write's SQL or time-out can undo another write.
+ *   domain for itself. A validator's SQL or time-out therefore never meets another write.
  *
- * A follower's basis may not hold: its group may fail, or another instance may write while it leaves. It is then validated again,
- * alone and under its own lock.
+ * A follower's basis may not hold: its group may fail, or another transaction may get the lock while it leaves. It is then *outdated*,
+ * and is validated again in a transaction that it shares with nobody.
  */
 export class GroupedTransaction implements WriteTransaction, Sharing {
   readonly sharing: Sharing = this;
   private pin: CachePin | undefined;
+  /** Set for a leader. */
+  private lead: { transaction: Transaction; holder: string | null } | undefined;
+  /** Set for a follower, until it leaves. */
   private group: CommitGroup | undefined;
   /** Set for a leader, and for a follower that has left its group. */
   private own: Promise<Transaction> | undefined;
-  /** It admits no followers. */
+  /** This write's transaction takes no followers. */
   private alone: boolean;
-  private runner: QueryRunner | undefined;
+  private givenManager: EntityManager | undefined;
   private validatorMs = 0;
   private relock: { from: number; until?: number } | undefined;
   private outdated = false;
   private validated = false;
   private settled: Promise<void> | undefined;
 
-  /** @param turn - For a second attempt, that of the first. */
+  /** @param turn - Given for a second attempt, which keeps the turn of the first. */
   constructor(
     private readonly dependencies: GroupedDependencies,
     private readonly write: Write,
@@ -64,11 +66,17 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
   }
 
   async lock(): Promise<Basis> {
-    this.pin = this.dependencies.cache.pin(this.write.caller.domainId);
+    const { write, dependencies } = this;
+    this.pin = dependencies.cache.pin(write.caller.domainId);
     if (this.group) return this.group.basis;
-    const { transaction, basis } = await this.begin();
+    const cached = this.pin.latest();
+    const { transaction, result } = await this.begin((session) =>
+      readBasis(lockDomain, session, write, dependencies.cache),
+    );
+    this.lead = { transaction, holder: result.holder };
     this.own = Promise.resolve(transaction);
-    return basis;
+    this.pin.update(result.current, cached);
+    return result;
   }
 
   async save(accepted: Accepted): Promise<void> {
@@ -95,8 +103,16 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
   }
 
   get manager(): EntityManager {
-    return (this.runner ??= lazyRunner(this.dependencies.database.dataSource, (runner) => this.connect(runner)))
-      .manager;
+    const { dataSource } = this.dependencies.database;
+    if (!this.givenManager && !this.validated && hasTransactionSubscriber(dataSource)) {
+      // Only a leader has its real runner by now. A follower gets one in its second attempt.
+      this.alone = true;
+      this.givenManager = this.lead?.transaction.guardedRunner.manager;
+      if (!this.lead) this.outdated = true;
+      void this.commitEarlierWrites();
+    }
+    this.givenManager ??= lazyRunner(dataSource, async () => (await this.unshared()).guardedRunner.connect()).manager;
+    return this.givenManager;
   }
 
   async session(): Promise<Session> {
@@ -104,6 +120,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
   }
 
   async timed<T>(validate: () => Promise<T>): Promise<T> {
+    if (this.group?.changesWatchedSetting) await this.commitEarlierWrites();
     const timer = this.own ? undefined : setTimeout(() => void this.commitEarlierWrites(), VALIDATOR_WAIT_MS);
     const start = performance.now();
     try {
@@ -120,30 +137,30 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
 
   readonly waitedMs = (): number => (this.relock ? (this.relock.until ?? performance.now()) - this.relock.from : 0);
 
-  private async connect(runner: QueryRunner): Promise<PoolClient> {
-    return (await this.unshared()).connect(runner);
-  }
-
   /** A transaction that holds no other write, and will take none. */
   private async unshared(): Promise<Transaction> {
-    // A statement that a validator did not await. The transaction may hold other writes by now.
+    // This refuses a statement that a validator did not await, as the transaction may hold other writes by now.
     if (this.validated && !(this.alone && this.own)) throw new QueryRunnerAlreadyReleasedError();
     this.alone = true;
     return (this.own ??= this.leaveGroup());
   }
 
   private async leaveGroup(): Promise<Transaction> {
+    const { write } = this;
     const group = this.group as CommitGroup;
+    const earlier = { stamp: group.basis.current.stamp, holder: group.holder };
     const relock: typeof this.relock = (this.relock = { from: performance.now() });
     this.group = undefined;
     group.close();
     try {
-      const { transaction, basis } = await this.begin();
-      this.outdated = !basis.current.isAt(group.basis.current);
+      const { transaction, result: unchanged } = await this.begin((session) =>
+        withLockTimeout(write, relockDomain(session, write.caller.domainId, write.limits, earlier)),
+      );
+      this.outdated ||= !unchanged;
       return transaction;
     } catch (error) {
       // This ends the write with the true cause. Thrown into a validator, the error would count as the validator's fault.
-      this.write.deadline.expire(error as Error);
+      write.deadline.expire(error as Error);
       this.outdated = true;
       throw error;
     } finally {
@@ -151,19 +168,15 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     }
   }
 
-  /** Opens a transaction and locks the domain. The turn's connection is held until `settle` ends. */
-  private async begin(): Promise<{ transaction: Transaction; basis: Basis }> {
-    const { write, dependencies } = this;
+  /** Opens a transaction on the turn's connection, which is held until `settle` ends. */
+  private async begin<T>(first: (session: Session) => Promise<T>): Promise<{ transaction: Transaction; result: T }> {
+    const { write } = this;
     const { connection } = this.turn as Turn;
-    const pin = this.pin as CachePin;
-    await connection.acquire(write.deadline);
+    const acquired = connection.acquire(write.deadline);
+    // `acquired` alone tells whether the connection is held.
+    await withLockTimeout(write, acquired).catch(() => acquired);
     try {
-      const cached = pin.latest();
-      const { transaction, result: basis } = await dependencies.database.begin(write.deadline, (session) =>
-        readBasis(lockDomain, session, write, dependencies.cache),
-      );
-      pin.update(basis.current, cached);
-      return { transaction, basis };
+      return await this.dependencies.database.begin(write.deadline, first);
     } catch (error) {
       connection.release();
       throw error;
@@ -177,7 +190,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
   /** Ends this write's part in its transaction, with something to save or without. */
   private async settle(accepted: Accepted | undefined): Promise<void> {
     // TypeORM takes a few microtasks to send a statement, which a validator may have started and not awaited.
-    if (this.runner) await new Promise((resolve) => process.nextTick(resolve));
+    if (this.givenManager) await new Promise((resolve) => process.nextTick(resolve));
     this.validated = true;
     if (this.group) return await this.commitWith(this.group, accepted);
     const transaction = await this.own;
@@ -187,7 +200,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     const { domainId } = this.write.caller;
     try {
       if (!accepted || this.outdated) return await transaction.rollback(this.write.deadline);
-      const group = new CommitGroup(transaction, cache, this.alone ? undefined : turn);
+      const group = new CommitGroup(transaction, this.lead?.holder ?? null, cache, this.alone ? undefined : turn);
       if (!this.alone) groups.set(domainId, group);
       await this.commitWith(group, accepted);
     } finally {
@@ -201,8 +214,8 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     try {
       await group.add(this.write, accepted, this.validatorMs);
     } catch (error) {
-      this.outdated = !accepted || group.mayBlameAnother(error);
-      // One write for each pass of the event loop, so that they try again in the order of their arrival.
+      this.outdated = !accepted || group.allowsRetry(error);
+      // Immediates run in order, each with all of its microtasks. So the writes try again in the order of their arrival.
       if (this.outdated) await setImmediate();
       throw error;
     }

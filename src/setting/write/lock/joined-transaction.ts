@@ -51,7 +51,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
     const { deadline } = this.write;
     deadline.throwIfExpired();
     if (accepted.steps.length > 0) await deadline.race(saveRevisions(this.host, [accepted]));
-    // Even if it changed nothing: going back to the savepoint would also undo what the host did meanwhile.
+    // The savepoint is released even if nothing changed, as a rollback to it would undo what the host did meanwhile.
     await this.host.script(`${setTimeouts(this.hostTimeouts as Timeouts)}; RELEASE ${SAVEPOINT}`);
     this.hostTimeouts = undefined;
   }

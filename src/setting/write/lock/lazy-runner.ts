@@ -1,16 +1,32 @@
-import type { PoolClient } from 'pg';
 import type { DataSource, QueryRunner } from 'typeorm';
 import { setActive } from '../../store/transaction';
+import { HostCommits } from '../publish/host-commits';
+
+const TRANSACTION_EVENTS = [
+  'beforeTransactionStart',
+  'afterTransactionStart',
+  'beforeTransactionCommit',
+  'afterTransactionCommit',
+  'beforeTransactionRollback',
+  'afterTransactionRollback',
+] as const;
 
 /**
- * A query runner that counts as being in a transaction, and calls `connect` for the connection before each statement. Behind
- * `context.manager`, it tells the writes that use their manager from those that only have one.
+ * The query runner behind `context.manager`. It counts as being in a transaction, but has no connection: before each statement it
+ * calls `connect` for one. That call is how a write learns that its validator really uses the manager.
  */
-export function lazyRunner(dataSource: DataSource, connect: (runner: QueryRunner) => Promise<PoolClient>): QueryRunner {
+export function lazyRunner(dataSource: DataSource, connect: () => Promise<unknown>): QueryRunner {
   const runner = dataSource.createQueryRunner('master');
-  setActive(true, runner);
-  runner.connect = () => connect(runner);
+  setActive(runner, true);
+  runner.connect = connect;
   // The connection is the transaction's to give back.
   runner.release = async () => undefined;
   return runner;
+}
+
+/** Such a subscriber knows a transaction by its real runner, and may keep data on that. It would not recognise a lazy one. */
+export function hasTransactionSubscriber({ subscribers }: DataSource): boolean {
+  return subscribers.some(
+    (subscriber) => !(subscriber instanceof HostCommits) && TRANSACTION_EVENTS.some((event) => event in subscriber),
+  );
 }

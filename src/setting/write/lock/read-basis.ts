@@ -1,7 +1,7 @@
 import { DomainState } from '../../read/domain-state';
 import { bringForward, type StateCache } from '../../read/state-cache';
 import { lockTimeout } from '../../store/database-errors';
-import type { lockDomain } from '../../store/lock-domain';
+import type { Lock, lockDomain } from '../../store/lock-domain';
 import type { Session } from '../../store/session';
 import type { Basis } from '../transaction.types';
 import type { Write } from '../write';
@@ -13,13 +13,18 @@ import type { Write } from '../write';
 export async function readBasis(
   ask: typeof lockDomain,
   session: Session,
-  { caller: { domainId }, deadline, limits }: Write,
+  write: Write,
   cache: StateCache,
-): Promise<Basis> {
-  // PostgreSQL's own lock_timeout is not enough: a statement waits for a locked table before it can set that.
-  const head = await deadline.within(limits.lockTimeoutMs, () => lockTimeout(limits), ask(session, domainId, limits));
+): Promise<Basis & Pick<Lock, 'holder'>> {
+  const { domainId } = write.caller;
+  const head = await withLockTimeout(write, ask(session, domainId, write.limits));
   const cached = cache.known(domainId);
   const known = cached ?? DomainState.empty(domainId);
-  const current = known.isAt(head) ? known : await deadline.race(bringForward(session, domainId, cached));
-  return { current, now: head.now };
+  const current = known.isAt(head) ? known : await write.deadline.race(bringForward(session, domainId, cached));
+  return { current, now: head.now, holder: head.holder };
+}
+
+/** PostgreSQL's own lock_timeout is not enough: a statement waits for a locked table before it can set that. */
+export function withLockTimeout<T>({ deadline, limits }: Write, waiting: Promise<T>): Promise<T> {
+  return deadline.within(limits.lockTimeoutMs, () => lockTimeout(limits), waiting);
 }

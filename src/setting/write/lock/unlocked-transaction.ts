@@ -41,7 +41,7 @@ export class UnlockedTransaction implements DryRunTransaction {
   }
 
   get manager(): EntityManager | undefined {
-    return this.transaction?.session.manager;
+    return this.transaction?.guardedRunner.manager;
   }
 
   async session(): Promise<Session> {

@@ -1,5 +1,4 @@
 import type { Deadline } from '../../core/deadline';
-import type { SettingError } from '../../core/setting-error';
 import type { StateCache } from '../../read/state-cache';
 import { UnknownOutcomeError } from '../../store/database-errors';
 import { saveRevisions } from '../../store/save-revision';
@@ -24,19 +23,26 @@ export class CommitGroup {
   close!: () => void;
   private readonly committed: Promise<void>;
   private readonly accepted: Accepted[] = [];
-  /** That of the last accepted write, which has the most time left. */
-  private deadline!: Deadline;
+  /** The names of the settings that the accepted writes change. */
+  private readonly names = new Set<string>();
+  /** The latest of the accepted writes' deadlines, so that none of them fails for another's lack of time. */
+  private deadline: Deadline | undefined;
   private changes = 0;
   private characters = 0;
   private validatorMs = 0;
 
-  /** @param turn - Without it, the group admits no second write. */
+  /**
+   * @param holder - The transaction's id, as the domain's row has it.
+   * @param turn - Without it, the group admits no second write.
+   */
   constructor(
     private readonly transaction: Transaction,
+    readonly holder: string | null,
     private readonly cache: StateCache,
     private readonly turn: Turn | undefined,
   ) {
-    // The commit, with the host's subscribers, thus runs in the async context of the write that began the transaction.
+    // A `then` callback keeps the async context in which it was registered. So the commit, with the host's subscribers, runs in the
+    // context of the write that began the transaction, whichever write closes the group.
     this.committed = new Promise<void>((resolve) => (this.close = resolve)).then(() => this.commit());
   }
 
@@ -55,18 +61,25 @@ export class CommitGroup {
     this.changes += Math.max(sizeOf(write), accepted?.steps.length ?? 0);
     if (accepted) {
       this.accepted.push(accepted);
-      this.deadline = write.deadline;
-      for (const { before, after } of accepted.steps)
+      if (!this.deadline || write.deadline.endsAt >= this.deadline.endsAt) this.deadline = write.deadline;
+      for (const { before, after } of accepted.steps) {
         this.characters += (before?.value?.length ?? 0) + (after?.value?.length ?? 0);
+        for (const row of [before, after]) if (row) this.names.add(row.name);
+      }
     }
     if (this.admits(this.turn?.next)) this.turn?.admitNext();
     else this.close();
     return this.committed;
   }
 
-  /** Whether the group may have failed over one write alone, as by a host's trigger. Nothing was saved then. */
-  mayBlameAnother(error: unknown): boolean {
-    return this.accepted.length > 1 && (error as SettingError).code !== 'SERVICE_UNAVAILABLE';
+  /** Whether the group changes a setting that the host watches. The host may keep its value in a field, which a validator may read. */
+  get changesWatchedSetting(): boolean {
+    return this.cache.isWatched(this.basis.current.domainId, this.names);
+  }
+
+  /** After this failure, whether each write should try again by itself. One of them may be the cause, as when a trigger refuses its row. */
+  allowsRetry(error: unknown): boolean {
+    return this.accepted.length > 1 && !(error instanceof UnknownOutcomeError);
   }
 
   private admits(write: Write | undefined): boolean {
@@ -83,7 +96,7 @@ export class CommitGroup {
     const pin = this.cache.pin(current.domainId);
     pin.expect(current);
     try {
-      await this.transaction.commit(this.deadline, (session) => saveRevisions(session, this.accepted));
+      await this.transaction.commit(this.deadline as Deadline, (session) => saveRevisions(session, this.accepted));
     } catch (error) {
       // The callers are told to read before they try again, and must then see their writes if those were saved.
       if (error instanceof UnknownOutcomeError) this.cache.catchUp(current.domainId);
