@@ -97,6 +97,14 @@ describe('SettingService', () => {
     expect(host.statements.filter((text) => text === host.statements[0])).toHaveLength(1);
   });
 
+  it('reads the version that a dry run has just called newer', async () => {
+    const scope = newScope();
+    await settings.set(limit, 1, scope);
+    await (await startHost({ database: host.database })).settings.set('limit', '2', scope);
+    const { violations } = await settings.set(limit, 3, { ...scope, expectedVersion: 1, dryRun: true });
+    expect([violations[0]?.code, await settings.get(limit, scope)]).toEqual(['STALE_VERSION', 2]);
+  });
+
   it('keeps a watcher through a value that cannot be read', async () => {
     const scope = newScope();
     const lenient = (await startHost({ database: host.database })).settings;

@@ -173,6 +173,14 @@ export class StateCache {
     };
   }
 
+  /** `CachePin.update`, for a caller that holds no pin. It does nothing if the domain has left the cache meanwhile. */
+  update(state: DomainState, basis: DomainState): void {
+    if (!this.known(state.domainId)) return;
+    const pin = this.pin(state.domainId);
+    pin.update(state, basis);
+    pin.release();
+  }
+
   /** Whether the host's code watches any of these settings in the domain. */
   isWatched(domainId: string, names: ReadonlySet<string>): boolean {
     const watched = this.pinned.get(domainId)?.watchers.values() ?? [];

@@ -11,7 +11,7 @@ import { readBasis } from './read-basis';
 
 /**
  * A dry run or an audit, in a transaction of the module's own that is always rolled back. It takes no lock, and so waits for no
- * write. What it loads stays out of the cache, so that an audit of every domain holds one at a time.
+ * write. It brings a cached domain up to date, and adds none to the cache, so that an audit of every domain holds one at a time.
  */
 export class UnlockedTransaction implements DryRunTransaction {
   private release: (() => void) | undefined;
@@ -28,10 +28,13 @@ export class UnlockedTransaction implements DryRunTransaction {
 
   async read(): Promise<Basis> {
     const { database, cache } = this.dependencies;
+    const { domainId } = this.write.caller;
+    const cached = cache.known(domainId);
     const { transaction, result } = await database.begin(this.write.deadline, (session) =>
       readBasis(readHead, session, this.write, cache),
     );
     this.transaction = transaction;
+    if (cached) cache.update(result.current, cached);
     return result;
   }
 
