@@ -21,11 +21,17 @@ export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core
 export type { SettingEncryptionKey } from './setting/core/keyring';
 export type { SettingLimits } from './setting/core/limits';
 export type { SettingCacheOptions, SettingIdentifyInput, SettingModuleOptions } from './setting/core/options';
+export type {
+  OpenedMedia,
+  SettingChangeResult,
+  SettingDiff,
+  SettingHistoryEntry,
+  SettingHistoryPage,
+  SettingStatus,
+} from './setting/core/results';
 export type { NewSetting, Setting, SettingPatch } from './setting/core/setting';
 export { SettingError, type SettingErrorCode } from './setting/core/setting-error';
 export type { SettingSeverity, SettingViolation } from './setting/core/violation';
-export type { SettingHistoryEntry, SettingHistoryPage } from './setting/history/history';
-export type { OpenedMedia } from './setting/media/media-store';
 export { defineSetting, type SettingDefinition, type SettingDefinitionOptions } from './setting/registry/definition';
 export { s } from './setting/registry/schema-builder';
 export { SettingValidatorRegistry } from './setting/registry/setting-validator.registry';
@@ -41,7 +47,6 @@ export type {
   SettingValueValidator,
 } from './setting/registry/validator.types';
 export { type SettingFeatureOptions, SettingModule, type SettingModuleAsyncOptions } from './setting/setting.module';
-export type { SettingStatus } from './setting/read/change-feed';
 export type {
   SettingChange,
   SettingHistoryOptions,
@@ -52,4 +57,3 @@ export type {
   SettingWriteOptions,
 } from './setting/service.types';
 export { SettingService } from './setting/setting.service';
-export type { SettingChangeResult, SettingDiff } from './setting/write/write-result';

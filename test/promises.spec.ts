@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { buildSchema, findBreakingChanges, lexicographicSortSchema, printSchema } from 'graphql';
+import ts from 'typescript';
 import { expect, it } from 'vitest';
 import { apiReport, breaksOf } from './support/api-report';
 import { startHost } from './support/host';
@@ -17,6 +18,15 @@ it('keeps all of the committed TypeScript API', async () => {
   const present = apiReport();
   expect(breaksOf(readFileSync('api/typescript.txt', 'utf8').split('\n').filter(Boolean), present)).toEqual([]);
   await expect(`${present.join('\n')}\n`).toMatchFileSnapshot('../api/typescript.txt');
+});
+
+it('ships declarations that import only packages which bring their own types', () => {
+  const imported = readdirSync('dist', { recursive: true, encoding: 'utf8' })
+    .filter((name) => /\.d\.m?ts$/.test(name))
+    .flatMap((name) => ts.preProcessFile(readFileSync(`dist/${name}`, 'utf8')).importedFiles)
+    .map(({ fileName }) => fileName)
+    .filter((name) => !/^(\.|node:)/.test(name));
+  expect(new Set(imported)).toEqual(new Set(['@nestjs/common', '@standard-schema/spec', 'rxjs', 'typeorm']));
 });
 
 it('takes a changed signature or a new required option for a break, and an optional one for none', () => {

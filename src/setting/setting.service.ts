@@ -6,12 +6,13 @@ import { Caller, idOf } from './core/caller';
 import type { SettingDomain, SettingUser } from './core/identity';
 import { DOMAIN, type Level, partnerLevel } from './core/level';
 import { SettingConfig } from './core/options';
+import type { OpenedMedia, SettingChangeResult, SettingHistoryPage, SettingStatus } from './core/results';
 import { isId } from './core/text';
 import type { SettingViolation } from './core/violation';
-import { History, type SettingHistoryPage } from './history/history';
+import { History } from './history/history';
 import { Housekeeping } from './maintenance/housekeeping';
-import { MediaStore, type OpenedMedia } from './media/media-store';
-import { ChangeFeed, type SettingStatus } from './read/change-feed';
+import { MediaStore } from './media/media-store';
+import { ChangeFeed } from './read/change-feed';
 import { EffectiveValues } from './read/effective-values';
 import { StateCache } from './read/state-cache';
 import { ValidatorScope } from './read/validator-scope';
@@ -31,7 +32,7 @@ import type {
 import { setOrReset } from './write/change';
 import { SettingWriter } from './write/setting-writer';
 import { typedChange } from './write/typed-change';
-import { type SettingChangeResult, summaryOf } from './write/write-result';
+import { summaryOf } from './write/write-result';
 
 /** Settings for the application's own code. Its writes are validated like any other, and need no privilege. */
 @Injectable()

@@ -1,7 +1,7 @@
 import { Field, InputType, Int } from '@nestjs/graphql';
 import { Allow } from 'class-validator';
+import type { SettingDiff } from '../core/results';
 import type { SettingViolation } from '../core/violation';
-import type { SettingDiff } from '../write/write-result';
 import { fromJsonText, SettingJson } from './scalars';
 import { enumOf, Model, ViolationModel } from './shared.models';
 

@@ -1,10 +1,10 @@
 import { Inject, UseGuards } from '@nestjs/common';
 import { Args, Mutation, Query } from '@nestjs/graphql';
 import type { Caller } from '../core/caller';
+import type { SettingChangeResult } from '../core/results';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Transfer } from '../transfer/transfer';
 import type { FileFormat } from '../transfer/write-file';
-import type { SettingChangeResult } from '../write/write-result';
 import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
 import { ChangeResultModel } from './effective.models';
 import { SettingResolver } from './setting-resolver.decorator';

@@ -1,41 +1,18 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
-import type { SettingUser } from '../core/identity';
 import { type Level, partnerIdOf } from '../core/level';
 import { SettingConfig } from '../core/options';
+import type { SettingChangeResult, SettingHistoryEntry, SettingHistoryPage } from '../core/results';
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
 import { EffectiveValues } from '../read/effective-values';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database } from '../store/database';
 import { type HistoryRow, historyRows } from '../store/history-rows';
-import type { SettingAction } from '../store/setting-row';
 import { SettingWriter } from '../write/setting-writer';
 import type { WriteOptions } from '../write/write';
-import { type SettingChangeResult, summaryOf } from '../write/write-result';
+import { summaryOf } from '../write/write-result';
 import { revertChanges, type RevertRequest } from './revert-changes';
-
-export interface SettingHistoryEntry {
-  revision: number;
-  name: string;
-  previousName: string | null;
-  partnerDomainId: string | null;
-  action: SettingAction;
-  /** Null for a secret, as is `after`. */
-  before: string | null;
-  after: string | null;
-  secret: boolean;
-  user: SettingUser | null;
-  comment: string | null;
-  at: Date;
-}
-
-export interface SettingHistoryPage {
-  /** Newest first. */
-  items: SettingHistoryEntry[];
-  /** Pass it as `after` for the next page. */
-  next: string | null;
-}
 
 export interface HistoryRequest {
   name?: string | null;

@@ -10,6 +10,7 @@ import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
 import { DOMAIN, type Level } from '../core/level';
 import { SettingConfig } from '../core/options';
+import type { OpenedMedia } from '../core/results';
 import { SettingError, throwOnBlocker } from '../core/setting-error';
 import { toStorable } from '../core/text';
 import { type Finding, isBlocker, violationAt } from '../core/violation';
@@ -32,11 +33,6 @@ export interface Arrival {
   /** The length that the sender states, if it does. */
   statedBytes?: number;
   chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
-}
-
-export interface OpenedMedia extends MediaReference {
-  /** The bytes from `start` to `end`, both included. They come from the database as they are read. */
-  stream(range?: { start?: number; end?: number }): Readable;
 }
 
 const CHUNK_BYTES = 1024 * 1024;

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
+import type { SettingStatus } from '../core/results';
 import { changedDomains } from '../store/changed-domains';
 import { Database } from '../store/database';
 import { unreachable } from '../store/database-errors';
@@ -8,15 +9,6 @@ import { Listener } from '../store/listener';
 import type { Head } from '../store/setting-row';
 import { MARGIN_MS, Staleness } from './staleness';
 import { type Freshness, StateCache } from './state-cache';
-
-export interface SettingStatus {
-  /** As the last poll found it. */
-  databaseReachable: boolean;
-  listener: 'alive' | 'down' | 'off';
-  /** Every cached value was current this long ago, or more recently. */
-  ageMs: number;
-  cache: { domains: number; bytes: number; hits: number; misses: number };
-}
 
 /** A burst of changes in many domains must not take the host's whole pool. */
 const CONCURRENT_LOADS = 3;

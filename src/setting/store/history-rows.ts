@@ -1,8 +1,8 @@
 import type { SettingUser } from '../core/identity';
 import { fromStoredLevel, type Level, partnerIdOf } from '../core/level';
+import type { SettingAction } from '../core/results';
 import { epochMs } from './row-json';
 import type { Session } from './session';
-import type { SettingAction } from './setting-row';
 
 export interface HistoryRow {
   revision: number;

@@ -1,5 +1,6 @@
 import type { SettingUser } from '../core/identity';
 import type { Level } from '../core/level';
+import type { SettingAction } from '../core/results';
 
 export interface RowKey {
   readonly level: Level;
@@ -44,8 +45,6 @@ export function keepsValue({ before, after }: RowChange): boolean {
     after !== undefined && before?.name === after.name && before.value === after.value && before.sealed === after.sealed
   );
 }
-
-export type SettingAction = 'CREATE' | 'UPDATE' | 'DELETE';
 
 export function actionOf({ before, after }: RowChange): SettingAction {
   return before ? (after ? 'UPDATE' : 'DELETE') : 'CREATE';
