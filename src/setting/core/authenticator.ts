@@ -24,6 +24,7 @@ export class Authenticator {
       const caller = identity ? Caller.of(identity) : undefined;
       if (caller && (caller.expiresAt ?? Infinity) > Date.now()) return caller;
     } catch (error) {
+      if (error instanceof SettingError) throw error;
       const status = error instanceof HttpException ? error.getStatus() : undefined;
       if (status !== 401 && status !== 403) throw toSettingError(error, 'Identifying the caller');
       throw new SettingError(status === 401 ? 'UNAUTHENTICATED' : 'FORBIDDEN', (error as HttpException).message);

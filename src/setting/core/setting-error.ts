@@ -1,3 +1,4 @@
+import { HttpException } from '@nestjs/common';
 import { isBlocker, type SettingViolation } from './violation';
 
 export type SettingErrorCode =
@@ -9,8 +10,21 @@ export type SettingErrorCode =
   | 'SERVICE_UNAVAILABLE'
   | 'INTERNAL_SERVER_ERROR';
 
-/** Its message and violations are safe to show to a client. Its `cause` is not. */
-export class SettingError extends Error {
+const STATUSES: Record<SettingErrorCode, number> = {
+  BAD_USER_INPUT: 400,
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  CONFLICT: 409,
+  INTERNAL_SERVER_ERROR: 500,
+  SERVICE_UNAVAILABLE: 503,
+};
+
+/**
+ * Its message and violations are safe to show to a client. Its `cause` is not. Thrown in a controller, it answers with its
+ * status and `{ statusCode, code, message, violations }`.
+ */
+export class SettingError extends HttpException {
   override readonly name: string = 'SettingError';
 
   constructor(
@@ -19,7 +33,13 @@ export class SettingError extends Error {
     readonly violations: readonly SettingViolation[] = [],
     options?: { cause?: unknown },
   ) {
-    super(message, options);
+    const statusCode = STATUSES[code] ?? 500;
+    super({ statusCode, code, message, violations }, statusCode);
+    // As on a plain `Error`, these stay out of JSON and of a copy, which a host may send to its client.
+    Object.assign(this, { cause: options?.cause });
+    for (const key of Object.keys(this)) {
+      if (!['name', 'code', 'violations'].includes(key)) Object.defineProperty(this, key, { enumerable: false });
+    }
   }
 }
 
