@@ -1,7 +1,23 @@
 import { createRequire } from 'node:module';
+import { normalizePath, type Plugin } from 'vite';
 import { defineConfig } from 'vitest/config';
 
+/** The source loads some of its own files late, with `require`. Node cannot require TypeScript, so here they are imported. */
+const importRequiredFiles: Plugin = {
+  name: 'import-required-files',
+  enforce: 'pre',
+  transform(code, id) {
+    if (!id.startsWith(normalizePath(`${import.meta.dirname}/src/`))) return undefined;
+    const imports: string[] = [];
+    const replaced = code.replaceAll(/\brequire\(('\.[^']*')\)/g, (_, path: string) => {
+      return `required${imports.push(`import * as required${imports.length + 1} from ${path};`)}`;
+    });
+    return imports.length > 0 ? { code: replaced + imports.join('\n'), map: null } : undefined;
+  },
+};
+
 export default defineConfig({
+  plugins: [importRequiredFiles],
   // Vite would load graphql's ESM build beside the CommonJS one that Nest loads, and the two refuse each other's types.
   resolve: { alias: [{ find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') }] },
   test: {

@@ -1,5 +1,4 @@
 import { type DynamicModule, Module } from '@nestjs/common';
-import { GraphQLModule } from '@nestjs/graphql';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { HubModule } from '../hub';
 import { SettingModule, SettingUiModule } from '../index';
@@ -7,7 +6,6 @@ import { WmsModule } from '../wms';
 import type { Environment } from './environment';
 import { encryptionKeysOf } from './generated-secret';
 import { GraphiqlController } from './graphiql.controller';
-import { graphqlOptions } from './graphql-options';
 import type { Tokens } from './tokens';
 
 /** The application that the command line runs when it is given no host's module. */
@@ -43,16 +41,18 @@ export class StandaloneModule {
           limits: environment.limits,
         }),
         ...(tokens
-          ? [
-              GraphQLModule.forRoot(graphqlOptions(environment)),
-              SettingUiModule.register({ signInHint: signInHintOf(environment) }),
-            ]
+          ? [graphqlModule(environment), SettingUiModule.register({ signInHint: signInHintOf(environment) })]
           : []),
         ...(hasRules ? features(environment) : []),
       ],
       controllers: tokens && !environment.production ? [GraphiqlController] : [],
     };
   }
+}
+
+/** Loaded late, as the other commands must work in a host without GraphQL. */
+function graphqlModule(environment: Environment): DynamicModule {
+  return (require('./graphql-module') as typeof import('./graphql-module')).graphqlModule(environment);
 }
 
 function features({ definitions }: Environment): DynamicModule[] {

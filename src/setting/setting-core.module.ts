@@ -4,7 +4,6 @@ import { ModuleRef, ModulesContainer, RouterModule } from '@nestjs/core';
 import { Auditor } from './audit/auditor';
 import { Authenticator } from './core/authenticator';
 import { mediaPathOf, SettingConfig, type SettingModuleOptions, type StaticOptions } from './core/options';
-import { graphqlProviders } from './graphql/graphql.providers';
 import { History } from './history/history';
 import { MediaModule } from './http/media.module';
 import { Adoption } from './maintenance/adoption';
@@ -46,7 +45,7 @@ const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<Omit<SettingMo
       ...(module.imports ?? []),
       RouterModule.register([{ path: mediaPathOf({ media }), module: MediaModule }]),
     ],
-    providers: [...(module.providers ?? []), configProvider({ graphql, media }), ...graphqlProviders(graphql)],
+    providers: [...(module.providers ?? []), configProvider({ graphql, media })],
   }))
   .build();
 
@@ -103,8 +102,23 @@ function configProvider(fixed: StaticOptions): Provider {
     SettingService,
     SettingLifecycle,
   ],
-  // The last three are for the media routes, and are not in the package's exports.
-  exports: [SettingValidatorRegistry, SettingService, SettingConfig, Authenticator, MediaStore],
+  // All but the first two are for the resolvers and the routes, and are not in the package's exports.
+  exports: [
+    SettingValidatorRegistry,
+    SettingService,
+    SettingConfig,
+    Authenticator,
+    StateCache,
+    PartnerDirectory,
+    EffectiveValues,
+    EffectiveSettings,
+    StoredSettings,
+    SettingWriter,
+    History,
+    Auditor,
+    Transfer,
+    MediaStore,
+  ],
 })
 export class SettingCoreModule extends ConfigurableModuleClass implements OnModuleInit {
   constructor(

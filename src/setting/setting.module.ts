@@ -40,21 +40,11 @@ let sequence = 0;
 export class SettingModule {
   /** Import it once. It is global. */
   static forRoot(options: SettingModuleOptions): DynamicModule {
-    return {
-      module: SettingModule,
-      global: true,
-      imports: [SettingCoreModule.register(options)],
-      exports: [SettingCoreModule],
-    };
+    return rootModule(SettingCoreModule.register(options), options);
   }
 
   static forRootAsync(options: SettingModuleAsyncOptions): DynamicModule {
-    return {
-      module: SettingModule,
-      global: true,
-      imports: [SettingCoreModule.registerAsync(options)],
-      exports: [SettingCoreModule],
-    };
+    return rootModule(SettingCoreModule.registerAsync(options), options);
   }
 
   /** Adds a feature module's definitions and validators to the registry. */
@@ -93,4 +83,20 @@ export class SettingModule {
       ],
     };
   }
+}
+
+/** The resolvers are providers of `SettingModule` itself, where the `include` of `GraphQLModule` looks for them. */
+function rootModule(core: DynamicModule, { graphql }: StaticOptions = {}): DynamicModule {
+  return {
+    module: SettingModule,
+    global: true,
+    imports: [core],
+    providers: graphql === false ? [] : loadGraphql().graphqlProviders(graphql),
+    exports: [SettingCoreModule],
+  };
+}
+
+/** A host without GraphQL loads none of its packages. */
+function loadGraphql(): typeof import('./graphql/graphql.providers') {
+  return require('./graphql/graphql.providers') as typeof import('./graphql/graphql.providers');
 }

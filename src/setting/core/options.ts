@@ -36,10 +36,10 @@ export interface SettingModuleOptions {
    */
   connectionHeaders?: readonly string[];
   /**
-   * `false` for a worker with no API. `typePrefix` renames `Filter`, `Pagination`, `Sorting`, `ObjectRef` and
-   * `Timestamp`, for a host that has its own.
+   * `false` for a host without GraphQL. `typePrefix` renames `Filter`, `Pagination`, `Sorting`, `ObjectRef` and `Timestamp`,
+   * for a host that has its own. `thingsFactory: false` leaves out the operations on stored rows, and their types.
    */
-  graphql?: boolean | { typePrefix?: string };
+  graphql?: boolean | { typePrefix?: string; thingsFactory?: boolean };
   /** Where files are uploaded and read, under the global prefix. @defaultValue { path: 'settings/media' } */
   media?: { path?: string };
   /** Name of the TypeORM data source, if not the default. */

@@ -13,35 +13,41 @@ import { createStoredQueriesResolver } from './stored-queries.resolver';
 import { TransferResolver } from './transfer.resolver';
 import { UnauthenticatedPlugin } from './unauthenticated.plugin';
 
+interface Providers {
+  own: Type[];
+  thingsFactory: Type[];
+}
+
 /** Nest keeps every decorated class for the life of the process, so each prefix gets its classes once. */
-const byPrefix = new Map<string, Type[]>();
+const byPrefix = new Map<string, Providers>();
 
 export function graphqlProviders(option: SettingModuleOptions['graphql']): Type[] {
-  if (option === false) return [];
-  const prefix = (typeof option === 'object' && option.typePrefix) || '';
+  const { typePrefix, thingsFactory = true } = (typeof option === 'object' && option) || {};
+  const prefix = typePrefix || '';
   if (!/^([A-Za-z]\w*)?$/.test(prefix)) {
     throw new Error(
       `graphql.typePrefix must start with a letter and hold letters, digits and _ only, not "${prefix}".`,
     );
   }
+  if (typeof thingsFactory !== 'boolean') throw new Error('graphql.thingsFactory must be true or false.');
   const providers = byPrefix.get(prefix) ?? create(prefix);
   byPrefix.set(prefix, providers);
-  return providers;
+  return [...(thingsFactory ? providers.thingsFactory : []), ...providers.own];
 }
 
-function create(prefix: string): Type[] {
+function create(prefix: string): Providers {
   const types = createPrefixedTypes(prefix);
   const models = createSettingModels(types);
-  return [
-    Answers,
-    ContextCopier,
-    UnauthenticatedPlugin,
-    createStoredQueriesResolver(types, models),
-    createStoredMutationsResolver(types, models),
-    EffectiveResolver,
-    ContextResolver,
-    ChangesResolver,
-    createHistoryResolver(types),
-    TransferResolver,
-  ];
+  return {
+    thingsFactory: [Answers, createStoredQueriesResolver(types, models), createStoredMutationsResolver(types, models)],
+    own: [
+      ContextCopier,
+      UnauthenticatedPlugin,
+      EffectiveResolver,
+      ContextResolver,
+      ChangesResolver,
+      createHistoryResolver(types),
+      TransferResolver,
+    ],
+  };
 }

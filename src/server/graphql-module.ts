@@ -1,4 +1,6 @@
 import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
+import type { DynamicModule } from '@nestjs/common';
+import { GraphQLModule } from '@nestjs/graphql';
 import {
   type DocumentNode,
   type GraphQLError,
@@ -13,7 +15,7 @@ import type { Environment } from './environment';
 import { queryLimits } from './query-limits';
 
 /** The standalone server's API, with the same limits over HTTP and over a WebSocket. */
-export function graphqlOptions({ serverLimits, production }: Environment): ApolloDriverConfig {
+export function graphqlModule({ serverLimits, production }: Environment): DynamicModule {
   const parseOptions = { maxTokens: serverLimits.graphqlTokens };
   const limits = queryLimits(serverLimits);
   const rules = [...specifiedRules, limits, ...(production ? [NoSchemaIntrospectionCustomRule] : [])];
@@ -28,7 +30,7 @@ export function graphqlOptions({ serverLimits, production }: Environment): Apoll
       }
     },
   };
-  return {
+  return GraphQLModule.forRoot<ApolloDriverConfig>({
     driver: ApolloDriver,
     autoSchemaFile: true,
     graphiql: false,
@@ -37,5 +39,5 @@ export function graphqlOptions({ serverLimits, production }: Environment): Apoll
     parseOptions,
     validationRules: [limits],
     subscriptions: { 'graphql-ws': socket },
-  };
+  });
 }
