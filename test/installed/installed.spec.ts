@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { publint } from 'publint';
 import request from 'supertest';
 import { beforeAll, describe, expect, it } from 'vitest';
+import writeWorkbook from 'write-excel-file/node';
 import { cleanUp } from '../support/cleanup';
 import { Client, newIdentity } from '../support/client';
 import { temporaryFolder } from '../support/command';
@@ -144,9 +145,16 @@ describe('a host on Nest 11 and TypeORM 0.3', () => {
     cwd = await buildHost('commonjs', `${install} ${NEST_11} class-transformer jest@30 supertest`);
   }, 600_000);
 
-  it('works under Jest', async () => {
-    const env = { DATABASE_URL: await createDatabase(), NODE_OPTIONS: '--experimental-vm-modules' };
-    expect((await run(`npx jest --testRegex jest-test.cjs`, cwd, env)).stderr).toContain('2 passed, 2 total');
+  it('works under Jest, without --experimental-vm-modules', async () => {
+    const env = { DATABASE_URL: await createDatabase() };
+    writeFileSync(join(cwd, 'a.png'), png(2, 2));
+    writeFileSync(join(cwd, 'a.wav'), wav(1));
+    const rows = [
+      ['name', 'value'],
+      ['batch-picking-limit', 71],
+    ];
+    writeFileSync(join(cwd, 'a.xlsx'), await writeWorkbook(rows).toBuffer());
+    expect((await run(`npx jest --testRegex jest-test.cjs`, cwd, env)).stderr).toContain('3 passed, 3 total');
   });
 
   it.each(['object', 'constant', 'given'])('keeps tenants apart, and streams, with the context: %s', async (kind) => {

@@ -2,6 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import type { MediaReference } from '../../rules';
 import { IS_WHOLE } from './is-whole';
 
+// The libraries are loaded on first use, and with `require`, as Jest refuses `import()`.
+
 export type Facts = Pick<MediaReference, 'type' | 'width' | 'height' | 'duration'>;
 
 /** As browsers name them. */
@@ -13,7 +15,7 @@ const ALIASES: Readonly<Record<string, string>> = {
 
 /** What the content is, whatever it is called. `damaged` names the format that it begins as and does not live up to. */
 export async function inspect(bytes: Buffer): Promise<Facts | { damaged: string }> {
-  const { fileTypeFromBuffer } = await import('file-type');
+  const { fileTypeFromBuffer } = require('./file-type') as typeof import('./file-type');
   const found = await fileTypeFromBuffer(bytes).catch(() => undefined);
   const mime = found?.mime.split(';')[0];
   // A few formats are known by two or three letters, with which a text may also begin.
@@ -23,11 +25,11 @@ export async function inspect(bytes: Buffer): Promise<Facts | { damaged: string 
 
   const type = ALIASES[mime] ?? mime;
   if (/^(audio|video)\//.test(type)) return (await inspectRecording(bytes, type)) ?? { damaged: type };
-  return IS_WHOLE[type] ? ((await inspectImage(bytes, type)) ?? { damaged: type }) : { type };
+  return IS_WHOLE[type] ? (inspectImage(bytes, type) ?? { damaged: type }) : { type };
 }
 
-async function inspectImage(bytes: Buffer, type: string): Promise<Facts | undefined> {
-  const { imageSize } = await import('image-size');
+function inspectImage(bytes: Buffer, type: string): Facts | undefined {
+  const { imageSize } = require('image-size') as typeof import('image-size');
   try {
     if (!IS_WHOLE[type]?.(bytes)) return undefined;
     const { width, height, orientation = 1 } = imageSize(bytes);
@@ -39,7 +41,7 @@ async function inspectImage(bytes: Buffer, type: string): Promise<Facts | undefi
 }
 
 async function inspectRecording(bytes: Buffer, container: string): Promise<Facts | undefined> {
-  const { mediaInfoFactory } = await import('mediainfo.js');
+  const { mediaInfoFactory } = require('mediainfo.js') as typeof import('mediainfo.js');
   const reader = await mediaInfoFactory();
   const result = await reader
     .analyzeData(bytes.length, (size, offset) => bytes.subarray(offset, offset + size))

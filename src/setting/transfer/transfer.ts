@@ -55,8 +55,8 @@ export class Transfer {
     options: WriteOptions,
   ): Promise<SettingChangeResult> {
     const limits = { ...this.config.limits, ...options.limits };
-    // The readers are large, and most processes never import a file.
-    const { readFile } = await import('./read-file.js');
+    // The readers are large, and most processes never import a file. Jest would refuse `import()`.
+    const { readFile } = require('./read-file') as typeof import('./read-file');
     const file = await readFile(fileName, bytes, limits);
     if (file.entries.length > limits.changesPerWrite)
       throwOnBlocker([violationAt({}, overLimit(limits, 'changesPerWrite', 'An import', 'rows'))]);
