@@ -6,6 +6,7 @@ const layers = [
   ['^src/setting/read/'],
   ['^src/setting/write/'],
   ['^src/setting/(history|audit|transfer|media|maintenance)/'],
+  ['^src/setting/api/'],
   ['^src/setting/(graphql|http)/'],
   ['^src/setting/[^/]+$', '^src/page/'],
   ['^src/(index\\.ts$|testing/)'],

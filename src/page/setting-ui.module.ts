@@ -1,4 +1,5 @@
 import {
+  applyDecorators,
   Controller,
   type DynamicModule,
   Get,
@@ -25,6 +26,7 @@ export class SettingUiModule {
 
 function createController(options: SettingUiOptions): Type {
   const lastSegment = ({ url }: HttpRequest): string => url.split('?')[0]?.split('/').at(-1) ?? '';
+  const HostDecorators = applyDecorators(...(options.decorators ?? []));
 
   @Controller({ path: options.path ?? 'settings', version: VERSION_NEUTRAL })
   class SettingPageController {
@@ -36,6 +38,7 @@ function createController(options: SettingUiOptions): Type {
     ) {}
 
     @Get()
+    @HostDecorators
     page(@Req() request: HttpRequest, @Res() reply: HttpReply): void {
       const folder = lastSegment(request);
       reply.header('content-security-policy', CONTENT_SECURITY_POLICY).header('referrer-policy', 'no-referrer');
@@ -45,6 +48,7 @@ function createController(options: SettingUiOptions): Type {
     }
 
     @Get(PAGE_FILE_NAMES)
+    @HostDecorators
     async file(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
       // Express also matches another case, and a closing slash.
       const name = PAGE_FILE_NAMES.find((candidate) => candidate === lastSegment(request));

@@ -10,4 +10,6 @@ export interface SettingUiOptions {
   stylesheets?: readonly string[];
   /** Modules on the same origin, for editors of your own. */
   scripts?: readonly string[];
+  /** Applied to the routes of the page's files, which hold no data. `[Public()]` lets them past a global guard. */
+  decorators?: readonly MethodDecorator[];
 }

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { ConfigurableModuleBuilder, Inject, Module, type OnModuleInit, type Provider } from '@nestjs/common';
 import { ModuleRef, ModulesContainer, RouterModule } from '@nestjs/core';
+import { Authenticator } from './api/authenticator';
+import { HostGuards } from './api/host-guards';
 import { Auditor } from './audit/auditor';
-import { Authenticator } from './core/authenticator';
 import { mediaPathOf, SettingConfig, type SettingModuleOptions, type StaticOptions } from './core/options';
 import { History } from './history/history';
 import { MediaModule } from './http/media.module';
@@ -38,15 +39,18 @@ const OPTIONS = Symbol('SettingModuleOptions');
 const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<Omit<SettingModuleOptions, keyof StaticOptions>>({
   optionsInjectionToken: OPTIONS,
 })
-  .setExtras<StaticOptions>({ graphql: true, media: undefined }, (module, { graphql = true, media }) => ({
-    ...module,
-    global: true,
-    imports: [
-      ...(module.imports ?? []),
-      RouterModule.register([{ path: mediaPathOf({ media }), module: MediaModule }]),
-    ],
-    providers: [...(module.providers ?? []), configProvider({ graphql, media })],
-  }))
+  .setExtras<StaticOptions>(
+    { graphql: true, guards: undefined, media: undefined },
+    (module, { graphql = true, guards, media }) => ({
+      ...module,
+      global: true,
+      imports: [
+        ...(module.imports ?? []),
+        RouterModule.register([{ path: mediaPathOf({ media }), module: MediaModule }]),
+      ],
+      providers: [...(module.providers ?? []), configProvider({ graphql, guards, media })],
+    }),
+  )
   .build();
 
 function configProvider(fixed: StaticOptions): Provider {
@@ -54,7 +58,7 @@ function configProvider(fixed: StaticOptions): Provider {
     provide: SettingConfig,
     inject: [OPTIONS],
     useFactory(options: SettingModuleOptions = {}): SettingConfig {
-      for (const key of ['graphql', 'media'] as const) {
+      for (const key of Object.keys(fixed) as (keyof StaticOptions)[]) {
         if (options[key] !== undefined && !isDeepStrictEqual(options[key], fixed[key])) {
           throw new Error(
             `Give the option "${key}" beside useFactory, as in forRootAsync({ ${key}, useFactory }), not in its result.`,
@@ -97,6 +101,7 @@ function configProvider(fixed: StaticOptions): Provider {
     SecretRotation,
     Adoption,
     Authenticator,
+    HostGuards,
     MediaStore,
     MediaSweeper,
     SettingService,
@@ -108,6 +113,7 @@ function configProvider(fixed: StaticOptions): Provider {
     SettingService,
     SettingConfig,
     Authenticator,
+    HostGuards,
     StateCache,
     PartnerDirectory,
     EffectiveValues,

@@ -13,7 +13,7 @@ import { SettingValidatorRegistry } from './registry/setting-validator.registry'
 import { SettingCoreModule } from './setting-core.module';
 import { IMPORTED_FEATURE, type ImportedFeature } from './wiring';
 
-/** `graphql` and `media` stand beside the factory, because they decide which resolvers and routes exist. */
+/** `graphql`, `guards` and `media` stand beside the factory, because they shape the resolvers and routes. */
 export type SettingModuleAsyncOptions = ConfigurableModuleAsyncOptions<
   Omit<SettingModuleOptions, keyof StaticOptions>
 > &

@@ -1,6 +1,7 @@
-import { type FactoryProvider, type InjectionToken, Scope } from '@nestjs/common';
+import type { FactoryProvider } from '@nestjs/common';
 import type { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { SettingConfig } from './core/options';
+import { isRequestScoped } from './core/scope';
 import type { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import type { Feature } from './registry/validator-catalog';
 
@@ -62,12 +63,4 @@ function problemOf({ feature, inject }: ImportedFeature, moduleRef: ModuleRef): 
     `${feature.name ?? 'A feature with no name'} was imported and did not register its settings and validators. ${cause} ` +
     'Inject singletons only: a validator finds the domain, the user and the transaction in its context.'
   );
-}
-
-function isRequestScoped(moduleRef: ModuleRef, token: InjectionToken): boolean {
-  try {
-    return moduleRef.introspect(token as string).scope === Scope.REQUEST;
-  } catch {
-    return false; // An optional dependency that nobody provides.
-  }
 }

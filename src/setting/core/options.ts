@@ -1,3 +1,4 @@
+import type { CanActivate, Type } from '@nestjs/common';
 import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
@@ -6,11 +7,16 @@ import { Keyring, type SettingEncryptionKey } from './keyring';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
 
 export interface SettingIdentifyInput {
-  /** The Express or Fastify request, after the host's guards. On a WebSocket, the request that opened it. */
+  /** The Express or Fastify request, after the host's guards. On a WebSocket, the one that opened it, with what they added. */
   // oxlint-disable-next-line typescript/no-explicit-any -- its type belongs to the host's platform and middleware
   request: any;
   /** In lower case. On a WebSocket, connection parameters stand in for missing ones: see `connectionHeaders`. */
   headers: Record<string, string | undefined>;
+  /** GraphQL's context, in a GraphQL operation. */
+  // oxlint-disable-next-line typescript/no-explicit-any -- the host's `GraphQLModule` makes it
+  context?: any;
+  /** On a WebSocket, what the client sent when it connected. A client can send anything. */
+  connectionParams?: Readonly<Record<string, unknown>>;
 }
 
 export interface SettingCacheOptions {
@@ -30,6 +36,8 @@ export interface SettingModuleOptions {
     this: void,
     input: SettingIdentifyInput,
   ): SettingIdentity | null | undefined | Promise<SettingIdentity | null | undefined>;
+  /** They run before `identify` on every operation, and get an HTTP context on GraphQL and on a WebSocket too. */
+  guards?: readonly (CanActivate | Type<CanActivate>)[];
   /**
    * The connection parameters of a WebSocket that may stand in for a missing header. A real header always wins.
    * @defaultValue all but those that sign-in gateways set, such as `x-forwarded-*`
@@ -60,12 +68,13 @@ export interface SettingModuleOptions {
   limits?: Partial<SettingLimits>;
 }
 
-/** They decide which resolvers and routes exist, so they must be known before any factory runs. */
-export type StaticOptions = Pick<SettingModuleOptions, 'graphql' | 'media'>;
+/** They shape the resolvers and routes, so they must be known before any factory runs. */
+export type StaticOptions = Pick<SettingModuleOptions, 'graphql' | 'guards' | 'media'>;
 
 /** The options with their defaults filled in. Also the token by which they are injected. */
 export class SettingConfig {
   readonly identify: SettingModuleOptions['identify'];
+  readonly guards: NonNullable<SettingModuleOptions['guards']>;
   readonly connectionHeaders: ConnectionHeaders;
   readonly listPartners: SettingModuleOptions['listPartners'];
   readonly dataSource: SettingModuleOptions['dataSource'];
@@ -85,6 +94,7 @@ export class SettingConfig {
       );
     }
     this.identify = options.identify;
+    this.guards = checkedGuards(options.guards);
     this.connectionHeaders = new ConnectionHeaders(options.connectionHeaders);
     this.listPartners = options.listPartners;
     this.dataSource = options.dataSource;
@@ -110,6 +120,13 @@ export function withoutRoot(feature: string): string {
 
 export function mediaPathOf({ media }: Pick<SettingModuleOptions, 'media'>): string {
   return media?.path ?? 'settings/media';
+}
+
+function checkedGuards(guards: SettingModuleOptions['guards'] = []): SettingConfig['guards'] {
+  const isGuard = (guard: CanActivate | Type | undefined): boolean =>
+    typeof guard === 'function' || typeof guard?.canActivate === 'function';
+  if (Array.isArray(guards) && guards.every(isGuard)) return guards;
+  throw new Error('The option "guards" must be a list of classes or instances. Look for a circular import.');
 }
 
 function resolveCache(given: SettingCacheOptions = {}): Required<SettingCacheOptions> {

@@ -1,18 +1,14 @@
 import { type CanActivate, createParamDecorator, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import type { GraphQLResolveInfo } from 'graphql';
-import { Authenticator } from '../core/authenticator';
+import { Authenticator } from '../api/authenticator';
+import { HostGuards } from '../api/host-guards';
 import { type Caller, MUTATION, QUERY } from '../core/caller';
-import { SettingConfig, type SettingIdentifyInput } from '../core/options';
-import { connectionOf } from './context-copier';
+import { SettingConfig } from '../core/options';
+import { httpContextOf } from './http-context';
+import { identifyInputOf } from './identify-input';
 
-type Headers = SettingIdentifyInput['headers'];
-
-/** An HTTP request, or graphql-ws's context for a whole connection, which has no headers. */
-interface Request {
-  headers?: Headers;
-  connectionParams?: Record<string, unknown>;
-  extra?: { request?: { headers: Headers } };
-}
+/** By `variableValues`, which graphql-js makes anew for each operation and gives to all of its fields. */
+const callersOfOperations = new WeakMap<object, Promise<Caller>>();
 
 /** By the `info` of one field. The GraphQL context is no place for a caller, as a host may share it between operations. */
 const callers = new WeakMap<GraphQLResolveInfo, Caller>();
@@ -24,32 +20,25 @@ abstract class AccessGuard implements CanActivate {
   protected abstract readonly privilege: string;
 
   constructor(
+    @Inject(HostGuards) private readonly guards: HostGuards,
     @Inject(Authenticator) private readonly authenticator: Authenticator,
     @Inject(SettingConfig) private readonly config: SettingConfig,
   ) {}
 
   async canActivate(execution: ExecutionContext): Promise<boolean> {
     const info = infoOf(execution);
-    // graphql-js makes `variableValues` anew for each operation, and gives the same object to all of its fields.
-    const caller = await this.authenticator.callerOf(info.variableValues, () => this.inputOf(execution));
+    const signedIn = callersOfOperations.get(info.variableValues) ?? this.signIn(execution);
+    callersOfOperations.set(info.variableValues, signedIn);
+    const caller = await signedIn;
     caller.require(this.privilege);
     callers.set(info, caller);
     return true;
   }
 
-  private inputOf(execution: ExecutionContext): SettingIdentifyInput {
-    const context = execution.getArgByIndex<(Request & { req?: Request }) | undefined>(2);
-    // A context that is set under `subscriptions` gets no `req` from Nest.
-    const req = context?.req ?? (context?.extra ? context : {});
-    const { connectionHeaders } = this.config;
-    if (req.headers) {
-      // The host's own context has chosen the request. Parameters are added to it only where the host has listed them.
-      const parameters = connectionHeaders.isListed && (connectionOf(context as object) as Request).connectionParams;
-      return { request: req, headers: parameters ? connectionHeaders.merge(req.headers, parameters) : req.headers };
-    }
-    const request = req.extra?.request;
-    const headers = connectionHeaders.merge(request?.headers ?? {}, req.connectionParams ?? {});
-    return { request: request ?? req, headers };
+  private async signIn(execution: ExecutionContext): Promise<Caller> {
+    const input = identifyInputOf(execution.getArgByIndex(2), this.config);
+    if (!this.guards.isEmpty) await this.guards.run(httpContextOf(execution, input));
+    return this.authenticator.callerOf(input);
   }
 }
 

@@ -1,11 +1,12 @@
 import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import { Controller, Get, Inject, Param, Post, Req, Res, UseFilters, VERSION_NEUTRAL } from '@nestjs/common';
-import { Authenticator } from '../core/authenticator';
+import { Controller, Get, Inject, Param, Post, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
+import { Authenticator } from '../api/authenticator';
 import { type Caller, MUTATION, QUERY, requestedLevel } from '../core/caller';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { MediaStore } from '../media/media-store';
+import { HostGuardsGuard } from './host-guards.guard';
 import { headersOf, rangeOf } from './media-headers';
 import { type HttpReply, type HttpRequest, rawOf } from './platform';
 import { RefusalFilter } from './refusal.filter';
@@ -13,6 +14,7 @@ import { RefusalFilter } from './refusal.filter';
 /** Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file. */
 @Controller({ version: VERSION_NEUTRAL })
 @UseFilters(RefusalFilter)
+@UseGuards(HostGuardsGuard)
 export class MediaController {
   constructor(
     @Inject(Authenticator) private readonly authenticator: Authenticator,
@@ -55,7 +57,7 @@ export class MediaController {
   }
 
   private async callerOf(request: HttpRequest, privilege: string): Promise<Caller> {
-    const caller = await this.authenticator.callerOf(request, () => ({ request, headers: request.headers }));
+    const caller = await this.authenticator.callerOf({ request, headers: request.headers });
     caller.require(privilege);
     return caller;
   }

@@ -1,0 +1,22 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Caller } from '../core/caller';
+import { SettingConfig, type SettingIdentifyInput } from '../core/options';
+import { SettingError } from '../core/setting-error';
+import { signInError } from './sign-in-errors';
+
+/** Asks the host who is calling. */
+@Injectable()
+export class Authenticator {
+  constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
+
+  async callerOf(input: SettingIdentifyInput): Promise<Caller> {
+    try {
+      const identity = await this.config.identify?.(input);
+      const caller = identity ? Caller.of(identity) : undefined;
+      if (caller && (caller.expiresAt ?? Infinity) > Date.now()) return caller;
+    } catch (error) {
+      throw signInError(error, 'Identifying the caller');
+    }
+    throw new SettingError('UNAUTHENTICATED', 'Sign in to use the settings.');
+  }
+}

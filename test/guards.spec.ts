@@ -1,0 +1,249 @@
+import {
+  type CanActivate,
+  type ExecutionContext,
+  HttpException,
+  Inject,
+  Injectable,
+  Module,
+  SetMetadata,
+} from '@nestjs/common';
+import { APP_GUARD, Reflector } from '@nestjs/core';
+import { jwtVerify } from 'jose';
+import jwt from 'jsonwebtoken';
+import { of } from 'rxjs';
+import request from 'supertest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
+import { type SettingIdentifyInput, SettingModule, SettingUiModule } from '../src';
+import { ADMIN, Client, newIdentity, refusal } from './support/client';
+import { ClutterModule, RequestInfo } from './support/clutter';
+import { examples, type Host, type HostOptions, identify, PLATFORMS, startHost } from './support/host';
+import { png, upload } from './support/media';
+import { AuthModule, BAD_TOKENS, bearer, identifyUser, JwtAuthGuard, SECRET, tokenOf } from './support/passport';
+import { connect, subscribe } from './support/socket';
+import { tenantIn, WHO } from './support/tenants';
+
+const graphql = { subscriptions: { 'graphql-ws': true } };
+const withToken = ({ url }: Host, token: string) => new Client(url, newIdentity(), bearer(token));
+
+describe.each(PLATFORMS)('an unchanged passport-jwt guard on %s', (platform) => {
+  let host: Host;
+  beforeAll(async () => {
+    const options = { guards: [JwtAuthGuard], identify: identifyUser };
+    host = await startHost({ platform, graphql, options, imports: [AuthModule, ...examples()] });
+  });
+
+  it('signs callers in over GraphQL, a WebSocket and the media routes', async () => {
+    for (const tenant of ['acme', 'globex']) {
+      const client = withToken(host, tokenOf(tenant));
+      expect(tenantIn((await client.post(WHO)).body)).toBe(tenant);
+      expect(tenantIn(await connect(host.url, { Authorization: client.headers.authorization })(WHO))).toBe(tenant);
+      expect(tenantIn(await connect(host.url, {}, client.headers)(WHO))).toBe(tenant);
+      await upload(client, 'company-logo', png(2, 2)).expect(201);
+    }
+  });
+
+  it('streams changes to a subscriber', async () => {
+    const client = withToken(host, tokenOf('streamed'));
+    const { events } = subscribe(client);
+    await expect.poll(async () => (await client.set('a', `${Math.random()}`), events[0]?.names)).toEqual(['a']);
+  });
+
+  it.each([...Object.entries(BAD_TOKENS), ['missing', '']])('answers 401 to a token that is %s', async (_, token) => {
+    const client = withToken(host, token);
+    expect(tenantIn((await client.post(WHO).expect(401)).body)).toBe('UNAUTHENTICATED');
+    expect(tenantIn(await connect(host.url, client.headers)(WHO))).toBe('UNAUTHENTICATED');
+    await upload(client, 'company-logo', png(2, 2)).expect(401, /UNAUTHENTICATED/);
+    expect(host.errors()).toEqual([]);
+  });
+
+  it('refuses a token that expires while its socket is open', async () => {
+    const ask = connect(host.url, bearer(tokenOf('acme', 3)));
+    expect(tenantIn(await ask(WHO))).toBe('acme');
+    await expect.poll(async () => tenantIn(await ask(WHO)), { interval: 200 }).toBe('UNAUTHENTICATED');
+  });
+});
+
+describe('a token that identify checks itself', () => {
+  const identifyBy =
+    (verify: (token: string) => unknown) =>
+    async ({ headers }: SettingIdentifyInput) => {
+      await verify(headers.authorization!.slice('Bearer '.length));
+      return newIdentity();
+    };
+
+  it.each([
+    ['jsonwebtoken', (token: string) => jwt.verify(token, SECRET)],
+    ['jose', (token: string) => jwtVerify(token, Buffer.from(SECRET))],
+  ])('is a 401 when %s throws for it', async (_, verify) => {
+    const host = await startHost({ options: { identify: identifyBy(verify) } });
+    await withToken(host, tokenOf('acme')).post(WHO).expect(200);
+    for (const token of Object.values(BAD_TOKENS)) await withToken(host, token).post(WHO).expect(401);
+    await expect(withToken(host, BAD_TOKENS.expired).revision()).rejects.toThrow('The token has expired.');
+    expect(host.errors()).toEqual([]);
+  });
+
+  it("is the server's fault when the key is missing", async () => {
+    const host = await startHost({ options: { identify: identifyBy((token) => jwt.verify(token, '')) } });
+    expect((await refusal(withToken(host, tokenOf('acme')).revision())).code).toBe('INTERNAL_SERVER_ERROR');
+    expect(host.errors()).toEqual([expect.stringContaining('secret or public key must be provided')]);
+  });
+});
+
+describe('the option guards', () => {
+  const start = (guards: any[], more: HostOptions = {}) => startHost({ graphql, options: { guards }, ...more });
+
+  it('runs each in order, once for an operation, with an HTTP context, and then identify with the same request', async () => {
+    const seen: any[] = [];
+    const guard = (name: string): CanActivate => ({
+      canActivate(execution) {
+        const http = execution.switchToHttp();
+        http.getResponse().header('x-seen', name);
+        seen.push({ name, type: execution.getType(), request: http.getRequest() });
+        return of(typeof execution.getHandler() === 'function' && typeof execution.getClass() === 'function');
+      },
+    });
+    const spy = (input: SettingIdentifyInput) => (seen.push({ name: 'identify', ...input }), identify(input));
+    const host = await startHost({ graphql, options: { guards: [guard('a'), guard('b')], identify: spy } });
+    const client = host.client();
+    const query = '{ a: settingRevision b: settingRevision }';
+
+    for (const [ask, connectionParams] of [
+      [async () => (await client.post(query)).body, undefined],
+      [() => connect(host.url, client.headers)(query), client.headers],
+    ] as const) {
+      expect((await ask()).data).toEqual({ a: 0, b: 0 });
+      const [a, b, last, ...more] = seen.splice(0);
+      expect([a.name, b.name, last.name, more, a.type]).toEqual(['a', 'b', 'identify', [], 'http']);
+      expect([a.request === last.request, a.request.url]).toEqual([true, '/api/graphql']);
+      expect([last.context.req !== undefined, last.connectionParams]).toEqual([true, connectionParams]);
+    }
+  });
+
+  it("gives a guard no gateway's header from a connection parameter, and a real header first", async () => {
+    const canActivate = vi.fn<(execution: ExecutionContext) => boolean>(() => true);
+    const host = await start([{ canActivate }]);
+    await connect(host.url, { 'x-forwarded-user': 'root', 'x-key': 'sent' }, { 'x-key': 'real' })(WHO);
+    const seen = canActivate.mock.lastCall![0].switchToHttp().getRequest();
+    expect([seen.headers['x-forwarded-user'], seen.headers['x-key'], seen.get('X-Key')]).toEqual([
+      undefined,
+      'real',
+      'real',
+    ]);
+  });
+
+  it('refuses for a guard that says no or fails, and keeps a status of its own', async () => {
+    const canActivate = vi.fn();
+    const host = await start([{ canActivate }], { imports: examples() });
+    const client = host.client();
+    for (const answer of [false, undefined, of(false)]) {
+      canActivate.mockResolvedValueOnce(answer).mockReturnValueOnce(answer);
+      expect((await refusal(client.set('a', '1'))).code).toBe('FORBIDDEN');
+      await upload(client, 'company-logo', png(2, 2)).expect(403);
+    }
+    canActivate.mockRejectedValueOnce(new Error('redis://hunter2'));
+    expect(await refusal(client.set('a', '1'))).toMatchObject({
+      code: 'INTERNAL_SERVER_ERROR',
+      message: expect.not.stringContaining('hunter2'),
+    });
+    canActivate.mockRejectedValueOnce(new HttpException('Slow down', 429));
+    await upload(client, 'company-logo', png(2, 2)).expect(429);
+    expect((await host.settings.snapshot(client.identity)).revision).toBe(0);
+  });
+
+  @Injectable()
+  class KeyGuard implements CanActivate {
+    constructor(@Inject('KEY') private readonly key: string) {}
+
+    canActivate(execution: ExecutionContext) {
+      return execution.switchToHttp().getRequest().headers['x-key'] === this.key;
+    }
+  }
+
+  @Injectable()
+  class ScopedGuard implements CanActivate {
+    constructor(@Inject(RequestInfo) private readonly info: RequestInfo) {}
+
+    canActivate() {
+      return this.info.request.headers['x-key'] === 'right';
+    }
+  }
+
+  @Module({ providers: [{ provide: 'KEY', useValue: 'right' }] })
+  class KeyModule {}
+
+  it.each([
+    ['injects what only one module has', KeyGuard, { imports: [KeyModule] }],
+    ['the application provides', KeyGuard, { providers: [{ provide: KeyGuard, useValue: new KeyGuard('right') }] }],
+    ['is request-scoped', ScopedGuard, { imports: [ClutterModule], providers: [ScopedGuard] }],
+  ])('takes a class that %s', async (_, guard, more) => {
+    const client = (await start([guard], more)).client();
+    const ask = async (key: string) => tenantIn((await client.post(WHO).set('x-key', key)).body);
+    expect(await Promise.all(['right', 'wrong', 'right'].map(ask))).toEqual([
+      client.domain,
+      'FORBIDDEN',
+      client.domain,
+    ]);
+  });
+
+  it('stops the start for a guard that cannot run', async () => {
+    await expect(start([KeyGuard])).rejects.toThrow(/KeyGuard cannot be made.*KEY/s);
+    await expect(start([ScopedGuard])).rejects.toThrow('ScopedGuard is request-scoped');
+    await expect(start([KeyModule])).rejects.toThrow('KeyModule has no canActivate');
+    await expect(start([undefined])).rejects.toThrow('must be a list of classes or instances');
+  });
+
+  it('stands beside the factory of forRootAsync', async () => {
+    const guards = [{ canActivate: () => false }];
+    const host = await startHost({ root: [SettingModule.forRootAsync({ guards, useFactory: () => ({ identify }) })] });
+    expect((await refusal(host.client().revision())).code).toBe('FORBIDDEN');
+    const inside = SettingModule.forRootAsync({ useFactory: () => ({ identify, guards }) });
+    await expect(startHost({ root: [inside] })).rejects.toThrow('Give the option "guards" beside useFactory');
+  });
+});
+
+it('shows identify what a global guard has left on a WebSocket, beside the request that opened it', async () => {
+  const guard: CanActivate = {
+    canActivate(execution) {
+      const { req } = execution.getArgByIndex(2);
+      req.user = { id: 'ada', tenantId: req.connectionParams.tenant, privileges: ADMIN };
+      return true;
+    },
+  };
+  const spy = vi.fn(identifyUser);
+  const host = await startHost({
+    graphql,
+    options: { identify: spy },
+    providers: [{ provide: APP_GUARD, useValue: guard }],
+  });
+  expect(tenantIn(await connect(host.url, { tenant: 'acme' })(WHO))).toBe('acme');
+  const { url, headers } = spy.mock.lastCall![0].request;
+  expect([url, headers.upgrade, headers.tenant]).toEqual(['/api/graphql', 'websocket', undefined]);
+});
+
+it.each(PLATFORMS)(
+  "lets the page's files past a global guard with decorators, and no data, on %s",
+  async (platform) => {
+    @Injectable()
+    class GlobalGuard extends JwtAuthGuard {
+      @Inject(Reflector) private readonly reflector!: Reflector;
+
+      override canActivate(execution: ExecutionContext) {
+        return this.reflector.get('public', execution.getHandler()) ?? super.canActivate(execution);
+      }
+    }
+    const { url } = await startHost({
+      platform,
+      providers: [{ provide: APP_GUARD, useClass: GlobalGuard }],
+      imports: [
+        AuthModule,
+        SettingUiModule.register({ decorators: [SetMetadata('public', true)] }),
+        SettingUiModule.register({ path: 'guarded' }),
+        ...examples(),
+      ],
+    });
+    const statuses = ['/settings', '/settings/editor.js', '/guarded', '/guarded/editor.js', '/settings/media/a'].map(
+      async (path) => (await request(url).get(path)).status,
+    );
+    expect(await Promise.all(statuses)).toEqual([200, 200, 401, 401, 401]);
+  },
+);
