@@ -3,7 +3,7 @@ import type { SettingDomain, SettingUser } from './core/identity';
 import type { SettingDefinition } from './registry/definition';
 
 export interface SettingScope {
-  /** Needed unless the module has a `defaultDomain`. Validators get the object, and `today` follows its `timezone`. */
+  /** Needed unless the module has `current` or a `defaultDomain`. Validators get the object, and `today` follows its `timezone`. */
   domain?: string | SettingDomain;
   partner?: string | SettingDomain;
 }

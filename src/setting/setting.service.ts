@@ -2,12 +2,10 @@ import { Inject, Injectable } from '@nestjs/common';
 import { concatMap, from, map, type Observable } from 'rxjs';
 import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
-import { Caller, idOf } from './core/caller';
-import type { SettingDomain, SettingUser } from './core/identity';
-import { DOMAIN, type Level, partnerLevel } from './core/level';
+import { callerOf, domainIdOf, levelOf, withCurrent } from './call-scope';
+import type { SettingDomain } from './core/identity';
 import { SettingConfig } from './core/options';
 import type { OpenedMedia, SettingChangeResult, SettingHistoryPage, SettingStatus } from './core/results';
-import { isId } from './core/text';
 import type { SettingViolation } from './core/violation';
 import { History } from './history/history';
 import { Housekeeping } from './maintenance/housekeeping';
@@ -56,12 +54,14 @@ export class SettingService {
   get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
   get(name: string, scope?: SettingScope): Promise<unknown>;
   async get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
+    scope = withCurrent(scope, this.config);
     return (this.warm(scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
   }
 
   /** Every value at one revision, for synchronous reads that agree with each other. */
   async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
-    const { domainId } = this.callerOf(scope);
+    scope = withCurrent(scope, this.config);
+    const { domainId } = callerOf(scope, this.config);
     const state = this.validators.of(domainId)?.state ?? (await this.cache.get(domainId));
     return this.values.snapshot(state, levelOf(scope));
   }
@@ -70,8 +70,9 @@ export class SettingService {
   watch<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Observable<Value>;
   watch(name: string, scope?: SettingScope): Observable<unknown>;
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
+    scope = withCurrent(scope, this.config);
     const level = levelOf(scope);
-    const { domainId } = this.callerOf(scope);
+    const { domainId } = callerOf(scope, this.config);
     const committed = this.cache.observe(domainId, typeof setting === 'string' ? setting : setting.name);
     const earlier = this.validators.of(domainId)?.commitEarlierWrites();
     const states = earlier ? from(earlier).pipe(concatMap(() => committed)) : committed;
@@ -107,6 +108,7 @@ export class SettingService {
 
   /** Saves all of the changes as one revision, or none of them. */
   async apply(changes: readonly SettingChange[], options: SettingWriteOptions = {}): Promise<SettingChangeResult> {
+    options = withCurrent(options, this.config);
     const { dryRun, comment, manager } = options;
     const level = levelOf(options);
     const list = changes.map((change, index) =>
@@ -115,7 +117,7 @@ export class SettingService {
         : setOrReset(change, index, level),
     );
     return summaryOf(
-      await this.writer.write(list, this.registry, this.callerOf(options), { dryRun, comment, manager }),
+      await this.writer.write(list, this.registry, callerOf(options, this.config), { dryRun, comment, manager }),
     );
   }
 
@@ -125,7 +127,8 @@ export class SettingService {
     content: Uint8Array | AsyncIterable<Uint8Array>,
     options: SettingMediaOptions,
   ): Promise<MediaReference> {
-    return this.media.store(this.callerOf(options), {
+    options = withCurrent(options, this.config);
+    return this.media.store(callerOf(options, this.config), {
       setting: typeof setting === 'string' ? setting : this.values.definitions.require(setting).name,
       fileName: options.fileName,
       level: levelOf(options),
@@ -135,39 +138,46 @@ export class SettingService {
 
   /** @throws SettingError `NOT_FOUND` unless the file is this domain's */
   async openMedia(file: MediaReference | string, scope: Pick<SettingScope, 'domain'> = {}): Promise<OpenedMedia> {
-    return this.media.open(this.callerOf(scope), typeof file === 'string' ? file : file.id);
+    return this.media.open(
+      callerOf(withCurrent(scope, this.config), this.config),
+      typeof file === 'string' ? file : file.id,
+    );
   }
 
   /** Newest first. With a `partner`, that partner's overrides only. Secrets have no values here. */
   async history(options: SettingHistoryOptions = {}): Promise<SettingHistoryPage> {
+    options = withCurrent(options, this.config);
     const { name, after, limit } = options;
-    const caller = this.callerOf(options);
+    const caller = callerOf(options, this.config);
     await this.validators.of(caller.domainId)?.commitEarlierWrites();
     return this.past.page(caller, { name, after, limit, level: levelOf(options) });
   }
 
   /** Makes a new revision with the values of an earlier one, judged by today's rules. */
   async revert(toRevision: number, options: SettingRevertOptions = {}): Promise<SettingChangeResult> {
+    options = withCurrent(options, this.config);
     const { names, dryRun, comment, manager } = options;
     const request = { toRevision, names, level: levelOf(options) };
-    return this.past.revert(request, this.registry, this.callerOf(options), { dryRun, comment, manager });
+    return this.past.revert(request, this.registry, callerOf(options, this.config), { dryRun, comment, manager });
   }
 
   /** The stored values and overrides that break today's rules and validators. It changes nothing. */
   async audit(options: Pick<SettingWriteOptions, 'domain' | 'user'> = {}): Promise<SettingViolation[]> {
-    const caller = this.callerOf(options);
+    options = withCurrent(options, this.config);
+    const caller = callerOf(options, this.config);
     await this.validators.of(caller.domainId)?.commitEarlierWrites();
     return this.auditor.audit(caller);
   }
 
-  /** Forgets the revisions made before a time, in one domain or else in all. Gives their number. */
+  /** Forgets the revisions made before a time, in the domain that is named or current, or else in all. Gives their number. */
   async pruneHistory({ before, domain }: { before: Date } & Pick<SettingScope, 'domain'>): Promise<number> {
-    return this.housekeeping.pruneHistory(before, domain === undefined ? undefined : idOf(objectOf(domain), 'domain'));
+    ({ domain } = withCurrent({ domain }, this.config));
+    return this.housekeeping.pruneHistory(before, domain === undefined ? undefined : domainIdOf(domain));
   }
 
   /** Deletes all that a departed domain has stored, its history included. This cannot be undone. */
   async removeDomain(domain: string | SettingDomain): Promise<void> {
-    await this.housekeeping.removeDomain(idOf(objectOf(domain), 'domain'));
+    await this.housekeeping.removeDomain(domainIdOf(domain));
   }
 
   /** The state of this instance, for a health check or a metric. It makes no query. */
@@ -183,25 +193,6 @@ export class SettingService {
     const state = this.validators.of(domainId)?.state ?? this.cache.peek(domainId);
     return state && this.values.readerOf(state, levelOf(scope));
   }
-
-  private callerOf({ domain, user }: SettingScope & { user?: SettingUser }): Caller {
-    const given = domain ?? this.config.defaultDomain;
-    if (given === undefined) {
-      throw new TypeError(
-        'Name the domain, as in { domain: "acme" }, or give SettingModule the option "defaultDomain".',
-      );
-    }
-    return Caller.trusted(objectOf(given), user);
-  }
-}
-
-function objectOf(domain: string | SettingDomain): SettingDomain {
-  return typeof domain === 'object' ? domain : { id: domain };
-}
-
-function levelOf({ partner }: SettingScope): Level {
-  if (partner === undefined || partner === null) return DOMAIN;
-  return partnerLevel(isId(partner) ? partner : idOf(objectOf(partner), 'partner'));
 }
 
 function targetOf(setting: SettingDefinition | string): { name: string } | { setting: SettingDefinition } {

@@ -2,6 +2,7 @@ import type { CanActivate, Type } from '@nestjs/common';
 import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
+import type { SettingCurrentScope } from './hooks.types';
 import type { SettingDomain, SettingIdentity } from './identity';
 import { Keyring, type SettingEncryptionKey } from './keyring';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
@@ -60,6 +61,8 @@ export interface SettingModuleOptions {
   messages?: Readonly<Record<string, string>>;
   /** The domain's partners. When given, overrides are accepted for these only. */
   listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
+  /** Fills in a `SettingService` call that names no domain, as from nestjs-cls. It comes before `defaultDomain`. */
+  current?(this: void): SettingCurrentScope | null | undefined;
   /** For a single-tenant host: the domain of a `SettingService` call that names none. */
   defaultDomain?: string | SettingDomain;
   /** For secrets. The first encrypts, and all decrypt. */
@@ -81,6 +84,7 @@ export class SettingConfig {
   readonly migrations: 'run' | 'verify';
   readonly undeclared: 'allow' | 'reject';
   readonly messages: SettingModuleOptions['messages'];
+  readonly current: SettingModuleOptions['current'];
   readonly defaultDomain: SettingModuleOptions['defaultDomain'];
   readonly mediaPath: string;
   readonly keyring: Keyring;
@@ -106,6 +110,7 @@ export class SettingConfig {
       if (!known || typeof message !== 'string')
         throw new Error(`messages.${key} must be text, for the code of a rule.`);
     }
+    this.current = optionalFunction('current', options.current);
     this.defaultDomain = options.defaultDomain;
     this.mediaPath = mediaPathOf(options);
     this.keyring = new Keyring(options.encryptionKeys);
@@ -120,6 +125,11 @@ export function withoutRoot(feature: string): string {
 
 export function mediaPathOf({ media }: Pick<SettingModuleOptions, 'media'>): string {
   return media?.path ?? 'settings/media';
+}
+
+function optionalFunction<T>(option: string, given: T): T {
+  if (given === undefined || typeof given === 'function') return given;
+  throw new Error(`The option "${option}" must be a function.`);
 }
 
 function checkedGuards(guards: SettingModuleOptions['guards'] = []): SettingConfig['guards'] {
