@@ -66,7 +66,7 @@ export async function createTestSettings({
     scope,
     new MemoryTransactions(states),
     new WritePlanner(config, effective),
-    new WriteValidator(effective, { lookUp: async () => ({ skipServerRules: true }) }, scope),
+    new WriteValidator(config, effective, { lookUp: async () => ({ skipServerRules: true }) }, scope),
   );
   const service = new SettingService(
     config,

@@ -9,3 +9,10 @@ export interface SettingCurrentScope {
   user?: SettingUser;
   manager?: EntityManager;
 }
+
+/** Whose write it is, in the host's own objects. */
+export interface SettingWriteOrigin {
+  domain: SettingDomain;
+  /** Absent when code writes on nobody's behalf. */
+  user?: SettingUser;
+}

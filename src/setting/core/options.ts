@@ -1,8 +1,9 @@
 import type { CanActivate, Type } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
-import type { SettingCurrentScope } from './hooks.types';
+import type { SettingCurrentScope, SettingWriteOrigin } from './hooks.types';
 import type { SettingDomain, SettingIdentity } from './identity';
 import { Keyring, type SettingEncryptionKey } from './keyring';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
@@ -65,6 +66,11 @@ export interface SettingModuleOptions {
   current?(this: void): SettingCurrentScope | null | undefined;
   /** For a single-tenant host: the domain of a `SettingService` call that names none. */
   defaultDomain?: string | SettingDomain;
+  /**
+   * Runs first in each transaction of the module's own that calls a validator, a custom rule or a rule on a table. A host with
+   * row-level security sets its tenant here. A write for which it sends a statement shares its commit with no other.
+   */
+  onTransaction?(this: void, manager: EntityManager, origin: SettingWriteOrigin): unknown;
   /** For secrets. The first encrypts, and all decrypt. */
   encryptionKeys?: readonly SettingEncryptionKey[];
   cache?: SettingCacheOptions;
@@ -86,6 +92,7 @@ export class SettingConfig {
   readonly messages: SettingModuleOptions['messages'];
   readonly current: SettingModuleOptions['current'];
   readonly defaultDomain: SettingModuleOptions['defaultDomain'];
+  readonly onTransaction: SettingModuleOptions['onTransaction'];
   readonly mediaPath: string;
   readonly keyring: Keyring;
   readonly cache: Required<SettingCacheOptions>;
@@ -112,6 +119,7 @@ export class SettingConfig {
     }
     this.current = optionalFunction('current', options.current);
     this.defaultDomain = options.defaultDomain;
+    this.onTransaction = optionalFunction('onTransaction', options.onTransaction);
     this.mediaPath = mediaPathOf(options);
     this.keyring = new Keyring(options.encryptionKeys);
     this.cache = resolveCache(options.cache);

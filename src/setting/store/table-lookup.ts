@@ -67,6 +67,17 @@ export class TableLookup {
 
   /** Gives those of the values that some row has, in one query. */
   async find(session: Session, domainId: string, values: readonly string[]): Promise<Set<string>> {
+    const found = await session.query<{ value: string }>(...this.queryFor(domainId, values));
+    return new Set(found.map(({ value }) => value));
+  }
+
+  /** Throws unless the query is sound. It reads no table, so a policy that fails without a tenant does not come into play. */
+  async parse(session: Session): Promise<void> {
+    const [sql, parameters] = this.queryFor('', []);
+    await session.query(`WITH unused AS (${sql}) SELECT`, parameters);
+  }
+
+  private queryFor(domainId: string, values: readonly string[]): [sql: string, parameters: unknown[]] {
     const parameters: unknown[] = [];
     const bind: Bind = (value) => `$${parameters.push(value)}`;
     const selects = this.sources.map(({ table, column, scope, where, ignore }) => {
@@ -77,8 +88,7 @@ export class TableLookup {
       return `SELECT value FROM unnest(${bind(values.filter((text) => column.accepts(text)))}::text[]) AS wanted (value)
               WHERE EXISTS (SELECT FROM ${table} t WHERE ${conditions.join(' AND ')})`;
     });
-    const found = await session.query<{ value: string }>(selects.join(' UNION '), parameters);
-    return new Set(found.map(({ value }) => value));
+    return [selects.join(' UNION '), parameters];
   }
 }
 

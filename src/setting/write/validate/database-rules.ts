@@ -44,7 +44,8 @@ export class DatabaseRules {
         await this.database.read(async (session) => {
           try {
             const lookup = await TableLookup.prepare(session, this.database.dataSource, rule as unknown as LookupRule);
-            await lookup.find(session, '', []);
+            // What `onTransaction` sets is missing here, and the host's table may not be readable without it.
+            await (this.config.onTransaction ? lookup.parse(session) : lookup.find(session, '', []));
             if (!distinct.has(lookup.signature)) distinct.set(lookup.signature, lookup);
             this.lookups.set(rule, distinct.get(lookup.signature) as TableLookup);
           } catch (cause) {

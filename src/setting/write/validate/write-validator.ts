@@ -1,4 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { SettingConfig } from '../../core/options';
 import type { SettingViolation } from '../../core/violation';
 import { EffectiveValues } from '../../read/effective-values';
 import { ValidatorScope } from '../../read/validator-scope';
@@ -14,6 +16,7 @@ const noEarlierWrites = async (): Promise<void> => undefined;
 @Injectable()
 export class WriteValidator {
   constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(DatabaseRules) private readonly databaseRules: Pick<DatabaseRules, 'lookUp'>,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
@@ -31,6 +34,19 @@ export class WriteValidator {
 
     const { sharing } = transaction;
     const validation = { state: current, commitEarlierWrites: sharing?.commitEarlierWrites ?? noEarlierWrites };
-    return sharing ? sharing.timed(() => scope.run(validation, validate)) : scope.run(validation, validate);
+    const withHost = (): Promise<SettingViolation[]> =>
+      scope.run(validation, () => this.prepareTransaction(write, transaction)?.then(validate) ?? validate());
+    return sharing ? sharing.timed(withHost) : withHost();
+  }
+
+  /**
+   * Calls `onTransaction`. A statement of its takes the write out of its commit group, as a validator's does, so what it sets
+   * reaches no other write. The host's own transaction is left as the host has set it up.
+   */
+  private prepareTransaction(write: Write, transaction: TransactionAccess): Promise<unknown> | undefined {
+    const { onTransaction } = this.config;
+    if (!onTransaction || write.hostRunner) return undefined;
+    const { domain, user } = write.caller;
+    return write.deadline.race(Promise.resolve(onTransaction(transaction.manager as EntityManager, { domain, user })));
   }
 }
