@@ -17,7 +17,7 @@ export {
   type Schema,
   type SchemaData,
 } from './rules';
-export type { SettingCurrentScope, SettingWriteOrigin } from './setting/core/hooks.types';
+export type { SettingCommit, SettingCurrentScope, SettingWriteOrigin } from './setting/core/hooks.types';
 export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
 export type { SettingEncryptionKey } from './setting/core/keyring';
 export type { SettingLimits } from './setting/core/limits';

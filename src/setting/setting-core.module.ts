@@ -28,6 +28,7 @@ import { Transfer } from './transfer/transfer';
 import { requireOneStaticRoot } from './wiring';
 import { Transactions } from './write/lock/transactions';
 import { WritePlanner } from './write/plan/write-planner';
+import { AfterCommit } from './write/publish/after-commit';
 import { HostCommits } from './write/publish/host-commits';
 import { WriteQueue } from './write/queue/write-queue';
 import { SettingWriter } from './write/setting-writer';
@@ -92,6 +93,7 @@ function configProvider(fixed: StaticOptions): Provider {
     WritePlanner,
     WriteValidator,
     HostCommits,
+    AfterCommit,
     SettingWriter,
     History,
     Auditor,

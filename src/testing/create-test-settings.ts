@@ -10,6 +10,7 @@ import { SettingValidatorRegistry } from '../setting/registry/setting-validator.
 import { SettingService } from '../setting/setting.service';
 import { Database } from '../setting/store/database';
 import { WritePlanner } from '../setting/write/plan/write-planner';
+import { AfterCommit } from '../setting/write/publish/after-commit';
 import { SettingWriter } from '../setting/write/setting-writer';
 import { WriteValidator } from '../setting/write/validate/write-validator';
 import { MemoryStates, MemoryTransactions } from './memory';
@@ -67,6 +68,7 @@ export async function createTestSettings({
     new MemoryTransactions(states),
     new WritePlanner(config, effective),
     new WriteValidator(config, effective, { lookUp: async () => ({ skipServerRules: true }) }, scope),
+    new AfterCommit(config, effective),
   );
   const service = new SettingService(
     config,

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { SettingDomain, SettingUser } from './identity';
+import type { SettingDiff } from './results';
 
 /** What the option `current` gives. Each field means what it means in the options of a `SettingService` call. */
 export interface SettingCurrentScope {
@@ -15,4 +16,10 @@ export interface SettingWriteOrigin {
   domain: SettingDomain;
   /** Absent when code writes on nobody's behalf. */
   user?: SettingUser;
+}
+
+export interface SettingCommit extends SettingWriteOrigin {
+  revision: number;
+  /** Secrets have no values here. */
+  changes: SettingDiff[];
 }

@@ -3,7 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
-import type { SettingCurrentScope, SettingWriteOrigin } from './hooks.types';
+import type { SettingCommit, SettingCurrentScope, SettingWriteOrigin } from './hooks.types';
 import type { SettingDomain, SettingIdentity } from './identity';
 import { Keyring, type SettingEncryptionKey } from './keyring';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
@@ -71,6 +71,11 @@ export interface SettingModuleOptions {
    * row-level security sets its tenant here. A write for which it sends a statement shares its commit with no other.
    */
   onTransaction?(this: void, manager: EntityManager, origin: SettingWriteOrigin): unknown;
+  /**
+   * Called once for each revision, on the instance that wrote it, after the commit. The write does not wait for it, and a failure is
+   * logged. A crash can lose the call.
+   */
+  afterCommit?(this: void, commit: SettingCommit): unknown;
   /** For secrets. The first encrypts, and all decrypt. */
   encryptionKeys?: readonly SettingEncryptionKey[];
   cache?: SettingCacheOptions;
@@ -93,6 +98,7 @@ export class SettingConfig {
   readonly current: SettingModuleOptions['current'];
   readonly defaultDomain: SettingModuleOptions['defaultDomain'];
   readonly onTransaction: SettingModuleOptions['onTransaction'];
+  readonly afterCommit: SettingModuleOptions['afterCommit'];
   readonly mediaPath: string;
   readonly keyring: Keyring;
   readonly cache: Required<SettingCacheOptions>;
@@ -120,6 +126,7 @@ export class SettingConfig {
     this.current = optionalFunction('current', options.current);
     this.defaultDomain = options.defaultDomain;
     this.onTransaction = optionalFunction('onTransaction', options.onTransaction);
+    this.afterCommit = optionalFunction('afterCommit', options.afterCommit);
     this.mediaPath = mediaPathOf(options);
     this.keyring = new Keyring(options.encryptionKeys);
     this.cache = resolveCache(options.cache);

@@ -13,6 +13,7 @@ import { Transactions } from './lock/transactions';
 import { checkWrite } from './plan/change-shape';
 import type { Plan } from './plan/plan';
 import { type WritePlan, WritePlanner } from './plan/write-planner';
+import { AfterCommit } from './publish/after-commit';
 import type { Basis, TransactionAccess, WriteTransaction } from './transaction.types';
 import { WriteValidator } from './validate/write-validator';
 import type { Write, WriteOptions } from './write';
@@ -30,6 +31,7 @@ export class SettingWriter {
     @Inject(Transactions) private readonly transactions: Pick<Transactions, keyof Transactions>,
     @Inject(WritePlanner) private readonly planner: WritePlanner,
     @Inject(WriteValidator) private readonly validator: WriteValidator,
+    @Inject(AfterCommit) private readonly afterCommit: AfterCommit,
   ) {}
 
   /** Saves all of the changes as one revision, or none of them. */
@@ -72,7 +74,7 @@ export class SettingWriter {
       const violations = await this.validator.validate(write, basis, plan, transaction);
       throwOnBlocker(violations);
       await transaction.save(plan);
-      transaction.publish(plan);
+      transaction.publish(plan, this.afterCommit.callFor(write, plan));
       return { ...plan, violations };
     } catch (error) {
       const again = await transaction.retry?.();

@@ -42,7 +42,8 @@ export interface WriteTransaction extends TransactionAccess {
   lock(): Promise<Basis>;
   /** Resolves when the write is as safe as this transaction can make it. */
   save(accepted: Accepted): Promise<void>;
-  publish(accepted: Accepted): void;
+  /** @param afterCommit - To call once the write is committed, and this instance's readers get it. */
+  publish(accepted: Accepted, afterCommit: (() => void) | undefined): void;
   /** Called after a failure. Gives a transaction to try again in, if the write's basis did not hold. */
   retry?(): Promise<WriteTransaction | undefined>;
   /** Undoes what was not saved, and lets the next write in. It never rejects. */

@@ -1,5 +1,5 @@
 import { partnerIdOf } from '../core/level';
-import type { SettingChangeResult } from '../core/results';
+import type { SettingChangeResult, SettingDiff } from '../core/results';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import { actionOf, rowOf } from '../store/setting-row';
@@ -13,18 +13,17 @@ export interface WriteResult extends WritePlan {
 }
 
 export function summaryOf({ applied, current, proposed, steps, violations, values }: WriteResult): SettingChangeResult {
-  return {
-    applied,
-    revision: (applied ? proposed : current).revision,
-    changes: steps.map((step) => ({
-      name: step.name,
-      previousName: step.before && step.before.name !== step.name ? step.before.name : null,
-      partnerDomainId: partnerIdOf(step.level) ?? null,
-      action: actionOf(step),
-      before: step.after && values.isSecret(step.after) ? null : values.shown(step.before),
-      after: values.shown(step.after),
-      secret: values.isSecret(rowOf(step)),
-    })),
-    violations,
-  };
+  return { applied, revision: (applied ? proposed : current).revision, changes: diffsOf(steps, values), violations };
+}
+
+export function diffsOf(steps: WritePlan['steps'], values: EffectiveValues): SettingDiff[] {
+  return steps.map((step) => ({
+    name: step.name,
+    previousName: step.before && step.before.name !== step.name ? step.before.name : null,
+    partnerDomainId: partnerIdOf(step.level) ?? null,
+    action: actionOf(step),
+    before: step.after && values.isSecret(step.after) ? null : values.shown(step.before),
+    after: values.shown(step.after),
+    secret: values.isSecret(rowOf(step)),
+  }));
 }

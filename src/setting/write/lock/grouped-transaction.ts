@@ -85,8 +85,9 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     if (this.outdated) throw new Error('The write was validated against a state that did not hold.');
   }
 
-  publish({ proposed, current }: Accepted): void {
+  publish({ proposed, current }: Accepted, afterCommit: (() => void) | undefined): void {
     this.pin?.update(proposed, current);
+    afterCommit?.();
   }
 
   async retry(): Promise<WriteTransaction | undefined> {

@@ -56,8 +56,8 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
     this.hostTimeouts = undefined;
   }
 
-  publish(): void {
-    this.commits.publishAfter(this.host.runner, this.write.caller.domainId);
+  publish({ revision }: Accepted, afterCommit: (() => void) | undefined): void {
+    this.commits.publishAfter(this.host, revision, afterCommit);
   }
 
   async end(): Promise<void> {
