@@ -5,6 +5,7 @@ import { Authenticator } from './api/authenticator';
 import { HostGuards } from './api/host-guards';
 import { Auditor } from './audit/auditor';
 import { mediaPathOf, SettingConfig, type SettingModuleOptions, type StaticOptions } from './core/options';
+import { Telemetry } from './core/telemetry';
 import { History } from './history/history';
 import { MediaModule } from './http/media.module';
 import { Adoption } from './maintenance/adoption';
@@ -79,6 +80,7 @@ function configProvider(fixed: StaticOptions): Provider {
       inject: [SettingConfig],
       useFactory: ({ limits, messages }: SettingConfig) => SettingValidatorRegistry.within(limits, messages),
     },
+    Telemetry,
     Database,
     StateCache,
     ChangeFeed,

@@ -13,6 +13,7 @@ import type { DataSource } from 'typeorm';
 import { LAUNCH, type Launch } from './core/launch';
 import { log } from './core/log';
 import { SettingConfig } from './core/options';
+import { Telemetry } from './core/telemetry';
 import { MediaSweeper } from './maintenance/media-sweeper';
 import { ChangeFeed } from './read/change-feed';
 import { placeOf } from './registry/definition-catalog';
@@ -23,6 +24,7 @@ import { notStarted } from './store/database-errors';
 import { migrate, verifySchema } from './store/migrate';
 import { tablesOf } from './store/tables';
 import { requireFeaturesRegistered, requireOneStaticRoot, unregisteredFeatures } from './wiring';
+import { WriteQueue } from './write/queue/write-queue';
 import { DatabaseRules } from './write/validate/database-rules';
 
 /**
@@ -44,6 +46,8 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(MediaSweeper) private readonly sweeper: MediaSweeper,
+    @Inject(WriteQueue) private readonly queue: WriteQueue,
+    @Inject(Telemetry) private readonly telemetry: Telemetry,
     @Optional() @Inject(LAUNCH) private readonly launch: Launch = { owner: 'host' },
   ) {
     database.start = () => this.startOnDemand();
@@ -84,6 +88,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     if (!this.launch.migrate) await this.databaseRules.prepare(this.registry.definitions);
     this.feed.start(command ? false : this.config.cache.listen);
     if (!command && this.registry.definitions.anyMedia) this.sweeper.start();
+    this.telemetry.start({ queuedWrites: () => this.queue.length, cacheAgeMs: () => this.feed.status().ageMs });
   }
 
   onApplicationBootstrap(): void {
@@ -97,6 +102,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
   }
 
   async beforeApplicationShutdown(): Promise<void> {
+    this.telemetry.stop();
     await Promise.all([this.feed.stop(), this.sweeper.stop()]);
   }
 

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Provider } from '@nestjs/common';
 import { SettingConfig } from '../setting/core/options';
+import { Telemetry } from '../setting/core/telemetry';
 import { ChangeFeed } from '../setting/read/change-feed';
 import { EffectiveValues } from '../setting/read/effective-values';
 import { PartnerDirectory } from '../setting/read/partner-directory';
@@ -58,6 +59,7 @@ export async function createTestSettings({
   const database = new Database(config);
   const effective = new EffectiveValues(registry, config);
   const scope = new ValidatorScope();
+  const telemetry = new Telemetry();
   const states = new MemoryStates(config, database, scope, effective);
   const writer = new SettingWriter(
     config,
@@ -67,8 +69,9 @@ export async function createTestSettings({
     scope,
     new MemoryTransactions(states),
     new WritePlanner(config, effective),
-    new WriteValidator(config, effective, { lookUp: async () => ({ skipServerRules: true }) }, scope),
+    new WriteValidator(config, effective, { lookUp: async () => ({ skipServerRules: true }) }, scope, telemetry),
     new AfterCommit(config, effective),
+    telemetry,
   );
   const service = new SettingService(
     config,

@@ -15,6 +15,7 @@ export function rulesAsValidator(
   return {
     label: `in the definition of "${declared.name}"`,
     name: declared.name,
+    builtIn: !declared.involvesHost,
     invoke(context) {
       const forRules = definitions.contextFor(declared, context.domain.timezone);
       forRules.only = (rule) => !declared.related.includes(rule);

@@ -15,6 +15,8 @@ export interface ValidatorCall {
   recategorises?: boolean;
   /** For a cross validator: the settings that it is registered for. */
   reads?: readonly string[];
+  /** It runs the module's own rules, and nothing of the host's. */
+  builtIn?: boolean;
 }
 
 /** The answer of a definition's rules, which can find several faults at once. */

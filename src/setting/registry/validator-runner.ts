@@ -2,6 +2,7 @@ import { isThenable } from '../../rules/objects';
 import type { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { SettingError } from '../core/setting-error';
+import type { Telemetry } from '../core/telemetry';
 import { type Finding, isBlocker, violationAt } from '../core/violation';
 import { type ValidatorCall, Findings } from './validator-calls';
 import { UnreadableValueError } from './declared';
@@ -28,6 +29,7 @@ export class ValidatorRunner {
     private readonly redact: Redactor = (text) => text,
     /** How long the write has so far been kept waiting by other writes. A validator is not charged for that. */
     private readonly waitedMs: () => number = () => 0,
+    private readonly telemetry?: Telemetry,
   ) {}
 
   /** Makes the calls in order, up to and including the first that blocks. */
@@ -57,7 +59,16 @@ export class ValidatorRunner {
     return (await this.invoke(call.unedited, context)).findings[0]?.message === outcome.findings[0]?.message;
   }
 
-  private async invoke(call: ValidatorCall, context: SettingValidationContext): Promise<Outcome> {
+  private invoke(call: ValidatorCall, context: SettingValidationContext): Promise<Outcome> {
+    if (!this.telemetry || call.builtIn) return this.outcomeOf(call, context);
+    return this.telemetry.validator(
+      call,
+      () => this.outcomeOf(call, context),
+      ({ findings, fault }) => (fault ? 'failed' : findings.some(isBlocker) ? 'refused' : 'passed'),
+    );
+  }
+
+  private async outcomeOf(call: ValidatorCall, context: SettingValidationContext): Promise<Outcome> {
     this.deadline.throwIfExpired();
     try {
       const answer = call.invoke(context);

@@ -3,6 +3,7 @@ import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
 import { throwOnBlocker } from '../core/setting-error';
+import { Telemetry } from '../core/telemetry';
 import { EffectiveValues } from '../read/effective-values';
 import { PartnerDirectory } from '../read/partner-directory';
 import { ValidatorScope } from '../read/validator-scope';
@@ -17,7 +18,7 @@ import { AfterCommit } from './publish/after-commit';
 import type { Basis, TransactionAccess, WriteTransaction } from './transaction.types';
 import { WriteValidator } from './validate/write-validator';
 import type { Write, WriteOptions } from './write';
-import type { WriteResult } from './write-result';
+import { outcomeOf, type WriteResult } from './write-result';
 
 /** The one way to change a setting. */
 @Injectable()
@@ -32,6 +33,7 @@ export class SettingWriter {
     @Inject(WritePlanner) private readonly planner: WritePlanner,
     @Inject(WriteValidator) private readonly validator: WriteValidator,
     @Inject(AfterCommit) private readonly afterCommit: AfterCommit,
+    @Inject(Telemetry) private readonly telemetry: Telemetry,
   ) {}
 
   /** Saves all of the changes as one revision, or none of them. */
@@ -43,6 +45,15 @@ export class SettingWriter {
   ): Promise<WriteResult> {
     this.scope.refuseInside();
     if (this.database.start) await this.database.start();
+    return this.telemetry.write(caller, () => this.run(changes, registry, caller, options), outcomeOf);
+  }
+
+  private async run(
+    changes: Write['changes'],
+    registry: SettingValidatorRegistry,
+    caller: Caller,
+    options: WriteOptions,
+  ): Promise<WriteResult> {
     const limits = options.limits ? { ...this.config.limits, ...options.limits } : this.config.limits;
     // Before any wait: if the host's transaction ends meanwhile, the write must fail, and not be saved by itself.
     const hostRunner = this.transactions.hostRunnerOf(options.manager);

@@ -1,5 +1,6 @@
 import { partnerIdOf } from '../core/level';
 import type { SettingChangeResult, SettingDiff } from '../core/results';
+import type { WriteOutcome } from '../core/telemetry';
 import type { EffectiveValues } from '../read/effective-values';
 import type { Partners } from '../read/partner-directory';
 import { actionOf, rowOf } from '../store/setting-row';
@@ -14,6 +15,11 @@ export interface WriteResult extends WritePlan {
 
 export function summaryOf({ applied, current, proposed, steps, violations, values }: WriteResult): SettingChangeResult {
   return { applied, revision: (applied ? proposed : current).revision, changes: diffsOf(steps, values), violations };
+}
+
+export function outcomeOf({ applied, current, proposed, steps }: WriteResult): WriteOutcome {
+  const outcome = !applied ? 'dry_run' : steps.length > 0 ? 'saved' : 'unchanged';
+  return { outcome, revision: (applied ? proposed : current).revision, changes: steps.length };
 }
 
 export function diffsOf(steps: WritePlan['steps'], values: EffectiveValues): SettingDiff[] {

@@ -12,6 +12,10 @@ export class QueueSlots {
 
   constructor(private readonly capacity: number) {}
 
+  get size(): number {
+    return this.taken;
+  }
+
   /** @throws SettingError if the domain has its share already */
   take(domainId: string, deadline: Deadline): void {
     const own = this.byDomain.get(domainId) ?? new Set();

@@ -30,6 +30,11 @@ export class WriteQueue {
     this.slots = new QueueSlots(config.limits.queuedWrites);
   }
 
+  /** The writes, dry runs and chores that wait. */
+  get length(): number {
+    return this.slots.size;
+  }
+
   /** Waits for the write's turn: a new one, or that of a write ahead of it which admits it to its group. */
   async enter(write: Write): Promise<Turn> {
     const { domainId } = write.caller;

@@ -1,6 +1,7 @@
 import { StepBudget } from '../../../rules/pattern/budget';
 import { DOMAIN, type Level, parentOf } from '../../core/level';
 import type { NewSetting, Setting } from '../../core/setting';
+import type { Telemetry } from '../../core/telemetry';
 import { isBlocker, levelOf, type SettingViolation, violationAt } from '../../core/violation';
 import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
@@ -33,6 +34,7 @@ export interface ValidationInput {
   transaction: TransactionAccess;
   values: EffectiveValues;
   databaseRules: Pick<DatabaseRules, 'lookUp'>;
+  telemetry: Telemetry;
 }
 
 /** Checks each changed setting by itself, and then the settings of each level together. */
@@ -49,12 +51,13 @@ class PlanValidator {
   private readonly blocked = new Set<string>();
 
   constructor(private readonly input: ValidationInput) {
-    const { write, plan, values, transaction } = input;
+    const { write, plan, values, transaction, telemetry } = input;
     this.runner = new ValidatorRunner(
       write.deadline,
       write.limits.validatorTimeoutMs,
       redactorOf(plan, values),
       transaction.sharing?.waitedMs,
+      telemetry,
     );
     this.levelChanges = new LevelChanges(plan, write.partners, values.inheritance);
     for (const violation of plan.violations) this.add(violation);

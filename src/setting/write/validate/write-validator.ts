@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { SettingConfig } from '../../core/options';
+import { Telemetry } from '../../core/telemetry';
 import type { SettingViolation } from '../../core/violation';
 import { EffectiveValues } from '../../read/effective-values';
 import { ValidatorScope } from '../../read/validator-scope';
@@ -20,13 +21,14 @@ export class WriteValidator {
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(DatabaseRules) private readonly databaseRules: Pick<DatabaseRules, 'lookUp'>,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
+    @Inject(Telemetry) private readonly telemetry: Telemetry,
   ) {}
 
   /** Gives every violation, the plan's own included, in the order of the input. */
   validate(write: Write, { current }: Basis, plan: Plan, transaction: TransactionAccess): Promise<SettingViolation[]> {
-    const { values, databaseRules, scope } = this;
+    const { values, databaseRules, scope, telemetry } = this;
     const validate = (): Promise<SettingViolation[]> =>
-      validatePlan({ write, plan, transaction, values, databaseRules });
+      validatePlan({ write, plan, transaction, values, databaseRules, telemetry });
     const names = plan.steps.flatMap(({ name, before }) =>
       before && before.name !== name ? [name, before.name] : name,
     );
