@@ -3,6 +3,7 @@ import { ConfigurableModuleBuilder, Inject, Module, type OnModuleInit, type Prov
 import { ModuleRef, ModulesContainer, RouterModule } from '@nestjs/core';
 import { Authenticator } from './api/authenticator';
 import { HostGuards } from './api/host-guards';
+import { Subscriptions } from './api/subscriptions';
 import { Auditor } from './audit/auditor';
 import { mediaPathOf, SettingConfig, type SettingModuleOptions, type StaticOptions } from './core/options';
 import { Telemetry } from './core/telemetry';
@@ -106,6 +107,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Adoption,
     Authenticator,
     HostGuards,
+    Subscriptions,
     MediaStore,
     MediaSweeper,
     SettingService,
@@ -118,7 +120,7 @@ function configProvider(fixed: StaticOptions): Provider {
     SettingConfig,
     Authenticator,
     HostGuards,
-    StateCache,
+    Subscriptions,
     PartnerDirectory,
     EffectiveValues,
     EffectiveSettings,

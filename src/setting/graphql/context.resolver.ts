@@ -1,8 +1,8 @@
 import { Inject, UseGuards } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { Field, Int, Query } from '@nestjs/graphql';
-import { type Caller, MUTATION } from '../core/caller';
-import { idAndName } from '../core/identity';
+import { type ContextAnswer, contextAnswer } from '../api/context-answer';
+import type { Caller } from '../core/caller';
 import { SettingConfig } from '../core/options';
 import { underPrefix } from '../http/platform';
 import { CurrentCaller, QueryGuard } from './access.guard';
@@ -37,20 +37,7 @@ export class ContextResolver {
   @Query(() => ContextModel, {
     description: 'Who the caller is, and what a form needs in order to judge as the server does.',
   })
-  settingContext(@CurrentCaller() caller: Caller): ContextModel {
-    const { undeclared, listPartners, messages, limits } = this.config;
-    return {
-      domain: idAndName(caller.domain),
-      user: caller.signature(),
-      partner: caller.partnerDomain && idAndName(caller.partnerDomain),
-      timezone: caller.domain.timezone,
-      canWrite: caller.can(MUTATION),
-      allowsUndeclared: undeclared === 'allow',
-      allowsAnyPartner: !listPartners,
-      messages: messages && { ...messages },
-      jsonDepth: limits.jsonDepth,
-      mediaBytes: limits.mediaBytes,
-      mediaPath: underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath),
-    };
+  settingContext(@CurrentCaller() caller: Caller): ContextAnswer {
+    return contextAnswer(caller, this.config, underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath));
   }
 }

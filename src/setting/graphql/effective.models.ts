@@ -1,5 +1,6 @@
 import { Field, InputType, Int } from '@nestjs/graphql';
 import { Allow } from 'class-validator';
+import type { DefinitionAnswer } from '../api/definition-answers';
 import type { SettingDiff } from '../core/results';
 import type { SettingViolation } from '../core/violation';
 import { fromJsonText, SettingJson } from './scalars';
@@ -9,16 +10,16 @@ const Source = enumOf('SettingSource', 'UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER');
 const Action = enumOf('SettingAction', 'CREATE', 'UPDATE', 'DELETE');
 
 @Model('SettingDefinition')
-export class DefinitionModel {
+export class DefinitionModel implements DefinitionAnswer {
   @Field(() => String) name!: string;
   @Field(() => String) type!: string;
-  @Field(() => String, { nullable: true }) label?: string;
-  @Field(() => String, { nullable: true }) group?: string;
-  @Field(() => String, { nullable: true }) unit?: string;
+  @Field(() => String, { nullable: true }) label!: string | null;
+  @Field(() => String, { nullable: true }) group!: string | null;
+  @Field(() => String, { nullable: true }) unit!: string | null;
   @Field(() => Boolean) hidden!: boolean;
   @Field(() => Boolean) secret!: boolean;
   @Field(() => Boolean) partnerOverride!: boolean;
-  @Field(() => String, { nullable: true }) defaultValue?: string;
+  @Field(() => String, { nullable: true }) defaultValue!: string | null;
   @Field(() => Int, { description: 'Its place in the order of declaration.' }) position!: number;
 
   @Field(() => SettingJson, {

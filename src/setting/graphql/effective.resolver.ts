@@ -1,6 +1,7 @@
 import { Inject, UseGuards } from '@nestjs/common';
 import { Args, Info, Int, Mutation, Query } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
+import { definitionAnswers } from '../api/definition-answers';
 import { type Caller, requestedLevel } from '../core/caller';
 import type { SettingDomain } from '../core/identity';
 import type { SettingChangeResult } from '../core/results';
@@ -10,7 +11,6 @@ import { setOrReset } from '../write/change';
 import { SettingWriter } from '../write/setting-writer';
 import { summaryOf } from '../write/write-result';
 import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
-import { definitionAnswers } from './definition-answers';
 import { ChangeResultModel, EffectiveSettingModel, SettingChangeInput } from './effective.models';
 import { selectedFields } from './selected-fields';
 import { SettingResolver } from './setting-resolver.decorator';

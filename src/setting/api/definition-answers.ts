@@ -1,24 +1,39 @@
 import type { SchemaData } from '../../rules';
 import { needsDatabase } from '../../rules/catalogue';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
-import type { DefinitionModel } from './effective.models';
+
+/** What a client may know of a definition. */
+export interface DefinitionAnswer {
+  name: string;
+  position: number;
+  type: string;
+  label: string | null;
+  group: string | null;
+  unit: string | null;
+  hidden: boolean;
+  secret: boolean;
+  partnerOverride: boolean;
+  defaultValue: string | null;
+  /** As JSON text, which a host's serializer cannot alter. */
+  schema: string;
+}
 
 /** By name. */
-export function definitionAnswers({ all }: DefinitionCatalog): Map<string, DefinitionModel> {
+export function definitionAnswers({ all }: DefinitionCatalog): Map<string, DefinitionAnswer> {
   return new Map(
     all.map((declared, position) => {
       const { name, data, definition, defaultText } = declared;
-      const answer: DefinitionModel = {
+      const answer: DefinitionAnswer = {
         name,
         position,
         type: data.type,
-        label: data.label,
-        group: definition.group,
-        unit: definition.unit ?? data.unit,
+        label: data.label ?? null,
+        group: definition.group ?? null,
+        unit: definition.unit ?? data.unit ?? null,
         hidden: definition.hidden ?? false,
         secret: definition.secret ?? false,
         partnerOverride: definition.partnerOverride ?? true,
-        defaultValue: definition.secret ? undefined : defaultText,
+        defaultValue: definition.secret ? null : (defaultText ?? null),
         schema: JSON.stringify(withoutServerRules(data)),
       };
       return [name, answer];

@@ -18,6 +18,7 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
   private ended: { error?: Error } | undefined;
   private wake: (() => void) | undefined;
   private readonly subscription: Subscription;
+  private readonly ending = new AbortController();
 
   constructor(
     states: Observable<DomainState>,
@@ -32,6 +33,11 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
       error: (error: Error) => this.end(error),
       complete: () => this.end(),
     });
+  }
+
+  /** Aborts when the stream ends, for a reader who is waiting for something else than the next event. */
+  get signal(): AbortSignal {
+    return this.ending.signal;
   }
 
   async next(): Promise<IteratorResult<SettingsChanged>> {
@@ -58,6 +64,7 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
 
   private end(error?: Error): void {
     this.ended = { error };
+    this.ending.abort();
     this.wake?.();
   }
 }

@@ -1,0 +1,71 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { finalize, map, NEVER, type Observable, takeUntil, timer } from 'rxjs';
+import type { Caller } from '../core/caller';
+import { overLimit } from '../core/limits';
+import { SettingConfig } from '../core/options';
+import { SettingError, throwOnBlocker } from '../core/setting-error';
+import { violationAt } from '../core/violation';
+import { changedNames } from '../read/changed-names';
+import { EffectiveValues } from '../read/effective-values';
+import { StateCache } from '../read/state-cache';
+import { ChangeStream } from './change-stream';
+
+/** A timer cannot wait longer. A subscriber whose identity outlasts it subscribes again. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export interface SubscriptionRequest {
+  /** Any object that all subscriptions of one connection have in common. */
+  connection: object;
+  names?: readonly string[] | null;
+  /** Gives the error that ends the stream the form that its API needs. */
+  toError?(this: void, error: SettingError): Error;
+}
+
+/** Changes as they happen, for GraphQL's subscription and for server-sent events. */
+@Injectable()
+export class Subscriptions {
+  private readonly byConnection = new WeakMap<object, { count: number }>();
+
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+  ) {}
+
+  /** Rejects if the caller cannot subscribe now. Otherwise it gives the function that starts the stream. */
+  async admit(caller: Caller, { connection, names, toError = (error) => error }: SubscriptionRequest): Promise<() => ChangeStream> {
+    await this.cache.get(caller.domainId);
+    const release = this.takePlace(connection);
+    const wanted = names && new Set(names);
+    return () =>
+      new ChangeStream(
+        this.cache.observe(caller.domainId).pipe(takeUntil(expiry(caller, toError)), finalize(release)),
+        (before, after) => changedNames(before, after, caller, this.values).filter((name) => wanted?.has(name) ?? true),
+      );
+  }
+
+  /** Gives the function that frees the place. */
+  private takePlace(connection: object): () => void {
+    const { limits } = this.config;
+    const open = this.byConnection.get(connection) ?? { count: 0 };
+    if (open.count >= limits.subscriptionsPerConnection) {
+      throwOnBlocker([
+        violationAt({}, overLimit(limits, 'subscriptionsPerConnection', 'A connection', 'subscriptions')),
+      ]);
+    }
+    open.count++;
+    this.byConnection.set(connection, open);
+    return () => {
+      open.count--;
+    };
+  }
+}
+
+function expiry({ expiresAt }: Caller, toError: (error: SettingError) => Error): Observable<never> {
+  if (expiresAt === undefined) return NEVER;
+  return timer(Math.min(LONGEST_TIMER_MS, Math.max(0, expiresAt - Date.now()))).pipe(
+    map(() => {
+      throw toError(new SettingError('UNAUTHENTICATED', 'The sign-in has expired.'));
+    }),
+  );
+}
