@@ -19,6 +19,7 @@ import { ClutterModule, RequestInfo } from './support/clutter';
 import { examples, type Host, type HostOptions, identify, PLATFORMS, startHost } from './support/host';
 import { png, upload } from './support/media';
 import { AuthModule, BAD_TOKENS, bearer, identifyUser, JwtAuthGuard, SECRET, tokenOf } from './support/passport';
+import { RestClient } from './support/rest';
 import { connect, subscribe } from './support/socket';
 import { tenantIn, WHO } from './support/tenants';
 
@@ -28,13 +29,14 @@ const withToken = ({ url }: Host, token: string) => new Client(url, newIdentity(
 describe.each(PLATFORMS)('an unchanged passport-jwt guard on %s', (platform) => {
   let host: Host;
   beforeAll(async () => {
-    const options = { guards: [JwtAuthGuard], identify: identifyUser };
+    const options = { guards: [JwtAuthGuard], identify: identifyUser, rest: true };
     host = await startHost({ platform, graphql, options, imports: [AuthModule, ...examples()] });
   });
 
-  it('signs callers in over GraphQL, a WebSocket and the media routes', async () => {
+  it('signs callers in over REST, GraphQL, a WebSocket and the media routes', async () => {
     for (const tenant of ['acme', 'globex']) {
       const client = withToken(host, tokenOf(tenant));
+      expect((await new RestClient(client).get('/context')).domain.id).toBe(tenant);
       expect(tenantIn((await client.post(WHO)).body)).toBe(tenant);
       expect(tenantIn(await connect(host.url, { Authorization: client.headers.authorization })(WHO))).toBe(tenant);
       expect(tenantIn(await connect(host.url, {}, client.headers)(WHO))).toBe(tenant);
@@ -45,11 +47,19 @@ describe.each(PLATFORMS)('an unchanged passport-jwt guard on %s', (platform) => 
   it('streams changes to a subscriber', async () => {
     const client = withToken(host, tokenOf('streamed'));
     const { events } = subscribe(client);
+    const sent = await new RestClient(client).events();
     await expect.poll(async () => (await client.set('a', `${Math.random()}`), events[0]?.names)).toEqual(['a']);
+    await expect.poll(() => sent.events[0]?.names).toEqual(['a']);
   });
 
   it.each([...Object.entries(BAD_TOKENS), ['missing', '']])('answers 401 to a token that is %s', async (_, token) => {
     const client = withToken(host, token);
+    for (const call of [
+      () => new RestClient(client).put('a', { value: '1' }),
+      () => new RestClient(client).get('/events'),
+    ]) {
+      expect(await refusal(call())).toMatchObject({ status: 401, code: 'UNAUTHENTICATED' });
+    }
     expect(tenantIn((await client.post(WHO).expect(401)).body)).toBe('UNAUTHENTICATED');
     expect(tenantIn(await connect(host.url, client.headers)(WHO))).toBe('UNAUTHENTICATED');
     await upload(client, 'company-logo', png(2, 2)).expect(401, /UNAUTHENTICATED/);

@@ -11,6 +11,7 @@ import {
   VERSION_NEUTRAL,
 } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
+import { NotInSwagger } from '../setting/http/openapi/swagger';
 import { type HttpReply, type HttpRequest, underPrefix } from '../setting/http/platform';
 import { PAGE_FILE_NAMES, type PageFile, type PageFileName, readPageFile } from './page-files';
 import { CONTENT_SECURITY_POLICY, pageHtml } from './page-html';
@@ -29,6 +30,7 @@ function createController(options: SettingUiOptions): Type {
   const HostDecorators = applyDecorators(...(options.decorators ?? []));
 
   @Controller({ path: options.path ?? 'settings', version: VERSION_NEUTRAL })
+  @NotInSwagger()
   class SettingPageController {
     private readonly files = new Map<PageFileName, PageFile>();
 

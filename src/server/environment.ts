@@ -6,7 +6,7 @@ import type { SettingCacheOptions } from '../setting/core/options';
 import { type DefinitionsFile, readDefinitionsFile } from './definitions-file';
 
 /** The limits that only the standalone server applies. A host sets its own. */
-const SERVER_LIMITS = { bodyBytes: 16 * 1024 * 1024, graphqlDepth: 12, graphqlAliases: 50, graphqlTokens: 10_000 };
+const SERVER_LIMITS = { graphqlDepth: 12, graphqlAliases: 50, graphqlTokens: 10_000 };
 
 export type ServerLimits = typeof SERVER_LIMITS;
 
@@ -27,7 +27,7 @@ export interface Environment {
   jwt: JwtSettings;
   encryptionKeys: SettingEncryptionKey[] | undefined;
   cache: SettingCacheOptions;
-  limits: SettingLimits;
+  limits: Required<SettingLimits>;
   serverLimits: ServerLimits;
 }
 

@@ -15,12 +15,12 @@ import type { Environment } from './environment';
 import { queryLimits } from './query-limits';
 
 /** The standalone server's API, with the same limits over HTTP and over a WebSocket. */
-export function graphqlModule({ serverLimits, production }: Environment): DynamicModule {
+export function graphqlModule({ limits: { bodyBytes }, serverLimits, production }: Environment): DynamicModule {
   const parseOptions = { maxTokens: serverLimits.graphqlTokens };
   const limits = queryLimits(serverLimits);
   const rules = [...specifiedRules, limits, ...(production ? [NoSchemaIntrospectionCustomRule] : [])];
   const socket = {
-    server: new WebSocketServer({ noServer: true, path: '/graphql', maxPayload: serverLimits.bodyBytes }),
+    server: new WebSocketServer({ noServer: true, path: '/graphql', maxPayload: bodyBytes }),
     validate: (schema: GraphQLSchema, document: DocumentNode) => validate(schema, document, rules),
     onSubscribe(_context: unknown, _id: string, { query }: { query: string }): GraphQLError[] | undefined {
       try {

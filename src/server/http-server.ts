@@ -29,9 +29,9 @@ export async function listen(
   environment: Environment,
   options: { logger: LoggerService; graphiql: boolean },
 ): Promise<INestApplication> {
-  const { host, port, serverLimits } = environment;
+  const { host, port, limits } = environment;
   const adapter = new FastifyAdapter({
-    bodyLimit: serverLimits.bodyBytes,
+    bodyLimit: limits.bodyBytes,
     requestTimeout: 120_000,
     http: { IncomingMessage: PlainRequest },
   });
@@ -39,7 +39,7 @@ export async function listen(
 
   fastify.addHook('onError', (request, reply, error, done) => {
     if (error.code === 'FST_ERR_CTP_BODY_TOO_LARGE') {
-      error.message = `A request may have at most ${serverLimits.bodyBytes} bytes (limits.bodyBytes).`;
+      error.message = `A request may have at most ${limits.bodyBytes} bytes (limits.bodyBytes).`;
       hangUpSoon(request.raw, reply);
     }
     done();

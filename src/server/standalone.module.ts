@@ -32,6 +32,7 @@ export class StandaloneModule {
         }),
         SettingModule.forRoot({
           graphql: tokens !== undefined,
+          rest: tokens !== undefined,
           identify: ({ headers }) => tokens?.identify(headers.authorization),
           connectionHeaders: ['authorization'],
           migrations: hasRules ? 'run' : 'verify',

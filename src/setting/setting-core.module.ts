@@ -43,15 +43,15 @@ const { ConfigurableModuleClass } = new ConfigurableModuleBuilder<Omit<SettingMo
   optionsInjectionToken: OPTIONS,
 })
   .setExtras<StaticOptions>(
-    { graphql: true, guards: undefined, media: undefined },
-    (module, { graphql = true, guards, media }) => ({
+    { graphql: true, guards: undefined, media: undefined, rest: undefined },
+    (module, { graphql = true, guards, media, rest }) => ({
       ...module,
       global: true,
       imports: [
         ...(module.imports ?? []),
         RouterModule.register([{ path: mediaPathOf({ media }), module: MediaModule }]),
       ],
-      providers: [...(module.providers ?? []), configProvider({ graphql, guards, media })],
+      providers: [...(module.providers ?? []), configProvider({ graphql, guards, media, rest })],
     }),
   )
   .build();

@@ -6,14 +6,15 @@ import {
   type ModuleMetadata,
 } from '@nestjs/common';
 import { isMedia } from '../rules/media';
-import { type SettingModuleOptions, type StaticOptions, withoutRoot } from './core/options';
+import { restPathOf, type SettingModuleOptions, type StaticOptions, withoutRoot } from './core/options';
 import { MediaModule } from './http/media.module';
+import { RestModule } from './http/rest/rest.module';
 import type { SettingDefinition } from './registry/definition';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
 import { SettingCoreModule } from './setting-core.module';
 import { IMPORTED_FEATURE, type ImportedFeature } from './wiring';
 
-/** `graphql`, `guards` and `media` stand beside the factory, because they shape the resolvers and routes. */
+/** `graphql`, `rest`, `media` and `guards` stand beside the factory, because they shape the resolvers and routes. */
 export type SettingModuleAsyncOptions = ConfigurableModuleAsyncOptions<
   Omit<SettingModuleOptions, keyof StaticOptions>
 > &
@@ -86,11 +87,12 @@ export class SettingModule {
 }
 
 /** The resolvers are providers of `SettingModule` itself, where the `include` of `GraphQLModule` looks for them. */
-function rootModule(core: DynamicModule, { graphql }: StaticOptions = {}): DynamicModule {
+function rootModule(core: DynamicModule, { graphql, rest }: StaticOptions = {}): DynamicModule {
+  const restPath = restPathOf({ rest });
   return {
     module: SettingModule,
     global: true,
-    imports: [core],
+    imports: restPath === undefined ? [core] : [core, RestModule.at(restPath)],
     providers: graphql === false ? [] : loadGraphql().graphqlProviders(graphql),
     exports: [SettingCoreModule],
   };

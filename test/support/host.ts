@@ -35,6 +35,9 @@ export interface HostOptions extends ModuleMetadata, Pick<SettingFeatureOptions,
   root?: NonNullable<ModuleMetadata['imports']>;
   /** Without the pipe, interceptor, filter, guard, prefix and versioning of an ordinary application. */
   bare?: boolean;
+  /** The host's own limit on a request's body. */
+  bodyBytes?: number;
+  forceCloseConnections?: boolean;
   configure?(this: void, app: INestApplication): unknown;
 }
 
@@ -91,15 +94,16 @@ export async function startHost({ platform = 'fastify', options, register, setti
   })
   class AppModule {}
 
-  const adapter = platform === 'express' ? new ExpressAdapter() : new FastifyAdapter({ bodyLimit: BODY_BYTES });
+  const { bodyBytes = BODY_BYTES } = host;
+  const adapter = platform === 'express' ? new ExpressAdapter() : new FastifyAdapter({ bodyLimit: bodyBytes });
   const app = await NestFactory.create(AppModule, adapter, {
     logger,
     abortOnError: false,
-    forceCloseConnections: true,
+    forceCloseConnections: host.forceCloseConnections ?? true,
   });
   let closed: Promise<void> | undefined;
   const close = () => (closed ??= app.close());
-  if (platform === 'express') (app as NestExpressApplication).useBodyParser('json', { limit: BODY_BYTES });
+  if (platform === 'express') (app as NestExpressApplication).useBodyParser('json', { limit: bodyBytes });
   if (!host.bare) ClutterModule.configure(app);
   await host.configure?.(app);
   await app.listen(0, '127.0.0.1').catch(async (error) => {

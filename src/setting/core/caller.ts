@@ -16,7 +16,7 @@ export class Caller {
     readonly domain: SettingDomain,
     readonly user: SettingUser | undefined,
     readonly partnerDomain: SettingDomain | undefined,
-    private readonly privileges: readonly string[] | 'all',
+    readonly privileges: readonly string[] | 'all',
     readonly expiresAt?: number,
   ) {
     this.domainId = idOf(domain, 'domain');

@@ -20,6 +20,8 @@ export interface SettingLimits {
   mediaBytes: number;
   /** All of a domain's files, those that only history refers to included. @defaultValue 1 GiB */
   domainMediaBytes: number;
+  /** The body of a REST request. The host's own limit on bodies does not apply there. @defaultValue 16 MiB */
+  bodyBytes?: number;
   /** A file imported through the API. @defaultValue 10 MiB */
   importBytes: number;
   /** A workbook when it is unpacked. @defaultValue 100 MiB */
@@ -38,7 +40,7 @@ export interface SettingLimits {
   statementTimeoutMs: number;
   /** A whole write, waiting included. @defaultValue 30000 */
   writeTimeoutMs: number;
-  /** The arrival of one upload. Its connection is then closed. @defaultValue 300000 */
+  /** The arrival of one upload, or of a REST request's body. Its connection is then closed. @defaultValue 300000 */
   uploadTimeoutMs: number;
 }
 
@@ -52,6 +54,7 @@ export const DEFAULT_LIMITS: Readonly<Required<SettingLimits>> = {
   jsonDepth: DEFAULT_JSON_DEPTH,
   mediaBytes: 25 * 1024 * 1024,
   domainMediaBytes: 1024 * 1024 * 1024,
+  bodyBytes: 16 * 1024 * 1024,
   importBytes: 10 * 1024 * 1024,
   unpackedBytes: 100 * 1024 * 1024,
   filters: 100,
@@ -70,12 +73,13 @@ export const PATIENT_LIMITS = { statementTimeoutMs: 600_000, writeTimeoutMs: 600
 /** Timers and PostgreSQL's time-outs both stop at this. */
 const LARGEST = 2 ** 31 - 1;
 
-/** What an index entry, the stack and one statement can hold. A sum of files is no time-out, and may be more. */
+/** What an index entry, the stack and one statement can hold. A count of bytes is no time-out, and may be more. */
 const CEILINGS: Record<string, number> = {
   nameLength: 400,
   jsonDepth: 500,
   mediaBytes: 256 * 1024 * 1024,
   domainMediaBytes: Number.MAX_SAFE_INTEGER,
+  bodyBytes: Number.MAX_SAFE_INTEGER,
 };
 
 export function resolveLimits(given: Partial<SettingLimits> = {}): Required<SettingLimits> {

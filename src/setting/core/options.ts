@@ -1,7 +1,7 @@
 import type { CanActivate, Type } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { DEFAULT_MESSAGES } from '../../rules/messages';
-import { refuseUnknownKeys, within } from '../../rules/objects';
+import { isRecord, refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
 import type { SettingCommit, SettingCurrentScope, SettingWriteOrigin } from './hooks.types';
 import type { SettingDomain, SettingIdentity } from './identity';
@@ -33,7 +33,7 @@ export interface SettingCacheOptions {
 }
 
 export interface SettingModuleOptions {
-  /** Gives the caller's identity, or `undefined` for none. Called once per operation. Required unless `graphql: false`. */
+  /** Gives the caller's identity, or `undefined` for none. Called once per operation. Required with an API. */
   identify?(
     this: void,
     input: SettingIdentifyInput,
@@ -50,6 +50,8 @@ export interface SettingModuleOptions {
    * for a host that has its own. `thingsFactory: false` leaves out the operations on stored rows, and their types.
    */
   graphql?: boolean | { typePrefix?: string; thingsFactory?: boolean };
+  /** Serves the REST API, under the global prefix. `true` stands for `{ path: 'settings/api' }`. @defaultValue false */
+  rest?: boolean | { path?: string };
   /** Where files are uploaded and read, under the global prefix. @defaultValue { path: 'settings/media' } */
   media?: { path?: string };
   /** Name of the TypeORM data source, if not the default. */
@@ -83,7 +85,7 @@ export interface SettingModuleOptions {
 }
 
 /** They shape the resolvers and routes, so they must be known before any factory runs. */
-export type StaticOptions = Pick<SettingModuleOptions, 'graphql' | 'guards' | 'media'>;
+export type StaticOptions = Pick<SettingModuleOptions, 'graphql' | 'guards' | 'media' | 'rest'>;
 
 /** The options with their defaults filled in. Also the token by which they are injected. */
 export class SettingConfig {
@@ -99,15 +101,20 @@ export class SettingConfig {
   readonly defaultDomain: SettingModuleOptions['defaultDomain'];
   readonly onTransaction: SettingModuleOptions['onTransaction'];
   readonly afterCommit: SettingModuleOptions['afterCommit'];
+  readonly hasGraphql: boolean;
+  /** Absent without the REST API. */
+  readonly restPath: string | undefined;
   readonly mediaPath: string;
   readonly keyring: Keyring;
   readonly cache: Required<SettingCacheOptions>;
   readonly limits: Required<SettingLimits>;
 
   constructor(options: SettingModuleOptions) {
-    if (options.graphql !== false && typeof options.identify !== 'function') {
+    this.hasGraphql = options.graphql !== false;
+    this.restPath = restPathOf(options);
+    if ((this.hasGraphql || this.restPath !== undefined) && typeof options.identify !== 'function') {
       throw new Error(
-        'SettingModule needs the option "identify" to know its callers. Without an API, set graphql: false.',
+        'SettingModule needs the option "identify" to know its callers. Without an API, set graphql: false and leave rest out.',
       );
     }
     this.identify = options.identify;
@@ -140,6 +147,16 @@ export function withoutRoot(feature: string): string {
 
 export function mediaPathOf({ media }: Pick<SettingModuleOptions, 'media'>): string {
   return media?.path ?? 'settings/media';
+}
+
+export function restPathOf({ rest = false }: Pick<SettingModuleOptions, 'rest'>): string | undefined {
+  if (rest === false) return undefined;
+  if (rest !== true && !(isRecord(rest) && typeof (rest.path ?? '') === 'string')) {
+    throw new Error('The option "rest" must be true, false or { path }.');
+  }
+  const given: { path?: string } = rest === true ? {} : rest;
+  within('The option "rest"', () => refuseUnknownKeys(given, ['path']));
+  return given.path ?? 'settings/api';
 }
 
 function optionalFunction<T>(option: string, given: T): T {

@@ -40,10 +40,10 @@ export class EffectiveResolver {
   ): Promise<EffectiveSettingModel[]> {
     const definitions = (this.definitions ??= definitionAnswers(this.registry.definitions));
     const selected = selectedFields(info);
-    const settings = await this.effective.list(caller, {
+    const level = caller.levelFor(requestedLevel(partnerId || undefined));
+    const settings = this.effective.list(caller, await this.effective.stateOf(caller, minRevision ?? 0), {
       names,
-      level: requestedLevel(partnerId || undefined),
-      minRevision,
+      level,
       withTypedValues: selected.has('typedValue'),
       withOverrideCounts: selected.has('overrideCount'),
     });

@@ -8,13 +8,17 @@ import { SettingError } from '../core/setting-error';
 import { MediaStore } from '../media/media-store';
 import { HostGuardsGuard } from './host-guards.guard';
 import { headersOf, rangeOf } from './media-headers';
-import { type HttpReply, type HttpRequest, rawOf } from './platform';
-import { RefusalFilter } from './refusal.filter';
+import { MEDIA_OPERATIONS } from './openapi/operations';
+import { InSwagger, SwaggerTag } from './openapi/swagger';
+import { type HttpReply, type HttpRequest, rawOf, searchOf } from './platform';
+import { MediaRefusalFilter } from './refusal.filter';
+import { chunksOf } from './unparsed-bodies';
 
 /** Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file. */
 @Controller({ version: VERSION_NEUTRAL })
-@UseFilters(RefusalFilter)
+@UseFilters(MediaRefusalFilter)
 @UseGuards(HostGuardsGuard)
+@SwaggerTag()
 export class MediaController {
   constructor(
     @Inject(Authenticator) private readonly authenticator: Authenticator,
@@ -23,9 +27,10 @@ export class MediaController {
   ) {}
 
   @Post()
+  @InSwagger(MEDIA_OPERATIONS.uploadFile)
   async upload(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
     const caller = await this.callerOf(request, MUTATION);
-    const query = new URLSearchParams(request.url.replace(/^[^?]*/, ''));
+    const query = searchOf(request);
     const setting = query.get('setting');
     if (!setting)
       throw new SettingError('BAD_USER_INPUT', 'Name the setting, as in ?setting=company-logo&fileName=logo.png.');
@@ -34,12 +39,13 @@ export class MediaController {
       fileName: query.get('fileName') ?? '',
       level: requestedLevel(query.get('partnerDomainId') || undefined),
       statedBytes: Number(request.headers['content-length'] ?? 0),
-      chunks: bodyOf(request, this.config.limits.uploadTimeoutMs),
+      chunks: chunksOf(rawOf(request), this.config.limits.uploadTimeoutMs),
     });
     reply.status(201).send(reference);
   }
 
   @Get(':id')
+  @InSwagger(MEDIA_OPERATIONS.downloadFile)
   async download(@Param('id') id: string, @Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
     const file = await this.media.open(await this.callerOf(request, QUERY), id);
     const headers = headersOf(file);
@@ -60,18 +66,5 @@ export class MediaController {
     const caller = await this.authenticator.callerOf({ request, headers: request.headers });
     caller.require(privilege);
     return caller;
-  }
-}
-
-async function* bodyOf(request: HttpRequest, timeoutMs: number): AsyncGenerator<Buffer> {
-  // Fastify has no time-out of its own, and a stalled upload holds memory.
-  const timer = setTimeout(() => rawOf(request).destroy(), timeoutMs);
-  try {
-    // The connection must outlive a refusal, which is sent on it.
-    yield* rawOf(request).iterator({ destroyOnReturn: false });
-  } catch (cause) {
-    throw new SettingError('BAD_USER_INPUT', 'The upload was broken off.', [], { cause });
-  } finally {
-    clearTimeout(timer);
   }
 }

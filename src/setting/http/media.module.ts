@@ -1,7 +1,22 @@
-import { Module } from '@nestjs/common';
+import { Inject, Module, Optional } from '@nestjs/common';
+import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { SettingConfig, withoutRoot } from '../core/options';
 import { MediaController } from './media.controller';
-import { UntouchedUploads } from './untouched-uploads';
+import { keepParsersOff } from './unparsed-bodies';
 
 /** Each feature with a media setting imports it. It is static, so that Nest makes it once. */
-@Module({ controllers: [MediaController], providers: [UntouchedUploads] })
-export class MediaModule {}
+@Module({ controllers: [MediaController] })
+export class MediaModule {
+  constructor(
+    @Inject(HttpAdapterHost) host: HttpAdapterHost,
+    @Inject(ApplicationConfig) application: ApplicationConfig,
+    @Optional() @Inject(SettingConfig) config?: SettingConfig,
+  ) {
+    if (!config) throw new Error(withoutRoot('A feature'));
+    keepParsersOff(host, application, {
+      type: 'application/x-setting-media',
+      base: config.mediaPath,
+      matches: (method, path) => method === 'POST' && path === '',
+    });
+  }
+}

@@ -4,6 +4,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 export interface HttpRequest {
   url: string;
   headers: Record<string, string | undefined>;
+  method: string;
+  params: Record<string, string | string[] | undefined>;
   raw?: IncomingMessage;
 }
 
@@ -15,7 +17,12 @@ export interface HttpReply {
 }
 
 export function rawOf(request: HttpRequest): IncomingMessage {
-  return request.raw ?? (request as IncomingMessage);
+  return request.raw ?? (request as unknown as IncomingMessage);
+}
+
+/** Read from the address, as a host may have set its own parser for queries. */
+export function searchOf({ url }: HttpRequest): URLSearchParams {
+  return new URLSearchParams(url.replace(/^[^?]*/, ''));
 }
 
 export function underPrefix(prefix: string, path: string): string {

@@ -30,7 +30,6 @@ export interface EffectiveSetting {
 export interface EffectiveRequest {
   names?: readonly string[] | null;
   level?: Level;
-  minRevision?: number | null;
   /** Without it, `typedValue` is undefined. It parses every value. */
   withTypedValues?: boolean;
   /** Without it, `overrideCount` is 0. It visits every partner. */
@@ -47,9 +46,8 @@ export class EffectiveSettings {
   ) {}
 
   /** In the order asked for, else by name. */
-  async list(caller: Caller, request: EffectiveRequest): Promise<EffectiveSetting[]> {
+  list(caller: Caller, state: DomainState, request: EffectiveRequest): EffectiveSetting[] {
     const level = caller.levelFor(request.level);
-    const state = await this.stateOf(caller, request.minRevision ?? 0);
     const { definitions } = this.values;
     const stored = (at: Level): string[] => Array.from(state.rowsAt(at).entries(), ([name]) => name);
     const names =
@@ -67,7 +65,7 @@ export class EffectiveSettings {
   }
 
   async revision(caller: Caller): Promise<number> {
-    return (await this.stateOf(caller, 0)).revision;
+    return (await this.stateOf(caller)).revision;
   }
 
   async partners(caller: Caller): Promise<SettingDomain[]> {
@@ -75,7 +73,7 @@ export class EffectiveSettings {
     if (caller.level !== DOMAIN) return [idAndName(partners.describe(caller.level))];
     if (partners.listed)
       return Array.from(partners.listed, ([level, { name }]) => ({ id: partnerIdOf(level) as string, name }));
-    const state = await this.stateOf(caller, 0);
+    const state = await this.stateOf(caller);
     const hidden = this.values.definitions.hiddenFrom(caller);
     return state
       .overrideLevels()
@@ -84,7 +82,7 @@ export class EffectiveSettings {
       .map((level) => ({ id: partnerIdOf(level) as string }));
   }
 
-  private async stateOf({ domainId }: Caller, minRevision: number): Promise<DomainState> {
+  async stateOf({ domainId }: Caller, minRevision = 0): Promise<DomainState> {
     const cached = await this.cache.get(domainId);
     const state = cached.revision >= minRevision ? cached : await this.cache.refresh(domainId);
     if (state.revision >= minRevision) return state;

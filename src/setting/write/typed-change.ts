@@ -10,7 +10,7 @@ export function typedChange(
   definitions: DefinitionCatalog,
   request: TypedRequest,
   index: number,
-  level: Level,
+  level: Level | undefined,
 ): Change {
   const declared = definitions.require(request.setting);
   const { name } = declared;

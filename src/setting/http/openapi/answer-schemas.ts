@@ -1,0 +1,120 @@
+// They follow the GraphQL types of the same names, and a test holds each against its type.
+import { answer, anyJson, flag, integer, type JsonSchema, listOf, oneOf, orNull, text } from './json-schema';
+
+const textOrNull = (description?: string): JsonSchema => orNull(text(description));
+
+export const DOMAIN = answer('SettingDomain', { id: text(), name: textOrNull() });
+
+const USER = answer('SettingUser', { id: text(), name: textOrNull(), email: textOrNull(), description: textOrNull() });
+
+export const VIOLATION = answer('SettingViolation', {
+  name: textOrNull('Null when the write as a whole is meant.'),
+  partnerDomainId: textOrNull(),
+  index: orNull(integer("Position in the write's input list.")),
+  row: orNull(integer('Row in an imported file, as a spreadsheet numbers it.')),
+  path: listOf(text(), 'Place inside a JSON value.'),
+  code: text(),
+  severity: oneOf(['BLOCKER', 'WARNING']),
+  message: text(),
+  params: anyJson("The rule's settings, for a client's own wording."),
+});
+
+export const REFUSAL = answer('SettingRefusal', {
+  statusCode: integer(),
+  code: text(
+    'BAD_USER_INPUT, UNAUTHENTICATED, FORBIDDEN, NOT_FOUND, CONFLICT, INTERNAL_SERVER_ERROR or SERVICE_UNAVAILABLE.',
+  ),
+  message: text("The first blocker's own text."),
+  violations: listOf(VIOLATION),
+});
+
+const DEFINITION = answer('SettingDefinition', {
+  name: text(),
+  type: text(),
+  label: textOrNull(),
+  group: textOrNull(),
+  unit: textOrNull(),
+  hidden: flag(),
+  secret: flag(),
+  partnerOverride: flag(),
+  defaultValue: textOrNull(),
+  position: integer('Its place in the order of declaration.'),
+  schema: anyJson('The type and the rules that can run in a browser, for s.from.'),
+});
+
+export const EFFECTIVE_SETTING = answer('EffectiveSetting', {
+  name: text(),
+  category: textOrNull(),
+  description: textOrNull(),
+  value: textOrNull('The text in force.'),
+  typedValue: anyJson('The same as JSON. Null if what is stored cannot be read as the type.'),
+  inheritedValue: textOrNull('What a reset would leave.'),
+  hasValue: flag(),
+  secret: flag("A secret's values are null."),
+  source: oneOf(['UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER']),
+  version: integer('Of the row at the level asked for; 0 when there is none.'),
+  writable: flag(),
+  overrideCount: integer("Partners that do not follow the domain's value. 0 in a partner's view."),
+  definition: orNull(DEFINITION),
+});
+
+export const VALUES = answer('SettingValues', { revision: integer(), items: listOf(EFFECTIVE_SETTING) });
+
+export const REVISION = answer('SettingRevision', { revision: integer() });
+
+const DIFF_FIELDS = {
+  name: text(),
+  previousName: textOrNull(),
+  partnerDomainId: textOrNull(),
+  action: oneOf(['CREATE', 'UPDATE', 'DELETE']),
+  before: textOrNull(),
+  after: textOrNull(),
+  secret: flag("A secret's values are null."),
+};
+
+export const CHANGE_RESULT = answer('SettingChangeResult', {
+  applied: flag('False for a dry run.'),
+  revision: integer(),
+  changes: listOf(answer('SettingDiff', DIFF_FIELDS), 'What changed, or would change.'),
+  violations: listOf(VIOLATION, 'Warnings. For a dry run, blockers too.'),
+});
+
+const HISTORY_ENTRY = answer('SettingHistoryEntry', {
+  ...DIFF_FIELDS,
+  revision: integer(),
+  user: orNull(USER),
+  comment: textOrNull(),
+  at: { ...integer('Milliseconds since the epoch.'), format: 'int64' },
+});
+
+export const HISTORY_PAGE = answer('SettingHistoryPage', {
+  items: listOf(HISTORY_ENTRY),
+  next: textOrNull('Pass it as "after" for the next page.'),
+});
+
+export const CONTEXT = answer('SettingContext', {
+  domain: DOMAIN,
+  user: USER,
+  partner: orNull(DOMAIN),
+  timezone: textOrNull(),
+  canWrite: flag(),
+  allowsUndeclared: flag(),
+  allowsAnyPartner: flag('False when the host lists its partners.'),
+  messages: anyJson("The host's wording of the rules' messages."),
+  jsonDepth: integer(),
+  mediaBytes: integer(),
+  mediaPath: text('Where files are uploaded, from the root of the server.'),
+});
+
+export const MEDIA_REFERENCE = {
+  ...answer('SettingMediaReference', {
+    id: text(),
+    fileName: text(),
+    type: text(),
+    size: integer(),
+    width: integer(),
+    height: integer(),
+    duration: { type: 'number', description: 'In seconds.' },
+  }),
+  required: ['id', 'fileName', 'type', 'size'],
+};

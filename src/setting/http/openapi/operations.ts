@@ -1,0 +1,190 @@
+// The routes as data. The controller, the checks on a request, the OpenAPI document and Swagger's are all made from this.
+import { MUTATION, QUERY } from '../../core/caller';
+import {
+  CHANGE_RESULT,
+  CONTEXT,
+  DOMAIN,
+  EFFECTIVE_SETTING,
+  HISTORY_PAGE,
+  MEDIA_REFERENCE,
+  REVISION,
+  VALUES,
+  VIOLATION,
+} from './answer-schemas';
+import { anyJson, flag, integer, type JsonSchema, listOf, oneOf, request, text } from './json-schema';
+
+/** By media type. */
+export type Content = Record<string, JsonSchema>;
+
+export interface Operation {
+  method: 'GET' | 'PUT' | 'POST' | 'DELETE';
+  /** Below the base path, with a parameter as `:name`. */
+  path: string;
+  summary: string;
+  /** Without one, the route needs no sign-in. */
+  privilege?: string;
+  query?: Record<string, JsonSchema>;
+  requiredQuery?: readonly string[];
+  /** Other parameters are left to the host's guards, as a browser's `EventSource` cannot send a token in a header. */
+  openQuery?: true;
+  body?: Content;
+  /** @defaultValue 200 */
+  status?: number;
+  answer: Content;
+  /** It has an ETag, and answers 304. */
+  conditional?: true;
+}
+
+export const JSON_TYPE = 'application/json';
+export const VALUE_PATH = 'values/:name';
+
+const json = (schema: JsonSchema): Content => ({ [JSON_TYPE]: schema });
+const BYTES: JsonSchema = { type: 'string', format: 'binary' };
+
+const LEVEL = {
+  kind: oneOf(['domain', 'partner'], "The level. By default it is the caller's own."),
+  id: text("The partner's id, with kind=partner."),
+};
+const names = listOf(text(), 'Only these settings.');
+const minRevision = integer('Answers from this revision or a later one, so that a write is seen on any instance.');
+const expectedVersion = integer('Refuses the write unless the row is at this version; 0 for no row.');
+const WRITE = {
+  dryRun: flag('Saves nothing, and gives blockers in the result.'),
+  comment: text('Kept in the history.'),
+};
+const FIELDS = { value: text('The text to store.'), category: text(), description: text(), expectedVersion };
+const CHANGE = request(
+  'SettingChange',
+  { name: text() },
+  { ...FIELDS, partnerDomainId: text(), reset: flag('Removes the row.') },
+);
+
+const read = { method: 'GET', privilege: QUERY } as const;
+const write = { method: 'POST', privilege: MUTATION, answer: json(CHANGE_RESULT) } as const;
+
+export const OPERATIONS = {
+  listValues: {
+    ...read,
+    path: 'values',
+    summary: 'The settings in force that the caller may read, all at one revision',
+    query: { names, ...LEVEL, minRevision },
+    answer: json(VALUES),
+    conditional: true,
+  },
+  getValue: {
+    ...read,
+    path: VALUE_PATH,
+    summary: 'One setting in force',
+    query: { ...LEVEL, minRevision },
+    answer: json(EFFECTIVE_SETTING),
+    conditional: true,
+  },
+  setValue: {
+    ...write,
+    method: 'PUT',
+    path: VALUE_PATH,
+    summary: 'Set a value, whether or not it has a row',
+    query: LEVEL,
+    body: json(
+      request(
+        'SettingValueChange',
+        {},
+        { ...FIELDS, typedValue: anyJson('The value as JSON, in the place of its text.'), ...WRITE },
+      ),
+    ),
+  },
+  resetValue: {
+    ...write,
+    method: 'DELETE',
+    path: VALUE_PATH,
+    summary: 'Remove a row, so that the value is inherited again',
+    query: { ...LEVEL, expectedVersion, ...WRITE },
+  },
+  applyChanges: {
+    ...write,
+    path: 'changes',
+    summary: 'Save several changes as one revision, or none of them',
+    query: LEVEL,
+    body: json(request('SettingChanges', { changes: listOf(CHANGE) }, WRITE)),
+  },
+  streamEvents: {
+    ...read,
+    path: 'events',
+    summary: 'Changes as they happen',
+    query: { names },
+    openQuery: true,
+    answer: { 'text/event-stream': text('The data of each message is JSON: { "revision": 7, "names": ["a"] }.') },
+  },
+  getRevision: { ...read, path: 'revision', summary: "The domain's revision", answer: json(REVISION) },
+  getContext: {
+    ...read,
+    path: 'context',
+    summary: 'Who the caller is, and what a form needs in order to judge as the server does',
+    answer: json(CONTEXT),
+  },
+  listPartners: {
+    ...read,
+    path: 'partners',
+    summary: "The host's list of partners, else those that have overrides",
+    answer: json(listOf(DOMAIN)),
+  },
+  listHistory: {
+    ...read,
+    path: 'history',
+    summary: 'Who changed what, newest first',
+    query: {
+      name: text('Followed through its renames.'),
+      ...LEVEL,
+      after: text('The "next" of an earlier page.'),
+      limit: integer('From 1 to 1000. By default 50.'),
+    },
+    answer: json(HISTORY_PAGE),
+  },
+  revert: {
+    ...write,
+    path: 'revert',
+    summary: "Make a new revision with the values of an earlier one, judged by today's rules",
+    query: LEVEL,
+    body: json(request('SettingRevert', { toRevision: integer() }, { names, ...WRITE })),
+  },
+  audit: {
+    ...read,
+    path: 'audit',
+    summary: "The stored values that break today's rules and validators",
+    answer: json(listOf(VIOLATION)),
+  },
+  exportFile: {
+    ...read,
+    path: 'export',
+    summary: 'The stored settings and overrides as a file, without secrets',
+    query: { format: oneOf(['CSV', 'JSON'], 'By default CSV.') },
+    answer: { 'text/csv': text(), ...json(listOf({ type: 'object' })) },
+  },
+  importFile: {
+    ...write,
+    path: 'import',
+    summary: 'Add and update from a CSV, TSV, JSON or XLSX file, all or nothing',
+    body: json(request('SettingImport', { fileName: text(), contentBase64: text() }, WRITE)),
+  },
+  getDocument: {
+    method: 'GET',
+    path: 'openapi.json',
+    summary: 'This API in OpenAPI 3.1',
+    answer: json({ type: 'object' }),
+  },
+} satisfies Record<string, Operation>;
+
+/** They have a base path of their own, and exist with or without the REST API. */
+export const MEDIA_OPERATIONS = {
+  uploadFile: {
+    ...write,
+    path: '',
+    summary: "Keep a file that a setting's rules accept. Save the answer as the setting's value",
+    query: { setting: text(), fileName: text(), partnerDomainId: text('For an override.') },
+    requiredQuery: ['setting'],
+    body: { 'application/octet-stream': BYTES },
+    status: 201,
+    answer: json(MEDIA_REFERENCE),
+  },
+  downloadFile: { ...read, path: ':id', summary: "A file's bytes", answer: { '*/*': BYTES }, conditional: true },
+} satisfies Record<string, Operation>;

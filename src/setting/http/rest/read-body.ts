@@ -1,0 +1,97 @@
+import { measureJson, walkJson } from '../../../rules/json-text';
+import { precisionLoss } from '../../../rules/precision';
+import { overLimit, type SettingLimits } from '../../core/limits';
+import { throwOnBlocker } from '../../core/setting-error';
+import { violationAt } from '../../core/violation';
+import type { JsonSchema } from '../openapi/json-schema';
+import { type HttpRequest, rawOf } from '../platform';
+import { chunksOf, contentTypeOf } from '../unparsed-bodies';
+import { badRequest, quoted } from './bad-request';
+import { checkBody } from './check-body';
+
+export interface Body {
+  fields: object;
+  /** `typedValue` as it was written, if parsing has dropped digits or a repeated key from it. */
+  writtenValue?: string;
+}
+
+/** A form or a plain request from a foreign page cannot have this type, so no write can be made without a preflight. */
+const JSON_IN_UTF8 = /^application\/json\s*(;\s*charset="?utf-?8"?\s*)?$/;
+
+/** @param schema - Without one, the route takes no body. */
+export async function readBody(
+  request: HttpRequest,
+  schema: JsonSchema | undefined,
+  limits: Required<SettingLimits>,
+): Promise<Body> {
+  if (request.headers['if-match'] !== undefined) throw badRequest('If-Match is not supported. Send expectedVersion.');
+  if (schema && !JSON_IN_UTF8.test(contentTypeOf(rawOf(request)))) {
+    throw badRequest('Send JSON in UTF-8, with the header "Content-Type: application/json".');
+  }
+  const text = await textOf(request, limits);
+  if (!schema) {
+    if (/^\s*(\{\s*\}\s*)?$/.test(text)) return { fields: {} };
+    throw badRequest('This route takes no body. Give its options in the query.');
+  }
+  // Empty objects take far more memory than their text.
+  if (measureJson(text).containers > limits.valueBytes + limits.changesPerWrite) {
+    throw badRequest('The body has more lists and objects than any write can have.');
+  }
+  let fields: unknown;
+  try {
+    fields = JSON.parse(text);
+  } catch (error) {
+    // The parser's own message quotes the body, which may hold a secret.
+    throw badRequest(`The body is not valid JSON${/ at position \d+/.exec((error as Error).message)?.[0] ?? ''}.`);
+  }
+  checkBody(fields, schema);
+  return { fields: fields as object, writtenValue: lostInParsing(text) };
+}
+
+async function textOf(request: HttpRequest, limits: Required<SettingLimits>): Promise<string> {
+  const requireFits = (bytes: number): void => {
+    if (bytes > limits.bodyBytes)
+      throwOnBlocker([violationAt({}, overLimit(limits, 'bodyBytes', 'A request', 'bytes'))]);
+  };
+  requireFits(Number(request.headers['content-length'] ?? 0));
+  const raw = rawOf(request);
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of raw.readableEnded ? [readByHost(request)] : chunksOf(raw, limits.uploadTimeoutMs)) {
+    requireFits((size += chunk.length));
+    chunks.push(chunk);
+  }
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks));
+  } catch {
+    throw badRequest('The body must be in UTF-8, and not compressed.');
+  }
+}
+
+/** Some platforms, such as those for cloud functions, read each body before the application gets the request. */
+function readByHost(request: HttpRequest): Buffer {
+  const { rawBody, body = '' } = request as { rawBody?: unknown; body?: unknown };
+  const kept = rawBody ?? body;
+  if (Buffer.isBuffer(kept)) return kept;
+  const refuseRounded = (_: string, part: unknown): unknown => {
+    if (typeof part !== 'number' || Math.abs(part) <= Number.MAX_SAFE_INTEGER) return part;
+    throw badRequest('A number has more digits than this server keeps. Send the text as "value".');
+  };
+  return Buffer.from(typeof kept === 'string' ? kept : JSON.stringify(kept, refuseRounded));
+}
+
+/** Refuses a field that stands twice. Inside `typedValue` that is for the rules to judge, as is a number with too many digits. */
+function lostInParsing(text: string): string | undefined {
+  let altered = false;
+  let written: string | undefined;
+  walkJson(text, ({ path, source, repeated }) => {
+    const inValue = path[0] === 'typedValue';
+    if (repeated && !(inValue && path.length > 1)) {
+      throw badRequest(`${quoted(path.at(-1) as string)} stands twice in the body. Keep one.`);
+    }
+    if (!inValue) return;
+    altered ||= repeated || (/^[-\d]/.test(source) && precisionLoss(source) !== undefined);
+    if (altered && path.length === 1) written = source;
+  });
+  return written;
+}

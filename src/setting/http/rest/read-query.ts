@@ -1,0 +1,51 @@
+import { own } from '../../../rules/objects';
+import { requestedLevel } from '../../core/caller';
+import { DOMAIN, type Level } from '../../core/level';
+import type { JsonSchema } from '../openapi/json-schema';
+import type { Operation } from '../openapi/operations';
+import { type HttpRequest, searchOf } from '../platform';
+import { badRequest, quoted } from './bad-request';
+
+export type Query = Record<string, unknown>;
+
+/** Each parameter in its type. An unknown one is refused: a misspelt `dryRun` or level would turn a request into another. */
+export function readQuery(request: HttpRequest, { query: known = {}, openQuery }: Operation): Query {
+  const query: Query = {};
+  if (!request.url.includes('?')) return query;
+  for (const [name, text] of searchOf(request)) {
+    const schema = own(known, name);
+    if (!schema) {
+      if (openQuery) continue;
+      const names = Object.keys(known).join(', ');
+      throw badRequest(`The query has the unknown parameter ${quoted(name)}. This route takes ${names || 'none'}.`);
+    }
+    if (schema.type === 'array') {
+      // A name may hold a comma itself, so the whole counts as one too. Names that do not exist match nothing.
+      query[name] = [...((query[name] as string[] | undefined) ?? []), text, ...text.split(',')];
+    } else if (name in query) {
+      throw badRequest(`The query has "${name}" twice. Keep one.`);
+    } else {
+      query[name] = valueOf(name, text, schema);
+    }
+  }
+  return query;
+}
+
+function valueOf(name: string, text: string, schema: JsonSchema): unknown {
+  if (schema.type === 'integer') {
+    if (/^-?\d{1,15}$/.test(text)) return Number(text);
+    throw badRequest(`"${name}" must be a whole number, not ${quoted(text)}.`);
+  }
+  const choices = schema.type === 'boolean' ? ['true', 'false'] : schema.enum;
+  if (!choices) return text;
+  const choice = choices.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+  if (choice === undefined) throw badRequest(`"${name}" must be ${choices.join(' or ')}, not ${quoted(text)}.`);
+  return schema.type === 'boolean' ? choice === 'true' : choice;
+}
+
+/** The level that `kind` and `id` name, if they do. */
+export function levelIn({ kind, id }: Query): Level | undefined {
+  if ((kind === 'partner') !== (id !== undefined))
+    throw badRequest('Name a partner with both, as in ?kind=partner&id=globex.');
+  return kind === 'domain' ? DOMAIN : requestedLevel(id as string | undefined);
+}

@@ -1,0 +1,155 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
+import { contextAnswer } from '../../api/context-answer';
+import { Subscriptions } from '../../api/subscriptions';
+import { Auditor } from '../../audit/auditor';
+import type { SettingDomain, SettingUser } from '../../core/identity';
+import { SettingConfig } from '../../core/options';
+import type { SettingChangeResult } from '../../core/results';
+import { History, type HistoryRequest } from '../../history/history';
+import type { RevertRequest } from '../../history/revert-changes';
+import { EffectiveSettings } from '../../read/effective-settings';
+import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
+import { Transfer } from '../../transfer/transfer';
+import type { FileFormat } from '../../transfer/write-file';
+import { type Change, type SetOrReset, setOrReset } from '../../write/change';
+import { SettingWriter } from '../../write/setting-writer';
+import type { WriteOptions } from '../../write/write';
+import { summaryOf } from '../../write/write-result';
+import { openApiDocument } from '../openapi/document';
+import { MEDIA_OPERATIONS, OPERATIONS } from '../openapi/operations';
+import { type HttpRequest, rawOf, underPrefix } from '../platform';
+import { sendEvents } from './event-stream';
+import type { RestCall } from './rest-call';
+import { valueChange, type ValueInput } from './value-change';
+import { ValueReads } from './value-reads';
+
+type Write<Input> = RestCall<Input & Pick<WriteOptions, 'dryRun' | 'comment'>>;
+
+/** Gives the data to send as JSON, or nothing if it has answered by itself. */
+export type Handler = (call: RestCall<never>) => object | Promise<object | void>;
+
+/** A method for each operation. Like a resolver, each translates and does nothing else. */
+@Injectable()
+export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(ApplicationConfig) private readonly application: ApplicationConfig,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
+    @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
+    @Inject(ValueReads) private readonly values: ValueReads,
+    @Inject(Subscriptions) private readonly subscriptions: Subscriptions,
+    @Inject(History) private readonly history: History,
+    @Inject(Auditor) private readonly auditor: Auditor,
+    @Inject(Transfer) private readonly transfer: Transfer,
+  ) {}
+
+  listValues(call: RestCall): Promise<void> {
+    return this.values.all(call);
+  }
+
+  getValue(call: RestCall): Promise<void> {
+    return this.values.one(call);
+  }
+
+  setValue(call: Write<ValueInput>): Promise<object> {
+    return this.write([valueChange(call, this.registry.definitions)], call);
+  }
+
+  resetValue(call: Write<{ expectedVersion?: number }>): Promise<object> {
+    const { name, level, input } = call;
+    return this.write([setOrReset({ name, reset: true, expectedVersion: input.expectedVersion }, 0, level)], call);
+  }
+
+  applyChanges(call: Write<{ changes: SetOrReset[] }>): Promise<object> {
+    return this.write(
+      call.input.changes.map((change, index) => setOrReset(change, index, call.level)),
+      call,
+    );
+  }
+
+  async streamEvents({ request, reply, caller, input }: RestCall<{ names?: string[] }>): Promise<void> {
+    const open = await this.subscriptions.admit(caller, { connection: rawOf(request).socket, names: input.names });
+    // Not awaited, as a host's interceptor may give each handler a time limit.
+    void sendEvents(request, reply, open());
+  }
+
+  async getRevision({ caller }: RestCall): Promise<object> {
+    return { revision: await this.effective.revision(caller) };
+  }
+
+  getContext({ caller }: RestCall): object {
+    const context = contextAnswer(caller, this.config, this.mediaPath);
+    const { domain, user, partner } = context;
+    return { ...context, domain: domainOf(domain), user: userOf(user), partner: partner && domainOf(partner) };
+  }
+
+  async listPartners({ caller }: RestCall): Promise<object> {
+    return (await this.effective.partners(caller)).map(domainOf);
+  }
+
+  async listHistory({ caller, level, input }: RestCall<HistoryRequest>): Promise<object> {
+    const { items, next } = await this.history.page(caller, { ...input, level });
+    return { items: items.map((entry) => ({ ...entry, user: userOf(entry.user), at: entry.at.getTime() })), next };
+  }
+
+  revert({ caller, level, input: { toRevision, names, dryRun, comment } }: Write<RevertRequest>): Promise<object> {
+    return this.history.revert({ toRevision, names, level }, this.registry, caller, { dryRun, comment });
+  }
+
+  audit({ caller }: RestCall): Promise<object> {
+    return this.auditor.audit(caller);
+  }
+
+  async exportFile({ reply, caller, input: { format = 'CSV' } }: RestCall<{ format?: FileFormat }>): Promise<void> {
+    const text = await this.transfer.export(caller, format);
+    reply
+      .header('content-type', `${format === 'CSV' ? 'text/csv' : 'application/json'}; charset=utf-8`)
+      .header('content-disposition', `attachment; filename="settings.${format.toLowerCase()}"`)
+      .header('x-content-type-options', 'nosniff')
+      .header('cache-control', 'no-store')
+      .send(text);
+  }
+
+  importFile({ caller, input }: Write<{ fileName: string; contentBase64: string }>): Promise<object> {
+    const { fileName, contentBase64, dryRun, comment } = input;
+    return this.transfer.import(fileName, this.transfer.decode(contentBase64), this.registry, caller, {
+      dryRun,
+      comment,
+    });
+  }
+
+  getDocument({ request }: { request: HttpRequest }): object {
+    // From the address, as the host may have kept this path out of its global prefix.
+    const base = request.url.replace(/\/openapi\.json\/?(\?.*)?$/i, '');
+    const media = this.registry.definitions.anyMedia ? MEDIA_OPERATIONS : {};
+    return openApiDocument([
+      [base, OPERATIONS],
+      [this.mediaPath, media],
+    ]);
+  }
+
+  private get mediaPath(): string {
+    return underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath);
+  }
+
+  private async write(
+    changes: Change[],
+    { caller, input: { dryRun, comment } }: Write<object>,
+  ): Promise<SettingChangeResult> {
+    return summaryOf(await this.writer.write(changes, this.registry, caller, { dryRun, comment }));
+  }
+}
+
+// As in GraphQL, an id is text, and a field that has no value is null.
+
+function domainOf({ id, name }: SettingDomain): object {
+  return { id: String(id), name: name ?? null };
+}
+
+function userOf(user: SettingUser | null): object | null {
+  return (
+    user && { id: user.id, name: user.name ?? null, email: user.email ?? null, description: user.description ?? null }
+  );
+}

@@ -1,0 +1,90 @@
+import {
+  applyDecorators,
+  Controller,
+  HttpCode,
+  Inject,
+  Req,
+  RequestMapping,
+  RequestMethod,
+  Res,
+  type Type,
+  UseFilters,
+  UseGuards,
+  VERSION_NEUTRAL,
+} from '@nestjs/common';
+import { Authenticator } from '../../api/authenticator';
+import { SettingConfig } from '../../core/options';
+import { HostGuardsGuard } from '../host-guards.guard';
+import { JSON_TYPE, type Operation, OPERATIONS } from '../openapi/operations';
+import { InSwagger, SwaggerTag } from '../openapi/swagger';
+import type { HttpReply, HttpRequest } from '../platform';
+import { RefusalFilter } from '../refusal.filter';
+import { readBody } from './read-body';
+import { levelIn, readQuery } from './read-query';
+import { type RestCall, sendJson } from './rest-call';
+import { type Handler, RestHandlers } from './rest-handlers';
+
+type OperationId = keyof typeof OPERATIONS;
+
+/** A controller with a route for each of `OPERATIONS`. */
+export function createRestController(path: string): Type {
+  @Controller({ path, version: VERSION_NEUTRAL })
+  @UseFilters(RefusalFilter)
+  @SwaggerTag()
+  class SettingRestController {
+    constructor(
+      @Inject(SettingConfig) private readonly config: SettingConfig,
+      @Inject(Authenticator) private readonly authenticator: Authenticator,
+      @Inject(RestHandlers) private readonly handlers: RestHandlers,
+    ) {}
+
+    async serve(id: OperationId, request: HttpRequest, reply: HttpReply): Promise<void> {
+      const operation: Operation = OPERATIONS[id];
+      if (!operation.privilege) return sendJson(reply, JSON.stringify(this.handlers.getDocument({ request })));
+
+      const caller = await this.authenticator.callerOf({ request, headers: request.headers });
+      caller.require(operation.privilege);
+      const query = readQuery(request, operation);
+      const level = levelIn(query);
+      // Read last, so that nobody who may not write can have a body held in memory.
+      const body =
+        operation.method === 'GET'
+          ? undefined
+          : await readBody(request, operation.body?.[JSON_TYPE], this.config.limits);
+      const input = Object.assign(query, body?.fields);
+      const call = { request, reply, caller, name: nameIn(request), level, input, writtenValue: body?.writtenValue };
+      const data = await (this.handlers[id] as Handler)(call as RestCall<never>);
+      if (data) sendJson(reply, JSON.stringify(data));
+    }
+  }
+
+  const { prototype } = SettingRestController;
+  for (const [id, operation] of Object.entries<Operation>(OPERATIONS)) {
+    function route(this: SettingRestController, request: HttpRequest, reply: HttpReply): Promise<void> {
+      return this.serve(id as OperationId, request, reply);
+    }
+    // Swagger names an operation after its function.
+    const descriptor = {
+      value: Object.defineProperty(route, 'name', { value: id }),
+      writable: true,
+      configurable: true,
+    };
+    Object.defineProperty(prototype, id, descriptor);
+    Reflect.defineMetadata('design:paramtypes', [Object, Object], prototype, id);
+    Req()(prototype, id, 0);
+    Res()(prototype, id, 1);
+    applyDecorators(
+      RequestMapping({ path: operation.path, method: RequestMethod[operation.method] }),
+      HttpCode(200),
+      InSwagger(operation),
+      ...(operation.privilege ? [UseGuards(HostGuardsGuard)] : []),
+    )(prototype, id, descriptor);
+  }
+  return SettingRestController;
+}
+
+/** Express gives a wildcard as a list of segments, and Fastify as text under `*`. */
+function nameIn({ params }: HttpRequest): string {
+  const name = params['*'] ?? params.name ?? '';
+  return typeof name === 'string' ? name : name.join('/');
+}

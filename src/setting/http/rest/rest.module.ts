@@ -1,0 +1,62 @@
+import type { IncomingMessage } from 'node:http';
+import { type DynamicModule, Inject, Module, type NestModule, type OnModuleInit, type Type } from '@nestjs/common';
+import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { SettingConfig } from '../../core/options';
+import { type Operation, OPERATIONS, VALUE_PATH } from '../openapi/operations';
+import { keepParsersOff, restoreType } from '../unparsed-bodies';
+import { RestHandlers } from './rest-handlers';
+import { createRestController } from './rest.controller';
+import { ValueReads } from './value-reads';
+
+const CONTROLLER = Symbol('controller');
+const UNPARSED = 'application/x-setting-json';
+
+@Module({ providers: [RestHandlers, ValueReads] })
+export class RestModule implements NestModule, OnModuleInit {
+  static at(path: string): DynamicModule {
+    const controller = createRestController(path);
+    return {
+      module: RestModule,
+      controllers: [controller],
+      providers: [{ provide: CONTROLLER, useValue: controller }],
+    };
+  }
+
+  constructor(
+    @Inject(CONTROLLER) private readonly controller: Type,
+    @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
+    @Inject(ApplicationConfig) application: ApplicationConfig,
+    @Inject(SettingConfig) config: SettingConfig,
+  ) {
+    keepParsersOff(host, application, { type: UNPARSED, base: config.restPath as string, matches: isRoute });
+  }
+
+  /** Nest calls this after it has added its body parsers, and before it adds the routes. */
+  configure(): void {
+    const adapter = this.host.httpAdapter;
+    const onFastify = adapter.getType() === 'fastify';
+    // A parameter ends at a slash, and on Fastify at 100 characters. A wildcard takes any name, but each router spells it its own way.
+    this.routeValuesAt(onFastify ? 'values/*' : 'values/*name');
+    if (!onFastify)
+      adapter.use((request: IncomingMessage, _: unknown, next: () => void) => (restoreType(request, UNPARSED), next()));
+  }
+
+  /** The routes have been added. Swagger gets the same path on both platforms. */
+  onModuleInit(): void {
+    this.routeValuesAt(VALUE_PATH);
+  }
+
+  private routeValuesAt(path: string): void {
+    const routes = this.controller.prototype as Record<string, object>;
+    for (const [id, operation] of Object.entries<Operation>(OPERATIONS)) {
+      if (operation.path === VALUE_PATH) Reflect.defineMetadata('path', path, routes[id] as object);
+    }
+  }
+}
+
+function isRoute(method: string, path: string): boolean {
+  const route = path.startsWith('/values/') ? `/${VALUE_PATH}` : path;
+  return Object.values<Operation>(OPERATIONS).some(
+    (operation) => operation.method === method && `/${operation.path}` === route,
+  );
+}

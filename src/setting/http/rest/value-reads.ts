@@ -1,0 +1,96 @@
+import { hash } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
+import { definitionAnswers } from '../../api/definition-answers';
+import type { Level } from '../../core/level';
+import { SettingError } from '../../core/setting-error';
+import type { DomainState } from '../../read/domain-state';
+import { type EffectiveSetting, EffectiveSettings } from '../../read/effective-settings';
+import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
+import { EFFECTIVE_SETTING } from '../openapi/answer-schemas';
+import { type RestCall, sendJson } from './rest-call';
+
+type Read = RestCall<{ names?: string[]; minRevision?: number }>;
+
+interface Definitions {
+  /** Each as JSON, by name. */
+  answers: Map<string, string>;
+  /** It changes when a deploy changes what the same rows would be answered with. */
+  fingerprint: string;
+}
+
+/** A cache may keep an answer, and must ask before each use: the values may have changed, or the right to see them. */
+const REVALIDATE = 'private, no-cache';
+
+/** The values in force, with an ETag that is worked out without looking at any of them. */
+@Injectable()
+export class ValueReads {
+  private known: Definitions | undefined;
+
+  constructor(
+    @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+  ) {}
+
+  async all(call: Read): Promise<void> {
+    const level = call.caller.levelFor(call.level);
+    const state = await this.effective.stateOf(call.caller, call.input.minRevision);
+    this.answer(call, state, level, () => {
+      const items = this.list(call, state, level, call.input.names).map((setting) => this.jsonOf(setting));
+      return `{"revision":${state.revision},"items":[${items.join()}]}`;
+    });
+  }
+
+  async one(call: Read): Promise<void> {
+    const { caller, name } = call;
+    const level = caller.levelFor(call.level);
+    this.registry.definitions.requireRead(caller, name);
+    const state = await this.effective.stateOf(caller, call.input.minRevision);
+    const [setting] = this.list(call, state, level, [name]);
+    if (!setting) throw new SettingError('NOT_FOUND', `There is no setting ${JSON.stringify(name)}.`);
+    this.answer(call, state, level, () => this.jsonOf(setting));
+  }
+
+  private list({ caller }: Read, state: DomainState, level: Level, names: string[] | undefined): EffectiveSetting[] {
+    return this.effective.list(caller, state, { names, level, withTypedValues: true, withOverrideCounts: true });
+  }
+
+  private answer({ request, reply, caller }: Read, state: DomainState, level: Level, json: () => string): void {
+    // All that the answer depends on, apart from its address. One browser may serve several callers in turn.
+    const basis = [this.definitions.fingerprint, state.domainId, state.stamp, level, caller.level, caller.privileges];
+    const etag = `"${state.revision}-${digestOf(basis)}"`;
+    const known = request.headers['if-none-match'];
+    reply.header('etag', etag);
+    // A proxy that compresses may have marked the tag as weak.
+    if (known === '*' || known?.includes(etag)) reply.status(304).header('cache-control', REVALIDATE).send();
+    else sendJson(reply, json(), REVALIDATE);
+  }
+
+  private jsonOf(setting: EffectiveSetting): string {
+    setting.typedValue ??= null;
+    const fields = Object.assign(setting, {
+      description: setting.description ?? null,
+      value: setting.value ?? null,
+      inheritedValue: setting.inheritedValue ?? null,
+    });
+    return `${JSON.stringify(fields).slice(0, -1)},"definition":${this.definitions.answers.get(setting.name) ?? 'null'}}`;
+  }
+
+  /** On first use, when every feature has registered. */
+  private get definitions(): Definitions {
+    if (this.known) return this.known;
+    const { definitions } = this.registry;
+    const answers = new Map<string, string>();
+    for (const [name, answer] of definitionAnswers(definitions)) {
+      answers.set(name, JSON.stringify({ ...answer, schema: JSON.parse(answer.schema) as unknown }));
+    }
+    const rest = definitions.all.map(({ definition, description, defaultText, data }) => [
+      [definition.category, description, definition.privileges],
+      [defaultText !== undefined, data.rules.map(({ code }) => code)],
+    ]);
+    return (this.known = { answers, fingerprint: digestOf([EFFECTIVE_SETTING, [...answers.values()], rest]) });
+  }
+}
+
+function digestOf(data: unknown): string {
+  return hash('sha256', JSON.stringify(data), 'base64url').slice(0, 22);
+}
