@@ -261,3 +261,31 @@ it('says what is missing when a feature with a media setting has no root', async
     'does not import SettingModule.forRoot',
   );
 });
+
+it.each(PLATFORMS)('takes no upload that a foreign page could send without a preflight, on %s', async (platform) => {
+  const host = await startHost({
+    platform,
+    settings: [defineSetting({ name: 'note', schema: s.file() })],
+    configure: (app) => app.enableCors({ origin: ['https://front.example'], credentials: true }),
+  });
+  const statusOf = async (type: string, headers: object) =>
+    (
+      await upload(host.client(), 'note', 'text')
+        .type(type)
+        .set({ cookie: 'session=1', ...headers })
+    ).status;
+  const foreign = { origin: 'https://foreign.example', 'sec-fetch-site': 'cross-site' };
+  expect([
+    await statusOf('text/plain', foreign),
+    await statusOf('multipart/form-data; boundary=a', { origin: 'http://foreign.example' }),
+    await statusOf('application/x-www-form-urlencoded', { origin: 'null' }),
+  ]).toEqual([403, 403, 403]);
+  expect([
+    await statusOf('text/plain', {}),
+    await statusOf('text/plain', { origin: host.origin }),
+    await statusOf('text/plain', { origin: 'https://proxy.example', 'sec-fetch-site': 'same-origin' }),
+    await statusOf('text/plain', { ...foreign, origin: 'https://front.example' }),
+    await statusOf('text/plain', { ...foreign, authorization: 'Bearer a' }),
+    await statusOf('application/octet-stream', foreign),
+  ]).toEqual(Array(6).fill(201));
+});

@@ -6,6 +6,7 @@ import { type Caller, MUTATION, QUERY, requestedLevel } from '../core/caller';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { MediaStore } from '../media/media-store';
+import { refuseForeignPage } from './cross-site';
 import { HostGuardsGuard } from './host-guards.guard';
 import { headersOf, rangeOf } from './media-headers';
 import { MEDIA_OPERATIONS } from './openapi/operations';
@@ -30,6 +31,7 @@ export class MediaController {
   @InSwagger(MEDIA_OPERATIONS.uploadFile)
   async upload(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
     const caller = await this.callerOf(request, MUTATION);
+    refuseForeignPage(request, reply);
     const query = searchOf(request);
     const setting = query.get('setting');
     if (!setting)

@@ -12,6 +12,7 @@ export interface HttpRequest {
 export interface HttpReply {
   status(code: number): HttpReply;
   header(name: string, value: string): HttpReply;
+  getHeader(name: string): unknown;
   send(body?: unknown): unknown;
   raw?: ServerResponse;
 }

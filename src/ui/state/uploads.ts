@@ -47,6 +47,8 @@ export class Uploads {
     request.responseType = 'json';
     request.withCredentials = credentials === 'include';
     for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);
+    // The server goes by the content, and refuses a type that a foreign page could send.
+    request.setRequestHeader('content-type', 'application/octet-stream');
     request.upload.onprogress = ({ loaded, total }) => {
       transfer.progress = loaded / total;
       this.touch();
