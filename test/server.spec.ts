@@ -1,3 +1,4 @@
+import { execSync } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { Agent, createServer } from 'node:http';
@@ -12,6 +13,7 @@ import { ADMIN, refusal } from './support/client';
 import { command, JWT_SECRET, type Place, serve, temporaryFolder } from './support/command';
 import { createDatabase } from './support/database';
 import { startHost } from './support/host';
+import { RestClient } from './support/rest';
 import { sql } from './support/sql';
 
 const CLAIMS = { sub: 'u', name: 'u', domain: 'd', privileges: ADMIN, exp: 4_000_000_000 };
@@ -61,6 +63,7 @@ describe('the standalone server', () => {
     await expect(client.ask('{ settings { items { domain { id } } } }')).rejects.toThrow('limits.graphqlDepth');
     await expect(client.ask(`{ ${'a '.repeat(10_000)} }`)).rejects.toThrow('10000 tokens');
     await expect(client.create('a', 'x'.repeat(100_000))).rejects.toThrow(/413.*limits\.bodyBytes/);
+    await expect(new RestClient(client).put('a', { value: 'x'.repeat(100_000) })).rejects.toThrow('limits.bodyBytes');
   });
 
   it('meets every MUST of GraphQL over HTTP', async () => {
@@ -214,4 +217,15 @@ describe('the command line', () => {
     const { status } = await request((await serve(place, module)).url).get('/health/ready');
     expect(status).toBe(200);
   });
+});
+
+it('prints a curl line for each API, and both work', async () => {
+  const { output } = await serve({ cwd: temporaryFolder(), env: { DATABASE_URL: await createDatabase() } });
+  const answers = output.stdout
+    .match(/^curl .*/gm)!
+    .map((line) => JSON.parse(execSync(`${line} -s --noproxy '*'`).toString()));
+  expect(answers).toEqual([
+    { revision: 0, items: expect.arrayContaining([expect.objectContaining({ name: 'batch-picking-limit' })]) },
+    { data: { settings: { total: 0, items: [] } } },
+  ]);
 });

@@ -17,7 +17,7 @@ const DEMO_TOKEN_SECONDS = 12 * 60 * 60;
 export function addServe(program: Command): void {
   program
     .command('serve')
-    .description('serve the GraphQL API, the page and the health routes')
+    .description('serve the GraphQL and REST APIs, the page and the health routes')
     .addOption(moduleOption())
     .action(serve);
 }
@@ -42,6 +42,7 @@ async function serve(options: { module?: string }): Promise<void> {
     const module = LaunchModule.around(root, { owner: 'standalone' }, [HealthController]);
     await run(module, environment, !environment.production, stopped, async (url) => [
       `Settings API: ${url}/graphql`,
+      `REST API:     ${url}/settings/api, described at ${url}/settings/api/openapi.json`,
       `Page:         ${url}/settings`,
       `Database:     ${database.description}`,
       ...(tokens.generated ? await demoLines(url, tokens) : []),
@@ -84,6 +85,8 @@ async function demoLines(url: string, tokens: Tokens): Promise<string[]> {
     'Try it as an administrator of the domain "demo". The token lasts 12 hours.',
     '',
     `${url}/settings#token=${token}`,
+    '',
+    `curl ${url}/settings/api/values -H 'Authorization: Bearer ${token}'`,
     '',
     `curl ${url}/graphql -H 'Content-Type: application/json' -H 'Authorization: Bearer ${token}' -d '${query}'`,
   ];
