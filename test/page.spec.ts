@@ -21,3 +21,14 @@ it.each(PLATFORMS)('serves the page and its files under a global prefix on %s', 
   }
   expect([scriptBytes > 0, scriptBytes <= 150_000]).toEqual([true, true]);
 });
+
+it.each([
+  [{ rest: true }, {}, 'endpoint="/api/graphql" api="graphql">'],
+  [{ rest: { path: 'config' }, graphql: false }, {}, 'endpoint="/api/config" api="rest">'],
+  [{ rest: true }, { endpoint: '/api/settings/api' }, 'endpoint="/api/settings/api" api="rest">'],
+  [{ rest: true }, { endpoint: '/proxied' }, 'endpoint="/proxied">'],
+  [{ graphql: false }, {}, 'Give SettingModule the option rest: true'],
+])('leads the page to its API, with %j and %j', async (options, page, expected) => {
+  const { url } = await startHost({ options, imports: [SettingUiModule.register(page)] });
+  expect((await request(url).get('/settings')).text).toContain(expected);
+});

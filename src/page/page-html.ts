@@ -1,3 +1,4 @@
+import type { PageApi } from './page-api';
 import type { SettingUiOptions } from './setting-ui.options';
 
 export const CONTENT_SECURITY_POLICY =
@@ -7,7 +8,7 @@ export const CONTENT_SECURITY_POLICY =
 const escape = (text: string): string => text.replaceAll(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 /** `base` leads to the page's files from its own address, so that no prefix or proxy path need be known. */
-export function pageHtml(base: string, endpoint: string, options: SettingUiOptions): string {
+export function pageHtml(base: string, { endpoint, api }: PageApi, options: SettingUiOptions): string {
   const { signInHint = 'Sign in to the application and come back, or paste an access token.', signInUrl } = options;
   const scripts = [`${base}page.js`, `${base}editor.js`, ...(options.scripts ?? [])];
   const stylesheets = [`${base}page.css`, ...(options.stylesheets ?? [])];
@@ -19,7 +20,7 @@ export function pageHtml(base: string, endpoint: string, options: SettingUiOptio
 <link rel="icon" href="${escape(base)}icon.svg">
 ${stylesheets.map((url) => `<link rel="stylesheet" href="${escape(url)}">`).join('\n')}
 ${scripts.map((url) => `<script type="module" src="${escape(url)}"></script>`).join('\n')}
-<setting-editor routing endpoint="${escape(endpoint)}">
+<setting-editor routing endpoint="${escape(endpoint)}"${api ? ` api="${api}"` : ''}>
   <div slot="signed-out">
     <p>${escape(signInHint).replaceAll(/`([^`]+)`/g, '<code>$1</code>')}</p>
     ${signInUrl ? `<p><a href="${escape(signInUrl)}">Go to the sign-in page</a></p>` : ''}

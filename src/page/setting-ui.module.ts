@@ -12,7 +12,8 @@ import {
 } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
 import { NotInSwagger } from '../setting/http/openapi/swagger';
-import { type HttpReply, type HttpRequest, underPrefix } from '../setting/http/platform';
+import type { HttpReply, HttpRequest } from '../setting/http/platform';
+import { pageApiOf } from './page-api';
 import { PAGE_FILE_NAMES, type PageFile, type PageFileName, readPageFile } from './page-files';
 import { CONTENT_SECURITY_POLICY, pageHtml } from './page-html';
 import type { SettingUiOptions } from './setting-ui.options';
@@ -42,11 +43,10 @@ function createController(options: SettingUiOptions): Type {
     @Get()
     @HostDecorators
     page(@Req() request: HttpRequest, @Res() reply: HttpReply): void {
+      const api = pageApiOf(this.moduleRef, this.application.getGlobalPrefix(), options.endpoint);
       const folder = lastSegment(request);
       reply.header('content-security-policy', CONTENT_SECURITY_POLICY).header('referrer-policy', 'no-referrer');
-      typed(reply, 'text/html; charset=utf-8').send(
-        pageHtml(folder ? `./${folder}/` : './', options.endpoint ?? this.endpoint(), options),
-      );
+      typed(reply, 'text/html; charset=utf-8').send(pageHtml(folder ? `./${folder}/` : './', api, options));
     }
 
     @Get(PAGE_FILE_NAMES)
@@ -63,14 +63,6 @@ function createController(options: SettingUiOptions): Type {
       else if (/\bgzip\b/.test(request.headers['accept-encoding'] ?? ''))
         reply.header('content-encoding', 'gzip').send(file.gzipped);
       else reply.send(file.plain);
-    }
-
-    private endpoint(): string {
-      const { path = '/graphql', useGlobalPrefix } = this.moduleRef.get<{ path?: string; useGlobalPrefix?: boolean }>(
-        'GqlModuleOptions',
-        { strict: false },
-      );
-      return underPrefix(useGlobalPrefix ? this.application.getGlobalPrefix() : '', path);
     }
   }
   return SettingPageController;

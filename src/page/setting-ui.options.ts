@@ -1,7 +1,7 @@
 export interface SettingUiOptions {
   /** Under the global prefix, if there is one. @defaultValue 'settings' */
   path?: string;
-  /** The GraphQL path as a browser reaches it, on the same origin. @defaultValue that of `GraphQLModule` */
+  /** The path of either API as a browser reaches it, on the same origin. @defaultValue that of `GraphQLModule`, else that of `rest` */
   endpoint?: string;
   /** Tells someone who is not signed in what to do. Backticks mark code. */
   signInHint?: string;

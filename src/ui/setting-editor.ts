@@ -1,6 +1,7 @@
 import { html, LitElement, nothing, type PropertyValues, unsafeCSS } from 'lit';
 import { keyed } from 'lit/directives/keyed.js';
 import { editorEvents } from './editors/factory';
+import { DEFAULT_ENDPOINT } from './state/api/api';
 import { placeOf } from './state/place';
 import { Workspace } from './state/workspace';
 import controls from './styles/controls.css?inline';
@@ -22,9 +23,10 @@ import { categoriesOf, settingList, toolbar } from './views/setting-list';
 /** Ties a workspace to the document: its address, its focus and its dialog. */
 export class SettingEditor extends LitElement implements SettingEditorElement {
   static override styles = [theme, controls, layout, rows, media, panels].map((sheet) => unsafeCSS(sheet));
-  static override properties = { endpoint: {}, headers: { type: Object }, routing: { type: Boolean } };
+  static override properties = { endpoint: {}, api: {}, headers: { type: Object }, routing: { type: Boolean } };
 
   declare endpoint: string;
+  declare api?: 'graphql' | 'rest';
   declare headers: RequestHeaders | undefined;
   declare routing: boolean;
 
@@ -43,7 +45,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
 
   constructor() {
     super();
-    this.endpoint = '/graphql';
+    this.endpoint = DEFAULT_ENDPOINT;
     this.routing = false;
   }
 
@@ -73,7 +75,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
   protected override willUpdate(changed: PropertyValues): void {
     const { workspace } = this;
     if (!this.hasUpdated && this.routing) workspace.place = placeOf(location.hash);
-    if (changed.has('endpoint') || changed.has('headers')) workspace.store.show(workspace.place.partner);
+    if (['endpoint', 'api', 'headers'].some((name) => changed.has(name))) workspace.store.show(workspace.place.partner);
     this.audit.keepFresh();
   }
 

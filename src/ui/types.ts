@@ -24,8 +24,10 @@ export type Editor = (field: EditorField) => unknown;
 export type RequestHeaders = Record<string, string> | (() => Record<string, string> | Promise<Record<string, string>>);
 
 export interface SettingEditorElement extends HTMLElement {
-  /** The GraphQL URL. @defaultValue '/graphql' */
+  /** The GraphQL URL, or the base URL of the REST API. @defaultValue '/graphql', else '/settings/api' */
   endpoint: string;
+  /** Which of the two the endpoint is. Without it, the editor finds out, which costs a REST host one request. */
+  api?: 'graphql' | 'rest';
   /** Sent with each request. Without them, cookies are. */
   headers: RequestHeaders | undefined;
   /** Keeps the place in the address's fragment. Leave it off under a router of your own. */

@@ -3,7 +3,8 @@ import { isBlank } from '../../rules/blank';
 import { othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
 import { fromText } from '../../rules/text';
-import { type Api, ApiError } from './api';
+import type { Api } from './api/api';
+import { ApiError } from './api/api-error';
 import type { Drafts } from './drafts';
 import { type Issue, isBlocker, type Setting, type Violation } from './model';
 import type { Store } from './store';
@@ -76,7 +77,7 @@ export class Checks {
 
   private async dryRun(ticket: number): Promise<void> {
     // A check that could not be made blocks nothing. The save is checked in any case.
-    const { violations } = await this.api
+    const { violations } = await this.api.operations
       .apply(this.drafts.changes(this.partner()), { dryRun: true })
       .catch((error: unknown) => ({ violations: error instanceof ApiError ? error.violations : [] }));
     if (ticket !== this.latest) return;

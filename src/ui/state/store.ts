@@ -1,4 +1,5 @@
-import { type Api, ApiError } from './api';
+import type { Api } from './api/api';
+import { ApiError } from './api/api-error';
 import type { Context, Party, Setting } from './model';
 
 const POLL_MS = 2000;
@@ -58,7 +59,7 @@ export class Store {
   private poll(): Promise<void> {
     if (!this.loaded) return this.load();
     return this.attempt(async (isLatest) => {
-      if (!document.hidden && (await this.api.revision()) !== this.revision && isLatest()) await this.load();
+      if (!document.hidden && (await this.api.operations.revision()) !== this.revision && isLatest()) await this.load();
       return false;
     });
   }

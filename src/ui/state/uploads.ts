@@ -1,5 +1,6 @@
 import type { MediaReference } from '../../rules';
-import { type Api, ApiError, errorOf } from './api';
+import type { Api } from './api/api';
+import { ApiError, errorOf, type Refusal } from './api/api-error';
 
 export interface Transfer {
   fileName: string;
@@ -59,7 +60,7 @@ export class Uploads {
     });
 
     if (request.status !== 201) {
-      transfer.error = errorOf(request.status, { errors: [request.response as { message: string }] }).message;
+      transfer.error = errorOf(request.status, request.response as Refusal | null).message;
       this.touch();
       return undefined;
     }

@@ -1,5 +1,4 @@
-import type { RequestHeaders } from '../types';
-import { Api } from './api';
+import { Api, type Target } from './api/api';
 import { Checks, reworded } from './checks';
 import { Drafts } from './drafts';
 import type { Setting } from './model';
@@ -8,9 +7,7 @@ import { Store } from './store';
 import { Uploads } from './uploads';
 import { labelOf } from './values';
 
-export interface Host {
-  endpoint: string;
-  headers: RequestHeaders | undefined;
+export interface Host extends Target {
   routing: boolean;
   requestUpdate(): void;
 }

@@ -25,14 +25,17 @@ export class AuditPanel {
     if (checks.audit) checks.setAudit(undefined);
     if (place.view !== 'audit' && place.only !== 'invalid') return;
     this.ranFor = state;
-    queueMicrotask(() => void this.task.run(() => api.audit()));
+    queueMicrotask(() => void this.task.run(() => api.operations.audit()));
   }
 
   render(): unknown {
     const { workspace, task } = this;
     const findings = workspace.checks.audit;
     if (task.error)
-      return html`${failure(task.error)}<button type="button" @click=${() => task.run(() => workspace.api.audit())}>
+      return html`${failure(task.error)}<button
+          type="button"
+          @click=${() => task.run(() => workspace.api.operations.audit())}
+        >
           Try again
         </button>`;
     if (!findings) return loading("Checking every value against today's rules…");

@@ -51,7 +51,7 @@ export class FilesPanel {
   private async export(format: 'CSV' | 'JSON'): Promise<void> {
     const { api, store } = this.workspace;
     const { name, id } = store.context?.domain ?? {};
-    saveFile(new Blob([await api.export(format)]), `settings-${name ?? id}.${format.toLowerCase()}`);
+    saveFile(new Blob([await api.operations.export(format)]), `settings-${name ?? id}.${format.toLowerCase()}`);
   }
 
   private import(file: File): void {
@@ -61,7 +61,8 @@ export class FilesPanel {
     openPreview(workspace, {
       title: `Import ${file.name}`,
       words: ['Import', 'Imported'],
-      write: async (options) => workspace.api.import({ fileName: file.name, contentBase64: await content }, options),
+      write: async (options) =>
+        workspace.api.operations.import({ fileName: file.name, contentBase64: await content }, options),
     });
   }
 }

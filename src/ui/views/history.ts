@@ -41,7 +41,7 @@ export class HistoryPanel {
   private load(after?: string): void {
     const { workspace, pages, name } = this;
     void pages.run(async () => {
-      const page = await workspace.api.history({ name, partner: workspace.partner, after });
+      const page = await workspace.api.operations.history({ name, partner: workspace.partner, after });
       return after ? { ...page, items: [...(pages.value?.items ?? []), ...page.items] } : page;
     });
   }
@@ -73,7 +73,7 @@ export class HistoryPanel {
       title: `Go back to before revision ${revision}`,
       words: ['Revert', 'Reverted'],
       comment: `Back to before revision ${revision}`,
-      write: (options) => workspace.api.revert(request, options),
+      write: (options) => workspace.api.operations.revert(request, options),
     });
   }
 }

@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit';
-import type { WriteOptions } from '../state/api';
+import type { WriteOptions } from '../state/api/operations';
 import { type ChangeResult, isBlocker } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';

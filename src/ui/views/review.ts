@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit';
-import { ApiError } from '../state/api';
+import { ApiError } from '../state/api/api-error';
 import { isBlocker } from '../state/model';
 import { Task } from '../state/task';
 import { labelOf } from '../state/values';
@@ -68,7 +68,7 @@ function openReview(workspace: Workspace): void {
   const save = async (): Promise<void> => {
     const count = drafts.size;
     try {
-      const { revision } = await api.apply(drafts.changes(partner), { comment: workspace.comment });
+      const { revision } = await api.operations.apply(drafts.changes(partner), { comment: workspace.comment });
       await workspace.finish(revision, `Saved ${counted(count, 'change')}`);
       workspace.discard();
       workspace.focus = 'main h2';

@@ -1,0 +1,83 @@
+import type { SettingEditorElement } from '../../types';
+import type { ApiError } from './api-error';
+import { GraphqlOperations } from './graphql';
+import type { Loaded, Operations, Send } from './operations';
+import { RestOperations } from './rest';
+
+export const DEFAULT_ENDPOINT = '/graphql';
+const DEFAULT_REST_ENDPOINT = '/settings/api';
+const TIMEOUT_MS = 45_000;
+
+export type Target = Pick<SettingEditorElement, 'endpoint' | 'api' | 'headers'>;
+
+/** Finds out which API the endpoint has, and sends requests as the visitor. */
+export class Api {
+  private found: { target: string; operations: Operations } | undefined;
+
+  constructor(private readonly target: Target) {}
+
+  /** Those of the API that the last load has found. */
+  get operations(): Operations {
+    return this.candidates()[0] as Operations;
+  }
+
+  /** Tries each API that the endpoint may have, until one is there. */
+  async load(partner: string | undefined, minRevision?: number): Promise<Loaded> {
+    const target = this.describeTarget();
+    let absence: unknown;
+    for (const operations of this.candidates()) {
+      try {
+        const loaded = await operations.load(partner, minRevision);
+        this.found = { target, operations };
+        return loaded;
+      } catch (error) {
+        if (![404, 405].includes((error as ApiError).status)) throw error;
+        absence ??= error;
+      }
+    }
+    throw absence;
+  }
+
+  async credentials(): Promise<{ headers: Record<string, string>; credentials: RequestCredentials }> {
+    const { headers } = this.target;
+    return {
+      headers: (typeof headers === 'function' ? await headers() : headers) ?? {},
+      credentials: headers ? 'same-origin' : 'include',
+    };
+  }
+
+  private candidates(): Operations[] {
+    if (this.found?.target === this.describeTarget()) return [this.found.operations];
+    const { endpoint, api } = this.target;
+    const graphql = new GraphqlOperations(endpoint, this.send);
+    const rest = new RestOperations(endpoint === DEFAULT_ENDPOINT ? DEFAULT_REST_ENDPOINT : endpoint, this.send);
+    return api === 'graphql' ? [graphql] : api === 'rest' ? [rest] : [graphql, rest];
+  }
+
+  private describeTarget(): string {
+    return `${this.target.api} ${this.target.endpoint}`;
+  }
+
+  private readonly send: Send = async (url, body) => {
+    const { headers, credentials } = await this.credentials();
+    const request = body
+      ? { method: 'POST', headers: { ...headers, 'content-type': 'application/json' }, body: JSON.stringify(body) }
+      : { headers };
+    try {
+      const response = await fetch(url, { ...request, credentials, signal: AbortSignal.timeout(TIMEOUT_MS) });
+      // `text()` would drop the byte-order mark of an export, without which Excel misreads it.
+      const text = new TextDecoder('utf-8', { ignoreBOM: true }).decode(await response.arrayBuffer());
+      return { status: response.status, text, json: parsed(text) };
+    } catch {
+      return { status: 0, text: '', json: undefined };
+    }
+  };
+}
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
