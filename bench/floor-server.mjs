@@ -1,4 +1,4 @@
-// Nest and Apollo on Fastify, with a resolver that does nothing: what the stack costs before any setting is read.
+// Nest and Apollo on Fastify, with a resolver and a controller that do nothing: what the stack costs before any setting is read.
 import { project } from './support.mjs';
 
 project('reflect-metadata');
@@ -18,9 +18,23 @@ Args('name', { type: () => String })(Constant.prototype, 'setting', 0);
 Query(() => Setting)(Constant.prototype, 'setting', Object.getOwnPropertyDescriptor(Constant.prototype, 'setting'));
 Resolver()(Constant);
 
+const { Controller, Get } = project('@nestjs/common');
+
+class ConstantController {
+  value() {
+    return { name: 'constant', value: '1' };
+  }
+}
+Get(':name')(
+  ConstantController.prototype,
+  'value',
+  Object.getOwnPropertyDescriptor(ConstantController.prototype, 'value'),
+);
+Controller('settings/api/values')(ConstantController);
+
 const imports = [GraphQLModule.forRoot({ driver: project('@nestjs/apollo').ApolloDriver, autoSchemaFile: true })];
 const app = await project('@nestjs/core').NestFactory.create(
-  { module: class Floor {}, imports, providers: [Constant] },
+  { module: class Floor {}, imports, providers: [Constant], controllers: [ConstantController] },
   new (project('@nestjs/platform-fastify').FastifyAdapter)(),
   { logger: ['error'] },
 );

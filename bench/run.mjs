@@ -6,12 +6,14 @@ import pg from 'pg';
 import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
 import { besideVendure, withValidators } from './over-http.mjs';
+import { overRest } from './rest.mjs';
 import { check, project, stopChildren } from './support.mjs';
 import { groupCommit, overNetwork, roundTrips } from './write-path.mjs';
 
 const PARTS = {
   besideVendure,
   withValidators,
+  overRest,
   groupCommit,
   roundTrips,
   overNetwork,
