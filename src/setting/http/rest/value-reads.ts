@@ -1,6 +1,8 @@
 import { hash } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
 import { definitionAnswers } from '../../api/definition-answers';
+import type { Caller } from '../../core/caller';
 import type { Level } from '../../core/level';
 import { SettingError } from '../../core/setting-error';
 import type { DomainState } from '../../read/domain-state';
@@ -25,6 +27,12 @@ const REVALIDATE = 'private, no-cache';
 @Injectable()
 export class ValueReads {
   private known: Definitions | undefined;
+  /** ETags by their basis, and single answers by their ETag and name. An answer's `overrideCount` visits every partner. */
+  private readonly recent = new LRUCache<string, string>({
+    max: 10_000,
+    maxSize: 4 * 1024 * 1024,
+    sizeCalculation: (text, key) => text.length + key.length,
+  });
 
   constructor(
     @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
@@ -34,7 +42,7 @@ export class ValueReads {
   async all(call: Read): Promise<void> {
     const level = call.caller.levelFor(call.level);
     const state = await this.effective.stateOf(call.caller, call.input.minRevision);
-    this.answer(call, state, level, () => {
+    answer(call, this.etagOf(call.caller, state, level), () => {
       const items = this.list(call, state, level, call.input.names).map((setting) => this.jsonOf(setting));
       return `{"revision":${state.revision},"items":[${items.join()}]}`;
     });
@@ -45,24 +53,29 @@ export class ValueReads {
     const level = caller.levelFor(call.level);
     this.registry.definitions.requireRead(caller, name);
     const state = await this.effective.stateOf(caller, call.input.minRevision);
-    const [setting] = this.list(call, state, level, [name]);
-    if (!setting) throw new SettingError('NOT_FOUND', `There is no setting ${JSON.stringify(name)}.`);
-    this.answer(call, state, level, () => this.jsonOf(setting));
+    const etag = this.etagOf(caller, state, level);
+    const json = this.remembered(etag + name, () => {
+      const [setting] = this.list(call, state, level, [name]);
+      if (!setting) throw new SettingError('NOT_FOUND', `There is no setting ${JSON.stringify(name)}.`);
+      return this.jsonOf(setting);
+    });
+    answer(call, etag, () => json);
   }
 
   private list({ caller }: Read, state: DomainState, level: Level, names: string[] | undefined): EffectiveSetting[] {
     return this.effective.list(caller, state, { names, level, withTypedValues: true, withOverrideCounts: true });
   }
 
-  private answer({ request, reply, caller }: Read, state: DomainState, level: Level, json: () => string): void {
-    // All that the answer depends on, apart from its address. One browser may serve several callers in turn.
-    const basis = [this.definitions.fingerprint, state.domainId, state.stamp, level, caller.level, caller.privileges];
-    const etag = `"${state.revision}-${digestOf(basis)}"`;
-    const known = request.headers['if-none-match'];
-    reply.header('etag', etag);
-    // A proxy that compresses may have marked the tag as weak.
-    if (known === '*' || known?.includes(etag)) reply.status(304).header('cache-control', REVALIDATE).send();
-    else sendJson(reply, json(), REVALIDATE);
+  /** From all that an answer depends on, apart from its address. One browser may serve several callers in turn. */
+  private etagOf(caller: Caller, state: DomainState, level: Level): string {
+    const basis = JSON.stringify([state.domainId, state.revision, state.stamp, level, caller.level, caller.privileges]);
+    return this.remembered(basis, () => `"${state.revision}-${digestOf([this.definitions.fingerprint, basis])}"`);
+  }
+
+  private remembered(key: string, make: () => string): string {
+    let text = this.recent.get(key);
+    if (text === undefined) this.recent.set(key, (text = make()));
+    return text;
   }
 
   private jsonOf(setting: EffectiveSetting): string {
@@ -89,6 +102,14 @@ export class ValueReads {
     ]);
     return (this.known = { answers, fingerprint: digestOf([EFFECTIVE_SETTING, [...answers.values()], rest]) });
   }
+}
+
+function answer({ request, reply }: Read, etag: string, json: () => string): void {
+  const known = request.headers['if-none-match'];
+  reply.header('etag', etag);
+  // A proxy that compresses may have marked the tag as weak.
+  if (known === '*' || known?.includes(etag)) reply.status(304).header('cache-control', REVALIDATE).send();
+  else sendJson(reply, json(), REVALIDATE);
 }
 
 function digestOf(data: unknown): string {
