@@ -48,6 +48,15 @@ it('imports every CSV example', async () => {
   ]);
 });
 
+it('has every HTTP example accepted', async () => {
+  const { url, headers } = (await startHost({ options: { rest: true }, imports: examples() })).client();
+  for (const { code } of examplesOf('http')) {
+    const [, method, path, type, body] = /^(\w+) (\S+)\nContent-Type: (.*)\n\n([^]*)/.exec(code)!;
+    const response = await fetch(url + path, { method, headers: { ...headers, 'content-type': type! }, body });
+    expect(await response.json()).toMatchObject({ applied: true });
+  }
+});
+
 it('names only files that exist in the architecture', () => {
   const named = Array.from(
     readFileSync('docs/architecture.md', 'utf8').matchAll(/`([\w./-]+\.ts)`/g),
