@@ -1,5 +1,6 @@
 import { get } from 'node:http';
-import { describe, expect, it } from 'vitest';
+import request from 'supertest';
+import { describe, expect, it, vi } from 'vitest';
 import { type HostOptions, PLATFORMS, startHost } from './support/host';
 import { RestClient } from './support/rest';
 
@@ -20,6 +21,21 @@ describe.each(PLATFORMS)('server-sent events on %s', (platform) => {
       'x-accel-buffering': 'no',
       'access-control-allow-origin': 'https://front.example',
     });
+  });
+
+  it('keep a silent stream alive with comments, and end at once for HEAD', async () => {
+    const rest = new RestClient((await start()).client());
+    await request(rest.base).head('/events').set(rest.client.headers).expect(200);
+
+    const real = setInterval;
+    const spy = vi
+      .spyOn(globalThis, 'setInterval')
+      .mockImplementation((work, ms) => real(work, ms === 15_000 ? 10 : ms));
+    const { response, events } = await rest.events().finally(() => spy.mockRestore());
+    let received = '';
+    response.on('data', (text) => (received += text));
+    await expect.poll(() => received).toMatch(/^(:\n\n){3,}$/);
+    expect(events).toEqual([]);
   });
 
   it('are refused with a status, and end with a refusal when the sign-in expires', async () => {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type CallHandler, Controller, type ExecutionContext, Post, Req, Scope } from '@nestjs/common';
-import { APP_GUARD } from '@nestjs/core';
+import { APP_GUARD, REQUEST } from '@nestjs/core';
 import { map, timeout } from 'rxjs';
 import request, { type Test } from 'supertest';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -313,4 +313,9 @@ it.each([
   [{ rest: { prefix: 'api' } }, 'Unknown key "prefix"'],
 ])('stops the start for %j', async (given, message) => {
   await expect(startHost({ options: given as any })).rejects.toThrow(message);
+});
+
+it('says why it cannot start where its options are request-scoped', async () => {
+  const root = SettingModule.forRootAsync({ rest: true, inject: [REQUEST], useFactory: () => ({ identify }) });
+  await expect(startHost({ root: [root] })).rejects.toThrow('depends on a request-scoped provider');
 });

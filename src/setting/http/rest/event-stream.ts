@@ -22,7 +22,7 @@ export async function sendEvents(request: HttpRequest, reply: HttpReply, stream:
       ...(rawOf(request).httpVersionMajor < 2 && { connection: 'close' }),
     });
     // The client may have left while it was being identified.
-    if (request.method === 'HEAD' || response.destroyed) return;
+    if (request.method === 'HEAD' || rawOf(request).socket.destroyed) return;
     response.write(':\n\n');
     for await (const event of stream) {
       // A slow client is waited for, and then gets one event for all that it has missed.

@@ -1,14 +1,13 @@
 import type { IncomingMessage } from 'node:http';
 import { type DynamicModule, Inject, Module, type NestModule, type OnModuleInit, type Type } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
-import { SettingConfig } from '../../core/options';
 import { type Operation, OPERATIONS, VALUE_PATH } from '../openapi/operations';
 import { keepParsersOff, restoreType } from '../unparsed-bodies';
 import { RestHandlers } from './rest-handlers';
 import { createRestController } from './rest.controller';
 import { ValueReads } from './value-reads';
 
-const CONTROLLER = Symbol('controller');
+const ROUTES = Symbol('routes');
 const UNPARSED = 'application/x-setting-json';
 
 @Module({ providers: [RestHandlers, ValueReads] })
@@ -18,17 +17,16 @@ export class RestModule implements NestModule, OnModuleInit {
     return {
       module: RestModule,
       controllers: [controller],
-      providers: [{ provide: CONTROLLER, useValue: controller }],
+      providers: [{ provide: ROUTES, useValue: { path, controller } }],
     };
   }
 
   constructor(
-    @Inject(CONTROLLER) private readonly controller: Type,
+    @Inject(ROUTES) private readonly routes: { path: string; controller: Type },
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
     @Inject(ApplicationConfig) application: ApplicationConfig,
-    @Inject(SettingConfig) config: SettingConfig,
   ) {
-    keepParsersOff(host, application, { type: UNPARSED, base: config.restPath as string, matches: isRoute });
+    keepParsersOff(host, application, { type: UNPARSED, base: routes.path, matches: isRoute });
   }
 
   /** Nest calls this after it has added its body parsers, and before it adds the routes. */
@@ -47,9 +45,9 @@ export class RestModule implements NestModule, OnModuleInit {
   }
 
   private routeValuesAt(path: string): void {
-    const routes = this.controller.prototype as Record<string, object>;
+    const methods = this.routes.controller.prototype as Record<string, object>;
     for (const [id, operation] of Object.entries<Operation>(OPERATIONS)) {
-      if (operation.path === VALUE_PATH) Reflect.defineMetadata('path', path, routes[id] as object);
+      if (operation.path === VALUE_PATH) Reflect.defineMetadata('path', path, methods[id] as object);
     }
   }
 }
