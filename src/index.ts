@@ -21,7 +21,7 @@ export type { SettingCommit, SettingCurrentScope, SettingWriteOrigin } from './s
 export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
 export type { SettingEncryptionKey } from './setting/core/keyring';
 export type { SettingLimits } from './setting/core/limits';
-export type { SettingCacheOptions, SettingIdentifyInput, SettingModuleOptions } from './setting/core/options';
+export type { SettingCacheOptions, SettingIdentifyInput, SettingModuleOptions } from './setting/core/options.types';
 export type {
   OpenedMedia,
   SettingChangeResult,

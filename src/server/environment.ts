@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { Keyring, type SettingEncryptionKey } from '../setting/core/keyring';
 import { DEFAULT_LIMITS, requireWholeNumber, resolveLimits, type SettingLimits } from '../setting/core/limits';
 import { messageOf } from '../setting/core/log';
-import type { SettingCacheOptions } from '../setting/core/options';
+import type { SettingCacheOptions } from '../setting/core/options.types';
 import { type DefinitionsFile, readDefinitionsFile } from './definitions-file';
 
 /** The limits that only the standalone server applies. A host sets its own. */

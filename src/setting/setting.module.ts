@@ -6,7 +6,8 @@ import {
   type ModuleMetadata,
 } from '@nestjs/common';
 import { isMedia } from '../rules/media';
-import { restPathOf, type SettingModuleOptions, type StaticOptions, withoutRoot } from './core/options';
+import { restPathOf, withoutRoot } from './core/options';
+import type { SettingModuleOptions, StaticOptions } from './core/options.types';
 import { MediaModule } from './http/media.module';
 import { RestModule } from './http/rest/rest.module';
 import type { SettingDefinition } from './registry/definition';

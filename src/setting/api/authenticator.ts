@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Caller } from '../core/caller';
-import { SettingConfig, type SettingIdentifyInput } from '../core/options';
+import { SettingConfig } from '../core/options';
+import type { SettingIdentifyInput } from '../core/options.types';
 import { SettingError } from '../core/setting-error';
 import { signInError } from './sign-in-errors';
 

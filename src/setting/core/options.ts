@@ -1,91 +1,10 @@
 import type { CanActivate, Type } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
 import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { isRecord, refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
-import type { SettingCommit, SettingCurrentScope, SettingWriteOrigin } from './hooks.types';
-import type { SettingDomain, SettingIdentity } from './identity';
-import { Keyring, type SettingEncryptionKey } from './keyring';
+import { Keyring } from './keyring';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
-
-export interface SettingIdentifyInput {
-  /** The Express or Fastify request, after the host's guards. On a WebSocket, the one that opened it, with what they added. */
-  // oxlint-disable-next-line typescript/no-explicit-any -- its type belongs to the host's platform and middleware
-  request: any;
-  /** In lower case. On a WebSocket, connection parameters stand in for missing ones: see `connectionHeaders`. */
-  headers: Record<string, string | undefined>;
-  /** GraphQL's context, in a GraphQL operation. */
-  // oxlint-disable-next-line typescript/no-explicit-any -- the host's `GraphQLModule` makes it
-  context?: any;
-  /** On a WebSocket, what the client sent when it connected. A client can send anything. */
-  connectionParams?: Readonly<Record<string, unknown>>;
-}
-
-export interface SettingCacheOptions {
-  /** Longest that a lost notification can leave a value stale. Each poll is one query. @defaultValue 1000 */
-  pollIntervalMs?: number;
-  /** It takes one connection beside the pool. Behind a transaction pooler, give a direct URL or `false`. @defaultValue true */
-  listen?: boolean | string;
-  /** Domains held in memory. The least recently read go first. @defaultValue 10000 */
-  maxDomains?: number;
-  /** Their estimated memory. @defaultValue 128 MiB */
-  maxBytes?: number;
-}
-
-export interface SettingModuleOptions {
-  /** Gives the caller's identity, or `undefined` for none. Called once per operation. Required with an API. */
-  identify?(
-    this: void,
-    input: SettingIdentifyInput,
-  ): SettingIdentity | null | undefined | Promise<SettingIdentity | null | undefined>;
-  /** They run before `identify` on every operation, and get an HTTP context on GraphQL and on a WebSocket too. */
-  guards?: readonly (CanActivate | Type<CanActivate>)[];
-  /**
-   * The connection parameters of a WebSocket that may stand in for a missing header. A real header always wins.
-   * @defaultValue all but those that sign-in gateways set, such as `x-forwarded-*`
-   */
-  connectionHeaders?: readonly string[];
-  /**
-   * `false` for a host without GraphQL. `typePrefix` renames `Filter`, `Pagination`, `Sorting`, `ObjectRef` and `Timestamp`,
-   * for a host that has its own. `thingsFactory: false` leaves out the operations on stored rows, and their types.
-   */
-  graphql?: boolean | { typePrefix?: string; thingsFactory?: boolean };
-  /** Serves the REST API, under the global prefix. `true` stands for `{ path: 'settings/api' }`. @defaultValue false */
-  rest?: boolean | { path?: string };
-  /** Where files are uploaded and read, under the global prefix. @defaultValue { path: 'settings/media' } */
-  media?: { path?: string };
-  /** Name of the TypeORM data source, if not the default. */
-  dataSource?: string;
-  /** `'verify'` changes no table, and stops the start unless `setting-base migrate` has run. @defaultValue 'run' */
-  migrations?: 'run' | 'verify';
-  /** May a name with no definition be created? @defaultValue 'allow' */
-  undeclared?: 'allow' | 'reject';
-  /** Replaces the rules' default messages, by code: `{ MIN: '{name}: at least {min}' }`. */
-  messages?: Readonly<Record<string, string>>;
-  /** The domain's partners. When given, overrides are accepted for these only. */
-  listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
-  /** Fills in a `SettingService` call that names no domain, as from nestjs-cls. It comes before `defaultDomain`. */
-  current?(this: void): SettingCurrentScope | null | undefined;
-  /** For a single-tenant host: the domain of a `SettingService` call that names none. */
-  defaultDomain?: string | SettingDomain;
-  /**
-   * Runs first in each transaction of the module's own that calls a validator, a custom rule or a rule on a table. A host with
-   * row-level security sets its tenant here. A write for which it sends a statement shares its commit with no other.
-   */
-  onTransaction?(this: void, manager: EntityManager, origin: SettingWriteOrigin): unknown;
-  /**
-   * Called once for each revision, on the instance that wrote it, after the commit. The write does not wait for it, and a failure is
-   * logged. A crash can lose the call.
-   */
-  afterCommit?(this: void, commit: SettingCommit): unknown;
-  /** For secrets. The first encrypts, and all decrypt. */
-  encryptionKeys?: readonly SettingEncryptionKey[];
-  cache?: SettingCacheOptions;
-  limits?: Partial<SettingLimits>;
-}
-
-/** They shape the resolvers and routes, so they must be known before any factory runs. */
-export type StaticOptions = Pick<SettingModuleOptions, 'graphql' | 'guards' | 'media' | 'rest'>;
+import type { SettingCacheOptions, SettingModuleOptions } from './options.types';
 
 /** The options with their defaults filled in. Also the token by which they are injected. */
 export class SettingConfig {

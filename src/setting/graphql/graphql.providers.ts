@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { SettingModuleOptions } from '../core/options';
+import type { SettingModuleOptions } from '../core/options.types';
 import { Answers } from './answers';
 import { ChangesResolver } from './changes.resolver';
 import { ContextCopier } from './context-copier';

@@ -2,7 +2,7 @@ import { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import type { ExecutionContext } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
-import type { SettingIdentifyInput } from '../core/options';
+import type { SettingIdentifyInput } from '../core/options.types';
 
 /** For an operation whose context has no response, as on a WebSocket. A guard may set headers on it, and nobody gets them. */
 class UnsentResponse extends ServerResponse {

@@ -1,4 +1,5 @@
-import type { SettingConfig, SettingIdentifyInput } from '../core/options';
+import type { SettingConfig } from '../core/options';
+import type { SettingIdentifyInput } from '../core/options.types';
 import { connectionOf } from './context-copier';
 
 type Headers = SettingIdentifyInput['headers'];
