@@ -41,6 +41,8 @@ describe.each(PLATFORMS)('access on %s', (platform) => {
     { partnerDomain: {} },
     { user: undefined },
     { privileges: 'setting:query' },
+    { expiresAt: 4_000_000_000 },
+    { expiresAt: new Date(4_000_000_000) },
   ])('lets no query through for the broken identity %j', async (broken) => {
     expect((await refusal(host.client(broken as any).list())).code).toBe('INTERNAL_SERVER_ERROR');
   });

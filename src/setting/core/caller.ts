@@ -27,13 +27,12 @@ export class Caller {
   static of({ domain, user, partnerDomain, privileges, expiresAt }: SettingIdentity): Caller {
     if (!user) throw new TypeError('The identity has no user.');
     if (!Array.isArray(privileges)) throw new TypeError('The privileges of an identity must be an array.');
-    return new Caller(
-      domain,
-      user,
-      partnerDomain ?? undefined,
-      privileges,
-      expiresAt ? new Date(expiresAt).getTime() : undefined,
-    );
+    const endsAt = expiresAt ? new Date(expiresAt).getTime() : undefined;
+    // A token's `exp` taken for milliseconds is a time in early 1970, and would only ever read as "expired".
+    if (endsAt !== undefined && endsAt > 1e9 && endsAt < 1e10) {
+      throw new TypeError("The identity's expiresAt seems to be in seconds. Give new Date(exp * 1000).");
+    }
+    return new Caller(domain, user, partnerDomain ?? undefined, privileges, endsAt);
   }
 
   /** The host's own code, which is validated like anyone but needs no privilege. */
