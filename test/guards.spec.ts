@@ -243,6 +243,7 @@ it.each(PLATFORMS)(
     }
     const { url } = await startHost({
       platform,
+      options: { rest: true, graphql: false, identify: identifyUser },
       providers: [{ provide: APP_GUARD, useClass: GlobalGuard }],
       imports: [
         AuthModule,
@@ -255,5 +256,14 @@ it.each(PLATFORMS)(
       async (path) => (await request(url).get(path)).status,
     );
     expect(await Promise.all(statuses)).toEqual([200, 200, 401, 401, 401]);
+
+    const read = (token: string) => request(url).get('/settings/api/revision').set(bearer(token));
+    await read(tokenOf('acme')).expect(200, { revision: 0 });
+    await read(BAD_TOKENS.expired).expect(401, {
+      statusCode: 401,
+      code: 'UNAUTHENTICATED',
+      message: 'Unauthorized',
+      violations: [],
+    });
   },
 );

@@ -164,7 +164,7 @@ describe.each(PLATFORMS)('REST on %s', (platform) => {
     ['put', '/values/limit', json(''), 'not valid JSON'],
     ['put', '/values/limit', json('[]'), 'must be an object'],
     ['put', '/values/limit', json('null'), 'must be an object'],
-    ['put', '/values/limit', json('{}'), 'needs a value'],
+    ['put', '/values/limit', json('{}'), 'needs "value" (text) or "typedValue"'],
     ['put', '/values/limit', json('{"value":5}'), 'typedValue'],
     ['put', '/values/limit', json('{"value":"5","typedValue":5}'), 'not both'],
     ['put', '/values/limit', json('{"value":"5","value":"6"}'), '"value" stands twice'],

@@ -1,26 +1,36 @@
-import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
+import {
+  type ArgumentsHost,
+  Catch,
+  type ExceptionFilter,
+  ForbiddenException,
+  type HttpException,
+  UnauthorizedException,
+} from '@nestjs/common';
+import { signInError } from '../api/sign-in-errors';
 import { SettingError } from '../core/setting-error';
 import { hangUpSoon, type HttpReply, type HttpRequest, rawOf } from './platform';
 
-/** Gives the refusals of our routes one form, whatever filters the host has. */
-@Catch(SettingError)
-export class RefusalFilter implements ExceptionFilter {
-  catch(error: SettingError, host: ArgumentsHost): void {
-    const http = host.switchToHttp();
-    const reply = http.getResponse<HttpReply>();
-    const statusCode = this.statusOf(error);
-    hangUpSoon(rawOf(http.getRequest<HttpRequest>()), reply);
-    reply.status(statusCode).send({ ...(error.getResponse() as object), statusCode });
-  }
+// These give the refusals of our routes one form, whatever filters the host has.
 
-  protected statusOf(error: SettingError): number {
-    return error.getStatus();
+/** It also takes a global guard's refusal, so that the answer is the one in the OpenAPI document. */
+@Catch(SettingError, UnauthorizedException, ForbiddenException)
+export class RestRefusalFilter implements ExceptionFilter {
+  catch(thrown: HttpException, host: ArgumentsHost): void {
+    const error = signInError(thrown, 'A guard');
+    sendRefusal(error, error.getStatus(), host);
   }
 }
 
 @Catch(SettingError)
-export class MediaRefusalFilter extends RefusalFilter {
-  protected override statusOf(error: SettingError): number {
-    return ['MAXSIZE', 'LIMIT'].includes(error.violations[0]?.code ?? '') ? 413 : error.getStatus();
+export class MediaRefusalFilter implements ExceptionFilter {
+  catch(error: SettingError, host: ArgumentsHost): void {
+    sendRefusal(error, ['MAXSIZE', 'LIMIT'].includes(error.violations[0]?.code ?? '') ? 413 : error.getStatus(), host);
   }
+}
+
+function sendRefusal(error: SettingError, statusCode: number, host: ArgumentsHost): void {
+  const http = host.switchToHttp();
+  const reply = http.getResponse<HttpReply>();
+  hangUpSoon(rawOf(http.getRequest<HttpRequest>()), reply);
+  reply.status(statusCode).send({ ...(error.getResponse() as object), statusCode });
 }

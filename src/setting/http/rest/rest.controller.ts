@@ -18,7 +18,7 @@ import { HostGuardsGuard } from '../host-guards.guard';
 import { JSON_TYPE, type Operation, OPERATIONS } from '../openapi/operations';
 import { InSwagger, SwaggerTag } from '../openapi/swagger';
 import type { HttpReply, HttpRequest } from '../platform';
-import { RefusalFilter } from '../refusal.filter';
+import { RestRefusalFilter } from '../refusal.filter';
 import { readBody } from './read-body';
 import { levelIn, readQuery } from './read-query';
 import { type RestCall, sendJson } from './rest-call';
@@ -29,7 +29,7 @@ type OperationId = keyof typeof OPERATIONS;
 /** A controller with a route for each of `OPERATIONS`. */
 export function createRestController(path: string): Type {
   @Controller({ path, version: VERSION_NEUTRAL })
-  @UseFilters(RefusalFilter)
+  @UseFilters(RestRefusalFilter)
   @SwaggerTag()
   class SettingRestController {
     constructor(

@@ -15,6 +15,9 @@ export function valueChange(
 ): Change {
   const { value, typedValue, category, description, expectedVersion } = input;
   const fields = { category, description, expectedVersion };
+  if ([value, typedValue, category ?? undefined, description].every((field) => field === undefined)) {
+    throw badRequest('The body needs "value" (text) or "typedValue" (JSON). To reset a setting, use DELETE.');
+  }
   if (typedValue === undefined) return setOrReset({ ...fields, name, value }, 0, level);
   if (value !== undefined) throw badRequest('Send "value" or "typedValue", not both.');
 
