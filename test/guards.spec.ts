@@ -267,3 +267,19 @@ it.each(PLATFORMS)(
     });
   },
 );
+
+it('takes the user from a global passport guard that finds the request of a GraphQL operation', async () => {
+  @Injectable()
+  class GlobalGuard extends JwtAuthGuard {
+    override getRequest(context: ExecutionContext) {
+      return context.getType<string>() === 'graphql' ? context.getArgByIndex(2).req : super.getRequest(context);
+    }
+  }
+  const host = await startHost({
+    options: { identify: identifyUser },
+    imports: [AuthModule],
+    providers: [{ provide: APP_GUARD, useClass: GlobalGuard }],
+  });
+  const ask = async (token: string) => tenantIn((await withToken(host, token).post(WHO)).body);
+  expect([await ask(tokenOf('acme')), await ask(BAD_TOKENS.expired)]).toEqual(['acme', 'UNAUTHENTICATED']);
+});
