@@ -41,6 +41,7 @@ describe.each(PLATFORMS)('access on %s', (platform) => {
     { partnerDomain: {} },
     { user: undefined },
     { privileges: 'setting:query' },
+    { expiresAt: 'soon' },
     { expiresAt: 4_000_000_000 },
     { expiresAt: new Date(4_000_000_000) },
   ])('lets no query through for the broken identity %j', async (broken) => {

@@ -29,8 +29,8 @@ export class Caller {
     if (!Array.isArray(privileges)) throw new TypeError('The privileges of an identity must be an array.');
     const endsAt = expiresAt ? new Date(expiresAt).getTime() : undefined;
     // A token's `exp` taken for milliseconds is a time in early 1970, and would only ever read as "expired".
-    if (endsAt !== undefined && endsAt > 1e9 && endsAt < 1e10) {
-      throw new TypeError("The identity's expiresAt seems to be in seconds. Give new Date(exp * 1000).");
+    if (endsAt !== undefined && (Number.isNaN(endsAt) || (endsAt > 1e9 && endsAt < 1e10))) {
+      throw new TypeError("The identity's expiresAt is no date, or is in seconds. Give new Date(exp * 1000).");
     }
     return new Caller(domain, user, partnerDomain ?? undefined, privileges, endsAt);
   }
