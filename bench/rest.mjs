@@ -26,13 +26,13 @@ async function load(server, headers, requests) {
 }
 
 export async function overRest({ createDatabase, folder, report }) {
-  const many = await startOurs(await createDatabase(), folder);
+  const ours = await startOurs(await createDatabase(), folder);
   const floor = await startFloor();
   // Both get the same requests, the bearer token included.
   const reading = (server, nameIn) => () =>
     load(
       server,
-      many.headers,
+      ours.headers,
       range(SETTINGS).map((n) => ({
         path: `/${nameOf(n)}`,
         isRight(status, body) {
@@ -41,16 +41,19 @@ export async function overRest({ createDatabase, folder, report }) {
         },
       })),
     );
-  const reads = await interleaved({ ours: reading(many, nameOf), floor: reading(floor, () => 'constant') });
+  const reads = await interleaved({ ours: reading(ours, nameOf), floor: reading(floor, () => 'constant') });
   report('`GET /values/NAME`', reads.ours, '/s', 'A constant controller', reads.floor, { atLeast: 0.8 });
+}
 
-  const few = await startOurs(await createDatabase(), folder, 10);
-  async function revalidating(server, count) {
+/** Two new servers, so that neither has run other requests before. */
+export async function notModified({ createDatabase, folder, report }) {
+  async function revalidating(count) {
+    const server = await startOurs(await createDatabase(), folder, count);
     const response = await fetch(valuesUrl(server), { headers: server.headers });
     check((await response.json()).items.length === count, 'the list of values');
     const headers = { ...server.headers, 'if-none-match': response.headers.get('etag') };
     return () => load(server, headers, [{ path: '', isRight: (status) => status === 304 }]);
   }
-  const unchanged = await interleaved({ many: await revalidating(many, SETTINGS), few: await revalidating(few, 10) });
+  const unchanged = await interleaved({ many: await revalidating(SETTINGS), few: await revalidating(10) }, 9);
   report('A 304 for 1,000 settings', unchanged.many, '/s', 'For 10', unchanged.few, { atLeast: 0.9 });
 }

@@ -6,7 +6,7 @@ import pg from 'pg';
 import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
 import { besideVendure, withValidators } from './over-http.mjs';
-import { overRest } from './rest.mjs';
+import { notModified, overRest } from './rest.mjs';
 import { check, project, stopChildren } from './support.mjs';
 import { groupCommit, overNetwork, roundTrips } from './write-path.mjs';
 
@@ -14,6 +14,7 @@ const PARTS = {
   besideVendure,
   withValidators,
   overRest,
+  notModified,
   groupCommit,
   roundTrips,
   overNetwork,
