@@ -67,7 +67,7 @@ describe.each(PLATFORMS)('an unchanged passport-jwt guard on %s', (platform) => 
   });
 
   it('refuses a token that expires while its socket is open', async () => {
-    const ask = connect(host.url, bearer(tokenOf('acme', 3)));
+    const ask = connect(host.url, bearer(tokenOf('acme', 4)));
     expect(tenantIn(await ask(WHO))).toBe('acme');
     await expect.poll(async () => tenantIn(await ask(WHO)), { interval: 200 }).toBe('UNAUTHENTICATED');
   });

@@ -41,7 +41,7 @@ describe.each(PLATFORMS)('server-sent events on %s', (platform) => {
   it('are refused with a status, and end with a refusal when the sign-in expires', async () => {
     const host = await start();
     expect((await new RestClient(host.client({ privileges: [] })).send('get', '/events')).status).toBe(403);
-    const stream = await new RestClient(host.client({ expiresAt: new Date(Date.now() + 1500) })).events();
+    const stream = await new RestClient(host.client({ expiresAt: new Date(Date.now() + 3000) })).events();
     await expect.poll(() => stream.ended).toBe(true);
     expect(stream.refusals).toMatchObject([{ statusCode: 401, code: 'UNAUTHENTICATED' }]);
   });
