@@ -1,4 +1,5 @@
 // What only the text of JSON shows, and `JSON.parse` hides.
+import { precisionLoss } from './precision';
 
 /** Told from the text, so that nothing is built for JSON that will be refused. */
 export function measureJson(text: string): { depth: number; containers: number } {
@@ -25,6 +26,11 @@ export interface JsonPart {
   source: string;
   /** Its key stood earlier in the same object, however the two are escaped. */
   repeated: boolean;
+}
+
+/** Whether `JSON.parse` drops something here: an earlier value of the same key, or digits of a number. */
+export function losesInParsing({ source, repeated }: JsonPart): boolean {
+  return repeated || (/^[-\d]/.test(source) && precisionLoss(source) !== undefined);
 }
 
 interface Container {

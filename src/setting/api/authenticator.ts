@@ -10,6 +10,13 @@ import { signInError } from './sign-in-errors';
 export class Authenticator {
   constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
 
+  /** The caller of an HTTP route, who must have its privilege. */
+  async admit(request: Pick<SettingIdentifyInput, 'headers'>, privilege: string): Promise<Caller> {
+    const caller = await this.callerOf({ request, headers: request.headers });
+    caller.require(privilege);
+    return caller;
+  }
+
   async callerOf(input: SettingIdentifyInput): Promise<Caller> {
     try {
       const identity = await this.config.identify?.(input);

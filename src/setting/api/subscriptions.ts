@@ -1,10 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { finalize, map, NEVER, type Observable, takeUntil, timer } from 'rxjs';
 import type { Caller } from '../core/caller';
-import { overLimit } from '../core/limits';
+import { limitError } from '../core/limits';
 import { SettingConfig } from '../core/options';
-import { SettingError, throwOnBlocker } from '../core/setting-error';
-import { violationAt } from '../core/violation';
+import { SettingError } from '../core/setting-error';
 import { changedNames } from '../read/changed-names';
 import { EffectiveValues } from '../read/effective-values';
 import { StateCache } from '../read/state-cache';
@@ -49,9 +48,7 @@ export class Subscriptions {
     const { limits } = this.config;
     const open = this.byConnection.get(connection) ?? { count: 0 };
     if (open.count >= limits.subscriptionsPerConnection) {
-      throwOnBlocker([
-        violationAt({}, overLimit(limits, 'subscriptionsPerConnection', 'A connection', 'subscriptions')),
-      ]);
+      throw limitError(limits, 'subscriptionsPerConnection', 'A connection', 'subscriptions');
     }
     open.count++;
     this.byConnection.set(connection, open);

@@ -1,5 +1,6 @@
 import { DEFAULT_JSON_DEPTH } from '../../rules/read-value';
-import type { Finding } from './violation';
+import { SettingError } from './setting-error';
+import { type Finding, violationAt } from './violation';
 
 export interface SettingLimits {
   /** Characters in a name or a category; 400 at most. @defaultValue 255 */
@@ -108,4 +109,10 @@ export function overLimit(limits: SettingLimits, limit: keyof SettingLimits, sub
     message: `${subject} may have at most ${max} ${unit} (limits.${limit}).`,
     params: { limit, max },
   };
+}
+
+/** For a request that passes a limit as a whole. */
+export function limitError(...parameters: Parameters<typeof overLimit>): SettingError {
+  const finding = overLimit(...parameters);
+  return new SettingError('BAD_USER_INPUT', finding.message, [violationAt({}, finding)]);
 }

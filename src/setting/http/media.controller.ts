@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import { Controller, Get, Inject, Param, Post, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
 import { Authenticator } from '../api/authenticator';
-import { type Caller, MUTATION, QUERY, requestedLevel } from '../core/caller';
+import { MUTATION, QUERY, requestedLevel } from '../core/caller';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { MediaStore } from '../media/media-store';
@@ -11,7 +11,7 @@ import { HostGuardsGuard } from './host-guards.guard';
 import { headersOf, rangeOf } from './media-headers';
 import { MEDIA_OPERATIONS } from './openapi/operations';
 import { InSwagger, SwaggerTag } from './openapi/swagger';
-import { type HttpReply, type HttpRequest, rawOf, searchOf } from './platform';
+import { hasVersion, type HttpReply, type HttpRequest, rawOf, searchOf } from './platform';
 import { MediaRefusalFilter } from './refusal.filter';
 import { chunksOf } from './unparsed-bodies';
 
@@ -30,7 +30,7 @@ export class MediaController {
   @Post()
   @InSwagger(MEDIA_OPERATIONS.uploadFile)
   async upload(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
-    const caller = await this.callerOf(request, MUTATION);
+    const caller = await this.authenticator.admit(request, MUTATION);
     refuseForeignPage(request, reply);
     const query = searchOf(request);
     const setting = query.get('setting');
@@ -49,11 +49,11 @@ export class MediaController {
   @Get(':id')
   @InSwagger(MEDIA_OPERATIONS.downloadFile)
   async download(@Param('id') id: string, @Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
-    const file = await this.media.open(await this.callerOf(request, QUERY), id);
+    const file = await this.media.open(await this.authenticator.admit(request, QUERY), id);
     const headers = headersOf(file);
     for (const [name, value] of Object.entries(headers)) reply.header(name, value);
-    const { 'if-none-match': known, 'if-range': basis = headers.etag, range: wanted } = request.headers;
-    if (known === '*' || known?.includes(headers.etag as string)) return void reply.status(304).send();
+    const { 'if-range': basis = headers.etag, range: wanted } = request.headers;
+    if (hasVersion(request, headers.etag as string)) return void reply.status(304).send();
 
     const range = basis === headers.etag ? rangeOf(wanted, file.size) : undefined;
     if (range === 'unsatisfiable') return void reply.status(416).header('content-range', `bytes */${file.size}`).send();
@@ -62,11 +62,5 @@ export class MediaController {
     // A failure half-way can only end the connection, which the pipeline does.
     if (reply.raw) await reply.send(file.stream(range));
     else await pipeline(file.stream(range), reply as unknown as ServerResponse).catch(() => undefined);
-  }
-
-  private async callerOf(request: HttpRequest, privilege: string): Promise<Caller> {
-    const caller = await this.authenticator.callerOf({ request, headers: request.headers });
-    caller.require(privilege);
-    return caller;
   }
 }

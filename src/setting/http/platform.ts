@@ -26,6 +26,12 @@ export function searchOf({ url }: HttpRequest): URLSearchParams {
   return new URLSearchParams(url.replace(/^[^?]*/, ''));
 }
 
+/** Whether the client has this version already. A proxy that compresses may have marked the tag as weak. */
+export function hasVersion({ headers }: HttpRequest, etag: string): boolean {
+  const known = headers['if-none-match'];
+  return known === '*' || known?.includes(etag) === true;
+}
+
 export function underPrefix(prefix: string, path: string): string {
   return `/${prefix}/${path}`.replaceAll(/\/+/g, '/').replace(/(?<=.)\/$/, '');
 }

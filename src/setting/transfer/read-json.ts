@@ -1,6 +1,5 @@
-import { measureJson, walkJson } from '../../rules/json-text';
+import { losesInParsing, measureJson, walkJson } from '../../rules/json-text';
 import { isRecord } from '../../rules/objects';
-import { precisionLoss } from '../../rules/precision';
 import { ANY } from '../../rules/read-value';
 import { fromText } from '../../rules/text';
 import { badFile, type Cell, type Entry, type ParsedFile } from './entry';
@@ -43,10 +42,11 @@ function lostInParsing(text: string, wrapped: boolean): Map<number, Pick<Entry, 
   const entries = new Map<number, Pick<Entry, 'value' | 'problem'>>();
   const depthOfFields = wrapped ? 3 : 2;
   let altered = false;
-  walkJson(text, ({ path, source, repeated }) => {
+  walkJson(text, (part) => {
+    const { path, source, repeated } = part;
     if (wrapped && path[0] !== 'settings') return;
     if (wrapped && path.length === 1 && repeated) throw badFile('"settings" stands twice in the file. Keep one.');
-    altered ||= repeated || (/^[-\d]/.test(source) && precisionLoss(source) !== undefined);
+    altered ||= losesInParsing(part);
     if (path.length > depthOfFields) return;
 
     const [index, key] = path.slice(depthOfFields - 2);

@@ -1,9 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
-import { overLimit } from '../core/limits';
+import { limitError } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import type { SettingChangeResult } from '../core/results';
-import { throwOnBlocker } from '../core/setting-error';
 import { compareText, toStorable } from '../core/text';
 import { violationAt } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
@@ -40,8 +39,7 @@ export class Transfer {
   decode(contentBase64: string): Buffer {
     const { limits } = this.config;
     const bytes = Buffer.from(contentBase64, 'base64');
-    if (bytes.length > limits.importBytes)
-      throwOnBlocker([violationAt({}, overLimit(limits, 'importBytes', 'An imported file', 'bytes'))]);
+    if (bytes.length > limits.importBytes) throw limitError(limits, 'importBytes', 'An imported file', 'bytes');
     if (/[^\w+/=\s-]/.test(contentBase64)) throw badFile('contentBase64 is not base64.');
     return bytes;
   }
@@ -58,8 +56,7 @@ export class Transfer {
     // The readers are large, and most processes never import a file. Jest would refuse `import()`.
     const { readFile } = require('./read-file') as typeof import('./read-file');
     const file = await readFile(fileName, bytes, limits);
-    if (file.entries.length > limits.changesPerWrite)
-      throwOnBlocker([violationAt({}, overLimit(limits, 'changesPerWrite', 'An import', 'rows'))]);
+    if (file.entries.length > limits.changesPerWrite) throw limitError(limits, 'changesPerWrite', 'An import', 'rows');
 
     const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
     const result = await this.writer.write(

@@ -1,8 +1,5 @@
-import { measureJson, walkJson } from '../../../rules/json-text';
-import { precisionLoss } from '../../../rules/precision';
-import { overLimit, type SettingLimits } from '../../core/limits';
-import { throwOnBlocker } from '../../core/setting-error';
-import { violationAt } from '../../core/violation';
+import { losesInParsing, measureJson, walkJson } from '../../../rules/json-text';
+import { limitError, type SettingLimits } from '../../core/limits';
 import type { JsonSchema } from '../openapi/json-schema';
 import { type HttpRequest, rawOf } from '../platform';
 import { chunksOf, contentTypeOf } from '../unparsed-bodies';
@@ -50,8 +47,7 @@ export async function readBody(
 
 async function textOf(request: HttpRequest, limits: Required<SettingLimits>): Promise<string> {
   const requireFits = (bytes: number): void => {
-    if (bytes > limits.bodyBytes)
-      throwOnBlocker([violationAt({}, overLimit(limits, 'bodyBytes', 'A request', 'bytes'))]);
+    if (bytes > limits.bodyBytes) throw limitError(limits, 'bodyBytes', 'A request', 'bytes');
   };
   requireFits(Number(request.headers['content-length'] ?? 0));
   const raw = rawOf(request);
@@ -84,13 +80,14 @@ function readByHost(request: HttpRequest): Buffer {
 function lostInParsing(text: string): string | undefined {
   let altered = false;
   let written: string | undefined;
-  walkJson(text, ({ path, source, repeated }) => {
+  walkJson(text, (part) => {
+    const { path, source, repeated } = part;
     const inValue = path[0] === 'typedValue';
     if (repeated && !(inValue && path.length > 1)) {
       throw badRequest(`${quoted(path.at(-1) as string)} stands twice in the body. Keep one.`);
     }
     if (!inValue) return;
-    altered ||= repeated || (/^[-\d]/.test(source) && precisionLoss(source) !== undefined);
+    altered ||= losesInParsing(part);
     if (altered && path.length === 1) written = source;
   });
   return written;

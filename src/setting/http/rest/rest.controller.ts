@@ -42,8 +42,7 @@ export function createRestController(path: string): Type {
       const operation: Operation = OPERATIONS[id];
       if (!operation.privilege) return sendJson(reply, JSON.stringify(this.handlers.getDocument({ request })));
 
-      const caller = await this.authenticator.callerOf({ request, headers: request.headers });
-      caller.require(operation.privilege);
+      const caller = await this.authenticator.admit(request, operation.privilege);
       const query = readQuery(request, operation);
       const level = levelIn(query);
       // Read last, so that nobody who may not write can have a body held in memory.

@@ -9,6 +9,7 @@ import type { DomainState } from '../../read/domain-state';
 import { type EffectiveSetting, EffectiveSettings } from '../../read/effective-settings';
 import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
 import { EFFECTIVE_SETTING } from '../openapi/answer-schemas';
+import { hasVersion } from '../platform';
 import { type RestCall, sendJson } from './rest-call';
 
 type Read = RestCall<{ names?: string[]; minRevision?: number }>;
@@ -105,10 +106,8 @@ export class ValueReads {
 }
 
 function answer({ request, reply }: Read, etag: string, json: () => string): void {
-  const known = request.headers['if-none-match'];
   reply.header('etag', etag);
-  // A proxy that compresses may have marked the tag as weak.
-  if (known === '*' || known?.includes(etag)) reply.status(304).header('cache-control', REVALIDATE).send();
+  if (hasVersion(request, etag)) reply.status(304).header('cache-control', REVALIDATE).send();
   else sendJson(reply, json(), REVALIDATE);
 }
 
