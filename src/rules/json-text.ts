@@ -24,6 +24,8 @@ export interface JsonPart {
   path: readonly string[];
   /** The value as it is written. */
   source: string;
+  /** Where that ends in the whole text. */
+  end: number;
   /** Its key stood earlier in the same object, however the two are escaped. */
   repeated: boolean;
 }
@@ -67,7 +69,8 @@ export function walkJson(text: string, visit: (part: JsonPart) => void): void {
         continue;
       }
     }
-    visit({ path, source: text.slice(start, tokens.lastIndex), repeated: parent?.repeated ?? false });
+    const end = tokens.lastIndex;
+    visit({ path, source: text.slice(start, end), end, repeated: parent?.repeated ?? false });
     path.pop();
   }
 }

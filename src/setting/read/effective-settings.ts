@@ -102,8 +102,9 @@ export class EffectiveSettings {
     const declared = values.definitions.get(name);
     const own = state.row(DOMAIN, name);
     const row = values.inheritance.rowInForce(state, level, name);
+    const shownDefault = declared?.definition.secret ? undefined : declared?.defaultText;
     const shown = (from: SettingRow | undefined): string | undefined =>
-      from ? (values.shown(from) ?? undefined) : declared?.definition.secret ? undefined : declared?.defaultText;
+      from ? values.completed(name, values.shown(from) ?? undefined) : shownDefault;
     const source = values.sourceOf(row, name);
     const foreign = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
     // A partner's user sees the values in force for it, and not what its override hides.

@@ -62,7 +62,12 @@ export class EffectiveValues {
 
   text(state: DomainState, level: Level, name: string): string | undefined {
     const row = this.inheritance.rowInForce(state, level, name);
-    return (row && this.textOf(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
+    return this.completed(name, row && this.textOf(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
+  }
+
+  /** A row's text with the required properties that it takes from the default. */
+  completed<Text extends string | null | undefined>(name: string, text: Text): Text | string {
+    return (text && this.definitions.get(name)?.completed(text)) ?? text;
   }
 
   snapshot(state: DomainState, level: Level): SettingSnapshot {

@@ -2,6 +2,7 @@ import type { RuleIssue } from '../../rules';
 import { needsDatabase, othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
 import { isMedia } from '../../rules/media';
+import { hasRequiredProperties, missingProperties, withDefaults } from '../../rules/missing-properties';
 import { deepFreeze, isRecord, refuseUnknownKeys } from '../../rules/objects';
 import { type RuleData, type SchemaData, schemasIn } from '../../rules/schema-data';
 import { fromText, toText } from '../../rules/text';
@@ -41,6 +42,7 @@ export class Declared {
   /** Its values cannot be judged without a query. */
   readonly looksUp: boolean;
   readonly involvesHost: boolean;
+  private readonly requiresProperties: boolean;
 
   constructor(
     readonly definition: SettingDefinition,
@@ -70,6 +72,7 @@ export class Declared {
     }
     this.looksUp = this.databaseRules.length > 0 || isMedia(this.data);
     this.involvesHost = this.looksUp || rules.some(({ code }) => code === 'CUSTOM');
+    this.requiresProperties = hasRequiredProperties(this.data);
     this.defaultText = this.textOfDefault();
   }
 
@@ -77,11 +80,20 @@ export class Declared {
     return this.definition.description ?? this.data.description;
   }
 
-  /** Reads text that is not blank as the setting's type. It applies no rule. */
+  /** Stored text as it is in force: an object takes the required properties that it lacks from the default. */
+  completed(text: string): string {
+    const { data, defaultText } = this;
+    return this.requiresProperties && data.properties && defaultText ? withDefaults(data, text, defaultText) : text;
+  }
+
+  /** Reads text that is in force as the setting's type. It applies no rule. */
   read(text: string): unknown {
     const { value, failure } = fromText(this.data, text, this.limits.jsonDepth);
-    if (!failure) return deepFreeze(value);
-    throw new UnreadableValueError(this.name, this.checkType({ text }).message);
+    if (failure) throw new UnreadableValueError(this.name, this.checkType({ text }).message);
+    const [missing] = this.requiresProperties ? missingProperties(this.data, value) : [];
+    if (!missing) return deepFreeze(value);
+    const place = [...missing.parent, missing.key].join('.');
+    throw new UnreadableValueError(this.name, `it lacks the required property ${place}, which no default supplies`);
   }
 
   /** The text for a value, or the reason why it is not of the type. It applies no rule. */

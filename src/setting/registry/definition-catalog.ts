@@ -4,7 +4,8 @@ import { type Doubt, doubtsAbout } from '../../rules/doubts';
 import { evaluateEither, type Subject } from '../../rules/evaluate';
 import { isMedia } from '../../rules/media';
 import { checkOthers } from '../../rules/normalize';
-import { isRecord, within } from '../../rules/objects';
+import { deepFreeze, isRecord, within } from '../../rules/objects';
+import { fromText } from '../../rules/text';
 import type { RuleContext, RuleData } from '../../rules';
 import type { Caller } from '../core/caller';
 import type { SettingLimits } from '../core/limits';
@@ -127,7 +128,7 @@ export class DefinitionCatalog {
     const { name, data, defaultText: text } = declared;
     if (text === undefined) return;
     const complaint = await this.complaintAbout(declared, { text });
-    if (complaint && (await this.complaintAbout(declared, { value: declared.read(text) }))) {
+    if (complaint && (await this.complaintAbout(declared, { value: this.defaultOf(name) }))) {
       throw new Error(`${place}: Its default breaks its own rules: ${complaint}.`);
     }
     if (!complaint && !isBlank(data, text)) return;
@@ -142,18 +143,19 @@ export class DefinitionCatalog {
         inSetting: 'text' in subject,
         skipServerRules: true,
         only,
-        other,
+        other: (name: string): unknown => this.defaultOf(name),
       };
       const { valid, message } = await evaluateEither(declared.data, subject, context);
       return valid ? undefined : message;
     };
-    const other = (name: string): unknown => {
-      const { defaultText } = this.get(name) as Declared;
-      return defaultText === undefined ? undefined : this.get(name)?.read(defaultText);
-    };
     // An application that starts today must start tomorrow. And a custom rule may need a write's context, and throw.
     const timeless = (rule: RuleData): boolean => !dependsOnToday(rule);
     return check(timeless).catch(() => check((rule) => timeless(rule) && rule.code !== 'CUSTOM'));
+  }
+
+  private defaultOf(name: string): unknown {
+    const { data, defaultText } = this.get(name) as Declared;
+    return defaultText === undefined ? undefined : deepFreeze(fromText(data, defaultText, this.limits.jsonDepth).value);
   }
 }
 

@@ -84,8 +84,11 @@ class PlanValidator {
     for (const step of plan.steps) {
       const declared = step.after && !keepsValue(step) && registry.definitions.get(step.name);
       if (declared) {
-        const restored = step.change.kind === 'restore' || step.change.kind === 'stored';
-        candidates.set(step, { declared, restored, text: values.textOf(caller.domainId, step.after) });
+        const stored = step.change.kind === 'stored';
+        const written = values.textOf(caller.domainId, step.after);
+        // An audit judges the value in force. A write must bring every required property itself.
+        const text = stored ? values.completed(step.name, written) : written;
+        candidates.set(step, { declared, text, restored: stored || step.change.kind === 'restore' });
       }
     }
     const looked = [...candidates.values()].filter(({ declared }) => declared.looksUp);
