@@ -52,7 +52,8 @@ export class Auditor {
       );
       return [...violations, ...this.doubtsFor(caller)]
         .filter(
-          (violation) => caller.reaches(levelOf(violation)) && values.definitions.canRead(caller, violation.name ?? ''),
+          (violation) =>
+            caller.reaches(levelOf(violation)) && values.definitions.access.canRead(caller, violation.name ?? ''),
         )
         .sort(
           (a, b) =>
@@ -66,7 +67,7 @@ export class Auditor {
   private doubtsFor(caller: Caller): SettingViolation[] {
     const { definitions } = this.registry;
     return definitions.doubts
-      .filter(({ path, other }) => path.length > 0 || other === undefined || definitions.canRead(caller, other))
+      .filter(({ path, other }) => path.length > 0 || other === undefined || definitions.access.canRead(caller, other))
       .map(({ declared, path, message }) =>
         violationAt(declared, { code: 'DOUBTFUL_RULE', severity: 'WARNING', path, message }),
       );

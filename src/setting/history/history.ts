@@ -40,14 +40,14 @@ export class History {
     if (!Number.isInteger(limit) || limit < 1 || limit > LONGEST_PAGE) {
       throw new SettingError('BAD_USER_INPUT', `The limit of a page of history is from 1 to ${LONGEST_PAGE}.`);
     }
-    if (name !== undefined) definitions.requireRead(caller, name);
+    if (name !== undefined) definitions.access.requireRead(caller, name);
     if (name !== undefined && !isStorable(name)) return { items: [], next: null };
     const query = {
       domainId: caller.domainId,
       name,
       limit,
       level: caller.levelFor(request.level),
-      hidden: definitions.hiddenFrom(caller),
+      hidden: definitions.access.hiddenFrom(caller),
       after: request.after ? placeOf(request.after) : undefined,
     };
     const { rows, more } = await this.database.readFor(caller.domainId, (session) => historyRows(session, query));

@@ -21,7 +21,7 @@ export function revertChanges(request: RevertRequest, caller: Caller, values: Ef
   const { toRevision } = request;
   const names = request.names && new Set(request.names);
   const reverted = caller.levelFor(request.level);
-  for (const name of names ?? []) values.definitions.requireWrite(caller, name);
+  for (const name of names ?? []) values.definitions.access.requireWrite(caller, name);
 
   return async (state, session) => {
     if (!Number.isInteger(toRevision) || toRevision < 0 || toRevision > state.revision) {

@@ -60,7 +60,7 @@ export class MediaStore {
     const declared = definitions.get(setting);
     if (!declared || !isMedia(declared.data))
       throw new SettingError('BAD_USER_INPUT', `${setting} is not a setting that takes a file.`);
-    definitions.requireWrite(caller, setting);
+    definitions.access.requireWrite(caller, setting);
     const level = caller.levelFor(arrival.level);
     if (level !== DOMAIN && declared.definition.partnerOverride === false) refuse(setting, noOverride(setting));
 
@@ -89,7 +89,7 @@ export class MediaStore {
     const upload = (await this.database.readFor(domainId, (session) => findUploads(session, domainId, [id]))).get(id);
     if (!upload || !canReach(caller, upload, await this.cache.get(domainId), this.values)) {
       // To a partner's user, another's file is an unknown one.
-      if (upload && caller.level === DOMAIN) this.values.definitions.requireRead(caller, upload.setting);
+      if (upload && caller.level === DOMAIN) this.values.definitions.access.requireRead(caller, upload.setting);
       throw new SettingError('NOT_FOUND', 'There is no such file.');
     }
     const { database } = this;

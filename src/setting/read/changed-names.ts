@@ -19,7 +19,7 @@ export function changedNames(
       const [old, row] = [before.row(level, name), after.row(level, name)];
       const valueIsShown = caller.reaches(level) || values.inheritance.reaches(after, level, caller.level, name);
       const seen = valueIsShown ? !sameRow(old, row) : !sameDescription(old, row);
-      if (seen && values.definitions.canRead(caller, name)) names.add(name);
+      if (seen && values.definitions.access.canRead(caller, name)) names.add(name);
     }
   }
   return [...names].sort();

@@ -55,7 +55,7 @@ export class EffectiveSettings {
       [...definitions.all.map(({ name }) => name), ...stored(DOMAIN), ...stored(level)].sort(compareText);
     const counts = request.withOverrideCounts && level === DOMAIN ? this.countOverrides(state, names) : undefined;
     return [...new Set(names)]
-      .filter((name) => definitions.canRead(caller, name))
+      .filter((name) => definitions.access.canRead(caller, name))
       .map((name) => {
         const setting = this.describe(caller, state, level, name);
         if (request.withTypedValues) setting.typedValue = typed(definitions.get(name), setting.value);
@@ -74,7 +74,7 @@ export class EffectiveSettings {
     if (partners.listed)
       return Array.from(partners.listed, ([level, { name }]) => ({ id: partnerIdOf(level) as string, name }));
     const state = await this.stateOf(caller);
-    const hidden = this.values.definitions.hiddenFrom(caller);
+    const hidden = this.values.definitions.access.hiddenFrom(caller);
     return state
       .overrideLevels()
       .filter((level) => state.rowsAt(level).size > hidden.filter((name) => state.row(level, name)).length)
@@ -122,7 +122,7 @@ export class EffectiveSettings {
       secret: Boolean(declared?.definition.secret || row?.sealed),
       source,
       version: state.row(level, name)?.version ?? 0,
-      writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.canWrite(caller, name),
+      writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.access.canWrite(caller, name),
       overrideCount: 0,
     };
   }

@@ -10,7 +10,7 @@ import type { EffectiveValues } from './effective-values';
 /** A caller may have a file that was uploaded within its reach, and one that is in a value which it may read. */
 export function canReach(caller: Caller, upload: Upload, state: DomainState, values: EffectiveValues): boolean {
   const { definitions } = values;
-  if (definitions.canRead(caller, upload.setting) && caller.reaches(upload.level)) return true;
+  if (definitions.access.canRead(caller, upload.setting) && caller.reaches(upload.level)) return true;
 
   const levels: Level[] = caller.level === DOMAIN ? [DOMAIN, ...state.overrideLevels()] : [caller.level];
   const holdsIt = ({ name, data }: Declared, level: Level): boolean => {
@@ -21,7 +21,7 @@ export function canReach(caller: Caller, upload: Upload, state: DomainState, val
   return definitions.all.some(
     (declared) =>
       isMedia(declared.data) &&
-      definitions.canRead(caller, declared.name) &&
+      definitions.access.canRead(caller, declared.name) &&
       levels.some((level) => holdsIt(declared, level)),
   );
 }

@@ -24,7 +24,7 @@ export class StoredSettings {
   /** The domain's row, with the partner's value if it has a row of its own. */
   async setting(caller: Caller, name: string, requested?: Level): Promise<SettingRow> {
     const level = caller.levelFor(requested);
-    this.values.definitions.requireRead(caller, name);
+    this.values.definitions.access.requireRead(caller, name);
     const state = await this.cache.get(caller.domainId);
     const own = state.row(DOMAIN, name);
     const override = level === DOMAIN ? undefined : state.row(level, name);
@@ -35,7 +35,7 @@ export class StoredSettings {
 
   async override(caller: Caller, name: string, requested?: Level): Promise<ListedRow> {
     const level = caller.levelFor(requested);
-    this.values.definitions.requireRead(caller, name);
+    this.values.definitions.access.requireRead(caller, name);
     const state = await this.cache.get(caller.domainId);
     const row = state.row(level, name);
     if (!row) throw new SettingError('NOT_FOUND', `${name} setting is not found`);
@@ -63,7 +63,7 @@ export class StoredSettings {
       of,
       level,
       secrets: definitions.secretNames,
-      hidden: definitions.hiddenFrom(caller),
+      hidden: definitions.access.hiddenFrom(caller),
       categories: Object.fromEntries(categories) as ListScope['categories'],
     };
     return this.database.readFor(caller.domainId, (session) => listRows(session, scope, request));

@@ -7,8 +7,8 @@ import { checkOthers } from '../../rules/normalize';
 import { deepFreeze, isRecord, within } from '../../rules/objects';
 import { fromText } from '../../rules/text';
 import type { RuleContext, RuleData } from '../../rules';
-import type { Caller } from '../core/caller';
 import type { SettingLimits } from '../core/limits';
+import { AccessRules } from './access-rules';
 import { Declared } from './declared';
 import type { SettingDefinition } from './definition';
 import { compareFeatures, type Feature } from './validator-catalog';
@@ -21,8 +21,8 @@ export class DefinitionCatalog {
   private readonly byName = new Map<string, Declared>();
   /** By a setting's name, the definitions whose rules between settings it takes part in. */
   private readonly relatedTo = new Map<string, Set<Declared>>();
-  private readonly restricted: Declared[] = [];
   private ordered: Declared[] | undefined;
+  private accessRules: AccessRules | undefined;
 
   constructor(
     private readonly limits: SettingLimits,
@@ -45,9 +45,8 @@ export class DefinitionCatalog {
     }
     const declared = within(placeOf(definition, feature), () => new Declared(definition, feature, this.limits));
     this.byName.set(declared.name, declared);
-    this.ordered = undefined;
+    this.ordered = this.accessRules = undefined;
     if (definition.secret) this.secretNames.push(declared.name);
-    if (definition.privileges?.read) this.restricted.push(declared);
     for (const name of declared.related.flatMap((rule) => [declared.name, ...othersOf(rule)])) {
       this.relatedTo.set(name, (this.relatedTo.get(name) ?? new Set<Declared>()).add(declared));
     }
@@ -69,6 +68,10 @@ export class DefinitionCatalog {
     return (this.ordered ??= [...this.byName.values()].sort((a, b) => compareFeatures(a.feature, b.feature)));
   }
 
+  get access(): AccessRules {
+    return (this.accessRules ??= new AccessRules(this.all.map(({ definition }) => definition)));
+  }
+
   get anyMedia(): boolean {
     return this.all.some(({ data }) => isMedia(data));
   }
@@ -83,28 +86,6 @@ export class DefinitionCatalog {
 
   isSecret(name: string): boolean {
     return this.byName.get(name)?.definition.secret === true;
-  }
-
-  canRead(caller: Caller, name: string): boolean {
-    return caller.can(this.byName.get(name)?.definition.privileges?.read);
-  }
-
-  canWrite(caller: Caller, name: string): boolean {
-    return this.canRead(caller, name) && caller.can(this.byName.get(name)?.definition.privileges?.write);
-  }
-
-  requireRead(caller: Caller, name: string): void {
-    caller.require(this.byName.get(name)?.definition.privileges?.read, name);
-  }
-
-  /** A write's answer, and its refusals, tell of the stored value. So a writer must also be a reader. */
-  requireWrite(caller: Caller, name: string): void {
-    this.requireRead(caller, name);
-    caller.require(this.byName.get(name)?.definition.privileges?.write, name);
-  }
-
-  hiddenFrom(caller: Caller): string[] {
-    return this.restricted.flatMap(({ name }) => (this.canRead(caller, name) ? [] : name));
   }
 
   contextFor({ name }: Declared, timezone?: string): RuleContext {

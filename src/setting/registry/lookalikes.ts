@@ -26,7 +26,7 @@ export class Lookalikes {
   /** Never a setting that the caller may not read. */
   warningFor(name: string, caller: Caller): Finding | undefined {
     if (this.known.has(name)) return undefined;
-    const meant = this.byOutline.get(outlineOf(name))?.find((known) => this.definitions.canRead(caller, known));
+    const meant = this.byOutline.get(outlineOf(name))?.find((known) => this.definitions.access.canRead(caller, known));
     if (meant === undefined) return undefined;
     return {
       code: 'SIMILAR_NAME',

@@ -36,7 +36,7 @@ export function importChanges(
     firstRows.set(keyOf({ level, name }), row);
 
     const declared = definitions.get(name);
-    const stored = definitions.canRead(caller, name) ? state.row(level, name) : undefined;
+    const stored = definitions.access.canRead(caller, name) ? state.row(level, name) : undefined;
     const cell = entry.value ?? null;
     if (definitions.isSecret(name) || stored?.sealed) {
       return cell === null

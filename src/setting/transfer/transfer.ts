@@ -30,7 +30,7 @@ export class Transfer {
     const { values } = this;
     const rows = [...(await this.cache.refresh(caller.domainId)).rows()]
       .filter(({ level }) => caller.reaches(level))
-      .filter((row) => values.definitions.canRead(caller, row.name) && !values.isSecret(row))
+      .filter((row) => values.definitions.access.canRead(caller, row.name) && !values.isSecret(row))
       .sort((a, b) => compareText(a.name, b.name) || compareText(a.level, b.level));
     return writeFile(rows, format);
   }

@@ -52,7 +52,7 @@ export class ValueReads {
   async one(call: Read): Promise<void> {
     const { caller, name } = call;
     const level = caller.levelFor(call.level);
-    this.registry.definitions.requireRead(caller, name);
+    this.registry.definitions.access.requireRead(caller, name);
     const state = await this.effective.stateOf(caller, call.input.minRevision);
     const etag = this.etagOf(caller, state, level);
     const json = this.remembered(etag + name, () => {

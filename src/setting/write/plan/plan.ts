@@ -96,7 +96,7 @@ class Planner {
 
   private requireWrite(...names: unknown[]): void {
     const { write, values } = this.input;
-    for (const name of names) if (typeof name === 'string') values.definitions.requireWrite(write.caller, name);
+    for (const name of names) if (typeof name === 'string') values.definitions.access.requireWrite(write.caller, name);
   }
 
   /** The best name for a change that never reached its row. */

@@ -170,7 +170,7 @@ class PlanValidator {
     for (const call of crossValidationCalls(registry, context.proposed as SettingSnapshot, changed, isInvalid)) {
       const place = { change: (changed.get(call.cause) as Step).change, name: call.name, level };
       // A cross validator's message may quote a value that the caller may not read.
-      const hideMessage = call.reads?.some((name) => !registry.definitions.canRead(caller, name));
+      const hideMessage = call.reads?.some((name) => !registry.definitions.access.canRead(caller, name));
       const message = `${call.name} does not agree with a setting that you may not read.`;
       for (const finding of await this.runner.run([call], context)) {
         violations.push(
