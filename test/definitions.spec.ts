@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { defineSetting, s, SettingModule, SettingValidatorRegistry } from '../src';
 import { ADMIN, refusal } from './support/client';
 import { examples, type Host, PLATFORMS, startHost } from './support/host';
+import { startLaxHost } from './support/lax-host';
 import { sql } from './support/sql';
 
 const integer = (name: string, more: object = {}) => defineSetting({ name, schema: s.integer(), ...more });
@@ -123,7 +124,7 @@ describe('rules', () => {
   });
 
   it('let a value that an earlier release stored be seen, worked around and repaired', async () => {
-    const old = (await startHost({ database: host.database })).client();
+    const old = (await startLaxHost(host)).client();
     await old.createAll({ low: 'many', 'wave-min-orders': 'few' });
     const client = old.at(host);
     expect(await client.effective('low')).toMatchObject({ value: 'many', typedValue: null, source: 'DOMAIN' });

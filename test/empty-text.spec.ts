@@ -3,6 +3,7 @@ import { defineSetting, s, type Schema } from '../src';
 import { refusal } from './support/client';
 import { createDatabase } from './support/database';
 import { type Host, startHost } from './support/host';
+import { startLaxHost } from './support/lax-host';
 import { sql } from './support/sql';
 
 const DEFAULT = 'help@example.com';
@@ -49,7 +50,7 @@ beforeAll(async () => {
   const database = await createDatabase();
   await sql(database, `CREATE TABLE people AS SELECT '${DEFAULT}' AS email`);
   host = await startHost({ database, settings });
-  lenient = await startHost({ database });
+  lenient = await startLaxHost({ database });
 });
 
 describe('empty text as a setting', () => {

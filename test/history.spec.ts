@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { defineSetting, s } from '../src';
 import { ADMIN, refusal } from './support/client';
 import { examples, type Host, startHost } from './support/host';
+import { startLaxHost } from './support/lax-host';
 import { sql } from './support/sql';
 
 const SETTINGS = [
@@ -12,8 +13,8 @@ const SETTINGS = [
 let host: Host;
 let lenient: Host;
 beforeAll(async () => {
-  lenient = await startHost();
-  host = await startHost({ database: lenient.database, settings: SETTINGS, imports: examples() });
+  host = await startHost({ settings: SETTINGS, imports: examples() });
+  lenient = await startLaxHost(host);
 });
 
 const story = ({ items }: any) =>

@@ -6,6 +6,7 @@ import { defineSetting, s, SettingService } from '../src';
 import { createTestSettings, provideTestSettings } from '../src/testing';
 import { newIdentity, refusal } from './support/client';
 import { type Host, startHost } from './support/host';
+import { startLaxHost } from './support/lax-host';
 import { sql } from './support/sql';
 
 const limit = defineSetting({ name: 'limit', schema: s.integer().between(1, 1000), default: 100 });
@@ -69,7 +70,7 @@ describe('SettingService', () => {
 
   it('never guesses a domain, a definition or a value', async () => {
     const scope = newScope();
-    await (await startHost({ database: host.database })).settings.set('limit', 'many', scope);
+    await (await startLaxHost(host)).settings.set('limit', 'many', scope);
     await expect(settings.get(limit, scope)).rejects.toThrow('The stored value of limit cannot be read');
     await expect(settings.get(limit)).rejects.toThrow('defaultDomain');
     await expect(settings.get(defineSetting({ name: 'stray', schema: s.text() }), scope)).rejects.toThrow('forFeature');
@@ -100,14 +101,14 @@ describe('SettingService', () => {
   it('reads the version that a dry run has just called newer', async () => {
     const scope = newScope();
     await settings.set(limit, 1, scope);
-    await (await startHost({ database: host.database })).settings.set('limit', '2', scope);
+    await (await startLaxHost(host)).settings.set('limit', '2', scope);
     const { violations } = await settings.set(limit, 3, { ...scope, expectedVersion: 1, dryRun: true });
     expect([violations[0]?.code, await settings.get(limit, scope)]).toEqual(['STALE_VERSION', 2]);
   });
 
   it('keeps a watcher through a value that cannot be read', async () => {
     const scope = newScope();
-    const lenient = (await startHost({ database: host.database })).settings;
+    const lenient = (await startLaxHost(host)).settings;
     const seen: number[] = [];
     settings.watch(limit, scope).subscribe((value) => seen.push(value));
     await settings.get(limit, scope);

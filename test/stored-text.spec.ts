@@ -2,6 +2,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { defineSetting, s } from '../src';
 import { refusal } from './support/client';
 import { type Host, startHost } from './support/host';
+import { startLaxHost } from './support/lax-host';
 
 const limits = s.object({ limit: s.integer().max(10) });
 const settings = [
@@ -15,7 +16,7 @@ let host: Host;
 let lenient: Host;
 beforeAll(async () => {
   host = await startHost({ settings, options: { encryptionKeys: [{ id: 'a', key: Buffer.alloc(32) }] } });
-  lenient = await startHost({ database: host.database });
+  lenient = await startLaxHost(host);
 });
 
 it.each([

@@ -3,6 +3,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { defineSetting, s, SettingUiModule } from '../../src';
 import { button, inspect, rowOf, save, shows, useBrowser } from '../support/browser';
 import { type Host, startHost } from '../support/host';
+import { startLaxHost } from '../support/lax-host';
 
 const SCHEMAS = {
   title: s.text(),
@@ -140,9 +141,7 @@ it('adds, edits and deletes a setting with no definition, and keeps markup as te
   const client = host.client();
   const markup = '<img src=x onerror="alert(1)">';
   await client.set('internal', 'unseen');
-  await (
-    await startHost({ database: host.database })
-  ).settings.set('range', JSON.stringify({ min: 1, [markup]: 1 }), client.identity);
+  await (await startLaxHost(host)).settings.set('range', JSON.stringify({ min: 1, [markup]: 1 }), client.identity);
   const page = await open(client, '/settings#category=structured');
   await shows(rowOf(page, 'range'), markup);
   await button(page, 'Add setting').click();

@@ -5,6 +5,7 @@ import { button, inspect, rowOf, save, shows, useBrowser } from '../support/brow
 import { serve, temporaryFolder } from '../support/command';
 import { createDatabase } from '../support/database';
 import { examples, type Host, startHost } from '../support/host';
+import { startLaxHost } from '../support/lax-host';
 
 const PICKING = '/settings#category=picking';
 const LIMIT = 'batch-picking-limit';
@@ -161,7 +162,7 @@ describe.each([
   it('leads from a finding of the audit to its field, and filters and searches', async () => {
     const client = newClient();
     await (
-      await startHost({ database: host.database })
+      await startLaxHost(host)
     ).settings.apply(
       Object.entries({ 'default-location': 'Nowhere', 'enable-bin-picking': 'yes', [LIMIT]: '600' }).map(
         ([name, value]) => ({ name, value }),

@@ -2,6 +2,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { defineSetting, s, SettingUiModule } from '../../src';
 import { button, inspect, rowOf, save, shows, useBrowser } from '../support/browser';
 import { type Host, startHost } from '../support/host';
+import { startLaxHost } from '../support/lax-host';
 
 const settings = [
   defineSetting({ name: 'sender', schema: s.text().email(), default: 'help@example.com' }),
@@ -36,7 +37,7 @@ it('refuses at the field what the server would, without waiting for it', async (
 });
 
 it('shows that a cleared field inherits, keeps typed digits, and drops an empty property that its rules refuse', async () => {
-  const client = (await startHost({ database: host.database })).client();
+  const client = (await startLaxHost(host)).client();
   await client.setAll({ sender: 'ada@example.com', relay: '{"host":"a","from":""}' });
   const page = await open(client.at(host));
   await page.getByLabel('Sender', { exact: true }).fill('');

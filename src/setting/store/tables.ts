@@ -1,10 +1,13 @@
 import { createHash } from 'node:crypto';
 import { DataSource, type EntityTarget, type ObjectLiteral } from 'typeorm';
+import { CarriedEntity } from './entities/carried.entity';
 import { DomainEntity } from './entities/domain.entity';
 import { HistoryEntity } from './entities/history.entity';
 import { LedgerEntity } from './entities/ledger.entity';
 import { MediaEntity } from './entities/media.entity';
 import { MetaEntity } from './entities/meta.entity';
+import { NameEntity } from './entities/name.entity';
+import { RenameEntity } from './entities/rename.entity';
 import { RevisionEntity } from './entities/revision.entity';
 import { ValueEntity } from './entities/value.entity';
 
@@ -18,11 +21,27 @@ export interface Tables {
   media: string;
   ledger: string;
   meta: string;
+  names: string;
+  renames: string;
+  carried: string;
+  /** The trigger's function, which fills `carried`. */
+  markDue: string;
   /** The NOTIFY channel, not quoted. Installations that share a database each have their own. */
   channel: string;
 }
 
-const ENTITIES = [DomainEntity, RevisionEntity, ValueEntity, HistoryEntity, MediaEntity, LedgerEntity, MetaEntity];
+const ENTITIES = [
+  DomainEntity,
+  RevisionEntity,
+  ValueEntity,
+  HistoryEntity,
+  MediaEntity,
+  LedgerEntity,
+  MetaEntity,
+  NameEntity,
+  RenameEntity,
+  CarriedEntity,
+];
 
 /**
  * Holds the entities' metadata under the host's naming options, and never connects. The entities stay out of the host's
@@ -65,6 +84,11 @@ export async function tablesOf(host: DataSource): Promise<Tables> {
     media: table(MediaEntity),
     ledger: table(LedgerEntity),
     meta: table(MetaEntity),
+    names: table(NameEntity),
+    renames: table(RenameEntity),
+    carried: table(CarriedEntity),
+    // Functions have names of their own, so this one can take its table's, with the host's schema and prefix.
+    markDue: table(CarriedEntity),
     channel: `setting_base_${createHash('sha256').update(domains).digest('hex').slice(0, 12)}`,
   };
 }

@@ -1,0 +1,26 @@
+/** What can govern a name, weakest first. A build may write a name if it has something as strong as what is recorded. */
+const GOVERNORS = ['cross validator', 'validator', 'definition'] as const;
+
+export type Governor = (typeof GOVERNORS)[number];
+
+/** What the database knows of a name that some build has governed. */
+export interface NameRecord {
+  name: string;
+  /** Null once the name is retired. The rest then applies to its history alone. */
+  governedBy: Governor | null;
+  read: string | null;
+  write: string | null;
+  secret: boolean;
+}
+
+/** All records, as they were at one version. Each change of them has a higher one. */
+export interface NameRecords {
+  readonly version: number;
+  readonly byName: ReadonlyMap<string, NameRecord>;
+}
+
+export const NO_RECORDS: NameRecords = { version: 0, byName: new Map() };
+
+export function isWeaker(a: Governor | null | undefined, b: Governor | null | undefined): boolean {
+  return GOVERNORS.indexOf(a as Governor) < GOVERNORS.indexOf(b as Governor);
+}

@@ -1,0 +1,19 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+/** How far one rename has come in one domain. */
+@Entity('setting_base_carried', { synchronize: false })
+export class CarriedEntity {
+  @PrimaryColumn('text', { name: 'domain_id' })
+  domainId!: string;
+
+  @PrimaryColumn('uuid', { name: 'rename_id' })
+  renameId!: string;
+
+  /** An old row has been written since the last run. */
+  @Column('boolean')
+  due!: boolean;
+
+  /** By `partner_id`, the versions of the old row and the new one when they last agreed. */
+  @Column('jsonb')
+  versions!: Record<string, [number, number]>;
+}

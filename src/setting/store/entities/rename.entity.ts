@@ -1,0 +1,26 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+/** A definition's `from`. */
+@Entity('setting_base_renames', { synchronize: false })
+export class RenameEntity {
+  @PrimaryColumn('uuid')
+  id!: string;
+
+  @Column('text')
+  name!: string;
+
+  @Column('text', { name: 'old_name' })
+  oldName!: string;
+
+  /** Every domain with an old row has been found. From then on the trigger on the history finds those that change. */
+  @Column('boolean')
+  scanned!: boolean;
+
+  /** A run has ended with every value carried over. */
+  @Column('boolean')
+  completed!: boolean;
+
+  /** The old name has been retired, so nothing more is carried over. */
+  @Column('boolean')
+  retired!: boolean;
+}
