@@ -6,6 +6,7 @@ import { refusal } from './support/client';
 import { command, temporaryFolder } from './support/command';
 import { createDatabase } from './support/database';
 import { type HostOptions, startHost } from './support/host';
+import { startLaxHost } from './support/lax-host';
 import { dump, sql } from './support/sql';
 
 const TEXT = 'hunter2-hunter2';
@@ -81,7 +82,8 @@ it('is hidden and safe on an instance without its definition, and useless in ano
   await Promise.all([client.create('api-key', TEXT), thief.create('api-key', 'something-else')]);
   const older = client.at(await startHost({ database: host.database }));
   expect(await older.effective('api-key')).toMatchObject({ value: null, hasValue: true, writable: false });
-  await expect(older.set('api-key', 'plain')).rejects.toThrow('stored as a secret');
+  await expect(older.set('api-key', 'plain')).rejects.toThrow('a definition that this instance lacks');
+  await expect(client.at(await startLaxHost(host)).set('api-key', 'plain')).rejects.toThrow('stored as a secret');
 
   await sql(
     host.database,

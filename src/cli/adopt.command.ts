@@ -34,7 +34,9 @@ export function addAdopt(program: Command): void {
       // Not parsed by commander, whose message would repeat the password.
       const source = await ThingsFactorySource.open(within('--from', () => parseDatabaseUrl(options.from)));
       try {
-        await withApplication(options, 'optional', (application) => adopt(application, source, options));
+        await withApplication({ ...options, savesValues: !options.dryRun }, 'optional', (application) =>
+          adopt(application, source, options),
+        );
       } finally {
         await source.close();
       }

@@ -17,13 +17,17 @@ export interface Application {
   hasRules: boolean;
 }
 
-/** Runs a command in the host's application if `--module` names one, else in the standalone one. */
+/**
+ * Runs a command in the host's application if `--module` names one, else in the standalone one.
+ * @param savesValues - Such a command records the names that its build governs, as a server does.
+ */
 export async function withApplication(
-  { module }: { module?: string },
+  { module, savesValues }: { module?: string; savesValues?: boolean },
   rules: 'needed' | 'optional',
   work: (application: Application) => Promise<void>,
 ): Promise<void> {
-  if (module) return run(await loadHostModule(module), { owner: 'host', command: true }, true, work);
+  const launch = { command: true, recordsNothing: !savesValues };
+  if (module) return run(await loadHostModule(module), { ...launch, owner: 'host' }, true, work);
 
   const environment = readEnvironment();
   const database = await openDatabase(environment);
@@ -31,7 +35,7 @@ export async function withApplication(
     if (rules === 'needed') await refuseHostDatabase(database.url);
     const hasRules = rules === 'needed' || !(await isHostDatabase(database.url));
     // It claims nothing: a host may be the one that goes on to use the database.
-    await run(StandaloneModule.register(environment, database.url, { hasRules }), { command: true }, hasRules, work);
+    await run(StandaloneModule.register(environment, database.url, { hasRules }), launch, hasRules, work);
   } finally {
     await database.release();
   }

@@ -64,7 +64,7 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
   const found = statSync(file, { throwIfNoEntry: false });
   if (!found || found.isDirectory()) throw new Error(`There is no file ${file}.`);
   const { domain, timezone, dryRun, comment } = options;
-  await withApplication(options, 'needed', async (application) => {
+  await withApplication({ ...options, savesValues: !dryRun }, 'needed', async (application) => {
     const limits = { ...PATIENT_LIMITS, changesPerWrite: application.get(SettingConfig).limits.domainRows };
     const registry = application.get(SettingValidatorRegistry);
     const { changes, violations, revision } = await application

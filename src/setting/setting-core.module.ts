@@ -14,11 +14,13 @@ import { Adoption } from './maintenance/adoption';
 import { DomainWork } from './maintenance/domain-work';
 import { Housekeeping } from './maintenance/housekeeping';
 import { MediaSweeper } from './maintenance/media-sweeper';
+import { NameRecorder } from './maintenance/name-recorder';
 import { SecretRotation } from './maintenance/secret-rotation';
 import { MediaStore } from './media/media-store';
 import { ChangeFeed } from './read/change-feed';
 import { EffectiveSettings } from './read/effective-settings';
 import { EffectiveValues } from './read/effective-values';
+import { NameCache } from './read/name-cache';
 import { PartnerDirectory } from './read/partner-directory';
 import { StateCache } from './read/state-cache';
 import { StoredSettings } from './read/stored-settings';
@@ -84,6 +86,7 @@ function configProvider(fixed: StaticOptions): Provider {
     },
     Telemetry,
     Database,
+    NameCache,
     StateCache,
     ChangeFeed,
     PartnerDirectory,
@@ -103,6 +106,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Auditor,
     Transfer,
     DomainWork,
+    NameRecorder,
     Housekeeping,
     SecretRotation,
     Adoption,

@@ -15,6 +15,7 @@ import { log } from './core/log';
 import { SettingConfig } from './core/options';
 import { Telemetry } from './core/telemetry';
 import { MediaSweeper } from './maintenance/media-sweeper';
+import { NameRecorder } from './maintenance/name-recorder';
 import { ChangeFeed } from './read/change-feed';
 import { placeOf } from './registry/definition-catalog';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
@@ -46,6 +47,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(MediaSweeper) private readonly sweeper: MediaSweeper,
+    @Inject(NameRecorder) private readonly recorder: NameRecorder,
     @Inject(WriteQueue) private readonly queue: WriteQueue,
     @Inject(Telemetry) private readonly telemetry: Telemetry,
     @Optional() @Inject(LAUNCH) private readonly launch: Launch = { owner: 'host' },
@@ -86,13 +88,18 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     if (owner) await this.database.read((session) => claimDatabase(session, owner));
     // A deploy may migrate our tables before the host's own.
     if (!this.launch.migrate) await this.databaseRules.prepare(this.registry.definitions);
+    await this.recorder.load();
+    if (!this.launch.recordsNothing) await this.recorder.record();
     this.feed.start(command ? false : this.config.cache.listen);
     if (!command && this.registry.definitions.anyMedia) this.sweeper.start();
     this.telemetry.start({ queuedWrites: () => this.queue.length, cacheAgeMs: () => this.feed.status().ageMs });
   }
 
-  onApplicationBootstrap(): void {
+  async onApplicationBootstrap(): Promise<void> {
     this.registry.close();
+    // A host may have registered validators in its own onModuleInit.
+    if (!this.launch.recordsNothing) await this.recorder.record();
+    if (!this.launch.command) this.recorder.keepRecorded();
     const { secretNames } = this.registry.definitions;
     if (secretNames.length > 0 && this.config.keyring.isEmpty) {
       log.warn(
@@ -103,7 +110,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
 
   async beforeApplicationShutdown(): Promise<void> {
     this.telemetry.stop();
-    await Promise.all([this.feed.stop(), this.sweeper.stop()]);
+    await Promise.all([this.feed.stop(), this.sweeper.stop(), this.recorder.stop()]);
   }
 
   private findDataSource(): DataSource {

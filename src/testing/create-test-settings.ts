@@ -4,6 +4,7 @@ import { SettingConfig } from '../setting/core/options';
 import { Telemetry } from '../setting/core/telemetry';
 import { ChangeFeed } from '../setting/read/change-feed';
 import { EffectiveValues } from '../setting/read/effective-values';
+import { NameCache } from '../setting/read/name-cache';
 import { PartnerDirectory } from '../setting/read/partner-directory';
 import { ValidatorScope } from '../setting/read/validator-scope';
 import type { SettingDefinition } from '../setting/registry/definition';
@@ -60,7 +61,8 @@ export async function createTestSettings({
   const effective = new EffectiveValues(registry, config);
   const scope = new ValidatorScope();
   const telemetry = new Telemetry();
-  const states = new MemoryStates(config, database, scope, effective);
+  const names = new NameCache(registry);
+  const states = new MemoryStates(config, database, scope, names, effective);
   const writer = new SettingWriter(
     config,
     database,
@@ -68,7 +70,7 @@ export async function createTestSettings({
     new PartnerDirectory(config),
     scope,
     new MemoryTransactions(states),
-    new WritePlanner(config, effective),
+    new WritePlanner(config, effective, names),
     new WriteValidator(config, effective, { lookUp: async () => ({ skipServerRules: true }) }, scope, telemetry),
     new AfterCommit(config, effective),
     telemetry,

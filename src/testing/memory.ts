@@ -3,6 +3,7 @@ import type { SettingConfig } from '../setting/core/options';
 import { Semaphore } from '../setting/core/semaphore';
 import { DomainState } from '../setting/read/domain-state';
 import type { EffectiveValues } from '../setting/read/effective-values';
+import type { NameCache } from '../setting/read/name-cache';
 import { StateCache } from '../setting/read/state-cache';
 import type { ValidatorScope } from '../setting/read/validator-scope';
 import type { Database } from '../setting/store/database';
@@ -17,9 +18,10 @@ export class MemoryStates extends StateCache {
     config: SettingConfig,
     database: Database,
     scope: ValidatorScope,
+    names: NameCache,
     private readonly values: EffectiveValues,
   ) {
-    super(config, database, scope);
+    super(config, database, scope, names);
   }
 
   protected override async load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {

@@ -6,6 +6,8 @@ export interface Launch {
   migrate?: boolean;
   /** It ends when its work is done, so it needs no listener. */
   command?: boolean;
+  /** It saves no value of its own, so the names that its build governs stay unrecorded. */
+  recordsNothing?: boolean;
 }
 
 export const LAUNCH = Symbol.for('nestjs-setting-base:launch');

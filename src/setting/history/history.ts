@@ -6,6 +6,7 @@ import type { SettingChangeResult, SettingHistoryEntry, SettingHistoryPage } fro
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
 import { EffectiveValues } from '../read/effective-values';
+import { NameCache } from '../read/name-cache';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database } from '../store/database';
 import { type HistoryRow, historyRows } from '../store/history-rows';
@@ -30,6 +31,7 @@ export class History {
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(NameCache) private readonly names: NameCache,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
 
@@ -40,17 +42,20 @@ export class History {
     if (!Number.isInteger(limit) || limit < 1 || limit > LONGEST_PAGE) {
       throw new SettingError('BAD_USER_INPUT', `The limit of a page of history is from 1 to ${LONGEST_PAGE}.`);
     }
-    if (name !== undefined) definitions.access.requireRead(caller, name);
     if (name !== undefined && !isStorable(name)) return { items: [], next: null };
     const query = {
       domainId: caller.domainId,
       name,
       limit,
       level: caller.levelFor(request.level),
-      hidden: definitions.access.hiddenFrom(caller),
       after: request.after ? placeOf(request.after) : undefined,
     };
-    const { rows, more } = await this.database.readFor(caller.domainId, (session) => historyRows(session, query));
+    const { rows, more } = await this.database.readFor(caller.domainId, (session) =>
+      this.names.withCurrent(session, () =>
+        historyRows(session, { ...query, hidden: definitions.historyAccess.hiddenFrom(caller) }),
+      ),
+    );
+    if (name !== undefined) definitions.historyAccess.requireRead(caller, name);
     const last = rows.at(-1);
     return {
       items: rows.map((row) => this.entryOf(row)),
@@ -84,7 +89,8 @@ export class History {
     at,
     ...row
   }: HistoryRow): SettingHistoryEntry {
-    const secret = row.sealed || [name, previousName ?? name].some((any) => this.values.definitions.isSecret(any));
+    const { secrets } = this.values.definitions.historyAccess;
+    const secret = row.sealed || secrets.has(name) || secrets.has(previousName ?? name);
     const [before, after] = secret ? [null, null] : [row.before, row.after];
     return {
       revision,

@@ -5,7 +5,7 @@ import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import type { DomainState } from '../read/domain-state';
 import { EffectiveValues } from '../read/effective-values';
-import { bringForward } from '../read/state-cache';
+import { StateCache } from '../read/state-cache';
 import { type Revision, saveRevisions } from '../store/save-revision';
 import type { SettingRow } from '../store/setting-row';
 import { RowEditor } from '../write/plan/row-editor';
@@ -30,13 +30,14 @@ export class Adoption {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(DomainWork) private readonly work: DomainWork,
+    @Inject(StateCache) private readonly cache: StateCache,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
   ) {}
 
   /** What is here already wins, so a second run undoes no edit, rename or delete. */
   adopt(domainId: string, rows: readonly ForeignRow[], dryRun: boolean): Promise<Adopted> {
     return this.work.locked(domainId, async (session, lock) => {
-      const current = await bringForward(session, domainId, undefined);
+      const current = await this.cache.bringForward(session, domainId, undefined);
       const deleted = await session.query<{ id: string }>(
         `SELECT row_id::text AS id FROM ${session.tables.history} WHERE domain_id = $1 AND action = 'DELETE'`,
         [domainId],

@@ -89,7 +89,7 @@ export class MediaStore {
     const upload = (await this.database.readFor(domainId, (session) => findUploads(session, domainId, [id]))).get(id);
     if (!upload || !canReach(caller, upload, await this.cache.get(domainId), this.values)) {
       // To a partner's user, another's file is an unknown one.
-      if (upload && caller.level === DOMAIN) this.values.definitions.access.requireRead(caller, upload.setting);
+      if (upload && caller.level === DOMAIN) this.values.definitions.historyAccess.requireRead(caller, upload.setting);
       throw new SettingError('NOT_FOUND', 'There is no such file.');
     }
     const { database } = this;

@@ -54,6 +54,7 @@ export class ChangeFeed implements Freshness {
       url: listen === true ? undefined : listen,
       heartbeatMs: Math.min(LONGEST_HEARTBEAT_MS, Math.max(1000, 5 * pollIntervalMs)),
       onChange: (domainId, head) => this.request(domainId, head),
+      onNamesChange: () => this.poll(),
       onListening: () => this.poll(),
     });
   }
@@ -114,7 +115,13 @@ export class ChangeFeed implements Freshness {
     const ids = this.cache.tracked(this.staleness.pollIsOverdue);
     const known = ids.flatMap((id) => this.cache.known(id) ?? []);
     const unloaded = ids.filter((id) => !this.cache.known(id));
-    const found = await this.watchForTrouble(this.database.probe((session) => changedDomains(session, known)));
+    const found = await this.watchForTrouble(
+      this.database.probe(async (session) => {
+        const { heads, namesVersion } = await changedDomains(session, known);
+        await this.cache.names.follow(session, namesVersion);
+        return heads;
+      }),
+    );
     if (number < this.polls.noted) return;
     this.polls.noted = number;
     const asked = new Set(known);

@@ -6,6 +6,8 @@ import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
 import { type Declared, UnreadableValueError } from '../registry/declared';
+import { ungoverned } from '../registry/governance';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { EffectiveValues, type SettingSource } from './effective-values';
@@ -43,6 +45,7 @@ export class EffectiveSettings {
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
   /** In the order asked for, else by name. */
@@ -106,7 +109,8 @@ export class EffectiveSettings {
     const shown = (from: SettingRow | undefined): string | undefined =>
       from ? values.completed(name, values.shown(from) ?? undefined) : shownDefault;
     const source = values.sourceOf(row, name);
-    const foreign = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
+    const unknownSecret = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
+    const foreign = unknownSecret || (!declared && ungoverned(this.registry, name) !== undefined);
     // A partner's user sees the values in force for it, and not what its override hides.
     const hidesInherited = caller.level !== DOMAIN && row?.level === level;
     const inherited = values.inheritance.inheritedRow(state, level, name);
@@ -119,7 +123,7 @@ export class EffectiveSettings {
       typedValue: undefined,
       inheritedValue: hidesInherited ? undefined : shown(inherited),
       hasValue: source !== 'UNSET',
-      secret: Boolean(declared?.definition.secret || row?.sealed),
+      secret: values.definitions.access.secrets.has(name) || Boolean(row?.sealed),
       source,
       version: state.row(level, name)?.version ?? 0,
       writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.access.canWrite(caller, name),

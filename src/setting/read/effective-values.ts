@@ -30,9 +30,9 @@ export class EffectiveValues {
     this.inheritance = new Inheritance(this.definitions);
   }
 
-  /** By its definition, or by its own word on an instance that lacks the definition. */
+  /** By its definition, by the recorded names, or by its own word. */
   isSecret(row: SettingRow): boolean {
-    return row.sealed !== null || this.definitions.isSecret(row.name);
+    return row.sealed !== null || this.definitions.access.secrets.has(row.name);
   }
 
   /** The value as a client may see it. */

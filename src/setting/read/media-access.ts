@@ -10,7 +10,7 @@ import type { EffectiveValues } from './effective-values';
 /** A caller may have a file that was uploaded within its reach, and one that is in a value which it may read. */
 export function canReach(caller: Caller, upload: Upload, state: DomainState, values: EffectiveValues): boolean {
   const { definitions } = values;
-  if (definitions.access.canRead(caller, upload.setting) && caller.reaches(upload.level)) return true;
+  if (definitions.historyAccess.canRead(caller, upload.setting) && caller.reaches(upload.level)) return true;
 
   const levels: Level[] = caller.level === DOMAIN ? [DOMAIN, ...state.overrideLevels()] : [caller.level];
   const holdsIt = ({ name, data }: Declared, level: Level): boolean => {

@@ -7,6 +7,7 @@ import { loadDomain } from '../store/load-domain';
 import type { Session } from '../store/session';
 import type { Head } from '../store/setting-row';
 import { DomainState } from './domain-state';
+import { NameCache } from './name-cache';
 import { ValidatorScope } from './validator-scope';
 
 /** Keeps a domain's state in memory until it is released, so that a load or a write can tell whether its result is still the newest. */
@@ -62,6 +63,7 @@ export class StateCache {
     @Inject(SettingConfig) { cache: { maxDomains, maxBytes } }: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
+    @Inject(NameCache) readonly names: NameCache,
   ) {
     // A domain larger than the whole bound stays, alone. Loading it for every read would use more memory, not less.
     const sizeCalculation = (state: DomainState): number => Math.min(state.bytes, maxBytes);
@@ -218,23 +220,21 @@ export class StateCache {
     for (const watcher of [...this.pinned.values()].flatMap(({ watchers }) => [...watchers.keys()])) watcher.complete();
   }
 
+  /** Asks the database for the domain's present state, with the recorded names that go with it. It caches no state. */
+  async bringForward(session: Session, domainId: string, basis: DomainState | undefined): Promise<DomainState> {
+    const load = await loadDomain(session, domainId, basis);
+    await this.names.catchUp(session, load.namesVersion);
+    // On the primary, a lower revision is a restored backup. Anywhere else it is lag.
+    if (basis && session.role !== 'primary' && load.head.revision < basis.revision) return basis;
+    return (basis ?? DomainState.empty(domainId)).after(load);
+  }
+
   private countWatchers(change: number): void {
     this.watchers += change;
     this.freshness?.setWatched(this.watchers > 0);
   }
 
   protected load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {
-    return this.database.read((session) => bringForward(session, domainId, basis));
+    return this.database.read((session) => this.bringForward(session, domainId, basis));
   }
-}
-
-export async function bringForward(
-  session: Session,
-  domainId: string,
-  basis: DomainState | undefined,
-): Promise<DomainState> {
-  const load = await loadDomain(session, domainId, basis);
-  // On the primary, a lower revision is a restored backup. Anywhere else it is lag.
-  if (basis && session.role !== 'primary' && load.head.revision < basis.revision) return basis;
-  return (basis ?? DomainState.empty(domainId)).after(load);
 }

@@ -7,6 +7,7 @@ import { SettingError } from '../core/setting-error';
 import { Database } from '../store/database';
 import { type ListedRow, type ListRequest, type ListScope, listRows } from '../store/list-rows';
 import type { SettingRow } from '../store/setting-row';
+import type { DomainState } from './domain-state';
 import { EffectiveValues } from './effective-values';
 import { described } from './row-views';
 import { StateCache } from './state-cache';
@@ -24,8 +25,7 @@ export class StoredSettings {
   /** The domain's row, with the partner's value if it has a row of its own. */
   async setting(caller: Caller, name: string, requested?: Level): Promise<SettingRow> {
     const level = caller.levelFor(requested);
-    this.values.definitions.access.requireRead(caller, name);
-    const state = await this.cache.get(caller.domainId);
+    const state = await this.stateFor(caller, name);
     const own = state.row(DOMAIN, name);
     const override = level === DOMAIN ? undefined : state.row(level, name);
     if (override) return own ? { ...own, value: override.value } : described(override, state, this.values.definitions);
@@ -35,8 +35,7 @@ export class StoredSettings {
 
   async override(caller: Caller, name: string, requested?: Level): Promise<ListedRow> {
     const level = caller.levelFor(requested);
-    this.values.definitions.access.requireRead(caller, name);
-    const state = await this.cache.get(caller.domainId);
+    const state = await this.stateFor(caller, name);
     const row = state.row(level, name);
     if (!row) throw new SettingError('NOT_FOUND', `${name} setting is not found`);
     return { row: described(row, state, this.values.definitions), base: state.row(DOMAIN, name) };
@@ -58,14 +57,23 @@ export class StoredSettings {
     const level = caller.levelFor(requested);
     const categories =
       level === DOMAIN ? [] : definitions.all.map(({ name, definition }) => [name, definition.category]);
-    const scope: ListScope = {
+    const scope = (): ListScope => ({
       domainId: caller.domainId,
       of,
       level,
-      secrets: definitions.secretNames,
+      secrets: [...definitions.access.secrets],
       hidden: definitions.access.hiddenFrom(caller),
       categories: Object.fromEntries(categories) as ListScope['categories'],
-    };
-    return this.database.readFor(caller.domainId, (session) => listRows(session, scope, request));
+    });
+    return this.database.readFor(caller.domainId, (session) =>
+      this.cache.names.withCurrent(session, () => listRows(session, scope(), request)),
+    );
+  }
+
+  /** The privilege is checked after the load, which may bring a newly recorded one. */
+  private async stateFor(caller: Caller, name: string): Promise<DomainState> {
+    const state = await this.cache.get(caller.domainId);
+    this.values.definitions.access.requireRead(caller, name);
+    return state;
   }
 }

@@ -1,33 +1,60 @@
 import type { Caller } from '../core/caller';
+import type { NameRecord, NameRecords } from '../core/name-record';
+import type { Declared } from './declared';
 import type { SettingDefinition } from './definition';
+
+type Protection = Pick<NameRecord, 'read' | 'write' | 'secret'>;
+
+const NONE: readonly string[] = [];
+
+export function protectionOf({ privileges, secret }: SettingDefinition): Protection {
+  return { read: privileges?.read ?? null, write: privileges?.write ?? null, secret: secret === true };
+}
 
 /** Who may read and write each name, beyond `setting:query` and `setting:mutation`. */
 export class AccessRules {
-  private readonly privileges = new Map<string, NonNullable<SettingDefinition['privileges']>>();
+  /** The names whose values no client sees. */
+  readonly secrets = new Set<string>();
+  private readonly read = new Map<string, string[]>();
+  private readonly write = new Map<string, string[]>();
 
-  constructor(definitions: readonly SettingDefinition[]) {
-    for (const { name, privileges } of definitions) if (privileges) this.privileges.set(name, privileges);
+  /**
+   * A name with no definition here is protected as the database records it.
+   * @param of - History, and the files that it keeps, stay protected after a name is retired.
+   */
+  constructor(definitions: readonly Declared[], recorded: NameRecords, of: 'values' | 'history') {
+    const defined = new Set(definitions.map(({ name }) => name));
+    for (const { definition } of definitions) this.add(definition.name, protectionOf(definition));
+    for (const record of recorded.byName.values()) {
+      if (!defined.has(record.name) && (record.governedBy || of === 'history')) this.add(record.name, record);
+    }
   }
 
   canRead(caller: Caller, name: string): boolean {
-    return caller.can(this.privileges.get(name)?.read);
+    return this.read.get(name)?.every((privilege) => caller.can(privilege)) ?? true;
   }
 
   canWrite(caller: Caller, name: string): boolean {
-    return this.canRead(caller, name) && caller.can(this.privileges.get(name)?.write);
+    return this.canRead(caller, name) && (this.write.get(name)?.every((privilege) => caller.can(privilege)) ?? true);
   }
 
   requireRead(caller: Caller, name: string): void {
-    caller.require(this.privileges.get(name)?.read, name);
+    for (const privilege of this.read.get(name) ?? NONE) caller.require(privilege, name);
   }
 
   /** A write's answer, and its refusals, tell of the stored value. So a writer must also be a reader. */
   requireWrite(caller: Caller, name: string): void {
     this.requireRead(caller, name);
-    caller.require(this.privileges.get(name)?.write, name);
+    for (const privilege of this.write.get(name) ?? NONE) caller.require(privilege, name);
   }
 
   hiddenFrom(caller: Caller): string[] {
-    return [...this.privileges.keys()].filter((name) => !this.canRead(caller, name));
+    return [...this.read.keys()].filter((name) => !this.canRead(caller, name));
+  }
+
+  private add(name: string, { read, write, secret }: Protection): void {
+    if (read) this.read.set(name, [...(this.read.get(name) ?? NONE), read]);
+    if (write) this.write.set(name, [...(this.write.get(name) ?? NONE), write]);
+    if (secret) this.secrets.add(name);
   }
 }

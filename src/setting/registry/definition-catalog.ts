@@ -8,6 +8,7 @@ import { deepFreeze, isRecord, within } from '../../rules/objects';
 import { fromText } from '../../rules/text';
 import type { RuleContext, RuleData } from '../../rules';
 import type { SettingLimits } from '../core/limits';
+import { type NameRecords, NO_RECORDS } from '../core/name-record';
 import { AccessRules } from './access-rules';
 import { Declared } from './declared';
 import type { SettingDefinition } from './definition';
@@ -22,7 +23,8 @@ export class DefinitionCatalog {
   /** By a setting's name, the definitions whose rules between settings it takes part in. */
   private readonly relatedTo = new Map<string, Set<Declared>>();
   private ordered: Declared[] | undefined;
-  private accessRules: AccessRules | undefined;
+  private records: NameRecords = NO_RECORDS;
+  private accessRules: Partial<Record<'values' | 'history', AccessRules>> = {};
 
   constructor(
     private readonly limits: SettingLimits,
@@ -45,7 +47,8 @@ export class DefinitionCatalog {
     }
     const declared = within(placeOf(definition, feature), () => new Declared(definition, feature, this.limits));
     this.byName.set(declared.name, declared);
-    this.ordered = this.accessRules = undefined;
+    this.ordered = undefined;
+    this.accessRules = {};
     if (definition.secret) this.secretNames.push(declared.name);
     for (const name of declared.related.flatMap((rule) => [declared.name, ...othersOf(rule)])) {
       this.relatedTo.set(name, (this.relatedTo.get(name) ?? new Set<Declared>()).add(declared));
@@ -68,8 +71,23 @@ export class DefinitionCatalog {
     return (this.ordered ??= [...this.byName.values()].sort((a, b) => compareFeatures(a.feature, b.feature)));
   }
 
+  /** The names that any build has governed, as the database last gave them. */
+  get recorded(): NameRecords {
+    return this.records;
+  }
+
+  set recorded(records: NameRecords) {
+    this.records = records;
+    this.accessRules = {};
+  }
+
+  /** It changes with the recorded names, so do not keep it across a load. */
   get access(): AccessRules {
-    return (this.accessRules ??= new AccessRules(this.all.map(({ definition }) => definition)));
+    return (this.accessRules.values ??= new AccessRules(this.all, this.records, 'values'));
+  }
+
+  get historyAccess(): AccessRules {
+    return (this.accessRules.history ??= new AccessRules(this.all, this.records, 'history'));
   }
 
   get anyMedia(): boolean {
@@ -84,6 +102,7 @@ export class DefinitionCatalog {
     return this.relatedTo.get(name) ?? [];
   }
 
+  /** By a definition of this build's. `access.secrets` has the others too. */
   isSecret(name: string): boolean {
     return this.byName.get(name)?.definition.secret === true;
   }

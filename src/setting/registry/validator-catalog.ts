@@ -75,6 +75,10 @@ export class ValidatorCatalog {
     return [...this.exact.keys(), ...this.cross.flatMap(({ names }) => names)];
   }
 
+  hasExact(name: string): boolean {
+    return this.exact.has(name);
+  }
+
   covers(name: string): boolean {
     return this.exact.has(name) || this.patterns.some(({ matches }) => matches(name));
   }

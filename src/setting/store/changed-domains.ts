@@ -1,3 +1,4 @@
+import { namesVersion } from './name-records';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
 import type { Head } from './setting-row';
@@ -6,9 +7,9 @@ import type { Head } from './setting-row';
 export async function changedDomains(
   session: Session,
   known: readonly { domainId: string; stamp: string | null }[],
-): Promise<(Head & { domainId: string })[]> {
-  const [row] = await session.quietly<{ role: ServerRole; heads: string }>(
-    `SELECT ${SERVER_ROLE} AS role, coalesce(json_agg(
+): Promise<{ heads: (Head & { domainId: string })[]; namesVersion: number }> {
+  const [row] = await session.quietly<{ role: ServerRole; heads: string; names: string | null }>(
+    `SELECT ${SERVER_ROLE} AS role, ${namesVersion(session.tables)} AS names, coalesce(json_agg(
        json_build_object('domainId', id, 'revision', coalesce(d.revision, 0), 'stamp', d.stamp)
      ), '[]')::text AS heads
      FROM unnest($1::text[], $2::uuid[]) AS known (id, stamp) LEFT JOIN ${session.tables.domains} d USING (id)
@@ -16,5 +17,8 @@ export async function changedDomains(
     [known.map(({ domainId }) => domainId), known.map(({ stamp }) => stamp)],
   );
   session.reportRole(row?.role as ServerRole);
-  return JSON.parse(row?.heads as string) as (Head & { domainId: string })[];
+  return {
+    heads: JSON.parse(row?.heads as string) as (Head & { domainId: string })[],
+    namesVersion: Number(row?.names),
+  };
 }

@@ -1,6 +1,7 @@
 import type { SettingUser } from '../core/identity';
 import { fromStoredLevel, type Level, partnerIdOf } from '../core/level';
 import type { SettingAction } from '../core/results';
+import { namesVersion } from './name-records';
 import { epochMs } from './row-json';
 import type { Session } from './session';
 
@@ -36,10 +37,10 @@ const PAGE_BYTES = 8 * 1024 * 1024;
 export async function historyRows(
   session: Session,
   query: HistoryQuery,
-): Promise<{ rows: HistoryRow[]; more: boolean }> {
+): Promise<{ rows: HistoryRow[]; more: boolean; namesVersion: number }> {
   const { history, revisions, values } = session.tables;
   const [revision = 2 ** 31 - 1, position = 0] = query.after ?? [];
-  const { json, found } = await session.one<{ json: string | null; found: number }>(
+  const { json, found, names } = await session.one<{ json: string | null; found: number; names: string | null }>(
     `WITH entry AS (
        SELECT * FROM ${history}
        WHERE domain_id = $1 AND (revision, position) < ($5, $6) AND ($3::text IS NULL OR partner_id = $3)
@@ -54,7 +55,7 @@ export async function historyRows(
               sum(coalesce(octet_length(before_value), 0) + coalesce(octet_length(after_value), 0)) OVER newest AS bytes
        FROM entry WINDOW newest AS (ORDER BY revision DESC, position DESC)
      )
-     SELECT (SELECT count(*) FROM entry)::integer AS found, json_agg(json_build_object(
+     SELECT (SELECT count(*) FROM entry)::integer AS found, ${namesVersion(session.tables)} AS names, json_agg(json_build_object(
        'revision', revision, 'position', position, 'name', name, 'previousName', previous_name, 'level', partner_id,
        'action', action, 'before', before_value, 'after', after_value, 'user', writer, 'comment', comment,
        'sealed', coalesce(before_sealed, after_sealed) IS NOT NULL, 'at', ${epochMs('at')}) ORDER BY place)::text AS json
@@ -71,5 +72,5 @@ export async function historyRows(
     ],
   );
   const rows = (JSON.parse(json ?? '[]') as HistoryRow[]).map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
-  return { rows, more: found > rows.length };
+  return { rows, more: found > rows.length, namesVersion: Number(names) };
 }

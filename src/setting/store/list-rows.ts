@@ -1,6 +1,7 @@
 import { type Level, partnerIdOf } from '../core/level';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import { type Bind, type Filter, orderOf, type Sorting, whereOf } from './list-conditions';
+import { namesVersion } from './name-records';
 import { parseRows, type RowJson, rowJson } from './row-json';
 import type { Session } from './session';
 import type { SettingRow } from './setting-row';
@@ -35,7 +36,7 @@ export async function listRows(
   session: Session,
   scope: ListScope,
   request: ListRequest,
-): Promise<{ items: ListedRow[]; total: number }> {
+): Promise<{ items: ListedRow[]; total: number; namesVersion: number }> {
   const { values } = session.tables;
   const parameters: unknown[] = [];
   const bind: Bind = (value) => `$${parameters.push(value)}`;
@@ -51,7 +52,7 @@ export async function listRows(
     ofOverrides ? `o.${column}` : `CASE WHEN b.id IS NULL THEN o.${column} ELSE b.${column} END AS ${column}`;
   const order = orderOf(request.sortings ?? []);
 
-  const { json } = await session.one<{ json: string }>(
+  const { json, names } = await session.one<{ json: string; names: string | null }>(
     `WITH shown AS (
        SELECT ${['id', 'partner_id', 'name', 'version', 'created_at', 'updated_at', 'creator', 'updater'].map(own).join(', ')},
               coalesce(b.category, ${bind(JSON.stringify(scope.categories))}::jsonb ->> o.name, '${DEFAULT_CATEGORY}') AS category,
@@ -73,10 +74,11 @@ export async function listRows(
        (SELECT count(*) FROM matching),
        (SELECT json_agg(${rowJson('page')} ORDER BY place) FROM page),
        (SELECT json_agg(${rowJson('b')}) FROM page JOIN ${values} b ON b.domain_id = ${domain} AND b.id = page.base_id)
-     )::text AS json`,
+     )::text AS json, ${namesVersion(session.tables)} AS names`,
     parameters,
   );
   const [total, rows, bases] = JSON.parse(json) as [number, RowJson[] | null, RowJson[] | null];
   const baseByName = new Map(parseRows(bases).map((row) => [row.name, row]));
-  return { total, items: parseRows(rows).map((row) => ({ row, base: baseByName.get(row.name) })) };
+  const items = parseRows(rows).map((row) => ({ row, base: baseByName.get(row.name) }));
+  return { total, items, namesVersion: Number(names) };
 }

@@ -4,6 +4,7 @@ import { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { poolOf } from './connections';
 import type { Database } from './database';
+import { NAMES_NOTICE } from './name-records';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Head } from './setting-row';
 
@@ -13,6 +14,7 @@ export interface ListenerOptions {
   /** Between two checks of the connection, and the longest wait for an answer. */
   heartbeatMs: number;
   onChange(domainId: string, head: Head): void;
+  onNamesChange(): void;
   /** Commits made while it was not listening have been missed. */
   onListening(): void;
 }
@@ -112,6 +114,7 @@ export class Listener {
 
   /** Anyone who can reach the database can notify, so a payload may be anything. */
   private hear(payload: string): void {
+    if (payload === NAMES_NOTICE) return this.options.onNamesChange();
     let notice: unknown;
     try {
       notice = JSON.parse(payload);

@@ -1,4 +1,5 @@
 import { fromStoredLevel } from '../core/level';
+import { namesVersion } from './name-records';
 import { parseRows, type RowJson, rowJson } from './row-json';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
@@ -9,6 +10,7 @@ export interface DomainLoad {
   /** The keys written since the given head. Absent when history does not lead on from it, and `rows` is everything. */
   touched?: RowKey[];
   rows: SettingRow[];
+  namesVersion: number;
 }
 
 /** Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write. */
@@ -33,6 +35,7 @@ async function loadChanges(session: Session, domainId: string, since: Head): Pro
   return (
     answer && {
       head: answer.head,
+      namesVersion: answer.namesVersion,
       touched: answer.items.map(([stored, name]) => ({ level: fromStoredLevel(stored), name })),
       rows: parseRows(answer.items.map(([, , row]) => row).filter((row) => row !== null)),
     }
@@ -41,18 +44,19 @@ async function loadChanges(session: Session, domainId: string, since: Head): Pro
 
 async function loadAll(session: Session, domainId: string): Promise<DomainLoad> {
   const { domains, values } = session.tables;
-  const { head, items } = (await ask<RowJson>(
+  const { items, ...rest } = (await ask<RowJson>(
     session,
     `SELECT coalesce(revision, 0) AS revision, stamp FROM (SELECT) AS one LEFT JOIN ${domains} ON id = $1`,
     `SELECT json_agg(${rowJson('v')}) FROM ${values} v WHERE domain_id = $1`,
     [domainId],
   )) as Answer<RowJson>;
-  return { head, rows: parseRows(items) };
+  return { ...rest, rows: parseRows(items) };
 }
 
 interface Answer<Item> {
   head: Head;
   items: Item[];
+  namesVersion: number;
 }
 
 /**
@@ -65,12 +69,14 @@ async function ask<Item>(
   list: string,
   parameters: unknown[],
 ): Promise<Answer<Item> | undefined> {
-  const [row] = await session.query<{ json: string; role: ServerRole }>(
-    `WITH base AS (${base}) SELECT json_build_array(revision, stamp, (${list}))::text AS json, ${SERVER_ROLE} AS role FROM base`,
+  const [row] = await session.query<{ json: string; role: ServerRole; names: string | null }>(
+    `WITH base AS (${base})
+     SELECT json_build_array(revision, stamp, (${list}))::text AS json, ${SERVER_ROLE} AS role, ${namesVersion(session.tables)} AS names
+     FROM base`,
     parameters,
   );
   if (!row) return undefined;
   session.reportRole(row.role);
   const [revision, stamp, items] = JSON.parse(row.json) as [number, string | null, Item[] | null];
-  return { head: { revision, stamp }, items: items ?? [] };
+  return { head: { revision, stamp }, items: items ?? [], namesVersion: Number(row.names) };
 }

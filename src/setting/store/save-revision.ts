@@ -1,5 +1,6 @@
 import type { SettingUser } from '../core/identity';
 import { toStoredLevel } from '../core/level';
+import { namesVersion } from './name-records';
 import type { Session } from './session';
 import { actionOf, type Head, type RowChange, rowOf, type SettingRow } from './setting-row';
 
@@ -18,14 +19,15 @@ export interface Saving {
 /**
  * Writes a domain's next revisions with their rows and their history, moves its head, and notifies, in one statement. The
  * domain must be locked.
+ * @param holdNames - Keeps the recorded names from changing until the commit, and gives their version. Without it, that is 0.
  */
-export async function saveRevisions(session: Session, savings: readonly Saving[]): Promise<void> {
+export async function saveRevisions(session: Session, savings: readonly Saving[], holdNames = false): Promise<number> {
   const { domains, revisions, history, values, channel } = session.tables;
   const head = (savings.at(-1) as Saving).revision;
   const { records, removed } = recordsOf(savings);
 
   // An upsert always goes through the primary key. An UPDATE joined to the list may be planned as a scan of the domain.
-  await session.query(
+  const { names } = await session.one<{ names: string | null }>(
     `WITH change AS (
        SELECT * FROM json_to_recordset($5) AS c (
          revision integer, position integer, id uuid, action text, partner text, name text, previous text,
@@ -59,7 +61,7 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
      ), head AS (
        UPDATE ${domains} SET revision = $2, stamp = $3 WHERE id = $1
      )
-     SELECT pg_notify('${channel}', $7)`,
+     SELECT pg_notify('${channel}', $7), ${holdNames ? namesVersion(session.tables, true) : 'NULL'} AS names`,
     [
       head.domainId,
       head.revision,
@@ -70,6 +72,7 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
       noticeOf(head),
     ],
   );
+  return Number(names);
 }
 
 /** It carries no values. */

@@ -38,7 +38,7 @@ export function importChanges(
     const declared = definitions.get(name);
     const stored = definitions.access.canRead(caller, name) ? state.row(level, name) : undefined;
     const cell = entry.value ?? null;
-    if (definitions.isSecret(name) || stored?.sealed) {
+    if (definitions.access.secrets.has(name) || stored?.sealed) {
       return cell === null
         ? []
         : refuse('SECRET', `${name} is a secret, and secrets do not travel in files. Remove this row.`);

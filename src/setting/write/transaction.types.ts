@@ -14,6 +14,8 @@ export interface Basis {
 export interface Accepted extends Saving {
   current: DomainState;
   proposed: DomainState;
+  /** Present if it changes a name that has no definition here. Throws if another build has come to govern that name. */
+  confirmNames?(this: void, session: Session, namesVersion: number): Promise<void>;
 }
 
 /** What planning and validation may do in a write's transaction. */

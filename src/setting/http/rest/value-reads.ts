@@ -52,8 +52,9 @@ export class ValueReads {
   async one(call: Read): Promise<void> {
     const { caller, name } = call;
     const level = caller.levelFor(call.level);
-    this.registry.definitions.access.requireRead(caller, name);
     const state = await this.effective.stateOf(caller, call.input.minRevision);
+    // After the load, which may bring a newly recorded privilege.
+    this.registry.definitions.access.requireRead(caller, name);
     const etag = this.etagOf(caller, state, level);
     const json = this.remembered(etag + name, () => {
       const [setting] = this.list(call, state, level, [name]);
@@ -69,7 +70,16 @@ export class ValueReads {
 
   /** From all that an answer depends on, apart from its address. One browser may serve several callers in turn. */
   private etagOf(caller: Caller, state: DomainState, level: Level): string {
-    const basis = JSON.stringify([state.domainId, state.revision, state.stamp, level, caller.level, caller.privileges]);
+    const { version } = this.registry.definitions.recorded;
+    const basis = JSON.stringify([
+      state.domainId,
+      state.revision,
+      state.stamp,
+      version,
+      level,
+      caller.level,
+      caller.privileges,
+    ]);
     return this.remembered(basis, () => `"${state.revision}-${digestOf([this.definitions.fingerprint, basis])}"`);
   }
 

@@ -6,10 +6,10 @@ import type { StateCache } from '../../read/state-cache';
 import { cancelStatement } from '../../store/cancel-statement';
 import { unreachable } from '../../store/database-errors';
 import { lockDomain, readHead } from '../../store/lock-domain';
-import { saveRevisions } from '../../store/save-revision';
 import type { Session } from '../../store/session';
 import { setTimeouts, SHOW_TIMEOUTS, type Timeouts } from '../../store/timeouts';
 import type { HostCommits } from '../publish/host-commits';
+import { saveAccepted } from '../save/save-accepted';
 import type { Accepted, Basis, DryRunTransaction, WriteTransaction } from '../transaction.types';
 import type { Write } from '../write';
 import { readBasis } from './read-basis';
@@ -50,7 +50,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
   async save(accepted: Accepted): Promise<void> {
     const { deadline } = this.write;
     deadline.throwIfExpired();
-    if (accepted.steps.length > 0) await deadline.race(saveRevisions(this.host, [accepted]));
+    if (accepted.steps.length > 0) await deadline.race(saveAccepted(this.host, [accepted]));
     // The savepoint is released even if nothing changed, as a rollback to it would undo what the host did meanwhile.
     await this.host.script(`${setTimeouts(this.hostTimeouts as Timeouts)}; RELEASE ${SAVEPOINT}`);
     this.hostTimeouts = undefined;

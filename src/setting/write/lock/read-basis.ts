@@ -1,5 +1,5 @@
 import { DomainState } from '../../read/domain-state';
-import { bringForward, type StateCache } from '../../read/state-cache';
+import type { StateCache } from '../../read/state-cache';
 import { lockTimeout } from '../../store/database-errors';
 import type { Lock, lockDomain } from '../../store/lock-domain';
 import type { Session } from '../../store/session';
@@ -18,9 +18,10 @@ export async function readBasis(
 ): Promise<Basis & Pick<Lock, 'holder'>> {
   const { domainId } = write.caller;
   const head = await withLockTimeout(write, ask(session, domainId, write.limits));
+  await write.deadline.race(cache.names.catchUp(session, head.namesVersion));
   const cached = cache.known(domainId);
   const known = cached ?? DomainState.empty(domainId);
-  const current = known.isAt(head) ? known : await write.deadline.race(bringForward(session, domainId, cached));
+  const current = known.isAt(head) ? known : await write.deadline.race(cache.bringForward(session, domainId, cached));
   return { current, now: head.now, holder: head.holder };
 }
 

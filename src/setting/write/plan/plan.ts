@@ -10,7 +10,7 @@ import type { Change } from '../change';
 import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
 import { Locator, type Step } from './locate';
-import { noOverride, notFound, undeclared, unknownPartner } from './refusals';
+import { noOverride, notFound, undeclared, ungovernedAmong, unknownPartner } from './refusals';
 
 export interface PlanInput {
   write: Write;
@@ -73,15 +73,16 @@ class Planner {
     const { name, target } = change as { name?: unknown; target?: string };
     this.requireWrite(name, target);
     const findings = checkShape(change, this.input.write.limits);
-    if (change.kind === 'malformed' || findings.length > 0) {
-      for (const finding of findings) this.refuse({ change, name: this.nameOf(change) }, finding);
-      return undefined;
-    }
-    const step = this.locator.locate(change);
+    const step = change.kind === 'malformed' || findings.length > 0 ? undefined : this.locator.locate(change);
+    const earlierName = step && 'before' in step ? step.before?.name : undefined;
+    this.requireWrite(step?.name, earlierName);
+
+    // This comes before any other refusal, as mending that one would not help.
+    const foreign = ungovernedAmong(this.input.write, step?.name, earlierName, name, target);
+    if (foreign) return this.refuse({ change, level: step?.level, name: foreign.name }, foreign.finding);
+    for (const finding of findings) this.refuse({ change, name: this.nameOf(change) }, finding);
     if (!step) return undefined;
-    this.requireWrite(step.name);
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
-    this.requireWrite(step.before?.name);
     if (change.note) this.violations.push(violationOf(step, change.note));
 
     const expected = 'expectedVersion' in change ? change.expectedVersion : undefined;

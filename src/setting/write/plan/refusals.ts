@@ -1,5 +1,7 @@
 import { type Level, partnerIdOf } from '../../core/level';
 import type { Finding } from '../../core/violation';
+import { ungoverned } from '../../registry/governance';
+import type { Write } from '../write';
 
 export const notFound = (nameOrId: string | null | undefined): Finding => ({
   code: 'NOT_FOUND',
@@ -20,3 +22,15 @@ export const unknownPartner = (level: Level): Finding => ({
   code: 'UNKNOWN_PARTNER',
   message: `${partnerIdOf(level)} is not a partner of this domain.`,
 });
+
+/** The first of these names whose rules this instance lacks, with the refusal for it. */
+export function ungovernedAmong(
+  { registry }: Write,
+  ...names: unknown[]
+): { name: string; finding: Finding } | undefined {
+  for (const name of names) {
+    const finding = typeof name === 'string' && ungoverned(registry, name);
+    if (finding) return { name, finding };
+  }
+  return undefined;
+}

@@ -1,13 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { SettingConfig } from '../../core/options';
+import { throwOnBlocker } from '../../core/setting-error';
 import { EffectiveValues } from '../../read/effective-values';
+import { NameCache } from '../../read/name-cache';
 import type { Revision } from '../../store/save-revision';
-import type { Basis, TransactionAccess } from '../transaction.types';
+import type { Accepted, Basis, TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
-import { type Plan, planChanges } from './plan';
+import { type Plan, planChanges, violationOf } from './plan';
+import { ungovernedAmong } from './refusals';
 
-export interface WritePlan extends Plan {
+export interface WritePlan extends Plan, Pick<Accepted, 'confirmNames'> {
   /** The revision that the write makes, if it changes anything. */
   revision: Revision;
 }
@@ -18,6 +21,7 @@ export class WritePlanner {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(NameCache) private readonly names: NameCache,
   ) {}
 
   async plan(write: Write, { current, now }: Basis, transaction: TransactionAccess): Promise<WritePlan> {
@@ -35,6 +39,24 @@ export class WritePlanner {
       comment: options.comment || null,
     };
     const { values, config } = this;
-    return { ...planChanges({ write, changes, current, revision, values, undeclared: config.undeclared }), revision };
+    const plan = planChanges({ write, changes, current, revision, values, undeclared: config.undeclared });
+    return { ...plan, revision, confirmNames: this.confirmationOf(write, plan) };
+  }
+
+  private confirmationOf(write: Write, { steps }: Plan): WritePlan['confirmNames'] {
+    const { definitions } = write.registry;
+    const open = steps.filter(
+      ({ name, before }) => !definitions.get(name) || (before && !definitions.get(before.name)),
+    );
+    if (open.length === 0) return undefined;
+    return async (session, namesVersion) => {
+      await this.names.catchUp(session, namesVersion);
+      throwOnBlocker(
+        open.flatMap((step) => {
+          const refusal = ungovernedAmong(write, step.name, step.before?.name);
+          return refusal ? violationOf({ ...step, name: refusal.name }, refusal.finding) : [];
+        }),
+      );
+    };
   }
 }

@@ -1,11 +1,11 @@
 import type { Deadline } from '../../core/deadline';
 import type { StateCache } from '../../read/state-cache';
 import { UnknownOutcomeError } from '../../store/database-errors';
-import { saveRevisions } from '../../store/save-revision';
 import type { Transaction } from '../../store/transaction';
 import type { Turn } from '../queue/turn';
 import type { Accepted, Basis } from '../transaction.types';
 import type { Write } from '../write';
+import { saveAccepted } from './save-accepted';
 
 /** Past these, waiting for further writes costs more than sharing a commit saves. */
 const MOST_CHANGES = 200;
@@ -96,7 +96,7 @@ export class CommitGroup {
     const pin = this.cache.pin(current.domainId);
     pin.expect(current);
     try {
-      await this.transaction.commit(this.deadline as Deadline, (session) => saveRevisions(session, this.accepted));
+      await this.transaction.commit(this.deadline as Deadline, (session) => saveAccepted(session, this.accepted));
     } catch (error) {
       // The callers are told to read before they try again, and must then see their writes if those were saved.
       if (error instanceof UnknownOutcomeError) this.cache.catchUp(current.domainId);

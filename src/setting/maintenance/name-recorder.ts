@@ -1,0 +1,125 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { Inject, Injectable } from '@nestjs/common';
+import { Deadline } from '../core/deadline';
+import { log, messageOf } from '../core/log';
+import { isWeaker, type NameRecord, type NameRecords } from '../core/name-record';
+import { SettingConfig } from '../core/options';
+import { NameCache } from '../read/name-cache';
+import { MARGIN_MS } from '../read/staleness';
+import { recordsOf } from '../registry/governance';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { Database } from '../store/database';
+import { ReadOnlyError, unavailable } from '../store/database-errors';
+import { lockNames, readNamesVersion, saveNames } from '../store/name-records';
+import type { Session } from '../store/session';
+import { hasRowsNamed } from '../store/rows-named';
+import { setTimeouts, timeoutsOf } from '../store/timeouts';
+
+/** With a longer poll interval, a start does not wait for a whole poll, and relies on the listener. */
+const LONGEST_POLL_MS = 1000;
+
+/** Tells the database which names this build governs, so that the builds which lack their rules leave them alone. */
+@Injectable()
+export class NameRecorder {
+  private timer: NodeJS.Timeout | undefined;
+  private retrying: Promise<unknown> | undefined;
+  /** Set while the database takes no writes, and lacks some of the records. */
+  private postponed = false;
+
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(NameCache) private readonly names: NameCache,
+  ) {}
+
+  /** Reads the records, and changes none. */
+  load(): Promise<void> {
+    return this.database.read(async (session) => this.names.catchUp(session, await readNamesVersion(session)));
+  }
+
+  /** It writes only if the loaded records differ. On a read-only database it is put off, as an instance may start there to read. */
+  async record(): Promise<void> {
+    try {
+      await this.saveDifferences();
+      this.postponed = false;
+    } catch (error) {
+      if (!(error instanceof ReadOnlyError)) throw error;
+      if (!this.postponed) log.warn('The database is read-only. The governed names will be recorded once it is not.');
+      this.postponed = true;
+    }
+  }
+
+  /** Records again what was put off, and what a restored backup has lost. A retired name keeps a record, and so stays retired. */
+  keepRecorded(): void {
+    let checked = this.registry.definitions.recorded;
+    const check = (): void => {
+      const { recorded } = this.registry.definitions;
+      if (this.retrying || (recorded === checked && !this.postponed)) return;
+      const lost = this.differences(recorded).some(({ name }) => !recorded.byName.has(name));
+      if (!lost && !this.postponed) return void (checked = recorded);
+      if (!this.database.reachable) return;
+      this.retrying = this.record()
+        .catch((error: unknown) => log.warn(`The governed names could not be recorded this time: ${messageOf(error)}`))
+        .finally(() => (this.retrying = undefined));
+    };
+    this.timer = setInterval(check, Math.max(LONGEST_POLL_MS, this.config.cache.pollIntervalMs)).unref();
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.timer);
+    await this.retrying;
+  }
+
+  /** Runs work that changes the records, in a transaction, and then brings this instance's copy up to date. */
+  async change<T>(work: (session: Session, recorded: NameRecords) => Promise<T>): Promise<T> {
+    const { writeTimeoutMs } = this.config.limits;
+    const limits = { ...this.config.limits, lockTimeoutMs: writeTimeoutMs, statementTimeoutMs: writeTimeoutMs };
+    const deadline = new Deadline(writeTimeoutMs, () =>
+      unavailable(
+        `An open transaction kept the governed names busy for more than ${writeTimeoutMs} ms (limits.writeTimeoutMs). Try again.`,
+      ),
+    );
+    const result = await this.database
+      .transaction(deadline, async (session) => {
+        await session.script(setTimeouts(timeoutsOf(limits)));
+        return { result: await work(session, await lockNames(session)), commit: true };
+      })
+      .finally(() => deadline.clear());
+    await this.load();
+    return result;
+  }
+
+  /** Waits until no instance may answer any more from what it had cached before this call. */
+  waitForOtherInstances(): Promise<void> {
+    return sleep(Math.min(LONGEST_POLL_MS, this.config.cache.pollIntervalMs) + MARGIN_MS);
+  }
+
+  private async saveDifferences(): Promise<void> {
+    if (this.differences(this.registry.definitions.recorded).length === 0) return;
+    const hidesStoredValues = await this.change(async (session, recorded) => {
+      const records = this.differences(recorded);
+      await saveNames(session, records);
+      const hidden = records.filter((record) => hidesMore(record, recorded.byName.get(record.name)));
+      return hasRowsNamed(
+        session,
+        hidden.map(({ name }) => name),
+      );
+    });
+    if (hidesStoredValues) await this.waitForOtherInstances();
+  }
+
+  /** Of two builds with the definition, the one that started last decides the recorded privileges. */
+  private differences({ byName }: NameRecords): NameRecord[] {
+    return recordsOf(this.registry, this.config.limits.nameLength).filter((own) => {
+      const recorded = byName.get(own.name);
+      return !isWeaker(own.governedBy, recorded?.governedBy) && !isDeepStrictEqual(own, recorded);
+    });
+  }
+}
+
+function hidesMore({ read, secret }: NameRecord, earlier: NameRecord | undefined): boolean {
+  const before = earlier?.governedBy ? earlier : undefined;
+  return (read !== null && read !== before?.read) || (secret && !before?.secret);
+}

@@ -1,0 +1,50 @@
+// Which names this build governs, held against those that the database records.
+import { type Governor, isWeaker, type NameRecord } from '../core/name-record';
+import { isStorable } from '../core/text';
+import type { Finding } from '../core/violation';
+import { protectionOf } from './access-rules';
+import type { DefinitionCatalog } from './definition-catalog';
+import type { ValidatorCatalog } from './validator-catalog';
+
+interface Catalogs {
+  definitions: DefinitionCatalog;
+  validators: ValidatorCatalog;
+}
+
+/** The strongest thing that this build has for the name. Pattern and batch validators have no names, and do not count. */
+export function governorOf({ definitions, validators }: Catalogs, name: string): Governor | undefined {
+  if (definitions.get(name)) return 'definition';
+  if (validators.hasExact(name)) return 'validator';
+  return validators.cross.some(({ names }) => names.includes(name)) ? 'cross validator' : undefined;
+}
+
+/** What this build would have the database record. A validator for a name that can never be stored is left out. */
+export function recordsOf(catalogs: Catalogs, nameLength: number): NameRecord[] {
+  const { definitions, validators } = catalogs;
+  const names = new Set([...definitions.all.map(({ name }) => name), ...validators.names()]);
+  return [...names]
+    .filter((name) => isStorable(name) && Array.from(name).length <= nameLength)
+    .map((name) => {
+      const declared = definitions.get(name);
+      const protection = declared ? protectionOf(declared.definition) : { read: null, write: null, secret: false };
+      return { name, governedBy: governorOf(catalogs, name) as Governor, ...protection };
+    });
+}
+
+/** Why this build cannot judge a write to the name, if it cannot. */
+export function ungoverned(catalogs: Catalogs, name: string): Finding | undefined {
+  const recorded = catalogs.definitions.recorded.byName.get(name)?.governedBy;
+  if (!recorded || !isWeaker(governorOf(catalogs, name), recorded)) return undefined;
+  return {
+    code: 'UNGOVERNED',
+    message:
+      `${name} has a ${recorded} that this instance lacks, so it cannot be changed here. Use an instance that has it, or try ` +
+      `again when the deploy is over. If it is gone for good, run "${retireCommand(catalogs, name)}".`,
+  };
+}
+
+/** A name that this build still has a validator for can only be released with its rows kept. */
+export function retireCommand(catalogs: Catalogs, name: string): string {
+  const argument = /^\w[\w.:-]*$/.test(name) ? name : `'${name.replaceAll("'", String.raw`'\''`)}'`;
+  return `setting-base retire ${argument}${governorOf(catalogs, name) ? ' --keep' : ''}`;
+}

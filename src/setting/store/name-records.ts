@@ -1,0 +1,57 @@
+import type { NameRecord, NameRecords } from '../core/name-record';
+import type { Session } from './session';
+import type { Tables } from './tables';
+
+/** Tells the listeners that the records have changed. Release 0.1.0 ignores it, as it is no JSON list. */
+export const NAMES_NOTICE = 'names';
+
+/**
+ * An SQL expression for the records' version, as text. A statement that reads settings includes it, and so shows in the same round
+ * trip whether the records in memory are current. It is null on the tables of format 1.
+ * @param held - Keeps the records from changing until the transaction ends, and waits for a change that is under way.
+ */
+export function namesVersion({ meta }: Tables, held = false): string {
+  return `(SELECT value FROM ${meta} WHERE key = 'names'${held ? ' FOR SHARE' : ''})`;
+}
+
+export async function readNamesVersion(session: Session): Promise<number> {
+  const [row] = await session.quietly<{ version: string | null }>(`SELECT ${namesVersion(session.tables)} AS version`);
+  return Number(row?.version);
+}
+
+export async function loadNames(session: Session): Promise<NameRecords> {
+  const [row] = await session.quietly<{ version: string; json: string | null }>(
+    `SELECT ${namesVersion(session.tables)} AS version, json_agg(json_build_object(
+       'name', name, 'governedBy', governed_by, 'read', read_privilege, 'write', write_privilege, 'secret', secret))::text AS json
+     FROM ${session.tables.names}`,
+  );
+  const records = JSON.parse(row?.json ?? '[]') as NameRecord[];
+  return { version: Number(row?.version), byName: new Map(records.map((record) => [record.name, record])) };
+}
+
+/**
+ * Begins a change of the records, and gives them as they are. It waits for other such changes, and for the writes that hold the
+ * version. The new version follows the clock, so that none is used twice after a backup is restored.
+ */
+export async function lockNames(session: Session): Promise<NameRecords> {
+  const { meta, channel } = session.tables;
+  await session.query(
+    `WITH raised AS (
+       INSERT INTO ${meta} AS m (key, value) VALUES ('names', (extract(epoch FROM clock_timestamp()) * 1000)::bigint)
+       ON CONFLICT (key) DO UPDATE SET value = greatest(m.value::bigint + 1, excluded.value::bigint)
+     )
+     SELECT pg_notify('${channel}', '${NAMES_NOTICE}')`,
+  );
+  return loadNames(session);
+}
+
+/** The records must be locked. */
+export async function saveNames(session: Session, records: readonly NameRecord[]): Promise<void> {
+  await session.query(
+    `INSERT INTO ${session.tables.names} (name, governed_by, read_privilege, write_privilege, secret)
+     SELECT * FROM json_to_recordset($1) AS r (name text, "governedBy" text, read text, write text, secret boolean)
+     ON CONFLICT (name) DO UPDATE SET governed_by = excluded.governed_by, read_privilege = excluded.read_privilege,
+       write_privilege = excluded.write_privilege, secret = excluded.secret`,
+    [JSON.stringify(records)],
+  );
+}
