@@ -11,9 +11,10 @@ import { recordsOf } from '../registry/governance';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database } from '../store/database';
 import { ReadOnlyError, unavailable } from '../store/database-errors';
+import { isEmpty, withRowsNamed } from '../store/domain-sets';
 import { lockNames, readNamesVersion, saveNames } from '../store/name-records';
+import { reopenRenames } from '../store/renames';
 import type { Session } from '../store/session';
-import { hasRowsNamed } from '../store/rows-named';
 import { setTimeouts, timeoutsOf } from '../store/timeouts';
 
 /** With a longer poll interval, a start does not wait for a whole poll, and relies on the listener. */
@@ -101,11 +102,12 @@ export class NameRecorder {
     const hidesStoredValues = await this.change(async (session, recorded) => {
       const records = this.differences(recorded);
       await saveNames(session, records);
-      const hidden = records.filter((record) => hidesMore(record, recorded.byName.get(record.name)));
-      return hasRowsNamed(
+      await reopenRenames(
         session,
-        hidden.map(({ name }) => name),
+        records.map(({ name }) => name),
       );
+      const hidden = records.filter((record) => hidesMore(record, recorded.byName.get(record.name)));
+      return !(await isEmpty(session, withRowsNamed(hidden.map(({ name }) => name))));
     });
     if (hidesStoredValues) await this.waitForOtherInstances();
   }

@@ -19,6 +19,7 @@ export const deploys: Migration = {
       id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
       name text NOT NULL,
       old_name text NOT NULL,
+      added_at timestamptz NOT NULL DEFAULT now(),
       scanned boolean NOT NULL DEFAULT false,
       completed boolean NOT NULL DEFAULT false,
       retired boolean NOT NULL DEFAULT false,

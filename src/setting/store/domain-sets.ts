@@ -1,0 +1,55 @@
+// Sets of domains that a chore goes through. Each is read a page at a time, so its size costs no memory.
+import type { Session } from './session';
+import type { Tables } from './tables';
+
+/** A query with a column `id`, in which a domain may stand several times. */
+export interface DomainSet {
+  sql(this: void, tables: Tables): string;
+  parameters: unknown[];
+}
+
+const IDS_PER_PAGE = 1000;
+
+/** Every domain that has been written to, apart from those removed. */
+export const ALL_DOMAINS: DomainSet = {
+  sql: ({ domains }) => `SELECT id FROM ${domains} WHERE revision > removed_at`,
+  parameters: [],
+};
+
+export function withRowsNamed(names: readonly string[]): DomainSet {
+  return { sql: ({ values }) => `SELECT domain_id AS id FROM ${values} WHERE name = ANY ($1)`, parameters: [names] };
+}
+
+/** The domains in which an old row of one of these renames has been written since it was last carried over. */
+export function dueFor(renameIds: readonly string[]): DomainSet {
+  return {
+    sql: ({ carried }) => `SELECT domain_id AS id FROM ${carried} WHERE due AND rename_id = ANY ($1)`,
+    parameters: [renameIds],
+  };
+}
+
+/** The domains that are due, and those that a scan of these old names could make due. */
+export function dueOrWithRows(renameIds: readonly string[], oldNames: readonly string[]): DomainSet {
+  return {
+    sql: (tables) =>
+      `${dueFor(renameIds).sql(tables)} UNION ALL SELECT domain_id FROM ${tables.values} WHERE name = ANY ($2)`,
+    parameters: [renameIds, oldNames],
+  };
+}
+
+export async function isEmpty(session: Session, { sql, parameters }: DomainSet): Promise<boolean> {
+  return (await session.query(`${sql(session.tables)} LIMIT 1`, parameters)).length === 0;
+}
+
+export async function countOf(session: Session, { sql, parameters }: DomainSet): Promise<number> {
+  const query = `SELECT count(DISTINCT id)::integer AS count FROM (${sql(session.tables)}) AS found`;
+  return Number((await session.one<{ count: number }>(query, parameters)).count);
+}
+
+export async function pageOf(session: Session, { sql, parameters }: DomainSet, after: string): Promise<string[]> {
+  const rows = await session.query<{ id: string }>(
+    `SELECT DISTINCT id FROM (${sql(session.tables)}) AS found WHERE id > $${parameters.length + 1} ORDER BY id LIMIT ${IDS_PER_PAGE}`,
+    [...parameters, after],
+  );
+  return rows.map(({ id }) => id);
+}

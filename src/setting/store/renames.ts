@@ -1,0 +1,83 @@
+// The definitions' `from`s as the database knows them, and the domains that each still has work in.
+import type { Session } from './session';
+
+export interface RenameKey {
+  name: string;
+  oldName: string;
+}
+
+/** A row of `RenameEntity`. */
+export interface Rename extends RenameKey {
+  id: string;
+  scanned: boolean;
+  completed: boolean;
+  retired: boolean;
+}
+
+export function isSameRename(a: RenameKey, b: RenameKey): boolean {
+  return a.name === b.name && a.oldName === b.oldName;
+}
+
+export async function loadRenames(session: Session): Promise<Rename[]> {
+  const { json } = await session.one<{ json: string | null }>(
+    `SELECT json_agg(json_build_object(
+       'id', id, 'name', name, 'oldName', old_name, 'scanned', scanned, 'completed', completed, 'retired', retired))::text AS json
+     FROM ${session.tables.renames}`,
+  );
+  return JSON.parse(json ?? '[]') as Rename[];
+}
+
+/** From its commit on, a write under the old name makes its domain due. */
+export async function addRename(session: Session, { name, oldName }: RenameKey): Promise<void> {
+  await session.query(`INSERT INTO ${session.tables.renames} (name, old_name) VALUES ($1, $2) ON CONFLICT DO NOTHING`, [
+    name,
+    oldName,
+  ]);
+}
+
+export async function flagRename(session: Session, { id }: Rename, flag: 'scanned' | 'completed'): Promise<void> {
+  await session.query(`UPDATE ${session.tables.renames} SET ${flag} = true WHERE id = $1`, [id]);
+}
+
+/** Makes each domain due that has an old row which has not been carried over as it is now. It visits every old row. */
+export async function scanOldRows(session: Session, { id, oldName }: Rename): Promise<void> {
+  const { carried, values } = session.tables;
+  // In order, so that two instances which scan at once do not deadlock.
+  await session.query(
+    `INSERT INTO ${carried} (domain_id, rename_id)
+     SELECT DISTINCT v.domain_id, $1::uuid FROM ${values} v LEFT JOIN ${carried} c ON c.domain_id = v.domain_id AND c.rename_id = $1
+     WHERE v.name = $2 AND c.due IS NOT TRUE AND v.version IS DISTINCT FROM (c.versions -> v.partner_id ->> 0)::integer
+     ORDER BY 1 ON CONFLICT (domain_id, rename_id) DO UPDATE SET due = true`,
+    [id, oldName],
+  );
+}
+
+/** The open transactions that have saved a revision. The trigger did not tell them of a rename that was added afterwards. */
+export async function savingTransactions(session: Session): Promise<string[]> {
+  const rows = await session.query<{ id: string }>(
+    `SELECT virtualtransaction AS id FROM pg_locks
+     WHERE relation = $1::regclass AND mode = 'RowExclusiveLock'
+       AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`,
+    [session.tables.history],
+  );
+  return rows.map(({ id }) => id);
+}
+
+/** For a name that is retired: nothing more is carried over from it, and what was carried over to it is forgotten. */
+export async function endRenames(session: Session, name: string): Promise<void> {
+  const { renames, carried } = session.tables;
+  await session.query(
+    `WITH ended AS (UPDATE ${renames} SET retired = true WHERE old_name = $1 RETURNING id),
+          forgotten AS (DELETE FROM ${renames} WHERE name = $1 RETURNING id)
+     DELETE FROM ${carried} WHERE rename_id IN (SELECT id FROM ended UNION ALL SELECT id FROM forgotten)`,
+    [name],
+  );
+}
+
+/** For retired names that a build governs again, as after a rollback: what it saves must be carried over afresh. */
+export async function reopenRenames(session: Session, oldNames: readonly string[]): Promise<void> {
+  await session.query(
+    `UPDATE ${session.tables.renames} SET retired = false, scanned = false, completed = false WHERE retired AND old_name = ANY ($1)`,
+    [oldNames],
+  );
+}
