@@ -50,3 +50,32 @@ it('shows that a cleared field inherits, keeps typed digits, and drops an empty 
   await save(page);
   expect(await client.stored()).toEqual({ rate: '3.14159265358979323846', relay: '{"host":"b"}' });
 });
+
+it('shows a deprecated setting only while it has a value, and saves an object with what it took from the default', async () => {
+  const schema = s.object({ host: s.text().required(), port: s.integer().required() });
+  const changed = await startHost({
+    imports: [SettingUiModule.register()],
+    settings: [
+      defineSetting({ name: 'smtp', schema, default: { host: 'localhost', port: 25 } }),
+      ...['old-mode', 'overridden', 'unused'].map((name) =>
+        defineSetting({ name, deprecated: 'Use sync-mode', schema: s.text(), default: 'a' }),
+      ),
+    ],
+  });
+  const client = (await startLaxHost(changed)).client();
+  await client.setAll({ smtp: '{"host":"a"}', 'old-mode': 'b' });
+  await client.set('overridden', 'b', 'globex');
+  const page = await open(client.at(changed));
+  const names = () => page.locator('.setting').evaluateAll((rows) => rows.map((row) => row.getAttribute('data-name')));
+  await expect.poll(names).toEqual(['smtp', 'old-mode', 'overridden']);
+
+  await page.getByLabel('Old mode', { exact: true }).fill('c');
+  await shows(rowOf(page, 'old-mode'), 'Use sync-mode');
+  await page.getByLabel('Host', { exact: true }).fill('b');
+  await inspect(page, 'deprecated');
+  await button(rowOf(page, 'old-mode'), /Undo/).click();
+  await button(rowOf(page, 'old-mode'), /Reset/).click();
+  await save(page);
+  await expect.poll(names).toEqual(['smtp', 'overridden']);
+  expect(await client.at(changed).value('smtp')).toBe('{"host":"b","port":25}');
+});

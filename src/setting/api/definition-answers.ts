@@ -11,6 +11,7 @@ export interface DefinitionAnswer {
   group: string | null;
   unit: string | null;
   hidden: boolean;
+  deprecated: string | null;
   secret: boolean;
   partnerOverride: boolean;
   defaultValue: string | null;
@@ -31,6 +32,7 @@ export function definitionAnswers({ all }: DefinitionCatalog): Map<string, Defin
         group: definition.group ?? null,
         unit: definition.unit ?? data.unit ?? null,
         hidden: definition.hidden ?? false,
+        deprecated: definition.deprecated ?? null,
         secret: definition.secret ?? false,
         partnerOverride: definition.partnerOverride ?? true,
         defaultValue: definition.secret ? null : (defaultText ?? null),

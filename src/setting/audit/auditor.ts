@@ -16,8 +16,10 @@ import { unavailable } from '../store/database-errors';
 import type { SettingRow } from '../store/setting-row';
 import type { Step } from '../write/plan/locate';
 import type { Plan } from '../write/plan/plan';
-import { noOverride, undeclared, unknownPartner } from '../write/plan/refusals';
+import { deprecated, noOverride, undeclared, unknownPartner } from '../write/plan/refusals';
 import { SettingWriter } from '../write/setting-writer';
+import type { TransactionAccess } from '../write/transaction.types';
+import { foreignRowsOf } from './foreign-rows';
 
 /** Judges what is stored by today's rules and validators, as though it were all being saved now. It changes nothing. */
 @Injectable()
@@ -48,7 +50,10 @@ export class Auditor {
       const partners = await deadline.race(this.directory.of(caller));
       const { violations } = await this.writer.dryRun(
         { changes: [], options: {}, registry, caller, partners, deadline, limits },
-        { plan: (_, { current }) => this.planOf(given.state ?? current, caller, partners) },
+        {
+          plan: (_, { current }, transaction) =>
+            deadline.race(this.planOf(given.state ?? current, caller, partners, transaction)),
+        },
       );
       return [...violations, ...this.doubtsFor(caller)]
         .filter(
@@ -73,10 +78,16 @@ export class Auditor {
       );
   }
 
-  private planOf(state: DomainState, caller: Caller, partners: Partners): Plan {
+  private async planOf(
+    state: DomainState,
+    caller: Caller,
+    partners: Partners,
+    transaction: TransactionAccess,
+  ): Promise<Plan> {
     const { definitions, validators } = this.registry;
     const steps: Step[] = [];
-    const violations: SettingViolation[] = [];
+    const foreign = await foreignRowsOf(state, this.registry, this.values, () => transaction.session());
+    const violations = foreign.warnings;
     const stepOf = (level: Level, name: string, after?: SettingRow): Step => ({
       level,
       name,
@@ -85,6 +96,7 @@ export class Auditor {
     });
 
     for (const row of state.rows()) {
+      if (foreign.rows.has(row)) continue;
       const findings = this.findingsOf(row, caller, partners);
       violations.push(...findings.map((finding) => violationAt(row, finding)));
       if (!findings.some((finding) => finding.code === 'SECRET' && isBlocker(finding)))
@@ -110,6 +122,8 @@ export class Auditor {
     if (lookalike) warn(lookalike);
     if (level !== DOMAIN && !partners.accepts(level)) warn(unknownPartner(level));
     if (level !== DOMAIN && declared?.definition.partnerOverride === false) findings.push(noOverride(name));
+    const advice = declared?.definition.deprecated;
+    if (advice && this.values.inheritance.holdsValue(row)) warn(deprecated(name, advice));
     if (row.value && declared?.definition.secret) {
       warn({ code: 'SECRET', message: `${name} is not encrypted yet. Run "setting-base rotate-secrets".` });
     }

@@ -17,6 +17,7 @@ export class DefinitionModel implements DefinitionAnswer {
   @Field(() => String, { nullable: true }) group!: string | null;
   @Field(() => String, { nullable: true }) unit!: string | null;
   @Field(() => Boolean) hidden!: boolean;
+  @Field(() => String, { nullable: true, description: 'What to use instead.' }) deprecated!: string | null;
   @Field(() => Boolean) secret!: boolean;
   @Field(() => Boolean) partnerOverride!: boolean;
   @Field(() => String, { nullable: true }) defaultValue!: string | null;

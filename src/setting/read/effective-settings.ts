@@ -6,7 +6,7 @@ import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
 import { type Declared, UnreadableValueError } from '../registry/declared';
-import { ungoverned } from '../registry/governance';
+import { isRenamedAway, ungoverned } from '../registry/governance';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
@@ -48,11 +48,12 @@ export class EffectiveSettings {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
-  /** In the order asked for, else by name. */
+  /** In the order asked for. Else all by name, without the old names of renamed settings. */
   list(caller: Caller, state: DomainState, request: EffectiveRequest): EffectiveSetting[] {
     const level = caller.levelFor(request.level);
     const { definitions } = this.values;
-    const stored = (at: Level): string[] => Array.from(state.rowsAt(at).entries(), ([name]) => name);
+    const stored = (at: Level): string[] =>
+      Array.from(state.rowsAt(at).entries(), ([name]) => name).filter((name) => !isRenamedAway(this.registry, name));
     const names =
       request.names?.filter((name) => definitions.get(name) ?? state.row(DOMAIN, name) ?? state.row(level, name)) ??
       [...definitions.all.map(({ name }) => name), ...stored(DOMAIN), ...stored(level)].sort(compareText);

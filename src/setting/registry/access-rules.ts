@@ -5,6 +5,8 @@ import type { SettingDefinition } from './definition';
 
 type Protection = Pick<NameRecord, 'read' | 'write' | 'secret'>;
 
+export const UNPROTECTED: Protection = { read: null, write: null, secret: false };
+
 const NONE: readonly string[] = [];
 
 export function protectionOf({ privileges, secret }: SettingDefinition): Protection {
@@ -19,7 +21,8 @@ export class AccessRules {
   private readonly write = new Map<string, string[]>();
 
   /**
-   * A name with no definition here is protected as the database records it.
+   * A name with no definition here is protected as the database records it. An old name holds the same values as its successor,
+   * and is protected like that one too.
    * @param of - History, and the files that it keeps, stay protected after a name is retired.
    */
   constructor(definitions: readonly Declared[], recorded: NameRecords, of: 'values' | 'history') {
@@ -27,6 +30,10 @@ export class AccessRules {
     for (const { definition } of definitions) this.add(definition.name, protectionOf(definition));
     for (const record of recorded.byName.values()) {
       if (!defined.has(record.name) && (record.governedBy || of === 'history')) this.add(record.name, record);
+    }
+    for (const { from, definition } of definitions) {
+      const retired = from && recorded.byName.get(from.name)?.governedBy === null;
+      if (from && !defined.has(from.name) && !retired) this.add(from.name, protectionOf(definition));
     }
   }
 

@@ -10,13 +10,14 @@ import type { SettingLimits } from '../core/limits';
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
 import type { SettingDefinition } from './definition';
+import { type RenamedFrom, renamedFromOf } from './renamed-from';
 import type { Feature } from './validator-catalog';
 
 const LABELS = ['name', 'category'] as const;
-const TEXTS = ['group', 'label', 'description', 'unit'] as const;
+const TEXTS = ['group', 'label', 'description', 'unit', 'deprecated'] as const;
 const SWITCHES = ['hidden', 'secret', 'partnerOverride'] as const;
 
-export const DEFINITION_KEYS = [...LABELS, ...TEXTS, ...SWITCHES, 'schema', 'default', 'privileges'];
+export const DEFINITION_KEYS = [...LABELS, ...TEXTS, ...SWITCHES, 'schema', 'default', 'privileges', 'from'];
 
 export class UnreadableValueError extends SettingError {
   constructor(
@@ -35,6 +36,7 @@ export class Declared {
   readonly name: string;
   readonly data: SchemaData;
   readonly defaultText: string | undefined;
+  readonly from: RenamedFrom | undefined;
   /** The rules that read other settings. */
   readonly related: readonly RuleData[];
   readonly databaseRules: readonly RuleData[];
@@ -52,6 +54,8 @@ export class Declared {
     checkShape(definition, limits);
     const { name, schema, label = schema.data.label } = definition;
     this.name = name;
+    this.from = renamedFromOf(definition);
+    if (this.from) checkLabel('from', this.from.name, limits);
     this.data = label === undefined ? schema.data : { ...schema.data, label };
     if (this.data.rules.some(({ code }) => code === 'CONFIRMED')) {
       throw new Error('The rule confirmed is for a property inside an object.');
@@ -116,19 +120,14 @@ export class Declared {
   }
 }
 
-function checkShape(definition: SettingDefinition, { nameLength }: SettingLimits): void {
+function checkShape(definition: SettingDefinition, limits: SettingLimits): void {
   refuseUnknownKeys(definition, DEFINITION_KEYS);
   if (!Array.isArray(definition.schema?.data?.rules)) throw new Error('Its "schema" must be made with s.');
-  for (const key of LABELS) {
-    const text: unknown = key === 'name' ? definition.name : (definition[key] ?? 'general');
-    const usable = typeof text === 'string' && isStorable(text) && /\S/.test(text) && !/\p{Cc}/u.test(text);
-    if (!usable || Array.from(text).length > nameLength) {
-      throw new Error(`Its "${key}" must be text of 1 to ${nameLength} characters, with no control characters.`);
-    }
-  }
+  for (const key of LABELS) checkLabel(key, key === 'name' ? definition.name : (definition[key] ?? 'general'), limits);
   for (const key of TEXTS) {
     if (typeof (definition[key] ?? '') !== 'string') throw new Error(`Its "${key}" must be text.`);
   }
+  if (definition.deprecated?.trim() === '') throw new Error('Its "deprecated" must say what to use instead.');
   for (const key of SWITCHES) {
     if (typeof (definition[key] ?? true) !== 'boolean') throw new Error(`Its "${key}" must be true or false.`);
   }
@@ -138,4 +137,11 @@ function checkShape(definition: SettingDefinition, { nameLength }: SettingLimits
     throw new Error('Its "privileges" must be { read, write }, each the name of one privilege.');
   }
   refuseUnknownKeys(privileges, ['read', 'write']);
+}
+
+function checkLabel(key: string, text: unknown, { nameLength }: SettingLimits): void {
+  const usable = typeof text === 'string' && isStorable(text) && /\S/.test(text) && !/\p{Cc}/u.test(text);
+  if (!usable || Array.from(text).length > nameLength) {
+    throw new Error(`Its "${key}" must be text of 1 to ${nameLength} characters, with no control characters.`);
+  }
 }

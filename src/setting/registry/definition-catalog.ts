@@ -12,6 +12,7 @@ import { type NameRecords, NO_RECORDS } from '../core/name-record';
 import { AccessRules } from './access-rules';
 import { Declared } from './declared';
 import type { SettingDefinition } from './definition';
+import { inStages, type Renamed } from './renamed';
 import { compareFeatures, type Feature } from './validator-catalog';
 
 /** The definitions of one application. */
@@ -22,6 +23,8 @@ export class DefinitionCatalog {
   private readonly byName = new Map<string, Declared>();
   /** By a setting's name, the definitions whose rules between settings it takes part in. */
   private readonly relatedTo = new Map<string, Set<Declared>>();
+  /** By an old name, the definitions whose `from` it is. */
+  private readonly successors = new Map<string, Renamed[]>();
   private ordered: Declared[] | undefined;
   private records: NameRecords = NO_RECORDS;
   private accessRules: Partial<Record<'values' | 'history', AccessRules>> = {};
@@ -50,6 +53,8 @@ export class DefinitionCatalog {
     this.ordered = undefined;
     this.accessRules = {};
     if (definition.secret) this.secretNames.push(declared.name);
+    if (declared.from)
+      this.successors.set(declared.from.name, [...this.successorsOf(declared.from.name), declared as Renamed]);
     for (const name of declared.related.flatMap((rule) => [declared.name, ...othersOf(rule)])) {
       this.relatedTo.set(name, (this.relatedTo.get(name) ?? new Set<Declared>()).add(declared));
     }
@@ -69,6 +74,18 @@ export class DefinitionCatalog {
   /** By feature, and then as listed. */
   get all(): readonly Declared[] {
     return (this.ordered ??= [...this.byName.values()].sort((a, b) => compareFeatures(a.feature, b.feature)));
+  }
+
+  get renamed(): Renamed[] {
+    return this.all.filter((declared): declared is Renamed => declared.from !== undefined);
+  }
+
+  successorsOf(oldName: string): readonly Renamed[] {
+    return this.successors.get(oldName) ?? [];
+  }
+
+  isRetired(name: string): boolean {
+    return this.records.byName.get(name)?.governedBy === null;
   }
 
   /** The names that any build has governed, as the database last gave them. */
@@ -114,6 +131,7 @@ export class DefinitionCatalog {
 
   /** What can be checked only when every feature has registered. */
   async verify(): Promise<void> {
+    inStages(this.renamed);
     for (const declared of this.all) {
       const place = placeOf(declared.definition, declared.feature);
       within(place, () => checkOthers(declared.data, declared.name, (name) => this.get(name)?.data, 'defined setting'));

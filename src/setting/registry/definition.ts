@@ -18,18 +18,26 @@ interface Description {
   partnerOverride?: boolean;
   /** Needed beside `setting:query` and `setting:mutation`. A writer needs both of them. */
   privileges?: { read?: string; write?: string };
+  /** What to use instead. A write earns this as a warning, and the page shows the setting only while it has a value. */
+  deprecated?: string;
 }
 
 export interface SettingDefinitionOptions<S extends Schema = Schema> extends Description {
   schema: S;
   /** Never stored, so a new default reaches every domain that has no value of its own. */
   default?: NoInfer<Infer<S>>;
+  /**
+   * The name that it had in the last release. Its values are carried over where migrations run, and the old rows stay until that
+   * name is retired. `convert` gets each stored text, and gives the new value, or null to leave that one behind.
+   */
+  from?: string | { name: string; convert?(this: void, text: string): NoInfer<Infer<S>> | null };
 }
 
 /** `Value` is what a read gives. It includes `undefined` when there is no default. */
 export interface SettingDefinition<Value = unknown> extends Readonly<Description> {
   readonly schema: Schema;
   readonly default: Value;
+  readonly from?: string | { name: string; convert?(this: void, text: string): unknown };
 }
 
 /** Declares a setting. List it in `SettingModule.forFeature({ settings })`, which checks it at the start. */

@@ -2,7 +2,7 @@
 import { type Governor, isWeaker, type NameRecord } from '../core/name-record';
 import { isStorable } from '../core/text';
 import type { Finding } from '../core/violation';
-import { protectionOf } from './access-rules';
+import { protectionOf, UNPROTECTED } from './access-rules';
 import type { DefinitionCatalog } from './definition-catalog';
 import type { ValidatorCatalog } from './validator-catalog';
 
@@ -26,13 +26,24 @@ export function recordsOf(catalogs: Catalogs, nameLength: number): NameRecord[] 
     .filter((name) => isStorable(name) && Array.from(name).length <= nameLength)
     .map((name) => {
       const declared = definitions.get(name);
-      const protection = declared ? protectionOf(declared.definition) : { read: null, write: null, secret: false };
+      const protection = declared ? protectionOf(declared.definition) : UNPROTECTED;
       return { name, governedBy: governorOf(catalogs, name) as Governor, ...protection };
     });
 }
 
+/** Whether it is an old name, whose rows are there only for the earlier build. */
+export function isRenamedAway(catalogs: Catalogs, name: string): boolean {
+  const { definitions } = catalogs;
+  return definitions.successorsOf(name).length > 0 && !definitions.isRetired(name) && !governorOf(catalogs, name);
+}
+
 /** Why this build cannot judge a write to the name, if it cannot. */
 export function ungoverned(catalogs: Catalogs, name: string): Finding | undefined {
+  if (isRenamedAway(catalogs, name)) {
+    const successors = catalogs.definitions.successorsOf(name).map((successor) => successor.name);
+    const message = `${name} has been replaced by ${successors.join(' and ')}. Change that instead.`;
+    return { code: 'UNGOVERNED', message, params: { successors } };
+  }
   const recorded = catalogs.definitions.recorded.byName.get(name)?.governedBy;
   if (!recorded || !isWeaker(governorOf(catalogs, name), recorded)) return undefined;
   return {

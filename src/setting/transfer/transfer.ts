@@ -7,7 +7,8 @@ import { compareText, toStorable } from '../core/text';
 import { violationAt } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
 import { StateCache } from '../read/state-cache';
-import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { isRenamedAway } from '../registry/governance';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { SettingWriter } from '../write/setting-writer';
 import type { WriteOptions } from '../write/write';
 import { summaryOf } from '../write/write-result';
@@ -22,14 +23,15 @@ export class Transfer {
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
 
-  /** The stored rows that the caller may read, apart from secrets. */
+  /** The stored rows that the caller may read, apart from secrets, and from old names, which no import would take. */
   async export(caller: Caller, format: FileFormat): Promise<string> {
     const { values } = this;
     const rows = [...(await this.cache.refresh(caller.domainId)).rows()]
-      .filter(({ level }) => caller.reaches(level))
+      .filter(({ level, name }) => caller.reaches(level) && !isRenamedAway(this.registry, name))
       .filter((row) => values.definitions.access.canRead(caller, row.name) && !values.isSecret(row))
       .sort((a, b) => compareText(a.name, b.name) || compareText(a.level, b.level));
     return writeFile(rows, format);

@@ -15,6 +15,8 @@ export interface WriteOptions {
   manager?: EntityManager;
   /** In the place of the module's. */
   limits?: Partial<SettingLimits>;
+  /** The name that the write retires. Its rows may be removed, though this build lacks its rules. */
+  retiring?: string;
 }
 
 /** What each step of the write path is told of a write. */

@@ -5,6 +5,7 @@ export interface Definition {
   group: string | null;
   unit: string | null;
   hidden: boolean;
+  deprecated: string | null;
   secret: boolean;
   partnerOverride: boolean;
   defaultValue: string | null;

@@ -79,8 +79,12 @@ export class Workspace {
     return this.store.partners.find((partner) => partner.id === id)?.name ?? id;
   }
 
+  /** A deprecated setting is there only while someone has given it a value. */
   visibleSettings(): Setting[] {
-    return this.drafts.settings().filter(({ definition }) => !definition?.hidden);
+    return this.drafts.settings().filter(({ name, definition, source, overrideCount }) => {
+      const inUse = (source !== 'DEFAULT' && source !== 'UNSET') || overrideCount > 0 || this.drafts.get(name);
+      return !definition?.hidden && (!definition?.deprecated || inUse);
+    });
   }
 
   isHidden(name: string | null): boolean {

@@ -35,6 +35,7 @@ const DEFINITION = answer('SettingDefinition', {
   group: textOrNull(),
   unit: textOrNull(),
   hidden: flag(),
+  deprecated: textOrNull('What to use instead.'),
   secret: flag(),
   partnerOverride: flag(),
   defaultValue: textOrNull(),

@@ -10,7 +10,7 @@ import type { Change } from '../change';
 import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
 import { Locator, type Step } from './locate';
-import { noOverride, notFound, undeclared, ungovernedAmong, unknownPartner } from './refusals';
+import { deprecated, noOverride, notFound, undeclared, ungovernedAmong, unknownPartner } from './refusals';
 
 export interface PlanInput {
   write: Write;
@@ -62,6 +62,7 @@ class Planner {
     const proposed = steps.length === 0 ? current : current.with(revision, cleared, written);
     this.checkUndeclared(steps);
     this.warnOfLookalikes(located);
+    this.warnOfDeprecated(located);
     this.checkOverrides(steps, proposed);
     this.checkTotals(proposed);
 
@@ -178,6 +179,16 @@ class Planner {
       if (!warning) continue;
       // Whatever is said of the names in an imported file has the code FILE.
       this.violations.push(violationOf(step, step.change.row === undefined ? warning : { ...warning, code: 'FILE' }));
+    }
+  }
+
+  /** Giving up the value is the cure, and earns no warning. */
+  private warnOfDeprecated(steps: Step[]): void {
+    const { definitions, inheritance } = this.input.values;
+    for (const step of steps) {
+      const advice = definitions.get(step.name)?.definition.deprecated;
+      if (advice && inheritance.holdsValue(step.after))
+        this.violations.push(violationOf(step, deprecated(step.name, advice)));
     }
   }
 

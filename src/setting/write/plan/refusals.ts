@@ -13,6 +13,12 @@ export const undeclared = (name: string): Finding => ({
   message: `${name} is not a setting of this application.`,
 });
 
+export const deprecated = (name: string, advice: string): Finding => ({
+  code: 'DEPRECATED',
+  severity: 'WARNING',
+  message: `${name} is deprecated. ${advice}`,
+});
+
 export const noOverride = (name: string): Finding => ({
   code: 'NO_OVERRIDE',
   message: `${name} is the same for every partner.`,
@@ -25,11 +31,11 @@ export const unknownPartner = (level: Level): Finding => ({
 
 /** The first of these names whose rules this instance lacks, with the refusal for it. */
 export function ungovernedAmong(
-  { registry }: Write,
+  { registry, options }: Write,
   ...names: unknown[]
 ): { name: string; finding: Finding } | undefined {
   for (const name of names) {
-    const finding = typeof name === 'string' && ungoverned(registry, name);
+    const finding = typeof name === 'string' && name !== options.retiring && ungoverned(registry, name);
     if (finding) return { name, finding };
   }
   return undefined;

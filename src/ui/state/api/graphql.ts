@@ -28,7 +28,7 @@ export class GraphqlOperations implements Operations {
         partners: settingPartners { id name }
         settings: effectiveSettings(partnerDomainId: $partner, minRevision: $minRevision) {
           name category description value inheritedValue hasValue secret source version writable overrideCount
-          definition { label group unit hidden secret partnerOverride defaultValue position schema } } }`,
+          definition { label group unit hidden deprecated secret partnerOverride defaultValue position schema } } }`,
       { partner, minRevision },
     );
   }

@@ -1,0 +1,69 @@
+import { KeyError } from '../core/keyring';
+import type { Level } from '../core/level';
+import { convertedText, type Renamed } from '../registry/renamed';
+import type { Carried } from '../store/carried';
+import type { SettingRow } from '../store/setting-row';
+import type { DomainState } from './domain-state';
+import type { EffectiveValues } from './effective-values';
+
+/** A level whose old row has been created, changed or removed since it was last carried over. */
+export interface OldRowChange {
+  level: Level;
+  old: SettingRow | undefined;
+  /** What the new name would hold, or why that cannot be had. */
+  converted: ReturnType<typeof convertedText>;
+  /**
+   * - `same`: the new name holds that already.
+   * - `conflict`: the new row has changed too, and stays.
+   */
+  status: 'due' | 'same' | 'conflict';
+}
+
+export function carriedOf({ name, from }: Renamed, carried: readonly Carried[]): Carried | undefined {
+  return carried.find((entry) => entry.name === name && entry.oldName === from.name);
+}
+
+/** Compares a domain's rows under a rename's two names. Carrying over and the audit both ask here, so they cannot disagree. */
+export function oldRowChanges(
+  declared: Renamed,
+  state: DomainState,
+  carried: readonly Carried[],
+  values: EffectiveValues,
+): OldRowChange[] {
+  const { name, from } = declared;
+  const { versions: agreed, resets } = carriedOf(declared, carried) ?? {};
+  const levels = new Set([
+    ...state.rowsNamed(new Set([from.name])).map(({ level }) => level),
+    ...(agreed?.keys() ?? []),
+  ]);
+
+  return [...levels].flatMap((level): OldRowChange | [] => {
+    const [old, row] = [state.row(level, from.name), state.row(level, name)];
+    const [oldVersion, newVersion] = agreed?.get(level) ?? [0, 0];
+    if ((old?.version ?? 0) === oldVersion) return [];
+
+    const converted = old ? convert(declared, old, state.domainId, values) : { text: null };
+    const present = values.inheritance.holdsValue(row) ? values.textIfReadable(state.domainId, row) : null;
+    if ('text' in converted && converted.text === present) return { level, old, converted, status: 'same' };
+    // A row that was made and removed again leaves no version behind.
+    const resetSince = !row && old !== undefined && (resets?.get(level) ?? 0) > old.version;
+    return { level, old, converted, status: (row?.version ?? 0) !== newVersion || resetSince ? 'conflict' : 'due' };
+  });
+}
+
+function convert(
+  declared: Renamed,
+  old: SettingRow,
+  domainId: string,
+  values: EffectiveValues,
+): OldRowChange['converted'] {
+  if (values.isSecret(old) && !declared.definition.secret) {
+    return { problem: `${old.name} is a secret, so ${declared.name} must be one too.` };
+  }
+  try {
+    return convertedText(declared, values.textOf(domainId, old));
+  } catch (error) {
+    if (error instanceof KeyError) return { problem: error.message };
+    throw error;
+  }
+}
