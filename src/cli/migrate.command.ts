@@ -1,36 +1,72 @@
-import { Logger } from '@nestjs/common';
+import { type DynamicModule, Logger, type Type } from '@nestjs/common';
 import type { Command } from 'commander';
-import { withBareSession } from '../server/bare-session';
+import { isHostDatabase, withBareSession } from '../server/bare-session';
 import { readEnvironment } from '../server/environment';
 import { openDatabase } from '../server/open-database';
-import { migrate } from '../setting/store/migrate';
+import { StandaloneModule } from '../server/standalone.module';
+import type { Launch } from '../setting/core/launch';
+import { migrate, pendingMigrations } from '../setting/store/migrate';
 import { startContext } from './application';
 import { CliLogger } from './cli-logger';
 import { loadHostModule, moduleOption } from './host-module';
+import { rowsAndDomains } from './output';
+import { withProgress } from './progress';
 
 export function addMigrate(program: Command): void {
   program
     .command('migrate')
-    .description('create or update the settings tables')
+    .description('create or update the settings tables, and carry renamed settings over')
+    .option('--dry-run', 'try it, and save nothing')
     .addOption(moduleOption())
-    .action(async ({ module }: { module?: string }) => {
-      await (module ? migrateHost(module) : migrateDatabase());
-      console.log('The settings tables are up to date.');
+    .action(async ({ module, dryRun = false }: { module?: string; dryRun?: boolean }) => {
+      if (module) await migrateApplication(await loadHostModule(module), dryRun, dryRun ? undefined : 'host');
+      else await migrateDatabase(dryRun);
     });
 }
 
-async function migrateHost(file: string): Promise<void> {
-  const app = await startContext(await loadHostModule(file), { owner: 'host', migrate: true, command: true });
-  await app.close();
+async function migrateApplication(root: Type | DynamicModule, dryRun: boolean, owner?: Launch['owner']): Promise<void> {
+  let carried = { rows: 0, domains: 0 };
+  await withProgress(async (onProgress) => {
+    const app = await startContext(root, {
+      owner,
+      command: true,
+      recordsNothing: dryRun,
+      migrate: {
+        dryRun,
+        onProgress,
+        onMigrated: (names) => reportTables(names, dryRun),
+        onCarriedOver: (count) => (carried = count),
+      },
+    });
+    await app.close();
+  });
+  if (dryRun) console.log(`Would carry over ${rowsAndDomains(carried)}. Nothing was saved.`);
+  else if (carried.rows > 0) console.log(`Carried over ${rowsAndDomains(carried)}.`);
 }
 
-/** Starts no application, so the database stays unclaimed: a host may be the one that goes on to use it. */
-async function migrateDatabase(): Promise<void> {
+/** It leaves the database unclaimed: a host may be the one that goes on to use it. */
+async function migrateDatabase(dryRun: boolean): Promise<void> {
   Logger.overrideLogger(new CliLogger());
-  const database = await openDatabase(readEnvironment());
+  const environment = readEnvironment();
+  const database = await openDatabase(environment);
   try {
-    await withBareSession(database.url, ({ tables }, dataSource) => migrate(dataSource, tables));
+    const ofHost = await isHostDatabase(database.url);
+    if (!ofHost && environment.definitions?.settings.some(({ from }) => from !== undefined)) {
+      return await migrateApplication(StandaloneModule.register(environment, database.url, {}), dryRun);
+    }
+    await withBareSession(database.url, async ({ tables }, dataSource) => {
+      const names = dryRun ? (await pendingMigrations(dataSource, tables)).names : await migrate(dataSource, tables);
+      reportTables(names, dryRun);
+    });
+    if (ofHost) console.error("An application's renamed settings are carried over only with --module.");
   } finally {
     await database.release();
   }
+}
+
+function reportTables(migrations: readonly string[], dryRun: boolean): void {
+  const pending = dryRun && migrations.length > 0;
+  console.log(
+    pending ? `Would migrate the settings tables: ${migrations.join(', ')}.` : 'The settings tables are up to date.',
+  );
 }

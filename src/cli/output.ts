@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import type { SettingRowCount } from '../setting/core/results';
 import type { SettingViolation } from '../setting/core/violation';
 
 /** Waits for a slow reader, so that a long report is not held in memory. */
@@ -8,6 +9,10 @@ export async function print(text: string): Promise<void> {
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function rowsAndDomains({ rows, domains }: SettingRowCount): string {
+  return `${counted(rows, 'row')} in ${counted(domains, 'domain')}`;
 }
 
 /** Stored text can hold anything, and must not drive the terminal. */

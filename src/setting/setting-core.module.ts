@@ -11,6 +11,11 @@ import { Telemetry } from './core/telemetry';
 import { History } from './history/history';
 import { MediaModule } from './http/media.module';
 import { Adoption } from './maintenance/adoption';
+import { CarryOver } from './maintenance/carry/carry-over';
+import { DomainCarrier } from './maintenance/carry/domain-carrier';
+import { RenameTracker } from './maintenance/carry/rename-tracker';
+import { ChoreWriter } from './maintenance/chore-writer';
+import { Deployment } from './maintenance/deployment';
 import { DomainWork } from './maintenance/domain-work';
 import { Housekeeping } from './maintenance/housekeeping';
 import { MediaSweeper } from './maintenance/media-sweeper';
@@ -106,7 +111,12 @@ function configProvider(fixed: StaticOptions): Provider {
     Auditor,
     Transfer,
     DomainWork,
+    ChoreWriter,
     NameRecorder,
+    RenameTracker,
+    DomainCarrier,
+    CarryOver,
+    Deployment,
     Housekeeping,
     SecretRotation,
     Adoption,

@@ -5,28 +5,22 @@ import {
   Injectable,
   type OnApplicationBootstrap,
   type OnModuleInit,
-  Optional,
 } from '@nestjs/common';
 import { ModuleRef, ModulesContainer } from '@nestjs/core';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
-import { LAUNCH, type Launch } from './core/launch';
 import { log } from './core/log';
 import { SettingConfig } from './core/options';
 import { Telemetry } from './core/telemetry';
+import { Deployment } from './maintenance/deployment';
 import { MediaSweeper } from './maintenance/media-sweeper';
-import { NameRecorder } from './maintenance/name-recorder';
 import { ChangeFeed } from './read/change-feed';
 import { placeOf } from './registry/definition-catalog';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
-import { claimDatabase } from './store/claim-database';
 import { Database } from './store/database';
 import { notStarted } from './store/database-errors';
-import { migrate, verifySchema } from './store/migrate';
-import { tablesOf } from './store/tables';
 import { requireFeaturesRegistered, requireOneStaticRoot, unregisteredFeatures } from './wiring';
 import { WriteQueue } from './write/queue/write-queue';
-import { DatabaseRules } from './write/validate/database-rules';
 
 /**
  * Starts the module, once every feature has registered, so that no write can miss a validator. Nest calls the hooks of global
@@ -44,13 +38,11 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
-    @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
+    @Inject(Deployment) private readonly deployment: Deployment,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
     @Inject(MediaSweeper) private readonly sweeper: MediaSweeper,
-    @Inject(NameRecorder) private readonly recorder: NameRecorder,
     @Inject(WriteQueue) private readonly queue: WriteQueue,
     @Inject(Telemetry) private readonly telemetry: Telemetry,
-    @Optional() @Inject(LAUNCH) private readonly launch: Launch = { owner: 'host' },
   ) {
     database.start = () => this.startOnDemand();
   }
@@ -80,16 +72,8 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     for (const { declared, message } of this.registry.definitions.doubts) {
       log.warn(`${placeOf(declared.definition, declared.feature)}: ${message}`);
     }
-    const dataSource = this.findDataSource();
-    const tables = await tablesOf(dataSource);
-    await (this.config.migrations === 'run' || this.launch.migrate ? migrate : verifySchema)(dataSource, tables);
-    this.database.open(dataSource, tables);
-    const { owner, command } = this.launch;
-    if (owner) await this.database.read((session) => claimDatabase(session, owner));
-    // A deploy may migrate our tables before the host's own.
-    if (!this.launch.migrate) await this.databaseRules.prepare(this.registry.definitions);
-    await this.recorder.load();
-    if (!this.launch.recordsNothing) await this.recorder.record();
+    await this.deployment.start(this.findDataSource());
+    const { command } = this.deployment.launch;
     this.feed.start(command ? false : this.config.cache.listen);
     if (!command && this.registry.definitions.anyMedia) this.sweeper.start();
     this.telemetry.start({ queuedWrites: () => this.queue.length, cacheAgeMs: () => this.feed.status().ageMs });
@@ -97,9 +81,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
 
   async onApplicationBootstrap(): Promise<void> {
     this.registry.close();
-    // A host may have registered validators in its own onModuleInit.
-    if (!this.launch.recordsNothing) await this.recorder.record();
-    if (!this.launch.command) this.recorder.keepRecorded();
+    await this.deployment.finishStart();
     const { secretNames } = this.registry.definitions;
     if (secretNames.length > 0 && this.config.keyring.isEmpty) {
       log.warn(
@@ -110,7 +92,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
 
   async beforeApplicationShutdown(): Promise<void> {
     this.telemetry.stop();
-    await Promise.all([this.feed.stop(), this.sweeper.stop(), this.recorder.stop()]);
+    await Promise.all([this.feed.stop(), this.sweeper.stop(), this.deployment.stop()]);
   }
 
   private findDataSource(): DataSource {

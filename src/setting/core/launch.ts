@@ -1,10 +1,24 @@
+import type { SettingRowCount } from './results';
+
+/** Told after each domain of a chore. */
+export type Progress = (done: number, total: number) => void;
+
+/** What `setting-base migrate` asks of a start, even where the host's option says `'verify'`. */
+export interface MigrateRequest {
+  /** Changes no table and no value. */
+  dryRun: boolean;
+  onProgress: Progress;
+  /** Told of the migrations that were run, or would be. */
+  onMigrated(this: void, names: readonly string[]): void;
+  onCarriedOver(this: void, count: SettingRowCount): void;
+}
+
 /** How the command line started the module. A host that starts it itself provides none. */
 export interface Launch {
   /** Whose rules these are. Without it, the database stays unclaimed. */
   owner?: 'host' | 'standalone';
-  /** Migrate even where the host's option says `'verify'`. */
-  migrate?: boolean;
-  /** It ends when its work is done, so it needs no listener. */
+  migrate?: MigrateRequest;
+  /** It ends when its work is done, so it needs no listener. Unless it is to migrate, it carries no value over. */
   command?: boolean;
   /** It saves no value of its own, so the names that its build governs stay unrecorded. */
   recordsNothing?: boolean;

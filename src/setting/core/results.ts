@@ -64,3 +64,9 @@ export interface SettingStatus {
   ageMs: number;
   cache: { domains: number; bytes: number; hits: number; misses: number };
 }
+
+/** What a chore on all domains changed, or in a dry run would change. */
+export interface SettingRowCount {
+  rows: number;
+  domains: number;
+}

@@ -1,56 +1,108 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Deadline } from '../core/deadline';
-import { PATIENT_LIMITS } from '../core/limits';
+import type { Progress } from '../core/launch';
+import { PATIENT_LIMITS, type SettingLimits } from '../core/limits';
 import { SettingConfig } from '../core/options';
+import type { SettingRowCount } from '../core/results';
 import { StateCache } from '../read/state-cache';
 import { ValidatorScope } from '../read/validator-scope';
 import { Database, type WorkResult } from '../store/database';
 import { unavailable } from '../store/database-errors';
+import { ALL_DOMAINS, countOf, type DomainSet, pageOf } from '../store/domain-sets';
 import { type Lock, lockDomain } from '../store/lock-domain';
 import type { Session } from '../store/session';
+import { setTimeouts, timeoutsOf } from '../store/timeouts';
 import { WriteQueue } from '../write/queue/write-queue';
 
-const IDS_PER_QUERY = 1000;
+/** Enough to keep the process and the database both busy. */
+const MOST_AT_ONCE = 4;
 
 /** What every chore on whole domains needs. */
 @Injectable()
 export class DomainWork {
+  private readonly limits: SettingLimits;
+
   constructor(
-    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(SettingConfig) config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
     @Inject(WriteQueue) private readonly queue: WriteQueue,
-  ) {}
+  ) {
+    this.limits = { ...config.limits, ...PATIENT_LIMITS };
+  }
 
-  /** Every domain that has been written to, apart from those removed. */
-  async *ids(): AsyncGenerator<string> {
+  async *ids(domains: DomainSet = ALL_DOMAINS): AsyncGenerator<string> {
     for (let last: string | undefined = ''; last !== undefined;) {
-      const page: { id: string }[] = await this.database.read((session) =>
-        session.query(
-          `SELECT id FROM ${session.tables.domains} WHERE id > $1 AND revision > removed_at ORDER BY id LIMIT ${IDS_PER_QUERY}`,
-          [last],
-        ),
-      );
-      for (const { id } of page) yield id;
-      last = page.at(-1)?.id;
+      const after: string = last;
+      const page = await this.database.read((session) => pageOf(session, domains, after));
+      yield* page;
+      last = page.at(-1);
     }
   }
 
+  /**
+   * Works on a few domains at a time, and stops at the first error. It leaves a turn to the host's own writes.
+   * @param work - Gives the number of rows that it changed in the domain.
+   */
+  async each(
+    domains: DomainSet | readonly string[],
+    work: (domainId: string) => Promise<number>,
+    onProgress?: Progress,
+  ): Promise<SettingRowCount> {
+    const listed = 'length' in domains;
+    const total = listed
+      ? domains.length
+      : onProgress && (await this.patiently((session) => countOf(session, domains)));
+    const ids = listed ? domains.values() : this.ids(domains);
+    const count = { rows: 0, domains: 0 };
+    const errors: unknown[] = [];
+    let done = 0;
+    const worker = async (): Promise<void> => {
+      for (let next = await ids.next(); !next.done && errors.length === 0; next = await ids.next()) {
+        const rows = await work(next.value);
+        count.rows += rows;
+        count.domains += Number(rows > 0);
+        onProgress?.(++done, Math.max(done, total ?? 0));
+      }
+    };
+    if (this.database.start) await this.database.start();
+    const length = Math.min(MOST_AT_ONCE, Math.max(1, this.database.halfOfPool - 1));
+    await Promise.all(Array.from({ length }, () => worker().catch((error: unknown) => errors.push(error))));
+    if (errors.length > 0) throw errors[0];
+    return count;
+  }
+
   /** Holds off the domain's writers meanwhile, and shows the outcome to this instance's readers at once. */
-  async locked<T>(domainId: string, work: (session: Session, lock: Lock) => Promise<WorkResult<T>>): Promise<T> {
+  async locked<T>(
+    domainId: string,
+    work: (session: Session, lock: Lock, deadline: Deadline) => Promise<WorkResult<T>>,
+  ): Promise<T> {
     this.scope.refuseInside();
-    const limits = { ...this.config.limits, ...PATIENT_LIMITS };
-    const deadline = new Deadline(limits.writeTimeoutMs, () =>
-      unavailable(`The work on ${domainId} took too long, and was undone.`),
-    );
+    const deadline = this.deadlineFor(`The work on ${domainId}`);
     try {
       return await this.queue.transaction(domainId, deadline, async (session) =>
-        work(session, await lockDomain(session, domainId, limits)),
+        work(session, await lockDomain(session, domainId, this.limits), deadline),
       );
     } finally {
       deadline.clear();
       this.cache.catchUp(domainId);
     }
+  }
+
+  /** A transaction for a statement over all domains, which may take longer than a client's could. */
+  async patiently<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    if (this.database.start) await this.database.start();
+    const deadline = this.deadlineFor('The work');
+    return this.database
+      .transaction(deadline, async (session) => {
+        await session.script(setTimeouts(timeoutsOf(this.limits)));
+        return { result: await work(session), commit: true };
+      })
+      .finally(() => deadline.clear());
+  }
+
+  private deadlineFor(subject: string): Deadline {
+    return new Deadline(this.limits.writeTimeoutMs, () => unavailable(`${subject} took too long, and was undone.`));
   }
 }

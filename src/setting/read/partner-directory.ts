@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Caller, idOf } from '../core/caller';
 import type { SettingDomain } from '../core/identity';
-import { type Level, partnerIdOf, partnerLevel } from '../core/level';
+import { DOMAIN, type Level, partnerIdOf, partnerLevel } from '../core/level';
 import { toSettingError } from '../core/log';
 import { SettingConfig } from '../core/options';
 
@@ -15,6 +15,16 @@ export class Partners {
 
   accepts(level: Level): boolean {
     return this.listed?.has(level) ?? true;
+  }
+
+  /** The same partners, and these too if the host's list lacks them. */
+  including(levels: readonly Level[]): Partners {
+    const more = levels.filter((level) => level !== DOMAIN && !this.accepts(level));
+    if (more.length === 0) return this;
+    return new Partners(
+      this.caller,
+      new Map([...(this.listed ?? []), ...more.map((level) => [level, this.describe(level)] as const)]),
+    );
   }
 
   /** The host's own object, where there is one. */

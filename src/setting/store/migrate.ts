@@ -34,6 +34,15 @@ export async function migrate(dataSource: DataSource, tables: Tables): Promise<s
   return applied;
 }
 
+/** What `migrate` would run. It changes nothing. */
+export async function pendingMigrations(
+  dataSource: DataSource,
+  tables: Tables,
+): Promise<{ fromVersion: number; names: string[] }> {
+  const fromVersion = await installedVersion(dataSource.manager, tables);
+  return { fromVersion, names: MIGRATIONS.slice(fromVersion).map(({ name }) => name) };
+}
+
 export async function verifySchema(dataSource: DataSource, tables: Tables): Promise<void> {
   const installed = await installedVersion(dataSource.manager, tables);
   if (installed < MIGRATIONS.length) {

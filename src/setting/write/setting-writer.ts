@@ -77,7 +77,7 @@ export class SettingWriter {
   }
 
   /** The write path. Each write runs it in its own caller's async context, even where writes share a commit. */
-  private async apply(write: Write, transaction: WriteTransaction): Promise<WritePlan> {
+  async apply(write: Write, transaction: WriteTransaction): Promise<WritePlan> {
     try {
       await transaction.queue();
       const basis = await transaction.lock();

@@ -12,7 +12,7 @@ import type { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { canReach } from '../../read/media-access';
 import type { Declared } from '../../registry/declared';
-import { type DefinitionCatalog, placeOf } from '../../registry/definition-catalog';
+import { placeOf } from '../../registry/definition-catalog';
 import { Database } from '../../store/database';
 import { findUploads } from '../../store/media-rows';
 import { TableLookup } from '../../store/table-lookup';
@@ -37,9 +37,9 @@ export class DatabaseRules {
   ) {}
 
   /** Tries each rule's query, so that a mistake in one stops the start and not a write. */
-  async prepare(definitions: DefinitionCatalog): Promise<void> {
+  async prepare(definitions: readonly Declared[]): Promise<void> {
     const distinct = new Map<string, TableLookup>();
-    for (const { databaseRules, definition, feature } of definitions.all) {
+    for (const { databaseRules, definition, feature } of definitions) {
       for (const rule of databaseRules.filter((candidate) => !this.lookups.has(candidate))) {
         await this.database.read(async (session) => {
           try {

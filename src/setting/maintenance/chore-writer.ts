@@ -1,0 +1,70 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Caller } from '../core/caller';
+import type { Level } from '../core/level';
+import { PATIENT_LIMITS } from '../core/limits';
+import { SettingConfig } from '../core/options';
+import type { DomainState } from '../read/domain-state';
+import { PartnerDirectory } from '../read/partner-directory';
+import { StateCache } from '../read/state-cache';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { Session } from '../store/session';
+import type { Change } from '../write/change';
+import { ChoreTransaction } from '../write/lock/chore-transaction';
+import { SettingWriter } from '../write/setting-writer';
+import type { WriteOptions } from '../write/write';
+import { DomainWork } from './domain-work';
+
+/** What a chore wants of one domain. */
+export interface ChoreWrite {
+  changes: readonly Change[];
+  options: Pick<WriteOptions, 'comment' | 'retiring'>;
+  /** Runs in the same transaction, after the save. Not in a dry run. */
+  finish?(saved: DomainState): Promise<void>;
+}
+
+/** Makes a chore's changes as one revision, validated like any other. It adds no domain to the cache. */
+@Injectable()
+export class ChoreWriter {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+    @Inject(DomainWork) private readonly work: DomainWork,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
+  ) {}
+
+  /**
+   * Gives the number of rows changed. A dry run does the same, and rolls back.
+   * @param prepare - Called under the domain's lock. It gives nothing if there is nothing to do.
+   */
+  async write(
+    caller: Caller,
+    dryRun: boolean,
+    prepare: (session: Session, load: () => Promise<DomainState>) => Promise<ChoreWrite | undefined>,
+  ): Promise<number> {
+    const { registry, cache } = this;
+    const { domainId } = caller;
+    const listed = await this.directory.of(caller);
+    const limits = { ...this.config.limits, ...PATIENT_LIMITS, changesPerWrite: Number.MAX_SAFE_INTEGER };
+
+    const { rows, afterCommit } = await this.work.locked(domainId, async (session, { now }, deadline) => {
+      let loading: Promise<DomainState> | undefined;
+      const load = (): Promise<DomainState> =>
+        (loading ??= cache.bringForward(session, domainId, cache.known(domainId)));
+      const chore = await prepare(session, load);
+      if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
+
+      const { changes, options } = chore;
+      // An override that is there already stays, even if its partner has left the list.
+      const partners = listed.including(changes.flatMap((change) => (change as { level?: Level }).level ?? []));
+      const transaction = new ChoreTransaction(session, { current: await load(), now });
+      const write = { changes, options, registry, caller, partners, deadline, limits };
+      const { steps, proposed } = await this.writer.apply(write, transaction);
+      if (!dryRun) await chore.finish?.(proposed);
+      return { result: { rows: steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };
+    });
+    if (!dryRun) afterCommit?.();
+    return rows;
+  }
+}

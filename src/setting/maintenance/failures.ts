@@ -1,0 +1,49 @@
+import { SettingError } from '../core/setting-error';
+import { compareText } from '../core/text';
+import { isBlocker, type SettingViolation } from '../core/violation';
+
+const MOST_NAMED = 10;
+
+/** Gathers the domains in which a chore's write was refused, so that one run tells of all of them. */
+export class Failures {
+  private count = 0;
+  private readonly named: { domainId: string; violation: SettingViolation }[] = [];
+
+  /** The error's message has the problem, the domains, and the advice. */
+  constructor(
+    private readonly problem: string,
+    private readonly advice: string,
+  ) {}
+
+  /** Gives the rows that the write changed, or 0 if it was refused. Any other error is thrown. */
+  async collect(domainId: string, write: Promise<number>): Promise<number> {
+    try {
+      return await write;
+    } catch (error) {
+      const violation = error instanceof SettingError ? error.violations.find(isBlocker) : undefined;
+      if (!violation) throw error;
+      if (++this.count <= MOST_NAMED) this.named.push({ domainId, violation });
+      // A validator that throws or hangs would probably do so in every domain.
+      if (violation.code === 'VALIDATOR_FAILED') this.throwIfAny(' or more');
+      return 0;
+    }
+  }
+
+  throwIfAny(qualifier = ''): void {
+    const { count, named } = this;
+    if (count === 0) return;
+    named.sort((a, b) => compareText(a.domainId, b.domainId));
+    const lines = named.map(({ domainId, violation: { name, partnerDomainId, message } }) => {
+      const place = [`Domain ${domainId}`, partnerDomainId && `partner ${partnerDomainId}`, name].filter(Boolean);
+      return `${place.join(', ')}: ${message.replace(/\.?$/, '.')}`;
+    });
+    if (count > MOST_NAMED) lines.push(`And ${count - MOST_NAMED} more.`);
+    throw new SettingError(
+      'BAD_USER_INPUT',
+      [`${this.problem} in ${count} ${count === 1 ? 'domain' : 'domains'}${qualifier}.`, ...lines, this.advice].join(
+        '\n',
+      ),
+      named.map(({ violation }) => violation),
+    );
+  }
+}

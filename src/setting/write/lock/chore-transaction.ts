@@ -1,0 +1,39 @@
+import type { EntityManager } from 'typeorm';
+import type { Session } from '../../store/session';
+import { saveAccepted } from '../save/save-accepted';
+import type { Accepted, Basis, WriteTransaction } from '../transaction.types';
+
+/** A write inside a chore, which has locked the domain already, has statements of its own to add, and ends the transaction. */
+export class ChoreTransaction implements WriteTransaction {
+  /** For the chore to call once it has committed. */
+  afterCommit: (() => void) | undefined;
+
+  constructor(
+    private readonly locked: Session,
+    private readonly basis: Basis,
+  ) {}
+
+  async queue(): Promise<void> {}
+
+  async lock(): Promise<Basis> {
+    return this.basis;
+  }
+
+  async save(accepted: Accepted): Promise<void> {
+    if (accepted.steps.length > 0) await saveAccepted(this.locked, [accepted]);
+  }
+
+  publish(_: Accepted, afterCommit: (() => void) | undefined): void {
+    this.afterCommit = afterCommit;
+  }
+
+  async end(): Promise<void> {}
+
+  get manager(): EntityManager {
+    return this.locked.manager;
+  }
+
+  async session(): Promise<Session> {
+    return this.locked;
+  }
+}
