@@ -28,6 +28,7 @@ export type {
   SettingDiff,
   SettingHistoryEntry,
   SettingHistoryPage,
+  SettingRowCount,
   SettingStatus,
 } from './setting/core/results';
 export type { NewSetting, Setting, SettingPatch } from './setting/core/setting';
@@ -52,6 +53,8 @@ export type {
   SettingChange,
   SettingHistoryOptions,
   SettingMediaOptions,
+  SettingPruneOptions,
+  SettingRetireOptions,
   SettingRevertOptions,
   SettingScope,
   SettingSetOptions,

@@ -130,6 +130,34 @@ describe('a revert', () => {
   });
 });
 
+it.each([
+  [{ keep: 2 }, [4, 3]],
+  [{ keep: 0 }, []],
+  [{ keep: 9 }, [4, 3, 2, 1]],
+  [{ keep: 1, before: new Date('2020-01-03') }, [4, 3]],
+  [{ keep: 3, before: new Date('2020-01-04') }, [4, 3, 2]],
+])('prunes with %j, after a dry run that only counts', async (options, left) => {
+  const scope = { domain: host.client().domain };
+  for (const value of '1234') await host.settings.set('a', value, scope);
+  await sql(
+    host.database,
+    "UPDATE setting_base_revisions SET at = '2019-12-31Z'::timestamptz + revision * interval '24 hours' WHERE domain_id = $1",
+    [scope.domain],
+  );
+  const revisions = async () => (await host.settings.history(scope)).items.map(({ revision }) => revision);
+  expect(await host.settings.pruneHistory({ ...options, ...scope, dryRun: true })).toBe(4 - left.length);
+  expect(await revisions()).toHaveLength(4);
+  expect(await host.settings.pruneHistory({ ...options, ...scope })).toBe(4 - left.length);
+  expect([await revisions(), await lenient.settings.get('a', scope)]).toEqual([left, '4']);
+});
+
+it.each([{}, { keep: -1 }, { keep: 1.5 }, { keep: null }, { keep: '3' }, { keep: 1, before: null }])(
+  'prunes nothing with %j',
+  async (options) => {
+    await expect(host.settings.pruneHistory(options as any)).rejects.toThrow(TypeError);
+  },
+);
+
 it('removes a domain whole, on every instance, and no other', async () => {
   const [departed, staying] = [host.client(), host.client()];
   await Promise.all([departed.set('a', '1'), staying.set('a', '1')]);

@@ -55,3 +55,22 @@ export interface SettingRevertOptions extends SettingWriteOptions {
 export interface SettingMediaOptions extends SettingScope {
   fileName: string;
 }
+
+/** Give `before`, `keep` or both. With both, a revision goes only if both allow it. */
+export interface SettingPruneOptions extends Pick<SettingScope, 'domain'> {
+  /** Only revisions made before this time go. */
+  before?: Date;
+  /** So many of each domain's newest revisions stay. */
+  keep?: number;
+  /** Only counts. */
+  dryRun?: boolean;
+}
+
+export interface SettingRetireOptions {
+  /** Leaves the rows, as text with no rules and no privileges. */
+  keep?: boolean;
+  /** Only counts. */
+  dryRun?: boolean;
+  /** Recorded as the writer of the removals. */
+  user?: SettingUser;
+}

@@ -20,7 +20,9 @@ import { DomainWork } from './maintenance/domain-work';
 import { Housekeeping } from './maintenance/housekeeping';
 import { MediaSweeper } from './maintenance/media-sweeper';
 import { NameRecorder } from './maintenance/name-recorder';
+import { Retirement } from './maintenance/retirement';
 import { SecretRotation } from './maintenance/secret-rotation';
+import { UserErasure } from './maintenance/user-erasure';
 import { MediaStore } from './media/media-store';
 import { ChangeFeed } from './read/change-feed';
 import { EffectiveSettings } from './read/effective-settings';
@@ -117,6 +119,8 @@ function configProvider(fixed: StaticOptions): Provider {
     DomainCarrier,
     CarryOver,
     Deployment,
+    Retirement,
+    UserErasure,
     Housekeeping,
     SecretRotation,
     Adoption,

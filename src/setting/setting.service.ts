@@ -3,12 +3,21 @@ import { concatMap, from, map, type Observable } from 'rxjs';
 import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
 import { callerOf, domainIdOf, levelOf, withCurrent } from './call-scope';
+import { idOf } from './core/caller';
 import type { SettingDomain } from './core/identity';
 import { SettingConfig } from './core/options';
-import type { OpenedMedia, SettingChangeResult, SettingHistoryPage, SettingStatus } from './core/results';
+import type {
+  OpenedMedia,
+  SettingChangeResult,
+  SettingHistoryPage,
+  SettingRowCount,
+  SettingStatus,
+} from './core/results';
 import type { SettingViolation } from './core/violation';
 import { History } from './history/history';
 import { Housekeeping } from './maintenance/housekeeping';
+import { Retirement } from './maintenance/retirement';
+import { UserErasure } from './maintenance/user-erasure';
 import { MediaStore } from './media/media-store';
 import { ChangeFeed } from './read/change-feed';
 import { EffectiveValues } from './read/effective-values';
@@ -22,6 +31,8 @@ import type {
   SettingChange,
   SettingHistoryOptions,
   SettingMediaOptions,
+  SettingPruneOptions,
+  SettingRetireOptions,
   SettingRevertOptions,
   SettingScope,
   SettingSetOptions,
@@ -47,6 +58,8 @@ export class SettingService {
     @Inject(History) private readonly past: History,
     @Inject(Auditor) private readonly auditor: Auditor,
     @Inject(Housekeeping) private readonly housekeeping: Housekeeping,
+    @Inject(Retirement) private readonly retirement: Retirement,
+    @Inject(UserErasure) private readonly erasure: UserErasure,
     @Inject(MediaStore) private readonly media: MediaStore,
   ) {}
 
@@ -169,10 +182,26 @@ export class SettingService {
     return this.auditor.audit(caller);
   }
 
-  /** Forgets the revisions made before a time, in the domain that is named or current, or else in all. Gives their number. */
-  async pruneHistory({ before, domain }: { before: Date } & Pick<SettingScope, 'domain'>): Promise<number> {
-    ({ domain } = withCurrent({ domain }, this.config));
-    return this.housekeeping.pruneHistory(before, domain === undefined ? undefined : domainIdOf(domain));
+  /** Forgets old revisions, in the domain that is named or current, or else in all. Gives their number. */
+  async pruneHistory(options: SettingPruneOptions): Promise<number> {
+    const { before, keep, dryRun, domain } = withCurrent(options, this.config);
+    const domainId = domain === undefined ? undefined : domainIdOf(domain);
+    return (await this.housekeeping.pruneHistory({ before, keep, dryRun, domainId })).revisions;
+  }
+
+  /**
+   * Releases a name that this build does not govern, and removes its rows in every domain, each domain's as a revision. Gives the
+   * rows that it removed, or with `keep` left.
+   * @throws SettingError if this build governs the name, or has values to carry over from it
+   */
+  async retire(name: string, options: SettingRetireOptions = {}): Promise<SettingRowCount> {
+    const { keep, dryRun, user } = withCurrent(options, this.config);
+    return this.retirement.retire(name, { keep, dryRun, user });
+  }
+
+  /** Removes a person's name, e-mail and description from rows and history, in every domain. Their id stays as the writer. */
+  async eraseUser(id: string, { dryRun }: { dryRun?: boolean } = {}): Promise<SettingRowCount> {
+    return this.erasure.erase(idOf({ id }, 'user'), { dryRun });
   }
 
   /** Deletes all that a departed domain has stored, its history included. This cannot be undone. */

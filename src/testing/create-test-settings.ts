@@ -87,6 +87,8 @@ export async function createTestSettings({
     ABSENT,
     ABSENT,
     ABSENT,
+    ABSENT,
+    ABSENT,
   );
   await service.apply(
     settings.flatMap((setting) =>

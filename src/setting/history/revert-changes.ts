@@ -45,7 +45,10 @@ export function revertChanges(request: RevertRequest, caller: Caller, values: Ef
       // A setting that was removed and set again has a new row. That one is edited, and not replaced.
       const present = state.rowById(past.id) ?? newcomers.get(keyOf(past));
       if (present === newcomers.get(keyOf(past))) newcomers.delete(keyOf(past));
-      changes.push(...restoration(past, present, state, values));
+      const restored = restoration(past, present, state, values);
+      // A retired name has no privileges any more, but what it held then still has.
+      if (restored.length > 0) values.definitions.historyAccess.requireRead(caller, past.name);
+      changes.push(...restored);
     }
     for (const { name, level } of newcomers.values()) changes.push({ kind: 'reset', name, level });
     return changes;

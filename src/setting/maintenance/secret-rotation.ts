@@ -13,6 +13,7 @@ interface Site {
   name: string;
   /** The names that make it a secret. */
   names: string;
+  secrets: readonly string[];
 }
 
 const ROWS_PER_STEP = 50;
@@ -30,12 +31,21 @@ export class SecretRotation {
     return this.work.locked(domainId, async (session, { revision }) => {
       const { values, history } = session.tables;
       const both = 'ARRAY[name, previous_name]';
+      const { secretNames, recorded } = this.values.definitions;
+      // A secret that was carried over from plain text has that text in the history of its old name.
+      const retired = [...recorded.byName.values()].filter(({ governedBy, secret }) => !governedBy && secret);
+      const secrets = [...secretNames, ...retired.map(({ name }) => name)];
       const reseal = (site: Site): Promise<number> => this.reseal(session, domainId, site);
       const result = {
-        values: await reseal({ table: values, prefix: '', name: 'name', names: 'ARRAY[name]' }),
+        values: await reseal({ table: values, prefix: '', name: 'name', names: 'ARRAY[name]', secrets: secretNames }),
         history:
-          (await reseal({ table: history, prefix: 'before_', name: 'coalesce(previous_name, name)', names: both })) +
-          (await reseal({ table: history, prefix: 'after_', name: 'name', names: both })),
+          (await reseal({
+            table: history,
+            prefix: 'before_',
+            name: 'coalesce(previous_name, name)',
+            names: both,
+            secrets,
+          })) + (await reseal({ table: history, prefix: 'after_', name: 'name', names: both, secrets })),
       };
       const commit = result.values + result.history > 0;
       if (commit) await restamp(session, domainId, revision);
@@ -43,15 +53,19 @@ export class SecretRotation {
     });
   }
 
-  private async reseal(session: Session, domainId: string, { table, prefix, name, names }: Site): Promise<number> {
-    const { keyring, definitions } = this.values;
+  private async reseal(
+    session: Session,
+    domainId: string,
+    { table, prefix, name, names, secrets }: Site,
+  ): Promise<number> {
+    const { keyring } = this.values;
     let count = 0;
     // A cursor, as history may be long. Under the domain's lock nothing else moves these rows.
     await session.query(
       `DECLARE secrets NO SCROLL CURSOR FOR
        SELECT ctid::text AS place, partner_id AS level, ${name} AS name, ${prefix}value AS value, ${prefix}sealed AS sealed
        FROM ${table} WHERE domain_id = $1 AND (${prefix}sealed IS NOT NULL OR (${prefix}value <> '' AND ${names} && $2::text[]))`,
-      [domainId, definitions.secretNames],
+      [domainId, secrets],
     );
     for (;;) {
       type Found = { place: string; level: string; name: string; value: string | null; sealed: string | null };

@@ -1,0 +1,129 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Caller } from '../core/caller';
+import type { SettingUser } from '../core/identity';
+import type { Progress } from '../core/launch';
+import { isWeaker, type NameRecord } from '../core/name-record';
+import type { SettingRowCount } from '../core/results';
+import { SettingError } from '../core/setting-error';
+import { isStorable } from '../core/text';
+import { ValidatorScope } from '../read/validator-scope';
+import { protectionOf, UNPROTECTED } from '../registry/access-rules';
+import { governorOf } from '../registry/governance';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { withRowsNamed } from '../store/domain-sets';
+import { saveNames } from '../store/name-records';
+import { endRenames } from '../store/renames';
+import { MIGRATE_COMMAND } from './carry/carry-over';
+import { RenameTracker } from './carry/rename-tracker';
+import { ChoreWriter } from './chore-writer';
+import { DomainWork } from './domain-work';
+import { Failures } from './failures';
+import { NameRecorder } from './name-recorder';
+
+export interface RetireOptions {
+  keep?: boolean;
+  dryRun?: boolean;
+  user?: SettingUser;
+  onProgress?: Progress;
+}
+
+/** Releases a name that no build is to govern any more. The name goes last, so a run that is cut short can be repeated. */
+@Injectable()
+export class Retirement {
+  constructor(
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(ValidatorScope) private readonly scope: ValidatorScope,
+    @Inject(NameRecorder) private readonly recorder: NameRecorder,
+    @Inject(RenameTracker) private readonly tracker: RenameTracker,
+    @Inject(DomainWork) private readonly work: DomainWork,
+    @Inject(ChoreWriter) private readonly writer: ChoreWriter,
+  ) {}
+
+  /** Gives the rows that it removes, or with `keep` leaves. */
+  async retire(name: string, options: RetireOptions): Promise<SettingRowCount> {
+    const { keep = false, dryRun = false } = options;
+    if (typeof name !== 'string' || name === '' || !isStorable(name)) {
+      throw new TypeError('Give the name of the setting to retire, as text.');
+    }
+    this.scope.refuseInside();
+    await this.recorder.load();
+    this.requireUngoverned(name, keep);
+    await this.requireCarriedOver(name);
+
+    const record = this.recordAfter(name, keep);
+    // First, or the removal of the old rows would be carried over too.
+    if (!dryRun) await this.work.patiently((session) => endRenames(session, name));
+    const count = keep ? await this.countRows(name) : await this.removeRows(name, options);
+    if (dryRun || !record) return count;
+    // An instance must not lift the protection while it still has the rows in its cache.
+    if (count.rows > 0 && (record.read ?? record.secret)) await this.recorder.waitForOtherInstances();
+    await this.recorder.change((session) => saveNames(session, [record]));
+    return count;
+  }
+
+  /** A build that has only a validator left may still release the definition that it lacks, as long as it removes nothing. */
+  private requireUngoverned(name: string, keep: boolean): void {
+    const governor = governorOf(this.registry, name);
+    const lacksMore = isWeaker(governor, this.registry.definitions.recorded.byName.get(name)?.governedBy);
+    if (!governor || (keep && lacksMore)) return;
+    throw new SettingError(
+      'BAD_USER_INPUT',
+      `${name} has a ${governor} in this build, so it cannot be retired. Remove that, deploy, and retire it from the new build.` +
+        (lacksMore ? ' To go on with just that, retire it with "keep".' : ''),
+    );
+  }
+
+  private async requireCarriedOver(name: string): Promise<void> {
+    for (const tracked of await this.tracker.lookUp(this.registry.definitions.successorsOf(name))) {
+      if (!(await this.tracker.hasWork(tracked))) continue;
+      throw new SettingError(
+        'CONFLICT',
+        `${name} has values that have not been carried over to ${tracked.declared.name}. Run ${MIGRATE_COMMAND} first.`,
+      );
+    }
+  }
+
+  /** Nothing for a name that was free already. The history of removed rows stays as protected as they were. */
+  private recordAfter(name: string, keep: boolean): NameRecord | undefined {
+    const { definitions } = this.registry;
+    const recorded = definitions.recorded.byName.get(name);
+    const [successor] = definitions.successorsOf(name);
+    if (recorded ? !recorded.governedBy : !successor) return undefined;
+    if (keep) return { name, governedBy: governorOf(this.registry, name) ?? null, ...UNPROTECTED };
+    const { read, secret } = successor ? protectionOf(successor.definition) : UNPROTECTED;
+    return {
+      name,
+      governedBy: null,
+      read: recorded?.read ?? read,
+      write: null,
+      secret: secret || recorded?.secret === true,
+    };
+  }
+
+  private countRows(name: string): Promise<SettingRowCount> {
+    return this.work.patiently((session) =>
+      session.one(
+        `SELECT count(*)::integer AS rows, count(DISTINCT domain_id)::integer AS domains FROM ${session.tables.values} WHERE name = $1`,
+        [name],
+      ),
+    );
+  }
+
+  private async removeRows(
+    name: string,
+    { dryRun = false, user, onProgress }: RetireOptions,
+  ): Promise<SettingRowCount> {
+    const remove = (id: string): Promise<number> =>
+      this.writer.write(Caller.trusted({ id }, user), dryRun, async (_, load) => ({
+        changes: (await load()).rowsNamed(new Set([name])).map(({ level }) => ({ kind: 'reset', name, level })),
+        options: { comment: `Retired ${name}`, retiring: name },
+      }));
+    const failures = new Failures(
+      `${name} cannot be removed`,
+      'It is not retired. Correct that and try again, or retire it with "keep".',
+    );
+    const count = await this.work.each(withRowsNamed([name]), (id) => failures.collect(id, remove(id)), onProgress);
+    failures.throwIfAny();
+    return count;
+  }
+}
