@@ -49,8 +49,10 @@ export function startContext(root: Type | DynamicModule, launch: Launch): Promis
 }
 
 /** History names the command as the writer. */
+export const COMMAND_USER = { id: 'setting-base', name: 'Command line' };
+
 export function commandCaller(domainId: string, timezone?: string): Caller {
-  return Caller.trusted({ id: domainId, timezone }, { id: 'setting-base', name: 'Command line' });
+  return Caller.trusted({ id: domainId, timezone }, COMMAND_USER);
 }
 
 async function run(

@@ -6,18 +6,34 @@ import { messageOf } from '../setting/core/log';
 import { SettingError } from '../setting/core/setting-error';
 import { addAdopt } from './adopt.command';
 import { addAudit } from './audit.command';
+import { addEraseUser } from './erase-user.command';
 import { addMigrate } from './migrate.command';
+import { addPruneHistory } from './prune-history.command';
+import { addRetire } from './retire.command';
 import { addRotateSecrets } from './rotate-secrets.command';
 import { addServe } from './serve.command';
 import { addToken } from './token.command';
 import { addExport, addImport } from './transfer.commands';
 
+const COMMANDS = [
+  addServe,
+  addToken,
+  addMigrate,
+  addAudit,
+  addExport,
+  addImport,
+  addAdopt,
+  addRotateSecrets,
+  addRetire,
+  addEraseUser,
+  addPruneHistory,
+];
+
 async function main(): Promise<void> {
   const program = new Command('setting-base')
     .description('Run and look after the settings service. Configuration comes from the environment and from .env.')
     .exitOverride();
-  for (const add of [addServe, addToken, addMigrate, addAudit, addExport, addImport, addAdopt, addRotateSecrets])
-    add(program);
+  for (const add of COMMANDS) add(program);
   loadDotEnv();
   await program.parseAsync();
 }

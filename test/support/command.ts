@@ -13,6 +13,8 @@ export const JWT_SECRET = 'a-secret-for-tests-that-is-long-enough';
 export interface Place {
   cwd: string;
   env?: Record<string, string>;
+  /** The command line of another release. */
+  main?: string;
   /** The namespaces that it gets for itself, as a container does: flags of `unshare`. */
   unshare?: string[];
 }
@@ -28,7 +30,7 @@ export function temporaryFolder(mode = 0o755) {
   return folder;
 }
 
-function launch(args: string[], { cwd, env, unshare }: Place) {
+export function launch(args: string[], { cwd, env, unshare, main = MAIN }: Place) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(SETTINGS_|DATABASE_URL|NODE_ENV|HOST$|PORT$)/.test(name),
   );
@@ -37,7 +39,7 @@ function launch(args: string[], { cwd, env, unshare }: Place) {
   const container = unshare
     ? ['unshare', ...unshare, '--fork', '--kill-child', 'sh', '-c', `${loopback}"$@"; exit`, 'sh']
     : [];
-  const [program, ...rest] = [...container, process.execPath, MAIN, ...args];
+  const [program, ...rest] = [...container, process.execPath, main, ...args];
   const child = spawn(program!, rest, { cwd, env: { ...Object.fromEntries(inherited), ...env } });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const)

@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import { UserErasure } from '../setting/maintenance/user-erasure';
+import { withApplication } from './application';
+import { parseId } from './arguments';
+import { moduleOption } from './host-module';
+import { oneLine, rowsAndDomains } from './output';
+import { withProgress } from './progress';
+
+export function addEraseUser(program: Command): void {
+  program
+    .command('erase-user')
+    .description("remove a person's name, e-mail and description in every domain; their id stays")
+    .argument('<id>', "the user's id", parseId)
+    .option('--dry-run', 'count the rows, and save nothing')
+    .addOption(moduleOption())
+    .action((id: string, options: { dryRun?: boolean; module?: string }) =>
+      withApplication(options, 'optional', async (application) => {
+        const { dryRun } = options;
+        const count = await withProgress((onProgress) =>
+          application.get(UserErasure).erase(id, { dryRun, onProgress }),
+        );
+        const what = `the details of ${oneLine(id)} from ${rowsAndDomains(count)}`;
+        console.log(dryRun ? `Would erase ${what}. Nothing was saved.` : `Erased ${what}.`);
+        if (count.rows === 0)
+          console.error("Nothing is stored about that user. It takes the user's id, not their name or e-mail.");
+      }),
+    );
+}

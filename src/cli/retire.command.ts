@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { Retirement } from '../setting/maintenance/retirement';
+import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
+import { COMMAND_USER, withApplication } from './application';
+import { moduleOption } from './host-module';
+import { oneLine, rowsAndDomains } from './output';
+import { withProgress } from './progress';
+
+interface RetireOptions {
+  keep?: boolean;
+  dryRun?: boolean;
+  module?: string;
+}
+
+export function addRetire(program: Command): void {
+  program
+    .command('retire')
+    .description('release a name that this build no longer governs, and remove its values in every domain')
+    .argument('<name>')
+    .option('--keep', 'leave the values, as text with no rules and no privileges')
+    .option('--dry-run', 'count the rows, and save nothing')
+    .addOption(moduleOption())
+    .action((name: string, options: RetireOptions) =>
+      withApplication(options, 'needed', async (application) => {
+        const { keep, dryRun } = options;
+        const { definitions } = application.get(SettingValidatorRegistry);
+        const known = definitions.recorded.byName.has(name) || definitions.successorsOf(name).length > 0;
+        const count = await withProgress((onProgress) =>
+          application.get(Retirement).retire(name, { keep, dryRun, onProgress, user: COMMAND_USER }),
+        );
+        const rows = rowsAndDomains(count);
+        const report = dryRun
+          ? `Would retire ${name}, and ${keep ? 'keep' : 'remove'} ${rows}. Nothing was saved.`
+          : `Retired ${name}, and ${keep ? 'kept' : 'removed'} ${rows}.`;
+        console.log(oneLine(report));
+        if (!known && count.rows === 0)
+          console.error(oneLine(`No build has governed ${name}. Is that the right name?`));
+      }),
+    );
+}
