@@ -1,0 +1,97 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { command, JWT_SECRET, serve, temporaryFolder } from '../support/command';
+import { createDatabase, uniqueName } from '../support/database';
+import { buildRelease } from '../support/release';
+import { sql } from '../support/sql';
+
+const OLD = [
+  { name: 'copies', type: 'integer', default: 1 },
+  { name: 'key', type: 'text', secret: true },
+];
+const NEW = [
+  { name: 'label-copies', type: 'integer', default: 1, from: 'copies' },
+  { name: 'api-key', type: 'text', secret: true, from: 'key', rules: 'starts_with:key-' },
+];
+
+let released: string;
+beforeAll(async () => {
+  released = await buildRelease('f075d76');
+}, 300_000);
+
+function placeOf(database: string, settings: object[], main?: string) {
+  const cwd = temporaryFolder();
+  writeFileSync(join(cwd, 'settings.json'), JSON.stringify({ settings }));
+  const env = {
+    DATABASE_URL: database,
+    SETTINGS_JWT_SECRET: JWT_SECRET,
+    SETTINGS_DEFINITIONS: 'settings.json',
+    SETTINGS_ENCRYPTION_KEYS: `k:${Buffer.alloc(32, 'k').toString('base64')}`,
+  };
+  return { cwd, env, main };
+}
+
+it('keeps working through a rolling deploy, a rollback and the roll forward', async () => {
+  const database = await createDatabase();
+  const [oldPlace, newPlace] = [placeOf(database, OLD, released), placeOf(database, NEW)];
+  const old = await serve(oldPlace);
+  const before = await old.signIn();
+  await before.setAll({ copies: '3', key: 'key-first' });
+  await before.set('copies', '5', 'globex');
+  expect(await sql(database, 'SELECT version FROM setting_base_migrations')).toEqual([{ version: 1 }]);
+
+  // The old instance's writes go on while the new one migrates the tables and carries the values over.
+  const load = { running: true, count: 0 };
+  const writing = (async () => {
+    while (load.running) await before.set('free', String(++load.count));
+  })();
+  const next = await serve(newPlace);
+  load.running = false;
+  await writing;
+  const during = await next.signIn();
+  expect([await during.value('label-copies', 'globex'), (await during.effective('api-key')).hasValue]).toEqual([
+    '5',
+    true,
+  ]);
+  await expect.poll(() => during.value('free')).toBe(String(load.count));
+  await during.set('label-copies', '6', 'globex');
+  await expect.poll(() => before.value('label-copies', 'globex')).toBe('6');
+  await Promise.all([old.stop(), next.stop()]);
+
+  const restarted = await serve(oldPlace);
+  const rolledBack = await restarted.signIn();
+  expect(await rolledBack.value('copies', 'globex')).toBe('5');
+  await rolledBack.setAll({ copies: '4', key: 'not-a-key' });
+  await rolledBack.set('copies', '7', 'globex');
+  await expect(serve(newPlace)).rejects.toThrow('Domain demo, api-key');
+  await rolledBack.set('key', 'key-second');
+
+  const forward = await (await serve(newPlace)).signIn();
+  expect([await forward.value('label-copies'), await forward.value('label-copies', 'globex')]).toEqual(['4', '6']);
+  expect(await forward.ask('{ auditSettings { code name partnerDomainId } }')).toEqual([
+    { code: 'RENAME_CONFLICT', name: 'label-copies', partnerDomainId: 'globex' },
+  ]);
+
+  const creator = () => rolledBack.ask('{ setting(name: "copies") { creator { id name } } }');
+  const { id, name } = (await creator()).creator;
+  expect([name, (await command(['erase-user', id], newPlace)).status]).toEqual([expect.any(String), 0]);
+  await expect.poll(creator).toEqual({ creator: { id, name: null } });
+  expect(old.output.stderr + restarted.output.stderr).not.toMatch(/ERROR|WARN/);
+});
+
+it('writes under a role that has no rights on the new tables, and what it writes is carried over', async () => {
+  const database = await createDatabase();
+  await (await serve(placeOf(database, OLD, released))).stop();
+  const role = uniqueName();
+  await sql(
+    database,
+    `CREATE ROLE ${role} LOGIN PASSWORD '${role}'; GRANT ALL ON ALL TABLES IN SCHEMA public TO ${role}`,
+  );
+  const newPlace = placeOf(database, NEW);
+  expect(await command(['migrate'], newPlace)).toMatchObject({ status: 0 });
+
+  const restricted = Object.assign(new URL(database), { username: role, password: role }).href;
+  await (await (await serve(placeOf(restricted, OLD, released))).signIn()).set('copies', '3');
+  expect(await (await (await serve(newPlace)).signIn()).value('label-copies')).toBe('3');
+});
