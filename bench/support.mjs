@@ -67,7 +67,7 @@ export function serveParent(greeting, answer) {
 }
 
 /** An application with no API, and with the benchmark's settings. */
-export async function startApplication(url, { register, ...options } = {}, count = SETTINGS) {
+export async function startApplication(url, { register, more = [], ...options } = {}, count = SETTINGS) {
   project('reflect-metadata');
   const { defineSetting, s, SettingModule, SettingService } = project('nestjs-setting-base');
   const schema = s.integer().required().between(1, 1_000_000);
@@ -75,7 +75,7 @@ export async function startApplication(url, { register, ...options } = {}, count
   const imports = [
     project('@nestjs/typeorm').TypeOrmModule.forRoot({ type: 'postgres', url }),
     SettingModule.forRoot({ graphql: false, ...options }),
-    SettingModule.forFeature({ settings: definitions, register }),
+    SettingModule.forFeature({ settings: [...definitions, ...more], register }),
   ];
   const module = { module: class Bench {}, imports };
   const app = await project('@nestjs/core').NestFactory.createApplicationContext(module, { logger: ['error'] });
