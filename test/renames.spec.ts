@@ -77,8 +77,12 @@ it('carries values, overrides and secrets over in one revision for each domain, 
 it('changes nothing more when several instances start at once, or again, and brings no reset value back', async () => {
   const { database, start } = await deployment();
   const old = await start([copies]);
-  const domains = Array.from({ length: 30 }, (_, n) => `d${n}`);
-  await Promise.all(domains.map((domain) => old.settings.set(copies, 4, { domain })));
+  const domains = Array.from({ length: 120 }, (_, n) => `d${n}`);
+  // One domain is too large to be read ahead with the others.
+  const filling = (domain: string) => ({ name: 'notes', value: domain === 'd7' ? 'x'.repeat(300_000) : '' });
+  await Promise.all(
+    domains.map((domain) => old.settings.apply([{ setting: copies, value: 4 }, filling(domain)], { domain })),
+  );
   const [first] = await Promise.all([start([labelCopies]), start([labelCopies]), start([labelCopies])]);
   expect(await sql(database, 'SELECT DISTINCT revision FROM setting_base_domains')).toEqual([{ revision: 2 }]);
 

@@ -28,7 +28,7 @@ export async function foreignRowsOf(
   const renamed = definitions.renamed.filter(({ from }) => !definitions.isRetired(from.name));
   if (rows.size === 0 && renamed.length === 0) return { rows, warnings: [] };
 
-  const carried = await loadCarried(await session(), state.domainId);
+  const carried = await loadCarried(await session(), [state.domainId]);
   const abandoned = [...rows].filter((row) => !isRenamedAway(registry, row.name) && !isCarried(row, carried));
   const warnings = [
     ...abandoned.map((row) => warningAt(row, noLongerGoverned(registry, row.name))),

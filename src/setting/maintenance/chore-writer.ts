@@ -8,6 +8,7 @@ import { PartnerDirectory } from '../read/partner-directory';
 import { StateCache } from '../read/state-cache';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Session } from '../store/session';
+import type { Head } from '../store/setting-row';
 import type { Change } from '../write/change';
 import { ChoreTransaction } from '../write/lock/chore-transaction';
 import { SettingWriter } from '../write/setting-writer';
@@ -16,10 +17,12 @@ import { DomainWork } from './domain-work';
 
 /** What a chore wants of one domain. */
 export interface ChoreWrite {
+  /** The domain as it is under the lock. */
+  state: DomainState;
   changes: readonly Change[];
   options: Pick<WriteOptions, 'comment' | 'retiring'>;
   /** Runs in the same transaction, after the save. Not in a dry run. */
-  finish?(saved: DomainState): Promise<void>;
+  finish?(saved: DomainState): void;
 }
 
 /** Makes a chore's changes as one revision, validated like any other. It adds no domain to the cache. */
@@ -34,6 +37,10 @@ export class ChoreWriter {
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
 
+  load(session: Session, domainId: string): Promise<DomainState> {
+    return this.cache.bringForward(session, domainId, this.cache.known(domainId));
+  }
+
   /**
    * Gives the number of rows changed. A dry run does the same, and rolls back.
    * @param prepare - Called under the domain's lock. It gives nothing if there is nothing to do.
@@ -41,27 +48,24 @@ export class ChoreWriter {
   async write(
     caller: Caller,
     dryRun: boolean,
-    prepare: (session: Session, load: () => Promise<DomainState>) => Promise<ChoreWrite | undefined>,
+    prepare: (session: Session, head: Head) => Promise<ChoreWrite | undefined>,
   ): Promise<number> {
-    const { registry, cache } = this;
+    const { registry } = this;
     const { domainId } = caller;
     const listed = await this.directory.of(caller);
     const limits = { ...this.config.limits, ...PATIENT_LIMITS, changesPerWrite: Number.MAX_SAFE_INTEGER };
 
-    const { rows, afterCommit } = await this.work.locked(domainId, async (session, { now }, deadline) => {
-      let loading: Promise<DomainState> | undefined;
-      const load = (): Promise<DomainState> =>
-        (loading ??= cache.bringForward(session, domainId, cache.known(domainId)));
-      const chore = await prepare(session, load);
+    const { rows, afterCommit } = await this.work.locked(domainId, async (session, lock, deadline) => {
+      const chore = await prepare(session, lock);
       if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
 
-      const { changes, options } = chore;
+      const { state, changes, options } = chore;
       // An override that is there already stays, even if its partner has left the list.
       const partners = listed.including(changes.flatMap((change) => (change as { level?: Level }).level ?? []));
-      const transaction = new ChoreTransaction(session, { current: await load(), now });
+      const transaction = new ChoreTransaction(session, { current: state, now: lock.now });
       const write = { changes, options, registry, caller, partners, deadline, limits };
       const { steps, proposed } = await this.writer.apply(write, transaction);
-      if (!dryRun) await chore.finish?.(proposed);
+      if (!dryRun) chore.finish?.(proposed);
       return { result: { rows: steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };
     });
     if (!dryRun) afterCommit?.();

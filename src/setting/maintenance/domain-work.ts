@@ -17,6 +17,14 @@ import { WriteQueue } from '../write/queue/write-queue';
 /** Enough to keep the process and the database both busy. */
 const MOST_AT_ONCE = 4;
 
+const READ_AHEAD = 50;
+
+export interface EachOptions<Read> {
+  onProgress?: Progress;
+  /** Reads what the work needs of the next domains together, and with no lock. It may leave some out. */
+  readAhead?(this: void, domainIds: readonly string[]): Promise<ReadonlyMap<string, Read>>;
+}
+
 /** What every chore on whole domains needs. */
 @Injectable()
 export class DomainWork {
@@ -45,22 +53,22 @@ export class DomainWork {
    * Works on a few domains at a time, and stops at the first error. It leaves a turn to the host's own writes.
    * @param work - Gives the number of rows that it changed in the domain.
    */
-  async each(
+  async each<Read = never>(
     domains: DomainSet | readonly string[],
-    work: (domainId: string) => Promise<number>,
-    onProgress?: Progress,
+    work: (domainId: string, read: Read | undefined) => Promise<number>,
+    { onProgress, readAhead }: EachOptions<Read> = {},
   ): Promise<SettingRowCount> {
     const listed = 'length' in domains;
     const total = listed
       ? domains.length
       : onProgress && (await this.patiently((session) => countOf(session, domains)));
-    const ids = listed ? domains.values() : this.ids(domains);
+    const ids = withReadAhead(listed ? domains : this.ids(domains), readAhead);
     const count = { rows: 0, domains: 0 };
     const errors: unknown[] = [];
     let done = 0;
     const worker = async (): Promise<void> => {
       for (let next = await ids.next(); !next.done && errors.length === 0; next = await ids.next()) {
-        const rows = await work(next.value);
+        const rows = await work(...next.value);
         count.rows += rows;
         count.domains += Number(rows > 0);
         onProgress?.(++done, Math.max(done, total ?? 0));
@@ -105,4 +113,26 @@ export class DomainWork {
   private deadlineFor(subject: string): Deadline {
     return new Deadline(this.limits.writeTimeoutMs, () => unavailable(`${subject} took too long, and was undone.`));
   }
+}
+
+async function* withReadAhead<Read>(
+  ids: Iterable<string> | AsyncIterable<string>,
+  readAhead: EachOptions<Read>['readAhead'],
+): AsyncGenerator<[string, Read | undefined]> {
+  const read = async (batch: string[]): Promise<[string, Read | undefined][]> => {
+    const found = batch.length > 0 ? await readAhead?.(batch) : undefined;
+    return batch.map((id) => [id, found?.get(id)]);
+  };
+  const batch: string[] = [];
+  let ready = read([]);
+  for await (const id of ids) {
+    if (batch.push(id) < READ_AHEAD) continue;
+    // One batch is read while the work on the one before goes on. Its failure is thrown when its turn comes.
+    const next = read(batch.splice(0));
+    next.catch(() => undefined);
+    yield* await ready;
+    ready = next;
+  }
+  yield* await ready;
+  yield* await read(batch);
 }

@@ -38,7 +38,7 @@ export class Housekeeping {
       revisions += removed.revisions;
       return removed.entries;
     };
-    const count = await this.work.each(domainId === undefined ? ALL_DOMAINS : [domainId], prune, onProgress);
+    const count = await this.work.each(domainId === undefined ? ALL_DOMAINS : [domainId], prune, { onProgress });
     return { ...count, revisions };
   }
 

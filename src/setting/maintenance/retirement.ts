@@ -114,15 +114,16 @@ export class Retirement {
     { dryRun = false, user, onProgress }: RetireOptions,
   ): Promise<SettingRowCount> {
     const remove = (id: string): Promise<number> =>
-      this.writer.write(Caller.trusted({ id }, user), dryRun, async (_, load) => ({
-        changes: (await load()).rowsNamed(new Set([name])).map(({ level }) => ({ kind: 'reset', name, level })),
-        options: { comment: `Retired ${name}`, retiring: name },
-      }));
+      this.writer.write(Caller.trusted({ id }, user), dryRun, async (session) => {
+        const state = await this.writer.load(session, id);
+        const changes = state.rowsNamed(new Set([name])).map(({ level }) => ({ kind: 'reset', name, level }) as const);
+        return { state, changes, options: { comment: `Retired ${name}`, retiring: name } };
+      });
     const failures = new Failures(
       `${name} cannot be removed`,
       'It is not retired. Correct that and try again, or retire it with "keep".',
     );
-    const count = await this.work.each(withRowsNamed([name]), (id) => failures.collect(id, remove(id)), onProgress);
+    const count = await this.work.each(withRowsNamed([name]), (id) => failures.collect(id, remove(id)), { onProgress });
     failures.throwIfAny();
     return count;
   }

@@ -27,10 +27,8 @@ export class UserErasure {
         if (commit) await restamp(session, domainId, revision);
         return { result: rows, commit };
       });
-    return this.work.each(
-      await this.work.patiently((session) => domainsNamingUser(session, userId)),
-      eraseIn,
+    return this.work.each(await this.work.patiently((session) => domainsNamingUser(session, userId)), eraseIn, {
       onProgress,
-    );
+    });
   }
 }

@@ -103,7 +103,7 @@ export class DomainState implements Head {
     });
   }
 
-  after({ head, touched, rows }: DomainLoad): DomainState {
+  after({ head, touched, rows }: Omit<DomainLoad, 'namesVersion'>): DomainState {
     if (this.isAt(head)) return this;
     return touched ? this.with(head, touched, rows) : DomainState.empty(this.domainId).with(head, [], rows);
   }

@@ -6,6 +6,8 @@ import type { Tables } from './tables';
 export interface DomainSet {
   sql(this: void, tables: Tables): string;
   parameters: unknown[];
+  /** The first column of the index that finds them. In this order, PostgreSQL uses that index even if its statistics are old. */
+  indexedBy?: string;
 }
 
 const IDS_PER_PAGE = 1000;
@@ -17,7 +19,11 @@ export const ALL_DOMAINS: DomainSet = {
 };
 
 export function withRowsNamed(names: readonly string[]): DomainSet {
-  return { sql: ({ values }) => `SELECT domain_id AS id FROM ${values} WHERE name = ANY ($1)`, parameters: [names] };
+  return {
+    sql: ({ values }) => `SELECT domain_id AS id FROM ${values} WHERE name = ANY ($1)`,
+    parameters: [names],
+    indexedBy: 'name',
+  };
 }
 
 /** The domains in which an old row of one of these renames has been written since it was last carried over. */
@@ -25,6 +31,7 @@ export function dueFor(renameIds: readonly string[]): DomainSet {
   return {
     sql: ({ carried }) => `SELECT domain_id AS id FROM ${carried} WHERE due AND rename_id = ANY ($1)`,
     parameters: [renameIds],
+    indexedBy: 'rename_id',
   };
 }
 
@@ -37,8 +44,9 @@ export function dueOrWithRows(renameIds: readonly string[], oldNames: readonly s
   };
 }
 
-export async function isEmpty(session: Session, { sql, parameters }: DomainSet): Promise<boolean> {
-  return (await session.query(`${sql(session.tables)} LIMIT 1`, parameters)).length === 0;
+export async function isEmpty(session: Session, { sql, parameters, indexedBy }: DomainSet): Promise<boolean> {
+  const order = indexedBy ? `ORDER BY ${indexedBy}` : '';
+  return (await session.query(`${sql(session.tables)} ${order} LIMIT 1`, parameters)).length === 0;
 }
 
 export async function countOf(session: Session, { sql, parameters }: DomainSet): Promise<number> {

@@ -53,6 +53,31 @@ async function loadAll(session: Session, domainId: string): Promise<DomainLoad> 
   return { ...rest, rows: parseRows(items) };
 }
 
+/** Of each domain, for `loadSmallDomains`. */
+const SMALL = { rows: 1000, bytes: 256 * 1024 };
+
+/** Reads several domains whole in one statement. It leaves out the large ones, so that the answer stays small. */
+export async function loadSmallDomains(
+  session: Session,
+  domainIds: readonly string[],
+): Promise<Map<string, Pick<DomainLoad, 'head' | 'rows'>>> {
+  const { domains, values } = session.tables;
+  const found = await session.query<{ json: string }>(
+    `SELECT json_build_array(id, revision, stamp, (SELECT json_agg(${rowJson('v')}) FROM ${values} v WHERE domain_id = d.id))::text AS json
+     FROM ${domains} d WHERE id = ANY ($1) AND (
+       SELECT count(*) <= ${SMALL.rows} AND coalesce(sum(bytes), 0) <= ${SMALL.bytes} FROM (
+         SELECT coalesce(octet_length(value), octet_length(sealed), 0) + coalesce(octet_length(description), 0) AS bytes
+         FROM ${values} WHERE domain_id = d.id LIMIT ${SMALL.rows + 1}) AS first)`,
+    [domainIds],
+  );
+  return new Map(
+    found.map(({ json }) => {
+      const [id, revision, stamp, rows] = JSON.parse(json) as [string, number, string | null, RowJson[] | null];
+      return [id, { head: { revision, stamp }, rows: parseRows(rows) }];
+    }),
+  );
+}
+
 interface Answer<Item> {
   head: Head;
   items: Item[];

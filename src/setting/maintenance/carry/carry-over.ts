@@ -10,7 +10,7 @@ import { type DomainSet, dueFor, dueOrWithRows, isEmpty, withRowsNamed } from '.
 import { DatabaseRules } from '../../write/validate/database-rules';
 import { DomainWork } from '../domain-work';
 import { Failures } from '../failures';
-import { type CarryMode, DomainCarrier } from './domain-carrier';
+import { type CarryMode, DomainCarrier, type DomainRead } from './domain-carrier';
 import { RenameTracker, type Tracked } from './rename-tracker';
 
 export interface CarryOptions extends Partial<CarryMode> {
@@ -53,20 +53,9 @@ export class CarryOver {
     const total = { rows: 0, domains: 0 };
     for (const stage of inStages(this.registry.definitions.renamed)) {
       const tracked = dryRun ? await this.lookUp(stage, migrated) : await this.tracker.track(stage, rescan);
-      const renamed = tracked.map(({ declared }) => declared);
-      const domains = domainsOf(tracked, mode);
-      if (!(await this.database.read((session) => isEmpty(session, domains)))) {
-        await this.databaseRules.prepare(renamed);
-        const failures = new Failures(
-          `Values cannot be carried over from ${[...new Set(renamed.map(({ from }) => from.name))].join(', ')}`,
-          'Correct or reset them in the earlier build, or give "from" a "convert" that takes them. Then try again.',
-        );
-        const carry = (id: string): Promise<number> => failures.collect(id, this.carrier.carry(id, renamed, mode));
-        const done = await this.work.each(domains, carry, onProgress);
-        failures.throwIfAny();
-        total.rows += done.rows;
-        total.domains += done.domains;
-      }
+      const done = await this.carryAll(tracked, mode, onProgress);
+      total.rows += done.rows;
+      total.domains += done.domains;
       if (!dryRun) await this.tracker.complete(tracked);
     }
     return total;
@@ -85,6 +74,29 @@ export class CarryOver {
       if (!tracked.rename?.completed) throw new Error(message);
       log.warn(message);
     }
+  }
+
+  private async carryAll(
+    tracked: readonly Tracked[],
+    mode: CarryMode,
+    onProgress?: Progress,
+  ): Promise<SettingRowCount> {
+    const domains = domainsOf(tracked, mode);
+    if (await this.database.read((session) => isEmpty(session, domains))) return { rows: 0, domains: 0 };
+
+    const renamed = tracked.map(({ declared }) => declared);
+    await this.databaseRules.prepare(renamed);
+    const failures = new Failures(
+      `Values cannot be carried over from ${[...new Set(renamed.map(({ from }) => from.name))].join(', ')}`,
+      'Correct or reset them in the earlier build, or give "from" a "convert" that takes them. Then try again.',
+    );
+    const done = await this.work.each<DomainRead>(
+      domains,
+      (id, ahead) => failures.collect(id, this.carrier.carry(id, renamed, mode, ahead)),
+      { onProgress, readAhead: (ids) => this.carrier.readAhead(ids, mode) },
+    );
+    failures.throwIfAny();
+    return done;
   }
 
   private async lookUp(stage: readonly Renamed[], migrated: boolean): Promise<Tracked[]> {

@@ -2,13 +2,14 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Caller } from '../../core/caller';
 import { DOMAIN } from '../../core/level';
 import { throwOnBlocker } from '../../core/setting-error';
-import { violationAt } from '../../core/violation';
-import type { DomainState } from '../../read/domain-state';
+import { type SettingViolation, violationAt } from '../../core/violation';
+import { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { carriedOf, type OldRowChange, oldRowChanges } from '../../read/renamed-rows';
 import type { Renamed } from '../../registry/renamed';
 import { type Carried, loadCarried, saveCarried } from '../../store/carried';
-import type { Session } from '../../store/session';
+import { Database } from '../../store/database';
+import { loadSmallDomains } from '../../store/load-domain';
 import type { Change } from '../../write/change';
 import { ChoreWriter } from '../chore-writer';
 
@@ -16,6 +17,11 @@ export interface CarryMode {
   dryRun: boolean;
   /** False if a dry run meets the tables of format 1. */
   migrated: boolean;
+}
+
+export interface DomainRead {
+  state: DomainState;
+  records: Carried[];
 }
 
 interface Work {
@@ -29,19 +35,43 @@ interface Work {
 @Injectable()
 export class DomainCarrier {
   constructor(
+    @Inject(Database) private readonly database: Database,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(ChoreWriter) private readonly writer: ChoreWriter,
   ) {}
 
-  /** Gives the number of rows changed. @throws SettingError with violations if a value cannot be carried over */
-  carry(domainId: string, renamed: readonly Renamed[], { dryRun, migrated }: CarryMode): Promise<number> {
-    return this.writer.write(Caller.trusted({ id: domainId }), dryRun, async (session, load) => {
-      const records = migrated ? await loadCarried(session, domainId) : [];
+  /** Reading domains together halves the statements of a run. The records are read second, so they are no older than the states. */
+  readAhead(domainIds: readonly string[], { migrated }: CarryMode): Promise<Map<string, DomainRead>> {
+    return this.database.read(async (session) => {
+      const loads = await loadSmallDomains(session, domainIds);
+      const carried = migrated ? await loadCarried(session, [...loads.keys()]) : [];
+      const readOf = (id: string, load: Parameters<DomainState['after']>[0]): DomainRead => ({
+        state: DomainState.empty(id).after(load),
+        records: carried.filter(({ domainId }) => domainId === id),
+      });
+      return new Map(Array.from(loads, ([id, load]) => [id, readOf(id, load)]));
+    });
+  }
+
+  /**
+   * Gives the number of rows changed.
+   * @param ahead - Used unless the domain has changed since it was read.
+   * @throws SettingError with violations if a value cannot be carried over
+   */
+  carry(
+    domainId: string,
+    renamed: readonly Renamed[],
+    { dryRun, migrated }: CarryMode,
+    ahead?: DomainRead,
+  ): Promise<number> {
+    return this.writer.write(Caller.trusted({ id: domainId }), dryRun, async (session, head) => {
+      const read = ahead?.state.isAt(head) ? ahead : undefined;
+      const records = read?.records ?? (migrated ? await loadCarried(session, [domainId]) : []);
       // Another instance may have been quicker. A dry run has marked no domain as due, and looks at every rename.
       const due = renamed.filter((declared) => dryRun || carriedOf(declared, records)?.due);
       if (due.length === 0) return undefined;
 
-      const state = await load();
+      const state = read?.state ?? (await this.writer.load(session, domainId));
       const work = due.map((declared) => ({
         declared,
         carried: carriedOf(declared, records),
@@ -50,15 +80,20 @@ export class DomainCarrier {
       const sources = work.flatMap((each) => (changesOf(each).length > 0 ? each.declared.from.name : []));
       throwOnBlocker(work.flatMap(problemsOf));
       return {
+        state,
         changes: work.flatMap(changesOf),
         options: { comment: `Carried over from ${[...new Set(sources)].join(', ')}`.slice(0, 1000) },
-        finish: (saved) => noteAgreement(session, work, saved),
+        finish: (saved) =>
+          saveCarried(
+            session,
+            work.map((each) => agreed(each, saved)),
+          ),
       };
     });
   }
 }
 
-function problemsOf({ declared: { name }, found }: Work): ReturnType<typeof violationAt>[] {
+function problemsOf({ declared: { name }, found }: Work): SettingViolation[] {
   return found.flatMap(({ level, converted }) =>
     'problem' in converted ? violationAt({ name, level }, { code: 'CONVERT', message: converted.problem }) : [],
   );
@@ -76,14 +111,13 @@ function changesOf({ declared: { name, definition }, found }: Work): Change[] {
   });
 }
 
-async function noteAgreement(session: Session, work: readonly Work[], saved: DomainState): Promise<void> {
-  for (const { declared, carried, found } of work) {
-    const versions = new Map(carried?.versions);
-    for (const { level, old } of found) {
-      const row = saved.row(level, declared.name);
-      if (old ?? row) versions.set(level, [old?.version ?? 0, row?.version ?? 0]);
-      else versions.delete(level);
-    }
-    await saveCarried(session, saved.domainId, (carried as Carried).renameId, versions);
+/** The record of a rename whose rows now agree, apart from those in conflict. */
+function agreed({ declared, carried, found }: Work, saved: DomainState): Carried {
+  const versions = new Map(carried?.versions);
+  for (const { level, old } of found) {
+    const row = saved.row(level, declared.name);
+    if (old ?? row) versions.set(level, [old?.version ?? 0, row?.version ?? 0]);
+    else versions.delete(level);
   }
+  return { ...(carried as Carried), versions };
 }
