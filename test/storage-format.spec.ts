@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
+import { defineSetting, s } from '../src';
 import { carrierApiKey, companyLogo } from '../src/hub';
 import { createDatabase } from './support/database';
 import { examples, startHost } from './support/host';
@@ -63,4 +64,19 @@ it.each(readdirSync('test/fixtures/formats'))('opens %s whole, and goes on from 
     { 'batch-picking-limit': '200', 'carrier-api-key': null, label: ' 팔레트\n007', retired: null },
     'first-key',
   ]);
+});
+
+it('opens the governed names and the rename of format 2', async () => {
+  const database = await createDatabase();
+  await sql(database, readFileSync('test/fixtures/formats/2.sql', 'utf8'));
+  const labelCopies = defineSetting({ name: 'label-copies', from: 'copies', schema: s.integer() });
+  const { settings } = await startHost({ database, settings: [labelCopies] });
+  await expect(settings.set('batch-picking-limit', 'abc', acme)).rejects.toThrow(
+    'a definition that this instance lacks',
+  );
+  await settings.set('retired-name', 'free', acme);
+
+  // Each was carried over as 3. Then one was reset under its new name, and one was changed under its old name.
+  const values = ['carried', 'reset', 'changed'].map((domain) => settings.get(labelCopies, { domain }));
+  expect(await Promise.all(values)).toEqual([3, undefined, 4]);
 });
