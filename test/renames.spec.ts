@@ -162,6 +162,38 @@ describe.each(['before', 'after'])('with the old build started %s the new one', 
   });
 });
 
+it('reverts to before a rename by giving the new name what the old one had then', async () => {
+  const { start } = await deployment();
+  const old = await start([copies, timeout]);
+  await old.settings.apply(
+    [
+      { setting: copies, value: 2 },
+      { setting: timeout, value: '5s' },
+    ],
+    acme,
+  );
+  await old.settings.apply(
+    [
+      { setting: copies, value: 3 },
+      { setting: copies, value: 5, partnerDomainId: 'globex' },
+    ],
+    acme,
+  );
+  const { settings } = await start([labelCopies, timeoutMs]);
+  await settings.reset(timeoutMs, acme);
+  await settings.set('free', 'later', acme);
+  const after = async (revision: number, names?: string[]) => {
+    await settings.revert(revision, { ...acme, names });
+    const snapshot = await settings.snapshot(globex);
+    return [snapshot.get(labelCopies), snapshot.get(timeoutMs), snapshot.get('copies')];
+  };
+  expect(await after(4)).toEqual([5, undefined, '5']);
+  expect(await after(1, ['label-copies'])).toEqual([2, undefined, '5']);
+  expect(await after(2)).toEqual([5, 5000, '5']);
+  expect((await settings.revert(2, acme)).changes).toEqual([]);
+  expect(await after(0)).toEqual([1, undefined, '5']);
+});
+
 it('finds a value whose transaction was still open when the rename was first seen', async () => {
   const { start } = await deployment();
   const old = await start([copies]);

@@ -74,7 +74,10 @@ export class History {
     const { domainRows, writeTimeoutMs } = this.config.limits;
     const limits = { changesPerWrite: 2 * domainRows, statementTimeoutMs: writeTimeoutMs };
     return summaryOf(
-      await this.writer.write(revertChanges(request, caller, this.values), registry, caller, { ...options, limits }),
+      await this.writer.write(revertChanges(request, caller, registry, this.values), registry, caller, {
+        ...options,
+        limits,
+      }),
     );
   }
 

@@ -3,10 +3,13 @@ import { isWithin, type Level } from '../core/level';
 import { SettingError } from '../core/setting-error';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
-import { type PastRow, rowsAt } from '../store/rows-at';
+import { isRenamedAway } from '../registry/governance';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { type PastRow, resetsUpTo, rowsAt } from '../store/rows-at';
 import { keyOf, type SettingRow } from '../store/setting-row';
 import type { Change, ChangeSource } from '../write/change';
 import { unknownSecret } from '../write/plan/row-editor';
+import { formerValues } from './before-rename';
 
 export interface RevertRequest {
   toRevision: number;
@@ -17,7 +20,12 @@ export interface RevertRequest {
 }
 
 /** The changes that bring rows back. They are worked out under the domain's lock, so no write can come between. */
-export function revertChanges(request: RevertRequest, caller: Caller, values: EffectiveValues): ChangeSource {
+export function revertChanges(
+  request: RevertRequest,
+  caller: Caller,
+  registry: SettingValidatorRegistry,
+  values: EffectiveValues,
+): ChangeSource {
   const { toRevision } = request;
   const names = request.names && new Set(request.names);
   const reverted = caller.levelFor(request.level);
@@ -34,6 +42,8 @@ export function revertChanges(request: RevertRequest, caller: Caller, values: Ef
     const meant = touched.filter(
       (past) =>
         isWithin(past.level, reverted) &&
+        // The rows of an old name are the earlier build's.
+        (names || !isRenamedAway(registry, past.name)) &&
         (!names || (past.existed && names.has(past.name)) || names.has(state.rowById(past.id)?.name ?? '')),
     );
     const newcomers = new Map<string, SettingRow>();
@@ -49,6 +59,17 @@ export function revertChanges(request: RevertRequest, caller: Caller, values: Ef
       // A retired name has no privileges any more, but what it held then still has.
       if (restored.length > 0) values.definitions.historyAccess.requireRead(caller, past.name);
       changes.push(...restored);
+    }
+
+    const renamed = values.definitions.renamed.filter(({ name }) => names?.has(name) ?? true);
+    const newNames = renamed.map(({ name }) => name);
+    const changedPlaces = new Set(touched.map(keyOf));
+    const resets = renamed.length > 0 ? await resetsUpTo(session, state.domainId, newNames, toRevision) : [];
+    for (const former of renamed.flatMap((declared) => formerValues(declared, state, touched, resets, values))) {
+      // A place that has had no row since is left to the carry-over.
+      if (!isWithin(former.level, reverted) || !changedPlaces.has(keyOf(former))) continue;
+      newcomers.delete(keyOf(former));
+      if (former.change) changes.push(former.change);
     }
     for (const { name, level } of newcomers.values()) changes.push({ kind: 'reset', name, level });
     return changes;

@@ -31,7 +31,7 @@ export class EffectiveValues {
   }
 
   /** By its definition, by the recorded names, or by its own word. */
-  isSecret(row: SettingRow): boolean {
+  isSecret(row: Stored): boolean {
     return row.sealed !== null || this.definitions.access.secrets.has(row.name);
   }
 

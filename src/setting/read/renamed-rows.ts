@@ -42,7 +42,7 @@ export function oldRowChanges(
     const [oldVersion, newVersion] = agreed?.get(level) ?? [0, 0];
     if ((old?.version ?? 0) === oldVersion) return [];
 
-    const converted = old ? convert(declared, old, state.domainId, values) : { text: null };
+    const converted = old ? convertRow(declared, old, state.domainId, values) : { text: null };
     const present = values.inheritance.holdsValue(row) ? values.textIfReadable(state.domainId, row) : null;
     if ('text' in converted && converted.text === present) return { level, old, converted, status: 'same' };
     // A row that was made and removed again leaves no version behind.
@@ -51,9 +51,9 @@ export function oldRowChanges(
   });
 }
 
-function convert(
+export function convertRow(
   declared: Renamed,
-  old: SettingRow,
+  old: Pick<SettingRow, 'level' | 'name' | 'value' | 'sealed'>,
   domainId: string,
   values: EffectiveValues,
 ): OldRowChange['converted'] {

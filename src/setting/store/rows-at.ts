@@ -1,6 +1,6 @@
 import { fromStoredLevel } from '../core/level';
 import type { Session } from './session';
-import type { SettingRow } from './setting-row';
+import type { RowKey, SettingRow } from './setting-row';
 
 export interface PastRow extends Pick<
   SettingRow,
@@ -31,4 +31,19 @@ export async function rowsAt(
   );
   if (json === null) return undefined;
   return (JSON.parse(json) as PastRow[]).map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
+}
+
+/** The places in which a row of one of these names was removed, up to a revision and as far back as the history reaches. */
+export async function resetsUpTo(
+  session: Session,
+  domainId: string,
+  names: readonly string[],
+  revision: number,
+): Promise<RowKey[]> {
+  const rows = await session.query<{ level: string; name: string }>(
+    `SELECT DISTINCT partner_id AS level, name FROM ${session.tables.history}
+     WHERE domain_id = $1 AND name = ANY ($2) AND action = 'DELETE' AND revision <= $3`,
+    [domainId, names, revision],
+  );
+  return rows.map(({ level, name }) => ({ level: fromStoredLevel(level), name }));
 }
