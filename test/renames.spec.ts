@@ -267,6 +267,17 @@ describe('a value that cannot be carried over', () => {
     await expect(start([defineSetting({ name: 'new', schema: s.text(), ...definition })])).rejects.toThrow(message);
   });
 
+  it("names the domain whose partners cannot be listed, and never a secret's keys", async () => {
+    const { start } = await deployment();
+    await (await start([key])).settings.set(key, 'hunter2', acme);
+    await expect(start([apiKey], { listPartners: () => failing('it') })).rejects.toThrow(
+      'Domain acme: Listing the partners failed',
+    );
+    const from = { name: 'key', convert: (text: string) => ({ [text]: 1 }) as any };
+    const keyed = defineSetting({ name: 'keyed', from, schema: s.object({ host: s.text() }), secret: true });
+    await expect(start([keyed])).rejects.toThrow('Domain acme, keyed: What its convert gave is not of its type.\n');
+  });
+
   it('is judged by validators, which may read settings and query', async () => {
     const { start } = await deployment();
     await (await start([copies])).settings.set(copies, 3, acme);

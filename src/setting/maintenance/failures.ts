@@ -1,6 +1,6 @@
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
-import { isBlocker, type SettingViolation } from '../core/violation';
+import { isBlocker, type SettingViolation, violationAt } from '../core/violation';
 
 const MOST_NAMED = 10;
 
@@ -15,16 +15,16 @@ export class Failures {
     private readonly advice: string,
   ) {}
 
-  /** Gives the rows that the write changed, or 0 if it was refused. Any other error is thrown. */
+  /** Gives the rows that the write changed, or 0 if it was refused. A failure of the database is thrown as it is. */
   async collect(domainId: string, write: Promise<number>): Promise<number> {
     try {
       return await write;
     } catch (error) {
-      const violation = error instanceof SettingError ? error.violations.find(isBlocker) : undefined;
-      if (!violation) throw error;
+      if (!(error instanceof SettingError) || error.code === 'SERVICE_UNAVAILABLE') throw error;
+      const violation = error.violations.find(isBlocker) ?? violationAt({}, error);
       if (++this.count <= MOST_NAMED) this.named.push({ domainId, violation });
-      // A validator that throws or hangs would probably do so in every domain.
-      if (violation.code === 'VALIDATOR_FAILED') this.throwIfAny(' or more');
+      // Code that throws or hangs would probably do so in every domain.
+      if (error.code === 'INTERNAL_SERVER_ERROR') this.throwIfAny(' or more');
       return 0;
     }
   }

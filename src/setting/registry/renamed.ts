@@ -43,5 +43,8 @@ export function convertedText(declared: Renamed, old: string | null): { text: st
   if (!issue) return { text: declared.completed(text as string) };
   // As in a write by name, text may stand for a value of any type.
   if (typeof value === 'string') return { text: declared.completed(value) };
-  return { problem: `What its convert gave is not of its type: ${issue.message}` };
+  // The issue may quote a key of the value.
+  return {
+    problem: `What its convert gave is not of its type${declared.definition.secret ? '.' : `: ${issue.message}`}`,
+  };
 }
