@@ -38,6 +38,10 @@ it('takes a newly required property from the default, in every read, and stores 
   expect((await refusal(client.set('smtp', '{"host":"c"}'))).violations).toMatchObject([
     { code: 'REQUIRED', path: ['port'] },
   ]);
+
+  await client.set('smtp', '{"host":"c","port":1}');
+  await client.revert({ toRevision: 1 });
+  expect(await get()).toEqual(whole);
 });
 
 it.each([

@@ -194,6 +194,15 @@ it('reverts to before a rename by giving the new name what the old one had then'
   expect(await after(0)).toEqual([1, undefined, '5']);
 });
 
+it("shows an old name's earlier value in a revert only to a caller who may read that name", async () => {
+  const { start } = await deployment();
+  const hidden = defineSetting({ name: 'copies', schema: s.integer(), privileges: { read: 'see' } });
+  const { settings } = await start([hidden]);
+  for (const value of [2, 3]) await settings.set(hidden, value, acme);
+  const client = (await start([labelCopies], { graphql: true })).client({ domain: { id: 'acme' } });
+  await expect(client.revert({ toRevision: 1, dryRun: true })).rejects.toThrow('copies needs the privilege "see"');
+});
+
 it('finds a value whose transaction was still open when the rename was first seen', async () => {
   const { start } = await deployment();
   const old = await start([copies]);

@@ -8,6 +8,7 @@ import type { Change } from '../write/change';
 
 /** A place under a new name, with the change that gives it the value which its old name had. None if it has that already. */
 export interface FormerValue extends RowKey {
+  oldName: string;
   change: Change | undefined;
 }
 
@@ -40,12 +41,18 @@ export function formerValues(
       return {
         level,
         name,
+        oldName: from.name,
         change: { kind: 'malformed', name, code: 'CONVERT', problem: `${name}: ${converted.problem}` },
       };
     }
     if (converted.text === null) return [];
     const present = state.row(level, name);
     const same = present && values.textIfReadable(state.domainId, present) === converted.text;
-    return { level, name, change: same ? undefined : { kind: 'set', name, level, value: converted.text } };
+    return {
+      level,
+      name,
+      oldName: from.name,
+      change: same ? undefined : { kind: 'set', name, level, value: converted.text },
+    };
   });
 }

@@ -69,7 +69,9 @@ export function revertChanges(
       // A place that has had no row since is left to the carry-over.
       if (!isWithin(former.level, reverted) || !changedPlaces.has(keyOf(former))) continue;
       newcomers.delete(keyOf(former));
-      if (former.change) changes.push(former.change);
+      if (!former.change) continue;
+      values.definitions.historyAccess.requireRead(caller, former.oldName);
+      changes.push(former.change);
     }
     for (const { name, level } of newcomers.values()) changes.push({ kind: 'reset', name, level });
     return changes;
@@ -98,7 +100,8 @@ function restoration(
       name,
       category: past.category ?? undefined,
       description,
-      value,
+      // It may be from before a property became required.
+      value: values.completed(name, value),
     },
   ];
 }
