@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource } from 'typeorm';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { defineSetting, s, SettingValidatorRegistry } from '../src';
@@ -153,6 +154,25 @@ describe('a write that is under way when the governing build starts', () => {
       await expect.poll(() => sql(database, waiting)).toHaveLength(1);
     });
     expect(await (await starting).settings.get(limit, { domain: 'a' })).toBe(7);
+  });
+
+  it('does not hold up that start for ever by overlapping with later ones', async () => {
+    const lacking = await startHost({ options: { graphql: false } });
+    const load = { running: true };
+    const writeOn = async (domain: string, n: number) => {
+      await sleep(50 * n);
+      for (let count = 0; load.running; count++) {
+        await lacking.app.get(DataSource).transaction(async (manager) => {
+          await lacking.settings.set('free', String(count), { domain, manager });
+          await sleep(200 + 30 * n);
+        });
+      }
+    };
+    const writers = Promise.all(['a', 'b', 'c', 'd', 'e', 'f'].map(writeOn));
+    const options = { graphql: false, limits: { writeTimeoutMs: 5000 } };
+    const starting = startHost({ database: lacking.database, settings: [limit], options });
+    await expect(starting.finally(() => (load.running = false))).resolves.toBeDefined();
+    await writers;
   });
 
   it("is refused in a host's transaction whose snapshot is older than that start", async () => {

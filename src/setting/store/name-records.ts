@@ -1,3 +1,4 @@
+import { escapeLiteral } from 'pg';
 import type { NameRecord, NameRecords } from '../core/name-record';
 import type { Session } from './session';
 import type { Tables } from './tables';
@@ -11,8 +12,18 @@ export const NAMES_NOTICE = 'names';
  * @param held - Keeps the records from changing until the transaction ends, and waits for a change that is under way.
  */
 export function namesVersion({ meta }: Tables, held = false): string {
-  return `(SELECT value FROM ${meta} WHERE key = 'names'${held ? ' FOR SHARE' : ''})`;
+  return held
+    ? `(SELECT value FROM ${meta} m, pg_advisory_xact_lock_shared(${queueOf(meta)}) WHERE key = 'names' FOR SHARE OF m)`
+    : `(SELECT value FROM ${meta} WHERE key = 'names')`;
 }
+
+/** The key of an advisory lock that only orders the waiting. A row's lock has no queue: new sharers would overtake a change for ever. */
+function queueOf(meta: string): string {
+  return `hashtext(${escapeLiteral(meta)}), 0`;
+}
+
+/** The longest that a change of the records keeps new writes waiting. After that it waits for a gap between them. */
+const QUEUE_MS = 2000;
 
 export async function readNamesVersion(session: Session): Promise<number> {
   const [row] = await session.quietly<{ version: string | null }>(`SELECT ${namesVersion(session.tables)} AS version`);
@@ -35,6 +46,16 @@ export async function loadNames(session: Session): Promise<NameRecords> {
  */
 export async function lockNames(session: Session): Promise<NameRecords> {
   const { meta, channel } = session.tables;
+  await session.script(
+    `DO ${escapeLiteral(`
+      DECLARE usual text := current_setting('lock_timeout');
+      BEGIN
+        PERFORM set_config('lock_timeout', '${QUEUE_MS}', true);
+        PERFORM pg_advisory_xact_lock(${queueOf(meta)});
+        PERFORM set_config('lock_timeout', usual, true);
+      EXCEPTION WHEN lock_not_available OR deadlock_detected THEN NULL;
+      END`)}`,
+  );
   await session.query(
     `WITH raised AS (
        INSERT INTO ${meta} AS m (key, value) VALUES ('names', (extract(epoch FROM clock_timestamp()) * 1000)::bigint)
