@@ -12,27 +12,25 @@ export interface Carried extends RenameKey {
   renameId: string;
   due: boolean;
   versions: AgreedVersions;
-  /** By level, the last revision since the rename was added that removed the new row, as far as the history reaches. */
+  /** By level, the last revision that removed the new row. */
   resets: ReadonlyMap<Level, number>;
 }
 
 /** What is known of these domains' renames. */
 export async function loadCarried(session: Session, domainIds: readonly string[]): Promise<Carried[]> {
-  const { carried, renames, history, revisions } = session.tables;
+  const { carried, renames } = session.tables;
   const { json } = await session.one<{ json: string | null }>(
     `SELECT json_agg(json_build_object(
-       'domainId', domain_id, 'renameId', id, 'name', name, 'oldName', old_name, 'due', due, 'versions', versions, 'resets', (
-         SELECT json_object_agg(partner_id, revision ORDER BY revision) FROM ${history} h JOIN ${revisions} USING (domain_id, revision)
-         WHERE domain_id = c.domain_id AND h.name = r.name AND action = 'DELETE' AND at >= added_at)))::text AS json
-     FROM ${carried} c JOIN ${renames} r ON id = rename_id WHERE domain_id = ANY ($1) AND NOT retired`,
+       'domainId', domain_id, 'renameId', id, 'name', name, 'oldName', old_name, 'due', due, 'versions', versions, 'resets', resets))::text AS json
+     FROM ${carried} JOIN ${renames} ON id = rename_id WHERE domain_id = ANY ($1) AND NOT retired`,
     [domainIds],
   );
   type Stored = Omit<Carried, 'versions' | 'resets'> & {
     versions: Record<string, [number, number]>;
-    resets: Record<string, number> | null;
+    resets: Record<string, number>;
   };
   const rows = JSON.parse(json ?? '[]') as Stored[];
-  return rows.map((row) => ({ ...row, versions: byLevel(row.versions), resets: byLevel(row.resets ?? {}) }));
+  return rows.map((row) => ({ ...row, versions: byLevel(row.versions), resets: byLevel(row.resets) }));
 }
 
 function byLevel<T>(stored: Record<string, T>): Map<Level, T> {
@@ -47,4 +45,13 @@ export function saveCarried(session: Session, entries: readonly Carried[]): void
             WHERE domain_id = ${escapeLiteral(domainId)} AND rename_id = ${escapeLiteral(renameId)}`;
   });
   session.defer(statements.join('; '));
+}
+
+/** For a domain whose old rows are retired, so that their removal is not carried over. It shares the round trip of COMMIT. */
+export function forgetCarried(session: Session, domainId: string, oldName: string): void {
+  const { carried, renames } = session.tables;
+  session.defer(
+    `DELETE FROM ${carried} WHERE domain_id = ${escapeLiteral(domainId)}
+     AND rename_id IN (SELECT id FROM ${renames} WHERE old_name = ${escapeLiteral(oldName)})`,
+  );
 }

@@ -16,4 +16,8 @@ export class CarriedEntity {
   /** By `partner_id`, the versions of the old row and the new one when they last agreed. */
   @Column('jsonb')
   versions!: Record<string, [number, number]>;
+
+  /** By `partner_id`, the last revision that removed the new row. It outlasts the pruning of history. */
+  @Column('jsonb')
+  resets!: Record<string, number>;
 }

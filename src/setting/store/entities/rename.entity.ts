@@ -12,9 +12,6 @@ export class RenameEntity {
   @Column('text', { name: 'old_name' })
   oldName!: string;
 
-  @Column('timestamptz', { name: 'added_at' })
-  addedAt!: Date;
-
   /** Every domain with an old row has been found. From then on the trigger on the history finds those that change. */
   @Column('boolean')
   scanned!: boolean;

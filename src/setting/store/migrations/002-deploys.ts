@@ -19,7 +19,6 @@ export const deploys: Migration = {
       id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
       name text NOT NULL,
       old_name text NOT NULL,
-      added_at timestamptz NOT NULL DEFAULT now(),
       scanned boolean NOT NULL DEFAULT false,
       completed boolean NOT NULL DEFAULT false,
       retired boolean NOT NULL DEFAULT false,
@@ -31,6 +30,7 @@ export const deploys: Migration = {
       rename_id uuid NOT NULL,
       due boolean NOT NULL DEFAULT true,
       versions jsonb NOT NULL DEFAULT '{}',
+      resets jsonb NOT NULL DEFAULT '{}',
       PRIMARY KEY (domain_id, rename_id)
     );
     CREATE INDEX ON ${tables.carried} (rename_id, domain_id) WHERE due;
@@ -38,15 +38,18 @@ export const deploys: Migration = {
     -- The values are locked before the history, as in a write, so the two cannot deadlock.
     CREATE INDEX ON ${tables.values} (name, domain_id);
 
-    -- A trigger, because the build that writes under an old name knows nothing of its rename. The function has its owner's
-    -- rights, as that build's role may have none on the new tables.
+    -- Marks a domain as due when an old name is written, and notes when a new name is reset. It is a trigger because the build
+    -- that writes an old name knows nothing of its rename. It has its owner's rights, as that build's role may have none here.
     CREATE OR REPLACE FUNCTION ${tables.markDue}() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER AS ${escapeLiteral(`
       BEGIN
         IF EXISTS (SELECT FROM ${tables.renames} WHERE NOT retired) THEN
-          INSERT INTO ${tables.carried} (domain_id, rename_id)
-          SELECT DISTINCT h.domain_id, r.id FROM written h
-          JOIN ${tables.renames} r ON r.old_name IN (h.name, h.previous_name) AND NOT r.retired
-          ON CONFLICT (domain_id, rename_id) DO UPDATE SET due = true;
+          INSERT INTO ${tables.carried} AS c (domain_id, rename_id, due, resets)
+          SELECT h.domain_id, r.id, bool_or(NOT kind.reset),
+                 coalesce(jsonb_object_agg(h.partner_id, h.revision ORDER BY h.revision) FILTER (WHERE kind.reset), '{}')
+          FROM written h, ${tables.renames} r, LATERAL (SELECT h.name = r.name AND h.action = 'DELETE' AS reset) AS kind
+          WHERE NOT r.retired AND (kind.reset OR r.old_name IN (h.name, h.previous_name))
+          GROUP BY 1, 2
+          ON CONFLICT (domain_id, rename_id) DO UPDATE SET due = c.due OR excluded.due, resets = c.resets || excluded.resets;
         END IF;
         RETURN NULL;
       END`)};
