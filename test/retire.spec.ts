@@ -115,6 +115,25 @@ it('stays governed while a batch validator refuses the removal in some domain', 
   expect((await refusal(settings.set('copies', '1', acme))).violations).toMatchObject([{ code: 'UNGOVERNED' }]);
 });
 
+it('leaves a rename going where the removal was refused, and carries over no removal', async () => {
+  const { start, old } = await withValues();
+  const { settings } = await start(
+    [labelCopies],
+    {},
+    {
+      register: (registry) =>
+        registry.registerBatchValidator((_, __, { domain, changed }) => ({
+          valid: domain.id === 'acme' || !changed!.has('copies'),
+        })),
+    },
+  );
+  await expect(settings.retire('copies')).rejects.toThrow('It is not retired');
+  await old.set(copies, 8, { domain: 'initech' });
+  const later = (await start([labelCopies])).settings;
+  expect([await later.get(labelCopies, { domain: 'initech' }), await later.get(labelCopies, globex)]).toEqual([8, 5]);
+  expect(await later.retire('copies')).toEqual({ rows: 1, domains: 1 });
+});
+
 it.each([false, true])('ends a rename, and leaves the new values as they are (keep: %s)', async (keep) => {
   const { start, old } = await withValues();
   const { settings } = await start([labelCopies]);
@@ -130,12 +149,16 @@ it.each([false, true])('ends a rename, and leaves the new values as they are (ke
   expect([await later.audit(acme), await later.audit({ domain: 'initech' })]).toEqual([[], []]);
 });
 
-it('says nothing of carried rows in the audit of a build that has dropped the "from"', async () => {
+it('in a build that has dropped the "from", audits and guards only the rows that were not carried over', async () => {
   const { start, old } = await withValues();
   await start([labelCopies]);
   await old.set(copies, 6, globex);
   const { settings } = await start([defineSetting({ name: 'label-copies', schema: s.integer() })]);
   expect(await settings.audit(acme)).toMatchObject([{ name: 'copies', partnerDomainId: 'globex', code: 'UNGOVERNED' }]);
+
+  await expect(settings.retire('copies')).rejects.toThrow('Give that its "from" again');
+  await settings.retire('copies', { keep: true });
+  expect(await settings.retire('copies')).toEqual({ rows: 3, domains: 2 });
 });
 
 it('carries over afresh after either name was retired and a build governs it again', async () => {

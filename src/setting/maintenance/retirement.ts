@@ -10,6 +10,7 @@ import { ValidatorScope } from '../read/validator-scope';
 import { protectionOf, UNPROTECTED } from '../registry/access-rules';
 import { governorOf } from '../registry/governance';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { forgetCarried } from '../store/carried';
 import { withRowsNamed } from '../store/domain-sets';
 import { saveNames } from '../store/name-records';
 import { endRenames } from '../store/renames';
@@ -48,16 +49,15 @@ export class Retirement {
     this.scope.refuseInside();
     await this.recorder.load();
     this.requireUngoverned(name, keep);
-    await this.requireCarriedOver(name);
+    await this.requireCarriedOver(name, keep);
 
     const record = this.recordAfter(name, keep);
-    // First, or the removal of the old rows would be carried over too.
-    if (!dryRun) await this.work.patiently((session) => endRenames(session, name));
     const count = keep ? await this.countRows(name) : await this.removeRows(name, options);
-    if (dryRun || !record) return count;
+    if (dryRun) return count;
     // An instance must not lift the protection while it still has the rows in its cache.
-    if (count.rows > 0 && (record.read ?? record.secret)) await this.recorder.waitForOtherInstances();
-    await this.recorder.change((session) => saveNames(session, [record]));
+    if (count.rows > 0 && (record?.read ?? record?.secret)) await this.recorder.waitForOtherInstances();
+    await this.work.patiently((session) => endRenames(session, name));
+    if (record) await this.recorder.change((session) => saveNames(session, [record]));
     return count;
   }
 
@@ -73,14 +73,21 @@ export class Retirement {
     );
   }
 
-  private async requireCarriedOver(name: string): Promise<void> {
-    for (const tracked of await this.tracker.lookUp(this.registry.definitions.successorsOf(name))) {
+  private async requireCarriedOver(name: string, keep: boolean): Promise<void> {
+    const { definitions } = this.registry;
+    const problem = (successor: string): string =>
+      `${name} has values that have not been carried over to ${successor}.`;
+    for (const tracked of await this.tracker.lookUp(definitions.successorsOf(name))) {
       if (!(await this.tracker.hasWork(tracked))) continue;
-      throw new SettingError(
-        'CONFLICT',
-        `${name} has values that have not been carried over to ${tracked.declared.name}. Run ${MIGRATE_COMMAND} first.`,
-      );
+      throw new SettingError('CONFLICT', `${problem(tracked.declared.name)} Run ${MIGRATE_COMMAND} first.`);
     }
+    // This build may have dropped the `from` too early.
+    const successor = keep ? undefined : (await this.tracker.dueSuccessorsOf(name)).find((due) => definitions.get(due));
+    if (successor === undefined) return;
+    throw new SettingError(
+      'CONFLICT',
+      `${problem(successor)} Give that its "from" again and run ${MIGRATE_COMMAND}. To give them up, first retire ${name} with "keep".`,
+    );
   }
 
   /** Nothing for a name that was free already. The history of removed rows stays as protected as they were. */
@@ -117,7 +124,12 @@ export class Retirement {
       this.writer.write(Caller.trusted({ id }, user), dryRun, async (session) => {
         const state = await this.writer.load(session, id);
         const changes = state.rowsNamed(new Set([name])).map(({ level }) => ({ kind: 'reset', name, level }) as const);
-        return { state, changes, options: { comment: `Retired ${name}`, retiring: name } };
+        return {
+          state,
+          changes,
+          options: { comment: `Retired ${name}`, retiring: name },
+          finish: () => forgetCarried(session, id, name),
+        };
       });
     const failures = new Failures(
       `${name} cannot be removed`,

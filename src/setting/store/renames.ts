@@ -67,9 +67,9 @@ export async function savingTransactions(session: Session): Promise<string[]> {
 export async function endRenames(session: Session, name: string): Promise<void> {
   const { renames, carried } = session.tables;
   await session.query(
-    `WITH ended AS (UPDATE ${renames} SET retired = true WHERE old_name = $1 RETURNING id),
+    `WITH ended AS (UPDATE ${renames} SET retired = true WHERE old_name = $1),
           forgotten AS (DELETE FROM ${renames} WHERE name = $1 RETURNING id)
-     DELETE FROM ${carried} WHERE rename_id IN (SELECT id FROM ended UNION ALL SELECT id FROM forgotten)`,
+     DELETE FROM ${carried} WHERE rename_id IN (SELECT id FROM forgotten)`,
     [name],
   );
 }

@@ -50,6 +50,18 @@ export class RenameTracker {
     return !(await this.database.read((session) => isEmpty(session, domains)));
   }
 
+  /** The new names, by any build's `from`, that have changes of this old name still to come. It changes nothing. */
+  dueSuccessorsOf(oldName: string): Promise<string[]> {
+    return this.database.read(async (session) => {
+      const names: string[] = [];
+      for (const rename of await loadRenames(session)) {
+        if (rename.oldName !== oldName || rename.retired) continue;
+        if (!(await isEmpty(session, dueFor([rename.id])))) names.push(rename.name);
+      }
+      return names;
+    });
+  }
+
   /**
    * Sees to it that the database has these renames, and has marked their domains as due.
    * @param rescan - Also finds what the trigger cannot: SQL by hand, and a write whose snapshot is older than the rename.
