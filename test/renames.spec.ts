@@ -143,6 +143,7 @@ describe.each(['before', 'after'])('with the old build started %s the new one', 
     await old.settings.reset(copies, oldReset);
     await next.settings.set(labelCopies, 4, same);
 
+    await next.settings.pruneHistory({ keep: 0 });
     const forward = await rollForward();
     for (const [domain, value] of Object.entries(ends)) {
       expect([await forward.settings.get(labelCopies, { domain }), await audit(forward, domain)], domain).toEqual([
@@ -317,6 +318,8 @@ it('keeps an old name as hidden as its successor, and off the page and the expor
   expect(await client.stored()).toEqual({ 'api-key': null, copies: '7', key: null, 'label-copies': '7' });
   expect(await client.ask('{ effectiveSettings { name } }')).toEqual([{ name: 'api-key' }, { name: 'label-copies' }]);
   expect(JSON.parse(await client.export('JSON')).map(({ name }: any) => name)).toEqual(['label-copies']);
+  const worker = client.at(await start([], { graphql: true }));
+  expect(await worker.stored()).toEqual(await client.stored());
   // Nothing governed the name in the old build, which can go on writing it.
   expect(await old.settings.set('copies', '8', acme)).toMatchObject({ applied: true });
 });

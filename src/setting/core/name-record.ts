@@ -1,5 +1,10 @@
-/** What can govern a name, weakest first. A build may write a name if it has something as strong as what is recorded. */
-const GOVERNORS = ['cross validator', 'validator', 'definition'] as const;
+/**
+ * What can govern a name, weakest first. A build may write a name if it has something as strong as what is recorded.
+ *
+ * A `successor` is a definition whose `from` the name is. It only lends its privileges and its secrecy, and stops no write: the
+ * earlier build may have had the name as free text.
+ */
+const GOVERNORS = ['successor', 'cross validator', 'validator', 'definition'] as const;
 
 export type Governor = (typeof GOVERNORS)[number];
 

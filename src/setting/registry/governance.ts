@@ -22,13 +22,23 @@ export function governorOf({ definitions, validators }: Catalogs, name: string):
 export function recordsOf(catalogs: Catalogs, nameLength: number): NameRecord[] {
   const { definitions, validators } = catalogs;
   const names = new Set([...definitions.all.map(({ name }) => name), ...validators.names()]);
-  return [...names]
+  const governed = [...names]
     .filter((name) => isStorable(name) && Array.from(name).length <= nameLength)
     .map((name) => {
       const declared = definitions.get(name);
       const protection = declared ? protectionOf(declared.definition) : UNPROTECTED;
       return { name, governedBy: governorOf(catalogs, name) as Governor, ...protection };
     });
+  const former = new Map<string, NameRecord>();
+  for (const {
+    from: { name },
+    definition,
+  } of definitions.renamed) {
+    const protection = protectionOf(definition);
+    const protects = protection.read ?? protection.write ?? protection.secret;
+    if (protects && isRenamedAway(catalogs, name)) former.set(name, { name, governedBy: 'successor', ...protection });
+  }
+  return [...governed, ...former.values()];
 }
 
 /** Whether it is an old name, whose rows are there only for the earlier build. */
@@ -45,7 +55,7 @@ export function ungoverned(catalogs: Catalogs, name: string): Finding | undefine
     return { code: 'UNGOVERNED', message, params: { successors } };
   }
   const recorded = catalogs.definitions.recorded.byName.get(name)?.governedBy;
-  if (!recorded || !isWeaker(governorOf(catalogs, name), recorded)) return undefined;
+  if (!recorded || recorded === 'successor' || !isWeaker(governorOf(catalogs, name), recorded)) return undefined;
   return {
     code: 'UNGOVERNED',
     message:
