@@ -1,10 +1,11 @@
 import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { SettingService } from '../index';
-import { isHostDatabase, refuseHostDatabase } from '../server/bare-session';
-import { readEnvironment } from '../server/environment';
+import { isHostDatabase, refuseHostDatabase, requireTables } from '../server/bare-session';
+import { type Environment, readEnvironment } from '../server/environment';
 import { LaunchModule } from '../server/launch.module';
 import { openDatabase } from '../server/open-database';
+import { MissingPackagesError } from '../server/optional-packages';
 import { StandaloneModule } from '../server/standalone.module';
 import { Caller } from '../setting/core/caller';
 import type { Launch } from '../setting/core/launch';
@@ -20,9 +21,10 @@ export interface Application {
 /**
  * Runs a command in the host's application if `--module` names one, else in the standalone one.
  * @param savesValues - Such a command records the names that its build governs, as a server does.
+ * @param needsTables - Such a command only removes things. On tables that it had just created, it would report a false success.
  */
 export async function withApplication(
-  { module, savesValues }: { module?: string; savesValues?: boolean },
+  { module, savesValues, needsTables }: { module?: string; savesValues?: boolean; needsTables?: boolean },
   rules: 'needed' | 'optional',
   work: (application: Application) => Promise<void>,
 ): Promise<void> {
@@ -30,8 +32,9 @@ export async function withApplication(
   if (module) return run(await loadHostModule(module), { ...launch, owner: 'host' }, true, work);
 
   const environment = readEnvironment();
-  const database = await openDatabase(environment);
+  const database = await openOwnDatabase(environment);
   try {
+    if (needsTables) await requireTables(database.url);
     if (rules === 'needed') await refuseHostDatabase(database.url);
     const hasRules = rules === 'needed' || !(await isHostDatabase(database.url));
     // It claims nothing: a host may be the one that goes on to use the database.
@@ -39,6 +42,17 @@ export async function withApplication(
   } finally {
     await database.release();
   }
+}
+
+/** For a command without `--module`. Where there is no database to be had, that option was probably forgotten. */
+export function openOwnDatabase(environment: Environment): ReturnType<typeof openDatabase> {
+  return openDatabase(environment).catch((cause: unknown) => {
+    if (!(cause instanceof MissingPackagesError)) throw cause;
+    throw new Error(
+      `For an application's settings, add --module FILE. Without that or DATABASE_URL, the database is an embedded one. ${cause.message}`,
+      { cause },
+    );
+  });
 }
 
 export function startContext(root: Type | DynamicModule, launch: Launch): Promise<INestApplicationContext> {

@@ -14,7 +14,7 @@ export function addEraseUser(program: Command): void {
     .option('--dry-run', 'count the rows, and save nothing')
     .addOption(moduleOption())
     .action((id: string, options: { dryRun?: boolean; module?: string }) =>
-      withApplication(options, 'optional', async (application) => {
+      withApplication({ ...options, needsTables: true }, 'optional', async (application) => {
         const { dryRun } = options;
         const count = await withProgress((onProgress) =>
           application.get(UserErasure).erase(id, { dryRun, onProgress }),
@@ -22,7 +22,9 @@ export function addEraseUser(program: Command): void {
         const what = `the details of ${oneLine(id)} from ${rowsAndDomains(count)}`;
         console.log(dryRun ? `Would erase ${what}. Nothing was saved.` : `Erased ${what}.`);
         if (count.rows === 0)
-          console.error("Nothing is stored about that user. It takes the user's id, not their name or e-mail.");
+          console.error(
+            "No name or e-mail is stored under that id. If you expected some, check that it is the user's id.",
+          );
       }),
     );
 }

@@ -2,11 +2,10 @@ import { type DynamicModule, Logger, type Type } from '@nestjs/common';
 import type { Command } from 'commander';
 import { isHostDatabase, withBareSession } from '../server/bare-session';
 import { readEnvironment } from '../server/environment';
-import { openDatabase } from '../server/open-database';
 import { StandaloneModule } from '../server/standalone.module';
 import type { Launch } from '../setting/core/launch';
 import { migrate, pendingMigrations } from '../setting/store/migrate';
-import { startContext } from './application';
+import { openOwnDatabase, startContext } from './application';
 import { CliLogger } from './cli-logger';
 import { loadHostModule, moduleOption } from './host-module';
 import { rowsAndDomains } from './output';
@@ -48,7 +47,7 @@ async function migrateApplication(root: Type | DynamicModule, dryRun: boolean, o
 async function migrateDatabase(dryRun: boolean): Promise<void> {
   Logger.overrideLogger(new CliLogger());
   const environment = readEnvironment();
-  const database = await openDatabase(environment);
+  const database = await openOwnDatabase(environment);
   try {
     const ofHost = await isHostDatabase(database.url);
     if (!ofHost && environment.definitions?.settings.some(({ from }) => from !== undefined)) {

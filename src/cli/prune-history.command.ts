@@ -27,7 +27,7 @@ export function addPruneHistory(program: Command): void {
     .action(async (options: PruneOptions) => {
       const { before, keep, domain, dryRun } = options;
       if (before === undefined && keep === undefined) throw new Error('Give --before, --keep or both.');
-      await withApplication(options, 'optional', async (application) => {
+      await withApplication({ ...options, needsTables: true }, 'optional', async (application) => {
         if (domain) await noteIfEmpty(application, domain);
         const count = await withProgress((onProgress) =>
           application.get(Housekeeping).pruneHistory({ before, keep, domainId: domain, dryRun, onProgress }),

@@ -21,10 +21,11 @@ export function addRetire(program: Command): void {
     .option('--dry-run', 'count the rows, and save nothing')
     .addOption(moduleOption())
     .action((name: string, options: RetireOptions) =>
-      withApplication(options, 'needed', async (application) => {
+      withApplication({ ...options, needsTables: true }, 'needed', async (application) => {
         const { keep, dryRun } = options;
         const { definitions } = application.get(SettingValidatorRegistry);
         const known = definitions.recorded.byName.has(name) || definitions.successorsOf(name).length > 0;
+        const restricted = definitions.access.isRestricted(name);
         const count = await withProgress((onProgress) =>
           application.get(Retirement).retire(name, { keep, dryRun, onProgress, user: COMMAND_USER }),
         );
@@ -33,6 +34,8 @@ export function addRetire(program: Command): void {
           ? `Would retire ${name}, and ${keep ? 'keep' : 'remove'} ${rows}. Nothing was saved.`
           : `Retired ${name}, and ${keep ? 'kept' : 'removed'} ${rows}.`;
         console.log(oneLine(report));
+        if (keep && restricted && count.rows > 0)
+          console.error('Kept rows lose their read privilege, and so does their history.');
         if (!known && count.rows === 0)
           console.error(oneLine(`No build has governed ${name}. Is that the right name?`));
       }),

@@ -1,5 +1,6 @@
 import { DataSource } from 'typeorm';
 import { ownerOf } from '../setting/store/claim-database';
+import { pendingMigrations } from '../setting/store/migrate';
 import { Session } from '../setting/store/session';
 import { tablesOf } from '../setting/store/tables';
 
@@ -26,5 +27,14 @@ export async function refuseHostDatabase(url: string): Promise<void> {
   throw new Error(
     'This database was set up by an application with its own settings rules, and the standalone rules would be ' +
       "the wrong ones. Add --module FILE to load that application's root module.",
+  );
+}
+
+export async function requireTables(url: string): Promise<void> {
+  const { fromVersion } = await withBareSession(url, ({ tables }, dataSource) => pendingMigrations(dataSource, tables));
+  if (fromVersion > 0) return;
+  throw new Error(
+    "This database has no settings tables under their usual names. For an application's settings, add --module FILE, " +
+      'which also knows their schema and prefix.',
   );
 }

@@ -125,6 +125,19 @@ it('erases a user and prunes history without the module, and shows progress on a
   expect((await run('prune-history --keep 0')).stdout).toBe('Removed 3 revisions, with 3 rows in 2 domains.\n');
 });
 
+it.each(['erase-user ada', 'prune-history --keep 1', 'retire copies'])(
+  'does not take other tables for those of a host with a schema: %s',
+  async (line) => {
+    const { database, start } = await deployment();
+    await start([copies], {}, { typeorm: { schema: 'own' } });
+    expect(await commandsOn(database).run(line)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('add --module FILE'),
+    });
+    expect(await sql(database, "SELECT FROM pg_tables WHERE schemaname = 'public'")).toEqual([]);
+  },
+);
+
 it.each([
   ['prune-history', 'Give --before, --keep or both'],
   ['prune-history --keep -1', 'Give a whole number'],

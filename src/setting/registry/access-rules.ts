@@ -41,6 +41,10 @@ export class AccessRules {
     return this.read.get(name)?.every((privilege) => caller.can(privilege)) ?? true;
   }
 
+  isRestricted(name: string): boolean {
+    return this.read.has(name);
+  }
+
   canWrite(caller: Caller, name: string): boolean {
     return this.canRead(caller, name) && (this.write.get(name)?.every((privilege) => caller.can(privilege)) ?? true);
   }

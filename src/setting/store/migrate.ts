@@ -48,7 +48,7 @@ export async function verifySchema(dataSource: DataSource, tables: Tables): Prom
   if (installed < MIGRATIONS.length) {
     throw new Error(
       `The settings tables are at version ${installed}, and this release needs ${MIGRATIONS.length}. ` +
-        `Run "setting-base migrate", or set migrations: 'run'.`,
+        `Run "setting-base migrate", with --module FILE for an application, or set migrations: 'run'.`,
     );
   }
 }
