@@ -145,6 +145,7 @@ describe.each(['before', 'after'])('with the old build started %s the new one', 
 
     await next.settings.pruneHistory({ keep: 0 });
     const forward = await rollForward();
+    expect(forward.logs.map(({ text }) => text).join()).toContain('Values changed under both names: 5.');
     for (const [domain, value] of Object.entries(ends)) {
       expect([await forward.settings.get(labelCopies, { domain }), await audit(forward, domain)], domain).toEqual([
         value,
@@ -200,7 +201,9 @@ it("shows an old name's earlier value in a revert only to a caller who may read 
   const hidden = defineSetting({ name: 'copies', schema: s.integer(), privileges: { read: 'see' } });
   const { settings } = await start([hidden]);
   for (const value of [2, 3]) await settings.set(hidden, value, acme);
-  const client = (await start([labelCopies], { graphql: true })).client({ domain: { id: 'acme' } });
+  const next = await start([labelCopies], { graphql: true });
+  expect(next.logs.map(({ text }) => text).join()).toContain('label-copies, which gets its values, needs none');
+  const client = next.client({ domain: { id: 'acme' } });
   await expect(client.revert({ toRevision: 1, dryRun: true })).rejects.toThrow('copies needs the privilege "see"');
 });
 
@@ -229,16 +232,23 @@ describe('a value that cannot be carried over', () => {
     await old.settings.set(copies, 2, { domain: 'fine' });
 
     expect((await refusal(start([labelCopies, timeoutMs]))).message.split('\n')).toEqual([
-      'Values cannot be carried over from copies, timeout in 2 domains.',
-      'Domain acme, timeout-ms: What its convert gave is not of its type: timeout-ms must be a number.',
-      expect.stringMatching(/^Domain initech, partner globex, label-copies: .*10\.$/),
-      expect.stringContaining('Correct or reset them in the earlier build'),
+      'Renamed settings cannot be carried over in 2 domains.',
+      'Domain acme, timeout-ms from timeout: What its convert gave is not of its type: timeout-ms must be a number.',
+      expect.stringMatching(/^Domain initech, partner globex, label-copies from copies: .*10\.$/),
+      expect.stringContaining('Correct or reset the old values in the earlier build'),
     ]);
     expect([await revisionOf(old), await revisionOf(old, 'fine')]).toEqual([1, 2]);
 
     await old.settings.set(timeout, '5s', acme);
     await old.settings.reset(copies, { domain: 'initech', partner: 'globex' });
     expect(await (await start([labelCopies, timeoutMs])).settings.get(timeoutMs, acme)).toBe(5000);
+  });
+
+  it('is a blocker in the audit of a build that is running already', async () => {
+    const { start } = await deployment();
+    const [old, next] = [await start([timeout]), await start([timeoutMs])];
+    await old.settings.set(timeout, 'soon', acme);
+    expect(await audit(next)).toEqual(['BLOCKER CONVERT timeout-ms']);
   });
 
   const failing = (text: string) => {
@@ -251,7 +261,7 @@ describe('a value that cannot be carried over', () => {
     [
       "a secret's convert that throws",
       { from: { name: 'key', convert: failing }, secret: true },
-      /new: Its convert threw\.\n/,
+      /new from key: Its convert threw\.\n/,
     ],
     ['a secret under a name that is none', { from: 'key' }, 'key is a secret, so new must be one too'],
     [
@@ -262,7 +272,7 @@ describe('a value that cannot be carried over', () => {
     [
       'a rule on a table',
       { from: 'timeout', schema: s.text().exists({ table: 'pg_catalog.pg_am', column: 'amname', scope: 'global' }) },
-      'Domain acme, partner globex, new:',
+      'Domain acme, partner globex, new from timeout:',
     ],
   ])('is one with %s', async (_, definition: any, message) => {
     const { start } = await deployment();
@@ -285,7 +295,9 @@ describe('a value that cannot be carried over', () => {
     );
     const from = { name: 'key', convert: (text: string) => ({ [text]: 1 }) as any };
     const keyed = defineSetting({ name: 'keyed', from, schema: s.object({ host: s.text() }), secret: true });
-    await expect(start([keyed])).rejects.toThrow('Domain acme, keyed: What its convert gave is not of its type.\n');
+    await expect(start([keyed])).rejects.toThrow(
+      'Domain acme, keyed from key: What its convert gave is not of its type.\n',
+    );
   });
 
   it('is judged by validators, which may read settings and query', async () => {
@@ -302,7 +314,7 @@ describe('a value that cannot be carried over', () => {
           }),
       },
     );
-    await expect(starting).rejects.toThrow('Domain acme, label-copies: At most 2.');
+    await expect(starting).rejects.toThrow('Domain acme, label-copies from copies: At most 2.');
   });
 });
 

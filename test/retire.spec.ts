@@ -143,7 +143,9 @@ it.each([false, true])('ends a rename, and leaves the new values as they are (ke
   await start([labelCopies]);
   await settings.reset(labelCopies, globex);
   await settings.retire('copies', { keep });
-  await settings.set('copies', 'no number', { domain: 'initech' });
+  expect((await settings.set('copies', 'no number', { domain: 'initech' })).violations).toMatchObject([
+    { severity: 'WARNING', message: expect.stringContaining('no effect on label-copies') },
+  ]);
   const later = (await start([labelCopies])).settings;
   expect([await later.get(labelCopies, globex), await later.get(labelCopies, { domain: 'initech' })]).toEqual([4, 7]);
   expect([await later.audit(acme), await later.audit({ domain: 'initech' })]).toEqual([[], []]);

@@ -80,6 +80,7 @@ it('tries a rename on the tables of format 1 without migrating them, and on no t
     'Would migrate the settings tables: initial, deploys',
   );
   await sql(database, readFileSync('test/fixtures/formats/1.sql', 'utf8'));
+  expect((await run('migrate --dry-run', ...MODULE)).stderr).toContain('is from copies, which has no value');
   await sql(database, "UPDATE setting_base_values SET name = 'copies', value = '4' WHERE name = 'batch-picking-limit'");
   const before = await dump(database);
   expect(await run('migrate --dry-run', ...MODULE)).toMatchObject({

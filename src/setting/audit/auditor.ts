@@ -87,7 +87,7 @@ export class Auditor {
     const { definitions, validators } = this.registry;
     const steps: Step[] = [];
     const foreign = await foreignRowsOf(state, this.registry, this.values, () => transaction.session());
-    const violations = foreign.warnings;
+    const { violations } = foreign;
     const stepOf = (level: Level, name: string, after?: SettingRow): Step => ({
       level,
       name,
@@ -129,7 +129,11 @@ export class Auditor {
     }
     try {
       if (declared) this.values.textOf(caller.domainId, row);
-      else if (row.sealed) return [...findings, { code: 'SECRET', message: `${name} is a secret with no definition.` }];
+      else if (row.sealed)
+        return [
+          ...findings,
+          { code: 'SECRET', message: `${name} is a secret with no definition. Define it, or delete it.` },
+        ];
     } catch (error) {
       if (!(error instanceof KeyError)) throw error;
       findings.push({ code: 'SECRET', message: error.message });

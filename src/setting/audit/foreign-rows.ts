@@ -1,8 +1,7 @@
-import type { Level } from '../core/level';
 import { type Finding, type SettingViolation, violationAt } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
-import { oldRowChanges } from '../read/renamed-rows';
+import { type OldRowChange, oldRowChanges } from '../read/renamed-rows';
 import { isRenamedAway, retireCommand, ungoverned } from '../registry/governance';
 import type { Renamed } from '../registry/renamed';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -13,7 +12,7 @@ import type { SettingRow } from '../store/setting-row';
 export interface ForeignRows {
   /** The rows that this build cannot judge, as their rules are another build's. */
   rows: ReadonlySet<SettingRow>;
-  warnings: SettingViolation[];
+  violations: SettingViolation[];
 }
 
 /** What the audit says of renames, and of rows whose name was governed and is not by this build. */
@@ -26,19 +25,21 @@ export async function foreignRowsOf(
   const { definitions } = registry;
   const rows = new Set([...state.rows()].filter(({ name }) => !definitions.get(name) && ungoverned(registry, name)));
   const renamed = definitions.renamed.filter(({ from }) => !definitions.isRetired(from.name));
-  if (rows.size === 0 && renamed.length === 0) return { rows, warnings: [] };
+  if (rows.size === 0 && renamed.length === 0) return { rows, violations: [] };
 
   const carried = await loadCarried(await session(), [state.domainId]);
   const abandoned = [...rows].filter((row) => !isRenamedAway(registry, row.name) && !isCarried(row, carried));
-  const warnings = [
-    ...abandoned.map((row) => warningAt(row, noLongerGoverned(registry, row.name))),
+  const violations = [
+    ...abandoned.map((row) => violationAt(row, noLongerGoverned(registry, row.name))),
     ...renamed.flatMap((declared) =>
-      oldRowChanges(declared, state, carried, values).flatMap(({ level, status }) =>
-        status === 'same' ? [] : warningAt({ name: declared.name, level }, notCarried(registry, declared, status)),
+      oldRowChanges(declared, state, carried, values).flatMap((change) =>
+        change.status === 'same'
+          ? []
+          : violationAt({ name: declared.name, level: change.level }, notCarried(registry, declared, change)),
       ),
     ),
   ];
-  return { rows, warnings };
+  return { rows, violations };
 }
 
 /** By any build's `from`, which this one need not have. */
@@ -46,27 +47,32 @@ function isCarried({ name, level, version }: SettingRow, carried: readonly Carri
   return carried.some(({ oldName, versions }) => oldName === name && versions.get(level)?.[0] === version);
 }
 
-function warningAt({ name, level }: { name: string; level: Level }, finding: Finding): SettingViolation {
-  return violationAt({ name, level }, { ...finding, severity: 'WARNING' });
-}
-
 function noLongerGoverned(registry: SettingValidatorRegistry, name: string): Finding {
   return {
     code: 'UNGOVERNED',
+    severity: 'WARNING',
     message:
-      `${name} has a value, and this build lacks its rules. If it was renamed, give the new definition a "from". ` +
-      `If it is gone for good, run "${retireCommand(registry, name)}".`,
+      `${name} has a value, and this build lacks its rules. That is as it should be if a newer build or another feature has them. ` +
+      `If it was renamed, give the new definition a "from". ` +
+      `If no build is to have it again, run "${retireCommand(registry, name)}".`,
   };
 }
 
-function notCarried(registry: SettingValidatorRegistry, { name, from }: Renamed, status: 'due' | 'conflict'): Finding {
+function notCarried(
+  registry: SettingValidatorRegistry,
+  { name, from }: Renamed,
+  { status, converted }: OldRowChange,
+): Finding {
   const params = { from: from.name };
+  if (status === 'due' && 'problem' in converted) {
+    return { code: 'CONVERT', message: `${from.name} cannot be carried over to ${name}. ${converted.problem}`, params };
+  }
   if (status === 'due') {
     const message = `A change of ${from.name} has not been carried over to ${name} yet. Run "setting-base migrate --module FILE".`;
-    return { code: 'NOT_CARRIED_OVER', message, params };
+    return { code: 'NOT_CARRIED_OVER', severity: 'WARNING', message, params };
   }
   const message =
     `Both ${from.name} and its successor ${name} have been changed, and they differ. ${name} is in force: check that it is ` +
     `right. This warning ends with "${retireCommand(registry, from.name)}".`;
-  return { code: 'RENAME_CONFLICT', message, params };
+  return { code: 'RENAME_CONFLICT', severity: 'WARNING', message, params };
 }

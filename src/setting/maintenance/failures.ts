@@ -13,6 +13,7 @@ export class Failures {
   constructor(
     private readonly problem: string,
     private readonly advice: string,
+    private readonly describe: (name: string) => string = (name) => name,
   ) {}
 
   /** Gives the rows that the write changed, or 0 if it was refused. A failure of the database is thrown as it is. */
@@ -34,7 +35,11 @@ export class Failures {
     if (count === 0) return;
     named.sort((a, b) => compareText(a.domainId, b.domainId));
     const lines = named.map(({ domainId, violation: { name, partnerDomainId, message } }) => {
-      const place = [`Domain ${domainId}`, partnerDomainId && `partner ${partnerDomainId}`, name].filter(Boolean);
+      const place = [
+        `Domain ${domainId}`,
+        partnerDomainId && `partner ${partnerDomainId}`,
+        name && this.describe(name),
+      ].filter(Boolean);
       return `${place.join(', ')}: ${message.replace(/\.?$/, '.')}`;
     });
     if (count > MOST_NAMED) lines.push(`And ${count - MOST_NAMED} more.`);

@@ -58,7 +58,7 @@ export function convertRow(
   values: EffectiveValues,
 ): OldRowChange['converted'] {
   if (values.isSecret(old) && !declared.definition.secret) {
-    return { problem: `${old.name} is a secret, so ${declared.name} must be one too.` };
+    return { problem: `${old.name} is a secret, so ${declared.name} must be one too. Give it "secret: true".` };
   }
   try {
     return convertedText(declared, values.textOf(domainId, old));

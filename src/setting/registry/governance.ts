@@ -60,7 +60,7 @@ export function ungoverned(catalogs: Catalogs, name: string): Finding | undefine
     code: 'UNGOVERNED',
     message:
       `${name} has a ${recorded} that this instance lacks, so it cannot be changed here. Use an instance that has it, or try ` +
-      `again when the deploy is over. If it is gone for good, run "${retireCommand(catalogs, name)}".`,
+      `again when the deploy is over. If no build is to have it again, run "${retireCommand(catalogs, name)}".`,
   };
 }
 

@@ -13,7 +13,7 @@ import { Failures } from '../failures';
 import { type CarryMode, DomainCarrier, type DomainRead } from './domain-carrier';
 import { RenameTracker, type Tracked } from './rename-tracker';
 
-export interface CarryOptions extends Partial<CarryMode> {
+export interface CarryOptions extends Partial<Omit<CarryMode, 'onConflict'>> {
   /** Looks at every old row again, whatever is known of it. */
   rescan?: boolean;
   onProgress?: Progress;
@@ -53,6 +53,7 @@ export class CarryOver {
     const total = { rows: 0, domains: 0 };
     for (const stage of inStages(this.registry.definitions.renamed)) {
       const tracked = dryRun ? await this.lookUp(stage, migrated) : await this.tracker.track(stage, rescan);
+      for (const each of tracked) if (!each.rename?.completed) await this.warnOfSlips(each, rescan);
       const done = await this.carryAll(tracked, mode, onProgress);
       total.rows += done.rows;
       total.domains += done.domains;
@@ -76,6 +77,23 @@ export class CarryOver {
     }
   }
 
+  /**
+   * For a rename's first run.
+   * @param asked - By a command. At a start, an old name with no values is usual: the database may be new.
+   */
+  private async warnOfSlips({ declared: { name, from, definition } }: Tracked, asked: boolean): Promise<void> {
+    const recorded = this.registry.definitions.recorded.byName.get(from.name);
+    if (recorded?.governedBy && recorded.read && !definition.privileges?.read) {
+      log.warn(
+        `${from.name} needs the privilege "${recorded.read}" to be read, and ${name}, which gets its values, needs none.`,
+      );
+    }
+    const unknown = asked && (!recorded || recorded.governedBy === 'successor');
+    if (unknown && (await this.database.read((session) => isEmpty(session, withRowsNamed([from.name]))))) {
+      log.warn(`${name} is from ${from.name}, which has no value and no definition on record. Is that the right name?`);
+    }
+  }
+
   private async carryAll(
     tracked: readonly Tracked[],
     mode: CarryMode,
@@ -87,14 +105,19 @@ export class CarryOver {
     const renamed = tracked.map(({ declared }) => declared);
     await this.databaseRules.prepare(renamed);
     const failures = new Failures(
-      `Values cannot be carried over from ${[...new Set(renamed.map(({ from }) => from.name))].join(', ')}`,
-      'Correct or reset them in the earlier build, or give "from" a "convert" that takes them. Then try again.',
+      'Renamed settings cannot be carried over',
+      'Correct or reset the old values in the earlier build, or change the new definition. Then try again.',
+      (name) => [name, this.registry.definitions.get(name)?.from?.name].filter(Boolean).join(' from '),
     );
+    let conflicts = 0;
+    const run = { ...mode, onConflict: () => conflicts++ };
     const done = await this.work.each<DomainRead>(
       domains,
-      (id, ahead) => failures.collect(id, this.carrier.carry(id, renamed, mode, ahead)),
+      (id, ahead) => failures.collect(id, this.carrier.carry(id, renamed, run, ahead)),
       { onProgress, readAhead: (ids) => this.carrier.readAhead(ids, mode) },
     );
+    if (conflicts > 0)
+      log.warn(`Values changed under both names: ${conflicts}. The new name's stay, and the audit lists them.`);
     failures.throwIfAny();
     return done;
   }

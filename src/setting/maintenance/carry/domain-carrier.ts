@@ -17,6 +17,7 @@ export interface CarryMode {
   dryRun: boolean;
   /** False if a dry run meets the tables of format 1. */
   migrated: boolean;
+  onConflict?(this: void): void;
 }
 
 export interface DomainRead {
@@ -61,7 +62,7 @@ export class DomainCarrier {
   carry(
     domainId: string,
     renamed: readonly Renamed[],
-    { dryRun, migrated }: CarryMode,
+    { dryRun, migrated, onConflict }: CarryMode,
     ahead?: DomainRead,
   ): Promise<number> {
     return this.writer.write(Caller.trusted({ id: domainId }), dryRun, async (session, head) => {
@@ -72,11 +73,15 @@ export class DomainCarrier {
       if (due.length === 0) return undefined;
 
       const state = read?.state ?? (await this.writer.load(session, domainId));
-      const work = due.map((declared) => ({
-        declared,
-        carried: carriedOf(declared, records),
-        found: oldRowChanges(declared, state, records, this.values).filter(({ status }) => status !== 'conflict'),
-      }));
+      const work = due.map((declared) => {
+        const all = oldRowChanges(declared, state, records, this.values);
+        for (const { status } of all) if (status === 'conflict') onConflict?.();
+        return {
+          declared,
+          carried: carriedOf(declared, records),
+          found: all.filter(({ status }) => status !== 'conflict'),
+        };
+      });
       const sources = work.flatMap((each) => (changesOf(each).length > 0 ? each.declared.from.name : []));
       throwOnBlocker(work.flatMap(problemsOf));
       return {

@@ -186,7 +186,12 @@ class Planner {
   private warnOfDeprecated(steps: Step[]): void {
     const { definitions, inheritance } = this.input.values;
     for (const step of steps) {
-      const advice = definitions.get(step.name)?.definition.deprecated;
+      const declared = definitions.get(step.name);
+      // A retired old name is free text again, and a client that still writes it changes nothing that code reads.
+      const [successor] = declared ? [] : definitions.successorsOf(step.name);
+      const advice = successor
+        ? `It has no effect on ${successor.name}. Change that instead.`
+        : declared?.definition.deprecated;
       if (advice && inheritance.holdsValue(step.after))
         this.violations.push(violationOf(step, deprecated(step.name, advice)));
     }
