@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { defineSetting, s, type SettingValidatorRegistry } from '../src';
-import { deployment } from './support/builds';
-import { ADMIN, refusal } from './support/client';
-import { dump } from './support/sql';
+import { defineSetting, s, type SettingValidatorRegistry } from '../../src';
+import { deployment } from '../support/builds';
+import { ADMIN, refusal } from '../support/client';
+import { dump } from '../support/sql';
 
 const copies = defineSetting({ name: 'copies', schema: s.integer(), default: 1 });
 const labelCopies = defineSetting({ name: 'label-copies', from: 'copies', schema: s.integer(), default: 1 });

@@ -1,13 +1,13 @@
 import { buffer } from 'node:stream/consumers';
 import { DataSource } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { defineSetting, s, type SettingCommit } from '../src';
-import { createTestSettings } from '../src/testing';
-import { deployment } from './support/builds';
-import { refusal } from './support/client';
-import type { Host } from './support/host';
-import { png } from './support/media';
-import { dump, sql } from './support/sql';
+import { defineSetting, s, type SettingCommit } from '../../src';
+import { createTestSettings } from '../../src/testing';
+import { deployment } from '../support/builds';
+import { refusal } from '../support/client';
+import type { Host } from '../support/host';
+import { png } from '../support/media';
+import { dump, sql } from '../support/sql';
 
 const copies = defineSetting({ name: 'copies', schema: s.integer(), default: 1 });
 const labelCopies = defineSetting({ name: 'label-copies', from: 'copies', schema: s.integer().max(10), default: 1 });

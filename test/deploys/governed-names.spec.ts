@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource } from 'typeorm';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { defineSetting, s, SettingValidatorRegistry } from '../src';
-import { ADMIN, refusal } from './support/client';
-import { createDatabase } from './support/database';
-import { type Host, type HostOptions, startHost } from './support/host';
-import { RestClient } from './support/rest';
-import { sql } from './support/sql';
+import { defineSetting, s, SettingValidatorRegistry } from '../../src';
+import { ADMIN, refusal } from '../support/client';
+import { createDatabase } from '../support/database';
+import { type Host, type HostOptions, startHost } from '../support/host';
+import { RestClient } from '../support/rest';
+import { sql } from '../support/sql';
 
 const encryptionKeys = [{ id: 'k', key: Buffer.alloc(32, 'k') }];
 const limit = defineSetting({ name: 'limit', schema: s.integer(), default: 1 });
