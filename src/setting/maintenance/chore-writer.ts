@@ -1,8 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import type { Level } from '../core/level';
-import { PATIENT_LIMITS } from '../core/limits';
-import { SettingConfig } from '../core/options';
 import type { DomainState } from '../read/domain-state';
 import { PartnerDirectory } from '../read/partner-directory';
 import { StateCache } from '../read/state-cache';
@@ -29,7 +27,6 @@ export interface ChoreWrite {
 @Injectable()
 export class ChoreWriter {
   constructor(
-    @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
@@ -53,7 +50,7 @@ export class ChoreWriter {
     const { registry } = this;
     const { domainId } = caller;
     const listed = await this.directory.of(caller);
-    const limits = { ...this.config.limits, ...PATIENT_LIMITS, changesPerWrite: Number.MAX_SAFE_INTEGER };
+    const limits = { ...this.work.limits, changesPerWrite: Number.MAX_SAFE_INTEGER };
 
     const { rows, afterCommit } = await this.work.locked(domainId, async (session, lock, deadline) => {
       const chore = await prepare(session, lock);

@@ -11,7 +11,6 @@ import { unavailable } from '../store/database-errors';
 import { ALL_DOMAINS, countOf, type DomainSet, pageOf } from '../store/domain-sets';
 import { type Lock, lockDomain } from '../store/lock-domain';
 import type { Session } from '../store/session';
-import { setTimeouts, timeoutsOf } from '../store/timeouts';
 import { WriteQueue } from '../write/queue/write-queue';
 
 /** Enough to keep the process and the database both busy. */
@@ -28,7 +27,7 @@ export interface EachOptions<Read> {
 /** What every chore on whole domains needs. */
 @Injectable()
 export class DomainWork {
-  private readonly limits: SettingLimits;
+  readonly limits: SettingLimits;
 
   constructor(
     @Inject(SettingConfig) config: SettingConfig,
@@ -87,7 +86,7 @@ export class DomainWork {
     work: (session: Session, lock: Lock, deadline: Deadline) => Promise<WorkResult<T>>,
   ): Promise<T> {
     this.scope.refuseInside();
-    const deadline = this.deadlineFor(`The work on ${domainId}`);
+    const deadline = new Deadline(this.limits.writeTimeoutMs, () => tooLong(`The work on ${domainId}`));
     try {
       return await this.queue.transaction(domainId, deadline, async (session) =>
         work(session, await lockDomain(session, domainId, this.limits), deadline),
@@ -100,19 +99,14 @@ export class DomainWork {
 
   /** A transaction for a statement over all domains, which may take longer than a client's could. */
   async patiently<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    this.scope.refuseInside();
     if (this.database.start) await this.database.start();
-    const deadline = this.deadlineFor('The work');
-    return this.database
-      .transaction(deadline, async (session) => {
-        await session.script(setTimeouts(timeoutsOf(this.limits)));
-        return { result: await work(session), commit: true };
-      })
-      .finally(() => deadline.clear());
+    return this.database.limited(this.limits, () => tooLong('The work'), work);
   }
+}
 
-  private deadlineFor(subject: string): Deadline {
-    return new Deadline(this.limits.writeTimeoutMs, () => unavailable(`${subject} took too long, and was undone.`));
-  }
+function tooLong(subject: string): Error {
+  return unavailable(`${subject} took too long, and was undone.`);
 }
 
 async function* withReadAhead<Read>(

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { Inject, Injectable } from '@nestjs/common';
-import { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { isWeaker, type NameRecord, type NameRecords } from '../core/name-record';
 import { SettingConfig } from '../core/options';
@@ -15,7 +14,6 @@ import { isEmpty, withRowsNamed } from '../store/domain-sets';
 import { lockNames, readNamesVersion, saveNames } from '../store/name-records';
 import { reopenRenames } from '../store/renames';
 import type { Session } from '../store/session';
-import { setTimeouts, timeoutsOf } from '../store/timeouts';
 
 /** With a longer poll interval, a start does not wait for a whole poll, and relies on the listener. */
 const LONGEST_POLL_MS = 1000;
@@ -77,17 +75,13 @@ export class NameRecorder {
   async change<T>(work: (session: Session, recorded: NameRecords) => Promise<T>): Promise<T> {
     const { writeTimeoutMs } = this.config.limits;
     const limits = { ...this.config.limits, lockTimeoutMs: writeTimeoutMs, statementTimeoutMs: writeTimeoutMs };
-    const deadline = new Deadline(writeTimeoutMs, () =>
+    const late = (): Error =>
       unavailable(
         `An open transaction kept the governed names busy for more than ${writeTimeoutMs} ms (limits.writeTimeoutMs). Try again.`,
-      ),
+      );
+    const result = await this.database.limited(limits, late, async (session) =>
+      work(session, await lockNames(session)),
     );
-    const result = await this.database
-      .transaction(deadline, async (session) => {
-        await session.script(setTimeouts(timeoutsOf(limits)));
-        return { result: await work(session, await lockNames(session)), commit: true };
-      })
-      .finally(() => deadline.clear());
     await this.load();
     return result;
   }

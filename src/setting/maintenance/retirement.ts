@@ -6,7 +6,6 @@ import { isWeaker, type NameRecord } from '../core/name-record';
 import type { SettingRowCount } from '../core/results';
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
-import { ValidatorScope } from '../read/validator-scope';
 import { protectionOf, UNPROTECTED } from '../registry/access-rules';
 import { governorOf } from '../registry/governance';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -33,7 +32,6 @@ export interface RetireOptions {
 export class Retirement {
   constructor(
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
-    @Inject(ValidatorScope) private readonly scope: ValidatorScope,
     @Inject(NameRecorder) private readonly recorder: NameRecorder,
     @Inject(RenameTracker) private readonly tracker: RenameTracker,
     @Inject(DomainWork) private readonly work: DomainWork,
@@ -46,7 +44,6 @@ export class Retirement {
     if (typeof name !== 'string' || name === '' || !isStorable(name)) {
       throw new TypeError('Give the name of the setting to retire, as text.');
     }
-    this.scope.refuseInside();
     await this.recorder.load();
     this.requireUngoverned(name, keep);
     await this.requireCarriedOver(name, keep);

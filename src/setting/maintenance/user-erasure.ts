@@ -1,7 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Progress } from '../core/launch';
 import type { SettingRowCount } from '../core/results';
-import { ValidatorScope } from '../read/validator-scope';
 import { restamp } from '../store/restamp';
 import { domainsNamingUser, eraseUser } from '../store/user-details';
 import { DomainWork } from './domain-work';
@@ -9,16 +8,12 @@ import { DomainWork } from './domain-work';
 /** Removes what is stored about a person, apart from their id. It makes no revision, as no value changes. */
 @Injectable()
 export class UserErasure {
-  constructor(
-    @Inject(ValidatorScope) private readonly scope: ValidatorScope,
-    @Inject(DomainWork) private readonly work: DomainWork,
-  ) {}
+  constructor(@Inject(DomainWork) private readonly work: DomainWork) {}
 
   async erase(
     userId: string,
     { dryRun = false, onProgress }: { dryRun?: boolean; onProgress?: Progress },
   ): Promise<SettingRowCount> {
-    this.scope.refuseInside();
     const eraseIn = (domainId: string): Promise<number> =>
       this.work.locked(domainId, async (session, { revision }) => {
         const rows = await eraseUser(session, domainId, userId);

@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { PoolClient } from 'pg';
 import type { DataSource } from 'typeorm';
 import { Deadline } from '../core/deadline';
+import type { SettingLimits } from '../core/limits';
 import { log, messageOf } from '../core/log';
 import { SettingConfig } from '../core/options';
 import { DomainSemaphores } from '../core/semaphore';
@@ -19,6 +20,7 @@ import { Lease } from './lease';
 import type { ServerRole } from './server-role';
 import { Session } from './session';
 import type { Tables } from './tables';
+import { setTimeouts, timeoutsOf } from './timeouts';
 import { Transaction } from './transaction';
 
 /** What a transaction's work gives back: its result, and whether to keep what it wrote. */
@@ -146,6 +148,15 @@ export class Database {
     const { transaction, result: outcome } = await this.begin(deadline, work);
     await (outcome.commit ? transaction.commit(deadline) : transaction.rollback(deadline));
     return outcome.result;
+  }
+
+  /** A transaction that locks no domain, with PostgreSQL's time-outs set from these limits. It commits unless the work throws. */
+  limited<T>(limits: SettingLimits, late: () => Error, work: (session: Session) => Promise<T>): Promise<T> {
+    const deadline = new Deadline(limits.writeTimeoutMs, late);
+    return this.transaction(deadline, async (session) => {
+      await session.script(setTimeouts(timeoutsOf(limits)));
+      return { result: await work(session), commit: true };
+    }).finally(() => deadline.clear());
   }
 
   private within<T>(deadline: Deadline, purpose: Purpose, work: (session: Session) => Promise<T>): Promise<T> {
