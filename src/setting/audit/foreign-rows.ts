@@ -2,7 +2,7 @@ import { type Finding, type SettingViolation, violationAt } from '../core/violat
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import { type OldRowChange, oldRowChanges } from '../read/renamed-rows';
-import { isRenamedAway, retireCommand, ungoverned } from '../registry/governance';
+import { isRenamedAway, MIGRATE_COMMAND, retireCommand, ungoverned } from '../registry/governance';
 import type { Renamed } from '../registry/renamed';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { type Carried, loadCarried } from '../store/carried';
@@ -68,7 +68,7 @@ function notCarried(
     return { code: 'CONVERT', message: `${from.name} cannot be carried over to ${name}. ${converted.problem}`, params };
   }
   if (status === 'due') {
-    const message = `A change of ${from.name} has not been carried over to ${name} yet. Run "setting-base migrate --module FILE".`;
+    const message = `A change of ${from.name} has not been carried over to ${name} yet. Run ${MIGRATE_COMMAND}.`;
     return { code: 'NOT_CARRIED_OVER', severity: 'WARNING', message, params };
   }
   const message =

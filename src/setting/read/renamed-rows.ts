@@ -2,6 +2,7 @@ import { KeyError } from '../core/keyring';
 import type { Level } from '../core/level';
 import { convertedText, type Renamed } from '../registry/renamed';
 import type { Carried } from '../store/carried';
+import type { RenameKey } from '../store/renames';
 import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import type { EffectiveValues } from './effective-values';
@@ -19,8 +20,9 @@ export interface OldRowChange {
   status: 'due' | 'same' | 'conflict';
 }
 
-export function carriedOf({ name, from }: Renamed, carried: readonly Carried[]): Carried | undefined {
-  return carried.find((entry) => entry.name === name && entry.oldName === from.name);
+/** Finds what the database has on this definition's `from`. */
+export function recordOf<T extends RenameKey>({ name, from }: Renamed, records: readonly T[]): T | undefined {
+  return records.find((record) => record.name === name && record.oldName === from.name);
 }
 
 /** Compares a domain's rows under a rename's two names. Carrying over and the audit both ask here, so they cannot disagree. */
@@ -31,7 +33,7 @@ export function oldRowChanges(
   values: EffectiveValues,
 ): OldRowChange[] {
   const { name, from } = declared;
-  const { versions: agreed, resets } = carriedOf(declared, carried) ?? {};
+  const { versions: agreed, resets } = recordOf(declared, carried) ?? {};
   const levels = new Set([
     ...state.rowsNamed(new Set([from.name])).map(({ level }) => level),
     ...(agreed?.keys() ?? []),

@@ -64,6 +64,8 @@ export function ungoverned(catalogs: Catalogs, name: string): Finding | undefine
   };
 }
 
+export const MIGRATE_COMMAND = '"setting-base migrate --module FILE"';
+
 /** A name that this build still has a validator for can only be released with its rows kept. */
 export function retireCommand(catalogs: Catalogs, name: string): string {
   const argument = /^\w[\w.:-]*$/.test(name) ? name : `'${name.replaceAll("'", String.raw`'\''`)}'`;

@@ -14,10 +14,6 @@ export interface Rename extends RenameKey {
   retired: boolean;
 }
 
-export function isSameRename(a: RenameKey, b: RenameKey): boolean {
-  return a.name === b.name && a.oldName === b.oldName;
-}
-
 export async function loadRenames(session: Session): Promise<Rename[]> {
   const { json } = await session.one<{ json: string | null }>(
     `SELECT json_agg(json_build_object(

@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { Progress } from '../../core/launch';
 import { log } from '../../core/log';
 import type { SettingRowCount } from '../../core/results';
+import { MIGRATE_COMMAND } from '../../registry/governance';
 import { inStages, type Renamed } from '../../registry/renamed';
 import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
 import { Database } from '../../store/database';
@@ -18,8 +19,6 @@ export interface CarryOptions extends Partial<Omit<CarryMode, 'onConflict'>> {
   rescan?: boolean;
   onProgress?: Progress;
 }
-
-export const MIGRATE_COMMAND = '"setting-base migrate --module FILE"';
 
 /**
  * Carries values over to the definitions that have a `from`. Each domain is one transaction, which also notes that it is done. So a

@@ -5,7 +5,7 @@ import { throwOnBlocker } from '../../core/setting-error';
 import { type SettingViolation, violationAt } from '../../core/violation';
 import { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
-import { carriedOf, type OldRowChange, oldRowChanges } from '../../read/renamed-rows';
+import { type OldRowChange, oldRowChanges, recordOf } from '../../read/renamed-rows';
 import type { Renamed } from '../../registry/renamed';
 import { type Carried, loadCarried, saveCarried } from '../../store/carried';
 import { Database } from '../../store/database';
@@ -69,7 +69,7 @@ export class DomainCarrier {
       const read = ahead?.state.isAt(head) ? ahead : undefined;
       const records = read?.records ?? (migrated ? await loadCarried(session, [domainId]) : []);
       // Another instance may have been quicker. A dry run has marked no domain as due, and looks at every rename.
-      const due = renamed.filter((declared) => dryRun || carriedOf(declared, records)?.due);
+      const due = renamed.filter((declared) => dryRun || recordOf(declared, records)?.due);
       if (due.length === 0) return undefined;
 
       const state = read?.state ?? (await this.writer.load(session, domainId));
@@ -78,7 +78,7 @@ export class DomainCarrier {
         for (const { status } of all) if (status === 'conflict') onConflict?.();
         return {
           declared,
-          carried: carriedOf(declared, records),
+          carried: recordOf(declared, records),
           found: all.filter(({ status }) => status !== 'conflict'),
         };
       });

@@ -1,18 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable } from '@nestjs/common';
+import { recordOf } from '../../read/renamed-rows';
 import type { Renamed } from '../../registry/renamed';
 import { Database } from '../../store/database';
 import { dueFor, isEmpty, withRowsNamed } from '../../store/domain-sets';
-import {
-  addRename,
-  flagRename,
-  isSameRename,
-  loadRenames,
-  type Rename,
-  type RenameKey,
-  savingTransactions,
-  scanOldRows,
-} from '../../store/renames';
+import { addRename, flagRename, loadRenames, type Rename, savingTransactions, scanOldRows } from '../../store/renames';
 import { DomainWork } from '../domain-work';
 
 /** A definition's `from`, with the database's record of it if there is one. */
@@ -40,7 +32,7 @@ export class RenameTracker {
   async lookUp(renamed: readonly Renamed[]): Promise<Tracked[]> {
     const renames = await this.database.read(loadRenames);
     return renamed
-      .map((declared) => ({ declared, rename: renames.find((rename) => isSameRename(rename, keyOf(declared))) }))
+      .map((declared) => ({ declared, rename: recordOf(declared, renames) }))
       .filter(({ rename }) => !rename?.retired);
   }
 
@@ -69,7 +61,8 @@ export class RenameTracker {
   async track(renamed: readonly Renamed[], rescan: boolean): Promise<Tracked[]> {
     let tracked = await this.lookUp(renamed);
     const missing = tracked.filter(({ rename }) => !rename);
-    for (const { declared } of missing) await this.work.patiently((session) => addRename(session, keyOf(declared)));
+    for (const { declared } of missing)
+      await this.work.patiently((session) => addRename(session, { name: declared.name, oldName: declared.from.name }));
     if (missing.length > 0) tracked = await this.lookUp(renamed);
 
     const toScan = tracked.flatMap(({ rename }) => (rename && (rescan || !rename.scanned) ? rename : []));
@@ -100,8 +93,4 @@ export class RenameTracker {
     }
     return open.length === 0;
   }
-}
-
-function keyOf({ name, from }: Renamed): RenameKey {
-  return { name, oldName: from.name };
 }
