@@ -33,7 +33,7 @@ async function migrateApplication(root: Type | DynamicModule, dryRun: boolean, o
       migrate: {
         dryRun,
         onProgress,
-        onMigrated: (names) => reportTables(names, dryRun),
+        onMigrated: reportTables,
         onCarriedOver: (count) => (carried = count),
       },
     });
@@ -54,8 +54,8 @@ async function migrateDatabase(dryRun: boolean): Promise<void> {
       return await migrateApplication(StandaloneModule.register(environment, database.url, {}), dryRun);
     }
     await withBareSession(database.url, async ({ tables }, dataSource) => {
-      const names = dryRun ? (await pendingMigrations(dataSource, tables)).names : await migrate(dataSource, tables);
-      reportTables(names, dryRun);
+      if (!dryRun) await migrate(dataSource, tables);
+      reportTables(dryRun ? (await pendingMigrations(dataSource, tables)).names : []);
     });
     if (ofHost) console.error("An application's renamed settings are carried over only with --module.");
   } finally {
@@ -63,9 +63,10 @@ async function migrateDatabase(dryRun: boolean): Promise<void> {
   }
 }
 
-function reportTables(migrations: readonly string[], dryRun: boolean): void {
-  const pending = dryRun && migrations.length > 0;
+function reportTables(pending: readonly string[]): void {
   console.log(
-    pending ? `Would migrate the settings tables: ${migrations.join(', ')}.` : 'The settings tables are up to date.',
+    pending.length > 0
+      ? `Would migrate the settings tables: ${pending.join(', ')}.`
+      : 'The settings tables are up to date.',
   );
 }

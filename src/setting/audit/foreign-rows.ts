@@ -23,7 +23,7 @@ export async function foreignRowsOf(
   session: () => Promise<Session>,
 ): Promise<ForeignRows> {
   const { definitions } = registry;
-  const rows = new Set([...state.rows()].filter(({ name }) => !definitions.get(name) && ungoverned(registry, name)));
+  const rows = new Set([...state.rows()].filter(({ name }) => ungoverned(registry, name)));
   const renamed = definitions.renamed.filter(({ from }) => !definitions.isRetired(from.name));
   if (rows.size === 0 && renamed.length === 0) return { rows, violations: [] };
 

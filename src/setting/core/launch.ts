@@ -8,7 +8,7 @@ export interface MigrateRequest {
   /** Changes no table and no value. */
   dryRun: boolean;
   onProgress: Progress;
-  /** Told of the migrations that were run, or would be. */
+  /** Told of the migrations that are still to run. Only a dry run leaves any. */
   onMigrated(this: void, names: readonly string[]): void;
   onCarriedOver(this: void, count: SettingRowCount): void;
 }

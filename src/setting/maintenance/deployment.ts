@@ -28,11 +28,11 @@ export class Deployment {
     const { owner, command, recordsNothing, migrate: request } = this.launch;
     const tables = await tablesOf(dataSource);
     const migrates = this.config.migrations === 'run' || request !== undefined;
-    const pending = request && (await pendingMigrations(dataSource, tables));
-    if (!request?.dryRun) await (migrates ? migrate : verifySchema)(dataSource, tables);
+    const pending = request?.dryRun ? await pendingMigrations(dataSource, tables) : undefined;
+    if (!pending) await (migrates ? migrate : verifySchema)(dataSource, tables);
     request?.onMigrated(pending?.names ?? []);
     this.database.open(dataSource, tables);
-    if (request?.dryRun && pending?.fromVersion === 0) return;
+    if (pending?.fromVersion === 0) return;
 
     if (owner) await this.database.read((session) => claimDatabase(session, owner));
     // A deploy may migrate our tables before the host's own.
@@ -43,7 +43,7 @@ export class Deployment {
 
     if (request) {
       const { dryRun, onProgress } = request;
-      const migrated = !dryRun || pending?.fromVersion !== 1;
+      const migrated = pending?.fromVersion !== 1;
       request.onCarriedOver(await this.carryOver.run({ dryRun, migrated, rescan: true, onProgress }));
     } else if (!command) {
       await (migrates ? this.carryOver.atStart() : this.carryOver.verify());

@@ -111,7 +111,7 @@ export class EffectiveSettings {
       from ? values.completed(name, values.shown(from) ?? undefined) : shownDefault;
     const source = values.sourceOf(row, name);
     const unknownSecret = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
-    const foreign = unknownSecret || (!declared && ungoverned(this.registry, name) !== undefined);
+    const foreign = unknownSecret || ungoverned(this.registry, name) !== undefined;
     // A partner's user sees the values in force for it, and not what its override hides.
     const hidesInherited = caller.level !== DOMAIN && row?.level === level;
     const inherited = values.inheritance.inheritedRow(state, level, name);

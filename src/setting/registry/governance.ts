@@ -49,6 +49,8 @@ export function isRenamedAway(catalogs: Catalogs, name: string): boolean {
 
 /** Why this build cannot judge a write to the name, if it cannot. */
 export function ungoverned(catalogs: Catalogs, name: string): Finding | undefined {
+  // Nothing is stronger. Each change of a write passes here.
+  if (catalogs.definitions.get(name)) return undefined;
   if (isRenamedAway(catalogs, name)) {
     const successors = catalogs.definitions.successorsOf(name).map((successor) => successor.name);
     const message = `${name} has been replaced by ${successors.join(' and ')}. Change that instead.`;

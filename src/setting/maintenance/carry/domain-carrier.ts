@@ -82,11 +82,12 @@ export class DomainCarrier {
           found: all.filter(({ status }) => status !== 'conflict'),
         };
       });
-      const sources = work.flatMap((each) => (changesOf(each).length > 0 ? each.declared.from.name : []));
       throwOnBlocker(work.flatMap(problemsOf));
+      const changes = work.map(changesOf);
+      const sources = work.flatMap(({ declared }, n) => (changes[n]?.length ? declared.from.name : []));
       return {
         state,
-        changes: work.flatMap(changesOf),
+        changes: changes.flat(),
         options: { comment: `Carried over from ${[...new Set(sources)].join(', ')}`.slice(0, 1000) },
         finish: (saved) =>
           saveCarried(
