@@ -61,6 +61,21 @@ it.each([
   expect(await (await deploy(text, schema, { default: fallback, secret: true })).get()).toEqual(expected);
 });
 
+it('completes what an old build saves that starts after the new one', async () => {
+  const setting = defineSetting({
+    name: 'smtp',
+    schema: s.object({ host, port }),
+    default: { host: 'localhost', port: 25 },
+  });
+  const next = await startHost({ settings: [setting] });
+  const old = await startHost({
+    database: next.database,
+    settings: [defineSetting({ name: 'smtp', schema: s.object({ host }) })],
+  });
+  await old.settings.set('smtp', '{"host":"a"}', { domain: 'acme' });
+  expect(await next.settings.get(setting, { domain: 'acme' })).toEqual({ host: 'a', port: 25 });
+});
+
 it('leaves the digits of a completed value as they were stored', async () => {
   const { client } = await deploy('{"id":1234567890123456789}', s.object({ id: s.json(), port }), {
     default: { port: 25 },

@@ -105,6 +105,22 @@ it('carries over what a definitions file renames', async () => {
   expect((await run('migrate')).stdout).toContain('Carried over 1 row in 1 domain.');
 });
 
+it('encrypts the history of a retired name whose values became a secret', async () => {
+  const database = await createDatabase();
+  const { place, run } = commandsOn(database, {
+    SETTINGS_DEFINITIONS: 'settings.yaml',
+    SETTINGS_ENCRYPTION_KEYS: `k:${Buffer.alloc(32, 'k').toString('base64')}`,
+  });
+  writeFileSync(join(place.cwd, 'settings.yaml'), 'settings: [{ name: key, type: text }]');
+  writeFileSync(join(place.cwd, 'a.csv'), 'name,value\nkey,plain-hunter2\n');
+  await run('import a.csv --domain a');
+  writeFileSync(join(place.cwd, 'settings.yaml'), 'settings: [{ name: api-key, type: text, secret: true, from: key }]');
+  for (const line of ['migrate', 'retire key']) expect(await run(line)).toMatchObject({ status: 0 });
+  expect(await dump(database)).toContain('plain-hunter2');
+  expect(await run('rotate-secrets')).toMatchObject({ status: 0 });
+  expect(await dump(database)).not.toContain('plain-hunter2');
+});
+
 it('erases a user and prunes history without the module, and shows progress on a terminal only', async () => {
   const { database, settings, place, run } = await running({ a: 1, b: 1 });
   await settings.apply([{ setting: copies, value: 2 }], { domain: 'a' });

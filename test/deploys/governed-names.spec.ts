@@ -81,6 +81,12 @@ describe.each(['before', 'after'])('an instance that starts %s the one with the 
     expect([await client.at(full).revision(), (await client.effective('limit')).writable]).toEqual([2, false]);
   });
 
+  it('hides a value behind its recorded read privilege', async () => {
+    const client = lacking.client();
+    await full.settings.set(price, 77, client.identity);
+    expect([await client.stored(), (await refusal(client.value('price'))).code]).toEqual([{}, 'FORBIDDEN']);
+  });
+
   it('still saves a name that nothing governs, or only a pattern', async () => {
     const client = lacking.client();
     await client.setAll({ free: 'a', 'rule-x': 'b' });
