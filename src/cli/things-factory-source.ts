@@ -1,5 +1,5 @@
 import { Client } from 'pg';
-import { fromStoredLevel } from '../setting/core/level';
+import { fromPartnerColumn } from '../setting/core/level';
 import { messageOf } from '../setting/core/log';
 import type { ForeignRow } from '../setting/maintenance/adoption';
 
@@ -49,7 +49,7 @@ export class ThingsFactorySource {
        ORDER BY 2, 4`,
       [domainId, timezone],
     );
-    return rows.map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
+    return rows.map((row) => ({ ...row, level: fromPartnerColumn(row.level) }));
   }
 
   /** Rows that no request to things-factory could reach. */

@@ -1,5 +1,5 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
-import { type Level, toStoredLevel } from './level';
+import { GLOBAL, GLOBAL_ID, type Level, toPartnerColumn } from './level';
 import { SettingError } from './setting-error';
 
 export interface SettingEncryptionKey {
@@ -88,5 +88,6 @@ function decodeKey(text: string): Buffer {
 const idOf = (sealed: string): string => sealed.slice(0, Math.max(0, sealed.indexOf(':')));
 
 function bindingOf({ domainId, level, name }: SecretPlace): Buffer {
-  return Buffer.from(JSON.stringify([domainId, toStoredLevel(level), name]));
+  const place = [level === GLOBAL ? GLOBAL_ID : domainId, toPartnerColumn(level) ?? { level }, name];
+  return Buffer.from(JSON.stringify(place));
 }

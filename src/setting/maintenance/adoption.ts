@@ -11,7 +11,7 @@ import type { SettingRow } from '../store/setting-row';
 import { RowEditor } from '../write/plan/row-editor';
 import { DomainWork } from './domain-work';
 
-export interface ForeignRow extends Omit<SettingRow, 'sealed' | 'version'> {
+export interface ForeignRow extends Omit<SettingRow, 'sealed' | 'locked' | 'version'> {
   /** For an override: its setting's id. */
   settingId: string | null;
 }

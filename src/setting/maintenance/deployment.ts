@@ -31,7 +31,7 @@ export class Deployment {
     const pending = request?.dryRun ? await pendingMigrations(dataSource, tables) : undefined;
     if (!pending) await (migrates ? migrate : verifySchema)(dataSource, tables);
     request?.onMigrated(pending?.names ?? []);
-    this.database.open(dataSource, tables);
+    this.database.open(dataSource, { ...tables, hasLevels: !pending || pending.fromVersion >= 3 });
     if (pending?.fromVersion === 0) return;
 
     if (owner) await this.database.read((session) => claimDatabase(session, owner));

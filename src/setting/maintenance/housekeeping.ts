@@ -45,8 +45,8 @@ export class Housekeeping {
   /** The domain's id and its revision number stay, so that no instance takes an older state for a newer one. */
   async removeDomain(domainId: string): Promise<void> {
     await this.work.locked(domainId, async (session, { revision }) => {
-      const { values, history, revisions, media, carried, domains } = session.tables;
-      for (const table of [values, history, revisions, media, carried])
+      const { values, history, levelValues, levelHistory, revisions, media, carried, domains } = session.tables;
+      for (const table of [values, history, levelValues, levelHistory, revisions, media, carried])
         await session.query(`DELETE FROM ${table} WHERE domain_id = $1`, [domainId]);
       await session.query(`UPDATE ${domains} SET revision = revision + 1, removed_at = revision + 1 WHERE id = $1`, [
         domainId,

@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Caller } from '../core/caller';
 import type { SettingUser } from '../core/identity';
 import type { Progress } from '../core/launch';
+import { GLOBAL_ID } from '../core/level';
 import { isWeaker, type NameRecord } from '../core/name-record';
 import type { SettingRowCount } from '../core/results';
 import { SettingError } from '../core/setting-error';
@@ -106,8 +107,9 @@ export class Retirement {
   private countRows(name: string): Promise<SettingRowCount> {
     return this.work.patiently((session) =>
       session.one(
-        `SELECT count(*)::integer AS rows, count(DISTINCT domain_id)::integer AS domains FROM ${session.tables.values} WHERE name = $1`,
-        [name],
+        `SELECT count(*)::integer AS rows, count(DISTINCT nullif(id, '${GLOBAL_ID}'))::integer AS domains
+         FROM (${withRowsNamed([name]).sql(session.tables)}) AS found`,
+        [[name]],
       ),
     );
   }

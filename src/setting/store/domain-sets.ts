@@ -1,4 +1,5 @@
 // Sets of domains that a chore goes through. Each is read a page at a time, so its size costs no memory.
+import { inAllStores } from './row-stores';
 import type { Session } from './session';
 import type { Tables } from './tables';
 
@@ -20,10 +21,15 @@ export const ALL_DOMAINS: DomainSet = {
 
 export function withRowsNamed(names: readonly string[]): DomainSet {
   return {
-    sql: ({ values }) => `SELECT domain_id AS id FROM ${values} WHERE name = ANY ($1)`,
+    sql: (tables) => domainsWithRows(tables, '$1'),
     parameters: [names],
     indexedBy: 'name',
   };
+}
+
+function domainsWithRows(tables: Tables, names: string): string {
+  const rows = inAllStores(tables, ({ values }) => `SELECT domain_id, name FROM ${values}`);
+  return `SELECT domain_id AS id FROM (${rows}) AS stored WHERE name = ANY (${names})`;
 }
 
 /** The domains in which an old row of one of these renames has been written since it was last carried over. */
@@ -38,8 +44,7 @@ export function dueFor(renameIds: readonly string[]): DomainSet {
 /** The domains that are due, and those that a scan of these old names could make due. */
 export function dueOrWithRows(renameIds: readonly string[], oldNames: readonly string[]): DomainSet {
   return {
-    sql: (tables) =>
-      `${dueFor(renameIds).sql(tables)} UNION ALL SELECT domain_id FROM ${tables.values} WHERE name = ANY ($2)`,
+    sql: (tables) => `${dueFor(renameIds).sql(tables)} UNION ALL ${domainsWithRows(tables, '$2')}`,
     parameters: [renameIds, oldNames],
   };
 }

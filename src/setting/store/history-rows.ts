@@ -1,8 +1,9 @@
 import type { SettingUser } from '../core/identity';
-import { fromStoredLevel, type Level, partnerIdOf } from '../core/level';
+import { isOverride, type Level } from '../core/level';
 import type { SettingAction } from '../core/results';
 import { namesVersion } from './name-records';
 import { epochMs } from './row-json';
+import { inAllStores } from './row-stores';
 import type { Session } from './session';
 
 export interface HistoryRow {
@@ -15,6 +16,8 @@ export interface HistoryRow {
   before: string | null;
   after: string | null;
   sealed: boolean;
+  /** Null unless the entry locks or unlocks its row. */
+  locked: boolean | null;
   user: SettingUser | null;
   comment: string | null;
   at: number;
@@ -38,39 +41,51 @@ export async function historyRows(
   session: Session,
   query: HistoryQuery,
 ): Promise<{ rows: HistoryRow[]; more: boolean; namesVersion: number }> {
-  const { history, revisions, values } = session.tables;
+  const { tables } = session;
+  const entries = inAllStores(
+    tables,
+    ({ history, level, locked }) =>
+      `SELECT domain_id, revision, position, row_id, action, ${level} AS level, name, previous_name, before_value, after_value,
+              coalesce(before_sealed, after_sealed) IS NOT NULL AS sealed,
+              nullif(${locked('after_locked')}, ${locked('before_locked')}) AS locked
+       FROM ${history}`,
+  );
+  const named = inAllStores(
+    tables,
+    ({ values, history }) =>
+      `SELECT id FROM ${values} WHERE domain_id = $1 AND name = $2
+       UNION ALL SELECT row_id FROM ${history} WHERE domain_id = $1 AND name = $2 AND action = 'DELETE'
+       UNION ALL SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name = $2`,
+  );
   const [revision = 2 ** 31 - 1, position = 0] = query.after ?? [];
   const { json, found, names } = await session.one<{ json: string | null; found: number; names: string | null }>(
     `WITH entry AS (
-       SELECT * FROM ${history}
-       WHERE domain_id = $1 AND (revision, position) < ($5, $6) AND ($3::text IS NULL OR partner_id = $3)
+       SELECT * FROM (${entries}) AS entries
+       WHERE domain_id = $1 AND (revision, position) < ($5, $6) AND ($3::text IS NULL OR level = $3)
          AND name <> ALL ($4) AND coalesce(previous_name, name) <> ALL ($4)
-         AND ($2::text IS NULL OR row_id = ANY (ARRAY(
-           SELECT id FROM ${values} WHERE domain_id = $1 AND name = $2
-           UNION SELECT row_id FROM ${history} WHERE domain_id = $1 AND name = $2 AND action = 'DELETE'
-           UNION SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name = $2)))
+         AND ($2::text IS NULL OR row_id = ANY (ARRAY(${named})))
        ORDER BY revision DESC, position DESC LIMIT $7 + 1
      ), measured AS (
        SELECT *, row_number() OVER newest AS place,
               sum(coalesce(octet_length(before_value), 0) + coalesce(octet_length(after_value), 0)) OVER newest AS bytes
        FROM entry WINDOW newest AS (ORDER BY revision DESC, position DESC)
      )
-     SELECT (SELECT count(*) FROM entry)::integer AS found, ${namesVersion(session.tables)} AS names, json_agg(json_build_object(
-       'revision', revision, 'position', position, 'name', name, 'previousName', previous_name, 'level', partner_id,
+     SELECT (SELECT count(*) FROM entry)::integer AS found, ${namesVersion(tables)} AS names, json_agg(json_build_object(
+       'revision', revision, 'position', position, 'name', name, 'previousName', previous_name, 'level', level,
        'action', action, 'before', before_value, 'after', after_value, 'user', writer, 'comment', comment,
-       'sealed', coalesce(before_sealed, after_sealed) IS NOT NULL, 'at', ${epochMs('at')}) ORDER BY place)::text AS json
-     FROM measured JOIN ${revisions} USING (domain_id, revision)
+       'sealed', sealed, 'locked', locked, 'at', ${epochMs('at')}) ORDER BY place)::text AS json
+     FROM measured JOIN ${tables.revisions} USING (domain_id, revision)
      WHERE place = 1 OR (place <= $7 AND bytes <= ${PAGE_BYTES})`,
     [
       query.domainId,
       query.name ?? null,
-      partnerIdOf(query.level) ?? null,
+      isOverride(query.level) ? query.level : null,
       query.hidden,
       revision,
       position,
       query.limit,
     ],
   );
-  const rows = (JSON.parse(json ?? '[]') as HistoryRow[]).map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
+  const rows = JSON.parse(json ?? '[]') as HistoryRow[];
   return { rows, more: found > rows.length, namesVersion: Number(names) };
 }

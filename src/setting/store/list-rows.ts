@@ -3,6 +3,7 @@ import { DEFAULT_CATEGORY } from '../core/setting';
 import { type Bind, type Filter, orderOf, type Sorting, whereOf } from './list-conditions';
 import { namesVersion } from './name-records';
 import { parseRows, type RowJson, rowJson } from './row-json';
+import { type RowStore, storesOf } from './row-stores';
 import type { Session } from './session';
 import type { SettingRow } from './setting-row';
 
@@ -38,6 +39,7 @@ export async function listRows(
   request: ListRequest,
 ): Promise<{ items: ListedRow[]; total: number; namesVersion: number }> {
   const { values } = session.tables;
+  const row = rowJson(storesOf(session.tables)[0] as RowStore);
   const parameters: unknown[] = [];
   const bind: Bind = (value) => `$${parameters.push(value)}`;
   const { page, limit } = request.pagination ?? {};
@@ -59,7 +61,7 @@ export async function listRows(
               b.description,
               CASE WHEN coalesce(b.name, o.name) = ANY (${bind(scope.secrets)}) THEN NULL
                    WHEN o.id IS NULL THEN b.value ELSE o.value END AS value,
-              NULL::text AS sealed,
+              NULL::text AS sealed, false AS locked,
               ${ofOverrides ? 'b.id' : 'NULL::uuid'} AS base_id
        FROM (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = '') b
        ${ofOverrides ? 'RIGHT' : 'FULL'} JOIN
@@ -72,13 +74,13 @@ export async function listRows(
      )
      SELECT json_build_array(
        (SELECT count(*) FROM matching),
-       (SELECT json_agg(${rowJson('page')} ORDER BY place) FROM page),
-       (SELECT json_agg(${rowJson('b')}) FROM page JOIN ${values} b ON b.domain_id = ${domain} AND b.id = page.base_id)
+       (SELECT json_agg(${row} ORDER BY place) FROM page),
+       (SELECT json_agg(${row}) FROM ${values} WHERE domain_id = ${domain} AND id IN (SELECT base_id FROM page))
      )::text AS json, ${namesVersion(session.tables)} AS names`,
     parameters,
   );
   const [total, rows, bases] = JSON.parse(json) as [number, RowJson[] | null, RowJson[] | null];
-  const baseByName = new Map(parseRows(bases).map((row) => [row.name, row]));
-  const items = parseRows(rows).map((row) => ({ row, base: baseByName.get(row.name) }));
+  const baseByName = new Map(parseRows(bases).map((base) => [base.name, base]));
+  const items = parseRows(rows).map((listed) => ({ row: listed, base: baseByName.get(listed.name) }));
   return { total, items, namesVersion: Number(names) };
 }

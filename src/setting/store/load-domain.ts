@@ -1,9 +1,11 @@
-import { fromStoredLevel } from '../core/level';
+import type { Level } from '../core/level';
 import { namesVersion } from './name-records';
 import { parseRows, type RowJson, rowJson } from './row-json';
+import { inAllStores } from './row-stores';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
 import type { Head, RowKey, SettingRow } from './setting-row';
+import type { Tables } from './tables';
 
 export interface DomainLoad {
   head: Head;
@@ -20,37 +22,51 @@ export async function loadDomain(session: Session, domainId: string, since?: Hea
 
 /** Gives nothing if the domain's history does not lead on from that head. */
 async function loadChanges(session: Session, domainId: string, since: Head): Promise<DomainLoad | undefined> {
-  const { domains, revisions, history, values } = session.tables;
-  const answer = await ask<[storedLevel: string, name: string, row: RowJson | null]>(
+  const { domains, revisions } = session.tables;
+  const touched = inAllStores(
+    session.tables,
+    (store) =>
+      `SELECT json_build_array(${store.level}, name, (
+         SELECT ${rowJson(store)} FROM ${store.values} WHERE domain_id = $1 AND ${store.column} = t.${store.column} AND name = t.name)) AS item
+       FROM (SELECT DISTINCT ${store.column}, unnest(ARRAY[name, previous_name]) AS name
+             FROM ${store.history} WHERE domain_id = $1 AND revision > $2) t
+       WHERE name IS NOT NULL`,
+  );
+  const answer = await ask<[level: Level, name: string, row: RowJson | null]>(
     session,
     `SELECT revision, stamp FROM ${domains} WHERE id = $1
      AND $3 IN (stamp, (SELECT stamp FROM ${revisions} WHERE domain_id = $1 AND revision = $2))`,
-    `SELECT json_agg(json_build_array(partner_id, name, (
-       SELECT ${rowJson('v')} FROM ${values} v WHERE domain_id = $1 AND partner_id = t.partner_id AND name = t.name)))
-     FROM (SELECT DISTINCT partner_id, unnest(ARRAY[name, previous_name]) AS name
-           FROM ${history} WHERE domain_id = $1 AND revision > $2) t
-     WHERE name IS NOT NULL`,
+    `SELECT json_agg(item) FROM (${touched}) AS touched`,
     [domainId, since.revision, since.stamp],
   );
   return (
     answer && {
       head: answer.head,
       namesVersion: answer.namesVersion,
-      touched: answer.items.map(([stored, name]) => ({ level: fromStoredLevel(stored), name })),
+      touched: answer.items.map(([level, name]) => ({ level, name })),
       rows: parseRows(answer.items.map(([, , row]) => row).filter((row) => row !== null)),
     }
   );
 }
 
 async function loadAll(session: Session, domainId: string): Promise<DomainLoad> {
-  const { domains, values } = session.tables;
+  const { domains } = session.tables;
   const { items, ...rest } = (await ask<RowJson>(
     session,
     `SELECT coalesce(revision, 0) AS revision, stamp FROM (SELECT) AS one LEFT JOIN ${domains} ON id = $1`,
-    `SELECT json_agg(${rowJson('v')}) FROM ${values} v WHERE domain_id = $1`,
+    rowsWhere(session.tables, 'domain_id = $1'),
     [domainId],
   )) as Answer<RowJson>;
   return { ...rest, rows: parseRows(items) };
+}
+
+/** A query for one JSON list of rows. */
+function rowsWhere(tables: Tables, condition: string): string {
+  const rows = inAllStores(
+    tables,
+    (store) => `SELECT ${rowJson(store)} AS item FROM ${store.values} WHERE ${condition}`,
+  );
+  return `SELECT json_agg(item) FROM (${rows}) AS found`;
 }
 
 /** Of each domain, for `loadSmallDomains`. */
@@ -61,13 +77,17 @@ export async function loadSmallDomains(
   session: Session,
   domainIds: readonly string[],
 ): Promise<Map<string, Pick<DomainLoad, 'head' | 'rows'>>> {
-  const { domains, values } = session.tables;
+  const { tables } = session;
+  const sizes = inAllStores(
+    tables,
+    ({ values }) =>
+      `SELECT coalesce(octet_length(value), octet_length(sealed), 0) + coalesce(octet_length(description), 0) AS bytes
+       FROM ${values} WHERE domain_id = d.id`,
+  );
   const found = await session.query<{ json: string }>(
-    `SELECT json_build_array(id, revision, stamp, (SELECT json_agg(${rowJson('v')}) FROM ${values} v WHERE domain_id = d.id))::text AS json
-     FROM ${domains} d WHERE id = ANY ($1) AND (
-       SELECT count(*) <= ${SMALL.rows} AND coalesce(sum(bytes), 0) <= ${SMALL.bytes} FROM (
-         SELECT coalesce(octet_length(value), octet_length(sealed), 0) + coalesce(octet_length(description), 0) AS bytes
-         FROM ${values} WHERE domain_id = d.id LIMIT ${SMALL.rows + 1}) AS first)`,
+    `SELECT json_build_array(id, revision, stamp, (${rowsWhere(tables, 'domain_id = d.id')}))::text AS json
+     FROM ${tables.domains} d WHERE id = ANY ($1) AND (
+       SELECT count(*) <= ${SMALL.rows} AND coalesce(sum(bytes), 0) <= ${SMALL.bytes} FROM (${sizes} LIMIT ${SMALL.rows + 1}) AS first)`,
     [domainIds],
   );
   return new Map(

@@ -1,5 +1,6 @@
 import type { MediaReference } from '../../rules';
-import { fromStoredLevel, type Level, toStoredLevel } from '../core/level';
+import { fromPartnerColumn, type Level, toPartnerColumn } from '../core/level';
+import { inAllStores } from './row-stores';
 import type { Session } from './session';
 
 export interface Upload {
@@ -20,15 +21,16 @@ export async function findUploads(
   domainId: string,
   ids: readonly string[],
 ): Promise<Map<string, Upload>> {
-  const rows = await session.query<Record<'id' | 'setting' | 'level' | 'json', string>>(
-    `SELECT id::text, setting, partner_id AS level, reference::text AS json
-     FROM ${session.tables.media} WHERE domain_id = $1 AND id = ANY ($2)`,
+  const { media, hasLevels } = session.tables;
+  const rows = await session.query<Record<'id' | 'setting' | 'partner' | 'json', string> & { level: Level | null }>(
+    `SELECT id::text, setting, partner_id AS partner, ${hasLevels ? 'level' : 'NULL AS level'}, reference::text AS json
+     FROM ${media} WHERE domain_id = $1 AND id = ANY ($2)`,
     [domainId, ids.filter((id) => WHOLE_UUID.test(id))],
   );
   return new Map(
-    rows.map(({ id, setting, level, json }) => [
+    rows.map(({ id, setting, partner, level, json }) => [
       id,
-      { setting, level: fromStoredLevel(level), reference: JSON.parse(json) as MediaReference },
+      { setting, level: level ?? fromPartnerColumn(partner), reference: JSON.parse(json) as MediaReference },
     ]),
   );
 }
@@ -48,13 +50,15 @@ export async function insertUpload(
     [domainId],
   );
   if (Number(used) + Math.max(bytes.length, LEAST_BYTES) > quota) return Number(used);
+  const partner = toPartnerColumn(upload.level);
   await session.quietly(
-    `INSERT INTO ${media} (domain_id, id, setting, partner_id, reference, bytes) VALUES ($1, $2, $3, $4, $5, $6)`,
+    `INSERT INTO ${media} (domain_id, id, setting, partner_id, level, reference, bytes) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
     [
       domainId,
       upload.reference.id,
       upload.setting,
-      toStoredLevel(upload.level),
+      partner ?? '',
+      partner === undefined ? upload.level : null,
       JSON.stringify(upload.reference),
       bytes,
     ],
@@ -88,13 +92,16 @@ export async function domainsToSweep(session: Session): Promise<string[]> {
  * instance without the definition wrote. The domain must be locked, or a write could take up a file as it goes.
  */
 export async function sweepUploads(session: Session, domainId: string): Promise<void> {
-  const { media, values, history } = session.tables;
+  const { media } = session.tables;
+  const texts = inAllStores(
+    session.tables,
+    ({ values, history }) =>
+      `SELECT value FROM ${values} WHERE domain_id = $1
+       UNION ALL SELECT unnest(ARRAY[before_value, after_value]) FROM ${history} WHERE domain_id = $1`,
+  );
   await session.query(
     `WITH mentioned AS MATERIALIZED (
-       SELECT DISTINCT (regexp_matches(value, '${UUID}', 'g'))[1]::uuid AS id FROM (
-         SELECT value FROM ${values} WHERE domain_id = $1
-         UNION ALL SELECT unnest(ARRAY[before_value, after_value]) FROM ${history} WHERE domain_id = $1
-       ) AS texts
+       SELECT DISTINCT (regexp_matches(value, '${UUID}', 'g'))[1]::uuid AS id FROM (${texts}) AS texts
      ), marked AS (
        UPDATE ${media} SET kept = true WHERE domain_id = $1 AND ${DUE} AND id IN (SELECT id FROM mentioned)
      )

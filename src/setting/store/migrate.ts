@@ -2,11 +2,12 @@ import type { DataSource, EntityManager } from 'typeorm';
 import { log } from '../core/log';
 import { initial } from './migrations/001-initial';
 import { deploys } from './migrations/002-deploys';
+import { levels } from './migrations/003-levels';
 import type { Migration } from './migrations/migration';
 import type { Tables } from './tables';
 
 /** A migration's version is its position here, from 1. */
-const MIGRATIONS: readonly Migration[] = [initial, deploys];
+const MIGRATIONS: readonly Migration[] = [initial, deploys, levels];
 
 /** Any fixed number will do. It is the same for every schema and prefix, as those may race to create one schema. */
 const ADVISORY_LOCK = 7_365_776_264;
@@ -20,6 +21,8 @@ export async function migrate(dataSource: DataSource, tables: Tables): Promise<s
     await createLedger(manager, tables);
     const installed = await installedVersion(manager, tables);
     const pending = MIGRATIONS.slice(installed);
+    // Running instances lock this table first in each write. Waiting for them here keeps a later statement from deadlocking with one.
+    if (installed > 0 && pending.length > 0) await manager.query(`LOCK TABLE ${tables.domains} IN EXCLUSIVE MODE`);
     for (const [offset, migration] of pending.entries()) {
       await manager.query(migration.sql(tables));
       await manager.query(`INSERT INTO ${tables.ledger} (version, name, usable_from) VALUES ($1, $2, $3)`, [

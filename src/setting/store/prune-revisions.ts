@@ -10,13 +10,16 @@ export function pruneRevisions(
   last: number,
   before: Date | undefined,
 ): Promise<{ revisions: number; entries: number }> {
-  const { revisions, history, media } = session.tables;
+  const { revisions, history, levelHistory, media } = session.tables;
+  const removeFrom = (table: string): string =>
+    `DELETE FROM ${table} USING kept WHERE domain_id = $1 AND revision < first RETURNING 1`;
   return session.one(
     `WITH kept AS (SELECT least(min(revision), $2 + 1) AS first FROM ${revisions} WHERE domain_id = $1 AND at >= $3),
-          entries AS (DELETE FROM ${history} USING kept WHERE domain_id = $1 AND revision < first RETURNING 1),
+          entries AS (${removeFrom(history)}), level_entries AS (${removeFrom(levelHistory)}),
           files AS (UPDATE ${media} m SET kept = false WHERE domain_id = $1 AND m.kept),
-          gone AS (DELETE FROM ${revisions} USING kept WHERE domain_id = $1 AND revision < first RETURNING 1)
-     SELECT (SELECT count(*) FROM gone)::integer AS revisions, (SELECT count(*) FROM entries)::integer AS entries`,
+          gone AS (${removeFrom(revisions)})
+     SELECT (SELECT count(*) FROM gone)::integer AS revisions,
+            ((SELECT count(*) FROM entries) + (SELECT count(*) FROM level_entries))::integer AS entries`,
     [domainId, last, before?.toISOString() ?? null],
   );
 }

@@ -1,4 +1,5 @@
 // The definitions' `from`s as the database knows them, and the domains that each still has work in.
+import { inAllStores } from './row-stores';
 import type { Session } from './session';
 
 export interface RenameKey {
@@ -37,12 +38,18 @@ export async function flagRename(session: Session, { id }: Rename, flag: 'scanne
 
 /** Makes each domain due that has an old row which has not been carried over as it is now. It visits every old row. */
 export async function scanOldRows(session: Session, { id, oldName }: Rename): Promise<void> {
-  const { carried, values } = session.tables;
+  const { carried } = session.tables;
+  const due = inAllStores(
+    session.tables,
+    ({ values, column }) =>
+      `SELECT v.domain_id FROM ${values} v LEFT JOIN ${carried} c ON c.domain_id = v.domain_id AND c.rename_id = $1::uuid
+       WHERE v.name = $2 AND c.due IS NOT TRUE
+         AND v.version IS DISTINCT FROM (c.${column === 'level' ? 'level_versions' : 'versions'} -> v.${column} ->> 0)::integer`,
+  );
   // In order, so that two instances which scan at once do not deadlock.
   await session.query(
     `INSERT INTO ${carried} (domain_id, rename_id)
-     SELECT DISTINCT v.domain_id, $1::uuid FROM ${values} v LEFT JOIN ${carried} c ON c.domain_id = v.domain_id AND c.rename_id = $1
-     WHERE v.name = $2 AND c.due IS NOT TRUE AND v.version IS DISTINCT FROM (c.versions -> v.partner_id ->> 0)::integer
+     SELECT DISTINCT domain_id, $1::uuid FROM (${due}) AS due
      ORDER BY 1 ON CONFLICT (domain_id, rename_id) DO UPDATE SET due = true`,
     [id, oldName],
   );
@@ -54,7 +61,7 @@ export async function savingTransactions(session: Session): Promise<string[]> {
     `SELECT virtualtransaction AS id FROM pg_locks
      WHERE relation = $1::regclass AND mode = 'RowExclusiveLock'
        AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`,
-    [session.tables.history],
+    [session.tables.revisions],
   );
   return rows.map(({ id }) => id);
 }

@@ -1,11 +1,12 @@
 import type { SettingUser } from '../core/identity';
-import { fromStoredLevel, type Level } from '../core/level';
+import type { Level } from '../core/level';
+import type { RowStore } from './row-stores';
 import type { SettingRow } from './setting-row';
 
 /** Rows travel as JSON: it parses faster than pg's row format, and a host's global type parsers cannot alter it. */
 export type RowJson = [
   id: string,
-  storedLevel: string,
+  level: Level,
   name: string,
   category: string | null,
   description: string | null,
@@ -16,15 +17,17 @@ export type RowJson = [
   updatedAt: number,
   creator: string | null,
   updater: string | null,
+  locked: boolean,
 ];
 
 export function epochMs(time: string): string {
   return `(extract(epoch FROM ${time}) * 1000)::bigint`;
 }
 
-export function rowJson(v: string): string {
-  return `json_build_array(${v}.id, ${v}.partner_id, ${v}.name, ${v}.category, ${v}.description, ${v}.value, ${v}.sealed,
-    ${v}.version, ${epochMs(`${v}.created_at`)}, ${epochMs(`${v}.updated_at`)}, ${v}.creator::text, ${v}.updater::text)`;
+/** For the nearest table in the query that has a row's columns. */
+export function rowJson({ level, locked }: RowStore): string {
+  return `json_build_array(id, ${level}, name, category, description, value, sealed,
+    version, ${epochMs('created_at')}, ${epochMs('updated_at')}, creator::text, updater::text, ${locked('locked')})`;
 }
 
 export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
@@ -36,15 +39,15 @@ export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
     users.set(json, user);
     return user;
   };
-  const levels = new Map<string, Level>();
-  const levelOf = (stored: string): Level => {
-    if (!levels.has(stored)) levels.set(stored, fromStoredLevel(stored));
-    return levels.get(stored) as Level;
+  const levels = new Map<Level, Level>();
+  const shared = (level: Level): Level => {
+    if (!levels.has(level)) levels.set(level, level);
+    return levels.get(level) as Level;
   };
   return (rows ?? []).map(
     ([
       id,
-      storedLevel,
+      level,
       name,
       category,
       description,
@@ -55,14 +58,16 @@ export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
       updatedAt,
       creator,
       updater,
+      locked,
     ]) => ({
       id,
-      level: levelOf(storedLevel),
+      level: shared(level),
       name,
       category,
       description,
       value,
       sealed,
+      locked,
       version,
       createdAt,
       updatedAt,

@@ -1,10 +1,10 @@
-import { fromStoredLevel } from '../core/level';
+import { inAllStores } from './row-stores';
 import type { Session } from './session';
 import type { RowKey, SettingRow } from './setting-row';
 
 export interface PastRow extends Pick<
   SettingRow,
-  'id' | 'level' | 'name' | 'category' | 'description' | 'value' | 'sealed'
+  'id' | 'level' | 'name' | 'category' | 'description' | 'value' | 'sealed' | 'locked'
 > {
   /** False for a row that was created later. */
   existed: boolean;
@@ -17,33 +17,38 @@ export async function rowsAt(
   from: number,
   to: number,
 ): Promise<PastRow[] | undefined> {
-  const { history, revisions } = session.tables;
+  const { revisions } = session.tables;
   const span = 'domain_id = $1 AND revision > $2 AND revision <= $3';
+  const first = inAllStores(
+    session.tables,
+    ({ history, level, locked }) =>
+      `(SELECT DISTINCT ON (row_id) name, ${level} AS level, json_build_object(
+          'id', row_id, 'level', ${level}, 'name', coalesce(previous_name, name), 'existed', action <> 'CREATE',
+          'category', before_category, 'description', before_description, 'value', before_value, 'sealed', before_sealed,
+          'locked', ${locked('before_locked')}) AS past
+        FROM ${history} WHERE ${span} ORDER BY row_id, revision)`,
+  );
   const { json } = await session.one<{ json: string | null }>(
     `SELECT CASE WHEN (SELECT count(*) FROM ${revisions} WHERE ${span}) = $3 - $2 THEN (
-       SELECT coalesce(json_agg(json_build_object(
-         'id', row_id, 'level', partner_id, 'name', coalesce(previous_name, name), 'existed', action <> 'CREATE',
-         'category', before_category, 'description', before_description, 'value', before_value, 'sealed', before_sealed
-       ) ORDER BY name, partner_id), '[]')
-       FROM (SELECT DISTINCT ON (row_id) * FROM ${history} WHERE ${span} ORDER BY row_id, revision) AS first
+       SELECT coalesce(json_agg(past ORDER BY name, level), '[]') FROM (${first}) AS first
      ) END::text AS json`,
     [domainId, from, to],
   );
-  if (json === null) return undefined;
-  return (JSON.parse(json) as PastRow[]).map((row) => ({ ...row, level: fromStoredLevel(row.level) }));
+  return json === null ? undefined : (JSON.parse(json) as PastRow[]);
 }
 
 /** The places in which a row of one of these names was removed, up to a revision and as far back as the history reaches. */
-export async function resetsUpTo(
+export function resetsUpTo(
   session: Session,
   domainId: string,
   names: readonly string[],
   revision: number,
 ): Promise<RowKey[]> {
-  const rows = await session.query<{ level: string; name: string }>(
-    `SELECT DISTINCT partner_id AS level, name FROM ${session.tables.history}
-     WHERE domain_id = $1 AND name = ANY ($2) AND action = 'DELETE' AND revision <= $3`,
-    [domainId, names, revision],
+  const resets = inAllStores(
+    session.tables,
+    ({ history, level }) =>
+      `SELECT DISTINCT ${level} AS level, name FROM ${history}
+       WHERE domain_id = $1 AND name = ANY ($2) AND action = 'DELETE' AND revision <= $3`,
   );
-  return rows.map(({ level, name }) => ({ level: fromStoredLevel(level), name }));
+  return session.query<RowKey>(resets, [domainId, names, revision]);
 }

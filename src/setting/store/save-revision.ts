@@ -1,6 +1,6 @@
 import type { SettingUser } from '../core/identity';
-import { toStoredLevel } from '../core/level';
 import { namesVersion } from './name-records';
+import { type RowStore, storesOf } from './row-stores';
 import type { Session } from './session';
 import { actionOf, type Head, type RowChange, rowOf, type SettingRow } from './setting-row';
 
@@ -10,6 +10,9 @@ export interface Revision extends Head {
   writer: SettingUser | null;
   comment: string | null;
 }
+
+/** Stands in each revision. Once levels are in use, a trigger refuses a revision without it. */
+const FORMAT = 3;
 
 export interface Saving {
   revision: Revision;
@@ -22,43 +25,24 @@ export interface Saving {
  * @param holdNames - Keeps the recorded names from changing until the commit, and gives their version. Without it, that is 0.
  */
 export async function saveRevisions(session: Session, savings: readonly Saving[], holdNames = false): Promise<number> {
-  const { domains, revisions, history, values, channel } = session.tables;
+  const { domains, revisions, channel, hasLevels } = session.tables;
   const head = (savings.at(-1) as Saving).revision;
-  const { records, removed } = recordsOf(savings);
+  const stores = storesOf(session.tables);
+  const { records, removed, used } = recordsOf(savings, stores);
+  const newer = (sql: string): string => (hasLevels ? sql : '');
 
-  // An upsert always goes through the primary key. An UPDATE joined to the list may be planned as a scan of the domain.
   const { names } = await session.one<{ names: string | null }>(
     `WITH change AS (
        SELECT * FROM json_to_recordset($5) AS c (
-         revision integer, position integer, id uuid, action text, partner text, name text, previous text,
-         category0 text, description0 text, value0 text, sealed0 text, category text, description text, value text,
-         sealed text, superseded boolean, origin jsonb)
+         revision integer, position integer, id uuid, action text, store integer, level text, name text, previous text,
+         category0 text, description0 text, value0 text, sealed0 text, locked0 boolean,
+         category text, description text, value text, sealed text, locked boolean, superseded boolean, origin jsonb)
      ), revision AS (
-       INSERT INTO ${revisions} (domain_id, revision, stamp, at, writer, comment)
-       SELECT $1, * FROM json_to_recordset($4) AS r (revision integer, stamp uuid, at timestamptz, writer jsonb, comment text)
+       INSERT INTO ${revisions} (domain_id, revision, stamp, at, writer, comment ${newer(', format')})
+       SELECT $1, * ${newer(`, ${FORMAT}`)}
+       FROM json_to_recordset($4) AS r (revision integer, stamp uuid, at timestamptz, writer jsonb, comment text)
        RETURNING revision, at, writer
-     ), removed AS (
-       DELETE FROM ${values} WHERE domain_id = $1 AND id = ANY ($6)
-     ), written AS (
-       INSERT INTO ${values}
-         (domain_id, id, partner_id, name, category, description, value, sealed, version,
-          created_at, creator, updated_at, updater)
-       SELECT $1, id, partner, name, category, description, value, sealed, revision,
-              coalesce((origin ->> 0)::timestamptz, at), nullif(coalesce(origin -> 1, writer), 'null'),
-              coalesce((origin ->> 2)::timestamptz, at), nullif(coalesce(origin -> 3, writer), 'null')
-       FROM change JOIN revision USING (revision) WHERE action <> 'DELETE' AND superseded IS NULL
-       ON CONFLICT (domain_id, id) DO UPDATE SET
-         name = excluded.name, category = excluded.category, description = excluded.description, value = excluded.value,
-         sealed = excluded.sealed, version = excluded.version, updated_at = excluded.updated_at, updater = excluded.updater
-     ), history AS (
-       INSERT INTO ${history}
-         (domain_id, revision, position, row_id, action, partner_id, name, previous_name,
-          before_category, before_description, before_value, before_sealed,
-          after_category, after_description, after_value, after_sealed)
-       SELECT $1, revision, position, id, action, partner, name, previous,
-              category0, description0, value0, sealed0, category, description, value, sealed
-       FROM change
-     ), head AS (
+     ), ${used.map((n) => savingIn(stores[n] as RowStore, n, newer)).join(', ')}, head AS (
        UPDATE ${domains} SET revision = $2, stamp = $3 WHERE id = $1
      )
      SELECT pg_notify('${channel}', $7), ${holdNames ? namesVersion(session.tables, true) : 'NULL'} AS names`,
@@ -75,13 +59,45 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
   return Number(names);
 }
 
+/** The part of the statement for the changes in one store, which is number `n`. */
+function savingIn({ values, history, column }: RowStore, n: number, newer: (sql: string) => string): string {
+  // An upsert always goes through the primary key. An UPDATE joined to the list may be planned as a scan of the domain.
+  return `removed${n} AS (
+       DELETE FROM ${values} WHERE domain_id = $1 AND id = ANY ($6)
+     ), written${n} AS (
+       INSERT INTO ${values}
+         (domain_id, id, ${column}, name, category, description, value, sealed, version,
+          created_at, creator, updated_at, updater ${newer(', locked')})
+       SELECT $1, id, level, name, category, description, value, sealed, revision,
+              coalesce((origin ->> 0)::timestamptz, at), nullif(coalesce(origin -> 1, writer), 'null'),
+              coalesce((origin ->> 2)::timestamptz, at), nullif(coalesce(origin -> 3, writer), 'null') ${newer(', locked IS TRUE')}
+       FROM change JOIN revision USING (revision) WHERE coalesce(store, 0) = ${n} AND action <> 'DELETE' AND superseded IS NULL
+       ON CONFLICT (domain_id, id) DO UPDATE SET
+         name = excluded.name, category = excluded.category, description = excluded.description, value = excluded.value,
+         sealed = excluded.sealed, version = excluded.version, updated_at = excluded.updated_at, updater = excluded.updater
+         ${newer(', locked = excluded.locked')}
+     ), history${n} AS (
+       INSERT INTO ${history}
+         (domain_id, revision, position, row_id, action, ${column}, name, previous_name,
+          before_category, before_description, before_value, before_sealed,
+          after_category, after_description, after_value, after_sealed ${newer(', before_locked, after_locked')})
+       SELECT $1, revision, position, id, action, level, name, previous,
+              category0, description0, value0, sealed0, category, description, value, sealed ${newer(', locked0, locked')}
+       FROM change WHERE coalesce(store, 0) = ${n}
+     )`;
+}
+
 /** It carries no values. */
 export function noticeOf({ domainId, revision, stamp }: Head & { domainId: string }): string {
   return JSON.stringify([domainId, revision, stamp]);
 }
 
 /** History takes every change. The table of values takes the last one of each row. */
-function recordsOf(savings: readonly Saving[]): { records: object[]; removed: string[] } {
+function recordsOf(
+  savings: readonly Saving[],
+  stores: readonly RowStore[],
+): { records: object[]; removed: string[]; used: number[] } {
+  const used = new Set<number>();
   const last = new Map<string, { superseded?: true }>();
   const created = new Set<string>();
   const removed: string[] = [];
@@ -91,22 +107,27 @@ function recordsOf(savings: readonly Saving[]): { records: object[]; removed: st
       const { id, level, name } = rowOf(change);
       if (!before) created.add(id);
       if (!after) removed.push(id);
+      const store = stores.findIndex(({ stored }) => stored(level) !== undefined);
+      used.add(store);
       const record = {
         revision: revision.revision,
         position,
         id,
         action: actionOf(change),
-        partner: toStoredLevel(level),
+        store: store || undefined,
+        level: stores[store]?.stored(level),
         name,
         previous: before?.name === name ? undefined : before?.name,
         category0: before?.category,
         description0: before?.description,
         value0: before?.value,
         sealed0: before?.sealed ?? undefined,
+        locked0: before?.locked || undefined,
         category: after?.category,
         description: after?.description,
         value: after?.value,
         sealed: after?.sealed ?? undefined,
+        locked: after?.locked || undefined,
         superseded: undefined,
         origin: after && created.has(id) ? originOf(after, revision) : undefined,
       };
@@ -116,7 +137,7 @@ function recordsOf(savings: readonly Saving[]): { records: object[]; removed: st
       return record;
     }),
   );
-  return { records, removed };
+  return { records, removed, used: [...used].sort((a, b) => a - b) };
 }
 
 /** A new row's times and writers, where they are not simply those of the revision. */

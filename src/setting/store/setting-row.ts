@@ -15,6 +15,8 @@ export interface SettingRow extends RowKey {
   readonly value: string | null;
   /** A secret's ciphertext, in the place of its value. */
   readonly sealed: string | null;
+  /** Its value is in force at every level below it. */
+  readonly locked: boolean;
   readonly version: number;
   readonly createdAt: number;
   readonly updatedAt: number;
@@ -39,11 +41,17 @@ export function rowOf(change: RowChange): SettingRow {
   return (change.after ?? change.before) as SettingRow;
 }
 
-/** True for an edit of the category or the description alone. */
+/** True for an edit of the category, the description or the lock alone. */
 export function keepsValue({ before, after }: RowChange): boolean {
   return (
     after !== undefined && before?.name === after.name && before.value === after.value && before.sealed === after.sealed
   );
+}
+
+/** Whether the change locks the row or unlocks it. Undefined if it does neither. */
+export function lockChangeOf({ before, after }: RowChange): boolean | undefined {
+  const locked = after?.locked ?? false;
+  return locked === (before?.locked ?? false) ? undefined : locked;
 }
 
 export function actionOf({ before, after }: RowChange): SettingAction {

@@ -4,6 +4,8 @@ import { CarriedEntity } from './entities/carried.entity';
 import { DomainEntity } from './entities/domain.entity';
 import { HistoryEntity } from './entities/history.entity';
 import { LedgerEntity } from './entities/ledger.entity';
+import { LevelHistoryEntity } from './entities/level-history.entity';
+import { LevelValueEntity } from './entities/level-value.entity';
 import { MediaEntity } from './entities/media.entity';
 import { MetaEntity } from './entities/meta.entity';
 import { NameEntity } from './entities/name.entity';
@@ -18,6 +20,10 @@ export interface Tables {
   revisions: string;
   values: string;
   history: string;
+  levelValues: string;
+  levelHistory: string;
+  /** False if a dry run of `migrate` meets an earlier format, which lacks those two tables and the columns that came with them. */
+  hasLevels: boolean;
   media: string;
   ledger: string;
   meta: string;
@@ -35,6 +41,8 @@ const ENTITIES = [
   RevisionEntity,
   ValueEntity,
   HistoryEntity,
+  LevelValueEntity,
+  LevelHistoryEntity,
   MediaEntity,
   LedgerEntity,
   MetaEntity,
@@ -81,6 +89,9 @@ export async function tablesOf(host: DataSource): Promise<Tables> {
     revisions: table(RevisionEntity),
     values: table(ValueEntity),
     history: table(HistoryEntity),
+    levelValues: table(LevelValueEntity),
+    levelHistory: table(LevelHistoryEntity),
+    hasLevels: true,
     media: table(MediaEntity),
     ledger: table(LedgerEntity),
     meta: table(MetaEntity),

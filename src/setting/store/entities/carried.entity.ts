@@ -20,4 +20,11 @@ export class CarriedEntity {
   /** By `partner_id`, the last revision that removed the new row. It outlasts the pruning of history. */
   @Column('jsonb')
   resets!: Record<string, number>;
+
+  /** The same two for the other levels, by `level`. */
+  @Column('jsonb', { name: 'level_versions' })
+  levelVersions!: Record<string, [number, number]>;
+
+  @Column('jsonb', { name: 'level_resets' })
+  levelResets!: Record<string, number>;
 }

@@ -1,6 +1,6 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 
-/** A domain's revision row. Writers lock it, and readers poll it. */
+/** A domain's revision row. Writers lock it, and readers poll it. The global level has one too, with an empty id. */
 @Entity('setting_base_domains', { synchronize: false })
 export class DomainEntity {
   @PrimaryColumn('text')
@@ -16,4 +16,8 @@ export class DomainEntity {
   /** The revision at which the domain was last removed. */
   @Column('integer', { name: 'removed_at' })
   removedAt!: number;
+
+  /** The global level's revision when this row was last locked. */
+  @Column('integer', { name: 'global_revision' })
+  globalRevision!: number;
 }

@@ -1,8 +1,6 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 
-/** What one revision did to one row. */
-@Entity('setting_base_history', { synchronize: false })
-export class HistoryEntity {
+export abstract class HistoryColumns {
   @PrimaryColumn('text', { name: 'domain_id' })
   domainId!: string;
 
@@ -17,9 +15,6 @@ export class HistoryEntity {
 
   @Column('text')
   action!: 'CREATE' | 'UPDATE' | 'DELETE';
-
-  @Column('text', { name: 'partner_id' })
-  partnerId!: string;
 
   @Column('text')
   name!: string;
@@ -51,4 +46,18 @@ export class HistoryEntity {
 
   @Column('text', { name: 'after_sealed', nullable: true })
   afterSealed!: string | null;
+
+  /** True or null. */
+  @Column('boolean', { name: 'before_locked', nullable: true })
+  beforeLocked!: boolean | null;
+
+  @Column('boolean', { name: 'after_locked', nullable: true })
+  afterLocked!: boolean | null;
+}
+
+/** What one revision did to one row of `ValueEntity`. */
+@Entity('setting_base_history', { synchronize: false })
+export class HistoryEntity extends HistoryColumns {
+  @Column('text', { name: 'partner_id' })
+  partnerId!: string;
 }

@@ -17,6 +17,10 @@ export class MediaEntity {
   @Column('text', { name: 'partner_id' })
   partnerId!: string;
 
+  /** In the place of `partner_id`, for an override of another kind. */
+  @Column('text', { nullable: true })
+  level!: string | null;
+
   @Column('json')
   reference!: MediaReference;
 

@@ -22,4 +22,8 @@ export class RevisionEntity {
 
   @Column('text', { nullable: true })
   comment!: string | null;
+
+  /** The storage format of the release that wrote it. Null before format 3. */
+  @Column('smallint', { nullable: true })
+  format!: number | null;
 }

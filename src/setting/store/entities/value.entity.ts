@@ -1,23 +1,17 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import type { SettingUser } from '../../core/identity';
 
-/** A domain's setting, or a partner's override of one. */
-@Entity('setting_base_values', { synchronize: false })
-export class ValueEntity {
+export abstract class ValueColumns {
   @PrimaryColumn('text', { name: 'domain_id' })
   domainId!: string;
 
   @PrimaryColumn('uuid')
   id!: string;
 
-  /** Empty for the domain's own row. */
-  @Column('text', { name: 'partner_id' })
-  partnerId!: string;
-
   @Column('text')
   name!: string;
 
-  /** Null in an override, which shows its setting's. */
+  /** Only a domain's own row has one. */
   @Column('text', { nullable: true })
   category!: string | null;
 
@@ -45,4 +39,15 @@ export class ValueEntity {
 
   @Column('jsonb', { nullable: true })
   updater!: SettingUser | null;
+
+  @Column('boolean')
+  locked!: boolean;
+}
+
+/** A domain's setting, or a partner's override of one. */
+@Entity('setting_base_values', { synchronize: false })
+export class ValueEntity extends ValueColumns {
+  /** Empty for the domain's own row. */
+  @Column('text', { name: 'partner_id' })
+  partnerId!: string;
 }
