@@ -17,11 +17,17 @@ export {
   type Schema,
   type SchemaData,
 } from './rules';
-export type { SettingCommit, SettingCurrentScope, SettingWriteOrigin } from './setting/core/hooks.types';
+export type { SettingCommit, SettingCurrentScope, SettingFor, SettingWriteOrigin } from './setting/core/hooks.types';
 export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
 export type { SettingEncryptionKey } from './setting/core/keyring';
+export type { SettingLevel } from './setting/core/level';
 export type { SettingLimits } from './setting/core/limits';
-export type { SettingCacheOptions, SettingIdentifyInput, SettingModuleOptions } from './setting/core/options.types';
+export type {
+  SettingCacheOptions,
+  SettingIdentifyInput,
+  SettingLevelOptions,
+  SettingModuleOptions,
+} from './setting/core/options.types';
 export type {
   OpenedMedia,
   SettingChangeResult,
@@ -39,6 +45,7 @@ export { s } from './setting/registry/schema-builder';
 export { SettingValidatorRegistry } from './setting/registry/setting-validator.registry';
 export type { SettingSnapshot } from './setting/registry/snapshot';
 export type {
+  SettingBatchOptions,
   SettingBatchValidator,
   SettingCreateValidator,
   SettingCrossValidator,

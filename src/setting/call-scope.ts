@@ -1,9 +1,20 @@
 import { isThenable } from '../rules/objects';
 import { Caller, idOf } from './core/caller';
 import type { SettingDomain, SettingUser } from './core/identity';
-import { DOMAIN, type Level, partnerLevel } from './core/level';
+import {
+  DOMAIN,
+  isOverride,
+  kindOf,
+  type Level,
+  overrideLevel,
+  PARTNER,
+  partnerLevel,
+  type Viewpoint,
+} from './core/level';
 import type { SettingConfig } from './core/options';
+import { badLevel, requestedLevel } from './core/requested-level';
 import { isId } from './core/text';
+import type { LevelCatalog } from './registry/level-catalog';
 import type { SettingScope, SettingWriteOptions } from './service.types';
 
 // Whom a `SettingService` call is for: from its own options, else from the module's `current`, else from its `defaultDomain`.
@@ -18,8 +29,9 @@ export function withCurrent<T extends SettingWriteOptions>(given: T, { current }
       'The option "current" must give an object such as { domain }, or undefined. It cannot be async.',
     );
   }
-  const { partner = found.partner, user = found.user, manager = found.manager } = given;
-  return { ...given, domain: found.domain ?? given.domain, partner, user, manager };
+  const { partner = given.level ? undefined : found.partner, user = found.user, manager = found.manager } = given;
+  const whom = given.for && found.for ? { ...found.for, ...given.for } : (given.for ?? found.for);
+  return { ...given, domain: found.domain ?? given.domain, partner, for: whom, user, manager };
 }
 
 export function callerOf({ domain, user }: SettingScope & { user?: SettingUser }, config: SettingConfig): Caller {
@@ -32,9 +44,23 @@ export function callerOf({ domain, user }: SettingScope & { user?: SettingUser }
   );
 }
 
-export function levelOf({ partner }: SettingScope): Level {
-  if (partner === undefined || partner === null) return DOMAIN;
-  return partnerLevel(isId(partner) ? partner : idOf(objectOf(partner), 'partner'));
+export function levelOf({ partner, level }: SettingScope): Level {
+  if (partner === undefined || partner === null) return (level && requestedLevel(undefined, level)) || DOMAIN;
+  const id = isId(partner) ? partner : idOf(objectOf(partner), PARTNER);
+  return level ? (requestedLevel(id, level) as Level) : partnerLevel(id);
+}
+
+/** For a read. A `level` or a `partner` comes before the same kind in `for`. */
+export function viewpointOf(scope: SettingScope, levels: LevelCatalog): Viewpoint {
+  const level = scope.level ? levels.known(levelOf(scope)) : levelOf(scope);
+  if (!scope.for || (scope.level && !isOverride(level))) return level;
+  if (typeof scope.for !== 'object') throw badLevel('"for" takes an id for each kind, as in { user: "ada" }.');
+  const byKind = new Map<string, Level>();
+  for (const [kind, holder] of Object.entries(scope.for)) {
+    levels.requireKind(kind);
+    if (holder !== undefined && holder !== null) byKind.set(kind, overrideLevel(kind, idOf(objectOf(holder), kind)));
+  }
+  return isOverride(level) ? byKind.set(kindOf(level), level) : byKind;
 }
 
 export function domainIdOf(domain: string | SettingDomain): string {

@@ -1,11 +1,17 @@
 import type { EntityManager } from 'typeorm';
+import type { SettingFor } from './core/hooks.types';
 import type { SettingDomain, SettingUser } from './core/identity';
+import type { SettingLevel } from './core/level';
 import type { SettingDefinition } from './registry/definition';
 
 export interface SettingScope {
   /** Needed unless the module has `current` or a `defaultDomain`. Validators get the object, and `today` follows its `timezone`. */
   domain?: string | SettingDomain;
   partner?: string | SettingDomain;
+  /** In the place of `partner`, for any level. The global one needs no domain. */
+  level?: SettingLevel;
+  /** It affects reads only. */
+  for?: SettingFor;
 }
 
 export interface SettingWriteOptions extends SettingScope {
@@ -22,14 +28,19 @@ export interface SettingWriteOptions extends SettingScope {
 export interface SettingSetOptions extends SettingWriteOptions {
   /** Refuses the write unless the row is at this version; `0` for no row. */
   expectedVersion?: number;
+  /** Puts a global or a domain's value in force at every level below it. Left out, a lock stays as it is. */
+  locked?: boolean;
 }
 
 /** By `name`, the value is stored text, as in the API. By `setting`, it is of the setting's type. */
 export type SettingChange = (
   { name: string; value?: string | null } | { setting: SettingDefinition; value?: unknown }
 ) & {
-  /** In the place of the write's `partner`. */
+  /** Either stands in the place of the write's `partner` or `level`. */
   partnerDomainId?: string;
+  level?: SettingLevel;
+  /** Without a value, it locks or unlocks the one that is there. */
+  locked?: boolean;
   /** Removes the row, so that the value is inherited again. */
   reset?: boolean;
   category?: string;
@@ -46,7 +57,7 @@ export interface SettingHistoryOptions extends SettingScope {
   limit?: number;
 }
 
-/** With a `partner`, only that partner's overrides go back. */
+/** With a `partner` or a `level`, only that level's rows go back. */
 export interface SettingRevertOptions extends SettingWriteOptions {
   /** Without it, the whole domain. */
   names?: readonly string[];

@@ -89,7 +89,7 @@ function configProvider(fixed: StaticOptions): Provider {
     {
       provide: SettingValidatorRegistry,
       inject: [SettingConfig],
-      useFactory: ({ limits, messages }: SettingConfig) => SettingValidatorRegistry.within(limits, messages),
+      useFactory: (config: SettingConfig) => SettingValidatorRegistry.within(config),
     },
     Telemetry,
     Database,

@@ -1,5 +1,6 @@
 import { type Caller, MUTATION } from '../core/caller';
 import { idAndName, type SettingDomain, type SettingUser } from '../core/identity';
+import { PARTNER } from '../core/level';
 import type { SettingConfig } from '../core/options';
 
 /** Who the caller is, and what a form needs in order to judge as the server does. */
@@ -19,7 +20,7 @@ export interface ContextAnswer {
 
 /** @param mediaPath - From the root of the server. */
 export function contextAnswer(caller: Caller, config: SettingConfig, mediaPath: string): ContextAnswer {
-  const { undeclared, listPartners, messages, limits } = config;
+  const { undeclared, levels, messages, limits } = config;
   return {
     domain: idAndName(caller.domain),
     user: caller.signature(),
@@ -27,7 +28,7 @@ export function contextAnswer(caller: Caller, config: SettingConfig, mediaPath: 
     timezone: caller.domain.timezone ?? null,
     canWrite: caller.can(MUTATION),
     allowsUndeclared: undeclared === 'allow',
-    allowsAnyPartner: !listPartners,
+    allowsAnyPartner: !levels.get(PARTNER)?.list,
     messages: messages ? { ...messages } : null,
     jsonDepth: limits.jsonDepth,
     mediaBytes: limits.mediaBytes,

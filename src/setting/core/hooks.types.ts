@@ -2,11 +2,15 @@ import type { EntityManager } from 'typeorm';
 import type { SettingDomain, SettingUser } from './identity';
 import type { SettingDiff } from './results';
 
+/** Whom a read is for, by kind, as in `{ site: 'kl', user: 'ada' }`. Each setting takes its own kind. */
+export type SettingFor = Readonly<Record<string, string | { id: string } | null | undefined>>;
+
 /** What the option `current` gives. Each field means what it means in the options of a `SettingService` call. */
 export interface SettingCurrentScope {
   /** A host with a `defaultDomain` may leave it out. */
   domain?: string | SettingDomain;
   partner?: string | SettingDomain;
+  for?: SettingFor;
   user?: SettingUser;
   manager?: EntityManager;
 }

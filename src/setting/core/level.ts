@@ -71,6 +71,9 @@ export function isWithin(level: Level, outer: Level): boolean {
   return level === outer || (parent !== undefined && isWithin(parent, outer));
 }
 
+/** Whom values are read for: one level, or by kind the level of each, as for a user at a site. */
+export type Viewpoint = Level | ReadonlyMap<string, Level>;
+
 /** As the column `partner_id` has it: the partner's id, or empty text for the domain. That column has no other level. */
 export function toPartnerColumn(level: Level): string | undefined {
   return level === DOMAIN ? '' : partnerIdOf(level);

@@ -3,15 +3,17 @@ import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { isRecord, refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
 import { Keyring } from './keyring';
+import { DOMAIN, GLOBAL, isKind, PARTNER, USER } from './level';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
-import type { SettingCacheOptions, SettingModuleOptions } from './options.types';
+import type { SettingCacheOptions, SettingLevelOptions, SettingModuleOptions } from './options.types';
 
 /** The options with their defaults filled in. Also the token by which they are injected. */
 export class SettingConfig {
   readonly identify: SettingModuleOptions['identify'];
   readonly guards: NonNullable<SettingModuleOptions['guards']>;
   readonly connectionHeaders: ConnectionHeaders;
-  readonly listPartners: SettingModuleOptions['listPartners'];
+  /** Every kind of override, the two that are always there included. */
+  readonly levels: ReadonlyMap<string, SettingLevelOptions>;
   readonly dataSource: SettingModuleOptions['dataSource'];
   readonly migrations: 'run' | 'verify';
   readonly undeclared: 'allow' | 'reject';
@@ -39,7 +41,7 @@ export class SettingConfig {
     this.identify = options.identify;
     this.guards = checkedGuards(options.guards);
     this.connectionHeaders = new ConnectionHeaders(options.connectionHeaders);
-    this.listPartners = options.listPartners;
+    this.levels = resolveLevels(options);
     this.dataSource = options.dataSource;
     this.migrations = oneOf('migrations', options.migrations, ['run', 'verify']);
     this.undeclared = oneOf('undeclared', options.undeclared, ['allow', 'reject']);
@@ -88,6 +90,22 @@ function checkedGuards(guards: SettingModuleOptions['guards'] = []): SettingConf
     typeof guard === 'function' || typeof guard?.canActivate === 'function';
   if (Array.isArray(guards) && guards.every(isGuard)) return guards;
   throw new Error('The option "guards" must be a list of classes or instances. Look for a circular import.');
+}
+
+function resolveLevels({ levels = {}, listPartners }: SettingModuleOptions): SettingConfig['levels'] {
+  if (!isRecord(levels)) throw new Error('The option "levels" must be an object, as in { site: { label: "Site" } }.');
+  for (const [kind, level] of Object.entries(levels)) {
+    within(`The level "${kind}"`, () => {
+      if ([GLOBAL, DOMAIN, PARTNER, USER].includes(kind.toLowerCase()))
+        throw new Error('It is always there. Leave it out.');
+      if (!isKind(kind)) throw new Error('Its kind must be a letter and up to 31 more letters, digits, _ or -.');
+      if (!isRecord(level)) throw new Error('It must be an object, as in { label: "Site" }.');
+      refuseUnknownKeys(level, ['label', 'list']);
+      if (typeof (level.label ?? '') !== 'string') throw new Error('Its "label" must be text.');
+      optionalFunction('list', level.list);
+    });
+  }
+  return new Map([[PARTNER, { list: listPartners }], [USER, {}], ...Object.entries(levels)]);
 }
 
 function resolveCache(given: SettingCacheOptions = {}): Required<SettingCacheOptions> {

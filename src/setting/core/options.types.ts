@@ -29,6 +29,16 @@ export interface SettingCacheOptions {
   maxBytes?: number;
 }
 
+/** A kind of override that the host names, such as its sites. */
+export interface SettingLevelOptions {
+  /** What people call one of them. */
+  label?: string;
+  /** The domain's levels of this kind. When given, overrides are accepted for these only. */
+  list?(this: void, domain: SettingDomain): LevelList | Promise<LevelList>;
+}
+
+type LevelList = readonly (string | { id: string; name?: string })[];
+
 export interface SettingModuleOptions {
   /** Gives the caller's identity, or `undefined` for none. Called once per operation. Required with an API. */
   identify?(
@@ -61,6 +71,8 @@ export interface SettingModuleOptions {
   messages?: Readonly<Record<string, string>>;
   /** The domain's partners. When given, overrides are accepted for these only. */
   listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
+  /** By kind, for a definition's `overrideBy`. The kinds `partner` and `user` are always there. */
+  levels?: Readonly<Record<string, SettingLevelOptions>>;
   /** Fills in a `SettingService` call that names no domain, as from nestjs-cls. It comes before `defaultDomain`. */
   current?(this: void): SettingCurrentScope | null | undefined;
   /** For a single-tenant host: the domain of a `SettingService` call that names none. */

@@ -3,6 +3,7 @@
 import type { Readable } from 'node:stream';
 import type { MediaReference } from '../../rules';
 import type { SettingUser } from './identity';
+import type { SettingLevel } from './level';
 import type { SettingViolation } from './violation';
 
 export type SettingAction = 'CREATE' | 'UPDATE' | 'DELETE';
@@ -12,11 +13,14 @@ export interface SettingDiff {
   /** Set by a rename. */
   previousName: string | null;
   partnerDomainId: string | null;
+  level?: SettingLevel;
   action: SettingAction;
   /** Null for a secret, as is `after`. */
   before: string | null;
   after: string | null;
   secret: boolean;
+  /** Present if the change locks the value, or unlocks it. */
+  locked?: boolean;
 }
 
 export interface SettingChangeResult {
@@ -34,11 +38,14 @@ export interface SettingHistoryEntry {
   name: string;
   previousName: string | null;
   partnerDomainId: string | null;
+  level?: SettingLevel;
   action: SettingAction;
   /** Null for a secret, as is `after`. */
   before: string | null;
   after: string | null;
   secret: boolean;
+  /** Present if the change locks the value, or unlocks it. */
+  locked?: boolean;
   user: SettingUser | null;
   comment: string | null;
   at: Date;

@@ -16,6 +16,10 @@ export function isId(id: unknown): id is string {
   return id.length * 3 <= MAX_ID_BYTES || Buffer.byteLength(id) <= MAX_ID_BYTES;
 }
 
+export function idProblem(what: string): string {
+  return `The ${what} id must be text of 1 to ${MAX_ID_BYTES} bytes, without NUL.`;
+}
+
 /** By UTF-16 code unit, so the order is the same on every machine. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;

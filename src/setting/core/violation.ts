@@ -1,4 +1,4 @@
-import { DOMAIN, type Level, partnerIdOf, partnerLevel } from './level';
+import { DOMAIN, fromSettingLevel, type Level, partnerIdOf, type SettingLevel, toSettingLevel } from './level';
 
 export type SettingSeverity = 'BLOCKER' | 'WARNING';
 
@@ -6,6 +6,10 @@ export interface SettingViolation {
   /** Null when the write as a whole is meant. */
   name: string | null;
   partnerDomainId: string | null;
+  /** Null when no one level is meant. */
+  level?: SettingLevel | null;
+  /** Present if a global write would break this domain. */
+  domainId?: string;
   /** Position in the write's input list. */
   index: number | null;
   /** Row in an imported file, as a spreadsheet numbers it. */
@@ -34,6 +38,7 @@ export function violationAt(place: Place, finding: Finding): SettingViolation {
   return {
     name: place.name ?? null,
     partnerDomainId: partnerIdOf(place.level ?? DOMAIN) ?? null,
+    level: place.level ? toSettingLevel(place.level) : null,
     index: place.index ?? null,
     row: place.row ?? null,
     path: finding.path ?? [],
@@ -44,8 +49,8 @@ export function violationAt(place: Place, finding: Finding): SettingViolation {
   };
 }
 
-export function levelOf({ partnerDomainId }: SettingViolation): Level {
-  return partnerDomainId === null ? DOMAIN : partnerLevel(partnerDomainId);
+export function levelOf({ level }: SettingViolation): Level {
+  return level ? fromSettingLevel(level) : DOMAIN;
 }
 
 export function isBlocker(finding: Pick<Finding, 'severity'>): boolean {

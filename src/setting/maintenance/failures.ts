@@ -1,3 +1,4 @@
+import { GLOBAL_ID } from '../core/level';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
 import { isBlocker, type SettingViolation, violationAt } from '../core/violation';
@@ -34,10 +35,10 @@ export class Failures {
     const { count, named } = this;
     if (count === 0) return;
     named.sort((a, b) => compareText(a.domainId, b.domainId));
-    const lines = named.map(({ domainId, violation: { name, partnerDomainId, message } }) => {
+    const lines = named.map(({ domainId, violation: { name, level, message } }) => {
       const place = [
-        `Domain ${domainId}`,
-        partnerDomainId && `partner ${partnerDomainId}`,
+        domainId === GLOBAL_ID ? 'The global level' : `Domain ${domainId}`,
+        level?.id && `${level.kind} ${level.id}`,
         name && this.describe(name),
       ].filter(Boolean);
       return `${place.join(', ')}: ${message.replace(/\.?$/, '.')}`;

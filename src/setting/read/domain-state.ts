@@ -1,4 +1,4 @@
-import { DOMAIN, type Level } from '../core/level';
+import { DOMAIN, GLOBAL, GLOBAL_ID, isOverride, type Level } from '../core/level';
 import type { SettingDefinition } from '../registry/definition';
 import type { SettingSnapshot } from '../registry/snapshot';
 import type { DomainLoad } from '../store/load-domain';
@@ -13,8 +13,16 @@ export type Memo = Map<SettingDefinition | string, unknown>;
 
 export interface View {
   level: Level;
+  kind: string;
   snapshot: SettingSnapshot;
   memo: Memo;
+}
+
+interface Views {
+  ofDomain: View | undefined;
+  byLevel: Map<Level, View> | undefined;
+  /** The same by their ids alone, as putting a level together would cost half as much as the read. */
+  byId: Map<unknown, View> | undefined;
 }
 
 const NO_ROWS: Rows = LayeredMap.of();
@@ -34,7 +42,7 @@ export class DomainState implements Head {
   readonly revision: number;
   readonly stamp: string | null;
   /** Filled by `EffectiveValues` as values are read. They are kept here because a `WeakMap` would slow every warm read. */
-  readonly views: { ofDomain?: View; below?: Map<Level, View> } = { ofDomain: undefined, below: undefined };
+  readonly views: Views = { ofDomain: undefined, byLevel: undefined, byId: undefined };
 
   private constructor(
     readonly domainId: string,
@@ -61,6 +69,11 @@ export class DomainState implements Head {
     return DOMAIN_BYTES + this.totals.rows * ROW_BYTES + this.totals.characters * 2;
   }
 
+  /** The highest level that it has rows of its own at. */
+  get top(): Level {
+    return this.domainId === GLOBAL_ID ? GLOBAL : DOMAIN;
+  }
+
   isAt(head: Head): boolean {
     return this.revision === head.revision && this.stamp === head.stamp;
   }
@@ -84,12 +97,12 @@ export class DomainState implements Head {
 
   /** The levels below the domain that have rows. */
   overrideLevels(): Level[] {
-    return Array.from(this.levels.entries(), ([level]) => level as Level).filter((level) => level !== DOMAIN);
+    return Array.from(this.levels.entries(), ([level]) => level as Level).filter(isOverride);
   }
 
-  /** The domain's rows of the given names, and every override of them. */
+  /** The state's own rows of the given names, at every level. */
   rowsNamed(names: ReadonlySet<string>): SettingRow[] {
-    return [...[...names].flatMap((name) => this.row(DOMAIN, name) ?? []), ...this.overridesOf(names)];
+    return [...[...names].flatMap((name) => this.row(this.top, name) ?? []), ...this.overridesOf(names)];
   }
 
   /** All overrides of the given names. */

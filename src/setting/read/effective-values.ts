@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { KeyError, type Keyring } from '../core/keyring';
-import { DOMAIN, type Level } from '../core/level';
+import { DOMAIN, GLOBAL, idAt, kindOf, type Level, PARTNER, type Viewpoint } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -10,7 +10,13 @@ import type { DomainState, Memo, View } from './domain-state';
 import { Inheritance } from './inheritance';
 import { SnapshotView } from './snapshot-view';
 
-export type SettingSource = 'UNSET' | 'DEFAULT' | 'DOMAIN' | 'PARTNER';
+export type SettingSource = 'UNSET' | 'DEFAULT' | 'GLOBAL' | 'DOMAIN' | 'PARTNER' | 'OVERRIDE';
+
+const SOURCES = new Map<string, SettingSource>([
+  [GLOBAL, 'GLOBAL'],
+  [DOMAIN, 'DOMAIN'],
+  [PARTNER, 'PARTNER'],
+]);
 
 type Stored = Pick<SettingRow, 'level' | 'name' | 'value' | 'sealed'>;
 
@@ -56,7 +62,7 @@ export class EffectiveValues {
   }
 
   sourceOf(row: SettingRow | undefined, name: string): SettingSource {
-    if (row) return row.level === DOMAIN ? 'DOMAIN' : 'PARTNER';
+    if (row) return SOURCES.get(kindOf(row.level)) ?? 'OVERRIDE';
     return this.definitions.get(name)?.defaultText === undefined ? 'UNSET' : 'DEFAULT';
   }
 
@@ -70,9 +76,10 @@ export class EffectiveValues {
     return (text && this.definitions.get(name)?.completed(text)) ?? text;
   }
 
-  snapshot(state: DomainState, level: Level): SettingSnapshot {
-    const view = this.viewOf(state, level);
-    return view.level === level ? view.snapshot : new SnapshotView(state, level, this, view.memo);
+  snapshot(state: DomainState, at: Viewpoint): SettingSnapshot {
+    if (typeof at !== 'string') return new SnapshotView(state, at, this, new Map());
+    const view = this.viewOf(state, at);
+    return view.level === at ? view.snapshot : new SnapshotView(state, at, this, view.memo);
   }
 
   /** For a single read. Making a snapshot would cost as much as the read, so this may be one that other levels share. */
@@ -80,17 +87,27 @@ export class EffectiveValues {
     return this.viewOf(state, level).snapshot;
   }
 
+  /** The same, if that level has overrides and has been read before. */
+  knownReader({ views }: DomainState, kind: string, id: unknown): Pick<SettingSnapshot, 'get'> | undefined {
+    const view = views.byId?.get(id);
+    return view?.kind === kind ? view.snapshot : undefined;
+  }
+
   /** Levels without overrides share the domain's. */
   private viewOf(state: DomainState, level: Level): View {
     const { views } = state;
-    if (level === DOMAIN || state.rowsAt(level).size === 0) return (views.ofDomain ??= this.newView(state, DOMAIN));
-    let view = (views.below ??= new Map<Level, View>()).get(level);
-    if (!view) views.below.set(level, (view = this.newView(state, level)));
+    if (level === DOMAIN || (level !== GLOBAL && state.rowsAt(level).size === 0)) {
+      return (views.ofDomain ??= this.newView(state, DOMAIN));
+    }
+    let view = (views.byLevel ??= new Map<Level, View>()).get(level);
+    if (view) return view;
+    views.byLevel.set(level, (view = this.newView(state, level)));
+    (views.byId ??= new Map()).set(idAt(level), view);
     return view;
   }
 
   private newView(state: DomainState, level: Level): View {
     const memo: Memo = new Map();
-    return { level, memo, snapshot: new SnapshotView(state, level, this, memo) };
+    return { level, kind: kindOf(level), memo, snapshot: new SnapshotView(state, level, this, memo) };
   }
 }

@@ -1,5 +1,5 @@
 import { isBlank } from '../../rules/blank';
-import { isWithin, type Level, parentOf } from '../core/level';
+import { DOMAIN, GLOBAL, isOverride, isWithin, kindOf, type Level, parentOf } from '../core/level';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
@@ -15,8 +15,13 @@ export class Inheritance {
 
   /** The row that gives the value. With none, the default is in force. */
   rowInForce(state: DomainState, level: Level, name: string): SettingRow | undefined {
+    const inherited = this.inheritedRow(state, level, name);
+    if (inherited?.locked) return inherited;
     const row = state.row(level, name);
-    return this.holdsValue(row) ? row : this.inheritedRow(state, level, name);
+    // An override of another kind is left from an earlier definition.
+    const counts =
+      this.holdsValue(row) && (!isOverride(level) || kindOf(level) === this.definitions.levels.readBy(name));
+    return counts ? row : inherited;
   }
 
   /** The row that would give the value if the level had none of its own. */
@@ -25,8 +30,16 @@ export class Inheritance {
     return parent && this.rowInForce(state, parent, name);
   }
 
-  /** Whether a change made at `source` is felt at `level`: one inherits from the other, and no override stands between them. */
+  /** The locked row that hides the level's own, if there is one. */
+  lockAbove(state: DomainState, level: Level, name: string): SettingRow | undefined {
+    if (!state.row(GLOBAL, name)?.locked && !state.row(DOMAIN, name)?.locked) return undefined;
+    const inherited = this.inheritedRow(state, level, name);
+    return inherited?.locked ? inherited : undefined;
+  }
+
+  /** Whether a change made at `source` is felt at `level`: one inherits from the other, and no override or lock decides instead. */
   reaches(state: DomainState, source: Level, level: Level, name: string): boolean {
+    if (this.lockAbove(state, source, name)) return false;
     if (source === level) return true;
     const row = this.rowInForce(state, level, name);
     return isWithin(level, source) && (!row || isWithin(source, row.level));

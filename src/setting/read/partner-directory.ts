@@ -39,7 +39,7 @@ export class PartnerDirectory {
   constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
 
   async of(caller: Caller): Promise<Partners> {
-    const { listPartners } = this.config;
+    const listPartners = this.config.levels.get('partner')?.list as ((domain: SettingDomain) => SettingDomain[]) | undefined;
     if (!listPartners) return new Partners(caller);
     try {
       const listed = await listPartners(caller.domain);

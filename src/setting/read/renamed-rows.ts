@@ -46,7 +46,8 @@ export function oldRowChanges(
 
     const converted = old ? convertRow(declared, old, state.domainId, values) : { text: null };
     const present = values.inheritance.holdsValue(row) ? values.textIfReadable(state.domainId, row) : null;
-    if ('text' in converted && converted.text === present) return { level, old, converted, status: 'same' };
+    const sameLock = present === null || row?.locked === old?.locked;
+    if ('text' in converted && converted.text === present && sameLock) return { level, old, converted, status: 'same' };
     // A row that was made and removed again leaves no version behind.
     const resetSince = !row && old !== undefined && (resets?.get(level) ?? 0) > old.version;
     return { level, old, converted, status: (row?.version ?? 0) !== newVersion || resetSince ? 'conflict' : 'due' };

@@ -1,4 +1,4 @@
-import { type Level, partnerIdOf } from '../core/level';
+import { DOMAIN, type Level, PARTNER, partnerIdOf, type Viewpoint } from '../core/level';
 import type { SettingDefinition } from '../registry/definition';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import type { SettingSnapshot } from '../registry/snapshot';
@@ -8,6 +8,7 @@ import type { DomainState, Memo } from './domain-state';
 interface Values {
   readonly definitions: DefinitionCatalog;
   text(state: DomainState, level: Level, name: string): string | undefined;
+  readerOf(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'>;
 }
 
 export class SnapshotView implements SettingSnapshot {
@@ -16,16 +17,16 @@ export class SnapshotView implements SettingSnapshot {
   readonly revision: number;
   // Truly private: these are shared with every other reader in the process.
   readonly #state: DomainState;
-  readonly #level: Level;
+  readonly #at: Viewpoint;
   readonly #values: Values;
   readonly #memo: Memo;
 
-  constructor(state: DomainState, level: Level, values: Values, memo: Memo) {
+  constructor(state: DomainState, at: Viewpoint, values: Values, memo: Memo) {
     this.domainId = state.domainId;
-    this.partnerId = partnerIdOf(level);
+    this.partnerId = partnerIdOf(typeof at === 'string' ? at : (at.get(PARTNER) ?? DOMAIN));
     this.revision = state.revision;
     this.#state = state;
-    this.#level = level;
+    this.#at = at;
     this.#values = values;
     this.#memo = memo;
     Object.freeze(this);
@@ -37,11 +38,17 @@ export class SnapshotView implements SettingSnapshot {
   }
 
   text(setting: SettingDefinition | string): string | undefined {
-    return this.#values.text(this.#state, this.#level, this.#nameOf(setting));
+    const name = this.#nameOf(setting);
+    return this.#values.text(this.#state, this.#levelOf(name), name);
   }
 
   version(setting: SettingDefinition | string): number {
-    return this.#state.row(this.#level, this.#nameOf(setting))?.version ?? 0;
+    const name = this.#nameOf(setting);
+    return this.#state.row(this.#levelOf(name), name)?.version ?? 0;
+  }
+
+  #levelOf(name: string): Level {
+    return this.#values.definitions.levels.resolve(this.#at, name);
   }
 
   #nameOf(setting: SettingDefinition | string): string {
@@ -49,6 +56,11 @@ export class SnapshotView implements SettingSnapshot {
   }
 
   #read(setting: SettingDefinition | string): unknown {
+    if (typeof this.#at !== 'string') {
+      // Each level's own view keeps what has been read from it.
+      const level = this.#levelOf(this.#nameOf(setting));
+      return this.#values.readerOf(this.#state, level).get(setting as SettingDefinition);
+    }
     const text = this.text(setting);
     if (text === undefined) return undefined;
     const declared = this.#values.definitions.get(this.#nameOf(setting));

@@ -6,6 +6,7 @@ import { hasRequiredProperties, missingProperties, withDefaults } from '../../ru
 import { deepFreeze, isRecord, refuseUnknownKeys } from '../../rules/objects';
 import { type RuleData, type SchemaData, schemasIn } from '../../rules/schema-data';
 import { fromText, toText } from '../../rules/text';
+import { isKind, PARTNER } from '../core/level';
 import type { SettingLimits } from '../core/limits';
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
@@ -15,9 +16,18 @@ import type { Feature } from './validator-catalog';
 
 const LABELS = ['name', 'category'] as const;
 const TEXTS = ['group', 'label', 'description', 'unit', 'deprecated'] as const;
-const SWITCHES = ['hidden', 'secret', 'partnerOverride'] as const;
+const SWITCHES = ['hidden', 'secret', 'partnerOverride', 'global'] as const;
 
-export const DEFINITION_KEYS = [...LABELS, ...TEXTS, ...SWITCHES, 'schema', 'default', 'privileges', 'from'];
+export const DEFINITION_KEYS = [
+  ...LABELS,
+  ...TEXTS,
+  ...SWITCHES,
+  'schema',
+  'default',
+  'privileges',
+  'from',
+  'overrideBy',
+];
 
 export class UnreadableValueError extends SettingError {
   constructor(
@@ -37,6 +47,10 @@ export class Declared {
   readonly data: SchemaData;
   readonly defaultText: string | undefined;
   readonly from: RenamedFrom | undefined;
+  /** The kind of override that may be written. */
+  readonly overrideBy: string | false;
+  /** The kind of override that is read. Under `partnerOverride: false`, a partner's stays in force until it is reset. */
+  readonly readBy: string | false;
   /** The rules that read other settings. */
   readonly related: readonly RuleData[];
   readonly databaseRules: readonly RuleData[];
@@ -54,6 +68,8 @@ export class Declared {
     checkShape(definition, limits);
     const { name, schema, label = schema.data.label } = definition;
     this.name = name;
+    this.readBy = definition.overrideBy ?? PARTNER;
+    this.overrideBy = definition.overrideBy ?? (definition.partnerOverride !== false && PARTNER);
     this.from = renamedFromOf(definition);
     if (this.from) checkLabel('from', this.from.name, limits);
     this.data = label === undefined ? schema.data : { ...schema.data, label };
@@ -73,6 +89,14 @@ export class Declared {
     }
     if (isMedia(this.data) && (definition.secret || definition.default !== undefined)) {
       throw new Error('A media setting can be no secret and have no default, as each file belongs to a domain.');
+    }
+    if (definition.global && isMedia(this.data)) {
+      throw new Error('A media setting cannot be global, as each file belongs to a domain.');
+    }
+    if (definition.global && this.databaseRules.some(({ scope }) => scope !== 'global')) {
+      throw new Error(
+        "A global setting cannot have a rule on a domain's table, as its value must hold in every domain.",
+      );
     }
     this.looksUp = this.databaseRules.length > 0 || isMedia(this.data);
     this.involvesHost = this.looksUp || rules.some(({ code }) => code === 'CUSTOM');
@@ -131,7 +155,13 @@ function checkShape(definition: SettingDefinition, limits: SettingLimits): void 
   for (const key of SWITCHES) {
     if (typeof (definition[key] ?? true) !== 'boolean') throw new Error(`Its "${key}" must be true or false.`);
   }
-  const { privileges = {} } = definition;
+  const { privileges = {}, overrideBy, partnerOverride } = definition;
+  if (overrideBy !== undefined && overrideBy !== false && !isKind(overrideBy)) {
+    throw new Error(`Its "overrideBy" must be one kind, such as 'user', or false.`);
+  }
+  if (overrideBy !== undefined && partnerOverride === (overrideBy !== PARTNER)) {
+    throw new Error('Its "overrideBy" and its "partnerOverride" disagree. Leave "partnerOverride" out.');
+  }
   const names: unknown[] = isRecord(privileges) ? Object.values(privileges) : [privileges];
   if (!isRecord(privileges) || names.some((name) => name !== undefined && (typeof name !== 'string' || !name))) {
     throw new Error('Its "privileges" must be { read, write }, each the name of one privilege.');

@@ -12,11 +12,13 @@ import { type NameRecords, NO_RECORDS } from '../core/name-record';
 import { AccessRules } from './access-rules';
 import { Declared } from './declared';
 import type { SettingDefinition } from './definition';
+import { LevelCatalog } from './level-catalog';
 import { inStages, type Renamed } from './renamed';
 import { compareFeatures, type Feature } from './validator-catalog';
 
 /** The definitions of one application. */
 export class DefinitionCatalog {
+  readonly levels: LevelCatalog;
   readonly secretNames: string[] = [];
   /** What `verify` found that is allowed, and cannot be meant. */
   readonly doubts: (Doubt & { declared: Declared })[] = [];
@@ -32,7 +34,10 @@ export class DefinitionCatalog {
   constructor(
     private readonly limits: SettingLimits,
     readonly messages?: Readonly<Record<string, string>>,
-  ) {}
+    kinds?: Iterable<string>,
+  ) {
+    this.levels = new LevelCatalog(this.byName, kinds);
+  }
 
   add(definition: SettingDefinition, feature: Feature): void {
     if (!isRecord(definition)) {
@@ -49,6 +54,12 @@ export class DefinitionCatalog {
       );
     }
     const declared = within(placeOf(definition, feature), () => new Declared(definition, feature, this.limits));
+    if (declared.overrideBy && !this.levels.kinds.has(declared.overrideBy)) {
+      throw new Error(
+        `${placeOf(definition, feature)}: Its "overrideBy" is "${declared.overrideBy}", and the kinds are ` +
+          `${[...this.levels.kinds].join(', ')}. Correct it, or add that kind to the option "levels".`,
+      );
+    }
     this.byName.set(declared.name, declared);
     this.ordered = undefined;
     this.accessRules = {};

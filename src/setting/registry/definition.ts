@@ -16,6 +16,10 @@ interface Description {
   secret?: boolean;
   /** `false` refuses partners' overrides. @defaultValue true */
   partnerOverride?: boolean;
+  /** The one kind of override that it has: `partner`, `user`, a key of the option `levels`, or `false`. @defaultValue 'partner' */
+  overrideBy?: string | false;
+  /** It can be set once for all domains, which inherit that value. */
+  global?: boolean;
   /** Needed beside `setting:query` and `setting:mutation`. A writer needs both of them. */
   privileges?: { read?: string; write?: string };
   /** What to use instead. A write earns this as a warning, and the page shows the setting only while it has a value. */

@@ -1,5 +1,6 @@
 import { Deadline } from '../core/deadline';
 import { DEFAULT_LIMITS, type SettingLimits } from '../core/limits';
+import type { SettingConfig } from '../core/options';
 import type { NewSetting, Setting, SettingPatch } from '../core/setting';
 import { SettingError, throwOnBlocker } from '../core/setting-error';
 import { violationAt } from '../core/violation';
@@ -7,10 +8,12 @@ import { ValidatorRunner } from './validator-runner';
 import { applyPatch, type ValidatorCall, callForBatch, callsForCreate, callsForUpdate } from './validator-calls';
 import type { SettingDefinition } from './definition';
 import { DefinitionCatalog } from './definition-catalog';
+import { requireOneKind } from './links';
 import { Lookalikes } from './lookalikes';
 import { rulesAsValidator } from './rules-as-validator';
 import { type Feature, ValidatorCatalog } from './validator-catalog';
 import type {
+  SettingBatchOptions,
   SettingBatchValidator,
   SettingCreateValidator,
   SettingCrossValidator,
@@ -31,10 +34,14 @@ interface Shared {
   closed: boolean;
 }
 
-function sharedOf(limits: SettingLimits, messages?: Readonly<Record<string, string>>): Shared {
+function sharedOf(
+  limits: SettingLimits,
+  messages?: Readonly<Record<string, string>>,
+  kinds?: Iterable<string>,
+): Shared {
   return {
     validators: new ValidatorCatalog(),
-    definitions: new DefinitionCatalog(limits, messages),
+    definitions: new DefinitionCatalog(limits, messages, kinds),
     limits,
     registered: new Set(),
     closed: false,
@@ -51,7 +58,7 @@ export class SettingValidatorRegistry {
     this.whileOpen().addNamed(nameOrPattern, 'both', validator, this.feature);
   }
 
-  /** Checks a rule between settings whenever one of `names` changes, for the domain and each partner affected. */
+  /** Checks a rule between settings whenever one of `names` changes, for each level that is affected. */
   registerCrossValidator(names: readonly string[], validator: SettingCrossValidator): void {
     this.whileOpen().addCross(names, validator, this.feature);
   }
@@ -88,9 +95,9 @@ export class SettingValidatorRegistry {
     if (updateValidator) validators.addNamed(pattern, 'update', updateValidator, this.feature);
   }
 
-  /** Runs on every write. `patches` holds its updates, possibly none; `context.proposed` holds everything. */
-  registerBatchValidator(validator: SettingBatchValidator): void {
-    this.whileOpen().addBatch(validator, this.feature);
+  /** Runs on every write, or on those that touch `names`. `patches` holds its updates, possibly none; `context.proposed` holds everything. */
+  registerBatchValidator(validator: SettingBatchValidator, options: SettingBatchOptions = {}): void {
+    this.whileOpen().addBatch(validator, options, this.feature);
   }
 
   getCreateValidators(name: string): SettingCreateValidator[] {
@@ -126,14 +133,17 @@ export class SettingValidatorRegistry {
     existingById: Map<string, Setting>,
     context: SettingValidationContext,
   ): Promise<void> {
-    const calls = this.validators.batch.map((entry) => callForBatch(entry, patches, existingById));
+    const touched = patches.flatMap(({ id, name }) => [name, existingById.get(id ?? '')?.name]);
+    const calls = this.validators.batch
+      .filter(({ names }) => names?.some((name) => touched.includes(name) || context.changed?.has(name)) ?? true)
+      .map((entry) => callForBatch(entry, patches, existingById));
     await this.validate(calls, null, context);
   }
 
   /** @internal */
-  static within(limits: SettingLimits, messages?: Readonly<Record<string, string>>): SettingValidatorRegistry {
+  static within({ limits, messages, levels }: SettingConfig): SettingValidatorRegistry {
     const registry = new SettingValidatorRegistry();
-    registry.shared = sharedOf(limits, messages);
+    registry.shared = sharedOf(limits, messages, levels.keys());
     return registry;
   }
 
@@ -161,7 +171,7 @@ export class SettingValidatorRegistry {
   involvesHost(names: readonly string[]): boolean {
     const { validators, definitions } = this;
     return (
-      validators.batch.length > 0 ||
+      validators.batch.some((entry) => entry.names?.some((name) => names.includes(name)) ?? true) ||
       names.some(
         (name) =>
           validators.covers(name) ||
@@ -205,8 +215,15 @@ export class SettingValidatorRegistry {
     );
   }
 
-  /** @internal */
+  /** @internal What can be checked only when every feature has registered. */
+  async verify(): Promise<void> {
+    await this.definitions.verify();
+    requireOneKind(this);
+  }
+
+  /** @internal A host may have added validators in its own `onModuleInit`, after `verify`. */
   close(): void {
+    requireOneKind(this);
     this.shared.closed = true;
   }
 

@@ -1,12 +1,12 @@
 import type { SettingDefinition } from './definition';
 
-/** A domain's effective values at one revision, as the domain or one of its partners sees them. */
+/** A domain's effective values at one revision, as the domain sees them, or those that it was asked for. */
 export interface SettingSnapshot {
   readonly domainId: string;
   readonly partnerId: string | undefined;
   readonly revision: number;
   /**
-   * The partner's override, else the domain's value, else the default. Objects and lists are frozen.
+   * A locked value, else the override, the domain's value, the global one or the default. Objects and lists are frozen.
    * @throws SettingError if what is stored cannot be read as the setting's type
    */
   get<Value>(setting: SettingDefinition<Value>): Value;
@@ -14,6 +14,6 @@ export interface SettingSnapshot {
   get(name: string): unknown;
   /** The same value in the form in which it is stored. */
   text(setting: SettingDefinition | string): string | undefined;
-  /** For `expectedVersion`: that of the partner's row if there is a partner, else of the domain's. `0` for none. */
+  /** For `expectedVersion`: that of the override if one was asked for, else of the domain's row. `0` for none. */
   version(setting: SettingDefinition | string): number;
 }

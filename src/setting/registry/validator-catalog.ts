@@ -1,8 +1,10 @@
 import { types } from 'node:util';
+import { refuseUnknownKeys, within } from '../../rules/objects';
 import { StepBudget } from '../../rules/pattern/budget';
 import { Pattern } from '../../rules/pattern/pattern';
 import { compareText } from '../core/text';
 import type {
+  SettingBatchOptions,
   SettingBatchValidator,
   SettingCreateValidator,
   SettingCrossValidator,
@@ -34,9 +36,14 @@ export interface CrossValidator extends Registered<SettingCrossValidator> {
   names: readonly string[];
 }
 
+export interface BatchValidator extends Registered<SettingBatchValidator> {
+  /** Without them, it may read anything. */
+  names?: readonly string[];
+}
+
 /** The validators of one application, in the order in which they run. */
 export class ValidatorCatalog {
-  readonly batch: Registered<SettingBatchValidator>[] = [];
+  readonly batch: BatchValidator[] = [];
   readonly cross: CrossValidator[] = [];
   private readonly exact = new Map<string, NamedValidator[]>();
   private readonly patterns: (NamedValidator & { matches: (name: string) => boolean })[] = [];
@@ -59,12 +66,16 @@ export class ValidatorCatalog {
     if (on !== 'update') this.creators.add(validator);
   }
 
-  addBatch(validator: SettingBatchValidator, feature: Feature): void {
-    insert(this.batch, register(validator, feature, 'every write'));
+  addBatch(validator: SettingBatchValidator, options: SettingBatchOptions, feature: Feature): void {
+    within('The options of a batch validator', () => refuseUnknownKeys(options, ['names']));
+    const { names } = options;
+    if (names === undefined) return void insert(this.batch, register(validator, feature, 'every write'));
+    if (!isNameList(names)) throw new TypeError('The "names" of a batch validator must list the names that it reads.');
+    insert(this.batch, { ...register(validator, feature, `"${names.join('", "')}"`), names: [...names] });
   }
 
   addCross(names: readonly string[], validator: SettingCrossValidator, feature: Feature): void {
-    if (!Array.isArray(names) || names.length === 0 || names.some((name) => typeof name !== 'string')) {
+    if (!isNameList(names)) {
       throw new TypeError('A cross validator needs the list of the setting names that it reads.');
     }
     insert(this.cross, { ...register(validator, feature, `"${names.join('", "')}"`), names: [...names] });
@@ -97,6 +108,10 @@ export class ValidatorCatalog {
   takesProposed(validator: NamedValidator['validator']): validator is SettingCreateValidator {
     return this.creators.has(validator);
   }
+}
+
+function isNameList(names: unknown): boolean {
+  return Array.isArray(names) && names.length > 0 && names.every((name) => typeof name === 'string');
 }
 
 function register<Validator>(validator: Validator, feature: Feature, subject: string): Registered<Validator> {

@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { SettingDomain, SettingUser } from '../core/identity';
+import type { SettingLevel } from '../core/level';
 import type { NewSetting, Setting, SettingPatch } from '../core/setting';
 import type { SettingSeverity } from '../core/violation';
 import type { SettingSnapshot } from './snapshot';
@@ -22,6 +23,8 @@ export interface SettingValidationContext {
   user?: SettingUser;
   /** Set while a partner's values are checked. */
   partnerDomain?: SettingDomain;
+  /** The level whose values are checked. */
+  level?: SettingLevel;
   /** The write's transaction. */
   manager?: EntityManager;
   /** The settings as they would be after the write. */
@@ -44,5 +47,10 @@ export type SettingUpdateValidator = Validator<[existing: Setting, patch: Settin
 export type SettingBatchValidator = Validator<[patches: SettingPatch[], existingById: Map<string, Setting>]>;
 export type SettingValueValidator = Validator<[proposed: NewSetting]>;
 export type SettingCrossValidator = Validator<[proposed: SettingSnapshot]>;
+
+export interface SettingBatchOptions {
+  /** All the settings that it reads. A write that touches none of them passes it by. */
+  names?: readonly string[];
+}
 
 export type SettingNamePattern = RegExp | ((name: string) => boolean);

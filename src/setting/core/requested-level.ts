@@ -1,0 +1,42 @@
+import { isRecord } from '../../rules/objects';
+import { DOMAIN, GLOBAL, isKind, type Level, overrideLevel, PARTNER, partnerLevel } from './level';
+import { SettingError } from './setting-error';
+import { idProblem, isId } from './text';
+
+/** A level as a request names it. Nothing in it is trusted yet. */
+export interface LevelInput {
+  kind: string;
+  id?: string | null;
+}
+
+/**
+ * The level that a request names, with a `partnerDomainId` or a `level`, if it does. Whether the host has that kind is not checked here.
+ * @throws SettingError if that can be no level
+ */
+export function requestedLevel(partnerId: string | null | undefined, given?: LevelInput | null): Level | undefined {
+  const level = given === null || given === undefined ? undefined : levelFrom(given);
+  if (partnerId === null || partnerId === undefined) return level;
+  if (!isId(partnerId)) throw badLevel(idProblem(PARTNER));
+  if (level && level !== partnerLevel(partnerId)) throw badLevel('Name a level or a partner, not both.');
+  return partnerLevel(partnerId);
+}
+
+function levelFrom(given: LevelInput): Level {
+  if (!isRecord(given) || !isKind(given.kind)) {
+    throw badLevel('A level needs a kind, as in { kind: "global" } or { kind: "user", id: "ada" }.');
+  }
+  const { kind } = given;
+  // A host whose keys are serial numbers may hand them over as they are.
+  const id = Number.isSafeInteger(given.id) ? String(given.id) : (given.id ?? undefined);
+  if (kind === GLOBAL || kind === DOMAIN) {
+    if (id === undefined) return kind;
+    throw badLevel(`The ${kind} level takes no id.`);
+  }
+  if (id === undefined) throw badLevel(`A level of the kind "${kind}" needs an id.`);
+  if (!isId(id)) throw badLevel(idProblem(kind));
+  return overrideLevel(kind, id);
+}
+
+export function badLevel(message: string): SettingError {
+  return new SettingError('BAD_USER_INPUT', message);
+}

@@ -1,0 +1,54 @@
+import { DOMAIN, GLOBAL, isOverride, kindOf, type Level, PARTNER, USER, type Viewpoint } from '../core/level';
+import { badLevel } from '../core/requested-level';
+import type { Finding } from '../core/violation';
+import type { Declared } from './declared';
+
+/** The kinds of override that an application has, and the levels that each of its settings has. */
+export class LevelCatalog {
+  readonly kinds: ReadonlySet<string>;
+
+  constructor(
+    private readonly declared: ReadonlyMap<string, Declared>,
+    kinds: Iterable<string> = [PARTNER, USER],
+  ) {
+    this.kinds = new Set(kinds);
+  }
+
+  /** The kind of override that is in force for the name. One with no definition has partners' overrides. */
+  readBy(name: string): string | false {
+    return this.declared.get(name)?.readBy ?? PARTNER;
+  }
+
+  /** The level at which a viewpoint reads the name. */
+  resolve(viewpoint: Viewpoint, name: string): Level {
+    return typeof viewpoint === 'string' ? viewpoint : (viewpoint.get(this.readBy(name) || '') ?? DOMAIN);
+  }
+
+  /** Why no value of this name may be written at the level, if none may. */
+  objection(name: string, level: Level): Finding | undefined {
+    if (level === DOMAIN) return undefined;
+    const declared = this.declared.get(name);
+    const refuse = (message: string): Finding => ({ code: 'NO_OVERRIDE', message });
+    if (level === GLOBAL) {
+      return declared?.definition.global ? undefined : refuse(`${name} has no global level. Set it in each domain.`);
+    }
+    const [kind, allowed] = [kindOf(level), declared?.overrideBy ?? PARTNER];
+    if (!this.kinds.has(kind)) return { code: 'UNKNOWN_LEVEL', message: this.unknownKind(kind) };
+    if (kind === allowed) return undefined;
+    return refuse(`${name} is the same for every ${kind}.${allowed ? ` It can differ by ${allowed}.` : ''}`);
+  }
+
+  /** For a read. @throws SettingError if the application has no such kind */
+  known<L extends Level | undefined>(level: L): L {
+    if (level && isOverride(level)) this.requireKind(kindOf(level));
+    return level;
+  }
+
+  requireKind(kind: string): void {
+    if (!this.kinds.has(kind)) throw badLevel(this.unknownKind(kind));
+  }
+
+  private unknownKind(kind: string): string {
+    return `There is no kind of override "${kind.slice(0, 100)}". The kinds are ${[...this.kinds].join(', ')}.`;
+  }
+}
