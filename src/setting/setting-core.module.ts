@@ -27,8 +27,8 @@ import { MediaStore } from './media/media-store';
 import { ChangeFeed } from './read/change-feed';
 import { EffectiveSettings } from './read/effective-settings';
 import { EffectiveValues } from './read/effective-values';
+import { LevelDirectory } from './read/level-directory';
 import { NameCache } from './read/name-cache';
-import { PartnerDirectory } from './read/partner-directory';
 import { StateCache } from './read/state-cache';
 import { StoredSettings } from './read/stored-settings';
 import { ValidatorScope } from './read/validator-scope';
@@ -96,7 +96,7 @@ function configProvider(fixed: StaticOptions): Provider {
     NameCache,
     StateCache,
     ChangeFeed,
-    PartnerDirectory,
+    LevelDirectory,
     EffectiveValues,
     EffectiveSettings,
     StoredSettings,
@@ -140,7 +140,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Authenticator,
     HostGuards,
     Subscriptions,
-    PartnerDirectory,
+    LevelDirectory,
     EffectiveValues,
     EffectiveSettings,
     StoredSettings,

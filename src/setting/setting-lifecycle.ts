@@ -68,7 +68,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
   private async start(): Promise<void> {
     requireOneStaticRoot(this.modules, this.moduleRef);
     requireFeaturesRegistered(this.modules, this.moduleRef, this.registry);
-    await this.registry.definitions.verify();
+    await this.registry.verify();
     for (const { declared, message } of this.registry.definitions.doubts) {
       log.warn(`${placeOf(declared.definition, declared.feature)}: ${message}`);
     }

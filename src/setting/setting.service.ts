@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { concatMap, from, map, type Observable } from 'rxjs';
 import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
-import { callerOf, domainIdOf, levelOf, withCurrent } from './call-scope';
+import { callerOf, domainIdOf, levelOf, viewpointOf, withCurrent } from './call-scope';
 import { idOf } from './core/caller';
 import type { SettingDomain } from './core/identity';
 import { SettingConfig } from './core/options';
@@ -38,6 +38,7 @@ import type {
   SettingSetOptions,
   SettingWriteOptions,
 } from './service.types';
+import { warmReader } from './warm-reader';
 import { setOrReset } from './write/change';
 import { SettingWriter } from './write/setting-writer';
 import { typedChange } from './write/typed-change';
@@ -63,12 +64,12 @@ export class SettingService {
     @Inject(MediaStore) private readonly media: MediaStore,
   ) {}
 
-  /** The partner's override, else the domain's value, else the default. Only a domain's first read makes a query. */
+  /** A locked value, else the override, the domain's value, the global one or the default. Only a domain's first read makes a query. */
   get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
   get(name: string, scope?: SettingScope): Promise<unknown>;
   async get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
     scope = withCurrent(scope, this.config);
-    return (this.warm(scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
+    return (this.warm(setting, scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
   }
 
   /** Every value at one revision, for synchronous reads that agree with each other. */
@@ -76,7 +77,7 @@ export class SettingService {
     scope = withCurrent(scope, this.config);
     const { domainId } = callerOf(scope, this.config);
     const state = this.validators.of(domainId)?.state ?? (await this.cache.get(domainId));
-    return this.values.snapshot(state, levelOf(scope));
+    return this.values.snapshot(state, viewpointOf(scope, this.values.definitions.levels));
   }
 
   /** The value now, and again whenever it changes on any instance. It completes when the application stops. */
@@ -84,12 +85,12 @@ export class SettingService {
   watch(name: string, scope?: SettingScope): Observable<unknown>;
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
     scope = withCurrent(scope, this.config);
-    const level = levelOf(scope);
+    const at = viewpointOf(scope, this.values.definitions.levels);
     const { domainId } = callerOf(scope, this.config);
     const committed = this.cache.observe(domainId, typeof setting === 'string' ? setting : setting.name);
     const earlier = this.validators.of(domainId)?.commitEarlierWrites();
     const states = earlier ? from(earlier).pipe(concatMap(() => committed)) : committed;
-    return watchValue(states.pipe(map((state) => this.values.snapshot(state, level))), setting);
+    return watchValue(states.pipe(map((state) => this.values.snapshot(state, at))), setting);
   }
 
   /** @throws SettingError if a rule or a validator refuses */
@@ -105,11 +106,11 @@ export class SettingService {
     value: unknown,
     options: SettingSetOptions = {},
   ): Promise<SettingChangeResult> {
-    const { expectedVersion } = options;
+    const { expectedVersion, locked } = options;
     // A definition's name with a value that is not text can only mean the value in its type.
     const declared = typeof setting === 'string' && typeof value !== 'string' && this.values.definitions.get(setting);
     return this.apply(
-      [{ ...targetOf(declared ? declared.definition : setting), value, expectedVersion } as SettingChange],
+      [{ ...targetOf(declared ? declared.definition : setting), value, expectedVersion, locked } as SettingChange],
       options,
     );
   }
@@ -157,7 +158,7 @@ export class SettingService {
     );
   }
 
-  /** Newest first. With a `partner`, that partner's overrides only. Secrets have no values here. */
+  /** Newest first. With a `partner` or a `level`, that level's rows only. Secrets have no values here. */
   async history(options: SettingHistoryOptions = {}): Promise<SettingHistoryPage> {
     options = withCurrent(options, this.config);
     const { name, after, limit } = options;
@@ -215,12 +216,14 @@ export class SettingService {
   }
 
   /** An id that the cache holds was checked when it was loaded. */
-  private warm(scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
+  private warm(setting: SettingDefinition | string, scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
     const domain = scope.domain ?? this.config.defaultDomain;
     if (domain === undefined) return undefined;
     const domainId = typeof domain === 'string' ? domain : domain.id;
     const state = this.validators.of(domainId)?.state ?? this.cache.peek(domainId);
-    return state && this.values.readerOf(state, levelOf(scope));
+    if (!state) return undefined;
+    if (!scope.for && !scope.level) return this.values.readerOf(state, levelOf(scope));
+    return warmReader(state, typeof setting === 'string' ? setting : setting.name, scope, this.values);
   }
 }
 

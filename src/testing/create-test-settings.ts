@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import type { Provider } from '@nestjs/common';
+import { PARTNER, USER } from '../setting/core/level';
 import { SettingConfig } from '../setting/core/options';
+import type { SettingModuleOptions } from '../setting/core/options.types';
 import { Telemetry } from '../setting/core/telemetry';
 import { ChangeFeed } from '../setting/read/change-feed';
 import { EffectiveValues } from '../setting/read/effective-values';
+import { LevelDirectory } from '../setting/read/level-directory';
 import { NameCache } from '../setting/read/name-cache';
-import { PartnerDirectory } from '../setting/read/partner-directory';
 import { ValidatorScope } from '../setting/read/validator-scope';
 import type { SettingDefinition } from '../setting/registry/definition';
 import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
@@ -22,6 +24,8 @@ export interface TestSettingsOptions {
   settings: readonly SettingDefinition[];
   /** By name, each in its setting's type. Every domain starts with them. */
   values?: Readonly<Record<string, unknown>>;
+  /** As in `SettingModule.forRoot`. @defaultValue the kinds that the definitions name, with no list */
+  levels?: SettingModuleOptions['levels'];
   register?(this: void, registry: SettingValidatorRegistry): void | Promise<void>;
 }
 
@@ -41,6 +45,7 @@ const ABSENT = new Proxy(
 export async function createTestSettings({
   settings,
   values = {},
+  levels,
   register,
 }: TestSettingsOptions): Promise<SettingService> {
   // A misspelt name should fail the test, and not pass for a setting with no definition.
@@ -50,12 +55,13 @@ export async function createTestSettings({
   const config = new SettingConfig({
     graphql: false,
     defaultDomain: FIRST_DOMAIN,
+    levels: levels ?? levelsOf(settings),
     encryptionKeys: [{ id: 'test', key: randomBytes(32) }],
   });
-  const registry = new SettingValidatorRegistry();
+  const registry = SettingValidatorRegistry.within(config);
   registry.define(settings);
   await register?.(registry);
-  await registry.definitions.verify();
+  await registry.verify();
 
   const database = new Database(config);
   const effective = new EffectiveValues(registry, config);
@@ -67,7 +73,7 @@ export async function createTestSettings({
     config,
     database,
     effective,
-    new PartnerDirectory(config),
+    new LevelDirectory(config),
     scope,
     new MemoryTransactions(states),
     new WritePlanner(config, effective, names),
@@ -97,6 +103,13 @@ export async function createTestSettings({
   );
   states.template = await states.get(FIRST_DOMAIN);
   return service;
+}
+
+function levelsOf(settings: readonly SettingDefinition[]): SettingModuleOptions['levels'] {
+  const kinds = settings
+    .flatMap(({ overrideBy }) => overrideBy || [])
+    .filter((kind) => kind !== PARTNER && kind !== USER);
+  return Object.fromEntries(kinds.map((kind) => [kind, {}]));
 }
 
 /** The same, as a provider for `Test.createTestingModule`. */

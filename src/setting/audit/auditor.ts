@@ -9,14 +9,14 @@ import { compareText } from '../core/text';
 import { type Finding, isBlocker, levelOf, type SettingViolation, violationAt } from '../core/violation';
 import { DomainState } from '../read/domain-state';
 import { EffectiveValues } from '../read/effective-values';
-import { PartnerDirectory, type Partners } from '../read/partner-directory';
+import { LevelDirectory, type ListedLevels } from '../read/level-directory';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import type { SettingRow } from '../store/setting-row';
 import type { Step } from '../write/plan/locate';
 import type { Plan } from '../write/plan/plan';
-import { deprecated, noOverride, undeclared, unknownPartner } from '../write/plan/refusals';
+import { deprecated, undeclared, unlisted } from '../write/plan/refusals';
 import { SettingWriter } from '../write/setting-writer';
 import type { TransactionAccess } from '../write/transaction.types';
 import { foreignRowsOf } from './foreign-rows';
@@ -28,7 +28,7 @@ export class Auditor {
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
-    @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
@@ -47,12 +47,12 @@ export class Auditor {
       ),
     );
     try {
-      const partners = await deadline.race(this.directory.of(caller));
+      const listed = await deadline.race(this.directory.of(caller));
       const { violations } = await this.writer.dryRun(
-        { changes: [], options: {}, registry, caller, partners, deadline, limits },
+        { changes: [], options: {}, registry, caller, listed, deadline, limits },
         {
           plan: (_, { current }, transaction) =>
-            deadline.race(this.planOf(given.state ?? current, caller, partners, transaction)),
+            deadline.race(this.planOf(given.state ?? current, caller, listed, transaction)),
         },
       );
       return [...violations, ...this.doubtsFor(caller)]
@@ -60,10 +60,7 @@ export class Auditor {
           (violation) =>
             caller.reaches(levelOf(violation)) && values.definitions.access.canRead(caller, violation.name ?? ''),
         )
-        .sort(
-          (a, b) =>
-            compareText(a.name ?? '', b.name ?? '') || compareText(a.partnerDomainId ?? '', b.partnerDomainId ?? ''),
-        );
+        .sort((a, b) => compareText(a.name ?? '', b.name ?? '') || compareText(a.level?.id ?? '', b.level?.id ?? ''));
     } finally {
       deadline.clear();
     }
@@ -81,7 +78,7 @@ export class Auditor {
   private async planOf(
     state: DomainState,
     caller: Caller,
-    partners: Partners,
+    listed: ListedLevels,
     transaction: TransactionAccess,
   ): Promise<Plan> {
     const { definitions, validators } = this.registry;
@@ -97,7 +94,7 @@ export class Auditor {
 
     for (const row of state.rows()) {
       if (foreign.rows.has(row)) continue;
-      const findings = this.findingsOf(row, caller, partners);
+      const findings = this.findingsOf(row, caller, listed);
       violations.push(...findings.map((finding) => violationAt(row, finding)));
       if (!findings.some((finding) => finding.code === 'SECRET' && isBlocker(finding)))
         steps.push(stepOf(row.level, row.name, row));
@@ -112,7 +109,7 @@ export class Auditor {
   }
 
   /** What a write would be refused for before it met any rule. Those that do no harm where they are only warn. */
-  private findingsOf(row: SettingRow, caller: Caller, partners: Partners): Finding[] {
+  private findingsOf(row: SettingRow, caller: Caller, listed: ListedLevels): Finding[] {
     const { name, level } = row;
     const declared = this.values.definitions.get(name);
     const findings: Finding[] = [];
@@ -120,8 +117,9 @@ export class Auditor {
     if (level === DOMAIN && !declared && this.config.undeclared === 'reject') warn(undeclared(name));
     const lookalike = level === DOMAIN && this.registry.lookalikes.warningFor(name, caller);
     if (lookalike) warn(lookalike);
-    if (level !== DOMAIN && !partners.accepts(level)) warn(unknownPartner(level));
-    if (level !== DOMAIN && declared?.definition.partnerOverride === false) findings.push(noOverride(name));
+    if (!listed.accepts(level)) warn(unlisted(level));
+    const objection = this.values.definitions.levels.objection(name, level);
+    if (objection) findings.push(objection);
     const advice = declared?.definition.deprecated;
     if (advice && this.values.inheritance.holdsValue(row)) warn(deprecated(name, advice));
     if (row.value && declared?.definition.secret) {

@@ -1,7 +1,7 @@
 import type { SettingDomain, SettingIdentity, SettingUser } from './identity';
 import { DOMAIN, isWithin, type Level, partnerLevel } from './level';
 import { SettingError } from './setting-error';
-import { isId, MAX_ID_BYTES, toStorable } from './text';
+import { idProblem, isId, toStorable } from './text';
 
 export const QUERY = 'setting:query';
 export const MUTATION = 'setting:mutation';
@@ -70,20 +70,9 @@ export class Caller {
   }
 }
 
-/** The level that a request names with a `partnerDomainId`, if it has one. @throws SettingError if that is no id */
-export function requestedLevel(partnerId: string | null | undefined): Level | undefined {
-  if (partnerId === null || partnerId === undefined) return undefined;
-  if (!isId(partnerId)) throw new SettingError('BAD_USER_INPUT', idProblem('partner'));
-  return partnerLevel(partnerId);
-}
-
 /** A host whose keys are serial numbers may hand them over as they are. */
 export function idOf(holder: { id: string } | undefined, what: string): string {
   const id = Number.isSafeInteger(holder?.id) ? String(holder?.id) : holder?.id;
   if (!isId(id)) throw new TypeError(idProblem(what));
   return id;
-}
-
-function idProblem(what: string): string {
-  return `The ${what} id must be text of 1 to ${MAX_ID_BYTES} bytes, without NUL.`;
 }

@@ -5,7 +5,7 @@ import { DOMAIN, partnerIdOf } from '../core/level';
 import type { Setting } from '../core/setting';
 import type { SettingViolation } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
-import type { Partners } from '../read/partner-directory';
+import type { ListedLevels } from '../read/level-directory';
 import { described, settingOf } from '../read/row-views';
 import type { ListedRow } from '../store/list-rows';
 import type { SettingRow } from '../store/setting-row';
@@ -38,14 +38,14 @@ export class Answers {
   override(
     { row, base }: ListedRow,
     caller: Caller,
-    partners: Partners,
+    listed: ListedLevels,
     warnings?: SettingViolation[],
   ): OverrideAnswer {
     // A partner's user sees its own value wherever the setting appears.
     const shown = base && caller.level !== DOMAIN ? { ...base, value: row.value } : base;
     return {
       ...this.setting(row, caller, warnings),
-      partnerDomain: idAndName(partners.describe(row.level)),
+      partnerDomain: idAndName(listed.describe(row.level)),
       partnerDomainId: partnerIdOf(row.level) as string,
       setting: shown ? this.setting(shown, caller) : null,
       settingId: base?.id ?? null,
@@ -67,7 +67,7 @@ export class Answers {
         row: described(row, result.proposed, this.values.definitions),
         base: result.proposed.row(DOMAIN, row.name),
       };
-      return this.override(listed, caller, result.partners, own);
+      return this.override(listed, caller, result.listed, own);
     });
   }
 }

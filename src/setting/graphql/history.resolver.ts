@@ -1,7 +1,8 @@
 import { Inject, type Type, UseGuards } from '@nestjs/common';
 import { Args, Field, Int, Mutation, Query } from '@nestjs/graphql';
 import { Auditor } from '../audit/auditor';
-import { type Caller, requestedLevel } from '../core/caller';
+import type { Caller } from '../core/caller';
+import { requestedLevel } from '../core/requested-level';
 import type { SettingChangeResult, SettingHistoryPage } from '../core/results';
 import type { SettingViolation } from '../core/violation';
 import { History } from '../history/history';

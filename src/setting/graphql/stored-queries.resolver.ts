@@ -1,7 +1,9 @@
 import { Inject, type Type, UseGuards } from '@nestjs/common';
 import { Args, Query } from '@nestjs/graphql';
-import { type Caller, requestedLevel } from '../core/caller';
-import { PartnerDirectory } from '../read/partner-directory';
+import type { Caller } from '../core/caller';
+import { PARTNER } from '../core/level';
+import { requestedLevel } from '../core/requested-level';
+import { LevelDirectory } from '../read/level-directory';
 import { StoredSettings } from '../read/stored-settings';
 import type { Filter, Sorting } from '../store/list-conditions';
 import type { ListRequest } from '../store/list-rows';
@@ -18,7 +20,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
     constructor(
       @Inject(Answers) private readonly answers: Answers,
       @Inject(StoredSettings) private readonly stored: StoredSettings,
-      @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+      @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     ) {}
 
     @Query(() => models.Setting, { description: "A stored setting, with the partner's override if it has one." })
@@ -52,7 +54,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       return this.answers.override(
         await this.stored.override(caller, name, requestedLevel(partnerId)),
         caller,
-        await this.directory.of(caller),
+        await this.directory.of(caller, [PARTNER]),
       );
     }
 
@@ -70,7 +72,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
         { filters, pagination, sortings },
         requestedLevel(partner.id),
       );
-      const partners = await this.directory.of(caller);
+      const partners = await this.directory.of(caller, [PARTNER]);
       return { items: items.map((item) => this.answers.override(item, caller, partners)), total };
     }
   }

@@ -1,4 +1,4 @@
-import { requestedLevel } from '../core/caller';
+import { requestedLevel } from '../core/requested-level';
 import type { Change, ChangeOf } from '../write/change';
 import type { NewSettingInput, PartnerSettingPatch, SettingPatchInput } from './setting.inputs';
 

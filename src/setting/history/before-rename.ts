@@ -47,12 +47,12 @@ export function formerValues(
     }
     if (converted.text === null) return [];
     const present = state.row(level, name);
-    const same = present && values.textIfReadable(state.domainId, present) === converted.text;
+    const same = present?.locked === old.locked && values.textIfReadable(state.domainId, present) === converted.text;
     return {
       level,
       name,
       oldName: from.name,
-      change: same ? undefined : { kind: 'set', name, level, value: converted.text },
+      change: same ? undefined : { kind: 'set', name, level, value: converted.text, locked: old.locked },
     };
   });
 }

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
-import { type Level, partnerIdOf } from '../core/level';
+import { type Level, partnerIdOf, toSettingLevel } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { SettingChangeResult, SettingHistoryEntry, SettingHistoryPage } from '../core/results';
 import { SettingError } from '../core/setting-error';
@@ -47,7 +47,7 @@ export class History {
       domainId: caller.domainId,
       name,
       limit,
-      level: caller.levelFor(request.level),
+      level: caller.levelFor(definitions.levels.known(request.level)),
       after: request.after ? placeOf(request.after) : undefined,
     };
     const { rows, more } = await this.database.readFor(caller.domainId, (session) =>
@@ -100,10 +100,12 @@ export class History {
       name,
       previousName,
       partnerDomainId: partnerIdOf(level) ?? null,
+      level: toSettingLevel(level),
       action,
       before,
       after,
       secret,
+      ...(row.locked !== null && { locked: row.locked }),
       user,
       comment,
       at: new Date(at),

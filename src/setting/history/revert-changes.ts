@@ -28,7 +28,7 @@ export function revertChanges(
 ): ChangeSource {
   const { toRevision } = request;
   const names = request.names && new Set(request.names);
-  const reverted = caller.levelFor(request.level);
+  const reverted = caller.levelFor(values.definitions.levels.known(request.level));
   for (const name of names ?? []) values.definitions.access.requireWrite(caller, name);
 
   return async (state, session) => {
@@ -84,14 +84,15 @@ function restoration(
   { domainId }: DomainState,
   values: EffectiveValues,
 ): Change[] {
-  const { name, level, description } = past;
+  const { name, level, description, locked } = past;
   const untouched = present?.name === name && present.value === past.value && present.sealed === past.sealed;
   if (!untouched && past.sealed && !values.definitions.isSecret(name)) {
     return [{ kind: 'malformed', name, code: 'SECRET', problem: unknownSecret(name) }];
   }
   const text = untouched ? undefined : values.textOf(domainId, past);
   const value = present?.name === name && text === values.textIfReadable(domainId, present) ? undefined : text;
-  if (value === undefined && present?.category === past.category && present.description === description) return [];
+  const described = present?.category === past.category && present.description === description;
+  if (value === undefined && described && present.locked === locked) return [];
   return [
     {
       kind: 'restore',
@@ -100,6 +101,7 @@ function restoration(
       name,
       category: past.category ?? undefined,
       description,
+      locked,
       // It may be from before a property became required.
       value: values.completed(name, value),
     },

@@ -1,13 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
-import type { Level } from '../core/level';
 import type { DomainState } from '../read/domain-state';
-import { PartnerDirectory } from '../read/partner-directory';
+import { LevelDirectory } from '../read/level-directory';
 import { StateCache } from '../read/state-cache';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Session } from '../store/session';
 import type { Head } from '../store/setting-row';
-import type { Change } from '../write/change';
+import { type Change, levelOf } from '../write/change';
 import { ChoreTransaction } from '../write/lock/chore-transaction';
 import { SettingWriter } from '../write/setting-writer';
 import type { WriteOptions } from '../write/write';
@@ -18,7 +17,7 @@ export interface ChoreWrite {
   /** The domain as it is under the lock. */
   state: DomainState;
   changes: readonly Change[];
-  options: Pick<WriteOptions, 'comment' | 'retiring'>;
+  options: Pick<WriteOptions, 'comment' | 'retiring' | 'pastLocks'>;
   /** Runs in the same transaction, after the save. Not in a dry run. */
   finish?(saved: DomainState): void;
 }
@@ -29,7 +28,7 @@ export class ChoreWriter {
   constructor(
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(StateCache) private readonly cache: StateCache,
-    @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(DomainWork) private readonly work: DomainWork,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
@@ -49,7 +48,7 @@ export class ChoreWriter {
   ): Promise<number> {
     const { registry } = this;
     const { domainId } = caller;
-    const listed = await this.directory.of(caller);
+    const lists = await this.directory.of(caller);
     const limits = { ...this.work.limits, changesPerWrite: Number.MAX_SAFE_INTEGER };
 
     const { rows, afterCommit } = await this.work.locked(domainId, async (session, lock, deadline) => {
@@ -57,10 +56,10 @@ export class ChoreWriter {
       if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
 
       const { state, changes, options } = chore;
-      // An override that is there already stays, even if its partner has left the list.
-      const partners = listed.including(changes.flatMap((change) => (change as { level?: Level }).level ?? []));
+      // An override that is there already stays, even if its level has left the list.
+      const listed = lists.including(changes.flatMap((change) => levelOf(change) ?? []));
       const transaction = new ChoreTransaction(session, { current: state, now: lock.now });
-      const write = { changes, options, registry, caller, partners, deadline, limits };
+      const write = { changes, options, registry, caller, listed, deadline, limits };
       const { steps, proposed } = await this.writer.apply(write, transaction);
       if (!dryRun) chore.finish?.(proposed);
       return { result: { rows: steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };

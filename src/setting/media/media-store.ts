@@ -22,7 +22,6 @@ import { Database } from '../store/database';
 import { statementTimeout, unavailable } from '../store/database-errors';
 import { readHead } from '../store/lock-domain';
 import { findUploads, insertUpload, readBytes, type Upload } from '../store/media-rows';
-import { noOverride } from '../write/plan/refusals';
 import { WriteQueue } from '../write/queue/write-queue';
 import { inspect } from './inspect';
 
@@ -62,7 +61,8 @@ export class MediaStore {
       throw new SettingError('BAD_USER_INPUT', `${setting} is not a setting that takes a file.`);
     definitions.access.requireWrite(caller, setting);
     const level = caller.levelFor(arrival.level);
-    if (level !== DOMAIN && declared.definition.partnerOverride === false) refuse(setting, noOverride(setting));
+    const objection = definitions.levels.objection(setting, level);
+    if (objection) refuse(setting, objection);
 
     let held = 0;
     try {

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Caller, MUTATION } from '../core/caller';
 import { idAndName, type SettingDomain } from '../core/identity';
-import { DOMAIN, type Level, partnerIdOf } from '../core/level';
+import { DOMAIN, kindOf, type Level, PARTNER, partnerIdOf } from '../core/level';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
@@ -11,7 +11,7 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { EffectiveValues, type SettingSource } from './effective-values';
-import { PartnerDirectory } from './partner-directory';
+import { LevelDirectory } from './level-directory';
 import { StateCache } from './state-cache';
 
 export interface EffectiveSetting {
@@ -44,7 +44,7 @@ export class EffectiveSettings {
   constructor(
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
-    @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
@@ -73,14 +73,15 @@ export class EffectiveSettings {
   }
 
   async partners(caller: Caller): Promise<SettingDomain[]> {
-    const partners = await this.directory.of(caller);
+    const partners = await this.directory.of(caller, [PARTNER]);
     if (caller.level !== DOMAIN) return [idAndName(partners.describe(caller.level))];
-    if (partners.listed)
-      return Array.from(partners.listed, ([level, { name }]) => ({ id: partnerIdOf(level) as string, name }));
+    const listed = partners.lists.get(PARTNER);
+    if (listed) return Array.from(listed, ([level, { name }]) => ({ id: partnerIdOf(level) as string, name }));
     const state = await this.stateOf(caller);
     const hidden = this.values.definitions.access.hiddenFrom(caller);
     return state
       .overrideLevels()
+      .filter((level) => kindOf(level) === PARTNER)
       .filter((level) => state.rowsAt(level).size > hidden.filter((name) => state.row(level, name)).length)
       .sort(compareText)
       .map((level) => ({ id: partnerIdOf(level) as string }));
@@ -115,7 +116,8 @@ export class EffectiveSettings {
     // A partner's user sees the values in force for it, and not what its override hides.
     const hidesInherited = caller.level !== DOMAIN && row?.level === level;
     const inherited = values.inheritance.inheritedRow(state, level, name);
-    const overridable = level === DOMAIN || declared?.definition.partnerOverride !== false;
+    const overridable =
+      !values.definitions.levels.objection(name, level) && !values.inheritance.lockAbove(state, level, name);
     return {
       name,
       category: declared?.definition.category ?? own?.category ?? DEFAULT_CATEGORY,

@@ -1,4 +1,5 @@
-import { type Caller, requestedLevel } from '../core/caller';
+import type { Caller } from '../core/caller';
+import { requestedLevel } from '../core/requested-level';
 import { DOMAIN } from '../core/level';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';

@@ -1,4 +1,4 @@
-import { requestedLevel } from '../core/caller';
+import { type LevelInput, requestedLevel } from '../core/requested-level';
 import type { Level } from '../core/level';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
@@ -17,6 +17,8 @@ export interface Fields {
   category?: string | null;
   description?: string | null;
   value?: string | null;
+  /** Null leaves it as it is too. */
+  locked?: boolean | null;
   expectedVersion?: number | null;
 }
 
@@ -42,7 +44,7 @@ export type Change = Origin &
     /** Makes the row with this id as it once was, whether or not it is there now. */
     | ({ kind: 'restore'; id: string; level: Level; name: string } & Fields)
     /** An entry that the route could not read. It is listed with the other bad rows. */
-    | { kind: 'malformed'; name?: string | null; problem: string; code?: string; path?: string[] }
+    | { kind: 'malformed'; name?: string | null; level?: Level; problem: string; code?: string; path?: string[] }
   );
 
 /** In the place of a change, for an audit: a stored row, or the lack of one, which must pass as a create and as an update. */
@@ -53,24 +55,36 @@ export type ChangeSource = (state: DomainState, session: Session) => Promise<rea
 
 export type ChangeOf<Kind extends Change['kind']> = Extract<Change, { kind: Kind }>;
 
+/** The level that a change names, if it does. */
+export function levelOf(change: Change): Level | undefined {
+  return 'level' in change ? change.level : undefined;
+}
+
 export interface SetOrReset extends Fields {
   name: string;
   partnerDomainId?: string | null;
+  level?: LevelInput | null;
   reset?: boolean | null;
 }
 
-/** @param level - For a request that names no partner. */
+/** @param level - For a request that names none. */
 export function setOrReset(request: SetOrReset, index: number, level?: Level): Change {
   const { name, value, description, expectedVersion, reset } = request;
   const category = request.category ?? undefined;
-  const common = { index, name, level: requestedLevel(request.partnerDomainId) ?? level, expectedVersion };
-  const malformed = (problem: string): Change => ({ kind: 'malformed', index, name, problem });
+  const locked = request.locked ?? undefined;
+  const common = {
+    index,
+    name,
+    level: requestedLevel(request.partnerDomainId, request.level) ?? level,
+    expectedVersion,
+  };
+  const malformed = (problem: string): Change => ({ kind: 'malformed', index, name, level: common.level, problem });
   if (reset) {
-    const more = (value ?? description ?? category) !== undefined;
+    const more = (value ?? description ?? category) !== undefined || locked === true;
     return more ? malformed('A reset removes the row, so it takes no other field.') : { kind: 'reset', ...common };
   }
-  if (value === undefined && description === undefined && category === undefined) {
-    return malformed('A change needs a value, a category, a description or reset.');
+  if (value === undefined && description === undefined && category === undefined && locked === undefined) {
+    return malformed('A change needs a value, a category, a description, locked or reset.');
   }
-  return { kind: 'set', ...common, value, category, description };
+  return { kind: 'set', ...common, value, category, description, locked };
 }

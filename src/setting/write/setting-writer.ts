@@ -5,11 +5,12 @@ import { SettingConfig } from '../core/options';
 import { throwOnBlocker } from '../core/setting-error';
 import { Telemetry } from '../core/telemetry';
 import { EffectiveValues } from '../read/effective-values';
-import { PartnerDirectory } from '../read/partner-directory';
+import { LevelDirectory } from '../read/level-directory';
 import { ValidatorScope } from '../read/validator-scope';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database } from '../store/database';
 import { translate, unavailable } from '../store/database-errors';
+import { kindsToList } from './kinds-to-list';
 import { Transactions } from './lock/transactions';
 import { checkWrite } from './plan/change-shape';
 import type { Plan } from './plan/plan';
@@ -27,7 +28,7 @@ export class SettingWriter {
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
-    @Inject(PartnerDirectory) private readonly directory: PartnerDirectory,
+    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
     @Inject(Transactions) private readonly transactions: Pick<Transactions, keyof Transactions>,
     @Inject(WritePlanner) private readonly planner: WritePlanner,
@@ -65,12 +66,13 @@ export class SettingWriter {
     );
     try {
       // Asked before the lock is taken, so that the host's query does not lengthen it.
-      const partners = await deadline.race(this.directory.of(caller));
-      const write = { changes, registry, caller, options, partners, deadline, limits, hostRunner };
+      const kinds = this.directory.hasLists ? kindsToList(changes, registry, caller) : [];
+      const listed = await deadline.race(this.directory.of(caller, kinds));
+      const write = { changes, registry, caller, options, listed, deadline, limits, hostRunner };
       const plan = options.dryRun
         ? await this.dryRun(write, this.planner)
         : await this.apply(write, this.transactions.forWrite(write));
-      return { ...plan, partners, values: this.values, applied: !options.dryRun };
+      return { ...plan, listed, values: this.values, applied: !options.dryRun };
     } finally {
       deadline.clear();
     }

@@ -1,4 +1,5 @@
 import type { Level } from '../core/level';
+import { requestedLevel } from '../core/requested-level';
 import type { SettingDefinition } from '../registry/definition';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { type Change, type SetOrReset, setOrReset } from './change';
@@ -18,6 +19,14 @@ export function typedChange(
   if (value === undefined || value === null) return setOrReset({ ...request, name, value }, index, level);
   const { text, issue } = declared.write(value);
   return issue
-    ? { kind: 'malformed', index, name, problem: issue.message, code: issue.code, path: issue.path }
+    ? {
+        kind: 'malformed',
+        index,
+        name,
+        level: requestedLevel(request.partnerDomainId, request.level) ?? level,
+        problem: issue.message,
+        code: issue.code,
+        path: issue.path,
+      }
     : setOrReset({ ...request, name, value: text }, index, level);
 }

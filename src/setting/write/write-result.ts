@@ -1,16 +1,16 @@
-import { partnerIdOf } from '../core/level';
+import { partnerIdOf, toSettingLevel } from '../core/level';
 import type { SettingChangeResult, SettingDiff } from '../core/results';
 import type { WriteOutcome } from '../core/telemetry';
 import type { EffectiveValues } from '../read/effective-values';
-import type { Partners } from '../read/partner-directory';
-import { actionOf, rowOf } from '../store/setting-row';
+import type { ListedLevels } from '../read/level-directory';
+import { actionOf, lockChangeOf, rowOf } from '../store/setting-row';
 import type { WritePlan } from './plan/write-planner';
 
 /** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
 export interface WriteResult extends WritePlan {
   applied: boolean;
   values: EffectiveValues;
-  partners: Partners;
+  listed: ListedLevels;
 }
 
 export function summaryOf({ applied, current, proposed, steps, violations, values }: WriteResult): SettingChangeResult {
@@ -27,9 +27,11 @@ export function diffsOf(steps: WritePlan['steps'], values: EffectiveValues): Set
     name: step.name,
     previousName: step.before && step.before.name !== step.name ? step.before.name : null,
     partnerDomainId: partnerIdOf(step.level) ?? null,
+    level: toSettingLevel(step.level),
     action: actionOf(step),
     before: step.after && values.isSecret(step.after) ? null : values.shown(step.before),
     after: values.shown(step.after),
     secret: values.isSecret(rowOf(step)),
+    ...(lockChangeOf(step) !== undefined && { locked: lockChangeOf(step) }),
   }));
 }

@@ -2,7 +2,7 @@ import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
-import type { Partners } from '../read/partner-directory';
+import type { ListedLevels } from '../read/level-directory';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Change, ChangeSource } from './change';
 
@@ -17,6 +17,8 @@ export interface WriteOptions {
   limits?: Partial<SettingLimits>;
   /** The name that the write retires. Its rows may be removed, though this build lacks its rules. */
   retiring?: string;
+  /** The write only moves values, so those that a lock hides may be written too. */
+  pastLocks?: boolean;
 }
 
 /** What each step of the write path is told of a write. */
@@ -26,7 +28,7 @@ export interface Write {
   registry: SettingValidatorRegistry;
   caller: Caller;
   options: WriteOptions;
-  partners: Partners;
+  listed: ListedLevels;
   deadline: Deadline;
   /** Set if the write joins the host's transaction. */
   hostRunner?: QueryRunner;

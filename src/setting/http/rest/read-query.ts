@@ -1,6 +1,6 @@
 import { own } from '../../../rules/objects';
-import { requestedLevel } from '../../core/caller';
 import { DOMAIN, type Level } from '../../core/level';
+import { requestedLevel } from '../../core/requested-level';
 import type { JsonSchema } from '../openapi/json-schema';
 import type { Operation } from '../openapi/operations';
 import { type HttpRequest, searchOf } from '../platform';

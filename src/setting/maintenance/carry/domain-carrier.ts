@@ -88,7 +88,7 @@ export class DomainCarrier {
       return {
         state,
         changes: changes.flat(),
-        options: { comment: `Carried over from ${[...new Set(sources)].join(', ')}`.slice(0, 1000) },
+        options: { comment: `Carried over from ${[...new Set(sources)].join(', ')}`.slice(0, 1000), pastLocks: true },
         finish: (saved) =>
           saveCarried(
             session,
@@ -113,7 +113,7 @@ function changesOf({ declared: { name, definition }, found }: Work): Change[] {
       category: definition.category ?? old.category,
       description: old.description,
     };
-    return { kind: 'set', name, level, value: converted.text, ...described };
+    return { kind: 'set', name, level, value: converted.text, locked: old.locked, ...described };
   });
 }
 

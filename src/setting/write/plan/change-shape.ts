@@ -32,7 +32,7 @@ export function checkShape(change: Change, limits: SettingLimits): Finding[] {
   // A name that could never be stored matches nothing, and a delete that matches nothing succeeds.
   if (change.kind === 'delete' || change.kind === 'delete-override') return [];
 
-  const { kind, name, category, description, value, expectedVersion } = change as Partial<
+  const { kind, name, category, description, value, locked, expectedVersion } = change as Partial<
     Record<keyof Fields | 'kind' | 'name', unknown>
   >;
   return [
@@ -40,6 +40,7 @@ export function checkShape(change: Change, limits: SettingLimits): Finding[] {
     category !== undefined || kind === 'create' ? checkLabel('category', category, limits) : undefined,
     checkText('description', description, limits, 'descriptionBytes'),
     checkText('value', value, limits, 'valueBytes'),
+    typeof (locked ?? false) === 'boolean' ? undefined : fault('locked must be true or false.'),
     checkVersion(expectedVersion),
   ].filter((finding) => finding !== undefined);
 }

@@ -1,5 +1,5 @@
 import type { Caller } from '../../core/caller';
-import { DOMAIN } from '../../core/level';
+import { DOMAIN, GLOBAL, isOverride, partnerIdOf } from '../../core/level';
 import type { SettingPatch } from '../../core/setting';
 import { SettingError } from '../../core/setting-error';
 import type { Finding } from '../../core/violation';
@@ -109,12 +109,23 @@ export class Locator {
     if (key.level !== DOMAIN && (change.category ?? change.description ?? undefined) !== undefined) {
       return {
         ...key,
-        ...malformed('An override has a value only. Its category and description are those of its setting.'),
+        ...malformed(
+          `${key.level === GLOBAL ? 'The global level' : 'An override'} has a value only. Its category and description are those of its setting.`,
+        ),
+      };
+    }
+    if (change.locked && isOverride(key.level)) {
+      return {
+        ...key,
+        ...malformed("An override cannot be locked, as no level is below it. Lock the domain's value."),
       };
     }
     if (before) return this.edit(change, before);
     const nothing = (change.value ?? change.category ?? change.description ?? undefined) === undefined;
-    return nothing && this.values.definitions.isSecret(key.name) ? { ...key, change } : this.create(change, key);
+    const unlocks = change.value === undefined && change.locked === false;
+    return nothing && !change.locked && (unlocks || this.values.definitions.isSecret(key.name))
+      ? { ...key, change }
+      : this.create(change, key);
   }
 
   private createOverride(change: ChangeOf<'create-override'>): Step | Refusal {
@@ -146,7 +157,7 @@ export class Locator {
   /** To a partner's user, another partner's id is an unknown id. */
   private overrideById(id: string): SettingRow | undefined {
     const row = this.state.rowById(id);
-    return row && row.level !== DOMAIN && this.caller.reaches(row.level) ? row : undefined;
+    return row && partnerIdOf(row.level) !== undefined && this.caller.reaches(row.level) ? row : undefined;
   }
 
   private requireDomainAccess(): void {

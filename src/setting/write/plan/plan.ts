@@ -1,4 +1,4 @@
-import { DOMAIN } from '../../core/level';
+import { DOMAIN, GLOBAL, kindOf } from '../../core/level';
 import { overLimit } from '../../core/limits';
 import type { SettingConfig } from '../../core/options';
 import { type Finding, type SettingViolation, violationAt } from '../../core/violation';
@@ -6,11 +6,12 @@ import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Revision } from '../../store/save-revision';
 import { keyOf, type RowKey, type SettingRow } from '../../store/setting-row';
-import type { Change } from '../change';
+import { type Change, levelOf } from '../change';
 import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
+import { levelObjection, partnerOverrides } from './level-checks';
 import { Locator, type Step } from './locate';
-import { deprecated, noOverride, notFound, undeclared, ungovernedAmong, unknownPartner } from './refusals';
+import { deprecated, undeclared, ungovernedAmong } from './refusals';
 
 export interface PlanInput {
   write: Write;
@@ -63,7 +64,8 @@ class Planner {
     this.checkUndeclared(steps);
     this.warnOfLookalikes(located);
     this.warnOfDeprecated(located);
-    this.checkOverrides(steps, proposed);
+    this.checkRemovals(steps, proposed);
+    this.checkLevels([...steps, ...located.filter(({ before, after }) => before === after)], proposed);
     this.checkTotals(proposed);
 
     const saved = new Map(located.flatMap(({ change, after }) => (after ? [[change.index, after] as const] : [])));
@@ -81,7 +83,7 @@ class Planner {
     // This comes before any other refusal, as mending that one would not help.
     const foreign = ungovernedAmong(this.input.write, step?.name, earlierName, name, target);
     if (foreign) return this.refuse({ change, level: step?.level, name: foreign.name }, foreign.finding);
-    for (const finding of findings) this.refuse({ change, name: this.nameOf(change) }, finding);
+    for (const finding of findings) this.refuse({ change, level: levelOf(change), name: this.nameOf(change) }, finding);
     if (!step) return undefined;
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
     if (change.note) this.violations.push(violationOf(step, change.note));
@@ -132,8 +134,7 @@ class Planner {
     }
     if (renames.size === 0) return [];
     const addressed = new Set(located.map(({ before }) => before));
-    return this.input.current
-      .overridesOf(new Set(renames.keys()))
+    return partnerOverrides(this.input.current, new Set(renames.keys()))
       .filter((before) => !addressed.has(before))
       .map((before) => this.locator.moved(before, renames.get(before.name) as Step));
   }
@@ -149,9 +150,9 @@ class Planner {
       const holder = this.input.current.row(step.level, step.name);
       if (claimed.has(keyOf(step)) || (holder && !freed.has(holder))) {
         const message =
-          step.level === DOMAIN
+          step.level === DOMAIN || step.level === GLOBAL
             ? `A setting named ${step.name} already exists.`
-            : `This partner already has an override of ${step.name}.`;
+            : `This ${kindOf(step.level)} already has an override of ${step.name}.`;
         this.refuse(step, { code: 'NAME_TAKEN', message });
         refused.add(step.change);
       }
@@ -197,13 +198,15 @@ class Planner {
     }
   }
 
-  private checkOverrides(steps: Step[], proposed: DomainState): void {
+  private checkRemovals(steps: Step[], proposed: DomainState): void {
     const { definitions } = this.input.values;
     const removals = steps.filter(
       ({ level, name, after, change }) =>
         level === DOMAIN && !after && (change.kind === 'delete' || !definitions.get(name)),
     );
-    const overridden = new Set(proposed.overridesOf(new Set(removals.map(({ name }) => name))).map(({ name }) => name));
+    const overridden = new Set(
+      partnerOverrides(proposed, new Set(removals.map(({ name }) => name))).map(({ name }) => name),
+    );
     for (const step of removals) {
       if (overridden.has(step.name) && !proposed.row(DOMAIN, step.name)) {
         this.refuse(step, {
@@ -212,18 +215,14 @@ class Planner {
         });
       }
     }
+  }
+
+  private checkLevels(steps: Step[], proposed: DomainState): void {
+    const { write, values, current } = this.input;
+    const context = { write, values, current, proposed };
     for (const step of steps) {
-      if (step.level === DOMAIN || !step.after) continue;
-      const declared = definitions.get(step.name);
-      // An override that only follows a rename stays, even if its partner has left the list.
-      const moved = step.change.kind === 'update';
-      if (declared?.definition.partnerOverride === false) {
-        this.refuse(step, noOverride(step.name));
-      } else if (!moved && !this.input.write.partners.accepts(step.level)) {
-        this.refuse(step, unknownPartner(step.level));
-      } else if (!declared && !proposed.row(DOMAIN, step.name)) {
-        this.refuse(step, notFound(step.name));
-      }
+      const objection = levelObjection(step, context);
+      if (objection) this.refuse(step, objection);
     }
   }
 

@@ -1,4 +1,4 @@
-import { type Level, partnerIdOf } from '../../core/level';
+import { idAt, kindOf, type Level, PARTNER } from '../../core/level';
 import type { Finding } from '../../core/violation';
 import { ungoverned } from '../../registry/governance';
 import type { Write } from '../write';
@@ -19,14 +19,9 @@ export const deprecated = (name: string, advice: string): Finding => ({
   message: `${name} is deprecated. ${advice}`,
 });
 
-export const noOverride = (name: string): Finding => ({
-  code: 'NO_OVERRIDE',
-  message: `${name} is the same for every partner.`,
-});
-
-export const unknownPartner = (level: Level): Finding => ({
-  code: 'UNKNOWN_PARTNER',
-  message: `${partnerIdOf(level)} is not a partner of this domain.`,
+export const unlisted = (level: Level): Finding => ({
+  code: kindOf(level) === PARTNER ? 'UNKNOWN_PARTNER' : 'UNKNOWN_LEVEL',
+  message: `${idAt(level)} is not a ${kindOf(level)} of this domain.`,
 });
 
 /** The first of these names whose rules this instance lacks, with the refusal for it. */

@@ -28,7 +28,7 @@ export class RowEditor {
       description: fields.description ?? null,
       value,
       sealed,
-      locked: false,
+      locked: fields.locked ?? false,
       version: revision,
       createdAt: at,
       updatedAt: at,
@@ -44,8 +44,10 @@ export class RowEditor {
     const renamed = name !== before.name;
     const text = fields.value === undefined && renamed ? this.values.textOf(domainId, before) : fields.value;
     const { value, sealed } = text === undefined ? before : this.contentOf({ level: before.level, name }, text);
+    const locked = fields.locked ?? before.locked;
     const described = category === before.category && description === before.description;
-    if (!renamed && described && value === before.value && sealed === before.sealed) return before;
+    if (!renamed && described && locked === before.locked && value === before.value && sealed === before.sealed)
+      return before;
     // Written out, in the order of `created`. A spread is several times slower, and a batch has thousands of rows.
     const { id, level, createdAt, creator } = before;
     return {
@@ -56,7 +58,7 @@ export class RowEditor {
       description,
       value,
       sealed,
-      locked: before.locked,
+      locked,
       version: revision,
       createdAt,
       updatedAt: at,

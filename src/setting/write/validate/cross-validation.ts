@@ -17,15 +17,17 @@ export interface CrossValidationCall extends ValidatorCall {
 /**
  * The rules between settings, and the cross validators, that these changes call for.
  * @param invalid - A value that failed by itself would only earn a second, misleading message here.
+ * @param applies - Whether a rule on these names is to be checked at this level.
  */
 export function crossValidationCalls(
   { definitions, validators }: SettingValidatorRegistry,
   proposed: SettingSnapshot,
   changed: ReadonlyMap<string, unknown>,
   invalid: (name: string) => boolean,
+  applies: (names: readonly string[]) => boolean,
 ): CrossValidationCall[] {
   const causeAmong = (names: readonly string[]): string | undefined =>
-    names.some(invalid) ? undefined : names.find((name) => changed.has(name));
+    names.some(invalid) || !applies(names) ? undefined : names.find((name) => changed.has(name));
   const involved = new Set<Declared>();
   for (const name of changed.keys()) for (const declared of definitions.related(name)) involved.add(declared);
 

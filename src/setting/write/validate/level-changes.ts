@@ -1,9 +1,10 @@
-import { DOMAIN, type Level } from '../../core/level';
+import { DOMAIN, GLOBAL, isOverride, kindOf, type Level, PARTNER } from '../../core/level';
 import type { Inheritance } from '../../read/inheritance';
-import type { Partners } from '../../read/partner-directory';
-import { keepsValue } from '../../store/setting-row';
+import { linkedKinds } from '../../registry/links';
+import { keepsValue, lockChangeOf } from '../../store/setting-row';
 import type { Step } from '../plan/locate';
 import type { Plan } from '../plan/plan';
+import type { Write } from '../write';
 
 /** What a write changes for one level, through that level's own rows or through those that it inherits. */
 export interface LevelChange {
@@ -21,7 +22,7 @@ export class LevelChanges {
 
   constructor(
     private readonly plan: Plan,
-    private readonly partners: Partners,
+    private readonly write: Write,
     private readonly inheritance: Inheritance,
   ) {
     for (const step of plan.steps) {
@@ -33,20 +34,19 @@ export class LevelChanges {
 
   of(level: Level): LevelChange {
     // For a level without overrides, the write changes just what it changes for the domain.
-    const key = this.stepsByLevel.has(level) || this.plan.proposed.rowsAt(level).size > 0 ? level : DOMAIN;
+    const key =
+      this.stepsByLevel.has(level) || this.plan.proposed.rowsAt(level).size > 0 ? level : this.plan.proposed.top;
     const change = this.known.get(key) ?? this.build(key);
     this.known.set(key, change);
     return { ...change, level };
   }
 
-  /** The domain first, then each level below it whose values in force change. */
+  /** The top level first, then each level below it whose values in force change. */
   *all(): Generator<LevelChange> {
-    yield this.of(DOMAIN);
-    const inheriting = this.stepsByLevel.has(DOMAIN)
-      ? [...this.plan.proposed.overrideLevels(), ...(this.partners.listed?.keys() ?? [])]
-      : [];
-    for (const level of [...new Set([...this.stepsByLevel.keys(), ...inheriting])].sort()) {
-      if (level === DOMAIN) continue;
+    const written = [...this.stepsByLevel.keys()];
+    // Batch validators see a write to partners at the domain's level too, with nothing changed.
+    if (written.some((level) => !isOverride(level) || kindOf(level) === PARTNER)) yield this.of(this.plan.proposed.top);
+    for (const level of [...new Set([...written.filter(isOverride), ...this.inheriting()])].sort()) {
       const change = this.of(level);
       if (change.changed.size > 0) yield change;
       // Many partners times many changes would otherwise all stay in memory.
@@ -54,17 +54,39 @@ export class LevelChanges {
     }
   }
 
+  /** The levels that may combine a change above them with values of their own. Where nothing links them, none is visited. */
+  private inheriting(): Level[] {
+    const steps = [GLOBAL, DOMAIN].flatMap((level) => this.stepsByLevel.get(level as Level) ?? []);
+    const kinds = steps.length > 0 ? linkedKinds(this.write.registry, namesOf(steps)) : new Set<string>();
+    if (kinds.size === 0) return [];
+    return [
+      ...this.plan.proposed.overrideLevels().filter((level) => kinds.has(kindOf(level))),
+      ...[...kinds].flatMap((kind) => [...(this.write.listed.lists.get(kind)?.keys() ?? [])]),
+    ];
+  }
+
   private build(level: Level): LevelChange {
+    const { current, proposed } = this.plan;
     const change: LevelChange = { level, changed: new Map(), updates: [] };
-    for (const source of new Set<Level>([DOMAIN, level])) {
-      const seen = (name: string): boolean => this.inheritance.reaches(this.plan.proposed, source, level, name);
+    for (const source of new Set<Level>([GLOBAL, DOMAIN, level])) {
       for (const step of this.stepsByLevel.get(source) ?? []) {
         const { before, after } = step;
+        // A lock that is lifted is felt wherever it held.
+        const seen = (name: string): boolean =>
+          this.inheritance.reaches(proposed, source, level, name) ||
+          (before?.locked === true && this.inheritance.reaches(current, source, level, name));
         if (before && after && seen(after.name)) change.updates.push(step);
-        if (keepsValue(step)) continue;
+        if (keepsValue(step) && lockChangeOf(step) === undefined) continue;
         for (const name of [before?.name ?? step.name, step.name]) if (seen(name)) change.changed.set(name, step);
       }
     }
     return change;
   }
+}
+
+/** The names that the steps' rows have, or had. */
+export function namesOf(steps: readonly Step[]): Set<string> {
+  const names = new Set<string>();
+  for (const { name, before } of steps) names.add(name).add(before?.name ?? name);
+  return names;
 }

@@ -1,5 +1,5 @@
 import { StepBudget } from '../../../rules/pattern/budget';
-import { DOMAIN, type Level, parentOf } from '../../core/level';
+import { DOMAIN, isOverride, kindOf, type Level, parentOf, PARTNER, toSettingLevel } from '../../core/level';
 import type { NewSetting, Setting } from '../../core/setting';
 import type { Telemetry } from '../../core/telemetry';
 import { isBlocker, levelOf, type SettingViolation, violationAt } from '../../core/violation';
@@ -17,15 +17,16 @@ import {
 import { rulesAsValidator } from '../../registry/rules-as-validator';
 import type { SettingSnapshot } from '../../registry/snapshot';
 import type { SettingValidationContext } from '../../registry/validator.types';
-import { keepsValue, keyOf, type SettingRow } from '../../store/setting-row';
+import { keepsValue, keyOf, lockChangeOf, type SettingRow } from '../../store/setting-row';
 import { patchOf, type Step } from '../plan/locate';
 import { type Plan, violationOf } from '../plan/plan';
 import type { TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
 import { crossValidationCalls } from './cross-validation';
 import type { Candidate, DatabaseRules } from './database-rules';
-import { type LevelChange, LevelChanges } from './level-changes';
+import { type LevelChange, LevelChanges, namesOf } from './level-changes';
 import { redactorOf } from './redactor';
+import { revealedSteps } from './revealed';
 import { validationContext } from './validation-context';
 
 export interface ValidationInput {
@@ -59,7 +60,7 @@ class PlanValidator {
       transaction.sharing?.waitedMs,
       telemetry,
     );
-    this.levelChanges = new LevelChanges(plan, write.partners, values.inheritance);
+    this.levelChanges = new LevelChanges(plan, write, values.inheritance);
     for (const violation of plan.violations) this.add(violation);
   }
 
@@ -81,13 +82,14 @@ class PlanValidator {
     const { plan, values, transaction, databaseRules } = this.input;
     const { registry, caller, deadline } = this.input.write;
     const candidates = new Map<Step, Candidate>();
-    for (const step of plan.steps) {
-      const declared = step.after && !keepsValue(step) && registry.definitions.get(step.name);
+    const steps = [...plan.steps, ...revealedSteps(plan, values.inheritance)];
+    for (const step of steps) {
+      const declared = step.after && (!keepsValue(step) || lockChangeOf(step)) && registry.definitions.get(step.name);
       if (declared) {
         const stored = step.change.kind === 'stored';
         const written = values.textOf(caller.domainId, step.after);
         // An audit judges the value in force. A write must bring every required property itself.
-        const text = stored ? values.completed(step.name, written) : written;
+        const text = stored || keepsValue(step) ? values.completed(step.name, written) : written;
         candidates.set(step, { declared, text, restored: stored || step.change.kind === 'restore' });
       }
     }
@@ -96,7 +98,7 @@ class PlanValidator {
       looked.length > 0 ? await deadline.race(databaseRules.lookUp(transaction, caller, looked, plan.current)) : {};
     const withSharedBudget = { ...answers, budget: new StepBudget() };
 
-    for (const step of plan.steps) {
+    for (const step of steps) {
       await this.call(step, this.callsForRemoval(step));
       const candidate = candidates.get(step);
       // Stored values came in writes of their own, so each gets the whole budget for patterns, as it did then.
@@ -116,10 +118,12 @@ class PlanValidator {
 
   /** A required setting with no default cannot be deleted, reset or renamed away. */
   private callsForRemoval(step: Step): ValidatorCall[] {
-    const { plan } = this.input;
+    const { plan, values } = this.input;
     const { registry } = this.input.write;
+    const { level } = step;
     const { name } = step.before ?? step;
-    if (step.level !== DOMAIN || name === step.after?.name || plan.proposed.row(DOMAIN, name)) return [];
+    if (isOverride(level) || name === step.after?.name || plan.proposed.row(level, name)) return [];
+    if (values.inheritance.inheritedRow(plan.proposed, level, name)) return [];
     const declared = registry.definitions.get(name);
     if (!declared || declared.defaultText !== undefined) return [];
     return [rulesAsValidator(registry.definitions, declared, undefined, { only: ({ code }) => code === 'REQUIRED' })];
@@ -136,7 +140,7 @@ class PlanValidator {
     const { name, category, description, value } = this.setting(after, plan.proposed);
     const created: NewSetting = { name, category, description, value };
     const stored = step.change.kind === 'stored';
-    if (step.level === DOMAIN && !stored) return callsForCreate(registry.validators, created);
+    if (!isOverride(step.level) && !stored) return callsForCreate(registry.validators, created);
     const inherited = stored ? after : plan.proposed.row(DOMAIN, name);
     return callsForNewOverride(registry.validators, created, inherited && this.setting(inherited, plan.proposed));
   }
@@ -147,7 +151,7 @@ class PlanValidator {
     for (const change of this.levelChanges.all()) {
       await this.input.write.deadline.giveWay();
       for (const violation of await this.checkTogether(change, invalid)) {
-        // A partner that inherits the domain's mistake need not repeat it.
+        // A level that inherits the domain's mistake need not repeat it.
         const complaint = [violation.name, violation.severity, violation.message].join('\0');
         if (change.level === DOMAIN) saidOfDomain.add(complaint);
         else if (saidOfDomain.has(complaint)) continue;
@@ -167,7 +171,17 @@ class PlanValidator {
     const violations: SettingViolation[] = [];
     const isInvalid = (name: string): boolean => isAmong(invalid, level, name);
 
-    for (const call of crossValidationCalls(registry, context.proposed as SettingSnapshot, changed, isInvalid)) {
+    // A level sees the domain's values of settings that have another kind of override, and those have been judged there.
+    const applies = (names: readonly string[]): boolean =>
+      !isOverride(level) || names.some((name) => registry.definitions.levels.readBy(name) === kindOf(level));
+
+    for (const call of crossValidationCalls(
+      registry,
+      context.proposed as SettingSnapshot,
+      changed,
+      isInvalid,
+      applies,
+    )) {
       const place = { change: (changed.get(call.cause) as Step).change, name: call.name, level };
       // A cross validator's message may quote a value that the caller may not read.
       const hideMessage = call.reads?.some((name) => !registry.definitions.access.canRead(caller, name));
@@ -179,12 +193,14 @@ class PlanValidator {
       }
     }
 
-    if (registry.validators.batch.length > 0) {
+    const touched = (name: string): boolean => changed.has(name) || namesOf(updates).has(name);
+    const batch = registry.validators.batch.filter(({ names }) => !names || (names.some(touched) && applies(names)));
+    if (batch.length > 0) {
       const patches = updates.map(patchOf);
       const existingById = new Map(
         updates.map(({ before }) => [(before as SettingRow).id, this.setting(before as SettingRow, plan.current)]),
       );
-      for (const entry of registry.validators.batch) {
+      for (const entry of batch) {
         const findings = await this.runner.run([callForBatch(entry, patches, existingById)], context);
         violations.push(...findings.map((finding) => violationAt({ level }, finding)));
       }
@@ -198,13 +214,14 @@ class PlanValidator {
     if (known) return known;
 
     const { plan, transaction, values } = this.input;
-    const { caller, partners, deadline } = this.input.write;
+    const { caller, listed, deadline } = this.input.write;
     let changed: ReadonlySet<string> | undefined;
     const context = validationContext(
       {
         domain: caller.domain,
         user: caller.user,
-        partnerDomain: level === DOMAIN ? undefined : partners.describe(level),
+        partnerDomain: kindOf(level) === PARTNER ? listed.describe(level) : undefined,
+        level: toSettingLevel(level),
         proposed: values.snapshot(plan.proposed, level),
       },
       {

@@ -9,6 +9,7 @@ import type { Plan } from '../plan/plan';
 import type { Basis, TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
 import { DatabaseRules } from './database-rules';
+import { namesOf } from './level-changes';
 import { validatePlan } from './validate-plan';
 
 const noEarlierWrites = async (): Promise<void> => undefined;
@@ -29,10 +30,7 @@ export class WriteValidator {
     const { values, databaseRules, scope, telemetry } = this;
     const validate = (): Promise<SettingViolation[]> =>
       validatePlan({ write, plan, transaction, values, databaseRules, telemetry });
-    const names = plan.steps.flatMap(({ name, before }) =>
-      before && before.name !== name ? [name, before.name] : name,
-    );
-    if (!write.registry.involvesHost(names)) return validate();
+    if (!write.registry.involvesHost([...namesOf(plan.steps)])) return validate();
 
     const { sharing } = transaction;
     const validation = { state: current, commitEarlierWrites: sharing?.commitEarlierWrites ?? noEarlierWrites };

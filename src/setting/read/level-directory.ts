@@ -1,0 +1,63 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { type Caller, idOf } from '../core/caller';
+import type { SettingDomain } from '../core/identity';
+import { GLOBAL, idAt, kindOf, type Level, overrideLevel } from '../core/level';
+import { toSettingError } from '../core/log';
+import { SettingConfig } from '../core/options';
+
+/** The host's own objects for the levels of one kind. */
+type List = ReadonlyMap<Level, SettingDomain>;
+
+/** A domain's partners, sites and the like, as the host lists them. */
+export class ListedLevels {
+  constructor(
+    private readonly caller: Caller,
+    /** By kind. Where the host keeps no list, any id will do. */
+    readonly lists: ReadonlyMap<string, List> = new Map(),
+  ) {}
+
+  accepts(level: Level): boolean {
+    return this.lists.get(kindOf(level))?.has(level) ?? true;
+  }
+
+  /** The same levels, and these too if the host's lists lack them. */
+  including(levels: readonly Level[]): ListedLevels {
+    const more = levels.filter((level) => !this.accepts(level));
+    if (more.length === 0) return this;
+    const lists = new Map(Array.from(this.lists, ([kind, list]) => [kind, new Map(list)]));
+    for (const level of more) lists.get(kindOf(level))?.set(level, this.describe(level));
+    return new ListedLevels(this.caller, lists);
+  }
+
+  /** The host's own object, where there is one. */
+  describe(level: Level): SettingDomain {
+    const own = level === this.caller.level ? this.caller.partnerDomain : undefined;
+    return this.lists.get(kindOf(level))?.get(level) ?? own ?? { id: idAt(level) as string };
+  }
+}
+
+@Injectable()
+export class LevelDirectory {
+  /** Whether the host lists the levels of any kind. */
+  readonly hasLists: boolean;
+
+  constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {
+    this.hasLists = [...config.levels.values()].some(({ list }) => list);
+  }
+
+  /** @param kinds - Only their lists are asked for. A level of any other kind is accepted. */
+  async of(caller: Caller, kinds: Iterable<string> = this.config.levels.keys()): Promise<ListedLevels> {
+    const lists = new Map<string, List>();
+    for (const kind of caller.level === GLOBAL ? [] : kinds) {
+      const list = this.config.levels.get(kind)?.list;
+      try {
+        const entries =
+          list && (await list(caller.domain)).map((entry) => (typeof entry === 'object' ? entry : { id: entry }));
+        if (entries) lists.set(kind, new Map(entries.map((entry) => [overrideLevel(kind, idOf(entry, kind)), entry])));
+      } catch (error) {
+        throw toSettingError(error, `Listing the ${kind}s`);
+      }
+    }
+    return new ListedLevels(caller, lists);
+  }
+}
