@@ -4,9 +4,9 @@ import type { DefinitionAnswer } from '../api/definition-answers';
 import type { SettingDiff } from '../core/results';
 import type { SettingViolation } from '../core/violation';
 import { fromJsonText, SettingJson } from './scalars';
-import { enumOf, Model, ViolationModel } from './shared.models';
+import { enumOf, LevelArgument, LevelModel, Model, ViolationModel } from './shared.models';
 
-const Source = enumOf('SettingSource', 'UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER');
+const Source = enumOf('SettingSource', 'UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER', 'GLOBAL', 'OVERRIDE');
 const Action = enumOf('SettingAction', 'CREATE', 'UPDATE', 'DELETE');
 
 @Model('SettingDefinition')
@@ -62,10 +62,13 @@ export class DiffModel implements SettingDiff {
   @Field(() => String) name!: string;
   @Field(() => String, { nullable: true }) previousName!: string | null;
   @Field(() => String, { nullable: true }) partnerDomainId!: string | null;
+  @Field(() => LevelModel) level?: LevelModel;
   @Field(() => Action) action!: SettingDiff['action'];
   @Field(() => String, { nullable: true }) before!: string | null;
   @Field(() => String, { nullable: true }) after!: string | null;
   @Field(() => Boolean, { description: "A secret's values are null." }) secret!: boolean;
+  @Field(() => Boolean, { nullable: true, description: 'Null unless the change locks the value, or unlocks it.' })
+  locked?: boolean;
 }
 
 @Model('SettingChangeResult')
@@ -80,6 +83,8 @@ export class ChangeResultModel {
 export class SettingChangeInput {
   @Allow() @Field(() => String) name!: string;
   @Allow() @Field(() => String, { nullable: true }) partnerDomainId?: string | null;
+  @Allow() @Field(() => LevelArgument, { nullable: true }) level?: LevelArgument | null;
+  @Allow() @Field(() => Boolean, { nullable: true }) locked?: boolean | null;
   @Allow() @Field(() => String, { nullable: true }) value?: string | null;
   @Allow() @Field(() => Boolean, { nullable: true }) reset?: boolean | null;
   @Allow() @Field(() => String, { nullable: true }) category?: string | null;

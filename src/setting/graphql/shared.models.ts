@@ -1,4 +1,6 @@
-import { Field, ID, Int, ObjectType, registerEnumType } from '@nestjs/graphql';
+import { Field, ID, InputType, Int, ObjectType, registerEnumType } from '@nestjs/graphql';
+import { Allow } from 'class-validator';
+import type { SettingLevel } from '../core/level';
 import type { SettingSeverity, SettingViolation } from '../core/violation';
 import { SettingJson } from './scalars';
 
@@ -33,6 +35,22 @@ export class UserModel {
   @Field(() => String, { nullable: true }) description?: string;
 }
 
+const KIND = { description: 'global, domain, partner, user, or a kind that the host names.' };
+
+@Model('SettingLevel')
+export class LevelModel implements SettingLevel {
+  @Field(() => String, KIND) kind!: string;
+  @Field(() => String, { nullable: true }) id?: string;
+  @Field(() => String, { nullable: true, description: "From the host's list, in settingLevels and settingOverrides." })
+  name?: string;
+}
+
+@InputType('SettingLevelInput')
+export class LevelArgument {
+  @Allow() @Field(() => String, KIND) kind!: string;
+  @Allow() @Field(() => String, { nullable: true }) id?: string | null;
+}
+
 @Model('SettingViolation')
 export class ViolationModel implements SettingViolation {
   @Field(() => String, { nullable: true, description: 'Null when the write as a whole is meant.' })
@@ -40,6 +58,12 @@ export class ViolationModel implements SettingViolation {
 
   @Field(() => String, { nullable: true })
   partnerDomainId!: string | null;
+
+  @Field(() => LevelModel, { nullable: true, description: 'Null when no one level is meant.' })
+  level?: SettingLevel | null;
+
+  @Field(() => String, { nullable: true, description: 'The domain that a global write would break.' })
+  domainId?: string;
 
   @Field(() => Int, { nullable: true, description: "Position in the write's input list." })
   index!: number | null;

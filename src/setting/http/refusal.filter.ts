@@ -6,6 +6,7 @@ import {
   type HttpException,
   UnauthorizedException,
 } from '@nestjs/common';
+import { violationJson } from '../api/json-answers';
 import { signInError } from '../api/sign-in-errors';
 import { SettingError } from '../core/setting-error';
 import { hangUpSoon, type HttpReply, type HttpRequest, rawOf } from './platform';
@@ -32,5 +33,7 @@ function sendRefusal(error: SettingError, statusCode: number, host: ArgumentsHos
   const http = host.switchToHttp();
   const reply = http.getResponse<HttpReply>();
   hangUpSoon(rawOf(http.getRequest<HttpRequest>()), reply);
-  reply.status(statusCode).send({ ...(error.getResponse() as object), statusCode });
+  reply
+    .status(statusCode)
+    .send({ ...(error.getResponse() as object), statusCode, violations: error.violations.map(violationJson) });
 }

@@ -7,9 +7,19 @@ export const DOMAIN = answer('SettingDomain', { id: text(), name: textOrNull() }
 
 const USER = answer('SettingUser', { id: text(), name: textOrNull(), email: textOrNull(), description: textOrNull() });
 
+export const KIND = text('global, domain, partner, user, or a kind that the host names.');
+
+export const LEVEL = answer('SettingLevel', {
+  kind: KIND,
+  id: textOrNull(),
+  name: textOrNull("From the host's list, where levels or overrides are listed."),
+});
+
 export const VIOLATION = answer('SettingViolation', {
   name: textOrNull('Null when the write as a whole is meant.'),
   partnerDomainId: textOrNull(),
+  level: orNull(LEVEL),
+  domainId: textOrNull('The domain that a global write would break.'),
   index: orNull(integer("Position in the write's input list.")),
   row: orNull(integer('Row in an imported file, as a spreadsheet numbers it.')),
   path: listOf(text(), 'Place inside a JSON value.'),
@@ -52,7 +62,7 @@ export const EFFECTIVE_SETTING = answer('EffectiveSetting', {
   inheritedValue: textOrNull('What a reset would leave.'),
   hasValue: flag(),
   secret: flag("A secret's values are null."),
-  source: oneOf(['UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER']),
+  source: oneOf(['UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER', 'GLOBAL', 'OVERRIDE']),
   version: integer('Of the row at the level asked for; 0 when there is none.'),
   writable: flag(),
   overrideCount: integer("Partners that do not follow the domain's value. 0 in a partner's view."),
@@ -67,10 +77,12 @@ const DIFF_FIELDS = {
   name: text(),
   previousName: textOrNull(),
   partnerDomainId: textOrNull(),
+  level: LEVEL,
   action: oneOf(['CREATE', 'UPDATE', 'DELETE']),
   before: textOrNull(),
   after: textOrNull(),
   secret: flag("A secret's values are null."),
+  locked: orNull(flag('Null unless the change locks the value, or unlocks it.')),
 };
 
 export const CHANGE_RESULT = answer('SettingChangeResult', {

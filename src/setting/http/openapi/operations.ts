@@ -6,6 +6,7 @@ import {
   DOMAIN,
   EFFECTIVE_SETTING,
   HISTORY_PAGE,
+  KIND,
   MEDIA_REFERENCE,
   REVISION,
   VALUES,
@@ -52,11 +53,17 @@ const WRITE = {
   dryRun: flag('Saves nothing, and gives blockers in the result.'),
   comment: text('Kept in the history.'),
 };
-const FIELDS = { value: text('The text to store.'), category: text(), description: text(), expectedVersion };
+const locked = flag('Puts the value in force at every level below it. Left out, a lock stays as it is.');
+const FIELDS = { value: text('The text to store.'), locked, category: text(), description: text(), expectedVersion };
 const CHANGE = request(
   'SettingChange',
   { name: text() },
-  { ...FIELDS, partnerDomainId: text(), reset: flag('Removes the row.') },
+  {
+    ...FIELDS,
+    partnerDomainId: text(),
+    level: request('SettingLevelInput', { kind: KIND }, { id: text() }),
+    reset: flag('Removes the row.'),
+  },
 );
 
 const read = { method: 'GET', privilege: QUERY } as const;

@@ -1,11 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { contextAnswer } from '../../api/context-answer';
+import { diffJson, domainJson, resultJson, userJson, violationJson } from '../../api/json-answers';
 import { Subscriptions } from '../../api/subscriptions';
 import { Auditor } from '../../audit/auditor';
-import type { SettingDomain, SettingUser } from '../../core/identity';
 import { SettingConfig } from '../../core/options';
-import type { SettingChangeResult } from '../../core/results';
 import { History, type HistoryRequest } from '../../history/history';
 import type { RevertRequest } from '../../history/revert-changes';
 import { EffectiveSettings } from '../../read/effective-settings';
@@ -82,24 +81,29 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
   getContext({ caller }: RestCall): object {
     const context = contextAnswer(caller, this.config, this.mediaPath);
     const { domain, user, partner } = context;
-    return { ...context, domain: domainOf(domain), user: userOf(user), partner: partner && domainOf(partner) };
+    return { ...context, domain: domainJson(domain), user: userJson(user), partner: partner && domainJson(partner) };
   }
 
   async listPartners({ caller }: RestCall): Promise<object> {
-    return (await this.effective.partners(caller)).map(domainOf);
+    return (await this.effective.partners(caller)).map(domainJson);
   }
 
   async listHistory({ caller, level, input }: RestCall<HistoryRequest>): Promise<object> {
     const { items, next } = await this.history.page(caller, { ...input, level });
-    return { items: items.map((entry) => ({ ...entry, user: userOf(entry.user), at: entry.at.getTime() })), next };
+    return {
+      items: items.map((entry) => ({ ...diffJson(entry), user: userJson(entry.user), at: entry.at.getTime() })),
+      next,
+    };
   }
 
   revert({ caller, level, input: { toRevision, names, dryRun, comment } }: Write<RevertRequest>): Promise<object> {
-    return this.history.revert({ toRevision, names, level }, this.registry, caller, { dryRun, comment });
+    return this.history
+      .revert({ toRevision, names, level }, this.registry, caller, { dryRun, comment })
+      .then(resultJson);
   }
 
-  audit({ caller }: RestCall): Promise<object> {
-    return this.auditor.audit(caller);
+  async audit({ caller }: RestCall): Promise<object> {
+    return (await this.auditor.audit(caller)).map(violationJson);
   }
 
   async exportFile({ reply, caller, input: { format = 'CSV' } }: RestCall<{ format?: FileFormat }>): Promise<void> {
@@ -114,10 +118,12 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
 
   importFile({ caller, input }: Write<{ fileName: string; contentBase64: string }>): Promise<object> {
     const { fileName, contentBase64, dryRun, comment } = input;
-    return this.transfer.import(fileName, this.transfer.decode(contentBase64), this.registry, caller, {
-      dryRun,
-      comment,
-    });
+    return this.transfer
+      .import(fileName, this.transfer.decode(contentBase64), this.registry, caller, {
+        dryRun,
+        comment,
+      })
+      .then(resultJson);
   }
 
   getDocument({ request }: { request: HttpRequest }): object {
@@ -134,22 +140,7 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     return underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath);
   }
 
-  private async write(
-    changes: Change[],
-    { caller, input: { dryRun, comment } }: Write<object>,
-  ): Promise<SettingChangeResult> {
-    return summaryOf(await this.writer.write(changes, this.registry, caller, { dryRun, comment }));
+  private async write(changes: Change[], { caller, input: { dryRun, comment } }: Write<object>): Promise<object> {
+    return resultJson(summaryOf(await this.writer.write(changes, this.registry, caller, { dryRun, comment })));
   }
-}
-
-// As in GraphQL, an id is text, and a field that has no value is null.
-
-function domainOf({ id, name }: SettingDomain): object {
-  return { id: String(id), name: name ?? null };
-}
-
-function userOf(user: SettingUser | null): object | null {
-  return (
-    user && { id: user.id, name: user.name ?? null, email: user.email ?? null, description: user.description ?? null }
-  );
 }

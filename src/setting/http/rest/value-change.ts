@@ -13,9 +13,11 @@ export function valueChange(
   { name, level, input, writtenValue }: RestCall<ValueInput>,
   definitions: DefinitionCatalog,
 ): Change {
-  const { value, typedValue, category, description, expectedVersion } = input;
-  const fields = { category, description, expectedVersion };
-  if ([value, typedValue, category ?? undefined, description].every((field) => field === undefined)) {
+  const { value, typedValue, category, description, locked, expectedVersion } = input;
+  const fields = { category, description, locked, expectedVersion };
+  if (
+    [value, typedValue, category ?? undefined, description, locked ?? undefined].every((field) => field === undefined)
+  ) {
     throw badRequest('The body needs "value" (text) or "typedValue" (JSON). To reset a setting, use DELETE.');
   }
   if (typedValue === undefined) return setOrReset({ ...fields, name, value }, 0, level);

@@ -1,0 +1,31 @@
+// As in GraphQL, an id is text, and a field that has no value is null.
+import type { SettingDomain, SettingUser } from '../core/identity';
+import type { SettingLevel } from '../core/level';
+import type { SettingChangeResult, SettingDiff } from '../core/results';
+import type { SettingViolation } from '../core/violation';
+
+export function domainJson({ id, name }: SettingDomain): object {
+  return { id: String(id), name: name ?? null };
+}
+
+export function userJson(user: SettingUser | null): object | null {
+  return (
+    user && { id: user.id, name: user.name ?? null, email: user.email ?? null, description: user.description ?? null }
+  );
+}
+
+export function levelJson(level: (SettingLevel & { name?: string }) | null | undefined): object | null {
+  return level ? { kind: level.kind, id: level.id ?? null, name: level.name ?? null } : null;
+}
+
+export function violationJson(violation: SettingViolation): object {
+  return { ...violation, level: levelJson(violation.level), domainId: violation.domainId ?? null };
+}
+
+export function diffJson(diff: SettingDiff): object {
+  return { ...diff, level: levelJson(diff.level), locked: diff.locked ?? null };
+}
+
+export function resultJson({ applied, revision, changes, violations }: SettingChangeResult): object {
+  return { applied, revision, changes: changes.map(diffJson), violations: violations.map(violationJson) };
+}
