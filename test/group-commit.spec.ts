@@ -330,8 +330,9 @@ describe("one write's fate is not another's", () => {
       beforeTransactionStart: () => (listed.open(), setImmediate()),
       beforeTransactionCommit: () => sleep(++commitsBegun === 1 ? 1500 : 0),
     });
+    // A write that may lift a lock asks for the list of partners.
     const late = impatient.settings
-      .set('late', 'x', { domain: { id: domain, slow: true } as any })
+      .set('late', 'x', { domain: { id: domain, slow: true } as any, locked: false })
       .catch(() => undefined);
     await sleep(2000);
     expect(await set('a', impatient)).toBe(1);

@@ -3,6 +3,8 @@ import { Caller, idOf } from './core/caller';
 import type { SettingDomain, SettingUser } from './core/identity';
 import {
   DOMAIN,
+  GLOBAL,
+  GLOBAL_ID,
   isOverride,
   kindOf,
   type Level,
@@ -34,7 +36,11 @@ export function withCurrent<T extends SettingWriteOptions>(given: T, { current }
   return { ...given, domain: found.domain ?? given.domain, partner, for: whom, user, manager };
 }
 
-export function callerOf({ domain, user }: SettingScope & { user?: SettingUser }, config: SettingConfig): Caller {
+export function callerOf(
+  { domain, level, user }: SettingScope & { user?: SettingUser },
+  config: SettingConfig,
+): Caller {
+  if (level?.kind === GLOBAL) return Caller.trustedIn(GLOBAL_ID, user);
   const given = domain ?? config.defaultDomain;
   if (given !== undefined) return Caller.trusted(objectOf(given), user);
   throw new TypeError(

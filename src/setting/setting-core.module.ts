@@ -30,6 +30,7 @@ import { EffectiveValues } from './read/effective-values';
 import { LevelDirectory } from './read/level-directory';
 import { NameCache } from './read/name-cache';
 import { StateCache } from './read/state-cache';
+import { StateLoader } from './read/state-loader';
 import { StoredSettings } from './read/stored-settings';
 import { ValidatorScope } from './read/validator-scope';
 import { SettingValidatorRegistry } from './registry/setting-validator.registry';
@@ -38,6 +39,7 @@ import { SettingService } from './setting.service';
 import { Database } from './store/database';
 import { Transfer } from './transfer/transfer';
 import { requireOneStaticRoot } from './wiring';
+import { GlobalJudge } from './write/global/global-judge';
 import { Transactions } from './write/lock/transactions';
 import { WritePlanner } from './write/plan/write-planner';
 import { AfterCommit } from './write/publish/after-commit';
@@ -94,6 +96,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Telemetry,
     Database,
     NameCache,
+    StateLoader,
     StateCache,
     ChangeFeed,
     LevelDirectory,
@@ -106,6 +109,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Transactions,
     WritePlanner,
     WriteValidator,
+    GlobalJudge,
     HostCommits,
     AfterCommit,
     SettingWriter,

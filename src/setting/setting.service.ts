@@ -5,6 +5,7 @@ import { Auditor } from './audit/auditor';
 import { callerOf, domainIdOf, levelOf, viewpointOf, withCurrent } from './call-scope';
 import { idOf } from './core/caller';
 import type { SettingDomain } from './core/identity';
+import { GLOBAL, GLOBAL_ID } from './core/level';
 import { SettingConfig } from './core/options';
 import type {
   OpenedMedia,
@@ -130,9 +131,9 @@ export class SettingService {
         ? typedChange(this.values.definitions, change, index, level)
         : setOrReset(change, index, level),
     );
-    return summaryOf(
-      await this.writer.write(list, this.registry, callerOf(options, this.config), { dryRun, comment, manager }),
-    );
+    // The global level needs no domain.
+    const caller = callerOf({ ...options, level: changes[0]?.level ?? options.level }, this.config);
+    return summaryOf(await this.writer.write(list, this.registry, caller, { dryRun, comment, manager }));
   }
 
   /** Keeps a file that the setting's rules accept. Save the reference with `set` within a day, or the file is removed. */
@@ -176,14 +177,14 @@ export class SettingService {
   }
 
   /** The stored values and overrides that break today's rules and validators. It changes nothing. */
-  async audit(options: Pick<SettingWriteOptions, 'domain' | 'user'> = {}): Promise<SettingViolation[]> {
+  async audit(options: Pick<SettingWriteOptions, 'domain' | 'user' | 'level'> = {}): Promise<SettingViolation[]> {
     options = withCurrent(options, this.config);
     const caller = callerOf(options, this.config);
     await this.validators.of(caller.domainId)?.commitEarlierWrites();
-    return this.auditor.audit(caller);
+    return this.auditor.audit(caller, { level: options.level && levelOf(options) });
   }
 
-  /** Forgets old revisions, in the domain that is named or current, or else in all. Gives their number. */
+  /** Forgets old revisions, in the domain that is named or current, or else in all and at the global level. Gives their number. */
   async pruneHistory(options: SettingPruneOptions): Promise<number> {
     const { before, keep, dryRun, domain } = withCurrent(options, this.config);
     const domainId = domain === undefined ? undefined : domainIdOf(domain);
@@ -200,7 +201,7 @@ export class SettingService {
     return this.retirement.retire(name, { keep, dryRun, user });
   }
 
-  /** Removes a person's name, e-mail and description from rows and history, in every domain. Their id stays as the writer. */
+  /** Removes a person's overrides, and their name, e-mail and description, from rows and history. Their id stays as the writer. */
   async eraseUser(id: string, { dryRun }: { dryRun?: boolean } = {}): Promise<SettingRowCount> {
     return this.erasure.erase(idOf({ id }, 'user'), { dryRun });
   }
@@ -218,8 +219,9 @@ export class SettingService {
   /** An id that the cache holds was checked when it was loaded. */
   private warm(setting: SettingDefinition | string, scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
     const domain = scope.domain ?? this.config.defaultDomain;
-    if (domain === undefined) return undefined;
-    const domainId = typeof domain === 'string' ? domain : domain.id;
+    const isGlobal = scope.level?.kind === GLOBAL;
+    const domainId = isGlobal ? GLOBAL_ID : typeof domain === 'string' ? domain : domain?.id;
+    if (domainId === undefined || (domainId === GLOBAL_ID && !isGlobal)) return undefined;
     const state = this.validators.of(domainId)?.state ?? this.cache.peek(domainId);
     if (!state) return undefined;
     if (!scope.for && !scope.level) return this.values.readerOf(state, levelOf(scope));

@@ -8,11 +8,13 @@ import { ChangeFeed } from '../setting/read/change-feed';
 import { EffectiveValues } from '../setting/read/effective-values';
 import { LevelDirectory } from '../setting/read/level-directory';
 import { NameCache } from '../setting/read/name-cache';
+import { StateCache } from '../setting/read/state-cache';
 import { ValidatorScope } from '../setting/read/validator-scope';
 import type { SettingDefinition } from '../setting/registry/definition';
 import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
 import { SettingService } from '../setting/setting.service';
 import { Database } from '../setting/store/database';
+import { GlobalJudge } from '../setting/write/global/global-judge';
 import { WritePlanner } from '../setting/write/plan/write-planner';
 import { AfterCommit } from '../setting/write/publish/after-commit';
 import { SettingWriter } from '../setting/write/setting-writer';
@@ -68,16 +70,26 @@ export async function createTestSettings({
   const scope = new ValidatorScope();
   const telemetry = new Telemetry();
   const names = new NameCache(registry);
-  const states = new MemoryStates(config, database, scope, names, effective);
+  const states = new MemoryStates(names, effective);
+  const cache = new StateCache(config, states, scope);
+  const transactions = new MemoryTransactions(states, cache);
+  const validator = new WriteValidator(
+    config,
+    effective,
+    { lookUp: async () => ({ skipServerRules: true }) },
+    scope,
+    telemetry,
+  );
   const writer = new SettingWriter(
     config,
     database,
     effective,
     new LevelDirectory(config),
     scope,
-    new MemoryTransactions(states),
+    transactions,
     new WritePlanner(config, effective, names),
-    new WriteValidator(config, effective, { lookUp: async () => ({ skipServerRules: true }) }, scope, telemetry),
+    validator,
+    new GlobalJudge(transactions, validator),
     new AfterCommit(config, effective),
     telemetry,
   );
@@ -85,10 +97,10 @@ export async function createTestSettings({
     config,
     registry,
     effective,
-    states,
+    cache,
     scope,
     writer,
-    new ChangeFeed(config, database, states),
+    new ChangeFeed(config, database, cache),
     ABSENT,
     ABSENT,
     ABSENT,
@@ -101,7 +113,7 @@ export async function createTestSettings({
       Object.hasOwn(values, setting.name) ? { setting, value: values[setting.name] } : [],
     ),
   );
-  states.template = await states.get(FIRST_DOMAIN);
+  states.template = await states.domain(FIRST_DOMAIN);
   return service;
 }
 

@@ -1,33 +1,52 @@
 import type { EntityManager } from 'typeorm';
-import type { SettingConfig } from '../setting/core/options';
+import { GLOBAL_ID } from '../setting/core/level';
 import { Semaphore } from '../setting/core/semaphore';
-import { DomainState } from '../setting/read/domain-state';
+import { DomainState, NO_GLOBAL_VALUES } from '../setting/read/domain-state';
 import type { EffectiveValues } from '../setting/read/effective-values';
 import type { NameCache } from '../setting/read/name-cache';
-import { StateCache } from '../setting/read/state-cache';
-import type { ValidatorScope } from '../setting/read/validator-scope';
-import type { Database } from '../setting/store/database';
-import type { Accepted, Basis, DryRunTransaction, WriteTransaction } from '../setting/write/transaction.types';
+import type { StateCache } from '../setting/read/state-cache';
+import type { StateLoader } from '../setting/read/state-loader';
+import type { GlobalLoad } from '../setting/store/load-global';
+import type { Session } from '../setting/store/session';
+import type {
+  Accepted,
+  Basis,
+  DomainAccess,
+  DryRunTransaction,
+  WriteTransaction,
+} from '../setting/write/transaction.types';
 import type { Write } from '../setting/write/write';
 
-/** A cache with nothing behind it. */
-export class MemoryStates extends StateCache {
+/** In the place of the database: each domain's latest state. */
+export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
+  /** What a domain starts with. */
   template: DomainState | undefined;
+  readonly saved = new Map<string, DomainState>();
 
   constructor(
-    config: SettingConfig,
-    database: Database,
-    scope: ValidatorScope,
-    names: NameCache,
+    readonly names: NameCache,
     private readonly values: EffectiveValues,
-  ) {
-    super(config, database, scope, names);
+  ) {}
+
+  async domain(domainId: string): Promise<DomainState> {
+    const state = this.saved.get(domainId) ?? this.first(domainId);
+    this.saved.set(domainId, state);
+    return state.on(this.saved.get(GLOBAL_ID) ?? NO_GLOBAL_VALUES);
   }
 
-  protected override async load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {
+  /** Every write goes through the cache, so no cached domain is behind. */
+  async global(): Promise<GlobalLoad> {
+    const state = await this.domain(GLOBAL_ID);
+    return { head: state, rows: [...state.rows()], written: [], namesVersion: 0 };
+  }
+
+  bringForward(_: Session, domainId: string): Promise<DomainState> {
+    return this.domain(domainId);
+  }
+
+  private first(domainId: string): DomainState {
     const { template, values } = this;
-    if (basis) return basis;
-    if (!template) return DomainState.empty(domainId);
+    if (!template || domainId === GLOBAL_ID) return DomainState.empty(domainId);
     // A secret is bound to its domain.
     const rows = Array.from(template.rows(), (row) => ({
       ...row,
@@ -37,22 +56,38 @@ export class MemoryStates extends StateCache {
   }
 }
 
-/** Gives the real writer transactions that keep their outcome in the cache alone. */
+/** Gives the real writer transactions that keep their outcome in memory. */
 export class MemoryTransactions {
   private readonly turn = new Semaphore(1);
 
-  constructor(private readonly states: MemoryStates) {}
+  constructor(
+    private readonly states: MemoryStates,
+    private readonly cache: StateCache,
+  ) {}
+
+  /** Writes take turns, so no domain changes while a global write is judged. */
+  async domainsFor(): Promise<DomainAccess> {
+    const { states } = this;
+    return {
+      async *ids() {
+        yield [...states.saved.keys()].filter((id) => id !== GLOBAL_ID);
+      },
+      load: (domainIds) => Promise.all(domainIds.map((id) => states.domain(id))),
+      written: async () => [],
+      closeGate: async () => undefined,
+    };
+  }
 
   hostRunnerOf(): undefined {
     return undefined;
   }
 
   forWrite(write: Write): WriteTransaction {
-    return new MemoryTransaction(this.states, this.turn, write);
+    return new MemoryTransaction(this.states, this.cache, this.turn, write);
   }
 
   forDryRun(write: Write): DryRunTransaction {
-    return new MemoryTransaction(this.states, this.turn, write);
+    return new MemoryTransaction(this.states, this.cache, this.turn, write);
   }
 }
 
@@ -62,6 +97,7 @@ class MemoryTransaction implements WriteTransaction, DryRunTransaction {
 
   constructor(
     private readonly states: MemoryStates,
+    private readonly cache: StateCache,
     private readonly turn: Semaphore,
     private readonly write: Write,
   ) {
@@ -77,14 +113,15 @@ class MemoryTransaction implements WriteTransaction, DryRunTransaction {
   }
 
   async read(): Promise<Basis> {
-    return { current: await this.states.get(this.write.caller.domainId), now: Date.now() };
+    return { current: await this.states.domain(this.write.caller.domainId), now: Date.now() };
   }
 
-  /** There is no database to save to. */
-  async save(): Promise<void> {}
+  async save({ proposed }: Accepted): Promise<void> {
+    this.states.saved.set(proposed.domainId, proposed);
+  }
 
   publish({ proposed, current }: Accepted): void {
-    const pin = this.states.pin(current.domainId);
+    const pin = this.cache.pin(current.domainId);
     pin.update(proposed, current);
     pin.release();
   }

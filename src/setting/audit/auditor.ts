@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
 import { KeyError } from '../core/keyring';
-import { DOMAIN, type Level } from '../core/level';
+import { DOMAIN, GLOBAL, isWithin, type Level } from '../core/level';
 import type { SettingLimits } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import { compareText } from '../core/text';
@@ -33,12 +33,14 @@ export class Auditor {
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
 
-  /** @param given - `state` stands in for what is stored. */
+  /** @param given - `state` stands in for what is stored. With a `level`, only that one and those below it in its domain count. */
   async audit(
-    caller: Caller,
-    given: { state?: DomainState; limits?: Partial<SettingLimits> } = {},
+    asker: Caller,
+    given: { level?: Level; state?: DomainState; limits?: Partial<SettingLimits> } = {},
   ): Promise<SettingViolation[]> {
     const { registry, values } = this;
+    const caller = asker.withAll(given.level);
+    const audited = caller.levelFor(values.definitions.levels.known(given.level));
     if (this.database.start) await this.database.start();
     const limits = { ...this.config.limits, ...given.limits };
     const deadline = new Deadline(limits.writeTimeoutMs, () =>
@@ -55,10 +57,10 @@ export class Auditor {
             deadline.race(this.planOf(given.state ?? current, caller, listed, transaction)),
         },
       );
-      return [...violations, ...this.doubtsFor(caller)]
+      return [...violations, ...(audited === GLOBAL ? [] : this.doubtsFor(caller))]
         .filter(
           (violation) =>
-            caller.reaches(levelOf(violation)) && values.definitions.access.canRead(caller, violation.name ?? ''),
+            isWithin(levelOf(violation), audited) && values.definitions.access.canRead(caller, violation.name ?? ''),
         )
         .sort((a, b) => compareText(a.name ?? '', b.name ?? '') || compareText(a.level?.id ?? '', b.level?.id ?? ''));
     } finally {
@@ -103,9 +105,16 @@ export class Auditor {
       ...definitions.all.map((declared) => declared.name),
       ...validators.cross.flatMap(({ names }) => names),
     ])) {
-      if (!state.row(DOMAIN, name)) steps.push(stepOf(DOMAIN, name));
+      // No global value is required, as each domain may have its own.
+      if (state.top === DOMAIN && !state.row(DOMAIN, name)) steps.push(stepOf(DOMAIN, name));
     }
-    return { current: DomainState.empty(state.domainId), proposed: state, steps, saved: new Map(), violations };
+    return {
+      current: DomainState.empty(state.domainId, state.global),
+      proposed: state,
+      steps,
+      saved: new Map(),
+      violations,
+    };
   }
 
   /** What a write would be refused for before it met any rule. Those that do no harm where they are only warn. */

@@ -1,10 +1,28 @@
 import type { SettingDomain, SettingIdentity, SettingUser } from './identity';
-import { DOMAIN, isWithin, type Level, partnerLevel } from './level';
+import {
+  DOMAIN,
+  GLOBAL,
+  GLOBAL_ID,
+  isWithin,
+  kindOf,
+  type Level,
+  overrideLevel,
+  PARTNER,
+  partnerLevel,
+  USER,
+} from './level';
 import { SettingError } from './setting-error';
 import { idProblem, isId, toStorable } from './text';
 
 export const QUERY = 'setting:query';
 export const MUTATION = 'setting:mutation';
+export const GLOBAL_PRIVILEGE = 'setting:global';
+const OWN = 'setting:own:';
+
+/** What validators and hooks get as the domain of the global level. */
+const GLOBAL_DOMAIN: SettingDomain = Object.freeze({ id: GLOBAL_ID });
+
+const NO_LEVELS: ReadonlyMap<string, Level> = new Map();
 
 /** Who reads or writes, with ids that are known to be usable. */
 export class Caller {
@@ -18,13 +36,18 @@ export class Caller {
     readonly partnerDomain: SettingDomain | undefined,
     readonly privileges: readonly string[] | 'all',
     readonly expiresAt?: number,
+    /** By kind, the caller's own user, partner, site and the like. */
+    readonly ownLevels = NO_LEVELS,
+    /** The privilege that the operation asks of everyone else. The caller was let in for the global level, or for its own. */
+    readonly lacks?: string,
   ) {
-    this.domainId = idOf(domain, 'domain');
-    this.level = partnerDomain ? partnerLevel(idOf(partnerDomain, 'partner')) : DOMAIN;
+    const isGlobal = domain === GLOBAL_DOMAIN;
+    this.domainId = isGlobal ? GLOBAL_ID : idOf(domain, 'domain');
+    this.level = isGlobal ? GLOBAL : partnerDomain ? partnerLevel(idOf(partnerDomain, 'partner')) : DOMAIN;
     if (user) idOf(user, 'user');
   }
 
-  static of({ domain, user, partnerDomain, privileges, expiresAt }: SettingIdentity): Caller {
+  static of({ domain, user, partnerDomain, privileges, expiresAt, levels }: SettingIdentity): Caller {
     if (!user) throw new TypeError('The identity has no user.');
     if (!Array.isArray(privileges)) throw new TypeError('The privileges of an identity must be an array.');
     const endsAt = expiresAt ? new Date(expiresAt).getTime() : undefined;
@@ -32,12 +55,70 @@ export class Caller {
     if (endsAt !== undefined && (Number.isNaN(endsAt) || (endsAt > 1e9 && endsAt < 1e10))) {
       throw new TypeError("The identity's expiresAt is no date, or is in seconds. Give new Date(exp * 1000).");
     }
-    return new Caller(domain, user, partnerDomain ?? undefined, privileges, endsAt);
+    const own = new Map<string, Level>();
+    for (const [kind, holder] of Object.entries({ ...levels, [USER]: user, [PARTNER]: partnerDomain })) {
+      if (holder) own.set(kind, overrideLevel(kind, idOf(holder, kind)));
+    }
+    return new Caller(domain, user, partnerDomain ?? undefined, privileges, endsAt, own);
   }
 
   /** The host's own code, which is validated like anyone but needs no privilege. */
   static trusted(domain: SettingDomain, user?: SettingUser): Caller {
     return new Caller(domain, user, undefined, 'all');
+  }
+
+  /** The same at the global level, or in a domain that is known by its id alone. */
+  static trustedIn(domainId: string, user?: SettingUser): Caller {
+    return Caller.trusted(domainId === GLOBAL_ID ? GLOBAL_DOMAIN : { id: domainId }, user);
+  }
+
+  /** For an operation that also serves those who have only `setting:global` or a `setting:own:KIND`. */
+  admittedTo(privilege: string): Caller {
+    if (this.can(privilege)) return this;
+    if (!this.can(GLOBAL_PRIVILEGE) && this.ownKinds.length === 0) this.require(privilege);
+    const { domain, user, partnerDomain, privileges, expiresAt, ownLevels } = this;
+    return new Caller(domain, user, partnerDomain, privileges, expiresAt, ownLevels, privilege);
+  }
+
+  /** The caller of a request about this level. The global level is no part of the caller's domain. */
+  at(level: Level | undefined): Caller {
+    if (level !== GLOBAL || this.level === GLOBAL) return this;
+    this.require(GLOBAL_PRIVILEGE, 'The global level');
+    if (this.partnerDomain) throw new SettingError('FORBIDDEN', "A partner's user cannot reach the global level.");
+    return new Caller(GLOBAL_DOMAIN, this.user, undefined, this.privileges, this.expiresAt);
+  }
+
+  /** The same, for a request that is about more than the caller's own levels. */
+  withAll(level: Level | undefined): Caller {
+    const caller = this.at(level);
+    caller.require(caller.lacks);
+    return caller;
+  }
+
+  /** The writer of the global level, in a domain that its write reaches. */
+  inDomain(id: string): Caller {
+    return new Caller({ id }, this.user, undefined, this.privileges);
+  }
+
+  /** The kinds for which the caller has both `setting:own:KIND` and a level. */
+  get ownKinds(): string[] {
+    return [...this.ownLevels.keys()].filter((kind) => this.can(OWN + kind));
+  }
+
+  /** Whether it may read only the settings of those kinds. */
+  get readsOwnOnly(): boolean {
+    return this.lacks !== undefined && !this.can(QUERY);
+  }
+
+  owns(level: Level): boolean {
+    const kind = kindOf(level);
+    return this.ownLevels.get(kind) === level && this.can(OWN + kind);
+  }
+
+  mayWriteAt(level: Level): boolean {
+    return level === GLOBAL
+      ? this.level === GLOBAL
+      : this.owns(level) || (this.can(MUTATION) && isWithin(level, this.level));
   }
 
   can(privilege: string | undefined): boolean {
@@ -49,13 +130,17 @@ export class Caller {
   }
 
   reaches(level: Level): boolean {
-    return isWithin(level, this.level);
+    if (this.level === GLOBAL) return level === GLOBAL;
+    return (!this.lacks && isWithin(level, this.level)) || this.owns(level);
   }
 
   /** The level that a request is about: the one that it names, else the caller's own. */
   levelFor(requested: Level = this.level): Level {
     if (this.reaches(requested)) return requested;
-    throw new SettingError('FORBIDDEN', "A partner's user cannot reach another partner's settings.");
+    this.require(this.lacks);
+    const other =
+      requested === DOMAIN || kindOf(requested) === PARTNER ? "another partner's" : `a ${kindOf(requested)}'s`;
+    throw new SettingError('FORBIDDEN', `A partner's user cannot reach ${other} settings.`);
   }
 
   /** What is stored about the writer. */

@@ -17,10 +17,12 @@ export interface SettingUser {
 export interface SettingIdentity {
   domain: SettingDomain;
   user: SettingUser;
-  /** `setting:query`, `setting:mutation`, and any that a definition asks for. */
+  /** `setting:query`, `setting:mutation`, `setting:global`, `setting:own:KIND`, and any that a definition asks for. */
   privileges: readonly string[];
   /** Confines the caller to this partner's effective values and overrides. */
   partnerDomain?: SettingDomain;
+  /** The caller's own site or the like, by kind, for `mySettings` and `setting:own:KIND`. */
+  levels?: Readonly<Record<string, { id: string } | null | undefined>>;
   /** From this time on the caller is refused, and its subscriptions end. */
   expiresAt?: Date;
 }

@@ -56,5 +56,20 @@ export function throwOnBlocker(violations: readonly SettingViolation[], cause?: 
   const first = violations.find(isBlocker);
   if (!first) return;
   const options = cause === undefined ? undefined : { cause };
-  throw new SettingError(ERROR_CODES.get(first.code) ?? 'BAD_USER_INPUT', first.message, violations, options);
+  throw new SettingError(
+    ERROR_CODES.get(first.code) ?? 'BAD_USER_INPUT',
+    messageOf(first, violations),
+    violations,
+    options,
+  );
+}
+
+/** The refusal of a global write also says whom it would break. */
+function messageOf(first: SettingViolation, violations: readonly SettingViolation[]): string {
+  const { domainId, level, message } = first;
+  if (domainId === undefined) return message;
+  const places = new Set(violations.filter(isBlocker).map((each) => JSON.stringify([each.domainId, each.level])));
+  const count = Number(violations.find(({ code }) => code === 'MORE_BROKEN')?.params?.count ?? places.size);
+  const place = `${level?.id === undefined ? '' : `${level.kind} ${level.id} of `}domain ${domainId}`;
+  return `This would break ${place}${count > 1 ? `, and ${count - 1} more` : ''}: ${message}`;
 }

@@ -35,7 +35,8 @@ export class History {
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
 
-  async page(caller: Caller, request: HistoryRequest): Promise<SettingHistoryPage> {
+  async page(asker: Caller, request: HistoryRequest): Promise<SettingHistoryPage> {
+    const caller = asker.withAll(request.level);
     const { definitions } = this.values;
     const name = request.name ?? undefined;
     const limit = request.limit ?? 50;
@@ -67,9 +68,10 @@ export class History {
   async revert(
     request: RevertRequest,
     registry: SettingValidatorRegistry,
-    caller: Caller,
+    asker: Caller,
     options: WriteOptions,
   ): Promise<SettingChangeResult> {
+    const caller = asker.withAll(request.level);
     // Every row may go, and as many come back, in one statement.
     const { domainRows, writeTimeoutMs } = this.config.limits;
     const limits = { changesPerWrite: 2 * domainRows, statementTimeoutMs: writeTimeoutMs };

@@ -37,7 +37,7 @@ export class Adoption {
   /** What is here already wins, so a second run undoes no edit, rename or delete. */
   adopt(domainId: string, rows: readonly ForeignRow[], dryRun: boolean): Promise<Adopted> {
     return this.work.locked(domainId, async (session, lock) => {
-      const current = await this.cache.bringForward(session, domainId, undefined);
+      const current = await this.cache.loader.bringForward(session, domainId, undefined);
       const deleted = await session.query<{ id: string }>(
         `SELECT row_id::text AS id FROM ${session.tables.history} WHERE domain_id = $1 AND action = 'DELETE'`,
         [domainId],

@@ -3,9 +3,10 @@ import type { Caller } from '../core/caller';
 import type { DomainState } from '../read/domain-state';
 import { LevelDirectory } from '../read/level-directory';
 import { StateCache } from '../read/state-cache';
+import { stateAt } from '../read/state-loader';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { Lock } from '../store/lock-domain';
 import type { Session } from '../store/session';
-import type { Head } from '../store/setting-row';
 import { type Change, levelOf } from '../write/change';
 import { ChoreTransaction } from '../write/lock/chore-transaction';
 import { SettingWriter } from '../write/setting-writer';
@@ -17,7 +18,7 @@ export interface ChoreWrite {
   /** The domain as it is under the lock. */
   state: DomainState;
   changes: readonly Change[];
-  options: Pick<WriteOptions, 'comment' | 'retiring' | 'pastLocks'>;
+  options: Pick<WriteOptions, 'comment' | 'retiring' | 'pastLocks' | 'project'>;
   /** Runs in the same transaction, after the save. Not in a dry run. */
   finish?(saved: DomainState): void;
 }
@@ -34,7 +35,13 @@ export class ChoreWriter {
   ) {}
 
   load(session: Session, domainId: string): Promise<DomainState> {
-    return this.cache.bringForward(session, domainId, this.cache.known(domainId));
+    const { cache } = this;
+    return cache.loader.bringForward(session, domainId, cache.known(domainId), cache.global.state);
+  }
+
+  /** A state that was read before the lock was taken, if it still holds. */
+  confirmed(state: DomainState, lock: Lock): DomainState | undefined {
+    return stateAt(lock, state, this.cache.global.state);
   }
 
   /**
@@ -44,7 +51,7 @@ export class ChoreWriter {
   async write(
     caller: Caller,
     dryRun: boolean,
-    prepare: (session: Session, head: Head) => Promise<ChoreWrite | undefined>,
+    prepare: (session: Session, lock: Lock) => Promise<ChoreWrite | undefined>,
   ): Promise<number> {
     const { registry } = this;
     const { domainId } = caller;

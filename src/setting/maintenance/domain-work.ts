@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Deadline } from '../core/deadline';
 import type { Progress } from '../core/launch';
+import { GLOBAL_ID } from '../core/level';
 import { PATIENT_LIMITS, type SettingLimits } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import type { SettingRowCount } from '../core/results';
@@ -39,13 +40,15 @@ export class DomainWork {
     this.limits = { ...config.limits, ...PATIENT_LIMITS };
   }
 
+  /** The global level comes first, if it is among them. */
   async *ids(domains: DomainSet = ALL_DOMAINS): AsyncGenerator<string> {
-    for (let last: string | undefined = ''; last !== undefined;) {
-      const after: string = last;
-      const page = await this.database.read((session) => pageOf(session, domains, after));
+    let last: string | undefined;
+    do {
+      const after = last;
+      const page: string[] = await this.database.read((session) => pageOf(session, domains, after));
       yield* page;
       last = page.at(-1);
-    }
+    } while (last !== undefined);
   }
 
   /**
@@ -65,11 +68,15 @@ export class DomainWork {
     const count = { rows: 0, domains: 0 };
     const errors: unknown[] = [];
     let done = 0;
+    // The global level goes first and alone, as the domains are judged with its values.
+    let global: Promise<number> | undefined;
     const worker = async (): Promise<void> => {
       for (let next = await ids.next(); !next.done && errors.length === 0; next = await ids.next()) {
-        const rows = await work(...next.value);
+        const isGlobal = next.value[0] === GLOBAL_ID;
+        if (global) await global;
+        const rows = await (isGlobal ? (global = work(...next.value)) : work(...next.value));
         count.rows += rows;
-        count.domains += Number(rows > 0);
+        count.domains += Number(rows > 0 && !isGlobal);
         onProgress?.(++done, Math.max(done, total ?? 0));
       }
     };

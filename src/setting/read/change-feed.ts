@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Deadline } from '../core/deadline';
+import { GLOBAL_ID } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { SettingStatus } from '../core/results';
 import { changedDomains } from '../store/changed-domains';
@@ -7,6 +8,7 @@ import { Database } from '../store/database';
 import { unreachable } from '../store/database-errors';
 import { Listener } from '../store/listener';
 import type { Head } from '../store/setting-row';
+import type { DomainState } from './domain-state';
 import { MARGIN_MS, Staleness } from './staleness';
 import { type Freshness, StateCache } from './state-cache';
 
@@ -53,7 +55,10 @@ export class ChangeFeed implements Freshness {
     this.listener = new Listener(this.database, {
       url: listen === true ? undefined : listen,
       heartbeatMs: Math.min(LONGEST_HEARTBEAT_MS, Math.max(1000, 5 * pollIntervalMs)),
-      onChange: (domainId, head) => this.request(domainId, head),
+      onChange: (domainId, head) => {
+        if (domainId === GLOBAL_ID) this.followGlobal(head);
+        this.request(domainId, head);
+      },
       onNamesChange: () => this.poll(),
       onListening: () => this.poll(),
     });
@@ -115,13 +120,7 @@ export class ChangeFeed implements Freshness {
     const ids = this.cache.tracked(this.staleness.pollIsOverdue);
     const known = ids.flatMap((id) => this.cache.known(id) ?? []);
     const unloaded = ids.filter((id) => !this.cache.known(id));
-    const found = await this.watchForTrouble(
-      this.database.probe(async (session) => {
-        const { heads, namesVersion } = await changedDomains(session, known);
-        await this.cache.names.follow(session, namesVersion);
-        return heads;
-      }),
-    );
+    const found = await this.watchForTrouble(this.changedAmong(known));
     if (number < this.polls.noted) return;
     this.polls.noted = number;
     const asked = new Set(known);
@@ -132,9 +131,36 @@ export class ChangeFeed implements Freshness {
       const restored = state !== undefined && asked.has(state) && state.revision > head.revision;
       return restored || !this.cache.has(domainId, head) ? domainId : [];
     });
-    const changed = new Set([...news, ...unloaded]);
+    const changed = new Set([...news, ...unloaded, ...this.outdatedAmong(ids)]);
     this.staleness.notePoll(startedAt, changed);
     for (const id of changed) this.request(id, undefined);
+  }
+
+  private async changedAmong(known: readonly DomainState[]): Promise<(Head & { domainId: string })[]> {
+    const { global, loader } = this.cache;
+    const { heads, globalStamp } = await this.database.probe(async (session) => {
+      const found = await changedDomains(session, known);
+      await loader.names.follow(session, found.namesVersion);
+      return found;
+    });
+    if (globalStamp !== global.state.stamp) await global.refresh();
+    return heads;
+  }
+
+  /** The next poll makes up for a failure. */
+  private followGlobal(head: Head): void {
+    const { global } = this.cache;
+    if (!this.timer || global.state.isAt(head)) return;
+    void (global.awaited ?? Promise.resolve())
+      .then(() => (global.state.isAt(head) ? undefined : global.refresh()))
+      .catch(() => undefined);
+  }
+
+  private outdatedAmong(domainIds: readonly string[]): string[] {
+    return domainIds.filter((id) => {
+      const state = this.cache.known(id);
+      return state !== undefined && this.cache.global.isOutdated(state);
+    });
   }
 
   private async watchForTrouble<T>(poll: Promise<T>): Promise<T> {

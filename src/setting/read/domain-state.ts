@@ -37,10 +37,15 @@ interface Totals {
   characters: number;
 }
 
-/** All of a domain's rows at one revision. Immutable: a change gives a new state that shares most of this one. */
+/**
+ * All of a domain's rows at one revision, and a state of the global level that stood together with them. Immutable: a change gives
+ * a new state that shares most of this one.
+ */
 export class DomainState implements Head {
   readonly revision: number;
   readonly stamp: string | null;
+  /** The global level's own state is its own `global`. */
+  readonly global: DomainState;
   /** Filled by `EffectiveValues` as values are read. They are kept here because a `WeakMap` would slow every warm read. */
   readonly views: Views = { ofDomain: undefined, byLevel: undefined, byId: undefined };
 
@@ -49,19 +54,32 @@ export class DomainState implements Head {
     head: Head,
     private readonly levels: LayeredMap<Rows>,
     readonly totals: Readonly<Totals>,
+    global: DomainState | undefined,
     /** Built on first use, as only writes address rows by id. */
     private byId?: LayeredMap<SettingRow>,
+    private readonly onRead?: (name: string) => void,
   ) {
+    this.global = domainId === GLOBAL_ID || !global ? this : global;
     this.revision = head.revision;
     this.stamp = head.stamp;
   }
 
-  static empty(domainId: string): DomainState {
-    return new DomainState(domainId, { revision: 0, stamp: null }, LayeredMap.of(), {
-      rows: 0,
-      valueBytes: 0,
-      characters: 0,
-    });
+  static empty(domainId: string, global?: DomainState): DomainState {
+    const totals = { rows: 0, valueBytes: 0, characters: 0 };
+    global ??= domainId === GLOBAL_ID ? undefined : NO_GLOBAL_VALUES;
+    return new DomainState(domainId, { revision: 0, stamp: null }, LayeredMap.of(), totals, global);
+  }
+
+  /** The same rows, under another state of the global level. */
+  on(global: DomainState): DomainState {
+    if (global === this.global || this.domainId === GLOBAL_ID) return this;
+    return new DomainState(this.domainId, this, this.levels, this.totals, global, this.byId, this.onRead);
+  }
+
+  /** The same state, which tells of each name before its row is read. */
+  observed(onRead: (name: string) => void): DomainState {
+    const both = (name: string): void => (this.onRead?.(name), onRead(name));
+    return new DomainState(this.domainId, this, this.levels, this.totals, this.global, this.byId, both);
   }
 
   /** An estimate of its memory, with what has been read from it. */
@@ -79,10 +97,11 @@ export class DomainState implements Head {
   }
 
   rowsAt(level: Level): Rows {
-    return this.levels.get(level) ?? NO_ROWS;
+    return (level === GLOBAL ? this.global : this).levels.get(level) ?? NO_ROWS;
   }
 
   row(level: Level, name: string): SettingRow | undefined {
+    this.onRead?.(name);
     return this.rowsAt(level).get(name);
   }
 
@@ -91,6 +110,7 @@ export class DomainState implements Head {
     return this.byId.get(id.toLowerCase());
   }
 
+  /** Its own, without those that it inherits. */
   *rows(): Generator<SettingRow> {
     for (const [, rows] of this.levels.entries()) for (const [, row] of rows.entries()) yield row;
   }
@@ -116,9 +136,11 @@ export class DomainState implements Head {
     });
   }
 
-  after({ head, touched, rows }: Omit<DomainLoad, 'namesVersion'>): DomainState {
+  after({ head, touched, rows }: Pick<DomainLoad, 'head' | 'touched' | 'rows'>): DomainState {
     if (this.isAt(head)) return this;
-    return touched ? this.with(head, touched, rows) : DomainState.empty(this.domainId).with(head, [], rows);
+    return touched
+      ? this.with(head, touched, rows)
+      : DomainState.empty(this.domainId, this.global).with(head, [], rows);
   }
 
   /** Removes `cleared`, then adds `written`. */
@@ -145,9 +167,12 @@ export class DomainState implements Head {
       const next = present.with(rows);
       levels.set(level, next.size > 0 ? next : null);
     }
-    return new DomainState(this.domainId, head, this.levels.with(levels), totals, ids && this.byId?.with(ids));
+    const byId = ids && this.byId?.with(ids);
+    return new DomainState(this.domainId, head, this.levels.with(levels), totals, this.global, byId, this.onRead);
   }
 }
+
+export const NO_GLOBAL_VALUES = DomainState.empty(GLOBAL_ID);
 
 function count(totals: Totals, row: SettingRow, sign: 1 | -1): void {
   const value = row.value ?? row.sealed ?? '';

@@ -1,13 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { from, Observable, type Subscriber } from 'rxjs';
+import { GLOBAL_ID } from '../core/level';
 import { SettingConfig } from '../core/options';
-import { Database } from '../store/database';
-import { loadDomain } from '../store/load-domain';
-import type { Session } from '../store/session';
 import type { Head } from '../store/setting-row';
-import { DomainState } from './domain-state';
-import { NameCache } from './name-cache';
+import type { DomainState } from './domain-state';
+import { GlobalFollower } from './global-follower';
+import { StateLoader } from './state-loader';
 import { ValidatorScope } from './validator-scope';
 
 /** Keeps a domain's state in memory until it is released, so that a load or a write can tell whether its result is still the newest. */
@@ -51,23 +50,31 @@ export interface Freshness {
 export class StateCache {
   hits = 0;
   misses = 0;
+  readonly global: GlobalFollower;
   private readonly states: LRUCache<string, DomainState>;
   private readonly pinned = new Map<string, Pinned>();
   /** Domains that this process has changed in a way that their states do not show yet. */
   private readonly behind = new Map<string, Promise<unknown>>();
+  /** Outdated states whose load a read has waited for. If that failed, the others need not wait. */
+  private readonly retried = new WeakSet<DomainState>();
   private freshness: Freshness | undefined;
   private watchers = 0;
   private closed = false;
 
   constructor(
     @Inject(SettingConfig) { cache: { maxDomains, maxBytes } }: SettingConfig,
-    @Inject(Database) private readonly database: Database,
+    @Inject(StateLoader) readonly loader: Pick<StateLoader, keyof StateLoader>,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
-    @Inject(NameCache) readonly names: NameCache,
   ) {
     // A domain larger than the whole bound stays, alone. Loading it for every read would use more memory, not less.
     const sizeCalculation = (state: DomainState): number => Math.min(state.bytes, maxBytes);
     this.states = new LRUCache({ max: maxDomains, maxSize: maxBytes, sizeCalculation });
+    this.global = new GlobalFollower({
+      load: (since) => loader.global(since, this.states.size + this.pinned.size > 0),
+      known: (domainId) => this.known(domainId),
+      all: () => this.tracked(false).flatMap((domainId) => this.known(domainId) ?? []),
+      onChange: () => this.pinned.forEach(({ state, watchers }) => state && watchers.size > 0 && this.rebased(state)),
+    });
   }
 
   get size(): { domains: number; bytes: number } {
@@ -81,11 +88,13 @@ export class StateCache {
 
   /** The state, if it can be had with no query. */
   peek(domainId: string): DomainState | undefined {
-    if (this.closed || (this.behind.size > 0 && this.behind.has(domainId))) return undefined;
+    if (this.closed || this.global.awaited || (this.behind.size > 0 && this.behind.has(domainId))) return undefined;
     if (this.freshness?.mayAnswer(domainId) === false) return undefined;
     const state = this.states.get(domainId) ?? this.pinned.get(domainId)?.state;
-    if (state) this.hits++;
-    return state;
+    const current = !state || state.global === this.global.state ? state : this.rebased(state);
+    if (current === undefined || (current.global !== this.global.state && this.needsLoad(current))) return undefined;
+    this.hits++;
+    return current;
   }
 
   async get(domainId: string): Promise<DomainState> {
@@ -93,11 +102,19 @@ export class StateCache {
     if (warm) return warm;
     if (this.closed)
       return this.refresh(domainId).catch((error: unknown) => this.known(domainId) ?? Promise.reject(error));
+    if (this.global.awaited) await this.global.awaited;
     const catchingUp = this.behind.get(domainId);
     this[catchingUp || !this.known(domainId) ? 'misses' : 'hits']++;
     if (this.tracks(domainId) && this.freshness?.mayAnswer(domainId) === false) await this.freshness.confirm(domainId);
     if (catchingUp) await catchingUp;
-    return this.known(domainId) ?? this.pinned.get(domainId)?.loading ?? this.refresh(domainId);
+    let known = this.known(domainId);
+    if (known && this.needsLoad(known)) {
+      this.retried.add(known);
+      this.catchUp(domainId);
+      await this.behind.get(domainId);
+      known = this.known(domainId);
+    }
+    return known ? this.rebased(known) : (this.pinned.get(domainId)?.loading ?? this.refresh(domainId));
   }
 
   /** A state that has every commit made before this call. Concurrent calls share their loads. */
@@ -107,7 +124,8 @@ export class StateCache {
     const start = (): Promise<DomainState> => {
       const basis = entry.state;
       entry.queued = undefined;
-      return (entry.loading = this.load(domainId, basis)
+      return (entry.loading = this.loader
+        .domain(domainId, basis, this.global.state)
         .then((state) => pin.update(state, basis))
         .finally(() => (entry.loading = undefined)));
     };
@@ -117,6 +135,7 @@ export class StateCache {
 
   /** Makes reads of the domain wait until a commit that has just been made is in its state. */
   catchUp(domainId: string): void {
+    if (domainId === GLOBAL_ID) this.global.catchUp();
     if (!this.tracks(domainId)) return;
     const done = (): boolean => this.behind.get(domainId) === loaded && this.behind.delete(domainId);
     const loaded: Promise<unknown> = this.refresh(domainId).then(done, done);
@@ -131,13 +150,13 @@ export class StateCache {
       const entry = this.pinned.get(domainId) as Pinned;
       const join = (): void => {
         if (subscriber.closed) return;
+        if (entry.state) this.rebased(entry.state);
         entry.watchers.set(subscriber, name);
         if (entry.state) subscriber.next(entry.state);
         else this.get(domainId).catch(() => undefined);
         if (this.closed) subscriber.complete();
       };
-      if (entry.state && this.freshness?.mayAnswer(domainId) === false)
-        void this.freshness.confirm(domainId).then(join);
+      if (entry.state && !this.peek(domainId)) void this.get(domainId).then(join, join);
       else join();
       this.countWatchers(1);
       return () => {
@@ -160,12 +179,13 @@ export class StateCache {
       latest: () => entry.state,
       update: (state, basis) => {
         const known = entry.state;
-        // A lower revision is late, and dropped, if another arrived meanwhile. If none did, a backup has been restored.
-        const newest = !known || known === basis || state.revision > known.revision ? state : known;
+        const newest = !known || replaces(state, known, basis) ? state : known;
         entry.state = newest;
         this.states.set(domainId, newest);
-        if (newest !== known)
-          for (const watcher of Array.from(entry.watchers.keys())) this.scope.exit(() => watcher.next(newest));
+        if (newest === known) return newest;
+        this.global.check(newest);
+        if (domainId === GLOBAL_ID && !newest.isAt(this.global.state)) this.global.catchUp();
+        for (const watcher of Array.from(entry.watchers.keys())) this.scope.exit(() => watcher.next(newest));
         return newest;
       },
       expect: (head) => void (entry.expected = head?.stamp),
@@ -194,7 +214,7 @@ export class StateCache {
     return this.states.has(domainId) || this.pinned.has(domainId);
   }
 
-  /** Counts neither as a hit nor as a use. */
+  /** Counts neither as a hit nor as a use. Its global values may not be the newest. */
   known(domainId: string): DomainState | undefined {
     return this.states.peek(domainId) ?? this.pinned.get(domainId)?.state;
   }
@@ -220,21 +240,26 @@ export class StateCache {
     for (const watcher of [...this.pinned.values()].flatMap(({ watchers }) => [...watchers.keys()])) watcher.complete();
   }
 
-  /** Asks the database for the domain's present state, with the recorded names that go with it. It caches no state. */
-  async bringForward(session: Session, domainId: string, basis: DomainState | undefined): Promise<DomainState> {
-    const load = await loadDomain(session, domainId, basis);
-    await this.names.catchUp(session, load.namesVersion);
-    // On the primary, a lower revision is a restored backup. Anywhere else it is lag.
-    if (basis && session.role !== 'primary' && load.head.revision < basis.revision) return basis;
-    return (basis ?? DomainState.empty(domainId)).after(load);
+  /** Takes the cached state of a domain, and keeps what it gives. */
+  private rebased(state: DomainState): DomainState {
+    const next = this.global.rebased(state);
+    if (next !== state) this.update(next, state);
+    return next;
+  }
+
+  private needsLoad(state: DomainState): boolean {
+    return this.global.isOutdated(state) && !this.retried.has(state);
   }
 
   private countWatchers(change: number): void {
     this.watchers += change;
     this.freshness?.setWatched(this.watchers > 0);
   }
+}
 
-  protected load(domainId: string, basis: DomainState | undefined): Promise<DomainState> {
-    return this.database.read((session) => this.bringForward(session, domainId, basis));
-  }
+/** A lower revision is late, and dropped, if another arrived meanwhile. If none did, a backup has been restored. */
+function replaces(state: DomainState, known: DomainState, basis: DomainState | undefined): boolean {
+  if (known === basis) return true;
+  if (state.isAt(known)) return state.global.revision > known.global.revision;
+  return state.revision > known.revision || basis?.isAt(known) === true;
 }

@@ -66,7 +66,7 @@ export class StoredSettings {
       categories: Object.fromEntries(categories) as ListScope['categories'],
     });
     return this.database.readFor(caller.domainId, (session) =>
-      this.cache.names.withCurrent(session, () => listRows(session, scope(), request)),
+      this.cache.loader.names.withCurrent(session, () => listRows(session, scope(), request)),
     );
   }
 

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Injectable } from '@nestjs/common';
+import { GLOBAL_ID } from '../core/level';
 import type { DomainState } from './domain-state';
 
 /** What the code inside a validator may need to know of its write. */
@@ -35,9 +36,10 @@ export class ValidatorScope {
     else work();
   }
 
-  /** The validation that the caller is part of, if it is one of this domain's. */
+  /** The validation that the caller is part of, if it is one of this domain's. Every one has a state of the global level. */
   of(domainId: string): Validation | undefined {
     const { current } = this;
+    if (current && domainId === GLOBAL_ID) return { ...current, state: current.state.global };
     return current?.state.domainId === domainId ? current : undefined;
   }
 

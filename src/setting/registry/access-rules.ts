@@ -1,4 +1,4 @@
-import type { Caller } from '../core/caller';
+import { type Caller, QUERY } from '../core/caller';
 import type { NameRecord, NameRecords } from '../core/name-record';
 import type { Declared } from './declared';
 import type { SettingDefinition } from './definition';
@@ -17,6 +17,7 @@ export function protectionOf({ privileges, secret }: SettingDefinition): Protect
 export class AccessRules {
   /** The names whose values no client sees. */
   readonly secrets = new Set<string>();
+  private readonly kinds: ReadonlyMap<string, string | false>;
   private readonly read = new Map<string, string[]>();
   private readonly write = new Map<string, string[]>();
 
@@ -26,6 +27,7 @@ export class AccessRules {
    * @param of - History, and the files that it keeps, stay protected after a name is retired.
    */
   constructor(definitions: readonly Declared[], recorded: NameRecords, of: 'values' | 'history') {
+    this.kinds = new Map(definitions.map(({ name, overrideBy }) => [name, overrideBy]));
     const defined = new Set(definitions.map(({ name }) => name));
     for (const { definition } of definitions) this.add(definition.name, protectionOf(definition));
     for (const record of recorded.byName.values()) {
@@ -38,7 +40,7 @@ export class AccessRules {
   }
 
   canRead(caller: Caller, name: string): boolean {
-    return this.read.get(name)?.every((privilege) => caller.can(privilege)) ?? true;
+    return this.isOfCaller(caller, name) && (this.read.get(name)?.every((privilege) => caller.can(privilege)) ?? true);
   }
 
   isRestricted(name: string): boolean {
@@ -50,6 +52,8 @@ export class AccessRules {
   }
 
   requireRead(caller: Caller, name: string): void {
+    // To such a caller, a setting that it may not read is the same as one that does not exist.
+    if (caller.readsOwnOnly && !this.canRead(caller, name)) caller.require(QUERY);
     for (const privilege of this.read.get(name) ?? NONE) caller.require(privilege, name);
   }
 
@@ -61,6 +65,10 @@ export class AccessRules {
 
   hiddenFrom(caller: Caller): string[] {
     return [...this.read.keys()].filter((name) => !this.canRead(caller, name));
+  }
+
+  private isOfCaller(caller: Caller, name: string): boolean {
+    return !caller.readsOwnOnly || caller.ownKinds.includes(this.kinds.get(name) || '');
   }
 
   private add(name: string, { read, write, secret }: Protection): void {

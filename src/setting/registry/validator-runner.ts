@@ -17,6 +17,9 @@ interface Outcome {
 /** Takes secrets out of a text. With `about`, the text is for a client, and is about those settings. */
 export type Redactor = (text: string, about?: readonly string[]) => string;
 
+/** A validator has read a setting whose rows are not at hand. That is no fault of its own, and it will be called again. */
+export class NotLoadedError extends Error {}
+
 /** Calls the validators of one write. Whatever goes wrong inside one, the result is a refusal. */
 export class ValidatorRunner {
   /** The first exception that a validator threw. */
@@ -75,6 +78,7 @@ export class ValidatorRunner {
       return { findings: findingsOf(call, isThenable(answer) ? await this.inTime(call, answer) : answer) };
     } catch (error) {
       this.deadline.throwIfExpired();
+      if (error instanceof NotLoadedError) throw error;
       if (error instanceof UnreadableValueError) return { findings: [unreadable(call, error)] };
       return { findings: [failure(call)], fault: { error } };
     }

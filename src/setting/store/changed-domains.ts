@@ -1,3 +1,4 @@
+import { globalStamp } from './global-gate';
 import { namesVersion } from './name-records';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
@@ -7,9 +8,9 @@ import type { Head } from './setting-row';
 export async function changedDomains(
   session: Session,
   known: readonly { domainId: string; stamp: string | null }[],
-): Promise<{ heads: (Head & { domainId: string })[]; namesVersion: number }> {
-  const [row] = await session.quietly<{ role: ServerRole; heads: string; names: string | null }>(
-    `SELECT ${SERVER_ROLE} AS role, ${namesVersion(session.tables)} AS names, coalesce(json_agg(
+): Promise<{ heads: (Head & { domainId: string })[]; globalStamp: string | null; namesVersion: number }> {
+  const [row] = await session.quietly<{ role: ServerRole; heads: string; global: string | null; names: string | null }>(
+    `SELECT ${SERVER_ROLE} AS role, ${namesVersion(session.tables)} AS names, ${globalStamp(session.tables)} AS global, coalesce(json_agg(
        json_build_object('domainId', id, 'revision', coalesce(d.revision, 0), 'stamp', d.stamp)
      ), '[]')::text AS heads
      FROM unnest($1::text[], $2::uuid[]) AS known (id, stamp) LEFT JOIN ${session.tables.domains} d USING (id)
@@ -19,6 +20,7 @@ export async function changedDomains(
   session.reportRole(row?.role as ServerRole);
   return {
     heads: JSON.parse(row?.heads as string) as (Head & { domainId: string })[],
+    globalStamp: row?.global ?? null,
     namesVersion: Number(row?.names),
   };
 }

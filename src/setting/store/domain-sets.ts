@@ -1,4 +1,5 @@
 // Sets of domains that a chore goes through. Each is read a page at a time, so its size costs no memory.
+import { GLOBAL_ID } from '../core/level';
 import { inAllStores } from './row-stores';
 import type { Session } from './session';
 import type { Tables } from './tables';
@@ -13,7 +14,7 @@ export interface DomainSet {
 
 const IDS_PER_PAGE = 1000;
 
-/** Every domain that has been written to, apart from those removed. */
+/** Every domain that has been written to, apart from those removed. The global level counts as one. */
 export const ALL_DOMAINS: DomainSet = {
   sql: ({ domains }) => `SELECT id FROM ${domains} WHERE revision > removed_at`,
   parameters: [],
@@ -59,10 +60,15 @@ export async function countOf(session: Session, { sql, parameters }: DomainSet):
   return Number((await session.one<{ count: number }>(query, parameters)).count);
 }
 
-export async function pageOf(session: Session, { sql, parameters }: DomainSet, after: string): Promise<string[]> {
+/** @param after - Without it, the page begins with the global level, if that is in the set. */
+export async function pageOf(
+  session: Session,
+  { sql, parameters }: DomainSet,
+  after: string | undefined,
+): Promise<string[]> {
   const rows = await session.query<{ id: string }>(
-    `SELECT DISTINCT id FROM (${sql(session.tables)}) AS found WHERE id > $${parameters.length + 1} ORDER BY id LIMIT ${IDS_PER_PAGE}`,
-    [...parameters, after],
+    `SELECT DISTINCT id FROM (${sql(session.tables)}) AS found WHERE id ${after === undefined ? '>=' : '>'} $${parameters.length + 1} ORDER BY id LIMIT ${IDS_PER_PAGE}`,
+    [...parameters, after ?? GLOBAL_ID],
   );
   return rows.map(({ id }) => id);
 }

@@ -1,4 +1,5 @@
-import type { Level } from '../core/level';
+import { GLOBAL_ID, type Level } from '../core/level';
+import { type GlobalJson, globalRows, parseGlobal } from './load-global';
 import { namesVersion } from './name-records';
 import { parseRows, type RowJson, rowJson } from './row-json';
 import { inAllStores } from './row-stores';
@@ -12,16 +13,31 @@ export interface DomainLoad {
   /** The keys written since the given head. Absent when history does not lead on from it, and `rows` is everything. */
   touched?: RowKey[];
   rows: SettingRow[];
+  /** The global level at the same moment. It has no rows if its stamp is among those that the reader knows. */
+  global: { head: Head; rows: SettingRow[] };
   namesVersion: number;
 }
 
+/** The states of the global level that a reader has already, by their stamps. */
+type KnownGlobals = readonly (string | null)[];
+
 /** Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write. */
-export async function loadDomain(session: Session, domainId: string, since?: Head): Promise<DomainLoad> {
-  return (since?.stamp && (await loadChanges(session, domainId, since))) || loadAll(session, domainId);
+export async function loadDomain(
+  session: Session,
+  domainId: string,
+  since: Head | undefined,
+  known: KnownGlobals,
+): Promise<DomainLoad> {
+  return (since?.stamp && (await loadChanges(session, domainId, since, known))) || loadAll(session, domainId, known);
 }
 
 /** Gives nothing if the domain's history does not lead on from that head. */
-async function loadChanges(session: Session, domainId: string, since: Head): Promise<DomainLoad | undefined> {
+async function loadChanges(
+  session: Session,
+  domainId: string,
+  since: Head,
+  known: KnownGlobals,
+): Promise<DomainLoad | undefined> {
   const { domains, revisions } = session.tables;
   const touched = inAllStores(
     session.tables,
@@ -38,10 +54,12 @@ async function loadChanges(session: Session, domainId: string, since: Head): Pro
      AND $3 IN (stamp, (SELECT stamp FROM ${revisions} WHERE domain_id = $1 AND revision = $2))`,
     `SELECT json_agg(item) FROM (${touched}) AS touched`,
     [domainId, since.revision, since.stamp],
+    known,
   );
   return (
     answer && {
       head: answer.head,
+      global: answer.global,
       namesVersion: answer.namesVersion,
       touched: answer.items.map(([level, name]) => ({ level, name })),
       rows: parseRows(answer.items.map(([, , row]) => row).filter((row) => row !== null)),
@@ -49,19 +67,20 @@ async function loadChanges(session: Session, domainId: string, since: Head): Pro
   );
 }
 
-async function loadAll(session: Session, domainId: string): Promise<DomainLoad> {
+async function loadAll(session: Session, domainId: string, known: KnownGlobals): Promise<DomainLoad> {
   const { domains } = session.tables;
   const { items, ...rest } = (await ask<RowJson>(
     session,
     `SELECT coalesce(revision, 0) AS revision, stamp FROM (SELECT) AS one LEFT JOIN ${domains} ON id = $1`,
     rowsWhere(session.tables, 'domain_id = $1'),
     [domainId],
+    known,
   )) as Answer<RowJson>;
   return { ...rest, rows: parseRows(items) };
 }
 
 /** A query for one JSON list of rows. */
-function rowsWhere(tables: Tables, condition: string): string {
+export function rowsWhere(tables: Tables, condition: string): string {
   const rows = inAllStores(
     tables,
     (store) => `SELECT ${rowJson(store)} AS item FROM ${store.values} WHERE ${condition}`,
@@ -98,10 +117,8 @@ export async function loadSmallDomains(
   );
 }
 
-interface Answer<Item> {
-  head: Head;
+interface Answer<Item> extends Pick<DomainLoad, 'head' | 'global' | 'namesVersion'> {
   items: Item[];
-  namesVersion: number;
 }
 
 /**
@@ -113,15 +130,24 @@ async function ask<Item>(
   base: string,
   list: string,
   parameters: unknown[],
+  known: KnownGlobals,
 ): Promise<Answer<Item> | undefined> {
+  const { tables } = session;
+  const global = `SELECT json_build_array(revision, stamp, CASE WHEN stamp <> ALL ($${parameters.length + 1}::uuid[])
+                    THEN (${globalRows(tables)}) END) FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'`;
   const [row] = await session.query<{ json: string; role: ServerRole; names: string | null }>(
     `WITH base AS (${base})
-     SELECT json_build_array(revision, stamp, (${list}))::text AS json, ${SERVER_ROLE} AS role, ${namesVersion(session.tables)} AS names
+     SELECT json_build_array(revision, stamp, (${list}), (${global}))::text AS json, ${SERVER_ROLE} AS role, ${namesVersion(tables)} AS names
      FROM base`,
-    parameters,
+    [...parameters, known.filter((stamp) => stamp !== null)],
   );
   if (!row) return undefined;
   session.reportRole(row.role);
-  const [revision, stamp, items] = JSON.parse(row.json) as [number, string | null, Item[] | null];
-  return { head: { revision, stamp }, items: items ?? [], namesVersion: Number(row.names) };
+  const [revision, stamp, items, above] = JSON.parse(row.json) as [
+    number,
+    string | null,
+    Item[] | null,
+    GlobalJson | null,
+  ];
+  return { head: { revision, stamp }, items: items ?? [], global: parseGlobal(above), namesVersion: Number(row.names) };
 }

@@ -1,5 +1,7 @@
 import { escapeLiteral } from 'pg';
+import { GLOBAL_ID } from '../core/level';
 import type { SettingLimits } from '../core/limits';
+import { globalStamp, passGate } from './global-gate';
 import { namesVersion } from './name-records';
 import { epochMs } from './row-json';
 import type { Session } from './session';
@@ -12,20 +14,32 @@ export interface Lock extends Head {
   now: number;
   /** The id of the last transaction that updated the domain's row, which `lockDomain` does. Null if there is no row. */
   holder: string | null;
+  /** The stamp of the global level. */
+  globalStamp: string | null;
   namesVersion: number;
 }
 
 function columnsOf(tables: Tables): string {
   return `coalesce(d.revision, 0) AS revision, d.stamp, d.xmin::text AS holder, ${epochMs('clock_timestamp()')}::text AS now,
-          ${namesVersion(tables)} AS "namesVersion"`;
+          ${namesVersion(tables)} AS "namesVersion", ${globalStamp(tables)} AS "globalStamp"`;
 }
 
-/** Waits for the domain's earlier writers on every instance, and holds off later ones until the transaction ends. */
+/** Waits for the domain's earlier writers on every instance, and holds off later ones and global writes until the transaction ends. */
 export function lockDomain(session: Session, domainId: string, limits: SettingLimits): Promise<Lock> {
-  const sql = `INSERT INTO ${session.tables.domains} AS d (id)
-               SELECT ${escapeLiteral(domainId)} FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
-               ON CONFLICT (id) DO UPDATE SET revision = d.revision RETURNING ${columnsOf(session.tables)}`;
-  return ask(session, sql);
+  const { tables } = session;
+  const [column, value] = tables.hasLevels
+    ? ['global_revision', `coalesce((SELECT revision FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'), 0)`]
+    : ['revision', '0'];
+  const sql = `INSERT INTO ${tables.domains} AS d (id, ${column}) VALUES (${escapeLiteral(domainId)}, ${value})
+               ON CONFLICT (id) DO UPDATE SET ${column} = ${tables.hasLevels ? 'excluded' : 'd'}.${column}
+               RETURNING ${columnsOf(tables)}`;
+  return ask(session, `${before(session, domainId, limits)}; ${sql}`);
+}
+
+/** A statement of its own, so that the next one sees a global write that this one has waited for. */
+function before({ tables, ofHost }: Session, domainId: string, limits: SettingLimits): string {
+  const timeouts = setTimeouts(timeoutsOf(limits));
+  return domainId === GLOBAL_ID ? timeouts : passGate(tables, timeouts, ofHost);
 }
 
 /**
@@ -36,13 +50,14 @@ export async function relockDomain(
   session: Session,
   domainId: string,
   limits: SettingLimits,
-  earlier: Pick<Lock, 'stamp' | 'holder'>,
+  earlier: Pick<Lock, 'stamp' | 'holder' | 'globalStamp'>,
 ): Promise<boolean> {
   // No update here, as that would replace the holder before it could be read.
-  const sql = `SELECT d.stamp, d.xmin::text AS holder FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts, ${session.tables.domains} d
+  const sql = `${before(session, domainId, limits)};
+               SELECT d.stamp, d.xmin::text AS holder, ${globalStamp(session.tables)} AS "globalStamp" FROM ${session.tables.domains} d
                WHERE id = ${escapeLiteral(domainId)} FOR NO KEY UPDATE OF d`;
-  const [row] = (await session.script<Pick<Lock, 'stamp' | 'holder'>>(sql)).rows;
-  return row?.holder === earlier.holder && row.stamp === earlier.stamp;
+  const [row] = (await session.script<typeof earlier>(sql)).rows;
+  return row?.holder === earlier.holder && row.stamp === earlier.stamp && row.globalStamp === earlier.globalStamp;
 }
 
 /** The answer and the time-outs of `lockDomain`, with no lock. */

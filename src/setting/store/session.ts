@@ -7,6 +7,8 @@ import type { Tables } from './tables';
 export class Session {
   /** As last reported. */
   role: ServerRole = 'primary';
+  /** Set for a host's transaction, which may have any isolation level. */
+  ofHost = false;
   private deferred: string | undefined;
 
   constructor(

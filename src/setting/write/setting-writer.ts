@@ -1,15 +1,19 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
+import { GLOBAL } from '../core/level';
 import { SettingConfig } from '../core/options';
 import { throwOnBlocker } from '../core/setting-error';
 import { Telemetry } from '../core/telemetry';
+import type { SettingViolation } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
 import { LevelDirectory } from '../read/level-directory';
 import { ValidatorScope } from '../read/validator-scope';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database } from '../store/database';
 import { translate, unavailable } from '../store/database-errors';
+import { GlobalJudge } from './global/global-judge';
+import { OvertakenError } from './global/stored-domains';
 import { kindsToList } from './kinds-to-list';
 import { Transactions } from './lock/transactions';
 import { checkWrite } from './plan/change-shape';
@@ -20,6 +24,7 @@ import type { Basis, TransactionAccess, WriteTransaction } from './transaction.t
 import { WriteValidator } from './validate/write-validator';
 import type { Write, WriteOptions } from './write';
 import { outcomeOf, type WriteResult } from './write-result';
+import { writerOf } from './writer-of';
 
 /** The one way to change a setting. */
 @Injectable()
@@ -33,6 +38,7 @@ export class SettingWriter {
     @Inject(Transactions) private readonly transactions: Pick<Transactions, keyof Transactions>,
     @Inject(WritePlanner) private readonly planner: WritePlanner,
     @Inject(WriteValidator) private readonly validator: WriteValidator,
+    @Inject(GlobalJudge) private readonly judge: GlobalJudge,
     @Inject(AfterCommit) private readonly afterCommit: AfterCommit,
     @Inject(Telemetry) private readonly telemetry: Telemetry,
   ) {}
@@ -46,7 +52,8 @@ export class SettingWriter {
   ): Promise<WriteResult> {
     this.scope.refuseInside();
     if (this.database.start) await this.database.start();
-    return this.telemetry.write(caller, () => this.run(changes, registry, caller, options), outcomeOf);
+    const writer = writerOf(changes, caller);
+    return this.telemetry.write(writer, () => this.run(changes, registry, writer, options), outcomeOf);
   }
 
   private async run(
@@ -69,12 +76,20 @@ export class SettingWriter {
       const kinds = this.directory.hasLists ? kindsToList(changes, registry, caller) : [];
       const listed = await deadline.race(this.directory.of(caller, kinds));
       const write = { changes, registry, caller, options, listed, deadline, limits, hostRunner };
-      const plan = options.dryRun
-        ? await this.dryRun(write, this.planner)
-        : await this.apply(write, this.transactions.forWrite(write));
+      const plan = await (options.dryRun ? this.dryRun(write, this.planner) : this.save(write));
       return { ...plan, listed, values: this.values, applied: !options.dryRun };
     } finally {
       deadline.clear();
+    }
+  }
+
+  private async save(write: Write): Promise<WritePlan> {
+    for (;;) {
+      try {
+        return await this.apply(write, this.transactions.forWrite(write));
+      } catch (error) {
+        if (!(error instanceof OvertakenError)) throw error;
+      }
     }
   }
 
@@ -84,7 +99,7 @@ export class SettingWriter {
       await transaction.queue();
       const basis = await transaction.lock();
       const plan = await this.planner.plan(write, basis, transaction);
-      const violations = await this.validator.validate(write, basis, plan, transaction);
+      const violations = await this.validate(write, basis, plan, transaction);
       throwOnBlocker(violations);
       await transaction.save(plan);
       transaction.publish(plan, this.afterCommit.callFor(write, plan));
@@ -108,11 +123,24 @@ export class SettingWriter {
       await transaction.queue();
       const basis = await transaction.read();
       const plan = await planner.plan(write, basis, transaction);
-      return { ...plan, violations: await this.validator.validate(write, basis, plan, transaction) };
+      return { ...plan, violations: await this.validate(write, basis, plan, transaction) };
     } catch (error) {
       throw translate(error, write.limits);
     } finally {
       await transaction.end();
     }
+  }
+
+  private validate(
+    write: Write,
+    { current }: Basis,
+    plan: Plan,
+    transaction: TransactionAccess,
+  ): Promise<SettingViolation[]> {
+    const own = this.validator.validate(write, current, plan, transaction);
+    // An audit has no changes. It finds what the global values do to a domain when it comes to that domain.
+    if (write.caller.level !== GLOBAL || (typeof write.changes !== 'function' && write.changes.length === 0))
+      return own;
+    return own.then((violations) => this.judge.judge(write, plan, violations, transaction));
   }
 }

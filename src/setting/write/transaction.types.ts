@@ -58,3 +58,18 @@ export interface DryRunTransaction extends TransactionAccess {
   read(): Promise<Basis>;
   end(): Promise<void>;
 }
+
+/** The domains, as a global write finds them. */
+export interface DomainAccess {
+  /** A page at a time: those that have a row of one of these names, or without names, all. */
+  ids(names: readonly string[] | undefined): AsyncIterable<readonly string[]>;
+  /** The first few of these domains, at least one. Each state has the rows of these names, and may lack all others. */
+  load(domainIds: readonly string[], names: readonly string[]): Promise<DomainState[]>;
+  /** The domains that have been written since the last call, and perhaps some more. */
+  written(global: DomainState): Promise<string[]>;
+  /**
+   * Waits for the domains' writes that are under way, and holds off later ones until the transaction ends.
+   * @throws OvertakenError if the global level is no longer at this state
+   */
+  closeGate(global: DomainState): Promise<void>;
+}

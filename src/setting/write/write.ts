@@ -2,6 +2,7 @@ import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
+import type { DomainState } from '../read/domain-state';
 import type { ListedLevels } from '../read/level-directory';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Change, ChangeSource } from './change';
@@ -19,6 +20,8 @@ export interface WriteOptions {
   retiring?: string;
   /** The write only moves values, so those that a lock hides may be written too. */
   pastLocks?: boolean;
+  /** For a global write: what a domain is to be judged as, if its own write is still to come. */
+  project?(this: void, state: DomainState): DomainState;
 }
 
 /** What each step of the write path is told of a write. */

@@ -5,7 +5,7 @@ import { throwOnBlocker } from '../../core/setting-error';
 import { type SettingViolation, violationAt } from '../../core/violation';
 import { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
-import { type OldRowChange, oldRowChanges, recordOf } from '../../read/renamed-rows';
+import { convertRow, type OldRowChange, oldRowChanges, recordOf } from '../../read/renamed-rows';
 import type { Renamed } from '../../registry/renamed';
 import { type Carried, loadCarried, saveCarried } from '../../store/carried';
 import { Database } from '../../store/database';
@@ -65,14 +65,14 @@ export class DomainCarrier {
     { dryRun, migrated, onConflict }: CarryMode,
     ahead?: DomainRead,
   ): Promise<number> {
-    return this.writer.write(Caller.trusted({ id: domainId }), dryRun, async (session, head) => {
-      const read = ahead?.state.isAt(head) ? ahead : undefined;
+    return this.writer.write(Caller.trustedIn(domainId), dryRun, async (session, lock) => {
+      const read = ahead?.state.isAt(lock) ? ahead : undefined;
       const records = read?.records ?? (migrated ? await loadCarried(session, [domainId]) : []);
       // Another instance may have been quicker. A dry run has marked no domain as due, and looks at every rename.
       const due = renamed.filter((declared) => dryRun || recordOf(declared, records)?.due);
       if (due.length === 0) return undefined;
 
-      const state = read?.state ?? (await this.writer.load(session, domainId));
+      const state = (read && this.writer.confirmed(read.state, lock)) ?? (await this.writer.load(session, domainId));
       const work = due.map((declared) => {
         const all = oldRowChanges(declared, state, records, this.values);
         for (const { status } of all) if (status === 'conflict') onConflict?.();
@@ -88,7 +88,11 @@ export class DomainCarrier {
       return {
         state,
         changes: changes.flat(),
-        options: { comment: `Carried over from ${[...new Set(sources)].join(', ')}`.slice(0, 1000), pastLocks: true },
+        options: {
+          comment: `Carried over from ${[...new Set(sources)].join(', ')}`.slice(0, 1000),
+          pastLocks: true,
+          project: (domain) => this.asCarried(domain, due),
+        },
         finish: (saved) =>
           saveCarried(
             session,
@@ -96,6 +100,21 @@ export class DomainCarrier {
           ),
       };
     });
+  }
+
+  /** The global level is carried over before the domains, whose own values will hide it. */
+  private asCarried(state: DomainState, renamed: readonly Renamed[]): DomainState {
+    const rows = renamed.flatMap((declared) =>
+      state.rowsNamed(new Set([declared.from.name])).flatMap((old) => {
+        const converted = state.row(old.level, declared.name)
+          ? undefined
+          : convertRow(declared, old, state.domainId, this.values);
+        return converted && 'text' in converted
+          ? { ...old, name: declared.name, value: converted.text, sealed: null }
+          : [];
+      }),
+    );
+    return state.with(state, [], rows);
   }
 }
 

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { type EntityManager, QueryRunnerAlreadyReleasedError } from 'typeorm';
+import { GLOBAL } from '../../core/level';
 import type { CachePin, StateCache } from '../../read/state-cache';
 import type { Database } from '../../store/database';
 import { lockDomain, relockDomain } from '../../store/lock-domain';
@@ -56,7 +57,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     private readonly write: Write,
     private turn?: Turn,
   ) {
-    this.alone = turn !== undefined;
+    this.alone = turn !== undefined || write.caller.level === GLOBAL;
   }
 
   async queue(): Promise<void> {
@@ -149,7 +150,8 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
   private async leaveGroup(): Promise<Transaction> {
     const { write } = this;
     const group = this.group as CommitGroup;
-    const earlier = { stamp: group.basis.current.stamp, holder: group.holder };
+    const { stamp, global } = group.basis.current;
+    const earlier = { stamp, globalStamp: global.stamp, holder: group.holder };
     const relock: typeof this.relock = (this.relock = { from: performance.now() });
     this.group = undefined;
     group.close();

@@ -1,10 +1,13 @@
 import type { PoolClient } from 'pg';
 import type { EntityManager } from 'typeorm';
 import { Deadline } from '../../core/deadline';
+import { GLOBAL } from '../../core/level';
+import { badLevel } from '../../core/requested-level';
 import type { Semaphore } from '../../core/semaphore';
 import type { StateCache } from '../../read/state-cache';
 import { cancelStatement } from '../../store/cancel-statement';
 import { unreachable } from '../../store/database-errors';
+import { HAS_FIXED_SNAPSHOT } from '../../store/global-gate';
 import { lockDomain, readHead } from '../../store/lock-domain';
 import type { Session } from '../../store/session';
 import { setTimeouts, SHOW_TIMEOUTS, type Timeouts } from '../../store/timeouts';
@@ -74,8 +77,14 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
   }
 
   private async begin(ask: typeof lockDomain): Promise<Basis> {
-    const { rows } = await this.write.deadline.race(this.host.script<Timeouts>(`${SAVEPOINT}; ${SHOW_TIMEOUTS}`));
+    const sql = `${SAVEPOINT}; ${SHOW_TIMEOUTS}, (${HAS_FIXED_SNAPSHOT})::text AS fixed`;
+    const { rows } = await this.write.deadline.race(this.host.script<Timeouts & { fixed: string }>(sql));
     this.hostTimeouts = rows[0];
+    if (this.write.caller.level === GLOBAL && rows[0]?.fixed === 'true') {
+      throw badLevel(
+        'A global write must see what all domains have committed, so its transaction must be READ COMMITTED.',
+      );
+    }
     return readBasis(ask, this.host, this.write, this.cache);
   }
 

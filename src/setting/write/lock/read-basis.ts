@@ -1,7 +1,9 @@
+import { GLOBAL_ID } from '../../core/level';
 import { DomainState } from '../../read/domain-state';
 import type { StateCache } from '../../read/state-cache';
+import { stateAt } from '../../read/state-loader';
 import { lockTimeout } from '../../store/database-errors';
-import type { Lock, lockDomain } from '../../store/lock-domain';
+import { type Lock, type lockDomain, readHead } from '../../store/lock-domain';
 import type { Session } from '../../store/session';
 import type { Basis } from '../transaction.types';
 import type { Write } from '../write';
@@ -17,11 +19,14 @@ export async function readBasis(
   cache: StateCache,
 ): Promise<Basis & Pick<Lock, 'holder'>> {
   const { domainId } = write.caller;
-  const head = await withLockTimeout(write, ask(session, domainId, write.limits));
-  await write.deadline.race(cache.names.catchUp(session, head.namesVersion));
+  const { loader, global } = cache;
+  // A global write takes its locks after the judging.
+  const head = await withLockTimeout(write, (domainId === GLOBAL_ID ? readHead : ask)(session, domainId, write.limits));
+  await write.deadline.race(loader.names.catchUp(session, head.namesVersion));
   const cached = cache.known(domainId);
-  const known = cached ?? DomainState.empty(domainId);
-  const current = known.isAt(head) ? known : await write.deadline.race(cache.bringForward(session, domainId, cached));
+  const current =
+    stateAt(head, cached ?? DomainState.empty(domainId), global.state) ??
+    (await write.deadline.race(loader.bringForward(session, domainId, cached, global.state)));
   return { current, now: head.now, holder: head.holder };
 }
 

@@ -4,9 +4,10 @@ import { Semaphore } from '../../core/semaphore';
 import { StateCache } from '../../read/state-cache';
 import { Database } from '../../store/database';
 import { Session } from '../../store/session';
+import { StoredDomains } from '../global/stored-domains';
 import { HostCommits } from '../publish/host-commits';
 import { WriteQueue } from '../queue/write-queue';
-import type { DryRunTransaction, WriteTransaction } from '../transaction.types';
+import type { DomainAccess, DryRunTransaction, TransactionAccess, WriteTransaction } from '../transaction.types';
 import type { Write } from '../write';
 import { type GroupedDependencies, GroupedTransaction } from './grouped-transaction';
 import { JoinedTransaction } from './joined-transaction';
@@ -35,6 +36,11 @@ export class Transactions {
     return this.joined(write) ?? new UnlockedTransaction(this.dependencies, write);
   }
 
+  /** What a global write in this transaction sees of the domains. */
+  async domainsFor(write: Write, transaction: TransactionAccess): Promise<DomainAccess> {
+    return new StoredDomains(await transaction.session(), write);
+  }
+
   /** Gives nothing for a manager that is in no transaction. */
   hostRunnerOf(manager: EntityManager | undefined): QueryRunner | undefined {
     const runner = manager?.queryRunner;
@@ -51,6 +57,7 @@ export class Transactions {
     if (!runner) return undefined;
     const turn = this.hostTurns.get(runner) ?? new Semaphore(1);
     this.hostTurns.set(runner, turn);
-    return new JoinedTransaction(new Session(runner, database.tables), turn, cache, this.commits, write);
+    const session = Object.assign(new Session(runner, database.tables), { ofHost: true });
+    return new JoinedTransaction(session, turn, cache, this.commits, write);
   }
 }

@@ -12,6 +12,8 @@ export interface CrossValidationCall extends ValidatorCall {
   name: string;
   /** The changed setting that makes it run. */
   cause: string;
+  /** All that its messages may name. */
+  about: readonly string[];
 }
 
 /**
@@ -43,12 +45,20 @@ export function crossValidationCalls(
       only: (rule) => due.includes(rule),
       other: (name) => valueOf(definitions, proposed, name),
     });
-    calls.push({ ...call, name: declared.name, cause: causeOf(due[0]) as string });
+    const about = [declared.name, ...due.flatMap((rule) => othersOf(rule))];
+    calls.push({ ...call, name: declared.name, cause: causeOf(due[0]) as string, about });
   }
   for (const { names, validator, label } of validators.cross) {
     const name = causeAmong(names);
     if (name === undefined) continue;
-    calls.push({ label, name, cause: name, reads: names, invoke: (context) => validator(proposed, context) });
+    calls.push({
+      label,
+      name,
+      cause: name,
+      reads: names,
+      about: names,
+      invoke: (context) => validator(proposed, context),
+    });
   }
   return calls;
 }

@@ -45,7 +45,9 @@ export class LevelChanges {
   *all(): Generator<LevelChange> {
     const written = [...this.stepsByLevel.keys()];
     // Batch validators see a write to partners at the domain's level too, with nothing changed.
-    if (written.some((level) => !isOverride(level) || kindOf(level) === PARTNER)) yield this.of(this.plan.proposed.top);
+    const { top } = this.plan.proposed;
+    if (written.some((level) => level === top || kindOf(level) === PARTNER)) yield this.of(top);
+    else if (written.includes(GLOBAL) && this.of(top).changed.size > 0) yield this.of(top);
     for (const level of [...new Set([...written.filter(isOverride), ...this.inheriting()])].sort()) {
       const change = this.of(level);
       if (change.changed.size > 0) yield change;

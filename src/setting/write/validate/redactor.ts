@@ -16,6 +16,8 @@ export function redactorOf({ current, proposed }: Plan, values: EffectiveValues)
     definitions.secretNames
       .flatMap((name) => {
         const rows = new Set([current, proposed].flatMap((state) => state.rowsNamed(new Set([name]))));
+        for (const { global } of [current, proposed])
+          for (const row of global.rowsNamed(new Set([name]))) rows.add(row);
         const texts = [
           ...Array.from(rows, (row) => values.textIfReadable(current.domainId, row)),
           definitions.get(name)?.defaultText,

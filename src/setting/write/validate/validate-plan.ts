@@ -1,5 +1,5 @@
 import { StepBudget } from '../../../rules/pattern/budget';
-import { DOMAIN, isOverride, kindOf, type Level, parentOf, PARTNER, toSettingLevel } from '../../core/level';
+import { DOMAIN, GLOBAL, isOverride, kindOf, type Level, parentOf, PARTNER, toSettingLevel } from '../../core/level';
 import type { NewSetting, Setting } from '../../core/setting';
 import type { Telemetry } from '../../core/telemetry';
 import { isBlocker, levelOf, type SettingViolation, violationAt } from '../../core/violation';
@@ -24,6 +24,7 @@ import type { TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
 import { crossValidationCalls } from './cross-validation';
 import type { Candidate, DatabaseRules } from './database-rules';
+import { type HiddenSettings, withoutDetails } from './hidden-settings';
 import { type LevelChange, LevelChanges, namesOf } from './level-changes';
 import { redactorOf } from './redactor';
 import { revealedSteps } from './revealed';
@@ -36,6 +37,7 @@ export interface ValidationInput {
   values: EffectiveValues;
   databaseRules: Pick<DatabaseRules, 'lookUp'>;
   telemetry: Telemetry;
+  hidden: HiddenSettings;
 }
 
 /** Checks each changed setting by itself, and then the settings of each level together. */
@@ -82,7 +84,9 @@ class PlanValidator {
     const { plan, values, transaction, databaseRules } = this.input;
     const { registry, caller, deadline } = this.input.write;
     const candidates = new Map<Step, Candidate>();
-    const steps = [...plan.steps, ...revealedSteps(plan, values.inheritance)];
+    // A domain that is judged for a global write need not check the global values again.
+    const own = plan.steps.filter(({ level }) => level !== GLOBAL || plan.proposed.top === GLOBAL);
+    const steps = [...own, ...revealedSteps(plan, values.inheritance)];
     for (const step of steps) {
       const declared = step.after && (!keepsValue(step) || lockChangeOf(step)) && registry.definitions.get(step.name);
       if (declared) {
@@ -112,7 +116,7 @@ class PlanValidator {
     if (calls.length === 0) return;
     const place = { change: step.change, level: step.level, name: calls[0]?.name ?? step.name };
     for (const finding of await this.runner.run(calls, this.contextOf(step.level))) {
-      this.add(violationOf(place, finding));
+      this.add(violationOf(place, this.input.hidden.wereRead ? withoutDetails(finding, step.name) : finding));
     }
   }
 
@@ -165,7 +169,7 @@ class PlanValidator {
     { level, changed, updates }: LevelChange,
     invalid: ReadonlySet<string>,
   ): Promise<SettingViolation[]> {
-    const { plan } = this.input;
+    const { plan, hidden } = this.input;
     const { registry, caller } = this.input.write;
     const context = this.contextOf(level);
     const violations: SettingViolation[] = [];
@@ -188,7 +192,12 @@ class PlanValidator {
       const message = `${call.name} does not agree with a setting that you may not read.`;
       for (const finding of await this.runner.run([call], context)) {
         violations.push(
-          violationOf(place, hideMessage && finding.code !== 'VALIDATOR_FAILED' ? { ...finding, message } : finding),
+          hidden.among(call.about) || (hidden.wereRead && !call.builtIn)
+            ? violationOf({ ...place, name: call.cause }, withoutDetails(finding, call.cause))
+            : violationOf(
+                place,
+                hideMessage && finding.code !== 'VALIDATOR_FAILED' ? { ...finding, message } : finding,
+              ),
         );
       }
     }
@@ -202,7 +211,8 @@ class PlanValidator {
       );
       for (const entry of batch) {
         const findings = await this.runner.run([callForBatch(entry, patches, existingById)], context);
-        violations.push(...findings.map((finding) => violationAt({ level }, finding)));
+        const hide = hidden.wereRead || hidden.among(entry.names);
+        violations.push(...findings.map((finding) => violationAt({ level }, hide ? withoutDetails(finding) : finding)));
       }
     }
     if (level !== DOMAIN) this.contexts.delete(level);
@@ -222,7 +232,7 @@ class PlanValidator {
         user: caller.user,
         partnerDomain: kindOf(level) === PARTNER ? listed.describe(level) : undefined,
         level: toSettingLevel(level),
-        proposed: values.snapshot(plan.proposed, level),
+        proposed: values.snapshot(this.input.hidden.observe(plan.proposed), level),
       },
       {
         manager: () => transaction.manager,

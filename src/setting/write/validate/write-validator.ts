@@ -3,12 +3,14 @@ import type { EntityManager } from 'typeorm';
 import { SettingConfig } from '../../core/options';
 import { Telemetry } from '../../core/telemetry';
 import type { SettingViolation } from '../../core/violation';
+import type { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { ValidatorScope } from '../../read/validator-scope';
 import type { Plan } from '../plan/plan';
-import type { Basis, TransactionAccess } from '../transaction.types';
+import type { TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
 import { DatabaseRules } from './database-rules';
+import { HiddenSettings } from './hidden-settings';
 import { namesOf } from './level-changes';
 import { validatePlan } from './validate-plan';
 
@@ -26,14 +28,23 @@ export class WriteValidator {
   ) {}
 
   /** Gives every violation, the plan's own included, in the order of the input. */
-  validate(write: Write, { current }: Basis, plan: Plan, transaction: TransactionAccess): Promise<SettingViolation[]> {
+  validate(
+    write: Write,
+    current: DomainState,
+    plan: Plan,
+    transaction: TransactionAccess,
+  ): Promise<SettingViolation[]> {
     const { values, databaseRules, scope, telemetry } = this;
+    const hidden = new HiddenSettings(write.caller, values.definitions);
     const validate = (): Promise<SettingViolation[]> =>
-      validatePlan({ write, plan, transaction, values, databaseRules, telemetry });
+      validatePlan({ write, plan, transaction, values, databaseRules, telemetry, hidden });
     if (!write.registry.involvesHost([...namesOf(plan.steps)])) return validate();
 
     const { sharing } = transaction;
-    const validation = { state: current, commitEarlierWrites: sharing?.commitEarlierWrites ?? noEarlierWrites };
+    const validation = {
+      state: hidden.observe(current),
+      commitEarlierWrites: sharing?.commitEarlierWrites ?? noEarlierWrites,
+    };
     const withHost = (): Promise<SettingViolation[]> =>
       scope.run(validation, () => this.prepareTransaction(write, transaction)?.then(validate) ?? validate());
     return sharing ? sharing.timed(withHost) : withHost();

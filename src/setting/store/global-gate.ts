@@ -1,0 +1,70 @@
+// The advisory lock that orders global writes with the writes of all domains. docs/architecture.md has the order of locks.
+import { escapeLiteral } from 'pg';
+import { GLOBAL_ID } from '../core/level';
+import type { Session } from './session';
+import type { Tables } from './tables';
+
+/** The second keys of the advisory locks. The trigger of migration 3 knows the gate's too. */
+const GATE = 1;
+const UPGRADE = 2;
+
+const keyOf = ({ domains }: Tables): string => `hashtext(${escapeLiteral(domains)})`;
+const globalRow = ({ domains }: Tables): string => `${domains} WHERE id = '${GLOBAL_ID}'`;
+
+export const HAS_FIXED_SNAPSHOT = `current_setting('transaction_isolation') NOT IN ('read committed', 'read uncommitted')`;
+
+/** An SQL expression. */
+export function globalStamp(tables: Tables): string {
+  return `(SELECT stamp::text FROM ${globalRow(tables)})`;
+}
+
+/**
+ * The statements that take the gate for a domain's write.
+ * @param timeouts - A query that sets them, which must come before any wait.
+ * @param ofHost - A fixed snapshot would not show a later global write. It fails at the global level's row instead.
+ */
+export function passGate(tables: Tables, timeouts: string, ofHost: boolean): string {
+  const gate = `SELECT pg_advisory_xact_lock_shared(${keyOf(tables)}, ${GATE})`;
+  return ofHost
+    ? `${timeouts}; SELECT FROM ${globalRow(tables)} AND ${HAS_FIXED_SNAPSHOT} FOR SHARE; ${gate}`
+    : `${gate} FROM (${timeouts}) AS timeouts`;
+}
+
+/** Takes the global level's row and the gate, or neither. Waiting in vain is no error, so it fills no log. */
+export async function tryToCloseGate(
+  session: Session,
+  waitMs: number,
+): Promise<{ closed: boolean; stamp: string | null }> {
+  const { tables } = session;
+  const attempt = `
+    DECLARE usual text := current_setting('lock_timeout');
+    BEGIN
+      PERFORM set_config('lock_timeout', '${Math.ceil(waitMs)}', true);
+      PERFORM FROM ${globalRow(tables)} FOR NO KEY UPDATE;
+      PERFORM pg_advisory_xact_lock(${keyOf(tables)}, ${GATE});
+      PERFORM set_config('lock_timeout', usual, true), set_config('setting_base.gate', 'closed', true);
+    EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
+      PERFORM set_config('setting_base.gate', 'open', true);
+    END`;
+  const { rows } = await session.script<{ gate: string; stamp: string | null }>(
+    `DO ${escapeLiteral(attempt)}; SELECT current_setting('setting_base.gate') AS gate, ${globalStamp(tables)} AS stamp`,
+  );
+  return { closed: rows[0]?.gate === 'closed', stamp: rows[0]?.stamp ?? null };
+}
+
+/** The transactions that hold the gate, and whether this one is among them. */
+export async function gateHolders(session: Session): Promise<{ others: string[]; own: boolean }> {
+  const rows = await session.quietly<{ id: string; own: string }>(
+    `SELECT virtualtransaction AS id, (pid IS NOT DISTINCT FROM pg_backend_pid())::text AS own FROM pg_locks
+     WHERE locktype = 'advisory' AND granted AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+     AND classid = ${keyOf(session.tables)}::oid AND objid = ${GATE} AND objsubid = 2`,
+  );
+  const others = rows.filter(({ own }) => own !== 'true').map(({ id }) => id);
+  return { others, own: others.length < rows.length };
+}
+
+/** Of the transactions that have written a domain, only one at a time can wait for the others to end. */
+export async function claimUpgrade(session: Session): Promise<boolean> {
+  const sql = `SELECT pg_try_advisory_xact_lock(${keyOf(session.tables)}, ${UPGRADE})::text AS claimed`;
+  return (await session.one<{ claimed: string }>(sql)).claimed === 'true';
+}

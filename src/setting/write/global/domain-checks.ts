@@ -1,0 +1,103 @@
+import { setImmediate } from 'node:timers/promises';
+import { isBlocker, type SettingViolation } from '../../core/violation';
+import type { DomainState } from '../../read/domain-state';
+import { ListedLevels } from '../../read/level-directory';
+import { NotLoadedError } from '../../registry/validator-runner';
+import type { Plan } from '../plan/plan';
+import type { DomainAccess, TransactionAccess } from '../transaction.types';
+import type { WriteValidator } from '../validate/write-validator';
+import type { Write } from '../write';
+import { DomainFindings } from './domain-findings';
+
+interface Input {
+  write: Write;
+  plan: Plan;
+  own: SettingViolation[];
+  /** A domain with no row of these names is like one with no rows at all. */
+  names: readonly string[];
+  /** Unless a batch validator may read anything. */
+  toAll: boolean;
+  domains: DomainAccess;
+  transaction: TransactionAccess;
+  validator: WriteValidator;
+}
+
+const DOMAINS_PER_LOAD = 250;
+/** The writes of this process go on between the domains. */
+const LONGEST_BUSY_MS = 2;
+
+/**
+ * Validates domains against the values that a global write proposes. It loads only the rows of the names that are read. A validator
+ * that reads another name is stopped, and runs again when that has been loaded too.
+ */
+export class DomainChecks {
+  private readonly names: Set<string>;
+  private readonly findings: DomainFindings;
+  private perLoad = DOMAINS_PER_LOAD;
+  private failed = false;
+
+  constructor(private readonly input: Input) {
+    this.names = new Set(input.names);
+    this.findings = new DomainFindings(input.own);
+  }
+
+  get blocked(): boolean {
+    return this.findings.blocked;
+  }
+
+  violations(): SettingViolation[] {
+    return this.findings.list();
+  }
+
+  /** Gives false once a validator has failed, as it would probably do so in every domain. */
+  async check(domainIds: readonly string[]): Promise<boolean> {
+    for (let done = 0; done < domainIds.length && !this.failed;) {
+      const states = await this.input.domains.load(domainIds.slice(done, done + this.perLoad), [...this.names]);
+      const checked = await this.checkLoaded(states);
+      // One missing name is seldom the last, and each one costs a load.
+      this.perLoad = checked < states.length ? 1 : Math.min(DOMAINS_PER_LOAD, 2 * this.perLoad);
+      done += checked;
+    }
+    return !this.failed;
+  }
+
+  /** Gives the number of states checked, which ends at the first that lacks a name. */
+  private async checkLoaded(states: readonly DomainState[]): Promise<number> {
+    const loaded = new Set(this.names);
+    const onRead = (name: string): void => {
+      if (loaded.has(name)) return;
+      this.names.add(name);
+      throw new NotLoadedError();
+    };
+    let busySince = performance.now();
+    for (const [index, state] of states.entries()) {
+      if (state.totals.rows === 0 && !this.input.toAll) continue;
+      // The host's code may catch the error, or wrap it. So it is the names that tell.
+      const violations = await this.validate(state.observed(onRead)).catch((error: unknown) => {
+        if (this.names.size === loaded.size) throw error;
+        return [];
+      });
+      if (this.names.size > loaded.size) return index;
+      this.findings.add(state.domainId, violations);
+      this.failed = violations.some((violation) => isBlocker(violation) && violation.code === 'VALIDATOR_FAILED');
+      if (this.failed) break;
+      if (performance.now() - busySince < LONGEST_BUSY_MS) continue;
+      await setImmediate();
+      busySince = performance.now();
+    }
+    return states.length;
+  }
+
+  private async validate(stored: DomainState): Promise<SettingViolation[]> {
+    const { write, plan, transaction, validator } = this.input;
+    const state = write.options.project?.(stored) ?? stored;
+    const caller = write.caller.inDomain(state.domainId);
+    const [current, proposed] = [state.on(plan.current), state.on(plan.proposed)];
+    return validator.validate(
+      { ...write, caller, listed: new ListedLevels(caller) },
+      current,
+      { ...plan, current, proposed, violations: [] },
+      transaction,
+    );
+  }
+}

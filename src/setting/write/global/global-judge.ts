@@ -1,0 +1,69 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { isBlocker, type SettingViolation } from '../../core/violation';
+import { linksOf } from '../../registry/links';
+import { Transactions } from '../lock/transactions';
+import type { Plan } from '../plan/plan';
+import type { TransactionAccess } from '../transaction.types';
+import { namesOf } from '../validate/level-changes';
+import { WriteValidator } from '../validate/write-validator';
+import type { Write } from '../write';
+import { DomainChecks } from './domain-checks';
+
+/** With so few domains left to judge, their writers can wait. */
+const FEW_DOMAINS = 20;
+/** Domains may be written faster than they can be judged. */
+const MOST_ROUNDS = 10;
+
+/** Judges a global write for the domains that it reaches, and takes its locks. docs/architecture.md has the steps. */
+@Injectable()
+export class GlobalJudge {
+  constructor(
+    @Inject(Transactions) private readonly transactions: Pick<Transactions, 'domainsFor'>,
+    @Inject(WriteValidator) private readonly validator: WriteValidator,
+  ) {}
+
+  /**
+   * Unless it finds a blocker or the write is a dry run, no domain can be written from then until the transaction ends.
+   * @param own - The violations of the global level itself. What it gives has them too.
+   */
+  async judge(
+    write: Write,
+    plan: Plan,
+    own: SettingViolation[],
+    transaction: TransactionAccess,
+  ): Promise<SettingViolation[]> {
+    if (plan.steps.length === 0 || own.some(isBlocker)) return own;
+    const { current, steps } = plan;
+    const domains = await this.transactions.domainsFor(write, transaction);
+    const links = linksOf(write.registry, namesOf(steps));
+    const names = [...links.names, ...namesOf(steps.filter(({ before }) => before?.locked))];
+    if (names.length === 0 && !links.toAll) {
+      if (!write.options.dryRun) await domains.closeGate(current);
+      return own;
+    }
+
+    const checks = new DomainChecks({
+      write,
+      plan,
+      own,
+      names,
+      toAll: links.toAll,
+      domains,
+      transaction,
+      validator: this.validator,
+    });
+    await domains.written(current);
+    for await (const page of domains.ids(links.toAll ? undefined : names)) if (!(await checks.check(page))) break;
+    if (write.options.dryRun) return checks.violations();
+
+    for (let round = 0, left = Infinity; !checks.blocked && left > FEW_DOMAINS && round < MOST_ROUNDS; round++) {
+      const written = await domains.written(current);
+      await checks.check(written);
+      left = written.length;
+    }
+    if (checks.blocked) return checks.violations();
+    await domains.closeGate(current);
+    await checks.check(await domains.written(current));
+    return checks.violations();
+  }
+}

@@ -1,0 +1,83 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { GLOBAL_ID } from '../../core/level';
+import { SettingError } from '../../core/setting-error';
+import { DomainState } from '../../read/domain-state';
+import { lockTimeout } from '../../store/database-errors';
+import { ALL_DOMAINS, pageOf, withRowsNamed } from '../../store/domain-sets';
+import { claimUpgrade, gateHolders, tryToCloseGate } from '../../store/global-gate';
+import { loadNamedRows, type RecentDomains, recentDomains } from '../../store/reached-domains';
+import type { Session } from '../../store/session';
+import type { DomainAccess } from '../transaction.types';
+import type { Write } from '../write';
+
+/** Domains' writes queue behind a global write for as long as it waits. */
+const FIRST_WAIT_MS = 30;
+const WATCH_MS = 10;
+
+/** Another global write has committed while this one was judged. */
+export class OvertakenError extends SettingError {
+  constructor() {
+    super('CONFLICT', 'Another transaction changed the global settings at the same time. Try again.');
+  }
+}
+
+/** The domains in PostgreSQL, through a global write's own transaction. */
+export class StoredDomains implements DomainAccess {
+  private recent: RecentDomains | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly write: Write,
+  ) {}
+
+  async *ids(names: readonly string[] | undefined): AsyncGenerator<readonly string[]> {
+    const domains = names ? withRowsNamed(names) : ALL_DOMAINS;
+    for (let last: string | undefined = GLOBAL_ID; last !== undefined;) {
+      const page: string[] = await this.write.deadline.race(pageOf(this.session, domains, last));
+      yield page;
+      last = page.at(-1);
+    }
+  }
+
+  async load(domainIds: readonly string[], names: readonly string[]): Promise<DomainState[]> {
+    const loads = await this.write.deadline.race(loadNamedRows(this.session, domainIds, names));
+    return loads.map((load) => DomainState.empty(load.domainId).after(load));
+  }
+
+  async written({ revision }: DomainState): Promise<string[]> {
+    const earlier = this.recent;
+    this.recent = await this.write.deadline.race(recentDomains(this.session, revision, earlier?.horizon));
+    return [...this.recent.stamps].filter(([id, stamp]) => earlier?.stamps.get(id) !== stamp).map(([id]) => id);
+  }
+
+  async closeGate(global: DomainState): Promise<void> {
+    const { deadline, limits } = this.write;
+    const endsAt = performance.now() + limits.lockTimeoutMs;
+    for (let waitMs = FIRST_WAIT_MS; performance.now() < endsAt; waitMs *= 2) {
+      const left = Math.max(1, endsAt - performance.now());
+      const { closed, stamp } = await deadline.race(tryToCloseGate(this.session, Math.min(waitMs, left)));
+      if (stamp !== global.stamp) throw new OvertakenError();
+      if (closed) return;
+      await this.watchHolders(endsAt);
+    }
+    throw lockTimeout(limits);
+  }
+
+  /** Until the transactions that hold the gate now have ended. Nobody queues behind this wait. */
+  private async watchHolders(endsAt: number): Promise<void> {
+    const { session } = this;
+    const { deadline } = this.write;
+    const first = await deadline.race(gateHolders(session));
+    if (first.own && !(await deadline.race(claimUpgrade(session)))) {
+      throw new SettingError(
+        'CONFLICT',
+        'Another transaction is changing a domain and the global settings too. Try again.',
+      );
+    }
+    for (let open = first.others; open.length > 0 && performance.now() < endsAt;) {
+      await sleep(WATCH_MS);
+      const { others } = await deadline.race(gateHolders(session));
+      open = open.filter((id) => others.includes(id));
+    }
+  }
+}
