@@ -14,6 +14,11 @@ export interface Revision extends Head {
 /** Stands in each revision. Once levels are in use, a trigger refuses a revision without it. */
 const FORMAT = 3;
 
+/** A write that joins the host's transaction sets this for the rest of it. */
+export const JOIN = `set_config('setting_base.joined', '1', true)`;
+/** It fails if the host has ended that transaction meanwhile, where the save would otherwise commit by itself. */
+const STILL_JOINED = `current_setting('setting_base.joined')::integer`;
+
 export interface Saving {
   revision: Revision;
   steps: readonly RowChange[];
@@ -45,7 +50,7 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
      ), ${used.map((n) => savingIn(stores[n] as RowStore, n, newer)).join(', ')}, head AS (
        UPDATE ${domains} SET revision = $2, stamp = $3 WHERE id = $1
      )
-     SELECT pg_notify('${channel}', $7), ${holdNames ? namesVersion(session.tables, true) : 'NULL'} AS names`,
+     SELECT pg_notify('${channel}', $7), ${holdNames ? namesVersion(session.tables, true) : 'NULL'} AS names ${session.ofHost ? `, ${STILL_JOINED}` : ''}`,
     [
       head.domainId,
       head.revision,

@@ -9,6 +9,7 @@ import { cancelStatement } from '../../store/cancel-statement';
 import { unreachable } from '../../store/database-errors';
 import { HAS_FIXED_SNAPSHOT } from '../../store/global-gate';
 import { lockDomain, readHead } from '../../store/lock-domain';
+import { JOIN } from '../../store/save-revision';
 import type { Session } from '../../store/session';
 import { setTimeouts, SHOW_TIMEOUTS, type Timeouts } from '../../store/timeouts';
 import type { HostCommits } from '../publish/host-commits';
@@ -77,7 +78,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
   }
 
   private async begin(ask: typeof lockDomain): Promise<Basis> {
-    const sql = `${SAVEPOINT}; ${SHOW_TIMEOUTS}, (${HAS_FIXED_SNAPSHOT})::text AS fixed`;
+    const sql = `${SAVEPOINT}; ${SHOW_TIMEOUTS}, (${HAS_FIXED_SNAPSHOT})::text AS fixed, ${JOIN}`;
     const { rows } = await this.write.deadline.race(this.host.script<Timeouts & { fixed: string }>(sql));
     this.hostTimeouts = rows[0];
     if (this.write.caller.level === GLOBAL && rows[0]?.fixed === 'true') {
