@@ -26,6 +26,8 @@ export interface SettingFeatureOptions {
   name?: string;
   /** Made with `defineSetting`. Two features may list the same definition. */
   settings?: readonly SettingDefinition[];
+  /** Kinds of override that its settings have, such as `site`. The host need name them in `forRoot` only to give a label or a list. */
+  levels?: readonly string[];
   /** The modules that export what `inject` names. */
   imports?: ModuleMetadata['imports'];
   /** Singletons only. A request-scoped provider stops the start. */
@@ -53,11 +55,14 @@ export class SettingModule {
   static forFeature({
     name,
     settings = [],
+    levels = [],
     imports = [],
     inject = [],
     register,
   }: SettingFeatureOptions): DynamicModule {
     const feature = { name, sequence: sequence++ };
+    if (!Array.isArray(levels))
+      throw new Error(`The "levels" of ${name ?? 'a feature'} must be a list, such as ['site'].`);
     // An entry that is no definition is reported when the feature registers.
     const hasMedia = settings.some((setting) => isMedia(setting?.schema?.data ?? {}));
     return {
@@ -78,6 +83,7 @@ export class SettingModule {
           provide: `SettingFeature(${name ?? 'unnamed'})#${feature.sequence}`,
           inject: [{ token: SettingValidatorRegistry, optional: true }, ...inject],
           async useFactory(registry: SettingValidatorRegistry | undefined, ...injected: unknown[]): Promise<object> {
+            for (const kind of levels) registry?.definitions.levels.add(kind);
             await registry?.addFeature(feature, settings, (view) => register?.(view, ...injected));
             return feature;
           },

@@ -1,17 +1,24 @@
-import { DOMAIN, GLOBAL, isOverride, kindOf, type Level, PARTNER, USER, type Viewpoint } from '../core/level';
+import { DOMAIN, GLOBAL, isKind, isOverride, kindOf, type Level, PARTNER, USER, type Viewpoint } from '../core/level';
 import { badLevel } from '../core/requested-level';
 import type { Finding } from '../core/violation';
 import type { Declared } from './declared';
 
 /** The kinds of override that an application has, and the levels that each of its settings has. */
 export class LevelCatalog {
-  readonly kinds: ReadonlySet<string>;
+  readonly kinds: Set<string>;
 
   constructor(
     private readonly declared: ReadonlyMap<string, Declared>,
     kinds: Iterable<string> = [PARTNER, USER],
   ) {
     this.kinds = new Set(kinds);
+  }
+
+  /** For a feature. */
+  add(kind: string): void {
+    if (!isKind(kind) || kind === GLOBAL || kind === DOMAIN)
+      throw new Error(`"${kind}" cannot be a kind of override. Use a word such as "site".`);
+    this.kinds.add(kind);
   }
 
   /** The kind of override that is in force for the name. One with no definition has partners' overrides. */
