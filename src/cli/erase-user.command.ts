@@ -9,7 +9,7 @@ import { withProgress } from './progress';
 export function addEraseUser(program: Command): void {
   program
     .command('erase-user')
-    .description("remove a person's name, e-mail and description in every domain; their id stays")
+    .description("remove a person's name, e-mail, description and overrides in every domain; their id stays")
     .argument('<id>', "the user's id", parseId)
     .option('--dry-run', 'count the rows, and save nothing')
     .addOption(moduleOption())

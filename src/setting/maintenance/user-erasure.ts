@@ -5,7 +5,7 @@ import { restamp } from '../store/restamp';
 import { domainsNamingUser, eraseUser } from '../store/user-details';
 import { DomainWork } from './domain-work';
 
-/** Removes what is stored about a person, apart from their id. It makes no revision, as no value changes. */
+/** Removes what is stored about a person, apart from their id. It makes no revision, whose history would keep their overrides. */
 @Injectable()
 export class UserErasure {
   constructor(@Inject(DomainWork) private readonly work: DomainWork) {}
