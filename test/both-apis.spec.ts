@@ -67,14 +67,22 @@ describe.each(PLATFORMS)('on %s', (platform) => {
 
     it('keeps to identities and privileges, on every operation', async () => {
       const client = host.client();
-      const args = { changes: [], toRevision: 0, format: 'CSV', ...file('a.csv', 'name,value') };
+      const args = {
+        changes: [],
+        toRevision: 0,
+        format: 'CSV',
+        kind: 'user',
+        name: 'x',
+        ...file('a.csv', 'name,value'),
+      };
+      const reads = { exportSettings: ['format'], settingLevels: ['kind'], settingOverrides: ['name'] };
       const writes = {
         applySettingChanges: ['changes'],
         revertSettings: ['toRevision'],
         importSettings: ['fileName', 'contentBase64'],
       };
       for (const operation of SHARED_OPERATIONS) {
-        const needed: string[] = (writes as any)[operation] ?? (operation === 'exportSettings' ? ['format'] : []);
+        const needed: string[] = ({ ...writes, ...reads } as any)[operation] ?? [];
         const ask = (caller: Client) =>
           apiOf(caller).ask(operation as any, Object.fromEntries(needed.map((name) => [name, (args as any)[name]])));
         const [own, other] = operation in writes ? ['setting:mutation', 'setting:query'] : ADMIN;
@@ -187,9 +195,13 @@ describe.each(PLATFORMS)('on %s', (platform) => {
         () => api.ask('importSettings', file('a.csv', 'name,value,colour\nplain,1,red')),
         () => api.ask('revertSettings', { toRevision: 1, partnerDomainId: 'p', dryRun: true }),
         () => api.ask('exportSettings', { format: 'CSV' }),
+        () => api.ask('applySettingChanges', { changes: [{ name: LIMIT, locked: true }] }),
+        () => api.ask('settingLevels', { kind: 'partner' }),
+        () => api.ask('settingOverrides', { name: LIMIT }),
         ...[api, partner].flatMap((caller) =>
           [
             'effectiveSettings',
+            'mySettings',
             'settingContext',
             'settingPartners',
             'settingHistory',

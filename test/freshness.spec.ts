@@ -130,8 +130,8 @@ it('loads afresh after a restore, even when the revision has the same number', a
   await sees(1);
   await sql(
     database,
-    `UPDATE setting_base_values SET value = '9'; UPDATE setting_base_domains SET stamp = gen_random_uuid();
-                       UPDATE setting_base_revisions SET stamp = (SELECT stamp FROM setting_base_domains)`,
+    `UPDATE setting_base_values SET value = '9'; UPDATE setting_base_domains SET stamp = gen_random_uuid() WHERE id = 'acme';
+                       UPDATE setting_base_revisions SET stamp = (SELECT stamp FROM setting_base_domains WHERE id = 'acme')`,
   );
   await sees(9);
 });

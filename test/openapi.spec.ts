@@ -71,7 +71,7 @@ it('describes each GraphQL type that it shares with the same fields, nulls and c
             .sort()
         : undefined;
       const nullable = 'anyOf' in properties[field] || Array.isArray(properties[field].type);
-      expect([nullable, properties[field].enum?.toSorted()], `${name}.${field}`).toEqual([
+      expect([nullable, properties[field].enum?.filter(Boolean).toSorted()], `${name}.${field}`).toEqual([
         !isNonNullType(type),
         choices,
       ]);

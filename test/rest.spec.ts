@@ -190,7 +190,7 @@ describe.each(PLATFORMS)('REST on %s', (platform) => {
     ['put', '/values/limit?id=p', json('{"value":"5"}'), 'kind=partner&id='],
     ['put', '/values/limit?kind=partner', json('{"value":"5"}'), 'kind=partner&id='],
     ['put', '/values/limit?kind=partner&id=', json('{"value":"5"}'), 'partner id'],
-    ['put', '/values/limit?kind=site&id=p', json('{"value":"5"}'), 'domain or partner'],
+    ['put', '/values/limit?kind=site&id=p', json('{"value":"5"}'), 'no kind of override "site"'],
     ['put', '/values/limit?kind=partner&id=p&id=q', json('{"value":"5"}'), '"id" twice'],
     ['delete', '/values/limit', json('{"dryRun":true}'), 'takes no body'],
     ['delete', '/values/limit?dryRun=yes', (call) => call, 'true or false'],

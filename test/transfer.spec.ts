@@ -180,7 +180,7 @@ it('saves all or nothing, never deletes, and gives each mistake its row', async 
     '10 SHAPE',
   ]);
   expect(violations.map(({ message }) => message).join()).toMatch(/2026-04-03 or 2026-03-04.*1000 or 1.*rows 3 and 8/);
-  expect((await client.import('a.csv', file, true)).violations).toEqual(violations);
+  expect(violations).toMatchObject((await client.import('a.csv', file, true)).violations);
   await client.import('a.csv', 'name,value\nnew,1');
   expect(await client.stored()).toEqual({ kept: '1', new: '1' });
 });

@@ -29,6 +29,7 @@ import { EffectiveSettings } from './read/effective-settings';
 import { EffectiveValues } from './read/effective-values';
 import { LevelDirectory } from './read/level-directory';
 import { NameCache } from './read/name-cache';
+import { OverrideLists } from './read/override-lists';
 import { StateCache } from './read/state-cache';
 import { StateLoader } from './read/state-loader';
 import { StoredSettings } from './read/stored-settings';
@@ -102,6 +103,7 @@ function configProvider(fixed: StaticOptions): Provider {
     LevelDirectory,
     EffectiveValues,
     EffectiveSettings,
+    OverrideLists,
     StoredSettings,
     DatabaseRules,
     ValidatorScope,
@@ -147,6 +149,7 @@ function configProvider(fixed: StaticOptions): Provider {
     LevelDirectory,
     EffectiveValues,
     EffectiveSettings,
+    OverrideLists,
     StoredSettings,
     SettingWriter,
     History,

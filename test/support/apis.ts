@@ -51,22 +51,26 @@ function overGraphql(client: Client): Api {
   };
 }
 
-const level = (partnerDomainId?: string) =>
-  partnerDomainId === undefined ? {} : { kind: 'partner', id: partnerDomainId };
+const levelOf = (partnerDomainId?: string, level: object = {}) =>
+  partnerDomainId === undefined ? level : { kind: 'partner', id: partnerDomainId };
 
 const OVER_REST = {
-  effectiveSettings: async (rest, { partnerDomainId, names, minRevision }) =>
-    (await rest.get('/values', { names: names?.join(), minRevision, ...level(partnerDomainId) })).items,
-  settingRevision: async (rest) => (await rest.get('/revision')).revision,
+  effectiveSettings: async (rest, { partnerDomainId, names, minRevision, level }) =>
+    (await rest.get('/values', { names: names?.join(), minRevision, ...levelOf(partnerDomainId, level) })).items,
+  mySettings: async (rest, { names }) => (await rest.get('/mine', { names: names?.join() })).items,
+  settingLevels: (rest, query) => rest.get('/levels', query),
+  settingOverrides: (rest, query) => rest.get('/overrides', query),
+  settingRevision: async (rest, { level }) => (await rest.get('/revision', level)).revision,
   settingContext: (rest) => rest.get('/context'),
   settingPartners: (rest) => rest.get('/partners'),
-  settingHistory: (rest, { partnerDomainId, ...query }) =>
-    rest.get('/history', { ...query, ...level(partnerDomainId) }),
-  auditSettings: (rest) => rest.get('/audit'),
-  exportSettings: (rest, query) => rest.get('/export', query),
+  settingHistory: (rest, { partnerDomainId, level, ...query }) =>
+    rest.get('/history', { ...query, ...levelOf(partnerDomainId, level) }),
+  auditSettings: (rest, { level }) => rest.get('/audit', level),
+  exportSettings: (rest, { level, ...query }) => rest.get('/export', { ...query, ...level }),
   applySettingChanges: (rest, body) => rest.ask('post', '/changes', body),
-  revertSettings: (rest, { partnerDomainId, ...body }) => rest.ask('post', '/revert', body, level(partnerDomainId)),
-  importSettings: (rest, body) => rest.ask('post', '/import', body),
+  revertSettings: (rest, { partnerDomainId, level, ...body }) =>
+    rest.ask('post', '/revert', body, levelOf(partnerDomainId, level)),
+  importSettings: (rest, { level, ...body }) => rest.ask('post', '/import', body, level),
 } satisfies Record<string, (rest: RestClient, args: any) => Promise<unknown>>;
 
 export const SHARED_OPERATIONS = Object.keys(OVER_REST);

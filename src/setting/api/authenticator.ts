@@ -10,11 +10,13 @@ import { signInError } from './sign-in-errors';
 export class Authenticator {
   constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
 
-  /** The caller of an HTTP route, who must have its privilege. */
-  async admit(request: Pick<SettingIdentifyInput, 'headers'>, privilege: string): Promise<Caller> {
+  /**
+   * The caller of an HTTP route, who must have its privilege.
+   * @param byLevel - Or that of a level, which the route then checks.
+   */
+  async admit(request: Pick<SettingIdentifyInput, 'headers'>, privilege: string, byLevel = false): Promise<Caller> {
     const caller = await this.callerOf({ request, headers: request.headers });
-    caller.require(privilege);
-    return caller;
+    return caller.admittedTo(privilege, byLevel);
   }
 
   async callerOf(input: SettingIdentifyInput): Promise<Caller> {

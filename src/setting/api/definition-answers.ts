@@ -1,5 +1,6 @@
 import type { SchemaData } from '../../rules';
 import { needsDatabase } from '../../rules/catalogue';
+import { PARTNER } from '../core/level';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 
 /** What a client may know of a definition. */
@@ -14,16 +15,19 @@ export interface DefinitionAnswer {
   deprecated: string | null;
   secret: boolean;
   partnerOverride: boolean;
+  global: boolean;
+  overrideBy: string | null;
   defaultValue: string | null;
   /** As JSON text, which a host's serializer cannot alter. */
   schema: string;
 }
 
-/** By name. */
-export function definitionAnswers({ all }: DefinitionCatalog): Map<string, DefinitionAnswer> {
+/** @param ownOnly - For one who may read only the settings of their own levels, and learns nothing of the others. */
+export function definitionAnswers({ all }: DefinitionCatalog, ownOnly: boolean): Map<string, DefinitionAnswer> {
   return new Map(
     all.map((declared, position) => {
-      const { name, data, definition, defaultText } = declared;
+      const { name, data, definition, defaultText, overrideBy, related } = declared;
+      const rules = ownOnly ? data.rules.filter((rule) => !related.includes(rule)) : data.rules;
       const answer: DefinitionAnswer = {
         name,
         position,
@@ -34,9 +38,11 @@ export function definitionAnswers({ all }: DefinitionCatalog): Map<string, Defin
         hidden: definition.hidden ?? false,
         deprecated: definition.deprecated ?? null,
         secret: definition.secret ?? false,
-        partnerOverride: definition.partnerOverride ?? true,
+        partnerOverride: overrideBy === PARTNER,
+        global: definition.global ?? false,
+        overrideBy: overrideBy || null,
         defaultValue: definition.secret ? null : (defaultText ?? null),
-        schema: JSON.stringify(withoutServerRules(data)),
+        schema: JSON.stringify(withoutServerRules({ ...data, rules })),
       };
       return [name, answer];
     }),

@@ -1,10 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { finalize, map, NEVER, type Observable, takeUntil, timer } from 'rxjs';
 import type { Caller } from '../core/caller';
+import type { Level } from '../core/level';
 import { limitError } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { changedNames } from '../read/changed-names';
+import { EffectiveSettings } from '../read/effective-settings';
 import { EffectiveValues } from '../read/effective-values';
 import { StateCache } from '../read/state-cache';
 import { ChangeStream } from './change-stream';
@@ -15,6 +17,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 export interface SubscriptionRequest {
   /** Any object that all subscriptions of one connection have in common. */
   connection: object;
+  /** Without it, all that the caller can reach, and the levels of its `mySettings`. */
+  level?: Level;
   names?: readonly string[] | null;
   /** Gives the error that ends the stream the form that its API needs. */
   toError?(this: void, error: SettingError): Error;
@@ -28,18 +32,21 @@ export class Subscriptions {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
   ) {}
 
   /** Rejects if the caller cannot subscribe now. Otherwise it gives the function that starts the stream. */
-  async admit(caller: Caller, { connection, names, toError = (error) => error }: SubscriptionRequest): Promise<() => ChangeStream> {
-    await this.cache.get(caller.domainId);
+  async admit(caller: Caller, { connection, level, names, toError = (error) => error }: SubscriptionRequest): Promise<() => ChangeStream> {
+    const view = this.effective.viewOf(caller, level ?? (caller.partnerDomain ? 'mine' : undefined));
+    const { domainId } = view.caller;
+    await this.cache.get(domainId);
     const release = this.takePlace(connection);
     const wanted = names && new Set(names);
     return () =>
       new ChangeStream(
-        this.cache.observe(caller.domainId).pipe(takeUntil(expiry(caller, toError)), finalize(release)),
-        (before, after) => changedNames(before, after, caller, this.values).filter((name) => wanted?.has(name) ?? true),
+        this.cache.observe(domainId).pipe(takeUntil(expiry(caller, toError)), finalize(release)),
+        (before, after) => changedNames(before, after, view, this.values).filter((name) => wanted?.has(name) ?? true),
       );
   }
 

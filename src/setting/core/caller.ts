@@ -72,10 +72,10 @@ export class Caller {
     return Caller.trusted(domainId === GLOBAL_ID ? GLOBAL_DOMAIN : { id: domainId }, user);
   }
 
-  /** For an operation that also serves those who have only `setting:global` or a `setting:own:KIND`. */
-  admittedTo(privilege: string): Caller {
+  /** @param byLevel - The operation also serves those who have only `setting:global` or a `setting:own:KIND`, and checks the level. */
+  admittedTo(privilege: string, byLevel: boolean): Caller {
     if (this.can(privilege)) return this;
-    if (!this.can(GLOBAL_PRIVILEGE) && this.ownKinds.length === 0) this.require(privilege);
+    if (!byLevel || (!this.can(GLOBAL_PRIVILEGE) && this.ownKinds.length === 0)) this.require(privilege);
     const { domain, user, partnerDomain, privileges, expiresAt, ownLevels } = this;
     return new Caller(domain, user, partnerDomain, privileges, expiresAt, ownLevels, privilege);
   }

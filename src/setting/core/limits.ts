@@ -116,3 +116,12 @@ export function limitError(...parameters: Parameters<typeof overLimit>): Setting
   const finding = overLimit(...parameters);
   return new SettingError('BAD_USER_INPUT', finding.message, [violationAt({}, finding)]);
 }
+
+const LONGEST_PAGE = 1000;
+
+/** The length of a page, as a client asks for it. */
+export function pageLimit(given: number | null | undefined, subject: string): number {
+  const limit = given ?? 50;
+  if (Number.isInteger(limit) && limit >= 1 && limit <= LONGEST_PAGE) return limit;
+  throw new SettingError('BAD_USER_INPUT', `The limit of ${subject} is from 1 to ${LONGEST_PAGE}.`);
+}

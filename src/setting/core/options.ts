@@ -92,7 +92,7 @@ function checkedGuards(guards: SettingModuleOptions['guards'] = []): SettingConf
   throw new Error('The option "guards" must be a list of classes or instances. Look for a circular import.');
 }
 
-function resolveLevels({ levels = {}, listPartners }: SettingModuleOptions): SettingConfig['levels'] {
+export function resolveLevels({ levels = {}, listPartners }: SettingModuleOptions): SettingConfig['levels'] {
   if (!isRecord(levels)) throw new Error('The option "levels" must be an object, as in { site: { label: "Site" } }.');
   for (const [kind, level] of Object.entries(levels)) {
     within(`The level "${kind}"`, () => {

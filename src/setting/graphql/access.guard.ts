@@ -18,6 +18,7 @@ const infoOf = (execution: ExecutionContext): GraphQLResolveInfo => execution.ge
 @Injectable()
 abstract class AccessGuard implements CanActivate {
   protected abstract readonly privilege: string;
+  protected readonly byLevel: boolean = false;
 
   constructor(
     @Inject(HostGuards) private readonly guards: HostGuards,
@@ -29,9 +30,7 @@ abstract class AccessGuard implements CanActivate {
     const info = infoOf(execution);
     const signedIn = callersOfOperations.get(info.variableValues) ?? this.signIn(execution);
     callersOfOperations.set(info.variableValues, signedIn);
-    const caller = await signedIn;
-    caller.require(this.privilege);
-    callers.set(info, caller);
+    callers.set(info, (await signedIn).admittedTo(this.privilege, this.byLevel));
     return true;
   }
 
@@ -50,6 +49,17 @@ export class QueryGuard extends AccessGuard {
 @Injectable()
 export class MutationGuard extends AccessGuard {
   protected readonly privilege = MUTATION;
+}
+
+/** These two also let in those who have only the privilege of a level. The operation checks the level. */
+@Injectable()
+export class LevelQueryGuard extends QueryGuard {
+  protected override readonly byLevel = true;
+}
+
+@Injectable()
+export class LevelMutationGuard extends MutationGuard {
+  protected override readonly byLevel = true;
 }
 
 /** The caller that the guard let in. */

@@ -4,8 +4,10 @@ import type { GraphQLResolveInfo } from 'graphql';
 import type { SettingsChanged } from '../api/change-stream';
 import { Subscriptions } from '../api/subscriptions';
 import type { Caller } from '../core/caller';
-import { CurrentCaller, QueryGuard } from './access.guard';
+import { type LevelInput, requestedLevel } from '../core/requested-level';
+import { CurrentCaller, LevelQueryGuard } from './access.guard';
 import { connectionOf } from './context-copier';
+import { LevelArg } from './level.argument';
 import { SettingGraphQLError } from './setting-error.filter';
 import { SettingResolver } from './setting-resolver.decorator';
 import { Model } from './shared.models';
@@ -17,7 +19,7 @@ class SettingsChangedModel implements SettingsChanged {
 }
 
 @SettingResolver()
-@UseGuards(QueryGuard)
+@UseGuards(LevelQueryGuard)
 export class ChangesResolver {
   constructor(@Inject(Subscriptions) private readonly subscriptions: Subscriptions) {}
 
@@ -30,10 +32,12 @@ export class ChangesResolver {
     @Context() context: object,
     @Info() info: GraphQLResolveInfo,
     @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
+    @LevelArg() level?: LevelInput | null,
   ): Promise<AsyncIterable<SettingsChanged>> {
     return opaqueIterable(
       await this.subscriptions.admit(caller, {
         connection: connectionOf(context),
+        level: requestedLevel(undefined, level),
         names,
         toError: (error) => new SettingGraphQLError(error, info),
       }),

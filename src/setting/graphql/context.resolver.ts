@@ -5,7 +5,7 @@ import { type ContextAnswer, contextAnswer } from '../api/context-answer';
 import type { Caller } from '../core/caller';
 import { SettingConfig } from '../core/options';
 import { underPrefix } from '../http/platform';
-import { CurrentCaller, QueryGuard } from './access.guard';
+import { CurrentCaller, LevelQueryGuard } from './access.guard';
 import { SettingJson } from './scalars';
 import { SettingResolver } from './setting-resolver.decorator';
 import { DomainModel, Model, UserModel } from './shared.models';
@@ -27,7 +27,7 @@ class ContextModel {
 }
 
 @SettingResolver()
-@UseGuards(QueryGuard)
+@UseGuards(LevelQueryGuard)
 export class ContextResolver {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,

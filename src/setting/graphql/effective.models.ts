@@ -20,6 +20,9 @@ export class DefinitionModel implements DefinitionAnswer {
   @Field(() => String, { nullable: true, description: 'What to use instead.' }) deprecated!: string | null;
   @Field(() => Boolean) secret!: boolean;
   @Field(() => Boolean) partnerOverride!: boolean;
+  @Field(() => Boolean, { description: 'It can be set for all domains.' }) global!: boolean;
+  @Field(() => String, { nullable: true, description: 'The kind of its overrides, if it has any.' })
+  overrideBy!: string | null;
   @Field(() => String, { nullable: true }) defaultValue!: string | null;
   @Field(() => Int, { description: 'Its place in the order of declaration.' }) position!: number;
 
@@ -50,9 +53,11 @@ export class EffectiveSettingModel {
   @Field(() => Boolean) hasValue!: boolean;
   @Field(() => Boolean, { description: "A secret's values are null." }) secret!: boolean;
   @Field(() => Source) source!: string;
+  @Field(() => Source, { nullable: true, description: 'The level whose lock holds the value in force.' })
+  lockedBy!: string | null;
   @Field(() => Int, { description: 'Of the row at the level asked for; 0 when there is none.' }) version!: number;
   @Field(() => Boolean) writable!: boolean;
-  @Field(() => Int, { description: "Partners that do not follow the domain's value. 0 in a partner's view." })
+  @Field(() => Int, { description: "Overrides that are in force. 0 in any view but the domain's." })
   overrideCount!: number;
   @Field(() => DefinitionModel, { nullable: true }) definition?: DefinitionModel;
 }

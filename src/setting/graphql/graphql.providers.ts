@@ -6,6 +6,7 @@ import { ContextCopier } from './context-copier';
 import { ContextResolver } from './context.resolver';
 import { EffectiveResolver } from './effective.resolver';
 import { createHistoryResolver } from './history.resolver';
+import { OverridesResolver } from './overrides.resolver';
 import { createPrefixedTypes } from './prefixed-types';
 import { createSettingModels } from './setting.models';
 import { createStoredMutationsResolver } from './stored-mutations.resolver';
@@ -44,6 +45,7 @@ function create(prefix: string): Providers {
       ContextCopier,
       UnauthenticatedPlugin,
       EffectiveResolver,
+      OverridesResolver,
       ContextResolver,
       ChangesResolver,
       createHistoryResolver(types),

@@ -2,13 +2,14 @@ import { Inject, type Type, UseGuards } from '@nestjs/common';
 import { Args, Field, Int, Mutation, Query } from '@nestjs/graphql';
 import { Auditor } from '../audit/auditor';
 import type { Caller } from '../core/caller';
-import { requestedLevel } from '../core/requested-level';
+import { type LevelInput, requestedLevel } from '../core/requested-level';
 import type { SettingChangeResult, SettingHistoryPage } from '../core/results';
 import type { SettingViolation } from '../core/violation';
 import { History } from '../history/history';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
+import { CurrentCaller, LevelMutationGuard, LevelQueryGuard } from './access.guard';
 import { ChangeResultModel, DiffModel } from './effective.models';
+import { LevelArg } from './level.argument';
 import type { PrefixedTypes } from './prefixed-types';
 import { SettingResolver } from './setting-resolver.decorator';
 import { Model, UserModel, ViolationModel } from './shared.models';
@@ -37,27 +38,28 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
     ) {}
 
     @Query(() => Page, { description: 'Newest first. A name is followed through its renames.' })
-    @UseGuards(QueryGuard)
+    @UseGuards(LevelQueryGuard)
     settingHistory(
       @CurrentCaller() caller: Caller,
       @Args('name', { type: () => String, nullable: true }) name?: string | null,
       @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
       @Args('after', { type: () => String, nullable: true }) after?: string | null,
       @Args('limit', { type: () => Int, nullable: true, defaultValue: 50 }) limit?: number | null,
+      @LevelArg() level?: LevelInput | null,
     ): Promise<SettingHistoryPage> {
-      return this.history.page(caller, { name, level: requestedLevel(partnerId || undefined), after, limit });
+      return this.history.page(caller, { name, level: requestedLevel(partnerId || undefined, level), after, limit });
     }
 
     @Query(() => [ViolationModel], { description: "Stored values that break today's rules and validators." })
-    @UseGuards(QueryGuard)
-    auditSettings(@CurrentCaller() caller: Caller): Promise<SettingViolation[]> {
-      return this.auditor.audit(caller);
+    @UseGuards(LevelQueryGuard)
+    auditSettings(@CurrentCaller() caller: Caller, @LevelArg() level?: LevelInput | null): Promise<SettingViolation[]> {
+      return this.auditor.audit(caller, { level: requestedLevel(undefined, level) });
     }
 
     @Mutation(() => ChangeResultModel, {
       description: "A new revision with the values of an earlier one, judged by today's rules.",
     })
-    @UseGuards(MutationGuard)
+    @UseGuards(LevelMutationGuard)
     revertSettings(
       @CurrentCaller() caller: Caller,
       @Args('toRevision', { type: () => Int }) toRevision: number,
@@ -65,8 +67,9 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
       @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
       @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
       @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
+      @LevelArg() level?: LevelInput | null,
     ): Promise<SettingChangeResult> {
-      const request = { toRevision, names, level: requestedLevel(partnerId) };
+      const request = { toRevision, names, level: requestedLevel(partnerId, level) };
       return this.history.revert(request, this.registry, caller, { dryRun, comment });
     }
   }

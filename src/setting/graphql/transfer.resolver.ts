@@ -1,12 +1,14 @@
 import { Inject, UseGuards } from '@nestjs/common';
 import { Args, Mutation, Query } from '@nestjs/graphql';
 import type { Caller } from '../core/caller';
+import { type LevelInput, requestedLevel } from '../core/requested-level';
 import type { SettingChangeResult } from '../core/results';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Transfer } from '../transfer/transfer';
 import type { FileFormat } from '../transfer/write-file';
-import { CurrentCaller, MutationGuard, QueryGuard } from './access.guard';
+import { CurrentCaller, LevelMutationGuard, LevelQueryGuard } from './access.guard';
 import { ChangeResultModel } from './effective.models';
+import { LevelArg } from './level.argument';
 import { SettingResolver } from './setting-resolver.decorator';
 import { enumOf } from './shared.models';
 
@@ -20,23 +22,29 @@ export class TransferResolver {
   ) {}
 
   @Query(() => String, { description: 'Stored settings and overrides, without secrets.' })
-  @UseGuards(QueryGuard)
+  @UseGuards(LevelQueryGuard)
   exportSettings(
     @CurrentCaller() caller: Caller,
     @Args('format', { type: () => Format }) format: FileFormat,
+    @LevelArg() level?: LevelInput | null,
   ): Promise<string> {
-    return this.transfer.export(caller, format);
+    return this.transfer.export(caller, format, requestedLevel(undefined, level));
   }
 
   @Mutation(() => ChangeResultModel, { description: 'CSV, TSV, JSON or XLSX. It adds and updates, all or nothing.' })
-  @UseGuards(MutationGuard)
+  @UseGuards(LevelMutationGuard)
   async importSettings(
     @CurrentCaller() caller: Caller,
     @Args('fileName', { type: () => String }) fileName: string,
     @Args('contentBase64', { type: () => String }) content: string,
     @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
     @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
+    @LevelArg() level?: LevelInput | null,
   ): Promise<SettingChangeResult> {
-    return this.transfer.import(fileName, this.transfer.decode(content), this.registry, caller, { dryRun, comment });
+    return this.transfer.import(fileName, this.transfer.decode(content), this.registry, caller, {
+      dryRun,
+      comment,
+      level: requestedLevel(undefined, level),
+    });
   }
 }

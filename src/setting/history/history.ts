@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import { type Level, partnerIdOf, toSettingLevel } from '../core/level';
+import { pageLimit } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import type { SettingChangeResult, SettingHistoryEntry, SettingHistoryPage } from '../core/results';
 import { SettingError } from '../core/setting-error';
@@ -22,8 +23,6 @@ export interface HistoryRequest {
   limit?: number | null;
 }
 
-const LONGEST_PAGE = 1000;
-
 /** Who changed what, and putting it back. */
 @Injectable()
 export class History {
@@ -39,10 +38,7 @@ export class History {
     const caller = asker.withAll(request.level);
     const { definitions } = this.values;
     const name = request.name ?? undefined;
-    const limit = request.limit ?? 50;
-    if (!Number.isInteger(limit) || limit < 1 || limit > LONGEST_PAGE) {
-      throw new SettingError('BAD_USER_INPUT', `The limit of a page of history is from 1 to ${LONGEST_PAGE}.`);
-    }
+    const limit = pageLimit(request.limit, 'a page of history');
     if (name !== undefined && !isStorable(name)) return { items: [], next: null };
     const query = {
       domainId: caller.domainId,

@@ -4,7 +4,6 @@ import { Controller, Get, Inject, Param, Post, Req, Res, UseFilters, UseGuards, 
 import { Authenticator } from '../api/authenticator';
 import { MUTATION, QUERY } from '../core/caller';
 import { SettingConfig } from '../core/options';
-import { requestedLevel } from '../core/requested-level';
 import { SettingError } from '../core/setting-error';
 import { MediaStore } from '../media/media-store';
 import { refuseForeignPage } from './cross-site';
@@ -14,6 +13,7 @@ import { MEDIA_OPERATIONS } from './openapi/operations';
 import { InSwagger, SwaggerTag } from './openapi/swagger';
 import { hasVersion, type HttpReply, type HttpRequest, rawOf, searchOf } from './platform';
 import { MediaRefusalFilter } from './refusal.filter';
+import { levelIn } from './rest/read-query';
 import { chunksOf } from './unparsed-bodies';
 
 /** Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file. */
@@ -31,7 +31,7 @@ export class MediaController {
   @Post()
   @InSwagger(MEDIA_OPERATIONS.uploadFile)
   async upload(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
-    const caller = await this.authenticator.admit(request, MUTATION);
+    const caller = await this.authenticator.admit(request, MUTATION, true);
     refuseForeignPage(request, reply);
     const query = searchOf(request);
     const setting = query.get('setting');
@@ -40,7 +40,10 @@ export class MediaController {
     const reference = await this.media.store(caller, {
       setting,
       fileName: query.get('fileName') ?? '',
-      level: requestedLevel(query.get('partnerDomainId') || undefined),
+      level: levelIn(
+        { kind: query.get('kind') ?? undefined, id: query.get('id') ?? undefined },
+        query.get('partnerDomainId') || undefined,
+      ),
       statedBytes: Number(request.headers['content-length'] ?? 0),
       chunks: chunksOf(rawOf(request), this.config.limits.uploadTimeoutMs),
     });
@@ -50,7 +53,7 @@ export class MediaController {
   @Get(':id')
   @InSwagger(MEDIA_OPERATIONS.downloadFile)
   async download(@Param('id') id: string, @Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
-    const file = await this.media.open(await this.authenticator.admit(request, QUERY), id);
+    const file = await this.media.open(await this.authenticator.admit(request, QUERY, true), id);
     const headers = headersOf(file);
     for (const [name, value] of Object.entries(headers)) reply.header(name, value);
     const { 'if-range': basis = headers.etag, range: wanted } = request.headers;

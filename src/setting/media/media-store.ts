@@ -56,11 +56,11 @@ export class MediaStore {
   async store(caller: Caller, arrival: Arrival): Promise<MediaReference> {
     const { definitions } = this.values;
     const { setting } = arrival;
+    definitions.access.requireWrite(caller, setting);
     const declared = definitions.get(setting);
     if (!declared || !isMedia(declared.data))
       throw new SettingError('BAD_USER_INPUT', `${setting} is not a setting that takes a file.`);
-    definitions.access.requireWrite(caller, setting);
-    const level = caller.levelFor(arrival.level);
+    const level = caller.at(arrival.level).levelFor(arrival.level);
     const objection = definitions.levels.objection(setting, level);
     if (objection) refuse(setting, objection);
 
@@ -89,7 +89,7 @@ export class MediaStore {
     const upload = (await this.database.readFor(domainId, (session) => findUploads(session, domainId, [id]))).get(id);
     if (!upload || !canReach(caller, upload, await this.cache.get(domainId), this.values)) {
       // To a partner's user, another's file is an unknown one.
-      if (upload && caller.level === DOMAIN) this.values.definitions.historyAccess.requireRead(caller, upload.setting);
+      if (upload && caller.reaches(DOMAIN)) this.values.definitions.historyAccess.requireRead(caller, upload.setting);
       throw new SettingError('NOT_FOUND', 'There is no such file.');
     }
     const { database } = this;

@@ -131,7 +131,10 @@ export class ChangeFeed implements Freshness {
       const restored = state !== undefined && asked.has(state) && state.revision > head.revision;
       return restored || !this.cache.has(domainId, head) ? domainId : [];
     });
-    const changed = new Set([...news, ...unloaded, ...this.outdatedAmong(ids)]);
+    const outdated = known.filter(
+      (state) => this.cache.global.needsLoad(state) && this.cache.known(state.domainId) === state,
+    );
+    const changed = new Set([...news, ...unloaded, ...outdated.map(({ domainId }) => domainId)]);
     this.staleness.notePoll(startedAt, changed);
     for (const id of changed) this.request(id, undefined);
   }
@@ -154,13 +157,6 @@ export class ChangeFeed implements Freshness {
     void (global.awaited ?? Promise.resolve())
       .then(() => (global.state.isAt(head) ? undefined : global.refresh()))
       .catch(() => undefined);
-  }
-
-  private outdatedAmong(domainIds: readonly string[]): string[] {
-    return domainIds.filter((id) => {
-      const state = this.cache.known(id);
-      return state !== undefined && this.cache.global.isOutdated(state);
-    });
   }
 
   private async watchForTrouble<T>(poll: Promise<T>): Promise<T> {

@@ -1,7 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { type Caller, MUTATION } from '../core/caller';
-import { idAndName, type SettingDomain } from '../core/identity';
-import { DOMAIN, kindOf, type Level, PARTNER, partnerIdOf } from '../core/level';
+import type { Caller } from '../core/caller';
+import { DOMAIN, GLOBAL, type Level, type Viewpoint } from '../core/level';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
@@ -11,7 +10,6 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { EffectiveValues, type SettingSource } from './effective-values';
-import { LevelDirectory } from './level-directory';
 import { StateCache } from './state-cache';
 
 export interface EffectiveSetting {
@@ -24,17 +22,22 @@ export interface EffectiveSetting {
   hasValue: boolean;
   secret: boolean;
   source: SettingSource;
+  lockedBy: SettingSource | null;
   version: number;
   writable: boolean;
   overrideCount: number;
 }
 
+export interface CallerView {
+  caller: Caller;
+  at: Viewpoint;
+}
+
 export interface EffectiveRequest {
   names?: readonly string[] | null;
-  level?: Level;
   /** Without it, `typedValue` is undefined. It parses every value. */
   withTypedValues?: boolean;
-  /** Without it, `overrideCount` is 0. It visits every partner. */
+  /** Without it, `overrideCount` is 0. It visits every level. */
   withOverrideCounts?: boolean;
 }
 
@@ -44,53 +47,55 @@ export class EffectiveSettings {
   constructor(
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
-    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
+  /** Who asks, and for which levels. Without a level, one who may read only their own settings gets those. */
+  viewOf(asker: Caller, requested: Level | 'mine' | undefined): CallerView {
+    if (requested === 'mine' || (!requested && asker.lacks)) {
+      if (asker.ownKinds.length === 0) asker.require(asker.lacks);
+      return { caller: asker, at: asker.ownLevels };
+    }
+    const caller = asker.at(requested);
+    return { caller, at: this.values.definitions.levels.known(caller.levelFor(requested)) };
+  }
+
   /** In the order asked for. Else all by name, without the old names of renamed settings. */
-  list(caller: Caller, state: DomainState, request: EffectiveRequest): EffectiveSetting[] {
-    const level = caller.levelFor(request.level);
+  list({ caller, at }: CallerView, state: DomainState, request: EffectiveRequest): EffectiveSetting[] {
     const { definitions } = this.values;
-    const stored = (at: Level): string[] =>
-      Array.from(state.rowsAt(at).entries(), ([name]) => name).filter((name) => !isRenamedAway(this.registry, name));
+    const levels = [state.top, ...(typeof at === 'string' ? [at] : at.values())];
+    const stored = (level: Level): string[] =>
+      Array.from(state.rowsAt(level).entries(), ([name]) => name).filter((name) => !isRenamedAway(this.registry, name));
+    const declaredHere = (name: string): boolean =>
+      at === GLOBAL ? definitions.get(name)?.definition.global === true : definitions.get(name) !== undefined;
     const names =
-      request.names?.filter((name) => definitions.get(name) ?? state.row(DOMAIN, name) ?? state.row(level, name)) ??
-      [...definitions.all.map(({ name }) => name), ...stored(DOMAIN), ...stored(level)].sort(compareText);
-    const counts = request.withOverrideCounts && level === DOMAIN ? this.countOverrides(state, names) : undefined;
+      request.names?.filter((name) => declaredHere(name) || levels.some((level) => state.row(level, name))) ??
+      [...definitions.all.map(({ name }) => name).filter(declaredHere), ...levels.flatMap(stored)].sort(compareText);
+    const counts = request.withOverrideCounts && at === DOMAIN ? this.countOverrides(state, names) : undefined;
     return [...new Set(names)]
       .filter((name) => definitions.access.canRead(caller, name))
       .map((name) => {
-        const setting = this.describe(caller, state, level, name);
+        const setting = this.describe(caller, state, definitions.levels.resolve(at, name), name);
         if (request.withTypedValues) setting.typedValue = typed(definitions.get(name), setting.value);
         setting.overrideCount = counts?.get(name) ?? 0;
         return setting;
       });
   }
 
-  async revision(caller: Caller): Promise<number> {
-    return (await this.stateOf(caller)).revision;
+  async revision(caller: Caller, level: Level | undefined): Promise<number> {
+    return (await this.stateOf(this.viewOf(caller, level).caller)).revision;
   }
 
-  async partners(caller: Caller): Promise<SettingDomain[]> {
-    const partners = await this.directory.of(caller, [PARTNER]);
-    if (caller.level !== DOMAIN) return [idAndName(partners.describe(caller.level))];
-    const listed = partners.lists.get(PARTNER);
-    if (listed) return Array.from(listed, ([level, { name }]) => ({ id: partnerIdOf(level) as string, name }));
-    const state = await this.stateOf(caller);
-    const hidden = this.values.definitions.access.hiddenFrom(caller);
-    return state
-      .overrideLevels()
-      .filter((level) => kindOf(level) === PARTNER)
-      .filter((level) => state.rowsAt(level).size > hidden.filter((name) => state.row(level, name)).length)
-      .sort(compareText)
-      .map((level) => ({ id: partnerIdOf(level) as string }));
-  }
-
-  async stateOf({ domainId }: Caller, minRevision = 0): Promise<DomainState> {
+  /**
+   * The global level counts its own revisions, and `minRevision` may be one of those. A cached state cannot tell which is meant, so
+   * where there are global settings the database is asked.
+   */
+  async stateOf({ domainId }: Caller, minRevision?: number | null): Promise<DomainState> {
     const cached = await this.cache.get(domainId);
-    const state = cached.revision >= minRevision ? cached : await this.cache.refresh(domainId);
-    if (state.revision >= minRevision) return state;
+    if (minRevision === undefined || minRevision === null) return cached;
+    if (cached.revision >= minRevision && !this.values.definitions.anyGlobal) return cached;
+    const state = await this.cache.refresh(domainId);
+    if (Math.max(state.revision, state.global.revision) >= minRevision) return state;
     throw new SettingError('BAD_USER_INPUT', `There is no revision ${minRevision}. The latest is ${state.revision}.`);
   }
 
@@ -114,7 +119,7 @@ export class EffectiveSettings {
     const unknownSecret = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
     const foreign = unknownSecret || ungoverned(this.registry, name) !== undefined;
     // A partner's user sees the values in force for it, and not what its override hides.
-    const hidesInherited = caller.level !== DOMAIN && row?.level === level;
+    const hidesInherited = caller.partnerDomain !== undefined && row?.level === level;
     const inherited = values.inheritance.inheritedRow(state, level, name);
     const overridable =
       !values.definitions.levels.objection(name, level) && !values.inheritance.lockAbove(state, level, name);
@@ -128,8 +133,9 @@ export class EffectiveSettings {
       hasValue: source !== 'UNSET',
       secret: values.definitions.access.secrets.has(name) || Boolean(row?.sealed),
       source,
+      lockedBy: row?.locked ? source : null,
       version: state.row(level, name)?.version ?? 0,
-      writable: overridable && !foreign && caller.can(MUTATION) && values.definitions.access.canWrite(caller, name),
+      writable: overridable && !foreign && caller.mayWriteAt(level) && values.definitions.access.canWrite(caller, name),
       overrideCount: 0,
     };
   }

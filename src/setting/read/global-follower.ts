@@ -28,6 +28,12 @@ export class GlobalFollower {
     return this.outdated.has(state);
   }
 
+  /** For a state from before the last poll. If its global values are ahead of what that poll found, a backup has been restored. */
+  needsLoad(state: DomainState): boolean {
+    const { global } = state;
+    return this.outdated.has(state) || (global.revision >= this.state.revision && !global.isAt(this.state));
+  }
+
   /** The state under the newest global values that it is known to have stood beside. */
   rebased(state: DomainState): DomainState {
     return this.outdated.has(state) || state.global.revision > this.state.revision ? state : state.on(this.state);

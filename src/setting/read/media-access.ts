@@ -12,7 +12,7 @@ export function canReach(caller: Caller, upload: Upload, state: DomainState, val
   const { definitions } = values;
   if (definitions.historyAccess.canRead(caller, upload.setting) && caller.reaches(upload.level)) return true;
 
-  const levels: Level[] = caller.level === DOMAIN ? [DOMAIN, ...state.overrideLevels()] : [caller.level];
+  const levels: Level[] = caller.reaches(DOMAIN) ? [DOMAIN, ...state.overrideLevels()] : [];
   const holdsIt = ({ name, data }: Declared, level: Level): boolean => {
     const text = values.inheritance.rowInForce(state, level, name)?.value;
     // By the references' ids, and not by their text, where a file's name could hold any id.
@@ -22,6 +22,8 @@ export function canReach(caller: Caller, upload: Upload, state: DomainState, val
     (declared) =>
       isMedia(declared.data) &&
       definitions.access.canRead(caller, declared.name) &&
-      levels.some((level) => holdsIt(declared, level)),
+      [...levels, definitions.levels.resolve(caller.ownLevels, declared.name)].some((level) =>
+        holdsIt(declared, level),
+      ),
   );
 }

@@ -92,7 +92,7 @@ export class StateCache {
     if (this.freshness?.mayAnswer(domainId) === false) return undefined;
     const state = this.states.get(domainId) ?? this.pinned.get(domainId)?.state;
     const current = !state || state.global === this.global.state ? state : this.rebased(state);
-    if (current === undefined || (current.global !== this.global.state && this.needsLoad(current))) return undefined;
+    if (current === undefined || (current.global !== this.global.state && this.mustWaitFor(current))) return undefined;
     this.hits++;
     return current;
   }
@@ -108,7 +108,7 @@ export class StateCache {
     if (this.tracks(domainId) && this.freshness?.mayAnswer(domainId) === false) await this.freshness.confirm(domainId);
     if (catchingUp) await catchingUp;
     let known = this.known(domainId);
-    if (known && this.needsLoad(known)) {
+    if (known && this.mustWaitFor(known)) {
       this.retried.add(known);
       this.catchUp(domainId);
       await this.behind.get(domainId);
@@ -247,7 +247,7 @@ export class StateCache {
     return next;
   }
 
-  private needsLoad(state: DomainState): boolean {
+  private mustWaitFor(state: DomainState): boolean {
     return this.global.isOutdated(state) && !this.retried.has(state);
   }
 

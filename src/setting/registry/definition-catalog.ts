@@ -122,6 +122,10 @@ export class DefinitionCatalog {
     return this.all.some(({ data }) => isMedia(data));
   }
 
+  get anyGlobal(): boolean {
+    return this.all.some(({ definition }) => definition.global);
+  }
+
   get anyRelated(): boolean {
     return this.relatedTo.size > 0;
   }

@@ -6,7 +6,10 @@ export type Cell = string | number | boolean | Date | null;
 
 export const COLUMNS = ['name', 'value', 'category', 'description', 'partnerDomainId'] as const;
 
-export type Column = (typeof COLUMNS)[number];
+/** An export has these only where it needs them. */
+export const LEVEL_COLUMNS = ['levelKind', 'levelId', 'locked'] as const;
+
+export type Column = (typeof COLUMNS | typeof LEVEL_COLUMNS)[number];
 
 /** One row of a file. A column that the file does not have is undefined. */
 export interface Entry extends Partial<Record<Column, Cell>> {
@@ -18,6 +21,8 @@ export interface Entry extends Partial<Record<Column, Cell>> {
 export interface ParsedFile {
   entries: Entry[];
   warnings: string[];
+  /** The headings of the columns that were passed over, in lower case and without spaces. */
+  passedOver: string[];
   /** The file comes from where a point groups thousands. */
   decimalComma?: boolean;
 }

@@ -1,6 +1,5 @@
 import type { Caller } from '../core/caller';
-import { requestedLevel } from '../core/requested-level';
-import { DOMAIN } from '../core/level';
+import { DOMAIN, GLOBAL, isWithin, type Level } from '../core/level';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
@@ -8,12 +7,16 @@ import { keyOf } from '../store/setting-row';
 import type { Change } from '../write/change';
 import { plainText, type Reading, typedText } from './cell-text';
 import type { Entry, ParsedFile } from './entry';
+import { placeOf } from './entry-level';
 
-/** An import adds and updates. Rows that the file leaves as they are make no change, and so need no write privilege. */
+/**
+ * An import adds and updates. Rows that the file leaves as they are make no change, and so need no write privilege.
+ * The `scope` is the level of rows that name none, and no row may be outside it.
+ */
 export function importChanges(
   file: ParsedFile,
   state: DomainState,
-  caller: Caller,
+  { caller, scope }: { caller: Caller; scope: Level },
   definitions: DefinitionCatalog,
 ): Change[] {
   const firstRows = new Map<string, number>();
@@ -29,8 +32,12 @@ export function importChanges(
     const refuse = (code: string, problem: string): Change => ({ kind: 'malformed', index, row, name, code, problem });
     if (entry.problem) return refuse('FILE', entry.problem);
 
-    const partner = plainText(entry.partnerDomainId ?? null);
-    const level = caller.levelFor(requestedLevel(partner?.trim() ? partner : undefined));
+    const place = placeOf(entry, definitions.levels.kinds);
+    if ('problem' in place) return refuse('FILE', place.problem);
+    const { level = scope, locked } = place;
+    if ((level === GLOBAL) !== (scope === GLOBAL)) return refuse('FILE', 'Global values need a file of their own.');
+    if (!isWithin(caller.levelFor(level), scope))
+      return refuse('FILE', 'This row is for another level than the import.');
     const first = firstRows.get(keyOf({ level, name }));
     if (first && name)
       return refuse('DUPLICATE', `${name} stands twice in the file, in rows ${first} and ${row}. Keep one.`);
@@ -56,6 +63,7 @@ export function importChanges(
     if (
       stored &&
       reading.text === stored.value &&
+      (locked ?? stored.locked) === stored.locked &&
       same(category, stored.category) &&
       same(description, stored.description)
     )
@@ -73,6 +81,7 @@ export function importChanges(
       value: reading.text,
       category,
       description,
+      locked,
       note,
     };
   });

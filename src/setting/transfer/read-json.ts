@@ -3,7 +3,7 @@ import { isRecord } from '../../rules/objects';
 import { ANY } from '../../rules/read-value';
 import { fromText } from '../../rules/text';
 import { badFile, type Cell, type Entry, type ParsedFile } from './entry';
-import { columnOf, warningOfUnknown } from './read-table';
+import { columnOf, unknownColumns } from './read-table';
 
 /** A list of objects, alone or as `settings`. An entry's row is its place in the list, from 1. */
 export function readJson(text: string, maxRows: number, jsonDepth: number): ParsedFile {
@@ -34,7 +34,7 @@ export function readJson(text: string, maxRows: number, jsonDepth: number): Pars
     Object.assign(entry, written.get(index));
     return entry.value === undefined ? { ...entry, problem: 'This entry has no "value".' } : entry;
   });
-  return { entries, warnings: warningOfUnknown([...keys]) };
+  return { entries, ...unknownColumns([...keys]) };
 }
 
 /** By entry: a value whose repeated keys or digits `JSON.parse` drops, as it is written. The rules then judge that text. */

@@ -14,12 +14,15 @@ const BY_HEADING = new Map<string, Column>([
   ['value', 'value'],
   ['category', 'category'],
   ['description', 'description'],
+  ['levelkind', 'levelKind'],
+  ['levelid', 'levelId'],
+  ['locked', 'locked'],
   ...['partner', 'partnerid', 'partnerdomain', 'partnerdomainid'].map(
     (heading) => [heading, 'partnerDomainId'] as const,
   ),
 ]);
 
-const plain = (heading: Cell): string =>
+export const plain = (heading: Cell): string =>
   String(heading ?? '')
     .normalize('NFKC')
     .toLowerCase()
@@ -37,13 +40,13 @@ export const isEmptyRow = (cells: readonly Cell[]): boolean => cells.every((cell
 export const noHeader = (): Error => badFile('The file needs a header row with the columns "name" and "value".');
 
 /** A column that is passed over must not be the one that makes a row an override. */
-export function warningOfUnknown(headings: readonly Cell[], row?: number): string[] {
-  const unknown = headings
-    .filter((heading) => plain(heading) !== '' && !columnOf(heading))
-    .map((heading) => `"${String(heading).slice(0, 50)}"`);
+export function unknownColumns(headings: readonly Cell[], row?: number): Pick<ParsedFile, 'warnings' | 'passedOver'> {
+  const others = headings.filter((heading) => plain(heading) !== '' && !columnOf(heading));
+  const unknown = others.map((heading) => `"${String(heading).slice(0, 50)}"`);
   const partner = unknown.find((heading) => /partner/i.test(heading));
   if (partner) throw badFile(`The column ${partner} is not known. A partner's id goes in "partnerDomainId".`, row);
-  return unknown.length > 0 ? [`These columns were passed over: ${unknown.slice(0, 20).join(', ')}.`] : [];
+  const warnings = unknown.length > 0 ? [`These columns were passed over: ${unknown.slice(0, 20).join(', ')}.`] : [];
+  return { warnings, passedOver: others.map(plain) };
 }
 
 /** The rows under a header, of a CSV file or a sheet. */
@@ -70,5 +73,5 @@ export function readTable(header: TableRow, rows: readonly TableRow[]): ParsedFi
         entry.problem = 'This row has more cells than the header. Put a value that holds the separator in quotes.';
       return entry;
     });
-  return { entries, warnings: warningOfUnknown(header.cells, header.row) };
+  return { entries, ...unknownColumns(header.cells, header.row) };
 }

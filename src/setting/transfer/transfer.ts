@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { Caller } from '../core/caller';
+import { type Caller, GLOBAL_PRIVILEGE } from '../core/caller';
+import { GLOBAL, isWithin, type Level } from '../core/level';
 import { limitError } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import type { SettingChangeResult } from '../core/results';
@@ -13,6 +14,7 @@ import { SettingWriter } from '../write/setting-writer';
 import type { WriteOptions } from '../write/write';
 import { summaryOf } from '../write/write-result';
 import { badFile } from './entry';
+import { isGlobalFile, refuseLevelColumns } from './entry-level';
 import { importChanges } from './import-changes';
 import { type FileFormat, writeFile } from './write-file';
 
@@ -28,10 +30,11 @@ export class Transfer {
   ) {}
 
   /** The stored rows that the caller may read, apart from secrets, and from old names, which no import would take. */
-  async export(caller: Caller, format: FileFormat): Promise<string> {
+  async export(asker: Caller, format: FileFormat, requested?: Level): Promise<string> {
     const { values } = this;
+    const { caller, scope } = this.scopeOf(asker, requested);
     const rows = [...(await this.cache.refresh(caller.domainId)).rows()]
-      .filter(({ level, name }) => caller.reaches(level) && !isRenamedAway(this.registry, name))
+      .filter(({ level, name }) => isWithin(level, scope) && !isRenamedAway(this.registry, name))
       .filter((row) => values.definitions.access.canRead(caller, row.name) && !values.isSecret(row))
       .sort((a, b) => compareText(a.name, b.name) || compareText(a.level, b.level));
     return writeFile(rows, format);
@@ -51,23 +54,32 @@ export class Transfer {
     fileName: string,
     bytes: Buffer,
     registry: SettingValidatorRegistry,
-    caller: Caller,
-    options: WriteOptions,
+    asker: Caller,
+    { level, ...options }: WriteOptions & { level?: Level },
   ): Promise<SettingChangeResult> {
+    // Reading a file takes time, so one who could import none is refused first.
+    if (asker.lacks && !asker.can(GLOBAL_PRIVILEGE)) asker.require(asker.lacks);
     const limits = { ...this.config.limits, ...options.limits };
     // The readers are large, and most processes never import a file. Jest would refuse `import()`.
     const { readFile } = require('./read-file') as typeof import('./read-file');
     const file = await readFile(fileName, bytes, limits);
     if (file.entries.length > limits.changesPerWrite) throw limitError(limits, 'changesPerWrite', 'An import', 'rows');
+    refuseLevelColumns(file, this.values.definitions);
+    const into = this.scopeOf(asker, level ?? (isGlobalFile(file) ? GLOBAL : undefined));
 
     const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
     const result = await this.writer.write(
-      async (state) => importChanges(file, state, caller, this.values.definitions),
+      async (state) => importChanges(file, state, into, this.values.definitions),
       registry,
-      caller,
+      into.caller,
       { ...options, comment },
     );
     const warnings = file.warnings.map((message) => violationAt({}, { code: 'FILE', severity: 'WARNING', message }));
     return summaryOf({ ...result, violations: [...result.violations, ...warnings] });
+  }
+
+  private scopeOf(asker: Caller, requested: Level | undefined): { caller: Caller; scope: Level } {
+    const caller = asker.withAll(requested);
+    return { caller, scope: caller.levelFor(this.values.definitions.levels.known(requested)) };
   }
 }

@@ -21,7 +21,7 @@ export interface Setting {
   inheritedValue: string | null;
   hasValue: boolean;
   secret: boolean;
-  source: 'UNSET' | 'DEFAULT' | 'DOMAIN' | 'PARTNER';
+  source: 'UNSET' | 'DEFAULT' | 'GLOBAL' | 'DOMAIN' | 'PARTNER';
   version: number;
   writable: boolean;
   overrideCount: number;

@@ -10,7 +10,13 @@ import { openHistory } from './history';
 import { icon } from './icons';
 import { counted, messages } from './parts';
 
-const SOURCES = { UNSET: 'Not set', DEFAULT: 'Default', DOMAIN: 'Set for the domain', PARTNER: 'Set for this partner' };
+const SOURCES = {
+  UNSET: 'Not set',
+  DEFAULT: 'Default',
+  DOMAIN: 'Set for the domain',
+  PARTNER: 'Set for this partner',
+  GLOBAL: 'Set for all domains',
+};
 
 export function presentText(setting: Setting): string {
   if (setting.secret) return setting.hasValue ? 'A secret' : 'Not set';

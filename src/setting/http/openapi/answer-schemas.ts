@@ -48,10 +48,14 @@ const DEFINITION = answer('SettingDefinition', {
   deprecated: textOrNull('What to use instead.'),
   secret: flag(),
   partnerOverride: flag(),
+  global: flag('It can be set for all domains.'),
+  overrideBy: textOrNull('The kind of its overrides, if it has any.'),
   defaultValue: textOrNull(),
   position: integer('Its place in the order of declaration.'),
   schema: anyJson('The type and the rules that can run in a browser, for s.from.'),
 });
+
+const SOURCES = ['UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER', 'GLOBAL', 'OVERRIDE'];
 
 export const EFFECTIVE_SETTING = answer('EffectiveSetting', {
   name: text(),
@@ -62,14 +66,26 @@ export const EFFECTIVE_SETTING = answer('EffectiveSetting', {
   inheritedValue: textOrNull('What a reset would leave.'),
   hasValue: flag(),
   secret: flag("A secret's values are null."),
-  source: oneOf(['UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER', 'GLOBAL', 'OVERRIDE']),
+  source: oneOf(SOURCES),
+  lockedBy: orNull(oneOf(SOURCES, 'The level whose lock holds the value in force.')),
   version: integer('Of the row at the level asked for; 0 when there is none.'),
   writable: flag(),
-  overrideCount: integer("Partners that do not follow the domain's value. 0 in a partner's view."),
+  overrideCount: integer("Overrides that are in force. 0 in any view but the domain's."),
   definition: orNull(DEFINITION),
 });
 
 export const VALUES = answer('SettingValues', { revision: integer(), items: listOf(EFFECTIVE_SETTING) });
+
+const OVERRIDE = answer('SettingOverride', {
+  level: LEVEL,
+  value: textOrNull("A secret's value is null."),
+  version: integer(),
+});
+
+export const OVERRIDE_PAGE = answer('SettingOverridePage', {
+  items: listOf(OVERRIDE),
+  next: textOrNull('Pass it as "after" for the next page.'),
+});
 
 export const REVISION = answer('SettingRevision', { revision: integer() });
 

@@ -52,7 +52,9 @@ export function describe(operation: Operation, schemaOf: (schema: JsonSchema) =>
   const headers = conditional && { ETag: { description: 'Send it back as If-None-Match.', schema: text() } };
   return {
     summary,
-    ...(privilege && { description: `Needs the privilege \`${privilege}\`.` }),
+    ...(privilege && {
+      description: `Needs the privilege \`${privilege}\`${operation.byLevel ? ', or that of the level' : ''}.`,
+    }),
     parameters: [...inPath, ...inQuery],
     ...(body && { requestBody: { required: true, content: contentOf(body) } }),
     responses: {

@@ -7,7 +7,7 @@ export interface JsonSchema {
   type?: 'string' | 'integer' | 'number' | 'boolean' | 'array' | 'object';
   nullable?: true;
   format?: string;
-  enum?: readonly string[];
+  enum?: readonly (string | null)[];
   items?: JsonSchema;
   properties?: Record<string, JsonSchema>;
   required?: readonly string[];
@@ -32,7 +32,7 @@ export function listOf(items: JsonSchema, description?: string): JsonSchema {
 }
 
 export function orNull(schema: JsonSchema): JsonSchema {
-  return schema.type ? { ...schema, nullable: true } : schema;
+  return schema.type ? { ...schema, nullable: true, ...(schema.enum && { enum: [...schema.enum, null] }) } : schema;
 }
 
 /** An answer has every property. A later release may add more. */

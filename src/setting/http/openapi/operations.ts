@@ -7,7 +7,9 @@ import {
   EFFECTIVE_SETTING,
   HISTORY_PAGE,
   KIND,
+  LEVEL as NAMED_LEVEL,
   MEDIA_REFERENCE,
+  OVERRIDE_PAGE,
   REVISION,
   VALUES,
   VIOLATION,
@@ -24,6 +26,8 @@ export interface Operation {
   summary: string;
   /** Without one, the route needs no sign-in. */
   privilege?: string;
+  /** `setting:global` or `setting:own:KIND` does instead, at its own level. */
+  byLevel?: boolean;
   query?: Record<string, JsonSchema>;
   requiredQuery?: readonly string[];
   /** Other parameters are left to the host's guards, as a browser's `EventSource` cannot send a token in a header. */
@@ -43,11 +47,15 @@ const json = (schema: JsonSchema): Content => ({ [JSON_TYPE]: schema });
 const BYTES: JsonSchema = { type: 'string', format: 'binary' };
 
 const LEVEL = {
-  kind: oneOf(['domain', 'partner'], "The level. By default it is the caller's own."),
-  id: text("The partner's id, with kind=partner."),
+  kind: text(
+    "The level: global, domain, partner, user, or a kind that the host names. By default it is the caller's own.",
+  ),
+  id: text('Which partner, user or the like.'),
 };
 const names = listOf(text(), 'Only these settings.');
 const minRevision = integer('Answers from this revision or a later one, so that a write is seen on any instance.');
+const after = text('The "next" of an earlier page.');
+const limit = integer('From 1 to 1000. By default 50.');
 const expectedVersion = integer('Refuses the write unless the row is at this version; 0 for no row.');
 const WRITE = {
   dryRun: flag('Saves nothing, and gives blockers in the result.'),
@@ -66,8 +74,8 @@ const CHANGE = request(
   },
 );
 
-const read = { method: 'GET', privilege: QUERY } as const;
-const write = { method: 'POST', privilege: MUTATION, answer: json(CHANGE_RESULT) } as const;
+const read = { method: 'GET', privilege: QUERY, byLevel: true } as const;
+const write = { method: 'POST', privilege: MUTATION, byLevel: true, answer: json(CHANGE_RESULT) } as const;
 
 export const OPERATIONS = {
   listValues: {
@@ -75,6 +83,14 @@ export const OPERATIONS = {
     path: 'values',
     summary: 'The settings in force that the caller may read, all at one revision',
     query: { names, ...LEVEL, minRevision },
+    answer: json(VALUES),
+    conditional: true,
+  },
+  listMyValues: {
+    ...read,
+    path: 'mine',
+    summary: "The settings in force for the caller's own user, partner and levels",
+    query: { names, minRevision },
     answer: json(VALUES),
     conditional: true,
   },
@@ -118,11 +134,17 @@ export const OPERATIONS = {
     ...read,
     path: 'events',
     summary: 'Changes as they happen',
-    query: { names },
+    query: { names, ...LEVEL },
     openQuery: true,
     answer: { 'text/event-stream': text('The data of each message is JSON: { "revision": 7, "names": ["a"] }.') },
   },
-  getRevision: { ...read, path: 'revision', summary: "The domain's revision", answer: json(REVISION) },
+  getRevision: {
+    ...read,
+    path: 'revision',
+    summary: "The domain's revision, or the global level's own",
+    query: LEVEL,
+    answer: json(REVISION),
+  },
   getContext: {
     ...read,
     path: 'context',
@@ -131,9 +153,32 @@ export const OPERATIONS = {
   },
   listPartners: {
     ...read,
+    byLevel: false,
     path: 'partners',
     summary: "The host's list of partners, else those that have overrides",
     answer: json(listOf(DOMAIN)),
+  },
+  listLevels: {
+    ...read,
+    byLevel: false,
+    path: 'levels',
+    summary: "The host's list of a kind, else the levels that have overrides",
+    query: {
+      kind: text('partner, user, or a kind that the host names.'),
+      search: text('A part of the id or the name.'),
+      limit,
+    },
+    requiredQuery: ['kind'],
+    answer: json(listOf(NAMED_LEVEL)),
+  },
+  listOverrides: {
+    ...read,
+    byLevel: false,
+    path: 'overrides',
+    summary: "A setting's overrides by level, with those that a lock hides",
+    query: { name: text(), after, limit },
+    requiredQuery: ['name'],
+    answer: json(OVERRIDE_PAGE),
   },
   listHistory: {
     ...read,
@@ -142,8 +187,8 @@ export const OPERATIONS = {
     query: {
       name: text('Followed through its renames.'),
       ...LEVEL,
-      after: text('The "next" of an earlier page.'),
-      limit: integer('From 1 to 1000. By default 50.'),
+      after,
+      limit,
     },
     answer: json(HISTORY_PAGE),
   },
@@ -158,19 +203,21 @@ export const OPERATIONS = {
     ...read,
     path: 'audit',
     summary: "The stored values that break today's rules and validators",
+    query: LEVEL,
     answer: json(listOf(VIOLATION)),
   },
   exportFile: {
     ...read,
     path: 'export',
     summary: 'The stored settings and overrides as a file, without secrets',
-    query: { format: oneOf(['CSV', 'JSON'], 'By default CSV.') },
+    query: { format: oneOf(['CSV', 'JSON'], 'By default CSV.'), ...LEVEL },
     answer: { 'text/csv': text(), ...json(listOf({ type: 'object' })) },
   },
   importFile: {
     ...write,
     path: 'import',
     summary: 'Add and update from a CSV, TSV, JSON or XLSX file, all or nothing',
+    query: LEVEL,
     body: json(request('SettingImport', { fileName: text(), contentBase64: text() }, WRITE)),
   },
   getDocument: {
@@ -187,7 +234,7 @@ export const MEDIA_OPERATIONS = {
     ...write,
     path: '',
     summary: "Keep a file that a setting's rules accept. Save the answer as the setting's value",
-    query: { setting: text(), fileName: text(), partnerDomainId: text('For an override.') },
+    query: { setting: text(), fileName: text(), partnerDomainId: text("For a partner's override."), ...LEVEL },
     requiredQuery: ['setting'],
     body: { 'application/octet-stream': BYTES },
     status: 201,

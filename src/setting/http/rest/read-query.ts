@@ -1,6 +1,6 @@
 import { own } from '../../../rules/objects';
-import { DOMAIN, type Level } from '../../core/level';
-import { requestedLevel } from '../../core/requested-level';
+import { DOMAIN, GLOBAL, type Level, PARTNER, USER } from '../../core/level';
+import { type LevelInput, requestedLevel } from '../../core/requested-level';
 import type { JsonSchema } from '../openapi/json-schema';
 import type { Operation } from '../openapi/operations';
 import { type HttpRequest, searchOf } from '../platform';
@@ -9,9 +9,12 @@ import { badRequest, quoted } from './bad-request';
 export type Query = Record<string, unknown>;
 
 /** Each parameter in its type. An unknown one is refused: a misspelt `dryRun` or level would turn a request into another. */
-export function readQuery(request: HttpRequest, { query: known = {}, openQuery }: Operation): Query {
+export function readQuery(
+  request: HttpRequest,
+  { query: known = {}, requiredQuery = [], openQuery }: Operation,
+): Query {
   const query: Query = {};
-  if (!request.url.includes('?')) return query;
+  if (!request.url.includes('?') && requiredQuery.length === 0) return query;
   for (const [name, text] of searchOf(request)) {
     const schema = own(known, name);
     if (!schema) {
@@ -28,6 +31,8 @@ export function readQuery(request: HttpRequest, { query: known = {}, openQuery }
       query[name] = valueOf(name, text, schema);
     }
   }
+  const missing = requiredQuery.find((name) => !(name in query));
+  if (missing) throw badRequest(`The query needs the parameter "${missing}".`);
   return query;
 }
 
@@ -38,14 +43,19 @@ function valueOf(name: string, text: string, schema: JsonSchema): unknown {
   }
   const choices = schema.type === 'boolean' ? ['true', 'false'] : schema.enum;
   if (!choices) return text;
-  const choice = choices.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+  const choice = choices.find((candidate) => candidate?.toLowerCase() === text.toLowerCase());
   if (choice === undefined) throw badRequest(`"${name}" must be ${choices.join(' or ')}, not ${quoted(text)}.`);
   return schema.type === 'boolean' ? choice === 'true' : choice;
 }
 
 /** The level that `kind` and `id` name, if they do. */
-export function levelIn({ kind, id }: Query): Level | undefined {
-  if ((kind === 'partner') !== (id !== undefined))
-    throw badRequest('Name a partner with both, as in ?kind=partner&id=globex.');
-  return kind === 'domain' ? DOMAIN : requestedLevel(id as string | undefined);
+export function levelIn({ kind, id }: Query, partnerId?: string): Level | undefined {
+  if (kind === undefined && id === undefined) return requestedLevel(partnerId);
+  const builtIn = [GLOBAL, DOMAIN, PARTNER, USER].find(
+    (known) => known === (kind as string | undefined)?.toLowerCase(),
+  );
+  if (kind === undefined || (builtIn === PARTNER && id === undefined)) {
+    throw badRequest('Name a level with both, as in ?kind=partner&id=globex.');
+  }
+  return requestedLevel(partnerId, { kind: builtIn ?? kind, id } as LevelInput);
 }

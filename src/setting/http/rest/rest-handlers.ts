@@ -1,13 +1,14 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { contextAnswer } from '../../api/context-answer';
-import { diffJson, domainJson, resultJson, userJson, violationJson } from '../../api/json-answers';
+import { diffJson, domainJson, levelJson, resultJson, userJson, violationJson } from '../../api/json-answers';
 import { Subscriptions } from '../../api/subscriptions';
 import { Auditor } from '../../audit/auditor';
 import { SettingConfig } from '../../core/options';
 import { History, type HistoryRequest } from '../../history/history';
 import type { RevertRequest } from '../../history/revert-changes';
 import { EffectiveSettings } from '../../read/effective-settings';
+import { OverrideLists } from '../../read/override-lists';
 import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
 import { Transfer } from '../../transfer/transfer';
 import type { FileFormat } from '../../transfer/write-file';
@@ -37,6 +38,7 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
     @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
+    @Inject(OverrideLists) private readonly lists: OverrideLists,
     @Inject(ValueReads) private readonly values: ValueReads,
     @Inject(Subscriptions) private readonly subscriptions: Subscriptions,
     @Inject(History) private readonly history: History,
@@ -45,7 +47,11 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
   ) {}
 
   listValues(call: RestCall): Promise<void> {
-    return this.values.all(call);
+    return this.values.all(call, call.level);
+  }
+
+  listMyValues(call: RestCall): Promise<void> {
+    return this.values.all(call, 'mine');
   }
 
   getValue(call: RestCall): Promise<void> {
@@ -68,14 +74,18 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     );
   }
 
-  async streamEvents({ request, reply, caller, input }: RestCall<{ names?: string[] }>): Promise<void> {
-    const open = await this.subscriptions.admit(caller, { connection: rawOf(request).socket, names: input.names });
+  async streamEvents({ request, reply, caller, level, input }: RestCall<{ names?: string[] }>): Promise<void> {
+    const open = await this.subscriptions.admit(caller, {
+      connection: rawOf(request).socket,
+      level,
+      names: input.names,
+    });
     // Not awaited, as a host's interceptor may give each handler a time limit.
     void sendEvents(request, reply, open());
   }
 
-  async getRevision({ caller }: RestCall): Promise<object> {
-    return { revision: await this.effective.revision(caller) };
+  async getRevision({ caller, level }: RestCall): Promise<object> {
+    return { revision: await this.effective.revision(caller, level) };
   }
 
   getContext({ caller }: RestCall): object {
@@ -85,7 +95,16 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
   }
 
   async listPartners({ caller }: RestCall): Promise<object> {
-    return (await this.effective.partners(caller)).map(domainJson);
+    return (await this.lists.partners(caller)).map(domainJson);
+  }
+
+  async listLevels({ caller, input }: RestCall<{ kind: string; search?: string; limit?: number }>): Promise<object> {
+    return (await this.lists.levels(caller, input.kind, input)).map(levelJson);
+  }
+
+  async listOverrides({ caller, input }: RestCall<{ name: string; after?: string; limit?: number }>): Promise<object> {
+    const { items, next } = await this.lists.overrides(caller, input.name, input);
+    return { items: items.map((item) => ({ ...item, level: levelJson(item.level) })), next };
   }
 
   async listHistory({ caller, level, input }: RestCall<HistoryRequest>): Promise<object> {
@@ -102,12 +121,17 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
       .then(resultJson);
   }
 
-  async audit({ caller }: RestCall): Promise<object> {
-    return (await this.auditor.audit(caller)).map(violationJson);
+  async audit({ caller, level }: RestCall): Promise<object> {
+    return (await this.auditor.audit(caller, { level })).map(violationJson);
   }
 
-  async exportFile({ reply, caller, input: { format = 'CSV' } }: RestCall<{ format?: FileFormat }>): Promise<void> {
-    const text = await this.transfer.export(caller, format);
+  async exportFile({
+    reply,
+    caller,
+    level,
+    input: { format = 'CSV' },
+  }: RestCall<{ format?: FileFormat }>): Promise<void> {
+    const text = await this.transfer.export(caller, format, level);
     reply
       .header('content-type', `${format === 'CSV' ? 'text/csv' : 'application/json'}; charset=utf-8`)
       .header('content-disposition', `attachment; filename="settings.${format.toLowerCase()}"`)
@@ -116,12 +140,13 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
       .send(text);
   }
 
-  importFile({ caller, input }: Write<{ fileName: string; contentBase64: string }>): Promise<object> {
+  importFile({ caller, level, input }: Write<{ fileName: string; contentBase64: string }>): Promise<object> {
     const { fileName, contentBase64, dryRun, comment } = input;
     return this.transfer
       .import(fileName, this.transfer.decode(contentBase64), this.registry, caller, {
         dryRun,
         comment,
+        level,
       })
       .then(resultJson);
   }

@@ -42,9 +42,9 @@ export function createRestController(path: string): Type {
       const operation: Operation = OPERATIONS[id];
       if (!operation.privilege) return sendJson(reply, JSON.stringify(this.handlers.getDocument({ request })));
 
-      const caller = await this.authenticator.admit(request, operation.privilege);
+      const caller = await this.authenticator.admit(request, operation.privilege, operation.byLevel);
       const query = readQuery(request, operation);
-      const level = levelIn(query);
+      const level = operation.query?.id && levelIn(query);
       // Read last, so that nobody who may not write can have a body held in memory.
       const body =
         operation.method === 'GET'

@@ -2,11 +2,10 @@ import { hash } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { definitionAnswers } from '../../api/definition-answers';
-import type { Caller } from '../../core/caller';
-import type { Level } from '../../core/level';
+import { GLOBAL, type Level } from '../../core/level';
 import { SettingError } from '../../core/setting-error';
 import type { DomainState } from '../../read/domain-state';
-import { type EffectiveSetting, EffectiveSettings } from '../../read/effective-settings';
+import { type CallerView, type EffectiveSetting, EffectiveSettings } from '../../read/effective-settings';
 import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
 import { EFFECTIVE_SETTING } from '../openapi/answer-schemas';
 import { hasVersion } from '../platform';
@@ -17,6 +16,8 @@ type Read = RestCall<{ names?: string[]; minRevision?: number }>;
 interface Definitions {
   /** Each as JSON, by name. */
   answers: Map<string, string>;
+  /** The same, for a caller who reads only its own settings. */
+  ownAnswers: Map<string, string>;
   /** It changes when a deploy changes what the same rows would be answered with. */
   fingerprint: string;
 }
@@ -28,7 +29,7 @@ const REVALIDATE = 'private, no-cache';
 @Injectable()
 export class ValueReads {
   private known: Definitions | undefined;
-  /** ETags by their basis, and single answers by their ETag and name. An answer's `overrideCount` visits every partner. */
+  /** ETags by their basis, and single answers by their ETag and name. An answer's `overrideCount` visits every level. */
   private readonly recent = new LRUCache<string, string>({
     max: 10_000,
     maxSize: 4 * 1024 * 1024,
@@ -40,46 +41,47 @@ export class ValueReads {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
-  async all(call: Read): Promise<void> {
-    const level = call.caller.levelFor(call.level);
-    const state = await this.effective.stateOf(call.caller, call.input.minRevision);
-    answer(call, this.etagOf(call.caller, state, level), () => {
-      const items = this.list(call, state, level, call.input.names).map((setting) => this.jsonOf(setting));
+  async all(call: Read, level: Level | 'mine' | undefined): Promise<void> {
+    const view = this.effective.viewOf(call.caller, level);
+    const state = await this.effective.stateOf(view.caller, call.input.minRevision);
+    answer(call, this.etagOf(view, state), () => {
+      const items = this.list(view, state, call.input.names);
       return `{"revision":${state.revision},"items":[${items.join()}]}`;
     });
   }
 
   async one(call: Read): Promise<void> {
-    const { caller, name } = call;
-    const level = caller.levelFor(call.level);
-    const state = await this.effective.stateOf(caller, call.input.minRevision);
+    const { name } = call;
+    const view = this.effective.viewOf(call.caller, call.level);
+    const state = await this.effective.stateOf(view.caller, call.input.minRevision);
     // After the load, which may bring a newly recorded privilege.
-    this.registry.definitions.access.requireRead(caller, name);
-    const etag = this.etagOf(caller, state, level);
+    this.registry.definitions.access.requireRead(view.caller, name);
+    const etag = this.etagOf(view, state);
     const json = this.remembered(etag + name, () => {
-      const [setting] = this.list(call, state, level, [name]);
-      if (!setting) throw new SettingError('NOT_FOUND', `There is no setting ${JSON.stringify(name)}.`);
-      return this.jsonOf(setting);
+      const [setting] = this.list(view, state, [name]);
+      if (setting) return setting;
+      throw new SettingError(
+        'NOT_FOUND',
+        `There is no ${view.at === GLOBAL ? 'global ' : ''}setting ${JSON.stringify(name)}.`,
+      );
     });
     answer(call, etag, () => json);
   }
 
-  private list({ caller }: Read, state: DomainState, level: Level, names: string[] | undefined): EffectiveSetting[] {
-    return this.effective.list(caller, state, { names, level, withTypedValues: true, withOverrideCounts: true });
+  /** Each as JSON. */
+  private list(view: CallerView, state: DomainState, names: string[] | undefined): string[] {
+    const { answers, ownAnswers } = this.definitions;
+    return this.effective
+      .list(view, state, { names, withTypedValues: true, withOverrideCounts: true })
+      .map((setting) => jsonOf(setting, (view.caller.readsOwnOnly ? ownAnswers : answers).get(setting.name)));
   }
 
   /** From all that an answer depends on, apart from its address. One browser may serve several callers in turn. */
-  private etagOf(caller: Caller, state: DomainState, level: Level): string {
+  private etagOf({ caller, at }: CallerView, state: DomainState): string {
     const { version } = this.registry.definitions.recorded;
-    const basis = JSON.stringify([
-      state.domainId,
-      state.revision,
-      state.stamp,
-      version,
-      level,
-      caller.level,
-      caller.privileges,
-    ]);
+    const heads = [state.domainId, state.revision, state.stamp, state.global.stamp, version];
+    const levels = typeof at === 'string' ? [at, caller.owns(at)] : [...at.values()];
+    const basis = JSON.stringify([heads, levels, caller.level, caller.privileges]);
     return this.remembered(basis, () => `"${state.revision}-${digestOf([this.definitions.fingerprint, basis])}"`);
   }
 
@@ -89,30 +91,39 @@ export class ValueReads {
     return text;
   }
 
-  private jsonOf(setting: EffectiveSetting): string {
-    setting.typedValue ??= null;
-    const fields = Object.assign(setting, {
-      description: setting.description ?? null,
-      value: setting.value ?? null,
-      inheritedValue: setting.inheritedValue ?? null,
-    });
-    return `${JSON.stringify(fields).slice(0, -1)},"definition":${this.definitions.answers.get(setting.name) ?? 'null'}}`;
-  }
-
   /** On first use, when every feature has registered. */
   private get definitions(): Definitions {
     if (this.known) return this.known;
     const { definitions } = this.registry;
-    const answers = new Map<string, string>();
-    for (const [name, answer] of definitionAnswers(definitions)) {
-      answers.set(name, JSON.stringify({ ...answer, schema: JSON.parse(answer.schema) as unknown }));
-    }
+    const [answers, ownAnswers] = [false, true].map(
+      (ownOnly) =>
+        new Map(
+          Array.from(definitionAnswers(definitions, ownOnly), ([name, answer]) => [
+            name,
+            JSON.stringify({ ...answer, schema: JSON.parse(answer.schema) as unknown }),
+          ]),
+        ),
+    ) as [Map<string, string>, Map<string, string>];
     const rest = definitions.all.map(({ definition, description, defaultText, data }) => [
       [definition.category, description, definition.privileges],
       [defaultText !== undefined, data.rules.map(({ code }) => code)],
     ]);
-    return (this.known = { answers, fingerprint: digestOf([EFFECTIVE_SETTING, [...answers.values()], rest]) });
+    return (this.known = {
+      answers,
+      ownAnswers,
+      fingerprint: digestOf([EFFECTIVE_SETTING, [...answers.values()], rest]),
+    });
   }
+}
+
+function jsonOf(setting: EffectiveSetting, definition = 'null'): string {
+  setting.typedValue ??= null;
+  const fields = Object.assign(setting, {
+    description: setting.description ?? null,
+    value: setting.value ?? null,
+    inheritedValue: setting.inheritedValue ?? null,
+  });
+  return `${JSON.stringify(fields).slice(0, -1)},"definition":${definition}}`;
 }
 
 function answer({ request, reply }: Read, etag: string, json: () => string): void {
