@@ -62,7 +62,7 @@ async function adopt(application: Application, source: ThingsFactorySource, opti
     );
     for (const row of differing)
       await say(
-        `KEPT ${subjectOf({ ...row, partnerDomainId: partnerIdOf(row.level) ?? null })}: it has another value here, which stays`,
+        `KEPT ${subjectOf({ name: row.name, partnerDomainId: partnerIdOf(row.level) ?? null })}: it has another value here, which stays`,
       );
 
     const caller = commandCaller(id, isTimeZone(timezone) ? (timezone as string) : undefined);

@@ -9,6 +9,7 @@ import { MissingPackagesError } from '../server/optional-packages';
 import { StandaloneModule } from '../server/standalone.module';
 import { Caller } from '../setting/core/caller';
 import type { Launch } from '../setting/core/launch';
+import { GLOBAL_ID } from '../setting/core/level';
 import { CliLogger } from './cli-logger';
 import { loadHostModule } from './host-module';
 
@@ -66,7 +67,9 @@ export function startContext(root: Type | DynamicModule, launch: Launch): Promis
 export const COMMAND_USER = { id: 'setting-base', name: 'Command line' };
 
 export function commandCaller(domainId: string, timezone?: string): Caller {
-  return Caller.trusted({ id: domainId, timezone }, COMMAND_USER);
+  return domainId === GLOBAL_ID
+    ? Caller.trustedIn(domainId, COMMAND_USER)
+    : Caller.trusted({ id: domainId, timezone }, COMMAND_USER);
 }
 
 async function run(
@@ -94,6 +97,7 @@ async function run(
 
 /** A domain exists only in the host, so a mistyped id cannot be refused. It can be pointed out. */
 export async function noteIfEmpty(application: Application, domainId: string): Promise<void> {
+  if (domainId === GLOBAL_ID) return;
   const { revision } = await application.get(SettingService).snapshot({ domain: domainId });
   if (revision === 0) console.error(`Nothing has ever been stored for the domain ${domainId}. Is that the right id?`);
 }

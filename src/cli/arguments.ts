@@ -1,5 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { isTimeZone } from '../rules/dates';
+import { GLOBAL_ID, isKind, type SettingLevel } from '../setting/core/level';
 import { isId, MAX_ID_BYTES } from '../setting/core/text';
 
 export function parseId(text: string): string {
@@ -17,3 +18,19 @@ export const domainOption = (description: string): Option =>
 
 export const timezoneOption = (description: string): Option =>
   new Option('--timezone <zone>', description).argParser(parseTimeZone);
+
+/** From `KIND:ID`. The id may hold colons of its own. */
+export function parseLevel(text: string): Required<SettingLevel> {
+  const [, kind, id] = /^([^:]*):(.*)$/s.exec(text) ?? [];
+  if (!isKind(kind) || !isId(id)) throw new InvalidArgumentError('Give KIND:ID, such as site:kl or user:ada.');
+  return { kind, id };
+}
+
+export const globalOption = (description: string): Option => new Option('--global', description).conflicts('domain');
+
+/** The domain's id, or that of the global level. */
+export function domainOrGlobal({ domain, global }: { domain?: string; global?: boolean }): string {
+  if (global) return GLOBAL_ID;
+  if (domain === undefined) throw new Error('Give --domain <id>, or --global.');
+  return domain;
+}

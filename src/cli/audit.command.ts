@@ -1,15 +1,17 @@
 import type { Command } from 'commander';
 import { Auditor } from '../setting/audit/auditor';
+import { GLOBAL_ID } from '../setting/core/level';
 import { PATIENT_LIMITS } from '../setting/core/limits';
 import { isBlocker } from '../setting/core/violation';
 import { DomainWork } from '../setting/maintenance/domain-work';
 import { type Application, commandCaller, noteIfEmpty, withApplication } from './application';
-import { domainOption, timezoneOption } from './arguments';
+import { domainOption, globalOption, timezoneOption } from './arguments';
 import { moduleOption } from './host-module';
 import { counted, lineOf, print } from './output';
 
 interface AuditOptions {
   domain?: string;
+  global?: boolean;
   timezone?: string;
   json?: boolean;
   module?: string;
@@ -21,7 +23,8 @@ export function addAudit(program: Command): void {
   program
     .command('audit')
     .description("check stored values against today's rules; exits with 1 on a blocker")
-    .addOption(domainOption('only this domain (default: all)'))
+    .addOption(domainOption('only this domain (default: all, and the global level)'))
+    .addOption(globalOption('only the global level'))
     .addOption(timezoneOption('the zone that decides which day is today (default: UTC)'))
     .option('--json', 'print the violations as a JSON list')
     .addOption(moduleOption())
@@ -30,23 +33,24 @@ export function addAudit(program: Command): void {
     );
 }
 
-async function audit(application: Application, { domain, timezone, json }: AuditOptions): Promise<void> {
+async function audit(application: Application, options: AuditOptions): Promise<void> {
+  const { timezone, json, domain = options.global ? GLOBAL_ID : undefined } = options;
   if (domain) await noteIfEmpty(application, domain);
   const auditor = application.get(Auditor);
   const counts = { domains: 0, blockers: 0, warnings: 0 };
   const summary = (): string =>
-    `${counted(counts.domains, 'domain')}: ${counted(counts.blockers, 'blocker')}, ${counted(counts.warnings, 'warning')}`;
+    `${options.global ? 'the global level' : counted(counts.domains, 'domain')}: ${counted(counts.blockers, 'blocker')}, ${counted(counts.warnings, 'warning')}`;
   const progress = setInterval(() => console.error(`So far ${summary()}`), PROGRESS_MS);
   try {
     let separator = '\n';
     if (json) await print('[');
-    for await (const domainId of domain ? [domain] : application.get(DomainWork).ids()) {
+    for await (const domainId of domain !== undefined ? [domain] : application.get(DomainWork).ids()) {
       for (const violation of await auditor.audit(commandCaller(domainId, timezone), { limits: PATIENT_LIMITS })) {
         counts[isBlocker(violation) ? 'blockers' : 'warnings']++;
         await print(json ? separator + JSON.stringify({ domainId, ...violation }) : lineOf(violation, domainId));
         separator = ',\n';
       }
-      counts.domains++;
+      if (domainId !== GLOBAL_ID) counts.domains++;
     }
     if (json) await print('\n]\n');
   } finally {

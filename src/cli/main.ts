@@ -14,10 +14,13 @@ import { addRotateSecrets } from './rotate-secrets.command';
 import { addServe } from './serve.command';
 import { addToken } from './token.command';
 import { addExport, addImport } from './transfer.commands';
+import { addGet, addSet } from './value.commands';
 
 const COMMANDS = [
   addServe,
   addToken,
+  addGet,
+  addSet,
   addMigrate,
   addAudit,
   addExport,

@@ -1,6 +1,9 @@
 import { once } from 'node:events';
-import type { SettingRowCount } from '../setting/core/results';
+import { GLOBAL_ID } from '../setting/core/level';
+import type { SettingDiff, SettingRowCount } from '../setting/core/results';
 import type { SettingViolation } from '../setting/core/violation';
+
+const SHOWN_CHARACTERS = 80;
 
 /** Waits for a slow reader, so that a long report is not held in memory. */
 export async function print(text: string): Promise<void> {
@@ -20,12 +23,34 @@ export function oneLine(text: string): string {
   return text.replaceAll(/\p{Cc}+/gu, ' ');
 }
 
-export function subjectOf({ name, partnerDomainId }: Pick<SettingViolation, 'name' | 'partnerDomainId'>): string {
-  return [name, partnerDomainId && `for ${partnerDomainId}`].filter(Boolean).join(' ');
+export function subjectOf({
+  name,
+  partnerDomainId,
+  level,
+}: Pick<SettingViolation, 'name' | 'partnerDomainId' | 'level'>): string {
+  const whom = partnerDomainId ?? (level?.id && `${level.kind} ${level.id}`);
+  return [name, whom && `for ${whom}`].filter(Boolean).join(' ');
 }
 
-export function lineOf(violation: SettingViolation, domainId?: string): string {
-  const place = [domainId, violation.row !== null && `row ${violation.row}`, subjectOf(violation)]
+export function titleOf(domainId: string): string {
+  return domainId === GLOBAL_ID ? 'The global level' : domainId;
+}
+
+export function changeLine(change: SettingDiff): string {
+  const shown = (text: string | null): string =>
+    change.secret
+      ? '[secret]'
+      : JSON.stringify(text && text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
+  const lock = change.locked === undefined ? '' : change.locked ? ', locked' : ', unlocked';
+  return `${oneLine(`${change.action} ${subjectOf(change)}: ${shown(change.before)} → ${shown(change.after)}${lock}`)}\n`;
+}
+
+export function lineOf(violation: SettingViolation, domainId = violation.domainId): string {
+  const place = [
+    domainId === GLOBAL_ID ? 'global' : domainId,
+    violation.row !== null && `row ${violation.row}`,
+    subjectOf(violation),
+  ]
     .filter(Boolean)
     .join(', ');
   return `${oneLine(`${violation.severity} ${place && `${place}: `}${violation.message}`)}\n`;

@@ -24,7 +24,7 @@ export function addRotateSecrets(program: Command): void {
             history += done.history;
           } catch (error) {
             // One lost key must not keep the other domains under an old one.
-            failures.push(`In ${domainId}: ${messageOf(error)}`);
+            failures.push(`In ${domainId || 'the global level'}: ${messageOf(error)}`);
           }
         }
         console.log(`Encrypted ${counted(values, 'value')}, and ${history} in history, under the first key.`);

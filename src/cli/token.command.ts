@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { readEnvironment } from '../server/environment';
 import { ADMIN_PRIVILEGES, Tokens } from '../server/tokens';
-import { domainOption, parseId, timezoneOption } from './arguments';
+import { PARTNER, USER } from '../setting/core/level';
+import { domainOption, parseId, parseLevel, timezoneOption } from './arguments';
 
 interface TokenOptions {
   domain: string;
@@ -9,6 +10,7 @@ interface TokenOptions {
   name?: string;
   email?: string;
   partner?: string;
+  level?: Record<string, string>;
   timezone?: string;
   privileges: string[];
   expiresIn: number;
@@ -25,6 +27,7 @@ export function addToken(program: Command): void {
     .option('--name <name>', "the user's name (default: the id)")
     .option('--email <address>', "the user's email address")
     .option('--partner <id>', 'confine the user to this partner', parseId)
+    .option('--level <kind:id>', "the user's own site or the like; may be repeated", addLevel)
     .addOption(timezoneOption("the domain's time zone"))
     .addOption(
       new Option('--privileges <list>', 'separated by commas')
@@ -34,10 +37,16 @@ export function addToken(program: Command): void {
     .addOption(
       new Option('--expires-in <time>', 'such as 30m, 12h or 7d').argParser(parseDuration).default(12 * 3600, '12h'),
     )
-    .action(async ({ user, name = user, partner, expiresIn, ...claims }: TokenOptions) => {
+    .action(async ({ user, name = user, partner, level, expiresIn, ...claims }: TokenOptions) => {
       const tokens = Tokens.from(readEnvironment());
-      console.log(await tokens.sign({ ...claims, sub: user, name, partnerDomain: partner }, expiresIn));
+      console.log(await tokens.sign({ ...claims, sub: user, name, partnerDomain: partner, levels: level }, expiresIn));
     });
+}
+
+function addLevel(text: string, earlier: TokenOptions['level']): TokenOptions['level'] {
+  const { kind, id } = parseLevel(text);
+  if (kind === USER || kind === PARTNER) throw new InvalidArgumentError(`Use --${kind}.`);
+  return { ...earlier, [kind]: id };
 }
 
 function parseList(text: string): string[] {

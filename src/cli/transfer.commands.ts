@@ -1,6 +1,7 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { DOMAIN, GLOBAL } from '../setting/core/level';
 import { PATIENT_LIMITS } from '../setting/core/limits';
 import { SettingConfig } from '../setting/core/options';
 import { SettingError } from '../setting/core/setting-error';
@@ -9,12 +10,13 @@ import { SettingValidatorRegistry } from '../setting/registry/setting-validator.
 import { Transfer } from '../setting/transfer/transfer';
 import type { FileFormat } from '../setting/transfer/write-file';
 import { commandCaller, noteIfEmpty, withApplication } from './application';
-import { domainOption, timezoneOption } from './arguments';
+import { domainOption, domainOrGlobal, globalOption, timezoneOption } from './arguments';
 import { moduleOption } from './host-module';
-import { counted, lineOf, oneLine, print, subjectOf } from './output';
+import { changeLine, counted, lineOf, print, titleOf } from './output';
 
 interface Common {
-  domain: string;
+  domain?: string;
+  global?: boolean;
   module?: string;
 }
 
@@ -24,27 +26,27 @@ interface ImportOptions extends Common {
   timezone?: string;
 }
 
-const SHOWN_CHARACTERS = 80;
-
 export function addExport(program: Command): void {
   program
     .command('export')
     .description("print a domain's settings and overrides, without secrets")
-    .addOption(domainOption('the domain').makeOptionMandatory())
+    .addOption(domainOption('the domain'))
+    .addOption(globalOption('the global level, in the place of a domain'))
     .addOption(
       new Option('--format <format>', 'csv or json (default: as the output is named, else csv)').argParser(parseFormat),
     )
     .option('--output <file>', 'write to this file')
     .addOption(moduleOption())
-    .action((options: Common & { format?: FileFormat; output?: string }) =>
-      withApplication(options, 'optional', async (application) => {
-        const { domain, output, format = /\.json$/i.test(output ?? '') ? 'JSON' : 'CSV' } = options;
+    .action((options: Common & { format?: FileFormat; output?: string }) => {
+      const domain = domainOrGlobal(options);
+      return withApplication(options, 'optional', async (application) => {
+        const { output, format = /\.json$/i.test(output ?? '') ? 'JSON' : 'CSV' } = options;
         await noteIfEmpty(application, domain);
         const text = await application.get(Transfer).export(commandCaller(domain), format);
         if (output) writeFileSync(output, text);
         await print(output ? `Wrote ${output}, without secrets.\n` : text);
-      }),
-    );
+      });
+    });
 }
 
 export function addImport(program: Command): void {
@@ -52,7 +54,8 @@ export function addImport(program: Command): void {
     .command('import')
     .description('add and update settings from a CSV, TSV, JSON or XLSX file, all or nothing')
     .argument('<file>')
-    .addOption(domainOption('the domain').makeOptionMandatory())
+    .addOption(domainOption('the domain'))
+    .addOption(globalOption('the global level, in the place of a domain'))
     .option('--dry-run', 'show what would change, and save nothing')
     .option('--comment <text>', 'for the history')
     .addOption(timezoneOption("the domain's time zone (default: UTC)"))
@@ -63,7 +66,8 @@ export function addImport(program: Command): void {
 async function importFile(file: string, options: ImportOptions): Promise<void> {
   const found = statSync(file, { throwIfNoEntry: false });
   if (!found || found.isDirectory()) throw new Error(`There is no file ${file}.`);
-  const { domain, timezone, dryRun, comment } = options;
+  const { timezone, dryRun, comment } = options;
+  const domain = domainOrGlobal(options);
   await withApplication({ ...options, savesValues: !dryRun }, 'needed', async (application) => {
     const limits = { ...PATIENT_LIMITS, changesPerWrite: application.get(SettingConfig).limits.domainRows };
     const registry = application.get(SettingValidatorRegistry);
@@ -73,6 +77,8 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
         dryRun,
         comment,
         limits,
+        // A file of global values must not go there unasked.
+        level: options.global ? GLOBAL : DOMAIN,
       })
       .catch((error: unknown) => {
         const refused = error instanceof SettingError && error.violations.some(({ row }) => row !== null);
@@ -80,19 +86,16 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
         return { changes: [], violations: error.violations, revision: 0 };
       });
 
-    const shown = (text: string | null): string =>
-      JSON.stringify(text && text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
-    for (const change of changes)
-      await print(
-        `${oneLine(`${change.action} ${subjectOf(change)}: ${shown(change.before)} → ${shown(change.after)}`)}\n`,
-      );
+    for (const change of changes) await print(changeLine(change));
     for (const violation of violations) await print(lineOf(violation));
     const blockers = violations.filter(isBlocker).length;
     if (blockers > 0)
       throw new SettingError('BAD_USER_INPUT', `${file} has ${counted(blockers, 'mistake')}. Nothing was saved.`);
     const count = counted(changes.length, 'change');
     await print(
-      dryRun ? `Would make ${count}. Nothing was saved.\n` : `Made ${count}. ${domain} is at revision ${revision}.\n`,
+      dryRun
+        ? `Would make ${count}. Nothing was saved.\n`
+        : `Made ${count}. ${titleOf(domain)} is at revision ${revision}.\n`,
     );
   });
 }

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { parse } from 'yaml';
-import { defineSetting, type SettingDefinition } from '../index';
+import { defineSetting, type SettingDefinition, type SettingModuleOptions } from '../index';
 import { s, type SchemaDeclaration } from '../rules';
 import { isRecord, refuseUnknownKeys, within } from '../rules/objects';
 import type { SchemaData } from '../rules/schema-data';
 import { fromText } from '../rules/text';
+import { resolveLevels } from '../setting/core/options';
 import { DEFINITION_KEYS } from '../setting/registry/declared';
 import { readTextFile } from './read-text-file';
 
@@ -14,25 +15,30 @@ export interface DefinitionsFile {
   path: string;
   settings: SettingDefinition[];
   undeclared: 'allow' | 'reject';
+  levels: SettingModuleOptions['levels'];
 }
 
 /** JSON is YAML too, so one parser serves both, and refuses a key that stands twice in either. */
 export function readDefinitionsFile(path: string): DefinitionsFile {
   if (!existsSync(path)) throw new Error(`There is no file ${path}.`);
   const text = readTextFile(path);
-  const { entries, undeclared } = within(path, () => {
+  const { entries, undeclared, levels } = within(path, () => {
     const content: unknown = parseDocument(text);
     if (!isRecord(content) || !Array.isArray(content.settings)) throw new Error('It needs a list named "settings".');
-    refuseUnknownKeys(content, ['settings', 'undeclared']);
+    refuseUnknownKeys(content, ['settings', 'undeclared', 'levels']);
     const given = content.undeclared ?? 'allow';
     if (given !== 'allow' && given !== 'reject') throw new Error('"undeclared" must be allow or reject.');
-    return { entries: content.settings as unknown[], undeclared: given } as const;
+    return {
+      entries: content.settings as unknown[],
+      undeclared: given,
+      levels: levelsOf(content.levels ?? {}),
+    } as const;
   });
   const settings = entries.map((entry, index) => {
     const name = isRecord(entry) && typeof entry.name === 'string' ? `"${entry.name}"` : `number ${index + 1}`;
     return within(`The setting ${name} in ${path}`, () => definitionOf(entry));
   });
-  return { path, settings, undeclared };
+  return { path, settings, undeclared, levels };
 }
 
 function parseDocument(text: string): unknown {
@@ -42,6 +48,16 @@ function parseDocument(text: string): unknown {
     // The first line has the cause and the place. The rest is an excerpt.
     throw new Error((cause as Error).message.replace(/:?\n.*/s, '.'), { cause });
   }
+}
+
+/** In YAML, a kind with nothing after its colon is null. A file cannot hold a function, so it has no `list`. */
+function levelsOf(given: unknown): SettingModuleOptions['levels'] {
+  if (!isRecord(given)) throw new Error('"levels" must name each kind, as in { site: { label: Site } }.');
+  const levels = Object.fromEntries(Object.entries(given).map(([kind, level]) => [kind, level ?? {}]));
+  for (const [kind, level] of Object.entries(levels))
+    if (isRecord(level)) within(`The level "${kind}"`, () => refuseUnknownKeys(level, ['label']));
+  resolveLevels({ levels });
+  return levels;
 }
 
 function definitionOf(entry: unknown): SettingDefinition {

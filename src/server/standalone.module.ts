@@ -38,6 +38,7 @@ export class StandaloneModule {
           migrations: hasRules ? 'run' : 'verify',
           encryptionKeys: hasRules ? encryptionKeysOf(environment) : undefined,
           undeclared: environment.definitions?.undeclared,
+          levels: environment.definitions?.levels,
           cache: environment.cache,
           limits: environment.limits,
         }),

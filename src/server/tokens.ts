@@ -1,6 +1,7 @@
 import { errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { isTimeZone } from '../rules/dates';
+import { isRecord } from '../rules/objects';
 import { MUTATION, QUERY } from '../setting/core/caller';
 import type { SettingIdentity } from '../setting/core/identity';
 import { toSettingError } from '../setting/core/log';
@@ -17,6 +18,7 @@ export interface Claims {
   domain: string;
   timezone?: string;
   partnerDomain?: string;
+  levels?: Record<string, string>;
   privileges: string[];
 }
 
@@ -106,12 +108,17 @@ function identityOf(payload: JWTPayload): SettingIdentity {
       value === undefined || accepts(value);
   const isText = (value: unknown): value is string => typeof value === 'string';
 
+  const isLevels = (value: unknown): value is Record<string, string> | undefined =>
+    value === undefined || (isRecord(value) && Object.values(value).every(isId));
+
+  const levels = Object.entries(claim('levels', isLevels) ?? {});
   const partnerId = claim('partnerDomain', optional(isId));
   return {
     domain: { id: claim('domain', isId), timezone: claim('timezone', optional(isTimeZone)) },
     user: { id: claim('sub', isId), name: claim('name', optional(isText)), email: claim('email', optional(isText)) },
     privileges: claim('privileges', (value): value is string[] => Array.isArray(value) && value.every(isText)),
     partnerDomain: partnerId === undefined ? undefined : { id: partnerId },
+    levels: Object.fromEntries(levels.map(([kind, id]) => [kind, { id }])),
     expiresAt: new Date(Math.min((payload.exp as number) * 1000, 8.64e15)),
   };
 }

@@ -1,0 +1,97 @@
+import { type Command, Option } from 'commander';
+import type { SettingLevel } from '../setting/core/level';
+import { PATIENT_LIMITS } from '../setting/core/limits';
+import { requestedLevel } from '../setting/core/requested-level';
+import { SettingError } from '../setting/core/setting-error';
+import { isBlocker } from '../setting/core/violation';
+import { EffectiveSettings } from '../setting/read/effective-settings';
+import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
+import { setOrReset } from '../setting/write/change';
+import { SettingWriter } from '../setting/write/setting-writer';
+import { summaryOf } from '../setting/write/write-result';
+import { commandCaller, noteIfEmpty, withApplication } from './application';
+import { domainOption, domainOrGlobal, globalOption, parseLevel, timezoneOption } from './arguments';
+import { moduleOption } from './host-module';
+import { changeLine, lineOf, print, titleOf } from './output';
+
+interface Place {
+  domain?: string;
+  global?: boolean;
+  level?: SettingLevel;
+  module?: string;
+}
+
+interface SetOptions extends Place {
+  lock?: boolean;
+  unlock?: boolean;
+  reset?: boolean;
+  dryRun?: boolean;
+  comment?: string;
+  timezone?: string;
+}
+
+function withPlace(command: Command): Command {
+  return command
+    .argument('<name>')
+    .addOption(domainOption('the domain'))
+    .addOption(new Option('--level <kind:id>', 'a partner, a user or the like in that domain').argParser(parseLevel))
+    .addOption(globalOption('the global level, in the place of a domain').conflicts('level'))
+    .addOption(moduleOption());
+}
+
+export function addGet(program: Command): void {
+  withPlace(program.command('get').description('print the value in force; exits with 1 if there is none')).action(
+    getValue,
+  );
+}
+
+export function addSet(program: Command): void {
+  withPlace(program.command('set').description('validate and save one value'))
+    .argument('[value]', 'the text to store; put -- before one that begins with a dash')
+    .option('--lock', 'put the value in force at every level below')
+    .addOption(new Option('--unlock', 'lift that lock').conflicts('lock'))
+    .addOption(new Option('--reset', 'remove the value, so that it is inherited again').conflicts(['lock', 'unlock']))
+    .option('--dry-run', 'show what would change, and save nothing')
+    .option('--comment <text>', 'for the history')
+    .addOption(timezoneOption("the domain's time zone (default: UTC)"))
+    .action(setValue);
+}
+
+async function getValue(name: string, options: Place): Promise<void> {
+  const domain = domainOrGlobal(options);
+  await withApplication({ ...options, needsTables: true }, 'needed', async (application) => {
+    await noteIfEmpty(application, domain);
+    const effective = application.get(EffectiveSettings);
+    const view = effective.viewOf(commandCaller(domain), requestedLevel(undefined, options.level));
+    const [setting] = effective.list(view, await effective.stateOf(view.caller), { names: [name] });
+    if (!setting) throw new SettingError('NOT_FOUND', `There is no ${options.global ? 'global ' : ''}setting ${name}.`);
+    if (!setting.hasValue) throw new SettingError('NOT_FOUND', `${name} has no value.`);
+    if (setting.secret)
+      throw new SettingError('BAD_USER_INPUT', `${name} has a value. It is a secret, so it is not printed.`);
+    await print(`${setting.value}\n`);
+  });
+}
+
+async function setValue(name: string, value: string | undefined, options: SetOptions): Promise<void> {
+  const { level, lock, unlock, reset, dryRun, comment } = options;
+  const domain = domainOrGlobal(options);
+  if (value === undefined && !lock && !unlock && !reset) throw new Error('Give a value, --lock, --unlock or --reset.');
+  await withApplication({ ...options, savesValues: !dryRun }, 'needed', async (application) => {
+    const change = setOrReset({ name, value, level, reset, locked: unlock ? false : lock }, 0);
+    const [registry, caller] = [application.get(SettingValidatorRegistry), commandCaller(domain, options.timezone)];
+    const { changes, violations, revision } = await application
+      .get(SettingWriter)
+      .write([change], registry, caller, { dryRun, comment, limits: PATIENT_LIMITS })
+      .then(summaryOf, async (error: unknown) => {
+        // The error's own line has the first.
+        const all = error instanceof SettingError && error.violations.length > 1 ? error.violations : [];
+        for (const violation of all) await print(lineOf(violation));
+        throw error;
+      });
+    for (const line of [...changes.map(changeLine), ...violations.map((violation) => lineOf(violation))])
+      await print(line);
+    if (violations.some(isBlocker)) throw new SettingError('BAD_USER_INPUT', 'This would be refused.');
+    const outcome = changes.length === 0 ? 'Nothing changed.' : `${titleOf(domain)} is at revision ${revision}.`;
+    await print(`${dryRun ? 'Nothing was saved.' : outcome}\n`);
+  });
+}
