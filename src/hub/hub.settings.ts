@@ -93,6 +93,27 @@ export const carrierApiKey = defineSetting({
   secret: true,
 });
 
+export const smtpHost = defineSetting({
+  name: 'smtp-host',
+  category: 'company',
+  label: 'SMTP host',
+  description: 'The server that sends order confirmations',
+  global: true,
+  schema: s
+    .text()
+    .max(253)
+    .regex(/^[a-z\d.-]+$/i, { message: '{name} must be a name such as mail.example.com' }),
+});
+
+export const theme = defineSetting({
+  name: 'theme',
+  category: 'company',
+  description: 'How the screens look, unless a user chooses otherwise',
+  overrideBy: 'user',
+  schema: s.select(['light', 'dark']),
+  default: 'light',
+});
+
 export const HUB_SETTINGS = [
   supportEmail,
   hubTimeZone,
@@ -105,4 +126,6 @@ export const HUB_SETTINGS = [
   nextStocktake,
   allowedCarriers,
   carrierApiKey,
+  smtpHost,
+  theme,
 ];

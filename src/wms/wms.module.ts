@@ -16,6 +16,7 @@ export class WmsModule {
         SettingModule.forFeature({
           name: 'WmsModule',
           settings: WMS_SETTINGS,
+          levels: ['site'],
           imports: [LocationModule.register(dataSource)],
           inject: [LocationService],
           register(registry: SettingValidatorRegistry, locations: LocationService) {

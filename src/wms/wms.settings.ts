@@ -78,6 +78,16 @@ export const enableBetaFeature = defineSetting({
   description: 'Shows features that are still on trial',
 });
 
+export const dockDoors = defineSetting({
+  name: 'dock-doors',
+  category: 'loading',
+  description: 'How many trucks can be loaded at once',
+  unit: 'doors',
+  overrideBy: 'site',
+  schema: s.integer().between(1, 200),
+  default: 4,
+});
+
 export const WMS_SETTINGS = [
   batchPickingLimit,
   waveMinOrders,
@@ -88,4 +98,5 @@ export const WMS_SETTINGS = [
   stackingOptionLimit,
   defaultLocation,
   enableBetaFeature,
+  dockDoors,
 ];
