@@ -95,3 +95,25 @@ it('writes under a role that has no rights on the new tables, and what it writes
   await (await (await serve(placeOf(restricted, OLD, released))).signIn()).set('copies', '3');
   expect(await (await (await serve(newPlace)).signIn()).value('label-copies')).toBe('3');
 });
+
+it.each([
+  ["a user's value", 'set theme dark --domain demo --level user:globex'],
+  ['a lock', 'set copies 2 --domain demo --lock'],
+  ['a global value', 'set copies 2 --global'],
+])('works on the migrated tables until %s is stored, and then neither writes nor starts', async (_, line) => {
+  const database = await createDatabase();
+  const theme = { name: 'theme', type: 'text', default: 'light' };
+  const oldPlace = placeOf(database, [OLD[0]!, theme], released);
+  const newPlace = placeOf(database, [
+    { ...OLD[0], global: true },
+    { ...theme, overrideBy: 'user' },
+  ]);
+  const old = await (await serve(oldPlace)).signIn();
+  expect(await command(['set', 'copies', '4', '--domain', 'demo'], newPlace)).toMatchObject({ status: 0 });
+  await old.set('copies', '5', 'globex');
+
+  expect(await command(line.split(' '), newPlace)).toMatchObject({ status: 0 });
+  await expect(old.set('copies', '6', 'globex')).rejects.toThrow('failed');
+  expect([(await old.effective('theme', 'globex')).value, await old.value('copies', 'globex')]).toEqual(['light', '5']);
+  await expect(serve(oldPlace)).rejects.toThrow(/upgrade/i);
+});
