@@ -3,7 +3,6 @@ import { DataSource } from 'typeorm';
 import { expect, it } from 'vitest';
 import { defineSetting, s, type Schema, SettingError } from '../src';
 import { type Client, Refusal } from './support/client';
-import { createDatabase } from './support/database';
 import { type Host, startHost } from './support/host';
 import { isFaithful, isThere, obeys, type Spec } from './support/value-checker';
 
@@ -101,6 +100,9 @@ interface Write {
 const rowOf = async ({ client, name }: Write) => (await client.list()).items.find((row: any) => row.name === name);
 const scopeOf = ({ client, partner }: Write) => ({ domain: client.domain, partner });
 
+const kindOf = (name: string) => ({ s3: 'site', s4: 'user' })[name] ?? 'partner';
+const GLOBAL = { level: { kind: 'global' } };
+
 const ROUTES: Record<string, (write: Write) => Promise<unknown>> = {
   create: ({ client, name, text }) => client.create(name, text),
   update: ({ client, name, text }) => client.update(name, { value: text }),
@@ -134,6 +136,13 @@ const ROUTES: Record<string, (write: Write) => Promise<unknown>> = {
     client.revert({ toRevision: number % ((await client.revision()) + 1), names: number % 2 ? [name] : undefined }),
   text: (write) => write.host.settings.set(write.name, write.text, scopeOf(write)),
   typed: (write) => write.host.settings.set(write.name, write.value as any, scopeOf(write)),
+  level: ({ client, name, text, partner = 'p' }) =>
+    client.apply([{ name, value: text, level: { kind: kindOf(name), id: partner } }]),
+  lock: ({ client, name, text }) => client.apply([{ name, value: text, locked: true }]),
+  unlock: ({ host, client, name, number }) =>
+    host.settings.apply([{ name, locked: false }], number % 2 ? GLOBAL : { domain: client.domain }),
+  global: ({ host, name, text, number }) => host.settings.set(name, text, { ...GLOBAL, locked: number % 3 === 0 }),
+  resetGlobal: ({ host, name }) => host.settings.reset(name, GLOBAL),
   joined: (write) =>
     write.host.app
       .get(DataSource)
@@ -157,12 +166,11 @@ const application = fc.array(specs, { minLength: 5, maxLength: 5 }).chain((rando
   return fc.record({
     specs: fc.constant(new Map(all)),
     defaults: fc.tuple(...random.map((spec) => textOf(spec).map((text) => valueOf(spec, text)))),
-    writes: fc.array(write, { minLength: 70, maxLength: 70 }),
+    writes: fc.array(write, { minLength: 80, maxLength: 80 }),
   });
 });
 
 it('gives only values that obey their rules, whatever is written by whichever route', async () => {
-  const database = await createDatabase();
   const outcomes = new Set<string>();
   await fc.assert(
     fc.asyncProperty(application, async ({ specs, defaults, writes }) => {
@@ -172,9 +180,9 @@ it('gives only values that obey their rules, whatever is written by whichever ro
           undefined,
           obeys(spec, defaults[n]) ? defaults[n] : undefined,
         ];
-        return defineSetting({ name, schema, default: fallback });
+        return defineSetting({ name, schema, default: fallback, global: true, overrideBy: kindOf(name) });
       });
-      const host = await startHost({ database, settings });
+      const host = await startHost({ settings, options: { levels: { site: {} } } });
       const client = host.client();
       for (const { route, ...write } of writes) {
         const outcome = await ROUTES[route]!({
@@ -188,8 +196,9 @@ it('gives only values that obey their rules, whatever is written by whichever ro
         );
         outcomes.add(`${route} ${outcome}`);
 
-        for (const partner of [undefined, 'p', 'q']) {
-          const scope = { domain: client.domain, partner };
+        for (const partner of [undefined, 'p', 'q', 'of a new domain']) {
+          const domain = partner?.includes('new') ? 'new' : client.domain;
+          const scope = { domain, partner, for: { site: partner, user: partner } };
           const snapshot = await host.settings.snapshot(scope);
           const read: Record<string, any> = {};
           const wrong: unknown[] = [];
@@ -212,5 +221,5 @@ it('gives only values that obey their rules, whatever is written by whichever ro
   );
   const routes = Object.keys(ROUTES);
   expect(routes.filter((route) => !outcomes.has(`${route} accepted`))).toEqual([]);
-  expect(routes.filter((route) => !outcomes.has(`${route} refused`)).length).toBeLessThan(4);
+  expect(routes.filter((route) => !outcomes.has(`${route} refused`)).length).toBeLessThan(6);
 });
