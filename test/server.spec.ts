@@ -111,7 +111,7 @@ it('finishes a write in progress before it stops', async () => {
   await client.create('a');
   const held = sql(
     place.env.DATABASE_URL!,
-    'SELECT pg_sleep(1.5) FROM (SELECT FROM setting_base_domains FOR UPDATE) AS held',
+    "SELECT pg_sleep(1.5) FROM (SELECT FROM setting_base_domains WHERE id <> '' FOR UPDATE) AS held",
   );
   const waits = async (event: string) =>
     (
