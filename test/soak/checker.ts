@@ -1,15 +1,16 @@
-import { sql } from '../support/sql';
+import { isLockedAbove, isValid, levelText, replay, shownBy } from './replay';
 
 export interface Change {
   name: string;
-  partnerDomainId?: string;
+  level: { kind: string; id?: string };
   value?: string;
+  locked?: boolean;
   reset?: true;
 }
 
 export interface Write {
   domain: string;
-  /** Also its comment, and the value that it gives to the settings a and b. */
+  /** Also its comment, and the value that it gives to the settings a and b, or at the global level to g. */
   tag: string;
   changes: Change[];
   outcome: { revision: number; at: number } | 'refused' | 'unknown';
@@ -25,6 +26,8 @@ export interface Read {
   /** The newest revision that this instance had shown or acknowledged before the read began. */
   floor: number;
   values: string;
+  globalTag: string | undefined;
+  globalRevision?: number;
 }
 
 /** A time in which one instance, or else all, could not read the database. */
@@ -37,78 +40,73 @@ export interface Outage {
 /** The default poll interval, and the margin that the manual states. */
 export const BOUND_MS = 1500;
 
-/** By "partner/name". */
-type State = Map<string, string>;
+/** In the place of a domain's id. */
+export const GLOBAL = '';
 
-const DEFAULTS: Record<string, string> = { low: '0', high: '9', min: '0', max: '9' };
-export const READ_NAMES = ['a', 'b', 'low', 'high', 'min', 'max'];
+/** Notes the global revision that each revision was saved under. The product keeps no such order. */
+export const NOTE_ORDER = `
+  CREATE TABLE soak_order (stamp uuid PRIMARY KEY, global integer);
+  CREATE FUNCTION soak_order() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+    INSERT INTO soak_order SELECT NEW.stamp, revision FROM setting_base_domains WHERE id = ''; RETURN NEW; END $$;
+  CREATE TRIGGER soak_order BEFORE INSERT ON setting_base_revisions FOR EACH ROW EXECUTE FUNCTION soak_order()`;
 
-const inForce = (state: State, name: string, partner = '') =>
-  state.get(`${partner}/${name}`) ?? state.get(`/${name}`) ?? DEFAULTS[name];
-export const shownBy = (state: State) => READ_NAMES.flatMap((name) => inForce(state, name) ?? []).join();
-
-/** Replays each domain's history, and holds it against what the clients were told. Gives the faults by kind. */
+/**
+ * Replays the history of the global level and of each domain, and holds it against what the clients were told. Gives the faults by
+ * kind, and each read its `globalRevision`.
+ */
 export async function check(database: string, domains: string[], writes: Write[], reads: Read[]) {
   const faults: Record<string, string[]> = {};
-  const fault = (kind: string, detail: string) => (faults[kind] ??= []).push(detail);
+  const fault = (kind: string, detail: string) => void (faults[kind] ??= []).push(detail);
+  const historyOf = (domain: string) => replay(database, domain, (detail) => fault('history does not replay', detail));
   const byTag = new Map(writes.map((write) => [write.tag, write]));
   const committed = new Map<string, number>();
   const shown = new Map<string, string>();
+  const globals = await historyOf(GLOBAL);
 
-  for (const domain of domains) {
-    const state: State = new Map();
-    shown.set(`${domain}@0`, shownBy(state));
-    const revisions = await sql(
-      database,
-      `SELECT revision, comment, (SELECT json_agg(h) FROM setting_base_history h WHERE (h.domain_id, h.revision) = (r.domain_id, r.revision)) AS entries
-       FROM setting_base_revisions r WHERE domain_id = $1 ORDER BY revision`,
-      [domain],
-    );
-    for (const [n, { revision, comment, entries }] of revisions.entries()) {
+  for (const domain of [GLOBAL, ...domains]) {
+    const steps = domain === GLOBAL ? globals : await historyOf(domain);
+    for (const [n, { revision, comment, global, state }] of steps.entries()) {
       const at = `${domain}@${revision}`;
-      if (revision !== n + 1) fault('history does not replay', `${at} follows ${n}`);
-      for (const { partner_id, name, before_value, after_value } of entries ?? []) {
-        const key = `${partner_id}/${name}`;
-        if ((state.get(key) ?? null) !== before_value) fault('history does not replay', `${at} ${key}`);
-        if (after_value === null) state.delete(key);
-        else state.set(key, after_value);
+      // It stood beside each global revision from its own save until the next.
+      const beside = domain === GLOBAL ? [globals[0]!] : globals.slice(global, (steps[n + 1]?.global ?? Infinity) + 1);
+      for (const above of beside) {
+        const both = new Map([...above.state, ...state]);
+        if (!isValid(both)) fault('invalid state', `${at} under ${above.revision}`);
+        shown.set(`${at}/${above.revision}`, shownBy(both));
       }
+      if (comment === undefined) continue;
+
       const write = byTag.get(comment);
       if (write?.domain !== domain || write.outcome === 'refused' || committed.has(comment))
         fault('stray write', `${at} ${comment}`);
-      if (
-        write?.changes.some(
-          ({ name, partnerDomainId = '', value }) => state.get(`${partnerDomainId}/${name}`) !== value,
-        )
-      )
-        fault('torn batch', at);
-      for (const partner of ['', 'p']) {
-        const above = (a: string, b: string) =>
-          !(Number(inForce(state, a, partner)) <= Number(inForce(state, b, partner)));
-        if (above('low', 'high') || above('min', 'max')) fault('invalid state', at);
-      }
       committed.set(comment, revision);
-      shown.set(at, shownBy(state));
+      for (const { name, level, value, locked = false } of write?.changes ?? []) {
+        const row = state.get(`${levelText(level)}/${name}`);
+        if (row?.value !== value || (row && row.locked !== locked)) fault('torn batch', at);
+        if (row && isLockedAbove(new Map([...globals[global]!.state, ...state]), levelText(level), name))
+          fault('write past a lock', at);
+      }
     }
-    const stored = await sql(
-      database,
-      "SELECT partner_id || '/' || name AS key, value FROM setting_base_values WHERE domain_id = $1",
-      [domain],
-    );
-    if (stored.length !== state.size || stored.some(({ key, value }) => state.get(key) !== value))
-      fault('history does not replay', `${domain} ends elsewhere`);
   }
 
   for (const { tag, outcome } of writes) {
     if (typeof outcome === 'object' && committed.get(tag) !== outcome.revision) fault('lost write', tag);
   }
-  for (const { domain, revision, floor, values } of reads) {
+  // They are in the order of their answers.
+  const latest = new Map<string, Read>();
+  for (const read of reads) {
+    const { instance, domain, revision, floor, values, globalTag } = read;
+    const global = (read.globalRevision = globalTag === undefined ? 0 : (committed.get(globalTag) ?? -1));
     if (revision < floor) fault('reader went back', `${domain} from ${floor} to ${revision}`);
+    const earlier = latest.get(`${instance} ${domain}`);
+    if (!earlier || global > earlier.globalRevision!) latest.set(`${instance} ${domain}`, read);
+    else if (global < earlier.globalRevision! && earlier.until < read.at)
+      fault('reader went back', `${domain} to the global revision ${global}`);
     // Tags name their domain, so this also catches another domain's values.
-    if (shown.get(`${domain}@${revision}`) !== values)
-      fault('read of no committed state', `${domain}@${revision} ${values}`);
+    if (shown.get(`${domain}@${revision}/${global}`) !== values)
+      fault('read of no committed state', `${domain}@${revision}/${global} ${values}`);
   }
-  return { faults, revisions: committed.size };
+  return { faults, revisions: committed.size, globalRevisions: globals.length - 1 };
 }
 
 /**
@@ -122,7 +120,7 @@ export function checkStaleness(writes: Write[], reads: Read[], outages: Outage[]
   const due = new Map<string, number>();
   const stale: string[] = [];
   let [next, held] = [0, 0];
-  for (const { instance, domain, at, until, revision } of reads.toSorted((a, b) => a.at - b.at)) {
+  for (const { instance, domain, at, until, revision, globalRevision = 0 } of reads.toSorted((a, b) => a.at - b.at)) {
     for (; next < acknowledged.length && acknowledged[next]!.at < at - BOUND_MS; next++) {
       const write = acknowledged[next]!;
       due.set(write.domain, Math.max(write.revision, due.get(write.domain) ?? 0));
@@ -133,6 +131,8 @@ export function checkStaleness(writes: Write[], reads: Read[], outages: Outage[]
     held++;
     if (revision < (due.get(domain) ?? 0))
       stale.push(`${domain}@${revision} on instance ${instance}, and not ${due.get(domain)}`);
+    if (globalRevision < (due.get(GLOBAL) ?? 0))
+      stale.push(`The global revision ${globalRevision} on instance ${instance}, and not ${due.get(GLOBAL)}`);
   }
   return { stale, held };
 }

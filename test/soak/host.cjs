@@ -1,4 +1,4 @@
-// One instance of the soak. A rule links low and high, and a validator links min and max.
+// One instance of the soak. Rules link low with high and near with far, and a validator links min with max.
 const { setTimeout: sleep } = require('node:timers/promises');
 const { ApolloDriver } = require('@nestjs/apollo');
 const { Module } = require('@nestjs/common');
@@ -19,7 +19,18 @@ if (process.env.WITHOUT_LOCK) {
   };
 }
 
-const integer = (name, schema, fallback) => defineSetting({ name, schema, default: fallback });
+if (process.env.WITHOUT_GATE) {
+  const { StoredDomains } = require('../../dist/setting/write/global/stored-domains.js');
+  const { closeGate } = StoredDomains.prototype;
+  StoredDomains.prototype.written = async () => [];
+  StoredDomains.prototype.closeGate = async function (global) {
+    await sleep(100);
+    await closeGate.call(this, global);
+  };
+}
+
+const integer = (name, schema, fallback, overrideBy) =>
+  defineSetting({ name, schema, default: fallback, global: true, overrideBy });
 
 class AppModule {}
 Module({
@@ -38,7 +49,12 @@ Module({
       cache: { listen: !process.env.WITHOUT_GUARDS },
     }),
     SettingModule.forFeature({
+      levels: ['site'],
       settings: [
+        defineSetting({ name: 'g', global: true, schema: s.text() }),
+        integer('near', s.integer().lte('far'), 0, 'site'),
+        integer('far', s.integer(), 9, 'site'),
+        integer('size', s.integer(), 0, 'user'),
         integer('low', s.integer().lte('high'), 0),
         integer('high', s.integer(), 9),
         integer('min', s.integer(), 0),

@@ -1,18 +1,20 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { newIdentity } from '../support/client';
+import { ADMIN, newIdentity } from '../support/client';
 import { serve, temporaryFolder } from '../support/command';
 import { startProxy } from '../support/proxy';
 import { sql } from '../support/sql';
 import { startCluster, startStandby } from '../support/standby';
-import { type Change, check, checkStaleness, type Outage, type Read, READ_NAMES, type Write } from './checker';
+import { type Change, check, checkStaleness, GLOBAL, NOTE_ORDER, type Outage, type Read, type Write } from './checker';
 import { backendsOver, faultsOf } from './faults';
+import { OVERRIDES, READ_NAMES } from './replay';
 
 const DOMAINS = ['north', 'south', 'east', 'west'];
 const WORKERS = 12;
 const LONGEST_MS = 25 * 60_000;
-const READ = `{ effectiveSettings(names: ${JSON.stringify(READ_NAMES)}) { value version } }`;
+const READ = `{ mySettings(names: ${JSON.stringify(READ_NAMES)}) { value version } }`;
+const IDENTITY = { user: { id: 'u' }, levels: { site: { id: 's' } }, privileges: [...ADMIN, 'setting:global'] };
 const WRITE =
   'mutation ($changes: [SettingChange!]!, $tag: String) { applySettingChanges(changes: $changes, comment: $tag) { revision } }';
 
@@ -29,6 +31,7 @@ export async function soak({
   faults,
   withoutLock = false,
   withoutGuards = false,
+  withoutGate = false,
 }: {
   seed: number;
   operations: number;
@@ -36,6 +39,8 @@ export async function soak({
   withoutLock?: boolean;
   /** Takes out the check after a pause and the cancelling of statements, and causes just those two faults. */
   withoutGuards?: boolean;
+  /** A global write does not look at the domains again before it commits. */
+  withoutGate?: boolean;
 }) {
   const folder = temporaryFolder();
   const postgres = await startCluster(folder);
@@ -46,12 +51,14 @@ export async function soak({
         DATABASE_URL: proxy.url,
         INSTANCE: `soak-${id}`,
         WITHOUT_LOCK: withoutLock ? '1' : '',
+        WITHOUT_GATE: withoutGate ? '1' : '',
         WITHOUT_GUARDS: withoutGuards ? '1' : '',
       };
       const start = () => serve({ cwd: folder, env }, ['--module', resolve('test/soak/host.cjs')]);
       return { id, proxy, start, server: await start(), killed: false, floors: new Map<string, number>() };
     }),
   );
+  await sql(postgres.url, NOTE_ORDER);
   const standby = await startStandby(postgres);
   // These keys would refuse the second of two writers, and so do the lock's work for it.
   for (const table of withoutLock ? ['revisions', 'history'] : []) {
@@ -71,7 +78,7 @@ export async function soak({
     const { server } = instance;
     const headers = {
       'content-type': 'application/json',
-      'x-identity': JSON.stringify(newIdentity({ domain: { id: domain } })),
+      'x-identity': JSON.stringify(newIdentity({ ...IDENTITY, domain: { id: domain || 'operator' } })),
     };
     const answer: any = await fetch(`${server.url}/graphql`, {
       method: 'POST',
@@ -109,19 +116,24 @@ export async function soak({
         domain,
         floor,
         revision,
-        values: result.map(({ value }: any) => value).join(),
+        values: result
+          .map(({ value }: any) => value)
+          .filter((value: unknown) => value !== null)
+          .join(),
+        globalTag: result[0].value ?? undefined,
       });
     return revision;
   }
 
   async function write(instance: (typeof instances)[number], domain: string, roll: (sides: number) => number) {
     const tag = `${domain}-${writes.length}`;
-    const target = { name: ['low', 'high', 'min', 'max'][roll(4)]!, partnerDomainId: roll(5) === 0 ? 'p' : undefined };
-    const changes: Change[] = [
-      { name: 'a', value: tag },
-      roll(6) === 0 ? { ...target, reset: true } : { ...target, value: `${roll(10)}` },
-      { name: 'b', value: tag },
-    ];
+    const name = Object.keys(OVERRIDES)[roll(7)]!;
+    const top = { kind: domain === GLOBAL ? 'global' : 'domain' };
+    const level = domain !== GLOBAL && roll(3) === 0 ? OVERRIDES[name]! : top;
+    const locked = level === top ? roll(8) === 0 : undefined;
+    const change: Change = roll(4) === 0 ? { name, level, reset: true } : { name, level, value: `${roll(10)}`, locked };
+    const mark = (marker: string): Change => ({ name: marker, level: top, value: tag });
+    const changes = domain === GLOBAL ? [mark('g'), change] : [mark('a'), change, mark('b')];
     const record: Write = { domain, tag, changes, outcome: 'unknown' };
     writes.push(record);
     const { result, unknown } = await ask(instance, domain, WRITE, { changes, tag });
@@ -137,6 +149,7 @@ export async function soak({
       (withoutLock || surprises.length === 0)
     ) {
       const [instance, domain] = [instances[roll(3)]!, DOMAINS[roll(DOMAINS.length)]!];
+      if (roll(30) === 0) await write(instance, GLOBAL, roll);
       const revision = await (roll(10) < 3 ? write(instance, domain, roll) : read(instance, domain));
       instance.floors.set(domain, Math.max(revision ?? 0, instance.floors.get(domain) ?? 0));
     }
@@ -175,16 +188,20 @@ export async function soak({
 
   for (const { id, revision } of withoutLock
     ? []
-    : await sql(postgres.url, 'SELECT id, revision FROM setting_base_domains')) {
+    : await sql(postgres.url, "SELECT id, revision FROM setting_base_domains WHERE id <> ''")) {
     for (const instance of instances) {
       const patience = Date.now() + 20_000;
       while ((await read(instance, id)) !== revision && Date.now() < patience) await sleep(50);
       if (Date.now() >= patience) surprises.push(`An instance never reached revision ${revision} of ${id}.`);
     }
   }
-  const { faults: found, revisions } = await check(postgres.url, DOMAINS, writes, reads);
+  const { faults: found, revisions, globalRevisions } = await check(postgres.url, DOMAINS, writes, reads);
   const { stale, held } = checkStaleness(writes, reads, outages);
   if (stale.length > 0) found['read past the bound'] = stale;
   const unknown = writes.filter(({ outcome }) => outcome === 'unknown').length;
-  return { counts: { ...counts, reads: reads.length, heldToBound: held, revisions, unknown }, found, surprises };
+  return {
+    counts: { ...counts, reads: reads.length, heldToBound: held, revisions, globalRevisions, unknown },
+    found,
+    surprises,
+  };
 }

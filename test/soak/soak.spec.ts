@@ -12,6 +12,7 @@ it(
     console.log(`Seed ${seed}: ${JSON.stringify(counts)}`);
     expect({ found, surprises }).toEqual({ found: {}, surprises: [] });
     expect(counts.heldToBound).toBeGreaterThan(counts.reads / 4);
+    expect(counts.globalRevisions).toBeGreaterThan(size.operations / 200);
     expect(counts.answered).toBeGreaterThanOrEqual(size.operations);
     expect(Object.values(counts.faults).reduce((sum, count) => sum + count)).toBe(size.faults);
   },
@@ -26,6 +27,16 @@ it('has a checker that fails when the domain lock is taken out', { timeout: 5 * 
   );
   expect(Object.keys(found)).toEqual(expect.arrayContaining(['history does not replay', 'read of no committed state']));
 });
+
+it(
+  "has a checker that fails when a global write misses the domains' latest writes",
+  { timeout: 5 * 60_000 },
+  async () => {
+    const { found } = await soak({ seed, operations: 10_000, faults: 0, withoutGate: true });
+    console.log(`Without the gate: ${found['invalid state']?.length} × invalid state`);
+    expect(Object.keys(found)).toEqual(['invalid state']);
+  },
+);
 
 it(
   'has a checker that fails on a stale read after a pause, and on backends left behind',
