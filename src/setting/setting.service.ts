@@ -219,13 +219,15 @@ export class SettingService {
   /** An id that the cache holds was checked when it was loaded. */
   private warm(setting: SettingDefinition | string, scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
     const domain = scope.domain ?? this.config.defaultDomain;
-    const isGlobal = scope.level?.kind === GLOBAL;
-    const domainId = isGlobal ? GLOBAL_ID : typeof domain === 'string' ? domain : domain?.id;
-    if (domainId === undefined || (domainId === GLOBAL_ID && !isGlobal)) return undefined;
+    // The global level is cached under an empty id, which must not pass for a domain's.
+    const domainId =
+      scope.level?.kind === GLOBAL ? GLOBAL_ID : (typeof domain === 'string' ? domain : domain?.id) || undefined;
+    if (domainId === undefined) return undefined;
     const state = this.validators.of(domainId)?.state ?? this.cache.peek(domainId);
     if (!state) return undefined;
-    if (!scope.for && !scope.level) return this.values.readerOf(state, levelOf(scope));
-    return warmReader(state, typeof setting === 'string' ? setting : setting.name, scope, this.values);
+    return scope.for || scope.level
+      ? warmReader(state, setting, scope, this.values)
+      : this.values.readerOf(state, levelOf(scope));
   }
 }
 

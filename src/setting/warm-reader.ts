@@ -1,19 +1,21 @@
 import { viewpointOf } from './call-scope';
+import { PARTNER } from './core/level';
 import type { DomainState } from './read/domain-state';
 import type { EffectiveValues } from './read/effective-values';
+import type { SettingDefinition } from './registry/definition';
 import type { SettingSnapshot } from './registry/snapshot';
 import type { SettingScope } from './service.types';
 
 /** The reader for one `get` that has a `for` or a `level`. It allocates nothing for an override that has been read before. */
 export function warmReader(
   state: DomainState,
-  name: string,
+  setting: SettingDefinition | string,
   scope: SettingScope,
   values: EffectiveValues,
 ): Pick<SettingSnapshot, 'get'> {
   const { levels } = values.definitions;
-  const kind = levels.readBy(name);
-  if (kind && scope.for && !scope.level && (kind !== 'partner' || !scope.partner)) {
+  const kind = typeof setting === 'string' ? levels.readBy(setting) : (setting.overrideBy ?? PARTNER);
+  if (kind && scope.for && !scope.level && (kind !== PARTNER || !scope.partner)) {
     const holder = scope.for[kind];
     const known = values.knownReader(state, kind, typeof holder === 'object' ? holder?.id : holder);
     if (known) {
@@ -21,5 +23,6 @@ export function warmReader(
       return known;
     }
   }
-  return values.readerOf(state, levels.resolve(viewpointOf(scope, levels), name));
+  const name = typeof setting === 'string' ? setting : setting.name;
+  return values.rememberedReader(state, levels.resolve(viewpointOf(scope, levels), name));
 }

@@ -13,7 +13,6 @@ export type Memo = Map<SettingDefinition | string, unknown>;
 
 export interface View {
   level: Level;
-  kind: string;
   snapshot: SettingSnapshot;
   memo: Memo;
 }
@@ -21,8 +20,8 @@ export interface View {
 interface Views {
   ofDomain: View | undefined;
   byLevel: Map<Level, View> | undefined;
-  /** The same by their ids alone, as putting a level together would cost half as much as the read. */
-  byId: Map<unknown, View> | undefined;
+  /** By kind and id, as putting a level together would cost half as much as the read. */
+  byKind: Map<string, Map<unknown, View>> | undefined;
 }
 
 const NO_ROWS: Rows = LayeredMap.of();
@@ -47,7 +46,7 @@ export class DomainState implements Head {
   /** The global level's own state is its own `global`. */
   readonly global: DomainState;
   /** Filled by `EffectiveValues` as values are read. They are kept here because a `WeakMap` would slow every warm read. */
-  readonly views: Views = { ofDomain: undefined, byLevel: undefined, byId: undefined };
+  readonly views: Views = { ofDomain: undefined, byLevel: undefined, byKind: undefined };
 
   private constructor(
     readonly domainId: string,

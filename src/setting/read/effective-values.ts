@@ -1,6 +1,16 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { KeyError, type Keyring } from '../core/keyring';
-import { DOMAIN, GLOBAL, GLOBAL_ID, idAt, kindOf, type Level, PARTNER, type Viewpoint } from '../core/level';
+import {
+  DOMAIN,
+  GLOBAL,
+  GLOBAL_ID,
+  idAt,
+  isOverride,
+  kindOf,
+  type Level,
+  PARTNER,
+  type Viewpoint,
+} from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -17,6 +27,8 @@ const SOURCES = new Map<string, SettingSource>([
   [DOMAIN, 'DOMAIN'],
   [PARTNER, 'PARTNER'],
 ]);
+
+const FEW_IDS = 16;
 
 type Stored = Pick<SettingRow, 'level' | 'name' | 'value' | 'sealed'>;
 
@@ -86,13 +98,22 @@ export class EffectiveValues {
 
   /** For a single read. Making a snapshot would cost as much as the read, so this may be one that other levels share. */
   readerOf(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'> {
-    return this.viewOf(state, level).snapshot;
+    return ((level === DOMAIN && state.views.ofDomain) || this.viewOf(state, level)).snapshot;
   }
 
-  /** The same, if that level has overrides and has been read before. */
+  /** The same, if that level has been read before and remembered. */
   knownReader({ views }: DomainState, kind: string, id: unknown): Pick<SettingSnapshot, 'get'> | undefined {
-    const view = views.byId?.get(id);
-    return view?.kind === kind ? view.snapshot : undefined;
+    return views.byKind?.get(kind)?.get(id)?.snapshot;
+  }
+
+  /** Any number of ids may be asked for, so a state remembers about as many as it has rows. */
+  rememberedReader(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'> {
+    const view = this.viewOf(state, level);
+    if (!isOverride(level)) return view.snapshot;
+    const byKind = (state.views.byKind ??= new Map<string, Map<unknown, View>>());
+    const byId = byKind.get(kindOf(level)) ?? new Map<unknown, View>();
+    if (byId.size < state.totals.rows + FEW_IDS) byKind.set(kindOf(level), byId.set(idAt(level), view));
+    return view.snapshot;
   }
 
   /** Levels without overrides share the domain's. */
@@ -104,12 +125,11 @@ export class EffectiveValues {
     let view = (views.byLevel ??= new Map<Level, View>()).get(level);
     if (view) return view;
     views.byLevel.set(level, (view = this.newView(state, level)));
-    (views.byId ??= new Map()).set(idAt(level), view);
     return view;
   }
 
   private newView(state: DomainState, level: Level): View {
     const memo: Memo = new Map();
-    return { level, kind: kindOf(level), memo, snapshot: new SnapshotView(state, level, this, memo) };
+    return { level, memo, snapshot: new SnapshotView(state, level, this, memo) };
   }
 }

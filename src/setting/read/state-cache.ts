@@ -91,10 +91,11 @@ export class StateCache {
     if (this.closed || this.global.awaited || (this.behind.size > 0 && this.behind.has(domainId))) return undefined;
     if (this.freshness?.mayAnswer(domainId) === false) return undefined;
     const state = this.states.get(domainId) ?? this.pinned.get(domainId)?.state;
-    const current = !state || state.global === this.global.state ? state : this.rebased(state);
-    if (current === undefined || (current.global !== this.global.state && this.mustWaitFor(current))) return undefined;
+    if (state === undefined) return undefined;
+    const rebase = state.global !== this.global.state;
+    if (rebase && this.mustWaitFor(state)) return undefined;
     this.hits++;
-    return current;
+    return rebase ? this.rebased(state) : state;
   }
 
   async get(domainId: string): Promise<DomainState> {
@@ -104,7 +105,8 @@ export class StateCache {
       return this.refresh(domainId).catch((error: unknown) => this.known(domainId) ?? Promise.reject(error));
     if (this.global.awaited) await this.global.awaited;
     const catchingUp = this.behind.get(domainId);
-    this[catchingUp || !this.known(domainId) ? 'misses' : 'hits']++;
+    const cached = this.known(domainId);
+    this[catchingUp || !cached || this.mustWaitFor(cached) ? 'misses' : 'hits']++;
     if (this.tracks(domainId) && this.freshness?.mayAnswer(domainId) === false) await this.freshness.confirm(domainId);
     if (catchingUp) await catchingUp;
     let known = this.known(domainId);
@@ -181,7 +183,9 @@ export class StateCache {
         const known = entry.state;
         const newest = !known || replaces(state, known, basis) ? state : known;
         entry.state = newest;
-        this.states.set(domainId, newest);
+        // The global level stays pinned, and takes no domain's place.
+        if (domainId !== GLOBAL_ID) this.states.set(domainId, newest);
+        else if (!known) entry.pins++;
         if (newest === known) return newest;
         this.global.check(newest);
         if (domainId === GLOBAL_ID && !newest.isAt(this.global.state)) this.global.catchUp();

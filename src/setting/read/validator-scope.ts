@@ -39,8 +39,8 @@ export class ValidatorScope {
   /** The validation that the caller is part of, if it is one of this domain's. Every one has a state of the global level. */
   of(domainId: string): Validation | undefined {
     const { current } = this;
-    if (current && domainId === GLOBAL_ID) return { ...current, state: current.state.global };
-    return current?.state.domainId === domainId ? current : undefined;
+    if (current === undefined || current.state.domainId === domainId) return current;
+    return domainId === GLOBAL_ID ? { ...current, state: current.state.global } : undefined;
   }
 
   /** A write inside a validator would wait for its own lock. */

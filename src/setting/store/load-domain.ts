@@ -18,17 +18,21 @@ export interface DomainLoad {
   namesVersion: number;
 }
 
-/** The states of the global level that a reader has already, by their stamps. */
-type KnownGlobals = readonly (string | null)[];
-
-/** Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write. */
+/**
+ * Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write.
+ * @param knownGlobals - The stamps of the global states that the reader has. With any other, it asks again for the global rows too.
+ */
 export async function loadDomain(
   session: Session,
   domainId: string,
   since: Head | undefined,
-  known: KnownGlobals,
+  knownGlobals: readonly (string | null)[],
 ): Promise<DomainLoad> {
-  return (since?.stamp && (await loadChanges(session, domainId, since, known))) || loadAll(session, domainId, known);
+  const load = async (withGlobal: boolean): Promise<DomainLoad> =>
+    (since?.stamp && (await loadChanges(session, domainId, since, withGlobal))) ||
+    loadAll(session, domainId, withGlobal);
+  const first = await load(false);
+  return knownGlobals.includes(first.global.head.stamp) ? first : load(true);
 }
 
 /** Gives nothing if the domain's history does not lead on from that head. */
@@ -36,7 +40,7 @@ async function loadChanges(
   session: Session,
   domainId: string,
   since: Head,
-  known: KnownGlobals,
+  withGlobal: boolean,
 ): Promise<DomainLoad | undefined> {
   const { domains, revisions } = session.tables;
   const touched = inAllStores(
@@ -54,7 +58,7 @@ async function loadChanges(
      AND $3 IN (stamp, (SELECT stamp FROM ${revisions} WHERE domain_id = $1 AND revision = $2))`,
     `SELECT json_agg(item) FROM (${touched}) AS touched`,
     [domainId, since.revision, since.stamp],
-    known,
+    withGlobal,
   );
   return (
     answer && {
@@ -67,14 +71,14 @@ async function loadChanges(
   );
 }
 
-async function loadAll(session: Session, domainId: string, known: KnownGlobals): Promise<DomainLoad> {
+async function loadAll(session: Session, domainId: string, withGlobal: boolean): Promise<DomainLoad> {
   const { domains } = session.tables;
   const { items, ...rest } = (await ask<RowJson>(
     session,
     `SELECT coalesce(revision, 0) AS revision, stamp FROM (SELECT) AS one LEFT JOIN ${domains} ON id = $1`,
     rowsWhere(session.tables, 'domain_id = $1'),
     [domainId],
-    known,
+    withGlobal,
   )) as Answer<RowJson>;
   return { ...rest, rows: parseRows(items) };
 }
@@ -130,16 +134,15 @@ async function ask<Item>(
   base: string,
   list: string,
   parameters: unknown[],
-  known: KnownGlobals,
+  withGlobal: boolean,
 ): Promise<Answer<Item> | undefined> {
   const { tables } = session;
-  const global = `SELECT json_build_array(revision, stamp, CASE WHEN stamp <> ALL ($${parameters.length + 1}::uuid[])
-                    THEN (${globalRows(tables)}) END) FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'`;
+  const global = `SELECT json_build_array(revision, stamp, (${withGlobal ? globalRows(tables) : 'NULL'})) FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'`;
   const [row] = await session.query<{ json: string; role: ServerRole; names: string | null }>(
     `WITH base AS (${base})
      SELECT json_build_array(revision, stamp, (${list}), (${global}))::text AS json, ${SERVER_ROLE} AS role, ${namesVersion(tables)} AS names
      FROM base`,
-    [...parameters, known.filter((stamp) => stamp !== null)],
+    parameters,
   );
   if (!row) return undefined;
   session.reportRole(row.role);

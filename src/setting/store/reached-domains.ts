@@ -22,12 +22,11 @@ export async function loadNamedRows(
       `SELECT ${ROW_BYTES} + coalesce(octet_length(value), octet_length(sealed), 0) AS bytes FROM ${values} WHERE ${named}`,
   );
   const found = await session.query<{ json: string }>(
-    `SELECT json_build_array(
+    `WITH sized AS MATERIALIZED (
+       SELECT id, n, (SELECT coalesce(sum(bytes), 0) FROM (${sizes}) AS sizes) AS bytes FROM unnest($1::text[]) WITH ORDINALITY AS d (id, n))
+     SELECT json_build_array(
        id, (SELECT json_build_array(revision, stamp) FROM ${tables.domains} WHERE id = d.id), (${rowsWhere(tables, named)}))::text AS json
-     FROM (
-       SELECT id, n, sum((SELECT sum(bytes) FROM (${sizes}) AS sizes)) OVER (ORDER BY n ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW) AS earlier
-       FROM unnest($1::text[]) WITH ORDINALITY AS d (id, n)
-     ) AS d WHERE coalesce(earlier, 0) < ${PAGE_BYTES} ORDER BY n`,
+     FROM (SELECT id, n, sum(bytes) OVER (ORDER BY n) - bytes AS earlier FROM sized) AS d WHERE earlier < ${PAGE_BYTES} ORDER BY n`,
     [domainIds, names],
   );
   return found.map(({ json }) => {
