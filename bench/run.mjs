@@ -4,8 +4,10 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
 import { deploys } from './deploys.mjs';
+import { judgedGlobalWrites, unlinkedGlobalWrites } from './global-level.mjs';
 import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
+import { levelReads, levelWrites } from './levels.mjs';
 import { besideVendure, withValidators } from './over-http.mjs';
 import { notModified, overRest } from './rest.mjs';
 import { check, project, stopChildren } from './support.mjs';
@@ -26,6 +28,10 @@ const PARTS = {
   imports,
   audits,
   deploys,
+  levelReads,
+  levelWrites,
+  unlinkedGlobalWrites,
+  judgedGlobalWrites,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
