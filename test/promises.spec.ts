@@ -37,9 +37,3 @@ it('takes a changed signature or a new required option for a break, and an optio
     'now required: Options. b: 1;',
   ]);
 });
-
-it('takes a further optional parameter for no break, and a further required one for a break', () => {
-  const released = ['Service. get(name: string): string;'];
-  expect(breaksOf(released, ['Service. get(name: string, options?: Options): string;'])).toEqual([]);
-  expect(breaksOf(released, ['Service. get(name: string, options: Options): string;'])).toHaveLength(1);
-});

@@ -70,22 +70,9 @@ export function breaksOf(released: string[], present: string[]): string[] {
   const isInterface = (line: string) => released.some((old) => old.startsWith(`${line.split('.')[0]}: interface`));
   const isRequired = (line: string) => /^\w+\. (readonly )?\w+[:(<]/.test(line);
   return [
-    ...released.filter((line) => !present.some((now) => keeps(now, line))).map((line) => `gone: ${line}`),
+    ...released.filter((line) => !present.includes(line)).map((line) => `gone: ${line}`),
     ...present
       .filter((line) => !released.includes(line) && isRequired(line) && isInterface(line))
       .map((line) => `now required: ${line}`),
   ];
-}
-
-/** Whether a line is the released one, apart from new optional parameters and properties, and the names of destructured ones. */
-function keeps(present: string, released: string): boolean {
-  if (present === released) return true;
-  const plain = (line: string) => line.replaceAll(/\(\{[\w, ]+\}:/g, '(options:');
-  const isNew = (name: string) => !new RegExp(`\\b${name}\\b`).test(released);
-  const without = plain(present)
-    .replaceAll(/, (\w+)\?: \w+(?=\))|(\w+)\?: \w+; /g, (part, parameter, property) =>
-      isNew(parameter ?? property) ? '' : part,
-    )
-    .replaceAll(/(?<=options\?: Pick<[^>]+) \| '(\w+)'/g, (part, key) => (isNew(key) ? '' : part));
-  return without === plain(released);
 }
