@@ -80,3 +80,29 @@ it('opens the governed names and the rename of format 2', async () => {
   const values = ['carried', 'reset', 'changed'].map((domain) => settings.get(labelCopies, { domain }));
   expect(await Promise.all(values)).toEqual([3, undefined, 4]);
 });
+
+it('opens the levels and the locks of format 3', async () => {
+  const database = await createDatabase();
+  await sql(database, readFileSync('test/fixtures/formats/3.sql', 'utf8'));
+  const definitions = [
+    defineSetting({ name: 'doors', global: true, overrideBy: 'site', schema: s.integer() }),
+    defineSetting({ name: 'rows', global: true, overrideBy: 'user', schema: s.integer() }),
+    defineSetting({ name: 'mail-key', global: true, overrideBy: 'user', secret: true, schema: s.text() }),
+  ];
+  const { settings } = await startHost({
+    database,
+    settings: definitions,
+    options: { encryptionKeys, levels: { site: {} } },
+  });
+  const read = (domain: string) =>
+    Promise.all(definitions.map(({ name }) => settings.get(name, { domain, for: { site: 'kl', user: 'bob' } })));
+  expect([await read('levelled'), await read('new')]).toEqual([
+    [5, 20, 'own-key'],
+    [2, 20, 'global-key'],
+  ]);
+
+  // The last revision of each set a lock.
+  await settings.revert(1, { domain: 'levelled' });
+  await settings.revert(1, { level: { kind: 'global' } });
+  expect(await read('levelled')).toEqual([9, 30, 'own-key']);
+});
