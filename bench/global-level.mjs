@@ -48,7 +48,7 @@ export async function unlinkedGlobalWrites({ createDatabase, fillDomains, report
         times.push(await timed(write));
       }
       const { misses } = settings.status().cache;
-      check(`${await readAll()}` === `${value}`, 'a domain has an old global value');
+      check((await readAll()).join() === String(value), 'a domain has an old global value');
       loads += settings.status().cache.misses - misses;
       return median(times);
     };

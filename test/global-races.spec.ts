@@ -36,7 +36,7 @@ async function begin({ app }: Host, isolation?: 'REPEATABLE READ') {
   };
 }
 
-const outcomeOf = (write: Promise<unknown>) =>
+const outcomeOf = (write: Promise<unknown>): Promise<string> =>
   write.then(
     () => 'saved',
     ({ code }) => code,

@@ -20,13 +20,7 @@ if (process.env.WITHOUT_LOCK) {
 }
 
 if (process.env.WITHOUT_GATE) {
-  const { StoredDomains } = require('../../dist/setting/write/global/stored-domains.js');
-  const { closeGate } = StoredDomains.prototype;
-  StoredDomains.prototype.written = async () => [];
-  StoredDomains.prototype.closeGate = async function (global) {
-    await sleep(100);
-    await closeGate.call(this, global);
-  };
+  require('../../dist/setting/write/global/stored-domains.js').StoredDomains.prototype.written = () => sleep(30, []);
 }
 
 const integer = (name, schema, fallback, overrideBy) =>

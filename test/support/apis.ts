@@ -9,7 +9,7 @@ export const SCHEMA = buildSchema(readFileSync('api/schema.graphql', 'utf8'));
 
 /** What both APIs offer, under GraphQL's names and with its arguments. */
 export interface Api {
-  ask(operation: keyof typeof OVER_REST, args?: Record<string, any>): Promise<any>;
+  ask(this: void, operation: keyof typeof OVER_REST, args?: Record<string, any>): Promise<any>;
   /** Resolves when the caller hears of changes. `writer` may be used to find that out. */
   changes(writer: Client, names?: string[]): Promise<any[]>;
 }
