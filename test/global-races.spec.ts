@@ -11,14 +11,14 @@ const acme = { domain: 'acme' };
 
 /** Two instances. `onJudging` runs whenever the first validates low and high. */
 async function pair() {
-  const hooks = { onJudging: (_: SettingValidationContext): unknown => undefined };
+  const hooks: { onJudging?(context: SettingValidationContext): unknown } = {};
   const first = await startLevelled(
     {},
     {
       register: (registry) =>
         registry.registerCrossValidator(
           ['low', 'high'],
-          async (_, context) => (await hooks.onJudging(context), { valid: true }),
+          async (_, context) => (await hooks.onJudging?.(context), { valid: true }),
         ),
     },
   );

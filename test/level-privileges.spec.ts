@@ -71,6 +71,7 @@ describe.each(EACH_API)('over %s', (_, apiOf) => {
         'theme',
       ]);
       expect(all.at(-1)).toMatchObject({ value: 'dark', inheritedValue: 'light', writable: true, overrideCount: 0 });
+      expect(Math.max(...all.map(({ definition }: any) => definition.position))).toBe(6);
       expect(JSON.stringify(all)).not.toMatch(/hush|bob/);
     }
     await expect(set('theme', 'pink', user('ada'))).rejects.toThrow('theme must be');

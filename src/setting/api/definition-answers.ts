@@ -24,10 +24,13 @@ export interface DefinitionAnswer {
 
 /** @param ownOnly - For one who may read only the settings of their own levels, and learns nothing of the others. */
 export function definitionAnswers({ all }: DefinitionCatalog, ownOnly: boolean): Map<string, DefinitionAnswer> {
+  const counts = new Map<unknown, number>();
   return new Map(
-    all.map((declared, position) => {
+    all.map((declared, place) => {
       const { name, data, definition, defaultText, overrideBy, related } = declared;
       const rules = ownOnly ? data.rules.filter((rule) => !related.includes(rule)) : data.rules;
+      const position = ownOnly ? (counts.get(overrideBy) ?? 0) : place;
+      counts.set(overrideBy, position + 1);
       const answer: DefinitionAnswer = {
         name,
         position,

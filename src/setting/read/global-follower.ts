@@ -57,7 +57,9 @@ export class GlobalFollower {
 
   /** The same, and reads wait for it. */
   catchUp(): void {
-    const done = (): void => void (this.awaited === loaded && (this.awaited = undefined));
+    const done = (): void => {
+      if (this.awaited === loaded) this.awaited = undefined;
+    };
     const loaded: Promise<void> = this.refresh().then(done, done);
     this.awaited = loaded;
   }
