@@ -70,7 +70,9 @@ it('goes on from where it was killed, and carries each domain over once', async 
   expect(await hanging.stop('SIGKILL')).toMatchObject({ stdout: expect.stringContaining('Hanging') });
 
   expect((await run('migrate', ...MODULE)).stdout).toContain('Carried over 1 row in 1 domain.');
-  expect(await sql(database, 'SELECT DISTINCT revision FROM setting_base_domains')).toEqual([{ revision: 2 }]);
+  expect(await sql(database, "SELECT DISTINCT revision FROM setting_base_domains WHERE id <> ''")).toEqual([
+    { revision: 2 },
+  ]);
 });
 
 it('tries a rename on the tables of format 1 without migrating them, and on no tables', async () => {

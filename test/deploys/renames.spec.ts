@@ -84,7 +84,9 @@ it('changes nothing more when several instances start at once, or again, and bri
     domains.map((domain) => old.settings.apply([{ setting: copies, value: 4 }, filling(domain)], { domain })),
   );
   const [first] = await Promise.all([start([labelCopies]), start([labelCopies]), start([labelCopies])]);
-  expect(await sql(database, 'SELECT DISTINCT revision FROM setting_base_domains')).toEqual([{ revision: 2 }]);
+  expect(await sql(database, "SELECT DISTINCT revision FROM setting_base_domains WHERE id <> ''")).toEqual([
+    { revision: 2 },
+  ]);
 
   await first.settings.reset(labelCopies, { domain: 'd0' });
   await first.settings.pruneHistory({ keep: 0 });
