@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource, type EntityManager } from 'typeorm';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import type { SettingValidationContext } from '../src';
 import { cleanUp } from './support/cleanup';
 import type { Host } from './support/host';
@@ -45,6 +45,13 @@ const outcomeOf = (write: Promise<unknown>): Promise<string> =>
 const triedTheGate = ({ statements }: Host) =>
   expect.poll(() => statements.some((text) => text.includes('setting_base.gate'))).toBe(true);
 
+const someoneWaits = ({ database }: Host) =>
+  expect
+    .poll(() =>
+      sql(database, "SELECT FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()"),
+    )
+    .toHaveLength(1);
+
 it.each(['acme', 'brand-new'])(
   'judges a write to %s that commits during the judging, and holds it up not at all',
   async (domain) => {
@@ -76,14 +83,7 @@ it("validates a domain's first write against the global write that it waited for
   const open = await begin(first);
   await first.settings.set(high, 5, { ...globally, manager: open.manager });
   const own = outcomeOf(second.settings.set(low, 7, acme));
-  await expect
-    .poll(() =>
-      sql(
-        first.database,
-        "SELECT FROM pg_stat_activity WHERE wait_event = 'advisory' AND datname = current_database()",
-      ),
-    )
-    .toHaveLength(1);
+  await someoneWaits(first);
   await open.commit();
   expect(await own).toBe('BAD_USER_INPUT');
 });
@@ -120,6 +120,38 @@ it('lets one of two transactions through that each write a domain and then the g
     return outcome;
   });
   expect((await Promise.all(outcomes)).sort()).toEqual(['CONFLICT', 'saved']);
+});
+
+describe.each([undefined, 'READ COMMITTED', 'REPEATABLE READ'] as const)('beside a waiting write (%s)', (isolation) => {
+  const ORDERS = [
+    ['a domain and then the global level', [acme, globally]],
+    ['the global level and then that domain', [globally, acme]],
+  ] as const;
+
+  it.each(ORDERS)('a transaction writes %s', async (_, [earlier, later]) => {
+    const { first, second } = await pair();
+    const open = await begin(first);
+    await first.settings.set(high, 5, { ...earlier, manager: open.manager });
+    const write = (manager?: EntityManager) => second.settings.set(low, 7, { ...acme, manager });
+    const waiting = outcomeOf(isolation ? second.app.get(DataSource).transaction(isolation, write) : write());
+    await someoneWaits(first);
+    await first.settings.set(high, 6, { ...later, manager: open.manager });
+    await open.commit();
+    expect(await waiting).toBe(isolation === 'REPEATABLE READ' ? 'CONFLICT' : 'BAD_USER_INPUT');
+  });
+});
+
+it('refuses a global write at once where it would wait for a transaction that waits for its own', async () => {
+  const { first, second } = await pair();
+  const [mine, theirs] = [await begin(first), await begin(second)];
+  await first.settings.set(low, 1, { ...acme, manager: mine.manager });
+  await second.settings.set(low, 1, { domain: 'other', manager: theirs.manager });
+  const waiting = outcomeOf(second.settings.set(low, 3, { ...acme, manager: theirs.manager }));
+  await someoneWaits(first);
+  expect(await outcomeOf(first.settings.set(high, 5, { ...globally, manager: mine.manager }))).toBe('CONFLICT');
+  await mine.rollback();
+  expect(await waiting).toBe('saved');
+  await theirs.commit();
 });
 
 it('gives up on a transaction that never ends', async () => {

@@ -7,6 +7,7 @@ import { SettingConfig } from '../core/options';
 import type { SettingRowCount } from '../core/results';
 import { StateCache } from '../read/state-cache';
 import { ValidatorScope } from '../read/validator-scope';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database, type WorkResult } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import { ALL_DOMAINS, countOf, type DomainSet, pageOf } from '../store/domain-sets';
@@ -33,6 +34,7 @@ export class DomainWork {
   constructor(
     @Inject(SettingConfig) config: SettingConfig,
     @Inject(Database) private readonly database: Database,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
     @Inject(WriteQueue) private readonly queue: WriteQueue,
@@ -96,7 +98,7 @@ export class DomainWork {
     const deadline = new Deadline(this.limits.writeTimeoutMs, () => tooLong(`The work on ${domainId}`));
     try {
       return await this.queue.transaction(domainId, deadline, async (session) =>
-        work(session, await lockDomain(session, domainId, this.limits), deadline),
+        work(session, await lockDomain(session, domainId, this.limits, this.registry.definitions.anyGlobal), deadline),
       );
     } finally {
       deadline.clear();

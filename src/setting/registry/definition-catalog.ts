@@ -20,6 +20,7 @@ import { compareFeatures, type Feature } from './validator-catalog';
 export class DefinitionCatalog {
   readonly levels: LevelCatalog;
   readonly secretNames: string[] = [];
+  anyGlobal = false;
   /** What `verify` found that is allowed, and cannot be meant. */
   readonly doubts: (Doubt & { declared: Declared })[] = [];
   private readonly byName = new Map<string, Declared>();
@@ -63,6 +64,7 @@ export class DefinitionCatalog {
     this.byName.set(declared.name, declared);
     this.ordered = undefined;
     this.accessRules = {};
+    if (definition.global) this.anyGlobal = true;
     if (definition.secret) this.secretNames.push(declared.name);
     if (declared.from)
       this.successors.set(declared.from.name, [...this.successorsOf(declared.from.name), declared as Renamed]);
@@ -120,10 +122,6 @@ export class DefinitionCatalog {
 
   get anyMedia(): boolean {
     return this.all.some(({ data }) => isMedia(data));
-  }
-
-  get anyGlobal(): boolean {
-    return this.all.some(({ definition }) => definition.global);
   }
 
   get anyRelated(): boolean {

@@ -20,14 +20,23 @@ export function globalStamp(tables: Tables): string {
 
 /**
  * The statements that take the gate for a domain's write.
- * @param timeouts - A query that sets them, which must come before any wait.
- * @param ofHost - A fixed snapshot would not show a later global write. It fails at the global level's row instead.
+ * @param prepare - A query to run before any wait.
+ * @param lockRow - A statement that locks the domain's row. With it, both are taken, and neither is held while the other is waited for.
  */
-export function passGate(tables: Tables, timeouts: string, ofHost: boolean): string {
-  const gate = `SELECT pg_advisory_xact_lock_shared(${keyOf(tables)}, ${GATE})`;
-  return ofHost
-    ? `${timeouts}; SELECT FROM ${globalRow(tables)} AND ${HAS_FIXED_SNAPSHOT} FOR SHARE; ${gate}`
-    : `${gate} FROM (${timeouts}) AS timeouts`;
+export function passGate({ tables, ofHost }: Session, prepare: string, lockRow: string | undefined): string {
+  const key = `${keyOf(tables)}, ${GATE}`;
+  // A block that ends in an exception lets go of its locks.
+  const undo = `RAISE SQLSTATE 'SB000'; EXCEPTION WHEN SQLSTATE 'SB000' THEN NULL;`;
+  const both = `
+    BEGIN LOOP
+      BEGIN ${lockRow}; EXIT WHEN pg_try_advisory_xact_lock_shared(${key}); ${undo} END;
+      BEGIN PERFORM pg_advisory_xact_lock_shared(${key}); ${undo} END;
+    END LOOP; END`;
+  const gate = lockRow
+    ? `${prepare}; DO ${escapeLiteral(both)}`
+    : `SELECT pg_advisory_xact_lock_shared(${key}) FROM (${prepare}) AS prepared`;
+  // A fixed snapshot would not show a later global write. It fails at the global level's row instead.
+  return ofHost ? `${gate}; SELECT FROM ${globalRow(tables)} AND ${HAS_FIXED_SNAPSHOT} FOR SHARE` : gate;
 }
 
 /** Takes the global level's row and the gate, or neither. Waiting in vain is no error, so it fills no log. */
@@ -52,15 +61,21 @@ export async function tryToCloseGate(
   return { closed: rows[0]?.gate === 'closed', stamp: rows[0]?.stamp ?? null };
 }
 
-/** The transactions that hold the gate, and whether this one is among them. */
-export async function gateHolders(session: Session): Promise<{ others: string[]; own: boolean }> {
-  const rows = await session.quietly<{ id: string; own: string }>(
-    `SELECT virtualtransaction AS id, (pid IS NOT DISTINCT FROM pg_backend_pid())::text AS own FROM pg_locks
-     WHERE locktype = 'advisory' AND granted AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+/** The transactions that hold the gate, whether this one is among them, and whether one of them waits for this one. */
+export async function gateHolders(session: Session): Promise<{ others: string[]; own: boolean; blocked: boolean }> {
+  const rows = await session.quietly<{ id: string; own: string; blocked: string }>(
+    `SELECT virtualtransaction AS id, (l.pid IS NOT DISTINCT FROM pg_backend_pid())::text AS own, (pg_backend_pid() IN (
+       WITH RECURSIVE ahead (pid) AS (SELECT unnest(pg_blocking_pids(l.pid)) UNION SELECT unnest(pg_blocking_pids(pid)) FROM ahead)
+       SELECT pid FROM ahead))::text AS blocked
+     FROM pg_locks l WHERE locktype = 'advisory' AND granted AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
      AND classid = ${keyOf(session.tables)}::oid AND objid = ${GATE} AND objsubid = 2`,
   );
-  const others = rows.filter(({ own }) => own !== 'true').map(({ id }) => id);
-  return { others, own: others.length < rows.length };
+  const others = rows.filter(({ own }) => own !== 'true');
+  return {
+    others: others.map(({ id }) => id),
+    own: others.length < rows.length,
+    blocked: others.some(({ blocked }) => blocked === 'true'),
+  };
 }
 
 /** Of the transactions that have written a domain, only one at a time can wait for the others to end. */

@@ -24,22 +24,34 @@ function columnsOf(tables: Tables): string {
           ${namesVersion(tables)} AS "namesVersion", ${globalStamp(tables)} AS "globalStamp"`;
 }
 
-/** Waits for the domain's earlier writers on every instance, and holds off later ones and global writes until the transaction ends. */
-export function lockDomain(session: Session, domainId: string, limits: SettingLimits): Promise<Lock> {
+/**
+ * Waits for the domain's earlier writers on every instance, and holds off later ones and global writes until the transaction ends.
+ * @param anyGlobal - Whether the application has a global setting. If not, no global write is expected, and the locks cost less.
+ */
+export function lockDomain(
+  session: Session,
+  domainId: string,
+  limits: SettingLimits,
+  anyGlobal: boolean,
+): Promise<Lock> {
   const { tables } = session;
   const [column, value] = tables.hasLevels
     ? ['global_revision', `coalesce((SELECT revision FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'), 0)`]
     : ['revision', '0'];
-  const sql = `INSERT INTO ${tables.domains} AS d (id, ${column}) VALUES (${escapeLiteral(domainId)}, ${value})
+  const id = escapeLiteral(domainId);
+  const lockRow = `INSERT INTO ${tables.domains} AS d (id) VALUES (${id}) ON CONFLICT (id) DO UPDATE SET revision = d.revision`;
+  const sql = `INSERT INTO ${tables.domains} AS d (id, ${column}) SELECT ${id}, ${value} FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
                ON CONFLICT (id) DO UPDATE SET ${column} = ${tables.hasLevels ? 'excluded' : 'd'}.${column}
                RETURNING ${columnsOf(tables)}`;
-  return ask(session, `${before(session, domainId, limits)}; ${sql}`);
+  return ask(
+    session,
+    domainId === GLOBAL_ID ? sql : `${gate(session, limits, anyGlobal ? lockRow : undefined)}; ${sql}`,
+  );
 }
 
-/** A statement of its own, so that the next one sees a global write that this one has waited for. */
-function before({ tables, ofHost }: Session, domainId: string, limits: SettingLimits): string {
-  const timeouts = setTimeouts(timeoutsOf(limits));
-  return domainId === GLOBAL_ID ? timeouts : passGate(tables, timeouts, ofHost);
+/** Statements of their own, so that the next one sees a global write that they have waited for. */
+function gate(session: Session, { lockTimeoutMs }: SettingLimits, lockRow: string | undefined): string {
+  return passGate(session, `SELECT set_config('lock_timeout', '${lockTimeoutMs}', true)`, lockRow);
 }
 
 /**
@@ -50,12 +62,15 @@ export async function relockDomain(
   session: Session,
   domainId: string,
   limits: SettingLimits,
+  anyGlobal: boolean,
   earlier: Pick<Lock, 'stamp' | 'holder' | 'globalStamp'>,
 ): Promise<boolean> {
   // No update here, as that would replace the holder before it could be read.
-  const sql = `${before(session, domainId, limits)};
-               SELECT d.stamp, d.xmin::text AS holder, ${globalStamp(session.tables)} AS "globalStamp" FROM ${session.tables.domains} d
-               WHERE id = ${escapeLiteral(domainId)} FOR NO KEY UPDATE OF d`;
+  const { tables } = session;
+  const locked = `${tables.domains} d WHERE id = ${escapeLiteral(domainId)} FOR NO KEY UPDATE OF d`;
+  const sql = `${gate(session, limits, anyGlobal ? `PERFORM FROM ${locked}` : undefined)};
+               SELECT d.stamp, d.xmin::text AS holder, ${globalStamp(tables)} AS "globalStamp"
+               FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts, ${locked}`;
   const [row] = (await session.script<typeof earlier>(sql)).rows;
   return row?.holder === earlier.holder && row.stamp === earlier.stamp && row.globalStamp === earlier.globalStamp;
 }

@@ -68,16 +68,20 @@ export class StoredDomains implements DomainAccess {
     const { session } = this;
     const { deadline } = this.write;
     const first = await deadline.race(gateHolders(session));
-    if (first.own && !(await deadline.race(claimUpgrade(session)))) {
-      throw new SettingError(
-        'CONFLICT',
-        'Another transaction is changing a domain and the global settings too. Try again.',
-      );
-    }
+    if (first.own && !(await deadline.race(claimUpgrade(session)))) throw mutualWait();
     for (let open = first.others; open.length > 0 && performance.now() < endsAt;) {
       await sleep(WATCH_MS);
-      const { others } = await deadline.race(gateHolders(session));
+      const { others, blocked } = await deadline.race(gateHolders(session));
+      if (blocked) throw mutualWait();
       open = open.filter((id) => others.includes(id));
     }
   }
+}
+
+/** PostgreSQL does not see the watching as a wait, and so would never end this one. */
+function mutualWait(): SettingError {
+  return new SettingError(
+    'CONFLICT',
+    'This transaction and another that writes settings would wait for each other. Roll it back, and try again.',
+  );
 }

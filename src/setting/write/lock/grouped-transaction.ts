@@ -157,7 +157,10 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     group.close();
     try {
       const { transaction, result: unchanged } = await this.begin((session) =>
-        withLockTimeout(write, relockDomain(session, write.caller.domainId, write.limits, earlier)),
+        withLockTimeout(
+          write,
+          relockDomain(session, write.caller.domainId, write.limits, write.registry.definitions.anyGlobal, earlier),
+        ),
       );
       this.outdated ||= !unchanged;
       return transaction;

@@ -21,7 +21,11 @@ export async function readBasis(
   const { domainId } = write.caller;
   const { loader, global } = cache;
   // A global write takes its locks after the judging.
-  const head = await withLockTimeout(write, (domainId === GLOBAL_ID ? readHead : ask)(session, domainId, write.limits));
+  const asking: typeof ask = domainId === GLOBAL_ID ? readHead : ask;
+  const head = await withLockTimeout(
+    write,
+    asking(session, domainId, write.limits, write.registry.definitions.anyGlobal),
+  );
   await write.deadline.race(loader.names.catchUp(session, head.namesVersion));
   const cached = cache.known(domainId);
   const current =
