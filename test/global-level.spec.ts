@@ -1,6 +1,6 @@
 import { DataSource } from 'typeorm';
 import { describe, expect, it } from 'vitest';
-import { defineSetting, s } from '../src';
+import { defineSetting, s, type SettingBatchValidator } from '../src';
 import { refusal } from './support/client';
 import {
   doors,
@@ -167,6 +167,15 @@ describe('a global write', () => {
     ]);
     await host.settings.set(smtp, 'good.test', globally);
     expect(host.errors()).toEqual([]);
+  });
+
+  it('visits the overrides of a name that a batch validator reads at their level alone', async () => {
+    const check: SettingBatchValidator = (_, __, { level, proposed }) => ({
+      valid: level!.kind !== 'site' || proposed!.get(doors) <= proposed!.get(high),
+    });
+    const { settings } = await startLevelled({}, { register: (registry) => registry.registerBatchValidator(check) });
+    await settings.set(doors, 7, { ...acme, level: site('kl') });
+    await expect(settings.set(high, 5, globally)).rejects.toThrow('site kl of domain acme');
   });
 
   it('sets up its transaction for each domain that it judges', async () => {

@@ -2,7 +2,7 @@ import { GLOBAL_ID, type Level } from '../core/level';
 import { type GlobalJson, globalRows, parseGlobal } from './load-global';
 import { namesVersion } from './name-records';
 import { parseRows, type RowJson, rowJson } from './row-json';
-import { inAllStores } from './row-stores';
+import { inAllStores, type RowStore } from './row-stores';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
 import type { Head, RowKey, SettingRow } from './setting-row';
@@ -76,7 +76,7 @@ async function loadAll(session: Session, domainId: string, withGlobal: boolean):
   const { items, ...rest } = (await ask<RowJson>(
     session,
     `SELECT coalesce(revision, 0) AS revision, stamp FROM (SELECT) AS one LEFT JOIN ${domains} ON id = $1`,
-    rowsWhere(session.tables, 'domain_id = $1'),
+    rowsWhere(session.tables, () => 'domain_id = $1'),
     [domainId],
     withGlobal,
   )) as Answer<RowJson>;
@@ -84,10 +84,10 @@ async function loadAll(session: Session, domainId: string, withGlobal: boolean):
 }
 
 /** A query for one JSON list of rows. */
-export function rowsWhere(tables: Tables, condition: string): string {
+export function rowsWhere(tables: Tables, condition: (store: RowStore) => string): string {
   const rows = inAllStores(
     tables,
-    (store) => `SELECT ${rowJson(store)} AS item FROM ${store.values} WHERE ${condition}`,
+    (store) => `SELECT ${rowJson(store)} AS item FROM ${store.values} WHERE ${condition(store)}`,
   );
   return `SELECT json_agg(item) FROM (${rows}) AS found`;
 }
@@ -108,7 +108,7 @@ export async function loadSmallDomains(
        FROM ${values} WHERE domain_id = d.id`,
   );
   const found = await session.query<{ json: string }>(
-    `SELECT json_build_array(id, revision, stamp, (${rowsWhere(tables, 'domain_id = d.id')}))::text AS json
+    `SELECT json_build_array(id, revision, stamp, (${rowsWhere(tables, () => 'domain_id = d.id')}))::text AS json
      FROM ${tables.domains} d WHERE id = ANY ($1) AND (
        SELECT count(*) <= ${SMALL.rows} AND coalesce(sum(bytes), 0) <= ${SMALL.bytes} FROM (${sizes} LIMIT ${SMALL.rows + 1}) AS first)`,
     [domainIds],

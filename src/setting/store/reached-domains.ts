@@ -2,24 +2,26 @@
 import { GLOBAL_ID } from '../core/level';
 import { type DomainLoad, rowsWhere } from './load-domain';
 import { parseRows, type RowJson } from './row-json';
-import { inAllStores } from './row-stores';
+import { inAllStores, type RowStore } from './row-stores';
 import type { Session } from './session';
 
 const PAGE_BYTES = 2 * 1024 * 1024;
 const ROW_BYTES = 400;
 
-/** The rows of these names in the first of these domains: as many domains as fit in a page, and at least one. */
+/** The rows of these names, and perhaps all overrides, in the first of these domains: as many as fit in a page, and at least one. */
 export async function loadNamedRows(
   session: Session,
   domainIds: readonly string[],
   names: readonly string[],
+  allOverrides: boolean,
 ): Promise<(Pick<DomainLoad, 'head' | 'rows'> & { domainId: string })[]> {
   const { tables } = session;
-  const named = 'domain_id = d.id AND name = ANY ($2)';
+  const named = ({ column }: RowStore): string =>
+    `domain_id = d.id AND (name = ANY ($2) ${allOverrides ? `OR ${column} > ''` : ''})`;
   const sizes = inAllStores(
     tables,
-    ({ values }) =>
-      `SELECT ${ROW_BYTES} + coalesce(octet_length(value), octet_length(sealed), 0) AS bytes FROM ${values} WHERE ${named}`,
+    (store) =>
+      `SELECT ${ROW_BYTES} + coalesce(octet_length(value), octet_length(sealed), 0) AS bytes FROM ${store.values} WHERE ${named(store)}`,
   );
   const found = await session.query<{ json: string }>(
     `WITH sized AS MATERIALIZED (

@@ -63,8 +63,8 @@ export interface DryRunTransaction extends TransactionAccess {
 export interface DomainAccess {
   /** A page at a time: those that have a row of one of these names, or without names, all. */
   ids(names: readonly string[] | undefined): AsyncIterable<readonly string[]>;
-  /** The first few of these domains, at least one. Each state has the rows of these names, and may lack all others. */
-  load(domainIds: readonly string[], names: readonly string[]): Promise<DomainState[]>;
+  /** The first few of these domains, at least one. Each state has the rows that are asked for, and may lack all others. */
+  load(domainIds: readonly string[], names: readonly string[], allOverrides: boolean): Promise<DomainState[]>;
   /** The domains that have been written since the last call, and perhaps some more. */
   written(global: DomainState): Promise<string[]>;
   /**

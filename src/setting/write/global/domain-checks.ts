@@ -15,7 +15,7 @@ interface Input {
   own: SettingViolation[];
   /** A domain with no row of these names is like one with no rows at all. */
   names: readonly string[];
-  /** Unless a batch validator may read anything. */
+  /** Unless a batch validator may read anything. It then runs for every level that has a row. */
   toAll: boolean;
   domains: DomainAccess;
   transaction: TransactionAccess;
@@ -52,7 +52,11 @@ export class DomainChecks {
   /** Gives false once a validator has failed, as it would probably do so in every domain. */
   async check(domainIds: readonly string[]): Promise<boolean> {
     for (let done = 0; done < domainIds.length && !this.failed;) {
-      const states = await this.input.domains.load(domainIds.slice(done, done + this.perLoad), [...this.names]);
+      const states = await this.input.domains.load(
+        domainIds.slice(done, done + this.perLoad),
+        [...this.names],
+        this.input.toAll,
+      );
       const checked = await this.checkLoaded(states);
       // One missing name is seldom the last, and each one costs a load.
       this.perLoad = checked < states.length ? 1 : Math.min(DOMAINS_PER_LOAD, 2 * this.perLoad);

@@ -36,7 +36,7 @@ export class GlobalJudge {
     const { current, steps } = plan;
     const domains = await this.transactions.domainsFor(write, transaction);
     const links = linksOf(write.registry, namesOf(steps));
-    const names = [...links.names, ...namesOf(steps.filter(({ before }) => before?.locked))];
+    const names = [...links.names, ...namesOf(steps.filter(({ before, after }) => before?.locked && !after?.locked))];
     if (names.length === 0 && !links.toAll) {
       if (!write.options.dryRun) await domains.closeGate(current);
       return own;

@@ -39,8 +39,8 @@ export class StoredDomains implements DomainAccess {
     }
   }
 
-  async load(domainIds: readonly string[], names: readonly string[]): Promise<DomainState[]> {
-    const loads = await this.write.deadline.race(loadNamedRows(this.session, domainIds, names));
+  async load(domainIds: readonly string[], names: readonly string[], allOverrides: boolean): Promise<DomainState[]> {
+    const loads = await this.write.deadline.race(loadNamedRows(this.session, domainIds, names, allOverrides));
     return loads.map((load) => DomainState.empty(load.domainId).after(load));
   }
 
