@@ -23,6 +23,11 @@ import { subscribe } from './support/socket';
 import { sql } from './support/sql';
 
 const acme = { domain: 'acme' };
+function gate() {
+  let open!: () => void;
+  return { opened: new Promise<void>((resolve) => (open = resolve)), open };
+}
+
 const NEVER_POLLS = { pollIntervalMs: 3_600_000 };
 
 describe('a global value', () => {
@@ -255,6 +260,20 @@ describe.each(EACH_API)('over %s', (_, apiOf) => {
       { code: 'MAX', level: GLOBAL },
     ]);
   });
+});
+
+it('shows its own global write to a read that joins an earlier load', async () => {
+  const { settings, app } = await startLevelled({ cache: { ...NEVER_POLLS, listen: false } });
+  const [loaded, written] = [gate(), gate()];
+  const afterQuery = ({ query }: any) => (query.includes('WITH base') ? (loaded.open(), written.opened) : undefined);
+  app.get(DataSource).subscribers.push({ afterQuery });
+  const earlier = settings.get(smtp, acme);
+  await loaded.opened;
+  await settings.set(smtp, 'new.test', globally);
+  const later = settings.get(smtp, acme);
+  await settings.get(smtp, globally);
+  written.open();
+  expect([await later, await earlier.then(() => 'answered')]).toEqual(['new.test', 'answered']);
 });
 
 describe('another instance', () => {

@@ -109,14 +109,14 @@ export class StateCache {
     this[catchingUp || !cached || this.mustWaitFor(cached) ? 'misses' : 'hits']++;
     if (this.tracks(domainId) && this.freshness?.mayAnswer(domainId) === false) await this.freshness.confirm(domainId);
     if (catchingUp) await catchingUp;
-    let known = this.known(domainId);
-    if (known && this.mustWaitFor(known)) {
-      this.retried.add(known);
+    const state = this.known(domainId) ?? (await (this.pinned.get(domainId)?.loading ?? this.refresh(domainId)));
+    if (this.mustWaitFor(state)) {
+      this.retried.add(state);
       this.catchUp(domainId);
-      await this.behind.get(domainId);
-      known = this.known(domainId);
     }
-    return known ? this.rebased(known) : (this.pinned.get(domainId)?.loading ?? this.refresh(domainId));
+    if (this.global.isOutdated(state)) await this.behind.get(domainId);
+    const newest = this.known(domainId);
+    return newest ? this.rebased(newest) : state;
   }
 
   /** A state that has every commit made before this call. Concurrent calls share their loads. */
