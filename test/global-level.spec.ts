@@ -5,6 +5,7 @@ import { refusal } from './support/client';
 import {
   doors,
   EACH_API,
+  fixed,
   GLOBAL,
   globally,
   high,
@@ -181,6 +182,24 @@ describe('a global write', () => {
     const { settings } = await startLevelled({}, { register: (registry) => registry.registerBatchValidator(check) });
     await settings.set(doors, 7, { ...acme, level: site('kl') });
     await expect(settings.set(high, 5, globally)).rejects.toThrow('site kl of domain acme');
+  });
+
+  it.each([
+    ['no domain', () => ({})],
+    ["the domain's id", (id: string) => ({ domain: id })],
+  ])('gives the judged domain to a validator that reads with %s', async (_, scopeOf) => {
+    const host = await startLevelled(
+      { current: () => ({ domain: 'operator' }) },
+      {
+        register: (registry) =>
+          registry.registerCrossValidator(['high', 'fixed'], async (proposed, { domain }) => ({
+            valid: (await host.settings.get(fixed, scopeOf(domain.id))) <= proposed.get(high),
+          })),
+      },
+    );
+    await host.settings.set('fixed', '7', acme);
+    await expect(host.settings.set('high', '5', globally)).rejects.toThrow('would break domain acme');
+    await host.settings.set('high', '7', globally);
   });
 
   it('sets up its transaction for each domain that it judges', async () => {

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { defineSetting, s } from '../src';
 import { refusal } from './support/client';
 import type { Host } from './support/host';
-import { EACH_API, GLOBAL, globally, LEVELLED, OPERATOR, site, startLevelled, user } from './support/levels';
+import { EACH_API, GLOBAL, globally, high, LEVELLED, OPERATOR, site, startLevelled, user } from './support/levels';
 import { RestClient } from './support/rest';
 
 const byUser = (name: string, schema = s.integer()) => defineSetting({ name, overrideBy: 'user', schema });
@@ -19,7 +19,7 @@ beforeAll(async () => {
         hidden('hush-cap'),
         hidden('hush-floor', s.integer().gte('floored')),
         byUser('capped', s.integer().lte('hush-cap')),
-        ...['floored', 'crossed', 'batched', 'quoted', 'plain'].map((name) => byUser(name)),
+        ...['floored', 'crossed', 'batched', 'quoted', 'read', 'plain'].map((name) => byUser(name)),
       ],
       register(registry) {
         const tell = (proposed: any) => ({ valid: false, error: `hush-cap is ${proposed.get('hush-cap')}` });
@@ -30,6 +30,10 @@ beforeAll(async () => {
           proposed!.get('batched') ? tell(proposed) : { valid: true },
         );
         registry.registerValidator('quoted', (_, { proposed }) => tell(proposed));
+        registry.registerValidator('read', async () => ({
+          valid: false,
+          error: `hush ${await host.settings.get(high, globally)}`,
+        }));
         registry.registerValidator('plain', () => ({ valid: false, error: 'Not today' }));
       },
     },
@@ -68,10 +72,11 @@ describe.each(EACH_API)('over %s', (_, apiOf) => {
         'floored',
         'plain',
         'quoted',
+        'read',
         'theme',
       ]);
       expect(all.at(-1)).toMatchObject({ value: 'dark', inheritedValue: 'light', writable: true, overrideCount: 0 });
-      expect(Math.max(...all.map(({ definition }: any) => definition.position))).toBe(6);
+      expect(Math.max(...all.map(({ definition }: any) => definition.position))).toBe(7);
       expect(JSON.stringify(all)).not.toMatch(/hush|bob/);
     }
     await expect(set('theme', 'pink', user('ada'))).rejects.toThrow('theme must be');
@@ -111,7 +116,7 @@ describe.each(EACH_API)('over %s', (_, apiOf) => {
     expect(await ask('mySettings', { names })).toEqual([]);
   });
 
-  it.each(['capped', 'floored', 'crossed', 'batched', 'quoted'])(
+  it.each(['capped', 'floored', 'crossed', 'batched', 'quoted', 'read'])(
     'learns nothing of another setting from the refusal of %s',
     async (name) => {
       const { admin, set } = await start();

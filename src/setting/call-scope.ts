@@ -36,6 +36,16 @@ export function withCurrent<T extends SettingWriteOptions>(given: T, { current }
   return { ...given, domain: found.domain ?? given.domain, partner, for: whom, user, manager };
 }
 
+/**
+ * For a read. While a global write is judged, a validator that names no domain means the one being judged, and not the operator's.
+ * @param judged - That domain's id, which is empty for the global level.
+ */
+export function forRead(given: SettingScope, config: SettingConfig, judged: string | undefined): SettingScope {
+  if (judged === undefined) return withCurrent(given, config);
+  const domain = given.domain ?? judged;
+  return objectOf(domain).id === GLOBAL_ID ? { level: { kind: GLOBAL } } : { ...given, domain };
+}
+
 export function callerOf(
   { domain, level, user }: SettingScope & { user?: SettingUser },
   config: SettingConfig,

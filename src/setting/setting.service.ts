@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { concatMap, from, map, type Observable } from 'rxjs';
 import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
-import { callerOf, domainIdOf, levelOf, viewpointOf, withCurrent } from './call-scope';
+import { callerOf, domainIdOf, forRead, levelOf, viewpointOf, withCurrent } from './call-scope';
 import { idOf } from './core/caller';
 import type { SettingDomain } from './core/identity';
 import { GLOBAL, GLOBAL_ID } from './core/level';
@@ -69,13 +69,13 @@ export class SettingService {
   get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
   get(name: string, scope?: SettingScope): Promise<unknown>;
   async get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
-    scope = withCurrent(scope, this.config);
+    scope = forRead(scope, this.config, this.validators.judgedDomainId);
     return (this.warm(setting, scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
   }
 
   /** Every value at one revision, for synchronous reads that agree with each other. */
   async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
-    scope = withCurrent(scope, this.config);
+    scope = forRead(scope, this.config, this.validators.judgedDomainId);
     const { domainId } = callerOf(scope, this.config);
     const state = this.validators.of(domainId)?.state ?? (await this.cache.get(domainId));
     return this.values.snapshot(state, viewpointOf(scope, this.values.definitions.levels));

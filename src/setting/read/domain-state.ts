@@ -81,6 +81,11 @@ export class DomainState implements Head {
     return new DomainState(this.domainId, this, this.levels, this.totals, this.global, this.byId, both);
   }
 
+  /** Its `global`, observed as this one is. */
+  above(): DomainState {
+    return this.onRead ? this.global.observed(this.onRead) : this.global;
+  }
+
   /** An estimate of its memory, with what has been read from it. */
   get bytes(): number {
     return DOMAIN_BYTES + this.totals.rows * ROW_BYTES + this.totals.characters * 2;

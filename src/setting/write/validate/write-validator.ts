@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import { GLOBAL } from '../../core/level';
 import { SettingConfig } from '../../core/options';
 import { Telemetry } from '../../core/telemetry';
 import type { SettingViolation } from '../../core/violation';
@@ -43,6 +44,7 @@ export class WriteValidator {
     const { sharing } = transaction;
     const validation = {
       state: hidden.observe(current),
+      ofGlobalWrite: plan.steps[0]?.level === GLOBAL,
       commitEarlierWrites: sharing?.commitEarlierWrites ?? noEarlierWrites,
     };
     const withHost = (): Promise<SettingViolation[]> =>
