@@ -40,6 +40,7 @@ it('takes no row for one of another level', async () => {
     'name,value,levelKind\ndoors,5,site': 'needs an id',
     'name,value,levelKind,levelId\ndoors,5,depot,kl': 'no kind of override "depot"',
     'name,value,levelKind\ndoors,5,global\nlow,1,': 'a file of their own',
+    'name,value,levelKind,levelId\ntheme,dark,user, ada': 'has a space at its start or end',
     'name,value,locked\ndoors,5,perhaps': 'true or false',
   };
   for (const [text, message] of Object.entries(files))
@@ -76,6 +77,7 @@ settings:
     '0 CREATE doors: null → "2", locked\nThe global level is at revision 1.',
   );
   expect(await run('set doors 3 --domain demo --level site:kl')).toMatch(/^1 .*locked for all domains/);
+  expect(await run('set doors 3 --domain demo --level site:a --level site:b')).toMatch(/^2 .*Give one level/);
   expect(await run('set doors 3')).toBe('2 setting-base: Give --domain <id>, or --global.');
   await expect
     .poll(() => manager.ask('{ mySettings { value lockedBy } }'))

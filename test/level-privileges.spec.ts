@@ -79,6 +79,7 @@ describe.each(EACH_API)('over %s', (_, apiOf) => {
       expect(Math.max(...all.map(({ definition }: any) => definition.position))).toBe(7);
       expect(JSON.stringify(all)).not.toMatch(/hush|bob/);
     }
+    await expect(set('theme', 'dark')).rejects.toThrow('Name a level that is yours: kind "user" with id "ada".');
     await expect(set('theme', 'pink', user('ada'))).rejects.toThrow('theme must be');
     await expect(set('plain', '1', user('ada'))).rejects.toThrow('Not today');
   });

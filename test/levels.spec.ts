@@ -105,6 +105,7 @@ describe.each(EACH_API)('over %s', (_, apiOf) => {
     ['another kind', { name: 'doors', level: user('ada') }, 'doors is the same for every user. It can differ by site.'],
     ['a partner', { name: 'doors', partnerDomainId: 'p' }, 'doors is the same for every partner'],
     ['any override', { name: 'fixed', level: site('kl') }, 'fixed is the same for every site.'],
+    ['a misspelt name', { name: 'dors', level: site('kl') }, 'dors has no definition, so it has no site level'],
     ['a lock on an override', { name: 'doors', level: site('kl'), locked: true }, 'An override cannot be locked'],
     ['a kind without an id', { name: 'doors', level: { kind: 'site' } }, 'needs an id'],
     ['an id for the domain', { name: 'doors', level: { kind: 'domain', id: 'a' } }, 'takes no id'],

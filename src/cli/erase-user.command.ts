@@ -19,7 +19,7 @@ export function addEraseUser(program: Command): void {
         const count = await withProgress((onProgress) =>
           application.get(UserErasure).erase(id, { dryRun, onProgress }),
         );
-        const what = `the details of ${oneLine(id)} from ${rowsAndDomains(count)}`;
+        const what = `the details and overrides of ${oneLine(id)} from ${rowsAndDomains(count)}`;
         console.log(dryRun ? `Would erase ${what}. Nothing was saved.` : `Erased ${what}.`);
         if (count.rows === 0)
           console.error(

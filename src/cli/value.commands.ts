@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { SettingLevel } from '../setting/core/level';
 import { PATIENT_LIMITS } from '../setting/core/limits';
 import { requestedLevel } from '../setting/core/requested-level';
@@ -30,11 +30,16 @@ interface SetOptions extends Place {
   timezone?: string;
 }
 
+function parseOneLevel(text: string, earlier: SettingLevel | undefined): SettingLevel {
+  if (earlier) throw new InvalidArgumentError('Give one level.');
+  return parseLevel(text);
+}
+
 function withPlace(command: Command): Command {
   return command
     .argument('<name>')
     .addOption(domainOption('the domain'))
-    .addOption(new Option('--level <kind:id>', 'a partner, a user or the like in that domain').argParser(parseLevel))
+    .addOption(new Option('--level <kind:id>', 'a partner, a user or the like in that domain').argParser(parseOneLevel))
     .addOption(globalOption('the global level, in the place of a domain').conflicts('level'))
     .addOption(moduleOption());
 }

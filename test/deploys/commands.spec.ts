@@ -129,7 +129,7 @@ it('erases a user and prunes history without the module, and shows progress on a
   const before = await dump(database);
   expect(await run('erase-user ada --dry-run')).toEqual({
     status: 0,
-    stdout: 'Would erase the details of ada from 4 rows in 2 domains. Nothing was saved.\n',
+    stdout: 'Would erase the details and overrides of ada from 4 rows in 2 domains. Nothing was saved.\n',
     stderr: '',
   });
   expect((await run('prune-history --keep 1 --before 2999-01-01 --dry-run')).stdout).toBe(

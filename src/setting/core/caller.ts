@@ -3,6 +3,7 @@ import {
   DOMAIN,
   GLOBAL,
   GLOBAL_ID,
+  idAt,
   isWithin,
   kindOf,
   type Level,
@@ -137,10 +138,19 @@ export class Caller {
   /** The level that a request is about: the one that it names, else the caller's own. */
   levelFor(requested: Level = this.level): Level {
     if (this.reaches(requested)) return requested;
-    this.require(this.lacks);
+    if (this.lacks) throw new SettingError('FORBIDDEN', this.ownLevelsOnly());
     const other =
       requested === DOMAIN || kindOf(requested) === PARTNER ? "another partner's" : `a ${kindOf(requested)}'s`;
     throw new SettingError('FORBIDDEN', `A partner's user cannot reach ${other} settings.`);
+  }
+
+  /** The remedy is seldom the wider privilege, and more often a level that was left out. */
+  private ownLevelsOnly(): string {
+    const levels = this.ownKinds.map(
+      (kind) => `kind "${kind}" with id ${JSON.stringify(idAt(this.ownLevels.get(kind) as Level))}`,
+    );
+    if (this.can(GLOBAL_PRIVILEGE)) levels.push('kind "global"');
+    return `Name a level that is yours: ${levels.join(', or ')}. Any other needs the privilege "${this.lacks}".`;
   }
 
   /** What is stored about the writer. */

@@ -32,7 +32,8 @@ function levelFrom(given: LevelInput): Level {
     if (id === undefined) return kind;
     throw badLevel(`The ${kind} level takes no id.`);
   }
-  if (id === undefined) throw badLevel(`A level of the kind "${kind}" needs an id.`);
+  if (id === undefined)
+    throw badLevel(`A level of the kind "${kind}" needs an id. Only "global" and "domain" have none.`);
   if (!isId(id)) throw badLevel(idProblem(kind));
   return overrideLevel(kind, id);
 }

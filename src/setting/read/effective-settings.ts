@@ -53,7 +53,7 @@ export class EffectiveSettings {
   /** Who asks, and for which levels. Without a level, one who may read only their own settings gets those. */
   viewOf(asker: Caller, requested: Level | 'mine' | undefined): CallerView {
     if (requested === 'mine' || (!requested && asker.lacks)) {
-      if (asker.ownKinds.length === 0) asker.require(asker.lacks);
+      if (asker.lacks && asker.ownKinds.length === 0) asker.levelFor(DOMAIN);
       return { caller: asker, at: asker.ownLevels };
     }
     const caller = asker.at(requested);

@@ -36,12 +36,18 @@ export class LevelCatalog {
     if (level === DOMAIN) return undefined;
     const declared = this.declared.get(name);
     const refuse = (message: string): Finding => ({ code: 'NO_OVERRIDE', message });
+    const undeclared = (): Finding =>
+      refuse(`${name} has no definition, so it has no ${kindOf(level)} level. Is that the right name?`);
     if (level === GLOBAL) {
-      return declared?.definition.global ? undefined : refuse(`${name} has no global level. Set it in each domain.`);
+      if (declared?.definition.global) return undefined;
+      return declared
+        ? refuse(`${name} has no global level, as its definition lacks "global: true". Set it in each domain.`)
+        : undeclared();
     }
     const [kind, allowed] = [kindOf(level), declared?.overrideBy ?? PARTNER];
     if (!this.kinds.has(kind)) return { code: 'UNKNOWN_LEVEL', message: this.unknownKind(kind) };
     if (kind === allowed) return undefined;
+    if (!declared) return undeclared();
     return refuse(`${name} is the same for every ${kind}.${allowed ? ` It can differ by ${allowed}.` : ''}`);
   }
 

@@ -1,5 +1,5 @@
 import type { Caller } from '../core/caller';
-import { DOMAIN, GLOBAL, isWithin, type Level } from '../core/level';
+import { DOMAIN, GLOBAL, idAt, isWithin, type Level } from '../core/level';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
@@ -35,7 +35,13 @@ export function importChanges(
     const place = placeOf(entry, definitions.levels.kinds);
     if ('problem' in place) return refuse('FILE', place.problem);
     const { level = scope, locked } = place;
-    if ((level === GLOBAL) !== (scope === GLOBAL)) return refuse('FILE', 'Global values need a file of their own.');
+    if (level === GLOBAL && scope !== GLOBAL)
+      return refuse('FILE', 'Global values need a file of their own, imported at the global level (--global).');
+    if (level !== GLOBAL && scope === GLOBAL)
+      return refuse('FILE', "This row is a domain's, and the import is at the global level.");
+    const id = entry.levelId && idAt(level);
+    if (id && id !== id.trim() && state.rowsAt(level).size === 0)
+      return refuse('FILE', `The levelId ${JSON.stringify(id)} has a space at its start or end. Remove it.`);
     if (!isWithin(caller.levelFor(level), scope))
       return refuse('FILE', 'This row is for another level than the import.');
     const first = firstRows.get(keyOf({ level, name }));
