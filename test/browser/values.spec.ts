@@ -3,6 +3,7 @@ import { defineSetting, s, SettingUiModule } from '../../src';
 import { button, inspect, rowOf, save, shows, useBrowser } from '../support/browser';
 import { type Host, startHost } from '../support/host';
 import { startLaxHost } from '../support/lax-host';
+import { globally, startLevelled, user } from '../support/levels';
 
 const settings = [
   defineSetting({ name: 'sender', schema: s.text().email(), default: 'help@example.com' }),
@@ -78,4 +79,24 @@ it('shows a deprecated setting only while it has a value, and saves an object wi
   await save(page);
   await expect.poll(names).toEqual(['smtp', 'overridden']);
   expect(await client.at(changed).value('smtp')).toBe('{"host":"b","port":25}');
+});
+
+it('shows a global value and a lock, and counts overrides by their kind', async () => {
+  const levelled = await startLevelled({}, { imports: [SettingUiModule.register()] });
+  const client = levelled.client();
+  await levelled.settings.set('smtp', 'a.test', { ...globally, locked: true });
+  await levelled.settings.set('high', '9', globally);
+  await client.apply([
+    { name: 'high', value: '7' },
+    { name: 'theme', value: 'dark', level: user('ada') },
+  ]);
+  const page = await open(client);
+  await shows(rowOf(page, 'smtp'), 'Set for all domains');
+  await shows(rowOf(page, 'smtp'), 'Locked');
+  await shows(rowOf(page, 'high'), 'For all domains: 9');
+  await shows(rowOf(page, 'theme'), 'Different for 1 user');
+  await client.apply([{ name: 'theme', value: 'light', locked: true }]);
+  await shows(rowOf(page, 'theme'), 'Locked');
+  expect(await rowOf(page, 'theme').textContent()).not.toContain('Different');
+  await inspect(page, 'levels');
 });

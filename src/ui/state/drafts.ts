@@ -87,6 +87,7 @@ export class Drafts {
       secret: false,
       source: 'UNSET',
       version: 0,
+      lockedBy: null,
       overrideCount: 0,
     } as const;
     const base = { ...unset, name, category, description: description || null, writable: true, definition: null };

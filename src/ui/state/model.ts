@@ -8,6 +8,7 @@ export interface Definition {
   deprecated: string | null;
   secret: boolean;
   partnerOverride: boolean;
+  overrideBy: string | null;
   defaultValue: string | null;
   position: number;
   schema: SchemaData;
@@ -22,6 +23,7 @@ export interface Setting {
   hasValue: boolean;
   secret: boolean;
   source: 'UNSET' | 'DEFAULT' | 'GLOBAL' | 'DOMAIN' | 'PARTNER';
+  lockedBy: 'GLOBAL' | 'DOMAIN' | null;
   version: number;
   writable: boolean;
   overrideCount: number;

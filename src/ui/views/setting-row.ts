@@ -81,8 +81,8 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
           <span class="badge ${draft ? 'unsaved' : source.toLowerCase()}"
             >${draft ? (draft.reset ? resetWord(workspace, setting) : 'Unsaved') : SOURCES[source]}</span
           >
-          ${fallback(workspace, setting)}
-          ${setting.overrideCount > 0 ? html`<span class="badge partner">Different for ${counted(setting.overrideCount, 'partner')}</span>` : nothing}
+          ${setting.lockedBy ? html`<span class="badge">Locked</span>` : nothing} ${fallback(workspace, setting)}
+          ${setting.overrideCount > 0 ? html`<span class="badge partner">Different for ${counted(setting.overrideCount, setting.definition?.overrideBy ?? 'partner')}</span>` : nothing}
         </p>
       </div>
     </div>
@@ -105,7 +105,8 @@ function fallback({ partner }: Workspace, setting: Setting): unknown {
     return html`<span class="hint">The same for every partner</span>`;
   if (inheritedValue === null || source !== (partner ? 'PARTNER' : 'DOMAIN')) return nothing;
   return html`<span class="hint clipped"
-    >${partner ? 'Otherwise' : 'Default'}: ${shortText(setting, inheritedValue)}</span
+    >${partner ? 'Otherwise' : inheritedValue === definition?.defaultValue ? 'Default' : 'For all domains'}:
+    ${shortText(setting, inheritedValue)}</span
   >`;
 }
 

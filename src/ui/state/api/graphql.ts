@@ -27,8 +27,8 @@ export class GraphqlOperations implements Operations {
           timezone canWrite allowsUndeclared allowsAnyPartner messages jsonDepth mediaBytes mediaPath }
         partners: settingPartners { id name }
         settings: effectiveSettings(partnerDomainId: $partner, minRevision: $minRevision) {
-          name category description value inheritedValue hasValue secret source version writable overrideCount
-          definition { label group unit hidden deprecated secret partnerOverride defaultValue position schema } } }`,
+          name category description value inheritedValue hasValue secret source lockedBy version writable overrideCount
+          definition { label group unit hidden deprecated secret partnerOverride overrideBy defaultValue position schema } } }`,
       { partner, minRevision },
     );
   }
