@@ -102,7 +102,8 @@ export class EffectiveSettings {
   private countOverrides(state: DomainState, names: readonly string[]): Map<string, number> {
     const counts = new Map<string, number>();
     for (const row of state.overridesOf(new Set(names))) {
-      if (this.values.inheritance.holdsValue(row)) counts.set(row.name, (counts.get(row.name) ?? 0) + 1);
+      if (this.values.inheritance.rowInForce(state, row.level, row.name) === row)
+        counts.set(row.name, (counts.get(row.name) ?? 0) + 1);
     }
     return counts;
   }
