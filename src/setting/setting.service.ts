@@ -5,7 +5,7 @@ import { Auditor } from './audit/auditor';
 import { callerOf, domainIdOf, forRead, levelOf, viewpointOf, withCurrent } from './call-scope';
 import { idOf } from './core/caller';
 import type { SettingDomain } from './core/identity';
-import { GLOBAL, GLOBAL_ID } from './core/level';
+import { GLOBAL, GLOBAL_ID, PARTNER } from './core/level';
 import { SettingConfig } from './core/options';
 import type {
   OpenedMedia,
@@ -218,16 +218,18 @@ export class SettingService {
 
   /** An id that the cache holds was checked when it was loaded. */
   private warm(setting: SettingDefinition | string, scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
-    const domain = scope.domain ?? this.config.defaultDomain;
+    const { domain = this.config.defaultDomain, level } = scope;
     // The global level is cached under an empty id, which must not pass for a domain's.
     const domainId =
-      scope.level?.kind === GLOBAL ? GLOBAL_ID : (typeof domain === 'string' ? domain : domain?.id) || undefined;
+      level && level.kind === GLOBAL ? GLOBAL_ID : (typeof domain === 'string' ? domain : domain?.id) || undefined;
     if (domainId === undefined) return undefined;
     const state = this.validators.of(domainId)?.state ?? this.cache.peek(domainId);
     if (!state) return undefined;
-    return scope.for || scope.level
-      ? warmReader(state, setting, scope, this.values)
-      : this.values.readerOf(state, levelOf(scope));
+    if (scope.for || level) return warmReader(state, setting, scope, this.values);
+    const { partner } = scope;
+    const known =
+      partner === undefined ? state.views.ofDomain?.snapshot : this.values.knownReader(state, PARTNER, partner);
+    return known ?? this.values.rememberedReader(state, levelOf(scope));
   }
 }
 

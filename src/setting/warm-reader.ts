@@ -15,13 +15,15 @@ export function warmReader(
 ): Pick<SettingSnapshot, 'get'> {
   const { levels } = values.definitions;
   const kind = typeof setting === 'string' ? levels.readBy(setting) : (setting.overrideBy ?? PARTNER);
-  if (kind && scope.for && !scope.level && (kind !== PARTNER || !scope.partner)) {
-    const holder = scope.for[kind];
-    const known = values.knownReader(state, kind, typeof holder === 'object' ? holder?.id : holder);
-    if (known) {
-      for (const other in scope.for) if (other !== kind) levels.requireKind(other);
-      return known;
+  if (kind && scope.for && !scope.level && (!scope.partner || kind !== PARTNER)) {
+    const whom = scope.for;
+    let holder: (typeof whom)[string];
+    for (const key in whom) {
+      if (key === kind) holder = whom[key];
+      else levels.requireKind(key);
     }
+    const known = values.knownReader(state, kind, typeof holder === 'object' ? holder?.id : holder);
+    if (known) return known;
   }
   const name = typeof setting === 'string' ? setting : setting.name;
   return values.rememberedReader(state, levels.resolve(viewpointOf(scope, levels), name));

@@ -17,11 +17,18 @@ export interface View {
   memo: Memo;
 }
 
+export interface KnownLevel {
+  kind: string;
+  snapshot: SettingSnapshot;
+  /** A level of another kind that has the same id. */
+  next: KnownLevel | undefined;
+}
+
 interface Views {
   ofDomain: View | undefined;
   byLevel: Map<Level, View> | undefined;
-  /** By kind and id, as putting a level together would cost half as much as the read. */
-  byKind: Map<string, Map<unknown, View>> | undefined;
+  /** By the id alone, as putting a level together would cost half as much as the read. */
+  byId: Map<unknown, KnownLevel> | undefined;
 }
 
 const NO_ROWS: Rows = LayeredMap.of();
@@ -46,7 +53,7 @@ export class DomainState implements Head {
   /** The global level's own state is its own `global`. */
   readonly global: DomainState;
   /** Filled by `EffectiveValues` as values are read. They are kept here because a `WeakMap` would slow every warm read. */
-  readonly views: Views = { ofDomain: undefined, byLevel: undefined, byKind: undefined };
+  readonly views: Views = { ofDomain: undefined, byLevel: undefined, byId: undefined };
 
   private constructor(
     readonly domainId: string,

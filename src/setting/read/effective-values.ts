@@ -1,22 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { KeyError, type Keyring } from '../core/keyring';
-import {
-  DOMAIN,
-  GLOBAL,
-  GLOBAL_ID,
-  idAt,
-  isOverride,
-  kindOf,
-  type Level,
-  PARTNER,
-  type Viewpoint,
-} from '../core/level';
+import { DOMAIN, GLOBAL, GLOBAL_ID, idAt, kindOf, type Level, PARTNER, type Viewpoint } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../registry/snapshot';
 import type { SettingRow } from '../store/setting-row';
-import type { DomainState, Memo, View } from './domain-state';
+import type { DomainState, KnownLevel, Memo, View } from './domain-state';
 import { Inheritance } from './inheritance';
 import { SnapshotView } from './snapshot-view';
 
@@ -98,22 +88,24 @@ export class EffectiveValues {
 
   /** For a single read. Making a snapshot would cost as much as the read, so this may be one that other levels share. */
   readerOf(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'> {
-    return ((level === DOMAIN && state.views.ofDomain) || this.viewOf(state, level)).snapshot;
+    return this.viewOf(state, level).snapshot;
   }
 
   /** The same, if that level has been read before and remembered. */
   knownReader({ views }: DomainState, kind: string, id: unknown): Pick<SettingSnapshot, 'get'> | undefined {
-    return views.byKind?.get(kind)?.get(id)?.snapshot;
+    let known = views.byId?.get(id);
+    while (known && known.kind !== kind) known = known.next;
+    return known?.snapshot;
   }
 
   /** Any number of ids may be asked for, so a state remembers about as many as it has rows. */
   rememberedReader(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'> {
-    const view = this.viewOf(state, level);
-    if (!isOverride(level)) return view.snapshot;
-    const byKind = (state.views.byKind ??= new Map<string, Map<unknown, View>>());
-    const byId = byKind.get(kindOf(level)) ?? new Map<unknown, View>();
-    if (byId.size < state.totals.rows + FEW_IDS) byKind.set(kindOf(level), byId.set(idAt(level), view));
-    return view.snapshot;
+    const { snapshot } = this.viewOf(state, level);
+    const [kind, id] = [kindOf(level), idAt(level)];
+    if (id === undefined || this.knownReader(state, kind, id)) return snapshot;
+    const byId = (state.views.byId ??= new Map<unknown, KnownLevel>());
+    if (byId.size < state.totals.rows + FEW_IDS) byId.set(id, { kind, snapshot, next: byId.get(id) });
+    return snapshot;
   }
 
   /** Levels without overrides share the domain's. */
