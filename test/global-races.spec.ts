@@ -154,6 +154,31 @@ it('refuses a global write at once where it would wait for a transaction that wa
   await theirs.commit();
 });
 
+it('gives way to a lock on a table, behind which a holder of the gate waits', async () => {
+  const { hooks, first, second } = await pair();
+  const [writer, migration] = [await begin(second), await begin(second)];
+  await second.settings.set(low, 1, { ...acme, manager: writer.manager });
+  await first.app.get(DataSource).query('CREATE TABLE note (id integer)');
+  hooks.onJudging = ({ manager }) => manager!.query('SELECT FROM note');
+  const global = outcomeOf(first.settings.set(high, 5, globally));
+  await triedTheGate(first);
+  const locked = migration.manager.query('LOCK note');
+  await expect
+    .poll(() =>
+      sql(
+        first.database,
+        "SELECT FROM pg_locks WHERE NOT granted AND relation = 'note'::regclass AND database = (SELECT oid FROM pg_database WHERE datname = current_database())",
+      ),
+    )
+    .toHaveLength(1);
+  const read = writer.manager.query('SELECT FROM note');
+  await locked;
+  await migration.commit();
+  await read;
+  await writer.commit();
+  expect(await global).toBe('saved');
+});
+
 it('gives up on a transaction that never ends', async () => {
   const { second } = await pair();
   const impatient = await startLevelled({ limits: { lockTimeoutMs: 300 } }, { database: second.database });

@@ -13,7 +13,7 @@ import type { SettingValidatorRegistry } from '../registry/setting-validator.reg
 import { Database } from '../store/database';
 import { translate, unavailable } from '../store/database-errors';
 import { GlobalJudge } from './global/global-judge';
-import { OvertakenError } from './global/stored-domains';
+import { StartOverError } from './global/stored-domains';
 import { kindsToList } from './kinds-to-list';
 import { Transactions } from './lock/transactions';
 import { checkWrite } from './plan/change-shape';
@@ -88,7 +88,7 @@ export class SettingWriter {
       try {
         return await this.apply(write, this.transactions.forWrite(write));
       } catch (error) {
-        if (!(error instanceof OvertakenError)) throw error;
+        if (!(error instanceof StartOverError)) throw error;
       }
     }
   }

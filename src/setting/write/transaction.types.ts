@@ -69,7 +69,7 @@ export interface DomainAccess {
   written(global: DomainState): Promise<string[]>;
   /**
    * Waits for the domains' writes that are under way, and holds off later ones until the transaction ends.
-   * @throws OvertakenError if the global level is no longer at this state
+   * @throws StartOverError if the global level is no longer at this state
    */
   closeGate(global: DomainState): Promise<void>;
 }

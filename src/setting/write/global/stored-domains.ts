@@ -14,10 +14,10 @@ import type { Write } from '../write';
 const FIRST_WAIT_MS = 30;
 const WATCH_MS = 10;
 
-/** Another global write has committed while this one was judged. */
-export class OvertakenError extends SettingError {
+/** Another global write has committed while this one was judged, or this one must let go of what it has read. */
+export class StartOverError extends SettingError {
   constructor() {
-    super('CONFLICT', 'Another transaction changed the global settings at the same time. Try again.');
+    super('CONFLICT', 'Another transaction came in the way of this global write. Try again.');
   }
 }
 
@@ -56,7 +56,7 @@ export class StoredDomains implements DomainAccess {
     for (let waitMs = FIRST_WAIT_MS; performance.now() < endsAt; waitMs *= 2) {
       const left = Math.max(1, endsAt - performance.now());
       const { closed, stamp } = await deadline.race(tryToCloseGate(this.session, Math.min(waitMs, left)));
-      if (stamp !== global.stamp) throw new OvertakenError();
+      if (stamp !== global.stamp) throw new StartOverError();
       if (closed) return;
       await this.watchHolders(endsAt);
     }
@@ -72,7 +72,8 @@ export class StoredDomains implements DomainAccess {
     for (let open = first.others; open.length > 0 && performance.now() < endsAt;) {
       await sleep(WATCH_MS);
       const { others, blocked } = await deadline.race(gateHolders(session));
-      if (blocked) throw mutualWait();
+      // In a transaction of the module's own, that is someone who locks a whole table which this write has read.
+      if (blocked) throw this.write.hostRunner ? mutualWait() : new StartOverError();
       open = open.filter((id) => others.includes(id));
     }
   }
