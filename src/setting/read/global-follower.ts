@@ -1,5 +1,6 @@
 import type { GlobalLoad } from '../store/load-global';
 import { type DomainState, NO_GLOBAL_VALUES } from './domain-state';
+import { SharedLoad } from './shared-load';
 
 /** What the follower needs of the cache. */
 export interface CachedStates {
@@ -19,8 +20,7 @@ export class GlobalFollower {
   /** Set while this process knows of a global change that `state` lacks. Reads wait for it. It never rejects. */
   awaited: Promise<unknown> | undefined;
   private readonly outdated = new WeakSet<DomainState>();
-  private loading: Promise<void> | undefined;
-  private queued: Promise<void> | undefined;
+  private readonly loads = new SharedLoad<void>();
 
   constructor(private readonly cache: CachedStates) {}
 
@@ -48,11 +48,7 @@ export class GlobalFollower {
 
   /** Takes in every global commit made before this call. Concurrent calls share their loads. */
   refresh(): Promise<void> {
-    const start = (): Promise<void> => {
-      this.queued = undefined;
-      return (this.loading = this.load().finally(() => (this.loading = undefined)));
-    };
-    return this.queued ?? (this.loading ? (this.queued = this.loading.then(start, start)) : start());
+    return this.loads.run(() => this.load());
   }
 
   /** The same, and reads wait for it. */

@@ -6,6 +6,7 @@ import { SettingConfig } from '../core/options';
 import type { Head } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { GlobalFollower } from './global-follower';
+import { SharedLoad } from './shared-load';
 import { StateLoader } from './state-loader';
 import { ValidatorScope } from './validator-scope';
 
@@ -27,9 +28,7 @@ interface Pinned {
   /** Each with the name of the setting that it watches, if the host's code watches one. */
   watchers: Map<Subscriber<DomainState>, string | undefined>;
   expected?: string | null;
-  loading?: Promise<DomainState>;
-  /** The load after that one, for those who know of a commit that it may have missed. */
-  queued?: Promise<DomainState>;
+  loads?: SharedLoad<DomainState>;
 }
 
 /** What the cache needs of whoever keeps it fresh. */
@@ -109,7 +108,7 @@ export class StateCache {
     this[catchingUp || !cached || this.mustWaitFor(cached) ? 'misses' : 'hits']++;
     if (this.tracks(domainId) && this.freshness?.mayAnswer(domainId) === false) await this.freshness.confirm(domainId);
     if (catchingUp) await catchingUp;
-    const state = this.known(domainId) ?? (await (this.pinned.get(domainId)?.loading ?? this.refresh(domainId)));
+    const state = this.known(domainId) ?? (await (this.pinned.get(domainId)?.loads?.running ?? this.refresh(domainId)));
     if (this.mustWaitFor(state)) {
       this.retried.add(state);
       this.catchUp(domainId);
@@ -123,15 +122,10 @@ export class StateCache {
   refresh(domainId: string): Promise<DomainState> {
     const pin = this.pin(domainId);
     const entry = this.pinned.get(domainId) as Pinned;
-    const start = (): Promise<DomainState> => {
+    const loaded = (entry.loads ??= new SharedLoad()).run(() => {
       const basis = entry.state;
-      entry.queued = undefined;
-      return (entry.loading = this.loader
-        .domain(domainId, basis, this.global.state)
-        .then((state) => pin.update(state, basis))
-        .finally(() => (entry.loading = undefined)));
-    };
-    const loaded = entry.queued ?? (entry.loading ? (entry.queued = entry.loading.then(start, start)) : start());
+      return this.loader.domain(domainId, basis, this.global.state).then((state) => pin.update(state, basis));
+    });
     return loaded.finally(() => pin.release());
   }
 
