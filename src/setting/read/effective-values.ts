@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { KeyError, type Keyring } from '../core/keyring';
-import { DOMAIN, GLOBAL, GLOBAL_ID, idAt, kindOf, type Level, PARTNER, type Viewpoint } from '../core/level';
+import { DOMAIN, GLOBAL, idAt, kindOf, type Level, PARTNER, type Viewpoint } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -50,9 +50,7 @@ export class EffectiveValues {
 
   /** The value for trusted code. @throws KeyError */
   textOf(domainId: string, { level, name, value, sealed }: Stored): string | null {
-    return sealed === null
-      ? value
-      : this.keyring.open(sealed, { domainId: level === GLOBAL ? GLOBAL_ID : domainId, level, name });
+    return sealed === null ? value : this.keyring.open(sealed, { domainId, level, name });
   }
 
   /** A secret whose key is lost must still give way to a new one. */
