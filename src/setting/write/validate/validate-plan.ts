@@ -202,7 +202,8 @@ class PlanValidator {
       }
     }
 
-    const touched = (name: string): boolean => changed.has(name) || namesOf(updates).has(name);
+    let updated: Set<string> | undefined;
+    const touched = (name: string): boolean => changed.has(name) || (updated ??= namesOf(updates)).has(name);
     const batch = registry.validators.batch.filter(({ names }) => !names || (names.some(touched) && applies(names)));
     if (batch.length > 0) {
       const patches = updates.map(patchOf);
