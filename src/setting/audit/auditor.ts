@@ -39,8 +39,7 @@ export class Auditor {
     given: { level?: Level; state?: DomainState; limits?: Partial<SettingLimits> } = {},
   ): Promise<SettingViolation[]> {
     const { registry, values } = this;
-    const caller = asker.withAll(given.level);
-    const audited = caller.levelFor(values.definitions.levels.known(given.level));
+    const { caller, scope: audited } = values.definitions.levels.scopeOf(asker, given.level);
     if (this.database.start) await this.database.start();
     const limits = { ...this.config.limits, ...given.limits };
     const deadline = new Deadline(limits.writeTimeoutMs, () =>

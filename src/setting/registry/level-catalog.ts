@@ -1,3 +1,4 @@
+import type { Caller } from '../core/caller';
 import { DOMAIN, GLOBAL, isKind, isOverride, kindOf, type Level, PARTNER, USER, type Viewpoint } from '../core/level';
 import { badLevel } from '../core/requested-level';
 import type { Finding } from '../core/violation';
@@ -55,6 +56,12 @@ export class LevelCatalog {
   known<L extends Level | undefined>(level: L): L {
     if (level && isOverride(level)) this.requireKind(kindOf(level));
     return level;
+  }
+
+  /** For a request about a level and all that is below it, such as an export or an audit. */
+  scopeOf(asker: Caller, requested: Level | undefined): { caller: Caller; scope: Level } {
+    const caller = asker.withAll(requested);
+    return { caller, scope: caller.levelFor(this.known(requested)) };
   }
 
   requireKind(kind: string): void {

@@ -32,7 +32,7 @@ export class Transfer {
   /** The stored rows that the caller may read, apart from secrets, and from old names, which no import would take. */
   async export(asker: Caller, format: FileFormat, requested?: Level): Promise<string> {
     const { values } = this;
-    const { caller, scope } = this.scopeOf(asker, requested);
+    const { caller, scope } = this.values.definitions.levels.scopeOf(asker, requested);
     const rows = [...(await this.cache.refresh(caller.domainId)).rows()]
       .filter(({ level, name }) => isWithin(level, scope) && !isRenamedAway(this.registry, name))
       .filter((row) => values.definitions.access.canRead(caller, row.name) && !values.isSecret(row))
@@ -65,7 +65,7 @@ export class Transfer {
     const file = await readFile(fileName, bytes, limits);
     if (file.entries.length > limits.changesPerWrite) throw limitError(limits, 'changesPerWrite', 'An import', 'rows');
     refuseLevelColumns(file, this.values.definitions);
-    const into = this.scopeOf(asker, level ?? (isGlobalFile(file) ? GLOBAL : undefined));
+    const into = this.values.definitions.levels.scopeOf(asker, level ?? (isGlobalFile(file) ? GLOBAL : undefined));
 
     const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
     const result = await this.writer.write(
@@ -76,10 +76,5 @@ export class Transfer {
     );
     const warnings = file.warnings.map((message) => violationAt({}, { code: 'FILE', severity: 'WARNING', message }));
     return summaryOf({ ...result, violations: [...result.violations, ...warnings] });
-  }
-
-  private scopeOf(asker: Caller, requested: Level | undefined): { caller: Caller; scope: Level } {
-    const caller = asker.withAll(requested);
-    return { caller, scope: caller.levelFor(this.values.definitions.levels.known(requested)) };
   }
 }
