@@ -15,19 +15,21 @@ export function isBlank(
   if (text !== '' || !schema) return text === null || text === undefined;
   if (schema.type !== 'text') return true;
   let refused = emptyIsRefused.get(schema);
-  if (refused === undefined) emptyIsRefused.set(schema, (refused = schema.rules.some(mayRefuseEmptyText)));
+  if (refused === undefined)
+    emptyIsRefused.set(schema, (refused = schema.rules.some((rule) => mayRefuseEmptyText(rule, schema))));
   return refused;
 }
 
 /** The answer holds for every domain and at all times, as reads depend on it. A rule that cannot tell at once is treated as refusing. */
-function mayRefuseEmptyText(rule: RuleData): boolean {
+function mayRefuseEmptyText(rule: RuleData, schema: SchemaData): boolean {
   if (rule.severity === 'WARNING') return false;
   const spec = CATALOGUE.get(rule.code);
   if (!spec) return !customRuleAcceptsEmptyText(rule);
   // Such rules judge empty text themselves, whenever it or the other setting is written.
   if (spec.presence && spec.others) return false;
   return (
-    spec.database === true || ['', 'other'].some((other) => !spec.passes('' as never, rule as never, beside(other)))
+    spec.database === true ||
+    ['', 'other'].some((other) => !spec.passes('' as never, rule as never, beside(schema, other)))
   );
 }
 
@@ -52,14 +54,16 @@ function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): bool
   return false;
 }
 
-function beside(other: string): Surroundings {
+function beside(schema: SchemaData, other: string): Surroundings {
   return {
+    schema,
     key: undefined,
     text: '',
     budget: new StepBudget(),
     timezone: undefined,
     today: () => '',
     other: () => other,
+    schemaOf: () => undefined,
     found: () => false,
   };
 }

@@ -26,6 +26,21 @@ export interface SchemaBuilder {
   /** A day such as `2026-03-01`. It stays text, as it is the same day in every zone. */
   date(options?: TypeOptions): Fresh<string>;
   datetime(options?: TypeOptions): Fresh<Date>;
+  /** A time of day, such as `17:30` or `17:30:15`. */
+  time(options?: TypeOptions): Fresh<string>;
+  /** Stored with its unit, as in `90s` or `1h30m`. In code it is milliseconds. */
+  duration(options?: TypeOptions): Fresh<number>;
+  /** An exact number, such as a price. It stays text, so that `19.90` keeps its digits. */
+  decimal(options?: TypeOptions): Fresh<string>;
+  /** Such as `#1a2b3c`. */
+  color(options?: TypeOptions): Fresh<string>;
+  /** Any number of the choices, each at most once. */
+  multiSelect<const Value extends string>(
+    choices: readonly (Value | Choice<Value>)[],
+    options?: TypeOptions,
+  ): Fresh<readonly Value[]>;
+  /** An object with any keys, whose values are all of one type. */
+  record<Item extends Schema>(item: Item, options?: TypeOptions): Fresh<Readonly<Record<string, Infer<Item>>>>;
   /** A property is optional unless it is `required()`. Other keys are refused. */
   object<S extends Shape>(shape: S, options?: TypeOptions): Fresh<ObjectOf<S>>;
   array<Item extends Schema>(item: Item, options?: TypeOptions): Fresh<readonly Infer<Item>[]>;
@@ -59,6 +74,12 @@ export const s: SchemaBuilder = {
   radio: (choices, options) => make({ ...options, type: 'radio', options: choices }),
   date: plain('date'),
   datetime: plain('datetime'),
+  time: plain('time'),
+  duration: plain('duration'),
+  decimal: plain('decimal'),
+  color: plain('color'),
+  multiSelect: (choices, options) => make({ ...options, type: 'multiselect', options: choices }),
+  record: (item, options) => make({ ...options, type: 'record', items: item.data }),
   object: (shape, options) =>
     make({
       ...options,

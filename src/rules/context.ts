@@ -1,6 +1,6 @@
 import type { MediaReference } from './media';
 import type { StepBudget } from './pattern/budget';
-import type { RuleData } from './schema-data';
+import type { RuleData, SchemaData } from './schema-data';
 
 /** What a check may be told. Custom rules get it too, and during a write it also holds the validators' context. */
 export interface RuleContext {
@@ -19,6 +19,8 @@ export interface RuleContext {
   skipServerRules?: boolean;
   /** How deep JSON may be nested. @defaultValue 64 */
   jsonDepth?: number;
+  /** @internal Another setting's schema. Without it, the other is taken to be of the same type. */
+  schemaOf?(name: string): SchemaData | undefined;
   /** @internal Chooses the rules that run. */
   only?(rule: RuleData, nested: boolean): boolean;
   /** @internal The value is that of a setting, or a part of one. Stored text always is. */

@@ -100,8 +100,12 @@ function addWord(draft: Draft, word: RuleWord): void {
 }
 
 function partOf(draft: Draft, key: string): Draft {
-  setType(draft, key === '*' ? 'array' : 'object');
-  if (key === '*') return (draft.items ??= { rules: [] });
+  if (key === '*') {
+    // With no type yet, it becomes a list unless a later rule says that it is a record.
+    if (draft.type !== undefined && draft.type !== 'record') setType(draft, 'array');
+    return (draft.items ??= { rules: [] });
+  }
+  setType(draft, 'object');
   draft.properties ??= new Map();
   const part = draft.properties.get(key) ?? { rules: [] };
   draft.properties.set(key, part);
@@ -109,7 +113,8 @@ function partOf(draft: Draft, key: string): Draft {
 }
 
 function setType(draft: Draft, type: ValueType): void {
-  if (draft.type !== undefined && draft.type !== type) throw new Error(`It cannot be both ${draft.type} and ${type}.`);
+  const known = draft.type ?? (draft.items && type !== 'record' ? 'array' : type);
+  if (known !== type) throw new Error(`It cannot be both ${known} and ${type}.`);
   draft.type = type;
 }
 

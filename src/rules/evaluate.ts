@@ -10,9 +10,9 @@ import { deepEqual, isThenable, own } from './objects';
 import { StepBudget } from './pattern/budget';
 import { ANY, Unreadable, ValueReader } from './read-value';
 import { type ParseResult, resultOf, type RuleIssue } from './result';
-import { hasRule, type RuleData, type SchemaData } from './schema-data';
+import { hasRule, partOf, type RuleData, type SchemaData } from './schema-data';
 import { fromText } from './text';
-import { findTextFaults, partOf, type TextFault } from './text-faults';
+import { findTextFaults, type TextFault } from './text-faults';
 
 /** Of each severity, for one value. A list of a million bad items needs no million messages. */
 const MOST_ISSUES = 100;
@@ -78,7 +78,7 @@ class Evaluation {
       inSetting: 'text' in subject || inSetting,
     };
     if ('value' in subject) {
-      top.value = new ValueReader(jsonDepth).read(schema, subject.value);
+      top.value = new ValueReader('code', jsonDepth).read(schema, subject.value);
       top.blank = isBlankValue(schema, top.value, inSetting);
     } else if (subject.text === undefined || subject.text === null || (subject.text === '' && schema.type !== 'text')) {
       top.value = subject.text === undefined ? undefined : null;
@@ -154,7 +154,7 @@ class Evaluation {
     const names = spec.database ? [] : Object.keys(spec.params ?? {});
     const params = Object.fromEntries(names.map((name) => [name, rule[name]]));
     if (spec.actual) params.actual = spec.actual(node.value, rule as never);
-    this.report(node, rule, params, passes === undefined ? 'slow' : spec.variant?.(node.value));
+    this.report(node, rule, params, passes === undefined ? 'slow' : spec.variant?.(rule as never, node.schema));
   }
 
   private *applyCustom(rule: CustomRuleData, node: Node): Walk {
@@ -176,15 +176,17 @@ class Evaluation {
       throw new Error(`The rule ${code} can only run in a write of settings. Pass skipServerRules to leave it out.`);
   }
 
-  private surroundings({ parent, path, text }: Node): Surroundings {
+  private surroundings({ schema, parent, path, text }: Node): Surroundings {
     const { context } = this;
     return {
+      schema,
       key: path.at(-1),
       text,
       timezone: context.timezone,
       budget: this.budget,
       today: () => dayOf(context.now ?? new Date(), context.timezone),
       other: (name) => (parent ? own(parent.value as Record<string, unknown>, name) : context.other?.(name)),
+      schemaOf: (name) => (parent ? own(parent.schema.properties, name) : context.schemaOf?.(name)),
       found: (rule, value) => context.found?.(rule, value) === true,
     };
   }
@@ -230,9 +232,14 @@ class Evaluation {
 }
 
 function nodeAt(parent: Node, key: string, value: unknown): Node {
-  const { items } = parent.schema;
+  const { type, items } = parent.schema;
   const schema = partOf(parent.schema, key) ?? ANY;
-  const label = items ? `${items.label ?? 'item'} ${Number(key) + 1}` : (schema.label ?? key.slice(0, 100));
+  const label =
+    type === 'record'
+      ? key.slice(0, 100) || '""'
+      : items
+        ? `${items.label ?? 'item'} ${Number(key) + 1}`
+        : (schema.label ?? key.slice(0, 100));
   const name = parent.name ? `${parent.name}: ${label}` : label;
   const { inSetting } = parent;
   return {

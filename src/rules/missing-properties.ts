@@ -7,7 +7,7 @@ export interface MissingProperty {
   /** The place of the object that lacks it. */
   parent: string[];
   key: string;
-  /** What the default has in that place. Its lists give nothing, as an item has no counterpart there. */
+  /** What the default has in that place. Its lists and records give nothing, as an item has no counterpart there. */
   fallback: unknown;
 }
 
@@ -28,8 +28,8 @@ export function* missingProperties(
   defaults?: unknown,
   parent: string[] = [],
 ): Generator<MissingProperty> {
-  if (items && Array.isArray(value)) {
-    for (const [n, item] of value.entries()) yield* missingProperties(items, item, undefined, [...parent, String(n)]);
+  if (items && (Array.isArray(value) || isRecord(value))) {
+    for (const [key, item] of Object.entries(value)) yield* missingProperties(items, item, undefined, [...parent, key]);
   } else if (properties && isRecord(value)) {
     for (const [key, part] of Object.entries(properties)) {
       const fallback = isRecord(defaults) ? own(defaults, key) : undefined;

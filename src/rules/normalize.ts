@@ -1,14 +1,15 @@
 import { CATALOGUE, othersOf } from './catalogue';
 import { confirmationOf } from './catalogue/comparison';
-import { PARAMS, readParam } from './catalogue/params';
+import { type Bound, compareMeasures, type Measure, measureOfBound } from './catalogue/measure';
+import { expectedOf, readParam } from './catalogue/params';
 import { isMedia } from './media';
 import { isRecord, own, refuseUnknownKeys, within } from './objects';
 import { type Choice, hasRule, type RuleData, type SchemaData, VALUE_TYPES, type ValueType } from './schema-data';
 
 const ONLY_FOR: Readonly<Record<string, readonly ValueType[]>> = {
-  options: ['select', 'radio'],
+  options: ['select', 'radio', 'multiselect'],
   properties: ['object'],
-  items: ['array'],
+  items: ['array', 'record'],
   multiline: ['text'],
 };
 
@@ -41,7 +42,8 @@ export function checkOthers(
   find: (name: string) => SchemaData | undefined,
   what: string,
 ): void {
-  const kindOf = ({ type }: SchemaData): string => ({ integer: 'number', datetime: 'date' })[type as string] ?? type;
+  const kindOf = ({ type }: SchemaData): string =>
+    ({ integer: 'number', decimal: 'number', datetime: 'date' })[type as string] ?? type;
   for (const rule of schema.rules) {
     for (const name of othersOf(rule, key)) {
       const other = name === key ? undefined : find(name);
@@ -117,11 +119,14 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
       const value = readParam(kind, rule[name], schema);
       if (value === undefined)
         throw new Error(
-          `Its "${name}" must be ${PARAMS[kind].expected}, not ${JSON.stringify(rule[name]) ?? 'missing'}.`,
+          `Its "${name}" must be ${expectedOf(kind, schema)}, not ${JSON.stringify(rule[name]) ?? 'missing'}.`,
         );
       rule[name] = Object.freeze(value);
     }
-    if ((rule.min as number) > (rule.max as number)) throw new Error('Its min is above its max.');
+    if (spec?.params?.min && spec.params.max) {
+      const [min, max] = [rule.min, rule.max].map((bound) => measureOfBound(schema, bound as Bound));
+      if (compareMeasures(min as Measure, max as Measure) > 0) throw new Error('Its min is above its max.');
+    }
     return settled(rule);
   });
 }

@@ -1,7 +1,10 @@
 import { instantOf, isDay } from './dates';
+import { isDecimal, MOST_DECIMAL_DIGITS } from './decimal';
+import { checkedDuration, parseDuration } from './duration';
 import { isReference } from './media';
-import { isRecord, own } from './objects';
-import { hasRule, type SchemaData } from './schema-data';
+import { isRecord } from './objects';
+import { hasRule, partOf, type SchemaData } from './schema-data';
+import { isTime } from './time';
 
 export const DEFAULT_JSON_DEPTH = 64;
 
@@ -21,7 +24,11 @@ export class ValueReader {
   /** The first part that could not be read. */
   failure: Unreadable | undefined;
 
-  constructor(private readonly maxDepth = DEFAULT_JSON_DEPTH) {}
+  /** @param source - In code a duration is a number of milliseconds. In stored text, a number does not say its unit. */
+  constructor(
+    private readonly source: 'code' | 'text',
+    private readonly maxDepth = DEFAULT_JSON_DEPTH,
+  ) {}
 
   read(schema: SchemaData, input: unknown, depth = 0): unknown {
     if (input === null || input === undefined) return input;
@@ -45,6 +52,19 @@ export class ValueReader {
         return isDay(input) ? input : this.fail('date');
       case 'datetime':
         return instantOf(input) ?? this.fail('datetime');
+      case 'time':
+        return isTime(input) ? input : this.fail('time');
+      case 'duration':
+        return this.duration(input);
+      case 'decimal':
+        if (!isDecimal(input)) return this.fail(typeof input === 'number' ? 'decimalText' : 'decimal');
+        return input.replaceAll(/\D/g, '').length > MOST_DECIMAL_DIGITS ? this.fail('size') : input;
+      case 'color':
+        return typeof input === 'string' && /^#[\da-f]{6}$/i.test(input) ? input : this.fail('color');
+      case 'multiselect':
+        return this.choices(schema, input);
+      case 'record':
+        return isPlainObject(input) ? this.nested(schema, input, depth) : this.fail('record', exampleOf(schema));
       case 'object':
         return isRecord(input) ? this.nested(schema, input, depth) : this.fail('object');
       case 'array':
@@ -74,13 +94,28 @@ export class ValueReader {
       : // fromEntries makes a `__proto__` key an ordinary one, where assigning it would change the prototype.
         Object.fromEntries(
           Object.entries(input).flatMap(([key, value]) =>
-            value === undefined ? [] : [[key, read(own(schema.properties, key), value)]],
+            value === undefined ? [] : [[key, read(partOf(schema, key), value)]],
           ),
         );
     // No schema will lead a check to the parts of free JSON, so a fault among them is the whole's.
     return schema.items || schema.properties
       ? copy
       : (Object.values(copy).find((part) => part instanceof Unreadable) ?? copy);
+  }
+
+  private duration(input: unknown): unknown {
+    if (typeof input !== 'string' && typeof input !== 'number') return this.fail('duration');
+    const ms = typeof input === 'number' && this.source === 'code' ? checkedDuration(input) : parseDuration(`${input}`);
+    return typeof ms === 'number' ? ms : this.fail(ms);
+  }
+
+  private choices({ options: choices = [] }: SchemaData, input: unknown): unknown {
+    const options = choices.map(({ value }) => value);
+    const known = new Set<unknown>(options);
+    const params = { options, example: JSON.stringify(options.slice(0, 2)) };
+    const chosen: unknown[] | undefined = Array.isArray(input) ? Array.from(input) : undefined;
+    if (!chosen?.every((item) => known.has(item))) return this.fail('choices', params);
+    return new Set(chosen).size < chosen.length ? this.fail('repeatedChoice', params) : chosen;
   }
 
   /** With `maxFiles` the value is a list, and one reference is read as a list of one. */
@@ -95,7 +130,31 @@ export class ValueReader {
   private json(input: unknown, depth: number): unknown {
     if (typeof input === 'string' || typeof input === 'boolean') return input;
     if (typeof input === 'number' && Number.isFinite(input)) return input + 0;
-    const plain = isRecord(input) && Object.prototype.toString.call(input) === '[object Object]';
-    return plain || Array.isArray(input) ? this.nested(ANY, input, depth) : this.fail('json');
+    return isPlainObject(input) || Array.isArray(input) ? this.nested(ANY, input, depth) : this.fail('json');
   }
+}
+
+/** A `Map` is an object too, and would be read as an empty one. */
+function isPlainObject(input: unknown): input is Record<string, unknown> {
+  return isRecord(input) && Object.prototype.toString.call(input) === '[object Object]';
+}
+
+const EXAMPLES: Partial<Record<SchemaData['type'], unknown>> = {
+  integer: 1,
+  number: 1.5,
+  boolean: true,
+  date: '2026-03-01',
+  datetime: '2026-03-01T09:30:00Z',
+  time: '17:30',
+  duration: '90s',
+  decimal: '19.90',
+  color: '#1a2b3c',
+  multiselect: [],
+  array: [],
+  object: {},
+  record: {},
+};
+
+function exampleOf({ items = ANY }: SchemaData): { example: string } {
+  return { example: JSON.stringify({ key: EXAMPLES[items.type] ?? items.options?.[0]?.value ?? 'value' }) };
 }

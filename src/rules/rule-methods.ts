@@ -35,20 +35,23 @@ export abstract class RuleMethods {
     return this.add({ code: 'REQUIRED_WITHOUT_ALL', others, ...options });
   }
 
-  /** Of a number's value, a text's characters or a list's count, as are `max`, `size` and `between`. */
-  min(min: number, options?: RuleOptions): this {
+  /**
+   * Of a number's value, a text's characters or a list's count, as are `max`, `size` and `between`. A time, a duration or a
+   * decimal takes its own text, such as `'5s'`.
+   */
+  min(min: number | string, options?: RuleOptions): this {
     return this.add({ code: 'MIN', min, ...options });
   }
 
-  max(max: number, options?: RuleOptions): this {
+  max(max: number | string, options?: RuleOptions): this {
     return this.add({ code: 'MAX', max, ...options });
   }
 
-  size(size: number, options?: RuleOptions): this {
+  size(size: number | string, options?: RuleOptions): this {
     return this.add({ code: 'SIZE', size, ...options });
   }
 
-  between(min: number, max: number, options?: RuleOptions): this {
+  between(min: number | string, max: number | string, options?: RuleOptions): this {
     return this.add({ code: 'BETWEEN', min, max, ...options });
   }
 

@@ -12,6 +12,11 @@ const TYPE_WORDS = new Map<string, ValueType>([
   ['array', 'array'],
   ['object', 'object'],
   ['date', 'date'],
+  ['time', 'time'],
+  ['duration', 'duration'],
+  ['decimal', 'decimal'],
+  ['color', 'color'],
+  ['record', 'record'],
   ['json', 'json'],
 ]);
 

@@ -1,3 +1,5 @@
+import { own } from './objects';
+
 export const MEDIA_TYPES = ['file', 'image', 'video', 'audio', 'signature'] as const;
 
 export const VALUE_TYPES = [
@@ -9,8 +11,14 @@ export const VALUE_TYPES = [
   'radio',
   'date',
   'datetime',
+  'time',
+  'duration',
+  'decimal',
+  'color',
+  'multiselect',
   'object',
   'array',
+  'record',
   'json',
   ...MEDIA_TYPES,
 ] as const;
@@ -56,12 +64,17 @@ export interface SchemaData extends TypeOptions {
   readonly options?: readonly Choice[];
   /** Without it, an object may have any keys. */
   readonly properties?: Readonly<Record<string, SchemaData>>;
-  /** Without it, a list may hold any JSON. */
+  /** Of a list, or the values of a record. Without it, they may be any JSON. */
   readonly items?: SchemaData;
 }
 
 export function hasRule(schema: SchemaData, code: string): boolean {
   return schema.rules.some((rule) => rule.code === code);
+}
+
+/** The schema of an item or a property. */
+export function partOf({ items, properties }: SchemaData, key: string): SchemaData | undefined {
+  return items ?? own(properties, key);
 }
 
 /** The schema and every schema inside it. */

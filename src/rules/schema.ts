@@ -1,7 +1,9 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { CATALOGUE } from './catalogue';
 import type { RuleContext } from './context';
 import { type CustomRule, customRule, VENDOR } from './custom';
 import { dataOf, type RuleList, type RulesByPath } from './declaration';
+import { checkedDuration, formatDuration } from './duration';
 import { evaluate, evaluateEither } from './evaluate';
 import type { MediaReference } from './media';
 import { normalize } from './normalize';
@@ -117,8 +119,20 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   }
 
   protected add(rule: RuleData): this {
-    return this.rules([rule]);
+    return this.rules([this.data.type === 'duration' ? withUnits(rule) : rule]);
   }
+}
+
+/** A method takes a duration as code has it, in milliseconds. As data it needs its unit. */
+function withUnits(rule: RuleData): RuleData {
+  const spelled = (given: unknown): unknown =>
+    Array.isArray(given)
+      ? given.map(spelled)
+      : typeof given === 'number' && checkedDuration(given) === given
+        ? formatDuration(given)
+        : given;
+  const params = Object.entries(CATALOGUE.get(rule.code)?.params ?? {}).filter(([, kind]) => kind !== 'texts');
+  return { ...rule, ...Object.fromEntries(params.map(([name]) => [name, spelled(rule[name])])) };
 }
 
 function valueOf<T>(result: ParseResult<T>): T {

@@ -1,7 +1,6 @@
 import { walkJson } from './json-text';
-import { own } from './objects';
 import { precisionLoss } from './precision';
-import type { RuleData, SchemaData } from './schema-data';
+import { partOf, type RuleData, type SchemaData } from './schema-data';
 import { isJsonType } from './text';
 
 export interface TextFault {
@@ -34,8 +33,4 @@ export function findTextFaults(schema: SchemaData, text: string, report: (fault:
     if (repeated) report({ path: [...path], rule: { code: 'DUPLICATE_KEY' }, params: {} });
     if (/^[-\d]/.test(source)) checkNumber(path, source);
   });
-}
-
-export function partOf({ items, properties }: SchemaData, key: string): SchemaData | undefined {
-  return items ?? own(properties, key);
 }

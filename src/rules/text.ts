@@ -1,11 +1,15 @@
+import { formatDuration } from './duration';
 import { measureJson } from './json-text';
+import { isRecord } from './objects';
 import { DEFAULT_JSON_DEPTH, type Unreadable, ValueReader } from './read-value';
-import type { SchemaData } from './schema-data';
+import { MEDIA_TYPES, partOf, type SchemaData, schemasIn } from './schema-data';
 
 const NUMBER = /^-?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
+const JSON_TYPES = new Set<string>(['object', 'array', 'record', 'multiselect', 'json', ...MEDIA_TYPES]);
+
 export function isJsonType({ type }: SchemaData): boolean {
-  return !['text', 'integer', 'number', 'boolean', 'select', 'radio', 'date', 'datetime'].includes(type);
+  return JSON_TYPES.has(type);
 }
 
 /** Reads stored text that is not blank. With a `failure`, parts of the value or all of it are `Unreadable`. */
@@ -14,13 +18,14 @@ export function fromText(
   text: string,
   maxDepth = DEFAULT_JSON_DEPTH,
 ): { value: unknown; failure?: Unreadable } {
-  const reader = new ValueReader(maxDepth);
+  const reader = new ValueReader('text', maxDepth);
   const value = isJsonType(schema) ? readJson(reader, schema, text, maxDepth) : readScalar(reader, schema, text);
   return { value, failure: reader.failure };
 }
 
 /** The text for a value that is of the schema's type. */
-export function toText(schema: SchemaData, value: unknown): string {
+export function toText(schema: SchemaData, given: unknown): string {
+  const value = [...schemasIn(schema)].some(({ type }) => type === 'duration') ? withUnits(schema, given) : given;
   if (isJsonType(schema)) return JSON.stringify(value);
   if (value instanceof Date) return value.toISOString();
   const text = String(value);
@@ -28,6 +33,15 @@ export function toText(schema: SchemaData, value: unknown): string {
   if (typeof value !== 'number' || !least || text.includes('e')) return text;
   const [whole, fraction = ''] = text.split('.');
   return `${whole}.${fraction.padEnd(least, '0')}`;
+}
+
+/** A copy in which each duration is text. */
+function withUnits(schema: SchemaData | undefined, value: unknown): unknown {
+  if (schema?.type === 'duration') return typeof value === 'number' ? formatDuration(value) : value;
+  if (!schema?.items && !schema?.properties) return value;
+  if (Array.isArray(value)) return value.map((item) => withUnits(schema.items, item));
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, withUnits(partOf(schema, key), part)]));
 }
 
 function readScalar(reader: ValueReader, schema: SchemaData, text: string): unknown {
@@ -45,7 +59,8 @@ function readJson(reader: ValueReader, schema: SchemaData, text: string, maxDept
   try {
     parsed = JSON.parse(text);
   } catch {
-    return reader.fail('json');
+    // The message of these types shows an example.
+    return schema.type === 'multiselect' || schema.type === 'record' ? reader.read(schema, text) : reader.fail('json');
   }
   return reader.read(schema, parsed === null && schema.type !== 'json' ? text : parsed);
 }

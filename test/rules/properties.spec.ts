@@ -18,6 +18,18 @@ it.each<[string, Schema<any>, fc.Arbitrary<unknown>]>([
   ['datetime', s.datetime(), moment],
   ['object', s.object({ a: s.text(), z: s.datetime() }), fc.record({ z: moment, a: text }, { noNullPrototype: true })],
   ['array', s.array(s.integer()), fc.array(fc.integer())],
+  ['time', s.time(), moment.map((date) => date.toISOString().slice(11, 19))],
+  ['duration', s.duration(), fc.maxSafeNat()],
+  ['decimal', s.decimal(), fc.stringMatching(/^-?\d{1,30}(\.\d{1,30})?$/)],
+  ['color', s.color(), fc.stringMatching(/^#[\da-fA-F]{6}$/)],
+  ['multiselect', s.multiSelect(['a', 'b', '1']), fc.shuffledSubarray(['a', 'b', '1'])],
+  [
+    'record',
+    s.record(s.array(s.duration())),
+    fc
+      .array(fc.tuple(fc.oneof(text, fc.constantFrom('__proto__', 'constructor', 'toJSON')), fc.array(fc.nat())))
+      .map(Object.fromEntries),
+  ],
   ['json', s.json(), fc.json().map((json) => JSON.parse(json))],
 ])('keeps a value of type %s through its text', (_, schema, values) => {
   fc.assert(
@@ -29,6 +41,22 @@ it.each<[string, Schema<any>, fc.Arbitrary<unknown>]>([
     SEEDED,
   );
 });
+
+it('orders decimals as whole numbers of their smallest place are ordered', () => {
+  const units = fc.bigInt({ min: -(10n ** 30n), max: 10n ** 30n });
+  fc.assert(
+    fc.property(units, fc.bigInt({ min: -2n, max: 2n }), fc.nat(25), (bound, offset, places) => {
+      const schema = s.decimal().min(decimalOf(bound, places));
+      expect(schema.safeParse(decimalOf(bound + offset, places)).valid).toBe(offset >= 0n);
+    }),
+    SEEDED,
+  );
+});
+
+function decimalOf(units: bigint, places: number) {
+  const digits = String(units < 0n ? -units : units).padStart(places + 1, '0');
+  return (units < 0n ? '-' : '') + (places ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits);
+}
 
 type Step = [written: string, build: (schema: Schema) => Schema];
 const small = fc.nat(6);

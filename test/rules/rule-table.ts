@@ -17,8 +17,23 @@ export const TYPES: Row[] = [
   ['numeric', '`s.number()`', ['2.5', '-1e3'], ['1,5', 'Infinity', '1e999']],
   ['boolean', '`s.boolean()`, also `bool`', ['true', 'false'], ['TRUE', '1']],
   ['date', '`s.date()`: a real day, a `string` in code', ['2024-02-29'], ['2026-02-29', '2026-3-1']],
+  ['time', '`s.time()`: a `string` in code', ['17:30', '08:05:30'], ['24:00', '9:30', '5pm', '17:30Z']],
+  [
+    'duration',
+    '`s.duration()`: milliseconds in code',
+    ['90s', '1h30m', '1.5h', '7d', '250ms', 'PT1H30M', 'P2W'],
+    ['30', '-5s', '1mo', 'P1M', 'P1Y', '0.5ms'],
+  ],
+  [
+    'decimal',
+    '`s.decimal()`: exact, a `string` in code',
+    ['19.90', '-3', '9007199254740993.01'],
+    ['19,90', '1e3', '.5'],
+  ],
+  ['color', '`s.color()`', ['#1a2b3c', '#FFCC00'], ['#fc0', '1a2b3c', 'red']],
   ['object', '`s.object({ … })`: key order is kept', ['{"a":1}'], ['[]', '{a:1}']],
   ['array', '`s.array(item)`', ['[]', '[1]'], ['{}', 'null']],
+  ['record', '`s.record(item)`: any keys', ['{}', '{"__proto__":1}'], ['[]', '{a:1}']],
   ['json', '`s.json()`', ['null', '"a"'], ['a', '{']],
 ];
 
@@ -47,9 +62,14 @@ export const RULES: Record<string, Row[]> = {
     ['max:2', "A text's characters", ['a', '😀😀'], ['abc']],
     ['array|size:2', "A list's count", ['[1,2]'], ['[1]', '[1,2,3]']],
     ['numeric|between:1,10', 'Inclusive', ['1', '5', '10'], ['0.99', '10.01']],
+    ['time|between:08:00,17:30', 'A time of day', ['08:00', '17:30:00'], ['07:59:59', '17:30:01']],
+    ['duration|min:5s', 'In a method, also milliseconds', ['5000ms', '1m'], ['4.999s']],
+    ['decimal|max:0.3', 'Exactly', ['0.30'], ['0.30000000000000001']],
+    ['record|max:1', "A record's keys, or the choices of a multi-select", ['{"a":1}'], ['{"a":1,"b":2}']],
     ['digits:3', 'Digits only, and so many', ['007'], ['12', '1234', '1a3']],
     ['integer|digits_between:2,4', 'As above, in a range', ['10', '123', '-9999'], ['9', '10000']],
     ['numeric|decimals:1,3', 'Places after the point', ['1.0', '1.25', '1.125'], ['1', '1.1255']],
+    ['decimal|decimals:2', '', ['19.90'], ['19.9', '19.900']],
   ],
   'Against another': [
     [
@@ -119,6 +139,7 @@ export const RULES: Record<string, Row[]> = {
     ['doesnt_end_with:/', '', ['/a'], ['a/']],
     ['regex:/^(a|b)\\d$/i', 'The slashes are needed only for flags or a bar', ['A1', 'b2'], ['c1', 'a12']],
     ['integer|in:1,2', '', ['1', ' 2'], ['3']],
+    ['decimal|in:0.5,1', 'By value, however it is written', ['0.50', '1.0'], ['0.51']],
     ['not_in:root,admin', '', ['Root'], ['root', 'admin']],
   ],
   Date: [

@@ -1,8 +1,8 @@
 import { compareDates, instantOf, isDay } from '../dates';
-import { deepEqual } from '../objects';
+import { identityOf } from '../identity';
+import { compareMeasures, MEASURED_TYPES, measureOf } from './measure';
 import { isFixedDate } from './params';
 import { isEmpty, type RuleSpec, type RuleSpecs, type Surroundings } from './rule-spec';
-import { sizeOf } from './size';
 
 type Holds = (order: number) => boolean;
 
@@ -11,13 +11,15 @@ const others = ({ other }: { other: string }): string[] => [other];
 /** An other value that is empty, or not of its type, leaves nothing to compare with. */
 const ordered = (holds: Holds): RuleSpec => ({
   params: { other: 'name' },
-  types: ['text', 'integer', 'number', 'array'],
+  types: MEASURED_TYPES,
   others,
   passes(value, { other }: { other: string }, around) {
     const compared = around.other(other);
-    const order = isEmpty(compared) ? NaN : sizeOf(value) - sizeOf(compared);
+    const measure = isEmpty(compared) ? NaN : measureOf(around.schemaOf(other) ?? around.schema, compared);
+    const order = compareMeasures(measureOf(around.schema, value), measure);
     return Number.isNaN(order) || holds(order);
   },
+  variant: (_, { type }) => (type === 'time' ? type : undefined),
 });
 
 function holdsAgainst(value: string | Date, date: string, holds: Holds, around: Surroundings): boolean {
@@ -32,6 +34,10 @@ const dated = (holds: Holds): RuleSpec => ({
   others: ({ date }: { date: string }) => (isFixedDate(date) ? [] : [date]),
   passes: (value, { date }: { date: string }, around) => holdsAgainst(value, date, holds, around),
 });
+
+function equalsOther(value: unknown, name: string, around: Surroundings): boolean {
+  return identityOf(around.schema, value) === identityOf(around.schema, around.other(name));
+}
 
 const above: Holds = (order) => order > 0;
 const atLeast: Holds = (order) => order >= 0;
@@ -48,16 +54,16 @@ export const COMPARISON: RuleSpecs = {
   SAME: {
     params: { other: 'name' },
     others,
-    passes: (value, { other }: { other: string }, around) => deepEqual(value, around.other(other)),
+    passes: (value, { other }: { other: string }, around) => equalsOther(value, other, around),
   },
   DIFFERENT: {
     params: { other: 'name' },
     others,
-    passes: (value, { other }: { other: string }, around) => !deepEqual(value, around.other(other)),
+    passes: (value, { other }: { other: string }, around) => !equalsOther(value, other, around),
   },
   CONFIRMED: {
     others: (_, key) => [confirmationOf(key)],
-    passes: (value, _, around) => deepEqual(value, around.other(confirmationOf(around.key))),
+    passes: (value, _, around) => equalsOther(value, confirmationOf(around.key), around),
   },
   BEFORE: dated(below),
   AFTER: dated(above),

@@ -3,6 +3,7 @@ import isIP from 'validator/lib/isIP';
 import isMACAddress from 'validator/lib/isMACAddress';
 import isURL from 'validator/lib/isURL';
 import { isTimeZone } from '../dates';
+import { isAmong } from '../identity';
 import { Pattern } from '../pattern/pattern';
 import { type RuleSpec, type RuleSpecs, SCALAR_TYPES } from './rule-spec';
 
@@ -30,8 +31,8 @@ const affix = (method: 'startsWith' | 'endsWith', wanted: boolean): RuleSpec => 
 
 const listed = (wanted: boolean): RuleSpec => ({
   params: { values: 'values' },
-  types: [...SCALAR_TYPES, 'boolean'],
-  passes: (value, { values }: { values: unknown[] }) => values.includes(value) === wanted,
+  types: [...SCALAR_TYPES, 'boolean', 'time', 'duration'],
+  passes: (value, { values }: { values: unknown[] }, { schema }) => isAmong(schema, value, values) === wanted,
 });
 
 type RegexRule = { pattern: string; flags?: string };

@@ -1,11 +1,14 @@
 import { instantOf, isDay } from '../dates';
+import { exact } from '../decimal';
 import { bytesOf } from '../media';
-import type { SchemaData } from '../schema-data';
+import type { SchemaData, ValueType } from '../schema-data';
 import { fromText } from '../text';
+import { type Bound, COUNTED_TYPES, TYPES_WITH_TEXT_BOUNDS } from './measure';
 
 interface Param {
   list?: boolean;
-  expected: string;
+  /** By type, where that matters. */
+  expected: string | ((type: ValueType) => string);
   /** Takes the setting as a rule string or as data gives it. Gives undefined if it will not do. */
   read(given: unknown, schema: SchemaData): unknown;
 }
@@ -15,7 +18,8 @@ const NUMBER: SchemaData = { type: 'number', rules: [] };
 function asType(schema: SchemaData, given: unknown): unknown {
   if (!['string', 'number', 'boolean'].includes(typeof given)) return undefined;
   const { value, failure } = fromText(schema, String(given));
-  return failure ? undefined : value;
+  // A duration keeps its unit, for messages and for JSON.
+  return failure ? undefined : schema.type === 'duration' ? String(given).trim() : value;
 }
 
 const number = (given: unknown): number | undefined => asType(NUMBER, given) as number | undefined;
@@ -26,6 +30,22 @@ function count(given: unknown): number | undefined {
   return Number.isSafeInteger(value) && value >= 0 ? value : undefined;
 }
 
+function bound(given: unknown, schema: SchemaData): Bound | undefined {
+  const { type } = schema;
+  if (!TYPES_WITH_TEXT_BOUNDS.includes(type)) return COUNTED_TYPES.includes(type) ? count(given) : number(given);
+  // Zero is the same in every unit.
+  if (type === 'duration' && (given === 0 || given === '0')) return '0s';
+  const spelled = type === 'decimal' && Number.isFinite(given) ? exact(given as number).toFixed() : given;
+  return asType(schema, spelled) as string | undefined;
+}
+
+const BOUNDS: Partial<Record<ValueType, string>> = {
+  time: 'a time, such as 17:30',
+  duration: 'a duration with its unit, such as 5s',
+  decimal: 'a number, such as 19.90',
+};
+const expectedBound = (type: ValueType): string => BOUNDS[type] ?? 'a number, and a whole one for a length or a count';
+
 function moment(given: unknown): string | undefined {
   if (given instanceof Date) return instantOf(given)?.toISOString();
   return given === 'today' || isDay(given) || instantOf(given) ? (given as string) : undefined;
@@ -35,11 +55,8 @@ function moment(given: unknown): string | undefined {
 const name = (given: unknown): unknown =>
   typeof given === 'string' && number(given) === undefined ? text(given) : undefined;
 
-export const PARAMS = {
-  size: {
-    expected: 'a number, and a whole one for a length or a count',
-    read: (given, { type }) => (type === 'text' || type === 'array' ? count(given) : number(given)),
-  },
+const PARAMS = {
+  size: { expected: expectedBound, read: bound },
   count: { expected: 'a whole number, 0 or more', read: count },
   bytes: { expected: 'a number of bytes, or a size such as 2 MiB', read: bytesOf },
   mimeTypes: {
@@ -70,6 +87,11 @@ export function readParam(kind: ParamKind, given: unknown, schema: SchemaData): 
   if (!param.list) return param.read(given, schema);
   const values = [given].flat().map((item) => param.read(item, schema));
   return values.length === 0 || values.includes(undefined) ? undefined : values;
+}
+
+export function expectedOf(kind: ParamKind, { type }: SchemaData): string {
+  const { expected }: Param = PARAMS[kind];
+  return typeof expected === 'string' ? expected : expected(type);
 }
 
 export function isList(kind: ParamKind): boolean {

@@ -1,10 +1,11 @@
 import { looksEmpty } from '../invisible';
 import type { StepBudget } from '../pattern/budget';
-import type { RuleData, ValueType } from '../schema-data';
+import type { RuleData, SchemaData, ValueType } from '../schema-data';
 import type { ParamKind } from './params';
 
 /** What a rule may know beside the value. */
 export interface Surroundings {
+  schema: SchemaData;
   /** The value's own key inside an object. */
   key: string | undefined;
   /** The text as written, for a value at the top. */
@@ -14,6 +15,8 @@ export interface Surroundings {
   today(): string;
   /** A sibling property or, at the top, another setting. */
   other(name: string): unknown;
+  /** The other's schema, where it is known. */
+  schemaOf(name: string): SchemaData | undefined;
   /** Whether the rule's table holds the value. */
   found(rule: RuleData, value: unknown): boolean;
 }
@@ -39,12 +42,21 @@ export interface RuleSpec {
   /** For a rule on files: what was found, to stand in its message. */
   actual?(value: unknown, rule: never): unknown;
   /** Chooses among the rule's messages. */
-  variant?(value: unknown): string | undefined;
+  variant?(rule: never, schema: SchemaData): string | undefined;
 }
 
 export type RuleSpecs = Readonly<Record<string, RuleSpec>>;
 
-export const SCALAR_TYPES: readonly ValueType[] = ['text', 'integer', 'number', 'select', 'radio', 'date'];
+export const SCALAR_TYPES: readonly ValueType[] = [
+  'text',
+  'integer',
+  'number',
+  'select',
+  'radio',
+  'date',
+  'decimal',
+  'color',
+];
 
 export function isEmpty(value: unknown): boolean {
   return value === null || value === undefined || (typeof value === 'string' && looksEmpty(value));

@@ -1,20 +1,19 @@
+import { type Bound, compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
 import type { RuleSpec, RuleSpecs } from './rule-spec';
 
 type Range = { min: number; max: number };
 
-/** A number's value, a text's characters, a list's count. */
-export function sizeOf(value: unknown): number {
-  if (typeof value === 'string') return value.length - (value.match(/[\u{10000}-\u{10FFFF}]/gu)?.length ?? 0);
-  return Array.isArray(value) ? value.length : typeof value === 'number' ? value : NaN;
-}
-
 const inRange = (size: number, { min, max }: Range): boolean => size >= min && size <= max;
 
-const sized = (params: RuleSpec['params'], passes: (size: number, rule: never) => boolean): RuleSpec => ({
+/** `order` compares the value with one of the rule's bounds, by its name. */
+const sized = (params: RuleSpec['params'], holds: (order: (bound: string) => number) => boolean): RuleSpec => ({
   params,
-  types: ['text', 'integer', 'number', 'array'],
-  passes: (value, rule) => passes(sizeOf(value), rule),
-  variant: (value) => (typeof value === 'string' ? 'text' : Array.isArray(value) ? 'list' : undefined),
+  types: MEASURED_TYPES,
+  passes(value, rule: Record<string, Bound>, { schema }) {
+    const measure = measureOf(schema, value);
+    return holds((bound) => compareMeasures(measure, measureOfBound(schema, rule[bound] as Bound)));
+  },
+  variant: (_, schema) => measureVariant(schema),
 });
 
 function digitsOf(value: string | number): number {
@@ -28,10 +27,10 @@ function decimalsOf(text: string): number {
 }
 
 export const SIZE: RuleSpecs = {
-  MIN: sized({ min: 'size' }, (size, { min }: Range) => size >= min),
-  MAX: sized({ max: 'size' }, (size, { max }: Range) => size <= max),
-  SIZE: sized({ size: 'size' }, (size, rule: { size: number }) => size === rule.size),
-  BETWEEN: sized({ min: 'size', max: 'size' }, inRange),
+  MIN: sized({ min: 'size' }, (order) => order('min') >= 0),
+  MAX: sized({ max: 'size' }, (order) => order('max') <= 0),
+  SIZE: sized({ size: 'size' }, (order) => order('size') === 0),
+  BETWEEN: sized({ min: 'size', max: 'size' }, (order) => order('min') >= 0 && order('max') <= 0),
   DIGITS: {
     params: { digits: 'count' },
     types: ['text', 'integer'],
@@ -44,12 +43,14 @@ export const SIZE: RuleSpecs = {
   },
   DECIMALS: {
     params: { min: 'count', max: 'count' },
-    types: ['number'],
+    types: ['number', 'decimal'],
     prepare: (rule) => ({ ...rule, max: rule.max ?? rule.min }),
     // Only text has trailing zeros, so a bare number cannot have too few places.
-    passes: (value: number, { min, max }: Range, { text }) =>
-      text === undefined || /e/i.test(text)
+    passes(value: number | string, { min, max }: Range, around) {
+      const text = typeof value === 'string' ? value : around.text;
+      return text === undefined || /e/i.test(text)
         ? decimalsOf(String(value)) <= max
-        : inRange(decimalsOf(text), { min, max }),
+        : inRange(decimalsOf(text), { min, max });
+    },
   },
 };

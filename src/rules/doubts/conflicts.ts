@@ -1,3 +1,4 @@
+import { COUNTED_TYPES } from '../catalogue/measure';
 import { compareDates, dayOf, instantOf, isDay } from '../dates';
 import type { RuleData, SchemaData } from '../schema-data';
 import { candidatesOf, checkAlone } from './possible-values';
@@ -53,7 +54,7 @@ export function conflictIn(schema: SchemaData, key: string, find: Find): Conflic
 
 function emptyRange(schema: SchemaData, rules: RuleData[]): string | undefined {
   const ranges: [string, Range][] = [
-    [schema.type === 'text' ? 'its length' : schema.type === 'array' ? 'its count' : 'it', rangeOf(schema)],
+    [schema.type === 'text' ? 'its length' : COUNTED_TYPES.includes(schema.type) ? 'its count' : 'it', rangeOf(schema)],
   ];
   for (const side of ['WIDTH', 'HEIGHT']) {
     const bounds = (code: string, key: string): number[] =>
@@ -64,6 +65,7 @@ function emptyRange(schema: SchemaData, rules: RuleData[]): string | undefined {
     ]);
   }
   const [what, range] = ranges.find(([, { min, max }]) => min > max) ?? [];
+  if (range && (schema.type === 'time' || schema.type === 'duration')) return 'its least value is above its greatest';
   return range && `${what} would have to be at least ${range.min} and at most ${range.max}`;
 }
 

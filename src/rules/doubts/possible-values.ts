@@ -25,6 +25,7 @@ export function canRead(schema: SchemaData, text: string): boolean {
 
 /** All the values that it can have, if they can be listed. */
 export function candidatesOf(schema: SchemaData): string[] | undefined {
+  if (schema.type === 'multiselect') return undefined;
   if (schema.options) return schema.options.map(({ value }) => value);
   if (schema.type === 'boolean') return ['true', 'false'];
   const listed = blockersOf(schema).find(({ code }) => code === 'IN')?.values as unknown[] | undefined;

@@ -1,4 +1,4 @@
-import { sizeOf } from '../catalogue/size';
+import { type Bound, COUNTED_TYPES, measureOfBound, sizeOf } from '../catalogue/measure';
 import type { RuleData, SchemaData } from '../schema-data';
 
 export interface Range {
@@ -21,6 +21,8 @@ export const blockersOf = ({ rules }: SchemaData): RuleData[] => rules.filter(({
 /** What the rules leave of a number's value, a text's length or a list's count. With `min > max`, they leave nothing. */
 export function rangeOf(schema: SchemaData): Range {
   const { type } = schema;
+  const numberOf = (bound: Bound | undefined): number | undefined =>
+    bound === undefined ? bound : Number(measureOfBound(schema, bound));
   const ranges = blockersOf(schema).map((rule): Partial<Range> => {
     const {
       code,
@@ -29,7 +31,7 @@ export function rangeOf(schema: SchemaData): Range {
       min = size ?? digits,
       max = size ?? digits,
     } = rule as RuleData & Record<string, number>;
-    if (['MIN', 'MAX', 'SIZE', 'BETWEEN'].includes(code)) return { min, max };
+    if (['MIN', 'MAX', 'SIZE', 'BETWEEN'].includes(code)) return { min: numberOf(min), max: numberOf(max) };
     if (type === 'text' && Object.hasOwn(LENGTHS, code)) return LENGTHS[code] as Partial<Range>;
     if (code === 'STARTS_WITH' || code === 'ENDS_WITH')
       return { min: Math.min(...(rule.values as string[]).map(sizeOf)) };
@@ -43,10 +45,7 @@ export function rangeOf(schema: SchemaData): Range {
     );
     return { min: positive ? smallest : -largest, max: largest };
   });
-  const min = Math.max(
-    type === 'text' || type === 'array' ? 0 : -Infinity,
-    ...ranges.map((range) => range.min ?? -Infinity),
-  );
+  const min = Math.max(COUNTED_TYPES.includes(type) ? 0 : -Infinity, ...ranges.map((range) => range.min ?? -Infinity));
   const max = Math.min(...ranges.map((range) => range.max ?? Infinity));
   return type === 'integer' ? { min: Math.ceil(min), max: Math.floor(max) } : { min, max };
 }

@@ -6,7 +6,7 @@ import { isMedia } from '../../rules/media';
 import { checkOthers } from '../../rules/normalize';
 import { deepFreeze, isRecord, within } from '../../rules/objects';
 import { fromText } from '../../rules/text';
-import type { RuleContext, RuleData } from '../../rules';
+import type { RuleContext, RuleData, SchemaData } from '../../rules';
 import type { SettingLimits } from '../core/limits';
 import { type NameRecords, NO_RECORDS } from '../core/name-record';
 import { AccessRules } from './access-rules';
@@ -139,7 +139,16 @@ export class DefinitionCatalog {
 
   contextFor({ name }: Declared, timezone?: string): RuleContext {
     const labelOf = (other: string): string | undefined => this.byName.get(other)?.data.label;
-    return { name, timezone, labelOf, inSetting: true, messages: this.messages, jsonDepth: this.limits.jsonDepth };
+    const schemaOf = (other: string): SchemaData | undefined => this.byName.get(other)?.data;
+    return {
+      name,
+      timezone,
+      labelOf,
+      schemaOf,
+      inSetting: true,
+      messages: this.messages,
+      jsonDepth: this.limits.jsonDepth,
+    };
   }
 
   /** What can be checked only when every feature has registered. */

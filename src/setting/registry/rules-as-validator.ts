@@ -1,5 +1,6 @@
 import type { RuleContext, RuleResult } from '../../rules';
 import { evaluateEither } from '../../rules/evaluate';
+import { partOf, type SchemaData } from '../../rules/schema-data';
 import type { Finding } from '../core/violation';
 import { type ValidatorCall, Findings } from './validator-calls';
 import type { Declared } from './declared';
@@ -31,8 +32,9 @@ export function rulesAsValidator(
 }
 
 /** These issues repeat keys or digits of the value itself. */
-function withoutValue(issue: Finding, { name }: Declared): Finding {
-  const revealing = ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code);
+function withoutValue(issue: Finding, { name, data }: Declared): Finding {
+  const revealing =
+    ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code) || leadsIntoRecord(data, issue.path);
   return revealing
     ? {
         ...issue,
@@ -41,4 +43,10 @@ function withoutValue(issue: Finding, { name }: Declared): Finding {
         message: `${name} does not have the expected form`,
       }
     : issue;
+}
+
+/** The keys of a record are a part of its value. */
+function leadsIntoRecord(schema: SchemaData | undefined, [key, ...rest]: readonly string[] = []): boolean {
+  if (!schema || key === undefined) return false;
+  return schema.type === 'record' || leadsIntoRecord(partOf(schema, key), rest);
 }

@@ -157,6 +157,7 @@ export class Checks {
         only: (rule, nested) =>
           only(rule, nested) && (nested || (visible(rule) && !(inherits && othersOf(rule).length > 0))),
         labelOf: (name) => settings.get(name)?.definition?.schema.label,
+        schemaOf: (name) => settings.get(name)?.definition?.schema,
         other: (name) => {
           const other = settings.get(name) as Setting;
           const given = this.textOf(other);

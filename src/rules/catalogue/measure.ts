@@ -1,0 +1,59 @@
+// What the size and comparison rules measure in each type.
+import type Big from 'big.js';
+import { exact, isDecimal } from '../decimal';
+import { parseDuration } from '../duration';
+import { isRecord } from '../objects';
+import { Unreadable } from '../read-value';
+import type { SchemaData, ValueType } from '../schema-data';
+import { isTime, secondsOfDay } from '../time';
+
+/** NaN for a value that is not of its type. */
+export type Measure = number | Big;
+
+/** A rule's setting such as `min`: a number, or the text of a time, a duration or a decimal. */
+export type Bound = number | string;
+
+export const COUNTED_TYPES: readonly ValueType[] = ['text', 'array', 'multiselect', 'record'];
+export const TYPES_WITH_TEXT_BOUNDS: readonly ValueType[] = ['time', 'duration', 'decimal'];
+export const MEASURED_TYPES: readonly ValueType[] = [...COUNTED_TYPES, 'integer', 'number', ...TYPES_WITH_TEXT_BOUNDS];
+
+/** A number's value, a text's characters, a list's count. */
+export function sizeOf(value: unknown): number {
+  if (typeof value === 'string') return value.length - (value.match(/[\u{10000}-\u{10FFFF}]/gu)?.length ?? 0);
+  return Array.isArray(value) ? value.length : typeof value === 'number' ? value : NaN;
+}
+
+export function measureOf({ type }: SchemaData, value: unknown): Measure {
+  switch (type) {
+    case 'decimal':
+      return isDecimal(value) ? exact(value) : typeof value === 'number' && Number.isFinite(value) ? value : NaN;
+    case 'time':
+      return isTime(value) ? secondsOfDay(value) : NaN;
+    case 'duration':
+      return Number(typeof value === 'string' ? parseDuration(value) : sizeOf(value));
+    case 'record':
+      return isRecord(value) && !(value instanceof Unreadable) ? Object.keys(value).length : NaN;
+    default:
+      return sizeOf(value);
+  }
+}
+
+export function measureOfBound(schema: SchemaData, bound: Bound): Measure {
+  return typeof bound === 'string' && TYPES_WITH_TEXT_BOUNDS.includes(schema.type)
+    ? measureOf(schema, bound)
+    : Number(bound);
+}
+
+/** Below, at or above zero, as for `sort`. NaN if either is. */
+export function compareMeasures(a: Measure, b: Measure): number {
+  if (typeof a === 'number' && typeof b === 'number') return a - b;
+  return Number.isNaN(a) || Number.isNaN(b) ? NaN : exactly(a).cmp(exactly(b));
+}
+
+export const exactly = (measure: Measure): Big => (typeof measure === 'number' ? exact(measure) : measure);
+
+/** Chooses among a size rule's messages. */
+export function measureVariant({ type }: SchemaData): string | undefined {
+  if (type === 'text' || type === 'time' || type === 'duration') return type;
+  return COUNTED_TYPES.includes(type) ? 'list' : undefined;
+}

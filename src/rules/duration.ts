@@ -1,0 +1,52 @@
+import { exact, MOST_DECIMAL_DIGITS } from './decimal';
+
+/** Milliseconds in each unit, from the largest. A day is always 24 hours. */
+export const UNIT_MS = { w: 604_800_000, d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
+
+export type DurationUnit = keyof typeof UNIT_MS;
+
+/** Why something is no duration. Each is a variant of the message for `TYPE`. */
+export type DurationFault = 'duration' | 'durationUnit' | 'durationSign' | 'durationMonths' | 'durationRange';
+
+const part = (unit: string, point: string): string => String.raw`(?:(\d+(?:${point}\d+)?)${unit})?`;
+const shortParts = Object.keys(UNIT_MS).map((unit) => part(` ?${unit}(?![a-z]) ?`, '[.]'));
+const isoParts = (units: string[]): string => units.map((unit) => part(unit, '[.,]')).join('');
+
+/** The groups of both are the amounts in the order of `UNIT_MS`. */
+const SHORT = new RegExp(`^(?=\\d)${shortParts.join('')}$`);
+const ISO = new RegExp(`^P(?!$)${isoParts(['W', 'D'])}(?:T(?!$)${isoParts(['H', 'M', 'S'])})?$`);
+
+const MONTHS_OR_YEARS = /^P[^T]*[YM]|^[\d.]+ ?[MY]|\d ?(mos?|mons?|months?|y|yrs?|years?)(?![a-z])/;
+
+/** The milliseconds of `90s`, `1h30m`, `1.5h` or `PT90S`. */
+export function parseDuration(given: string): number | DurationFault {
+  const text = given.trim();
+  if (text.length > MOST_DECIMAL_DIGITS) return 'duration';
+  const amounts = (SHORT.exec(text) ?? ISO.exec(text))?.slice(1);
+  if (!amounts) return faultOf(text);
+  const total = Object.values(UNIT_MS).reduce(
+    (sum, ms, n) => sum.plus(exact(amounts[n]?.replace(',', '.') ?? 0).times(ms)),
+    exact(0),
+  );
+  return total.eq(total.round()) ? checkedDuration(total.toNumber()) : 'durationRange';
+}
+
+function faultOf(text: string): DurationFault {
+  if (/^[-+\u2212][\dP]/.test(text)) return 'durationSign';
+  if (/^\d+([.,]\d+)?$/.test(text)) return 'durationUnit';
+  return MONTHS_OR_YEARS.test(text) ? 'durationMonths' : 'duration';
+}
+
+export function checkedDuration(ms: number): number | DurationFault {
+  return ms < 0 ? 'durationSign' : Number.isSafeInteger(ms) ? ms + 0 : 'durationRange';
+}
+
+/** 5,400,000 is `1h30m`. Weeks are written as days. */
+export function formatDuration(ms: number): string {
+  let [text, rest] = ['', ms];
+  for (const [unit, size] of Object.entries(UNIT_MS).slice(1)) {
+    if (rest >= size) text += `${(rest - (rest % size)) / size}${unit}`;
+    rest %= size;
+  }
+  return text || '0s';
+}
