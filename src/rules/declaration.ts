@@ -64,7 +64,7 @@ function addRules(draft: Draft, rules: RuleList | RulesByPath): Draft {
 }
 
 /** The rules that an absent property breaks when its siblings are absent too. */
-const ASKS_FOR_VALUE = /^REQUIRED(_WITHOUT(_ALL)?)?$/i;
+const ASKS_FOR_VALUE = /^REQUIRED(_UNLESS|_WITHOUT(_ALL)?)?$/i;
 /** With one of these, a parent has said for itself when it must be there. */
 const MAY_BE_ABSENT = /^(NULLABLE|SOMETIMES|REQUIRED_\w+)$/i;
 

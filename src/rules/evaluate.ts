@@ -151,9 +151,10 @@ class Evaluation {
     if (passes) return;
 
     // The names of the host's tables are no business of a client's.
-    const names = spec.database ? [] : Object.keys(spec.params ?? {});
+    const names = spec.database ? [] : Object.keys(spec.params ?? {}).filter((name) => name in rule);
     const params = Object.fromEntries(names.map((name) => [name, rule[name]]));
     if (spec.actual) params.actual = spec.actual(node.value, rule as never);
+    Object.assign(params, spec.details?.(node.value as never, rule as never, node.schema));
     this.report(node, rule, params, passes === undefined ? 'slow' : spec.variant?.(rule as never, node.schema));
   }
 

@@ -116,6 +116,7 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
 
     const rule: RuleData = { ...(spec?.prepare?.(given) ?? given), code };
     for (const [name, kind] of params) {
+      if (spec?.optional && rule[name] === undefined) continue;
       const value = readParam(kind, rule[name], schema);
       if (value === undefined)
         throw new Error(
@@ -127,6 +128,7 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
       const [min, max] = [rule.min, rule.max].map((bound) => measureOfBound(schema, bound as Bound));
       if (compareMeasures(min as Measure, max as Measure) > 0) throw new Error('Its min is above its max.');
     }
+    spec?.verify?.(rule as never, schema);
     return settled(rule);
   });
 }

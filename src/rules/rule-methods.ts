@@ -19,6 +19,14 @@ export abstract class RuleMethods {
     return this.add({ code: 'REQUIRED_IF', other, values, ...options });
   }
 
+  requiredUnless(other: string, values: Scalar | readonly Scalar[], options?: RuleOptions): this {
+    return this.add({ code: 'REQUIRED_UNLESS', other, values, ...options });
+  }
+
+  prohibitedIf(other: string, values: Scalar | readonly Scalar[], options?: RuleOptions): this {
+    return this.add({ code: 'PROHIBITED_IF', other, values, ...options });
+  }
+
   requiredWith(others: Texts, options?: RuleOptions): this {
     return this.add({ code: 'REQUIRED_WITH', others, ...options });
   }
@@ -53,6 +61,17 @@ export abstract class RuleMethods {
 
   between(min: number | string, max: number | string, options?: RuleOptions): this {
     return this.add({ code: 'BETWEEN', min, max, ...options });
+  }
+
+  multipleOf(step: number | string, options?: RuleOptions): this {
+    return this.add({ code: 'MULTIPLE_OF', step, ...options });
+  }
+
+  /** No two items of a list are equal, or, with `by`, have the same value in that property. */
+  distinct(options?: RuleOptions): this;
+  distinct(by: string, options?: RuleOptions): this;
+  distinct(by?: string | RuleOptions, options?: RuleOptions): this {
+    return this.add({ code: 'DISTINCT', ...(typeof by === 'string' ? { by } : by), ...options });
   }
 
   digits(digits: number, options?: RuleOptions): this {
@@ -101,8 +120,28 @@ export abstract class RuleMethods {
     return this.add({ code: 'EMAIL', ...options });
   }
 
-  url(options?: RuleOptions): this {
-    return this.add({ code: 'URL', ...options });
+  /** Without `schemes`, http or https. */
+  url(options?: RuleOptions): this;
+  url(schemes: Texts, options?: RuleOptions): this;
+  url(schemes?: Texts | RuleOptions, options?: RuleOptions): this {
+    const given = typeof schemes === 'string' || Array.isArray(schemes) ? { schemes } : (schemes as RuleOptions);
+    return this.add({ code: 'URL', ...given, ...options });
+  }
+
+  hostname(options?: RuleOptions): this {
+    return this.add({ code: 'HOSTNAME', ...options });
+  }
+
+  cidr(options?: RuleOptions): this {
+    return this.add({ code: 'CIDR', ...options });
+  }
+
+  phone(options?: RuleOptions): this {
+    return this.add({ code: 'PHONE', ...options });
+  }
+
+  cron(options?: RuleOptions): this {
+    return this.add({ code: 'CRON', ...options });
   }
 
   uuid(options?: RuleOptions): this {
@@ -159,6 +198,10 @@ export abstract class RuleMethods {
 
   regex({ source, flags }: RegExp, options?: RuleOptions): this {
     return this.add({ code: 'REGEX', pattern: source, flags, ...options });
+  }
+
+  notRegex({ source, flags }: RegExp, options?: RuleOptions): this {
+    return this.add({ code: 'NOT_REGEX', pattern: source, flags, ...options });
   }
 
   in(values: readonly Scalar[], options?: RuleOptions): this {

@@ -21,7 +21,7 @@ const TYPE_WORDS = new Map<string, ValueType>([
 ]);
 
 /** A pattern between slashes, in which a slash may be escaped or stand in a class. */
-const DELIMITED = /^\s*regex:\s*\/((?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\[])+)\/([a-z]*)\s*(?:\||$)/is;
+const DELIMITED = /^\s*((?:not_)?regex):\s*\/((?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\[])+)\/([a-z]*)\s*(?:\||$)/is;
 
 export type RuleWord = { type: ValueType } | { bail: true } | { rule: RuleData };
 
@@ -32,16 +32,16 @@ export type RuleWord = { type: ValueType } | { bail: true } | { rule: RuleData }
 export function parseRuleString(text: string, listed: boolean): RuleWord[] {
   const words: RuleWord[] = [];
   for (let rest = text; rest.trim() !== '';) {
-    const [matched, pattern, flags] = DELIMITED.exec(rest) ?? [];
-    const bare = matched === undefined ? /^\s*regex:/i.exec(rest)?.[0] : undefined;
+    const [matched, name = '', pattern, flags] = DELIMITED.exec(rest) ?? [];
+    const [bare, bareName = ''] = (matched === undefined && /^\s*((?:not_)?regex):/i.exec(rest)) || [];
     const taken = matched ?? (bare ? rest : `${rest.split('|', 1)[0]}|`);
     if (matched) {
-      words.push({ rule: { code: 'REGEX', pattern, flags } });
+      words.push({ rule: { code: name.toUpperCase(), pattern, flags } });
     } else if (bare) {
       if (rest.includes('|') && !(listed && words.length === 0)) {
         throw new Error(`In "${rest.trim()}", | could end the rule or belong to it. Put the pattern between slashes.`);
       }
-      words.push({ rule: { code: 'REGEX', pattern: rest.slice(bare.length) } });
+      words.push({ rule: { code: bareName.toUpperCase(), pattern: rest.slice(bare.length) } });
     } else if (taken.trim() !== '|') {
       words.push(parseWord(taken.slice(0, -1).trim()));
     }
@@ -65,7 +65,7 @@ function parseWord(word: string): RuleWord {
   if (!type && !spec && name.toLowerCase() !== 'bail') throw new Error(`Unknown rule "${name}".`);
 
   const rule: RuleData = { code: name.toUpperCase() };
-  for (const [param, kind] of Object.entries(spec?.params ?? {}))
+  for (const [param, kind] of Object.entries(spec?.optional && colon === -1 ? {} : (spec?.params ?? {})))
     rule[param] = isList(kind) ? given.splice(0) : given.shift();
   if (given.length > 0) throw new Error(`The rule "${word}" has too many arguments.`);
   return type ? { type } : spec ? { rule } : { bail: true };

@@ -53,6 +53,19 @@ it('orders decimals as whole numbers of their smallest place are ordered', () =>
   );
 });
 
+it('finds the multiples of a step among numbers and decimals, as whole numbers would', () => {
+  fc.assert(
+    fc.property(fc.bigInt(-99_999n, 99_999n), fc.bigInt(1n, 25n), fc.nat(8), (units, step, places) => {
+      const verdicts = ['numeric', 'decimal'].map(
+        (type) =>
+          s.rules(`${type}|multiple_of:${decimalOf(step, places)}`).safeParseText(decimalOf(units, places)).valid,
+      );
+      expect(verdicts).toEqual([units % step === 0n, units % step === 0n]);
+    }),
+    SEEDED,
+  );
+});
+
 function decimalOf(units: bigint, places: number) {
   const digits = String(units < 0n ? -units : units).padStart(places + 1, '0');
   return (units < 0n ? '-' : '') + (places ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits);
@@ -68,6 +81,15 @@ const step: fc.Arbitrary<Step> = fc.oneof(
     ['alpha_num', (x) => x.alphaNum()],
     ['email', (x) => x.email()],
     ['regex:/^(a|b)+$/i', (x) => x.regex(/^(a|b)+$/i)],
+    ['not_regex:/^(a|1)$/', (x) => x.notRegex(/^(a|1)$/)],
+    ['url', (x) => x.url()],
+    ['url:https,wss', (x) => x.url(['https', 'wss'])],
+    ['hostname', (x) => x.hostname()],
+    ['cidr', (x) => x.cidr()],
+    ['phone', (x) => x.phone()],
+    ['cron', (x) => x.cron()],
+    ['required_unless:other,a', (x) => x.requiredUnless('other', 'a')],
+    ['prohibited_if:other,a', (x) => x.prohibitedIf('other', 'a')],
     ['different:other', (x) => x.different('other')],
   ),
   small.map((n): Step => [`min:${n}`, (x) => x.min(n)]),

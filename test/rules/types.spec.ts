@@ -103,3 +103,71 @@ it("declares a record's values by path, in either order", () => {
   expect(s.rules({ rates: 'record', 'rates.*': 'decimal' }).data).toEqual(data);
   expect(s.rules({ 'rates.*': 'decimal', rates: 'record' }).data).toEqual(data);
 });
+
+it('finds repeats by value, and says where they are', () => {
+  const rates = s.array(s.object({ from: s.time(), rate: s.decimal() }));
+  expect([
+    said(s.array(s.decimal()).distinct(), '["1.50","2","1.5"]'),
+    said(s.array(s.json()).distinct(), '[{"a":1,"b":2},{"b":2,"a":1}]'),
+    said(rates.distinct('from'), '[{"from":"08:00"},{},{},{"from":"08:00:00"}]'),
+    said(s.record(s.color()).distinct(), '{"north":"#aabbcc","south":"#AABBCC"}'),
+    said(s.array(s.integer()).distinct(), '["x","x"]'),
+  ]).toEqual([
+    'It may not have a value twice, and items 1 and 3 are the same',
+    'It may not have a value twice, and items 1 and 2 are the same',
+    'It may not have the same from twice, as items 1 and 4 do',
+    'It may not have a value twice, and north and south have the same',
+    'It: item 1 must be a number',
+  ]);
+  expect(() => rates.distinct('form')).toThrow('The items have no property "form".');
+  expect(() => s.array(s.text()).distinct('id')).toThrow('no property "id"');
+});
+
+it.each([
+  'numeric|multiple_of:0',
+  'decimal|multiple_of:-1',
+  'duration|multiple_of:5',
+  'url:https://',
+  'url:',
+  'array|distinct:',
+])('refuses to declare %s', (rules) => {
+  expect(() => s.rules(rules)).toThrow(/must be/);
+});
+
+it("reads the values of a condition in the other's type", () => {
+  const schema = s.object({
+    wait: s.duration(),
+    fee: s.decimal(),
+    carriers: s.multiSelect(['dhl', 'ups']),
+    reason: s.text().requiredIf('wait', '1m').requiredIf('fee', '0').requiredIf('carriers', 'ups'),
+  });
+  const values = [{ wait: 60_000 }, { fee: '0.00' }, { carriers: ['dhl', 'ups'] }, { wait: 1, fee: '1', carriers: [] }];
+  expect(values.map((value) => schema.safeParse(value).valid)).toEqual([false, false, false, true]);
+});
+
+it('takes the cron dialect of the manual', () => {
+  const accepted = [
+    '0 0 1,15 jan-MAR SUN',
+    '0-30/5 */12 * * 7',
+    '0 0 29 2 *',
+    '0 0 31 4,5 *',
+    '0 0 31 2 1',
+    '0 0 0 * * *',
+  ];
+  const refused = [
+    '*/90 * * * *',
+    '0 0 * jan1 *',
+    '0 0 31 4,jun *',
+    '0 0 30 2 *',
+    '0 0 L * *',
+    '0 0 ? * 1',
+    '0 0 * * 1#2',
+    '0 0 0 * * * 2026',
+    '*/0 * * * *',
+  ];
+  expect([...accepted, ...refused].filter((text) => s.text().cron().safeParse(text).valid)).toEqual(accepted);
+});
+
+it('refuses a value that not_regex cannot judge in time', () => {
+  expect(said(s.text().notRegex(/^(A+)+\1$/), `${'A'.repeat(40)}!`)).toContain('takes too long');
+});

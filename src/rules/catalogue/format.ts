@@ -1,10 +1,13 @@
 import isEmail from 'validator/lib/isEmail';
+import isFQDN from 'validator/lib/isFQDN';
 import isIP from 'validator/lib/isIP';
+import isIPRange from 'validator/lib/isIPRange';
 import isMACAddress from 'validator/lib/isMACAddress';
 import isURL from 'validator/lib/isURL';
 import { isTimeZone } from '../dates';
 import { isAmong } from '../identity';
 import { Pattern } from '../pattern/pattern';
+import { isCron } from './cron';
 import { type RuleSpec, type RuleSpecs, SCALAR_TYPES } from './rule-spec';
 
 const format = (matches: (text: string) => boolean): RuleSpec => ({
@@ -14,11 +17,18 @@ const format = (matches: (text: string) => boolean): RuleSpec => ({
 });
 
 /** Parsers disagree on a backslash before the query: some find another host after it. */
-const isWebAddress = (text: string): boolean =>
-  /^https?:\/\/[^\\?#]*(?:[?#]|$)/i.test(text) &&
+const isAddress = (text: string, protocols: string[]): boolean =>
+  protocols.includes(/^([^:]*):\/\/[^\\?#]*(?:[?#]|$)/.exec(text)?.[1]?.toLowerCase() ?? '') &&
   // A host on an intranet has no top-level domain.
-  isURL(text, { require_tld: false, allow_underscores: true }) &&
+  isURL(text, { protocols, require_tld: false, allow_underscores: true }) &&
   URL.canParse(text);
+
+type UrlRule = { schemes?: string[] };
+
+export const schemesOf = ({ schemes = ['http', 'https'] }: UrlRule): string[] => schemes;
+
+/** As resolvers take it: in ASCII, so a name in another script is written in Punycode. */
+const isHostname = (text: string): boolean => /^[\w.-]{1,253}$/.test(text) && isFQDN(text, { require_tld: false });
 
 /** Of any version and variant, as databases make and take them. */
 export const isUuid = (text: string): boolean => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
@@ -45,13 +55,40 @@ function patternOf(rule: RegexRule): Pattern {
   return pattern;
 }
 
+const matching = (wanted: boolean): RuleSpec => ({
+  params: { pattern: 'text' },
+  extras: ['flags'],
+  types: ['text'],
+  prepare(rule) {
+    if (typeof rule.pattern !== 'string') return rule;
+    const { flags } = new RegExp(rule.pattern, rule.flags as string | undefined);
+    return { ...rule, flags: flags || undefined };
+  },
+  passes(text: string, rule: RegexRule, { budget }) {
+    const matches = patternOf(rule).test(text, budget);
+    return matches === undefined ? undefined : matches === wanted;
+  },
+});
+
 export const FORMAT: RuleSpecs = {
   EMAIL: format((text) => isEmail(text)),
-  URL: format(isWebAddress),
+  URL: {
+    params: { schemes: 'schemes' },
+    optional: true,
+    types: ['text'],
+    visibleOnly: true,
+    passes: (text: string, rule: UrlRule) => isAddress(text, schemesOf(rule)),
+    details: (_, { schemes }: UrlRule) => (schemes ? { example: `${schemes[0]}://example.com` } : {}),
+    variant: ({ schemes }: UrlRule) => schemes && 'schemes',
+  },
+  HOSTNAME: format(isHostname),
   UUID: format(isUuid),
   IP: format((text) => isIP(text)),
   IPV4: format((text) => isIP(text, 4)),
   IPV6: format((text) => isIP(text, 6)),
+  CIDR: format((text) => !text.includes('%') && isIPRange(text)),
+  PHONE: format((text) => /^\+[1-9]\d{6,14}$/.test(text)),
+  CRON: format(isCron),
   MAC_ADDRESS: format((text) => isMACAddress(text)),
   TIMEZONE: format(isTimeZone),
   // validator's own isAlpha knows one script at a time.
@@ -62,17 +99,8 @@ export const FORMAT: RuleSpecs = {
   ENDS_WITH: affix('endsWith', true),
   DOESNT_START_WITH: affix('startsWith', false),
   DOESNT_END_WITH: affix('endsWith', false),
-  REGEX: {
-    params: { pattern: 'text' },
-    extras: ['flags'],
-    types: ['text'],
-    prepare(rule) {
-      if (typeof rule.pattern !== 'string') return rule;
-      const { flags } = new RegExp(rule.pattern, rule.flags as string | undefined);
-      return { ...rule, flags: flags || undefined };
-    },
-    passes: (text: string, rule: RegexRule, { budget }) => patternOf(rule).test(text, budget),
-  },
+  REGEX: matching(true),
+  NOT_REGEX: matching(false),
   IN: listed(true),
   NOT_IN: listed(false),
 };

@@ -1,6 +1,7 @@
 import type { RuleData } from '../schema-data';
 import { COMPARISON } from './comparison';
 import { DATABASE } from './database';
+import { DISTINCT } from './distinct';
 import { FORMAT } from './format';
 import { MEDIA } from './media';
 import { PRESENCE } from './presence';
@@ -9,7 +10,7 @@ import { SIZE } from './size';
 
 /** Every rule but the custom ones, by code. */
 export const CATALOGUE: ReadonlyMap<string, RuleSpec> = new Map(
-  Object.entries({ ...PRESENCE, ...SIZE, ...COMPARISON, ...FORMAT, ...DATABASE, ...MEDIA }),
+  Object.entries({ ...PRESENCE, ...SIZE, ...COMPARISON, ...DISTINCT, ...FORMAT, ...DATABASE, ...MEDIA }),
 );
 
 export function othersOf(rule: RuleData, key?: string): string[] {

@@ -3,7 +3,7 @@ import { exact } from '../decimal';
 import { bytesOf } from '../media';
 import type { SchemaData, ValueType } from '../schema-data';
 import { fromText } from '../text';
-import { type Bound, COUNTED_TYPES, TYPES_WITH_TEXT_BOUNDS } from './measure';
+import { type Bound, compareMeasures, COUNTED_TYPES, measureOfBound, TYPES_WITH_TEXT_BOUNDS } from './measure';
 
 interface Param {
   list?: boolean;
@@ -57,6 +57,18 @@ const name = (given: unknown): unknown =>
 
 const PARAMS = {
   size: { expected: expectedBound, read: bound },
+  step: {
+    expected: (type) => `${BOUNDS[type] ?? 'a number'}, and above zero`,
+    read(given, schema) {
+      const step = bound(given, schema);
+      return step !== undefined && compareMeasures(measureOfBound(schema, step), 0) > 0 ? step : undefined;
+    },
+  },
+  schemes: {
+    list: true,
+    expected: 'one or more schemes, such as https',
+    read: (given) => (typeof given === 'string' ? /^[a-z][a-z\d+.-]*$/.exec(given.toLowerCase())?.[0] : undefined),
+  },
   count: { expected: 'a whole number, 0 or more', read: count },
   bytes: { expected: 'a number of bytes, or a size such as 2 MiB', read: bytesOf },
   mimeTypes: {

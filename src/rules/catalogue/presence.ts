@@ -1,3 +1,5 @@
+import { isAmong } from '../identity';
+import type { SchemaData } from '../schema-data';
 import { isEmpty, type RuleSpec, type RuleSpecs } from './rule-spec';
 
 /** The evaluation itself gives these their meaning. */
@@ -11,23 +13,32 @@ const requiredWhen = (applies: (set: boolean[]) => boolean): RuleSpec => ({
     !isEmpty(value) || !applies(others.map((name) => !isEmpty(around.other(name)))),
 });
 
+const isLeftEmpty = (value: unknown): boolean => (typeof value === 'string' ? value.trim() === '' : isEmpty(value));
+
+/** A multi-select has each of its choices. */
+function hasOneOf(schema: SchemaData | undefined, actual: unknown, values: string[]): boolean {
+  if (isEmpty(actual)) return false;
+  if (schema?.type === 'multiselect' && Array.isArray(actual)) return actual.some((item) => values.includes(item));
+  return isAmong(schema, schema?.type === 'duration' ? actual : String(actual), values);
+}
+
+/** `holds` is whether the other has one of the rule's values. */
+const conditional = (passes: (value: unknown, holds: boolean) => boolean): RuleSpec => ({
+  params: { other: 'name', values: 'texts' },
+  presence: true,
+  others: ({ other }: { other: string }) => [other],
+  passes: (value, { other, values }: { other: string; values: string[] }, around) =>
+    passes(value, hasOneOf(around.schemaOf(other), around.other(other), values)),
+});
+
 export const PRESENCE: RuleSpecs = {
   REQUIRED: { presence: true, passes: (value) => !isEmpty(value) },
   NULLABLE: marker,
   SOMETIMES: marker,
-  PROHIBITED: {
-    presence: true,
-    passes: (value: unknown) => (typeof value === 'string' ? value.trim() === '' : isEmpty(value)),
-  },
-  REQUIRED_IF: {
-    params: { other: 'name', values: 'texts' },
-    presence: true,
-    others: ({ other }: { other: string }) => [other],
-    passes(value, { other, values }: { other: string; values: string[] }, around) {
-      const actual = around.other(other) as string | number | boolean | undefined;
-      return !isEmpty(value) || isEmpty(actual) || !values.includes(String(actual));
-    },
-  },
+  PROHIBITED: { presence: true, passes: isLeftEmpty },
+  REQUIRED_IF: conditional((value, holds) => !holds || !isEmpty(value)),
+  REQUIRED_UNLESS: conditional((value, holds) => holds || !isEmpty(value)),
+  PROHIBITED_IF: conditional((value, holds) => !holds || isLeftEmpty(value)),
   REQUIRED_WITH: requiredWhen((set) => set.includes(true)),
   REQUIRED_WITH_ALL: requiredWhen((set) => !set.includes(false)),
   REQUIRED_WITHOUT: requiredWhen((set) => set.includes(false)),

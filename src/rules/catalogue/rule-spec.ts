@@ -24,6 +24,8 @@ export interface Surroundings {
 export interface RuleSpec {
   /** Its settings, in the order of a rule string's arguments. A list takes all that remain. */
   params?: Readonly<Record<string, ParamKind>>;
+  /** Its settings may be left out. */
+  optional?: boolean;
   /** The settings that a rule string cannot give, and code may. */
   extras?: readonly string[];
   /** Without it, the rule suits every type. */
@@ -35,12 +37,16 @@ export interface RuleSpec {
   visibleOnly?: boolean;
   /** Fills in or corrects settings before they are checked. */
   prepare?(rule: RuleData): RuleData;
+  /** Throws if the settings, once read, do not suit the schema. */
+  verify?(rule: never, schema: SchemaData): void;
   /** The siblings or other settings that it reads. */
   others?(rule: never, key: string | undefined): string[];
   /** Undefined if it would take too long to tell. That counts as failing. */
   passes(value: never, rule: never, surroundings: Surroundings): boolean | undefined;
   /** For a rule on files: what was found, to stand in its message. */
   actual?(value: unknown, rule: never): unknown;
+  /** More for its message and the issue's `params`. */
+  details?(value: never, rule: never, schema: SchemaData): Record<string, unknown>;
   /** Chooses among the rule's messages. */
   variant?(rule: never, schema: SchemaData): string | undefined;
 }

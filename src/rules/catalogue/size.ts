@@ -1,4 +1,12 @@
-import { type Bound, compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
+import {
+  type Bound,
+  compareMeasures,
+  exactly,
+  MEASURED_TYPES,
+  measureOf,
+  measureOfBound,
+  measureVariant,
+} from './measure';
 import type { RuleSpec, RuleSpecs } from './rule-spec';
 
 type Range = { min: number; max: number };
@@ -31,6 +39,14 @@ export const SIZE: RuleSpecs = {
   MAX: sized({ max: 'size' }, (order) => order('max') <= 0),
   SIZE: sized({ size: 'size' }, (order) => order('size') === 0),
   BETWEEN: sized({ min: 'size', max: 'size' }, (order) => order('min') >= 0 && order('max') <= 0),
+  MULTIPLE_OF: {
+    params: { step: 'step' },
+    types: ['integer', 'number', 'decimal', 'duration'],
+    passes: (value, { step }: { step: Bound }, { schema }) =>
+      exactly(measureOf(schema, value))
+        .mod(exactly(measureOfBound(schema, step)))
+        .eq(0),
+  },
   DIGITS: {
     params: { digits: 'count' },
     types: ['text', 'integer'],

@@ -1,3 +1,4 @@
+import { schemesOf } from '../catalogue/format';
 import { COUNTED_TYPES } from '../catalogue/measure';
 import { compareDates, dayOf, instantOf, isDay } from '../dates';
 import type { RuleData, SchemaData } from '../schema-data';
@@ -107,7 +108,8 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
     if (wanted) return `it must and may not ${side.toLowerCase()} with ${wanted.join(', ')}`;
 
     const lists = valuesOf(`${side}S_WITH`);
-    if (side === 'START' && rules.some(({ code }) => code === 'URL')) lists.push(['http://', 'https://']);
+    for (const rule of rules.filter(({ code }) => side === 'START' && code === 'URL'))
+      lists.push(schemesOf(rule as object).map((scheme) => `${scheme}://`));
     const agree = (a: string, b: string): boolean => a.toLowerCase()[method](b.toLowerCase());
     const apart = lists.find((one) =>
       lists.some((other) => !one.some((a) => other.some((b) => agree(a, b) || agree(b, a)))),

@@ -11,11 +11,17 @@ export interface Doubt {
   other?: string;
 }
 
+const CONDITIONS: Readonly<Record<string, string>> = {
+  REQUIRED_IF: 'is required when',
+  REQUIRED_UNLESS: 'is required unless',
+  PROHIBITED_IF: 'must be empty when',
+};
+
 /** It finds the plain cases only, and says nothing where it is not sure. */
 export function doubtsAbout(schema: SchemaData, name: string, find: Find, path: string[] = []): Doubt[] {
   const doubts: Doubt[] = [];
   const place = [name, ...path].join('.');
-  for (const rule of schema.rules.filter(({ code }) => code === 'REQUIRED_IF')) {
+  for (const rule of schema.rules.filter(({ code }) => Object.hasOwn(CONDITIONS, code))) {
     const other = rule.other as string;
     const target = find(other) as SchemaData;
     for (const value of (rule.values as string[]).filter((text) => !canRead(target, text))) {
@@ -24,7 +30,7 @@ export function doubtsAbout(schema: SchemaData, name: string, find: Find, path: 
       doubts.push({
         path,
         other,
-        message: `${place} is required when ${other} is "${value}", which ${other} can never be.${hint}`,
+        message: `${place} ${CONDITIONS[rule.code]} ${other} is "${value}", which ${other} can never be.${hint}`,
       });
     }
   }

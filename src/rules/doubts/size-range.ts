@@ -32,6 +32,7 @@ export function rangeOf(schema: SchemaData): Range {
       max = size ?? digits,
     } = rule as RuleData & Record<string, number>;
     if (['MIN', 'MAX', 'SIZE', 'BETWEEN'].includes(code)) return { min: numberOf(min), max: numberOf(max) };
+    if (rule.schemes) return {};
     if (type === 'text' && Object.hasOwn(LENGTHS, code)) return LENGTHS[code] as Partial<Range>;
     if (code === 'STARTS_WITH' || code === 'ENDS_WITH')
       return { min: Math.min(...(rule.values as string[]).map(sizeOf)) };

@@ -34,7 +34,8 @@ export function rulesAsValidator(
 /** These issues repeat keys or digits of the value itself. */
 function withoutValue(issue: Finding, { name, data }: Declared): Finding {
   const revealing =
-    ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code) || leadsIntoRecord(data, issue.path);
+    ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code) ||
+    leadsIntoRecord(data, issue.code === 'DISTINCT' ? [...(issue.path ?? []), ''] : issue.path);
   return revealing
     ? {
         ...issue,
