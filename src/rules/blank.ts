@@ -61,7 +61,7 @@ function beside(schema: SchemaData, other: string): Surroundings {
     text: '',
     budget: new StepBudget(),
     timezone: undefined,
-    today: () => '',
+    now: () => undefined,
     other: () => other,
     schemaOf: () => undefined,
     found: () => false,

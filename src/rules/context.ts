@@ -25,6 +25,8 @@ export interface RuleContext {
   only?(rule: RuleData, nested: boolean): boolean;
   /** @internal The value is that of a setting, or a part of one. Stored text always is. */
   inSetting?: boolean;
+  /** @internal The stored text that the value replaces, or that it is. */
+  earlier?(): string | null | undefined;
   /** @internal For patterns. Without it, each check has one of its own. */
   budget?: StepBudget;
   /** @internal */

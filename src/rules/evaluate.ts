@@ -2,7 +2,7 @@ import { CATALOGUE, othersOf } from './catalogue';
 import type { RuleSpec, Surroundings } from './catalogue/rule-spec';
 import type { RuleContext } from './context';
 import { complaintsOf, type CustomRuleData } from './custom';
-import { dayOf } from './dates';
+import { EarlierDates } from './earlier-dates';
 import { findInvisible } from './invisible';
 import { isMedia, isOfKind, KINDS, referencesIn } from './media';
 import { fill, templateFor } from './messages';
@@ -62,6 +62,7 @@ class Evaluation {
   private readonly issues: RuleIssue[] = [];
   private readonly counts = { BLOCKER: 0, WARNING: 0 };
   private readonly budget: StepBudget;
+  private earlierDates: EarlierDates | undefined;
 
   constructor(private readonly context: RuleContext) {
     this.budget = context.budget ?? new StepBudget();
@@ -177,7 +178,8 @@ class Evaluation {
       throw new Error(`The rule ${code} can only run in a write of settings. Pass skipServerRules to leave it out.`);
   }
 
-  private surroundings({ schema, parent, path, text }: Node): Surroundings {
+  private surroundings(node: Node): Surroundings {
+    const { schema, parent, path, text } = node;
     const { context } = this;
     return {
       schema,
@@ -185,11 +187,18 @@ class Evaluation {
       text,
       timezone: context.timezone,
       budget: this.budget,
-      today: () => dayOf(context.now ?? new Date(), context.timezone),
+      now: () => (this.isStoredAlready(node) ? undefined : (context.now ?? new Date())),
       other: (name) => (parent ? own(parent.value as Record<string, unknown>, name) : context.other?.(name)),
       schemaOf: (name) => (parent ? own(parent.schema.properties, name) : context.schemaOf?.(name)),
       found: (rule, value) => context.found?.(rule, value) === true,
     };
+  }
+
+  private isStoredAlready(node: Node): boolean {
+    let top = node;
+    while (top.parent) top = top.parent;
+    this.earlierDates ??= new EarlierDates(top.schema, this.context.earlier?.() ?? '', this.context.jsonDepth);
+    return this.earlierDates.has(node.schema, node.value);
   }
 
   private reportTextFault(top: Node, { path, rule, params, variant }: TextFault): void {

@@ -64,12 +64,20 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   DIGITS_BETWEEN: '{name} must be between {min} and {max} digits',
   DECIMALS: '{name} must have between {min} and {max} decimal places',
   GT: '{name} must be greater than {other}',
+  'GT.text': '{name} must have more than {other} character(s)',
+  'GT.list': '{name} must have more than {other} item(s)',
   'GT.time': '{name} must be after {other}',
   GTE: '{name} cannot be below {other}',
+  'GTE.text': '{name} must have at least {other} character(s)',
+  'GTE.list': '{name} must have at least {other} item(s)',
   'GTE.time': '{name} cannot be before {other}',
   LT: '{name} must be less than {other}',
+  'LT.text': '{name} must have fewer than {other} character(s)',
+  'LT.list': '{name} must have fewer than {other} item(s)',
   'LT.time': '{name} must be before {other}',
   LTE: '{name} cannot be above {other}',
+  'LTE.text': '{name} must have at most {other} character(s)',
+  'LTE.list': '{name} must have at most {other} item(s)',
   'LTE.time': '{name} cannot be after {other}',
   SAME: '{name} must be the same as {other}',
   DIFFERENT: '{name} must differ from {other}',
@@ -146,6 +154,6 @@ export function fill(template: string, params: Readonly<Record<string, unknown>>
   return template.replaceAll(/\{(\w+)\}(?:( \w+)\(s\))?/g, (whole, key: string, noun?: string) => {
     const value = own(params, key) as string | number | unknown[] | undefined;
     if (value === undefined) return whole;
-    return `${Array.isArray(value) ? value.join(', ') : value}${noun === undefined ? '' : value === 1 ? noun : `${noun}s`}`;
+    return `${Array.isArray(value) ? value.join(', ') : value}${noun === undefined ? '' : String(value) === '1' ? noun : `${noun}s`}`;
   });
 }

@@ -2,6 +2,7 @@ import { CATALOGUE, othersOf } from './catalogue';
 import { confirmationOf } from './catalogue/comparison';
 import { type Bound, compareMeasures, type Measure, measureOfBound } from './catalogue/measure';
 import { expectedOf, readParam } from './catalogue/params';
+import { withNames } from './literals';
 import { isMedia } from './media';
 import { isRecord, own, refuseUnknownKeys, within } from './objects';
 import { type Choice, hasRule, type RuleData, type SchemaData, VALUE_TYPES, type ValueType } from './schema-data';
@@ -65,7 +66,8 @@ function linked(schema: SchemaData, key: string, siblings: Readonly<Record<strin
 
 function propertiesOf(given: Readonly<Record<string, SchemaData>>): Readonly<Record<string, SchemaData>> {
   const entries = Object.entries(given).flatMap(([key, property]): [string, SchemaData][] => {
-    const schema = within(key, () => normalize(property));
+    const isSibling = (word: string): boolean => word !== key && Object.hasOwn(given, word);
+    const schema = within(key, () => withNames(normalize(property), isSibling));
     if (!hasRule(schema, 'CONFIRMED') || own(given, confirmationOf(key))) return [[key, schema]];
     return [
       [key, schema],
@@ -106,6 +108,7 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
       'severity',
       'message',
       ...params.map(([name]) => name),
+      ...(spec?.literalIn ? ['literal'] : []),
       ...(spec ? (spec.extras ?? []) : ['as', 'runOnEmpty', 'check']),
     ]);
     if (![undefined, 'BLOCKER', 'WARNING'].includes(given.severity))
@@ -128,6 +131,8 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
       const [min, max] = [rule.min, rule.max].map((bound) => measureOfBound(schema, bound as Bound));
       if (compareMeasures(min as Measure, max as Measure) > 0) throw new Error('Its min is above its max.');
     }
+    // It stays a name once it has been found to be one, as the schema's JSON does not bring its siblings along.
+    rule.literal = spec?.literalIn?.(rule as never, schema) === undefined ? undefined : given.literal !== false;
     spec?.verify?.(rule as never, schema);
     return settled(rule);
   });

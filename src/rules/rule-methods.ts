@@ -4,7 +4,7 @@ import type { RuleData, RuleOptions } from './schema-data';
 type Scalar = string | number | boolean;
 type Texts = string | readonly string[];
 
-/** A date, `'today'`, or the name of another setting or property. */
+/** A date, `'today'`, `'now'`, or the name of another setting or property. */
 type Moment = string | Date;
 
 /** The catalogue's rules as methods. Each gives a new schema, and throws if the rule does not suit the type. */
@@ -86,20 +86,20 @@ export abstract class RuleMethods {
     return this.add({ code: 'DECIMALS', min, max, ...options });
   }
 
-  /** `other` is a sibling property inside an object, and another setting at the top. */
-  gt(other: string, options?: RuleOptions): this {
+  /** `other` is a sibling property inside an object, and another setting at the top. If there is none, it may be a value. */
+  gt(other: string | number, options?: RuleOptions): this {
     return this.add({ code: 'GT', other, ...options });
   }
 
-  gte(other: string, options?: RuleOptions): this {
+  gte(other: string | number, options?: RuleOptions): this {
     return this.add({ code: 'GTE', other, ...options });
   }
 
-  lt(other: string, options?: RuleOptions): this {
+  lt(other: string | number, options?: RuleOptions): this {
     return this.add({ code: 'LT', other, ...options });
   }
 
-  lte(other: string, options?: RuleOptions): this {
+  lte(other: string | number, options?: RuleOptions): this {
     return this.add({ code: 'LTE', other, ...options });
   }
 

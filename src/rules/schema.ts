@@ -5,6 +5,7 @@ import { type CustomRule, customRule, VENDOR } from './custom';
 import { dataOf, type RuleList, type RulesByPath } from './declaration';
 import { checkedDuration, formatDuration } from './duration';
 import { evaluate, evaluateEither } from './evaluate';
+import { withNames } from './literals';
 import type { MediaReference } from './media';
 import { normalize } from './normalize';
 import { type ParseResult, RuleError } from './result';
@@ -93,7 +94,7 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   }
 
   safeParse(value: unknown, context?: RuleContext): ParseResult<Parsed<T, P>> {
-    return evaluate(this.data, { value }, context) as ParseResult<Parsed<T, P>>;
+    return evaluate(among(this.data, context), { value }, context) as ParseResult<Parsed<T, P>>;
   }
 
   async parseAsync(value: unknown, context?: RuleContext): Promise<Parsed<T, P>> {
@@ -101,12 +102,12 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   }
 
   async safeParseAsync(value: unknown, context?: RuleContext): Promise<ParseResult<Parsed<T, P>>> {
-    return (await evaluateEither(this.data, { value }, context)) as ParseResult<Parsed<T, P>>;
+    return (await evaluateEither(among(this.data, context), { value }, context)) as ParseResult<Parsed<T, P>>;
   }
 
   /** Checks a value in the form in which it is stored. */
   safeParseText(text: string | null, context?: RuleContext): ParseResult<Parsed<T, P>> {
-    return evaluate(this.data, { text }, context) as ParseResult<Parsed<T, P>>;
+    return evaluate(among(this.data, context), { text }, context) as ParseResult<Parsed<T, P>>;
   }
 
   /** The form in which a value is stored. */
@@ -133,6 +134,11 @@ function withUnits(rule: RuleData): RuleData {
         : given;
   const params = Object.entries(CATALOGUE.get(rule.code)?.params ?? {}).filter(([, kind]) => kind !== 'texts');
   return { ...rule, ...Object.fromEntries(params.map(([name]) => [name, spelled(rule[name])])) };
+}
+
+/** By itself, a schema knows of another setting only if the context has a value for it. */
+function among(data: SchemaData, context: RuleContext | undefined): SchemaData {
+  return context?.other ? withNames(data, (word) => context.other?.(word) !== undefined) : data;
 }
 
 function valueOf<T>(result: ParseResult<T>): T {

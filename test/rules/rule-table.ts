@@ -129,6 +129,8 @@ export const RULES: Record<string, Row[]> = {
       ],
       [['6', { a: 5 }]],
     ],
+    ['decimal|gt:0', 'With a value in the place of the name', ['0.01'], ['0.00', '-1']],
+    ['duration|lte:1h', '', ['60m'], ['61m']],
     ['same:a', 'Equal', [['x', { a: 'x' }]], [['x', { a: 'X' }], 'x']],
     ['different:a', 'Not equal', [['x', { a: 'X' }]], [['x', { a: 'x' }]]],
   ],
@@ -172,6 +174,8 @@ export const RULES: Record<string, Row[]> = {
   Date: [
     ['date|before:2026-06-01', '', ['2026-05-31'], ['2026-06-01', '2026-06-02']],
     ['date|after:today', `If today is ${TODAY}`, ['2026-03-02'], ['2026-03-01', '2026-02-28']],
+    ['date|after_or_equal:now', 'For a `datetime`, the very moment', ['2026-03-01'], ['2026-02-28']],
+    ['time|before:17:30', 'A time takes a time, or a name', ['17:29:59'], ['17:30:00']],
     [
       'date|before_or_equal:a',
       '',

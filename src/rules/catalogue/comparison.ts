@@ -1,38 +1,62 @@
-import { compareDates, instantOf, isDay } from '../dates';
+import { compareDates, dayOf, instantOf, isDay } from '../dates';
 import { identityOf } from '../identity';
-import { compareMeasures, MEASURED_TYPES, measureOf } from './measure';
-import { isFixedDate } from './params';
+import { isTime } from '../time';
+import { type Bound, compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
+import { isFixedDate, readBound } from './params';
 import { isEmpty, type RuleSpec, type RuleSpecs, type Surroundings } from './rule-spec';
 
 type Holds = (order: number) => boolean;
 
+type Ordered = { other: string; literal?: boolean };
+type Dated = { date: string; literal?: boolean };
+type Period = { from: string; to: string; literal?: boolean };
+
 const others = ({ other }: { other: string }): string[] => [other];
 
 /** An other value that is empty, or not of its type, leaves nothing to compare with. */
+function holdsInOrder(value: unknown, { other, literal }: Ordered, holds: Holds, around: Surroundings): boolean {
+  const { schema } = around;
+  const compared = literal ? readBound(other, schema) : around.other(other);
+  if (isEmpty(compared)) return true;
+  const order = compareMeasures(
+    measureOf(schema, value),
+    literal ? measureOfBound(schema, compared as Bound) : measureOf(around.schemaOf(other) ?? schema, compared),
+  );
+  return Number.isNaN(order) || holds(order);
+}
+
 const ordered = (holds: Holds): RuleSpec => ({
-  params: { other: 'name' },
+  params: { other: 'comparand' },
   types: MEASURED_TYPES,
-  others,
-  passes(value, { other }: { other: string }, around) {
-    const compared = around.other(other);
-    const measure = isEmpty(compared) ? NaN : measureOf(around.schemaOf(other) ?? around.schema, compared);
-    const order = compareMeasures(measureOf(around.schema, value), measure);
-    return Number.isNaN(order) || holds(order);
-  },
-  variant: (_, { type }) => (type === 'time' ? type : undefined),
+  literalIn: ({ other }: Ordered, schema) => (readBound(other, schema) === undefined ? undefined : other),
+  others: ({ other, literal }: Ordered) => (literal ? [] : [other]),
+  passes: (value, rule: Ordered, around) => holdsInOrder(value, rule, holds, around),
+  variant: ({ literal }: Ordered, schema) => (literal || schema.type === 'time' ? measureVariant(schema) : undefined),
 });
 
-function holdsAgainst(value: string | Date, date: string, holds: Holds, around: Surroundings): boolean {
-  const given = date === 'today' ? around.today() : isFixedDate(date) ? date : around.other(date);
+const isName = (date: string, literal: boolean | undefined): boolean =>
+  !isFixedDate(date) && !(literal && date === 'now');
+
+function holdsAgainst(value: string | Date, { date, literal }: Dated, holds: Holds, around: Surroundings): boolean {
+  const now = date === 'today' || date === 'now' ? around.now() : undefined;
+  const given = isName(date, literal)
+    ? around.other(date)
+    : date === 'today'
+      ? now && dayOf(now, around.timezone)
+      : (now ?? date);
   const compared = isDay(given) ? given : instantOf(given);
   return compared === undefined || holds(compareDates(value, compared, around.timezone));
 }
 
 const dated = (holds: Holds): RuleSpec => ({
   params: { date: 'date' },
-  types: ['date', 'datetime'],
-  others: ({ date }: { date: string }) => (isFixedDate(date) ? [] : [date]),
-  passes: (value, { date }: { date: string }, around) => holdsAgainst(value, date, holds, around),
+  types: ['date', 'datetime', 'time'],
+  literalIn: ({ date }: Dated, { type }) => ((type === 'time' ? isTime(date) : date === 'now') ? date : undefined),
+  others: ({ date, literal }: Dated) => (literal || isFixedDate(date) ? [] : [date]),
+  passes: (value, rule: Dated, around) =>
+    around.schema.type === 'time'
+      ? holdsInOrder(value, { other: rule.date, literal: rule.literal }, holds, around)
+      : holdsAgainst(value, rule, holds, around),
 });
 
 function equalsOther(value: unknown, name: string, around: Surroundings): boolean {
@@ -73,8 +97,10 @@ export const COMPARISON: RuleSpecs = {
   DATE_BETWEEN: {
     params: { from: 'date', to: 'date' },
     types: ['date', 'datetime'],
-    others: ({ from, to }: { from: string; to: string }) => [from, to].filter((date) => !isFixedDate(date)),
-    passes: (value, { from, to }: { from: string; to: string }, around) =>
-      holdsAgainst(value, from, atLeast, around) && holdsAgainst(value, to, atMost, around),
+    literalIn: ({ from, to }: Period) => [from, to].find((date) => date === 'now'),
+    others: ({ from, to, literal }: Period) => [from, to].filter((date) => isName(date, literal)),
+    passes: (value, { from, to, literal }: Period, around) =>
+      holdsAgainst(value, { date: from, literal }, atLeast, around) &&
+      holdsAgainst(value, { date: to, literal }, atMost, around),
   },
 };

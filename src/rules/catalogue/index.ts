@@ -21,6 +21,6 @@ export function needsDatabase(rule: RuleData): boolean {
   return CATALOGUE.get(rule.code)?.database === true;
 }
 
-export function dependsOnToday({ date, from, to }: RuleData): boolean {
-  return [date, from, to].includes('today');
+export function dependsOnClock({ date, from, to, literal }: RuleData): boolean {
+  return [date, from, to].some((word) => word === 'today' || (word === 'now' && literal === true));
 }

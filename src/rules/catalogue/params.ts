@@ -30,7 +30,7 @@ function count(given: unknown): number | undefined {
   return Number.isSafeInteger(value) && value >= 0 ? value : undefined;
 }
 
-function bound(given: unknown, schema: SchemaData): Bound | undefined {
+export function readBound(given: unknown, schema: SchemaData): Bound | undefined {
   const { type } = schema;
   if (!TYPES_WITH_TEXT_BOUNDS.includes(type)) return COUNTED_TYPES.includes(type) ? count(given) : number(given);
   // Zero is the same in every unit.
@@ -51,16 +51,16 @@ function moment(given: unknown): string | undefined {
   return given === 'today' || isDay(given) || instantOf(given) ? (given as string) : undefined;
 }
 
-/** A number is no name: `gt:0` is a slip for `min`. */
+/** Outside a comparison, a number in the place of a name is a slip. */
 const name = (given: unknown): unknown =>
   typeof given === 'string' && number(given) === undefined ? text(given) : undefined;
 
 const PARAMS = {
-  size: { expected: expectedBound, read: bound },
+  size: { expected: expectedBound, read: readBound },
   step: {
     expected: (type) => `${BOUNDS[type] ?? 'a number'}, and above zero`,
     read(given, schema) {
-      const step = bound(given, schema);
+      const step = readBound(given, schema);
       return step !== undefined && compareMeasures(measureOfBound(schema, step), 0) > 0 ? step : undefined;
     },
   },
@@ -84,11 +84,25 @@ const PARAMS = {
     read: (given, schema) => asType(schema, given),
   },
   name: { expected: 'the name of another setting or property', read: name },
+  comparand: {
+    expected: (type) => `the name of another setting or property, or ${expectedBound(type)}`,
+    read(given, schema) {
+      const bound = readBound(given, schema);
+      if (bound !== undefined) return typeof given === 'string' ? given : String(bound);
+      return schema.type === 'time' && /^\d+:\d/.test(String(given)) ? undefined : name(given);
+    },
+  },
   names: { list: true, expected: 'the names of other settings or properties', read: name },
   date: {
-    expected: 'a real date, today, or the name of another setting or property',
-    read: (given) =>
-      moment(given) ?? (typeof given === 'string' && /^\d+[-/.]\d/.test(given) ? undefined : name(given)),
+    expected: (type) =>
+      `${type === 'time' ? BOUNDS.time : 'a real date, today, now'}, or the name of another setting or property`,
+    read(given, schema) {
+      if (schema.type !== 'time')
+        return moment(given) ?? (typeof given === 'string' && /^\d+[-/.]\d/.test(given) ? undefined : name(given));
+      return (
+        readBound(given, schema) ?? (moment(given) || /^(now$|\d+:\d)/.test(String(given)) ? undefined : name(given))
+      );
+    },
   },
 } satisfies Record<string, Param>;
 

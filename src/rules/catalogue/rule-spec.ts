@@ -12,7 +12,8 @@ export interface Surroundings {
   text: string | undefined;
   timezone: string | undefined;
   budget: StepBudget;
-  today(): string;
+  /** Undefined for a date that is stored already: the clock has judged it once, when it was written. */
+  now(): Date | undefined;
   /** A sibling property or, at the top, another setting. */
   other(name: string): unknown;
   /** The other's schema, where it is known. */
@@ -39,6 +40,8 @@ export interface RuleSpec {
   prepare?(rule: RuleData): RuleData;
   /** Throws if the settings, once read, do not suit the schema. */
   verify?(rule: never, schema: SchemaData): void;
+  /** The word among its settings that can be read as a value, such as `0` or `now`. It is a name if another has that name. */
+  literalIn?(rule: never, schema: SchemaData): string | undefined;
   /** The siblings or other settings that it reads. */
   others?(rule: never, key: string | undefined): string[];
   /** Undefined if it would take too long to tell. That counts as failing. */

@@ -122,7 +122,7 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
 /** Whenever the other has a value: by its own rules, by those of the other against it, and by the ranges of both. */
 function conflictWithOthers(schema: SchemaData, key: string, find: Find): Conflict | undefined {
   const against = (from: SchemaData, name: string): RuleData[] =>
-    blockersOf(from).filter((rule) => (rule.other ?? rule.date) === name);
+    blockersOf(from).filter((rule) => !rule.literal && (rule.other ?? rule.date) === name);
   for (const other of new Set(blockersOf(schema).map((rule) => (rule.other ?? rule.date) as string))) {
     const target = other === undefined ? undefined : find(other);
     if (!target) continue;

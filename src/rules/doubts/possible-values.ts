@@ -1,4 +1,4 @@
-import { dependsOnToday, needsDatabase, othersOf } from '../catalogue';
+import { dependsOnClock, needsDatabase, othersOf } from '../catalogue';
 import { evaluate } from '../evaluate';
 import type { ParseResult } from '../result';
 import type { RuleData, SchemaData } from '../schema-data';
@@ -8,7 +8,7 @@ import { blockersOf } from './size-range';
 /** Judges by the rules that need nothing but the value. */
 export function checkAlone(schema: SchemaData, text: string): ParseResult<unknown> {
   const only = (rule: RuleData): boolean =>
-    rule.code !== 'CUSTOM' && !needsDatabase(rule) && !dependsOnToday(rule) && othersOf(rule).length === 0;
+    rule.code !== 'CUSTOM' && !needsDatabase(rule) && !dependsOnClock(rule) && othersOf(rule).length === 0;
   return evaluate(schema, { text }, { only });
 }
 

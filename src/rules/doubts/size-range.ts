@@ -32,6 +32,8 @@ export function rangeOf(schema: SchemaData): Range {
       max = size ?? digits,
     } = rule as RuleData & Record<string, number>;
     if (['MIN', 'MAX', 'SIZE', 'BETWEEN'].includes(code)) return { min: numberOf(min), max: numberOf(max) };
+    if (rule.literal && /^[GL]TE?$/.test(code))
+      return rangeBeyond(code, numberOf(rule.other as string) as number, type);
     if (rule.schemes) return {};
     if (type === 'text' && Object.hasOwn(LENGTHS, code)) return LENGTHS[code] as Partial<Range>;
     if (code === 'STARTS_WITH' || code === 'ENDS_WITH')
@@ -49,4 +51,11 @@ export function rangeOf(schema: SchemaData): Range {
   const min = Math.max(COUNTED_TYPES.includes(type) ? 0 : -Infinity, ...ranges.map((range) => range.min ?? -Infinity));
   const max = Math.min(...ranges.map((range) => range.max ?? Infinity));
   return type === 'integer' ? { min: Math.ceil(min), max: Math.floor(max) } : { min, max };
+}
+
+/** Only whole numbers have a next one, so for the others the bound itself is left in. */
+function rangeBeyond(code: string, bound: number, type: SchemaData['type']): Partial<Range> {
+  const whole = type !== 'number' && type !== 'decimal';
+  if (code.startsWith('G')) return { min: code === 'GT' && whole ? Math.floor(bound) + 1 : bound };
+  return { max: code === 'LT' && whole ? Math.ceil(bound) - 1 : bound };
 }

@@ -1,6 +1,7 @@
 import type { RuleIssue } from '../../rules';
 import { needsDatabase, othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
+import { withNames } from '../../rules/literals';
 import { isMedia } from '../../rules/media';
 import { hasRequiredProperties, missingProperties, withDefaults } from '../../rules/missing-properties';
 import { deepFreeze, isRecord, refuseUnknownKeys } from '../../rules/objects';
@@ -44,7 +45,7 @@ export class UnreadableValueError extends SettingError {
 /** A definition that an application has registered, with what is worked out from it once. */
 export class Declared {
   readonly name: string;
-  readonly data: SchemaData;
+  data: SchemaData;
   readonly defaultText: string | undefined;
   readonly from: RenamedFrom | undefined;
   /** The kind of override that may be written. */
@@ -52,7 +53,7 @@ export class Declared {
   /** The kind of override that is read. Under `partnerOverride: false`, a partner's stays in force until it is reset. */
   readonly readBy: string | false;
   /** The rules that read other settings. */
-  readonly related: readonly RuleData[];
+  related: readonly RuleData[];
   readonly databaseRules: readonly RuleData[];
   readonly holdsDates: boolean;
   /** Its values cannot be judged without a query. */
@@ -76,7 +77,7 @@ export class Declared {
     if (this.data.rules.some(({ code }) => code === 'CONFIRMED')) {
       throw new Error('The rule confirmed is for a property inside an object.');
     }
-    this.related = this.data.rules.filter((rule) => othersOf(rule).length > 0);
+    this.related = relatedRules(this.data);
     const parts = [...schemasIn(this.data)];
     this.holdsDates = parts.some(({ type }) => type === 'datetime');
     const rules = parts.flatMap((part) => part.rules);
@@ -106,6 +107,12 @@ export class Declared {
 
   get description(): string | undefined {
     return this.definition.description ?? this.data.description;
+  }
+
+  /** Tells it that another setting has this name, which a rule such as `gt:0` then means. */
+  takeAsName(word: string): void {
+    this.data = withNames(this.data, (literal) => literal === word);
+    this.related = relatedRules(this.data);
   }
 
   /** Stored text as it is in force: an object takes the required properties that it lacks from the default. */
@@ -143,6 +150,8 @@ export class Declared {
     return text;
   }
 }
+
+const relatedRules = ({ rules }: SchemaData): RuleData[] => rules.filter((rule) => othersOf(rule).length > 0);
 
 function checkShape(definition: SettingDefinition, limits: SettingLimits): void {
   refuseUnknownKeys(definition, DEFINITION_KEYS);

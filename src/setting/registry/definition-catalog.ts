@@ -1,7 +1,8 @@
 import { isBlank } from '../../rules/blank';
-import { dependsOnToday, othersOf } from '../../rules/catalogue';
+import { dependsOnClock, othersOf } from '../../rules/catalogue';
 import { type Doubt, doubtsAbout } from '../../rules/doubts';
 import { evaluateEither, type Subject } from '../../rules/evaluate';
+import { literalsIn } from '../../rules/literals';
 import { isMedia } from '../../rules/media';
 import { checkOthers } from '../../rules/normalize';
 import { deepFreeze, isRecord, within } from '../../rules/objects';
@@ -26,6 +27,8 @@ export class DefinitionCatalog {
   private readonly byName = new Map<string, Declared>();
   /** By a setting's name, the definitions whose rules between settings it takes part in. */
   private readonly relatedTo = new Map<string, Set<Declared>>();
+  /** By a word that no setting has as its name so far, the definitions whose rules take it for a value. */
+  private readonly byLiteral = new Map<string, Set<Declared>>();
   /** By an old name, the definitions whose `from` it is. */
   private readonly successors = new Map<string, Renamed[]>();
   private ordered: Declared[] | undefined;
@@ -68,6 +71,23 @@ export class DefinitionCatalog {
     if (definition.secret) this.secretNames.push(declared.name);
     if (declared.from)
       this.successors.set(declared.from.name, [...this.successorsOf(declared.from.name), declared as Renamed]);
+    this.resolveLiterals(declared);
+  }
+
+  /** Features register in any order, so the setting that `gt:0` names may come before the rule or after it. */
+  private resolveLiterals(added: Declared): void {
+    for (const earlier of this.byLiteral.get(added.name) ?? []) {
+      earlier.takeAsName(added.name);
+      this.link(earlier);
+    }
+    for (const word of literalsIn(added.data).filter((literal) => literal !== added.name)) {
+      if (this.byName.has(word)) added.takeAsName(word);
+      else this.byLiteral.set(word, (this.byLiteral.get(word) ?? new Set<Declared>()).add(added));
+    }
+    this.link(added);
+  }
+
+  private link(declared: Declared): void {
     for (const name of declared.related.flatMap((rule) => [declared.name, ...othersOf(rule)])) {
       this.relatedTo.set(name, (this.relatedTo.get(name) ?? new Set<Declared>()).add(declared));
     }
@@ -189,7 +209,7 @@ export class DefinitionCatalog {
       return valid ? undefined : message;
     };
     // An application that starts today must start tomorrow. And a custom rule may need a write's context, and throw.
-    const timeless = (rule: RuleData): boolean => !dependsOnToday(rule);
+    const timeless = (rule: RuleData): boolean => !dependsOnClock(rule);
     return check(timeless).catch(() => check((rule) => timeless(rule) && rule.code !== 'CUSTOM'));
   }
 

@@ -18,8 +18,8 @@ export interface WriteOptions {
   limits?: Partial<SettingLimits>;
   /** The name that the write retires. Its rows may be removed, though this build lacks its rules. */
   retiring?: string;
-  /** The write only moves values, so those that a lock hides may be written too. */
-  pastLocks?: boolean;
+  /** The write only moves values, so those that a lock hides may be written too, and dates that have passed. */
+  carried?: boolean;
   /** For a global write: what a domain is to be judged as, if its own write is still to come. */
   project?(this: void, state: DomainState): DomainState;
 }

@@ -98,7 +98,7 @@ export class Checks {
       if (draft && !draft.reset) {
         for (const issue of this.evaluate(setting, draft.text, () => true)) add(setting.name, issue);
       } else if (!setting.secret && schemaOf(setting).rules.some((rule) => due(rule, false))) {
-        const issues = this.evaluate(setting, this.textOf(setting), due).filter(
+        const issues = this.evaluate(setting, this.textOf(setting), due, true).filter(
           ({ code }) => code !== 'TYPE' && code !== 'UNKNOWN_KEY',
         );
         for (const issue of issues) add(setting.name, issue);
@@ -136,14 +136,18 @@ export class Checks {
     );
   }
 
+  /** @param beside - It is judged for the sake of an edit to another setting. */
   private evaluate(
     setting: Setting,
     text: string | null | undefined,
     only: (rule: RuleData, nested: boolean) => boolean,
+    beside = false,
   ): (Issue & { code: string })[] {
     const { settings, context } = this.store;
     // A rule against a value that the page cannot see is the server's to judge.
     const visible = (rule: RuleData): boolean => othersOf(rule).every((name) => settings.get(name)?.secret === false);
+    const draft = this.drafts.get(setting.name);
+    const earlier = draft ? (draft.base.version > 0 ? draft.base.value : null) : beside ? text : null;
     const inherits = text === null && setting.inheritedValue !== null;
     return evaluate(
       schemaOf(setting),
@@ -154,6 +158,7 @@ export class Checks {
         messages: context?.messages ?? undefined,
         jsonDepth: context?.jsonDepth,
         skipServerRules: true,
+        earlier: () => earlier,
         only: (rule, nested) =>
           only(rule, nested) && (nested || (visible(rule) && !(inherits && othersOf(rule).length > 0))),
         labelOf: (name) => settings.get(name)?.definition?.schema.label,

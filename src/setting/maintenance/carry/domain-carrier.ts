@@ -90,7 +90,7 @@ export class DomainCarrier {
         changes: changes.flat(),
         options: {
           comment: `Carried over from ${[...new Set(sources)].join(', ')}`.slice(0, 1000),
-          pastLocks: true,
+          carried: true,
           project: (domain) => this.asCarried(domain, due),
         },
         finish: (saved) =>

@@ -49,7 +49,7 @@ function lockObjection(
   }
   // One write may set a lock, or lift it, together with the values that it hides.
   const lock = inheritance.lockAbove(current, level, name) && inheritance.lockAbove(proposed, level, name);
-  if (!lock || !inheritance.holdsValue(after) || write.options.pastLocks) return undefined;
+  if (!lock || !inheritance.holdsValue(after) || write.options.carried) return undefined;
   const sendsValue = change.kind === 'set' && change.value !== undefined;
   if (keepsValue(step) && !sendsValue && lockChangeOf(step) !== true) return undefined;
   const [who, lockedBy] = lock.level === GLOBAL ? ['for all domains', 'GLOBAL'] : ['for the whole domain', 'DOMAIN'];

@@ -19,6 +19,7 @@ export interface CrossValidationCall extends ValidatorCall {
 /**
  * The rules between settings, and the cross validators, that these changes call for.
  * @param invalid - A value that failed by itself would only earn a second, misleading message here.
+ * @param earlierText - What stood in the place of a setting's text before the write.
  * @param applies - Whether a rule on these names is to be checked at this level.
  */
 export function crossValidationCalls(
@@ -27,6 +28,7 @@ export function crossValidationCalls(
   changed: ReadonlyMap<string, unknown>,
   invalid: (name: string) => boolean,
   applies: (names: readonly string[]) => boolean,
+  earlierText: (name: string, text: string | undefined) => string | null | undefined,
 ): CrossValidationCall[] {
   const causeAmong = (names: readonly string[]): string | undefined =>
     names.some(invalid) || !applies(names) ? undefined : names.find((name) => changed.has(name));
@@ -44,6 +46,7 @@ export function crossValidationCalls(
     const call = rulesAsValidator(definitions, declared, text, {
       only: (rule) => due.includes(rule),
       other: (name) => valueOf(definitions, proposed, name),
+      earlier: () => earlierText(declared.name, text),
     });
     const about = [declared.name, ...due.flatMap((rule) => othersOf(rule))];
     calls.push({ ...call, name: declared.name, cause: causeOf(due[0]) as string, about });

@@ -24,6 +24,7 @@ import type { TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
 import { crossValidationCalls } from './cross-validation';
 import type { Candidate, DatabaseRules } from './database-rules';
+import { earlierText } from './earlier-text';
 import { type HiddenSettings, withoutDetails } from './hidden-settings';
 import { type LevelChange, LevelChanges, namesOf } from './level-changes';
 import { redactorOf } from './redactor';
@@ -107,7 +108,14 @@ class PlanValidator {
       const candidate = candidates.get(step);
       // Stored values came in writes of their own, so each gets the whole budget for patterns, as it did then.
       const more = step.change.kind === 'stored' ? answers : withSharedBudget;
-      const rules = candidate ? [rulesAsValidator(registry.definitions, candidate.declared, candidate.text, more)] : [];
+      const rules = candidate
+        ? [
+            rulesAsValidator(registry.definitions, candidate.declared, candidate.text, {
+              ...more,
+              earlier: () => earlierText(this.input, step.after, candidate.text),
+            }),
+          ]
+        : [];
       await this.call(step, [...rules, ...this.validatorsOf(step)]);
     }
   }
@@ -169,7 +177,7 @@ class PlanValidator {
     { level, changed, updates }: LevelChange,
     invalid: ReadonlySet<string>,
   ): Promise<SettingViolation[]> {
-    const { plan, hidden } = this.input;
+    const { plan, hidden, values } = this.input;
     const { registry, caller } = this.input.write;
     const context = this.contextOf(level);
     const violations: SettingViolation[] = [];
@@ -185,6 +193,7 @@ class PlanValidator {
       changed,
       isInvalid,
       applies,
+      (name, text) => earlierText(this.input, values.inheritance.rowInForce(plan.proposed, level, name), text),
     )) {
       const place = { change: (changed.get(call.cause) as Step).change, name: call.name, level };
       // A cross validator's message may quote a value that the caller may not read.

@@ -1,0 +1,26 @@
+import { identityOf } from './identity';
+import { partOf, type SchemaData } from './schema-data';
+import { fromText } from './text';
+
+/** The dates in the text that a write replaces. `now` and `today` do not judge those again. */
+export class EarlierDates {
+  private readonly byPlace = new Map<SchemaData, Set<string>>();
+
+  constructor(schema: SchemaData, text: string, jsonDepth: number | undefined) {
+    this.gather(schema, fromText(schema, text, jsonDepth).value);
+  }
+
+  /** All items of a list are one place, as a date may move when another is added. */
+  has(place: SchemaData, value: unknown): boolean {
+    return this.byPlace.get(place)?.has(identityOf(place, value)) === true;
+  }
+
+  private gather(schema: SchemaData | undefined, value: unknown): void {
+    if (!schema || value === null || value === undefined) return;
+    if (schema.type === 'date' || schema.type === 'datetime') {
+      this.byPlace.set(schema, (this.byPlace.get(schema) ?? new Set<string>()).add(identityOf(schema, value)));
+    } else if (typeof value === 'object') {
+      for (const [key, part] of Object.entries(value)) this.gather(partOf(schema, key), part);
+    }
+  }
+}

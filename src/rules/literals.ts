@@ -1,0 +1,22 @@
+// `gt:0` and `after:now` compare with a value, unless a sibling or another setting is named `0` or `now`.
+import { CATALOGUE } from './catalogue';
+import type { RuleData, SchemaData } from './schema-data';
+
+function literalOf(rule: RuleData, schema: SchemaData): string | undefined {
+  return rule.literal ? CATALOGUE.get(rule.code)?.literalIn?.(rule as never, schema) : undefined;
+}
+
+/** The words that the schema's own rules take for values so far. */
+export function literalsIn(schema: SchemaData): string[] {
+  return schema.rules.flatMap((rule) => literalOf(rule, schema) ?? []);
+}
+
+/** The schema in which those words that are names are marked so. It is the same object if none is. */
+export function withNames(schema: SchemaData, isName: (word: string) => boolean): SchemaData {
+  if (!literalsIn(schema).some(isName)) return schema;
+  const rules = schema.rules.map((rule) => {
+    const word = literalOf(rule, schema);
+    return word !== undefined && isName(word) ? Object.freeze({ ...rule, literal: false }) : rule;
+  });
+  return Object.freeze({ ...schema, rules: Object.freeze(rules) });
+}
