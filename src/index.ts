@@ -44,6 +44,7 @@ export { defineSetting, type SettingDefinition, type SettingDefinitionOptions } 
 export { s } from './setting/registry/schema-builder';
 export { SettingValidatorRegistry } from './setting/registry/setting-validator.registry';
 export type { SettingSnapshot } from './setting/registry/snapshot';
+export type { SettingSuggestContext, SettingSuggester, SettingSuggestion } from './setting/registry/suggest.types';
 export type {
   SettingBatchOptions,
   SettingBatchValidator,

@@ -80,6 +80,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
         applySettingChanges: ['changes'],
         revertSettings: ['toRevision'],
         importSettings: ['fileName', 'contentBase64'],
+        settingSuggestions: ['name'],
       };
       for (const operation of SHARED_OPERATIONS) {
         const needed: string[] = ({ ...writes, ...reads } as any)[operation] ?? [];

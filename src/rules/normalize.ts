@@ -1,11 +1,19 @@
 import { CATALOGUE, othersOf } from './catalogue';
 import { confirmationOf } from './catalogue/comparison';
-import { type Bound, compareMeasures, type Measure, measureOfBound } from './catalogue/measure';
+import { compareMeasures, type Measure, measureOfBound } from './catalogue/measure';
 import { expectedOf, readParam } from './catalogue/params';
 import { withNames } from './literals';
 import { isMedia } from './media';
 import { isRecord, own, refuseUnknownKeys, within } from './objects';
-import { type Choice, hasRule, type RuleData, type SchemaData, VALUE_TYPES, type ValueType } from './schema-data';
+import {
+  type Bound,
+  type Choice,
+  hasRule,
+  type RuleData,
+  type SchemaData,
+  VALUE_TYPES,
+  type ValueType,
+} from './schema-data';
 
 const ONLY_FOR: Readonly<Record<string, readonly ValueType[]>> = {
   options: ['select', 'radio', 'multiselect'],

@@ -40,6 +40,9 @@ export interface RuleData extends RuleOptions {
   [setting: string]: unknown;
 }
 
+/** A rule's setting such as `min`: a number, or the text of a time, a duration or a decimal. */
+export type Bound = number | string;
+
 export interface TypeOptions {
   /** Stands for `{name}` in messages, and beside the field in a form. */
   label?: string;

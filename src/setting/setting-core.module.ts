@@ -4,6 +4,7 @@ import { ModuleRef, ModulesContainer, RouterModule } from '@nestjs/core';
 import { Authenticator } from './api/authenticator';
 import { HostGuards } from './api/host-guards';
 import { Subscriptions } from './api/subscriptions';
+import { Suggestions } from './api/suggestions';
 import { Auditor } from './audit/auditor';
 import { mediaPathOf, SettingConfig } from './core/options';
 import type { SettingModuleOptions, StaticOptions } from './core/options.types';
@@ -133,6 +134,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Authenticator,
     HostGuards,
     Subscriptions,
+    Suggestions,
     MediaStore,
     MediaSweeper,
     SettingService,
@@ -146,6 +148,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Authenticator,
     HostGuards,
     Subscriptions,
+    Suggestions,
     LevelDirectory,
     EffectiveValues,
     EffectiveSettings,

@@ -1,4 +1,4 @@
-import type { Repository } from 'typeorm';
+import { Raw, type Repository } from 'typeorm';
 import type { Location } from './location.entity';
 
 const DEMO_LOCATIONS = ['A-01-01', 'A-01-02', 'B-01-01', 'DOCK-1'];
@@ -24,6 +24,13 @@ export class LocationService {
       await manager.withRepository(locations).insert(DEMO_LOCATIONS.map((name) => ({ domainId: 'demo', name })));
     });
     return new LocationService(locations);
+  }
+
+  async search(domainId: string, text: string, limit: number): Promise<string[]> {
+    // LIKE would take % and _ in the text for wildcards.
+    const name = Raw((column) => `strpos(lower(${column}), lower(:text)) > 0`, { text });
+    const found = await this.locations.find({ where: { domainId, name }, order: { name: 'ASC' }, take: limit });
+    return found.map((location) => location.name);
   }
 
   exists(domainId: string, name: string): Promise<boolean> {

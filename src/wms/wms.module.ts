@@ -21,6 +21,9 @@ export class WmsModule {
           inject: [LocationService],
           register(registry: SettingValidatorRegistry, locations: LocationService) {
             registry.registerValidator(defaultLocation.name, validators.mustBeKnownTo(locations));
+            registry.registerSuggestions(defaultLocation, (search, { domain, limit }) =>
+              locations.search(domain.id, search, limit),
+            );
             registry.registerValidator(validators.isSwitchName, validators.onOrOff);
             registry.registerPatternValidator(/^rule-for-/, validators.sortRule, validators.sortRule);
             registry.registerCrossValidator([waveMinOrders.name, waveMaxOrders.name], validators.waveRange);

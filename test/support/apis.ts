@@ -60,6 +60,7 @@ const OVER_REST = {
   mySettings: async (rest, { names }) => (await rest.get('/mine', { names: names?.join() })).items,
   settingLevels: (rest, query) => rest.get('/levels', query),
   settingOverrides: (rest, query) => rest.get('/overrides', query),
+  settingSuggestions: (rest, query) => rest.get('/suggestions', query),
   settingRevision: async (rest, { level }) => (await rest.get('/revision', level)).revision,
   settingContext: (rest) => rest.get('/context'),
   settingPartners: (rest) => rest.get('/partners'),

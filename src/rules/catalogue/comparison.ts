@@ -1,7 +1,8 @@
 import { compareDates, dayOf, instantOf, isDay } from '../dates';
 import { identityOf } from '../identity';
+import type { Bound } from '../schema-data';
 import { isTime } from '../time';
-import { type Bound, compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
+import { compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
 import { isFixedDate, readBound } from './params';
 import { isEmpty, type RuleSpec, type RuleSpecs, type Surroundings } from './rule-spec';
 

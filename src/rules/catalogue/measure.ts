@@ -4,14 +4,11 @@ import { exact, isDecimal } from '../decimal';
 import { parseDuration } from '../duration';
 import { isRecord } from '../objects';
 import { Unreadable } from '../read-value';
-import type { SchemaData, ValueType } from '../schema-data';
+import type { Bound, SchemaData, ValueType } from '../schema-data';
 import { isTime, secondsOfDay } from '../time';
 
 /** NaN for a value that is not of its type. */
 export type Measure = number | Big;
-
-/** A rule's setting such as `min`: a number, or the text of a time, a duration or a decimal. */
-export type Bound = number | string;
 
 export const COUNTED_TYPES: readonly ValueType[] = ['text', 'array', 'multiselect', 'record'];
 export const TYPES_WITH_TEXT_BOUNDS: readonly ValueType[] = ['time', 'duration', 'decimal'];

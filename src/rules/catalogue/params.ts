@@ -1,9 +1,9 @@
 import { instantOf, isDay } from '../dates';
 import { exact } from '../decimal';
 import { bytesOf } from '../media';
-import type { SchemaData, ValueType } from '../schema-data';
+import type { Bound, SchemaData, ValueType } from '../schema-data';
 import { fromText } from '../text';
-import { type Bound, compareMeasures, COUNTED_TYPES, measureOfBound, TYPES_WITH_TEXT_BOUNDS } from './measure';
+import { compareMeasures, COUNTED_TYPES, measureOfBound, TYPES_WITH_TEXT_BOUNDS } from './measure';
 
 interface Param {
   list?: boolean;

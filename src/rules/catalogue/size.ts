@@ -1,12 +1,5 @@
-import {
-  type Bound,
-  compareMeasures,
-  exactly,
-  MEASURED_TYPES,
-  measureOf,
-  measureOfBound,
-  measureVariant,
-} from './measure';
+import type { Bound } from '../schema-data';
+import { compareMeasures, exactly, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
 import type { RuleSpec, RuleSpecs } from './rule-spec';
 
 type Range = { min: number; max: number };

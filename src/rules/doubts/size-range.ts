@@ -1,5 +1,5 @@
-import { type Bound, COUNTED_TYPES, measureOfBound, sizeOf } from '../catalogue/measure';
-import type { RuleData, SchemaData } from '../schema-data';
+import { COUNTED_TYPES, measureOfBound, sizeOf } from '../catalogue/measure';
+import type { Bound, RuleData, SchemaData } from '../schema-data';
 
 export interface Range {
   min: number;

@@ -17,6 +17,7 @@ export interface DefinitionAnswer {
   partnerOverride: boolean;
   global: boolean;
   overrideBy: string | null;
+  suggests: boolean;
   defaultValue: string | null;
   /** As JSON text, which a host's serializer cannot alter. */
   schema: string;
@@ -44,6 +45,7 @@ export function definitionAnswers({ all }: DefinitionCatalog, ownOnly: boolean):
         partnerOverride: overrideBy === PARTNER,
         global: definition.global ?? false,
         overrideBy: overrideBy || null,
+        suggests: declared.suggestions !== undefined,
         defaultValue: definition.secret ? null : (defaultText ?? null),
         schema: JSON.stringify(withoutServerRules({ ...data, rules })),
       };

@@ -35,6 +35,8 @@ export interface SettingLimits {
   subscriptionsPerConnection?: number;
   /** One call of a validator. The domain stays locked meanwhile. @defaultValue 5000 */
   validatorTimeoutMs: number;
+  /** One request for suggestions. @defaultValue 2000 */
+  suggestTimeoutMs?: number;
   /** Waiting for earlier writes to the same domain. @defaultValue 10000 */
   lockTimeoutMs: number;
   /** One SQL statement, a validator's included. @defaultValue 10000 */
@@ -62,6 +64,7 @@ export const DEFAULT_LIMITS: Readonly<Required<SettingLimits>> = {
   queuedWrites: 1000,
   subscriptionsPerConnection: 100,
   validatorTimeoutMs: 5000,
+  suggestTimeoutMs: 2000,
   lockTimeoutMs: 10_000,
   statementTimeoutMs: 10_000,
   writeTimeoutMs: 30_000,

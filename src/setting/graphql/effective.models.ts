@@ -23,6 +23,7 @@ export class DefinitionModel implements DefinitionAnswer {
   @Field(() => Boolean, { description: 'It can be set for all domains.' }) global!: boolean;
   @Field(() => String, { nullable: true, description: 'The kind of its overrides, if it has any.' })
   overrideBy!: string | null;
+  @Field(() => Boolean, { description: 'It has suggestions.' }) suggests!: boolean;
   @Field(() => String, { nullable: true }) defaultValue!: string | null;
   @Field(() => Int, { description: 'Its place in the order of declaration.' }) position!: number;
 

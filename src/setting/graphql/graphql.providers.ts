@@ -11,6 +11,7 @@ import { createPrefixedTypes } from './prefixed-types';
 import { createSettingModels } from './setting.models';
 import { createStoredMutationsResolver } from './stored-mutations.resolver';
 import { createStoredQueriesResolver } from './stored-queries.resolver';
+import { SuggestionsResolver } from './suggestions.resolver';
 import { TransferResolver } from './transfer.resolver';
 import { UnauthenticatedPlugin } from './unauthenticated.plugin';
 
@@ -46,6 +47,7 @@ function create(prefix: string): Providers {
       UnauthenticatedPlugin,
       EffectiveResolver,
       OverridesResolver,
+      SuggestionsResolver,
       ContextResolver,
       ChangesResolver,
       createHistoryResolver(types),

@@ -13,6 +13,7 @@ import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
 import type { SettingDefinition } from './definition';
 import { type RenamedFrom, renamedFromOf } from './renamed-from';
+import { type SuggestionSource, suggestionSourceOf } from './suggestion-source';
 import type { Feature } from './validator-catalog';
 
 const LABELS = ['name', 'category'] as const;
@@ -28,6 +29,7 @@ export const DEFINITION_KEYS = [
   'privileges',
   'from',
   'overrideBy',
+  'suggest',
 ];
 
 export class UnreadableValueError extends SettingError {
@@ -59,6 +61,7 @@ export class Declared {
   /** Its values cannot be judged without a query. */
   readonly looksUp: boolean;
   readonly involvesHost: boolean;
+  suggestions: SuggestionSource | undefined;
   private readonly requiresProperties: boolean;
 
   constructor(
@@ -101,6 +104,7 @@ export class Declared {
     }
     this.looksUp = this.databaseRules.length > 0 || isMedia(this.data);
     this.involvesHost = this.looksUp || rules.some(({ code }) => code === 'CUSTOM');
+    this.suggestions = suggestionSourceOf(definition.suggest, definition, this.data);
     this.requiresProperties = hasRequiredProperties(this.data);
     this.defaultText = this.textOfDefault();
   }

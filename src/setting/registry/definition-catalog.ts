@@ -15,6 +15,8 @@ import { Declared } from './declared';
 import type { SettingDefinition } from './definition';
 import { LevelCatalog } from './level-catalog';
 import { inStages, type Renamed } from './renamed';
+import type { SettingSuggester } from './suggest.types';
+import { suggestionSourceOf } from './suggestion-source';
 import { compareFeatures, type Feature } from './validator-catalog';
 
 /** The definitions of one application. */
@@ -91,6 +93,15 @@ export class DefinitionCatalog {
     for (const name of declared.related.flatMap((rule) => [declared.name, ...othersOf(rule)])) {
       this.relatedTo.set(name, (this.relatedTo.get(name) ?? new Set<Declared>()).add(declared));
     }
+  }
+
+  addSuggestions(definition: SettingDefinition, suggester: SettingSuggester): void {
+    const declared = this.require(definition);
+    within(placeOf(declared.definition, declared.feature), () => {
+      if (typeof suggester !== 'function') throw new Error('registerSuggestions needs a function.');
+      if (declared.suggestions) throw new Error('It has suggestions already. Keep one source.');
+      declared.suggestions = suggestionSourceOf(suggester, declared.definition, declared.data);
+    });
   }
 
   get(name: string): Declared | undefined {

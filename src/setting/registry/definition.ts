@@ -1,4 +1,5 @@
 import type { Infer, Schema } from '../../rules';
+import type { SettingSuggester } from './suggest.types';
 
 interface Description {
   name: string;
@@ -24,6 +25,8 @@ interface Description {
   privileges?: { read?: string; write?: string };
   /** What to use instead. A write earns this as a warning, and the page shows the setting only while it has a value. */
   deprecated?: string;
+  /** Choices that the page offers while someone types. `true` takes them from the table of its `exists` rule. */
+  suggest?: boolean | SettingSuggester;
 }
 
 export interface SettingDefinitionOptions<S extends Schema = Schema> extends Description {

@@ -4,6 +4,7 @@ import type { SettingConfig } from '../core/options';
 import type { NewSetting, Setting, SettingPatch } from '../core/setting';
 import { SettingError, throwOnBlocker } from '../core/setting-error';
 import { violationAt } from '../core/violation';
+import type { SettingSuggester } from './suggest.types';
 import { ValidatorRunner } from './validator-runner';
 import { applyPatch, type ValidatorCall, callForBatch, callsForCreate, callsForUpdate } from './validator-calls';
 import type { SettingDefinition } from './definition';
@@ -98,6 +99,12 @@ export class SettingValidatorRegistry {
   /** Runs on every write, or on those that touch `names`. `patches` holds its updates, possibly none; `context.proposed` holds everything. */
   registerBatchValidator(validator: SettingBatchValidator, options: SettingBatchOptions = {}): void {
     this.whileOpen().addBatch(validator, options, this.feature);
+  }
+
+  /** Like the `suggest` of a definition, for a function that needs an injected service. The feature must list the setting. */
+  registerSuggestions(setting: SettingDefinition, suggester: SettingSuggester): void {
+    this.whileOpen();
+    this.definitions.addSuggestions(setting, suggester);
   }
 
   getCreateValidators(name: string): SettingCreateValidator[] {

@@ -71,6 +71,26 @@ export class TableLookup {
     return new Set(found.map(({ value }) => value));
   }
 
+  /** The values that hold the text in any case, those that start with it first. `strpos` has no wildcards to escape. */
+  async search(session: Session, domainId: string, text: string, limit: number): Promise<string[]> {
+    const parameters: unknown[] = [text, limit];
+    const bind: Bind = (value) => `$${parameters.push(value)}`;
+    const selects = this.sources.map((source) => {
+      const value = `${source.column.sql}::text`;
+      const conditions = [
+        `${value} <> ''`,
+        `strpos(lower(${value}), lower($1)) > 0`,
+        ...conditionsOf(source, domainId, bind),
+      ];
+      return `SELECT DISTINCT ${value} AS value FROM ${source.table} t WHERE ${conditions.join(' AND ')}`;
+    });
+    const found = await session.query<{ value: string }>(
+      `SELECT value FROM (${selects.join(' UNION ')}) found ORDER BY strpos(lower(value), lower($1)) > 1, value LIMIT $2`,
+      parameters,
+    );
+    return found.map(({ value }) => value);
+  }
+
   /** Throws unless the query is sound. It reads no table, so a policy that fails without a tenant does not come into play. */
   async parse(session: Session): Promise<void> {
     const [sql, parameters] = this.queryFor('', []);
@@ -80,16 +100,22 @@ export class TableLookup {
   private queryFor(domainId: string, values: readonly string[]): [sql: string, parameters: unknown[]] {
     const parameters: unknown[] = [];
     const bind: Bind = (value) => `$${parameters.push(value)}`;
-    const selects = this.sources.map(({ table, column, scope, where, ignore }) => {
-      const conditions = [`${column.sql} = wanted.value::${column.cast}`, ...where.map((pair) => matches(pair, bind))];
-      if (scope) conditions.push(`${scope.sql} = ${bind(scope.accepts(domainId) ? domainId : null)}::${scope.cast}`);
-      if (ignore.length > 0)
-        conditions.push(`(${ignore.map((pair) => matches(pair, bind)).join(' AND ')}) IS NOT TRUE`);
+    const selects = this.sources.map((source) => {
+      const { table, column } = source;
+      const conditions = [`${column.sql} = wanted.value::${column.cast}`, ...conditionsOf(source, domainId, bind)];
       return `SELECT value FROM unnest(${bind(values.filter((text) => column.accepts(text)))}::text[]) AS wanted (value)
               WHERE EXISTS (SELECT FROM ${table} t WHERE ${conditions.join(' AND ')})`;
     });
     return [selects.join(' UNION '), parameters];
   }
+}
+
+/** What a row must meet in order to count for the domain. */
+function conditionsOf({ scope, where, ignore }: Source, domainId: string, bind: Bind): string[] {
+  const conditions = where.map((pair) => matches(pair, bind));
+  if (scope) conditions.push(`${scope.sql} = ${bind(scope.accepts(domainId) ? domainId : null)}::${scope.cast}`);
+  if (ignore.length > 0) conditions.push(`(${ignore.map((pair) => matches(pair, bind)).join(' AND ')}) IS NOT TRUE`);
+  return conditions;
 }
 
 /** A `@ChildEntity` shares its table with its siblings. Its rows are those of its own class and of its subclasses. */

@@ -50,6 +50,7 @@ const DEFINITION = answer('SettingDefinition', {
   partnerOverride: flag(),
   global: flag('It can be set for all domains.'),
   overrideBy: textOrNull('The kind of its overrides, if it has any.'),
+  suggests: flag('It has suggestions.'),
   defaultValue: textOrNull(),
   position: integer('Its place in the order of declaration.'),
   schema: anyJson('The type and the rules that can run in a browser, for s.from.'),
@@ -86,6 +87,8 @@ export const OVERRIDE_PAGE = answer('SettingOverridePage', {
   items: listOf(OVERRIDE),
   next: textOrNull('Pass it as "after" for the next page.'),
 });
+
+export const SUGGESTION = answer('SettingSuggestion', { value: text(), label: textOrNull() });
 
 export const REVISION = answer('SettingRevision', { revision: integer() });
 

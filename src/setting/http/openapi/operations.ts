@@ -11,6 +11,7 @@ import {
   MEDIA_REFERENCE,
   OVERRIDE_PAGE,
   REVISION,
+  SUGGESTION,
   VALUES,
   VIOLATION,
 } from './answer-schemas';
@@ -179,6 +180,19 @@ export const OPERATIONS = {
     query: { name: text(), after, limit },
     requiredQuery: ['name'],
     answer: json(OVERRIDE_PAGE),
+  },
+  listSuggestions: {
+    ...read,
+    privilege: MUTATION,
+    path: 'suggestions',
+    summary: "Choices from the host's data, for a caller who may write the setting",
+    query: {
+      name: text(),
+      search: text('What has been typed so far.'),
+      limit: integer('By default 20, and at most 100.'),
+    },
+    requiredQuery: ['name'],
+    answer: json(listOf(SUGGESTION)),
   },
   listHistory: {
     ...read,

@@ -3,6 +3,7 @@ import { ApplicationConfig } from '@nestjs/core';
 import { contextAnswer } from '../../api/context-answer';
 import { diffJson, domainJson, levelJson, resultJson, userJson, violationJson } from '../../api/json-answers';
 import { Subscriptions } from '../../api/subscriptions';
+import { type SuggestionRequest, Suggestions } from '../../api/suggestions';
 import { Auditor } from '../../audit/auditor';
 import { SettingConfig } from '../../core/options';
 import { History, type HistoryRequest } from '../../history/history';
@@ -41,6 +42,7 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     @Inject(OverrideLists) private readonly lists: OverrideLists,
     @Inject(ValueReads) private readonly values: ValueReads,
     @Inject(Subscriptions) private readonly subscriptions: Subscriptions,
+    @Inject(Suggestions) private readonly suggestions: Suggestions,
     @Inject(History) private readonly history: History,
     @Inject(Auditor) private readonly auditor: Auditor,
     @Inject(Transfer) private readonly transfer: Transfer,
@@ -105,6 +107,10 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
   async listOverrides({ caller, input }: RestCall<{ name: string; after?: string; limit?: number }>): Promise<object> {
     const { items, next } = await this.lists.overrides(caller, input.name, input);
     return { items: items.map((item) => ({ ...item, level: levelJson(item.level) })), next };
+  }
+
+  listSuggestions({ caller, input }: RestCall<SuggestionRequest>): Promise<object> {
+    return this.suggestions.find(caller, input);
   }
 
   async listHistory({ caller, level, input }: RestCall<HistoryRequest>): Promise<object> {

@@ -57,6 +57,10 @@ export class DatabaseRules {
     }
   }
 
+  lookupOf(rule: RuleData): TableLookup {
+    return this.lookups.get(rule) as TableLookup;
+  }
+
   /** Gives what the rule engine needs in order to check these values. */
   async lookUp(
     transaction: TransactionAccess,

@@ -1,0 +1,24 @@
+import type { SettingDomain, SettingUser } from '../core/identity';
+
+export interface SettingSuggestion {
+  /** As it would be stored. */
+  value: string;
+  /** Shown beside the value. */
+  label?: string | null;
+}
+
+export interface SettingSuggestContext {
+  /** The caller's. Give choices of this domain only. */
+  domain: SettingDomain;
+  user?: SettingUser;
+  /** Choices past this many are dropped. */
+  limit: number;
+  /** Aborted when the time is up. */
+  signal: AbortSignal;
+}
+
+/** Gives choices from the host's data for what someone has typed so far. They only help: the rules still decide. */
+export type SettingSuggester = (
+  search: string,
+  context: SettingSuggestContext,
+) => readonly (SettingSuggestion | string)[] | Promise<readonly (SettingSuggestion | string)[]>;
