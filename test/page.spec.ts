@@ -19,7 +19,7 @@ it.each(PLATFORMS)('serves the page and its files under a global prefix on %s', 
     await request(url).get(pathname).set('if-none-match', file.headers.etag!).expect(304);
     if (pathname.endsWith('.js')) scriptBytes += Number(file.headers['content-length']);
   }
-  expect([scriptBytes > 0, scriptBytes <= 150_000]).toEqual([true, true]);
+  expect([scriptBytes > 0, scriptBytes <= 90_000]).toEqual([true, true]);
 });
 
 it.each([

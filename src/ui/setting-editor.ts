@@ -9,6 +9,7 @@ import layout from './styles/layout.css?inline';
 import media from './styles/media.css?inline';
 import panels from './styles/panels.css?inline';
 import rows from './styles/rows.css?inline';
+import suggestions from './styles/suggestions.css?inline';
 import theme from './styles/theme.css?inline';
 import type { RequestHeaders, SettingEditorElement } from './types';
 import { AuditPanel } from './views/audit';
@@ -22,7 +23,7 @@ import { categoriesOf, settingList, toolbar } from './views/setting-list';
 
 /** Ties a workspace to the document: its address, its focus and its dialog. */
 export class SettingEditor extends LitElement implements SettingEditorElement {
-  static override styles = [theme, controls, layout, rows, media, panels].map((sheet) => unsafeCSS(sheet));
+  static override styles = [theme, controls, suggestions, layout, rows, media, panels].map((sheet) => unsafeCSS(sheet));
   static override properties = { endpoint: {}, api: {}, headers: { type: Object }, routing: { type: Boolean } };
 
   declare endpoint: string;

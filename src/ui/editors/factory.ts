@@ -1,18 +1,28 @@
 import type { ValueType } from '../../rules';
+import { isRecord } from '../../rules/objects';
+import { entriesOf, TypedJson } from '../state/values';
 import type { Editor } from '../types';
+import { durationEditor } from './duration';
 import type { Field } from './field';
 import { mediaEditor } from './media';
+import { MOST_ITEMS } from './parts';
+import { recordEditor } from './record';
 import {
+  colorEditor,
   dateEditor,
   datetimeEditor,
+  decimalEditor,
   jsonEditor,
+  multiSelectEditor,
   numberEditor,
   radioEditor,
   selectEditor,
   switchEditor,
   textEditor,
+  timeEditor,
 } from './scalars';
-import { listEditor, MOST_ITEMS, objectEditor } from './structured';
+import { listEditor, objectEditor } from './structured';
+import { suggestionBox, takesSuggestions } from './suggestions';
 
 const BUILT_IN: Record<ValueType, (field: Field) => unknown> = {
   text: textEditor,
@@ -23,12 +33,11 @@ const BUILT_IN: Record<ValueType, (field: Field) => unknown> = {
   radio: radioEditor,
   date: dateEditor,
   datetime: datetimeEditor,
-  time: textEditor,
-  duration: textEditor,
-  decimal: textEditor,
-  color: textEditor,
-  multiselect: jsonEditor,
-  record: jsonEditor,
+  time: timeEditor,
+  duration: durationEditor,
+  decimal: decimalEditor,
+  color: colorEditor,
+  multiselect: multiSelectEditor,
   json: jsonEditor,
   file: mediaEditor,
   image: mediaEditor,
@@ -37,6 +46,7 @@ const BUILT_IN: Record<ValueType, (field: Field) => unknown> = {
   signature: mediaEditor,
   object: (field) => (field.schema.properties ? objectEditor : jsonEditor)(field),
   array: (field) => (field.schema.items && fitsForm(field.value) ? listEditor : jsonEditor)(field),
+  record: (field) => (field.schema.items && fitsTable(field.value) ? recordEditor : jsonEditor)(field),
 };
 
 const registered: Editor[] = [];
@@ -58,9 +68,15 @@ export function draw(field: Field): unknown {
     const drawn = editor({ name, path, schema, value, id, label, describedBy, invalid, disabled, change });
     if (drawn !== undefined) return drawn;
   }
-  return BUILT_IN[schema.type](field);
+  return takesSuggestions(field) ? suggestionBox(field) : BUILT_IN[schema.type](field);
 }
 
 function fitsForm(value: unknown): boolean {
   return value === undefined || (Array.isArray(value) && value.length <= MOST_ITEMS);
+}
+
+function fitsTable(value: unknown): boolean {
+  return (
+    value === undefined || (isRecord(value) && !(value instanceof TypedJson) && entriesOf(value).length <= MOST_ITEMS)
+  );
 }

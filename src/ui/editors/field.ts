@@ -11,6 +11,8 @@ export interface Field extends EditorField {
   issues: readonly Issue[];
   unit?: string | null;
   secret?: boolean;
+  /** The server has suggestions for it. */
+  suggests?: boolean;
   /** Draws a part of this value with whichever editor suits it. */
   draw(this: void, field: Field): unknown;
 }

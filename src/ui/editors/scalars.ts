@@ -1,66 +1,11 @@
-import { html, nothing } from 'lit';
+import { html } from 'lit';
 import { live } from 'lit/directives/live.js';
 import { instantOf } from '../../rules/dates';
 import { precisionLoss } from '../../rules/precision';
 import { fromText } from '../../rules/text';
 import { textOfValue, TypedJson } from '../state/values';
-import { type Field, typed, valueOf } from './field';
-
-interface Input {
-  type?: string;
-  mode?: string;
-  className?: string;
-  lines?: number;
-  text: string;
-  read(this: void, typed: string): unknown;
-}
-
-const NO_REAL_DATE = 'no real date';
-
-const orNothing = (text: string): string | undefined => text || undefined;
-const asText = (value: unknown): string =>
-  typeof value === 'string' ? value : (JSON.stringify(value ?? undefined) ?? '');
-
-function input(field: Field, { type = 'text', mode, className = '', lines, text, read }: Input): unknown {
-  const { id, label, describedBy, invalid, disabled, value } = field;
-  // A date input gives the 30th of February as empty, which would clear the setting, and may fire no event for it.
-  const heldBy = (control: HTMLInputElement): unknown =>
-    control.validity.badInput ? NO_REAL_DATE : read(control.value);
-  const bound = typed(text === NO_REAL_DATE ? '' : text, (control) => heldBy(control) === value);
-  const onInput = (event: Event): void => field.change(heldBy(event.target as HTMLInputElement));
-  const onKey = (event: Event): void => {
-    if ((event.target as HTMLInputElement).validity.badInput !== (value === NO_REAL_DATE)) onInput(event);
-  };
-  return lines
-    ? html`<textarea
-        id=${id}
-        class=${className}
-        rows=${lines}
-        spellcheck="false"
-        aria-label=${label}
-        aria-describedby=${describedBy}
-        aria-invalid=${invalid}
-        ?disabled=${disabled}
-        .value=${bound}
-        @input=${onInput}
-      ></textarea>`
-    : html`<input
-        id=${id}
-        class=${className}
-        type=${type}
-        inputmode=${mode ?? nothing}
-        step=${type === 'datetime-local' && text.length > 16 ? 1 : nothing}
-        autocomplete=${type === 'password' ? 'new-password' : 'off'}
-        spellcheck="false"
-        aria-label=${label}
-        aria-describedby=${describedBy}
-        aria-invalid=${invalid}
-        ?disabled=${disabled}
-        .value=${bound}
-        @input=${onInput}
-        @keyup=${onKey}
-      />`;
-}
+import { type Field, valueOf } from './field';
+import { asText, input, orNothing, withUnit } from './input';
 
 const linesOf = (text: string): number => Math.min(14, Math.max(3, text.split('\n').length));
 
@@ -80,9 +25,34 @@ export function numberEditor(field: Field): unknown {
   // A phone's number pad has no minus sign.
   const positive = schema.rules.some(({ min }) => typeof min === 'number' && min >= 0);
   const text = typeof value === 'number' ? (textOfValue(schema, value) ?? '') : asText(value);
+  const mode = positive && schema.type === 'integer' ? 'numeric' : undefined;
+  return withUnit(input(field, { text, read, className: 'number', mode }), unit);
+}
+
+/** The text stays as it is typed, and never becomes a number. */
+export function decimalEditor(field: Field): unknown {
+  const { schema, value, unit = schema.unit } = field;
+  return withUnit(
+    input(field, { text: asText(value), className: 'number', read: (given) => orNothing(given.trim()) }),
+    unit,
+  );
+}
+
+/** The text field can be pasted into and emptied, which the browser's picker cannot. */
+export function colorEditor(field: Field): unknown {
+  const { label, schema, disabled, change } = field;
+  const text = asText(field.value);
+  const known = !fromText(schema, text).failure;
   return html`<span class="with-unit">
-    ${input(field, { text, read, className: 'number', mode: positive && schema.type === 'integer' ? 'numeric' : undefined })}
-    ${unit ? html`<span class="unit">${unit}</span>` : nothing}
+    ${input(field, { text, className: 'number', read: (given) => orNothing(given.trim()) })}
+    <input
+      type="color"
+      class=${known ? '' : 'unset'}
+      aria-label="Color picker for ${label}"
+      ?disabled=${disabled}
+      .value=${live(known ? text.toLowerCase() : '#ffffff')}
+      @input=${(event: Event) => change(valueOf(event))}
+    />
   </span>`;
 }
 
@@ -135,8 +105,39 @@ export function radioEditor({ id, label, describedBy, disabled, schema, value, c
   </div>`;
 }
 
+/** A stored choice that is no option any more has a box too, so that it can be taken off. */
+export function multiSelectEditor({ id, label, describedBy, disabled, schema, value, change }: Field): unknown {
+  const chosen: unknown[] = Array.isArray(value) ? [...new Set(value)] : [];
+  const options = schema.options ?? [];
+  const places = new Map<unknown, number>(options.map((option, n) => [option.value, n]));
+  const strays = chosen.filter((item) => !places.has(item)).map((item) => ({ value: item, label: asText(item) }));
+  const toggle = (item: unknown): void => {
+    if (chosen.includes(item)) return change(chosen.filter((other) => other !== item));
+    // The others keep their order.
+    const next = chosen.findIndex((other) => (places.get(other) ?? 0) > (places.get(item) ?? 0));
+    change(chosen.toSpliced(next === -1 ? chosen.length : next, 0, item));
+  };
+  return html`<div id=${id} class="radios choices" role="group" aria-label=${label} aria-describedby=${describedBy}>
+    ${[...options, ...strays].map(
+      (option) =>
+        html`<label
+          ><input
+            type="checkbox"
+            ?disabled=${disabled}
+            .checked=${live(chosen.includes(option.value))}
+            @change=${() => toggle(option.value)}
+          />${option.label ?? option.value}</label
+        >`,
+    )}
+  </div>`;
+}
+
 export function dateEditor(field: Field): unknown {
   return input(field, { type: 'date', text: asText(field.value), read: orNothing });
+}
+
+export function timeEditor(field: Field): unknown {
+  return input(field, { type: 'time', text: asText(field.value), read: orNothing });
 }
 
 /** In the browser's own zone, which it names. */
@@ -145,10 +146,10 @@ export function datetimeEditor(field: Field): unknown {
   const local = instant && new Date(instant.getTime() - instant.getTimezoneOffset() * 60_000);
   const text = local?.toISOString().slice(0, 19).replace(/:00$/, '') ?? '';
   const read = (given: string): unknown => (given ? (new Date(given).toJSON() ?? given) : undefined);
-  return html`<span class="with-unit">
-    ${input(field, { type: 'datetime-local', text, read })}
-    <span class="unit">${new Intl.DateTimeFormat().resolvedOptions().timeZone}</span>
-  </span>`;
+  return withUnit(
+    input(field, { type: 'datetime-local', text, read }),
+    new Intl.DateTimeFormat().resolvedOptions().timeZone,
+  );
 }
 
 export function jsonEditor(field: Field): unknown {

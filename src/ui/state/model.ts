@@ -9,6 +9,7 @@ export interface Definition {
   secret: boolean;
   partnerOverride: boolean;
   overrideBy: string | null;
+  suggests: boolean;
   defaultValue: string | null;
   position: number;
   schema: SchemaData;
@@ -28,6 +29,11 @@ export interface Setting {
   writable: boolean;
   overrideCount: number;
   definition: Definition | null;
+}
+
+export interface Suggestion {
+  value: string;
+  label: string | null;
 }
 
 export interface Party {

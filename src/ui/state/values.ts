@@ -1,7 +1,9 @@
 import type { SchemaData } from '../../rules';
 import { isBlank } from '../../rules/blank';
 import { isReference } from '../../rules/media';
+import { isRecord } from '../../rules/objects';
 import { precisionLoss } from '../../rules/precision';
+import { partOf } from '../../rules/schema-data';
 import { fromText, isJsonType, toText } from '../../rules/text';
 import type { Setting } from './model';
 
@@ -20,6 +22,15 @@ export class TypedJson {
   }
 }
 
+/** A record as someone is editing it. An object would reorder keys such as `1`, and swallow a key that is typed twice. */
+export class Entries {
+  constructor(readonly rows: readonly (readonly [key: string, value: unknown])[]) {}
+}
+
+export function entriesOf(value: unknown): Entries['rows'] {
+  return value instanceof Entries ? value.rows : isRecord(value) ? Object.entries(value) : [];
+}
+
 export const schemaOf = (setting: Setting): SchemaData => setting.definition?.schema ?? FREE_TEXT;
 
 /** Whether an editor has no way to show this text. */
@@ -33,8 +44,10 @@ export function valueOfText(schema: SchemaData, text: string | null): unknown {
   const { value, failure } = fromText(schema, text);
   if (schema.type === 'json') return new TypedJson(text);
   if (schema.type === 'integer' || schema.type === 'number') return failure || precisionLoss(text) ? text : value;
+  if (schema.type === 'duration' || schema.type === 'decimal') return text;
   // A fault in one part leaves the rest to edit.
-  if (failure && value === failure) return undefined;
+  const isList = schema.type === 'multiselect' && !fromText({ type: 'array', rules: [] }, text).failure;
+  if (failure && value === failure && !isList) return undefined;
   return isJsonType(schema) ? JSON.parse(text) : value instanceof Date ? text : value;
 }
 
@@ -43,11 +56,18 @@ export function textOfValue(schema: SchemaData, value: unknown): string | null {
   if (value === undefined) return isBlank(schema, '') ? null : '';
   if (value instanceof TypedJson) return value.text;
   try {
-    return toText(schema, value);
+    return isJsonType(schema) ? jsonOf(value) : toText(schema, value);
   } catch (error) {
     if (error instanceof TypedJson) return error.text;
     throw error;
   }
+}
+
+function jsonOf(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map((item) => jsonOf(item ?? null)).join()}]`;
+  if (!isRecord(value) || typeof value.toJSON === 'function') return JSON.stringify(value);
+  const members = entriesOf(value).filter(([, part]) => part !== undefined);
+  return `{${members.map(([key, part]) => `${JSON.stringify(key)}:${jsonOf(part)}`).join()}}`;
 }
 
 export function wordsOf(key: string): string {
@@ -68,7 +88,9 @@ export function shortText(setting: Setting | undefined, text: string): string {
   if (schema?.type === 'boolean' && /^(true|false)$/.test(text)) return text === 'true' ? 'On' : 'Off';
   const value = schema && isJsonType(schema) && schema.type !== 'json' ? valueOfText(schema, text) : undefined;
   const words =
-    value === undefined ? (schema?.options?.find((option) => option.value === text)?.label ?? text) : inWords(value);
+    value === undefined
+      ? (schema?.options?.find((option) => option.value === text)?.label ?? text)
+      : inWords(schema, value);
   // A unit is written in the plural, and its singular cannot be told.
   const unit = text === '1' && setting?.definition?.unit?.endsWith('s') ? undefined : setting?.definition?.unit;
   return (
@@ -76,14 +98,20 @@ export function shortText(setting: Setting | undefined, text: string): string {
   );
 }
 
-function inWords(value: unknown): string {
+function inWords(schema: SchemaData | undefined, value: unknown): string {
   if (isReference(value)) return value.fileName;
   if (Array.isArray(value))
-    return value.map(inWords).join(value.some((item) => typeof item === 'object') ? '\n' : ', ') || 'None';
-  if (typeof value !== 'object' || value === null) return String(value);
+    return (
+      value
+        .map((item) => inWords(schema?.type === 'multiselect' ? schema : schema?.items, item))
+        .join(value.some((item) => typeof item === 'object') ? '\n' : ', ') || 'None'
+    );
+  if (typeof value !== 'object' || value === null)
+    return schema?.options?.find((option) => option.value === value)?.label ?? String(value);
+  const free = schema?.type === 'record';
   return (
     Object.entries(value)
-      .map(([key, part]) => `${wordsOf(key)}: ${inWords(part)}`)
-      .join(', ') || 'None'
+      .map(([key, part]) => `${free ? key : wordsOf(key)}: ${inWords(schema && partOf(schema, key), part)}`)
+      .join(free ? '\n' : ', ') || 'None'
   );
 }

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit';
 import { draw } from '../editors/factory';
-import { hasEditorAt } from '../editors/structured';
+import { hasEditorAt } from '../editors/parts';
 import { hasBlocker } from '../state/checks';
 import type { Draft } from '../state/drafts';
 import { isBlocker, type Setting } from '../state/model';
@@ -50,7 +50,7 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
   const value = drafts.shown(name);
   const label = labelOf(setting);
   const own = issues.filter(({ path }) => path.length === 0 || !hasEditorAt(schema, value, path));
-  const wide = schema.type === 'array' && schema.items?.properties;
+  const wide = (schema.type === 'array' && schema.items?.properties) || schema.type === 'record';
   const editor = draw({
     workspace,
     draw,
@@ -63,6 +63,7 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
     secret,
     path: [],
     unit: setting.definition?.unit,
+    suggests: setting.definition?.suggests,
     describedBy: `${id}-about ${id}-messages`,
     invalid: hasBlocker(own),
     disabled: !setting.writable || (draft?.reset === true && !setting.definition && !workspace.partner),

@@ -1,4 +1,4 @@
-import type { ChangeResult, Violation } from '../model';
+import type { ChangeResult, Suggestion, Violation } from '../model';
 import { errorOf, type Refusal } from './api-error';
 import type { HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
 
@@ -28,7 +28,7 @@ export class GraphqlOperations implements Operations {
         partners: settingPartners { id name }
         settings: effectiveSettings(partnerDomainId: $partner, minRevision: $minRevision) {
           name category description value inheritedValue hasValue secret source lockedBy version writable overrideCount
-          definition { label group unit hidden deprecated secret partnerOverride overrideBy defaultValue position schema } } }`,
+          definition { label group unit hidden deprecated secret partnerOverride overrideBy suggests defaultValue position schema } } }`,
       { partner, minRevision },
     );
   }
@@ -67,6 +67,13 @@ export class GraphqlOperations implements Operations {
 
   audit(): Promise<Violation[]> {
     return this.one(`{ auditSettings { ${VIOLATION} } }`);
+  }
+
+  suggestions(name: string, search: string): Promise<Suggestion[]> {
+    return this.one(
+      'query ($name: String!, $search: String) { settingSuggestions(name: $name, search: $search) { value label } }',
+      { name, search },
+    );
   }
 
   private write(field: string, types: Record<string, string>, variables: object): Promise<ChangeResult> {

@@ -1,4 +1,4 @@
-import type { ChangeResult, Context, HistoryEntry, Party, Setting, Violation } from '../model';
+import type { ChangeResult, Context, HistoryEntry, Party, Setting, Suggestion, Violation } from '../model';
 
 export interface Loaded {
   context: Context;
@@ -44,6 +44,7 @@ export interface Operations {
   export(format: 'CSV' | 'JSON'): Promise<string>;
   history(request: HistoryRequest): Promise<HistoryPage>;
   audit(): Promise<Violation[]>;
+  suggestions(name: string, search: string): Promise<Suggestion[]>;
 }
 
 /** Sends a GET, or with a body a POST. The status is 0 if there was no answer. */

@@ -1,4 +1,4 @@
-import type { ChangeResult, Context, Party, Setting, Violation } from '../model';
+import type { ChangeResult, Context, Party, Setting, Suggestion, Violation } from '../model';
 import { errorOf, type Refusal } from './api-error';
 import type { HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
 
@@ -49,6 +49,10 @@ export class RestOperations implements Operations {
 
   audit(): Promise<Violation[]> {
     return this.ask('audit');
+  }
+
+  suggestions(name: string, search: string): Promise<Suggestion[]> {
+    return this.ask('suggestions', { name, search });
   }
 
   private async ask<T>(route: string, query: Query = {}, body?: object): Promise<T> {

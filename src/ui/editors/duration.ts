@@ -1,0 +1,59 @@
+import { html, noChange } from 'lit';
+import { live } from 'lit/directives/live.js';
+import { type DurationUnit, parseDuration, UNIT_MS } from '../../rules/duration';
+import { type Field, valueOf } from './field';
+import { asText, input } from './input';
+
+const UNITS: Record<DurationUnit, string> = {
+  ms: 'milliseconds',
+  s: 'seconds',
+  m: 'minutes',
+  h: 'hours',
+  d: 'days',
+  w: 'weeks',
+};
+
+/** `1h30m` is shown as 90 minutes: in the largest unit that leaves a whole number. */
+function partsOf(text: string): { amount: string; unit?: string } {
+  const ms = parseDuration(text);
+  const [, amount = text, unit] =
+    (typeof ms === 'number' ? /^([\d.]+) ?([a-z]+)$/ : /^(.*) (ms|[smhdw])$/).exec(text) ?? [];
+  if (unit || typeof ms !== 'number') return { amount, unit };
+  const [largest, size] = Object.entries(UNIT_MS).find(([, each]) => ms % each === 0 && (ms > 0 || each <= 1000)) as [
+    string,
+    number,
+  ];
+  return { amount: String(ms / size), unit: largest };
+}
+
+/** An amount that brings its own unit, such as `5m`, keeps it: with `s` added it would be five milliseconds. */
+function textOf(typed: string, unit: string): string | undefined {
+  const amount = typed.trim();
+  if (amount === '' || typeof parseDuration(amount) === 'number') return amount || undefined;
+  return /^\d+(\.\d+)?$/.test(amount) ? amount + unit : `${amount} ${unit}`;
+}
+
+export function durationEditor(field: Field): unknown {
+  const { id, label, describedBy, disabled, change } = field;
+  const { amount, unit } = partsOf(asText(field.value));
+  // An empty value has no unit, and the choice that was made for it is kept by the control alone.
+  const read = (typed: string, control: Element): unknown =>
+    textOf(typed, (control.nextElementSibling as HTMLSelectElement | null)?.value ?? unit ?? 'm');
+  return html`<span class="with-unit">
+    ${input(field, { text: amount, className: 'number', read })}
+    <select
+      id="${id}-unit"
+      aria-label="Unit of ${label}"
+      aria-describedby=${describedBy}
+      ?disabled=${disabled}
+      @change=${(event: Event) => amount && change(textOf(amount, valueOf(event)))}
+    >
+      ${Object.entries(UNITS).map(
+        ([each, words]) =>
+          html`<option value=${each} ?selected=${each === 'm'} .selected=${unit ? live(each === unit) : noChange}>
+            ${words}
+          </option>`,
+      )}
+    </select>
+  </span>`;
+}

@@ -1,0 +1,62 @@
+import { html, nothing } from 'lit';
+import { type Field, typed } from './field';
+
+interface Input {
+  type?: string;
+  mode?: string;
+  className?: string;
+  lines?: number;
+  text: string;
+  read(this: void, typed: string, control: Element): unknown;
+}
+
+const NO_REAL_DATE = 'no real date';
+
+export const orNothing = (text: string): string | undefined => text || undefined;
+export const asText = (value: unknown): string =>
+  typeof value === 'string' ? value : (JSON.stringify(value ?? undefined) ?? '');
+
+export function input(field: Field, { type = 'text', mode, className = '', lines, text, read }: Input): unknown {
+  const { id, label, describedBy, invalid, disabled, value } = field;
+  // A date input gives the 30th of February as empty, which would clear the setting, and may fire no event for it.
+  const heldBy = (control: HTMLInputElement): unknown =>
+    control.validity.badInput ? NO_REAL_DATE : read(control.value, control);
+  const bound = typed(text === NO_REAL_DATE ? '' : text, (control) => heldBy(control) === value);
+  const onInput = (event: Event): void => field.change(heldBy(event.target as HTMLInputElement));
+  const onKey = (event: Event): void => {
+    if ((event.target as HTMLInputElement).validity.badInput !== (value === NO_REAL_DATE)) onInput(event);
+  };
+  return lines
+    ? html`<textarea
+        id=${id}
+        class=${className}
+        rows=${lines}
+        spellcheck="false"
+        aria-label=${label}
+        aria-describedby=${describedBy}
+        aria-invalid=${invalid}
+        ?disabled=${disabled}
+        .value=${bound}
+        @input=${onInput}
+      ></textarea>`
+    : html`<input
+        id=${id}
+        class=${className}
+        type=${type}
+        inputmode=${mode ?? nothing}
+        step=${type.includes('time') && /:\d\d:/.test(text) ? 1 : nothing}
+        autocomplete=${type === 'password' ? 'new-password' : 'off'}
+        spellcheck="false"
+        aria-label=${label}
+        aria-describedby=${describedBy}
+        aria-invalid=${invalid}
+        ?disabled=${disabled}
+        .value=${bound}
+        @input=${onInput}
+        @keyup=${onKey}
+      />`;
+}
+
+export function withUnit(control: unknown, unit: string | null | undefined): unknown {
+  return html`<span class="with-unit">${control} ${unit ? html`<span class="unit">${unit}</span>` : nothing}</span>`;
+}

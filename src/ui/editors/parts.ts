@@ -1,0 +1,127 @@
+// What the editors of objects, lists and records share.
+import { html, nothing } from 'lit';
+import type { SchemaData } from '../../rules';
+import { own } from '../../rules/objects';
+import { isBlocker } from '../state/model';
+import { entriesOf } from '../state/values';
+import { icon } from '../views/icons';
+import { messages } from '../views/parts';
+import type { Field } from './field';
+
+/** Past this, a control for each item would make the page slow, and the list is edited as JSON. */
+export const MOST_ITEMS = 200;
+
+export function partOf(
+  field: Field,
+  key: string,
+  schema: SchemaData,
+  label: string,
+  value: unknown,
+  change: Field['change'],
+): Field {
+  const path = [...field.path, key];
+  const id = `${field.id}-${encodeURIComponent(key)}`;
+  const invalid = issuesAt(field, path).some(isBlocker);
+  return {
+    ...field,
+    id,
+    path,
+    schema,
+    label,
+    value: value ?? undefined,
+    change,
+    invalid,
+    unit: schema.unit,
+    suggests: field.suggests && field.path.length === 0 && field.schema.items !== undefined,
+    describedBy: `${id}-messages`,
+  };
+}
+
+function issuesAt({ issues }: Field, path: readonly string[]): Field['issues'] {
+  return issues.filter((issue) => issue.path.length === path.length && issue.path.every((key, n) => key === path[n]));
+}
+
+/** Whether some editor inside will show an issue with this path. */
+export function hasEditorAt(
+  schema: SchemaData | undefined,
+  value: unknown,
+  [key, ...rest]: readonly string[],
+): boolean {
+  if (!schema || key === undefined) return schema !== undefined;
+  if (schema.type === 'record') {
+    const rows = entriesOf(value);
+    const row = rows.length <= MOST_ITEMS ? rows.find(([each]) => each === key) : undefined;
+    return row !== undefined && hasEditorAt(schema.items, row[1], rest);
+  }
+  // A table has no place for what is said of a whole row.
+  if (schema.items?.properties && rest.length === 0) return false;
+  if (schema.items && !(Array.isArray(value) && value.length <= MOST_ITEMS)) return false;
+  return hasEditorAt(
+    schema.items ?? own(schema.properties, key),
+    own((value ?? {}) as Record<string, unknown>, key),
+    rest,
+  );
+}
+
+export function drawn(part: Field): unknown {
+  // The message stands at its field, so it needs only the last step of the way there.
+  const here = issuesAt(part, part.path).map((issue) => ({
+    ...issue,
+    message: (issue.message.split(': ').slice(part.path.length).join(': ') || issue.message).replace(/^./, (first) =>
+      first.toUpperCase(),
+    ),
+  }));
+  return html`${part.draw(part)}${messages(part.workspace, here, part.describedBy)}`;
+}
+
+function countsOf({ rules }: SchemaData): { least: number; most: number } {
+  const bounds = (key: string): number[] =>
+    rules.flatMap((rule) => (rule.severity === 'WARNING' ? [] : ((rule[key] ?? rule.size ?? []) as number)));
+  return { least: Math.max(0, ...bounds('min')), most: Math.min(MOST_ITEMS, ...bounds('max')) };
+}
+
+/** What a new item starts as. */
+export function emptyItem({ type, properties }: SchemaData): unknown {
+  if (properties || type === 'record') return {};
+  return type === 'text' ? '' : type === 'boolean' ? false : type === 'multiselect' ? [] : null;
+}
+
+function changeAndFocus({ workspace, change }: Field, next: unknown, selector: string): void {
+  workspace.focus = selector;
+  change(next);
+}
+
+/** `without` is the value that is left when the item is gone. */
+export function removeButton(field: Field, item: string, count: number, without: () => unknown): unknown {
+  if (field.disabled) return nothing;
+  return html`<button
+    type="button"
+    class="icon"
+    aria-label="Remove ${item}"
+    ?disabled=${count <= countsOf(field.schema).least}
+    @click=${() => changeAndFocus(field, without(), `[id="${field.id}-add"]`)}
+  >
+    ${icon('remove')}
+  </button>`;
+}
+
+/** The items, with a button below them. `longer` is the value with one more. */
+export function itemGroup(field: Field, noun: string, count: number, items: unknown, longer: () => unknown): unknown {
+  const { id, label, describedBy, disabled } = field;
+  const { most } = countsOf(field.schema);
+  const add = (): void =>
+    changeAndFocus(field, longer(), `:is(input, select, textarea)[id^="${id}-${count}"], [id="${id}-${count}"] input`);
+  return html`<div id=${id} class="list" role="group" aria-label=${label} aria-describedby=${describedBy}>
+    ${count === 0 ? html`<p class="hint">Nothing in the list</p>` : items}
+    ${
+      disabled
+        ? nothing
+        : html`<div class="list-end">
+            <button id="${id}-add" type="button" ?disabled=${count >= most} @click=${add}>
+              ${icon('add')} Add ${noun}
+            </button>
+            ${most < MOST_ITEMS ? html`<span class="hint">${count} of at most ${most}</span>` : nothing}
+          </div>`
+    }
+  </div>`;
+}

@@ -1,0 +1,53 @@
+import { html } from 'lit';
+import type { SchemaData } from '../../rules';
+import { Entries, entriesOf } from '../state/values';
+import type { Field } from './field';
+import { input } from './input';
+import { drawn, emptyItem, itemGroup, partOf, removeButton } from './parts';
+
+export function recordEditor(field: Field): unknown {
+  const schema = field.schema.items as SchemaData;
+  const entries = entriesOf(field.value);
+  const heading = schema.label ?? 'Value';
+  const empty = emptyItem(schema);
+
+  const row = ([key, value]: Entries['rows'][number], n: number): unknown => {
+    const put = (...entry: [string, unknown]): void => field.change(new Entries(entries.with(n, entry)));
+    // By its place, as the key changes while it is typed.
+    const id = `${field.id}-${n}`;
+    const describedBy = `${id}-messages`;
+    const part = partOf(field, key, schema, `${heading}, row ${n + 1}`, value, (next) => put(key, next ?? empty));
+    const keyField = {
+      ...field,
+      id: `${id}-key`,
+      label: `Key, row ${n + 1}`,
+      describedBy,
+      value: key,
+      invalid: entries.findIndex(([other]) => other === key) < n,
+      change: (next: unknown) => put(next as string, value),
+    };
+    return html`<tr>
+      <td data-heading="Key">
+        ${input(keyField, { text: key, lines: key.includes('\n') ? 2 : undefined, read: String })}
+      </td>
+      <td data-heading=${heading}>${drawn({ ...part, id: `${id}-value`, describedBy })}</td>
+      <td class="end">
+        ${removeButton(field, `row ${n + 1}`, entries.length, () => new Entries(entries.toSpliced(n, 1)))}
+      </td>
+    </tr>`;
+  };
+
+  const table = html`<table class="rows">
+    <thead>
+      <tr>
+        <th scope="col">Key</th>
+        <th scope="col">${heading}</th>
+        <td class="end"></td>
+      </tr>
+    </thead>
+    <tbody>
+      ${entries.map(row)}
+    </tbody>
+  </table>`;
+  return itemGroup(field, 'row', entries.length, table, () => new Entries([...entries, ['', empty]]));
+}
