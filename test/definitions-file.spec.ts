@@ -37,7 +37,29 @@ it('serves JSON', async () => {
   await expect(client.set('other', '1')).rejects.toThrow('not a setting');
 });
 
+it('keeps the digits of a decimal, and reads the other types as people write them', async () => {
+  const yaml = `settings:
+  - { name: price, type: decimal, default: 19.90, rules: [{ code: MAX, max: 9007199254740993.10 }] }
+  - { name: rates, type: record, items: decimal, default: { north: 1.50, __proto__: 2.00 } }
+  - { name: cut-off, type: time, default: 17:30 }
+  - { name: retry, properties: { wait: duration }, default: { wait: 90s } }
+  - { name: days, type: multiselect, options: [mon, tue], default: [tue] }`;
+  const client = await (await serve(await placeWith('s.yaml', yaml))).signIn();
+  const values = await client.ask('{ effectiveSettings { name value } }');
+  expect(Object.fromEntries(values.map(({ name, value }: any) => [name, value]))).toEqual({
+    price: '19.90',
+    rates: '{"north":"1.50","__proto__":"2.00"}',
+    'cut-off': '17:30',
+    retry: '{"wait":"1m30s"}',
+    days: '["tue"]',
+  });
+  await client.set('price', '9007199254740993.1');
+  await expect(client.set('price', '9007199254740993.11')).rejects.toThrow('at most 9007199254740993.10');
+});
+
 it.each([
+  ['settings: [{ name: a, items: duration, default: [30] }]', /"a" in s\.yaml: .*needs a unit/],
+  ['settings:\n  - name: a\n    type: color\n    default: #1a2b3c', /"a" in s\.yaml: .*put a color in quotes/],
   ['settings: [{ name: a, rules: requird }]', /"a" in s\.yaml: Unknown rule "requird"/],
   ['settings: [{ name: a, type: integer, default: 9, rules: "max:5" }]', /"a" in s\.yaml: .*at most 5/],
   ['settings: [{ name: a }, { name: a }]', /"a" is defined twice in s\.yaml/],

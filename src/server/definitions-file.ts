@@ -1,15 +1,18 @@
 import { existsSync } from 'node:fs';
-import { parse } from 'yaml';
+import { parseDocument } from 'yaml';
 import { defineSetting, type SettingDefinition, type SettingModuleOptions } from '../index';
 import { s, type SchemaDeclaration } from '../rules';
 import { isRecord, refuseUnknownKeys, within } from '../rules/objects';
-import type { SchemaData } from '../rules/schema-data';
+import { type SchemaData, schemasIn } from '../rules/schema-data';
 import { fromText } from '../rules/text';
 import { resolveLevels } from '../setting/core/options';
 import { DEFINITION_KEYS } from '../setting/registry/declared';
 import { readTextFile } from './read-text-file';
+import { asWritten, withNumbersAsText } from './written-numbers';
 
 const SCHEMA_KEYS = ['type', 'rules', 'options', 'properties', 'items', 'multiline', 'bail', 'message'];
+
+type Entry = Record<string, unknown>;
 
 export interface DefinitionsFile {
   path: string;
@@ -22,28 +25,31 @@ export interface DefinitionsFile {
 export function readDefinitionsFile(path: string): DefinitionsFile {
   if (!existsSync(path)) throw new Error(`There is no file ${path}.`);
   const text = readTextFile(path);
-  const { entries, undeclared, levels } = within(path, () => {
-    const content: unknown = parseDocument(text);
+  const { entries, written, undeclared, levels } = within(path, () => {
+    const [content, asText] = parse(text);
     if (!isRecord(content) || !Array.isArray(content.settings)) throw new Error('It needs a list named "settings".');
     refuseUnknownKeys(content, ['settings', 'undeclared', 'levels']);
     const given = content.undeclared ?? 'allow';
     if (given !== 'allow' && given !== 'reject') throw new Error('"undeclared" must be allow or reject.');
     return {
       entries: content.settings as unknown[],
+      written: (asText as { settings: Entry[] }).settings,
       undeclared: given,
       levels: levelsOf(content.levels ?? {}),
     } as const;
   });
   const settings = entries.map((entry, index) => {
     const name = isRecord(entry) && typeof entry.name === 'string' ? `"${entry.name}"` : `number ${index + 1}`;
-    return within(`The setting ${name} in ${path}`, () => definitionOf(entry));
+    return within(`The setting ${name} in ${path}`, () => definitionOf(entry, written[index] as Entry));
   });
   return { path, settings, undeclared, levels };
 }
 
-function parseDocument(text: string): unknown {
+function parse(text: string): [content: unknown, withNumbersAsText: unknown] {
   try {
-    return parse(text, { merge: true, logLevel: 'error' });
+    const document = parseDocument(text, { merge: true, logLevel: 'error' });
+    if (document.errors[0]) throw document.errors[0];
+    return [document.toJS(), withNumbersAsText(document)];
   } catch (cause) {
     // The first line has the cause and the place. The rest is an excerpt.
     throw new Error((cause as Error).message.replace(/:?\n.*/s, '.'), { cause });
@@ -60,17 +66,22 @@ function levelsOf(given: unknown): SettingModuleOptions['levels'] {
   return levels;
 }
 
-function definitionOf(entry: unknown): SettingDefinition {
+function definitionOf(entry: unknown, written: Entry): SettingDefinition {
   if (!isRecord(entry) || typeof entry.name !== 'string') throw new Error('It needs a "name" that is text.');
   refuseUnknownKeys(entry, [...DEFINITION_KEYS.filter((key) => key !== 'schema'), ...SCHEMA_KEYS]);
-  const part = (ofSchema: boolean): object =>
-    Object.fromEntries(Object.entries(entry).filter(([key]) => SCHEMA_KEYS.includes(key) === ofSchema));
-  const schema = s.from(part(true) as SchemaDeclaration);
-  return defineSetting({ ...part(false), name: entry.name, schema, default: defaultOf(schema.data, entry.default) });
+  const part = (from: Entry, ofSchema: boolean): object =>
+    Object.fromEntries(Object.entries(from).filter(([key]) => SCHEMA_KEYS.includes(key) === ofSchema));
+  const read = s.from(part(entry, true) as SchemaDeclaration);
+  const exact = [...schemasIn(read.data)].some(({ type }) => type === 'decimal');
+  const schema = exact ? s.from(part(written, true) as SchemaDeclaration) : read;
+  const given = asWritten(schema.data, entry.default, written.default);
+  return defineSetting({ ...part(entry, false), name: entry.name, schema, default: defaultOf(schema.data, given) });
 }
 
 /** A default may also be written as it would be stored: "100" for 100. */
 function defaultOf(schema: SchemaData, given: unknown): unknown {
+  if (given === null && schema.type === 'color')
+    throw new Error('Its default is empty. In YAML, # starts a comment, so put a color in quotes.');
   if (typeof given !== 'string' || schema.type === 'json') return given;
   const { value, failure } = fromText(schema, given);
   return failure ? given : value;
