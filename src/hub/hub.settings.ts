@@ -114,6 +114,56 @@ export const theme = defineSetting({
   default: 'light',
 });
 
+export const brandColor = defineSetting({
+  name: 'brand-color',
+  category: 'company',
+  group: 'Documents',
+  description: 'The color of the headings on delivery notes',
+  schema: s.color(),
+  default: '#1a56db',
+});
+
+export const orderSyncTimeout = defineSetting({
+  ...sync,
+  name: 'order-sync-timeout',
+  description: "How long to wait for the shop's system to answer",
+  schema: s.duration().between('1s', '5m'),
+  default: 30_000,
+});
+
+export const sameDayCutOff = defineSetting({
+  name: 'same-day-cut-off',
+  category: 'shipping',
+  label: 'Same-day cut-off',
+  description: 'Orders that come later are shipped on the next shipping day',
+  schema: s.time().between('06:00', '22:00'),
+  default: '17:30',
+});
+
+export const shippingDays = defineSetting({
+  name: 'shipping-days',
+  category: 'shipping',
+  description: 'The days on which carriers collect',
+  schema: s.multiSelect(['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday']).min(1),
+  default: ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday'],
+});
+
+export const freeShippingFrom = defineSetting({
+  name: 'free-shipping-from',
+  category: 'shipping',
+  description: 'Orders of this value or more are shipped free',
+  unit: 'EUR',
+  schema: s.decimal().gt(0).multipleOf('0.01'),
+});
+
+export const zoneRates = defineSetting({
+  name: 'zone-rates',
+  category: 'shipping',
+  description: 'The price of a parcel to each zone',
+  schema: s.record(s.decimal({ label: 'Rate', unit: 'EUR' }).required().min(0).multipleOf('0.01')).max(50),
+  default: {},
+});
+
 export const HUB_SETTINGS = [
   supportEmail,
   hubTimeZone,
@@ -128,4 +178,10 @@ export const HUB_SETTINGS = [
   carrierApiKey,
   smtpHost,
   theme,
+  brandColor,
+  orderSyncTimeout,
+  sameDayCutOff,
+  shippingDays,
+  freeShippingFrom,
+  zoneRates,
 ];
