@@ -19,6 +19,10 @@ const VALUES = fc.oneof(
     ...'-+0179.,eEx "\\[]{}:TZ/\0'.split(''),
     '2026-02-28',
     'T23:59',
+    '17:30',
+    '90s',
+    'PT1H',
+    '#1a2b3c',
     'true',
     'null',
     '"__proto__"',
@@ -44,7 +48,7 @@ const damaged = (samples: Buffer[]) =>
 
 let host: Host;
 beforeAll(async () => {
-  const types = ['integer', 'number', 'date', 'datetime', 'boolean', 'file'] as const;
+  const types = ['integer', 'number', 'date', 'datetime', 'boolean', 'time', 'duration', 'decimal', 'file'] as const;
   host = await startHost({ settings: types.map((type) => defineSetting({ name: type, schema: s.from({ type }) })) });
 });
 
@@ -61,7 +65,7 @@ async function answersOrRefuses(call: Promise<unknown>) {
 it('takes a rule string or names its mistake, and the rules that it takes judge any text', () => {
   const word = fc.tuple(
     fc.constantFrom(...CATALOGUE.keys(), 'bail', 'int', 'nope'),
-    fc.option(madeOf(...'0129,-./(\\[|a*'.split(''), 'today', '2026-01-31'), { freq: 2 }),
+    fc.option(madeOf(...'0129,-./(\\[|a*'.split(''), 'today', 'now', '2026-01-31', '5s', '17:30'), { freq: 2 }),
   );
   const rules = fc
     .array(word, { maxLength: 2 })
@@ -71,7 +75,7 @@ it('takes a rule string or names its mistake, and the rules that it takes judge 
     fc.property(fc.constantFrom(...VALUE_TYPES), rules, VALUES, (type, text, value) => {
       let schema;
       try {
-        schema = s.from({ type, rules: text });
+        schema = s.from({ type, rules: text, ...(type === 'multiselect' && { options: ['0', 'a'] }) });
       } catch (error: any) {
         return (
           error.constructor === Error &&
@@ -94,11 +98,27 @@ it('takes a rule string or names its mistake, and the rules that it takes judge 
 it('reads a value as its type exactly, or refuses it', () => {
   const ORACLES: Record<string, (text: string) => unknown> = {
     integer: (text) => (/^ *-?\d+ *$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) + 0 : undefined),
+    decimal: (text) => (/^-?[0-9]+([.][0-9]+)?$/.test(text) ? text : undefined),
+    color: (text) => (text === '#1a2b3c' ? text : undefined),
     boolean: (text) => [true, false].find((truth) => String(truth) === text),
   };
   fc.assert(
     fc.property(
-      fc.constantFrom('integer', 'number', 'boolean', 'date', 'datetime', 'object', 'array', 'json'),
+      fc.constantFrom(
+        'integer',
+        'number',
+        'boolean',
+        'date',
+        'datetime',
+        'object',
+        'array',
+        'json',
+        'time',
+        'duration',
+        'decimal',
+        'color',
+        'record',
+      ),
       VALUES.filter(Boolean),
       (type, text) => {
         const schema = s.from({ type });
@@ -151,7 +171,7 @@ it('reads any file as an import, or refuses it', async () => {
     { dateFormat: 'd/m/y' },
   ).toBuffer();
   const typed = fc.tuple(
-    fc.constantFrom('integer', 'number', 'date', 'datetime'),
+    fc.constantFrom('integer', 'number', 'date', 'datetime', 'time', 'duration', 'decimal'),
     fc.oneof(VALUES, madeOf('1', '03', '2026', '/', '.', '-', ',', ' ', '9:30')),
   );
   const file = fc.oneof(

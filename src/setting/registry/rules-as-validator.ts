@@ -40,7 +40,7 @@ function withoutValue(issue: Finding, { name, data }: Declared): Finding {
     ? {
         ...issue,
         path: [],
-        params: issue.code === 'PRECISION' ? {} : issue.params,
+        params: ['PRECISION', 'DISTINCT'].includes(issue.code) ? {} : issue.params,
         message: `${name} does not have the expected form`,
       }
     : issue;
