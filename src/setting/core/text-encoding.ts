@@ -1,0 +1,35 @@
+import { isUtf8 } from 'node:buffer';
+
+/** `8-bit` is any code page: the bytes alone do not tell which. */
+export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | '8-bit';
+
+const SAMPLE_BYTES = 64 * 1024;
+
+/** All but the tab, the line and page breaks, and those that printers' languages and DOS use: STX, ETX, SUB and ESC. */
+// oxlint-disable-next-line no-control-regex
+const CONTROLS = /[\0\x01\x04-\x08\x0e-\x19\x1c-\x1f]/g;
+
+/** Undefined for bytes that are no text. */
+export function encodingOfText(bytes: Buffer): TextEncoding | undefined {
+  const sample = bytes.subarray(0, SAMPLE_BYTES);
+  const mark = sample.toString('hex', 0, 4);
+  if (mark === 'fffe0000' || mark === '0000feff')
+    return bytes.length % 4 === 0 ? (mark === 'fffe0000' ? 'utf-32le' : 'utf-32be') : undefined;
+  const marked = mark.startsWith('fffe') ? 'utf-16le' : mark.startsWith('feff') ? 'utf-16be' : undefined;
+  if (!marked && !bytes.includes(0)) {
+    if (isUtf8(bytes)) return 'utf-8';
+    return (sample.toString('latin1').match(CONTROLS)?.length ?? 0) * 50 <= sample.length ? '8-bit' : undefined;
+  }
+  const candidates = marked ? ([marked] as const) : (['utf-16le', 'utf-16be'] as const);
+  return candidates.find((encoding) => bytes.length % 2 === 0 && isUtf16(sample, encoding, marked !== undefined));
+}
+
+/** With no mark, a fair share must be ASCII, as almost any two bytes are a character. */
+function isUtf16(sample: Buffer, encoding: string, marked: boolean): boolean {
+  try {
+    const text = new TextDecoder(encoding, { fatal: true }).decode(sample, { stream: true });
+    return !text.match(CONTROLS) && (marked || (text.match(/[\t-~]/g)?.length ?? 0) * 5 >= text.length);
+  } catch {
+    return false;
+  }
+}
