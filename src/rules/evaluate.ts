@@ -156,7 +156,12 @@ class Evaluation {
     const params = Object.fromEntries(names.map((name) => [name, rule[name]]));
     if (spec.actual) params.actual = spec.actual(node.value, rule as never);
     Object.assign(params, spec.details?.(node.value as never, rule as never, node.schema));
-    this.report(node, rule, params, passes === undefined ? 'slow' : spec.variant?.(rule as never, node.schema));
+    this.report(
+      node,
+      rule,
+      params,
+      passes === undefined ? 'slow' : spec.variant?.(rule as never, node.schema, node.value),
+    );
   }
 
   private *applyCustom(rule: CustomRuleData, node: Node): Walk {

@@ -61,6 +61,11 @@ export function isOfKind({ type }: SchemaData, file: MediaReference): boolean {
   return type === 'file' || file.type.startsWith(`${type}/`);
 }
 
+/** Whether a MIME type is among those of an `accept` rule. An SVG must be asked for by name. */
+export function isAccepted(type: string, accepted: readonly string[]): boolean {
+  return accepted.includes(type) || (type !== 'image/svg+xml' && accepted.includes(`${type.split('/')[0]}/*`));
+}
+
 /** Reads 1048576, "1 MiB" or "500kB". */
 export function bytesOf(given: unknown): number | undefined {
   const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([kmg]i?b|b|)$/.exec(String(given).toLowerCase()) ?? [];

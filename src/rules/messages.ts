@@ -129,6 +129,8 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   MINHEIGHT: '{name} must be at least {min} pixels high (minHeight), and this is {actual}',
   MAXHEIGHT: '{name} may be at most {max} pixels high (maxHeight), and this is {actual}',
   MAXDURATION: '{name} may last at most {max} second(s) (maxDuration), and this is {actual}',
+  'MAXDURATION.unknown':
+    '{name} may last at most {max} second(s) (maxDuration), and this recording does not state its length. Convert it to MP3 or MP4, which do',
   UNKNOWN_FILE:
     '{name} refers to a file that this domain does not have. A reference, as in an export, does not carry its file. Leave it out, and upload the file to this domain',
   ALTERED_REFERENCE: '{name} describes its file wrongly. Use the reference as the upload gave it',

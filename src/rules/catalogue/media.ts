@@ -1,4 +1,4 @@
-import { type MediaReference, referencesIn } from '../media';
+import { isAccepted, type MediaReference, referencesIn } from '../media';
 import { MEDIA_TYPES } from '../schema-data';
 import type { ValueType } from '../schema-data';
 import type { RuleSpec, RuleSpecs } from './rule-spec';
@@ -21,6 +21,7 @@ function ofEach<Fact extends keyof MediaReference>(
     types,
     passes: (value, rule) => offender(value, rule) === undefined,
     actual: (value, rule) => offender(value, rule)?.[fact] ?? 'unknown',
+    variant: (rule, _, value) => (offender(value, rule)?.[fact] === undefined ? 'unknown' : undefined),
   };
 }
 
@@ -30,7 +31,7 @@ const atMost = (actual: number, { max }: Bounds): boolean => actual <= max;
 
 export const MEDIA: RuleSpecs = {
   ACCEPT: ofEach('type', { types: 'mimeTypes' }, MEDIA_TYPES, (type, { types }: { types: string[] }) =>
-    types.some((accepted) => accepted === type || accepted === `${type.split('/')[0]}/*`),
+    isAccepted(type, types),
   ),
   MAXSIZE: ofEach('size', { max: 'bytes' }, MEDIA_TYPES, atMost),
   MAXFILES: {

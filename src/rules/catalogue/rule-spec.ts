@@ -51,7 +51,7 @@ export interface RuleSpec {
   /** More for its message and the issue's `params`. */
   details?(value: never, rule: never, schema: SchemaData): Record<string, unknown>;
   /** Chooses among the rule's messages. */
-  variant?(rule: never, schema: SchemaData): string | undefined;
+  variant?(rule: never, schema: SchemaData, value: unknown): string | undefined;
 }
 
 export type RuleSpecs = Readonly<Record<string, RuleSpec>>;

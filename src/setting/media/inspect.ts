@@ -1,10 +1,16 @@
-import { isUtf8 } from 'node:buffer';
+import type { VideoTrack } from 'mediainfo.js';
 import type { MediaReference } from '../../rules';
+import { encodingOfText } from '../core/text-encoding';
 import { IS_WHOLE } from './is-whole';
+import { shownSize } from './shown-size';
+import { statesNoSize, withFinalSizes } from './streamed';
 
 // The libraries are loaded on first use, and with `require`, as Jest refuses `import()`.
 
-export type Facts = Pick<MediaReference, 'type' | 'width' | 'height' | 'duration'>;
+export interface Facts extends Pick<MediaReference, 'type' | 'width' | 'height' | 'duration'> {
+  /** Other types that it can count as: CSV is also plain text, and an SVG is also XML. */
+  alternatives?: string[];
+}
 
 /** As browsers name them. */
 const ALIASES: Readonly<Record<string, string>> = {
@@ -14,27 +20,35 @@ const ALIASES: Readonly<Record<string, string>> = {
 };
 
 /** What the content is, whatever it is called. `damaged` names the format that it begins as and does not live up to. */
-export async function inspect(bytes: Buffer): Promise<Facts | { damaged: string }> {
-  const { fileTypeFromBuffer } = require('./file-type') as typeof import('./file-type');
+export async function inspect(bytes: Buffer, fileName: string): Promise<Facts | { damaged: string }> {
+  const { fileTypeFromBuffer } = require('../core/file-type') as typeof import('../core/file-type');
   const found = await fileTypeFromBuffer(bytes).catch(() => undefined);
   const mime = found?.mime.split(';')[0];
-  // A few formats are known by two or three letters, with which a text may also begin.
-  const text = isUtf8(bytes) && !bytes.includes(0);
-  if (!mime || (text && /^(image|audio|video)\//.test(mime)))
-    return { type: text ? 'text/plain' : 'application/octet-stream' };
+  const type = ALIASES[mime ?? ''] ?? mime ?? 'application/octet-stream';
+  const encoding = encodingOfText(bytes);
+  if (!encoding) return inspectBinary(bytes, type);
 
-  const type = ALIASES[mime] ?? mime;
-  if (/^(audio|video)\//.test(type)) return (await inspectRecording(bytes, type)) ?? { damaged: type };
+  // Compressed sound, such as a few frames of AAC, may happen to have no byte that text could not have.
+  const recording = encoding === '8-bit' && isRecording(type) ? await inspectRecording(bytes, type) : undefined;
+  if (recording) return recording;
+  const { typesOfText } = require('./text-types') as typeof import('./text-types');
+  const [usual, ...alternatives] = typesOfText(bytes, encoding, mime, fileName);
+  return { type: usual as string, alternatives };
+}
+
+const isRecording = (type: string): boolean => /^(audio|video)\//.test(type);
+
+async function inspectBinary(bytes: Buffer, type: string): Promise<Facts | { damaged: string }> {
+  if (isRecording(type))
+    return (await inspectRecording(type === 'audio/wav' ? withFinalSizes(bytes) : bytes, type)) ?? { damaged: type };
   return IS_WHOLE[type] ? (inspectImage(bytes, type) ?? { damaged: type }) : { type };
 }
 
 function inspectImage(bytes: Buffer, type: string): Facts | undefined {
-  const { imageSize } = require('image-size') as typeof import('image-size');
   try {
     if (!IS_WHOLE[type]?.(bytes)) return undefined;
-    const { width, height, orientation = 1 } = imageSize(bytes);
-    if (!(width > 0 && height > 0)) return undefined;
-    return orientation >= 5 ? { type, width: height, height: width } : { type, width, height };
+    const { width, height } = shownSize(bytes, type);
+    return width > 0 && height > 0 ? { type, width, height } : undefined;
   } catch {
     return undefined;
   }
@@ -50,11 +64,21 @@ async function inspectRecording(bytes: Buffer, container: string): Promise<Facts
   const tracks = result?.media?.track ?? [];
   const general = tracks.find((track) => track['@type'] === 'General');
   const video = tracks.find((track) => track['@type'] === 'Video');
-  if (general?.extra?.IsTruncated === 'Yes' || !(video ?? tracks.some((track) => track['@type'] === 'Audio')))
-    return undefined;
-
-  const [width, height] =
-    Number(video?.Rotation) % 180 === 90 ? [video?.Height, video?.Width] : [video?.Width, video?.Height];
+  const streamed = statesNoSize(bytes);
+  const cutOff = general?.extra?.IsTruncated === 'Yes' && !streamed;
+  if (cutOff || !(video ?? tracks.some((track) => track['@type'] === 'Audio'))) return undefined;
   // A container's type does not tell whether it holds a picture.
-  return { type: container.replace(/^\w+/, video ? 'video' : 'audio'), width, height, duration: general?.Duration };
+  const type = container.replace(/^\w+/, video ? 'video' : 'audio');
+  // A length of zero is one that was never filled in, and must not pass for a short one.
+  return { type, ...(video && videoSize(video)), duration: (!streamed && general?.Duration) || undefined };
+}
+
+/** A browser stretches pixels that are not square, and then turns the picture. */
+function videoSize({ Width, Height, PixelAspectRatio, Rotation }: VideoTrack): Pick<Facts, 'width' | 'height'> {
+  const ratio = PixelAspectRatio || 1;
+  const [width, height] = [
+    Width && Math.round(Width * Math.max(1, ratio)),
+    Height && Math.round(Height / Math.min(1, ratio)),
+  ];
+  return Math.abs(Number(Rotation)) % 180 === 90 ? { width: height, height: width } : { width, height };
 }

@@ -1,3 +1,5 @@
+import { boxesIn } from './boxes';
+
 /** The libraries read an image's header only. These follow its structure to the end, where a cut-off file falls short. */
 export const IS_WHOLE: Readonly<Record<string, (bytes: Buffer) => boolean>> = {
   'image/png': png,
@@ -38,13 +40,7 @@ function gif(bytes: Buffer): boolean {
 }
 
 function boxes(bytes: Buffer): boolean {
-  let data = false;
-  let at = 0;
-  while (at + 8 <= bytes.length) {
-    const stated = bytes.readUInt32BE(at);
-    data ||= bytes.toString('latin1', at + 4, at + 8) === 'mdat';
-    const size = stated === 0 ? bytes.length - at : stated === 1 ? Number(bytes.readBigUInt64BE(at + 8)) : stated;
-    at += Math.max(8, size);
-  }
-  return data && at === bytes.length;
+  let [data, last] = [false, 0];
+  for (const { type, end } of boxesIn(bytes)) [data, last] = [data || type === 'mdat', end];
+  return data && last === bytes.length;
 }

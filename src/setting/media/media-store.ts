@@ -4,7 +4,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { MediaReference, RuleData } from '../../rules';
 import { CATALOGUE } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
-import { isMedia } from '../../rules/media';
+import { isAccepted, isMedia } from '../../rules/media';
 import { fill, templateFor } from '../../rules/messages';
 import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
@@ -140,10 +140,14 @@ export class MediaStore {
   private async describe(declared: Declared, bytes: Buffer, fileName: string): Promise<MediaReference> {
     const { name, data } = declared;
     if (bytes.length === 0) refuse(name, { code: 'DAMAGED', message: 'The file is empty.' });
-    const facts = await inspect(bytes);
+    const facts = await inspect(bytes, fileName);
     if ('damaged' in facts)
       refuse(name, { code: 'DAMAGED', message: `The file begins as ${facts.damaged}, but is cut off or damaged.` });
-    const { type, ...measures } = facts;
+    const { type: usual, alternatives = [], ...measures } = facts;
+    const accepts = data.rules.filter(({ code }) => code === 'ACCEPT');
+    const type =
+      [usual, ...alternatives].find((each) => accepts.every(({ types }) => isAccepted(each, types as string[]))) ??
+      usual;
     const reference = JSON.parse(
       JSON.stringify({ id: randomUUID(), fileName: tidy(fileName), type, size: bytes.length, ...measures }),
     ) as MediaReference;

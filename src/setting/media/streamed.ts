@@ -1,0 +1,29 @@
+// A recorder that writes to a pipe cannot go back to fill in the length. It leaves zero there, or a size of about 2 or 4 GiB.
+
+/** Far above the largest file that can be uploaded, so no file that was cut off states it by chance. */
+const LEAST_PLACEHOLDER = 0x7f00_0000;
+
+const isPlaceholder = (size: number): boolean => size === 0 || size >= LEAST_PLACEHOLDER;
+
+/** A streamed WAV file with the sizes that its recorder would have filled in. Any other comes back as it is. */
+export function withFinalSizes(bytes: Buffer): Buffer {
+  for (let at = 12; at + 8 <= bytes.length;) {
+    const size = bytes.readUInt32LE(at + 4);
+    if (bytes.toString('latin1', at, at + 4) === 'data') {
+      if (!isPlaceholder(size) || (size === 0 && bytes.readUInt32LE(4) + 8 === bytes.length)) break;
+      const finished = Buffer.from(bytes);
+      finished.writeUInt32LE(bytes.length - 8, 4);
+      finished.writeUInt32LE(bytes.length - at - 8, at + 4);
+      return finished;
+    }
+    at += 8 + size + (size % 2);
+  }
+  return bytes;
+}
+
+/** AVI and AIFF begin with the size of the whole file. */
+export function statesNoSize(bytes: Buffer): boolean {
+  const start = bytes.toString('latin1', 0, 4);
+  if (bytes.length < 8 || (start !== 'RIFF' && start !== 'FORM')) return false;
+  return isPlaceholder(start === 'RIFF' ? bytes.readUInt32LE(4) : bytes.readUInt32BE(4));
+}
