@@ -75,7 +75,8 @@ export function walkJson(text: string, visit: (part: JsonPart) => void): void {
   }
 }
 
-function endOfString(text: string, start: number): number {
+/** The place after the string that opens at `start`. */
+export function endOfString(text: string, start: number): number {
   let at = start + 1;
   while (at < text.length && text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
   return at + 1;

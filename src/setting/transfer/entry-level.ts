@@ -2,8 +2,8 @@ import { GLOBAL, type Level, PARTNER } from '../core/level';
 import { requestedLevel } from '../core/requested-level';
 import { SettingError } from '../core/setting-error';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
-import { plainText } from './cell-text';
-import { badFile, type Cell, type Entry, type ParsedFile } from './entry';
+import { type Cell, plainText } from './cells/cell';
+import { badFile, type Entry, type ParsedFile } from './entry';
 import { plain } from './read-table';
 
 const TRUTH = new Map([
@@ -12,7 +12,7 @@ const TRUTH = new Map([
 ]);
 
 function textIn(cell: Cell | undefined): string | undefined {
-  const text = plainText(cell ?? null);
+  const text = plainText(cell);
   return text?.trim() ? text : undefined;
 }
 

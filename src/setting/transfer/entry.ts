@@ -1,8 +1,6 @@
 import { SettingError } from '../core/setting-error';
 import { violationAt } from '../core/violation';
-
-/** Text, or a spreadsheet's own number, truth value or date. Null is an empty cell. */
-export type Cell = string | number | boolean | Date | null;
+import type { Cell } from './cells/cell';
 
 export const COLUMNS = ['name', 'value', 'category', 'description', 'partnerDomainId'] as const;
 
@@ -16,6 +14,8 @@ export interface Entry extends Partial<Record<Column, Cell>> {
   /** As a spreadsheet numbers it. */
   row: number;
   problem?: string;
+  /** In a file with commas: digits follow the digits of the value, in this column and without quotes. */
+  spill?: { column: Column | undefined; digits: string };
 }
 
 export interface ParsedFile {
@@ -23,8 +23,9 @@ export interface ParsedFile {
   warnings: string[];
   /** The headings of the columns that were passed over, in lower case and without spaces. */
   passedOver: string[];
-  /** The file comes from where a point groups thousands. */
-  decimalComma?: boolean;
+  format: 'csv' | 'json' | 'xlsx';
+  /** Of a CSV file. */
+  separator?: string;
 }
 
 export function badFile(message: string, row?: number): SettingError {

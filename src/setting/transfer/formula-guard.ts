@@ -1,13 +1,23 @@
 /**
  * A spreadsheet runs a cell that starts like a formula, so such a cell is written behind an apostrophe. So is empty text,
- * which tells it from null however the file is quoted later. Text that looks guarded already is guarded once more.
+ * which tells it from null however the file is quoted later, and text that looks like a formula's error. Text that looks guarded already is guarded once more.
  */
 const NEEDS_GUARD = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n]|$)/;
 
+/** What a spreadsheet writes into CSV for a formula that failed. */
+export const CELL_ERROR = /^(#(N\/A|(REF|DIV\/0|VALUE|NUM|NULL|SPILL|CALC)!|NAME\?)|Err:\d{3})$/;
+
+const needsGuard = (text: string): boolean => NEEDS_GUARD.test(text) || CELL_ERROR.test(text.replace(/^'+/, ''));
+
 export function guard(text: string): string {
-  return NEEDS_GUARD.test(text) ? `'${text}` : text;
+  return needsGuard(text) ? `'${text}` : text;
 }
 
 export function unguard(cell: string): string {
-  return cell.startsWith("'") && NEEDS_GUARD.test(cell.slice(1)) ? cell.slice(1) : cell;
+  return cell.startsWith("'") && needsGuard(cell.slice(1)) ? cell.slice(1) : cell;
+}
+
+/** A workbook's text cell never runs, so it needs the apostrophe only where an import would misread it without. */
+export function guardInWorkbook(text: string): string {
+  return text === '' || unguard(text) !== text ? `'${text}` : text;
 }

@@ -1,94 +1,226 @@
+import type { SchemaData } from '../../rules';
 import type { Caller } from '../core/caller';
 import { DOMAIN, GLOBAL, idAt, isWithin, type Level } from '../core/level';
-import type { Finding } from '../core/violation';
+import { type Finding, type SettingViolation, violationAt } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
-import type { DefinitionCatalog } from '../registry/definition-catalog';
-import { keyOf } from '../store/setting-row';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { keyOf, type SettingRow } from '../store/setting-row';
 import type { Change } from '../write/change';
-import { plainText, type Reading, typedText } from './cell-text';
+import { type Cell, plainText } from './cells/cell';
+import { readValue } from './cells/read-value';
+import { isNumeric, type Locale } from './cells/typed-text';
 import type { Entry, ParsedFile } from './entry';
 import { placeOf } from './entry-level';
+import { hasDoubtfulPoint } from './file-locale';
+import { LevelIds } from './level-ids';
+import { NameFinder } from './name-finder';
+import { splitProblem } from './split-number';
+
+export interface ImportTarget {
+  caller: Caller;
+  /** The level of rows that name none. No row may be outside it. */
+  scope: Level;
+  state: DomainState;
+  registry: SettingValidatorRegistry;
+}
 
 /**
  * An import adds and updates. Rows that the file leaves as they are make no change, and so need no write privilege.
- * The `scope` is the level of rows that name none, and no row may be outside it.
+ * @returns The changes, and the warnings about rows that make none.
  */
 export function importChanges(
   file: ParsedFile,
-  state: DomainState,
-  { caller, scope }: { caller: Caller; scope: Level },
-  definitions: DefinitionCatalog,
-): Change[] {
-  const firstRows = new Map<string, number>();
-  const locale = { decimalComma: file.decimalComma, timezone: caller.domain.timezone };
-  const known = (name: string): boolean => Boolean(definitions.get(name) ?? state.row(DOMAIN, name));
+  target: ImportTarget,
+): { changes: Change[]; warnings: SettingViolation[] } {
+  return new ImportPlanner(file, target).plan();
+}
 
-  return file.entries.flatMap((entry: Entry, index): Change | [] => {
-    const { row } = entry;
-    const written = plainText(entry.name ?? null) ?? '';
-    // Stray spaces must not make a new setting that no rule knows of.
-    const tidied = written.replaceAll('\u200b', '').normalize().trim();
-    const name = !known(written) && known(tidied) ? tidied : written;
-    const refuse = (code: string, problem: string): Change => ({ kind: 'malformed', index, row, name, code, problem });
-    if (entry.problem) return refuse('FILE', entry.problem);
+/** A row, once it is known which setting it means. */
+interface Row {
+  entry: Entry;
+  index: number;
+  name: string;
+  /** Several settings that it could mean. */
+  candidates?: readonly string[];
+  notes: Finding[];
+}
 
-    const place = placeOf(entry, definitions.levels.kinds);
-    if ('problem' in place) return refuse('FILE', place.problem);
-    const { level = scope, locked } = place;
+const warning = (message: string): Finding => ({ code: 'FILE', severity: 'WARNING', message });
+
+const refuse = ({ index, entry, name }: Row, code: string, problem: string): Change => ({
+  kind: 'malformed',
+  index,
+  row: entry.row,
+  name,
+  code,
+  problem,
+});
+
+class ImportPlanner {
+  private readonly rows: Row[];
+  private readonly locale: Locale;
+  private readonly ids: LevelIds;
+  private readonly firstRows = new Map<string, number>();
+
+  constructor(
+    private readonly file: ParsedFile,
+    private readonly target: ImportTarget,
+  ) {
+    const { registry, state, caller } = target;
+    const names = new NameFinder(registry, state, caller);
+    this.ids = new LevelIds(state, caller, file.format);
+    this.rows = file.entries.map((entry, index) => {
+      const { name, meant } = names.find(entry.name);
+      if (meant?.length !== 1) return { entry, index, name, candidates: meant, notes: [] };
+      const note = warning(`There is no setting named "${name.slice(0, 255)}", so it was taken for ${meant[0]}.`);
+      return { entry, index, name: meant[0] as string, notes: [{ ...note, params: { meant: meant[0] } }] };
+    });
+    const numbers = this.rows.flatMap(({ name, entry: { value } }) => {
+      const schema = registry.definitions.get(name)?.data;
+      return schema && isNumeric(schema) && typeof value === 'string' ? value : [];
+    });
+    this.locale = { doubtfulPoint: hasDoubtfulPoint(file, numbers), timezone: caller.domain.timezone };
+  }
+
+  plan(): ReturnType<typeof importChanges> {
+    const warnings: SettingViolation[] = [];
+    const changes = this.rows.flatMap((row) => {
+      const change = this.changeOf(row);
+      const place = { name: row.name, index: row.index, row: row.entry.row };
+      if (!change) warnings.push(...row.notes.map((note) => violationAt(place, note)));
+      return change ?? [];
+    });
+    return { changes, warnings };
+  }
+
+  private changeOf(row: Row): Change | undefined {
+    const { entry, name, candidates } = row;
+    if (entry.problem) return refuse(row, 'FILE', entry.problem);
+    if (candidates)
+      return refuse(
+        row,
+        'AMBIGUOUS',
+        `"${name}" could mean ${candidates.slice(0, 5).join(' or ')}. Write the exact name.`,
+      );
+    const place = placeOf(entry, this.target.registry.definitions.levels.kinds);
+    const split = this.splitIn(row, 'problem' in place ? undefined : place.level);
+    if (split) return refuse(row, 'AMBIGUOUS', split);
+    if ('problem' in place) return refuse(row, 'FILE', place.problem);
+
+    const { level = this.target.scope, locked } = place;
+    const doubt = this.ids.doubtAbout(level, entry);
+    // A row that only repeats what the likely level has is harmless, whichever id was meant.
+    if (
+      doubt?.likely.some(
+        (likely) => this.storedAt(likely, name) && !this.changeAt(likely, { ...row, notes: [] }, locked),
+      )
+    )
+      return undefined;
+    if (doubt?.blocks) return refuse(row, 'AMBIGUOUS', doubt.message);
+    if (doubt) row.notes.push(warning(doubt.message));
+    const problem = this.levelProblem(level, entry);
+    if (problem) return refuse(row, 'FILE', problem);
+
+    const first = this.firstRows.get(keyOf({ level, name }));
+    if (first && name)
+      return refuse(row, 'DUPLICATE', `${name} stands twice in the file, in rows ${first} and ${entry.row}. Keep one.`);
+    this.firstRows.set(keyOf({ level, name }), entry.row);
+    return this.changeAt(level, row, locked);
+  }
+
+  private splitIn({ entry, name }: Row, level: Level = this.target.scope): string | undefined {
+    const { column, digits } = entry.spill ?? {};
+    const declared = this.target.registry.definitions.get(name);
+    const expected =
+      column === 'category' || column === 'description'
+        ? [this.storedAt(level, name)?.[column], declared?.definition[column]].includes(digits)
+        : idAt(level) === digits && this.target.caller.reaches(level) && this.target.state.rowsAt(level).size > 0;
+    return splitProblem(entry, declared?.data, expected);
+  }
+
+  private levelProblem(level: Level, entry: Entry): string | undefined {
+    const { caller, scope, state } = this.target;
     if (level === GLOBAL && scope !== GLOBAL)
-      return refuse('FILE', 'Global values need a file of their own, imported at the global level (--global).');
-    if (level !== GLOBAL && scope === GLOBAL)
-      return refuse('FILE', "This row is a domain's, and the import is at the global level.");
+      return 'Global values need a file of their own, imported at the global level (--global).';
+    if (level !== GLOBAL && scope === GLOBAL) return "This row is a domain's, and the import is at the global level.";
     const id = entry.levelId && idAt(level);
     if (id && id !== id.trim() && state.rowsAt(level).size === 0)
-      return refuse('FILE', `The levelId ${JSON.stringify(id)} has a space at its start or end. Remove it.`);
-    if (!isWithin(caller.levelFor(level), scope))
-      return refuse('FILE', 'This row is for another level than the import.');
-    const first = firstRows.get(keyOf({ level, name }));
-    if (first && name)
-      return refuse('DUPLICATE', `${name} stands twice in the file, in rows ${first} and ${row}. Keep one.`);
-    firstRows.set(keyOf({ level, name }), row);
+      return `The levelId ${JSON.stringify(id)} has a space at its start or end. Remove it.`;
+    return isWithin(caller.levelFor(level), scope) ? undefined : 'This row is for another level than the import.';
+  }
 
-    const declared = definitions.get(name);
-    const stored = definitions.access.canRead(caller, name) ? state.row(level, name) : undefined;
+  private storedAt(level: Level, name: string): SettingRow | undefined {
+    const { registry, caller, state } = this.target;
+    return registry.definitions.access.canRead(caller, name) ? state.row(level, name) : undefined;
+  }
+
+  /** Undefined if the row is as it is stored. */
+  private changeAt(level: Level, row: Row, locked: boolean | undefined): Change | undefined {
+    const { entry, index, name, notes } = row;
+    const { definitions } = this.target.registry;
+    const stored = this.storedAt(level, name);
     const cell = entry.value ?? null;
     if (definitions.access.secrets.has(name) || stored?.sealed) {
-      return cell === null
-        ? []
-        : refuse('SECRET', `${name} is a secret, and secrets do not travel in files. Remove this row.`);
+      if (cell === null) return undefined;
+      return refuse(row, 'SECRET', `${name} is a secret, and secrets do not travel in files. Remove this row.`);
     }
-    const asStored = stored !== undefined && plainText(cell) === stored.value;
-    const reading: Reading = declared && !asStored ? typedText(cell, declared.data, locale) : { text: plainText(cell) };
-    if ('ambiguity' in reading) return refuse('AMBIGUOUS', `${name} is ambiguous: ${reading.ambiguity}.`);
+    const reading = readValue(cell, {
+      schema: this.schemaOf(name),
+      stored: stored?.value,
+      usual: stored?.value ?? this.inherited(name),
+      format: this.file.format,
+      locale: this.locale,
+    });
+    if ('problem' in reading)
+      return refuse(
+        row,
+        reading.code,
+        `${name}${reading.code === 'AMBIGUOUS' ? ' is ambiguous' : ''}: ${reading.problem}.`,
+      );
 
     const own = level === DOMAIN;
-    const category = (own && plainText(entry.category ?? null)) || undefined;
-    const description = own && entry.description !== undefined ? plainText(entry.description) : undefined;
-    const same = (given: string | null | undefined, kept: string | null): boolean =>
-      given === undefined || given === kept;
-    if (
-      stored &&
-      reading.text === stored.value &&
-      (locked ?? stored.locked) === stored.locked &&
-      same(category, stored.category) &&
-      same(description, stored.description)
-    )
-      return [];
-    const { warning } = reading;
-    const note: Finding | undefined = warning
-      ? { code: 'FILE', severity: 'WARNING', message: `${name}: ${warning}.` }
-      : undefined;
+    const category = (own && this.textOf(entry.category, stored?.category)) || undefined;
+    const description =
+      own && entry.description !== undefined ? this.textOf(entry.description, stored?.description) : undefined;
+    const same = <T>(given: T | undefined, kept: T): boolean => given === undefined || given === kept;
+    const described = stored && same(category, stored.category) && same(description, stored.description);
+    if (described && reading.text === stored.value && same(locked, stored.locked)) return undefined;
+    if (reading.warning) notes.push(warning(`${name}: ${reading.warning}.`));
     return {
       kind: 'set',
       index,
-      row,
+      row: entry.row,
       name,
       level,
       value: reading.text,
       category,
       description,
       locked,
-      note,
+      notes,
     };
-  });
+  }
+
+  private schemaOf(name: string): SchemaData | undefined {
+    const declared = this.target.registry.definitions.get(name);
+    const unit = declared?.definition.unit;
+    return declared && (unit ? { ...declared.data, unit } : declared.data);
+  }
+
+  /** A partner's user may not see the domain's own value. */
+  private inherited(name: string): string | undefined {
+    const { registry, caller } = this.target;
+    if (!registry.definitions.access.canRead(caller, name)) return undefined;
+    return (
+      (caller.reaches(DOMAIN) ? this.storedAt(DOMAIN, name)?.value : undefined) ??
+      registry.definitions.get(name)?.defaultText
+    );
+  }
+
+  /** A category or a description, which a workbook may have respelled too. */
+  private textOf(cell: Cell | undefined, stored: string | null | undefined): string | null {
+    const { locale, file } = this;
+    if (file.format !== 'xlsx' || !stored || !cell) return plainText(cell);
+    const reading = readValue(cell, { schema: undefined, stored, usual: undefined, format: file.format, locale });
+    return 'text' in reading ? reading.text : plainText(cell);
+  }
 }

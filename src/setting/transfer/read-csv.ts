@@ -1,6 +1,8 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { badFile, type ParsedFile } from './entry';
-import { HEADER_WITHIN, isEmptyRow, isHeader, noHeader, readTable, type TableRow } from './read-table';
+import { errorCell } from './cells/cell';
+import { badFile, COLUMNS, type Entry, type ParsedFile } from './entry';
+import { CELL_ERROR } from './formula-guard';
+import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, noHeader, readTable, type TableRow } from './read-table';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const LAST_SHEET_ROW = 1_048_576;
@@ -14,6 +16,7 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
 
   const rows: TableRow[] = [];
   let row = above;
+  let findSpill: ReturnType<typeof spillFinder> | undefined;
   const enough = new Error('Enough rows.');
   try {
     parse(text.slice(start), {
@@ -23,10 +26,16 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
       // A JSON value that was typed without quotes around it has quotes inside.
       relax_quotes: true,
       trim: padded,
-      on_record(cells: string[]) {
+      raw: true,
+      on_record(parsed: unknown) {
+        const { record: cells, raw } = parsed as { record: string[]; raw: string };
         if (++row > LAST_SHEET_ROW)
           throw badFile(`A file may have at most ${LAST_SHEET_ROW} rows, empty ones included.`);
-        if (!isEmptyRow(cells) && rows.push({ row, cells }) > maxRows + 1) throw enough;
+        if (isEmptyRow(cells)) return null;
+        const spill = delimiter === ',' ? findSpill?.(cells, raw) : undefined;
+        findSpill ??= spillFinder(cells);
+        const marked = cells.map((cell) => (CELL_ERROR.test(cell) ? errorCell(cell) : cell));
+        if (rows.push({ row, cells: marked, spill }) > maxRows + 1) throw enough;
         return null;
       },
     });
@@ -38,7 +47,20 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
   }
   const [header, ...body] = rows;
   if (!header || !isHeader(header.cells)) throw noHeader();
-  return { ...readTable(header, body), decimalComma: delimiter === ';' };
+  return { ...readTable(header, body), format: 'csv', separator: delimiter };
+}
+
+/** `limit,1,500` may be 1,500 without its quotes. A whole row under the header of an export is as the export wrote it. */
+function spillFinder(header: readonly string[]): (cells: readonly string[], raw: string) => Entry['spill'] {
+  const columns = header.map(columnOf);
+  const place = columns.indexOf('value');
+  const exported = COLUMNS.every((column, n) => header[n] === column);
+  return (cells, raw) => {
+    const [value = '', digits = ''] = cells.slice(place, place + 2);
+    if (!/^[-+]?\d[\d.]*$/.test(value.trim()) || !/^\d+(\.\d+)?$/.test(digits.trim())) return undefined;
+    if (!raw.includes(`${value},${digits}`) || (exported && cells.length === header.length)) return undefined;
+    return { column: columns[place + 1], digits: digits.trim() };
+  };
 }
 
 /** The header tells the delimiter. What stands above it need not be CSV at all. */

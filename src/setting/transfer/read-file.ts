@@ -1,17 +1,25 @@
 import type { SettingLimits } from '../core/limits';
 import { decodeText } from './decode-text';
 import { badFile, type ParsedFile } from './entry';
+import { nameOfOther, oldOfficeError, unsupported } from './other-formats';
 import { readCsv } from './read-csv';
 import { readJson } from './read-json';
-import { readXlsx } from './read-xlsx';
+import { readXlsx } from './xlsx/read-xlsx';
 
 /** The content tells the format. The name settles only whether text that starts with a bracket is JSON. */
 export async function readFile(fileName: string, bytes: Buffer, limits: SettingLimits): Promise<ParsedFile> {
   const magic = bytes.toString('hex', 0, 4);
   if (magic === '504b0304') return readXlsx(bytes, limits);
-  if (magic === 'd0cf11e0')
-    throw badFile('This workbook is in the old XLS format, or has a password. Save it as XLSX or CSV.');
+  if (magic === 'd0cf11e0') throw oldOfficeError(bytes);
+  try {
+    return readText(fileName, bytes, limits);
+  } catch (error) {
+    const other = await nameOfOther(fileName, bytes);
+    throw other ? unsupported(other) : error;
+  }
+}
 
+function readText(fileName: string, bytes: Buffer, limits: SettingLimits): ParsedFile {
   const { text: whole, warning } = decodeText(bytes);
   const text = whole.replace(/^\ufeff+/, '');
   if (text.trim() === '') throw badFile('The file is empty.');

@@ -1,62 +1,88 @@
-import { losesInParsing, measureJson, walkJson } from '../../rules/json-text';
+import { visit } from 'jsonc-parser';
+import { endOfString, measureJson, walkJson } from '../../rules/json-text';
 import { isRecord } from '../../rules/objects';
-import { ANY } from '../../rules/read-value';
-import { fromText } from '../../rules/text';
-import { badFile, type Cell, type Entry, type ParsedFile } from './entry';
+import type { Cell } from './cells/cell';
+import { badFile, type Entry, type ParsedFile } from './entry';
 import { columnOf, unknownColumns } from './read-table';
 
 /** A list of objects, alone or as `settings`. An entry's row is its place in the list, from 1. */
 export function readJson(text: string, maxRows: number, jsonDepth: number): ParsedFile {
+  const { containers, depth } = measureJson(text);
   // A million empty objects take far more memory than their text.
-  if (measureJson(text).containers > 20 * maxRows)
+  if (containers > 20 * maxRows)
     throw badFile(`The file has too many entries. A write may have ${maxRows} (limits.changesPerWrite).`);
-  const { value: content, failure } = fromText(ANY, text, jsonDepth + 3);
-  if (failure?.variant === 'depth')
-    throw badFile(`A value may be nested at most ${jsonDepth} deep (limits.jsonDepth).`);
-  if (failure) throw badFile('The file is not valid JSON.');
+  if (depth > jsonDepth + 3) throw badFile(`A value may be nested at most ${jsonDepth} deep (limits.jsonDepth).`);
+  const content = parseJson(text);
   const list = isRecord(content) ? content.settings : content;
   if (!Array.isArray(list)) throw badFile('The file must hold a list such as [{ "name": "…", "value": "…" }].');
 
-  const written = lostInParsing(text, list !== content);
-  const keys = new Set<string>();
-  const entries = list.slice(0, maxRows + 1).map((item: unknown, index) => {
-    const entry: Entry = { row: index + 1 };
-    if (!isRecord(item)) return { ...entry, problem: 'This entry is not an object.' };
-    for (const [key, value] of Object.entries(item)) {
-      const column = columnOf(key);
-      keys.add(key);
-      if (column && column in entry) entry.problem = `The ${column} stands twice in this entry. Keep one.`;
-      if (column) entry[column] = isRecord(value) || Array.isArray(value) ? JSON.stringify(value) : (value as Cell);
-    }
-    if (typeof entry.value === 'number' && Math.abs(entry.value) > Number.MAX_SAFE_INTEGER) {
-      return { ...entry, problem: 'This number has more digits than JSON keeps. Put it in quotes.' };
-    }
-    Object.assign(entry, written.get(index));
-    return entry.value === undefined ? { ...entry, problem: 'This entry has no "value".' } : entry;
-  });
-  return { entries, ...unknownColumns([...keys]) };
+  const entries = list.slice(0, maxRows + 1).map((item: unknown, n): Entry => ({
+    row: n + 1,
+    problem: isRecord(item) ? undefined : 'This entry is not an object.',
+  }));
+  const keys = readFields(text, entries, list !== content);
+  for (const entry of entries) if (entry.value === undefined) entry.problem ??= 'This entry has no "value".';
+  return { entries, format: 'json', ...unknownColumns([...keys]) };
 }
 
-/** By entry: a value whose repeated keys or digits `JSON.parse` drops, as it is written. The rules then judge that text. */
-function lostInParsing(text: string, wrapped: boolean): Map<number, Pick<Entry, 'value' | 'problem'>> {
-  const entries = new Map<number, Pick<Entry, 'value' | 'problem'>>();
-  const depthOfFields = wrapped ? 3 : 2;
-  let altered = false;
-  walkJson(text, (part) => {
-    const { path, source, repeated } = part;
+/** Fills in the entries from the text, as `JSON.parse` drops digits and repeated keys. Gives the keys that it met. */
+function readFields(text: string, entries: Entry[], wrapped: boolean): Set<string> {
+  const keys = new Set<string>();
+  walkJson(text, ({ path, source, repeated }) => {
     if (wrapped && path[0] !== 'settings') return;
     if (wrapped && path.length === 1 && repeated) throw badFile('"settings" stands twice in the file. Keep one.');
-    altered ||= losesInParsing(part);
-    if (path.length > depthOfFields) return;
-
-    const [index, key] = path.slice(depthOfFields - 2);
-    if (altered && key !== undefined) {
-      const found = entries.get(Number(index)) ?? {};
-      if (repeated) found.problem = `"${key.slice(0, 100)}" stands twice in this entry. Keep one.`;
-      else if (columnOf(key) === 'value') found.value = source;
-      entries.set(Number(index), found);
-    }
-    altered = false;
+    if (path.length !== (wrapped ? 3 : 2)) return;
+    const [entry, key] = [entries[Number(path.at(-2))], path.at(-1) as string];
+    if (!entry || entry.problem) return;
+    const column = columnOf(key);
+    keys.add(key);
+    if (repeated || (column && column in entry))
+      entry.problem = `"${key.slice(0, 100)}" stands twice in this entry. Keep one.`;
+    if (column) entry[column] = cellOf(source);
   });
-  return entries;
+  return keys;
+}
+
+function cellOf(source: string): Cell {
+  if (/^[-\d]/.test(source)) return { kind: 'json', shown: source };
+  return /^[[{]/.test(source) ? compact(source) : (JSON.parse(source) as Cell);
+}
+
+/** As `JSON.stringify` would write it, but with each number and each key as it stands. */
+function compact(source: string): string {
+  const parts: string[] = [];
+  for (let at = 0; at < source.length;) {
+    const start = source.indexOf('"', at);
+    parts.push(source.slice(at, start === -1 ? undefined : start).replaceAll(/\s+/g, ''));
+    if (start === -1) break;
+    at = endOfString(source, start);
+    parts.push(JSON.stringify(JSON.parse(source.slice(start, at))));
+  }
+  return parts.join('');
+}
+
+/** The engine's own message has no place in some versions, and quotes the file in others. */
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    const { line, column } = firstError(text);
+    const hint = 'Look there for a comma, a quotation mark or a bracket that is missing or too many.';
+    throw badFile(`The file is not valid JSON at line ${line}, column ${column}. ${hint}`);
+  }
+}
+
+function firstError(text: string): { line: number; column: number } {
+  let place = { line: 1, column: 1 };
+  const found = new Error('Found.');
+  const onError = (_code: unknown, _offset: number, _length: number, line: number, column: number): never => {
+    place = { line: line + 1, column: column + 1 };
+    throw found;
+  };
+  try {
+    visit(text, { onError }, { disallowComments: true, allowTrailingComma: false });
+  } catch (error) {
+    if (error !== found) throw error;
+  }
+  return place;
 }

@@ -1,13 +1,18 @@
-import { badFile, type Cell, type Column, type Entry, type ParsedFile } from './entry';
+import { type Cell, plainText } from './cells/cell';
+import { badFile, type Column, type Entry, type ParsedFile } from './entry';
 import { unguard } from './formula-guard';
 
 export interface TableRow {
   row: number;
   cells: readonly Cell[];
+  spill?: Entry['spill'];
 }
 
 /** How far down a title and notes may push the header. */
 export const HEADER_WITHIN = 50;
+
+/** No heading is looked for further to the right. */
+export const WIDEST = 1000;
 
 const BY_HEADING = new Map<string, Column>([
   ['name', 'name'],
@@ -23,7 +28,7 @@ const BY_HEADING = new Map<string, Column>([
 ]);
 
 export const plain = (heading: Cell): string =>
-  String(heading ?? '')
+  (plainText(heading) ?? '')
     .normalize('NFKC')
     .toLowerCase()
     .replaceAll(/[\s_"*:\u200b-]/g, '');
@@ -31,18 +36,18 @@ export const plain = (heading: Cell): string =>
 export const columnOf = (heading: Cell): Column | undefined => BY_HEADING.get(plain(heading));
 
 export function isHeader(cells: readonly Cell[]): boolean {
-  const columns = new Set(cells.slice(0, 1000).map(columnOf));
+  const columns = new Set(cells.slice(0, WIDEST).map(columnOf));
   return columns.has('name') && columns.has('value');
 }
 
-export const isEmptyRow = (cells: readonly Cell[]): boolean => cells.every((cell) => String(cell ?? '').trim() === '');
+export const isEmptyRow = (cells: readonly Cell[]): boolean => cells.every((cell) => !plainText(cell)?.trim());
 
 export const noHeader = (): Error => badFile('The file needs a header row with the columns "name" and "value".');
 
 /** A column that is passed over must not be the one that makes a row an override. */
 export function unknownColumns(headings: readonly Cell[], row?: number): Pick<ParsedFile, 'warnings' | 'passedOver'> {
   const others = headings.filter((heading) => plain(heading) !== '' && !columnOf(heading));
-  const unknown = others.map((heading) => `"${String(heading).slice(0, 50)}"`);
+  const unknown = others.map((heading) => `"${plainText(heading)?.slice(0, 50)}"`);
   const partner = unknown.find((heading) => /partner/i.test(heading));
   if (partner) throw badFile(`The column ${partner} is not known. A partner's id goes in "partnerDomainId".`, row);
   const warnings = unknown.length > 0 ? [`These columns were passed over: ${unknown.slice(0, 20).join(', ')}.`] : [];
@@ -50,7 +55,7 @@ export function unknownColumns(headings: readonly Cell[], row?: number): Pick<Pa
 }
 
 /** The rows under a header, of a CSV file or a sheet. */
-export function readTable(header: TableRow, rows: readonly TableRow[]): ParsedFile {
+export function readTable(header: TableRow, rows: readonly TableRow[]): Omit<ParsedFile, 'format'> {
   const columns = header.cells.map(columnOf);
   const twice = columns.find((column, place) => column && columns.indexOf(column) < place);
   if (twice) throw badFile(`The column "${twice}" stands twice.`, header.row);
@@ -62,11 +67,12 @@ export function readTable(header: TableRow, rows: readonly TableRow[]): ParsedFi
 
   const entries = rows
     .filter(({ cells }) => !isEmptyRow(cells) && !repeatsHeader(cells))
-    .map(({ row, cells }) => {
-      const entry: Entry = { row };
+    .map(({ row, cells, spill }) => {
+      const entry: Entry = { row, spill };
       for (const [column, place] of known) {
         const cell = cells[place] ?? null;
         entry[column] = cell === '' ? null : typeof cell === 'string' ? unguard(cell) : cell;
+        if (typeof cell === 'object' && cell?.kind === 'fault') entry.problem = cell.problem;
       }
       if (cells.length <= columns.indexOf('value')) entry.problem = 'This row ends before its value.';
       if (!isEmptyRow(cells.slice(width)))

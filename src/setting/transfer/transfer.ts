@@ -5,7 +5,7 @@ import { limitError } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import type { SettingChangeResult } from '../core/results';
 import { compareText, toStorable } from '../core/text';
-import { violationAt } from '../core/violation';
+import { type SettingViolation, violationAt } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
 import { StateCache } from '../read/state-cache';
 import { isRenamedAway } from '../registry/governance';
@@ -15,7 +15,6 @@ import type { WriteOptions } from '../write/write';
 import { summaryOf } from '../write/write-result';
 import { badFile } from './entry';
 import { isGlobalFile, refuseLevelColumns } from './entry-level';
-import { importChanges } from './import-changes';
 import { type FileFormat, writeFile } from './write-file';
 
 /** Settings to and from files. */
@@ -62,19 +61,25 @@ export class Transfer {
     const limits = { ...this.config.limits, ...options.limits };
     // The readers are large, and most processes never import a file. Jest would refuse `import()`.
     const { readFile } = require('./read-file') as typeof import('./read-file');
+    const { importChanges } = require('./import-changes') as typeof import('./import-changes');
     const file = await readFile(fileName, bytes, limits);
     if (file.entries.length > limits.changesPerWrite) throw limitError(limits, 'changesPerWrite', 'An import', 'rows');
     refuseLevelColumns(file, this.values.definitions);
     const into = this.values.definitions.levels.scopeOf(asker, level ?? (isGlobalFile(file) ? GLOBAL : undefined));
 
     const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
+    let ofUnchanged: SettingViolation[] = [];
     const result = await this.writer.write(
-      async (state) => importChanges(file, state, into, this.values.definitions),
+      async (state) => {
+        const { changes, warnings } = importChanges(file, { ...into, state, registry: this.registry });
+        ofUnchanged = warnings;
+        return changes;
+      },
       registry,
       into.caller,
       { ...options, comment },
     );
     const warnings = file.warnings.map((message) => violationAt({}, { code: 'FILE', severity: 'WARNING', message }));
-    return summaryOf({ ...result, violations: [...result.violations, ...warnings] });
+    return summaryOf({ ...result, violations: [...result.violations, ...ofUnchanged, ...warnings] });
   }
 }

@@ -8,8 +8,8 @@ import type { Session } from '../store/session';
 interface Origin {
   index?: number;
   row?: number;
-  /** A warning from the route. */
-  note?: Finding;
+  /** Warnings from the route. */
+  notes?: readonly Finding[];
 }
 
 /** `undefined` leaves a field as it is, and `null` clears it. */

@@ -86,7 +86,7 @@ class Planner {
     for (const finding of findings) this.refuse({ change, level: levelOf(change), name: this.nameOf(change) }, finding);
     if (!step) return undefined;
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
-    if (change.note) this.violations.push(violationOf(step, change.note));
+    for (const note of change.notes ?? []) this.violations.push(violationOf(step, note));
 
     const expected = 'expectedVersion' in change ? change.expectedVersion : undefined;
     const actual = step.before?.version ?? 0;

@@ -1,0 +1,58 @@
+/** A number, a date or a time in a workbook. */
+export interface SheetNumber {
+  kind: 'sheet';
+  /** Without float noise. For a date or a time it counts days, always from 30 December 1899. */
+  value: number;
+  /** As the sheet shows it. */
+  shown: string;
+  /** `fixed` is a format of digits alone, such as `00000` or `0.00`. `elapsed` is one such as `[h]:mm`. */
+  format: 'general' | 'fixed' | 'scientific' | 'other' | 'date' | 'time' | 'elapsed';
+  /** The decimal places that its format always shows. */
+  places: number;
+}
+
+/** A number in a JSON file, as it is written there. */
+export interface JsonNumber {
+  kind: 'json';
+  shown: string;
+}
+
+/** A cell that has no value to give, such as `#N/A`. */
+export interface FaultyCell {
+  kind: 'fault';
+  shown: string;
+  problem: string;
+}
+
+/** Null is an empty cell. */
+export type Cell = string | boolean | SheetNumber | JsonNumber | FaultyCell | null;
+
+export function errorCell(shown: string): FaultyCell {
+  return { kind: 'fault', shown, problem: `A formula in this row has an error (${shown.slice(0, 20)}).` };
+}
+
+/** A cell as it is shown, with no type in mind. */
+export function plainText(cell: Cell | undefined): string | null {
+  return typeof cell === 'object' ? (cell?.shown ?? null) : cell === undefined ? null : String(cell);
+}
+
+export function isSheetNumber(cell: Cell | undefined): cell is SheetNumber {
+  return typeof cell === 'object' && cell?.kind === 'sheet';
+}
+
+export function isDateOrTime({ format }: SheetNumber): boolean {
+  return format === 'date' || format === 'time' || format === 'elapsed';
+}
+
+export const DAY_MS = 86_400_000;
+
+/** A date cell's day and time, to the second, as `2026-03-01T09:30:00`. It has no zone. */
+export function wallTimeOf({ value }: SheetNumber): string | undefined {
+  const ms = Date.UTC(1899, 11, 30) + Math.round((value * DAY_MS) / 1000) * 1000;
+  return (new Date(ms).toJSON() as string | null)?.replace('.000Z', '');
+}
+
+/** The text to store, perhaps with a doubt about it. Or why there is none. */
+export type Reading = { text: string | null; warning?: string } | { code: 'AMBIGUOUS' | 'FILE'; problem: string };
+
+export const ambiguous = (problem: string): Reading => ({ code: 'AMBIGUOUS', problem });

@@ -1,0 +1,61 @@
+import type { SchemaData } from '../../../rules';
+import { identityOf } from '../../../rules/identity';
+import { fromText, isJsonType } from '../../../rules/text';
+import type { ParsedFile } from '../entry';
+import { type Cell, isSheetNumber, plainText, type Reading } from './cell';
+import { respells } from './respelling';
+import { csvText, type Known, shownNumber, withLineFeeds } from './text-value';
+import type { Locale } from './typed-text';
+import { typedValue } from './typed-value';
+
+export interface ValueContext extends Known {
+  /** Undefined for a name with no definition. */
+  schema: SchemaData | undefined;
+  format: ParsedFile['format'];
+  locale: Locale;
+}
+
+/** The text that a row's value stands for. That is the stored text where the cell only respells it. */
+export function readValue(cell: Cell, context: ValueContext): Reading {
+  const { schema, stored, format } = context;
+  if (cell === null) return { text: null };
+  const shown = plainText(cell) as string;
+  if (shown === stored && !isSheetNumber(cell)) return { text: stored };
+  if (stored && format === 'xlsx' && isKeptAs(stored, cell)) return { text: stored };
+  if (!schema || schema.type === 'text') return textValue(cell, shown, context);
+
+  const reading = typedValue(cell, schema, context.locale);
+  const exactly = format === 'json' || (format === 'xlsx' && 'text' in reading && reading.text === cell);
+  return stored && !exactly && isStoredValue(cell, reading, schema, stored, format) ? { text: stored } : reading;
+}
+
+function textValue(cell: Cell, shown: string, context: ValueContext): Reading {
+  if (isSheetNumber(cell)) return shownNumber(cell, context);
+  // A sheet shows TRUE. A name with no definition is most likely a switch of things-factory, which needs true.
+  if (typeof cell === 'boolean' && context.format === 'xlsx' && context.schema) return { text: shown.toUpperCase() };
+  return context.format === 'csv' ? csvText(shown, context) : { text: shown };
+}
+
+/** A spreadsheet has one kind of line break, and one spelling of a truth value. */
+function isKeptAs(stored: string, cell: Cell): boolean {
+  if (typeof cell === 'boolean') return stored.toLowerCase() === String(cell);
+  return typeof cell === 'string' && /[\r\n]/.test(stored) && asLines(stored) === asLines(cell);
+}
+
+const asLines = (text: string): string => withLineFeeds(text).replace(/\n+$/, '');
+
+function isStoredValue(cell: Cell, reading: Reading, schema: SchemaData, stored: string, format: string): boolean {
+  const before = fromText(schema, stored);
+  if (before.failure) return false;
+  const text = 'text' in reading ? reading.text : null;
+  // Zeros that are added to a decimal are meant.
+  if (schema.type === 'decimal' && text !== null && placesOf(text) > placesOf(stored)) return false;
+  const isNumber = typeof before.value === 'number' || schema.type === 'decimal';
+  if (isSheetNumber(cell) && isNumber && schema.type !== 'duration' && respells(cell, stored)) return true;
+  if (text === null || isJsonType(schema) || (format === 'csv' && text === cell && !isNumber && schema.type !== 'time'))
+    return false;
+  const after = fromText(schema, text);
+  return !after.failure && identityOf(schema, after.value) === identityOf(schema, before.value);
+}
+
+const placesOf = (decimal: string): number => decimal.split('.')[1]?.length ?? 0;

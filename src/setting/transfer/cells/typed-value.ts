@@ -1,0 +1,71 @@
+// The value of a setting whose type is not text: what the cell holds.
+import type { SchemaData } from '../../../rules';
+import { exact } from '../../../rules/decimal';
+import { formatDuration } from '../../../rules/duration';
+import {
+  type Cell,
+  DAY_MS,
+  isDateOrTime,
+  type JsonNumber,
+  plainText,
+  type Reading,
+  type SheetNumber,
+  wallTimeOf,
+} from './cell';
+import { withPlaces } from './number-text';
+import { respells } from './respelling';
+import { LONG_NUMBER, longNumber } from './text-value';
+import { isNumeric, type Locale, readTypedText } from './typed-text';
+
+export function typedValue(cell: NonNullable<Cell>, schema: SchemaData, locale: Locale): Reading {
+  if (typeof cell === 'object' && cell.kind === 'sheet') return ofSheet(cell, schema, locale);
+  if (typeof cell === 'object' && cell.kind === 'json' && isNumeric(schema)) return { text: ofJson(cell, schema) };
+  return readTypedText(plainText(cell) as string, schema, locale);
+}
+
+/** A number has no trailing zeros, so it gets those that a `decimals` rule asks for. */
+const leastPlaces = ({ rules }: SchemaData): number =>
+  (rules.find(({ code }) => code === 'DECIMALS')?.min as number | undefined) ?? 0;
+
+function ofJson({ shown }: JsonNumber, schema: SchemaData): string {
+  const plain = schema.type !== 'number' && /e[-+]?\d\d?$/i.test(shown) ? exact(shown).toFixed() : shown;
+  return schema.type === 'integer' ? plain.replace(/\.0+$/, '') : withPlaces(plain, leastPlaces(schema));
+}
+
+function ofSheet(cell: SheetNumber, schema: SchemaData, locale: Locale): Reading {
+  const { type } = schema;
+  const { value, shown, format } = cell;
+  const asText = (text: string | undefined): Reading => readTypedText(text ?? shown, schema, locale);
+
+  if (isNumeric(schema) || type === 'json') {
+    if (isDateOrTime(cell))
+      return {
+        code: 'FILE',
+        problem: `The sheet holds ${shown} as a date or a time, which a spreadsheet makes of text such as 1.5. Format the cell as a number, and type it again`,
+      };
+    const digits = type === 'number' || type === 'json' ? String(value) : exact(value).toFixed();
+    const text = withPlaces(digits, Math.max(leastPlaces(schema), type === 'decimal' ? cell.places : 0));
+    const rounded =
+      Math.abs(value) >= LONG_NUMBER && (type !== 'number' || exact(value).c.length === 15) && value % 10 === 0;
+    return { text, warning: rounded ? longNumber(cell) : undefined };
+  }
+  if (type === 'date' || type === 'datetime')
+    return asText(format === 'date' && value >= 1 ? wallTimeOf(cell)?.replace('T', ' ') : undefined);
+  if (type === 'time') {
+    const ofDay = isDateOrTime(cell) && value >= 0 && (value < 1 || format === 'time');
+    // 24:00 is shown as 0:00, and is no time of day.
+    return ofDay && value !== 1
+      ? { text: (wallTimeOf(cell) ?? shown).slice(11).replace(/:00$/, '') }
+      : { text: format === 'time' ? '24:00' : shown };
+  }
+  if (type === 'duration' && (format === 'time' || format === 'elapsed'))
+    return value < 0
+      ? { text: `-${formatDuration(Math.round(-value * DAY_MS))}` }
+      : { text: formatDuration(Math.round(value * DAY_MS)) };
+
+  // The option 01 or 1/2 has become a number or a date.
+  const options = schema.options?.some((option) => option.value === shown)
+    ? []
+    : schema.options?.filter((option) => respells(cell, option.value));
+  return asText(options?.length === 1 ? options[0]?.value : undefined);
+}

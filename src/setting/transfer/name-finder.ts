@@ -1,0 +1,66 @@
+import type { Caller } from '../core/caller';
+import { DOMAIN, GLOBAL } from '../core/level';
+import type { DomainState } from '../read/domain-state';
+import { isRenamedAway } from '../registry/governance';
+import { outlineOf } from '../registry/lookalikes';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { type Cell, isSheetNumber, plainText } from './cells/cell';
+import { respells } from './cells/respelling';
+
+/** A name without case and separators. One between digits stays, as `bin-1-12` is not `bin-11-2`. */
+const looseOf = (text: string): string =>
+  outlineOf(text.replaceAll(/(?<=\d)[^\p{L}\p{N}]+(?=\d)/gu, '|').replaceAll(/[./:\s]/g, ''));
+
+type Index = Map<string, Set<string>>;
+
+/** Finds the setting that a row means. People write the label that the page shows, or the name in their own spelling. */
+export class NameFinder {
+  private indexes: Index[] | undefined;
+  private numbers: string[] = [];
+  private readonly governed: ReadonlySet<string>;
+
+  constructor(
+    private readonly registry: SettingValidatorRegistry,
+    private readonly state: DomainState,
+    private readonly caller: Caller,
+  ) {
+    this.governed = new Set(registry.validators.names());
+  }
+
+  /** With no candidates, it is a new name. */
+  find(cell: Cell | undefined): { name: string; meant?: readonly string[] } {
+    const name = plainText(cell) ?? '';
+    if (this.isKnown(name)) return { name };
+    // Stray spaces cannot be seen, so there is nothing to warn of.
+    const tidied = name.replaceAll('\u200b', '').normalize().trim();
+    if (this.isKnown(tidied)) return { name: tidied };
+
+    const loose = looseOf(name);
+    const found = (this.indexes ??= this.build()).find((index) => loose && index.has(loose))?.get(loose);
+    const meant = found ? [...found] : isSheetNumber(cell) ? this.numbers.filter((known) => respells(cell, known)) : [];
+    return meant.length > 0 ? { name, meant } : { name };
+  }
+
+  private isKnown(name: string): boolean {
+    return Boolean(this.registry.definitions.get(name) ?? this.state.row(DOMAIN, name)) || this.governed.has(name);
+  }
+
+  /** The declared settings come first. A stored name that looks like one of them is most likely an earlier slip. */
+  private build(): Index[] {
+    const { registry, state, caller } = this;
+    const [declared, others]: [Index, Index] = [new Map(), new Map()];
+    const add = (index: Index, text: string, name: string): void => {
+      if (!registry.definitions.access.canRead(caller, name) || isRenamedAway(registry, name)) return;
+      const loose = looseOf(text);
+      index.set(loose, (index.get(loose) ?? new Set<string>()).add(name));
+      // A few are enough to find a name such as 007. Each cell is compared with all of them.
+      if (text === name && /^0\d|^\d+\.\d*0$/.test(name) && this.numbers.length < 100) this.numbers.push(name);
+    };
+    for (const { name, data } of registry.definitions.all)
+      for (const text of [name, data.label ?? []].flat()) add(declared, text, name);
+    const stored = state.top === GLOBAL ? [] : Array.from(state.rowsAt(DOMAIN).entries(), ([name]) => name);
+    for (const name of new Set([...this.governed, ...stored]))
+      if (!registry.definitions.get(name)) add(others, name, name);
+    return [declared, others];
+  }
+}

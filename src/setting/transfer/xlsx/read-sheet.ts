@@ -1,0 +1,117 @@
+import type { Cell } from '../cells/cell';
+import { badFile } from '../entry';
+import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, type TableRow, WIDEST } from '../read-table';
+import { cellOf, type StoredCell } from './sheet-cell';
+import type { Workbook } from './workbook';
+import { type Attributes, isTrue, readXml, type XmlVisitor } from './xml';
+
+export interface Sheet {
+  header: TableRow;
+  /** Those that are not empty, with the cells of the known columns. */
+  rows: TableRow[];
+  hiddenRows: number[];
+  /** The first row with a cell to the right of the header. */
+  strayRow: number | undefined;
+}
+
+/** Undefined if it has no header. It stops one row past `maxRows`. Only cells that are in the file cost time, however far they are. */
+export async function readSheet(xml: Buffer, workbook: Workbook, maxRows: number): Promise<Sheet | undefined> {
+  const reader = new SheetReader(workbook, maxRows);
+  await readXml(xml, reader);
+  return reader.sheet;
+}
+
+class SheetReader implements XmlVisitor {
+  sheet: Sheet | undefined;
+  private readonly byNumber = new Map<number, Cell[]>();
+  private known: boolean[] = [];
+  private row = { number: 0, hidden: false, cells: [] as Cell[] };
+  private column = -1;
+  private cell: StoredCell | undefined;
+  private mergedRows = 0;
+
+  constructor(
+    private readonly workbook: Workbook,
+    private readonly maxRows: number,
+  ) {}
+
+  open(element: string, attributes: Attributes): void {
+    if (this.done()) return;
+    const { r: address, t: type, s: style = '0' } = attributes;
+    if (element === 'row') {
+      const number = address === undefined ? this.row.number + 1 : placeOf(address).row;
+      this.row = { number, hidden: isTrue(attributes.hidden), cells: [] };
+      this.column = -1;
+    } else if (element === 'c') {
+      this.column = address === undefined ? this.column + 1 : placeOf(address).column;
+      this.cell = { type, style: Number(style), formula: false, value: undefined };
+    } else if (element === 'f' && this.cell) {
+      this.cell.formula = true;
+    } else if (element === 'mergeCell') {
+      this.merge(attributes.ref ?? '');
+    }
+  }
+
+  close(element: string, text: string, parent: string | undefined): void {
+    const { cell } = this;
+    if (cell && (element === 'v' || (element === 't' && parent !== 'rPh'))) {
+      cell.value = element === 't' ? (cell.value ?? '') + text : text;
+    } else if (cell && element === 'c') {
+      this.endCell(cell);
+      this.cell = undefined;
+    } else if (element === 'row' && !this.done()) {
+      this.endRow();
+    }
+  }
+
+  done(): boolean {
+    return this.sheet ? this.sheet.rows.length > this.maxRows : this.row.number > HEADER_WITHIN + 1;
+  }
+
+  private endCell(cell: StoredCell): void {
+    const { sheet, row, column } = this;
+    if (sheet ? this.known[column] : column < WIDEST) row.cells[column] = cellOf(cell, this.workbook);
+    else if (sheet && column >= sheet.header.cells.length && cell.value) sheet.strayRow ??= row.number;
+  }
+
+  private endRow(): void {
+    const { number, hidden, cells } = this.row;
+    if (isEmptyRow(cells)) return;
+    if (this.sheet) {
+      // A sheet leaves out its empty cells, so no row ends early.
+      cells.length = this.known.length;
+      this.sheet.rows.push({ row: number, cells });
+      this.byNumber.set(number, cells);
+      if (hidden) this.sheet.hiddenRows.push(number);
+    } else if (isHeader(cells)) {
+      const headings = Array.from(cells, (heading) => heading ?? null);
+      this.sheet = { header: { row: number, cells: headings }, rows: [], hiddenRows: [], strayRow: undefined };
+      this.known = headings.map((heading) => columnOf(heading) !== undefined);
+    }
+  }
+
+  /** A cell that is merged down shows its value beside each of those rows. Read as empty, it would clear their settings. */
+  private merge(range: string): void {
+    const [first = '', last = first] = range.split(':');
+    const [from, to] = [placeOf(first), placeOf(last)];
+    const source = this.byNumber.get(from.row);
+    if (!source || !this.known[from.column]) return;
+    const end = Math.min(to.row, this.sheet?.rows.at(-1)?.row ?? 0);
+    if ((this.mergedRows += Math.max(0, end - from.row)) > 10 * LAST_ROW) throw new Error('Merged cells overlap.');
+    for (let row = from.row + 1; row <= end; row++) {
+      const cells = this.byNumber.get(row);
+      if (cells) cells[from.column] = source[from.column] ?? null;
+    }
+  }
+}
+
+const LAST_ROW = 1_048_576;
+
+/** Of `B7` or `7`. Columns count from 0. */
+function placeOf(address: string): { row: number; column: number } {
+  const [, letters = '', digits] = /^([A-Z]{0,3})(\d{1,7})$/.exec(address) ?? [];
+  if (!digits) throw badFile('The workbook has a cell outside any sheet.');
+  let column = 0;
+  for (const letter of letters) column = column * 26 + letter.charCodeAt(0) - 64;
+  return { row: Number(digits), column: column - 1 };
+}

@@ -1,0 +1,41 @@
+import type { SettingLimits } from '../../core/limits';
+import { SettingError } from '../../core/setting-error';
+import { badFile, type ParsedFile } from '../entry';
+import { nameOfArchive, unsupported } from '../other-formats';
+import { readTable } from '../read-table';
+import { readSheet, type Sheet } from './read-sheet';
+import { unpack } from './unpack';
+import { openWorkbook } from './workbook';
+
+/** Reads the first visible sheet that has the header. */
+export async function readXlsx(bytes: Buffer, limits: SettingLimits): Promise<ParsedFile> {
+  const { name, sheet, others } = await firstTable(bytes, limits).catch((error: unknown) => {
+    throw error instanceof SettingError ? error : badFile('The file is not an XLSX workbook, or is damaged.');
+  });
+  const { hiddenRows, strayRow } = sheet;
+  const file = readTable(sheet.header, sheet.rows);
+  const rows = `${hiddenRows.slice(0, 20).join(', ')}${hiddenRows.length > 20 ? ' and more' : ''}`;
+  if (hiddenRows.length > 0) file.warnings.push(`Rows that are hidden or filtered out were read too: ${rows}.`);
+  if (strayRow) file.warnings.push(`Cells to the right of the header were passed over, the first in row ${strayRow}.`);
+  if (others) file.warnings.push(`Only the sheet "${name}" was read.`);
+  return { ...file, format: 'xlsx' };
+}
+
+async function firstTable(
+  bytes: Buffer,
+  limits: SettingLimits,
+): Promise<{ name: string; sheet: Sheet; others: boolean }> {
+  const parts = unpack(bytes, limits);
+  const workbook = await openWorkbook(parts);
+  if (!workbook) throw unsupported(nameOfArchive(bytes, [...parts.keys()]));
+  let first: { name: string; sheet: Sheet } | undefined;
+  for (const { name, xml } of workbook.sheets) {
+    // Of a later sheet, it matters only whether it has the header too.
+    const sheet = await readSheet(xml, workbook, first ? -1 : limits.changesPerWrite);
+    if (sheet && first) return { ...first, others: true };
+    if (sheet) first = { name, sheet };
+  }
+  if (!first)
+    throw badFile('The workbook needs a visible sheet with a header row with the columns "name" and "value".');
+  return { ...first, others: false };
+}

@@ -1,0 +1,51 @@
+import { type Cell, DAY_MS, errorCell } from '../cells/cell';
+import { numberCell } from './number-cell';
+import type { Workbook } from './workbook';
+import { isTrue, unescaped } from './xml';
+
+/** A cell as a sheet's XML has it. */
+export interface StoredCell {
+  type: string | undefined;
+  style: number;
+  formula: boolean;
+  /** Undefined if it has no element for one. */
+  value: string | undefined;
+}
+
+const NO_RESULT: Cell = {
+  kind: 'fault',
+  shown: '=',
+  problem:
+    'A formula in this row has no saved result. Open the workbook in a spreadsheet, recalculate it, and save it.',
+};
+
+/** Throws if the cell is damaged. */
+export function cellOf({ type = 'n', style, formula, value }: StoredCell, workbook: Workbook): Cell {
+  if (type === 'e') return errorCell(value ?? '#');
+  // Empty text is a result. Some writers put 0 in the place of one that they have not worked out.
+  const placeholder = workbook.uncalculated && (value === '' || (value === '0' && type === 'n'));
+  if (formula && (value === undefined || (value === '' && type !== 'str') || placeholder)) return NO_RESULT;
+  if (!value) return null;
+  if (type === 'str' || type === 'inlineStr') return unescaped(value);
+  if (type === 'b') return isTrue(value.trim());
+  if (type === 's') return workbook.texts[Number(value)] ?? damaged();
+
+  const number = type === 'd' ? daysOf(value) : Number(value);
+  if (!Number.isFinite(number)) return damaged();
+  const code = workbook.formats[style] ?? 'General';
+  return type === 'd'
+    ? numberCell(number, code === 'General' ? 'yyyy-mm-dd hh:mm:ss' : code, { date1904: false, computed: false })
+    : numberCell(number, code, { date1904: workbook.date1904, computed: formula });
+}
+
+/** The strict form of XLSX writes dates, times and durations in ISO 8601. */
+function daysOf(iso: string): number {
+  const [span, ...amounts] = /^P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?$/.exec(iso) ?? [];
+  if (span) return [1, 24, 1440, 86_400].reduce((days, perDay, n) => days + Number(amounts[n] ?? 0) / perDay, 0);
+  const moment = /^T?\d\d:/.test(iso) ? `1899-12-30T${iso.replace('T', '')}` : iso;
+  return (Date.parse(/T[^Z+-]*$/.test(moment) ? `${moment}Z` : moment) - Date.UTC(1899, 11, 30)) / DAY_MS;
+}
+
+function damaged(): never {
+  throw new Error('A cell is damaged.');
+}

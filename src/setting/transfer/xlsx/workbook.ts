@@ -1,0 +1,106 @@
+// What the sheets of a workbook share.
+import { posix } from 'node:path';
+import { badFile } from '../entry';
+import { builtInFormat } from './number-cell';
+import type { Parts } from './unpack';
+import { isTrue, readXml, unescaped } from './xml';
+
+const MOST_TEXTS = 4_000_000;
+/** Excel's own limit is 65,490. */
+const MOST_STYLES = 100_000;
+
+export interface Workbook {
+  /** Those that are visible and have cells, in the order of their tabs. */
+  sheets: { name: string; xml: Buffer }[];
+  texts: string[];
+  /** The number format of each style. */
+  formats: string[];
+  date1904: boolean;
+  /** Its writer has not worked out the formulas, and asks whoever opens it to do so. */
+  uncalculated: boolean;
+}
+
+interface Relationship {
+  /** The last word of its type, such as `worksheet`. */
+  type: string;
+  path: string;
+}
+
+/** Undefined if the archive is no workbook. */
+export async function openWorkbook(parts: Parts): Promise<Workbook | undefined> {
+  const main = ofType(await relationshipsOf(parts, ''), 'officeDocument') ?? 'xl/workbook.xml';
+  const xml = parts.get(main);
+  if (!xml?.length || /^(word|ppt)\//.test(main)) return undefined;
+  const related = await relationshipsOf(parts, main);
+  const workbook: Workbook = {
+    sheets: [],
+    texts: await readTexts(parts.get(ofType(related, 'sharedStrings') ?? '')),
+    formats: await readFormats(parts.get(ofType(related, 'styles') ?? '')),
+    date1904: false,
+    uncalculated: false,
+  };
+  await readXml(xml, {
+    open(element, attributes, parent) {
+      if (element === 'workbookPr' && parent === 'workbook') workbook.date1904 = isTrue(attributes.date1904);
+      if (element === 'calcPr') workbook.uncalculated = isTrue(attributes.fullCalcOnLoad);
+      if (element !== 'sheet' || (attributes.state ?? 'visible') !== 'visible') return;
+      const id = Object.entries(attributes).find(([name]) => name.endsWith(':id'))?.[1] ?? '';
+      const { type, path = '' } = related.get(id) ?? {};
+      if (type !== undefined && type !== 'worksheet') return;
+      const sheet = parts.get(path);
+      // Were a missing sheet passed over, another would be read in its place.
+      if (!sheet || workbook.sheets.some((other) => other.xml === sheet))
+        throw new Error('A sheet has no part of its own.');
+      workbook.sheets.push({ name: attributes.name ?? '', xml: sheet });
+    },
+  });
+  return workbook;
+}
+
+const ofType = (all: ReadonlyMap<string, Relationship>, wanted: string): string | undefined =>
+  [...all.values()].find(({ type }) => type === wanted)?.path;
+
+async function relationshipsOf(parts: Parts, source: string): Promise<Map<string, Relationship>> {
+  const found = new Map<string, Relationship>();
+  const folder = posix.dirname(source);
+  const xml = parts.get(posix.join(folder, '_rels', `${posix.basename(source)}.rels`));
+  if (!xml) return found;
+  await readXml(xml, {
+    open(element, { Id = '', Type = '', Target = '' }) {
+      if (element !== 'Relationship' || found.size > parts.size * 2) return;
+      const path = posix.resolve('/', folder, Target.replaceAll('\\', '/')).slice(1).toLowerCase();
+      found.set(Id, { type: posix.basename(Type), path });
+    },
+  });
+  return found;
+}
+
+async function readTexts(xml: Buffer | undefined): Promise<string[]> {
+  const texts: string[] = [];
+  let text = '';
+  if (!xml) return texts;
+  await readXml(xml, {
+    close(element, content, parent) {
+      // `rPh` holds the reading of Japanese text, which the cell does not show.
+      if (element === 't' && parent !== 'rPh') text += content;
+      if (element !== 'si') return;
+      if (texts.push(unescaped(text)) > MOST_TEXTS) throw badFile(`A workbook may have at most ${MOST_TEXTS} texts.`);
+      text = '';
+    },
+  });
+  return texts;
+}
+
+async function readFormats(xml: Buffer | undefined): Promise<string[]> {
+  const codes = new Map<number, string>();
+  const ids: number[] = [];
+  if (!xml) return [];
+  await readXml(xml, {
+    open(element, { numFmtId = '0', formatCode = 'General' }, parent) {
+      if (element === 'numFmt' && parent === 'numFmts') codes.set(Number(numFmtId), formatCode);
+      if (element === 'xf' && parent === 'cellXfs') ids.push(Number(numFmtId));
+      if (codes.size + ids.length > MOST_STYLES) throw badFile(`A workbook may have at most ${MOST_STYLES} styles.`);
+    },
+  });
+  return ids.map((id) => codes.get(id) ?? builtInFormat(id));
+}
