@@ -1,0 +1,41 @@
+import { strToU8, zipSync } from 'fflate';
+
+/** Text, a plain number, a number with its format, or the attributes and the content of a cell as XML. */
+export type SheetCell = string | number | boolean | null | [value: number, format: string] | { xml: string };
+
+interface Options {
+  /** Elements of the workbook, such as `workbookPr`. */
+  properties?: string;
+  /** Changes the XML of the sheet. */
+  edit?(this: void, xml: string): string;
+}
+
+/** A workbook as small as the format allows, for cells that no writer's API gives. */
+export function workbookOf(rows: SheetCell[][], { properties = '', edit = (xml) => xml }: Options = {}) {
+  const escape = (text: string) => text.replaceAll(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+  const formats = ['General'];
+  const rest = (cell: NonNullable<SheetCell>) => {
+    if (typeof cell === 'string') return `t="inlineStr"><is><t>${escape(cell)}</t></is>`;
+    if (Array.isArray(cell)) return `s="${formats.push(cell[1]) - 1}"><v>${cell[0]}</v>`;
+    return typeof cell === 'object' ? cell.xml : `t="${typeof cell === 'number' ? 'n' : 'b'}"><v>${Number(cell)}</v>`;
+  };
+  const data = rows.map((cells, n) => {
+    const filled = cells.map((cell, column) =>
+      cell === null ? '' : `<c r="${'ABCDEFGH'[column]}${n + 1}" ${rest(cell)}</c>`,
+    );
+    return `<row r="${n + 1}">${filled.join('')}</row>`;
+  });
+  const related = (id: string, type: string, target: string) =>
+    `<Relationship Id="${id}" Type="x/${type}" Target="${target}"/>`;
+  const parts = {
+    'xl/workbook.xml': `<workbook xmlns:r="r">${properties}<sheets><sheet name="S" r:id="a"/></sheets></workbook>`,
+    'xl/_rels/workbook.xml.rels': `<Relationships>${related('a', 'worksheet', '/xl/s.xml')}${related('b', 'styles', 'styles.xml')}</Relationships>`,
+    'xl/s.xml': edit(`<worksheet><sheetData>${data.join('')}</sheetData></worksheet>`),
+    'xl/styles.xml': `<styleSheet><numFmts>${formats.map((code, n) => `<numFmt numFmtId="${200 + n}" formatCode="${escape(code)}"/>`).join('')}</numFmts>
+      <cellXfs>${formats.map((_, n) => `<xf numFmtId="${200 + n}"/>`).join('')}</cellXfs></styleSheet>`,
+  };
+  return zipOf(parts);
+}
+
+export const zipOf = (parts: Record<string, string>) =>
+  Buffer.from(zipSync(Object.fromEntries(Object.entries(parts).map(([name, text]) => [name, strToU8(text)]))));
