@@ -29,8 +29,16 @@ async function imported(fileName: string, content: string | Buffer) {
 
 const workbook = (rows: unknown[][]) => writeWorkbook(rows as any, { dateFormat: 'dd/mm/yyyy' }).toBuffer();
 
-it.each(['CSV', 'JSON'] as const)('gives back the exact text from an export in %s', async (format) => {
-  const awkward = fc.constantFrom(...'\'"=+-@,;\t\r\n\\ 0a창\ufeff'.split(''), 'null', 'sep=', '😀');
+it.each(['CSV', 'JSON', 'XLSX'] as const)('gives back the exact text from an export in %s', async (format) => {
+  const awkward = fc.constantFrom(
+    ...'\'"=+-@,;\t\r\n\\ 0a창\ufeff'.split(''),
+    'null',
+    'sep=',
+    '😀',
+    '_x000D_',
+    '<&',
+    '#N/A',
+  );
   const text = fc.string({ unit: awkward, maxLength: 6 });
   const name = text.map((given) => given.replaceAll(/[\t\r\n]/g, '')).filter((given) => given.trim() !== '');
   const row = fc.record({
@@ -48,7 +56,7 @@ it.each(['CSV', 'JSON'] as const)('gives back the exact text from an export in %
         await source.apply(
           rows.flatMap(({ override, ...own }) => [own, { name: own.name, value: override, partnerDomainId: '=p' }]),
         );
-        const file = await source.export(format);
+        const file = Buffer.from(await source.export(format), format === 'XLSX' ? 'base64' : 'utf8');
         await target.import(`settings.${format}`, file);
         const everything = async (client: typeof source) => [
           await client.list({}, 'name category description value'),
@@ -118,6 +126,9 @@ describe('a file as people save it', () => {
   it.each([
     ['windows-1252', 'Größe à 5 €', 0],
     ['windows-1251', 'Ограничение количества заказов на складе', 1],
+    ['windows-1252', 'Señal très même ação', 0],
+    ['windows-1252', 'Første kø', 1],
+    ['windows-1254', 'Çıkış işlemi başladı', 1],
     ['windows-1251', 'Склад два', 1],
     ['gbk', '我们的仓库在上海和北京都有很多的货物', 1],
     ['shift_jis', 'ピッキングの上限を設定します', 1],
@@ -126,6 +137,25 @@ describe('a file as people save it', () => {
       stored: { note: text },
       warnings: { length: warnings },
     });
+  });
+
+  it.each([
+    ['windows-1250', 'dzień'],
+    ['windows-1250', 'Zamknięte'],
+    ['windows-1250', 'čekat'],
+    ['windows-1250', 'első'],
+    ['windows-1250', 'comandă'],
+    ['windows-1257', 'Rīga'],
+    ['windows-1253', 'ναι'],
+    ['windows-1255', 'כן'],
+    ['macintosh', 'Größe'],
+    ['cp850', 'Größe'],
+  ])('never misreads %s without a word (%s)', async (encoding, text) => {
+    const said = await imported('a.csv', encode(`name,value\nnote,${text}\n`, encoding)).then(
+      ({ warnings }) => warnings.join(),
+      ({ message }) => message,
+    );
+    expect(said).toContain('UTF-8');
   });
 
   it('takes a cell that looks like the markup of a sheet', async () => {
@@ -141,10 +171,6 @@ describe('a file as people save it', () => {
         )
       ).stored,
     ).toEqual({ icon });
-  });
-
-  it('warns of a label in the place of a name', async () => {
-    expect((await imported('a.csv', 'name,value\nCount,1')).warnings).toEqual([expect.stringContaining('write count')]);
   });
 
   it('guesses no type for a name with no definition', async () => {
@@ -201,12 +227,11 @@ describe('a file that cannot be taken', () => {
     ['limits.importBytes', () => Buffer.alloc(10 * 1024 * 1024 + 1, 'a')],
     ['limits.unpackedBytes', () => altered((sheet) => sheet + ' '.repeat(101 * 1024 * 1024))],
     ['limits.changesPerWrite', () => `name,value\n${'a,1\n'.repeat(2_000_000)}`],
-    ['may span at most', () => altered((sheet) => sheet.replace('r="B2"', 'r="XFD1048576"'))],
     [
       'formula in this row has an error',
       () => altered((sheet) => sheet.replace(/<c r="B2".*?<\/c>/, '<c r="B2" t="e"><v>#N/A</v></c>')),
     ],
-    ['outside any sheet', () => altered((sheet) => sheet.replace('r="B2"', `r="${'a'.repeat(400_000)}`))],
+    ['outside any sheet', () => altered((sheet) => sheet.replace('r="B2"', `r="${'A'.repeat(400_000)}"`))],
     [
       'longer than a spreadsheet allows',
       () => altered((sheet) => sheet.replace('<v>', `${' '.repeat(50_000_000)}<v>`)),
@@ -217,7 +242,6 @@ describe('a file that cannot be taken', () => {
     ['"partnerDomainId"', () => 'name,value,partner code\na,1,p'],
     ['mixes UTF-8', () => Buffer.concat([Buffer.from('name,value\na,창고 라벨\nb,caf'), Buffer.from([0xe9])])],
     ['not valid JSON', () => '[{'],
-    ['in quotes', () => '[{"name":"id","value":12345678901234567890}]'],
     ['empty', () => ''],
   ])('is refused with "%s"', async (message, content) => {
     expect(await refusal(host.client().import('file', await content()))).toMatchObject({

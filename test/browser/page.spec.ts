@@ -157,6 +157,17 @@ describe.each([
     await shows(page.locator('.notice'), 'Imported 1 change');
     const [download] = await Promise.all([page.waitForEvent('download'), button(page, 'CSV for spreadsheets').click()]);
     expect(readFileSync(await download.path(), 'utf8')).toMatch(/^\ufeffname.*wave-max-orders,70/s);
+    const [workbook] = await Promise.all([
+      page.waitForEvent('download'),
+      button(page, 'Excel workbook (XLSX)').click(),
+    ]);
+    const { changes } = await newClient().import(
+      workbook.suggestedFilename(),
+      readFileSync(await workbook.path()),
+      true,
+    );
+    expect(changes).toContainEqual(expect.objectContaining({ name: 'wave-max-orders', after: '70' }));
+    await inspect(page, 'files');
   });
 
   it('leads from a finding of the audit to its field, and filters and searches', async () => {

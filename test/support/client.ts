@@ -175,7 +175,7 @@ export class Client {
     );
   }
 
-  export(format: 'CSV' | 'JSON'): Promise<string> {
+  export(format: 'CSV' | 'JSON' | 'XLSX'): Promise<string> {
     return this.ask(`{ exportSettings(format: ${format}) }`);
   }
 

@@ -5,14 +5,14 @@ import { type LevelInput, requestedLevel } from '../core/requested-level';
 import type { SettingChangeResult } from '../core/results';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Transfer } from '../transfer/transfer';
-import type { FileFormat } from '../transfer/write-file';
+import { FILE_FORMATS, type FileFormat } from '../transfer/write-file';
 import { CurrentCaller, LevelMutationGuard, LevelQueryGuard } from './access.guard';
 import { ChangeResultModel } from './effective.models';
 import { LevelArg } from './level.argument';
 import { SettingResolver } from './setting-resolver.decorator';
 import { enumOf } from './shared.models';
 
-const Format = enumOf('SettingFileFormat', 'CSV', 'JSON');
+const Format = enumOf('SettingFileFormat', ...FILE_FORMATS);
 
 @SettingResolver()
 export class TransferResolver {
@@ -21,14 +21,15 @@ export class TransferResolver {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
-  @Query(() => String, { description: 'Stored settings and overrides, without secrets.' })
+  @Query(() => String, { description: 'Stored settings and overrides, without secrets. XLSX is in base64.' })
   @UseGuards(LevelQueryGuard)
-  exportSettings(
+  async exportSettings(
     @CurrentCaller() caller: Caller,
     @Args('format', { type: () => Format }) format: FileFormat,
     @LevelArg() level?: LevelInput | null,
   ): Promise<string> {
-    return this.transfer.export(caller, format, requestedLevel(undefined, level));
+    const file = await this.transfer.export(caller, format, requestedLevel(undefined, level));
+    return typeof file === 'string' ? file : file.toString('base64');
   }
 
   @Mutation(() => ChangeResultModel, { description: 'CSV, TSV, JSON or XLSX. It adds and updates, all or nothing.' })

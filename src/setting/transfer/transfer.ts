@@ -29,7 +29,7 @@ export class Transfer {
   ) {}
 
   /** The stored rows that the caller may read, apart from secrets, and from old names, which no import would take. */
-  async export(asker: Caller, format: FileFormat, requested?: Level): Promise<string> {
+  async export(asker: Caller, format: FileFormat, requested?: Level): Promise<string | Buffer> {
     const { values } = this;
     const { caller, scope } = this.values.definitions.levels.scopeOf(asker, requested);
     const rows = [...(await this.cache.refresh(caller.domainId)).rows()]

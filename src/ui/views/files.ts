@@ -1,4 +1,5 @@
 import { html, nothing } from 'lit';
+import type { FileFormat } from '../state/api/operations';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { icon } from './icons';
@@ -17,9 +18,9 @@ export class FilesPanel {
       name: 'File to import',
       label: 'Drop a file here, or choose one',
       hint: 'CSV, TSV, Excel (XLSX) or JSON',
-      accept: '.csv,.tsv,.txt,.xlsx,.json',
+      accept: '.csv,.tsv,.txt,.xlsx,.xlsm,.json',
     };
-    const button = (format: 'CSV' | 'JSON', label: string): unknown =>
+    const button = (format: FileFormat, label: string): unknown =>
       html`<button
         type="button"
         ?disabled=${this.exporting.busy}
@@ -42,13 +43,18 @@ export class FilesPanel {
       }
       <section class="card padded">
         <h3>Export</h3>
-        <p>Every value that has been set, with partners' overrides. Secrets are left out.</p>
-        <div class="buttons">${button('CSV', 'CSV for spreadsheets')}${button('JSON', 'JSON')}</div>
+        <p>
+          Every value that has been set, with partners' overrides. Secrets are left out. To edit them in a spreadsheet,
+          take the workbook: there no value turns into a number or a date.
+        </p>
+        <div class="buttons">
+          ${button('XLSX', 'Excel workbook (XLSX)')}${button('CSV', 'CSV for spreadsheets')}${button('JSON', 'JSON')}
+        </div>
         ${failure(this.exporting.error)}
       </section>`;
   }
 
-  private async export(format: 'CSV' | 'JSON'): Promise<void> {
+  private async export(format: FileFormat): Promise<void> {
     const { api, store } = this.workspace;
     const { name, id } = store.context?.domain ?? {};
     saveFile(new Blob([await api.operations.export(format)]), `settings-${name ?? id}.${format.toLowerCase()}`);

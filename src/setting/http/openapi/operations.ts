@@ -1,5 +1,6 @@
 // The routes as data. The controller, the checks on a request, the OpenAPI document and Swagger's are all made from this.
 import { MUTATION, QUERY } from '../../core/caller';
+import { FILE_FORMATS, MEDIA_TYPE_OF } from '../../transfer/write-file';
 import {
   CHANGE_RESULT,
   CONTEXT,
@@ -224,8 +225,8 @@ export const OPERATIONS = {
     ...read,
     path: 'export',
     summary: 'The stored settings and overrides as a file, without secrets',
-    query: { format: oneOf(['CSV', 'JSON'], 'By default CSV.'), ...LEVEL },
-    answer: { 'text/csv': text(), ...json(listOf({ type: 'object' })) },
+    query: { format: oneOf(FILE_FORMATS, 'By default CSV.'), ...LEVEL },
+    answer: { 'text/csv': text(), ...json(listOf({ type: 'object' })), [MEDIA_TYPE_OF.XLSX]: BYTES },
   },
   importFile: {
     ...write,

@@ -12,7 +12,7 @@ import { EffectiveSettings } from '../../read/effective-settings';
 import { OverrideLists } from '../../read/override-lists';
 import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
 import { Transfer } from '../../transfer/transfer';
-import type { FileFormat } from '../../transfer/write-file';
+import { type FileFormat, MEDIA_TYPE_OF } from '../../transfer/write-file';
 import { type Change, type SetOrReset, setOrReset } from '../../write/change';
 import { SettingWriter } from '../../write/setting-writer';
 import type { WriteOptions } from '../../write/write';
@@ -137,13 +137,13 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     level,
     input: { format = 'CSV' },
   }: RestCall<{ format?: FileFormat }>): Promise<void> {
-    const text = await this.transfer.export(caller, format, level);
+    const file = await this.transfer.export(caller, format, level);
     reply
-      .header('content-type', `${format === 'CSV' ? 'text/csv' : 'application/json'}; charset=utf-8`)
+      .header('content-type', MEDIA_TYPE_OF[format] + (typeof file === 'string' ? '; charset=utf-8' : ''))
       .header('content-disposition', `attachment; filename="settings.${format.toLowerCase()}"`)
       .header('x-content-type-options', 'nosniff')
       .header('cache-control', 'no-store')
-      .send(text);
+      .send(file);
   }
 
   importFile({ caller, level, input }: Write<{ fileName: string; contentBase64: string }>): Promise<object> {

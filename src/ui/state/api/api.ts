@@ -65,11 +65,10 @@ export class Api {
       : { headers };
     try {
       const response = await fetch(url, { ...request, credentials, signal: AbortSignal.timeout(TIMEOUT_MS) });
-      // `text()` would drop the byte-order mark of an export, without which Excel misreads it.
-      const text = new TextDecoder('utf-8', { ignoreBOM: true }).decode(await response.arrayBuffer());
-      return { status: response.status, text, json: parsed(text) };
+      const bytes = await response.arrayBuffer();
+      return { status: response.status, bytes, json: parsed(new TextDecoder().decode(bytes)) };
     } catch {
-      return { status: 0, text: '', json: undefined };
+      return { status: 0, bytes: new ArrayBuffer(0), json: undefined };
     }
   };
 }

@@ -1,6 +1,6 @@
 import type { ChangeResult, Suggestion, Violation } from '../model';
 import { errorOf, type Refusal } from './api-error';
-import type { HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
+import type { FileFormat, HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
 
 const VIOLATION = 'name partnerDomainId index row path code severity message';
 const DIFF = 'name previousName partnerDomainId action before after secret';
@@ -53,8 +53,9 @@ export class GraphqlOperations implements Operations {
     return this.write('importSettings', { fileName: 'String!', contentBase64: 'String!' }, { ...file, ...options });
   }
 
-  export(format: 'CSV' | 'JSON'): Promise<string> {
-    return this.one(`{ exportSettings(format: ${format}) }`);
+  async export(format: FileFormat): Promise<BlobPart> {
+    const text = await this.one<string>(`{ exportSettings(format: ${format}) }`);
+    return format === 'XLSX' ? Uint8Array.from(atob(text), (character) => character.charCodeAt(0)) : text;
   }
 
   history(request: HistoryRequest): Promise<HistoryPage> {

@@ -18,6 +18,8 @@ export interface RevertRequest {
   partnerDomainId?: string;
 }
 
+export type FileFormat = 'XLSX' | 'CSV' | 'JSON';
+
 export interface ImportedFile {
   fileName: string;
   contentBase64: string;
@@ -41,11 +43,11 @@ export interface Operations {
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult>;
   revert(request: RevertRequest, options: WriteOptions): Promise<ChangeResult>;
   import(file: ImportedFile, options: WriteOptions): Promise<ChangeResult>;
-  export(format: 'CSV' | 'JSON'): Promise<string>;
+  export(format: FileFormat): Promise<BlobPart>;
   history(request: HistoryRequest): Promise<HistoryPage>;
   audit(): Promise<Violation[]>;
   suggestions(name: string, search: string): Promise<Suggestion[]>;
 }
 
 /** Sends a GET, or with a body a POST. The status is 0 if there was no answer. */
-export type Send = (url: string, body?: object) => Promise<{ status: number; text: string; json: unknown }>;
+export type Send = (url: string, body?: object) => Promise<{ status: number; bytes: ArrayBuffer; json: unknown }>;

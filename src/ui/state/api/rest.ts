@@ -1,6 +1,6 @@
 import type { ChangeResult, Context, Party, Setting, Suggestion, Violation } from '../model';
 import { errorOf, type Refusal } from './api-error';
-import type { HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
+import type { FileFormat, HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
 
 type Query = Record<string, string | number | undefined>;
 
@@ -37,9 +37,9 @@ export class RestOperations implements Operations {
     return this.ask('import', {}, { ...file, ...options });
   }
 
-  async export(format: 'CSV' | 'JSON'): Promise<string> {
-    const { status, text, json } = await this.send(this.urlOf('export', { format }));
-    if (status === 200) return text;
+  async export(format: FileFormat): Promise<BlobPart> {
+    const { status, bytes, json } = await this.send(this.urlOf('export', { format }));
+    if (status === 200) return bytes;
     throw errorOf(status, json as Refusal);
   }
 
