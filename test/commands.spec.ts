@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, it } from 'vitest';
-import { command, JWT_SECRET, serve, temporaryFolder } from './support/command';
+import { command, JWT_SECRET, onTerminal, serve, temporaryFolder } from './support/command';
 import { createDatabase } from './support/database';
 import { startHost } from './support/host';
 import { dump, sql } from './support/sql';
@@ -30,8 +30,9 @@ it('imports, exports and audits beside a server on the embedded database', async
     stdout: expect.stringContaining('row 3'),
     stderr: 'setting-base: bad.csv has 1 mistake. Nothing was saved.\n',
   });
-  expect(await run('import good.csv --domain demo --dry-run')).toMatchObject({
+  expect(await command('import good.csv --domain demo --dry-run'.split(' '), onTerminal(place))).toMatchObject({
     status: 0,
+    stderr: expect.stringMatching(/Reading good.csv.*1 of 1 changed row/s),
     stdout: expect.stringContaining('Would make 1 change'),
   });
   expect(await run('import good.csv --domain demo')).toMatchObject({
@@ -40,10 +41,13 @@ it('imports, exports and audits beside a server on the embedded database', async
   });
   await expect.poll(() => client.value('batch-picking-limit')).toBe('600');
   expect(JSON.parse((await run('export --domain demo --format json')).stdout)).toMatchObject([{ value: '600' }]);
+  await run('export --domain demo --output demo.xlsx');
+  const workbook = readFileSync(join(place.cwd, 'demo.xlsx'));
+  expect([workbook.toString('latin1', 0, 2), (await client.import('demo.xlsx', workbook)).changes]).toEqual(['PK', []]);
   expect((await run('audit --domain dmeo')).stderr).toContain('Is that the right id?');
-  expect(await run('audit')).toMatchObject({
+  expect(await command(['audit'], onTerminal(place))).toMatchObject({
     status: 0,
-    stderr: expect.stringContaining('1 domain: 0 blockers, 1 warning'),
+    stderr: expect.stringMatching(/1 of 1 domain.*1 domain: 0 blockers, 1 warning/s),
   });
 });
 
@@ -76,10 +80,14 @@ it('adopts a things-factory database as it is, lists what the rules refuse, and 
     cwd: temporaryFolder(),
     env: { DATABASE_URL: await createDatabase(), SETTINGS_JWT_SECRET: JWT_SECRET },
   };
-  const adopt = (...more: string[]) => command(['adopt', '--from', source, '--timezone', 'Asia/Seoul', ...more], place);
+  const adopt = (...more: string[]) =>
+    command(['adopt', '--from', source, '--timezone', 'Asia/Seoul', ...more], onTerminal(place));
   const client = await (await serve(place)).signIn('--domain', DOMAIN_A);
 
-  expect((await adopt('--dry-run')).stdout).toContain('Would copy 11 rows');
+  expect(await adopt('--dry-run')).toMatchObject({
+    stdout: expect.stringContaining('Would copy 11 rows'),
+    stderr: expect.stringMatching(/0 of \d domains?/),
+  });
   expect(await client.revision()).toBe(0);
   const { status, stdout } = await adopt();
   expect([status, stdout.match(/(?<=^BLOCKER )[\w-]+/gm)]).toEqual([0, ['batch-picking-limit', 'enable-carton-label']]);

@@ -3,6 +3,7 @@ import { isTimeZone } from '../rules/dates';
 import { within } from '../rules/objects';
 import { parseDatabaseUrl } from '../server/environment';
 import { Auditor } from '../setting/audit/auditor';
+import type { Progress } from '../setting/core/launch';
 import { DOMAIN, partnerIdOf } from '../setting/core/level';
 import { PATIENT_LIMITS } from '../setting/core/limits';
 import { isBlocker } from '../setting/core/violation';
@@ -11,6 +12,7 @@ import { type Application, commandCaller, withApplication } from './application'
 import { domainOption, timezoneOption } from './arguments';
 import { moduleOption } from './host-module';
 import { counted, lineOf, oneLine, print, subjectOf } from './output';
+import { withProgress } from './progress';
 import { ThingsFactorySource } from './things-factory-source';
 
 interface AdoptOptions {
@@ -35,7 +37,7 @@ export function addAdopt(program: Command): void {
       const source = await ThingsFactorySource.open(within('--from', () => parseDatabaseUrl(options.from)));
       try {
         await withApplication({ ...options, savesValues: !options.dryRun }, 'optional', (application) =>
-          adopt(application, source, options),
+          withProgress((onProgress) => adopt(application, source, options, onProgress)),
         );
       } finally {
         await source.close();
@@ -43,7 +45,12 @@ export function addAdopt(program: Command): void {
     });
 }
 
-async function adopt(application: Application, source: ThingsFactorySource, options: AdoptOptions): Promise<void> {
+async function adopt(
+  application: Application,
+  source: ThingsFactorySource,
+  options: AdoptOptions,
+  onProgress: Progress,
+): Promise<void> {
   const { dryRun = false } = options;
   const say = (text: string): Promise<void> => print(`${oneLine(text)}\n`);
   const domains = (await source.domains()).filter(({ id }) => id === (options.domain ?? id));
@@ -51,7 +58,8 @@ async function adopt(application: Application, source: ThingsFactorySource, opti
     throw new Error(`--domain: the source has no settings of a domain with the id ${options.domain}.`);
 
   let [total, blockers] = [0, 0];
-  for (const { id, name, timezone } of domains) {
+  for (const [done, { id, name, timezone }] of domains.entries()) {
+    onProgress(done, domains.length);
     const { state, copied, differing } = await application
       .get(Adoption)
       .adopt(id, await source.rows(id, options.timezone), dryRun);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { Auditor } from '../setting/audit/auditor';
+import type { Progress } from '../setting/core/launch';
 import { GLOBAL_ID } from '../setting/core/level';
 import { PATIENT_LIMITS } from '../setting/core/limits';
 import { isBlocker } from '../setting/core/violation';
@@ -8,6 +9,8 @@ import { type Application, commandCaller, noteIfEmpty, withApplication } from '.
 import { domainOption, globalOption, timezoneOption } from './arguments';
 import { moduleOption } from './host-module';
 import { counted, lineOf, print } from './output';
+import { withProgress } from './progress';
+import { clearProgress } from './progress-line';
 
 interface AuditOptions {
   domain?: string;
@@ -29,33 +32,42 @@ export function addAudit(program: Command): void {
     .option('--json', 'print the violations as a JSON list')
     .addOption(moduleOption())
     .action((options: AuditOptions) =>
-      withApplication(options, 'needed', (application) => audit(application, options)),
+      withApplication(options, 'needed', (application) =>
+        withProgress((onProgress) => audit(application, options, onProgress)),
+      ),
     );
 }
 
-async function audit(application: Application, options: AuditOptions): Promise<void> {
+async function audit(application: Application, options: AuditOptions, onProgress: Progress): Promise<void> {
   const { timezone, json, domain = options.global ? GLOBAL_ID : undefined } = options;
   if (domain) await noteIfEmpty(application, domain);
   const auditor = application.get(Auditor);
   const counts = { domains: 0, blockers: 0, warnings: 0 };
   const summary = (): string =>
     `${options.global ? 'the global level' : counted(counts.domains, 'domain')}: ${counted(counts.blockers, 'blocker')}, ${counted(counts.warnings, 'warning')}`;
-  const progress = setInterval(() => console.error(`So far ${summary()}`), PROGRESS_MS);
+  const work = application.get(DomainWork);
+  const total = domain === undefined ? await work.countDomains() : 1;
+  onProgress(0, total);
+  // A log, as in CI, gets whole lines instead.
+  const progress = process.stderr.isTTY
+    ? undefined
+    : setInterval(() => console.error(`So far ${summary()}`), PROGRESS_MS);
   try {
     let separator = '\n';
     if (json) await print('[');
-    for await (const domainId of domain !== undefined ? [domain] : application.get(DomainWork).ids()) {
+    for await (const domainId of domain !== undefined ? [domain] : work.ids()) {
       for (const violation of await auditor.audit(commandCaller(domainId, timezone), { limits: PATIENT_LIMITS })) {
         counts[isBlocker(violation) ? 'blockers' : 'warnings']++;
         await print(json ? separator + JSON.stringify({ domainId, ...violation }) : lineOf(violation, domainId));
         separator = ',\n';
       }
-      if (domainId !== GLOBAL_ID) counts.domains++;
+      if (domainId !== GLOBAL_ID) onProgress(++counts.domains, total);
     }
     if (json) await print('\n]\n');
   } finally {
     clearInterval(progress);
   }
+  clearProgress();
   console.error(`Audited ${summary()}.`);
   if (counts.blockers > 0) process.exitCode = 1;
 }

@@ -2,11 +2,13 @@ import { once } from 'node:events';
 import { GLOBAL_ID } from '../setting/core/level';
 import type { SettingDiff, SettingRowCount } from '../setting/core/results';
 import type { SettingViolation } from '../setting/core/violation';
+import { clearProgress } from './progress-line';
 
 const SHOWN_CHARACTERS = 80;
 
 /** Waits for a slow reader, so that a long report is not held in memory. */
-export async function print(text: string): Promise<void> {
+export async function print(text: string | Buffer): Promise<void> {
+  clearProgress();
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
 }
 

@@ -1,5 +1,5 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DOMAIN, GLOBAL } from '../setting/core/level';
 import { PATIENT_LIMITS } from '../setting/core/limits';
@@ -8,11 +8,13 @@ import { SettingError } from '../setting/core/setting-error';
 import { isBlocker } from '../setting/core/violation';
 import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
 import { Transfer } from '../setting/transfer/transfer';
-import type { FileFormat } from '../setting/transfer/write-file';
+import { FILE_FORMATS, type FileFormat } from '../setting/transfer/write-file';
 import { commandCaller, noteIfEmpty, withApplication } from './application';
 import { domainOption, domainOrGlobal, globalOption, timezoneOption } from './arguments';
 import { moduleOption } from './host-module';
-import { changeLine, counted, lineOf, print, titleOf } from './output';
+import { changeLine, counted, lineOf, oneLine, print, titleOf } from './output';
+import { withProgress } from './progress';
+import { showProgress } from './progress-line';
 
 interface Common {
   domain?: string;
@@ -33,18 +35,22 @@ export function addExport(program: Command): void {
     .addOption(domainOption('the domain'))
     .addOption(globalOption('the global level, in the place of a domain'))
     .addOption(
-      new Option('--format <format>', 'csv or json (default: as the output is named, else csv)').argParser(parseFormat),
+      new Option('--format <format>', 'csv, json or xlsx (default: as the output is named, else csv)').argParser(
+        parseFormat,
+      ),
     )
     .option('--output <file>', 'write to this file')
     .addOption(moduleOption())
     .action((options: Common & { format?: FileFormat; output?: string }) => {
       const domain = domainOrGlobal(options);
+      const { output, format = formatNamed(extname(output ?? '').slice(1)) ?? 'CSV' } = options;
+      if (format === 'XLSX' && !output && process.stdout.isTTY)
+        throw new Error('A workbook cannot be shown on a terminal. Add --output settings.xlsx.');
       return withApplication(options, 'optional', async (application) => {
-        const { output, format = /\.json$/i.test(output ?? '') ? 'JSON' : 'CSV' } = options;
         await noteIfEmpty(application, domain);
-        const text = await application.get(Transfer).export(commandCaller(domain), format);
-        if (output) writeFileSync(output, text);
-        await print(output ? `Wrote ${output}, without secrets.\n` : text);
+        const content = await application.get(Transfer).export(commandCaller(domain), format);
+        if (output) writeFileSync(output, content);
+        await print(output ? `Wrote ${output}, without secrets.\n` : content);
       });
     });
 }
@@ -71,20 +77,23 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
   await withApplication({ ...options, savesValues: !dryRun }, 'needed', async (application) => {
     const limits = { ...PATIENT_LIMITS, changesPerWrite: application.get(SettingConfig).limits.domainRows };
     const registry = application.get(SettingValidatorRegistry);
-    const { changes, violations, revision } = await application
-      .get(Transfer)
-      .import(basename(file), readFileSync(file), registry, commandCaller(domain, timezone), {
-        dryRun,
-        comment,
-        limits,
-        // A file of global values must not go there unasked.
-        level: options.global ? GLOBAL : DOMAIN,
-      })
-      .catch((error: unknown) => {
-        const refused = error instanceof SettingError && error.violations.some(({ row }) => row !== null);
-        if (!refused) throw error;
-        return { changes: [], violations: error.violations, revision: 0 };
-      });
+    const { changes, violations, revision } = await withProgress((onProgress) => {
+      showProgress(() => `Reading ${oneLine(basename(file))}`);
+      return application
+        .get(Transfer)
+        .import(basename(file), readFileSync(file), registry, commandCaller(domain, timezone), {
+          dryRun,
+          comment,
+          limits,
+          onProgress,
+          // A file of global values must not go there unasked.
+          level: options.global ? GLOBAL : DOMAIN,
+        });
+    }, 'changed row').catch((error: unknown) => {
+      const refused = error instanceof SettingError && error.violations.some(({ row }) => row !== null);
+      if (!refused) throw error;
+      return { changes: [], violations: error.violations, revision: 0 };
+    });
 
     for (const change of changes) await print(changeLine(change));
     for (const violation of violations) await print(lineOf(violation));
@@ -100,8 +109,11 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
   });
 }
 
+const formatNamed = (text: string): FileFormat | undefined =>
+  FILE_FORMATS.find((format) => format === text.toUpperCase());
+
 function parseFormat(text: string): FileFormat {
-  const format = text.toUpperCase();
-  if (format !== 'CSV' && format !== 'JSON') throw new InvalidArgumentError('Give csv or json.');
+  const format = formatNamed(text);
+  if (!format) throw new InvalidArgumentError('Give csv, json or xlsx.');
   return format;
 }

@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { defineSetting, s } from '../../src';
 import { deployment } from '../support/builds';
-import { command, launch, temporaryFolder } from '../support/command';
+import { command, launch, onTerminal, temporaryFolder } from '../support/command';
 import { createDatabase } from '../support/database';
 import { dump, sql } from '../support/sql';
 
@@ -137,9 +137,7 @@ it('erases a user and prunes history without the module, and shows progress on a
   );
   expect(await dump(database)).toBe(before);
 
-  writeFileSync(join(place.cwd, 'terminal.cjs'), 'process.stderr.isTTY = true;');
-  const onTerminal = { ...place, env: { ...place.env, NODE_OPTIONS: '--require ./terminal.cjs' } };
-  expect((await command(['erase-user', 'ada'], onTerminal)).stderr).toContain('1 of 2 domains');
+  expect((await command(['erase-user', 'ada'], onTerminal(place))).stderr).toContain('1 of 2 domains');
   expect(await dump(database)).not.toContain('Ada');
   expect((await run('prune-history --keep 0')).stdout).toBe('Removed 3 revisions, with 3 rows in 2 domains.\n');
 });

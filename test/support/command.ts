@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { cleanUp } from './cleanup';
@@ -67,4 +67,10 @@ export async function serve(place: Place, args: string[] = []) {
   const bearer = (token: string) => new Client(url, newIdentity(), { authorization: `Bearer ${token.trim()}` });
   const signIn = async (...options: string[]) => bearer((await command(['token', ...options], place)).stdout);
   return { url, output, stop, bearer, signIn, signal: (signal: NodeJS.Signals) => child.kill(signal) };
+}
+
+/** The same place, where a command takes its error output for a terminal. */
+export function onTerminal<Place extends { cwd: string; env?: object }>(place: Place) {
+  writeFileSync(join(place.cwd, 'terminal.cjs'), 'process.stderr.isTTY = true;');
+  return { ...place, env: { ...place.env, NODE_OPTIONS: '--require ./terminal.cjs' } };
 }

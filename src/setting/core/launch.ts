@@ -1,6 +1,6 @@
 import type { SettingRowCount } from './results';
 
-/** Told after each domain of a chore. */
+/** Told after each domain of a chore, or each row of an import. */
 export type Progress = (done: number, total: number) => void;
 
 /** What `setting-base migrate` asks of a start, even where the host's option says `'verify'`. */

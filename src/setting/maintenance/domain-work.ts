@@ -53,6 +53,10 @@ export class DomainWork {
     } while (last !== undefined);
   }
 
+  countDomains(): Promise<number> {
+    return this.patiently((session) => countOf(session, ALL_DOMAINS));
+  }
+
   /**
    * Works on a few domains at a time, and stops at the first error. It leaves a turn to the host's own writes.
    * @param work - Gives the number of rows that it changed in the domain.

@@ -1,6 +1,7 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Caller } from '../core/caller';
 import type { Deadline } from '../core/deadline';
+import type { Progress } from '../core/launch';
 import type { SettingLimits } from '../core/limits';
 import type { DomainState } from '../read/domain-state';
 import type { ListedLevels } from '../read/level-directory';
@@ -20,6 +21,8 @@ export interface WriteOptions {
   retiring?: string;
   /** The write only moves values, so those that a lock hides may be written too, and dates that have passed. */
   carried?: boolean;
+  /** Told after each change has been checked. */
+  onProgress?: Progress;
   /** For a global write: what a domain is to be judged as, if its own write is still to come. */
   project?(this: void, state: DomainState): DomainState;
 }

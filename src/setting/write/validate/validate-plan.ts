@@ -83,7 +83,7 @@ class PlanValidator {
 
   private async checkEach(): Promise<void> {
     const { plan, values, transaction, databaseRules } = this.input;
-    const { registry, caller, deadline } = this.input.write;
+    const { registry, caller, deadline, options } = this.input.write;
     const candidates = new Map<Step, Candidate>();
     // A domain that is judged for a global write need not check the global values again.
     const own = plan.steps.filter(({ level }) => level !== GLOBAL || plan.proposed.top === GLOBAL);
@@ -103,6 +103,7 @@ class PlanValidator {
       looked.length > 0 ? await deadline.race(databaseRules.lookUp(transaction, caller, looked, plan.current)) : {};
     const withSharedBudget = { ...answers, budget: new StepBudget() };
 
+    let done = 0;
     for (const step of steps) {
       await this.call(step, this.callsForRemoval(step));
       const candidate = candidates.get(step);
@@ -117,6 +118,7 @@ class PlanValidator {
           ]
         : [];
       await this.call(step, [...rules, ...this.validatorsOf(step)]);
+      options.onProgress?.(++done, steps.length);
     }
   }
 

@@ -1,0 +1,19 @@
+// One line on a terminal that tells how far a command has come. Anywhere else nothing is printed.
+const REDRAW_MS = 100;
+const CLEAR_LINE = '\r\u001b[K';
+
+/** Undefined while there is no line. */
+let drawnAt: number | undefined;
+
+/** @param always - For a step that is not followed by another soon. */
+export function showProgress(text: () => string, always = false): void {
+  if (!process.stderr.isTTY || (!always && drawnAt !== undefined && performance.now() - drawnAt < REDRAW_MS)) return;
+  drawnAt = performance.now();
+  process.stderr.write(CLEAR_LINE + text());
+}
+
+/** Call it before other output, which would be appended to the line. */
+export function clearProgress(): void {
+  if (drawnAt !== undefined) process.stderr.write(CLEAR_LINE);
+  drawnAt = undefined;
+}
