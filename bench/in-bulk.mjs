@@ -1,27 +1,32 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
+import writeWorkbook from 'write-excel-file/node';
 import { CLI, environmentOf, post, startOurs } from './contenders.mjs';
 import { check, interleaved, nameOf, range, rssMiB, timed } from './support.mjs';
 
 export async function imports({ createDatabase, folder, report }) {
   const server = await startOurs(await createDatabase(), folder, 10_000);
   let value = 1;
-  const importing = (count) => () => {
-    const file = `name,value\n${range(count)
-      .map((n) => `${nameOf(n)},${++value}\n`)
-      .join('')}`;
+  const asCsv = (rows) => rows.map((cells) => `${cells.join()}\n`).join('');
+  const asWorkbook = (rows) => writeWorkbook(rows).toBuffer();
+  const importing = (count, write) => async () => {
+    const file = await write([['name', 'value'], ...range(count).map((n) => [nameOf(n), ++value])]);
     const request = {
-      query:
-        'mutation ($file: String!) { importSettings(fileName: "a.csv", contentBase64: $file) { changes { name } } }',
+      query: 'mutation ($file: String!) { importSettings(fileName: "a", contentBase64: $file) { changes { name } } }',
       variables: { file: Buffer.from(file).toString('base64') },
     };
     return timed(async () =>
       check((await post(server, request)).data.importSettings.changes.length === count, 'an import'),
     );
   };
-  const { small, large } = await interleaved({ small: importing(1000), large: importing(10_000) });
-  report('Import of 10,000 rows', large, ' ms', '1,000 rows', small);
+  for (const [title, write] of [
+    ['Import of 10,000 rows', asCsv],
+    ['The same from a workbook', asWorkbook],
+  ]) {
+    const { small, large } = await interleaved({ small: importing(1000, write), large: importing(10_000, write) });
+    report(title, large, ' ms', '1,000 rows', small);
+  }
 }
 
 export async function audits({ createDatabase, fillDomains, folder, report }) {
