@@ -40,16 +40,20 @@ it('serves JSON', async () => {
 it('keeps the digits of a decimal, and reads the other types as people write them', async () => {
   const yaml = `settings:
   - { name: price, type: decimal, default: 19.90, rules: [{ code: MAX, max: 9007199254740993.10 }] }
-  - { name: rates, type: record, items: decimal, default: { north: 1.50, __proto__: 2.00 } }
-  - { name: cut-off, type: time, default: 17:30 }
+  - { name: rates, type: record, items: decimal, default: { north: 1.50, __proto__: 2.00, 01000: 3 } }
+  - &time { name: cut-off, type: time, default: 17:30 }
+  - { <<: *time, name: closing }
+  - { name: fee, properties: { rate: { type: decimal, rules: [{ code: MIN, min: 0.0000001 }] }, n: { type: integer, rules: [{ code: MAX, max: 0xFF }] } } }
   - { name: retry, properties: { wait: duration }, default: { wait: 90s } }
   - { name: days, type: multiselect, options: [mon, tue], default: [tue] }`;
   const client = await (await serve(await placeWith('s.yaml', yaml))).signIn();
   const values = await client.ask('{ effectiveSettings { name value } }');
   expect(Object.fromEntries(values.map(({ name, value }: any) => [name, value]))).toEqual({
     price: '19.90',
-    rates: '{"north":"1.50","__proto__":"2.00"}',
+    rates: '{"north":"1.50","__proto__":"2.00","01000":"3"}',
     'cut-off': '17:30',
+    closing: '17:30',
+    fee: null,
     retry: '{"wait":"1m30s"}',
     days: '["tue"]',
   });

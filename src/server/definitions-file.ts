@@ -3,12 +3,12 @@ import { parseDocument } from 'yaml';
 import { defineSetting, type SettingDefinition, type SettingModuleOptions } from '../index';
 import { s, type SchemaDeclaration } from '../rules';
 import { isRecord, refuseUnknownKeys, within } from '../rules/objects';
-import { type SchemaData, schemasIn } from '../rules/schema-data';
+import type { SchemaData } from '../rules/schema-data';
 import { fromText } from '../rules/text';
 import { resolveLevels } from '../setting/core/options';
 import { DEFINITION_KEYS } from '../setting/registry/declared';
 import { readTextFile } from './read-text-file';
-import { asWritten, withNumbersAsText } from './written-numbers';
+import { asWritten, isAlteredAsFloat, withNumbersAsText } from './written-numbers';
 
 const SCHEMA_KEYS = ['type', 'rules', 'options', 'properties', 'items', 'multiline', 'bail', 'message'];
 
@@ -25,31 +25,34 @@ export interface DefinitionsFile {
 export function readDefinitionsFile(path: string): DefinitionsFile {
   if (!existsSync(path)) throw new Error(`There is no file ${path}.`);
   const text = readTextFile(path);
-  const { entries, written, undeclared, levels } = within(path, () => {
-    const [content, asText] = parse(text);
+  const { entries, texts, undeclared, levels } = within(path, () => {
+    const [content, ...others] = parse(text);
     if (!isRecord(content) || !Array.isArray(content.settings)) throw new Error('It needs a list named "settings".');
     refuseUnknownKeys(content, ['settings', 'undeclared', 'levels']);
     const given = content.undeclared ?? 'allow';
     if (given !== 'allow' && given !== 'reject') throw new Error('"undeclared" must be allow or reject.');
     return {
       entries: content.settings as unknown[],
-      written: (asText as { settings: Entry[] }).settings,
+      texts: others.map((other) => (other as { settings: Entry[] }).settings),
       undeclared: given,
       levels: levelsOf(content.levels ?? {}),
     } as const;
   });
   const settings = entries.map((entry, index) => {
     const name = isRecord(entry) && typeof entry.name === 'string' ? `"${entry.name}"` : `number ${index + 1}`;
-    return within(`The setting ${name} in ${path}`, () => definitionOf(entry, written[index] as Entry));
+    return within(`The setting ${name} in ${path}`, () =>
+      definitionOf(entry, texts.map((list) => list[index]) as [Entry, Entry]),
+    );
   });
   return { path, settings, undeclared, levels };
 }
 
-function parse(text: string): [content: unknown, withNumbersAsText: unknown] {
+/** The content three times: as YAML reads it, with the numbers that a float would alter as text, and with all numbers as text. */
+function parse(text: string): unknown[] {
   try {
-    const document = parseDocument(text, { merge: true, logLevel: 'error' });
+    const document = parseDocument(text, { merge: true, stringKeys: true, logLevel: 'error' });
     if (document.errors[0]) throw document.errors[0];
-    return [document.toJS(), withNumbersAsText(document)];
+    return [document.toJS(), withNumbersAsText(document, isAlteredAsFloat), withNumbersAsText(document)];
   } catch (cause) {
     // The first line has the cause and the place. The rest is an excerpt.
     throw new Error((cause as Error).message.replace(/:?\n.*/s, '.'), { cause });
@@ -66,14 +69,12 @@ function levelsOf(given: unknown): SettingModuleOptions['levels'] {
   return levels;
 }
 
-function definitionOf(entry: unknown, written: Entry): SettingDefinition {
+function definitionOf(entry: unknown, [exact, written]: [Entry, Entry]): SettingDefinition {
   if (!isRecord(entry) || typeof entry.name !== 'string') throw new Error('It needs a "name" that is text.');
   refuseUnknownKeys(entry, [...DEFINITION_KEYS.filter((key) => key !== 'schema'), ...SCHEMA_KEYS]);
   const part = (from: Entry, ofSchema: boolean): object =>
     Object.fromEntries(Object.entries(from).filter(([key]) => SCHEMA_KEYS.includes(key) === ofSchema));
-  const read = s.from(part(entry, true) as SchemaDeclaration);
-  const exact = [...schemasIn(read.data)].some(({ type }) => type === 'decimal');
-  const schema = exact ? s.from(part(written, true) as SchemaDeclaration) : read;
+  const schema = s.from(part(exact, true) as SchemaDeclaration);
   const given = asWritten(schema.data, entry.default, written.default);
   return defineSetting({ ...part(entry, false), name: entry.name, schema, default: defaultOf(schema.data, given) });
 }

@@ -1,14 +1,21 @@
 // YAML reads 19.90 as the float 19.9, and a long amount as another number. A decimal needs the digits as they are written.
 import { type Document, visit } from 'yaml';
+import { isDecimal } from '../rules/decimal';
 import { isRecord, own } from '../rules/objects';
+import { precisionLoss } from '../rules/precision';
 import { partOf, type SchemaData } from '../rules/schema-data';
 
-/** The document's content, with each number as the text that the file has for it. */
-export function withNumbersAsText(document: Document): unknown {
+/** A number that would not come back from a float as plain digits with the same value. */
+export function isAlteredAsFloat(written: string): boolean {
+  return isDecimal(written) && (precisionLoss(written) !== undefined || String(Number(written)).includes('e'));
+}
+
+/** The document's content, with numbers as the text that the file has for them. */
+export function withNumbersAsText(document: Document, which: (written: string) => boolean = () => true): unknown {
   const copy = document.clone();
   visit(copy, {
-    Scalar(key, node) {
-      if (key !== 'key' && typeof node.value === 'number') node.value = node.source;
+    Scalar(_, node) {
+      if (typeof node.value === 'number' && which(node.source ?? '')) node.value = node.source;
     },
   });
   return copy.toJS();
