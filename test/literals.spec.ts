@@ -64,3 +64,8 @@ it.each(['duration|gt:30', 'time|lt:25:00', 'string|gt:1.5', 'time|after:today',
     expect(() => s.rules(rules)).toThrow('must be');
   },
 );
+
+it('doubts gt:0 on text, where the type has probably been forgotten', async () => {
+  const host = await startHost({ settings: [defineSetting({ name: 'a', schema: s.rules('required|gt:0') })] });
+  expect(await host.client().ask('{ auditSettings { code } }')).toContainEqual({ code: 'DOUBTFUL_RULE' });
+});

@@ -16,7 +16,7 @@ const isoParts = (units: string[]): string => units.map((unit) => part(unit, '[.
 const SHORT = new RegExp(`^(?=\\d)${shortParts.join('')}$`);
 const ISO = new RegExp(`^P(?!$)${isoParts(['W', 'D'])}(?:T(?!$)${isoParts(['H', 'M', 'S'])})?$`);
 
-const MONTHS_OR_YEARS = /^P[^T]*[YM]|^[\d.]+ ?[MY]|\d ?(mos?|mons?|months?|y|yrs?|years?)(?![a-z])/;
+const MONTHS_OR_YEARS = /^P[^T]*[YM]|^[\d.]+ ?[MY](?![a-zA-Z])|\d ?(mos?|mons?|months?|y|yrs?|years?)(?![a-z])/;
 
 /** The milliseconds of `90s`, `1h30m`, `1.5h` or `PT90S`. */
 export function parseDuration(given: string): number | DurationFault {

@@ -63,6 +63,7 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   DIGITS: '{name} must be {digits} digit(s)',
   DIGITS_BETWEEN: '{name} must be between {min} and {max} digits',
   DECIMALS: '{name} must have between {min} and {max} decimal places',
+  'DECIMALS.exactly': '{name} must have {min} decimal place(s)',
   GT: '{name} must be greater than {other}',
   'GT.text': '{name} must have more than {other} character(s)',
   'GT.list': '{name} must have more than {other} item(s)',

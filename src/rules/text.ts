@@ -1,4 +1,4 @@
-import { formatDuration } from './duration';
+import { checkedDuration, formatDuration } from './duration';
 import { measureJson } from './json-text';
 import { isRecord } from './objects';
 import { DEFAULT_JSON_DEPTH, type Unreadable, ValueReader } from './read-value';
@@ -37,7 +37,8 @@ export function toText(schema: SchemaData, given: unknown): string {
 
 /** A copy in which each duration is text. */
 function withUnits(schema: SchemaData | undefined, value: unknown): unknown {
-  if (schema?.type === 'duration') return typeof value === 'number' ? formatDuration(value) : value;
+  if (schema?.type === 'duration')
+    return typeof value === 'number' && checkedDuration(value) === value ? formatDuration(value) : value;
   if (!schema?.items && !schema?.properties) return value;
   if (Array.isArray(value)) return value.map((item) => withUnits(schema.items, item));
   if (!isRecord(value)) return value;

@@ -142,7 +142,12 @@ export const RULES: Record<string, Row[]> = {
       ['https://example.com/a', 'http://erp:8080'],
       ['example.com', 'javascript:alert(1)', 'https://example.com\\@other.test'],
     ],
-    ['url:https,sftp', 'One of these schemes', ['https://example.com', 'sftp://erp/in'], ['http://example.com']],
+    [
+      'url:https,sftp',
+      'One of these schemes, and a host',
+      ['https://example.com', 'sftp://erp/in'],
+      ['http://example.com'],
+    ],
     ['hostname', 'In ASCII', ['mail.example.com', 'erp'], ['a_b.example', '-a.example', '192.0.2.1', 'erp:25']],
     [
       'uuid',

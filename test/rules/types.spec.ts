@@ -21,7 +21,7 @@ it.each([
   [['-5s', '+5s', '-PT5S'], 'has no sign'],
   [['1mo', '2 months', '1M', '1y', '1y2d', 'P1M', 'P1Y2D', 'P0Y0M1D'], 'months or years'],
   [['0.0001s', '9007199254740992ms'], 'whole number of milliseconds'],
-  [['P', 'PT', 'P1DT', 's', '1h30', '30m1h', '1h1h', '1e3s', '5 sec', 'P-1D'], 'such as 90s, 1h30m or 7d'],
+  [['P', 'PT', 'P1DT', 's', '1h30', '30m1h', '1h1h', '1e3s', '500MS', '5 sec', 'P-1D'], 'such as 90s, 1h30m or 7d'],
 ])('says what is wrong with the durations %j', (texts, reason) => {
   expect(texts.map((text) => said(s.duration(), text))).toEqual(texts.map(() => expect.stringContaining(reason)));
 });
@@ -139,26 +139,25 @@ it("reads the values of a condition in the other's type", () => {
     wait: s.duration(),
     fee: s.decimal(),
     carriers: s.multiSelect(['dhl', 'ups']),
-    reason: s.text().requiredIf('wait', '1m').requiredIf('fee', '0').requiredIf('carriers', 'ups'),
+    reason: s.text().requiredIf('wait', ['1m', 0]).requiredIf('fee', '0').requiredIf('carriers', 'ups'),
   });
-  const values = [{ wait: 60_000 }, { fee: '0.00' }, { carriers: ['dhl', 'ups'] }, { wait: 1, fee: '1', carriers: [] }];
-  expect(values.map((value) => schema.safeParse(value).valid)).toEqual([false, false, false, true]);
+  const values = [
+    { wait: 60_000 },
+    { wait: 0 },
+    { fee: '0.00' },
+    { carriers: ['dhl', 'ups'] },
+    { wait: 1, fee: '1', carriers: [] },
+  ];
+  expect(values.map((value) => schema.safeParse(value).valid)).toEqual([false, false, false, false, true]);
 });
 
 it('takes the cron dialect of the manual', () => {
-  const accepted = [
-    '0 0 1,15 jan-MAR SUN',
-    '0-30/5 */12 * * 7',
-    '0 0 29 2 *',
-    '0 0 31 4,5 *',
-    '0 0 31 2 1',
-    '0 0 0 * * *',
-  ];
+  const accepted = ['0 0 1,15 jan-MAR SUN', '0-30/5 */12 * * 7', '0 0 29 2 *', '0 0 31 4,5 *', '0 0 0 * * *'];
   const refused = [
     '*/90 * * * *',
     '0 0 * jan1 *',
     '0 0 31 4,jun *',
-    '0 0 30 2 *',
+    '0 0 30 2 0-6',
     '0 0 L * *',
     '0 0 ? * 1',
     '0 0 * * 1#2',
@@ -170,4 +169,22 @@ it('takes the cron dialect of the manual', () => {
 
 it('refuses a value that not_regex cannot judge in time', () => {
   expect(said(s.text().notRegex(/^(A+)+\1$/), `${'A'.repeat(40)}!`)).toContain('takes too long');
+});
+
+it('takes a multi-select with no choice for one that is not filled in', () => {
+  const carriers = s.multiSelect(['dhl']);
+  const schema = s.object({
+    pickup: s.boolean(),
+    carriers: carriers.prohibitedIf('pickup', true),
+    account: s.text().requiredWith('carriers'),
+  });
+  expect([schema.safeParse({ pickup: true, carriers: [] }).valid, said(carriers.required(), '[]')]).toEqual([
+    true,
+    'It is required',
+  ]);
+});
+
+it('finds a decimal equal to another number', () => {
+  const schema = s.object({ price: s.decimal().same('cap'), cap: s.integer().same('price') });
+  expect(['5.00', '5.01'].map((price) => schema.safeParse({ price, cap: 5 }).issues.length)).toEqual([0, 2]);
 });

@@ -61,7 +61,12 @@ const dated = (holds: Holds): RuleSpec => ({
 });
 
 function equalsOther(value: unknown, name: string, around: Surroundings): boolean {
-  return identityOf(around.schema, value) === identityOf(around.schema, around.other(name));
+  const [{ schema }, other, ofOther] = [around, around.other(name), around.schemaOf(name)];
+  const withDecimal =
+    [schema.type, ofOther?.type].includes('decimal') && [value, other].some((each) => typeof each === 'number');
+  return withDecimal
+    ? compareMeasures(measureOf(schema, value), measureOf(ofOther ?? schema, other)) === 0
+    : identityOf(schema, value) === identityOf(schema, other);
 }
 
 const above: Holds = (order) => order > 0;

@@ -15,13 +15,13 @@ export function isCron(text: string): boolean {
       !/[a-z]{4}|[a-z]\d|\d[a-z]/i.test(field) &&
       field.split(',').every((item) => Number(item.split('/')[1] ?? 1) <= (SPANS.at(n - fields.length) as number)),
   );
-  return sound && !neverComes(fields.slice(-3));
+  return sound && !neverComes(fields.slice(-3, -1));
 }
 
-/** Such as the 31st of April. A day of the week would let it run on those days. */
-function neverComes([days = '', months = '', weekdays]: string[]): boolean {
+/** Such as the 31st of April. */
+function neverComes([days = '', months = '']: string[]): boolean {
   const earliest = Math.min(...new Set(days.split(',').map((item) => Number.parseInt(item, 10) || 1)));
   const lacksIt = (month: string): boolean =>
     earliest === 31 ? MONTHS_OF_30_DAYS.test(month) : earliest === 30 && /^(0?2|feb)$/i.test(month);
-  return weekdays === '*' && months.split(',').every(lacksIt);
+  return months.split(',').every(lacksIt);
 }

@@ -61,5 +61,6 @@ export const SIZE: RuleSpecs = {
         ? decimalsOf(String(value)) <= max
         : inRange(decimalsOf(text), { min, max });
     },
+    variant: ({ min, max }: Range, { type }) => (type === 'decimal' && min === max ? 'exactly' : undefined),
   },
 };

@@ -34,6 +34,14 @@ export function doubtsAbout(schema: SchemaData, name: string, find: Find, path: 
       });
     }
   }
+  const comparesLength = schema.rules.some(
+    ({ code, literal, other }) => literal && /^[GL]TE?$/.test(code) && other === '0',
+  );
+  if (schema.type === 'text' && comparesLength)
+    doubts.push({
+      path,
+      message: `${place} is text, so its length is compared with 0. If it is a number, give it that type.`,
+    });
   const conflict = conflictIn(schema, path.at(-1) ?? name, find);
   if (conflict)
     doubts.push({

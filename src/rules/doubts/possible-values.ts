@@ -15,7 +15,7 @@ export function checkAlone(schema: SchemaData, text: string): ParseResult<unknow
 /** Whether `required_if` and its like, which compare `String(value)`, can ever find this text. */
 export function canRead(schema: SchemaData, text: string): boolean {
   if (schema.type === 'multiselect') return schema.options?.some(({ value }) => value === text) === true;
-  if (schema.type === 'duration') return checkAlone(schema, text).valid;
+  if (schema.type === 'duration') return checkAlone(schema, /^\d+$/.test(text) ? `${text}ms` : text).valid;
   const spellings = schema.type === 'number' ? [text, toText(schema, Number(text))] : [text];
   // A list's String is its items with commas, and any JSON may be a text.
   if (schema.type === 'array' || schema.type === 'json') return true;
