@@ -44,6 +44,7 @@ it('lets the other end of a period change, and still compares the two', async ()
 it('lets a list that has one grow, but not by another', async () => {
   const client = await domainWith({ holidays: `["${PASSED}"]` });
   await client.set('holidays', `["2999-01-01","${PASSED}"]`);
+  await client.set('holidays', `["${PASSED}","2999-02-02"]`, 'globex');
   const { violations } = await refusal(client.set('holidays', `["${PASSED}","2020-01-02"]`));
   expect(violations).toMatchObject([{ path: ['1'], code: 'AFTER' }]);
 });

@@ -2,7 +2,7 @@ import type { RuleData } from '../../rules';
 import { isBlank } from '../../rules/blank';
 import { othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
-import { fromText } from '../../rules/text';
+import { fromText, isJsonType } from '../../rules/text';
 import type { Api } from './api/api';
 import { ApiError } from './api/api-error';
 import type { Drafts } from './drafts';
@@ -147,7 +147,13 @@ export class Checks {
     // A rule against a value that the page cannot see is the server's to judge.
     const visible = (rule: RuleData): boolean => othersOf(rule).every((name) => settings.get(name)?.secret === false);
     const draft = this.drafts.get(setting.name);
-    const earlier = draft ? (draft.base.version > 0 ? draft.base.value : null) : beside ? text : null;
+    const earlier = draft
+      ? draft.base.version > 0 || isJsonType(schemaOf(setting))
+        ? draft.base.value
+        : null
+      : beside
+        ? text
+        : null;
     const inherits = text === null && setting.inheritedValue !== null;
     return evaluate(
       schemaOf(setting),

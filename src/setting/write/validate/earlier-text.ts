@@ -1,3 +1,4 @@
+import { isJsonType } from '../../../rules/text';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { RowKey } from '../../store/setting-row';
 import type { Plan } from '../plan/plan';
@@ -17,5 +18,10 @@ export function earlierText(
 ): Text {
   if (!row || write.options.carried) return text;
   const before = plan.current.row(row.level, row.name);
-  return before && values.textIfReadable(write.caller.domainId, before);
+  if (values.inheritance.holdsValue(before)) return values.textIfReadable(write.caller.domainId, before);
+  // The first edit of a list or an object starts from the one that is inherited.
+  const declared = values.definitions.get(row.name);
+  if (!declared || !isJsonType(declared.data)) return undefined;
+  const inherited = values.inheritance.inheritedRow(plan.current, row.level, row.name);
+  return inherited ? values.textIfReadable(write.caller.domainId, inherited) : declared.defaultText;
 }
