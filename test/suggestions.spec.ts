@@ -25,6 +25,7 @@ const settings = [
     suggest: (_, { signal }) => new Promise(() => signals.push(signal)),
   }),
   defineSetting({ name: 'broken', schema: s.text(), suggest: () => Promise.reject(new Error('password hunter2')) }),
+  defineSetting({ name: 'theirs', schema: s.text(), suggest: (_, { partnerDomain }) => [`${partnerDomain?.id}`] }),
   defineSetting({ name: 'plain', schema: s.text() }),
 ];
 
@@ -71,6 +72,7 @@ describe.each(EACH_API)('over %s', (_, api) => {
 
   it("gives the function the caller, and the client only each choice's value and label", async () => {
     expect(await ask({ name: 'echo', search: 'x' })).toEqual([{ value: 'x', label: 'acme u-alice 20' }]);
+    expect(await values({ name: 'theirs' }, { partnerDomain: { id: 'globex' } })).toEqual(['globex']);
     expect([await ask({ name: 'plain' }), await ask({ name: 'no-such' })]).toEqual([[], []]);
   });
 

@@ -53,7 +53,8 @@ export class Suggestions {
       unavailable(`The suggestions for ${name} took more than ${ms} ms (limits.suggestTimeoutMs).`),
     );
     try {
-      const context = { domain: caller.domain, user: caller.user, limit, signal: deadline.signal };
+      const { domain, user, partnerDomain } = caller;
+      const context = { domain, user, partnerDomain, limit, signal: deadline.signal };
       const found = await (typeof source === 'function'
         ? deadline.race(Promise.resolve(source(search, context)))
         : this.fromTable(source, caller, search, limit, deadline));

@@ -8,9 +8,11 @@ export interface SettingSuggestion {
 }
 
 export interface SettingSuggestContext {
-  /** The caller's. Give choices of this domain only. */
+  /** The caller's. Give choices of this domain only. Its id is empty for one who may write only the global level. */
   domain: SettingDomain;
   user?: SettingUser;
+  /** Set for a partner's user, who may have to see fewer choices than the domain has. */
+  partnerDomain?: SettingDomain;
   /** Choices past this many are dropped. */
   limit: number;
   /** Aborted when the time is up. */
