@@ -71,6 +71,7 @@ it('saves and reloads a value of each type, by keyboard alone', async () => {
     await button(page, 'Add row').press('Enter');
     await keys(key, 'Tab', rate);
   }
+  await button(page, 'Add row').press('Enter');
   await inspect(page, 'types');
   await save(page);
 
@@ -144,13 +145,28 @@ it('shows a duration in one unit, keeps a unit that is chosen first, and takes o
   expect([(await client.stored()).wait, await amount.inputValue(), await unit.inputValue()]).toEqual(['5m', '5', 'm']);
 });
 
+it('gives a time seconds, and keeps them while a part is retyped', async () => {
+  const client = host.client();
+  await client.setAll({ closing: '05:30', wait: '1h' });
+  const page = await open(client, '/settings#category=plain');
+  await button(page, 'Add seconds to Closing').click();
+  await page.keyboard.press('Backspace');
+  await page.keyboard.type('044515');
+  const amount = page.getByLabel('Wait', { exact: true });
+  await amount.fill('1h30m');
+  await page.keyboard.press('Tab');
+  expect(await amount.inputValue()).toBe('90');
+  await save(page);
+  expect(await client.stored()).toEqual({ closing: '04:45:15', wait: '1h30m' });
+});
+
 it('edits them in a table, and leaves the other cells as they are written', async () => {
   const client = host.client();
   const first = '{"from":"08:00:30","length":"PT90M","fee":"19.90","carriers":["gls","dhl"]}';
   await client.set('slots', `[${first}]`);
   const page = await open(client, '/settings#category=nested');
   await button(page, 'Add slot').click();
-  await page.getByLabel('From, slot 2').fill('12:00');
+  await page.getByLabel('From, slot 2', { exact: true }).fill('12:00');
   await page.getByLabel('Length, slot 2', { exact: true }).fill('20');
   await page.getByLabel('Carriers, slot 2').getByLabel('United Parcel').check();
   await inspect(page, 'types-nested');

@@ -39,7 +39,9 @@ export function durationEditor(field: Field): unknown {
   // An empty value has no unit, and the choice that was made for it is kept by the control alone.
   const read = (typed: string, control: Element): unknown =>
     textOf(typed, (control.nextElementSibling as HTMLSelectElement | null)?.value ?? unit ?? 'm');
-  return html`<span class="with-unit">
+  // `1h30m` must become 90 minutes before another unit can be chosen for it.
+  const showAmount = ({ target }: Event): unknown => target instanceof HTMLInputElement && (target.value = amount);
+  return html`<span class="with-unit" @focusout=${showAmount}>
     ${input(field, { text: amount, className: 'number', read })}
     <select
       id="${id}-unit"

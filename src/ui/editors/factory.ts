@@ -5,6 +5,7 @@ import type { Editor } from '../types';
 import { durationEditor } from './duration';
 import type { Field } from './field';
 import { mediaEditor } from './media';
+import { withUnit } from './input';
 import { MOST_ITEMS } from './parts';
 import { recordEditor } from './record';
 import {
@@ -68,7 +69,7 @@ export function draw(field: Field): unknown {
     const drawn = editor({ name, path, schema, value, id, label, describedBy, invalid, disabled, change });
     if (drawn !== undefined) return drawn;
   }
-  return takesSuggestions(field) ? suggestionBox(field) : BUILT_IN[schema.type](field);
+  return takesSuggestions(field) ? withUnit(suggestionBox(field), field.unit) : BUILT_IN[schema.type](field);
 }
 
 function fitsForm(value: unknown): boolean {

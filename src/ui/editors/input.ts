@@ -1,4 +1,4 @@
-import { html, nothing } from 'lit';
+import { html, noChange, nothing } from 'lit';
 import { type Field, typed } from './field';
 
 interface Input {
@@ -26,6 +26,7 @@ export function input(field: Field, { type = 'text', mode, className = '', lines
   const onKey = (event: Event): void => {
     if ((event.target as HTMLInputElement).validity.badInput !== (value === NO_REAL_DATE)) onInput(event);
   };
+  // Once a time has shown its seconds, `step` keeps them: while one part is being retyped, the control has no text at all.
   return lines
     ? html`<textarea
         id=${id}
@@ -44,7 +45,7 @@ export function input(field: Field, { type = 'text', mode, className = '', lines
         class=${className}
         type=${type}
         inputmode=${mode ?? nothing}
-        step=${type.includes('time') && /:\d\d:/.test(text) ? 1 : nothing}
+        step=${type.includes('time') && /:\d\d:/.test(text) ? 1 : noChange}
         autocomplete=${type === 'password' ? 'new-password' : 'off'}
         spellcheck="false"
         aria-label=${label}

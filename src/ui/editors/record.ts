@@ -24,7 +24,7 @@ export function recordEditor(field: Field): unknown {
       describedBy,
       value: key,
       invalid: entries.findIndex(([other]) => other === key) < n,
-      change: (next: unknown) => put(next as string, value),
+      change: (next: unknown) => put(next as string, value === undefined ? empty : value),
     };
     return html`<tr>
       <td data-heading="Key">
@@ -49,5 +49,5 @@ export function recordEditor(field: Field): unknown {
       ${entries.map(row)}
     </tbody>
   </table>`;
-  return itemGroup(field, 'row', entries.length, table, () => new Entries([...entries, ['', empty]]));
+  return itemGroup(field, 'row', entries.length, table, () => new Entries([...entries, ['', undefined]]));
 }

@@ -1,4 +1,4 @@
-import { html } from 'lit';
+import { html, nothing } from 'lit';
 import { live } from 'lit/directives/live.js';
 import { instantOf } from '../../rules/dates';
 import { precisionLoss } from '../../rules/precision';
@@ -137,7 +137,16 @@ export function dateEditor(field: Field): unknown {
 }
 
 export function timeEditor(field: Field): unknown {
-  return input(field, { type: 'time', text: asText(field.value), read: orNothing });
+  const text = asText(field.value);
+  const addSeconds = (): void => {
+    field.workspace.focus = `[id="${field.id}"]`;
+    field.change(`${text}:00`);
+  };
+  const offer = /^\d\d:\d\d$/.test(text) && !field.disabled;
+  return html`<span class="with-unit">
+    ${input(field, { type: 'time', text, read: orNothing })}
+    ${offer ? html`<button type="button" class="quiet" aria-label="Add seconds to ${field.label}" @click=${addSeconds}>Add seconds</button>` : nothing}
+  </span>`;
 }
 
 /** In the browser's own zone, which it names. */

@@ -1,7 +1,7 @@
 import { hasRule } from '../../rules/schema-data';
 import type { Setting } from './model';
 import type { Store } from './store';
-import { schemaOf, textOfValue, valueOfText } from './values';
+import { hasBlankRow, schemaOf, textOfValue, valueOfText } from './values';
 
 /** An edit that is not saved yet. */
 export interface Draft {
@@ -125,9 +125,10 @@ export class Drafts {
     }));
   }
 
-  private changesNothing({ base, reset, text, added }: Draft): boolean {
+  private changesNothing({ base, reset, text, added, value: edited }: Draft): boolean {
     const { value, version, secret } = this.current(base);
     if (reset) return version === 0;
+    if (hasBlankRow(edited)) return false;
     if (secret) return !text;
     return !(added && version === 0) && (text === value || (!text && value === null));
   }

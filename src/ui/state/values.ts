@@ -27,6 +27,12 @@ export class Entries {
   constructor(readonly rows: readonly (readonly [key: string, value: unknown])[]) {}
 }
 
+/** A row that was added and not filled in has no value. It is not saved, and must stay on the page all the same. */
+export function hasBlankRow(value: unknown): boolean {
+  const parts = Array.isArray(value) ? (value as unknown[]) : entriesOf(value).map(([, part]) => part);
+  return (value instanceof Entries && parts.includes(undefined)) || parts.some(hasBlankRow);
+}
+
 export function entriesOf(value: unknown): Entries['rows'] {
   return value instanceof Entries ? value.rows : isRecord(value) ? Object.entries(value) : [];
 }
