@@ -53,7 +53,7 @@ async function audit(application: Application, options: AuditOptions, onProgress
     ? undefined
     : setInterval(() => console.error(`So far ${summary()}`), PROGRESS_MS);
   try {
-    let separator = '\n';
+    let [separator, done] = ['\n', 0];
     if (json) await print('[');
     for await (const domainId of domain !== undefined ? [domain] : work.ids()) {
       for (const violation of await auditor.audit(commandCaller(domainId, timezone), { limits: PATIENT_LIMITS })) {
@@ -61,7 +61,8 @@ async function audit(application: Application, options: AuditOptions, onProgress
         await print(json ? separator + JSON.stringify({ domainId, ...violation }) : lineOf(violation, domainId));
         separator = ',\n';
       }
-      if (domainId !== GLOBAL_ID) onProgress(++counts.domains, total);
+      if (domainId !== GLOBAL_ID) counts.domains++;
+      onProgress(++done, total);
     }
     if (json) await print('\n]\n');
   } finally {
