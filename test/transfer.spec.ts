@@ -236,6 +236,10 @@ describe('a file that cannot be taken', () => {
       'longer than a spreadsheet allows',
       () => altered((sheet) => sheet.replace('<v>', `${' '.repeat(50_000_000)}<v>`)),
     ],
+    [
+      'is damaged',
+      () => altered((sheet) => sheet.replace('<c r="B2"', `${'<c r="B2"><v>1</v></c>'.repeat(200_000)}$&`)),
+    ],
     ['is damaged', async () => (await workbook([['name', 'value']])).subarray(0, 300)],
     ['header row', () => 'key,text\na,1'],
     ['Row 2 has a quotation mark', () => 'name,value\na,"1\nb,2'],

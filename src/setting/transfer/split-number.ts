@@ -19,8 +19,10 @@ export function splitProblem(
     const thousands = /^[-+]?[1-9]\d{0,2},([1-9]\d\d|000)$/.test(`${whole},${digits}`) && schema?.type === 'integer';
     if ((!fractional || /^0\d\d/.test(digits)) && !thousands) return undefined;
   }
+  const grouped = /^\d{3}(\.|$)/.test(digits) ? [whole + digits] : [];
+  const pointed = digits.includes('.') ? [] : [`${whole.replaceAll('.', '')}.${digits}`.replace(/(\.\d\d)0$/, '$1')];
   return (
-    `The number ${whole},${digits} seems to be split at its comma. Write it with a point or without grouping, or put it in quotes. ` +
+    `The number ${whole},${digits} seems to be split at its comma. Write it as ${[...grouped, ...pointed].join(' or ') || 'one number'}. ` +
     `If ${digits} is meant for the next column, put that in quotes.`
   );
 }

@@ -1,9 +1,11 @@
 import type { Cell } from '../cells/cell';
-import { badFile } from '../entry';
+import { badFile, COLUMNS, LEVEL_COLUMNS } from '../entry';
 import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, type TableRow, WIDEST } from '../read-table';
 import { cellOf, type StoredCell } from './sheet-cell';
 import type { Workbook } from './workbook';
 import { type Attributes, isTrue, readXml, type XmlVisitor } from './xml';
+
+const LAST_ROW = 1_048_576;
 
 export interface Sheet {
   header: TableRow;
@@ -26,20 +28,25 @@ class SheetReader implements XmlVisitor {
   private readonly byNumber = new Map<number, Cell[]>();
   private known: boolean[] = [];
   private row = { number: 0, hidden: false, cells: [] as Cell[] };
+  private rowCount = 0;
   private column = -1;
   private cell: StoredCell | undefined;
   private mergedRows = 0;
+  private numbersLeft: number;
 
   constructor(
     private readonly workbook: Workbook,
     private readonly maxRows: number,
-  ) {}
+  ) {
+    this.numbersLeft = (HEADER_WITHIN + 1) * WIDEST + (maxRows + 2) * (COLUMNS.length + LEVEL_COLUMNS.length);
+  }
 
   open(element: string, attributes: Attributes): void {
     if (this.done()) return;
     const { r: address, t: type, s: style = '0' } = attributes;
     if (element === 'row') {
       const number = address === undefined ? this.row.number + 1 : placeOf(address).row;
+      if (++this.rowCount > LAST_ROW) throw new Error('It has more rows than a sheet can have.');
       this.row = { number, hidden: isTrue(attributes.hidden), cells: [] };
       this.column = -1;
     } else if (element === 'c') {
@@ -70,8 +77,13 @@ class SheetReader implements XmlVisitor {
 
   private endCell(cell: StoredCell): void {
     const { sheet, row, column } = this;
-    if (sheet ? this.known[column] : column < WIDEST) row.cells[column] = cellOf(cell, this.workbook);
-    else if (sheet && column >= sheet.header.cells.length && cell.value) sheet.strayRow ??= row.number;
+    if (sheet ? this.known[column] : column < WIDEST) {
+      const read = (row.cells[column] = cellOf(cell, this.workbook));
+      // Formatting a number takes time, and no sound sheet has more than its rows can hold.
+      if (read && typeof read === 'object' && --this.numbersLeft < 0) throw new Error('Cells stand twice.');
+    } else if (sheet && column >= sheet.header.cells.length && cell.value) {
+      sheet.strayRow ??= row.number;
+    }
   }
 
   private endRow(): void {
@@ -104,8 +116,6 @@ class SheetReader implements XmlVisitor {
     }
   }
 }
-
-const LAST_ROW = 1_048_576;
 
 /** Of `B7` or `7`. Columns count from 0. */
 function placeOf(address: string): { row: number; column: number } {
