@@ -58,6 +58,13 @@ it.each<[string, SheetCell, string]>([
   ['max-weight', [0.19, '0%'], '0.19'],
   ['max-weight', [1.125, '0.0'], '1.125'],
   ['max-weight', { xml: '><f>10.1-10</f><v>9.9999999999999645E-2</v>' }, '0.1'],
+  ['vat', [0.075, '0.0%'], '7.5'],
+  ['max-weight', 10.1 - 10, '0.1'],
+  ['max-weight', 1.00000000000001, '1.00000000000001'],
+  ['price', { xml: '><f>12345.67-12345.66</f><v>0.0100000000002183</v>' }, '0.01'],
+  ['price', { xml: '><f>A1</f><v>-2.9999999999997</v>' }, '-3'],
+  ['price', { xml: '><f>A1</f><v>123456780000.05</v>' }, '123456780000.05'],
+  ['price', { xml: '><f>1/3E6</f><v>3.3333333333333335E-7</v>' }, '0.000000333333333333333'],
   ['batch-limit', [2500, '#,##0'], '2500'],
   ['batch-limit', 434.99999999999994, '435'],
   ['batch-limit', 9_007_199_254_740_991, '9007199254740991'],
@@ -93,6 +100,7 @@ it.each<[string, SheetCell, string, string]>([
   ['batch-limit', 1_234_567_890_123_450, '1234567890123450', 'probably been rounded'],
   ['greeting', [46_024, 'd-mmm'], '2-Jan', 'as a date'],
   ['greeting', [12_000, '0.00E+00'], '1.20E+04', 'text such as 12E3'],
+  ['legacy-limit', [1500, '#,##0'], '1,500', 'not as the number 1500'],
   ['greeting', [1.125, '0.00'], '1.13', 'The cell holds 1.125'],
 ])('warns that %s with the cell %j may have been changed', async (name, cell, text, warning) => {
   expect(await one(name, cell)).toEqual([text, saying(warning)]);
@@ -163,11 +171,24 @@ describe('beside a stored value', () => {
     ['zip-code', '1234', [1234, '00000'], '01234'],
     ['zip-code', '01234', 1235, '1235', saying('dropped its leading zeros')],
     ['gs1-prefix', '100000000000001', 100_000_000_000_002, '100000000000002'],
+    ['vat', '0.19', [0.19, '0%'], '19'],
     ['price', '19.9', [19.9, '0.00'], '19.90'],
     ['price', '19.90', '19.9', '19.9'],
   ])('%s = %s is changed by the cell %j', async (name, stored, cell, ...expected) => {
     expect(await replacing(name, stored, cell)).toEqual(expected);
   });
+
+  it.each(['max-weight', 'price', 'greeting', 'legacy'])(
+    '%s is not multiplied by a German spreadsheet unseen',
+    async (name) => {
+      const client = newClient();
+      await client.set(name, '1.125');
+      expect([await one(name, 1125, client), await outcome(client, `name;value\n${name};1125`)]).toEqual([
+        ['no change', saying('1.125, which stays')],
+        ['1125', saying('has made of 1.125')],
+      ]);
+    },
+  );
 
   it('a CSV export that LibreOffice has opened and saved changes nothing', async () => {
     const client = newClient();

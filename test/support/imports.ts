@@ -12,6 +12,7 @@ const SETTINGS = [
     ...Object.fromEntries(TEXTS.map((name) => [name, s.text()])),
     'max-weight': s.number(),
     tolerance: s.number(),
+    vat: s.number({ unit: '%' }),
     'auto-print': s.boolean(),
     'go-live': s.date(),
     'freeze-at': s.datetime(),

@@ -178,6 +178,8 @@ class ImportPlanner {
         `${name}${reading.code === 'AMBIGUOUS' ? ' is ambiguous' : ''}: ${reading.problem}.`,
       );
 
+    if (reading.warning) notes.push(warning(`${name}: ${reading.warning}.`));
+
     const own = level === DOMAIN;
     const category = (own && this.textOf(entry.category, stored?.category)) || undefined;
     const description =
@@ -185,7 +187,6 @@ class ImportPlanner {
     const same = <T>(given: T | undefined, kept: T): boolean => given === undefined || given === kept;
     const described = stored && same(category, stored.category) && same(description, stored.description);
     if (described && reading.text === stored.value && same(locked, stored.locked)) return undefined;
-    if (reading.warning) notes.push(warning(`${name}: ${reading.warning}.`));
     return {
       kind: 'set',
       index,

@@ -69,9 +69,9 @@ export class LevelIds {
 }
 
 function keyOf(kind: string, id: string, rounding = 1): string | undefined {
-  const isNumber = /^\d{1,100}(\.\d{1,100})?(e\+?\d{1,2})?$/i.test(id);
+  const isNumber = /^\+?\d{1,100}(\.\d{1,100})?(e\+?\d{1,2})?$/i.test(id);
   return isNumber
-    ? `${kind} ${exact(id)
+    ? `${kind} ${exact(id.replace(/^\+/, ''))
         .prec(15, rounding as 0 | 1)
         .toString()}`
     : undefined;

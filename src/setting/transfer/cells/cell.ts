@@ -6,7 +6,7 @@ export interface SheetNumber {
   /** As the sheet shows it. */
   shown: string;
   /** `fixed` is a format of digits alone, such as `00000` or `0.00`. `elapsed` is one such as `[h]:mm`. */
-  format: 'general' | 'fixed' | 'scientific' | 'other' | 'date' | 'time' | 'elapsed';
+  format: 'general' | 'fixed' | 'scientific' | 'percent' | 'other' | 'date' | 'time' | 'elapsed';
   /** The decimal places that its format always shows. */
   places: number;
 }

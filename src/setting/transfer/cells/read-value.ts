@@ -6,7 +6,7 @@ import { type Cell, isSheetNumber, plainText, type Reading } from './cell';
 import { respells } from './respelling';
 import { csvText, type Known, shownNumber, withLineFeeds } from './text-value';
 import type { Locale } from './typed-text';
-import { typedValue } from './typed-value';
+import { inPercent, typedValue } from './typed-value';
 
 export interface ValueContext extends Known {
   /** Undefined for a name with no definition. */
@@ -17,6 +17,24 @@ export interface ValueContext extends Known {
 
 /** The text that a row's value stands for. That is the stored text where the cell only respells it. */
 export function readValue(cell: Cell, context: ValueContext): Reading {
+  const { stored, format } = context;
+  const reading = readCell(cell, context);
+  const number = isSheetNumber(cell) ? String(cell.value) : format === 'csv' ? cell : undefined;
+  if (
+    !stored ||
+    !('text' in reading) ||
+    !/^-?[1-9]\d{0,2}(\.\d{3})+$/.test(stored) ||
+    number !== stored.replaceAll('.', '')
+  )
+    return reading;
+  // Where a point groups thousands, a spreadsheet makes 1125 of 1.125. Someone may also have meant it.
+  const doubt = `${number} is probably what a spreadsheet has made of ${stored}`;
+  return format === 'csv'
+    ? { ...reading, warning: `${doubt}, and replaces it` }
+    : { text: stored, warning: `${doubt}, which stays. To change it, format the cell as text` };
+}
+
+function readCell(cell: Cell, context: ValueContext): Reading {
   const { schema, stored, format } = context;
   if (cell === null) return { text: null };
   const shown = plainText(cell) as string;
@@ -30,7 +48,7 @@ export function readValue(cell: Cell, context: ValueContext): Reading {
 }
 
 function textValue(cell: Cell, shown: string, context: ValueContext): Reading {
-  if (isSheetNumber(cell)) return shownNumber(cell, context);
+  if (isSheetNumber(cell)) return shownNumber(cell, context, context.schema !== undefined);
   // A sheet shows TRUE. A name with no definition is most likely a switch of things-factory, which needs true.
   if (typeof cell === 'boolean' && context.format === 'xlsx' && context.schema) return { text: shown.toUpperCase() };
   return context.format === 'csv' ? csvText(shown, context) : { text: shown };
@@ -51,7 +69,14 @@ function isStoredValue(cell: Cell, reading: Reading, schema: SchemaData, stored:
   // Zeros that are added to a decimal are meant.
   if (schema.type === 'decimal' && text !== null && placesOf(text) > placesOf(stored)) return false;
   const isNumber = typeof before.value === 'number' || schema.type === 'decimal';
-  if (isSheetNumber(cell) && isNumber && schema.type !== 'duration' && respells(cell, stored)) return true;
+  if (
+    isSheetNumber(cell) &&
+    isNumber &&
+    schema.type !== 'duration' &&
+    !inPercent(cell, schema) &&
+    respells(cell, stored)
+  )
+    return true;
   if (text === null || isJsonType(schema) || (format === 'csv' && text === cell && !isNumber && schema.type !== 'time'))
     return false;
   const after = fromText(schema, text);

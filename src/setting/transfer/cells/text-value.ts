@@ -2,7 +2,7 @@
 import { parseNumber } from 'numfmt';
 import { exact } from '../../../rules/decimal';
 import { isDateOrTime, type Reading, type SheetNumber } from './cell';
-import { respells, ROUNDED_ID, textRespells } from './respelling';
+import { isPlainNumber, respells, ROUNDED_ID, textRespells } from './respelling';
 
 const AS_TEXT = 'To keep it exact, format the cell as text and type it again';
 
@@ -18,10 +18,10 @@ export interface Known {
   usual: string | null | undefined;
 }
 
-export function shownNumber(cell: SheetNumber, { stored, usual }: Known): Reading {
+export function shownNumber(cell: SheetNumber, { stored, usual }: Known, declared: boolean): Reading {
   const { shown, format, value } = cell;
   // No spreadsheet adds zeros by itself: someone has asked for them.
-  const padded = format === 'fixed' && shown.length > (stored?.length ?? 0);
+  const padded = declared && format === 'fixed' && shown.length > (stored?.length ?? 0);
   if (stored && !padded && respells(cell, stored)) return { text: stored };
   if (shown === '')
     return { code: 'FILE', problem: 'The format of its cell hides its value. Give the cell another format' };
@@ -40,6 +40,12 @@ export function shownNumber(cell: SheetNumber, { stored, usual }: Known): Readin
   const read = format === 'general' ? undefined : parseNumber(shown)?.value;
   if (read !== undefined && Number(read.toPrecision(15)) !== value)
     return { text: shown, warning: `The cell holds ${exact(value).toFixed()}, and was read as it is shown: ${shown}` };
+  // Code that reads such a setting as a number would stop at the comma or the sign.
+  if (/[^\d.-]/.test(shown) && (usual ? isPlainNumber(usual) : !declared && format === 'other'))
+    return {
+      text: shown,
+      warning: `It was read as the cell shows it, ${shown}, and not as the number ${exact(value).toFixed()}`,
+    };
   return { text: shown, warning: format === 'general' ? droppedZeros(shown, usual) : undefined };
 }
 

@@ -32,9 +32,14 @@ function ofJson({ shown }: JsonNumber, schema: SchemaData): string {
   return schema.type === 'integer' ? plain.replace(/\.0+$/, '') : withPlaces(plain, leastPlaces(schema));
 }
 
+/** A sheet holds 19% as 0.19. A setting whose unit is % wants 19. */
+export const inPercent = ({ format }: SheetNumber, { unit }: SchemaData): boolean =>
+  format === 'percent' && unit === '%';
+
 function ofSheet(cell: SheetNumber, schema: SchemaData, locale: Locale): Reading {
   const { type } = schema;
-  const { value, shown, format } = cell;
+  const { shown, format } = cell;
+  const value = inPercent(cell, schema) ? exact(cell.value).times(100).toNumber() : cell.value;
   const asText = (text: string | undefined): Reading => readTypedText(text ?? shown, schema, locale);
 
   if (isNumeric(schema) || type === 'json') {

@@ -5,6 +5,9 @@ import type { Cell, SheetNumber } from '../cells/cell';
 const DAYS_FROM_1900_TO_1904 = 1462;
 const LONGEST_FORMAT = 255;
 
+/** A number up to a run of zeros or nines among its decimals, after which only a few stray digits follow. */
+const BEFORE_NOISE = /^(?:[1-9]\d*\.|0\.0*(?=9{6})|0\.0*[1-9])\d*?(?=(?:0{6,}|9{6,})\d{1,6}$)/;
+
 /** These follow the settings of the viewer's computer, so no spelling is the one that the sheet shows. */
 const SYSTEM_FORMATS: Readonly<Record<number, string>> = { 14: 'yyyy-mm-dd', 22: 'yyyy-mm-dd hh:mm' };
 
@@ -28,7 +31,7 @@ export function numberCell(stored: number, code: string, options: { date1904: bo
   const general = type === 'text' || /^general$/i.test(code);
   const kind: SheetNumber['format'] = general
     ? 'general'
-    : type === 'scientific'
+    : type === 'scientific' || type === 'percent'
       ? type
       : type === 'number'
         ? 'fixed'
@@ -43,9 +46,18 @@ export function numberCell(stored: number, code: string, options: { date1904: bo
   };
 }
 
-/** A spreadsheet has 15 digits. A subtraction loses some of those too: 10.1 - 10 gives 0.0999999999999996. */
-function withoutNoise(value: number, computed: boolean): number {
-  if (Number.isSafeInteger(value)) return value + 0;
-  const short = Number(value.toPrecision(8));
-  return computed && Math.abs(short - value) < Math.abs(value) * 1e-12 ? short : Number(value.toPrecision(15));
+/** A spreadsheet has 15 digits. A subtraction spoils the last of those too: 10.1 - 10 gives 0.0999999999999996. */
+function withoutNoise(stored: number, computed: boolean): number {
+  if (Number.isSafeInteger(stored)) return stored + 0;
+  const value = Number(stored.toPrecision(15));
+  // Nobody has typed a number of more than 15 digits, so that is a result too, pasted as a value.
+  const [sound] =
+    (computed || value !== stored) && exact(value).c.length >= 13
+      ? (BEFORE_NOISE.exec(exact(value).abs().toFixed()) ?? [])
+      : [];
+  return sound
+    ? exact(value)
+        .round(sound.length - sound.indexOf('.'))
+        .toNumber()
+    : value;
 }
