@@ -241,3 +241,22 @@ it('reads a sheet with prefixes and without addresses, and one with a cell in it
   const far = (xml: string) => xml.replace('</sheetData>', '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>$&');
   expect(await outcome(newClient(), workbookOf(rows, { edit: far }))).toEqual(['x', saying('in row 1048576')]);
 });
+
+it('refuses 1.250 as text in a workbook, and only warns of it in an exported one', async () => {
+  const exported = workbookOf([
+    [...HEADER, 'category', 'description', 'partnerDomainId'],
+    ['price', '1.250'],
+  ]);
+  expect([await one('price', '1.250'), await outcome(newClient(), exported)]).toEqual([
+    ['refused', saying('could mean 1250')],
+    ['1.250', saying('If you mean 1250')],
+  ]);
+});
+
+it("passes over a section's title, and says so of a column with no heading", async () => {
+  const edit = (xml: string) => xml.replace('</sheetData>', '$&<mergeCells><mergeCell ref="A2:D2"/></mergeCells>');
+  const rows = [[...HEADER, null, 'description'], ['Picking'], ['a', 'x', 'globex']];
+  const expected = { values: { a: 'x' }, said: [saying('no heading were passed over, the first in row 3')] };
+  expect(await preview(newClient(), workbookOf(rows, { edit }))).toEqual(expected);
+  expect(await preview(newClient(), 'name,value,,description\n\na,x,globex,')).toEqual(expected);
+});

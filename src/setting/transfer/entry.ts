@@ -14,8 +14,8 @@ export interface Entry extends Partial<Record<Column, Cell>> {
   /** As a spreadsheet numbers it. */
   row: number;
   problem?: string;
-  /** In a file with commas: digits follow the digits of the value, in this column and without quotes. */
-  spill?: { column: Column | undefined; digits: string };
+  /** In a file with commas: the cell after the value starts with digits, and neither is in quotes. */
+  spill?: { column: Column | undefined; digits: string; rest: string };
 }
 
 export interface ParsedFile {
@@ -24,6 +24,8 @@ export interface ParsedFile {
   /** The headings of the columns that were passed over, in lower case and without spaces. */
   passedOver: string[];
   format: 'csv' | 'json' | 'xlsx';
+  /** It has the columns of an export, in their order. */
+  exported?: boolean;
   /** Of a CSV file. */
   separator?: string;
 }

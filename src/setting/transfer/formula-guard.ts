@@ -4,8 +4,9 @@
  */
 const NEEDS_GUARD = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n]|$)/;
 
-/** What a spreadsheet writes into CSV for a formula that failed. */
-export const CELL_ERROR = /^(#(N\/A|(REF|DIV\/0|VALUE|NUM|NULL|SPILL|CALC)!|NAME\?)|Err:\d{3})$/;
+/** What a spreadsheet writes into CSV for a formula that failed, in English and in German. */
+export const CELL_ERROR =
+  /^(#(N\/[ABD]|NV|(REF|DIV\/0|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL)!|NAME\?)|(Err|Fehler):\d{3})$/;
 
 const needsGuard = (text: string): boolean => NEEDS_GUARD.test(text) || CELL_ERROR.test(text.replace(/^'+/, ''));
 

@@ -14,7 +14,7 @@ import { placeOf } from './entry-level';
 import { hasDoubtfulPoint } from './file-locale';
 import { LevelIds } from './level-ids';
 import { NameFinder } from './name-finder';
-import { splitProblem } from './split-number';
+import { seemsSplit, splitMessage } from './split-number';
 
 export interface ImportTarget {
   caller: Caller;
@@ -59,6 +59,8 @@ const refuse = ({ index, entry, name }: Row, code: string, problem: string): Cha
 class ImportPlanner {
   private readonly rows: Row[];
   private readonly locale: Locale;
+  /** The column after the value is seen to hold numbers of its own, such as ids or earlier values. */
+  private readonly numbersFollow: boolean;
   private readonly ids: LevelIds;
   private readonly firstRows = new Map<string, number>();
 
@@ -78,6 +80,12 @@ class ImportPlanner {
     const numbers = this.rows.flatMap(({ name, entry: { value } }) => {
       const schema = registry.definitions.get(name)?.data;
       return schema && isNumeric(schema) && typeof value === 'string' ? value : [];
+    });
+    this.numbersFollow = this.rows.some(({ name, entry }) => {
+      const { column, rest } = entry.spill ?? {};
+      return (
+        rest === '' && column !== 'category' && column !== 'description' && !seemsSplit(entry, this.schemaOf(name))
+      );
     });
     this.locale = { doubtfulPoint: hasDoubtfulPoint(file, numbers), timezone: caller.domain.timezone };
   }
@@ -129,13 +137,14 @@ class ImportPlanner {
   }
 
   private splitIn({ entry, name }: Row, level: Level = this.target.scope): string | undefined {
+    if (this.numbersFollow || !seemsSplit(entry, this.schemaOf(name))) return undefined;
     const { column, digits } = entry.spill ?? {};
     const declared = this.target.registry.definitions.get(name);
     const expected =
       column === 'category' || column === 'description'
         ? [this.storedAt(level, name)?.[column], declared?.definition[column]].includes(digits)
         : idAt(level) === digits && this.target.caller.reaches(level) && this.target.state.rowsAt(level).size > 0;
-    return splitProblem(entry, declared?.data, expected);
+    return expected ? undefined : splitMessage(entry);
   }
 
   private levelProblem(level: Level, entry: Entry): string | undefined {

@@ -1,6 +1,6 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { errorCell } from './cells/cell';
-import { badFile, COLUMNS, type Entry, type ParsedFile } from './entry';
+import { badFile, type Entry, type ParsedFile } from './entry';
 import { CELL_ERROR } from './formula-guard';
 import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, noHeader, readTable, type TableRow } from './read-table';
 
@@ -50,16 +50,14 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
   return { ...readTable(header, body), format: 'csv', separator: delimiter };
 }
 
-/** `limit,1,500` may be 1,500 without its quotes. A whole row under the header of an export is as the export wrote it. */
+/** `limit,1,500` may be 1,500 without its quotes. */
 function spillFinder(header: readonly string[]): (cells: readonly string[], raw: string) => Entry['spill'] {
   const columns = header.map(columnOf);
   const place = columns.indexOf('value');
-  const exported = COLUMNS.every((column, n) => header[n] === column);
   return (cells, raw) => {
-    const [value = '', digits = ''] = cells.slice(place, place + 2);
-    if (!/^[-+]?\d[\d.]*$/.test(value.trim()) || !/^\d+(\.\d+)?$/.test(digits.trim())) return undefined;
-    if (!raw.includes(`${value},${digits}`) || (exported && cells.length === header.length)) return undefined;
-    return { column: columns[place + 1], digits: digits.trim() };
+    const [value = '', next = ''] = cells.slice(place, place + 2);
+    const [, digits, rest = ''] = /^(\d+(?:\.\d+)?) ?(\D{0,30})$/.exec(next.trim()) ?? [];
+    return digits && raw.includes(`${value},${next}`) ? { column: columns[place + 1], digits, rest } : undefined;
   };
 }
 

@@ -1,5 +1,5 @@
 import { type Cell, plainText } from './cells/cell';
-import { badFile, type Column, type Entry, type ParsedFile } from './entry';
+import { badFile, type Column, COLUMNS, type Entry, type ParsedFile } from './entry';
 import { unguard } from './formula-guard';
 
 export interface TableRow {
@@ -42,6 +42,9 @@ export function isHeader(cells: readonly Cell[]): boolean {
 
 export const isEmptyRow = (cells: readonly Cell[]): boolean => cells.every((cell) => !plainText(cell)?.trim());
 
+export const passedOverCells = (row: number): string =>
+  `Cells with no heading were passed over, the first in row ${row}.`;
+
 export const noHeader = (): Error => badFile('The file needs a header row with the columns "name" and "value".');
 
 /** A column that is passed over must not be the one that makes a row an override. */
@@ -79,5 +82,11 @@ export function readTable(header: TableRow, rows: readonly TableRow[]): Omit<Par
         entry.problem = 'This row has more cells than the header. Put a value that holds the separator in quotes.';
       return entry;
     });
-  return { entries, ...unknownColumns(header.cells, header.row) };
+  const { warnings, passedOver } = unknownColumns(header.cells, header.row);
+  const untitled = header.cells
+    .slice(0, Math.min(width, WIDEST))
+    .flatMap((heading, place) => (plain(heading) === '' ? place : []));
+  const filled = rows.find(({ cells }) => untitled.some((place) => plainText(cells[place])?.trim()));
+  if (filled) warnings.push(passedOverCells(filled.row));
+  return { entries, warnings, passedOver, exported: COLUMNS.every((column, n) => header.cells[n] === column) };
 }

@@ -49,6 +49,11 @@ export function writeFile(rows: readonly SettingRow[], format: FileFormat): stri
     columns,
     record_delimiter: 'windows',
     quoted_match: /[\r\n\t;]|^\s|\s$/,
-    cast: { string: guard, boolean: String },
+    cast: {
+      // Without quotes, an import would take a category of digits for the second half of the value.
+      string: (text, { column }) =>
+        column === 'category' && /^\d/.test(text) ? { value: text, quoted: true } : guard(text),
+      boolean: String,
+    },
   });
 }

@@ -3,9 +3,10 @@ import { identityOf } from '../../../rules/identity';
 import { fromText, isJsonType } from '../../../rules/text';
 import type { ParsedFile } from '../entry';
 import { type Cell, isSheetNumber, plainText, type Reading } from './cell';
+import { ONE_GROUP } from './number-text';
 import { respells } from './respelling';
 import { csvText, type Known, shownNumber, withLineFeeds } from './text-value';
-import type { Locale } from './typed-text';
+import { isNumeric, type Locale } from './typed-text';
 import { inPercent, typedValue } from './typed-value';
 
 export interface ValueContext extends Known {
@@ -44,6 +45,11 @@ function readCell(cell: Cell, context: ValueContext): Reading {
 
   const reading = typedValue(cell, schema, context.locale);
   const exactly = format === 'json' || (format === 'xlsx' && 'text' in reading && reading.text === cell);
+  if (exactly && format === 'xlsx' && isNumeric(schema) && ONE_GROUP.test(shown))
+    return {
+      text: shown,
+      warning: `${shown} was read with a decimal point. If you mean ${shown.replace('.', '')}, write that`,
+    };
   return stored && !exactly && isStoredValue(cell, reading, schema, stored, format) ? { text: stored } : reading;
 }
 

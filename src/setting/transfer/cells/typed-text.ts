@@ -27,6 +27,8 @@ const TRUTH = new Map([
 export function readTypedText(text: string, schema: SchemaData, locale: Locale): Reading {
   const trimmed = text.normalize('NFKC').trim();
   const doubtful = locale.doubtfulPoint && isNumeric(schema) && ONE_GROUP.test(trimmed);
+  const amount = schema.type === 'duration' && locale.doubtfulPoint ? /^[\d.]+/.exec(trimmed)?.[0] : undefined;
+  if (amount && ONE_GROUP.test(amount)) return readNumber(amount, false) as Reading;
   if (!doubtful && !fromText(schema, text).failure) return { text };
   if (trimmed === '') return { text: text && null };
   const reading = respelled(trimmed, text, schema, locale);

@@ -12,7 +12,7 @@ export interface Sheet {
   /** Those that are not empty, with the cells of the known columns. */
   rows: TableRow[];
   hiddenRows: number[];
-  /** The first row with a cell to the right of the header. */
+  /** The first row with a cell that has no heading. */
   strayRow: number | undefined;
 }
 
@@ -81,7 +81,7 @@ class SheetReader implements XmlVisitor {
       const read = (row.cells[column] = cellOf(cell, this.workbook));
       // Formatting a number takes time, and no sound sheet has more than its rows can hold.
       if (read && typeof read === 'object' && --this.numbersLeft < 0) throw new Error('Cells stand twice.');
-    } else if (sheet && column >= sheet.header.cells.length && cell.value) {
+    } else if (sheet && !sheet.header.cells[column] && cell.value) {
       sheet.strayRow ??= row.number;
     }
   }
@@ -108,6 +108,11 @@ class SheetReader implements XmlVisitor {
     const [from, to] = [placeOf(first), placeOf(last)];
     const source = this.byNumber.get(from.row);
     if (!source || !this.known[from.column]) return;
+    const covers = (wanted: string): boolean =>
+      this.sheet?.header.cells.slice(from.column, to.column + 1).some((heading) => columnOf(heading) === wanted) ===
+      true;
+    // One cell over the name and the value is the title of a section.
+    if (to.column > from.column && covers('name') && covers('value')) source.fill(null);
     const end = Math.min(to.row, this.sheet?.rows.at(-1)?.row ?? 0);
     if ((this.mergedRows += Math.max(0, end - from.row)) > 10 * LAST_ROW) throw new Error('Merged cells overlap.');
     for (let row = from.row + 1; row <= end; row++) {

@@ -2,7 +2,7 @@ import type { SettingLimits } from '../../core/limits';
 import { SettingError } from '../../core/setting-error';
 import { badFile, type ParsedFile } from '../entry';
 import { nameOfArchive, unsupported } from '../other-formats';
-import { readTable } from '../read-table';
+import { passedOverCells, readTable } from '../read-table';
 import { readSheet, type Sheet } from './read-sheet';
 import { unpack } from './unpack';
 import { openWorkbook } from './workbook';
@@ -16,7 +16,7 @@ export async function readXlsx(bytes: Buffer, limits: SettingLimits): Promise<Pa
   const file = readTable(sheet.header, sheet.rows);
   const rows = `${hiddenRows.slice(0, 20).join(', ')}${hiddenRows.length > 20 ? ' and more' : ''}`;
   if (hiddenRows.length > 0) file.warnings.push(`Rows that are hidden or filtered out were read too: ${rows}.`);
-  if (strayRow) file.warnings.push(`Cells to the right of the header were passed over, the first in row ${strayRow}.`);
+  if (strayRow) file.warnings.push(passedOverCells(strayRow));
   if (others) file.warnings.push(`Only the sheet "${name}" was read.`);
   return { ...file, format: 'xlsx' };
 }
