@@ -30,7 +30,7 @@ const sent = async (setting: string, bytes: Buffer | string, fileName = 'file') 
 it.each(['utf8', 'utf16', 'utf16-le', 'utf16-be', 'utf32', 'windows-1252', 'cp949', 'shift_jis'])(
   'takes text in %s for text, whatever its first letters',
   async (encoding) => {
-    const starts = ['Label', 'MZ', 'BM', 'ID3', 'GIF89a', 'solid ', '%!', 'OggS', 'BZh', '\x02L', '<?xml '];
+    const starts = ['Label', 'MZ', 'BM', 'ID3', 'GIF89a', 'solid ', '%!', '%PDF-1.4', 'OggS', 'BZh', '\x02L', '<?xml '];
     const types = starts.map(
       async (start) => (await sent('text', encode(`${start} Größe 창고 ラベル\r\n`, encoding))).type,
     );

@@ -150,6 +150,9 @@ describe('a file as people save it', () => {
     ['windows-1255', 'כן'],
     ['macintosh', 'Größe'],
     ['cp850', 'Größe'],
+    ['cp850', 'Hauptstraße'],
+    ['cp850', 'città'],
+    ['cp850', 'Bogotá'],
   ])('never misreads %s without a word (%s)', async (encoding, text) => {
     const said = await imported('a.csv', encode(`name,value\nnote,${text}\n`, encoding)).then(
       ({ warnings }) => warnings.join(),

@@ -20,7 +20,7 @@ export function typesOfText(
   fileName: string,
 ): string[] {
   const text = decode(bytes.subarray(0, SAMPLE_BYTES), encoding === '8-bit' ? 'latin1' : encoding);
-  if (/^%PDF-\d/.test(text)) return ['application/pdf'];
+  if (/^%PDF-\d/.test(text) && (bytes.includes(' obj') || bytes.includes('%%EOF'))) return ['application/pdf'];
   if (rootOf(text) === 'svg') return ['image/svg+xml', ...XML, PLAIN];
   if (/^<\?xml\s/.test(text)) return [...XML, PLAIN];
   if (sniffed === 'model/stl' ? /\bfacet normal\b/.test(text) : sniffed && WRITTEN_AS_TEXT.test(sniffed))

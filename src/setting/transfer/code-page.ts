@@ -69,11 +69,11 @@ const BEYOND_DOUBT = /[áäéíóôöúüßåÁÄÉÍÓÔÖÚÜÅ€°§©®µ«
 const IN_THEIR_PLACE =
   /[aeiou]ñ(?=[aeiouáéíó])|ç(?=[aouãõ])|ã(?=[oe])|õ(?=e)|[^aeiou ]è(?=[^aeiou ]{1,2}e|s\b)|(?<!i)ê(?=[tm]e)|à(?![a-z])|(?<![a-z])[£¿¡]/gi;
 
-/** A word with no letter of ASCII may be a short one in Greek, Hebrew or Cyrillic. A sign inside a word is a letter of DOS or the Mac. */
+/** A word with no letter of ASCII may be a short one in Greek, Hebrew or Cyrillic. A sign in a word, or á after a vowel, is a letter of DOS or the Mac. */
 function isPlainlyWestern(sample: Buffer): boolean {
   const text = decode(sample, 'windows-1252');
   const foreignWord = text.split(' ').some((word) => /^[^a-z]*[À-ÿ]{2}[^a-z]*$/i.test(word));
-  const signInWord = /[a-z][‚„”“‘•…–—][a-zà-ÿ]/i.test(text);
+  const signInWord = /[a-z][”“‘–—][a-zà-ÿ]|[a-z][‚„•…\u00a0]|[aeiou]á/i.test(text);
   return (
     !foreignWord &&
     !signInWord &&
