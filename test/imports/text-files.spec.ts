@@ -59,6 +59,17 @@ it.each([
   expect(await one(name, written)).toEqual(['refused', saying(reason)]);
 });
 
+it.each([
+  ['go-live', '2026-04-03', '4/3/26', '5/3/26'],
+  ['max-weight', '1.125', '1,125', '1,126'],
+  ['batch-limit', '2500', '2.500', '2.600'],
+])('leaves %s = %s as it is for the ambiguous %s, and refuses %s', async (name, stored, respelt, other) => {
+  const client = newClient();
+  await client.set(name, stored);
+  expect(await outcome(client, `name;value\n${name};${respelt}`)).toEqual(['no change', saying('which stays')]);
+  expect(await outcome(client, `name;value\n${name};${other}`)).toEqual(['refused', saying('is ambiguous')]);
+});
+
 it('refuses a day that starts after midnight, in a zone that skips that hour', async () => {
   const client = newClient().but({ domain: { id: 'santiago', timezone: 'America/Santiago' } });
   expect(await outcome(client, 'name,value\nfreeze-at,2026-09-06')).toEqual(['refused', saying('does not exist')]);

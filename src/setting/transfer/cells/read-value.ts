@@ -4,10 +4,13 @@ import { fromText, isJsonType } from '../../../rules/text';
 import type { ParsedFile } from '../entry';
 import { type Cell, isSheetNumber, plainText, type Reading } from './cell';
 import { ONE_GROUP } from './number-text';
-import { respells } from './respelling';
+import { respells, respellsDay } from './respelling';
 import { csvText, type Known, shownNumber, withLineFeeds } from './text-value';
 import { isNumeric, type Locale } from './typed-text';
 import { inPercent, typedValue } from './typed-value';
+
+/** Where a point groups thousands, a spreadsheet makes 1125 of 1.125. */
+const GROUPED_BY_POINTS = /^-?[1-9]\d{0,2}(\.\d{3})+$/;
 
 export interface ValueContext extends Known {
   /** Undefined for a name with no definition. */
@@ -20,19 +23,30 @@ export interface ValueContext extends Known {
 export function readValue(cell: Cell, context: ValueContext): Reading {
   const { stored, format } = context;
   const reading = readCell(cell, context);
-  const number = isSheetNumber(cell) ? String(cell.value) : format === 'csv' ? cell : undefined;
-  if (
-    !stored ||
-    !('text' in reading) ||
-    !/^-?[1-9]\d{0,2}(\.\d{3})+$/.test(stored) ||
-    number !== stored.replaceAll('.', '')
-  )
-    return reading;
-  // Where a point groups thousands, a spreadsheet makes 1125 of 1.125. Someone may also have meant it.
+  if (!stored) return reading;
+  const shown = plainText(cell) ?? '';
+  if ('problem' in reading) {
+    const stays = reading.code === 'AMBIGUOUS' && context.schema && canMean(shown, stored, context.schema);
+    return stays
+      ? { text: stored, warning: `${shown} has two meanings. One is the stored ${stored}, which stays` }
+      : reading;
+  }
+  const number = isSheetNumber(cell) ? String(cell.value) : format === 'csv' ? shown : undefined;
+  if (!GROUPED_BY_POINTS.test(stored) || number !== stored.replaceAll('.', '')) return reading;
+  // Someone may also have meant it.
   const doubt = `${number} is probably what a spreadsheet has made of ${stored}`;
   return format === 'csv'
     ? { ...reading, warning: `${doubt}, and replaces it` }
     : { text: stored, warning: `${doubt}, which stays. To change it, format the cell as text` };
+}
+
+/** Whether one meaning of an ambiguous number or day is the stored value, as after a spreadsheet has saved it in its own format. */
+function canMean(written: string, stored: string, schema: SchemaData): boolean {
+  if (schema.type === 'date') return respellsDay(written, stored);
+  const meanings = [written.replace(',', '.'), written.replace(/[.,]/, '')];
+  return (
+    isNumeric(schema) && meanings.some((meaning) => respells({ value: Number(meaning), format: 'general' }, stored))
+  );
 }
 
 function readCell(cell: Cell, context: ValueContext): Reading {

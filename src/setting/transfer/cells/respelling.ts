@@ -46,6 +46,12 @@ export function textRespells(cell: string, text: string): boolean {
   return moment !== undefined && respells({ value: moment.value, format: 'date' }, text);
 }
 
+/** Whether `written`, such as 4/3/26, is the day 2026-04-03 in some country. */
+export function respellsDay(written: string, day: string): boolean {
+  const value = parseDate(day)?.value;
+  return value !== undefined && isSameDate({ value, format: 'date' }, written.trim());
+}
+
 /** A spreadsheet leaves such text as it is. */
 export function isPlainNumber(text: string): boolean {
   return text.length <= 11 && /^(0|-?[1-9]\d*|-?(0|[1-9]\d*)\.\d*[1-9])$/.test(text);
@@ -54,7 +60,10 @@ export function isPlainNumber(text: string): boolean {
 /** Excel cuts off the digits that it cannot keep, and LibreOffice rounds them. */
 function isSameNumber(value: number, text: string, digits: number): boolean {
   const written = exact(text.replace(/^\+/, '').replace(/\.(?!\d)/, ''));
-  return [written, written.prec(digits, 0), written.prec(digits, 1)].some((kept) => kept.eq(String(value)));
+  return (
+    Number.isFinite(value) &&
+    [written, written.prec(digits, 0), written.prec(digits, 1)].some((kept) => kept.eq(String(value)))
+  );
 }
 
 /** `1/2` becomes a day of the year in which it is typed, and the order of its parts depends on the country. */

@@ -8,6 +8,13 @@ const LONGEST_FORMAT = 255;
 /** A number up to a run of zeros or nines among its decimals, after which only a few stray digits follow. */
 const BEFORE_NOISE = /^(?:[1-9]\d*\.|0\.0*(?=9{6})|0\.0*[1-9])\d*?(?=(?:0{6,}|9{6,})\d{1,6}$)/;
 
+/** By numfmt's type of a format. */
+const KINDS: Partial<Record<string, SheetNumber['format']>> = {
+  number: 'fixed',
+  scientific: 'scientific',
+  percent: 'percent',
+};
+
 /** These follow the settings of the viewer's computer, so no spelling is the one that the sheet shows. */
 const SYSTEM_FORMATS: Readonly<Record<number, string>> = { 14: 'yyyy-mm-dd', 22: 'yyyy-mm-dd hh:mm' };
 
@@ -28,21 +35,14 @@ export function numberCell(stored: number, code: string, options: { date1904: bo
   }
   const value = withoutNoise(stored, options.computed);
   // How many digits General shows depends on the width of the column.
-  const general = type === 'text' || /^general$/i.test(code);
-  const kind: SheetNumber['format'] = general
-    ? 'general'
-    : type === 'scientific' || type === 'percent'
-      ? type
-      : type === 'number'
-        ? 'fixed'
-        : 'other';
-  const shown = general ? exact(value).toFixed() : format(code, value).trim();
+  const kind = type === 'text' || /^general$/i.test(code) ? 'general' : (KINDS[type] ?? 'other');
+  const shown = kind === 'general' ? exact(value).toFixed() : format(code, value).trim();
   return {
     kind: 'sheet',
     value,
     shown,
     format: kind,
-    places: type === 'percent' || type === 'scientific' ? 0 : minDecimals,
+    places: kind === 'percent' || kind === 'scientific' ? 0 : minDecimals,
   };
 }
 
