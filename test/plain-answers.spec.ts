@@ -63,7 +63,7 @@ it("shows a host's interceptors plain data only, from every operation", async ()
     setting(name: "key") { id } settings { total } partnerSetting(name: "n", partnerDomainId: "p") { id }
     partnerSettings(partnerDomain: { id: "p" }) { total } settingHistory { next } auditSettings { code }
     mySettings { name } settingLevels(kind: "partner") { id } settingOverrides(name: "n") { next }
-    exportSettings(format: CSV) }`);
+    settingSuggestions(name: "n") { value } exportSettings(format: CSV) }`);
   await client.deleteOverrides(override.id);
   await client.delete('n');
   await client.ask('mutation { deleteSetting(name: "key") }');
