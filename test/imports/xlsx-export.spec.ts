@@ -1,4 +1,5 @@
 import { unzipSync } from 'fflate';
+import readWorkbook from 'read-excel-file/node';
 import request from 'supertest';
 import { beforeAll, expect, it } from 'vitest';
 import { type Client, refusal } from '../support/client';
@@ -29,6 +30,17 @@ it('has text cells and no formula, a frozen header, and columns that fit and tak
     .responseType('blob')
     .expect('content-type', 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet');
   expect([partsOf(body), headers['content-disposition']]).toEqual([parts, 'attachment; filename="settings.xlsx"']);
+});
+
+it('is read by another library as the same text', async () => {
+  const client = newClient();
+  await client.setAll({ a: '007', b: '<창고> & =1' });
+  const [sheet] = await readWorkbook(Buffer.from(await client.export('XLSX'), 'base64'));
+  expect(sheet!.data.map((cells) => cells.slice(0, 2))).toEqual([
+    ['name', 'value'],
+    ['a', '007'],
+    ['b', '<창고> & =1'],
+  ]);
 });
 
 // The workbook is the export of the JSON file's settings, after `soffice --headless --convert-to xlsx`.
