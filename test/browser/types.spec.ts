@@ -51,6 +51,8 @@ it('saves and reloads a value of each type, by keyboard alone', async () => {
     for (const key of pressed)
       await (/^[A-Z][a-z]+([A-Z]\w+)?$/.test(key) ? page.keyboard.press(key) : page.keyboard.type(key));
   };
+  const widths = ['Wait', 'Price', 'Brand'].map(async (name) => (await field(name).boundingBox())!.width);
+  expect(Math.min(...(await Promise.all(widths)))).toBeGreaterThan(120);
   await field('Closing').focus();
   await keys('0930', 'a');
   await field('Wait').focus();
