@@ -1,5 +1,6 @@
 // The size in which a browser shows an image. Where browsers differ, it is Chromium's, which ignores the EXIF orientation of WebP.
 import { avifSize, type Size } from './avif-size';
+import { GIF_EXTENSION, gifBlocks, jpegSegments, pngChunks } from './image-parts';
 
 const ORIENTATION_TAG = 0x0112;
 
@@ -14,22 +15,19 @@ export function shownSize(bytes: Buffer, type: string): Size {
 }
 
 function exifOfJpeg(bytes: Buffer): Buffer | undefined {
-  for (let at = 2; bytes[at] === 0xff && bytes[at + 1] !== 0xda;) {
-    const end = at + (bytes[at + 1] === 0xff ? 1 : 2 + bytes.readUInt16BE(at + 2));
-    if (bytes[at + 1] === 0xe1 && bytes.toString('latin1', at + 4, at + 9) === 'Exif\0')
-      return bytes.subarray(at + 10, end);
-    at = end;
+  for (const { marker, at, end } of jpegSegments(bytes)) {
+    if (marker === 0xe1 && bytes.toString('latin1', at + 4, at + 9) === 'Exif\0') return bytes.subarray(at + 10, end);
   }
   return undefined;
 }
 
 /** One that follows the pixels comes too late to count. */
 function exifOfPng(bytes: Buffer): Buffer | undefined {
-  for (let at = 8; ; at += 12 + bytes.readUInt32BE(at)) {
-    const chunk = bytes.toString('latin1', at + 4, at + 8);
-    if (chunk === 'IDAT') return undefined;
-    if (chunk === 'eXIf') return bytes.subarray(at + 8, at + 8 + bytes.readUInt32BE(at));
+  for (const { type, body } of pngChunks(bytes)) {
+    if (type === 'IDAT') break;
+    if (type === 'eXIf') return body;
   }
+  return undefined;
 }
 
 /** Orientations 5 to 8 turn the picture by a quarter. Damaged EXIF data turns nothing. */
@@ -47,12 +45,8 @@ function isOnItsSide(exif: Buffer): boolean {
 
 /** A GIF's canvas grows to hold its first frame. */
 function withFirstFrame(canvas: Size, bytes: Buffer): Size {
-  const flags = bytes.readUInt8(10);
-  let at = 13 + (flags & 0x80 ? 3 << ((flags & 7) + 1) : 0);
-  while (bytes[at] === 0x21) {
-    at += 2;
-    for (let size = bytes[at++]; size; size = bytes[at++]) at += size;
-  }
+  let at = 0;
+  for (at of gifBlocks(bytes)) if (bytes[at] !== GIF_EXTENSION) break;
   const [left = 0, top = 0, width = 0, height = 0] = [1, 3, 5, 7].map((offset) => bytes.readUInt16LE(at + offset));
   return { width: Math.max(canvas.width, left + width), height: Math.max(canvas.height, top + height) };
 }
