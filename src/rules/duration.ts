@@ -50,3 +50,8 @@ export function formatDuration(ms: number): string {
   }
   return text || '0s';
 }
+
+/** The text of a duration that code gives in milliseconds. Anything else comes back as it is, for the rules to judge. */
+export function withUnit(given: unknown): unknown {
+  return typeof given === 'number' && checkedDuration(given) === given ? formatDuration(given) : given;
+}

@@ -80,6 +80,10 @@ export function partOf({ items, properties }: SchemaData, key: string): SchemaDa
   return items ?? own(properties, key);
 }
 
+export function schemaAt(schema: SchemaData, path: readonly string[]): SchemaData | undefined {
+  return path.reduce<SchemaData | undefined>((part, key) => part && partOf(part, key), schema);
+}
+
 /** The schema and every schema inside it. */
 export function* schemasIn(schema: SchemaData): Generator<SchemaData> {
   yield schema;

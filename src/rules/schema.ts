@@ -3,7 +3,7 @@ import { CATALOGUE } from './catalogue';
 import type { RuleContext } from './context';
 import { type CustomRule, customRule, VENDOR } from './custom';
 import { dataOf, type RuleList, type RulesByPath } from './declaration';
-import { checkedDuration, formatDuration } from './duration';
+import { withUnit } from './duration';
 import { evaluate, evaluateEither } from './evaluate';
 import { withNames } from './literals';
 import type { MediaReference } from './media';
@@ -126,12 +126,7 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
 
 /** A method takes a duration as code has it, in milliseconds. As data it needs its unit. */
 function withUnits(rule: RuleData): RuleData {
-  const spelled = (given: unknown): unknown =>
-    Array.isArray(given)
-      ? given.map(spelled)
-      : typeof given === 'number' && checkedDuration(given) === given
-        ? formatDuration(given)
-        : given;
+  const spelled = (given: unknown): unknown => (Array.isArray(given) ? given.map(spelled) : withUnit(given));
   const params = Object.entries(CATALOGUE.get(rule.code)?.params ?? {}).filter(([, kind]) => kind !== 'texts');
   return { ...rule, ...Object.fromEntries(params.map(([name]) => [name, spelled(rule[name])])) };
 }

@@ -1,6 +1,6 @@
 import { walkJson } from './json-text';
 import { precisionLoss } from './precision';
-import { partOf, type RuleData, type SchemaData } from './schema-data';
+import { type RuleData, schemaAt, type SchemaData } from './schema-data';
 import { isJsonType } from './text';
 
 export interface TextFault {
@@ -18,7 +18,7 @@ export function findTextFaults(schema: SchemaData, text: string, report: (fault:
   const checkNumber = (path: readonly string[], source: string): void => {
     const loss = precisionLoss(source);
     if (!loss) return;
-    const type = path.reduce<SchemaData | undefined>((part, key) => part && partOf(part, key), schema)?.type;
+    const type = schemaAt(schema, path)?.type;
     const refused = type === 'integer' || (type === 'number' && loss === 'value');
     report({
       path: [...path],

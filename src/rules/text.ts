@@ -1,4 +1,4 @@
-import { checkedDuration, formatDuration } from './duration';
+import { withUnit } from './duration';
 import { measureJson } from './json-text';
 import { isRecord } from './objects';
 import { DEFAULT_JSON_DEPTH, type Unreadable, ValueReader } from './read-value';
@@ -28,17 +28,23 @@ export function toText(schema: SchemaData, given: unknown): string {
   const value = [...schemasIn(schema)].some(({ type }) => type === 'duration') ? withUnits(schema, given) : given;
   if (isJsonType(schema)) return JSON.stringify(value);
   if (value instanceof Date) return value.toISOString();
-  const text = String(value);
-  const least = schema.rules.find(({ code }) => code === 'DECIMALS')?.min as number | undefined;
-  if (typeof value !== 'number' || !least || text.includes('e')) return text;
+  return typeof value === 'number' ? withPlaces(String(value), leastPlaces(schema)) : String(value);
+}
+
+/** A number has no trailing zeros, so its text gets those that a `decimals` rule asks for. */
+export function leastPlaces({ rules }: SchemaData): number {
+  return (rules.find(({ code }) => code === 'DECIMALS')?.min as number | undefined) ?? 0;
+}
+
+/** Adds zeros up to this many decimal places. It never rounds. */
+export function withPlaces(text: string, places: number): string {
   const [whole, fraction = ''] = text.split('.');
-  return `${whole}.${fraction.padEnd(least, '0')}`;
+  return places <= fraction.length || /e/i.test(text) ? text : `${whole}.${fraction.padEnd(places, '0')}`;
 }
 
 /** A copy in which each duration is text. */
 function withUnits(schema: SchemaData | undefined, value: unknown): unknown {
-  if (schema?.type === 'duration')
-    return typeof value === 'number' && checkedDuration(value) === value ? formatDuration(value) : value;
+  if (schema?.type === 'duration') return withUnit(value);
   if (!schema?.items && !schema?.properties) return value;
   if (Array.isArray(value)) return value.map((item) => withUnits(schema.items, item));
   if (!isRecord(value)) return value;

@@ -2,10 +2,18 @@ import { CsvError, parse } from 'csv-parse/sync';
 import { errorCell } from './cells/cell';
 import { badFile, type Entry, type ParsedFile } from './entry';
 import { CELL_ERROR } from './formula-guard';
-import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, noHeader, readTable, type TableRow } from './read-table';
+import {
+  columnOf,
+  HEADER_WITHIN,
+  isEmptyRow,
+  isHeader,
+  LAST_SHEET_ROW,
+  noHeader,
+  readTable,
+  type TableRow,
+} from './read-table';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-const LAST_SHEET_ROW = 1_048_576;
 
 /** Reads CSV and TSV. It stops one row past `maxRows`, which is enough for the write to refuse it. */
 export function readCsv(whole: string, maxRows: number): ParsedFile {

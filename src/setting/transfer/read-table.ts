@@ -11,6 +11,8 @@ export interface TableRow {
 /** How far down a title and notes may push the header. */
 export const HEADER_WITHIN = 50;
 
+export const LAST_SHEET_ROW = 1_048_576;
+
 /** No heading is looked for further to the right. */
 export const WIDEST = 1000;
 

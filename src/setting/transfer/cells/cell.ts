@@ -46,9 +46,12 @@ export function isDateOrTime({ format }: SheetNumber): boolean {
 
 export const DAY_MS = 86_400_000;
 
+/** From which a date cell counts. */
+export const DAY_ZERO = Date.UTC(1899, 11, 30);
+
 /** A date cell's day and time, to the second, as `2026-03-01T09:30:00`. It has no zone. */
 export function wallTimeOf({ value }: SheetNumber): string | undefined {
-  const ms = Date.UTC(1899, 11, 30) + Math.round((value * DAY_MS) / 1000) * 1000;
+  const ms = DAY_ZERO + Math.round((value * DAY_MS) / 1000) * 1000;
   return (new Date(ms).toJSON() as string | null)?.replace('.000Z', '');
 }
 

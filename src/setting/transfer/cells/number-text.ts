@@ -28,9 +28,3 @@ export function decimalMarkOf(text: string): string | undefined {
   const [, , group, point] = (!ONE_GROUP.test(text) && WRITTEN.exec(text)) || [];
   return point ?? (group === '.' ? ',' : group === ',' ? '.' : undefined);
 }
-
-/** Adds zeros up to this many decimal places. It never rounds. */
-export function withPlaces(text: string, places: number): string {
-  const [whole, fraction = ''] = text.split('.');
-  return places <= fraction.length || /e/i.test(text) ? text : `${whole}.${fraction.padEnd(places, '0')}`;
-}

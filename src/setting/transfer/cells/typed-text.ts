@@ -1,6 +1,6 @@
 import type { SchemaData } from '../../../rules';
 import { walkJson } from '../../../rules/json-text';
-import { partOf } from '../../../rules/schema-data';
+import { schemaAt } from '../../../rules/schema-data';
 import { fromText, isJsonType } from '../../../rules/text';
 import type { Reading } from './cell';
 import { readDate } from './date-text';
@@ -74,7 +74,7 @@ function withQuotedDecimals(text: string, schema: SchemaData): string | undefine
   if (fromText(schema, text).failure?.variant !== 'decimalText') return undefined;
   let [quoted, copied] = ['', 0];
   walkJson(text, ({ path, source, end }) => {
-    const place = path.reduce<SchemaData | undefined>((part, key) => part && partOf(part, key), schema);
+    const place = schemaAt(schema, path);
     if (place?.type !== 'decimal' || !/^[-\d]/.test(source)) return;
     quoted += `${text.slice(copied, end - source.length)}"${source}"`;
     copied = end;

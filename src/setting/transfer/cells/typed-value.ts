@@ -2,6 +2,7 @@
 import type { SchemaData } from '../../../rules';
 import { exact } from '../../../rules/decimal';
 import { formatDuration } from '../../../rules/duration';
+import { leastPlaces, withPlaces } from '../../../rules/text';
 import {
   type Cell,
   DAY_MS,
@@ -12,7 +13,6 @@ import {
   type SheetNumber,
   wallTimeOf,
 } from './cell';
-import { withPlaces } from './number-text';
 import { respells } from './respelling';
 import { LONG_NUMBER, longNumber } from './text-value';
 import { isNumeric, type Locale, readTypedText } from './typed-text';
@@ -22,10 +22,6 @@ export function typedValue(cell: NonNullable<Cell>, schema: SchemaData, locale: 
   if (typeof cell === 'object' && cell.kind === 'json' && isNumeric(schema)) return { text: ofJson(cell, schema) };
   return readTypedText(plainText(cell) as string, schema, locale);
 }
-
-/** A number has no trailing zeros, so it gets those that a `decimals` rule asks for. */
-const leastPlaces = ({ rules }: SchemaData): number =>
-  (rules.find(({ code }) => code === 'DECIMALS')?.min as number | undefined) ?? 0;
 
 function ofJson({ shown }: JsonNumber, schema: SchemaData): string {
   const plain = schema.type !== 'number' && /e[-+]?\d\d?$/i.test(shown) ? exact(shown).toFixed() : shown;

@@ -1,11 +1,9 @@
 import type { Cell } from '../cells/cell';
 import { badFile, COLUMNS, LEVEL_COLUMNS } from '../entry';
-import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, type TableRow, WIDEST } from '../read-table';
+import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, LAST_SHEET_ROW, type TableRow, WIDEST } from '../read-table';
 import { cellOf, type StoredCell } from './sheet-cell';
 import type { Workbook } from './workbook';
 import { type Attributes, isTrue, readXml, type XmlVisitor } from './xml';
-
-const LAST_ROW = 1_048_576;
 
 export interface Sheet {
   header: TableRow;
@@ -46,7 +44,7 @@ class SheetReader implements XmlVisitor {
     const { r: address, t: type, s: style = '0' } = attributes;
     if (element === 'row') {
       const number = address === undefined ? this.row.number + 1 : placeOf(address).row;
-      if (++this.rowCount > LAST_ROW) throw new Error('It has more rows than a sheet can have.');
+      if (++this.rowCount > LAST_SHEET_ROW) throw new Error('It has more rows than a sheet can have.');
       this.row = { number, hidden: isTrue(attributes.hidden), cells: [] };
       this.column = -1;
     } else if (element === 'c') {
@@ -114,7 +112,8 @@ class SheetReader implements XmlVisitor {
     // One cell over the name and the value is the title of a section.
     if (to.column > from.column && covers('name') && covers('value')) source.fill(null);
     const end = Math.min(to.row, this.sheet?.rows.at(-1)?.row ?? 0);
-    if ((this.mergedRows += Math.max(0, end - from.row)) > 10 * LAST_ROW) throw new Error('Merged cells overlap.');
+    if ((this.mergedRows += Math.max(0, end - from.row)) > 10 * LAST_SHEET_ROW)
+      throw new Error('Merged cells overlap.');
     for (let row = from.row + 1; row <= end; row++) {
       const cells = this.byNumber.get(row);
       if (cells) cells[from.column] = source[from.column] ?? null;

@@ -1,4 +1,4 @@
-import { type Cell, DAY_MS, errorCell } from '../cells/cell';
+import { type Cell, DAY_MS, DAY_ZERO, errorCell } from '../cells/cell';
 import { numberCell } from './number-cell';
 import type { Workbook } from './workbook';
 import { isTrue, unescaped } from './xml';
@@ -43,7 +43,7 @@ function daysOf(iso: string): number {
   const [span, ...amounts] = /^P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?$/.exec(iso) ?? [];
   if (span) return [1, 24, 1440, 86_400].reduce((days, perDay, n) => days + Number(amounts[n] ?? 0) / perDay, 0);
   const moment = /^T?\d\d:/.test(iso) ? `1899-12-30T${iso.replace('T', '')}` : iso;
-  return (Date.parse(/T[^Z+-]*$/.test(moment) ? `${moment}Z` : moment) - Date.UTC(1899, 11, 30)) / DAY_MS;
+  return (Date.parse(/T[^Z+-]*$/.test(moment) ? `${moment}Z` : moment) - DAY_ZERO) / DAY_MS;
 }
 
 function damaged(): never {
