@@ -1,6 +1,6 @@
 // Imports point one way. A layer may use those before it in this list, and those beside it may not use each other.
 const layers = [
-  ['^src/rules/'],
+  ['^src/rules/', '^src/languages/'],
   ['^src/setting/core/'],
   ['^src/setting/registry/', '^src/setting/store/'],
   ['^src/setting/read/'],
@@ -31,7 +31,7 @@ module.exports = {
       pathNot:
         '^(src/rules/|node_modules/((@types/)?(validator|big\\.js)|cron-validator|@standard-schema/spec|@eslint-community/regexpp)/)',
     }),
-    forbid('the-page-speaks-only-to-the-api', '^src/ui/', { path: '^src/', pathNot: '^src/(ui|rules)/' }),
+    forbid('the-page-speaks-only-to-the-api', '^src/ui/', { path: '^src/', pathNot: '^src/(ui|rules|languages)/' }),
     forbid('the-server-never-runs-the-page', '^src/(?!ui/)', { path: '^src/ui/' }),
     forbid('no-cycles', '^src/', { circular: true }),
   ],

@@ -17,6 +17,7 @@ export {
   type Schema,
   type SchemaData,
 } from './rules';
+export type { SettingTranslations } from './rules/translations';
 export type { SettingCommit, SettingCurrentScope, SettingFor, SettingWriteOrigin } from './setting/core/hooks.types';
 export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
 export type { SettingEncryptionKey } from './setting/core/keyring';

@@ -28,13 +28,19 @@ it("serves the manual's YAML, saved on Windows, in the place of the examples", a
 
 it('serves JSON', async () => {
   const json = JSON.stringify(
-    { undeclared: 'reject', settings: [{ name: '창고', rules: 'int|max:3', default: '2' }] },
+    {
+      undeclared: 'reject',
+      translations: { de: { texts: { 창고: 'Lager' } } },
+      settings: [{ name: '창고', rules: 'int|max:3', default: '2' }],
+    },
     null,
     '\t',
   );
   const client = await (await serve(await placeWith('s.json', json))).signIn();
   expect((await client.effective('창고')).typedValue).toBe(2);
   await expect(client.set('other', '1')).rejects.toThrow('not a setting');
+  client.headers['accept-language'] = 'de';
+  await expect(client.set('창고', '4')).rejects.toThrow('Lager darf höchstens 3 sein');
 });
 
 it('keeps the digits of a decimal, and reads the other types as people write them', async () => {

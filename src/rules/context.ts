@@ -1,3 +1,4 @@
+import type { Language } from './language';
 import type { MediaReference } from './media';
 import type { StepBudget } from './pattern/budget';
 import type { RuleData, SchemaData } from './schema-data';
@@ -21,6 +22,8 @@ export interface RuleContext {
   jsonDepth?: number;
   /** @internal Another setting's schema. Without it, the other is taken to be of the same type. */
   schemaOf?(name: string): SchemaData | undefined;
+  /** @internal That of the messages. */
+  language?: Language;
   /** @internal Chooses the rules that run. */
   only?(rule: RuleData, nested: boolean): boolean;
   /** @internal The value is that of a setting, or a part of one. Stored text always is. */

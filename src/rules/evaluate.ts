@@ -5,7 +5,6 @@ import { complaintsOf, type CustomRuleData } from './custom';
 import { EarlierDates } from './earlier-dates';
 import { findInvisible } from './invisible';
 import { isMedia, isOfKind, KINDS, referencesIn } from './media';
-import { fill, templateFor } from './messages';
 import { deepEqual, isThenable, own } from './objects';
 import { StepBudget } from './pattern/budget';
 import { ANY, Unreadable, ValueReader } from './read-value';
@@ -13,6 +12,7 @@ import { type ParseResult, resultOf, type RuleIssue } from './result';
 import { hasRule, partOf, type RuleData, type SchemaData } from './schema-data';
 import { fromText } from './text';
 import { findTextFaults, type TextFault } from './text-faults';
+import { messageFor, translated } from './wording';
 
 /** Of each severity, for one value. A list of a million bad items needs no million messages. */
 const MOST_ISSUES = 100;
@@ -27,7 +27,6 @@ interface Node {
   schema: SchemaData;
   value: unknown;
   path: string[];
-  name: string;
   parent?: Node;
   text?: string;
   /** Holds no value at all. JSON's own null and '' are values. */
@@ -69,12 +68,11 @@ class Evaluation {
   }
 
   *run(schema: SchemaData, subject: Subject): Walk<ParseResult<unknown>> {
-    const { jsonDepth, name = '', inSetting = false } = this.context;
+    const { jsonDepth, inSetting = false } = this.context;
     const top: Node = {
       schema,
       value: undefined,
       path: [],
-      name: schema.label ?? name,
       blank: true,
       inSetting: 'text' in subject || inSetting,
     };
@@ -226,20 +224,19 @@ class Evaluation {
     if (++this.counts[severity] > MOST_ISSUES) return;
 
     const others: unknown[] = Object.keys(params).length > 0 ? othersOf(rule) : [];
-    const labelOf = (name: string): string | undefined =>
-      node.parent ? own(node.parent.schema.properties, name)?.label : this.context.labelOf?.(name);
+    const labelOf = (name: string): string => {
+      const label =
+        (node.parent ? own(node.parent.schema.properties, name)?.label : this.context.labelOf?.(name)) ?? name;
+      return this.context.language?.label(label) ?? label;
+    };
     const shown = (value: unknown): unknown =>
-      Array.isArray(value) ? value.map(shown) : others.includes(value) ? (labelOf(value as string) ?? value) : value;
+      Array.isArray(value) ? value.map(shown) : others.includes(value) ? labelOf(value as string) : value;
     const words = Object.fromEntries(Object.entries(params).map(([key, value]) => [key, shown(value)]));
-    const { messages } = this.context;
-    let template = rule.message ?? templateFor(rule.code, variant, messages, severity === 'WARNING');
-    // The value looks right, so even a message of the host's own must say what is wrong with it.
-    if (variant === 'invisible')
-      template = fill(templateFor('INVISIBLE', undefined, messages), { message: template.replace(/\.$/, '') });
+    const failure = { rule, variant, type: node.schema.type, params: { ...words, name: nameOf(node, this.context) } };
     this.issues.push({
       code: rule.code,
       severity,
-      message: fill(template, { ...words, name: node.name || 'The value' }),
+      message: messageFor(failure, this.context),
       path: node.path,
       params,
     });
@@ -247,25 +244,32 @@ class Evaluation {
 }
 
 function nodeAt(parent: Node, key: string, value: unknown): Node {
-  const { type, items } = parent.schema;
   const schema = partOf(parent.schema, key) ?? ANY;
-  const label =
-    type === 'record'
-      ? key.slice(0, 100) || '""'
-      : items
-        ? `${items.label ?? 'item'} ${Number(key) + 1}`
-        : (schema.label ?? key.slice(0, 100));
-  const name = parent.name ? `${parent.name}: ${label}` : label;
   const { inSetting } = parent;
   return {
     schema,
     value,
-    name,
     parent,
     inSetting,
     path: [...parent.path, key],
     blank: isBlankValue(schema, value, inSetting),
   };
+}
+
+/** The way to the value, as in "Printers: item 2: Host". */
+function nameOf(node: Node, { name = '', language }: RuleContext): string {
+  const labelOf = ({ schema, parent, path }: Node): string => {
+    const key = path.at(-1)?.slice(0, 100) ?? name;
+    if (parent?.schema.type === 'record') return key || '""';
+    const given = schema.label ?? (parent?.schema.items ? translated('item', language) : key);
+    const label = language?.label(given) ?? given;
+    return parent?.schema.items ? `${label} ${Number(key) + 1}` : label;
+  };
+  const wayTo = (step: Node): string => {
+    const before = step.parent && wayTo(step.parent);
+    return before ? `${before}: ${labelOf(step)}` : labelOf(step);
+  };
+  return wayTo(node) || translated('The value', language);
 }
 
 function isBlankValue({ type }: SchemaData, value: unknown, inSetting: boolean): boolean {

@@ -1,5 +1,3 @@
-import { own } from './objects';
-
 /** By rule code. A variant after a dot, such as `MIN.text`, is for one kind of value. */
 export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   'TYPE.text': '{name} must be text',
@@ -137,26 +135,3 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   ALTERED_REFERENCE: '{name} describes its file wrongly. Use the reference as the upload gave it',
   CUSTOM: '{name} is not valid',
 };
-
-export function templateFor(
-  code: string,
-  variant: string | undefined,
-  replaced: Readonly<Record<string, string>> | undefined,
-  warning = false,
-): string {
-  const find = (messages: typeof replaced): string | undefined =>
-    own(messages, `${code}.${variant}`) ?? own(messages, code);
-  const standard = find(DEFAULT_MESSAGES);
-  // A value that only earns a warning is accepted, so its message must not read as a refusal.
-  const worded = warning ? standard?.replace(/ (must|may) /, ' should ').replace(' cannot ', ' should not ') : standard;
-  return find(replaced) ?? worded ?? templateFor('CUSTOM', undefined, replaced);
-}
-
-/** `{n} item(s)` becomes "1 item" or "2 items". A placeholder that names no setting stays as it is. */
-export function fill(template: string, params: Readonly<Record<string, unknown>>): string {
-  return template.replaceAll(/\{(\w+)\}(?:( \w+)\(s\))?/g, (whole, key: string, noun?: string) => {
-    const value = own(params, key) as string | number | unknown[] | undefined;
-    if (value === undefined) return whole;
-    return `${Array.isArray(value) ? value.join(', ') : value}${noun === undefined ? '' : String(value) === '1' ? noun : `${noun}s`}`;
-  });
-}

@@ -5,6 +5,7 @@ import { s, type SchemaDeclaration } from '../rules';
 import { isRecord, refuseUnknownKeys, within } from '../rules/objects';
 import type { SchemaData } from '../rules/schema-data';
 import { fromText } from '../rules/text';
+import { Languages } from '../setting/core/languages';
 import { resolveLevels } from '../setting/core/options';
 import { DEFINITION_KEYS } from '../setting/registry/declared';
 import { readTextFile } from './read-text-file';
@@ -18,24 +19,24 @@ export interface DefinitionsFile {
   path: string;
   settings: SettingDefinition[];
   undeclared: 'allow' | 'reject';
-  levels: SettingModuleOptions['levels'];
+  options: Pick<SettingModuleOptions, 'levels' | 'languages' | 'translations'>;
 }
 
 /** JSON is YAML too, so one parser serves both, and refuses a key that stands twice in either. */
 export function readDefinitionsFile(path: string): DefinitionsFile {
   if (!existsSync(path)) throw new Error(`There is no file ${path}.`);
   const text = readTextFile(path);
-  const { entries, texts, undeclared, levels } = within(path, () => {
+  const { entries, texts, undeclared, options } = within(path, () => {
     const [content, ...others] = parse(text);
     if (!isRecord(content) || !Array.isArray(content.settings)) throw new Error('It needs a list named "settings".');
-    refuseUnknownKeys(content, ['settings', 'undeclared', 'levels']);
+    refuseUnknownKeys(content, ['settings', 'undeclared', 'levels', 'languages', 'translations']);
     const given = content.undeclared ?? 'allow';
     if (given !== 'allow' && given !== 'reject') throw new Error('"undeclared" must be allow or reject.');
     return {
       entries: content.settings as unknown[],
       texts: others.map((other) => (other as { settings: Entry[] }).settings),
       undeclared: given,
-      levels: levelsOf(content.levels ?? {}),
+      options: { levels: levelsOf(content.levels ?? {}), ...languagesOf(content) },
     } as const;
   });
   const settings = entries.map((entry, index) => {
@@ -44,7 +45,7 @@ export function readDefinitionsFile(path: string): DefinitionsFile {
       definitionOf(entry, texts.map((list) => list[index]) as [Entry, Entry]),
     );
   });
-  return { path, settings, undeclared, levels };
+  return { path, settings, undeclared, options };
 }
 
 /** The content three times: as YAML reads it, with the numbers that a float would alter as text, and with all numbers as text. */
@@ -67,6 +68,14 @@ function levelsOf(given: unknown): SettingModuleOptions['levels'] {
     if (isRecord(level)) within(`The level "${kind}"`, () => refuseUnknownKeys(level, ['label']));
   resolveLevels({ levels });
   return levels;
+}
+
+function languagesOf({ languages, translations }: Entry): DefinitionsFile['options'] {
+  const options = { translations: translations ?? undefined } as DefinitionsFile['options'];
+  return {
+    ...options,
+    languages: new Languages({ ...options, languages: (languages ?? undefined) as string[] }).offered,
+  };
 }
 
 function definitionOf(entry: unknown, [exact, written]: [Entry, Entry]): SettingDefinition {

@@ -38,7 +38,7 @@ export class StandaloneModule {
           migrations: hasRules ? 'run' : 'verify',
           encryptionKeys: hasRules ? encryptionKeysOf(environment) : undefined,
           undeclared: environment.definitions?.undeclared,
-          levels: environment.definitions?.levels,
+          ...environment.definitions?.options,
           cache: environment.cache,
           limits: environment.limits,
         }),

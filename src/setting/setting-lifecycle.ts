@@ -69,6 +69,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     requireOneStaticRoot(this.modules, this.moduleRef);
     requireFeaturesRegistered(this.modules, this.moduleRef, this.registry);
     await this.registry.verify();
+    for (const gap of this.config.languages.gaps()) log.warn(gap);
     for (const { declared, message } of this.registry.definitions.doubts) {
       log.warn(`${placeOf(declared.definition, declared.feature)}: ${message}`);
     }

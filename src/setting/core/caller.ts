@@ -1,3 +1,4 @@
+import type { Language } from '../../rules/language';
 import type { SettingDomain, SettingIdentity, SettingUser } from './identity';
 import {
   DOMAIN,
@@ -36,6 +37,8 @@ export class Caller {
     readonly user: SettingUser | undefined,
     readonly partnerDomain: SettingDomain | undefined,
     readonly privileges: readonly string[] | 'all',
+    /** That of the messages it gets. Without one, they stay as they are written. */
+    readonly language?: Language,
     readonly expiresAt?: number,
     /** By kind, the caller's own user, partner, site and the like. */
     readonly ownLevels = NO_LEVELS,
@@ -48,7 +51,10 @@ export class Caller {
     if (user) idOf(user, 'user');
   }
 
-  static of({ domain, user, partnerDomain, privileges, expiresAt, levels }: SettingIdentity): Caller {
+  static of(
+    { domain, user, partnerDomain, privileges, expiresAt, levels }: SettingIdentity,
+    language?: Language,
+  ): Caller {
     if (!user) throw new TypeError('The identity has no user.');
     if (!Array.isArray(privileges)) throw new TypeError('The privileges of an identity must be an array.');
     const endsAt = expiresAt ? new Date(expiresAt).getTime() : undefined;
@@ -60,7 +66,7 @@ export class Caller {
     for (const [kind, holder] of Object.entries({ ...levels, [USER]: user, [PARTNER]: partnerDomain })) {
       if (holder) own.set(kind, overrideLevel(kind, idOf(holder, kind)));
     }
-    return new Caller(domain, user, partnerDomain ?? undefined, privileges, endsAt, own);
+    return new Caller(domain, user, partnerDomain ?? undefined, privileges, language, endsAt, own);
   }
 
   /** The host's own code, which is validated like anyone but needs no privilege. */
@@ -77,8 +83,8 @@ export class Caller {
   admittedTo(privilege: string, byLevel: boolean): Caller {
     if (this.can(privilege)) return this;
     if (!byLevel || (!this.can(GLOBAL_PRIVILEGE) && this.ownKinds.length === 0)) this.require(privilege);
-    const { domain, user, partnerDomain, privileges, expiresAt, ownLevels } = this;
-    return new Caller(domain, user, partnerDomain, privileges, expiresAt, ownLevels, privilege);
+    const { domain, user, partnerDomain, privileges, language, expiresAt, ownLevels } = this;
+    return new Caller(domain, user, partnerDomain, privileges, language, expiresAt, ownLevels, privilege);
   }
 
   /** The caller of a request about this level. The global level is no part of the caller's domain. */
@@ -86,7 +92,7 @@ export class Caller {
     if (level !== GLOBAL || this.level === GLOBAL) return this;
     this.require(GLOBAL_PRIVILEGE, 'The global level');
     if (this.partnerDomain) throw new SettingError('FORBIDDEN', "A partner's user cannot reach the global level.");
-    return new Caller(GLOBAL_DOMAIN, this.user, undefined, this.privileges, this.expiresAt);
+    return new Caller(GLOBAL_DOMAIN, this.user, undefined, this.privileges, this.language, this.expiresAt);
   }
 
   /** The same, for a request that is about more than the caller's own levels. */
@@ -98,7 +104,7 @@ export class Caller {
 
   /** The writer of the global level, in a domain that its write reaches. */
   inDomain(id: string): Caller {
-    return new Caller({ id }, this.user, undefined, this.privileges);
+    return new Caller({ id }, this.user, undefined, this.privileges, this.language);
   }
 
   /** The kinds for which the caller has both `setting:own:KIND` and a level. */

@@ -3,6 +3,7 @@ import { DEFAULT_MESSAGES } from '../../rules/messages';
 import { isRecord, refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
 import { Keyring } from './keyring';
+import { Languages } from './languages';
 import { DOMAIN, GLOBAL, isKind, PARTNER, USER } from './level';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
 import type { SettingCacheOptions, SettingLevelOptions, SettingModuleOptions } from './options.types';
@@ -18,6 +19,7 @@ export class SettingConfig {
   readonly migrations: 'run' | 'verify';
   readonly undeclared: 'allow' | 'reject';
   readonly messages: SettingModuleOptions['messages'];
+  readonly languages: Languages;
   readonly current: SettingModuleOptions['current'];
   readonly defaultDomain: SettingModuleOptions['defaultDomain'];
   readonly onTransaction: SettingModuleOptions['onTransaction'];
@@ -51,6 +53,7 @@ export class SettingConfig {
       if (!known || typeof message !== 'string')
         throw new Error(`messages.${key} must be text, for the code of a rule.`);
     }
+    this.languages = new Languages(options);
     this.current = optionalFunction('current', options.current);
     this.defaultDomain = options.defaultDomain;
     this.onTransaction = optionalFunction('onTransaction', options.onTransaction);

@@ -1,5 +1,6 @@
 import type { CanActivate, Type } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
+import type { SettingTranslations } from '../../rules/translations';
 import type { SettingCommit, SettingCurrentScope, SettingWriteOrigin } from './hooks.types';
 import type { SettingDomain, SettingIdentity } from './identity';
 import type { SettingEncryptionKey } from './keyring';
@@ -69,6 +70,10 @@ export interface SettingModuleOptions {
   undeclared?: 'allow' | 'reject';
   /** Replaces the rules' default messages, by code: `{ MIN: '{name}: at least {min}' }`. */
   messages?: Readonly<Record<string, string>>;
+  /** By language tag: your own labels and messages, or a whole further language. */
+  translations?: Readonly<Record<string, SettingTranslations>>;
+  /** Those that the page offers, and that `Accept-Language` can choose. @defaultValue en, de, ko, ms and those of `translations` */
+  languages?: readonly string[];
   /** The domain's partners. When given, overrides are accepted for these only. */
   listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
   /** By kind, for a definition's `overrideBy`. The kinds `partner` and `user` are always there. */

@@ -1,3 +1,4 @@
+import type { Language } from '../../rules/language';
 import { DOMAIN, fromSettingLevel, type Level, partnerIdOf, type SettingLevel, toSettingLevel } from './level';
 
 export type SettingSeverity = 'BLOCKER' | 'WARNING';
@@ -55,4 +56,9 @@ export function levelOf({ level }: SettingViolation): Level {
 
 export function isBlocker(finding: Pick<Finding, 'severity'>): boolean {
   return finding.severity !== 'WARNING';
+}
+
+/** The rules word their own messages. This translates the others: those of validators, and the module's refusals. */
+export function inLanguage(violations: SettingViolation[], language: Language | undefined): SettingViolation[] {
+  return language ? violations.map((each) => ({ ...each, message: language.message(each.message) })) : violations;
 }

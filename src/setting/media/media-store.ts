@@ -4,8 +4,9 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { MediaReference, RuleData } from '../../rules';
 import { CATALOGUE } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
+import type { Language } from '../../rules/language';
 import { isAccepted, isMedia } from '../../rules/media';
-import { fill, templateFor } from '../../rules/messages';
+import { fill, messageFor, translated } from '../../rules/wording';
 import type { Caller } from '../core/caller';
 import { Deadline } from '../core/deadline';
 import { DOMAIN, type Level } from '../core/level';
@@ -67,16 +68,16 @@ export class MediaStore {
     let held = 0;
     try {
       const chunks: Uint8Array[] = [];
-      this.checkSize(declared, arrival.statedBytes ?? 0, '');
+      this.checkSize(declared, arrival.statedBytes ?? 0, caller.language);
       for await (const chunk of arrival.chunks) {
         held += chunk.length;
         const fits = this.count(caller.domainId, chunk.length);
-        this.checkSize(declared, held, Array.isArray(arrival.chunks) ? '' : 'at least ');
+        this.checkSize(declared, held, caller.language, !Array.isArray(arrival.chunks));
         if (!fits) throw unavailable('Too many files are arriving at once. Try again shortly.');
         chunks.push(chunk);
       }
       const bytes = Buffer.concat(chunks.splice(0));
-      const reference = await this.describe(declared, bytes, arrival.fileName);
+      const reference = await this.describe(declared, bytes, arrival.fileName, caller.language);
       await this.insert(caller.domainId, { setting, level, reference }, bytes);
       return reference;
     } finally {
@@ -119,16 +120,14 @@ export class MediaStore {
   }
 
   /** Needs only the count of bytes, so it can stop an upload that is still arriving. */
-  private checkSize({ name, data }: Declared, size: number, qualifier: string): void {
+  private checkSize({ name, data }: Declared, size: number, language: Language | undefined, arriving = false): void {
     const { limits, messages } = this.config;
     const broken = data.rules.find((rule) => rule.code === 'MAXSIZE' && isBlocker(rule) && size > (rule.max as number));
-    const actual = `${qualifier}${size}`;
+    const actual = arriving ? fill(translated('at least {size}', language), { size }) : size;
     if (broken) {
-      const message = fill(broken.message ?? templateFor('MAXSIZE', undefined, messages), {
-        name: data.label ?? name,
-        max: broken.max,
-        actual,
-      });
+      const label = data.label ?? name;
+      const params = { name: language?.label(label) ?? label, max: broken.max, actual };
+      const message = messageFor({ rule: broken, type: data.type, params }, { messages, language });
       refuse(name, { code: 'MAXSIZE', message, params: { max: broken.max, actual: size } });
     }
     if (size > limits.mediaBytes) {
@@ -137,7 +136,12 @@ export class MediaStore {
     }
   }
 
-  private async describe(declared: Declared, bytes: Buffer, fileName: string): Promise<MediaReference> {
+  private async describe(
+    declared: Declared,
+    bytes: Buffer,
+    fileName: string,
+    language: Language | undefined,
+  ): Promise<MediaReference> {
     const { name, data } = declared;
     if (bytes.length === 0) refuse(name, { code: 'DAMAGED', message: 'The file is empty.' });
     const facts = await inspect(bytes, fileName);
@@ -153,7 +157,11 @@ export class MediaStore {
     ) as MediaReference;
     // The other rules are about the setting's whole value, and wait for the write.
     const only = ({ code }: RuleData): boolean => CATALOGUE.get(code)?.actual !== undefined;
-    const { issues } = evaluate(data, { value: reference }, { ...this.values.definitions.contextFor(declared), only });
+    const { issues } = evaluate(
+      data,
+      { value: reference },
+      { ...this.values.definitions.contextFor(declared), only, language },
+    );
     throwOnBlocker(issues.map((issue) => violationAt({ name }, issue)));
     return reference;
   }

@@ -5,7 +5,7 @@ import { GLOBAL } from '../core/level';
 import { SettingConfig } from '../core/options';
 import { throwOnBlocker } from '../core/setting-error';
 import { Telemetry } from '../core/telemetry';
-import type { SettingViolation } from '../core/violation';
+import { inLanguage, type SettingViolation } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
 import { LevelDirectory } from '../read/level-directory';
 import { ValidatorScope } from '../read/validator-scope';
@@ -131,16 +131,16 @@ export class SettingWriter {
     }
   }
 
-  private validate(
+  private async validate(
     write: Write,
     { current }: Basis,
     plan: Plan,
     transaction: TransactionAccess,
   ): Promise<SettingViolation[]> {
-    const own = this.validator.validate(write, current, plan, transaction);
+    const { caller, changes } = write;
+    const own = await this.validator.validate(write, current, plan, transaction);
     // An audit has no changes. It finds what the global values do to a domain when it comes to that domain.
-    if (write.caller.level !== GLOBAL || (typeof write.changes !== 'function' && write.changes.length === 0))
-      return own;
-    return own.then((violations) => this.judge.judge(write, plan, violations, transaction));
+    const reachesDomains = caller.level === GLOBAL && (typeof changes === 'function' || changes.length > 0);
+    return inLanguage(reachesDomains ? await this.judge.judge(write, plan, own, transaction) : own, caller.language);
   }
 }

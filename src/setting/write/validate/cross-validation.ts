@@ -1,5 +1,6 @@
 import type { RuleData } from '../../../rules';
 import { othersOf } from '../../../rules/catalogue';
+import type { RuleContext } from '../../../rules/context';
 import { fromText } from '../../../rules/text';
 import type { ValidatorCall } from '../../registry/validator-calls';
 import type { Declared } from '../../registry/declared';
@@ -19,8 +20,8 @@ export interface CrossValidationCall extends ValidatorCall {
 /**
  * The rules between settings, and the cross validators, that these changes call for.
  * @param invalid - A value that failed by itself would only earn a second, misleading message here.
- * @param earlierText - What stood in the place of a setting's text before the write.
  * @param applies - Whether a rule on these names is to be checked at this level.
+ * @param contextOf - What the rules of a setting with this text must know of the write.
  */
 export function crossValidationCalls(
   { definitions, validators }: SettingValidatorRegistry,
@@ -28,7 +29,7 @@ export function crossValidationCalls(
   changed: ReadonlyMap<string, unknown>,
   invalid: (name: string) => boolean,
   applies: (names: readonly string[]) => boolean,
-  earlierText: (name: string, text: string | undefined) => string | null | undefined,
+  contextOf: (name: string, text: string | undefined) => RuleContext,
 ): CrossValidationCall[] {
   const causeAmong = (names: readonly string[]): string | undefined =>
     names.some(invalid) || !applies(names) ? undefined : names.find((name) => changed.has(name));
@@ -46,7 +47,7 @@ export function crossValidationCalls(
     const call = rulesAsValidator(definitions, declared, text, {
       only: (rule) => due.includes(rule),
       other: (name) => valueOf(definitions, proposed, name),
-      earlier: () => earlierText(declared.name, text),
+      ...contextOf(declared.name, text),
     });
     const about = [declared.name, ...due.flatMap((rule) => othersOf(rule))];
     calls.push({ ...call, name: declared.name, cause: causeOf(due[0]) as string, about });

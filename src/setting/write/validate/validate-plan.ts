@@ -113,6 +113,7 @@ class PlanValidator {
         ? [
             rulesAsValidator(registry.definitions, candidate.declared, candidate.text, {
               ...more,
+              language: caller.language,
               earlier: () => earlierText(this.input, step.after, candidate.text),
             }),
           ]
@@ -133,14 +134,19 @@ class PlanValidator {
   /** A required setting with no default cannot be deleted, reset or renamed away. */
   private callsForRemoval(step: Step): ValidatorCall[] {
     const { plan, values } = this.input;
-    const { registry } = this.input.write;
+    const { registry, caller } = this.input.write;
     const { level } = step;
     const { name } = step.before ?? step;
     if (isOverride(level) || name === step.after?.name || plan.proposed.row(level, name)) return [];
     if (values.inheritance.inheritedRow(plan.proposed, level, name)) return [];
     const declared = registry.definitions.get(name);
     if (!declared || declared.defaultText !== undefined) return [];
-    return [rulesAsValidator(registry.definitions, declared, undefined, { only: ({ code }) => code === 'REQUIRED' })];
+    return [
+      rulesAsValidator(registry.definitions, declared, undefined, {
+        only: ({ code }) => code === 'REQUIRED',
+        language: caller.language,
+      }),
+    ];
   }
 
   private validatorsOf(step: Step): ValidatorCall[] {
@@ -195,7 +201,10 @@ class PlanValidator {
       changed,
       isInvalid,
       applies,
-      (name, text) => earlierText(this.input, values.inheritance.rowInForce(plan.proposed, level, name), text),
+      (name, text) => ({
+        language: caller.language,
+        earlier: () => earlierText(this.input, values.inheritance.rowInForce(plan.proposed, level, name), text),
+      }),
     )) {
       const place = { change: (changed.get(call.cause) as Step).change, name: call.name, level };
       // A cross validator's message may quote a value that the caller may not read.

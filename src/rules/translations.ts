@@ -1,0 +1,47 @@
+/** With a count, a text may have a form for each of the language's plural categories. */
+export type Translation =
+  string | (Readonly<Partial<Record<Intl.LDMLPluralRule, string>>> & { readonly other: string });
+
+/** One language. Each key is the text as it is written in English, or as the host wrote it. */
+export interface SettingTranslations {
+  /** The page's own words. */
+  page?: Readonly<Record<string, Translation>>;
+  /** The rules' default messages. */
+  rules?: Readonly<Record<string, Translation>>;
+  /** Labels, descriptions, options and other messages. In a message, `{anything}` stands for a part that varies. */
+  texts?: Readonly<Record<string, Translation>>;
+}
+
+export const SECTIONS = ['page', 'rules', 'texts'] as const;
+
+/** Where two have the same key, the later one wins. */
+export function merged(...all: (SettingTranslations | null | undefined)[]): SettingTranslations {
+  return Object.fromEntries(
+    SECTIONS.map((section) => [
+      section,
+      Object.fromEntries(all.flatMap((each) => Object.entries(each?.[section] ?? {}))),
+    ]),
+  );
+}
+
+/** `de` for `de-CH`. */
+export const baseOf = (tag: string): string => tag.replace(/-.*/s, '').toLowerCase();
+
+/** The offered language that suits the first wish which any does: the same tag, else the language alone, else another region's. */
+export function chooseLanguage(wanted: readonly string[], offered: readonly string[]): string | undefined {
+  for (const wish of wanted) {
+    const related = offered.filter((tag) => baseOf(tag) === baseOf(wish));
+    const covering = related.filter((tag) => `${wish}-`.toLowerCase().startsWith(`${tag.toLowerCase()}-`));
+    const chosen = covering.sort((a, b) => b.length - a.length)[0] ?? related[0];
+    if (chosen) return chosen;
+  }
+  return undefined;
+}
+
+/** `batch-size` and `batchSize` are shown as "Batch size". */
+export function wordsOf(key: string): string {
+  const words = key
+    .replaceAll(/[-_]+/g, ' ')
+    .replaceAll(/(?<=[a-z])[A-Z](?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`);
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}

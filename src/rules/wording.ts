@@ -1,0 +1,73 @@
+// From a rule that has failed to its message.
+import type { RuleContext } from './context';
+import type { Language } from './language';
+import { DEFAULT_MESSAGES } from './messages';
+import { own } from './objects';
+import type { RuleData, ValueType } from './schema-data';
+
+type Params = Readonly<Record<string, unknown>>;
+type Wording = Pick<RuleContext, 'messages' | 'language' | 'timezone'>;
+
+export interface Failure {
+  rule: RuleData;
+  /** Chooses among the rule's messages. */
+  variant?: string;
+  /** Of the value that failed. */
+  type: ValueType;
+  /** For the placeholders, `name` included. */
+  params: Params;
+}
+
+export function messageFor({ rule, variant, type, params }: Failure, wording: Wording): string {
+  const { messages, language } = wording;
+  const standard = templateIn(DEFAULT_MESSAGES, rule.code, variant);
+  const hosts = rule.message ?? templateIn(messages, rule.code, variant) ?? (standard ? undefined : messages?.CUSTOM);
+  const usual = standard ?? (DEFAULT_MESSAGES.CUSTOM as string);
+  let template = translated(hosts ?? usual, language, params);
+  // A value that only earns a warning is accepted, so its message must not read as a refusal.
+  const advice = usual.replace(/ (must|may) /, ' should ').replace(' cannot ', ' should not ');
+  if (hosts === undefined && rule.severity === 'WARNING' && advice !== usual)
+    template =
+      template === usual ? advice : fill(translated('{message} (recommended)', language), { message: template });
+  // The value looks right, so even a message of the host's own must say what is wrong with it.
+  if (variant === 'invisible') {
+    const frame = translated(messages?.INVISIBLE ?? (DEFAULT_MESSAGES.INVISIBLE as string), language);
+    template = fill(frame, { message: template.replace(/\.$/, '') });
+  }
+  return fill(template, language && !language.isEnglish ? localised(params, type, language, wording.timezone) : params);
+}
+
+export function translated(template: string, language: Language | undefined, params?: Params): string {
+  return language?.find('texts', template, params) ?? language?.find('rules', template, params) ?? template;
+}
+
+/** `{n} item(s)` becomes "1 item" or "2 items". A placeholder that names no setting stays as it is. */
+export function fill(template: string, params: Params): string {
+  return template.replaceAll(/\{(\w+)\}(?:( \w+)\(s\))?/g, (whole, key: string, noun?: string) => {
+    const value = own(params, key) as string | number | unknown[] | undefined;
+    if (value === undefined) return whole;
+    return `${Array.isArray(value) ? value.join(', ') : value}${noun === undefined ? '' : String(value) === '1' ? noun : `${noun}s`}`;
+  });
+}
+
+function templateIn(messages: Wording['messages'], code: string, variant: string | undefined): string | undefined {
+  return own(messages, `${code}.${variant}`) ?? own(messages, code);
+}
+
+function localised(params: Params, type: ValueType, language: Language, timezone = 'UTC'): Params {
+  const word = (text: string): string => language.find('rules', text) ?? text;
+  const written = (key: string, value: unknown): unknown => {
+    if (Array.isArray(value)) {
+      const items = value.map((item) => written(key, item));
+      // Commas between 1,5 and 2,5 would not do.
+      return type === 'number' || type === 'decimal' ? items.join('; ') : items;
+    }
+    if (typeof value === 'number') return language.number(value);
+    if (typeof value !== 'string' || key === 'name') return value;
+    if (key === 'character') return value.replace(/^.*(?= \()/, word);
+    if (key === 'kind' || ['today', 'now', 'unknown'].includes(value)) return word(value);
+    if (type === 'date' || type === 'datetime') return language.date(value, timezone);
+    return type === 'number' || type === 'decimal' ? language.number(value) : value;
+  };
+  return Object.fromEntries(Object.entries(params).map(([key, value]) => [key, written(key, value)]));
+}

@@ -1,0 +1,101 @@
+import de from '../../languages/de.json';
+import ko from '../../languages/ko.json';
+import ms from '../../languages/ms.json';
+import { Language } from '../../rules/language';
+import { isRecord, own, refuseUnknownKeys, within } from '../../rules/objects';
+import { baseOf, chooseLanguage, merged, SECTIONS, type SettingTranslations } from '../../rules/translations';
+import type { SettingModuleOptions } from './options.types';
+
+const BUILT_IN: Readonly<Record<string, SettingTranslations>> = { en: {}, de, ko, ms };
+const PLURAL_FORMS = ['zero', 'one', 'two', 'few', 'many', 'other'];
+/** A browser names a few. A longer header is not read further. */
+const MOST_WISHES = 20;
+
+/** The languages that a host offers. */
+export class Languages {
+  readonly offered: readonly string[];
+  private readonly hosts: Readonly<Record<string, SettingTranslations>>;
+  private readonly made = new Map<string, Language>();
+
+  constructor({ languages, translations = {} }: Pick<SettingModuleOptions, 'languages' | 'translations'>) {
+    if (!isRecord(translations))
+      throw new Error('The option "translations" must name each language, as in { de: { texts: { … } } }.');
+    for (const [tag, given] of Object.entries(translations))
+      within(`The translations for "${tag}"`, () => checkTranslations(tag, given));
+    const known = Object.keys({ ...BUILT_IN, ...translations });
+    const isKnown = (tag: string): boolean => known.includes(tag);
+    if (languages !== undefined && !(Array.isArray(languages) && languages.length > 0 && languages.every(isKnown)))
+      throw new Error(
+        `The option "languages" must list some of ${known.join(', ')}. Add another under "translations".`,
+      );
+    this.offered = [...new Set(languages ?? known)];
+    this.hosts = translations;
+  }
+
+  /** The one that a request's `Accept-Language` asks for, if it is offered. */
+  askedFor(header: string | undefined): Language | undefined {
+    const tag = typeof header === 'string' && chooseLanguage(wishesIn(header), this.offered);
+    return tag ? this.get(tag) : undefined;
+  }
+
+  /** For a visitor who asks for none of them. */
+  get fallback(): string {
+    return chooseLanguage(['en'], this.offered) ?? (this.offered[0] as string);
+  }
+
+  /** A region's translations build on those of its language. */
+  ofHost(tag: string): SettingTranslations {
+    return merged(own(this.hosts, baseOf(tag)), own(this.hosts, tag));
+  }
+
+  /** For each offered language that lacks some of the built-in texts, a line for the log. */
+  gaps(): string[] {
+    return this.offered.flatMap((tag) => {
+      const { translations, isEnglish } = this.get(tag);
+      const missing = SECTIONS.flatMap((section) =>
+        Object.keys(de[section]).filter((key) => !own(translations[section], key)),
+      );
+      return isEnglish || missing.length === 0
+        ? []
+        : `The language "${tag}" lacks ${missing.length} of the built-in texts, such as "${missing[0]}". They stay in English.`;
+    });
+  }
+
+  get(tag: string): Language {
+    const language = this.made.get(tag) ?? new Language(tag, merged(own(BUILT_IN, baseOf(tag)), this.ofHost(tag)));
+    this.made.set(tag, language);
+    return language;
+  }
+}
+
+/** The best first. */
+function wishesIn(header: string): string[] {
+  return header
+    .split(',', MOST_WISHES)
+    .map((wish) => ({ tag: wish.replace(/;.*/s, '').trim(), weight: Number(/;\s*q=([\d.]+)/i.exec(wish)?.[1] ?? 1) }))
+    .filter(({ weight }) => weight > 0)
+    .sort((a, b) => b.weight - a.weight)
+    .map(({ tag }) => tag);
+}
+
+function checkTranslations(tag: string, given: unknown): void {
+  if (!/^[a-z]{2,3}(-[A-Z][a-z]{3})?(-([A-Z]{2}|\d{3}))?$/.test(tag))
+    throw new Error('Name the language by a tag such as fr, pt-BR or zh-Hant.');
+  if (!isRecord(given)) throw new Error(`They must be an object with any of ${SECTIONS.join(', ')}.`);
+  refuseUnknownKeys(given, SECTIONS);
+  for (const [section, texts = {}] of Object.entries(given)) {
+    if (!isRecord(texts)) throw new Error(`"${section}" must give a translation for each text.`);
+    for (const [text, translation] of Object.entries(texts)) within(`"${text}"`, () => checkOne(text, translation));
+  }
+}
+
+function checkOne(text: string, translation: unknown): void {
+  if (isRecord(translation)) refuseUnknownKeys(translation, PLURAL_FORMS);
+  const forms = isRecord(translation) ? [translation.other, ...Object.values(translation)] : [translation];
+  for (const form of forms) {
+    if (typeof form !== 'string' || form === '')
+      throw new Error('Its translation must be text, or plural forms such as { one: "…", other: "…" }.');
+    const stray = form.match(/\{\w+\}/g)?.find((placeholder) => !text.includes(placeholder));
+    if (stray) throw new Error(`Its translation has ${stray}, which the text itself does not have.`);
+  }
+}
