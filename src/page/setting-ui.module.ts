@@ -11,6 +11,7 @@ import {
   VERSION_NEUTRAL,
 } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
+import { servedPaths } from '../setting/api/served-paths';
 import { NotInSwagger } from '../setting/http/openapi/swagger';
 import type { HttpReply, HttpRequest } from '../setting/http/platform';
 import { pageApiOf } from './page-api';
@@ -43,7 +44,7 @@ function createController(options: SettingUiOptions): Type {
     @Get()
     @HostDecorators
     page(@Req() request: HttpRequest, @Res() reply: HttpReply): void {
-      const api = pageApiOf(this.moduleRef, this.application.getGlobalPrefix(), options.endpoint);
+      const api = pageApiOf(servedPaths(this.moduleRef, this.application.getGlobalPrefix()), options.endpoint);
       const folder = lastSegment(request);
       reply.header('content-security-policy', CONTENT_SECURITY_POLICY).header('referrer-policy', 'no-referrer');
       typed(reply, 'text/html; charset=utf-8').send(pageHtml(folder ? `./${folder}/` : './', api, options));

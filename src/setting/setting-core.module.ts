@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ConfigurableModuleBuilder, Inject, Module, type OnModuleInit, type Provider } from '@nestjs/common';
 import { ModuleRef, ModulesContainer, RouterModule } from '@nestjs/core';
 import { Authenticator } from './api/authenticator';
+import { ContextAnswers } from './api/context-answers';
 import { HostGuards } from './api/host-guards';
 import { Subscriptions } from './api/subscriptions';
 import { Suggestions } from './api/suggestions';
@@ -135,6 +136,7 @@ function configProvider(fixed: StaticOptions): Provider {
     HostGuards,
     Subscriptions,
     Suggestions,
+    ContextAnswers,
     MediaStore,
     MediaSweeper,
     SettingService,
@@ -149,6 +151,7 @@ function configProvider(fixed: StaticOptions): Provider {
     HostGuards,
     Subscriptions,
     Suggestions,
+    ContextAnswers,
     LevelDirectory,
     EffectiveValues,
     EffectiveSettings,

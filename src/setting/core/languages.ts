@@ -68,6 +68,8 @@ export class Languages {
   }
 }
 
+export const isBuiltInText = (text: string): boolean => Object.hasOwn(de.texts, text);
+
 /** The best first. */
 function wishesIn(header: string): string[] {
   return header

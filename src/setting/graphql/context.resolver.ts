@@ -1,14 +1,23 @@
 import { Inject, UseGuards } from '@nestjs/common';
-import { ApplicationConfig } from '@nestjs/core';
-import { Field, Int, Query } from '@nestjs/graphql';
-import { type ContextAnswer, contextAnswer } from '../api/context-answer';
+import { Field, Info, Int, Query } from '@nestjs/graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import { type ContextAnswer, ContextAnswers, type KindAnswer } from '../api/context-answers';
 import type { Caller } from '../core/caller';
-import { SettingConfig } from '../core/options';
-import { underPrefix } from '../http/platform';
 import { CurrentCaller, LevelQueryGuard } from './access.guard';
 import { SettingJson } from './scalars';
+import { selectedFields } from './selected-fields';
 import { SettingResolver } from './setting-resolver.decorator';
 import { DomainModel, Model, UserModel } from './shared.models';
+
+@Model('SettingLevelKind')
+class KindModel implements KindAnswer {
+  @Field(() => String) kind!: string;
+  @Field(() => String, { nullable: true }) label!: string | null;
+  @Field(() => Boolean, { description: 'The host lists the levels of this kind, and takes no others.' })
+  listed!: boolean;
+  @Field(() => Boolean, { description: 'The caller may read every level of this kind.' }) reachable!: boolean;
+  @Field(() => String, { nullable: true, description: "The caller's own level of this kind." }) ownId!: string | null;
+}
 
 @Model('SettingContext')
 class ContextModel {
@@ -16,28 +25,38 @@ class ContextModel {
   @Field(() => UserModel) user!: UserModel | null;
   @Field(() => DomainModel, { nullable: true, description: "Set for a partner's own user." }) partner?: DomainModel;
   @Field(() => String, { nullable: true }) timezone?: string;
+  @Field(() => Boolean, { description: 'The caller has setting:query.' }) canRead!: boolean;
   @Field(() => Boolean) canWrite!: boolean;
   @Field(() => Boolean) allowsUndeclared!: boolean;
   @Field(() => Boolean, { description: 'False when the host lists its partners.' }) allowsAnyPartner!: boolean;
   @Field(() => SettingJson, { nullable: true, description: "The host's wording of the rules' messages." })
   messages?: unknown;
+  @Field(() => [KindModel], { description: 'The kinds of level that the caller can use.' }) kinds!: KindModel[];
+  @Field(() => String, { description: 'The offered language that suits Accept-Language best.' }) language!: string;
+  @Field(() => [String]) languages!: string[];
+  @Field(() => SettingJson, { description: "The host's own, for that language." }) translations!: unknown;
+  @Field(() => String, { description: 'It changes with each revision of the domain or of the global level.' })
+  stamp!: string;
   @Field(() => Int) jsonDepth!: number;
   @Field(() => Int) mediaBytes!: number;
   @Field(() => String, { description: 'Where files are uploaded, from the root of the server.' }) mediaPath!: string;
+  @Field(() => String, { nullable: true, description: 'Where server-sent events are served.' }) eventsPath?: string;
+  @Field(() => String, { nullable: true, description: 'Where graphql-ws is served.' }) subscriptionsPath?: string;
 }
 
 @SettingResolver()
 @UseGuards(LevelQueryGuard)
 export class ContextResolver {
-  constructor(
-    @Inject(SettingConfig) private readonly config: SettingConfig,
-    @Inject(ApplicationConfig) private readonly application: ApplicationConfig,
-  ) {}
+  constructor(@Inject(ContextAnswers) private readonly contexts: ContextAnswers) {}
 
   @Query(() => ContextModel, {
     description: 'Who the caller is, and what a form needs in order to judge as the server does.',
   })
-  settingContext(@CurrentCaller() caller: Caller): ContextAnswer {
-    return contextAnswer(caller, this.config, underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath));
+  async settingContext(
+    @CurrentCaller() caller: Caller,
+    @Info() info: GraphQLResolveInfo,
+  ): Promise<ContextAnswer & { stamp?: string }> {
+    const stamp = selectedFields(info).has('stamp') ? await this.contexts.stampOf(caller) : undefined;
+    return { ...this.contexts.of(caller), stamp };
   }
 }

@@ -32,10 +32,6 @@ export function hasVersion({ headers }: HttpRequest, etag: string): boolean {
   return known === '*' || known?.includes(etag) === true;
 }
 
-export function underPrefix(prefix: string, path: string): string {
-  return `/${prefix}/${path}`.replaceAll(/\/+/g, '/').replace(/(?<=.)\/$/, '');
-}
-
 const GRACE_MS = 2000;
 
 /** Call it before refusing a request whose body is still arriving. Hanging up at once would keep its sender from reading why. */

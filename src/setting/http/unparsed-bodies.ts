@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { underPrefix } from '../api/served-paths';
 import { SettingError } from '../core/setting-error';
-import { underPrefix } from './platform';
 
 // Our routes read their bodies themselves. The host's parsers would consume an uploaded JSON file, round a long number, and
 // refuse a bad body in their own words. So until they have run, such a request has a content type that none of them takes.

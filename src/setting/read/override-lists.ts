@@ -41,9 +41,12 @@ export class OverrideLists {
     this.values.definitions.levels.requireKind(kind);
     const limit = pageLimit(request.limit, 'a list of levels');
     const search = request.search?.toLowerCase() ?? '';
-    return (await this.allOf(caller, kind))
-      .filter(({ id, name }) => [id, name].some((text) => text?.toLowerCase().includes(search)))
-      .slice(0, limit);
+    const found = (await this.allOf(caller, kind)).filter(({ id, name }) =>
+      [id, name].some((text) => text?.toLowerCase().includes(search)),
+    );
+    // Else the site "1" could not be found among a thousand.
+    const isExact = ({ id, name }: NamedLevel): boolean => [id, name].some((text) => text?.toLowerCase() === search);
+    return [...found.filter(isExact), ...found.filter((level) => !isExact(level))].slice(0, limit);
   }
 
   /** By level. Those that a lock hides are among them. */

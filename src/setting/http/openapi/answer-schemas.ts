@@ -124,18 +124,34 @@ export const HISTORY_PAGE = answer('SettingHistoryPage', {
   next: textOrNull('Pass it as "after" for the next page.'),
 });
 
+const LEVEL_KIND = answer('SettingLevelKind', {
+  kind: KIND,
+  label: textOrNull(),
+  listed: flag('The host lists the levels of this kind, and takes no others.'),
+  reachable: flag('The caller may read every level of this kind.'),
+  ownId: textOrNull("The caller's own level of this kind."),
+});
+
 export const CONTEXT = answer('SettingContext', {
   domain: DOMAIN,
   user: USER,
   partner: orNull(DOMAIN),
   timezone: textOrNull(),
+  canRead: flag('The caller has setting:query.'),
   canWrite: flag(),
   allowsUndeclared: flag(),
   allowsAnyPartner: flag('False when the host lists its partners.'),
   messages: anyJson("The host's wording of the rules' messages."),
+  kinds: listOf(LEVEL_KIND, 'The kinds of level that the caller can use.'),
+  language: text('The offered language that suits Accept-Language best.'),
+  languages: listOf(text()),
+  translations: anyJson("The host's own, for that language."),
+  stamp: text('It changes with each revision of the domain or of the global level.'),
   jsonDepth: integer(),
   mediaBytes: integer(),
   mediaPath: text('Where files are uploaded, from the root of the server.'),
+  eventsPath: textOrNull('Where server-sent events are served.'),
+  subscriptionsPath: textOrNull('Where graphql-ws is served.'),
 });
 
 export const MEDIA_REFERENCE = {

@@ -1,4 +1,4 @@
-import { underPrefix } from '../platform';
+import { underPrefix } from '../../api/served-paths';
 import { describe, TAG } from './describe';
 import type { JsonSchema } from './json-schema';
 import type { Operation } from './operations';

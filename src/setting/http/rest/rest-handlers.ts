@@ -1,11 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { ApplicationConfig } from '@nestjs/core';
-import { contextAnswer } from '../../api/context-answer';
+import { ContextAnswers } from '../../api/context-answers';
 import { diffJson, domainJson, levelJson, resultJson, userJson, violationJson } from '../../api/json-answers';
 import { Subscriptions } from '../../api/subscriptions';
 import { type SuggestionRequest, Suggestions } from '../../api/suggestions';
 import { Auditor } from '../../audit/auditor';
-import { SettingConfig } from '../../core/options';
 import { History, type HistoryRequest } from '../../history/history';
 import type { RevertRequest } from '../../history/revert-changes';
 import { EffectiveSettings } from '../../read/effective-settings';
@@ -19,7 +17,7 @@ import type { WriteOptions } from '../../write/write';
 import { summaryOf } from '../../write/write-result';
 import { openApiDocument } from '../openapi/document';
 import { MEDIA_OPERATIONS, OPERATIONS } from '../openapi/operations';
-import { type HttpRequest, rawOf, underPrefix } from '../platform';
+import { type HttpRequest, rawOf } from '../platform';
 import { sendEvents } from './event-stream';
 import type { RestCall } from './rest-call';
 import { valueChange, type ValueInput } from './value-change';
@@ -34,8 +32,6 @@ export type Handler = (call: RestCall<never>) => object | Promise<object | void>
 @Injectable()
 export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
   constructor(
-    @Inject(SettingConfig) private readonly config: SettingConfig,
-    @Inject(ApplicationConfig) private readonly application: ApplicationConfig,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
     @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
@@ -45,6 +41,7 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     @Inject(Suggestions) private readonly suggestions: Suggestions,
     @Inject(History) private readonly history: History,
     @Inject(Auditor) private readonly auditor: Auditor,
+    @Inject(ContextAnswers) private readonly contexts: ContextAnswers,
     @Inject(Transfer) private readonly transfer: Transfer,
   ) {}
 
@@ -90,8 +87,8 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     return { revision: await this.effective.revision(caller, level) };
   }
 
-  getContext({ caller }: RestCall): object {
-    const context = contextAnswer(caller, this.config, this.mediaPath);
+  async getContext({ caller }: RestCall): Promise<object> {
+    const context = { ...this.contexts.of(caller), stamp: await this.contexts.stampOf(caller) };
     const { domain, user, partner } = context;
     return { ...context, domain: domainJson(domain), user: userJson(user), partner: partner && domainJson(partner) };
   }
@@ -163,12 +160,8 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     const media = this.registry.definitions.anyMedia ? MEDIA_OPERATIONS : {};
     return openApiDocument([
       [base, OPERATIONS],
-      [this.mediaPath, media],
+      [this.contexts.mediaPath, media],
     ]);
-  }
-
-  private get mediaPath(): string {
-    return underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath);
   }
 
   private async write(changes: Change[], { caller, input: { dryRun, comment } }: Write<object>): Promise<object> {

@@ -1,0 +1,108 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { ApplicationConfig, ModuleRef } from '@nestjs/core';
+import type { SettingTranslations } from '../../rules/translations';
+import { type Caller, GLOBAL_PRIVILEGE, MUTATION, QUERY } from '../core/caller';
+import { idAndName, type SettingDomain, type SettingUser } from '../core/identity';
+import { DOMAIN, GLOBAL, idAt, PARTNER, USER } from '../core/level';
+import { SettingConfig } from '../core/options';
+import { StateCache } from '../read/state-cache';
+import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { servedPaths, underPrefix } from './served-paths';
+import { translationsFor } from './visible-translations';
+
+/** A kind of level that the caller can use. */
+export interface KindAnswer {
+  kind: string;
+  label: string | null;
+  listed: boolean;
+  reachable: boolean;
+  ownId: string | null;
+}
+
+export interface ContextAnswer {
+  domain: SettingDomain;
+  user: SettingUser | null;
+  partner: SettingDomain | null;
+  timezone: string | null;
+  canRead: boolean;
+  canWrite: boolean;
+  allowsUndeclared: boolean;
+  allowsAnyPartner: boolean;
+  kinds: KindAnswer[];
+  messages: Record<string, string> | null;
+  language: string;
+  languages: string[];
+  translations: SettingTranslations;
+  jsonDepth: number;
+  mediaBytes: number;
+  mediaPath: string;
+  eventsPath: string | null;
+  subscriptionsPath: string | null;
+}
+
+/** Who the caller is, and what a form needs in order to judge as the server does. */
+@Injectable()
+export class ContextAnswers {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(ApplicationConfig) private readonly application: ApplicationConfig,
+    @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(StateCache) private readonly cache: StateCache,
+  ) {}
+
+  /** From the root of the server. */
+  get mediaPath(): string {
+    return underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath);
+  }
+
+  of(caller: Caller): ContextAnswer {
+    const { undeclared, levels, messages, languages, limits } = this.config;
+    const { rest, subscriptions } = servedPaths(this.moduleRef, this.application.getGlobalPrefix());
+    const language = caller.language?.tag ?? languages.fallback;
+    return {
+      domain: idAndName(caller.domain),
+      user: caller.signature(),
+      partner: caller.partnerDomain ? idAndName(caller.partnerDomain) : null,
+      timezone: caller.domain.timezone ?? null,
+      canRead: caller.can(QUERY),
+      canWrite: caller.can(MUTATION),
+      allowsUndeclared: undeclared === 'allow',
+      allowsAnyPartner: !levels.get(PARTNER)?.list,
+      kinds: this.kindsFor(caller),
+      messages: messages ? { ...messages } : null,
+      language,
+      languages: [...languages.offered],
+      translations: translationsFor(caller, language, this.config, this.registry.definitions),
+      jsonDepth: limits.jsonDepth,
+      mediaBytes: limits.mediaBytes,
+      mediaPath: this.mediaPath,
+      eventsPath: rest === undefined ? null : underPrefix(rest, 'events'),
+      subscriptionsPath: subscriptions ?? null,
+    };
+  }
+
+  /** A domain's revision does not move when a global value changes, so one who polls needs both. */
+  async stampOf(caller: Caller): Promise<string> {
+    const { revision, global } = await this.cache.get(caller.domainId);
+    return `${caller.lacks && caller.ownKinds.length === 0 ? 0 : revision}.${global.revision}`;
+  }
+
+  /** Only those that some setting has which the caller may read. */
+  private kindsFor(caller: Caller): KindAnswer[] {
+    const { all, access, levels, anyGlobal } = this.registry.definitions;
+    const used = new Set(all.filter(({ name }) => access.canRead(caller, name)).map(({ overrideBy }) => overrideBy));
+    const inDomain = caller.reaches(DOMAIN);
+    const isOperator = anyGlobal && caller.can(GLOBAL_PRIVILEGE) && !caller.partnerDomain;
+    return [GLOBAL, DOMAIN, ...levels.kinds]
+      .map((kind) => {
+        const { label = null, list } = this.config.levels.get(kind) ?? {};
+        const own = used.has(kind) ? caller.ownLevels.get(kind) : undefined;
+        const isOwn = own && (caller.owns(own) || (kind === USER && inDomain));
+        // A name with no definition has partners' overrides.
+        const reachable = kind === GLOBAL ? isOperator : inDomain && (kind === DOMAIN || kind === PARTNER || used.has(kind));
+        return { kind, label, listed: list !== undefined, reachable, ownId: (isOwn && idAt(own)) || null };
+      })
+      .filter(({ reachable, ownId }) => reachable || ownId !== null);
+  }
+}
