@@ -86,7 +86,7 @@ it('saves and reloads a value of each type, by keyboard alone', async () => {
     rates: '{"__proto__":"1.10","2":"2.00","1":"3"}',
   });
   await page.reload();
-  const shown = ['Closing', 'Wait', 'Unit of Wait', 'Price', 'Color picker for Brand', 'Key, row 3', 'Rate, row 3'];
+  const shown = ['Closing', 'Wait', 'Unit of Wait', 'Price', 'Color picker for Brand', 'Key, row 1', 'Rate, row 1'];
   expect(await Promise.all(shown.map((name) => field(name).inputValue()))).toEqual([
     '09:30',
     '1.5',

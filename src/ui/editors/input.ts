@@ -1,4 +1,6 @@
 import { html, noChange, nothing } from 'lit';
+import { TypedJson } from '../values/edited-value';
+import { withLineBreaksOf } from '../values/line-breaks';
 import { type Field, typed } from './field';
 
 interface Input {
@@ -14,13 +16,17 @@ const NO_REAL_DATE = 'no real date';
 
 export const orNothing = (text: string): string | undefined => text || undefined;
 export const asText = (value: unknown): string =>
-  typeof value === 'string' ? value : (JSON.stringify(value ?? undefined) ?? '');
+  typeof value === 'string'
+    ? value
+    : value instanceof TypedJson
+      ? value.text
+      : (JSON.stringify(value ?? undefined) ?? '');
 
 export function input(field: Field, { type = 'text', mode, className = '', lines, text, read }: Input): unknown {
   const { id, label, describedBy, invalid, disabled, value } = field;
   // A date input gives the 30th of February as empty, which would clear the setting, and may fire no event for it.
   const heldBy = (control: HTMLInputElement): unknown =>
-    control.validity.badInput ? NO_REAL_DATE : read(control.value, control);
+    control.validity.badInput ? NO_REAL_DATE : read(withLineBreaksOf(text, control.value), control);
   const bound = typed(text === NO_REAL_DATE ? '' : text, (control) => heldBy(control) === value);
   const onInput = (event: Event): void => field.change(heldBy(event.target as HTMLInputElement));
   const onKey = (event: Event): void => {

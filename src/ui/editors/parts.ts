@@ -3,13 +3,10 @@ import { html, nothing } from 'lit';
 import type { SchemaData } from '../../rules';
 import { own } from '../../rules/objects';
 import { isBlocker } from '../state/model';
-import { entriesOf } from '../state/values';
+import { entriesOf, MOST_ITEMS } from '../values/edited-value';
 import { icon } from '../views/icons';
 import { messages } from '../views/parts';
 import type { Field } from './field';
-
-/** Past this, a control for each item would make the page slow, and the list is edited as JSON. */
-export const MOST_ITEMS = 200;
 
 export function partOf(
   field: Field,

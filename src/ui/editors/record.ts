@@ -1,6 +1,6 @@
 import { html } from 'lit';
 import type { SchemaData } from '../../rules';
-import { Entries, entriesOf } from '../state/values';
+import { Entries, entriesOf } from '../values/edited-value';
 import type { Field } from './field';
 import { input } from './input';
 import { drawn, emptyItem, itemGroup, partOf, removeButton } from './parts';

@@ -3,7 +3,7 @@ import { live } from 'lit/directives/live.js';
 import { instantOf } from '../../rules/dates';
 import { precisionLoss } from '../../rules/precision';
 import { fromText } from '../../rules/text';
-import { textOfValue, TypedJson } from '../state/values';
+import { textOfValue, TypedJson } from '../values/edited-value';
 import { type Field, valueOf } from './field';
 import { asText, input, orNothing, withUnit } from './input';
 

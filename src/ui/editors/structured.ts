@@ -1,14 +1,15 @@
 import { html, nothing } from 'lit';
 import type { SchemaData } from '../../rules';
 import { isBlank } from '../../rules/blank';
-import { isRecord, own } from '../../rules/objects';
-import { wordsOf } from '../state/values';
+import { own } from '../../rules/objects';
+import { wordsOf } from '../../rules/translations';
+import { entriesOf } from '../values/edited-value';
 import type { Field } from './field';
 import { drawn, emptyItem, itemGroup, partOf, removeButton } from './parts';
 
 function propertiesOf(field: Field, labelOf: (label: string) => string): Field[] {
   const { properties = {} } = field.schema;
-  const record = isRecord(field.value) ? field.value : {};
+  const record = Object.fromEntries(entriesOf(field.value));
   // Keys keep their order, which may carry meaning. Those that the form does not show could never be mended, so they go.
   // So does empty text that its rules refuse: its field is empty already, and cannot be cleared.
   const known = Object.fromEntries(

@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit';
 import { AsyncDirective, directive } from 'lit/async-directive.js';
 import type { Suggestion } from '../state/model';
-import { valueOfText } from '../state/values';
+import { valueOfText } from '../values/edited-value';
 import { type Field, typed, valueOf } from './field';
 import { asText } from './input';
 
@@ -130,11 +130,12 @@ class SuggestionBox extends AsyncDirective {
 export const suggestionBox = directive(SuggestionBox);
 
 /** The other types have controls that list or pick their values already. */
-export function takesSuggestions({ suggests, disabled, schema }: Field): boolean {
+export function takesSuggestions({ suggests, disabled, schema, value }: Field): boolean {
   return (
     suggests === true &&
     !disabled &&
     !schema.multiline &&
+    !/[\r\n]/.test(asText(value)) &&
     ['text', 'integer', 'number', 'decimal'].includes(schema.type)
   );
 }

@@ -1,7 +1,8 @@
 import { hasRule } from '../../rules/schema-data';
+import { hasBlankRow, textOfValue, valueOfText } from '../values/edited-value';
 import type { Setting } from './model';
 import type { Store } from './store';
-import { hasBlankRow, schemaOf, textOfValue, valueOfText } from './values';
+import { schemaOf } from './values';
 
 /** An edit that is not saved yet. */
 export interface Draft {
@@ -68,7 +69,7 @@ export class Drafts {
       base: earlier?.base ?? setting,
       reset: false,
       value,
-      text: textOfValue(schemaOf(setting), value),
+      text: textOfValue(schemaOf(setting), value, (earlier?.base ?? setting).value),
     };
     this.put(setting.name, this.changesNothing(draft) ? undefined : draft);
   }

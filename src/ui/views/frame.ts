@@ -1,8 +1,8 @@
 import { html, nothing } from 'lit';
 import { live } from 'lit/directives/live.js';
+import { wordsOf } from '../../rules/translations';
 import type { Context, Setting } from '../state/model';
 import { fragmentOf, type Place } from '../state/place';
-import { wordsOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { openOtherPartner } from './add-dialogs';
 import { icon, type IconName } from './icons';

@@ -1,0 +1,89 @@
+// A value while it is edited. It is as JSON has it, apart from these classes, which hold what a plain value would lose.
+import type { SchemaData } from '../../rules';
+import { isBlank } from '../../rules/blank';
+import { isMedia } from '../../rules/media';
+import { isRecord } from '../../rules/objects';
+import { precisionLoss } from '../../rules/precision';
+import { partOf } from '../../rules/schema-data';
+import { fromText, isJsonType, toText } from '../../rules/text';
+import { indented, isList, isObject, type JsonNode, treeOf, writtenLike } from './json-tree';
+
+/** Past this, a control for each item would make the page slow, and the list is edited as JSON. */
+export const MOST_ITEMS = 200;
+
+/** JSON as text: a part that is edited as such and need not parse, or a number whose digits a double would alter. */
+export class TypedJson {
+  constructor(readonly text: string) {}
+}
+
+/** A record. An object would reorder keys such as `1`, and swallow a key that is typed twice. */
+export class Entries {
+  constructor(readonly rows: readonly (readonly [key: string, value: unknown])[]) {}
+}
+
+export function entriesOf(value: unknown): Entries['rows'] {
+  if (value instanceof Entries) return value.rows;
+  return isRecord(value) && Object.getPrototypeOf(value) === Object.prototype ? Object.entries(value) : [];
+}
+
+/** A row that was added and not filled in has no value. It is not saved, and must stay on the page all the same. */
+export function hasBlankRow(value: unknown): boolean {
+  const parts = Array.isArray(value) ? (value as unknown[]) : entriesOf(value).map(([, part]) => part);
+  return (value instanceof Entries && parts.includes(undefined)) || parts.some(hasBlankRow);
+}
+
+/** Whether an editor has no way to show this text. */
+export function isUnreadable(schema: SchemaData, text: string | null): boolean {
+  return !isBlank(schema, text) && valueOfText(schema, text) === undefined;
+}
+
+/** Stored text as an editor takes it. */
+export function valueOfText(schema: SchemaData, text: string | null): unknown {
+  if (isBlank(schema, text)) return undefined;
+  const { value, failure } = fromText(schema, text);
+  if (schema.type === 'json') return new TypedJson(text);
+  if (schema.type === 'integer' || schema.type === 'number') return failure || precisionLoss(text) ? text : value;
+  if (schema.type === 'duration' || schema.type === 'decimal') return text;
+  // A fault in one part leaves the rest to edit.
+  const isChoices = schema.type === 'multiselect' && !fromText({ type: 'array', rules: [] }, text).failure;
+  if (failure && value === failure && !isChoices) return undefined;
+  return isJsonType(schema) ? valueOfNode(schema, treeOf(text) as JsonNode) : value instanceof Date ? text : value;
+}
+
+function valueOfNode(schema: SchemaData | undefined, node: JsonNode): unknown {
+  const { parts, source } = node;
+  if (!schema || schema.type === 'json') return new TypedJson(indented(node));
+  if (!parts)
+    return /^[-\d]/.test(source) && String(Number(source)) !== source ? new TypedJson(source) : JSON.parse(source);
+  if (schema.type === 'multiselect' || isMedia(schema)) return JSON.parse(source);
+
+  const rows = (): [string, unknown][] => parts.map((part) => [part.key, valueOfNode(partOf(schema, part.key), part)]);
+  const hasRows = schema.items && parts.length <= MOST_ITEMS;
+  if (hasRows && schema.type === 'array' && isList(node)) return rows().map(([, item]) => item);
+  if (hasRows && schema.type === 'record' && isObject(node)) return new Entries(rows());
+  return schema.properties && isObject(node) ? Object.fromEntries(rows()) : new TypedJson(indented(node));
+}
+
+/**
+ * An editor's value as text to store. What is not of the type stays so, for the rules to point at.
+ * @param stored - The text that was edited. What is unchanged is written as it is there.
+ */
+export function textOfValue(schema: SchemaData, value: unknown, stored?: string | null): string | null {
+  if (value === undefined) return isBlank(schema, '') ? null : '';
+  if (!isJsonType(schema)) return toText(schema, value);
+  // There the editor shows the stored text itself.
+  if (schema.type === 'json' && value instanceof TypedJson) return value.text;
+  const text = value instanceof TypedJson ? value.text : jsonOf(value);
+  return stored ? writtenLike(stored, text) : text;
+}
+
+function jsonOf(value: unknown): string {
+  // Text that does not parse must spoil the whole, and not, as `1,"b":2` would, add to it.
+  if (value instanceof TypedJson) return treeOf(value.text)?.compact ?? `?${value.text}`;
+  if (Array.isArray(value)) return `[${value.map((item) => jsonOf(item ?? null)).join()}]`;
+  if (!isRecord(value) || typeof value.toJSON === 'function') return JSON.stringify(value);
+  const members = (value instanceof Entries ? value.rows : Object.entries(value)).filter(
+    ([, part]) => part !== undefined,
+  );
+  return `{${members.map(([key, part]) => `${JSON.stringify(key)}:${jsonOf(part)}`).join()}}`;
+}
