@@ -13,7 +13,9 @@ await build({
     // Older targets would have light-dark() rewritten into something that ignores a host's color-scheme.
     cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
     lib: { entry: { index: 'src/ui/index.mts', page: 'src/ui/page.ts' }, formats: ['es'] },
-    rolldownOptions: { output: { entryFileNames: '[name].mjs', minify: true, comments: { legal: true } } },
+    rolldownOptions: {
+      output: { entryFileNames: '[name].mjs', chunkFileNames: '[name].mjs', minify: true, comments: { legal: true } },
+    },
   },
 });
 copyFileSync('src/ui/styles/page.css', 'dist/ui/page.css');

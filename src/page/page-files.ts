@@ -16,6 +16,9 @@ const SCRIPT = 'text/javascript; charset=utf-8';
 const FILES = {
   'editor.js': ['index.mjs', SCRIPT],
   'page.js': ['page.mjs', SCRIPT],
+  'de.mjs': ['de.mjs', SCRIPT],
+  'ko.mjs': ['ko.mjs', SCRIPT],
+  'ms.mjs': ['ms.mjs', SCRIPT],
   'page.css': ['page.css', 'text/css; charset=utf-8'],
   'icon.svg': ['icon.svg', 'image/svg+xml'],
 } as const;

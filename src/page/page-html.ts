@@ -9,7 +9,11 @@ const escape = (text: string): string => text.replaceAll(/[&<>"']/g, (character)
 
 /** `base` leads to the page's files from its own address, so that no prefix or proxy path need be known. */
 export function pageHtml(base: string, { endpoint, api }: PageApi, options: SettingUiOptions): string {
-  const { signInHint = 'Sign in to the application and come back, or paste an access token.', signInUrl } = options;
+  const {
+    signInHint = 'Sign in to the application and come back, or paste an access token.',
+    signInUrl,
+    language,
+  } = options;
   const scripts = [`${base}page.js`, `${base}editor.js`, ...(options.scripts ?? [])];
   const stylesheets = [`${base}page.css`, ...(options.stylesheets ?? [])];
   return `<!doctype html>
@@ -20,9 +24,9 @@ export function pageHtml(base: string, { endpoint, api }: PageApi, options: Sett
 <link rel="icon" href="${escape(base)}icon.svg">
 ${stylesheets.map((url) => `<link rel="stylesheet" href="${escape(url)}">`).join('\n')}
 ${scripts.map((url) => `<script type="module" src="${escape(url)}"></script>`).join('\n')}
-<setting-editor routing endpoint="${escape(endpoint)}"${api ? ` api="${api}"` : ''}>
+<setting-editor routing endpoint="${escape(endpoint)}"${api ? ` api="${api}"` : ''}${language ? ` language="${escape(language)}"` : ''}>
   <div slot="signed-out">
-    <p>${escape(signInHint).replaceAll(/`([^`]+)`/g, '<code>$1</code>')}</p>
+    <p${options.signInHint === undefined ? ' id="usual-hint"' : ''}>${escape(signInHint).replaceAll(/`([^`]+)`/g, '<code>$1</code>')}</p>
     ${signInUrl ? `<p><a href="${escape(signInUrl)}">Go to the sign-in page</a></p>` : ''}
     <form><input type="password" aria-label="Access token" placeholder="Access token" autocomplete="off" required><button>Sign in</button></form>
   </div>

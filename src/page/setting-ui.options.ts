@@ -3,6 +3,8 @@ export interface SettingUiOptions {
   path?: string;
   /** The path of either API as a browser reaches it, on the same origin. @defaultValue that of `GraphQLModule`, else that of `rest` */
   endpoint?: string;
+  /** A tag such as `de`. It comes before the browser's language, and after the visitor's own choice. */
+  language?: string;
   /** Tells someone who is not signed in what to do. Backticks mark code. */
   signInHint?: string;
   signInUrl?: string;

@@ -1,4 +1,5 @@
 // The script of the page that SettingUiModule serves. The component itself knows nothing of tokens.
+import type { Translate } from './state/words';
 import type { SettingEditorElement } from './types';
 
 const KEY = `setting-token:${location.pathname}`;
@@ -29,4 +30,16 @@ document.querySelector('form')?.addEventListener('submit', (event) => {
   const input = document.querySelector('input') as HTMLInputElement;
   useToken(input.value.replace(/^\s*Bearer /i, '').replaceAll(/[^!-~]/g, ''));
   input.value = '';
+});
+
+editor.addEventListener('setting-language', (event) => {
+  const { tag, t } = (event as CustomEvent<{ tag: string; t: Translate }>).detail;
+  const put = (selector: string, properties: object): unknown =>
+    Object.assign(document.querySelector(selector) ?? {}, properties);
+  put('html', { lang: tag });
+  put('title', { textContent: t('Settings') });
+  put('#usual-hint', { textContent: t('Sign in to the application and come back, or paste an access token.') });
+  put('[slot] a', { textContent: t('Go to the sign-in page') });
+  put('[slot] input', { placeholder: t('Access token'), ariaLabel: t('Access token') });
+  put('[slot] button', { textContent: t('Sign in') });
 });

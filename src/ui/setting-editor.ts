@@ -24,12 +24,19 @@ import { categoriesOf, settingList, toolbar } from './views/setting-list';
 /** Ties a workspace to the document: its address, its focus and its dialog. */
 export class SettingEditor extends LitElement implements SettingEditorElement {
   static override styles = [theme, controls, suggestions, layout, rows, media, panels].map((sheet) => unsafeCSS(sheet));
-  static override properties = { endpoint: {}, api: {}, headers: { type: Object }, routing: { type: Boolean } };
+  static override properties = {
+    endpoint: {},
+    api: {},
+    headers: { type: Object },
+    routing: { type: Boolean },
+    language: {},
+  };
 
   declare endpoint: string;
   declare api?: 'graphql' | 'rest';
   declare headers: RequestHeaders | undefined;
   declare routing: boolean;
+  declare language?: string;
 
   private readonly workspace = new Workspace(this);
   private readonly audit = new AuditPanel(this.workspace);
@@ -42,6 +49,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     ([entry]) => entry?.isIntersecting && (entry.target as HTMLElement).click(),
     { rootMargin: '600px' },
   );
+  private announced: unknown;
   private listening: AbortController | undefined;
 
   constructor() {
@@ -76,25 +84,30 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
   protected override willUpdate(changed: PropertyValues): void {
     const { workspace } = this;
     if (!this.hasUpdated && this.routing) workspace.place = placeOf(location.hash);
-    if (['endpoint', 'api', 'headers'].some((name) => changed.has(name))) workspace.store.show(workspace.place.partner);
+    if (['endpoint', 'api', 'headers', 'language'].some((name) => changed.has(name)))
+      workspace.store.show(workspace.place.partner);
     this.audit.keepFresh();
   }
 
   protected override render(): unknown {
     const { workspace } = this;
     const { context, trouble, loaded } = workspace.store;
+    // No word is shown before its language is there.
+    if (!workspace.words.ready) return html`<div class="empty"><span class="spinner"></span></div>`;
+    const { tag } = workspace.language;
     const shut = !context || ['UNAUTHENTICATED', 'FORBIDDEN'].includes(trouble?.code ?? '') || (trouble && !loaded);
-    return html`<div class="app">
+    return html`<div class="app" lang=${tag}>
         ${header(workspace)} ${shut ? html`<main class="alone">${absence(workspace)}</main>` : this.body()}
       </div>
       ${shut ? nothing : this.dialog()}
-      <div class="notice" role="status">
+      <div class="notice" lang=${tag} role="status">
         ${workspace.notice ? html`<span>${icon('done')}${workspace.notice}</span>` : nothing}
       </div>`;
   }
 
   protected override updated(): void {
     const { workspace, renderRoot } = this;
+    this.announceLanguage();
     const dialog = renderRoot.querySelector('dialog');
     if (dialog && dialog.open !== Boolean(workspace.dialog)) dialog[dialog.open ? 'close' : 'showModal']();
 
@@ -109,6 +122,14 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     if (more) this.nearEnd.observe(more);
   }
 
+  /** For the served page, whose title and sign-in form are outside the element. */
+  private announceLanguage(): void {
+    const { language, t } = this.workspace;
+    if (language === this.announced) return;
+    this.announced = language;
+    this.dispatchEvent(new CustomEvent('setting-language', { detail: { tag: language.tag, t } }));
+  }
+
   private body(): unknown {
     const { workspace } = this;
     const { view = '' } = workspace.place;
@@ -116,13 +137,13 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     const tool = Object.hasOwn(TOOLS, view) ? TOOLS[view] : undefined;
     const content = (): unknown =>
       tool
-        ? html`<div class="heading"><h2 tabindex="-1">${tool[1]}</h2></div>
+        ? html`<div class="heading"><h2 tabindex="-1">${tool[1](workspace.t)}</h2></div>
             <div class="stack">${this.panels[view]?.render()}</div>`
         : html`${toolbar(workspace)}${settingList(workspace, categories)}`;
     return html`<div class="columns">
       ${navigation(workspace, categories)}
       <main>
-        ${banners(workspace)}${workspace.store.loaded ? content() : loading('Loading the settings…')}${saveBar(workspace)}
+        ${banners(workspace)}${workspace.store.loaded ? content() : loading(workspace.t('Loading the settings…'))}${saveBar(workspace)}
       </main>
     </div>`;
   }
@@ -134,14 +155,16 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
       event.preventDefault();
       if (!dialog?.busy?.()) workspace.open(undefined);
     };
-    return html`<dialog aria-labelledby="dialog-title" @cancel=${close}>
+    return html`<dialog lang=${workspace.language.tag} aria-labelledby="dialog-title" @cancel=${close}>
       ${
         dialog
           ? keyed(
               dialog,
               html`<div class="dialog-top">
                   <h2 id="dialog-title">${dialog.title}</h2>
-                  <button type="button" class="icon" aria-label="Close" @click=${close}>${icon('remove')}</button>
+                  <button type="button" class="icon" aria-label=${workspace.t('Close')} @click=${close}>
+                    ${icon('remove')}
+                  </button>
                 </div>
                 ${dialog.body()}`,
             )

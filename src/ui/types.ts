@@ -32,6 +32,8 @@ export interface SettingEditorElement extends HTMLElement {
   headers: RequestHeaders | undefined;
   /** Keeps the place in the address's fragment. Leave it off under a router of your own. */
   routing: boolean;
+  /** A tag such as `de`. It comes before the browser's language, and after the visitor's own choice. */
+  language?: string;
   /** For a router that should ask before it leaves. */
   readonly hasUnsavedChanges: boolean;
 }

@@ -1,17 +1,18 @@
 import { html, noChange } from 'lit';
 import { live } from 'lit/directives/live.js';
 import { type DurationUnit, parseDuration, UNIT_MS } from '../../rules/duration';
+import type { Translate } from '../state/words';
 import { type Field, valueOf } from './field';
 import { asText, input } from './input';
 
-const UNITS: Record<DurationUnit, string> = {
-  ms: 'milliseconds',
-  s: 'seconds',
-  m: 'minutes',
-  h: 'hours',
-  d: 'days',
-  w: 'weeks',
-};
+const unitsIn = (t: Translate): Record<DurationUnit, string> => ({
+  ms: t('milliseconds'),
+  s: t('seconds'),
+  m: t('minutes'),
+  h: t('hours'),
+  d: t('days'),
+  w: t('weeks'),
+});
 
 /** `1h30m` is shown as 90 minutes: in the largest unit that leaves a whole number. */
 function partsOf(text: string): { amount: string; unit?: string } {
@@ -35,6 +36,7 @@ function textOf(typed: string, unit: string): string | undefined {
 
 export function durationEditor(field: Field): unknown {
   const { id, label, describedBy, disabled, change } = field;
+  const { t } = field.workspace;
   const { amount, unit } = partsOf(asText(field.value));
   // An empty value has no unit, and the choice that was made for it is kept by the control alone.
   const read = (typed: string, control: Element): unknown =>
@@ -45,12 +47,12 @@ export function durationEditor(field: Field): unknown {
     ${input(field, { text: amount, className: 'number', read })}
     <select
       id="${id}-unit"
-      aria-label="Unit of ${label}"
+      aria-label=${t('Unit of {name}', { name: label })}
       aria-describedby=${describedBy}
       ?disabled=${disabled}
       @change=${(event: Event) => amount && change(textOf(amount, valueOf(event)))}
     >
-      ${Object.entries(UNITS).map(
+      ${Object.entries(unitsIn(t)).map(
         ([each, words]) =>
           html`<option value=${each} ?selected=${each === 'm'} .selected=${unit ? live(each === unit) : noChange}>
             ${words}

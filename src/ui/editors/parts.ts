@@ -77,6 +77,11 @@ function countsOf({ rules }: SchemaData): { least: number; most: number } {
   return { least: Math.max(0, ...bounds('min')), most: Math.min(MOST_ITEMS, ...bounds('max')) };
 }
 
+/** A label inside a sentence. Other languages keep their capitals, as German must. */
+export function inSentence({ workspace }: Field, label: string): string {
+  return workspace.language.isEnglish ? label.toLowerCase() : label;
+}
+
 /** What a new item starts as. */
 export function emptyItem({ type, properties }: SchemaData): unknown {
   if (properties || type === 'record') return {};
@@ -94,7 +99,7 @@ export function removeButton(field: Field, item: string, count: number, without:
   return html`<button
     type="button"
     class="icon"
-    aria-label="Remove ${item}"
+    aria-label=${field.workspace.t('Remove {name}', { name: item })}
     ?disabled=${count <= countsOf(field.schema).least}
     @click=${() => changeAndFocus(field, without(), `[id="${field.id}-add"]`)}
   >
@@ -105,19 +110,20 @@ export function removeButton(field: Field, item: string, count: number, without:
 /** The items, with a button below them. `longer` is the value with one more. */
 export function itemGroup(field: Field, noun: string, count: number, items: unknown, longer: () => unknown): unknown {
   const { id, label, describedBy, disabled } = field;
+  const { t } = field.workspace;
   const { most } = countsOf(field.schema);
   const add = (): void =>
     changeAndFocus(field, longer(), `:is(input, select, textarea)[id^="${id}-${count}"], [id="${id}-${count}"] input`);
   return html`<div id=${id} class="list" role="group" aria-label=${label} aria-describedby=${describedBy}>
-    ${count === 0 ? html`<p class="hint">Nothing in the list</p>` : items}
+    ${count === 0 ? html`<p class="hint">${t('Nothing in the list')}</p>` : items}
     ${
       disabled
         ? nothing
         : html`<div class="list-end">
             <button id="${id}-add" type="button" ?disabled=${count >= most} @click=${add}>
-              ${icon('add')} Add ${noun}
+              ${icon('add')} ${t('Add {name}', { name: noun })}
             </button>
-            ${most < MOST_ITEMS ? html`<span class="hint">${count} of at most ${most}</span>` : nothing}
+            ${most < MOST_ITEMS ? html`<span class="hint">${t('{count} of at most {most}', { count, most })}</span>` : nothing}
           </div>`
     }
   </div>`;

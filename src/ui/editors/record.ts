@@ -3,12 +3,13 @@ import type { SchemaData } from '../../rules';
 import { Entries, entriesOf } from '../values/edited-value';
 import type { Field } from './field';
 import { input } from './input';
-import { drawn, emptyItem, itemGroup, partOf, removeButton } from './parts';
+import { drawn, emptyItem, inSentence, itemGroup, partOf, removeButton } from './parts';
 
 export function recordEditor(field: Field): unknown {
   const schema = field.schema.items as SchemaData;
   const entries = entriesOf(field.value);
-  const heading = schema.label ?? 'Value';
+  const { t } = field.workspace;
+  const heading = schema.label ?? t('Value');
   const empty = emptyItem(schema);
 
   const row = ([key, value]: Entries['rows'][number], n: number): unknown => {
@@ -16,31 +17,30 @@ export function recordEditor(field: Field): unknown {
     // By its place, as the key changes while it is typed.
     const id = `${field.id}-${n}`;
     const describedBy = `${id}-messages`;
-    const part = partOf(field, key, schema, `${heading}, row ${n + 1}`, value, (next) => put(key, next ?? empty));
+    const place = inSentence(field, t('Row {number}', { number: n + 1 }));
+    const part = partOf(field, key, schema, `${heading}, ${place}`, value, (next) => put(key, next ?? empty));
     const keyField = {
       ...field,
       id: `${id}-key`,
-      label: `Key, row ${n + 1}`,
+      label: `${t('Key')}, ${place}`,
       describedBy,
       value: key,
       invalid: entries.findIndex(([other]) => other === key) < n,
       change: (next: unknown) => put(next as string, value === undefined ? empty : value),
     };
     return html`<tr>
-      <td data-heading="Key">
+      <td data-heading=${t('Key')}>
         ${input(keyField, { text: key, lines: key.includes('\n') ? 2 : undefined, read: String })}
       </td>
       <td data-heading=${heading}>${drawn({ ...part, id: `${id}-value`, describedBy })}</td>
-      <td class="end">
-        ${removeButton(field, `row ${n + 1}`, entries.length, () => new Entries(entries.toSpliced(n, 1)))}
-      </td>
+      <td class="end">${removeButton(field, place, entries.length, () => new Entries(entries.toSpliced(n, 1)))}</td>
     </tr>`;
   };
 
   const table = html`<table class="rows">
     <thead>
       <tr>
-        <th scope="col">Key</th>
+        <th scope="col">${t('Key')}</th>
         <th scope="col">${heading}</th>
         <td class="end"></td>
       </tr>
@@ -49,5 +49,11 @@ export function recordEditor(field: Field): unknown {
       ${entries.map(row)}
     </tbody>
   </table>`;
-  return itemGroup(field, 'row', entries.length, table, () => new Entries([...entries, ['', undefined]]));
+  return itemGroup(
+    field,
+    inSentence(field, t('Row')),
+    entries.length,
+    table,
+    () => new Entries([...entries, ['', undefined]]),
+  );
 }

@@ -48,7 +48,7 @@ export function colorEditor(field: Field): unknown {
     <input
       type="color"
       class=${known ? '' : 'unset'}
-      aria-label="Color picker for ${label}"
+      aria-label=${field.workspace.t('Color picker for {name}', { name: label })}
       ?disabled=${disabled}
       .value=${live(known ? text.toLowerCase() : '#ffffff')}
       @input=${(event: Event) => change(valueOf(event))}
@@ -56,7 +56,7 @@ export function colorEditor(field: Field): unknown {
   </span>`;
 }
 
-export function switchEditor({ id, label, describedBy, disabled, value, change }: Field): unknown {
+export function switchEditor({ workspace: { t }, id, label, describedBy, disabled, value, change }: Field): unknown {
   return html`<label class="switch">
     <input
       id=${id}
@@ -68,11 +68,12 @@ export function switchEditor({ id, label, describedBy, disabled, value, change }
       .checked=${live(value === true)}
       @change=${(event: Event) => change((event.target as HTMLInputElement).checked)}
     />
-    <span aria-hidden="true">${value === true ? 'On' : value === false ? 'Off' : 'Not set'}</span>
+    <span aria-hidden="true">${value === true ? t('On') : value === false ? t('Off') : t('Not set')}</span>
   </label>`;
 }
 
-export function selectEditor({ id, label, describedBy, invalid, disabled, schema, value, change }: Field): unknown {
+export function selectEditor(field: Field): unknown {
+  const { id, label, describedBy, invalid, disabled, schema, value, change } = field;
   const options = schema.options ?? [];
   const chosen = options.some((option) => option.value === value);
   return html`<select
@@ -83,7 +84,7 @@ export function selectEditor({ id, label, describedBy, invalid, disabled, schema
     ?disabled=${disabled}
     @change=${(event: Event) => change(orNothing(valueOf(event)))}
   >
-    <option value="" .selected=${live(!chosen)}>Not set</option>
+    <option value="" .selected=${live(!chosen)}>${field.workspace.t('Not set')}</option>
     ${options.map((option) => html`<option value=${option.value} .selected=${live(option.value === value)}>${option.label ?? option.value}</option>`)}
   </select>`;
 }
@@ -142,10 +143,11 @@ export function timeEditor(field: Field): unknown {
     field.workspace.focus = `[id="${field.id}"]`;
     field.change(`${text}:00`);
   };
+  const { t } = field.workspace;
   const offer = /^\d\d:\d\d$/.test(text) && !field.disabled;
   return html`<span class="with-unit">
     ${input(field, { type: 'time', text, read: orNothing })}
-    ${offer ? html`<button type="button" class="quiet" aria-label="Add seconds to ${field.label}" @click=${addSeconds}>Add seconds</button>` : nothing}
+    ${offer ? html`<button type="button" class="quiet" aria-label=${t('Add seconds to {name}', { name: field.label })} @click=${addSeconds}>${t('Add seconds')}</button>` : nothing}
   </span>`;
 }
 

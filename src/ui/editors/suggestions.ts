@@ -42,7 +42,7 @@ class SuggestionBox extends AsyncDirective {
       <ul
         id="${id}-options"
         role="listbox"
-        aria-label="Suggestions"
+        aria-label=${field.workspace.t('Suggestions')}
         ?hidden=${!open}
         @mousedown=${(event: Event) => event.preventDefault()}
       >

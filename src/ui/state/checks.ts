@@ -2,6 +2,7 @@ import type { RuleData } from '../../rules';
 import { isBlank } from '../../rules/blank';
 import { othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
+import type { Language } from '../../rules/language';
 import { fromText, isJsonType } from '../../rules/text';
 import type { Api } from './api/api';
 import { ApiError } from './api/api-error';
@@ -16,6 +17,15 @@ const NONE: readonly Issue[] = [];
 /** A server's violation, with the draft that it came from. */
 type Said = Violation & { cause?: string };
 
+interface Surroundings {
+  api: Api;
+  store: Store;
+  drafts: Drafts;
+  language: Language;
+  partner: string | undefined;
+  update(): void;
+}
+
 /** What is wrong: at once by the rules, and a moment later by the server's validators. */
 export class Checks {
   /** The audit's findings, once it has run. */
@@ -28,13 +38,13 @@ export class Checks {
   private timer: ReturnType<typeof setTimeout> | undefined;
   private latest = 0;
 
-  constructor(
-    private readonly api: Api,
-    private readonly store: Store,
-    private readonly drafts: Drafts,
-    private readonly partner: () => string | undefined,
-    private readonly changed: () => void,
-  ) {}
+  private readonly store: Store;
+  private readonly drafts: Drafts;
+
+  constructor(private readonly surroundings: Surroundings) {
+    this.store = surroundings.store;
+    this.drafts = surroundings.drafts;
+  }
 
   of(setting: Setting): readonly Issue[] {
     return this.ofDrafts.get(setting.name) ?? (this.drafts.get(setting.name) ? NONE : this.stored(setting));
@@ -67,7 +77,7 @@ export class Checks {
       .filter(({ code }) => code !== 'STALE_VERSION')
       .map((violation) => ({ ...violation, cause: names[violation.index ?? (names.length === 1 ? 0 : -1)] }));
     this.gather();
-    this.changed();
+    this.surroundings.update();
   }
 
   setAudit(findings: Violation[] | undefined): void {
@@ -77,8 +87,8 @@ export class Checks {
 
   private async dryRun(ticket: number): Promise<void> {
     // A check that could not be made blocks nothing. The save is checked in any case.
-    const { violations } = await this.api.operations
-      .apply(this.drafts.changes(this.partner()), { dryRun: true })
+    const { violations } = await this.surroundings.api.operations
+      .apply(this.drafts.changes(this.surroundings.partner), { dryRun: true })
       .catch((error: unknown) => ({ violations: error instanceof ApiError ? error.violations : [] }));
     if (ticket !== this.latest) return;
     this.pending = false;
@@ -105,7 +115,7 @@ export class Checks {
       }
     }
     for (const { name, cause, partnerDomainId, ...issue } of this.said) {
-      const elsewhere = partnerDomainId !== null && partnerDomainId !== this.partner();
+      const elsewhere = partnerDomainId !== null && partnerDomainId !== this.surroundings.partner;
       const message = elsewhere ? `For the partner ${partnerDomainId}: ${issue.message}` : issue.message;
       for (const place of new Set([cause ?? name ?? '', name ?? cause ?? ''])) add(place, { ...issue, message });
     }
@@ -115,9 +125,10 @@ export class Checks {
   private stored(setting: Setting): readonly Issue[] {
     let issues = this.ofStored.get(setting);
     if (!issues) {
-      const level = setting.source === 'PARTNER' ? this.partner() : null;
+      const level = setting.source === 'PARTNER' ? this.surroundings.partner : null;
       const audited = this.audit?.filter(
-        ({ name, partnerDomainId }) => name === setting.name && [level, this.partner()].includes(partnerDomainId),
+        ({ name, partnerDomainId }) =>
+          name === setting.name && [level, this.surroundings.partner].includes(partnerDomainId),
       );
       const alone = (rule: RuleData, nested: boolean): boolean => nested || othersOf(rule).length === 0;
       const judged =
@@ -162,6 +173,7 @@ export class Checks {
         name: setting.name,
         timezone: context?.timezone ?? undefined,
         messages: context?.messages ?? undefined,
+        language: this.surroundings.language,
         jsonDepth: context?.jsonDepth,
         skipServerRules: true,
         earlier: () => earlier,

@@ -1,4 +1,5 @@
 import type { SchemaData } from '../../rules';
+import type { SettingTranslations } from '../../rules/translations';
 
 export interface Definition {
   label: string | null;
@@ -50,6 +51,9 @@ export interface Context {
   allowsUndeclared: boolean;
   allowsAnyPartner: boolean;
   messages: Record<string, string> | null;
+  language: string;
+  languages: string[];
+  translations: SettingTranslations;
   jsonDepth: number;
   mediaBytes: number;
   mediaPath: string;

@@ -1,6 +1,8 @@
 import type { Api } from './api/api';
 import { ApiError } from './api/api-error';
 import type { Context, Party, Setting } from './model';
+import { translatedSetting } from './translated';
+import type { Words } from './words';
 
 const POLL_MS = 2000;
 
@@ -21,6 +23,7 @@ export class Store {
 
   constructor(
     private readonly api: Api,
+    private readonly words: Words,
     private readonly changed: (reloaded: boolean) => void,
   ) {}
 
@@ -42,15 +45,20 @@ export class Store {
   /** With the revision of a write, so that another instance does not answer from before it. */
   load(minRevision?: number): Promise<void> {
     return this.attempt(async (isLatest) => {
-      const { context, partners, revision, settings } = await this.api.load(this.partner, minRevision);
+      const context = await this.api.context();
+      const [{ partners, revision, settings }, useLanguage] = await Promise.all([
+        this.api.operations.load(this.partner, minRevision),
+        this.words.prepare(context),
+      ]);
       if (!isLatest()) return false;
+      useLanguage();
       const sorted = settings.toSorted((a, b) => (a.definition?.position ?? 1e9) - (b.definition?.position ?? 1e9));
       Object.assign(this, {
         context,
         partners,
         revision,
         loaded: true,
-        settings: new Map(sorted.map((setting) => [setting.name, setting])),
+        settings: new Map(sorted.map((setting) => [setting.name, translatedSetting(setting, this.words.language)])),
       });
       return true;
     });
@@ -71,6 +79,7 @@ export class Store {
     const outcome = await work(isLatest).catch((error: unknown) =>
       error instanceof ApiError ? error : new ApiError('FAILED', String(error)),
     );
+    if (!this.words.ready) (await this.words.prepare(undefined))();
     if (!isLatest()) return;
     const earlier = this.trouble;
     this.trouble = outcome instanceof ApiError ? outcome : undefined;

@@ -1,3 +1,5 @@
+import type { Language } from '../../rules/language';
+import { wordsOf } from '../../rules/translations';
 import { Api, type Target } from './api/api';
 import { Checks, reworded } from './checks';
 import { Drafts } from './drafts';
@@ -6,9 +8,11 @@ import { fragmentOf, type Place } from './place';
 import { Store } from './store';
 import { Uploads } from './uploads';
 import { labelOf } from './values';
+import { type Translate, Words } from './words';
 
 export interface Host extends Target {
   routing: boolean;
+  language?: string;
   requestUpdate(): void;
 }
 
@@ -24,6 +28,8 @@ export const ROWS_PER_STEP = 50;
 
 /** All that one editor knows. The views are functions of it. */
 export class Workspace {
+  readonly words: Words;
+  readonly t: Translate;
   readonly api: Api;
   readonly store: Store;
   readonly drafts: Drafts;
@@ -42,19 +48,25 @@ export class Workspace {
   private noticeTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly host: Host) {
-    this.api = new Api(host);
-    this.store = new Store(this.api, (reloaded) => (reloaded ? this.afterLoad() : this.update()));
+    this.words = new Words(host);
+    this.t = this.words.t;
+    this.api = new Api(host, () => [...this.words.wanted, this.language.tag]);
+    this.store = new Store(this.api, this.words, (reloaded) => (reloaded ? this.afterLoad() : this.update()));
     this.drafts = new Drafts(this.store, (name) => {
       this.checks.renew(name);
       this.update();
     });
-    this.checks = new Checks(this.api, this.store, this.drafts, () => this.partner, this.update);
+    this.checks = new Checks(this);
     const mediaUrl = (): string =>
       new URL(this.store.context?.mediaPath ?? '', new URL(host.endpoint, location.href)).href;
     this.uploads = new Uploads(this.api, mediaUrl, this.update);
   }
 
   readonly update = (): void => this.host.requestUpdate();
+
+  get language(): Language {
+    return this.words.language;
+  }
 
   /** Whose overrides are shown. */
   get partner(): string | undefined {
@@ -93,7 +105,11 @@ export class Workspace {
 
   label(name: string): string {
     const setting = this.store.settings.get(name);
-    return this.isHidden(name) ? 'A hidden setting' : setting ? labelOf(setting) : name;
+    return this.isHidden(name) ? this.t('A hidden setting') : setting ? labelOf(setting) : name;
+  }
+
+  categoryName(category: string): string {
+    return this.language.label(category) ?? wordsOf(category);
   }
 
   worded(message: string): string {
@@ -103,7 +119,7 @@ export class Workspace {
   /** Edits belong to the domain or to one partner, so moving to another gives them up. */
   go(place: Place, how: 'push' | 'replace' = 'push'): void {
     const switching = place.partner !== this.place.partner;
-    if (switching && this.hasUnsavedChanges && !confirm('You have unsaved changes. Discard them?')) {
+    if (switching && this.hasUnsavedChanges && !confirm(this.t('You have unsaved changes. Discard them?'))) {
       this.record('replace');
       return this.update();
     }

@@ -6,11 +6,12 @@ const textOf = (data: FormData, key: string): string => data.get(key) as string;
 
 /** The new setting joins the unsaved edits, and is checked with them. */
 export function openAddSetting(workspace: Workspace, category: string | undefined, categories: string[]): void {
+  const { t } = workspace;
   let error: Error | undefined;
   const submit = (data: FormData): void => {
     const name = textOf(data, 'name').trim();
     if (workspace.store.settings.has(name) || workspace.drafts.get(name)) {
-      error = new Error(`There is already a setting named ${name}.`);
+      error = new Error(t('There is already a setting named {name}.', { name }));
       return workspace.update();
     }
     workspace.drafts.add(
@@ -22,24 +23,24 @@ export function openAddSetting(workspace: Workspace, category: string | undefine
     workspace.goToSetting(name);
   };
   workspace.open({
-    title: 'Add a setting',
+    title: t('Add a setting'),
     body: () =>
       form(
         submit,
         html` <label class="field"
-            ><span>Name</span><input name="name" required pattern=".*\\S.*" autocomplete="off" autofocus
+            ><span>${t('Name')}</span><input name="name" required pattern=".*\\S.*" autocomplete="off" autofocus
           /></label>
-          <label class="field"><span>Value</span><input name="value" autocomplete="off" /></label>
+          <label class="field"><span>${t('Value')}</span><input name="value" autocomplete="off" /></label>
           <label class="field"
-            ><span>Category</span
+            ><span>${t('Category')}</span
             ><input name="category" list="categories" autocomplete="off" value=${category ?? 'general'}
           /></label>
           <datalist id="categories">${categories.map((name) => html`<option value=${name}></option>`)}</datalist>
           <label class="field"
-            ><span>Description <span class="hint">(optional)</span></span
+            ><span>${t('Description')} <span class="hint">${t('(optional)')}</span></span
             ><input name="description" autocomplete="off"
           /></label>
-          ${failure(error)} ${dialogEnd(workspace, 'Add', false)}`,
+          ${failure(workspace, error)} ${dialogEnd(workspace, t('Add'), false)}`,
       ),
   });
 }

@@ -2,7 +2,7 @@ import { html, nothing } from 'lit';
 import { isBlocker, type Violation } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
-import { counted, emptyState, failure, loading, message, partnerTag } from './parts';
+import { emptyState, failure, loading, message, partnerTag } from './parts';
 
 const MOST_LISTED = 500;
 
@@ -30,40 +30,48 @@ export class AuditPanel {
 
   render(): unknown {
     const { workspace, task } = this;
+    const { t } = workspace;
     const findings = workspace.checks.audit;
     if (task.error)
-      return html`${failure(task.error)}<button
+      return html`${failure(workspace, task.error)}<button
           type="button"
           @click=${() => task.run(() => workspace.api.operations.audit())}
         >
-          Try again
+          ${t('Try again')}
         </button>`;
-    if (!findings) return loading("Checking every value against today's rules…");
+    if (!findings) return loading(t("Checking every value against today's rules…"));
     if (findings.length === 0)
-      return emptyState('done', 'Every value passes', html`<p>All that is stored follows today's rules.</p>`);
+      return emptyState(
+        'done',
+        t('Every value passes'),
+        html`<p>${t("All that is stored follows today's rules.")}</p>`,
+      );
 
     const blockers = findings.filter(isBlocker);
     return html`<p role="status">
-        By today's rules, the stored values have ${counted(blockers.length, 'problem')} and
-        ${counted(findings.length - blockers.length, 'warning')}.
+        ${t("By today's rules, the stored values have {problems} and {warnings}.", {
+          problems: t('{count} problem(s)', { count: blockers.length }),
+          warnings: t('{count} warning(s)', { count: findings.length - blockers.length }),
+        })}
       </p>
       <ul class="card findings">
         ${[...blockers, ...findings.filter((found) => !isBlocker(found))].slice(0, MOST_LISTED).map((found) => this.finding(found))}
       </ul>
-      ${findings.length > MOST_LISTED ? html`<p class="hint">These are the first ${MOST_LISTED}.</p>` : nothing}`;
+      ${findings.length > MOST_LISTED ? html`<p class="hint">${t('These are the first {count}.', { count: MOST_LISTED })}</p>` : nothing}`;
   }
 
   private finding(found: Violation): unknown {
     const { workspace } = this;
+    const { t } = workspace;
     const { name, partnerDomainId } = found;
     const hidden = workspace.isHidden(name);
-    const label = name === null ? 'Several settings together' : workspace.label(name);
+    const label = name === null ? t('Several settings together') : workspace.label(name);
     return html`<li>
       <div>
         <span class="subject">${label} ${partnerTag(workspace, partnerDomainId)}</span>
-        ${message(found, hidden ? "It breaks a rule. Ask the application's developers." : workspace.worded(found.message))}
+        ${message(workspace, found, hidden ? t("It breaks a rule. Ask the application's developers.") : workspace.worded(found.message))}
       </div>
-      ${name === null || hidden ? nothing : html`<button type="button" aria-label="Show ${label}" @click=${() => workspace.goToSetting(name, partnerDomainId ?? '')}>Show</button>`}
+      ${name === null || hidden ? nothing : html`<button type="button" aria-label=${t('Show {name}', { name: label })} @click=${() => workspace.goToSetting(name, partnerDomainId ?? '')}>${t('Show')}</button>`}
     </li>`;
   }
 }

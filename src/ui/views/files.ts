@@ -3,8 +3,10 @@ import type { FileFormat } from '../state/api/operations';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { icon } from './icons';
-import { dropZone, failure, saveFile } from './parts';
+import { dropZone, failure, saveFile, withMarkup } from './parts';
 import { openPreview } from './preview';
+
+const COLUMNS = { name: html`<code>name</code>`, value: html`<code>value</code>` };
 
 export class FilesPanel {
   private readonly exporting: Task<void>;
@@ -14,10 +16,11 @@ export class FilesPanel {
   }
 
   render(): unknown {
+    const { t } = this.workspace;
     const zone = {
-      name: 'File to import',
-      label: 'Drop a file here, or choose one',
-      hint: 'CSV, TSV, Excel (XLSX) or JSON',
+      name: t('File to import'),
+      label: t('Drop a file here, or choose one'),
+      hint: t('CSV, TSV, Excel (XLSX) or JSON'),
       accept: '.csv,.tsv,.txt,.xlsx,.xlsm,.json',
     };
     const button = (format: FileFormat, label: string): unknown =>
@@ -31,26 +34,25 @@ export class FilesPanel {
     return html`${
         this.workspace.canWrite
           ? html`<section class="card padded">
-              <h3>Import</h3>
+              <h3>${t('Import')}</h3>
               <p>
-                The file needs the columns <code>name</code> and <code>value</code>; a
-                <code>partnerDomainId</code> makes a row an override. An import adds and updates, and never deletes. You
-                see every change before it is saved.
+                ${withMarkup(t('The file needs the columns {name} and {value}. Start from an export to see the others.'), COLUMNS)}
+                ${t('An import adds and updates, and never deletes. You see every change before it is saved.')}
               </p>
               ${dropZone(zone, ([file]) => this.import(file as File))}
             </section>`
           : nothing
       }
       <section class="card padded">
-        <h3>Export</h3>
+        <h3>${t('Export')}</h3>
         <p>
-          Every value that has been set, with partners' overrides. Secrets are left out. To edit them in a spreadsheet,
-          take the workbook: there no value turns into a number or a date.
+          ${t('Every value that has been set, with its overrides. Secrets are left out.')}
+          ${t('To edit them in a spreadsheet, take the workbook: there no value turns into a number or a date.')}
         </p>
         <div class="buttons">
-          ${button('XLSX', 'Excel workbook (XLSX)')}${button('CSV', 'CSV for spreadsheets')}${button('JSON', 'JSON')}
+          ${button('XLSX', t('Excel workbook (XLSX)'))}${button('CSV', t('CSV for spreadsheets'))}${button('JSON', 'JSON')}
         </div>
-        ${failure(this.exporting.error)}
+        ${failure(this.workspace, this.exporting.error)}
       </section>`;
   }
 
@@ -63,17 +65,19 @@ export class FilesPanel {
   private import(file: File): void {
     const { workspace } = this;
     // Read once, so that what is saved is what was previewed.
-    const content = base64Of(file);
+    const { t } = workspace;
+    const content = base64Of(file, t('{name} could not be read.', { name: file.name }));
     openPreview(workspace, {
-      title: `Import ${file.name}`,
-      words: ['Import', 'Imported'],
+      title: t('Import {name}', { name: file.name }),
+      action: t('Import'),
+      done: (count) => t('Imported {count} change(s)', { count }),
       write: async (options) =>
         workspace.api.operations.import({ fileName: file.name, contentBase64: await content }, options),
     });
   }
 }
 
-function base64Of(file: File): Promise<string> {
+function base64Of(file: File, ifUnreadable: string): Promise<string> {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () =>
@@ -83,7 +87,7 @@ function base64Of(file: File): Promise<string> {
           .at(-1)
           ?.replace(/^data:$/, '') ?? '',
       );
-    reader.onerror = () => reject(new Error(`${file.name} could not be read.`));
+    reader.onerror = () => reject(new Error(ifUnreadable));
     reader.readAsDataURL(file);
   });
 }

@@ -1,18 +1,20 @@
 import { html, nothing } from 'lit';
+import { guard } from 'lit/directives/guard.js';
 import { live } from 'lit/directives/live.js';
-import { wordsOf } from '../../rules/translations';
+import { valueOf } from '../editors/field';
 import type { Context, Setting } from '../state/model';
 import { fragmentOf, type Place } from '../state/place';
+import type { Translate } from '../state/words';
 import type { Workspace } from '../state/workspace';
 import { openOtherPartner } from './add-dialogs';
 import { icon, type IconName } from './icons';
 import { emptyState, loading } from './parts';
 import { currentCategory } from './setting-list';
 
-export const TOOLS: Record<string, [icon: IconName, title: string]> = {
-  history: ['history', 'History'],
-  files: ['files', 'Import and export'],
-  audit: ['done', 'Audit'],
+export const TOOLS: Record<string, [icon: IconName, title: (t: Translate) => string]> = {
+  history: ['history', (t) => t('History')],
+  files: ['files', (t) => t('Import and export')],
+  audit: ['done', (t) => t('Audit')],
 };
 
 const TOOL_SCOPES = new Map<string | undefined, string>([
@@ -21,20 +23,38 @@ const TOOL_SCOPES = new Map<string | undefined, string>([
 ]);
 
 export function header(workspace: Workspace): unknown {
+  const { t } = workspace;
   const { context } = workspace.store;
   return html`<header class="top">
     <div class="brand">
       ${icon('sliders')}
-      <h1>Settings</h1>
+      <h1>${t('Settings')}</h1>
       ${context ? html`<span class="domain">${context.domain.name ?? context.domain.id}</span>` : nothing}
     </div>
     ${
       context
-        ? html`${context.canWrite ? nothing : html`<span class="badge">${icon('lock')} Read only</span>`}
-            ${partnerPicker(workspace, context)} <span class="user">${context.user.name ?? context.user.id}</span>`
+        ? html`${context.canWrite ? nothing : html`<span class="badge">${icon('lock')} ${t('Read only')}</span>`}
+            ${partnerPicker(workspace, context)} ${languagePicker(workspace, context)}
+            <span class="user">${context.user.name ?? context.user.id}</span>`
         : nothing
     }
   </header>`;
+}
+
+function languagePicker({ t, words, store, language }: Workspace, { languages }: Context): unknown {
+  if (languages.length < 2) return nothing;
+  const choose = (event: Event): void => {
+    words.choose(valueOf(event));
+    void store.load();
+  };
+  // Each in its own words, so that someone who cannot read the page finds theirs.
+  const option = (tag: string): unknown =>
+    html`<option value=${tag} lang=${tag} .selected=${tag === language.tag}>
+      ${new Intl.DisplayNames(tag, { type: 'language' }).of(tag)}
+    </option>`;
+  return html`<select class="language" aria-label=${t('Language')} @change=${choose}>
+    ${guard([language, languages.join()], () => languages.map(option))}
+  </select>`;
 }
 
 function partnerPicker(workspace: Workspace, context: Context): unknown {
@@ -59,7 +79,7 @@ function partnerPicker(workspace: Workspace, context: Context): unknown {
 }
 
 export function navigation(workspace: Workspace, categories: Map<string, Setting[]>): unknown {
-  const { place, drafts } = workspace;
+  const { t, place, drafts } = workspace;
   const current = currentCategory(workspace, categories);
   const edited = new Set(drafts.all().map(({ base }) => base.category));
   const link = (target: Place, active: boolean, content: unknown): unknown => {
@@ -74,14 +94,14 @@ export function navigation(workspace: Workspace, categories: Map<string, Setting
       <a href=${fragmentOf(to)} aria-current=${active ? 'page' : nothing} @click=${follow}>${content}</a>
     </li>`;
   };
-  return html`<nav aria-label="Settings">
+  return html`<nav aria-label=${t('Settings')}>
     <ul>
       ${Array.from(categories, ([category, { length }]) =>
         link(
           { category },
           category === current,
-          html`<span class="clipped">${wordsOf(category)}</span
-            >${edited.has(category) ? html`<span class="dot"><span class="unseen">has unsaved changes</span></span>` : nothing}<span
+          html`<span class="clipped">${workspace.categoryName(category)}</span
+            >${edited.has(category) ? html`<span class="dot"><span class="unseen">${t('has unsaved changes')}</span></span>` : nothing}<span
               class="count"
               aria-hidden="true"
               >${length}</span
@@ -90,40 +110,48 @@ export function navigation(workspace: Workspace, categories: Map<string, Setting
       )}
     </ul>
     <ul class="tools">
-      ${Object.entries(TOOLS).map(([view, [name, title]]) => link({ view }, place.view === view, html`${icon(name)}${title}`))}
+      ${Object.entries(TOOLS).map(([view, [name, title]]) => link({ view }, place.view === view, html`${icon(name)}${title(t)}`))}
     </ul>
   </nav>`;
 }
 
 /** In the place of the settings, when they cannot be shown. */
 export function absence(workspace: Workspace): unknown {
-  const { store, drafts } = workspace;
+  const { t, store, drafts, language } = workspace;
   const { trouble } = store;
-  if (!trouble) return loading('Loading the settings…');
+  if (!trouble) return loading(t('Loading the settings…'));
   const state = (name: IconName, title: string, more: unknown): unknown =>
-    html`<h2 class="unseen">Status</h2>
-      ${emptyState(name, title, html`${more}<button type="button" @click=${() => store.load()}>Try again</button>`)}`;
+    html`<h2 class="unseen">${t('Status')}</h2>
+      ${emptyState(name, title, html`${more}<button type="button" @click=${() => store.load()}>${t('Try again')}</button>`)}`;
   if (trouble.code === 'UNAUTHENTICATED') {
     return state(
       'lock',
-      store.context ? 'Your sign-in has ended' : 'Sign in to see the settings',
-      html`${drafts.size > 0 ? html`<p>Your unsaved changes are kept while this tab stays open.</p>` : nothing}
-        <slot name="signed-out"><p>Sign in to the application, and then try again.</p></slot>`,
+      store.context ? t('Your sign-in has ended') : t('Sign in to see the settings'),
+      html`${drafts.size > 0 ? html`<p>${t('Your unsaved changes are kept while this tab stays open.')}</p>` : nothing}
+        <slot name="signed-out"><p>${t('Sign in to the application, and then try again.')}</p></slot>`,
     );
   }
   if (trouble.code === 'FORBIDDEN')
-    return state('lock', 'You do not have access to these settings', html`<p>${trouble.message}</p>`);
-  return state('warning', 'The settings cannot be loaded', html`<p>${trouble.message} This page keeps trying.</p>`);
+    return state(
+      'lock',
+      t('You do not have access to these settings'),
+      html`<p>${language.message(trouble.message)}</p>`,
+    );
+  return state(
+    'warning',
+    t('The settings cannot be loaded'),
+    html`<p>${language.message(trouble.message)} ${t('This page keeps trying.')}</p>`,
+  );
 }
 
 export function banners(workspace: Workspace): unknown {
-  const { store, partner } = workspace;
+  const { t, store, partner, language } = workspace;
   return html`${
     store.trouble
       ? html`<p class="banner warning" role="alert">
           ${icon('warning')}<span
-            ><strong>${store.trouble.message}</strong> These values may be out of date. Your edits are kept, and this
-            page keeps trying.</span
+            ><strong>${language.message(store.trouble.message)}</strong>
+            ${t('These values may be out of date. Your edits are kept, and this page keeps trying.')}</span
           >
         </p>`
       : nothing

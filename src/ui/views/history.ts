@@ -6,8 +6,6 @@ import { groupBy } from './group-by';
 import { diffList, emptyState, failure, loading } from './parts';
 import { openPreview } from './preview';
 
-const WHEN = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
-
 /** The revisions of the domain, or of one setting, each with the way back to before it. */
 export class HistoryPanel {
   private readonly pages: Task<{ items: HistoryEntry[]; next: string | null }>;
@@ -22,20 +20,22 @@ export class HistoryPanel {
 
   render(): unknown {
     const { workspace, pages } = this;
+    const { t } = workspace;
     if (this.loadedFor !== workspace.store.settings) {
       this.loadedFor = workspace.store.settings;
       queueMicrotask(() => this.load());
     }
-    if (!pages.value) return pages.error ? failure(pages.error) : loading('Loading the history…');
+    if (!pages.value) return pages.error ? failure(workspace, pages.error) : loading(t('Loading the history…'));
 
     const { items, next } = pages.value;
     const revisions = groupBy(
       items.filter(({ name }) => !workspace.isHidden(name)),
       ({ revision }) => revision,
     );
-    return html`${revisions.size === 0 && !next ? emptyState('history', 'No changes yet') : nothing}
-    ${Array.from(revisions.values(), (entries) => this.revision(entries.toReversed()))} ${failure(pages.error)}
-    ${next ? html`<button type="button" ?disabled=${pages.busy} @click=${() => this.load(next)}>Show older changes</button>` : nothing}`;
+    return html`${revisions.size === 0 && !next ? emptyState('history', t('No changes yet')) : nothing}
+    ${Array.from(revisions.values(), (entries) => this.revision(entries.toReversed()))}
+    ${failure(workspace, pages.error)}
+    ${next ? html`<button type="button" ?disabled=${pages.busy} @click=${() => this.load(next)}>${t('Show older changes')}</button>` : nothing}`;
   }
 
   private load(after?: string): void {
@@ -49,14 +49,16 @@ export class HistoryPanel {
   private revision(entries: HistoryEntry[]): unknown {
     const { workspace } = this;
     const { revision, user, at, comment } = entries[0] as HistoryEntry;
+    const { t, language } = workspace;
+    const when = new Date(at).toLocaleString(language.locale, { dateStyle: 'medium', timeStyle: 'short' });
     const mayRevert = this.name === undefined ? workspace.canWrite : workspace.store.settings.get(this.name)?.writable;
     return html`<article class="card revision">
       <header>
         <div>
-          <strong>${user?.name ?? user?.id ?? 'The application'}</strong>
-          <span class="hint">${WHEN.format(at)} · revision ${revision}</span>
+          <strong>${user?.name ?? user?.id ?? t('The application')}</strong>
+          <span class="hint">${when} · ${t('revision {revision}', { revision })}</span>
         </div>
-        ${mayRevert ? html`<button type="button" class="quiet" aria-label="Go back to before this: revision ${revision}" @click=${() => this.preview(revision)}>Go back to before this</button>` : nothing}
+        ${mayRevert ? html`<button type="button" class="quiet" aria-label=${t('Go back to before this: revision {revision}', { revision })} @click=${() => this.preview(revision)}>${t('Go back to before this')}</button>` : nothing}
       </header>
       ${comment ? html`<p class="comment">${comment}</p>` : nothing} ${diffList(workspace, entries)}
     </article>`;
@@ -64,15 +66,17 @@ export class HistoryPanel {
 
   private preview(revision: number): void {
     const { workspace, name } = this;
+    const { t } = workspace;
     const request = {
       toRevision: revision - 1,
       names: name === undefined ? undefined : [name],
       partnerDomainId: workspace.partner,
     };
     openPreview(workspace, {
-      title: `Go back to before revision ${revision}`,
-      words: ['Revert', 'Reverted'],
-      comment: `Back to before revision ${revision}`,
+      title: t('Go back to before revision {revision}', { revision }),
+      action: t('Revert'),
+      done: (count) => t('Reverted {count} change(s)', { count }),
+      comment: t('Back to before revision {revision}', { revision }),
       write: (options) => workspace.api.operations.revert(request, options),
     });
   }
@@ -81,7 +85,7 @@ export class HistoryPanel {
 export function openHistory(workspace: Workspace, name: string): void {
   const panel = new HistoryPanel(workspace, name);
   workspace.open({
-    title: `History of ${workspace.label(name)}`,
+    title: workspace.t('History of {name}', { name: workspace.label(name) }),
     body: () => html`<div class="stack">${panel.render()}</div>`,
   });
 }

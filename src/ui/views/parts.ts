@@ -1,4 +1,5 @@
 import { html, nothing } from 'lit';
+import { live } from 'lit/directives/live.js';
 import { type Diff, type Issue, isBlocker, type Violation } from '../state/model';
 import { shortText } from '../state/values';
 import type { Workspace } from '../state/workspace';
@@ -7,24 +8,30 @@ import { icon, type IconName } from './icons';
 /** A preview of more than this tells how many more there are. */
 const MOST_LISTED = 200;
 
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+/** Puts markup in the place of a text's placeholders. */
+export function withMarkup(text: string, parts: Readonly<Record<string, unknown>>): unknown {
+  return text.split(/\{(\w+)\}/).map((piece, n) => (n % 2 ? parts[piece] : piece));
+}
 
-export function message(issue: Pick<Issue, 'severity'>, content: unknown): unknown {
+export function message({ t }: Workspace, issue: Pick<Issue, 'severity'>, content: unknown): unknown {
   const kind = isBlocker(issue as Issue) ? 'blocker' : 'warning';
   return html`<p class="message ${kind}">
-    ${icon(kind)}<span><span class="unseen">${kind === 'blocker' ? 'Error: ' : 'Warning: '}</span>${content}</span>
+    ${icon(kind)}<span><span class="unseen">${kind === 'blocker' ? t('Error:') : t('Warning:')} </span>${content}</span>
   </p>`;
 }
 
 export function messages(workspace: Workspace, issues: readonly Issue[], id: string): unknown {
   return html`<div id=${id} class="messages" aria-live="polite">
-    ${issues.map((issue) => message(issue, workspace.worded(issue.message)))}
+    ${issues.map((issue) => message(workspace, issue, workspace.worded(issue.message)))}
   </div>`;
 }
 
-export function failure(error: Error | undefined): unknown {
-  return error ? html`<div role="alert">${message({ severity: 'BLOCKER' }, error.message)}</div>` : nothing;
+export function failure(workspace: Workspace, error: Error | undefined): unknown {
+  return error
+    ? html`<div role="alert">
+        ${message(workspace, { severity: 'BLOCKER' }, workspace.language.message(error.message))}
+      </div>`
+    : nothing;
 }
 
 export function emptyState(name: IconName, title: string, more: unknown = nothing): unknown {
@@ -81,9 +88,9 @@ function diffLine(
   </li>`;
 }
 
-function rest(count: number): unknown {
+function rest({ t }: Workspace, count: number): unknown {
   return count > MOST_LISTED
-    ? html`<p class="hint">And ${(count - MOST_LISTED).toLocaleString('en')} more</p>`
+    ? html`<p class="hint">${t('And {count} more', { count: count - MOST_LISTED })}</p>`
     : nothing;
 }
 
@@ -92,27 +99,30 @@ export function diffList(workspace: Workspace, diffs: readonly Diff[]): unknown 
   return html`<ul class="changes">
       ${diffs.slice(0, MOST_LISTED).map((diff) => diffLine(workspace, diff))}
     </ul>
-    ${rest(diffs.length)}`;
+    ${rest(workspace, diffs.length)}`;
 }
 
 export function violationList(workspace: Workspace, violations: readonly Violation[]): unknown {
   const line = (violation: Violation): unknown =>
     message(
+      workspace,
       violation,
-      html`${violation.row ? html`<strong>Row ${violation.row}:</strong> ` : nothing}${workspace.worded(violation.message)}
+      html`${violation.row ? html`<strong>${workspace.t('Row {number}', { number: violation.row })}:</strong> ` : nothing}${workspace.worded(violation.message)}
       ${partnerTag(workspace, violation.partnerDomainId)}`,
     );
-  return html`<div class="messages">${violations.slice(0, MOST_LISTED).map(line)}${rest(violations.length)}</div>`;
+  return html`<div class="messages">
+    ${violations.slice(0, MOST_LISTED).map(line)}${rest(workspace, violations.length)}
+  </div>`;
 }
 
-export function commentField(state: { comment: string }): unknown {
+export function commentField({ t }: Workspace, state: { comment: string }): unknown {
   return html`<label class="field"
-    ><span>Comment <span class="hint">(optional, kept in the history)</span></span>
+    ><span>${t('Comment')} <span class="hint">${t('(optional, kept in the history)')}</span></span>
     <input
       type="text"
       autofocus
       autocomplete="off"
-      .value=${state.comment}
+      .value=${live(state.comment)}
       @input=${(event: Event) => (state.comment = (event.target as HTMLInputElement).value)}
   /></label>`;
 }
@@ -120,7 +130,7 @@ export function commentField(state: { comment: string }): unknown {
 export function dialogEnd(workspace: Workspace, action: string, disabled: boolean): unknown {
   return html`<div class="dialog-end">
     <button type="button" ?disabled=${workspace.dialog?.busy?.()} @click=${() => workspace.open(undefined)}>
-      Cancel
+      ${workspace.t('Cancel')}
     </button>
     <button class="primary" ?disabled=${disabled}>${action}</button>
   </div>`;

@@ -3,21 +3,21 @@ import type { WriteOptions } from '../state/api/operations';
 import { type ChangeResult, isBlocker } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
-import { commentField, counted, dialogEnd, diffList, failure, form, loading, violationList } from './parts';
+import { commentField, dialogEnd, diffList, failure, form, loading, violationList } from './parts';
 
 interface Preview {
   title: string;
-  /** The button, and what is said when it is done. */
-  words: [action: string, done: string];
+  /** On the button. */
+  action: string;
+  /** What is said when so many changes have been made. */
+  done(this: void, count: number): string;
   comment?: string;
   write(this: void, options: WriteOptions): Promise<ChangeResult>;
 }
 
 /** Shows what a revert or an import would do, and does it only if that is still what it would do. */
-export function openPreview(
-  workspace: Workspace,
-  { title, words: [action, done], comment = '', write }: Preview,
-): void {
+export function openPreview(workspace: Workspace, { title, action, done, comment = '', write }: Preview): void {
+  const { t } = workspace;
   const state = { comment };
   const trial = new Task<ChangeResult>(workspace.update);
   const saving = new Task(workspace.update);
@@ -25,9 +25,9 @@ export function openPreview(
     const seen = JSON.stringify(trial.value?.changes);
     trial.value = await write({ dryRun: true });
     if (JSON.stringify(trial.value.changes) !== seen)
-      throw new Error('The settings have changed meanwhile. Look over the new preview.');
+      throw new Error(t('The settings have changed meanwhile. Look over the new preview.'));
     const { revision, changes } = await write(state);
-    await workspace.finish(revision, `${done} ${counted(changes.length, 'change')}`);
+    await workspace.finish(revision, done(changes.length));
   };
 
   const body = (): unknown => {
@@ -37,18 +37,21 @@ export function openPreview(
     const sound = changes.filter(({ name, partnerDomainId }) => !refused.has(JSON.stringify([name, partnerDomainId])));
     const summary =
       blockers.length > 0
-        ? `Nothing can be saved while there ${blockers.length === 1 ? 'is' : 'are'} ${counted(blockers.length, 'problem')}:`
+        ? blockers.length === 1
+          ? t('Nothing can be saved while there is 1 problem:')
+          : t('Nothing can be saved while there are {count} problems:', { count: blockers.length })
         : changes.length === 0
-          ? 'This would change nothing.'
-          : `This will make ${counted(changes.length, 'change')}.`;
+          ? t('This would change nothing.')
+          : t('This will make {count} change(s).', { count: changes.length });
     const ready = changes.length > 0 && blockers.length === 0;
     return form(
       () => saving.run(save),
-      html` ${trial.busy ? loading('Checking…') : trial.value ? html`<p role="status">${summary}</p>` : nothing}
+      html` ${trial.busy ? loading(t('Checking…')) : trial.value ? html`<p role="status">${summary}</p>` : nothing}
       ${violationList(workspace, violations)}
-      ${blockers.length > 0 && sound.length > 0 ? html`<p>These are in order:</p>` : nothing}
-      ${diffList(workspace, sound)} ${ready ? commentField(state) : nothing} ${failure(trial.error ?? saving.error)}
-      ${dialogEnd(workspace, saving.busy ? 'Saving…' : action, !ready || saving.busy)}`,
+      ${blockers.length > 0 && sound.length > 0 ? html`<p>${t('These are in order:')}</p>` : nothing}
+      ${diffList(workspace, sound)} ${ready ? commentField(workspace, state) : nothing}
+      ${failure(workspace, trial.error ?? saving.error)}
+      ${dialogEnd(workspace, saving.busy ? t('Saving…') : action, !ready || saving.busy)}`,
     );
   };
   workspace.open({ title, body, busy: () => saving.busy });

@@ -4,51 +4,55 @@ import { isBlocker } from '../state/model';
 import { Task } from '../state/task';
 import { labelOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
-import { beforeAndAfter, commentField, counted, dialogEnd, failure, form, message, partnerTag } from './parts';
+import { beforeAndAfter, commentField, dialogEnd, failure, form, message, partnerTag } from './parts';
 import { draftText, presentText } from './setting-row';
 
 /** Why the edits cannot be saved, and the setting to look at. */
 function obstacle(workspace: Workspace): { reason: string; name: string } | undefined {
-  const { drafts, checks } = workspace;
-  if (workspace.uploads.busy) return { name: '', reason: 'A file is still on its way.' };
+  const { t, drafts, checks } = workspace;
+  if (workspace.uploads.busy) return { name: '', reason: t('A file is still on its way.') };
   const conflicting = drafts.all().find((draft) => drafts.inConflict(draft))?.base;
   if (conflicting)
     return {
       name: conflicting.name,
-      reason: `Someone else changed ${labelOf(conflicting)}. Choose which value to keep.`,
+      reason: t('Someone else changed {name}. Choose which value to keep.', {
+        name: workspace.label(conflicting.name),
+      }),
     };
   const [first, ...others] = checks.all().filter(isBlocker);
   return (
     first && {
       name: first.name,
-      reason: workspace.worded(first.message) + (others.length > 0 ? ` (and ${others.length} more)` : ''),
+      reason:
+        workspace.worded(first.message) +
+        (others.length > 0 ? ` ${t('(and {count} more)', { count: others.length })}` : ''),
     }
   );
 }
 
 export function saveBar(workspace: Workspace): unknown {
-  const { drafts, checks } = workspace;
+  const { t, drafts, checks } = workspace;
   if (drafts.size === 0) return nothing;
   const stop = obstacle(workspace);
   const warnings = checks.all().length;
   const discard = (): void => {
-    if (drafts.size > 1 && !confirm(`Discard ${counted(drafts.size, 'change')}?`)) return;
+    if (drafts.size > 1 && !confirm(t('Discard {count} change(s)?', { count: drafts.size }))) return;
     workspace.focus = 'main h2';
     workspace.discard();
   };
   const show =
     stop?.name && !workspace.isHidden(stop.name)
-      ? html` <button type="button" class="link" @click=${() => workspace.goToSetting(stop.name)}>Show</button>`
+      ? html` <button type="button" class="link" @click=${() => workspace.goToSetting(stop.name)}>${t('Show')}</button>`
       : nothing;
-  return html`<div class="save-bar" role="region" aria-label="Unsaved changes" aria-busy=${checks.pending}>
+  return html`<div class="save-bar" role="region" aria-label=${t('Unsaved changes')} aria-busy=${checks.pending}>
     <div class="summary">
-      <strong>${counted(drafts.size, 'unsaved change')}</strong>
+      <strong>${t('{count} unsaved change(s)', { count: drafts.size })}</strong>
       <div id="obstacle">
-        ${stop ? message({ severity: 'BLOCKER' }, html`${stop.reason}${show}`) : warnings > 0 ? message({ severity: 'WARNING' }, `${counted(warnings, 'warning')}. You can still save.`) : nothing}
+        ${stop ? message(workspace, { severity: 'BLOCKER' }, html`${stop.reason}${show}`) : warnings > 0 ? message(workspace, { severity: 'WARNING' }, t('{count} warning(s). You can still save.', { count: warnings })) : nothing}
       </div>
     </div>
     <div class="buttons">
-      <button type="button" @click=${discard}>Discard</button>
+      <button type="button" @click=${discard}>${t('Discard')}</button>
       <button
         type="button"
         class="primary"
@@ -56,20 +60,20 @@ export function saveBar(workspace: Workspace): unknown {
         ?disabled=${stop !== undefined}
         @click=${() => openReview(workspace)}
       >
-        Review and save
+        ${t('Review and save')}
       </button>
     </div>
   </div>`;
 }
 
 function openReview(workspace: Workspace): void {
-  const { api, drafts, checks, partner } = workspace;
+  const { t, api, drafts, checks, partner } = workspace;
   const saving = new Task(workspace.update);
   const save = async (): Promise<void> => {
     const count = drafts.size;
     try {
       const { revision } = await api.operations.apply(drafts.changes(partner), { comment: workspace.comment });
-      await workspace.finish(revision, `Saved ${counted(count, 'change')}`);
+      await workspace.finish(revision, t('Saved {count} change(s)', { count }));
       workspace.discard();
       workspace.focus = 'main h2';
     } catch (error) {
@@ -93,12 +97,12 @@ function openReview(workspace: Workspace): void {
           )}
         </ul>
         <div class="messages" aria-live="polite">
-          ${stop ? message({ severity: 'BLOCKER' }, stop.reason) : nothing}
-          ${checks.all().map((issue) => (isBlocker(issue) ? nothing : message(issue, workspace.worded(issue.message))))}
+          ${stop ? message(workspace, { severity: 'BLOCKER' }, stop.reason) : nothing}
+          ${checks.all().map((issue) => (isBlocker(issue) ? nothing : message(workspace, issue, workspace.worded(issue.message))))}
         </div>
-        ${commentField(workspace)} ${failure(saving.error)}
-        ${dialogEnd(workspace, saving.busy ? 'Saving…' : 'Save', saving.busy || stop !== undefined || drafts.size === 0)}`,
+        ${commentField(workspace, workspace)} ${failure(workspace, saving.error)}
+        ${dialogEnd(workspace, saving.busy ? t('Saving…') : t('Save'), saving.busy || stop !== undefined || drafts.size === 0)}`,
     );
   };
-  workspace.open({ title: `Review ${counted(drafts.size, 'change')}`, body, busy: () => saving.busy });
+  workspace.open({ title: t('Review {count} change(s)', { count: drafts.size }), body, busy: () => saving.busy });
 }

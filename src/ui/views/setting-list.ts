@@ -3,7 +3,6 @@ import { guard } from 'lit/directives/guard.js';
 import { live } from 'lit/directives/live.js';
 import { repeat } from 'lit/directives/repeat.js';
 import { isMedia } from '../../rules/media';
-import { wordsOf } from '../../rules/translations';
 import { editorCount } from '../editors/factory';
 import { valueOf } from '../editors/field';
 import { hasBlocker } from '../state/checks';
@@ -13,13 +12,12 @@ import { ROWS_PER_STEP, type Workspace } from '../state/workspace';
 import { openAddSetting } from './add-dialogs';
 import { groupBy } from './group-by';
 import { icon } from './icons';
-import { counted, emptyState } from './parts';
+import { emptyState } from './parts';
 import { settingRow } from './setting-row';
 
 export function categoriesOf(workspace: Workspace): Map<string, Setting[]> {
-  return new Map(
-    [...groupBy(workspace.visibleSettings(), ({ category }) => category)].sort(([a], [b]) => a.localeCompare(b)),
-  );
+  const categories = [...groupBy(workspace.visibleSettings(), ({ category }) => category)];
+  return new Map(categories.sort(([a], [b]) => a.localeCompare(b)));
 }
 
 /** None while a search or a filter spans them all. */
@@ -34,7 +32,9 @@ function matching(workspace: Workspace, settings: Setting[]): Setting[] {
   const words = place.q?.toLowerCase().split(/\s+/) ?? [];
   return settings.filter((setting) => {
     const { name, description, category, definition, value, source } = setting;
-    const text = [name, labelOf(setting), description, category, definition?.group].join(' ').toLowerCase();
+    const text = [name, labelOf(setting), description, category, workspace.language.label(category), definition?.group]
+      .join(' ')
+      .toLowerCase();
     if (!words.every((word) => text.includes(word) || value?.slice(0, 500).toLowerCase().includes(word))) return false;
     // A field must not vanish from under the cursor at the moment that it is mended.
     if (!place.only || drafts.get(name)) return true;
@@ -43,12 +43,12 @@ function matching(workspace: Workspace, settings: Setting[]): Setting[] {
 }
 
 export function settingList(workspace: Workspace, categories: Map<string, Setting[]>): unknown {
-  const { place, store, partner } = workspace;
+  const { t, place, store, partner } = workspace;
   const category = currentCategory(workspace, categories);
   const found =
     category === undefined ? matching(workspace, [...categories.values()].flat()) : (categories.get(category) ?? []);
   const sections = groupBy(found, (setting) =>
-    category === undefined ? wordsOf(setting.category) : (setting.definition?.group ?? ''),
+    category === undefined ? workspace.categoryName(setting.category) : (setting.definition?.group ?? ''),
   );
   const ordered = [...sections].sort(([a], [b]) => Number(b === '') - Number(a === ''));
   const wantedAt = ordered.flatMap(([, settings]) => settings).findIndex(({ name }) => name === place.setting);
@@ -60,14 +60,12 @@ export function settingList(workspace: Workspace, categories: Map<string, Settin
   };
 
   return html`<div class="heading">
-      <h2 tabindex="-1">
-        ${category === undefined ? (place.q ? 'Search results' : place.only ? `${wordsOf(place.only)} settings` : 'Settings') : wordsOf(category)}
-      </h2>
-      <span class="hint" role="status">${counted(found.length, 'setting')}</span>
+      <h2 tabindex="-1">${category === undefined ? titleOfSearch(workspace) : workspace.categoryName(category)}</h2>
+      <span class="hint" role="status">${t('{count} setting(s)', { count: found.length })}</span>
       ${
         workspace.canWrite && store.context?.allowsUndeclared && !partner
           ? html`<button type="button" @click=${() => openAddSetting(workspace, category, [...categories.keys()])}>
-              ${icon('add')} Add setting
+              ${icon('add')} ${t('Add setting')}
             </button>`
           : nothing
       }
@@ -93,7 +91,12 @@ export function settingList(workspace: Workspace, categories: Map<string, Settin
             </section>`;
       },
     )}
-    ${found.length > shown ? html`<button type="button" class="more" @click=${showMore}>Show more (${found.length - shown} left)</button>` : nothing}`;
+    ${found.length > shown ? html`<button type="button" class="more" @click=${showMore}>${t('Show more ({count} left)', { count: found.length - shown })}</button>` : nothing}`;
+}
+
+function titleOfSearch({ t, place: { q, only } }: Workspace): string {
+  if (q) return t('Search results');
+  return only === 'changed' ? t('Changed settings') : only ? t('Invalid settings') : t('Settings');
 }
 
 /** Only the rows that a keystroke concerns are drawn again. */
@@ -104,24 +107,27 @@ function row(workspace: Workspace, setting: Setting): unknown {
     workspace.drafts.get(setting.name),
     workspace.checks.of(setting),
     wanted,
+    workspace.language,
     editorCount(),
     isMedia(schemaOf(setting)) && workspace.uploads.version,
   ];
   return guard(inputs, () => settingRow(workspace, setting, wanted));
 }
 
-function nothingFound({ place: { q, only } }: Workspace): unknown {
+function nothingFound({ t, place: { q, only } }: Workspace): unknown {
   if (q)
     return emptyState(
       'search',
-      `Nothing matches “${q}”`,
-      html`<p>Try another word${only ? ', or show all settings' : ''}.</p>`,
+      t('Nothing matches “{search}”', { search: q }),
+      html`<p>${only ? t('Try another word, or show all settings.') : t('Try another word.')}</p>`,
     );
-  if (only) return emptyState('done', only === 'changed' ? 'Nothing has been changed here' : 'No value breaks a rule');
-  return emptyState('sliders', 'There are no settings yet');
+  if (only)
+    return emptyState('done', only === 'changed' ? t('Nothing has been changed here') : t('No value breaks a rule'));
+  return emptyState('sliders', t('There are no settings yet'));
 }
 
 export function toolbar(workspace: Workspace): unknown {
+  const { t } = workspace;
   const { partner, category, q, only } = workspace.place;
   const filter = (value: string | undefined, label: string): unknown =>
     html`<button
@@ -137,14 +143,14 @@ export function toolbar(workspace: Workspace): unknown {
     <div class="search" role="search">
       ${icon('search')}<input
         type="search"
-        placeholder="Search settings"
-        aria-label="Search settings"
+        placeholder=${t('Search settings')}
+        aria-label=${t('Search settings')}
         .value=${live(q ?? '')}
         @input=${search}
       />
     </div>
-    <div class="segments" role="group" aria-label="Show">
-      ${filter(undefined, 'All')}${filter('changed', 'Changed')}${filter('invalid', 'Invalid')}
+    <div class="segments" role="group" aria-label=${t('Show')}>
+      ${filter(undefined, t('All'))}${filter('changed', t('Changed'))}${filter('invalid', t('Invalid'))}
     </div>
   </div>`;
 }

@@ -9,7 +9,7 @@ import type { Workspace } from '../state/workspace';
 import { isUnreadable } from '../values/edited-value';
 import { openHistory } from './history';
 import { icon } from './icons';
-import { counted, messages } from './parts';
+import { messages } from './parts';
 
 const SOURCES = {
   UNSET: 'Not set',
@@ -84,7 +84,7 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
             >${draft ? (draft.reset ? resetWord(workspace, setting) : 'Unsaved') : SOURCES[source]}</span
           >
           ${setting.lockedBy ? html`<span class="badge">Locked</span>` : nothing} ${fallback(workspace, setting)}
-          ${setting.overrideCount > 0 ? html`<span class="badge partner">Different for ${counted(setting.overrideCount, setting.definition?.overrideBy ?? 'partner')}</span>` : nothing}
+          ${setting.overrideCount > 0 ? html`<span class="badge partner">${workspace.t('Different for {count} {kind}(s)', { count: setting.overrideCount, kind: setting.definition?.overrideBy ?? 'partner' })}</span>` : nothing}
         </p>
       </div>
     </div>

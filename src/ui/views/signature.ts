@@ -9,11 +9,12 @@ const HEIGHT = 360;
 
 /** For mouse, pen and touch. It gives a PNG of dark ink on nothing. */
 export function openSignaturePad(workspace: Workspace, label: string, take: (file: File) => void): void {
+  const { t } = workspace;
   const canvas = Object.assign(document.createElement('canvas'), {
     width: WIDTH,
     height: HEIGHT,
     role: 'img',
-    ariaLabel: 'Area to sign in',
+    ariaLabel: t('Area to sign in'),
   });
   const pad = new SignaturePad(canvas, { penColor: '#14213d' });
   // The pad draws in screen pixels, and the canvas is shown at whatever width there is.
@@ -39,10 +40,10 @@ export function openSignaturePad(workspace: Workspace, label: string, take: (fil
         submit,
         html`<div class="pad">${canvas}</div>
           <div class="caption">
-            <span class="hint">Sign with a mouse, a pen or a finger.</span
-            ><button type="button" class="quiet" @click=${clear}>Clear</button>
+            <span class="hint">${t('Sign with a mouse, a pen or a finger.')}</span
+            ><button type="button" class="quiet" @click=${clear}>${t('Clear')}</button>
           </div>
-          ${dialogEnd(workspace, 'Use this signature', pad.isEmpty())}`,
+          ${dialogEnd(workspace, t('Use this signature'), pad.isEmpty())}`,
       ),
   });
 }

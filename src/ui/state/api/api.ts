@@ -1,7 +1,8 @@
 import type { SettingEditorElement } from '../../types';
+import type { Context } from '../model';
 import type { ApiError } from './api-error';
 import { GraphqlOperations } from './graphql';
-import type { Loaded, Operations, Send } from './operations';
+import type { Operations, Send } from './operations';
 import { RestOperations } from './rest';
 
 export const DEFAULT_ENDPOINT = '/graphql';
@@ -14,7 +15,8 @@ export type Target = Pick<SettingEditorElement, 'endpoint' | 'api' | 'headers'>;
 export class Api {
   private found: { target: string; operations: Operations } | undefined;
 
-  constructor(private readonly target: Target) {}
+  /** @param languages - Those to ask for, the best first. */
+  constructor(private readonly target: Target, private readonly languages: () => string[]) {}
 
   /** Those of the API that the last load has found. */
   get operations(): Operations {
@@ -22,14 +24,14 @@ export class Api {
   }
 
   /** Tries each API that the endpoint may have, until one is there. */
-  async load(partner: string | undefined, minRevision?: number): Promise<Loaded> {
+  async context(): Promise<Context> {
     const target = this.describeTarget();
     let absence: unknown;
     for (const operations of this.candidates()) {
       try {
-        const loaded = await operations.load(partner, minRevision);
+        const context = await operations.context();
         this.found = { target, operations };
-        return loaded;
+        return context;
       } catch (error) {
         if (![404, 405].includes((error as ApiError).status)) throw error;
         absence ??= error;
@@ -40,8 +42,12 @@ export class Api {
 
   async credentials(): Promise<{ headers: Record<string, string>; credentials: RequestCredentials }> {
     const { headers } = this.target;
+    const given = Object.entries((typeof headers === 'function' ? await headers() : headers) ?? {});
+    const hosts = given.filter(([name]) => name.toLowerCase() !== 'accept-language');
+    // Up to 128 bytes, the header costs no preflight.
+    const language = this.languages().join().slice(0, 128);
     return {
-      headers: (typeof headers === 'function' ? await headers() : headers) ?? {},
+      headers: { ...Object.fromEntries(hosts), 'accept-language': language },
       credentials: headers ? 'same-origin' : 'include',
     };
   }

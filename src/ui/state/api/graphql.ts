@@ -1,4 +1,4 @@
-import type { ChangeResult, Suggestion, Violation } from '../model';
+import type { ChangeResult, Context, Suggestion, Violation } from '../model';
 import { errorOf, type Refusal } from './api-error';
 import type { FileFormat, HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
 
@@ -17,14 +17,17 @@ export class GraphqlOperations implements Operations {
     private readonly send: Send,
   ) {}
 
+  context(): Promise<Context> {
+    return this.one(`{ settingContext {
+      domain { id name } user { id name } partner { id name }
+      timezone canWrite allowsUndeclared allowsAnyPartner messages language languages translations jsonDepth mediaBytes mediaPath } }`);
+  }
+
   load(partner: string | undefined, minRevision?: number): Promise<Loaded> {
     // The revision is asked for first. Should a write come between, the next poll loads again.
     return this.ask(
       `query ($partner: String, $minRevision: Int) {
         revision: settingRevision
-        context: settingContext {
-          domain { id name } user { id name } partner { id name }
-          timezone canWrite allowsUndeclared allowsAnyPartner messages jsonDepth mediaBytes mediaPath }
         partners: settingPartners { id name }
         settings: effectiveSettings(partnerDomainId: $partner, minRevision: $minRevision) {
           name category description value inheritedValue hasValue secret source lockedBy version writable overrideCount

@@ -1,7 +1,6 @@
 import type { ChangeResult, Context, HistoryEntry, Party, Setting, Suggestion, Violation } from '../model';
 
 export interface Loaded {
-  context: Context;
   partners: Party[];
   revision: number;
   settings: Setting[];
@@ -38,6 +37,7 @@ export interface HistoryPage {
 
 /** What the page asks of an API. All of it is public. */
 export interface Operations {
+  context(): Promise<Context>;
   load(partner: string | undefined, minRevision?: number): Promise<Loaded>;
   revision(): Promise<number>;
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult>;

@@ -12,13 +12,16 @@ export class RestOperations implements Operations {
     private readonly send: Send,
   ) {}
 
+  context(): Promise<Context> {
+    return this.ask('context');
+  }
+
   async load(partner: string | undefined, minRevision?: number): Promise<Loaded> {
-    const [context, partners, { revision, items }] = await Promise.all([
-      this.ask<Context>('context'),
+    const [partners, { revision, items }] = await Promise.all([
       this.ask<Party[]>('partners'),
       this.ask<{ revision: number; items: Setting[] }>('values', { ...levelOf(partner), minRevision }),
     ]);
-    return { context, partners, revision, settings: items };
+    return { partners, revision, settings: items };
   }
 
   async revision(): Promise<number> {
