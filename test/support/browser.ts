@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import axe from 'axe-core';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
 import { afterEach, beforeAll, expect } from 'vitest';
 import { cleanUp } from './cleanup';
 import type { Client } from './client';
@@ -24,12 +24,18 @@ export function useBrowser() {
   });
 
   /** `expected` matches the errors that the test causes on purpose. */
-  return async function open(client: Pick<Client, 'url' | 'headers'>, address = '/settings', expected?: RegExp) {
+  return async function open(
+    client: Pick<Client, 'url' | 'headers'>,
+    address = '/settings',
+    expected?: RegExp,
+    visitor: BrowserContextOptions = {},
+  ) {
     const context = await browser.newContext({
       viewport: WIDE,
       extraHTTPHeaders: client.headers,
       timezoneId: 'Asia/Seoul',
       locale: 'en-GB',
+      ...visitor,
     });
     cleanUp(() => context.close());
     const page = await context.newPage();
@@ -49,9 +55,9 @@ export const button = (within: Pick<Page, 'getByRole'>, name: string | RegExp) =
 export const shows = (part: { innerText(): Promise<string> }, text: string) =>
   expect.poll(() => part.innerText()).toContain(text);
 
-export async function save(page: Page) {
-  await button(page, 'Review and save').click();
-  await button(page, 'Save').click();
+export async function save(page: Page, review = 'Review and save', confirm = 'Save') {
+  await button(page, review).click();
+  await button(page, confirm).click();
   await page.locator('.save-bar').waitFor({ state: 'detached' });
 }
 

@@ -2,8 +2,10 @@ import { html, noChange } from 'lit';
 import { live } from 'lit/directives/live.js';
 import { type DurationUnit, parseDuration, UNIT_MS } from '../../rules/duration';
 import type { Translate } from '../state/words';
+import { Question } from '../values/edited-value';
 import { type Field, valueOf } from './field';
 import { asText, input } from './input';
+import { readNumber, shownNumber } from './typed-number';
 
 const unitsIn = (t: Translate): Record<DurationUnit, string> => ({
   ms: t('milliseconds'),
@@ -34,13 +36,20 @@ function textOf(typed: string, unit: string): string | undefined {
   return /^\d+(\.\d+)?$/.test(amount) ? amount + unit : `${amount} ${unit}`;
 }
 
+function readAmount(field: Field, typed: string, unit: string): unknown {
+  const [, number = typed, ownUnit = ''] = /^(.*\d)( ?(?:ms|[smhdw]) *)$/.exec(typed) ?? [];
+  const value = readNumber(field, number, (text) => textOf(text + ownUnit, unit));
+  return value instanceof Question ? new Question(typed, value.message, value.answers) : value;
+}
+
 export function durationEditor(field: Field): unknown {
   const { id, label, describedBy, disabled, change } = field;
   const { t } = field.workspace;
-  const { amount, unit } = partsOf(asText(field.value));
+  const { amount: stored, unit } = partsOf(field.value instanceof Question ? '' : asText(field.value));
+  const amount = shownNumber(field, stored);
   // An empty value has no unit, and the choice that was made for it is kept by the control alone.
   const read = (typed: string, control: Element): unknown =>
-    textOf(typed, (control.nextElementSibling as HTMLSelectElement | null)?.value ?? unit ?? 'm');
+    readAmount(field, typed, (control.nextElementSibling as HTMLSelectElement | null)?.value ?? unit ?? 'm');
   // `1h30m` must become 90 minutes before another unit can be chosen for it.
   const showAmount = ({ target }: Event): unknown => target instanceof HTMLInputElement && (target.value = amount);
   return html`<span class="with-unit" @focusout=${showAmount}>
@@ -50,7 +59,7 @@ export function durationEditor(field: Field): unknown {
       aria-label=${t('Unit of {name}', { name: label })}
       aria-describedby=${describedBy}
       ?disabled=${disabled}
-      @change=${(event: Event) => amount && change(textOf(amount, valueOf(event)))}
+      @change=${(event: Event) => amount && change(readAmount(field, amount, valueOf(event)))}
     >
       ${Object.entries(unitsIn(t)).map(
         ([each, words]) =>

@@ -3,6 +3,7 @@ import { isRecord } from '../../rules/objects';
 import type { Editor } from '../types';
 import { entriesOf, MOST_ITEMS, TypedJson } from '../values/edited-value';
 import { plainOf, withUntouchedParts } from '../values/plain-value';
+import { datetimeEditor } from './datetime';
 import { durationEditor } from './duration';
 import type { Field } from './field';
 import { mediaEditor } from './media';
@@ -11,7 +12,6 @@ import { recordEditor } from './record';
 import {
   colorEditor,
   dateEditor,
-  datetimeEditor,
   decimalEditor,
   jsonEditor,
   multiSelectEditor,

@@ -1,5 +1,5 @@
 import { html, noChange, nothing } from 'lit';
-import { TypedJson } from '../values/edited-value';
+import { Question, TypedJson } from '../values/edited-value';
 import { withLineBreaksOf } from '../values/line-breaks';
 import { type Field, typed } from './field';
 
@@ -15,12 +15,12 @@ interface Input {
 const NO_REAL_DATE = 'no real date';
 
 export const orNothing = (text: string): string | undefined => text || undefined;
-export const asText = (value: unknown): string =>
-  typeof value === 'string'
-    ? value
-    : value instanceof TypedJson
-      ? value.text
-      : (JSON.stringify(value ?? undefined) ?? '');
+
+export function asText(value: unknown): string {
+  if (value instanceof Question) return value.typed;
+  if (value instanceof TypedJson) return value.text;
+  return typeof value === 'string' ? value : (JSON.stringify(value ?? undefined) ?? '');
+}
 
 export function input(field: Field, { type = 'text', mode, className = '', lines, text, read }: Input): unknown {
   const { id, label, describedBy, invalid, disabled, value } = field;
@@ -66,4 +66,16 @@ export function input(field: Field, { type = 'text', mode, className = '', lines
 
 export function withUnit(control: unknown, unit: string | null | undefined): unknown {
   return html`<span class="with-unit">${control} ${unit ? html`<span class="unit">${unit}</span>` : nothing}</span>`;
+}
+
+/** They stand below the field's message, which asks the question. */
+export function answerButtons({ workspace, id, value, change }: Field): unknown {
+  if (!(value instanceof Question) || value.answers.length === 0) return nothing;
+  const choose = (answer: unknown): void => {
+    workspace.focus = `[id="${id}"]`;
+    change(answer);
+  };
+  return html`<div class="buttons answers" role="group" aria-label=${value.message}>
+    ${value.answers.map((answer) => html`<button type="button" @click=${() => choose(answer.value)}>${answer.label}</button>`)}
+  </div>`;
 }

@@ -7,6 +7,7 @@ import { entriesOf, MOST_ITEMS } from '../values/edited-value';
 import { icon } from '../views/icons';
 import { messages } from '../views/parts';
 import type { Field } from './field';
+import { answerButtons } from './input';
 
 export function partOf(
   field: Field,
@@ -68,7 +69,7 @@ export function drawn(part: Field): unknown {
       first.toUpperCase(),
     ),
   }));
-  return html`${part.draw(part)}${messages(part.workspace, here, part.describedBy)}`;
+  return html`${part.draw(part)}${messages(part.workspace, here, part.describedBy)}${answerButtons(part)}`;
 }
 
 function countsOf({ rules }: SchemaData): { least: number; most: number } {

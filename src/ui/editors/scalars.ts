@@ -1,11 +1,11 @@
 import { html, nothing } from 'lit';
 import { live } from 'lit/directives/live.js';
-import { instantOf } from '../../rules/dates';
 import { precisionLoss } from '../../rules/precision';
 import { fromText } from '../../rules/text';
 import { textOfValue, TypedJson } from '../values/edited-value';
 import { type Field, valueOf } from './field';
 import { asText, input, orNothing, withUnit } from './input';
+import { readNumber, shownNumber } from './typed-number';
 
 const linesOf = (text: string): number => Math.min(14, Math.max(3, text.split('\n').length));
 
@@ -18,24 +18,23 @@ export function textEditor(field: Field): unknown {
 /** A text input, as a number input would hide from the rules what was typed in it. */
 export function numberEditor(field: Field): unknown {
   const { schema, value, unit = schema.unit } = field;
-  const read = (given: string): unknown => {
+  const toValue = (given: string): unknown => {
     const { value: number, failure } = fromText(schema, given);
     return failure || precisionLoss(given) ? orNothing(given) : number;
   };
+  const read = (given: string): unknown => readNumber(field, given, toValue);
   // A phone's number pad has no minus sign.
   const positive = schema.rules.some(({ min }) => typeof min === 'number' && min >= 0);
-  const text = typeof value === 'number' ? (textOfValue(schema, value) ?? '') : asText(value);
+  const text = shownNumber(field, typeof value === 'number' ? (textOfValue(schema, value) ?? '') : undefined);
   const mode = positive && schema.type === 'integer' ? 'numeric' : undefined;
   return withUnit(input(field, { text, read, className: 'number', mode }), unit);
 }
 
-/** The text stays as it is typed, and never becomes a number. */
+/** Its digits stay as they are typed, and never become a number. */
 export function decimalEditor(field: Field): unknown {
-  const { schema, value, unit = schema.unit } = field;
-  return withUnit(
-    input(field, { text: asText(value), className: 'number', read: (given) => orNothing(given.trim()) }),
-    unit,
-  );
+  const { schema, unit = schema.unit } = field;
+  const read = (given: string): unknown => readNumber(field, given, (text) => orNothing(text.trim()));
+  return withUnit(input(field, { text: shownNumber(field), className: 'number', read }), unit);
 }
 
 /** The text field can be pasted into and emptied, which the browser's picker cannot. */
@@ -149,18 +148,6 @@ export function timeEditor(field: Field): unknown {
     ${input(field, { type: 'time', text, read: orNothing })}
     ${offer ? html`<button type="button" class="quiet" aria-label=${t('Add seconds to {name}', { name: field.label })} @click=${addSeconds}>${t('Add seconds')}</button>` : nothing}
   </span>`;
-}
-
-/** In the browser's own zone, which it names. */
-export function datetimeEditor(field: Field): unknown {
-  const instant = instantOf(field.value);
-  const local = instant && new Date(instant.getTime() - instant.getTimezoneOffset() * 60_000);
-  const text = local?.toISOString().slice(0, 19).replace(/:00$/, '') ?? '';
-  const read = (given: string): unknown => (given ? (new Date(given).toJSON() ?? given) : undefined);
-  return withUnit(
-    input(field, { type: 'datetime-local', text, read }),
-    new Intl.DateTimeFormat().resolvedOptions().timeZone,
-  );
 }
 
 export function jsonEditor(field: Field): unknown {

@@ -4,6 +4,7 @@ import type { Suggestion } from '../state/model';
 import { valueOfText } from '../values/edited-value';
 import { type Field, typed, valueOf } from './field';
 import { asText } from './input';
+import { readNumber, shownNumber } from './typed-number';
 
 const DEBOUNCE_MS = 150;
 
@@ -18,6 +19,7 @@ class SuggestionBox extends AsyncDirective {
   render(field: Field): unknown {
     this.field = field;
     const { id, label, describedBy, invalid, value } = field;
+    const text = field.schema.type === 'text' ? asText(value) : shownNumber(field);
     const open = this.found.length > 0;
     return html`<div class="suggesting">
       <input
@@ -33,7 +35,7 @@ class SuggestionBox extends AsyncDirective {
         aria-label=${label}
         aria-describedby=${describedBy}
         aria-invalid=${invalid}
-        .value=${typed(asText(value), (control) => this.read(control.value) === value)}
+        .value=${typed(text, (control) => this.readTyped(control.value) === value)}
         @input=${this.onInput}
         @click=${(event: Event) => this.search(valueOf(event))}
         @keydown=${this.onKey}
@@ -70,8 +72,14 @@ class SuggestionBox extends AsyncDirective {
     return text === '' ? undefined : schema.type === 'text' ? text : (valueOfText(schema, text) ?? text);
   }
 
+  private readTyped(typed: string): unknown {
+    return this.field.schema.type === 'text'
+      ? this.read(typed)
+      : readNumber(this.field, typed, (text) => this.read(text));
+  }
+
   private readonly onInput = (event: Event): void => {
-    this.field.change(this.read(valueOf(event)));
+    this.field.change(this.readTyped(valueOf(event)));
     // Enter must not take a suggestion that was marked for earlier text.
     this.active = -1;
     this.search(valueOf(event));

@@ -8,8 +8,10 @@ import type { Api } from './api/api';
 import { ApiError } from './api/api-error';
 import type { Drafts } from './drafts';
 import { type Issue, isBlocker, type Setting, type Violation } from './model';
+import { questionsIn, secretWarnings } from './remarks';
 import type { Store } from './store';
 import { labelOf, schemaOf } from './values';
+import type { Translate } from './words';
 
 const DEBOUNCE_MS = 350;
 const NONE: readonly Issue[] = [];
@@ -22,6 +24,7 @@ interface Surroundings {
   store: Store;
   drafts: Drafts;
   language: Language;
+  t: Translate;
   partner: string | undefined;
   update(): void;
 }
@@ -99,8 +102,11 @@ export class Checks {
     const found = new Map<string, Issue[]>();
     const add = (name: string, issue: Issue): void => {
       const issues = found.get(name) ?? [];
-      if (!issues.some(({ message }) => message === issue.message)) found.set(name, [...issues, issue]);
+      if (!issues.some((earlier) => repeats(issue, earlier))) found.set(name, [...issues, issue]);
     };
+    for (const draft of this.drafts.all())
+      for (const issue of [...questionsIn(draft.value), ...secretWarnings(draft, this.surroundings.t)])
+        add(draft.base.name, issue);
     const edited = (name: string): boolean => this.drafts.get(name) !== undefined;
     for (const setting of this.drafts.size > 0 ? this.store.settings.values() : []) {
       const draft = this.drafts.get(setting.name);
@@ -189,6 +195,13 @@ export class Checks {
       },
     ).issues;
   }
+}
+
+/** A question stands in the place of the fault that the rules find in what was typed. */
+function repeats(issue: Issue & { code?: string }, earlier: Issue & { code?: string }): boolean {
+  const samePlace = issue.path.join('\0') === earlier.path.join('\0');
+  if (earlier.code === undefined) return samePlace && isBlocker(earlier) && issue.code === 'TYPE';
+  return issue.message === earlier.message;
 }
 
 /** Messages speak of a setting by its name unless it has a label of its own. The page shows every one by a label. */

@@ -21,6 +21,25 @@ export class Entries {
   constructor(readonly rows: readonly (readonly [key: string, value: unknown])[]) {}
 }
 
+/** What was typed has two meanings, or none. It cannot be saved until the visitor has answered, or typed something else. */
+export class Question {
+  constructor(
+    readonly typed: string,
+    readonly message: string,
+    readonly answers: readonly { label: string; value: unknown }[],
+  ) {}
+
+  /** Text that no type which asks would take. */
+  toJSON(): string {
+    return `?${this.typed}`;
+  }
+}
+
+/** The items of a list, or the entries of an object or a record. */
+export function partsOf(value: unknown): Entries['rows'] {
+  return Array.isArray(value) ? Object.entries(value) : entriesOf(value);
+}
+
 export function entriesOf(value: unknown): Entries['rows'] {
   if (value instanceof Entries) return value.rows;
   return isRecord(value) && Object.getPrototypeOf(value) === Object.prototype ? Object.entries(value) : [];
@@ -28,7 +47,7 @@ export function entriesOf(value: unknown): Entries['rows'] {
 
 /** A row that was added and not filled in has no value. It is not saved, and must stay on the page all the same. */
 export function hasBlankRow(value: unknown): boolean {
-  const parts = Array.isArray(value) ? (value as unknown[]) : entriesOf(value).map(([, part]) => part);
+  const parts = partsOf(value).map(([, part]) => part);
   return (value instanceof Entries && parts.includes(undefined)) || parts.some(hasBlankRow);
 }
 
@@ -70,6 +89,7 @@ function valueOfNode(schema: SchemaData | undefined, node: JsonNode): unknown {
  */
 export function textOfValue(schema: SchemaData, value: unknown, stored?: string | null): string | null {
   if (value === undefined) return isBlank(schema, '') ? null : '';
+  if (value instanceof Question) return value.toJSON();
   if (!isJsonType(schema)) return toText(schema, value);
   // There the editor shows the stored text itself.
   if (schema.type === 'json' && value instanceof TypedJson) return value.text;

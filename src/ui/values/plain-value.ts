@@ -1,6 +1,6 @@
 // A host's editor works on plain JSON. These two keep what it leaves alone from being rounded on the way back.
 import { deepEqual, isRecord } from '../../rules/objects';
-import { type Entries, entriesOf, TypedJson } from './edited-value';
+import { type Entries, entriesOf, partsOf, Question, TypedJson } from './edited-value';
 import { treeOf } from './json-tree';
 
 /** By each plain object or list that was handed out, what it was made from. */
@@ -8,6 +8,7 @@ const origins = new WeakMap<object, unknown>();
 
 export function plainOf(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || value instanceof Date) return value;
+  if (value instanceof Question) return value.typed;
   const plain =
     value instanceof TypedJson
       ? parsed(value.text)
@@ -22,7 +23,7 @@ export function plainOf(value: unknown): unknown {
 export function withUntouchedParts(earlier: unknown, edited: unknown): unknown {
   const origin = (typeof edited === 'object' && edited && origins.get(edited)) || earlier;
   if (deepEqual(plainOf(origin), edited)) return origin;
-  const parts = partsOf(origin);
+  const parts = origin instanceof TypedJson ? partsOfText(origin.text) : partsOf(origin);
   if (Array.isArray(edited)) {
     // An item may have moved, as when one before it was removed.
     const unused = new Map(parts.map(([, item], n) => [n, plainOf(item)]));
@@ -39,10 +40,8 @@ export function withUntouchedParts(earlier: unknown, edited: unknown): unknown {
   );
 }
 
-function partsOf(value: unknown): Entries['rows'] {
-  if (value instanceof TypedJson)
-    return treeOf(value.text)?.parts?.map(({ key, source }) => [key, new TypedJson(source)]) ?? [];
-  return Array.isArray(value) ? Object.entries(value) : entriesOf(value);
+function partsOfText(text: string): Entries['rows'] {
+  return treeOf(text)?.parts?.map(({ key, source }) => [key, new TypedJson(source)]) ?? [];
 }
 
 /** While it is being typed, it may be no JSON. */

@@ -1,5 +1,8 @@
 import { html, nothing } from 'lit';
+import { isJsonType } from '../../rules/text';
 import { draw } from '../editors/factory';
+import type { Field } from '../editors/field';
+import { answerButtons } from '../editors/input';
 import { hasEditorAt } from '../editors/parts';
 import { hasBlocker } from '../state/checks';
 import type { Draft } from '../state/drafts';
@@ -52,7 +55,7 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
   const label = labelOf(setting);
   const own = issues.filter(({ path }) => path.length === 0 || !hasEditorAt(schema, value, path));
   const wide = (schema.type === 'array' && schema.items?.properties) || schema.type === 'record';
-  const editor = draw({
+  const field: Field = {
     workspace,
     draw,
     name,
@@ -69,7 +72,7 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
     invalid: hasBlocker(own),
     disabled: !setting.writable || (draft?.reset === true && !setting.definition && !workspace.partner),
     change: (next) => drafts.edit(setting, next),
-  });
+  };
 
   return html`<div
     class="setting ${draft ? 'edited' : ''} ${wide ? 'wide' : ''} ${wanted ? 'wanted' : ''}"
@@ -89,10 +92,10 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
       </div>
     </div>
     <div class="control">
-      ${secret ? secretState(setting) : nothing}
+      ${secret ? secretState(workspace, setting) : nothing}
       ${!draft && isUnreadable(schema, setting.value) ? html`<p class="hint">Stored now: <code>${shortText(undefined, setting.value ?? '')}</code></p>` : nothing}
-      ${secret && !setting.writable ? nothing : editor} ${messages(workspace, own, `${id}-messages`)}
-      ${draft && drafts.inConflict(draft) ? conflict(workspace, setting, draft) : nothing}
+      ${secret && !setting.writable ? nothing : draw(field)} ${messages(workspace, own, `${id}-messages`)}
+      ${answerButtons(field)} ${draft && drafts.inConflict(draft) ? conflict(workspace, setting, draft) : nothing}
     </div>
     <div class="actions">${actions(workspace, setting, draft)}</div>
   </div>`;
@@ -112,8 +115,12 @@ function fallback({ partner }: Workspace, setting: Setting): unknown {
   >`;
 }
 
-function secretState({ hasValue, writable }: Setting): unknown {
-  const words = hasValue ? `A secret is set.${writable ? ' Type a new one to replace it.' : ''}` : 'No secret is set.';
+function secretState({ t }: Workspace, setting: Setting): unknown {
+  const { hasValue, writable } = setting;
+  const how = isJsonType(schemaOf(setting))
+    ? t('It is replaced as a whole, so fill in every part.')
+    : t('Type a new one to replace it.');
+  const words = hasValue ? `${t('A secret is set.')} ${writable ? how : ''}` : t('No secret is set.');
   return html`<p class="hint secret">${icon('lock')}${words}</p>`;
 }
 

@@ -1,6 +1,7 @@
 // Days and moments as people write them.
 import { instantOf, isDay } from '../../../rules/dates';
-import { ambiguous, DAY_MS, type Reading } from './cell';
+import { offsetsAt } from '../../../rules/local-time';
+import { ambiguous, type Reading } from './cell';
 import { readClock } from './time-text';
 
 const DATE = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?(?:(?:T|,? +)(\S.{0,40}))?$/;
@@ -28,11 +29,9 @@ export function readDate(text: string, type: 'date' | 'datetime', timezone = 'UT
   return wall && inZone(text, wall.getTime(), timezone);
 }
 
-/** The moment at which the zone's clocks show what `wall` shows in UTC. Around a change of the clocks there is none, or two. */
+/** The moment at which the zone's clocks show what `wall` shows in UTC. */
 function inZone(text: string, wall: number, zone: string): Reading {
-  const [before, after] = [offsetAt(wall - DAY_MS, zone), offsetAt(wall + DAY_MS, zone)];
-  const [offset, second] =
-    before.ms === after.ms ? [before] : [before, after].filter(({ ms }) => offsetAt(wall - ms, zone).ms === ms);
+  const [offset, second] = offsetsAt(wall, zone);
   if (!offset)
     return {
       code: 'FILE',
@@ -47,26 +46,5 @@ function inZone(text: string, wall: number, zone: string): Reading {
   return {
     text: new Date(wall - offset.ms).toISOString(),
     warning: `${text} has no offset, and was read as a time in ${zone}`,
-  };
-}
-
-interface Offset {
-  ms: number;
-  /** Such as `+01:00`. */
-  text: string;
-}
-
-/** Making one takes far longer than using it. There are a few hundred zones. */
-const formats = new Map<string, Intl.DateTimeFormat>();
-
-function offsetAt(ms: number, timeZone: string): Offset {
-  const key = timeZone.toLowerCase();
-  const format = formats.get(key) ?? new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
-  formats.set(key, format);
-  const [, text = '+00:00', hours = 0, minutes = 0, seconds = 0] =
-    /GMT([+-](\d+):(\d+))(?::(\d+))?/.exec(format.format(ms)) ?? [];
-  return {
-    text,
-    ms: (text.startsWith('-') ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)),
   };
 }

@@ -1,9 +1,9 @@
 import type { SchemaData } from '../../../rules';
 import { identityOf } from '../../../rules/identity';
 import { fromText, isJsonType } from '../../../rules/text';
+import { ONE_GROUP } from '../../../rules/written-number';
 import type { ParsedFile } from '../entry';
 import { type Cell, isSheetNumber, plainText, type Reading } from './cell';
-import { ONE_GROUP } from './number-text';
 import { respells, respellsDay } from './respelling';
 import { csvText, type Known, shownNumber, withLineFeeds } from './text-value';
 import { isNumeric, type Locale } from './typed-text';

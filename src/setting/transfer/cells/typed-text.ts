@@ -2,9 +2,10 @@ import type { SchemaData } from '../../../rules';
 import { walkJson } from '../../../rules/json-text';
 import { schemaAt } from '../../../rules/schema-data';
 import { fromText, isJsonType } from '../../../rules/text';
+import { ONE_GROUP } from '../../../rules/written-number';
 import type { Reading } from './cell';
 import { readDate } from './date-text';
-import { ONE_GROUP, readNumber } from './number-text';
+import { readNumber } from './number-text';
 import { readClock, readDuration } from './time-text';
 
 export interface Locale {

@@ -1,0 +1,37 @@
+import { ONE_GROUP, splitNumber, tidyNumber } from '../../rules/written-number';
+import { Question } from '../values/edited-value';
+import type { Field } from './field';
+import { asText } from './input';
+
+/** A number's stored text with the visitor's decimal mark. */
+export function shownNumber({ workspace, value }: Field, text = asText(value)): string {
+  return value instanceof Question ? value.typed : workspace.language.number(text);
+}
+
+/**
+ * Reads a number as the visitor writes it. Their own decimal mark always is one. Another mark may group thousands, and is asked about.
+ * @param toValue - Gets the stored form, or text that is no number as it was typed.
+ */
+export function readNumber(
+  { workspace: { t, language } }: Field,
+  typed: string,
+  toValue: (text: string) => unknown,
+): unknown {
+  // An input method may give digits of full width.
+  const text = tidyNumber(typed.normalize('NFKC').trim());
+  const [own, ...rest] = text.split(language.decimalMark);
+  if (/^-?\d+$/.test(own as string) && rest.length < 2 && /^\d*(e[+-]?\d+)?$/i.test(rest[0] ?? ''))
+    return toValue([own, ...rest].join('.'));
+
+  const number = splitNumber(text);
+  if (!number) return toValue(typed);
+  const stored = number.fraction === undefined ? number.whole : `${number.whole}.${number.fraction}`;
+  // Where the comma groups thousands, 2,5 may be on its way to 2,500. The rules refuse it.
+  if (!ONE_GROUP.test(text)) return toValue(number.mark === ',' && !number.group ? typed : stored);
+  // With its zeros, the smaller of the two would look like the larger.
+  const [first, second] = [stored.replace('.', ''), language.number(stored.replace(/\.?0+$/, ''))];
+  return new Question(typed, t('Do you mean {first} or {second}?', { first, second }), [
+    { label: first, value: toValue(first) },
+    { label: second, value: toValue(stored.replace(/\.000$/, '')) },
+  ]);
+}
