@@ -1,6 +1,6 @@
 /** Controls, format characters, fillers, the blank Braille pattern, and every space but the plain one. */
 const INVISIBLE = /(?! )[\p{Cc}\p{Cf}\p{Cs}\p{Z}\p{Default_Ignorable_Code_Point}\u2800]/u;
-const EVERY_INVISIBLE = new RegExp(INVISIBLE, 'gu');
+export const EVERY_INVISIBLE = new RegExp(INVISIBLE, 'gu');
 const VISIBLE = new RegExp(`(?!${INVISIBLE.source})[^ ]`, 'u');
 
 const NAMES: Readonly<Record<number, string>> = {

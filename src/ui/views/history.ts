@@ -2,8 +2,9 @@ import { html, nothing } from 'lit';
 import type { HistoryEntry } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
+import { diffList } from './change-list';
 import { groupBy } from './group-by';
-import { diffList, emptyState, failure, loading } from './parts';
+import { emptyState, failure, loading } from './parts';
 import { openPreview } from './preview';
 
 /** The revisions of the domain, or of one setting, each with the way back to before it. */

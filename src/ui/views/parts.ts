@@ -1,12 +1,8 @@
 import { html, nothing } from 'lit';
 import { live } from 'lit/directives/live.js';
-import { type Diff, type Issue, isBlocker, type Violation } from '../state/model';
-import { shortText } from '../state/values';
+import { type Issue, isBlocker } from '../state/model';
 import type { Workspace } from '../state/workspace';
 import { icon, type IconName } from './icons';
-
-/** A preview of more than this tells how many more there are. */
-const MOST_LISTED = 200;
 
 /** Puts markup in the place of a text's placeholders. */
 export function withMarkup(text: string, parts: Readonly<Record<string, unknown>>): unknown {
@@ -47,72 +43,6 @@ export const loading = (what: string): unknown =>
 
 export function partnerTag(workspace: Workspace, partnerId: string | null): unknown {
   return partnerId ? html`<span class="badge partner">${workspace.partnerName(partnerId)}</span>` : nothing;
-}
-
-export function beforeAndAfter(before: string, after: string): unknown {
-  return html`<span class="diff"
-    ><span class="before"><span class="unseen">from </span>${before}</span>${icon('arrow')}<span class="after"
-      ><span class="unseen">to </span>${after}</span
-    ></span
-  >`;
-}
-
-function diffLine(
-  workspace: Workspace,
-  { name, previousName, partnerDomainId, action, before, after, secret }: Diff,
-): unknown {
-  const setting = workspace.store.settings.get(name);
-  const fallback = setting?.definition?.defaultValue ?? null;
-  const none = partnerDomainId
-    ? 'Inherited'
-    : !setting
-      ? 'No such setting'
-      : fallback === null
-        ? 'Not set'
-        : `${shortText(setting, fallback)} (default)`;
-  const shown = (text: string | null, absent: boolean): string =>
-    secret && !absent ? 'A secret' : text === null ? none : shortText(setting, text);
-  const kept = action === 'UPDATE' && before === after;
-  const what = workspace.isHidden(name)
-    ? nothing
-    : previousName
-      ? html`<span class="hint">Renamed from ${previousName}</span
-          >${kept ? nothing : beforeAndAfter(shown(before, false), shown(after, false))}`
-      : kept
-        ? html`<span class="hint"
-            >${secret ? 'Secret or description changed' : 'Description or category changed'}</span
-          >`
-        : beforeAndAfter(shown(before, action === 'CREATE'), shown(after, action === 'DELETE'));
-  return html`<li>
-    <span class="subject">${workspace.label(name)} ${partnerTag(workspace, partnerDomainId)}</span>${what}
-  </li>`;
-}
-
-function rest({ t }: Workspace, count: number): unknown {
-  return count > MOST_LISTED
-    ? html`<p class="hint">${t('And {count} more', { count: count - MOST_LISTED })}</p>`
-    : nothing;
-}
-
-export function diffList(workspace: Workspace, diffs: readonly Diff[]): unknown {
-  if (diffs.length === 0) return nothing;
-  return html`<ul class="changes">
-      ${diffs.slice(0, MOST_LISTED).map((diff) => diffLine(workspace, diff))}
-    </ul>
-    ${rest(workspace, diffs.length)}`;
-}
-
-export function violationList(workspace: Workspace, violations: readonly Violation[]): unknown {
-  const line = (violation: Violation): unknown =>
-    message(
-      workspace,
-      violation,
-      html`${violation.row ? html`<strong>${workspace.t('Row {number}', { number: violation.row })}:</strong> ` : nothing}${workspace.worded(violation.message)}
-      ${partnerTag(workspace, violation.partnerDomainId)}`,
-    );
-  return html`<div class="messages">
-    ${violations.slice(0, MOST_LISTED).map(line)}${rest(workspace, violations.length)}
-  </div>`;
 }
 
 export function commentField({ t }: Workspace, state: { comment: string }): unknown {

@@ -3,7 +3,8 @@ import type { WriteOptions } from '../state/api/operations';
 import { type ChangeResult, isBlocker } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
-import { commentField, dialogEnd, diffList, failure, form, loading, violationList } from './parts';
+import { diffList, violationList } from './change-list';
+import { commentField, dialogEnd, failure, form, loading } from './parts';
 
 interface Preview {
   title: string;
@@ -49,7 +50,7 @@ export function openPreview(workspace: Workspace, { title, action, done, comment
       html` ${trial.busy ? loading(t('Checking…')) : trial.value ? html`<p role="status">${summary}</p>` : nothing}
       ${violationList(workspace, violations)}
       ${blockers.length > 0 && sound.length > 0 ? html`<p>${t('These are in order:')}</p>` : nothing}
-      ${diffList(workspace, sound)} ${ready ? commentField(workspace, state) : nothing}
+      ${diffList(workspace, sound, true)} ${ready ? commentField(workspace, state) : nothing}
       ${failure(workspace, trial.error ?? saving.error)}
       ${dialogEnd(workspace, saving.busy ? t('Saving…') : action, !ready || saving.busy)}`,
     );

@@ -4,8 +4,9 @@ import { isBlocker } from '../state/model';
 import { Task } from '../state/task';
 import { labelOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
-import { beforeAndAfter, commentField, dialogEnd, failure, form, message, partnerTag } from './parts';
-import { draftText, presentText } from './setting-row';
+import { changeView } from './change';
+import { draftSide, presentSide } from './draft-sides';
+import { commentField, dialogEnd, failure, form, message, partnerTag } from './parts';
 
 /** Why the edits cannot be saved, and the setting to look at. */
 function obstacle(workspace: Workspace): { reason: string; name: string } | undefined {
@@ -92,7 +93,7 @@ function openReview(workspace: Workspace): void {
             (draft) =>
               html`<li>
                 <span class="subject">${labelOf(draft.base)} ${partnerTag(workspace, partner ?? null)}</span>
-                ${beforeAndAfter(presentText(saving.busy ? draft.base : drafts.current(draft.base)), draftText(draft, partner))}
+                ${changeView(workspace, draft.base, presentSide(workspace, saving.busy ? draft.base : drafts.current(draft.base)), draftSide(workspace, draft))}
               </li>`,
           )}
         </ul>

@@ -7,9 +7,11 @@ import { hasEditorAt } from '../editors/parts';
 import { hasBlocker } from '../state/checks';
 import type { Draft } from '../state/drafts';
 import { isBlocker, type Setting } from '../state/model';
-import { labelOf, schemaOf, shortText } from '../state/values';
+import { labelOf, schemaOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { isUnreadable } from '../values/edited-value';
+import { longText, sideInWords } from './change';
+import { conflict } from './conflict';
 import { openHistory } from './history';
 import { icon } from './icons';
 import { messages } from './parts';
@@ -21,21 +23,6 @@ const SOURCES = {
   PARTNER: 'Set for this partner',
   GLOBAL: 'Set for all domains',
 };
-
-export function presentText(setting: Setting): string {
-  if (setting.secret) return setting.hasValue ? 'A secret' : 'Not set';
-  return setting.value === null ? 'Not set' : shortText(setting, setting.value);
-}
-
-export function draftText({ base, reset, text }: Draft, partner: string | undefined): string {
-  if (!reset && text !== null) return base.secret ? 'A new secret' : shortText(base, text);
-  if (reset && !base.definition && !partner) return 'Deleted';
-  return base.inheritedValue === null
-    ? partner
-      ? 'Inherited'
-      : 'Not set'
-    : `${shortText(base, base.inheritedValue)} (${partner ? 'inherited' : 'default'})`;
-}
 
 function idOf(name: string): string {
   return `s-${name.replaceAll(/[^a-z\d]/giu, (character) => `_${character.codePointAt(0)}_`)}`;
@@ -93,7 +80,7 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
     </div>
     <div class="control">
       ${secret ? secretState(workspace, setting) : nothing}
-      ${!draft && isUnreadable(schema, setting.value) ? html`<p class="hint">Stored now: <code>${shortText(undefined, setting.value ?? '')}</code></p>` : nothing}
+      ${!draft && isUnreadable(schema, setting.value) ? html`<p class="hint">Stored now: <code>${longText(workspace, setting.value ?? '')}</code></p>` : nothing}
       ${secret && !setting.writable ? nothing : draw(field)} ${messages(workspace, own, `${id}-messages`)}
       ${answerButtons(field)} ${draft && drafts.inConflict(draft) ? conflict(workspace, setting, draft) : nothing}
     </div>
@@ -104,14 +91,15 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
 const resetWord = ({ partner }: Workspace, { definition }: Setting): string =>
   definition || partner ? 'Will be reset' : 'Will be deleted';
 
-function fallback({ partner }: Workspace, setting: Setting): unknown {
+function fallback(workspace: Workspace, setting: Setting): unknown {
+  const { partner } = workspace;
   const { source, inheritedValue, definition } = setting;
   if (partner && definition?.partnerOverride === false)
     return html`<span class="hint">The same for every partner</span>`;
   if (inheritedValue === null || source !== (partner ? 'PARTNER' : 'DOMAIN')) return nothing;
   return html`<span class="hint clipped"
     >${partner ? 'Otherwise' : inheritedValue === definition?.defaultValue ? 'Default' : 'For all domains'}:
-    ${shortText(setting, inheritedValue)}</span
+    ${sideInWords(workspace, setting, { text: inheritedValue }).slice(0, 300)}</span
   >`;
 }
 
@@ -145,21 +133,4 @@ function actions(workspace: Workspace, setting: Setting, draft: Draft | undefine
     >
       ${icon('history')}
     </button>`;
-}
-
-function conflict(workspace: Workspace, setting: Setting, draft: Draft): unknown {
-  const { drafts, store } = workspace;
-  return html`<div class="conflict" role="alert">
-    <strong>Someone else changed this while you were editing.</strong>
-    <dl>
-      <dt>Theirs</dt>
-      <dd>${store.settings.has(setting.name) ? presentText(setting) : 'Deleted'}</dd>
-      <dt>Yours</dt>
-      <dd>${draftText(draft, workspace.partner)}</dd>
-    </dl>
-    <div class="buttons">
-      <button type="button" @click=${() => drafts.rebase(draft)}>Keep mine</button>
-      <button type="button" @click=${() => drafts.drop(setting.name)}>Use theirs</button>
-    </div>
-  </div>`;
 }

@@ -1,0 +1,130 @@
+// What differs between two values: the row and the cell, the property, or the line.
+import type { SchemaData } from '../../rules';
+import { isMedia } from '../../rules/media';
+import { partOf } from '../../rules/schema-data';
+import { isJsonType } from '../../rules/text';
+import { blocksOf, pairsOf } from './align';
+import { contrasted } from './contrast';
+import { isList, isObject, type JsonNode, treeOf } from './json-tree';
+import { keyInWords, nodeInWords, textInWords, type Wording } from './value-words';
+
+export interface Difference {
+  /** The way to it, in words. Empty for the value as a whole. */
+  place: string[];
+  /** One of the two is absent for what was added or removed. */
+  before?: string;
+  after?: string;
+  note?: string;
+}
+
+/** Two texts that differ have at least one difference. */
+export function differencesOf(
+  wording: Wording,
+  schema: SchemaData,
+  before: string,
+  after: string,
+  unit?: string | null,
+): Difference[] {
+  const [from, to] = isJsonType(schema) ? [treeOf(before), treeOf(after)] : [];
+  if (from && to) {
+    const found = new Comparison(wording).nodes(schema, from, to, []);
+    return found.length > 0 || before === after
+      ? found
+      : [{ place: [], note: wording.t('The same value, written differently') }];
+  }
+  const words = [before, after].map((text) => textInWords(wording, schema, text, unit)) as [string, string];
+  return new Comparison(wording).texts([before, after], words, []);
+}
+
+class Comparison {
+  constructor(private readonly wording: Wording) {}
+
+  nodes(
+    schema: SchemaData | undefined,
+    before: JsonNode | undefined,
+    after: JsonNode | undefined,
+    place: string[],
+  ): Difference[] {
+    if (before?.compact === after?.compact) return [];
+    const wordsOf = (node: JsonNode | undefined): string | undefined => node && nodeInWords(this.wording, schema, node);
+    if (!before || !after) return [{ place, before: wordsOf(before), after: wordsOf(after) }];
+
+    const hasParts = !schema || !(isMedia(schema) || schema.type === 'multiselect');
+    if (hasParts && isList(before) && isList(after))
+      return this.lists(schema, before.parts ?? [], after.parts ?? [], place);
+    const [from, to] = [byKey(before), byKey(after)];
+    if (hasParts && from && to) {
+      return [...new Set([...to.keys(), ...from.keys()])].flatMap((key) =>
+        this.nodes(schema && partOf(schema, key), from.get(key), to.get(key), [...place, keyInWords(schema, key)]),
+      );
+    }
+    // A new file often has the name of the one that it replaces.
+    const exact = (node: JsonNode): string =>
+      schema && isMedia(schema)
+        ? `${wordsOf(node)} (${node.compact.match(/(?<="id":")\w+/g)?.join(', ')})`
+        : node.compact;
+    const [a, b] = [before, after].map(({ compact }) => (compact[0] === '"' ? (JSON.parse(compact) as string) : ''));
+    const isProse = a && b && `${a}${b}`.includes('\n');
+    return this.texts(
+      [exact(before), exact(after)],
+      (isProse ? [a, b] : [wordsOf(before), wordsOf(after)]) as [string, string],
+      place,
+    );
+  }
+
+  /** @param exact - Shown where the words are the same, as those of two moments may be. */
+  texts(exact: [string, string], words: [string, string], place: string[]): Difference[] {
+    const [before, after] = words[0] === words[1] ? exact : words;
+    if (!`${before}${after}`.includes('\n')) return [{ place, ...contrasted(before, after) }];
+    const [from, to] = [before.split('\n'), after.split('\n')];
+    const { t } = this.wording;
+    return pairsOf(blocksOf(from, to)).map(([a, b]) => ({
+      place: [...place, t('Line {number}', { number: (b ?? a ?? 0) + 1 })],
+      ...contrasted(from[a ?? -1], to[b ?? -1]),
+    }));
+  }
+
+  private lists(schema: SchemaData | undefined, before: JsonNode[], after: JsonNode[], place: string[]): Difference[] {
+    const { t } = this.wording;
+    const items = schema?.items;
+    const firstCell = (row: JsonNode): JsonNode | undefined => {
+      const [column] = Object.keys(items?.properties ?? {});
+      return isObject(row) ? row.parts?.find(({ key }) => column === undefined || key === column) : undefined;
+    };
+    const both = (
+      identity: (row: JsonNode) => string | undefined,
+    ): [(string | undefined)[], (string | undefined)[]] => [before.map(identity), after.map(identity)];
+    const sharesCell = (from: number, to: number): boolean => {
+      const [old = [], cells = []] = [before[from]?.parts, after[to]?.parts];
+      return (
+        cells.length < 2 ||
+        cells.some((cell) => old.some(({ key, compact }) => key === cell.key && compact === cell.compact))
+      );
+    };
+    const wholes = both(({ compact }) => compact);
+    const blocks = blocksOf(...(wholes as [string[], string[]]));
+    const blockOf = new Map(blocks.flatMap(({ removed }, n) => removed.map((from) => [from, n])));
+    const arrivedIn = new Map(blocks.flatMap(({ added }, n) => added.map((to) => [to, n])));
+
+    return pairsOf(blocks, [wholes, both((row) => firstCell(row)?.compact)], sharesCell).flatMap(
+      ([from = -1, to = -1]) => {
+        const row = (after[to] ?? before[from]) as JsonNode;
+        const number = (to < 0 ? from : to) + 1;
+        const cell = firstCell(row);
+        const known = cell && nodeInWords(this.wording, items && partOf(items, cell.key), cell).slice(0, 60);
+        const name = isObject(row) ? t('Row {number}', { number }) : t('Item {number}', { number });
+        const here = [...place, known ? `${name} (${known})` : name];
+        const found = this.nodes(items, before[from], after[to], here);
+        const moved =
+          from >= 0 && to >= 0 && from !== to && (found.length === 0 || blockOf.get(from) !== arrivedIn.get(to));
+        return moved ? [{ place: here, note: t('Moved from place {number}', { number: from + 1 }) }, ...found] : found;
+      },
+    );
+  }
+}
+
+/** Undefined unless it is an object that has each key once. */
+function byKey(node: JsonNode): Map<string, JsonNode> | undefined {
+  const parts = new Map(node.parts?.map((part) => [part.key, part]));
+  return isObject(node) && parts.size === node.parts?.length ? parts : undefined;
+}
