@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { KINDS } from '../src/rules/media';
 import { DEFAULT_MESSAGES } from '../src/rules/messages';
-import { pageWords } from './support/page-words';
+import { nodesIn, pageSources, pageWords } from './support/page-words';
 
 const read = (tag: string) => JSON.parse(readFileSync(`src/languages/${tag}.json`, 'utf8'));
 const placeholdersOf = (text: string) => [...new Set(text.match(/\{\w+\}/g))].sort();
@@ -47,4 +48,18 @@ it('translates only refusals that the source still words that way', () => {
     (text) => !composed.test(text) && !text.split(/\{\w+\}/).every((piece) => source.includes(piece)),
   );
   expect(stale).toEqual([]);
+});
+
+it("leaves no word of the page's markup untranslated", () => {
+  const bare = pageSources()
+    .flatMap(nodesIn)
+    .filter((node): node is ts.TaggedTemplateExpression => ts.isTaggedTemplateExpression(node))
+    .flatMap(({ template }) => {
+      const markup = ts.isTemplateExpression(template)
+        ? [template.head, ...template.templateSpans.map(({ literal }) => literal)].map(({ text }) => text).join('')
+        : template.text;
+      const attributes = markup.match(/(?:aria-label|title|placeholder|alt|data-heading)="[^"]*\w[^"]*"/g) ?? [];
+      return [...attributes, ...(markup.replaceAll(/<code>\w+<|<[^>]*>/g, ' ').match(/(?<![/\w])[a-z]{2,}/gi) ?? [])];
+    });
+  expect(bare).toEqual([]);
 });

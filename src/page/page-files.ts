@@ -19,6 +19,7 @@ const FILES = {
   'de.mjs': ['de.mjs', SCRIPT],
   'ko.mjs': ['ko.mjs', SCRIPT],
   'ms.mjs': ['ms.mjs', SCRIPT],
+  'signature_pad.mjs': ['signature_pad.mjs', SCRIPT],
   'page.css': ['page.css', 'text/css; charset=utf-8'],
   'icon.svg': ['icon.svg', 'image/svg+xml'],
 } as const;

@@ -30,6 +30,8 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     headers: { type: Object },
     routing: { type: Boolean },
     language: {},
+    mine: { type: Boolean },
+    category: {},
   };
 
   declare endpoint: string;
@@ -37,6 +39,8 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
   declare headers: RequestHeaders | undefined;
   declare routing: boolean;
   declare language?: string;
+  declare mine?: boolean;
+  declare category?: string;
 
   private readonly workspace = new Workspace(this);
   private readonly audit = new AuditPanel(this.workspace);
@@ -70,7 +74,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
       signal,
     });
     editorEvents.addEventListener('change', this.workspace.update, { signal });
-    if (this.hasUpdated) this.workspace.store.show(this.workspace.place.partner);
+    if (this.hasUpdated) this.workspace.store.start();
   }
 
   override disconnectedCallback(): void {
@@ -84,8 +88,8 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
   protected override willUpdate(changed: PropertyValues): void {
     const { workspace } = this;
     if (!this.hasUpdated && this.routing) workspace.place = placeOf(location.hash);
-    if (['endpoint', 'api', 'headers', 'language'].some((name) => changed.has(name)))
-      workspace.store.show(workspace.place.partner);
+    if (changed.has('mine')) workspace.store.clear();
+    if (['endpoint', 'api', 'headers', 'language', 'mine'].some((name) => changed.has(name))) workspace.store.start();
     this.audit.keepFresh();
   }
 
@@ -132,7 +136,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
 
   private body(): unknown {
     const { workspace } = this;
-    const { view = '' } = workspace.place;
+    const { view = '' } = workspace;
     const categories = categoriesOf(workspace);
     const tool = Object.hasOwn(TOOLS, view) ? TOOLS[view] : undefined;
     const content = (): unknown =>
@@ -140,8 +144,8 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
         ? html`<div class="heading"><h2 tabindex="-1">${tool[1](workspace.t)}</h2></div>
             <div class="stack">${this.panels[view]?.render()}</div>`
         : html`${toolbar(workspace)}${settingList(workspace, categories)}`;
-    return html`<div class="columns">
-      ${navigation(workspace, categories)}
+    return html`<div class="columns ${this.category ? 'single' : ''}">
+      ${this.category ? nothing : navigation(workspace, categories)}
       <main>
         ${banners(workspace)}${workspace.store.loaded ? content() : loading(workspace.t('Loading the settings…'))}${saveBar(workspace)}
       </main>

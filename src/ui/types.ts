@@ -34,6 +34,10 @@ export interface SettingEditorElement extends HTMLElement {
   routing: boolean;
   /** A tag such as `de`. It comes before the browser's language, and after the visitor's own choice. */
   language?: string;
+  /** Shows only the visitor's own settings. */
+  mine?: boolean;
+  /** Shows only the settings of this category, with no navigation. */
+  category?: string;
   /** For a router that should ask before it leaves. */
   readonly hasUnsavedChanges: boolean;
 }

@@ -70,8 +70,8 @@ it('shows a deprecated setting only while it has a value, and saves an object wi
   const names = () => page.locator('.setting').evaluateAll((rows) => rows.map((row) => row.getAttribute('data-name')));
   await expect.poll(names).toEqual(['smtp', 'old-mode', 'overridden']);
 
+  await shows(rowOf(page, 'old-mode'), 'Deprecated: Use sync-mode');
   await page.getByLabel('Old mode', { exact: true }).fill('c');
-  await shows(rowOf(page, 'old-mode'), 'Use sync-mode');
   await page.getByLabel('Host', { exact: true }).fill('b');
   await inspect(page, 'deprecated');
   await button(rowOf(page, 'old-mode'), /Undo/).click();

@@ -1,6 +1,7 @@
 import { html, nothing } from 'lit';
 import type { MediaReference } from '../../rules';
 import { referencesIn } from '../../rules/media';
+import { scopeOf } from '../state/level';
 import type { Transfer } from '../state/uploads';
 import { icon } from '../views/icons';
 import { dropZone, message, saveFile } from '../views/parts';
@@ -39,13 +40,17 @@ export function mediaEditor(field: Field): unknown {
           t('There is room for {count} only. Remove one first.', { count: most as number }),
         );
       else {
-        const reference = await uploads.send(name, workspace.partner, file);
+        const reference = await uploads.send(name, scopeOf(workspace.levelOf(name)), file);
         // Files may have been added or removed while this one was on its way.
         now = referencesIn(drafts.shown(name));
         if (reference) keep((now = [...now, reference]));
       }
     }
   };
+  const sign = (): Promise<void> =>
+    openSignaturePad(workspace, label, (file) => void take([file])).catch(() =>
+      uploads.refuse(name, label, 'The server cannot be reached.'),
+    );
   const zone = {
     name: t('File for {name}', { name: label }),
     label:
@@ -68,7 +73,7 @@ export function mediaEditor(field: Field): unknown {
         ? files.length === 0
           ? html`<p class="hint">${t('No file')}</p>`
           : nothing
-        : html`${schema.type === 'signature' ? html`<button type="button" @click=${() => openSignaturePad(workspace, label, (file) => void take([file]))}>${icon('pen')} ${t('Draw a signature')}</button>` : nothing}
+        : html`${schema.type === 'signature' ? html`<button type="button" @click=${sign}>${icon('pen')} ${t('Draw a signature')}</button>` : nothing}
           ${files.length < (most ?? Infinity) ? dropZone(zone, (chosen) => void take(chosen)) : nothing}`
     }
   </div>`;

@@ -78,11 +78,6 @@ function countsOf({ rules }: SchemaData): { least: number; most: number } {
   return { least: Math.max(0, ...bounds('min')), most: Math.min(MOST_ITEMS, ...bounds('max')) };
 }
 
-/** A label inside a sentence. Other languages keep their capitals, as German must. */
-export function inSentence({ workspace }: Field, label: string): string {
-  return workspace.language.isEnglish ? label.toLowerCase() : label;
-}
-
 /** What a new item starts as. */
 export function emptyItem({ type, properties }: SchemaData): unknown {
   if (properties || type === 'record') return {};

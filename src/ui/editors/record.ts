@@ -3,7 +3,7 @@ import type { SchemaData } from '../../rules';
 import { Entries, entriesOf } from '../values/edited-value';
 import type { Field } from './field';
 import { input } from './input';
-import { drawn, emptyItem, inSentence, itemGroup, partOf, removeButton } from './parts';
+import { drawn, emptyItem, itemGroup, partOf, removeButton } from './parts';
 
 export function recordEditor(field: Field): unknown {
   const schema = field.schema.items as SchemaData;
@@ -17,7 +17,7 @@ export function recordEditor(field: Field): unknown {
     // By its place, as the key changes while it is typed.
     const id = `${field.id}-${n}`;
     const describedBy = `${id}-messages`;
-    const place = inSentence(field, t('Row {number}', { number: n + 1 }));
+    const place = field.workspace.words.inSentence(t('Row {number}', { number: n + 1 }));
     const part = partOf(field, key, schema, `${heading}, ${place}`, value, (next) => put(key, next ?? empty));
     const keyField = {
       ...field,
@@ -51,7 +51,7 @@ export function recordEditor(field: Field): unknown {
   </table>`;
   return itemGroup(
     field,
-    inSentence(field, t('Row')),
+    field.workspace.words.inSentence(t('Row')),
     entries.length,
     table,
     () => new Entries([...entries, ['', undefined]]),

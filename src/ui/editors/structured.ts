@@ -5,7 +5,7 @@ import { own } from '../../rules/objects';
 import { wordsOf } from '../../rules/translations';
 import { entriesOf } from '../values/edited-value';
 import type { Field } from './field';
-import { drawn, emptyItem, inSentence, itemGroup, partOf, removeButton } from './parts';
+import { drawn, emptyItem, itemGroup, partOf, removeButton } from './parts';
 
 function propertiesOf(field: Field, labelOf: (label: string) => string): Field[] {
   const { properties = {} } = field.schema;
@@ -47,7 +47,7 @@ export function listEditor(field: Field): unknown {
   const schema = field.schema.items as SchemaData;
   const list: unknown[] = Array.isArray(field.value) ? field.value : [];
   const { t } = field.workspace;
-  const noun = inSentence(field, schema.label ?? (schema.properties ? t('Row') : t('Item')));
+  const noun = field.workspace.words.inSentence(schema.label ?? (schema.properties ? t('Row') : t('Item')));
   const empty = emptyItem(schema);
   const items = list.map((item, n) =>
     partOf(field, String(n), schema, `${wordsOf(noun)} ${n + 1}`, item, (value) =>
@@ -82,7 +82,7 @@ function table(items: Field[], remover: (n: number) => unknown): unknown {
       ${items.map(
         (item, n) =>
           html`<tr>
-            ${propertiesOf(item, (label) => `${label}, ${inSentence(item, item.label)}`).map((cell, column) => html`<td data-heading=${headings[column] ?? ''}>${drawn(cell)}</td>`)}
+            ${propertiesOf(item, (label) => `${label}, ${item.workspace.words.inSentence(item.label)}`).map((cell, column) => html`<td data-heading=${headings[column] ?? ''}>${drawn(cell)}</td>`)}
             <td class="end">${remover(n)}</td>
           </tr>`,
       )}

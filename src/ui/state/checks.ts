@@ -2,30 +2,24 @@ import type { RuleData } from '../../rules';
 import { isBlank } from '../../rules/blank';
 import { othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
-import type { Language } from '../../rules/language';
 import { fromText, isJsonType } from '../../rules/text';
 import type { Api } from './api/api';
 import { ApiError } from './api/api-error';
-import type { Drafts } from './drafts';
+import { type Drafts, keepsValue } from './drafts';
+import { DOMAIN, isSame } from './level';
 import { type Issue, isBlocker, type Setting, type Violation } from './model';
 import { questionsIn, secretWarnings } from './remarks';
+import { issuesOf, type Naming, type Said } from './server-issues';
 import type { Store } from './store';
 import { labelOf, schemaOf } from './values';
-import type { Translate } from './words';
 
 const DEBOUNCE_MS = 350;
 const NONE: readonly Issue[] = [];
 
-/** A server's violation, with the draft that it came from. */
-type Said = Violation & { cause?: string };
-
-interface Surroundings {
+interface Surroundings extends Naming {
   api: Api;
   store: Store;
   drafts: Drafts;
-  language: Language;
-  t: Translate;
-  partner: string | undefined;
   update(): void;
 }
 
@@ -78,7 +72,13 @@ export class Checks {
     if (violations.some(({ code }) => code === 'STALE_VERSION')) void this.store.load();
     this.said = violations
       .filter(({ code }) => code !== 'STALE_VERSION')
-      .map((violation) => ({ ...violation, cause: names[violation.index ?? (names.length === 1 ? 0 : -1)] }));
+      .map((violation) => ({
+        ...violation,
+        cause:
+          names[
+            violation.index ?? (names.length === 1 || violation.domainId || violation.code === 'MORE_BROKEN' ? 0 : -1)
+          ],
+      }));
     this.gather();
     this.surroundings.update();
   }
@@ -91,7 +91,10 @@ export class Checks {
   private async dryRun(ticket: number): Promise<void> {
     // A check that could not be made blocks nothing. The save is checked in any case.
     const { violations } = await this.surroundings.api.operations
-      .apply(this.drafts.changes(this.surroundings.partner), { dryRun: true })
+      .apply(
+        this.drafts.changes((name) => this.surroundings.levelOf(name)),
+        { dryRun: true },
+      )
       .catch((error: unknown) => ({ violations: error instanceof ApiError ? error.violations : [] }));
     if (ticket !== this.latest) return;
     this.pending = false;
@@ -105,13 +108,13 @@ export class Checks {
       if (!issues.some((earlier) => repeats(issue, earlier))) found.set(name, [...issues, issue]);
     };
     for (const draft of this.drafts.all())
-      for (const issue of [...questionsIn(draft.value), ...secretWarnings(draft, this.surroundings.t)])
+      for (const issue of [...questionsIn(draft.value), ...secretWarnings(draft, this.surroundings.words.t)])
         add(draft.base.name, issue);
     const edited = (name: string): boolean => this.drafts.get(name) !== undefined;
     for (const setting of this.drafts.size > 0 ? this.store.settings.values() : []) {
       const draft = this.drafts.get(setting.name);
       const due = (rule: RuleData, nested: boolean): boolean => !nested && othersOf(rule).some(edited);
-      if (draft && !draft.reset) {
+      if (draft && !draft.reset && !keepsValue(draft)) {
         for (const issue of this.evaluate(setting, draft.text, () => true)) add(setting.name, issue);
       } else if (!setting.secret && schemaOf(setting).rules.some((rule) => due(rule, false))) {
         const issues = this.evaluate(setting, this.textOf(setting), due, true).filter(
@@ -120,21 +123,16 @@ export class Checks {
         for (const issue of issues) add(setting.name, issue);
       }
     }
-    for (const { name, cause, partnerDomainId, ...issue } of this.said) {
-      const elsewhere = partnerDomainId !== null && partnerDomainId !== this.surroundings.partner;
-      const message = elsewhere ? `For the partner ${partnerDomainId}: ${issue.message}` : issue.message;
-      for (const place of new Set([cause ?? name ?? '', name ?? cause ?? ''])) add(place, { ...issue, message });
-    }
+    for (const [name, issue] of issuesOf(this.said, this.surroundings)) add(name, issue);
     this.ofDrafts = found;
   }
 
   private stored(setting: Setting): readonly Issue[] {
     let issues = this.ofStored.get(setting);
     if (!issues) {
-      const level = setting.source === 'PARTNER' ? this.surroundings.partner : null;
+      const levels = [this.surroundings.levelOf(setting.name), ...(setting.source === 'DOMAIN' ? [DOMAIN] : [])];
       const audited = this.audit?.filter(
-        ({ name, partnerDomainId }) =>
-          name === setting.name && [level, this.surroundings.partner].includes(partnerDomainId),
+        ({ name, level }) => name === setting.name && (!level || levels.some((each) => isSame(each, level))),
       );
       const alone = (rule: RuleData, nested: boolean): boolean => nested || othersOf(rule).length === 0;
       const judged =
@@ -159,7 +157,7 @@ export class Checks {
     text: string | null | undefined,
     only: (rule: RuleData, nested: boolean) => boolean,
     beside = false,
-  ): (Issue & { code: string })[] {
+  ): Issue[] {
     const { settings, context } = this.store;
     // A rule against a value that the page cannot see is the server's to judge.
     const visible = (rule: RuleData): boolean => othersOf(rule).every((name) => settings.get(name)?.secret === false);
@@ -179,7 +177,7 @@ export class Checks {
         name: setting.name,
         timezone: context?.timezone ?? undefined,
         messages: context?.messages ?? undefined,
-        language: this.surroundings.language,
+        language: this.surroundings.words.language,
         jsonDepth: context?.jsonDepth,
         skipServerRules: true,
         earlier: () => earlier,
@@ -197,11 +195,12 @@ export class Checks {
   }
 }
 
-/** A question stands in the place of the fault that the rules find in what was typed. */
-function repeats(issue: Issue & { code?: string }, earlier: Issue & { code?: string }): boolean {
+/** A question stands in the place of the fault that the rules find in what was typed. The server may word a date otherwise. */
+function repeats(issue: Issue, earlier: Issue): boolean {
   const samePlace = issue.path.join('\0') === earlier.path.join('\0');
   if (earlier.code === undefined) return samePlace && isBlocker(earlier) && issue.code === 'TYPE';
-  return issue.message === earlier.message;
+  const isDated = /BEFORE|AFTER|DATE_/.test(earlier.code);
+  return issue.message === earlier.message || (isDated && samePlace && issue.code === earlier.code);
 }
 
 /** Messages speak of a setting by its name unless it has a label of its own. The page shows every one by a label. */

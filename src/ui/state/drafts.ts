@@ -1,6 +1,7 @@
 import { hasRule } from '../../rules/schema-data';
 import { hasBlankRow, textOfValue, valueOfText } from '../values/edited-value';
-import type { Setting } from './model';
+import { isSetAt, scopeOf } from './level';
+import type { Level, Setting } from './model';
 import type { Store } from './store';
 import { schemaOf } from './values';
 
@@ -13,6 +14,13 @@ export interface Draft {
   text: string | null;
   /** For a setting with no definition that is being added. */
   added?: boolean;
+  /** Present if the value is to be locked, or unlocked. */
+  locked?: boolean;
+}
+
+/** Whether it is only about the lock. */
+export function keepsValue({ base, reset, text, locked }: Draft): boolean {
+  return locked !== undefined && !reset && (base.secret ? !text : text === base.value);
 }
 
 export class Drafts {
@@ -80,6 +88,14 @@ export class Drafts {
     this.put(setting.name, { base, reset: true, text, value: valueOfText(schemaOf(setting), text) });
   }
 
+  /** Locks the value that the field shows, or unlocks it. A second call takes that back. */
+  toggleLock(setting: Setting): void {
+    const { name, value: text, lockedBy } = setting;
+    const earlier = this.byName.get(name) ?? { base: setting, reset: false, text, value: this.shown(name) };
+    const draft = { ...earlier, locked: earlier.locked === undefined ? lockedBy === null : undefined };
+    this.put(name, this.changesNothing(draft) ? undefined : draft);
+  }
+
   add(name: string, category: string, description: string, text: string): void {
     const unset = {
       value: null,
@@ -115,21 +131,29 @@ export class Drafts {
     for (const draft of this.all()) if (this.changesNothing(draft)) this.byName.delete(draft.base.name);
   }
 
-  changes(partnerDomainId: string | undefined): object[] {
-    return this.all().map(({ base, reset, text, added }) => ({
-      name: base.name,
-      partnerDomainId,
-      expectedVersion: base.version,
+  changes(levelOf: (name: string) => Level): object[] {
+    return this.all().map((draft) => {
+      const { base, reset, text, added, locked } = draft;
+      const level = levelOf(base.name);
+      const change = { name: base.name, level: scopeOf(level), expectedVersion: base.version };
+      // A lock needs a value, so one that was inherited becomes the level's own.
+      if (keepsValue(draft) && isSetAt(level, base)) return { ...change, locked };
       // An emptied field inherits, and needs no row for that. If it is required, the rules say so.
-      ...(reset || (text === null && !hasRule(schemaOf(base), 'REQUIRED')) ? { reset: true } : { value: text }),
-      ...(added && !partnerDomainId && { category: base.category, description: base.description }),
-    }));
+      if (reset || (text === null && !locked && !hasRule(schemaOf(base), 'REQUIRED')))
+        return { ...change, reset: true };
+      return {
+        ...change,
+        value: text,
+        locked,
+        ...(added && !level.id && { category: base.category, description: base.description }),
+      };
+    });
   }
 
-  private changesNothing({ base, reset, text, added, value: edited }: Draft): boolean {
-    const { value, version, secret } = this.current(base);
+  private changesNothing({ base, reset, text, added, locked, value: edited }: Draft): boolean {
+    const { value, version, secret, lockedBy } = this.current(base);
     if (reset) return version === 0;
-    if (hasBlankRow(edited)) return false;
+    if (hasBlankRow(edited) || (locked !== undefined && locked === (lockedBy === null))) return false;
     if (secret) return !text;
     return !(added && version === 0) && (text === value || (!text && value === null));
   }

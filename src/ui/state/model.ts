@@ -8,7 +8,7 @@ export interface Definition {
   hidden: boolean;
   deprecated: string | null;
   secret: boolean;
-  partnerOverride: boolean;
+  global: boolean;
   overrideBy: string | null;
   suggests: boolean;
   defaultValue: string | null;
@@ -24,7 +24,7 @@ export interface Setting {
   inheritedValue: string | null;
   hasValue: boolean;
   secret: boolean;
-  source: 'UNSET' | 'DEFAULT' | 'GLOBAL' | 'DOMAIN' | 'PARTNER';
+  source: 'UNSET' | 'DEFAULT' | 'GLOBAL' | 'DOMAIN' | 'PARTNER' | 'OVERRIDE';
   lockedBy: 'GLOBAL' | 'DOMAIN' | null;
   version: number;
   writable: boolean;
@@ -42,14 +42,43 @@ export interface Party {
   name: string | null;
 }
 
+export interface Level {
+  kind: string;
+  id?: string | null;
+  name?: string | null;
+}
+
+/** A kind of level that the visitor can use. */
+export interface Kind {
+  kind: string;
+  label: string | null;
+  /** The host lists them, and takes no other id. */
+  listed: boolean;
+  /** The visitor may choose any level of it. */
+  reachable: boolean;
+  ownId: string | null;
+}
+
+export interface Override {
+  level: Level;
+  value: string | null;
+}
+
+export interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
 export interface Context {
   domain: Party;
   user: Party;
   partner: Party | null;
   timezone: string | null;
+  canRead: boolean;
   canWrite: boolean;
   allowsUndeclared: boolean;
-  allowsAnyPartner: boolean;
+  kinds: Kind[];
+  stamp: string;
   messages: Record<string, string> | null;
   language: string;
   languages: string[];
@@ -63,20 +92,28 @@ export interface Issue {
   severity: 'BLOCKER' | 'WARNING';
   message: string;
   path: readonly string[];
+  /** The page's own remarks have none. */
+  code?: string;
+  /** Listed below the message. */
+  details?: string[];
 }
 
 export interface Violation extends Issue {
   name: string | null;
-  partnerDomainId: string | null;
+  level: Level | null;
+  /** The domain that a global change would break. */
+  domainId: string | null;
   index: number | null;
   row: number | null;
   code: string;
+  params: Record<string, unknown> | null;
 }
 
 export interface Diff {
   name: string;
   previousName?: string | null;
-  partnerDomainId: string | null;
+  level: Level;
+  locked: boolean | null;
   action: 'CREATE' | 'UPDATE' | 'DELETE';
   before: string | null;
   after: string | null;

@@ -1,11 +1,14 @@
-const KEYS = ['view', 'category', 'q', 'only', 'partner', 'setting'] as const;
+const KEYS = ['view', 'category', 'q', 'only', 'partner', 'level', 'setting'] as const;
 
-/** Where the user is. `view` is history, files or audit, else the settings. `only` is changed or invalid. */
+/**
+ * Where the user is. `view` is history, files or audit, else the settings. `only` is changed or invalid. `level` is
+ * global, mine, or as in `site:kl`.
+ */
 export type Place = Partial<Record<(typeof KEYS)[number], string>>;
 
 export function placeOf(fragment: string): Place {
   const given = new URLSearchParams(fragment.replace(/^#/, ''));
-  return Object.fromEntries(KEYS.flatMap((key) => (given.get(key) ? [[key, given.get(key)]] : [])));
+  return Object.fromEntries(KEYS.map((key) => [key, given.get(key) || undefined]));
 }
 
 export function fragmentOf(place: Place): string {

@@ -1,22 +1,20 @@
 import type { Api } from './api/api';
 import { ApiError } from './api/api-error';
-import type { Context, Party, Setting } from './model';
+import { isSame, MINE, scopeOf } from './level';
+import type { Context, Level, Setting } from './model';
 import { translatedSetting } from './translated';
 import type { Words } from './words';
 
 const POLL_MS = 2000;
 
-/** What the server has, as the domain or one partner sees it. It polls, as a host need not offer subscriptions. */
+/** What the server has, at one level. It polls, as a host need not offer subscriptions. */
 export class Store {
   context: Context | undefined;
-  partners: Party[] = [];
-  /** Empty until the first load for this partner. */
+  /** Empty until the first load for this level. */
   settings = new Map<string, Setting>();
   loaded = false;
-  revision = 0;
   /** Why the last request for these failed, if it did. */
   trouble: ApiError | undefined;
-  private partner: string | undefined;
   private latest = 0;
   private timer: ReturnType<typeof setTimeout> | undefined;
   private running = false;
@@ -24,15 +22,17 @@ export class Store {
   constructor(
     private readonly api: Api,
     private readonly words: Words,
+    private readonly levelIn: (context: Context) => Level,
     private readonly changed: (reloaded: boolean) => void,
   ) {}
 
-  show(partner: string | undefined): void {
-    if (partner !== this.partner) {
-      this.settings = new Map();
-      this.loaded = false;
-    }
-    this.partner = partner;
+  /** For another level. */
+  clear(): void {
+    this.settings = new Map();
+    this.loaded = false;
+  }
+
+  start(): void {
     this.running = true;
     void this.load();
   }
@@ -45,9 +45,11 @@ export class Store {
   /** With the revision of a write, so that another instance does not answer from before it. */
   load(minRevision?: number): Promise<void> {
     return this.attempt(async (isLatest) => {
+      // Its stamp comes first. Should a write come between, the next poll loads again.
       const context = await this.api.context();
-      const [{ partners, revision, settings }, useLanguage] = await Promise.all([
-        this.api.operations.load(this.partner, minRevision),
+      const level = this.levelIn(context);
+      const [settings, useLanguage] = await Promise.all([
+        this.api.operations.settings(isSame(level, MINE) ? 'mine' : scopeOf(level), minRevision),
         this.words.prepare(context),
       ]);
       if (!isLatest()) return false;
@@ -55,8 +57,6 @@ export class Store {
       const sorted = settings.toSorted((a, b) => (a.definition?.position ?? 1e9) - (b.definition?.position ?? 1e9));
       Object.assign(this, {
         context,
-        partners,
-        revision,
         loaded: true,
         settings: new Map(sorted.map((setting) => [setting.name, translatedSetting(setting, this.words.language)])),
       });
@@ -67,7 +67,9 @@ export class Store {
   private poll(): Promise<void> {
     if (!this.loaded) return this.load();
     return this.attempt(async (isLatest) => {
-      if (!document.hidden && (await this.api.operations.revision()) !== this.revision && isLatest()) await this.load();
+      const now = document.hidden ? this.context : await this.api.operations.stamp();
+      if ((now?.stamp !== this.context?.stamp || now?.domain.id !== this.context?.domain.id) && isLatest())
+        await this.load();
       return false;
     });
   }

@@ -1,6 +1,8 @@
 import type { MediaReference } from '../../rules';
 import type { Api } from './api/api';
 import { ApiError, errorOf, type Refusal } from './api/api-error';
+import type { Scope } from './api/operations';
+import { withQuery } from './api/rest';
 
 export interface Transfer {
   fileName: string;
@@ -36,15 +38,12 @@ export class Uploads {
   }
 
   /** Gives nothing if it fails or is cancelled. By XMLHttpRequest, as fetch tells no progress. */
-  async send(setting: string, partner: string | undefined, file: File): Promise<MediaReference | undefined> {
+  async send(setting: string, level: Scope, file: File): Promise<MediaReference | undefined> {
     const request = new XMLHttpRequest();
     const transfer = this.begin(setting, file.name, () => request.abort());
     const { headers, credentials } = await this.api.credentials();
     if (!this.transfers.has(transfer)) return undefined;
-    request.open(
-      'POST',
-      `${this.base()}?${new URLSearchParams({ setting, fileName: file.name, partnerDomainId: partner ?? '' }).toString()}`,
-    );
+    request.open('POST', withQuery(this.base(), { setting, fileName: file.name, ...level }));
     request.responseType = 'json';
     request.withCredentials = credentials === 'include';
     for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);

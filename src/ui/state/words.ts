@@ -39,6 +39,11 @@ export class Words {
     });
   };
 
+  /** A label inside a sentence. German, for one, keeps its capitals. */
+  inSentence(label: string): string {
+    return ['en', 'ms'].includes(baseOf(this.language.tag)) ? label.toLowerCase() : label;
+  }
+
   choose(tag: string): void {
     this.visitors = tag;
     try {

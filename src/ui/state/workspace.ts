@@ -3,7 +3,9 @@ import { wordsOf } from '../../rules/translations';
 import { Api, type Target } from './api/api';
 import { Checks, reworded } from './checks';
 import { Drafts } from './drafts';
-import type { Setting } from './model';
+import { DOMAIN, GLOBAL, isSame, keyOf, MINE, placeAt, shownLevel } from './level';
+import { LevelNames } from './level-names';
+import type { Context, Level, Setting } from './model';
 import { fragmentOf, type Place } from './place';
 import { Store } from './store';
 import { Uploads } from './uploads';
@@ -13,6 +15,8 @@ import { type Translate, Words } from './words';
 export interface Host extends Target {
   routing: boolean;
   language?: string;
+  mine?: boolean;
+  category?: string;
   requestUpdate(): void;
 }
 
@@ -32,6 +36,7 @@ export class Workspace {
   readonly t: Translate;
   readonly api: Api;
   readonly store: Store;
+  readonly levels: LevelNames;
   readonly drafts: Drafts;
   readonly checks: Checks;
   readonly uploads: Uploads;
@@ -44,14 +49,21 @@ export class Workspace {
   rowsShown = ROWS_PER_STEP;
   /** A selector of what to focus once it is drawn. */
   focus: string | undefined;
-  private domainId: string | undefined;
+  /** Whose values were loaded last. */
+  private owner: { domain?: string; levels?: string } = {};
   private noticeTimer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(private readonly host: Host) {
+  constructor(readonly host: Host) {
     this.words = new Words(host);
     this.t = this.words.t;
     this.api = new Api(host, () => [...this.words.wanted, this.language.tag]);
-    this.store = new Store(this.api, this.words, (reloaded) => (reloaded ? this.afterLoad() : this.update()));
+    this.store = new Store(
+      this.api,
+      this.words,
+      (context) => this.levelIn(context),
+      (reloaded) => (reloaded ? this.afterLoad() : this.update()),
+    );
+    this.levels = new LevelNames(this.api, this.store, this.words, this.update);
     this.drafts = new Drafts(this.store, (name) => {
       this.checks.renew(name);
       this.update();
@@ -68,9 +80,27 @@ export class Workspace {
     return this.words.language;
   }
 
-  /** Whose overrides are shown. */
-  get partner(): string | undefined {
-    return this.store.context?.partner?.id ?? this.place.partner;
+  /** Whose values are shown. */
+  get level(): Level {
+    return this.store.context ? this.levelIn(this.store.context) : DOMAIN;
+  }
+
+  /** Where the setting's value would be saved. */
+  levelOf(name: string): Level {
+    const { level, store } = this;
+    if (level !== MINE) return level;
+    const own = store.context?.kinds.find(({ kind }) => kind === store.settings.get(name)?.definition?.overrideBy);
+    return own?.ownId ? { kind: own.kind, id: own.ownId } : DOMAIN;
+  }
+
+  /** The history, files and the audit. They cover more than a visitor's own settings, and more than one category. */
+  get hasTools(): boolean {
+    return this.level !== MINE && !this.host.category;
+  }
+
+  /** One of the tools, or none for the settings. */
+  get view(): string | undefined {
+    return this.hasTools ? this.place.view : undefined;
   }
 
   get hasUnsavedChanges(): boolean {
@@ -83,19 +113,27 @@ export class Workspace {
     this.drafts.clear();
   }
 
+  /** Whether the visitor may write the level as a whole. Each setting says that for itself. */
   get canWrite(): boolean {
-    return this.store.context?.canWrite === true;
-  }
-
-  partnerName(id: string): string {
-    return this.store.partners.find((partner) => partner.id === id)?.name ?? id;
+    return this.level === GLOBAL || this.store.context?.canWrite === true;
   }
 
   /** A deprecated setting is there only while someone has given it a value. */
   visibleSettings(): Setting[] {
-    return this.drafts.settings().filter(({ name, definition, source, overrideCount }) => {
+    const { level, host } = this;
+    return this.drafts.settings().filter(({ name, category, definition, source, version, overrideCount }) => {
       const inUse = (source !== 'DEFAULT' && source !== 'UNSET') || overrideCount > 0 || this.drafts.get(name);
-      return !definition?.hidden && (!definition?.deprecated || inUse);
+      // A partner's own users see all that applies to them.
+      const hasLevel =
+        level === MINE
+          ? this.levelOf(name).id
+          : !level.id || level.kind === 'partner' || definition?.overrideBy === level.kind || version > 0;
+      return (
+        hasLevel &&
+        category === (host.category || category) &&
+        !definition?.hidden &&
+        (!definition?.deprecated || inUse)
+      );
     });
   }
 
@@ -116,9 +154,13 @@ export class Workspace {
     return reworded(message, this.store.settings);
   }
 
-  /** Edits belong to the domain or to one partner, so moving to another gives them up. */
-  go(place: Place, how: 'push' | 'replace' = 'push'): void {
-    const switching = place.partner !== this.place.partner;
+  /** Stays at the level unless the place names one. Edits belong to one level, so moving to another gives them up. */
+  go(to: Place, how: 'push' | 'replace' = 'push'): void {
+    const { context } = this.store;
+    const place = { partner: this.place.partner, level: this.place.level, ...to };
+    const switching = context
+      ? !isSame(this.levelIn(context, place), this.level)
+      : place.partner !== this.place.partner || place.level !== this.place.level;
     if (switching && this.hasUnsavedChanges && !confirm(this.t('You have unsaved changes. Discard them?'))) {
       this.record('replace');
       return this.update();
@@ -129,15 +171,16 @@ export class Workspace {
     this.record(how);
     if (switching) {
       this.discard();
-      this.store.show(place.partner);
+      this.store.clear();
+      this.store.start();
     }
     this.update();
   }
 
   /** Shows a setting's field and puts the cursor in it. */
-  goToSetting(name: string, partner = this.place.partner): void {
+  goToSetting(name: string, level: Level | null = this.level): void {
     this.focus = '.setting.wanted :is(.control :is(input, select, textarea, button):enabled, .title)';
-    this.go({ partner: partner || undefined, setting: name });
+    this.go({ ...placeAt(level), setting: name });
   }
 
   open(dialog: Dialog | undefined): void {
@@ -148,6 +191,7 @@ export class Workspace {
   /** After any write: shows its outcome, and says that it is done. */
   async finish(revision: number, notice: string): Promise<void> {
     await this.store.load(revision);
+    this.levels.refresh();
     this.dialog = undefined;
     this.notice = notice;
     clearTimeout(this.noticeTimer);
@@ -155,11 +199,21 @@ export class Workspace {
     this.update();
   }
 
+  private levelIn(context: Context, place = this.place): Level {
+    return this.host.mine ? MINE : shownLevel(context, place);
+  }
+
   private afterLoad(): void {
-    const domainId = this.store.context?.domain.id;
-    // A new sign-in keeps the edits, unless it is for another domain.
-    if (domainId !== this.domainId) this.discard();
-    this.domainId = domainId;
+    const { level, store } = this;
+    const domain = store.context?.domain.id;
+    const levels = JSON.stringify(level === MINE ? store.context?.kinds.map(({ ownId }) => ownId) : keyOf(level));
+    // A new sign-in keeps the edits, unless it is for another domain or level.
+    if (domain !== this.owner.domain || levels !== this.owner.levels) this.discard();
+    if (domain !== this.owner.domain && !this.host.mine) {
+      this.levels.clear();
+      this.levels.refresh();
+    }
+    this.owner = { domain, levels };
     this.drafts.dropFulfilled();
     this.checks.renew();
     this.update();

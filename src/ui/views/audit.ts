@@ -1,8 +1,9 @@
 import { html, nothing } from 'lit';
+import { GLOBAL, MINE } from '../state/level';
 import { isBlocker, type Violation } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
-import { emptyState, failure, loading, message, partnerTag } from './parts';
+import { emptyState, failure, loading, levelTag, message } from './parts';
 
 const MOST_LISTED = 500;
 
@@ -19,13 +20,14 @@ export class AuditPanel {
 
   /** The audit calls every validator, so it runs only for those who look at it, and again when a value changes. */
   keepFresh(): void {
-    const { store, checks, api, place } = this.workspace;
-    const state = `${store.context?.domain.id} ${store.revision}`;
+    const { store, checks, place, view, level } = this.workspace;
+    const state = `${store.context?.domain.id} ${store.context?.stamp} ${level === GLOBAL} ${this.workspace.language.tag}`;
     if (state === this.ranFor || !store.loaded) return;
     if (checks.audit) checks.setAudit(undefined);
-    if (place.view !== 'audit' && place.only !== 'invalid') return;
+    this.ranFor = undefined;
+    if (level === MINE || (view !== 'audit' && place.only !== 'invalid')) return;
     this.ranFor = state;
-    queueMicrotask(() => void this.task.run(() => api.operations.audit()));
+    queueMicrotask(() => void this.run());
   }
 
   render(): unknown {
@@ -33,10 +35,7 @@ export class AuditPanel {
     const { t } = workspace;
     const findings = workspace.checks.audit;
     if (task.error)
-      return html`${failure(workspace, task.error)}<button
-          type="button"
-          @click=${() => task.run(() => workspace.api.operations.audit())}
-        >
+      return html`${failure(workspace, task.error)}<button type="button" @click=${() => this.run()}>
           ${t('Try again')}
         </button>`;
     if (!findings) return loading(t("Checking every value against today's rules…"));
@@ -60,18 +59,23 @@ export class AuditPanel {
       ${findings.length > MOST_LISTED ? html`<p class="hint">${t('These are the first {count}.', { count: MOST_LISTED })}</p>` : nothing}`;
   }
 
+  private run(): Promise<void> {
+    const { api, level } = this.workspace;
+    return this.task.run(() => api.operations.audit(level === GLOBAL ? level : undefined));
+  }
+
   private finding(found: Violation): unknown {
     const { workspace } = this;
     const { t } = workspace;
-    const { name, partnerDomainId } = found;
+    const { name, level } = found;
     const hidden = workspace.isHidden(name);
     const label = name === null ? t('Several settings together') : workspace.label(name);
     return html`<li>
       <div>
-        <span class="subject">${label} ${partnerTag(workspace, partnerDomainId)}</span>
+        <span class="subject">${label} ${levelTag(workspace, level)}</span>
         ${message(workspace, found, hidden ? t("It breaks a rule. Ask the application's developers.") : workspace.worded(found.message))}
       </div>
-      ${name === null || hidden ? nothing : html`<button type="button" aria-label=${t('Show {name}', { name: label })} @click=${() => workspace.goToSetting(name, partnerDomainId ?? '')}>${t('Show')}</button>`}
+      ${name === null || hidden ? nothing : html`<button type="button" aria-label=${t('Show {name}', { name: label })} @click=${() => workspace.goToSetting(name, level)}>${t('Show')}</button>`}
     </li>`;
   }
 }

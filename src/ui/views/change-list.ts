@@ -1,9 +1,12 @@
 import { html, nothing } from 'lit';
+import { DOMAIN, isSame } from '../state/level';
 import type { Diff, Setting, Violation } from '../state/model';
+import { placeInWords } from '../state/server-issues';
 import type { Workspace } from '../state/workspace';
 import { changeView, type Side } from './change';
 import { folded } from './expandable';
-import { message, partnerTag } from './parts';
+import { icon } from './icons';
+import { levelTag, message } from './parts';
 
 const FIRST_LISTED = 200;
 
@@ -24,15 +27,20 @@ export function violationList(workspace: Workspace, violations: readonly Violati
       workspace,
       violation,
       html`${violation.row ? html`<strong>${t('Row {number}', { number: violation.row })}:</strong> ` : nothing}${workspace.worded(violation.message)}
-      ${partnerTag(workspace, violation.partnerDomainId)}`,
+      ${violation.domainId ? html`<span class="badge partner">${placeInWords(workspace, violation)}</span>` : levelTag(workspace, violation.level)}`,
     );
   return html`<div class="messages">${folded(violations, FIRST_LISTED, t('Show all'), (some) => some.map(line))}</div>`;
 }
 
+export function lockTag({ t }: Workspace, locked: boolean | null | undefined): unknown {
+  if (typeof locked !== 'boolean') return nothing;
+  return html`<span class="badge">${icon(locked ? 'lock' : 'unlock')}${locked ? t('Locked') : t('Unlocked')}</span>`;
+}
+
 function diffLine(workspace: Workspace, diff: Diff, proposed: boolean): unknown {
-  const { name, partnerDomainId } = diff;
+  const { name, level, locked } = diff;
   return html`<li>
-    <span class="subject">${workspace.label(name)} ${partnerTag(workspace, partnerDomainId)}</span>
+    <span class="subject">${workspace.label(name)} ${levelTag(workspace, level)} ${lockTag(workspace, locked)}</span>
     ${workspace.isHidden(name) ? nothing : whatChanged(workspace, diff, proposed)}
   </li>`;
 }
@@ -49,19 +57,25 @@ function whatChanged(workspace: Workspace, diff: Diff, proposed: boolean): unkno
     ? nothing
     : changeView(workspace, setting, side(before, action === 'CREATE'), side(after, action === 'DELETE'));
   if (previousName) return html`${hint(t('Renamed from {name}', { name: previousName }))}${change}`;
-  return kept ? hint(secret ? t('Secret or description changed') : t('Description or category changed')) : change;
+  return kept && diff.locked === null
+    ? hint(secret ? t('Secret or description changed') : t('Description or category changed'))
+    : change;
 }
 
-/** What is in force where the change's level has no value. */
+/** What is in force where the change's level has no value. The history does not tell what was inherited at the time. */
 function withoutValue(
-  { t, partner }: Workspace,
+  { t, level: shown }: Workspace,
   setting: Setting | undefined,
-  { partnerDomainId }: Diff,
+  { level }: Diff,
   proposed: boolean,
 ): Side {
-  const inherited = partnerDomainId === (partner ?? null) ? setting?.inheritedValue : partner ? null : setting?.value;
-  if (partnerDomainId) return proposed && inherited ? { text: inherited, origin: 'inherited' } : t('Inherited');
+  const fallback = setting?.definition?.defaultValue ?? null;
+  if (level.id || (isSame(level, DOMAIN) && setting?.definition?.global)) {
+    const text = isSame(level, shown) ? setting?.inheritedValue : shown === DOMAIN ? setting?.value : null;
+    return proposed && text
+      ? { text, origin: !level.id && text === fallback ? 'default' : 'inherited' }
+      : t('Inherited');
+  }
   if (!setting) return t('No such setting');
-  const fallback = setting.definition?.defaultValue ?? null;
   return fallback === null ? t('Not set') : { text: fallback, origin: 'default' };
 }

@@ -1,5 +1,6 @@
 import { html, nothing } from 'lit';
-import type { FileFormat } from '../state/api/operations';
+import type { FileFormat, Scope } from '../state/api/operations';
+import { GLOBAL } from '../state/level';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { icon } from './icons';
@@ -56,10 +57,18 @@ export class FilesPanel {
       </section>`;
   }
 
+  /** A domain's files cover its overrides too. */
+  private get scope(): Scope {
+    return this.workspace.level === GLOBAL ? GLOBAL : undefined;
+  }
+
   private async export(format: FileFormat): Promise<void> {
     const { api, store } = this.workspace;
-    const { name, id } = store.context?.domain ?? {};
-    saveFile(new Blob([await api.operations.export(format)]), `settings-${name ?? id}.${format.toLowerCase()}`);
+    const { name, id } = this.scope ? { name: 'global' } : (store.context?.domain ?? {});
+    saveFile(
+      new Blob([await api.operations.export(this.scope, format)]),
+      `settings-${name ?? id}.${format.toLowerCase()}`,
+    );
   }
 
   private import(file: File): void {
@@ -72,7 +81,7 @@ export class FilesPanel {
       action: t('Import'),
       done: (count) => t('Imported {count} change(s)', { count }),
       write: async (options) =>
-        workspace.api.operations.import({ fileName: file.name, contentBase64: await content }, options),
+        workspace.api.operations.import(this.scope, { fileName: file.name, contentBase64: await content }, options),
     });
   }
 }

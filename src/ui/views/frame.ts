@@ -1,14 +1,14 @@
 import { html, nothing } from 'lit';
 import { guard } from 'lit/directives/guard.js';
-import { live } from 'lit/directives/live.js';
 import { valueOf } from '../editors/field';
+import { GLOBAL, MINE } from '../state/level';
 import type { Context, Setting } from '../state/model';
 import { fragmentOf, type Place } from '../state/place';
 import type { Translate } from '../state/words';
 import type { Workspace } from '../state/workspace';
-import { openOtherPartner } from './add-dialogs';
 import { icon, type IconName } from './icons';
-import { emptyState, loading } from './parts';
+import { levelPicker } from './level-picker';
+import { emptyState, loading, withMarkup } from './parts';
 import { currentCategory } from './setting-list';
 
 export const TOOLS: Record<string, [icon: IconName, title: (t: Translate) => string]> = {
@@ -17,24 +17,20 @@ export const TOOLS: Record<string, [icon: IconName, title: (t: Translate) => str
   audit: ['done', (t) => t('Audit')],
 };
 
-const TOOL_SCOPES = new Map<string | undefined, string>([
-  ['files', 'Files cover the whole domain all the same: a row with no partnerDomainId sets the value for everyone.'],
-  ['audit', 'The audit covers the whole domain all the same.'],
-]);
-
 export function header(workspace: Workspace): unknown {
   const { t } = workspace;
-  const { context } = workspace.store;
+  const { context, loaded, settings } = workspace.store;
+  const isReadOnly = loaded && !workspace.canWrite && ![...settings.values()].some(({ writable }) => writable);
   return html`<header class="top">
     <div class="brand">
       ${icon('sliders')}
-      <h1>${t('Settings')}</h1>
+      <h1>${workspace.level === MINE ? t('My settings') : t('Settings')}</h1>
       ${context ? html`<span class="domain">${context.domain.name ?? context.domain.id}</span>` : nothing}
     </div>
     ${
       context
-        ? html`${context.canWrite ? nothing : html`<span class="badge">${icon('lock')} ${t('Read only')}</span>`}
-            ${partnerPicker(workspace, context)} ${languagePicker(workspace, context)}
+        ? html`${!isReadOnly ? nothing : html`<span class="badge">${icon('lock')} ${t('Read only')}</span>`}
+            ${levelPicker(workspace, context)} ${languagePicker(workspace, context)}
             <span class="user">${context.user.name ?? context.user.id}</span>`
         : nothing
     }
@@ -57,33 +53,12 @@ function languagePicker({ t, words, store, language }: Workspace, { languages }:
   </select>`;
 }
 
-function partnerPicker(workspace: Workspace, context: Context): unknown {
-  const { partner, store } = workspace;
-  if (context.partner) return html`<span class="badge partner">${context.partner.name ?? context.partner.id}</span>`;
-  const ids = [...new Set([...store.partners.map(({ id }) => id), ...(partner ? [partner] : [])])];
-  const another = context.allowsAnyPartner && context.canWrite;
-  if (ids.length === 0 && !another) return nothing;
-  const choose = (event: Event): void => {
-    const at = (event.target as HTMLSelectElement).selectedIndex - 1;
-    if (at === ids.length) openOtherPartner(workspace);
-    else workspace.go({ ...workspace.place, partner: ids[at] });
-  };
-  return html`<label class="picker"
-    ><span>Values for</span>
-    <select @change=${choose}>
-      <option .selected=${live(!partner)}>The whole domain</option>
-      ${ids.map((id) => html`<option .selected=${live(id === partner)}>${workspace.partnerName(id)}</option>`)}
-      ${another ? html`<option>Another partner…</option>` : nothing}
-    </select>
-  </label>`;
-}
-
 export function navigation(workspace: Workspace, categories: Map<string, Setting[]>): unknown {
   const { t, place, drafts } = workspace;
   const current = currentCategory(workspace, categories);
   const edited = new Set(drafts.all().map(({ base }) => base.category));
   const link = (target: Place, active: boolean, content: unknown): unknown => {
-    const to = { partner: place.partner, ...target };
+    const to = { partner: place.partner, level: place.level, ...target };
     const follow = (event: MouseEvent): void => {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
@@ -109,9 +84,13 @@ export function navigation(workspace: Workspace, categories: Map<string, Setting
         ),
       )}
     </ul>
-    <ul class="tools">
-      ${Object.entries(TOOLS).map(([view, [name, title]]) => link({ view }, place.view === view, html`${icon(name)}${title(t)}`))}
-    </ul>
+    ${
+      workspace.hasTools
+        ? html`<ul class="tools">
+            ${Object.entries(TOOLS).map(([view, [name, title]]) => link({ view }, place.view === view, html`${icon(name)}${title(t)}`))}
+          </ul>`
+        : nothing
+    }
   </nav>`;
 }
 
@@ -145,7 +124,7 @@ export function absence(workspace: Workspace): unknown {
 }
 
 export function banners(workspace: Workspace): unknown {
-  const { t, store, partner, language } = workspace;
+  const { t, store, language } = workspace;
   return html`${
     store.trouble
       ? html`<p class="banner warning" role="alert">
@@ -156,14 +135,24 @@ export function banners(workspace: Workspace): unknown {
         </p>`
       : nothing
   }
-  ${
-    partner && !store.context?.partner
-      ? html`<p class="banner">
-          ${icon('sliders')}<span
-            >You have chosen <strong>${workspace.partnerName(partner)}</strong>.
-            ${TOOL_SCOPES.get(workspace.place.view) ?? 'A change here applies to this partner only.'}</span
-          >
-        </p>`
-      : nothing
-  }`;
+  ${levelBanner(workspace)}`;
+}
+
+/** Says whom a change reaches, wherever that is not the visitor's whole domain or their own. */
+function levelBanner({ t, words, store, levels, level, view }: Workspace): unknown {
+  if (level !== GLOBAL && (!level.id || store.context?.partner)) return nothing;
+  const ofTools = new Map<string | undefined, string>([
+    ['files', t('Files cover the whole domain all the same: a row that names no level sets the value for everyone.')],
+    ['audit', t('The audit covers the whole domain all the same.')],
+  ]);
+  const reach = level.id
+    ? (ofTools.get(view) ??
+      t('A change here applies to this {kind} only.', { kind: words.inSentence(levels.kindName(level.kind)) }))
+    : t('A change here applies to every domain that has no value of its own.');
+  return html`<p class="banner">
+    ${icon('sliders')}<span
+      >${withMarkup(t('You have chosen {level}.'), { level: html`<strong>${levels.nameOf(level)}</strong>` })}
+      ${reach}</span
+    >
+  </p>`;
 }

@@ -1,5 +1,6 @@
 import { html, nothing } from 'lit';
-import type { HistoryEntry } from '../state/model';
+import { keyOf, scopeOf } from '../state/level';
+import type { HistoryEntry, Page } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { diffList } from './change-list';
@@ -9,8 +10,9 @@ import { openPreview } from './preview';
 
 /** The revisions of the domain, or of one setting, each with the way back to before it. */
 export class HistoryPanel {
-  private readonly pages: Task<{ items: HistoryEntry[]; next: string | null }>;
+  private readonly pages: Task<Page<HistoryEntry>>;
   private loadedFor: unknown;
+  private levelShown: string | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -24,6 +26,9 @@ export class HistoryPanel {
     const { t } = workspace;
     if (this.loadedFor !== workspace.store.settings) {
       this.loadedFor = workspace.store.settings;
+      // Another level's revisions have the same numbers, and must not be gone back to from here.
+      if (this.levelShown !== keyOf(workspace.level)) pages.value = undefined;
+      this.levelShown = keyOf(workspace.level);
       queueMicrotask(() => this.load());
     }
     if (!pages.value) return pages.error ? failure(workspace, pages.error) : loading(t('Loading the history…'));
@@ -42,7 +47,7 @@ export class HistoryPanel {
   private load(after?: string): void {
     const { workspace, pages, name } = this;
     void pages.run(async () => {
-      const page = await workspace.api.operations.history({ name, partner: workspace.partner, after });
+      const page = await workspace.api.operations.history(scopeOf(workspace.level), { name, after });
       return after ? { ...page, items: [...(pages.value?.items ?? []), ...page.items] } : page;
     });
   }
@@ -71,14 +76,13 @@ export class HistoryPanel {
     const request = {
       toRevision: revision - 1,
       names: name === undefined ? undefined : [name],
-      partnerDomainId: workspace.partner,
     };
     openPreview(workspace, {
       title: t('Go back to before revision {revision}', { revision }),
       action: t('Revert'),
       done: (count) => t('Reverted {count} change(s)', { count }),
       comment: t('Back to before revision {revision}', { revision }),
-      write: (options) => workspace.api.operations.revert(request, options),
+      write: (options) => workspace.api.operations.revert(scopeOf(workspace.level), request, options),
     });
   }
 }

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit';
 import { live } from 'lit/directives/live.js';
-import { type Issue, isBlocker } from '../state/model';
+import { type Issue, isBlocker, type Level } from '../state/model';
 import type { Workspace } from '../state/workspace';
 import { icon, type IconName } from './icons';
 
@@ -16,9 +16,21 @@ export function message({ t }: Workspace, issue: Pick<Issue, 'severity'>, conten
   </p>`;
 }
 
+export function issueView(workspace: Workspace, issue: Issue): unknown {
+  const { details } = issue;
+  return html`${message(workspace, issue, workspace.worded(issue.message))}
+  ${
+    details
+      ? html`<ul class="details" tabindex="0" aria-label=${workspace.t('Where')}>
+          ${details.map((line) => html`<li>${line}</li>`)}
+        </ul>`
+      : nothing
+  }`;
+}
+
 export function messages(workspace: Workspace, issues: readonly Issue[], id: string): unknown {
   return html`<div id=${id} class="messages" aria-live="polite">
-    ${issues.map((issue) => message(workspace, issue, workspace.worded(issue.message)))}
+    ${issues.map((issue) => issueView(workspace, issue))}
   </div>`;
 }
 
@@ -41,8 +53,11 @@ export function emptyState(name: IconName, title: string, more: unknown = nothin
 export const loading = (what: string): unknown =>
   html`<div class="empty" role="status"><span class="spinner"></span>${what}</div>`;
 
-export function partnerTag(workspace: Workspace, partnerId: string | null): unknown {
-  return partnerId ? html`<span class="badge partner">${workspace.partnerName(partnerId)}</span>` : nothing;
+/** Names a partner, a site or the like. The domain and the global level need no tag. */
+export function levelTag({ levels }: Workspace, level: Level | null): unknown {
+  if (!level?.id) return nothing;
+  const kind = level.kind === 'partner' ? '' : `${levels.kindName(level.kind)}: `;
+  return html`<span class="badge partner">${kind}${levels.nameOf(level)}</span>`;
 }
 
 export function commentField({ t }: Workspace, state: { comment: string }): unknown {

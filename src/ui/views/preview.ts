@@ -1,6 +1,7 @@
 import { html, nothing } from 'lit';
 import type { WriteOptions } from '../state/api/operations';
-import { type ChangeResult, isBlocker } from '../state/model';
+import { DOMAIN, keyOf } from '../state/level';
+import { type ChangeResult, type Diff, isBlocker, type Violation } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { diffList, violationList } from './change-list';
@@ -34,8 +35,12 @@ export function openPreview(workspace: Workspace, { title, action, done, comment
   const body = (): unknown => {
     const { changes = [], violations = [] } = trial.value ?? {};
     const blockers = violations.filter(isBlocker);
-    const refused = new Set(blockers.map(({ name, partnerDomainId }) => JSON.stringify([name, partnerDomainId])));
-    const sound = changes.filter(({ name, partnerDomainId }) => !refused.has(JSON.stringify([name, partnerDomainId])));
+    const rowOf = ({ name, level }: Diff | Violation): string => `${keyOf(level ?? DOMAIN)}\0${name}`;
+    const refused = new Set(blockers.map(rowOf));
+    // What breaks another domain is refused as a whole.
+    const sound = blockers.some(({ domainId }) => domainId)
+      ? []
+      : changes.filter((change) => !refused.has(rowOf(change)));
     const summary =
       blockers.length > 0
         ? blockers.length === 1

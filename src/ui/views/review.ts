@@ -1,15 +1,17 @@
 import { html, nothing } from 'lit';
 import { ApiError } from '../state/api/api-error';
-import { isBlocker } from '../state/model';
+import { type Draft, keepsValue } from '../state/drafts';
+import { isSetAt } from '../state/level';
+import { isBlocker, type Setting } from '../state/model';
 import { Task } from '../state/task';
-import { labelOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
-import { changeView } from './change';
+import { changeView, longText, sideInWords } from './change';
+import { lockTag } from './change-list';
 import { draftSide, presentSide } from './draft-sides';
-import { commentField, dialogEnd, failure, form, message, partnerTag } from './parts';
+import { commentField, dialogEnd, failure, form, issueView, levelTag, message } from './parts';
 
 /** Why the edits cannot be saved, and the setting to look at. */
-function obstacle(workspace: Workspace): { reason: string; name: string } | undefined {
+function obstacle(workspace: Workspace): { reason: string; name: string; details?: string[] } | undefined {
   const { t, drafts, checks } = workspace;
   if (workspace.uploads.busy) return { name: '', reason: t('A file is still on its way.') };
   const conflicting = drafts.all().find((draft) => drafts.inConflict(draft))?.base;
@@ -24,6 +26,7 @@ function obstacle(workspace: Workspace): { reason: string; name: string } | unde
   return (
     first && {
       name: first.name,
+      details: first.details,
       reason:
         workspace.worded(first.message) +
         (others.length > 0 ? ` ${t('(and {count} more)', { count: others.length })}` : ''),
@@ -68,12 +71,15 @@ export function saveBar(workspace: Workspace): unknown {
 }
 
 function openReview(workspace: Workspace): void {
-  const { t, api, drafts, checks, partner } = workspace;
+  const { t, api, drafts, checks } = workspace;
   const saving = new Task(workspace.update);
   const save = async (): Promise<void> => {
     const count = drafts.size;
     try {
-      const { revision } = await api.operations.apply(drafts.changes(partner), { comment: workspace.comment });
+      const { revision } = await api.operations.apply(
+        drafts.changes((name) => workspace.levelOf(name)),
+        { comment: workspace.comment },
+      );
       await workspace.finish(revision, t('Saved {count} change(s)', { count }));
       workspace.discard();
       workspace.focus = 'main h2';
@@ -89,21 +95,35 @@ function openReview(workspace: Workspace): void {
     return form(
       () => saving.run(save),
       html` <ul class="changes">
-          ${drafts.all().map(
-            (draft) =>
-              html`<li>
-                <span class="subject">${labelOf(draft.base)} ${partnerTag(workspace, partner ?? null)}</span>
-                ${changeView(workspace, draft.base, presentSide(workspace, saving.busy ? draft.base : drafts.current(draft.base)), draftSide(workspace, draft))}
-              </li>`,
-          )}
+          ${drafts.all().map((draft) => draftLine(workspace, draft, saving.busy ? draft.base : drafts.current(draft.base)))}
         </ul>
         <div class="messages" aria-live="polite">
-          ${stop ? message(workspace, { severity: 'BLOCKER' }, stop.reason) : nothing}
-          ${checks.all().map((issue) => (isBlocker(issue) ? nothing : message(workspace, issue, workspace.worded(issue.message))))}
+          ${stop ? issueView(workspace, { severity: 'BLOCKER', message: stop.reason, path: [], details: stop.details }) : nothing}
+          ${checks.all().map((issue) => (isBlocker(issue) ? nothing : issueView(workspace, issue)))}
         </div>
         ${commentField(workspace, workspace)} ${failure(workspace, saving.error)}
         ${dialogEnd(workspace, saving.busy ? t('Saving…') : t('Save'), saving.busy || stop !== undefined || drafts.size === 0)}`,
     );
   };
   workspace.open({ title: t('Review {count} change(s)', { count: drafts.size }), body, busy: () => saving.busy });
+}
+
+function draftLine(workspace: Workspace, draft: Draft, present: Setting): unknown {
+  const { t } = workspace;
+  const level = workspace.levelOf(present.name);
+  const [before, after] = [presentSide(workspace, present), draftSide(workspace, draft)];
+  // A lock goes with its value.
+  const losesLock =
+    present.lockedBy !== null && isSetAt(level, present) && (draft.reset || (draft.text === null && !present.secret));
+  const locked = losesLock ? false : draft.locked;
+  const effect = locked
+    ? t('This value will apply at every level below, and cannot be changed there.')
+    : t('The values that were set below it will apply again.');
+  return html`<li>
+    <span class="subject"
+      >${workspace.label(present.name)} ${levelTag(workspace, level)} ${lockTag(workspace, locked)}</span
+    >
+    ${keepsValue(draft) ? html`<span class="diff"><span class="after">${longText(workspace, sideInWords(workspace, present, after))}</span></span>` : changeView(workspace, present, before, after)}
+    ${locked === undefined ? nothing : html`<p class="hint">${effect}</p>`}
+  </li>`;
 }

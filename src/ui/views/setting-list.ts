@@ -6,10 +6,11 @@ import { isMedia } from '../../rules/media';
 import { editorCount } from '../editors/factory';
 import { valueOf } from '../editors/field';
 import { hasBlocker } from '../state/checks';
+import { DOMAIN, isSetAt } from '../state/level';
 import type { Setting } from '../state/model';
 import { labelOf, schemaOf } from '../state/values';
 import { ROWS_PER_STEP, type Workspace } from '../state/workspace';
-import { openAddSetting } from './add-dialogs';
+import { openAddSetting } from './add-setting';
 import { groupBy } from './group-by';
 import { icon } from './icons';
 import { emptyState } from './parts';
@@ -21,29 +22,29 @@ export function categoriesOf(workspace: Workspace): Map<string, Setting[]> {
 }
 
 /** None while a search or a filter spans them all. */
-export function currentCategory({ place }: Workspace, categories: Map<string, Setting[]>): string | undefined {
-  if (place.view ?? place.q ?? place.only) return undefined;
+export function currentCategory({ place, view }: Workspace, categories: Map<string, Setting[]>): string | undefined {
+  if (view ?? place.q ?? place.only) return undefined;
   const ofSetting = [...categories].find(([, settings]) => settings.some(({ name }) => name === place.setting))?.[0];
   return ofSetting ?? (categories.has(place.category ?? '') ? place.category : categories.keys().next().value);
 }
 
 function matching(workspace: Workspace, settings: Setting[]): Setting[] {
-  const { place, drafts, checks, partner } = workspace;
+  const { place, drafts, checks } = workspace;
   const words = place.q?.toLowerCase().split(/\s+/) ?? [];
   return settings.filter((setting) => {
-    const { name, description, category, definition, value, source } = setting;
+    const { name, description, category, definition, value } = setting;
     const text = [name, labelOf(setting), description, category, workspace.language.label(category), definition?.group]
       .join(' ')
       .toLowerCase();
     if (!words.every((word) => text.includes(word) || value?.slice(0, 500).toLowerCase().includes(word))) return false;
     // A field must not vanish from under the cursor at the moment that it is mended.
     if (!place.only || drafts.get(name)) return true;
-    return place.only === 'changed' ? source === (partner ? 'PARTNER' : 'DOMAIN') : hasBlocker(checks.of(setting));
+    return place.only === 'changed' ? isSetAt(workspace.levelOf(name), setting) : hasBlocker(checks.of(setting));
   });
 }
 
 export function settingList(workspace: Workspace, categories: Map<string, Setting[]>): unknown {
-  const { t, place, store, partner } = workspace;
+  const { t, place, store } = workspace;
   const category = currentCategory(workspace, categories);
   const found =
     category === undefined ? matching(workspace, [...categories.values()].flat()) : (categories.get(category) ?? []);
@@ -63,7 +64,7 @@ export function settingList(workspace: Workspace, categories: Map<string, Settin
       <h2 tabindex="-1">${category === undefined ? titleOfSearch(workspace) : workspace.categoryName(category)}</h2>
       <span class="hint" role="status">${t('{count} setting(s)', { count: found.length })}</span>
       ${
-        workspace.canWrite && store.context?.allowsUndeclared && !partner
+        workspace.canWrite && store.context?.allowsUndeclared && workspace.level === DOMAIN && workspace.hasTools
           ? html`<button type="button" @click=${() => openAddSetting(workspace, category, [...categories.keys()])}>
               ${icon('add')} ${t('Add setting')}
             </button>`
@@ -128,17 +129,17 @@ function nothingFound({ t, place: { q, only } }: Workspace): unknown {
 
 export function toolbar(workspace: Workspace): unknown {
   const { t } = workspace;
-  const { partner, category, q, only } = workspace.place;
+  const { category, q, only } = workspace.place;
   const filter = (value: string | undefined, label: string): unknown =>
     html`<button
       type="button"
       aria-pressed=${only === value}
-      @click=${() => workspace.go({ partner, category, q, only: value })}
+      @click=${() => workspace.go({ category, q, only: value })}
     >
       ${label}
     </button>`;
   const search = (event: Event): void =>
-    workspace.go({ partner, category, only, q: valueOf(event) || undefined }, q ? 'replace' : 'push');
+    workspace.go({ category, only, q: valueOf(event) || undefined }, q ? 'replace' : 'push');
   return html`<div class="toolbar">
     <div class="search" role="search">
       ${icon('search')}<input

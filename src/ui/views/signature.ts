@@ -1,5 +1,4 @@
 import { html } from 'lit';
-import SignaturePad from 'signature_pad';
 import type { Workspace } from '../state/workspace';
 import { dialogEnd, form } from './parts';
 
@@ -8,7 +7,9 @@ const WIDTH = 900;
 const HEIGHT = 360;
 
 /** For mouse, pen and touch. It gives a PNG of dark ink on nothing. */
-export function openSignaturePad(workspace: Workspace, label: string, take: (file: File) => void): void {
+export async function openSignaturePad(workspace: Workspace, label: string, take: (file: File) => void): Promise<void> {
+  // Few visitors sign, so the others are spared its download.
+  const { default: SignaturePad } = await import('signature_pad');
   const { t } = workspace;
   const canvas = Object.assign(document.createElement('canvas'), {
     width: WIDTH,

@@ -1,13 +1,39 @@
-import type { ChangeResult, Context, Suggestion, Violation } from '../model';
+import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Suggestion, Violation } from '../model';
 import { errorOf, type Refusal } from './api-error';
-import type { FileFormat, HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
+import type { FileFormat, HistoryRequest, ImportedFile, Operations, RevertRequest, Scope, Send, WriteOptions } from './operations';
 
-const VIOLATION = 'name partnerDomainId index row path code severity message';
-const DIFF = 'name previousName partnerDomainId action before after secret';
+const LEVEL = 'level { kind id name }';
+const VIOLATION = `name ${LEVEL} domainId index row path code severity message params`;
+const DIFF = `name previousName ${LEVEL} action before after secret locked`;
 const RESULT = `revision changes { ${DIFF} } violations { ${VIOLATION} }`;
+const SETTING = `name category description value inheritedValue hasValue secret source lockedBy version writable overrideCount
+  definition { label group unit hidden deprecated secret global overrideBy suggests defaultValue position schema }`;
+const CONTEXT = `domain { id name } user { id name } partner { id name } timezone canRead canWrite allowsUndeclared stamp
+  kinds { kind label listed reachable ownId } messages language languages translations jsonDepth mediaBytes mediaPath`;
+
+/** Of each argument that the page passes. */
+const TYPES = {
+  level: 'SettingLevelInput',
+  minRevision: 'Int',
+  changes: '[SettingChange!]!',
+  dryRun: 'Boolean',
+  comment: 'String',
+  toRevision: 'Int!',
+  names: '[String!]',
+  fileName: 'String!',
+  contentBase64: 'String!',
+  format: 'SettingFileFormat!',
+  name: 'String!',
+  after: 'String',
+  kind: 'String!',
+  search: 'String',
+  limit: 'Int',
+};
+
+type Arguments = Partial<Record<keyof typeof TYPES, unknown>>;
 
 interface Answer<T> {
-  data?: T | null;
+  data?: Record<string, T> | null;
   errors?: { message: string; extensions?: Refusal }[];
 }
 
@@ -18,85 +44,62 @@ export class GraphqlOperations implements Operations {
   ) {}
 
   context(): Promise<Context> {
-    return this.one(`{ settingContext {
-      domain { id name } user { id name } partner { id name }
-      timezone canWrite allowsUndeclared allowsAnyPartner messages language languages translations jsonDepth mediaBytes mediaPath } }`);
+    return this.ask('settingContext', {}, CONTEXT);
   }
 
-  load(partner: string | undefined, minRevision?: number): Promise<Loaded> {
-    // The revision is asked for first. Should a write come between, the next poll loads again.
-    return this.ask(
-      `query ($partner: String, $minRevision: Int) {
-        revision: settingRevision
-        partners: settingPartners { id name }
-        settings: effectiveSettings(partnerDomainId: $partner, minRevision: $minRevision) {
-          name category description value inheritedValue hasValue secret source lockedBy version writable overrideCount
-          definition { label group unit hidden deprecated secret partnerOverride overrideBy suggests defaultValue position schema } } }`,
-      { partner, minRevision },
-    );
+  stamp(): Promise<Pick<Context, 'domain' | 'stamp'>> {
+    return this.ask('settingContext', {}, 'domain { id } stamp');
   }
 
-  revision(): Promise<number> {
-    return this.one('{ settingRevision }');
+  settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]> {
+    return level === 'mine' ? this.ask('mySettings', { minRevision }, SETTING) : this.ask('effectiveSettings', { level, minRevision }, SETTING);
   }
 
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult> {
-    return this.write('applySettingChanges', { changes: '[SettingChange!]!' }, { changes, ...options });
+    return this.ask('applySettingChanges', { changes, ...options }, RESULT, 'mutation');
   }
 
-  revert(request: RevertRequest, options: WriteOptions): Promise<ChangeResult> {
-    return this.write(
-      'revertSettings',
-      { toRevision: 'Int!', names: '[String!]', partnerDomainId: 'String' },
-      { ...request, ...options },
-    );
+  revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult> {
+    return this.ask('revertSettings', { level, ...request, ...options }, RESULT, 'mutation');
   }
 
-  import(file: ImportedFile, options: WriteOptions): Promise<ChangeResult> {
-    return this.write('importSettings', { fileName: 'String!', contentBase64: 'String!' }, { ...file, ...options });
+  import(level: Scope, file: ImportedFile, options: WriteOptions): Promise<ChangeResult> {
+    return this.ask('importSettings', { level, ...file, ...options }, RESULT, 'mutation');
   }
 
-  async export(format: FileFormat): Promise<BlobPart> {
-    const text = await this.one<string>(`{ exportSettings(format: ${format}) }`);
+  async export(level: Scope, format: FileFormat): Promise<BlobPart> {
+    const text = await this.ask<string>('exportSettings', { level, format });
     return format === 'XLSX' ? Uint8Array.from(atob(text), (character) => character.charCodeAt(0)) : text;
   }
 
-  history(request: HistoryRequest): Promise<HistoryPage> {
-    return this.one(
-      `query ($name: String, $partner: String, $after: String) {
-        settingHistory(name: $name, partnerDomainId: $partner, after: $after) { next items { ${DIFF} revision comment at user { id name } } } }`,
-      request,
-    );
+  history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>> {
+    return this.ask('settingHistory', { level, ...request }, `next items { ${DIFF} revision comment at user { id name } }`);
   }
 
-  audit(): Promise<Violation[]> {
-    return this.one(`{ auditSettings { ${VIOLATION} } }`);
+  audit(level: Scope): Promise<Violation[]> {
+    return this.ask('auditSettings', { level }, VIOLATION);
+  }
+
+  levels(kind: string, search: string, limit: number): Promise<Level[]> {
+    return this.ask('settingLevels', { kind, search, limit }, 'kind id name');
+  }
+
+  overrides(name: string, after?: string): Promise<Page<Override>> {
+    return this.ask('settingOverrides', { name, after }, `next items { ${LEVEL} value }`);
   }
 
   suggestions(name: string, search: string): Promise<Suggestion[]> {
-    return this.one(
-      'query ($name: String!, $search: String) { settingSuggestions(name: $name, search: $search) { value label } }',
-      { name, search },
-    );
+    return this.ask('settingSuggestions', { name, search }, 'value label');
   }
 
-  private write(field: string, types: Record<string, string>, variables: object): Promise<ChangeResult> {
-    const all = Object.entries({ ...types, dryRun: 'Boolean', comment: 'String' });
-    const declared = all.map(([name, type]) => `$${name}: ${type}`).join();
-    return this.one(
-      `mutation (${declared}) { ${field}(${all.map(([name]) => `${name}: $${name}`).join()}) { ${RESULT} } }`,
-      variables,
-    );
-  }
-
-  private async one<T>(query: string, variables?: object): Promise<T> {
-    return Object.values(await this.ask<Record<string, T>>(query, variables))[0] as T;
-  }
-
-  private async ask<T>(query: string, variables?: object): Promise<T> {
+  private async ask<T>(field: string, variables: Arguments, selection = '', operation = 'query'): Promise<T> {
+    const names = (Object.keys(variables) as (keyof Arguments)[]).filter((name) => variables[name] !== undefined);
+    const list = (entry: (name: keyof Arguments) => string): string => (names.length > 0 ? `(${names.map(entry).join()})` : '');
+    const call = `${field}${list((name) => `${name}: $${name}`)} ${selection && `{ ${selection} }`}`;
+    const query = `${operation} ${list((name) => `$${name}: ${TYPES[name]}`)} { ${call} }`;
     const { status, json } = await this.send(this.endpoint, { query, variables });
     const { data, errors } = (json ?? {}) as Answer<T>;
-    if (data && !errors) return data;
+    if (data && !errors) return data[field] as T;
     throw errorOf(status, { ...errors?.[0]?.extensions, message: errors?.[0]?.message });
   }
 }

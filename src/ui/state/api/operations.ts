@@ -1,10 +1,4 @@
-import type { ChangeResult, Context, HistoryEntry, Party, Setting, Suggestion, Violation } from '../model';
-
-export interface Loaded {
-  partners: Party[];
-  revision: number;
-  settings: Setting[];
-}
+import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Suggestion, Violation } from '../model';
 
 export interface WriteOptions {
   dryRun?: boolean;
@@ -14,7 +8,6 @@ export interface WriteOptions {
 export interface RevertRequest {
   toRevision: number;
   names?: string[];
-  partnerDomainId?: string;
 }
 
 export type FileFormat = 'XLSX' | 'CSV' | 'JSON';
@@ -26,26 +19,26 @@ export interface ImportedFile {
 
 export interface HistoryRequest {
   name?: string;
-  partner?: string;
   after?: string;
 }
 
-export interface HistoryPage {
-  items: HistoryEntry[];
-  next: string | null;
-}
+/** A level as a request names it. Without one, a request is about all that its caller can reach in the domain. */
+export type Scope = Pick<Level, 'kind' | 'id'> | undefined;
 
 /** What the page asks of an API. All of it is public. */
 export interface Operations {
   context(): Promise<Context>;
-  load(partner: string | undefined, minRevision?: number): Promise<Loaded>;
-  revision(): Promise<number>;
+  /** Enough of the context to tell that something has changed. */
+  stamp(): Promise<Pick<Context, 'domain' | 'stamp'>>;
+  settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]>;
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult>;
-  revert(request: RevertRequest, options: WriteOptions): Promise<ChangeResult>;
-  import(file: ImportedFile, options: WriteOptions): Promise<ChangeResult>;
-  export(format: FileFormat): Promise<BlobPart>;
-  history(request: HistoryRequest): Promise<HistoryPage>;
-  audit(): Promise<Violation[]>;
+  revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult>;
+  import(level: Scope, file: ImportedFile, options: WriteOptions): Promise<ChangeResult>;
+  export(level: Scope, format: FileFormat): Promise<BlobPart>;
+  history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>>;
+  audit(level: Scope): Promise<Violation[]>;
+  levels(kind: string, search: string, limit: number): Promise<Level[]>;
+  overrides(name: string, after?: string): Promise<Page<Override>>;
   suggestions(name: string, search: string): Promise<Suggestion[]>;
 }
 

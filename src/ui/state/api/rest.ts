@@ -1,10 +1,8 @@
-import type { ChangeResult, Context, Party, Setting, Suggestion, Violation } from '../model';
+import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Suggestion, Violation } from '../model';
 import { errorOf, type Refusal } from './api-error';
-import type { FileFormat, HistoryPage, HistoryRequest, ImportedFile, Loaded, Operations, RevertRequest, Send, WriteOptions } from './operations';
+import type { FileFormat, HistoryRequest, ImportedFile, Operations, RevertRequest, Scope, Send, WriteOptions } from './operations';
 
-type Query = Record<string, string | number | undefined>;
-
-const levelOf = (partner: string | undefined): Query => (partner ? { kind: 'partner', id: partner } : {});
+type Query = Record<string, string | number | null | undefined>;
 
 export class RestOperations implements Operations {
   constructor(
@@ -16,42 +14,47 @@ export class RestOperations implements Operations {
     return this.ask('context');
   }
 
-  async load(partner: string | undefined, minRevision?: number): Promise<Loaded> {
-    const [partners, { revision, items }] = await Promise.all([
-      this.ask<Party[]>('partners'),
-      this.ask<{ revision: number; items: Setting[] }>('values', { ...levelOf(partner), minRevision }),
-    ]);
-    return { partners, revision, settings: items };
+  stamp(): Promise<Context> {
+    return this.context();
   }
 
-  async revision(): Promise<number> {
-    return (await this.ask<{ revision: number }>('revision')).revision;
+  async settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]> {
+    const [route, query] = level === 'mine' ? ['mine', {}] : ['values', level];
+    return (await this.ask<{ items: Setting[] }>(route, { ...query, minRevision })).items;
   }
 
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult> {
     return this.ask('changes', {}, { changes, ...options });
   }
 
-  revert({ partnerDomainId, ...request }: RevertRequest, options: WriteOptions): Promise<ChangeResult> {
-    return this.ask('revert', levelOf(partnerDomainId), { ...request, ...options });
+  revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult> {
+    return this.ask('revert', level, { ...request, ...options });
   }
 
-  import(file: ImportedFile, options: WriteOptions): Promise<ChangeResult> {
-    return this.ask('import', {}, { ...file, ...options });
+  import(level: Scope, file: ImportedFile, options: WriteOptions): Promise<ChangeResult> {
+    return this.ask('import', level, { ...file, ...options });
   }
 
-  async export(format: FileFormat): Promise<BlobPart> {
-    const { status, bytes, json } = await this.send(this.urlOf('export', { format }));
+  async export(level: Scope, format: FileFormat): Promise<BlobPart> {
+    const { status, bytes, json } = await this.send(this.urlOf('export', { ...level, format }));
     if (status === 200) return bytes;
     throw errorOf(status, json as Refusal);
   }
 
-  history({ partner, ...request }: HistoryRequest): Promise<HistoryPage> {
-    return this.ask('history', { ...request, ...levelOf(partner) });
+  history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>> {
+    return this.ask('history', { ...level, ...request });
   }
 
-  audit(): Promise<Violation[]> {
-    return this.ask('audit');
+  audit(level: Scope): Promise<Violation[]> {
+    return this.ask('audit', level);
+  }
+
+  levels(kind: string, search: string, limit: number): Promise<Level[]> {
+    return this.ask('levels', { kind, search, limit });
+  }
+
+  overrides(name: string, after?: string): Promise<Page<Override>> {
+    return this.ask('overrides', { name, after });
   }
 
   suggestions(name: string, search: string): Promise<Suggestion[]> {
@@ -65,7 +68,11 @@ export class RestOperations implements Operations {
   }
 
   private urlOf(route: string, query: Query): string {
-    const given = Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
-    return `${this.endpoint.replace(/\/$/, '')}/${route}${given.length > 0 ? '?' : ''}${new URLSearchParams(given).toString()}`;
+    return withQuery(`${this.endpoint.replace(/\/$/, '')}/${route}`, query);
   }
+}
+
+export function withQuery(url: string, query: Query): string {
+  const given = Object.entries(query).flatMap(([name, value]) => ((value ?? '') === '' ? [] : [[name, String(value)]]));
+  return given.length > 0 ? `${url}?${new URLSearchParams(given).toString()}` : url;
 }

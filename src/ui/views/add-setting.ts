@@ -44,21 +44,3 @@ export function openAddSetting(workspace: Workspace, category: string | undefine
       ),
   });
 }
-
-/** For a host that keeps no list of partners, so that a first override can be made. */
-export function openOtherPartner(workspace: Workspace): void {
-  const submit = (data: FormData): void => {
-    workspace.go({ ...workspace.place, partner: textOf(data, 'id').trim() });
-  };
-  workspace.open({
-    title: 'Another partner',
-    body: () =>
-      form(
-        submit,
-        html`<label class="field"
-            ><span>The partner's id</span><input name="id" required pattern=".*\\S.*" autocomplete="off" autofocus
-          /></label>
-          ${dialogEnd(workspace, 'Show', false)}`,
-      ),
-  });
-}

@@ -1,0 +1,49 @@
+import type { Scope } from './api/operations';
+import type { Context, Level, Setting } from './model';
+import type { Place } from './place';
+
+export const GLOBAL: Level = { kind: 'global' };
+export const DOMAIN: Level = { kind: 'domain' };
+/** No level of the server's: each setting is shown at the visitor's own level of its kind. */
+export const MINE: Level = { kind: 'mine' };
+
+export const keyOf = ({ kind, id }: Level): string => (id ? `${kind}:${id}` : kind);
+export const isSame = (a: Level | null, b: Level | null): boolean => keyOf(a ?? DOMAIN) === keyOf(b ?? DOMAIN);
+
+export function levelOfKey(key: string): Level {
+  const [, kind = key, id] = /^(.+?):(.+)$/s.exec(key) ?? [];
+  return { kind, id };
+}
+
+/** The keys of a place that name the level. */
+export function placeAt(level: Level | null): Place {
+  if (level?.kind === 'partner') return { partner: level.id as string, level: undefined };
+  return { partner: undefined, level: level && !isSame(level, DOMAIN) ? keyOf(level) : undefined };
+}
+
+/** Those that need no id, or no search for one. The first is where the visitor starts. */
+export function fixedLevels({ partner, canRead, kinds }: Context): Level[] {
+  const reaches = ({ kind }: Level): boolean => kinds.some((each) => each.kind === kind && each.reachable);
+  return [
+    ...(partner && canRead ? [{ ...partner, kind: 'partner' }] : reaches(DOMAIN) ? [DOMAIN] : []),
+    ...(kinds.some(({ ownId }) => ownId) ? [MINE] : []),
+    ...(reaches(GLOBAL) ? [GLOBAL] : []),
+  ];
+}
+
+/** The level that the place names, if the visitor may use it. */
+export function shownLevel(context: Context, { partner, level }: Place): Level {
+  const asked = partner ? { kind: 'partner', id: partner } : levelOfKey(level ?? '');
+  if (asked.id && context.kinds.some(({ kind, reachable }) => kind === asked.kind && reachable)) return asked;
+  const fixed = fixedLevels(context);
+  return fixed.find((each) => isSame(each, asked)) ?? fixed[0] ?? DOMAIN;
+}
+
+/** Whether the value in force is the level's own, and not inherited. */
+export function isSetAt({ kind, id }: Level, { source }: Setting): boolean {
+  return id ? source === 'PARTNER' || source === 'OVERRIDE' : source === kind.toUpperCase();
+}
+
+export function scopeOf({ kind, id }: Level): Scope {
+  return id ? { kind, id } : kind === 'global' ? { kind } : undefined;
+}
