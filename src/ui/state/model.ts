@@ -86,6 +86,8 @@ export interface Context {
   jsonDepth: number;
   mediaBytes: number;
   mediaPath: string;
+  eventsPath: string | null;
+  subscriptionsPath: string | null;
 }
 
 export interface Issue {

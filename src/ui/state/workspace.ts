@@ -69,9 +69,7 @@ export class Workspace {
       this.update();
     });
     this.checks = new Checks(this);
-    const mediaUrl = (): string =>
-      new URL(this.store.context?.mediaPath ?? '', new URL(host.endpoint, location.href)).href;
-    this.uploads = new Uploads(this.api, mediaUrl, this.update);
+    this.uploads = new Uploads(this.api, () => this.api.urlOf(this.store.context?.mediaPath ?? ''), this.update);
   }
 
   readonly update = (): void => this.host.requestUpdate();

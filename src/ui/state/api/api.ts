@@ -1,6 +1,7 @@
 import type { SettingEditorElement } from '../../types';
 import type { Context } from '../model';
 import type { ApiError } from './api-error';
+import { type Channel, serverSentEvents, subscription } from './channels';
 import { GraphqlOperations } from './graphql';
 import type { Operations, Send } from './operations';
 import { RestOperations } from './rest';
@@ -38,6 +39,21 @@ export class Api {
       }
     }
     throw absence;
+  }
+
+  /** The ways in which the server tells of changes, the API's own first. */
+  channels({ eventsPath, subscriptionsPath }: Context): Channel[] {
+    const { operations } = this;
+    if (operations instanceof RestOperations) return [serverSentEvents(operations.urlOf('events', {}))];
+    return [
+      ...(subscriptionsPath ? [subscription(this.urlOf(subscriptionsPath))] : []),
+      ...(eventsPath ? [serverSentEvents(this.urlOf(eventsPath))] : []),
+    ];
+  }
+
+  /** @param path - From the root of the endpoint's server. */
+  urlOf(path: string): string {
+    return new URL(path, new URL(this.target.endpoint, location.href)).href;
   }
 
   async credentials(): Promise<{ headers: Record<string, string>; credentials: RequestCredentials }> {

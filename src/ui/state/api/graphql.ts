@@ -9,7 +9,8 @@ const RESULT = `revision changes { ${DIFF} } violations { ${VIOLATION} }`;
 const SETTING = `name category description value inheritedValue hasValue secret source lockedBy version writable overrideCount
   definition { label group unit hidden deprecated secret global overrideBy suggests defaultValue position schema }`;
 const CONTEXT = `domain { id name } user { id name } partner { id name } timezone canRead canWrite allowsUndeclared stamp
-  kinds { kind label listed reachable ownId } messages language languages translations jsonDepth mediaBytes mediaPath`;
+  kinds { kind label listed reachable ownId } messages language languages translations jsonDepth mediaBytes mediaPath
+  eventsPath subscriptionsPath`;
 
 /** Of each argument that the page passes. */
 const TYPES = {

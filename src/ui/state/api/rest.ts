@@ -67,7 +67,7 @@ export class RestOperations implements Operations {
     throw errorOf(status, json as Refusal);
   }
 
-  private urlOf(route: string, query: Query): string {
+  urlOf(route: string, query: Query): string {
     return withQuery(`${this.endpoint.replace(/\/$/, '')}/${route}`, query);
   }
 }

@@ -1,0 +1,56 @@
+import type { Api } from './api/api';
+import type { Scope } from './api/operations';
+import type { Context } from './model';
+
+const FIRST_PAUSE_MS = 2000;
+const LONGEST_PAUSE_MS = 60_000;
+
+/** Keeps one of the server's channels open, trying each in turn. While none is, the store polls. */
+export class Listener {
+  isOpen = false;
+  private current: { target: string; ending: AbortController } | undefined;
+  private failures = 0;
+  private notBefore = 0;
+
+  /** @param heard - Without a revision, a channel has just opened, and something may have been missed before. */
+  constructor(
+    private readonly api: Api,
+    private readonly heard: (revision?: number) => void,
+  ) {}
+
+  /** Does nothing if it is connected already, or pausing after a failure. */
+  connect(context: Context, level: Scope): void {
+    const target = JSON.stringify([context.domain.id, context.user.id, level]);
+    if (this.current?.target === target || Date.now() < this.notBefore) return;
+    this.close();
+    const channels = this.api.channels(context);
+    const channel = channels[this.failures % channels.length];
+    if (!channel) return;
+
+    const { signal } = (this.current = { target, ending: new AbortController() }).ending;
+    const startedAt = Date.now();
+    const opened = (): void => {
+      this.isOpen = !signal.aborted;
+      this.heard();
+    };
+    const listen = async (): Promise<void> => {
+      const credentials = await this.api.credentials();
+      if (!signal.aborted) await channel({ ...credentials, level, signal, opened, changed: this.heard });
+    };
+    const ended = (): void => {
+      if (signal.aborted) return;
+      // One that served for a while has not failed. A deploy or a proxy has ended it.
+      this.failures = this.isOpen && Date.now() - startedAt > LONGEST_PAUSE_MS / 2 ? 0 : this.failures + 1;
+      const rounds = Math.floor(this.failures / channels.length);
+      this.notBefore = Date.now() + Math.min(LONGEST_PAUSE_MS, FIRST_PAUSE_MS * (2 ** rounds - 1));
+      this.close();
+    };
+    listen().then(ended, ended);
+  }
+
+  close(): void {
+    this.current?.ending.abort();
+    this.current = undefined;
+    this.isOpen = false;
+  }
+}
