@@ -145,7 +145,7 @@ export class Workspace {
   }
 
   categoryName(category: string): string {
-    return this.language.label(category) ?? wordsOf(category);
+    return this.language.label(category) ?? (category === 'general' ? this.t('General') : wordsOf(category));
   }
 
   worded(message: string): string {

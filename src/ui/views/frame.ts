@@ -25,7 +25,7 @@ export function header(workspace: Workspace): unknown {
     <div class="brand">
       ${icon('sliders')}
       <h1>${workspace.level === MINE ? t('My settings') : t('Settings')}</h1>
-      ${context ? html`<span class="domain">${context.domain.name ?? context.domain.id}</span>` : nothing}
+      ${context ? html`<span class="domain clipped">${workspace.level === GLOBAL ? t('All domains') : (context.domain.name ?? context.domain.id)}</span>` : nothing}
     </div>
     ${
       context

@@ -12,7 +12,7 @@ const PATHS = {
   blocker: 'M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18zM12 7.5v5.5M12 16.5v.01',
   warning: 'M12 4L2.5 20h19zM12 10v4.5M12 17.3v.01',
   lock: 'M5 11h14v10H5zM8 11V7a4 4 0 0 1 8 0v4',
-  unlock: 'M5 11h14v10H5zM8 11V7a4 4 0 0 1 7.7-1.5',
+  unlock: 'M3 11h14v10H3zM14 11V6a4 4 0 0 1 8 0v2',
   pen: 'M4 20l1-4L16 5l3 3L8 19zM14 7l3 3',
   arrow: 'M4 12h16M15 7l5 5-5 5',
   sliders: 'M4 7h9M19 7h1M4 17h1M11 17h9M16 4a3 3 0 1 0 0 6 3 3 0 0 0 0-6zM8 14a3 3 0 1 0 0 6 3 3 0 0 0 0-6z',

@@ -14,7 +14,9 @@ export function settingActions(workspace: Workspace, setting: Setting, draft: Dr
   const button = (word: string, label: string, act: () => void): unknown =>
     html`<button type="button" class="quiet" aria-label=${label} @click=${act}>${word}</button>`;
   const iconButton = (picture: IconName, label: string, act: () => void): unknown =>
-    html`<button type="button" class="icon" title=${label} aria-label=${label} @click=${act}>${icon(picture)}</button>`;
+    html`<button type="button" class="icon ${picture}" title=${label} aria-label=${label} @click=${act}>
+      ${icon(picture)}
+    </button>`;
   // Undo turns into Reset, where a second Enter would not be meant.
   const undo = (): void => {
     workspace.focus = `.title[for="${id}"]`;

@@ -52,7 +52,9 @@ function hintsOn(workspace: Workspace, setting: Setting): string[] {
   if (level.kind === 'partner' && definition && definition.overrideBy !== 'partner')
     return [t('The same for every partner')];
 
-  const hints = isSetAt(level, setting) && (definition || level.id) ? [afterReset(workspace, setting)] : [];
+  // A secret's default is not told, and neither is whether it has one.
+  const hints =
+    isSetAt(level, setting) && !setting.secret && (definition || level.id) ? [afterReset(workspace, setting)] : [];
   if (!writable && !lockedBy && workspace.canWrite) hints.push(t('You cannot change this here.'));
   if (writable && workspace.level === MINE && level.kind !== 'user')
     hints.push(
