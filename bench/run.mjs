@@ -9,6 +9,7 @@ import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
 import { levelReads, levelWrites } from './levels.mjs';
 import { besideVendure, withValidators } from './over-http.mjs';
+import { page } from './page.mjs';
 import { notModified, overRest } from './rest.mjs';
 import { check, project, stopChildren } from './support.mjs';
 import { groupCommit, overNetwork, roundTrips } from './write-path.mjs';
@@ -32,6 +33,7 @@ const PARTS = {
   levelWrites,
   unlinkedGlobalWrites,
   judgedGlobalWrites,
+  page,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);

@@ -28,7 +28,9 @@ export interface Dialog {
 }
 
 const NOTICE_MS = 6000;
-export const ROWS_PER_STEP = 50;
+const ROWS_PER_STEP = 50;
+/** A search draws new rows at each keystroke, and has one frame for them. */
+const ROWS_PER_SEARCH_STEP = 8;
 
 /** All that one editor knows. The views are functions of it. */
 export class Workspace {
@@ -101,6 +103,10 @@ export class Workspace {
     return this.hasTools ? this.place.view : undefined;
   }
 
+  get rowsPerStep(): number {
+    return this.place.q ? ROWS_PER_SEARCH_STEP : ROWS_PER_STEP;
+  }
+
   get hasUnsavedChanges(): boolean {
     return this.drafts.size > 0 || this.uploads.busy;
   }
@@ -165,7 +171,7 @@ export class Workspace {
     }
     this.place = place;
     if (!this.dialog?.busy?.()) this.dialog = undefined;
-    this.rowsShown = ROWS_PER_STEP;
+    this.rowsShown = this.rowsPerStep;
     this.record(how);
     if (switching) {
       this.discard();

@@ -9,7 +9,7 @@ import { hasBlocker } from '../state/checks';
 import { DOMAIN, isSetAt } from '../state/level';
 import type { Setting } from '../state/model';
 import { labelOf, schemaOf } from '../state/values';
-import { ROWS_PER_STEP, type Workspace } from '../state/workspace';
+import type { Workspace } from '../state/workspace';
 import { openAddSetting } from './add-setting';
 import { groupBy } from './group-by';
 import { icon } from './icons';
@@ -28,15 +28,33 @@ export function currentCategory({ place, view }: Workspace, categories: Map<stri
   return ofSetting ?? (categories.has(place.category ?? '') ? place.category : categories.keys().next().value);
 }
 
+const searchTexts = new WeakMap<Setting, string>();
+
+function searchTextOf(workspace: Workspace, setting: Setting): string {
+  const { name, description, category, definition, value } = setting;
+  const text =
+    searchTexts.get(setting) ??
+    [
+      name,
+      labelOf(setting),
+      description,
+      category,
+      workspace.categoryName(category),
+      definition?.group,
+      value?.slice(0, 500),
+    ]
+      .join(' ')
+      .toLowerCase();
+  searchTexts.set(setting, text);
+  return text;
+}
+
 function matching(workspace: Workspace, settings: Setting[]): Setting[] {
   const { place, drafts, checks } = workspace;
   const words = place.q?.toLowerCase().split(/\s+/) ?? [];
   return settings.filter((setting) => {
-    const { name, description, category, definition, value } = setting;
-    const text = [name, labelOf(setting), description, category, workspace.language.label(category), definition?.group]
-      .join(' ')
-      .toLowerCase();
-    if (!words.every((word) => text.includes(word) || value?.slice(0, 500).toLowerCase().includes(word))) return false;
+    const { name } = setting;
+    if (!words.every((word) => searchTextOf(workspace, setting).includes(word))) return false;
     // A field must not vanish from under the cursor at the moment that it is mended.
     if (!place.only || drafts.get(name)) return true;
     return place.only === 'changed' ? isSetAt(workspace.levelOf(name), setting) : hasBlocker(checks.of(setting));
@@ -49,14 +67,14 @@ export function settingList(workspace: Workspace, categories: Map<string, Settin
   const found =
     category === undefined ? matching(workspace, [...categories.values()].flat()) : (categories.get(category) ?? []);
   const sections = groupBy(found, (setting) =>
-    category === undefined ? workspace.categoryName(setting.category) : (setting.definition?.group ?? ''),
+    category === undefined ? setting.category : (setting.definition?.group ?? ''),
   );
   const ordered = [...sections].sort(([a], [b]) => Number(b === '') - Number(a === ''));
   const wantedAt = ordered.flatMap(([, settings]) => settings).findIndex(({ name }) => name === place.setting);
   const shown = Math.max(workspace.rowsShown, wantedAt + 1);
   let room = shown;
   const showMore = (): void => {
-    workspace.rowsShown = shown + ROWS_PER_STEP;
+    workspace.rowsShown = shown + workspace.rowsPerStep;
     workspace.update();
   };
 
@@ -81,7 +99,7 @@ export function settingList(workspace: Workspace, categories: Map<string, Settin
         return rows.length === 0
           ? nothing
           : html`<section>
-              ${heading ? html`<h3>${heading}</h3>` : nothing}
+              ${heading ? html`<h3>${category === undefined ? workspace.categoryName(heading) : heading}</h3>` : nothing}
               <div class="card">
                 ${repeat(
                   rows,
