@@ -77,7 +77,13 @@ describe.each([
         (text) => expect.stringContaining(text),
       ),
     );
-    for (const text of ['Allgemein', 'Je Fahrt', 'Dunkel', '1 eigener Wert (Standort)', '3 ungespeicherte Änderungen'])
+    for (const text of [
+      'Allgemein',
+      'Je Fahrt',
+      'Dunkel',
+      '1 abweichender Wert (Standort)',
+      '3 ungespeicherte Änderungen',
+    ])
       await shows(page.locator('.columns'), text);
     await inspect(page, 'de');
 
@@ -106,7 +112,7 @@ describe.each([
     await field(page, 'Bahasa').selectOption('한국어');
     await shows(rowOf(page, 'rate'), '0.5 이상이어야 합니다');
     await inspect(page, 'ko');
-    await button(page, '변경 취소').click();
+    await button(page, '버리기').click();
     await page.reload();
     await shows(page.locator('h1'), '설정');
     expect(await languageFiles(page)).toEqual(['ko']);
