@@ -88,7 +88,10 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
   protected override willUpdate(changed: PropertyValues): void {
     const { workspace } = this;
     if (!this.hasUpdated && this.routing) workspace.place = placeOf(location.hash);
-    if (changed.has('mine')) workspace.store.clear();
+    if (changed.has('mine')) {
+      workspace.discard();
+      workspace.store.clear();
+    }
     if (['endpoint', 'api', 'headers', 'language', 'mine'].some((name) => changed.has(name))) workspace.store.start();
     this.audit.keepFresh();
   }

@@ -145,6 +145,7 @@ describe.each([
     await save(page);
     expect(await host.settings.get('key', { domain: 'new' })).toBe('hunter2');
     await page.getByRole('link', { name: 'History' }).click();
+    await shows(page.locator('.revision').first(), 'The secret may have changed as well');
     await button(page, 'Go back to before this: revision 1').click();
     await button(page, 'Revert').click();
     await expect.poll(() => host.settings.get('high', { domain: 'new' })).toBe(8);

@@ -81,6 +81,7 @@ it.each([
   ['ko-KR', '１２', '12'],
   ['de-DE', '1,250', '1.25'],
   ['de-DE', '2.5', '2.5'],
+  ['de-DE', '10²', 'Rate muss eine Zahl sein'],
   ['de-CH', '1’250.5', '1250.5'],
   ['fr-FR', '1 250,5', '1250.5'],
 ])('reads the number of a visitor in %s who types %s as "%s"', async (locale, typed, outcome) => {

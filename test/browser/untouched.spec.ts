@@ -67,14 +67,16 @@ it('saves what the visitor did not touch exactly as it was', async () => {
   });
 });
 
-it('has nothing to save when an edit is typed back', async () => {
+it('has nothing to save when an edit is typed back, or a row is left blank', async () => {
   const client = host.client();
-  await client.setAll({ link: `{ "host": "a", "extra": [${ID}] }`, label: 'a\r\nb' });
+  await client.setAll({ link: `{ "host": "a", "extra": [${ID}] }`, label: 'a\r\nb', docks: '{"a":1}' });
   const page = await open(client);
   for (const [name, ...texts] of [
     ['Host', 'b', 'a'],
     ['Label', 'a\nbc', 'a\nb'],
   ] as const)
     for (const text of texts) await page.getByLabel(name, { exact: true }).fill(text);
-  await expect.poll(() => page.locator('.save-bar').count()).toBe(0);
+  await button(rowOf(page, 'docks'), 'Add row').click();
+  await page.getByLabel('Key, row 2').waitFor();
+  expect(await page.locator('.save-bar').count()).toBe(0);
 });

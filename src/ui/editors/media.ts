@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit';
 import type { MediaReference } from '../../rules';
 import { referencesIn } from '../../rules/media';
-import { scopeOf } from '../state/level';
+import { isSame, scopeOf } from '../state/level';
 import type { Transfer } from '../state/uploads';
 import { icon } from '../views/icons';
 import { dropZone, message, saveFile } from '../views/parts';
@@ -22,6 +22,7 @@ export function mediaEditor(field: Field): unknown {
 
   const take = async (chosen: File[]): Promise<void> => {
     uploads.dismissErrors(name);
+    const level = workspace.levelOf(name);
     let now = files;
     for (const file of most === undefined ? chosen.slice(0, 1) : chosen) {
       if (file.size > maxBytes)
@@ -40,7 +41,9 @@ export function mediaEditor(field: Field): unknown {
           t('There is room for {count} only. Remove one first.', { count: most as number }),
         );
       else {
-        const reference = await uploads.send(name, scopeOf(workspace.levelOf(name)), file);
+        const reference = await uploads.send(name, scopeOf(level), file);
+        // The rest were chosen for the level that the visitor has left.
+        if (!isSame(level, workspace.levelOf(name))) return;
         // Files may have been added or removed while this one was on its way.
         now = referencesIn(drafts.shown(name));
         if (reference) keep((now = [...now, reference]));

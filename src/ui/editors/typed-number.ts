@@ -17,8 +17,8 @@ export function readNumber(
   typed: string,
   toValue: (text: string) => unknown,
 ): unknown {
-  // An input method may give digits of full width.
-  const text = tidyNumber(typed.normalize('NFKC').trim());
+  // An input method may give digits of full width, and a pasted number may be grouped by non-breaking spaces.
+  const text = tidyNumber(typed.replaceAll(/[\s\uff0b-\uff19]/g, (character) => character.normalize('NFKC')).trim());
   const [own, ...rest] = text.split(language.decimalMark);
   if (/^-?\d+$/.test(own as string) && rest.length < 2 && /^\d*(e[+-]?\d+)?$/i.test(rest[0] ?? ''))
     return toValue([own, ...rest].join('.'));

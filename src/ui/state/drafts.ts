@@ -23,6 +23,11 @@ export function keepsValue({ base, reset, text, locked }: Draft): boolean {
   return locked !== undefined && !reset && (base.secret ? !text : text === base.value);
 }
 
+function resetOf(base: Setting): Draft {
+  const text = base.inheritedValue;
+  return { base, reset: true, text, value: valueOfText(schemaOf(base), text) };
+}
+
 export class Drafts {
   private readonly byName = new Map<string, Draft>();
 
@@ -32,15 +37,16 @@ export class Drafts {
   ) {}
 
   get size(): number {
-    return this.byName.size;
+    return this.all().length;
   }
 
   get(name: string): Draft | undefined {
     return this.byName.get(name);
   }
 
+  /** Those to be saved. One that has only added a blank row stays on the page, and is not among them. */
   all(): Draft[] {
-    return [...this.byName.values()];
+    return [...this.byName.values()].filter((draft) => !this.changesNothing(draft));
   }
 
   /** The server's settings, with those that only a draft has: new ones, and those deleted by someone else meanwhile. */
@@ -79,13 +85,11 @@ export class Drafts {
       value,
       text: textOfValue(schemaOf(setting), value, (earlier?.base ?? setting).value),
     };
-    this.put(setting.name, this.changesNothing(draft) ? undefined : draft);
+    this.put(setting.name, this.changesNothing(draft) && !hasBlankRow(value) ? undefined : draft);
   }
 
   reset(setting: Setting): void {
-    const text = setting.inheritedValue;
-    const base = this.byName.get(setting.name)?.base ?? setting;
-    this.put(setting.name, { base, reset: true, text, value: valueOfText(schemaOf(setting), text) });
+    this.put(setting.name, resetOf(this.byName.get(setting.name)?.base ?? setting));
   }
 
   /** Locks the value that the field shows, or unlocks it. A second call takes that back. */
@@ -126,9 +130,14 @@ export class Drafts {
     this.changed();
   }
 
-  /** After a load: someone else may have made the very same change. */
-  dropFulfilled(): void {
-    for (const draft of this.all()) if (this.changesNothing(draft)) this.byName.delete(draft.base.name);
+  /** After a load: what a level inherits may have changed, and someone else may have made the very same change. */
+  catchUp(): void {
+    for (const [name, earlier] of this.byName) {
+      const base = this.inConflict(earlier) ? earlier.base : this.current(earlier.base);
+      const draft = earlier.reset ? resetOf(base) : { ...earlier, base };
+      if (this.changesNothing(draft) && !hasBlankRow(draft.value)) this.byName.delete(name);
+      else this.byName.set(name, draft);
+    }
   }
 
   changes(levelOf: (name: string) => Level): object[] {
@@ -150,10 +159,10 @@ export class Drafts {
     });
   }
 
-  private changesNothing({ base, reset, text, added, locked, value: edited }: Draft): boolean {
+  private changesNothing({ base, reset, text, added, locked }: Draft): boolean {
     const { value, version, secret, lockedBy } = this.current(base);
     if (reset) return version === 0;
-    if (hasBlankRow(edited) || (locked !== undefined && locked === (lockedBy === null))) return false;
+    if (locked !== undefined && locked === (lockedBy === null)) return false;
     if (secret) return !text;
     return !(added && version === 0) && (text === value || (!text && value === null));
   }

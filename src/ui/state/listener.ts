@@ -1,6 +1,6 @@
 import type { Api } from './api/api';
 import type { Scope } from './api/operations';
-import type { Context } from './model';
+import { type Context, visitorOf } from './model';
 
 const FIRST_PAUSE_MS = 2000;
 const LONGEST_PAUSE_MS = 60_000;
@@ -20,7 +20,7 @@ export class Listener {
 
   /** Does nothing if it is connected already, or pausing after a failure. */
   connect(context: Context, level: Scope): void {
-    const target = JSON.stringify([context.domain.id, context.user.id, level]);
+    const target = JSON.stringify([visitorOf(context), level]);
     if (this.current?.target === target || Date.now() < this.notBefore) return;
     this.close();
     const channels = this.api.channels(context);

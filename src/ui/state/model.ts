@@ -136,3 +136,11 @@ export interface HistoryEntry extends Diff {
 }
 
 export const isBlocker = ({ severity }: Issue): boolean => severity === 'BLOCKER';
+
+/** Enough of the context to tell that something has changed. */
+export type Stamp = Pick<Context, 'domain' | 'user' | 'partner' | 'stamp'> & { kinds: Pick<Kind, 'ownId'>[] };
+
+/** Text that is the same for as long as the visitor is. */
+export function visitorOf({ domain, user, partner, kinds }: Stamp): string {
+  return JSON.stringify([domain.id, user.id, partner?.id, kinds.map(({ ownId }) => ownId)]);
+}

@@ -1,8 +1,8 @@
 import type { Api } from './api/api';
 import { ApiError } from './api/api-error';
-import { isSame, MINE, scopeOf } from './level';
+import { GLOBAL, isSame, MINE, scopeOf } from './level';
 import { Listener } from './listener';
-import type { Context, Level, Setting } from './model';
+import { type Context, type Level, type Setting, visitorOf } from './model';
 import { translatedSetting } from './translated';
 import type { Words } from './words';
 
@@ -21,6 +21,8 @@ export class Store {
   private readonly listener: Listener;
   /** What the next turn must do although a channel is open: load a revision, or ask whether there is one. */
   private due: { revision?: number } | undefined;
+  /** Those that the last turn would have sent. */
+  private headers: string | undefined;
   private busy = false;
   private latest = 0;
   private timer: ReturnType<typeof setTimeout> | undefined;
@@ -39,6 +41,7 @@ export class Store {
   clear(): void {
     this.settings = new Map();
     this.loaded = false;
+    this.due = undefined;
   }
 
   start(): void {
@@ -68,12 +71,26 @@ export class Store {
     return this.attempt((isLatest) => this.fetchAll(isLatest, minRevision));
   }
 
+  /** No event tells of an inherited value that a level's own hides, or of a cookie that has changed. */
+  refresh(): Promise<void> {
+    return this.attempt((isLatest) => this.fetchIfChanged(isLatest));
+  }
+
+  private async fetchIfChanged(isLatest: () => boolean): Promise<boolean> {
+    const now = await this.api.operations.stamp();
+    const { context, trouble } = this;
+    const isCurrent = context && !trouble && now.stamp === context.stamp && visitorOf(now) === visitorOf(context);
+    return !isCurrent && this.fetchAll(isLatest);
+  }
+
   private async fetchAll(isLatest: () => boolean, minRevision?: number): Promise<boolean> {
     // Its stamp comes first. Should a write come between, the next look at the stamp loads again.
     const context = await this.api.context();
     const level = this.levelIn(context);
+    // Another domain has other revisions.
+    const least = context.domain.id === this.context?.domain.id ? minRevision : undefined;
     const [settings, useLanguage] = await Promise.all([
-      this.api.operations.settings(isSame(level, MINE) ? 'mine' : scopeOf(level), minRevision),
+      this.api.operations.settings(isSame(level, MINE) ? 'mine' : scopeOf(level), least),
       this.words.prepare(context),
     ]);
     if (!isLatest()) return false;
@@ -91,17 +108,16 @@ export class Store {
   }
 
   private turn(): Promise<void> {
-    const { due, context, trouble } = this;
+    const { due, trouble } = this;
     return this.attempt(async (isLatest) => {
       if (document.hidden && this.loaded) return trouble ? Promise.reject(trouble) : false;
       this.due = undefined;
       if (!this.loaded || due?.revision !== undefined) return this.fetchAll(isLatest, due?.revision);
-      if (this.listener.isOpen && !due && !trouble) return false;
-      const { domain, stamp } = await this.api.operations.stamp();
-      return (
-        (trouble !== undefined || stamp !== context?.stamp || domain.id !== context.domain.id) &&
-        this.fetchAll(isLatest)
-      );
+      // A host may give another token at any time, while the channel stays signed in with the old one.
+      const [earlier, headers] = [this.headers, JSON.stringify((await this.api.credentials()).headers)];
+      this.headers = headers;
+      if (this.listener.isOpen && !due && !trouble && headers === earlier) return false;
+      return this.fetchIfChanged(isLatest);
     });
   }
 
@@ -127,7 +143,8 @@ export class Store {
     const { context, trouble } = this;
     // Asking again would not mend these.
     if (!this.running || ['UNAUTHENTICATED', 'FORBIDDEN'].includes(trouble?.code ?? '')) return this.listener.close();
-    if (context && !trouble && !document.hidden) this.listener.connect(context, scopeOf(this.levelIn(context)));
+    if (context && !trouble && !document.hidden)
+      this.listener.connect(context, this.levelIn(context) === GLOBAL ? GLOBAL : undefined);
     this.timer = setTimeout(() => void this.turn(), this.due && !document.hidden ? BUSY_MS : POLL_MS);
   }
 }

@@ -5,7 +5,7 @@ import { Checks, reworded } from './checks';
 import { Drafts } from './drafts';
 import { DOMAIN, GLOBAL, isSame, keyOf, MINE, placeAt, shownLevel } from './level';
 import { LevelNames } from './level-names';
-import type { Context, Level, Setting } from './model';
+import { type Context, type Level, type Setting, visitorOf } from './model';
 import { fragmentOf, type Place } from './place';
 import { Store } from './store';
 import { Uploads } from './uploads';
@@ -192,6 +192,15 @@ export class Workspace {
     this.update();
   }
 
+  /** Before any write, as a request does not name its domain: it goes to whichever the visitor is signed in to by then. */
+  async confirmVisitor(seen: Context | undefined): Promise<void> {
+    const { store } = this;
+    await store.refresh();
+    if (store.trouble) throw store.trouble;
+    if (seen && store.context && visitorOf(seen) !== visitorOf(store.context))
+      throw new Error(this.t('You are now signed in as someone else, or to another domain. Nothing was saved.'));
+  }
+
   /** After any write: shows its outcome, and says that it is done. */
   async finish(revision: number, notice: string): Promise<void> {
     await this.store.load(revision);
@@ -218,7 +227,7 @@ export class Workspace {
       this.levels.refresh();
     }
     this.owner = { domain, levels };
-    this.drafts.dropFulfilled();
+    this.drafts.catchUp();
     this.checks.renew();
     this.update();
   }

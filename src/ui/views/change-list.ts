@@ -57,9 +57,10 @@ function whatChanged(workspace: Workspace, diff: Diff, proposed: boolean): unkno
     ? nothing
     : changeView(workspace, setting, side(before, action === 'CREATE'), side(after, action === 'DELETE'));
   if (previousName) return html`${hint(t('Renamed from {name}', { name: previousName }))}${change}`;
-  return kept && diff.locked === null
-    ? hint(secret ? t('Secret or description changed') : t('Description or category changed'))
-    : change;
+  if (!kept) return change;
+  // A secret's values are withheld, so they look the same either way.
+  if (diff.locked !== null) return secret ? hint(t('The secret may have changed as well')) : nothing;
+  return hint(secret ? t('Secret or description changed') : t('Description or category changed'));
 }
 
 /** What is in force where the change's level has no value. The history does not tell what was inherited at the time. */

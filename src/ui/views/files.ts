@@ -72,16 +72,16 @@ export class FilesPanel {
   }
 
   private import(file: File): void {
-    const { workspace } = this;
-    // Read once, so that what is saved is what was previewed.
+    const { workspace, scope } = this;
     const { t } = workspace;
+    // Read once, so that what is saved is what was previewed.
     const content = base64Of(file, t('{name} could not be read.', { name: file.name }));
     openPreview(workspace, {
       title: t('Import {name}', { name: file.name }),
       action: t('Import'),
       done: (count) => t('Imported {count} change(s)', { count }),
       write: async (options) =>
-        workspace.api.operations.import(this.scope, { fileName: file.name, contentBase64: await content }, options),
+        workspace.api.operations.import(scope, { fileName: file.name, contentBase64: await content }, options),
     });
   }
 }

@@ -73,6 +73,7 @@ export class HistoryPanel {
   private preview(revision: number): void {
     const { workspace, name } = this;
     const { t } = workspace;
+    const level = scopeOf(workspace.level);
     const request = {
       toRevision: revision - 1,
       names: name === undefined ? undefined : [name],
@@ -82,7 +83,7 @@ export class HistoryPanel {
       action: t('Revert'),
       done: (count) => t('Reverted {count} change(s)', { count }),
       comment: t('Back to before revision {revision}', { revision }),
-      write: (options) => workspace.api.operations.revert(scopeOf(workspace.level), request, options),
+      write: (options) => workspace.api.operations.revert(level, request, options),
     });
   }
 }

@@ -20,10 +20,12 @@ interface Preview {
 /** Shows what a revert or an import would do, and does it only if that is still what it would do. */
 export function openPreview(workspace: Workspace, { title, action, done, comment = '', write }: Preview): void {
   const { t } = workspace;
+  const { context } = workspace.store;
   const state = { comment };
   const trial = new Task<ChangeResult>(workspace.update);
   const saving = new Task(workspace.update);
   const save = async (): Promise<void> => {
+    await workspace.confirmVisitor(context);
     const seen = JSON.stringify(trial.value?.changes);
     trial.value = await write({ dryRun: true });
     if (JSON.stringify(trial.value.changes) !== seen)

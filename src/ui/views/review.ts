@@ -73,8 +73,13 @@ export function saveBar(workspace: Workspace): unknown {
 function openReview(workspace: Workspace): void {
   const { t, api, drafts, checks } = workspace;
   const saving = new Task(workspace.update);
+  const { context } = workspace.store;
+  const reviewed = (): string =>
+    JSON.stringify(drafts.all().map((draft) => [presentSide(workspace, draft.base), draftSide(workspace, draft)]));
   const save = async (): Promise<void> => {
-    const count = drafts.size;
+    const [count, seen] = [drafts.size, reviewed()];
+    await workspace.confirmVisitor(context);
+    if (reviewed() !== seen) throw new Error(t('The settings have changed meanwhile. Look over the new preview.'));
     try {
       const { revision } = await api.operations.apply(
         drafts.changes((name) => workspace.levelOf(name)),
@@ -105,6 +110,7 @@ function openReview(workspace: Workspace): void {
         ${dialogEnd(workspace, saving.busy ? t('Saving…') : t('Save'), saving.busy || stop !== undefined || drafts.size === 0)}`,
     );
   };
+  void workspace.store.refresh();
   workspace.open({ title: t('Review {count} change(s)', { count: drafts.size }), body, busy: () => saving.busy });
 }
 

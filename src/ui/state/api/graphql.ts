@@ -1,4 +1,4 @@
-import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Suggestion, Violation } from '../model';
+import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Stamp, Suggestion, Violation } from '../model';
 import { errorOf, type Refusal } from './api-error';
 import type { FileFormat, HistoryRequest, ImportedFile, Operations, RevertRequest, Scope, Send, WriteOptions } from './operations';
 
@@ -48,8 +48,8 @@ export class GraphqlOperations implements Operations {
     return this.ask('settingContext', {}, CONTEXT);
   }
 
-  stamp(): Promise<Pick<Context, 'domain' | 'stamp'>> {
-    return this.ask('settingContext', {}, 'domain { id } stamp');
+  stamp(): Promise<Stamp> {
+    return this.ask('settingContext', {}, 'domain { id } user { id } partner { id } kinds { ownId } stamp');
   }
 
   settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]> {

@@ -1,4 +1,4 @@
-import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Suggestion, Violation } from '../model';
+import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Stamp, Suggestion, Violation } from '../model';
 
 export interface WriteOptions {
   dryRun?: boolean;
@@ -28,8 +28,7 @@ export type Scope = Pick<Level, 'kind' | 'id'> | undefined;
 /** What the page asks of an API. All of it is public. */
 export interface Operations {
   context(): Promise<Context>;
-  /** Enough of the context to tell that something has changed. */
-  stamp(): Promise<Pick<Context, 'domain' | 'stamp'>>;
+  stamp(): Promise<Stamp>;
   settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]>;
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult>;
   revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult>;
