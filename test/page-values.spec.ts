@@ -44,7 +44,13 @@ it.each([
   [s.json(), '{"a":1}', '{"a":"1"}', ['a: 1 > "1"']],
   [s.json(), '{"a":1}', '{ "a": 1 }', [': The same value, written differently']],
   [s.text(), 'a\r\nb', 'a\nb', ['Line 1: a⟨U+000D⟩ > a']],
-  [s.text(), `${'x'.repeat(700)}1`, `${'x'.repeat(700)}2`, [`: …${'x'.repeat(40)}1 > …${'x'.repeat(40)}2`]],
+  [s.text(), `${'x'.repeat(700)}1`, `${'x'.repeat(700)}2`, [`: …${'x'.repeat(148)}1 > …${'x'.repeat(148)}2`]],
+  [
+    s.text(),
+    ['one', 'two'].join(' a'.repeat(500) + ' '),
+    ['1', '2'].join(' a'.repeat(500) + ' '),
+    [': one a a a a a a… > 1 a a a a a a…', ': …a a a a a a two > …a a a a a a 2'],
+  ],
   [
     s.datetime(),
     '2026-03-01T00:00:00.100Z',

@@ -10,7 +10,10 @@ const settings = Object.entries({
 }).map(([name, schema]) => defineSetting({ name, schema }));
 
 const zones = Array.from({ length: 60 }, (_, n) => ({ code: `Z-${n + 1}`, bins: 10, cold: false }));
-const lines = Array.from({ length: 300 }, (_, n) => `Line of text ${n + 1}`);
+const lines = Array.from({ length: 300 }, (_, n) => `Line of text ${n + 1}`).with(
+  9,
+  'Goods are kept for thirty days after delivery',
+);
 const STORED = { zones: JSON.stringify(zones), smtp: '{"host":"a.test","port":25}', template: lines.join('\n') };
 
 const open = useBrowser();
@@ -36,15 +39,19 @@ describe.each([
     await page.getByLabel('Bin count, row 57', { exact: true }).fill('12');
     await button(page, 'Remove row 3').click();
     await page.getByLabel('Port', { exact: true }).fill('587');
-    await page.getByLabel('Template', { exact: true }).fill(lines.with(249, 'Line of text 250 ').join('\n'));
+    await page
+      .getByLabel('Template', { exact: true })
+      .fill(lines.with(249, 'Line of text 250 ').join('\n').replace('thirty', 'ninety'));
     await button(page, 'Review and save').click();
     const expected = [
       'Row 3 (Z-3) Removed Code: Z-3, Bin count: 10, Cold: Off',
       'Row 56 (Z-57) › Bin count from 10 to 12',
       'Port from 25 to 587',
+      'Line 10 from Goods are kept for thirty days after delivery to Goods are kept for ninety days after delivery',
       'Line 250 from Line of text 250 to Line of text 250·',
     ];
     expect(await listed(page, 'dialog')).toEqual(expected);
+    expect(await page.locator('mark').allInnerTexts()).toEqual(['thirty', 'ninety']);
     await inspect(page, 'differences');
     await button(page, 'Cancel').click();
     await save(page);

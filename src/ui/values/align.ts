@@ -7,24 +7,29 @@ const MOST_EDITS = 1000;
 export interface Block {
   removed: number[];
   added: number[];
+  /** Where it begins in each of the two lists, and the places after its end. */
+  from: [number, number];
+  to: [number, number];
 }
 
 export function blocksOf(before: string[], after: string[]): Block[] {
   const runs = diffArrays(before, after, { maxEditLength: MOST_EDITS });
   if (!runs) {
     const differing = (list: string[]): number[] => [...list.keys()].filter((n) => before[n] !== after[n]);
-    return [{ removed: differing(before), added: differing(after) }];
+    const [removed, added] = [differing(before), differing(after)];
+    const first = removed[0] ?? (added[0] as number);
+    return [{ removed, added, from: [first, first], to: [before.length, after.length] }];
   }
-  const blocks: Block[] = [{ removed: [], added: [] }];
+  const blocks: Block[] = [];
   let [from, to] = [0, 0];
-  for (const { added, removed, count } of runs) {
-    const block = blocks.at(-1) as Block;
-    for (let n = 0; n < count; n++) {
-      if (removed) block.removed.push(from);
-      if (added) block.added.push(to);
-      [from, to] = [from + Number(!added), to + Number(!removed)];
-    }
-    if (!added && !removed) blocks.push({ removed: [], added: [] });
+  for (const [n, { added, removed, count }] of runs.entries()) {
+    const goesOn = runs[n - 1]?.added === true || runs[n - 1]?.removed === true;
+    if ((added || removed) && !goesOn) blocks.push({ removed: [], added: [], from: [from, to], to: [from, to] });
+    const block = added || removed ? blocks.at(-1) : undefined;
+    for (let item = 0; block && item < count; item++)
+      block[added ? 'added' : 'removed'].push((added ? to : from) + item);
+    [from, to] = [added ? from : from + count, removed ? to : to + count];
+    if (block) block.to = [from, to];
   }
   return blocks;
 }

@@ -1,31 +1,65 @@
 import { EVERY_INVISIBLE } from '../../rules/invisible';
+import { blocksOf } from './align';
 
-/** Characters of a long line that are kept on each side of its change. */
-const CONTEXT = 40;
+/** A longer line is shown in excerpts, one for each place that differs. */
+const LONGEST_WHOLE = 160;
+/** Of words and what stands between them, so many are kept on each side of a change. */
+const CONTEXT = 12;
 /** They are a part of ordinary words and emoji. */
 const JOINERS = /\u200c|\u200d|\ufe0f/g;
 
-/** Two lines in a form that shows how they differ: without the long ends that they share, and with marks for what cannot be seen. */
-export function contrasted(before: string | undefined, after: string | undefined): { before?: string; after?: string } {
-  if (before === undefined || after === undefined) {
-    const alone = (line: string | undefined): string | undefined => line && marked(line.replace(/\r$/, ''), false);
-    return { before: alone(before), after: alone(after) };
+interface Contrast {
+  before?: string;
+  after?: string;
+}
+
+/** Two lines in a form that shows how they differ: without the long parts that they share, and with marks for what cannot be seen. */
+export function contrasted(before: string | undefined, after: string | undefined): Contrast[] {
+  const withoutBreak = (line: string): string => line.replace(/\r$/, '');
+  if (before === undefined || after === undefined)
+    return [
+      { before: before && marked(withoutBreak(before), false), after: after && marked(withoutBreak(after), false) },
+    ];
+  const lines = before.endsWith('\r') && after.endsWith('\r') ? [before, after].map(withoutBreak) : [before, after];
+  const withJoiners = before.replaceAll(JOINERS, '') === after.replaceAll(JOINERS, '');
+  const isLong = Math.max(before.length, after.length) > LONGEST_WHOLE;
+  return (isLong ? excerpts(lines) : [lines]).map(([a = '', b = '']) => ({
+    before: marked(a, withJoiners),
+    after: marked(b, withJoiners),
+  }));
+}
+
+function excerpts(lines: string[]): string[][] {
+  const words = lines.map((line): string[] => line.match(/[\p{L}\p{N}]{1,12}|./gsu) ?? []) as [string[], string[]];
+  const ranges: { from: number[]; to: number[] }[] = [];
+  for (const { from, to } of blocksOf(...words)) {
+    const last = ranges.at(-1);
+    if (last && from[0] - (last.to[0] as number) <= 2 * CONTEXT) last.to = to;
+    else ranges.push({ from, to });
   }
-  const sameBreak = before.endsWith('\r') && after.endsWith('\r');
-  const [a, b] = [before, after].map((line) => Array.from(sameBreak ? line.slice(0, -1) : line)) as [
+  return ranges.map(({ from, to }) =>
+    words.map((all, side) => {
+      const [start, end] = [Math.max(0, (from[side] as number) - CONTEXT), (to[side] as number) + CONTEXT];
+      return (start > 0 ? '…' : '') + all.slice(start, end).join('') + (end < all.length ? '…' : '');
+    }),
+  );
+}
+
+/** Splits a text at the first and the last word in which it differs from another. */
+export function aroundChange(text: string, other: string): [same: string, changed: string, same: string] {
+  const [own, others] = [text, other].map((each): string[] => each.match(/[\p{L}\p{N}]+|./gsu) ?? []) as [
     string[],
     string[],
   ];
-  const shortest = Math.min(a.length, b.length);
+  const shortest = Math.min(own.length, others.length);
   let [start, end] = [0, 0];
-  while (start < shortest && a[start] === b[start]) start++;
-  while (end < shortest - start && a.at(-1 - end) === b.at(-1 - end)) end++;
-
-  const [head, tail] = [start, end].map((shared) => (shared > 2 * CONTEXT ? shared - CONTEXT : 0)) as [number, number];
-  const withJoiners = before.replaceAll(JOINERS, '') === after.replaceAll(JOINERS, '');
-  const shown = (line: string[]): string =>
-    marked((head ? '…' : '') + line.slice(head, line.length - tail).join('') + (tail ? '…' : ''), withJoiners);
-  return { before: shown(a), after: shown(b) };
+  while (start < shortest && own[start] === others[start]) start++;
+  while (end < shortest - start && own.at(-1 - end) === others.at(-1 - end)) end++;
+  return [
+    own.slice(0, start).join(''),
+    own.slice(start, own.length - end).join(''),
+    own.slice(own.length - end).join(''),
+  ];
 }
 
 function marked(line: string, withJoiners: boolean): string {

@@ -75,13 +75,13 @@ class Comparison {
   /** @param exact - Shown where the words are the same, as those of two moments may be. */
   texts(exact: [string, string], words: [string, string], place: string[]): Difference[] {
     const [before, after] = words[0] === words[1] ? exact : words;
-    if (!`${before}${after}`.includes('\n')) return [{ place, ...contrasted(before, after) }];
+    if (!`${before}${after}`.includes('\n')) return contrasted(before, after).map((sides) => ({ place, ...sides }));
     const [from, to] = [before.split('\n'), after.split('\n')];
     const { t } = this.wording;
-    return pairsOf(blocksOf(from, to)).map(([a, b]) => ({
-      place: [...place, t('Line {number}', { number: (b ?? a ?? 0) + 1 })],
-      ...contrasted(from[a ?? -1], to[b ?? -1]),
-    }));
+    return pairsOf(blocksOf(from, to)).flatMap(([a, b]) => {
+      const line = [...place, t('Line {number}', { number: (b ?? a ?? 0) + 1 })];
+      return contrasted(from[a ?? -1], to[b ?? -1]).map((sides) => ({ place: line, ...sides }));
+    });
   }
 
   private lists(schema: SchemaData | undefined, before: JsonNode[], after: JsonNode[], place: string[]): Difference[] {

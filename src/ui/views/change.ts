@@ -4,6 +4,7 @@ import { guard } from 'lit/directives/guard.js';
 import type { Setting } from '../state/model';
 import { schemaOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
+import { aroundChange } from '../values/contrast';
 import { type Difference, differencesOf } from '../values/differences';
 import { textInWords } from '../values/value-words';
 import { folded } from './expandable';
@@ -11,6 +12,8 @@ import { icon } from './icons';
 
 const FIRST_DIFFERENCES = 30;
 const FIRST_CHARACTERS = 400;
+/** In a longer text, the words that differ are marked. */
+const AT_A_GLANCE = 30;
 
 /** A value before or after a change: its stored text and where it comes from, or words such as "A secret". */
 export type Side = { text: string; origin?: 'default' | 'inherited' } | string;
@@ -28,7 +31,7 @@ export function changeView(workspace: Workspace, setting: Setting | undefined, b
 
     const found = differencesOf(workspace, schemaOf(setting), before.text, after.text, setting?.definition?.unit);
     const [{ place, before: from, after: to }] = found as [Difference];
-    if (place.length === 0 && from !== undefined && to !== undefined)
+    if (found.length === 1 && place.length === 0 && from !== undefined && to !== undefined)
       return beforeAndAfter(workspace, withOrigin(workspace, before, from), withOrigin(workspace, after, to));
 
     const { t } = workspace;
@@ -75,9 +78,14 @@ function difference(workspace: Workspace, { place, before, after, note }: Differ
 }
 
 function beforeAndAfter(workspace: Workspace, before: string, after: string): unknown {
-  const side = (name: string, word: string, text: string): unknown =>
-    html`<span class=${name}><span class="unseen">${word} </span>${longText(workspace, text)}</span>`;
+  const { t } = workspace;
+  const side = (name: string, word: string, text: string, other: string): unknown => {
+    const [start, changed, end] = aroundChange(text, other);
+    const isMarked = text.length > AT_A_GLANCE && text.length <= FIRST_CHARACTERS && (start || end);
+    const content = isMarked ? html`${start}<mark>${changed}</mark>${end}` : longText(workspace, text);
+    return html`<span class=${name}><span class="unseen">${word} </span>${content}</span>`;
+  };
   return html`<span class="diff"
-    >${side('before', workspace.t('from'), before)}${icon('arrow')}${side('after', workspace.t('to'), after)}</span
+    >${side('before', t('from'), before, after)}${icon('arrow')}${side('after', t('to'), after, before)}</span
   >`;
 }
