@@ -34,7 +34,7 @@ export async function readPageFile(name: PageFileName): Promise<PageFile> {
   return {
     type,
     plain,
-    gzipped: gzipSync(plain),
+    gzipped: gzipSync(plain, { level: 9 }),
     etag: `W/"${createHash('sha256').update(plain).digest('base64url')}"`,
   };
 }
