@@ -88,6 +88,21 @@ describe.each([
       .toEqual([expect.stringContaining('Site: Depot 2719')]);
   });
 
+  it('takes any id where the host keeps no list, and says when it is new', async () => {
+    const client = (await start()).client();
+    await client.apply([{ name: 'theme', value: 'dark', level: user('bob') }]);
+    const page = await open(client);
+    for (const [typed, said] of [
+      ['bo', /chosen bo\..*Check that it is right/s],
+      ['BOB', /chosen bob\.[^.]*only\.\s*$/],
+    ] as const) {
+      await page.getByLabel('Values for').selectOption('Another user…');
+      await field(page, "The user's id").fill(typed);
+      await page.keyboard.press('Enter');
+      await expect.poll(() => page.locator('.banner').innerText()).toMatch(said);
+    }
+  });
+
   it('locks and unlocks, and says who has locked a value', async () => {
     const host = await start();
     const client = host.client();

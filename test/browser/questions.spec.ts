@@ -107,6 +107,10 @@ it('says at the field that a local time does not exist, and asks which is meant 
     true,
   ]);
 
+  await shows(page.locator('.save-bar'), 'Cutoff: This time');
+  await cutoff.press('Backspace');
+  await shows(rowOf(page, 'cutoff'), 'must be a real date with its time');
+
   await cutoff.fill('2027-10-31T02:30');
   await shows(rowOf(page, 'cutoff'), 'comes twice');
   await inspect(page, 'time-twice');

@@ -30,13 +30,13 @@ function momentOf({ workspace: { t } }: Field, typed: string, zone: string): unk
   if (!earlier)
     return new Question(
       typed,
-      t('This time does not exist in {zone}, as the clocks go forward then. Choose another.', { zone }),
+      () => t('This time does not exist in {zone}, as the clocks go forward then. Choose another.', { zone }),
       [],
     );
   if (!later) return earlier.value;
   return new Question(
     typed,
-    t('This time comes twice in {zone}, as the clocks go back then. Which do you mean?', { zone }),
+    () => t('This time comes twice in {zone}, as the clocks go back then. Which do you mean?', { zone }),
     [
       { label: t('The earlier ({offset})', earlier), value: earlier.value },
       { label: t('The later ({offset})', later), value: later.value },

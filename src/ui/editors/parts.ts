@@ -90,14 +90,17 @@ function changeAndFocus({ workspace, change }: Field, next: unknown, selector: s
 }
 
 /** `without` is the value that is left when the item is gone. */
-export function removeButton(field: Field, item: string, count: number, without: () => unknown): unknown {
+export function removeButton(field: Field, item: string, n: number, count: number, without: () => unknown): unknown {
   if (field.disabled) return nothing;
+  // The focus stays in its place, so that a long table does not scroll to its end.
+  const next = `[id="${field.id}-remove-${n}"]:enabled`;
   return html`<button
+    id="${field.id}-remove-${n}"
     type="button"
     class="icon"
     aria-label=${field.workspace.t('Remove {name}', { name: item })}
     ?disabled=${count <= countsOf(field.schema).least}
-    @click=${() => changeAndFocus(field, without(), `[id="${field.id}-add"]`)}
+    @click=${() => changeAndFocus(field, without(), `${next}, [id="${field.id}-add"]`)}
   >
     ${icon('remove')}
   </button>`;

@@ -33,7 +33,7 @@ export function recordEditor(field: Field): unknown {
         ${input(keyField, { text: key, lines: key.includes('\n') ? 2 : undefined, read: String })}
       </td>
       <td data-heading=${heading}>${drawn({ ...part, id: `${id}-value`, describedBy })}</td>
-      <td class="end">${removeButton(field, place, entries.length, () => new Entries(entries.toSpliced(n, 1)))}</td>
+      <td class="end">${removeButton(field, place, n, entries.length, () => new Entries(entries.toSpliced(n, 1)))}</td>
     </tr>`;
   };
 

@@ -55,7 +55,7 @@ export function listEditor(field: Field): unknown {
     ),
   );
   const remover = (n: number): unknown =>
-    removeButton(field, `${noun} ${n + 1}`, list.length, () => list.toSpliced(n, 1));
+    removeButton(field, `${noun} ${n + 1}`, n, list.length, () => list.toSpliced(n, 1));
   const rows =
     schema.properties && items.length > 0
       ? table(items, remover)

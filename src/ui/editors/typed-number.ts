@@ -30,7 +30,7 @@ export function readNumber(
   if (!ONE_GROUP.test(text)) return toValue(number.mark === ',' && !number.group ? typed : stored);
   // With its zeros, the smaller of the two would look like the larger.
   const [first, second] = [stored.replace('.', ''), language.number(stored.replace(/\.?0+$/, ''))];
-  return new Question(typed, t('Do you mean {first} or {second}?', { first, second }), [
+  return new Question(typed, () => t('Do you mean {first} or {second}?', { first, second }), [
     { label: first, value: toValue(first) },
     { label: second, value: toValue(stored.replace(/\.000$/, '')) },
   ]);

@@ -159,6 +159,7 @@ export class Checks {
     beside = false,
   ): Issue[] {
     const { settings, context } = this.store;
+    const { words } = this.surroundings;
     // A rule against a value that the page cannot see is the server's to judge.
     const visible = (rule: RuleData): boolean => othersOf(rule).every((name) => settings.get(name)?.secret === false);
     const draft = this.drafts.get(setting.name);
@@ -176,8 +177,12 @@ export class Checks {
       {
         name: setting.name,
         timezone: context?.timezone ?? undefined,
-        messages: context?.messages ?? undefined,
-        language: this.surroundings.words.language,
+        // The usual message asks for an offset, which the page's control adds by itself.
+        messages: {
+          'TYPE.datetime': context?.messages?.TYPE ?? words.t('{name} must be a real date with its time'),
+          ...context?.messages,
+        },
+        language: words.language,
         jsonDepth: context?.jsonDepth,
         skipServerRules: true,
         earlier: () => earlier,
@@ -199,16 +204,19 @@ export class Checks {
 function repeats(issue: Issue, earlier: Issue): boolean {
   const samePlace = issue.path.join('\0') === earlier.path.join('\0');
   if (earlier.code === undefined) return samePlace && isBlocker(earlier) && issue.code === 'TYPE';
-  const isDated = /BEFORE|AFTER|DATE_/.test(earlier.code);
+  const isDated = /^TYPE$|BEFORE|AFTER|DATE_/.test(earlier.code);
   return issue.message === earlier.message || (isDated && samePlace && issue.code === earlier.code);
 }
 
 /** Messages speak of a setting by its name unless it has a label of its own. The page shows every one by a label. */
 export function reworded(message: string, settings: ReadonlyMap<string, Setting>): string {
-  return message.replaceAll(/(?<![\w"-])[a-z]\w*(-\w+)+|^\w+/g, (word) => {
-    const setting = settings.get(word);
-    return setting ? labelOf(setting) : word;
-  });
+  // A rule's name in code, such as (maxWidth), is for developers.
+  return message
+    .replace(/ ?\((accept|m(ax|in)(Size|Files|Width|Height|Duration))\)/, '')
+    .replaceAll(/(?<![\w"-])[a-z]\w*(-\w+)+|^\w+/g, (word) => {
+      const setting = settings.get(word);
+      return setting ? labelOf(setting) : word;
+    });
 }
 
 export const hasBlocker = (issues: readonly Issue[]): boolean => issues.some(isBlocker);

@@ -11,7 +11,7 @@ import type { Translate } from './words';
 
 /** The questions that the visitor has not answered. */
 export function questionsIn(value: unknown, path: readonly string[] = []): Issue[] {
-  if (value instanceof Question) return [{ severity: 'BLOCKER', message: value.message, path }];
+  if (value instanceof Question) return [{ severity: 'BLOCKER', message: value.message(), path }];
   return partsOf(value).flatMap(([key, part]) => questionsIn(part, [...path, key]));
 }
 

@@ -25,7 +25,8 @@ export class Entries {
 export class Question {
   constructor(
     readonly typed: string,
-    readonly message: string,
+    /** A function, as the language may change while it stands. */
+    readonly message: () => string,
     readonly answers: readonly { label: string; value: unknown }[],
   ) {}
 

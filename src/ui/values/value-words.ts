@@ -49,6 +49,7 @@ function scalarInWords(
   const { type, options } = schema;
   if (text === '') return t('Empty');
   if (type === 'boolean' && /^(true|false)$/.test(text)) return text === 'true' ? t('On') : t('Off');
+  if (type === 'duration') return text.replaceAll('.', language.decimalMark);
   if (type === 'date' || type === 'datetime') return language.date(text);
   const words = ['number', 'decimal'].includes(type)
     ? language.number(text)

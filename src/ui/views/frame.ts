@@ -149,10 +149,15 @@ function levelBanner({ t, words, store, levels, level, view }: Workspace): unkno
     ? (ofTools.get(view) ??
       t('A change here applies to this {kind} only.', { kind: words.inSentence(levels.kindName(level.kind)) }))
     : t('A change here applies to every domain that has no value of its own.');
+  // Where the host keeps no list, a mistyped id is a level like any other.
+  const isNew =
+    store.loaded &&
+    levels.kinds.some(({ kind, listed }) => kind === level.kind && !listed) &&
+    ![...store.settings.values()].some(({ version }) => version > 0);
   return html`<p class="banner">
     ${icon('sliders')}<span
-      >${withMarkup(t('You have chosen {level}.'), { level: html`<strong>${levels.nameOf(level)}</strong>` })}
-      ${reach}</span
+      >${withMarkup(t('You have chosen {level}.'), { level: html`<strong>${levels.nameOf(level)}</strong>` })} ${reach}
+      ${isNew ? t('Nothing has been set for this id so far. Check that it is right.') : nothing}</span
     >
   </p>`;
 }

@@ -63,11 +63,12 @@ function openSearch(workspace: Workspace, { kind, listed }: Kind): void {
     timer = setTimeout(() => void search(), DEBOUNCE_MS);
   };
   const submit = async (): Promise<void> => {
-    if (!listed) return goTo(workspace, { kind, id: typed });
     clearTimeout(timer);
     await search();
     const [best, second] = found.error ? [] : (found.value ?? []);
-    if (best && (!second || [best.id, best.name].includes(typed))) goTo(workspace, best);
+    const isTyped = [best?.id, best?.name].some((text) => text?.toLowerCase() === typed.toLowerCase());
+    const chosen = found.value?.find(({ id }) => id === typed) ?? (isTyped || (listed && !second) ? best : undefined);
+    if (chosen ?? !listed) goTo(workspace, chosen ?? { kind, id: typed });
   };
   const result = (level: Level): unknown =>
     html`<li>

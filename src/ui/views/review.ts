@@ -27,7 +27,9 @@ function obstacle(workspace: Workspace): { reason: string; name: string; details
     first && {
       name: first.name,
       details: first.details,
+      // A question does not name its setting.
       reason:
+        (first.code ? '' : `${workspace.label(first.name)}: `) +
         workspace.worded(first.message) +
         (others.length > 0 ? ` ${t('(and {count} more)', { count: others.length })}` : ''),
     }
