@@ -312,6 +312,9 @@ describe('another instance', () => {
     await read();
     const watched: unknown[] = [];
     reader.settings.watch(smtp, { domain: 'a' }).subscribe((value) => watched.push(value));
+    // News of the writes above may come late, and load a domain again. It comes before the news of this one.
+    await writer.settings.set(low, 2, { domain: 'a' });
+    await expect.poll(() => reader.settings.get(low, { domain: 'a' })).toBe(2);
     reader.statements.length = 0;
     for (const value of ['one.test', 'two.test']) {
       await writer.settings.set(smtp, value, globally);
