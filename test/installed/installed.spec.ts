@@ -134,7 +134,9 @@ it('packs its build and its README, and nothing else', async () => {
   expect(
     packed.filter(
       (path) =>
-        !/^(dist\/.*(\.m?js|\.d\.m?ts|page\.css|icon\.svg|LICENSES\.md)|package\.json|README\.md|LICENSE)$/.test(path),
+        !/^(dist\/.*(\.m?js|\.d\.m?ts|languages\/\w+\.json|page\.css|icon\.svg|LICENSES\.md)|package\.json|README\.md|LICENSE)$/.test(
+          path,
+        ),
     ),
   ).toEqual([]);
   expect(
