@@ -3,7 +3,15 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 import { build } from 'vite';
 
+/** A minifier leaves the indentation inside templates, where it means nothing either. */
+const withoutIndentation = {
+  name: 'without-indentation',
+  enforce: 'pre',
+  transform: (code, id) => (/src\/ui\/.*\.ts$/.test(id) ? code.replaceAll(/\n +/g, '\n') : undefined),
+};
+
 await build({
+  plugins: [withoutIndentation],
   configFile: false,
   logLevel: 'warn',
   build: {
