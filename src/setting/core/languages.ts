@@ -48,20 +48,21 @@ export class Languages {
     return merged(own(this.hosts, baseOf(tag)), own(this.hosts, tag));
   }
 
-  /** For each offered language that lacks some of the built-in texts, a line for the log. */
+  /** For each language of the host's that lacks some of the built-in texts, a line for the log. */
   gaps(): string[] {
-    return this.offered.flatMap((tag) => {
-      const { translations, isEnglish } = this.get(tag);
+    const added = this.offered.filter((tag) => !own(BUILT_IN, baseOf(tag)));
+    return added.flatMap((tag) => {
+      const translations = this.ofHost(tag);
       const missing = SECTIONS.flatMap((section) =>
         Object.keys(de[section]).filter((key) => !own(translations[section], key)),
       );
-      return isEnglish || missing.length === 0
+      return missing.length === 0
         ? []
         : `The language "${tag}" lacks ${missing.length} of the built-in texts, such as "${missing[0]}". They stay in English.`;
     });
   }
 
-  get(tag: string): Language {
+  private get(tag: string): Language {
     const language = this.made.get(tag) ?? new Language(tag, merged(own(BUILT_IN, baseOf(tag)), this.ofHost(tag)));
     this.made.set(tag, language);
     return language;
