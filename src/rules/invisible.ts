@@ -20,9 +20,14 @@ export function findInvisible(text: string): { character: string; position: numb
   const code = text.codePointAt(found.index) as number;
   const name = NAMES[code] ?? (/\p{Cc}/u.test(found[0]) ? 'a control character' : 'an invisible character');
   return {
-    character: `${name} (U+${code.toString(16).toUpperCase().padStart(4, '0')})`,
+    character: `${name} (${codePointOf(found[0])})`,
     position: Array.from(text.slice(0, found.index)).length + 1,
   };
+}
+
+/** As in `U+200B`. */
+export function codePointOf(character: string): string {
+  return `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
 export function looksEmpty(text: string): boolean {

@@ -1,5 +1,6 @@
 import type { RuleData, SchemaData } from '../../rules';
 import type { Language } from '../../rules/language';
+import { hasRule } from '../../rules/schema-data';
 import type { Workspace } from '../state/workspace';
 
 interface FileRules {
@@ -42,7 +43,7 @@ export function fileRules(workspace: Workspace, schema: SchemaData): FileRules {
     seconds < Infinity ? t('up to {most}', { most: t('{seconds} s', { seconds: language.number(seconds) }) }) : '',
   ].filter((text): text is string => Boolean(text));
   // A limit on the count that only warns still makes the value a list.
-  const isList = schema.rules.some(({ code }) => code === 'MAXFILES');
+  const isList = hasRule(schema, 'MAXFILES');
   return { most: isList ? most('MAXFILES') : undefined, maxBytes, accepted, inWords };
 }
 

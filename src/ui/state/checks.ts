@@ -200,12 +200,12 @@ export class Checks {
   }
 }
 
-/** A question stands in the place of the fault that the rules find in what was typed. The server may word a date otherwise. */
+/** A question stands in the place of the fault that the rules find in what was typed. The server may word a date or a type otherwise. */
 function repeats(issue: Issue, earlier: Issue): boolean {
   const samePlace = issue.path.join('\0') === earlier.path.join('\0');
   if (earlier.code === undefined) return samePlace && isBlocker(earlier) && issue.code === 'TYPE';
-  const isDated = /^TYPE$|BEFORE|AFTER|DATE_/.test(earlier.code);
-  return issue.message === earlier.message || (isDated && samePlace && issue.code === earlier.code);
+  const isWordedOtherwise = /^TYPE$|BEFORE|AFTER|DATE_/.test(earlier.code);
+  return issue.message === earlier.message || (isWordedOtherwise && samePlace && issue.code === earlier.code);
 }
 
 /** Messages speak of a setting by its name unless it has a label of its own. The page shows every one by a label. */

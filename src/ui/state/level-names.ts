@@ -62,6 +62,11 @@ export class LevelNames {
     return language.label(label ?? kind) ?? label ?? wordsOf(kind);
   }
 
+  /** The same inside a sentence. */
+  nounOf(kind: string): string {
+    return this.words.inSentence(this.kindName(kind));
+  }
+
   nameOf(level: Level): string {
     const { t } = this.words;
     const { kind, id, name } = level;

@@ -47,3 +47,8 @@ export function isSetAt({ kind, id }: Level, { source }: Setting): boolean {
 export function scopeOf({ kind, id }: Level): Scope {
   return id ? { kind, id } : kind === 'global' ? { kind } : undefined;
 }
+
+/** For files, the audit and events. A domain's cover its overrides too. */
+export function wholeScopeOf(level: Level): Scope {
+  return level === GLOBAL ? GLOBAL : undefined;
+}

@@ -22,9 +22,12 @@ export function issuesOf(said: readonly Said[], naming: Naming): [name: string, 
     ...ofOtherDomains(said, true, naming),
     ...own.flatMap(({ name, cause, level, severity, path, code, message: text }) => {
       const elsewhere = level?.id && !isSame(level, naming.levelOf(cause ?? name ?? ''));
-      const place = level && { kind: words.inSentence(levels.kindName(level.kind)), name: levels.nameOf(level) };
       const message = elsewhere
-        ? words.t('For the {kind} {name}: {message}', { ...place, message: naming.worded(text) })
+        ? words.t('For the {kind} {name}: {message}', {
+            kind: levels.nounOf(level.kind),
+            name: levels.nameOf(level),
+            message: naming.worded(text),
+          })
         : text;
       const issue = { severity, path, message, code: elsewhere ? 'ELSEWHERE' : code };
       return [...new Set([cause ?? name ?? '', name ?? cause ?? ''])].map((at): [string, Issue] => [at, issue]);
@@ -36,7 +39,7 @@ export function issuesOf(said: readonly Said[], naming: Naming): [name: string, 
 /** The names of another domain's levels are not known here. */
 export function placeInWords({ words, levels }: Naming, { domainId, level }: Violation): string {
   const domain = words.t('Domain {id}', { id: domainId as string });
-  return level?.id ? `${domain}, ${words.inSentence(levels.kindName(level.kind))} ${level.id}` : domain;
+  return level?.id ? `${domain}, ${levels.nounOf(level.kind)} ${level.id}` : domain;
 }
 
 /** One issue lists whom a global change would break, or warn. */

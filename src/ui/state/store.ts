@@ -1,6 +1,6 @@
 import type { Api } from './api/api';
 import { ApiError } from './api/api-error';
-import { GLOBAL, isSame, MINE, scopeOf } from './level';
+import { isSame, MINE, scopeOf, wholeScopeOf } from './level';
 import { Listener } from './listener';
 import { type Context, type Level, type Setting, visitorOf } from './model';
 import { translatedSetting } from './translated';
@@ -143,8 +143,7 @@ export class Store {
     const { context, trouble } = this;
     // Asking again would not mend these.
     if (!this.running || ['UNAUTHENTICATED', 'FORBIDDEN'].includes(trouble?.code ?? '')) return this.listener.close();
-    if (context && !trouble && !document.hidden)
-      this.listener.connect(context, this.levelIn(context) === GLOBAL ? GLOBAL : undefined);
+    if (context && !trouble && !document.hidden) this.listener.connect(context, wholeScopeOf(this.levelIn(context)));
     this.timer = setTimeout(() => void this.turn(), this.due && !document.hidden ? BUSY_MS : POLL_MS);
   }
 }

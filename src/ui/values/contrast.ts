@@ -1,4 +1,4 @@
-import { EVERY_INVISIBLE } from '../../rules/invisible';
+import { codePointOf, EVERY_INVISIBLE } from '../../rules/invisible';
 import { blocksOf } from './align';
 
 /** A longer line is shown in excerpts, one for each place that differs. */
@@ -63,11 +63,9 @@ export function aroundChange(text: string, other: string): [same: string, change
 }
 
 function marked(line: string, withJoiners: boolean): string {
-  const codeOf = (character: string): string =>
-    `⟨U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}⟩`;
   return line
     .replaceAll(EVERY_INVISIBLE, (found) =>
-      found === '\t' ? '⇥' : withJoiners || found.search(JOINERS) < 0 ? codeOf(found) : found,
+      found === '\t' ? '⇥' : withJoiners || found.search(JOINERS) < 0 ? `⟨${codePointOf(found)}⟩` : found,
     )
     .replaceAll(/ +/g, (spaces, at: number, whole: string) =>
       spaces.length > 1 || at === 0 || at === whole.length - 1 ? '·'.repeat(spaces.length) : spaces,

@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit';
-import { GLOBAL, MINE } from '../state/level';
+import { GLOBAL, MINE, wholeScopeOf } from '../state/level';
 import { isBlocker, type Violation } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
@@ -61,7 +61,7 @@ export class AuditPanel {
 
   private run(): Promise<void> {
     const { api, level } = this.workspace;
-    return this.task.run(() => api.operations.audit(level === GLOBAL ? level : undefined));
+    return this.task.run(() => api.operations.audit(wholeScopeOf(level)));
   }
 
   private finding(found: Violation): unknown {

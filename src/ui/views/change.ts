@@ -25,9 +25,8 @@ export function sideInWords(workspace: Workspace, setting: Setting | undefined, 
 
 export function changeView(workspace: Workspace, setting: Setting | undefined, before: Side, after: Side): unknown {
   return guard([JSON.stringify([before, after]), setting, workspace.language], () => {
-    const whole = (): unknown =>
-      beforeAndAfter(workspace, sideInWords(workspace, setting, before), sideInWords(workspace, setting, after));
-    if (typeof before === 'string' || typeof after === 'string' || before.text === after.text) return whole();
+    if (typeof before === 'string' || typeof after === 'string' || before.text === after.text)
+      return beforeAndAfter(workspace, sideInWords(workspace, setting, before), sideInWords(workspace, setting, after));
 
     const found = differencesOf(workspace, schemaOf(setting), before.text, after.text, setting?.definition?.unit);
     const [{ place, before: from, after: to }] = found as [Difference];
@@ -80,9 +79,9 @@ function difference(workspace: Workspace, { place, before, after, note }: Differ
 function beforeAndAfter(workspace: Workspace, before: string, after: string): unknown {
   const { t } = workspace;
   const side = (name: string, word: string, text: string, other: string): unknown => {
-    const [start, changed, end] = aroundChange(text, other);
-    const isMarked = text.length > AT_A_GLANCE && text.length <= FIRST_CHARACTERS && (start || end);
-    const content = isMarked ? html`${start}<mark>${changed}</mark>${end}` : longText(workspace, text);
+    const isMarkable = text.length > AT_A_GLANCE && text.length <= FIRST_CHARACTERS;
+    const [start, changed, end] = isMarkable ? aroundChange(text, other) : [];
+    const content = start || end ? html`${start}<mark>${changed}</mark>${end}` : longText(workspace, text);
     return html`<span class=${name}><span class="unseen">${word} </span>${content}</span>`;
   };
   return html`<span class="diff"

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit';
 import type { FileFormat, Scope } from '../state/api/operations';
-import { GLOBAL } from '../state/level';
+import { wholeScopeOf } from '../state/level';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { icon } from './icons';
@@ -57,9 +57,8 @@ export class FilesPanel {
       </section>`;
   }
 
-  /** A domain's files cover its overrides too. */
   private get scope(): Scope {
-    return this.workspace.level === GLOBAL ? GLOBAL : undefined;
+    return wholeScopeOf(this.workspace.level);
   }
 
   private async export(format: FileFormat): Promise<void> {

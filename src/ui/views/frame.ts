@@ -139,15 +139,14 @@ export function banners(workspace: Workspace): unknown {
 }
 
 /** Says whom a change reaches, wherever that is not the visitor's whole domain or their own. */
-function levelBanner({ t, words, store, levels, level, view }: Workspace): unknown {
+function levelBanner({ t, store, levels, level, view }: Workspace): unknown {
   if (level !== GLOBAL && (!level.id || store.context?.partner)) return nothing;
   const ofTools = new Map<string | undefined, string>([
     ['files', t('Files cover the whole domain all the same: a row that names no level sets the value for everyone.')],
     ['audit', t('The audit covers the whole domain all the same.')],
   ]);
   const reach = level.id
-    ? (ofTools.get(view) ??
-      t('A change here applies to this {kind} only.', { kind: words.inSentence(levels.kindName(level.kind)) }))
+    ? (ofTools.get(view) ?? t('A change here applies to this {kind} only.', { kind: levels.nounOf(level.kind) }))
     : t('A change here applies to every domain that has no value of its own.');
   // Where the host keeps no list, a mistyped id is a level like any other.
   const isNew =

@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit';
 import { keyOf, scopeOf } from '../state/level';
-import type { HistoryEntry, Page } from '../state/model';
-import { Task } from '../state/task';
+import type { HistoryEntry } from '../state/model';
+import { Pages } from '../state/pages';
 import type { Workspace } from '../state/workspace';
 import { diffList } from './change-list';
 import { groupBy } from './group-by';
@@ -10,7 +10,7 @@ import { openPreview } from './preview';
 
 /** The revisions of the domain, or of one setting, each with the way back to before it. */
 export class HistoryPanel {
-  private readonly pages: Task<Page<HistoryEntry>>;
+  private readonly pages: Pages<HistoryEntry>;
   private loadedFor: unknown;
   private levelShown: string | undefined;
 
@@ -18,7 +18,10 @@ export class HistoryPanel {
     private readonly workspace: Workspace,
     private readonly name?: string,
   ) {
-    this.pages = new Task(workspace.update);
+    this.pages = new Pages(
+      (after) => workspace.api.operations.history(scopeOf(workspace.level), { name, after }),
+      workspace.update,
+    );
   }
 
   render(): unknown {
@@ -29,7 +32,7 @@ export class HistoryPanel {
       // Another level's revisions have the same numbers, and must not be gone back to from here.
       if (this.levelShown !== keyOf(workspace.level)) pages.value = undefined;
       this.levelShown = keyOf(workspace.level);
-      queueMicrotask(() => this.load());
+      queueMicrotask(() => void pages.load());
     }
     if (!pages.value) return pages.error ? failure(workspace, pages.error) : loading(t('Loading the history…'));
 
@@ -41,15 +44,7 @@ export class HistoryPanel {
     return html`${revisions.size === 0 && !next ? emptyState('history', t('No changes yet')) : nothing}
     ${Array.from(revisions.values(), (entries) => this.revision(entries.toReversed()))}
     ${failure(workspace, pages.error)}
-    ${next ? html`<button type="button" ?disabled=${pages.busy} @click=${() => this.load(next)}>${t('Show older changes')}</button>` : nothing}`;
-  }
-
-  private load(after?: string): void {
-    const { workspace, pages, name } = this;
-    void pages.run(async () => {
-      const page = await workspace.api.operations.history(scopeOf(workspace.level), { name, after });
-      return after ? { ...page, items: [...(pages.value?.items ?? []), ...page.items] } : page;
-    });
+    ${next ? html`<button type="button" ?disabled=${pages.busy} @click=${() => pages.load(next)}>${t('Show older changes')}</button>` : nothing}`;
   }
 
   private revision(entries: HistoryEntry[]): unknown {

@@ -12,7 +12,7 @@ const DEBOUNCE_MS = 150;
 
 /** It offers only the levels that the visitor may use. */
 export function levelPicker(workspace: Workspace, context: Context): unknown {
-  const { t, words, levels, level } = workspace;
+  const { t, levels, level } = workspace;
   const fixed = workspace.host.mine ? [MINE] : fixedLevels(context);
   const option = (each: Level): unknown =>
     html`<option value=${keyOf(each)} .selected=${live(isSame(each, level))}>${levels.nameOf(each)}</option>`;
@@ -23,10 +23,9 @@ export function levelPicker(workspace: Workspace, context: Context): unknown {
     if (level.kind === kind && !shown.some((each) => isSame(each, level))) shown.push(level);
     const searches = !isWhole || (!listed && context.canWrite);
     if (shown.length === 0 && !searches) return [];
-    const name = levels.kindName(kind);
-    return html`<optgroup label=${name}>
+    return html`<optgroup label=${levels.kindName(kind)}>
       ${shown.map(option)}
-      ${searches ? html`<option value="?${kind}">${t('Another {kind}…', { kind: words.inSentence(name) })}</option>` : nothing}
+      ${searches ? html`<option value="?${kind}">${t('Another {kind}…', { kind: levels.nounOf(kind) })}</option>` : nothing}
     </optgroup>`;
   };
   const groups = workspace.host.mine ? [] : levels.kinds.flatMap(group);
@@ -51,8 +50,8 @@ function goTo(workspace: Workspace, level: Level): void {
 
 /** Where the host keeps no list, any id will do, so that a first override can be made. */
 function openSearch(workspace: Workspace, { kind, listed }: Kind): void {
-  const { t, words, levels } = workspace;
-  const noun = { kind: words.inSentence(levels.kindName(kind)) };
+  const { t, levels } = workspace;
+  const noun = { kind: levels.nounOf(kind) };
   const found = new Task<Level[]>(workspace.update);
   let typed = '';
   let timer: ReturnType<typeof setTimeout> | undefined;

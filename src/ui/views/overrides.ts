@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit';
-import type { Override, Page, Setting } from '../state/model';
-import { Task } from '../state/task';
+import type { Override, Setting } from '../state/model';
+import { Pages } from '../state/pages';
 import { labelOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { changeView, type Side } from './change';
@@ -10,12 +10,7 @@ import { emptyState, failure, loading } from './parts';
 export function openOverrides(workspace: Workspace, setting: Setting): void {
   const { t, levels } = workspace;
   const { name, secret, lockedBy } = setting;
-  const pages = new Task<Page<Override>>(workspace.update);
-  const load = (after?: string): Promise<void> =>
-    pages.run(async () => {
-      const page = await workspace.api.operations.overrides(name, after);
-      return { ...page, items: [...(pages.value?.items ?? []), ...page.items] };
-    });
+  const pages = new Pages((after) => workspace.api.operations.overrides(name, after), workspace.update);
   const side = (text: string | null, without: string): Side =>
     secret ? t('A secret') : text === null ? without : { text };
   const line = ({ level, value }: Override): unknown =>
@@ -35,11 +30,11 @@ export function openOverrides(workspace: Workspace, setting: Setting): void {
         ${items.map(line)}
       </ul>
       ${failure(workspace, pages.error)}
-      ${next ? html`<button type="button" ?disabled=${pages.busy} @click=${() => load(next)}>${t('Show more')}</button>` : nothing}`;
+      ${next ? html`<button type="button" ?disabled=${pages.busy} @click=${() => pages.load(next)}>${t('Show more')}</button>` : nothing}`;
   };
   workspace.open({
     title: t('Overrides of {name}', { name: labelOf(setting) }),
     body: () => html`<div class="stack">${body()}</div>`,
   });
-  void load();
+  void pages.load();
 }

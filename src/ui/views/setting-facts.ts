@@ -31,10 +31,10 @@ function draftState({ t, level }: Workspace, { base, reset, locked }: Draft): st
 }
 
 function sourceOf(workspace: Workspace, { name, source }: Setting): string {
-  const { t, words, levels } = workspace;
+  const { t, levels } = workspace;
   const { kind } = workspace.levelOf(name);
   const isYours = workspace.level === MINE && kind === 'user';
-  const own = isYours ? t('Set for you') : t('Set for this {kind}', { kind: words.inSentence(levels.kindName(kind)) });
+  const own = isYours ? t('Set for you') : t('Set for this {kind}', { kind: levels.nounOf(kind) });
   const sources = {
     UNSET: t('Not set'),
     DEFAULT: t('Default'),
@@ -76,11 +76,11 @@ function afterReset(workspace: Workspace, setting: Setting): string {
 
 /** Overrides that a lock hides are not counted, and are listed all the same. */
 function overridesButton(workspace: Workspace, setting: Setting): unknown {
-  const { t, words, levels } = workspace;
+  const { t, levels } = workspace;
   const { overrideCount: count, lockedBy, definition } = setting;
   const by = definition ? definition.overrideBy : 'partner';
   if (workspace.level !== DOMAIN || (count === 0 && !(lockedBy && by))) return nothing;
-  const kind = words.inSentence(levels.kindName(by ?? 'partner'));
+  const kind = levels.nounOf(by ?? 'partner');
   return html`<button
     type="button"
     class="badge partner"
