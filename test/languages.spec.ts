@@ -12,6 +12,8 @@ const settings = [
   defineSetting({ name: 'opens-on', schema: s.date().after('2026-03-01') }),
   defineSetting({ name: 'code', schema: s.text().max(2, { message: '{name} takes {max} letters' }) }),
   defineSetting({ name: 'bin', schema: s.text().custom((bin) => `Bin ${bin} is closed`) }),
+  defineSetting({ name: 'pickup', schema: s.text().in(['now', 'unknown']) }),
+  defineSetting({ name: 'ends-on', schema: s.date().after('today') }),
   defineSetting({ name: 'logo', label: 'Logo', schema: s.file().maxSize(2) }),
 ];
 const translations = {
@@ -50,6 +52,8 @@ describe.each(EACH_API)('over %s', (_, apiOf) => {
         'tags: Eintrag 1 muss eine E-Mail-Adresse sein. An Position 2 steht ein Tabulator (U+0009)',
       ],
       ['de', 'opens-on', '2020-01-01', 'Eröffnung muss nach 1. März 2026 liegen'],
+      ['de', 'ends-on', '2020-01-01', 'ends-on muss nach heute liegen'],
+      ['de', 'pickup', 'later', 'pickup muss einer dieser Werte sein: now, unknown'],
       ['de', 'code', 'abc', 'code hat Platz für 2 Buchstaben'],
       ['de', 'bin', 'A-1', 'Platz A-1 ist gesperrt'],
       ['ko', 'rate', '0', 'Rate 값은 0.5 이상이어야 합니다'],

@@ -65,8 +65,9 @@ function localised(params: Params, type: ValueType, language: Language, timezone
     if (typeof value === 'number') return language.number(value);
     if (typeof value !== 'string' || key === 'name') return value;
     if (key === 'character') return value.replace(/^.*(?= \()/, word);
-    if (key === 'kind' || ['today', 'now', 'unknown'].includes(value)) return word(value);
-    if (type === 'date' || type === 'datetime') return language.date(value, timezone);
+    if (key === 'kind' || (key === 'actual' && value === 'unknown')) return word(value);
+    if (type === 'date' || type === 'datetime')
+      return value === 'today' || value === 'now' ? word(value) : language.date(value, timezone);
     return type === 'number' || type === 'decimal' ? language.number(value) : value;
   };
   return Object.fromEntries(Object.entries(params).map(([key, value]) => [key, written(key, value)]));
