@@ -3,7 +3,7 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { cleanUp } from './cleanup';
 
 export interface Link {
-  /** All that the client has sent. */
+  /** The first megabyte that the client has sent. */
   sent: string;
   /** Holds the server's answers back until the function that it gives is called. */
   delay(): () => void;
@@ -51,7 +51,7 @@ export async function startProxy(database: string) {
       for (const event of ['end', 'error']) from.on(event, () => silent || link.cut());
     };
     client.on('data', (data) => {
-      link.sent = (link.sent + data.toString('latin1')).slice(0, 1_000_000);
+      if (link.sent.length < 1_000_000) link.sent += data.toString('latin1');
       proxy.onSend?.(data.toString('latin1'), link);
     });
     pass(client, upstream);
