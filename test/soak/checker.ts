@@ -43,12 +43,17 @@ export const BOUND_MS = 1500;
 /** In the place of a domain's id. */
 export const GLOBAL = '';
 
-/** Notes the global revision that each revision was saved under. The product keeps no such order. */
+/** Notes the global revision that each revision was saved under, and its transaction. The product keeps neither. */
 export const NOTE_ORDER = `
-  CREATE TABLE soak_order (stamp uuid PRIMARY KEY, global integer);
+  CREATE TABLE soak_order (stamp uuid PRIMARY KEY, global integer, commit xid8);
   CREATE FUNCTION soak_order() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
-    INSERT INTO soak_order SELECT NEW.stamp, revision FROM setting_base_domains WHERE id = ''; RETURN NEW; END $$;
+    INSERT INTO soak_order SELECT NEW.stamp, revision, pg_current_xact_id() FROM setting_base_domains WHERE id = ''; RETURN NEW; END $$;
   CREATE TRIGGER soak_order BEFORE INSERT ON setting_base_revisions FOR EACH ROW EXECUTE FUNCTION soak_order()`;
+
+/** The revisions that the validator function judged, and that were saved together with another. */
+export const SHARED_COMMITS = `
+  SELECT count(DISTINCT stamp)::int FROM setting_base_history JOIN setting_base_revisions USING (domain_id, revision) JOIN soak_order USING (stamp)
+  WHERE name IN ('min', 'max') AND commit IN (SELECT commit FROM soak_order GROUP BY 1 HAVING count(*) > 1)`;
 
 /**
  * Replays the history of the global level and of each domain, and holds it against what the clients were told. Gives the faults by

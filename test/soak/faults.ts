@@ -5,7 +5,9 @@ import type { serve } from '../support/command';
 import type { startProxy } from '../support/proxy';
 import { sql } from '../support/sql';
 import type { startCluster } from '../support/standby';
+import { send } from './apis';
 import { BOUND_MS } from './checker';
+import { backendsOver } from './resources';
 
 type Server = Awaited<ReturnType<typeof serve>>;
 
@@ -32,23 +34,12 @@ interface Fault<I> {
   kind: string;
   /** Who cannot read the database meanwhile, and so may answer from an old cache. */
   cutsOff?: 'one' | 'all';
+  /** It ends the instance's process, and so never meets the instance whose memory is measured. */
+  restarts?: true;
   cause(this: void, instance: I, ms: number): Promise<unknown>;
 }
 
 const WRITES_BACK_MS = 5000;
-
-/** The instances that have more backends than their pool of ten and one listener each. Those that are just ending get a moment to do so. */
-export async function backendsOver(database: string): Promise<string[]> {
-  for (let tries = 1; ; tries++) {
-    const over = await sql(
-      database,
-      `SELECT application_name AS name, count(*) FROM pg_stat_activity WHERE application_name ~ '^(soak-|setting-base-listener)'
-       GROUP BY 1 HAVING count(*) > CASE WHEN application_name ~ '^soak-' THEN 10 ELSE 3 END`,
-    );
-    if (over.length === 0 || tries === 10) return over.map(({ name, count }) => `${name} has ${count} backends.`);
-    await sleep(100);
-  }
-}
 
 export function faultsOf<I extends Instance>({
   postgres,
@@ -60,15 +51,28 @@ export function faultsOf<I extends Instance>({
   list,
   surprise,
 }: Soak<I>): Fault<I>[] {
+  async function restart(instance: I, signal: NodeJS.Signals) {
+    instance.killed = true;
+    const { status, stderr } = await instance.server.stop(signal);
+    if (signal === 'SIGTERM' && status !== 0) surprise(`An instance stopped with ${status}: ${stderr.slice(-2000)}`);
+    Object.assign(instance, { server: await instance.start(), killed: false });
+  }
+
+  async function expectWritesBack(instance: I, after: string) {
+    const end = Date.now() + WRITES_BACK_MS;
+    while ((await write(instance, domains[0]!)) === undefined) {
+      if (Date.now() > end) return surprise(`Writes were not back within ${WRITES_BACK_MS} ms of ${after}.`);
+    }
+  }
+
+  const setReadOnly = async (value: string) => {
+    await sql(postgres.url, `ALTER SYSTEM SET default_transaction_read_only = ${value}`);
+    await sql(postgres.url, 'SELECT pg_reload_conf()');
+  };
+
   return [
-    {
-      kind: 'killed',
-      async cause(instance) {
-        instance.killed = true;
-        await instance.server.stop('SIGKILL');
-        Object.assign(instance, { server: await instance.start(), killed: false });
-      },
-    },
+    { kind: 'killed', restarts: true, cause: (instance) => restart(instance, 'SIGKILL') },
+    { kind: 'stopped', restarts: true, cause: (instance) => restart(instance, 'SIGTERM') },
     {
       kind: 'crashed',
       cutsOff: 'all',
@@ -96,11 +100,49 @@ export function faultsOf<I extends Instance>({
         instance.proxy.become('open');
         await sleep(1000 + ms);
         instance.proxy.leadTo(postgres.url);
-        const end = Date.now() + WRITES_BACK_MS;
-        while ((await write(instance, domains[0]!)) === undefined) {
-          if (Date.now() > end) return surprise(`Writes were not back within ${WRITES_BACK_MS} ms of a failover.`);
-        }
+        await expectWritesBack(instance, 'a failover');
       },
+    },
+    {
+      kind: 'read-only',
+      async cause(instance, ms) {
+        await setReadOnly('on');
+        await sleep(ms);
+        await setReadOnly('off');
+        await expectWritesBack(instance, 'a read-only time');
+      },
+    },
+    {
+      kind: 'commit lost',
+      async cause(instance) {
+        // PostgreSQL gets the COMMIT, and its answer goes nowhere.
+        instance.proxy.onSend = (text, link) => {
+          if (!text.includes('COMMIT\0')) return;
+          instance.proxy.onSend = undefined;
+          queueMicrotask(() => link.cut());
+        };
+        while (instance.proxy.onSend) await write(instance, domains[0]!);
+      },
+    },
+    {
+      kind: 'listener silent',
+      async cause({ proxy }, ms) {
+        const links = proxy.links('setting-base-listener');
+        for (const link of links) link.silence();
+        await sleep(BOUND_MS + ms);
+        for (const link of links) link.cut();
+      },
+    },
+    {
+      kind: 'validator fails',
+      async cause({ server }, ms) {
+        await send(`${server.url}/soak/fail?ms=${ms}`, '');
+        await sleep(ms);
+      },
+    },
+    {
+      kind: 'flood',
+      cause: (instance) => Promise.all(Array.from({ length: 300 }, () => write(instance, domains[1]!))),
     },
     {
       kind: 'locked',

@@ -1,7 +1,9 @@
 // One instance of the soak. Rules link low with high and near with far, and a validator links min with max.
 const { setTimeout: sleep } = require('node:timers/promises');
+const { setFlagsFromString } = require('node:v8');
+const { runInNewContext } = require('node:vm');
 const { ApolloDriver } = require('@nestjs/apollo');
-const { Module } = require('@nestjs/common');
+const { Controller, Get, Module, Query } = require('@nestjs/common');
 const { GraphQLModule } = require('@nestjs/graphql');
 const { TypeOrmModule } = require('@nestjs/typeorm');
 const { defineSetting, s, SettingModule } = require('nestjs-setting-base');
@@ -23,11 +25,36 @@ if (process.env.WITHOUT_GATE) {
   require('../../dist/setting/write/global/stored-domains.js').StoredDomains.prototype.written = () => sleep(30, []);
 }
 
+setFlagsFromString('--expose-gc');
+const collectGarbage = runInNewContext('gc');
+const leaked = [];
+let failingUntil = 0;
+
+class SoakController {
+  usage() {
+    collectGarbage();
+    const { heapUsed, external, rss } = process.memoryUsage();
+    const mebibytes = (bytes) => Math.round(bytes / 2 ** 20 / 0.1) / 10;
+    const handles = process.getActiveResourcesInfo().length;
+    return { heapMiB: mebibytes(heapUsed + external), residentMiB: mebibytes(rss), handles };
+  }
+
+  fail(ms) {
+    failingUntil = Date.now() + Number(ms);
+  }
+}
+Controller('soak')(SoakController);
+Query('ms')(SoakController.prototype, 'fail', 0);
+for (const route of ['usage', 'fail']) {
+  Get(route)(SoakController.prototype, route, Object.getOwnPropertyDescriptor(SoakController.prototype, route));
+}
+
 const integer = (name, schema, fallback, overrideBy) =>
   defineSetting({ name, schema, default: fallback, global: true, overrideBy });
 
 class AppModule {}
 Module({
+  controllers: [SoakController],
   imports: [
     TypeOrmModule.forRoot({
       type: 'postgres',
@@ -37,8 +64,12 @@ Module({
     }),
     GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: true }),
     SettingModule.forRoot({
-      identify: ({ headers }) => JSON.parse(headers['x-identity']),
-      limits: { statementTimeoutMs: 1500 },
+      rest: true,
+      identify({ headers }) {
+        if (process.env.WITH_LEAK) leaked.push(Buffer.alloc(16 * 1024));
+        return JSON.parse(headers['x-identity']);
+      },
+      limits: { statementTimeoutMs: 1500, validatorTimeoutMs: 1500, queuedWrites: 200 },
       // Without its check, a read after a pause then has the whole time of a poll and a load to be stale in.
       cache: { listen: !process.env.WITHOUT_GUARDS },
     }),
@@ -57,6 +88,10 @@ Module({
       register(registry) {
         registry.registerCrossValidator(['min', 'max'], async (proposed, { manager }) => {
           const [min, max] = [proposed.get('min'), proposed.get('max')];
+          if (Date.now() < failingUntil) {
+            if (min % 2 === 0) throw new Error('The validator has failed.');
+            await new Promise(() => undefined);
+          }
           // A statement and a wait each take a write out of its commit group. The other writes stay in theirs.
           if ((min + max) % 3 === 0) await manager.query('SELECT 1');
           if ((min + max) % 3 === 1) await sleep(5);

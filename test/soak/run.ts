@@ -1,25 +1,34 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { ADMIN, newIdentity } from '../support/client';
 import { serve, temporaryFolder } from '../support/command';
 import { startProxy } from '../support/proxy';
 import { sql } from '../support/sql';
 import { startCluster, startStandby } from '../support/standby';
-import { type Change, check, checkStaleness, GLOBAL, NOTE_ORDER, type Outage, type Read, type Write } from './checker';
-import { backendsOver, faultsOf } from './faults';
+import { type Answer, type Api, createApis, list, send, visitEvents } from './apis';
+import {
+  type Change,
+  check,
+  checkStaleness,
+  GLOBAL,
+  NOTE_ORDER,
+  type Outage,
+  type Read,
+  SHARED_COMMITS,
+  type Write,
+} from './checker';
+import { faultsOf } from './faults';
 import { OVERRIDES, READ_NAMES } from './replay';
+import { backendsOver, countBackends, trendOf, type Usage } from './resources';
 
 const DOMAINS = ['north', 'south', 'east', 'west'];
 const WORKERS = 12;
-const LONGEST_MS = 25 * 60_000;
-const READ = `{ mySettings(names: ${JSON.stringify(READ_NAMES)}) { value version } }`;
-const IDENTITY = { user: { id: 'u' }, levels: { site: { id: 's' } }, privileges: [...ADMIN, 'setting:global'] };
-const WRITE =
-  'mutation ($changes: [SettingChange!]!, $tag: String) { applySettingChanges(changes: $changes, comment: $tag) { revision } }';
+const SAMPLES = 40;
+
+type Roll = (sides: number) => number;
 
 /** The seed fixes the operations and the faults. How they interleave is up to the machine. */
-function dice(seed: number) {
+function dice(seed: number): Roll {
   const rolls = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 100_003 });
   let at = 0;
   return (sides: number) => rolls[at++ % rolls.length]! % sides;
@@ -29,6 +38,8 @@ export async function soak({
   seed,
   operations,
   faults,
+  minutes = 4,
+  withLeak = false,
   withoutLock = false,
   withoutGuards = false,
   withoutGate = false,
@@ -36,6 +47,10 @@ export async function soak({
   seed: number;
   operations: number;
   faults: number;
+  /** It gives up after so long. */
+  minutes?: number;
+  /** The host keeps some memory of each request. */
+  withLeak?: boolean;
   withoutLock?: boolean;
   /** Takes out the check after a pause and the cancelling of statements, and causes just those two faults. */
   withoutGuards?: boolean;
@@ -50,6 +65,7 @@ export async function soak({
       const env = {
         DATABASE_URL: proxy.url,
         INSTANCE: `soak-${id}`,
+        WITH_LEAK: withLeak ? '1' : '',
         WITHOUT_LOCK: withoutLock ? '1' : '',
         WITHOUT_GATE: withoutGate ? '1' : '',
         WITHOUT_GUARDS: withoutGuards ? '1' : '',
@@ -58,6 +74,7 @@ export async function soak({
       return { id, proxy, start, server: await start(), killed: false, floors: new Map<string, number>() };
     }),
   );
+  type Instance = (typeof instances)[number];
   await sql(postgres.url, NOTE_ORDER);
   const standby = await startStandby(postgres);
   // These keys would refuse the second of two writers, and so do the lock's work for it.
@@ -69,63 +86,48 @@ export async function soak({
   }
 
   const [writes, reads, surprises] = [[] as Write[], [] as Read[], [] as string[]];
-  const outages: Outage[] = [];
-  const counts = { answered: 0, unavailable: 0, faults: {} as Record<string, number> };
-  const end = Date.now() + LONGEST_MS;
+  const [outages, samples, apis] = [[] as Outage[], [] as Usage[], createApis()];
+  const counts = { answered: 0, graphql: 0, rest: 0, unavailable: 0, faults: {} as Record<string, number> };
+  const end = Date.now() + minutes * 60_000;
   let disturbing = true;
 
-  async function ask(instance: (typeof instances)[number], domain: string, query: string, variables?: object) {
+  async function ask<T>(instance: Instance, call: (url: string) => Promise<Answer<T>>, api?: Api) {
     const { server } = instance;
-    const headers = {
-      'content-type': 'application/json',
-      'x-identity': JSON.stringify(newIdentity({ ...IDENTITY, domain: { id: domain || 'operator' } })),
-    };
-    const answer: any = await fetch(`${server.url}/graphql`, {
-      method: 'POST',
-      headers,
-      body: JSON.stringify({ query, variables }),
-    })
-      .then((response) => response.json())
-      .catch(() => undefined);
-    if (!answer && !instance.killed && server === instance.server)
+    const { code, message, result } = await call(server.url);
+    if (code === 'DOWN' && !instance.killed && server === instance.server)
       surprises.push(`An instance died: ${server.output.stderr.slice(-2000)}`);
-    const { message = '', extensions: { code = answer ? 'OK' : 'DOWN' } = {} } = answer?.errors?.[0] ?? {};
     // A validator whose query meets a fault has failed, and the write is rightly refused.
     const unavailable =
       ['DOWN', 'SERVICE_UNAVAILABLE'].includes(code) ||
       (message.includes('validat') && code === 'INTERNAL_SERVER_ERROR');
     if (!unavailable && !['OK', 'BAD_USER_INPUT'].includes(code)) surprises.push(`${code}: ${message}`);
     counts[unavailable ? 'unavailable' : 'answered']++;
+    if (api && !unavailable) counts[api.name]++;
     if (unavailable) await sleep(50);
-    return {
-      result: code === 'OK' ? Object.values<any>(answer.data)[0] : undefined,
-      unknown: code === 'DOWN' || message.includes('unknown whether'),
-    };
+    return { result, unknown: code === 'DOWN' || message.includes('unknown whether') };
   }
 
-  async function read(instance: (typeof instances)[number], domain: string) {
+  async function read(instance: Instance, domain: string, roll: Roll) {
     const floor = instance.floors.get(domain) ?? 0;
-    const at = Date.now();
-    const { result } = await ask(instance, domain, READ);
-    const revision: number | undefined = result && Math.max(...result.map(({ version }: any) => version));
-    if (revision !== undefined)
-      reads.push({
-        instance: instance.id,
-        at,
-        until: Date.now(),
-        domain,
-        floor,
-        revision,
-        values: result
-          .map(({ value }: any) => value)
-          .filter((value: unknown) => value !== null)
-          .join(),
-        globalTag: result[0].value ?? undefined,
-      });
+    const [at, api] = [Date.now(), apis[roll(2)]!];
+    const { result } = await ask(instance, (url) => api.read(url, domain), api);
+    if (!result) return undefined;
+    const revision = Math.max(...result.map(({ version }) => version));
+    const values = READ_NAMES.map((name) => result.find((item) => item.name === name)?.value ?? undefined);
+    reads.push({
+      instance: instance.id,
+      at,
+      until: Date.now(),
+      domain,
+      floor,
+      revision,
+      values: values.filter((value) => value !== undefined).join(),
+      globalTag: values[0],
+    });
     return revision;
   }
 
-  async function write(instance: (typeof instances)[number], domain: string, roll: (sides: number) => number) {
+  async function write(instance: Instance, domain: string, roll: Roll) {
     const tag = `${domain}-${writes.length}`;
     const name = Object.keys(OVERRIDES)[roll(7)]!;
     const top = { kind: domain === GLOBAL ? 'global' : 'domain' };
@@ -136,9 +138,10 @@ export async function soak({
     const changes = domain === GLOBAL ? [mark('g'), change] : [mark('a'), change, mark('b')];
     const record: Write = { domain, tag, changes, outcome: 'unknown' };
     writes.push(record);
-    const { result, unknown } = await ask(instance, domain, WRITE, { changes, tag });
+    const api = apis[roll(2)]!;
+    const { result, unknown } = await ask(instance, (url) => api.write(url, domain, changes, tag), api);
     record.outcome = result ? { revision: result.revision, at: Date.now() } : unknown ? 'unknown' : 'refused';
-    return result?.revision as number | undefined;
+    return result?.revision;
   }
 
   async function work(worker: number) {
@@ -148,9 +151,12 @@ export async function soak({
       Date.now() < end &&
       (withoutLock || surprises.length === 0)
     ) {
-      const [instance, domain] = [instances[roll(3)]!, DOMAINS[roll(DOMAINS.length)]!];
+      // Half of the clients keep to one instance, and so go on while another is stuck.
+      const instance = instances[worker < WORKERS / 2 ? worker % 3 : roll(3)]!;
+      const domain = DOMAINS[roll(DOMAINS.length)]!;
+      if (roll(200) === 0) visitEvents(instance.server.url, domain);
       if (roll(30) === 0) await write(instance, GLOBAL, roll);
-      const revision = await (roll(10) < 3 ? write(instance, domain, roll) : read(instance, domain));
+      const revision = await (roll(10) < 3 ? write(instance, domain, roll) : read(instance, domain, roll));
       instance.floors.set(domain, Math.max(revision ?? 0, instance.floors.get(domain) ?? 0));
     }
   }
@@ -161,9 +167,9 @@ export async function soak({
     standby,
     instances,
     domains: DOMAINS,
-    read,
+    read: (instance, domain) => read(instance, domain, ownRoll),
     write: (instance, domain) => write(instance, domain, ownRoll),
-    list: (instance, domain) => ask(instance, domain, '{ settings { total } }'),
+    list: (instance, domain) => ask(instance, (url) => list(url, domain)),
     surprise: (text) => surprises.push(text),
   }).filter(({ kind }) => !withoutGuards || ['paused', 'locked'].includes(kind));
 
@@ -172,8 +178,8 @@ export async function soak({
     for (let n = 1; n <= faults && surprises.length === 0 && Date.now() < end; n++) {
       const due = Math.max((operations * n) / (faults + 1), counts.answered + 100);
       while (counts.answered < due && surprises.length === 0 && Date.now() < end) await sleep(10);
-      const { kind, cause, cutsOff } = FAULTS[n % FAULTS.length]!;
-      const [instance, from] = [instances[roll(3)]!, Date.now()];
+      const { kind, cause, cutsOff, restarts } = FAULTS[n % FAULTS.length]!;
+      const [instance, from] = [instances[restarts ? 1 + roll(2) : roll(3)]!, Date.now()];
       await cause(instance, 100 + roll(1500));
       if (cutsOff) outages.push({ from, to: Date.now(), instance: cutsOff === 'one' ? instance.id : undefined });
       surprises.push(...(await backendsOver(postgres.url)).map((text) => `After ${kind}: ${text}`));
@@ -181,7 +187,19 @@ export async function soak({
     }
   }
 
+  /** Looks at the first instance, which is never restarted, at even steps of the run's operations. */
+  async function measure() {
+    while (samples.length < SAMPLES && surprises.length === 0 && Date.now() < end) {
+      await sleep(10);
+      if (counts.answered < (operations * (samples.length + 1)) / SAMPLES) continue;
+      const backends = await countBackends(postgres.url).catch(() => undefined);
+      const answer = backends !== undefined && (await send(`${instances[0]!.server.url}/soak/usage`, ''));
+      if (answer) samples.push({ ...answer.json, backends });
+    }
+  }
+
   await Promise.all([
+    measure(),
     disturb().finally(() => (disturbing = false)),
     ...Array.from({ length: WORKERS }, (_, worker) => work(worker)),
   ]);
@@ -191,7 +209,7 @@ export async function soak({
     : await sql(postgres.url, "SELECT id, revision FROM setting_base_domains WHERE id <> ''")) {
     for (const instance of instances) {
       const patience = Date.now() + 20_000;
-      while ((await read(instance, id)) !== revision && Date.now() < patience) await sleep(50);
+      while ((await read(instance, id, ownRoll)) !== revision && Date.now() < patience) await sleep(50);
       if (Date.now() >= patience) surprises.push(`An instance never reached revision ${revision} of ${id}.`);
     }
   }
@@ -199,8 +217,10 @@ export async function soak({
   const { stale, held } = checkStaleness(writes, reads, outages);
   if (stale.length > 0) found['read past the bound'] = stale;
   const unknown = writes.filter(({ outcome }) => outcome === 'unknown').length;
+  const [{ count: sharedCommits }] = await sql(postgres.url, SHARED_COMMITS);
   return {
-    counts: { ...counts, reads: reads.length, heldToBound: held, revisions, globalRevisions, unknown },
+    counts: { ...counts, reads: reads.length, heldToBound: held, revisions, globalRevisions, sharedCommits, unknown },
+    ...trendOf(samples),
     found,
     surprises,
   };

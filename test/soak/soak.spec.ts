@@ -2,15 +2,23 @@ import { expect, it } from 'vitest';
 import { soak } from './run';
 
 const seed = Number(process.env.SOAK_SEED ?? 1);
-const size = process.env.SOAK === 'short' ? { operations: 4000, faults: 8 } : { operations: 100_000, faults: 56 };
+const SIZES = {
+  short: { operations: 8000, faults: 13, minutes: 4 },
+  medium: { operations: 100_000, faults: 52, minutes: 25 },
+  long: { operations: 1_000_000, faults: 507, minutes: 120 },
+};
+const size = SIZES[(process.env.SOAK ?? 'medium') as keyof typeof SIZES];
+if (!size) throw new Error(`SOAK is one of ${Object.keys(SIZES).join(', ')}.`);
 
 it(
   `keeps every guarantee over ${size.operations} operations and ${size.faults} faults`,
-  { timeout: 30 * 60_000 },
+  { timeout: (size.minutes + 10) * 60_000 },
   async () => {
-    const { counts, found, surprises } = await soak({ seed, ...size });
-    console.log(`Seed ${seed}: ${JSON.stringify(counts)}`);
-    expect({ found, surprises }).toEqual({ found: {}, surprises: [] });
+    const { counts, found, surprises, quarters, grown } = await soak({ seed, ...size });
+    console.log(`Seed ${seed}: ${JSON.stringify(counts)}\nBy quarter: ${JSON.stringify(quarters)}`);
+    expect({ found, surprises, grown }).toEqual({ found: {}, surprises: [], grown: [] });
+    expect(Math.min(counts.graphql, counts.rest)).toBeGreaterThan(size.operations / 3);
+    expect(counts.sharedCommits).toBeGreaterThan(0);
     expect(counts.heldToBound).toBeGreaterThan(counts.reads / 4);
     expect(counts.globalRevisions).toBeGreaterThan(size.operations / 200);
     expect(counts.answered).toBeGreaterThanOrEqual(size.operations);
@@ -29,12 +37,13 @@ it('has a checker that fails when the domain lock is taken out', { timeout: 5 * 
 });
 
 it(
-  "has a checker that fails when a global write misses the domains' latest writes",
+  "has a checker that fails when a global write misses the domains' latest writes, and on a leak",
   { timeout: 5 * 60_000 },
   async () => {
-    const { found } = await soak({ seed, operations: 10_000, faults: 0, withoutGate: true });
+    const { found, grown } = await soak({ seed, operations: 10_000, faults: 0, withoutGate: true, withLeak: true });
     console.log(`Without the gate: ${found['invalid state']?.length} × invalid state`);
     expect(Object.keys(found)).toEqual(['invalid state']);
+    expect(grown).toContain('heapMiB');
   },
 );
 
