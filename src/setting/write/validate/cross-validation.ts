@@ -17,19 +17,22 @@ export interface CrossValidationCall extends ValidatorCall {
   about: readonly string[];
 }
 
-/**
- * The rules between settings, and the cross validators, that these changes call for.
- * @param invalid - A value that failed by itself would only earn a second, misleading message here.
- * @param applies - Whether a rule on these names is to be checked at this level.
- * @param contextOf - What the rules of a setting with this text must know of the write.
- */
+/** A write, as one level sees it. */
+interface ChangedLevel {
+  proposed: SettingSnapshot;
+  changed: ReadonlyMap<string, unknown>;
+  /** A value that failed by itself would only earn a second, misleading message here. */
+  invalid(this: void, name: string): boolean;
+  /** Whether a rule on these names is to be checked at this level. */
+  applies(this: void, names: readonly string[]): boolean;
+  /** What the rules of a setting with this text must know of the write. */
+  contextOf(this: void, name: string, text: string | undefined): RuleContext;
+}
+
+/** The rules between settings, and the cross validators, that these changes call for. */
 export function crossValidationCalls(
   { definitions, validators }: SettingValidatorRegistry,
-  proposed: SettingSnapshot,
-  changed: ReadonlyMap<string, unknown>,
-  invalid: (name: string) => boolean,
-  applies: (names: readonly string[]) => boolean,
-  contextOf: (name: string, text: string | undefined) => RuleContext,
+  { proposed, changed, invalid, applies, contextOf }: ChangedLevel,
 ): CrossValidationCall[] {
   const causeAmong = (names: readonly string[]): string | undefined =>
     names.some(invalid) || !applies(names) ? undefined : names.find((name) => changed.has(name));

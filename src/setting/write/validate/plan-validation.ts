@@ -1,0 +1,106 @@
+import { DOMAIN, kindOf, type Level, parentOf, PARTNER, toSettingLevel } from '../../core/level';
+import type { Setting } from '../../core/setting';
+import type { Telemetry } from '../../core/telemetry';
+import { type Finding, isBlocker, levelOf, type SettingViolation } from '../../core/violation';
+import type { DomainState } from '../../read/domain-state';
+import type { EffectiveValues } from '../../read/effective-values';
+import { described, settingOf } from '../../read/row-views';
+import type { ValidatorCall } from '../../registry/validator-calls';
+import { ValidatorRunner } from '../../registry/validator-runner';
+import type { SettingValidationContext } from '../../registry/validator.types';
+import { keyOf, type SettingRow } from '../../store/setting-row';
+import type { Plan } from '../plan/plan';
+import type { TransactionAccess } from '../transaction.types';
+import type { Write } from '../write';
+import type { DatabaseRules } from './database-rules';
+import type { HiddenSettings } from './hidden-settings';
+import { LevelChanges } from './level-changes';
+import { redactorOf } from './redactor';
+import { validationContext } from './validation-context';
+
+export interface ValidationInput {
+  write: Write;
+  plan: Plan;
+  transaction: TransactionAccess;
+  values: EffectiveValues;
+  databaseRules: Pick<DatabaseRules, 'lookUp'>;
+  telemetry: Telemetry;
+  hidden: HiddenSettings;
+}
+
+/** What the two passes of one validation share: the way to call validators, and the violations so far. */
+export class PlanValidation {
+  readonly violations: SettingViolation[] = [];
+  /** The rows that have a blocker. */
+  readonly blocked = new Set<string>();
+  readonly levelChanges: LevelChanges;
+  private readonly runner: ValidatorRunner;
+  private readonly contexts = new Map<Level, SettingValidationContext>();
+
+  constructor(readonly input: ValidationInput) {
+    const { write, plan, values, transaction, telemetry } = input;
+    this.runner = new ValidatorRunner(
+      write.deadline,
+      write.limits.validatorTimeoutMs,
+      redactorOf(plan, values),
+      transaction.sharing?.waitedMs,
+      telemetry,
+    );
+    this.levelChanges = new LevelChanges(plan, write, values.inheritance);
+    for (const violation of plan.violations) this.add(violation);
+  }
+
+  run(calls: ValidatorCall[], level: Level): Promise<Finding[]> {
+    return this.runner.run(calls, this.contextOf(level));
+  }
+
+  add(violation: SettingViolation): void {
+    this.violations.push(violation);
+    const { name } = violation;
+    if (name !== null && isBlocker(violation)) this.blocked.add(keyOf({ level: levelOf(violation), name }));
+  }
+
+  contextOf(level: Level): SettingValidationContext {
+    const known = this.contexts.get(level);
+    if (known) return known;
+
+    const { plan, transaction, values, hidden } = this.input;
+    const { caller, listed, deadline } = this.input.write;
+    let changed: ReadonlySet<string> | undefined;
+    const context = validationContext(
+      {
+        domain: caller.domain,
+        user: caller.user,
+        partnerDomain: kindOf(level) === PARTNER ? listed.describe(level) : undefined,
+        level: toSettingLevel(level),
+        proposed: values.snapshot(hidden.observe(plan.proposed), level),
+      },
+      {
+        manager: () => transaction.manager,
+        changed: () => (changed ??= new Set(this.levelChanges.of(level).changed.keys())),
+        signal: () => deadline.signal,
+      },
+    );
+    this.contexts.set(level, context);
+    return context;
+  }
+
+  /** A write may reach thousands of overrides, whose contexts would otherwise all stay in memory. */
+  forget(level: Level): void {
+    if (level !== DOMAIN) this.contexts.delete(level);
+  }
+
+  /** The row as a validator gets it. */
+  settingOf(row: SettingRow, state: DomainState): Required<Setting> {
+    const { values } = this.input;
+    const { caller } = this.input.write;
+    const text = values.textIfReadable(caller.domainId, row) ?? null;
+    return settingOf(described(row, state, values.definitions), caller.domain, text);
+  }
+}
+
+/** Whether the name is among these rows, at this level or at one that it inherits from. */
+export function isAmong(keys: ReadonlySet<string>, level: Level, name: string): boolean {
+  const parent = parentOf(level);
+  return keys.size > 0 && (keys.has(keyOf({ level, name })) || (parent !== undefined && isAmong(keys, parent, name)));
+}
