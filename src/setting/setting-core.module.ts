@@ -42,7 +42,7 @@ import { SettingService } from './setting.service';
 import { Database } from './store/database';
 import { Transfer } from './transfer/transfer';
 import { requireOneStaticRoot } from './wiring';
-import { GlobalJudge } from './write/global/global-judge';
+import { GlobalValidator } from './write/global/global-validator';
 import { Transactions } from './write/lock/transactions';
 import { WritePlanner } from './write/plan/write-planner';
 import { AfterCommit } from './write/publish/after-commit';
@@ -113,7 +113,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Transactions,
     WritePlanner,
     WriteValidator,
-    GlobalJudge,
+    GlobalValidator,
     HostCommits,
     AfterCommit,
     SettingWriter,

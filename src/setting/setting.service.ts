@@ -69,13 +69,13 @@ export class SettingService {
   get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
   get(name: string, scope?: SettingScope): Promise<unknown>;
   async get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
-    scope = forRead(scope, this.config, this.validators.judgedDomainId);
+    scope = forRead(scope, this.config, this.validators.checkedDomainId);
     return (this.warm(setting, scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
   }
 
   /** Every value at one revision, for synchronous reads that agree with each other. */
   async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
-    scope = forRead(scope, this.config, this.validators.judgedDomainId);
+    scope = forRead(scope, this.config, this.validators.checkedDomainId);
     const { domainId } = callerOf(scope, this.config);
     const state = this.validators.of(domainId)?.state ?? (await this.cache.get(domainId));
     return this.values.snapshot(state, viewpointOf(scope, this.values.definitions.levels));
@@ -168,7 +168,7 @@ export class SettingService {
     return this.past.page(caller, { name, after, limit, level: levelOf(options) });
   }
 
-  /** Makes a new revision with the values of an earlier one, judged by today's rules. */
+  /** Makes a new revision with the values of an earlier one, validated by today's rules. */
   async revert(toRevision: number, options: SettingRevertOptions = {}): Promise<SettingChangeResult> {
     options = withCurrent(options, this.config);
     const { names, dryRun, comment, manager } = options;

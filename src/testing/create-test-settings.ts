@@ -14,7 +14,7 @@ import type { SettingDefinition } from '../setting/registry/definition';
 import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
 import { SettingService } from '../setting/setting.service';
 import { Database } from '../setting/store/database';
-import { GlobalJudge } from '../setting/write/global/global-judge';
+import { GlobalValidator } from '../setting/write/global/global-validator';
 import { WritePlanner } from '../setting/write/plan/write-planner';
 import { AfterCommit } from '../setting/write/publish/after-commit';
 import { SettingWriter } from '../setting/write/setting-writer';
@@ -89,7 +89,7 @@ export async function createTestSettings({
     transactions,
     new WritePlanner(config, effective, names),
     validator,
-    new GlobalJudge(transactions, validator),
+    new GlobalValidator(transactions, validator),
     new AfterCommit(config, effective),
     telemetry,
   );

@@ -38,7 +38,7 @@ export class EffectiveValues {
     this.inheritance = new Inheritance(this.definitions);
   }
 
-  /** By its definition, by the recorded names, or by its own word. */
+  /** By its definition, by the recorded names, or because it is stored encrypted. */
   isSecret(row: Stored): boolean {
     return row.sealed !== null || this.definitions.access.secrets.has(row.name);
   }

@@ -39,7 +39,7 @@ export class GlobalFollower {
     return this.outdated.has(state) || state.global.revision > this.state.revision ? state : state.on(this.state);
   }
 
-  /** For a state that enters the cache. The last query has not vouched for it. */
+  /** For a state that enters the cache. The last query could not tell whether its domain had been written. */
   check(state: DomainState): void {
     const { global } = state;
     if (global !== state && global.revision <= this.state.revision && !global.isAt(this.state))

@@ -7,7 +7,7 @@ import type { DomainState } from './domain-state';
 export interface Validation {
   /** The domain before this write. It has the earlier writes of the same transaction, which the cache does not have yet. */
   state: DomainState;
-  /** The write is to the global level, whichever domain is being judged for it. */
+  /** The write is to the global level, whichever domain is being checked for it. */
   ofGlobalWrite: boolean;
   /** Commits those earlier writes, where they are the module's to commit. It never rejects. */
   commitEarlierWrites(): Promise<void>;
@@ -45,8 +45,8 @@ export class ValidatorScope {
     return domainId === GLOBAL_ID ? { ...current, state: current.state.above() } : undefined;
   }
 
-  /** The domain that the caller is judging for a global write, if it is. That may be the global level itself. */
-  get judgedDomainId(): string | undefined {
+  /** The domain that the caller is checking for a global write, if it is. That may be the global level itself. */
+  get checkedDomainId(): string | undefined {
     const { current } = this;
     return current?.ofGlobalWrite ? current.state.domainId : undefined;
   }

@@ -13,7 +13,7 @@ interface Backend {
 }
 
 const CANCEL_REQUEST_CODE = 80_877_102;
-const PATIENCE_MS = 2000;
+const LONGEST_WAIT_MS = 2000;
 const RETRY_MS = 50;
 
 /**
@@ -24,7 +24,7 @@ export async function cancelStatement(client: PoolClient): Promise<void> {
   const backend = client as unknown as Backend;
   const running = (): boolean => backend.readyForQuery === false && backend.connection?.stream.destroyed === false;
   // A request that overtakes its statement has no effect, so it is sent again.
-  for (const end = performance.now() + PATIENCE_MS; running() && performance.now() < end;) {
+  for (const end = performance.now() + LONGEST_WAIT_MS; running() && performance.now() < end;) {
     await requestCancel(backend, end - performance.now());
     if (running()) await sleep(RETRY_MS);
   }

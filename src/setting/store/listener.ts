@@ -22,9 +22,10 @@ export interface ListenerOptions {
 const SHORTEST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 5000;
 /** A pooler will not begin to deliver, so trying often would only disturb it. */
-const DEAF_PAUSE_MS = 60_000;
+const UNDELIVERED_PAUSE_MS = 60_000;
 
-class Deaf extends Error {}
+/** It listens, and no notification arrives. */
+class UndeliveredError extends Error {}
 
 /** Hears of commits on a connection of its own. It only makes things quick: the poll makes them right. */
 export class Listener {
@@ -54,7 +55,7 @@ export class Listener {
       this.alive = false;
       if (this.stopped) return;
       if (this.failures === 0) log.warn(`The listener is down, so changes arrive by the poll: ${messageOf(reason)}`);
-      const longest = reason instanceof Deaf ? DEAF_PAUSE_MS : LONGEST_PAUSE_MS;
+      const longest = reason instanceof UndeliveredError ? UNDELIVERED_PAUSE_MS : LONGEST_PAUSE_MS;
       // Jittered, so that instances do not all return at once.
       await this.pause(Math.min(longest, SHORTEST_PAUSE_MS * 2 ** this.failures++) * (0.5 + Math.random() / 2));
     }
@@ -83,11 +84,11 @@ export class Listener {
       (client as Client & { unref(): void }).unref();
       await step(() => this.checkRole(client));
       await step(() => client.query(`LISTEN ${channel}`));
-      // Behind a transaction pooler, LISTEN succeeds and delivers nothing. Only another connection's word can tell.
+      // Behind a transaction pooler, LISTEN succeeds and delivers nothing. A notification from another connection shows that.
       await step(() => this.database.read((session) => session.quietly('SELECT pg_notify($1, $2)', [channel, probe])));
       await step(
         () => heard,
-        new Deaf('It hears nothing. Behind a pooler, set cache.listen to a direct URL or false.'),
+        new UndeliveredError('It hears nothing. Behind a pooler, set cache.listen to a direct URL or false.'),
       );
       this.alive = true;
       this.failures = 0;
@@ -142,9 +143,9 @@ export class Listener {
   }
 }
 
-/** A polite goodbye never ends on a connection that has gone silent. */
+/** `end` waits for the server, and so never returns on a connection that has gone silent. */
 async function hangUp(client: Client): Promise<void> {
-  const deadline = new Deadline(500, () => new Error('No goodbye.'));
+  const deadline = new Deadline(500, () => new Error('It did not close.'));
   await deadline.race(client.end()).catch(() => client.connection.stream.destroy());
   deadline.clear();
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { noticeOf } from './save-revision';
 import type { Session } from './session';
 
-/** After a change that history does not tell of: no earlier stamp leads on, so every instance loads the domain afresh. */
+/** After a change that history does not tell of: no earlier stamp is in the history any more, so every instance loads the domain afresh. */
 export async function restamp(session: Session, domainId: string, revision: number): Promise<void> {
   const { domains, revisions, channel } = session.tables;
   const stamp = randomUUID();

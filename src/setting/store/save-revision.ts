@@ -11,7 +11,7 @@ export interface Revision extends Head {
   comment: string | null;
 }
 
-/** Stands in each revision. Once levels are in use, a trigger refuses a revision without it. */
+/** Stored with each revision. Once levels are in use, a trigger refuses a revision without it. */
 const FORMAT = 3;
 
 /** A write that joins the host's transaction sets this for the rest of it. */

@@ -18,6 +18,12 @@ export class Session {
     private readonly checkRole?: (role: ServerRole) => void,
   ) {}
 
+  static inHostTransaction(runner: QueryRunner, tables: Tables): Session {
+    const session = new Session(runner, tables);
+    session.ofHost = true;
+    return session;
+  }
+
   /** Behind a pooler, each statement may meet another server. Those that feed the cache ask for its role, and report it here. */
   reportRole(role: ServerRole): void {
     this.role = role;

@@ -12,7 +12,7 @@ import { ValidatorScope } from '../read/validator-scope';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database } from '../store/database';
 import { translate, unavailable } from '../store/database-errors';
-import { GlobalJudge } from './global/global-judge';
+import { GlobalValidator } from './global/global-validator';
 import { StartOverError } from './global/stored-domains';
 import { kindsToList } from './kinds-to-list';
 import { Transactions } from './lock/transactions';
@@ -38,7 +38,7 @@ export class SettingWriter {
     @Inject(Transactions) private readonly transactions: Pick<Transactions, keyof Transactions>,
     @Inject(WritePlanner) private readonly planner: WritePlanner,
     @Inject(WriteValidator) private readonly validator: WriteValidator,
-    @Inject(GlobalJudge) private readonly judge: GlobalJudge,
+    @Inject(GlobalValidator) private readonly globalValidator: GlobalValidator,
     @Inject(AfterCommit) private readonly afterCommit: AfterCommit,
     @Inject(Telemetry) private readonly telemetry: Telemetry,
   ) {}
@@ -137,10 +137,9 @@ export class SettingWriter {
     plan: Plan,
     transaction: TransactionAccess,
   ): Promise<SettingViolation[]> {
-    const { caller, changes } = write;
+    const { level, language } = write.caller;
     const own = await this.validator.validate(write, current, plan, transaction);
-    // An audit has no changes. It finds what the global values do to a domain when it comes to that domain.
-    const reachesDomains = caller.level === GLOBAL && (typeof changes === 'function' || changes.length > 0);
-    return inLanguage(reachesDomains ? await this.judge.judge(write, plan, own, transaction) : own, caller.language);
+    const all = level === GLOBAL ? await this.globalValidator.validate(write, plan, own, transaction) : own;
+    return inLanguage(all, language);
   }
 }

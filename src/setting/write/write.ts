@@ -23,7 +23,7 @@ export interface WriteOptions {
   carried?: boolean;
   /** Told after each change has been checked. */
   onProgress?: Progress;
-  /** For a global write: what a domain is to be judged as, if its own write is still to come. */
+  /** For a global write: what a domain is to be checked as, if its own write is still to come. */
   project?(this: void, state: DomainState): DomainState;
 }
 

@@ -18,7 +18,7 @@ export class DomainFindings {
     return this.broken > 0;
   }
 
-  /** A domain that is judged again replaces its warnings. One with a blocker is never judged again. */
+  /** A domain that is checked again replaces its warnings. One with a blocker is never checked again. */
   add(domainId: string, violations: readonly SettingViolation[]): void {
     const found = violations.map((violation) => ({ ...violation, domainId }));
     const levels = new Set(found.filter(isBlocker).map(levelOf));

@@ -14,7 +14,7 @@ import type { Write } from '../write';
 const FIRST_WAIT_MS = 30;
 const WATCH_MS = 10;
 
-/** Another global write has committed while this one was judged, or this one must let go of what it has read. */
+/** Another global write has committed while this one was validated, or this one must let go of what it has read. */
 export class StartOverError extends SettingError {
   constructor() {
     super('CONFLICT', 'Another transaction came in the way of this global write. Try again.');

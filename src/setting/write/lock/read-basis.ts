@@ -20,7 +20,7 @@ export async function readBasis(
 ): Promise<Basis & Pick<Lock, 'holder'>> {
   const { domainId } = write.caller;
   const { loader, global } = cache;
-  // A global write takes its locks after the judging.
+  // A global write takes its locks once it has checked the domains.
   const asking: typeof ask = domainId === GLOBAL_ID ? readHead : ask;
   const head = await withLockTimeout(
     write,

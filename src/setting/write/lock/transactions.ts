@@ -57,7 +57,7 @@ export class Transactions {
     if (!runner) return undefined;
     const turn = this.hostTurns.get(runner) ?? new Semaphore(1);
     this.hostTurns.set(runner, turn);
-    const session = Object.assign(new Session(runner, database.tables), { ofHost: true });
+    const session = Session.inHostTransaction(runner, database.tables);
     return new JoinedTransaction(session, turn, cache, this.commits, write);
   }
 }

@@ -11,7 +11,8 @@ import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
 import { levelObjection, partnerOverrides } from './level-checks';
 import { Locator, type Step } from './locate';
-import { deprecated, undeclared, ungovernedAmong } from './refusals';
+import { undeclared, ungovernedAmong } from './refusals';
+import { deprecationWarning, lookalikeWarning } from './warnings';
 
 export interface PlanInput {
   write: Write;
@@ -62,8 +63,12 @@ class Planner {
     const written = steps.flatMap(({ after }) => after ?? []);
     const proposed = steps.length === 0 ? current : current.with(revision, cleared, written);
     this.checkUndeclared(steps);
-    this.warnOfLookalikes(located);
-    this.warnOfDeprecated(located);
+    for (const warningOf of [lookalikeWarning, deprecationWarning]) {
+      for (const step of located) {
+        const warning = warningOf(step, this.input);
+        if (warning) this.violations.push(violationOf(step, warning));
+      }
+    }
     this.checkRemovals(steps, proposed);
     this.checkLevels([...steps, ...located.filter(({ before, after }) => before === after)], proposed);
     this.checkTotals(proposed);
@@ -139,7 +144,7 @@ class Planner {
       .map((before) => this.locator.moved(before, renames.get(before.name) as Step));
   }
 
-  /** Judged on the outcome, so a write may reuse a name that it frees. */
+  /** It looks at the outcome, so a write may reuse a name that it frees. */
   private withFreeNames(steps: Step[]): Step[] {
     const moving = steps.filter(({ before, after }) => before?.name !== after?.name);
     const freed = new Set(moving.map(({ before }) => before));
@@ -169,32 +174,6 @@ class Planner {
       if (named && !this.input.values.definitions.get(step.name)) {
         this.refuse(step, undeclared(step.name));
       }
-    }
-  }
-
-  /** Removing such a row is the cure, and earns no warning. */
-  private warnOfLookalikes(steps: Step[]): void {
-    const { registry, caller } = this.input.write;
-    for (const step of steps) {
-      const warning = step.after || !step.before ? registry.lookalikes.warningFor(step.name, caller) : undefined;
-      if (!warning) continue;
-      // Whatever is said of the names in an imported file has the code FILE.
-      this.violations.push(violationOf(step, step.change.row === undefined ? warning : { ...warning, code: 'FILE' }));
-    }
-  }
-
-  /** Giving up the value is the cure, and earns no warning. */
-  private warnOfDeprecated(steps: Step[]): void {
-    const { definitions, inheritance } = this.input.values;
-    for (const step of steps) {
-      const declared = definitions.get(step.name);
-      // A retired old name is free text again, and a client that still writes it changes nothing that code reads.
-      const [successor] = declared ? [] : definitions.successorsOf(step.name);
-      const advice = successor
-        ? `It has no effect on ${successor.name}. Change that instead.`
-        : declared?.definition.deprecated;
-      if (advice && inheritance.holdsValue(step.after))
-        this.violations.push(violationOf(step, deprecated(step.name, advice)));
     }
   }
 

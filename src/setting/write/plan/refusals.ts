@@ -13,12 +13,6 @@ export const undeclared = (name: string): Finding => ({
   message: `${name} is not a setting of this application.`,
 });
 
-export const deprecated = (name: string, advice: string): Finding => ({
-  code: 'DEPRECATED',
-  severity: 'WARNING',
-  message: `${name} is deprecated. ${advice}`,
-});
-
 export const unlisted = (level: Level): Finding => ({
   code: kindOf(level) === PARTNER ? 'UNKNOWN_PARTNER' : 'UNKNOWN_LEVEL',
   message: `${idAt(level)} is not a ${kindOf(level)} of this domain.`,

@@ -9,14 +9,14 @@ import { WriteValidator } from '../validate/write-validator';
 import type { Write } from '../write';
 import { DomainChecks } from './domain-checks';
 
-/** With so few domains left to judge, their writers can wait. */
+/** With so few domains left to check, their writers can wait. */
 const FEW_DOMAINS = 20;
-/** Domains may be written faster than they can be judged. */
+/** Domains may be written faster than they can be checked. */
 const MOST_ROUNDS = 10;
 
-/** Judges a global write for the domains that it reaches, and takes its locks. docs/architecture.md has the steps. */
+/** Validates a global write for the domains that it reaches, and takes its locks. docs/architecture.md has the steps. */
 @Injectable()
-export class GlobalJudge {
+export class GlobalValidator {
   constructor(
     @Inject(Transactions) private readonly transactions: Pick<Transactions, 'domainsFor'>,
     @Inject(WriteValidator) private readonly validator: WriteValidator,
@@ -26,14 +26,15 @@ export class GlobalJudge {
    * Unless it finds a blocker or the write is a dry run, no domain can be written from then until the transaction ends.
    * @param own - The violations of the global level itself. What it gives has them too.
    */
-  async judge(
+  async validate(
     write: Write,
     plan: Plan,
     own: SettingViolation[],
     transaction: TransactionAccess,
   ): Promise<SettingViolation[]> {
-    if (plan.steps.length === 0 || own.some(isBlocker)) return own;
     const { current, steps } = plan;
+    // An audit changes nothing. It finds what the global values do to a domain when it comes to that domain.
+    if (steps.every(({ change }) => change.kind === 'stored') || own.some(isBlocker)) return own;
     const domains = await this.transactions.domainsFor(write, transaction);
     const links = linksOf(write.registry, namesOf(steps));
     const names = [...links.names, ...namesOf(steps.filter(({ before, after }) => before?.locked && !after?.locked))];
