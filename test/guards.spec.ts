@@ -4,16 +4,19 @@ import {
   HttpException,
   Inject,
   Injectable,
+  type MiddlewareConsumer,
   Module,
+  Scope,
   SetMetadata,
 } from '@nestjs/common';
-import { APP_GUARD, Reflector } from '@nestjs/core';
+import { APP_GUARD, ContextIdFactory, Reflector, REQUEST } from '@nestjs/core';
 import { jwtVerify } from 'jose';
 import jwt from 'jsonwebtoken';
 import { of } from 'rxjs';
 import request from 'supertest';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { type SettingIdentifyInput, SettingModule, SettingUiModule } from '../src';
+import { cleanUp } from './support/cleanup';
 import { ADMIN, Client, newIdentity, refusal } from './support/client';
 import { ClutterModule, RequestInfo } from './support/clutter';
 import { examples, type Host, type HostOptions, identify, PLATFORMS, startHost } from './support/host';
@@ -193,6 +196,74 @@ describe('the option guards', () => {
       'FORBIDDEN',
       client.domain,
     ]);
+  });
+
+  it.each(PLATFORMS)(
+    'gives a guard the request-scoped providers that middleware has filled, on %s',
+    async (platform) => {
+      @Injectable({ scope: Scope.REQUEST })
+      class Visit {
+        key?: string;
+      }
+
+      @Injectable()
+      class VisitMiddleware {
+        constructor(@Inject(Visit) private readonly visit: Visit) {}
+
+        use({ headers }: any, _: unknown, next: () => void) {
+          this.visit.key = headers['x-key'];
+          next();
+        }
+      }
+
+      @Injectable()
+      class VisitGuard {
+        constructor(@Inject(Visit) private readonly visit: Visit) {}
+
+        canActivate() {
+          return this.visit.key === 'right';
+        }
+      }
+
+      @Module({ providers: [Visit, VisitGuard] })
+      class VisitModule {
+        configure(consumer: MiddlewareConsumer) {
+          consumer.apply(VisitMiddleware).forRoutes('{*path}');
+        }
+      }
+      const options = { guards: [VisitGuard], rest: true };
+      const client = (await startHost({ platform, options, imports: [VisitModule], bare: true })).client();
+      const read = (key: string) =>
+        request(client.url).get('/settings/api/revision').set(client.headers).set('x-key', key);
+      await read('right').expect(200);
+      await read('wrong').expect(403);
+      expect(tenantIn((await client.post(WHO).set('x-key', 'right')).body)).toBe(client.domain);
+    },
+  );
+
+  it("makes a durable guard once for each tenant, with the payload of the host's strategy", async () => {
+    const made: unknown[] = [];
+    @Injectable({ scope: Scope.REQUEST, durable: true })
+    class TenantGuard {
+      constructor(@Inject(REQUEST) payload: { tenant: string }) {
+        made.push(payload.tenant);
+      }
+
+      canActivate() {
+        return true;
+      }
+    }
+    const trees: any = { acme: ContextIdFactory.create(), globex: ContextIdFactory.create() };
+    ContextIdFactory.apply({
+      attach: (contextId, { headers: { 'x-tenant': tenant } }: any) => ({
+        resolve: ({ isTreeDurable }) => (isTreeDurable ? trees[tenant] : contextId),
+        payload: { tenant },
+      }),
+    });
+    cleanUp(() => ContextIdFactory.apply(undefined as any));
+    const client = (await start([TenantGuard], { providers: [TenantGuard] })).client();
+    for (const tenant of ['acme', 'globex', 'acme']) await client.post(WHO).set('x-tenant', tenant).expect(200);
+    expect(made).toEqual(['acme', 'globex']);
   });
 
   it('stops the start for a guard that cannot run', async () => {

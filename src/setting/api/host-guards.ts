@@ -9,7 +9,8 @@ import {
   Scope,
   type Type,
 } from '@nestjs/common';
-import { ContextIdFactory, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { type ContextId, ContextIdFactory, ModuleRef, ModulesContainer } from '@nestjs/core';
+import { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { messageOf } from '../core/log';
 import { SettingConfig } from '../core/options';
@@ -17,12 +18,13 @@ import { isRequestScoped, scopeOf } from '../core/scope';
 import { SettingError } from '../core/setting-error';
 import { signInError } from './sign-in-errors';
 
-type GuardSource = (request: object) => CanActivate | Promise<CanActivate>;
+/** A guard's one instance, or the class of one that is request-scoped. */
+type Guard = { instance: CanActivate } | { scoped: Type<CanActivate>; durable: boolean };
 
 /** Runs the guards of the option `guards`. Nest's `@UseGuards` would give them GraphQL's context, and none of the host's providers. */
 @Injectable()
 export class HostGuards implements OnModuleInit {
-  private sources: Promise<GuardSource[]> | undefined;
+  private guards: Promise<Guard[]> | undefined;
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
@@ -42,8 +44,14 @@ export class HostGuards implements OnModuleInit {
   /** Resolves if every guard admits the request. @param execution - An HTTP context. */
   async run(execution: ExecutionContext): Promise<void> {
     try {
-      for (const source of await this.prepare()) {
-        const answer = await (await source(execution.getArgByIndex(0))).canActivate(execution);
+      const guards = await this.prepare();
+      let contextId: ContextId | undefined;
+      for (const guard of guards) {
+        const instance =
+          'instance' in guard
+            ? guard.instance
+            : await this.moduleRef.resolve(guard.scoped, (contextId ??= this.contextIdOf(execution, guards)), { strict: false });
+        const answer = await instance.canActivate(execution);
         if (!(isObservable(answer) ? await lastValueFrom(answer) : answer)) {
           throw new SettingError('FORBIDDEN', 'The application does not allow this request.');
         }
@@ -55,20 +63,30 @@ export class HostGuards implements OnModuleInit {
     }
   }
 
-  private prepare(): Promise<GuardSource[]> {
-    return (this.sources ??= Promise.all(this.config.guards.map((guard) => this.sourceOf(guard))));
+  /** As Nest's router does it, so that guards share request-scoped providers with middleware, and durable ones get their payload. */
+  private contextIdOf(execution: ExecutionContext, guards: readonly Guard[]): ContextId {
+    const request = execution.getArgByIndex<object>(0);
+    const contextId = ContextIdFactory.getByRequest(request);
+    if (REQUEST_CONTEXT_ID in request) return contextId;
+    const durable = contextId.getParent && guards.every((guard) => 'instance' in guard || guard.durable);
+    const provided = durable ? contextId.payload : Object.assign(request, contextId.payload);
+    this.moduleRef.registerRequestByContextId(provided, contextId);
+    return contextId;
   }
 
-  private async sourceOf(guard: CanActivate | Type<CanActivate>): Promise<GuardSource> {
-    if (typeof guard !== 'function') return () => guard;
+  private prepare(): Promise<Guard[]> {
+    return (this.guards ??= Promise.all(this.config.guards.map((guard) => this.find(guard))));
+  }
+
+  private async find(guard: CanActivate | Type<CanActivate>): Promise<Guard> {
+    if (typeof guard !== 'function') return { instance: guard };
     const { moduleRef } = this;
     const scope = scopeOf(moduleRef, guard);
     if (scope === Scope.REQUEST) {
-      return (request) => {
-        const contextId = ContextIdFactory.create();
-        moduleRef.registerRequestByContextId(request, contextId);
-        return moduleRef.resolve(guard, contextId, { strict: false });
-      };
+      const durable = [...this.modules.values()].some(({ providers, injectables }) =>
+        (providers.get(guard) ?? injectables.get(guard))?.isDependencyTreeDurable(),
+      );
+      return { scoped: guard, durable };
     }
     const instance = await (scope === undefined
       ? this.create(guard)
@@ -76,7 +94,7 @@ export class HostGuards implements OnModuleInit {
         ? moduleRef.resolve(guard, undefined, { strict: false })
         : moduleRef.get(guard, { strict: false }));
     if (typeof instance.canActivate !== 'function') throw new Error(`The guard ${guard.name} has no canActivate.`);
-    return () => instance;
+    return { instance };
   }
 
   /** For a class that the application does not have yet. It is made in the first module that has all that it injects. */
