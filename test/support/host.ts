@@ -38,6 +38,8 @@ export interface HostOptions extends ModuleMetadata, Pick<SettingFeatureOptions,
   /** The host's own limit on a request's body. */
   bodyBytes?: number;
   forceCloseConnections?: boolean;
+  /** On Fastify, without TLS. */
+  http2?: true;
   configure?(this: void, app: INestApplication): unknown;
 }
 
@@ -95,7 +97,8 @@ export async function startHost({ platform = 'fastify', options, register, setti
   class AppModule {}
 
   const { bodyBytes = BODY_BYTES } = host;
-  const adapter = platform === 'express' ? new ExpressAdapter() : new FastifyAdapter({ bodyLimit: bodyBytes });
+  const fastify = { bodyLimit: bodyBytes, ...(host.http2 && { http2: true }) };
+  const adapter = platform === 'express' ? new ExpressAdapter() : new FastifyAdapter(fastify);
   const app = await NestFactory.create(AppModule, adapter, {
     logger,
     abortOnError: false,

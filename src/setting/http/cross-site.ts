@@ -23,5 +23,6 @@ export function refuseForeignPage(request: HttpRequest, reply: HttpReply): void 
 function isForeign({ headers }: HttpRequest): boolean {
   const { origin, 'sec-fetch-site': site } = headers;
   if (site !== undefined) return site !== 'same-origin' && site !== 'none';
-  return origin !== undefined && ![headers.host, headers['x-forwarded-host']].includes(origin.replace(/^\w+:\/\//, ''));
+  const hosts = [headers.host, headers[':authority'], headers['x-forwarded-host']];
+  return origin !== undefined && !hosts.includes(origin.replace(/^\w+:\/\//, ''));
 }

@@ -1,4 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest } from 'node:http2';
+import type { Duplex } from 'node:stream';
 
 /** What Express and Fastify have in common. Under Fastify, Node's own objects are `raw`. */
 export interface HttpRequest {
@@ -37,7 +39,13 @@ const GRACE_MS = 2000;
 /** Call it before refusing a request whose body is still arriving. Hanging up at once would keep its sender from reading why. */
 export function hangUpSoon(request: IncomingMessage, reply: Pick<HttpReply, 'header'>): void {
   if (request.complete) return;
-  reply.header('connection', 'keep-alive');
+  const stream = http2StreamOf(request);
+  if (!stream) reply.header('connection', 'keep-alive');
   request.resume();
-  setTimeout(() => request.complete || request.destroy(), GRACE_MS).unref();
+  setTimeout(() => request.complete || (stream ?? request).destroy(), GRACE_MS).unref();
+}
+
+/** HTTP/2 forbids the header `Connection`. And Node's request and response only wrap its stream, which is what buffers and closes. */
+export function http2StreamOf(request: IncomingMessage): Duplex | undefined {
+  return request.httpVersionMajor === 2 ? (request as unknown as Http2ServerRequest).stream : undefined;
 }

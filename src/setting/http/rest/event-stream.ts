@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { ChangeStream } from '../../api/change-stream';
 import { toSettingError } from '../../core/log';
-import { type HttpReply, type HttpRequest, rawOf } from '../platform';
+import { http2StreamOf, type HttpReply, type HttpRequest, rawOf } from '../platform';
 
 /** Proxies close a connection that has been silent for 30 to 60 seconds. */
 const HEARTBEAT_MS = 15_000;
@@ -10,8 +10,10 @@ const HEARTBEAT_MS = 15_000;
 /** Sends a subscriber's events until the stream or the connection ends. It never rejects. */
 export async function sendEvents(request: HttpRequest, reply: HttpReply, stream: ChangeStream): Promise<void> {
   const response = takeOver(reply);
+  const http2Stream = http2StreamOf(rawOf(request));
+  const isStalled = (): boolean => (http2Stream ?? response).writableNeedDrain;
   response.once('close', () => void stream.return());
-  const heartbeat = setInterval(() => response.writableNeedDrain || response.write(':\n\n'), HEARTBEAT_MS);
+  const heartbeat = setInterval(() => isStalled() || response.write(':\n\n'), HEARTBEAT_MS);
   try {
     response.writeHead(200, {
       'content-type': 'text/event-stream; charset=utf-8',
@@ -19,7 +21,7 @@ export async function sendEvents(request: HttpRequest, reply: HttpReply, stream:
       'cache-control': 'no-store, no-transform',
       'x-accel-buffering': 'no',
       // A connection that stayed open after its stream would delay the server's shutdown.
-      ...(rawOf(request).httpVersionMajor < 2 && { connection: 'close' }),
+      ...(!http2Stream && { connection: 'close' }),
     });
     // The client may have left while it was being identified.
     if (request.method === 'HEAD' || rawOf(request).socket.destroyed) return;
@@ -37,7 +39,7 @@ export async function sendEvents(request: HttpRequest, reply: HttpReply, stream:
   } finally {
     clearInterval(heartbeat);
     void stream.return();
-    if (response.writableNeedDrain) response.destroy();
+    if (isStalled()) response.destroy();
     else response.end();
   }
 }
