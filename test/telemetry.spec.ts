@@ -14,13 +14,22 @@ class Reader extends MetricReader {
   async onShutdown() {}
 }
 
-async function start() {
+function startSdk() {
   const [exporter, reader] = [new InMemorySpanExporter(), new Reader()];
   trace.setGlobalTracerProvider(new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }));
   metrics.setGlobalMeterProvider(new MeterProvider({ readers: [reader] }));
   context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
   cleanUp(() => [trace, metrics, context].forEach((api) => api.disable()));
+  const spans = (name: string) => exporter.getFinishedSpans().filter((span) => span.name === name);
+  const points = async (name: string) =>
+    (await reader.collect()).resourceMetrics.scopeMetrics
+      .flatMap((scope) => scope.metrics)
+      .flatMap(({ descriptor, dataPoints }): any[] => (descriptor.name === name ? dataPoints : []));
+  return { spans, points };
+}
 
+async function start() {
+  const sdk = startSdk();
   const gate = { opened: Promise.resolve() };
   const host = await startHost({
     settings: [defineSetting({ name: 'limit', schema: s.integer().max(100) })],
@@ -32,12 +41,7 @@ async function start() {
         return { valid: value !== 'bad-value', error: `${value} is not known` };
       }),
   });
-  const spans = (name: string) => exporter.getFinishedSpans().filter((span) => span.name === name);
-  const points = async (name: string) =>
-    (await reader.collect()).resourceMetrics.scopeMetrics
-      .flatMap((scope) => scope.metrics)
-      .flatMap(({ descriptor, dataPoints }): any[] => (descriptor.name === name ? dataPoints : []));
-  return { ...host, spans, points, gate };
+  return { ...host, ...sdk, gate };
 }
 
 it("puts each write under its caller's span, and each validator under its write, where writes share a commit", async () => {
@@ -110,4 +114,26 @@ it("measures the queue and the cache's age", async () => {
     .poll(async () => Math.abs((await valueOf('setting.cache.age')) * 1000 - settings.status().ageMs))
     .toBeLessThan(50);
   await expect.poll(() => valueOf('setting.cache.age')).toBeGreaterThan(0.1);
+});
+
+it("reports to an SDK that starts in a hook of the application's, and stops measuring at the shutdown", async () => {
+  let sdk!: ReturnType<typeof startSdk>;
+  const host = await startHost({
+    providers: [{ provide: 'SDK', useValue: { onModuleInit: () => (sdk = startSdk()) } }],
+  });
+  expect(await sdk.points('setting.cache.age')).toHaveLength(1);
+  await host.settings.set('a', '1', acme);
+  expect([sdk.spans('setting.write').length, (await sdk.points('setting.writes'))[0].value]).toEqual([1, 1]);
+  // The SDK repeats the last value of a gauge that is no longer observed.
+  const [{ value }] = await sdk.points('setting.cache.age');
+  await host.close();
+  expect(await sdk.points('setting.cache.age')).toMatchObject([{ value }]);
+});
+
+it('reports to an SDK that starts after the application, from the next write on', async () => {
+  const { settings } = await startHost();
+  const { spans, points } = startSdk();
+  await settings.set('a', '1', acme);
+  const found = [spans('setting.write'), await points('setting.writes'), await points('setting.queue.length')];
+  expect(found.map(({ length }) => length)).toEqual([1, 1, 1]);
 });

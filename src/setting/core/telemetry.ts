@@ -1,5 +1,5 @@
-import { Injectable } from '@nestjs/common';
-import type { Attributes, Counter, Histogram, Span, Tracer } from '@opentelemetry/api';
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { Attributes, Counter, Histogram, MeterProvider, Span, Tracer } from '@opentelemetry/api';
 import type { Caller } from './caller';
 import { SettingError } from './setting-error';
 
@@ -23,44 +23,29 @@ const ERROR = 2;
 
 /** Spans and metrics, where the host has @opentelemetry/api. They get no message and no exception, as those may quote a value. */
 @Injectable()
-export class Telemetry {
+export class Telemetry implements OnApplicationBootstrap {
+  private running: { api: OpenTelemetry; gauges: Gauges } | undefined;
+  private provider: MeterProvider | undefined;
   private instruments: { tracer: Tracer; writes: Counter; durations: Histogram } | undefined;
   private stopObserving: (() => void) | undefined;
 
   start(gauges: Gauges): void {
     const api = loadApi();
-    if (!api) return;
-    const meter = api.metrics.getMeter(SCOPE);
-    this.instruments = {
-      tracer: api.trace.getTracer(SCOPE),
-      writes: meter.createCounter('setting.writes', { unit: '{write}', description: 'Writes, by outcome.' }),
-      durations: meter.createHistogram('setting.write.duration', {
-        unit: 's',
-        description: 'A write, with its wait in the queue.',
-        advice: { explicitBucketBoundaries: SECONDS },
-      }),
-    };
-    const queue = meter.createObservableGauge('setting.queue.length', {
-      unit: '{write}',
-      description: 'Writes that wait for their turn.',
-    });
-    const age = meter.createObservableGauge('setting.cache.age', {
-      unit: 's',
-      description: 'How long ago every cached value was last known to be current.',
-    });
-    const observe: Parameters<typeof meter.addBatchObservableCallback>[0] = (result) => {
-      result.observe(queue, gauges.queuedWrites());
-      result.observe(age, gauges.cacheAgeMs() / 1000);
-    };
-    meter.addBatchObservableCallback(observe, [queue, age]);
-    this.stopObserving = () => meter.removeBatchObservableCallback(observe, [queue, age]);
+    this.running = api && { api, gauges };
+    this.followProvider();
+  }
+
+  onApplicationBootstrap(): void {
+    this.followProvider();
   }
 
   stop(): void {
+    this.running = undefined;
     this.stopObserving?.();
   }
 
   write<T>(caller: Caller, write: () => Promise<T>, outcomeOf: (result: T) => WriteOutcome): Promise<T> {
+    this.followProvider();
     if (!this.instruments) return write();
     const { tracer, writes, durations } = this.instruments;
     const start = performance.now();
@@ -110,9 +95,42 @@ export class Telemetry {
       }
     });
   }
+
+  /** An instrument that was made before the host started its SDK stays a no-op, so a new provider gets new instruments. */
+  private followProvider(): void {
+    if (!this.running) return;
+    const { api, gauges } = this.running;
+    if (this.provider === api.metrics.getMeterProvider()) return;
+    this.provider = api.metrics.getMeterProvider();
+    this.stopObserving?.();
+    const meter = api.metrics.getMeter(SCOPE);
+    this.instruments = {
+      tracer: api.trace.getTracer(SCOPE),
+      writes: meter.createCounter('setting.writes', { unit: '{write}', description: 'Writes, by outcome.' }),
+      durations: meter.createHistogram('setting.write.duration', {
+        unit: 's',
+        description: 'A write, with its wait in the queue.',
+        advice: { explicitBucketBoundaries: SECONDS },
+      }),
+    };
+    const queue = meter.createObservableGauge('setting.queue.length', {
+      unit: '{write}',
+      description: 'Writes that wait for their turn.',
+    });
+    const age = meter.createObservableGauge('setting.cache.age', {
+      unit: 's',
+      description: 'How long ago every cached value was last known to be current.',
+    });
+    const observe: Parameters<typeof meter.addBatchObservableCallback>[0] = (result) => {
+      result.observe(queue, gauges.queuedWrites());
+      result.observe(age, gauges.cacheAgeMs() / 1000);
+    };
+    meter.addBatchObservableCallback(observe, [queue, age]);
+    this.stopObserving = () => meter.removeBatchObservableCallback(observe, [queue, age]);
+  }
 }
 
-/** A refusal is the module at work, and no error of the application's. */
+/** A refused write is expected, so only a failure marks its span as an error. */
 function endSpan(span: Span, attributes: Attributes): void {
   if (attributes['setting.outcome'] === 'failed') span.setStatus({ code: ERROR });
   span.setAttributes(attributes).end();
