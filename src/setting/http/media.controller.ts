@@ -16,12 +16,15 @@ import { MediaRefusalFilter } from './refusal.filter';
 import { levelIn } from './rest/read-query';
 import { chunksOf } from './unparsed-bodies';
 
-/** Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file. */
+/**
+ * Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file.
+ * Swagger makes operation ids from the class's name, so that must differ from the names of the host's controllers.
+ */
 @Controller({ version: VERSION_NEUTRAL })
 @UseFilters(MediaRefusalFilter)
 @UseGuards(HostGuardsGuard)
 @SwaggerTag()
-export class MediaController {
+export class SettingMediaController {
   constructor(
     @Inject(Authenticator) private readonly authenticator: Authenticator,
     @Inject(SettingConfig) private readonly config: SettingConfig,

@@ -1,11 +1,11 @@
 import { Inject, Module, Optional } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
 import { SettingConfig, withoutRoot } from '../core/options';
-import { MediaController } from './media.controller';
+import { SettingMediaController } from './media.controller';
 import { keepParsersOff } from './unparsed-bodies';
 
 /** Each feature with a media setting imports it. It is static, so that Nest makes it once. */
-@Module({ controllers: [MediaController] })
+@Module({ controllers: [SettingMediaController] })
 export class MediaModule {
   constructor(
     @Inject(HttpAdapterHost) host: HttpAdapterHost,
