@@ -1,3 +1,4 @@
+import { Controller, Post } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { getNamedType, type GraphQLObjectType, isEnumType, isNonNullType } from 'graphql';
@@ -52,6 +53,37 @@ describe.each(PLATFORMS)('OpenAPI on %s', (platform) => {
     expect(responses[200].content['application/json'].schema.required).toContain('revision');
     expect(responses[400].content['application/json'].schema.required).toContain('violations');
   });
+});
+
+it("shares no operation id with a host's own MediaController, and suits a Swagger document of version 3.1", async () => {
+  @Controller('files')
+  class MediaController {
+    @Post()
+    upload() {}
+  }
+  const options = { rest: true, graphql: false };
+  const { app } = await startHost({ options, imports: examples(), controllers: [MediaController], bare: true });
+  const text = JSON.stringify(
+    SwaggerModule.createDocument(app, new DocumentBuilder().setOpenAPIVersion('3.1.0').build()),
+  );
+  const ids = text.match(/"operationId":"\w+"/g)!;
+  expect(ids).toEqual([...new Set(ids)]);
+  expect(text).not.toContain('nullable');
+});
+
+it('gives the real paths of routes that the host keeps out of its global prefix', async () => {
+  const host = await startHost({
+    options: { rest: true, graphql: false },
+    imports: [...examples(), SettingUiModule.register()],
+    configure: (app) => app.setGlobalPrefix('outer', { exclude: ['settings/{*path}'] }),
+  });
+  const get = (path: string) => request(host.origin).get(path).set(host.client().headers).expect(200);
+  expect((await get('/settings/api/context')).body).toMatchObject({
+    mediaPath: '/settings/media',
+    eventsPath: '/settings/api/events',
+  });
+  expect(routesOf((await get('/settings/api/openapi.json')).body)).toContain('post /settings/media');
+  expect((await get('/settings')).text).toContain('"/settings/api"');
 });
 
 it('describes each GraphQL type that it shares with the same fields, nulls and choices', async () => {

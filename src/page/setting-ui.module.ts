@@ -44,7 +44,7 @@ function createController(options: SettingUiOptions): Type {
     @Get()
     @HostDecorators
     page(@Req() request: HttpRequest, @Res() reply: HttpReply): void {
-      const api = pageApiOf(servedPaths(this.moduleRef, this.application.getGlobalPrefix()), options.endpoint);
+      const api = pageApiOf(servedPaths(this.moduleRef, this.application), options.endpoint);
       const folder = lastSegment(request);
       reply.header('content-security-policy', CONTENT_SECURITY_POLICY).header('referrer-policy', 'no-referrer');
       typed(reply, 'text/html; charset=utf-8').send(pageHtml(folder ? `./${folder}/` : './', api, options));

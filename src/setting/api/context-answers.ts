@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, RequestMethod } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
 import type { SettingTranslations } from '../../rules/translations';
 import { type Caller, GLOBAL_PRIVILEGE, MUTATION, QUERY } from '../core/caller';
@@ -7,7 +7,7 @@ import { DOMAIN, GLOBAL, idAt, PARTNER, USER } from '../core/level';
 import { SettingConfig } from '../core/options';
 import { StateCache } from '../read/state-cache';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import { servedPaths, underPrefix } from './served-paths';
+import { prefixOf, servedPaths, underPrefix } from './served-paths';
 import { translationsFor } from './visible-translations';
 
 /** A kind of level that the caller can use. */
@@ -32,7 +32,6 @@ export interface ContextAnswer {
   messages: Record<string, string> | null;
   language: string;
   languages: string[];
-  translations: SettingTranslations;
   jsonDepth: number;
   mediaBytes: number;
   mediaPath: string;
@@ -43,6 +42,9 @@ export interface ContextAnswer {
 /** Who the caller is, and what a form needs in order to judge as the server does. */
 @Injectable()
 export class ContextAnswers {
+  /** Made on first use, when every feature has registered. */
+  private namesByKind: [kind: string, names: string[]][] | undefined;
+
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(ApplicationConfig) private readonly application: ApplicationConfig,
@@ -53,13 +55,13 @@ export class ContextAnswers {
 
   /** From the root of the server. */
   get mediaPath(): string {
-    return underPrefix(this.application.getGlobalPrefix(), this.config.mediaPath);
+    const { mediaPath } = this.config;
+    return underPrefix(prefixOf(this.application, mediaPath, RequestMethod.POST), mediaPath);
   }
 
   of(caller: Caller): ContextAnswer {
     const { undeclared, levels, messages, languages, limits } = this.config;
-    const { rest, subscriptions } = servedPaths(this.moduleRef, this.application.getGlobalPrefix());
-    const language = caller.language?.tag ?? languages.fallback;
+    const { rest, subscriptions } = servedPaths(this.moduleRef, this.application);
     return {
       domain: idAndName(caller.domain),
       user: caller.signature(),
@@ -71,9 +73,8 @@ export class ContextAnswers {
       allowsAnyPartner: !levels.get(PARTNER)?.list,
       kinds: this.kindsFor(caller),
       messages: messages ? { ...messages } : null,
-      language,
+      language: this.languageOf(caller),
       languages: [...languages.offered],
-      translations: translationsFor(caller, language, this.config, this.registry.definitions),
       jsonDepth: limits.jsonDepth,
       mediaBytes: limits.mediaBytes,
       mediaPath: this.mediaPath,
@@ -82,16 +83,25 @@ export class ContextAnswers {
     };
   }
 
-  /** A domain's revision does not move when a global value changes, so one who polls needs both. */
+  /** Apart from `of`, as it visits every definition. */
+  translationsOf(caller: Caller): SettingTranslations {
+    return translationsFor(caller, this.languageOf(caller), this.config, this.registry.definitions);
+  }
+
+  /** A domain's revision does not move when a global value changes, so a client that polls needs both. */
   async stampOf(caller: Caller): Promise<string> {
     const { revision, global } = await this.cache.get(caller.domainId);
     return `${caller.lacks && caller.ownKinds.length === 0 ? 0 : revision}.${global.revision}`;
   }
 
-  /** Only those that some setting has which the caller may read. */
+  private languageOf(caller: Caller): string {
+    return caller.language?.tag ?? this.config.languages.fallback;
+  }
+
+  /** A kind of override is listed only if the caller may read a setting that has it. */
   private kindsFor(caller: Caller): KindAnswer[] {
-    const { all, access, levels, anyGlobal } = this.registry.definitions;
-    const used = new Set(all.filter(({ name }) => access.canRead(caller, name)).map(({ overrideBy }) => overrideBy));
+    const { levels, anyGlobal } = this.registry.definitions;
+    const used = this.readableKinds(caller);
     const inDomain = caller.reaches(DOMAIN);
     const isOperator = anyGlobal && caller.can(GLOBAL_PRIVILEGE) && !caller.partnerDomain;
     return [GLOBAL, DOMAIN, ...levels.kinds]
@@ -104,5 +114,16 @@ export class ContextAnswers {
         return { kind, label, listed: list !== undefined, reachable, ownId: (isOwn && idAt(own)) || null };
       })
       .filter(({ reachable, ownId }) => reachable || ownId !== null);
+  }
+
+  /** The page polls the context, so this stops at each kind's first readable setting. */
+  private readableKinds(caller: Caller): Set<string> {
+    const { all, access, levels } = this.registry.definitions;
+    this.namesByKind ??= [...levels.kinds].map((kind) => [
+      kind,
+      all.filter(({ overrideBy }) => overrideBy === kind).map(({ name }) => name),
+    ]);
+    const readable = this.namesByKind.filter(([, names]) => names.some((name) => access.canRead(caller, name)));
+    return new Set(readable.map(([kind]) => kind));
   }
 }

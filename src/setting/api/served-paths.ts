@@ -1,5 +1,6 @@
-import type { InjectionToken } from '@nestjs/common';
-import type { ModuleRef } from '@nestjs/core';
+import { type InjectionToken, RequestMethod } from '@nestjs/common';
+import type { ApplicationConfig, ModuleRef } from '@nestjs/core';
+import { isRouteExcluded } from '@nestjs/core/router/utils/exclude-route.util.js';
 import { SettingConfig } from '../core/options';
 import { scopeOf } from '../core/scope';
 
@@ -17,16 +18,22 @@ interface GraphqlOptions {
   subscriptions?: { 'graphql-ws'?: boolean | { path?: string } };
 }
 
-export function servedPaths(moduleRef: ModuleRef, prefix: string): ServedPaths {
+export function servedPaths(moduleRef: ModuleRef, application: ApplicationConfig): ServedPaths {
   const config = find<SettingConfig>(moduleRef, SettingConfig);
   const options = config?.hasGraphql === false ? undefined : find<GraphqlOptions>(moduleRef, 'GqlModuleOptions');
-  const graphql = options && underPrefix(options.useGlobalPrefix ? prefix : '', options.path ?? '/graphql');
+  const graphql = options && underPrefix(options.useGlobalPrefix ? application.getGlobalPrefix() : '', options.path ?? '/graphql');
   const socket = options?.subscriptions?.['graphql-ws'];
   return {
     graphql,
     subscriptions: socket ? ((socket === true ? undefined : socket.path) ?? graphql) : undefined,
-    rest: config?.restPath === undefined ? undefined : underPrefix(prefix, config.restPath),
+    rest: config?.restPath === undefined ? undefined : underPrefix(prefixOf(application, `${config.restPath}/context`), config.restPath),
   };
+}
+
+/** The global prefix, or none if the host has excluded this route from it. */
+export function prefixOf(application: ApplicationConfig, route: string, method = RequestMethod.GET): string {
+  const { exclude = [] } = application.getGlobalPrefixOptions();
+  return isRouteExcluded(exclude, underPrefix('', route), method) ? '' : application.getGlobalPrefix();
 }
 
 export function underPrefix(prefix: string, path: string): string {

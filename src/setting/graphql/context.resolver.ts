@@ -55,8 +55,10 @@ export class ContextResolver {
   async settingContext(
     @CurrentCaller() caller: Caller,
     @Info() info: GraphQLResolveInfo,
-  ): Promise<ContextAnswer & { stamp?: string }> {
-    const stamp = selectedFields(info).has('stamp') ? await this.contexts.stampOf(caller) : undefined;
-    return { ...this.contexts.of(caller), stamp };
+  ): Promise<ContextAnswer & { stamp?: string; translations?: object }> {
+    const selected = selectedFields(info);
+    const stamp = selected.has('stamp') ? await this.contexts.stampOf(caller) : undefined;
+    const translations = selected.has('translations') ? this.contexts.translationsOf(caller) : undefined;
+    return { ...this.contexts.of(caller), stamp, translations };
   }
 }

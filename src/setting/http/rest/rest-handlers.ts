@@ -88,7 +88,11 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
   }
 
   async getContext({ caller }: RestCall): Promise<object> {
-    const context = { ...this.contexts.of(caller), stamp: await this.contexts.stampOf(caller) };
+    const context = {
+      ...this.contexts.of(caller),
+      translations: this.contexts.translationsOf(caller),
+      stamp: await this.contexts.stampOf(caller),
+    };
     const { domain, user, partner } = context;
     return { ...context, domain: domainJson(domain), user: userJson(user), partner: partner && domainJson(partner) };
   }
