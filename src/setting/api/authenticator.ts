@@ -12,7 +12,7 @@ export class Authenticator {
 
   /**
    * The caller of an HTTP route, who must have its privilege.
-   * @param byLevel - Or that of a level, which the route then checks.
+   * @param byLevel - Also admits a caller who has only a level's privilege. The route then checks the level.
    */
   async admit(request: Pick<SettingIdentifyInput, 'headers'>, privilege: string, byLevel = false): Promise<Caller> {
     const caller = await this.callerOf({ request, headers: request.headers });

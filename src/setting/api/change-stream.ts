@@ -7,13 +7,13 @@ export interface SettingsChanged {
 }
 
 /**
- * A subscriber's events. It queues nothing: each event is the difference between the state last told and the newest, so a
+ * A subscriber's events. It queues nothing: each event is the difference between the state last reported and the newest, so a
  * slow subscriber gets fewer events and costs no more memory.
  *
  * Not a generator, whose `return` would wait for the next change.
  */
 export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
-  private told: DomainState | undefined;
+  private reported: DomainState | undefined;
   private newest: DomainState | undefined;
   private ended: { error?: Error } | undefined;
   private wake: (() => void) | undefined;
@@ -26,7 +26,7 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
   ) {
     this.subscription = states.subscribe({
       next: (state) => {
-        this.told ??= state;
+        this.reported ??= state;
         this.newest = state;
         this.wake?.();
       },
@@ -35,16 +35,16 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
     });
   }
 
-  /** Aborts when the stream ends, for a reader who is waiting for something else than the next event. */
+  /** Aborts when the stream ends, for a reader that is waiting for something other than the next event. */
   get signal(): AbortSignal {
     return this.ending.signal;
   }
 
   async next(): Promise<IteratorResult<SettingsChanged>> {
     while (!this.ended) {
-      const { told, newest } = this;
-      this.told = newest;
-      const names = told && newest && told !== newest ? this.namesBetween(told, newest) : [];
+      const { reported, newest } = this;
+      this.reported = newest;
+      const names = reported && newest && reported !== newest ? this.namesBetween(reported, newest) : [];
       if (newest && names.length > 0) return { done: false, value: { revision: newest.revision, names } };
       await new Promise<void>((resolve) => (this.wake = resolve));
     }

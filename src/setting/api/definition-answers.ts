@@ -54,7 +54,7 @@ export function definitionAnswers({ all }: DefinitionCatalog, ownOnly: boolean):
   );
 }
 
-/** A browser could not run them, and the names of the host's tables are no business of a client's. */
+/** A browser could not run them, and the names of the host's tables must not reach a client. */
 function withoutServerRules({ rules, items, properties, ...rest }: SchemaData): SchemaData {
   return {
     ...rest,

@@ -2,7 +2,7 @@ import { HttpException } from '@nestjs/common';
 import { toSettingError } from '../core/log';
 import { SettingError } from '../core/setting-error';
 
-// The libraries' errors are told by name and code, as the host's copy of a library is not ours.
+// The libraries' errors are recognised by name and code, as the host's copy of a library is not ours.
 const EXPIRED = /^(TokenExpiredError|ERR_JWT_EXPIRED)$/;
 const INVALID =
   /^(JsonWebTokenError|NotBeforeError|ERR_JW[TSE]_\w+|ERR_JOSE_(ALG_NOT_ALLOWED|NOT_SUPPORTED)|ERR_JWKS_NO_MATCHING_KEY)$/;

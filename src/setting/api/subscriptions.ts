@@ -20,7 +20,7 @@ export interface SubscriptionRequest {
   /** Without it, all that the caller can reach, and the levels of its `mySettings`. */
   level?: Level;
   names?: readonly string[] | null;
-  /** Gives the error that ends the stream the form that its API needs. */
+  /** Converts the error that ends the stream to the form that its API needs. */
   toError?(this: void, error: SettingError): Error;
 }
 
@@ -41,7 +41,7 @@ export class Subscriptions {
     const view = this.effective.viewOf(caller, level ?? (caller.partnerDomain ? 'mine' : undefined));
     const { domainId } = view.caller;
     await this.cache.get(domainId);
-    const release = this.takePlace(connection);
+    const release = this.countSubscription(connection);
     const wanted = names && new Set(names);
     return () =>
       new ChangeStream(
@@ -50,8 +50,8 @@ export class Subscriptions {
       );
   }
 
-  /** Gives the function that frees the place. */
-  private takePlace(connection: object): () => void {
+  /** Counts one against the connection's limit, and gives the function that takes it off again. */
+  private countSubscription(connection: object): () => void {
     const { limits } = this.config;
     const open = this.byConnection.get(connection) ?? { count: 0 };
     if (open.count >= limits.subscriptionsPerConnection) {

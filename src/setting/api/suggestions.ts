@@ -16,9 +16,9 @@ import { setTimeouts, timeoutsOf } from '../store/timeouts';
 import { WriteQueue } from '../write/queue/write-queue';
 import { DatabaseRules } from '../write/validate/database-rules';
 
-const USUAL_COUNT = 20;
-const MOST_SUGGESTIONS = 100;
-const LONGEST_SEARCH = 255;
+const DEFAULT_LIMIT = 20;
+const MAX_LIMIT = 100;
+const MAX_SEARCH_LENGTH = 255;
 
 export interface SuggestionRequest {
   name: string;
@@ -40,13 +40,13 @@ export class Suggestions {
   async find(asker: Caller, request: SuggestionRequest): Promise<Required<SettingSuggestion>[]> {
     const { name } = request;
     const search = request.search ?? '';
-    const limit = Math.min(request.limit ?? USUAL_COUNT, MOST_SUGGESTIONS);
+    const limit = Math.min(request.limit ?? DEFAULT_LIMIT, MAX_LIMIT);
     if (limit < 1) throw new SettingError('BAD_USER_INPUT', 'The limit of suggestions must be 1 or more.');
     if (this.database.start) await this.database.start();
     const declared = this.registry.definitions.get(name);
     const caller = this.writerOf(asker, name, declared);
     const source = declared?.suggestions;
-    if (!source || search.length > LONGEST_SEARCH || !isStorable(search)) return [];
+    if (!source || search.length > MAX_SEARCH_LENGTH || !isStorable(search)) return [];
 
     const ms = this.config.limits.suggestTimeoutMs;
     const deadline = new Deadline(ms, () =>

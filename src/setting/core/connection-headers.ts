@@ -2,7 +2,7 @@ import { log } from './log';
 
 type Headers = Record<string, string | undefined>;
 
-/** Proxies and sign-in gateways set these, and a host trusts them because a client cannot. Each stands for its family. */
+/** Proxies and sign-in gateways set these, and a host trusts them because a client cannot. Each is a header's name or prefix. */
 const GATEWAY_HEADERS = [
   'forwarded',
   'x-forwarded',

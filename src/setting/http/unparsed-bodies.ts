@@ -25,7 +25,7 @@ export interface UnparsedRoutes {
   matches(this: void, method: string, path: string): boolean;
 }
 
-/** Call it in a provider's constructor, so as to stand ahead of the parsers. */
+/** Call it in a provider's constructor, so that its middleware is added before the parsers. */
 export function keepParsersOff(host: HttpAdapterHost, application: ApplicationConfig, routes: UnparsedRoutes): void {
   const relabel = (request: IncomingMessage): void => {
     const { method = 'GET', url = '' } = request;

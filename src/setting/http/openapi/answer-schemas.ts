@@ -1,4 +1,4 @@
-// They follow the GraphQL types of the same names, and a test holds each against its type.
+// They follow the GraphQL types of the same names, and a test compares each with its type.
 import { answer, anyJson, flag, integer, type JsonSchema, listOf, oneOf, orNull, text } from './json-schema';
 
 const textOrNull = (description?: string): JsonSchema => orNull(text(description));

@@ -28,7 +28,7 @@ export interface Operation {
   summary: string;
   /** Without one, the route needs no sign-in. */
   privilege?: string;
-  /** `setting:global` or `setting:own:KIND` does instead, at its own level. */
+  /** `setting:global` or `setting:own:KIND` is enough for a request about that level. */
   byLevel?: boolean;
   query?: Record<string, JsonSchema>;
   requiredQuery?: readonly string[];

@@ -4,7 +4,7 @@ import type { Operation } from './operations';
 
 // These set the metadata that the decorators of @nestjs/swagger set, so that the package need not be installed.
 
-/** Its schemas stand in place, as Swagger takes components from decorated classes only. */
+/** Its schemas are inline, as Swagger takes components from decorated classes only. */
 export function InSwagger(operation: Operation): MethodDecorator {
   const { parameters, responses, ...rest } = describe(operation, (schema) => schema);
   return applyDecorators(

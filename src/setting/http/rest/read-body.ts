@@ -76,7 +76,7 @@ function readByHost(request: HttpRequest): Buffer {
   return Buffer.from(typeof kept === 'string' ? kept : JSON.stringify(kept, refuseRounded));
 }
 
-/** Refuses a field that stands twice. Inside `typedValue` that is for the rules to judge, as is a number with too many digits. */
+/** Gives `Body.writtenValue`, and refuses a repeated field. Inside `typedValue` that is for the rules to judge, as is a number with too many digits. */
 function lostInParsing(text: string): string | undefined {
   let altered = false;
   let written: string | undefined;

@@ -29,7 +29,7 @@ const REVALIDATE = 'private, no-cache';
 @Injectable()
 export class ValueReads {
   private known: Definitions | undefined;
-  /** ETags by their basis, and single answers by their ETag and name. An answer's `overrideCount` visits every level. */
+  /** ETags by their inputs, and single answers by ETag and name: counting a setting's overrides visits every level. */
   private readonly recent = new LRUCache<string, string>({
     max: 10_000,
     maxSize: 4 * 1024 * 1024,
