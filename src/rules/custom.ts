@@ -53,10 +53,11 @@ export function standardRule(schema: StandardSchemaV1): CustomRuleData {
   const answerOf = ({ issues }: StandardSchemaV1.Result<unknown>): CustomAnswer =>
     issues === undefined ||
     (issues.length > 0 &&
-      issues.map(({ message, path = [] }) => {
-        const keys = path.map((segment) => String(typeof segment === 'object' ? segment.key : segment));
-        return { valid: false, error: `${['{name}', ...keys].join(': ')}: ${message}`, path: keys };
-      }));
+      issues.map(({ message, path = [] }) => ({
+        valid: false,
+        error: `{name}: ${message}`,
+        path: path.map((segment) => String(typeof segment === 'object' ? segment.key : segment)),
+      })));
   return customRule({
     code: 'SCHEMA',
     check(value, { inSetting, budget }) {

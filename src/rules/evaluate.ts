@@ -172,7 +172,7 @@ class Evaluation {
         severity: severity ?? rule.severity,
         message: error || rule.message,
       };
-      this.report({ ...node, path: [...node.path, ...path] }, said, {});
+      this.report(nodeBelow(node, path), said, {});
     }
   }
 
@@ -206,12 +206,7 @@ class Evaluation {
 
   private reportTextFault(top: Node, { path, rule, params, variant }: TextFault): void {
     if (this.counts[rule.severity ?? 'BLOCKER'] >= MOST_ISSUES || this.context.only?.(rule, false) === false) return;
-    this.report(
-      path.reduce((parent, key) => nodeAt(parent, key, undefined), top),
-      rule,
-      params,
-      variant,
-    );
+    this.report(nodeBelow(top, path), rule, params, variant);
   }
 
   private reportType(node: Node, { variant, params = {} }: Unreadable): void {
@@ -254,6 +249,11 @@ function nodeAt(parent: Node, key: string, value: unknown): Node {
     path: [...parent.path, key],
     blank: isBlankValue(schema, value, inSetting),
   };
+}
+
+/** For a message about a place inside the node's value. It holds no value itself. */
+function nodeBelow(node: Node, path: readonly string[]): Node {
+  return path.reduce((parent, key) => nodeAt(parent, key, undefined), node);
 }
 
 /** The way to the value, as in "Printers: item 2: Host". */

@@ -131,6 +131,17 @@ describe('code', () => {
     expect([{ times: 3 }, { times: 4 }].map((value) => brief(retry.safeParse(value)))).toEqual([[], ['times.SCHEMA']]);
   });
 
+  it('names the whole way to a fault inside the value', () => {
+    const retry = s.json(z.object({ times: z.number().max(3, 'too many') }));
+    const pair = s.object({ a: s.text({ label: 'First' }) }).custom(() => ({ valid: false, path: ['a'] }));
+    const context = { name: 'jobs' };
+    expect([
+      retry.safeParse({ times: 4 }, context).message,
+      s.array(retry).safeParse([{ times: 4 }], context).message,
+      s.record(pair).safeParse({ night: {} }, context).message,
+    ]).toEqual(['jobs: times: too many', 'jobs: item 1: times: too many', 'jobs: night: First is not valid']);
+  });
+
   it('checks JSON by a class-validator class', async () => {
     class Port {
       @IsInt() @Max(65_535) number!: number;
