@@ -41,9 +41,9 @@ export function translated(template: string, language: Language | undefined, par
   return language?.find('texts', template, params) ?? language?.find('rules', template, params) ?? template;
 }
 
-/** `{n} item(s)` becomes "1 item" or "2 items". A placeholder that names no setting stays as it is. */
+/** `{n} item(s)` becomes "1 item" or "2 items". The noun may have two words. An unknown placeholder stays as it is. */
 export function fill(template: string, params: Params): string {
-  return template.replaceAll(/\{(\w+)\}(?:( \w+)\(s\))?/g, (whole, key: string, noun?: string) => {
+  return template.replaceAll(/\{(\w+)\}(?:((?: \w+){1,2})\(s\))?/g, (whole, key: string, noun?: string) => {
     const value = own(params, key) as string | number | unknown[] | undefined;
     if (value === undefined) return whole;
     return `${Array.isArray(value) ? value.join(', ') : value}${noun === undefined ? '' : String(value) === '1' ? noun : `${noun}s`}`;

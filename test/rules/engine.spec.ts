@@ -34,6 +34,13 @@ describe('results', () => {
     expect(s.integer().max(3, { severity: 'WARNING' }).safeParse(4).message).toBe('The value should be at most 3');
   });
 
+  it('put a noun of two words in the plural that its count needs', () => {
+    expect([1, 2].map((places) => s.decimal().decimals(places).safeParse('1.234').message)).toEqual([
+      'The value must have 1 decimal place',
+      'The value must have 2 decimal places',
+    ]);
+  });
+
   it("take the host's messages, and throw from parse", () => {
     expect(() => code.parse('ab', { messages: { MIN: 'mindestens {min}' } })).toThrow('mindestens 3');
     expect(() => code.parse(5)).toThrow(RuleError);
