@@ -161,12 +161,13 @@ it("confirms no guess, and tells neither a secret's keys nor a restricted value"
   const database = await createDatabase();
   const tokens = defineSetting({ name: 'tokens', schema: s.object({ main: s.text() }), secret: true });
   const pin = defineSetting({ name: 'pin', schema: s.integer(), secret: true, default: 7 });
+  const ports = defineSetting({ name: 'ports', schema: s.record(s.integer()), secret: true });
   const cap = defineSetting({ name: 'cap', schema: s.integer(), default: 731, privileges: { read: 'cap:read' } });
   const client = (await startHost({ database })).client();
-  await client.createAll({ tokens: '{"hunter2":"a"}', blank: '' });
+  await client.createAll({ tokens: '{"hunter2":"a"}', ports: '{"hunter2":"a"}', blank: '' });
   const host = await hostWith(['a'], {
     database,
-    settings: [tokens, pin, cap],
+    settings: [tokens, pin, ports, cap],
     register(registry) {
       registry.registerValidator('guess', ({ value }) => ({ valid: false, error: `${value} will not do` }));
       registry.registerCrossValidator(['low', 'cap'], (proposed) => ({
@@ -178,6 +179,9 @@ it("confirms no guess, and tells neither a secret's keys nor a restricted value"
   const caller = client.at(host);
   await caller.update('blank', { name: 'pin' });
   expect(await host.settings.get(pin, caller.identity)).toBe(7);
+  await expect(host.settings.get(ports, caller.identity)).rejects.toThrow(
+    'The stored value of ports cannot be read (it does not have the expected form).',
+  );
 
   await caller.set('pin', '4821');
   await expect(caller.set('guess', '4820 4821')).rejects.toThrow('4820 4821 will not do');

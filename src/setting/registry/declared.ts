@@ -128,11 +128,11 @@ export class Declared {
   /** Reads text that is in force as the setting's type. It applies no rule. */
   read(text: string): unknown {
     const { value, failure } = fromText(this.data, text, this.limits.jsonDepth);
-    if (failure) throw new UnreadableValueError(this.name, this.checkType({ text }).message);
+    if (failure) throw this.unreadable(this.checkType({ text }).message);
     const [missing] = this.requiresProperties ? missingProperties(this.data, value) : [];
     if (!missing) return deepFreeze(value);
     const place = [...missing.parent, missing.key].join('.');
-    throw new UnreadableValueError(this.name, `it lacks the required property ${place}, which no default supplies`);
+    throw this.unreadable(`it lacks the required property ${place}, which no default supplies`);
   }
 
   /** The text for a value, or the reason why it is not of the type. It applies no rule. */
@@ -144,6 +144,11 @@ export class Declared {
   /** Tells whether a value is of the type, whatever the rules say. */
   checkType(subject: Parameters<typeof evaluate>[1]): ReturnType<typeof evaluate> {
     return evaluate(this.data, subject, { name: this.name, jsonDepth: this.limits.jsonDepth, only: () => false });
+  }
+
+  /** The reason may quote keys of the value, so it is not given for a secret. */
+  private unreadable(reason: string | undefined): UnreadableValueError {
+    return new UnreadableValueError(this.name, this.definition.secret ? 'it does not have the expected form' : reason);
   }
 
   private textOfDefault(): string | undefined {
