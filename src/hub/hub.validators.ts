@@ -16,7 +16,7 @@ export const warnOfPostponement: SettingUpdateValidator = (existing, patch) =>
     ? { valid: false, severity: 'WARNING', error: `This postpones the stocktake of ${existing.value}` }
     : { valid: true };
 
-/** A create validator speaks once, when the row is first made. */
+/** A create validator runs once, when the row is first made. */
 export const remindToWatchInbox: SettingCreateValidator = ({ value }) =>
   /^no-?reply@/i.test(value ?? '')
     ? { valid: false, severity: 'WARNING', error: 'Customers will expect an answer from this address' }

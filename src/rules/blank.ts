@@ -1,13 +1,13 @@
 import { CATALOGUE } from './catalogue';
 import type { Surroundings } from './catalogue/rule-spec';
-import { complaintsOf, type CustomRuleData } from './custom';
+import { failuresIn, type CustomRuleData } from './custom';
 import { isThenable } from './objects';
 import { StepBudget } from './pattern/budget';
 import type { RuleData, SchemaData } from './schema-data';
 
 const emptyIsRefused = new WeakMap<SchemaData, boolean>();
 
-/** Whether stored text holds no value, so that the setting inherits: null, and empty text that would not do as a value. */
+/** Whether stored text holds no value, so that the setting inherits: null, and empty text that its type or rules refuse. */
 export function isBlank(
   schema: SchemaData | undefined,
   text: string | null | undefined,
@@ -29,7 +29,7 @@ function mayRefuseEmptyText(rule: RuleData, schema: SchemaData): boolean {
   if (spec.presence && spec.others) return false;
   return (
     spec.database === true ||
-    ['', 'other'].some((other) => !spec.passes('' as never, rule as never, beside(schema, other)))
+    ['', 'other'].some((other) => !spec.passes('' as never, rule as never, surroundingsWith(schema, other)))
   );
 }
 
@@ -37,16 +37,18 @@ function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): bool
   if (runOnEmpty) return true; // It has judged the empty text in the write.
   // A rule that looks at its context may answer otherwise in another domain.
   let usesContext = false;
-  const noted =
+  const recordingUse =
     <T>(result: T) =>
     (): T => {
       usesContext = true;
       return result;
     };
   try {
-    const answer = check?.('', new Proxy({}, { get: noted(undefined), has: noted(false), ownKeys: noted([]) }));
-    if (!isThenable(answer))
-      return !usesContext && complaintsOf(answer).every(({ severity }) => severity === 'WARNING');
+    const answer = check?.(
+      '',
+      new Proxy({}, { get: recordingUse(undefined), has: recordingUse(false), ownKeys: recordingUse([]) }),
+    );
+    if (!isThenable(answer)) return !usesContext && failuresIn(answer).every(({ severity }) => severity === 'WARNING');
     answer.then(undefined, () => undefined);
   } catch {
     // It needs the context of a write.
@@ -54,7 +56,7 @@ function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): bool
   return false;
 }
 
-function beside(schema: SchemaData, other: string): Surroundings {
+function surroundingsWith(schema: SchemaData, other: string): Surroundings {
   return {
     schema,
     key: undefined,

@@ -22,7 +22,7 @@ export interface RuleContext {
   jsonDepth?: number;
   /** @internal Another setting's schema. Without it, the other is taken to be of the same type. */
   schemaOf?(name: string): SchemaData | undefined;
-  /** @internal That of the messages. */
+  /** @internal The language of the messages. */
   language?: Language;
   /** @internal Chooses the rules that run. */
   only?(rule: RuleData, nested: boolean): boolean;
@@ -32,8 +32,8 @@ export interface RuleContext {
   earlier?(): string | null | undefined;
   /** @internal For patterns. Without it, each check has one of its own. */
   budget?: StepBudget;
-  /** @internal */
+  /** @internal Whether the table of a database rule holds the value. */
   found?(rule: RuleData, value: unknown): boolean;
-  /** @internal What is stored about an upload. Without it, a reference is taken at its word. */
+  /** @internal What is stored about an upload. Without it, a reference's own fields are trusted. */
   upload?(id: string): MediaReference | undefined;
 }

@@ -70,9 +70,9 @@ export function standardRule(schema: StandardSchemaV1): CustomRuleData {
   });
 }
 
-/** The complaints in an answer. One that is no answer at all must not pass for a yes. */
-export function complaintsOf(answer: unknown): Verdict[] {
-  if (Array.isArray(answer)) return answer.flatMap(complaintsOf);
+/** The failures that a custom rule reports. An answer of any other shape throws, so that it cannot count as a pass. */
+export function failuresIn(answer: unknown): Verdict[] {
+  if (Array.isArray(answer)) return answer.flatMap(failuresIn);
   if (typeof answer === 'boolean') return answer ? [] : [{ valid: false }];
   if (typeof answer === 'string') return [{ valid: false, error: answer }];
   if (!isRecord(answer) || typeof answer.valid !== 'boolean') {

@@ -53,7 +53,7 @@ function addRules(draft: Draft, rules: RuleList | RulesByPath): Draft {
   const entries = isRecord(rules) ? Object.entries(rules) : [['', rules] as const];
   for (const [path, list] of entries) {
     const add = (): void => {
-      const part = path === '' ? draft : path.split('.').reduce(partOf, draft);
+      const part = path === '' ? draft : path.split('.').reduce(ensurePart, draft);
       for (const word of wordsOf(list as RuleList)) addWord(part, word);
     };
     if (path === '') add();
@@ -73,14 +73,16 @@ const MAY_BE_ABSENT = /^(NULLABLE|SOMETIMES|REQUIRED_\w+)$/i;
  * left as it is declared: a setting must still be able to inherit.
  */
 function requireParents(whole: Draft, keys: string[]): void {
-  const has = ({ rules }: Draft, code: RegExp): RuleData[] => rules.filter((rule) => code.test(rule?.code));
-  const draftAt = (length: number): Draft => keys.slice(0, length).reduce(partOf, whole);
+  const matching = ({ rules }: Draft, code: RegExp): RuleData[] => rules.filter((rule) => code.test(rule?.code));
+  const draftAt = (length: number): Draft => keys.slice(0, length).reduce(ensurePart, whole);
   for (let length = keys.length; length > 1 && keys[length - 1] !== '*' && keys[length - 2] !== '*'; length--) {
     const [part, parent] = [draftAt(length), draftAt(length - 1)];
-    const asking = has(part, /^SOMETIMES$/i).length > 0 ? [] : has(part, ASKS_FOR_VALUE);
-    if (asking.length === 0 || has(parent, MAY_BE_ABSENT).length > 0) return;
+    const asking = matching(part, /^SOMETIMES$/i).length > 0 ? [] : matching(part, ASKS_FOR_VALUE);
+    if (asking.length === 0 || matching(parent, MAY_BE_ABSENT).length > 0) return;
     const severity = asking.every((rule) => rule.severity === 'WARNING') ? 'WARNING' : undefined;
-    const already = has(parent, /^REQUIRED$/i).some((rule) => severity === 'WARNING' || rule.severity !== 'WARNING');
+    const already = matching(parent, /^REQUIRED$/i).some(
+      (rule) => severity === 'WARNING' || rule.severity !== 'WARNING',
+    );
     if (!already) parent.rules.push({ code: 'REQUIRED', severity });
   }
 }
@@ -99,7 +101,7 @@ function addWord(draft: Draft, word: RuleWord): void {
   else setType(draft, word.type);
 }
 
-function partOf(draft: Draft, key: string): Draft {
+function ensurePart(draft: Draft, key: string): Draft {
   if (key === '*') {
     // With no type yet, it becomes a list unless a later rule says that it is a record.
     if (draft.type !== undefined && draft.type !== 'record') setType(draft, 'array');

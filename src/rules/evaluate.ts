@@ -1,7 +1,7 @@
 import { CATALOGUE, othersOf } from './catalogue';
 import type { RuleSpec, Surroundings } from './catalogue/rule-spec';
 import type { RuleContext } from './context';
-import { complaintsOf, type CustomRuleData } from './custom';
+import { failuresIn, type CustomRuleData } from './custom';
 import { EarlierDates } from './earlier-dates';
 import { findInvisible } from './invisible';
 import { isMedia, isOfKind, KINDS, referencesIn } from './media';
@@ -14,7 +14,7 @@ import { fromText } from './text';
 import { findTextFaults, type TextFault } from './text-faults';
 import { messageFor, translated } from './wording';
 
-/** Of each severity, for one value. A list of a million bad items needs no million messages. */
+/** The most issues of each severity that one value reports, however many of its items are bad. */
 const MOST_ISSUES = 100;
 
 /** Stored text, where undefined stands for no row; or a value as code or a request body has it. */
@@ -100,18 +100,18 @@ class Evaluation {
 
     const before = this.counts.BLOCKER;
     if (!node.blank && (schema.items || schema.properties)) yield* this.visitParts(node);
-    const soundParts = this.counts.BLOCKER === before;
+    const partsAreValid = this.counts.BLOCKER === before;
 
     for (const rule of schema.rules) {
       if (schema.bail && this.counts.BLOCKER > before) return;
       if (this.context.only?.(rule, node.parent !== undefined) === false) continue;
       const spec = CATALOGUE.get(rule.code);
       if (spec) this.apply(spec, rule, node);
-      // A custom rule is promised a value of its type.
-      else if (soundParts) yield* this.applyCustom(rule, node);
+      // A custom rule may rely on the value's type, so it does not run if a part is invalid.
+      else if (partsAreValid) yield* this.applyCustom(rule, node);
     }
-    const strayNull = value === null && node.blank && node.parent && !hasRule(schema, 'NULLABLE');
-    if (strayNull && this.counts.BLOCKER === before) this.reportType(node, new Unreadable('null'));
+    const unexpectedNull = value === null && node.blank && node.parent && !hasRule(schema, 'NULLABLE');
+    if (unexpectedNull && this.counts.BLOCKER === before) this.reportType(node, new Unreadable('null'));
   }
 
   /** The rules judge what is stored about each file, and not what its reference claims. */
@@ -120,9 +120,9 @@ class Evaluation {
     const { context } = this;
     const files = context.upload ? claimed.flatMap(({ id }) => context.upload?.(id) ?? []) : claimed;
     if (files.length < claimed.length) return this.report(node, { code: 'UNKNOWN_FILE' }, {});
-    const stranger = files.find((file) => !isOfKind(node.schema, file));
-    if (stranger)
-      return this.reportType(node, new Unreadable('kind', { kind: KINDS[node.schema.type], actual: stranger.type }));
+    const wrongKind = files.find((file) => !isOfKind(node.schema, file));
+    if (wrongKind)
+      return this.reportType(node, new Unreadable('kind', { kind: KINDS[node.schema.type], actual: wrongKind.type }));
 
     yield* this.visit({ ...node, value: Array.isArray(node.value) ? files : files[0] });
     if (this.counts.BLOCKER === 0 && !deepEqual(files, claimed)) this.report(node, { code: 'ALTERED_REFERENCE' }, {});
@@ -149,7 +149,7 @@ class Evaluation {
     const passes = spec.passes(node.value as never, rule as never, this.surroundings(node));
     if (passes) return;
 
-    // The names of the host's tables are no business of a client's.
+    // A client must not learn the names of the host's tables.
     const names = spec.database ? [] : Object.keys(spec.params ?? {}).filter((name) => name in rule);
     const params = Object.fromEntries(names.map((name) => [name, rule[name]]));
     if (spec.actual) params.actual = spec.actual(node.value, rule as never);
@@ -166,13 +166,13 @@ class Evaluation {
     if (node.blank && !rule.runOnEmpty) return;
     if (!rule.check) return this.cannotRun(rule);
     const answer = rule.check(node.value, this.context);
-    for (const { error, code, severity, path = [] } of complaintsOf(isThenable(answer) ? yield answer : answer)) {
-      const said = {
+    for (const { error, code, severity, path = [] } of failuresIn(isThenable(answer) ? yield answer : answer)) {
+      const failed = {
         code: code ?? rule.as ?? rule.code,
         severity: severity ?? rule.severity,
         message: error || rule.message,
       };
-      this.report(nodeBelow(node, path), said, {});
+      this.report(nodeBelow(node, path), failed, {});
     }
   }
 

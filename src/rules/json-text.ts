@@ -1,7 +1,7 @@
 // What only the text of JSON shows, and `JSON.parse` hides.
 import { precisionLoss } from './precision';
 
-/** Told from the text, so that nothing is built for JSON that will be refused. */
+/** Measured on the text, so that nothing is built for JSON that will be refused. */
 export function measureJson(text: string): { depth: number; containers: number } {
   const size = { depth: 0, containers: 0 };
   let depth = 0;

@@ -75,7 +75,7 @@ export class Language {
   }
 }
 
-/** What stands in `text` for each placeholder. `pieces` has fixed text and placeholders' names in turn. It never goes back. */
+/** What stands in `text` for each placeholder. `pieces` has fixed text and placeholders' names in turn. It does not backtrack. */
 function paramsIn(text: string, pieces: readonly string[]): Record<string, string> | undefined {
   const [first, last] = [pieces[0], pieces.at(-1)] as [string, string];
   if (!text.startsWith(first) || !text.endsWith(last)) return undefined;

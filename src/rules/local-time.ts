@@ -6,7 +6,7 @@ export interface Offset {
   text: string;
 }
 
-/** Making one takes far longer than using it. There are a few hundred zones. */
+/** Cached, as making a format takes far longer than using it. There are only a few hundred zones. */
 const formats = new Map<string, Intl.DateTimeFormat>();
 
 /** The offsets with which the zone's clocks show what `wall` shows in UTC. Around a change of the clocks there is none, or two. */

@@ -1,7 +1,7 @@
 import { isRecord } from './objects';
 import { MEDIA_TYPES, type SchemaData } from './schema-data';
 
-/** What an upload answers, and a media setting's value. The server found all of it but the name in the content. */
+/** What an upload answers, and a media setting's value. The server reads the type, size, dimensions and duration from the file's content. */
 export interface MediaReference {
   readonly id: string;
   readonly fileName: string;

@@ -39,9 +39,9 @@ export function normalize(given: SchemaData): SchemaData {
     ...given,
     options: ONLY_FOR.options?.includes(type) ? choicesOf(given.options) : undefined,
     properties: properties && propertiesOf(properties),
-    items: items && within('*', () => linked(normalize(items), '*', {})),
+    items: items && within('*', () => checkedPart(normalize(items), '*', {})),
   };
-  return settled({ ...schema, rules: Object.freeze((given.rules ?? []).map((rule) => normalizeRule(rule, schema))) });
+  return frozen({ ...schema, rules: Object.freeze((given.rules ?? []).map((rule) => normalizeRule(rule, schema))) });
 }
 
 /** Throws unless each other value that the rules read exists, and can be compared. */
@@ -65,7 +65,7 @@ export function checkOthers(
   }
 }
 
-function linked(schema: SchemaData, key: string, siblings: Readonly<Record<string, SchemaData>>): SchemaData {
+function checkedPart(schema: SchemaData, key: string, siblings: Readonly<Record<string, SchemaData>>): SchemaData {
   if (isMedia(schema))
     throw new Error('A file is a setting of its own, and cannot be a part of one. For a list, use maxFiles.');
   checkOthers(schema, key, (name) => own(siblings, name), 'property');
@@ -79,11 +79,11 @@ function propertiesOf(given: Readonly<Record<string, SchemaData>>): Readonly<Rec
     if (!hasRule(schema, 'CONFIRMED') || own(given, confirmationOf(key))) return [[key, schema]];
     return [
       [key, schema],
-      [confirmationOf(key), settled({ ...schema, label: schema.label && `${schema.label} again`, rules: [] })],
+      [confirmationOf(key), frozen({ ...schema, label: schema.label && `${schema.label} again`, rules: [] })],
     ];
   });
   const properties = Object.freeze(Object.fromEntries(entries));
-  for (const [key, schema] of entries) within(key, () => linked(schema, key, properties));
+  for (const [key, schema] of entries) within(key, () => checkedPart(schema, key, properties));
   return properties;
 }
 
@@ -96,7 +96,7 @@ function choicesOf(given: unknown): readonly Choice[] {
         `An option is a text or { value, label }, not ${JSON.stringify(option)}. In YAML, put a number in quotes.`,
       );
     }
-    return settled({ value, label: label as string | undefined });
+    return frozen({ value, label: label as string | undefined });
   });
   if (new Set(choices.map(({ value }) => value)).size < choices.length) throw new Error('An option stands twice.');
   return Object.freeze(choices);
@@ -142,11 +142,11 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
     // It stays a name once it has been found to be one, as the schema's JSON does not bring its siblings along.
     rule.literal = spec?.literalIn?.(rule as never, schema) === undefined ? undefined : given.literal !== false;
     spec?.verify?.(rule as never, schema);
-    return settled(rule);
+    return frozen(rule);
   });
 }
 
 /** Frozen, and without the undefined keys that JSON would drop. */
-function settled<T extends object>(data: T): T {
+function frozen<T extends object>(data: T): T {
   return Object.freeze(Object.fromEntries(Object.entries(data).filter(([, value]) => value !== undefined))) as T;
 }

@@ -97,7 +97,7 @@ export class ValueReader {
             value === undefined ? [] : [[key, read(partOf(schema, key), value)]],
           ),
         );
-    // No schema will lead a check to the parts of free JSON, so a fault among them is the whole's.
+    // The evaluation does not visit the parts of free JSON, so a fault in one of them is reported for the whole value.
     return schema.items || schema.properties
       ? copy
       : (Object.values(copy).find((part) => part instanceof Unreadable) ?? copy);

@@ -94,7 +94,7 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   }
 
   safeParse(value: unknown, context?: RuleContext): ParseResult<Parsed<T, P>> {
-    return evaluate(among(this.data, context), { value }, context) as ParseResult<Parsed<T, P>>;
+    return evaluate(withKnownNames(this.data, context), { value }, context) as ParseResult<Parsed<T, P>>;
   }
 
   async parseAsync(value: unknown, context?: RuleContext): Promise<Parsed<T, P>> {
@@ -102,12 +102,12 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   }
 
   async safeParseAsync(value: unknown, context?: RuleContext): Promise<ParseResult<Parsed<T, P>>> {
-    return (await evaluateEither(among(this.data, context), { value }, context)) as ParseResult<Parsed<T, P>>;
+    return (await evaluateEither(withKnownNames(this.data, context), { value }, context)) as ParseResult<Parsed<T, P>>;
   }
 
   /** Checks a value in the form in which it is stored. */
   safeParseText(text: string | null, context?: RuleContext): ParseResult<Parsed<T, P>> {
-    return evaluate(among(this.data, context), { text }, context) as ParseResult<Parsed<T, P>>;
+    return evaluate(withKnownNames(this.data, context), { text }, context) as ParseResult<Parsed<T, P>>;
   }
 
   /** The form in which a value is stored. */
@@ -120,19 +120,19 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   }
 
   protected add(rule: RuleData): this {
-    return this.rules([this.data.type === 'duration' ? withUnits(rule) : rule]);
+    return this.rules([this.data.type === 'duration' ? withParamUnits(rule) : rule]);
   }
 }
 
 /** A method takes a duration as code has it, in milliseconds. As data it needs its unit. */
-function withUnits(rule: RuleData): RuleData {
+function withParamUnits(rule: RuleData): RuleData {
   const spelled = (given: unknown): unknown => (Array.isArray(given) ? given.map(spelled) : withUnit(given));
   const params = Object.entries(CATALOGUE.get(rule.code)?.params ?? {}).filter(([, kind]) => kind !== 'texts');
   return { ...rule, ...Object.fromEntries(params.map(([name]) => [name, spelled(rule[name])])) };
 }
 
 /** By itself, a schema knows of another setting only if the context has a value for it. */
-function among(data: SchemaData, context: RuleContext | undefined): SchemaData {
+function withKnownNames(data: SchemaData, context: RuleContext | undefined): SchemaData {
   return context?.other ? withNames(data, (word) => context.other?.(word) !== undefined) : data;
 }
 

@@ -11,8 +11,8 @@ export interface TextFault {
 }
 
 /**
- * The places where text of the schema's type says something other than the value that the rules judge. They are no failure
- * of reading, so that a stored value which has them still opens.
+ * The places where text of the schema's type says something other than the value that the rules judge. `fromText` does not
+ * fail on them, so that a stored value which has them can still be read.
  */
 export function findTextFaults(schema: SchemaData, text: string, report: (fault: TextFault) => void): void {
   const checkNumber = (path: readonly string[], source: string): void => {

@@ -27,11 +27,11 @@ export function merged(...all: (SettingTranslations | null | undefined)[]): Sett
 /** `de` for `de-CH`. */
 export const baseOf = (tag: string): string => tag.replace(/-.*/s, '').toLowerCase();
 
-/** The offered language that suits the first wish which any does: the same tag, else the language alone, else another region's. */
+/** For the first wanted tag that has a match among those offered: the same tag, else the language alone, else another region's. */
 export function chooseLanguage(wanted: readonly string[], offered: readonly string[]): string | undefined {
-  for (const wish of wanted) {
-    const related = offered.filter((tag) => baseOf(tag) === baseOf(wish));
-    const covering = related.filter((tag) => `${wish}-`.toLowerCase().startsWith(`${tag.toLowerCase()}-`));
+  for (const wantedTag of wanted) {
+    const related = offered.filter((tag) => baseOf(tag) === baseOf(wantedTag));
+    const covering = related.filter((tag) => `${wantedTag}-`.toLowerCase().startsWith(`${tag.toLowerCase()}-`));
     const chosen = covering.sort((a, b) => b.length - a.length)[0] ?? related[0];
     if (chosen) return chosen;
   }

@@ -21,14 +21,17 @@ export interface Failure {
 export function messageFor({ rule, variant, type, params }: Failure, wording: Wording): string {
   const { messages, language } = wording;
   const standard = templateIn(DEFAULT_MESSAGES, rule.code, variant);
-  const hosts = rule.message ?? templateIn(messages, rule.code, variant) ?? (standard ? undefined : messages?.CUSTOM);
-  const usual = standard ?? (DEFAULT_MESSAGES.CUSTOM as string);
-  let template = translated(hosts ?? usual, language, params);
+  const hostTemplate =
+    rule.message ?? templateIn(messages, rule.code, variant) ?? (standard ? undefined : messages?.CUSTOM);
+  const defaultTemplate = standard ?? (DEFAULT_MESSAGES.CUSTOM as string);
+  let template = translated(hostTemplate ?? defaultTemplate, language, params);
   // A value that only earns a warning is accepted, so its message must not read as a refusal.
-  const advice = usual.replace(/ (must|may) /, ' should ').replace(' cannot ', ' should not ');
-  if (hosts === undefined && rule.severity === 'WARNING' && advice !== usual)
+  const advice = defaultTemplate.replace(/ (must|may) /, ' should ').replace(' cannot ', ' should not ');
+  if (hostTemplate === undefined && rule.severity === 'WARNING' && advice !== defaultTemplate)
     template =
-      template === usual ? advice : fill(translated('{message} (recommended)', language), { message: template });
+      template === defaultTemplate
+        ? advice
+        : fill(translated('{message} (recommended)', language), { message: template });
   // The value looks right, so even a message of the host's own must say what is wrong with it.
   if (variant === 'invisible') {
     const frame = translated(messages?.INVISIBLE ?? (DEFAULT_MESSAGES.INVISIBLE as string), language);

@@ -33,7 +33,7 @@ export interface TestSettingsOptions {
 
 const FIRST_DOMAIN = 'test';
 
-/** In the place of each part that is nothing without PostgreSQL. */
+/** Stands in for each dependency that needs PostgreSQL. */
 const ABSENT = new Proxy(
   {},
   {

@@ -10,16 +10,16 @@ export function isCron(text: string): boolean {
   if (!isValidCron(text, { seconds: true, alias: true, allowSevenAsSunday: true })) return false;
   const fields = text.trim().split(/\s+/);
   // The library reads `jan1` as 11, and takes a step of 90 minutes, which would run every hour.
-  const sound = fields.every(
+  const wellFormed = fields.every(
     (field, n) =>
       !/[a-z]{4}|[a-z]\d|\d[a-z]/i.test(field) &&
       field.split(',').every((item) => Number(item.split('/')[1] ?? 1) <= (SPANS.at(n - fields.length) as number)),
   );
-  return sound && !neverComes(fields.slice(-3, -1));
+  return wellFormed && !isImpossibleDay(fields.slice(-3, -1));
 }
 
 /** Such as the 31st of April. */
-function neverComes([days = '', months = '']: string[]): boolean {
+function isImpossibleDay([days = '', months = '']: string[]): boolean {
   const earliest = Math.min(...new Set(days.split(',').map((item) => Number.parseInt(item, 10) || 1)));
   const lacksIt = (month: string): boolean =>
     earliest === 31 ? MONTHS_OF_30_DAYS.test(month) : earliest === 30 && /^(0?2|feb)$/i.test(month);

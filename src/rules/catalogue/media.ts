@@ -1,31 +1,30 @@
 import { isAccepted, type MediaReference, referencesIn } from '../media';
-import { MEDIA_TYPES } from '../schema-data';
-import type { ValueType } from '../schema-data';
+import { MEDIA_TYPES, type ValueType } from '../schema-data';
 import type { RuleSpec, RuleSpecs } from './rule-spec';
 
 type Bounds = { min: number; max: number };
 
-/** A rule that each file must meet. A refusal tells the fact of the first that does not. */
-function ofEach<Fact extends keyof MediaReference>(
-  fact: Fact,
+/** A rule that each file must meet. Its message gives the field of the first file that does not. */
+function ofEach<Field extends keyof MediaReference>(
+  field: Field,
   params: RuleSpec['params'],
   types: readonly ValueType[],
-  holds: (actual: NonNullable<MediaReference[Fact]>, rule: never) => boolean,
+  holds: (actual: NonNullable<MediaReference[Field]>, rule: never) => boolean,
 ): RuleSpec {
   const offender = (value: unknown, rule: never): MediaReference | undefined =>
     referencesIn(value).find(
-      ({ [fact]: actual }) => actual === undefined || !holds(actual as NonNullable<MediaReference[Fact]>, rule),
+      ({ [field]: actual }) => actual === undefined || !holds(actual as NonNullable<MediaReference[Field]>, rule),
     );
   return {
     params,
     types,
     passes: (value, rule) => offender(value, rule) === undefined,
-    actual: (value, rule) => offender(value, rule)?.[fact] ?? 'unknown',
-    variant: (rule, _, value) => (offender(value, rule)?.[fact] === undefined ? 'unknown' : undefined),
+    actual: (value, rule) => offender(value, rule)?.[field] ?? 'unknown',
+    variant: (rule, _, value) => (offender(value, rule)?.[field] === undefined ? 'unknown' : undefined),
   };
 }
 
-const VISIBLE = ['image', 'signature', 'video'] as const;
+const WITH_DIMENSIONS = ['image', 'signature', 'video'] as const;
 const atLeast = (actual: number, { min }: Bounds): boolean => actual >= min;
 const atMost = (actual: number, { max }: Bounds): boolean => actual <= max;
 
@@ -40,9 +39,9 @@ export const MEDIA: RuleSpecs = {
     passes: (value, { max }: Bounds) => referencesIn(value).length <= max,
     actual: (value) => referencesIn(value).length,
   },
-  MINWIDTH: ofEach('width', { min: 'count' }, VISIBLE, atLeast),
-  MAXWIDTH: ofEach('width', { max: 'count' }, VISIBLE, atMost),
-  MINHEIGHT: ofEach('height', { min: 'count' }, VISIBLE, atLeast),
-  MAXHEIGHT: ofEach('height', { max: 'count' }, VISIBLE, atMost),
+  MINWIDTH: ofEach('width', { min: 'count' }, WITH_DIMENSIONS, atLeast),
+  MAXWIDTH: ofEach('width', { max: 'count' }, WITH_DIMENSIONS, atMost),
+  MINHEIGHT: ofEach('height', { min: 'count' }, WITH_DIMENSIONS, atLeast),
+  MAXHEIGHT: ofEach('height', { max: 'count' }, WITH_DIMENSIONS, atMost),
   MAXDURATION: ofEach('duration', { max: 'size' }, ['video', 'audio'], atMost),
 };

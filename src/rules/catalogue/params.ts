@@ -9,7 +9,7 @@ interface Param {
   list?: boolean;
   /** By type, where that matters. */
   expected: string | ((type: ValueType) => string);
-  /** Takes the setting as a rule string or as data gives it. Gives undefined if it will not do. */
+  /** Takes the setting as a rule string or as data gives it. Gives undefined if it is not valid. */
   read(given: unknown, schema: SchemaData): unknown;
 }
 
@@ -51,7 +51,7 @@ function moment(given: unknown): string | undefined {
   return given === 'today' || isDay(given) || instantOf(given) ? (given as string) : undefined;
 }
 
-/** Outside a comparison, a number in the place of a name is a slip. */
+/** Outside a comparison, a number in the place of a name is a mistake. */
 const name = (given: unknown): unknown =>
   typeof given === 'string' && number(given) === undefined ? text(given) : undefined;
 

@@ -3,7 +3,7 @@ import type { SchemaData } from '../schema-data';
 import { sizeOf } from './measure';
 import { isEmpty, type RuleSpec, type RuleSpecs } from './rule-spec';
 
-/** The evaluation itself gives these their meaning. */
+/** It checks nothing. `Evaluation` looks for such a rule in the schema. */
 const marker: RuleSpec = { passes: () => true };
 
 /** With no box ticked, a multi-select has not been filled in. */
@@ -21,7 +21,7 @@ const requiredWhen = (applies: (set: boolean[]) => boolean): RuleSpec => ({
 const isLeftEmpty = (value: unknown, schema: SchemaData): boolean =>
   typeof value === 'string' ? value.trim() === '' : !isSet(value, schema);
 
-/** A multi-select has each of its choices. */
+/** A multi-select matches if any of its chosen values does. */
 function hasOneOf(schema: SchemaData | undefined, actual: unknown, values: string[]): boolean {
   if (isEmpty(actual)) return false;
   if (schema?.type === 'multiselect' && Array.isArray(actual)) return actual.some((item) => values.includes(item));

@@ -3,7 +3,7 @@ import type { StepBudget } from '../pattern/budget';
 import type { RuleData, SchemaData, ValueType } from '../schema-data';
 import type { ParamKind } from './params';
 
-/** What a rule may know beside the value. */
+/** What a rule can read besides the value. */
 export interface Surroundings {
   schema: SchemaData;
   /** The value's own key inside an object. */
@@ -12,7 +12,7 @@ export interface Surroundings {
   text: string | undefined;
   timezone: string | undefined;
   budget: StepBudget;
-  /** Undefined for a date that is stored already: the clock has judged it once, when it was written. */
+  /** Undefined for a date that is stored already: it was compared with the present when it was written. */
   now(): Date | undefined;
   /** A sibling property or, at the top, another setting. */
   other(name: string): unknown;
@@ -46,9 +46,9 @@ export interface RuleSpec {
   others?(rule: never, key: string | undefined): string[];
   /** Undefined if it would take too long to tell. That counts as failing. */
   passes(value: never, rule: never, surroundings: Surroundings): boolean | undefined;
-  /** For a rule on files: what was found, to stand in its message. */
+  /** For a rule on files: what was found, to stand in its message. An upload is checked by the rules that have this. */
   actual?(value: unknown, rule: never): unknown;
-  /** More for its message and the issue's `params`. */
+  /** Further values for its message and the issue's `params`. */
   details?(value: never, rule: never, schema: SchemaData): Record<string, unknown>;
   /** Chooses among the rule's messages. */
   variant?(rule: never, schema: SchemaData, value: unknown): string | undefined;

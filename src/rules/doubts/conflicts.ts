@@ -119,7 +119,7 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
   return undefined;
 }
 
-/** Whenever the other has a value: by its own rules, by those of the other against it, and by the ranges of both. */
+/** Finds another value that this one can never be compared with as required, given the rules and the ranges of both. */
 function conflictWithOthers(schema: SchemaData, key: string, find: Find): Conflict | undefined {
   const against = (from: SchemaData, name: string): RuleData[] =>
     blockersOf(from).filter((rule) => !rule.literal && (rule.other ?? rule.date) === name);

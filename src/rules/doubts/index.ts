@@ -17,7 +17,7 @@ const CONDITIONS: Readonly<Record<string, string>> = {
   PROHIBITED_IF: 'must be empty when',
 };
 
-/** It finds the plain cases only, and says nothing where it is not sure. */
+/** It finds the simple cases only, and says nothing where it is not sure. */
 export function doubtsAbout(schema: SchemaData, name: string, find: Find, path: string[] = []): Doubt[] {
   const doubts: Doubt[] = [];
   const place = [name, ...path].join('.');

@@ -18,7 +18,7 @@ const LENGTHS: Readonly<Record<string, Partial<Range>>> = {
 
 export const blockersOf = ({ rules }: SchemaData): RuleData[] => rules.filter(({ severity }) => severity !== 'WARNING');
 
-/** What the rules leave of a number's value, a text's length or a list's count. With `min > max`, they leave nothing. */
+/** The range that the rules allow for a number's value, a text's length or a list's count. It is empty if `min > max`. */
 export function rangeOf(schema: SchemaData): Range {
   const { type } = schema;
   const numberOf = (bound: Bound | undefined): number | undefined =>

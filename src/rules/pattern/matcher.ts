@@ -8,7 +8,7 @@ type Tried = Map<number, number>;
 
 const FAIL = -1;
 /** Charged for work that costs more than an instruction: a new entry in `Tried`, or a call of the engine. */
-const DEAR_STEP = 8;
+const COSTLY_STEP = 8;
 
 /**
  * Tells whether a program matches a text, by backtracking as ECMAScript specifies. It tries no choice twice at one position,
@@ -81,7 +81,7 @@ export class Matcher {
           const rounds = registers[count] as number;
           // Without a maximum, all counts from the minimum on are alike.
           if (rounds < min || max !== Infinity) this.set(count, rounds + 1);
-          // Past the minimum, a round that takes nothing is no round.
+          // Past the minimum, a round that consumes no text fails, as ECMAScript specifies.
           if (rounds >= min && at === registers[count + 1]) at = FAIL;
           address = head;
           break;
@@ -159,7 +159,7 @@ export class Matcher {
     const tried = (this.tried[begin] ??= new Map<number, number>());
     const bits = tried.get(key) ?? 0;
     if (bits & (1 << (at & 15))) return true;
-    if (bits === 0) this.steps -= DEAR_STEP;
+    if (bits === 0) this.steps -= COSTLY_STEP;
     tried.set(key, bits | (1 << (at & 15)));
     return false;
   }
@@ -191,7 +191,7 @@ export class Matcher {
       const found = this.characterAt(at, direction);
       if (found !== wanted) {
         if (found === FAIL || !same?.test(String.fromCodePoint(wanted, found))) return FAIL;
-        this.steps -= DEAR_STEP;
+        this.steps -= COSTLY_STEP;
       }
       source += direction * (wanted > 0xffff ? 2 : 1);
       at += direction * (found > 0xffff ? 2 : 1);
@@ -201,7 +201,7 @@ export class Matcher {
 
   /** Pushes a choice for each string of the class that stands here, the longest last. */
   private pushStrings({ regexp, longest, direction }: Of<'strings'>, next: number, from: number): void {
-    for (let at = from; Math.abs(at - from) <= longest; this.steps -= DEAR_STEP) {
+    for (let at = from; Math.abs(at - from) <= longest; this.steps -= COSTLY_STEP) {
       if (regexp.test(this.text.slice(Math.min(from, at), Math.max(from, at)))) this.stack.push(next, at);
       const code = this.characterAt(at, direction);
       if (code === FAIL) return;

@@ -37,7 +37,7 @@ export class Caller {
     readonly user: SettingUser | undefined,
     readonly partnerDomain: SettingDomain | undefined,
     readonly privileges: readonly string[] | 'all',
-    /** That of the messages it gets. Without one, they stay as they are written. */
+    /** The language of the messages that it gets. Without one, they stay as they are written. */
     readonly language?: Language,
     readonly expiresAt?: number,
     /** By kind, the caller's own user, partner, site and the like. */
@@ -74,7 +74,7 @@ export class Caller {
     return new Caller(domain, user, undefined, 'all');
   }
 
-  /** The same at the global level, or in a domain that is known by its id alone. */
+  /** Like `trusted`, at the global level, or in a domain that is known by its id alone. */
   static trustedIn(domainId: string, user?: SettingUser): Caller {
     return Caller.trusted(domainId === GLOBAL_ID ? GLOBAL_DOMAIN : { id: domainId }, user);
   }
@@ -95,7 +95,7 @@ export class Caller {
     return new Caller(GLOBAL_DOMAIN, this.user, undefined, this.privileges, this.language, this.expiresAt);
   }
 
-  /** The same, for a request that is about more than the caller's own levels. */
+  /** Like `at`, for a request that covers more than the caller's own levels, and so needs the operation's own privilege. */
   withAll(level: Level | undefined): Caller {
     const caller = this.at(level);
     caller.require(caller.lacks);
@@ -150,7 +150,7 @@ export class Caller {
     throw new SettingError('FORBIDDEN', `A partner's user cannot reach ${other} settings.`);
   }
 
-  /** The remedy is seldom the wider privilege, and more often a level that was left out. */
+  /** The message names the caller's own levels first, as it has more often left the level out than lacked a privilege. */
   private ownLevelsOnly(): string {
     const levels = this.ownKinds.map(
       (kind) => `kind "${kind}" with id ${JSON.stringify(idAt(this.ownLevels.get(kind) as Level))}`,

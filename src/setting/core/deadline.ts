@@ -39,12 +39,12 @@ export class Deadline {
     if (this.reason) throw this.reason;
   }
 
-  /** Call it before a loop that uses `giveWay`. Time spent waiting has kept nobody else from running. */
+  /** Call it before a loop that uses `giveWay`, so that earlier waiting does not count as time spent blocking the event loop. */
   startLoop(): void {
     this.busySince = performance.now();
   }
 
-  /** For a long loop that awaits no I/O: it would keep every other request waiting, and this deadline's own timer too. */
+  /** Yields to the event loop now and then. A long loop that awaits no I/O would block other requests, and this deadline's own timer. */
   giveWay(): Promise<void> | undefined {
     this.throwIfExpired();
     if (performance.now() - this.busySince < LONGEST_BUSY_MS) return undefined;

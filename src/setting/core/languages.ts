@@ -9,13 +9,13 @@ import type { SettingModuleOptions } from './options.types';
 const BUILT_IN: Readonly<Record<string, SettingTranslations>> = { en: {}, de, ko, ms };
 const PLURAL_FORMS = ['zero', 'one', 'two', 'few', 'many', 'other'];
 /** A browser names a few. A longer header is not read further. */
-const MOST_WISHES = 20;
+const MOST_ACCEPTED = 20;
 
 /** The languages that a host offers. */
 export class Languages {
   readonly offered: readonly string[];
-  private readonly hosts: Readonly<Record<string, SettingTranslations>>;
-  private readonly made = new Map<string, Language>();
+  private readonly hostTranslations: Readonly<Record<string, SettingTranslations>>;
+  private readonly cache = new Map<string, Language>();
 
   constructor({ languages, translations = {} }: Pick<SettingModuleOptions, 'languages' | 'translations'>) {
     if (!isRecord(translations))
@@ -29,12 +29,12 @@ export class Languages {
         `The option "languages" must list some of ${known.join(', ')}. Add another under "translations".`,
       );
     this.offered = [...new Set(languages ?? known)];
-    this.hosts = translations;
+    this.hostTranslations = translations;
   }
 
   /** The one that a request's `Accept-Language` asks for, if it is offered. */
   askedFor(header: string | undefined): Language | undefined {
-    const tag = typeof header === 'string' && chooseLanguage(wishesIn(header), this.offered);
+    const tag = typeof header === 'string' && chooseLanguage(acceptedLanguages(header), this.offered);
     return tag ? this.get(tag) : undefined;
   }
 
@@ -45,7 +45,7 @@ export class Languages {
 
   /** A region's translations build on those of its language. */
   ofHost(tag: string): SettingTranslations {
-    return merged(own(this.hosts, baseOf(tag)), own(this.hosts, tag));
+    return merged(own(this.hostTranslations, baseOf(tag)), own(this.hostTranslations, tag));
   }
 
   /** For each language of the host's that lacks some of the built-in texts, a line for the log. */
@@ -63,19 +63,22 @@ export class Languages {
   }
 
   private get(tag: string): Language {
-    const language = this.made.get(tag) ?? new Language(tag, merged(own(BUILT_IN, baseOf(tag)), this.ofHost(tag)));
-    this.made.set(tag, language);
+    const language = this.cache.get(tag) ?? new Language(tag, merged(own(BUILT_IN, baseOf(tag)), this.ofHost(tag)));
+    this.cache.set(tag, language);
     return language;
   }
 }
 
 export const isBuiltInText = (text: string): boolean => Object.hasOwn(de.texts, text);
 
-/** The best first. */
-function wishesIn(header: string): string[] {
+/** The tags of an `Accept-Language` header, the most preferred first. */
+function acceptedLanguages(header: string): string[] {
   return header
-    .split(',', MOST_WISHES)
-    .map((wish) => ({ tag: wish.replace(/;.*/s, '').trim(), weight: Number(/;\s*q=([\d.]+)/i.exec(wish)?.[1] ?? 1) }))
+    .split(',', MOST_ACCEPTED)
+    .map((entry) => ({
+      tag: entry.replace(/;.*/s, '').trim(),
+      weight: Number(/;\s*q=([\d.]+)/i.exec(entry)?.[1] ?? 1),
+    }))
     .filter(({ weight }) => weight > 0)
     .sort((a, b) => b.weight - a.weight)
     .map(({ tag }) => tag);

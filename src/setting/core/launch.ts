@@ -15,7 +15,7 @@ export interface MigrateRequest {
 
 /** How the command line started the module. A host that starts it itself provides none. */
 export interface Launch {
-  /** Whose rules these are. Without it, the database stays unclaimed. */
+  /** Whether the rules are a host application's or the standalone server's. Without it, the database stays unclaimed. */
   owner?: 'host' | 'standalone';
   migrate?: MigrateRequest;
   /** It ends when its work is done, so it needs no listener. Unless it is to migrate, it carries no value over. */

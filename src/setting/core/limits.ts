@@ -77,7 +77,7 @@ export const PATIENT_LIMITS = { statementTimeoutMs: 600_000, writeTimeoutMs: 600
 /** Timers and PostgreSQL's time-outs both stop at this. */
 const LARGEST = 2 ** 31 - 1;
 
-/** What an index entry, the stack and one statement can hold. A count of bytes is no time-out, and may be more. */
+/** Maximums other than `LARGEST`. The lower ones are what an index entry, the stack and one statement can hold. */
 const CEILINGS: Record<string, number> = {
   nameLength: 400,
   jsonDepth: 500,

@@ -14,7 +14,7 @@ export class Semaphore<Ticket = never> {
     return this.holders >= this.capacity;
   }
 
-  /** The ticket of the first who waits. */
+  /** The ticket of the first waiter. */
   get next(): Ticket | undefined {
     return this.waiting.values().next().value;
   }
@@ -40,7 +40,7 @@ export class Semaphore<Ticket = never> {
     if (!this.answerNext(true) && --this.holders === 0) this.onIdle?.();
   }
 
-  /** Ends the wait of the first who waits, without letting it in. */
+  /** Ends the first waiter's wait, without letting it in. */
   dismissNext(): void {
     this.answerNext(false);
   }

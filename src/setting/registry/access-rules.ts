@@ -24,7 +24,7 @@ export class AccessRules {
   /**
    * A name with no definition here is protected as the database records it. An old name holds the same values as its successor,
    * and is protected like that one too.
-   * @param of - History, and the files that it keeps, stay protected after a name is retired.
+   * @param of - With `'history'`, retired names count too: history and the files that it keeps stay protected.
    */
   constructor(definitions: readonly Declared[], recorded: NameRecords, of: 'values' | 'history') {
     this.kinds = new Map(definitions.map(({ name, overrideBy }) => [name, overrideBy]));

@@ -1,6 +1,6 @@
-import type { RuleIssue } from '../../rules';
+import type { ParseResult, RuleIssue } from '../../rules';
 import { needsDatabase, othersOf } from '../../rules/catalogue';
-import { evaluate } from '../../rules/evaluate';
+import { evaluate, type Subject } from '../../rules/evaluate';
 import { withNames } from '../../rules/literals';
 import { isMedia } from '../../rules/media';
 import { hasRequiredProperties, missingProperties, withDefaults } from '../../rules/missing-properties';
@@ -9,6 +9,7 @@ import { type RuleData, type SchemaData, schemasIn } from '../../rules/schema-da
 import { fromText, toText } from '../../rules/text';
 import { isKind, PARTNER } from '../core/level';
 import type { SettingLimits } from '../core/limits';
+import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
 import type { SettingDefinition } from './definition';
@@ -57,9 +58,11 @@ export class Declared {
   /** The rules that read other settings. */
   related: readonly RuleData[];
   readonly databaseRules: readonly RuleData[];
+  /** Its values contain `Date` objects. */
   readonly holdsDates: boolean;
   /** Its values cannot be judged without a query. */
   readonly looksUp: boolean;
+  /** Checking a value runs a query or a custom rule. */
   readonly involvesHost: boolean;
   suggestions: SuggestionSource | undefined;
   private readonly requiresProperties: boolean;
@@ -142,7 +145,7 @@ export class Declared {
   }
 
   /** Tells whether a value is of the type, whatever the rules say. */
-  checkType(subject: Parameters<typeof evaluate>[1]): ReturnType<typeof evaluate> {
+  checkType(subject: Subject): ParseResult<unknown> {
     return evaluate(this.data, subject, { name: this.name, jsonDepth: this.limits.jsonDepth, only: () => false });
   }
 
@@ -165,7 +168,8 @@ const relatedRules = ({ rules }: SchemaData): RuleData[] => rules.filter((rule) 
 function checkShape(definition: SettingDefinition, limits: SettingLimits): void {
   refuseUnknownKeys(definition, DEFINITION_KEYS);
   if (!Array.isArray(definition.schema?.data?.rules)) throw new Error('Its "schema" must be made with s.');
-  for (const key of LABELS) checkLabel(key, key === 'name' ? definition.name : (definition[key] ?? 'general'), limits);
+  for (const key of LABELS)
+    checkLabel(key, key === 'name' ? definition.name : (definition[key] ?? DEFAULT_CATEGORY), limits);
   for (const key of TEXTS) {
     if (typeof (definition[key] ?? '') !== 'string') throw new Error(`Its "${key}" must be text.`);
   }

@@ -24,7 +24,7 @@ export class DefinitionCatalog {
   readonly levels: LevelCatalog;
   readonly secretNames: string[] = [];
   anyGlobal = false;
-  /** What `verify` found that is allowed, and cannot be meant. */
+  /** What `verify` found that is allowed, but is probably a mistake. */
   readonly doubts: (Doubt & { declared: Declared })[] = [];
   private readonly byName = new Map<string, Declared>();
   /** By a setting's name, the definitions whose rules between settings it takes part in. */
@@ -198,16 +198,16 @@ export class DefinitionCatalog {
   private async verifyDefault(declared: Declared, place: string): Promise<void> {
     const { name, data, defaultText: text } = declared;
     if (text === undefined) return;
-    const complaint = await this.complaintAbout(declared, { text });
-    if (complaint && (await this.complaintAbout(declared, { value: this.defaultOf(name) }))) {
-      throw new Error(`${place}: Its default breaks its own rules: ${complaint}.`);
+    const refusal = await this.blockingMessage(declared, { text });
+    if (refusal && (await this.blockingMessage(declared, { value: this.defaultOf(name) }))) {
+      throw new Error(`${place}: Its default breaks its own rules: ${refusal}.`);
     }
-    if (!complaint && !isBlank(data, text)) return;
+    if (!refusal && !isBlank(data, text)) return;
     const message = `The default of ${name} has empty text that its rules refuse, and code will read it. Leave it out.`;
     this.doubts.push({ declared, path: [], message });
   }
 
-  private async complaintAbout(declared: Declared, subject: Subject): Promise<string | undefined> {
+  private async blockingMessage(declared: Declared, subject: Subject): Promise<string | undefined> {
     const check = async (only: (rule: RuleData) => boolean): Promise<string | undefined> => {
       const context = {
         ...this.contextFor(declared),
@@ -219,7 +219,7 @@ export class DefinitionCatalog {
       const { valid, message } = await evaluateEither(declared.data, subject, context);
       return valid ? undefined : message;
     };
-    // An application that starts today must start tomorrow. And a custom rule may need a write's context, and throw.
+    // Rules on the clock are skipped, so that a default cannot expire and stop the start. A custom rule may throw outside a write.
     const timeless = (rule: RuleData): boolean => !dependsOnClock(rule);
     return check(timeless).catch(() => check((rule) => timeless(rule) && rule.code !== 'CUSTOM'));
   }

@@ -1,4 +1,4 @@
-// Which names this build governs, held against those that the database records.
+// Which names this build governs, compared with those that the database records.
 import { type Governor, isWeaker, type NameRecord } from '../core/name-record';
 import { isStorable } from '../core/text';
 import type { Finding } from '../core/violation';
@@ -6,7 +6,7 @@ import { protectionOf, UNPROTECTED } from './access-rules';
 import type { DefinitionCatalog } from './definition-catalog';
 import type { ValidatorCatalog } from './validator-catalog';
 
-interface Catalogs {
+export interface Catalogs {
   definitions: DefinitionCatalog;
   validators: ValidatorCatalog;
 }
@@ -30,10 +30,8 @@ export function recordsOf(catalogs: Catalogs, nameLength: number): NameRecord[] 
       return { name, governedBy: governorOf(catalogs, name) as Governor, ...protection };
     });
   const former = new Map<string, NameRecord>();
-  for (const {
-    from: { name },
-    definition,
-  } of definitions.renamed) {
+  for (const { from, definition } of definitions.renamed) {
+    const { name } = from;
     const protection = protectionOf(definition);
     const protects = protection.read ?? protection.write ?? protection.secret;
     if (protects && isRenamedAway(catalogs, name)) former.set(name, { name, governedBy: 'successor', ...protection });
@@ -49,7 +47,7 @@ export function isRenamedAway(catalogs: Catalogs, name: string): boolean {
 
 /** Why this build cannot judge a write to the name, if it cannot. */
 export function ungoverned(catalogs: Catalogs, name: string): Finding | undefined {
-  // Nothing is stronger. Each change of a write passes here.
+  // The common case first, as this runs for each change of a write. No governor is stronger than a definition.
   if (catalogs.definitions.get(name)) return undefined;
   if (isRenamedAway(catalogs, name)) {
     const successors = catalogs.definitions.successorsOf(name).map((successor) => successor.name);

@@ -15,7 +15,7 @@ export class LevelCatalog {
     this.kinds = new Set(kinds);
   }
 
-  /** For a feature. */
+  /** Adds a kind that a feature lists in its `levels`. */
   add(kind: string): void {
     if (!isKind(kind) || kind === GLOBAL || kind === DOMAIN)
       throw new Error(`"${kind}" cannot be a kind of override. Use a word such as "site".`);

@@ -1,13 +1,8 @@
 // Which settings are judged together: by a rule between settings, a cross validator or a batch validator.
 import { othersOf } from '../../rules/catalogue';
 import { PARTNER } from '../core/level';
-import { type DefinitionCatalog, placeOf } from './definition-catalog';
-import type { ValidatorCatalog } from './validator-catalog';
-
-interface Catalogs {
-  definitions: DefinitionCatalog;
-  validators: ValidatorCatalog;
-}
+import { placeOf } from './definition-catalog';
+import type { Catalogs } from './governance';
 
 export interface Links {
   /** The names that are judged together with the changed ones, and those of the changed ones that take part. */

@@ -37,7 +37,7 @@ export class Lookalikes {
   }
 }
 
-/** A name without what is easy to get wrong unseen: case, spaces, dashes, the normal form and invisible characters. */
+/** Reduces a name by dropping the differences that are easy to overlook: case, spaces, dashes, the normal form and invisible characters. */
 export function outlineOf(text: string): string {
   const visible = withoutInvisible(text).replaceAll(/[ _\p{Dash}\u2043\u30fc]/gu, '');
   return visible.normalize('NFKD').toUpperCase().toLowerCase().replaceAll('_', '');

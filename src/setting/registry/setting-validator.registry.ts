@@ -194,7 +194,7 @@ export class SettingValidatorRegistry {
     for (const definition of settings) this.definitions.add(definition, this.feature);
   }
 
-  /** @internal `register` gets a view of the registry that credits all to this feature, however long it takes. */
+  /** @internal `register` gets a view of the registry that attributes each registration to this feature, even after an `await`. */
   async addFeature(
     feature: Feature,
     settings: readonly SettingDefinition[],

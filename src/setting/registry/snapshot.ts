@@ -1,6 +1,6 @@
 import type { SettingDefinition } from './definition';
 
-/** A domain's effective values at one revision, as the domain sees them, or those that it was asked for. */
+/** A domain's effective values at one revision, for the domain itself or for the partner, user or other level that was asked for. */
 export interface SettingSnapshot {
   readonly domainId: string;
   readonly partnerId: string | undefined;

@@ -69,9 +69,11 @@ export class ValidatorCatalog {
   addBatch(validator: SettingBatchValidator, options: SettingBatchOptions, feature: Feature): void {
     within('The options of a batch validator', () => refuseUnknownKeys(options, ['names']));
     const { names } = options;
-    if (names === undefined) return void insert(this.batch, register(validator, feature, 'every write'));
-    if (!isNameList(names)) throw new TypeError('The "names" of a batch validator must list the names that it reads.');
-    insert(this.batch, { ...register(validator, feature, `"${names.join('", "')}"`), names: [...names] });
+    if (names !== undefined && !isNameList(names)) {
+      throw new TypeError('The "names" of a batch validator must list the names that it reads.');
+    }
+    const subject = names ? `"${names.join('", "')}"` : 'every write';
+    insert(this.batch, { ...register(validator, feature, subject), names: names && [...names] });
   }
 
   addCross(names: readonly string[], validator: SettingCrossValidator, feature: Feature): void {

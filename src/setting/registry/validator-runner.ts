@@ -17,7 +17,7 @@ interface Outcome {
 /** Takes secrets out of a text. With `about`, the text is for a client, and is about those settings. */
 export type Redactor = (text: string, about?: readonly string[]) => string;
 
-/** A validator has read a setting whose rows are not at hand. That is no fault of its own, and it will be called again. */
+/** A validator has read a setting whose rows are not loaded. It has not failed, and will be called again once they are. */
 export class NotLoadedError extends Error {}
 
 /** Calls the validators of one write. Whatever goes wrong inside one, the result is a refusal. */
@@ -30,7 +30,7 @@ export class ValidatorRunner {
     private readonly deadline: Deadline,
     private readonly timeoutMs: number,
     private readonly redact: Redactor = (text) => text,
-    /** How long the write has so far been kept waiting by other writes. A validator is not charged for that. */
+    /** How long the write has so far been kept waiting by other writes. That does not count towards a validator's time-out. */
     private readonly waitedMs: () => number = () => 0,
     private readonly telemetry?: Telemetry,
   ) {}
@@ -42,18 +42,21 @@ export class ValidatorRunner {
       await this.deadline.giveWay();
       const outcome = await this.invoke(call, context);
       if (outcome.fault) this.report(call, outcome.fault.error);
-      if (outcome.findings.length === 0 || (await this.wasAlreadySo(call, outcome, context))) continue;
+      if (outcome.findings.length === 0 || (await this.failsWithoutEdit(call, outcome, context))) continue;
       const about = call.reads ?? (call.name === null ? [...(context.changed ?? [])] : [call.name]);
-      const said = new Set(findings.map(({ message }) => message));
-      const told = outcome.findings.map((finding) => ({ ...finding, message: this.redact(finding.message, about) }));
-      findings.push(...told.filter((finding) => isBlocker(finding) || !said.has(finding.message)));
+      const earlierMessages = new Set(findings.map(({ message }) => message));
+      const redacted = outcome.findings.map((finding) => ({
+        ...finding,
+        message: this.redact(finding.message, about),
+      }));
+      findings.push(...redacted.filter((finding) => isBlocker(finding) || !earlierMessages.has(finding.message)));
       if (outcome.findings.some(isBlocker)) break;
     }
     return findings;
   }
 
   /** Whether the validator says the same of the stored row without the edit. Such a fault does not block the edit. */
-  private async wasAlreadySo(
+  private async failsWithoutEdit(
     call: ValidatorCall,
     outcome: Outcome,
     context: SettingValidationContext,
@@ -75,7 +78,7 @@ export class ValidatorRunner {
     this.deadline.throwIfExpired();
     try {
       const answer = call.invoke(context);
-      return { findings: findingsOf(call, isThenable(answer) ? await this.inTime(call, answer) : answer) };
+      return { findings: findingsOf(call, isThenable(answer) ? await this.withTimeout(call, answer) : answer) };
     } catch (error) {
       this.deadline.throwIfExpired();
       if (error instanceof NotLoadedError) throw error;
@@ -85,12 +88,12 @@ export class ValidatorRunner {
   }
 
   /** A time-out ends the whole write: the validator may still be using its transaction. */
-  private async inTime(call: ValidatorCall, answer: PromiseLike<unknown>): Promise<unknown> {
+  private async withTimeout(call: ValidatorCall, answer: PromiseLike<unknown>): Promise<unknown> {
     let waitedMs = this.waitedMs();
     const onTimeout = (): void => {
-      const owedMs = this.waitedMs() - waitedMs;
-      waitedMs += owedMs;
-      if (owedMs > 0) timer = setTimeout(onTimeout, owedMs);
+      const extraMs = this.waitedMs() - waitedMs;
+      waitedMs += extraMs;
+      if (extraMs > 0) timer = setTimeout(onTimeout, extraMs);
       else this.deadline.expire(this.timeoutError(call));
     };
     let timer = setTimeout(onTimeout, this.timeoutMs);
