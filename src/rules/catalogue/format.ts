@@ -71,7 +71,7 @@ const matching = (wanted: boolean): RuleSpec => ({
 });
 
 export const FORMAT: RuleSpecs = {
-  EMAIL: format((text) => isEmail(text)),
+  EMAIL: format(isEmail),
   URL: {
     params: { schemes: 'schemes' },
     optional: true,
@@ -83,13 +83,13 @@ export const FORMAT: RuleSpecs = {
   },
   HOSTNAME: format(isHostname),
   UUID: format(isUuid),
-  IP: format((text) => isIP(text)),
+  IP: format(isIP),
   IPV4: format((text) => isIP(text, 4)),
   IPV6: format((text) => isIP(text, 6)),
   CIDR: format((text) => !text.includes('%') && isIPRange(text)),
   PHONE: format((text) => /^\+[1-9]\d{6,14}$/.test(text)),
   CRON: format(isCron),
-  MAC_ADDRESS: format((text) => isMACAddress(text)),
+  MAC_ADDRESS: format(isMACAddress),
   TIMEZONE: format(isTimeZone),
   // validator's own isAlpha knows one script at a time.
   ALPHA: format((text) => !/[^\p{L}\p{M}]/u.test(text)),

@@ -15,15 +15,15 @@ interface Param {
 
 const NUMBER: SchemaData = { type: 'number', rules: [] };
 
-function asType(schema: SchemaData, given: unknown): unknown {
+function asType(given: unknown, schema: SchemaData): unknown {
   if (!['string', 'number', 'boolean'].includes(typeof given)) return undefined;
   const { value, failure } = fromText(schema, String(given));
   // A duration keeps its unit, for messages and for JSON.
   return failure ? undefined : schema.type === 'duration' ? String(given).trim() : value;
 }
 
-const number = (given: unknown): number | undefined => asType(NUMBER, given) as number | undefined;
-const text = (given: unknown): unknown => asType({ type: 'text', rules: [] }, given) || undefined;
+const number = (given: unknown): number | undefined => asType(given, NUMBER) as number | undefined;
+const text = (given: unknown): unknown => asType(given, { type: 'text', rules: [] }) || undefined;
 
 function count(given: unknown): number | undefined {
   const value = number(given) ?? NaN;
@@ -36,7 +36,7 @@ export function readBound(given: unknown, schema: SchemaData): Bound | undefined
   // Zero is the same in every unit.
   if (type === 'duration' && (given === 0 || given === '0')) return '0s';
   const spelled = type === 'decimal' && Number.isFinite(given) ? exact(given as number).toFixed() : given;
-  return asType(schema, spelled) as string | undefined;
+  return asType(spelled, schema) as string | undefined;
 }
 
 const BOUNDS: Partial<Record<ValueType, string>> = {
@@ -81,7 +81,7 @@ const PARAMS = {
   values: {
     list: true,
     expected: "one or more values of the setting's type",
-    read: (given, schema) => asType(schema, given),
+    read: asType,
   },
   name: { expected: 'the name of another setting or property', read: name },
   comparand: {
