@@ -9,19 +9,29 @@ const SAMPLE_BYTES = 64 * 1024;
 // oxlint-disable-next-line no-control-regex
 const CONTROLS = /[\0\x01\x04-\x08\x0e-\x19\x1c-\x1f]/g;
 
-/** Undefined for bytes that are no text. */
+/** For a format that starts with a character of ASCII, as CSV, JSON, XML and YAML do. In UTF-16, one of its two bytes is zero. */
+export function unicodeEncodingOf(bytes: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
+  return markedUtf16Of(bytes) ?? (bytes[0] === 0 ? 'utf-16be' : bytes[1] === 0 ? 'utf-16le' : 'utf-8');
+}
+
+/** For bytes that may be anything. Undefined if they are no text. */
 export function encodingOfText(bytes: Buffer): TextEncoding | undefined {
   const sample = bytes.subarray(0, SAMPLE_BYTES);
   const mark = sample.toString('hex', 0, 4);
   if (mark === 'fffe0000' || mark === '0000feff')
     return bytes.length % 4 === 0 ? (mark === 'fffe0000' ? 'utf-32le' : 'utf-32be') : undefined;
-  const marked = mark.startsWith('fffe') ? 'utf-16le' : mark.startsWith('feff') ? 'utf-16be' : undefined;
+  const marked = markedUtf16Of(bytes);
   if (!marked && !bytes.includes(0)) {
     if (isUtf8(bytes)) return 'utf-8';
     return (sample.toString('latin1').match(CONTROLS)?.length ?? 0) * 50 <= sample.length ? '8-bit' : undefined;
   }
   const candidates = marked ? ([marked] as const) : (['utf-16le', 'utf-16be'] as const);
   return candidates.find((encoding) => bytes.length % 2 === 0 && isUtf16(sample, encoding, marked !== undefined));
+}
+
+function markedUtf16Of(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  const mark = bytes.toString('hex', 0, 2);
+  return mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : undefined;
 }
 
 /** With no mark, a fair share must be ASCII, as almost any two bytes are a character. */

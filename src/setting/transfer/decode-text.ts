@@ -1,4 +1,5 @@
 import { decode } from 'iconv-lite';
+import { unicodeEncodingOf } from '../core/text-encoding';
 import { foreignOf, guessCodePage } from './code-page';
 import { badFile } from './entry';
 
@@ -7,10 +8,10 @@ const SAMPLE_BYTES = 256 * 1024;
 
 /** Only Unicode says what it is. A code page that the text does not make plain is a guess, and comes with a warning. */
 export function decodeText(bytes: Buffer): { text: string; warning?: string } {
-  const wide = utf16Of(bytes);
-  const unicode = strictly(bytes, wide ?? 'utf-8');
+  const form = unicodeEncodingOf(bytes);
+  const unicode = strictly(bytes, form);
   if (unicode !== undefined && !unicode.includes('\0')) return { text: unicode };
-  if (wide || unicode !== undefined || bytes.includes(0))
+  if (form !== 'utf-8' || unicode !== undefined || bytes.includes(0))
     throw badFile(`The file is damaged, or is not text. ${SAVE_AS_UTF8}`);
 
   // Words in ASCII tell nothing of the code page.
@@ -32,11 +33,6 @@ export function decodeText(bytes: Buffer): { text: string; warning?: string } {
     return { text, warning: plain ? undefined : warning };
   }
   throw badFile(`The encoding of the file cannot be told. ${SAVE_AS_UTF8}`);
-}
-
-function utf16Of([first, second]: Buffer): string | undefined {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : undefined;
 }
 
 function strictly(bytes: Buffer, encoding: string): string | undefined {
