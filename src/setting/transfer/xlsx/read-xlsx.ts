@@ -25,7 +25,7 @@ async function firstTable(
   bytes: Buffer,
   limits: SettingLimits,
 ): Promise<{ name: string; sheet: Sheet; others: boolean }> {
-  const parts = unpack(bytes, limits);
+  const parts = await unpack(bytes, limits);
   const workbook = await openWorkbook(parts);
   if (!workbook) throw unsupported(nameOfArchive(bytes, [...parts.keys()]));
   let first: { name: string; sheet: Sheet } | undefined;

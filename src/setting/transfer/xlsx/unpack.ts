@@ -1,35 +1,34 @@
-import { Unzip, UnzipInflate } from 'fflate';
+import { promisify } from 'node:util';
+import { constants, crc32, inflateRaw } from 'node:zlib';
 import { overLimit, type SettingLimits } from '../../core/limits';
 import { badFile } from '../entry';
+import { entriesOf, type ZipEntry } from './zip-directory';
 
-/** Deflate expands a thousandfold at most, so one step cannot run far past the limit. */
-const STEP_BYTES = 8192;
 const MOST_PARTS = 2000;
+
+const inflate = promisify(inflateRaw);
 
 /** A ZIP archive's files by their names in lower case. Only those in XML have their bytes. */
 export type Parts = ReadonlyMap<string, Buffer>;
 
-/** Counts the bytes as they come, as the sizes that an archive states can be false. */
-export function unpack(bytes: Buffer, limits: SettingLimits): Parts {
-  const parts = new Map<string, Uint8Array[]>();
-  let size = 0;
-  const unzip = new Unzip((file) => {
-    if (parts.size === MOST_PARTS) throw badFile(`A workbook may have at most ${MOST_PARTS} parts.`);
-    const chunks: Uint8Array[] = [];
-    parts.set(file.name.toLowerCase().replaceAll('\\', '/'), chunks);
-    if (!/\.(xml|rels)$/i.test(file.name)) return;
-    file.ondata = (error, chunk) => {
-      if (error) throw error;
-      size += chunk.length;
-      chunks.push(chunk);
-    };
-    file.start();
-  });
-  unzip.register(UnzipInflate);
-  for (let at = 0; at < bytes.length; at += STEP_BYTES) {
-    unzip.push(bytes.subarray(at, at + STEP_BYTES), at + STEP_BYTES >= bytes.length);
-    if (size > limits.unpackedBytes)
+export async function unpack(bytes: Buffer, limits: SettingLimits): Promise<Parts> {
+  const parts = new Map<string, Buffer>();
+  let [count, packed, unpacked] = [0, 0, 0];
+  for (const entry of entriesOf(bytes)) {
+    if (++count > MOST_PARTS) throw badFile(`A workbook may have at most ${MOST_PARTS} parts.`);
+    if ((packed += entry.packed.length) > bytes.length) throw new Error('Parts overlap.');
+    const isXml = /\.(xml|rels)$/i.test(entry.name);
+    if (isXml && (unpacked += entry.size) > limits.unpackedBytes)
       throw badFile(overLimit(limits, 'unpackedBytes', 'A workbook', 'bytes when unpacked').message);
+    parts.set(entry.name.toLowerCase().replaceAll('\\', '/'), isXml ? await contentOf(entry) : Buffer.alloc(0));
   }
-  return new Map(Array.from(parts, ([name, chunks]) => [name, Buffer.concat(chunks.splice(0))]));
+  return parts;
+}
+
+/** The stated size can be false, so it stops there. With one chunk of that size, nothing is copied. */
+async function contentOf({ method, crc, size, packed }: ZipEntry): Promise<Buffer> {
+  const room = Math.max(size + 1, constants.Z_MIN_CHUNK);
+  const content = method === 0 ? packed : await inflate(packed, { maxOutputLength: room, chunkSize: room });
+  if (content.length !== size || crc32(content) !== crc) throw new Error('A part does not match its checksum.');
+  return content;
 }
