@@ -9,6 +9,8 @@ export interface SheetNumber {
   format: 'general' | 'fixed' | 'scientific' | 'percent' | 'other' | 'date' | 'time' | 'elapsed';
   /** The decimal places that its format always shows. */
   places: number;
+  /** Excel takes 1900 for a leap year, so before that March it shows a day later than LibreOffice does for the same number. */
+  doubtfulDay?: boolean;
 }
 
 /** A number in a JSON file, as it is written there. */
@@ -40,7 +42,7 @@ export function isSheetNumber(cell: Cell | undefined): cell is SheetNumber {
   return typeof cell === 'object' && cell?.kind === 'sheet';
 }
 
-export function isDateOrTime({ format }: SheetNumber): boolean {
+export function isDateOrTime({ format }: Pick<SheetNumber, 'format'>): boolean {
   return format === 'date' || format === 'time' || format === 'elapsed';
 }
 
@@ -50,7 +52,7 @@ export const DAY_MS = 86_400_000;
 export const DAY_ZERO = Date.UTC(1899, 11, 30);
 
 /** A date cell's day and time, to the second, as `2026-03-01T09:30:00`. It has no zone. */
-export function wallTimeOf({ value }: SheetNumber): string | undefined {
+export function wallTimeOf({ value }: Pick<SheetNumber, 'value'>): string | undefined {
   const ms = DAY_ZERO + Math.round((value * DAY_MS) / 1000) * 1000;
   return (new Date(ms).toJSON() as string | null)?.replace('.000Z', '');
 }
