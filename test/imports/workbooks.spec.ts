@@ -1,7 +1,8 @@
+import { unzipSync } from 'fflate';
 import { beforeAll, describe, expect, it } from 'vitest';
-import type { Client } from '../support/client';
+import { type Client, refusal } from '../support/client';
 import { outcome, preview, sample, startImporter } from '../support/imports';
-import { type SheetCell, workbookOf } from '../support/workbook';
+import { type SheetCell, streamedZipOf, workbookOf } from '../support/workbook';
 
 const HEADER = ['name', 'value'];
 const saying = (text: string) => expect.stringContaining(text);
@@ -23,6 +24,7 @@ it.each([
   ],
   ['number-formats.xlsx', { 'zip-code': '01234', 'app-version': '1.10', 'vat-text': '19%' }, 0],
   ['float-noise.xlsx', { 'max-weight': '0.3', greeting: '3.3' }, 0],
+  ['zip64.xlsx', { 'batch-limit': '200' }, 0],
   ['chart-sheet.xlsx', { 'batch-limit': '200' }, 0],
   ['hidden-sheet.xlsx', { 'batch-limit': '200' }, 0],
   ['line-break-as-excel-writes.xlsx', { greeting: 'one\ntwo' }, 0],
@@ -80,6 +82,18 @@ it.each<[string, SheetCell, string]>([
   ['wait', [30, '0" min"'], '30m'],
   ['label-size', 1, '01'],
   ['go-live', { xml: 't="d"><v>2026-03-25T00:00:00Z</v>' }, '2026-03-25'],
+  ['go-live', { xml: 't="d"><v>1900-01-01</v>' }, '1900-01-01'],
+  ['go-live', [61, 14], '1900-03-01'],
+  ['go-live', [46_106, 34], '2026-03-25'],
+  ['go-live', [46_106, 71], '2026-03-25'],
+  ['closing', [0.75, 55], '18:00'],
+  ['closing', [0.75, 75], '18:00'],
+  ['wait', [1.5, 79], '1d12h'],
+  ['batch-limit', [200, 130], '200'],
+  ['greeting', [123_456_789_012, '[$-409]General'], '123456789012'],
+  ['price', [19.9, '0.0??'], '19.9'],
+  ['price', [1500, '0.00,"k"'], '1500'],
+  ['greeting', { xml: 't="inlineStr"><v>a</v><is><t>a</t></is>' }, 'a'],
 ])('gives %s the cell %j as %j', async (name, cell, text) => {
   expect(await one(name, cell)).toEqual([text]);
 });
@@ -99,6 +113,7 @@ it.each<[string, SheetCell, string, string]>([
   ['gs1-prefix', 340_123_450_000_000_000, '340123450000000000', 'probably been rounded'],
   ['batch-limit', 1_234_567_890_123_450, '1234567890123450', 'probably been rounded'],
   ['greeting', [46_024, 'd-mmm'], '2-Jan', 'as a date'],
+  ['greeting', [46_106, 31], '2026-03-25', 'as a date'],
   ['greeting', [12_000, '0.00E+00'], '1.20E+04', 'text such as 12E3'],
   ['legacy-limit', [1500, '#,##0'], '1,500', 'not as the number 1500'],
   ['greeting', [1.125, '0.00'], '1.13', 'The cell holds 1.125'],
@@ -110,6 +125,8 @@ it.each<[string, SheetCell, string]>([
   ['greeting', { xml: 't="e"><f>1/0</f><v>#DIV/0!</v>' }, 'has an error (#DIV/0!)'],
   ['greeting', { xml: '><f>A1</f>' }, 'no saved result'],
   ['greeting', { xml: '><f t="shared" si="0"/><v></v>' }, 'no saved result'],
+  ['batch-limit', { xml: '><f>A1</f><v> </v>' }, 'no saved result'],
+  ['go-live', [1, 14], 'could mean 1900-01-01 or 1899-12-31'],
   ['greeting', [5, ';;;'], 'hides its value'],
   ['max-weight', [46_143, 'dd.mmm'], 'as a date or a time'],
   ['wait', 30, 'needs a unit'],
@@ -155,6 +172,7 @@ describe('beside a stored value', () => {
     ['greeting', '1-5', [46_143, 'd-mmm']],
     ['greeting', 'MARCH1', [43_891, 'd-mmm']],
     ['greeting', '25.03.2026', [46_106, 'yyyy-mm-dd']],
+    ['greeting', '100:30', [100.5 / 24, 46]],
     ['greeting', '$5', [5, '$#,##0.00']],
     ['greeting', 'True', true],
     ['price', '19.90', 19.9],
@@ -259,4 +277,32 @@ it("passes over a section's title, and says so of a column with no heading", asy
   const expected = { values: { a: 'x' }, said: [saying('no heading were passed over, the first in row 3')] };
   expect(await preview(newClient(), workbookOf(rows, { edit }))).toEqual(expected);
   expect(await preview(newClient(), 'name,value,,description\n\na,x,globex,')).toEqual(expected);
+});
+
+it('counts a style that is given in two versions once', async () => {
+  const editStyles = (xml: string) =>
+    xml.replace(
+      '<xf numFmtId="200"/>',
+      '<mc:AlternateContent><mc:Choice Requires="x">$&</mc:Choice><mc:Fallback>$&</mc:Fallback></mc:AlternateContent>',
+    );
+  const rows: SheetCell[][] = [HEADER, ['zip-code', [1234, '00000']], ['vat-text', [0.19, '0%']]];
+  expect(await preview(newClient(), workbookOf(rows, { editStyles }))).toEqual({
+    values: { 'zip-code': '01234', 'vat-text': '19%' },
+    said: [],
+  });
+});
+
+describe('the archive', () => {
+  const withValue = (value: string) => workbookOf([HEADER, ['greeting', value]]);
+
+  it('is not mixed up with a workbook that is embedded in it', async () => {
+    const parts = { ...unzipSync(withValue('outer')), 'xl/embeddings/a.xlsx': withValue('inner') };
+    expect(await outcome(newClient(), streamedZipOf(parts))).toEqual(['outer']);
+  });
+
+  it('is refused if a byte of a value has changed', async () => {
+    const bytes = streamedZipOf(unzipSync(withValue('hello')));
+    bytes.write('j', bytes.indexOf('hello'));
+    expect((await refusal(newClient().import('a.xlsx', bytes))).message).toContain('is damaged');
+  });
 });

@@ -4,6 +4,7 @@ import { exact } from '../../../rules/decimal';
 import { formatDuration } from '../../../rules/duration';
 import { leastPlaces, withPlaces } from '../../../rules/text';
 import {
+  ambiguous,
   type Cell,
   DAY_MS,
   isDateOrTime,
@@ -50,8 +51,13 @@ function ofSheet(cell: SheetNumber, schema: SchemaData, locale: Locale): Reading
       Math.abs(value) >= LONG_NUMBER && (type !== 'number' || exact(value).c.length === 15) && value % 10 === 0;
     return { text, warning: rounded ? longNumber(cell) : undefined };
   }
-  if (type === 'date' || type === 'datetime')
+  if (type === 'date' || type === 'datetime') {
+    if (cell.doubtfulDay) {
+      const days = [value + 1, value].map((each) => wallTimeOf({ value: each })?.slice(0, 10));
+      return ambiguous(`Its cell could mean ${days.join(' or ')}. Format the cell as text, and type it again`);
+    }
     return asText(format === 'date' && value >= 1 ? wallTimeOf(cell)?.replace('T', ' ') : undefined);
+  }
   if (type === 'time') {
     const ofDay = isDateOrTime(cell) && value >= 0 && (value < 1 || format === 'time');
     // 24:00 is shown as 0:00, and is no time of day.

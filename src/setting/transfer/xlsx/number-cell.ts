@@ -1,9 +1,14 @@
-import { format, getFormatFromId, getFormatInfo, isValidFormat } from 'numfmt';
+import { format, getFormatInfo, isValidFormat } from 'numfmt';
 import { exact } from '../../../rules/decimal';
 import type { Cell, SheetNumber } from '../cells/cell';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
+/** Excel's number for 29 February 1900, which never was. */
+const FALSE_LEAP_DAY = 60;
 const LONGEST_FORMAT = 255;
+
+/** Perhaps with a language before it, or padding after it. */
+const GENERAL = /^(\[\$-[^\]]*\])?(general(_.)?)?$/i;
 
 /** A number up to a run of zeros or nines among its decimals, after which only a few stray digits follow. */
 const BEFORE_NOISE = /^(?:[1-9]\d*\.|0\.0*(?=9{6})|0\.0*[1-9])\d*?(?=(?:0{6,}|9{6,})\d{1,6}$)/;
@@ -15,35 +20,41 @@ const KINDS: Partial<Record<string, SheetNumber['format']>> = {
   percent: 'percent',
 };
 
-/** These follow the settings of the viewer's computer, so no spelling is the one that the sheet shows. */
-const SYSTEM_FORMATS: Readonly<Record<number, string>> = { 14: 'yyyy-mm-dd', 22: 'yyyy-mm-dd hh:mm' };
-
-export function builtInFormat(id: number): string {
-  return SYSTEM_FORMATS[id] ?? (Number.isInteger(id) && id >= 0 && id < 164 ? getFormatFromId(id) : 'General');
+interface Origin {
+  /** `iso` for a date that the file has as text. It counts from 30 December 1899. */
+  dateSystem: '1900' | '1904' | 'iso';
+  /** It is the result of a formula. */
+  computed: boolean;
 }
 
-export function numberCell(stored: number, code: string, options: { date1904: boolean; computed: boolean }): Cell {
+export function numberCell(stored: number, code: string, { dateSystem, computed }: Origin): Cell {
   if (code.length > LONGEST_FORMAT || !isValidFormat(code)) {
     const problem = 'A cell in this row has a number format that cannot be read. Give it a plain one.';
     return { kind: 'fault', shown: String(stored), problem };
   }
-  const { type, minDecimals, isDate } = getFormatInfo(code);
+  // numfmt counts `?` among the decimals that are always shown, but it shows a space.
+  const { type, minDecimals, scale, isDate } = getFormatInfo(code.replaceAll('?', '#'));
   if (isDate) {
     const kind = /\[(h+|m+|s+)\]/i.test(code) ? 'elapsed' : type === 'time' ? 'time' : 'date';
-    const value = stored + (options.date1904 && kind === 'date' ? DAYS_FROM_1900_TO_1904 : 0);
-    return { kind: 'sheet', value, shown: format(code, value).trim(), format: kind, places: 0 };
+    const value = stored + (dateSystem === '1904' && kind === 'date' ? DAYS_FROM_1900_TO_1904 : 0);
+    const leap1900 = dateSystem === '1900';
+    const doubtfulDay = leap1900 && kind === 'date' && value >= 1 && value < FALSE_LEAP_DAY;
+    return {
+      kind: 'sheet',
+      value,
+      shown: format(code, value, { leap1900 }).trim(),
+      format: kind,
+      places: 0,
+      doubtfulDay,
+    };
   }
-  const value = withoutNoise(stored, options.computed);
+  const value = withoutNoise(stored, computed);
   // How many digits General shows depends on the width of the column.
-  const kind = type === 'text' || /^general$/i.test(code) ? 'general' : (KINDS[type] ?? 'other');
+  const kind = type === 'text' || GENERAL.test(code) ? 'general' : (KINDS[type] ?? 'other');
   const shown = kind === 'general' ? exact(value).toFixed() : format(code, value).trim();
-  return {
-    kind: 'sheet',
-    value,
-    shown,
-    format: kind,
-    places: kind === 'percent' || kind === 'scientific' ? 0 : minDecimals,
-  };
+  // The decimals of percent, of thousands and of a mantissa are not those of the value.
+  const places = scale === 1 && kind !== 'scientific' ? minDecimals : 0;
+  return { kind: 'sheet', value, shown, format: kind, places };
 }
 
 /** A spreadsheet has 15 digits. A subtraction spoils the last of those too: 10.1 - 10 gives 0.0999999999999996. */

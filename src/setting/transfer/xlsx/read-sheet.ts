@@ -52,6 +52,9 @@ class SheetReader implements XmlVisitor {
       this.cell = { type, style: Number(style), formula: false, value: undefined };
     } else if (element === 'f' && this.cell) {
       this.cell.formula = true;
+    } else if (element === 'is' && this.cell) {
+      // A cell may have its text in `v` as well.
+      this.cell.value = undefined;
     } else if (element === 'mergeCell') {
       this.merge(attributes.ref ?? '');
     }

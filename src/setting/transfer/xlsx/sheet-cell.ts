@@ -1,4 +1,5 @@
 import { type Cell, DAY_MS, DAY_ZERO, errorCell } from '../cells/cell';
+import { builtInFormat } from './built-in-formats';
 import { numberCell } from './number-cell';
 import type { Workbook } from './workbook';
 import { isTrue, unescaped } from './xml';
@@ -20,22 +21,26 @@ const NO_RESULT: Cell = {
 };
 
 /** Throws if the cell is damaged. */
-export function cellOf({ type = 'n', style, formula, value }: StoredCell, workbook: Workbook): Cell {
+export function cellOf({ type = 'n', style, formula, value: written }: StoredCell, workbook: Workbook): Cell {
+  const isText = type === 'str' || type === 'inlineStr';
+  // `Number` would take white space for 0.
+  const value = isText ? written : written?.trim();
   if (type === 'e') return errorCell(value ?? '#');
   // Empty text is a result. Some writers put 0 in the place of one that they have not worked out.
   const placeholder = workbook.uncalculated && (value === '' || (value === '0' && type === 'n'));
   if (formula && (value === undefined || (value === '' && type !== 'str') || placeholder)) return NO_RESULT;
   if (!value) return null;
-  if (type === 'str' || type === 'inlineStr') return unescaped(value);
-  if (type === 'b') return isTrue(value.trim());
+  if (isText) return unescaped(value);
+  if (type === 'b') return isTrue(value);
   if (type === 's') return workbook.texts[Number(value)] ?? damaged();
 
   const number = type === 'd' ? daysOf(value) : Number(value);
   if (!Number.isFinite(number)) return damaged();
-  const code = workbook.formats[style] ?? 'General';
+  const format = workbook.formats[style] ?? 'General';
+  const code = typeof format === 'string' ? format : builtInFormat(format, number);
   return type === 'd'
-    ? numberCell(number, code === 'General' ? 'yyyy-mm-dd hh:mm:ss' : code, { date1904: false, computed: false })
-    : numberCell(number, code, { date1904: workbook.date1904, computed: formula });
+    ? numberCell(number, code === 'General' ? 'yyyy-mm-dd hh:mm:ss' : code, { dateSystem: 'iso', computed: false })
+    : numberCell(number, code, { dateSystem: workbook.date1904 ? '1904' : '1900', computed: formula });
 }
 
 /** The strict form of XLSX writes dates, times and durations in ISO 8601. */

@@ -1,7 +1,6 @@
 // What the sheets of a workbook share.
 import { posix } from 'node:path';
 import { badFile } from '../entry';
-import { builtInFormat } from './number-cell';
 import type { Parts } from './unpack';
 import { isTrue, readXml, unescaped } from './xml';
 
@@ -13,8 +12,8 @@ export interface Workbook {
   /** Those that are visible and have cells, in the order of their tabs. */
   sheets: { name: string; xml: Buffer }[];
   texts: string[];
-  /** The number format of each style. */
-  formats: string[];
+  /** The number format of each style: its code, or the id of a built-in one. */
+  formats: (string | number)[];
   date1904: boolean;
   /** Its writer has not worked out the formulas, and asks whoever opens it to do so. */
   uncalculated: boolean;
@@ -91,7 +90,7 @@ async function readTexts(xml: Buffer | undefined): Promise<string[]> {
   return texts;
 }
 
-async function readFormats(xml: Buffer | undefined): Promise<string[]> {
+async function readFormats(xml: Buffer | undefined): Promise<Workbook['formats']> {
   const codes = new Map<number, string>();
   const ids: number[] = [];
   if (!xml) return [];
@@ -102,5 +101,5 @@ async function readFormats(xml: Buffer | undefined): Promise<string[]> {
       if (codes.size + ids.length > MOST_STYLES) throw badFile(`A workbook may have at most ${MOST_STYLES} styles.`);
     },
   });
-  return ids.map((id) => codes.get(id) ?? builtInFormat(id));
+  return ids.map((id) => codes.get(id) ?? id);
 }

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { SaxesParser } from 'saxes';
+import { unicodeEncodingOf } from '../../core/text-encoding';
 import { badFile } from '../entry';
 
 const STEP_BYTES = 256 * 1024;
@@ -9,7 +10,10 @@ const DEEPEST = 100;
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
 
-/** Elements are named without their prefix, as writers choose their own. */
+/**
+ * Elements are named without their prefix, as writers choose their own. A writer may wrap any element in `AlternateContent`, with a
+ * `Choice` for its own extensions and a `Fallback` for other readers. The visitor gets the fallback's content in that place.
+ */
 export interface XmlVisitor {
   open?(name: string, attributes: Attributes, parent: string | undefined): void;
   /** `text` is what stood since the last tag. */
@@ -20,13 +24,15 @@ export interface XmlVisitor {
 
 /** Reads in steps and builds no tree, so that a large part holds up no other request and takes little memory. */
 export async function readXml(whole: Buffer, visitor: XmlVisitor): Promise<void> {
-  const encoding = whole[0] === 0xff ? 'utf-16le' : whole[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  const encoding = unicodeEncodingOf(whole);
   // What follows the last tag means nothing.
   const bytes = encoding === 'utf-8' ? whole.subarray(0, whole.lastIndexOf('>') + 1) : whole;
   const decoder = new TextDecoder(encoding, { fatal: true });
   const parser = new SaxesParser({ position: false, xmlns: false });
   const open: string[] = [];
-  let [text, stretch] = ['', 0];
+  /** For each open element, the parent of its children as the visitor sees it. */
+  const parents: (string | undefined)[] = [];
+  let [text, stretch, choices] = ['', 0, 0];
   parser.on('text', (more) => (text += more));
   parser.on('cdata', (more) => (text += more));
   parser.on('comment', () => {
@@ -36,14 +42,18 @@ export async function readXml(whole: Buffer, visitor: XmlVisitor): Promise<void>
   });
   parser.on('opentag', (tag) => {
     const name = tag.name.slice(tag.name.indexOf(':') + 1);
-    visitor.open?.(name, tag.attributes, open.at(-1));
+    if (name === 'Choice') choices++;
+    if (choices === 0) visitor.open?.(name, tag.attributes, parents.at(-1));
+    parents.push(name === 'AlternateContent' || name === 'Fallback' ? parents.at(-1) : name);
     if (open.push(name) > DEEPEST) throw new Error('The XML is nested too deep.');
     text = '';
     stretch = 0;
   });
   parser.on('closetag', () => {
     const name = open.pop() as string;
-    visitor.close?.(name, text, open.at(-1));
+    parents.pop();
+    if (choices === 0) visitor.close?.(name, text, parents.at(-1));
+    if (name === 'Choice') choices--;
     text = '';
   });
   for (let at = 0; at < bytes.length; at += STEP_BYTES) {
