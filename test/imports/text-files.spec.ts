@@ -113,6 +113,20 @@ it.each([
   expect(said.filter((line) => line.includes('BLOCKER'))).toEqual(split ? [saying('split at its comma')] : []);
 });
 
+it('takes no rows into a value whose quotation mark is not closed', async () => {
+  const { message } = await refusal(newClient().import('a.csv', 'name,value\n\na,"5 inch\nb,2\nc,"x"\n'));
+  expect(message).toContain('Row 3 has a quotation mark');
+  expect(await outcome(newClient(), 'name,value\r\na,"5""\r\n""x"""\r\n')).toEqual(['5"\r\n"x"']);
+});
+
+it('passes over a million empty lines at once, and refuses as many with stray spaces', async () => {
+  const started = process.cpuUsage();
+  const after = (line: string) => `name,value\n${line.repeat(1_000_000)}batch-limit,x`;
+  expect(await outcome(newClient(), after('\n'))).toEqual(['refused', saying('1000002 BLOCKER')]);
+  expect((await refusal(newClient().import('a.csv', after(' \n')))).message).toContain('only spaces or separators');
+  expect(process.cpuUsage(started).user).toBeLessThan(10_000_000);
+});
+
 describe('JSON', () => {
   it("keeps each number's digits, at any depth and in any field", async () => {
     const file = `[{"name":"app-version","value":1.10},{"name":"price","value":19.90,"partner":12345678901234567890},

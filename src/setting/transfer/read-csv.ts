@@ -1,4 +1,4 @@
-import { CsvError, parse } from 'csv-parse/sync';
+import { CsvError, type Info, parse } from 'csv-parse/sync';
 import { errorCell } from './cells/cell';
 import { badFile, type Entry, type ParsedFile } from './entry';
 import { CELL_ERROR } from './formula-guard';
@@ -15,6 +15,9 @@ import {
 
 const DELIMITERS = [',', ';', '\t', '|'];
 
+/** Of another length than the header. The parser builds an error for each, which a million times would stall the process. */
+const MOST_UNEVEN_BLANK_ROWS = 20_000;
+
 /** Reads CSV and TSV. It stops one row past `maxRows`, which is enough for the write to refuse it. */
 export function readCsv(whole: string, maxRows: number): ParsedFile {
   // A spreadsheet does not show this line, so it has no row number.
@@ -23,7 +26,8 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
   const { start, above, delimiter, padded } = findHeader(text, given ? [given, ...DELIMITERS] : DELIMITERS);
 
   const rows: TableRow[] = [];
-  let row = above;
+  let unevenBlankRows = 0;
+  const rowAt = ({ records, empty_lines }: Info): number => above + records + empty_lines;
   let findSpill: ReturnType<typeof spillFinder> | undefined;
   const enough = new Error('Enough rows.');
   try {
@@ -31,15 +35,20 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
       delimiter,
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
+      skip_empty_lines: true,
       // A JSON value that was typed without quotes around it has quotes inside.
       relax_quotes: true,
       trim: padded,
       raw: true,
-      on_record(parsed: unknown) {
+      on_record(parsed: unknown, info) {
         const { record: cells, raw } = parsed as { record: string[]; raw: string };
-        if (++row > LAST_SHEET_ROW)
-          throw badFile(`A file may have at most ${LAST_SHEET_ROW} rows, empty ones included.`);
-        if (isEmptyRow(cells)) return null;
+        const row = rowAt(info);
+        if (row > LAST_SHEET_ROW) throw badFile(`A file may have at most ${LAST_SHEET_ROW} rows, empty ones included.`);
+        if (isEmptyRow(cells)) {
+          if (cells.length === rows[0]?.cells.length || ++unevenBlankRows <= MOST_UNEVEN_BLANK_ROWS) return null;
+          throw badFile(`More than ${MOST_UNEVEN_BLANK_ROWS} rows have only spaces or separators. Remove them.`);
+        }
+        if (cells.some((cell) => swallowsRows(cell, raw))) throw badQuote(row);
         const spill = delimiter === ',' ? findSpill?.(cells, raw) : undefined;
         findSpill ??= spillFinder(cells);
         const marked = cells.map((cell) => (CELL_ERROR.test(cell) ? errorCell(cell) : cell));
@@ -49,13 +58,20 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
     });
   } catch (error) {
     // The parser's own message quotes the file.
-    if (error instanceof CsvError)
-      throw badFile(`Row ${row + 1} has a quotation mark that is not closed, or is out of place.`, row + 1);
+    if (error instanceof CsvError) throw badQuote(rowAt(error as CsvError & Info) + 1);
     if (error !== enough) throw error;
   }
   const [header, ...body] = rows;
   if (!header || !isHeader(header.cells)) throw noHeader();
   return { ...readTable(header, body), format: 'csv', separator: delimiter };
+}
+
+const badQuote = (row: number): Error =>
+  badFile(`Row ${row} has a quotation mark that is not closed, or is out of place.`, row);
+
+/** With `relax_quotes`, a quote that is not closed runs on to the next one in any row, and the cell keeps its opening quote. */
+function swallowsRows(cell: string, raw: string): boolean {
+  return cell.startsWith('"') && /[\r\n]/.test(cell) && !raw.includes(`"${cell.replaceAll('"', '""')}"`);
 }
 
 /** `limit,1,500` may be 1,500 without its quotes. */
