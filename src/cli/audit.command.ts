@@ -46,12 +46,11 @@ async function audit(application: Application, options: AuditOptions, onProgress
   const summary = (): string =>
     `${options.global ? 'the global level' : counted(counts.domains, 'domain')}: ${counted(counts.blockers, 'blocker')}, ${counted(counts.warnings, 'warning')}`;
   const work = application.get(DomainWork);
-  const total = domain === undefined ? await work.countDomains() : 1;
+  // A terminal shows the share that is done. A log, as in CI, gets whole lines, which need no total.
+  const { isTTY } = process.stderr;
+  const total = isTTY && domain === undefined ? await work.countDomains() : 1;
   onProgress(0, total);
-  // A log, as in CI, gets whole lines instead.
-  const progress = process.stderr.isTTY
-    ? undefined
-    : setInterval(() => console.error(`So far ${summary()}`), PROGRESS_MS);
+  const progress = isTTY ? undefined : setInterval(() => console.error(`So far ${summary()}`), PROGRESS_MS);
   try {
     let [separator, done] = ['\n', 0];
     if (json) await print('[');
