@@ -7,6 +7,7 @@ import { command, temporaryFolder } from './support/command';
 import { createDatabase } from './support/database';
 import { type HostOptions, startHost } from './support/host';
 import { startLaxHost } from './support/lax-host';
+import { globally, site, user } from './support/levels';
 import { dump, sql } from './support/sql';
 
 const TEXT = 'hunter2-hunter2';
@@ -155,6 +156,41 @@ it('is rotated to the first key with its history, and with what was stored befor
   expect([await after.settings.get(apiKey, client.identity), await after.settings.get(spare, client.identity)]).toEqual(
     [`${TEXT}-1`, `${TEXT}-plain`],
   );
+});
+
+it("is rotated at the global level and at a site's and a user's, but never on a database without the tables", async () => {
+  const database = await createDatabase();
+  const cwd = temporaryFolder();
+  writeFileSync(
+    join(cwd, 's.yaml'),
+    'levels: { site: }\nsettings: [{ name: a, secret: true, global: true, overrideBy: site }, { name: b, secret: true, overrideBy: user }]',
+  );
+  const keys = ['new', 'old'].map((id) => `${id}:${key(id).key}`).join();
+  const env = { DATABASE_URL: database, SETTINGS_DEFINITIONS: 's.yaml', SETTINGS_ENCRYPTION_KEYS: keys };
+  const rotate = () => command(['rotate-secrets'], { cwd, env });
+  expect(await rotate()).toMatchObject({ status: 2, stderr: expect.stringContaining('no settings tables') });
+
+  const a = defineSetting({ name: 'a', schema: s.text(), secret: true, global: true, overrideBy: 'site' });
+  const b = defineSetting({ name: 'b', schema: s.text(), secret: true, overrideBy: 'user' });
+  const start = async (id: string) => {
+    const options = { encryptionKeys: [key(id)], levels: { site: {} }, graphql: false };
+    return (await startHost({ database, settings: [a, b], options })).settings;
+  };
+  const [before, domain] = [await start('old'), 'acme'];
+  await before.set(a, 'first', globally);
+  await before.set(a, 'global', globally);
+  await before.set(a, 'of the site', { domain, level: site('kl') });
+  await before.set(b, 'of the user', { domain, level: user('ada') });
+
+  await sql(database, 'DELETE FROM setting_base_meta');
+  expect(await rotate()).toMatchObject({ status: 0, stdout: expect.stringContaining('3 values, and 5 in history') });
+  expect(await dump(database)).not.toContain('"old:');
+  const after = await start('new');
+  expect([
+    await after.get(a, { domain }),
+    await after.get(a, { domain, for: { site: 'kl' } }),
+    await after.get(b, { domain, for: { user: 'ada' } }),
+  ]).toEqual(['global', 'of the site', 'of the user']);
 });
 
 it("confirms no guess, and tells neither a secret's keys nor a restricted value", async () => {

@@ -22,7 +22,7 @@ export interface Application {
 /**
  * Runs a command in the host's application if `--module` names one, else in the standalone one.
  * @param savesValues - Such a command records the names that its build governs, as a server does.
- * @param needsTables - Such a command only removes things. On tables that it had just created, it would report a false success.
+ * @param needsTables - Such a command works on what is stored. On tables that it had just created, it would report a false success.
  */
 export async function withApplication(
   { module, savesValues, needsTables }: { module?: string; savesValues?: boolean; needsTables?: boolean },

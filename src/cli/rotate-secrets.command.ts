@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { messageOf } from '../setting/core/log';
 import { DomainWork } from '../setting/maintenance/domain-work';
 import { SecretRotation } from '../setting/maintenance/secret-rotation';
-import { withApplication } from './application';
+import { noteIfEmpty, withApplication } from './application';
 import { domainOption } from './arguments';
 import { moduleOption } from './host-module';
 import { counted } from './output';
@@ -14,7 +14,8 @@ export function addRotateSecrets(program: Command): void {
     .addOption(domainOption('only this domain (default: all)'))
     .addOption(moduleOption())
     .action((options: { domain?: string; module?: string }) =>
-      withApplication(options, 'needed', async (application) => {
+      withApplication({ ...options, needsTables: true }, 'needed', async (application) => {
+        if (options.domain) await noteIfEmpty(application, options.domain);
         let [values, history] = [0, 0];
         const failures: string[] = [];
         for await (const domainId of options.domain ? [options.domain] : application.get(DomainWork).ids()) {
