@@ -117,3 +117,15 @@ it.each([
   const { status, stderr } = await command(line.split(' '), { cwd: temporaryFolder() });
   expect([status, stderr.trim().split('\n')]).toEqual([2, [expect.stringContaining(message)]]);
 });
+
+it('points out a privilege of a token that looks like a built-in one and grants nothing', async () => {
+  const cwd = temporaryFolder();
+  writeFileSync(join(cwd, 's.yaml'), "settings: [{ name: a, privileges: { write: 'setting:payroll' } }]");
+  const privileges = 'setting:qeury,Settings:mutation,setting:own:depot,setting:own:site,setting:payroll,billing';
+  const { status, stdout, stderr } = await command(['token', '--level', 'site:kl', '--privileges', privileges], {
+    cwd,
+    env: { SETTINGS_DEFINITIONS: 's.yaml' },
+  });
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/^[\w.-]+\n$/)]);
+  expect(stderr).toContain('own: setting:qeury, Settings:mutation, setting:own:depot. The built-in');
+});

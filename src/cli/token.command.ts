@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { readEnvironment } from '../server/environment';
-import { ADMIN_PRIVILEGES, Tokens } from '../server/tokens';
+import { type Environment, readEnvironment } from '../server/environment';
+import { ADMIN_PRIVILEGES, type Claims, Tokens } from '../server/tokens';
+import { GLOBAL_PRIVILEGE } from '../setting/core/caller';
 import { PARTNER, USER } from '../setting/core/level';
 import { domainOption, parseId, parseLevel, timezoneOption } from './arguments';
 
@@ -37,10 +38,25 @@ export function addToken(program: Command): void {
     .addOption(
       new Option('--expires-in <time>', 'such as 30m, 12h or 7d').argParser(parseDuration).default(12 * 3600, '12h'),
     )
-    .action(async ({ user, name = user, partner, level, expiresIn, ...claims }: TokenOptions) => {
-      const tokens = Tokens.from(readEnvironment());
-      console.log(await tokens.sign({ ...claims, sub: user, name, partnerDomain: partner, levels: level }, expiresIn));
+    .action(async ({ user, name = user, partner, level, expiresIn, ...others }: TokenOptions) => {
+      const environment = readEnvironment();
+      const claims = { ...others, sub: user, name, partnerDomain: partner, levels: level };
+      console.log(await Tokens.from(environment).sign(claims, expiresIn));
+      noteUnknownPrivileges(claims, environment);
     });
+}
+
+/** An application may have privileges of its own under any name, so one that seems misspelt is pointed out and not refused. */
+function noteUnknownPrivileges({ privileges, levels, partnerDomain }: Claims, { definitions }: Environment): void {
+  const kinds = [USER, ...(partnerDomain ? [PARTNER] : []), ...Object.keys(levels ?? {})];
+  const builtIn = [...ADMIN_PRIVILEGES, GLOBAL_PRIVILEGE, ...kinds.map((kind) => `setting:own:${kind}`)];
+  const defined = definitions?.settings.flatMap((setting) => Object.values(setting.privileges ?? {})) ?? [];
+  const unknown = privileges.filter((name) => /^settings?[:.]/i.test(name) && ![...builtIn, ...defined].includes(name));
+  if (unknown.length === 0) return;
+  console.error(
+    `These grant nothing, unless they are your application's own: ${unknown.join(', ')}. ` +
+      `The built-in privileges for this user and these levels are ${builtIn.join(', ')}.`,
+  );
 }
 
 function addLevel(text: string, earlier: TokenOptions['level']): TokenOptions['level'] {
