@@ -88,7 +88,7 @@ async function setValue(name: string, value: string | undefined, options: SetOpt
       .get(SettingWriter)
       .write([change], registry, caller, { dryRun, comment, limits: PATIENT_LIMITS })
       .then(summaryOf, async (error: unknown) => {
-        // The error's own line has the first.
+        // A single violation is the error's own message, which is printed anyway.
         const all = error instanceof SettingError && error.violations.length > 1 ? error.violations : [];
         for (const violation of all) await print(lineOf(violation));
         throw error;

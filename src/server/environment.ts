@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
+import { within } from '../rules/objects';
 import { Keyring, type SettingEncryptionKey } from '../setting/core/keyring';
 import { DEFAULT_LIMITS, requireWholeNumber, resolveLimits, type SettingLimits } from '../setting/core/limits';
-import { messageOf } from '../setting/core/log';
 import type { SettingCacheOptions } from '../setting/core/options.types';
 import { type DefinitionsFile, readDefinitionsFile } from './definitions-file';
 
@@ -34,11 +34,7 @@ export interface Environment {
 export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Environment {
   const read = <T>(name: string, parse: (text: string) => T): T | undefined => {
     const text = variables[name]?.trim();
-    try {
-      return text ? parse(text) : undefined;
-    } catch (cause) {
-      throw new Error(`${name}: ${messageOf(cause)}`, { cause });
-    }
+    return text ? within(name, () => parse(text)) : undefined;
   };
 
   const jwt: JwtSettings = {

@@ -1,7 +1,6 @@
 import { messageOf } from '../setting/core/log';
 import { openEmbeddedDatabase } from './embedded/embedded-database';
 import type { Environment } from './environment';
-import { DATABASE_PACKAGES, requirePackages } from './optional-packages';
 import { probe } from './probe';
 
 export interface OpenDatabase {
@@ -13,7 +12,6 @@ export interface OpenDatabase {
 
 export async function openDatabase({ databaseUrl, dataDir }: Environment): Promise<OpenDatabase> {
   if (databaseUrl === undefined) {
-    requirePackages(DATABASE_PACKAGES);
     const embedded = await openEmbeddedDatabase(dataDir);
     const place = embedded.movedTo ? `${embedded.movedTo}, as PostgreSQL's user cannot enter ${dataDir}` : dataDir;
     return { url: embedded.url, description: `embedded PostgreSQL in ${place}`, release: () => embedded.release() };

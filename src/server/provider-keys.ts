@@ -21,7 +21,7 @@ export class ProviderKeys {
 
   constructor(private readonly url: URL) {}
 
-  /** Until when a verdict that the present keys gave may be kept. */
+  /** Until when a token that the present keys have verified may be taken without a new check. */
   get validUntil(): number {
     return this.fetchedAt + MAX_AGE_MS;
   }

@@ -22,7 +22,7 @@ import { SettingWriter } from '../write/setting-writer';
 import type { TransactionAccess } from '../write/transaction.types';
 import { foreignRowsOf } from './foreign-rows';
 
-/** Judges what is stored by today's rules and validators, as though it were all being saved now. It changes nothing. */
+/** Checks what is stored against today's rules and validators, as though it were all being saved now. It changes nothing. */
 @Injectable()
 export class Auditor {
   constructor(

@@ -58,7 +58,7 @@ export class DomainWork {
   }
 
   /**
-   * Works on a few domains at a time, and stops at the first error. It leaves a turn to the host's own writes.
+   * Works on a few domains at a time, and stops at the first error. It leaves a connection free for the host's own writes.
    * @param work - Gives the number of rows that it changed in the domain.
    */
   async each<Read = never>(

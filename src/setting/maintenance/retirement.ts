@@ -27,7 +27,7 @@ export interface RetireOptions {
   onProgress?: Progress;
 }
 
-/** Releases a name that no build is to govern any more. The name goes last, so a run that is cut short can be repeated. */
+/** Releases a name that no build is to govern any more. Its record is changed last, so a run that is cut short can be repeated. */
 @Injectable()
 export class Retirement {
   constructor(

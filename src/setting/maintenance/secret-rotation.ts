@@ -7,7 +7,7 @@ import type { Session } from '../store/session';
 import { DomainWork } from './domain-work';
 
 /** A pair of columns that may hold a secret. */
-interface Site {
+interface SecretColumns {
   table: string;
   /** An SQL expression. */
   level: string;
@@ -37,7 +37,7 @@ export class SecretRotation {
       // A secret that was carried over from plain text has that text in the history of its old name.
       const retired = [...recorded.byName.values()].filter(({ governedBy, secret }) => !governedBy && secret);
       const secrets = [...secretNames, ...retired.map(({ name }) => name)];
-      const reseal = (site: Site): Promise<number> => this.reseal(session, domainId, site);
+      const reseal = (columns: SecretColumns): Promise<number> => this.reseal(session, domainId, columns);
       const result = { values: 0, history: 0 };
       for (const { values, history, level } of storesOf(session.tables)) {
         const past = { table: history, level, names: both, secrets };
@@ -61,7 +61,7 @@ export class SecretRotation {
   private async reseal(
     session: Session,
     domainId: string,
-    { table, level, prefix, name, names, secrets }: Site,
+    { table, level, prefix, name, names, secrets }: SecretColumns,
   ): Promise<number> {
     const { keyring } = this.values;
     let count = 0;

@@ -45,7 +45,7 @@ export class NameFinder {
     return Boolean(this.registry.definitions.get(name) ?? this.state.row(DOMAIN, name)) || this.governed.has(name);
   }
 
-  /** The declared settings come first. A stored name that looks like one of them is most likely an earlier slip. */
+  /** The declared settings come first. A stored name that looks like one of them is most likely an earlier typing mistake. */
   private build(): Index[] {
     const { registry, state, caller } = this;
     const [declared, others]: [Index, Index] = [new Map(), new Map()];

@@ -52,7 +52,7 @@ export class CarryOver {
     const total = { rows: 0, domains: 0 };
     for (const stage of inStages(this.registry.definitions.renamed)) {
       const tracked = dryRun ? await this.lookUp(stage, migrated) : await this.tracker.track(stage, rescan);
-      for (const each of tracked) if (!each.rename?.completed) await this.warnOfSlips(each, rescan);
+      for (const each of tracked) if (!each.rename?.completed) await this.warnOfLikelyMistakes(each, rescan);
       const done = await this.carryAll(tracked, mode, onProgress);
       total.rows += done.rows;
       total.domains += done.domains;
@@ -80,7 +80,7 @@ export class CarryOver {
    * For a rename's first run.
    * @param asked - By a command. At a start, an old name with no values is usual: the database may be new.
    */
-  private async warnOfSlips({ declared: { name, from, definition } }: Tracked, asked: boolean): Promise<void> {
+  private async warnOfLikelyMistakes({ declared: { name, from, definition } }: Tracked, asked: boolean): Promise<void> {
     const recorded = this.registry.definitions.recorded.byName.get(from.name);
     if (recorded?.governedBy && recorded.read && !definition.privileges?.read) {
       log.warn(

@@ -14,7 +14,7 @@ export interface Tracked {
 }
 
 /** For the writes that were being saved when a rename was added. */
-const PATIENCE_MS = 2000;
+const LONGEST_WAIT_MS = 2000;
 const RETRY_MS = 10;
 
 /**
@@ -86,7 +86,7 @@ export class RenameTracker {
   /** Such a write has escaped the trigger, and a scan sees it only after its commit. Waiting here holds up no other write. */
   private async earlierWritesEnd(): Promise<boolean> {
     let open = await this.database.read(savingTransactions);
-    for (const end = performance.now() + PATIENCE_MS; open.length > 0 && performance.now() < end;) {
+    for (const end = performance.now() + LONGEST_WAIT_MS; open.length > 0 && performance.now() < end;) {
       await sleep(RETRY_MS);
       const still = await this.database.read(savingTransactions);
       open = open.filter((id) => still.includes(id));
