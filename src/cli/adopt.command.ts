@@ -5,7 +5,7 @@ import { parseDatabaseUrl } from '../server/environment';
 import { Auditor } from '../setting/audit/auditor';
 import type { Progress } from '../setting/core/launch';
 import { DOMAIN, partnerIdOf } from '../setting/core/level';
-import { PATIENT_LIMITS } from '../setting/core/limits';
+import { CHORE_LIMITS } from '../setting/core/limits';
 import { isBlocker } from '../setting/core/violation';
 import { Adoption } from '../setting/maintenance/adoption';
 import { type Application, commandCaller, withApplication } from './application';
@@ -74,7 +74,7 @@ async function adopt(
       );
 
     const caller = commandCaller(id, isTimeZone(timezone) ? (timezone as string) : undefined);
-    for (const violation of await application.get(Auditor).audit(caller, { state, limits: PATIENT_LIMITS })) {
+    for (const violation of await application.get(Auditor).audit(caller, { state, limits: CHORE_LIMITS })) {
       blockers += Number(isBlocker(violation));
       await print(lineOf(violation));
     }

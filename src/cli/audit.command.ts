@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { Auditor } from '../setting/audit/auditor';
 import type { Progress } from '../setting/core/launch';
 import { GLOBAL_ID } from '../setting/core/level';
-import { PATIENT_LIMITS } from '../setting/core/limits';
+import { CHORE_LIMITS } from '../setting/core/limits';
 import { isBlocker } from '../setting/core/violation';
 import { DomainWork } from '../setting/maintenance/domain-work';
 import { type Application, commandCaller, noteIfEmpty, withApplication } from './application';
@@ -55,7 +55,7 @@ async function audit(application: Application, options: AuditOptions, onProgress
     let [separator, done] = ['\n', 0];
     if (json) await print('[');
     for await (const domainId of domain !== undefined ? [domain] : work.ids()) {
-      for (const violation of await auditor.audit(commandCaller(domainId, timezone), { limits: PATIENT_LIMITS })) {
+      for (const violation of await auditor.audit(commandCaller(domainId, timezone), { limits: CHORE_LIMITS })) {
         counts[isBlocker(violation) ? 'blockers' : 'warnings']++;
         await print(json ? separator + JSON.stringify({ domainId, ...violation }) : lineOf(violation, domainId));
         separator = ',\n';

@@ -2,7 +2,7 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, extname } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DOMAIN, GLOBAL } from '../setting/core/level';
-import { PATIENT_LIMITS } from '../setting/core/limits';
+import { CHORE_LIMITS } from '../setting/core/limits';
 import { SettingConfig } from '../setting/core/options';
 import { SettingError } from '../setting/core/setting-error';
 import { isBlocker } from '../setting/core/violation';
@@ -75,7 +75,7 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
   const { timezone, dryRun, comment } = options;
   const domain = domainOrGlobal(options);
   await withApplication({ ...options, savesValues: !dryRun }, 'needed', async (application) => {
-    const limits = { ...PATIENT_LIMITS, changesPerWrite: application.get(SettingConfig).limits.domainRows };
+    const limits = { ...CHORE_LIMITS, changesPerWrite: application.get(SettingConfig).limits.domainRows };
     const registry = application.get(SettingValidatorRegistry);
     const { changes, violations, revision } = await withProgress((onProgress) => {
       showProgress(() => `Reading ${oneLine(basename(file))}`);

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { SettingLevel } from '../setting/core/level';
-import { PATIENT_LIMITS } from '../setting/core/limits';
+import { CHORE_LIMITS } from '../setting/core/limits';
 import { requestedLevel } from '../setting/core/requested-level';
 import { SettingError } from '../setting/core/setting-error';
 import { isBlocker } from '../setting/core/violation';
@@ -86,7 +86,7 @@ async function setValue(name: string, value: string | undefined, options: SetOpt
     const [registry, caller] = [application.get(SettingValidatorRegistry), commandCaller(domain, options.timezone)];
     const { changes, violations, revision } = await application
       .get(SettingWriter)
-      .write([change], registry, caller, { dryRun, comment, limits: PATIENT_LIMITS })
+      .write([change], registry, caller, { dryRun, comment, limits: CHORE_LIMITS })
       .then(summaryOf, async (error: unknown) => {
         // A single violation is the error's own message, which is printed anyway.
         const all = error instanceof SettingError && error.violations.length > 1 ? error.violations : [];

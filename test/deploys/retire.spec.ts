@@ -1,3 +1,4 @@
+import { Client } from 'pg';
 import { expect, it } from 'vitest';
 import { defineSetting, s, type SettingValidatorRegistry } from '../../src';
 import { deployment } from '../support/builds';
@@ -18,6 +19,19 @@ async function withValues(old = copies) {
   await settings.set(old, 7, { domain: 'initech' });
   return { database, start, old: settings };
 }
+
+it("waits for no domain's lock in a dry run", async () => {
+  const { database, start } = await withValues();
+  const { settings } = await start([]);
+  const holder = new Client(database);
+  await holder.connect();
+  try {
+    await holder.query('BEGIN; SELECT FROM setting_base_domains FOR UPDATE');
+    expect(await settings.retire('copies', { dryRun: true })).toEqual({ rows: 3, domains: 2 });
+  } finally {
+    await holder.end();
+  }
+});
 
 it('warns in the audit of a removed definition, and then removes its rows and frees its name', async () => {
   const { database, start } = await withValues();

@@ -72,7 +72,7 @@ export const DEFAULT_LIMITS: Readonly<Required<SettingLimits>> = {
 };
 
 /** For commands and chores, which take on whole domains and keep no client waiting. */
-export const PATIENT_LIMITS = { statementTimeoutMs: 600_000, writeTimeoutMs: 600_000 };
+export const CHORE_LIMITS = { statementTimeoutMs: 600_000, writeTimeoutMs: 600_000 };
 
 /** Timers and PostgreSQL's time-outs both stop at this. */
 const LARGEST = 2 ** 31 - 1;

@@ -45,8 +45,8 @@ export class ChoreWriter {
   }
 
   /**
-   * Gives the number of rows changed. A dry run does the same, and rolls back.
-   * @param prepare - Called under the domain's lock. It gives nothing if there is nothing to do.
+   * Gives the number of rows changed. A dry run takes no lock, and stops after validation.
+   * @param prepare - Called with the domain's head. It gives nothing if there is nothing to do.
    */
   async write(
     caller: Caller,
@@ -58,19 +58,23 @@ export class ChoreWriter {
     const lists = await this.directory.of(caller);
     const limits = { ...this.work.limits, changesPerWrite: Number.MAX_SAFE_INTEGER };
 
-    const { rows, afterCommit } = await this.work.locked(domainId, async (session, lock, deadline) => {
-      const chore = await prepare(session, lock);
-      if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
+    const { rows, afterCommit } = await this.work.locked(
+      domainId,
+      async (session, lock, deadline) => {
+        const chore = await prepare(session, lock);
+        if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
 
-      const { state, changes, options } = chore;
-      // An override that is there already stays, even if its level has left the list.
-      const listed = lists.including(changes.flatMap((change) => levelOf(change) ?? []));
-      const transaction = new ChoreTransaction(session, { current: state, now: lock.now });
-      const write = { changes, options, registry, caller, listed, deadline, limits };
-      const { steps, proposed } = await this.writer.apply(write, transaction);
-      if (!dryRun) chore.finish?.(proposed);
-      return { result: { rows: steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };
-    });
+        const { state, changes, options } = chore;
+        // An override that is there already stays, even if its level has left the list.
+        const listed = lists.including(changes.flatMap((change) => levelOf(change) ?? []));
+        const transaction = new ChoreTransaction(session, { current: state, now: lock.now }, dryRun);
+        const write = { changes, options: { ...options, dryRun }, registry, caller, listed, deadline, limits };
+        const { steps, proposed } = await this.writer.apply(write, transaction);
+        if (!dryRun) chore.finish?.(proposed);
+        return { result: { rows: steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };
+      },
+      dryRun,
+    );
     if (!dryRun) afterCommit?.();
     return rows;
   }

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Deadline } from '../core/deadline';
 import type { Progress } from '../core/launch';
 import { GLOBAL_ID } from '../core/level';
-import { PATIENT_LIMITS, type SettingLimits } from '../core/limits';
+import { CHORE_LIMITS, type SettingLimits } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import type { SettingRowCount } from '../core/results';
 import { StateCache } from '../read/state-cache';
@@ -11,7 +11,7 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import { Database, type WorkResult } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import { ALL_DOMAINS, countOf, type DomainSet, pageOf } from '../store/domain-sets';
-import { type Lock, lockDomain } from '../store/lock-domain';
+import { type Lock, lockDomain, readHead } from '../store/lock-domain';
 import type { Session } from '../store/session';
 import { WriteQueue } from '../write/queue/write-queue';
 
@@ -39,7 +39,7 @@ export class DomainWork {
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
     @Inject(WriteQueue) private readonly queue: WriteQueue,
   ) {
-    this.limits = { ...config.limits, ...PATIENT_LIMITS };
+    this.limits = { ...config.limits, ...CHORE_LIMITS };
   }
 
   /** The global level comes first, if it is among them. */
@@ -54,7 +54,7 @@ export class DomainWork {
   }
 
   countDomains(): Promise<number> {
-    return this.patiently((session) => countOf(session, ALL_DOMAINS));
+    return this.longTransaction((session) => countOf(session, ALL_DOMAINS));
   }
 
   /**
@@ -69,12 +69,12 @@ export class DomainWork {
     const listed = 'length' in domains;
     const total = listed
       ? domains.length
-      : onProgress && (await this.patiently((session) => countOf(session, domains)));
+      : onProgress && (await this.longTransaction((session) => countOf(session, domains)));
     const ids = withReadAhead(listed ? domains : this.ids(domains), readAhead);
     const count = { rows: 0, domains: 0 };
     const errors: unknown[] = [];
     let done = 0;
-    // The global level goes first and alone, as the domains are judged with its values.
+    // The global level goes first and alone, as the domains are validated with its values.
     let global: Promise<number> | undefined;
     const worker = async (): Promise<void> => {
       for (let next = await ids.next(); !next.done && errors.length === 0; next = await ids.next()) {
@@ -93,16 +93,21 @@ export class DomainWork {
     return count;
   }
 
-  /** Holds off the domain's writers meanwhile, and shows the outcome to this instance's readers at once. */
+  /**
+   * Holds off the domain's writers meanwhile, and shows the outcome to this instance's readers at once.
+   * @param readOnly - For work that saves nothing, and so needs no lock.
+   */
   async locked<T>(
     domainId: string,
     work: (session: Session, lock: Lock, deadline: Deadline) => Promise<WorkResult<T>>,
+    readOnly = false,
   ): Promise<T> {
+    const ask: typeof lockDomain = readOnly ? readHead : lockDomain;
     this.scope.refuseInside();
     const deadline = new Deadline(this.limits.writeTimeoutMs, () => tooLong(`The work on ${domainId}`));
     try {
       return await this.queue.transaction(domainId, deadline, async (session) =>
-        work(session, await lockDomain(session, domainId, this.limits, this.registry.definitions.anyGlobal), deadline),
+        work(session, await ask(session, domainId, this.limits, this.registry.definitions.anyGlobal), deadline),
       );
     } finally {
       deadline.clear();
@@ -111,7 +116,7 @@ export class DomainWork {
   }
 
   /** A transaction for a statement over all domains, which may take longer than a client's could. */
-  async patiently<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  async longTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
     this.scope.refuseInside();
     if (this.database.start) await this.database.start();
     return this.database.limited(this.limits, () => tooLong('The work'), work);

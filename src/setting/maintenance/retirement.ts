@@ -53,7 +53,7 @@ export class Retirement {
     if (dryRun) return count;
     // An instance must not lift the protection while it still has the rows in its cache.
     if (count.rows > 0 && (record?.read ?? record?.secret)) await this.recorder.waitForOtherInstances();
-    await this.work.patiently((session) => endRenames(session, name));
+    await this.work.longTransaction((session) => endRenames(session, name));
     if (record) await this.recorder.change((session) => saveNames(session, [record]));
     return count;
   }
@@ -105,7 +105,7 @@ export class Retirement {
   }
 
   private countRows(name: string): Promise<SettingRowCount> {
-    return this.work.patiently((session) =>
+    return this.work.longTransaction((session) =>
       session.one(
         `SELECT count(*)::integer AS rows, count(DISTINCT nullif(id, '${GLOBAL_ID}'))::integer AS domains
          FROM (${withRowsNamed([name]).sql(session.tables)}) AS found`,

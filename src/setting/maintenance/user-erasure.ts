@@ -22,7 +22,7 @@ export class UserErasure {
         if (commit) await restamp(session, domainId, revision);
         return { result: rows, commit };
       });
-    return this.work.each(await this.work.patiently((session) => domainsNamingUser(session, userId)), eraseIn, {
+    return this.work.each(await this.work.longTransaction((session) => domainsNamingUser(session, userId)), eraseIn, {
       onProgress,
     });
   }

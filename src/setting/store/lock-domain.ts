@@ -35,13 +35,11 @@ export function lockDomain(
   anyGlobal: boolean,
 ): Promise<Lock> {
   const { tables } = session;
-  const [column, value] = tables.hasLevels
-    ? ['global_revision', `coalesce((SELECT revision FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'), 0)`]
-    : ['revision', '0'];
+  const globalRevision = `coalesce((SELECT revision FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'), 0)`;
   const id = escapeLiteral(domainId);
   const lockRow = `INSERT INTO ${tables.domains} AS d (id) VALUES (${id}) ON CONFLICT (id) DO UPDATE SET revision = d.revision`;
-  const sql = `INSERT INTO ${tables.domains} AS d (id, ${column}) SELECT ${id}, ${value} FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
-               ON CONFLICT (id) DO UPDATE SET ${column} = ${tables.hasLevels ? 'excluded' : 'd'}.${column}
+  const sql = `INSERT INTO ${tables.domains} AS d (id, global_revision) SELECT ${id}, ${globalRevision} FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
+               ON CONFLICT (id) DO UPDATE SET global_revision = excluded.global_revision
                RETURNING ${columnsOf(tables)}`;
   return ask(
     session,

@@ -30,11 +30,10 @@ export interface Saving {
  * @param holdNames - Keeps the recorded names from changing until the commit, and gives their version. Without it, that is 0.
  */
 export async function saveRevisions(session: Session, savings: readonly Saving[], holdNames = false): Promise<number> {
-  const { domains, revisions, channel, hasLevels } = session.tables;
+  const { domains, revisions, channel } = session.tables;
   const head = (savings.at(-1) as Saving).revision;
   const stores = storesOf(session.tables);
   const { records, removed, used } = recordsOf(savings, stores);
-  const newer = (sql: string): string => (hasLevels ? sql : '');
 
   const { names } = await session.one<{ names: string | null }>(
     `WITH change AS (
@@ -43,11 +42,11 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
          category0 text, description0 text, value0 text, sealed0 text, locked0 boolean,
          category text, description text, value text, sealed text, locked boolean, superseded boolean, origin jsonb)
      ), revision AS (
-       INSERT INTO ${revisions} (domain_id, revision, stamp, at, writer, comment ${newer(', format')})
-       SELECT $1, * ${newer(`, ${FORMAT}`)}
+       INSERT INTO ${revisions} (domain_id, revision, stamp, at, writer, comment, format)
+       SELECT $1, *, ${FORMAT}
        FROM json_to_recordset($4) AS r (revision integer, stamp uuid, at timestamptz, writer jsonb, comment text)
        RETURNING revision, at, writer
-     ), ${used.map((n) => savingIn(stores[n] as RowStore, n, newer)).join(', ')}, head AS (
+     ), ${used.map((n) => savingIn(stores[n] as RowStore, n)).join(', ')}, head AS (
        UPDATE ${domains} SET revision = $2, stamp = $3 WHERE id = $1
      )
      SELECT pg_notify('${channel}', $7), ${holdNames ? namesVersion(session.tables, true) : 'NULL'} AS names ${session.ofHost ? `, ${STILL_JOINED}` : ''}`,
@@ -65,29 +64,29 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
 }
 
 /** The part of the statement for the changes in one store, which is number `n`. */
-function savingIn({ values, history, column }: RowStore, n: number, newer: (sql: string) => string): string {
+function savingIn({ values, history, column }: RowStore, n: number): string {
   // An upsert always goes through the primary key. An UPDATE joined to the list may be planned as a scan of the domain.
   return `removed${n} AS (
        DELETE FROM ${values} WHERE domain_id = $1 AND id = ANY ($6)
      ), written${n} AS (
        INSERT INTO ${values}
          (domain_id, id, ${column}, name, category, description, value, sealed, version,
-          created_at, creator, updated_at, updater ${newer(', locked')})
+          created_at, creator, updated_at, updater, locked)
        SELECT $1, id, level, name, category, description, value, sealed, revision,
               coalesce((origin ->> 0)::timestamptz, at), nullif(coalesce(origin -> 1, writer), 'null'),
-              coalesce((origin ->> 2)::timestamptz, at), nullif(coalesce(origin -> 3, writer), 'null') ${newer(', locked IS TRUE')}
+              coalesce((origin ->> 2)::timestamptz, at), nullif(coalesce(origin -> 3, writer), 'null'), locked IS TRUE
        FROM change JOIN revision USING (revision) WHERE coalesce(store, 0) = ${n} AND action <> 'DELETE' AND superseded IS NULL
        ON CONFLICT (domain_id, id) DO UPDATE SET
          name = excluded.name, category = excluded.category, description = excluded.description, value = excluded.value,
-         sealed = excluded.sealed, version = excluded.version, updated_at = excluded.updated_at, updater = excluded.updater
-         ${newer(', locked = excluded.locked')}
+         sealed = excluded.sealed, version = excluded.version, updated_at = excluded.updated_at, updater = excluded.updater,
+         locked = excluded.locked
      ), history${n} AS (
        INSERT INTO ${history}
          (domain_id, revision, position, row_id, action, ${column}, name, previous_name,
           before_category, before_description, before_value, before_sealed,
-          after_category, after_description, after_value, after_sealed ${newer(', before_locked, after_locked')})
+          after_category, after_description, after_value, after_sealed, before_locked, after_locked)
        SELECT $1, revision, position, id, action, level, name, previous,
-              category0, description0, value0, sealed0, category, description, value, sealed ${newer(', locked0, locked')}
+              category0, description0, value0, sealed0, category, description, value, sealed, locked0, locked
        FROM change WHERE coalesce(store, 0) = ${n}
      )`;
 }

@@ -22,7 +22,7 @@ export interface Tables {
   history: string;
   levelValues: string;
   levelHistory: string;
-  /** False if a dry run of `migrate` meets an earlier format, which lacks those two tables and the columns that came with them. */
+  /** False if a dry run of `migrate` meets an earlier format, which lacks those two tables and the columns that came with them. Nothing is written then. */
   hasLevels: boolean;
   media: string;
   ledger: string;

@@ -62,13 +62,15 @@ export class RenameTracker {
     let tracked = await this.lookUp(renamed);
     const missing = tracked.filter(({ rename }) => !rename);
     for (const { declared } of missing)
-      await this.work.patiently((session) => addRename(session, { name: declared.name, oldName: declared.from.name }));
+      await this.work.longTransaction((session) =>
+        addRename(session, { name: declared.name, oldName: declared.from.name }),
+      );
     if (missing.length > 0) tracked = await this.lookUp(renamed);
 
     const toScan = tracked.flatMap(({ rename }) => (rename && (rescan || !rename.scanned) ? rename : []));
     const settled = toScan.some(({ scanned }) => !scanned) && (await this.earlierWritesEnd());
     for (const rename of toScan) {
-      await this.work.patiently(async (session) => {
+      await this.work.longTransaction(async (session) => {
         await scanOldRows(session, rename);
         // Otherwise the next run scans again.
         if (settled) await flagRename(session, rename, 'scanned');
@@ -79,7 +81,8 @@ export class RenameTracker {
 
   async complete(tracked: readonly Tracked[]): Promise<void> {
     for (const { rename } of tracked) {
-      if (rename && !rename.completed) await this.work.patiently((session) => flagRename(session, rename, 'completed'));
+      if (rename && !rename.completed)
+        await this.work.longTransaction((session) => flagRename(session, rename, 'completed'));
     }
   }
 

@@ -11,6 +11,7 @@ export class ChoreTransaction implements WriteTransaction {
   constructor(
     private readonly locked: Session,
     private readonly basis: Basis,
+    private readonly dryRun: boolean,
   ) {}
 
   async queue(): Promise<void> {}
@@ -20,7 +21,7 @@ export class ChoreTransaction implements WriteTransaction {
   }
 
   async save(accepted: Accepted): Promise<void> {
-    if (accepted.steps.length > 0) await saveAccepted(this.locked, [accepted]);
+    if (accepted.steps.length > 0 && !this.dryRun) await saveAccepted(this.locked, [accepted]);
   }
 
   publish(_: Accepted, afterCommit: (() => void) | undefined): void {
