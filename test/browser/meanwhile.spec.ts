@@ -4,6 +4,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { SettingUiModule } from '../../src';
 import { button, rowOf, shows, useBrowser } from '../support/browser';
 import type { Host } from '../support/host';
+import { startLaxHost } from '../support/lax-host';
 import { globally, site, startLevelled } from '../support/levels';
 
 const open = useBrowser();
@@ -89,4 +90,29 @@ it('gives up own edits at once when the host turns the editor to the domain', as
   await setMine(false);
   await page.locator('.save-bar').waitFor({ state: 'detached' });
   expect(await page.evaluate("document.querySelector('setting-editor').hasUnsavedChanges")).toBe(false);
+});
+
+it("shows no revision of the earlier domain when the new domain's history cannot be loaded", async () => {
+  const client = host.client();
+  await client.set('high', '9');
+  const page = await open(client, '/settings#view=history', /ERR_FAILED/);
+  await page.locator('.revision').waitFor();
+  await page.route('**/api/history*', (route) => route.abort());
+  await page.context().setExtraHTTPHeaders(client.but({ domain: { id: 'third' } }).headers);
+  await page.evaluate("dispatchEvent(new Event('focus'))");
+  await shows(page.locator('main'), 'cannot be reached');
+  expect(await page.locator('.revision').count()).toBe(0);
+});
+
+it("shows no earlier audit's finding at a mended value when the next audit fails", async () => {
+  const client = host.client();
+  await (await startLaxHost(host)).settings.apply([{ name: 'fixed', value: 'one' }], client.identity);
+  const page = await open(client, '/settings#view=audit', /ERR_FAILED/);
+  await shows(page.locator('main'), '1 problem');
+  await page.route('**/api/audit*', (route) => route.abort());
+  await client.set('fixed', '3');
+  await shows(page.locator('main'), 'cannot be reached');
+  await page.getByRole('link', { name: 'General' }).click();
+  expect(await field(page, 'Fixed').inputValue()).toBe('3');
+  expect(await rowOf(page, 'fixed').locator('.message').allInnerTexts()).toEqual([]);
 });

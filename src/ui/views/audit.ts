@@ -13,7 +13,7 @@ export class AuditPanel {
 
   constructor(private readonly workspace: Workspace) {
     this.task = new Task(() => {
-      workspace.checks.setAudit(this.task.busy ? undefined : this.task.value);
+      workspace.checks.setAudit(this.task.busy || this.task.error ? undefined : this.task.value);
       workspace.update();
     });
   }

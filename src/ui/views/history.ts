@@ -12,7 +12,7 @@ import { openPreview } from './preview';
 export class HistoryPanel {
   private readonly pages: Pages<HistoryEntry>;
   private loadedFor: unknown;
-  private levelShown: string | undefined;
+  private shownFor: string | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -29,9 +29,10 @@ export class HistoryPanel {
     const { t } = workspace;
     if (this.loadedFor !== workspace.store.settings) {
       this.loadedFor = workspace.store.settings;
-      // Another level's revisions have the same numbers, and must not be gone back to from here.
-      if (this.levelShown !== keyOf(workspace.level)) pages.value = undefined;
-      this.levelShown = keyOf(workspace.level);
+      // The revisions of another domain or level have the same numbers, and must not be reverted to from here.
+      const owner = `${workspace.store.context?.domain.id} ${keyOf(workspace.level)}`;
+      if (this.shownFor !== owner) pages.value = undefined;
+      this.shownFor = owner;
       queueMicrotask(() => void pages.load());
     }
     if (!pages.value) return pages.error ? failure(workspace, pages.error) : loading(t('Loading the history…'));
