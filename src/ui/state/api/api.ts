@@ -17,7 +17,10 @@ export class Api {
   private found: { target: string; operations: Operations } | undefined;
 
   /** @param languages - Those to ask for, the best first. */
-  constructor(private readonly target: Target, private readonly languages: () => string[]) {}
+  constructor(
+    private readonly target: Target,
+    private readonly languages: () => string[],
+  ) {}
 
   /** Those of the API that the last load has found. */
   get operations(): Operations {

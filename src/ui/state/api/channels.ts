@@ -28,7 +28,12 @@ export function serverSentEvents(url: string): Channel {
     subscriber.signal.addEventListener('abort', () => ending.abort());
     const heard = watchSilence(ending.signal, () => ending.abort());
     try {
-      const { ok, body } = await fetch(withQuery(url, { ...level }), { headers, credentials, cache: 'no-store', signal: ending.signal });
+      const { ok, body } = await fetch(withQuery(url, { ...level }), {
+        headers,
+        credentials,
+        cache: 'no-store',
+        signal: ending.signal,
+      });
       const reader = ok ? body?.pipeThrough(new TextDecoderStream()).getReader() : undefined;
       let rest: string | undefined;
       for (let read = await reader?.read(); read?.value; read = await reader?.read()) {
@@ -78,7 +83,10 @@ export function subscription(url: string): Channel {
         if (type === 'connection_ack') {
           const query = 'subscription ($level: SettingLevelInput) { settingsChanged(level: $level) { revision } }';
           send('subscribe', { id: '1', payload: { query, variables: { level: subscriber.level } } });
-          timers.push(setTimeout(() => subscriber.opened(), SUBSCRIBING_MS), setInterval(() => send('ping'), PING_MS));
+          timers.push(
+            setTimeout(() => subscriber.opened(), SUBSCRIBING_MS),
+            setInterval(() => send('ping'), PING_MS),
+          );
         } else if (type === 'ping') send('pong');
         else if (event) subscriber.changed(event.revision);
         else if (type !== 'pong') end();

@@ -1,6 +1,26 @@
-import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Stamp, Suggestion, Violation } from '../model';
+import type {
+  ChangeResult,
+  Context,
+  HistoryEntry,
+  Level,
+  Override,
+  Page,
+  Setting,
+  Stamp,
+  Suggestion,
+  Violation,
+} from '../model';
 import { errorOf, type Refusal } from './api-error';
-import type { FileFormat, HistoryRequest, ImportedFile, Operations, RevertRequest, Scope, Send, WriteOptions } from './operations';
+import type {
+  FileFormat,
+  HistoryRequest,
+  ImportedFile,
+  Operations,
+  RevertRequest,
+  Scope,
+  Send,
+  WriteOptions,
+} from './operations';
 
 const LEVEL = 'level { kind id name }';
 const VIOLATION = `name ${LEVEL} domainId index row path code severity message params`;
@@ -53,7 +73,9 @@ export class GraphqlOperations implements Operations {
   }
 
   settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]> {
-    return level === 'mine' ? this.ask('mySettings', { minRevision }, SETTING) : this.ask('effectiveSettings', { level, minRevision }, SETTING);
+    return level === 'mine'
+      ? this.ask('mySettings', { minRevision }, SETTING)
+      : this.ask('effectiveSettings', { level, minRevision }, SETTING);
   }
 
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult> {
@@ -74,7 +96,11 @@ export class GraphqlOperations implements Operations {
   }
 
   history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>> {
-    return this.ask('settingHistory', { level, ...request }, `next items { ${DIFF} revision comment at user { id name } }`);
+    return this.ask(
+      'settingHistory',
+      { level, ...request },
+      `next items { ${DIFF} revision comment at user { id name } }`,
+    );
   }
 
   audit(level: Scope): Promise<Violation[]> {
@@ -95,7 +121,8 @@ export class GraphqlOperations implements Operations {
 
   private async ask<T>(field: string, variables: Arguments, selection = '', operation = 'query'): Promise<T> {
     const names = (Object.keys(variables) as (keyof Arguments)[]).filter((name) => variables[name] !== undefined);
-    const list = (entry: (name: keyof Arguments) => string): string => (names.length > 0 ? `(${names.map(entry).join()})` : '');
+    const list = (entry: (name: keyof Arguments) => string): string =>
+      names.length > 0 ? `(${names.map(entry).join()})` : '';
     const call = `${field}${list((name) => `${name}: $${name}`)} ${selection && `{ ${selection} }`}`;
     const query = `${operation} ${list((name) => `$${name}: ${TYPES[name]}`)} { ${call} }`;
     const { status, json } = await this.send(this.endpoint, { query, variables });

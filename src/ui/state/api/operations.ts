@@ -1,4 +1,15 @@
-import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Stamp, Suggestion, Violation } from '../model';
+import type {
+  ChangeResult,
+  Context,
+  HistoryEntry,
+  Level,
+  Override,
+  Page,
+  Setting,
+  Stamp,
+  Suggestion,
+  Violation,
+} from '../model';
 
 export interface WriteOptions {
   dryRun?: boolean;

@@ -1,6 +1,25 @@
-import type { ChangeResult, Context, HistoryEntry, Level, Override, Page, Setting, Suggestion, Violation } from '../model';
+import type {
+  ChangeResult,
+  Context,
+  HistoryEntry,
+  Level,
+  Override,
+  Page,
+  Setting,
+  Suggestion,
+  Violation,
+} from '../model';
 import { errorOf, type Refusal } from './api-error';
-import type { FileFormat, HistoryRequest, ImportedFile, Operations, RevertRequest, Scope, Send, WriteOptions } from './operations';
+import type {
+  FileFormat,
+  HistoryRequest,
+  ImportedFile,
+  Operations,
+  RevertRequest,
+  Scope,
+  Send,
+  WriteOptions,
+} from './operations';
 
 type Query = Record<string, string | number | null | undefined>;
 
