@@ -98,11 +98,11 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
 
   protected override render(): unknown {
     const { workspace } = this;
-    const { context, trouble, loaded } = workspace.store;
-    // No word is shown before its language is there.
+    const { context, loadError, loaded, isDenied } = workspace.store;
+    // No text is shown until its language has loaded.
     if (!workspace.words.ready) return html`<div class="empty"><span class="spinner"></span></div>`;
     const { tag } = workspace.language;
-    const shut = !context || ['UNAUTHENTICATED', 'FORBIDDEN'].includes(trouble?.code ?? '') || (trouble && !loaded);
+    const shut = !context || isDenied || (loadError && !loaded);
     return html`<div class="app" lang=${tag}>
         ${header(workspace)} ${shut ? html`<main class="alone">${absence(workspace)}</main>` : this.body()}
       </div>

@@ -117,7 +117,7 @@ function preview(
   const kind = type.split('/')[0];
   if (kind === 'image' ? width === undefined : kind !== 'audio' && kind !== 'video') return nothing;
   if (kind !== 'image' && size > FETCHED_AT_ONCE && !uploads.isFetched(id)) {
-    return html`<button type="button" class="quiet" @click=${() => (uploads.urlOf(id), uploads.touch())}>
+    return html`<button type="button" class="quiet" @click=${() => (uploads.urlOf(id), uploads.redraw())}>
       ${t('Load the player')}
     </button>`;
   }
@@ -139,7 +139,7 @@ function progress({ workspace }: Field, { fileName, progress: done, error, cance
         ? message(
             workspace,
             { severity: 'BLOCKER' },
-            `${t('{name} was not added.', name)} ${workspace.worded(language.message(error))}`,
+            `${t('{name} was not added.', name)} ${workspace.withLabels(language.message(error))}`,
           )
         : html`<label class="clipped"
             ><span class="hint">${t('Sending {name}', name)}</span><progress .value=${done || 0}></progress

@@ -1,9 +1,9 @@
 import { hasRule } from '../../rules/schema-data';
 import { hasBlankRow, textOfValue, valueOfText } from '../values/edited-value';
+import { schemaOf } from './definition';
 import { isSetAt, scopeOf } from './level';
 import type { Level, Setting } from './model';
 import type { Store } from './store';
-import { schemaOf } from './values';
 
 /** An edit that is not saved yet. */
 export interface Draft {
@@ -115,7 +115,7 @@ export class Drafts {
     this.put(name, { base, reset: false, value: text, text, added: true });
   }
 
-  /** Keeps the edit, now that its maker has seen the other value. */
+  /** Resolves a conflict in favour of the edit. */
   rebase(draft: Draft): void {
     const base = this.current(draft.base);
     this.put(base.name, { ...draft, base, added: !this.store.settings.has(base.name) });

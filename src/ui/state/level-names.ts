@@ -12,7 +12,7 @@ const MOST_LOOKUPS = 100;
 
 /** What a domain's partners, sites and users are called. */
 export class LevelNames {
-  /** By kind: one more than `MOST_LISTED`, if there are as many. */
+  /** By kind. Each has up to one more than `MOST_LISTED`, which shows that there are more. */
   readonly firstPages = new Map<string, Level[]>();
   private readonly names = new Map<string, string | null | undefined>();
   private lookups = 0;
@@ -32,7 +32,7 @@ export class LevelNames {
     );
   }
 
-  /** A list that cannot be had leaves its kind to the search, which says why. */
+  /** If a kind's list cannot be loaded, the picker offers the search, which shows the error. */
   refresh(): void {
     for (const { kind } of this.kinds) {
       this.search(kind, '').then(

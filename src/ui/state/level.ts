@@ -21,7 +21,7 @@ export function placeAt(level: Level | null): Place {
   return { partner: undefined, level: level && !isSame(level, DOMAIN) ? keyOf(level) : undefined };
 }
 
-/** Those that need no id, or no search for one. The first is where the visitor starts. */
+/** The levels that are offered without a search. The first is where the visitor starts. */
 export function fixedLevels({ partner, canRead, kinds }: Context): Level[] {
   const reaches = ({ kind }: Level): boolean => kinds.some((each) => each.kind === kind && each.reachable);
   return [

@@ -8,14 +8,14 @@ const LONGEST_PAUSE_MS = 60_000;
 /** Keeps one of the server's channels open, trying each in turn. While none is, the store polls. */
 export class Listener {
   isOpen = false;
-  private current: { target: string; ending: AbortController } | undefined;
+  private current: { target: string; controller: AbortController } | undefined;
   private failures = 0;
   private notBefore = 0;
 
-  /** @param heard - Without a revision, a channel has just opened, and something may have been missed before. */
+  /** @param onChange - Without a revision, a channel has just opened, and something may have been missed before. */
   constructor(
     private readonly api: Api,
-    private readonly heard: (revision?: number) => void,
+    private readonly onChange: (revision?: number) => void,
   ) {}
 
   /** Does nothing if it is connected already, or pausing after a failure. */
@@ -27,15 +27,15 @@ export class Listener {
     const channel = channels[this.failures % channels.length];
     if (!channel) return;
 
-    const { signal } = (this.current = { target, ending: new AbortController() }).ending;
+    const { signal } = (this.current = { target, controller: new AbortController() }).controller;
     const startedAt = Date.now();
     const opened = (): void => {
       this.isOpen = !signal.aborted;
-      this.heard();
+      this.onChange();
     };
     const listen = async (): Promise<void> => {
       const credentials = await this.api.credentials();
-      if (!signal.aborted) await channel({ ...credentials, level, signal, opened, changed: this.heard });
+      if (!signal.aborted) await channel({ ...credentials, level, signal, opened, changed: this.onChange });
     };
     const ended = (): void => {
       if (signal.aborted) return;
@@ -49,7 +49,7 @@ export class Listener {
   }
 
   close(): void {
-    this.current?.ending.abort();
+    this.current?.controller.abort();
     this.current = undefined;
     this.isOpen = false;
   }

@@ -94,7 +94,7 @@ export interface Issue {
   severity: 'BLOCKER' | 'WARNING';
   message: string;
   path: readonly string[];
-  /** The page's own remarks have none. */
+  /** Absent if the page itself has raised the issue. */
   code?: string;
   /** Listed below the message. */
   details?: string[];
@@ -135,7 +135,8 @@ export interface HistoryEntry extends Diff {
   at: number;
 }
 
-export const isBlocker = ({ severity }: Issue): boolean => severity === 'BLOCKER';
+export const isBlocker = ({ severity }: Pick<Issue, 'severity'>): boolean => severity === 'BLOCKER';
+export const hasBlocker = (issues: readonly Issue[]): boolean => issues.some(isBlocker);
 
 /** Enough of the context to tell that something has changed. */
 export type Stamp = Pick<Context, 'domain' | 'user' | 'partner' | 'stamp'> & { kinds: Pick<Kind, 'ownId'>[] };

@@ -7,22 +7,22 @@ import { translatedSetting } from './translated';
 import type { Words } from './words';
 
 const POLL_MS = 2000;
-/** The least between two loads while changes keep coming. */
-const BUSY_MS = 300;
+/** Between two loads while changes keep coming. */
+const MIN_RELOAD_INTERVAL_MS = 300;
 
-/** What the server has at one level. It hears of changes where the host announces them, and polls otherwise. */
+/** What the server has at one level. It listens for changes where the host announces them, and polls otherwise. */
 export class Store {
   context: Context | undefined;
   /** Empty until the first load for this level. */
   settings = new Map<string, Setting>();
   loaded = false;
   /** Why the last request for these failed, if it did. */
-  trouble: ApiError | undefined;
+  loadError: ApiError | undefined;
   private readonly listener: Listener;
-  /** What the next turn must do although a channel is open: load a revision, or ask whether there is one. */
-  private due: { revision?: number } | undefined;
-  /** Those that the last turn would have sent. */
-  private headers: string | undefined;
+  /** What the next poll must do although a channel is open: load a revision, or ask whether there is one. */
+  private pendingCheck: { revision?: number } | undefined;
+  /** The request headers at the last poll, as JSON. */
+  private lastHeaders: string | undefined;
   private busy = false;
   private latest = 0;
   private timer: ReturnType<typeof setTimeout> | undefined;
@@ -37,11 +37,16 @@ export class Store {
     this.listener = new Listener(api, (revision) => this.check(revision));
   }
 
+  /** The visitor is not signed in, or may not read. Asking again would not change that. */
+  get isDenied(): boolean {
+    return ['UNAUTHENTICATED', 'FORBIDDEN'].includes(this.loadError?.code ?? '');
+  }
+
   /** For another level. */
   clear(): void {
     this.settings = new Map();
     this.loaded = false;
-    this.due = undefined;
+    this.pendingCheck = undefined;
   }
 
   start(): void {
@@ -71,26 +76,26 @@ export class Store {
     return this.attempt((isLatest) => this.fetchAll(isLatest, minRevision));
   }
 
-  /** No event tells of an inherited value that a level's own hides, or of a cookie that has changed. */
+  /** Loads if anything has changed. No event is sent when a cookie changes, or an inherited value that the level overrides. */
   refresh(): Promise<void> {
     return this.attempt((isLatest) => this.fetchIfChanged(isLatest));
   }
 
   private async fetchIfChanged(isLatest: () => boolean): Promise<boolean> {
     const now = await this.api.operations.stamp();
-    const { context, trouble } = this;
-    const isCurrent = context && !trouble && now.stamp === context.stamp && visitorOf(now) === visitorOf(context);
+    const { context, loadError } = this;
+    const isCurrent = context && !loadError && now.stamp === context.stamp && visitorOf(now) === visitorOf(context);
     return !isCurrent && this.fetchAll(isLatest);
   }
 
   private async fetchAll(isLatest: () => boolean, minRevision?: number): Promise<boolean> {
-    // Its stamp comes first. Should a write come between, the next look at the stamp loads again.
+    // The stamp is read before the values. If a write comes between the two, the next poll sees a new stamp.
     const context = await this.api.context();
     const level = this.levelIn(context);
     // Another domain has other revisions.
-    const least = context.domain.id === this.context?.domain.id ? minRevision : undefined;
+    const revision = context.domain.id === this.context?.domain.id ? minRevision : undefined;
     const [settings, useLanguage] = await Promise.all([
-      this.api.operations.settings(isSame(level, MINE) ? 'mine' : scopeOf(level), least),
+      this.api.operations.settings(isSame(level, MINE) ? 'mine' : scopeOf(level), revision),
       this.words.prepare(context),
     ]);
     if (!isLatest()) return false;
@@ -101,22 +106,22 @@ export class Store {
     return (this.loaded = true);
   }
 
-  /** It waits for a request that is under way, on which a save may be waiting. */
+  /** Polls now, or after the request that is under way. A save may be waiting for that one, so it is not superseded. */
   private check(revision?: number): void {
-    this.due = { revision: revision ?? this.due?.revision };
-    if (!this.busy && this.running) void this.turn();
+    this.pendingCheck = { revision: revision ?? this.pendingCheck?.revision };
+    if (!this.busy && this.running) void this.poll();
   }
 
-  private turn(): Promise<void> {
-    const { due, trouble } = this;
+  private poll(): Promise<void> {
+    const { pendingCheck, loadError } = this;
     return this.attempt(async (isLatest) => {
-      if (document.hidden && this.loaded) return trouble ? Promise.reject(trouble) : false;
-      this.due = undefined;
-      if (!this.loaded || due?.revision !== undefined) return this.fetchAll(isLatest, due?.revision);
+      if (document.hidden && this.loaded) return loadError ? Promise.reject(loadError) : false;
+      this.pendingCheck = undefined;
+      if (!this.loaded || pendingCheck?.revision !== undefined) return this.fetchAll(isLatest, pendingCheck?.revision);
       // A host may give another token at any time, while the channel stays signed in with the old one.
-      const [earlier, headers] = [this.headers, JSON.stringify((await this.api.credentials()).headers)];
-      this.headers = headers;
-      if (this.listener.isOpen && !due && !trouble && headers === earlier) return false;
+      const [earlier, headers] = [this.lastHeaders, JSON.stringify((await this.api.credentials()).headers)];
+      this.lastHeaders = headers;
+      if (this.listener.isOpen && !pendingCheck && !loadError && headers === earlier) return false;
       return this.fetchIfChanged(isLatest);
     });
   }
@@ -133,17 +138,19 @@ export class Store {
     if (!this.words.ready) (await this.words.prepare(undefined))();
     if (!isLatest()) return;
     this.busy = false;
-    const earlier = this.trouble;
-    this.trouble = outcome instanceof ApiError ? outcome : undefined;
-    if (outcome === true || earlier?.message !== this.trouble?.message) this.changed(outcome === true);
-    this.planNext();
+    const earlier = this.loadError;
+    this.loadError = outcome instanceof ApiError ? outcome : undefined;
+    if (outcome === true || earlier?.message !== this.loadError?.message) this.changed(outcome === true);
+    this.scheduleNext();
   }
 
-  private planNext(): void {
-    const { context, trouble } = this;
-    // Asking again would not mend these.
-    if (!this.running || ['UNAUTHENTICATED', 'FORBIDDEN'].includes(trouble?.code ?? '')) return this.listener.close();
-    if (context && !trouble && !document.hidden) this.listener.connect(context, wholeScopeOf(this.levelIn(context)));
-    this.timer = setTimeout(() => void this.turn(), this.due && !document.hidden ? BUSY_MS : POLL_MS);
+  private scheduleNext(): void {
+    const { context, loadError } = this;
+    if (!this.running || this.isDenied) return this.listener.close();
+    if (context && !loadError && !document.hidden) this.listener.connect(context, wholeScopeOf(this.levelIn(context)));
+    this.timer = setTimeout(
+      () => void this.poll(),
+      this.pendingCheck && !document.hidden ? MIN_RELOAD_INTERVAL_MS : POLL_MS,
+    );
   }
 }

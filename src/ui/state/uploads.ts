@@ -1,6 +1,6 @@
 import type { MediaReference } from '../../rules';
 import type { Api } from './api/api';
-import { ApiError, errorOf, type Refusal } from './api/api-error';
+import { ApiError, errorOf, type ErrorBody } from './api/api-error';
 import type { Scope } from './api/operations';
 import { withQuery } from './api/rest';
 
@@ -12,7 +12,7 @@ export interface Transfer {
   cancel(this: void): void;
 }
 
-/** Files on their way up, and the bytes of those that are shown. */
+/** The uploads in progress, and object URLs for the files that are shown. */
 export class Uploads {
   /** Grows with every change, so that rows know when to draw again. */
   version = 0;
@@ -51,7 +51,7 @@ export class Uploads {
     request.setRequestHeader('content-type', 'application/octet-stream');
     request.upload.onprogress = ({ loaded, total }) => {
       transfer.progress = loaded / total;
-      this.touch();
+      this.redraw();
     };
     await new Promise((resolve) => {
       request.onloadend = resolve;
@@ -59,8 +59,8 @@ export class Uploads {
     });
 
     if (request.status !== 201) {
-      transfer.error = errorOf(request.status, request.response as Refusal | null).message;
-      this.touch();
+      transfer.error = errorOf(request.status, request.response as ErrorBody | null).message;
+      this.redraw();
       return undefined;
     }
     const reference = request.response as MediaReference;
@@ -80,7 +80,7 @@ export class Uploads {
           (blob) => URL.createObjectURL(blob),
           (error: Error) => error,
         )
-        .then((outcome) => (this.urls.set(id, outcome), this.touch()));
+        .then((outcome) => (this.urls.set(id, outcome), this.redraw()));
     }
     return this.urls.get(id);
   }
@@ -109,7 +109,7 @@ export class Uploads {
     this.version++;
   }
 
-  touch(): void {
+  redraw(): void {
     this.version++;
     this.changed();
   }
@@ -118,11 +118,11 @@ export class Uploads {
     const cancel = (): void => {
       this.transfers.delete(transfer);
       abort();
-      this.touch();
+      this.redraw();
     };
     const transfer: Transfer = { fileName, progress: 0, cancel };
     this.transfers.set(transfer, setting);
-    this.touch();
+    this.redraw();
     return transfer;
   }
 }

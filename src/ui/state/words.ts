@@ -19,9 +19,9 @@ export class Words {
   language = new Language('en', {});
   /** False until the first language is there. */
   ready = false;
-  private visitors = readChoice();
-  /** What `language` was made from. */
-  private basis: string | undefined;
+  private visitorChoice = readChoice();
+  /** Identifies what `language` was made from, so that it is not made again at each load. */
+  private languageKey: string | undefined;
 
   constructor(private readonly host: { language?: string }) {}
 
@@ -45,7 +45,7 @@ export class Words {
   }
 
   choose(tag: string): void {
-    this.visitors = tag;
+    this.visitorChoice = tag;
     try {
       localStorage.setItem(STORAGE_KEY, tag);
     } catch {
@@ -53,24 +53,30 @@ export class Words {
     }
   }
 
-  /** The language that the server has chosen, with the host's translations. Without its answer, a built-in one. */
+  /**
+   * Loads the language that the server has chosen, with the host's translations, or a built-in one if there is no answer.
+   * Gives the function that switches to it.
+   */
   async prepare(context: Context | undefined): Promise<() => void> {
     const tag = context?.language ?? chooseLanguage(this.wanted, ['en', ...Object.keys(BUILT_IN)]) ?? 'en';
     const locale = this.localeFor(tag);
-    const basis = JSON.stringify([tag, locale, context?.translations]);
-    if (basis === this.basis) return () => undefined;
-    // If the file cannot be had, the page is in English, and the next load asks again.
+    const languageKey = JSON.stringify([tag, locale, context?.translations]);
+    if (languageKey === this.languageKey) return () => undefined;
+    // If the file cannot be loaded, the page is in English, and the next load asks again.
     const builtIn = await own(BUILT_IN, baseOf(tag))?.().catch(() => null);
     const language = new Language(
       builtIn === null ? 'en' : tag,
       merged(builtIn?.default, context?.translations),
       locale,
     );
-    return () => Object.assign(this, { language, basis: builtIn === null ? undefined : basis, ready: true });
+    return () =>
+      Object.assign(this, { language, languageKey: builtIn === null ? undefined : languageKey, ready: true });
   }
 
   private get chosen(): string[] {
-    return [this.visitors, this.host.language].filter((tag): tag is string => /^[a-z]{2,3}(-\w+)*$/i.test(tag ?? ''));
+    return [this.visitorChoice, this.host.language].filter((tag): tag is string =>
+      /^[a-z]{2,3}(-\w+)*$/i.test(tag ?? ''),
+    );
   }
 
   /** A visitor whose own language is not offered still writes numbers and dates their own way. */

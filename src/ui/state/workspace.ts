@@ -1,7 +1,8 @@
 import type { Language } from '../../rules/language';
 import { wordsOf } from '../../rules/translations';
 import { Api, type Target } from './api/api';
-import { Checks, reworded } from './checks';
+import { Checks } from './checks';
+import { labelOf, withLabels } from './definition';
 import { Drafts } from './drafts';
 import { DOMAIN, GLOBAL, isSame, keyOf, MINE, placeAt, shownLevel } from './level';
 import { LevelNames } from './level-names';
@@ -9,7 +10,6 @@ import { type Context, type Level, type Setting, visitorOf } from './model';
 import { fragmentOf, type Place } from './place';
 import { Store } from './store';
 import { Uploads } from './uploads';
-import { labelOf } from './values';
 import { type Translate, Words } from './words';
 
 export interface Host extends Target {
@@ -67,7 +67,7 @@ export class Workspace {
     );
     this.levels = new LevelNames(this.api, this.store, this.words, this.update);
     this.drafts = new Drafts(this.store, (name) => {
-      this.checks.renew(name);
+      this.checks.recheck(name);
       this.update();
     });
     this.checks = new Checks(this);
@@ -122,7 +122,7 @@ export class Workspace {
     return this.level === GLOBAL || this.store.context?.canWrite === true;
   }
 
-  /** A deprecated setting is there only while someone has given it a value. */
+  /** A deprecated setting is shown only while someone has given it a value. */
   visibleSettings(): Setting[] {
     const { level, host } = this;
     return this.drafts.settings().filter(({ name, category, definition, source, version, overrideCount }) => {
@@ -154,8 +154,8 @@ export class Workspace {
     return this.language.label(category) ?? (category === 'general' ? this.t('General') : wordsOf(category));
   }
 
-  worded(message: string): string {
-    return reworded(message, this.store.settings);
+  withLabels(message: string): string {
+    return withLabels(message, this.store.settings);
   }
 
   /** Stays at the level unless the place names one. Edits belong to one level, so moving to another gives them up. */
@@ -166,13 +166,13 @@ export class Workspace {
       ? !isSame(this.levelIn(context, place), this.level)
       : place.partner !== this.place.partner || place.level !== this.place.level;
     if (switching && this.hasUnsavedChanges && !confirm(this.t('You have unsaved changes. Discard them?'))) {
-      this.record('replace');
+      this.updateAddress('replace');
       return this.update();
     }
     this.place = place;
     if (!this.dialog?.busy?.()) this.dialog = undefined;
     this.rowsShown = this.rowsPerStep;
-    this.record(how);
+    this.updateAddress(how);
     if (switching) {
       this.discard();
       this.store.clear();
@@ -196,7 +196,7 @@ export class Workspace {
   async confirmVisitor(seen: Context | undefined): Promise<void> {
     const { store } = this;
     await store.refresh();
-    if (store.trouble) throw store.trouble;
+    if (store.loadError) throw store.loadError;
     if (seen && store.context && visitorOf(seen) !== visitorOf(store.context))
       throw new Error(this.t('You are now signed in as someone else, or to another domain. Nothing was saved.'));
   }
@@ -228,11 +228,11 @@ export class Workspace {
     }
     this.owner = { domain, levels };
     this.drafts.catchUp();
-    this.checks.renew();
+    this.checks.recheck();
     this.update();
   }
 
-  private record(how: 'push' | 'replace'): void {
+  private updateAddress(how: 'push' | 'replace'): void {
     const fragment = fragmentOf(this.place);
     if (this.host.routing && fragment !== (location.hash || '#')) history[`${how}State`](null, '', fragment);
   }

@@ -73,7 +73,7 @@ export class AuditPanel {
     return html`<li>
       <div>
         <span class="subject">${label} ${levelTag(workspace, level)}</span>
-        ${message(workspace, found, hidden ? t("It breaks a rule. Ask the application's developers.") : workspace.worded(found.message))}
+        ${message(workspace, found, hidden ? t("It breaks a rule. Ask the application's developers.") : workspace.withLabels(found.message))}
       </div>
       ${name === null || hidden ? nothing : html`<button type="button" aria-label=${t('Show {name}', { name: label })} @click=${() => workspace.goToSetting(name, level)}>${t('Show')}</button>`}
     </li>`;

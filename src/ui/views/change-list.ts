@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit';
 import { DOMAIN, isSame } from '../state/level';
 import type { Diff, Setting, Violation } from '../state/model';
-import { placeInWords } from '../state/server-issues';
+import { domainInWords } from '../state/server-issues';
 import type { Workspace } from '../state/workspace';
 import { changeView, type Side } from './change';
 import { folded } from './expandable';
@@ -26,8 +26,8 @@ export function violationList(workspace: Workspace, violations: readonly Violati
     message(
       workspace,
       violation,
-      html`${violation.row ? html`<strong>${t('Row {number}', { number: violation.row })}:</strong> ` : nothing}${workspace.worded(violation.message)}
-      ${violation.domainId ? html`<span class="badge partner">${placeInWords(workspace, violation)}</span>` : levelTag(workspace, violation.level)}`,
+      html`${violation.row ? html`<strong>${t('Row {number}', { number: violation.row })}:</strong> ` : nothing}${workspace.withLabels(violation.message)}
+      ${violation.domainId ? html`<span class="badge partner">${domainInWords(workspace, violation)}</span>` : levelTag(workspace, violation.level)}`,
     );
   return html`<div class="messages">${folded(violations, FIRST_LISTED, t('Show all'), (some) => some.map(line))}</div>`;
 }

@@ -1,8 +1,8 @@
 // One view of a change, for the review, the history, a revert and an import.
 import { html, nothing } from 'lit';
 import { guard } from 'lit/directives/guard.js';
+import { schemaOf } from '../state/definition';
 import type { Setting } from '../state/model';
-import { schemaOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { aroundChange } from '../values/contrast';
 import { type Difference, differencesOf } from '../values/differences';

@@ -1,8 +1,8 @@
 import { html } from 'lit';
 import { isJsonType } from '../../rules/text';
+import { schemaOf } from '../state/definition';
 import type { Draft } from '../state/drafts';
 import type { Setting } from '../state/model';
-import { schemaOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { changeView, type Side, sideInWords } from './change';
 import { draftSide, presentSide } from './draft-sides';

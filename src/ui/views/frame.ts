@@ -97,12 +97,12 @@ export function navigation(workspace: Workspace, categories: Map<string, Setting
 /** In the place of the settings, when they cannot be shown. */
 export function absence(workspace: Workspace): unknown {
   const { t, store, drafts, language } = workspace;
-  const { trouble } = store;
-  if (!trouble) return loading(t('Loading the settings…'));
+  const { loadError } = store;
+  if (!loadError) return loading(t('Loading the settings…'));
   const state = (name: IconName, title: string, more: unknown): unknown =>
     html`<h2 class="unseen">${t('Status')}</h2>
       ${emptyState(name, title, html`${more}<button type="button" @click=${() => store.load()}>${t('Try again')}</button>`)}`;
-  if (trouble.code === 'UNAUTHENTICATED') {
+  if (loadError.code === 'UNAUTHENTICATED') {
     return state(
       'lock',
       store.context ? t('Your sign-in has ended') : t('Sign in to see the settings'),
@@ -110,26 +110,26 @@ export function absence(workspace: Workspace): unknown {
         <slot name="signed-out"><p>${t('Sign in to the application, and then try again.')}</p></slot>`,
     );
   }
-  if (trouble.code === 'FORBIDDEN')
+  if (loadError.code === 'FORBIDDEN')
     return state(
       'lock',
       t('You do not have access to these settings'),
-      html`<p>${language.message(trouble.message)}</p>`,
+      html`<p>${language.message(loadError.message)}</p>`,
     );
   return state(
     'warning',
     t('The settings cannot be loaded'),
-    html`<p>${language.message(trouble.message)} ${t('This page keeps trying.')}</p>`,
+    html`<p>${language.message(loadError.message)} ${t('This page keeps trying.')}</p>`,
   );
 }
 
 export function banners(workspace: Workspace): unknown {
   const { t, store, language } = workspace;
   return html`${
-    store.trouble
+    store.loadError
       ? html`<p class="banner warning" role="alert">
           ${icon('warning')}<span
-            ><strong>${language.message(store.trouble.message)}</strong>
+            ><strong>${language.message(store.loadError.message)}</strong>
             ${t('These values may be out of date. Your edits are kept, and this page keeps trying.')}</span
           >
         </p>`

@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit';
+import { labelOf } from '../state/definition';
 import type { Override, Setting } from '../state/model';
 import { Pages } from '../state/pages';
-import { labelOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { changeView, type Side } from './change';
 import { emptyState, failure, loading } from './parts';

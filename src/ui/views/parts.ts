@@ -10,7 +10,7 @@ export function withMarkup(text: string, parts: Readonly<Record<string, unknown>
 }
 
 export function message({ t }: Workspace, issue: Pick<Issue, 'severity'>, content: unknown): unknown {
-  const kind = isBlocker(issue as Issue) ? 'blocker' : 'warning';
+  const kind = isBlocker(issue) ? 'blocker' : 'warning';
   return html`<p class="message ${kind}">
     ${icon(kind)}<span><span class="unseen">${kind === 'blocker' ? t('Error:') : t('Warning:')} </span>${content}</span>
   </p>`;
@@ -18,7 +18,7 @@ export function message({ t }: Workspace, issue: Pick<Issue, 'severity'>, conten
 
 export function issueView(workspace: Workspace, issue: Issue): unknown {
   const { details } = issue;
-  return html`${message(workspace, issue, workspace.worded(issue.message))}
+  return html`${message(workspace, issue, workspace.withLabels(issue.message))}
   ${
     details
       ? html`<ul class="details" tabindex="0" aria-label=${workspace.t('Where')}>

@@ -30,7 +30,7 @@ function obstacle(workspace: Workspace): { reason: string; name: string; details
       // A question does not name its setting.
       reason:
         (first.code ? '' : `${workspace.label(first.name)}: `) +
-        workspace.worded(first.message) +
+        workspace.withLabels(first.message) +
         (others.length > 0 ? ` ${t('(and {count} more)', { count: others.length })}` : ''),
     }
   );
@@ -92,7 +92,7 @@ function openReview(workspace: Workspace): void {
       workspace.focus = 'main h2';
     } catch (error) {
       // Violations are shown at their fields, and here through the checks.
-      if (error instanceof ApiError && error.violations.length > 0) checks.hear(error.violations);
+      if (error instanceof ApiError && error.violations.length > 0) checks.showViolations(error.violations);
       else throw error;
     }
   };

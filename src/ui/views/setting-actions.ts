@@ -1,8 +1,8 @@
 import { html, nothing } from 'lit';
+import { labelOf } from '../state/definition';
 import type { Draft } from '../state/drafts';
 import { DOMAIN, GLOBAL, isSetAt, MINE } from '../state/level';
 import type { Setting } from '../state/model';
-import { labelOf } from '../state/values';
 import type { Workspace } from '../state/workspace';
 import { openHistory } from './history';
 import { icon, type IconName } from './icons';

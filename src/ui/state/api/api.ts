@@ -30,7 +30,7 @@ export class Api {
   /** Tries each API that the endpoint may have, until one is there. */
   async context(): Promise<Context> {
     const target = this.describeTarget();
-    let absence: unknown;
+    let notFound: unknown;
     for (const operations of this.candidates()) {
       try {
         const context = await operations.context();
@@ -38,10 +38,10 @@ export class Api {
         return context;
       } catch (error) {
         if (![404, 405].includes((error as ApiError).status)) throw error;
-        absence ??= error;
+        notFound ??= error;
       }
     }
-    throw absence;
+    throw notFound;
   }
 
   /** The ways in which the server tells of changes, the API's own first. */
@@ -62,11 +62,11 @@ export class Api {
   async credentials(): Promise<{ headers: Record<string, string>; credentials: RequestCredentials }> {
     const { headers } = this.target;
     const given = Object.entries((typeof headers === 'function' ? await headers() : headers) ?? {});
-    const hosts = given.filter(([name]) => name.toLowerCase() !== 'accept-language');
+    const fromHost = given.filter(([name]) => name.toLowerCase() !== 'accept-language');
     // Up to 128 bytes, the header costs no preflight.
     const language = this.languages().join().slice(0, 128);
     return {
-      headers: { ...Object.fromEntries(hosts), 'accept-language': language },
+      headers: { ...Object.fromEntries(fromHost), 'accept-language': language },
       credentials: headers ? 'same-origin' : 'include',
     };
   }

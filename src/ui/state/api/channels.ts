@@ -2,7 +2,7 @@
 import type { Scope } from './operations';
 import { withQuery } from './rest';
 
-/** The server says something every 15 s, or is asked to. A connection that is silent for longer than this is dead. */
+/** The server sends a comment, or answers a ping, every 15 s. A connection that is silent for longer than this is dead. */
 const SILENCE_MS = 35_000;
 const PING_MS = 15_000;
 /** graphql-ws does not confirm a subscription. By this time it has begun, or been refused. */
@@ -24,20 +24,20 @@ export type Channel = (subscriber: Subscriber) => Promise<void>;
 export function serverSentEvents(url: string): Channel {
   return async (subscriber) => {
     const { level, headers, credentials } = subscriber;
-    const ending = new AbortController();
-    subscriber.signal.addEventListener('abort', () => ending.abort());
-    const heard = watchSilence(ending.signal, () => ending.abort());
+    const controller = new AbortController();
+    subscriber.signal.addEventListener('abort', () => controller.abort());
+    const resetSilence = watchSilence(controller.signal, () => controller.abort());
     try {
       const { ok, body } = await fetch(withQuery(url, { ...level }), {
         headers,
         credentials,
         cache: 'no-store',
-        signal: ending.signal,
+        signal: controller.signal,
       });
       const reader = ok ? body?.pipeThrough(new TextDecoderStream()).getReader() : undefined;
       let rest: string | undefined;
       for (let read = await reader?.read(); read?.value; read = await reader?.read()) {
-        heard();
+        resetSilence();
         // A proxy that holds the stream back holds its first comment back too, and the page goes on polling.
         if (rest === undefined && read.value.startsWith(':')) subscriber.opened();
         const events = ((rest ?? '') + read.value).split('\n\n');
@@ -46,7 +46,7 @@ export function serverSentEvents(url: string): Channel {
           subscriber.changed((JSON.parse(event.slice('data:'.length)) as { revision: number }).revision);
       }
     } finally {
-      ending.abort();
+      controller.abort();
     }
   };
 }
@@ -62,22 +62,22 @@ export function subscription(url: string): Channel {
     new Promise((resolve) => {
       const socket = new WebSocket(url.replace(/^http/, 'ws'), 'graphql-transport-ws');
       const send = (type: string, more?: object): void => socket.send(JSON.stringify({ type, ...more }));
-      const ending = new AbortController();
+      const controller = new AbortController();
       const timers: ReturnType<typeof setTimeout>[] = [];
       const end = (): void => {
-        ending.abort();
+        controller.abort();
         for (const timer of timers) clearTimeout(timer);
         socket.close();
         resolve();
       };
-      const heard = watchSilence(ending.signal, end);
+      const resetSilence = watchSilence(controller.signal, end);
       subscriber.signal.addEventListener('abort', end);
       socket.onclose = end;
       // A browser sends no headers of ours on a WebSocket. The server takes these parameters in their place.
       const { 'accept-language': _, ...payload } = subscriber.headers;
       socket.onopen = () => send('connection_init', { payload });
       socket.onmessage = ({ data }: MessageEvent<string>) => {
-        heard();
+        resetSilence();
         const { type, payload: answer } = JSON.parse(data) as SocketMessage;
         const event = answer?.data?.settingsChanged;
         if (type === 'connection_ack') {
@@ -94,7 +94,7 @@ export function subscription(url: string): Channel {
     });
 }
 
-/** Gives the function to call whenever the server has said something. */
+/** Gives the function to call whenever the server has sent something. */
 function watchSilence(signal: AbortSignal, onSilence: () => void): () => void {
   let timer = setTimeout(onSilence, SILENCE_MS);
   signal.addEventListener('abort', () => clearTimeout(timer));

@@ -10,7 +10,7 @@ import type {
   Suggestion,
   Violation,
 } from '../model';
-import { errorOf, type Refusal } from './api-error';
+import { errorOf, type ErrorBody } from './api-error';
 import type {
   FileFormat,
   HistoryRequest,
@@ -55,7 +55,7 @@ type Arguments = Partial<Record<keyof typeof TYPES, unknown>>;
 
 interface Answer<T> {
   data?: Record<string, T> | null;
-  errors?: { message: string; extensions?: Refusal }[];
+  errors?: { message: string; extensions?: ErrorBody }[];
 }
 
 export class GraphqlOperations implements Operations {
@@ -65,38 +65,38 @@ export class GraphqlOperations implements Operations {
   ) {}
 
   context(): Promise<Context> {
-    return this.ask('settingContext', {}, CONTEXT);
+    return this.request('settingContext', {}, CONTEXT);
   }
 
   stamp(): Promise<Stamp> {
-    return this.ask('settingContext', {}, 'domain { id } user { id } partner { id } kinds { ownId } stamp');
+    return this.request('settingContext', {}, 'domain { id } user { id } partner { id } kinds { ownId } stamp');
   }
 
   settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]> {
     return level === 'mine'
-      ? this.ask('mySettings', { minRevision }, SETTING)
-      : this.ask('effectiveSettings', { level, minRevision }, SETTING);
+      ? this.request('mySettings', { minRevision }, SETTING)
+      : this.request('effectiveSettings', { level, minRevision }, SETTING);
   }
 
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult> {
-    return this.ask('applySettingChanges', { changes, ...options }, RESULT, 'mutation');
+    return this.request('applySettingChanges', { changes, ...options }, RESULT, 'mutation');
   }
 
   revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult> {
-    return this.ask('revertSettings', { level, ...request, ...options }, RESULT, 'mutation');
+    return this.request('revertSettings', { level, ...request, ...options }, RESULT, 'mutation');
   }
 
   import(level: Scope, file: ImportedFile, options: WriteOptions): Promise<ChangeResult> {
-    return this.ask('importSettings', { level, ...file, ...options }, RESULT, 'mutation');
+    return this.request('importSettings', { level, ...file, ...options }, RESULT, 'mutation');
   }
 
   async export(level: Scope, format: FileFormat): Promise<BlobPart> {
-    const text = await this.ask<string>('exportSettings', { level, format });
+    const text = await this.request<string>('exportSettings', { level, format });
     return format === 'XLSX' ? Uint8Array.from(atob(text), (character) => character.charCodeAt(0)) : text;
   }
 
   history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>> {
-    return this.ask(
+    return this.request(
       'settingHistory',
       { level, ...request },
       `next items { ${DIFF} revision comment at user { id name } }`,
@@ -104,22 +104,22 @@ export class GraphqlOperations implements Operations {
   }
 
   audit(level: Scope): Promise<Violation[]> {
-    return this.ask('auditSettings', { level }, VIOLATION);
+    return this.request('auditSettings', { level }, VIOLATION);
   }
 
   levels(kind: string, search: string, limit: number): Promise<Level[]> {
-    return this.ask('settingLevels', { kind, search, limit }, 'kind id name');
+    return this.request('settingLevels', { kind, search, limit }, 'kind id name');
   }
 
   overrides(name: string, after?: string): Promise<Page<Override>> {
-    return this.ask('settingOverrides', { name, after }, `next items { ${LEVEL} value }`);
+    return this.request('settingOverrides', { name, after }, `next items { ${LEVEL} value }`);
   }
 
   suggestions(name: string, search: string): Promise<Suggestion[]> {
-    return this.ask('settingSuggestions', { name, search }, 'value label');
+    return this.request('settingSuggestions', { name, search }, 'value label');
   }
 
-  private async ask<T>(field: string, variables: Arguments, selection = '', operation = 'query'): Promise<T> {
+  private async request<T>(field: string, variables: Arguments, selection = '', operation = 'query'): Promise<T> {
     const names = (Object.keys(variables) as (keyof Arguments)[]).filter((name) => variables[name] !== undefined);
     const list = (entry: (name: keyof Arguments) => string): string =>
       names.length > 0 ? `(${names.map(entry).join()})` : '';

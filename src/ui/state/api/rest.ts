@@ -9,7 +9,7 @@ import type {
   Suggestion,
   Violation,
 } from '../model';
-import { errorOf, type Refusal } from './api-error';
+import { errorOf, type ErrorBody } from './api-error';
 import type {
   FileFormat,
   HistoryRequest,
@@ -30,7 +30,7 @@ export class RestOperations implements Operations {
   ) {}
 
   context(): Promise<Context> {
-    return this.ask('context');
+    return this.request('context');
   }
 
   stamp(): Promise<Context> {
@@ -39,51 +39,51 @@ export class RestOperations implements Operations {
 
   async settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]> {
     const [route, query] = level === 'mine' ? ['mine', {}] : ['values', level];
-    return (await this.ask<{ items: Setting[] }>(route, { ...query, minRevision })).items;
+    return (await this.request<{ items: Setting[] }>(route, { ...query, minRevision })).items;
   }
 
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult> {
-    return this.ask('changes', {}, { changes, ...options });
+    return this.request('changes', {}, { changes, ...options });
   }
 
   revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult> {
-    return this.ask('revert', level, { ...request, ...options });
+    return this.request('revert', level, { ...request, ...options });
   }
 
   import(level: Scope, file: ImportedFile, options: WriteOptions): Promise<ChangeResult> {
-    return this.ask('import', level, { ...file, ...options });
+    return this.request('import', level, { ...file, ...options });
   }
 
   async export(level: Scope, format: FileFormat): Promise<BlobPart> {
     const { status, bytes, json } = await this.send(this.urlOf('export', { ...level, format }));
     if (status === 200) return bytes;
-    throw errorOf(status, json as Refusal);
+    throw errorOf(status, json as ErrorBody);
   }
 
   history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>> {
-    return this.ask('history', { ...level, ...request });
+    return this.request('history', { ...level, ...request });
   }
 
   audit(level: Scope): Promise<Violation[]> {
-    return this.ask('audit', level);
+    return this.request('audit', level);
   }
 
   levels(kind: string, search: string, limit: number): Promise<Level[]> {
-    return this.ask('levels', { kind, search, limit });
+    return this.request('levels', { kind, search, limit });
   }
 
   overrides(name: string, after?: string): Promise<Page<Override>> {
-    return this.ask('overrides', { name, after });
+    return this.request('overrides', { name, after });
   }
 
   suggestions(name: string, search: string): Promise<Suggestion[]> {
-    return this.ask('suggestions', { name, search });
+    return this.request('suggestions', { name, search });
   }
 
-  private async ask<T>(route: string, query: Query = {}, body?: object): Promise<T> {
+  private async request<T>(route: string, query: Query = {}, body?: object): Promise<T> {
     const { status, json } = await this.send(this.urlOf(route, query), body);
     if (status === 200 && json) return json as T;
-    throw errorOf(status, json as Refusal);
+    throw errorOf(status, json as ErrorBody);
   }
 
   urlOf(route: string, query: Query): string {

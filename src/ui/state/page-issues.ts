@@ -1,12 +1,12 @@
-// What the page itself has to say of an edit, beside the rules.
+// The issues that the page itself raises about an edit, apart from those of the rules.
 import type { SchemaData } from '../../rules';
 import { own } from '../../rules/objects';
 import { isJsonType } from '../../rules/text';
 import { wordsOf } from '../../rules/translations';
 import { partsOf, Question } from '../values/edited-value';
+import { labelOf, schemaOf } from './definition';
 import type { Draft } from './drafts';
 import type { Issue } from './model';
-import { labelOf, schemaOf } from './values';
 import type { Translate } from './words';
 
 /** The questions that the visitor has not answered. */

@@ -1,0 +1,22 @@
+import type { SchemaData } from '../../rules';
+import { wordsOf } from '../../rules/translations';
+import type { Setting } from './model';
+
+const FREE_TEXT: SchemaData = { type: 'text', rules: [] };
+
+export const schemaOf = (setting: Setting | undefined): SchemaData => setting?.definition?.schema ?? FREE_TEXT;
+
+/** A name with no definition is its owner's own wording, and stays as it is. */
+export const labelOf = ({ name, definition }: Setting): string =>
+  definition ? (definition.label ?? wordsOf(name)) : name;
+
+/** Replaces the settings' names in a message with their labels. The server does that only for those that declare one. */
+export function withLabels(message: string, settings: ReadonlyMap<string, Setting>): string {
+  // A rule's name in code, such as (maxWidth), is for developers.
+  return message
+    .replace(/ ?\((accept|m(ax|in)(Size|Files|Width|Height|Duration))\)/, '')
+    .replaceAll(/(?<![\w"-])[a-z]\w*(-\w+)+|^\w+/g, (word) => {
+      const setting = settings.get(word);
+      return setting ? labelOf(setting) : word;
+    });
+}
