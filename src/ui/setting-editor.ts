@@ -14,7 +14,7 @@ import theme from './styles/theme.css?inline';
 import type { RequestHeaders, SettingEditorElement } from './types';
 import { AuditPanel } from './views/audit';
 import { FilesPanel } from './views/files';
-import { absence, banners, header, navigation, TOOLS } from './views/frame';
+import { unavailableView, banners, header, navigation, TOOLS } from './views/frame';
 import { HistoryPanel } from './views/history';
 import { icon } from './views/icons';
 import { loading } from './views/parts';
@@ -102,11 +102,12 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     // No text is shown until its language has loaded.
     if (!workspace.words.ready) return html`<div class="empty"><span class="spinner"></span></div>`;
     const { tag } = workspace.language;
-    const shut = !context || isDenied || (loadError && !loaded);
+    const isUnavailable = !context || isDenied || (loadError && !loaded);
     return html`<div class="app" lang=${tag}>
-        ${header(workspace)} ${shut ? html`<main class="alone">${absence(workspace)}</main>` : this.body()}
+        ${header(workspace)}
+        ${isUnavailable ? html`<main class="alone">${unavailableView(workspace)}</main>` : this.body()}
       </div>
-      ${shut ? nothing : this.dialog()}
+      ${isUnavailable ? nothing : this.dialog()}
       <div class="notice" lang=${tag} role="status">
         ${workspace.notice ? html`<span>${icon('done')}${workspace.notice}</span>` : nothing}
       </div>`;

@@ -17,7 +17,7 @@ const unitsIn = (t: Translate): Record<DurationUnit, string> => ({
 });
 
 /** `1h30m` is shown as 90 minutes: in the largest unit that leaves a whole number. */
-function partsOf(text: string): { amount: string; unit?: string } {
+function amountAndUnit(text: string): { amount: string; unit?: string } {
   const ms = parseDuration(text);
   const [, amount = text, unit] =
     (typeof ms === 'number' ? /^([\d.]+) ?([a-z]+)$/ : /^(.*) (ms|[smhdw])$/).exec(text) ?? [];
@@ -45,7 +45,7 @@ function readAmount(field: Field, typed: string, unit: string): unknown {
 export function durationEditor(field: Field): unknown {
   const { id, label, describedBy, disabled, change } = field;
   const { t } = field.workspace;
-  const { amount: stored, unit } = partsOf(field.value instanceof Question ? '' : asText(field.value));
+  const { amount: stored, unit } = amountAndUnit(field.value instanceof Question ? '' : asText(field.value));
   const amount = shownNumber(field, stored);
   // An empty value has no unit, and the choice that was made for it is kept by the control alone.
   const read = (typed: string, control: Element): unknown =>

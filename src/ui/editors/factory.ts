@@ -6,8 +6,8 @@ import { plainOf, withUntouchedParts } from '../values/plain-value';
 import { datetimeEditor } from './datetime';
 import { durationEditor } from './duration';
 import type { Field } from './field';
-import { mediaEditor } from './media';
 import { withUnit } from './input';
+import { mediaEditor } from './media';
 import { recordEditor } from './record';
 import {
   colorEditor,

@@ -68,7 +68,7 @@ export function withUnit(control: unknown, unit: string | null | undefined): unk
   return html`<span class="with-unit">${control} ${unit ? html`<span class="unit">${unit}</span>` : nothing}</span>`;
 }
 
-/** They stand below the field's message, which asks the question. */
+/** The answers to a `Question`. They stand below the field's message, which asks it. */
 export function answerButtons({ workspace, id, value, change }: Field): unknown {
   if (!(value instanceof Question) || value.answers.length === 0) return nothing;
   const choose = (answer: unknown): void => {

@@ -10,17 +10,17 @@ import type { Field } from './field';
 import { fileRules, sizeInWords } from './file-rules';
 
 /** A larger recording is fetched only when someone wants to play it. */
-const FETCHED_AT_ONCE = 2 * 1024 * 1024;
+const MOST_PRELOADED_BYTES = 2 * 1024 * 1024;
 
 export function mediaEditor(field: Field): unknown {
   const { workspace, schema, name, id, label, disabled } = field;
   const { t, uploads, drafts, language } = workspace;
   const files = referencesIn(field.value);
   const { most, maxBytes, accepted, inWords } = fileRules(workspace, schema);
-  const keep = (next: MediaReference[]): void =>
+  const setFiles = (next: MediaReference[]): void =>
     field.change(next.length === 0 ? undefined : most === undefined ? next.at(-1) : next);
 
-  const take = async (chosen: File[]): Promise<void> => {
+  const upload = async (chosen: File[]): Promise<void> => {
     uploads.dismissErrors(name);
     const level = workspace.levelOf(name);
     let now = files;
@@ -46,12 +46,12 @@ export function mediaEditor(field: Field): unknown {
         if (!isSame(level, workspace.levelOf(name))) return;
         // Files may have been added or removed while this one was on its way.
         now = referencesIn(drafts.shown(name));
-        if (reference) keep((now = [...now, reference]));
+        if (reference) setFiles((now = [...now, reference]));
       }
     }
   };
   const sign = (): Promise<void> =>
-    openSignaturePad(workspace, label, (file) => void take([file])).catch(() =>
+    openSignaturePad(workspace, label, (file) => void upload([file])).catch(() =>
       uploads.refuse(name, label, 'The server cannot be reached.'),
     );
   const zone = {
@@ -69,7 +69,7 @@ export function mediaEditor(field: Field): unknown {
   };
 
   return html`<div id=${id} class="media" role="group" aria-label=${label} aria-describedby=${field.describedBy}>
-    ${files.map((file) => card(field, file, () => keep(files.filter((other) => other !== file))))}
+    ${files.map((file) => card(field, file, () => setFiles(files.filter((other) => other !== file))))}
     ${uploads.of(name).map((transfer) => progress(field, transfer))}
     ${
       disabled
@@ -77,7 +77,7 @@ export function mediaEditor(field: Field): unknown {
           ? html`<p class="hint">${t('No file')}</p>`
           : nothing
         : html`${schema.type === 'signature' ? html`<button type="button" @click=${sign}>${icon('pen')} ${t('Draw a signature')}</button>` : nothing}
-          ${files.length < (most ?? Infinity) ? dropZone(zone, (chosen) => void take(chosen)) : nothing}`
+          ${files.length < (most ?? Infinity) ? dropZone(zone, (chosen) => void upload(chosen)) : nothing}`
     }
   </div>`;
 }
@@ -116,7 +116,7 @@ function preview(
 ): unknown {
   const kind = type.split('/')[0];
   if (kind === 'image' ? width === undefined : kind !== 'audio' && kind !== 'video') return nothing;
-  if (kind !== 'image' && size > FETCHED_AT_ONCE && !uploads.isFetched(id)) {
+  if (kind !== 'image' && size > MOST_PRELOADED_BYTES && !uploads.isFetched(id)) {
     return html`<button type="button" class="quiet" @click=${() => (uploads.urlOf(id), uploads.redraw())}>
       ${t('Load the player')}
     </button>`;

@@ -9,7 +9,7 @@ import { messages } from '../views/parts';
 import type { Field } from './field';
 import { answerButtons } from './input';
 
-export function partOf(
+export function partField(
   field: Field,
   key: string,
   schema: SchemaData,
@@ -51,7 +51,7 @@ export function hasEditorAt(
     const row = rows.length <= MOST_ITEMS ? rows.find(([each]) => each === key) : undefined;
     return row !== undefined && hasEditorAt(schema.items, row[1], rest);
   }
-  // A table has no place for what is said of a whole row.
+  // A table has no place for the issues of a whole row.
   if (schema.items?.properties && rest.length === 0) return false;
   if (schema.items && !(Array.isArray(value) && value.length <= MOST_ITEMS)) return false;
   return hasEditorAt(
@@ -61,8 +61,8 @@ export function hasEditorAt(
   );
 }
 
-export function drawn(part: Field): unknown {
-  // The message stands at its field, so it needs only the last step of the way there.
+export function partView(part: Field): unknown {
+  // The message stands at its field, so the path at its start is left out.
   const here = issuesAt(part, part.path).map((issue) => ({
     ...issue,
     message: (issue.message.split(': ').slice(part.path.length).join(': ') || issue.message).replace(/^./, (first) =>

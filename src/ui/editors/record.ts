@@ -3,7 +3,7 @@ import type { SchemaData } from '../../rules';
 import { Entries, entriesOf } from '../values/edited-value';
 import type { Field } from './field';
 import { input } from './input';
-import { drawn, emptyItem, itemGroup, partOf, removeButton } from './parts';
+import { partView, emptyItem, itemGroup, partField, removeButton } from './parts';
 
 export function recordEditor(field: Field): unknown {
   const schema = field.schema.items as SchemaData;
@@ -18,7 +18,7 @@ export function recordEditor(field: Field): unknown {
     const id = `${field.id}-${n}`;
     const describedBy = `${id}-messages`;
     const place = field.workspace.words.inSentence(t('Row {number}', { number: n + 1 }));
-    const part = partOf(field, key, schema, `${heading}, ${place}`, value, (next) => put(key, next ?? empty));
+    const part = partField(field, key, schema, `${heading}, ${place}`, value, (next) => put(key, next ?? empty));
     const keyField = {
       ...field,
       id: `${id}-key`,
@@ -32,7 +32,7 @@ export function recordEditor(field: Field): unknown {
       <td data-heading=${t('Key')}>
         ${input(keyField, { text: key, lines: key.includes('\n') ? 2 : undefined, read: String })}
       </td>
-      <td data-heading=${heading}>${drawn({ ...part, id: `${id}-value`, describedBy })}</td>
+      <td data-heading=${heading}>${partView({ ...part, id: `${id}-value`, describedBy })}</td>
       <td class="end">${removeButton(field, place, n, entries.length, () => new Entries(entries.toSpliced(n, 1)))}</td>
     </tr>`;
   };

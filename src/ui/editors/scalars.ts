@@ -110,7 +110,7 @@ export function multiSelectEditor({ id, label, describedBy, disabled, schema, va
   const chosen: unknown[] = Array.isArray(value) ? [...new Set(value)] : [];
   const options = schema.options ?? [];
   const places = new Map<unknown, number>(options.map((option, n) => [option.value, n]));
-  const strays = chosen.filter((item) => !places.has(item)).map((item) => ({ value: item, label: asText(item) }));
+  const retired = chosen.filter((item) => !places.has(item)).map((item) => ({ value: item, label: asText(item) }));
   const toggle = (item: unknown): void => {
     if (chosen.includes(item)) return change(chosen.filter((other) => other !== item));
     // The others keep their order.
@@ -118,7 +118,7 @@ export function multiSelectEditor({ id, label, describedBy, disabled, schema, va
     change(chosen.toSpliced(next === -1 ? chosen.length : next, 0, item));
   };
   return html`<div id=${id} class="radios choices" role="group" aria-label=${label} aria-describedby=${describedBy}>
-    ${[...options, ...strays].map(
+    ${[...options, ...retired].map(
       (option) =>
         html`<label
           ><input

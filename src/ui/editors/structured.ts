@@ -5,20 +5,20 @@ import { own } from '../../rules/objects';
 import { wordsOf } from '../../rules/translations';
 import { entriesOf } from '../values/edited-value';
 import type { Field } from './field';
-import { drawn, emptyItem, itemGroup, partOf, removeButton } from './parts';
+import { partView, emptyItem, itemGroup, partField, removeButton } from './parts';
 
 function propertiesOf(field: Field, labelOf: (label: string) => string): Field[] {
   const { properties = {} } = field.schema;
   const record = Object.fromEntries(entriesOf(field.value));
-  // Keys keep their order, which may carry meaning. Those that the form does not show could never be mended, so they go.
-  // So does empty text that its rules refuse: its field is empty already, and cannot be cleared.
+  // Keys keep their order, which may carry meaning. An edit drops those that the form does not show, as nobody could mend them.
+  // It also drops empty text that the rules refuse: its field is empty already, and cannot be cleared.
   const known = Object.fromEntries(
     Object.entries(record).filter(
       ([key, value]) => own(properties, key) && !(value === '' && isBlank(own(properties, key), '')),
     ),
   );
   return Object.entries(properties).map(([key, schema]) =>
-    partOf(field, key, schema, labelOf(schema.label ?? wordsOf(key)), own(record, key), (value) => {
+    partField(field, key, schema, labelOf(schema.label ?? wordsOf(key)), own(record, key), (value) => {
       const next = { ...known, [key]: value };
       field.change(Object.values(next).some((part) => part !== undefined) ? next : undefined);
     }),
@@ -37,7 +37,7 @@ export function objectEditor(field: Field): unknown {
       (part) =>
         html`<div class="property">
           <label for=${part.id}>${part.label}</label>
-          ${drawn(part)} ${part.schema.description ? html`<p class="hint">${part.schema.description}</p>` : nothing}
+          ${partView(part)} ${part.schema.description ? html`<p class="hint">${part.schema.description}</p>` : nothing}
         </div>`,
     )}
   </div>`;
@@ -50,7 +50,7 @@ export function listEditor(field: Field): unknown {
   const noun = field.workspace.words.inSentence(schema.label ?? (schema.properties ? t('Row') : t('Item')));
   const empty = emptyItem(schema);
   const items = list.map((item, n) =>
-    partOf(field, String(n), schema, `${wordsOf(noun)} ${n + 1}`, item, (value) =>
+    partField(field, String(n), schema, `${wordsOf(noun)} ${n + 1}`, item, (value) =>
       field.change(list.with(n, value ?? empty)),
     ),
   );
@@ -62,7 +62,7 @@ export function listEditor(field: Field): unknown {
       : items.map(
           (item, n) =>
             html`<div class="item">
-              <div>${drawn(item)}</div>
+              <div>${partView(item)}</div>
               ${remover(n)}
             </div>`,
         );
@@ -82,7 +82,7 @@ function table(items: Field[], remover: (n: number) => unknown): unknown {
       ${items.map(
         (item, n) =>
           html`<tr>
-            ${propertiesOf(item, (label) => `${label}, ${item.workspace.words.inSentence(item.label)}`).map((cell, column) => html`<td data-heading=${headings[column] ?? ''}>${drawn(cell)}</td>`)}
+            ${propertiesOf(item, (label) => `${label}, ${item.workspace.words.inSentence(item.label)}`).map((cell, column) => html`<td data-heading=${headings[column] ?? ''}>${partView(cell)}</td>`)}
             <td class="end">${remover(n)}</td>
           </tr>`,
       )}

@@ -23,8 +23,9 @@ export function blocksOf(before: string[], after: string[]): Block[] {
   const blocks: Block[] = [];
   let [from, to] = [0, 0];
   for (const [n, { added, removed, count }] of runs.entries()) {
-    const goesOn = runs[n - 1]?.added === true || runs[n - 1]?.removed === true;
-    if ((added || removed) && !goesOn) blocks.push({ removed: [], added: [], from: [from, to], to: [from, to] });
+    const continuesBlock = runs[n - 1]?.added === true || runs[n - 1]?.removed === true;
+    if ((added || removed) && !continuesBlock)
+      blocks.push({ removed: [], added: [], from: [from, to], to: [from, to] });
     const block = added || removed ? blocks.at(-1) : undefined;
     for (let item = 0; block && item < count; item++)
       block[added ? 'added' : 'removed'].push((added ? to : from) + item);
@@ -39,7 +40,7 @@ export type Pair = [from: number | undefined, to: number | undefined];
 
 /**
  * Finds the earlier item that each new one was made from.
- * @param identities - For each way to know an item again, what identifies each one before and after. Earlier ways come first.
+ * @param identities - For each way to recognise an item, what identifies each one before and after. Earlier ways come first.
  * @param isAlike - Of the rest, whether two that stand in the same place are one item that was edited.
  */
 export function pairsOf(

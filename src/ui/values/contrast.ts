@@ -3,7 +3,7 @@ import { blocksOf } from './align';
 
 /** A longer line is shown in excerpts, one for each place that differs. */
 const LONGEST_WHOLE = 160;
-/** Of words and what stands between them, so many are kept on each side of a change. */
+/** How many words and separators are kept on each side of a change. */
 const CONTEXT = 12;
 /** They are a part of ordinary words and emoji. */
 const JOINERS = /\u200c|\u200d|\ufe0f/g;

@@ -9,7 +9,7 @@ import { isList, isObject, type JsonNode, treeOf } from './json-tree';
 import { keyInWords, nodeInWords, textInWords, type Wording } from './value-words';
 
 export interface Difference {
-  /** The way to it, in words. Empty for the value as a whole. */
+  /** Its path, in words. Empty for the value as a whole. */
   place: string[];
   /** One of the two is absent for what was added or removed. */
   before?: string;
@@ -72,7 +72,7 @@ class Comparison {
     );
   }
 
-  /** @param exact - Shown where the words are the same, as those of two moments may be. */
+  /** @param exact - Shown where the words are the same, as those of two times may be. */
   texts(exact: [string, string], words: [string, string], place: string[]): Difference[] {
     const [before, after] = words[0] === words[1] ? exact : words;
     if (!`${before}${after}`.includes('\n')) return contrasted(before, after).map((sides) => ({ place, ...sides }));
@@ -103,8 +103,8 @@ class Comparison {
     };
     const wholes = both(({ compact }) => compact);
     const blocks = blocksOf(...(wholes as [string[], string[]]));
-    const blockOf = new Map(blocks.flatMap(({ removed }, n) => removed.map((from) => [from, n])));
-    const arrivedIn = new Map(blocks.flatMap(({ added }, n) => added.map((to) => [to, n])));
+    const removedIn = new Map(blocks.flatMap(({ removed }, n) => removed.map((from) => [from, n])));
+    const addedIn = new Map(blocks.flatMap(({ added }, n) => added.map((to) => [to, n])));
 
     return pairsOf(blocks, [wholes, both((row) => firstCell(row)?.compact)], sharesCell).flatMap(
       ([from = -1, to = -1]) => {
@@ -116,7 +116,7 @@ class Comparison {
         const here = [...place, known ? `${name} (${known})` : name];
         const found = this.nodes(items, before[from], after[to], here);
         const moved =
-          from >= 0 && to >= 0 && from !== to && (found.length === 0 || blockOf.get(from) !== arrivedIn.get(to));
+          from >= 0 && to >= 0 && from !== to && (found.length === 0 || removedIn.get(from) !== addedIn.get(to));
         return moved ? [{ place: here, note: t('Moved from place {number}', { number: from + 1 }) }, ...found] : found;
       },
     );

@@ -25,12 +25,12 @@ export class Entries {
 export class Question {
   constructor(
     readonly typed: string,
-    /** A function, as the language may change while it stands. */
+    /** A function, as the language may change while it is shown. */
     readonly message: () => string,
     readonly answers: readonly { label: string; value: unknown }[],
   ) {}
 
-  /** Text that no type which asks would take. */
+  /** Text that is invalid as a number, a duration and a time, so that an unanswered question cannot be saved. */
   toJSON(): string {
     return `?${this.typed}`;
   }
@@ -92,14 +92,14 @@ export function textOfValue(schema: SchemaData, value: unknown, stored?: string 
   if (value === undefined) return isBlank(schema, '') ? null : '';
   if (value instanceof Question) return value.toJSON();
   if (!isJsonType(schema)) return toText(schema, value);
-  // There the editor shows the stored text itself.
+  // This type's editor shows the stored text itself, so what was typed is saved as it is.
   if (schema.type === 'json' && value instanceof TypedJson) return value.text;
   const text = value instanceof TypedJson ? value.text : jsonOf(value);
   return stored ? writtenLike(stored, text) : text;
 }
 
 function jsonOf(value: unknown): string {
-  // Text that does not parse must spoil the whole, and not, as `1,"b":2` would, add to it.
+  // Text that does not parse must make the whole invalid. Left as it is, `1,"b":2` would add a property.
   if (value instanceof TypedJson) return treeOf(value.text)?.compact ?? `?${value.text}`;
   if (Array.isArray(value)) return `[${value.map((item) => jsonOf(item ?? null)).join()}]`;
   if (!isRecord(value) || typeof value.toJSON === 'function') return JSON.stringify(value);

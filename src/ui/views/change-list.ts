@@ -10,7 +10,7 @@ import { levelTag, message } from './parts';
 
 const FIRST_LISTED = 200;
 
-/** @param proposed - They are still to be made, so what they inherit is known. */
+/** @param proposed - The changes are not saved yet, so the values that they would inherit are known. */
 export function diffList(workspace: Workspace, diffs: readonly Diff[], proposed = false): unknown {
   if (diffs.length === 0) return nothing;
   const list = (some: readonly Diff[]): unknown =>

@@ -13,7 +13,7 @@ import { icon } from './icons';
 const FIRST_DIFFERENCES = 30;
 const FIRST_CHARACTERS = 400;
 /** In a longer text, the words that differ are marked. */
-const AT_A_GLANCE = 30;
+const LONGEST_UNMARKED = 30;
 
 /** A value before or after a change: its stored text and where it comes from, or words such as "A secret". */
 export type Side = { text: string; origin?: 'default' | 'inherited' } | string;
@@ -79,7 +79,7 @@ function difference(workspace: Workspace, { place, before, after, note }: Differ
 function beforeAndAfter(workspace: Workspace, before: string, after: string): unknown {
   const { t } = workspace;
   const side = (name: string, word: string, text: string, other: string): unknown => {
-    const isMarkable = text.length > AT_A_GLANCE && text.length <= FIRST_CHARACTERS;
+    const isMarkable = text.length > LONGEST_UNMARKED && text.length <= FIRST_CHARACTERS;
     const [start, changed, end] = isMarkable ? aroundChange(text, other) : [];
     const content = start || end ? html`${start}<mark>${changed}</mark>${end}` : longText(workspace, text);
     return html`<span class=${name}><span class="unseen">${word} </span>${content}</span>`;

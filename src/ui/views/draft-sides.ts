@@ -23,9 +23,9 @@ export function inheritedSide(workspace: Workspace, { name, secret, inheritedVal
   const { t, store } = workspace;
   const isOverride = Boolean(workspace.levelOf(name).id);
   if (!definition && !isOverride) return t('Deleted');
-  // Nobody is told an inherited secret, and a partner's user is not told what their override hides.
-  const isUntold = store.context?.partner ?? (secret && (isOverride || definition?.global));
-  if (text === null) return isUntold ? t('Inherited') : t('Not set');
+  // The API withholds an inherited secret, and from a partner's user the value that they override.
+  const isWithheld = store.context?.partner ?? (secret && (isOverride || definition?.global));
+  if (text === null) return isWithheld ? t('Inherited') : t('Not set');
   return { text, origin: isOverride || text !== definition?.defaultValue ? 'inherited' : 'default' };
 }
 

@@ -95,7 +95,7 @@ export function navigation(workspace: Workspace, categories: Map<string, Setting
 }
 
 /** In the place of the settings, when they cannot be shown. */
-export function absence(workspace: Workspace): unknown {
+export function unavailableView(workspace: Workspace): unknown {
   const { t, store, drafts, language } = workspace;
   const { loadError } = store;
   if (!loadError) return loading(t('Loading the settings…'));
@@ -141,12 +141,12 @@ export function banners(workspace: Workspace): unknown {
 /** Says whom a change reaches, wherever that is not the visitor's whole domain or their own. */
 function levelBanner({ t, store, levels, level, view }: Workspace): unknown {
   if (level !== GLOBAL && (!level.id || store.context?.partner)) return nothing;
-  const ofTools = new Map<string | undefined, string>([
+  const byView = new Map<string | undefined, string>([
     ['files', t('Files cover the whole domain all the same: a row that names no level sets the value for everyone.')],
     ['audit', t('The audit covers the whole domain all the same.')],
   ]);
-  const reach = level.id
-    ? (ofTools.get(view) ?? t('A change here applies to this {kind} only.', { kind: levels.nounOf(level.kind) }))
+  const effect = level.id
+    ? (byView.get(view) ?? t('A change here applies to this {kind} only.', { kind: levels.nounOf(level.kind) }))
     : t('A change here applies to every domain that has no value of its own.');
   // Where the host keeps no list, a mistyped id is a level like any other.
   const isNew =
@@ -155,7 +155,7 @@ function levelBanner({ t, store, levels, level, view }: Workspace): unknown {
     ![...store.settings.values()].some(({ version }) => version > 0);
   return html`<p class="banner">
     ${icon('sliders')}<span
-      >${withMarkup(t('You have chosen {level}.'), { level: html`<strong>${levels.nameOf(level)}</strong>` })} ${reach}
+      >${withMarkup(t('You have chosen {level}.'), { level: html`<strong>${levels.nameOf(level)}</strong>` })} ${effect}
       ${isNew ? t('Nothing has been set for this id so far. Check that it is right.') : nothing}</span
     >
   </p>`;

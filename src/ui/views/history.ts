@@ -8,7 +8,7 @@ import { groupBy } from './group-by';
 import { emptyState, failure, loading } from './parts';
 import { openPreview } from './preview';
 
-/** The revisions of the domain, or of one setting, each with the way back to before it. */
+/** The revisions of the domain, or of one setting, each with a button that reverts to before it. */
 export class HistoryPanel {
   private readonly pages: Pages<HistoryEntry>;
   private loadedFor: unknown;

@@ -6,7 +6,7 @@ import type { Workspace } from '../state/workspace';
 import { changeView, type Side } from './change';
 import { emptyState, failure, loading } from './parts';
 
-/** Each override of a setting, beside the domain's value, with the way to its level. */
+/** Each override of a setting, beside the domain's value, with a link to its level. */
 export function openOverrides(workspace: Workspace, setting: Setting): void {
   const { t, levels } = workspace;
   const { name, secret, lockedBy } = setting;

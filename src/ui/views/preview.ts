@@ -11,7 +11,7 @@ interface Preview {
   title: string;
   /** On the button. */
   action: string;
-  /** What is said when so many changes have been made. */
+  /** The notice that is shown afterwards. */
   done(this: void, count: number): string;
   comment?: string;
   write(this: void, options: WriteOptions): Promise<ChangeResult>;
@@ -22,25 +22,25 @@ export function openPreview(workspace: Workspace, { title, action, done, comment
   const { t } = workspace;
   const { context } = workspace.store;
   const state = { comment };
-  const trial = new Task<ChangeResult>(workspace.update);
+  const dryRun = new Task<ChangeResult>(workspace.update);
   const saving = new Task(workspace.update);
   const save = async (): Promise<void> => {
     await workspace.confirmVisitor(context);
-    const seen = JSON.stringify(trial.value?.changes);
-    trial.value = await write({ dryRun: true });
-    if (JSON.stringify(trial.value.changes) !== seen)
+    const seen = JSON.stringify(dryRun.value?.changes);
+    dryRun.value = await write({ dryRun: true });
+    if (JSON.stringify(dryRun.value.changes) !== seen)
       throw new Error(t('The settings have changed meanwhile. Look over the new preview.'));
     const { revision, changes } = await write(state);
     await workspace.finish(revision, done(changes.length));
   };
 
   const body = (): unknown => {
-    const { changes = [], violations = [] } = trial.value ?? {};
+    const { changes = [], violations = [] } = dryRun.value ?? {};
     const blockers = violations.filter(isBlocker);
     const rowOf = ({ name, level }: Diff | Violation): string => `${keyOf(level ?? DOMAIN)}\0${name}`;
     const refused = new Set(blockers.map(rowOf));
     // What breaks another domain is refused as a whole.
-    const sound = blockers.some(({ domainId }) => domainId)
+    const valid = blockers.some(({ domainId }) => domainId)
       ? []
       : changes.filter((change) => !refused.has(rowOf(change)));
     const summary =
@@ -54,14 +54,14 @@ export function openPreview(workspace: Workspace, { title, action, done, comment
     const ready = changes.length > 0 && blockers.length === 0;
     return form(
       () => saving.run(save),
-      html` ${trial.busy ? loading(t('Checking…')) : trial.value ? html`<p role="status">${summary}</p>` : nothing}
+      html` ${dryRun.busy ? loading(t('Checking…')) : dryRun.value ? html`<p role="status">${summary}</p>` : nothing}
       ${violationList(workspace, violations)}
-      ${blockers.length > 0 && sound.length > 0 ? html`<p>${t('These are in order:')}</p>` : nothing}
-      ${diffList(workspace, sound, true)} ${ready ? commentField(workspace, state) : nothing}
-      ${failure(workspace, trial.error ?? saving.error)}
+      ${blockers.length > 0 && valid.length > 0 ? html`<p>${t('These are in order:')}</p>` : nothing}
+      ${diffList(workspace, valid, true)} ${ready ? commentField(workspace, state) : nothing}
+      ${failure(workspace, dryRun.error ?? saving.error)}
       ${dialogEnd(workspace, saving.busy ? t('Saving…') : action, !ready || saving.busy)}`,
     );
   };
   workspace.open({ title, body, busy: () => saving.busy });
-  void trial.run(() => write({ dryRun: true }));
+  void dryRun.run(() => write({ dryRun: true }));
 }

@@ -11,7 +11,7 @@ import { draftSide, presentSide } from './draft-sides';
 import { commentField, dialogEnd, failure, form, issueView, levelTag, message } from './parts';
 
 /** Why the edits cannot be saved, and the setting to look at. */
-function obstacle(workspace: Workspace): { reason: string; name: string; details?: string[] } | undefined {
+function saveBlocker(workspace: Workspace): { reason: string; name: string; details?: string[] } | undefined {
   const { t, drafts, checks } = workspace;
   if (workspace.uploads.busy) return { name: '', reason: t('A file is still on its way.') };
   const conflicting = drafts.all().find((draft) => drafts.inConflict(draft))?.base;
@@ -39,7 +39,7 @@ function obstacle(workspace: Workspace): { reason: string; name: string; details
 export function saveBar(workspace: Workspace): unknown {
   const { t, drafts, checks } = workspace;
   if (drafts.size === 0) return nothing;
-  const stop = obstacle(workspace);
+  const blocker = saveBlocker(workspace);
   const warnings = checks.all().length;
   const discard = (): void => {
     if (drafts.size > 1 && !confirm(t('Discard {count} change(s)?', { count: drafts.size }))) return;
@@ -47,14 +47,16 @@ export function saveBar(workspace: Workspace): unknown {
     workspace.discard();
   };
   const show =
-    stop?.name && !workspace.isHidden(stop.name)
-      ? html` <button type="button" class="link" @click=${() => workspace.goToSetting(stop.name)}>${t('Show')}</button>`
+    blocker?.name && !workspace.isHidden(blocker.name)
+      ? html` <button type="button" class="link" @click=${() => workspace.goToSetting(blocker.name)}>
+          ${t('Show')}
+        </button>`
       : nothing;
   return html`<div class="save-bar" role="region" aria-label=${t('Unsaved changes')} aria-busy=${checks.pending}>
     <div class="summary">
       <strong>${t('{count} unsaved change(s)', { count: drafts.size })}</strong>
-      <div id="obstacle">
-        ${stop ? message(workspace, { severity: 'BLOCKER' }, html`${stop.reason}${show}`) : warnings > 0 ? message(workspace, { severity: 'WARNING' }, t('{count} warning(s). You can still save.', { count: warnings })) : nothing}
+      <div id="save-blocker">
+        ${blocker ? message(workspace, { severity: 'BLOCKER' }, html`${blocker.reason}${show}`) : warnings > 0 ? message(workspace, { severity: 'WARNING' }, t('{count} warning(s). You can still save.', { count: warnings })) : nothing}
       </div>
     </div>
     <div class="buttons">
@@ -62,8 +64,8 @@ export function saveBar(workspace: Workspace): unknown {
       <button
         type="button"
         class="primary"
-        aria-describedby="obstacle"
-        ?disabled=${stop !== undefined}
+        aria-describedby="save-blocker"
+        ?disabled=${blocker !== undefined}
         @click=${() => openReview(workspace)}
       >
         ${t('Review and save')}
@@ -98,18 +100,18 @@ function openReview(workspace: Workspace): void {
   };
 
   const body = (): unknown => {
-    const stop = saving.busy ? undefined : obstacle(workspace);
+    const blocker = saving.busy ? undefined : saveBlocker(workspace);
     return form(
       () => saving.run(save),
       html` <ul class="changes">
           ${drafts.all().map((draft) => draftLine(workspace, draft, saving.busy ? draft.base : drafts.current(draft.base)))}
         </ul>
         <div class="messages" aria-live="polite">
-          ${stop ? issueView(workspace, { severity: 'BLOCKER', message: stop.reason, path: [], details: stop.details }) : nothing}
+          ${blocker ? issueView(workspace, { severity: 'BLOCKER', message: blocker.reason, path: [], details: blocker.details }) : nothing}
           ${checks.all().map((issue) => (isBlocker(issue) ? nothing : issueView(workspace, issue)))}
         </div>
         ${commentField(workspace, workspace)} ${failure(workspace, saving.error)}
-        ${dialogEnd(workspace, saving.busy ? t('Saving…') : t('Save'), saving.busy || stop !== undefined || drafts.size === 0)}`,
+        ${dialogEnd(workspace, saving.busy ? t('Saving…') : t('Save'), saving.busy || blocker !== undefined || drafts.size === 0)}`,
     );
   };
   void workspace.store.refresh();

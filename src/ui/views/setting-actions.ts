@@ -13,11 +13,11 @@ export function settingActions(workspace: Workspace, setting: Setting, draft: Dr
   const name = { name: labelOf(setting) };
   const button = (word: string, label: string, act: () => void): unknown =>
     html`<button type="button" class="quiet" aria-label=${label} @click=${act}>${word}</button>`;
-  const iconButton = (picture: IconName, label: string, act: () => void): unknown =>
-    html`<button type="button" class="icon ${picture}" title=${label} aria-label=${label} @click=${act}>
-      ${icon(picture)}
+  const iconButton = (iconName: IconName, label: string, act: () => void): unknown =>
+    html`<button type="button" class="icon ${iconName}" title=${label} aria-label=${label} @click=${act}>
+      ${icon(iconName)}
     </button>`;
-  // Undo turns into Reset, where a second Enter would not be meant.
+  // The focus leaves the button, which turns into Reset: a second Enter must not press that.
   const undo = (): void => {
     workspace.focus = `.title[for="${id}"]`;
     drafts.drop(setting.name);
@@ -33,9 +33,11 @@ export function settingActions(workspace: Workspace, setting: Setting, draft: Dr
 /** A value that a lock hides can be removed, and so can one at a level that the setting no longer has. */
 function isRemovable(workspace: Workspace, { name, version, writable, lockedBy, definition }: Setting): boolean {
   const { kind, id } = workspace.levelOf(name);
-  const isStray = definition && (id ? definition.overrideBy !== kind : kind === 'global' && !definition.global);
+  const isAtRemovedLevel =
+    definition && (id ? definition.overrideBy !== kind : kind === 'global' && !definition.global);
   return (
-    version > 0 && (writable || ((workspace.canWrite || workspace.level === MINE) && Boolean(lockedBy ?? isStray)))
+    version > 0 &&
+    (writable || ((workspace.canWrite || workspace.level === MINE) && Boolean(lockedBy ?? isAtRemovedLevel)))
   );
 }
 

@@ -52,7 +52,7 @@ function hintsOn(workspace: Workspace, setting: Setting): string[] {
   if (level.kind === 'partner' && definition && definition.overrideBy !== 'partner')
     return [t('The same for every partner')];
 
-  // A secret's default is not told, and neither is whether it has one.
+  // The API withholds a secret's default, and whether it has one.
   const hints =
     isSetAt(level, setting) && !setting.secret && (definition || level.id) ? [afterReset(workspace, setting)] : [];
   if (!writable && !lockedBy && workspace.canWrite) hints.push(t('You cannot change this here.'));

@@ -25,8 +25,8 @@ export function settingRow(workspace: Workspace, setting: Setting, wanted: boole
   const id = idOf(name);
   const draft = drafts.get(name);
   // An input would silently drop the line breaks of a value that has them.
-  const broken = schemaOf(setting).type === 'text' && /[\r\n]/.test(setting.value ?? '');
-  const schema = broken ? { ...schemaOf(setting), multiline: true } : schemaOf(setting);
+  const hasLineBreaks = schemaOf(setting).type === 'text' && /[\r\n]/.test(setting.value ?? '');
+  const schema = hasLineBreaks ? { ...schemaOf(setting), multiline: true } : schemaOf(setting);
   const advice = setting.definition?.deprecated;
   // The advice stands beside the field already.
   const found = checks.of(setting).filter(({ code }) => code !== 'DEPRECATED');

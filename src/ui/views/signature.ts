@@ -6,7 +6,7 @@ import { dialogEnd, form } from './parts';
 const WIDTH = 900;
 const HEIGHT = 360;
 
-/** For mouse, pen and touch. It gives a PNG of dark ink on nothing. */
+/** For mouse, pen and touch. It gives a PNG of dark ink on a transparent background. */
 export async function openSignaturePad(workspace: Workspace, label: string, take: (file: File) => void): Promise<void> {
   // Few visitors sign, so the others are spared its download.
   const { default: SignaturePad } = await import('signature_pad');
