@@ -5,7 +5,7 @@ import { own } from '../../rules/objects';
 import { isBlocker } from '../state/model';
 import { entriesOf, MOST_ITEMS } from '../values/edited-value';
 import { icon } from '../views/icons';
-import { messages } from '../views/parts';
+import { messages } from '../views/messages';
 import type { Field } from './field';
 import { answerButtons } from './input';
 

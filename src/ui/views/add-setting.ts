@@ -1,6 +1,7 @@
 import { html } from 'lit';
 import type { Workspace } from '../state/workspace';
-import { dialogEnd, failure, form } from './parts';
+import { dialogEnd, form } from './dialog-form';
+import { failure } from './messages';
 
 const textOf = (data: FormData, key: string): string => data.get(key) as string;
 

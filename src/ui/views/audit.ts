@@ -3,7 +3,8 @@ import { GLOBAL, MINE, wholeScopeOf } from '../state/level';
 import { isBlocker, type Violation } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
-import { emptyState, failure, loading, levelTag, message } from './parts';
+import { failure, message } from './messages';
+import { emptyState, loading, levelTag } from './parts';
 
 const MOST_LISTED = 500;
 

@@ -6,7 +6,8 @@ import type { Workspace } from '../state/workspace';
 import { changeView, type Side } from './change';
 import { folded } from './expandable';
 import { icon } from './icons';
-import { levelTag, message } from './parts';
+import { message } from './messages';
+import { levelTag } from './parts';
 
 const FIRST_LISTED = 200;
 

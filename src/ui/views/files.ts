@@ -3,9 +3,12 @@ import type { FileFormat, Scope } from '../state/api/operations';
 import { wholeScopeOf } from '../state/level';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
+import { dropZone } from './drop-zone';
 import { icon } from './icons';
-import { dropZone, failure, saveFile, withMarkup } from './parts';
+import { failure } from './messages';
+import { withMarkup } from './parts';
 import { openPreview } from './preview';
+import { saveFile } from './save-file';
 
 const COLUMNS = { name: html`<code>name</code>`, value: html`<code>value</code>` };
 

@@ -5,7 +5,8 @@ import { Pages } from '../state/pages';
 import type { Workspace } from '../state/workspace';
 import { diffList } from './change-list';
 import { groupBy } from './group-by';
-import { emptyState, failure, loading } from './parts';
+import { failure } from './messages';
+import { emptyState, loading } from './parts';
 import { openPreview } from './preview';
 
 /** The revisions of the domain, or of one setting, each with a button that reverts to before it. */

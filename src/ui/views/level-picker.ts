@@ -6,7 +6,9 @@ import { MOST_LISTED } from '../state/level-names';
 import type { Context, Kind, Level } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
-import { dialogEnd, failure, form, levelTag } from './parts';
+import { dialogEnd, form } from './dialog-form';
+import { failure } from './messages';
+import { levelTag } from './parts';
 
 const DEBOUNCE_MS = 150;
 

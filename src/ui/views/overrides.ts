@@ -4,7 +4,8 @@ import type { Override, Setting } from '../state/model';
 import { Pages } from '../state/pages';
 import type { Workspace } from '../state/workspace';
 import { changeView, type Side } from './change';
-import { emptyState, failure, loading } from './parts';
+import { failure } from './messages';
+import { emptyState, loading } from './parts';
 
 /** Each override of a setting, beside the domain's value, with a link to its level. */
 export function openOverrides(workspace: Workspace, setting: Setting): void {

@@ -5,7 +5,9 @@ import { type ChangeResult, type Diff, isBlocker, type Violation } from '../stat
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { diffList, violationList } from './change-list';
-import { commentField, dialogEnd, failure, form, loading } from './parts';
+import { commentField, dialogEnd, form } from './dialog-form';
+import { failure } from './messages';
+import { loading } from './parts';
 
 interface Preview {
   title: string;

@@ -7,8 +7,10 @@ import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { changeView, longText, sideInWords } from './change';
 import { lockTag } from './change-list';
+import { commentField, dialogEnd, form } from './dialog-form';
 import { draftSide, presentSide } from './draft-sides';
-import { commentField, dialogEnd, failure, form, issueView, levelTag, message } from './parts';
+import { failure, issueView, message } from './messages';
+import { levelTag } from './parts';
 
 /** Why the edits cannot be saved, and the setting to look at. */
 function saveBlocker(workspace: Workspace): { reason: string; name: string; details?: string[] } | undefined {

@@ -11,7 +11,7 @@ import { isUnreadable } from '../values/edited-value';
 import { longText } from './change';
 import { conflict } from './conflict';
 import { icon } from './icons';
-import { message, messages } from './parts';
+import { message, messages } from './messages';
 import { settingActions } from './setting-actions';
 import { settingFacts } from './setting-facts';
 

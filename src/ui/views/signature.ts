@@ -1,6 +1,6 @@
 import { html } from 'lit';
 import type { Workspace } from '../state/workspace';
-import { dialogEnd, form } from './parts';
+import { dialogEnd, form } from './dialog-form';
 
 /** The same on every screen, so that a setting's rules on size mean the same for everyone. */
 const WIDTH = 900;
