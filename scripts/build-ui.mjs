@@ -3,7 +3,7 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 import { build } from 'vite';
 
-/** A minifier leaves the indentation inside templates, where it means nothing either. */
+/** The minifier keeps the indentation inside template literals, although the page's markup does not need it. */
 const withoutIndentation = {
   name: 'without-indentation',
   enforce: 'pre',
@@ -29,7 +29,7 @@ await build({
 copyFileSync('src/ui/styles/page.css', 'dist/ui/page.css');
 copyFileSync('src/ui/icon.svg', 'dist/ui/icon.svg');
 
-// Only these two are public, and they name nothing of Lit's.
+// Only these two files are public. Their declarations need none of Lit's types.
 for (const [fileName, declaration] of [
   ['index.mts', 'index.d.mts'],
   ['types.ts', 'types.d.ts'],

@@ -47,7 +47,9 @@ function createController(options: SettingUiOptions): Type {
       const api = pageApiOf(servedPaths(this.moduleRef, this.application), options.endpoint);
       const folder = lastSegment(request);
       reply.header('content-security-policy', CONTENT_SECURITY_POLICY).header('referrer-policy', 'no-referrer');
-      typed(reply, 'text/html; charset=utf-8').send(pageHtml(folder ? `./${folder}/` : './', api, options));
+      withContentHeaders(reply, 'text/html; charset=utf-8').send(
+        pageHtml(folder ? `./${folder}/` : './', api, options),
+      );
     }
 
     @Get(PAGE_FILE_NAMES)
@@ -59,7 +61,7 @@ function createController(options: SettingUiOptions): Type {
       const file = this.files.get(name) ?? (await readPageFile(name));
       this.files.set(name, file);
 
-      typed(reply, file.type).header('etag', file.etag).header('vary', 'accept-encoding');
+      withContentHeaders(reply, file.type).header('etag', file.etag).header('vary', 'accept-encoding');
       if (request.headers['if-none-match'] === file.etag) reply.status(304).send();
       else if (/\bgzip\b/.test(request.headers['accept-encoding'] ?? ''))
         reply.header('content-encoding', 'gzip').send(file.gzipped);
@@ -69,7 +71,7 @@ function createController(options: SettingUiOptions): Type {
   return SettingPageController;
 }
 
-function typed(reply: HttpReply, type: string): HttpReply {
+function withContentHeaders(reply: HttpReply, type: string): HttpReply {
   return reply
     .header('content-type', type)
     .header('x-content-type-options', 'nosniff')

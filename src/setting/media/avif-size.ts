@@ -5,10 +5,10 @@ export interface Size {
   height: number;
 }
 
-/** An index into them has 15 bits. */
+/** A property's index has 15 bits. */
 const MOST_PROPERTIES = 0x7fff;
 
-/** That of the primary image, cropped and turned. The file may also hold tiles, a thumbnail and an alpha plane. Throws if it is damaged. */
+/** The size of the primary image, cropped and rotated. The file may also hold tiles, a thumbnail and an alpha plane. Throws if it is damaged. */
 export function avifSize(bytes: Buffer): Size {
   const properties = primaryProperties(boxIn(bytes, 'meta'));
   const [extent, aperture, rotation] = ['ispe', 'clap', 'irot'].map((type) => properties.get(type));
@@ -47,8 +47,8 @@ function cropped(whole: Size, aperture: Buffer): Size | undefined {
     (at) => aperture.readInt32BE(at) / aperture.readInt32BE(at + 4),
   );
   const inCorner = x === (width - whole.width) / 2 && y === (height - whole.height) / 2;
-  const sound = Number.isInteger(width) && Number.isInteger(height) && width <= whole.width && height <= whole.height;
-  return inCorner && sound ? { width, height } : undefined;
+  const isValid = Number.isInteger(width) && Number.isInteger(height) && width <= whole.width && height <= whole.height;
+  return inCorner && isValid ? { width, height } : undefined;
 }
 
 /** An animation need not have a still image. A track's header ends with its size. */

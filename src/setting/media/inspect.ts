@@ -19,7 +19,7 @@ const ALIASES: Readonly<Record<string, string>> = {
   'video/x-m4v': 'video/mp4',
 };
 
-/** What the content is, whatever it is called. `damaged` names the format that it begins as and does not live up to. */
+/** Finds a file's type and measures from its content. `damaged` is the type of a file that begins well, but is cut off or broken. */
 export async function inspect(bytes: Buffer, fileName: string): Promise<Facts | { damaged: string }> {
   const { fileTypeFromBuffer } = require('../core/file-type') as typeof import('../core/file-type');
   const found = await fileTypeFromBuffer(bytes).catch(() => undefined);
@@ -69,7 +69,7 @@ async function inspectRecording(bytes: Buffer, container: string): Promise<Facts
   if (cutOff || !(video ?? tracks.some((track) => track['@type'] === 'Audio'))) return undefined;
   // A container's type does not tell whether it holds a picture.
   const type = container.replace(/^\w+/, video ? 'video' : 'audio');
-  // A length of zero is one that was never filled in, and must not pass for a short one.
+  // A length of zero is one that was never filled in, and must not count as a short one.
   return { type, ...(video && videoSize(video)), duration: (!streamed && general?.Duration) || undefined };
 }
 

@@ -1,7 +1,7 @@
 import { boxesIn } from './boxes';
 import { gifBlocks, jpegSegments, pngChunks, START_OF_SCAN } from './image-parts';
 
-/** The libraries read an image's header only. These follow its structure to the end, where a cut-off file falls short. */
+/** The libraries read an image's header only. These follow its structure to the end, to find a file that is cut off. */
 export const IS_WHOLE: Readonly<Record<string, (bytes: Buffer) => boolean>> = {
   'image/png': png,
   'image/jpeg': jpeg,

@@ -26,7 +26,7 @@ import { findUploads, insertUpload, readBytes, type Upload } from '../store/medi
 import { WriteQueue } from '../write/queue/write-queue';
 import { inspect } from './inspect';
 
-export interface Arrival {
+export interface IncomingFile {
   setting: string;
   fileName: string;
   level?: Level;
@@ -36,14 +36,14 @@ export interface Arrival {
 }
 
 const CHUNK_BYTES = 1024 * 1024;
-/** Uploads are held in memory until they have been checked. This many of the largest may be: in all, and of one domain. */
+/** Uploads are held in memory until they have been checked. Together they may take this many times `limits.mediaBytes`. */
 const FILES_IN_MEMORY = 8;
-const FILES_OF_DOMAIN = 2;
+const FILES_IN_MEMORY_PER_DOMAIN = 2;
 
 @Injectable()
 export class MediaStore {
-  /** Bytes by domain. */
-  private readonly arriving = new Map<string, number>();
+  /** Of the uploads in progress, by domain. */
+  private readonly bytesInMemory = new Map<string, number>();
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
@@ -54,34 +54,34 @@ export class MediaStore {
   ) {}
 
   /** Keeps a file that the setting's rules accept. The setting itself changes only when the reference is saved. */
-  async store(caller: Caller, arrival: Arrival): Promise<MediaReference> {
+  async store(caller: Caller, file: IncomingFile): Promise<MediaReference> {
     const { definitions } = this.values;
-    const { setting } = arrival;
+    const { setting } = file;
     definitions.access.requireWrite(caller, setting);
     const declared = definitions.get(setting);
     if (!declared || !isMedia(declared.data))
       throw new SettingError('BAD_USER_INPUT', `${setting} is not a setting that takes a file.`);
-    const level = caller.at(arrival.level).levelFor(arrival.level);
+    const level = caller.at(file.level).levelFor(file.level);
     const objection = definitions.levels.objection(setting, level);
     if (objection) refuse(setting, objection);
 
     let held = 0;
     try {
       const chunks: Uint8Array[] = [];
-      this.checkSize(declared, arrival.statedBytes ?? 0, caller.language);
-      for await (const chunk of arrival.chunks) {
+      this.checkSize(declared, file.statedBytes ?? 0, caller.language);
+      for await (const chunk of file.chunks) {
         held += chunk.length;
-        const fits = this.count(caller.domainId, chunk.length);
-        this.checkSize(declared, held, caller.language, !Array.isArray(arrival.chunks));
+        const fits = this.trackMemory(caller.domainId, chunk.length);
+        this.checkSize(declared, held, caller.language, !Array.isArray(file.chunks));
         if (!fits) throw unavailable('Too many files are arriving at once. Try again shortly.');
         chunks.push(chunk);
       }
       const bytes = Buffer.concat(chunks.splice(0));
-      const reference = await this.describe(declared, bytes, arrival.fileName, caller.language);
+      const reference = await this.checkedReference(declared, bytes, file.fileName, caller.language);
       await this.insert(caller.domainId, { setting, level, reference }, bytes);
       return reference;
     } finally {
-      this.count(caller.domainId, -held);
+      this.trackMemory(caller.domainId, -held);
     }
   }
 
@@ -109,26 +109,28 @@ export class MediaStore {
     };
   }
 
-  /** Tells whether what is arriving still fits in memory. */
-  private count(domainId: string, bytes: number): boolean {
-    const own = (this.arriving.get(domainId) ?? 0) + bytes;
-    if (own > 0) this.arriving.set(domainId, own);
-    else this.arriving.delete(domainId);
-    const all = [...this.arriving.values()].reduce((sum, held) => sum + held, 0);
+  /** Adds to a domain's bytes in memory, and tells whether they are still within the limits. */
+  private trackMemory(domainId: string, bytes: number): boolean {
+    const own = (this.bytesInMemory.get(domainId) ?? 0) + bytes;
+    if (own > 0) this.bytesInMemory.set(domainId, own);
+    else this.bytesInMemory.delete(domainId);
+    const all = [...this.bytesInMemory.values()].reduce((sum, held) => sum + held, 0);
     const { mediaBytes } = this.config.limits;
-    return own <= FILES_OF_DOMAIN * mediaBytes && all <= FILES_IN_MEMORY * mediaBytes;
+    return own <= FILES_IN_MEMORY_PER_DOMAIN * mediaBytes && all <= FILES_IN_MEMORY * mediaBytes;
   }
 
   /** Needs only the count of bytes, so it can stop an upload that is still arriving. */
   private checkSize({ name, data }: Declared, size: number, language: Language | undefined, arriving = false): void {
     const { limits, messages } = this.config;
-    const broken = data.rules.find((rule) => rule.code === 'MAXSIZE' && isBlocker(rule) && size > (rule.max as number));
+    const violated = data.rules.find(
+      (rule) => rule.code === 'MAXSIZE' && isBlocker(rule) && size > (rule.max as number),
+    );
     const actual = arriving ? fill(translated('at least {size}', language), { size }) : size;
-    if (broken) {
+    if (violated) {
       const label = data.label ?? name;
-      const params = { name: language?.label(label) ?? label, max: broken.max, actual };
-      const message = messageFor({ rule: broken, type: data.type, params }, { messages, language });
-      refuse(name, { code: 'MAXSIZE', message, params: { max: broken.max, actual: size } });
+      const params = { name: language?.label(label) ?? label, max: violated.max, actual };
+      const message = messageFor({ rule: violated, type: data.type, params }, { messages, language });
+      refuse(name, { code: 'MAXSIZE', message, params: { max: violated.max, actual: size } });
     }
     if (size > limits.mediaBytes) {
       const message = `A file may have at most ${limits.mediaBytes} bytes (limits.mediaBytes), and this has ${actual}.`;
@@ -136,7 +138,7 @@ export class MediaStore {
     }
   }
 
-  private async describe(
+  private async checkedReference(
     declared: Declared,
     bytes: Buffer,
     fileName: string,
@@ -152,10 +154,11 @@ export class MediaStore {
     const type =
       [usual, ...alternatives].find((each) => accepts.every(({ types }) => isAccepted(each, types as string[]))) ??
       usual;
+    // The round trip drops the measures that are undefined.
     const reference = JSON.parse(
-      JSON.stringify({ id: randomUUID(), fileName: tidy(fileName), type, size: bytes.length, ...measures }),
+      JSON.stringify({ id: randomUUID(), fileName: safeFileName(fileName), type, size: bytes.length, ...measures }),
     ) as MediaReference;
-    // The other rules are about the setting's whole value, and wait for the write.
+    // Only the rules on a single file. The others are about the setting's whole value, and are checked when it is saved.
     const only = ({ code }: RuleData): boolean => CATALOGUE.get(code)?.actual !== undefined;
     const { issues } = evaluate(
       data,
@@ -192,7 +195,7 @@ function refuse(name: string, finding: Finding): never {
 }
 
 /** No folders, and none of the characters that could disguise its ending. */
-function tidy(fileName: string): string {
+function safeFileName(fileName: string): string {
   const last = fileName.split(/[/\\]/).at(-1) ?? '';
   return (
     toStorable(

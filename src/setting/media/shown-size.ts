@@ -21,7 +21,7 @@ function exifOfJpeg(bytes: Buffer): Buffer | undefined {
   return undefined;
 }
 
-/** One that follows the pixels comes too late to count. */
+/** Browsers ignore EXIF data that follows the pixels. */
 function exifOfPng(bytes: Buffer): Buffer | undefined {
   for (const { type, body } of pngChunks(bytes)) {
     if (type === 'IDAT') break;

@@ -6,7 +6,7 @@ const SAMPLE_BYTES = 64 * 1024;
 const PLAIN = 'text/plain';
 const XML = ['application/xml', 'text/xml'];
 
-/** The formats of file-type that are written as text. It takes other text for a program or a recording by its first letters. */
+/** The formats of file-type that are written as text. Its other guesses about a text are mistakes, made from the first letters. */
 const WRITTEN_AS_TEXT = /^(text\/|application\/(rtf|postscript|eps|pgp-encrypted|x-ms-regedit)$)/;
 
 /**
