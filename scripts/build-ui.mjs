@@ -3,11 +3,12 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 import { build } from 'vite';
 
-/** The minifier keeps the indentation inside template literals, although the page's markup does not need it. */
+/** The minifier leaves template literals as they are. The markup needs no indentation, and no line break before a tag's `>`. */
 const withoutIndentation = {
   name: 'without-indentation',
   enforce: 'pre',
-  transform: (code, id) => (/src\/ui\/.*\.ts$/.test(id) ? code.replaceAll(/\n +/g, '\n') : undefined),
+  transform: (code, id) =>
+    /src\/ui\/.*\.ts$/.test(id) ? code.replaceAll(/\n +/g, '\n').replaceAll('\n>', '>') : undefined,
 };
 
 await build({

@@ -75,7 +75,7 @@ export function answerButtons({ workspace, id, value, change }: Field): unknown 
     workspace.focus = `[id="${id}"]`;
     change(answer);
   };
-  return html`<div class="buttons answers" role="group" aria-label=${value.message()}>
+  return html`<div class="buttons" role="group" aria-label=${value.message()}>
     ${value.answers.map((answer) => html`<button type="button" @click=${() => choose(answer.value)}>${answer.label}</button>`)}
   </div>`;
 }

@@ -73,7 +73,7 @@ function difference(workspace: Workspace, { place, before, after, note }: Differ
         : after === undefined
           ? alone(t('Removed'), 'before', before)
           : beforeAndAfter(workspace, before || t('Empty'), after || t('Empty'));
-  return html`<li>${place.length > 0 ? html`<span class="place">${place.join(' › ')}</span>` : nothing} ${what}</li>`;
+  return html`<li>${place.length > 0 ? html`<span>${place.join(' › ')}</span>` : nothing} ${what}</li>`;
 }
 
 function beforeAndAfter(workspace: Workspace, before: string, after: string): unknown {

@@ -1,5 +1,6 @@
 import { html } from 'lit';
 import { live } from 'lit/directives/live.js';
+import { valueOf } from '../editors/field';
 import type { Workspace } from '../state/workspace';
 
 export function commentField({ t }: Workspace, state: { comment: string }): unknown {
@@ -10,7 +11,7 @@ export function commentField({ t }: Workspace, state: { comment: string }): unkn
       autofocus
       autocomplete="off"
       .value=${live(state.comment)}
-      @input=${(event: Event) => (state.comment = (event.target as HTMLInputElement).value)}
+      @input=${(event: Event) => (state.comment = valueOf(event))}
   /></label>`;
 }
 

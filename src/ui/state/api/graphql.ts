@@ -65,38 +65,38 @@ export class GraphqlOperations implements Operations {
   ) {}
 
   context(): Promise<Context> {
-    return this.request('settingContext', {}, CONTEXT);
+    return this.ask('settingContext', {}, CONTEXT);
   }
 
   stamp(): Promise<Stamp> {
-    return this.request('settingContext', {}, 'domain { id } user { id } partner { id } kinds { ownId } stamp');
+    return this.ask('settingContext', {}, 'domain { id } user { id } partner { id } kinds { ownId } stamp');
   }
 
   settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]> {
     return level === 'mine'
-      ? this.request('mySettings', { minRevision }, SETTING)
-      : this.request('effectiveSettings', { level, minRevision }, SETTING);
+      ? this.ask('mySettings', { minRevision }, SETTING)
+      : this.ask('effectiveSettings', { level, minRevision }, SETTING);
   }
 
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult> {
-    return this.request('applySettingChanges', { changes, ...options }, RESULT, 'mutation');
+    return this.ask('applySettingChanges', { changes, ...options }, RESULT, 'mutation');
   }
 
   revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult> {
-    return this.request('revertSettings', { level, ...request, ...options }, RESULT, 'mutation');
+    return this.ask('revertSettings', { level, ...request, ...options }, RESULT, 'mutation');
   }
 
   import(level: Scope, file: ImportedFile, options: WriteOptions): Promise<ChangeResult> {
-    return this.request('importSettings', { level, ...file, ...options }, RESULT, 'mutation');
+    return this.ask('importSettings', { level, ...file, ...options }, RESULT, 'mutation');
   }
 
   async export(level: Scope, format: FileFormat): Promise<BlobPart> {
-    const text = await this.request<string>('exportSettings', { level, format });
+    const text = await this.ask<string>('exportSettings', { level, format });
     return format === 'XLSX' ? Uint8Array.from(atob(text), (character) => character.charCodeAt(0)) : text;
   }
 
   history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>> {
-    return this.request(
+    return this.ask(
       'settingHistory',
       { level, ...request },
       `next items { ${DIFF} revision comment at user { id name } }`,
@@ -104,22 +104,22 @@ export class GraphqlOperations implements Operations {
   }
 
   audit(level: Scope): Promise<Violation[]> {
-    return this.request('auditSettings', { level }, VIOLATION);
+    return this.ask('auditSettings', { level }, VIOLATION);
   }
 
   levels(kind: string, search: string, limit: number): Promise<Level[]> {
-    return this.request('settingLevels', { kind, search, limit }, 'kind id name');
+    return this.ask('settingLevels', { kind, search, limit }, 'kind id name');
   }
 
   overrides(name: string, after?: string): Promise<Page<Override>> {
-    return this.request('settingOverrides', { name, after }, `next items { ${LEVEL} value }`);
+    return this.ask('settingOverrides', { name, after }, `next items { ${LEVEL} value }`);
   }
 
   suggestions(name: string, search: string): Promise<Suggestion[]> {
-    return this.request('settingSuggestions', { name, search }, 'value label');
+    return this.ask('settingSuggestions', { name, search }, 'value label');
   }
 
-  private async request<T>(field: string, variables: Arguments, selection = '', operation = 'query'): Promise<T> {
+  private async ask<T>(field: string, variables: Arguments, selection = '', operation = 'query'): Promise<T> {
     const names = (Object.keys(variables) as (keyof Arguments)[]).filter((name) => variables[name] !== undefined);
     const list = (entry: (name: keyof Arguments) => string): string =>
       names.length > 0 ? `(${names.map(entry).join()})` : '';

@@ -30,7 +30,7 @@ export class RestOperations implements Operations {
   ) {}
 
   context(): Promise<Context> {
-    return this.request('context');
+    return this.ask('context');
   }
 
   stamp(): Promise<Context> {
@@ -39,19 +39,19 @@ export class RestOperations implements Operations {
 
   async settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]> {
     const [route, query] = level === 'mine' ? ['mine', {}] : ['values', level];
-    return (await this.request<{ items: Setting[] }>(route, { ...query, minRevision })).items;
+    return (await this.ask<{ items: Setting[] }>(route, { ...query, minRevision })).items;
   }
 
   apply(changes: object[], options: WriteOptions): Promise<ChangeResult> {
-    return this.request('changes', {}, { changes, ...options });
+    return this.ask('changes', {}, { changes, ...options });
   }
 
   revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult> {
-    return this.request('revert', level, { ...request, ...options });
+    return this.ask('revert', level, { ...request, ...options });
   }
 
   import(level: Scope, file: ImportedFile, options: WriteOptions): Promise<ChangeResult> {
-    return this.request('import', level, { ...file, ...options });
+    return this.ask('import', level, { ...file, ...options });
   }
 
   async export(level: Scope, format: FileFormat): Promise<BlobPart> {
@@ -61,26 +61,26 @@ export class RestOperations implements Operations {
   }
 
   history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>> {
-    return this.request('history', { ...level, ...request });
+    return this.ask('history', { ...level, ...request });
   }
 
   audit(level: Scope): Promise<Violation[]> {
-    return this.request('audit', level);
+    return this.ask('audit', level);
   }
 
   levels(kind: string, search: string, limit: number): Promise<Level[]> {
-    return this.request('levels', { kind, search, limit });
+    return this.ask('levels', { kind, search, limit });
   }
 
   overrides(name: string, after?: string): Promise<Page<Override>> {
-    return this.request('overrides', { name, after });
+    return this.ask('overrides', { name, after });
   }
 
   suggestions(name: string, search: string): Promise<Suggestion[]> {
-    return this.request('suggestions', { name, search });
+    return this.ask('suggestions', { name, search });
   }
 
-  private async request<T>(route: string, query: Query = {}, body?: object): Promise<T> {
+  private async ask<T>(route: string, query: Query = {}, body?: object): Promise<T> {
     const { status, json } = await this.send(this.urlOf(route, query), body);
     if (status === 200 && json) return json as T;
     throw errorOf(status, json as ErrorBody);
