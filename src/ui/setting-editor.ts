@@ -16,7 +16,7 @@ import { AuditPanel } from './views/audit';
 import { FilesPanel } from './views/files';
 import { unavailableView, banners, header, navigation, TOOLS } from './views/frame';
 import { HistoryPanel } from './views/history';
-import { icon } from './views/icons';
+import { icon, iconButton } from './views/icons';
 import { loading } from './views/parts';
 import { saveBar } from './views/review';
 import { categoriesOf, settingList, toolbar } from './views/setting-list';
@@ -170,9 +170,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
               dialog,
               html`<div class="dialog-top">
                   <h2 id="dialog-title">${dialog.title}</h2>
-                  <button type="button" class="icon" aria-label=${workspace.t('Close')} @click=${close}>
-                    ${icon('remove')}
-                  </button>
+                  ${iconButton('remove', workspace.t('Close'), close)}
                 </div>
                 ${dialog.body()}`,
             )

@@ -4,7 +4,7 @@ import { referencesIn } from '../../rules/media';
 import { isSame, scopeOf } from '../state/level';
 import type { Transfer } from '../state/uploads';
 import { dropZone } from '../views/drop-zone';
-import { icon } from '../views/icons';
+import { icon, iconButton } from '../views/icons';
 import { message } from '../views/messages';
 import { saveFile } from '../views/save-file';
 import { openSignaturePad } from '../views/signature';
@@ -104,10 +104,8 @@ function card(field: Field, file: MediaReference, remove: () => void): unknown {
         <div class="clipped">${fileName}</div>
         <span class="hint">${facts.join(' · ')}</span>
       </div>
-      <button type="button" class="icon" aria-label=${t('Download {name}', { name: fileName })} @click=${download}>
-        ${icon('download')}
-      </button>
-      ${field.disabled ? nothing : html`<button type="button" class="icon" aria-label=${t('Remove {name}', { name: fileName })} @click=${remove}>${icon('remove')}</button>`}
+      ${iconButton('download', t('Download {name}', { name: fileName }), download)}
+      ${field.disabled ? nothing : iconButton('remove', t('Remove {name}', { name: fileName }), remove)}
     </div>
   </div>`;
 }
@@ -147,13 +145,6 @@ function progress({ workspace }: Field, { fileName, progress: done, error, cance
             ><span class="hint">${t('Sending {name}', name)}</span><progress .value=${done || 0}></progress
           ></label>`
     }
-    <button
-      type="button"
-      class="icon"
-      aria-label=${error ? t('Dismiss {name}', name) : t('Cancel {name}', name)}
-      @click=${cancel}
-    >
-      ${icon('remove')}
-    </button>
+    ${iconButton('remove', error ? t('Dismiss {name}', name) : t('Cancel {name}', name), cancel)}
   </div>`;
 }

@@ -23,3 +23,7 @@ export type IconName = keyof typeof PATHS;
 export function icon(name: IconName): unknown {
   return html`<svg viewBox="0 0 24 24" aria-hidden="true"><path d=${PATHS[name]}></path></svg>`;
 }
+
+export function iconButton(name: IconName, label: string, onClick: (event: Event) => unknown): unknown {
+  return html`<button type="button" class="icon" aria-label=${label} @click=${onClick}>${icon(name)}</button>`;
+}

@@ -13,7 +13,7 @@ export function settingActions(workspace: Workspace, setting: Setting, draft: Dr
   const name = { name: labelOf(setting) };
   const button = (word: string, label: string, act: () => void): unknown =>
     html`<button type="button" class="quiet" aria-label=${label} @click=${act}>${word}</button>`;
-  const iconButton = (iconName: IconName, label: string, act: () => void): unknown =>
+  const withTooltip = (iconName: IconName, label: string, act: () => void): unknown =>
     html`<button type="button" class="icon ${iconName}" title=${label} aria-label=${label} @click=${act}>
       ${icon(iconName)}
     </button>`;
@@ -26,8 +26,8 @@ export function settingActions(workspace: Workspace, setting: Setting, draft: Dr
     setting.definition || level.id ? [t('Reset'), t('Reset {name}', name)] : [t('Delete'), t('Delete {name}', name)];
   const locked = draft?.locked ?? setting.lockedBy !== null;
   return html`${draft ? button(t('Undo'), t('Undo {name}', name), undo) : isRemovable(workspace, setting) ? button(word, label, () => drafts.reset(setting)) : nothing}
-  ${isLockable(workspace, setting, draft) ? iconButton(locked ? 'lock' : 'unlock', locked ? t('Unlock {name}', name) : t('Lock {name}', name), () => drafts.toggleLock(setting)) : nothing}
-  ${level === MINE ? nothing : iconButton('history', t('History of {name}', name), () => openHistory(workspace, setting.name))}`;
+  ${isLockable(workspace, setting, draft) ? withTooltip(locked ? 'lock' : 'unlock', locked ? t('Unlock {name}', name) : t('Lock {name}', name), () => drafts.toggleLock(setting)) : nothing}
+  ${level === MINE ? nothing : withTooltip('history', t('History of {name}', name), () => openHistory(workspace, setting.name))}`;
 }
 
 /** A value that a lock hides can be removed, and so can one at a level that the setting no longer has. */
