@@ -38,9 +38,9 @@ export class Checks {
   private readonly store: Store;
   private readonly drafts: Drafts;
 
-  constructor(private readonly dependencies: Dependencies) {
-    this.store = dependencies.store;
-    this.drafts = dependencies.drafts;
+  constructor(private readonly workspace: Dependencies) {
+    this.store = workspace.store;
+    this.drafts = workspace.drafts;
   }
 
   of(setting: Setting): readonly Issue[] {
@@ -67,7 +67,7 @@ export class Checks {
   }
 
   /** Takes the server's violations for the present drafts. */
-  showViolations(violations: readonly Violation[]): void {
+  setViolations(violations: readonly Violation[]): void {
     const names = this.drafts.all().map(({ base }) => base.name);
     if (violations.some(({ code }) => code === 'STALE_VERSION')) void this.store.load();
     this.fromServer = violations
@@ -77,7 +77,7 @@ export class Checks {
         return { ...violation, cause: names[violation.index ?? (goesToFirst ? 0 : -1)] };
       });
     this.collectIssues();
-    this.dependencies.update();
+    this.workspace.update();
   }
 
   setAudit(findings: Violation[] | undefined): void {
@@ -87,15 +87,15 @@ export class Checks {
 
   private async dryRun(ticket: number): Promise<void> {
     // A check that could not be made blocks nothing. The save is checked in any case.
-    const { violations } = await this.dependencies.api.operations
+    const { violations } = await this.workspace.api.operations
       .apply(
-        this.drafts.changes((name) => this.dependencies.levelOf(name)),
+        this.drafts.changes((name) => this.workspace.levelOf(name)),
         { dryRun: true },
       )
       .catch((error: unknown) => ({ violations: error instanceof ApiError ? error.violations : [] }));
     if (ticket !== this.latest) return;
     this.pending = false;
-    this.showViolations(violations);
+    this.setViolations(violations);
   }
 
   private collectIssues(): void {
@@ -105,7 +105,7 @@ export class Checks {
       if (!issues.some((earlier) => repeats(issue, earlier))) found.set(name, [...issues, issue]);
     };
     for (const draft of this.drafts.all())
-      for (const issue of [...questionsIn(draft.value), ...secretWarnings(draft, this.dependencies.words.t)])
+      for (const issue of [...questionsIn(draft.value), ...secretWarnings(draft, this.workspace.words.t)])
         add(draft.base.name, issue);
     const edited = (name: string): boolean => this.drafts.get(name) !== undefined;
     for (const setting of this.drafts.size > 0 ? this.store.settings.values() : []) {
@@ -120,14 +120,14 @@ export class Checks {
         for (const issue of issues) add(setting.name, issue);
       }
     }
-    for (const [name, issue] of issuesOf(this.fromServer, this.dependencies)) add(name, issue);
+    for (const [name, issue] of issuesOf(this.fromServer, this.workspace)) add(name, issue);
     this.ofDrafts = found;
   }
 
   private stored(setting: Setting): readonly Issue[] {
     let issues = this.ofStored.get(setting);
     if (!issues) {
-      const levels = [this.dependencies.levelOf(setting.name), ...(setting.source === 'DOMAIN' ? [DOMAIN] : [])];
+      const levels = [this.workspace.levelOf(setting.name), ...(setting.source === 'DOMAIN' ? [DOMAIN] : [])];
       const audited = this.audit?.filter(
         ({ name, level }) => name === setting.name && (!level || levels.some((each) => isSame(each, level))),
       );
@@ -158,7 +158,7 @@ export class Checks {
     isUnedited = false,
   ): Issue[] {
     const { settings, context } = this.store;
-    const { words } = this.dependencies;
+    const { words } = this.workspace;
     // A rule against a value that the page cannot see is the server's to judge.
     const visible = (rule: RuleData): boolean => othersOf(rule).every((name) => settings.get(name)?.secret === false);
     const draft = this.drafts.get(setting.name);

@@ -20,7 +20,7 @@ export class Store {
   loadError: ApiError | undefined;
   private readonly listener: Listener;
   /** What the next poll must do although a channel is open: load a revision, or ask whether there is one. */
-  private pendingCheck: { revision?: number } | undefined;
+  private pending: { revision?: number } | undefined;
   /** The request headers at the last poll, as JSON. */
   private lastHeaders: string | undefined;
   private busy = false;
@@ -46,7 +46,7 @@ export class Store {
   clear(): void {
     this.settings = new Map();
     this.loaded = false;
-    this.pendingCheck = undefined;
+    this.pending = undefined;
   }
 
   start(): void {
@@ -108,20 +108,20 @@ export class Store {
 
   /** Polls now, or after the request that is under way. A save may be waiting for that one, so it is not superseded. */
   private check(revision?: number): void {
-    this.pendingCheck = { revision: revision ?? this.pendingCheck?.revision };
+    this.pending = { revision: revision ?? this.pending?.revision };
     if (!this.busy && this.running) void this.poll();
   }
 
   private poll(): Promise<void> {
-    const { pendingCheck, loadError } = this;
+    const { pending, loadError } = this;
     return this.attempt(async (isLatest) => {
       if (document.hidden && this.loaded) return loadError ? Promise.reject(loadError) : false;
-      this.pendingCheck = undefined;
-      if (!this.loaded || pendingCheck?.revision !== undefined) return this.fetchAll(isLatest, pendingCheck?.revision);
+      this.pending = undefined;
+      if (!this.loaded || pending?.revision !== undefined) return this.fetchAll(isLatest, pending?.revision);
       // A host may give another token at any time, while the channel stays signed in with the old one.
       const [earlier, headers] = [this.lastHeaders, JSON.stringify((await this.api.credentials()).headers)];
       this.lastHeaders = headers;
-      if (this.listener.isOpen && !pendingCheck && !loadError && headers === earlier) return false;
+      if (this.listener.isOpen && !pending && !loadError && headers === earlier) return false;
       return this.fetchIfChanged(isLatest);
     });
   }
@@ -150,7 +150,7 @@ export class Store {
     if (context && !loadError && !document.hidden) this.listener.connect(context, wholeScopeOf(this.levelIn(context)));
     this.timer = setTimeout(
       () => void this.poll(),
-      this.pendingCheck && !document.hidden ? MIN_RELOAD_INTERVAL_MS : POLL_MS,
+      this.pending && !document.hidden ? MIN_RELOAD_INTERVAL_MS : POLL_MS,
     );
   }
 }

@@ -96,7 +96,7 @@ function openReview(workspace: Workspace): void {
       workspace.focus = 'main h2';
     } catch (error) {
       // Violations are shown at their fields, and here through the checks.
-      if (error instanceof ApiError && error.violations.length > 0) checks.showViolations(error.violations);
+      if (error instanceof ApiError && error.violations.length > 0) checks.setViolations(error.violations);
       else throw error;
     }
   };
