@@ -22,7 +22,9 @@ export class Authenticator {
   async callerOf(input: SettingIdentifyInput): Promise<Caller> {
     try {
       const identity = await this.config.identify?.(input);
-      const caller = identity ? Caller.of(identity, this.config.languages.askedFor(input.headers['accept-language'])) : undefined;
+      const caller = identity
+        ? Caller.of(identity, this.config.languages.askedFor(input.headers['accept-language']))
+        : undefined;
       if (caller && (caller.expiresAt ?? Infinity) > Date.now()) return caller;
     } catch (error) {
       throw signInError(error, 'Identifying the caller');

@@ -110,7 +110,8 @@ export class ContextAnswers {
         const own = used.has(kind) ? caller.ownLevels.get(kind) : undefined;
         const isOwn = own && (caller.owns(own) || (kind === USER && inDomain));
         // A name with no definition has partners' overrides.
-        const reachable = kind === GLOBAL ? isOperator : inDomain && (kind === DOMAIN || kind === PARTNER || used.has(kind));
+        const reachable =
+          kind === GLOBAL ? isOperator : inDomain && (kind === DOMAIN || kind === PARTNER || used.has(kind));
         return { kind, label, listed: list !== undefined, reachable, ownId: (isOwn && idAt(own)) || null };
       })
       .filter(({ reachable, ownId }) => reachable || ownId !== null);

@@ -50,7 +50,9 @@ export class HostGuards implements OnModuleInit {
         const instance =
           'instance' in guard
             ? guard.instance
-            : await this.moduleRef.resolve(guard.scoped, (contextId ??= this.contextIdOf(execution, guards)), { strict: false });
+            : await this.moduleRef.resolve(guard.scoped, (contextId ??= this.contextIdOf(execution, guards)), {
+                strict: false,
+              });
         const answer = await instance.canActivate(execution);
         if (!(isObservable(answer) ? await lastValueFrom(answer) : answer)) {
           throw new SettingError('FORBIDDEN', 'The application does not allow this request.');

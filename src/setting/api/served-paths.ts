@@ -21,12 +21,16 @@ interface GraphqlOptions {
 export function servedPaths(moduleRef: ModuleRef, application: ApplicationConfig): ServedPaths {
   const config = find<SettingConfig>(moduleRef, SettingConfig);
   const options = config?.hasGraphql === false ? undefined : find<GraphqlOptions>(moduleRef, 'GqlModuleOptions');
-  const graphql = options && underPrefix(options.useGlobalPrefix ? application.getGlobalPrefix() : '', options.path ?? '/graphql');
+  const graphql =
+    options && underPrefix(options.useGlobalPrefix ? application.getGlobalPrefix() : '', options.path ?? '/graphql');
   const socket = options?.subscriptions?.['graphql-ws'];
   return {
     graphql,
     subscriptions: socket ? ((socket === true ? undefined : socket.path) ?? graphql) : undefined,
-    rest: config?.restPath === undefined ? undefined : underPrefix(prefixOf(application, `${config.restPath}/context`), config.restPath),
+    rest:
+      config?.restPath === undefined
+        ? undefined
+        : underPrefix(prefixOf(application, `${config.restPath}/context`), config.restPath),
   };
 }
 

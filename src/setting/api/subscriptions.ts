@@ -37,7 +37,10 @@ export class Subscriptions {
   ) {}
 
   /** Rejects if the caller cannot subscribe now. Otherwise it gives the function that starts the stream. */
-  async admit(caller: Caller, { connection, level, names, toError = (error) => error }: SubscriptionRequest): Promise<() => ChangeStream> {
+  async admit(
+    caller: Caller,
+    { connection, level, names, toError = (error) => error }: SubscriptionRequest,
+  ): Promise<() => ChangeStream> {
     const view = this.effective.viewOf(caller, level ?? (caller.partnerDomain ? 'mine' : undefined));
     const { domainId } = view.caller;
     await this.cache.get(domainId);

@@ -95,7 +95,9 @@ export class Suggestions {
       );
       try {
         await deadline.race(Promise.resolve(onTransaction?.(transaction.guardedRunner.manager, { domain, user })));
-        return await deadline.race(this.databaseRules.lookupOf(rule).search(transaction.session, domainId, search, limit));
+        return await deadline.race(
+          this.databaseRules.lookupOf(rule).search(transaction.session, domainId, search, limit),
+        );
       } catch (error) {
         throw translate(error, limits);
       } finally {

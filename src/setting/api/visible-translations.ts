@@ -7,7 +7,6 @@ import { DEFAULT_CATEGORY } from '../core/setting';
 import type { Declared } from '../registry/declared';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 
-
 /** The host's translations that a form needs. Those of settings which the caller may not read would give their labels away. */
 export function translationsFor(
   caller: Caller,
