@@ -117,6 +117,15 @@ it('fails clearly without its key, and can then be replaced', async () => {
   await expect(startHost({ options: { encryptionKeys: [{ id: 'a', key: 'short' }] } })).rejects.toThrow('32 bytes');
 });
 
+it.each(['hex', 'base64'] as const)('takes a key in %s with the line break that a file gives it', async (encoding) => {
+  const key = Buffer.alloc(32, 'key');
+  const first = await startHost({ settings: [apiKey], options: { encryptionKeys: [{ id: 'a', key }] } });
+  await first.settings.set(apiKey, 'a-long-secret', { domain: 'acme' });
+  const encryptionKeys = [{ id: 'a', key: `${key.toString(encoding)}\n` }];
+  const { settings } = await startHost({ settings: [apiKey], database: first.database, options: { encryptionKeys } });
+  expect(await settings.get(apiKey, { domain: 'acme' })).toBe('a-long-secret');
+});
+
 it('is rotated to the first key with its history, and with what was stored before it was a secret', async () => {
   const database = await createDatabase();
   const client = (await startHost({ database })).client();

@@ -80,9 +80,11 @@ export class Keyring {
   }
 }
 
-function decodeKey(text: string): Buffer {
+/** A key that was read from a file may end in a line break. */
+function decodeKey(given: string): Buffer {
+  const text = given.trim();
   if (/^[\da-f]{64}$/i.test(text)) return Buffer.from(text, 'hex');
-  return Buffer.from(/^[\w+/-]{43}=?$/.test(text.trim()) ? text : '', 'base64');
+  return Buffer.from(/^[\w+/-]{43}=?$/.test(text) ? text : '', 'base64');
 }
 
 const idOf = (sealed: string): string => sealed.slice(0, Math.max(0, sealed.indexOf(':')));
