@@ -75,3 +75,9 @@ it('registers a feature with a transient or absent dependency, beside a request-
   });
   await expect(host.client().set('limit', '5000')).rejects.toThrow('at most 10');
 });
+
+it.each(['Global', 'domain', 'User'])("stops the start on a feature's kind of override named %s", async (kind) => {
+  await expect(startHost({ imports: [SettingModule.forFeature({ levels: [kind] })] })).rejects.toThrow(
+    `"${kind}" cannot be a kind of override`,
+  );
+});

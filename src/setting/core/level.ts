@@ -82,3 +82,8 @@ export function toPartnerColumn(level: Level): string | undefined {
 export function fromPartnerColumn(stored: string): Level {
   return stored === '' ? DOMAIN : partnerLevel(stored);
 }
+
+/** In any case, as a kind named "User" beside "user" could only confuse. */
+export function isBuiltInKind(kind: string): boolean {
+  return [GLOBAL, DOMAIN, PARTNER, USER].includes(kind.toLowerCase());
+}

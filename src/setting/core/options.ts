@@ -4,7 +4,7 @@ import { isRecord, refuseUnknownKeys, within } from '../../rules/objects';
 import { ConnectionHeaders } from './connection-headers';
 import { Keyring } from './keyring';
 import { Languages } from './languages';
-import { DOMAIN, GLOBAL, isKind, PARTNER, USER } from './level';
+import { isBuiltInKind, isKind, PARTNER, USER } from './level';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
 import type { SettingCacheOptions, SettingLevelOptions, SettingModuleOptions } from './options.types';
 
@@ -99,8 +99,7 @@ export function resolveLevels({ levels = {}, listPartners }: SettingModuleOption
   if (!isRecord(levels)) throw new Error('The option "levels" must be an object, as in { site: { label: "Site" } }.');
   for (const [kind, level] of Object.entries(levels)) {
     within(`The level "${kind}"`, () => {
-      if ([GLOBAL, DOMAIN, PARTNER, USER].includes(kind.toLowerCase()))
-        throw new Error('It is always there. Leave it out.');
+      if (isBuiltInKind(kind)) throw new Error('It is always there. Leave it out.');
       if (!isKind(kind)) throw new Error('Its kind must be a letter and up to 31 more letters, digits, _ or -.');
       if (!isRecord(level)) throw new Error('It must be an object, as in { label: "Site" }.');
       refuseUnknownKeys(level, ['label', 'list']);

@@ -1,5 +1,16 @@
 import type { Caller } from '../core/caller';
-import { DOMAIN, GLOBAL, isKind, isOverride, kindOf, type Level, PARTNER, USER, type Viewpoint } from '../core/level';
+import {
+  DOMAIN,
+  GLOBAL,
+  isBuiltInKind,
+  isKind,
+  isOverride,
+  kindOf,
+  type Level,
+  PARTNER,
+  USER,
+  type Viewpoint,
+} from '../core/level';
 import { badLevel } from '../core/requested-level';
 import type { Finding } from '../core/violation';
 import type { Declared } from './declared';
@@ -17,7 +28,8 @@ export class LevelCatalog {
 
   /** Adds a kind that a feature lists in its `levels`. */
   add(kind: string): void {
-    if (!isKind(kind) || kind === GLOBAL || kind === DOMAIN)
+    if (kind === PARTNER || kind === USER) return;
+    if (!isKind(kind) || isBuiltInKind(kind))
       throw new Error(`"${kind}" cannot be a kind of override. Use a word such as "site".`);
     this.kinds.add(kind);
   }
