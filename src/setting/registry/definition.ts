@@ -44,7 +44,8 @@ export interface SettingDefinitionOptions<S extends Schema = Schema> extends Des
 export interface SettingDefinition<Value = unknown> extends Readonly<Description> {
   readonly schema: Schema;
   readonly default: Value;
-  readonly from?: string | { name: string; convert?(this: void, text: string): unknown };
+  // oxlint-disable-next-line typescript/no-explicit-any -- so that a definition can be spread into one with another schema
+  readonly from?: string | { name: string; convert?(this: void, text: string): any };
 }
 
 /** Declares a setting. List it in `SettingModule.forFeature({ settings })`, which checks it at the start. */
