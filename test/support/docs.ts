@@ -1,15 +1,18 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 
-export const PAGES = [
+const pagesOf = (root: string) => [
   'README.md',
-  ...readdirSync('docs').flatMap((file) => (file.endsWith('.md') ? `docs/${file}` : [])),
+  ...readdirSync(join(root, 'docs')).flatMap((file) => (file.endsWith('.md') ? `docs/${file}` : [])),
 ];
 
+export const PAGES = pagesOf('.');
+
 /** The manual's code blocks in one language. */
-export function examplesOf(language: string) {
+export function examplesOf(language: string, root = '.') {
   const block = new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms');
-  const found = PAGES.flatMap((page) =>
-    Array.from(readFileSync(page, 'utf8').matchAll(block), ([, code], n) => ({
+  const found = pagesOf(root).flatMap((page) =>
+    Array.from(readFileSync(join(root, page), 'utf8').matchAll(block), ([, code], n) => ({
       id: `${page.replaceAll(/\W/g, '-')}-${n + 1}`,
       code: code!,
     })),

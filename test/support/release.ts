@@ -1,10 +1,12 @@
 import { exec } from 'node:child_process';
-import { symlinkSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import ts from 'typescript';
 import { temporaryFolder } from './command';
+import { examplesOf } from './docs';
 
-/** Builds an earlier release from its commit, on today's dependencies. Gives its command line's main file. */
+/** Builds an earlier release from its commit, on today's dependencies. Gives its folder. */
 export async function buildRelease(commit: string) {
   const folder = temporaryFolder();
   await promisify(exec)(`git archive -o ${folder}/sources.tar ${commit}`).catch((cause) => {
@@ -12,5 +14,35 @@ export async function buildRelease(commit: string) {
   });
   symlinkSync(resolve('node_modules'), join(folder, 'node_modules'));
   await promisify(exec)('tar -xf sources.tar && npm run --silent build', { cwd: folder });
-  return join(folder, 'dist/cli/main.js');
+  return folder;
+}
+
+/**
+ * Compiles a release's examples and type tests, and the given programs, in strict mode. They are put inside the package at
+ * `root`, where the package's name means that build.
+ */
+export function compileAgainst(root: string, release: string, programs: string) {
+  const folder = resolve(root, 'test/.scratch/release');
+  rmSync(folder, { recursive: true, force: true });
+  cpSync(programs, folder, { recursive: true });
+  for (const name of ['docs-context.d.ts', 'types.mts'])
+    cpSync(join(release, 'test/fixtures', name), join(folder, name));
+  for (const { id, code } of examplesOf('ts', release)) writeFileSync(join(folder, `${id}.mts`), `${code}export {};\n`);
+
+  const program = ts.createProgram(
+    readdirSync(folder).map((name) => join(folder, name)),
+    {
+      module: ts.ModuleKind.NodeNext,
+      target: ts.ScriptTarget.ES2023,
+      types: ['node'],
+      strict: true,
+      experimentalDecorators: true,
+      skipLibCheck: true,
+    },
+  );
+  const problems = ts
+    .getPreEmitDiagnostics(program)
+    .map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`);
+  program.emit();
+  return { folder, problems };
 }
