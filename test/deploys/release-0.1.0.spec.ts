@@ -203,6 +203,7 @@ describe('programs that were written against it', () => {
       }),
     );
     expect(then).toMatchObject({ set: { applied: true }, upload: { status: 201 }, nobody: { status: 401 } });
+    expect(JSON.stringify(then)).not.toMatch(/GRAPHQL_(PARSE|VALIDATION)_FAILED|TypeError/);
     for (const title of Object.keys(then)) expect.soft({ [title]: now[title] }).toMatchObject({ [title]: then[title] });
   });
 });
