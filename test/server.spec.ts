@@ -47,12 +47,23 @@ describe('the standalone server', () => {
     ['without a domain', () => sign({ domain: undefined })],
     ['with an empty partner', () => sign({ partnerDomain: '' })],
     ['with privileges as text', () => sign({ privileges: 'setting:query' })],
+    [
+      'with a privilege for its own site, and levels in a list',
+      () => sign({ privileges: ['setting:own:site'], levels: ['kl'] }),
+    ],
     ['of another secret', () => sign({}, `other-${JWT_SECRET}`)],
     ['that is unsigned', async () => new UnsecuredJWT(CLAIMS).encode()],
   ])('refuses a token %s', async (_, token) => {
     const { status, body } = await server.bearer(await token()).post('{ settings { total } }');
     expect([status, body.errors[0].extensions.code]).toEqual([401, 'UNAUTHENTICATED']);
   });
+
+  it.each([[['gold']], ['gold'], [{ clearance: 3 }]])(
+    "passes over a provider's own claim levels: %j",
+    async (levels) => {
+      expect((await server.bearer(await sign({ domain: 'levelled', levels })).list({}, 'name')).items).toEqual([]);
+    },
+  );
 
   it('names the limit that a request passes', async () => {
     const client = server.bearer(await sign({}));

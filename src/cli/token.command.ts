@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Environment, readEnvironment } from '../server/environment';
 import { ADMIN_PRIVILEGES, type Claims, Tokens } from '../server/tokens';
-import { GLOBAL_PRIVILEGE } from '../setting/core/caller';
+import { GLOBAL_PRIVILEGE, OWN } from '../setting/core/caller';
 import { PARTNER, USER } from '../setting/core/level';
 import { domainOption, parseId, parseLevel, timezoneOption } from './arguments';
 
@@ -49,7 +49,7 @@ export function addToken(program: Command): void {
 /** An application may have privileges of its own under any name, so one that seems misspelt is pointed out and not refused. */
 function noteUnknownPrivileges({ privileges, levels, partnerDomain }: Claims, { definitions }: Environment): void {
   const kinds = [USER, ...(partnerDomain ? [PARTNER] : []), ...Object.keys(levels ?? {})];
-  const builtIn = [...ADMIN_PRIVILEGES, GLOBAL_PRIVILEGE, ...kinds.map((kind) => `setting:own:${kind}`)];
+  const builtIn = [...ADMIN_PRIVILEGES, GLOBAL_PRIVILEGE, ...kinds.map((kind) => OWN + kind)];
   const defined = definitions?.settings.flatMap((setting) => Object.values(setting.privileges ?? {})) ?? [];
   const unknown = privileges.filter((name) => /^settings?[:.]/i.test(name) && ![...builtIn, ...defined].includes(name));
   if (unknown.length === 0) return;

@@ -2,7 +2,7 @@ import { errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { isTimeZone } from '../rules/dates';
 import { isRecord } from '../rules/objects';
-import { MUTATION, QUERY } from '../setting/core/caller';
+import { MUTATION, OWN, QUERY } from '../setting/core/caller';
 import type { SettingIdentity } from '../setting/core/identity';
 import { toSettingError } from '../setting/core/log';
 import { SettingError } from '../setting/core/setting-error';
@@ -111,12 +111,15 @@ function identityOf(payload: JWTPayload): SettingIdentity {
   const isLevels = (value: unknown): value is Record<string, string> | undefined =>
     value === undefined || (isRecord(value) && Object.values(value).every(isId));
 
-  const levels = Object.entries(claim('levels', isLevels) ?? {});
+  const privileges = claim('privileges', (value): value is string[] => Array.isArray(value) && value.every(isText));
+  // A provider may have a claim "levels" that means something else. It is a mistake only where a privilege depends on it.
+  const meantForUs = isLevels(payload.levels) || privileges.some((privilege) => privilege.startsWith(OWN));
+  const levels = Object.entries((meantForUs && claim('levels', isLevels)) || {});
   const partnerId = claim('partnerDomain', optional(isId));
   return {
     domain: { id: claim('domain', isId), timezone: claim('timezone', optional(isTimeZone)) },
     user: { id: claim('sub', isId), name: claim('name', optional(isText)), email: claim('email', optional(isText)) },
-    privileges: claim('privileges', (value): value is string[] => Array.isArray(value) && value.every(isText)),
+    privileges,
     partnerDomain: partnerId === undefined ? undefined : { id: partnerId },
     levels: Object.fromEntries(levels.map(([kind, id]) => [kind, { id }])),
     expiresAt: new Date(Math.min((payload.exp as number) * 1000, 8.64e15)),

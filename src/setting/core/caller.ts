@@ -19,7 +19,8 @@ import { idProblem, isId, toStorable } from './text';
 export const QUERY = 'setting:query';
 export const MUTATION = 'setting:mutation';
 export const GLOBAL_PRIVILEGE = 'setting:global';
-const OWN = 'setting:own:';
+/** Before a kind, the privilege for a caller's own level of that kind. */
+export const OWN = 'setting:own:';
 
 /** What validators and hooks get as the domain of the global level. */
 const GLOBAL_DOMAIN: SettingDomain = Object.freeze({ id: GLOBAL_ID });
