@@ -39,6 +39,7 @@ export async function soak({
   operations,
   faults,
   minutes = 4,
+  withProgress = false,
   withLeak = false,
   withoutLock = false,
   withoutGuards = false,
@@ -49,6 +50,7 @@ export async function soak({
   faults: number;
   /** It gives up after so long. */
   minutes?: number;
+  withProgress?: boolean;
   /** The host keeps some memory of each request. */
   withLeak?: boolean;
   withoutLock?: boolean;
@@ -194,7 +196,9 @@ export async function soak({
       if (counts.answered < (operations * (samples.length + 1)) / SAMPLES) continue;
       const backends = await countBackends(postgres.url).catch(() => undefined);
       const answer = backends !== undefined && (await send(`${instances[0]!.server.url}/soak/usage`, ''));
-      if (answer) samples.push({ ...answer.json, backends });
+      if (!answer) continue;
+      samples.push({ ...answer.json, backends });
+      if (withProgress) console.log(`${counts.answered} operations: ${JSON.stringify(samples.at(-1))}`);
     }
   }
 

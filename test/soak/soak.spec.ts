@@ -5,7 +5,7 @@ const seed = Number(process.env.SOAK_SEED ?? 1);
 const SIZES = {
   short: { operations: 8000, faults: 13, minutes: 4 },
   medium: { operations: 100_000, faults: 52, minutes: 25 },
-  long: { operations: 1_000_000, faults: 507, minutes: 120 },
+  long: { operations: 1_000_000, faults: 507, minutes: 120, withProgress: true },
 };
 const size = SIZES[(process.env.SOAK ?? 'medium') as keyof typeof SIZES];
 if (!size) throw new Error(`SOAK is one of ${Object.keys(SIZES).join(', ')}.`);
