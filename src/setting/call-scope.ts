@@ -37,12 +37,12 @@ export function withCurrent<T extends SettingWriteOptions>(given: T, { current }
 }
 
 /**
- * For a read. While a global write is judged, a validator that names no domain means the one being judged, and not the operator's.
- * @param judged - That domain's id, which is empty for the global level.
+ * For a read. While a global write is validated, a validator that names no domain means the one being checked, and not the operator's.
+ * @param checked - That domain's id, which is empty for the global level.
  */
-export function forRead(given: SettingScope, config: SettingConfig, judged: string | undefined): SettingScope {
-  if (judged === undefined) return withCurrent(given, config);
-  const domain = given.domain ?? judged;
+export function forRead(given: SettingScope, config: SettingConfig, checked: string | undefined): SettingScope {
+  if (checked === undefined) return withCurrent(given, config);
+  const domain = given.domain ?? checked;
   return objectOf(domain).id === GLOBAL_ID ? { level: { kind: GLOBAL } } : { ...given, domain };
 }
 

@@ -65,7 +65,7 @@ export class MemoryTransactions {
     private readonly cache: StateCache,
   ) {}
 
-  /** Writes take turns, so no domain changes while a global write is judged. */
+  /** Writes take turns, so no domain changes while a global write is validated. */
   async domainsFor(): Promise<DomainAccess> {
     const { states } = this;
     return {

@@ -10,7 +10,7 @@ import type { Session } from '../store/session';
 import type { SettingRow } from '../store/setting-row';
 
 export interface ForeignRows {
-  /** The rows that this build cannot judge, as their rules are another build's. */
+  /** The rows that this build cannot validate, as their rules are another build's. */
   rows: ReadonlySet<SettingRow>;
   violations: SettingViolation[];
 }

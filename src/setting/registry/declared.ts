@@ -60,7 +60,7 @@ export class Declared {
   readonly databaseRules: readonly RuleData[];
   /** Its values contain `Date` objects. */
   readonly holdsDates: boolean;
-  /** Its values cannot be judged without a query. */
+  /** Its values cannot be validated without a query. */
   readonly looksUp: boolean;
   /** Checking a value runs a query or a custom rule. */
   readonly involvesHost: boolean;

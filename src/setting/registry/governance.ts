@@ -45,7 +45,7 @@ export function isRenamedAway(catalogs: Catalogs, name: string): boolean {
   return definitions.successorsOf(name).length > 0 && !definitions.isRetired(name) && !governorOf(catalogs, name);
 }
 
-/** Why this build cannot judge a write to the name, if it cannot. */
+/** Why this build cannot validate a write to the name, if it cannot. */
 export function ungoverned(catalogs: Catalogs, name: string): Finding | undefined {
   // The common case first, as this runs for each change of a write. No governor is stronger than a definition.
   if (catalogs.definitions.get(name)) return undefined;

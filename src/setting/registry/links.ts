@@ -1,11 +1,11 @@
-// Which settings are judged together: by a rule between settings, a cross validator or a batch validator.
+// Which settings are validated together: by a rule between settings, a cross validator or a batch validator.
 import { othersOf } from '../../rules/catalogue';
 import { PARTNER } from '../core/level';
 import { placeOf } from './definition-catalog';
 import type { Catalogs } from './governance';
 
 export interface Links {
-  /** The names that are judged together with the changed ones, and those of the changed ones that take part. */
+  /** The names that are validated together with the changed ones, and those of the changed ones that take part. */
   names: Set<string>;
   /** A batch validator has not said what it reads, and so links every name. */
   toAll: boolean;
@@ -23,7 +23,7 @@ export function linksOf({ definitions, validators }: Catalogs, changed: Readonly
   };
 }
 
-/** The kinds of override whose levels must be judged when these names change above them. */
+/** The kinds of override whose levels must be validated when these names change above them. */
 export function linkedKinds(catalogs: Catalogs, changed: ReadonlySet<string>): ReadonlySet<string> {
   const { levels } = catalogs.definitions;
   const { names, toAll } = linksOf(catalogs, changed);

@@ -169,7 +169,7 @@ export class SettingValidatorRegistry {
     return (this.shared.lookalikes ??= new Lookalikes(this.definitions, this.validators));
   }
 
-  /** @internal Whether anything judges settings together. */
+  /** @internal Whether anything validates settings together. */
   get relatesSettings(): boolean {
     return this.validators.batch.length + this.validators.cross.length > 0 || this.definitions.anyRelated;
   }
