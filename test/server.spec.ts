@@ -3,11 +3,15 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { Agent, createServer } from 'node:http';
 import { join, resolve } from 'node:path';
+import { ConsoleLogger } from '@nestjs/common';
 import { getIntrospectionQuery } from 'graphql';
 import { auditServer } from 'graphql-http';
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose';
 import request from 'supertest';
 import { beforeAll, describe, expect, it } from 'vitest';
+import type { Environment } from '../src/server/environment';
+import { listen } from '../src/server/http-server';
+import { DEFAULT_LIMITS } from '../src/setting/core/limits';
 import { cleanUp } from './support/cleanup';
 import { ADMIN, refusal } from './support/client';
 import { command, JWT_SECRET, type Place, serve, temporaryFolder } from './support/command';
@@ -113,6 +117,17 @@ describe('the standalone server', () => {
     const { text } = await request(server.url).get('/graphiql').expect(200);
     expect(text.slice(0, text.indexOf('<style'))).not.toMatch(/(src|href)="https?:/);
   });
+});
+
+// No test could wait for so long.
+it('lets a request take as long to arrive as an upload may', async () => {
+  const environment = { host: '127.0.0.1', port: 0, limits: { ...DEFAULT_LIMITS, uploadTimeoutMs: 900_000 } };
+  const app = await listen({ module: class Empty {} }, environment as Environment, {
+    logger: new ConsoleLogger({ logLevels: [] }),
+    graphiql: false,
+  });
+  cleanUp(() => app.close());
+  expect(app.getHttpServer().requestTimeout).toBe(900_000);
 });
 
 it('finishes a write in progress before it stops', async () => {

@@ -32,7 +32,8 @@ export async function listen(
   const { host, port, limits } = environment;
   const adapter = new FastifyAdapter({
     bodyLimit: limits.bodyBytes,
-    requestTimeout: 120_000,
+    // Node's own limit on the arrival of a request, which must leave an upload its time.
+    requestTimeout: Math.max(120_000, limits.uploadTimeoutMs),
     http: { IncomingMessage: PlainRequest },
   });
   const fastify = adapter.getInstance();
