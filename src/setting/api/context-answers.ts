@@ -39,7 +39,7 @@ export interface ContextAnswer {
   subscriptionsPath: string | null;
 }
 
-/** Who the caller is, and what a form needs in order to judge as the server does. */
+/** Who the caller is, and what a form needs in order to validate as the server does. */
 @Injectable()
 export class ContextAnswers {
   /** Made on first use, when every feature has registered. */

@@ -26,7 +26,7 @@ export interface SettingDiff {
 export interface SettingChangeResult {
   /** False for a dry run. */
   applied: boolean;
-  /** The domain's revision after the write. For a dry run, the one that it was judged against. */
+  /** The domain's revision after the write. For a dry run, the one that it was validated against. */
   revision: number;
   /** What changed, or would change. */
   changes: SettingDiff[];

@@ -50,7 +50,7 @@ export class ContextResolver {
   constructor(@Inject(ContextAnswers) private readonly contexts: ContextAnswers) {}
 
   @Query(() => ContextModel, {
-    description: 'Who the caller is, and what a form needs in order to judge as the server does.',
+    description: 'Who the caller is, and what a form needs in order to validate as the server does.',
   })
   async settingContext(
     @CurrentCaller() caller: Caller,

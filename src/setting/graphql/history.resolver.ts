@@ -57,7 +57,7 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
     }
 
     @Mutation(() => ChangeResultModel, {
-      description: "A new revision with the values of an earlier one, judged by today's rules.",
+      description: "A new revision with the values of an earlier one, validated by today's rules.",
     })
     @UseGuards(LevelMutationGuard)
     revertSettings(

@@ -60,7 +60,7 @@ export class History {
     };
   }
 
-  /** A new revision with the values of an earlier one, judged by today's rules. */
+  /** A new revision with the values of an earlier one, validated by today's rules. */
   async revert(
     request: RevertRequest,
     registry: SettingValidatorRegistry,

@@ -150,7 +150,7 @@ export const OPERATIONS = {
   getContext: {
     ...read,
     path: 'context',
-    summary: 'Who the caller is, and what a form needs in order to judge as the server does',
+    summary: 'Who the caller is, and what a form needs in order to validate as the server does',
     answer: json(CONTEXT),
   },
   listPartners: {
@@ -210,7 +210,7 @@ export const OPERATIONS = {
   revert: {
     ...write,
     path: 'revert',
-    summary: "Make a new revision with the values of an earlier one, judged by today's rules",
+    summary: "Make a new revision with the values of an earlier one, validated by today's rules",
     query: LEVEL,
     body: json(request('SettingRevert', { toRevision: integer() }, { names, ...WRITE })),
   },
