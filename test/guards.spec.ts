@@ -9,7 +9,7 @@ import {
   Scope,
   SetMetadata,
 } from '@nestjs/common';
-import { APP_GUARD, ContextIdFactory, Reflector, REQUEST } from '@nestjs/core';
+import { APP_GUARD, APP_INTERCEPTOR, ContextIdFactory, Reflector, REQUEST } from '@nestjs/core';
 import { jwtVerify } from 'jose';
 import jwt from 'jsonwebtoken';
 import { of } from 'rxjs';
@@ -241,30 +241,73 @@ describe('the option guards', () => {
     },
   );
 
-  it("makes a durable guard once for each tenant, with the payload of the host's strategy", async () => {
-    const made: unknown[] = [];
-    @Injectable({ scope: Scope.REQUEST, durable: true })
-    class TenantGuard {
-      constructor(@Inject(REQUEST) payload: { tenant: string }) {
-        made.push(payload.tenant);
+  it("gives a guard the request as REQUEST, where Nest has given GraphQL's context to an interceptor", async () => {
+    @Injectable({ scope: Scope.REQUEST })
+    class Scoped {
+      use(_: unknown, __: unknown, next: () => void) {
+        next();
       }
 
-      canActivate() {
-        return true;
+      intercept(_: unknown, next: any) {
+        return next.handle();
       }
     }
-    const trees: any = { acme: ContextIdFactory.create(), globex: ContextIdFactory.create() };
-    ContextIdFactory.apply({
-      attach: (contextId, { headers: { 'x-tenant': tenant } }: any) => ({
-        resolve: ({ isTreeDurable }) => (isTreeDurable ? trees[tenant] : contextId),
-        payload: { tenant },
-      }),
-    });
-    cleanUp(() => ContextIdFactory.apply(undefined as any));
-    const client = (await start([TenantGuard], { providers: [TenantGuard] })).client();
-    for (const tenant of ['acme', 'globex', 'acme']) await client.post(WHO).set('x-tenant', tenant).expect(200);
-    expect(made).toEqual(['acme', 'globex']);
+
+    @Injectable()
+    class HeaderGuard {
+      constructor(@Inject(REQUEST) private readonly given: any) {}
+
+      canActivate() {
+        return this.given.headers['x-key'] === 'right';
+      }
+    }
+
+    @Module({ providers: [HeaderGuard, { provide: APP_INTERCEPTOR, useClass: Scoped, scope: Scope.REQUEST }] })
+    class ScopedModule {
+      configure(consumer: MiddlewareConsumer) {
+        consumer.apply(Scoped).forRoutes('{*path}');
+      }
+    }
+    const client = (
+      await startHost({ options: { guards: [HeaderGuard] }, imports: [ScopedModule], bare: true })
+    ).client();
+    expect(tenantIn((await client.post(WHO).set('x-key', 'right')).body)).toBe(client.domain);
+    expect((await client.post(WHO).set('x-key', 'wrong')).body.errors[0].extensions.code).toBe('FORBIDDEN');
   });
+
+  it.each([
+    ['a request', (given: any) => given.headers, false],
+    ["GraphQL's context", (given: any) => given.req.headers, false],
+    ["GraphQL's context, beside a request-scoped interceptor", (given: any) => given.req.headers, true],
+  ])(
+    'makes a durable guard once for each tenant, with the payload of a strategy that reads %s',
+    async (_, headersOf, intercepts) => {
+      const made: unknown[] = [];
+      @Injectable({ scope: Scope.REQUEST, durable: true })
+      class TenantGuard {
+        constructor(@Inject(REQUEST) payload: { tenant: string }) {
+          made.push(payload.tenant);
+        }
+
+        canActivate() {
+          return true;
+        }
+      }
+      const trees: any = { acme: ContextIdFactory.create(), globex: ContextIdFactory.create() };
+      ContextIdFactory.apply({
+        attach(contextId, given) {
+          const tenant = headersOf(given)['x-tenant'];
+          return { resolve: ({ isTreeDurable }) => (isTreeDurable ? trees[tenant] : contextId), payload: { tenant } };
+        },
+      });
+      cleanUp(() => ContextIdFactory.apply(undefined as any));
+      const useFactory = () => ({ intercept: (__: unknown, next: any) => next.handle() });
+      const interceptors = intercepts ? [{ provide: APP_INTERCEPTOR, useFactory, scope: Scope.REQUEST }] : [];
+      const client = (await start([TenantGuard], { providers: [TenantGuard, ...interceptors] })).client();
+      for (const tenant of ['acme', 'globex', 'acme']) await client.post(WHO).set('x-tenant', tenant).expect(200);
+      expect(made).toEqual(['acme', 'globex']);
+    },
+  );
 
   it('stops the start for a guard that cannot run', async () => {
     await expect(start([KeyGuard])).rejects.toThrow(/KeyGuard cannot be made.*KEY/s);

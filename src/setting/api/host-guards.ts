@@ -9,13 +9,13 @@ import {
   Scope,
   type Type,
 } from '@nestjs/common';
-import { type ContextId, ContextIdFactory, ModuleRef, ModulesContainer } from '@nestjs/core';
-import { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constants.js';
+import { type ContextId, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { isObservable, lastValueFrom } from 'rxjs';
 import { messageOf } from '../core/log';
 import { SettingConfig } from '../core/options';
 import { isRequestScoped, scopeOf } from '../core/scope';
 import { SettingError } from '../core/setting-error';
+import { guardContextId } from './guard-context-id';
 import { signInError } from './sign-in-errors';
 
 /** A guard's one instance, or the class of one that is request-scoped. */
@@ -42,17 +42,17 @@ export class HostGuards implements OnModuleInit {
   }
 
   /** Resolves if every guard admits the request. @param execution - An HTTP context. */
-  async run(execution: ExecutionContext): Promise<void> {
+  async run(execution: ExecutionContext, graphqlContext?: object): Promise<void> {
     try {
       const guards = await this.prepare();
       let contextId: ContextId | undefined;
+      const make = (scoped: Type<CanActivate>): Promise<CanActivate> => {
+        const durable = guards.every((guard) => 'instance' in guard || guard.durable);
+        contextId ??= guardContextId(this.moduleRef, execution.getArgByIndex(0), graphqlContext, durable);
+        return this.moduleRef.resolve(scoped, contextId, { strict: false });
+      };
       for (const guard of guards) {
-        const instance =
-          'instance' in guard
-            ? guard.instance
-            : await this.moduleRef.resolve(guard.scoped, (contextId ??= this.contextIdOf(execution, guards)), {
-                strict: false,
-              });
+        const instance = 'instance' in guard ? guard.instance : await make(guard.scoped);
         const answer = await instance.canActivate(execution);
         if (!(isObservable(answer) ? await lastValueFrom(answer) : answer)) {
           throw new SettingError('FORBIDDEN', 'The application does not allow this request.');
@@ -63,17 +63,6 @@ export class HostGuards implements OnModuleInit {
       if (error instanceof HttpException && ![401, 403].includes(error.getStatus())) throw error;
       throw signInError(error, 'A guard');
     }
-  }
-
-  /** As Nest's router does it, so that guards share request-scoped providers with middleware, and durable ones get their payload. */
-  private contextIdOf(execution: ExecutionContext, guards: readonly Guard[]): ContextId {
-    const request = execution.getArgByIndex<object>(0);
-    const contextId = ContextIdFactory.getByRequest(request);
-    if (REQUEST_CONTEXT_ID in request) return contextId;
-    const durable = contextId.getParent && guards.every((guard) => 'instance' in guard || guard.durable);
-    const provided = durable ? contextId.payload : Object.assign(request, contextId.payload);
-    this.moduleRef.registerRequestByContextId(provided, contextId);
-    return contextId;
   }
 
   private prepare(): Promise<Guard[]> {

@@ -36,7 +36,7 @@ abstract class AccessGuard implements CanActivate {
 
   private async signIn(execution: ExecutionContext): Promise<Caller> {
     const input = identifyInputOf(execution.getArgByIndex(2), this.config);
-    if (!this.guards.isEmpty) await this.guards.run(httpContextOf(execution, input));
+    if (!this.guards.isEmpty) await this.guards.run(httpContextOf(execution, input), execution.getArgByIndex(2));
     return this.authenticator.callerOf(input);
   }
 }
