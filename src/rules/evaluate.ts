@@ -172,7 +172,7 @@ class Evaluation {
         severity: severity ?? rule.severity,
         message: error || rule.message,
       };
-      this.report(nodeBelow(node, path), failed, {});
+      this.report(nodeBelow(node, path.map(String)), failed, {});
     }
   }
 
@@ -260,7 +260,7 @@ function nodeBelow(node: Node, path: readonly string[]): Node {
 function nameOf(node: Node, { name = '', language }: RuleContext): string {
   const labelOf = ({ schema, parent, path }: Node): string => {
     const key = path.at(-1)?.slice(0, 100) ?? name;
-    if (parent?.schema.type === 'record') return key || '""';
+    if (parent?.schema.type === 'record' || (parent?.schema.items && /\D/.test(key))) return key || '""';
     const given = schema.label ?? (parent?.schema.items ? translated('item', language) : key);
     const label = language?.label(given) ?? given;
     return parent?.schema.items ? `${label} ${Number(key) + 1}` : label;

@@ -49,6 +49,8 @@ export function fill(template: string, params: Params): string {
   return template.replaceAll(/\{(\w+)\}(?:((?: \w+){1,2})\(s\))?/g, (whole, key: string, noun?: string) => {
     const value = own(params, key) as string | number | unknown[] | undefined;
     if (value === undefined) return whole;
+    // In "{name} has error(s)", nothing is counted.
+    if (noun?.includes(' ', 1) && !/^\d/.test(String(value))) return `${String(value)}${noun}(s)`;
     return `${Array.isArray(value) ? value.join(', ') : value}${noun === undefined ? '' : String(value) === '1' ? noun : `${noun}s`}`;
   });
 }

@@ -196,3 +196,13 @@ it("takes today from the domain's zone, whatever the zone of the process", () =>
     expect(JSON.parse(output)).toEqual([true, true, false, false, '2026-03-08T10:30:00.000Z', false]);
   }
 });
+
+it.each([
+  [[0, 'host'], 'Printers: item 1: host has error(s)'],
+  [['length'], 'Printers: length has error(s)'],
+])("words a custom rule's finding at the path %j", (path: any, message) => {
+  const schema = s
+    .array(s.object({ host: s.text() }))
+    .custom(() => ({ valid: false, error: '{name} has error(s)', path }));
+  expect(schema.safeParse([{ host: 'a' }], { name: 'Printers' }).message).toBe(message);
+});
