@@ -75,3 +75,12 @@ describe.each([
     expect(tenantIn(await ask(WHO))).toBe('UNAUTHENTICATED');
   });
 });
+
+it('logs which keys a user has in the place of an id, and none of their values', async () => {
+  const user = { userId: 7, password: 'hunter2' } as any;
+  const host = await startHost({ options: { identify: () => newIdentity({ user }) } });
+  await expect(host.client().list()).rejects.toThrow('Identifying the caller failed');
+  const logged = host.logs.map(({ text }) => text).join('\n');
+  expect(logged).toContain('The user has no "id", only userId, password.');
+  expect(logged).not.toContain('hunter2');
+});

@@ -1,4 +1,5 @@
 import type { Language } from '../../rules/language';
+import { isRecord } from '../../rules/objects';
 import type { SettingDomain, SettingIdentity, SettingUser } from './identity';
 import {
   DOMAIN,
@@ -175,6 +176,9 @@ export class Caller {
 /** A host whose keys are serial numbers may hand them over as they are. */
 export function idOf(holder: { id: string } | undefined, what: string): string {
   const id = Number.isSafeInteger(holder?.id) ? String(holder?.id) : holder?.id;
-  if (!isId(id)) throw new TypeError(idProblem(what));
-  return id;
+  if (isId(id)) return id;
+  // Only the keys, as the object may hold a password.
+  const keys = id === undefined && isRecord(holder) ? Object.keys(holder).filter((key) => key !== 'id') : [];
+  const hint = keys.length > 0 ? ` The ${what} has no "id", only ${keys.slice(0, 10).join(', ')}.` : '';
+  throw new TypeError(idProblem(what) + hint);
 }
