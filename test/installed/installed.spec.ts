@@ -55,7 +55,9 @@ function installLine(word: string, source = tarball) {
 }
 
 /** What the README has a GraphQL host add. */
-const GRAPHQL = installLine('express5', '').replace('npm install', '');
+const [GRAPHQL, GRAPHQL_13] = ['@nestjs/apollo @apollo/server', '@13 @apollo/server'].map((words) =>
+  installLine(words, '').replace('npm install', ''),
+);
 
 /** The README's applications, as they stand there. */
 const [README_REST, README_GRAPHQL] = examplesOf('ts').flatMap(({ id, code }) =>
@@ -118,6 +120,12 @@ async function start(line: string, cwd: string, env: object) {
   return String(greeting);
 }
 
+/** Runs the README's line for that path against this server, and gives the answer. */
+async function curl(path: string, url: string) {
+  const { code } = examplesOf('sh').find((example) => example.code.startsWith('curl') && example.code.includes(path))!;
+  return JSON.parse((await run(`${code.trim().replace('http://localhost:3000', url)} --noproxy '*'`, '.')).stdout);
+}
+
 async function expectWorking(client: Client) {
   await expect(client.create('batch-picking-limit', '5000')).rejects.toThrow(REFUSAL);
   await client.import('a.csv', 'name,value\nbatch-picking-limit,50');
@@ -153,9 +161,9 @@ it.each([
   await expectWorking(new Client((await start('node dist/main.js', cwd, env)).trim(), newIdentity(), {}));
   expect((await run('npx setting-base audit --module dist/app.js', cwd, env)).stderr).toContain('1 domain: 0 blockers');
 
-  const pasted = new Client((await start('node dist/readme-main.js', cwd, env)).trim(), newIdentity(), {});
-  await expect(pasted.set('label-copies', '50')).rejects.toThrow('between 1 and 10');
-  await request(pasted.url)
+  const pasted = (await start('node dist/readme-main.js', cwd, env)).trim();
+  expect((await curl('/graphql', pasted)).errors[0].message).toContain('between 1 and 10');
+  await request(pasted)
     .get('/settings')
     .expect(200, /api="graphql"/);
 });
@@ -175,10 +183,7 @@ describe.each([
 
   it("runs the README's example as pasted, and its curl line", async () => {
     const url = (await start('node dist/readme-main.js', cwd, { DATABASE_URL: await createDatabase() })).trim();
-    const curl = examplesOf('sh')
-      .find(({ code }) => code.startsWith('curl'))!
-      .code.replace('http://localhost:3000', url);
-    expect(JSON.parse((await run(`${curl.trim()} --noproxy '*'`, cwd)).stdout)).toMatchObject({
+    expect(await curl('/settings/api', url)).toMatchObject({
       statusCode: 400,
       violations: [{ name: 'label-copies', code: 'BETWEEN' }],
     });
@@ -228,7 +233,7 @@ describe('a host on Nest 11 and TypeORM 0.3', () => {
     const install = installLine('@nestjs/typeorm@11').replace(' typeorm ', ' ');
     cwd = await buildHost(
       'commonjs',
-      `${install} ${GRAPHQL.replaceAll(/@nestjs\S+/g, '$&@13')} ${NEST_11} @nestjs/testing@11 typeorm@0.3 class-transformer jest@30 supertest`,
+      `${install} ${GRAPHQL_13} ${NEST_11} @nestjs/testing@11 typeorm@0.3 class-transformer jest@30 supertest`,
     );
   }, 600_000);
 
@@ -246,7 +251,7 @@ describe('a host on Nest 11 and TypeORM 0.3', () => {
 
   it("runs the README's example as pasted", async () => {
     const url = (await start('node dist/readme-main.js', cwd, { DATABASE_URL: await createDatabase() })).trim();
-    await expect(new Client(url, newIdentity(), {}).set('label-copies', '50')).rejects.toThrow('between 1 and 10');
+    expect((await curl('/graphql', url)).errors[0].message).toContain('between 1 and 10');
   });
 
   it.each(['object', 'constant', 'given'])('keeps tenants apart, and streams, with the context: %s', async (kind) => {
