@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
+import { chmodSync, mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
@@ -29,9 +30,12 @@ export default async function (project: TestProject) {
   const folder = mkdtempSync(join(tmpdir(), 'settings-test-'));
   chmodSync(folder, 0o755);
   const embedded = await openEmbeddedDatabase(folder);
+  // A run creates hundreds of databases. The tests that crash PostgreSQL have one of their own, which does flush.
+  await sql(embedded.url, 'ALTER SYSTEM SET fsync = off');
+  await sql(embedded.url, 'SELECT pg_reload_conf()');
   project.provide('postgres', { url: embedded.url, prefix });
   return async () => {
     await embedded.cluster.stop('immediate');
-    rmSync(folder, { recursive: true, force: true });
+    await rm(folder, { recursive: true, force: true });
   };
 }
