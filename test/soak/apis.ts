@@ -99,10 +99,11 @@ export function createApis(): Api[] {
 export const list = (url: string, domain: string) => overGraphql(url, domain, '{ settings { total } }');
 
 /** Opens an event stream and drops it a moment later, as a closed tab does. An instance must keep nothing of it. */
-export function visitEvents(url: string, domain: string) {
-  const call = request(`${url}/settings/api/events`, { headers: headersOf(domain), agent: false }, (response) =>
-    response.on('error', () => undefined).resume(),
-  );
+export function visitEvents(url: string, domain: string, onOpen: () => void) {
+  const call = request(`${url}/settings/api/events`, { headers: headersOf(domain), agent: false }, (response) => {
+    if (response.statusCode === 200) onOpen();
+    response.on('error', () => undefined).resume();
+  });
   call.on('error', () => undefined).end();
   setTimeout(() => call.destroy(), 200);
 }

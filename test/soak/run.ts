@@ -90,6 +90,8 @@ export async function soak({
   const [writes, reads, surprises] = [[] as Write[], [] as Read[], [] as string[]];
   const [outages, samples, apis] = [[] as Outage[], [] as Usage[], createApis()];
   const counts = { answered: 0, graphql: 0, rest: 0, unavailable: 0, faults: {} as Record<string, number> };
+  /** Shows that the faults and the visits had their effect. */
+  const met = { streams: 0, failedValidators: 0, fullQueues: 0 };
   const end = Date.now() + minutes * 60_000;
   let disturbing = true;
 
@@ -103,6 +105,8 @@ export async function soak({
       ['DOWN', 'SERVICE_UNAVAILABLE'].includes(code) ||
       (message.includes('validat') && code === 'INTERNAL_SERVER_ERROR');
     if (!unavailable && !['OK', 'BAD_USER_INPUT'].includes(code)) surprises.push(`${code}: ${message}`);
+    if (message.includes('could not be validated')) met.failedValidators++;
+    if (message.includes('limits.queuedWrites')) met.fullQueues++;
     counts[unavailable ? 'unavailable' : 'answered']++;
     if (api && !unavailable) counts[api.name]++;
     if (unavailable) await sleep(50);
@@ -156,7 +160,7 @@ export async function soak({
       // Half of the clients keep to one instance, and so go on while another is stuck.
       const instance = instances[worker < WORKERS / 2 ? worker % 3 : roll(3)]!;
       const domain = DOMAINS[roll(DOMAINS.length)]!;
-      if (roll(200) === 0) visitEvents(instance.server.url, domain);
+      if (roll(30) === 0) visitEvents(instance.server.url, domain, () => met.streams++);
       if (roll(30) === 0) await write(instance, GLOBAL, roll);
       const revision = await (roll(10) < 3 ? write(instance, domain, roll) : read(instance, domain, roll));
       instance.floors.set(domain, Math.max(revision ?? 0, instance.floors.get(domain) ?? 0));
@@ -224,6 +228,7 @@ export async function soak({
   const [{ count: sharedCommits }] = await sql(postgres.url, SHARED_COMMITS);
   return {
     counts: { ...counts, reads: reads.length, heldToBound: held, revisions, globalRevisions, sharedCommits, unknown },
+    met,
     ...trendOf(samples),
     found,
     surprises,

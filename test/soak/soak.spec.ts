@@ -14,10 +14,11 @@ it(
   `keeps every guarantee over ${size.operations} operations and ${size.faults} faults`,
   { timeout: (size.minutes + 10) * 60_000 },
   async () => {
-    const { counts, found, surprises, quarters, grown } = await soak({ seed, ...size });
-    console.log(`Seed ${seed}: ${JSON.stringify(counts)}\nBy quarter: ${JSON.stringify(quarters)}`);
+    const { counts, met, found, surprises, quarters, grown } = await soak({ seed, ...size });
+    console.log(`Seed ${seed}: ${JSON.stringify({ ...counts, ...met })}\nBy quarter: ${JSON.stringify(quarters)}`);
     expect({ found, surprises, grown }).toEqual({ found: {}, surprises: [], grown: [] });
     expect(Math.min(counts.graphql, counts.rest)).toBeGreaterThan(size.operations / 3);
+    expect(Object.entries(met).filter(([, count]) => count === 0)).toEqual([]);
     expect(counts.sharedCommits).toBeGreaterThan(0);
     expect(counts.heldToBound).toBeGreaterThan(counts.reads / 4);
     expect(counts.globalRevisions).toBeGreaterThan(size.operations / 200);
