@@ -25,7 +25,8 @@ export interface Api {
 
 const IDENTITY = { user: { id: 'u' }, levels: { site: { id: 's' } }, privileges: [...ADMIN, 'setting:global'] };
 const DOWN = { code: 'DOWN', message: '' };
-const agent = new Agent({ keepAlive: true, timeout: 60_000 });
+// By default it would keep 256 sockets open after a flood, and they would count among the instance's handles.
+const agent = new Agent({ keepAlive: true, maxFreeSockets: 12, timeout: 60_000 });
 
 const headersOf = (domain: string) => ({
   'x-identity': JSON.stringify({ ...IDENTITY, domain: { id: domain || 'operator' } }),
