@@ -61,7 +61,7 @@ export async function unlinkedGlobalWrites({ createDatabase, fillDomains, report
   await Promise.all([few.app.close(), many.app.close()]);
 }
 
-export async function judgedGlobalWrites({ createDatabase, fillDomains, report }) {
+export async function linkedGlobalWrites({ createDatabase, fillDomains, report }) {
   const judge = async (domains) => {
     const database = await createDatabase();
     await fillDomains(database, domains, ROWS);
@@ -88,7 +88,7 @@ export async function judgedGlobalWrites({ createDatabase, fillDomains, report }
     return { seconds: median(times) / 1000, peakMiB, p99: quantile(writes, 0.99) };
   };
   const [some, many] = [await judge(2000), await judge(10_000)];
-  report('A global write judged for 10,000 domains', many.seconds, ' s', 'The target', 5, { atMost: 1 });
+  report('A global write validated for 10,000 domains', many.seconds, ' s', 'The target', 5, { atMost: 1 });
   report('Its memory, with the heap capped at 128 MB', many.peakMiB, ' MiB', '2,000 domains', some.peakMiB);
   report("Domains' writes meanwhile, p99", many.p99, ' ms', 'The target', 100, { atMost: 1 });
 }

@@ -4,7 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
 import { deploys } from './deploys.mjs';
-import { judgedGlobalWrites, unlinkedGlobalWrites } from './global-level.mjs';
+import { linkedGlobalWrites, unlinkedGlobalWrites } from './global-level.mjs';
 import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
 import { levelReads, levelWrites } from './levels.mjs';
@@ -32,7 +32,7 @@ const PARTS = {
   levelReads,
   levelWrites,
   unlinkedGlobalWrites,
-  judgedGlobalWrites,
+  linkedGlobalWrites,
   page,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
