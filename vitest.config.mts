@@ -23,7 +23,16 @@ export default defineConfig({
   test: {
     // `npm test` runs the first. The others need a browser, a pooler, root, the npm registry, the git history or more time.
     projects: [
-      { extends: true, test: { name: 'core', include: ['test/*.spec.ts', 'test/{rules,imports}/*.spec.ts'] } },
+      {
+        extends: true,
+        test: {
+          name: 'core',
+          include: ['test/*.spec.ts', 'test/{rules,imports}/*.spec.ts'],
+          // These often wait for a poll or a time-out, so two workers leave two cores partly idle. Another count needs a group of its own.
+          maxWorkers: 3,
+          sequence: { groupOrder: 1 },
+        },
+      },
       ...['browser', 'pooler', 'containers', 'deploys', 'capacity', 'installed', 'soak'].map((name) => ({
         extends: true as const,
         test: { name, include: [`test/${name}/*.spec.ts`], testTimeout: name === 'installed' ? 600_000 : 60_000 },
