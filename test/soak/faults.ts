@@ -136,7 +136,7 @@ export function faultsOf<I extends Instance>({
     {
       kind: 'validator fails',
       async cause({ server }, ms) {
-        await send(`${server.url}/soak/fail?ms=${ms}`, '');
+        await send(`${server.url}/soak/fail`, '');
         await sleep(ms);
       },
     },

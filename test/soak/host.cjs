@@ -3,7 +3,7 @@ const { setTimeout: sleep } = require('node:timers/promises');
 const { setFlagsFromString } = require('node:v8');
 const { runInNewContext } = require('node:vm');
 const { ApolloDriver } = require('@nestjs/apollo');
-const { Controller, Get, Module, Query } = require('@nestjs/common');
+const { Controller, Get, Module } = require('@nestjs/common');
 const { GraphQLModule } = require('@nestjs/graphql');
 const { TypeOrmModule } = require('@nestjs/typeorm');
 const { defineSetting, s, SettingModule } = require('nestjs-setting-base');
@@ -28,7 +28,7 @@ if (process.env.WITHOUT_GATE) {
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc');
 const leaked = [];
-let failingUntil = 0;
+let failuresLeft = 0;
 
 class SoakController {
   usage() {
@@ -39,12 +39,11 @@ class SoakController {
     return { heapMiB: mebibytes(heapUsed + external), residentMiB: mebibytes(rss), handles };
   }
 
-  fail(ms) {
-    failingUntil = Date.now() + Number(ms);
+  fail() {
+    failuresLeft = 4;
   }
 }
 Controller('soak')(SoakController);
-Query('ms')(SoakController.prototype, 'fail', 0);
 for (const route of ['usage', 'fail']) {
   Get(route)(SoakController.prototype, route, Object.getOwnPropertyDescriptor(SoakController.prototype, route));
 }
@@ -88,8 +87,8 @@ Module({
       register(registry) {
         registry.registerCrossValidator(['min', 'max'], async (proposed, { manager }) => {
           const [min, max] = [proposed.get('min'), proposed.get('max')];
-          if (Date.now() < failingUntil) {
-            if (min % 2 === 0) throw new Error('The validator has failed.');
+          if (failuresLeft > 0) {
+            if (failuresLeft-- % 2 === 0) throw new Error('The validator has failed.');
             await new Promise(() => undefined);
           }
           // A statement and a wait each take a write out of its commit group. The other writes stay in theirs.
