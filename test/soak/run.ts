@@ -168,7 +168,7 @@ export async function soak({
   }
 
   const ownRoll = dice(seed * 100 + WORKERS);
-  const FAULTS = faultsOf({
+  const allFaults = faultsOf({
     postgres,
     standby,
     instances,
@@ -177,7 +177,11 @@ export async function soak({
     write: (instance, domain) => write(instance, domain, ownRoll),
     list: (instance, domain) => ask(instance, (url) => list(url, domain)),
     surprise: (text) => surprises.push(text),
-  }).filter(({ kind }) => !withoutGuards || ['paused', 'locked'].includes(kind));
+  });
+  // A pause shows no stale read if the instance holds a lock that keeps the others from writing, so there are several.
+  const FAULTS = withoutGuards
+    ? ['locked', 'paused', 'paused', 'paused', 'paused'].map((name) => allFaults.find(({ kind }) => kind === name)!)
+    : allFaults;
 
   async function disturb() {
     const roll = dice(seed);

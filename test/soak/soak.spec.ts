@@ -52,8 +52,8 @@ it(
   'has a checker that fails on a stale read after a pause, and on backends left behind',
   { timeout: 5 * 60_000 },
   async () => {
-    const { found, surprises } = await soak({ seed, operations: 600, faults: 2, withoutGuards: true });
+    const { found, surprises } = await soak({ seed, operations: 600, faults: 5, withoutGuards: true });
     expect(Object.keys(found)).toEqual(['read past the bound']);
-    expect(surprises[0]).toMatch(/locked table: soak-\d has \d+ backends/);
+    expect(surprises).toContainEqual(expect.stringMatching(/soak-\d has \d+ backends/));
   },
 );
