@@ -1,9 +1,9 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { parse, validate } from 'graphql';
-import ts from 'typescript';
 import { expect, it } from 'vitest';
+import { compile, writeExamples } from './support/compile';
 import { examplesOf, PAGES } from './support/docs';
 import { examples, startHost } from './support/host';
 
@@ -11,22 +11,11 @@ it('compiles every TypeScript example, and the type tests, against the built pac
   const folder = resolve('test/.scratch/docs');
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  const files = examplesOf('ts').map(({ id, code }) => {
-    writeFileSync(join(folder, `${id}.mts`), `${code}export {};\n`);
-    return join(folder, `${id}.mts`);
-  });
-  const program = ts.createProgram([...files, 'test/fixtures/docs-context.d.ts', 'test/fixtures/types.mts'], {
-    module: ts.ModuleKind.NodeNext,
-    target: ts.ScriptTarget.ES2023,
-    types: ['node'],
-    strict: true,
-    experimentalDecorators: true,
-    skipLibCheck: true,
-    noEmit: true,
-  });
-  const problems = ts
-    .getPreEmitDiagnostics(program)
-    .map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`);
+  const { problems } = compile([
+    ...writeExamples(folder),
+    'test/fixtures/docs-context.d.ts',
+    'test/fixtures/types.mts',
+  ]);
   expect(problems).toEqual([]);
 });
 

@@ -1,10 +1,9 @@
 import { exec } from 'node:child_process';
-import { cpSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import ts from 'typescript';
 import { temporaryFolder } from './command';
-import { examplesOf } from './docs';
+import { compile, writeExamples } from './compile';
 
 /** Builds an earlier release from its commit, on today's dependencies. Gives its folder. */
 export async function buildRelease(commit: string) {
@@ -27,22 +26,9 @@ export function compileAgainst(root: string, release: string, programs: string) 
   cpSync(programs, folder, { recursive: true });
   for (const name of ['docs-context.d.ts', 'types.mts'])
     cpSync(join(release, 'test/fixtures', name), join(folder, name));
-  for (const { id, code } of examplesOf('ts', release)) writeFileSync(join(folder, `${id}.mts`), `${code}export {};\n`);
+  writeExamples(folder, release);
 
-  const program = ts.createProgram(
-    readdirSync(folder).map((name) => join(folder, name)),
-    {
-      module: ts.ModuleKind.NodeNext,
-      target: ts.ScriptTarget.ES2023,
-      types: ['node'],
-      strict: true,
-      experimentalDecorators: true,
-      skipLibCheck: true,
-    },
-  );
-  const problems = ts
-    .getPreEmitDiagnostics(program)
-    .map(({ file, messageText }) => `${file?.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`);
+  const { program, problems } = compile(readdirSync(folder).map((name) => join(folder, name)));
   program.emit();
   return { folder, problems };
 }
