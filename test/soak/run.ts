@@ -192,7 +192,8 @@ export async function soak({
       const [instance, from] = [instances[restarts ? 1 + roll(2) : roll(3)]!, Date.now()];
       await cause(instance, 100 + roll(1500));
       if (cutsOff) outages.push({ from, to: Date.now(), instance: cutsOff === 'one' ? instance.id : undefined });
-      surprises.push(...(await backendsOver(postgres.url)).map((text) => `After ${kind}: ${text}`));
+      // Without cancelling, a pause may leave backends too, and that would end the run before the table is locked.
+      if (!withoutGuards) surprises.push(...(await backendsOver(postgres.url)).map((text) => `After ${kind}: ${text}`));
       counts.faults[kind] = (counts.faults[kind] ?? 0) + 1;
     }
   }

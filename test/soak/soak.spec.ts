@@ -54,6 +54,6 @@ it(
   async () => {
     const { found, surprises } = await soak({ seed, operations: 600, faults: 5, withoutGuards: true });
     expect(Object.keys(found)).toEqual(['read past the bound']);
-    expect(surprises).toContainEqual(expect.stringMatching(/soak-\d has \d+ backends/));
+    expect(surprises[0]).toMatch(/locked table: soak-\d has \d+ backends/);
   },
 );
