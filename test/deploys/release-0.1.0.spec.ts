@@ -1,11 +1,9 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { buildSchema, findBreakingChanges, findDangerousChanges } from 'graphql';
-import { beforeAll, describe, expect, it } from 'vitest';
-import { breaksOf } from '../support/api-report';
-import { command, JWT_SECRET, serve, temporaryFolder } from '../support/command';
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { command, serve } from '../support/command';
 import { createDatabase, uniqueName } from '../support/database';
-import { buildRelease, compileAgainst } from '../support/release';
+import { buildRelease, placeOf } from '../support/release';
+import { describePromisesOf } from '../support/release-promises';
 import { sql } from '../support/sql';
 
 const OLD = [
@@ -23,18 +21,6 @@ beforeAll(async () => {
   release = await buildRelease('f075d76');
   released = join(release, 'dist/cli/main.js');
 }, 300_000);
-
-function placeOf(database: string, settings: object[], main?: string) {
-  const cwd = temporaryFolder();
-  writeFileSync(join(cwd, 'settings.json'), JSON.stringify({ settings }));
-  const env = {
-    DATABASE_URL: database,
-    SETTINGS_JWT_SECRET: JWT_SECRET,
-    SETTINGS_DEFINITIONS: 'settings.json',
-    SETTINGS_ENCRYPTION_KEYS: `k:${Buffer.alloc(32, 'k').toString('base64')}`,
-  };
-  return { cwd, env, main };
-}
 
 it('keeps working through a rolling deploy, a rollback and the roll forward', async () => {
   const database = await createDatabase();
@@ -122,88 +108,32 @@ it.each([
   await expect(serve(oldPlace)).rejects.toThrow(/upgrade/i);
 });
 
-describe('its public interface', () => {
-  const thenAndNow = <T>(file: string, parse: (text: string) => T) =>
-    [release, '.'].map((root) => parse(readFileSync(join(root, file), 'utf8'))) as [T, T];
-
-  it('keeps its GraphQL schema, and the defaults of its arguments', () => {
-    const schemas = thenAndNow('api/schema.graphql', buildSchema);
-    expect(findBreakingChanges(...schemas)).toEqual([]);
-    const changes = findDangerousChanges(...schemas).filter(({ type }) => !type.startsWith('OPTIONAL_'));
-    expect(changes.map(({ description }) => description).sort()).toEqual([
-      'GLOBAL was added to enum type SettingSource.',
-      'OVERRIDE was added to enum type SettingSource.',
-      'XLSX was added to enum type SettingFileFormat.',
-    ]);
-  });
-
-  it('keeps its TypeScript declarations, apart from those that were widened', () => {
-    const breaks = breaksOf(...thenAndNow('api/typescript.txt', (text) => text.split('\n')));
-    const subjects = breaks.map((line) => /^[\w ]+: (\w+\. (static )?\w+|\w+|.*)/.exec(line)![0]);
-    // Add a name only with a use of its released form in fixtures/release-0.1.0, or a line in docs/upgrading.md.
-    expect(subjects).toEqual([
-      ...[
-        'HUB_SETTINGS',
-        ...['between', 'gt', 'gte', 'lt', 'lte', 'max', 'min', 'size'].map((name) => `RuleMethods. ${name}`),
-        'SettingChange',
-        'SettingError',
-        'SettingModule. static forFeature',
-        'SettingModuleOptions. graphql',
-        'SettingService. audit',
-        'SettingService. pruneHistory',
-        'SettingValidatorRegistry. registerBatchValidator',
-        'StaticOptions',
-        'VALUE_TYPES',
-        'createTestSettings',
-      ].map((name) => `gone: ${name}`),
-      ...['color', 'decimal', 'duration', 'multiSelect', 'record', 'time'].map(
-        (name) => `now required: SchemaBuilder. ${name}`,
-      ),
-    ]);
-  });
-
-  it('keeps its entries, its command and its versions of Node and of its peers, and requires no other peer', () => {
-    const [then, now] = thenAndNow<any>('package.json', JSON.parse);
-    const { type, exports, typesVersions, bin, engines, peerDependencies } = then;
-    expect(now).toMatchObject({ type, exports, typesVersions, bin, engines, peerDependencies });
-    const required = (manifest: any) =>
-      Object.keys(manifest.peerDependencies).filter((name) => !manifest.peerDependenciesMeta[name]?.optional);
-    expect(required(then)).toEqual(expect.arrayContaining(required(now)));
-  });
-
-  it.each(['serve', 'token', 'migrate', 'audit', 'export', 'import', 'adopt', 'rotate-secrets'])(
-    'keeps the arguments and flags of %s',
-    async (name) => {
-      const cwd = temporaryFolder();
-      const usage = async (main?: string) =>
-        (await command([name, '--help'], { cwd, main })).stdout.match(/^Usage: .*|^ {2}-.*?(?= {2})/gm);
-      const [then, now] = await Promise.all([usage(released), usage()]);
-      expect(now).toEqual(expect.arrayContaining(then!));
-    },
-  );
-});
-
-describe('programs that were written against it', () => {
-  let builds: ReturnType<typeof compileAgainst>[];
-  beforeAll(() => {
-    builds = [release, '.'].map((root) => compileAgainst(root, release, 'test/fixtures/release-0.1.0'));
-  }, 300_000);
-
-  it('compile against both builds', () => {
-    expect(builds.map(({ problems }) => problems)).toEqual([[], []]);
-  });
-
-  it('get the same answers from both builds, where an object may have more keys', async () => {
-    const [then, now] = await Promise.all(
-      builds.map(async ({ folder }) => {
-        const args = [await createDatabase(), resolve('test/fixtures/media/blue.gif')];
-        const { stdout, stderr, status } = await command(args, { cwd: folder, main: join(folder, 'calls.mjs') });
-        expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-        return JSON.parse(stdout);
-      }),
-    );
-    expect(then).toMatchObject({ set: { applied: true }, upload: { status: 201 }, nobody: { status: 401 } });
-    expect(JSON.stringify(then)).not.toMatch(/GRAPHQL_(PARSE|VALIDATION)_FAILED|TypeError/);
-    for (const title of Object.keys(then)) expect.soft({ [title]: now[title] }).toMatchObject({ [title]: then[title] });
-  });
+describePromisesOf(() => release, {
+  programs: ['release-0.1.0'],
+  commands: ['serve', 'token', 'migrate', 'audit', 'export', 'import', 'adopt', 'rotate-secrets'],
+  addedToSchema: [
+    'GLOBAL was added to enum type SettingSource.',
+    'OVERRIDE was added to enum type SettingSource.',
+    'XLSX was added to enum type SettingFileFormat.',
+  ],
+  // Add a name only with a use of its released form in fixtures/release-0.1.0, or a line in docs/upgrading.md.
+  widened: [
+    ...[
+      'HUB_SETTINGS',
+      ...['between', 'gt', 'gte', 'lt', 'lte', 'max', 'min', 'size'].map((name) => `RuleMethods. ${name}`),
+      'SettingChange',
+      'SettingError',
+      'SettingModule. static forFeature',
+      'SettingModuleOptions. graphql',
+      'SettingService. audit',
+      'SettingService. pruneHistory',
+      'SettingValidatorRegistry. registerBatchValidator',
+      'StaticOptions',
+      'VALUE_TYPES',
+      'createTestSettings',
+    ].map((name) => `gone: ${name}`),
+    ...['color', 'decimal', 'duration', 'multiSelect', 'record', 'time'].map(
+      (name) => `now required: SchemaBuilder. ${name}`,
+    ),
+  ],
 });

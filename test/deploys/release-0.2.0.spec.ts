@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { command, serve } from '../support/command';
+import { createDatabase } from '../support/database';
+import { buildRelease, placeOf } from '../support/release';
+import { describePromisesOf } from '../support/release-promises';
+
+const SETTINGS = [
+  { name: 'min', type: 'integer', global: true, default: 1, rules: 'lte:max' },
+  { name: 'max', type: 'integer', global: true, default: 100 },
+  { name: 'theme', type: 'text', default: 'light', overrideBy: 'user' },
+  { name: 'key', type: 'text', secret: true },
+];
+
+let release: string;
+let released: string;
+beforeAll(async () => {
+  release = await buildRelease('1f7275a');
+  released = join(release, 'dist/cli/main.js');
+}, 300_000);
+
+it('shares a database with this build, and each reads and validates what the other has saved', async () => {
+  const database = await createDatabase();
+  const [oldPlace, newPlace] = [placeOf(database, SETTINGS, released), placeOf(database, SETTINGS)];
+  const old = await serve(oldPlace);
+  const before = await old.signIn();
+  await before.setAll({ min: '20', key: 'first' });
+  expect(await command('set theme dark --domain demo --level user:ada'.split(' '), oldPlace)).toMatchObject({
+    status: 0,
+  });
+
+  const next = await serve(newPlace);
+  const after = await next.signIn();
+  expect([await after.value('min'), (await after.effective('key')).hasValue]).toEqual(['20', true]);
+  expect((await command('get theme --domain demo --level user:ada'.split(' '), newPlace)).stdout).toBe('dark\n');
+  expect(await command('set max 10 --global'.split(' '), newPlace)).toMatchObject({ status: 1 });
+  expect(await command('set max 30 --global'.split(' '), newPlace)).toMatchObject({ status: 0 });
+  await expect(before.set('min', '40')).rejects.toMatchObject({ code: 'BAD_USER_INPUT' });
+  await after.set('min', '25');
+  await expect.poll(() => before.value('min')).toBe('25');
+  await before.set('min', '26');
+  await expect.poll(() => after.value('min')).toBe('26');
+
+  await old.stop();
+  expect(await (await (await serve(oldPlace)).signIn()).value('min')).toBe('26');
+  expect(old.output.stderr + next.output.stderr).not.toMatch(/ERROR|WARN/);
+});
+
+describePromisesOf(() => release, {
+  programs: ['release-0.1.0'],
+  commands:
+    'serve token get set migrate audit export import adopt rotate-secrets retire erase-user prune-history'.split(' '),
+  addedToSchema: [],
+  widened: [],
+});
