@@ -10,8 +10,8 @@ import { isBlocker } from '../setting/core/violation';
 import { Adoption } from '../setting/maintenance/adoption';
 import { type Application, commandCaller, withApplication } from './application';
 import { domainOption, timezoneOption } from './arguments';
-import { moduleOption } from './host-module';
-import { counted, lineOf, oneLine, print, subjectOf } from './output';
+import { moduleOption } from './host/host-module';
+import { counted, lineOf, print, printLine, subjectOf } from './output';
 import { withProgress } from './progress';
 import { ThingsFactorySource } from './things-factory-source';
 
@@ -52,7 +52,6 @@ async function adopt(
   onProgress: Progress,
 ): Promise<void> {
   const { dryRun = false } = options;
-  const say = (text: string): Promise<void> => print(`${oneLine(text)}\n`);
   const domains = (await source.domains()).filter(({ id }) => id === (options.domain ?? id));
   if (options.domain && domains.length === 0)
     throw new Error(`--domain: the source has no settings of a domain with the id ${options.domain}.`);
@@ -65,11 +64,11 @@ async function adopt(
       .adopt(id, await source.rows(id, options.timezone), dryRun);
     const settings = copied.filter(({ level }) => level === DOMAIN).length;
     total += copied.length;
-    await say(
+    await printLine(
       `${name} (${id}): ${counted(settings, 'setting')} and ${counted(copied.length - settings, 'override')} to copy`,
     );
     for (const row of differing)
-      await say(
+      await printLine(
         `KEPT ${subjectOf({ name: row.name, partnerDomainId: partnerIdOf(row.level) ?? null })}: it has another value here, which stays`,
       );
 
@@ -80,12 +79,16 @@ async function adopt(
     }
   }
   for (const { id, kind } of options.domain ? [] : await source.strays())
-    await say(`LEFT ${kind} (${id}): it belongs to no domain, or not to that of its setting`);
-  await say(dryRun ? `Would copy ${counted(total, 'row')}. Nothing was saved.` : `Copied ${counted(total, 'row')}.`);
+    await printLine(`LEFT ${kind} (${id}): it belongs to no domain, or not to that of its setting`);
+  await printLine(
+    dryRun ? `Would copy ${counted(total, 'row')}. Nothing was saved.` : `Copied ${counted(total, 'row')}.`,
+  );
   if (blockers > 0)
-    await say(
+    await printLine(
       `Today's rules find ${counted(blockers, 'blocker')}. Those values stay as they are until you correct them.`,
     );
   if (!application.hasRules)
-    await say('No rules were applied, and nothing was encrypted. Run "audit" and "rotate-secrets" with --module.');
+    await printLine(
+      'No rules were applied, and nothing was encrypted. Run "audit" and "rotate-secrets" with --module.',
+    );
 }

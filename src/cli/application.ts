@@ -1,4 +1,4 @@
-import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
+import type { DynamicModule, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { SettingService } from '../index';
 import { isHostDatabase, refuseHostDatabase, requireTables } from '../server/bare-session';
@@ -11,7 +11,8 @@ import { Caller } from '../setting/core/caller';
 import type { Launch } from '../setting/core/launch';
 import { GLOBAL_ID } from '../setting/core/level';
 import { CliLogger } from './cli-logger';
-import { loadHostModule } from './host-module';
+import { loadHostForCommand } from './host/host-module';
+import { withoutUnrelatedHooks } from './host/skip-hooks';
 
 export interface Application {
   get<T>(provider: Type<T>): T;
@@ -19,18 +20,27 @@ export interface Application {
   hasRules: boolean;
 }
 
-/**
- * Runs a command in the host's application if `--module` names one, else in the standalone one.
- * @param savesValues - Such a command records the names that its build governs, as a server does.
- * @param needsTables - Such a command works on what is stored. On tables that it had just created, it would report a false success.
- */
+interface CommandOptions {
+  module?: string;
+  dryRun?: boolean;
+  onlyReads?: boolean;
+  /** Such a command records the names that its build governs, as a server does. */
+  savesValues?: boolean;
+  /** Such a command works on what is stored. On tables that it had just created, it would report a false success. */
+  needsTables?: boolean;
+}
+
+/** Runs a command in the host's application if `--module` names one, else in the standalone one. */
 export async function withApplication(
-  { module, savesValues, needsTables }: { module?: string; savesValues?: boolean; needsTables?: boolean },
+  { module, dryRun, onlyReads, savesValues, needsTables }: CommandOptions,
   rules: 'needed' | 'optional',
   work: (application: Application) => Promise<void>,
 ): Promise<void> {
   const launch = { command: true, recordsNothing: !savesValues };
-  if (module) return run(await loadHostModule(module), { ...launch, owner: 'host' }, true, work);
+  if (module) {
+    const root = await loadHostForCommand(module, Boolean(dryRun || onlyReads));
+    return runInContext(root, { ...launch, owner: 'host' }, true, work);
+  }
 
   const environment = readEnvironment();
   const database = await openOwnDatabase(environment);
@@ -39,7 +49,7 @@ export async function withApplication(
     if (rules === 'needed') await refuseHostDatabase(database.url);
     const hasRules = rules === 'needed' || !(await isHostDatabase(database.url));
     // It claims nothing: a host may be the one that goes on to use the database.
-    await run(StandaloneModule.register(environment, database.url, { hasRules }), launch, hasRules, work);
+    await runInContext(StandaloneModule.register(environment, database.url, { hasRules }), launch, hasRules, work);
   } finally {
     await database.release();
   }
@@ -56,13 +66,6 @@ export function openOwnDatabase(environment: Environment): ReturnType<typeof ope
   });
 }
 
-export function startContext(root: Type | DynamicModule, launch: Launch): Promise<INestApplicationContext> {
-  return NestFactory.createApplicationContext(LaunchModule.around(root, launch), {
-    logger: new CliLogger(),
-    abortOnError: false,
-  });
-}
-
 /** History names the command as the writer. */
 export const COMMAND_USER = { id: 'setting-base', name: 'Command line' };
 
@@ -72,13 +75,19 @@ export function commandCaller(domainId: string, timezone?: string): Caller {
     : Caller.trusted({ id: domainId, timezone }, COMMAND_USER);
 }
 
-async function run(
+/** Starts as much of the application as settings need, does the work, and closes the application. */
+export async function runInContext(
   root: Type | DynamicModule,
   launch: Launch,
   hasRules: boolean,
   work: (application: Application) => Promise<void>,
 ): Promise<void> {
-  const app = await startContext(root, launch);
+  const app = await withoutUnrelatedHooks(() =>
+    NestFactory.createApplicationContext(LaunchModule.around(root, launch), {
+      logger: new CliLogger(),
+      abortOnError: false,
+    }),
+  );
   const get = <T>(provider: Type<T>): T => {
     try {
       return app.get(provider, { strict: false });

@@ -7,7 +7,7 @@ import { isBlocker } from '../setting/core/violation';
 import { DomainWork } from '../setting/maintenance/domain-work';
 import { type Application, commandCaller, noteIfEmpty, withApplication } from './application';
 import { domainOption, globalOption, timezoneOption } from './arguments';
-import { moduleOption } from './host-module';
+import { moduleOption } from './host/host-module';
 import { counted, lineOf, print } from './output';
 import { withProgress } from './progress';
 import { clearProgress } from './progress-line';
@@ -32,7 +32,7 @@ export function addAudit(program: Command): void {
     .option('--json', 'print the violations as a JSON list')
     .addOption(moduleOption())
     .action((options: AuditOptions) =>
-      withApplication(options, 'needed', (application) =>
+      withApplication({ ...options, onlyReads: true }, 'needed', (application) =>
         withProgress((onProgress) => audit(application, options, onProgress)),
       ),
     );

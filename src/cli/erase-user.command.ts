@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { UserErasure } from '../setting/maintenance/user-erasure';
 import { withApplication } from './application';
 import { parseId } from './arguments';
-import { moduleOption } from './host-module';
-import { oneLine, rowsAndDomains } from './output';
+import { moduleOption } from './host/host-module';
+import { printLine, rowsAndDomains } from './output';
 import { withProgress } from './progress';
 
 export function addEraseUser(program: Command): void {
@@ -19,8 +19,8 @@ export function addEraseUser(program: Command): void {
         const count = await withProgress((onProgress) =>
           application.get(UserErasure).erase(id, { dryRun, onProgress }),
         );
-        const what = `the details and overrides of ${oneLine(id)} from ${rowsAndDomains(count)}`;
-        console.log(dryRun ? `Would erase ${what}. Nothing was saved.` : `Erased ${what}.`);
+        const what = `the details and overrides of ${id} from ${rowsAndDomains(count)}`;
+        await printLine(dryRun ? `Would erase ${what}. Nothing was saved.` : `Erased ${what}.`);
         if (count.rows === 0)
           console.error(
             "No name or e-mail is stored under that id. If you expected some, check that it is the user's id.",

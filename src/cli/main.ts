@@ -12,6 +12,7 @@ import { addPruneHistory } from './prune-history.command';
 import { addRetire } from './retire.command';
 import { addRotateSecrets } from './rotate-secrets.command';
 import { addServe } from './serve.command';
+import { whenFlushed } from './standard-output';
 import { addToken } from './token.command';
 import { addExport, addImport } from './transfer.commands';
 import { addGet, addSet } from './value.commands';
@@ -54,4 +55,4 @@ process.stdout.on('error', () => undefined);
 void main()
   .catch((error: unknown) => (process.exitCode = statusOf(error)))
   // A host's module may leave timers behind. Exit once the output has been written.
-  .then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));
+  .then(() => whenFlushed(() => process.exit()));

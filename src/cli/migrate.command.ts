@@ -1,14 +1,15 @@
 import { type DynamicModule, Logger, type Type } from '@nestjs/common';
 import type { Command } from 'commander';
+import { SettingService } from '../index';
 import { isHostDatabase, withBareSession } from '../server/bare-session';
 import { readEnvironment } from '../server/environment';
 import { StandaloneModule } from '../server/standalone.module';
-import type { Launch } from '../setting/core/launch';
+import type { Launch, MigrateRequest } from '../setting/core/launch';
 import { migrate, pendingMigrations } from '../setting/store/migrate';
-import { openOwnDatabase, startContext } from './application';
+import { openOwnDatabase, runInContext } from './application';
 import { CliLogger } from './cli-logger';
-import { loadHostModule, moduleOption } from './host-module';
-import { rowsAndDomains } from './output';
+import { loadHostForCommand, moduleOption } from './host/host-module';
+import { printLine, rowsAndDomains } from './output';
 import { withProgress } from './progress';
 
 export function addMigrate(program: Command): void {
@@ -18,29 +19,33 @@ export function addMigrate(program: Command): void {
     .option('--dry-run', 'try it, and save nothing')
     .addOption(moduleOption())
     .action(async ({ module, dryRun = false }: { module?: string; dryRun?: boolean }) => {
-      if (module) await migrateApplication(await loadHostModule(module), dryRun, dryRun ? undefined : 'host');
+      if (module)
+        await migrateApplication(await loadHostForCommand(module, dryRun), dryRun, dryRun ? undefined : 'host');
       else await migrateDatabase(dryRun);
     });
 }
 
 async function migrateApplication(root: Type | DynamicModule, dryRun: boolean, owner?: Launch['owner']): Promise<void> {
   let carried = { rows: 0, domains: 0 };
-  await withProgress(async (onProgress) => {
-    const app = await startContext(root, {
-      owner,
-      command: true,
-      recordsNothing: dryRun,
-      migrate: {
-        dryRun,
-        onProgress,
-        onMigrated: reportTables,
-        onCarriedOver: (count) => (carried = count),
+  await withProgress((onProgress) => {
+    const request: MigrateRequest = {
+      dryRun,
+      onProgress,
+      onMigrated: reportTables,
+      onCarriedOver: (count) => (carried = count),
+    };
+    // The start does the work. Asking for the service fails if the application has no settings, and so has migrated nothing.
+    return runInContext(
+      root,
+      { owner, command: true, recordsNothing: dryRun, migrate: request },
+      true,
+      async (application) => {
+        application.get(SettingService);
       },
-    });
-    await app.close();
+    );
   });
-  if (dryRun) console.log(`Would carry over ${rowsAndDomains(carried)}. Nothing was saved.`);
-  else if (carried.rows > 0) console.log(`Carried over ${rowsAndDomains(carried)}.`);
+  if (dryRun) await printLine(`Would carry over ${rowsAndDomains(carried)}. Nothing was saved.`);
+  else if (carried.rows > 0) await printLine(`Carried over ${rowsAndDomains(carried)}.`);
 }
 
 /** It leaves the database unclaimed: a host may be the one that goes on to use it. */
@@ -55,7 +60,7 @@ async function migrateDatabase(dryRun: boolean): Promise<void> {
     }
     await withBareSession(database.url, async ({ tables }, dataSource) => {
       if (!dryRun) await migrate(dataSource, tables);
-      reportTables(dryRun ? (await pendingMigrations(dataSource, tables)).names : []);
+      await reportTables(dryRun ? (await pendingMigrations(dataSource, tables)).names : []);
     });
     if (ofHost) console.error("An application's renamed settings are carried over only with --module.");
   } finally {
@@ -63,8 +68,8 @@ async function migrateDatabase(dryRun: boolean): Promise<void> {
   }
 }
 
-function reportTables(pending: readonly string[]): void {
-  console.log(
+function reportTables(pending: readonly string[]): Promise<void> {
+  return printLine(
     pending.length > 0
       ? `Would migrate the settings tables: ${pending.join(', ')}.`
       : 'The settings tables are up to date.',

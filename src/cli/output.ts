@@ -1,15 +1,19 @@
-import { once } from 'node:events';
 import { GLOBAL_ID } from '../setting/core/level';
 import type { SettingDiff, SettingRowCount } from '../setting/core/results';
 import type { SettingViolation } from '../setting/core/violation';
 import { clearProgress } from './progress-line';
+import { writeResult } from './standard-output';
 
 const SHOWN_CHARACTERS = 80;
 
-/** Waits for a slow reader, so that a long report is not held in memory. */
-export async function print(text: string | Buffer): Promise<void> {
+/** Prints a part of the command's result. */
+export function print(text: string | Buffer): Promise<void> {
   clearProgress();
-  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+  return writeResult(text);
+}
+
+export function printLine(text: string): Promise<void> {
+  return print(`${oneLine(text)}\n`);
 }
 
 export function counted(count: number, noun: string): string {

@@ -3,8 +3,8 @@ import { instantOf, isDay } from '../rules/dates';
 import { Housekeeping } from '../setting/maintenance/housekeeping';
 import { noteIfEmpty, withApplication } from './application';
 import { domainOption } from './arguments';
-import { moduleOption } from './host-module';
-import { counted, rowsAndDomains } from './output';
+import { moduleOption } from './host/host-module';
+import { counted, printLine, rowsAndDomains } from './output';
 import { withProgress } from './progress';
 
 interface PruneOptions {
@@ -33,7 +33,7 @@ export function addPruneHistory(program: Command): void {
           application.get(Housekeeping).pruneHistory({ before, keep, domainId: domain, dryRun, onProgress }),
         );
         const what = `${counted(count.revisions, 'revision')}, with ${rowsAndDomains(count)}`;
-        console.log(dryRun ? `Would remove ${what}. Nothing was saved.` : `Removed ${what}.`);
+        await printLine(dryRun ? `Would remove ${what}. Nothing was saved.` : `Removed ${what}.`);
       });
     });
 }

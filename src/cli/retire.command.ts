@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import { Retirement } from '../setting/maintenance/retirement';
 import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
 import { COMMAND_USER, withApplication } from './application';
-import { moduleOption } from './host-module';
-import { oneLine, rowsAndDomains } from './output';
+import { moduleOption } from './host/host-module';
+import { oneLine, printLine, rowsAndDomains } from './output';
 import { withProgress } from './progress';
 
 interface RetireOptions {
@@ -33,7 +33,7 @@ export function addRetire(program: Command): void {
         const report = dryRun
           ? `Would retire ${name}, and ${keep ? 'keep' : 'remove'} ${rows}. Nothing was saved.`
           : `Retired ${name}, and ${keep ? 'kept' : 'removed'} ${rows}.`;
-        console.log(oneLine(report));
+        await printLine(report);
         if (keep && restricted && count.rows > 0)
           console.error('Kept rows lose their read privilege, and so does their history.');
         if (!known && count.rows === 0)

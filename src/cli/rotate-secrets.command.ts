@@ -4,8 +4,8 @@ import { DomainWork } from '../setting/maintenance/domain-work';
 import { SecretRotation } from '../setting/maintenance/secret-rotation';
 import { noteIfEmpty, withApplication } from './application';
 import { domainOption } from './arguments';
-import { moduleOption } from './host-module';
-import { counted } from './output';
+import { moduleOption } from './host/host-module';
+import { counted, printLine } from './output';
 
 export function addRotateSecrets(program: Command): void {
   program
@@ -28,7 +28,7 @@ export function addRotateSecrets(program: Command): void {
             failures.push(`In ${domainId || 'the global level'}: ${messageOf(error)}`);
           }
         }
-        console.log(`Encrypted ${counted(values, 'value')}, and ${history} in history, under the first key.`);
+        await printLine(`Encrypted ${counted(values, 'value')}, and ${history} in history, under the first key.`);
         if (failures.length > 0)
           throw new Error(
             `${counted(failures.length, 'domain')} stayed as before, so keep the old keys. ${failures[0]}`,

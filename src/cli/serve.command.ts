@@ -10,7 +10,7 @@ import { DATABASE_PACKAGES, HTTP_PACKAGES, requirePackages } from '../server/opt
 import { StandaloneModule } from '../server/standalone.module';
 import { ADMIN_PRIVILEGES, Tokens } from '../server/tokens';
 import { CliLogger } from './cli-logger';
-import { loadHostModule, moduleOption } from './host-module';
+import { loadHostModule, moduleOption } from './host/host-module';
 
 const DEMO_TOKEN_SECONDS = 12 * 60 * 60;
 

@@ -11,7 +11,7 @@ import { Transfer } from '../setting/transfer/transfer';
 import { FILE_FORMATS, type FileFormat } from '../setting/transfer/write-file';
 import { commandCaller, noteIfEmpty, withApplication } from './application';
 import { domainOption, domainOrGlobal, globalOption, timezoneOption } from './arguments';
-import { moduleOption } from './host-module';
+import { moduleOption } from './host/host-module';
 import { changeLine, counted, lineOf, oneLine, print, titleOf } from './output';
 import { withProgress } from './progress';
 import { showProgress } from './progress-line';
@@ -46,7 +46,7 @@ export function addExport(program: Command): void {
       const { output, format = formatNamed(extname(output ?? '').slice(1)) ?? 'CSV' } = options;
       if (format === 'XLSX' && !output && process.stdout.isTTY)
         throw new Error('A workbook cannot be shown on a terminal. Add --output settings.xlsx.');
-      return withApplication(options, 'optional', async (application) => {
+      return withApplication({ ...options, onlyReads: true }, 'optional', async (application) => {
         await noteIfEmpty(application, domain);
         const content = await application.get(Transfer).export(commandCaller(domain), format);
         if (output) writeFileSync(output, content);

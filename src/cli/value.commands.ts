@@ -11,7 +11,7 @@ import { SettingWriter } from '../setting/write/setting-writer';
 import { summaryOf } from '../setting/write/write-result';
 import { commandCaller, noteIfEmpty, withApplication } from './application';
 import { domainOption, domainOrGlobal, globalOption, parseLevel, timezoneOption } from './arguments';
-import { moduleOption } from './host-module';
+import { moduleOption } from './host/host-module';
 import { changeLine, lineOf, print, titleOf } from './output';
 
 interface Place {
@@ -64,7 +64,7 @@ export function addSet(program: Command): void {
 
 async function getValue(name: string, options: Place): Promise<void> {
   const domain = domainOrGlobal(options);
-  await withApplication({ ...options, needsTables: true }, 'needed', async (application) => {
+  await withApplication({ ...options, onlyReads: true, needsTables: true }, 'needed', async (application) => {
     await noteIfEmpty(application, domain);
     const effective = application.get(EffectiveSettings);
     const view = effective.viewOf(commandCaller(domain), requestedLevel(undefined, options.level));

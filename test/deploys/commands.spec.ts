@@ -67,7 +67,7 @@ it('goes on from where it was killed, and carries each domain over once', async 
   );
   const hanging = launch(['migrate', ...MODULE], { ...place, env: { ...place.env, HANG_IN: 'd12' } });
   await expect.poll(() => sql(database, NEW_ROWS)).toHaveLength(19);
-  expect(await hanging.stop('SIGKILL')).toMatchObject({ stdout: expect.stringContaining('Hanging') });
+  expect(await hanging.stop('SIGKILL')).toMatchObject({ stderr: expect.stringContaining('Hanging') });
 
   expect((await run('migrate', ...MODULE)).stdout).toContain('Carried over 1 row in 1 domain.');
   expect(await sql(database, "SELECT DISTINCT revision FROM setting_base_domains WHERE id <> ''")).toEqual([

@@ -9,7 +9,7 @@ export interface MigrateRequest {
   dryRun: boolean;
   onProgress: Progress;
   /** Told of the migrations that are still to run. Only a dry run leaves any. */
-  onMigrated(this: void, names: readonly string[]): void;
+  onMigrated(this: void, names: readonly string[]): Promise<void>;
   onCarriedOver(this: void, count: SettingRowCount): void;
 }
 

@@ -30,7 +30,7 @@ export class Deployment {
     const migrates = this.config.migrations === 'run' || request !== undefined;
     const pending = request?.dryRun ? await pendingMigrations(dataSource, tables) : undefined;
     if (!pending) await (migrates ? migrate : verifySchema)(dataSource, tables);
-    request?.onMigrated(pending?.names ?? []);
+    await request?.onMigrated(pending?.names ?? []);
     this.database.open(dataSource, { ...tables, hasLevels: !pending || pending.fromVersion >= 3 });
     if (pending?.fromVersion === 0) return;
 

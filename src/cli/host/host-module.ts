@@ -3,13 +3,25 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { DynamicModule, Type } from '@nestjs/common';
 import { Option } from 'commander';
-import { messageOf } from '../setting/core/log';
+import { messageOf } from '../../setting/core/log';
+import { reserveStandardOutput } from '../standard-output';
+import { keepHostSchema } from './keep-schema';
 
 export const moduleOption = (): Option =>
   new Option(
     '--module <file>',
     "a host's compiled root module, such as dist/app.module.js, with its database and validators",
   );
+
+/**
+ * Loads the host's module for any command but `serve`. Loading runs the host's code, so the precautions come first.
+ * @param changesNothing - The command is a dry run, or only reads.
+ */
+export function loadHostForCommand(file: string, changesNothing: boolean): Promise<Type | DynamicModule> {
+  reserveStandardOutput();
+  if (changesNothing) keepHostSchema();
+  return loadHostModule(file);
+}
 
 /** Takes `AppModule`, else the default export, else the only module that the file exports. */
 export async function loadHostModule(file: string): Promise<Type | DynamicModule> {
