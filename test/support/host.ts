@@ -1,3 +1,5 @@
+import { ApolloServerPluginCacheControl } from '@apollo/server/plugin/cacheControl';
+import responseCache from '@apollo/server-plugin-response-cache';
 import { ApolloDriver } from '@nestjs/apollo';
 import { type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -33,7 +35,7 @@ export interface HostOptions extends ModuleMetadata, Pick<SettingFeatureOptions,
   graphql?: object;
   /** In the place of `SettingModule.forRoot(options)`. */
   root?: NonNullable<ModuleMetadata['imports']>;
-  /** Without the pipe, interceptor, filter, guard, prefix and versioning of an ordinary application. */
+  /** Without the pipe, interceptor, filter, guard, cache, prefix and versioning of an ordinary application. */
   bare?: boolean;
   /** The host's own limit on a request's body. */
   bodyBytes?: number;
@@ -83,6 +85,7 @@ export async function startHost({ platform = 'fastify', options, register, setti
               driver: ApolloDriver,
               autoSchemaFile: true,
               useGlobalPrefix: true,
+              plugins: host.bare ? [] : [ApolloServerPluginCacheControl({ defaultMaxAge: 60 }), responseCache()],
               ...host.graphql,
             }),
           ]),

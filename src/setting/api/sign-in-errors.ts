@@ -2,6 +2,9 @@ import { HttpException } from '@nestjs/common';
 import { toSettingError } from '../core/log';
 import { SettingError } from '../core/setting-error';
 
+/** The `WWW-Authenticate` header that HTTP requires of a 401, unless the host has set its own. */
+export const SIGN_IN_CHALLENGE = 'Bearer';
+
 // The libraries' errors are recognised by name and code, as the host's copy of a library is not ours.
 const EXPIRED = /^(TokenExpiredError|ERR_JWT_EXPIRED)$/;
 const INVALID =

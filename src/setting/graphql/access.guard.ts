@@ -1,4 +1,4 @@
-import { type CanActivate, createParamDecorator, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
+import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import type { GraphQLResolveInfo } from 'graphql';
 import { Authenticator } from '../api/authenticator';
 import { HostGuards } from '../api/host-guards';
@@ -6,14 +6,14 @@ import { type Caller, MUTATION, QUERY } from '../core/caller';
 import { SettingConfig } from '../core/options';
 import { httpContextOf } from './http-context';
 import { identifyInputOf } from './identify-input';
+import { contextOf, infoOf, ownArgument } from './own-arguments';
+import { forbidCaching } from './response.plugin';
 
 /** By `variableValues`, which graphql-js makes anew for each operation and gives to all of its fields. */
 const callersOfOperations = new WeakMap<object, Promise<Caller>>();
 
 /** By the `info` of one field. The GraphQL context is no place for a caller, as a host may share it between operations. */
 const callers = new WeakMap<GraphQLResolveInfo, Caller>();
-
-const infoOf = (execution: ExecutionContext): GraphQLResolveInfo => execution.getArgByIndex<GraphQLResolveInfo>(3);
 
 @Injectable()
 abstract class AccessGuard implements CanActivate {
@@ -28,6 +28,7 @@ abstract class AccessGuard implements CanActivate {
 
   async canActivate(execution: ExecutionContext): Promise<boolean> {
     const info = infoOf(execution);
+    forbidCaching(contextOf(execution), info);
     const signedIn = callersOfOperations.get(info.variableValues) ?? this.signIn(execution);
     callersOfOperations.set(info.variableValues, signedIn);
     callers.set(info, (await signedIn).admittedTo(this.privilege, this.byLevel));
@@ -35,8 +36,8 @@ abstract class AccessGuard implements CanActivate {
   }
 
   private async signIn(execution: ExecutionContext): Promise<Caller> {
-    const input = identifyInputOf(execution.getArgByIndex(2), this.config);
-    if (!this.guards.isEmpty) await this.guards.run(httpContextOf(execution, input), execution.getArgByIndex(2));
+    const input = identifyInputOf(contextOf(execution), this.config);
+    if (!this.guards.isEmpty) await this.guards.run(httpContextOf(execution, input), contextOf(execution));
     return this.authenticator.callerOf(input);
   }
 }
@@ -63,6 +64,4 @@ export class LevelMutationGuard extends MutationGuard {
 }
 
 /** The caller that the guard let in. */
-export const CurrentCaller = createParamDecorator((_: unknown, execution: ExecutionContext) =>
-  callers.get(infoOf(execution)),
-);
+export const CurrentCaller = ownArgument((execution) => callers.get(infoOf(execution)));

@@ -1,5 +1,5 @@
 import { Inject, UseGuards } from '@nestjs/common';
-import { Args, Context, Field, Info, Int, Subscription } from '@nestjs/graphql';
+import { Args, Field, Int, Subscription } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { SettingsChanged } from '../api/change-stream';
 import { Subscriptions } from '../api/subscriptions';
@@ -8,6 +8,7 @@ import { type LevelInput, requestedLevel } from '../core/requested-level';
 import { CurrentCaller, LevelQueryGuard } from './access.guard';
 import { connectionOf } from './context-copier';
 import { LevelArg } from './level.argument';
+import { FieldInfo, OperationContext } from './own-arguments';
 import { SettingGraphQLError } from './setting-error.filter';
 import { SettingResolver } from './setting-resolver.decorator';
 import { Model } from './shared.models';
@@ -29,8 +30,8 @@ export class ChangesResolver {
   })
   async settingsChanged(
     @CurrentCaller() caller: Caller,
-    @Context() context: object,
-    @Info() info: GraphQLResolveInfo,
+    @OperationContext() context: object,
+    @FieldInfo() info: GraphQLResolveInfo,
     @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
     @LevelArg() level?: LevelInput | null,
   ): Promise<AsyncIterable<SettingsChanged>> {

@@ -1,9 +1,10 @@
 import { Inject, UseGuards } from '@nestjs/common';
-import { Field, Info, Int, Query } from '@nestjs/graphql';
+import { Field, Int, Query } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import { type ContextAnswer, ContextAnswers, type KindAnswer } from '../api/context-answers';
 import type { Caller } from '../core/caller';
 import { CurrentCaller, LevelQueryGuard } from './access.guard';
+import { FieldInfo } from './own-arguments';
 import { SettingJson } from './scalars';
 import { selectedFields } from './selected-fields';
 import { SettingResolver } from './setting-resolver.decorator';
@@ -54,7 +55,7 @@ export class ContextResolver {
   })
   async settingContext(
     @CurrentCaller() caller: Caller,
-    @Info() info: GraphQLResolveInfo,
+    @FieldInfo() info: GraphQLResolveInfo,
   ): Promise<ContextAnswer & { stamp?: string; translations?: object }> {
     const selected = selectedFields(info);
     const stamp = selected.has('stamp') ? await this.contexts.stampOf(caller) : undefined;

@@ -1,5 +1,5 @@
 import { Inject, UseGuards } from '@nestjs/common';
-import { Args, Info, Int, Mutation, Query } from '@nestjs/graphql';
+import { Args, Int, Mutation, Query } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import { definitionAnswers } from '../api/definition-answers';
 import type { Caller } from '../core/caller';
@@ -13,6 +13,7 @@ import { summaryOf } from '../write/write-result';
 import { CurrentCaller, LevelMutationGuard, LevelQueryGuard } from './access.guard';
 import { ChangeResultModel, EffectiveSettingModel, SettingChangeInput } from './effective.models';
 import { LevelArg } from './level.argument';
+import { FieldInfo } from './own-arguments';
 import { selectedFields } from './selected-fields';
 import { SettingResolver } from './setting-resolver.decorator';
 
@@ -34,7 +35,7 @@ export class EffectiveResolver {
   @UseGuards(LevelQueryGuard)
   async effectiveSettings(
     @CurrentCaller() caller: Caller,
-    @Info() info: GraphQLResolveInfo,
+    @FieldInfo() info: GraphQLResolveInfo,
     @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
     @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
     @Args('minRevision', { type: () => Int, nullable: true }) minRevision?: number | null,
@@ -52,7 +53,7 @@ export class EffectiveResolver {
   @UseGuards(LevelQueryGuard)
   async mySettings(
     @CurrentCaller() caller: Caller,
-    @Info() info: GraphQLResolveInfo,
+    @FieldInfo() info: GraphQLResolveInfo,
     @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
     @Args('minRevision', { type: () => Int, nullable: true }) minRevision?: number | null,
   ): Promise<EffectiveSettingModel[]> {

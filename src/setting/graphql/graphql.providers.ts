@@ -13,7 +13,7 @@ import { createStoredMutationsResolver } from './stored-mutations.resolver';
 import { createStoredQueriesResolver } from './stored-queries.resolver';
 import { SuggestionsResolver } from './suggestions.resolver';
 import { TransferResolver } from './transfer.resolver';
-import { UnauthenticatedPlugin } from './unauthenticated.plugin';
+import { ResponsePlugin } from './response.plugin';
 
 interface Providers {
   own: Type[];
@@ -44,7 +44,7 @@ function create(prefix: string): Providers {
     thingsFactory: [Answers, createStoredQueriesResolver(types, models), createStoredMutationsResolver(types, models)],
     own: [
       ContextCopier,
-      UnauthenticatedPlugin,
+      ResponsePlugin,
       EffectiveResolver,
       OverridesResolver,
       SuggestionsResolver,

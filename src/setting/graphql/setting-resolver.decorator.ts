@@ -1,5 +1,6 @@
 import { applyDecorators, SerializeOptions, UseFilters } from '@nestjs/common';
 import { Resolver } from '@nestjs/graphql';
+import { FillsOwnArguments } from './own-arguments';
 import { SettingErrorFilter } from './setting-error.filter';
 
 /**
@@ -8,6 +9,7 @@ import { SettingErrorFilter } from './setting-error.filter';
  */
 export function SettingResolver(): ClassDecorator {
   return applyDecorators(
+    FillsOwnArguments(),
     Resolver(),
     UseFilters(SettingErrorFilter),
     // A host's defaults for its own classes would drop fields of ours.

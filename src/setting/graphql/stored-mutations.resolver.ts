@@ -59,20 +59,18 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
       @CurrentCaller() caller: Caller,
       @Args('name', { type: () => String }) name: string,
     ): Promise<boolean> {
-      return this.deleteSettings(caller, [name]);
+      return this.remove([{ kind: 'delete', index: 0, name }], caller);
     }
 
     @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
-    async deleteSettings(
+    deleteSettings(
       @CurrentCaller() caller: Caller,
       @Args('names', { type: () => [String] }) names: string[],
     ): Promise<boolean> {
-      await this.writer.write(
+      return this.remove(
         names.map((name, index) => ({ kind: 'delete', index, name })),
-        this.registry,
         caller,
       );
-      return true;
     }
 
     @Mutation(() => [models.PartnerSetting], { description: 'Saves all or nothing. The result lists creates first.' })
@@ -84,15 +82,18 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
     }
 
     @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
-    async deletePartnerSettings(
+    deletePartnerSettings(
       @CurrentCaller() caller: Caller,
       @Args('ids', { type: () => [String] }) ids: string[],
     ): Promise<boolean> {
-      await this.writer.write(
+      return this.remove(
         ids.map((id, index) => ({ kind: 'delete-override', index, id })),
-        this.registry,
         caller,
       );
+    }
+
+    private async remove(changes: Change[], caller: Caller): Promise<boolean> {
+      await this.writer.write(changes, this.registry, caller);
       return true;
     }
 

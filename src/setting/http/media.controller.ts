@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import { Controller, Get, Inject, Param, Post, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
+import { Controller, Get, Inject, Post, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
 import { Authenticator } from '../api/authenticator';
 import { MUTATION, QUERY } from '../core/caller';
 import { SettingConfig } from '../core/options';
@@ -55,7 +55,9 @@ export class SettingMediaController {
 
   @Get(':id')
   @InSwagger(MEDIA_OPERATIONS.downloadFile)
-  async download(@Param('id') id: string, @Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
+  async download(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
+    // Not by `@Param`, which would hand the id to the host's pipes.
+    const id = request.params.id as string;
     const file = await this.media.open(await this.authenticator.admit(request, QUERY, true), id);
     const headers = headersOf(file);
     for (const [name, value] of Object.entries(headers)) reply.header(name, value);

@@ -7,7 +7,7 @@ import {
   UnauthorizedException,
 } from '@nestjs/common';
 import { violationJson } from '../api/json-answers';
-import { signInError } from '../api/sign-in-errors';
+import { SIGN_IN_CHALLENGE, signInError } from '../api/sign-in-errors';
 import { SettingError } from '../core/setting-error';
 import { hangUpSoon, type HttpReply, type HttpRequest, rawOf } from './platform';
 
@@ -33,7 +33,10 @@ function sendRefusal(error: SettingError, statusCode: number, host: ArgumentsHos
   const http = host.switchToHttp();
   const reply = http.getResponse<HttpReply>();
   hangUpSoon(rawOf(http.getRequest<HttpRequest>()), reply);
+  if (statusCode === 401 && !reply.getHeader('www-authenticate')) reply.header('www-authenticate', SIGN_IN_CHALLENGE);
+  // A shared cache may keep a 404 that says nothing against it, and would give one tenant's to the next.
   reply
+    .header('cache-control', 'no-store')
     .status(statusCode)
     .send({ ...(error.getResponse() as object), statusCode, violations: error.violations.map(violationJson) });
 }
