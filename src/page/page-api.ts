@@ -1,4 +1,5 @@
-import type { ServedPaths } from '../setting/api/served-paths';
+import { fillParameters, hasParameters, type RouteParameters } from '../setting/api/route-pattern';
+import { pathFor, type ServedPaths } from '../setting/api/served-paths';
 import { SettingError } from '../setting/core/setting-error';
 
 /** The attributes that lead the page to its API. */
@@ -8,10 +9,21 @@ export interface PageApi {
   api?: 'graphql' | 'rest';
 }
 
-/** GraphQL where the application serves settings over it, else REST. @param endpoint - The host's own choice. */
-export function pageApiOf(paths: ServedPaths, endpoint: string | undefined): PageApi {
-  const served = (['graphql', 'rest'] as const).flatMap((api) => (paths[api] ? { endpoint: paths[api], api } : []));
-  if (endpoint !== undefined) return served.find((known) => known.endpoint === endpoint) ?? { endpoint };
+/**
+ * GraphQL where the application serves settings over it, else REST. But if only the path of REST has parameters, REST comes first, as
+ * the host may need them to know the tenant.
+ * @param chosen - The host's own choice of endpoint.
+ * @param parameters - Those of the page's own address.
+ */
+export function pageApiOf(paths: ServedPaths, chosen: string | undefined, parameters: RouteParameters): PageApi {
+  const restFirst = hasParameters(paths.rest ?? '') && !hasParameters(paths.graphql ?? '');
+  const served = (restFirst ? (['rest', 'graphql'] as const) : (['graphql', 'rest'] as const)).flatMap((api) =>
+    paths[api] ? { endpoint: pathFor(paths[api], parameters), api } : [],
+  );
+  if (chosen !== undefined) {
+    const endpoint = fillParameters(chosen, parameters);
+    return served.find((known) => known.endpoint === endpoint) ?? { endpoint };
+  }
   if (served[0]) return served[0];
   throw new SettingError(
     'INTERNAL_SERVER_ERROR',

@@ -44,7 +44,7 @@ function createController(options: SettingUiOptions): Type {
     @Get()
     @HostDecorators
     page(@Req() request: HttpRequest, @Res() reply: HttpReply): void {
-      const api = pageApiOf(servedPaths(this.moduleRef, this.application), options.endpoint);
+      const api = pageApiOf(servedPaths(this.moduleRef, this.application), options.endpoint, request.params);
       const folder = lastSegment(request);
       reply.header('content-security-policy', CONTENT_SECURITY_POLICY).header('referrer-policy', 'no-referrer');
       withContentHeaders(reply, 'text/html; charset=utf-8').send(

@@ -73,3 +73,20 @@ it('plays recordings, takes files up to their count, and removes one', async () 
   expect(await host.settings.get('label-templates', client.identity)).toMatchObject([{ fileName: 'b.zpl' }]);
   await inspect(page, 'recordings');
 });
+
+it.each([true, false])(
+  "uploads under its tenant's prefix, where GraphQL uses that prefix: %s",
+  async (useGlobalPrefix) => {
+    const { origin, client } = await startHost({
+      graphql: { useGlobalPrefix },
+      imports: [...examples(), SettingUiModule.register()],
+      configure: (app) => app.setGlobalPrefix(':tenant'),
+    });
+    const page = await open({ url: origin, headers: client().headers }, '/acme/settings#category=company');
+    const sent = page.waitForRequest(/media/);
+    await page.getByLabel('File for Company logo').setInputFiles(file('logo.png', png(160, 60)));
+    expect(new URL((await sent).url()).pathname).toBe('/acme/settings/media');
+    await shows(rowOf(page, 'company-logo'), '160 × 60');
+    await save(page);
+  },
+);

@@ -7,7 +7,8 @@ import { DOMAIN, GLOBAL, idAt, PARTNER, USER } from '../core/level';
 import { SettingConfig } from '../core/options';
 import { StateCache } from '../read/state-cache';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import { prefixOf, servedPaths, underPrefix } from './served-paths';
+import type { RouteParameters } from './route-pattern';
+import { pathFor, prefixOf, servedPaths, underPrefix } from './served-paths';
 import { translationsFor } from './visible-translations';
 
 /** A kind of level that the caller can use. */
@@ -53,13 +54,13 @@ export class ContextAnswers {
     @Inject(StateCache) private readonly cache: StateCache,
   ) {}
 
-  /** From the root of the server. */
-  get mediaPath(): string {
+  /** From the root of the server. @param parameters - Those of the request's path. */
+  mediaPath(parameters: RouteParameters | undefined): string {
     const { mediaPath } = this.config;
-    return underPrefix(prefixOf(this.application, mediaPath, RequestMethod.POST), mediaPath);
+    return pathFor(underPrefix(prefixOf(this.application, mediaPath, RequestMethod.POST), mediaPath), parameters);
   }
 
-  of(caller: Caller): ContextAnswer {
+  of(caller: Caller, parameters: RouteParameters | undefined): ContextAnswer {
     const { undeclared, levels, messages, languages, limits } = this.config;
     const { rest, subscriptions } = servedPaths(this.moduleRef, this.application);
     return {
@@ -77,8 +78,8 @@ export class ContextAnswers {
       languages: [...languages.offered],
       jsonDepth: limits.jsonDepth,
       mediaBytes: limits.mediaBytes,
-      mediaPath: this.mediaPath,
-      eventsPath: rest === undefined ? null : underPrefix(rest, 'events'),
+      mediaPath: this.mediaPath(parameters),
+      eventsPath: rest === undefined ? null : pathFor(`${rest}/events`, parameters),
       subscriptionsPath: subscriptions ?? null,
     };
   }

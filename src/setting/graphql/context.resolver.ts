@@ -2,9 +2,10 @@ import { Inject, UseGuards } from '@nestjs/common';
 import { Field, Int, Query } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import { type ContextAnswer, ContextAnswers, type KindAnswer } from '../api/context-answers';
+import type { RouteParameters } from '../api/route-pattern';
 import type { Caller } from '../core/caller';
 import { CurrentCaller, LevelQueryGuard } from './access.guard';
-import { FieldInfo } from './own-arguments';
+import { FieldInfo, OperationContext } from './own-arguments';
 import { SettingJson } from './scalars';
 import { selectedFields } from './selected-fields';
 import { SettingResolver } from './setting-resolver.decorator';
@@ -55,11 +56,12 @@ export class ContextResolver {
   })
   async settingContext(
     @CurrentCaller() caller: Caller,
+    @OperationContext() context: { req?: { params?: RouteParameters } } | undefined,
     @FieldInfo() info: GraphQLResolveInfo,
   ): Promise<ContextAnswer & { stamp?: string; translations?: object }> {
     const selected = selectedFields(info);
     const stamp = selected.has('stamp') ? await this.contexts.stampOf(caller) : undefined;
     const translations = selected.has('translations') ? this.contexts.translationsOf(caller) : undefined;
-    return { ...this.contexts.of(caller), stamp, translations };
+    return { ...this.contexts.of(caller, context?.req?.params), stamp, translations };
   }
 }

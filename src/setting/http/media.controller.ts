@@ -14,6 +14,7 @@ import { InSwagger, SwaggerTag } from './openapi/swagger';
 import { hasVersion, type HttpReply, type HttpRequest, rawOf, searchOf } from './platform';
 import { MediaRefusalFilter } from './refusal.filter';
 import { levelIn } from './rest/read-query';
+import { MEDIA_ID_PARAMETER } from './route-paths';
 import { chunksOf } from './unparsed-bodies';
 
 /**
@@ -57,7 +58,7 @@ export class SettingMediaController {
   @InSwagger(MEDIA_OPERATIONS.downloadFile)
   async download(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
     // Not by `@Param`, which would hand the id to the host's pipes.
-    const id = request.params.id as string;
+    const id = request.params[MEDIA_ID_PARAMETER] as string;
     const file = await this.media.open(await this.authenticator.admit(request, QUERY, true), id);
     const headers = headersOf(file);
     for (const [name, value] of Object.entries(headers)) reply.header(name, value);

@@ -1,12 +1,14 @@
-import { Inject, Module, Optional } from '@nestjs/common';
+import { Inject, Module, type NestModule, type OnModuleInit, Optional } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
 import { SettingConfig, withoutRoot } from '../core/options';
 import { SettingMediaController } from './media.controller';
+import { MEDIA_OPERATIONS } from './openapi/operations';
+import { MEDIA_ID_PARAMETER, setRoutePath } from './route-paths';
 import { keepParsersOff } from './unparsed-bodies';
 
 /** Each feature with a media setting imports it. It is static, so that Nest makes it once. */
 @Module({ controllers: [SettingMediaController] })
-export class MediaModule {
+export class MediaModule implements NestModule, OnModuleInit {
   constructor(
     @Inject(HttpAdapterHost) host: HttpAdapterHost,
     @Inject(ApplicationConfig) application: ApplicationConfig,
@@ -18,5 +20,13 @@ export class MediaModule {
       base: config.mediaPath,
       matches: (method, path) => method === 'POST' && path === '',
     });
+  }
+
+  configure(): void {
+    setRoutePath(SettingMediaController, 'download', `:${MEDIA_ID_PARAMETER}`);
+  }
+
+  onModuleInit(): void {
+    setRoutePath(SettingMediaController, 'download', MEDIA_OPERATIONS.downloadFile.path);
   }
 }

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { matcherSource } from '../api/route-pattern';
 import { underPrefix } from '../api/served-paths';
 import { SettingError } from '../core/setting-error';
 
@@ -27,14 +28,16 @@ export interface UnparsedRoutes {
 
 /** Call it in a provider's constructor, so that its middleware is added before the parsers. */
 export function keepParsersOff(host: HttpAdapterHost, application: ApplicationConfig, routes: UnparsedRoutes): void {
+  // Made at the first request, as a host sets its prefix after its providers have been made.
+  let bases: RegExp[] | undefined;
   const relabel = (request: IncomingMessage): void => {
     const { method = 'GET', url = '' } = request;
     if (method === 'GET') return;
     const path = underPrefix('', url.split('?')[0] ?? '').toLowerCase();
-    const ours = ['', application.getGlobalPrefix()].some((prefix) => {
-      const base = underPrefix(prefix, routes.base).replace(/\/$/, '').toLowerCase();
-      return path.startsWith(base) && routes.matches(method, path.slice(base.length));
-    });
+    bases ??= ['', application.getGlobalPrefix()].map(
+      (prefix) => new RegExp(`^${matcherSource(underPrefix(prefix, routes.base).replace(/\/$/, ''))}`, 'i'),
+    );
+    const ours = bases.some((base) => base.test(path) && routes.matches(method, path.replace(base, '')));
     if (!ours) return;
     statedTypes.set(request, request.headers['content-type']);
     request.headers['content-type'] = routes.type;

@@ -87,9 +87,9 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     return { revision: await this.effective.revision(caller, level) };
   }
 
-  async getContext({ caller }: RestCall): Promise<object> {
+  async getContext({ caller, request }: RestCall): Promise<object> {
     const context = {
-      ...this.contexts.of(caller),
+      ...this.contexts.of(caller, request.params),
       translations: this.contexts.translationsOf(caller),
       stamp: await this.contexts.stampOf(caller),
     };
@@ -164,7 +164,7 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     const media = this.registry.definitions.anyMedia ? MEDIA_OPERATIONS : {};
     return openApiDocument([
       [base, OPERATIONS],
-      [this.contexts.mediaPath, media],
+      [this.contexts.mediaPath(request.params), media],
     ]);
   }
 

@@ -19,6 +19,7 @@ import { JSON_TYPE, type Operation, OPERATIONS } from '../openapi/operations';
 import { InSwagger, SwaggerTag } from '../openapi/swagger';
 import type { HttpReply, HttpRequest } from '../platform';
 import { RestRefusalFilter } from '../refusal.filter';
+import { NAME_PARAMETER } from '../route-paths';
 import { readBody } from './read-body';
 import { levelIn, readQuery } from './read-query';
 import { type RestCall, sendJson } from './rest-call';
@@ -84,6 +85,6 @@ export function createRestController(path: string): Type {
 
 /** Express gives a wildcard as a list of segments, and Fastify as text under `*`. */
 function nameIn({ params }: HttpRequest): string {
-  const name = params['*'] ?? params.name ?? '';
+  const name = params['*'] ?? params[NAME_PARAMETER] ?? '';
   return typeof name === 'string' ? name : name.join('/');
 }

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { type DynamicModule, Inject, Module, type NestModule, type OnModuleInit, type Type } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
 import { type Operation, OPERATIONS, VALUE_PATH } from '../openapi/operations';
+import { NAME_PARAMETER, setRoutePath } from '../route-paths';
 import { keepParsersOff, restoreType } from '../unparsed-bodies';
 import { RestHandlers } from './rest-handlers';
 import { createRestController } from './rest.controller';
@@ -34,7 +35,7 @@ export class RestModule implements NestModule, OnModuleInit {
     const adapter = this.host.httpAdapter;
     const onFastify = adapter.getType() === 'fastify';
     // A parameter ends at a slash, and on Fastify at 100 characters. A wildcard takes any name, but each router spells it its own way.
-    this.routeValuesAt(onFastify ? 'values/*' : 'values/*name');
+    this.routeValuesAt(onFastify ? 'values/*' : `values/*${NAME_PARAMETER}`);
     if (!onFastify)
       adapter.use((request: IncomingMessage, _: unknown, next: () => void) => (restoreType(request, UNPARSED), next()));
   }
@@ -45,9 +46,8 @@ export class RestModule implements NestModule, OnModuleInit {
   }
 
   private routeValuesAt(path: string): void {
-    const methods = this.routes.controller.prototype as Record<string, object>;
     for (const [id, operation] of Object.entries<Operation>(OPERATIONS)) {
-      if (operation.path === VALUE_PATH) Reflect.defineMetadata('path', path, methods[id] as object);
+      if (operation.path === VALUE_PATH) setRoutePath(this.routes.controller, id, path);
     }
   }
 }

@@ -54,9 +54,14 @@ export class Api {
     ];
   }
 
-  /** @param path - From the root of the endpoint's server. */
+  /**
+   * @param path - From the root of the endpoint's server. GraphQL outside a prefix such as `:tenant` cannot fill that in, so a
+   * segment that is still a parameter is taken from the page's own address.
+   */
   urlOf(path: string): string {
-    return new URL(path, new URL(this.target.endpoint, location.href)).href;
+    const own = location.pathname.split('/');
+    const filled = path.split('/').map((segment, n) => (segment.includes(':') ? own[n] : segment));
+    return new URL(filled.join('/'), new URL(this.target.endpoint, location.href)).href;
   }
 
   async credentials(): Promise<{ headers: Record<string, string>; credentials: RequestCredentials }> {
