@@ -13,11 +13,14 @@ import {
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
 import { servedPaths } from '../setting/api/served-paths';
 import { NotInSwagger } from '../setting/http/openapi/swagger';
-import type { HttpReply, HttpRequest } from '../setting/http/platform';
+import { hasVersion, type HttpReply, type HttpRequest, varyBy } from '../setting/http/platform';
 import { pageApiOf } from './page-api';
 import { PAGE_FILE_NAMES, type PageFile, type PageFileName, readPageFile } from './page-files';
 import { CONTENT_SECURITY_POLICY, pageHtml } from './page-html';
 import type { SettingUiOptions } from './setting-ui.options';
+
+/** `gzip;q=0` refuses it. */
+const ACCEPTS_GZIP = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i;
 
 /** Serves the settings page. The page holds no data: it asks the API, as its visitor. */
 @Module({})
@@ -61,9 +64,9 @@ function createController(options: SettingUiOptions): Type {
       const file = this.files.get(name) ?? (await readPageFile(name));
       this.files.set(name, file);
 
-      withContentHeaders(reply, file.type).header('etag', file.etag).header('vary', 'accept-encoding');
-      if (request.headers['if-none-match'] === file.etag) reply.status(304).send();
-      else if (/\bgzip\b/.test(request.headers['accept-encoding'] ?? ''))
+      varyBy(withContentHeaders(reply, file.type), 'accept-encoding').header('etag', file.etag);
+      if (hasVersion(request, file.etag)) reply.status(304).send();
+      else if (ACCEPTS_GZIP.test(request.headers['accept-encoding'] ?? ''))
         reply.header('content-encoding', 'gzip').send(file.gzipped);
       else reply.send(file.plain);
     }

@@ -9,6 +9,10 @@ interface CacheControlled {
   cacheControl?: { setCacheHint(hint: { maxAge: number; scope: 'PRIVATE' }): void };
 }
 
+interface Reply {
+  getHeader?(name: string): unknown;
+}
+
 /** The contexts of the operations that have a field of ours. Apollo gives each operation a copy of the host's context. */
 const uncacheable = new WeakSet<object>();
 
@@ -21,12 +25,18 @@ export function forbidCaching(context: object | undefined, info: GraphQLResolveI
   if (context) uncacheable.add(context);
 }
 
+/** Whether a guard has named its own scheme on the platform's response, where Apollo's headers would replace it. */
+function hasChallenge(context: { req?: { res?: Reply }; res?: Reply; reply?: Reply }): boolean {
+  return Boolean((context.res ?? context.reply ?? context.req?.res)?.getHeader?.('www-authenticate'));
+}
+
 const listener: GraphQLRequestListener<object> = {
   async willSendResponse({ contextValue, errors, response: { http } }) {
     if (uncacheable.has(contextValue)) http.headers.set('cache-control', 'no-store');
     if (errors?.some((error) => error instanceof SettingGraphQLError && error.extensions.code === 'UNAUTHENTICATED')) {
       http.status = 401;
-      if (!http.headers.has('www-authenticate')) http.headers.set('www-authenticate', SIGN_IN_CHALLENGE);
+      if (!http.headers.has('www-authenticate') && !hasChallenge(contextValue))
+        http.headers.set('www-authenticate', SIGN_IN_CHALLENGE);
     }
   },
 };

@@ -28,10 +28,19 @@ export function searchOf({ url }: HttpRequest): URLSearchParams {
   return new URLSearchParams(url.replace(/^[^?]*/, ''));
 }
 
-/** Whether the client has this version already. A proxy that compresses may have marked the tag as weak. */
+/** What a proxy that compresses adds to a tag, such as Apache's `-gzip` and Jetty's `--gzip`. */
+const ENCODING_MARKS = /^([-;:]{1,2}(gzip|br|deflate|zstd))*"/;
+
+/** Whether the client has this version already. A proxy may have made the tag weak, or added an encoding to it. */
 export function hasVersion({ headers }: HttpRequest, etag: string): boolean {
-  const known = headers['if-none-match'];
-  return known === '*' || known?.includes(etag) === true;
+  const known = headers['if-none-match'] ?? '';
+  const [, ...endings] = known.split(etag.replace(/^W\//, '').slice(0, -1));
+  return known === '*' || endings.some((ending) => ENCODING_MARKS.test(ending));
+}
+
+/** Adds to the header `Vary`, which the host's CORS handling may have set already. */
+export function varyBy(reply: HttpReply, header: string): HttpReply {
+  return reply.header('vary', [reply.getHeader('vary') ?? [], header].flat().join(', '));
 }
 
 const GRACE_MS = 2000;
