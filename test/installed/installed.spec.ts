@@ -1,20 +1,17 @@
-import { exec, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { publint } from 'publint';
 import request from 'supertest';
 import { beforeAll, describe, expect, it } from 'vitest';
 import writeWorkbook from 'write-excel-file/node';
-import { cleanUp } from '../support/cleanup';
 import { Client, newIdentity } from '../support/client';
 import { temporaryFolder } from '../support/command';
 import { createDatabase } from '../support/database';
 import { examplesOf } from '../support/docs';
+import { expectWorking, pack, REFUSAL, run, start } from '../support/installed';
 import { png, upload, wav } from '../support/media';
 import { BAD_TOKENS, bearer, SECRET, tokenOf } from '../support/passport';
 import { RestClient } from '../support/rest';
@@ -23,29 +20,11 @@ import { expectTenantsApart } from '../support/tenants';
 
 const NEST_12 = '@nestjs/common@12 @nestjs/core@12 @nestjs/platform-express@12';
 const NEST_11 = '@nestjs/common@11 @nestjs/core@11 @nestjs/platform-express@11';
-const REFUSAL = 'batch-picking-limit must be a number between 1 and 1000';
-
-/** Without what `npm run` adds, which would tie the other projects to this one. */
-const ENV = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(?!config_(registry|userconfig|cache)$)|NODE_ENV$|VITEST)/.test(name),
-  ),
-);
-
-const run = (line: string, cwd: string, env = {}) =>
-  promisify(exec)(line, { cwd, env: { ...ENV, ...env }, maxBuffer: 2 ** 26 }).catch(({ stdout, stderr }) =>
-    Promise.reject(new Error(`${line}\n${stdout}${stderr}`)),
-  );
 
 let tarball: string;
 let packed: string[];
 beforeAll(async () => {
-  const folder = temporaryFolder();
-  const [{ filename, files }] = JSON.parse(
-    (await run(`npm pack --json --ignore-scripts --pack-destination ${folder}`, '.')).stdout,
-  );
-  tarball = join(folder, filename);
-  packed = files.map(({ path }: { path: string }) => path);
+  ({ tarball, packed } = await pack());
 });
 
 /** The manual's own line that has this word, with the package from here. */
@@ -105,37 +84,10 @@ async function buildHost(type: string, install: string, api: 'graphql' | 'rest' 
   return cwd;
 }
 
-/** In a process group of its own, as npx leaves its child running when it is stopped. */
-async function start(line: string, cwd: string, env: object) {
-  const child = spawn(line, {
-    cwd,
-    env: { ...ENV, ...env },
-    shell: true,
-    detached: true,
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  const closed = once(child, 'close');
-  cleanUp(() => (child.exitCode === null && process.kill(-child.pid!), closed));
-  const [greeting] = await Promise.race([once(child.stdout, 'data'), closed]);
-  return String(greeting);
-}
-
 /** Runs the README's line for that path against this server, and gives the answer. */
 async function curl(path: string, url: string) {
   const { code } = examplesOf('sh').find((example) => example.code.startsWith('curl') && example.code.includes(path))!;
   return JSON.parse((await run(`${code.trim().replace('http://localhost:3000', url)} --noproxy '*'`, '.')).stdout);
-}
-
-async function expectWorking(client: Client) {
-  await expect(client.create('batch-picking-limit', '5000')).rejects.toThrow(REFUSAL);
-  await client.import('a.csv', 'name,value\nbatch-picking-limit,50');
-  expect(await client.value('batch-picking-limit')).toBe('50');
-  await upload(client, 'company-logo', png(2, 2)).expect(201);
-  await upload(client, 'company-logo', wav(1)).expect(400, /audio\/wav/);
-  await request(client.url)
-    .get('/settings')
-    .expect(200, /<setting-editor/);
-  await request(client.url).get('/settings/editor.js').expect(200);
 }
 
 it('packs its build and its README, and nothing else', async () => {

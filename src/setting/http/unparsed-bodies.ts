@@ -3,6 +3,7 @@ import type { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
 import { matcherSource } from '../api/route-pattern';
 import { underPrefix } from '../api/served-paths';
 import { SettingError } from '../core/setting-error';
+import { whenAdapterIsSet } from './adapter-ready';
 
 // Our routes read their bodies themselves. The host's parsers would consume an uploaded JSON file, round a long number, and
 // refuse a bad body in their own words. So until they have run, such a request has a content type that none of them takes.
@@ -42,10 +43,7 @@ export function keepParsersOff(host: HttpAdapterHost, application: ApplicationCo
     statedTypes.set(request, request.headers['content-type']);
     request.headers['content-type'] = routes.type;
   };
-  // A testing module gets its adapter only after its providers have been made.
-  host.init$.subscribe(() => {
-    const adapter = host.httpAdapter;
-    if (!adapter) return;
+  whenAdapterIsSet(host, (adapter) => {
     if (adapter.getType() !== 'fastify') {
       adapter.use((request: IncomingMessage, _: unknown, next: () => void) => (relabel(request), next()));
       return;
