@@ -289,3 +289,14 @@ it.each(PLATFORMS)('takes no upload that a foreign page could send without a pre
     await statusOf('application/octet-stream', foreign),
   ]).toEqual(Array(6).fill(201));
 });
+
+it('gives no part of a file whose bytes were cut off, and lists its setting in the audit', async () => {
+  const logo = defineSetting({ name: 'logo', schema: s.image() });
+  const own = await startHost({ settings: [logo] });
+  const client = own.client();
+  const { body: file } = await upload(client, 'logo', png(2, 2));
+  await client.set('logo', JSON.stringify(file));
+  await sql(own.database, 'UPDATE setting_base_media SET bytes = substring(bytes FOR 10)');
+  await download(client, file).expect(404);
+  expect(await own.settings.audit({ domain: client.domain })).toMatchObject([{ name: 'logo', severity: 'BLOCKER' }]);
+});

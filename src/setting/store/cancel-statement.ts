@@ -1,6 +1,7 @@
 import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PoolClient } from 'pg';
+import { markedStatementsOf } from './native-statements';
 
 /** What pg knows of a connection, and leaves out of its types. */
 interface Backend {
@@ -22,10 +23,13 @@ const RETRY_MS = 50;
  */
 export async function cancelStatement(client: PoolClient): Promise<void> {
   const backend = client as unknown as Backend;
-  const running = (): boolean => backend.readyForQuery === false && backend.connection?.stream.destroyed === false;
+  const native = markedStatementsOf(client);
+  const running = (): boolean =>
+    native ? native.running : backend.readyForQuery === false && backend.connection?.stream.destroyed === false;
   // A request that overtakes its statement has no effect, so it is sent again.
   for (const end = performance.now() + LONGEST_WAIT_MS; running() && performance.now() < end;) {
-    await requestCancel(backend, end - performance.now());
+    const timeoutMs = end - performance.now();
+    await (native ? native.cancel(timeoutMs) : requestCancel(backend, timeoutMs));
     if (running()) await sleep(RETRY_MS);
   }
 }

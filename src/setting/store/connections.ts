@@ -4,6 +4,7 @@ import type { Deadline } from '../core/deadline';
 import { SettingError } from '../core/setting-error';
 import { cancelStatement } from './cancel-statement';
 import { unreachable } from './database-errors';
+import { markStatements } from './native-statements';
 
 export interface Connection {
   runner: QueryRunner;
@@ -36,7 +37,9 @@ export class Connections {
     const connecting = runner.connect() as Promise<PoolClient>;
     try {
       const client = await deadline.race(connecting);
-      const connection = { runner, client, release, fresh: (this.openedAt.get(client) ?? -1) >= since };
+      const unmark = markStatements(client, pool);
+      const fresh = (this.openedAt.get(client) ?? -1) >= since;
+      const connection = { runner, client, release: () => (unmark(), release()), fresh };
       // TypeORM calls this when the data source is destroyed, and would only close the socket of a running statement.
       runner.release = () => (runner.isReleased ? release() : this.close(connection));
       return connection;

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { Client, type ClientConfig, type Pool } from 'pg';
+import { Client, type Pool } from 'pg';
 import { Deadline } from '../core/deadline';
 import { log, messageOf } from '../core/log';
 import { poolOf } from './connections';
 import type { Database } from './database';
 import { NAMES_NOTICE } from './name-records';
+import { configLike, hangUp } from './own-connection';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Head } from './setting-row';
 
@@ -64,7 +65,9 @@ export class Listener {
   /** Ends only by failing. */
   private async listen(): Promise<void> {
     const { channel } = this.database.tables;
-    const client = new Client(this.connection());
+    const client = new Client(
+      configLike(poolOf(this.database.dataSource) as Pool, 'setting-base-listener', this.options.url),
+    );
     let lost: Error | undefined;
     const lose = (error: Error): void => this.interrupt?.((lost ??= error));
     const step = async (work: () => Promise<unknown>, late = new Error('It got no answer.')): Promise<void> => {
@@ -133,19 +136,4 @@ export class Listener {
       this.interrupt = () => resolve(clearTimeout(timer));
     });
   }
-
-  private connection(): ClientConfig {
-    const { options } = poolOf(this.database.dataSource) as Pool;
-    const { url } = this.options;
-    // The pool hides its password from a spread.
-    const address = url ? { connectionString: url, ssl: options.ssl } : { ...options, password: options.password };
-    return { ...address, application_name: 'setting-base-listener', keepAlive: true };
-  }
-}
-
-/** `end` waits for the server, and so never returns on a connection that has gone silent. */
-async function hangUp(client: Client): Promise<void> {
-  const deadline = new Deadline(500, () => new Error('It did not close.'));
-  await deadline.race(client.end()).catch(() => client.connection.stream.destroy());
-  deadline.clear();
 }

@@ -16,6 +16,7 @@ const WHOLE_UUID = new RegExp(`^${UUID}$`);
 const LEAST_BYTES = 16 * 1024;
 const DUE = `NOT kept AND created_at < now() - interval '1 day'`;
 
+/** A file whose bytes are not all there counts as missing. Earlier releases stored such files under pg-native. */
 export async function findUploads(
   session: Session,
   domainId: string,
@@ -24,7 +25,7 @@ export async function findUploads(
   const { media, hasLevels } = session.tables;
   const rows = await session.query<Record<'id' | 'setting' | 'partner' | 'json', string> & { level: Level | null }>(
     `SELECT id::text, setting, partner_id AS partner, ${hasLevels ? 'level' : 'NULL AS level'}, reference::text AS json
-     FROM ${media} WHERE domain_id = $1 AND id = ANY ($2)`,
+     FROM ${media} WHERE domain_id = $1 AND id = ANY ($2) AND octet_length(bytes) = (reference ->> 'size')::integer`,
     [domainId, ids.filter((id) => WHOLE_UUID.test(id))],
   );
   return new Map(
@@ -51,8 +52,10 @@ export async function insertUpload(
   );
   if (Number(used) + Math.max(bytes.length, LEAST_BYTES) > quota) return Number(used);
   const partner = toPartnerColumn(upload.level);
+  // As base64, because pg-native sends a Buffer as text and cuts it at the first NUL.
   await session.quietly(
-    `INSERT INTO ${media} (domain_id, id, setting, partner_id, level, reference, bytes) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
+    `INSERT INTO ${media} (domain_id, id, setting, partner_id, level, reference, bytes)
+     VALUES ($1, $2, $3, $4, $5, $6, decode($7, 'base64'))`,
     [
       domainId,
       upload.reference.id,
@@ -60,7 +63,7 @@ export async function insertUpload(
       partner ?? '',
       partner === undefined ? upload.level : null,
       JSON.stringify(upload.reference),
-      bytes,
+      bytes.toString('base64'),
     ],
   );
   return undefined;

@@ -6,9 +6,11 @@ import { badLevel } from '../../core/requested-level';
 import type { Semaphore } from '../../core/semaphore';
 import type { StateCache } from '../../read/state-cache';
 import { cancelStatement } from '../../store/cancel-statement';
+import { poolOf } from '../../store/connections';
 import { unreachable } from '../../store/database-errors';
 import { HAS_FIXED_SNAPSHOT } from '../../store/global-gate';
 import { lockDomain, readHead } from '../../store/lock-domain';
+import { markStatements } from '../../store/native-statements';
 import { JOIN } from '../../store/save-revision';
 import type { Session } from '../../store/session';
 import { setTimeouts, SHOW_TIMEOUTS, type Timeouts } from '../../store/timeouts';
@@ -27,6 +29,7 @@ const UNDO_MS = 1000;
  */
 export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
   private hasTurn = false;
+  private unmark: (() => void) | undefined;
   /** The host's own time-outs. Set while the savepoint stands. */
   private hostTimeouts: Timeouts | undefined;
 
@@ -66,6 +69,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
 
   async end(): Promise<void> {
     if (this.hostTimeouts) await this.undo().catch(() => undefined);
+    this.unmark?.();
     if (this.hasTurn) this.turn.release();
   }
 
@@ -78,6 +82,9 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
   }
 
   private async begin(ask: typeof lockDomain): Promise<Basis> {
+    const { runner } = this.host;
+    if (!runner.isReleased)
+      this.unmark = markStatements((await runner.connect()) as PoolClient, poolOf(runner.connection));
     const sql = `${SAVEPOINT}; ${SHOW_TIMEOUTS}, (${HAS_FIXED_SNAPSHOT})::text AS fixed, ${JOIN}`;
     const { rows } = await this.write.deadline.race(this.host.script<Timeouts & { fixed: string }>(sql));
     this.hostTimeouts = rows[0];
