@@ -29,7 +29,7 @@ module.exports = {
     forbid('features-use-the-public-api', '^src/(wms|hub)/', { path: '^src/', pathNot: '^src/($1/|index\\.ts$)' }),
     forbid('rules-run-in-a-browser', '^src/rules/', {
       pathNot:
-        '^(src/rules/|node_modules/((@types/)?(validator|big\\.js)|cron-validator|@standard-schema/spec|@eslint-community/regexpp)/)',
+        '^(src/rules/|node_modules/((@types/)?(validator|big\\.js)|@standard-schema/spec|@eslint-community/regexpp)/)',
     }),
     forbid('the-page-speaks-only-to-the-api', '^src/ui/', { path: '^src/', pathNot: '^src/(ui|rules|languages)/' }),
     forbid('the-server-never-runs-the-page', '^src/(?!ui/)', { path: '^src/ui/' }),

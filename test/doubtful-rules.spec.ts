@@ -97,3 +97,12 @@ it('starts with a default whose empty text its rules refuse, and gives that defa
   expect(logged).toContain('The default of smtp has empty text');
   expect(await host.settings.get('sender', { domain: 'acme' })).toBe('');
 });
+
+it('starts with a default schedule that never runs only if release 0.2.0 does', async () => {
+  const start = (schedule: string) =>
+    startHost({ settings: [defineSetting({ name: 'jobs', schema: s.array(s.text().cron()), default: [schedule] })] });
+  expect(await (await start('0 0 31 4-6/2 *')).settings.audit({ domain: 'acme' })).toMatchObject([
+    { code: 'DOUBTFUL_RULE', message: 'The default of jobs has a schedule that never runs.' },
+  ]);
+  await expect(start('0 0 31 4 *')).rejects.toThrow('would never run');
+});

@@ -5,6 +5,7 @@ import { failuresIn, type CustomRuleData } from './custom';
 import { EarlierDates } from './earlier-dates';
 import { findInvisible } from './invisible';
 import { isMedia, isOfKind, KINDS, referencesIn } from './media';
+import { DEFAULT_MESSAGES } from './messages';
 import { deepEqual, isThenable, own } from './objects';
 import { StepBudget } from './pattern/budget';
 import { ANY, Unreadable, ValueReader } from './read-value';
@@ -144,10 +145,11 @@ class Evaluation {
   private apply(spec: RuleSpec, rule: RuleData, node: Node): void {
     if (node.blank && !spec.presence) return;
     if (spec.database && !this.context.found) return this.cannotRun(rule);
-    const invisible = spec.visibleOnly ? findInvisible(node.value as string) : undefined;
+    const text = node.value as string;
+    const invisible = spec.visibleOnly && findInvisible(spec.anySpace ? text.replaceAll(/\s/g, ' ') : text);
     if (invisible) return this.report(node, rule, invisible, 'invisible');
     const passes = spec.passes(node.value as never, rule as never, this.surroundings(node));
-    if (passes) return;
+    if (passes) return this.caution(node, rule, spec.caution?.(node.value as never));
 
     // A client must not learn the names of the host's tables.
     const names = spec.database ? [] : Object.keys(spec.params ?? {}).filter((name) => name in rule);
@@ -160,6 +162,14 @@ class Evaluation {
       params,
       passes === undefined ? 'slow' : spec.variant?.(rule as never, node.schema, node.value),
     );
+  }
+
+  /** A host's message for the rule as a whole words a refusal, so only a message for this very variant replaces the warning. */
+  private caution(node: Node, { code }: RuleData, variant: string | undefined): void {
+    if (variant === undefined) return;
+    const key = `${code}.${variant}`;
+    const message = own(this.context.messages, key) ?? DEFAULT_MESSAGES[key];
+    this.report(node, { code, severity: 'WARNING', message }, {});
   }
 
   private *applyCustom(rule: CustomRuleData, node: Node): Walk {

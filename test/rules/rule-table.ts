@@ -160,7 +160,12 @@ export const RULES: Record<string, Row[]> = {
     ['ipv6', '', ['2001:db8::1'], ['192.0.2.1']],
     ['cidr', 'Either version', ['192.0.2.0/24', '2001:db8::/32'], ['192.0.2.0', '192.0.2.0/33']],
     ['phone', 'E.164: a plus and 7 to 15 digits', ['+60312345678'], ['0312345678', '+60 3 1234 5678']],
-    ['cron', 'See [below](#cron)', ['30 17 * * 1-5', '*/10 * * * * *'], ['60 * * * *', '* * * *', '@daily']],
+    [
+      'cron',
+      'See [below](#cron)',
+      ['30 17 * * 1-5', '*/10 * * * * *', '@daily'],
+      ['60 * * * *', '* * * *', '0 0 31 4 *'],
+    ],
     ['mac_address', '', ['00:00:5e:00:53:01'], ['00:00:5e:00:53']],
     ['timezone', 'An IANA zone', ['Asia/Seoul', 'UTC', 'CET'], ['Seoul', '+09:00', 'BST', 'pst', 'SystemV/EST5']],
     ['alpha', 'Letters of any script', ['창고', 'é'], ['a1', 'a b']],

@@ -151,22 +151,6 @@ it("reads the values of a condition in the other's type", () => {
   expect(values.map((value) => schema.safeParse(value).valid)).toEqual([false, false, false, false, true]);
 });
 
-it('takes the cron dialect of the manual', () => {
-  const accepted = ['0 0 1,15 jan-MAR SUN', '0-30/5 */12 * * 7', '0 0 29 2 *', '0 0 31 4,5 *', '0 0 0 * * *'];
-  const refused = [
-    '*/90 * * * *',
-    '0 0 * jan1 *',
-    '0 0 31 4,jun *',
-    '0 0 30 2 0-6',
-    '0 0 L * *',
-    '0 0 ? * 1',
-    '0 0 * * 1#2',
-    '0 0 0 * * * 2026',
-    '*/0 * * * *',
-  ];
-  expect([...accepted, ...refused].filter((text) => s.text().cron().safeParse(text).valid)).toEqual(accepted);
-});
-
 it('refuses a value that not_regex cannot judge in time', () => {
   expect(said(s.text().notRegex(/^(A+)+\1$/), `${'A'.repeat(40)}!`)).toContain('takes too long');
 });

@@ -1,27 +1,80 @@
-import { isValidCron } from 'cron-validator';
+// Schedules as the `cron` package reads them, on which @nestjs/schedule runs. That package is too large for the page, so
+// test/rules/cron.spec.ts holds this reader against it.
 
-/** How many values each field has, from the seconds to the day of the week. */
-const SPANS = [60, 60, 24, 31, 12, 7];
+const PRESET = /^@(yearly|monthly|weekly|daily|hourly|minutely|secondly|weekdays|weekends)$/;
+const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
+const WEEKDAYS = 'sun mon tue wed thu fri sat'.split(' ');
+const MONTH_LENGTHS = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
-const MONTHS_OF_30_DAYS = /^(0?[2469]|11|feb|apr|jun|sep|nov)$/i;
-
-/** A crontab line's five fields, or six with the seconds first. */
-export function isCron(text: string): boolean {
-  if (!isValidCron(text, { seconds: true, alias: true, allowSevenAsSunday: true })) return false;
-  const fields = text.trim().split(/\s+/);
-  // The library reads `jan1` as 11, and takes a step of 90 minutes, which would run every hour.
-  const wellFormed = fields.every(
-    (field, n) =>
-      !/[a-z]{4}|[a-z]\d|\d[a-z]/i.test(field) &&
-      field.split(',').every((item) => Number(item.split('/')[1] ?? 1) <= (SPANS.at(n - fields.length) as number)),
-  );
-  return wellFormed && !isImpossibleDay(fields.slice(-3, -1));
+interface Field {
+  low: number;
+  high: number;
+  /** How many different values it has. */
+  size: number;
+  names?: readonly string[];
 }
 
-/** Such as the 31st of April. */
-function isImpossibleDay([days = '', months = '']: string[]): boolean {
-  const earliest = Math.min(...new Set(days.split(',').map((item) => Number.parseInt(item, 10) || 1)));
-  const lacksIt = (month: string): boolean =>
-    earliest === 31 ? MONTHS_OF_30_DAYS.test(month) : earliest === 30 && /^(0?2|feb)$/i.test(month);
-  return months.split(',').every(lacksIt);
+/** From the seconds to the day of the week, in which Sunday is both 0 and 7. */
+const FIELDS: readonly Field[] = [
+  { low: 0, high: 59, size: 60 },
+  { low: 0, high: 59, size: 60 },
+  { low: 0, high: 23, size: 24 },
+  { low: 1, high: 31, size: 31 },
+  { low: 1, high: 12, size: 12, names: MONTHS },
+  { low: 0, high: 7, size: 7, names: WEEKDAYS },
+];
+
+/** Each of these but `malformed` is a variant of the message for `CRON`. */
+interface CronVerdict {
+  /** Why the package throws on the schedule. */
+  fault?: 'malformed' | 'never';
+  /** Why the package runs the schedule at other times than it seems to say. */
+  caution?: 'step' | 'name';
+}
+
+/** Judges a preset such as `@daily`, a crontab line's five fields, or six fields with the seconds first. */
+export function judgeCron(given: string): CronVerdict {
+  const text = given.toLowerCase();
+  if (PRESET.test(text)) return {};
+  const written = text.trim().split(/\s+/);
+  if (written.length === 5) written.unshift('0');
+  if (written.length !== FIELDS.length) return { fault: 'malformed' };
+
+  const verdict: CronVerdict = {};
+  const values: number[][] = [];
+  for (const [n, field] of FIELDS.entries()) {
+    const chosen = new Set<number>();
+    for (const item of (written[n] as string).split(',')) {
+      const range = rangeIn(item, field);
+      if (!range) return { fault: 'malformed' };
+      for (let value = range.from; value <= range.to; value += range.step)
+        chosen.add(field.names === WEEKDAYS ? value % 7 : value);
+      if (range.step > field.size) verdict.caution ??= 'step';
+      if (hasStrayName(item, field)) verdict.caution = 'name';
+    }
+    values.push([...chosen]);
+  }
+  const [days = [], months = [], weekdays = []] = values.slice(3);
+  const dayComes = months.some((month) => Math.min(...days) <= (MONTH_LENGTHS[month - 1] as number));
+  // A schedule that picks some weekdays runs on those too, whatever its days of the month are.
+  return dayComes || weekdays.length < 7 ? verdict : { fault: 'never' };
+}
+
+/** Reads one item of a field's list. The package puts a name's number in its place, wherever the name stands. */
+function rangeIn(item: string, { low, high }: Field): { from: number; to: number; step: number } | undefined {
+  const numeric = item.replace(/^\*/, `${low}-${high}`).replaceAll(/[a-z]{3}/g, numberOfName);
+  const [, first, last, every] = /^(\d+)(?:-(\d+))?(?:\/(\d+))?$/.exec(numeric) ?? [];
+  const [from, to, step] = [Number(first), Number(last ?? (every ? high : first)), Number(every ?? 1)];
+  return low <= from && from <= to && to <= high && step > 0 ? { from, to, step } : undefined;
+}
+
+function numberOfName(name: string): string {
+  if (MONTHS.includes(name)) return String(MONTHS.indexOf(name) + 1);
+  return WEEKDAYS.includes(name) ? String(WEEKDAYS.indexOf(name)) : name;
+}
+
+/** The package reads `jan1` as November, and `mon` among the months as January. */
+function hasStrayName(item: string, { names = [] }: Field): boolean {
+  const [range = '', step = ''] = item.split('/');
+  return /[a-z]/.test(step) || range.split('-').some((end) => /[a-z]/.test(end) && !names.includes(end));
 }

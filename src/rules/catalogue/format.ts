@@ -7,7 +7,7 @@ import isURL from 'validator/lib/isURL';
 import { isTimeZone } from '../dates';
 import { isAmong } from '../identity';
 import { Pattern } from '../pattern/pattern';
-import { isCron } from './cron';
+import { judgeCron } from './cron';
 import { type RuleSpec, type RuleSpecs, SCALAR_TYPES } from './rule-spec';
 
 const format = (matches: (text: string) => boolean): RuleSpec => ({
@@ -88,7 +88,12 @@ export const FORMAT: RuleSpecs = {
   IPV6: format((text) => isIP(text, 6)),
   CIDR: format((text) => !text.includes('%') && isIPRange(text)),
   PHONE: format((text) => /^\+[1-9]\d{6,14}$/.test(text)),
-  CRON: format(isCron),
+  CRON: {
+    ...format((text) => !judgeCron(text).fault),
+    anySpace: true,
+    variant: (_, __, text) => judgeCron(text as string).fault,
+    caution: (text: string) => judgeCron(text).caution,
+  },
   MAC_ADDRESS: format(isMACAddress),
   TIMEZONE: format(isTimeZone),
   // validator's own isAlpha knows one script at a time.

@@ -36,6 +36,8 @@ export interface RuleSpec {
   database?: boolean;
   /** Refuses text with a control or an invisible character, before `passes` is asked. */
   visibleOnly?: boolean;
+  /** With `visibleOnly`, it leaves every kind of white space for `passes` to judge. */
+  anySpace?: boolean;
   /** Fills in or corrects settings before they are checked. */
   prepare?(rule: RuleData): RuleData;
   /** Throws if the settings, once read, do not suit the schema. */
@@ -46,6 +48,8 @@ export interface RuleSpec {
   others?(rule: never, key: string | undefined): string[];
   /** Undefined if it would take too long to tell. That counts as failing. */
   passes(value: never, rule: never, surroundings: Surroundings): boolean | undefined;
+  /** For a value that passes: the variant of the rule's message that warns of it, if there is cause to warn. */
+  caution?(value: never): string | undefined;
   /** For a rule on files: what was found, to stand in its message. An upload is checked by the rules that have this. */
   actual?(value: unknown, rule: never): unknown;
   /** Further values for its message and the issue's `params`. */

@@ -1,6 +1,7 @@
 import { isBlank } from '../../rules/blank';
 import { dependsOnClock, othersOf } from '../../rules/catalogue';
 import { type Doubt, doubtsAbout } from '../../rules/doubts';
+import { isIdleSchedule } from '../../rules/doubts/idle-schedule';
 import { evaluateEither, type Subject } from '../../rules/evaluate';
 import { literalsIn } from '../../rules/literals';
 import { isMedia } from '../../rules/media';
@@ -216,8 +217,16 @@ export class DefinitionCatalog {
         only,
         other: (name: string): unknown => this.defaultOf(name),
       };
-      const { valid, message } = await evaluateEither(declared.data, subject, context);
-      return valid ? undefined : message;
+      const { issues } = await evaluateEither(declared.data, subject, context);
+      const blockers = issues.filter(({ severity }) => severity === 'BLOCKER');
+      const idle = blockers.filter((issue) => isIdleSchedule(issue, this.defaultOf(declared.name)));
+      if (idle[0] && 'text' in subject)
+        this.doubts.push({
+          declared,
+          path: [],
+          message: `The default of ${declared.name} has a schedule that never runs.`,
+        });
+      return blockers.find((issue) => !idle.includes(issue))?.message;
     };
     // Rules on the clock are skipped, so that a default cannot expire and stop the start. A custom rule may throw outside a write.
     const timeless = (rule: RuleData): boolean => !dependsOnClock(rule);
