@@ -12,11 +12,15 @@ const part = (unit: string, point: string): string => String.raw`(?:(\d+(?:${poi
 const shortParts = Object.keys(UNIT_MS).map((unit) => part(` ?${unit}(?![a-z]) ?`, '[.]'));
 const isoParts = (units: string[]): string => units.map((unit) => part(unit, '[.,]')).join('');
 
+/** Many programs write every part of an ISO duration. Years and months have no fixed length, so only zero of them will do. */
+const NO_YEARS_OR_MONTHS = '(?:0+(?:[.,]0+)?Y)?(?:0+(?:[.,]0+)?M)?';
+
 /** The groups of both are the amounts in the order of `UNIT_MS`. */
 const SHORT = new RegExp(`^(?=\\d)${shortParts.join('')}$`);
-const ISO = new RegExp(`^P(?!$)${isoParts(['W', 'D'])}(?:T(?!$)${isoParts(['H', 'M', 'S'])})?$`);
+const ISO = new RegExp(`^P(?!$)${NO_YEARS_OR_MONTHS}${isoParts(['W', 'D'])}(?:T(?!$)${isoParts(['H', 'M', 'S'])})?$`);
 
-const MONTHS_OR_YEARS = /^P[^T]*[YM]|^[\d.]+ ?[MY](?![a-zA-Z])|\d ?(mos?|mons?|months?|y|yrs?|years?)(?![a-z])/;
+const MONTHS_OR_YEARS =
+  /^P[^T]*[1-9][\d.,]*[YM]|^[\d.]+ ?[MY](?![a-zA-Z])|\d ?(mos?|mons?|months?|y|yrs?|years?)(?![a-z])/;
 
 /** The milliseconds of `90s`, `1h30m`, `1.5h` or `PT90S`. */
 export function parseDuration(given: string): number | DurationFault {

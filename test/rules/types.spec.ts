@@ -11,6 +11,11 @@ it.each([
   ['2w1d', 1_296_000_000],
   ['P1DT2H3M4,5S', 93_784_500],
   ['PT1M', 60_000],
+  ['P0Y0M1DT0H0M0S', 86_400_000],
+  ['P0Y0M0W0DT0H5M0.000S', 300_000],
+  ['P00M2D', 172_800_000],
+  ['P0,0YT1H', 3_600_000],
+  ['P0Y', 0],
   ['0s', 0],
 ])('reads the duration %s', (text, ms) => {
   expect(s.duration().safeParseText(text).value).toBe(ms);
@@ -19,9 +24,15 @@ it.each([
 it.each([
   [['30', '0', '1.5'], 'Is it seconds, minutes or hours?'],
   [['-5s', '+5s', '-PT5S'], 'has no sign'],
-  [['1mo', '2 months', '1M', '1y', '1y2d', 'P1M', 'P1Y2D', 'P0Y0M1D'], 'months or years'],
+  [
+    ['1mo', '2 months', '1M', '1y', '1y2d', 'P1M', 'P1Y2D', 'P0Y1M1D', 'P10Y0M', 'P0.5Y', 'P0Y0,01M'],
+    'months or years',
+  ],
   [['0.0001s', '9007199254740992ms'], 'whole number of milliseconds'],
-  [['P', 'PT', 'P1DT', 's', '1h30', '30m1h', '1h1h', '1e3s', '500MS', '5 sec', 'P-1D'], 'such as 90s, 1h30m or 7d'],
+  [
+    ['P', 'PT', 'P1DT', 's', '1h30', '30m1h', '1h1h', '1e3s', '500MS', '5 sec', 'P-1D', 'P0Y0M1DT', 'P0M0Y1D'],
+    'such as 90s, 1h30m or 7d',
+  ],
 ])('says what is wrong with the durations %j', (texts, reason) => {
   expect(texts.map((text) => said(s.duration(), text))).toEqual(texts.map(() => expect.stringContaining(reason)));
 });
