@@ -94,6 +94,8 @@ export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   IPV4: '{name} must be an IPv4 address',
   IPV6: '{name} must be an IPv6 address',
   CIDR: '{name} must be a range of IP addresses, such as 192.0.2.0/24',
+  'CIDR.hostBits':
+    '{name} does not begin with the first address of its range, as 192.0.2.0/24 does. PostgreSQL and other programs refuse such a range',
   PHONE: '{name} must be a phone number with its country code and no spaces, such as +60312345678',
   CRON: '{name} must be a cron schedule, such as 30 17 * * 1-5',
   'CRON.never': '{name} would never run, as none of its months has such a day',

@@ -1,12 +1,12 @@
 import isEmail from 'validator/lib/isEmail';
 import isFQDN from 'validator/lib/isFQDN';
 import isIP from 'validator/lib/isIP';
-import isIPRange from 'validator/lib/isIPRange';
 import isMACAddress from 'validator/lib/isMACAddress';
 import isURL from 'validator/lib/isURL';
 import { isTimeZone } from '../dates';
 import { isAmong } from '../identity';
 import { Pattern } from '../pattern/pattern';
+import { hasHostBits, isCidr } from './cidr';
 import { judgeCron } from './cron';
 import { type RuleSpec, type RuleSpecs, SCALAR_TYPES } from './rule-spec';
 
@@ -86,7 +86,7 @@ export const FORMAT: RuleSpecs = {
   IP: format(isIP),
   IPV4: format((text) => isIP(text, 4)),
   IPV6: format((text) => isIP(text, 6)),
-  CIDR: format((text) => !text.includes('%') && isIPRange(text)),
+  CIDR: { ...format(isCidr), caution: (text: string) => (hasHostBits(text) ? 'hostBits' : undefined) },
   PHONE: format((text) => /^\+[1-9]\d{6,14}$/.test(text)),
   CRON: {
     ...format((text) => !judgeCron(text).fault),
