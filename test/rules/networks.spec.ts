@@ -40,3 +40,12 @@ it("does not word the warning about a range as the host words the rule's refusal
   });
   expect(schema.safeParse('192.0.2.7/24', { messages: { 'CIDR.hostBits': 'Own' } }).message).toBe('Own');
 });
+
+it('takes one final dot after a host name, in an address too', () => {
+  const longest = `${'a'.repeat(63)}.`.repeat(3) + 'a'.repeat(61);
+  const accepted = ['example.com.', 'erp.', longest, `${longest}.`];
+  const refused = ['.', 'example.com..', '.example.com', '192.0.2.1.', 'a-.', `${longest}a`, `${longest}a.`];
+  expect([...accepted, ...refused].filter((text) => s.text().hostname().safeParse(text).valid)).toEqual(accepted);
+  const addresses = ['https://example.com./a', 'http://erp.:8080', 'https://example.com../a', 'https://./a'];
+  expect(addresses.filter((text) => s.text().url().safeParse(text).valid)).toEqual(addresses.slice(0, 2));
+});

@@ -148,7 +148,12 @@ export const RULES: Record<string, Row[]> = {
       ['https://example.com', 'sftp://erp/in'],
       ['http://example.com'],
     ],
-    ['hostname', 'In ASCII', ['mail.example.com', 'erp'], ['a_b.example', '-a.example', '192.0.2.1', 'erp:25']],
+    [
+      'hostname',
+      'In ASCII',
+      ['mail.example.com', 'example.com.', 'erp'],
+      ['a_b.example', '-a.example', '192.0.2.1', 'erp:25'],
+    ],
     [
       'uuid',
       'Of any version',

@@ -20,15 +20,16 @@ const format = (matches: (text: string) => boolean): RuleSpec => ({
 const isAddress = (text: string, protocols: string[]): boolean =>
   protocols.includes(/^([^:]*):\/\/[^\\?#]*(?:[?#]|$)/.exec(text)?.[1]?.toLowerCase() ?? '') &&
   // A host on an intranet has no top-level domain.
-  isURL(text, { protocols, require_tld: false, allow_underscores: true }) &&
+  isURL(text, { protocols, require_tld: false, allow_underscores: true, allow_trailing_dot: true }) &&
   URL.canParse(text);
 
 type UrlRule = { schemes?: string[] };
 
 export const schemesOf = ({ schemes = ['http', 'https'] }: UrlRule): string[] => schemes;
 
-/** As resolvers take it: in ASCII, so a name in another script is written in Punycode. */
-const isHostname = (text: string): boolean => /^[\w.-]{1,253}$/.test(text) && isFQDN(text, { require_tld: false });
+/** As resolvers take it: in ASCII, so a name in another script is written in Punycode. A final dot stands for the root. */
+const isHostname = (text: string): boolean =>
+  /^[\w.-]{1,253}\.?$/.test(text) && isFQDN(text, { require_tld: false, allow_trailing_dot: true });
 
 /** Of any version and variant, as databases make and take them. */
 export const isUuid = (text: string): boolean => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
