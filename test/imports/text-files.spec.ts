@@ -1,5 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, it } from 'vitest';
+import de from '../../src/languages/de.json';
+import ko from '../../src/languages/ko.json';
+import ms from '../../src/languages/ms.json';
 import { ADMIN, type Client, refusal } from '../support/client';
 import { outcome, preview, sample, startImporter } from '../support/imports';
 import { png } from '../support/media';
@@ -125,6 +128,41 @@ it('passes over a million empty lines at once, and refuses as many with stray sp
   expect(await outcome(newClient(), after('\n'))).toEqual(['refused', saying('1000002 BLOCKER')]);
   expect((await refusal(newClient().import('a.csv', after(' \n')))).message).toContain('only spaces or separators');
   expect(process.cpuUsage(started).user).toBeLessThan(10_000_000);
+});
+
+describe('a truth value', () => {
+  const ofSpreadsheets: [string, string][] = [
+    ['TRUE', 'FALSE'],
+    ['WAHR', 'FALSCH'],
+    ['참', '거짓'],
+    ['BENAR', 'PALSU'],
+    ['BETUL', 'SALAH'],
+  ];
+  const ofThePage = [de, ko, ms].map(({ page }): [string, string] => [page.On, page.Off]);
+
+  it.each([...ofSpreadsheets, ...ofThePage, ['Wahr', ' falsch ']])('is read from %s and %s', async (yes, no) => {
+    expect([await one('auto-print', yes), await one('auto-print', no)]).toEqual([['true'], ['false']]);
+    const client = newClient();
+    await client.import('a.csv', `name;value;locked\nbatch-limit;1;${yes}\nmax-weight;1;${no}`);
+    expect(await client.ask('{ effectiveSettings(names: ["batch-limit", "max-weight"]) { lockedBy } }')).toEqual([
+      { lockedBy: 'DOMAIN' },
+      { lockedBy: null },
+    ]);
+  });
+
+  it.each(ofSpreadsheets)('is JSON or an option as %s and %s, and stays as it is in text', async (yes, no) => {
+    expect([await one('any-json', yes), await one('tracking', no), await one('greeting', yes)]).toEqual([
+      ['true'],
+      ['false'],
+      [yes],
+    ]);
+    const client = newClient();
+    await client.set('legacy', 'false');
+    expect(await outcome(client, `name;value\nlegacy;${no}`)).toEqual([
+      no,
+      saying('a spreadsheet has probably changed'),
+    ]);
+  });
 });
 
 describe('JSON', () => {

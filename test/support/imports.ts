@@ -17,6 +17,7 @@ const SETTINGS = [
     'go-live': s.date(),
     'freeze-at': s.datetime(),
     'label-size': s.select(['A6', { value: 'A5', label: 'Large' }, '01']),
+    tracking: s.select(['true', 'false', 'auto']),
     zones: s.array(s.text()),
     'any-json': s.json(),
     closing: s.time(),

@@ -3,12 +3,13 @@ import { requestedLevel } from '../core/requested-level';
 import { SettingError } from '../core/setting-error';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { type Cell, plainText } from './cells/cell';
+import { readTruth } from './cells/truth-text';
 import { badFile, type Entry, type ParsedFile } from './entry';
 import { plain } from './read-table';
 
-const TRUTH = new Map([
-  ...['true', 'yes', 'y', '1'].map((word) => [word, true] as const),
-  ...['false', 'no', 'n', '0'].map((word) => [word, false] as const),
+const ANSWERS = new Map([
+  ...['yes', 'y', '1'].map((word) => [word, true] as const),
+  ...['no', 'n', '0'].map((word) => [word, false] as const),
 ]);
 
 function textIn(cell: Cell | undefined): string | undefined {
@@ -22,13 +23,14 @@ export function placeOf(
   kinds: ReadonlySet<string>,
 ): { level?: Level; locked?: boolean } | { problem: string } {
   const lock = textIn(entry.locked)?.trim().toLowerCase();
-  if (lock !== undefined && !TRUTH.has(lock)) return { problem: '"locked" must be true or false, or empty.' };
+  const locked = lock === undefined ? undefined : (readTruth(lock) ?? ANSWERS.get(lock));
+  if (lock !== undefined && locked === undefined) return { problem: '"locked" must be true or false, or empty.' };
   const [written, id] = [textIn(entry.levelKind)?.trim(), textIn(entry.levelId)];
   if (written === undefined && id !== undefined) return { problem: 'This row has a "levelId" and no "levelKind".' };
   const kind = written === undefined || kinds.has(written) ? written : written.toLowerCase();
   try {
     const level = requestedLevel(textIn(entry.partnerDomainId), kind === undefined ? undefined : { kind, id });
-    return { level, locked: lock === undefined ? undefined : TRUTH.get(lock) };
+    return { level, locked };
   } catch (error) {
     if (error instanceof SettingError) return { problem: error.message };
     throw error;

@@ -3,6 +3,7 @@
 import { dateFromSerial, parseDate, parseNumber, parseTime } from 'numfmt';
 import { exact } from '../../../rules/decimal';
 import { isDateOrTime, type SheetNumber } from './cell';
+import { savedTruth } from './truth-text';
 
 /** Digits with at most a sign, a point and an exponent. */
 const BARE_NUMBER = /^[-+]?(\d{1,100}(\.\d{0,100})?|\.\d{1,100})(e[-+]?\d{1,3})?$/i;
@@ -25,7 +26,8 @@ export function respells(cell: Pick<SheetNumber, 'value' | 'format'>, text: stri
 
 /** The same for a cell that a spreadsheet has saved as CSV again, and that is text once more. */
 export function textRespells(cell: string, text: string): boolean {
-  if (/^(TRUE|FALSE)$/.test(cell)) return cell === text.toUpperCase();
+  const truth = savedTruth(cell);
+  if (truth !== undefined) return [String(truth), cell.toLowerCase()].includes(text.toLowerCase());
   if (cell.length > LONGEST || !/\d/.test(cell) || isPlainNumber(text)) return false;
 
   const pointed = cell.replace(/^(-?\d+),(\d+)/, '$1.$2');

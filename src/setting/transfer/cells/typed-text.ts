@@ -7,6 +7,7 @@ import type { Reading } from './cell';
 import { readDate } from './date-text';
 import { readNumber } from './number-text';
 import { readClock, readDuration } from './time-text';
+import { readTruth, savedTruth } from './truth-text';
 
 export interface Locale {
   /** The file does not show that its points are decimal points, so `1.250` may be 1250. */
@@ -16,13 +17,6 @@ export interface Locale {
 
 export const isNumeric = ({ type }: SchemaData): boolean =>
   type === 'integer' || type === 'number' || type === 'decimal';
-
-const TRUTH = new Map([
-  ['true', 'true'],
-  ['on', 'true'],
-  ['false', 'false'],
-  ['off', 'false'],
-]);
 
 /** Reads text as people write this type, and as the page shows it. What it cannot read stays as it is, for the rules to refuse. */
 export function readTypedText(text: string, schema: SchemaData, locale: Locale): Reading {
@@ -43,13 +37,15 @@ function respelled(trimmed: string, text: string, schema: SchemaData, locale: Lo
     return !locale.doubtfulPoint && !fromText(schema, bare).failure ? bare : readNumber(bare, type === 'integer');
   }
   if (type === 'date' || type === 'datetime') return readDate(trimmed, type, locale.timezone);
-  if (type === 'boolean') return TRUTH.get(trimmed.toLowerCase());
+  if (type === 'boolean') return readTruth(trimmed)?.toString();
   if (type === 'time') return readClock(trimmed);
   if (type === 'duration') return readDuration(trimmed);
   if (type === 'color') return trimmed;
   if (type === 'multiselect') return choicesIn(trimmed, schema);
-  if (type === 'json' && /^(TRUE|FALSE)$/.test(trimmed)) return trimmed.toLowerCase();
-  return isJsonType(schema) ? withQuotedDecimals(text, schema) : choiceOf(trimmed, schema);
+  const truth = savedTruth(trimmed)?.toString();
+  if (type === 'json' && truth) return truth;
+  if (isJsonType(schema)) return withQuotedDecimals(text, schema);
+  return choiceOf(trimmed, schema) ?? (truth && choiceOf(truth, schema));
 }
 
 /** By its value in any case, else by its label. */
