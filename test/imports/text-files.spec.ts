@@ -100,6 +100,7 @@ it.each([
   ['name,value,category,description,partnerDomainId', 'batch-limit,1,500,picking,,', true],
   ['name,value,category,description,partnerDomainId', 'batch-limit,1,500,,', true],
   ['name,value,category', 'price,1,50 €', true],
+  ['name,value,category', 'batch-limit,2,5E+03', true],
   ['name,value,category', 'batch-limit,1,500 orders', true],
   ['name,value,category', 'batch-limit,1,3d printing', false],
   ['name,value,category', 'batch-limit,200,2026', false],
@@ -128,6 +129,66 @@ it('passes over a million empty lines at once, and refuses as many with stray sp
   expect(await outcome(newClient(), after('\n'))).toEqual(['refused', saying('1000002 BLOCKER')]);
   expect((await refusal(newClient().import('a.csv', after(' \n')))).message).toContain('only spaces or separators');
   expect(process.cpuUsage(started).user).toBeLessThan(10_000_000);
+});
+
+describe('a number with an exponent', () => {
+  it.each([
+    ['batch-limit', '2.5E+03', '2500'],
+    ['batch-limit', '2,50E+03', '2500'],
+    ['batch-limit', '-1e3', '-1000'],
+    ['batch-limit', '+1E12', '1000000000000'],
+    ['batch-limit', '0.00E+00', '0'],
+    ['batch-limit', '1.234E+03 orders', '1234'],
+    ['batch-limit', '1.23456789012E+11', '123456789012'],
+    ['batch-limit', '1.20000000000E+11', '120000000000'],
+    ['price', '1.990E+01', '19.90'],
+    ['price', '1E-07', '0.0000001'],
+    ['max-weight', '2,5E-03', '0.0025'],
+    ['max-weight', '2.5E+03', '2.5E+03'],
+    ['max-weight', '6.02214e+23', '6.02214e+23'],
+    ['greeting', '2.5E+03', '2.5E+03'],
+  ])('is read for %s = %s as %s', async (name, written, text) => {
+    expect(await one(name, written)).toEqual([text]);
+  });
+
+  it.each([
+    ['batch-limit', '1.23457E+11'],
+    ['batch-limit', '-1,23457E+11'],
+    ['batch-limit', '1.23457e+08'],
+    ['batch-limit', '1.2E+11'],
+    ['price', '1.23457E+11'],
+    ['max-weight', '1.23457E+11'],
+    ['max-weight', '1,23457E+11'],
+  ])('is refused for %s = %s, as it has lost digits', async (name, written) => {
+    expect(await one(name, written)).toEqual(['refused', saying(`${written} has probably lost digits`)]);
+  });
+
+  it.each([
+    ['batch-limit', '1.23E+05', '123000'],
+    ['price', '1.23457E-05', '0.0000123457'],
+    ['max-weight', '6.02214E+23', '6.02214E+23'],
+  ])('earns a warning for %s = %s, which may have been rounded', async (name, written, text) => {
+    expect(await one(name, written)).toEqual([text, saying('If a spreadsheet has rounded it')]);
+  });
+
+  it('must still be of its type', async () => {
+    expect(await one('batch-limit', '2.55E+01')).toEqual(['refused', saying('whole number')]);
+    expect(await one('batch-limit', '1e999')).toEqual(['refused', saying('too many digits')]);
+  });
+
+  it('changes nothing if it is just the stored number, and never replaces one that it rounds', async () => {
+    const client = newClient();
+    const file = 'name,value\nbatch-limit,1.2E+11';
+    await client.set('batch-limit', '120000000000');
+    expect(await outcome(client, file)).toEqual(['no change', saying('which stays')]);
+    await client.set('batch-limit', '120000000001');
+    expect(await outcome(client, file)).toEqual(['refused', saying('lost digits')]);
+  });
+
+  it("shows the file's decimal mark", async () => {
+    const file = 'name\tvalue\nmax-weight\t1.250\ntolerance\t2.5\nbatch-limit\t2,5E+03';
+    expect(await outcome(newClient(), file)).toEqual(['refused', saying('could mean 1250')]);
+  });
 });
 
 describe('a truth value', () => {

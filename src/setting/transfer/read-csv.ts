@@ -80,7 +80,7 @@ function spillFinder(header: readonly string[]): (cells: readonly string[], raw:
   const place = columns.indexOf('value');
   return (cells, raw) => {
     const [value = '', next = ''] = cells.slice(place, place + 2);
-    const [, digits, rest = ''] = /^(\d+(?:\.\d+)?) ?(\D{0,30})$/.exec(next.trim()) ?? [];
+    const [, digits, rest = ''] = /^(\d+E[-+]\d+|\d+(?:\.\d+)?) ?(\D{0,30})$/.exec(next.trim()) ?? [];
     return digits && raw.includes(`${value},${next}`) ? { column: columns[place + 1], digits, rest } : undefined;
   };
 }

@@ -2,13 +2,14 @@ import type { SchemaData } from '../../rules';
 import { plainText } from './cells/cell';
 import type { Entry } from './entry';
 
-/** Whether the value and the cell after it could be one number of the setting's type, such as 1,500 or 2,5. */
+/** Whether the value and the cell after it could be one number of the setting's type, such as 1,500, 2,5 or 2,5E+03. */
 export function seemsSplit({ spill, value }: Entry, schema: SchemaData | undefined): boolean {
   if (!spill) return false;
   const { column, digits, rest } = spill;
   const number = `${plainText(value)?.trim()},${digits}`;
   if (!/^[%\p{Sc}]?$/u.test(rest) && rest !== schema?.unit) return false;
   if (column === 'locked' && /^[01]$/.test(digits)) return false;
+  if (digits.includes('E')) return /^[-+]?\d,/.test(number);
 
   const grouped = /^[-+]?[1-9]\d{0,2},\d{3}(\.\d+)?$/.test(number);
   const places = /^[-+]?(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+),(\d+)$/.exec(number)?.[1]?.length ?? Infinity;

@@ -1,5 +1,6 @@
 import { ONE_GROUP, splitNumber, tidyNumber } from '../../../rules/written-number';
 import { ambiguous, type Reading } from './cell';
+import { WITH_EXPONENT } from './exponent-text';
 
 /** Undefined for text that is no number. */
 export function readNumber(given: string, whole: boolean): Reading | undefined {
@@ -18,5 +19,5 @@ export function readNumber(given: string, whole: boolean): Reading | undefined {
 /** The decimal mark that a number shows beyond doubt, if it does. */
 export function decimalMarkOf(text: string): string | undefined {
   const { group, mark } = (!ONE_GROUP.test(text) && splitNumber(text)) || {};
-  return mark ?? (group === '.' ? ',' : group === ',' ? '.' : undefined);
+  return mark ?? (group === '.' ? ',' : group === ',' ? '.' : WITH_EXPONENT.exec(text)?.[2]);
 }

@@ -4,6 +4,7 @@ import { fromText, isJsonType } from '../../../rules/text';
 import { ONE_GROUP } from '../../../rules/written-number';
 import type { ParsedFile } from '../entry';
 import { type Cell, isSheetNumber, plainText, type Reading } from './cell';
+import { readExponent } from './exponent-text';
 import { respells, respellsDay } from './respelling';
 import { csvText, type Known, shownNumber, withLineFeeds } from './text-value';
 import { isNumeric, type Locale } from './typed-text';
@@ -57,7 +58,7 @@ function readCell(cell: Cell, context: ValueContext): Reading {
   if (stored && format === 'xlsx' && isKeptAs(stored, cell)) return { text: stored };
   if (!schema || schema.type === 'text') return textValue(cell, shown, context);
 
-  const reading = typedValue(cell, schema, context.locale);
+  const reading = floatInCsv(shown, context) ?? typedValue(cell, schema, context.locale);
   const exactly = format === 'json' || (format === 'xlsx' && 'text' in reading && reading.text === cell);
   if (exactly && format === 'xlsx' && isNumeric(schema) && ONE_GROUP.test(shown))
     return {
@@ -65,6 +66,14 @@ function readCell(cell: Cell, context: ValueContext): Reading {
       warning: `${shown} was read with a decimal point. If you mean ${shown.replace('.', '')}, write that`,
     };
   return stored && !exactly && isStoredValue(cell, reading, schema, stored, format) ? { text: stored } : reading;
+}
+
+/** `1.23457E+11` is a valid float as it stands. A spreadsheet writes that capital E, and a program such as ours a small one. */
+function floatInCsv(text: string, { schema, format }: ValueContext): Reading | undefined {
+  if (format !== 'csv' || schema?.type !== 'number' || !text.includes('E') || fromText(schema, text).failure)
+    return undefined;
+  const reading = readExponent(text.trim(), schema.type);
+  return reading && 'text' in reading ? { ...reading, text } : reading;
 }
 
 function textValue(cell: Cell, shown: string, context: ValueContext): Reading {

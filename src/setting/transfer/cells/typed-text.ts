@@ -5,6 +5,7 @@ import { fromText, isJsonType } from '../../../rules/text';
 import { ONE_GROUP } from '../../../rules/written-number';
 import type { Reading } from './cell';
 import { readDate } from './date-text';
+import { readExponent } from './exponent-text';
 import { readNumber } from './number-text';
 import { readClock, readDuration } from './time-text';
 import { readTruth, savedTruth } from './truth-text';
@@ -34,7 +35,8 @@ function respelled(trimmed: string, text: string, schema: SchemaData, locale: Lo
   const { type, unit } = schema;
   if (isNumeric(schema)) {
     const bare = unit && trimmed.endsWith(unit) ? trimmed.slice(0, -unit.length).trim() : trimmed;
-    return !locale.doubtfulPoint && !fromText(schema, bare).failure ? bare : readNumber(bare, type === 'integer');
+    const asItIs = !locale.doubtfulPoint && !fromText(schema, bare).failure;
+    return readExponent(bare, type) ?? (asItIs ? bare : readNumber(bare, type === 'integer'));
   }
   if (type === 'date' || type === 'datetime') return readDate(trimmed, type, locale.timezone);
   if (type === 'boolean') return readTruth(trimmed)?.toString();
