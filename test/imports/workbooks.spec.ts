@@ -24,6 +24,7 @@ it.each([
   ],
   ['number-formats.xlsx', { 'zip-code': '01234', 'app-version': '1.10', 'vat-text': '19%' }, 0],
   ['float-noise.xlsx', { 'max-weight': '0.3', greeting: '3.3' }, 0],
+  ['duration-1-30.xlsx', { timeout: '1h30m' }, 1],
   ['zip64.xlsx', { 'batch-limit': '200' }, 0],
   ['chart-sheet.xlsx', { 'batch-limit': '200' }, 0],
   ['hidden-sheet.xlsx', { 'batch-limit': '200' }, 0],
@@ -77,7 +78,8 @@ it.each<[string, SheetCell, string]>([
   ['closing', [0.7291666666666666, 'h:mm AM/PM'], '17:30'],
   ['closing', [0.3336805555555556, 'h:mm:ss'], '08:00:30'],
   ['closing', [0, 'h:mm'], '00:00'],
-  ['wait', [1.5, '[h]:mm'], '1d12h'],
+  ['wait', [1.5, '[h]:mm:ss'], '1d12h'],
+  ['wait', [0, 'h:mm'], '0s'],
   ['wait', [90 / 86_400, 'mm:ss'], '1m30s'],
   ['wait', [30, '0" min"'], '30m'],
   ['label-size', 1, '01'],
@@ -117,6 +119,16 @@ it.each<[string, SheetCell, string, string]>([
   ['greeting', [12_000, '0.00E+00'], '1.20E+04', 'text such as 12E3'],
   ['legacy-limit', [1500, '#,##0'], '1,500', 'not as the number 1500'],
   ['greeting', [1.125, '0.00'], '1.13', 'The cell holds 1.125'],
+  [
+    'wait',
+    [0.0625, 'h:mm'],
+    '1h30m',
+    '1:30 was read as hours and minutes, which is 1h30m. If you mean minutes and seconds, write 1m30s',
+  ],
+  ['wait', [0.0625, 'h:mm AM/PM'], '1h30m', 'read as hours and minutes'],
+  ['wait', [1.5, '[h]:mm'], '1d12h', '36:00 was read as hours and minutes'],
+  ['wait', [0.0625, 'mm:ss'], '1h30m', 'shows 30:00 and holds 1h30m'],
+  ['wait', [1.5, 'h:mm:ss'], '1d12h', 'shows 12:00:00 and holds 1d12h'],
 ])('warns that %s with the cell %j may have been changed', async (name, cell, text, warning) => {
   expect(await one(name, cell)).toEqual([text, saying(warning)]);
 });

@@ -22,6 +22,7 @@ const SETTINGS = [
     'any-json': s.json(),
     closing: s.time(),
     wait: s.duration(),
+    timeout: s.duration(),
     price: s.decimal(),
     fee: s.decimal().decimals(2),
     rates: s.record(s.decimal()),

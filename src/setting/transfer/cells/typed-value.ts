@@ -1,12 +1,10 @@
 // The value of a setting whose type is not text: what the cell holds.
 import type { SchemaData } from '../../../rules';
 import { exact } from '../../../rules/decimal';
-import { formatDuration } from '../../../rules/duration';
 import { leastPlaces, withPlaces } from '../../../rules/text';
 import {
   ambiguous,
   type Cell,
-  DAY_MS,
   isDateOrTime,
   type JsonNumber,
   plainText,
@@ -14,6 +12,7 @@ import {
   type SheetNumber,
   wallTimeOf,
 } from './cell';
+import { readDurationCell } from './duration-cell';
 import { respells } from './respelling';
 import { LONG_NUMBER, longNumber } from './text-value';
 import { isNumeric, type Locale, readTypedText } from './typed-text';
@@ -65,10 +64,7 @@ function ofSheet(cell: SheetNumber, schema: SchemaData, locale: Locale): Reading
       ? { text: (wallTimeOf(cell) ?? shown).slice(11).replace(/:00$/, '') }
       : { text: format === 'time' ? '24:00' : shown };
   }
-  if (type === 'duration' && (format === 'time' || format === 'elapsed'))
-    return value < 0
-      ? { text: `-${formatDuration(Math.round(-value * DAY_MS))}` }
-      : { text: formatDuration(Math.round(value * DAY_MS)) };
+  if (type === 'duration' && (format === 'time' || format === 'elapsed')) return readDurationCell(cell);
 
   // The option 01 or 1/2 has become a number or a date.
   const options = schema.options?.some((option) => option.value === shown)
