@@ -304,6 +304,84 @@ it('counts a style that is given in two versions once', async () => {
   });
 });
 
+describe('text that a cell does not show', () => {
+  it.each([
+    '<t>東京</t><rPh><r><t>x</t></r></rPh>',
+    '<t>東京</t><rPh><a><b><t>x</t></b></a></rPh><phoneticPr><t>x</t></phoneticPr>',
+    '<r><t>東</t><rPh><r><t>x</t></r></rPh></r><r><rPr><t>x</t></rPr><t>京</t></r>',
+    '<t>東<rPh>x<t>x</t>x</rPh>京</t>',
+    '<t>東京</t><rPh><is><t>x</t></is><si><t>x</t></si><v>x</v></rPh>',
+    '<t>東京</t><extLst><ext><t>x</t><f>x</f></ext></extLst>',
+    '<t>東京</t><p:rPh><mc:AlternateContent><mc:Fallback><r><t>x</t></r></mc:Fallback></mc:AlternateContent></p:rPh>',
+    '<mc:AlternateContent><mc:Choice><t>x</t></mc:Choice><mc:Fallback><t>東京</t></mc:Fallback></mc:AlternateContent>',
+  ])('is no part of %s, in the cell or among the shared texts', async (xml) => {
+    const rows = [
+      HEADER,
+      ['greeting', { xml: `t="inlineStr"><is>${xml}</is>` }],
+      ['zip-code', { xml: 't="s"><v>0</v>' }],
+      ['vat-text', { xml: 't="s"><v>1</v>' }],
+    ];
+    expect(await preview(newClient(), workbookOf(rows, { shared: `<si>${xml}</si><si><t>next</t></si>` }))).toEqual({
+      values: { greeting: '東京', 'zip-code': '東京', 'vat-text': 'next' },
+      said: [],
+    });
+  });
+
+  it.each([
+    '><v>5</v><extLst><ext><v>6</v><t>7</t></ext></extLst>',
+    '><v>5</v><is><t>6</t></is>',
+    '><v>5</v><t>6</t>',
+    't="inlineStr"><is><t>5</t></is><v>6</v>',
+  ])('does not replace the value in %s', async (xml) => {
+    expect(await one('batch-limit', { xml })).toEqual(['5']);
+  });
+
+  it("is not read from a sheet's extensions, or from under a merged cell", async () => {
+    const row = '<row r="9"><c t="str"><v>b</v></c><c><v>1</v></c></row>';
+    const edit = (xml: string) =>
+      xml.replace(
+        '</sheetData>',
+        `$&<mergeCells><mergeCell ref="B2:C3"/></mergeCells><extLst><ext>${row}</ext></extLst>`,
+      );
+    const rows = [
+      [...HEADER, 'partner'],
+      ['greeting', 'x', 'covered'],
+      ['zip-code', 'covered', 'covered'],
+    ];
+    expect(await preview(newClient(), workbookOf(rows, { edit }))).toEqual({
+      values: { greeting: 'x', 'zip-code': 'x' },
+      said: [],
+    });
+  });
+
+  it("is refused if the cell's format hides it", async () => {
+    const formatted = (code: string) =>
+      outcome(
+        newClient(),
+        workbookOf([HEADER, ['greeting', { xml: 's="1" t="str"><v>x</v>' }, [0, code]]], {
+          edit: (xml) => xml.replace(/<c r="C2".*?<\/c>/, ''),
+        }),
+      );
+    expect(await formatted(';;;')).toEqual(['refused', saying('hides its value')]);
+    expect(await formatted('0;0;0;"***"')).toEqual(['refused', saying('hides its value')]);
+    for (const code of ['@', '0.00', '0;-0;;@', '_(0_);(0);"-";_(@_)', 'yyyy-mm-dd'])
+      expect(await formatted(code)).toEqual(['x']);
+  });
+
+  it('earns a warning as a hidden number, or in a hidden column', async () => {
+    expect(await one('batch-limit', [5, ';;;'])).toEqual(['5', saying('hides its value, 5')]);
+    const edit = (xml: string) => xml.replace('<sheetData>', '<cols><col min="3" max="9" hidden="1"/></cols>$&');
+    const rows = [
+      [...HEADER, 'partner'],
+      ['greeting', 'x', 'globex'],
+    ];
+    expect(await outcome(newClient(), workbookOf(rows, { edit }))).toEqual([
+      'x',
+      saying('Columns that are hidden were read too: partnerDomainId.'),
+    ]);
+  });
+});
+
 describe('the archive', () => {
   const withValue = (value: string) => workbookOf([HEADER, ['greeting', value]]);
 

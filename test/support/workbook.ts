@@ -9,10 +9,15 @@ interface Options {
   /** Changes the XML of the sheet. */
   edit?(this: void, xml: string): string;
   editStyles?(this: void, xml: string): string;
+  /** The `si` elements of the shared texts. */
+  shared?: string;
 }
 
 /** A workbook as small as the format allows, for cells that no writer's API gives. */
-export function workbookOf(rows: SheetCell[][], { properties = '', edit = String, editStyles = String }: Options = {}) {
+export function workbookOf(
+  rows: SheetCell[][],
+  { properties = '', edit = String, editStyles = String, shared = '' }: Options = {},
+) {
   const escape = (text: string) => text.replaceAll(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
   const formats: (string | number)[] = ['General'];
   const rest = (cell: NonNullable<SheetCell>) => {
@@ -34,8 +39,9 @@ export function workbookOf(rows: SheetCell[][], { properties = '', edit = String
   const styles = formats.map((code, n) => `<xf numFmtId="${typeof code === 'string' ? 200 + n : code}"/>`);
   const parts = {
     'xl/workbook.xml': `<workbook xmlns:r="r">${properties}<sheets><sheet name="S" r:id="a"/></sheets></workbook>`,
-    'xl/_rels/workbook.xml.rels': `<Relationships>${related('a', 'worksheet', '/xl/s.xml')}${related('b', 'styles', 'styles.xml')}</Relationships>`,
+    'xl/_rels/workbook.xml.rels': `<Relationships>${related('a', 'worksheet', '/xl/s.xml')}${related('b', 'styles', 'styles.xml')}${related('c', 'sharedStrings', 'texts.xml')}</Relationships>`,
     'xl/s.xml': edit(`<worksheet><sheetData>${data.join('')}</sheetData></worksheet>`),
+    'xl/texts.xml': `<sst>${shared}</sst>`,
     'xl/styles.xml': editStyles(
       `<styleSheet><numFmts>${codes.join('')}</numFmts><cellXfs>${styles.join('')}</cellXfs></styleSheet>`,
     ),

@@ -48,7 +48,8 @@ function ofSheet(cell: SheetNumber, schema: SchemaData, locale: Locale): Reading
     const text = withPlaces(digits, Math.max(leastPlaces(schema), type === 'decimal' ? cell.places : 0));
     const rounded =
       Math.abs(value) >= LONG_NUMBER && (type !== 'number' || exact(value).c.length === 15) && value % 10 === 0;
-    return { text, warning: rounded ? longNumber(cell) : undefined };
+    const hidden = shown === '' ? `The format of its cell hides its value, ${text}, which was read` : undefined;
+    return { text, warning: rounded ? longNumber(cell) : hidden };
   }
   if (type === 'date' || type === 'datetime') {
     if (cell.doubtfulDay) {

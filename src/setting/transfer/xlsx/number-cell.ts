@@ -57,6 +57,13 @@ export function numberCell(stored: number, code: string, { dateSystem, computed 
   return { kind: 'sheet', value, shown, format: kind, places };
 }
 
+/** A format's fourth section is for text, and shows that text only where it has an `@`. So `;;;` shows nothing. */
+export function hidesText(code: string): boolean {
+  if (code.length > LONGEST_FORMAT) return false;
+  const forText = code.replaceAll(/"[^"]*"|[\\_*]./g, '').split(';')[3];
+  return forText !== undefined && !/@|general/i.test(forText);
+}
+
 /** A spreadsheet has 15 digits. A subtraction spoils the last of those too: 10.1 - 10 gives 0.0999999999999996. */
 function withoutNoise(stored: number, computed: boolean): number {
   if (Number.isSafeInteger(stored)) return stored + 0;

@@ -1,5 +1,5 @@
 import type { Cell } from '../cells/cell';
-import { badFile, COLUMNS, LEVEL_COLUMNS } from '../entry';
+import { badFile, type Column, COLUMNS, LEVEL_COLUMNS } from '../entry';
 import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, LAST_SHEET_ROW, type TableRow, WIDEST } from '../read-table';
 import { cellOf, type StoredCell } from './sheet-cell';
 import type { Workbook } from './workbook';
@@ -10,6 +10,8 @@ export interface Sheet {
   /** Those that are not empty, with the cells of the known columns. */
   rows: TableRow[];
   hiddenRows: number[];
+  /** The known columns that are hidden. */
+  hiddenColumns: Column[];
   /** The first row with a cell that has no heading. */
   strayRow: number | undefined;
 }
@@ -24,7 +26,10 @@ export async function readSheet(xml: Buffer, workbook: Workbook, maxRows: number
 class SheetReader implements XmlVisitor {
   sheet: Sheet | undefined;
   private readonly byNumber = new Map<number, Cell[]>();
+  private readonly hiddenColumns = Array<boolean>(WIDEST).fill(false);
   private known: boolean[] = [];
+  /** The places of the known columns. */
+  private places: number[] = [];
   private row = { number: 0, hidden: false, cells: [] as Cell[] };
   private rowCount = 0;
   private column = -1;
@@ -52,18 +57,19 @@ class SheetReader implements XmlVisitor {
       this.cell = { type, style: Number(style), formula: false, value: undefined };
     } else if (element === 'f' && this.cell) {
       this.cell.formula = true;
-    } else if (element === 'is' && this.cell) {
-      // A cell may have its text in `v` as well.
-      this.cell.value = undefined;
+    } else if (element === 'col' && isTrue(attributes.hidden)) {
+      this.hiddenColumns.fill(true, Math.max(0, Number(attributes.min) - 1), Number(attributes.max));
     } else if (element === 'mergeCell') {
       this.merge(attributes.ref ?? '');
     }
   }
 
-  close(element: string, text: string, parent: string | undefined): void {
+  close(element: string, text: string): void {
     const { cell } = this;
-    if (cell && (element === 'v' || (element === 't' && parent !== 'rPh'))) {
-      cell.value = element === 't' ? (cell.value ?? '') + text : text;
+    if (cell && element === 'v') {
+      cell.value = text;
+    } else if (cell && element === 't') {
+      cell.inline = (cell.inline ?? '') + text;
     } else if (cell && element === 'c') {
       this.endCell(cell);
       this.cell = undefined;
@@ -82,7 +88,7 @@ class SheetReader implements XmlVisitor {
       const read = (row.cells[column] = cellOf(cell, this.workbook));
       // Formatting a number takes time, and no sound sheet has more than its rows can hold.
       if (read && typeof read === 'object' && --this.numbersLeft < 0) throw new Error('Cells stand twice.');
-    } else if (sheet && !sheet.header.cells[column] && cell.value) {
+    } else if (sheet && !sheet.header.cells[column] && (cell.value || cell.inline)) {
       sheet.strayRow ??= row.number;
     }
   }
@@ -98,28 +104,42 @@ class SheetReader implements XmlVisitor {
       if (hidden) this.sheet.hiddenRows.push(number);
     } else if (isHeader(cells)) {
       const headings = Array.from(cells, (heading) => heading ?? null);
-      this.sheet = { header: { row: number, cells: headings }, rows: [], hiddenRows: [], strayRow: undefined };
+      const hiddenColumns = headings.flatMap(
+        (heading, place) => (this.hiddenColumns[place] && columnOf(heading)) || [],
+      );
+      this.sheet = {
+        header: { row: number, cells: headings },
+        rows: [],
+        hiddenRows: [],
+        hiddenColumns,
+        strayRow: undefined,
+      };
       this.known = headings.map((heading) => columnOf(heading) !== undefined);
+      this.places = headings.flatMap((_, place) => (this.known[place] ? place : []));
     }
   }
 
-  /** A cell that is merged down shows its value beside each of those rows. Read as empty, it would clear their settings. */
+  /**
+   * A cell that is merged down shows its value beside each of those rows. Read as empty, it would clear their settings. The cells that it
+   * covers may still hold text, which nobody sees.
+   */
   private merge(range: string): void {
     const [first = '', last = first] = range.split(':');
     const [from, to] = [placeOf(first), placeOf(last)];
+    const covered = this.places.filter((place) => place >= from.column && place <= to.column);
+    if (!this.sheet || covered.length === 0) return;
+    const { header, rows } = this.sheet;
     const source = this.byNumber.get(from.row);
-    if (!source || !this.known[from.column]) return;
-    const covers = (wanted: string): boolean =>
-      this.sheet?.header.cells.slice(from.column, to.column + 1).some((heading) => columnOf(heading) === wanted) ===
-      true;
+    const columns = covered.map((place) => columnOf(header.cells[place] ?? null));
     // One cell over the name and the value is the title of a section.
-    if (to.column > from.column && covers('name') && covers('value')) source.fill(null);
-    const end = Math.min(to.row, this.sheet?.rows.at(-1)?.row ?? 0);
+    if (columns.includes('name') && columns.includes('value')) source?.fill(null);
+    const shown = source?.[from.column] ?? null;
+    const end = Math.min(to.row, rows.at(-1)?.row ?? 0);
     if ((this.mergedRows += Math.max(0, end - from.row)) > 10 * LAST_SHEET_ROW)
       throw new Error('Merged cells overlap.');
-    for (let row = from.row + 1; row <= end; row++) {
+    for (let row = from.row; row <= end; row++) {
       const cells = this.byNumber.get(row);
-      if (cells) cells[from.column] = source[from.column] ?? null;
+      if (cells) for (const place of covered) cells[place] = place === from.column ? shown : null;
     }
   }
 }

@@ -12,10 +12,12 @@ export async function readXlsx(bytes: Buffer, limits: SettingLimits): Promise<Pa
   const { name, sheet, others } = await firstTable(bytes, limits).catch((error: unknown) => {
     throw error instanceof SettingError ? error : badFile('The file is not an XLSX workbook, or is damaged.');
   });
-  const { hiddenRows, strayRow } = sheet;
+  const { hiddenRows, hiddenColumns, strayRow } = sheet;
   const file = readTable(sheet.header, sheet.rows);
   const rows = `${hiddenRows.slice(0, 20).join(', ')}${hiddenRows.length > 20 ? ' and more' : ''}`;
   if (hiddenRows.length > 0) file.warnings.push(`Rows that are hidden or filtered out were read too: ${rows}.`);
+  if (hiddenColumns.length > 0)
+    file.warnings.push(`Columns that are hidden were read too: ${hiddenColumns.join(', ')}.`);
   if (strayRow) file.warnings.push(passedOverCells(strayRow));
   if (others) file.warnings.push(`Only the sheet "${name}" was read.`);
   return { ...file, format: 'xlsx' };

@@ -11,6 +11,8 @@ export interface StoredCell {
   formula: boolean;
   /** Undefined if it has no element for one. */
   value: string | undefined;
+  /** The text of its `is` element, if it has one. */
+  inline?: string;
 }
 
 const NO_RESULT: Cell = {
@@ -21,7 +23,19 @@ const NO_RESULT: Cell = {
 };
 
 /** Throws if the cell is damaged. */
-export function cellOf({ type = 'n', style, formula, value: written }: StoredCell, workbook: Workbook): Cell {
+export function cellOf(stored: StoredCell, workbook: Workbook): Cell {
+  const cell = contentOf(stored, workbook);
+  if (typeof cell !== 'string' || !workbook.hidingText.has(stored.style) || cell.trim() === '') return cell;
+  return {
+    kind: 'fault',
+    shown: cell,
+    problem: 'The format of a cell in this row hides its value. Give the cell another format.',
+  };
+}
+
+function contentOf({ type = 'n', style, formula, value: inV, inline }: StoredCell, workbook: Workbook): Cell {
+  // A cell may have both elements, and its type says which of them it shows.
+  const written = type === 'inlineStr' ? (inline ?? inV) : (inV ?? inline);
   const isText = type === 'str' || type === 'inlineStr';
   // `Number` would take white space for 0.
   const value = isText ? written : written?.trim();

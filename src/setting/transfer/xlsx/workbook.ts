@@ -1,6 +1,7 @@
 // What the sheets of a workbook share.
 import { posix } from 'node:path';
 import { badFile } from '../entry';
+import { hidesText } from './number-cell';
 import type { Parts } from './unpack';
 import { isTrue, readXml, unescaped } from './xml';
 
@@ -14,6 +15,8 @@ export interface Workbook {
   texts: string[];
   /** The number format of each style: its code, or the id of a built-in one. */
   formats: (string | number)[];
+  /** The styles whose format shows nothing of a text, or something else in its place. */
+  hidingText: ReadonlySet<number>;
   date1904: boolean;
   /** Its writer has not worked out the formulas, and asks whoever opens it to do so. */
   uncalculated: boolean;
@@ -31,10 +34,12 @@ export async function openWorkbook(parts: Parts): Promise<Workbook | undefined> 
   const xml = parts.get(main);
   if (!xml?.length || /^(word|ppt)\//.test(main)) return undefined;
   const related = await relationshipsOf(parts, main);
+  const formats = await readFormats(parts.get(ofType(related, 'styles') ?? ''));
   const workbook: Workbook = {
     sheets: [],
     texts: await readTexts(parts.get(ofType(related, 'sharedStrings') ?? '')),
-    formats: await readFormats(parts.get(ofType(related, 'styles') ?? '')),
+    formats,
+    hidingText: new Set(formats.flatMap((code, style) => (typeof code === 'string' && hidesText(code) ? style : []))),
     date1904: false,
     uncalculated: false,
   };
@@ -79,12 +84,13 @@ async function readTexts(xml: Buffer | undefined): Promise<string[]> {
   let text = '';
   if (!xml) return texts;
   await readXml(xml, {
-    close(element, content, parent) {
-      // `rPh` holds the reading of Japanese text, which the cell does not show.
-      if (element === 't' && parent !== 'rPh') text += content;
+    open(element) {
+      if (element === 'si') text = '';
+    },
+    close(element, content) {
+      if (element === 't') text += content;
       if (element !== 'si') return;
       if (texts.push(unescaped(text)) > MOST_TEXTS) throw badFile(`A workbook may have at most ${MOST_TEXTS} texts.`);
-      text = '';
     },
   });
   return texts;

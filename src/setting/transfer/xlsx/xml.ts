@@ -8,11 +8,30 @@ const STEP_BYTES = 256 * 1024;
 const LONGEST_STRETCH = 2 * STEP_BYTES;
 const DEEPEST = 100;
 
+/** Inside a cell or a shared text, these children make up what the cell shows. Any other child, such as a phonetic reading, is unseen. */
+const SHOWN_CHILDREN = new Map<string | undefined, readonly string[]>([
+  ['c', ['f', 'v', 'is']],
+  ['is', ['t', 'r']],
+  ['si', ['t', 'r']],
+  ['r', ['t']],
+  ['t', []],
+  ['v', []],
+  ['f', []],
+]);
+
+const isWrapper = (name: string): boolean => name === 'AlternateContent' || name === 'Fallback';
+
+function isUnseen(name: string, parent: string | undefined): boolean {
+  if (name === 'Choice' || name === 'extLst' || name === 'rPh') return true;
+  return !isWrapper(name) && SHOWN_CHILDREN.get(parent)?.includes(name) === false;
+}
+
 export type Attributes = Readonly<Record<string, string | undefined>>;
 
 /**
  * Elements are named without their prefix, as writers choose their own. A writer may wrap any element in `AlternateContent`, with a
  * `Choice` for its own extensions and a `Fallback` for other readers. The visitor gets the fallback's content in that place.
+ * It gets nothing of an extension, or of what a cell carries unseen, at any depth.
  */
 export interface XmlVisitor {
   open?(name: string, attributes: Attributes, parent: string | undefined): void;
@@ -32,29 +51,39 @@ export async function readXml(whole: Buffer, visitor: XmlVisitor): Promise<void>
   const open: string[] = [];
   /** For each open element, the parent of its children as the visitor sees it. */
   const parents: (string | undefined)[] = [];
-  let [text, stretch, choices] = ['', 0, 0];
-  parser.on('text', (more) => (text += more));
-  parser.on('cdata', (more) => (text += more));
+  /** `unseen` counts the open elements from the outermost unseen one down. */
+  let [text, stretch, unseen] = ['', 0, 0];
+  const addText = (more: string): void => {
+    if (unseen === 0) text += more;
+  };
+  parser.on('text', addText);
+  parser.on('cdata', addText);
   parser.on('comment', () => {
     // Text that goes on after a comment still counts.
     text = text.trim() && text;
     stretch = text.length;
   });
   parser.on('opentag', (tag) => {
-    const name = tag.name.slice(tag.name.indexOf(':') + 1);
-    if (name === 'Choice') choices++;
-    if (choices === 0) visitor.open?.(name, tag.attributes, parents.at(-1));
-    parents.push(name === 'AlternateContent' || name === 'Fallback' ? parents.at(-1) : name);
+    const [name, parent] = [tag.name.slice(tag.name.indexOf(':') + 1), parents.at(-1)];
+    if (unseen > 0 || isUnseen(name, parent)) {
+      unseen++;
+    } else {
+      visitor.open?.(name, tag.attributes, parent);
+      text = '';
+    }
+    parents.push(isWrapper(name) ? parent : name);
     if (open.push(name) > DEEPEST) throw new Error('The XML is nested too deep.');
-    text = '';
-    stretch = 0;
+    stretch = text.length;
   });
   parser.on('closetag', () => {
     const name = open.pop() as string;
     parents.pop();
-    if (choices === 0) visitor.close?.(name, text, parents.at(-1));
-    if (name === 'Choice') choices--;
-    text = '';
+    if (unseen > 0) {
+      unseen--;
+    } else {
+      visitor.close?.(name, text, parents.at(-1));
+      text = '';
+    }
   });
   for (let at = 0; at < bytes.length; at += STEP_BYTES) {
     if (at > 0) await setImmediate();
