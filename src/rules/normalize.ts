@@ -93,7 +93,7 @@ function choicesOf(given: unknown): readonly Choice[] {
     const { value, label } = isRecord(option) ? option : { value: option, label: undefined };
     if (typeof value !== 'string' || value === '' || typeof (label ?? '') !== 'string') {
       throw new Error(
-        `An option is a text or { value, label }, not ${JSON.stringify(option)}. In YAML, put a number in quotes.`,
+        `An option is a text or { value, label }, not ${JSON.stringify(option)}. In YAML, put true and false in quotes.`,
       );
     }
     return frozen({ value, label: label as string | undefined });

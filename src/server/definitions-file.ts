@@ -1,23 +1,45 @@
 import { existsSync } from 'node:fs';
 import { parseDocument } from 'yaml';
 import { defineSetting, type SettingDefinition, type SettingModuleOptions } from '../index';
-import { s, type SchemaDeclaration } from '../rules';
+import { s } from '../rules';
+import { dataOf } from '../rules/declaration';
+import type { Doubt } from '../rules/doubts';
+import { checkAlone } from '../rules/doubts/possible-values';
 import { isRecord, refuseUnknownKeys, within } from '../rules/objects';
 import type { SchemaData } from '../rules/schema-data';
-import { fromText } from '../rules/text';
+import { toText } from '../rules/text';
 import { Languages } from '../setting/core/languages';
 import { resolveLevels } from '../setting/core/options';
 import { DEFINITION_KEYS } from '../setting/registry/declared';
+import { NumberReader } from './number-reader';
 import { readTextFile } from './read-text-file';
-import { asWritten, isAlteredAsFloat, withNumbersAsText } from './written-numbers';
+import { contentOf, withNumbersAsText, Written } from './written-numbers';
 
 const SCHEMA_KEYS = ['type', 'rules', 'options', 'properties', 'items', 'multiline', 'bail', 'message'];
 
 type Entry = Record<string, unknown>;
 
+/** A setting whose `schema` and `default` still hold their numbers as `Written`. */
+interface Draft {
+  name: string;
+  fields: Entry;
+  schema: SchemaData;
+  default: unknown;
+}
+
+/** The type of each setting in the file, by its name. */
+type Types = ReadonlyMap<string, SchemaData>;
+
+interface Read {
+  definition: SettingDefinition;
+  doubts: Doubt[];
+}
+
 export interface DefinitionsFile {
   path: string;
   settings: SettingDefinition[];
+  /** The numbers that are not read as they are written, each with the name of its setting. */
+  doubts: (Doubt & { name: string })[];
   undeclared: 'allow' | 'reject';
   options: Pick<SettingModuleOptions, 'levels' | 'languages' | 'translations'>;
 }
@@ -26,34 +48,37 @@ export interface DefinitionsFile {
 export function readDefinitionsFile(path: string): DefinitionsFile {
   if (!existsSync(path)) throw new Error(`There is no file ${path}.`);
   const text = readTextFile(path);
-  const { entries, texts, undeclared, options } = within(path, () => {
-    const [content, ...others] = parse(text);
+  const { entries, undeclared, options } = within(path, () => {
+    const written = parse(text);
+    const content = withNumbersAsText(written);
     if (!isRecord(content) || !Array.isArray(content.settings)) throw new Error('It needs a list named "settings".');
     refuseUnknownKeys(content, ['settings', 'undeclared', 'levels', 'languages', 'translations']);
     const given = content.undeclared ?? 'allow';
     if (given !== 'allow' && given !== 'reject') throw new Error('"undeclared" must be allow or reject.');
     return {
-      entries: content.settings as unknown[],
-      texts: others.map((other) => (other as { settings: Entry[] }).settings),
+      entries: (written as Entry).settings as unknown[],
       undeclared: given,
       options: { levels: levelsOf(content.levels ?? {}), ...languagesOf(content) },
     } as const;
   });
-  const settings = entries.map((entry, index) => {
+  const placeOf = (index: number): string => {
+    const entry = withNumbersAsText(entries[index]);
     const name = isRecord(entry) && typeof entry.name === 'string' ? `"${entry.name}"` : `number ${index + 1}`;
-    return within(`The setting ${name} in ${path}`, () =>
-      definitionOf(entry, texts.map((list) => list[index]) as [Entry, Entry]),
-    );
-  });
-  return { path, settings, undeclared, options };
+    return `The setting ${name} in ${path}`;
+  };
+  // A rule may list values of another setting, so all types must be known before any number is read.
+  const drafts = entries.map((entry, index) => within(placeOf(index), () => draftOf(entry)));
+  const types = new Map(drafts.map(({ name, schema }) => [name, withNumbersAsText(schema)]));
+  const read = drafts.map((draft, index) => within(placeOf(index), () => readSetting(draft, types)));
+  const doubts = read.flatMap(({ definition: { name }, doubts: found }) => found.map((doubt) => ({ ...doubt, name })));
+  return { path, settings: read.map(({ definition }) => definition), doubts, undeclared, options };
 }
 
-/** The content three times: as YAML reads it, with the numbers that a float would alter as text, and with all numbers as text. */
-function parse(text: string): unknown[] {
+function parse(text: string): unknown {
   try {
     const document = parseDocument(text, { merge: true, stringKeys: true, logLevel: 'error' });
     if (document.errors[0]) throw document.errors[0];
-    return [document.toJS(), withNumbersAsText(document, isAlteredAsFloat), withNumbersAsText(document)];
+    return contentOf(document);
   } catch (cause) {
     // The first line has the cause and the place. The rest is an excerpt.
     throw new Error((cause as Error).message.replace(/:?\n.*/s, '.'), { cause });
@@ -78,21 +103,36 @@ function languagesOf({ languages, translations }: Entry): DefinitionsFile['optio
   };
 }
 
-function definitionOf(entry: unknown, [exact, written]: [Entry, Entry]): SettingDefinition {
+function draftOf(written: unknown): Draft {
+  const entry = withNumbersAsText(written);
   if (!isRecord(entry) || typeof entry.name !== 'string') throw new Error('It needs a "name" that is text.');
   refuseUnknownKeys(entry, [...DEFINITION_KEYS.filter((key) => key !== 'schema'), ...SCHEMA_KEYS]);
-  const part = (from: Entry, ofSchema: boolean): object =>
+  const part = (from: Entry, ofSchema: boolean): Entry =>
     Object.fromEntries(Object.entries(from).filter(([key]) => SCHEMA_KEYS.includes(key) === ofSchema));
-  const schema = s.from(part(exact, true) as SchemaDeclaration);
-  const given = asWritten(schema.data, entry.default, written.default);
-  return defineSetting({ ...part(entry, false), name: entry.name, schema, default: defaultOf(schema.data, given) });
+  // This refuses a number in the place of rules or of a type, which the next call would take for a mapping.
+  dataOf(part(entry, true));
+  const schema = dataOf(part(written as Entry, true));
+  return { name: entry.name, fields: part(entry, false), schema, default: (written as Entry).default };
 }
 
-/** A default may also be written as it would be stored: "100" for 100. */
-function defaultOf(schema: SchemaData, given: unknown): unknown {
-  if (given === null && schema.type === 'color')
+/** Earlier releases start with the default '1234' beside the list [01234], so a setting whose default needs that reading keeps it. */
+function readSetting(draft: Draft, types: Types): Read {
+  const asWritten = definitionOf(draft, types, false);
+  if (defaultPasses(asWritten.definition) || draft.default instanceof Written) return asWritten;
+  const byValue = definitionOf(draft, types, true);
+  return defaultPasses(byValue.definition) ? byValue : asWritten;
+}
+
+function defaultPasses({ schema: { data }, default: value }: SettingDefinition): boolean {
+  return value === undefined || value === null || checkAlone(data, toText(data, value)).valid;
+}
+
+function definitionOf(draft: Draft, types: Types, textByValue: boolean): Read {
+  const { name, fields } = draft;
+  const numbers = new NumberReader(name, fields.secret === true, textByValue);
+  const schema = s.from(numbers.schema(draft.schema, (other) => types.get(other)));
+  if (draft.default === null && schema.data.type === 'color')
     throw new Error('Its default is empty. In YAML, # starts a comment, so put a color in quotes.');
-  if (typeof given !== 'string' || schema.type === 'json') return given;
-  const { value, failure } = fromText(schema, given);
-  return failure ? given : value;
+  const definition = defineSetting({ ...fields, name, schema, default: numbers.default(schema.data, draft.default) });
+  return { definition, doubts: numbers.doubts };
 }

@@ -1,7 +1,8 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { HubModule } from '../hub';
-import { SettingModule, SettingUiModule } from '../index';
+import { SettingModule, SettingUiModule, type SettingValidatorRegistry } from '../index';
+import type { Declared } from '../setting/registry/declared';
 import { WmsModule } from '../wms';
 import type { Environment } from './environment';
 import { encryptionKeysOf } from './generated-secret';
@@ -58,9 +59,12 @@ function graphqlModule(environment: Environment): DynamicModule {
 }
 
 function features({ definitions }: Environment): DynamicModule[] {
-  return definitions
-    ? [SettingModule.forFeature({ name: definitions.path, settings: definitions.settings })]
-    : [WmsModule.register(), HubModule.register()];
+  if (!definitions) return [WmsModule.register(), HubModule.register()];
+  const register = ({ definitions: catalog }: SettingValidatorRegistry): void => {
+    for (const { name, ...doubt } of definitions.doubts)
+      catalog.doubts.push({ ...doubt, declared: catalog.get(name) as Declared });
+  };
+  return [SettingModule.forFeature({ name: definitions.path, settings: definitions.settings, register })];
 }
 
 function signInHintOf({ jwt }: Environment): string {

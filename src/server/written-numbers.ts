@@ -1,34 +1,41 @@
-// YAML reads 19.90 as the float 19.9, and a long amount as another number. A decimal needs the digits as they are written.
+// YAML reads 01234 as 1234, +49 as 49 and 19.90 as 19.9. Only a number's place in the file says whether its text or its value is meant.
 import { type Document, visit } from 'yaml';
-import { isDecimal } from '../rules/decimal';
-import { isRecord, own } from '../rules/objects';
-import { precisionLoss } from '../rules/precision';
-import { partOf, type SchemaData } from '../rules/schema-data';
 
-/** A number that would not come back from a float as plain digits with the same value. */
-export function isAlteredAsFloat(written: string): boolean {
-  return isDecimal(written) && (precisionLoss(written) !== undefined || String(Number(written)).includes('e'));
+/** Stands in a file's content for a number, or for a truth value in another spelling than `true` or `false`. */
+export class Written {
+  constructor(
+    readonly source: string,
+    readonly value: number | boolean,
+  ) {}
 }
 
-/** The document's content, with numbers as the text that the file has for them. */
-export function withNumbersAsText(document: Document, which: (written: string) => boolean = () => true): unknown {
-  const copy = document.clone();
-  visit(copy, {
+/** Gives the document's content with `Written` in the place of each such value. An alias or a merge brings those along. */
+export function contentOf(document: Document): unknown {
+  visit(document, {
     Scalar(_, node) {
-      if (typeof node.value === 'number' && which(node.source ?? '')) node.value = node.source;
+      const { value, source = String(value) } = node;
+      if (typeof value === 'number' || (typeof value === 'boolean' && source !== String(value)))
+        node.value = new Written(source, value);
     },
   });
-  return copy.toJS();
+  return document.toJS();
 }
 
-/** A default from a file, with the written text of each decimal. So has each duration, where a bare number must be refused. */
-export function asWritten(schema: SchemaData | undefined, read: unknown, written: unknown): unknown {
-  if (schema?.type === 'decimal' || schema?.type === 'duration') return typeof read === 'number' ? written : read;
-  if (!schema?.items && !schema?.properties) return read;
-  const part = (key: string, value: unknown): unknown =>
-    asWritten(partOf(schema, key), value, own(written as Record<string, unknown>, key));
-  if (Array.isArray(read)) return read.map((item, n) => part(String(n), item));
-  return isRecord(read)
-    ? Object.fromEntries(Object.entries(read).map(([key, value]) => [key, part(key, value)]))
-    : read;
+/** Copies a list or a mapping with each of its parts replaced. Anything else comes back as it is. */
+export function mapParts(content: unknown, replace: (part: unknown, key: string) => unknown): unknown {
+  if (Array.isArray(content)) return content.map((item, n) => replace(item, String(n)));
+  if (typeof content !== 'object' || content === null || Object.getPrototypeOf(content) !== Object.prototype)
+    return content;
+  return Object.fromEntries(Object.entries(content).map(([key, part]) => [key, replace(part, key)]));
+}
+
+/** Copies content with each number as the text that the file has for it. */
+export function withNumbersAsText<T>(content: T): T {
+  if (!(content instanceof Written)) return mapParts(content, withNumbersAsText) as T;
+  return (typeof content.value === 'number' ? content.source : content.value) as T;
+}
+
+/** What YAML itself reads. */
+export function yamlValue<T>(given: T): T {
+  return given instanceof Written ? (given.value as T) : given;
 }
