@@ -7,6 +7,7 @@ import writeWorkbook from 'write-excel-file/node';
 import { defineSetting, s } from '../src';
 import { refusal } from './support/client';
 import { type Host, startHost } from './support/host';
+import { isAboutNewName } from './support/imports';
 
 const SETTINGS = Object.entries({
   on: s.boolean(),
@@ -24,7 +25,8 @@ beforeAll(async () => {
 async function imported(fileName: string, content: string | Buffer) {
   const client = host.client();
   const { violations } = await client.import(fileName, content);
-  return { stored: await client.stored(), warnings: violations.map(({ message }: any) => message) };
+  const warnings = violations.filter((violation: any) => !isAboutNewName(violation)).map(({ message }: any) => message);
+  return { stored: await client.stored(), warnings };
 }
 
 const workbook = (rows: unknown[][]) => writeWorkbook(rows as any, { dateFormat: 'dd/mm/yyyy' }).toBuffer();
@@ -200,14 +202,9 @@ it('saves all or nothing, never deletes, and gives each mistake its row', async 
   const file =
     'Title\nname,value\nnote,"two\nlines"\n\nday,03/04/2026\nrate,"1,000"\ncount,9999\nnote,again\nsplit,2,5\n,nameless\n';
   const { violations } = await refusal(client.import('a.csv', file));
-  expect(violations.map(({ row, code }) => `${row} ${code}`)).toEqual([
-    '5 AMBIGUOUS',
-    '6 AMBIGUOUS',
-    '7 MAX',
-    '8 DUPLICATE',
-    '9 FILE',
-    '10 SHAPE',
-  ]);
+  expect(
+    violations.filter((violation: any) => !isAboutNewName(violation)).map(({ row, code }) => `${row} ${code}`),
+  ).toEqual(['5 AMBIGUOUS', '6 AMBIGUOUS', '7 MAX', '8 DUPLICATE', '9 FILE', '10 SHAPE']);
   expect(violations.map(({ message }) => message).join()).toMatch(/2026-04-03 or 2026-03-04.*1000 or 1.*rows 3 and 8/);
   expect(violations).toMatchObject((await client.import('a.csv', file, true)).violations);
   await client.import('a.csv', 'name,value\nnew,1');

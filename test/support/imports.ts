@@ -38,13 +38,18 @@ export async function startImporter() {
 
 export const sample = (name: string) => readFileSync(`test/fixtures/imports/${name}`);
 
-/** What an import would do: each new value under its name, and each violation as a line. */
+/** Tests of a file's form use undeclared names freely. The warning about those has its own tests, in imports/violations.spec.ts. */
+export const isAboutNewName = ({ message }: { message: string }) => message.includes(' is a new name, ');
+
+/** What an import would do: each new value under its name, and each other violation as a line. */
 export async function preview(client: Client, file: string | Buffer, fileName = 'file') {
   const { changes, violations } = await client.import(fileName, file, true);
   const place = ({ name, partnerDomainId }: any) => (partnerDomainId ? `${name} for ${partnerDomainId}` : name);
   return {
     values: Object.fromEntries(changes.map((change: any) => [place(change), change.after])),
-    said: violations.map(({ row, severity, message }: any) => `${row ?? 'file'} ${severity} ${message}`) as string[],
+    said: violations
+      .filter((violation: any) => !isAboutNewName(violation))
+      .map(({ row, severity, message }: any) => `${row ?? 'file'} ${severity} ${message}`) as string[],
   };
 }
 

@@ -42,6 +42,9 @@ interface Row {
   name: string;
   /** Several settings that it could mean. */
   candidates?: readonly string[];
+  place: ReturnType<typeof placeOf>;
+  /** The level that the row names. It is the import's own if the row names none, or one that cannot be read. */
+  level: Level;
   notes: Finding[];
 }
 
@@ -56,6 +59,16 @@ const refuse = ({ index, entry, name }: Row, code: string, problem: string): Cha
   problem,
 });
 
+/** Each new name earns one warning. That stands in the domain's own row if the file has one, as that row makes the setting. */
+function warnOfNewNames(rows: readonly Row[], names: NameFinder): void {
+  const byName = new Map<string, Row>();
+  for (const row of rows) if (row.level === DOMAIN || !byName.has(row.name)) byName.set(row.name, row);
+  for (const { name, notes } of byName.values()) {
+    const note = names.warningIfNew(name);
+    if (note) notes.push(note);
+  }
+}
+
 class ImportPlanner {
   private readonly rows: Row[];
   private readonly locale: Locale;
@@ -68,15 +81,18 @@ class ImportPlanner {
     private readonly file: ParsedFile,
     private readonly target: ImportTarget,
   ) {
-    const { registry, state, caller } = target;
+    const { registry, state, caller, scope } = target;
     const names = new NameFinder(registry, state, caller);
     this.ids = new LevelIds(state, caller, file.format);
     this.rows = file.entries.map((entry, index) => {
       const { name, meant } = names.find(entry.name);
-      if (meant?.length !== 1) return { entry, index, name, candidates: meant, notes: [] };
+      const place = placeOf(entry, registry.definitions.levels.kinds);
+      const row = { entry, index, place, level: ('level' in place && place.level) || scope };
+      if (meant?.length !== 1) return { ...row, name, candidates: meant, notes: [] };
       const note = warning(`There is no setting named "${name.slice(0, 255)}", so it was taken for ${meant[0]}.`);
-      return { entry, index, name: meant[0] as string, notes: [{ ...note, params: { meant: meant[0] } }] };
+      return { ...row, name: meant[0] as string, notes: [{ ...note, params: { meant: meant[0] } }] };
     });
+    warnOfNewNames(this.rows, names);
     const numbers = this.rows.flatMap(({ name, entry: { value } }) => {
       const schema = registry.definitions.get(name)?.data;
       return schema && isNumeric(schema) && typeof value === 'string' ? value : [];
@@ -102,7 +118,7 @@ class ImportPlanner {
   }
 
   private changeOf(row: Row): Change | undefined {
-    const { entry, name, candidates } = row;
+    const { entry, name, candidates, place, level } = row;
     if (entry.problem) return refuse(row, 'FILE', entry.problem);
     if (candidates)
       return refuse(
@@ -110,12 +126,11 @@ class ImportPlanner {
         'AMBIGUOUS',
         `"${name}" could mean ${candidates.slice(0, 5).join(' or ')}. Write the exact name.`,
       );
-    const place = placeOf(entry, this.target.registry.definitions.levels.kinds);
-    const split = this.splitIn(row, 'problem' in place ? undefined : place.level);
+    const split = this.splitIn(row);
     if (split) return refuse(row, 'AMBIGUOUS', split);
     if ('problem' in place) return refuse(row, 'FILE', place.problem);
 
-    const { level = this.target.scope, locked } = place;
+    const { locked } = place;
     const doubt = this.ids.doubtAbout(level, entry);
     // A row that only repeats what the likely level has is harmless, whichever id was meant.
     if (
@@ -136,7 +151,7 @@ class ImportPlanner {
     return this.changeAt(level, row, locked);
   }
 
-  private splitIn({ entry, name }: Row, level: Level = this.target.scope): string | undefined {
+  private splitIn({ entry, name, level }: Row): string | undefined {
     if (this.numbersFollow || !seemsSplit(entry, this.schemaOf(name))) return undefined;
     const { column, digits } = entry.spill ?? {};
     const declared = this.target.registry.definitions.get(name);

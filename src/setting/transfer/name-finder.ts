@@ -1,21 +1,27 @@
 import type { Caller } from '../core/caller';
 import { DOMAIN, GLOBAL } from '../core/level';
+import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import { isRenamedAway } from '../registry/governance';
 import { outlineOf } from '../registry/lookalikes';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { type Cell, isSheetNumber, plainText } from './cells/cell';
 import { respells } from './cells/respelling';
+import { NearestName } from './nearest-name';
 
 /** A name without case and separators. One between digits stays, as `bin-1-12` is not `bin-11-2`. */
 const looseOf = (text: string): string =>
   outlineOf(text.replaceAll(/(?<=\d)[^\p{L}\p{N}]+(?=\d)/gu, '|').replaceAll(/[./:\s]/g, ''));
+
+/** A name that is further than this from every other one is probably meant. */
+const LIKELY_MISTAKES = 2;
 
 type Index = Map<string, Set<string>>;
 
 /** Finds the setting that a row means. People write the label that the page shows, or the name in their own spelling. */
 export class NameFinder {
   private indexes: Index[] | undefined;
+  private declared: NearestName | undefined;
   private numbers: string[] = [];
   private readonly governed: ReadonlySet<string>;
 
@@ -39,6 +45,32 @@ export class NameFinder {
     const found = (this.indexes ??= this.build()).find((index) => loose && index.has(loose))?.get(loose);
     const meant = found ? [...found] : isSheetNumber(cell) ? this.numbers.filter((known) => respells(cell, known)) : [];
     return meant.length > 0 ? { name, meant } : { name };
+  }
+
+  /** A new name is often a typing mistake, and code would never read its value. Undefined for a name that is declared or stored. */
+  warningIfNew(name: string): Finding | undefined {
+    if (this.isKnown(name)) return undefined;
+    const nearest = (this.declared ??= this.readableNames()).find(name);
+    // In an application that defines no settings, a new name is the usual thing.
+    const likelyMistake = nearest !== undefined && nearest.mistakes <= LIKELY_MISTAKES;
+    if (this.registry.definitions.all.length === 0 && !likelyMistake) return undefined;
+    const warning = { code: 'FILE', severity: 'WARNING' } as const;
+    if (!nearest) return { ...warning, message: `${name} is a new name, which this application does not declare.` };
+    return {
+      ...warning,
+      message: `${name} is a new name, which this application does not declare. The nearest declared name is ${nearest.name}.`,
+      params: { nearest: nearest.name },
+    };
+  }
+
+  private readableNames(): NearestName {
+    const { registry, caller } = this;
+    const names = new NearestName();
+    for (const name of new Set([...registry.definitions.all.map((declared) => declared.name), ...this.governed])) {
+      if (!registry.definitions.access.canRead(caller, name) || isRenamedAway(registry, name)) continue;
+      for (const text of [name, registry.definitions.get(name)?.data.label ?? []].flat()) names.add(text, name);
+    }
+    return names;
   }
 
   private isKnown(name: string): boolean {
