@@ -6,7 +6,7 @@ import { type Client, refusal } from '../support/client';
 import { command, temporaryFolder } from '../support/command';
 import { createDatabase } from '../support/database';
 import { type Host, startHost } from '../support/host';
-import { EACH_API, LEVELLED, startLevelled } from '../support/levels';
+import { EACH_API, GLOBAL, LEVELLED, OPERATOR, partner, site, startLevelled, user } from '../support/levels';
 
 const saying = (text: string) => expect.stringContaining(text);
 
@@ -51,7 +51,7 @@ describe.each(ROUTES)('over %s, with dryRun %s', (_, dryRun, apiOf) => {
       level,
     });
   const violationsOf = async (client: Client, content: string, level?: object): Promise<any[]> =>
-    (await send(client, content, level)).violations;
+    (await send(client, content, level).catch((refused: unknown) => refusal(Promise.reject(refused)))).violations;
 
   it('warns once of each new name, and gives the nearest declared one', async () => {
     const client = host.client();
@@ -81,6 +81,48 @@ describe.each(ROUTES)('over %s, with dryRun %s', (_, dryRun, apiOf) => {
     const found = await violationsOf(host.client(), 'name,value\npayrol,1');
     expect(found).toMatchObject([{ message: saying('payrol is a new name') }]);
     expect(JSON.stringify(found)).not.toContain('payroll');
+  });
+
+  it('gives every violation its level, and keeps the warnings beside a refusal', async () => {
+    const client = host.client();
+    await client.apply([{ name: 'doors', value: '5', level: site('jb') }]);
+    const file = [
+      'name,value,levelKind,levelId,locked,note',
+      'doors,"1,000",site,kl,,',
+      'doors,#REF!,user,ada,,',
+      'low,1,partner,globex,maybe,',
+      'key,x,partner,globex,,',
+      'DOORS,5,site,jb,,',
+      'high,1,global,,,',
+      'high,"1,000",,,,',
+      'fixed,1,,7,,',
+      'theme,blue,user,ada,,',
+    ];
+    const found = await violationsOf(client, file.join('\n'));
+    expect(Object.fromEntries(found.map(({ row, level }) => [row, level]))).toMatchObject({
+      2: site('kl'),
+      3: user('ada'),
+      4: partner('globex'),
+      5: partner('globex'),
+      6: site('jb'),
+      7: GLOBAL,
+      8: { kind: 'domain' },
+      9: { kind: 'domain' },
+      10: user('ada'),
+      null: { kind: 'domain' },
+    });
+    expect(found.find(({ row }) => row === 5).partnerDomainId).toBe('globex');
+  });
+
+  it("gives the import's own level to a row that names none, and to the file as a whole", async () => {
+    const operator = host.client({ privileges: OPERATOR });
+    for (const level of [GLOBAL, site('kl')]) {
+      expect(await violationsOf(operator, 'name,value,note\ndoors,"1,000",', level)).toMatchObject([
+        { level },
+        { level },
+      ]);
+      expect(await violationsOf(operator, 'name,value\ndoors,"1\n', level)).toMatchObject([{ code: 'FILE', level }]);
+    }
   });
 });
 
@@ -112,4 +154,12 @@ it.each([[['--dry-run']], [[]]])('prints the warning about a new name in the com
   expect(await importByCommand('name,value\nbatch-piking-limit,5', ...options)).toContainEqual(
     expect.stringMatching(/^WARNING row 2, batch-piking-limit: .* is batch-picking-limit\.$/),
   );
+});
+
+it.each([[['--dry-run']], [[]]])("prints a refused row's level in the command, with %j", async (options) => {
+  expect(await importByCommand('name,value,partner,note\nbatch-picking-limit,"1,000",globex,', ...options)).toEqual([
+    saying('BLOCKER row 2, batch-picking-limit for globex: '),
+    saying('WARNING These columns were passed over'),
+    '',
+  ]);
 });

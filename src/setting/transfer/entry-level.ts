@@ -17,20 +17,26 @@ function textIn(cell: Cell | undefined): string | undefined {
   return text?.trim() ? text : undefined;
 }
 
-/** What a row says of its level and its lock. An empty cell says nothing. */
+/** What a row says of its level and its lock. An empty cell says nothing. With a `problem`, it still has the level if that can be read. */
 export function placeOf(
   entry: Entry,
   kinds: ReadonlySet<string>,
-): { level?: Level; locked?: boolean } | { problem: string } {
+): { level?: Level; locked?: boolean; problem?: string } {
+  const place = levelIn(entry, kinds);
   const lock = textIn(entry.locked)?.trim().toLowerCase();
-  const locked = lock === undefined ? undefined : (readTruth(lock) ?? ANSWERS.get(lock));
-  if (lock !== undefined && locked === undefined) return { problem: '"locked" must be true or false, or empty.' };
+  if (lock === undefined) return place;
+  const locked = readTruth(lock) ?? ANSWERS.get(lock);
+  return locked === undefined
+    ? { ...place, problem: '"locked" must be true or false, or empty.' }
+    : { ...place, locked };
+}
+
+function levelIn(entry: Entry, kinds: ReadonlySet<string>): { level?: Level; problem?: string } {
   const [written, id] = [textIn(entry.levelKind)?.trim(), textIn(entry.levelId)];
   if (written === undefined && id !== undefined) return { problem: 'This row has a "levelId" and no "levelKind".' };
   const kind = written === undefined || kinds.has(written) ? written : written.toLowerCase();
   try {
-    const level = requestedLevel(textIn(entry.partnerDomainId), kind === undefined ? undefined : { kind, id });
-    return { level, locked };
+    return { level: requestedLevel(textIn(entry.partnerDomainId), kind === undefined ? undefined : { kind, id }) };
   } catch (error) {
     if (error instanceof SettingError) return { problem: error.message };
     throw error;

@@ -50,11 +50,12 @@ interface Row {
 
 const warning = (message: string): Finding => ({ code: 'FILE', severity: 'WARNING', message });
 
-const refuse = ({ index, entry, name }: Row, code: string, problem: string): Change => ({
+const refuse = ({ index, entry, name, level }: Row, code: string, problem: string): Change => ({
   kind: 'malformed',
   index,
   row: entry.row,
   name,
+  level,
   code,
   problem,
 });
@@ -87,7 +88,7 @@ class ImportPlanner {
     this.rows = file.entries.map((entry, index) => {
       const { name, meant } = names.find(entry.name);
       const place = placeOf(entry, registry.definitions.levels.kinds);
-      const row = { entry, index, place, level: ('level' in place && place.level) || scope };
+      const row = { entry, index, place, level: place.level ?? scope };
       if (meant?.length !== 1) return { ...row, name, candidates: meant, notes: [] };
       const note = warning(`There is no setting named "${name.slice(0, 255)}", so it was taken for ${meant[0]}.`);
       return { ...row, name: meant[0] as string, notes: [{ ...note, params: { meant: meant[0] } }] };
@@ -110,7 +111,7 @@ class ImportPlanner {
     const warnings: SettingViolation[] = [];
     const changes = this.rows.flatMap((row) => {
       const change = this.changeOf(row);
-      const place = { name: row.name, index: row.index, row: row.entry.row };
+      const place = { name: row.name, level: row.level, index: row.index, row: row.entry.row };
       if (!change) warnings.push(...row.notes.map((note) => violationAt(place, note)));
       return change ?? [];
     });
@@ -128,7 +129,7 @@ class ImportPlanner {
       );
     const split = this.splitIn(row);
     if (split) return refuse(row, 'AMBIGUOUS', split);
-    if ('problem' in place) return refuse(row, 'FILE', place.problem);
+    if (place.problem) return refuse(row, 'FILE', place.problem);
 
     const { locked } = place;
     const doubt = this.ids.doubtAbout(level, entry);

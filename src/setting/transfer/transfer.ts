@@ -5,7 +5,6 @@ import { limitError } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import type { SettingChangeResult } from '../core/results';
 import { compareText, toStorable } from '../core/text';
-import { type SettingViolation, violationAt } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
 import { StateCache } from '../read/state-cache';
 import { isRenamedAway } from '../registry/governance';
@@ -15,6 +14,7 @@ import type { WriteOptions } from '../write/write';
 import { summaryOf } from '../write/write-result';
 import { badFile } from './entry';
 import { isGlobalFile, refuseLevelColumns } from './entry-level';
+import { ImportReport } from './import-report';
 import { type FileFormat, writeFile } from './write-file';
 
 /** Settings to and from files. */
@@ -62,24 +62,30 @@ export class Transfer {
     // The readers are large, and most processes never import a file. Jest would refuse `import()`.
     const { readFile } = require('./read-file') as typeof import('./read-file');
     const { importChanges } = require('./import-changes') as typeof import('./import-changes');
-    const file = await readFile(fileName, bytes, limits);
-    if (file.entries.length > limits.changesPerWrite) throw limitError(limits, 'changesPerWrite', 'An import', 'rows');
-    refuseLevelColumns(file, this.values.definitions);
-    const into = this.values.definitions.levels.scopeOf(asker, level ?? (isGlobalFile(file) ? GLOBAL : undefined));
+    const report = new ImportReport(level ?? asker.level, asker.language);
+    try {
+      const file = await readFile(fileName, bytes, limits);
+      if (file.entries.length > limits.changesPerWrite)
+        throw limitError(limits, 'changesPerWrite', 'An import', 'rows');
+      refuseLevelColumns(file, this.values.definitions);
+      const into = this.values.definitions.levels.scopeOf(asker, level ?? (isGlobalFile(file) ? GLOBAL : undefined));
+      report.level = into.scope;
+      report.ofFile = file.warnings;
 
-    const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
-    let ofUnchanged: SettingViolation[] = [];
-    const result = await this.writer.write(
-      async (state) => {
-        const { changes, warnings } = importChanges(file, { ...into, state, registry: this.registry });
-        ofUnchanged = warnings;
-        return changes;
-      },
-      registry,
-      into.caller,
-      { ...options, comment },
-    );
-    const warnings = file.warnings.map((message) => violationAt({}, { code: 'FILE', severity: 'WARNING', message }));
-    return summaryOf({ ...result, violations: [...result.violations, ...ofUnchanged, ...warnings] });
+      const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
+      const result = await this.writer.write(
+        async (state) => {
+          const { changes, warnings } = importChanges(file, { ...into, state, registry: this.registry });
+          report.ofUnchanged = warnings;
+          return changes;
+        },
+        registry,
+        into.caller,
+        { ...options, comment },
+      );
+      return summaryOf({ ...result, violations: report.beside(result.violations) });
+    } catch (error) {
+      throw report.refusal(error);
+    }
   }
 }

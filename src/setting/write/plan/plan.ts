@@ -87,7 +87,8 @@ class Planner {
 
     // This comes before any other refusal, as mending that one would not help.
     const foreign = ungovernedAmong(this.input.write, step?.name, earlierName, name, target);
-    if (foreign) return this.refuse({ change, level: step?.level, name: foreign.name }, foreign.finding);
+    if (foreign)
+      return this.refuse({ change, level: step?.level ?? levelOf(change), name: foreign.name }, foreign.finding);
     for (const finding of findings) this.refuse({ change, level: levelOf(change), name: this.nameOf(change) }, finding);
     if (!step) return undefined;
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
