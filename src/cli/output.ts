@@ -1,3 +1,4 @@
+import { rowListOf } from '../rules/row-list';
 import { GLOBAL_ID } from '../setting/core/level';
 import type { SettingDiff, SettingRowCount } from '../setting/core/results';
 import type { SettingViolation } from '../setting/core/violation';
@@ -52,9 +53,10 @@ export function changeLine(change: SettingDiff): string {
 }
 
 export function lineOf(violation: SettingViolation, domainId = violation.domainId): string {
+  const rows = rowListOf(violation);
   const place = [
     domainId === GLOBAL_ID ? 'global' : domainId,
-    violation.row !== null && `row ${violation.row}`,
+    rows ? `rows ${rows}` : violation.row !== null && `row ${violation.row}`,
     subjectOf(violation),
   ]
     .filter(Boolean)

@@ -152,6 +152,10 @@ describe.each([
     await inspect(page, 'import');
     await button(page, 'Cancel').click();
 
+    await drop('name,value\nenable-order-sync,true\nwave-max-orders,70\norder-sync-url,');
+    await shows(page.getByRole('dialog'), 'Rows 2, 4: Order sync cannot be on');
+    await button(page, 'Cancel').click();
+
     await drop('name,value\nwave-max-orders,70');
     await button(page, 'Import').click();
     await shows(page.locator('.notice'), 'Imported 1 change');

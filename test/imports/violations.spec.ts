@@ -6,7 +6,18 @@ import { type Client, refusal } from '../support/client';
 import { command, temporaryFolder } from '../support/command';
 import { createDatabase } from '../support/database';
 import { type Host, startHost } from '../support/host';
-import { EACH_API, GLOBAL, LEVELLED, OPERATOR, partner, site, startLevelled, user } from '../support/levels';
+import {
+  doors,
+  EACH_API,
+  GLOBAL,
+  high,
+  LEVELLED,
+  OPERATOR,
+  partner,
+  site,
+  startLevelled,
+  user,
+} from '../support/levels';
 
 const saying = (text: string) => expect.stringContaining(text);
 
@@ -26,6 +37,19 @@ beforeAll(async () => {
       settings,
       register(registry) {
         registry.registerValidator('seal-number', () => ({ valid: true }));
+        registry.registerBatchValidator(
+          (_, __, { proposed }) => ({ valid: proposed!.get(doors) + proposed!.get(high) !== 100, error: 'Named' }),
+          { names: ['doors', 'high'] },
+        );
+        registry.registerBatchValidator((_, __, { proposed }) => ({
+          valid: proposed!.text('dock-1-printer') !== 'twin' || proposed!.text('dock-2-printer') !== 'twin',
+          error: 'Read',
+        }));
+        registry.registerBatchValidator((patches) =>
+          patches.some(({ value }) => value === 'patched')
+            ? { valid: false, severity: 'WARNING', error: 'Patched' }
+            : { valid: true },
+        );
       },
     },
   );
@@ -114,6 +138,38 @@ describe.each(ROUTES)('over %s, with dryRun %s', (_, dryRun, apiOf) => {
     expect(found.find(({ row }) => row === 5).partnerDomainId).toBe('globex');
   });
 
+  it.each([
+    ['Named', ['high,60,,', 'low,1,,', 'doors,40,,'], [2, 4], { kind: 'domain' }],
+    ['Named', ['doors,5,site,jb', 'low,1,,', 'doors,40,site,kl', 'high,60,,'], [4, 5], site('kl')],
+    [
+      'Read',
+      ['low,1,,', 'dock-1-printer,twin,,', 'dock-3-printer,a,,', 'dock-2-printer,twin,,'],
+      [3, 5],
+      { kind: 'domain' },
+    ],
+    [
+      'Read',
+      ['dock-1-printer,twin,,', 'dock-2-printer,twin,partner,p', 'dock-2-printer,a,partner,q'],
+      [2, 3],
+      partner('p'),
+    ],
+    ['Patched', ['smtp,patched,,', 'fixed,3,,', 'low,1,,'], [2, 4], { kind: 'domain' }],
+  ])('gives the batch validator %s the rows that it concerns among %j', async (message, lines, rows, level) => {
+    const client = host.client();
+    await client.setAll({ smtp: 'a', fixed: '3' });
+    expect(await violationsOf(client, ['name,value,levelKind,levelId', ...lines].join('\n'))).toMatchObject([
+      { message, level, row: rows[0], params: { rows, rowCount: 2 } },
+    ]);
+  });
+
+  it('names the rows of a global file for the domain that a batch validator refuses', async () => {
+    const operator = host.client({ privileges: OPERATOR });
+    await operator.set('doors', '23');
+    expect(await violationsOf(operator, 'name,value\nlow,1\nhigh,77', GLOBAL)).toContainEqual(
+      expect.objectContaining({ message: 'Named', domainId: operator.identity.domain.id, row: 3 }),
+    );
+  });
+
   it("gives the import's own level to a row that names none, and to the file as a whole", async () => {
     const operator = host.client({ privileges: OPERATOR });
     for (const level of [GLOBAL, site('kl')]) {
@@ -161,5 +217,18 @@ it.each([[['--dry-run']], [[]]])("prints a refused row's level in the command, w
     saying('BLOCKER row 2, batch-picking-limit for globex: '),
     saying('WARNING These columns were passed over'),
     '',
+  ]);
+});
+
+it.each([[['--dry-run']], [[]]])("prints a batch validator's rows in the command, with %j", async (options) => {
+  const file = 'name,value\nenable-order-sync,true\nbatch-picking-limit,5\norder-sync-url,';
+  expect(await importByCommand(file, ...options)).toContain(
+    'BLOCKER rows 2, 4: Order sync cannot be on without an order-sync-url',
+  );
+});
+
+it("gives a batch validator's violation no rows outside an import", async () => {
+  expect((await refusal(host.client().setAll({ high: '60', doors: '40' }))).violations).toMatchObject([
+    { message: 'Named', row: null, params: null },
   ]);
 });

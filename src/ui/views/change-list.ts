@@ -1,4 +1,5 @@
 import { html, nothing } from 'lit';
+import { rowListOf } from '../../rules/row-list';
 import { DOMAIN, isSame } from '../state/level';
 import type { Diff, Setting, Violation } from '../state/model';
 import { domainInWords } from '../state/server-issues';
@@ -23,11 +24,15 @@ export function diffList(workspace: Workspace, diffs: readonly Diff[], proposed 
 
 export function violationList(workspace: Workspace, violations: readonly Violation[]): unknown {
   const { t } = workspace;
+  const rowsOf = (violation: Violation): string => {
+    const numbers = rowListOf(violation);
+    return numbers ? t('Rows {numbers}', { numbers }) : t('Row {number}', { number: violation.row ?? '' });
+  };
   const line = (violation: Violation): unknown =>
     message(
       workspace,
       violation,
-      html`${violation.row ? html`<strong>${t('Row {number}', { number: violation.row })}:</strong> ` : nothing}${workspace.withLabels(violation.message)}
+      html`${violation.row ? html`<strong>${rowsOf(violation)}:</strong> ` : nothing}${workspace.withLabels(violation.message)}
       ${violation.domainId ? html`<span class="badge partner">${domainInWords(workspace, violation)}</span>` : levelTag(workspace, violation.level)}`,
     );
   return html`<div class="messages">${folded(violations, FIRST_LISTED, t('Show all'), (some) => some.map(line))}</div>`;

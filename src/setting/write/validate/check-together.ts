@@ -5,6 +5,7 @@ import { callForBatch } from '../../registry/validator-calls';
 import type { SettingRow } from '../../store/setting-row';
 import { patchOf, type Step } from '../plan/locate';
 import { violationOf } from '../plan/plan';
+import { comesFromFile, withConcernedRows } from './concerned-rows';
 import { crossValidationCalls } from './cross-validation';
 import { earlierText } from './earlier-text';
 import { withoutDetails } from './hidden-settings';
@@ -73,9 +74,14 @@ async function checkBatch(validation: PlanValidation, change: LevelChange): Prom
   const existingById = new Map(existing.map((setting) => [setting.id, setting]));
   const violations: SettingViolation[] = [];
   for (const entry of due) {
-    const findings = await validation.run([callForBatch(entry, patches, existingById)], level);
+    const read = comesFromFile(plan) ? new Set(entry.names) : undefined;
+    const onRead = read && !entry.names ? (name: string): void => void read.add(name) : undefined;
+    const findings = await validation.run([callForBatch(entry, patches, existingById)], level, onRead);
     const hide = hidden.wereRead || hidden.among(entry.names);
-    violations.push(...findings.map((finding) => violationAt({ level }, hide ? withoutDetails(finding) : finding)));
+    for (const finding of findings) {
+      const violation = violationAt({ level }, hide ? withoutDetails(finding) : finding);
+      violations.push(read ? withConcernedRows(violation, read, change, plan) : violation);
+    }
   }
   return violations;
 }

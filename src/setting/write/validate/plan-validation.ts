@@ -50,8 +50,10 @@ export class PlanValidation {
     for (const violation of plan.violations) this.add(violation);
   }
 
-  run(calls: ValidatorCall[], level: Level): Promise<Finding[]> {
-    return this.runner.run(calls, this.contextOf(level));
+  /** @param onRead - Is told of each name that the calls read from `proposed`. */
+  run(calls: ValidatorCall[], level: Level, onRead?: (name: string) => void): Promise<Finding[]> {
+    const context = onRead ? this.newContext(level, this.input.plan.proposed.observed(onRead)) : this.contextOf(level);
+    return this.runner.run(calls, context);
   }
 
   add(violation: SettingViolation): void {
@@ -61,19 +63,22 @@ export class PlanValidation {
   }
 
   contextOf(level: Level): SettingValidationContext {
-    const known = this.contexts.get(level);
-    if (known) return known;
+    const context = this.contexts.get(level) ?? this.newContext(level, this.input.plan.proposed);
+    this.contexts.set(level, context);
+    return context;
+  }
 
-    const { plan, transaction, values, hidden } = this.input;
+  private newContext(level: Level, proposed: DomainState): SettingValidationContext {
+    const { transaction, values, hidden } = this.input;
     const { caller, listed, deadline } = this.input.write;
     let changed: ReadonlySet<string> | undefined;
-    const context = validationContext(
+    return validationContext(
       {
         domain: caller.domain,
         user: caller.user,
         partnerDomain: kindOf(level) === PARTNER ? listed.describe(level) : undefined,
         level: toSettingLevel(level),
-        proposed: values.snapshot(hidden.observe(plan.proposed), level),
+        proposed: values.snapshot(hidden.observe(proposed), level),
       },
       {
         manager: () => transaction.manager,
@@ -81,8 +86,6 @@ export class PlanValidation {
         signal: () => deadline.signal,
       },
     );
-    this.contexts.set(level, context);
-    return context;
   }
 
   /** A write may reach thousands of overrides, whose contexts would otherwise all stay in memory. */
