@@ -6,7 +6,10 @@ import { cleanUp } from './cleanup';
 import { JWT_SECRET, temporaryFolder } from './command';
 import { compile, writeExamples } from './compile';
 
-/** Builds an earlier release from its commit, on today's dependencies. Gives its folder. */
+/**
+ * Builds an earlier release from its commit, on today's dependencies. Gives its folder. A package that only such a release needs, such as
+ * cron-validator, stays among the development dependencies.
+ */
 export async function buildRelease(commit: string) {
   const folder = temporaryFolder();
   await promisify(exec)(`git archive -o ${folder}/sources.tar ${commit}`).catch((cause) => {
