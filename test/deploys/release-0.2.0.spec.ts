@@ -1,7 +1,12 @@
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { DataSource } from 'typeorm';
 import { beforeAll, expect, it } from 'vitest';
+import * as today from '../../src';
+import { cleanUp } from '../support/cleanup';
 import { command, serve } from '../support/command';
 import { createDatabase } from '../support/database';
+import { startHost } from '../support/host';
 import { buildRelease, placeOf } from '../support/release';
 import { describePromisesOf } from '../support/release-promises';
 
@@ -44,6 +49,53 @@ it('shares a database with this build, and each reads and validates what the oth
   await old.stop();
   expect(await (await (await serve(oldPlace)).signIn()).value('min')).toBe('26');
   expect(old.output.stderr + next.output.stderr).not.toMatch(/ERROR|WARN/);
+});
+
+const load = (entry: string) => createRequire(import.meta.url)(join(release, 'dist', entry));
+
+/** An instance of either build, in this process. It hears of commits through its listener alone. */
+async function startBuild(
+  { SettingModule, SettingService, defineSetting, s }: typeof today,
+  database: string,
+  schema?: string,
+) {
+  const settings = [
+    defineSetting({ name: 'min', global: true, schema: s.integer().lte('max'), default: 1 }),
+    defineSetting({ name: 'max', global: true, schema: s.integer(), default: 100 }),
+  ];
+  const options = { graphql: false, limits: { lockTimeoutMs: 300 }, cache: { pollIntervalMs: 600_000 } };
+  const root = [SettingModule.forRoot(options), SettingModule.forFeature({ settings })];
+  const providers =
+    SettingService === today.SettingService ? [] : [{ provide: today.SettingService, useExisting: SettingService }];
+  return startHost({ database, options, root, providers, typeorm: { schema } });
+}
+
+it.each([
+  [undefined, undefined],
+  [undefined, 'public'],
+  ['public', undefined],
+  ['public', 'public'],
+])('excludes this build and hears of it, with the schema %s there and %s here', async (oldSchema, newSchema) => {
+  const database = await createDatabase();
+  const builds = [
+    await startBuild(load('index.js'), database, oldSchema),
+    await startBuild(today, database, newSchema),
+  ];
+  for (const [n, { app, settings }] of builds.entries()) {
+    const other = builds[1 - n]!.settings;
+    const scope = { domain: `domain-${n}` };
+    await expect.poll(() => other.status().listener).toBe('alive');
+    expect(await other.get('min', scope)).toBe(1);
+
+    const runner = app.get(DataSource).createQueryRunner();
+    cleanUp(() => runner.release());
+    await runner.startTransaction();
+    await settings.set('min', '50', { ...scope, manager: runner.manager });
+    await expect(other.set('max', '10', { level: { kind: 'global' } })).rejects.toThrow('lockTimeoutMs');
+    await runner.commitTransaction();
+    await expect.poll(() => other.get('min', scope)).toBe(50);
+    await settings.reset('min', scope);
+  }
 });
 
 describePromisesOf(() => release, {

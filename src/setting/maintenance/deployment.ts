@@ -6,6 +6,7 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import { claimDatabase } from '../store/claim-database';
 import { Database } from '../store/database';
 import { migrate, pendingMigrations, verifySchema } from '../store/migrate';
+import { withSpellings } from '../store/table-keys';
 import { tablesOf } from '../store/tables';
 import { DatabaseRules } from '../write/validate/database-rules';
 import { CarryOver } from './carry/carry-over';
@@ -31,7 +32,10 @@ export class Deployment {
     const pending = request?.dryRun ? await pendingMigrations(dataSource, tables) : undefined;
     if (!pending) await (migrates ? migrate : verifySchema)(dataSource, tables);
     await request?.onMigrated(pending?.names ?? []);
-    this.database.open(dataSource, { ...tables, hasLevels: !pending || pending.fromVersion >= 3 });
+    this.database.open(dataSource, {
+      ...(await withSpellings(dataSource, tables)),
+      hasLevels: !pending || pending.fromVersion >= 3,
+    });
     if (pending?.fromVersion === 0) return;
 
     if (owner) await this.database.read((session) => claimDatabase(session, owner));

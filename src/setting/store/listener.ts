@@ -33,6 +33,7 @@ export class Listener {
   alive = false;
   private stopped = false;
   private failures = 0;
+  private lastHeard: string | undefined;
   /** Ends whatever the listener is waiting for. */
   private interrupt: ((reason: Error) => void) | undefined;
   private readonly running: Promise<void>;
@@ -64,7 +65,7 @@ export class Listener {
 
   /** Ends only by failing. */
   private async listen(): Promise<void> {
-    const { channel } = this.database.tables;
+    const { channels } = this.database.tables;
     const client = new Client(
       configLike(poolOf(this.database.dataSource) as Pool, 'setting-base-listener', this.options.url),
     );
@@ -86,9 +87,11 @@ export class Listener {
       await step(() => client.connect());
       (client as Client & { unref(): void }).unref();
       await step(() => this.checkRole(client));
-      await step(() => client.query(`LISTEN ${channel}`));
+      await step(() => client.query(channels.map((channel) => `LISTEN ${channel}`).join('; ')));
       // Behind a transaction pooler, LISTEN succeeds and delivers nothing. A notification from another connection shows that.
-      await step(() => this.database.read((session) => session.quietly('SELECT pg_notify($1, $2)', [channel, probe])));
+      await step(() =>
+        this.database.read((session) => session.quietly('SELECT pg_notify($1, $2)', [channels[0], probe])),
+      );
       await step(
         () => heard,
         new UndeliveredError('It hears nothing. Behind a pooler, set cache.listen to a direct URL or false.'),
@@ -119,6 +122,9 @@ export class Listener {
   /** Anyone who can reach the database can notify, so a payload may be anything. */
   private hear(payload: string): void {
     if (payload === NAMES_NOTICE) return this.options.onNamesChange();
+    // A commit is told on every channel.
+    if (payload === this.lastHeard) return;
+    this.lastHeard = payload;
     let notice: unknown;
     try {
       notice = JSON.parse(payload);

@@ -2,6 +2,7 @@ import type { MediaReference } from '../../rules';
 import { fromPartnerColumn, type Level, toPartnerColumn } from '../core/level';
 import { inAllStores } from './row-stores';
 import type { Session } from './session';
+import { lockKeys } from './table-keys';
 
 export interface Upload {
   setting: string;
@@ -45,7 +46,8 @@ export async function insertUpload(
   quota: number,
 ): Promise<number | undefined> {
   const { media } = session.tables;
-  await session.query('SELECT pg_advisory_xact_lock(hashtext($1), hashtext($2))', [media, domainId]);
+  const locks = lockKeys(session.tables, media).map((key) => `pg_advisory_xact_lock(${key}, hashtext($1))`);
+  await session.query(`SELECT ${locks.join(', ')}`, [domainId]);
   const { used } = await session.one<{ used: string }>(
     `SELECT coalesce(sum(greatest(octet_length(bytes), ${LEAST_BYTES})), 0)::text AS used FROM ${media} WHERE domain_id = $1`,
     [domainId],

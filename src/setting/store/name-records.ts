@@ -1,6 +1,7 @@
 import { escapeLiteral } from 'pg';
 import type { NameRecord, NameRecords } from '../core/name-record';
 import type { Session } from './session';
+import { lockKeys, notifyAll } from './table-keys';
 import type { Tables } from './tables';
 
 /** Tells the listeners that the records have changed. Release 0.1.0 ignores it, as it is no JSON list. */
@@ -11,15 +12,16 @@ export const NAMES_NOTICE = 'names';
  * trip whether the records in memory are current. It is null on the tables of format 1.
  * @param held - Keeps the records from changing until the transaction ends, and waits for a change that is under way.
  */
-export function namesVersion({ meta }: Tables, held = false): string {
-  return held
-    ? `(SELECT value FROM ${meta} m, pg_advisory_xact_lock_shared(${queueOf(meta)}) WHERE key = 'names' FOR SHARE OF m)`
-    : `(SELECT value FROM ${meta} WHERE key = 'names')`;
+export function namesVersion(tables: Tables, held = false): string {
+  const { meta } = tables;
+  if (!held) return `(SELECT value FROM ${meta} WHERE key = 'names')`;
+  const queued = queuesOf(tables).map((key, n) => `pg_advisory_xact_lock_shared(${key}) AS queue${n}`);
+  return `(SELECT value FROM ${meta} m, ${queued.join(', ')} WHERE key = 'names' FOR SHARE OF m)`;
 }
 
-/** The key of an advisory lock that only orders the waiting. A row's lock has no queue: new sharers would overtake a change for ever. */
-function queueOf(meta: string): string {
-  return `hashtext(${escapeLiteral(meta)}), 0`;
+/** The keys of advisory locks that only order the waiting. A row's lock has no queue: new sharers would overtake a change for ever. */
+function queuesOf(tables: Tables): string[] {
+  return lockKeys(tables, tables.meta).map((key) => `${key}, 0`);
 }
 
 /** The longest that a change of the records keeps new writes waiting. After that it waits for a gap between them. */
@@ -45,23 +47,25 @@ export async function loadNames(session: Session): Promise<NameRecords> {
  * version. The new version follows the clock, so that none is used twice after a backup is restored.
  */
 export async function lockNames(session: Session): Promise<NameRecords> {
-  const { meta, channel } = session.tables;
+  const { tables } = session;
   await session.script(
     `DO ${escapeLiteral(`
       DECLARE usual text := current_setting('lock_timeout');
       BEGIN
         PERFORM set_config('lock_timeout', '${QUEUE_MS}', true);
-        PERFORM pg_advisory_xact_lock(${queueOf(meta)});
+        PERFORM ${queuesOf(tables)
+          .map((key) => `pg_advisory_xact_lock(${key})`)
+          .join(', ')};
         PERFORM set_config('lock_timeout', usual, true);
       EXCEPTION WHEN lock_not_available OR deadlock_detected THEN NULL;
       END`)}`,
   );
   await session.query(
     `WITH raised AS (
-       INSERT INTO ${meta} AS m (key, value) VALUES ('names', (extract(epoch FROM clock_timestamp()) * 1000)::bigint)
+       INSERT INTO ${tables.meta} AS m (key, value) VALUES ('names', (extract(epoch FROM clock_timestamp()) * 1000)::bigint)
        ON CONFLICT (key) DO UPDATE SET value = greatest(m.value::bigint + 1, excluded.value::bigint)
      )
-     SELECT pg_notify('${channel}', '${NAMES_NOTICE}')`,
+     SELECT ${notifyAll(tables, `'${NAMES_NOTICE}'`)}`,
   );
   return loadNames(session);
 }

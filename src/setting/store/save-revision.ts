@@ -3,6 +3,7 @@ import { namesVersion } from './name-records';
 import { type RowStore, storesOf } from './row-stores';
 import type { Session } from './session';
 import { actionOf, type Head, type RowChange, rowOf, type SettingRow } from './setting-row';
+import { notifyAll } from './table-keys';
 
 export interface Revision extends Head {
   domainId: string;
@@ -30,7 +31,7 @@ export interface Saving {
  * @param holdNames - Keeps the recorded names from changing until the commit, and gives their version. Without it, that is 0.
  */
 export async function saveRevisions(session: Session, savings: readonly Saving[], holdNames = false): Promise<number> {
-  const { domains, revisions, channel } = session.tables;
+  const { domains, revisions } = session.tables;
   const head = (savings.at(-1) as Saving).revision;
   const stores = storesOf(session.tables);
   const { records, removed, used } = recordsOf(savings, stores);
@@ -49,7 +50,7 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
      ), ${used.map((n) => savingIn(stores[n] as RowStore, n)).join(', ')}, head AS (
        UPDATE ${domains} SET revision = $2, stamp = $3 WHERE id = $1
      )
-     SELECT pg_notify('${channel}', $7), ${holdNames ? namesVersion(session.tables, true) : 'NULL'} AS names ${session.ofHost ? `, ${STILL_JOINED}` : ''}`,
+     SELECT ${notifyAll(session.tables, '$7')}, ${holdNames ? namesVersion(session.tables, true) : 'NULL'} AS names ${session.ofHost ? `, ${STILL_JOINED}` : ''}`,
     [
       head.domainId,
       head.revision,

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { DataSource, type EntityTarget, type ObjectLiteral } from 'typeorm';
 import { CarriedEntity } from './entities/carried.entity';
 import { DomainEntity } from './entities/domain.entity';
@@ -32,8 +31,10 @@ export interface Tables {
   carried: string;
   /** The trigger's function, which fills `carried`. */
   markDue: string;
-  /** The NOTIFY channel, not quoted. Installations that share a database each have their own. */
-  channel: string;
+  /** What stands before a table's name in each of its spellings. Until `withSpellings` has asked the database, there is only the host's. */
+  qualifiers: readonly string[];
+  /** The NOTIFY channels, not quoted, one for each spelling. `withSpellings` fills them in. */
+  channels: readonly string[];
 }
 
 const ENTITIES = [
@@ -82,10 +83,9 @@ export async function tablesOf(host: DataSource): Promise<Tables> {
     return schema ? `${quote(schema)}.${quote(tableName)}` : quote(tableName);
   };
   const { schema } = source.getMetadata(DomainEntity);
-  const domains = table(DomainEntity);
   return {
     schema: schema ? quote(schema) : undefined,
-    domains,
+    domains: table(DomainEntity),
     revisions: table(RevisionEntity),
     values: table(ValueEntity),
     history: table(HistoryEntity),
@@ -100,7 +100,8 @@ export async function tablesOf(host: DataSource): Promise<Tables> {
     carried: table(CarriedEntity),
     // Functions have names of their own, so this one can take its table's, with the host's schema and prefix.
     markDue: table(CarriedEntity),
-    channel: `setting_base_${createHash('sha256').update(domains).digest('hex').slice(0, 12)}`,
+    qualifiers: [schema ? `${quote(schema)}.` : ''],
+    channels: [],
   };
 }
 
