@@ -97,6 +97,23 @@ it('refuses a write whose snapshot is older than a global write', async () => {
   await open.rollback();
 });
 
+it("dates a global revision and its rows after the domains' writes that it rests on", async () => {
+  const { hooks, first, second } = await pair();
+  await second.settings.set(low, 1, acme);
+  hooks.onJudging = async () => {
+    hooks.onJudging = undefined;
+    await sleep(5);
+    await second.settings.set(low, 3, acme);
+  };
+  await first.settings.set(high, 5, globally);
+  const newest = async (scope: object) => (await first.settings.history(scope)).items[0]!.at;
+  const at = await newest(globally);
+  expect(at.getTime()).toBeGreaterThanOrEqual((await newest(acme)).getTime());
+  expect(await sql(first.database, 'SELECT created_at, updated_at FROM setting_base_level_values')).toEqual([
+    { created_at: at, updated_at: at },
+  ]);
+});
+
 it('starts over when another global write has come first', async () => {
   const { hooks, first, second } = await pair();
   hooks.onJudging = () => second.settings.set(low, 7, globally);

@@ -74,7 +74,7 @@ export class MemoryTransactions {
       },
       load: (domainIds) => Promise.all(domainIds.map((id) => states.domain(id))),
       written: async () => [],
-      closeGate: async () => undefined,
+      closeGate: async () => Date.now(),
     };
   }
 

@@ -1,6 +1,7 @@
 // The advisory lock that orders global writes with the writes of all domains. docs/architecture.md has the order of locks.
 import { escapeLiteral } from 'pg';
 import { GLOBAL_ID } from '../core/level';
+import { epochMs } from './row-json';
 import type { Session } from './session';
 import { lockKeys } from './table-keys';
 import type { Tables } from './tables';
@@ -41,11 +42,11 @@ export function passGate({ tables, ofHost }: Session, prepare: string, lockRow: 
   return ofHost ? `${gate}; SELECT FROM ${globalRow(tables)} AND ${HAS_FIXED_SNAPSHOT} FOR SHARE` : gate;
 }
 
-/** Takes the global level's row and the gate, or neither. Waiting in vain is no error, so it fills no log. */
+/** Takes the global level's row and the gate, or neither. Waiting in vain is no error, so it fills no log. `now` is the database's clock afterwards. */
 export async function tryToCloseGate(
   session: Session,
   waitMs: number,
-): Promise<{ closed: boolean; stamp: string | null }> {
+): Promise<{ closed: boolean; stamp: string | null; now: number }> {
   const { tables } = session;
   const attempt = `
     DECLARE usual text := current_setting('lock_timeout');
@@ -57,10 +58,11 @@ export async function tryToCloseGate(
     EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
       PERFORM set_config('setting_base.gate', 'open', true);
     END`;
-  const { rows } = await session.script<{ gate: string; stamp: string | null }>(
-    `DO ${escapeLiteral(attempt)}; SELECT current_setting('setting_base.gate') AS gate, ${globalStamp(tables)} AS stamp`,
+  const { rows } = await session.script<{ gate: string; stamp: string | null; now: string }>(
+    `DO ${escapeLiteral(attempt)}; SELECT current_setting('setting_base.gate') AS gate, ${globalStamp(tables)} AS stamp,
+       ${epochMs('clock_timestamp()')}::text AS now`,
   );
-  return { closed: rows[0]?.gate === 'closed', stamp: rows[0]?.stamp ?? null };
+  return { closed: rows[0]?.gate === 'closed', stamp: rows[0]?.stamp ?? null, now: Number(rows[0]?.now) };
 }
 
 /** The transactions that hold the gate, whether this one is among them, and whether one of them waits for this one. */

@@ -5,19 +5,20 @@ import { GLOBAL } from '../core/level';
 import { SettingConfig } from '../core/options';
 import { throwOnBlocker } from '../core/setting-error';
 import { Telemetry } from '../core/telemetry';
-import { inLanguage, type SettingViolation } from '../core/violation';
+import { inLanguage } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
 import { LevelDirectory } from '../read/level-directory';
 import { ValidatorScope } from '../read/validator-scope';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { Database } from '../store/database';
 import { translate, unavailable } from '../store/database-errors';
-import { GlobalValidator } from './global/global-validator';
+import { GlobalValidator, type Validated } from './global/global-validator';
 import { StartOverError } from './global/stored-domains';
 import { kindsToList } from './kinds-to-list';
 import { Transactions } from './lock/transactions';
 import { checkWrite } from './plan/change-shape';
 import type { Plan } from './plan/plan';
+import { redate } from './plan/redate';
 import { type WritePlan, WritePlanner } from './plan/write-planner';
 import { AfterCommit } from './publish/after-commit';
 import type { Basis, TransactionAccess, WriteTransaction } from './transaction.types';
@@ -98,9 +99,10 @@ export class SettingWriter {
     try {
       await transaction.queue();
       const basis = await transaction.lock();
-      const plan = await this.planner.plan(write, basis, transaction);
-      const violations = await this.validate(write, basis, plan, transaction);
+      const planned = await this.planner.plan(write, basis, transaction);
+      const { violations, lockedAt } = await this.validate(write, basis, planned, transaction);
       throwOnBlocker(violations);
+      const plan = lockedAt === undefined ? planned : redate(planned, lockedAt);
       await transaction.save(plan);
       transaction.publish(plan, this.afterCommit.callFor(write, plan));
       return { ...plan, violations };
@@ -123,7 +125,8 @@ export class SettingWriter {
       await transaction.queue();
       const basis = await transaction.read();
       const plan = await planner.plan(write, basis, transaction);
-      return { ...plan, violations: await this.validate(write, basis, plan, transaction) };
+      const { violations } = await this.validate(write, basis, plan, transaction);
+      return { ...plan, violations };
     } catch (error) {
       throw translate(error, write.limits);
     } finally {
@@ -136,10 +139,11 @@ export class SettingWriter {
     { current }: Basis,
     plan: Plan,
     transaction: TransactionAccess,
-  ): Promise<SettingViolation[]> {
+  ): Promise<Validated> {
     const { level, language } = write.caller;
     const own = await this.validator.validate(write, current, plan, transaction);
-    const all = level === GLOBAL ? await this.globalValidator.validate(write, plan, own, transaction) : own;
-    return inLanguage(all, language);
+    const all =
+      level === GLOBAL ? await this.globalValidator.validate(write, plan, own, transaction) : { violations: own };
+    return { ...all, violations: inLanguage(all.violations, language) };
   }
 }

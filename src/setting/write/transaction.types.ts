@@ -68,8 +68,9 @@ export interface DomainAccess {
   /** The domains that have been written since the last call, and perhaps some more. */
   written(global: DomainState): Promise<string[]>;
   /**
-   * Waits for the domains' writes that are under way, and holds off later ones until the transaction ends.
+   * Waits for the domains' writes that are under way, and holds off later ones until the transaction ends. Gives the database's clock from
+   * when it had them all held off.
    * @throws StartOverError if the global level is no longer at this state
    */
-  closeGate(global: DomainState): Promise<void>;
+  closeGate(global: DomainState): Promise<number>;
 }

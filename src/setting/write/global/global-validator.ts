@@ -14,6 +14,12 @@ const FEW_DOMAINS = 20;
 /** Domains may be written faster than they can be checked. */
 const MOST_ROUNDS = 10;
 
+export interface Validated {
+  violations: SettingViolation[];
+  /** The database's clock when a global write got its locks, if it took them. */
+  lockedAt?: number;
+}
+
 /** Validates a global write for the domains that it reaches, and takes its locks. docs/architecture.md has the steps. */
 @Injectable()
 export class GlobalValidator {
@@ -31,16 +37,15 @@ export class GlobalValidator {
     plan: Plan,
     own: SettingViolation[],
     transaction: TransactionAccess,
-  ): Promise<SettingViolation[]> {
+  ): Promise<Validated> {
     const { current, steps } = plan;
     // An audit changes nothing. It finds what the global values do to a domain when it comes to that domain.
-    if (steps.every(({ change }) => change.kind === 'stored') || own.some(isBlocker)) return own;
+    if (steps.every(({ change }) => change.kind === 'stored') || own.some(isBlocker)) return { violations: own };
     const domains = await this.transactions.domainsFor(write, transaction);
     const links = linksOf(write.registry, namesOf(steps));
     const names = [...links.names, ...namesOf(steps.filter(({ before, after }) => before?.locked && !after?.locked))];
     if (names.length === 0 && !links.toAll) {
-      if (!write.options.dryRun) await domains.closeGate(current);
-      return own;
+      return { violations: own, lockedAt: write.options.dryRun ? undefined : await domains.closeGate(current) };
     }
 
     const checks = new DomainChecks({
@@ -55,16 +60,16 @@ export class GlobalValidator {
     });
     await domains.written(current);
     for await (const page of domains.ids(links.toAll ? undefined : names)) if (!(await checks.check(page))) break;
-    if (write.options.dryRun) return checks.violations();
+    if (write.options.dryRun) return { violations: checks.violations() };
 
     for (let round = 0, left = Infinity; !checks.blocked && left > FEW_DOMAINS && round < MOST_ROUNDS; round++) {
       const written = await domains.written(current);
       await checks.check(written);
       left = written.length;
     }
-    if (checks.blocked) return checks.violations();
-    await domains.closeGate(current);
+    if (checks.blocked) return { violations: checks.violations() };
+    const lockedAt = await domains.closeGate(current);
     await checks.check(await domains.written(current));
-    return checks.violations();
+    return { violations: checks.violations(), lockedAt };
   }
 }

@@ -50,14 +50,14 @@ export class StoredDomains implements DomainAccess {
     return [...this.recent.stamps].filter(([id, stamp]) => earlier?.stamps.get(id) !== stamp).map(([id]) => id);
   }
 
-  async closeGate(global: DomainState): Promise<void> {
+  async closeGate(global: DomainState): Promise<number> {
     const { deadline, limits } = this.write;
     const endsAt = performance.now() + limits.lockTimeoutMs;
     for (let waitMs = FIRST_WAIT_MS; performance.now() < endsAt; waitMs *= 2) {
       const left = Math.max(1, endsAt - performance.now());
-      const { closed, stamp } = await deadline.race(tryToCloseGate(this.session, Math.min(waitMs, left)));
+      const { closed, stamp, now } = await deadline.race(tryToCloseGate(this.session, Math.min(waitMs, left)));
       if (stamp !== global.stamp) throw new StartOverError();
-      if (closed) return;
+      if (closed) return now;
       await this.watchHolders(endsAt);
     }
     throw lockTimeout(limits);
