@@ -6,6 +6,7 @@ import { readEnvironment } from '../server/environment';
 import { StandaloneModule } from '../server/standalone.module';
 import type { Launch, MigrateRequest } from '../setting/core/launch';
 import { migrate, pendingMigrations } from '../setting/store/migrate';
+import { onCheckedServer } from '../setting/store/server-check';
 import { openOwnDatabase, runInContext } from './application';
 import { CliLogger } from './cli-logger';
 import { loadHostForCommand, moduleOption } from './host/host-module';
@@ -59,7 +60,7 @@ async function migrateDatabase(dryRun: boolean): Promise<void> {
       return await migrateApplication(StandaloneModule.register(environment, database.url, {}), dryRun);
     }
     await withBareSession(database.url, async ({ tables }, dataSource) => {
-      if (!dryRun) await migrate(dataSource, tables);
+      await onCheckedServer(dataSource, async () => dryRun || migrate(dataSource, tables));
       await reportTables(dryRun ? (await pendingMigrations(dataSource, tables)).names : []);
     });
     if (ofHost) console.error("An application's renamed settings are carried over only with --module.");

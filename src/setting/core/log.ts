@@ -3,11 +3,14 @@ import { SettingError } from './setting-error';
 
 export const log = new Logger('SettingModule');
 
-/** Keeps a fault's details in the log, and gives back an error that a client may see. */
-export function toSettingError(error: unknown, what: string): SettingError {
+/** Keeps a fault's details in the log, and gives back an error that a client may see. `detail` is added to the log's line. */
+export function toSettingError(error: unknown, what: string, detail?: string): SettingError {
   if (error instanceof SettingError) return error;
   // The message and the stack only: a failed query also carries its parameters.
-  log.error(`${what} failed: ${messageOf(error)}`, error instanceof Error ? error.stack : undefined);
+  log.error(
+    `${what} failed: ${messageOf(error)}${detail ? ` ${detail}` : ''}`,
+    error instanceof Error ? error.stack : undefined,
+  );
   return new SettingError('INTERNAL_SERVER_ERROR', `${what} failed. The server's log has the cause.`, [], {
     cause: error,
   });

@@ -6,6 +6,7 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import { claimDatabase } from '../store/claim-database';
 import { Database } from '../store/database';
 import { migrate, pendingMigrations, verifySchema } from '../store/migrate';
+import { onCheckedServer } from '../store/server-check';
 import { withSpellings } from '../store/table-keys';
 import { tablesOf } from '../store/tables';
 import { DatabaseRules } from '../write/validate/database-rules';
@@ -29,8 +30,11 @@ export class Deployment {
     const { owner, command, recordsNothing, migrate: request } = this.launch;
     const tables = await tablesOf(dataSource);
     const migrates = this.config.migrations === 'run' || request !== undefined;
-    const pending = request?.dryRun ? await pendingMigrations(dataSource, tables) : undefined;
-    if (!pending) await (migrates ? migrate : verifySchema)(dataSource, tables);
+    const pending = await onCheckedServer(dataSource, async () => {
+      if (request?.dryRun) return pendingMigrations(dataSource, tables);
+      await (migrates ? migrate : verifySchema)(dataSource, tables);
+      return undefined;
+    });
     await request?.onMigrated(pending?.names ?? []);
     this.database.open(dataSource, {
       ...(await withSpellings(dataSource, tables)),

@@ -3,7 +3,7 @@ import type { DataSource, QueryRunner } from 'typeorm';
 import type { Deadline } from '../core/deadline';
 import { SettingError } from '../core/setting-error';
 import { cancelStatement } from './cancel-statement';
-import { unreachable } from './database-errors';
+import { ConnectError } from './database-errors';
 import { markStatements } from './native-statements';
 
 export interface Connection {
@@ -45,7 +45,7 @@ export class Connections {
       return connection;
     } catch (error) {
       connecting.then(() => this.giveBack({ release })).catch(() => undefined);
-      throw error instanceof SettingError ? error : unreachable(error);
+      throw error instanceof SettingError ? error : new ConnectError(error);
     }
   }
 

@@ -1,10 +1,10 @@
 import { QueryFailedError, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import type { SettingLimits } from '../core/limits';
-import { toSettingError } from '../core/log';
+import { log, messageOf, toSettingError } from '../core/log';
 import { SettingError } from '../core/setting-error';
 
-/** Connection exception, insufficient resources, operator intervention, an idle transaction. */
-const UNAVAILABLE_STATES = /^(08|53|57|25P03)/;
+/** Connection exception, operator intervention, an idle transaction. */
+const UNREACHABLE_STATES = /^(08|57|25P03)/;
 
 export function unavailable(message: string, cause?: unknown): SettingError {
   return new SettingError('SERVICE_UNAVAILABLE', message, [], cause === undefined ? undefined : { cause });
@@ -51,15 +51,17 @@ export function isConnectionLost(error: unknown): boolean {
   return error instanceof QueryFailedError && /^(08|57P)/.test(sqlStateOf(error) ?? '08');
 }
 
-export function lockTimeout({ lockTimeoutMs }: SettingLimits): SettingError {
+export function lockTimeout({ lockTimeoutMs }: SettingLimits, cause?: unknown): SettingError {
   return unavailable(
     `Other changes kept the settings busy for more than ${lockTimeoutMs} ms (limits.lockTimeoutMs). Try again.`,
+    cause,
   );
 }
 
-export function statementTimeout({ statementTimeoutMs }: SettingLimits): SettingError {
+export function statementTimeout({ statementTimeoutMs }: SettingLimits, cause?: unknown): SettingError {
   return unavailable(
     `The settings database did not answer within ${statementTimeoutMs} ms (limits.statementTimeoutMs).`,
+    cause,
   );
 }
 
@@ -70,19 +72,60 @@ function sqlStateOf(error: unknown): string | undefined {
   return severity === undefined ? undefined : code;
 }
 
+/** The pool could not give a connection. */
+export class ConnectError extends QueryFailedError {
+  constructor(cause: unknown) {
+    super('', undefined, cause as Error);
+    this.message = messageOf(cause);
+  }
+}
+
+/** Whether PostgreSQL has refused a statement and kept the connection. A COMMIT that gets such an answer has saved nothing. */
+export function isRefusal(error: unknown): boolean {
+  return error instanceof QueryFailedError && (error.driverError as { severity?: string }).severity === 'ERROR';
+}
+
+/** For the log: the message, and the SQLSTATE if there is one. A failed query also carries its parameters, which stay out. */
+export function causeOf(error: unknown): string {
+  const state = sqlStateOf(error);
+  return messageOf(error) + (state ? ` [SQLSTATE ${state}]` : '');
+}
+
+/** Gives an error that a client may see, and logs the cause. A `SettingError` passes as it is, so each cause is logged once. */
 export function translate(error: unknown, limits: SettingLimits): SettingError {
+  if (error instanceof SettingError) return error;
+  const reworded = reword(error, limits);
+  if (!reworded) {
+    const state = sqlStateOf(error);
+    return toSettingError(error, 'The settings operation', state && `[SQLSTATE ${state}]`);
+  }
+  // A lack of space or of memory does not pass by itself.
+  log[sqlStateOf(error)?.startsWith('53') ? 'error' : 'warn'](`${reworded.message} Cause: ${causeOf(error)}`);
+  return reworded;
+}
+
+/** Our own words for a database error that we know. It logs nothing. */
+export function reword(error: unknown, limits: SettingLimits): SettingError | undefined {
   if (error instanceof QueryRunnerAlreadyReleasedError) return unreachable(error);
-  if (!(error instanceof QueryFailedError)) return toSettingError(error, 'The settings operation');
+  if (!(error instanceof QueryFailedError)) return undefined;
 
   const state = sqlStateOf(error);
-  if (state === '55P03') return lockTimeout(limits);
+  if (state === '53100')
+    return unavailable('The settings database has no space left on its disk. Nothing was saved.', error);
+  if (state?.startsWith('53'))
+    return unavailable('The settings database is short of memory or of connections. Try again shortly.', error);
+  if (state === undefined || error instanceof ConnectError) return unreachable(error);
+  if (state === '55P03') return lockTimeout(limits, error);
   if (isReadOnly(error)) return new ReadOnlyError(error);
-  if (state === '57014') return statementTimeout(limits);
+  if (state === '57014') return statementTimeout(limits, error);
   if (state === '40001' || state === '40P01') {
     return new SettingError('CONFLICT', 'Another transaction changed these settings at the same time. Try again.', [], {
       cause: error,
     });
   }
-  if (state === undefined || UNAVAILABLE_STATES.test(state)) return unreachable(error);
-  return toSettingError(error, 'The settings operation');
+  if (state === '22P05') {
+    const message = 'The settings database cannot store one of these characters, as its encoding is not UTF8.';
+    return new SettingError('BAD_USER_INPUT', message, [], { cause: error });
+  }
+  return UNREACHABLE_STATES.test(state) ? unreachable(error) : undefined;
 }

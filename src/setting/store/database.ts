@@ -3,15 +3,18 @@ import type { PoolClient } from 'pg';
 import type { DataSource } from 'typeorm';
 import { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
-import { log, messageOf } from '../core/log';
+import { log } from '../core/log';
 import { SettingConfig } from '../core/options';
 import { DomainSemaphores } from '../core/semaphore';
+import { SettingError } from '../core/setting-error';
 import { type Connection, Connections } from './connections';
 import {
+  causeOf,
   isConnectionLost,
   isReadOnly,
   notStarted,
   ReadOnlyError,
+  reword,
   statementTimeout,
   translate,
   unreachable,
@@ -115,7 +118,7 @@ export class Database {
       this.reachable = true;
       return result;
     } catch (error) {
-      const reason = messageOf((error as Error).cause ?? 'no answer');
+      const reason = causeOf((error as Error).cause ?? 'no answer');
       if (this.reachable && this.dataSource.isInitialized) {
         log.warn(`The settings database cannot be reached (${reason}). Cached values stay in use.`);
       }
@@ -179,7 +182,9 @@ export class Database {
     const { connections, tables } = this.whenOpen();
     const since = performance.now();
     for (let retries = this.poolSize; ; retries--) {
-      const connection = await connections.borrow(deadline, since);
+      const connection = await connections.borrow(deadline, since).catch((cause: unknown) => {
+        throw this.errorFor(cause, purpose);
+      });
       const session = new Session(connection.runner, tables, (role) => this.checkRole(role, connection));
       const lease = new Lease(session, connection, connections, () => this.isWrongServer(session.role, purpose));
       try {
@@ -188,9 +193,15 @@ export class Database {
       } catch (cause) {
         await lease.end(deadline, cause);
         const outdated = isReadOnly(cause) || isConnectionLost(cause);
-        if (!outdated || connection.fresh || retries === 0) throw translate(cause, this.config.limits);
+        if (!outdated || connection.fresh || retries === 0) throw this.errorFor(cause, purpose);
       }
     }
+  }
+
+  /** A probe fails again and again during an outage, so `probe` itself logs only the first failure. */
+  private errorFor(cause: unknown, purpose: Purpose): SettingError {
+    if (purpose !== 'probe' || cause instanceof SettingError) return translate(cause, this.config.limits);
+    return reword(cause, this.config.limits) ?? unreachable(cause);
   }
 
   /** Where reads stay on a standby, the probe alone keeps looking for a primary. */

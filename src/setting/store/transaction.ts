@@ -3,7 +3,7 @@ import { type QueryRunner, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import type { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
 import { log, messageOf } from '../core/log';
-import { isReadOnly, translate, UnknownOutcomeError } from './database-errors';
+import { isReadOnly, isRefusal, translate, UnknownOutcomeError } from './database-errors';
 import type { Lease } from './lease';
 import type { Session } from './session';
 
@@ -61,7 +61,7 @@ export class Transaction {
     } catch (cause) {
       await this.rollback(deadline, cause);
       const error = translate(cause, this.limits);
-      throw sent && error.code === 'SERVICE_UNAVAILABLE' ? new UnknownOutcomeError(error) : error;
+      throw sent && !isRefusal(cause) && error.code === 'SERVICE_UNAVAILABLE' ? new UnknownOutcomeError(error) : error;
     }
     setActive(this.runner, false);
     await deadline.race(this.runner.broadcaster.broadcast('AfterTransactionCommit')).catch((error: unknown) => {
