@@ -21,7 +21,7 @@ export default defineConfig({
   // Vite would load graphql's ESM build beside the CommonJS one that Nest loads, and the two refuse each other's types.
   resolve: { alias: [{ find: /^graphql$/, replacement: createRequire(import.meta.url).resolve('graphql') }] },
   test: {
-    // `npm test` runs the first. The others need a browser, a pooler, pg-native, root, the npm registry, the git history or more time.
+    // `npm test` runs the first. The others need a browser, a pooler, pg-native, pg_restore, root, the npm registry, the git history or more time.
     projects: [
       {
         extends: true,
@@ -33,10 +33,12 @@ export default defineConfig({
           sequence: { groupOrder: 1 },
         },
       },
-      ...['browser', 'pooler', 'native', 'containers', 'deploys', 'capacity', 'installed', 'soak'].map((name) => ({
-        extends: true as const,
-        test: { name, include: [`test/${name}/*.spec.ts`], testTimeout: name === 'installed' ? 600_000 : 60_000 },
-      })),
+      ...['browser', 'pooler', 'native', 'backups', 'containers', 'deploys', 'capacity', 'installed', 'soak'].map(
+        (name) => ({
+          extends: true as const,
+          test: { name, include: [`test/${name}/*.spec.ts`], testTimeout: name === 'installed' ? 600_000 : 60_000 },
+        }),
+      ),
     ],
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/setup.ts',

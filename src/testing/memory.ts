@@ -4,6 +4,7 @@ import { Semaphore } from '../setting/core/semaphore';
 import { DomainState, NO_GLOBAL_VALUES } from '../setting/read/domain-state';
 import type { EffectiveValues } from '../setting/read/effective-values';
 import type { NameCache } from '../setting/read/name-cache';
+import { RefillCheck } from '../setting/read/refill-check';
 import type { StateCache } from '../setting/read/state-cache';
 import type { StateLoader } from '../setting/read/state-loader';
 import type { GlobalLoad } from '../setting/store/load-global';
@@ -21,6 +22,8 @@ import type { Write } from '../setting/write/write';
 export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
   /** What a domain starts with. */
   template: DomainState | undefined;
+  readonly refills = new RefillCheck();
+  restoring = false;
   readonly saved = new Map<string, DomainState>();
 
   constructor(
@@ -37,7 +40,7 @@ export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
   /** Every write goes through the cache, so no cached domain is behind. */
   async global(): Promise<GlobalLoad> {
     const state = await this.domain(GLOBAL_ID);
-    return { head: state, rows: [...state.rows()], written: [], namesVersion: 0 };
+    return { head: state, rows: [...state.rows()], written: [], namesVersion: 0, facts: null };
   }
 
   bringForward(_: Session, domainId: string): Promise<DomainState> {

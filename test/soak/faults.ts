@@ -3,6 +3,7 @@ import { Client } from 'pg';
 import { openEmbeddedDatabase } from '../../src/server/embedded/embedded-database';
 import type { serve } from '../support/command';
 import type { startProxy } from '../support/proxy';
+import { beginRestore, TABLES } from '../support/restore';
 import { sql } from '../support/sql';
 import type { startCluster } from '../support/standby';
 import { send } from './apis';
@@ -160,6 +161,21 @@ export function faultsOf<I extends Instance>({
         } finally {
           await holder.end();
         }
+      },
+    },
+    {
+      kind: 'restored',
+      cutsOff: 'all',
+      async cause(instance, ms) {
+        // The backup is made as the tables are emptied, so no acknowledged write may be missing afterwards.
+        const restore = await beginRestore(postgres.url, 'dropped', true);
+        const first = ms % TABLES.length;
+        for (const table of [...TABLES.slice(first), ...TABLES.slice(0, first)]) {
+          await restore.fill(table);
+          await sleep(150);
+        }
+        await restore.finish();
+        await expectWritesBack(instance, 'a restore');
       },
     },
     {

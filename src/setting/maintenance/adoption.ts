@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { DOMAIN } from '../core/level';
 import { SettingConfig } from '../core/options';
@@ -46,7 +45,7 @@ export class Adoption {
       const revision: Revision = {
         domainId,
         revision: lock.revision + 1,
-        stamp: randomUUID(),
+        stamp: null,
         at: lock.now,
         writer: null,
         comment: 'Adopted from things-factory',
@@ -66,7 +65,7 @@ export class Adoption {
         }
       }
 
-      const state = current.with(revision, [], copied);
+      const state = current.with(revision, [], copied).restamped();
       const { domainRows, domainBytes } = this.config.limits;
       if (copied.length > 0 && (state.totals.rows > domainRows || state.totals.valueBytes > domainBytes)) {
         throw new SettingError(
@@ -75,7 +74,10 @@ export class Adoption {
         );
       }
       const commit = !dryRun && copied.length > 0;
-      if (commit) await saveRevisions(session, [{ revision, steps: copied.map((after) => ({ after })) }]);
+      if (commit)
+        await saveRevisions(session, [
+          { revision: { ...revision, stamp: state.stamp }, steps: copied.map((after) => ({ after })) },
+        ]);
       return { result: { state, copied, differing }, commit };
     });
   }

@@ -8,6 +8,7 @@ import type { SettingRowCount } from '../core/results';
 import { StateCache } from '../read/state-cache';
 import { ValidatorScope } from '../read/validator-scope';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { checkComplete } from '../store/completeness';
 import { Database, type WorkResult } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import { ALL_DOMAINS, countOf, type DomainSet, pageOf } from '../store/domain-sets';
@@ -106,9 +107,12 @@ export class DomainWork {
     this.scope.refuseInside();
     const deadline = new Deadline(this.limits.writeTimeoutMs, () => tooLong(`The work on ${domainId}`));
     try {
-      return await this.queue.transaction(domainId, deadline, async (session) =>
-        work(session, await ask(session, domainId, this.limits, this.registry.definitions.anyGlobal), deadline),
-      );
+      return await this.queue.transaction(domainId, deadline, async (session) => {
+        const lock = await ask(session, domainId, this.limits, this.registry.definitions.anyGlobal);
+        // During a restore, a sweep would find no value that holds a file, and an erasure would miss rows.
+        await checkComplete(session, domainId);
+        return work(session, lock, deadline);
+      });
     } finally {
       deadline.clear();
       this.cache.catchUp(domainId);

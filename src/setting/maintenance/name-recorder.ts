@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { Inject, Injectable } from '@nestjs/common';
+import { GLOBAL_ID } from '../core/level';
 import { log, messageOf } from '../core/log';
 import { isWeaker, type NameRecord, type NameRecords } from '../core/name-record';
 import { SettingConfig } from '../core/options';
@@ -8,8 +9,9 @@ import { NameCache } from '../read/name-cache';
 import { MARGIN_MS } from '../read/staleness';
 import { recordsOf } from '../registry/governance';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { hasNoDomains, checkComplete } from '../store/completeness';
 import { Database } from '../store/database';
-import { ReadOnlyError, unavailable } from '../store/database-errors';
+import { IncompleteTablesError, ReadOnlyError, unavailable } from '../store/database-errors';
 import { isEmpty, withRowsNamed } from '../store/domain-sets';
 import { lockNames, readNamesVersion, saveNames } from '../store/name-records';
 import { reopenRenames } from '../store/renames';
@@ -59,7 +61,7 @@ export class NameRecorder {
       const lost = this.differences(recorded).some(({ name }) => !recorded.byName.has(name));
       if (!lost && !this.postponed) return void (checked = recorded);
       if (!this.database.reachable) return;
-      this.retrying = this.record()
+      this.retrying = this.recordUnlessRestoring()
         .catch((error: unknown) => log.warn(`The governed names could not be recorded this time: ${messageOf(error)}`))
         .finally(() => (this.retrying = undefined));
     };
@@ -89,6 +91,17 @@ export class NameRecorder {
   /** Waits until no instance may answer any more from what it had cached before this call. */
   waitForOtherInstances(): Promise<void> {
     return sleep(Math.min(LONGEST_POLL_MS, this.config.cache.pollIntervalMs) + MARGIN_MS);
+  }
+
+  /** Records that were written in the middle of a restore would collide with those of the backup, and make it fail. */
+  private async recordUnlessRestoring(): Promise<void> {
+    try {
+      if (hasNoDomains(await this.database.read((session) => checkComplete(session, GLOBAL_ID)))) return;
+      await this.load();
+      await this.record();
+    } catch (error) {
+      if (!(error instanceof IncompleteTablesError)) throw error;
+    }
   }
 
   private async saveDifferences(): Promise<void> {

@@ -4,8 +4,9 @@ import { GLOBAL_ID } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { SettingStatus } from '../core/results';
 import { changedDomains } from '../store/changed-domains';
+import { lacksValues, type TableFacts } from '../store/completeness';
 import { Database } from '../store/database';
-import { unreachable } from '../store/database-errors';
+import { IncompleteTablesError, unreachable } from '../store/database-errors';
 import { Listener } from '../store/listener';
 import type { Head } from '../store/setting-row';
 import type { DomainState } from './domain-state';
@@ -31,6 +32,9 @@ export class ChangeFeed implements Freshness {
   private readonly loading = new Set<string>();
   private polling: Promise<void> | undefined;
   private pollAgain = false;
+  /** The last poll found the tables incomplete, as during a restore. */
+  private incomplete = false;
+  private recounting = false;
   /** Counts the polls, so that one which is overtaken by a later one is ignored. */
   private readonly polls = { started: 0, noted: 0 };
   /** The poll that readers wait for. */
@@ -75,7 +79,7 @@ export class ChangeFeed implements Freshness {
   status(): SettingStatus {
     const { hits, misses, size } = this.cache;
     return {
-      databaseReachable: this.timer !== undefined && this.database.reachable,
+      databaseReachable: this.timer !== undefined && this.database.reachable && !this.incomplete,
       listener: this.listener ? (this.listener.alive ? 'alive' : 'down') : 'off',
       ageMs: this.staleness.ageMs,
       cache: { ...size, hits, misses },
@@ -141,13 +145,38 @@ export class ChangeFeed implements Freshness {
 
   private async changedAmong(known: readonly DomainState[]): Promise<(Head & { domainId: string })[]> {
     const { global, loader } = this.cache;
-    const { heads, globalStamp } = await this.database.probe(async (session) => {
-      const found = await changedDomains(session, known);
-      await loader.names.follow(session, found.namesVersion);
-      return found;
-    });
-    if (globalStamp !== global.state.stamp) await global.refresh();
-    return heads;
+    try {
+      const { heads, globalStamp, facts } = await this.database.probe(async (session) => {
+        const found = await changedDomains(session, known);
+        await loader.names.follow(session, found.namesVersion);
+        return found;
+      });
+      if (globalStamp !== global.state.stamp) await global.refresh();
+      const moved = new Set(heads.map(({ domainId }) => domainId));
+      this.incomplete = false;
+      loader.restoring = known.some((state) => !moved.has(state.domainId) && lacksValues(facts, state.stamp));
+      this.recount(facts);
+      return heads;
+    } catch (error) {
+      if (error instanceof IncompleteTablesError) this.incomplete = loader.restoring = true;
+      throw error;
+    }
+  }
+
+  /** A state that lacks rows gets a stamp that the database does not have. Writes then load it whole, and so does the next poll. */
+  private recount(facts: TableFacts | null): void {
+    if (this.recounting) return;
+    const { cache } = this;
+    this.recounting = true;
+    void cache.loader.refills
+      .findPartial(this.database, facts, () => [cache.global.state, ...cache.all()])
+      .then((partial) => {
+        for (const state of partial) cache.distrust(state);
+        if (partial.length > 0) this.poll();
+      })
+      // The next poll tries again.
+      .catch(() => undefined)
+      .finally(() => (this.recounting = false));
   }
 
   /** The next poll makes up for a failure. */

@@ -1,8 +1,9 @@
-import { DOMAIN, GLOBAL, GLOBAL_ID, isOverride, type Level } from '../core/level';
+import { DOMAIN, GLOBAL, GLOBAL_ID, isOverride, type Level, toPartnerColumn } from '../core/level';
 import type { SettingDefinition } from '../registry/definition';
 import type { SettingSnapshot } from '../registry/snapshot';
 import type { DomainLoad } from '../store/load-domain';
 import { type Head, type RowKey, type SettingRow } from '../store/setting-row';
+import { newStamp } from '../store/stamp';
 import { LayeredMap } from './layered-map';
 
 /** The rows of one level, by name. */
@@ -38,6 +39,8 @@ const ROW_BYTES = 400;
 
 interface Totals {
   rows: number;
+  /** Those of the rows that are stored in the table for the global level and for overrides other than partners'. */
+  levelRows: number;
   valueBytes: number;
   /** Characters of all text. */
   characters: number;
@@ -71,7 +74,7 @@ export class DomainState implements Head {
   }
 
   static empty(domainId: string, global?: DomainState): DomainState {
-    const totals = { rows: 0, valueBytes: 0, characters: 0 };
+    const totals = { rows: 0, levelRows: 0, valueBytes: 0, characters: 0 };
     global ??= domainId === GLOBAL_ID ? undefined : NO_GLOBAL_VALUES;
     return new DomainState(domainId, { revision: 0, stamp: null }, LayeredMap.of(), totals, global);
   }
@@ -80,6 +83,13 @@ export class DomainState implements Head {
   on(global: DomainState): DomainState {
     if (global === this.global || this.domainId === GLOBAL_ID) return this;
     return new DomainState(this.domainId, this, this.levels, this.totals, global, this.byId, this.onRead);
+  }
+
+  /** The same rows under a new stamp, which says where they are stored. */
+  restamped(): DomainState {
+    const { rows, levelRows } = this.totals;
+    const head = { revision: this.revision, stamp: newStamp([rows > levelRows, levelRows > 0]) };
+    return new DomainState(this.domainId, head, this.levels, this.totals, this.global, this.byId, this.onRead);
   }
 
   /** The same state, which tells of each name before its row is read. */
@@ -188,6 +198,7 @@ export const NO_GLOBAL_VALUES = DomainState.empty(GLOBAL_ID);
 function count(totals: Totals, row: SettingRow, sign: 1 | -1): void {
   const value = row.value ?? row.sealed ?? '';
   totals.rows += sign;
+  if (row.level !== DOMAIN && toPartnerColumn(row.level) === undefined) totals.levelRows += sign;
   totals.valueBytes += sign * Buffer.byteLength(value);
   totals.characters +=
     sign * (row.name.length + (row.category?.length ?? 0) + (row.description?.length ?? 0) + value.length);

@@ -71,7 +71,7 @@ export class StateCache {
     this.global = new GlobalFollower({
       load: (since) => loader.global(since, this.states.size + this.pinned.size > 0),
       known: (domainId) => this.known(domainId),
-      all: () => this.tracked(false).flatMap((domainId) => this.known(domainId) ?? []),
+      all: () => this.all(),
       onChange: () => this.pinned.forEach(({ state, watchers }) => state && watchers.size > 0 && this.rebased(state)),
     });
   }
@@ -199,6 +199,17 @@ export class StateCache {
     const pin = this.pin(state.domainId);
     pin.update(state, basis);
     pin.release();
+  }
+
+  /** Gives a cached state another stamp than the database has, so that it is loaded whole. */
+  distrust(state: DomainState): void {
+    if (state === this.global.state) this.global.state = state.restamped();
+    const known = this.known(state.domainId);
+    if (known?.isAt(state)) this.update(known.restamped(), known);
+  }
+
+  all(): DomainState[] {
+    return this.tracked(false).flatMap((domainId) => this.known(domainId) ?? []);
   }
 
   /** Whether the host's code watches any of these settings in the domain. */

@@ -6,10 +6,15 @@ import type { Lock } from '../store/lock-domain';
 import type { Session } from '../store/session';
 import { DomainState, NO_GLOBAL_VALUES } from './domain-state';
 import { NameCache } from './name-cache';
+import { RefillCheck } from './refill-check';
 
 /** Asks the database for present states, with the recorded names that go with them. It caches no state. */
 @Injectable()
 export class StateLoader {
+  readonly refills = new RefillCheck();
+  /** Set while the poll finds a restore under way. A write then loads its domain, which refuses, and does not trust the cache. */
+  restoring = false;
+
   constructor(
     @Inject(Database) private readonly database: Database,
     @Inject(NameCache) readonly names: NameCache,
@@ -26,6 +31,7 @@ export class StateLoader {
   global(since: DomainState, withWritten: boolean): Promise<GlobalLoad | undefined> {
     return this.database.read(async (session) => {
       const load = await loadGlobal(session, withWritten ? since : undefined);
+      this.refills.noteLoad(load.facts, [load.head.stamp]);
       await this.names.catchUp(session, load.namesVersion);
       return session.role !== 'primary' && load.head.revision < since.revision ? undefined : load;
     });
@@ -46,6 +52,7 @@ export class StateLoader {
       basis,
       globals.map(({ stamp }) => stamp),
     );
+    this.refills.noteLoad(load.facts, [load.head.stamp, load.global.head.stamp]);
     await this.names.catchUp(session, load.namesVersion);
     // On the primary, a lower revision is a restored backup. Anywhere else it is lag.
     const lower = load.head.revision < from.revision || load.global.head.revision < from.global.revision;
@@ -58,5 +65,6 @@ export class StateLoader {
 /** The state that a lock has found, if it can be made of these with no load. */
 export function stateAt(lock: Lock, state: DomainState, global: DomainState): DomainState | undefined {
   const above = [global, state.global].find(({ stamp }) => stamp === lock.globalStamp);
-  return above && state.isAt(lock) ? state.on(above) : undefined;
+  // Without the table of domains, a domain that has values looks like one that was never written.
+  return above && lock.hasGlobalRow && state.isAt(lock) ? state.on(above) : undefined;
 }

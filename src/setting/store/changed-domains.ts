@@ -1,16 +1,32 @@
+import { requireComplete, type TableFacts, tableFacts } from './completeness';
 import { globalStamp } from './global-gate';
 import { namesVersion } from './name-records';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
 import type { Head } from './setting-row';
 
-/** Which of these domains are no longer at these stamps, each with its present head. It is one query, however many they are. */
+/**
+ * Which of these domains are no longer at these stamps, each with its present head. It is one query, however many they are.
+ * @throws IncompleteTablesError during a restore
+ */
 export async function changedDomains(
   session: Session,
   known: readonly { domainId: string; stamp: string | null }[],
-): Promise<{ heads: (Head & { domainId: string })[]; globalStamp: string | null; namesVersion: number }> {
-  const [row] = await session.quietly<{ role: ServerRole; heads: string; global: string | null; names: string | null }>(
-    `SELECT ${SERVER_ROLE} AS role, ${namesVersion(session.tables)} AS names, ${globalStamp(session.tables)} AS global, coalesce(json_agg(
+): Promise<{
+  heads: (Head & { domainId: string })[];
+  globalStamp: string | null;
+  namesVersion: number;
+  facts: TableFacts | null;
+}> {
+  const [row] = await session.quietly<{
+    role: ServerRole;
+    heads: string;
+    global: string | null;
+    names: string | null;
+    facts: string | null;
+  }>(
+    `SELECT ${SERVER_ROLE} AS role, ${namesVersion(session.tables)} AS names, ${globalStamp(session.tables)} AS global,
+     ${tableFacts(session.tables, false)}::text AS facts, coalesce(json_agg(
        json_build_object('domainId', id, 'revision', coalesce(d.revision, 0), 'stamp', d.stamp)
      ), '[]')::text AS heads
      FROM unnest($1::text[], $2::uuid[]) AS known (id, stamp) LEFT JOIN ${session.tables.domains} d USING (id)
@@ -18,7 +34,10 @@ export async function changedDomains(
     [known.map(({ domainId }) => domainId), known.map(({ stamp }) => stamp)],
   );
   session.reportRole(row?.role as ServerRole);
+  const facts = JSON.parse(row?.facts ?? 'null') as TableFacts | null;
+  requireComplete(session.tables, facts);
   return {
+    facts,
     heads: JSON.parse(row?.heads as string) as (Head & { domainId: string })[],
     globalStamp: row?.global ?? null,
     namesVersion: Number(row?.names),

@@ -41,6 +41,14 @@ export class ReadOnlyError extends SettingError {
   }
 }
 
+/** Some of the tables, or of their rows, are missing. Nothing was saved. */
+export class IncompleteTablesError extends SettingError {
+  constructor(cause?: unknown) {
+    const message = 'The settings tables are incomplete, as while a backup is being restored. Try again shortly.';
+    super('SERVICE_UNAVAILABLE', message, [], { cause });
+  }
+}
+
 export function isReadOnly(error: unknown): boolean {
   return error instanceof ReadOnlyError || sqlStateOf(error) === '25006';
 }
@@ -123,6 +131,9 @@ export function reword(error: unknown, limits: SettingLimits): SettingError | un
       cause: error,
     });
   }
+  // One of our tables is missing, or the key that an upsert needs.
+  if (['42P01', '42P10'].includes(state) && /setting_?base/i.test(state === '42P01' ? error.message : error.query))
+    return new IncompleteTablesError(error);
   if (state === '22P05') {
     const message = 'The settings database cannot store one of these characters, as its encoding is not UTF8.';
     return new SettingError('BAD_USER_INPUT', message, [], { cause: error });

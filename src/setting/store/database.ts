@@ -10,6 +10,7 @@ import { SettingError } from '../core/setting-error';
 import { type Connection, Connections } from './connections';
 import {
   causeOf,
+  IncompleteTablesError,
   isConnectionLost,
   isReadOnly,
   notStarted,
@@ -118,6 +119,8 @@ export class Database {
       this.reachable = true;
       return result;
     } catch (error) {
+      // The database has answered, and the poll tells when its tables are whole again.
+      if (error instanceof IncompleteTablesError) throw error;
       const reason = causeOf((error as Error).cause ?? 'no answer');
       if (this.reachable && this.dataSource.isInitialized) {
         log.warn(`The settings database cannot be reached (${reason}). Cached values stay in use.`);

@@ -1,4 +1,12 @@
 import { GLOBAL_ID, type Level } from '../core/level';
+import {
+  doubtfulStores,
+  hasNoDomains,
+  lacksHistory,
+  requireComplete,
+  type TableFacts,
+  tableFacts,
+} from './completeness';
 import { type GlobalJson, globalRows, parseGlobal } from './load-global';
 import { namesVersion } from './name-records';
 import { parseRows, type RowJson, rowJson } from './row-json';
@@ -16,11 +24,13 @@ export interface DomainLoad {
   /** The global level at the same moment. It has no rows if its stamp is among those that the reader knows. */
   global: { head: Head; rows: SettingRow[] };
   namesVersion: number;
+  facts: TableFacts | null;
 }
 
 /**
  * Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write.
  * @param knownGlobals - The stamps of the global states that the reader has. With any other, it asks again for the global rows too.
+ * @throws IncompleteTablesError during a restore
  */
 export async function loadDomain(
   session: Session,
@@ -28,11 +38,26 @@ export async function loadDomain(
   since: Head | undefined,
   knownGlobals: readonly (string | null)[],
 ): Promise<DomainLoad> {
-  const load = async (withGlobal: boolean): Promise<DomainLoad> =>
-    (since?.stamp && (await loadChanges(session, domainId, since, withGlobal))) ||
-    loadAll(session, domainId, withGlobal);
-  const first = await load(false);
-  return knownGlobals.includes(first.global.head.stamp) ? first : load(true);
+  const load = async (extras: Extras): Promise<DomainLoad> =>
+    (since?.stamp && (await loadChanges(session, domainId, since, { ...extras, history: true }))) ||
+    loadAll(session, domainId, extras);
+  const stampsOf = ({ head, global }: DomainLoad): (string | null)[] => [head.stamp, global.head.stamp];
+  const first = await load({ global: false, history: false });
+  const extras = {
+    global: !knownGlobals.includes(first.global.head.stamp),
+    history: !first.touched && (hasNoDomains(first.facts) || doubtfulStores(first.facts, stampsOf(first)).length > 0),
+  };
+  const loaded = extras.global || extras.history ? await load(extras) : first;
+  requireComplete(session.tables, loaded.facts, stampsOf(loaded));
+  return loaded;
+}
+
+/** What a load asks for only once it has turned out to be needed. */
+interface Extras {
+  /** The rows of the global level. */
+  global: boolean;
+  /** The facts about the history. */
+  history: boolean;
 }
 
 /** Gives nothing if the domain's history does not lead on from that head. */
@@ -40,7 +65,7 @@ async function loadChanges(
   session: Session,
   domainId: string,
   since: Head,
-  withGlobal: boolean,
+  extras: Extras,
 ): Promise<DomainLoad | undefined> {
   const { domains, revisions } = session.tables;
   const touched = inAllStores(
@@ -58,27 +83,28 @@ async function loadChanges(
      AND $3 IN (stamp, (SELECT stamp FROM ${revisions} WHERE domain_id = $1 AND revision = $2))`,
     `SELECT json_agg(item) FROM (${touched}) AS touched`,
     [domainId, since.revision, since.stamp],
-    withGlobal,
+    extras,
   );
-  return (
-    answer && {
-      head: answer.head,
-      global: answer.global,
-      namesVersion: answer.namesVersion,
-      touched: answer.items.map(([level, name]) => ({ level, name })),
-      rows: parseRows(answer.items.map(([, , row]) => row).filter((row) => row !== null)),
-    }
-  );
+  if (!answer) return undefined;
+  const { items, ...rest } = answer;
+  // A restore may have brought the revisions back, and not yet what they did.
+  if (answer.head.stamp !== since.stamp && lacksHistory(answer.facts, [since.stamp, answer.head.stamp]))
+    return undefined;
+  return {
+    ...rest,
+    touched: items.map(([level, name]) => ({ level, name })),
+    rows: parseRows(items.map(([, , row]) => row).filter((row) => row !== null)),
+  };
 }
 
-async function loadAll(session: Session, domainId: string, withGlobal: boolean): Promise<DomainLoad> {
+async function loadAll(session: Session, domainId: string, extras: Extras): Promise<DomainLoad> {
   const { domains } = session.tables;
   const { items, ...rest } = (await ask<RowJson>(
     session,
     `SELECT coalesce(revision, 0) AS revision, stamp FROM (SELECT) AS one LEFT JOIN ${domains} ON id = $1`,
     rowsWhere(session.tables, () => 'domain_id = $1'),
     [domainId],
-    withGlobal,
+    extras,
   )) as Answer<RowJson>;
   return { ...rest, rows: parseRows(items) };
 }
@@ -108,20 +134,27 @@ export async function loadSmallDomains(
        FROM ${values} WHERE domain_id = d.id`,
   );
   const found = await session.query<{ json: string }>(
-    `SELECT json_build_array(id, revision, stamp, (${rowsWhere(tables, () => 'domain_id = d.id')}))::text AS json
+    `SELECT json_build_array(id, revision, stamp, (${rowsWhere(tables, () => 'domain_id = d.id')}), (SELECT ${tableFacts(tables, true)}))::text AS json
      FROM ${tables.domains} d WHERE id = ANY ($1) AND (
        SELECT count(*) <= ${SMALL.rows} AND coalesce(sum(bytes), 0) <= ${SMALL.bytes} FROM (${sizes} LIMIT ${SMALL.rows + 1}) AS first)`,
     [domainIds],
   );
   return new Map(
     found.map(({ json }) => {
-      const [id, revision, stamp, rows] = JSON.parse(json) as [string, number, string | null, RowJson[] | null];
+      const [id, revision, stamp, rows, facts] = JSON.parse(json) as [
+        string,
+        number,
+        string | null,
+        RowJson[] | null,
+        TableFacts | null,
+      ];
+      requireComplete(tables, facts, [stamp]);
       return [id, { head: { revision, stamp }, rows: parseRows(rows) }];
     }),
   );
 }
 
-interface Answer<Item> extends Pick<DomainLoad, 'head' | 'global' | 'namesVersion'> {
+interface Answer<Item> extends Pick<DomainLoad, 'head' | 'global' | 'namesVersion' | 'facts'> {
   items: Item[];
 }
 
@@ -134,23 +167,30 @@ async function ask<Item>(
   base: string,
   list: string,
   parameters: unknown[],
-  withGlobal: boolean,
+  extras: Extras,
 ): Promise<Answer<Item> | undefined> {
   const { tables } = session;
-  const global = `SELECT json_build_array(revision, stamp, (${withGlobal ? globalRows(tables) : 'NULL'})) FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'`;
+  const global = `SELECT json_build_array(revision, stamp, (${extras.global ? globalRows(tables) : 'NULL'})) FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'`;
   const [row] = await session.query<{ json: string; role: ServerRole; names: string | null }>(
     `WITH base AS (${base})
-     SELECT json_build_array(revision, stamp, (${list}), (${global}))::text AS json, ${SERVER_ROLE} AS role, ${namesVersion(tables)} AS names
+     SELECT json_build_array(revision, stamp, (${list}), (${global}), ${tableFacts(tables, extras.history)})::text AS json, ${SERVER_ROLE} AS role, ${namesVersion(tables)} AS names
      FROM base`,
     parameters,
   );
   if (!row) return undefined;
   session.reportRole(row.role);
-  const [revision, stamp, items, above] = JSON.parse(row.json) as [
+  const [revision, stamp, items, above, facts] = JSON.parse(row.json) as [
     number,
     string | null,
     Item[] | null,
     GlobalJson | null,
+    TableFacts | null,
   ];
-  return { head: { revision, stamp }, items: items ?? [], global: parseGlobal(above), namesVersion: Number(row.names) };
+  return {
+    head: { revision, stamp },
+    items: items ?? [],
+    global: parseGlobal(above),
+    namesVersion: Number(row.names),
+    facts,
+  };
 }

@@ -16,12 +16,15 @@ export interface Lock extends Head {
   holder: string | null;
   /** The stamp of the global level. */
   globalStamp: string | null;
+  /** False only while the table of domains is being restored, or after a host has emptied it. */
+  hasGlobalRow: boolean;
   namesVersion: number;
 }
 
 function columnsOf(tables: Tables): string {
   return `coalesce(d.revision, 0) AS revision, d.stamp, d.xmin::text AS holder, ${epochMs('clock_timestamp()')}::text AS now,
-          ${namesVersion(tables)} AS "namesVersion", ${globalStamp(tables)} AS "globalStamp"`;
+          ${namesVersion(tables)} AS "namesVersion", 
+          (SELECT coalesce(stamp::text, '') FROM ${tables.domains} WHERE id = '${GLOBAL_ID}') AS "globalStamp"`;
 }
 
 /**
@@ -84,5 +87,13 @@ export function readHead(session: Session, domainId: string, limits: SettingLimi
 /** As a script, so that it shares its round trip with BEGIN. */
 async function ask(session: Session, sql: string): Promise<Lock> {
   const [row] = (await session.script<Record<keyof Lock, unknown>>(sql)).rows;
-  return { ...(row as Lock), now: Number(row?.now), namesVersion: Number(row?.namesVersion) };
+  // The stamp is empty text for a global level that was never written, and null if its row is missing.
+  const global = row?.globalStamp as string | null;
+  return {
+    ...(row as Lock),
+    globalStamp: global || null,
+    hasGlobalRow: global !== null,
+    now: Number(row?.now),
+    namesVersion: Number(row?.namesVersion),
+  };
 }

@@ -1,5 +1,6 @@
 import { escapeLiteral } from 'pg';
 import type { NameRecord, NameRecords } from '../core/name-record';
+import { incomplete } from './completeness';
 import type { Session } from './session';
 import { lockKeys, notifyAll } from './table-keys';
 import type { Tables } from './tables';
@@ -32,7 +33,15 @@ export async function readNamesVersion(session: Session): Promise<number> {
   return Number(row?.version);
 }
 
+/** @throws IncompleteTablesError if a restore has brought the version back, and not yet the records */
 export async function loadNames(session: Session): Promise<NameRecords> {
+  const loaded = await readNames(session);
+  if (loaded.version > 0 && loaded.byName.size === 0)
+    throw incomplete(session.tables, `${session.tables.names} is empty.`);
+  return loaded;
+}
+
+async function readNames(session: Session): Promise<NameRecords> {
   const [row] = await session.quietly<{ version: string; json: string | null }>(
     `SELECT ${namesVersion(session.tables)} AS version, json_agg(json_build_object(
        'name', name, 'governedBy', governed_by, 'read', read_privilege, 'write', write_privilege, 'secret', secret))::text AS json
@@ -67,7 +76,7 @@ export async function lockNames(session: Session): Promise<NameRecords> {
      )
      SELECT ${notifyAll(tables, `'${NAMES_NOTICE}'`)}`,
   );
-  return loadNames(session);
+  return readNames(session);
 }
 
 /** The records must be locked. */

@@ -1,12 +1,17 @@
-import { randomUUID } from 'node:crypto';
+import { storesOf } from './row-stores';
 import { noticeOf } from './save-revision';
 import type { Session } from './session';
+import { newStamp } from './stamp';
 import { notifyAll } from './table-keys';
 
 /** After a change that history does not tell of: no earlier stamp is in the history any more, so every instance loads the domain afresh. */
 export async function restamp(session: Session, domainId: string, revision: number): Promise<void> {
   const { domains, revisions } = session.tables;
-  const stamp = randomUUID();
+  const hasRows = storesOf(session.tables).map(({ values }) => `EXISTS (SELECT FROM ${values} WHERE domain_id = $1)`);
+  const { json } = await session.one<{ json: string }>(`SELECT json_build_array(${hasRows.join(', ')})::text AS json`, [
+    domainId,
+  ]);
+  const stamp = newStamp(JSON.parse(json) as boolean[]);
   await session.query(
     `WITH past AS (
        UPDATE ${revisions} SET stamp = CASE WHEN revision = $2 THEN $3 ELSE gen_random_uuid() END WHERE domain_id = $1

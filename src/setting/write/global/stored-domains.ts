@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { GLOBAL_ID } from '../../core/level';
 import { SettingError } from '../../core/setting-error';
 import { DomainState } from '../../read/domain-state';
+import { checkComplete } from '../../store/completeness';
 import { lockTimeout } from '../../store/database-errors';
 import { ALL_DOMAINS, pageOf, withRowsNamed } from '../../store/domain-sets';
 import { claimUpgrade, gateHolders, tryToCloseGate } from '../../store/global-gate';
@@ -31,6 +32,8 @@ export class StoredDomains implements DomainAccess {
   ) {}
 
   async *ids(names: readonly string[] | undefined): AsyncGenerator<readonly string[]> {
+    // A domain whose values are still to be restored would be passed over.
+    await this.write.deadline.race(checkComplete(this.session));
     const domains = names ? withRowsNamed(names) : ALL_DOMAINS;
     for (let last: string | undefined = GLOBAL_ID; last !== undefined;) {
       const page: string[] = await this.write.deadline.race(pageOf(this.session, domains, last));

@@ -29,7 +29,7 @@ export async function readBasis(
   await write.deadline.race(loader.names.catchUp(session, head.namesVersion));
   const cached = cache.known(domainId);
   const current =
-    stateAt(head, cached ?? DomainState.empty(domainId), global.state) ??
+    (loader.restoring ? undefined : stateAt(head, cached ?? DomainState.empty(domainId), global.state)) ??
     (await write.deadline.race(loader.bringForward(session, domainId, cached, global.state)));
   return { current, now: head.now, holder: head.holder };
 }

@@ -61,7 +61,7 @@ class Planner {
 
     const cleared = steps.flatMap(({ before }) => before ?? []);
     const written = steps.flatMap(({ after }) => after ?? []);
-    const proposed = steps.length === 0 ? current : current.with(revision, cleared, written);
+    const proposed = steps.length === 0 ? current : current.with(revision, cleared, written).restamped();
     this.checkUndeclared(steps);
     for (const warningOf of [lookalikeWarning, deprecationWarning]) {
       for (const step of located) {

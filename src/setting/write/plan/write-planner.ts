@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { SettingConfig } from '../../core/options';
 import { throwOnBlocker } from '../../core/setting-error';
@@ -33,14 +32,19 @@ export class WritePlanner {
     const revision: Revision = {
       domainId: caller.domainId,
       revision: current.revision + 1,
-      stamp: randomUUID(),
+      // The stamp depends on the rows that the write leaves, so the plan makes it.
+      stamp: null,
       at: now,
       writer: caller.signature(),
       comment: options.comment || null,
     };
     const { values, config } = this;
     const plan = planChanges({ write, changes, current, revision, values, undeclared: config.undeclared });
-    return { ...plan, revision, confirmNames: this.confirmationOf(write, plan) };
+    return {
+      ...plan,
+      revision: { ...revision, stamp: plan.proposed.stamp },
+      confirmNames: this.confirmationOf(write, plan),
+    };
   }
 
   private confirmationOf(write: Write, { steps }: Plan): WritePlan['confirmNames'] {
