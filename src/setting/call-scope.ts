@@ -1,4 +1,4 @@
-import { isThenable } from '../rules/objects';
+import { isRecord, isThenable } from '../rules/objects';
 import { Caller, idOf } from './core/caller';
 import type { SettingDomain, SettingUser } from './core/identity';
 import {
@@ -32,8 +32,15 @@ export function withCurrent<T extends SettingWriteOptions>(given: T, { current }
     );
   }
   const { partner = given.level ? undefined : found.partner, user = found.user, manager = found.manager } = given;
-  const whom = given.for && found.for ? { ...found.for, ...given.for } : (given.for ?? found.for);
+  const whom = isRecord(given.for) && found.for ? { ...found.for, ...given.for } : (given.for ?? found.for);
   return { ...given, domain: found.domain ?? given.domain, partner, for: whom, user, manager };
+}
+
+/** The same for a read, where a partner in the call's own `for` also comes before the current one. */
+export function withCurrentReader(given: SettingScope, config: SettingConfig): SettingScope {
+  const scope = withCurrent(given, config);
+  const namesPartner = scope !== given && isRecord(given.for) && PARTNER in given.for;
+  return namesPartner ? { ...scope, partner: given.partner } : scope;
 }
 
 /**
@@ -41,7 +48,7 @@ export function withCurrent<T extends SettingWriteOptions>(given: T, { current }
  * @param checked - That domain's id, which is empty for the global level.
  */
 export function forRead(given: SettingScope, config: SettingConfig, checked: string | undefined): SettingScope {
-  if (checked === undefined) return withCurrent(given, config);
+  if (checked === undefined) return withCurrentReader(given, config);
   const domain = given.domain ?? checked;
   return objectOf(domain).id === GLOBAL_ID ? { level: { kind: GLOBAL } } : { ...given, domain };
 }
@@ -60,6 +67,11 @@ export function callerOf(
   );
 }
 
+/** For a read, which has no writer. */
+export function domainToRead({ domain, level }: SettingScope, config: SettingConfig): string {
+  return callerOf({ domain, level }, config).domainId;
+}
+
 export function levelOf({ partner, level }: SettingScope): Level {
   if (partner === undefined || partner === null) return (level && requestedLevel(undefined, level)) || DOMAIN;
   const id = isId(partner) ? partner : idOf(objectOf(partner), PARTNER);
@@ -72,7 +84,8 @@ export function viewpointOf(scope: SettingScope, levels: LevelCatalog): Viewpoin
   if (!scope.for || (scope.level && !isOverride(level))) return level;
   if (typeof scope.for !== 'object') throw badLevel('"for" takes an id for each kind, as in { user: "ada" }.');
   const byKind = new Map<string, Level>();
-  for (const [kind, holder] of Object.entries(scope.for)) {
+  for (const kind in scope.for) {
+    const holder = scope.for[kind];
     levels.requireKind(kind);
     if (holder !== undefined && holder !== null) byKind.set(kind, overrideLevel(kind, idOf(objectOf(holder), kind)));
   }

@@ -2,7 +2,16 @@ import { Inject, Injectable } from '@nestjs/common';
 import { concatMap, from, map, type Observable } from 'rxjs';
 import type { MediaReference } from '../rules';
 import { Auditor } from './audit/auditor';
-import { callerOf, domainIdOf, forRead, levelOf, viewpointOf, withCurrent } from './call-scope';
+import {
+  callerOf,
+  domainIdOf,
+  domainToRead,
+  forRead,
+  levelOf,
+  viewpointOf,
+  withCurrent,
+  withCurrentReader,
+} from './call-scope';
 import { idOf } from './core/caller';
 import type { SettingDomain } from './core/identity';
 import { GLOBAL, GLOBAL_ID, PARTNER } from './core/level';
@@ -76,7 +85,7 @@ export class SettingService {
   /** Every value at one revision, for synchronous reads that agree with each other. */
   async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
     scope = forRead(scope, this.config, this.validators.checkedDomainId);
-    const { domainId } = callerOf(scope, this.config);
+    const domainId = domainToRead(scope, this.config);
     const state = this.validators.of(domainId)?.state ?? (await this.cache.get(domainId));
     return this.values.snapshot(state, viewpointOf(scope, this.values.definitions.levels));
   }
@@ -85,9 +94,9 @@ export class SettingService {
   watch<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Observable<Value>;
   watch(name: string, scope?: SettingScope): Observable<unknown>;
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
-    scope = withCurrent(scope, this.config);
+    scope = withCurrentReader(scope, this.config);
     const at = viewpointOf(scope, this.values.definitions.levels);
-    const { domainId } = callerOf(scope, this.config);
+    const domainId = domainToRead(scope, this.config);
     const committed = this.cache.observe(domainId, typeof setting === 'string' ? setting : setting.name);
     const earlier = this.validators.of(domainId)?.commitEarlierWrites();
     const states = earlier ? from(earlier).pipe(concatMap(() => committed)) : committed;

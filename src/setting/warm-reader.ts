@@ -1,12 +1,16 @@
 import { viewpointOf } from './call-scope';
 import { PARTNER } from './core/level';
+import { isId } from './core/text';
 import type { DomainState } from './read/domain-state';
 import type { EffectiveValues } from './read/effective-values';
 import type { SettingDefinition } from './registry/definition';
 import type { SettingSnapshot } from './registry/snapshot';
 import type { SettingScope } from './service.types';
 
-/** The reader for one `get` that has a `for` or a `level`. It allocates nothing for an override that has been read before. */
+/**
+ * The reader for one `get` that has a `for` or a `level`. It allocates nothing for an override that has been read before. Whatever
+ * that short way cannot vouch for goes through `viewpointOf`, as a cold read does, so both give the same value or the same error.
+ */
 export function warmReader(
   state: DomainState,
   setting: SettingDefinition | string,
@@ -14,17 +18,20 @@ export function warmReader(
   values: EffectiveValues,
 ): Pick<SettingSnapshot, 'get'> {
   const { levels } = values.definitions;
-  const kind = typeof setting === 'string' ? levels.readBy(setting) : (setting.overrideBy ?? PARTNER);
-  if (kind && scope.for && !scope.level && (!scope.partner || kind !== PARTNER)) {
-    const whom = scope.for;
-    let holder: (typeof whom)[string];
+  const name = typeof setting === 'string' ? setting : setting.name;
+  const kind = levels.readBy(name);
+  const { for: whom, level, partner } = scope;
+  if (kind && typeof whom === 'object' && !level && (partner === undefined || (kind !== PARTNER && isId(partner)))) {
+    let id: string | undefined;
+    let plain = true;
     for (const key in whom) {
-      if (key === kind) holder = whom[key];
-      else levels.requireKind(key);
+      const holder = whom[key];
+      const given = typeof holder === 'object' ? holder?.id : holder;
+      if (key === kind) id = given;
+      else plain &&= levels.kinds.has(key) && (holder === undefined || holder === null || isId(given));
     }
-    const known = values.knownReader(state, kind, typeof holder === 'object' ? holder?.id : holder);
+    const known = plain && values.knownReader(state, kind, id);
     if (known) return known;
   }
-  const name = typeof setting === 'string' ? setting : setting.name;
   return values.rememberedReader(state, levels.resolve(viewpointOf(scope, levels), name));
 }
