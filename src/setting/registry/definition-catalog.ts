@@ -8,10 +8,11 @@ import { isMedia } from '../../rules/media';
 import { checkOthers } from '../../rules/normalize';
 import { deepFreeze, isRecord, within } from '../../rules/objects';
 import { fromText } from '../../rules/text';
-import type { RuleContext, RuleData, SchemaData } from '../../rules';
+import type { RuleContext, RuleData, RuleIssue, SchemaData } from '../../rules';
 import type { SettingLimits } from '../core/limits';
 import { type NameRecords, NO_RECORDS } from '../core/name-record';
 import { AccessRules } from './access-rules';
+import { needsTransformation } from './class-check';
 import { Declared } from './declared';
 import type { SettingDefinition } from './definition';
 import { LevelCatalog } from './level-catalog';
@@ -219,18 +220,21 @@ export class DefinitionCatalog {
       };
       const { issues } = await evaluateEither(declared.data, subject, context);
       const blockers = issues.filter(({ severity }) => severity === 'BLOCKER');
-      const idle = blockers.filter((issue) => isIdleSchedule(issue, this.defaultOf(declared.name)));
-      if (idle[0] && 'text' in subject)
-        this.doubts.push({
-          declared,
-          path: [],
-          message: `The default of ${declared.name} has a schedule that never runs.`,
-        });
-      return blockers.find((issue) => !idle.includes(issue))?.message;
+      const warnings = blockers.map((issue) => this.warningInPlaceOf(issue, declared.name));
+      for (const message of 'text' in subject ? new Set(warnings) : [])
+        if (message) this.doubts.push({ declared, path: [], message });
+      return blockers[warnings.indexOf(undefined)]?.message;
     };
     // Rules on the clock are skipped, so that a default cannot expire and stop the start. A custom rule may throw outside a write.
     const timeless = (rule: RuleData): boolean => !dependsOnClock(rule);
     return check(timeless).catch(() => check((rule) => timeless(rule) && rule.code !== 'CUSTOM'));
+  }
+
+  /** Earlier releases started with some defaults that a write is refused for. Those still start, with the warning that this gives. */
+  private warningInPlaceOf(issue: RuleIssue, name: string): string | undefined {
+    if (isIdleSchedule(issue, this.defaultOf(name))) return `The default of ${name} has a schedule that never runs.`;
+    if (!needsTransformation(issue)) return undefined;
+    return `The default of ${name} satisfies its class only with conversions or initial values, and code reads it without those.`;
   }
 
   private defaultOf(name: string): unknown {
