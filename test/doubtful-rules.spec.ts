@@ -1,5 +1,5 @@
-import { beforeAll, expect, it } from 'vitest';
-import { defineSetting, s, type Schema } from '../src';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { defineSetting, s, type Schema, SettingValidatorRegistry } from '../src';
 import { examples, type Host, startHost } from './support/host';
 
 const OTHERS = {
@@ -105,4 +105,51 @@ it('starts with a default schedule that never runs only if release 0.2.0 does', 
     { code: 'DOUBTFUL_RULE', message: 'The default of jobs has a schedule that never runs.' },
   ]);
   await expect(start('0 0 31 4 *')).rejects.toThrow('would never run');
+});
+
+describe('a batch validator whose names have two kinds of override', () => {
+  const pass = () => ({ valid: true });
+  const settings = [
+    defineSetting({ name: 'by-site', schema: s.integer(), overrideBy: 'site' }),
+    defineSetting({ name: 'also-by-site', schema: s.integer(), overrideBy: 'site' }),
+    defineSetting({ name: 'by-user', schema: s.integer(), overrideBy: 'user', privileges: { read: 'x' } }),
+    defineSetting({ name: 'fixed', schema: s.integer(), overrideBy: false }),
+  ];
+  const start = (names: string[], when = 'its feature') => {
+    const register = (registry: SettingValidatorRegistry) => registry.registerBatchValidator(pass, { names });
+    const late = {
+      provide: 'late',
+      inject: [SettingValidatorRegistry],
+      useFactory: (registry: SettingValidatorRegistry) => ({ onModuleInit: () => register(registry) }),
+    };
+    return startHost({
+      settings,
+      options: { levels: { site: {} } },
+      ...(when === 'its feature' ? { register } : { providers: [late] }),
+    });
+  };
+  const warnings = ({ logs }: Host) => logs.filter(({ level, text }) => level === 'warn' && text.includes('batch'));
+
+  it.each([
+    ['its feature', 'by-user', 'user'],
+    ["the host's onModuleInit", 'by-user', 'user'],
+    ['its feature', 'undeclared', 'partner'],
+  ])('warns once at the start, and in the audit, if %s registers it with %s', async (when, other, kind) => {
+    const started = await start([other, 'fixed', 'by-site'], when);
+    const found = await started.settings.audit({ domain: 'acme' });
+    expect(found).toMatchObject([{ code: 'DOUBTFUL_RULE', severity: 'WARNING' }]);
+    expect(found[0]!.message).toContain('by-site, which differs by site');
+    expect(found[0]!.message).toContain(`${other}, which differs by ${kind}`);
+    expect(warnings(started)).toMatchObject([{ text: expect.stringContaining(found[0]!.message) }]);
+  });
+
+  it('tells nothing of it to a caller who may not read one of the two', async () => {
+    const started = await start(['by-site', 'by-user']);
+    expect(await started.client().ask('{ auditSettings { name } }')).toEqual([]);
+  });
+
+  it('has no doubt of one kind, beside a setting that has none', async () => {
+    const started = await start(['by-site', 'also-by-site', 'fixed']);
+    expect([await started.settings.audit({ domain: 'acme' }), warnings(started)]).toEqual([[], []]);
+  });
 });

@@ -31,6 +31,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
   private started: Promise<void> | undefined;
   /** Set in the start's own work, which must not wait for itself. */
   private readonly starting = new AsyncLocalStorage<true>();
+  private readonly loggedDoubts = new Set<string>();
 
   constructor(
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
@@ -70,9 +71,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     requireFeaturesRegistered(this.modules, this.moduleRef, this.registry);
     await this.registry.verify();
     for (const gap of this.config.languages.gaps()) log.warn(gap);
-    for (const { declared, message } of this.registry.definitions.doubts) {
-      log.warn(`${placeOf(declared.definition, declared.feature)}: ${message}`);
-    }
+    this.logDoubts();
     await this.deployment.start(this.findDataSource());
     const { command } = this.deployment.launch;
     this.feed.start(command ? false : this.config.cache.listen);
@@ -82,6 +81,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
 
   async onApplicationBootstrap(): Promise<void> {
     this.registry.close();
+    this.logDoubts();
     await this.deployment.finishStart();
     const { secretNames } = this.registry.definitions;
     if (secretNames.length > 0 && this.config.keyring.isEmpty) {
@@ -94,6 +94,15 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
   async beforeApplicationShutdown(): Promise<void> {
     this.telemetry.stop();
     await Promise.all([this.feed.stop(), this.sweeper.stop(), this.deployment.stop()]);
+  }
+
+  /** It runs again at the end of the start, as a host may add validators in its own `onModuleInit`. */
+  private logDoubts(): void {
+    for (const { declared, message } of this.registry.doubts) {
+      const line = `${placeOf(declared.definition, declared.feature)}: ${message}`;
+      if (!this.loggedDoubts.has(line)) log.warn(line);
+      this.loggedDoubts.add(line);
+    }
   }
 
   private findDataSource(): DataSource {

@@ -69,8 +69,8 @@ export class Auditor {
   }
 
   private doubtsFor(caller: Caller): SettingViolation[] {
-    const { definitions } = this.registry;
-    return definitions.doubts
+    const { definitions, doubts } = this.registry;
+    return doubts
       .filter(({ path, other }) => path.length > 0 || other === undefined || definitions.access.canRead(caller, other))
       .map(({ declared, path, message }) =>
         violationAt(declared, { code: 'DOUBTFUL_RULE', severity: 'WARNING', path, message }),

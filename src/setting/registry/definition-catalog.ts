@@ -21,13 +21,15 @@ import type { SettingSuggester } from './suggest.types';
 import { suggestionSourceOf } from './suggestion-source';
 import { compareFeatures, type Feature } from './validator-catalog';
 
+export type DeclaredDoubt = Doubt & { declared: Declared };
+
 /** The definitions of one application. */
 export class DefinitionCatalog {
   readonly levels: LevelCatalog;
   readonly secretNames: string[] = [];
   anyGlobal = false;
   /** What `verify` found that is allowed, but is probably a mistake. */
-  readonly doubts: (Doubt & { declared: Declared })[] = [];
+  readonly doubts: DeclaredDoubt[] = [];
   private readonly byName = new Map<string, Declared>();
   /** By a setting's name, the definitions whose rules between settings it takes part in. */
   private readonly relatedTo = new Map<string, Set<Declared>>();

@@ -8,8 +8,8 @@ import type { SettingSuggester } from './suggest.types';
 import { ValidatorRunner } from './validator-runner';
 import { applyPatch, type ValidatorCall, callForBatch, callsForCreate, callsForUpdate } from './validator-calls';
 import type { SettingDefinition } from './definition';
-import { DefinitionCatalog } from './definition-catalog';
-import { requireOneKind } from './links';
+import { type DeclaredDoubt, DefinitionCatalog } from './definition-catalog';
+import { doubtsAboutKinds, requireOneKind } from './links';
 import { Lookalikes } from './lookalikes';
 import { rulesAsValidator } from './rules-as-validator';
 import { type Feature, ValidatorCatalog } from './validator-catalog';
@@ -167,6 +167,11 @@ export class SettingValidatorRegistry {
   /** @internal */
   get lookalikes(): Lookalikes {
     return (this.shared.lookalikes ??= new Lookalikes(this.definitions, this.validators));
+  }
+
+  /** @internal The declarations that are allowed, but are probably mistakes. They are known once `verify` has run. */
+  get doubts(): DeclaredDoubt[] {
+    return [...this.definitions.doubts, ...doubtsAboutKinds(this)];
   }
 
   /** @internal Whether anything validates settings together. */
