@@ -26,7 +26,10 @@ module.exports = {
         }),
       ),
     ),
-    forbid('features-use-the-public-api', '^src/(wms|hub)/', { path: '^src/', pathNot: '^src/($1/|index\\.ts$)' }),
+    forbid('features-use-the-public-api', '^src/(wms|hub)/', {
+      path: '^src/',
+      pathNot: '^src/($1/|index\\.ts$|setting/registry/yielding\\.ts$)',
+    }),
     forbid('rules-run-in-a-browser', '^src/rules/', {
       pathNot:
         '^(src/rules/|node_modules/((@types/)?(validator|big\\.js)|@standard-schema/spec|@eslint-community/regexpp)/)',

@@ -1,4 +1,6 @@
+// Hosts import this module beside settings of their own, so it may gain no name and no stricter rule.
 import { defineSetting, s } from '../index';
+import { yieldToHost } from '../setting/registry/yielding';
 
 export const supportEmail = defineSetting({
   name: 'support-email',
@@ -163,6 +165,8 @@ export const zoneRates = defineSetting({
   schema: s.record(s.decimal({ label: 'Rate', unit: 'EUR' }).required().min(0).multipleOf('0.01')).max(50),
   default: {},
 });
+
+yieldToHost(smtpHost, theme, brandColor, orderSyncTimeout, sameDayCutOff, shippingDays, freeShippingFrom, zoneRates);
 
 export const HUB_SETTINGS = [
   supportEmail,

@@ -109,7 +109,7 @@ export async function createTestSettings({
     ABSENT,
   );
   await service.apply(
-    settings.flatMap((setting) =>
+    registry.definitions.all.flatMap(({ definition: setting }) =>
       Object.hasOwn(values, setting.name) ? { setting, value: values[setting.name] } : [],
     ),
   );

@@ -1,4 +1,6 @@
+// Hosts import this module beside settings of their own, so it may gain no name and no stricter rule.
 import { defineSetting, s } from '../index';
+import { yieldToHost } from '../setting/registry/yielding';
 
 export const batchPickingLimit = defineSetting({
   name: 'batch-picking-limit',
@@ -87,6 +89,8 @@ export const dockDoors = defineSetting({
   schema: s.integer().between(1, 200),
   default: 4,
 });
+
+yieldToHost(dockDoors);
 
 export const WMS_SETTINGS = [
   batchPickingLimit,

@@ -3,6 +3,8 @@ import { join } from 'node:path';
 import { DataSource } from 'typeorm';
 import { beforeAll, expect, it } from 'vitest';
 import * as today from '../../src';
+import { HUB_SETTINGS } from '../../src/hub';
+import { WMS_SETTINGS } from '../../src/wms';
 import { cleanUp } from '../support/cleanup';
 import { command, serve } from '../support/command';
 import { createDatabase } from '../support/database';
@@ -96,6 +98,15 @@ it.each([
     await expect.poll(() => other.get('min', scope)).toBe(50);
     await settings.reset('min', scope);
   }
+});
+
+it.each([
+  ['wms/index.js', 'WMS_SETTINGS', WMS_SETTINGS],
+  ['hub/index.js', 'HUB_SETTINGS', HUB_SETTINGS],
+])('has the same names and rules in %s, as hosts define their own beside them', (entry, list, settings) => {
+  const asData = (definitions: unknown) => JSON.parse(JSON.stringify(definitions));
+  expect(asData(settings)[0].schema.rules).not.toHaveLength(0);
+  expect(asData(settings)).toEqual(asData(load(entry)[list]));
 });
 
 describePromisesOf(() => release, {

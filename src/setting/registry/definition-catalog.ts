@@ -20,6 +20,7 @@ import { inStages, type Renamed } from './renamed';
 import type { SettingSuggester } from './suggest.types';
 import { suggestionSourceOf } from './suggestion-source';
 import { compareFeatures, type Feature } from './validator-catalog';
+import { yieldsToHost } from './yielding';
 
 export type DeclaredDoubt = Doubt & { declared: Declared };
 
@@ -54,8 +55,9 @@ export class DefinitionCatalog {
       throw new Error(`The settings of ${nameOf(feature)} must come from defineSetting. Look for a circular import.`);
     }
     const earlier = this.byName.get(definition.name);
-    if (earlier?.definition === definition) return;
-    if (earlier) {
+    if (earlier && (earlier.definition === definition || yieldsToHost(definition))) return;
+    if (earlier && yieldsToHost(earlier.definition)) this.withdraw(earlier);
+    else if (earlier) {
       const [first, second] = [earlier.feature, feature].sort(compareFeatures).map(nameOf);
       throw new Error(
         earlier.feature === feature
@@ -78,6 +80,12 @@ export class DefinitionCatalog {
     if (declared.from)
       this.successors.set(declared.from.name, [...this.successorsOf(declared.from.name), declared as Renamed]);
     this.resolveLiterals(declared);
+  }
+
+  private withdraw(declared: Declared): void {
+    this.byName.delete(declared.name);
+    for (const holders of [...this.byLiteral.values(), ...this.relatedTo.values()]) holders.delete(declared);
+    this.anyGlobal = [...this.byName.values()].some(({ definition }) => definition.global);
   }
 
   /** Features register in any order, so the setting that `gt:0` names may come before the rule or after it. */
