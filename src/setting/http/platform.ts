@@ -14,7 +14,7 @@ export interface HttpRequest {
 export interface HttpReply {
   status(code: number): HttpReply;
   header(name: string, value: string): HttpReply;
-  getHeader(name: string): unknown;
+  getHeader(name: string): string | number | string[] | undefined;
   send(body?: unknown): unknown;
   raw?: ServerResponse;
 }
