@@ -10,7 +10,7 @@ export interface SettingScope {
   partner?: string | SettingDomain;
   /** In the place of `partner`, for any level. The global one needs no domain. */
   level?: SettingLevel;
-  /** It affects reads only. */
+  /** It affects reads only. To write an override, give `level`. */
   for?: SettingFor;
 }
 

@@ -8,6 +8,7 @@ import {
 import { isMedia } from '../rules/media';
 import { restPathOf, withoutRoot } from './core/options';
 import type { SettingModuleOptions, StaticOptions } from './core/options.types';
+import { keysOf, UnknownOptions } from './core/unknown-options';
 import { MediaModule } from './http/media.module';
 import { RestModule } from './http/rest/rest.module';
 import type { SettingDefinition } from './registry/definition';
@@ -37,6 +38,15 @@ export interface SettingFeatureOptions {
   register?(this: void, registry: SettingValidatorRegistry, ...injected: any[]): void | Promise<void>;
 }
 
+const FEATURE_OPTIONS = keysOf<SettingFeatureOptions>({
+  name: true,
+  settings: true,
+  levels: true,
+  imports: true,
+  inject: true,
+  register: true,
+});
+
 /** Breaks ties between features of one name, in the order in which they were declared. */
 let sequence = 0;
 
@@ -52,14 +62,8 @@ export class SettingModule {
   }
 
   /** Adds a feature module's definitions and validators to the registry. */
-  static forFeature({
-    name,
-    settings = [],
-    levels = [],
-    imports = [],
-    inject = [],
-    register,
-  }: SettingFeatureOptions): DynamicModule {
+  static forFeature(options: SettingFeatureOptions): DynamicModule {
+    const { name, settings = [], levels = [], imports = [], inject = [], register } = options;
     const feature = { name, sequence: sequence++ };
     if (!Array.isArray(levels))
       throw new Error(`The "levels" of ${name ?? 'a feature'} must be a list, such as ['site'].`);
@@ -76,6 +80,11 @@ export class SettingModule {
             if (!registry) throw new Error(withoutRoot(name ?? 'A feature'));
             // A lazily loaded module comes after the check at the start.
             registry.requireOpen(name ?? 'A feature');
+            new UnknownOptions().check(
+              `SettingModule.forFeature${name ? ` of ${name}` : ''}`,
+              options,
+              FEATURE_OPTIONS,
+            );
             return { feature, inject };
           },
         },

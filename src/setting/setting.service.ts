@@ -12,6 +12,7 @@ import {
   withCurrent,
   withCurrentReader,
 } from './call-scope';
+import { CallWarnings, type Method } from './call-warnings';
 import { idOf } from './core/caller';
 import type { SettingDomain } from './core/identity';
 import { GLOBAL, GLOBAL_ID, PARTNER } from './core/level';
@@ -57,6 +58,8 @@ import { summaryOf } from './write/write-result';
 /** Settings for the application's own code. Its writes are validated like any other, and need no privilege. */
 @Injectable()
 export class SettingService {
+  private readonly warnings: CallWarnings;
+
   /** @internal */
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
@@ -72,18 +75,22 @@ export class SettingService {
     @Inject(Retirement) private readonly retirement: Retirement,
     @Inject(UserErasure) private readonly erasure: UserErasure,
     @Inject(MediaStore) private readonly media: MediaStore,
-  ) {}
+  ) {
+    this.warnings = new CallWarnings(registry.definitions.levels);
+  }
 
   /** A locked value, else the override, the domain's value, the global one or the default. Only a domain's first read makes a query. */
   get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
   get(name: string, scope?: SettingScope): Promise<unknown>;
   async get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
+    this.warnings.checkOptions('get', scope);
     scope = forRead(scope, this.config, this.validators.checkedDomainId);
     return (this.warm(setting, scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
   }
 
   /** Every value at one revision, for synchronous reads that agree with each other. */
   async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
+    this.warnings.checkOptions('snapshot', scope);
     scope = forRead(scope, this.config, this.validators.checkedDomainId);
     const domainId = domainToRead(scope, this.config);
     const state = this.validators.of(domainId)?.state ?? (await this.cache.get(domainId));
@@ -94,6 +101,7 @@ export class SettingService {
   watch<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Observable<Value>;
   watch(name: string, scope?: SettingScope): Observable<unknown>;
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
+    this.warnings.checkOptions('watch', scope);
     scope = withCurrentReader(scope, this.config);
     const at = viewpointOf(scope, this.values.definitions.levels);
     const domainId = domainToRead(scope, this.config);
@@ -119,7 +127,8 @@ export class SettingService {
     const { expectedVersion, locked } = options;
     // A definition's name with a value that is not text can only mean the value in its type.
     const declared = typeof setting === 'string' && typeof value !== 'string' && this.values.definitions.get(setting);
-    return this.apply(
+    return this.write(
+      'set',
       [{ ...targetOf(declared ? declared.definition : setting), value, expectedVersion, locked } as SettingChange],
       options,
     );
@@ -127,22 +136,17 @@ export class SettingService {
 
   /** Removes the row, so that the value is inherited again. */
   reset(setting: SettingDefinition | string, options: SettingSetOptions = {}): Promise<SettingChangeResult> {
-    return this.apply([{ ...targetOf(setting), reset: true, expectedVersion: options.expectedVersion }], options);
+    return this.write(
+      'reset',
+      [{ ...targetOf(setting), reset: true, expectedVersion: options.expectedVersion }],
+      options,
+    );
   }
 
   /** Saves all of the changes as one revision, or none of them. */
   async apply(changes: readonly SettingChange[], options: SettingWriteOptions = {}): Promise<SettingChangeResult> {
-    options = withCurrent(options, this.config);
-    const { dryRun, comment, manager } = options;
-    const level = levelOf(options);
-    const list = changes.map((change, index) =>
-      'setting' in change
-        ? typedChange(this.values.definitions, change, index, level)
-        : setOrReset(change, index, level),
-    );
-    // The global level needs no domain.
-    const caller = callerOf({ ...options, level: changes[0]?.level ?? options.level }, this.config);
-    return summaryOf(await this.writer.write(list, this.registry, caller, { dryRun, comment, manager }));
+    for (const change of changes) this.warnings.checkChange(change);
+    return this.write('apply', changes, options);
   }
 
   /** Keeps a file that the setting's rules accept. Save the reference with `set` within a day, or the file is removed. */
@@ -151,6 +155,7 @@ export class SettingService {
     content: Uint8Array | AsyncIterable<Uint8Array>,
     options: SettingMediaOptions,
   ): Promise<MediaReference> {
+    this.warnings.checkOptions('storeMedia', options);
     options = withCurrent(options, this.config);
     return this.media.store(callerOf(options, this.config), {
       setting: typeof setting === 'string' ? setting : this.values.definitions.require(setting).name,
@@ -162,6 +167,7 @@ export class SettingService {
 
   /** @throws SettingError `NOT_FOUND` unless the file is this domain's */
   async openMedia(file: MediaReference | string, scope: Pick<SettingScope, 'domain'> = {}): Promise<OpenedMedia> {
+    this.warnings.checkOptions('openMedia', scope);
     return this.media.open(
       callerOf(withCurrent(scope, this.config), this.config),
       typeof file === 'string' ? file : file.id,
@@ -170,6 +176,7 @@ export class SettingService {
 
   /** Newest first. With a `partner` or a `level`, that level's rows only. Secrets have no values here. */
   async history(options: SettingHistoryOptions = {}): Promise<SettingHistoryPage> {
+    this.warnings.checkOptions('history', options);
     options = withCurrent(options, this.config);
     const { name, after, limit } = options;
     const caller = callerOf(options, this.config);
@@ -179,14 +186,21 @@ export class SettingService {
 
   /** Makes a new revision with the values of an earlier one, validated by today's rules. */
   async revert(toRevision: number, options: SettingRevertOptions = {}): Promise<SettingChangeResult> {
-    options = withCurrent(options, this.config);
-    const { names, dryRun, comment, manager } = options;
-    const request = { toRevision, names, level: levelOf(options) };
-    return this.past.revert(request, this.registry, callerOf(options, this.config), { dryRun, comment, manager });
+    this.warnings.checkOptions('revert', options);
+    const scope = withCurrent(options, this.config);
+    const { names, dryRun, comment, manager } = scope;
+    const level = levelOf(scope);
+    for (const name of [names].flat()) this.warnings.checkFor('revert', name, options, level);
+    return this.past.revert({ toRevision, names, level }, this.registry, callerOf(scope, this.config), {
+      dryRun,
+      comment,
+      manager,
+    });
   }
 
   /** The stored values and overrides that break today's rules and validators. It changes nothing. */
   async audit(options: Pick<SettingWriteOptions, 'domain' | 'user' | 'level'> = {}): Promise<SettingViolation[]> {
+    this.warnings.checkOptions('audit', options);
     options = withCurrent(options, this.config);
     const caller = callerOf(options, this.config);
     await this.validators.of(caller.domainId)?.commitEarlierWrites();
@@ -195,6 +209,7 @@ export class SettingService {
 
   /** Forgets old revisions, in the domain that is named or current, or else in all and at the global level. Gives their number. */
   async pruneHistory(options: SettingPruneOptions): Promise<number> {
+    this.warnings.checkOptions('pruneHistory', options);
     const { before, keep, dryRun, domain } = withCurrent(options, this.config);
     const domainId = domain === undefined ? undefined : domainIdOf(domain);
     return (await this.housekeeping.pruneHistory({ before, keep, dryRun, domainId })).revisions;
@@ -206,13 +221,15 @@ export class SettingService {
    * @throws SettingError if this build governs the name, or has values to carry over from it
    */
   async retire(name: string, options: SettingRetireOptions = {}): Promise<SettingRowCount> {
+    this.warnings.checkOptions('retire', options);
     const { keep, dryRun, user } = withCurrent(options, this.config);
     return this.retirement.retire(name, { keep, dryRun, user });
   }
 
   /** Removes a person's overrides, and their name, e-mail and description, from rows and history. Their id stays as the writer. */
-  async eraseUser(id: string, { dryRun }: { dryRun?: boolean } = {}): Promise<SettingRowCount> {
-    return this.erasure.erase(idOf({ id }, 'user'), { dryRun });
+  async eraseUser(id: string, options: { dryRun?: boolean } = {}): Promise<SettingRowCount> {
+    this.warnings.checkOptions('eraseUser', options);
+    return this.erasure.erase(idOf({ id }, 'user'), { dryRun: options.dryRun });
   }
 
   /** Deletes all that a departed domain has stored, its history included. This cannot be undone. */
@@ -223,6 +240,29 @@ export class SettingService {
   /** The state of this instance, for a health check or a metric. It makes no query. */
   status(): SettingStatus {
     return this.feed.status();
+  }
+
+  private async write(
+    method: Method,
+    changes: readonly SettingChange[],
+    given: SettingWriteOptions,
+  ): Promise<SettingChangeResult> {
+    this.warnings.checkOptions(method, given);
+    const options = withCurrent(given, this.config);
+    const { dryRun, comment, manager } = options;
+    const level = levelOf(options);
+    const list = changes.map((change, index) =>
+      'setting' in change
+        ? typedChange(this.values.definitions, change, index, level)
+        : setOrReset(change, index, level),
+    );
+    for (const change of changes) {
+      const { name } = 'setting' in change ? change.setting : change;
+      if (!change.level && !change.partnerDomainId) this.warnings.checkFor(method, name, given, level);
+    }
+    // The global level needs no domain.
+    const caller = callerOf({ ...options, level: changes[0]?.level ?? options.level }, this.config);
+    return summaryOf(await this.writer.write(list, this.registry, caller, { dryRun, comment, manager }));
   }
 
   /** An id that the cache holds was checked when it was loaded. */

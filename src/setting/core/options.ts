@@ -7,6 +7,31 @@ import { Languages } from './languages';
 import { isBuiltInKind, isKind, PARTNER, USER } from './level';
 import { requireWholeNumber, resolveLimits, type SettingLimits } from './limits';
 import type { SettingCacheOptions, SettingLevelOptions, SettingModuleOptions } from './options.types';
+import { keysOf, UnknownOptions } from './unknown-options';
+
+const OPTIONS = keysOf<SettingModuleOptions>({
+  identify: true,
+  guards: true,
+  connectionHeaders: true,
+  graphql: true,
+  rest: true,
+  media: true,
+  dataSource: true,
+  migrations: true,
+  undeclared: true,
+  messages: true,
+  translations: true,
+  languages: true,
+  listPartners: true,
+  levels: true,
+  current: true,
+  defaultDomain: true,
+  onTransaction: true,
+  afterCommit: true,
+  encryptionKeys: true,
+  cache: true,
+  limits: true,
+});
 
 /** The options with their defaults filled in. Also the token by which they are injected. */
 export class SettingConfig {
@@ -33,6 +58,7 @@ export class SettingConfig {
   readonly limits: Required<SettingLimits>;
 
   constructor(options: SettingModuleOptions) {
+    new UnknownOptions().check('SettingModule.forRoot', options, OPTIONS);
     this.hasGraphql = options.graphql !== false;
     this.restPath = restPathOf(options);
     if ((this.hasGraphql || this.restPath !== undefined) && typeof options.identify !== 'function') {

@@ -1,0 +1,27 @@
+import { log } from './log';
+
+/** A caller may pass an object whose keys it did not choose, so the log must not grow with those. */
+const MOST_WARNINGS = 100;
+
+/** The keys of an options type. The compiler sees to it that none is missing. */
+export function keysOf<Options>(keys: Record<keyof Options, true>): ReadonlySet<string> {
+  return new Set(Object.keys(keys));
+}
+
+/** Warns of options that have no effect, once for each name. Earlier releases accepted them, so they cannot be refused. */
+export class UnknownOptions {
+  private readonly warned = new Set<string>();
+
+  /** `subject` names what was given the options, such as `SettingService.set`. */
+  check(subject: string, given: object, known: ReadonlySet<string>): void {
+    for (const key in given) {
+      if (known.has(key) || this.warned.has(key) || this.warned.size >= MOST_WARNINGS) continue;
+      if (!Object.hasOwn(given, key) || (given as Record<string, unknown>)[key] === undefined) continue;
+      this.warned.add(key);
+      log.warn(
+        `${subject} does not know the option ${JSON.stringify(key.slice(0, 100))}, and goes on without it. ` +
+          `It knows ${[...known].join(', ')}.`,
+      );
+    }
+  }
+}
