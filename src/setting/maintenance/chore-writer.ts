@@ -50,7 +50,7 @@ export class ChoreWriter {
    */
   async write(
     caller: Caller,
-    dryRun: boolean,
+    { dryRun, readAhead }: { dryRun: boolean; readAhead?: DomainState },
     prepare: (session: Session, lock: Lock) => Promise<ChoreWrite | undefined>,
   ): Promise<number> {
     const { registry } = this;
@@ -73,7 +73,7 @@ export class ChoreWriter {
         if (!dryRun) chore.finish?.(proposed);
         return { result: { rows: steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };
       },
-      dryRun,
+      { readOnly: dryRun, readAhead },
     );
     if (!dryRun) afterCommit?.();
     return rows;

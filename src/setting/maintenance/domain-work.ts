@@ -5,6 +5,7 @@ import { GLOBAL_ID } from '../core/level';
 import { CHORE_LIMITS, type SettingLimits } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import type { SettingRowCount } from '../core/results';
+import type { DomainState } from '../read/domain-state';
 import { StateCache } from '../read/state-cache';
 import { ValidatorScope } from '../read/validator-scope';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -20,6 +21,13 @@ import { WriteQueue } from '../write/queue/write-queue';
 const MOST_AT_ONCE = 4;
 
 const READ_AHEAD = 50;
+
+export interface LockedOptions {
+  /** For work that saves nothing, and so needs no lock. */
+  readOnly?: boolean;
+  /** The domain as the work has read it. That read checked the tables, so they are checked again only if the domain has changed. */
+  readAhead?: DomainState;
+}
 
 export interface EachOptions<Read> {
   onProgress?: Progress;
@@ -94,14 +102,11 @@ export class DomainWork {
     return count;
   }
 
-  /**
-   * Holds off the domain's writers meanwhile, and shows the outcome to this instance's readers at once.
-   * @param readOnly - For work that saves nothing, and so needs no lock.
-   */
+  /** Holds off the domain's writers meanwhile, and shows the outcome to this instance's readers at once. */
   async locked<T>(
     domainId: string,
     work: (session: Session, lock: Lock, deadline: Deadline) => Promise<WorkResult<T>>,
-    readOnly = false,
+    { readOnly = false, readAhead }: LockedOptions = {},
   ): Promise<T> {
     const ask: typeof lockDomain = readOnly ? readHead : lockDomain;
     this.scope.refuseInside();
@@ -110,7 +115,7 @@ export class DomainWork {
       return await this.queue.transaction(domainId, deadline, async (session) => {
         const lock = await ask(session, domainId, this.limits, this.registry.definitions.anyGlobal);
         // During a restore, a sweep would find no value that holds a file, and an erasure would miss rows.
-        await checkComplete(session, domainId);
+        if (!readAhead?.isAt(lock)) await checkComplete(session, domainId);
         return work(session, lock, deadline);
       });
     } finally {

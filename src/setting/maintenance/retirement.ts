@@ -119,7 +119,7 @@ export class Retirement {
     { dryRun = false, user, onProgress }: RetireOptions,
   ): Promise<SettingRowCount> {
     const remove = (id: string): Promise<number> =>
-      this.writer.write(Caller.trustedIn(id, user), dryRun, async (session) => {
+      this.writer.write(Caller.trustedIn(id, user), { dryRun }, async (session) => {
         const state = await this.writer.load(session, id);
         const changes = state.rowsNamed(new Set([name])).map(({ level }) => ({ kind: 'reset', name, level }) as const);
         return {

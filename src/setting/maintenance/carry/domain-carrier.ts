@@ -65,7 +65,7 @@ export class DomainCarrier {
     { dryRun, migrated, onConflict }: CarryMode,
     ahead?: DomainRead,
   ): Promise<number> {
-    return this.writer.write(Caller.trustedIn(domainId), dryRun, async (session, lock) => {
+    return this.writer.write(Caller.trustedIn(domainId), { dryRun, readAhead: ahead?.state }, async (session, lock) => {
       const read = ahead?.state.isAt(lock) ? ahead : undefined;
       const records = read?.records ?? (migrated ? await loadCarried(session, [domainId]) : []);
       // Another instance may have been quicker. A dry run has marked no domain as due, and looks at every rename.
