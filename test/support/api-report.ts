@@ -67,6 +67,9 @@ export function apiReport(): string[] {
 
 /** What a program written against `released` could trip over: a line that went or changed, or a member that it must now supply. */
 export function breaksOf(released: string[], present: string[]): string[] {
+  // A caller cannot tell whether a function destructures its options.
+  const asCalled = (line: string) => line.replace(/\{ [\w, ]+ \}(?=\??: )/g, 'options');
+  [released, present] = [released.map(asCalled), present.map(asCalled)];
   const isInterface = (line: string) => released.some((old) => old.startsWith(`${line.split('.')[0]}: interface`));
   const isRequired = (line: string) => /^\w+\. (readonly )?\w+[:(<]/.test(line);
   return [
