@@ -17,6 +17,12 @@ interface Expectations {
   widened: string[];
 }
 
+/** An import now warns of each name that it creates. That refuses nothing, and no release gave it. */
+function withoutNewWarnings(key: string, value: any) {
+  if (key !== 'violations' || !Array.isArray(value)) return value;
+  return value.filter(({ code, severity, params }) => !(code === 'FILE' && severity === 'WARNING' && params?.nearest));
+}
+
 /** Holds today's build to a release's public interface. `release` gives the folder in which that release was built. */
 export function describePromisesOf(
   release: () => string,
@@ -73,7 +79,7 @@ export function describePromisesOf(
           const args = [await createDatabase(), resolve('test/fixtures/media/blue.gif')];
           const { stdout, stderr, status } = await command(args, { cwd: folder, main: join(folder, 'calls.mjs') });
           expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-          return JSON.parse(stdout);
+          return JSON.parse(stdout, withoutNewWarnings);
         }),
       );
       expect(then).toMatchObject({ set: { applied: true }, upload: { status: 201 }, nobody: { status: 401 } });
