@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
 import { Retirement } from '../setting/maintenance/retirement';
+import { AccessRules, UNPROTECTED } from '../setting/registry/access-rules';
+import type { DefinitionCatalog } from '../setting/registry/definition-catalog';
 import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
 import { COMMAND_USER, withApplication } from './application';
 import { moduleOption } from './host/host-module';
@@ -17,7 +19,7 @@ export function addRetire(program: Command): void {
     .command('retire')
     .description('release a name that this build no longer governs, and remove its values in every domain')
     .argument('<name>')
-    .option('--keep', 'leave the values, as text with no rules and no privileges')
+    .option('--keep', 'leave the values, as text with no rules and no privileges of their own')
     .option('--dry-run', 'count the rows, and save nothing')
     .addOption(moduleOption())
     .action((name: string, options: RetireOptions) =>
@@ -25,7 +27,7 @@ export function addRetire(program: Command): void {
         const { keep, dryRun } = options;
         const { definitions } = application.get(SettingValidatorRegistry);
         const known = definitions.recorded.byName.has(name) || definitions.successorsOf(name).length > 0;
-        const restricted = definitions.access.isRestricted(name);
+        const { access } = definitions;
         const count = await withProgress((onProgress) =>
           application.get(Retirement).retire(name, { keep, dryRun, onProgress, user: COMMAND_USER }),
         );
@@ -34,10 +36,19 @@ export function addRetire(program: Command): void {
           ? `Would retire ${name}, and ${keep ? 'keep' : 'remove'} ${rows}. Nothing was saved.`
           : `Retired ${name}, and ${keep ? 'kept' : 'removed'} ${rows}.`;
         await printLine(report);
-        if (keep && restricted && count.rows > 0)
-          console.error('Kept rows lose their read privilege, and so does their history.');
+        if (keep && count.rows > 0) warnOfKeptRows(name, access, definitions);
         if (!known && count.rows === 0)
           console.error(oneLine(`No build has governed ${name}. Is that the right name?`));
       }),
     );
+}
+
+/** @param before - The rules from before the retirement. */
+function warnOfKeptRows(name: string, before: AccessRules, definitions: DefinitionCatalog): void {
+  const { all, recorded } = definitions;
+  const byName = new Map([...recorded.byName, [name, { name, governedBy: null, ...UNPROTECTED }]]);
+  const after = new AccessRules(all, { ...recorded, byName }, 'values');
+  if (after.hides(name)) console.error('Kept rows stay as protected as the setting that got their values.');
+  else if (before.privilegesToRead(name).length > 0)
+    console.error('Kept rows lose their read privilege, and so does their history.');
 }

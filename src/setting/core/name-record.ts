@@ -18,13 +18,33 @@ export interface NameRecord {
   secret: boolean;
 }
 
+/** A `from` that some build has had. */
+export interface RecordedRename {
+  name: string;
+  oldName: string;
+  /** It is known to have no `convert`, so a text means the same under both names. */
+  verbatim: boolean;
+}
+
+/** What has become of the names that settings once had. It outlasts the `from`s, and the records of the carry-over. */
+export interface Lineage {
+  readonly renames: readonly RecordedRename[];
+  /** When each name was last retired, by the database's clock. A name stays here if a build governs it again. */
+  readonly retiredAt: ReadonlyMap<string, number>;
+}
+
 /** All records, as they were at one version. Each change of them has a higher one. */
-export interface NameRecords {
+export interface NameRecords extends Lineage {
   readonly version: number;
   readonly byName: ReadonlyMap<string, NameRecord>;
 }
 
-export const NO_RECORDS: NameRecords = { version: 0, byName: new Map() };
+export const NO_RECORDS: NameRecords = { version: 0, byName: new Map(), renames: [], retiredAt: new Map() };
+
+/** Each pair of names once. Where a pair is in several lists, the last list decides. */
+export function mergeRenames(...lists: (readonly RecordedRename[])[]): RecordedRename[] {
+  return [...new Map(lists.flat().map((rename) => [`${rename.oldName}\0${rename.name}`, rename])).values()];
+}
 
 export function isWeaker(a: Governor | null | undefined, b: Governor | null | undefined): boolean {
   return GOVERNORS.indexOf(a as Governor) < GOVERNORS.indexOf(b as Governor);

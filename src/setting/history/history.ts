@@ -48,9 +48,10 @@ export class History {
       after: request.after ? placeOf(request.after) : undefined,
     };
     const { rows, more } = await this.database.readFor(caller.domainId, (session) =>
-      this.names.withCurrent(session, () =>
-        historyRows(session, { ...query, hidden: definitions.historyAccess.hiddenFrom(caller) }),
-      ),
+      this.names.withCurrent(session, () => {
+        const access = definitions.historyAccess;
+        return historyRows(session, { ...query, hidden: access.hiddenFrom(caller), secrets: [...access.secrets] });
+      }),
     );
     if (name !== undefined) definitions.historyAccess.requireRead(caller, name);
     const last = rows.at(-1);
@@ -88,10 +89,9 @@ export class History {
     user,
     comment,
     at,
+    secret,
     ...row
   }: HistoryRow): SettingHistoryEntry {
-    const { secrets } = this.values.definitions.historyAccess;
-    const secret = row.sealed || secrets.has(name) || secrets.has(previousName ?? name);
     const [before, after] = secret ? [null, null] : [row.before, row.after];
     return {
       revision,

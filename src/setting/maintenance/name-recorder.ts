@@ -3,11 +3,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { Inject, Injectable } from '@nestjs/common';
 import { GLOBAL_ID } from '../core/level';
 import { log, messageOf } from '../core/log';
-import { isWeaker, type NameRecord, type NameRecords } from '../core/name-record';
+import { isWeaker, mergeRenames, type NameRecord, type NameRecords, type RecordedRename } from '../core/name-record';
 import { SettingConfig } from '../core/options';
 import { NameCache } from '../read/name-cache';
 import { MARGIN_MS } from '../read/staleness';
+import { AccessRules } from '../registry/access-rules';
 import { recordsOf } from '../registry/governance';
+import { renamesOf } from '../registry/lineage';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { hasNoDomains, checkComplete } from '../store/completeness';
 import { Database } from '../store/database';
@@ -58,7 +60,9 @@ export class NameRecorder {
     const check = (): void => {
       const { recorded } = this.registry.definitions;
       if (this.retrying || (recorded === checked && !this.postponed)) return;
-      const lost = this.differences(recorded).some(({ name }) => !recorded.byName.has(name));
+      const lost =
+        this.differences(recorded).some(({ name }) => !recorded.byName.has(name)) ||
+        this.renamesWith(recorded).length > recorded.renames.length;
       if (!lost && !this.postponed) return void (checked = recorded);
       if (!this.database.reachable) return;
       this.retrying = this.recordUnlessRestoring()
@@ -105,18 +109,25 @@ export class NameRecorder {
   }
 
   private async saveDifferences(): Promise<void> {
-    if (this.differences(this.registry.definitions.recorded).length === 0) return;
+    const known = this.registry.definitions.recorded;
+    if (this.differences(known).length === 0 && isDeepStrictEqual(this.renamesWith(known), known.renames)) return;
     const hidesStoredValues = await this.change(async (session, recorded) => {
       const records = this.differences(recorded);
-      await saveNames(session, records);
+      const byName = new Map([...recorded.byName, ...records.map((record) => [record.name, record] as const)]);
+      const next = { ...recorded, byName, renames: this.renamesWith(recorded) };
+      await saveNames(session, records, next);
       await reopenRenames(
         session,
         records.map(({ name }) => name),
       );
-      const hidden = records.filter((record) => hidesMore(record, recorded.byName.get(record.name)));
-      return !(await isEmpty(session, withRowsNamed(hidden.map(({ name }) => name))));
+      return !(await isEmpty(session, withRowsNamed(newlyHidden(recorded, next))));
     });
     if (hidesStoredValues) await this.waitForOtherInstances();
+  }
+
+  /** The recorded renames, with those of this build. */
+  private renamesWith({ renames }: NameRecords): RecordedRename[] {
+    return mergeRenames(renames, renamesOf(this.registry.definitions.all));
   }
 
   /** Of two builds with the definition, the one that started last decides the recorded privileges. */
@@ -128,7 +139,9 @@ export class NameRecorder {
   }
 }
 
-function hidesMore({ read, secret }: NameRecord, earlier: NameRecord | undefined): boolean {
-  const before = earlier?.governedBy ? earlier : undefined;
-  return (read !== null && read !== before?.read) || (secret && !before?.secret);
+/** The names that an instance with no definitions must hide from more callers than before. */
+function newlyHidden(earlier: NameRecords, later: NameRecords): string[] {
+  const [before, after] = [new AccessRules([], earlier, 'values'), new AccessRules([], later, 'values')];
+  const names = new Set([...later.byName.keys(), ...later.renames.map(({ oldName }) => oldName)]);
+  return [...names].filter((name) => after.hidesMoreThan(before, name));
 }

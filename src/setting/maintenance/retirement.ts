@@ -3,12 +3,13 @@ import { Caller } from '../core/caller';
 import type { SettingUser } from '../core/identity';
 import type { Progress } from '../core/launch';
 import { GLOBAL_ID } from '../core/level';
-import { isWeaker, type NameRecord } from '../core/name-record';
+import { isWeaker, mergeRenames, type NameRecord, type RecordedRename } from '../core/name-record';
 import type { SettingRowCount } from '../core/results';
 import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
-import { protectionOf, UNPROTECTED } from '../registry/access-rules';
+import { UNPROTECTED } from '../registry/access-rules';
 import { governorOf, MIGRATE_COMMAND } from '../registry/governance';
+import { heirsOf, renamesOf } from '../registry/lineage';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { forgetCarried } from '../store/carried';
 import { withRowsNamed } from '../store/domain-sets';
@@ -48,14 +49,36 @@ export class Retirement {
     this.requireUngoverned(name, keep);
     await this.requireCarriedOver(name, keep);
 
+    const { access } = this.registry.definitions;
     const record = this.recordAfter(name, keep);
     const count = keep ? await this.countRows(name) : await this.removeRows(name, options);
     if (dryRun) return count;
     // An instance must not lift the protection while it still has the rows in its cache.
-    if (count.rows > 0 && (record?.read ?? record?.secret)) await this.recorder.waitForOtherInstances();
-    await this.work.longTransaction((session) => endRenames(session, name));
-    if (record) await this.recorder.change((session) => saveNames(session, [record]));
+    if (count.rows > 0 && !keep && access.hides(name)) await this.recorder.waitForOtherInstances();
+    await this.saveRetirement(name, record, keep);
     return count;
+  }
+
+  private async saveRetirement(name: string, record: NameRecord | undefined, keep: boolean): Promise<void> {
+    const { definitions } = this.registry;
+    // `endRenames` forgets the renames to this name, and release 0.2.0 has recorded them nowhere else.
+    const known = mergeRenames(renamesOf(definitions.all), definitions.recorded.renames);
+    await this.work.longTransaction((session) => endRenames(session, name));
+    if (!record && !definitions.isRetired(name)) return;
+    await this.recorder.change((session, recorded) => {
+      const renames = mergeRenames(known, recorded.renames);
+      const isRetired = (other: string): boolean => other === name || recorded.byName.get(other)?.governedBy === null;
+      const isGone = (other: string): boolean => [other, ...heirsOf(other, renames)].every(isRetired);
+      // When a release is given up, its new names go and the old ones stay. Those are then no old names any more.
+      const isTakenBack = (rename: RecordedRename): boolean =>
+        (rename.oldName === name ? keep : rename.name === name && Boolean(governorOf(this.registry, rename.oldName))) &&
+        isGone(rename.name);
+      return saveNames(session, record ? [record] : [], {
+        renames: renames.filter((rename) => !isTakenBack(rename)),
+        // The version follows the database's clock.
+        retiredAt: record?.governedBy ? recorded.retiredAt : new Map([...recorded.retiredAt, [name, recorded.version]]),
+      });
+    });
   }
 
   /** A build that has only a validator left may still release the definition that it lacks, as long as it removes nothing. */
@@ -87,21 +110,22 @@ export class Retirement {
     );
   }
 
-  /** Nothing for a name that was free already. The history of removed rows stays as protected as they were. */
+  /**
+   * Nothing for a name that was free already. The history of removed rows stays as protected as they were. A record has room for one
+   * privilege, and `AccessRules` adds those of the name's heirs.
+   */
   private recordAfter(name: string, keep: boolean): NameRecord | undefined {
     const { definitions } = this.registry;
+    const { access } = definitions;
     const recorded = definitions.recorded.byName.get(name);
-    const [successor] = definitions.successorsOf(name);
-    if (recorded ? !recorded.governedBy : !successor) return undefined;
+    const renames = [...definitions.recorded.renames, ...renamesOf(definitions.all)];
+    const isFree = recorded
+      ? !recorded.governedBy && (keep || !access.hides(name))
+      : heirsOf(name, renames).length === 0;
+    if (isFree) return undefined;
     if (keep) return { name, governedBy: governorOf(this.registry, name) ?? null, ...UNPROTECTED };
-    const { read, secret } = successor ? protectionOf(successor.definition) : UNPROTECTED;
-    return {
-      name,
-      governedBy: null,
-      read: recorded?.read ?? read,
-      write: null,
-      secret: secret || recorded?.secret === true,
-    };
+    const [read = null] = access.privilegesToRead(name);
+    return { name, governedBy: null, read, write: null, secret: access.secrets.has(name) };
   }
 
   private countRows(name: string): Promise<SettingRowCount> {

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Level } from '../core/level';
 import { EffectiveValues } from '../read/effective-values';
+import type { AccessRules } from '../registry/access-rules';
 import { restamp } from '../store/restamp';
 import { storesOf } from '../store/row-stores';
 import type { Session } from '../store/session';
@@ -14,12 +15,17 @@ interface SecretColumns {
   prefix: '' | 'before_' | 'after_';
   /** The name that it is bound to. */
   name: string;
-  /** The names that make it a secret. */
-  names: string;
+  /** An SQL condition, in which `$2` stands for `secrets`. */
+  isSecret: string;
   secrets: readonly string[];
 }
 
 const ROWS_PER_STEP = 50;
+
+/** For an entry of the history: it has a secret's name, or its row was given one later. */
+const wasSecret = (history: string): string =>
+  `(ARRAY[name, previous_name] && $2::text[] OR row_id IN (
+     SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name IS NOT NULL AND name = ANY ($2)))`;
 
 /** Encrypts every secret under the first key: those under older keys, and those stored before they were secrets. */
 @Injectable()
@@ -32,22 +38,28 @@ export class SecretRotation {
   /** All of a domain or none of it. It makes no revision, as no value changes. */
   rotate(domainId: string): Promise<{ values: number; history: number }> {
     return this.work.locked(domainId, async (session, { revision }) => {
-      const both = 'ARRAY[name, previous_name]';
-      const { secretNames, recorded } = this.values.definitions;
-      // A secret that was carried over from plain text has that text in the history of its old name.
-      const retired = [...recorded.byName.values()].filter(({ governedBy, secret }) => !governedBy && secret);
-      const secrets = [...secretNames, ...retired.map(({ name }) => name)];
+      const { definitions } = this.values;
+      // A secret that was carried over from plain text has that text under its old name. The old build needs it until that is retired.
+      const secretsOf = ({ secrets }: AccessRules): string[] => [
+        ...definitions.secretNames,
+        ...[...secrets].filter((name) => definitions.isRetired(name)),
+      ];
       const reseal = (columns: SecretColumns): Promise<number> => this.reseal(session, domainId, columns);
       const result = { values: 0, history: 0 };
       for (const { values, history, level } of storesOf(session.tables)) {
-        const past = { table: history, level, names: both, secrets };
+        const past = {
+          table: history,
+          level,
+          isSecret: wasSecret(history),
+          secrets: secretsOf(definitions.historyAccess),
+        };
         result.values += await reseal({
           table: values,
           level,
           prefix: '',
           name: 'name',
-          names: 'ARRAY[name]',
-          secrets: secretNames,
+          isSecret: 'name = ANY ($2)',
+          secrets: secretsOf(definitions.access),
         });
         result.history += await reseal({ ...past, prefix: 'before_', name: 'coalesce(previous_name, name)' });
         result.history += await reseal({ ...past, prefix: 'after_', name: 'name' });
@@ -61,7 +73,7 @@ export class SecretRotation {
   private async reseal(
     session: Session,
     domainId: string,
-    { table, level, prefix, name, names, secrets }: SecretColumns,
+    { table, level, prefix, name, isSecret, secrets }: SecretColumns,
   ): Promise<number> {
     const { keyring } = this.values;
     let count = 0;
@@ -69,7 +81,7 @@ export class SecretRotation {
     await session.query(
       `DECLARE secrets NO SCROLL CURSOR FOR
        SELECT ctid::text AS place, ${level} AS level, ${name} AS name, ${prefix}value AS value, ${prefix}sealed AS sealed
-       FROM ${table} WHERE domain_id = $1 AND (${prefix}sealed IS NOT NULL OR (${prefix}value <> '' AND ${names} && $2::text[]))`,
+       FROM ${table} WHERE domain_id = $1 AND (${prefix}sealed IS NOT NULL OR (${prefix}value <> '' AND ${isSecret}))`,
       [domainId, secrets],
     );
     for (;;) {

@@ -60,7 +60,8 @@ export function convertRow(
   domainId: string,
   values: EffectiveValues,
 ): OldRowChange['converted'] {
-  if (values.isSecret(old) && !declared.definition.secret) {
+  const wasSecret = old.sealed !== null || values.definitions.historyAccess.secrets.has(old.name);
+  if (wasSecret && !declared.definition.secret) {
     return { problem: `${old.name} is a secret, so ${declared.name} must be one too. Give it "secret: true".` };
   }
   try {

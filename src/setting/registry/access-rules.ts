@@ -2,6 +2,7 @@ import { type Caller, QUERY } from '../core/caller';
 import type { NameRecord, NameRecords } from '../core/name-record';
 import type { Declared } from './declared';
 import type { SettingDefinition } from './definition';
+import { heirsOf, renamesOf } from './lineage';
 
 type Protection = Pick<NameRecord, 'read' | 'write' | 'secret'>;
 
@@ -13,7 +14,16 @@ export function protectionOf({ privileges, secret }: SettingDefinition): Protect
   return { read: privileges?.read ?? null, write: privileges?.write ?? null, secret: secret === true };
 }
 
-/** Who may read and write each name, beyond `setting:query` and `setting:mutation`. */
+function hidesValues({ read, secret }: Protection): boolean {
+  return read !== null || secret;
+}
+
+/**
+ * Who may read and write each name, beyond `setting:query` and `setting:mutation`. Every route asks here.
+ *
+ * A name is protected by its definition, or else as the database records it. An old name has held the values of its heirs, so it is
+ * protected like each of them too, whichever build made the rename.
+ */
 export class AccessRules {
   /** The names whose values no client sees. */
   readonly secrets = new Set<string>();
@@ -21,21 +31,28 @@ export class AccessRules {
   private readonly read = new Map<string, string[]>();
   private readonly write = new Map<string, string[]>();
 
-  /**
-   * A name with no definition here is protected as the database records it. An old name holds the same values as its successor,
-   * and is protected like that one too.
-   * @param of - With `'history'`, retired names count too: history and the files that it keeps stay protected.
-   */
+  /** @param of - With `'history'`, retired names count too: history and the files that it keeps stay protected. */
   constructor(definitions: readonly Declared[], recorded: NameRecords, of: 'values' | 'history') {
     this.kinds = new Map(definitions.map(({ name, overrideBy }) => [name, overrideBy]));
-    const defined = new Set(definitions.map(({ name }) => name));
-    for (const { definition } of definitions) this.add(definition.name, protectionOf(definition));
+    const defined = new Map(definitions.map(({ name, definition }) => [name, protectionOf(definition)]));
+    for (const [name, protection] of defined) this.add(name, protection);
     for (const record of recorded.byName.values()) {
       if (!defined.has(record.name) && (record.governedBy || of === 'history')) this.add(record.name, record);
     }
-    for (const { from, definition } of definitions) {
-      const retired = from && recorded.byName.get(from.name)?.governedBy === null;
-      if (from && !defined.has(from.name) && !retired) this.add(from.name, protectionOf(definition));
+
+    const own = renamesOf(definitions);
+    const renames = [...recorded.renames, ...own];
+    // A build that has both the name and its heir, and no `from` between them, has given a retired name to another setting.
+    const isReused = (name: string): boolean =>
+      recorded.retiredAt.has(name) &&
+      !own.some(({ oldName }) => oldName === name) &&
+      heirsOf(name, renames).some((heir) => defined.has(heir));
+    const passesOn = (name: string): boolean => !defined.has(name) || (of === 'history' && isReused(name));
+    for (const oldName of new Set(renames.map((rename) => rename.oldName))) {
+      if (!passesOn(oldName) || (of === 'values' && wasEmptied(recorded.byName.get(oldName)))) continue;
+      for (const heir of heirsOf(oldName, renames, passesOn)) {
+        this.add(oldName, defined.get(heir) ?? recorded.byName.get(heir) ?? UNPROTECTED);
+      }
     }
   }
 
@@ -43,8 +60,20 @@ export class AccessRules {
     return this.isOfCaller(caller, name) && (this.read.get(name)?.every((privilege) => caller.can(privilege)) ?? true);
   }
 
-  isRestricted(name: string): boolean {
-    return this.read.has(name);
+  /** The name's own privilege comes first. */
+  privilegesToRead(name: string): readonly string[] {
+    return this.read.get(name) ?? NONE;
+  }
+
+  /** Whether anyone is kept from the name's values. */
+  hides(name: string): boolean {
+    return this.read.has(name) || this.secrets.has(name);
+  }
+
+  /** Whether these rules keep the name's values from someone to whom the other rules show them. */
+  hidesMoreThan(other: AccessRules, name: string): boolean {
+    const needs = (privilege: string): boolean => other.privilegesToRead(name).includes(privilege);
+    return (this.secrets.has(name) && !other.secrets.has(name)) || !this.privilegesToRead(name).every(needs);
   }
 
   canWrite(caller: Caller, name: string): boolean {
@@ -54,7 +83,7 @@ export class AccessRules {
   requireRead(caller: Caller, name: string): void {
     // To such a caller, a setting that it may not read is the same as one that does not exist.
     if (caller.readsOwnOnly && !this.canRead(caller, name)) caller.require(QUERY);
-    for (const privilege of this.read.get(name) ?? NONE) caller.require(privilege, name);
+    for (const privilege of this.privilegesToRead(name)) caller.require(privilege, name);
   }
 
   /** A write's answer, and its refusals, tell of the stored value. So a writer must also be a reader. */
@@ -76,4 +105,9 @@ export class AccessRules {
     if (write) this.write.set(name, [...(this.write.get(name) ?? NONE), write]);
     if (secret) this.secrets.add(name);
   }
+}
+
+/** A name that was retired with `keep` gave up its own protection. One that still has it has lost its rows, and is free again. */
+function wasEmptied(record: NameRecord | undefined): boolean {
+  return record?.governedBy === null && hidesValues(record);
 }

@@ -15,7 +15,8 @@ export interface HistoryRow {
   action: SettingAction;
   before: string | null;
   after: string | null;
-  sealed: boolean;
+  /** It is stored encrypted, or its row has a secret's name, then or later. */
+  secret: boolean;
   /** Null unless the entry locks or unlocks its row. */
   locked: boolean | null;
   user: SettingUser | null;
@@ -28,7 +29,9 @@ export interface HistoryQuery {
   name: string | undefined;
   /** With the levels that inherit from it. */
   level: Level;
+  /** The names that the caller may not read. */
   hidden: readonly string[];
+  secrets: readonly string[];
   after: readonly [revision: number, position: number] | undefined;
   limit: number;
 }
@@ -36,7 +39,7 @@ export interface HistoryQuery {
 /** A page of large values ends early. */
 const PAGE_BYTES = 8 * 1024 * 1024;
 
-/** Newest first. A name stands for every row that has ever had it. */
+/** Newest first. A name stands for every row that has ever had it, and an entry is protected by each name that its row got later. */
 export async function historyRows(
   session: Session,
   query: HistoryQuery,
@@ -57,12 +60,22 @@ export async function historyRows(
        UNION ALL SELECT row_id FROM ${history} WHERE domain_id = $1 AND name = $2 AND action = 'DELETE'
        UNION ALL SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name = $2`,
   );
+  const renamed = inAllStores(
+    tables,
+    ({ history }) =>
+      `SELECT row_id, revision, name, after_sealed IS NOT NULL OR name = ANY ($8) AS secret
+       FROM ${history} WHERE domain_id = $1 AND previous_name IS NOT NULL`,
+  );
+  const renamedLater = (entry: string, condition: string): string =>
+    `EXISTS (SELECT FROM renamed r WHERE r.row_id = ${entry}.row_id AND r.revision > ${entry}.revision AND ${condition})`;
   const [revision = 2 ** 31 - 1, position = 0] = query.after ?? [];
   const { json, found, names } = await session.one<{ json: string | null; found: number; names: string | null }>(
-    `WITH entry AS (
+    `WITH renamed AS MATERIALIZED (
+       SELECT * FROM (${renamed}) AS renames WHERE secret OR name = ANY ($4)
+     ), entry AS (
        SELECT * FROM (${entries}) AS entries
        WHERE domain_id = $1 AND (revision, position) < ($5, $6) AND ($3::text IS NULL OR level = $3)
-         AND name <> ALL ($4) AND coalesce(previous_name, name) <> ALL ($4)
+         AND name <> ALL ($4) AND coalesce(previous_name, name) <> ALL ($4) AND NOT ${renamedLater('entries', 'r.name = ANY ($4)')}
          AND ($2::text IS NULL OR row_id = ANY (ARRAY(${named})))
        ORDER BY revision DESC, position DESC LIMIT $7 + 1
      ), measured AS (
@@ -73,7 +86,8 @@ export async function historyRows(
      SELECT (SELECT count(*) FROM entry)::integer AS found, ${namesVersion(tables)} AS names, json_agg(json_build_object(
        'revision', revision, 'position', position, 'name', name, 'previousName', previous_name, 'level', level,
        'action', action, 'before', before_value, 'after', after_value, 'user', writer, 'comment', comment,
-       'sealed', sealed, 'locked', locked, 'at', ${epochMs('at')}) ORDER BY place)::text AS json
+       'secret', sealed OR name = ANY ($8) OR coalesce(previous_name, name) = ANY ($8) OR ${renamedLater('measured', 'r.secret')},
+       'locked', locked, 'at', ${epochMs('at')}) ORDER BY place)::text AS json
      FROM measured JOIN ${tables.revisions} USING (domain_id, revision)
      WHERE place = 1 OR (place <= $7 AND bytes <= ${PAGE_BYTES})`,
     [
@@ -84,6 +98,7 @@ export async function historyRows(
       revision,
       position,
       query.limit,
+      query.secrets,
     ],
   );
   const rows = JSON.parse(json ?? '[]') as HistoryRow[];

@@ -1,5 +1,11 @@
 import { escapeLiteral } from 'pg';
-import type { NameRecord, NameRecords } from '../core/name-record';
+import {
+  type Lineage,
+  mergeRenames,
+  type NameRecord,
+  type NameRecords,
+  type RecordedRename,
+} from '../core/name-record';
 import { incomplete } from './completeness';
 import type { Session } from './session';
 import { lockKeys, notifyAll } from './table-keys';
@@ -41,14 +47,36 @@ export async function loadNames(session: Session): Promise<NameRecords> {
   return loaded;
 }
 
+/** The row `lineage` of the table `meta`. */
+interface StoredLineage {
+  renames: readonly RecordedRename[];
+  retiredAt: [name: string, at: number][];
+}
+
+/** Release 0.2.0 stores no lineage. Its renames stand in their own table, and its retirements are no later than the version. */
 async function readNames(session: Session): Promise<NameRecords> {
-  const [row] = await session.quietly<{ version: string; json: string | null }>(
-    `SELECT ${namesVersion(session.tables)} AS version, json_agg(json_build_object(
-       'name', name, 'governedBy', governed_by, 'read', read_privilege, 'write', write_privilege, 'secret', secret))::text AS json
-     FROM ${session.tables.names}`,
+  const { tables } = session;
+  const rows = await session.quietly<{ version: string; json: string }>(
+    `SELECT ${namesVersion(tables)} AS version, json_build_array(
+       (SELECT json_agg(json_build_object(
+          'name', name, 'governedBy', governed_by, 'read', read_privilege, 'write', write_privilege, 'secret', secret))
+        FROM ${tables.names}),
+       (SELECT json_agg(json_build_object('name', name, 'oldName', old_name, 'verbatim', false)) FROM ${tables.renames}),
+       (SELECT value::json FROM ${tables.meta} WHERE key = 'lineage'))::text AS json`,
   );
-  const records = JSON.parse(row?.json ?? '[]') as NameRecord[];
-  return { version: Number(row?.version), byName: new Map(records.map((record) => [record.name, record])) };
+  const { version, json } = rows[0] as (typeof rows)[number];
+  const [records, tracked, lineage] = JSON.parse(json) as [
+    NameRecord[] | null,
+    RecordedRename[] | null,
+    StoredLineage | null,
+  ];
+  const retired = (records ?? []).filter(({ governedBy }) => !governedBy);
+  return {
+    version: Number(version),
+    byName: new Map(records?.map((record) => [record.name, record])),
+    renames: mergeRenames(tracked ?? [], lineage?.renames ?? []),
+    retiredAt: new Map([...retired.map(({ name }) => [name, Number(version)] as const), ...(lineage?.retiredAt ?? [])]),
+  };
 }
 
 /**
@@ -80,12 +108,16 @@ export async function lockNames(session: Session): Promise<NameRecords> {
 }
 
 /** The records must be locked. */
-export async function saveNames(session: Session, records: readonly NameRecord[]): Promise<void> {
+export async function saveNames(session: Session, records: readonly NameRecord[], lineage: Lineage): Promise<void> {
+  const stored: StoredLineage = { renames: lineage.renames, retiredAt: [...lineage.retiredAt] };
   await session.query(
-    `INSERT INTO ${session.tables.names} (name, governed_by, read_privilege, write_privilege, secret)
+    `WITH lineage AS (
+       INSERT INTO ${session.tables.meta} (key, value) VALUES ('lineage', $2) ON CONFLICT (key) DO UPDATE SET value = excluded.value
+     )
+     INSERT INTO ${session.tables.names} (name, governed_by, read_privilege, write_privilege, secret)
      SELECT * FROM json_to_recordset($1) AS r (name text, "governedBy" text, read text, write text, secret boolean)
      ON CONFLICT (name) DO UPDATE SET governed_by = excluded.governed_by, read_privilege = excluded.read_privilege,
        write_privilege = excluded.write_privilege, secret = excluded.secret`,
-    [JSON.stringify(records)],
+    [JSON.stringify(records), JSON.stringify(stored)],
   );
 }
