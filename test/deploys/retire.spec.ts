@@ -91,7 +91,7 @@ it('keeps the history of removed rows behind their read privilege, in a revert t
   await host.settings.retire('copies');
   const client = host.client({ domain: { id: 'acme' } });
   expect((await client.history()).items).toEqual([]);
-  expect((await refusal(client.revert({ toRevision: 1, dryRun: true }))).code).toBe('FORBIDDEN');
+  expect((await refusal(client.revert({ toRevision: 1, names: ['copies'], dryRun: true }))).code).toBe('FORBIDDEN');
   expect((await client.but({ privileges: [...ADMIN, 'see'] }).history()).items).toHaveLength(4);
   expect(await client.create('copies', 'free')).toMatchObject({ value: 'free' });
 });

@@ -1,15 +1,15 @@
 import type { Caller } from '../core/caller';
 import { isWithin, type Level } from '../core/level';
-import { SettingError } from '../core/setting-error';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import { isRenamedAway } from '../registry/governance';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import { type PastRow, resetsUpTo, rowsAt } from '../store/rows-at';
+import type { PastRow } from '../store/rows-at';
 import { keyOf, type SettingRow } from '../store/setting-row';
 import type { Change, ChangeSource } from '../write/change';
 import { unknownSecret } from '../write/plan/row-editor';
 import { formerValues } from './before-rename';
+import { WayBack } from './way-back';
 
 export interface RevertRequest {
   toRevision: number;
@@ -32,18 +32,13 @@ export function revertChanges(
   for (const name of names ?? []) values.definitions.access.requireWrite(caller, name);
 
   return async (state, session) => {
-    if (!Number.isInteger(toRevision) || toRevision < 0 || toRevision > state.revision) {
-      throw new SettingError('BAD_USER_INPUT', `There is no revision ${toRevision}. The latest is ${state.revision}.`);
-    }
-    const touched = await rowsAt(session, state.domainId, toRevision, state.revision);
-    if (!touched)
-      throw new SettingError('BAD_USER_INPUT', `The history no longer reaches back to revision ${toRevision}.`);
-
-    const meant = touched.filter(
+    const way = await WayBack.to(toRevision, state, session, values.definitions);
+    // The rows of an old name are the earlier build's, and those of a retired name are nobody's.
+    const isPassedOver = (name: string): boolean => isRenamedAway(registry, name) || way.crossesRetirementOf(name);
+    const meant = way.touched.filter(
       (past) =>
         isWithin(past.level, reverted) &&
-        // The rows of an old name are the earlier build's.
-        (names || !isRenamedAway(registry, past.name)) &&
+        (names || ![past.name, ...(past.laterNames ?? [])].some(isPassedOver)) &&
         (!names || (past.existed && names.has(past.name)) || names.has(state.rowById(past.id)?.name ?? '')),
     );
     const newcomers = new Map<string, SettingRow>();
@@ -56,21 +51,18 @@ export function revertChanges(
       const present = state.rowById(past.id) ?? newcomers.get(keyOf(past));
       if (present === newcomers.get(keyOf(past))) newcomers.delete(keyOf(past));
       const restored = restoration(past, present, state, values);
-      // A retired name has no privileges any more, but what it held then still has.
-      if (restored.length > 0) values.definitions.historyAccess.requireRead(caller, past.name);
-      changes.push(...restored);
+      if (restored.length === 0) continue;
+      way.requireRead(caller, past);
+      const refusal = way.exposure(past);
+      changes.push(...(refusal ? [refusal] : restored));
     }
 
     const renamed = values.definitions.renamed.filter(({ name }) => names?.has(name) ?? true);
-    const newNames = renamed.map(({ name }) => name);
-    const changedPlaces = new Set(touched.map(keyOf));
-    const resets = renamed.length > 0 ? await resetsUpTo(session, state.domainId, newNames, toRevision) : [];
-    for (const former of renamed.flatMap((declared) => formerValues(declared, state, touched, resets, values))) {
-      // A place that has had no row since is left to the carry-over.
-      if (!isWithin(former.level, reverted) || !changedPlaces.has(keyOf(former))) continue;
+    for (const former of await formerValues(renamed, state, way, session, values)) {
+      if (!isWithin(former.level, reverted)) continue;
       newcomers.delete(keyOf(former));
       if (!former.change) continue;
-      values.definitions.historyAccess.requireRead(caller, former.oldName);
+      way.requireRead(caller, former.old);
       changes.push(former.change);
     }
     for (const { name, level } of newcomers.values()) changes.push({ kind: 'reset', name, level });

@@ -4,6 +4,9 @@ import type { RenameKey } from './renames';
 import { storesOf } from './row-stores';
 import type { Session } from './session';
 
+/** The comment of a carry-over's revision begins with this, and a revert knows such a revision by it. */
+export const CARRIED_OVER = 'Carried over from ';
+
 /** By level, the versions of the old row and of the new one when they last agreed. 0 stands for no row. */
 export type AgreedVersions = ReadonlyMap<Level, readonly [old: number, current: number]>;
 

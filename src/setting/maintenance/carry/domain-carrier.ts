@@ -7,7 +7,7 @@ import { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { convertRow, type OldRowChange, oldRowChanges, recordOf } from '../../read/renamed-rows';
 import type { Renamed } from '../../registry/renamed';
-import { type Carried, loadCarried, saveCarried } from '../../store/carried';
+import { type Carried, CARRIED_OVER, loadCarried, saveCarried } from '../../store/carried';
 import { Database } from '../../store/database';
 import { loadSmallDomains } from '../../store/load-domain';
 import type { Change } from '../../write/change';
@@ -89,7 +89,7 @@ export class DomainCarrier {
         state,
         changes: changes.flat(),
         options: {
-          comment: `Carried over from ${[...new Set(sources)].join(', ')}`.slice(0, 1000),
+          comment: (CARRIED_OVER + [...new Set(sources)].join(', ')).slice(0, 1000),
           carried: true,
           project: (domain) => this.asCarried(domain, due),
         },

@@ -75,7 +75,7 @@ export class RowEditor {
       if (value === '') return refuse(`${name} is a secret, and cannot be empty. Reset it to remove it.`);
       if (before?.sealed && !definitions.isSecret(before.name)) return refuse(unknownSecret(before.name));
     } else if (before && this.values.isSecret(before)) {
-      if (name !== before.name) return refuse(`${before.name} is a secret, so it cannot take a name that is not one.`);
+      if (name !== before.name) return refuse(secretUnderOpenName(before.name));
       if (value !== undefined) return refuse(unknownSecret(name));
     }
     return undefined;
@@ -93,4 +93,8 @@ export class RowEditor {
 
 export function unknownSecret(name: string): string {
   return `${name} is stored as a secret, and this application does not define it as one. It can only be deleted here.`;
+}
+
+export function secretUnderOpenName(name: string): string {
+  return `${name} is a secret, so it cannot take a name that is not one.`;
 }

@@ -1,0 +1,64 @@
+import type { Caller } from '../core/caller';
+import { SettingError } from '../core/setting-error';
+import type { DomainState } from '../read/domain-state';
+import type { DefinitionCatalog } from '../registry/definition-catalog';
+import { type PastRevision, pastRevision, type PastRow, rowsAt } from '../store/rows-at';
+import type { Session } from '../store/session';
+import type { Change } from '../write/change';
+import { secretUnderOpenName } from '../write/plan/row-editor';
+
+/** What lies between a domain's present state and an earlier revision, and which of the earlier values may come back. */
+export class WayBack {
+  private constructor(
+    readonly revision: number,
+    /** The rows that have changed since, as they were then. */
+    readonly touched: readonly PastRow[],
+    readonly target: PastRevision,
+    private readonly definitions: DefinitionCatalog,
+  ) {}
+
+  /** @throws SettingError if there is no such revision, or the history no longer reaches it */
+  static async to(
+    revision: number,
+    state: DomainState,
+    session: Session,
+    definitions: DefinitionCatalog,
+  ): Promise<WayBack> {
+    if (!Number.isInteger(revision) || revision < 0 || revision > state.revision) {
+      throw new SettingError('BAD_USER_INPUT', `There is no revision ${revision}. The latest is ${state.revision}.`);
+    }
+    const touched = await rowsAt(session, state.domainId, revision, state.revision);
+    if (!touched)
+      throw new SettingError('BAD_USER_INPUT', `The history no longer reaches back to revision ${revision}.`);
+    return new WayBack(revision, touched, await pastRevision(session, state.domainId, revision), definitions);
+  }
+
+  /** Whether the setting that had this name then has been retired since. A pruned revision has no time, and counts as earlier. */
+  crossesRetirementOf(name: string): boolean {
+    const { definitions } = this;
+    const retiredAt = definitions.recorded.retiredAt.get(name);
+    if (retiredAt === undefined || retiredAt < (this.target.at ?? 0)) return false;
+    return definitions.isRetired(name) || this.hasLostProtection(name);
+  }
+
+  /** A revert shows what it brings back, so the caller must be allowed to see the value under each name that it has had. */
+  requireRead(caller: Caller, { name, laterNames }: Pick<PastRow, 'name'> & Partial<PastRow>): void {
+    for (const each of [name, ...(laterNames ?? [])]) this.definitions.historyAccess.requireRead(caller, each);
+  }
+
+  /** A refusal, if others would see the row's value who may not see it in the history. */
+  exposure({ name, laterNames }: PastRow): Change | undefined {
+    const { definitions } = this;
+    if (this.crossesRetirementOf(name) && this.hasLostProtection(name)) {
+      const problem = `${name} has been retired. Its earlier values are protected, so they cannot be brought back.`;
+      return { kind: 'malformed', name, code: 'UNGOVERNED', problem };
+    }
+    const secret = laterNames?.find((later) => definitions.historyAccess.secrets.has(later));
+    if (secret === undefined || definitions.isSecret(name)) return undefined;
+    return { kind: 'malformed', name: secret, code: 'SECRET', problem: secretUnderOpenName(secret) };
+  }
+
+  private hasLostProtection(name: string): boolean {
+    return this.definitions.historyAccess.hidesMoreThan(this.definitions.access, name);
+  }
+}

@@ -1,0 +1,152 @@
+// A value stays hidden under every name that it has had.
+import { describe, expect, it } from 'vitest';
+import { defineSetting, s, type SettingDefinition } from '../../src';
+import { SecretRotation } from '../../src/setting/maintenance/secret-rotation';
+import { deployment } from '../support/builds';
+import { ADMIN, refusal } from '../support/client';
+import type { Host } from '../support/host';
+import { routesShowing } from '../support/routes';
+import { dump, sql } from '../support/sql';
+
+const MARKER = 'the-live-value';
+const NAMES = ['key', 'api-key', 'token'];
+const acme = { domain: 'acme' };
+
+const text = (name: string, more: object = {}) => defineSetting({ name, schema: s.text(), ...more });
+const key = text('key');
+const client = (host: Host, ...privileges: string[]) =>
+  host.client({ domain: { id: 'acme' }, privileges: [...ADMIN, ...privileges] });
+const leaks = (host: Host, ...privileges: string[]) => routesShowing(MARKER, client(host, ...privileges), NAMES);
+
+/** The first build has stored the marker under `key`, for the domain and for a partner. */
+async function withMarker(first: SettingDefinition[] = [key]) {
+  const { database, start: startBuild } = await deployment();
+  const start = (settings: SettingDefinition[]) =>
+    startBuild(settings, { graphql: true, rest: true, cache: { pollIntervalMs: 100 } });
+  const old = await start(first);
+  await old.settings.set('key', MARKER, acme);
+  await old.settings.set('key', `${MARKER}-2`, { ...acme, partner: 'globex' });
+  return { database, start, old };
+}
+
+describe.each([
+  ['a secret', { secret: true }],
+  ['a setting with a read privilege', { privileges: { read: 'see' } }],
+])('a plain setting that is renamed to %s', (_, protection) => {
+  const apiKey = text('api-key', { from: 'key', ...protection });
+
+  it.each([
+    ['a definition', [key]],
+    ['free text', []],
+  ])('is hidden by an instance without the feature, if it was %s', async (__, first) => {
+    const { start, old } = await withMarker(first);
+    const worker = await start([]);
+    expect(await leaks(worker)).not.toEqual([]);
+    const next = await start([apiKey]);
+    expect([await leaks(next), await leaks(worker)]).toEqual([[], []]);
+    expect(await old.settings.get('key', acme)).toBe(MARKER);
+  });
+
+  it.each([false, true])('stays hidden after its retirement (keep: %s)', async (keep) => {
+    const { start } = await withMarker();
+    const next = await start([apiKey]);
+    await next.settings.retire('key', { keep });
+    const withoutFrom = await start([text('api-key', protection)]);
+    for (const host of [next, withoutFrom, await start([])]) expect(await leaks(host)).toEqual([]);
+  });
+
+  it('does not come back as free text, whoever reverts', async () => {
+    const { start } = await withMarker();
+    const next = await start([apiKey]);
+    await next.settings.retire('key');
+    await next.settings.revert(2, acme);
+    await expect(next.settings.revert(2, { ...acme, names: ['key'] })).rejects.toThrow('key has been retired');
+    expect([await next.settings.get('key', acme), await next.settings.get(apiKey, acme)]).toEqual([undefined, MARKER]);
+    expect(await leaks(next)).toEqual([]);
+  });
+
+  it('stays hidden when a second rename brings the protection, and the name between is retired', async () => {
+    const { start } = await withMarker();
+    await (await start([text('api-key', { from: 'key' })])).settings.retire('key');
+    const last = await start([text('token', { from: 'api-key', ...protection })]);
+    expect(await leaks(last)).toEqual([]);
+    await last.settings.retire('api-key');
+    expect([await leaks(last), await leaks(await start([]))]).toEqual([[], []]);
+  });
+
+  it('stays hidden when its name is given to another setting', async () => {
+    const { start } = await withMarker();
+    await (await start([apiKey])).settings.retire('key');
+    const later = await start([key, text('api-key', protection)]);
+    await later.settings.revert(2, { ...acme, names: ['api-key'], dryRun: true });
+    await client(later).set('key', 'another');
+    expect([await client(later).value('key'), await leaks(later)]).toEqual(['another', []]);
+  });
+
+  it('is hidden where release 0.2.0 has recorded the rename', async () => {
+    const { database, start } = await withMarker();
+    await start([apiKey]);
+    await sql(database, "DELETE FROM setting_base_meta WHERE key = 'lineage'");
+    expect(await leaks(await start([]))).toEqual([]);
+  });
+
+  it('is open again once the release is given up', async () => {
+    const { start, old } = await withMarker();
+    await start([apiKey]);
+    await old.settings.retire('api-key');
+    expect(await client(await start([])).value('key')).toBe(MARKER);
+  });
+
+  it('is hidden in the earlier history of a row that an administrator has renamed', async () => {
+    const { start } = await withMarker([]);
+    const host = await start([text('api-key', protection)]);
+    await client(host, 'see').update('key', { name: 'api-key' });
+    expect(await leaks(host)).toEqual([]);
+    await host.settings.apply(
+      [
+        { name: 'api-key', reset: true },
+        { name: 'api-key', partnerDomainId: 'globex', reset: true },
+      ],
+      acme,
+    );
+    expect(await leaks(host)).toEqual([]);
+  });
+});
+
+it('asks for the privileges of both names, before and after the old one is retired', async () => {
+  const { start } = await withMarker([text('key', { privileges: { read: 'loose' } })]);
+  const next = await start([text('api-key', { from: 'key', privileges: { read: 'tight' } })]);
+  expect(await leaks(next, 'loose')).toEqual([]);
+  await next.settings.retire('key');
+  expect([await leaks(next, 'loose'), await leaks(await start([]), 'loose')]).toEqual([[], []]);
+  expect((await client(next, 'loose', 'tight').history({ name: 'key' })).items).toHaveLength(4);
+});
+
+it('does not bring back a retired setting that had a read privilege', async () => {
+  const { start } = await withMarker([text('key', { privileges: { read: 'see' } })]);
+  const host = await start([]);
+  await host.settings.retire('key');
+  const privileged = client(host, 'see');
+  expect((await privileged.revert({ toRevision: 2 })).changes).toEqual([]);
+  expect((await refusal(privileged.revert({ toRevision: 2, names: ['key'] }))).violations).toMatchObject([
+    { code: 'UNGOVERNED' },
+    { code: 'UNGOVERNED' },
+  ]);
+  expect(await leaks(host)).toEqual([]);
+});
+
+it.each([false, true])("encrypts a secret's text under its retired name (keep: %s)", async (keep) => {
+  const { database, start } = await withMarker();
+  const host = await start([text('api-key', { from: 'key', secret: true })]);
+  await host.settings.retire('key', { keep });
+  await host.app.get(SecretRotation).rotate('acme');
+  expect(await dump(database)).not.toContain(MARKER);
+});
+
+it("encrypts a secret's text in the history of the name that its row had before", async () => {
+  const { database, start } = await withMarker([]);
+  const host = await start([text('api-key', { secret: true })]);
+  await client(host).update('key', { name: 'api-key' });
+  await host.app.get(SecretRotation).rotate('acme');
+  expect(await dump(database)).not.toContain(MARKER);
+});
