@@ -93,7 +93,7 @@ export class SettingService {
     this.warnings.checkOptions('snapshot', scope);
     scope = forRead(scope, this.config, this.validators.checkedDomainId);
     const domainId = domainToRead(scope, this.config);
-    const state = this.validators.of(domainId)?.state ?? (await this.cache.get(domainId));
+    const state = this.validators.of(domainId)?.state() ?? (await this.cache.get(domainId));
     return this.values.snapshot(state, viewpointOf(scope, this.values.definitions.levels));
   }
 
@@ -272,7 +272,7 @@ export class SettingService {
     const domainId =
       level && level.kind === GLOBAL ? GLOBAL_ID : (typeof domain === 'string' ? domain : domain?.id) || undefined;
     if (domainId === undefined) return undefined;
-    const state = this.validators.of(domainId)?.state ?? this.cache.peek(domainId);
+    const state = this.validators.of(domainId)?.state() ?? this.cache.peek(domainId);
     if (!state) return undefined;
     if (scope.for || level) return warmReader(state, setting, scope, this.values);
     const { partner } = scope;

@@ -5,8 +5,9 @@ import type { DomainState } from './domain-state';
 
 /** What the code inside a validator may need to know of its write. */
 export interface Validation {
+  domainId: string;
   /** The domain before this write. It has the earlier writes of the same transaction, which the cache does not have yet. */
-  state: DomainState;
+  state(this: void): DomainState;
   /** The write is to the global level, whichever domain is being checked for it. */
   ofGlobalWrite: boolean;
   /** Commits those earlier writes, where they are the module's to commit. It never rejects. */
@@ -41,14 +42,14 @@ export class ValidatorScope {
   /** The validation that the caller is part of, if it is one of this domain's. Every one has a state of the global level. */
   of(domainId: string): Validation | undefined {
     const { current } = this;
-    if (current === undefined || current.state.domainId === domainId) return current;
-    return domainId === GLOBAL_ID ? { ...current, state: current.state.above() } : undefined;
+    if (current === undefined || current.domainId === domainId) return current;
+    return domainId === GLOBAL_ID ? { ...current, state: () => current.state().above() } : undefined;
   }
 
   /** The domain that the caller is checking for a global write, if it is. That may be the global level itself. */
   get checkedDomainId(): string | undefined {
     const { current } = this;
-    return current?.ofGlobalWrite ? current.state.domainId : undefined;
+    return current?.ofGlobalWrite ? current.domainId : undefined;
   }
 
   /** A write inside a validator would wait for its own lock. */

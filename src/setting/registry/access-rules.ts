@@ -70,6 +70,10 @@ export class AccessRules {
     return this.read.has(name) || this.secrets.has(name);
   }
 
+  hidesAnyFrom(caller: Caller): boolean {
+    return this.secrets.size > 0 || caller.readsOwnOnly || (caller.privileges !== 'all' && this.read.size > 0);
+  }
+
   /** Whether these rules keep the name's values from someone to whom the other rules show them. */
   hidesMoreThan(other: AccessRules, name: string): boolean {
     const needs = (privilege: string): boolean => other.privilegesToRead(name).includes(privilege);

@@ -15,6 +15,7 @@ export function rulesAsValidator(
 ): ValidatorCall {
   return {
     label: `in the definition of "${declared.name}"`,
+    source: declared,
     name: declared.name,
     builtIn: !declared.involvesHost,
     invoke(context) {

@@ -1,11 +1,18 @@
 import type { NewSetting, Setting, SettingPatch } from '../core/setting';
 import type { Finding } from '../core/violation';
 import type { NamedValidator, Registered, ValidatorCatalog } from './validator-catalog';
-import type { SettingBatchValidator, SettingCreateValidator, SettingValidationContext } from './validator.types';
+import type {
+  SettingBatchOptions,
+  SettingBatchValidator,
+  SettingCreateValidator,
+  SettingValidationContext,
+} from './validator.types';
 
 /** A validator with its arguments. Each call gets copies, so that no validator can alter what the next one sees. */
 export interface ValidatorCall {
   label: string;
+  /** The host's function, or the definition whose rules it runs. */
+  source: object;
   /** The setting that it speaks of, or null for the write as a whole. */
   name: string | null;
   invoke(context: SettingValidationContext): unknown;
@@ -15,6 +22,8 @@ export interface ValidatorCall {
   recategorises?: boolean;
   /** For a cross validator: the settings that it is registered for. */
   reads?: readonly string[];
+  /** For a batch validator: the settings that it says it reads, if it does. */
+  batchNames?: readonly string[];
   /** It runs the module's own rules, and nothing of the host's. */
   builtIn?: boolean;
 }
@@ -27,6 +36,7 @@ export class Findings {
 export function callsForCreate(catalog: ValidatorCatalog, setting: NewSetting): ValidatorCall[] {
   return catalog.named(setting.name, 'create').map(({ validator, label }) => ({
     label,
+    source: validator,
     name: setting.name,
     invoke: (context) => (validator as SettingCreateValidator)({ ...setting }, context),
   }));
@@ -60,13 +70,15 @@ export function callsForNewOverride(
 }
 
 export function callForBatch(
-  { validator, label }: Registered<SettingBatchValidator>,
+  { validator, label, names }: Registered<SettingBatchValidator> & SettingBatchOptions,
   patches: readonly SettingPatch[],
   existingById: ReadonlyMap<string, Setting>,
 ): ValidatorCall {
   return {
     label,
+    source: validator,
     name: null,
+    batchNames: names,
     invoke: (context) =>
       validator(
         patches.map((patch) => ({ ...patch })),
@@ -93,6 +105,7 @@ function updateCall(
 ): ValidatorCall {
   return {
     label,
+    source: validator,
     name: existing.name,
     invoke: catalog.takesProposed(validator)
       ? (context) => validator(applyPatch(existing, patch), context)

@@ -14,8 +14,17 @@ interface Outcome {
   fault?: { error: unknown };
 }
 
-/** Takes secrets out of a text. With `about`, the text is for a client, and is about those settings. */
-export type Redactor = (text: string, about?: readonly string[]) => string;
+/** Keeps what validators say from giving values away. */
+export interface Screen {
+  /** Is told of each call before it is made. */
+  watch(call: ValidatorCall): void;
+  /** What the caller may be told of a finding of this call. */
+  forCaller(finding: Finding, call: ValidatorCall): Finding;
+  forLog(text: string): string;
+}
+
+/** Outside a write, a validator gets no value but those that the host hands to it. */
+const NO_SCREEN: Screen = { watch: () => undefined, forCaller: (finding) => finding, forLog: (text) => text };
 
 /** A validator has read a setting whose rows are not loaded. It has not failed, and will be called again once they are. */
 export class NotLoadedError extends Error {}
@@ -29,7 +38,7 @@ export class ValidatorRunner {
   constructor(
     private readonly deadline: Deadline,
     private readonly timeoutMs: number,
-    private readonly redact: Redactor = (text) => text,
+    private readonly screen: Screen = NO_SCREEN,
     /** How long the write has so far been kept waiting by other writes. That does not count towards a validator's time-out. */
     private readonly waitedMs: () => number = () => 0,
     private readonly telemetry?: Telemetry,
@@ -40,16 +49,13 @@ export class ValidatorRunner {
     const findings: Finding[] = [];
     for (const call of calls) {
       await this.deadline.giveWay();
+      this.screen.watch(call);
       const outcome = await this.invoke(call, context);
       if (outcome.fault) this.report(call, outcome.fault.error);
       if (outcome.findings.length === 0 || (await this.failsWithoutEdit(call, outcome, context))) continue;
-      const about = call.reads ?? (call.name === null ? [...(context.changed ?? [])] : [call.name]);
       const earlierMessages = new Set(findings.map(({ message }) => message));
-      const redacted = outcome.findings.map((finding) => ({
-        ...finding,
-        message: this.redact(finding.message, about),
-      }));
-      findings.push(...redacted.filter((finding) => isBlocker(finding) || !earlierMessages.has(finding.message)));
+      const shown = outcome.findings.map((finding) => this.screen.forCaller(finding, call));
+      findings.push(...shown.filter((finding) => isBlocker(finding) || !earlierMessages.has(finding.message)));
       if (outcome.findings.some(isBlocker)) break;
     }
     return findings;
@@ -116,8 +122,8 @@ export class ValidatorRunner {
     if (this.logged.has(call.label)) return;
     this.logged.add(call.label);
     log.error(
-      `The validator ${call.label} failed: ${this.redact(messageOf(error))}`,
-      error instanceof Error ? this.redact(error.stack ?? '') : undefined,
+      `The validator ${call.label} failed: ${this.screen.forLog(messageOf(error))}`,
+      error instanceof Error ? this.screen.forLog(error.stack ?? '') : undefined,
     );
   }
 }
@@ -156,7 +162,7 @@ function unreadable({ reads }: ValidatorCall, { setting }: UnreadableValueError)
   };
 }
 
-function failure({ name }: ValidatorCall): Finding {
+export function failure({ name }: ValidatorCall): Finding {
   return {
     code: 'VALIDATOR_FAILED',
     message: `${name ?? 'The change'} could not be validated, so nothing was saved. The server's log has the cause.`,

@@ -13,14 +13,13 @@ import { patchOf, type Step } from '../plan/locate';
 import { violationOf } from '../plan/plan';
 import type { Candidate } from './database-rules';
 import { earlierText } from './earlier-text';
-import { withoutDetails } from './hidden-settings';
 import type { PlanValidation, ValidationInput } from './plan-validation';
 import { revealedSteps } from './revealed';
 
 /** The first pass: each row that the write changes or brings back into force meets its own rules and validators. */
 export async function checkEach(validation: PlanValidation): Promise<void> {
   const { input } = validation;
-  const { plan, values, transaction, databaseRules, hidden } = input;
+  const { plan, values, transaction, databaseRules } = input;
   const { registry, caller, deadline, options } = input.write;
   // A domain that is checked for a global write need not check the global values again.
   const own = plan.steps.filter(({ level }) => level !== GLOBAL || plan.proposed.top === GLOBAL);
@@ -47,9 +46,7 @@ export async function checkEach(validation: PlanValidation): Promise<void> {
     for (const calls of [callsForRemoval(step, input), callsForValue(step, candidates[index])]) {
       if (calls.length === 0) continue;
       const place = { change: step.change, level: step.level, name: calls[0]?.name ?? step.name };
-      for (const finding of await validation.run(calls, step.level)) {
-        validation.add(violationOf(place, hidden.wereRead ? withoutDetails(finding, step.name) : finding));
-      }
+      for (const finding of await validation.run(calls, step.level)) validation.add(violationOf(place, finding));
     }
     options.onProgress?.(index + 1, steps.length);
   }

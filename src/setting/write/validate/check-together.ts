@@ -1,6 +1,5 @@
 import { DOMAIN, isOverride, kindOf } from '../../core/level';
 import { type SettingViolation, violationAt } from '../../core/violation';
-import type { SettingSnapshot } from '../../registry/snapshot';
 import { callForBatch } from '../../registry/validator-calls';
 import type { SettingRow } from '../../store/setting-row';
 import { patchOf, type Step } from '../plan/locate';
@@ -8,7 +7,6 @@ import { violationOf } from '../plan/plan';
 import { comesFromFile, withConcernedRows } from './concerned-rows';
 import { crossValidationCalls } from './cross-validation';
 import { earlierText } from './earlier-text';
-import { withoutDetails } from './hidden-settings';
 import { type LevelChange, namesOf } from './level-changes';
 import { isAmong, type PlanValidation } from './plan-validation';
 
@@ -39,7 +37,7 @@ async function checkCross(
   const { write, plan, hidden, values } = input;
   const { level, changed } = change;
   const calls = crossValidationCalls(write.registry, {
-    proposed: validation.contextOf(level).proposed as SettingSnapshot,
+    proposed: values.snapshot(plan.proposed, level),
     changed,
     invalid: (name) => isAmong(invalid, level, name),
     applies: (names) => appliesAt(change, names, validation),
@@ -51,8 +49,8 @@ async function checkCross(
 
   const violations: SettingViolation[] = [];
   for (const call of calls) {
-    for (const found of await validation.run([call], level)) {
-      const { name, finding } = hidden.ofCrossCall(call, found);
+    for (const finding of await validation.run([call], level)) {
+      const name = hidden.nameFor(call);
       violations.push(violationOf({ change: (changed.get(call.cause) as Step).change, name, level }, finding));
     }
   }
@@ -60,7 +58,7 @@ async function checkCross(
 }
 
 async function checkBatch(validation: PlanValidation, change: LevelChange): Promise<SettingViolation[]> {
-  const { write, plan, hidden } = validation.input;
+  const { write, plan } = validation.input;
   const { level, changed, updates } = change;
   let updated: Set<string> | undefined;
   const touched = (name: string): boolean => changed.has(name) || (updated ??= namesOf(updates)).has(name);
@@ -77,9 +75,8 @@ async function checkBatch(validation: PlanValidation, change: LevelChange): Prom
     const read = comesFromFile(plan) ? new Set(entry.names) : undefined;
     const onRead = read && !entry.names ? (name: string): void => void read.add(name) : undefined;
     const findings = await validation.run([callForBatch(entry, patches, existingById)], level, onRead);
-    const hide = hidden.wereRead || hidden.among(entry.names);
     for (const finding of findings) {
-      const violation = violationAt({ level }, hide ? withoutDetails(finding) : finding);
+      const violation = violationAt({ level }, finding);
       violations.push(read ? withConcernedRows(violation, read, change, plan) : violation);
     }
   }

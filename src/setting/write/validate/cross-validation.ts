@@ -19,6 +19,7 @@ export interface CrossValidationCall extends ValidatorCall {
 
 /** A write, as one level sees it. */
 interface ChangedLevel {
+  /** For the rules. A cross validator gets that of its context, which notes what it reads. */
   proposed: SettingSnapshot;
   changed: ReadonlyMap<string, unknown>;
   /** A value that failed by itself would only earn a second, misleading message here. */
@@ -60,11 +61,12 @@ export function crossValidationCalls(
     if (name === undefined) continue;
     calls.push({
       label,
+      source: validator,
       name,
       cause: name,
       reads: names,
       about: names,
-      invoke: (context) => validator(proposed, context),
+      invoke: (context) => validator(context.proposed as SettingSnapshot, context),
     });
   }
   return calls;

@@ -15,7 +15,6 @@ import type { Write } from '../write';
 import type { DatabaseRules } from './database-rules';
 import type { HiddenSettings } from './hidden-settings';
 import { LevelChanges } from './level-changes';
-import { redactorOf } from './redactor';
 import { validationContext } from './validation-context';
 
 export interface ValidationInput {
@@ -38,11 +37,11 @@ export class PlanValidation {
   private readonly contexts = new Map<Level, SettingValidationContext>();
 
   constructor(readonly input: ValidationInput) {
-    const { write, plan, values, transaction, telemetry } = input;
+    const { write, plan, values, transaction, telemetry, hidden } = input;
     this.runner = new ValidatorRunner(
       write.deadline,
       write.limits.validatorTimeoutMs,
-      redactorOf(plan, values),
+      hidden,
       transaction.sharing?.waitedMs,
       telemetry,
     );
@@ -78,7 +77,7 @@ export class PlanValidation {
         user: caller.user,
         partnerDomain: kindOf(level) === PARTNER ? listed.describe(level) : undefined,
         level: toSettingLevel(level),
-        proposed: values.snapshot(hidden.observe(proposed), level),
+        proposed: hidden.observe(values.snapshot(proposed, level), level),
       },
       {
         manager: () => transaction.manager,

@@ -1,5 +1,4 @@
 import type { EffectiveValues } from '../../read/effective-values';
-import type { Redactor } from '../../registry/validator-runner';
 import type { Plan } from '../plan/plan';
 
 /** Anything shorter is taken out only where it stands alone, as it would be found inside ordinary words. */
@@ -8,38 +7,68 @@ const SHORT = 6;
 const UNGUESSABLE = 12;
 const MOST_PARTS = 100;
 
-/** Takes the domain's secrets out of what a validator says or throws. They are decrypted only if one does. */
-export function redactorOf({ current, proposed }: Plan, values: EffectiveValues): Redactor {
-  const { definitions } = values;
-  let secrets: { name: string; form: string }[] | undefined;
-  const gather = (): { name: string; form: string }[] =>
-    definitions.secretNames
-      .flatMap((name) => {
-        const rows = new Set([current, proposed].flatMap((state) => state.rowsNamed(new Set([name]))));
-        for (const { global } of [current, proposed])
-          for (const row of global.rowsNamed(new Set([name]))) rows.add(row);
-        const texts = [
-          ...Array.from(rows, (row) => values.textIfReadable(current.domainId, row)),
-          definitions.get(name)?.defaultText,
-        ];
-        return Array.from(new Set(texts.flatMap(formsOf)), (form) => ({ name, form }));
-      })
-      .sort((a, b) => b.form.length - a.form.length);
+/** Finds a domain's values in what a validator says or throws. Secrets are decrypted only if one does. */
+export class Redactor {
+  private readonly formsByName = new Map<string, string[]>();
 
-  return (text, about) =>
-    (secrets ??= gather())
-      .filter(
-        ({ name, form }) => (form.length >= UNGUESSABLE || (about?.includes(name) ?? true)) && text.includes(form),
-      )
-      .reduce((redacted, { form }) => redact(redacted, form), text);
+  constructor(
+    private readonly plan: Plan,
+    private readonly values: EffectiveValues,
+  ) {}
+
+  /**
+   * Takes the secrets out of a text.
+   * @param known - For a text that a client gets: the settings whose values the validator has had.
+   */
+  redact(text: string, known?: readonly string[]): string {
+    return this.secretForms(known)
+      .filter((form) => text.includes(form))
+      .sort((a, b) => b.length - a.length)
+      .reduce((redacted, form) => redact(redacted, form), text);
+  }
+
+  /** Whether a text that cannot be changed in part, such as a code, holds a secret or one of the hidden values, in either case. */
+  reveals(text: string, known: readonly string[], hidden: readonly string[]): boolean {
+    const lowered = text.toLowerCase();
+    return [...this.secretForms(known), ...hidden.flatMap((name) => this.formsOfSetting(name))].some(
+      (form) => form.length <= text.length && redact(lowered, form.toLowerCase()) !== lowered,
+    );
+  }
+
+  private secretForms(known: readonly string[] | undefined): string[] {
+    return [...this.values.definitions.access.secrets].flatMap((name) =>
+      this.formsOfSetting(name).filter((form) => form.length >= UNGUESSABLE || (known?.includes(name) ?? true)),
+    );
+  }
+
+  /** At every level, before and after the write. */
+  private formsOfSetting(name: string): string[] {
+    const known = this.formsByName.get(name);
+    if (known) return known;
+    const { current, proposed } = this.plan;
+    const states = [current, proposed, current.global, proposed.global];
+    const rows = new Set(states.flatMap((state) => state.rowsNamed(new Set([name]))));
+    const texts = [
+      ...Array.from(rows, (row) => this.values.textIfReadable(current.domainId, row)),
+      this.values.definitions.get(name)?.defaultText,
+    ];
+    const forms = [...new Set(texts.flatMap(formsOf))];
+    this.formsByName.set(name, forms);
+    return forms;
+  }
 }
 
-/** As it is, as JSON or a URL would quote it, and each text inside it if it is JSON itself. */
+/** As it is, as JSON or a URL would quote it, and each text and long number inside it if it is JSON itself. */
 function formsOf(secret: string | null | undefined): string[] {
   if (!secret) return [];
   const forms = [secret, secret.trim(), JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret)];
   try {
-    JSON.parse(secret, (_, part: unknown) => (typeof part === 'string' && forms.push(part), part));
+    JSON.parse(secret, (_, part: unknown) => {
+      // A short number, such as a port, would be found in too many messages.
+      const isLongNumber = typeof part === 'number' && String(part).length >= SHORT;
+      if (typeof part === 'string' || isLongNumber) forms.push(String(part));
+      return part;
+    });
   } catch {
     // It is plain text.
   }
@@ -48,5 +77,8 @@ function formsOf(secret: string | null | undefined): string[] {
 
 function redact(text: string, secret: string): string {
   if (secret.length >= SHORT) return text.replaceAll(secret, '[secret]');
-  return text.replaceAll(new RegExp(`(?<![\\w[])${secret.replaceAll(/\W/g, '\\$&')}(?!\\w)`, 'g'), '[secret]');
+  // Digits stand alone in PIN4821 too.
+  const around = /^\d+$/.test(secret) ? '\\d' : 'A-Za-z\\d';
+  const alone = new RegExp(`(?<![${around}[])${secret.replaceAll(/\W/g, '\\$&')}(?![${around}])`, 'g');
+  return text.replaceAll(alone, '[secret]');
 }

@@ -36,14 +36,15 @@ export class WriteValidator {
     transaction: TransactionAccess,
   ): Promise<SettingViolation[]> {
     const { values, databaseRules, scope, telemetry } = this;
-    const hidden = new HiddenSettings(write.caller, values.definitions);
+    const hidden = new HiddenSettings(write.caller, current, plan, values);
     const validate = (): Promise<SettingViolation[]> =>
       validatePlan({ write, plan, transaction, values, databaseRules, telemetry, hidden });
     if (!write.registry.involvesHost([...namesOf(plan.steps)])) return validate();
 
     const { sharing } = transaction;
     const validation = {
-      state: hidden.observe(current),
+      domainId: current.domainId,
+      state: () => hidden.stateForService(),
       ofGlobalWrite: plan.steps[0]?.level === GLOBAL,
       commitEarlierWrites: sharing?.commitEarlierWrites ?? noEarlierWrites,
     };
