@@ -153,3 +153,45 @@ describe('a batch validator whose names have two kinds of override', () => {
     expect([await started.settings.audit({ domain: 'acme' }), warnings(started)]).toEqual([[], []]);
   });
 });
+
+describe('a rule that compares a setting with a more closely protected one', () => {
+  const see = { privileges: { read: 'see' } };
+  const secret = { secret: true };
+  const start = (schema: any, own: object, other: object) =>
+    startHost({
+      settings: [
+        defineSetting({ name: 'guess', schema, ...own }),
+        defineSetting({ name: 'pin', schema: s.integer(), ...other }),
+      ],
+    });
+  const warnings = ({ logs }: Host) => logs.filter(({ text }) => text.includes('by trying values'));
+
+  it.each([
+    [s.integer().lte('pin'), {}, secret, 'The rule lte compares guess with pin, which is a secret.'],
+    [s.integer().same('pin'), {}, see, 'compares guess with pin, which needs the privilege "see".'],
+    [
+      s.integer().gt('pin'),
+      { privileges: { read: 'loose' } },
+      { privileges: { read: 'see', write: 'loose' } },
+      'guess with pin',
+    ],
+    [s.integer().lte('pin'), secret, {}, 'compares pin with guess, which is a secret.'],
+    [s.integer().requiredIf('pin', '1'), {}, secret, 'The rule required_if compares guess with pin'],
+  ])('earns a warning at the start and in the audit (%#)', async (schema, own, other, message) => {
+    const started = await start(schema, own, other);
+    expect(warnings(started)).toMatchObject([{ level: 'warn', text: expect.stringContaining(message) }]);
+    expect(await started.settings.audit({ domain: 'acme' })).toMatchObject([
+      { code: 'DOUBTFUL_RULE', severity: 'WARNING', message: expect.stringContaining(message) },
+    ]);
+  });
+
+  it.each([
+    [s.integer().lte('pin'), see, see],
+    [s.integer().lte('pin'), { privileges: { write: 'see' } }, see],
+    [s.integer().different('pin'), secret, secret],
+    [s.integer().requiredWith('pin'), {}, secret],
+    [s.integer().requiredIf('pin', '1'), secret, {}],
+  ])('earns none where it gives no value away (%#)', async (schema, own, other) => {
+    expect(warnings(await start(schema, own, other))).toEqual([]);
+  });
+});

@@ -4,6 +4,7 @@ import type { SettingConfig } from '../core/options';
 import type { NewSetting, Setting, SettingPatch } from '../core/setting';
 import { SettingError, throwOnBlocker } from '../core/setting-error';
 import { violationAt } from '../core/violation';
+import { doubtsAboutGuessing } from './guessable';
 import type { SettingSuggester } from './suggest.types';
 import { ValidatorRunner } from './validator-runner';
 import { applyPatch, type ValidatorCall, callForBatch, callsForCreate, callsForUpdate } from './validator-calls';
@@ -171,7 +172,7 @@ export class SettingValidatorRegistry {
 
   /** @internal The declarations that are allowed, but are probably mistakes. They are known once `verify` has run. */
   get doubts(): DeclaredDoubt[] {
-    return [...this.definitions.doubts, ...doubtsAboutKinds(this)];
+    return [...this.definitions.doubts, ...doubtsAboutKinds(this), ...doubtsAboutGuessing(this.definitions)];
   }
 
   /** @internal Whether anything validates settings together. */
