@@ -1,6 +1,6 @@
 import type { Language } from '../../rules/language';
 import { isRecord } from '../../rules/objects';
-import type { SettingDomain, SettingIdentity, SettingUser } from './identity';
+import { type SettingDomain, type SettingIdentity, type SettingUser, userOf, type Writer } from './identity';
 import {
   DOMAIN,
   GLOBAL,
@@ -11,6 +11,7 @@ import {
   type Level,
   overrideLevel,
   PARTNER,
+  partnerIdOf,
   partnerLevel,
   USER,
 } from './level';
@@ -162,6 +163,20 @@ export class Caller {
   }
 
   /** What is stored about the writer. */
+  asWriter(): Writer | null {
+    const signature = this.signature();
+    const partnerId = partnerIdOf(this.level);
+    return signature && partnerId !== undefined ? { ...signature, partnerId } : signature;
+  }
+
+  /** A partner's user is told of itself and of its own colleagues, and not who works for the domain or for another partner. */
+  seenWriter(writer: Writer | null): SettingUser | null {
+    const partnerId = partnerIdOf(this.level);
+    if (partnerId === undefined || writer?.partnerId === partnerId) return userOf(writer);
+    return this.user && writer?.id === idOf(this.user, 'user') ? userOf(writer) : null;
+  }
+
+  /** The fields of the host's user that the module keeps. */
   signature(): SettingUser | null {
     if (!this.user) return null;
     const signature: SettingUser = { id: idOf(this.user, 'user') };

@@ -31,3 +31,15 @@ export interface SettingIdentity {
 export function idAndName({ id, name }: SettingDomain): SettingDomain {
   return { id, name };
 }
+
+/** Who has made a change, as it is stored. A partner's user is stored with that partner's id. */
+export interface Writer extends SettingUser {
+  partnerId?: string;
+}
+
+/** The writer as hosts and clients get it. */
+export function userOf(writer: Writer | null): SettingUser | null {
+  if (writer?.partnerId === undefined) return writer;
+  const { partnerId: _, ...user } = writer;
+  return user;
+}

@@ -31,7 +31,7 @@ export class Answers {
   setting(row: SettingRow, caller: Caller, warnings: SettingViolation[] = []): SettingAnswer {
     const setting = settingOf(row, idAndName(caller.domain), this.values.shown(row));
     // Copied, as the cache holds these very objects.
-    const { creator, updater } = setting;
+    const [creator, updater] = [caller.seenWriter(row.creator), caller.seenWriter(row.updater)];
     return Object.assign(setting, { creator: creator && { ...creator }, updater: updater && { ...updater }, warnings });
   }
 

@@ -56,7 +56,7 @@ export class History {
     if (name !== undefined) definitions.historyAccess.requireRead(caller, name);
     const last = rows.at(-1);
     return {
-      items: rows.map((row) => this.entryOf(row)),
+      items: rows.map((row) => entryOf({ ...row, user: caller.seenWriter(row.user) })),
       next: more && last ? `${last.revision}.${last.position}` : null,
     };
   }
@@ -79,36 +79,36 @@ export class History {
       }),
     );
   }
+}
 
-  private entryOf({
+function entryOf({
+  revision,
+  name,
+  previousName,
+  level,
+  action,
+  user,
+  comment,
+  at,
+  secret,
+  ...row
+}: HistoryRow): SettingHistoryEntry {
+  const [before, after] = secret ? [null, null] : [row.before, row.after];
+  return {
     revision,
     name,
     previousName,
-    level,
+    partnerDomainId: partnerIdOf(level) ?? null,
+    level: toSettingLevel(level),
     action,
+    before,
+    after,
+    secret,
+    ...(row.locked !== null && { locked: row.locked }),
     user,
     comment,
-    at,
-    secret,
-    ...row
-  }: HistoryRow): SettingHistoryEntry {
-    const [before, after] = secret ? [null, null] : [row.before, row.after];
-    return {
-      revision,
-      name,
-      previousName,
-      partnerDomainId: partnerIdOf(level) ?? null,
-      level: toSettingLevel(level),
-      action,
-      before,
-      after,
-      secret,
-      ...(row.locked !== null && { locked: row.locked }),
-      user,
-      comment,
-      at: new Date(at),
-    };
-  }
+    at: new Date(at),
+  };
 }
 
 function placeOf(cursor: string): [number, number] {

@@ -1,4 +1,4 @@
-import type { SettingDomain } from '../core/identity';
+import { type SettingDomain, userOf } from '../core/identity';
 import { DOMAIN } from '../core/level';
 import { DEFAULT_CATEGORY, type Setting } from '../core/setting';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
@@ -24,7 +24,7 @@ export function settingOf(row: SettingRow, domain: SettingDomain, value: string 
     version: row.version,
     createdAt: new Date(row.createdAt),
     updatedAt: new Date(row.updatedAt),
-    creator: row.creator,
-    updater: row.updater,
+    creator: userOf(row.creator),
+    updater: userOf(row.updater),
   };
 }

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { Caller } from '../core/caller';
-import { DOMAIN, type Level } from '../core/level';
+import { type Caller, idOf } from '../core/caller';
+import { DOMAIN, type Level, partnerIdOf } from '../core/level';
 import { overLimit } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
@@ -57,12 +57,14 @@ export class StoredSettings {
     const level = caller.levelFor(requested);
     const categories =
       level === DOMAIN ? [] : definitions.all.map(({ name, definition }) => [name, definition.category]);
+    const partnerId = partnerIdOf(caller.level);
     const scope = (): ListScope => ({
       domainId: caller.domainId,
       of,
       level,
       secrets: [...definitions.access.secrets],
       hidden: definitions.access.hiddenFrom(caller),
+      partnerUser: partnerId === undefined ? undefined : { id: idOf(caller.user, 'user'), partnerId },
       categories: Object.fromEntries(categories) as ListScope['categories'],
     });
     return this.database.readFor(caller.domainId, (session) =>

@@ -1,4 +1,4 @@
-import type { SettingUser } from '../core/identity';
+import type { Writer } from '../core/identity';
 import { isOverride, type Level } from '../core/level';
 import type { SettingAction } from '../core/results';
 import { namesVersion } from './name-records';
@@ -19,7 +19,7 @@ export interface HistoryRow {
   secret: boolean;
   /** Null unless the entry locks or unlocks its row. */
   locked: boolean | null;
-  user: SettingUser | null;
+  user: Writer | null;
   comment: string | null;
   at: number;
 }

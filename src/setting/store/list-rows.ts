@@ -22,6 +22,8 @@ export interface ListScope {
   hidden: readonly string[];
   /** Their values are null to filters and sortings, even those stored before they were secrets. */
   secrets: readonly string[];
+  /** For a partner's user. Filters and sortings then see only the writers that `Caller.seenWriter` shows. */
+  partnerUser: { id: string; partnerId: string } | undefined;
   /** By name, for an override whose setting has no row. */
   categories: Readonly<Record<string, string | undefined>>;
 }
@@ -50,13 +52,20 @@ export async function listRows(
 
   const domain = bind(scope.domainId);
   const ofOverrides = scope.of === 'overrides';
-  const own = (column: string): string =>
-    ofOverrides ? `o.${column}` : `CASE WHEN b.id IS NULL THEN o.${column} ELSE b.${column} END AS ${column}`;
+  const valueOf = (column: string): string =>
+    ofOverrides ? `o.${column}` : `CASE WHEN b.id IS NULL THEN o.${column} ELSE b.${column} END`;
+  const own = (column: string): string => `${valueOf(column)} AS ${column}`;
+  const writer = (column: string): string => {
+    if (!scope.partnerUser) return own(column);
+    const [stored, { id, partnerId }] = [valueOf(column), scope.partnerUser];
+    return `CASE WHEN ${stored} ->> 'partnerId' = ${bind(partnerId)} OR ${stored} ->> 'id' = ${bind(id)} THEN ${stored} END AS ${column}`;
+  };
   const order = orderOf(request.sortings ?? []);
 
   const { json, names } = await session.one<{ json: string; names: string | null }>(
     `WITH shown AS (
-       SELECT ${['id', 'partner_id', 'name', 'version', 'created_at', 'updated_at', 'creator', 'updater'].map(own).join(', ')},
+       SELECT ${['id', 'partner_id', 'name', 'version', 'created_at', 'updated_at'].map(own).join(', ')},
+              ${writer('creator')}, ${writer('updater')},
               coalesce(b.category, ${bind(JSON.stringify(scope.categories))}::jsonb ->> o.name, '${DEFAULT_CATEGORY}') AS category,
               b.description,
               CASE WHEN coalesce(b.name, o.name) = ANY (${bind(scope.secrets)}) THEN NULL

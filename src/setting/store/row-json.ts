@@ -1,4 +1,4 @@
-import type { SettingUser } from '../core/identity';
+import type { Writer } from '../core/identity';
 import type { Level } from '../core/level';
 import type { RowStore } from './row-stores';
 import type { SettingRow } from './setting-row';
@@ -32,10 +32,10 @@ export function rowJson({ level, locked }: RowStore): string {
 
 export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
   // A domain has many rows for each writer and each level, so the rows share those.
-  const users = new Map<string, SettingUser>();
-  const userOf = (json: string | null): SettingUser | null => {
+  const users = new Map<string, Writer>();
+  const userOf = (json: string | null): Writer | null => {
     if (json === null) return null;
-    const user = users.get(json) ?? Object.freeze(JSON.parse(json) as SettingUser);
+    const user = users.get(json) ?? Object.freeze(JSON.parse(json) as Writer);
     users.set(json, user);
     return user;
   };

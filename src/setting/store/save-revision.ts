@@ -1,4 +1,4 @@
-import type { SettingUser } from '../core/identity';
+import type { Writer } from '../core/identity';
 import { namesVersion } from './name-records';
 import { type RowStore, storesOf } from './row-stores';
 import type { Session } from './session';
@@ -8,7 +8,7 @@ import { notifyAll } from './table-keys';
 export interface Revision extends Head {
   domainId: string;
   at: number;
-  writer: SettingUser | null;
+  writer: Writer | null;
   comment: string | null;
 }
 

@@ -1,4 +1,4 @@
-import type { SettingUser } from '../core/identity';
+import type { Writer } from '../core/identity';
 import type { Level } from '../core/level';
 import type { SettingAction } from '../core/results';
 
@@ -20,8 +20,8 @@ export interface SettingRow extends RowKey {
   readonly version: number;
   readonly createdAt: number;
   readonly updatedAt: number;
-  readonly creator: SettingUser | null;
-  readonly updater: SettingUser | null;
+  readonly creator: Writer | null;
+  readonly updater: Writer | null;
 }
 
 /** Where a domain's history stands. */

@@ -54,11 +54,13 @@ export class HistoryPanel {
     const { revision, user, at, comment } = entries[0] as HistoryEntry;
     const { t, language } = workspace;
     const when = new Date(at).toLocaleString(language.locale, { dateStyle: 'medium', timeStyle: 'short' });
+    // A partner's user is not told who works for the domain.
+    const unnamed = workspace.store.context?.partner ? t('Someone outside your organisation') : t('The application');
     const mayRevert = this.name === undefined ? workspace.canWrite : workspace.store.settings.get(this.name)?.writable;
     return html`<article class="card revision">
       <header>
         <div>
-          <strong>${user?.name ?? user?.id ?? t('The application')}</strong>
+          <strong>${user?.name ?? user?.id ?? unnamed}</strong>
           <span class="hint">${when} · ${t('revision {revision}', { revision })}</span>
         </div>
         ${mayRevert ? html`<button type="button" class="quiet" aria-label=${t('Go back to before this: revision {revision}', { revision })} @click=${() => this.preview(revision)}>${t('Go back to before this')}</button>` : nothing}

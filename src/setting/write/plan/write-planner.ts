@@ -35,7 +35,7 @@ export class WritePlanner {
       // The stamp depends on the rows that the write leaves, so the plan makes it.
       stamp: null,
       at: now,
-      writer: caller.signature(),
+      writer: caller.asWriter(),
       comment: options.comment || null,
     };
     const { values, config } = this;
