@@ -26,7 +26,7 @@ export async function domainsNamingUser(session: Session, userId: string): Promi
 
 /**
  * Gives the number of rows changed. The domain must be locked. No validation is due: a user with no overrides has the domain's values.
- * The user's files are left to the sweep, which removes those that no other value holds.
+ * The user's files are left to the sweep, which looks at all of the domain's again: a file need not be uploaded for the level that holds it.
  */
 export async function eraseUser(session: Session, domainId: string, userId: string): Promise<number> {
   const { values, levelValues, levelHistory, revisions, media, carried } = session.tables;
@@ -41,7 +41,7 @@ export async function eraseUser(session: Session, domainId: string, userId: stri
   ];
   const { count } = await session.one<{ count: number }>(
     `WITH ${counted.map((sql, n) => `step${n} AS (${sql} RETURNING 1)`).join(', ')},
-       files AS (UPDATE ${media} SET kept = false ${own}),
+       files AS (UPDATE ${media} SET kept = false WHERE domain_id = $2 AND kept),
        renames AS (
          UPDATE ${carried} SET level_versions = level_versions - ${OWN_LEVEL}, level_resets = level_resets - ${OWN_LEVEL} WHERE domain_id = $2)
      SELECT (${counted.map((_, n) => `(SELECT count(*) FROM step${n})`).join(' + ')})::integer AS count`,
