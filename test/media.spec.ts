@@ -300,3 +300,39 @@ it('gives no part of a file whose bytes were cut off, and lists its setting in t
   await download(client, file).expect(404);
   expect(await own.settings.audit({ domain: client.domain })).toMatchObject([{ name: 'logo', severity: 'BLOCKER' }]);
 });
+
+it('withholds a file that was uploaded for an open setting, once it is saved only in a protected one', async () => {
+  const admin = host.client();
+  const lawyer = admin.but({ privileges: [...ADMIN, 'legal'] });
+  const [contract, shared] = [await kept(lawyer, 'any', 'contract'), await kept(lawyer, 'any', 'shared')];
+  await download(admin, contract).expect(200);
+
+  await lawyer.setAll({ any: JSON.stringify(shared), contract: JSON.stringify(shared) });
+  await lawyer.setAll({ any: null, contract: JSON.stringify(contract) });
+  await admin.set('free-text', JSON.stringify(contract));
+  await download(admin, contract).expect(404);
+  await expect(admin.set('any', JSON.stringify(contract))).rejects.toThrow('does not have');
+  // It is still in the history of the open setting.
+  await download(admin, shared).expect(200);
+
+  await lawyer.apply([{ name: 'contract', reset: true }]);
+  await download(admin, contract).expect(404);
+  await download(lawyer, contract).expect(200);
+});
+
+it("removes an erased user's file, though it was uploaded without a level", async () => {
+  const avatar = defineSetting({ name: 'avatar', overrideBy: 'user', schema: s.file() });
+  const own = await startHost({ settings: [avatar] });
+  const scope = { domain: 'acme' };
+  const sweep = () => startHost({ database: own.database, settings: [avatar] });
+  const files = () => sql(own.database, 'SELECT kept FROM setting_base_media');
+  const file = await own.settings.storeMedia(avatar, Buffer.from('a face'), { ...scope, fileName: 'ada.txt' });
+  await own.settings.set(avatar, file, { ...scope, level: { kind: 'user', id: 'ada' } });
+  await sql(own.database, "UPDATE setting_base_media SET created_at = now() - interval '25 hours'");
+  await sweep();
+  await expect.poll(files).toEqual([{ kept: true }]);
+
+  await own.settings.eraseUser('ada');
+  await sweep();
+  await expect.poll(files).toEqual([]);
+});

@@ -16,13 +16,14 @@ import { SettingError, throwOnBlocker } from '../core/setting-error';
 import { toStorable } from '../core/text';
 import { type Finding, isBlocker, violationAt } from '../core/violation';
 import { EffectiveValues } from '../read/effective-values';
-import { canReach } from '../read/media-access';
+import { reachableAmong } from '../read/media-access';
 import { StateCache } from '../read/state-cache';
 import type { Declared } from '../registry/declared';
 import { Database } from '../store/database';
 import { statementTimeout, unavailable } from '../store/database-errors';
 import { readHead } from '../store/lock-domain';
 import { findUploads, insertUpload, readBytes, type Upload } from '../store/media-rows';
+import type { Session } from '../store/session';
 import { WriteQueue } from '../write/queue/write-queue';
 import { inspect } from './inspect';
 
@@ -87,19 +88,20 @@ export class MediaStore {
 
   async open(caller: Caller, id: string): Promise<OpenedMedia> {
     const { domainId } = caller;
-    const upload = (await this.database.readFor(domainId, (session) => findUploads(session, domainId, [id]))).get(id);
-    if (!upload || !canReach(caller, upload, await this.cache.get(domainId), this.values)) {
+    const read = <T>(query: (session: Session) => Promise<T>): Promise<T> => this.database.readFor(domainId, query);
+    const upload = (await read((session) => findUploads(session, domainId, [id]))).get(id);
+    if (
+      !upload ||
+      !(await reachableAmong([upload], caller, await this.cache.get(domainId), this.values, read)).has(id)
+    ) {
       // To a partner's user, another's file is an unknown one.
       if (upload && caller.reaches(DOMAIN)) this.values.definitions.historyAccess.requireRead(caller, upload.setting);
       throw new SettingError('NOT_FOUND', 'There is no such file.');
     }
-    const { database } = this;
     const { reference } = upload;
     async function* parts(start: number, end: number): AsyncGenerator<Buffer> {
       for (let at = start; at <= end; at += CHUNK_BYTES) {
-        yield await database.readFor(domainId, (session) =>
-          readBytes(session, domainId, id, at, Math.min(CHUNK_BYTES, end + 1 - at)),
-        );
+        yield await read((session) => readBytes(session, domainId, id, at, Math.min(CHUNK_BYTES, end + 1 - at)));
       }
     }
     return {

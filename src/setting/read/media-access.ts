@@ -3,20 +3,55 @@ import { fromText } from '../../rules/text';
 import type { Caller } from '../core/caller';
 import { DOMAIN, type Level } from '../core/level';
 import type { Declared } from '../registry/declared';
-import type { Upload } from '../store/media-rows';
+import { savedOnlyInHidden, type Upload } from '../store/media-rows';
+import type { Session } from '../store/session';
 import type { DomainState } from './domain-state';
 import type { EffectiveValues } from './effective-values';
 
-/** A caller may have a file that was uploaded within its reach, and one that is in a value which it may read. */
-export function canReach(caller: Caller, upload: Upload, state: DomainState, values: EffectiveValues): boolean {
+/**
+ * The ids of the uploads that the caller may have. A file in a value that it may read is among them. So is one that was uploaded within
+ * its reach, unless that has been saved only in settings that are hidden from it.
+ */
+export async function reachableAmong(
+  uploads: readonly Upload[],
+  caller: Caller,
+  state: DomainState,
+  values: EffectiveValues,
+  ask: <T>(query: (session: Session) => Promise<T>) => Promise<T>,
+): Promise<Set<string>> {
   const { definitions } = values;
-  if (definitions.historyAccess.canRead(caller, upload.setting) && caller.reaches(upload.level)) return true;
+  const { historyAccess } = definitions;
+  // A name with no definition here may be another build's media setting.
+  const hidden = historyAccess.hiddenFrom(caller).filter((name) => {
+    const declared = definitions.get(name);
+    return !declared || isMedia(declared.data);
+  });
+  const reachable = new Set<string>();
+  const doubtful: string[] = [];
+  for (const { setting, level, reference } of uploads) {
+    const withinReach = historyAccess.canRead(caller, setting) && caller.reaches(level);
+    if ((withinReach && hidden.length === 0) || isInReadableValue(reference.id, caller, state, values)) {
+      reachable.add(reference.id);
+    } else if (withinReach) {
+      doubtful.push(reference.id);
+    }
+  }
+  if (doubtful.length === 0) return reachable;
 
+  // Only media settings count, as anyone could write an id into free text.
+  const open = definitions.all.filter(({ name, data }) => isMedia(data) && historyAccess.canRead(caller, name));
+  const names = { hidden, open: open.map(({ name }) => name) };
+  const withheld = await ask((session) => savedOnlyInHidden(session, caller.domainId, doubtful, names));
+  return new Set([...reachable, ...doubtful.filter((id) => !withheld.includes(id))]);
+}
+
+function isInReadableValue(fileId: string, caller: Caller, state: DomainState, values: EffectiveValues): boolean {
+  const { definitions } = values;
   const levels: Level[] = caller.reaches(DOMAIN) ? [DOMAIN, ...state.overrideLevels()] : [];
   const holdsIt = ({ name, data }: Declared, level: Level): boolean => {
     const text = values.inheritance.rowInForce(state, level, name)?.value;
     // By the references' ids, and not by their text, where a file's name could hold any id.
-    return referencesIn(text && fromText(data, text).value).some(({ id }) => id === upload.reference.id);
+    return referencesIn(text && fromText(data, text).value).some(({ id }) => id === fileId);
   };
   return definitions.all.some(
     (declared) =>

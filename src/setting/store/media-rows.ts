@@ -3,6 +3,7 @@ import { fromPartnerColumn, type Level, toPartnerColumn } from '../core/level';
 import { inAllStores } from './row-stores';
 import type { Session } from './session';
 import { lockKeys } from './table-keys';
+import type { Tables } from './tables';
 
 export interface Upload {
   setting: string;
@@ -85,6 +86,34 @@ export async function readBytes(
   return Buffer.from(part, 'base64');
 }
 
+/** A query for the ids that stand in the values of the domain `$1`, or in its history. */
+function mentionedIds(tables: Tables, condition = 'true'): string {
+  const texts = inAllStores(
+    tables,
+    ({ values, history }) =>
+      `SELECT name, value FROM ${values} WHERE domain_id = $1
+       UNION ALL SELECT coalesce(previous_name, name), before_value FROM ${history} WHERE domain_id = $1
+       UNION ALL SELECT name, after_value FROM ${history} WHERE domain_id = $1`,
+  );
+  return `SELECT DISTINCT (regexp_matches(value, '${UUID}', 'g'))[1]::uuid AS id FROM (${texts}) AS texts WHERE ${condition}`;
+}
+
+/** Those of the files that have been saved under a hidden name and under no open one, as far back as the history reaches. */
+export async function savedOnlyInHidden(
+  session: Session,
+  domainId: string,
+  ids: readonly string[],
+  names: Record<'hidden' | 'open', readonly string[]>,
+): Promise<string[]> {
+  const rows = await session.query<{ id: string }>(
+    `SELECT id::text FROM unnest($2::uuid[]) AS id
+     WHERE CASE WHEN id IN (${mentionedIds(session.tables, 'name = ANY ($3)')})
+                THEN id NOT IN (${mentionedIds(session.tables, 'name = ANY ($4)')}) END`,
+    [domainId, ids, names.hidden, names.open],
+  );
+  return rows.map(({ id }) => id);
+}
+
 export async function domainsToSweep(session: Session): Promise<string[]> {
   const rows = await session.quietly<{ id: string }>(
     `SELECT DISTINCT domain_id AS id FROM ${session.tables.media} WHERE ${DUE}`,
@@ -98,15 +127,9 @@ export async function domainsToSweep(session: Session): Promise<string[]> {
  */
 export async function sweepUploads(session: Session, domainId: string): Promise<void> {
   const { media } = session.tables;
-  const texts = inAllStores(
-    session.tables,
-    ({ values, history }) =>
-      `SELECT value FROM ${values} WHERE domain_id = $1
-       UNION ALL SELECT unnest(ARRAY[before_value, after_value]) FROM ${history} WHERE domain_id = $1`,
-  );
   await session.query(
     `WITH mentioned AS MATERIALIZED (
-       SELECT DISTINCT (regexp_matches(value, '${UUID}', 'g'))[1]::uuid AS id FROM (${texts}) AS texts
+       ${mentionedIds(session.tables)}
      ), marked AS (
        UPDATE ${media} SET kept = true WHERE domain_id = $1 AND ${DUE} AND id IN (SELECT id FROM mentioned)
      )

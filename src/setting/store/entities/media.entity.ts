@@ -10,7 +10,7 @@ export class MediaEntity {
   @PrimaryColumn('uuid')
   id!: string;
 
-  /** The setting and the partner that it was uploaded for. They decide who may read it. */
+  /** The setting and the partner that it was uploaded for. They decide who may read it until it is saved. */
   @Column('text')
   setting!: string;
 
@@ -27,7 +27,7 @@ export class MediaEntity {
   @Column('timestamptz', { name: 'created_at' })
   createdAt!: Date;
 
-  /** A sweep has found it in a value or in history. Pruning clears this. */
+  /** A sweep has found it in a value or in history. Pruning and erasing a user clear this. */
   @Column('boolean')
   kept!: boolean;
 

@@ -10,7 +10,7 @@ import { SettingConfig } from '../../core/options';
 import { SettingError } from '../../core/setting-error';
 import type { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
-import { canReach } from '../../read/media-access';
+import { reachableAmong } from '../../read/media-access';
 import type { Declared } from '../../registry/declared';
 import { placeOf } from '../../registry/definition-catalog';
 import { Database } from '../../store/database';
@@ -86,18 +86,13 @@ export class DatabaseRules {
       // The sweep looks for ids in the text, and would miss one that was written with escapes.
       for (const { id } of references) if (text?.includes(id)) restored.set(id, fromHistory);
     }
-    const uploads =
-      restored.size === 0
-        ? undefined
-        : await findUploads(await transaction.session(), caller.domainId, [...restored.keys()]);
-    return {
-      upload: (id) => {
-        const upload = uploads?.get(id);
-        return upload && (restored.get(id) || canReach(caller, upload, current, this.values))
-          ? upload.reference
-          : undefined;
-      },
-    };
+    if (restored.size === 0) return { upload: () => undefined };
+
+    const session = await transaction.session();
+    const uploads = await findUploads(session, caller.domainId, [...restored.keys()]);
+    const sent = [...uploads.values()].filter(({ reference }) => !restored.get(reference.id));
+    const reachable = await reachableAmong(sent, caller, current, this.values, (query) => query(session));
+    return { upload: (id) => (restored.get(id) || reachable.has(id) ? uploads.get(id)?.reference : undefined) };
   }
 
   private async lookUpTables(
