@@ -16,6 +16,7 @@ import { Adoption } from './maintenance/adoption';
 import { CarryOver } from './maintenance/carry/carry-over';
 import { DomainCarrier } from './maintenance/carry/domain-carrier';
 import { RenameTracker } from './maintenance/carry/rename-tracker';
+import { RuleCheck } from './maintenance/carry/rule-check';
 import { ChoreWriter } from './maintenance/chore-writer';
 import { Deployment } from './maintenance/deployment';
 import { DomainWork } from './maintenance/domain-work';
@@ -125,6 +126,7 @@ function configProvider(fixed: StaticOptions): Provider {
     NameRecorder,
     RenameTracker,
     DomainCarrier,
+    RuleCheck,
     CarryOver,
     Deployment,
     Retirement,

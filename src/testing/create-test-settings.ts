@@ -80,6 +80,7 @@ export async function createTestSettings({
     scope,
     telemetry,
   );
+  const planner = new WritePlanner(config, effective, names);
   const writer = new SettingWriter(
     config,
     database,
@@ -87,9 +88,9 @@ export async function createTestSettings({
     new LevelDirectory(config),
     scope,
     transactions,
-    new WritePlanner(config, effective, names),
+    planner,
     validator,
-    new GlobalValidator(transactions, validator),
+    new GlobalValidator(transactions, planner, validator),
     new AfterCommit(config, effective),
     telemetry,
   );

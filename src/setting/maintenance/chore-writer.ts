@@ -18,7 +18,7 @@ export interface ChoreWrite {
   /** The domain as it is under the lock. */
   state: DomainState;
   changes: readonly Change[];
-  options: Pick<WriteOptions, 'comment' | 'retiring' | 'carried' | 'project'>;
+  options: Pick<WriteOptions, 'comment' | 'retiring' | 'carried' | 'only' | 'followedBy'>;
   /** Runs in the same transaction, after the save. Not in a dry run. */
   finish?(saved: DomainState): void;
 }

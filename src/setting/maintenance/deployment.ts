@@ -52,7 +52,7 @@ export class Deployment {
     if (request) {
       const { dryRun, onProgress } = request;
       const migrated = pending?.fromVersion !== 1;
-      request.onCarriedOver(await this.carryOver.run({ dryRun, migrated, rescan: true, onProgress }));
+      request.onCarriedOver(await this.carryOver.migrate({ dryRun, migrated, onProgress }));
     } else if (!command) {
       await (migrates ? this.carryOver.atStart() : this.carryOver.verify());
     }

@@ -35,9 +35,10 @@ export class Failures {
     const { count, named } = this;
     if (count === 0) return;
     named.sort((a, b) => compareText(a.domainId, b.domainId));
-    const lines = named.map(({ domainId, violation: { name, level, message } }) => {
+    const lines = named.map(({ domainId, violation: { name, level, message, domainId: reached } }) => {
       const place = [
         domainId === GLOBAL_ID ? 'The global level' : `Domain ${domainId}`,
+        reached && `as it reaches domain ${reached}`,
         level?.id && `${level.kind} ${level.id}`,
         name && this.describe(name),
       ].filter(Boolean);

@@ -9,13 +9,14 @@ import { SettingError } from '../core/setting-error';
 import { isStorable } from '../core/text';
 import { UNPROTECTED } from '../registry/access-rules';
 import { governorOf, MIGRATE_COMMAND } from '../registry/governance';
-import { heirsOf, renamesOf } from '../registry/lineage';
+import { heirsOf } from '../registry/lineage';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { forgetCarried } from '../store/carried';
 import { withRowsNamed } from '../store/domain-sets';
 import { saveNames } from '../store/name-records';
 import { endRenames } from '../store/renames';
 import { RenameTracker } from './carry/rename-tracker';
+import { RuleCheck } from './carry/rule-check';
 import { ChoreWriter } from './chore-writer';
 import { DomainWork } from './domain-work';
 import { Failures } from './failures';
@@ -35,6 +36,7 @@ export class Retirement {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(NameRecorder) private readonly recorder: NameRecorder,
     @Inject(RenameTracker) private readonly tracker: RenameTracker,
+    @Inject(RuleCheck) private readonly rules: RuleCheck,
     @Inject(DomainWork) private readonly work: DomainWork,
     @Inject(ChoreWriter) private readonly writer: ChoreWriter,
   ) {}
@@ -48,6 +50,7 @@ export class Retirement {
     await this.recorder.load();
     this.requireUngoverned(name, keep);
     await this.requireCarriedOver(name, keep);
+    await this.rules.requireNoneBroken(this.successorsOf(name));
 
     const { access } = this.registry.definitions;
     const record = this.recordAfter(name, keep);
@@ -62,7 +65,7 @@ export class Retirement {
   private async saveRetirement(name: string, record: NameRecord | undefined, keep: boolean): Promise<void> {
     const { definitions } = this.registry;
     // `endRenames` forgets the renames to this name, and release 0.2.0 has recorded them nowhere else.
-    const known = mergeRenames(renamesOf(definitions.all), definitions.recorded.renames);
+    const known = definitions.renames;
     await this.work.longTransaction((session) => endRenames(session, name));
     if (!record && !definitions.isRetired(name)) return;
     await this.recorder.change((session, recorded) => {
@@ -110,6 +113,14 @@ export class Retirement {
     );
   }
 
+  /** The settings of this build that take the name's values, though it may have dropped their `from`. */
+  private successorsOf(name: string): string[] {
+    const { definitions } = this.registry;
+    return (definitions.isRetired(name) ? [] : definitions.renames)
+      .filter((rename) => rename.oldName === name && definitions.get(rename.name))
+      .map((rename) => rename.name);
+  }
+
   /**
    * Nothing for a name that was free already. The history of removed rows stays as protected as they were. A record has room for one
    * privilege, and `AccessRules` adds those of the name's heirs.
@@ -118,10 +129,9 @@ export class Retirement {
     const { definitions } = this.registry;
     const { access } = definitions;
     const recorded = definitions.recorded.byName.get(name);
-    const renames = [...definitions.recorded.renames, ...renamesOf(definitions.all)];
     const isFree = recorded
       ? !recorded.governedBy && (keep || !access.hides(name))
-      : heirsOf(name, renames).length === 0;
+      : heirsOf(name, definitions.renames).length === 0;
     if (isFree) return undefined;
     if (keep) return { name, governedBy: governorOf(this.registry, name) ?? null, ...UNPROTECTED };
     const [read = null] = access.privilegesToRead(name);

@@ -33,7 +33,8 @@ export function oldRowChanges(
   values: EffectiveValues,
 ): OldRowChange[] {
   const { name, from } = declared;
-  const { versions: agreed, resets } = recordOf(declared, carried) ?? {};
+  const record = recordOf(declared, carried);
+  const agreed = record?.versions;
   const levels = new Set([
     ...state.rowsNamed(new Set([from.name])).map(({ level }) => level),
     ...(agreed?.keys() ?? []),
@@ -41,17 +42,28 @@ export function oldRowChanges(
 
   return [...levels].flatMap((level): OldRowChange | [] => {
     const [old, row] = [state.row(level, from.name), state.row(level, name)];
-    const [oldVersion, newVersion] = agreed?.get(level) ?? [0, 0];
+    const [oldVersion] = agreed?.get(level) ?? [0];
     if ((old?.version ?? 0) === oldVersion) return [];
 
     const converted = old ? convertRow(declared, old, state.domainId, values) : { text: null };
     const present = values.inheritance.holdsValue(row) ? values.textIfReadable(state.domainId, row) : null;
     const sameLock = present === null || row?.locked === old?.locked;
     if ('text' in converted && converted.text === present && sameLock) return { level, old, converted, status: 'same' };
-    // A row that was made and removed again leaves no version behind.
-    const resetSince = !row && old !== undefined && (resets?.get(level) ?? 0) > old.version;
-    return { level, old, converted, status: (row?.version ?? 0) !== newVersion || resetSince ? 'conflict' : 'due' };
+    return { level, old, converted, status: hasOwnChange(level, row, old, record) ? 'conflict' : 'due' };
   });
+}
+
+/** Whether a place of the new name has been written or reset since it was carried over. No change of the old row then reaches it. */
+export function hasOwnChange(
+  level: Level,
+  row: SettingRow | undefined,
+  old: SettingRow | undefined,
+  record: Carried | undefined,
+): boolean {
+  const [, agreedVersion] = record?.versions.get(level) ?? [0, 0];
+  // A row that was made and removed again leaves no version behind.
+  const resetSince = !row && old !== undefined && (record?.resets.get(level) ?? 0) > old.version;
+  return (row?.version ?? 0) !== agreedVersion || resetSince;
 }
 
 export function convertRow(

@@ -10,12 +10,13 @@ import { deepFreeze, isRecord, within } from '../../rules/objects';
 import { fromText } from '../../rules/text';
 import type { RuleContext, RuleData, RuleIssue, SchemaData } from '../../rules';
 import type { SettingLimits } from '../core/limits';
-import { type NameRecords, NO_RECORDS } from '../core/name-record';
+import { mergeRenames, type NameRecords, NO_RECORDS, type RecordedRename } from '../core/name-record';
 import { AccessRules } from './access-rules';
 import { needsTransformation } from './class-check';
 import { Declared } from './declared';
 import type { SettingDefinition } from './definition';
 import { LevelCatalog } from './level-catalog';
+import { renamesOf } from './lineage';
 import { inStages, type Renamed } from './renamed';
 import type { SettingSuggester } from './suggest.types';
 import { suggestionSourceOf } from './suggestion-source';
@@ -134,6 +135,11 @@ export class DefinitionCatalog {
 
   get renamed(): Renamed[] {
     return this.all.filter((declared): declared is Renamed => declared.from !== undefined);
+  }
+
+  /** Those that any build has recorded, and this build's own. */
+  get renames(): RecordedRename[] {
+    return mergeRenames(this.records.renames, renamesOf(this.all));
   }
 
   successorsOf(oldName: string): readonly Renamed[] {

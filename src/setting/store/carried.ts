@@ -20,6 +20,8 @@ export interface Carried extends RenameKey {
   resets: ReadonlyMap<Level, number>;
 }
 
+export type CarriedVersions = Pick<Carried, 'domainId' | 'renameId' | 'versions'>;
+
 /** What is known of these domains' renames. */
 export async function loadCarried(session: Session, domainIds: readonly string[]): Promise<Carried[]> {
   const { carried, renames, hasLevels } = session.tables;
@@ -50,7 +52,7 @@ function byLevel<T>([first, second]: ByStore<T>): Map<Level, T> {
 }
 
 /** Notes that these are no longer due, with their new versions. It shares the round trip of COMMIT. The domains must be locked. */
-export function saveCarried(session: Session, entries: readonly Carried[]): void {
+export function saveCarried(session: Session, entries: readonly CarriedVersions[]): void {
   const statements = entries.map(({ domainId, renameId, versions }) => {
     const [first, second] = storesOf(session.tables).map(({ stored }) => {
       const pairs = [...versions].filter(([level]) => stored(level) !== undefined);

@@ -6,6 +6,7 @@ import type { SettingLimits } from '../core/limits';
 import type { DomainState } from '../read/domain-state';
 import type { ListedLevels } from '../read/level-directory';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { Session } from '../store/session';
 import type { Change, ChangeSource } from './change';
 
 export interface WriteOptions {
@@ -23,8 +24,10 @@ export interface WriteOptions {
   carried?: boolean;
   /** Told after each change has been checked. */
   onProgress?: Progress;
-  /** For a global write: what a domain is to be checked as, if its own write is still to come. */
-  project?(this: void, state: DomainState): DomainState;
+  /** Runs one pass of the validation alone: that of each value, or that of the settings together. */
+  only?: 'each' | 'together';
+  /** For a global write that a domain's own write will follow: the whole domain, and the changes of that write. */
+  followedBy?(this: void, domainId: string, session: Session): Promise<{ state: DomainState; changes: Change[] }>;
 }
 
 /** What each step of the write path is told of a write. */

@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { Progress } from '../../core/launch';
 import { log } from '../../core/log';
 import type { SettingRowCount } from '../../core/results';
+import { SettingError } from '../../core/setting-error';
 import { MIGRATE_COMMAND } from '../../registry/governance';
 import { inStages, type Renamed } from '../../registry/renamed';
 import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
@@ -11,12 +12,18 @@ import { type DomainSet, dueFor, dueOrWithRows, isEmpty, withRowsNamed } from '.
 import { DatabaseRules } from '../../write/validate/database-rules';
 import { DomainWork } from '../domain-work';
 import { Failures } from '../failures';
-import { type CarryMode, DomainCarrier, type DomainRead } from './domain-carrier';
+import { type CarryRun, DomainCarrier } from './domain-carrier';
+import type { DomainRead } from './due-changes';
 import { RenameTracker, type Tracked } from './rename-tracker';
+import { RuleCheck } from './rule-check';
 
-export interface CarryOptions extends Partial<Omit<CarryMode, 'onConflict'>> {
-  /** Looks at every old row again, whatever is known of it. */
-  rescan?: boolean;
+const REFUSED_ADVICE =
+  'Correct or reset the old values in the earlier build, or change the new definition. Then try again. Where a rule between ' +
+  'settings refuses a change, you can also save the right value under the new name.';
+const POSTPONED_ADVICE =
+  'They would break a rule between settings, so the values before them stay in force. Save the right values under the new names.';
+
+export interface MigrateOptions extends Pick<CarryRun, 'dryRun' | 'migrated'> {
   onProgress?: Progress;
 }
 
@@ -33,32 +40,40 @@ export class CarryOver {
     @Inject(DomainWork) private readonly work: DomainWork,
     @Inject(RenameTracker) private readonly tracker: RenameTracker,
     @Inject(DomainCarrier) private readonly carrier: DomainCarrier,
+    @Inject(RuleCheck) private readonly rules: RuleCheck,
   ) {}
 
   /** For a start that runs migrations. On a read-only database, it starts as one that only verifies would. */
   async atStart(): Promise<void> {
     try {
-      const { rows, domains } = await this.run({});
+      const tracked = await this.tracker.track(this.inOrder(), false);
+      const inConflict: string[] = [];
+      const run = { tracked, dryRun: false, migrated: true, onConflicts: (id: string) => void inConflict.push(id) };
+      const postponed = this.failures('Changes of renamed settings are not carried over yet', POSTPONED_ADVICE);
+      const { rows, domains } = await this.carryAll(run, false, (...domain) =>
+        this.carryOrPostpone(postponed, ...domain),
+      );
       if (rows > 0) log.log(`Carried renamed settings over. Rows: ${rows}. Domains: ${domains}.`);
+      await onlyWarning(async () => postponed.throwIfAny());
+      if (inConflict.length === 0) return;
+      await onlyWarning(() => this.rules.requireNoneBroken(newNamesOf(tracked), { domainIds: inConflict }));
     } catch (error) {
       if (!(error instanceof ReadOnlyError)) throw error;
       await this.verify();
     }
   }
 
-  /** @throws SettingError that names the domains whose values could not be carried over. The others have been. */
-  async run({ dryRun = false, migrated = true, rescan = false, onProgress }: CarryOptions): Promise<SettingRowCount> {
-    const mode = { dryRun, migrated };
-    const total = { rows: 0, domains: 0 };
-    for (const stage of inStages(this.registry.definitions.renamed)) {
-      const tracked = dryRun ? await this.lookUp(stage, migrated) : await this.tracker.track(stage, rescan);
-      for (const each of tracked) if (!each.rename?.completed) await this.warnOfLikelyMistakes(each, rescan);
-      const done = await this.carryAll(tracked, mode, onProgress);
-      total.rows += done.rows;
-      total.domains += done.domains;
-      if (!dryRun) await this.tracker.complete(tracked);
-    }
-    return total;
+  /**
+   * For the command. It looks at every old row again, whatever is known of it.
+   * @throws SettingError that names the domains whose values could not be carried over, or break a rule. The others have been carried over.
+   */
+  async migrate({ dryRun, migrated, onProgress }: MigrateOptions): Promise<SettingRowCount> {
+    const renamed = this.inOrder();
+    const tracked = dryRun ? await this.lookUp(renamed, migrated) : await this.tracker.track(renamed, true);
+    const run = { tracked, dryRun, migrated };
+    const done = await this.carryAll(run, true, (...domain) => this.carrier.carry(...domain), onProgress);
+    await this.rules.requireNoneBroken(newNamesOf(tracked), dryRun ? { after: run } : {});
+    return done;
   }
 
   /**
@@ -67,7 +82,7 @@ export class CarryOver {
    */
   async verify(): Promise<void> {
     const { renamed } = this.registry.definitions;
-    for (const tracked of renamed.length > 0 ? await this.tracker.lookUp(renamed) : []) {
+    for (const tracked of await this.tracker.lookUp(renamed)) {
       if (!(await this.tracker.hasWork(tracked))) continue;
       const { name, from } = tracked.declared;
       const message = `${from.name} has values that have not been carried over to ${name}. Run ${MIGRATE_COMMAND}.`;
@@ -94,42 +109,83 @@ export class CarryOver {
   }
 
   private async carryAll(
-    tracked: readonly Tracked[],
-    mode: CarryMode,
+    run: CarryRun,
+    asked: boolean,
+    carry: DomainCarrier['carry'],
     onProgress?: Progress,
   ): Promise<SettingRowCount> {
-    const domains = domainsOf(tracked, mode);
-    if (await this.database.read((session) => isEmpty(session, domains))) return { rows: 0, domains: 0 };
-
-    const renamed = tracked.map(({ declared }) => declared);
-    await this.databaseRules.prepare(renamed);
-    const failures = new Failures(
-      'Renamed settings cannot be carried over',
-      'Correct or reset the old values in the earlier build, or change the new definition. Then try again.',
-      (name) => [name, this.registry.definitions.get(name)?.from?.name].filter(Boolean).join(' from '),
-    );
-    let conflicts = 0;
-    const run = { ...mode, onConflict: () => conflicts++ };
-    const done = await this.work.each<DomainRead>(
-      domains,
-      (id, ahead) => failures.collect(id, this.carrier.carry(id, renamed, run, ahead)),
-      { onProgress, readAhead: (ids) => this.carrier.readAhead(ids, mode) },
-    );
-    if (conflicts > 0)
-      log.warn(`Values changed under both names: ${conflicts}. The new name's stay, and the audit lists them.`);
-    failures.throwIfAny();
+    const { tracked, dryRun, onConflicts } = run;
+    for (const each of tracked) if (!each.rename?.completed) await this.warnOfLikelyMistakes(each, asked);
+    const domains = domainsOf(run);
+    let done = { rows: 0, domains: 0 };
+    if (tracked.length > 0 && !(await this.database.read((session) => isEmpty(session, domains)))) {
+      await this.databaseRules.prepare(tracked.map(({ declared }) => declared));
+      const failures = this.failures('Renamed settings cannot be carried over', REFUSED_ADVICE);
+      let conflicts = 0;
+      run.onConflicts = (id, count) => ((conflicts += count), onConflicts?.(id, count));
+      done = await this.work.each<DomainRead>(domains, (id, ahead) => failures.collect(id, carry(id, run, ahead)), {
+        onProgress,
+        readAhead: (ids) => this.carrier.readAhead(ids, run),
+      });
+      if (conflicts > 0)
+        log.warn(`Values changed under both names: ${conflicts}. The new name's stay, and the audit lists them.`);
+      failures.throwIfAny();
+    }
+    if (!dryRun) await this.tracker.complete(tracked);
     return done;
   }
 
-  private async lookUp(stage: readonly Renamed[], migrated: boolean): Promise<Tracked[]> {
-    return migrated ? this.tracker.lookUp(stage) : stage.map((declared) => ({ declared, rename: undefined }));
+  /**
+   * Once a rename has been carried out, administrators write through both builds. Two edits that are each valid can then break a rule
+   * together. The later carry-over is refused, and that must not keep instances from starting.
+   */
+  private async carryOrPostpone(postponed: Failures, id: string, run: CarryRun, ahead?: DomainRead): Promise<number> {
+    try {
+      return await this.carrier.carry(id, run, ahead);
+    } catch (error) {
+      const firstRuns = run.tracked.filter(({ rename }) => !rename?.completed);
+      const isRefusal = error instanceof SettingError && error.code === 'BAD_USER_INPUT';
+      if (!isRefusal || firstRuns.length === run.tracked.length) throw error;
+      // A value that is invalid by itself still stops the start, and so does a rename that cannot be carried out at all.
+      await this.carrier.carry(id, { ...run, dryRun: true, only: 'each', onConflicts: undefined });
+      const rows = await this.carrier.carry(id, { ...run, tracked: firstRuns, onConflicts: undefined });
+      return rows + (await postponed.collect(id, Promise.reject(error)));
+    }
+  }
+
+  private failures(problem: string, advice: string): Failures {
+    const withOldName = (name: string): string =>
+      [name, this.registry.definitions.get(name)?.from?.name].filter(Boolean).join(' from ');
+    return new Failures(problem, advice, withOldName);
+  }
+
+  private inOrder(): Renamed[] {
+    return inStages(this.registry.definitions.renamed).flat();
+  }
+
+  private async lookUp(renamed: readonly Renamed[], migrated: boolean): Promise<Tracked[]> {
+    return migrated ? this.tracker.lookUp(renamed) : renamed.map((declared) => ({ declared, rename: undefined }));
   }
 }
 
 /** A dry run has scanned nothing, so it looks at every domain that has an old row. */
-function domainsOf(tracked: readonly Tracked[], { dryRun, migrated }: CarryMode): DomainSet {
+function domainsOf({ tracked, dryRun, migrated }: CarryRun): DomainSet {
   const ids = tracked.flatMap(({ rename }) => rename?.id ?? []);
   const oldNames = tracked.map(({ declared }) => declared.from.name);
   if (!dryRun) return dueFor(ids);
   return migrated ? dueOrWithRows(ids, oldNames) : withRowsNamed(oldNames);
+}
+
+function newNamesOf(tracked: readonly Tracked[]): string[] {
+  return tracked.map(({ declared }) => declared.name);
+}
+
+/** Logs a refusal of stored values, which is not to stop a start. */
+async function onlyWarning(check: () => Promise<void>): Promise<void> {
+  try {
+    await check();
+  } catch (error) {
+    if (!(error instanceof SettingError) || error.code !== 'BAD_USER_INPUT') throw error;
+    log.warn(error.message);
+  }
 }

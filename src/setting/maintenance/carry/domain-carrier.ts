@@ -1,35 +1,29 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Caller } from '../../core/caller';
-import { DOMAIN } from '../../core/level';
-import { throwOnBlocker } from '../../core/setting-error';
-import { type SettingViolation, violationAt } from '../../core/violation';
+import { GLOBAL_ID } from '../../core/level';
 import { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
-import { convertRow, type OldRowChange, oldRowChanges, recordOf } from '../../read/renamed-rows';
-import type { Renamed } from '../../registry/renamed';
+import { recordOf } from '../../read/renamed-rows';
 import { type Carried, CARRIED_OVER, loadCarried, saveCarried } from '../../store/carried';
 import { Database } from '../../store/database';
 import { loadSmallDomains } from '../../store/load-domain';
-import type { Change } from '../../write/change';
+import type { Lock } from '../../store/lock-domain';
+import type { Session } from '../../store/session';
+import type { WriteOptions } from '../../write/write';
 import { ChoreWriter } from '../chore-writer';
+import { type DomainRead, DueChanges } from './due-changes';
+import type { Tracked } from './rename-tracker';
 
-export interface CarryMode {
+/** What all domains of one run have in common. */
+export interface CarryRun extends Pick<WriteOptions, 'only'> {
+  /** Each rename after the one that fills its old name. */
+  tracked: readonly Tracked[];
   dryRun: boolean;
   /** False if a dry run meets the tables of format 1. */
   migrated: boolean;
-  onConflict?(this: void): void;
-}
-
-export interface DomainRead {
-  state: DomainState;
-  records: Carried[];
-}
-
-interface Work {
-  declared: Renamed;
-  carried: Carried | undefined;
-  /** Without those in conflict, which stay as they are. */
-  found: OldRowChange[];
+  /** A dry run saves nothing, so it keeps the global level here as it would have left it. */
+  global?: DomainState;
+  onConflicts?(this: void, domainId: string, count: number): void;
 }
 
 /** Carries one domain's values over to their new names, in one revision. */
@@ -42,10 +36,10 @@ export class DomainCarrier {
   ) {}
 
   /** Reading domains together halves the statements of a run. The records are read second, so they are no older than the states. */
-  readAhead(domainIds: readonly string[], { migrated }: CarryMode): Promise<Map<string, DomainRead>> {
+  readAhead(domainIds: readonly string[], run: CarryRun): Promise<Map<string, DomainRead>> {
     return this.database.read(async (session) => {
       const loads = await loadSmallDomains(session, domainIds);
-      const carried = migrated ? await loadCarried(session, [...loads.keys()]) : [];
+      const carried = await recordsOf(session, [...loads.keys()], run);
       const readOf = (id: string, load: Parameters<DomainState['after']>[0]): DomainRead => ({
         state: DomainState.empty(id).after(load),
         records: carried.filter(({ domainId }) => domainId === id),
@@ -54,95 +48,52 @@ export class DomainCarrier {
     });
   }
 
+  /** @param ahead - Used unless the domain has changed since it was read. */
+  async read(session: Session, lock: Lock, domainId: string, run: CarryRun, ahead?: DomainRead): Promise<DomainRead> {
+    const read = ahead?.state.isAt(lock) ? ahead : undefined;
+    const records = read?.records ?? (await recordsOf(session, [domainId], run));
+    const state = (read && this.writer.confirmed(read.state, lock)) ?? (await this.writer.load(session, domainId));
+    return { state: run.global ? state.on(run.global) : state, records };
+  }
+
+  /** A dry run has marked no domain as due, and looks at every rename. */
+  dueIn(read: DomainRead, { tracked, dryRun }: CarryRun): DueChanges {
+    return new DueChanges(tracked, read, this.values, dryRun);
+  }
+
   /**
    * Gives the number of rows changed.
-   * @param ahead - Used unless the domain has changed since it was read.
    * @throws SettingError with violations if a value cannot be carried over
    */
-  carry(
-    domainId: string,
-    renamed: readonly Renamed[],
-    { dryRun, migrated, onConflict }: CarryMode,
-    ahead?: DomainRead,
-  ): Promise<number> {
+  carry(domainId: string, run: CarryRun, ahead?: DomainRead): Promise<number> {
+    const { dryRun, only } = run;
     return this.writer.write(Caller.trustedIn(domainId), { dryRun, readAhead: ahead?.state }, async (session, lock) => {
-      const read = ahead?.state.isAt(lock) ? ahead : undefined;
-      const records = read?.records ?? (migrated ? await loadCarried(session, [domainId]) : []);
-      // Another instance may have been quicker. A dry run has marked no domain as due, and looks at every rename.
-      const due = renamed.filter((declared) => dryRun || recordOf(declared, records)?.due);
-      if (due.length === 0) return undefined;
+      const read = await this.read(session, lock, domainId, run, ahead);
+      // Another instance may have been quicker.
+      if (!dryRun && !run.tracked.some(({ declared }) => recordOf(declared, read.records)?.due)) return undefined;
 
-      const state = (read && this.writer.confirmed(read.state, lock)) ?? (await this.writer.load(session, domainId));
-      const work = due.map((declared) => {
-        const all = oldRowChanges(declared, state, records, this.values);
-        for (const { status } of all) if (status === 'conflict') onConflict?.();
-        return {
-          declared,
-          carried: recordOf(declared, records),
-          found: all.filter(({ status }) => status !== 'conflict'),
-        };
-      });
-      throwOnBlocker(work.flatMap(problemsOf));
-      const changes = work.map(changesOf);
-      const sources = work.flatMap(({ declared }, n) => (changes[n]?.length ? declared.from.name : []));
+      const due = this.dueIn(read, run);
+      if (due.conflicts > 0) run.onConflicts?.(domainId, due.conflicts);
+      if (dryRun && domainId === GLOBAL_ID) run.global = due.outcome;
       return {
-        state,
-        changes: changes.flat(),
+        state: read.state,
+        changes: due.changes,
         options: {
-          comment: (CARRIED_OVER + [...new Set(sources)].join(', ')).slice(0, 1000),
+          comment: (CARRIED_OVER + [...due.sources].join(', ')).slice(0, 1000),
           carried: true,
-          project: (domain) => this.asCarried(domain, due),
+          only,
+          followedBy: async (id, globalSession) => {
+            const records = await recordsOf(globalSession, [id], run);
+            const state = await this.writer.load(globalSession, id);
+            return { state, changes: this.dueIn({ state, records }, run).changes };
+          },
         },
-        finish: (saved) =>
-          saveCarried(
-            session,
-            work.map((each) => agreed(each, saved)),
-          ),
+        finish: (saved) => saveCarried(session, due.agreedIn(saved)),
       };
     });
   }
-
-  /** The global level is carried over before the domains, whose own values will hide it. */
-  private asCarried(state: DomainState, renamed: readonly Renamed[]): DomainState {
-    const rows = renamed.flatMap((declared) =>
-      state.rowsNamed(new Set([declared.from.name])).flatMap((old) => {
-        const converted = state.row(old.level, declared.name)
-          ? undefined
-          : convertRow(declared, old, state.domainId, this.values);
-        return converted && 'text' in converted
-          ? { ...old, name: declared.name, value: converted.text, sealed: null }
-          : [];
-      }),
-    );
-    return state.with(state, [], rows);
-  }
 }
 
-function problemsOf({ declared: { name }, found }: Work): SettingViolation[] {
-  return found.flatMap(({ level, converted }) =>
-    'problem' in converted ? violationAt({ name, level }, { code: 'CONVERT', message: converted.problem }) : [],
-  );
-}
-
-function changesOf({ declared: { name, definition }, found }: Work): Change[] {
-  return found.flatMap(({ level, old, converted, status }): Change | [] => {
-    if (status === 'same' || 'problem' in converted) return [];
-    if (!old || converted.text === null) return { kind: 'reset', name, level };
-    const described = level === DOMAIN && {
-      category: definition.category ?? old.category,
-      description: old.description,
-    };
-    return { kind: 'set', name, level, value: converted.text, locked: old.locked, ...described };
-  });
-}
-
-/** The record of a rename whose rows now agree, apart from those in conflict. */
-function agreed({ declared, carried, found }: Work, saved: DomainState): Carried {
-  const versions = new Map(carried?.versions);
-  for (const { level, old } of found) {
-    const row = saved.row(level, declared.name);
-    if (old ?? row) versions.set(level, [old?.version ?? 0, row?.version ?? 0]);
-    else versions.delete(level);
-  }
-  return { ...(carried as Carried), versions };
+async function recordsOf(session: Session, domainIds: readonly string[], { migrated }: CarryRun): Promise<Carried[]> {
+  return migrated ? loadCarried(session, domainIds) : [];
 }

@@ -30,7 +30,7 @@ export class RenameTracker {
 
   /** Leaves out the renames whose old name has been retired. It changes nothing. */
   async lookUp(renamed: readonly Renamed[]): Promise<Tracked[]> {
-    const renames = await this.database.read(loadRenames);
+    const renames = renamed.length > 0 ? await this.database.read(loadRenames) : [];
     return renamed
       .map((declared) => ({ declared, rename: recordOf(declared, renames) }))
       .filter(({ rename }) => !rename?.retired);

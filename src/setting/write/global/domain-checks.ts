@@ -4,6 +4,7 @@ import type { DomainState } from '../../read/domain-state';
 import { ListedLevels } from '../../read/level-directory';
 import { NotLoadedError } from '../../registry/validator-runner';
 import type { Plan } from '../plan/plan';
+import type { WritePlanner } from '../plan/write-planner';
 import type { DomainAccess, TransactionAccess } from '../transaction.types';
 import type { WriteValidator } from '../validate/write-validator';
 import type { Write } from '../write';
@@ -19,6 +20,7 @@ interface Input {
   toAll: boolean;
   domains: DomainAccess;
   transaction: TransactionAccess;
+  planner: WritePlanner;
   validator: WriteValidator;
 }
 
@@ -92,16 +94,33 @@ export class DomainChecks {
     return states.length;
   }
 
+  /**
+   * A domain that this write would break still passes if its own write is to follow, and the two are valid together. Only then is that
+   * write relied on, so a domain whose write is refused is never left with values that break a rule.
+   */
   private async validate(stored: DomainState): Promise<SettingViolation[]> {
-    const { write, plan, transaction, validator } = this.input;
-    const state = write.options.project?.(stored) ?? stored;
-    const caller = write.caller.inDomain(state.domainId);
-    const [current, proposed] = [state.on(plan.current), state.on(plan.proposed)];
-    return validator.validate(
-      { ...write, caller, listed: new ListedLevels(caller) },
-      current,
-      { ...plan, current, proposed, violations: [] },
-      transaction,
-    );
+    const { plan, transaction, planner, validator } = this.input;
+    const caller = this.input.write.caller.inDomain(stored.domainId);
+    const write = { ...this.input.write, caller, listed: new ListedLevels(caller) };
+    const validate = (
+      state: DomainState,
+      own: Pick<Plan, 'proposed' | 'steps' | 'violations'>,
+    ): Promise<SettingViolation[]> => {
+      const current = state.on(plan.current);
+      const both = {
+        ...plan,
+        ...own,
+        current,
+        steps: own.steps.length > 0 ? [...plan.steps, ...own.steps] : plan.steps,
+      };
+      return validator.validate(write, current, both, transaction);
+    };
+
+    const alone = await validate(stored, { proposed: stored.on(plan.proposed), steps: [], violations: [] });
+    if (!write.options.followedBy || !alone.some(isBlocker)) return alone;
+    const { state, changes } = await write.options.followedBy(stored.domainId, await transaction.session());
+    if (changes.length === 0) return alone;
+    const basis = { current: state.on(plan.proposed), now: Date.now() };
+    return validate(state, await planner.plan({ ...write, changes }, basis, transaction));
   }
 }

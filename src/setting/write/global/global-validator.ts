@@ -3,8 +3,10 @@ import { isBlocker, type SettingViolation } from '../../core/violation';
 import { linksOf } from '../../registry/links';
 import { Transactions } from '../lock/transactions';
 import type { Plan } from '../plan/plan';
+import { WritePlanner } from '../plan/write-planner';
 import type { TransactionAccess } from '../transaction.types';
 import { namesOf } from '../validate/level-changes';
+import { replacedBeside } from '../validate/replaced-names';
 import { WriteValidator } from '../validate/write-validator';
 import type { Write } from '../write';
 import { DomainChecks } from './domain-checks';
@@ -25,6 +27,7 @@ export interface Validated {
 export class GlobalValidator {
   constructor(
     @Inject(Transactions) private readonly transactions: Pick<Transactions, 'domainsFor'>,
+    @Inject(WritePlanner) private readonly planner: WritePlanner,
     @Inject(WriteValidator) private readonly validator: WriteValidator,
   ) {}
 
@@ -43,7 +46,11 @@ export class GlobalValidator {
     if (steps.every(({ change }) => change.kind === 'stored') || own.some(isBlocker)) return { violations: own };
     const domains = await this.transactions.domainsFor(write, transaction);
     const links = linksOf(write.registry, namesOf(steps));
-    const names = [...links.names, ...namesOf(steps.filter(({ before, after }) => before?.locked && !after?.locked))];
+    const names = [
+      ...links.names,
+      ...namesOf(steps.filter(({ before, after }) => before?.locked && !after?.locked)),
+      ...replacedBeside(write.registry, steps).map(({ name }) => name),
+    ];
     if (names.length === 0 && !links.toAll) {
       return { violations: own, lockedAt: write.options.dryRun ? undefined : await domains.closeGate(current) };
     }
@@ -56,6 +63,7 @@ export class GlobalValidator {
       toAll: links.toAll,
       domains,
       transaction,
+      planner: this.planner,
       validator: this.validator,
     });
     await domains.written(current);

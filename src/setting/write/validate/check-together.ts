@@ -72,12 +72,15 @@ async function checkBatch(validation: PlanValidation, change: LevelChange): Prom
   const existingById = new Map(existing.map((setting) => [setting.id, setting]));
   const violations: SettingViolation[] = [];
   for (const entry of due) {
-    const read = comesFromFile(plan) ? new Set(entry.names) : undefined;
-    const onRead = read && !entry.names ? (name: string): void => void read.add(name) : undefined;
+    const read = new Set(entry.names);
+    const followsReads = !entry.names && (comesFromFile(plan) || write.options.only === 'together');
+    const onRead = followsReads ? (name: string): void => void read.add(name) : undefined;
     const findings = await validation.run([callForBatch(entry, patches, existingById)], level, onRead);
+    // That pass asks only for the rules on the changed settings. A validator without names may have judged something else.
+    if (write.options.only === 'together' && ![...read].some(touched)) continue;
     for (const finding of findings) {
       const violation = violationAt({ level }, finding);
-      violations.push(read ? withConcernedRows(violation, read, change, plan) : violation);
+      violations.push(comesFromFile(plan) ? withConcernedRows(violation, read, change, plan) : violation);
     }
   }
   return violations;

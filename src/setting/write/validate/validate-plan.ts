@@ -8,8 +8,10 @@ export async function validatePlan(input: ValidationInput): Promise<SettingViola
   const { plan, write } = input;
   const validation = new PlanValidation(input);
   write.deadline.startLoop();
-  await checkEach(validation);
-  if (plan.proposed !== plan.current && write.registry.relatesSettings) await checkTogether(validation);
+  const { only } = write.options;
+  if (only !== 'together') await checkEach(validation);
+  if (only !== 'each' && plan.proposed !== plan.current && write.registry.relatesSettings)
+    await checkTogether(validation);
 
   const { violations, blocked } = validation;
   // A value that was refused for its type is also unreadable to each validator that reads it. One violation is enough.

@@ -3,7 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { GLOBAL } from '../../core/level';
 import { SettingConfig } from '../../core/options';
 import { Telemetry } from '../../core/telemetry';
-import type { SettingViolation } from '../../core/violation';
+import { isBlocker, type SettingViolation } from '../../core/violation';
 import type { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { ValidatorScope } from '../../read/validator-scope';
@@ -13,6 +13,7 @@ import type { Write } from '../write';
 import { DatabaseRules } from './database-rules';
 import { HiddenSettings } from './hidden-settings';
 import { namesOf } from './level-changes';
+import { checkAgainstSuccessors, replacedBeside } from './replaced-names';
 import { validatePlan } from './validate-plan';
 
 const noEarlierWrites = async (): Promise<void> => undefined;
@@ -30,6 +31,25 @@ export class WriteValidator {
 
   /** Gives every violation, the plan's own included, in the order of the input. */
   validate(
+    write: Write,
+    current: DomainState,
+    plan: Plan,
+    transaction: TransactionAccess,
+  ): Promise<SettingViolation[]> {
+    const validated = this.run(write, current, plan, transaction);
+    const replaced = write.options.only ? [] : replacedBeside(write.registry, plan.steps);
+    if (replaced.length === 0) return validated;
+    return validated.then(async (violations) => {
+      if (violations.some(isBlocker)) return violations;
+      const input = { write, plan, transaction, values: this.values };
+      const refusals = await checkAgainstSuccessors(input, replaced, (again) =>
+        this.run(again.write, current, again.plan, transaction),
+      );
+      return [...refusals, ...violations];
+    });
+  }
+
+  private run(
     write: Write,
     current: DomainState,
     plan: Plan,
