@@ -29,6 +29,8 @@ interface Soak<I> {
   write(this: void, instance: I, domain: string): Promise<number | undefined>;
   list(this: void, instance: I, domain: string): Promise<unknown>;
   surprise(this: void, text: string): void;
+  /** How many writes have been refused so far because a validator failed. */
+  failedValidators(this: void): number;
 }
 
 interface Fault<I> {
@@ -41,6 +43,7 @@ interface Fault<I> {
 }
 
 const WRITES_BACK_MS = 5000;
+const VALIDATOR_MET_MS = 20_000;
 
 export function faultsOf<I extends Instance>({
   postgres,
@@ -51,6 +54,7 @@ export function faultsOf<I extends Instance>({
   write,
   list,
   surprise,
+  failedValidators,
 }: Soak<I>): Fault<I>[] {
   async function restart(instance: I, signal: NodeJS.Signals) {
     instance.killed = true;
@@ -136,8 +140,11 @@ export function faultsOf<I extends Instance>({
     },
     {
       kind: 'validator fails',
-      async cause({ server }, ms) {
-        await send(`${server.url}/soak/fail`, '');
+      async cause(instance, ms) {
+        // The clients may all be waiting for another instance, so this fault writes until the validator has been met.
+        const [before, end] = [failedValidators(), Date.now() + VALIDATOR_MET_MS];
+        await send(`${instance.server.url}/soak/fail`, '');
+        while (failedValidators() === before && Date.now() < end) await write(instance, domains[0]!);
         await sleep(ms);
       },
     },

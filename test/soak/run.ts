@@ -177,6 +177,7 @@ export async function soak({
     write: (instance, domain) => write(instance, domain, ownRoll),
     list: (instance, domain) => ask(instance, (url) => list(url, domain)),
     surprise: (text) => surprises.push(text),
+    failedValidators: () => met.failedValidators,
   });
   // A pause shows no stale read if the instance holds a lock that keeps the others from writing, so there are several.
   const FAULTS = withoutGuards
