@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import fc from 'fast-check';
 import { serve, temporaryFolder } from '../support/command';
+import { dice, type Roll } from '../support/dice';
 import { startProxy } from '../support/proxy';
 import { sql } from '../support/sql';
 import { startCluster, startStandby } from '../support/standby';
@@ -25,15 +25,7 @@ const DOMAINS = ['north', 'south', 'east', 'west'];
 const WORKERS = 12;
 const SAMPLES = 40;
 
-type Roll = (sides: number) => number;
-
 /** The seed fixes the operations and the faults. How they interleave is up to the machine. */
-function dice(seed: number): Roll {
-  const rolls = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 100_003 });
-  let at = 0;
-  return (sides: number) => rolls[at++ % rolls.length]! % sides;
-}
-
 export async function soak({
   seed,
   operations,

@@ -187,8 +187,8 @@ export class Client {
     );
   }
 
-  revision(): Promise<number> {
-    return this.ask('{ settingRevision }');
+  revision(level?: object): Promise<number> {
+    return this.ask('query ($level: SettingLevelInput) { settingRevision(level: $level) }', { level });
   }
 
   /** What the database holds, by name. */
