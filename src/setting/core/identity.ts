@@ -6,7 +6,7 @@ export interface SettingDomain {
   timezone?: string;
 }
 
-/** These four fields are stored with each change. Nothing else of the host's user is. */
+/** These four fields are stored with each change, and for a partner's user the partner's id. Nothing else of the host's user is. */
 export interface SettingUser {
   id: string;
   name?: string;
