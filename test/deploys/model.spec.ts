@@ -6,7 +6,7 @@ import { runModel, takeStep } from './model/run';
 import { World } from './model/world';
 
 const FIRST_SEED = Number(process.env.MODEL_SEED ?? 0);
-const RUNS = Number(process.env.MODEL_RUNS ?? 4);
+const RUNS = Number(process.env.MODEL_RUNS ?? 5);
 
 const EVENTS = [
   'rename',

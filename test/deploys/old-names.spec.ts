@@ -1,4 +1,5 @@
 // A value stays hidden under every name that it has had.
+import request from 'supertest';
 import { describe, expect, it } from 'vitest';
 import { defineSetting, s, type SettingDefinition } from '../../src';
 import { SecretRotation } from '../../src/setting/maintenance/secret-rotation';
@@ -21,8 +22,8 @@ const leaks = (host: Host, ...privileges: string[]) => routesShowing(MARKER, cli
 /** The first build has stored the marker under `key`, for the domain and for a partner. */
 async function withMarker(first: SettingDefinition[] = [key]) {
   const { database, start: startBuild } = await deployment();
-  const start = (settings: SettingDefinition[]) =>
-    startBuild(settings, { graphql: true, rest: true, cache: { pollIntervalMs: 100 } });
+  const start = (settings: SettingDefinition[], more = {}) =>
+    startBuild(settings, { graphql: true, rest: true, cache: { pollIntervalMs: 100 } }, more);
   const old = await start(first);
   await old.settings.set('key', MARKER, acme);
   await old.settings.set('key', `${MARKER}-2`, { ...acme, partner: 'globex' });
@@ -133,6 +134,56 @@ it('does not bring back a retired setting that had a read privilege', async () =
     { code: 'UNGOVERNED' },
   ]);
   expect(await leaks(host)).toEqual([]);
+});
+
+describe.each([
+  ['had a read privilege', { privileges: { read: 'see' } }],
+  ['became a secret, and was never encrypted', { secret: true }],
+])('the name of a retired setting that %s', (_, protection) => {
+  async function retired() {
+    const { start } = await withMarker();
+    await start([text('key', protection)]);
+    await (await start([])).settings.retire('key');
+    return start;
+  }
+  const validator = { register: (registry: any) => registry.registerValidator('key', () => ({ valid: true })) };
+
+  it.each([
+    ['an open setting', [key], {}],
+    ['a setting with another privilege', [text('key', { privileges: { read: 'other' } })], {}],
+    ['a validator', [], validator],
+  ])('keeps its history hidden when it is given to %s', async (__, settings, more) => {
+    const start = await retired();
+    const later = await start(settings, more);
+    expect(later.logs.map((line) => line.text).join()).toContain('key is the name of a retired setting');
+    await client(later, 'other').set('key', 'another');
+    await later.settings.revert(2, acme);
+    await expect(later.settings.revert(2, { ...acme, names: ['key'] })).rejects.toThrow('key has been retired');
+    expect(await client(later, 'other').value('key')).toBe('another');
+    const worker = await start([]);
+    expect([await leaks(later, 'other'), await leaks(worker, 'other')]).toEqual([[], []]);
+    await worker.settings.retire('key', { keep: true });
+    expect(await leaks(worker, 'other')).toEqual([]);
+  });
+
+  it('can be renamed again by the setting that has got it', async () => {
+    const start = await retired();
+    const { revision } = await (await start([key])).settings.set('key', 'another', acme);
+    const last = await start([text('token', { from: 'key' })]);
+    expect([await client(last).value('token'), await leaks(last)]).toEqual(['another', []]);
+    const revertTo = async (revision: number) => {
+      await last.settings.revert(revision, acme);
+      return last.settings.get('token', acme);
+    };
+    expect([await revertTo(2), await revertTo(revision)]).toEqual([undefined, 'another']);
+  });
+
+  it('can be given to an open setting that takes uploads', async () => {
+    const host = await (await retired())([defineSetting({ name: 'key', schema: s.file() })]);
+    const upload = () => request(host.url).post('/settings/media?setting=key').set(client(host).headers);
+    const { body } = await upload().type('application/octet-stream').send(Buffer.from('a label'));
+    expect(await client(host).set('key', JSON.stringify(body))).toMatchObject({ applied: true });
+  });
 });
 
 it.each([false, true])("encrypts a secret's text under its retired name (keep: %s)", async (keep) => {

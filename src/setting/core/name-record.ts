@@ -26,11 +26,17 @@ export interface RecordedRename {
   verbatim: boolean;
 }
 
+/** The record of a retired name that a less protected setting has taken since. It still protects the name's history. */
+export interface ReplacedRecord extends NameRecord {
+  retiredAt: number;
+}
+
 /** What has become of the names that settings once had. It outlasts the `from`s, and the records of the carry-over. */
 export interface Lineage {
   readonly renames: readonly RecordedRename[];
   /** When each name was last retired, by the database's clock. A name stays here if a build governs it again. */
   readonly retiredAt: ReadonlyMap<string, number>;
+  readonly replaced: readonly ReplacedRecord[];
 }
 
 /** All records, as they were at one version. Each change of them has a higher one. */
@@ -39,11 +45,22 @@ export interface NameRecords extends Lineage {
   readonly byName: ReadonlyMap<string, NameRecord>;
 }
 
-export const NO_RECORDS: NameRecords = { version: 0, byName: new Map(), renames: [], retiredAt: new Map() };
+export const NO_RECORDS: NameRecords = {
+  version: 0,
+  byName: new Map(),
+  renames: [],
+  retiredAt: new Map(),
+  replaced: [],
+};
 
 /** Each pair of names once. Where a pair is in several lists, the last list decides. */
 export function mergeRenames(...lists: (readonly RecordedRename[])[]): RecordedRename[] {
   return [...new Map(lists.flat().map((rename) => [`${rename.oldName}\0${rename.name}`, rename])).values()];
+}
+
+/** Whether the record is of a retired name, and hides its history from someone to whom the new record would show it. */
+export function losesProtection(retired: NameRecord, next: NameRecord): boolean {
+  return retired.governedBy === null && ((retired.secret && !next.secret) || (retired.read ?? next.read) !== next.read);
 }
 
 export function isWeaker(a: Governor | null | undefined, b: Governor | null | undefined): boolean {

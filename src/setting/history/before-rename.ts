@@ -26,9 +26,10 @@ export async function formerValues(
   session: Session,
   values: EffectiveValues,
 ): Promise<FormerValue[]> {
-  // After its retirement, an old name is free text that has nothing to do with the new one.
+  // The old name may have had nothing to do with the new one then: it was free text after its retirement, or still another setting's.
   const linked = renamed.filter(
-    ({ from }) => !values.definitions.isRetired(from.name) || way.crossesRetirementOf(from.name),
+    ({ from: { name } }) =>
+      (!values.definitions.isRetired(name) || way.crossesRetirementOf(name)) && !way.crossesReuseOf(name),
   );
   if (linked.length === 0) return [];
   const waiting = await placesStillToBeFilled(linked, state, way, session);

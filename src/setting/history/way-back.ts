@@ -41,6 +41,12 @@ export class WayBack {
     return definitions.isRetired(name) || this.hasLostProtection(name);
   }
 
+  /** Whether the name then belonged to a more closely protected setting than the one that has had it since. */
+  crossesReuseOf(name: string): boolean {
+    const { replaced } = this.definitions.recorded;
+    return replaced.some((retired) => retired.name === name && retired.retiredAt >= (this.target.at ?? 0));
+  }
+
   /** A revert shows what it brings back, so the caller must be allowed to see the value under each name that it has had. */
   requireRead(caller: Caller, { name, laterNames }: Pick<PastRow, 'name'> & Partial<PastRow>): void {
     for (const each of [name, ...(laterNames ?? [])]) this.definitions.historyAccess.requireRead(caller, each);

@@ -3,7 +3,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { Inject, Injectable } from '@nestjs/common';
 import { GLOBAL_ID } from '../core/level';
 import { log, messageOf } from '../core/log';
-import { isWeaker, mergeRenames, type NameRecord, type NameRecords, type RecordedRename } from '../core/name-record';
+import {
+  isWeaker,
+  losesProtection,
+  mergeRenames,
+  type NameRecord,
+  type NameRecords,
+  type RecordedRename,
+  type ReplacedRecord,
+} from '../core/name-record';
 import { SettingConfig } from '../core/options';
 import { NameCache } from '../read/name-cache';
 import { MARGIN_MS } from '../read/staleness';
@@ -111,10 +119,17 @@ export class NameRecorder {
   private async saveDifferences(): Promise<void> {
     const known = this.registry.definitions.recorded;
     if (this.differences(known).length === 0 && isDeepStrictEqual(this.renamesWith(known), known.renames)) return;
+    for (const { name } of replacedBy(this.differences(known), known)) {
+      log.warn(
+        `${name} is the name of a retired setting that was more closely protected. All history under that name stays as ` +
+          'protected as it was, the new changes too. To avoid that, give the new setting another name.',
+      );
+    }
     const hidesStoredValues = await this.change(async (session, recorded) => {
       const records = this.differences(recorded);
       const byName = new Map([...recorded.byName, ...records.map((record) => [record.name, record] as const)]);
-      const next = { ...recorded, byName, renames: this.renamesWith(recorded) };
+      const replaced = [...recorded.replaced, ...replacedBy(records, recorded)];
+      const next = { ...recorded, byName, replaced, renames: this.renamesWith(recorded) };
       await saveNames(session, records, next);
       await reopenRenames(
         session,
@@ -137,6 +152,16 @@ export class NameRecorder {
       return !isWeaker(own.governedBy, recorded?.governedBy) && !isDeepStrictEqual(own, recorded);
     });
   }
+}
+
+/** The records of retired names whose protection would be lost if these were saved over them. */
+function replacedBy(records: readonly NameRecord[], { byName, retiredAt }: NameRecords): ReplacedRecord[] {
+  return records.flatMap((record) => {
+    const earlier = byName.get(record.name);
+    return earlier && losesProtection(earlier, record)
+      ? { ...earlier, retiredAt: retiredAt.get(record.name) as number }
+      : [];
+  });
 }
 
 /** The names that an instance with no definitions must hide from more callers than before. */

@@ -77,6 +77,7 @@ export class Retirement {
         (rename.oldName === name ? keep : rename.name === name && Boolean(governorOf(this.registry, rename.oldName))) &&
         isGone(rename.name);
       return saveNames(session, record ? [record] : [], {
+        replaced: recorded.replaced,
         renames: renames.filter((rename) => !isTakenBack(rename)),
         // The version follows the database's clock.
         retiredAt: record?.governedBy ? recorded.retiredAt : new Map([...recorded.retiredAt, [name, recorded.version]]),

@@ -29,7 +29,9 @@ export async function reachableAmong(
   const reachable = new Set<string>();
   const doubtful: string[] = [];
   for (const { setting, level, reference } of uploads) {
-    const withinReach = historyAccess.canRead(caller, setting) && caller.reaches(level);
+    // A setting that has taken a retired name still takes uploads. The retired setting's files are withheld below.
+    const rules = definitions.get(setting) ? definitions.access : historyAccess;
+    const withinReach = rules.canRead(caller, setting) && caller.reaches(level);
     if ((withinReach && hidden.length === 0) || isInReadableValue(reference.id, caller, state, values)) {
       reachable.add(reference.id);
     } else if (withinReach) {

@@ -1,5 +1,6 @@
 import { KeyError } from '../core/keyring';
 import type { Level } from '../core/level';
+import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { convertedText, type Renamed } from '../registry/renamed';
 import type { Carried } from '../store/carried';
 import type { RenameKey } from '../store/renames';
@@ -72,7 +73,7 @@ export function convertRow(
   domainId: string,
   values: EffectiveValues,
 ): OldRowChange['converted'] {
-  const wasSecret = old.sealed !== null || values.definitions.historyAccess.secrets.has(old.name);
+  const wasSecret = old.sealed !== null || isSecretName(old.name, values.definitions);
   if (wasSecret && !declared.definition.secret) {
     return { problem: `${old.name} is a secret, so ${declared.name} must be one too. Give it "secret: true".` };
   }
@@ -82,4 +83,10 @@ export function convertRow(
     if (error instanceof KeyError) return { problem: error.message };
     throw error;
   }
+}
+
+/** A setting that has taken the name of a retired secret is not a secret for that reason. */
+function isSecretName(name: string, { recorded, historyAccess }: DefinitionCatalog): boolean {
+  const isReused = recorded.replaced.some((retired) => retired.name === name);
+  return isReused ? recorded.byName.get(name)?.secret === true : historyAccess.secrets.has(name);
 }

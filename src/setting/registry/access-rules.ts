@@ -37,8 +37,9 @@ export class AccessRules {
     const defined = new Map(definitions.map(({ name, definition }) => [name, protectionOf(definition)]));
     for (const [name, protection] of defined) this.add(name, protection);
     for (const record of recorded.byName.values()) {
-      if (!defined.has(record.name) && (record.governedBy || of === 'history')) this.add(record.name, record);
+      if (record.governedBy ? !defined.has(record.name) : of === 'history') this.add(record.name, record);
     }
+    if (of === 'history') for (const record of recorded.replaced) this.add(record.name, record);
 
     const own = renamesOf(definitions);
     const renames = [...recorded.renames, ...own];

@@ -51,6 +51,7 @@ export async function loadNames(session: Session): Promise<NameRecords> {
 interface StoredLineage {
   renames: readonly RecordedRename[];
   retiredAt: [name: string, at: number][];
+  replaced: Lineage['replaced'];
 }
 
 /** Release 0.2.0 stores no lineage. Its renames stand in their own table, and its retirements are no later than the version. */
@@ -76,6 +77,7 @@ async function readNames(session: Session): Promise<NameRecords> {
     byName: new Map(records?.map((record) => [record.name, record])),
     renames: mergeRenames(tracked ?? [], lineage?.renames ?? []),
     retiredAt: new Map([...retired.map(({ name }) => [name, Number(version)] as const), ...(lineage?.retiredAt ?? [])]),
+    replaced: lineage?.replaced ?? [],
   };
 }
 
@@ -109,7 +111,11 @@ export async function lockNames(session: Session): Promise<NameRecords> {
 
 /** The records must be locked. */
 export async function saveNames(session: Session, records: readonly NameRecord[], lineage: Lineage): Promise<void> {
-  const stored: StoredLineage = { renames: lineage.renames, retiredAt: [...lineage.retiredAt] };
+  const stored: StoredLineage = {
+    renames: lineage.renames,
+    retiredAt: [...lineage.retiredAt],
+    replaced: lineage.replaced,
+  };
   await session.query(
     `WITH lineage AS (
        INSERT INTO ${session.tables.meta} (key, value) VALUES ('lineage', $2) ON CONFLICT (key) DO UPDATE SET value = excluded.value

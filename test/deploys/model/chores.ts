@@ -2,13 +2,13 @@
 import { expect } from 'vitest';
 import { SecretRotation } from '../../../src/setting/maintenance/secret-rotation';
 import { dump } from '../../support/sql';
-import { converted, EDITS, nameOf, NUMBERS, oldNameOf, type Release } from './releases';
+import { converted, EDITS, NUMBERS, type Release } from './releases';
 import type { Step } from './run';
 import { brokenViews, numberRows, type Row } from './values';
 import { DOMAINS, GLOBAL, IDS, type Instance, type World } from './world';
 
 const hasName = (instance: Instance | undefined, name: string) =>
-  Object.values(instance?.release ?? {}).some((setting) => nameOf(setting) === name);
+  Object.values(instance?.release ?? {}).some((setting) => setting.name === name);
 
 /** Up to three edits, of which at most one renames any one setting. */
 function nextRelease(world: World): Release {
@@ -19,7 +19,7 @@ function nextRelease(world: World): Release {
       world.roles.flatMap((role) => {
         const setting = next[role];
         const { generation, line } = previous[role];
-        const edited = setting.line === line && apply(setting, (name) => world.retired.has(name));
+        const edited = setting.line === line && apply(setting, world.retired);
         return edited && edited.generation <= generation + 1 ? { edit, edited } : [];
       }),
     );
@@ -35,12 +35,12 @@ function nextRelease(world: World): Release {
 function expectCarriedOver(rows: Row[], previous: Release, next: Release) {
   for (const role of NUMBERS.filter((each) => next[each].generation > previous[each].generation)) {
     const under = (name: string) => rows.filter((row) => row.name === name && row.value !== null);
-    const carried = under(oldNameOf(next[role])).map((row) => ({
+    const carried = under(next[role].oldName!).map((row) => ({
       ...row,
-      name: nameOf(next[role]),
+      name: next[role].name,
       value: next[role].from === 'converted' ? String(converted(role, row.value!)) : row.value,
     }));
-    expect(under(nameOf(next[role])), 'The rows that were carried over').toEqual(carried);
+    expect(under(next[role].name), 'The rows that were carried over').toEqual(carried);
   }
 }
 
@@ -52,7 +52,7 @@ async function expectValidOrReported(world: World) {
   const { host, release } = world.new;
   const [broken] = brokenViews(await numberRows(world), release);
   if (!broken) return;
-  const renamed = [release.min, release.max].filter((each) => each.from && !world.retired.has(oldNameOf(each)));
+  const renamed = [release.min, release.max].filter((each) => each.from && !world.retired.has(each.oldName!));
   if (!renamed.some(({ from }) => from === 'converted')) {
     const warnings = host.logs.filter(({ level }) => level === 'warn').map(({ text }) => text);
     expect(warnings.join('\n'), `The warnings, as the rule is broken for ${broken}`).toContain('not carried over yet');
@@ -63,9 +63,7 @@ async function expectValidOrReported(world: World) {
   ];
   expect(findings.flat().map(({ code }) => code)).toContain('LTE');
   for (const setting of renamed) {
-    await expect(host.settings.retire(oldNameOf(setting), { dryRun: true })).rejects.toThrow(
-      /carried over|break a rule/,
-    );
+    await expect(host.settings.retire(setting.oldName!, { dryRun: true })).rejects.toThrow(/carried over|break a rule/);
   }
   world.count('broken rule reported');
 }
@@ -110,7 +108,7 @@ export const deploy: Step = async (world, checkers) => {
 
 async function giveUp(world: World, release: Release) {
   await startAgain(world);
-  for (const name of Object.values(release).map(nameOf)) {
+  for (const name of Object.values(release).map((setting) => setting.name)) {
     if (!hasName(world.new, name)) await world.new.host.settings.retire(name);
   }
   world.count('release given up');
@@ -132,14 +130,14 @@ export const retire: Step = async (world) => {
     expect(refusal).toMatch(isBroken ? /not been carried over|break a rule/ : /not been carried over/);
     return undefined;
   }
-  if (NUMBERS.includes(role) && name === oldNameOf(release[role])) {
+  if (NUMBERS.includes(role) && name === release[role].oldName!) {
     expect(isBroken, 'Whether the rule is broken once the old name is retired').toBe(false);
   }
-  world.retired.add(name);
+  world.retired.set(name, keep ? 'kept' : 'removed');
   world.count('retire');
   // Who keeps the rows of a setting that no release has any more, opens them.
   const last = world.lines.get(line)!;
-  if (keep && world.retired.has(nameOf(last))) world.lines.set(line, { ...last, secret: false, clearance: 0 });
+  if (keep && world.retired.has(last.name)) world.lines.set(line, { ...last, secret: false, clearance: 0 });
   return world.new;
 };
 
@@ -160,7 +158,7 @@ export const erase: Step = async (world) => {
     marker.erased = true;
     expect(stored.includes(marker.text), `Whether ${marker.text} is still stored`).toBe(false);
     for (const instance of world.instances) {
-      const name = nameOf((instance.release ?? world.new.release).theme);
+      const { name } = (instance.release ?? world.new.release).theme;
       const scope = { domain: marker.domain, level: marker.level };
       await expect.poll(async () => String(await instance.host.settings.get(name, scope))).not.toContain(marker.text);
     }

@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { APIS } from '../../support/apis';
 import { outcomeOf } from '../../support/routes';
 import { checkAnswer } from './markers';
-import { KINDS, nameOf, NUMBERS, READ_PRIVILEGES, type Setting, TEXTS } from './releases';
+import { KINDS, NUMBERS, READ_PRIVILEGES, type Setting, TEXTS } from './releases';
 import type { Step } from './run';
 import { numberRows } from './values';
 import { DOMAINS, GLOBAL, IDS, type Instance, type Place, type World } from './world';
@@ -25,7 +25,7 @@ function anyChanges(world: World, { release = world.new.release }: Instance, dom
   return [...new Set([world.pick(roles), world.pick(roles)])].map((role) => {
     const setting = release[role];
     const place = anyPlace(world, domain, setting);
-    const change = { name: nameOf(setting), level: place.level };
+    const change = { name: setting.name, level: place.level };
     if (world.roll(5) === 0) return { ...change, reset: true };
     const number = () => String(10 * world.roll(10) + (role === 'max' ? 20 : 0));
     const locked = place.level?.id === undefined && world.roll(3) === 0 ? world.roll(3) === 0 : undefined;
@@ -59,7 +59,9 @@ export const writeRetiredName: Step = async (world) => {
   if (world.retired.size === 0) return undefined;
   const withMarkers = world.roles.some((role) => TEXTS.includes(role));
   const [instance, domain] = [anyInstance(world), world.pick(DOMAINS)];
-  const changes = [{ name: world.pick([...world.retired]), value: withMarkers ? world.plant({ domain }) : 'free' }];
+  const changes = [
+    { name: world.pick([...world.retired.keys()]), value: withMarkers ? world.plant({ domain }) : 'free' },
+  ];
   await send(world, instance, domain, 'applySettingChanges', { changes });
   return instance;
 };

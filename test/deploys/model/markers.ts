@@ -47,9 +47,9 @@ export async function checkMarkers(world: World) {
     const domain = world.roll(marker.domain === GLOBAL ? 3 : 8) === 0 ? world.pick(DOMAINS) : marker.domain;
     const asker = world.asker(instance, domain, world.roll(6) === 0 ? world.pick(['own', 1, 2] as const) : strongest);
     const level = domain === GLOBAL ? { kind: 'global' } : undefined;
-    const line = [...world.names].filter(([, setting]) => setting.line === (marker.setting?.line ?? 'note-0'));
+    const { name, line } = marker.setting ?? world.new.release.note;
     const latest = await world.asker(instance, domain, 0).client.revision(level);
-    const names = new Set([world.pick(line)[0], line.at(-1)![0]]);
+    const names = new Set([name, world.lines.get(line)!.name]);
     for (const [route, answer] of await everyAnswer(asker.client, [...names], [world.roll(latest + 1)], level)) {
       checkAnswer(world, asker, route, answer);
     }

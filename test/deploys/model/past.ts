@@ -1,7 +1,7 @@
 // The checker of reverts. It remembers the rows of min and max at each revision.
 import { expect } from 'vitest';
 import { sql } from '../../support/sql';
-import { nameOf, NUMBERS, type Release } from './releases';
+import { NUMBERS, type Release } from './releases';
 import type { Row } from './values';
 import type { World } from './world';
 
@@ -25,7 +25,7 @@ export class Past {
    */
   expectRestored(rows: Row[], release: Release, domain: string, revision: number, names?: string[]) {
     const then = this.revisions.get(`${domain}@${revision}`);
-    const meant = NUMBERS.map((role) => nameOf(release[role])).filter((name) => names?.includes(name) ?? true);
+    const meant = NUMBERS.map((role) => release[role].name).filter((name) => names?.includes(name) ?? true);
     const counts = (row: Row) => row.domain === domain && meant.includes(row.name) && then!.filled.has(placeOf(row));
     if (!then) return false;
     expect(rows.filter(counts), `The rows after the revert`).toEqual(then.rows.filter(counts));

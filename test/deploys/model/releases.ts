@@ -13,6 +13,9 @@ export const READ_PRIVILEGES = ['loose', 'tight'];
 
 export interface Setting {
   role: Role;
+  name: string;
+  /** The name that it had before its last rename. */
+  oldName?: string;
   /** Each rename adds one. */
   generation: number;
   /** The first of the names that have passed their values on to this one. */
@@ -27,13 +30,11 @@ export interface Setting {
 
 export type Release = Record<Role, Setting>;
 
-export const nameOf = ({ role, generation }: Pick<Setting, 'role' | 'generation'>) => `${role}-${generation}`;
-export const oldNameOf = ({ role, generation }: Setting) => nameOf({ role, generation: generation - 1 });
-
 const fresh = (role: Role, generation: number): Setting => ({
   role,
   generation,
-  line: nameOf({ role, generation }),
+  name: `${role}-${generation}`,
+  line: `${role}-${generation}`,
   defined: role !== 'note',
   secret: false,
   clearance: 0,
@@ -50,13 +51,18 @@ export function converted(role: Role, text: string) {
 
 const renamed = (setting: Setting, from: Setting['from']): Setting => ({
   ...setting,
+  name: `${setting.role}-${setting.generation + 1}`,
+  oldName: setting.name,
   generation: setting.generation + 1,
   defined: true,
   from,
 });
 
+/** The retired names, and what became of their rows. */
+export type Retired = Map<string, 'kept' | 'removed'>;
+
 /** Each gives the setting as the next release has it, or nothing where the edit does not apply. */
-export const EDITS: Record<string, (setting: Setting, isRetired: (name: string) => boolean) => Setting | false> = {
+export const EDITS: Record<string, (setting: Setting, retired: Retired) => Setting | false> = {
   rename: (setting) => renamed(setting, 'verbatim'),
   convert: (setting) => renamed(setting, 'converted'),
   define: (setting) => !setting.defined && { ...setting, defined: true },
@@ -65,26 +71,30 @@ export const EDITS: Record<string, (setting: Setting, isRetired: (name: string) 
   tighten: (setting) =>
     TEXTS.includes(setting.role) &&
     setting.clearance < READ_PRIVILEGES.length && { ...setting, defined: true, clearance: setting.clearance + 1 },
-  'drop from': (setting, isRetired) =>
-    setting.from !== undefined && isRetired(oldNameOf(setting)) && { ...setting, from: undefined },
+  'drop from': (setting, retired) =>
+    setting.from !== undefined && retired.has(setting.oldName!) && { ...setting, from: undefined },
   remove: (setting) => setting.role === 'note' && setting.defined && fresh('note', setting.generation + 1),
+  'reuse a name': ({ role, generation }, retired) => {
+    const [name] = [...retired].find(([each, rows]) => each.startsWith('note') && rows === 'removed') ?? [];
+    return role === 'note' && name !== undefined && { ...fresh(role, generation + 1), name, defined: true };
+  },
 };
 
 export function definitionsOf(release: Release) {
-  const schemas = { min: s.integer().lte(nameOf(release.max)), max: s.integer() };
+  const schemas = { min: s.integer().lte(release.max.name), max: s.integer() };
   return Object.values(release)
     .filter(({ defined }) => defined)
     .map((setting) => {
       const { role, from, secret, clearance } = setting;
       const convert = (text: string) => converted(role, text);
       return defineSetting({
-        name: nameOf(setting),
+        name: setting.name,
         schema: schemas[role] ?? s.text(),
         default: DEFAULTS[role],
         global: true,
         overrideBy: KINDS[role],
         secret,
-        from: from && (from === 'verbatim' ? oldNameOf(setting) : { name: oldNameOf(setting), convert }),
+        from: from && (from === 'verbatim' ? setting.oldName! : { name: setting.oldName!, convert }),
         privileges: clearance > 0 ? { read: READ_PRIVILEGES[clearance - 1] } : undefined,
       });
     });
@@ -93,8 +103,8 @@ export function definitionsOf(release: Release) {
 /** A careless validator: a change of the note earns a warning that quotes the key. */
 export const validatorsOf = (release: Release) => (registry: SettingValidatorRegistry) => {
   registry.registerBatchValidator((_, __, { changed, proposed }) => {
-    if (![...changed].includes(nameOf(release.note))) return { valid: true };
-    const key = proposed.text(nameOf(release.key));
+    if (![...changed].includes(release.note.name)) return { valid: true };
+    const key = proposed.text(release.key.name);
     return { valid: false, severity: 'WARNING', code: `KEY_${key}`, error: `The key is ${key}` };
   });
 };

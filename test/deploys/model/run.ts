@@ -2,7 +2,7 @@ import { deploy, erase, prune, restart, retire, rotateSecrets } from './chores';
 import { importFile, revert, write, writeRetiredName } from './edits';
 import { checkMarkers } from './markers';
 import { Past } from './past';
-import { nameOf, NUMBERS, TEXTS } from './releases';
+import { NUMBERS, type Role, TEXTS } from './releases';
 import { checkReads, expectNoneNewlyBroken, numberRows, type Row } from './values';
 import { type Instance, World } from './world';
 
@@ -36,6 +36,7 @@ const PLANS = [
   { roles: TEXTS, steps: 40, rareOneIn: 3 },
   { roles: NUMBERS, steps: 200, rareOneIn: 6 },
   { roles: [...NUMBERS, ...TEXTS], steps: 40, rareOneIn: 4 },
+  { roles: ['note'] as Role[], steps: 40, rareOneIn: 2 },
 ];
 
 /** Takes one step, and runs every checker. */
@@ -56,7 +57,7 @@ export async function takeStep(world: World, step: Step, past = new Past()) {
 function checkRule(world: World, actor: Instance, before: Row[], after: Row[]) {
   const { release } = world.new;
   const isRenamed = (['min', 'max'] as const).some(
-    (role) => actor.release && nameOf(actor.release[role]) !== nameOf(release[role]),
+    (role) => actor.release && actor.release[role].name !== release[role].name,
   );
   expectNoneNewlyBroken(before, after, isRenamed ? actor.release! : release);
 }

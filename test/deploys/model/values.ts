@@ -1,7 +1,7 @@
 // The checker of the values in force. It reads the tables itself, and has its own account of inheritance and locks.
 import { expect } from 'vitest';
 import { sql } from '../../support/sql';
-import { DEFAULTS, nameOf, type Release } from './releases';
+import { DEFAULTS, type Release } from './releases';
 import { DOMAINS, GLOBAL, IDS, type Instance, type World } from './world';
 
 export interface Row {
@@ -31,7 +31,7 @@ export function numberRows({ database }: World): Promise<Row[]> {
 function inForce(rows: Row[], release: Release, view: (typeof VIEWS)[number]) {
   return (['min', 'max'] as const).map((role) => {
     const rowAt = (domain: string, partner?: string) =>
-      rows.find((row) => row.domain === domain && row.partner === partner && row.name === nameOf(release[role]));
+      rows.find((row) => row.domain === domain && row.partner === partner && row.name === release[role].name);
     const chain = [rowAt(GLOBAL, ''), rowAt(view.domain, ''), rowAt(view.domain, view.partner)].filter(
       (row) => row && row.value !== null,
     );
@@ -51,7 +51,7 @@ export function expectNoneNewlyBroken(before: Row[], after: Row[], release: Rele
   const known = brokenViews(before, release);
   expect(
     brokenViews(after, release).filter((view) => !known.includes(view)),
-    `Where ${nameOf(release.min)} is above ${nameOf(release.max)}, with the rows ${JSON.stringify(after)}`,
+    `Where ${release.min.name} is above ${release.max.name}, with the rows ${JSON.stringify(after)}`,
   ).toEqual([]);
 }
 
@@ -59,6 +59,6 @@ export function expectNoneNewlyBroken(before: Row[], after: Row[], release: Rele
 export async function checkReads(rows: Row[], { host, release }: Instance) {
   if (!release) return;
   const read = (view: object) =>
-    Promise.all([release.min, release.max].map((setting) => host.settings.get(nameOf(setting), view)));
+    Promise.all([release.min, release.max].map((setting) => host.settings.get(setting.name, view)));
   await expect.poll(() => Promise.all(VIEWS.map(read))).toEqual(VIEWS.map((view) => inForce(rows, release, view)));
 }

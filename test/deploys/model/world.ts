@@ -7,9 +7,9 @@ import { OPERATOR } from '../../support/levels';
 import {
   definitionsOf,
   FIRST_RELEASE,
-  nameOf,
   READ_PRIVILEGES,
   type Release,
+  type Retired,
   type Role,
   type Setting,
   validatorsOf,
@@ -60,7 +60,7 @@ export class World {
   readonly lines = new Map<string, Setting>();
   /** Every name that a release has had. */
   readonly names = new Map<string, Setting>();
-  readonly retired = new Set<string>();
+  readonly retired: Retired = new Map();
   /** What has been done, for the message of a failure. */
   readonly trace: string[] = [];
   readonly roll;
@@ -99,8 +99,8 @@ export class World {
     this.new = instance;
     for (const setting of Object.values(instance.release)) {
       this.lines.set(setting.line, setting);
-      this.names.set(nameOf(setting), setting);
-      if (setting.defined) this.retired.delete(nameOf(setting));
+      this.names.set(setting.name, setting);
+      if (setting.defined) this.retired.delete(setting.name);
     }
   }
 
