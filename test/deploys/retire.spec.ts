@@ -177,6 +177,18 @@ it('in a build that has dropped the "from", audits and guards only the rows that
   expect(await settings.retire('copies')).toEqual({ rows: 3, domains: 2 });
 });
 
+it('guards the rows that were not carried over, also where the new name has been renamed again', async () => {
+  const { start, old } = await withValues();
+  await start([labelCopies]);
+  await old.set(copies, 6, globex);
+  const last = defineSetting({ name: 'print-copies', from: 'label-copies', schema: s.integer() });
+  await expect((await start([last])).settings.retire('copies')).rejects.toThrow('Give that its "from" again');
+
+  const { settings } = await start([labelCopies, last]);
+  await settings.retire('copies');
+  expect(await settings.get(last, globex)).toBe(6);
+});
+
 it('carries over afresh after either name was retired and a build governs it again', async () => {
   const { start, old } = await withValues();
   await start([labelCopies]);

@@ -105,8 +105,10 @@ export class Retirement {
       if (!(await this.tracker.hasWork(tracked))) continue;
       throw new SettingError('CONFLICT', `${problem(tracked.declared.name)} Run ${MIGRATE_COMMAND} first.`);
     }
-    // This build may have dropped the `from` too early.
-    const successor = keep ? undefined : (await this.tracker.dueSuccessorsOf(name)).find((due) => definitions.get(due));
+    // This build may have dropped the `from` too early, or have renamed the setting once more.
+    const isInUse = (due: string): boolean =>
+      [due, ...heirsOf(due, definitions.renames)].some((heir) => definitions.get(heir));
+    const successor = keep ? undefined : (await this.tracker.dueSuccessorsOf(name)).find(isInUse);
     if (successor === undefined) return;
     throw new SettingError(
       'CONFLICT',
