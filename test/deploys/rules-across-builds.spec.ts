@@ -49,6 +49,20 @@ it('does not carry a global value over a domain that has reset its own, and stil
   expect(await inForce(await start(NEW), { domain: 'initech' })).toEqual([1, 10]);
 });
 
+it('keeps the present value of the new name over a change that has to wait, as its warning advises', async () => {
+  const { start } = await deployment();
+  const old = await start(OLD);
+  await save(old, { max: 80, min: 5 });
+  const next = await start(NEW);
+  await save(old, { max: 10 });
+  await save(next, { min: 50 });
+  expect(warnings(await start(NEW))).toContain('change it and change it back');
+
+  for (const limit of [81, 80]) await save(next, { limit });
+  await (await start(NEW)).settings.retire('max');
+  expect(await inForce(next)).toEqual([50, 80]);
+});
+
 describe('edits in the old build that are only valid together', () => {
   async function edited() {
     const { database, start } = await deployment();

@@ -17,11 +17,12 @@ import type { DomainRead } from './due-changes';
 import { RenameTracker, type Tracked } from './rename-tracker';
 import { RuleCheck } from './rule-check';
 
+const UNDER_NEW_NAME =
+  'the right value under the new name. To keep the value that it has now, change it and change it back.';
 const REFUSED_ADVICE =
   'Correct or reset the old values in the earlier build, or change the new definition. Then try again. Where a rule between ' +
-  'settings refuses a change, you can also save the right value under the new name.';
-const POSTPONED_ADVICE =
-  'They would break a rule between settings, so the values before them stay in force. Save the right values under the new names.';
+  `settings refuses a change, you can also save ${UNDER_NEW_NAME}`;
+const POSTPONED_ADVICE = `Carrying them over would break a rule between settings, so the values before them stay in force. Save ${UNDER_NEW_NAME}`;
 
 export interface MigrateOptions extends Pick<CarryRun, 'dryRun' | 'migrated'> {
   onProgress?: Progress;
@@ -128,7 +129,9 @@ export class CarryOver {
         readAhead: (ids) => this.carrier.readAhead(ids, run),
       });
       if (conflicts > 0)
-        log.warn(`Values changed under both names: ${conflicts}. The new name's stay, and the audit lists them.`);
+        log.warn(
+          `Values changed under both names: ${conflicts}. The values under the new name stay in force, and the audit lists them.`,
+        );
       failures.throwIfAny();
     }
     if (!dryRun) await this.tracker.complete(tracked);
