@@ -84,6 +84,43 @@ describe.each([
     expect([await client(later).value('key'), await leaks(later)]).toEqual(['another', []]);
   });
 
+  describe('where the protection comes after the retirement, and another setting then takes the old name', () => {
+    async function protectedLater() {
+      const { start } = await withMarker();
+      await (await start([text('api-key', { from: 'key' })])).settings.retire('key');
+      await start([text('api-key', protection)]);
+      return start;
+    }
+
+    it.each([
+      ['has', [text('api-key', protection)]],
+      ['lacks', []],
+    ])('stays hidden in a build that %s the renamed setting', async (___, renamed) => {
+      const later = await (await protectedLater())([key, ...renamed]);
+      await client(later).set('key', 'another');
+      expect([await client(later).value('key'), await leaks(later)]).toEqual(['another', []]);
+      expect(later.logs.map((line) => line.text).join()).toContain('key is the name of a retired setting');
+    });
+
+    it('does not keep that setting from being renamed', async () => {
+      const start = await protectedLater();
+      await (await start([key])).settings.set('key', 'another', acme);
+      const last = await start([text('token', { from: 'key' })]);
+      expect([await client(last).value('token'), await leaks(last)]).toEqual(['another', []]);
+    });
+  });
+
+  it('can be reverted across the rename, though an instance of the old build has started after the retirement', async () => {
+    const { start } = await withMarker();
+    const next = await start([apiKey]);
+    await next.settings.retire('key');
+    await start([key]);
+    await next.settings.retire('key');
+    await next.settings.set('api-key', 'another', acme);
+    await next.settings.revert(2, acme);
+    expect([await next.settings.get('api-key', acme), await leaks(next)]).toEqual([MARKER, []]);
+  });
+
   it('is hidden where release 0.2.0 has recorded the rename', async () => {
     const { database, start } = await withMarker();
     await start([apiKey]);

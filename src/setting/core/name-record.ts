@@ -26,9 +26,11 @@ export interface RecordedRename {
   verbatim: boolean;
 }
 
-/** The record of a retired name that a less protected setting has taken since. It still protects the name's history. */
+/** The record of a retired name that another setting has taken since. It still protects the name's history. */
 export interface ReplacedRecord extends NameRecord {
   retiredAt: number;
+  /** The names that the retired setting had been renamed to. Its values belong to them alone. */
+  heirs: readonly string[];
 }
 
 /** What has become of the names that settings once had. It outlasts the `from`s, and the records of the carry-over. */
@@ -58,9 +60,9 @@ export function mergeRenames(...lists: (readonly RecordedRename[])[]): RecordedR
   return [...new Map(lists.flat().map((rename) => [`${rename.oldName}\0${rename.name}`, rename])).values()];
 }
 
-/** Whether the record is of a retired name, and hides its history from someone to whom the new record would show it. */
+/** Whether the record of a retired name hides its history from someone to whom the new record would show it. */
 export function losesProtection(retired: NameRecord, next: NameRecord): boolean {
-  return retired.governedBy === null && ((retired.secret && !next.secret) || (retired.read ?? next.read) !== next.read);
+  return (retired.secret && !next.secret) || (retired.read ?? next.read) !== next.read;
 }
 
 export function isWeaker(a: Governor | null | undefined, b: Governor | null | undefined): boolean {

@@ -28,8 +28,9 @@ export async function formerValues(
 ): Promise<FormerValue[]> {
   // The old name may have had nothing to do with the new one then: it was free text after its retirement, or still another setting's.
   const linked = renamed.filter(
-    ({ from: { name } }) =>
-      (!values.definitions.isRetired(name) || way.crossesRetirementOf(name)) && !way.crossesReuseOf(name),
+    ({ name, from }) =>
+      (!values.definitions.isRetired(from.name) || way.crossesRetirementOf(from.name)) &&
+      !way.crossesReuseOf(from.name, name),
   );
   if (linked.length === 0) return [];
   const waiting = await placesStillToBeFilled(linked, state, way, session);

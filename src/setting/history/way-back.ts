@@ -41,10 +41,12 @@ export class WayBack {
     return definitions.isRetired(name) || this.hasLostProtection(name);
   }
 
-  /** Whether the name then belonged to a more closely protected setting than the one that has had it since. */
-  crossesReuseOf(name: string): boolean {
-    const { replaced } = this.definitions.recorded;
-    return replaced.some((retired) => retired.name === name && retired.retiredAt >= (this.target.at ?? 0));
+  /** Whether the old name then belonged to another setting than the one that has been renamed from it since. */
+  crossesReuseOf(oldName: string, newName: string): boolean {
+    return this.definitions.recorded.replaced.some(
+      ({ name, retiredAt, heirs }) =>
+        name === oldName && retiredAt >= (this.target.at ?? 0) && !heirs.includes(newName),
+    );
   }
 
   /** A revert shows what it brings back, so the caller must be allowed to see the value under each name that it has had. */

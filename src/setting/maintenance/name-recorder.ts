@@ -9,6 +9,7 @@ import {
   mergeRenames,
   type NameRecord,
   type NameRecords,
+  NO_RECORDS,
   type RecordedRename,
   type ReplacedRecord,
 } from '../core/name-record';
@@ -17,7 +18,7 @@ import { NameCache } from '../read/name-cache';
 import { MARGIN_MS } from '../read/staleness';
 import { AccessRules } from '../registry/access-rules';
 import { recordsOf } from '../registry/governance';
-import { renamesOf } from '../registry/lineage';
+import { heirsOf, renamesOf } from '../registry/lineage';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { hasNoDomains, checkComplete } from '../store/completeness';
 import { Database } from '../store/database';
@@ -119,12 +120,7 @@ export class NameRecorder {
   private async saveDifferences(): Promise<void> {
     const known = this.registry.definitions.recorded;
     if (this.differences(known).length === 0 && isDeepStrictEqual(this.renamesWith(known), known.renames)) return;
-    for (const { name } of replacedBy(this.differences(known), known)) {
-      log.warn(
-        `${name} is the name of a retired setting that was more closely protected. All history under that name stays as ` +
-          'protected as it was, the new changes too. To avoid that, give the new setting another name.',
-      );
-    }
+    this.warnOfReusedNames(known);
     const hidesStoredValues = await this.change(async (session, recorded) => {
       const records = this.differences(recorded);
       const byName = new Map([...recorded.byName, ...records.map((record) => [record.name, record] as const)]);
@@ -138,6 +134,18 @@ export class NameRecorder {
       return !(await isEmpty(session, withRowsNamed(newlyHidden(recorded, next))));
     });
     if (hidesStoredValues) await this.waitForOtherInstances();
+  }
+
+  private warnOfReusedNames(known: NameRecords): void {
+    const { all, historyAccess } = this.registry.definitions;
+    const asDefined = new AccessRules(all, NO_RECORDS, 'values');
+    for (const { name } of this.differences(known)) {
+      if (known.byName.get(name)?.governedBy !== null || !historyAccess.hidesMoreThan(asDefined, name)) continue;
+      log.warn(
+        `${name} is the name of a retired setting that was more closely protected. All history under that name stays as ` +
+          'protected as it was, the new changes too. To avoid that, give the new setting another name.',
+      );
+    }
   }
 
   /** The recorded renames, with those of this build. */
@@ -154,12 +162,14 @@ export class NameRecorder {
   }
 }
 
-/** The records of retired names whose protection would be lost if these were saved over them. */
-function replacedBy(records: readonly NameRecord[], { byName, retiredAt }: NameRecords): ReplacedRecord[] {
+/** The records of retired names that must outlast these: they protect more, or their heirs may come to. */
+function replacedBy(records: readonly NameRecord[], { byName, renames, retiredAt }: NameRecords): ReplacedRecord[] {
   return records.flatMap((record) => {
     const earlier = byName.get(record.name);
-    return earlier && losesProtection(earlier, record)
-      ? { ...earlier, retiredAt: retiredAt.get(record.name) as number }
+    if (earlier?.governedBy !== null) return [];
+    const heirs = heirsOf(record.name, renames);
+    return heirs.length > 0 || losesProtection(earlier, record)
+      ? { ...earlier, heirs, retiredAt: retiredAt.get(record.name) as number }
       : [];
   });
 }

@@ -87,6 +87,6 @@ export function convertRow(
 
 /** A setting that has taken the name of a retired secret is not a secret for that reason. */
 function isSecretName(name: string, { recorded, historyAccess }: DefinitionCatalog): boolean {
-  const isReused = recorded.replaced.some((retired) => retired.name === name);
-  return isReused ? recorded.byName.get(name)?.secret === true : historyAccess.secrets.has(name);
+  const record = recorded.byName.get(name);
+  return record?.governedBy && recorded.retiredAt.has(name) ? record.secret : historyAccess.secrets.has(name);
 }

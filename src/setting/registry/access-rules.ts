@@ -41,14 +41,10 @@ export class AccessRules {
     }
     if (of === 'history') for (const record of recorded.replaced) this.add(record.name, record);
 
-    const own = renamesOf(definitions);
-    const renames = [...recorded.renames, ...own];
-    // A build that has both the name and its heir, and no `from` between them, has given a retired name to another setting.
-    const isReused = (name: string): boolean =>
-      recorded.retiredAt.has(name) &&
-      !own.some(({ oldName }) => oldName === name) &&
-      heirsOf(name, renames).some((heir) => defined.has(heir));
-    const passesOn = (name: string): boolean => !defined.has(name) || (of === 'history' && isReused(name));
+    const renames = [...recorded.renames, ...renamesOf(definitions)];
+    // Whatever setting has taken a retired name, the history under that name still holds the values of its heirs.
+    const passesOn = (name: string): boolean =>
+      !defined.has(name) || (of === 'history' && recorded.retiredAt.has(name));
     for (const oldName of new Set(renames.map((rename) => rename.oldName))) {
       if (!passesOn(oldName) || (of === 'values' && wasEmptied(recorded.byName.get(oldName)))) continue;
       for (const heir of heirsOf(oldName, renames, passesOn)) {
