@@ -110,6 +110,23 @@ describe.each([
     });
   });
 
+  it('stays hidden when another setting takes the name between two renames', async () => {
+    const { start } = await withMarker();
+    await start([text('token', { from: 'key' })]);
+    await (await start([text('api-key', { from: 'token' })])).settings.retire('token');
+    await start([text('api-key', protection)]);
+    expect([await leaks(await start([text('token')])), await leaks(await start([]))]).toEqual([[], []]);
+  });
+
+  it('stays hidden when its last name is retired, and another setting takes that', async () => {
+    const { start } = await withMarker();
+    await (await start([text('token', { from: 'key' })])).settings.retire('key', { keep: true });
+    await (await start([text('api-key', { from: 'token', ...protection })])).settings.retire('token');
+    await (await start([])).settings.retire('api-key');
+    await start([text('token')]);
+    expect([await leaks(await start([text('api-key')])), await leaks(await start([]))]).toEqual([[], []]);
+  });
+
   it('can be reverted across the rename, though an instance of the old build has started after the retirement', async () => {
     const { start } = await withMarker();
     const next = await start([apiKey]);

@@ -31,6 +31,8 @@ export interface ReplacedRecord extends NameRecord {
   retiredAt: number;
   /** The names that the retired setting had been renamed to. Its values belong to them alone. */
   heirs: readonly string[];
+  /** The names that it had been renamed from. They stay protected by this record and by the heirs. */
+  earlierNames: readonly string[];
 }
 
 /** What has become of the names that settings once had. It outlasts the `from`s, and the records of the carry-over. */

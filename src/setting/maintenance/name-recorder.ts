@@ -18,7 +18,7 @@ import { NameCache } from '../read/name-cache';
 import { MARGIN_MS } from '../read/staleness';
 import { AccessRules } from '../registry/access-rules';
 import { recordsOf } from '../registry/governance';
-import { heirsOf, renamesOf } from '../registry/lineage';
+import { earlierNamesOf, heirsOf, renamesOf } from '../registry/lineage';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { hasNoDomains, checkComplete } from '../store/completeness';
 import { Database } from '../store/database';
@@ -162,14 +162,15 @@ export class NameRecorder {
   }
 }
 
-/** The records of retired names that must outlast these: they protect more, or their heirs may come to. */
+/** The records of retired names that must outlast these: they protect more, or they are part of a line of renames. */
 function replacedBy(records: readonly NameRecord[], { byName, renames, retiredAt }: NameRecords): ReplacedRecord[] {
   return records.flatMap((record) => {
     const earlier = byName.get(record.name);
     if (earlier?.governedBy !== null) return [];
     const heirs = heirsOf(record.name, renames);
-    return heirs.length > 0 || losesProtection(earlier, record)
-      ? { ...earlier, heirs, retiredAt: retiredAt.get(record.name) as number }
+    const earlierNames = earlierNamesOf(record.name, renames);
+    return heirs.length > 0 || earlierNames.length > 0 || losesProtection(earlier, record)
+      ? { ...earlier, heirs, earlierNames, retiredAt: retiredAt.get(record.name) as number }
       : [];
   });
 }

@@ -2,7 +2,7 @@ import { type Caller, QUERY } from '../core/caller';
 import type { NameRecord, NameRecords } from '../core/name-record';
 import type { Declared } from './declared';
 import type { SettingDefinition } from './definition';
-import { heirsOf, renamesOf } from './lineage';
+import { heirsOf, linksAround, renamesOf } from './lineage';
 
 type Protection = Pick<NameRecord, 'read' | 'write' | 'secret'>;
 
@@ -41,15 +41,17 @@ export class AccessRules {
     }
     if (of === 'history') for (const record of recorded.replaced) this.add(record.name, record);
 
-    const renames = [...recorded.renames, ...renamesOf(definitions)];
+    const renames = [...recorded.renames, ...renamesOf(definitions), ...linksAround(recorded.replaced)];
     // Whatever setting has taken a retired name, the history under that name still holds the values of its heirs.
     const passesOn = (name: string): boolean =>
       !defined.has(name) || (of === 'history' && recorded.retiredAt.has(name));
-    for (const oldName of new Set(renames.map((rename) => rename.oldName))) {
+    const earlierNames = recorded.replaced.flatMap((record) => record.earlierNames);
+    for (const oldName of new Set([...renames.map((rename) => rename.oldName), ...earlierNames])) {
       if (!passesOn(oldName) || (of === 'values' && wasEmptied(recorded.byName.get(oldName)))) continue;
       for (const heir of heirsOf(oldName, renames, passesOn)) {
         this.add(oldName, defined.get(heir) ?? recorded.byName.get(heir) ?? UNPROTECTED);
       }
+      for (const record of recorded.replaced) if (record.earlierNames.includes(oldName)) this.add(oldName, record);
     }
   }
 
