@@ -127,6 +127,17 @@ describe.each([
     expect([await leaks(await start([text('api-key')])), await leaks(await start([]))]).toEqual([[], []]);
   });
 
+  it('does not come back when another setting takes both names, one after the other', async () => {
+    const { start } = await withMarker();
+    await (await start([apiKey])).settings.retire('key');
+    await (await start([])).settings.retire('api-key');
+    await (await start([key])).settings.set('key', 'another', acme);
+    const last = await start([text('api-key', { from: 'key' })]);
+    expect(await leaks(last)).toEqual([]);
+    await last.settings.revert(2, acme);
+    expect(await last.settings.get('api-key', acme)).toBe('another');
+  });
+
   it('can be reverted across the rename, though an instance of the old build has started after the retirement', async () => {
     const { start } = await withMarker();
     const next = await start([apiKey]);

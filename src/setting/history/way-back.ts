@@ -1,4 +1,5 @@
 import type { Caller } from '../core/caller';
+import type { ReplacedRecord } from '../core/name-record';
 import { SettingError } from '../core/setting-error';
 import type { DomainState } from '../read/domain-state';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
@@ -33,20 +34,20 @@ export class WayBack {
     return new WayBack(revision, touched, await pastRevision(session, state.domainId, revision), definitions);
   }
 
-  /** Whether the setting that had this name then has been retired since. A pruned revision has no time, and counts as earlier. */
+  /** Whether the setting that had this name then has been retired since. */
   crossesRetirementOf(name: string): boolean {
     const { definitions } = this;
-    const retiredAt = definitions.recorded.retiredAt.get(name);
-    if (retiredAt === undefined || retiredAt < (this.target.at ?? 0)) return false;
+    if (!this.crosses(definitions.recorded.retiredAt.get(name))) return false;
     return definitions.isRetired(name) || this.hasLostProtection(name);
   }
 
   /** Whether the old name then belonged to another setting than the one that has been renamed from it since. */
   crossesReuseOf(oldName: string, newName: string): boolean {
-    return this.definitions.recorded.replaced.some(
-      ({ name, retiredAt, heirs }) =>
-        name === oldName && retiredAt >= (this.target.at ?? 0) && !heirs.includes(newName),
-    );
+    const { replaced, retiredAt } = this.definitions.recorded;
+    // An heir's name that has been retired too now belongs to another setting as well.
+    const isHeir = ({ heirs }: ReplacedRecord): boolean =>
+      heirs.includes(newName) && !this.crosses(retiredAt.get(newName));
+    return replaced.some((record) => record.name === oldName && this.crosses(record.retiredAt) && !isHeir(record));
   }
 
   /** A revert shows what it brings back, so the caller must be allowed to see the value under each name that it has had. */
@@ -64,6 +65,11 @@ export class WayBack {
     const secret = laterNames?.find((later) => definitions.historyAccess.secrets.has(later));
     if (secret === undefined || definitions.isSecret(name)) return undefined;
     return { kind: 'malformed', name: secret, code: 'SECRET', problem: secretUnderOpenName(secret) };
+  }
+
+  /** Whether the time lies after the revision. A pruned revision has no time, and counts as earlier. */
+  private crosses(time: number | undefined): boolean {
+    return time !== undefined && time >= (this.target.at ?? 0);
   }
 
   private hasLostProtection(name: string): boolean {
