@@ -119,8 +119,9 @@ export class NameRecorder {
 
   private async saveDifferences(): Promise<void> {
     const known = this.registry.definitions.recorded;
-    if (this.differences(known).length === 0 && isDeepStrictEqual(this.renamesWith(known), known.renames)) return;
-    this.warnOfReusedNames(known);
+    const differences = this.differences(known);
+    if (differences.length === 0 && isDeepStrictEqual(this.renamesWith(known), known.renames)) return;
+    this.warnOfReusedNames(differences);
     const hidesStoredValues = await this.change(async (session, recorded) => {
       const records = this.differences(recorded);
       const byName = new Map([...recorded.byName, ...records.map((record) => [record.name, record] as const)]);
@@ -136,11 +137,11 @@ export class NameRecorder {
     if (hidesStoredValues) await this.waitForOtherInstances();
   }
 
-  private warnOfReusedNames(known: NameRecords): void {
-    const { all, historyAccess } = this.registry.definitions;
-    const asDefined = new AccessRules(all, NO_RECORDS, 'values');
-    for (const { name } of this.differences(known)) {
-      if (known.byName.get(name)?.governedBy !== null || !historyAccess.hidesMoreThan(asDefined, name)) continue;
+  private warnOfReusedNames(records: readonly NameRecord[]): void {
+    const { definitions } = this.registry;
+    const asDefined = new AccessRules(definitions.all, NO_RECORDS, 'values');
+    for (const { name } of records) {
+      if (!definitions.isRetired(name) || !definitions.historyAccess.hidesMoreThan(asDefined, name)) continue;
       log.warn(
         `${name} is the name of a retired setting that was more closely protected. All history under that name stays as ` +
           'protected as it was, the new changes too. To avoid that, give the new setting another name.',
