@@ -118,8 +118,8 @@ it('never goes back a revision or shows half a batch, even in a cache too small 
 it('keeps its memory within the bound', async () => {
   const { writer, reader } = await pair({ maxBytes: 100_000 });
   for (let n = 0; n < 10; n++) {
-    await writer.set('large', 'x'.repeat(20_000), { domain: `${n}` });
-    expect(await reader.get('large', { domain: `${n}` })).toHaveLength(20_000);
+    await writer.set('large', 'x'.repeat(40_000), { domain: `${n}` });
+    expect(await reader.get('large', { domain: `${n}` })).toHaveLength(40_000);
   }
   expect(reader.status().cache).toMatchObject({ domains: 2, misses: 10 });
 });

@@ -37,12 +37,14 @@ describe('the shape of a change', () => {
 
 it('names the limit that a write or a domain would pass', async () => {
   const client = (
-    await startHost({ options: { limits: { changesPerWrite: 2, domainRows: 3, domainBytes: 10, filters: 1 } } })
+    await startHost({ options: { limits: { changesPerWrite: 2, domainRows: 3, domainBytes: 30, filters: 1 } } })
   ).client();
   await expect(client.createAll({ a: '', b: '', c: '' })).rejects.toThrow('limits.changesPerWrite');
-  await client.createAll({ a: '12345', b: '12345' });
-  await expect(client.create('c', '1')).rejects.toThrow('limits.domainBytes');
-  await client.create('c');
+  // A name, a category and a value: 1, 4 and 7 bytes.
+  for (const name of ['a', 'b']) await client.create(name, '1234567', { category: 'four' });
+  for (const more of [{ value: '12' }, { description: 'é' }, { category: 'longer' }, { name: 'abc' }])
+    await expect(client.create('c', null, { category: 'four', ...more })).rejects.toThrow('limits.domainBytes');
+  await client.create('c', '1', { category: 'four' });
   await expect(client.create('d')).rejects.toThrow('limits.domainRows');
   await expect(client.list({ sortings: [{ name: 'id' }, { name: 'name' }] })).rejects.toThrow('limits.filters');
 });

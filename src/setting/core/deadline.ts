@@ -1,19 +1,17 @@
-import { setImmediate } from 'node:timers/promises';
+import { Pace } from './pace';
 
-const LONGEST_BUSY_MS = 25;
-
-/** The time left for one piece of work. Call `clear` when the work has ended. */
-export class Deadline {
+/** The time left for one piece of work. Call `clear` when the work has ended. Its loops stop when the time is up. */
+export class Deadline extends Pace {
   /** By `performance.now()`. */
   readonly endsAt: number;
   private readonly timer: NodeJS.Timeout;
   private readonly waiting = new Set<(reason: Error) => void>();
   private controller: AbortController | undefined;
-  private busySince = performance.now();
   private reason: Error | undefined;
 
   constructor(ms: number, reason: () => Error) {
-    this.endsAt = this.busySince + ms;
+    super();
+    this.endsAt = performance.now() + ms;
     this.timer = setTimeout(() => this.expire(reason()), ms);
   }
 
@@ -39,19 +37,10 @@ export class Deadline {
     if (this.reason) throw this.reason;
   }
 
-  /** Call it before a loop that uses `giveWay`, so that earlier waiting does not count as time spent blocking the event loop. */
-  startLoop(): void {
-    this.busySince = performance.now();
-  }
-
-  /** Yields to the event loop now and then. A long loop that awaits no I/O would block other requests, and this deadline's own timer. */
-  giveWay(): Promise<void> | undefined {
+  /** A long loop that never yielded would also block this deadline's own timer. */
+  override giveWay(): Promise<void> | undefined {
     this.throwIfExpired();
-    if (performance.now() - this.busySince < LONGEST_BUSY_MS) return undefined;
-    return setImmediate().then(() => {
-      this.busySince = performance.now();
-      this.throwIfExpired();
-    });
+    return super.giveWay()?.then(() => this.throwIfExpired());
   }
 
   /** Stops waiting when the time is up. It cannot stop the work itself. */

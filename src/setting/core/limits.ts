@@ -13,7 +13,7 @@ export interface SettingLimits {
   changesPerWrite: number;
   /** Settings and overrides in one domain. @defaultValue 100000 */
   domainRows: number;
-  /** Bytes of all values in one domain. An instance holds a domain whole in memory. @defaultValue 64 MiB */
+  /** Bytes of all text in one domain: names, values, categories, descriptions and the ids of overrides. An instance holds a domain whole in memory. @defaultValue 64 MiB */
   domainBytes: number;
   /** Levels in a JSON value; 500 at most. @defaultValue 64 */
   jsonDepth: number;

@@ -24,3 +24,11 @@ export function idProblem(what: string): string {
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
+
+/** The engine copies a part of a text that is shorter than this, and points into the whole for a longer part. */
+const SHORTEST_SLICE = 13;
+
+/** A copy that keeps nothing else in memory. A value that was cut out of a request would otherwise keep the whole request. */
+export function detached<Text extends string | null>(text: Text): Text {
+  return text === null || text.length < SHORTEST_SLICE ? text : (Buffer.from(text).toString() as Text);
+}

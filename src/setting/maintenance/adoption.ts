@@ -67,7 +67,7 @@ export class Adoption {
 
       const state = current.with(revision, [], copied).restamped();
       const { domainRows, domainBytes } = this.config.limits;
-      if (copied.length > 0 && (state.totals.rows > domainRows || state.totals.valueBytes > domainBytes)) {
+      if (copied.length > 0 && (state.totals.rows > domainRows || state.totals.textBytes > domainBytes)) {
         throw new SettingError(
           'BAD_USER_INPUT',
           `The domain ${domainId} would pass limits.domainRows or limits.domainBytes.`,

@@ -35,6 +35,8 @@ export class ChangeFeed implements Freshness {
   /** The last poll found the tables incomplete, as during a restore. */
   private incomplete = false;
   private recounting = false;
+  /** The global state at the last poll. */
+  private rebasedOn: DomainState | undefined;
   /** Counts the polls, so that one which is overtaken by a later one is ignored. */
   private readonly polls = { started: 0, noted: 0 };
   /** The poll that readers wait for. */
@@ -120,14 +122,15 @@ export class ChangeFeed implements Freshness {
 
   private async compare(): Promise<void> {
     const [startedAt, number] = [Date.now(), ++this.polls.started];
+    if (this.rebasedOn !== this.cache.global.state) this.cache.rebaseAll();
+    this.rebasedOn = this.cache.global.state;
+    const known = this.cache.all();
     // After a pause, even a first load that is under way may bring what was true before it.
-    const ids = this.cache.tracked(this.staleness.pollIsOverdue);
-    const known = ids.flatMap((id) => this.cache.known(id) ?? []);
-    const unloaded = ids.filter((id) => !this.cache.known(id));
+    const unloaded = this.cache.unloaded(this.staleness.pollIsOverdue);
     const found = await this.watchForTrouble(this.changedAmong(known));
     if (number < this.polls.noted) return;
     this.polls.noted = number;
-    const asked = new Set(known);
+    const asked = new Set(found.length > 0 ? known : []);
     // This instance's own writes may have committed while the poll was on its way. If the state has not moved, and is ahead of the
     // database, a backup has been restored.
     const news = found.flatMap(({ domainId, ...head }) => {
@@ -154,7 +157,7 @@ export class ChangeFeed implements Freshness {
       if (globalStamp !== global.state.stamp) await global.refresh();
       const moved = new Set(heads.map(({ domainId }) => domainId));
       this.incomplete = false;
-      loader.restoring = known.some((state) => !moved.has(state.domainId) && lacksValues(facts, state.stamp));
+      loader.restoring = known.some((state) => lacksValues(facts, state.stamp) && !moved.has(state.domainId));
       this.recount(facts);
       return heads;
     } catch (error) {

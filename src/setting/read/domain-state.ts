@@ -1,50 +1,22 @@
-import { DOMAIN, GLOBAL, GLOBAL_ID, isOverride, type Level, toPartnerColumn } from '../core/level';
-import type { SettingDefinition } from '../registry/definition';
-import type { SettingSnapshot } from '../registry/snapshot';
+import { DOMAIN, GLOBAL, GLOBAL_ID, isOverride, type Level } from '../core/level';
+import { type Pace, slicesOf } from '../core/pace';
 import type { DomainLoad } from '../store/load-domain';
-import { type Head, type RowKey, type SettingRow } from '../store/setting-row';
+import type { Head, RowKey, SettingRow } from '../store/setting-row';
 import { newStamp } from '../store/stamp';
 import { LayeredMap } from './layered-map';
+import { OverrideIndex } from './override-index';
+import { count, NO_TOTALS, type Totals } from './totals';
+import { Views } from './views';
 
 /** The rows of one level, by name. */
 type Rows = LayeredMap<SettingRow>;
 
-/** The values that have been read, by whatever they were asked for. */
-export type Memo = Map<SettingDefinition | string, unknown>;
-
-export interface View {
-  level: Level;
-  snapshot: SettingSnapshot;
-  memo: Memo;
-}
-
-export interface KnownLevel {
-  kind: string;
-  snapshot: SettingSnapshot;
-  /** A level of another kind that has the same id. */
-  next: KnownLevel | undefined;
-}
-
-interface Views {
-  ofDomain: View | undefined;
-  byLevel: Map<Level, View> | undefined;
-  /** By the id alone, as putting a level together would cost half as much as the read. */
-  byId: Map<unknown, KnownLevel> | undefined;
-}
-
 const NO_ROWS: Rows = LayeredMap.of();
 
-const DOMAIN_BYTES = 2000;
-const ROW_BYTES = 400;
-
-interface Totals {
-  rows: number;
-  /** Those of the rows that are stored in the table for the global level and for overrides other than partners'. */
-  levelRows: number;
-  valueBytes: number;
-  /** Characters of all text. */
-  characters: number;
-}
+/** The memory of an empty state in the cache, of a level's map, and of the list of one setting's overrides. */
+const BYTES_OF = { domain: 2000, level: 400, overriddenName: 250 };
+/** `withMany` takes so many rows between two pauses. */
+const ROWS_AT_ONCE = 2000;
 
 /**
  * All of a domain's rows at one revision, and a state of the global level that stood together with them. Immutable: a change gives
@@ -56,12 +28,13 @@ export class DomainState implements Head {
   /** The global level's own state is its own `global`. */
   readonly global: DomainState;
   /** Filled by `EffectiveValues` as values are read. They are kept here because a `WeakMap` would slow every warm read. */
-  readonly views: Views = { ofDomain: undefined, byLevel: undefined, byId: undefined };
+  readonly views = new Views();
 
   private constructor(
     readonly domainId: string,
     head: Head,
     private readonly levels: LayeredMap<Rows>,
+    readonly overrides: OverrideIndex,
     readonly totals: Readonly<Totals>,
     global: DomainState | undefined,
     /** Built on first use, as only writes address rows by id. */
@@ -71,31 +44,57 @@ export class DomainState implements Head {
     this.global = domainId === GLOBAL_ID || !global ? this : global;
     this.revision = head.revision;
     this.stamp = head.stamp;
+    // The domains' memos hold what was parsed from the global level, so dropping it here would free nothing.
+    if (domainId === GLOBAL_ID) this.views.onGrow = () => undefined;
   }
 
   static empty(domainId: string, global?: DomainState): DomainState {
-    const totals = { rows: 0, levelRows: 0, valueBytes: 0, characters: 0 };
     global ??= domainId === GLOBAL_ID ? undefined : NO_GLOBAL_VALUES;
-    return new DomainState(domainId, { revision: 0, stamp: null }, LayeredMap.of(), totals, global);
+    return new DomainState(
+      domainId,
+      { revision: 0, stamp: null },
+      LayeredMap.of(),
+      OverrideIndex.EMPTY,
+      NO_TOTALS,
+      global,
+    );
   }
 
   /** The same rows, under another state of the global level. */
   on(global: DomainState): DomainState {
     if (global === this.global || this.domainId === GLOBAL_ID) return this;
-    return new DomainState(this.domainId, this, this.levels, this.totals, global, this.byId, this.onRead);
+    return new DomainState(
+      this.domainId,
+      this,
+      this.levels,
+      this.overrides,
+      this.totals,
+      global,
+      this.byId,
+      this.onRead,
+    );
   }
 
   /** The same rows under a new stamp, which says where they are stored. */
   restamped(): DomainState {
     const { rows, levelRows } = this.totals;
     const head = { revision: this.revision, stamp: newStamp([rows > levelRows, levelRows > 0]) };
-    return new DomainState(this.domainId, head, this.levels, this.totals, this.global, this.byId, this.onRead);
+    return new DomainState(
+      this.domainId,
+      head,
+      this.levels,
+      this.overrides,
+      this.totals,
+      this.global,
+      this.byId,
+      this.onRead,
+    );
   }
 
   /** The same state, which tells of each name before its row is read. */
   observed(onRead: (name: string) => void): DomainState {
     const both = (name: string): void => (this.onRead?.(name), onRead(name));
-    return new DomainState(this.domainId, this, this.levels, this.totals, this.global, this.byId, both);
+    return new DomainState(this.domainId, this, this.levels, this.overrides, this.totals, this.global, this.byId, both);
   }
 
   /** Its `global`, observed as this one is. */
@@ -105,7 +104,8 @@ export class DomainState implements Head {
 
   /** An estimate of its memory, with what has been read from it. */
   get bytes(): number {
-    return DOMAIN_BYTES + this.totals.rows * ROW_BYTES + this.totals.characters * 2;
+    const maps = this.levels.size * BYTES_OF.level + this.overrides.names * BYTES_OF.overriddenName;
+    return BYTES_OF.domain + maps + this.totals.heapBytes + this.views.bytes;
   }
 
   /** The highest level that it has rows of its own at. */
@@ -127,8 +127,20 @@ export class DomainState implements Head {
   }
 
   rowById(id: string): SettingRow | undefined {
-    this.byId ??= LayeredMap.of(new Map(Array.from(this.rows(), (row) => [row.id, row])));
+    if (!this.byId) {
+      const byId = new Map<string, SettingRow>();
+      for (const row of this.rows()) byId.set(row.id, row);
+      this.byId = LayeredMap.of(byId);
+    }
     return this.byId.get(id.toLowerCase());
+  }
+
+  /** Prepares `rowById` in steps, for work that will call it. */
+  async indexIds(pace: Pace): Promise<void> {
+    if (this.byId) return;
+    const byId = new Map<string, SettingRow>();
+    await pace.each(this.rows(), (row) => byId.set(row.id, row));
+    this.byId = LayeredMap.of(byId);
   }
 
   /** Its own, without those that it inherits. */
@@ -136,9 +148,14 @@ export class DomainState implements Head {
     for (const [, rows] of this.levels.entries()) for (const [, row] of rows.entries()) yield row;
   }
 
-  /** The levels below the domain that have rows. */
+  /** The levels below the domain that have rows, in order. */
   overrideLevels(): Level[] {
-    return Array.from(this.levels.entries(), ([level]) => level as Level).filter(isOverride);
+    return ([] as Level[]).concat(...this.overrides.levels.runs);
+  }
+
+  /** The state's own levels whose rows may differ from those in another state of the domain. */
+  levelsDifferingFrom(other: DomainState): Iterable<Level> {
+    return this.levels.keysDifferingFrom(other.levels) as Iterable<Level>;
   }
 
   /** The state's own rows of the given names, at every level. */
@@ -148,13 +165,7 @@ export class DomainState implements Head {
 
   /** All overrides of the given names. */
   overridesOf(names: ReadonlySet<string>): SettingRow[] {
-    if (names.size === 0) return [];
-    return this.overrideLevels().flatMap((level) => {
-      const rows = this.rowsAt(level);
-      return rows.size < names.size
-        ? Array.from(rows.entries(), ([, row]) => row).filter(({ name }) => names.has(name))
-        : [...names].flatMap((name) => rows.get(name) ?? []);
-    });
+    return [...names].flatMap((name) => this.overrides.of(name).runs.flat());
   }
 
   after({ head, touched, rows }: Pick<DomainLoad, 'head' | 'touched' | 'rows'>): DomainState {
@@ -175,6 +186,7 @@ export class DomainState implements Head {
 
     const totals = { ...this.totals };
     const levels = new Map<Level, Rows | null>();
+    const overrideLevels: [Level, Level | null][] = [];
     const ids = this.byId && new Map<string, SettingRow | null>();
     for (const [level, rows] of edits) {
       const present = this.rowsAt(level);
@@ -182,24 +194,42 @@ export class DomainState implements Head {
         const old = present.get(name);
         if (old) count(totals, old, -1);
         if (row) count(totals, row, 1);
-        if (old && ids && !ids.has(old.id)) ids.set(old.id, null);
+        // A renamed row may have its new place already.
+        if (old && ids && !ids.has(old.id) && this.byId?.get(old.id) === old) ids.set(old.id, null);
         if (row) ids?.set(row.id, row);
       }
       const next = present.with(rows);
       levels.set(level, next.size > 0 ? next : null);
+      if (isOverride(level) && (next.size === 0 || present.size === 0))
+        overrideLevels.push([level, next.size > 0 ? level : null]);
     }
     const byId = ids && this.byId?.with(ids);
-    return new DomainState(this.domainId, head, this.levels.with(levels), totals, this.global, byId, this.onRead);
+    const overrides = this.overrides.with(edits, overrideLevels);
+    return new DomainState(
+      this.domainId,
+      head,
+      this.levels.with(levels),
+      overrides,
+      totals,
+      this.global,
+      byId,
+      this.onRead,
+    );
+  }
+
+  /** Like `with`, for any number of rows. */
+  async withMany(
+    head: Head,
+    cleared: readonly RowKey[],
+    written: readonly SettingRow[],
+    pace: Pace,
+  ): Promise<DomainState> {
+    if (Math.max(cleared.length, written.length) <= ROWS_AT_ONCE) return this.with(head, cleared, written);
+    let state = this.with(head, [], []);
+    await pace.each(slicesOf(cleared, ROWS_AT_ONCE), (keys) => (state = state.with(head, keys, [])));
+    await pace.each(slicesOf(written, ROWS_AT_ONCE), (rows) => (state = state.with(head, [], rows)));
+    return state;
   }
 }
 
 export const NO_GLOBAL_VALUES = DomainState.empty(GLOBAL_ID);
-
-function count(totals: Totals, row: SettingRow, sign: 1 | -1): void {
-  const value = row.value ?? row.sealed ?? '';
-  totals.rows += sign;
-  if (row.level !== DOMAIN && toPartnerColumn(row.level) === undefined) totals.levelRows += sign;
-  totals.valueBytes += sign * Buffer.byteLength(value);
-  totals.characters +=
-    sign * (row.name.length + (row.category?.length ?? 0) + (row.description?.length ?? 0) + value.length);
-}

@@ -6,9 +6,10 @@ import type { DefinitionCatalog } from '../registry/definition-catalog';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { SettingSnapshot } from '../registry/snapshot';
 import type { SettingRow } from '../store/setting-row';
-import type { DomainState, KnownLevel, Memo, View } from './domain-state';
+import type { DomainState } from './domain-state';
 import { Inheritance } from './inheritance';
 import { SnapshotView } from './snapshot-view';
+import { BYTES_OF, type KnownLevel, type Memo, type View } from './views';
 
 export type SettingSource = 'UNSET' | 'DEFAULT' | 'GLOBAL' | 'DOMAIN' | 'PARTNER' | 'OVERRIDE';
 
@@ -69,8 +70,20 @@ export class EffectiveValues {
   }
 
   text(state: DomainState, level: Level, name: string): string | undefined {
+    return this.textInForce(state, this.inheritance.rowInForce(state, level, name), name);
+  }
+
+  /** The value in force, in its type. A row is parsed once, and kept with the state that it belongs to, whoever inherits it. */
+  value(state: DomainState, level: Level, name: string): unknown {
     const row = this.inheritance.rowInForce(state, level, name);
-    return this.completed(name, row && this.textOf(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
+    const text = this.textInForce(state, row, name);
+    if (text === undefined) return undefined;
+    const declared = this.definitions.get(name);
+    // Freezing a Date does not stop its setters, so each reader gets its own.
+    if (declared?.holdsDates) return declared.read(text);
+    if (!row) return declared?.defaultValue;
+    const { views } = row.level === GLOBAL ? state.global : state;
+    return views.parsedValue(row, text, () => (declared ? declared.read(text) : text));
   }
 
   /** A row's text with the required properties that it takes from the default. */
@@ -102,8 +115,14 @@ export class EffectiveValues {
     const [kind, id] = [kindOf(level), idAt(level)];
     if (id === undefined || this.knownReader(state, kind, id)) return snapshot;
     const byId = (state.views.byId ??= new Map<unknown, KnownLevel>());
-    if (byId.size < state.totals.rows + FEW_IDS) byId.set(id, { kind, snapshot, next: byId.get(id) });
+    if (byId.size >= state.totals.rows + FEW_IDS) return snapshot;
+    byId.set(id, { kind, snapshot, next: byId.get(id) });
+    state.views.add(BYTES_OF.knownLevel + 2 * id.length);
     return snapshot;
+  }
+
+  private textInForce(state: DomainState, row: SettingRow | undefined, name: string): string | undefined {
+    return this.completed(name, row && this.textOf(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
   }
 
   /** Levels without overrides share the domain's. */
@@ -120,6 +139,7 @@ export class EffectiveValues {
 
   private newView(state: DomainState, level: Level): View {
     const memo: Memo = new Map();
+    state.views.add(BYTES_OF.view);
     return { level, memo, snapshot: new SnapshotView(state, level, this, memo) };
   }
 }

@@ -36,18 +36,20 @@ export class LayeredMap<V extends object> {
     for (const [key, value] of this.recent ?? []) if (value) yield [key, value];
   }
 
-  /** Cheap between versions that share their base. */
-  keysDifferingFrom(other: LayeredMap<V>): string[] {
-    if (other === this) return [];
-    const layers = [this.recent, other.recent, ...(other.base === this.base ? [] : [this.base, other.base])];
-    const keys = new Set<string>();
-    for (const layer of layers)
-      for (const key of layer?.keys() ?? []) if (this.get(key) !== other.get(key)) keys.add(key);
-    return [...keys];
+  /** Cheap between versions that share their base. A key may come twice. */
+  *keysDifferingFrom(other: LayeredMap<V>): Generator<string> {
+    if (other === this) return;
+    for (const layer of [this.recent, other.recent, other.base === this.base ? undefined : this.base]) {
+      for (const key of layer?.keys() ?? []) if (this.get(key) !== other.get(key)) yield key;
+    }
+    if (other.base === this.base) return;
+    for (const key of other.base.keys()) if (!this.base.has(key) && this.get(key) !== other.get(key)) yield key;
   }
 
   private toMap(): Map<string, V> {
-    const merged = new Map(this.base);
+    const merged = new Map<string, V>();
+    // This is quicker than the constructor, which makes a pair for each entry.
+    this.base.forEach((value, key) => merged.set(key, value));
     for (const [key, value] of this.recent ?? []) {
       if (value) merged.set(key, value);
       else merged.delete(key);

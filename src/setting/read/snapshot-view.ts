@@ -2,12 +2,14 @@ import { DOMAIN, type Level, PARTNER, partnerIdOf, type Viewpoint } from '../cor
 import type { SettingDefinition } from '../registry/definition';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
 import type { SettingSnapshot } from '../registry/snapshot';
-import type { DomainState, Memo } from './domain-state';
+import type { DomainState } from './domain-state';
+import { BYTES_OF, type Memo } from './views';
 
 /** What a snapshot needs of `EffectiveValues`. */
 interface Values {
   readonly definitions: DefinitionCatalog;
   text(state: DomainState, level: Level, name: string): string | undefined;
+  value(state: DomainState, level: Level, name: string): unknown;
   readerOf(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'>;
 }
 
@@ -61,12 +63,11 @@ export class SnapshotView implements SettingSnapshot {
       const level = this.#levelOf(this.#nameOf(setting));
       return this.#values.readerOf(this.#state, level).get(setting as SettingDefinition);
     }
-    const text = this.text(setting);
-    if (text === undefined) return undefined;
-    const declared = this.#values.definitions.get(this.#nameOf(setting));
-    const value = declared ? declared.read(text) : text;
-    // Freezing a Date does not stop its setters, so each reader gets its own.
-    if (!declared?.holdsDates) this.#memo.set(setting, value);
+    const name = this.#nameOf(setting);
+    const value = this.#values.value(this.#state, this.#levelOf(name), name);
+    if (value === undefined || this.#values.definitions.get(name)?.holdsDates) return value;
+    this.#memo.set(setting, value);
+    this.#state.views.add(BYTES_OF.memoEntry);
     return value;
   }
 }

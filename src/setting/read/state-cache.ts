@@ -1,11 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { LRUCache } from 'lru-cache';
 import { from, Observable, type Subscriber } from 'rxjs';
 import { GLOBAL_ID } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { Head } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { GlobalFollower } from './global-follower';
+import { RecentStates } from './recent-states';
 import { SharedLoad } from './shared-load';
 import { StateLoader } from './state-loader';
 import { ValidatorScope } from './validator-scope';
@@ -50,7 +50,7 @@ export class StateCache {
   hits = 0;
   misses = 0;
   readonly global: GlobalFollower;
-  private readonly states: LRUCache<string, DomainState>;
+  private readonly states: RecentStates;
   private readonly pinned = new Map<string, Pinned>();
   /** Domains that this process has changed in a way that their states do not show yet. */
   private readonly behind = new Map<string, Promise<unknown>>();
@@ -61,13 +61,11 @@ export class StateCache {
   private closed = false;
 
   constructor(
-    @Inject(SettingConfig) { cache: { maxDomains, maxBytes } }: SettingConfig,
+    @Inject(SettingConfig) config: SettingConfig,
     @Inject(StateLoader) readonly loader: Pick<StateLoader, keyof StateLoader>,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
   ) {
-    // A domain larger than the whole bound stays, alone. Loading it for every read would use more memory, not less.
-    const sizeCalculation = (state: DomainState): number => Math.min(state.bytes, maxBytes);
-    this.states = new LRUCache({ max: maxDomains, maxSize: maxBytes, sizeCalculation });
+    this.states = new RecentStates(config.cache, () => this.globalBytes);
     this.global = new GlobalFollower({
       load: (since) => loader.global(since, this.states.size + this.pinned.size > 0),
       known: (domainId) => this.known(domainId),
@@ -77,7 +75,11 @@ export class StateCache {
   }
 
   get size(): { domains: number; bytes: number } {
-    return { domains: this.states.size, bytes: this.states.calculatedSize };
+    return { domains: this.states.size, bytes: this.all().reduce((sum, { bytes }) => sum + bytes, this.globalBytes) };
+  }
+
+  private get globalBytes(): number {
+    return this.global.state.totals.rows > 0 ? this.global.state.bytes : 0;
   }
 
   keepFreshBy(freshness: Freshness): void {
@@ -177,12 +179,15 @@ export class StateCache {
         const known = entry.state;
         const newest = !known || replaces(state, known, basis) ? state : known;
         entry.state = newest;
+        if (known && known !== newest) newest.views.succeed(known.views);
         // The global level stays pinned, and takes no domain's place.
-        if (domainId !== GLOBAL_ID) this.states.set(domainId, newest);
+        if (domainId !== GLOBAL_ID) this.states.set(newest);
         else if (!known) entry.pins++;
         if (newest === known) return newest;
         this.global.check(newest);
         if (domainId === GLOBAL_ID && !newest.isAt(this.global.state)) this.global.catchUp();
+        // Until the follower has these global values, each domain that is loaded gets a copy of its own.
+        else if (newest.global.revision > this.global.state.revision) this.global.refresh().catch(() => undefined);
         for (const watcher of Array.from(entry.watchers.keys())) this.scope.exit(() => watcher.next(newest));
         return newest;
       },
@@ -208,8 +213,19 @@ export class StateCache {
     if (known?.isAt(state)) this.update(known.restamped(), known);
   }
 
+  /** Every state that must be kept fresh, the least recently read first. */
   all(): DomainState[] {
-    return this.tracked(false).flatMap((domainId) => this.known(domainId) ?? []);
+    const all = this.states.all();
+    for (const [domainId, { state }] of this.pinned) if (state && !this.states.peek(domainId)) all.push(state);
+    return all;
+  }
+
+  /** Puts every state under the newest global values. Each would otherwise keep its own old ones in memory until it is read. */
+  rebaseAll(): void {
+    const all = this.all().filter((state) => state.global !== state);
+    if (!all.some((state) => this.global.rebased(state) !== state)) return;
+    // All of them are stored again, so that their order stays.
+    for (const state of all) if (this.known(state.domainId) === state) this.update(this.global.rebased(state), state);
   }
 
   /** Whether the host's code watches any of these settings in the domain. */
@@ -220,7 +236,7 @@ export class StateCache {
   }
 
   tracks(domainId: string): boolean {
-    return this.states.has(domainId) || this.pinned.has(domainId);
+    return this.states.peek(domainId) !== undefined || this.pinned.has(domainId);
   }
 
   /** Counts neither as a hit nor as a use. Its global values may not be the newest. */
@@ -235,12 +251,12 @@ export class StateCache {
     return expected === head.stamp || (state !== undefined && (state.isAt(head) || state.revision > head.revision));
   }
 
-  /** Every domain that must be kept fresh. */
-  tracked(withFirstLoads: boolean): string[] {
+  /** The domains that have watchers and no state yet. */
+  unloaded(withFirstLoads: boolean): string[] {
     const waiting = [...this.pinned].filter(
-      ([, { state, watchers }]) => state ?? (withFirstLoads || watchers.size > 0),
+      ([, { state, watchers }]) => !state && (withFirstLoads || watchers.size > 0),
     );
-    return [...new Set([...this.states.keys(), ...waiting.map(([id]) => id)])];
+    return waiting.map(([domainId]) => domainId);
   }
 
   /** With no feed, reads go to the database. Once that is closed too, they get what is cached. */

@@ -66,6 +66,7 @@ export class Declared {
   readonly involvesHost: boolean;
   suggestions: SuggestionSource | undefined;
   private readonly requiresProperties: boolean;
+  private parsedDefault: unknown;
 
   constructor(
     readonly definition: SettingDefinition,
@@ -114,6 +115,11 @@ export class Declared {
 
   get description(): string | undefined {
     return this.definition.description ?? this.data.description;
+  }
+
+  /** The default in its type, which all domains share. */
+  get defaultValue(): unknown {
+    return this.defaultText === undefined ? undefined : (this.parsedDefault ??= this.read(this.defaultText));
   }
 
   /** Tells it that another setting has this name, which a rule such as `gt:0` then means. */

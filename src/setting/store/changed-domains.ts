@@ -31,7 +31,7 @@ export async function changedDomains(
      ), '[]')::text AS heads
      FROM unnest($1::text[], $2::uuid[]) AS known (id, stamp) LEFT JOIN ${session.tables.domains} d USING (id)
      WHERE d.stamp IS DISTINCT FROM known.stamp`,
-    [known.map(({ domainId }) => domainId), known.map(({ stamp }) => stamp)],
+    [arrayText(known.map(({ domainId }) => domainId)), `{${known.map(({ stamp }) => stamp ?? 'NULL').join()}}`],
   );
   session.reportRole(row?.role as ServerRole);
   const facts = JSON.parse(row?.facts ?? 'null') as TableFacts | null;
@@ -42,4 +42,10 @@ export async function changedDomains(
     globalStamp: row?.global ?? null,
     namesVersion: Number(row?.names),
   };
+}
+
+/** The driver would take several times as long to write the array, in every poll. */
+function arrayText(texts: readonly string[]): string {
+  const escaped = /["\\]/.test(texts.join('')) ? texts.map((text) => text.replaceAll(/["\\]/g, '\\$&')) : texts;
+  return texts.length === 0 ? '{}' : `{"${escaped.join('","')}"}`;
 }

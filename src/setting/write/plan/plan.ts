@@ -213,8 +213,10 @@ class Planner {
     if (totals.rows > Math.max(limits.domainRows, current.totals.rows)) {
       this.violations.push(violationAt({}, overLimit(limits, 'domainRows', 'A domain', 'settings and overrides')));
     }
-    if (totals.valueBytes > Math.max(limits.domainBytes, current.totals.valueBytes)) {
-      this.violations.push(violationAt({}, overLimit(limits, 'domainBytes', 'A domain', 'bytes of values')));
+    if (totals.textBytes > Math.max(limits.domainBytes, current.totals.textBytes)) {
+      this.violations.push(
+        violationAt({}, overLimit(limits, 'domainBytes', 'A domain', 'bytes of names, values and descriptions')),
+      );
     }
   }
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { DOMAIN } from '../../core/level';
 import { DEFAULT_CATEGORY } from '../../core/setting';
+import { detached } from '../../core/text';
 import type { Finding } from '../../core/violation';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Revision } from '../../store/save-revision';
@@ -22,10 +23,10 @@ export class RowEditor {
     const { value, sealed } = this.contentOf(key, fields.value ?? null);
     return {
       id,
-      level: key.level,
-      name: key.name,
-      category: key.level === DOMAIN ? category : null,
-      description: fields.description ?? null,
+      level: detached(key.level),
+      name: detached(key.name),
+      category: key.level === DOMAIN ? detached(category) : null,
+      description: detached(fields.description ?? null),
       value,
       sealed,
       locked: fields.locked ?? false,
@@ -53,9 +54,9 @@ export class RowEditor {
     return {
       id,
       level,
-      name,
-      category,
-      description,
+      name: renamed ? detached(name) : before.name,
+      category: described ? before.category : detached(category),
+      description: described ? before.description : detached(description),
       value,
       sealed,
       locked,
@@ -83,7 +84,7 @@ export class RowEditor {
 
   private contentOf({ level, name }: RowKey, text: string | null): Content {
     // Empty text hides nothing, and sealed it could no longer be seen to mean "inherit".
-    if (!text || !this.values.definitions.isSecret(name)) return { value: text, sealed: null };
+    if (!text || !this.values.definitions.isSecret(name)) return { value: detached(text), sealed: null };
     return {
       value: null,
       sealed: this.values.keyring.seal(text, { domainId: this.revision.domainId, level, name }),

@@ -7,7 +7,7 @@ import { isAmong, PlanValidation, type ValidationInput } from './plan-validation
 export async function validatePlan(input: ValidationInput): Promise<SettingViolation[]> {
   const { plan, write } = input;
   const validation = new PlanValidation(input);
-  write.deadline.startLoop();
+  write.deadline.restart();
   const { only } = write.options;
   if (only !== 'together') await checkEach(validation);
   if (only !== 'each' && plan.proposed !== plan.current && write.registry.relatesSettings)
