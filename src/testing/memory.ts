@@ -3,6 +3,7 @@ import { GLOBAL_ID } from '../setting/core/level';
 import { Semaphore } from '../setting/core/semaphore';
 import { DomainState, NO_GLOBAL_VALUES } from '../setting/read/domain-state';
 import type { EffectiveValues } from '../setting/read/effective-values';
+import { LoadRoom } from '../setting/read/load-room';
 import type { NameCache } from '../setting/read/name-cache';
 import { RefillCheck } from '../setting/read/refill-check';
 import type { StateCache } from '../setting/read/state-cache';
@@ -23,6 +24,7 @@ export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
   /** What a domain starts with. */
   template: DomainState | undefined;
   readonly refills = new RefillCheck();
+  readonly room = new LoadRoom();
   restoring = false;
   readonly saved = new Map<string, DomainState>();
 
@@ -76,6 +78,7 @@ export class MemoryTransactions {
         yield [...states.saved.keys()].filter((id) => id !== GLOBAL_ID);
       },
       load: (domainIds) => Promise.all(domainIds.map((id) => states.domain(id))),
+      changedSince: async () => undefined,
       written: async () => [],
       closeGate: async () => Date.now(),
     };

@@ -36,6 +36,16 @@ export class Semaphore<Ticket = never> {
     }
   }
 
+  /** Holds it while the work runs. */
+  async during<T>(deadline: Deadline, work: () => Promise<T>): Promise<T> {
+    await this.acquire(deadline);
+    try {
+      return await work();
+    } finally {
+      this.release();
+    }
+  }
+
   release(): void {
     if (!this.answerNext(true) && --this.holders === 0) this.onIdle?.();
   }
@@ -61,5 +71,22 @@ export class DomainSemaphores<Ticket = never> {
     const semaphore = this.byDomain.get(domainId) ?? new Semaphore(capacity, () => this.byDomain.delete(domainId));
     this.byDomain.set(domainId, semaphore);
     return semaphore;
+  }
+}
+
+/** Lets a fixed number of holders in, of which one domain gets only some. */
+export class SharedTurns {
+  private readonly all: Semaphore;
+  private readonly domains = new DomainSemaphores();
+
+  constructor(
+    inAll: number,
+    private readonly forOneDomain: number,
+  ) {
+    this.all = new Semaphore(inAll);
+  }
+
+  during<T>(domainId: string, deadline: Deadline, work: () => Promise<T>): Promise<T> {
+    return this.domains.of(domainId, this.forOneDomain).during(deadline, () => this.all.during(deadline, work));
   }
 }

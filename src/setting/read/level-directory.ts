@@ -1,9 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Caller, idOf } from '../core/caller';
+import { Deadline } from '../core/deadline';
 import type { SettingDomain } from '../core/identity';
 import { GLOBAL, idAt, kindOf, type Level, overrideLevel } from '../core/level';
 import { toSettingError } from '../core/log';
 import { SettingConfig } from '../core/options';
+import { SharedTurns } from '../core/semaphore';
+import { unavailable } from '../store/database-errors';
 
 /** The host's own objects for the levels of one kind. */
 type List = ReadonlyMap<Level, SettingDomain>;
@@ -36,10 +39,14 @@ export class ListedLevels {
   }
 }
 
+/** A host's list is usually a query. So many are asked for at once, so that a burst of writes does not queue up in the host's pool. */
+const LISTS_AT_ONCE = { inAll: 32, forOneDomain: 16 };
+
 @Injectable()
 export class LevelDirectory {
   /** Whether the host lists the levels of any kind. */
   readonly hasLists: boolean;
+  private readonly turns = new SharedTurns(LISTS_AT_ONCE.inAll, LISTS_AT_ONCE.forOneDomain);
 
   constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {
     this.hasLists = [...config.levels.values()].some(({ list }) => list);
@@ -50,12 +57,26 @@ export class LevelDirectory {
     const lists = new Map<string, List>();
     for (const kind of caller.level === GLOBAL ? [] : kinds) {
       const list = this.config.levels.get(kind)?.list;
+      if (!list) continue;
+      const { writeTimeoutMs } = this.config.limits;
+      const deadline = new Deadline(writeTimeoutMs, () =>
+        unavailable(`Listing the ${kind}s took more than ${writeTimeoutMs} ms (limits.writeTimeoutMs).`),
+      );
       try {
-        const entries =
-          list && (await list(caller.domain)).map((entry) => (typeof entry === 'object' ? entry : { id: entry }));
-        if (entries) lists.set(kind, new Map(entries.map((entry) => [overrideLevel(kind, idOf(entry, kind)), entry])));
+        const given = await this.turns.during(caller.domainId, deadline, () =>
+          deadline.race(Promise.resolve(list(caller.domain))),
+        );
+        const entries = new Map<Level, SettingDomain>();
+        deadline.restart();
+        await deadline.each(given, (each) => {
+          const entry = typeof each === 'object' ? each : { id: each };
+          entries.set(overrideLevel(kind, idOf(entry, kind)), entry);
+        });
+        lists.set(kind, entries);
       } catch (error) {
         throw toSettingError(error, `Listing the ${kind}s`);
+      } finally {
+        deadline.clear();
       }
     }
     return new ListedLevels(caller, lists);

@@ -66,6 +66,11 @@ export class StateCache {
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
   ) {
     this.states = new RecentStates(config.cache, () => this.globalBytes);
+    loader.room.shareWith({
+      pinnedBytes: () => [...this.pinned.values()].reduce((sum, { state }) => sum + (state?.bytes ?? 0), 0),
+      makeRoom: (domainId, bytes) => this.states.makeRoom(domainId, bytes),
+      forget: (domainId) => this.forget(domainId),
+    });
     this.global = new GlobalFollower({
       load: (since) => loader.global(since, this.states.size + this.pinned.size > 0),
       known: (domainId) => this.known(domainId),
@@ -263,6 +268,15 @@ export class StateCache {
   close(): void {
     this.closed = true;
     for (const watcher of [...this.pinned.values()].flatMap(({ watchers }) => [...watchers.keys()])) watcher.complete();
+  }
+
+  /** The clients' streams end, as each holds the state too. The host's watchers get the next state that can be loaded. */
+  private forget(domainId: string): void {
+    this.states.delete(domainId);
+    const entry = this.pinned.get(domainId);
+    if (!entry || domainId === GLOBAL_ID) return;
+    entry.state = undefined;
+    for (const [watcher, name] of Array.from(entry.watchers)) if (name === undefined) watcher.complete();
   }
 
   /** Takes the cached state of a domain, and keeps what it gives. */

@@ -122,6 +122,9 @@ export function reword(error: unknown, limits: SettingLimits): SettingError | un
     return unavailable('The settings database has no space left on its disk. Nothing was saved.', error);
   if (state?.startsWith('53'))
     return unavailable('The settings database is short of memory or of connections. Try again shortly.', error);
+  // These are the pool's words for a wait in its queue.
+  if (error instanceof ConnectError && error.message === 'timeout exceeded when trying to connect')
+    return unavailable("All of the application's connections to the database are in use. Try again shortly.", error);
   if (state === undefined || error instanceof ConnectError) return unreachable(error);
   if (state === '55P03') return lockTimeout(limits, error);
   if (isReadOnly(error)) return new ReadOnlyError(error);

@@ -5,7 +5,7 @@ import { Deadline } from '../core/deadline';
 import type { SettingLimits } from '../core/limits';
 import { log } from '../core/log';
 import { SettingConfig } from '../core/options';
-import { DomainSemaphores } from '../core/semaphore';
+import { Semaphore, SharedTurns } from '../core/semaphore';
 import { SettingError } from '../core/setting-error';
 import { type Connection, Connections } from './connections';
 import {
@@ -54,7 +54,8 @@ export class Database {
   /** Set until the module has started. It starts it if that is possible yet, and rejects if not. */
   start: (() => Promise<void>) | undefined;
   private opened: Opened | undefined;
-  private readonly readers = new DomainSemaphores();
+  private loads: Semaphore | undefined;
+  private lists: SharedTurns | undefined;
   private readonly onPrimary = new WeakSet<PoolClient>();
   private rechecking: Promise<unknown> | undefined;
 
@@ -83,22 +84,22 @@ export class Database {
     return Math.max(1, Math.floor(this.poolSize / 2));
   }
 
-  async read<T>(work: (session: Session) => Promise<T>): Promise<T> {
+  /** These reads take at most half of the pool, and the others wait here. So the host's own queries never queue behind many of them. */
+  async read<T>(work: (session: Session) => Promise<T>, given?: Deadline): Promise<T> {
     await this.ready();
-    return this.within(this.readDeadline(), 'read', work);
+    const deadline = given ?? this.readDeadline();
+    const share = (this.loads ??= new Semaphore(this.halfOfPool));
+    return share.during(deadline, () => this.withSession(deadline, 'read', work)).finally(() => deadline.clear());
   }
 
-  /** A read that a client asks for. One domain's take at most half of the pool, and the others wait here. */
+  /** A read that a client asks for. These have a share of their own, of the same size, and one domain's take half of that. */
   async readFor<T>(domainId: string, work: (session: Session) => Promise<T>): Promise<T> {
     await this.ready();
     const deadline = this.readDeadline();
-    const share = this.readers.of(domainId, this.halfOfPool);
-    try {
-      await share.acquire(deadline);
-      return await this.withSession(deadline, 'read', work).finally(() => share.release());
-    } finally {
-      deadline.clear();
-    }
+    const share = (this.lists ??= new SharedTurns(this.halfOfPool, Math.ceil(this.halfOfPool / 2)));
+    return share
+      .during(domainId, deadline, () => this.withSession(deadline, 'read', work))
+      .finally(() => deadline.clear());
   }
 
   private async ready(): Promise<void> {
@@ -113,8 +114,9 @@ export class Database {
 
   /** A quick read whose outcome tells whether the database can be reached. */
   async probe<T>(work: (session: Session) => Promise<T>, timeoutMs = PROBE_MS): Promise<T> {
+    const deadline = new Deadline(timeoutMs, unreachable);
     try {
-      const result = await this.within(new Deadline(timeoutMs, unreachable), 'probe', work);
+      const result = await this.withSession(deadline, 'probe', work).finally(() => deadline.clear());
       if (!this.reachable) log.warn('The settings database answers again.');
       this.reachable = true;
       return result;
@@ -163,10 +165,6 @@ export class Database {
       await session.script(setTimeouts(timeoutsOf(limits)));
       return { result: await work(session), commit: true };
     }).finally(() => deadline.clear());
-  }
-
-  private within<T>(deadline: Deadline, purpose: Purpose, work: (session: Session) => Promise<T>): Promise<T> {
-    return this.withSession(deadline, purpose, work).finally(() => deadline.clear());
   }
 
   private withSession<T>(deadline: Deadline, purpose: Purpose, work: (session: Session) => Promise<T>): Promise<T> {

@@ -1,63 +1,87 @@
-import { GLOBAL_ID, type Level } from '../core/level';
+import { Pace } from '../core/pace';
+import { doubtfulStores, hasNoDomains, lacksHistory, type TableFacts } from './completeness';
 import {
-  doubtfulStores,
-  hasNoDomains,
-  lacksHistory,
-  requireComplete,
-  type TableFacts,
-  tableFacts,
-} from './completeness';
-import { type GlobalJson, globalRows, parseGlobal } from './load-global';
-import { namesVersion } from './name-records';
-import { parseRows, type RowJson, rowJson } from './row-json';
-import { inAllStores, type RowStore } from './row-stores';
-import { SERVER_ROLE, type ServerRole } from './server-role';
+  type Extras,
+  type HeadJson,
+  headJson,
+  headSince,
+  parseHead,
+  parseSurroundings,
+  parseTouched,
+  type Surroundings,
+  type SurroundingsJson,
+  surroundingsJson,
+  type TouchedJson,
+  touchedRows,
+} from './domain-queries';
+import { SHORT_LIST_BYTES, shortList } from './pieces';
+import { parseRows, ROW_SIZE, rowJson, type RowJson } from './row-json';
+import { inAllStores } from './row-stores';
 import type { Session } from './session';
 import type { Head, RowKey, SettingRow } from './setting-row';
-import type { Tables } from './tables';
 
-export interface DomainLoad {
+export interface DomainLoad extends Surroundings {
   head: Head;
   /** The keys written since the given head. Absent when history does not lead on from it, and `rows` is everything. */
   touched?: RowKey[];
   rows: SettingRow[];
-  /** The global level at the same moment. It has no rows if its stamp is among those that the reader knows. */
-  global: { head: Head; rows: SettingRow[] };
-  namesVersion: number;
-  facts: TableFacts | null;
+  /** There were too many rows for one answer, so it has none. `loadInPieces` reads them. */
+  large?: boolean;
 }
 
-/**
- * Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write.
- * @param knownGlobals - The stamps of the global states that the reader has. With any other, it asks again for the global rows too.
- * @throws IncompleteTablesError during a restore
- */
+/** The stamps of the global states that the reader has. With any other, a load asks again for the global rows too. */
+type KnownGlobals = readonly (string | null)[];
+
+/** A statement that loads several domains takes no further one once it has this much. */
+const BATCH_BYTES = 2 * SHORT_LIST_BYTES;
+
+/** Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write. */
 export async function loadDomain(
   session: Session,
   domainId: string,
   since: Head | undefined,
-  knownGlobals: readonly (string | null)[],
+  knownGlobals: KnownGlobals,
 ): Promise<DomainLoad> {
-  const load = async (extras: Extras): Promise<DomainLoad> =>
-    (since?.stamp && (await loadChanges(session, domainId, since, { ...extras, history: true }))) ||
-    loadAll(session, domainId, extras);
-  const stampsOf = ({ head, global }: DomainLoad): (string | null)[] => [head.stamp, global.head.stamp];
-  const first = await load({ global: false, history: false });
-  const extras = {
-    global: !knownGlobals.includes(first.global.head.stamp),
-    history: !first.touched && (hasNoDomains(first.facts) || doubtfulStores(first.facts, stampsOf(first)).length > 0),
-  };
-  const loaded = extras.global || extras.history ? await load(extras) : first;
-  requireComplete(session.tables, loaded.facts, stampsOf(loaded));
-  return loaded;
+  const [load] = await withExtras(knownGlobals, async (extras) => {
+    const changes = since?.stamp && (await loadChanges(session, domainId, since, { ...extras, history: true }));
+    return changes ? [changes] : loadWhole(session, [domainId], extras);
+  });
+  return load as DomainLoad;
 }
 
-/** What a load asks for only once it has turned out to be needed. */
-interface Extras {
-  /** The rows of the global level. */
-  global: boolean;
-  /** The facts about the history. */
-  history: boolean;
+/** Reads the first few of these domains whole, and at least one, in one statement. */
+export function loadDomains(
+  session: Session,
+  domainIds: readonly string[],
+  knownGlobals: KnownGlobals,
+): Promise<DomainLoad[]> {
+  return withExtras(knownGlobals, (extras) => loadWhole(session, domainIds, extras));
+}
+
+async function withExtras(
+  knownGlobals: KnownGlobals,
+  load: (extras: Extras) => Promise<DomainLoad[]>,
+): Promise<DomainLoad[]> {
+  const first = await load({ global: false, history: false });
+  const extras = {
+    global: first.some(({ global }) => !knownGlobals.includes(global.head.stamp)),
+    history: first.some(needsHistory),
+  };
+  return extras.global || extras.history ? load(extras) : first;
+}
+
+/** Whether only the history can tell if the domain's values have all come back from a backup. */
+export function needsHistory(load: DomainLoad): boolean {
+  return !load.touched && (hasNoDomains(load.facts) || doubtfulStores(load.facts, stampsOf(load)).length > 0);
+}
+
+export function stampsOf({ head, global }: Pick<DomainLoad, 'head' | 'global'>): (string | null)[] {
+  return [head.stamp, global.head.stamp];
+}
+
+/** False if a restore has brought the revisions back, and not yet what they did. */
+export function hasHistorySince(since: Head, head: Head, facts: TableFacts | null): boolean {
+  return head.stamp === since.stamp || !lacksHistory(facts, [since.stamp, head.stamp]);
 }
 
 /** Gives nothing if the domain's history does not lead on from that head. */
@@ -67,130 +91,62 @@ async function loadChanges(
   since: Head,
   extras: Extras,
 ): Promise<DomainLoad | undefined> {
-  const { domains, revisions } = session.tables;
-  const touched = inAllStores(
-    session.tables,
-    (store) =>
-      `SELECT json_build_array(${store.level}, name, (
-         SELECT ${rowJson(store)} FROM ${store.values} WHERE domain_id = $1 AND ${store.column} = t.${store.column} AND name = t.name)) AS item
-       FROM (SELECT DISTINCT ${store.column}, unnest(ARRAY[name, previous_name]) AS name
-             FROM ${store.history} WHERE domain_id = $1 AND revision > $2) t
-       WHERE name IS NOT NULL`,
-  );
-  const answer = await ask<[level: Level, name: string, row: RowJson | null]>(
-    session,
-    `SELECT revision, stamp FROM ${domains} WHERE id = $1
-     AND $3 IN (stamp, (SELECT stamp FROM ${revisions} WHERE domain_id = $1 AND revision = $2))`,
-    `SELECT json_agg(item) FROM (${touched}) AS touched`,
+  const { tables } = session;
+  const [row] = await session.query<{ json: string }>(
+    `WITH base AS MATERIALIZED (SELECT ${headSince(tables)} AS head)
+     SELECT json_build_array(head, ${surroundingsJson(tables, extras)}, ${shortList(touchedRows(tables))})::text AS json
+     FROM base WHERE head IS NOT NULL`,
     [domainId, since.revision, since.stamp],
-    extras,
   );
-  if (!answer) return undefined;
-  const { items, ...rest } = answer;
-  // A restore may have brought the revisions back, and not yet what they did.
-  if (answer.head.stamp !== since.stamp && lacksHistory(answer.facts, [since.stamp, answer.head.stamp]))
-    return undefined;
-  return {
-    ...rest,
-    touched: items.map(([level, name]) => ({ level, name })),
-    rows: parseRows(items.map(([, , row]) => row).filter((row) => row !== null)),
+  if (!row) return undefined;
+  const [head, around, items] = JSON.parse(row.json) as [HeadJson, SurroundingsJson, TouchedJson[] | null];
+  const load = {
+    ...parseSurroundings(session, around),
+    head: parseHead(head),
+    ...parseTouched(items ?? []),
+    large: !items,
   };
+  return hasHistorySince(since, load.head, load.facts) ? load : undefined;
 }
 
-async function loadAll(session: Session, domainId: string, extras: Extras): Promise<DomainLoad> {
-  const { domains } = session.tables;
-  const { items, ...rest } = (await ask<RowJson>(
-    session,
-    `SELECT coalesce(revision, 0) AS revision, stamp FROM (SELECT) AS one LEFT JOIN ${domains} ON id = $1`,
-    rowsWhere(session.tables, () => 'domain_id = $1'),
-    [domainId],
-    extras,
-  )) as Answer<RowJson>;
-  return { ...rest, rows: parseRows(items) };
-}
-
-/** A query for one JSON list of rows. */
-export function rowsWhere(tables: Tables, condition: (store: RowStore) => string): string {
-  const rows = inAllStores(
-    tables,
-    (store) => `SELECT ${rowJson(store)} AS item FROM ${store.values} WHERE ${condition(store)}`,
-  );
-  return `SELECT json_agg(item) FROM (${rows}) AS found`;
-}
-
-/** Of each domain, for `loadSmallDomains`. */
-const SMALL = { rows: 1000, bytes: 256 * 1024 };
-
-/** Reads several domains whole in one statement. It leaves out the large ones, so that the answer stays small. */
-export async function loadSmallDomains(
-  session: Session,
-  domainIds: readonly string[],
-): Promise<Map<string, Pick<DomainLoad, 'head' | 'rows'>>> {
+/** The loads are in the order of the ids. */
+export async function loadWhole(session: Session, domainIds: readonly string[], extras: Extras): Promise<DomainLoad[]> {
   const { tables } = session;
   const sizes = inAllStores(
     tables,
-    ({ values }) =>
-      `SELECT coalesce(octet_length(value), octet_length(sealed), 0) + coalesce(octet_length(description), 0) AS bytes
-       FROM ${values} WHERE domain_id = d.id`,
+    ({ values }) => `SELECT domain_id, ${ROW_SIZE} AS bytes FROM ${values} WHERE domain_id = ANY ($1)`,
+  );
+  const rows = inAllStores(
+    tables,
+    (store) =>
+      `SELECT domain_id, ${rowJson(store)} AS item FROM ${store.values}
+       WHERE domain_id = ANY ($1) AND domain_id IN (SELECT domain_id FROM taken WHERE NOT large)`,
   );
   const found = await session.query<{ json: string }>(
-    `SELECT json_build_array(id, revision, stamp, (${rowsWhere(tables, () => 'domain_id = d.id')}), (SELECT ${tableFacts(tables, true)}))::text AS json
-     FROM ${tables.domains} d WHERE id = ANY ($1) AND (
-       SELECT count(*) <= ${SMALL.rows} AND coalesce(sum(bytes), 0) <= ${SMALL.bytes} FROM (${sizes} LIMIT ${SMALL.rows + 1}) AS first)`,
+    `WITH base AS (
+       SELECT domain_id, n, coalesce(bytes, 0) > ${SHORT_LIST_BYTES} AS large, coalesce(bytes, 0) AS bytes
+       FROM unnest($1::text[]) WITH ORDINALITY AS wanted (domain_id, n)
+       LEFT JOIN (SELECT domain_id, sum(bytes) AS bytes FROM (${sizes}) AS sizes GROUP BY domain_id) AS sums USING (domain_id)
+     ), taken AS MATERIALIZED (
+       SELECT * FROM (
+         SELECT *, sum(bytes) FILTER (WHERE NOT large) OVER (ORDER BY n ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW) AS earlier FROM base
+       ) AS summed WHERE coalesce(earlier, 0) < ${BATCH_BYTES}
+     )
+     SELECT json_build_array(
+       ${headJson(tables, 'taken.domain_id')}, large, items, CASE WHEN n = 1 THEN (SELECT ${surroundingsJson(tables, extras)}) END)::text AS json
+     FROM taken LEFT JOIN (SELECT domain_id, json_agg(item) AS items FROM (${rows}) AS found GROUP BY domain_id) AS lists USING (domain_id)
+     ORDER BY n`,
     [domainIds],
   );
-  return new Map(
-    found.map(({ json }) => {
-      const [id, revision, stamp, rows, facts] = JSON.parse(json) as [
-        string,
-        number,
-        string | null,
-        RowJson[] | null,
-        TableFacts | null,
-      ];
-      requireComplete(tables, facts, [stamp]);
-      return [id, { head: { revision, stamp }, rows: parseRows(rows) }];
-    }),
-  );
-}
-
-interface Answer<Item> extends Pick<DomainLoad, 'head' | 'global' | 'namesVersion' | 'facts'> {
-  items: Item[];
-}
-
-/**
- * @param base - A query for the domain's head. If it gives no row, there is no answer.
- * @param list - A query for one JSON list.
- */
-async function ask<Item>(
-  session: Session,
-  base: string,
-  list: string,
-  parameters: unknown[],
-  extras: Extras,
-): Promise<Answer<Item> | undefined> {
-  const { tables } = session;
-  const global = `SELECT json_build_array(revision, stamp, (${extras.global ? globalRows(tables) : 'NULL'})) FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'`;
-  const [row] = await session.query<{ json: string; role: ServerRole; names: string | null }>(
-    `WITH base AS (${base})
-     SELECT json_build_array(revision, stamp, (${list}), (${global}), ${tableFacts(tables, extras.history)})::text AS json, ${SERVER_ROLE} AS role, ${namesVersion(tables)} AS names
-     FROM base`,
-    parameters,
-  );
-  if (!row) return undefined;
-  session.reportRole(row.role);
-  const [revision, stamp, items, above, facts] = JSON.parse(row.json) as [
-    number,
-    string | null,
-    Item[] | null,
-    GlobalJson | null,
-    TableFacts | null,
-  ];
-  return {
-    head: { revision, stamp },
-    items: items ?? [],
-    global: parseGlobal(above),
-    namesVersion: Number(row.names),
-    facts,
-  };
+  let surroundings: Surroundings | undefined;
+  return new Pace().collect(found, ({ json }) => {
+    const [head, large, items, around] = JSON.parse(json) as [
+      HeadJson | null,
+      boolean,
+      RowJson[] | null,
+      SurroundingsJson,
+    ];
+    surroundings ??= parseSurroundings(session, around);
+    return { ...surroundings, head: parseHead(head), rows: parseRows(items), large };
+  });
 }

@@ -1,5 +1,6 @@
 import type { Writer } from '../core/identity';
 import type { Level } from '../core/level';
+import { bytesOf } from './pieces';
 import type { RowStore } from './row-stores';
 import type { SettingRow } from './setting-row';
 
@@ -25,10 +26,28 @@ export function epochMs(time: string): string {
 }
 
 /** For the nearest table in the query that has a row's columns. */
-export function rowJson({ level, locked }: RowStore): string {
+export function rowJson({ level, locked }: Pick<RowStore, 'level' | 'locked'>): string {
   return `json_build_array(id, ${level}, name, category, description, value, sealed,
     version, ${epochMs('created_at')}, ${epochMs('updated_at')}, creator::text, updater::text, ${locked('locked')})`;
 }
+
+/** An SQL expression for about the memory that a row takes. */
+export const ROW_SIZE = `${bytesOf('name', 'category', 'description', 'value', 'sealed')}
+  + coalesce(pg_column_size(creator), 0) + coalesce(pg_column_size(updater), 0)`;
+
+const SHARED_COLUMNS =
+  'id, name, category, description, value, sealed, version, created_at, updated_at, creator, updater';
+
+/** What `ROW_ITEM` reads. */
+export const ROW_FIELDS = `${SHARED_COLUMNS}, level, locked`;
+
+/** The columns of a store's table of values, under names that all stores share, and with the row's `bytes`. */
+export function rowColumns({ level, locked, column }: RowStore): string {
+  return `${SHARED_COLUMNS}, ${level} AS level, ${locked('locked')} AS locked, ${ROW_SIZE} + octet_length(${column}) AS bytes`;
+}
+
+/** `rowJson` for a query that gives `rowColumns`. */
+export const ROW_ITEM = rowJson({ level: 'level', locked: (column) => column });
 
 export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
   // A domain has many rows for each writer and each level, so the rows share those.

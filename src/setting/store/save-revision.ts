@@ -1,4 +1,5 @@
 import type { Writer } from '../core/identity';
+import { Pace } from '../core/pace';
 import { namesVersion } from './name-records';
 import { type RowStore, storesOf } from './row-stores';
 import type { Session } from './session';
@@ -20,6 +21,14 @@ export const JOIN = `set_config('setting_base.joined', '1', true)`;
 /** It fails if the host has ended that transaction meanwhile, where the save would otherwise commit by itself. */
 const STILL_JOINED = `current_setting('setting_base.joined')::integer`;
 
+const PIECE_CHARACTERS = 1024 * 1024;
+/** With more pieces than this, each is sent by itself. */
+const MOST_PIECES_AT_ONCE = 4;
+/** What a change's JSON has beside its texts. */
+const RECORD_CHARACTERS = 200;
+/** The transaction's variables that hold the pieces are named so, with a number. */
+const PIECE = 'setting_base.piece_';
+
 export interface Saving {
   revision: Revision;
   steps: readonly RowChange[];
@@ -34,11 +43,12 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
   const { domains, revisions } = session.tables;
   const head = (savings.at(-1) as Saving).revision;
   const stores = storesOf(session.tables);
-  const { records, removed, used } = recordsOf(savings, stores);
+  const { pieces, removed, used } = await recordsOf(savings, stores);
+  const { json, parameter } = await send(session, pieces);
 
   const { names } = await session.one<{ names: string | null }>(
     `WITH change AS (
-       SELECT * FROM json_to_recordset($5) AS c (
+       SELECT c.* FROM ${json} AS c (
          revision integer, position integer, id uuid, action text, store integer, level text, name text, previous text,
          category0 text, description0 text, value0 text, sealed0 text, locked0 boolean,
          category text, description text, value text, sealed text, locked boolean, superseded boolean, origin jsonb)
@@ -56,12 +66,27 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
       head.revision,
       head.stamp,
       JSON.stringify(savings.map(({ revision }) => ({ ...revision, at: new Date(revision.at) }))),
-      JSON.stringify(records),
-      removed,
+      parameter,
+      `{${removed.join()}}`,
       noticeOf(head),
     ],
   );
   return Number(names);
+}
+
+/**
+ * Gives the source of the changes for the statement, and its parameter. One JSON text of a large write would stall the process, and
+ * may not fit in memory. So its pieces wait in variables of the transaction, and still one statement saves all of them or none.
+ */
+async function send(session: Session, pieces: readonly object[][]): Promise<{ json: string; parameter: unknown }> {
+  if (pieces.length <= MOST_PIECES_AT_ONCE)
+    return { json: 'json_to_recordset($5)', parameter: JSON.stringify(pieces.flat()) };
+  for (const [n, piece] of pieces.entries())
+    await session.query('SELECT set_config($1, $2, true) IS NULL', [PIECE + n, JSON.stringify(piece)]);
+  return {
+    json: `generate_series(0, $5::integer) AS n, json_to_recordset(current_setting('${PIECE}' || n)::json)`,
+    parameter: pieces.length - 1,
+  };
 }
 
 /** The part of the statement for the changes in one store, which is number `n`. */
@@ -98,16 +123,19 @@ export function noticeOf({ domainId, revision, stamp }: Head & { domainId: strin
 }
 
 /** History takes every change. The table of values takes the last one of each row. */
-function recordsOf(
+async function recordsOf(
   savings: readonly Saving[],
   stores: readonly RowStore[],
-): { records: object[]; removed: string[]; used: number[] } {
+): Promise<{ pieces: object[][]; removed: string[]; used: number[] }> {
   const used = new Set<number>();
   const last = new Map<string, { superseded?: true }>();
   const created = new Set<string>();
   const removed: string[] = [];
-  const records = savings.flatMap(({ revision, steps }) =>
-    steps.map((change, position) => {
+  const pieces: object[][] = [];
+  let characters = Infinity;
+  const pace = new Pace();
+  for (const { revision, steps } of savings) {
+    await pace.each(steps.entries(), ([position, change]) => {
       const { before, after } = change;
       const { id, level, name } = rowOf(change);
       if (!before) created.add(id);
@@ -139,10 +167,20 @@ function recordsOf(
       const earlier = last.get(id);
       if (earlier) earlier.superseded = true;
       last.set(id, record);
-      return record;
-    }),
-  );
-  return { records, removed, used: [...used].sort((a, b) => a - b) };
+      if (characters >= PIECE_CHARACTERS) {
+        pieces.push([]);
+        characters = 0;
+      }
+      pieces.at(-1)?.push(record);
+      characters += RECORD_CHARACTERS + charactersOf(before) + charactersOf(after);
+    });
+  }
+  return { pieces, removed, used: [...used].sort((a, b) => a - b) };
+}
+
+function charactersOf(row: SettingRow | undefined): number {
+  if (!row) return 0;
+  return row.name.length + (row.description?.length ?? 0) + (row.value ?? row.sealed ?? '').length;
 }
 
 /** A new row's times and writers, where they are not simply those of the revision. */

@@ -10,6 +10,7 @@ export class Session {
   /** Set for a host's transaction, which may have any isolation level. */
   ofHost = false;
   private deferred: string | undefined;
+  private abandoned = false;
 
   constructor(
     readonly runner: QueryRunner,
@@ -40,8 +41,14 @@ export class Session {
   }
 
   async query<Row>(sql: string, parameters?: unknown[]): Promise<Row[]> {
+    if (this.abandoned) throw new QueryRunnerAlreadyReleasedError();
     if (this.deferred) await this.flush();
     return (await this.runner.query(sql, parameters, true)).records as Row[];
+  }
+
+  /** Work that has been given up may still be running. This refuses its further queries, which would land in the host's transaction. */
+  abandon(): void {
+    this.abandoned = true;
   }
 
   /** Holds a statement back until the next one. If that is a `script`, the two share a round trip. */

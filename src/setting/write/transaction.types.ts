@@ -1,7 +1,10 @@
 import type { EntityManager } from 'typeorm';
+import type { Level } from '../core/level';
 import type { DomainState } from '../read/domain-state';
+import type { Wanted } from '../store/reached-domains';
 import type { Saving } from '../store/save-revision';
 import type { Session } from '../store/session';
+import type { Head } from '../store/setting-row';
 
 /** What a write builds on. */
 export interface Basis {
@@ -64,7 +67,9 @@ export interface DomainAccess {
   /** A page at a time: those that have a row of one of these names, or without names, all. */
   ids(names: readonly string[] | undefined): AsyncIterable<readonly string[]>;
   /** The first few of these domains, at least one. Each state has the rows that are asked for, and may lack all others. */
-  load(domainIds: readonly string[], names: readonly string[], allOverrides: boolean): Promise<DomainState[]>;
+  load(domainIds: readonly string[], wanted: Wanted): Promise<DomainState[]>;
+  /** The domain's head, and the levels at which a wanted row has changed since an earlier one. Nothing if that cannot be told. */
+  changedSince(domainId: string, since: Head, wanted: Wanted): Promise<{ head: Head; levels: Level[] } | undefined>;
   /** The domains that have been written since the last call, and perhaps some more. */
   written(global: DomainState): Promise<string[]>;
   /**

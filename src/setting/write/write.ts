@@ -41,4 +41,6 @@ export interface Write {
   deadline: Deadline;
   /** Set if the write joins the host's transaction. */
   hostRunner?: QueryRunner;
+  /** Is told when a validator reads the domain through `SettingService`. */
+  onServiceRead?(this: void): void;
 }

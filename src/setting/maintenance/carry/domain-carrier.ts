@@ -5,8 +5,9 @@ import { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { recordOf } from '../../read/renamed-rows';
 import { type Carried, CARRIED_OVER, loadCarried, saveCarried } from '../../store/carried';
+import { requireComplete } from '../../store/completeness';
 import { Database } from '../../store/database';
-import { loadSmallDomains } from '../../store/load-domain';
+import { type DomainLoad, loadWhole } from '../../store/load-domain';
 import type { Lock } from '../../store/lock-domain';
 import type { Session } from '../../store/session';
 import type { WriteOptions } from '../../write/write';
@@ -38,9 +39,13 @@ export class DomainCarrier {
   /** Reading domains together halves the statements of a run. The records are read second, so they are no older than the states. */
   readAhead(domainIds: readonly string[], run: CarryRun): Promise<Map<string, DomainRead>> {
     return this.database.read(async (session) => {
-      const loads = await loadSmallDomains(session, domainIds);
+      const loads = new Map<string, DomainLoad>();
+      for (const [n, load] of (await loadWhole(session, domainIds, { global: false, history: true })).entries()) {
+        requireComplete(session.tables, load.facts, [load.head.stamp]);
+        if (!load.large) loads.set(domainIds[n] as string, load);
+      }
       const carried = await recordsOf(session, [...loads.keys()], run);
-      const readOf = (id: string, load: Parameters<DomainState['after']>[0]): DomainRead => ({
+      const readOf = (id: string, load: DomainLoad): DomainRead => ({
         state: DomainState.empty(id).after(load),
         records: carried.filter(({ domainId }) => domainId === id),
       });

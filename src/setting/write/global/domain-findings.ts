@@ -1,3 +1,4 @@
+import type { Level } from '../../core/level';
 import { isBlocker, levelOf, type SettingViolation, violationAt } from '../../core/violation';
 
 /** Of blockers, and of warnings. */
@@ -18,8 +19,11 @@ export class DomainFindings {
     return this.broken > 0;
   }
 
-  /** A domain that is checked again replaces its warnings. One with a blocker is never checked again. */
-  add(domainId: string, violations: readonly SettingViolation[]): void {
+  /**
+   * A domain that is checked again replaces its warnings. One with a blocker is never checked again.
+   * @param checked - If only these levels were checked again, the others keep their warnings.
+   */
+  add(domainId: string, violations: readonly SettingViolation[], checked?: readonly Level[]): void {
     const found = violations.map((violation) => ({ ...violation, domainId }));
     const levels = new Set(found.filter(isBlocker).map(levelOf));
     this.broken += levels.size;
@@ -27,9 +31,10 @@ export class DomainFindings {
     this.listed += named.size;
     this.blockers.push(...found.filter((violation) => isBlocker(violation) && named.has(levelOf(violation))));
 
-    this.warningCount -= this.warnings.get(domainId)?.length ?? 0;
+    const earlier = this.warnings.get(domainId) ?? [];
+    this.warningCount -= earlier.length;
     this.warnings.delete(domainId);
-    const warnings = found
+    const warnings = [...earlier.filter((warning) => checked?.includes(levelOf(warning)) === false), ...found]
       .filter((violation) => !isBlocker(violation) && !this.own.some(({ message }) => message === violation.message))
       .slice(0, MOST_LISTED - this.warningCount);
     this.warningCount += warnings.length;

@@ -72,12 +72,12 @@ export class GlobalValidator {
 
     for (let round = 0, left = Infinity; !checks.blocked && left > FEW_DOMAINS && round < MOST_ROUNDS; round++) {
       const written = await domains.written(current);
-      await checks.check(written);
+      await checks.checkAgain(written);
       left = written.length;
     }
     if (checks.blocked) return { violations: checks.violations() };
     const lockedAt = await domains.closeGate(current);
-    await checks.check(await domains.written(current));
+    await checks.checkAgain(await domains.written(current));
     return { violations: checks.violations(), lockedAt };
   }
 }

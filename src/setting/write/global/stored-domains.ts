@@ -1,13 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { GLOBAL_ID } from '../../core/level';
+import { GLOBAL_ID, type Level } from '../../core/level';
 import { SettingError } from '../../core/setting-error';
 import { DomainState } from '../../read/domain-state';
 import { checkComplete } from '../../store/completeness';
 import { lockTimeout } from '../../store/database-errors';
 import { ALL_DOMAINS, pageOf, withRowsNamed } from '../../store/domain-sets';
 import { claimUpgrade, gateHolders, tryToCloseGate } from '../../store/global-gate';
-import { loadNamedRows, type RecentDomains, recentDomains } from '../../store/reached-domains';
+import {
+  changedLevels,
+  loadWantedPieces,
+  loadWantedRows,
+  type RecentDomains,
+  recentDomains,
+  type Wanted,
+} from '../../store/reached-domains';
 import type { Session } from '../../store/session';
+import type { Head, SettingRow } from '../../store/setting-row';
 import type { DomainAccess } from '../transaction.types';
 import type { Write } from '../write';
 
@@ -42,9 +50,20 @@ export class StoredDomains implements DomainAccess {
     }
   }
 
-  async load(domainIds: readonly string[], names: readonly string[], allOverrides: boolean): Promise<DomainState[]> {
-    const loads = await this.write.deadline.race(loadNamedRows(this.session, domainIds, names, allOverrides));
-    return loads.map((load) => DomainState.empty(load.domainId).after(load));
+  async load(domainIds: readonly string[], wanted: Wanted): Promise<DomainState[]> {
+    const { deadline } = this.write;
+    const states: DomainState[] = [];
+    for (const { domainId, head, rows } of await deadline.race(loadWantedRows(this.session, domainIds, wanted))) {
+      let state = DomainState.empty(domainId).with(head, [], rows ?? []);
+      const take = (at: Head, piece: SettingRow[]): unknown => (state = state.with(at, [], piece));
+      if (!rows) await deadline.race(loadWantedPieces(this.session, domainId, wanted, take));
+      states.push(state);
+    }
+    return states;
+  }
+
+  changedSince(domainId: string, since: Head, wanted: Wanted): Promise<{ head: Head; levels: Level[] } | undefined> {
+    return this.write.deadline.race(changedLevels(this.session, domainId, since, wanted));
   }
 
   async written({ revision }: DomainState): Promise<string[]> {

@@ -98,10 +98,11 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
 
   /** Also frees the domain's lock. If it is slow, it still runs before the host's next statement. */
   private async undo(): Promise<void> {
+    this.host.abandon();
     if (this.write.deadline.expired) await cancelStatement((await this.host.runner.connect()) as PoolClient);
     const deadline = new Deadline(UNDO_MS, unreachable);
     await deadline
-      .race(this.host.query(`ROLLBACK TO ${SAVEPOINT}; RELEASE ${SAVEPOINT}`))
+      .race(this.host.runner.query(`ROLLBACK TO ${SAVEPOINT}; RELEASE ${SAVEPOINT}`))
       .finally(() => deadline.clear());
   }
 }

@@ -64,7 +64,7 @@ export class WriteValidator {
     const { sharing } = transaction;
     const validation = {
       domainId: current.domainId,
-      state: () => hidden.stateForService(),
+      state: (): DomainState => (write.onServiceRead?.(), hidden.stateForService()),
       ofGlobalWrite: plan.steps[0]?.level === GLOBAL,
       commitEarlierWrites: sharing?.commitEarlierWrites ?? noEarlierWrites,
     };
