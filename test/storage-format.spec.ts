@@ -81,9 +81,9 @@ it('opens the governed names and the rename of format 2', async () => {
   expect(await Promise.all(values)).toEqual([3, undefined, 4]);
 });
 
-it('opens the levels and the locks of format 3', async () => {
+it.each([3, 4])('opens the levels and the locks of format %d', async (format) => {
   const database = await createDatabase();
-  await sql(database, readFileSync('test/fixtures/formats/3.sql', 'utf8'));
+  await sql(database, readFileSync(`test/fixtures/formats/${format}.sql`, 'utf8'));
   const definitions = [
     defineSetting({ name: 'doors', global: true, overrideBy: 'site', schema: s.integer() }),
     defineSetting({ name: 'rows', global: true, overrideBy: 'user', schema: s.integer() }),

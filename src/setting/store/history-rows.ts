@@ -3,7 +3,7 @@ import { isOverride, type Level } from '../core/level';
 import type { SettingAction } from '../core/results';
 import { namesVersion } from './name-records';
 import { epochMs } from './row-json';
-import { inAllStores } from './row-stores';
+import { type RowStore, storesOf } from './row-stores';
 import type { Session } from './session';
 
 export interface HistoryRow {
@@ -37,7 +37,7 @@ export interface HistoryQuery {
 }
 
 /** A page of large values ends early. */
-const PAGE_BYTES = 8 * 1024 * 1024;
+const PAGE_BYTES = 2 * 1024 * 1024;
 
 /** Newest first. A name stands for every row that has ever had it, and an entry is protected by each name that its row got later. */
 export async function historyRows(
@@ -45,39 +45,14 @@ export async function historyRows(
   query: HistoryQuery,
 ): Promise<{ rows: HistoryRow[]; more: boolean; namesVersion: number }> {
   const { tables } = session;
-  const entries = inAllStores(
-    tables,
-    ({ history, level, locked }) =>
-      `SELECT domain_id, revision, position, row_id, action, ${level} AS level, name, previous_name, before_value, after_value,
-              coalesce(before_sealed, after_sealed) IS NOT NULL AS sealed,
-              nullif(${locked('after_locked')}, ${locked('before_locked')}) AS locked
-       FROM ${history}`,
-  );
-  const named = inAllStores(
-    tables,
-    ({ values, history }) =>
-      `SELECT id FROM ${values} WHERE domain_id = $1 AND name = $2
-       UNION ALL SELECT row_id FROM ${history} WHERE domain_id = $1 AND name = $2 AND action = 'DELETE'
-       UNION ALL SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name = $2`,
-  );
-  const renamed = inAllStores(
-    tables,
-    ({ history }) =>
-      `SELECT row_id, revision, name, after_sealed IS NOT NULL OR name = ANY ($8) AS secret
-       FROM ${history} WHERE domain_id = $1 AND previous_name IS NOT NULL`,
-  );
-  const renamedLater = (entry: string, condition: string): string =>
-    `EXISTS (SELECT FROM renamed r WHERE r.row_id = ${entry}.row_id AND r.revision > ${entry}.revision AND ${condition})`;
+  const level = isOverride(query.level) ? query.level : undefined;
+  const stores = storesOf(tables).filter(({ stored }) => !level || stored(level) !== undefined);
+  const entries = stores.flatMap((store) => newestIn(store, query.name !== undefined, level !== undefined));
   const [revision = 2 ** 31 - 1, position = 0] = query.after ?? [];
   const { json, found, names } = await session.one<{ json: string | null; found: number; names: string | null }>(
-    `WITH renamed AS MATERIALIZED (
-       SELECT * FROM (${renamed}) AS renames WHERE secret OR name = ANY ($4)
-     ), entry AS (
-       SELECT * FROM (${entries}) AS entries
-       WHERE domain_id = $1 AND (revision, position) < ($5, $6) AND ($3::text IS NULL OR level = $3)
-         AND name <> ALL ($4) AND coalesce(previous_name, name) <> ALL ($4) AND NOT ${renamedLater('entries', 'r.name = ANY ($4)')}
-         AND ($2::text IS NULL OR row_id = ANY (ARRAY(${named})))
-       ORDER BY revision DESC, position DESC LIMIT $7 + 1
+    // `asked` gives the two parameters a type where no condition uses them.
+    `WITH asked AS (SELECT $2::text, $3::text), entry AS (
+       SELECT * FROM (${entries.join(' UNION ALL ')}) AS entries ORDER BY revision DESC, position DESC LIMIT $7 + 1
      ), measured AS (
        SELECT *, row_number() OVER newest AS place,
               sum(coalesce(octet_length(before_value), 0) + coalesce(octet_length(after_value), 0)) OVER newest AS bytes
@@ -86,14 +61,14 @@ export async function historyRows(
      SELECT (SELECT count(*) FROM entry)::integer AS found, ${namesVersion(tables)} AS names, json_agg(json_build_object(
        'revision', revision, 'position', position, 'name', name, 'previousName', previous_name, 'level', level,
        'action', action, 'before', before_value, 'after', after_value, 'user', writer, 'comment', comment,
-       'secret', sealed OR name = ANY ($8) OR coalesce(previous_name, name) = ANY ($8) OR ${renamedLater('measured', 'r.secret')},
+       'secret', secret,
        'locked', locked, 'at', ${epochMs('at')}) ORDER BY place)::text AS json
      FROM measured JOIN ${tables.revisions} USING (domain_id, revision)
      WHERE place = 1 OR (place <= $7 AND bytes <= ${PAGE_BYTES})`,
     [
       query.domainId,
       query.name ?? null,
-      isOverride(query.level) ? query.level : null,
+      (level && stores[0]?.stored(level)) ?? null,
       query.hidden,
       revision,
       position,
@@ -103,4 +78,38 @@ export async function historyRows(
   );
   const rows = JSON.parse(json ?? '[]') as HistoryRow[];
   return { rows, more: found > rows.length, namesVersion: Number(names) };
+}
+
+/** Queries for the newest entries in one store, each of which one index gives in their order. */
+function newestIn({ history, column, level, locked }: RowStore, byName: boolean, byLevel: boolean): string[] {
+  // OFFSET keeps PostgreSQL from reading all of the domain's renames for a page.
+  const renamedLater = (condition: string): string =>
+    `EXISTS (SELECT FROM ${history} r WHERE r.domain_id = $1 AND r.row_id = h.row_id AND r.revision > h.revision
+             AND r.previous_name IS NOT NULL AND ${condition} OFFSET 0)`;
+  const newest = (condition: string, order = ''): string =>
+    `(SELECT domain_id, revision, position, action, ${level} AS level, name, previous_name, before_value, after_value,
+             nullif(${locked('after_locked')}, ${locked('before_locked')}) AS locked,
+             coalesce(before_sealed, after_sealed) IS NOT NULL OR name = ANY ($8) OR coalesce(previous_name, name) = ANY ($8)
+               OR ${renamedLater('(r.after_sealed IS NOT NULL OR r.name = ANY ($8))')} AS secret
+      FROM ${history} h
+      WHERE domain_id = $1 AND ${condition}
+        AND name <> ALL ($4) AND coalesce(previous_name, name) <> ALL ($4) AND NOT ${renamedLater('r.name = ANY ($4)')}
+      ORDER BY ${order} revision DESC, position DESC LIMIT $7 + 1)`;
+  // Written as a range and not with "=". PostgreSQL could otherwise walk back through the whole history, expecting to meet a match soon.
+  const keyed = (key: string, value: string, condition: string): string =>
+    newest(
+      `h.${key} >= ${value} AND (h.${key}, revision, position) < (${value}, $5, $6) AND ${condition}`,
+      `h.${key} DESC,`,
+    );
+
+  const earlier = '(revision, position) < ($5, $6)';
+  if (!byName && !byLevel) return [newest(earlier)];
+  const renamedRows = `ARRAY(SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name IS NOT NULL AND $2 IN (name, previous_name))`;
+  if (byLevel)
+    return [keyed(column, '$3', `${column} <> '' ${byName ? `AND (name = $2 OR row_id = ANY (${renamedRows}))` : ''}`)];
+  // The second query finds the entries of renamed rows under their other names. "+ 0" keeps it off the primary key.
+  return [
+    keyed('name', '$2', 'true'),
+    newest(`row_id = ANY (${renamedRows}) AND name <> $2 AND ${earlier}`, 'revision + 0 DESC,'),
+  ];
 }

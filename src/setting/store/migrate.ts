@@ -3,11 +3,12 @@ import { log } from '../core/log';
 import { initial } from './migrations/001-initial';
 import { deploys } from './migrations/002-deploys';
 import { levels } from './migrations/003-levels';
+import { historyIndexes } from './migrations/004-history-indexes';
 import type { Migration } from './migrations/migration';
 import type { Tables } from './tables';
 
 /** A migration's version is its position here, from 1. */
-const MIGRATIONS: readonly Migration[] = [initial, deploys, levels];
+const MIGRATIONS: readonly Migration[] = [initial, deploys, levels, historyIndexes];
 
 /** Any fixed number will do. It is the same for every schema and prefix, as those may race to create one schema. */
 const ADVISORY_LOCK = 7_365_776_264;
