@@ -1,6 +1,8 @@
 import { expect, it } from 'vitest';
+import { defineSetting, s } from '../src';
 import { startHost } from './support/host';
-import { dump } from './support/sql';
+import { range } from './support/large';
+import { dump, sql } from './support/sql';
 
 const ada = { id: 'u-1', name: 'Ada Lovelace', email: 'ada@example.com', description: 'Night shift' };
 const bob = { id: 'u-10', name: 'Bob' };
@@ -44,4 +46,25 @@ it('leaves nothing of a person but the id, in the database or on any instance', 
 it.each([undefined, '', ada])('refuses the id %j', async (id) => {
   const { settings } = await startHost({ options: { graphql: false } });
   await expect(settings.eraseUser(id as any)).rejects.toThrow('The user id must be text');
+});
+
+it('leaves most of a long history untouched, and still reaches an instance that is far behind', async () => {
+  const theme = defineSetting({ name: 'theme', schema: s.text(), overrideBy: 'user' });
+  const host = await startHost({ settings: [theme] });
+  const cache = { listen: false, pollIntervalMs: 600_000 };
+  const behind = await startHost({ database: host.database, settings: [theme], options: { cache } });
+  const ofAda = { domain: 'acme', level: { kind: 'user', id: ada.id } };
+  await host.settings.set(theme, 'dark', ofAda);
+  expect(await behind.settings.get(theme, ofAda)).toBe('dark');
+  await Promise.all(range(900).map((n) => host.settings.set('a', `${n}`, { domain: 'acme' })));
+
+  const places = async () =>
+    (await sql(host.database, 'SELECT ctid FROM setting_base_revisions')).map(({ ctid }) => ctid);
+  const before = new Set(await places());
+  await host.settings.eraseUser(ada.id);
+  expect((await places()).filter((place) => !before.has(place))).toHaveLength(200);
+
+  await host.settings.set('a', 'later', { domain: 'acme' });
+  await behind.settings.set('b', '1', { domain: 'acme' });
+  expect(await behind.settings.get(theme, ofAda)).toBeUndefined();
 });

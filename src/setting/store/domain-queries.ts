@@ -8,6 +8,7 @@ import { inAllStores, type RowStore } from './row-stores';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
 import type { Head, RowKey, SettingRow } from './setting-row';
+import { isRewritten } from './stamp';
 import type { Tables } from './tables';
 
 // The SQL that the loads of a domain share, whether they come at once or in pieces.
@@ -57,7 +58,8 @@ export function parseHead(json: HeadJson | null): Head {
 /** The head of the domain `$1`, or null unless its history leads there from the revision `$2` with the stamp `$3`. */
 export function headSince({ domains, revisions }: Tables): string {
   return `(SELECT json_build_array(revision, stamp) FROM ${domains} WHERE id = $1
-           AND $3 IN (stamp, (SELECT stamp FROM ${revisions} WHERE domain_id = $1 AND revision = $2)))`;
+           AND $3 IN (stamp, (SELECT stamp FROM ${revisions} WHERE domain_id = $1 AND revision = $2))
+           AND (SELECT bool_or(${isRewritten('stamp')}) FROM ${revisions} WHERE domain_id = $1 AND revision > $2) IS NOT TRUE)`;
 }
 
 /** The rows of the domain `$1` that meet a condition. */

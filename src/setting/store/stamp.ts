@@ -11,9 +11,12 @@ const VERSION = '8';
 /** An SQL expression for a new stamp that claims no rows. */
 export const STAMP_WITHOUT_ROWS = `overlay(gen_random_uuid()::text PLACING '${VERSION}0' FROM ${VERSION_AT + 1})::uuid`;
 
+/** In the same digit, this bit says that the rows were changed at this revision in a way that history does not tell of. */
+const REWRITTEN = 4;
+
 /** @param hasRows - For each store, in the order of `storesOf`. */
-export function newStamp(hasRows: readonly boolean[]): string {
-  const bits = hasRows.reduce((sum, has, store) => sum + (has ? 2 ** store : 0), 0);
+export function newStamp(hasRows: readonly boolean[], rewritten = false): string {
+  const bits = hasRows.reduce((sum, has, store) => sum + (has ? 2 ** store : 0), rewritten ? REWRITTEN : 0);
   const random = randomUUID();
   return random.slice(0, VERSION_AT) + VERSION + String(bits) + random.slice(VERSION_AT + 2);
 }
@@ -27,4 +30,9 @@ export function stampHasRows(stamp: string, store: number): boolean | undefined 
 /** An SQL expression for the part of a stamp that is not random. Stamps that share it say the same. */
 export function stampKind(column: string): string {
   return `substr(${column}::text, ${VERSION_AT + 1}, 2)`;
+}
+
+/** An SQL condition that holds for a stamp which was made with `rewritten`. */
+export function isRewritten(column: string): string {
+  return `${stampKind(column)} ~ '${VERSION}[${REWRITTEN}-7]'`;
 }
