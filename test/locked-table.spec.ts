@@ -30,7 +30,7 @@ const start = (limits: object, more: HostOptions = {}) =>
 
 it('ends in PostgreSQL every read that it gives up on', async () => {
   const host = await start({ statementTimeoutMs: 300 });
-  const unlock = await lock(host, 'values');
+  const unlock = await lock(host, 'values, setting_base_history');
   for (let round = 0; round < 3; round++) {
     const reads = Array.from({ length: 6 }, () => host.client()).flatMap((client) => [
       client.list(),

@@ -1,5 +1,7 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, extname } from 'node:path';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { DOMAIN, GLOBAL } from '../setting/core/level';
 import { CHORE_LIMITS } from '../setting/core/limits';
@@ -48,7 +50,9 @@ export function addExport(program: Command): void {
         throw new Error('A workbook cannot be shown on a terminal. Add --output settings.xlsx.');
       return withApplication({ ...options, onlyReads: true }, 'optional', async (application) => {
         await noteIfEmpty(application, domain);
-        const content = await application.get(Transfer).export(commandCaller(domain), format);
+        const content = await buffer(
+          Readable.from(await application.get(Transfer).export(commandCaller(domain), format)),
+        );
         if (output) writeFileSync(output, content);
         await print(output ? `Wrote ${output}, without secrets.\n` : content);
       });

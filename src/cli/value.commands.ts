@@ -68,8 +68,10 @@ async function getValue(name: string, options: Place): Promise<void> {
     await noteIfEmpty(application, domain);
     const effective = application.get(EffectiveSettings);
     const view = effective.viewOf(commandCaller(domain), requestedLevel(undefined, options.level));
-    const [setting] = effective.list(view, await effective.stateOf(view.caller), { names: [name] });
-    if (!setting) throw new SettingError('NOT_FOUND', `There is no ${options.global ? 'global ' : ''}setting ${name}.`);
+    const state = await effective.stateOf(view.caller);
+    if (!effective.has(view, state, name))
+      throw new SettingError('NOT_FOUND', `There is no ${options.global ? 'global ' : ''}setting ${name}.`);
+    const setting = effective.setting(view, state, name, {});
     if (!setting.hasValue) throw new SettingError('NOT_FOUND', `${name} has no value.`);
     if (setting.secret)
       throw new SettingError('BAD_USER_INPUT', `${name} has a value. It is a secret, so it is not printed.`);

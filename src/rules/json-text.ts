@@ -1,19 +1,26 @@
 // What only the text of JSON shows, and `JSON.parse` hides.
 import { precisionLoss } from './precision';
 
+export interface JsonSize {
+  depth: number;
+  containers: number;
+  /** The most items in a list that stands directly in the outermost value. */
+  longestList: number;
+}
+
 /** Measured on the text, so that nothing is built for JSON that will be refused. */
-export function measureJson(text: string): { depth: number; containers: number } {
-  const size = { depth: 0, containers: 0 };
-  let depth = 0;
-  let quoted = false;
+export function measureJson(text: string): JsonSize {
+  const size = { depth: 0, containers: 0, longestList: 0 };
+  let [depth, items] = [0, 0];
   for (let at = 0; at < text.length; at++) {
     const character = text[at];
-    if (character === '"') quoted = !quoted;
-    else if (quoted) at += Number(character === '\\');
+    if (character === '"') at = endOfString(text, at) - 1;
+    else if (character === ',' && depth === 2 && items > 0) size.longestList = Math.max(size.longestList, ++items);
     else if (character === ']' || character === '}') depth--;
     else if (character === '[' || character === '{') {
       size.containers++;
       size.depth = Math.max(size.depth, ++depth);
+      if (depth === 2) items = Number(character === '[');
     }
   }
   return size;
@@ -77,7 +84,10 @@ export function walkJson(text: string, visit: (part: JsonPart) => void): void {
 
 /** The place after the string that opens at `start`. */
 export function endOfString(text: string, start: number): number {
-  let at = start + 1;
-  while (at < text.length && text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
-  return at + 1;
+  for (let at = text.indexOf('"', start + 1); at !== -1; at = text.indexOf('"', at + 1)) {
+    let escapes = 0;
+    while (text[at - 1 - escapes] === '\\') escapes++;
+    if (escapes % 2 === 0) return at + 1;
+  }
+  return text.length + 1;
 }

@@ -12,6 +12,7 @@ import {
 } from 'graphql';
 import { WebSocketServer } from 'ws';
 import type { Environment } from './environment';
+import { LargeExchanges, stringifyResult } from './large-exchanges';
 import { queryLimits } from './query-limits';
 
 /** The standalone server's API, with the same limits over HTTP and over a WebSocket. */
@@ -30,14 +31,16 @@ export function graphqlModule({ limits: { bodyBytes }, serverLimits, production 
       }
     },
   };
-  return GraphQLModule.forRoot<ApolloDriverConfig>({
+  const module = GraphQLModule.forRoot<ApolloDriverConfig>({
     driver: ApolloDriver,
     autoSchemaFile: true,
     graphiql: false,
     introspection: !production,
     includeStacktraceInErrorResponses: false,
     parseOptions,
+    stringifyResult,
     validationRules: [limits],
     subscriptions: { 'graphql-ws': socket },
   });
+  return { ...module, providers: [...(module.providers ?? []), LargeExchanges] };
 }

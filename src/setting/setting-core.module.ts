@@ -3,10 +3,12 @@ import { ConfigurableModuleBuilder, Inject, Module, type OnModuleInit, type Prov
 import { ModuleRef, ModulesContainer, RouterModule } from '@nestjs/core';
 import { Authenticator } from './api/authenticator';
 import { ContextAnswers } from './api/context-answers';
+import { Exchanges } from './api/exchanges';
 import { HostGuards } from './api/host-guards';
 import { Subscriptions } from './api/subscriptions';
 import { Suggestions } from './api/suggestions';
 import { Auditor } from './audit/auditor';
+import { ByteBudget } from './core/byte-budget';
 import { mediaPathOf, SettingConfig } from './core/options';
 import type { SettingModuleOptions, StaticOptions } from './core/options.types';
 import { Telemetry } from './core/telemetry';
@@ -98,6 +100,8 @@ function configProvider(fixed: StaticOptions): Provider {
       useFactory: (config: SettingConfig) => SettingValidatorRegistry.within(config),
     },
     Telemetry,
+    ByteBudget,
+    Exchanges,
     Database,
     NameCache,
     StateLoader,
@@ -149,6 +153,7 @@ function configProvider(fixed: StaticOptions): Provider {
     SettingValidatorRegistry,
     SettingService,
     SettingConfig,
+    Exchanges,
     Authenticator,
     HostGuards,
     Subscriptions,

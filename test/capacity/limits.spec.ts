@@ -105,7 +105,8 @@ it.each<[string, number, (client: Client, size: number) => Promise<unknown>]>([
 
 describe.each([
   ['limits.domainRows', 10, 10_000, 'a'.repeat(100)],
-  ['limits.domainBytes', 8, 8, 'a'.repeat(MiB)],
+  // With its name and its category, each row has 1 MiB.
+  ['limits.domainBytes', 8, 8, 'a'.repeat(MiB - '0-0general'.length)],
 ])('a domain at %s', (limit, writes, perWrite, value) => {
   it('takes no more, and can be listed, exported, audited and reverted whole', { timeout: 300_000 }, async () => {
     const client = await newClient();

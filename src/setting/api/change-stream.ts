@@ -6,6 +6,19 @@ export interface SettingsChanged {
   names: string[];
 }
 
+/** The names of one event. `sent` must be called when the subscriber has taken them, or the stream has ended. */
+export interface Report {
+  names: string[];
+  sent(this: void): void;
+}
+
+export interface StreamOptions {
+  report(before: DomainState, after: DomainState): Promise<Report>;
+  /** A subscriber that takes longer over one event is ended. */
+  stallTimeoutMs: number;
+  onStall?(): void;
+}
+
 /**
  * A subscriber's events. It queues nothing: each event is the difference between the state last reported and the newest, so a
  * slow subscriber gets fewer events and costs no more memory.
@@ -16,13 +29,15 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
   private reported: DomainState | undefined;
   private newest: DomainState | undefined;
   private ended: { error?: Error } | undefined;
+  /** Set while the subscriber has an event, and has not asked for the next. */
+  private sending: { timer: NodeJS.Timeout; sent(): void } | undefined;
   private wake: (() => void) | undefined;
-  private readonly subscription: Subscription;
+  private readonly subscription: Subscription | undefined;
   private readonly ending = new AbortController();
 
   constructor(
     states: Observable<DomainState>,
-    private readonly namesBetween: (before: DomainState, after: DomainState) => string[],
+    private readonly options: StreamOptions,
   ) {
     this.subscription = states.subscribe({
       next: (state) => {
@@ -41,19 +56,17 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
   }
 
   async next(): Promise<IteratorResult<SettingsChanged>> {
+    this.noteSent();
     while (!this.ended) {
-      const { reported, newest } = this;
-      this.reported = newest;
-      const names = reported && newest && reported !== newest ? this.namesBetween(reported, newest) : [];
-      if (newest && names.length > 0) return { done: false, value: { revision: newest.revision, names } };
-      await new Promise<void>((resolve) => (this.wake = resolve));
+      const event = await this.nextEvent();
+      if (event) return { done: false, value: event };
+      if (!this.ended && this.reported === this.newest) await new Promise<void>((resolve) => (this.wake = resolve));
     }
     if (this.ended.error) throw this.ended.error;
     return { done: true, value: undefined };
   }
 
   async return(): Promise<IteratorResult<SettingsChanged>> {
-    this.subscription.unsubscribe();
     this.end();
     return { done: true, value: undefined };
   }
@@ -62,8 +75,34 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
     return this;
   }
 
+  /** By itself, so that a stream that waits holds no older state. */
+  private async nextEvent(): Promise<SettingsChanged | undefined> {
+    const { reported, newest, options } = this;
+    this.reported = newest;
+    if (!reported || !newest || reported === newest) return undefined;
+    const report = await options.report(reported, newest).catch((error: unknown) => this.end(error as Error));
+    if (!report) return undefined;
+    if (this.ended || report.names.length === 0) {
+      report.sent();
+      return undefined;
+    }
+    const timer = setTimeout(() => (this.end(), options.onStall?.()), options.stallTimeoutMs).unref();
+    this.sending = { timer, sent: report.sent };
+    return { revision: newest.revision, names: report.names };
+  }
+
+  private noteSent(): void {
+    clearTimeout(this.sending?.timer);
+    this.sending?.sent();
+    this.sending = undefined;
+  }
+
   private end(error?: Error): void {
-    this.ended = { error };
+    this.ended ??= { error };
+    this.reported = this.newest = undefined;
+    // It is not set yet if the states end while they are subscribed to.
+    this.subscription?.unsubscribe();
+    this.noteSent();
     this.ending.abort();
     this.wake?.();
   }

@@ -1,6 +1,7 @@
 // As in GraphQL, an id is text, and a field that has no value is null.
 import type { SettingDomain, SettingUser } from '../core/identity';
 import type { SettingLevel } from '../core/level';
+import { Pace } from '../core/pace';
 import type { SettingChangeResult, SettingDiff } from '../core/results';
 import type { SettingViolation } from '../core/violation';
 
@@ -26,6 +27,12 @@ export function diffJson(diff: SettingDiff): object {
   return { ...diff, level: levelJson(diff.level), locked: diff.locked ?? null };
 }
 
-export function resultJson({ applied, revision, changes, violations }: SettingChangeResult): object {
-  return { applied, revision, changes: changes.map(diffJson), violations: violations.map(violationJson) };
+export async function resultJson({ applied, revision, changes, violations }: SettingChangeResult): Promise<object> {
+  const pace = new Pace();
+  return {
+    applied,
+    revision,
+    changes: await pace.collect(changes, diffJson),
+    violations: await pace.collect(violations, violationJson),
+  };
 }

@@ -1,15 +1,21 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { finalize, map, NEVER, type Observable, takeUntil, timer } from 'rxjs';
+import { catchError, map, NEVER, type Observable, takeUntil, timer } from 'rxjs';
+import { ByteBudget } from '../core/byte-budget';
 import type { Caller } from '../core/caller';
+import { Claim } from '../core/claim';
+import { lengthAsJson } from '../core/json-pieces';
 import type { Level } from '../core/level';
-import { limitError } from '../core/limits';
+import { toSettingError } from '../core/log';
 import { SettingConfig } from '../core/options';
+import { Pace } from '../core/pace';
 import { SettingError } from '../core/setting-error';
 import { changedNames } from '../read/changed-names';
+import type { DomainState } from '../read/domain-state';
 import { EffectiveSettings } from '../read/effective-settings';
 import { EffectiveValues } from '../read/effective-values';
 import { StateCache } from '../read/state-cache';
-import { ChangeStream } from './change-stream';
+import { ChangeStream, type Report } from './change-stream';
+import { StreamCounts } from './stream-counts';
 
 /** A timer cannot wait longer. A subscriber whose identity outlasts it subscribes again. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -20,6 +26,8 @@ export interface SubscriptionRequest {
   /** Without it, all that the caller can reach, and the levels of its `mySettings`. */
   level?: Level;
   names?: readonly string[] | null;
+  /** Closes the connection of a subscriber that has stopped reading. */
+  onStall?(this: void): void;
   /** Converts the error that ends the stream to the form that its API needs. */
   toError?(this: void, error: SettingError): Error;
 }
@@ -27,52 +35,68 @@ export interface SubscriptionRequest {
 /** Changes as they happen, for GraphQL's subscription and for server-sent events. */
 @Injectable()
 export class Subscriptions {
-  private readonly byConnection = new WeakMap<object, { count: number }>();
+  private readonly counts: StreamCounts;
+  /** Each domain's streams make their events one after another, and yield to the event loop between them. */
+  private readonly turns = new Map<string, { last: Promise<unknown>; pace: Pace }>();
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
-  ) {}
+    @Inject(ByteBudget) private readonly budget: ByteBudget,
+  ) {
+    this.counts = new StreamCounts(config.limits);
+  }
 
   /** Rejects if the caller cannot subscribe now. Otherwise it gives the function that starts the stream. */
   async admit(
     caller: Caller,
-    { connection, level, names, toError = (error) => error }: SubscriptionRequest,
+    { connection, level, names, onStall, toError = (error) => error }: SubscriptionRequest,
   ): Promise<() => ChangeStream> {
     const view = this.effective.viewOf(caller, level ?? (caller.partnerDomain ? 'mine' : undefined));
     const { domainId } = view.caller;
     await this.cache.get(domainId);
-    const release = this.countSubscription(connection);
+    this.counts.requireRoom(caller, connection);
+
     const wanted = names && new Set(names);
-    return () =>
-      new ChangeStream(
-        this.cache.observe(domainId).pipe(takeUntil(expiry(caller, toError)), finalize(release)),
-        (before, after) => changedNames(before, after, view, this.values).filter((name) => wanted?.has(name) ?? true),
-      );
+    const converted = (error: unknown): never => {
+      throw toError(toSettingError(error, 'The event stream'));
+    };
+    const states = this.cache
+      .observe(domainId)
+      .pipe(takeUntil(expiry(caller)), takeUntil(this.counts.hold(caller, connection)), catchError(converted));
+    const report = (before: DomainState, after: DomainState): Promise<Report> =>
+      this.inTurn(domainId, async (pace) => {
+        const changed = await changedNames([before, after], view, this.values, pace);
+        return this.withRoom(caller, wanted ? changed.filter((name) => wanted.has(name)) : changed);
+      }).catch(converted);
+    return () => new ChangeStream(states, { report, stallTimeoutMs: this.config.limits.stallTimeoutMs, onStall });
   }
 
-  /** Counts one against the connection's limit, and gives the function that takes it off again. */
-  private countSubscription(connection: object): () => void {
-    const { limits } = this.config;
-    const open = this.byConnection.get(connection) ?? { count: 0 };
-    if (open.count >= limits.subscriptionsPerConnection) {
-      throw limitError(limits, 'subscriptionsPerConnection', 'A connection', 'subscriptions');
-    }
-    open.count++;
-    this.byConnection.set(connection, open);
-    return () => {
-      open.count--;
-    };
+  private async withRoom({ domainId }: Caller, names: string[]): Promise<Report> {
+    const claim = new Claim(this.budget, domainId);
+    const sent = claim.keep();
+    // If this fails, the claim holds nothing.
+    await claim.reserve(2 * lengthAsJson(names), { streamed: true });
+    return { names, sent };
+  }
+
+  private inTurn<T>(domainId: string, work: (pace: Pace) => Promise<T>): Promise<T> {
+    const turn = this.turns.get(domainId) ?? { last: Promise.resolve(), pace: new Pace() };
+    const done = turn.last.then(() => turn.pace.giveWay()).then(() => work(turn.pace));
+    const leave = (): unknown => turn.last === last && this.turns.delete(domainId);
+    const last: Promise<unknown> = (turn.last = done.then(leave, leave));
+    this.turns.set(domainId, turn);
+    return done;
   }
 }
 
-function expiry({ expiresAt }: Caller, toError: (error: SettingError) => Error): Observable<never> {
+function expiry({ expiresAt }: Caller): Observable<never> {
   if (expiresAt === undefined) return NEVER;
   return timer(Math.min(LONGEST_TIMER_MS, Math.max(0, expiresAt - Date.now()))).pipe(
     map(() => {
-      throw toError(new SettingError('UNAUTHENTICATED', 'The sign-in has expired.'));
+      throw new SettingError('UNAUTHENTICATED', 'The sign-in has expired.');
     }),
   );
 }

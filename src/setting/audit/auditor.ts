@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
+import type { Room } from '../core/claim';
 import { Deadline } from '../core/deadline';
 import { KeyError } from '../core/keyring';
 import { DOMAIN, GLOBAL, isWithin, type Level } from '../core/level';
@@ -20,7 +21,11 @@ import { undeclared, unlisted } from '../write/plan/refusals';
 import { deprecated } from '../write/plan/warnings';
 import { SettingWriter } from '../write/setting-writer';
 import type { TransactionAccess } from '../write/transaction.types';
+import type { Write } from '../write/write';
 import { foreignRowsOf } from './foreign-rows';
+
+/** The memory that an audit takes for each row, if every row has a violation. */
+const ROW_BYTES = 800;
 
 /** Checks what is stored against today's rules and validators, as though it were all being saved now. It changes nothing. */
 @Injectable()
@@ -37,7 +42,7 @@ export class Auditor {
   /** @param given - `state` stands in for what is stored. With a `level`, only that one and those below it in its domain count. */
   async audit(
     asker: Caller,
-    given: { level?: Level; state?: DomainState; limits?: Partial<SettingLimits> } = {},
+    given: { level?: Level; state?: DomainState; limits?: Partial<SettingLimits>; room?: Room } = {},
   ): Promise<SettingViolation[]> {
     const { registry, values } = this;
     const { caller, scope: audited } = values.definitions.levels.scopeOf(asker, given.level);
@@ -53,16 +58,22 @@ export class Auditor {
       const { violations } = await this.writer.dryRun(
         { changes: [], options: {}, registry, caller, listed, deadline, limits },
         {
-          plan: (_, { current }, transaction) =>
-            deadline.race(this.planOf(given.state ?? current, caller, listed, transaction)),
+          plan: async (write, { current }, transaction) => {
+            const state = given.state ?? current;
+            await given.room?.reserve(state.totals.rows * ROW_BYTES);
+            return deadline.race(this.planOf(state, write, transaction));
+          },
         },
       );
-      return [...violations, ...(audited === GLOBAL ? [] : this.doubtsFor(caller))]
-        .filter(
-          (violation) =>
-            isWithin(levelOf(violation), audited) && values.definitions.access.canRead(caller, violation.name ?? ''),
-        )
-        .sort((a, b) => compareText(a.name ?? '', b.name ?? '') || compareText(a.level?.id ?? '', b.level?.id ?? ''));
+      const shown = await deadline.filter(
+        violations.concat(audited === GLOBAL ? [] : this.doubtsFor(caller)),
+        (violation) =>
+          isWithin(levelOf(violation), audited) && values.definitions.access.canRead(caller, violation.name ?? ''),
+      );
+      return await deadline.sort(
+        shown,
+        (a, b) => compareText(a.name ?? '', b.name ?? '') || compareText(a.level?.id ?? '', b.level?.id ?? ''),
+      );
     } finally {
       deadline.clear();
     }
@@ -79,13 +90,13 @@ export class Auditor {
 
   private async planOf(
     state: DomainState,
-    caller: Caller,
-    listed: ListedLevels,
+    { caller, listed, deadline }: Write,
     transaction: TransactionAccess,
   ): Promise<Plan> {
     const { definitions, validators } = this.registry;
     const steps: Step[] = [];
-    const foreign = await foreignRowsOf(state, this.registry, this.values, () => transaction.session());
+    deadline.restart();
+    const foreign = await foreignRowsOf(state, this.registry, this.values, () => transaction.session(), deadline);
     const { violations } = foreign;
     const stepOf = (level: Level, name: string, after?: SettingRow): Step => ({
       level,
@@ -94,13 +105,13 @@ export class Auditor {
       change: { kind: 'stored' },
     });
 
-    for (const row of state.rows()) {
-      if (foreign.rows.has(row)) continue;
+    await deadline.each(state.rows(), (row) => {
+      if (foreign.rows.has(row)) return;
       const findings = this.findingsOf(row, caller, listed);
       violations.push(...findings.map((finding) => violationAt(row, finding)));
       if (!findings.some((finding) => finding.code === 'SECRET' && isBlocker(finding)))
         steps.push(stepOf(row.level, row.name, row));
-    }
+    });
     for (const name of new Set([
       ...definitions.all.map((declared) => declared.name),
       ...validators.cross.flatMap(({ names }) => names),

@@ -1,3 +1,4 @@
+import type { Pace } from '../core/pace';
 import { type Finding, type SettingViolation, violationAt } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
@@ -21,9 +22,10 @@ export async function foreignRowsOf(
   registry: SettingValidatorRegistry,
   values: EffectiveValues,
   session: () => Promise<Session>,
+  pace: Pace,
 ): Promise<ForeignRows> {
   const { definitions } = registry;
-  const rows = new Set([...state.rows()].filter(({ name }) => ungoverned(registry, name)));
+  const rows = new Set(await pace.filter(state.rows(), ({ name }) => ungoverned(registry, name)));
   const renamed = definitions.renamed.filter(({ from }) => !definitions.isRetired(from.name));
   if (rows.size === 0 && renamed.length === 0) return { rows, violations: [] };
 

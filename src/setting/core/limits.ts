@@ -33,11 +33,17 @@ export interface SettingLimits {
   queuedWrites: number;
   /** Subscriptions on one WebSocket. @defaultValue 100 */
   subscriptionsPerConnection?: number;
+  /** Event streams and subscriptions of one user in one process. @defaultValue 1000 */
+  streamsPerCaller?: number;
+  /** Event streams and subscriptions in one process, shared fairly among domains. @defaultValue 10000 */
+  streams?: number;
+  /** The memory of all bodies, answers and files that are under way in one process. A domain gets a quarter. @defaultValue 128 MiB */
+  inFlightBytes?: number;
   /** One call of a validator. The domain stays locked meanwhile. @defaultValue 5000 */
   validatorTimeoutMs: number;
   /** One request for suggestions. @defaultValue 2000 */
   suggestTimeoutMs?: number;
-  /** Waiting for earlier writes to the same domain. @defaultValue 10000 */
+  /** Waiting for earlier writes to the same domain, or for room in `inFlightBytes`. @defaultValue 10000 */
   lockTimeoutMs: number;
   /** One SQL statement, a validator's included. @defaultValue 10000 */
   statementTimeoutMs: number;
@@ -45,6 +51,8 @@ export interface SettingLimits {
   writeTimeoutMs: number;
   /** The arrival of one upload, or of a REST request's body. Its connection is then closed. @defaultValue 300000 */
   uploadTimeoutMs: number;
+  /** How long a client may send or read nothing of a large body or answer. Its connection is then closed. @defaultValue 20000 */
+  stallTimeoutMs?: number;
 }
 
 export const DEFAULT_LIMITS: Readonly<Required<SettingLimits>> = {
@@ -63,12 +71,16 @@ export const DEFAULT_LIMITS: Readonly<Required<SettingLimits>> = {
   filters: 100,
   queuedWrites: 1000,
   subscriptionsPerConnection: 100,
+  streamsPerCaller: 1000,
+  streams: 10_000,
+  inFlightBytes: 128 * 1024 * 1024,
   validatorTimeoutMs: 5000,
   suggestTimeoutMs: 2000,
   lockTimeoutMs: 10_000,
   statementTimeoutMs: 10_000,
   writeTimeoutMs: 30_000,
   uploadTimeoutMs: 300_000,
+  stallTimeoutMs: 20_000,
 };
 
 /** For commands and chores, which take on whole domains and keep no client waiting. */
@@ -84,6 +96,7 @@ const CEILINGS: Record<string, number> = {
   mediaBytes: 256 * 1024 * 1024,
   domainMediaBytes: Number.MAX_SAFE_INTEGER,
   bodyBytes: Number.MAX_SAFE_INTEGER,
+  inFlightBytes: Number.MAX_SAFE_INTEGER,
 };
 
 export function resolveLimits(given: Partial<SettingLimits> = {}): Required<SettingLimits> {
@@ -118,6 +131,12 @@ export function overLimit(limits: SettingLimits, limit: keyof SettingLimits, sub
 export function limitError(...parameters: Parameters<typeof overLimit>): SettingError {
   const finding = overLimit(...parameters);
   return new SettingError('BAD_USER_INPUT', finding.message, [violationAt({}, finding)]);
+}
+
+/** Refuses a list of changes before any of them is looked at. One that is only a little too long is left to the write, as a dry run reports it. */
+export function refuseFarTooMany(changes: number, limits: SettingLimits): void {
+  if (changes > 2 * Math.max(limits.changesPerWrite, DEFAULT_LIMITS.changesPerWrite))
+    throw limitError(limits, 'changesPerWrite', 'A write', 'changes');
 }
 
 const LONGEST_PAGE = 1000;

@@ -64,4 +64,8 @@ export class LevelMutationGuard extends MutationGuard {
 }
 
 /** The caller that the guard let in. */
-export const CurrentCaller = ownArgument((execution) => callers.get(infoOf(execution)));
+export function callerOfField(info: GraphQLResolveInfo): Caller {
+  return callers.get(info) as Caller;
+}
+
+export const CurrentCaller = ownArgument((execution) => callerOfField(infoOf(execution)));

@@ -8,6 +8,7 @@ import { type LevelInput, requestedLevel } from '../core/requested-level';
 import { CurrentCaller, LevelQueryGuard } from './access.guard';
 import { connectionOf } from './context-copier';
 import { LevelArg } from './level.argument';
+import { requestOf } from './operation-claims';
 import { FieldInfo, OperationContext } from './own-arguments';
 import { SettingGraphQLError } from './setting-error.filter';
 import { SettingResolver } from './setting-resolver.decorator';
@@ -40,6 +41,7 @@ export class ChangesResolver {
         connection: connectionOf(context),
         level: requestedLevel(undefined, level),
         names,
+        onStall: () => requestOf(context)?.socket.destroy(),
         toError: (error) => new SettingGraphQLError(error, info),
       }),
     );

@@ -3,9 +3,13 @@ import { Args, Int, Mutation, Query } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import { definitionAnswers } from '../api/definition-answers';
 import type { Caller } from '../core/caller';
+import type { Room } from '../core/claim';
+import { heapBytesOf } from '../core/heap';
+import { Pace } from '../core/pace';
 import { type LevelInput, requestedLevel } from '../core/requested-level';
 import type { SettingChangeResult } from '../core/results';
 import { type CallerView, EffectiveSettings } from '../read/effective-settings';
+import { stateWithRoom } from '../read/state-with-room';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { setOrReset } from '../write/change';
 import { SettingWriter } from '../write/setting-writer';
@@ -13,9 +17,13 @@ import { summaryOf } from '../write/write-result';
 import { CurrentCaller, LevelMutationGuard, LevelQueryGuard } from './access.guard';
 import { ChangeResultModel, EffectiveSettingModel, SettingChangeInput } from './effective.models';
 import { LevelArg } from './level.argument';
-import { FieldInfo } from './own-arguments';
+import { FieldInfo, RequestRoom } from './own-arguments';
 import { selectedFields } from './selected-fields';
 import { SettingResolver } from './setting-resolver.decorator';
+
+/** The memory of one setting in a list, without its texts. */
+const MODEL_BYTES = 400;
+const LONG_VALUE = 1000;
 
 @SettingResolver()
 export class EffectiveResolver {
@@ -36,6 +44,7 @@ export class EffectiveResolver {
   async effectiveSettings(
     @CurrentCaller() caller: Caller,
     @FieldInfo() info: GraphQLResolveInfo,
+    @RequestRoom() room: Room,
     @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
     @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
     @Args('minRevision', { type: () => Int, nullable: true }) minRevision?: number | null,
@@ -43,7 +52,7 @@ export class EffectiveResolver {
   ): Promise<EffectiveSettingModel[]> {
     return this.list(
       this.effective.viewOf(caller, requestedLevel(partnerId || undefined, level)),
-      info,
+      { info, room },
       names,
       minRevision,
     );
@@ -54,10 +63,11 @@ export class EffectiveResolver {
   async mySettings(
     @CurrentCaller() caller: Caller,
     @FieldInfo() info: GraphQLResolveInfo,
+    @RequestRoom() room: Room,
     @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
     @Args('minRevision', { type: () => Int, nullable: true }) minRevision?: number | null,
   ): Promise<EffectiveSettingModel[]> {
-    return this.list(this.effective.viewOf(caller, 'mine'), info, names, minRevision);
+    return this.list(this.effective.viewOf(caller, 'mine'), { info, room }, names, minRevision);
   }
 
   @Query(() => Int, { description: "The domain's, or the global level's own." })
@@ -86,7 +96,7 @@ export class EffectiveResolver {
 
   private async list(
     view: CallerView,
-    info: GraphQLResolveInfo,
+    { info, room }: { info: GraphQLResolveInfo; room: Room },
     names: string[] | null | undefined,
     minRevision: number | null | undefined,
   ): Promise<EffectiveSettingModel[]> {
@@ -95,15 +105,26 @@ export class EffectiveResolver {
       this.definitions.get(readsOwnOnly) ?? definitionAnswers(this.registry.definitions, readsOwnOnly);
     this.definitions.set(readsOwnOnly, definitions);
     const selected = selectedFields(info);
-    const settings = this.effective.list(view, await this.effective.stateOf(view.caller, minRevision), {
-      names,
-      withTypedValues: selected.has('typedValue'),
-      withOverrideCounts: selected.has('overrideCount'),
-    });
-    return settings.map((setting) => ({
-      ...setting,
-      typedValue: JSON.stringify(setting.typedValue),
-      definition: definitions.get(setting.name),
-    }));
+    const request = { withTypedValues: selected.has('typedValue'), withOverrideCounts: selected.has('overrideCount') };
+    const { effective } = this;
+    const state = await stateWithRoom(
+      () => effective.stateOf(view.caller, minRevision),
+      (known) => effective.bytesOf(view, known, names),
+      room,
+    );
+    const listed = await effective.names(view, state, names);
+    const models: EffectiveSettingModel[] = [];
+    const pace = new Pace();
+    await room.reserve(listed.length * MODEL_BYTES);
+    for (const name of listed) {
+      const setting = effective.setting(view, state, name, request);
+      const typedValue = JSON.stringify(setting.typedValue);
+      models.push({ ...setting, typedValue, definition: definitions.get(name) });
+      // A long value is parsed again for the answer, and all of those are in memory together.
+      if (typedValue?.length > LONG_VALUE) await room.reserve(typedValue.length + heapBytesOf(setting.typedValue));
+      const pause = pace.giveWay();
+      if (pause) await pause;
+    }
+    return models;
   }
 }

@@ -6,14 +6,16 @@ import { ContextCopier } from './context-copier';
 import { ContextResolver } from './context.resolver';
 import { EffectiveResolver } from './effective.resolver';
 import { createHistoryResolver } from './history.resolver';
+import { LongListsPlugin } from './long-lists.plugin';
+import { OperationClaims } from './operation-claims';
 import { OverridesResolver } from './overrides.resolver';
 import { createPrefixedTypes } from './prefixed-types';
+import { ResponsePlugin } from './response.plugin';
 import { createSettingModels } from './setting.models';
 import { createStoredMutationsResolver } from './stored-mutations.resolver';
 import { createStoredQueriesResolver } from './stored-queries.resolver';
 import { SuggestionsResolver } from './suggestions.resolver';
 import { TransferResolver } from './transfer.resolver';
-import { ResponsePlugin } from './response.plugin';
 
 interface Providers {
   own: Type[];
@@ -44,7 +46,9 @@ function create(prefix: string): Providers {
     thingsFactory: [Answers, createStoredQueriesResolver(types, models), createStoredMutationsResolver(types, models)],
     own: [
       ContextCopier,
+      OperationClaims,
       ResponsePlugin,
+      LongListsPlugin,
       EffectiveResolver,
       OverridesResolver,
       SuggestionsResolver,

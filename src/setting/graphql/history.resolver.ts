@@ -2,6 +2,7 @@ import { Inject, type Type, UseGuards } from '@nestjs/common';
 import { Args, Field, Int, Mutation, Query } from '@nestjs/graphql';
 import { Auditor } from '../audit/auditor';
 import type { Caller } from '../core/caller';
+import type { Room } from '../core/claim';
 import { type LevelInput, requestedLevel } from '../core/requested-level';
 import type { SettingChangeResult, SettingHistoryPage } from '../core/results';
 import type { SettingViolation } from '../core/violation';
@@ -10,6 +11,7 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import { CurrentCaller, LevelMutationGuard, LevelQueryGuard } from './access.guard';
 import { ChangeResultModel, DiffModel } from './effective.models';
 import { LevelArg } from './level.argument';
+import { RequestRoom } from './own-arguments';
 import type { PrefixedTypes } from './prefixed-types';
 import { SettingResolver } from './setting-resolver.decorator';
 import { Model, UserModel, ViolationModel } from './shared.models';
@@ -52,8 +54,12 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
 
     @Query(() => [ViolationModel], { description: "Stored values that break today's rules and validators." })
     @UseGuards(LevelQueryGuard)
-    auditSettings(@CurrentCaller() caller: Caller, @LevelArg() level?: LevelInput | null): Promise<SettingViolation[]> {
-      return this.auditor.audit(caller, { level: requestedLevel(undefined, level) });
+    auditSettings(
+      @CurrentCaller() caller: Caller,
+      @RequestRoom() room: Room,
+      @LevelArg() level?: LevelInput | null,
+    ): Promise<SettingViolation[]> {
+      return this.auditor.audit(caller, { level: requestedLevel(undefined, level), room });
     }
 
     @Mutation(() => ChangeResultModel, {
@@ -62,6 +68,7 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
     @UseGuards(LevelMutationGuard)
     revertSettings(
       @CurrentCaller() caller: Caller,
+      @RequestRoom() room: Room,
       @Args('toRevision', { type: () => Int }) toRevision: number,
       @Args('names', { type: () => [String], nullable: true }) names?: string[] | null,
       @Args('partnerDomainId', { type: () => String, nullable: true }) partnerId?: string | null,
@@ -69,7 +76,7 @@ export function createHistoryResolver({ Timestamp }: PrefixedTypes): Type {
       @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
       @LevelArg() level?: LevelInput | null,
     ): Promise<SettingChangeResult> {
-      const request = { toRevision, names, level: requestedLevel(partnerId, level) };
+      const request = { toRevision, names, level: requestedLevel(partnerId, level), room };
       return this.history.revert(request, this.registry, caller, { dryRun, comment });
     }
   }

@@ -1,16 +1,10 @@
 // Nest passes every decorated parameter through the host's global pipes, which may copy, refuse or log it. The caller, the context
 // and the field's `info` are none of the host's input. So Nest is not told of these parameters, and they are filled in after the pipes.
-import {
-  applyDecorators,
-  type CallHandler,
-  type ExecutionContext,
-  type NestInterceptor,
-  UseInterceptors,
-} from '@nestjs/common';
+import type { ExecutionContext } from '@nestjs/common';
 import type { GraphQLResolveInfo } from 'graphql';
-import { firstValueFrom, type Observable, of } from 'rxjs';
+import type { Room } from '../core/claim';
 
-type Source = (execution: ExecutionContext) => unknown;
+type Source = (execution: ExecutionContext, room: () => Room) => unknown;
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 /** By a resolver's method, the position and the source of each of its own arguments. */
@@ -34,35 +28,28 @@ export const OperationContext = ownArgument(contextOf);
 /** In the place of Nest's `@Info()`. */
 export const FieldInfo = ownArgument(infoOf);
 
+/** The operation's part of the budget of bytes in flight, for a resolver that may need much memory. */
+export const RequestRoom = ownArgument((_, room) => room());
+
 /** A method's call with the arguments that the pipes gave, which still lacks the others. */
-class PendingCall {
+export class PendingCall {
   constructor(readonly finish: Source) {}
 }
 
-/** It is the innermost interceptor, so the host's see only the method's result. */
-const finishCall: NestInterceptor = {
-  async intercept(execution: ExecutionContext, next: CallHandler): Promise<Observable<unknown>> {
-    // Awaited here, where Nest keeps the async context that the host's interceptors have set. An operator would lose it.
-    const result: unknown = await firstValueFrom(next.handle());
-    return of(result instanceof PendingCall ? await result.finish(execution) : result);
-  },
-};
-
-/** Makes each method that has own arguments wait for them. Such a method can then be called by Nest only. */
+/** Makes each method that has own arguments give a `PendingCall`, which an interceptor must finish. */
 export function FillsOwnArguments(): ClassDecorator {
-  const wrapMethods: ClassDecorator = ({ prototype }) => {
+  return ({ prototype }) => {
     for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
       const sources = sourcesByMethod.get(value as Method);
       if (sources) Reflect.set(prototype as object, name, pending(value as Method, sources));
     }
   };
-  return applyDecorators(wrapMethods, UseInterceptors(finishCall));
 }
 
 function pending(method: Method, sources: ReadonlyMap<number, Source>): Method {
   function wrapper(this: unknown, ...args: unknown[]): PendingCall {
-    return new PendingCall((execution) => {
-      for (const [position, source] of sources) args[position] = source(execution);
+    return new PendingCall((execution, room) => {
+      for (const [position, source] of sources) args[position] = source(execution, room);
       return method.apply(this, args);
     });
   }

@@ -1,5 +1,6 @@
-import { applyDecorators, SerializeOptions, UseFilters } from '@nestjs/common';
+import { applyDecorators, SerializeOptions, UseFilters, UseInterceptors } from '@nestjs/common';
 import { Resolver } from '@nestjs/graphql';
+import { FinishCallInterceptor } from './finish-call.interceptor';
 import { FillsOwnArguments } from './own-arguments';
 import { SettingErrorFilter } from './setting-error.filter';
 
@@ -10,6 +11,7 @@ import { SettingErrorFilter } from './setting-error.filter';
 export function SettingResolver(): ClassDecorator {
   return applyDecorators(
     FillsOwnArguments(),
+    UseInterceptors(FinishCallInterceptor),
     Resolver(),
     UseFilters(SettingErrorFilter),
     // A host's defaults for its own classes would drop fields of ours.

@@ -1,15 +1,19 @@
-import { Field, ID, InputType, Int, ObjectType, registerEnumType } from '@nestjs/graphql';
+import { applyDecorators } from '@nestjs/common';
+import { Extensions, Field, ID, InputType, Int, ObjectType, registerEnumType } from '@nestjs/graphql';
 import { Allow } from 'class-validator';
 import type { SettingLevel } from '../core/level';
 import type { SettingSeverity, SettingViolation } from '../core/violation';
 import { SettingJson } from './scalars';
+
+/** The extension that marks a type of this module in the host's schema. */
+export const OWN_MODEL = 'settingBase';
 
 /**
  * An object type that enters a schema only where a resolver reaches it. Nest puts the others into every schema of the
  * process, where two applications with different prefixes would each get two of one name.
  */
 export function Model(name: string): ClassDecorator {
-  return ObjectType(name, { isAbstract: true });
+  return applyDecorators(ObjectType(name, { isAbstract: true }), Extensions({ [OWN_MODEL]: true }));
 }
 
 /** A GraphQL enum whose values are their own names. */

@@ -1,7 +1,9 @@
 import { Inject, type Type, UseGuards } from '@nestjs/common';
 import { Args, Query } from '@nestjs/graphql';
 import type { Caller } from '../core/caller';
+import type { Room } from '../core/claim';
 import { PARTNER } from '../core/level';
+import { Pace } from '../core/pace';
 import { requestedLevel } from '../core/requested-level';
 import { LevelDirectory } from '../read/level-directory';
 import { StoredSettings } from '../read/stored-settings';
@@ -9,6 +11,7 @@ import type { Filter, Sorting } from '../store/list-conditions';
 import type { ListRequest } from '../store/list-rows';
 import { CurrentCaller, QueryGuard } from './access.guard';
 import { Answers, type OverrideAnswer, type SettingAnswer } from './answers';
+import { RequestRoom } from './own-arguments';
 import type { ObjectRef, PrefixedTypes } from './prefixed-types';
 import { SettingResolver } from './setting-resolver.decorator';
 import type { SettingModels } from './setting.models';
@@ -37,12 +40,13 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
     @Query(() => models.SettingList, { description: 'Stored settings. Defaults are not among them.' })
     async settings(
       @CurrentCaller() caller: Caller,
+      @RequestRoom() room: Room,
       @Args('filters', { type: () => [types.Filter], nullable: true }) filters?: Filter[],
       @Args('pagination', { type: () => types.Pagination, nullable: true }) pagination?: ListRequest['pagination'],
       @Args('sortings', { type: () => [types.Sorting], nullable: true }) sortings?: Sorting[],
     ): Promise<{ items: SettingAnswer[]; total: number }> {
-      const { items, total } = await this.stored.list(caller, 'settings', { filters, pagination, sortings });
-      return { items: items.map(({ row }) => this.answers.setting(row, caller)), total };
+      const { items, total } = await this.stored.list(caller, room, 'settings', { filters, pagination, sortings });
+      return { items: await new Pace().collect(items, ({ row }) => this.answers.setting(row, caller)), total };
     }
 
     @Query(() => models.PartnerSetting, { description: "A partner's override." })
@@ -61,6 +65,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
     @Query(() => models.PartnerSettingList, { description: "A partner's overrides." })
     async partnerSettings(
       @CurrentCaller() caller: Caller,
+      @RequestRoom() room: Room,
       @Args('partnerDomain', { type: () => types.ObjectRef }) partner: ObjectRef,
       @Args('filters', { type: () => [types.Filter], nullable: true }) filters?: Filter[],
       @Args('pagination', { type: () => types.Pagination, nullable: true }) pagination?: ListRequest['pagination'],
@@ -68,12 +73,13 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
     ): Promise<{ items: OverrideAnswer[]; total: number }> {
       const { items, total } = await this.stored.list(
         caller,
+        room,
         'overrides',
         { filters, pagination, sortings },
         requestedLevel(partner.id),
       );
       const partners = await this.directory.of(caller, [PARTNER]);
-      return { items: items.map((item) => this.answers.override(item, caller, partners)), total };
+      return { items: await new Pace().collect(items, (item) => this.answers.override(item, caller, partners)), total };
     }
   }
   return StoredQueriesResolver;

@@ -1,6 +1,7 @@
 import { Inject, UseGuards } from '@nestjs/common';
 import { Args, Mutation, Query } from '@nestjs/graphql';
 import type { Caller } from '../core/caller';
+import type { Room } from '../core/claim';
 import { type LevelInput, requestedLevel } from '../core/requested-level';
 import type { SettingChangeResult } from '../core/results';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -9,6 +10,7 @@ import { FILE_FORMATS, type FileFormat } from '../transfer/write-file';
 import { CurrentCaller, LevelMutationGuard, LevelQueryGuard } from './access.guard';
 import { ChangeResultModel } from './effective.models';
 import { LevelArg } from './level.argument';
+import { RequestRoom } from './own-arguments';
 import { SettingResolver } from './setting-resolver.decorator';
 import { enumOf } from './shared.models';
 
@@ -25,17 +27,23 @@ export class TransferResolver {
   @UseGuards(LevelQueryGuard)
   async exportSettings(
     @CurrentCaller() caller: Caller,
+    @RequestRoom() room: Room,
     @Args('format', { type: () => Format }) format: FileFormat,
     @LevelArg() level?: LevelInput | null,
   ): Promise<string> {
-    const file = await this.transfer.export(caller, format, requestedLevel(undefined, level));
-    return typeof file === 'string' ? file : file.toString('base64');
+    const pieces: Buffer[] = [];
+    for await (const piece of await this.transfer.export(caller, format, requestedLevel(undefined, level), room)) {
+      await room.reserve(piece.length);
+      pieces.push(piece);
+    }
+    return Buffer.concat(pieces).toString(format === 'XLSX' ? 'base64' : 'utf8');
   }
 
   @Mutation(() => ChangeResultModel, { description: 'CSV, TSV, JSON or XLSX. It adds and updates, all or nothing.' })
   @UseGuards(LevelMutationGuard)
   async importSettings(
     @CurrentCaller() caller: Caller,
+    @RequestRoom() room: Room,
     @Args('fileName', { type: () => String }) fileName: string,
     @Args('contentBase64', { type: () => String }) content: string,
     @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
@@ -46,6 +54,7 @@ export class TransferResolver {
       dryRun,
       comment,
       level: requestedLevel(undefined, level),
+      room,
     });
   }
 }

@@ -1,5 +1,8 @@
 import type { Caller } from '../core/caller';
+import type { Room } from '../core/claim';
 import { isWithin, type Level } from '../core/level';
+import { Pace } from '../core/pace';
+import { isStorable } from '../core/text';
 import type { DomainState } from '../read/domain-state';
 import type { EffectiveValues } from '../read/effective-values';
 import { isRenamedAway } from '../registry/governance';
@@ -17,6 +20,7 @@ export interface RevertRequest {
   names?: readonly string[] | null;
   /** With the levels that inherit from it. Without it, all that the caller can reach. */
   level?: Level;
+  room?: Room;
 }
 
 /** The changes that bring rows back. They are worked out under the domain's lock, so no write can come between. */
@@ -26,36 +30,49 @@ export function revertChanges(
   registry: SettingValidatorRegistry,
   values: EffectiveValues,
 ): ChangeSource {
-  const { toRevision } = request;
-  const names = request.names && new Set(request.names);
+  const { toRevision: revision, room } = request;
+  const names = request.names ? new Set(request.names) : undefined;
   const reverted = caller.levelFor(values.definitions.levels.known(request.level));
   for (const name of names ?? []) values.definitions.access.requireWrite(caller, name);
 
   return async (state, session) => {
-    const way = await WayBack.to(toRevision, state, session, values.definitions);
+    // No row has a name that cannot be stored, and PostgreSQL would refuse to look for one.
+    const stored = names && new Set([...names].filter(isStorable));
+    const way = await WayBack.to(
+      { revision, names: stored, level: reverted, room },
+      state,
+      session,
+      values.definitions,
+    );
+    const pace = new Pace();
+    await state.indexIds(pace);
     // The rows of an old name are the earlier build's, and those of a retired name are nobody's.
     const isPassedOver = (name: string): boolean => isRenamedAway(registry, name) || way.crossesRetirementOf(name);
-    const meant = way.touched.filter(
+    const meant = await pace.filter(
+      way.touched,
       (past) =>
         isWithin(past.level, reverted) &&
         (names || ![past.name, ...(past.laterNames ?? [])].some(isPassedOver)) &&
         (!names || (past.existed && names.has(past.name)) || names.has(state.rowById(past.id)?.name ?? '')),
     );
     const newcomers = new Map<string, SettingRow>();
-    for (const row of meant.flatMap((past) => (past.existed ? [] : (state.rowById(past.id) ?? []))))
-      newcomers.set(keyOf(row), row);
+    await pace.each(meant, (past) => {
+      const row = past.existed ? undefined : state.rowById(past.id);
+      if (row) newcomers.set(keyOf(row), row);
+    });
 
     const changes: Change[] = [];
-    for (const past of meant.filter(({ existed }) => existed)) {
+    await pace.each(meant, (past) => {
+      if (!past.existed) return;
       // A setting that was removed and set again has a new row. That one is edited, and not replaced.
       const present = state.rowById(past.id) ?? newcomers.get(keyOf(past));
       if (present === newcomers.get(keyOf(past))) newcomers.delete(keyOf(past));
       const restored = restoration(past, present, state, values);
-      if (restored.length === 0) continue;
+      if (restored.length === 0) return;
       way.requireRead(caller, past);
       const refusal = way.exposure(past);
       changes.push(...(refusal ? [refusal] : restored));
-    }
+    });
 
     const renamed = values.definitions.renamed.filter(({ name }) => names?.has(name) ?? true);
     for (const former of await formerValues(renamed, state, way, session, values)) {

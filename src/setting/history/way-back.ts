@@ -1,4 +1,6 @@
 import type { Caller } from '../core/caller';
+import type { Room } from '../core/claim';
+import type { Level } from '../core/level';
 import type { ReplacedRecord } from '../core/name-record';
 import { SettingError } from '../core/setting-error';
 import type { DomainState } from '../read/domain-state';
@@ -7,6 +9,14 @@ import { type PastRevision, pastRevision, type PastRow, rowsAt } from '../store/
 import type { Session } from '../store/session';
 import type { Change } from '../write/change';
 import { secretUnderOpenName } from '../write/plan/row-editor';
+
+/** What a revert goes back to, and for which rows. */
+export interface Destination {
+  revision: number;
+  names: ReadonlySet<string> | undefined;
+  level: Level;
+  room: Room | undefined;
+}
 
 /** What lies between a domain's present state and an earlier revision, and which of the earlier values may come back. */
 export class WayBack {
@@ -20,7 +30,7 @@ export class WayBack {
 
   /** @throws SettingError if there is no such revision, or the history no longer reaches it */
   static async to(
-    revision: number,
+    { revision, names, level, room }: Destination,
     state: DomainState,
     session: Session,
     definitions: DefinitionCatalog,
@@ -28,7 +38,16 @@ export class WayBack {
     if (!Number.isInteger(revision) || revision < 0 || revision > state.revision) {
       throw new SettingError('BAD_USER_INPUT', `There is no revision ${revision}. The latest is ${state.revision}.`);
     }
-    const touched = await rowsAt(session, state.domainId, revision, state.revision);
+    const renamed = definitions.renamed.filter(({ name }) => names?.has(name) ?? true);
+    const query = {
+      domainId: state.domainId,
+      from: revision,
+      to: state.revision,
+      names: names && [...names, ...renamed.map(({ from }) => from.name)],
+      level,
+      evenIfGone: renamed.map(({ name }) => name),
+    };
+    const touched = await rowsAt(session, query, (bytes) => room?.reserve(2 * bytes));
     if (!touched)
       throw new SettingError('BAD_USER_INPUT', `The history no longer reaches back to revision ${revision}.`);
     return new WayBack(revision, touched, await pastRevision(session, state.domainId, revision), definitions);

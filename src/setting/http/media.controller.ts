@@ -1,20 +1,20 @@
-import type { ServerResponse } from 'node:http';
-import { pipeline } from 'node:stream/promises';
 import { Controller, Get, Inject, Post, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
 import { Authenticator } from '../api/authenticator';
+import { Exchanges } from '../api/exchanges';
 import { MUTATION, QUERY } from '../core/caller';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
-import { MediaStore } from '../media/media-store';
+import { CHUNK_BYTES, MediaStore } from '../media/media-store';
 import { refuseForeignPage } from './cross-site';
 import { HostGuardsGuard } from './host-guards.guard';
 import { headersOf, rangeOf } from './media-headers';
 import { MEDIA_OPERATIONS } from './openapi/operations';
 import { InSwagger, SwaggerTag } from './openapi/swagger';
-import { hasVersion, type HttpReply, type HttpRequest, rawOf, searchOf } from './platform';
+import { hasVersion, type HttpReply, type HttpRequest, rawOf, rawResponseOf, searchOf } from './platform';
 import { MediaRefusalFilter } from './refusal.filter';
 import { levelIn } from './rest/read-query';
 import { MEDIA_ID_PARAMETER } from './route-paths';
+import { sendStream } from './send-pieces';
 import { chunksOf } from './unparsed-bodies';
 
 /**
@@ -29,6 +29,7 @@ export class SettingMediaController {
   constructor(
     @Inject(Authenticator) private readonly authenticator: Authenticator,
     @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Exchanges) private readonly exchanges: Exchanges,
     @Inject(MediaStore) private readonly media: MediaStore,
   ) {}
 
@@ -41,7 +42,9 @@ export class SettingMediaController {
     const setting = query.get('setting');
     if (!setting)
       throw new SettingError('BAD_USER_INPUT', 'Name the setting, as in ?setting=company-logo&fileName=logo.png.');
-    const reference = await this.media.store(caller, {
+    const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
+    const { uploadTimeoutMs: timeoutMs, mediaBytes: most } = this.config.limits;
+    const file = {
       setting,
       fileName: query.get('fileName') ?? '',
       level: levelIn(
@@ -49,8 +52,13 @@ export class SettingMediaController {
         query.get('partnerDomainId') || undefined,
       ),
       statedBytes: Number(request.headers['content-length'] ?? 0),
-      chunks: chunksOf(rawOf(request), this.config.limits.uploadTimeoutMs),
-    });
+      chunks: chunksOf(rawOf(request), {
+        timeoutMs,
+        most,
+        reserve: (bytes) => claim.reserve(bytes, { streamed: true }),
+      }),
+    };
+    const reference = await claim.during(() => this.media.store(caller, file));
     reply.status(201).send(reference);
   }
 
@@ -59,8 +67,13 @@ export class SettingMediaController {
   async download(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
     // Not by `@Param`, which would hand the id to the host's pipes.
     const id = request.params[MEDIA_ID_PARAMETER] as string;
-    const file = await this.media.open(await this.authenticator.admit(request, QUERY, true), id);
+    const caller = await this.authenticator.admit(request, QUERY, true);
+    const file = await this.media.open(caller, id);
+    const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
     const headers = headersOf(file);
+    // Before any header is set, as a refusal must not have the file's. A download holds the chunk that it sends, and the next.
+    if (!hasVersion(request, headers.etag as string))
+      await claim.reserve(Math.min(file.size, 2 * CHUNK_BYTES), { streamed: true });
     for (const [name, value] of Object.entries(headers)) reply.header(name, value);
     const { 'if-range': basis = headers.etag, range: wanted } = request.headers;
     if (hasVersion(request, headers.etag as string)) return void reply.status(304).send();
@@ -69,8 +82,6 @@ export class SettingMediaController {
     if (range === 'unsatisfiable') return void reply.status(416).header('content-range', `bytes */${file.size}`).send();
     if (range) reply.status(206).header('content-range', `bytes ${range.start}-${range.end}/${file.size}`);
     reply.header('content-length', String(range ? range.end - range.start + 1 : file.size));
-    // A failure half-way can only end the connection, which the pipeline does.
-    if (reply.raw) await reply.send(file.stream(range));
-    else await pipeline(file.stream(range), reply as unknown as ServerResponse).catch(() => undefined);
+    await sendStream(reply, file.stream(range));
   }
 }

@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Http2ServerRequest } from 'node:http2';
-import type { Duplex } from 'node:stream';
+import { http2StreamOf } from '../api/exchanges';
 
 /** What Express and Fastify have in common. Under Fastify, Node's own objects are `raw`. */
 export interface HttpRequest {
@@ -21,6 +20,10 @@ export interface HttpReply {
 
 export function rawOf(request: HttpRequest): IncomingMessage {
   return request.raw ?? (request as unknown as IncomingMessage);
+}
+
+export function rawResponseOf(reply: HttpReply): ServerResponse {
+  return reply.raw ?? (reply as unknown as ServerResponse);
 }
 
 /** Read from the address, as a host may have set its own parser for queries. */
@@ -52,9 +55,4 @@ export function hangUpSoon(request: IncomingMessage, reply: Pick<HttpReply, 'hea
   if (!stream) reply.header('connection', 'keep-alive');
   request.resume();
   setTimeout(() => request.complete || (stream ?? request).destroy(), GRACE_MS).unref();
-}
-
-/** HTTP/2 forbids the header `Connection`. And Node's request and response only wrap its stream, which is what buffers and closes. */
-export function http2StreamOf(request: IncomingMessage): Duplex | undefined {
-  return request.httpVersionMajor === 2 ? (request as unknown as Http2ServerRequest).stream : undefined;
 }

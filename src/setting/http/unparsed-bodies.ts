@@ -1,9 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import type { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { whenAdapterIsSet } from '../api/adapter-ready';
 import { matcherSource } from '../api/route-pattern';
 import { underPrefix } from '../api/served-paths';
+import { ORDINARY_BYTES } from '../core/byte-budget';
 import { SettingError } from '../core/setting-error';
-import { whenAdapterIsSet } from './adapter-ready';
 
 // Our routes read their bodies themselves. The host's parsers would consume an uploaded JSON file, round a long number, and
 // refuse a bad body in their own words. So until they have run, such a request has a content type that none of them takes.
@@ -67,7 +68,30 @@ export function contentTypeOf(request: IncomingMessage): string {
   return ((statedTypes.has(request) ? statedTypes.get(request) : request.headers['content-type']) ?? '').toLowerCase();
 }
 
-export async function* chunksOf(request: IncomingMessage, timeoutMs: number): AsyncGenerator<Buffer> {
+export interface Arrival {
+  timeoutMs: number;
+  /** The most bytes that the body may have. */
+  most: number;
+  /** Waits for room for a body of this size. */
+  reserve(this: void, bytes: number): Promise<void> | undefined;
+}
+
+/** A body that states no length counts as the largest, once it has turned out not to be small. */
+export async function* chunksOf(
+  request: IncomingMessage,
+  { timeoutMs, most, reserve }: Arrival,
+): AsyncGenerator<Buffer> {
+  const stated = request.headers['content-length'];
+  if (stated !== undefined) await reserve(Math.min(Number(stated), most));
+  let bytes = 0;
+  for await (const chunk of arriving(request, timeoutMs)) {
+    if (stated === undefined && bytes <= ORDINARY_BYTES && (bytes += chunk.length) > ORDINARY_BYTES)
+      await reserve(most);
+    yield chunk;
+  }
+}
+
+async function* arriving(request: IncomingMessage, timeoutMs: number): AsyncGenerator<Buffer> {
   // Fastify has no time-out of its own, and a stalled upload holds memory.
   const timer = setTimeout(() => request.destroy(), timeoutMs);
   try {

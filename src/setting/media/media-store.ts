@@ -36,7 +36,8 @@ export interface IncomingFile {
   chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 }
 
-const CHUNK_BYTES = 1024 * 1024;
+/** A file is read from the database in parts of this size. */
+export const CHUNK_BYTES = 256 * 1024;
 /** Uploads are held in memory until they have been checked. Together they may take this many times `limits.mediaBytes`. */
 const FILES_IN_MEMORY = 8;
 const FILES_IN_MEMORY_PER_DOMAIN = 2;

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../core/caller';
 import { DOMAIN, GLOBAL, type Level, type Viewpoint } from '../core/level';
+import { Pace } from '../core/pace';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import { SettingError } from '../core/setting-error';
 import { compareText } from '../core/text';
@@ -11,6 +12,8 @@ import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { EffectiveValues, type SettingSource } from './effective-values';
 import { StateCache } from './state-cache';
+import { bytesAt, bytesOfRows } from './state-with-room';
+import { ROW_BYTES } from './totals';
 
 export interface EffectiveSetting {
   name: string;
@@ -34,16 +37,18 @@ export interface CallerView {
 }
 
 export interface EffectiveRequest {
-  names?: readonly string[] | null;
-  /** Without it, `typedValue` is undefined. It parses every value. */
+  /** Without it, `typedValue` is undefined. It parses the value. */
   withTypedValues?: boolean;
-  /** Without it, `overrideCount` is 0. It visits every level. */
+  /** Without it, `overrideCount` is 0. */
   withOverrideCounts?: boolean;
 }
 
 /** What a caller may see of the values in force. */
 @Injectable()
 export class EffectiveSettings {
+  /** For a run of one setting's overrides, how many of them are in force unless a lock hides them. Most runs outlive a write. */
+  private readonly counts = new WeakMap<readonly SettingRow[], number>();
+
   constructor(
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
@@ -60,26 +65,40 @@ export class EffectiveSettings {
     return { caller, at: this.values.definitions.levels.known(caller.levelFor(requested)) };
   }
 
-  /** In the order asked for. Else all by name, without the old names of renamed settings. */
-  list({ caller, at }: CallerView, state: DomainState, request: EffectiveRequest): EffectiveSetting[] {
+  /** The names of a list: those that are asked for, in that order. Else all by name, without the old names of renamed settings. */
+  async names(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): Promise<string[]> {
+    const pace = new Pace();
+    if (asked) return pace.filter(new Set(asked), (name) => this.has(view, state, name));
     const { definitions } = this.values;
-    const levels = [state.top, ...(typeof at === 'string' ? [at] : at.values())];
-    const stored = (level: Level): string[] =>
-      Array.from(state.rowsAt(level).entries(), ([name]) => name).filter((name) => !isRenamedAway(this.registry, name));
-    const declaredHere = (name: string): boolean =>
-      at === GLOBAL ? definitions.get(name)?.definition.global === true : definitions.get(name) !== undefined;
-    const names =
-      request.names?.filter((name) => declaredHere(name) || levels.some((level) => state.row(level, name))) ??
-      [...definitions.all.map(({ name }) => name).filter(declaredHere), ...levels.flatMap(stored)].sort(compareText);
-    const counts = request.withOverrideCounts && at === DOMAIN ? this.countOverrides(state, names) : undefined;
-    return [...new Set(names)]
-      .filter((name) => definitions.access.canRead(caller, name))
-      .map((name) => {
-        const setting = this.describe(caller, state, definitions.levels.resolve(at, name), name);
-        if (request.withTypedValues) setting.typedValue = typed(definitions.get(name), setting.value);
-        setting.overrideCount = counts?.get(name) ?? 0;
-        return setting;
-      });
+    const names = new Set(definitions.all.map(({ name }) => name).filter((name) => this.isDeclaredFor(view, name)));
+    for (const level of levelsOf(view, state))
+      await pace.each(state.rowsAt(level).entries(), ([name]) => isRenamedAway(this.registry, name) || names.add(name));
+    return pace.sort(await pace.filter(names, (name) => definitions.access.canRead(view.caller, name)), compareText);
+  }
+
+  /** About the memory of such a list. */
+  bytesOf(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): number {
+    const levels = [...new Set<Level>([GLOBAL, ...levelsOf(view, state)])];
+    if (!asked) return this.values.definitions.all.length * ROW_BYTES + bytesAt(state, levels);
+    return (
+      asked.length * ROW_BYTES +
+      bytesOfRows(levels.flatMap((level) => asked.flatMap((name) => state.row(level, name) ?? [])))
+    );
+  }
+
+  /** Whether the setting is declared or stored here, and the caller may read it. */
+  has(view: CallerView, state: DomainState, name: string): boolean {
+    const exists = this.isDeclaredFor(view, name) || levelsOf(view, state).some((level) => state.row(level, name));
+    return exists && this.values.definitions.access.canRead(view.caller, name);
+  }
+
+  /** For a name that `names` has given, or that passes `has`. */
+  setting({ caller, at }: CallerView, state: DomainState, name: string, request: EffectiveRequest): EffectiveSetting {
+    const { definitions } = this.values;
+    const setting = this.describe(caller, state, definitions.levels.resolve(at, name), name);
+    if (request.withTypedValues) setting.typedValue = typed(definitions.get(name), setting.value);
+    if (request.withOverrideCounts && at === DOMAIN) setting.overrideCount = this.countOverrides(state, name);
+    return setting;
   }
 
   async revision(caller: Caller, level: Level | undefined): Promise<number> {
@@ -99,13 +118,22 @@ export class EffectiveSettings {
     throw new SettingError('BAD_USER_INPUT', `There is no revision ${minRevision}. The latest is ${state.revision}.`);
   }
 
-  private countOverrides(state: DomainState, names: readonly string[]): Map<string, number> {
-    const counts = new Map<string, number>();
-    for (const row of state.overridesOf(new Set(names))) {
-      if (this.values.inheritance.rowInForce(state, row.level, row.name) === row)
-        counts.set(row.name, (counts.get(row.name) ?? 0) + 1);
+  private isDeclaredFor({ at }: CallerView, name: string): boolean {
+    const declared = this.values.definitions.get(name);
+    return at === GLOBAL ? declared?.definition.global === true : declared !== undefined;
+  }
+
+  private countOverrides(state: DomainState, name: string): number {
+    const { inheritance } = this.values;
+    const { runs } = state.overrides.of(name);
+    if (runs.length === 0 || inheritance.rowInForce(state, DOMAIN, name)?.locked) return 0;
+    let sum = 0;
+    for (const run of runs) {
+      const count = this.counts.get(run) ?? run.filter((row) => inheritance.counts(row)).length;
+      if (runs.length > 1) this.counts.set(run, count);
+      sum += count;
     }
-    return counts;
+    return sum;
   }
 
   private describe(caller: Caller, state: DomainState, level: Level, name: string): EffectiveSetting {
@@ -140,6 +168,10 @@ export class EffectiveSettings {
       overrideCount: 0,
     };
   }
+}
+
+function levelsOf({ at }: CallerView, state: DomainState): Level[] {
+  return [...new Set([state.top, ...(typeof at === 'string' ? [at] : at.values())])];
 }
 
 /** One bad value must not fail the list that an administrator needs in order to repair it. */

@@ -18,10 +18,14 @@ export class Inheritance {
     const inherited = this.inheritedRow(state, level, name);
     if (inherited?.locked) return inherited;
     const row = state.row(level, name);
-    // An override of another kind is left from an earlier definition.
-    const counts =
-      this.holdsValue(row) && (!isOverride(level) || kindOf(level) === this.definitions.levels.readBy(name));
-    return counts ? row : inherited;
+    return this.counts(row) ? row : inherited;
+  }
+
+  /** Whether the row gives its level's value, unless a lock hides it. An override of another kind is left from an earlier definition. */
+  counts(row: SettingRow | undefined): boolean {
+    return (
+      this.holdsValue(row) && (!isOverride(row.level) || kindOf(row.level) === this.definitions.levels.readBy(row.name))
+    );
   }
 
   /** The row that would give the value if the level had none of its own. */

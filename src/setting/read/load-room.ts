@@ -17,6 +17,9 @@ export class LoadRoom {
   private occupants: Occupants | undefined;
   private loading = 0;
 
+  /** @param inFlight - What requests hold, which may include states that the cache has evicted. */
+  constructor(private readonly inFlight: () => number = () => 0) {}
+
   shareWith(occupants: Occupants): void {
     this.occupants = occupants;
   }
@@ -28,7 +31,7 @@ export class LoadRoom {
    */
   async during<T>(domainId: string, bytes: number, kept: number, load: () => Promise<T>): Promise<T> {
     this.requireFits(domainId, bytes + kept);
-    if (this.loading + (this.occupants?.pinnedBytes() ?? 0) + bytes > MOST_FOR.allInUse) {
+    if (this.loading + this.inFlight() + (this.occupants?.pinnedBytes() ?? 0) + bytes > MOST_FOR.allInUse) {
       this.refuse(
         domainId,
         `This server has no memory free for the ${inMiB(bytes)} of this domain's settings just now. Try again shortly.`,

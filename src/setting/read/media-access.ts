@@ -49,7 +49,17 @@ export async function reachableAmong(
 
 function isInReadableValue(fileId: string, caller: Caller, state: DomainState, values: EffectiveValues): boolean {
   const { definitions } = values;
-  const levels: Level[] = caller.reaches(DOMAIN) ? [DOMAIN, ...state.overrideLevels()] : [];
+  // An override whose text lacks the id need not be parsed.
+  const levelsOf = (name: string): Level[] =>
+    caller.reaches(DOMAIN)
+      ? [
+          DOMAIN,
+          ...state
+            .overridesOf(new Set([name]))
+            .filter(({ value }) => value?.includes(fileId))
+            .map(({ level }) => level),
+        ]
+      : [];
   const holdsIt = ({ name, data }: Declared, level: Level): boolean => {
     const text = values.inheritance.rowInForce(state, level, name)?.value;
     // By the references' ids, and not by their text, where a file's name could hold any id.
@@ -59,7 +69,7 @@ function isInReadableValue(fileId: string, caller: Caller, state: DomainState, v
     (declared) =>
       isMedia(declared.data) &&
       definitions.access.canRead(caller, declared.name) &&
-      [...levels, definitions.levels.resolve(caller.ownLevels, declared.name)].some((level) =>
+      [...levelsOf(declared.name), definitions.levels.resolve(caller.ownLevels, declared.name)].some((level) =>
         holdsIt(declared, level),
       ),
   );

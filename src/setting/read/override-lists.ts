@@ -3,7 +3,10 @@ import type { Caller } from '../core/caller';
 import { idAndName, type SettingDomain } from '../core/identity';
 import { DOMAIN, idAt, kindOf, type Level, PARTNER, type SettingLevel } from '../core/level';
 import { pageLimit } from '../core/limits';
+import { Pace } from '../core/pace';
 import { compareText } from '../core/text';
+import type { SettingRow } from '../store/setting-row';
+import type { DomainState } from './domain-state';
 import { EffectiveValues } from './effective-values';
 import { LevelDirectory, type ListedLevels } from './level-directory';
 import { StateCache } from './state-cache';
@@ -29,7 +32,10 @@ export class OverrideLists {
   async partners(caller: Caller): Promise<SettingDomain[]> {
     if (caller.level !== DOMAIN)
       return [idAndName((await this.directory.of(caller, [PARTNER])).describe(caller.level))];
-    return (await this.allOf(caller, PARTNER)).map(({ id, name }) => ({ id: id as string, name }));
+    return new Pace().collect(
+      await this.allOf(caller, PARTNER),
+      (level) => level && { id: level.id as string, name: level.name },
+    );
   }
 
   /** The host's list, else the levels that have overrides. */
@@ -41,12 +47,18 @@ export class OverrideLists {
     this.values.definitions.levels.requireKind(kind);
     const limit = pageLimit(request.limit, 'a list of levels');
     const search = request.search?.toLowerCase() ?? '';
-    const found = (await this.allOf(caller, kind)).filter(({ id, name }) =>
-      [id, name].some((text) => text?.toLowerCase().includes(search)),
-    );
-    // Else the site "1" could not be found among a thousand.
-    const isExact = ({ id, name }: NamedLevel): boolean => [id, name].some((text) => text?.toLowerCase() === search);
-    return [...found.filter(isExact), ...found.filter((level) => !isExact(level))].slice(0, limit);
+    // Exact matches come first, or the site "1" could not be found among a thousand. So a search must look at every level.
+    const [exact, others]: [NamedLevel[], NamedLevel[]] = [[], []];
+    const pace = new Pace();
+    for (const level of await this.allOf(caller, kind)) {
+      const texts = [level?.id?.toLowerCase(), level?.name?.toLowerCase()];
+      const found = texts.includes(search) ? exact : others;
+      if (level && found.length < limit && texts.some((text) => text?.includes(search))) found.push(level);
+      if (search === '' && others.length === limit) break;
+      const pause = pace.giveWay();
+      if (pause) await pause;
+    }
+    return [...exact, ...others].slice(0, limit);
   }
 
   /** By level. Those that a lock hides are among them. */
@@ -58,11 +70,7 @@ export class OverrideLists {
     const limit = pageLimit(request.limit, 'a page of overrides');
     const state = await this.cache.get(caller.domainId);
     this.values.definitions.access.requireRead(caller, name);
-    const rest = state
-      .overridesOf(new Set([name]))
-      .filter(({ level }) => caller.reaches(level) && compareText(level, request.after ?? '') > 0)
-      .sort((a, b) => compareText(a.level, b.level));
-    const rows = rest.slice(0, limit);
+    const { rows, more } = pageOf(state, caller, name, request.after ?? '', limit);
     const listed = await this.directory.of(caller, new Set(rows.map(({ level }) => kindOf(level))));
     return {
       items: rows.map((row) => ({
@@ -70,25 +78,52 @@ export class OverrideLists {
         value: this.values.shown(row),
         version: row.version,
       })),
-      next: rest.length > limit ? (rows.at(-1)?.level ?? null) : null,
+      next: more ? (rows.at(-1)?.level ?? null) : null,
     };
   }
 
-  private async allOf(caller: Caller, kind: string): Promise<NamedLevel[]> {
+  /** It has `undefined` in the place of each level that the caller may not see, so that a long search can pause between any two. */
+  private async allOf(caller: Caller, kind: string): Promise<Iterable<NamedLevel | undefined>> {
     const listed = await this.directory.of(caller, [kind]);
-    const levels = [...(listed.lists.get(kind)?.keys() ?? (await this.withOverrides(caller, kind)))];
-    return levels.filter((level) => caller.reaches(level)).map((level) => named(level, listed));
-  }
-
-  private async withOverrides(caller: Caller, kind: string): Promise<Level[]> {
-    const state = await this.cache.get(caller.domainId);
+    const ofHost = listed.lists.get(kind);
+    const state = ofHost ? undefined : await this.cache.get(caller.domainId);
     const hidden = this.values.definitions.access.hiddenFrom(caller);
-    return state
-      .overrideLevels()
-      .filter((level) => kindOf(level) === kind)
-      .filter((level) => state.rowsAt(level).size > hidden.filter((name) => state.row(level, name)).length)
-      .sort(compareText);
+    const isShown = (level: Level): boolean =>
+      !state || state.rowsAt(level).size > hidden.filter((name) => state.row(level, name)).length;
+    const levels = ofHost?.keys() ?? reachable(caller, state?.overrides.levels.after(`${kind}:`) ?? []);
+    return (function* () {
+      for (const level of levels) {
+        if (kindOf(level) === kind) yield caller.reaches(level) && isShown(level) ? named(level, listed) : undefined;
+        else if (reachesAll(caller)) return;
+      }
+    })();
   }
+}
+
+const reachesAll = (caller: Caller): boolean => caller.reaches(DOMAIN);
+
+/** A caller who cannot reach the whole domain has only its own levels, and those are not looked for among all the others. */
+function reachable(caller: Caller, all: Iterable<Level>): Iterable<Level> {
+  return reachesAll(caller)
+    ? all
+    : [...caller.ownLevels.values()].filter((level) => caller.reaches(level)).sort(compareText);
+}
+
+function pageOf(
+  state: DomainState,
+  caller: Caller,
+  name: string,
+  after: string,
+  limit: number,
+): { rows: SettingRow[]; more: boolean } {
+  const rows: SettingRow[] = [];
+  const own = (): SettingRow[] =>
+    [...reachable(caller, [])].flatMap((level) => (level > after && state.row(level, name)) || []);
+  for (const row of reachesAll(caller) ? state.overrides.of(name).after(after) : own()) {
+    if (rows.length === limit) return { rows, more: true };
+    rows.push(row);
+  }
+  return { rows, more: false };
 }
 
 function named(level: Level, listed: ListedLevels): NamedLevel {

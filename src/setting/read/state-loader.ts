@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { ByteBudget } from '../core/byte-budget';
 import { Deadline } from '../core/deadline';
 import { SettingConfig } from '../core/options';
 import { Pace } from '../core/pace';
@@ -29,7 +30,7 @@ interface Request {
 @Injectable()
 export class StateLoader {
   readonly refills = new RefillCheck();
-  readonly room = new LoadRoom();
+  readonly room: LoadRoom;
   /** Set while the poll finds a restore under way. A write then loads its domain, which refuses, and does not trust the cache. */
   restoring = false;
   private readonly firstLoads: Batches<Request, DomainState | DomainLoad>;
@@ -40,7 +41,9 @@ export class StateLoader {
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
     @Inject(NameCache) readonly names: NameCache,
+    @Inject(ByteBudget) budget: ByteBudget,
   ) {
+    this.room = new LoadRoom(() => budget.heldBytes);
     this.firstLoads = new Batches(
       (requests) => database.read((session) => this.loadTogether(session, requests)),
       config.limits.statementTimeoutMs,

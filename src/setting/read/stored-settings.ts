@@ -1,11 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Caller, idOf } from '../core/caller';
+import type { Room } from '../core/claim';
 import { DOMAIN, type Level, partnerIdOf } from '../core/level';
 import { overLimit } from '../core/limits';
 import { SettingConfig } from '../core/options';
 import { SettingError } from '../core/setting-error';
 import { Database } from '../store/database';
-import { type ListedRow, type ListRequest, type ListScope, listRows } from '../store/list-rows';
+import { type ListedRow, type ListRequest, listRows, type ListScope, type RowPage } from '../store/list-rows';
 import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 import { EffectiveValues } from './effective-values';
@@ -41,8 +42,9 @@ export class StoredSettings {
     return { row: described(row, state, this.values.definitions), base: state.row(DOMAIN, name) };
   }
 
-  list(
+  async list(
     caller: Caller,
+    room: Room,
     of: ListScope['of'],
     request: ListRequest,
     requested?: Level,
@@ -67,9 +69,17 @@ export class StoredSettings {
       partnerUser: partnerId === undefined ? undefined : { id: idOf(caller.user, 'user'), partnerId },
       categories: Object.fromEntries(categories) as ListScope['categories'],
     });
-    return this.database.readFor(caller.domainId, (session) =>
-      this.cache.loader.names.withCurrent(session, () => listRows(session, scope(), request)),
-    );
+    const read = (long: boolean): Promise<RowPage> =>
+      this.database.readFor(caller.domainId, (session) =>
+        this.cache.loader.names.withCurrent(session, () => listRows(session, scope(), request, long)),
+      );
+    let page = await read(false);
+    if (!page.items) {
+      // No connection is held while it waits for room.
+      await room.reserve(page.bytes);
+      page = await read(true);
+    }
+    return { items: page.items as ListedRow[], total: page.total };
   }
 
   /** The privilege is checked after the load, which may bring a newly recorded one. */

@@ -1,3 +1,4 @@
+import { textBytesOf } from '../core/heap';
 import type { Writer } from '../core/identity';
 import { DOMAIN, isOverride, toPartnerColumn } from '../core/level';
 import type { SettingRow } from '../store/setting-row';
@@ -32,8 +33,7 @@ export function count(totals: Totals, row: SettingRow, sign: 1 | -1): void {
     if (!text) continue;
     const bytes = Buffer.byteLength(text);
     totals.textBytes += sign * bytes;
-    // One character beyond Latin-1 makes the engine use two bytes for each.
-    totals.heapBytes += sign * (bytes === text.length ? bytes : 2 * text.length);
+    totals.heapBytes += sign * textBytesOf(text, bytes);
   }
 }
 

@@ -1,3 +1,4 @@
+import { heapBytesOf } from '../core/heap';
 import type { Level } from '../core/level';
 import type { SettingDefinition } from '../registry/definition';
 import type { SettingSnapshot } from '../registry/snapshot';
@@ -82,14 +83,4 @@ export class Views {
     this.used = 0;
     this.bytes = FIRST_STEP;
   }
-}
-
-/** A generous estimate for frozen JSON. It takes each object to have keys of its own, and so a shape of its own. */
-function heapBytesOf(value: unknown): number {
-  if (typeof value === 'string') return 24 + 2 * value.length;
-  if (typeof value !== 'object' || value === null) return 16;
-  let bytes = 64;
-  if (Array.isArray(value)) for (const item of value) bytes += 12 + heapBytesOf(item);
-  else for (const key in value) bytes += 72 + heapBytesOf(key) + heapBytesOf((value as Record<string, unknown>)[key]);
-  return bytes;
 }

@@ -2,10 +2,12 @@ import { type Level, partnerIdOf } from '../core/level';
 import { DEFAULT_CATEGORY } from '../core/setting';
 import { type Bind, type Filter, orderOf, type Sorting, whereOf } from './list-conditions';
 import { namesVersion } from './name-records';
-import { parseRows, type RowJson, rowJson } from './row-json';
+import { bytesOf, type Pieces, readInPieces, shortList, type Statement } from './pieces';
+import { parseRows, ROW_SIZE, type RowJson, rowJson } from './row-json';
 import { type RowStore, storesOf } from './row-stores';
 import type { Session } from './session';
 import type { SettingRow } from './setting-row';
+import type { Tables } from './tables';
 
 export interface ListRequest {
   filters?: readonly Filter[] | null;
@@ -34,14 +36,50 @@ export interface ListedRow {
   base: SettingRow | undefined;
 }
 
+export interface RowPage {
+  /** Absent if the page is long, and was not asked for in pieces. */
+  items: ListedRow[] | undefined;
+  total: number;
+  /** About the memory that the page takes. */
+  bytes: number;
+  namesVersion: number;
+}
+
+type Item = [row: RowJson, base: RowJson | null];
+type Header = [total: number, namesVersion: string | null];
+
 /** One statement gives the page and the total, so that they agree. Filters see what the caller is shown. */
 export async function listRows(
   session: Session,
   scope: ListScope,
   request: ListRequest,
-): Promise<{ items: ListedRow[]; total: number; namesVersion: number }> {
-  const { values } = session.tables;
-  const row = rowJson(storesOf(session.tables)[0] as RowStore);
+  long: boolean,
+): Promise<RowPage> {
+  const query = pageQuery(session.tables, scope, request);
+  if (long) {
+    return readInPieces(session, query, async ({ header: [total, names], bytes, pieces }: Pieces<Header, Item>) => {
+      const items: ListedRow[] = [];
+      for await (const piece of pieces) items.push(...parseItems(piece));
+      return { items, total, bytes, namesVersion: Number(names) };
+    });
+  }
+  const { json } = await session.one<{ json: string }>(
+    `WITH ${query.with} SELECT json_build_array(${query.header}, (SELECT coalesce(sum(bytes), 0) FROM page), ${shortList(query)})::text AS json`,
+    query.parameters,
+  );
+  const [[total, names], bytes, items] = JSON.parse(json) as [Header, number, Item[] | null];
+  return { items: items ? parseItems(items) : undefined, total, bytes, namesVersion: Number(names) };
+}
+
+function parseItems(items: readonly Item[]): ListedRow[] {
+  const bases = parseRows(items.map(([, base]) => base).filter((base) => base !== null));
+  const baseByName = new Map(bases.map((base) => [base.name, base]));
+  return parseRows(items.map(([row]) => row)).map((row) => ({ row, base: baseByName.get(row.name) }));
+}
+
+function pageQuery(tables: Tables, scope: ListScope, request: ListRequest): Statement {
+  const { values } = tables;
+  const row = rowJson(storesOf(tables)[0] as RowStore);
   const parameters: unknown[] = [];
   const bind: Bind = (value) => `$${parameters.push(value)}`;
   const { page, limit } = request.pagination ?? {};
@@ -62,8 +100,7 @@ export async function listRows(
   };
   const order = orderOf(request.sortings ?? []);
 
-  const { json, names } = await session.one<{ json: string; names: string | null }>(
-    `WITH shown AS (
+  const tablesOfPage = `shown AS (
        SELECT ${['id', 'partner_id', 'name', 'version', 'created_at', 'updated_at'].map(own).join(', ')},
               ${writer('creator')}, ${writer('updater')},
               coalesce(b.category, ${bind(JSON.stringify(scope.categories))}::jsonb ->> o.name, '${DEFAULT_CATEGORY}') AS category,
@@ -71,7 +108,8 @@ export async function listRows(
               CASE WHEN coalesce(b.name, o.name) = ANY (${bind(scope.secrets)}) THEN NULL
                    WHEN o.id IS NULL THEN b.value ELSE o.value END AS value,
               NULL::text AS sealed, false AS locked,
-              ${ofOverrides ? 'b.id' : 'NULL::uuid'} AS base_id
+              ${ofOverrides ? 'b.id' : 'NULL::uuid'} AS base_id,
+              ${ofOverrides ? bytesOf('b.description', 'b.value') : '0'} AS base_bytes
        FROM (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = '') b
        ${ofOverrides ? 'RIGHT' : 'FULL'} JOIN
             (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = ${bind(partnerIdOf(scope.level) ?? null)}) o
@@ -79,17 +117,13 @@ export async function listRows(
      ), matching AS (
        SELECT * FROM shown WHERE name <> ALL (${bind(scope.hidden)}) AND ${whereOf(request.filters ?? [], bind)}
      ), page AS (
-       SELECT *, row_number() OVER (ORDER BY ${order}) AS place FROM matching ORDER BY ${order} ${paging}
-     )
-     SELECT json_build_array(
-       (SELECT count(*) FROM matching),
-       (SELECT json_agg(${row} ORDER BY place) FROM page),
-       (SELECT json_agg(${row}) FROM ${values} WHERE domain_id = ${domain} AND id IN (SELECT base_id FROM page))
-     )::text AS json, ${namesVersion(session.tables)} AS names`,
+       SELECT *, ${ROW_SIZE} + base_bytes AS bytes FROM matching ORDER BY ${order} ${paging}
+     )`;
+  return {
+    with: tablesOfPage,
+    source: 'SELECT * FROM page',
+    item: `json_build_array(${row}, (SELECT ${row} FROM ${values} WHERE domain_id = ${domain} AND id = base_id))`,
+    header: `json_build_array((SELECT count(*) FROM matching), ${namesVersion(tables)})`,
     parameters,
-  );
-  const [total, rows, bases] = JSON.parse(json) as [number, RowJson[] | null, RowJson[] | null];
-  const baseByName = new Map(parseRows(bases).map((base) => [base.name, base]));
-  const items = parseRows(rows).map((listed) => ({ row: listed, base: baseByName.get(listed.name) }));
-  return { total, items, namesVersion: Number(names) };
+  };
 }

@@ -15,12 +15,18 @@ const IDLE_MS = 30_000;
 let cursors = 0;
 
 export interface ListQuery {
-  /** Common table expressions that the other parts use. */
-  with?: string;
   /** A query for the items in their order, with a column `bytes`. */
   source: string;
   /** A JSON expression for one row of `source`. */
   item: string;
+}
+
+export interface Statement extends ListQuery {
+  /** Common table expressions that the other parts use. */
+  with?: string;
+  /** A JSON expression for what is to be known before the items. */
+  header: string;
+  parameters: unknown[];
 }
 
 export interface Pieces<Header, Item> {
@@ -41,13 +47,10 @@ export function shortList({ source, item }: ListQuery): string {
            SELECT (SELECT coalesce(json_agg(${item}), '[]') FROM few) WHERE (SELECT coalesce(sum(bytes), 0) FROM few) <= ${SHORT_LIST_BYTES})`;
 }
 
-/**
- * Reads a list of any length. The header and all pieces come from one statement, and so from one moment.
- * @param header - A JSON expression.
- */
+/** Reads a list of any length. The header and all pieces come from one statement, and so from one moment. */
 export async function readInPieces<Header, Item, Result>(
   session: Session,
-  query: ListQuery & { header: string; parameters: unknown[] },
+  query: Statement,
   consume: (list: Pieces<Header, Item>) => Promise<Result>,
 ): Promise<Result> {
   const cursor = `setting_base_list_${cursors++}`;

@@ -1,4 +1,6 @@
+import { isOverride, type Level } from '../core/level';
 import { CARRIED_OVER } from './carried';
+import { bytesOf, type Pieces, readInPieces } from './pieces';
 import { epochMs } from './row-json';
 import { inAllStores } from './row-stores';
 import type { Session } from './session';
@@ -26,35 +28,58 @@ export interface PastRevision {
   carryOvers: number[];
 }
 
-/** Each row that changed after `from` and up to `to`, as it was at `from`. Nothing if history no longer reaches there. */
-export async function rowsAt(
+/** The rows that a revert needs to know of. */
+export interface PastQuery {
+  domainId: string;
+  from: number;
+  to: number;
+  /** Only the rows that have had one of these names meanwhile. */
+  names: readonly string[] | undefined;
+  /** With the levels that inherit from it. */
+  level: Level;
+  /** A row that has been created and removed again is left out, unless it had one of these names. */
+  evenIfGone: readonly string[];
+}
+
+/**
+ * Each row that changed after `from` and up to `to`, as it was at `from`. Nothing if history no longer reaches there.
+ * @param reserve - Is told of the size of the rows before they are read.
+ */
+export function rowsAt(
   session: Session,
-  domainId: string,
-  from: number,
-  to: number,
+  query: PastQuery,
+  reserve: (bytes: number) => Promise<void> | undefined,
 ): Promise<PastRow[] | undefined> {
-  const { revisions } = session.tables;
+  const { domainId, from, to, names, level: within, evenIfGone } = query;
   const span = 'domain_id = $1 AND revision > $2 AND revision <= $3';
-  const first = inAllStores(
-    session.tables,
-    ({ history, level, locked }) =>
-      `(SELECT DISTINCT ON (row_id) name, ${level} AS level, json_build_object(
-          'id', row_id, 'level', ${level}, 'name', coalesce(previous_name, name), 'existed', action <> 'CREATE',
-          'category', before_category, 'description', before_description, 'value', before_value, 'sealed', before_sealed,
-          'locked', ${locked('before_locked')}, 'changedIn', revision, 'laterNames', later_names) AS past
-        FROM ${history} LEFT JOIN (
-          SELECT row_id, array_agg(DISTINCT name) AS later_names FROM ${history}
-          WHERE ${span} AND previous_name IS NOT NULL GROUP BY row_id
-        ) AS renamed USING (row_id)
-        WHERE ${span} ORDER BY row_id, revision)`,
-  );
-  const { json } = await session.one<{ json: string | null }>(
-    `SELECT CASE WHEN (SELECT count(*) FROM ${revisions} WHERE ${span}) = $3 - $2 THEN (
-       SELECT coalesce(json_agg(past ORDER BY name, level), '[]') FROM (${first}) AS first
-     ) END::text AS json`,
-    [domainId, from, to],
-  );
-  return json === null ? undefined : (JSON.parse(json) as PastRow[]);
+  const first = inAllStores(session.tables, ({ history, level, locked }) => {
+    const named = `SELECT row_id FROM ${history} WHERE ${span} AND name = ANY ($4)
+                   UNION SELECT row_id FROM ${history} WHERE ${span} AND previous_name = ANY ($4)`;
+    return `SELECT row_id, ${level} AS level, name, previous_name, action, revision, before_category, before_description, before_value,
+              before_sealed, ${locked('before_locked')} AS locked, row_number() OVER life AS place,
+              sum(CASE action WHEN 'CREATE' THEN 1 WHEN 'DELETE' THEN -1 ELSE 0 END) OVER life AS added,
+              array_agg(name) FILTER (WHERE previous_name IS NOT NULL) OVER life AS later_names
+            FROM ${history}
+            WHERE ${span} AND ${names ? `row_id IN (${named})` : '$4::text[] IS NULL'} AND ($5::text IS NULL OR ${level} = $5)
+            WINDOW life AS (PARTITION BY row_id ORDER BY revision ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)`;
+  });
+  const list = {
+    source: `SELECT *, ${bytesOf('name', 'level', 'before_category', 'before_description', 'before_value', 'before_sealed')} AS bytes
+             FROM (${first}) AS entries WHERE place = 1 AND (action <> 'CREATE' OR added > 0 OR name = ANY ($6)) ORDER BY name, level`,
+    item: `json_build_object(
+      'id', row_id, 'level', level, 'name', coalesce(previous_name, name), 'existed', action <> 'CREATE',
+      'category', before_category, 'description', before_description, 'value', before_value, 'sealed', before_sealed, 'locked', locked,
+      'changedIn', revision, 'laterNames', CASE WHEN later_names IS NOT NULL THEN ARRAY(SELECT DISTINCT unnest(later_names) ORDER BY 1) END)`,
+    header: `(SELECT count(*) FROM ${session.tables.revisions} WHERE ${span}) = $3 - $2`,
+    parameters: [domainId, from, to, names ?? null, isOverride(within) ? within : null, evenIfGone],
+  };
+  return readInPieces(session, list, async ({ header: reaches, bytes, pieces }: Pieces<boolean, PastRow>) => {
+    if (!reaches) return undefined;
+    await reserve(bytes);
+    const rows: PastRow[] = [];
+    for await (const piece of pieces) rows.push(...piece);
+    return rows;
+  });
 }
 
 export async function pastRevision(session: Session, domainId: string, revision: number): Promise<PastRevision> {

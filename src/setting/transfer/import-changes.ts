@@ -1,6 +1,7 @@
 import type { SchemaData } from '../../rules';
 import type { Caller } from '../core/caller';
-import { DOMAIN, GLOBAL, idAt, isWithin, type Level } from '../core/level';
+import { DOMAIN, GLOBAL, idAt, isOverride, isWithin, type Level } from '../core/level';
+import { Pace } from '../core/pace';
 import { type Finding, type SettingViolation, violationAt } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -28,11 +29,15 @@ export interface ImportTarget {
  * An import adds and updates. Rows that the file leaves as they are make no change, and so need no write privilege.
  * @returns The changes, and the warnings about rows that make none.
  */
-export function importChanges(
+export async function importChanges(
   file: ParsedFile,
   target: ImportTarget,
-): { changes: Change[]; warnings: SettingViolation[] } {
-  return new ImportPlanner(file, target).plan();
+): Promise<{ changes: Change[]; warnings: SettingViolation[] }> {
+  const pace = new Pace();
+  const rows = await rowsOf(file, target, pace);
+  const ids = new LevelIds(target.state, target.caller, file.format);
+  if (rows.some(({ level }) => isOverride(level))) await ids.prepare(pace);
+  return new ImportPlanner(file, target, rows, ids).plan(pace);
 }
 
 /** A row, once it is known which setting it means. */
@@ -60,40 +65,45 @@ const refuse = ({ index, entry, name, level }: Row, code: string, problem: strin
   problem,
 });
 
-/** Each new name earns one warning. That stands in the domain's own row if the file has one, as that row makes the setting. */
-function warnOfNewNames(rows: readonly Row[], names: NameFinder): void {
+/** Finds the setting and the level that each of the file's entries means. */
+async function rowsOf(file: ParsedFile, { registry, state, caller, scope }: ImportTarget, pace: Pace): Promise<Row[]> {
+  const names = new NameFinder(registry, state, caller);
+  await names.prepare(
+    file.entries.map(({ name }) => name),
+    pace,
+  );
+  const rows = await pace.collect(file.entries.entries(), ([index, entry]): Row => {
+    const { name, meant } = names.find(entry.name);
+    const place = placeOf(entry, registry.definitions.levels.kinds);
+    const row = { entry, index, place, level: place.level ?? scope };
+    if (meant?.length !== 1) return { ...row, name, candidates: meant, notes: [] };
+    const note = warning(`There is no setting named "${name.slice(0, 255)}", so it was taken for ${meant[0]}.`);
+    return { ...row, name: meant[0] as string, notes: [{ ...note, params: { meant: meant[0] } }] };
+  });
+
+  // Each new name earns one warning. That stands in the domain's own row if the file has one, as that row makes the setting.
   const byName = new Map<string, Row>();
   for (const row of rows) if (row.level === DOMAIN || !byName.has(row.name)) byName.set(row.name, row);
-  for (const { name, notes } of byName.values()) {
+  await pace.each(byName.values(), ({ name, notes }) => {
     const note = names.warningIfNew(name);
     if (note) notes.push(note);
-  }
+  });
+  return rows;
 }
 
 class ImportPlanner {
-  private readonly rows: Row[];
   private readonly locale: Locale;
   /** The column after the value is seen to hold numbers of its own, such as ids or earlier values. */
   private readonly numbersFollow: boolean;
-  private readonly ids: LevelIds;
   private readonly firstRows = new Map<string, number>();
 
   constructor(
     private readonly file: ParsedFile,
     private readonly target: ImportTarget,
+    private readonly rows: readonly Row[],
+    private readonly ids: LevelIds,
   ) {
-    const { registry, state, caller, scope } = target;
-    const names = new NameFinder(registry, state, caller);
-    this.ids = new LevelIds(state, caller, file.format);
-    this.rows = file.entries.map((entry, index) => {
-      const { name, meant } = names.find(entry.name);
-      const place = placeOf(entry, registry.definitions.levels.kinds);
-      const row = { entry, index, place, level: place.level ?? scope };
-      if (meant?.length !== 1) return { ...row, name, candidates: meant, notes: [] };
-      const note = warning(`There is no setting named "${name.slice(0, 255)}", so it was taken for ${meant[0]}.`);
-      return { ...row, name: meant[0] as string, notes: [{ ...note, params: { meant: meant[0] } }] };
-    });
-    warnOfNewNames(this.rows, names);
+    const { registry, caller } = target;
     const numbers = this.rows.flatMap(({ name, entry: { value } }) => {
       const schema = registry.definitions.get(name)?.data;
       return schema && isNumeric(schema) && typeof value === 'string' ? value : [];
@@ -107,13 +117,13 @@ class ImportPlanner {
     this.locale = { doubtfulPoint: hasDoubtfulPoint(file, numbers), timezone: caller.domain.timezone };
   }
 
-  plan(): ReturnType<typeof importChanges> {
+  async plan(pace: Pace): ReturnType<typeof importChanges> {
     const warnings: SettingViolation[] = [];
-    const changes = this.rows.flatMap((row) => {
+    const changes = await pace.collect(this.rows, (row) => {
       const change = this.changeOf(row);
       const place = { name: row.name, level: row.level, index: row.index, row: row.entry.row };
       if (!change) warnings.push(...row.notes.map((note) => violationAt(place, note)));
-      return change ?? [];
+      return change;
     });
     return { changes, warnings };
   }

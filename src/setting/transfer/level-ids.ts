@@ -1,6 +1,7 @@
 import { exact } from '../../rules/decimal';
 import type { Caller } from '../core/caller';
 import { idAt, isOverride, kindOf, type Level } from '../core/level';
+import type { Pace } from '../core/pace';
 import type { DomainState } from '../read/domain-state';
 import { isSheetNumber } from './cells/cell';
 import { ROUNDED_ID } from './cells/respelling';
@@ -19,7 +20,7 @@ export interface IdDoubt {
 
 /** Notices a partner's or a site's id that a spreadsheet has taken for a number: `007` comes back as `7`. */
 export class LevelIds {
-  private byNumber: Map<string, Level[]> | undefined;
+  private readonly byNumber = new Map<string, Level[]>();
 
   constructor(
     private readonly state: DomainState,
@@ -37,7 +38,7 @@ export class LevelIds {
     if (/^0\d+$/.test(id) || (known && !number)) return undefined;
 
     const key = keyOf(kind, number ? String(number.value) : id);
-    const likely = (this.byNumber ??= this.build()).get(key ?? '')?.filter((other) => other !== level) ?? [];
+    const likely = this.byNumber.get(key ?? '')?.filter((other) => other !== level) ?? [];
     if (likely.length > 0) {
       const ids = likely.slice(0, 3).map(idAt).join(' or ');
       const message = `The ${kind} ${id} is probably ${ids}, as a spreadsheet has made a number of it. ${REMEDY}`;
@@ -57,14 +58,17 @@ export class LevelIds {
     return number && { message, likely, blocks: false };
   }
 
-  private build(): Map<string, Level[]> {
-    const byNumber = new Map<string, Level[]>();
-    for (const level of this.state.overrideLevels().filter((each) => this.caller.reaches(each))) {
+  /** Call it before `doubtAbout`. */
+  prepare(pace: Pace): Promise<void> {
+    return pace.each(this.state.overrides.levels.after(), (level) => {
+      if (!this.caller.reaches(level)) return;
       // Excel cuts off the digits that it cannot keep, and LibreOffice rounds them.
-      const keys = new Set([0, 1].map((rounding) => keyOf(kindOf(level), idAt(level) as string, rounding)));
-      for (const key of keys) if (key) byNumber.set(key, [...(byNumber.get(key) ?? []), level]);
-    }
-    return byNumber;
+      for (const key of new Set([0, 1].map((rounding) => keyOf(kindOf(level), idAt(level) as string, rounding)))) {
+        const levels = key ? (this.byNumber.get(key) ?? []) : [];
+        if (key) this.byNumber.set(key, levels);
+        levels.push(level);
+      }
+    });
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Caller } from '../core/caller';
 import { DOMAIN, GLOBAL } from '../core/level';
+import type { Pace } from '../core/pace';
 import type { Finding } from '../core/violation';
 import type { DomainState } from '../read/domain-state';
 import { isRenamedAway } from '../registry/governance';
@@ -20,7 +21,7 @@ type Index = Map<string, Set<string>>;
 
 /** Finds the setting that a row means. People write the label that the page shows, or the name in their own spelling. */
 export class NameFinder {
-  private indexes: Index[] | undefined;
+  private indexes: Index[] = [];
   private declared: NearestName | undefined;
   private numbers: string[] = [];
   private readonly governed: ReadonlySet<string>;
@@ -33,6 +34,11 @@ export class NameFinder {
     this.governed = new Set(registry.validators.names());
   }
 
+  /** Call it before `find`, with all the cells that will be looked for. */
+  async prepare(cells: readonly (Cell | undefined)[], pace: Pace): Promise<void> {
+    if (!cells.every((cell) => this.isKnown(plainText(cell) ?? ''))) this.indexes = await this.build(pace);
+  }
+
   /** With no candidates, it is a new name. */
   find(cell: Cell | undefined): { name: string; meant?: readonly string[] } {
     const name = plainText(cell) ?? '';
@@ -42,7 +48,7 @@ export class NameFinder {
     if (this.isKnown(tidied)) return { name: tidied };
 
     const loose = looseOf(name);
-    const found = (this.indexes ??= this.build()).find((index) => loose && index.has(loose))?.get(loose);
+    const found = this.indexes.find((index) => loose && index.has(loose))?.get(loose);
     const meant = found ? [...found] : isSheetNumber(cell) ? this.numbers.filter((known) => respells(cell, known)) : [];
     return meant.length > 0 ? { name, meant } : { name };
   }
@@ -78,7 +84,7 @@ export class NameFinder {
   }
 
   /** The declared settings come first. A stored name that looks like one of them is most likely an earlier typing mistake. */
-  private build(): Index[] {
+  private async build(pace: Pace): Promise<Index[]> {
     const { registry, state, caller } = this;
     const [declared, others]: [Index, Index] = [new Map(), new Map()];
     const add = (index: Index, text: string, name: string): void => {
@@ -90,9 +96,10 @@ export class NameFinder {
     };
     for (const { name, data } of registry.definitions.all)
       for (const text of [name, data.label ?? []].flat()) add(declared, text, name);
-    const stored = state.top === GLOBAL ? [] : Array.from(state.rowsAt(DOMAIN).entries(), ([name]) => name);
-    for (const name of new Set([...this.governed, ...stored]))
-      if (!registry.definitions.get(name)) add(others, name, name);
+    const addOther = (name: string): unknown => registry.definitions.get(name) ?? add(others, name, name);
+    for (const name of this.governed) addOther(name);
+    if (state.top !== GLOBAL)
+      await pace.each(state.rowsAt(DOMAIN).entries(), ([name]) => this.governed.has(name) || addOther(name));
     return [declared, others];
   }
 }

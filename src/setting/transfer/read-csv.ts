@@ -1,4 +1,6 @@
-import { CsvError, type Info, parse } from 'csv-parse/sync';
+import { pipeline } from 'node:stream/promises';
+import { CsvError, type Info, type Options, parse } from 'csv-parse';
+import { Pace } from '../core/pace';
 import { errorCell } from './cells/cell';
 import { badFile, type Entry, type ParsedFile } from './entry';
 import { CELL_ERROR } from './formula-guard';
@@ -13,13 +15,14 @@ import {
   type TableRow,
 } from './read-table';
 
+const STEP_BYTES = 16 * 1024;
 const DELIMITERS = [',', ';', '\t', '|'];
 
 /** Of another length than the header. The parser builds an error for each, which a million times would stall the process. */
 const MOST_UNEVEN_BLANK_ROWS = 20_000;
 
 /** Reads CSV and TSV. It stops one row past `maxRows`, which is enough for the write to refuse it. */
-export function readCsv(whole: string, maxRows: number): ParsedFile {
+export async function readCsv(whole: string, maxRows: number): Promise<ParsedFile> {
   // A spreadsheet does not show this line, so it has no row number.
   const [hint = '', given] = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(whole) ?? [];
   const text = whole.slice(hint.length);
@@ -31,7 +34,7 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
   let findSpill: ReturnType<typeof spillFinder> | undefined;
   const enough = new Error('Enough rows.');
   try {
-    parse(text.slice(start), {
+    await parseInSteps(text.slice(start), {
       delimiter,
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
@@ -64,6 +67,19 @@ export function readCsv(whole: string, maxRows: number): ParsedFile {
   const [header, ...body] = rows;
   if (!header || !isHeader(header.cells)) throw noHeader();
   return { ...readTable(header, body), format: 'csv', separator: delimiter };
+}
+
+/** The records go to `on_record`. */
+async function parseInSteps(text: string, options: Options): Promise<void> {
+  const bytes = Buffer.from(text);
+  const pace = new Pace();
+  async function* steps(): AsyncGenerator<Buffer> {
+    for (let at = 0; at < bytes.length; at += STEP_BYTES) {
+      yield bytes.subarray(at, at + STEP_BYTES);
+      await pace.giveWay();
+    }
+  }
+  await pipeline(steps, parse(options).resume());
 }
 
 const badQuote = (row: number): Error =>

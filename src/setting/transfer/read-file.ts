@@ -1,3 +1,4 @@
+import type { Room } from '../core/claim';
 import type { SettingLimits } from '../core/limits';
 import { decodeText } from './decode-text';
 import { badFile, type ParsedFile } from './entry';
@@ -7,23 +8,30 @@ import { readJson } from './read-json';
 import { readXlsx } from './xlsx/read-xlsx';
 
 /** The content tells the format. The name settles only whether text that starts with a bracket is JSON. */
-export async function readFile(fileName: string, bytes: Buffer, limits: SettingLimits): Promise<ParsedFile> {
+export async function readFile(
+  fileName: string,
+  bytes: Buffer,
+  limits: SettingLimits,
+  room?: Room,
+): Promise<ParsedFile> {
   const magic = bytes.toString('hex', 0, 4);
-  if (magic === '504b0304') return readXlsx(bytes, limits);
+  if (magic === '504b0304') return readXlsx(bytes, limits, room);
   if (magic === 'd0cf11e0') throw oldOfficeError(bytes);
   try {
-    return readText(fileName, bytes, limits);
+    return await readText(fileName, bytes, limits);
   } catch (error) {
     const other = await nameOfOther(fileName, bytes);
     throw other ? unsupported(other) : error;
   }
 }
 
-function readText(fileName: string, bytes: Buffer, limits: SettingLimits): ParsedFile {
+async function readText(fileName: string, bytes: Buffer, limits: SettingLimits): Promise<ParsedFile> {
   const { text: whole, warning } = decodeText(bytes);
   const text = whole.replace(/^\ufeff+/, '');
   if (text.trim() === '') throw badFile('The file is empty.');
   const json = /\.json$/i.test(fileName) || (!/\.[ct]sv$/i.test(fileName) && /^\s*[[{]/.test(text));
-  const file = json ? readJson(text, limits.changesPerWrite, limits.jsonDepth) : readCsv(text, limits.changesPerWrite);
+  const file = json
+    ? readJson(text, limits.changesPerWrite, limits.jsonDepth)
+    : await readCsv(text, limits.changesPerWrite);
   return warning ? { ...file, warnings: [warning, ...file.warnings] } : file;
 }

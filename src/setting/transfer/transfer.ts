@@ -1,12 +1,16 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Caller, GLOBAL_PRIVILEGE } from '../core/caller';
-import { GLOBAL, isWithin, type Level } from '../core/level';
+import type { Room } from '../core/claim';
+import { GLOBAL, isOverride, isWithin, type Level } from '../core/level';
 import { limitError } from '../core/limits';
 import { SettingConfig } from '../core/options';
+import { Pace } from '../core/pace';
 import type { SettingChangeResult } from '../core/results';
 import { compareText, toStorable } from '../core/text';
+import type { DomainState } from '../read/domain-state';
 import { EffectiveValues } from '../read/effective-values';
 import { StateCache } from '../read/state-cache';
+import { bytesAt, stateWithRoom } from '../read/state-with-room';
 import { isRenamedAway } from '../registry/governance';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { SettingWriter } from '../write/setting-writer';
@@ -29,14 +33,33 @@ export class Transfer {
   ) {}
 
   /** The stored rows that the caller may read, apart from secrets, and from old names, which no import would take. */
-  async export(asker: Caller, format: FileFormat, requested?: Level): Promise<string | Buffer> {
+  async export(
+    asker: Caller,
+    format: FileFormat,
+    requested?: Level,
+    room?: Room,
+  ): Promise<AsyncIterable<Buffer> | Buffer[]> {
     const { values } = this;
     const { caller, scope } = this.values.definitions.levels.scopeOf(asker, requested);
-    const rows = [...(await this.cache.refresh(caller.domainId)).rows()]
-      .filter(({ level, name }) => isWithin(level, scope) && !isRenamedAway(this.registry, name))
-      .filter((row) => values.definitions.access.canRead(caller, row.name) && !values.isSecret(row))
-      .sort((a, b) => compareText(a.name, b.name) || compareText(a.level, b.level));
-    return writeFile(rows, format);
+    const fresh = (): Promise<DomainState> => this.cache.refresh(caller.domainId);
+    const state = await stateWithRoom(
+      fresh,
+      (known) => (isOverride(scope) ? bytesAt(known, [scope]) : known.totals.heapBytes),
+      room,
+    );
+    const pace = new Pace();
+    const rows = await pace.filter(
+      isOverride(scope) ? Array.from(state.rowsAt(scope).entries(), ([, row]) => row) : state.rows(),
+      (row) =>
+        isWithin(row.level, scope) &&
+        !isRenamedAway(this.registry, row.name) &&
+        values.definitions.access.canRead(caller, row.name) &&
+        !values.isSecret(row),
+    );
+    return writeFile(
+      await pace.sort(rows, (a, b) => compareText(a.name, b.name) || compareText(a.level, b.level)),
+      format,
+    );
   }
 
   /** The bytes of a file that came through the API. */
@@ -54,7 +77,7 @@ export class Transfer {
     bytes: Buffer,
     registry: SettingValidatorRegistry,
     asker: Caller,
-    { level, ...options }: WriteOptions & { level?: Level },
+    { level, room, ...options }: WriteOptions & { level?: Level; room?: Room },
   ): Promise<SettingChangeResult> {
     // Reading a file takes time, so one who could import none is refused first.
     if (asker.lacks && !asker.can(GLOBAL_PRIVILEGE)) asker.require(asker.lacks);
@@ -64,7 +87,7 @@ export class Transfer {
     const { importChanges } = require('./import-changes') as typeof import('./import-changes');
     const report = new ImportReport(level ?? asker.level, asker.language);
     try {
-      const file = await readFile(fileName, bytes, limits);
+      const file = await readFile(fileName, bytes, limits, room);
       if (file.entries.length > limits.changesPerWrite)
         throw limitError(limits, 'changesPerWrite', 'An import', 'rows');
       refuseLevelColumns(file, this.values.definitions);
@@ -75,7 +98,7 @@ export class Transfer {
       const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
       const result = await this.writer.write(
         async (state) => {
-          const { changes, warnings } = importChanges(file, { ...into, state, registry: this.registry });
+          const { changes, warnings } = await importChanges(file, { ...into, state, registry: this.registry });
           report.ofUnchanged = warnings;
           return changes;
         },

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { ChangeStream } from '../../api/change-stream';
+import { http2StreamOf } from '../../api/exchanges';
 import { toSettingError } from '../../core/log';
-import { http2StreamOf, type HttpReply, type HttpRequest, rawOf } from '../platform';
+import { type HttpReply, type HttpRequest, rawOf } from '../platform';
 
 /** Proxies close a connection that has been silent for 30 to 60 seconds. */
 const HEARTBEAT_MS = 15_000;
@@ -28,7 +29,7 @@ export async function sendEvents(request: HttpRequest, reply: HttpReply, stream:
     response.write(':\n\n');
     for await (const event of stream) {
       // A slow client is waited for, and then gets one event for all that it has missed.
-      if (!response.write(`data: ${JSON.stringify(event)}\n\n`)) {
+      if (!response.write(Buffer.from(`data: ${JSON.stringify(event)}\n\n`))) {
         await once(response, 'drain', { signal: stream.signal }).catch(() => undefined);
       }
     }

@@ -1,5 +1,7 @@
 import { losesInParsing, measureJson, walkJson } from '../../../rules/json-text';
-import { limitError, type SettingLimits } from '../../core/limits';
+import { reserveBody, type Room } from '../../core/claim';
+import { limitError, refuseFarTooMany, type SettingLimits } from '../../core/limits';
+import { Pace } from '../../core/pace';
 import type { JsonSchema } from '../openapi/json-schema';
 import { type HttpRequest, rawOf } from '../platform';
 import { chunksOf, contentTypeOf } from '../unparsed-bodies';
@@ -15,25 +17,34 @@ export interface Body {
 /** A form or a plain request from a foreign page cannot have this type, so no write can be made without a preflight. */
 const JSON_IN_UTF8 = /^application\/json\s*(;\s*charset="?utf-?8"?\s*)?$/;
 
+/** The memory of a parsed list or object without its content. */
+const CONTAINER_BYTES = 64;
+
 /** @param schema - Without one, the route takes no body. */
 export async function readBody(
   request: HttpRequest,
   schema: JsonSchema | undefined,
   limits: Required<SettingLimits>,
+  room: Room,
 ): Promise<Body> {
   if (request.headers['if-match'] !== undefined) throw badRequest('If-Match is not supported. Send expectedVersion.');
   if (schema && !JSON_IN_UTF8.test(contentTypeOf(rawOf(request)))) {
     throw badRequest('Send JSON in UTF-8, with the header "Content-Type: application/json".');
   }
-  const text = await textOf(request, limits);
+  const text = await textOf(request, limits, room);
   if (!schema) {
     if (/^\s*(\{\s*\}\s*)?$/.test(text)) return { fields: {} };
     throw badRequest('This route takes no body. Give its options in the query.');
   }
+  const pace = new Pace();
+  const { containers, longestList } = measureJson(text);
+  if (schema.properties?.changes) refuseFarTooMany(longestList, limits);
   // Empty objects take far more memory than their text.
-  if (measureJson(text).containers > limits.valueBytes + limits.changesPerWrite) {
+  if (containers > limits.valueBytes + limits.changesPerWrite) {
     throw badRequest('The body has more lists and objects than any write can have.');
   }
+  await room.reserve(containers * CONTAINER_BYTES, { streamed: true });
+  await pace.giveWay();
   let fields: unknown;
   try {
     fields = JSON.parse(text);
@@ -41,19 +52,26 @@ export async function readBody(
     // The parser's own message quotes the body, which may hold a secret.
     throw badRequest(`The body is not valid JSON${/ at position \d+/.exec((error as Error).message)?.[0] ?? ''}.`);
   }
+  await pace.giveWay();
   checkBody(fields, schema);
+  await pace.giveWay();
   return { fields: fields as object, writtenValue: lostInParsing(text) };
 }
 
-async function textOf(request: HttpRequest, limits: Required<SettingLimits>): Promise<string> {
+async function textOf(request: HttpRequest, limits: Required<SettingLimits>, room: Room): Promise<string> {
   const requireFits = (bytes: number): void => {
     if (bytes > limits.bodyBytes) throw limitError(limits, 'bodyBytes', 'A request', 'bytes');
   };
   requireFits(Number(request.headers['content-length'] ?? 0));
   const raw = rawOf(request);
   const chunks: Buffer[] = [];
+  const arrival = {
+    timeoutMs: limits.uploadTimeoutMs,
+    most: limits.bodyBytes,
+    reserve: (bytes: number) => reserveBody(room, bytes),
+  };
   let size = 0;
-  for await (const chunk of raw.readableEnded ? [readByHost(request)] : chunksOf(raw, limits.uploadTimeoutMs)) {
+  for await (const chunk of raw.readableEnded ? [readByHost(request)] : chunksOf(raw, arrival)) {
     requireFits((size += chunk.length));
     chunks.push(chunk);
   }

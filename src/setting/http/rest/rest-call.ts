@@ -1,12 +1,15 @@
 import type { Caller } from '../../core/caller';
+import type { Room } from '../../core/claim';
 import type { Level } from '../../core/level';
 import type { HttpReply, HttpRequest } from '../platform';
+import type { BodyPieces } from '../send-pieces';
 
 /** A request from a caller who has the route's privilege. Its query and body have the form that its operation describes. */
 export interface RestCall<Input = object> {
   request: HttpRequest;
   reply: HttpReply;
   caller: Caller;
+  room: Room;
   /** The setting in the path, on a route that has one. */
   name: string;
   /** From `kind` and `id`. */
@@ -17,11 +20,15 @@ export interface RestCall<Input = object> {
   writtenValue: string | undefined;
 }
 
+/** What a handler gives in the place of data, when it has set the headers and its answer may be long. */
+export class Streamed {
+  constructor(readonly pieces: BodyPieces) {}
+}
+
 /** The routes answer by themselves, so that a host's interceptors cannot change what the OpenAPI document promises. */
-export function sendJson(reply: HttpReply, json: string, cacheControl = 'no-store'): void {
-  reply
+export function asJson(reply: HttpReply, cacheControl = 'no-store'): HttpReply {
+  return reply
     .status(200)
     .header('content-type', 'application/json; charset=utf-8')
-    .header('cache-control', cacheControl)
-    .send(json);
+    .header('cache-control', cacheControl);
 }

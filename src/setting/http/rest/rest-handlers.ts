@@ -4,6 +4,7 @@ import { diffJson, domainJson, levelJson, resultJson, userJson, violationJson } 
 import { Subscriptions } from '../../api/subscriptions';
 import { type SuggestionRequest, Suggestions } from '../../api/suggestions';
 import { Auditor } from '../../audit/auditor';
+import { Pace } from '../../core/pace';
 import { History, type HistoryRequest } from '../../history/history';
 import type { RevertRequest } from '../../history/revert-changes';
 import { EffectiveSettings } from '../../read/effective-settings';
@@ -19,7 +20,7 @@ import { openApiDocument } from '../openapi/document';
 import { MEDIA_OPERATIONS, OPERATIONS } from '../openapi/operations';
 import { type HttpRequest, rawOf } from '../platform';
 import { sendEvents } from './event-stream';
-import type { RestCall } from './rest-call';
+import { type RestCall, Streamed } from './rest-call';
 import { valueChange, type ValueInput } from './value-change';
 import { ValueReads } from './value-reads';
 
@@ -45,15 +46,15 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     @Inject(Transfer) private readonly transfer: Transfer,
   ) {}
 
-  listValues(call: RestCall): Promise<void> {
+  listValues(call: RestCall): Promise<Streamed | void> {
     return this.values.all(call, call.level);
   }
 
-  listMyValues(call: RestCall): Promise<void> {
+  listMyValues(call: RestCall): Promise<Streamed | void> {
     return this.values.all(call, 'mine');
   }
 
-  getValue(call: RestCall): Promise<void> {
+  getValue(call: RestCall): Promise<Streamed | void> {
     return this.values.one(call);
   }
 
@@ -122,38 +123,45 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
     };
   }
 
-  revert({ caller, level, input: { toRevision, names, dryRun, comment } }: Write<RevertRequest>): Promise<object> {
+  revert({
+    caller,
+    level,
+    room,
+    input: { toRevision, names, dryRun, comment },
+  }: Write<RevertRequest>): Promise<object> {
     return this.history
-      .revert({ toRevision, names, level }, this.registry, caller, { dryRun, comment })
+      .revert({ toRevision, names, level, room }, this.registry, caller, { dryRun, comment })
       .then(resultJson);
   }
 
-  async audit({ caller, level }: RestCall): Promise<object> {
-    return (await this.auditor.audit(caller, { level })).map(violationJson);
+  async audit({ caller, level, room }: RestCall): Promise<object> {
+    return new Pace().collect(await this.auditor.audit(caller, { level, room }), violationJson);
   }
 
   async exportFile({
     reply,
     caller,
     level,
+    room,
     input: { format = 'CSV' },
-  }: RestCall<{ format?: FileFormat }>): Promise<void> {
-    const file = await this.transfer.export(caller, format, level);
+  }: RestCall<{ format?: FileFormat }>): Promise<Streamed> {
+    const file = await this.transfer.export(caller, format, level, room);
     reply
-      .header('content-type', MEDIA_TYPE_OF[format] + (typeof file === 'string' ? '; charset=utf-8' : ''))
+      .header('content-type', MEDIA_TYPE_OF[format] + (format === 'XLSX' ? '' : '; charset=utf-8'))
       .header('content-disposition', `attachment; filename="settings.${format.toLowerCase()}"`)
       .header('x-content-type-options', 'nosniff')
-      .header('cache-control', 'no-store')
-      .send(file);
+      .header('cache-control', 'no-store');
+    return new Streamed(file);
   }
 
-  importFile({ caller, level, input }: Write<{ fileName: string; contentBase64: string }>): Promise<object> {
+  importFile({ caller, level, room, input }: Write<{ fileName: string; contentBase64: string }>): Promise<object> {
     const { fileName, contentBase64, dryRun, comment } = input;
     return this.transfer
       .import(fileName, this.transfer.decode(contentBase64), this.registry, caller, {
         dryRun,
         comment,
         level,
+        room,
       })
       .then(resultJson);
   }

@@ -13,16 +13,20 @@ import {
   VERSION_NEUTRAL,
 } from '@nestjs/common';
 import { Authenticator } from '../../api/authenticator';
+import { Exchanges } from '../../api/exchanges';
+import { ORDINARY_BYTES } from '../../core/byte-budget';
+import { inPieces, jsonParts, lengthAsJson } from '../../core/json-pieces';
 import { SettingConfig } from '../../core/options';
 import { HostGuardsGuard } from '../host-guards.guard';
 import { JSON_TYPE, type Operation, OPERATIONS } from '../openapi/operations';
 import { InSwagger, SwaggerTag } from '../openapi/swagger';
-import type { HttpReply, HttpRequest } from '../platform';
+import { type HttpReply, type HttpRequest, rawOf, rawResponseOf } from '../platform';
 import { RestRefusalFilter } from '../refusal.filter';
 import { NAME_PARAMETER } from '../route-paths';
+import { sendPieces } from '../send-pieces';
 import { readBody } from './read-body';
 import { levelIn, readQuery } from './read-query';
-import { type RestCall, sendJson } from './rest-call';
+import { asJson, type RestCall, Streamed } from './rest-call';
 import { type Handler, RestHandlers } from './rest-handlers';
 
 type OperationId = keyof typeof OPERATIONS;
@@ -36,25 +40,52 @@ export function createRestController(path: string): Type {
     constructor(
       @Inject(SettingConfig) private readonly config: SettingConfig,
       @Inject(Authenticator) private readonly authenticator: Authenticator,
+      @Inject(Exchanges) private readonly exchanges: Exchanges,
       @Inject(RestHandlers) private readonly handlers: RestHandlers,
     ) {}
 
     async serve(id: OperationId, request: HttpRequest, reply: HttpReply): Promise<void> {
       const operation: Operation = OPERATIONS[id];
-      if (!operation.privilege) return sendJson(reply, JSON.stringify(this.handlers.getDocument({ request })));
+      if (!operation.privilege) return void asJson(reply).send(JSON.stringify(this.handlers.getDocument({ request })));
 
       const caller = await this.authenticator.admit(request, operation.privilege, operation.byLevel);
+      const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
+      const answer = await claim.during(() => this.handle(id, { request, reply, caller, room: claim }));
+      if (answer) await sendPieces(reply, answer.pieces);
+    }
+
+    /** Gives a long answer, which is still to be sent. */
+    private async handle(
+      id: OperationId,
+      exchange: Pick<RestCall, 'request' | 'reply' | 'caller' | 'room'>,
+    ): Promise<Streamed | undefined> {
+      const { request, reply, caller, room } = exchange;
+      const operation: Operation = OPERATIONS[id];
       const query = readQuery(request, operation);
       const level = operation.query?.id && levelIn(query);
       // Read last, so that nobody who may not write can have a body held in memory.
       const body =
         operation.method === 'GET'
           ? undefined
-          : await readBody(request, operation.body?.[JSON_TYPE], this.config.limits);
+          : await readBody(request, operation.body?.[JSON_TYPE], this.config.limits, room);
       const input = Object.assign(query, body?.fields);
-      const call = { request, reply, caller, name: nameIn(request), level, input, writtenValue: body?.writtenValue };
+      const call = {
+        request,
+        reply,
+        caller,
+        room,
+        name: nameIn(request),
+        level,
+        input,
+        writtenValue: body?.writtenValue,
+      };
       const data = await (this.handlers[id] as Handler)(call as RestCall<never>);
-      if (data) sendJson(reply, JSON.stringify(data));
+      if (!data || data instanceof Streamed) return data as Streamed | undefined;
+      const length = lengthAsJson(data, this.config.limits.inFlightBytes);
+      if (length <= ORDINARY_BYTES) return void asJson(reply).send(JSON.stringify(data));
+      await room.reserve(length, { streamed: true, inHand: true, saved: 'applied' in data && data.applied === true });
+      asJson(reply);
+      return new Streamed(inPieces(jsonParts(data)));
     }
   }
 

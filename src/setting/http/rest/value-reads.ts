@@ -2,14 +2,17 @@ import { hash } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { definitionAnswers } from '../../api/definition-answers';
+import { ORDINARY_BYTES } from '../../core/byte-budget';
+import { inPieces, jsonParts } from '../../core/json-pieces';
 import { GLOBAL, type Level } from '../../core/level';
 import { SettingError } from '../../core/setting-error';
 import type { DomainState } from '../../read/domain-state';
 import { type CallerView, type EffectiveSetting, EffectiveSettings } from '../../read/effective-settings';
+import { stateWithRoom } from '../../read/state-with-room';
 import { SettingValidatorRegistry } from '../../registry/setting-validator.registry';
 import { EFFECTIVE_SETTING } from '../openapi/answer-schemas';
 import { hasVersion } from '../platform';
-import { type RestCall, sendJson } from './rest-call';
+import { asJson, type RestCall, Streamed } from './rest-call';
 
 type Read = RestCall<{ names?: string[]; minRevision?: number }>;
 
@@ -29,7 +32,7 @@ const REVALIDATE = 'private, no-cache';
 @Injectable()
 export class ValueReads {
   private known: Definitions | undefined;
-  /** ETags by their inputs, and single answers by ETag and name: counting a setting's overrides visits every level. */
+  /** ETags by their inputs, and short single answers by ETag and name. */
   private readonly recent = new LRUCache<string, string>({
     max: 10_000,
     maxSize: 4 * 1024 * 1024,
@@ -41,39 +44,63 @@ export class ValueReads {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
-  async all(call: Read, level: Level | 'mine' | undefined): Promise<void> {
-    const view = this.effective.viewOf(call.caller, level);
-    const state = await this.effective.stateOf(view.caller, call.input.minRevision);
-    answer(call, this.etagOf(view, state), () => {
-      const items = this.list(view, state, call.input.names);
-      return `{"revision":${state.revision},"items":[${items.join()}]}`;
-    });
+  async all(call: Read, level: Level | 'mine' | undefined): Promise<Streamed | void> {
+    const { effective } = this;
+    const view = effective.viewOf(call.caller, level);
+    const state = await this.stateFor(call, view, call.input.names);
+    const etag = this.etagOf(view, state);
+    if (isUnchanged(call, etag)) return undefined;
+    const names = await effective.names(view, state, call.input.names);
+    const partsOf = (name: string): Iterable<string> => this.partsOf(view, state, name);
+    function* parts(): Generator<string> {
+      yield `{"revision":${state.revision},"items":[`;
+      for (const [n, name] of names.entries()) {
+        if (n > 0) yield ',';
+        yield* partsOf(name);
+      }
+      yield ']}';
+    }
+    asJson(call.reply, REVALIDATE);
+    return new Streamed(inPieces(parts()));
   }
 
-  async one(call: Read): Promise<void> {
-    const { name } = call;
+  async one(call: Read): Promise<Streamed | void> {
+    const { name, reply } = call;
     const view = this.effective.viewOf(call.caller, call.level);
-    const state = await this.effective.stateOf(view.caller, call.input.minRevision);
+    let state = await this.effective.stateOf(view.caller, call.input.minRevision);
     // After the load, which may bring a newly recorded privilege.
     this.registry.definitions.access.requireRead(view.caller, name);
-    const etag = this.etagOf(view, state);
-    const json = this.remembered(etag + name, () => {
-      const [setting] = this.list(view, state, [name]);
-      if (setting) return setting;
-      throw new SettingError(
-        'NOT_FOUND',
-        `There is no ${view.at === GLOBAL ? 'global ' : ''}setting ${JSON.stringify(name)}.`,
-      );
-    });
-    answer(call, etag, () => json);
+    let etag = this.etagOf(view, state);
+    let json = this.recent.get(etag + name);
+    if (json === undefined) {
+      const isShort = this.effective.bytesOf(view, state, [name]) <= ORDINARY_BYTES;
+      if (!isShort) etag = this.etagOf(view, (state = await this.stateFor(call, view, [name])));
+      if (!this.effective.has(view, state, name))
+        throw new SettingError(
+          'NOT_FOUND',
+          `There is no ${view.at === GLOBAL ? 'global ' : ''}setting ${JSON.stringify(name)}.`,
+        );
+      if (isShort) this.recent.set(etag + name, (json = [...this.partsOf(view, state, name)].join('')));
+    }
+    if (isUnchanged(call, etag)) return undefined;
+    asJson(reply, REVALIDATE);
+    return json === undefined ? new Streamed(inPieces(this.partsOf(view, state, name))) : void reply.send(json);
   }
 
-  /** Each as JSON. */
-  private list(view: CallerView, state: DomainState, names: string[] | undefined): string[] {
+  /** A client that has this version already gets no body, and so needs no room. */
+  private stateFor(call: Read, view: CallerView, names: readonly string[] | undefined): Promise<DomainState> {
+    return stateWithRoom(
+      () => this.effective.stateOf(view.caller, call.input.minRevision),
+      (state) => (hasVersion(call.request, this.etagOf(view, state)) ? 0 : this.effective.bytesOf(view, state, names)),
+      call.room,
+    );
+  }
+
+  /** One setting as JSON. */
+  private partsOf(view: CallerView, state: DomainState, name: string): Iterable<string> {
     const { answers, ownAnswers } = this.definitions;
-    return this.effective
-      .list(view, state, { names, withTypedValues: true, withOverrideCounts: true })
-      .map((setting) => jsonOf(setting, (view.caller.readsOwnOnly ? ownAnswers : answers).get(setting.name)));
+    const setting = this.effective.setting(view, state, name, { withTypedValues: true, withOverrideCounts: true });
+    return settingParts(setting, (view.caller.readsOwnOnly ? ownAnswers : answers).get(name));
   }
 
   /** From all that an answer depends on, apart from its address. One browser may serve several callers in turn. */
@@ -82,13 +109,10 @@ export class ValueReads {
     const heads = [state.domainId, state.revision, state.stamp, state.global.stamp, version];
     const levels = typeof at === 'string' ? [at, caller.owns(at)] : [...at.values()];
     const basis = JSON.stringify([heads, levels, caller.level, caller.privileges]);
-    return this.remembered(basis, () => `"${state.revision}-${digestOf([this.definitions.fingerprint, basis])}"`);
-  }
-
-  private remembered(key: string, make: () => string): string {
-    let text = this.recent.get(key);
-    if (text === undefined) this.recent.set(key, (text = make()));
-    return text;
+    let etag = this.recent.get(basis);
+    if (!etag)
+      this.recent.set(basis, (etag = `"${state.revision}-${digestOf([this.definitions.fingerprint, basis])}"`));
+    return etag;
   }
 
   /** On first use, when every feature has registered. */
@@ -116,20 +140,37 @@ export class ValueReads {
   }
 }
 
-function jsonOf(setting: EffectiveSetting, definition = 'null'): string {
+function settingParts(setting: EffectiveSetting, definition = 'null'): Iterable<string> {
   setting.typedValue ??= null;
   const fields = Object.assign(setting, {
     description: setting.description ?? null,
     value: setting.value ?? null,
     inheritedValue: setting.inheritedValue ?? null,
   });
-  return `${JSON.stringify(fields).slice(0, -1)},"definition":${definition}}`;
+  if ((fields.value?.length ?? 0) + (fields.inheritedValue?.length ?? 0) <= ORDINARY_BYTES)
+    return [`${JSON.stringify(fields).slice(0, -1)},"definition":${definition}}`];
+  // A parsed value takes many times the memory of its text, so it must not wait for a slow client.
+  const { typedValue, ...rest } = fields;
+  const typed = typeof typedValue === 'object' ? [JSON.stringify(typedValue)] : jsonParts(typedValue);
+  return longSetting(rest, typed, definition);
 }
 
-function answer({ request, reply }: Read, etag: string, json: () => string): void {
+function* longSetting(fields: object, typedValue: Iterable<string>, definition: string): Generator<string> {
+  yield `{"definition":${definition},"typedValue":`;
+  yield* typedValue;
+  for (const [key, value] of Object.entries(fields)) {
+    yield `,"${key}":`;
+    yield* jsonParts(value);
+  }
+  yield '}';
+}
+
+/** Sets the ETag, and answers with 304 if the client has that version. */
+function isUnchanged({ request, reply }: Read, etag: string): boolean {
   reply.header('etag', etag);
-  if (hasVersion(request, etag)) reply.status(304).header('cache-control', REVALIDATE).send();
-  else sendJson(reply, json(), REVALIDATE);
+  if (!hasVersion(request, etag)) return false;
+  reply.status(304).header('cache-control', REVALIDATE).send();
+  return true;
 }
 
 function digestOf(data: unknown): string {

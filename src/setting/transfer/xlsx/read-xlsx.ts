@@ -1,3 +1,4 @@
+import type { Room } from '../../core/claim';
 import type { SettingLimits } from '../../core/limits';
 import { SettingError } from '../../core/setting-error';
 import { badFile, type ParsedFile } from '../entry';
@@ -8,8 +9,8 @@ import { unpack } from './unpack';
 import { openWorkbook } from './workbook';
 
 /** Reads the first visible sheet that has the header. */
-export async function readXlsx(bytes: Buffer, limits: SettingLimits): Promise<ParsedFile> {
-  const { name, sheet, others } = await firstTable(bytes, limits).catch((error: unknown) => {
+export async function readXlsx(bytes: Buffer, limits: SettingLimits, room?: Room): Promise<ParsedFile> {
+  const { name, sheet, others } = await firstTable(bytes, limits, room).catch((error: unknown) => {
     throw error instanceof SettingError ? error : badFile('The file is not an XLSX workbook, or is damaged.');
   });
   const { hiddenRows, hiddenColumns, strayRow } = sheet;
@@ -26,8 +27,9 @@ export async function readXlsx(bytes: Buffer, limits: SettingLimits): Promise<Pa
 async function firstTable(
   bytes: Buffer,
   limits: SettingLimits,
+  room: Room | undefined,
 ): Promise<{ name: string; sheet: Sheet; others: boolean }> {
-  const parts = await unpack(bytes, limits);
+  const parts = await unpack(bytes, limits, room);
   const workbook = await openWorkbook(parts);
   if (!workbook) throw unsupported(nameOfArchive(bytes, [...parts.keys()]));
   let first: { name: string; sheet: Sheet } | undefined;

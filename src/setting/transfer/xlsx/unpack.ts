@@ -1,5 +1,6 @@
 import { promisify } from 'node:util';
 import { constants, crc32, inflateRaw } from 'node:zlib';
+import type { Room } from '../../core/claim';
 import { overLimit, type SettingLimits } from '../../core/limits';
 import { badFile } from '../entry';
 import { entriesOf, type ZipEntry } from './zip-directory';
@@ -11,7 +12,7 @@ const inflate = promisify(inflateRaw);
 /** A ZIP archive's files by their names in lower case. Only those in XML have their bytes. */
 export type Parts = ReadonlyMap<string, Buffer>;
 
-export async function unpack(bytes: Buffer, limits: SettingLimits): Promise<Parts> {
+export async function unpack(bytes: Buffer, limits: SettingLimits, room: Room | undefined): Promise<Parts> {
   const parts = new Map<string, Buffer>();
   let [count, packed, unpacked] = [0, 0, 0];
   for (const entry of entriesOf(bytes)) {
@@ -20,6 +21,7 @@ export async function unpack(bytes: Buffer, limits: SettingLimits): Promise<Part
     const isXml = /\.(xml|rels)$/i.test(entry.name);
     if (isXml && (unpacked += entry.size) > limits.unpackedBytes)
       throw badFile(overLimit(limits, 'unpackedBytes', 'A workbook', 'bytes when unpacked').message);
+    if (isXml) await room?.reserve(entry.size, { streamed: true });
     parts.set(entry.name.toLowerCase().replaceAll('\\', '/'), isXml ? await contentOf(entry) : Buffer.alloc(0));
   }
   return parts;

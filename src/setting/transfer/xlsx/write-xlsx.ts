@@ -1,4 +1,6 @@
-import { strToU8, zipSync } from 'fflate';
+import { Zip, ZipDeflate } from 'fflate';
+import { inPieces } from '../../core/json-pieces';
+import { Pace } from '../../core/pace';
 import { SettingError } from '../../core/setting-error';
 import { guardInWorkbook } from '../formula-guard';
 
@@ -53,9 +55,14 @@ const FIXED_PARTS: Readonly<Record<string, string>> = {
 };
 
 type Row = readonly (string | null)[];
+type Part = [name: string, xml: Iterable<string>];
 
 /** One sheet of text cells, the first row frozen. Whole columns are formatted as text, so that new rows are text too. */
-export function writeXlsx(header: readonly string[], rows: readonly Row[]): Buffer {
+export async function writeXlsx<T>(
+  header: readonly string[],
+  items: readonly T[],
+  cellsOf: (item: T) => Row,
+): Promise<Buffer[]> {
   const texts = new Map<string, number>();
   const widths = header.map(() => WIDTHS.least);
   const rowXml = (cells: Row, n: number): string => {
@@ -70,24 +77,49 @@ export function writeXlsx(header: readonly string[], rows: readonly Row[]): Buff
     });
     return `<row r="${n + 1}">${filled.join('')}</row>`;
   };
-  const data = [header, ...rows].map(rowXml).join('');
+  const headerRow = rowXml(header, 0);
+  const rows = await new Pace().collect(items.entries(), ([n, item]) => rowXml(cellsOf(item), n + 1));
   const columns = widths.map(
     (width, n) => `<col min="${n + 1}" max="${n + 1}" width="${width}" style="${TEXT_STYLE}" customWidth="1"/>`,
   );
-  const parts = {
-    ...FIXED_PARTS,
-    'xl/worksheets/sheet1.xml': `<worksheet xmlns="${MAIN}">
+  function* sheet(): Generator<string> {
+    yield `<worksheet xmlns="${MAIN}">
       <sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>
       <cols>${columns.join('')}</cols>
-      <sheetData>${data}</sheetData>
+      <sheetData>${headerRow}`;
+    yield* rows;
+    yield `</sheetData>
       <ignoredErrors><ignoredError sqref="A1:H1048576" numberStoredAsText="1" twoDigitTextYear="1"/></ignoredErrors>
-    </worksheet>`,
-    'xl/sharedStrings.xml': `<sst xmlns="${MAIN}">${Array.from(texts.keys(), (text) => `<si><t xml:space="preserve">${escaped(text)}</t></si>`).join('')}</sst>`,
-  };
-  const declaration = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
-  const files = Object.entries(parts).map(([name, xml]) => [name, strToU8(declaration + xml)] as const);
-  // A higher level takes several times as long, during which no other request is served.
-  return Buffer.from(zipSync(Object.fromEntries(files), { level: 1 }));
+    </worksheet>`;
+  }
+  function* sharedTexts(): Generator<string> {
+    yield `<sst xmlns="${MAIN}">`;
+    for (const text of texts.keys()) yield `<si><t xml:space="preserve">${escaped(text)}</t></si>`;
+    yield '</sst>';
+  }
+  return zipped([
+    ...Object.entries(FIXED_PARTS).map(([name, xml]): Part => [name, [xml]]),
+    ['xl/worksheets/sheet1.xml', sheet()],
+    ['xl/sharedStrings.xml', sharedTexts()],
+  ]);
+}
+
+async function zipped(parts: readonly Part[]): Promise<Buffer[]> {
+  const chunks: Buffer[] = [];
+  const zip = new Zip((error, chunk) => {
+    if (error) throw error;
+    chunks.push(Buffer.from(chunk));
+  });
+  for (const [name, xml] of parts) {
+    // A higher level takes several times as long.
+    const file = new ZipDeflate(name, { level: 1 });
+    zip.add(file);
+    file.push(Buffer.from('<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'));
+    for await (const piece of inPieces(xml)) file.push(piece);
+    file.push(Buffer.alloc(0), true);
+  }
+  zip.end();
+  return chunks;
 }
 
 function tooLong(name: string | null | undefined): SettingError {

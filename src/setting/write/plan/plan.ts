@@ -1,6 +1,7 @@
 import { DOMAIN, GLOBAL, kindOf } from '../../core/level';
 import { overLimit } from '../../core/limits';
 import type { SettingConfig } from '../../core/options';
+import type { Pace } from '../../core/pace';
 import { type Finding, type SettingViolation, violationAt } from '../../core/violation';
 import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
@@ -38,7 +39,7 @@ export function violationOf(step: Partial<RowKey> & Pick<Step, 'change'>, findin
   return violationAt({ name: step.name, level: step.level, index: step.change.index, row: step.change.row }, finding);
 }
 
-export function planChanges(input: PlanInput): Plan {
+export function planChanges(input: PlanInput): Promise<Plan> {
   return new Planner(input).plan();
 }
 
@@ -46,34 +47,41 @@ export function planChanges(input: PlanInput): Plan {
 class Planner {
   private readonly violations: SettingViolation[];
   private readonly locator: Locator;
+  private readonly pace: Pace;
 
   constructor(private readonly input: PlanInput) {
     this.violations = checkWrite(input.changes, input.write.options, input.write.limits);
+    this.pace = input.write.deadline;
     this.locator = new Locator(input.current, input.write.caller, input.revision, input.values);
   }
 
-  plan(): Plan {
+  async plan(): Promise<Plan> {
     const { current, revision } = this.input;
+    const { pace } = this;
+    pace.restart();
     const changes = this.violations.length > 0 ? [] : this.input.changes;
-    const located = this.once(changes.flatMap((change) => this.locate(change) ?? []));
+    if (changes.some((change) => 'id' in change && change.id)) await current.indexIds(pace);
+    const located = await this.once(await pace.collect(changes, (change) => this.locate(change)));
     const changing = located.filter(({ before, after }) => before !== after);
-    const steps = this.withFreeNames([...changing, ...this.movedOverrides(changing, located)]);
+    const steps = await this.withFreeNames(changing.concat(await this.movedOverrides(changing, located)));
+    const cleared = await pace.collect(steps, ({ before }) => before);
+    const written = await pace.collect(steps, ({ after }) => after);
+    const proposed =
+      steps.length === 0 ? current : (await current.withMany(revision, cleared, written, pace)).restamped();
 
-    const cleared = steps.flatMap(({ before }) => before ?? []);
-    const written = steps.flatMap(({ after }) => after ?? []);
-    const proposed = steps.length === 0 ? current : current.with(revision, cleared, written).restamped();
     this.checkUndeclared(steps);
     for (const warningOf of [lookalikeWarning, deprecationWarning]) {
-      for (const step of located) {
+      await pace.each(located, (step) => {
         const warning = warningOf(step, this.input);
         if (warning) this.violations.push(violationOf(step, warning));
-      }
+      });
     }
     this.checkRemovals(steps, proposed);
-    this.checkLevels([...steps, ...located.filter(({ before, after }) => before === after)], proposed);
+    await this.checkLevels(steps.concat(located.filter(({ before, after }) => before === after)), proposed);
     this.checkTotals(proposed);
 
-    const saved = new Map(located.flatMap(({ change, after }) => (after ? [[change.index, after] as const] : [])));
+    const saved: Plan['saved'] = new Map();
+    for (const { change, after } of located) if (after) saved.set(change.index, after);
     return { current, proposed, steps, saved, violations: this.violations };
   }
 
@@ -118,9 +126,9 @@ class Planner {
   }
 
   /** Two changes to one row would undo each other. Deleting it twice does no harm. */
-  private once(steps: Step[]): Step[] {
+  private once(steps: Step[]): Promise<Step[]> {
     const seen = new Map<string, Step>();
-    return steps.filter((step) => {
+    return this.pace.filter(steps, (step) => {
       if (!step.before && step.change.kind !== 'set' && step.change.kind !== 'reset') return true;
       const key = keyOf(step.before ?? step);
       const earlier = seen.get(key);
@@ -133,26 +141,26 @@ class Planner {
     });
   }
 
-  private movedOverrides(changing: Step[], located: Step[]): Step[] {
+  private async movedOverrides(changing: Step[], located: Step[]): Promise<Step[]> {
     const renames = new Map<string, Step>();
     for (const step of changing) {
       if (step.level === DOMAIN && step.before && step.before.name !== step.name) renames.set(step.before.name, step);
     }
     if (renames.size === 0) return [];
     const addressed = new Set(located.map(({ before }) => before));
-    return partnerOverrides(this.input.current, new Set(renames.keys()))
-      .filter((before) => !addressed.has(before))
-      .map((before) => this.locator.moved(before, renames.get(before.name) as Step));
+    return this.pace.collect(partnerOverrides(this.input.current, new Set(renames.keys())), (before) =>
+      addressed.has(before) ? undefined : this.locator.moved(before, renames.get(before.name) as Step),
+    );
   }
 
   /** It looks at the outcome, so a write may reuse a name that it frees. */
-  private withFreeNames(steps: Step[]): Step[] {
+  private async withFreeNames(steps: Step[]): Promise<Step[]> {
     const moving = steps.filter(({ before, after }) => before?.name !== after?.name);
     const freed = new Set(moving.map(({ before }) => before));
     const claimed = new Set<string>();
     const refused = new Set<Step['change']>();
-    for (const step of moving) {
-      if (!step.after || refused.has(step.change)) continue;
+    await this.pace.each(moving, (step) => {
+      if (!step.after || refused.has(step.change)) return;
       const holder = this.input.current.row(step.level, step.name);
       if (claimed.has(keyOf(step)) || (holder && !freed.has(holder))) {
         const message =
@@ -163,7 +171,7 @@ class Planner {
         refused.add(step.change);
       }
       claimed.add(keyOf(step));
-    }
+    });
     return refused.size === 0 ? steps : steps.filter(({ change }) => !refused.has(change));
   }
 
@@ -197,13 +205,13 @@ class Planner {
     }
   }
 
-  private checkLevels(steps: Step[], proposed: DomainState): void {
+  private checkLevels(steps: Step[], proposed: DomainState): Promise<void> {
     const { write, values, current } = this.input;
     const context = { write, values, current, proposed };
-    for (const step of steps) {
+    return this.pace.each(steps, (step) => {
       const objection = levelObjection(step, context);
       if (objection) this.refuse(step, objection);
-    }
+    });
   }
 
   /** A domain that is already past a limit may still shrink. */

@@ -39,7 +39,7 @@ export class WritePlanner {
       comment: options.comment || null,
     };
     const { values, config } = this;
-    const plan = planChanges({ write, changes, current, revision, values, undeclared: config.undeclared });
+    const plan = await planChanges({ write, changes, current, revision, values, undeclared: config.undeclared });
     return {
       ...plan,
       revision: { ...revision, stamp: plan.proposed.stamp },

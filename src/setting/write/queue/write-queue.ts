@@ -1,12 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Deadline } from '../../core/deadline';
+import { FairSlots } from '../../core/fair-slots';
 import { SettingConfig } from '../../core/options';
 import { DomainSemaphores, Semaphore } from '../../core/semaphore';
 import { Database, type WorkResult } from '../../store/database';
-import { lockTimeout } from '../../store/database-errors';
+import { lockTimeout, unavailable } from '../../store/database-errors';
 import type { Session } from '../../store/session';
 import type { Write } from '../write';
-import { QueueSlots } from './queue-slots';
 import { Turn, type Waiting } from './turn';
 
 /**
@@ -20,14 +20,17 @@ import { Turn, type Waiting } from './turn';
 export class WriteQueue {
   private readonly writes = new DomainSemaphores<Waiting>();
   private readonly otherWork = new DomainSemaphores<Waiting>();
-  private readonly slots: QueueSlots;
+  private readonly slots: FairSlots;
   private connections: Semaphore<Waiting> | undefined;
 
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
   ) {
-    this.slots = new QueueSlots(config.limits.queuedWrites);
+    const { queuedWrites } = config.limits;
+    this.slots = new FairSlots(queuedWrites, () =>
+      unavailable(`${queuedWrites} writes are already waiting (limits.queuedWrites). Try again shortly.`),
+    );
   }
 
   /** The writes, dry runs and chores that wait. */

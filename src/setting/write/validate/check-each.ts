@@ -24,13 +24,13 @@ export async function checkEach(validation: PlanValidation): Promise<void> {
   // A domain that is checked for a global write need not check the global values again.
   const own = plan.steps.filter(({ level }) => level !== GLOBAL || plan.proposed.top === GLOBAL);
   const steps = [...own, ...revealedSteps(plan, values.inheritance)];
-  const candidates = steps.map((step) => candidateOf(step, input));
+  const candidates = await deadline.collect(steps, (step) => candidateOf(step, input) ?? null);
   const looked = candidates.filter((candidate): candidate is Candidate => candidate?.declared.looksUp === true);
   const answers =
     looked.length > 0 ? await deadline.race(databaseRules.lookUp(transaction, caller, looked, plan.current)) : {};
   const withSharedBudget = { ...answers, budget: new StepBudget() };
 
-  const callsForValue = (step: Step, candidate: Candidate | undefined): ValidatorCall[] => {
+  const callsForValue = (step: Step, candidate: Candidate | null | undefined): ValidatorCall[] => {
     const validators = validatorsOf(step, validation);
     if (!candidate) return validators;
     const rules = rulesAsValidator(registry.definitions, candidate.declared, candidate.text, {
@@ -49,6 +49,8 @@ export async function checkEach(validation: PlanValidation): Promise<void> {
       for (const finding of await validation.run(calls, step.level)) validation.add(violationOf(place, finding));
     }
     options.onProgress?.(index + 1, steps.length);
+    const pause = deadline.giveWay();
+    if (pause) await pause;
   }
 }
 

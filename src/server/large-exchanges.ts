@@ -1,0 +1,117 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
+import type { FastifyAdapter } from '@nestjs/platform-fastify';
+import { isRecord } from '../rules/objects';
+import { Authenticator } from '../setting/api/authenticator';
+import { Exchanges } from '../setting/api/exchanges';
+import { violationJson } from '../setting/api/json-answers';
+import { ORDINARY_BYTES } from '../setting/core/byte-budget';
+import { type Claim, reserveBody } from '../setting/core/claim';
+import { inPieces, jsonParts, lengthAsJson } from '../setting/core/json-pieces';
+import { refuseFarTooMany } from '../setting/core/limits';
+import { SettingConfig } from '../setting/core/options';
+import type { SettingError } from '../setting/core/setting-error';
+import { OperationClaims } from '../setting/graphql/operation-claims';
+import { hangUpSoon, type HttpReply } from '../setting/http/platform';
+import { chunksOf } from '../setting/http/unparsed-bodies';
+
+// What a host must do for its own GraphQL server, done for the standalone one: a body is counted before it is read, and a long answer
+// is sent in pieces.
+
+/** Callers who are not signed in share one domain's part of the budget. No real id holds NUL. */
+const STRANGERS = '\0';
+const PATH = '/graphql';
+const PLACEHOLDER = `long-answer-${randomUUID()}-`;
+/** An answer that no reply has taken by then belongs to a request that has failed. */
+const UNTAKEN_MS = 10_000;
+
+const longAnswers = new Map<string, object>();
+
+/** For Apollo, which takes only text. A long answer gets a placeholder, which `LargeExchanges` replaces with its pieces. */
+export function stringifyResult(result: object): string {
+  if (lengthAsJson(result, ORDINARY_BYTES) <= ORDINARY_BYTES) return `${JSON.stringify(result)}\n`;
+  const placeholder = PLACEHOLDER + randomUUID();
+  longAnswers.set(placeholder, result);
+  setTimeout(() => longAnswers.delete(placeholder), UNTAKEN_MS).unref();
+  return placeholder;
+}
+
+@Injectable()
+export class LargeExchanges implements OnModuleInit {
+  private readonly claims = new WeakMap<IncomingMessage, Claim>();
+
+  /** The hooks are added here, before Apollo adds its route. */
+  constructor(
+    @Inject(SettingConfig) config: SettingConfig,
+    @Inject(Authenticator) private readonly authenticator: Authenticator,
+    @Inject(Exchanges) private readonly exchanges: Exchanges,
+    @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
+    @Inject(HttpAdapterHost) host: HttpAdapterHost,
+  ) {
+    const fastify = (host.httpAdapter as FastifyAdapter).getInstance();
+    fastify.addHook('preParsing', (request, reply, payload, done) => {
+      if (request.routeOptions.url !== PATH) return done(null, payload);
+      const { uploadTimeoutMs: timeoutMs, bodyBytes: most } = config.limits;
+      const reserve = (bytes: number): Promise<void> => this.reserve(request.raw, reply.raw, bytes);
+      if (request.headers['transfer-encoding'])
+        return done(null, Readable.from(chunksOf(request.raw, { timeoutMs, most, reserve }), { objectMode: false }));
+      const stated = Number(request.headers['content-length'] ?? 0);
+      if (stated <= ORDINARY_BYTES || stated > most) return done(null, payload);
+      reserve(stated).then(
+        () => done(null, payload),
+        (error: SettingError) => refuse(request.raw, reply, error),
+      );
+    });
+
+    fastify.addHook('preValidation', (request, reply, done) => {
+      try {
+        if (request.routeOptions.url === PATH) refuseFarTooMany(longestListOfObjects(request.body), config.limits);
+      } catch (error) {
+        return refuse(request.raw, reply, error as SettingError);
+      }
+      done();
+    });
+
+    fastify.addHook('onSend', (_request, _reply, payload, done) => {
+      const answer = typeof payload === 'string' && payload.startsWith(PLACEHOLDER) && longAnswers.get(payload);
+      if (!answer) return done(null, payload);
+      longAnswers.delete(payload);
+      done(null, Readable.from(inPieces(jsonParts(answer)), { objectMode: false }));
+    });
+  }
+
+  onModuleInit(): void {
+    this.moduleRef.get(OperationClaims, { strict: false }).ofServer = (request) => this.claims.get(request);
+  }
+
+  private async reserve(request: IncomingMessage, response: ServerResponse, bytes: number): Promise<void> {
+    const headers = request.headers as Record<string, string>;
+    const caller = await this.authenticator.callerOf({ request, headers }).catch(() => undefined);
+    const claim = this.exchanges.claim(caller?.domainId ?? STRANGERS, request, response);
+    this.claims.set(request, claim);
+    await reserveBody(claim, bytes);
+  }
+}
+
+/** In GraphQL's form. */
+function refuse(request: IncomingMessage, reply: Pick<HttpReply, 'status' | 'header'>, error: SettingError): void {
+  const { message, code, violations } = error;
+  hangUpSoon(request, reply);
+  reply
+    .status(error.getStatus())
+    .send({ errors: [{ message, extensions: { code, violations: violations.map(violationJson) } }] });
+}
+
+/** graphql-js would take seconds to check each of them, before the write could refuse them all. */
+function longestListOfObjects(body: unknown): number {
+  const { variables } = (body ?? {}) as { variables?: unknown };
+  const lengthOf = (value: unknown): number =>
+    Array.isArray(value) && typeof value[0] === 'object' ? value.length : 0;
+  return Object.values(isRecord(variables) ? variables : {}).reduce(
+    (most: number, value) => Math.max(most, lengthOf(value)),
+    0,
+  );
+}
