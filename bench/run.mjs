@@ -5,9 +5,11 @@ import { join } from 'node:path';
 import pg from 'pg';
 import { deploys } from './deploys.mjs';
 import { linkedGlobalWrites, unlinkedGlobalWrites } from './global-level.mjs';
+import { heavyTenant, tenTimes } from './heavy-tenant.mjs';
 import { audits, imports } from './in-bulk.mjs';
 import { manyDomains, propagation, snapshotReads, writeScaling } from './in-process.mjs';
 import { levelReads, levelWrites } from './levels.mjs';
+import { cacheMixes, coldDomains, idleInstance } from './many-tenants.mjs';
 import { besideVendure, withValidators } from './over-http.mjs';
 import { page } from './page.mjs';
 import { notModified, overRest } from './rest.mjs';
@@ -34,6 +36,11 @@ const PARTS = {
   unlinkedGlobalWrites,
   linkedGlobalWrites,
   page,
+  heavyTenant,
+  tenTimes,
+  coldDomains,
+  idleInstance,
+  cacheMixes,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);

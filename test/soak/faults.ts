@@ -8,6 +8,7 @@ import { sql } from '../support/sql';
 import type { startCluster } from '../support/standby';
 import { send } from './apis';
 import { BOUND_MS } from './checker';
+import { heavyTenant } from './heavy-tenant';
 import { backendsOver } from './resources';
 
 type Server = Awaited<ReturnType<typeof serve>>;
@@ -77,6 +78,16 @@ export function faultsOf<I extends Instance>({
 
   return [
     { kind: 'killed', restarts: true, cause: (instance) => restart(instance, 'SIGKILL') },
+    // It comes first in a run, so that the memory which its domain takes for good does not look like a leak.
+    {
+      kind: 'heavy tenant',
+      cause: (_, ms) =>
+        heavyTenant(
+          instances.map(({ server }) => server.url),
+          ms,
+          surprise,
+        ),
+    },
     { kind: 'stopped', restarts: true, cause: (instance) => restart(instance, 'SIGTERM') },
     {
       kind: 'crashed',

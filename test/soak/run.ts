@@ -212,7 +212,7 @@ export async function soak({
 
   for (const { id, revision } of withoutLock
     ? []
-    : await sql(postgres.url, "SELECT id, revision FROM setting_base_domains WHERE id <> ''")) {
+    : await sql(postgres.url, 'SELECT id, revision FROM setting_base_domains WHERE id = ANY ($1)', [DOMAINS])) {
     for (const instance of instances) {
       const patience = Date.now() + 20_000;
       while ((await read(instance, id, ownRoll)) !== revision && Date.now() < patience) await sleep(50);

@@ -3,9 +3,9 @@ import { soak } from './run';
 
 const seed = Number(process.env.SOAK_SEED ?? 1);
 const SIZES = {
-  short: { operations: 8000, faults: 14, minutes: 4 },
-  medium: { operations: 100_000, faults: 56, minutes: 25 },
-  long: { operations: 1_000_000, faults: 504, minutes: 120, withProgress: true },
+  short: { operations: 8000, faults: 15, minutes: 4 },
+  medium: { operations: 100_000, faults: 60, minutes: 25 },
+  long: { operations: 1_000_000, faults: 510, minutes: 120, withProgress: true },
 };
 const size = SIZES[(process.env.SOAK ?? 'medium') as keyof typeof SIZES];
 if (!size) throw new Error(`SOAK is one of ${Object.keys(SIZES).join(', ')}.`);

@@ -17,6 +17,15 @@ export function lengthAsJson(data: unknown, most = Infinity): number {
   return length;
 }
 
+/** The same for an answer with long lists, between whose items it yields to the event loop. */
+export async function lengthInSteps(answer: object): Promise<number> {
+  const pace = new Pace();
+  let length = 0;
+  for (const part of Array.isArray(answer) ? [answer] : Object.values(answer))
+    await pace.each(Array.isArray(part) ? part : [part], (item) => (length += lengthAsJson(item)));
+  return length;
+}
+
 /** What `JSON.stringify` gives for plain data, in parts of a bounded length. */
 export function* jsonParts(data: unknown): Generator<string> {
   if (lengthAsJson(data, PIECE_CHARACTERS) <= PIECE_CHARACTERS) {

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 
 /** A request takes a few turns of the event loop, and may wait this long in each. */
-const LONGEST_BUSY_MS = 10;
+const LONGEST_BUSY_MS = 5;
 /** So many items are sorted at once. */
 const SORTED_RUN = 4096;
 

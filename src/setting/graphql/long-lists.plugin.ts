@@ -10,6 +10,8 @@ import {
   isListType,
   isObjectType,
 } from 'graphql';
+import type { Claim } from '../core/claim';
+import { slicesOf } from '../core/pace';
 import { claimOfOperation } from './operation-claims';
 import { OWN_MODEL } from './shared.models';
 
@@ -43,15 +45,22 @@ function wrap(field: GraphQLField<unknown, unknown>): void {
 
 function inTurns(items: unknown, info: GraphQLResolveInfo): unknown {
   if (!Array.isArray(items) || items.length <= SHORT_LIST) return items;
-  const release = claimOfOperation(info)?.keep();
-  let turn: Promise<void> = Promise.resolve();
-  const later = items.map((item: unknown, n) => {
-    if (n % ITEMS_AT_ONCE === 0) turn = turn.then(() => setImmediate());
-    const own = turn;
-    // Lighter than a promise of its own, which counts in a list of 100,000.
-    // oxlint-disable-next-line unicorn/no-thenable
-    return { then: (complete: (item: unknown) => unknown): Promise<unknown> => own.then(() => complete(item)) };
-  });
-  void turn.then(() => setImmediate()).then(release);
-  return later;
+  return promised(items, claimOfOperation(info));
+}
+
+/** It is no array, as Apollo would wait for each item of an array once more. */
+function* promised(items: readonly unknown[], claim: Claim | undefined): Generator<PromiseLike<unknown>> {
+  const release = claim?.keep();
+  let turn = setImmediate();
+  try {
+    for (const some of slicesOf(items, ITEMS_AT_ONCE)) {
+      const own = turn;
+      // This is lighter than a promise for each item, which counts in a list of 100,000.
+      // oxlint-disable-next-line unicorn/no-thenable
+      for (const item of some) yield { then: (complete) => own.then(() => complete?.(item)) } as PromiseLike<unknown>;
+      turn = turn.then(() => setImmediate());
+    }
+  } finally {
+    void turn.then(release);
+  }
 }

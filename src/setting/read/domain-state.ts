@@ -3,7 +3,7 @@ import { type Pace, slicesOf } from '../core/pace';
 import type { DomainLoad } from '../store/load-domain';
 import type { Head, RowKey, SettingRow } from '../store/setting-row';
 import { newStamp } from '../store/stamp';
-import { LayeredMap } from './layered-map';
+import { type Draft, LayeredMap } from './layered-map';
 import { OverrideIndex } from './override-index';
 import { count, NO_TOTALS, type Totals } from './totals';
 import { Views } from './views';
@@ -176,7 +176,7 @@ export class DomainState implements Head {
   }
 
   /** Removes `cleared`, then adds `written`. */
-  with(head: Head, cleared: readonly RowKey[], written: readonly SettingRow[]): DomainState {
+  with(head: Head, cleared: readonly RowKey[], written: readonly SettingRow[], draft?: Draft): DomainState {
     const edits = new Map<Level, Map<string, SettingRow | null>>();
     const edit = ({ level, name }: RowKey, row: SettingRow | null): void => {
       edits.set(level, (edits.get(level) ?? new Map<string, SettingRow | null>()).set(name, row));
@@ -198,17 +198,17 @@ export class DomainState implements Head {
         if (old && ids && !ids.has(old.id) && this.byId?.get(old.id) === old) ids.set(old.id, null);
         if (row) ids?.set(row.id, row);
       }
-      const next = present.with(rows);
+      const next = present.with(rows, draft);
       levels.set(level, next.size > 0 ? next : null);
       if (isOverride(level) && (next.size === 0 || present.size === 0))
         overrideLevels.push([level, next.size > 0 ? level : null]);
     }
-    const byId = ids && this.byId?.with(ids);
-    const overrides = this.overrides.with(edits, overrideLevels);
+    const byId = ids && this.byId?.with(ids, draft);
+    const overrides = this.overrides.with(edits, overrideLevels, draft);
     return new DomainState(
       this.domainId,
       head,
-      this.levels.with(levels),
+      this.levels.with(levels, draft),
       overrides,
       totals,
       this.global,
@@ -225,9 +225,10 @@ export class DomainState implements Head {
     pace: Pace,
   ): Promise<DomainState> {
     if (Math.max(cleared.length, written.length) <= ROWS_AT_ONCE) return this.with(head, cleared, written);
+    const draft = Symbol();
     let state = this.with(head, [], []);
-    await pace.each(slicesOf(cleared, ROWS_AT_ONCE), (keys) => (state = state.with(head, keys, [])));
-    await pace.each(slicesOf(written, ROWS_AT_ONCE), (rows) => (state = state.with(head, [], rows)));
+    await pace.each(slicesOf(cleared, ROWS_AT_ONCE), (keys) => (state = state.with(head, keys, [], draft)));
+    await pace.each(slicesOf(written, ROWS_AT_ONCE), (rows) => (state = state.with(head, [], rows, draft)));
     return state;
   }
 }

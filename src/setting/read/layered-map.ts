@@ -1,4 +1,10 @@
 /**
+ * Stands for a series of changes in which nobody keeps the versions between the first and the last. A map is then copied once, and
+ * changed in place from there on.
+ */
+export type Draft = symbol;
+
+/**
  * An immutable map that is cheap to change: a large base that versions share, under a small layer of recent changes.
  * A look-up is one or two `Map.get` calls, and a change costs about the square root of the size.
  */
@@ -8,6 +14,8 @@ export class LayeredMap<V extends object> {
     /** Null marks a deleted key. */
     private readonly recent: ReadonlyMap<string, V | null> | undefined,
     readonly size: number,
+    /** The series for which `base` was copied. */
+    private readonly draft?: Draft,
   ) {}
 
   static of<V extends object>(entries: ReadonlyMap<string, V> = new Map()): LayeredMap<V> {
@@ -20,15 +28,20 @@ export class LayeredMap<V extends object> {
   }
 
   /** A null value deletes its key. */
-  with(changes: ReadonlyMap<string, V | null>): LayeredMap<V> {
+  with(changes: ReadonlyMap<string, V | null>, draft?: Draft): LayeredMap<V> {
+    const inPlace = draft !== undefined && this.draft === draft;
+    if (inPlace || (this.recent?.size ?? 0) + changes.size > Math.sqrt(this.base.size)) {
+      const base = inPlace ? (this.base as Map<string, V>) : this.toMap();
+      applyTo(base, changes);
+      return new LayeredMap(base, undefined, base.size, draft);
+    }
     let { size } = this;
     const recent = new Map(this.recent);
     for (const [key, value] of changes) {
       size += Number(value !== null) - Number(this.get(key) !== undefined);
       recent.set(key, value);
     }
-    const next = new LayeredMap(this.base, recent, size);
-    return recent.size > Math.sqrt(this.base.size) ? LayeredMap.of(next.toMap()) : next;
+    return new LayeredMap(this.base, recent, size);
   }
 
   *entries(): Generator<[string, V]> {
@@ -50,10 +63,14 @@ export class LayeredMap<V extends object> {
     const merged = new Map<string, V>();
     // This is quicker than the constructor, which makes a pair for each entry.
     this.base.forEach((value, key) => merged.set(key, value));
-    for (const [key, value] of this.recent ?? []) {
-      if (value) merged.set(key, value);
-      else merged.delete(key);
-    }
+    applyTo(merged, this.recent ?? []);
     return merged;
+  }
+}
+
+function applyTo<V>(map: Map<string, V>, changes: Iterable<[string, V | null]>): void {
+  for (const [key, value] of changes) {
+    if (value) map.set(key, value);
+    else map.delete(key);
   }
 }

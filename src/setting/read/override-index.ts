@@ -1,6 +1,6 @@
 import { isOverride, type Level } from '../core/level';
 import type { SettingRow } from '../store/setting-row';
-import { LayeredMap } from './layered-map';
+import { type Draft, LayeredMap } from './layered-map';
 import { SortedList } from './sorted-list';
 
 const NO_OVERRIDES = new SortedList<SettingRow>(({ level }) => level);
@@ -31,6 +31,7 @@ export class OverrideIndex {
   with(
     edits: ReadonlyMap<Level, ReadonlyMap<string, SettingRow | null>>,
     levels: readonly (readonly [Level, Level | null])[],
+    draft: Draft | undefined,
   ): OverrideIndex {
     const changes = new Map<string, [Level, SettingRow | null][]>();
     for (const [level, rows] of edits) {
@@ -46,6 +47,9 @@ export class OverrideIndex {
       const list = this.of(name).with(rows);
       lists.set(name, list.runs.length > 0 ? list : null);
     }
-    return new OverrideIndex(levels.length > 0 ? this.levels.with(levels) : this.levels, this.byName.with(lists));
+    return new OverrideIndex(
+      levels.length > 0 ? this.levels.with(levels) : this.levels,
+      this.byName.with(lists, draft),
+    );
   }
 }

@@ -143,8 +143,9 @@ export class StateLoader {
       // Changes may replace rows as well as add them, so only the state can tell its size.
       const kept = Math.max(0, state.bytes - load.bytes);
       await this.room.during(domainId, load.bytes, kept, async () => {
+        const draft = Symbol();
         for await (const { touched = [], rows } of load.pieces) {
-          state = state.with(load.head, touched, rows);
+          state = state.with(load.head, touched, rows, draft);
           this.room.requireFits(domainId, state.bytes);
         }
       });

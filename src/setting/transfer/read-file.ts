@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Room } from '../core/claim';
 import type { SettingLimits } from '../core/limits';
 import { decodeText } from './decode-text';
@@ -26,6 +27,8 @@ export async function readFile(
 }
 
 async function readText(fileName: string, bytes: Buffer, limits: SettingLimits): Promise<ParsedFile> {
+  // Decoding a large file from base64 has taken a turn of its own.
+  await setImmediate();
   const { text: whole, warning } = decodeText(bytes);
   const text = whole.replace(/^\ufeff+/, '');
   if (text.trim() === '') throw badFile('The file is empty.');

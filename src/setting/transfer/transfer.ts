@@ -106,7 +106,7 @@ export class Transfer {
         into.caller,
         { ...options, comment },
       );
-      return summaryOf({ ...result, violations: report.beside(result.violations) });
+      return await summaryOf({ ...result, violations: report.beside(result.violations) });
     } catch (error) {
       throw report.refusal(error);
     }

@@ -1,9 +1,11 @@
 import { partnerIdOf, toSettingLevel } from '../core/level';
+import { Pace } from '../core/pace';
 import type { SettingChangeResult, SettingDiff } from '../core/results';
 import type { WriteOutcome } from '../core/telemetry';
 import type { EffectiveValues } from '../read/effective-values';
 import type { ListedLevels } from '../read/level-directory';
 import { actionOf, lockChangeOf, rowOf } from '../store/setting-row';
+import type { Step } from './plan/locate';
 import type { WritePlan } from './plan/write-planner';
 
 /** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
@@ -13,8 +15,16 @@ export interface WriteResult extends WritePlan {
   listed: ListedLevels;
 }
 
-export function summaryOf({ applied, current, proposed, steps, violations, values }: WriteResult): SettingChangeResult {
-  return { applied, revision: (applied ? proposed : current).revision, changes: diffsOf(steps, values), violations };
+export async function summaryOf({
+  applied,
+  current,
+  proposed,
+  steps,
+  violations,
+  values,
+}: WriteResult): Promise<SettingChangeResult> {
+  const changes = await new Pace().collect(steps, (step) => diffOf(step, values));
+  return { applied, revision: (applied ? proposed : current).revision, changes, violations };
 }
 
 export function outcomeOf({ applied, current, proposed, steps }: WriteResult): WriteOutcome {
@@ -22,8 +32,8 @@ export function outcomeOf({ applied, current, proposed, steps }: WriteResult): W
   return { outcome, revision: (applied ? proposed : current).revision, changes: steps.length };
 }
 
-export function diffsOf(steps: WritePlan['steps'], values: EffectiveValues): SettingDiff[] {
-  return steps.map((step) => ({
+export function diffOf(step: Step, values: EffectiveValues): SettingDiff {
+  return {
     name: step.name,
     previousName: step.before && step.before.name !== step.name ? step.before.name : null,
     partnerDomainId: partnerIdOf(step.level) ?? null,
@@ -33,5 +43,5 @@ export function diffsOf(steps: WritePlan['steps'], values: EffectiveValues): Set
     after: values.shown(step.after),
     secret: values.isSecret(rowOf(step)),
     ...(lockChangeOf(step) !== undefined && { locked: lockChangeOf(step) }),
-  }));
+  };
 }

@@ -1,7 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import { losesInParsing, measureJson, walkJson } from '../../../rules/json-text';
 import { reserveBody, type Room } from '../../core/claim';
 import { limitError, refuseFarTooMany, type SettingLimits } from '../../core/limits';
-import { Pace } from '../../core/pace';
 import type { JsonSchema } from '../openapi/json-schema';
 import { type HttpRequest, rawOf } from '../platform';
 import { chunksOf, contentTypeOf } from '../unparsed-bodies';
@@ -19,6 +19,7 @@ const JSON_IN_UTF8 = /^application\/json\s*(;\s*charset="?utf-?8"?\s*)?$/;
 
 /** The memory of a parsed list or object without its content. */
 const CONTAINER_BYTES = 64;
+const LARGE_BODY = 512 * 1024;
 
 /** @param schema - Without one, the route takes no body. */
 export async function readBody(
@@ -36,7 +37,9 @@ export async function readBody(
     if (/^\s*(\{\s*\}\s*)?$/.test(text)) return { fields: {} };
     throw badRequest('This route takes no body. Give its options in the query.');
   }
-  const pace = new Pace();
+  // Each step takes tens of milliseconds for a large body.
+  const pause = (): Promise<void> | undefined => (text.length > LARGE_BODY ? setImmediate() : undefined);
+  await pause();
   const { containers, longestList } = measureJson(text);
   if (schema.properties?.changes) refuseFarTooMany(longestList, limits);
   // Empty objects take far more memory than their text.
@@ -44,7 +47,7 @@ export async function readBody(
     throw badRequest('The body has more lists and objects than any write can have.');
   }
   await room.reserve(containers * CONTAINER_BYTES, { streamed: true });
-  await pace.giveWay();
+  await pause();
   let fields: unknown;
   try {
     fields = JSON.parse(text);
@@ -52,10 +55,12 @@ export async function readBody(
     // The parser's own message quotes the body, which may hold a secret.
     throw badRequest(`The body is not valid JSON${/ at position \d+/.exec((error as Error).message)?.[0] ?? ''}.`);
   }
-  await pace.giveWay();
+  await pause();
   checkBody(fields, schema);
-  await pace.giveWay();
-  return { fields: fields as object, writtenValue: lostInParsing(text) };
+  await pause();
+  const writtenValue = lostInParsing(text);
+  await pause();
+  return { fields: fields as object, writtenValue };
 }
 
 async function textOf(request: HttpRequest, limits: Required<SettingLimits>, room: Room): Promise<string> {

@@ -177,6 +177,6 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
   }
 
   private async write(changes: Change[], { caller, input: { dryRun, comment } }: Write<object>): Promise<object> {
-    return resultJson(summaryOf(await this.writer.write(changes, this.registry, caller, { dryRun, comment })));
+    return resultJson(await summaryOf(await this.writer.write(changes, this.registry, caller, { dryRun, comment })));
   }
 }

@@ -15,7 +15,7 @@ import {
 import { Authenticator } from '../../api/authenticator';
 import { Exchanges } from '../../api/exchanges';
 import { ORDINARY_BYTES } from '../../core/byte-budget';
-import { inPieces, jsonParts, lengthAsJson } from '../../core/json-pieces';
+import { inPieces, jsonParts, lengthAsJson, lengthInSteps } from '../../core/json-pieces';
 import { SettingConfig } from '../../core/options';
 import { HostGuardsGuard } from '../host-guards.guard';
 import { JSON_TYPE, type Operation, OPERATIONS } from '../openapi/operations';
@@ -81,9 +81,12 @@ export function createRestController(path: string): Type {
       };
       const data = await (this.handlers[id] as Handler)(call as RestCall<never>);
       if (!data || data instanceof Streamed) return data as Streamed | undefined;
-      const length = lengthAsJson(data, this.config.limits.inFlightBytes);
-      if (length <= ORDINARY_BYTES) return void asJson(reply).send(JSON.stringify(data));
-      await room.reserve(length, { streamed: true, inHand: true, saved: 'applied' in data && data.applied === true });
+      if (lengthAsJson(data, ORDINARY_BYTES) <= ORDINARY_BYTES) return void asJson(reply).send(JSON.stringify(data));
+      await room.reserve(await lengthInSteps(data), {
+        streamed: true,
+        inHand: true,
+        saved: 'applied' in data && data.applied === true,
+      });
       asJson(reply);
       return new Streamed(inPieces(jsonParts(data)));
     }

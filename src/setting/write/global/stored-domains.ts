@@ -55,7 +55,8 @@ export class StoredDomains implements DomainAccess {
     const states: DomainState[] = [];
     for (const { domainId, head, rows } of await deadline.race(loadWantedRows(this.session, domainIds, wanted))) {
       let state = DomainState.empty(domainId).with(head, [], rows ?? []);
-      const take = (at: Head, piece: SettingRow[]): unknown => (state = state.with(at, [], piece));
+      const draft = Symbol();
+      const take = (at: Head, piece: SettingRow[]): unknown => (state = state.with(at, [], piece, draft));
       if (!rows) await deadline.race(loadWantedPieces(this.session, domainId, wanted, take));
       states.push(state);
     }

@@ -62,7 +62,7 @@ class Planner {
     const changes = this.violations.length > 0 ? [] : this.input.changes;
     if (changes.some((change) => 'id' in change && change.id)) await current.indexIds(pace);
     const located = await this.once(await pace.collect(changes, (change) => this.locate(change)));
-    const changing = located.filter(({ before, after }) => before !== after);
+    const changing = await pace.filter(located, ({ before, after }) => before !== after);
     const steps = await this.withFreeNames(changing.concat(await this.movedOverrides(changing, located)));
     const cleared = await pace.collect(steps, ({ before }) => before);
     const written = await pace.collect(steps, ({ after }) => after);
@@ -76,12 +76,12 @@ class Planner {
         if (warning) this.violations.push(violationOf(step, warning));
       });
     }
-    this.checkRemovals(steps, proposed);
+    await this.checkRemovals(steps, proposed);
     await this.checkLevels(steps.concat(located.filter(({ before, after }) => before === after)), proposed);
     this.checkTotals(proposed);
 
     const saved: Plan['saved'] = new Map();
-    for (const { change, after } of located) if (after) saved.set(change.index, after);
+    await pace.each(located, ({ change, after }) => after && saved.set(change.index, after));
     return { current, proposed, steps, saved, violations: this.violations };
   }
 
@@ -143,9 +143,9 @@ class Planner {
 
   private async movedOverrides(changing: Step[], located: Step[]): Promise<Step[]> {
     const renames = new Map<string, Step>();
-    for (const step of changing) {
+    await this.pace.each(changing, (step) => {
       if (step.level === DOMAIN && step.before && step.before.name !== step.name) renames.set(step.before.name, step);
-    }
+    });
     if (renames.size === 0) return [];
     const addressed = new Set(located.map(({ before }) => before));
     return this.pace.collect(partnerOverrides(this.input.current, new Set(renames.keys())), (before) =>
@@ -155,8 +155,9 @@ class Planner {
 
   /** It looks at the outcome, so a write may reuse a name that it frees. */
   private async withFreeNames(steps: Step[]): Promise<Step[]> {
-    const moving = steps.filter(({ before, after }) => before?.name !== after?.name);
-    const freed = new Set(moving.map(({ before }) => before));
+    const moving = await this.pace.filter(steps, ({ before, after }) => before?.name !== after?.name);
+    const freed = new Set<SettingRow | undefined>();
+    await this.pace.each(moving, ({ before }) => freed.add(before));
     const claimed = new Set<string>();
     const refused = new Set<Step['change']>();
     await this.pace.each(moving, (step) => {
@@ -186,23 +187,18 @@ class Planner {
     }
   }
 
-  private checkRemovals(steps: Step[], proposed: DomainState): void {
+  private checkRemovals(steps: Step[], proposed: DomainState): Promise<void> {
     const { definitions } = this.input.values;
-    const removals = steps.filter(
-      ({ level, name, after, change }) =>
-        level === DOMAIN && !after && (change.kind === 'delete' || !definitions.get(name)),
-    );
-    const overridden = new Set(
-      partnerOverrides(proposed, new Set(removals.map(({ name }) => name))).map(({ name }) => name),
-    );
-    for (const step of removals) {
-      if (overridden.has(step.name) && !proposed.row(DOMAIN, step.name)) {
+    return this.pace.each(steps, (step) => {
+      const { level, name, after, change } = step;
+      const removes = level === DOMAIN && !after && (change.kind === 'delete' || !definitions.get(name));
+      if (removes && !proposed.row(DOMAIN, name) && partnerOverrides(proposed, new Set([name])).length > 0) {
         this.refuse(step, {
           code: 'HAS_OVERRIDES',
           message: `${step.name} has partner overrides. Delete those first.`,
         });
       }
-    }
+    });
   }
 
   private checkLevels(steps: Step[], proposed: DomainState): Promise<void> {

@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SettingConfig } from '../../core/options';
+import { Pace } from '../../core/pace';
 import { throwOnBlocker } from '../../core/setting-error';
 import { EffectiveValues } from '../../read/effective-values';
 import { NameCache } from '../../read/name-cache';
@@ -56,9 +57,9 @@ export class WritePlanner {
     return async (session, namesVersion) => {
       await this.names.catchUp(session, namesVersion);
       throwOnBlocker(
-        open.flatMap((step) => {
+        await new Pace().collect(open, (step) => {
           const refusal = ungovernedAmong(write, step.name, step.before?.name);
-          return refusal ? violationOf({ ...step, name: refusal.name }, refusal.finding) : [];
+          return refusal ? violationOf({ ...step, name: refusal.name }, refusal.finding) : undefined;
         }),
       );
     };

@@ -6,7 +6,7 @@ import { SettingConfig } from '../../core/options';
 import { EffectiveValues } from '../../read/effective-values';
 import type { WritePlan } from '../plan/write-planner';
 import type { Write } from '../write';
-import { diffsOf } from '../write-result';
+import { diffOf } from '../write-result';
 
 /** Calls the option `afterCommit`. No write waits for it, so it may take its time, and may write settings itself. */
 @Injectable()
@@ -21,7 +21,7 @@ export class AfterCommit implements BeforeApplicationShutdown {
   /** The call that is due once this write has been committed, if one is. It never throws. */
   callFor({ caller: { domain, user } }: Write, { steps, revision: { revision } }: WritePlan): (() => void) | undefined {
     if (!this.config.afterCommit || steps.length === 0) return undefined;
-    const commit = { domain, user, revision, changes: diffsOf(steps, this.values) };
+    const commit = { domain, user, revision, changes: steps.map((step) => diffOf(step, this.values)) };
     return () => {
       const call = this.call(commit).finally(() => this.running.delete(call));
       this.running.add(call);

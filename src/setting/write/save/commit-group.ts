@@ -62,7 +62,8 @@ export class CommitGroup {
     if (accepted) {
       this.accepted.push(accepted);
       if (!this.deadline || write.deadline.endsAt >= this.deadline.endsAt) this.deadline = write.deadline;
-      for (const { before, after } of accepted.steps) {
+      // A write of more changes closes the group anyway.
+      for (const { before, after } of accepted.steps.slice(0, MOST_CHANGES)) {
         this.characters += (before?.value?.length ?? 0) + (after?.value?.length ?? 0);
         for (const row of [before, after]) if (row) this.names.add(row.name);
       }
