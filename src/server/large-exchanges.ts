@@ -23,7 +23,7 @@ import { chunksOf } from '../setting/http/unparsed-bodies';
 
 /** Callers who are not signed in share one domain's part of the budget. No real id holds NUL. */
 const STRANGERS = '\0';
-const PATH = '/graphql';
+const SHORT_ANSWER = 256 * 1024;
 const PLACEHOLDER = `long-answer-${randomUUID()}-`;
 /** An answer that no reply has taken by then belongs to a request that has failed. */
 const UNTAKEN_MS = 10_000;
@@ -32,7 +32,7 @@ const longAnswers = new Map<string, object>();
 
 /** For Apollo, which takes only text. A long answer gets a placeholder, which `LargeExchanges` replaces with its pieces. */
 export function stringifyResult(result: object): string {
-  if (lengthAsJson(result, ORDINARY_BYTES) <= ORDINARY_BYTES) return `${JSON.stringify(result)}\n`;
+  if (lengthAsJson(result, SHORT_ANSWER) <= SHORT_ANSWER) return `${JSON.stringify(result)}\n`;
   const placeholder = PLACEHOLDER + randomUUID();
   longAnswers.set(placeholder, result);
   setTimeout(() => longAnswers.delete(placeholder), UNTAKEN_MS).unref();
@@ -51,35 +51,31 @@ export class LargeExchanges implements OnModuleInit {
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
     @Inject(HttpAdapterHost) host: HttpAdapterHost,
   ) {
-    const fastify = (host.httpAdapter as FastifyAdapter).getInstance();
-    fastify.addHook('preParsing', (request, reply, payload, done) => {
-      if (request.routeOptions.url !== PATH) return done(null, payload);
-      const { uploadTimeoutMs: timeoutMs, bodyBytes: most } = config.limits;
-      const reserve = (bytes: number): Promise<void> => this.reserve(request.raw, reply.raw, bytes);
-      if (request.headers['transfer-encoding'])
-        return done(null, Readable.from(chunksOf(request.raw, { timeoutMs, most, reserve }), { objectMode: false }));
-      const stated = Number(request.headers['content-length'] ?? 0);
-      if (stated <= ORDINARY_BYTES || stated > most) return done(null, payload);
-      reserve(stated).then(
-        () => done(null, payload),
-        (error: SettingError) => refuse(request.raw, reply, error),
-      );
-    });
-
-    fastify.addHook('preValidation', (request, reply, done) => {
-      try {
-        if (request.routeOptions.url === PATH) refuseFarTooMany(longestListOfObjects(request.body), config.limits);
-      } catch (error) {
-        return refuse(request.raw, reply, error as SettingError);
-      }
-      done();
-    });
-
-    fastify.addHook('onSend', (_request, _reply, payload, done) => {
-      const answer = typeof payload === 'string' && payload.startsWith(PLACEHOLDER) && longAnswers.get(payload);
-      if (!answer) return done(null, payload);
-      longAnswers.delete(payload);
-      done(null, Readable.from(inPieces(jsonParts(answer)), { objectMode: false }));
+    const { limits } = config;
+    // Only GraphQL's route gets the hooks, so that no other pays for them.
+    (host.httpAdapter as FastifyAdapter).getInstance().addHook('onRoute', (route) => {
+      if (route.url !== '/graphql') return;
+      route.preParsing = (request, reply, payload, done) => {
+        const { 'content-length': stated = 0, 'transfer-encoding': chunked } = request.headers;
+        if (!chunked && (Number(stated) <= ORDINARY_BYTES || Number(stated) > limits.bodyBytes))
+          return done(null, payload);
+        const reserve = (bytes: number): Promise<void> => this.reserve(request.raw, reply.raw, bytes);
+        const arrival = { timeoutMs: limits.uploadTimeoutMs, most: limits.bodyBytes, reserve };
+        if (chunked) return done(null, Readable.from(chunksOf(request.raw, arrival), { objectMode: false }));
+        reserve(Number(stated)).then(
+          () => done(null, payload),
+          (error: SettingError) => refuse(request.raw, reply, error),
+        );
+      };
+      route.preValidation = (request, reply, done) => {
+        try {
+          refuseFarTooMany(longestListOfObjects(request.body), limits);
+        } catch (error) {
+          return refuse(request.raw, reply, error as SettingError);
+        }
+        done();
+      };
+      route.onSend = (_request, _reply, payload, done) => done(null, piecesInPlaceOf(payload) ?? payload);
     });
   }
 
@@ -94,6 +90,13 @@ export class LargeExchanges implements OnModuleInit {
     this.claims.set(request, claim);
     await reserveBody(claim, bytes);
   }
+}
+
+function piecesInPlaceOf(payload: unknown): Readable | undefined {
+  const answer = typeof payload === 'string' && payload.startsWith(PLACEHOLDER) && longAnswers.get(payload);
+  if (!answer) return undefined;
+  longAnswers.delete(payload);
+  return Readable.from(inPieces(jsonParts(answer)), { objectMode: false });
 }
 
 /** In GraphQL's form. */

@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 
 /** A request takes a few turns of the event loop, and may wait this long in each. */
 const LONGEST_BUSY_MS = 5;
+const STEPS_PER_LOOK = 16;
 /** So many items are sorted at once. */
 const SORTED_RUN = 4096;
 
@@ -11,6 +12,7 @@ const SORTED_RUN = 4096;
  */
 export class Pace {
   private busySince = performance.now();
+  private steps = 0;
 
   /** Call it when the work has been waiting, so that the wait does not count as time spent blocking the event loop. */
   restart(): void {
@@ -23,10 +25,15 @@ export class Pace {
     return setImmediate().then(() => this.restart());
   }
 
+  /** Like `giveWay`, after one of many small steps. It looks at the clock only now and then, as that costs more than such a step. */
+  step(): Promise<void> | undefined {
+    return ++this.steps % STEPS_PER_LOOK === 0 ? this.giveWay() : undefined;
+  }
+
   async each<T>(items: Iterable<T>, visit: (item: T) => unknown): Promise<void> {
     for (const item of items) {
       visit(item);
-      const pause = this.giveWay();
+      const pause = this.step();
       if (pause) await pause;
     }
   }

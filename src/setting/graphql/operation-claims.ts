@@ -12,17 +12,18 @@ import { answerSize } from './answer-size';
 import { connectionOf } from './context-copier';
 import { contextOf, infoOf } from './own-arguments';
 
+/** Fastify's request does not lead to its response, so a hook notes that here. A `WeakMap` would slow every request. */
+const RESPONSE = Symbol('response');
+
 type Request = Partial<IncomingMessage> & {
+  [RESPONSE]?: ServerResponse;
   raw?: IncomingMessage;
   res?: ServerResponse;
   extra?: { request?: IncomingMessage };
 };
 
 interface Fastify {
-  addHook(
-    name: 'onRequest',
-    hook: (request: { raw: IncomingMessage }, reply: { raw: ServerResponse }, done: () => void) => void,
-  ): void;
+  addHook(name: 'onRequest', hook: (request: Request, reply: { raw: ServerResponse }, done: () => void) => void): void;
 }
 
 /** By `variableValues`, which graphql-js makes anew for each operation. Only those have one that have asked for it. */
@@ -32,13 +33,18 @@ export function claimOfOperation(info: GraphQLResolveInfo): Claim | undefined {
   return claims.get(info.variableValues);
 }
 
-/** Node's own request, or on a WebSocket the one that opened it. Nothing if the host's context hides it. */
-export function requestOf(context: { req?: Request }): IncomingMessage | undefined {
+type Context = Parameters<typeof connectionOf>[0];
+
+/** The platform's request, or on a WebSocket the one that opened it. Nothing if the host's context hides it. */
+function platformRequestOf(context: Context): Request | undefined {
   const connection = connectionOf(context) as Request & { request?: Request; req?: Request };
-  const candidates = [context.req, connection, connection.req, connection.request];
-  return candidates
-    .map((each) => each?.extra?.request ?? each?.raw ?? each)
-    .find((each) => each?.socket && each.headers) as IncomingMessage;
+  const candidates = [context.req as Request | undefined, connection, connection.req, connection.request];
+  return candidates.map((each) => each?.extra?.request ?? each).find((each) => each?.socket && each.headers);
+}
+
+export function requestOf(context: Context): IncomingMessage | undefined {
+  const request = platformRequestOf(context);
+  return request?.raw ?? (request as IncomingMessage | undefined);
 }
 
 /** Counts GraphQL's arguments and answers in the budget of bytes in flight. */
@@ -46,8 +52,6 @@ export function requestOf(context: { req?: Request }): IncomingMessage | undefin
 export class OperationClaims {
   /** The standalone server sets it. It counts a request's body itself, and sends a long answer in pieces. */
   ofServer: ((request: IncomingMessage) => Claim | undefined) | undefined;
-  /** Fastify's request does not lead to its response. */
-  private readonly responses = new WeakMap<IncomingMessage, ServerResponse>();
 
   constructor(
     @Inject(Exchanges) private readonly exchanges: Exchanges,
@@ -57,7 +61,7 @@ export class OperationClaims {
       if (adapter.getType() !== 'fastify') return;
       adapter
         .getInstance<Fastify>()
-        .addHook('onRequest', (request, reply, done) => (this.responses.set(request.raw, reply.raw), done()));
+        .addHook('onRequest', (request, reply, done) => ((request[RESPONSE] = reply.raw), done()));
     });
   }
 
@@ -109,7 +113,7 @@ export class OperationClaims {
   }
 
   private responseOf(execution: ExecutionContext): ServerResponse | undefined {
-    const request = requestOf(contextOf(execution));
-    return request && ((request as Request).res ?? this.responses.get(request));
+    const request = platformRequestOf(contextOf(execution));
+    return request?.res ?? request?.[RESPONSE];
   }
 }

@@ -227,8 +227,12 @@ export class DomainState implements Head {
     if (Math.max(cleared.length, written.length) <= ROWS_AT_ONCE) return this.with(head, cleared, written);
     const draft = Symbol();
     let state = this.with(head, [], []);
-    await pace.each(slicesOf(cleared, ROWS_AT_ONCE), (keys) => (state = state.with(head, keys, [], draft)));
-    await pace.each(slicesOf(written, ROWS_AT_ONCE), (rows) => (state = state.with(head, [], rows, draft)));
+    const apply = (keys: readonly RowKey[], rows: readonly SettingRow[]): Promise<void> | undefined => {
+      state = state.with(head, keys, rows, draft);
+      return pace.giveWay();
+    };
+    for (const keys of slicesOf(cleared, ROWS_AT_ONCE)) await apply(keys, []);
+    for (const rows of slicesOf(written, ROWS_AT_ONCE)) await apply([], rows);
     return state;
   }
 }

@@ -55,7 +55,7 @@ export class OverrideLists {
       const found = texts.includes(search) ? exact : others;
       if (level && found.length < limit && texts.some((text) => text?.includes(search))) found.push(level);
       if (search === '' && others.length === limit) break;
-      const pause = pace.giveWay();
+      const pause = pace.step();
       if (pause) await pause;
     }
     return [...exact, ...others].slice(0, limit);

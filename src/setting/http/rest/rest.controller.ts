@@ -50,7 +50,13 @@ export function createRestController(path: string): Type {
 
       const caller = await this.authenticator.admit(request, operation.privilege, operation.byLevel);
       const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
-      const answer = await claim.during(() => this.handle(id, { request, reply, caller, room: claim }));
+      const release = claim.keep();
+      let answer: Streamed | undefined;
+      try {
+        answer = await this.handle(id, { request, reply, caller, room: claim });
+      } finally {
+        release();
+      }
       if (answer) await sendPieces(reply, answer.pieces);
     }
 

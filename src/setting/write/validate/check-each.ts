@@ -49,7 +49,7 @@ export async function checkEach(validation: PlanValidation): Promise<void> {
       for (const finding of await validation.run(calls, step.level)) validation.add(violationOf(place, finding));
     }
     options.onProgress?.(index + 1, steps.length);
-    const pause = deadline.giveWay();
+    const pause = deadline.step();
     if (pause) await pause;
   }
 }
