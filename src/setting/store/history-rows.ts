@@ -86,15 +86,17 @@ function newestIn({ history, column, level, locked }: RowStore, byName: boolean,
   const renamedLater = (condition: string): string =>
     `EXISTS (SELECT FROM ${history} r WHERE r.domain_id = $1 AND r.row_id = h.row_id AND r.revision > h.revision
              AND r.previous_name IS NOT NULL AND ${condition} OFFSET 0)`;
+  // Statistics that lag behind a domain's growth would make PostgreSQL read all of its entries and sort them. It cannot see into the
+  // two sub-selects, so it expects an average domain and plans for a quick first row. The outer limit keeps the cost too low for JIT.
   const newest = (condition: string, order = ''): string =>
-    `(SELECT domain_id, revision, position, action, ${level} AS level, name, previous_name, before_value, after_value,
+    `(SELECT * FROM (SELECT domain_id, revision, position, action, ${level} AS level, name, previous_name, before_value, after_value,
              nullif(${locked('after_locked')}, ${locked('before_locked')}) AS locked,
              coalesce(before_sealed, after_sealed) IS NOT NULL OR name = ANY ($8) OR coalesce(previous_name, name) = ANY ($8)
                OR ${renamedLater('(r.after_sealed IS NOT NULL OR r.name = ANY ($8))')} AS secret
       FROM ${history} h
-      WHERE domain_id = $1 AND ${condition}
+      WHERE domain_id = (SELECT $1) AND ${condition}
         AND name <> ALL ($4) AND coalesce(previous_name, name) <> ALL ($4) AND NOT ${renamedLater('r.name = ANY ($4)')}
-      ORDER BY ${order} revision DESC, position DESC LIMIT $7 + 1)`;
+      ORDER BY ${order} revision DESC, position DESC LIMIT (SELECT $7 + 1)) AS newest LIMIT $7 + 1)`;
   // Written as a range and not with "=". PostgreSQL could otherwise walk back through the whole history, expecting to meet a match soon.
   const keyed = (key: string, value: string, condition: string): string =>
     newest(
@@ -104,12 +106,14 @@ function newestIn({ history, column, level, locked }: RowStore, byName: boolean,
 
   const earlier = '(revision, position) < ($5, $6)';
   if (!byName && !byLevel) return [newest(earlier)];
-  const renamedRows = `ARRAY(SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name IS NOT NULL AND $2 IN (name, previous_name))`;
+  // `|| ''` and `+ 0` keep PostgreSQL off an index that would lead through all entries of the name, or of the domain.
+  const renames = `SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name IS NOT NULL AND $2 IN (name || '', previous_name)`;
+  const wasRenamed = `row_id = ANY (ARRAY(${renames}))`;
   if (byLevel)
-    return [keyed(column, '$3', `${column} <> '' ${byName ? `AND (name = $2 OR row_id = ANY (${renamedRows}))` : ''}`)];
-  // The second query finds the entries of renamed rows under their other names. "+ 0" keeps it off the primary key.
+    return [keyed(column, '$3', `${column} <> '' ${byName ? `AND (name || '' = $2 OR ${wasRenamed})` : ''}`)];
+  // The second query finds the entries of renamed rows under their other names.
   return [
     keyed('name', '$2', 'true'),
-    newest(`row_id = ANY (${renamedRows}) AND name <> $2 AND ${earlier}`, 'revision + 0 DESC,'),
+    newest(`EXISTS (${renames}) AND ${wasRenamed} AND name <> $2 AND ${earlier}`, 'revision + 0 DESC,'),
   ];
 }
