@@ -1,8 +1,7 @@
 import { execFile } from 'node:child_process';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { check, interleaved, project, range, startApplication, timed } from './support.mjs';
+import { check, interleaved, project, range, startApplication, startChild, timed } from './support.mjs';
 
 const readAll = (settings, definition, count) =>
   Promise.all(
@@ -41,26 +40,10 @@ export async function coldDomains({ createDatabase, fillDomains, report }) {
 }
 
 export async function idleInstance({ createDatabase, fillDomains, report }) {
-  const SECONDS = 20;
   const database = await createDatabase();
   await fillDomains(database, 10_000, 10);
-  const { app, settings, definitions } = await startApplication(database, {}, 10);
-  await readAll(settings, definitions[0], 10_000);
-  await sleep(10_000);
-  const start = process.cpuUsage();
-  await sleep(SECONDS * 1000);
-  const { user, system } = process.cpuUsage(start);
-  const { cache, ageMs } = settings.status();
-  check(cache.domains === 10_000 && ageMs < 1500, 'the cache is not full and fresh');
-  report(
-    'CPU a second of an idle instance with 10,000 domains',
-    (user + system) / 1000 / SECONDS,
-    ' ms',
-    'The target',
-    10,
-    { atMost: 1 },
-  );
-  await app.close();
+  const { cpuMs } = await startChild('idle-instance.mjs', [database, 10_000]);
+  report('CPU a second of an idle instance with 10,000 domains', cpuMs, ' ms', 'The target', 10, { atMost: 1 });
 }
 
 export async function cacheMixes({ createDatabase, report }) {

@@ -3,7 +3,7 @@ import { Deadline } from '../core/deadline';
 import { GLOBAL_ID } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { SettingStatus } from '../core/results';
-import { changedDomains } from '../store/changed-domains';
+import { changedDomains, KnownStamps } from '../store/changed-domains';
 import { lacksValues, type TableFacts } from '../store/completeness';
 import { Database } from '../store/database';
 import { IncompleteTablesError, unreachable } from '../store/database-errors';
@@ -30,6 +30,7 @@ export class ChangeFeed implements Freshness {
   /** The domains to load, each with the commit that was heard of, if one was. */
   private readonly due = new Map<string, Head | undefined>();
   private readonly loading = new Set<string>();
+  private readonly stamps = new KnownStamps();
   private polling: Promise<void> | undefined;
   private pollAgain = false;
   /** The last poll found the tables incomplete, as during a restore. */
@@ -150,7 +151,7 @@ export class ChangeFeed implements Freshness {
     const { global, loader } = this.cache;
     try {
       const { heads, globalStamp, facts } = await this.database.probe(async (session) => {
-        const found = await changedDomains(session, known);
+        const found = await changedDomains(session, this.stamps.setTo(known));
         await loader.names.follow(session, found.namesVersion);
         return found;
       });
