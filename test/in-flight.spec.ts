@@ -9,6 +9,7 @@ import { PLATFORMS, startHost } from './support/host';
 import { applyAll, drain, MiB, range, stall } from './support/large';
 import { upload } from './support/media';
 import { RestClient } from './support/rest';
+import { subscribe } from './support/socket';
 
 const manual = defineSetting({ name: 'manual', schema: s.file() });
 const tree = defineSetting({ name: 'tree', schema: s.json() });
@@ -141,7 +142,11 @@ it('refuses a list of far too many changes before it looks at any', async () => 
 });
 
 describe('event streams', () => {
-  const start = (limits: object) => startHost({ options: { rest: true, graphql: false, limits } });
+  const start = (limits: object) =>
+    startHost({
+      graphql: { subscriptions: { 'graphql-ws': true } },
+      options: { rest: true, connectionHeaders: ['x-identity'], limits },
+    });
   const open = (client: Client) => new RestClient(client).events();
 
   it('are limited for a caller', async () => {
@@ -162,6 +167,27 @@ describe('event streams', () => {
     await host.settings.set('a', '1', modest.identity);
     await expect.poll(() => [streams.map(({ ended }) => ended), late.events.length]).toEqual([[false, false, true], 1]);
     expect(streams[2]!.refusals[0].message).toContain('limits.streams');
+  });
+
+  it('count as several where their requests are long, and give all of that back', async () => {
+    const host = await start({ streams: 8, streamsPerCaller: 8 });
+    const [greedy, modest] = [host.client(), host.client()];
+    const ofNames = (count: number) =>
+      `subscription { settingsChanged(names: [${range(count)
+        .map((n) => `"n${n}"`)
+        .join()}]) { revision } }`;
+    const tooLong = subscribe(greedy, ofNames(2000));
+    await expect.poll(() => tooLong.errors[0]?.message).toContain('limits.streamsPerCaller');
+
+    let round = 0;
+    const long = subscribe(greedy, ofNames(250));
+    await expect
+      .poll(async () => (await host.settings.set('n1', `${round++}`, greedy.identity), long.events.length))
+      .toBeGreaterThan(0);
+    const statuses = [];
+    for (const _ of range(8)) statuses.push((await open(modest)).response.statusCode);
+    expect(statuses).toEqual(range(8).map(() => 200));
+    await expect.poll(() => long.errors[0]?.message).toContain('limits.streams');
   });
 
   it('end for a subscriber that reads nothing', async () => {

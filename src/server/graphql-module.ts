@@ -3,33 +3,30 @@ import type { DynamicModule } from '@nestjs/common';
 import { GraphQLModule } from '@nestjs/graphql';
 import {
   type DocumentNode,
-  type GraphQLError,
   type GraphQLSchema,
   NoSchemaIntrospectionCustomRule,
-  parse,
   specifiedRules,
   validate,
 } from 'graphql';
-import { WebSocketServer } from 'ws';
 import type { Environment } from './environment';
 import { LargeExchanges, stringifyResult } from './large-exchanges';
 import { queryLimits } from './query-limits';
+import type { SubscribePayload } from './socket-messages';
+import { type SocketContext, SocketServer } from './socket-server';
 
 /** The standalone server's API, with the same limits over HTTP and over a WebSocket. */
-export function graphqlModule({ limits: { bodyBytes }, serverLimits, production }: Environment): DynamicModule {
+export function graphqlModule(environment: Environment): DynamicModule {
+  const { serverLimits, production } = environment;
   const parseOptions = { maxTokens: serverLimits.graphqlTokens };
   const limits = queryLimits(serverLimits);
   const rules = [...specifiedRules, limits, ...(production ? [NoSchemaIntrospectionCustomRule] : [])];
+  const sockets = new SocketServer(environment.limits, parseOptions);
   const socket = {
-    server: new WebSocketServer({ noServer: true, path: '/graphql', maxPayload: bodyBytes }),
+    server: sockets.server,
     validate: (schema: GraphQLSchema, document: DocumentNode) => validate(schema, document, rules),
-    onSubscribe(_context: unknown, _id: string, { query }: { query: string }): GraphQLError[] | undefined {
-      try {
-        return void parse(query, parseOptions);
-      } catch (error) {
-        return [error as GraphQLError];
-      }
-    },
+    onConnect: (context: SocketContext) => sockets.onConnect(context),
+    onSubscribe: (context: SocketContext, _id: string, payload: SubscribePayload) =>
+      sockets.onSubscribe(context, payload),
   };
   const module = GraphQLModule.forRoot<ApolloDriverConfig>({
     driver: ApolloDriver,
@@ -42,5 +39,8 @@ export function graphqlModule({ limits: { bodyBytes }, serverLimits, production 
     validationRules: [limits],
     subscriptions: { 'graphql-ws': socket },
   });
-  return { ...module, providers: [...(module.providers ?? []), LargeExchanges] };
+  return {
+    ...module,
+    providers: [...(module.providers ?? []), { provide: SocketServer, useValue: sockets }, LargeExchanges],
+  };
 }

@@ -4,7 +4,6 @@ import { Readable } from 'node:stream';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
-import { isRecord } from '../rules/objects';
 import { Authenticator } from '../setting/api/authenticator';
 import { Exchanges } from '../setting/api/exchanges';
 import { violationJson } from '../setting/api/json-answers';
@@ -13,10 +12,14 @@ import { type Claim, reserveBody } from '../setting/core/claim';
 import { inPieces, jsonParts, lengthAsJson } from '../setting/core/json-pieces';
 import { refuseFarTooMany } from '../setting/core/limits';
 import { SettingConfig } from '../setting/core/options';
+import type { SettingIdentifyInput } from '../setting/core/options.types';
 import type { SettingError } from '../setting/core/setting-error';
+import { identifyInputOf } from '../setting/graphql/identify-input';
 import { OperationClaims } from '../setting/graphql/operation-claims';
 import { hangUpSoon, type HttpReply } from '../setting/http/platform';
 import { chunksOf } from '../setting/http/unparsed-bodies';
+import { longestListOfObjects } from './long-lists';
+import { SocketServer } from './socket-server';
 
 // What a host must do for its own GraphQL server, done for the standalone one: a body is counted before it is read, and a long answer
 // is sent in pieces.
@@ -50,7 +53,11 @@ export class LargeExchanges implements OnModuleInit {
     @Inject(Exchanges) private readonly exchanges: Exchanges,
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
     @Inject(HttpAdapterHost) host: HttpAdapterHost,
+    @Inject(SocketServer) sockets: SocketServer,
   ) {
+    sockets.countMessages(async (connection) =>
+      exchanges.claim(await this.domainOf(identifyInputOf(connection, config)), undefined, undefined),
+    );
     const { limits } = config;
     // Only GraphQL's route gets the hooks, so that no other pays for them.
     (host.httpAdapter as FastifyAdapter).getInstance().addHook('onRoute', (route) => {
@@ -85,10 +92,13 @@ export class LargeExchanges implements OnModuleInit {
 
   private async reserve(request: IncomingMessage, response: ServerResponse, bytes: number): Promise<void> {
     const headers = request.headers as Record<string, string>;
-    const caller = await this.authenticator.callerOf({ request, headers }).catch(() => undefined);
-    const claim = this.exchanges.claim(caller?.domainId ?? STRANGERS, request, response);
+    const claim = this.exchanges.claim(await this.domainOf({ request, headers }), request, response);
     this.claims.set(request, claim);
     await reserveBody(claim, bytes);
+  }
+
+  private async domainOf(input: SettingIdentifyInput): Promise<string> {
+    return (await this.authenticator.callerOf(input).catch(() => undefined))?.domainId ?? STRANGERS;
   }
 }
 
@@ -106,15 +116,4 @@ function refuse(request: IncomingMessage, reply: Pick<HttpReply, 'status' | 'hea
   reply
     .status(error.getStatus())
     .send({ errors: [{ message, extensions: { code, violations: violations.map(violationJson) } }] });
-}
-
-/** graphql-js would take seconds to check each of them, before the write could refuse them all. */
-function longestListOfObjects(body: unknown): number {
-  const { variables } = (body ?? {}) as { variables?: unknown };
-  const lengthOf = (value: unknown): number =>
-    Array.isArray(value) && typeof value[0] === 'object' ? value.length : 0;
-  return Object.values(isRecord(variables) ? variables : {}).reduce(
-    (most: number, value) => Math.max(most, lengthOf(value)),
-    0,
-  );
 }

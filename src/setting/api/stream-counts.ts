@@ -4,6 +4,16 @@ import { FairSlots } from '../core/fair-slots';
 import { limitError, type SettingLimits } from '../core/limits';
 import { unavailable } from '../store/database-errors';
 
+/** A stream counts once for each so many bytes that its request keeps in memory. */
+const BYTES_PER_SLOT = 16 * 1024;
+
+export interface StreamOwner {
+  caller: Caller;
+  connection: object;
+  /** What the stream's request keeps in memory for as long as it is open. */
+  bytes: number;
+}
+
 /** Holds the open event streams to their limits: for a connection, for a caller and for the process. */
 export class StreamCounts {
   private readonly byConnection = new WeakMap<object, number>();
@@ -17,34 +27,45 @@ export class StreamCounts {
   }
 
   /** @throws SettingError if the caller may open no further stream */
-  requireRoom(caller: Caller, connection: object): void {
+  requireRoom({ caller, connection, bytes }: StreamOwner): void {
     const { limits } = this;
     if ((this.byConnection.get(connection) ?? 0) >= limits.subscriptionsPerConnection)
       throw limitError(limits, 'subscriptionsPerConnection', 'A connection', 'subscriptions');
-    if ((this.byCaller.get(callerKey(caller)) ?? 0) >= limits.streamsPerCaller)
-      throw limitError(limits, 'streamsPerCaller', 'A user', 'open event streams');
+    if ((this.byCaller.get(callerKey(caller)) ?? 0) + slotsFor(bytes) > limits.streamsPerCaller)
+      throw limitError(
+        limits,
+        'streamsPerCaller',
+        'A user',
+        'open event streams, of which a long request counts as several',
+      );
     this.slots.makeRoom(caller.domainId);
   }
 
   /** Counts one stream for as long as it is subscribed to. It fails if there is no room, or when another domain needs the slot. */
-  hold(caller: Caller, connection: object): Observable<never> {
-    const count = (change: number): void => {
-      const [key, own] = [callerKey(caller), (this.byCaller.get(callerKey(caller)) ?? 0) + change];
+  hold(owner: StreamOwner): Observable<never> {
+    const { caller, connection } = owner;
+    const slots = slotsFor(owner.bytes);
+    const count = (sign: 1 | -1): void => {
+      const [key, own] = [callerKey(caller), (this.byCaller.get(callerKey(caller)) ?? 0) + sign * slots];
       if (own > 0) this.byCaller.set(key, own);
       else this.byCaller.delete(key);
-      this.byConnection.set(connection, (this.byConnection.get(connection) ?? 0) + change);
+      this.byConnection.set(connection, (this.byConnection.get(connection) ?? 0) + sign);
     };
     return new Observable((subscriber) => {
-      this.requireRoom(caller, connection);
-      const holder = { expire: (reason: Error): void => subscriber.error(reason) };
-      this.slots.take(caller.domainId, holder);
+      this.requireRoom(owner);
       count(1);
-      return () => {
-        this.slots.leave(caller.domainId, holder);
-        count(-1);
-      };
+      subscriber.add(() => count(-1));
+      for (let n = 0; n < slots; n++) {
+        const holder = { expire: (reason: Error): void => subscriber.error(reason) };
+        this.slots.take(caller.domainId, holder);
+        subscriber.add(() => this.slots.leave(caller.domainId, holder));
+      }
     });
   }
+}
+
+function slotsFor(bytes: number): number {
+  return Math.max(1, Math.ceil(bytes / BYTES_PER_SLOT));
 }
 
 /** An id cannot hold NUL. */

@@ -3,6 +3,7 @@ import { catchError, map, NEVER, type Observable, takeUntil, timer } from 'rxjs'
 import { ByteBudget } from '../core/byte-budget';
 import type { Caller } from '../core/caller';
 import { Claim } from '../core/claim';
+import { heapBytesOf } from '../core/heap';
 import { lengthAsJson } from '../core/json-pieces';
 import type { Level } from '../core/level';
 import { toSettingError } from '../core/log';
@@ -26,6 +27,8 @@ export interface SubscriptionRequest {
   /** Without it, all that the caller can reach, and the levels of its `mySettings`. */
   level?: Level;
   names?: readonly string[] | null;
+  /** What the API keeps in memory of the request, beside the names. */
+  requestBytes?: number;
   /** Closes the connection of a subscriber that has stopped reading. */
   onStall?(this: void): void;
   /** Converts the error that ends the stream to the form that its API needs. */
@@ -52,12 +55,14 @@ export class Subscriptions {
   /** Rejects if the caller cannot subscribe now. Otherwise it gives the function that starts the stream. */
   async admit(
     caller: Caller,
-    { connection, level, names, onStall, toError = (error) => error }: SubscriptionRequest,
+    { connection, level, names, requestBytes = 0, onStall, toError = (error) => error }: SubscriptionRequest,
   ): Promise<() => ChangeStream> {
     const view = this.effective.viewOf(caller, level ?? (caller.partnerDomain ? 'mine' : undefined));
     const { domainId } = view.caller;
     await this.cache.get(domainId);
-    this.counts.requireRoom(caller, connection);
+    // The names are held twice: in the request, and as a set.
+    const owner = { caller, connection, bytes: requestBytes + 2 * heapBytesOf(names) };
+    this.counts.requireRoom(owner);
 
     const wanted = names && new Set(names);
     const converted = (error: unknown): never => {
@@ -65,7 +70,7 @@ export class Subscriptions {
     };
     const states = this.cache
       .observe(domainId)
-      .pipe(takeUntil(expiry(caller)), takeUntil(this.counts.hold(caller, connection)), catchError(converted));
+      .pipe(takeUntil(expiry(caller)), takeUntil(this.counts.hold(owner)), catchError(converted));
     const report = (before: DomainState, after: DomainState): Promise<Report> =>
       this.inTurn(domainId, async (pace) => {
         const changed = await changedNames([before, after], view, this.values, pace);

@@ -4,6 +4,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import type { SettingsChanged } from '../api/change-stream';
 import { Subscriptions } from '../api/subscriptions';
 import type { Caller } from '../core/caller';
+import { heapBytesOf } from '../core/heap';
 import { type LevelInput, requestedLevel } from '../core/requested-level';
 import { CurrentCaller, LevelQueryGuard } from './access.guard';
 import { connectionOf } from './context-copier';
@@ -13,6 +14,9 @@ import { FieldInfo, OperationContext } from './own-arguments';
 import { SettingGraphQLError } from './setting-error.filter';
 import { SettingResolver } from './setting-resolver.decorator';
 import { Model } from './shared.models';
+
+/** The memory of one token of a parsed query, with its node. */
+const TOKEN_BYTES = 300;
 
 @Model('SettingsChanged')
 class SettingsChangedModel implements SettingsChanged {
@@ -41,11 +45,20 @@ export class ChangesResolver {
         connection: connectionOf(context),
         level: requestedLevel(undefined, level),
         names,
+        requestBytes: bytesOfOperation(info),
         onStall: () => requestOf(context)?.socket.destroy(),
         toError: (error) => new SettingGraphQLError(error, info),
       }),
     );
   }
+}
+
+/** The query, as text and parsed, and its variables. */
+function bytesOfOperation({ operation: { loc }, variableValues }: GraphQLResolveInfo): number {
+  let tokens = 0;
+  for (let token = loc?.startToken ?? null; token; token = token.next) tokens++;
+  for (let token = loc?.startToken.prev; token; token = token.prev) tokens++;
+  return tokens * TOKEN_BYTES + 2 * heapBytesOf(loc?.source.body) + heapBytesOf(variableValues);
 }
 
 /**

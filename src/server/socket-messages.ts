@@ -1,0 +1,108 @@
+import type { IncomingMessage } from 'node:http';
+import { type DocumentNode, getOperationAST, GraphQLError, OperationTypeNode } from 'graphql';
+import type { WebSocket } from 'ws';
+import { ORDINARY_BYTES } from '../setting/core/byte-budget';
+import type { Claim } from '../setting/core/claim';
+import { lengthAsJson } from '../setting/core/json-pieces';
+import type { SettingLimits } from '../setting/core/limits';
+
+/** WebSocket close codes. */
+const TOO_BIG = 1009;
+const TRY_AGAIN_LATER = 1013;
+/** A refused client has this long to read the reason. */
+const CLOSING_MS = 2000;
+/** What a client's ping or pong has beside its data. */
+const CONTROL_FRAME_BYTES = 6;
+/** A subscription's message may have this much beside its query and the variables that it declares. */
+const SPARE_BYTES = 4096;
+/** JSON may spell one character with so many. */
+const LONGEST_ESCAPE = 6;
+
+type ConnectionParameters = Record<string, unknown>;
+
+export interface SubscribePayload {
+  query: string;
+  operationName?: string | null;
+  variables?: ConnectionParameters | null;
+}
+
+/** Bounds the memory of one WebSocket's messages. A large one is read only once it has room in the budget of bytes in flight. */
+export class SocketMessages {
+  /** The client's connection parameters, once it has sent them. */
+  parameters: ConnectionParameters | undefined;
+  private lastMessageBytes = 0;
+  private arrivedBytes = 0;
+  /** Set while a large message arrives. */
+  private large: { end(): void; stall?: NodeJS.Timeout } | undefined;
+
+  constructor(
+    private readonly socket: WebSocket,
+    { socket: connection }: IncomingMessage,
+    private readonly limits: Required<SettingLimits>,
+    private readonly claimFor: (parameters: ConnectionParameters) => Promise<Claim>,
+  ) {
+    // ws reads each chunk between these two listeners, and takes off what it has completed.
+    connection.prependListener('data', (chunk: Buffer) => (this.arrivedBytes += chunk.length));
+    connection.on('data', () => this.afterChunk());
+    const onControlFrame = (data: Buffer): void => void (this.arrivedBytes -= data.length + CONTROL_FRAME_BYTES);
+    socket.on('ping', onControlFrame).on('pong', onControlFrame);
+    socket.prependListener('message', (data: Buffer) => {
+      [this.lastMessageBytes, this.arrivedBytes] = [data.length, 0];
+      this.large?.end();
+    });
+    socket.once('close', () => this.large?.end());
+  }
+
+  /** graphql-ws keeps a subscription's whole message until it ends, and the module can count only the part that it sees. */
+  requireNoPadding(document: DocumentNode, { query, operationName, variables }: SubscribePayload): void {
+    const operation = getOperationAST(document, operationName);
+    if (operation?.operation !== OperationTypeNode.SUBSCRIPTION) return;
+    const declared = operation.variableDefinitions?.map(({ variable }) => variables?.[variable.name.value]);
+    if (this.lastMessageBytes > SPARE_BYTES + LONGEST_ESCAPE * (query.length + lengthAsJson(declared)))
+      throw new GraphQLError('The message of this subscription is far longer than its query and variables need.');
+  }
+
+  private afterChunk(): void {
+    if (this.large) return void this.large.stall?.refresh();
+    if (this.arrivedBytes <= ORDINARY_BYTES) return;
+    if (this.parameters) return void this.admitLarge(this.parameters);
+    this.refuse(TOO_BIG, 'The connection parameters are too long.');
+  }
+
+  private async admitLarge(parameters: ConnectionParameters): Promise<void> {
+    const { socket, limits } = this;
+    const whole = setTimeout(() => socket.terminate(), limits.uploadTimeoutMs);
+    let release: (() => void) | undefined;
+    const large: NonNullable<SocketMessages['large']> = (this.large = {
+      end: () => {
+        clearTimeout(whole);
+        clearTimeout(large.stall);
+        release?.();
+        this.large = undefined;
+        socket.resume();
+      },
+    });
+    socket.pause();
+    try {
+      const claim = await this.claimFor(parameters);
+      // Its length is not known yet, so it counts as the largest.
+      await claim.during(async () => {
+        await claim.reserve(limits.bodyBytes, { streamed: true });
+        if (this.large !== large) return;
+        release = claim.keep();
+        large.stall = setTimeout(() => socket.terminate(), limits.stallTimeoutMs);
+        socket.resume();
+      });
+    } catch {
+      if (this.large === large)
+        this.refuse(TRY_AGAIN_LATER, 'Too many large messages are under way (limits.inFlightBytes).');
+    }
+  }
+
+  /** It reads no more, as ws would gather the rest of the message while it waits for the client to close. */
+  private refuse(code: number, reason: string): void {
+    this.socket.pause();
+    this.socket.close(code, reason);
+    setTimeout(() => this.socket.terminate(), CLOSING_MS).unref();
+  }
+}
