@@ -4,19 +4,23 @@ import { precisionLoss } from './precision';
 export interface JsonSize {
   depth: number;
   containers: number;
+  /** About the number of values, at any depth. */
+  commas: number;
   /** The most items in a list that stands directly in the outermost value. */
   longestList: number;
 }
 
 /** Measured on the text, so that nothing is built for JSON that will be refused. */
 export function measureJson(text: string): JsonSize {
-  const size = { depth: 0, containers: 0, longestList: 0 };
+  const size = { depth: 0, containers: 0, commas: 0, longestList: 0 };
   let [depth, items] = [0, 0];
   for (let at = 0; at < text.length; at++) {
     const character = text[at];
     if (character === '"') at = endOfString(text, at) - 1;
-    else if (character === ',' && depth === 2 && items > 0) size.longestList = Math.max(size.longestList, ++items);
-    else if (character === ']' || character === '}') depth--;
+    else if (character === ',') {
+      size.commas++;
+      if (depth === 2 && items > 0) size.longestList = Math.max(size.longestList, ++items);
+    } else if (character === ']' || character === '}') depth--;
     else if (character === '[' || character === '{') {
       size.containers++;
       size.depth = Math.max(size.depth, ++depth);

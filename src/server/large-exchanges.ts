@@ -1,16 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
+import { measureJson } from '../rules/json-text';
 import { Authenticator } from '../setting/api/authenticator';
 import { Exchanges } from '../setting/api/exchanges';
 import { violationJson } from '../setting/api/json-answers';
 import { ORDINARY_BYTES } from '../setting/core/byte-budget';
 import { type Claim, reserveBody } from '../setting/core/claim';
 import { inPieces, jsonParts, lengthAsJson } from '../setting/core/json-pieces';
-import { refuseFarTooMany } from '../setting/core/limits';
+import { refuseFarTooMany, refuseTooManyParts } from '../setting/core/limits';
 import { SettingConfig } from '../setting/core/options';
 import type { SettingIdentifyInput } from '../setting/core/options.types';
 import type { SettingError } from '../setting/core/setting-error';
@@ -48,7 +50,7 @@ export class LargeExchanges implements OnModuleInit {
 
   /** The hooks are added here, before Apollo adds its route. */
   constructor(
-    @Inject(SettingConfig) config: SettingConfig,
+    @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Authenticator) private readonly authenticator: Authenticator,
     @Inject(Exchanges) private readonly exchanges: Exchanges,
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
@@ -66,11 +68,8 @@ export class LargeExchanges implements OnModuleInit {
         const { 'content-length': stated = 0, 'transfer-encoding': chunked } = request.headers;
         if (!chunked && (Number(stated) <= ORDINARY_BYTES || Number(stated) > limits.bodyBytes))
           return done(null, payload);
-        const reserve = (bytes: number): Promise<void> => this.reserve(request.raw, reply.raw, bytes);
-        const arrival = { timeoutMs: limits.uploadTimeoutMs, most: limits.bodyBytes, reserve };
-        if (chunked) return done(null, Readable.from(chunksOf(request.raw, arrival), { objectMode: false }));
-        reserve(Number(stated)).then(
-          () => done(null, payload),
+        this.readLarge(request.raw, reply.raw).then(
+          (body) => done(null, Readable.from([body], { objectMode: false })),
           (error: SettingError) => refuse(request.raw, reply, error),
         );
       };
@@ -88,6 +87,27 @@ export class LargeExchanges implements OnModuleInit {
 
   onModuleInit(): void {
     this.moduleRef.get(OperationClaims, { strict: false }).ofServer = (request) => this.claims.get(request);
+  }
+
+  /** It stops once a body is past the limit, which Fastify then refuses. */
+  private async readLarge(request: IncomingMessage, response: ServerResponse): Promise<Buffer> {
+    const { limits } = this.config;
+    const reserve = (bytes: number): Promise<void> => this.reserve(request, response, bytes);
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    for await (const chunk of chunksOf(request, {
+      timeoutMs: limits.uploadTimeoutMs,
+      most: limits.bodyBytes,
+      reserve,
+    })) {
+      chunks.push(chunk);
+      if ((bytes += chunk.length) > limits.bodyBytes) break;
+    }
+    const body = Buffer.concat(chunks);
+    refuseTooManyParts(measureJson(body.toString('latin1')), limits);
+    // Measuring it has taken a turn of the event loop, and parsing it will take another.
+    await setImmediate();
+    return body;
   }
 
   private async reserve(request: IncomingMessage, response: ServerResponse, bytes: number): Promise<void> {

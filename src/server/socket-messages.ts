@@ -1,10 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import { type DocumentNode, getOperationAST, GraphQLError, OperationTypeNode } from 'graphql';
 import type { WebSocket } from 'ws';
+import { measureJson } from '../rules/json-text';
 import { ORDINARY_BYTES } from '../setting/core/byte-budget';
 import type { Claim } from '../setting/core/claim';
 import { lengthAsJson } from '../setting/core/json-pieces';
-import type { SettingLimits } from '../setting/core/limits';
+import { refuseTooManyParts, type SettingLimits } from '../setting/core/limits';
 
 /** WebSocket close codes. */
 const TOO_BIG = 1009;
@@ -49,6 +50,7 @@ export class SocketMessages {
     socket.prependListener('message', (data: Buffer) => {
       [this.lastMessageBytes, this.arrivedBytes] = [data.length, 0];
       this.large?.end();
+      if (data.length > ORDINARY_BYTES) this.checkParts(data);
     });
     socket.once('close', () => this.large?.end());
   }
@@ -60,6 +62,16 @@ export class SocketMessages {
     const declared = operation.variableDefinitions?.map(({ variable }) => variables?.[variable.name.value]);
     if (this.lastMessageBytes > SPARE_BYTES + LONGEST_ESCAPE * (query.length + lengthAsJson(declared)))
       throw new GraphQLError('The message of this subscription is far longer than its query and variables need.');
+  }
+
+  private checkParts(message: Buffer): void {
+    try {
+      refuseTooManyParts(measureJson(message.toString('latin1')), this.limits);
+    } catch (error) {
+      this.socket.close(TOO_BIG, (error as Error).message);
+      // graphql-ws gets the message next, and must find nothing to parse.
+      message.fill(0);
+    }
   }
 
   private afterChunk(): void {

@@ -149,3 +149,18 @@ it('refuses 600,000 changes over both APIs', async () => {
   const { status, text } = await request(api('')).post('/changes').set(small.headers).send({ changes });
   expect([status, text]).toEqual([400, expect.stringContaining('limits.changesPerWrite')]);
 });
+
+it.each([
+  ['/graphql', '{"query":"{ settingRevision }","extensions":{"unused":[', '{}', ']}}'],
+  [
+    '/graphql',
+    '{"query":"query ($n: [String!]) { effectiveSettings(names: $n) { name } }","variables":{"n":[',
+    '""',
+    ']}}',
+  ],
+  ['/settings/api/revert', '{"toRevision":0,"names":[', '""', ']}'],
+])('refuses five million small values at %s before it parses them', async (path, start, item, end) => {
+  const body = start + Array(5_000_000).fill(item).join() + end;
+  const { status, text } = await request(server.url).post(path).set(small.headers).type('json').send(body);
+  expect([status, text]).toEqual([400, expect.stringContaining('at most 500000 values, lists and objects')]);
+});

@@ -103,7 +103,7 @@ it('does not take pings for a long message', LONG, async () => {
   expect(await ask(operation('{ settingRevision }', {}))).toContain('settingRevision');
 });
 
-it('refuses 600,000 changes before it looks at any', async () => {
-  const changes = range(600_000).map(() => ({ name: 1 }));
+it.each([100_000, 5_000_000])('refuses %i changes before it looks at any', async (count) => {
+  const changes = Array(count).fill({});
   expect(await (await open(heavy.headers)).ask(operation(APPLY, { changes }))).toContain('limits.changesPerWrite');
 });

@@ -1,3 +1,4 @@
+import type { JsonSize } from '../../rules/json-text';
 import { DEFAULT_JSON_DEPTH } from '../../rules/read-value';
 import { SettingError } from './setting-error';
 import { type Finding, violationAt } from './violation';
@@ -137,6 +138,24 @@ export function limitError(...parameters: Parameters<typeof overLimit>): Setting
 export function refuseFarTooMany(changes: number, limits: SettingLimits): void {
   if (changes > 2 * Math.max(limits.changesPerWrite, DEFAULT_LIMITS.changesPerWrite))
     throw limitError(limits, 'changesPerWrite', 'A write', 'changes');
+}
+
+/** A generous count of one change's fields, with those of its level. */
+const PARTS_PER_CHANGE = 15;
+
+/**
+ * Refuses JSON of very many small values before it is parsed, as those take far more memory and time than their text.
+ * @param spare - For a route that takes a value as JSON.
+ */
+export function refuseTooManyParts({ containers, commas }: JsonSize, limits: SettingLimits, spare = 0): void {
+  const atLeastDefault = (limit: 'changesPerWrite' | 'domainRows'): number =>
+    Math.max(limits[limit], DEFAULT_LIMITS[limit]);
+  const most = 2 * (PARTS_PER_CHANGE * atLeastDefault('changesPerWrite') + atLeastDefault('domainRows')) + spare;
+  if (containers + commas <= most) return;
+  throw new SettingError(
+    'BAD_USER_INPUT',
+    `A request may have at most ${most} values, lists and objects (limits.changesPerWrite).`,
+  );
 }
 
 const LONGEST_PAGE = 1000;

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { losesInParsing, measureJson, walkJson } from '../../../rules/json-text';
 import { reserveBody, type Room } from '../../core/claim';
-import { limitError, refuseFarTooMany, type SettingLimits } from '../../core/limits';
+import { limitError, refuseFarTooMany, refuseTooManyParts, type SettingLimits } from '../../core/limits';
 import type { JsonSchema } from '../openapi/json-schema';
 import { type HttpRequest, rawOf } from '../platform';
 import { chunksOf, contentTypeOf } from '../unparsed-bodies';
@@ -40,13 +40,10 @@ export async function readBody(
   // Each step takes tens of milliseconds for a large body.
   const pause = (): Promise<void> | undefined => (text.length > LARGE_BODY ? setImmediate() : undefined);
   await pause();
-  const { containers, longestList } = measureJson(text);
-  if (schema.properties?.changes) refuseFarTooMany(longestList, limits);
-  // Empty objects take far more memory than their text.
-  if (containers > limits.valueBytes + limits.changesPerWrite) {
-    throw badRequest('The body has more lists and objects than any write can have.');
-  }
-  await room.reserve(containers * CONTAINER_BYTES, { streamed: true });
+  const size = measureJson(text);
+  if (schema.properties?.changes) refuseFarTooMany(size.longestList, limits);
+  refuseTooManyParts(size, limits, schema.properties?.typedValue ? limits.valueBytes : 0);
+  await room.reserve(size.containers * CONTAINER_BYTES, { streamed: true });
   await pause();
   let fields: unknown;
   try {
