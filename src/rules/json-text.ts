@@ -10,11 +10,14 @@ export interface JsonSize {
   longestList: number;
 }
 
-/** Measured on the text, so that nothing is built for JSON that will be refused. */
-export function measureJson(text: string): JsonSize {
+/**
+ * Measured on the text, so that nothing is built for JSON that will be refused.
+ * @param mostParts - It stops once it has met more containers and commas than this.
+ */
+export function measureJson(text: string, mostParts = Infinity): JsonSize {
   const size = { depth: 0, containers: 0, commas: 0, longestList: 0 };
   let [depth, items] = [0, 0];
-  for (let at = 0; at < text.length; at++) {
+  for (let at = 0; at < text.length && size.containers + size.commas <= mostParts; at++) {
     const character = text[at];
     if (character === '"') at = endOfString(text, at) - 1;
     else if (character === ',') {
@@ -56,6 +59,12 @@ interface Container {
 
 /** Visits each value of valid JSON, a container after its parts. */
 export function walkJson(text: string, visit: (part: JsonPart) => void): void {
+  const steps = walkJsonInSteps(text, visit);
+  while (!steps.next().done);
+}
+
+/** Like `walkJson`, for a caller that pauses: it yields after each value. */
+export function* walkJsonInSteps(text: string, visit: (part: JsonPart) => void): Generator<void> {
   const tokens = /[[\]{}"]|[\w.+-]+/g;
   const open: Container[] = [];
   const path: string[] = [];
@@ -83,6 +92,7 @@ export function walkJson(text: string, visit: (part: JsonPart) => void): void {
     const end = tokens.lastIndex;
     visit({ path, source: text.slice(start, end), end, repeated: parent?.repeated ?? false });
     path.pop();
+    yield;
   }
 }
 

@@ -5,14 +5,13 @@ import { setImmediate } from 'node:timers/promises';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
-import { measureJson } from '../rules/json-text';
 import { Authenticator } from '../setting/api/authenticator';
 import { Exchanges } from '../setting/api/exchanges';
 import { violationJson } from '../setting/api/json-answers';
 import { ORDINARY_BYTES } from '../setting/core/byte-budget';
 import { type Claim, reserveBody } from '../setting/core/claim';
 import { inPieces, jsonParts, lengthAsJson } from '../setting/core/json-pieces';
-import { refuseFarTooMany, refuseTooManyParts } from '../setting/core/limits';
+import { measureRequest, refuseFarTooMany } from '../setting/core/limits';
 import { SettingConfig } from '../setting/core/options';
 import type { SettingIdentifyInput } from '../setting/core/options.types';
 import type { SettingError } from '../setting/core/setting-error';
@@ -104,7 +103,7 @@ export class LargeExchanges implements OnModuleInit {
       if ((bytes += chunk.length) > limits.bodyBytes) break;
     }
     const body = Buffer.concat(chunks);
-    refuseTooManyParts(measureJson(body.toString('latin1')), limits);
+    measureRequest(body.toString('latin1'), limits);
     // Measuring it has taken a turn of the event loop, and parsing it will take another.
     await setImmediate();
     return body;

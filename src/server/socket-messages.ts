@@ -1,11 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { type DocumentNode, getOperationAST, GraphQLError, OperationTypeNode } from 'graphql';
 import type { WebSocket } from 'ws';
-import { measureJson } from '../rules/json-text';
 import { ORDINARY_BYTES } from '../setting/core/byte-budget';
 import type { Claim } from '../setting/core/claim';
 import { lengthAsJson } from '../setting/core/json-pieces';
-import { refuseTooManyParts, type SettingLimits } from '../setting/core/limits';
+import { measureRequest, type SettingLimits } from '../setting/core/limits';
 
 /** WebSocket close codes. */
 const TOO_BIG = 1009;
@@ -66,7 +65,7 @@ export class SocketMessages {
 
   private checkParts(message: Buffer): void {
     try {
-      refuseTooManyParts(measureJson(message.toString('latin1')), this.limits);
+      measureRequest(message.toString('latin1'), this.limits);
     } catch (error) {
       this.socket.close(TOO_BIG, (error as Error).message);
       // graphql-ws gets the message next, and must find nothing to parse.

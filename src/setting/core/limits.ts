@@ -1,4 +1,4 @@
-import type { JsonSize } from '../../rules/json-text';
+import { type JsonSize, measureJson } from '../../rules/json-text';
 import { DEFAULT_JSON_DEPTH } from '../../rules/read-value';
 import { SettingError } from './setting-error';
 import { type Finding, violationAt } from './violation';
@@ -147,11 +147,12 @@ const PARTS_PER_CHANGE = 15;
  * Refuses JSON of very many small values before it is parsed, as those take far more memory and time than their text.
  * @param spare - For a route that takes a value as JSON.
  */
-export function refuseTooManyParts({ containers, commas }: JsonSize, limits: SettingLimits, spare = 0): void {
+export function measureRequest(text: string, limits: SettingLimits, spare = 0): JsonSize {
   const atLeastDefault = (limit: 'changesPerWrite' | 'domainRows'): number =>
     Math.max(limits[limit], DEFAULT_LIMITS[limit]);
   const most = 2 * (PARTS_PER_CHANGE * atLeastDefault('changesPerWrite') + atLeastDefault('domainRows')) + spare;
-  if (containers + commas <= most) return;
+  const size = measureJson(text, most);
+  if (size.containers + size.commas <= most) return size;
   throw new SettingError(
     'BAD_USER_INPUT',
     `A request may have at most ${most} values, lists and objects (limits.changesPerWrite).`,

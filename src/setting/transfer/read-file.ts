@@ -32,9 +32,10 @@ async function readText(fileName: string, bytes: Buffer, limits: SettingLimits):
   const { text: whole, warning } = decodeText(bytes);
   const text = whole.replace(/^\ufeff+/, '');
   if (text.trim() === '') throw badFile('The file is empty.');
+  await setImmediate();
   const json = /\.json$/i.test(fileName) || (!/\.[ct]sv$/i.test(fileName) && /^\s*[[{]/.test(text));
   const file = json
-    ? readJson(text, limits.changesPerWrite, limits.jsonDepth)
+    ? await readJson(text, limits.changesPerWrite, limits.jsonDepth)
     : await readCsv(text, limits.changesPerWrite);
   return warning ? { ...file, warnings: [warning, ...file.warnings] } : file;
 }

@@ -1,18 +1,22 @@
 import { visit } from 'jsonc-parser';
-import { endOfString, measureJson, walkJson } from '../../rules/json-text';
+import { endOfString, measureJson, walkJsonInSteps } from '../../rules/json-text';
 import { isRecord } from '../../rules/objects';
+import { Pace } from '../core/pace';
 import type { Cell } from './cells/cell';
 import { badFile, type Entry, type ParsedFile } from './entry';
 import { columnOf, unknownColumns } from './read-table';
 
 /** A list of objects, alone or as `settings`. An entry's row is its place in the list, from 1. */
-export function readJson(text: string, maxRows: number, jsonDepth: number): ParsedFile {
+export async function readJson(text: string, maxRows: number, jsonDepth: number): Promise<ParsedFile> {
+  const pace = new Pace();
   const { containers, depth } = measureJson(text);
+  await pace.giveWay();
   // A million empty objects take far more memory than their text.
   if (containers > 20 * maxRows)
     throw badFile(`The file has too many entries. A write may have ${maxRows} (limits.changesPerWrite).`);
   if (depth > jsonDepth + 3) throw badFile(`A value may be nested at most ${jsonDepth} deep (limits.jsonDepth).`);
   const content = parseJson(text);
+  await pace.giveWay();
   const list = isRecord(content) ? content.settings : content;
   if (!Array.isArray(list)) throw badFile('The file must hold a list such as [{ "name": "…", "value": "…" }].');
 
@@ -20,15 +24,15 @@ export function readJson(text: string, maxRows: number, jsonDepth: number): Pars
     row: n + 1,
     problem: isRecord(item) ? undefined : 'This entry is not an object.',
   }));
-  const keys = readFields(text, entries, list !== content);
+  const keys = await readFields(text, entries, list !== content, pace);
   for (const entry of entries) if (entry.value === undefined) entry.problem ??= 'This entry has no "value".';
   return { entries, format: 'json', ...unknownColumns([...keys]) };
 }
 
 /** Fills in the entries from the text, as `JSON.parse` drops digits and repeated keys. Gives the keys that it met. */
-function readFields(text: string, entries: Entry[], wrapped: boolean): Set<string> {
+async function readFields(text: string, entries: Entry[], wrapped: boolean, pace: Pace): Promise<Set<string>> {
   const keys = new Set<string>();
-  walkJson(text, ({ path, source, repeated }) => {
+  const steps = walkJsonInSteps(text, ({ path, source, repeated }) => {
     if (wrapped && path[0] !== 'settings') return;
     if (wrapped && path.length === 1 && repeated) throw badFile('"settings" stands twice in the file. Keep one.');
     if (path.length !== (wrapped ? 3 : 2)) return;
@@ -40,6 +44,7 @@ function readFields(text: string, entries: Entry[], wrapped: boolean): Set<strin
       entry.problem = `"${key.slice(0, 100)}" stands twice in this entry. Keep one.`;
     if (column) entry[column] = cellOf(source);
   });
+  await pace.each(steps, () => undefined);
   return keys;
 }
 

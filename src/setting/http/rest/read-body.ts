@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
-import { losesInParsing, measureJson, walkJson } from '../../../rules/json-text';
+import { losesInParsing, walkJsonInSteps } from '../../../rules/json-text';
 import { reserveBody, type Room } from '../../core/claim';
-import { limitError, refuseFarTooMany, refuseTooManyParts, type SettingLimits } from '../../core/limits';
+import { limitError, measureRequest, refuseFarTooMany, type SettingLimits } from '../../core/limits';
+import { Pace } from '../../core/pace';
 import type { JsonSchema } from '../openapi/json-schema';
 import { type HttpRequest, rawOf } from '../platform';
 import { chunksOf, contentTypeOf } from '../unparsed-bodies';
@@ -40,9 +41,8 @@ export async function readBody(
   // Each step takes tens of milliseconds for a large body.
   const pause = (): Promise<void> | undefined => (text.length > LARGE_BODY ? setImmediate() : undefined);
   await pause();
-  const size = measureJson(text);
+  const size = measureRequest(text, limits, schema.properties?.typedValue ? limits.valueBytes : 0);
   if (schema.properties?.changes) refuseFarTooMany(size.longestList, limits);
-  refuseTooManyParts(size, limits, schema.properties?.typedValue ? limits.valueBytes : 0);
   await room.reserve(size.containers * CONTAINER_BYTES, { streamed: true });
   await pause();
   let fields: unknown;
@@ -55,8 +55,7 @@ export async function readBody(
   await pause();
   checkBody(fields, schema);
   await pause();
-  const writtenValue = lostInParsing(text);
-  await pause();
+  const writtenValue = await lostInParsing(text);
   return { fields: fields as object, writtenValue };
 }
 
@@ -97,10 +96,10 @@ function readByHost(request: HttpRequest): Buffer {
 }
 
 /** Gives `Body.writtenValue`, and refuses a repeated field. Inside `typedValue` that is for the rules to judge, as is a number with too many digits. */
-function lostInParsing(text: string): string | undefined {
+async function lostInParsing(text: string): Promise<string | undefined> {
   let altered = false;
   let written: string | undefined;
-  walkJson(text, (part) => {
+  const steps = walkJsonInSteps(text, (part) => {
     const { path, source, repeated } = part;
     const inValue = path[0] === 'typedValue';
     if (repeated && !(inValue && path.length > 1)) {
@@ -110,5 +109,6 @@ function lostInParsing(text: string): string | undefined {
     altered ||= losesInParsing(part);
     if (altered && path.length === 1) written = source;
   });
+  await new Pace().each(steps, () => undefined);
   return written;
 }
