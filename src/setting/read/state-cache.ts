@@ -1,5 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { from, Observable, type Subscriber } from 'rxjs';
+import { from, Observable } from 'rxjs';
 import { GLOBAL_ID } from '../core/level';
 import { SettingConfig } from '../core/options';
 import type { Head } from '../store/setting-row';
@@ -9,6 +9,7 @@ import { RecentStates } from './recent-states';
 import { SharedLoad } from './shared-load';
 import { StateLoader } from './state-loader';
 import { ValidatorScope } from './validator-scope';
+import { Watchers } from './watchers';
 
 /** Keeps a domain's state in memory until it is released, so that a load or a write can tell whether its result is still the newest. */
 export interface CachePin {
@@ -25,8 +26,7 @@ export interface CachePin {
 interface Pinned {
   pins: number;
   state: DomainState | undefined;
-  /** Each with the name of the setting that it watches, if the host's code watches one. */
-  watchers: Map<Subscriber<DomainState>, string | undefined>;
+  watchers: Watchers;
   expected?: string | null;
   loads?: SharedLoad<DomainState>;
 }
@@ -154,7 +154,7 @@ export class StateCache {
       const join = (): void => {
         if (subscriber.closed) return;
         if (entry.state) this.rebased(entry.state);
-        entry.watchers.set(subscriber, name);
+        entry.watchers.add(subscriber, name);
         if (entry.state) subscriber.next(entry.state);
         else this.get(domainId).catch(() => undefined);
         if (this.closed) subscriber.complete();
@@ -163,7 +163,7 @@ export class StateCache {
       else join();
       this.countWatchers(1);
       return () => {
-        entry.watchers.delete(subscriber);
+        entry.watchers.remove(subscriber);
         this.countWatchers(-1);
         pin.release();
       };
@@ -174,7 +174,7 @@ export class StateCache {
     const entry: Pinned = this.pinned.get(domainId) ?? {
       pins: 0,
       state: this.states.get(domainId),
-      watchers: new Map(),
+      watchers: new Watchers(),
     };
     entry.pins++;
     this.pinned.set(domainId, entry);
@@ -193,7 +193,7 @@ export class StateCache {
         if (domainId === GLOBAL_ID && !newest.isAt(this.global.state)) this.global.catchUp();
         // Until the follower has these global values, each domain that is loaded gets a copy of its own.
         else if (newest.global.revision > this.global.state.revision) this.global.refresh().catch(() => undefined);
-        for (const watcher of Array.from(entry.watchers.keys())) this.scope.exit(() => watcher.next(newest));
+        entry.watchers.tell(newest, this.scope);
         return newest;
       },
       expect: (head) => void (entry.expected = head?.stamp),
@@ -235,9 +235,7 @@ export class StateCache {
 
   /** Whether the host's code watches any of these settings in the domain. */
   isWatched(domainId: string, names: ReadonlySet<string>): boolean {
-    const watched = this.pinned.get(domainId)?.watchers.values() ?? [];
-    for (const name of watched) if (name !== undefined && names.has(name)) return true;
-    return false;
+    return this.pinned.get(domainId)?.watchers.watchAny(names) ?? false;
   }
 
   tracks(domainId: string): boolean {
@@ -267,7 +265,7 @@ export class StateCache {
   /** With no feed, reads go to the database. Once that is closed too, they get what is cached. */
   close(): void {
     this.closed = true;
-    for (const watcher of [...this.pinned.values()].flatMap(({ watchers }) => [...watchers.keys()])) watcher.complete();
+    for (const { watchers } of Array.from(this.pinned.values())) watchers.endAll();
   }
 
   /** The clients' streams end, as each holds the state too. The host's watchers get the next state that can be loaded. */
@@ -276,7 +274,7 @@ export class StateCache {
     const entry = this.pinned.get(domainId);
     if (!entry || domainId === GLOBAL_ID) return;
     entry.state = undefined;
-    for (const [watcher, name] of Array.from(entry.watchers)) if (name === undefined) watcher.complete();
+    entry.watchers.endStreams();
   }
 
   /** Takes the cached state of a domain, and keeps what it gives. */
