@@ -14,6 +14,8 @@ export class Pace {
   private busySince = performance.now();
   private steps = 0;
 
+  constructor(private readonly longestBusyMs = LONGEST_BUSY_MS) {}
+
   /** Call it when the work has been waiting, so that the wait does not count as time spent blocking the event loop. */
   restart(): void {
     this.busySince = performance.now();
@@ -21,7 +23,7 @@ export class Pace {
 
   /** Gives a promise only when it is time to yield. */
   giveWay(): Promise<void> | undefined {
-    if (performance.now() - this.busySince < LONGEST_BUSY_MS) return undefined;
+    if (performance.now() - this.busySince < this.longestBusyMs) return undefined;
     return setImmediate().then(() => this.restart());
   }
 

@@ -1,5 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
 import { DOMAIN, type Level } from '../../core/level';
+import { Pace } from '../../core/pace';
 import { isBlocker, type SettingViolation } from '../../core/violation';
 import type { DomainState } from '../../read/domain-state';
 import { ListedLevels } from '../../read/level-directory';
@@ -128,7 +128,7 @@ export class DomainChecks {
   /** Gives the number of states checked, which ends at the first that lacks a name. */
   private async checkLoaded(states: readonly DomainState[]): Promise<number> {
     const loaded = new Set(this.names);
-    let busySince = performance.now();
+    const pace = new Pace(LONGEST_BUSY_MS);
     for (const [index, state] of states.entries()) {
       const { domainId, revision, stamp, totals } = state;
       this.checkedAt.delete(domainId);
@@ -138,9 +138,8 @@ export class DomainChecks {
       this.note(domainId, violations);
       if (this.failed) break;
       if (totals.rows >= MANY_ROWS) this.checkedAt.set(domainId, { revision, stamp });
-      if (performance.now() - busySince < LONGEST_BUSY_MS) continue;
-      await setImmediate();
-      busySince = performance.now();
+      const pause = pace.giveWay();
+      if (pause) await pause;
     }
     return states.length;
   }
