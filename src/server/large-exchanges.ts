@@ -7,7 +7,7 @@ import { HttpAdapterHost, ModuleRef } from '@nestjs/core';
 import type { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Authenticator } from '../setting/api/authenticator';
 import { Exchanges } from '../setting/api/exchanges';
-import { violationJson } from '../setting/api/json-answers';
+import { extensionsJson } from '../setting/api/json-answers';
 import { ORDINARY_BYTES } from '../setting/core/byte-budget';
 import { type Claim, reserveBody } from '../setting/core/claim';
 import { inPieces, jsonParts, lengthAsJson } from '../setting/core/json-pieces';
@@ -130,9 +130,6 @@ function piecesInPlaceOf(payload: unknown): Readable | undefined {
 
 /** In GraphQL's form. */
 function refuse(request: IncomingMessage, reply: Pick<HttpReply, 'status' | 'header'>, error: SettingError): void {
-  const { message, code, violations } = error;
   hangUpSoon(request, reply);
-  reply
-    .status(error.getStatus())
-    .send({ errors: [{ message, extensions: { code, violations: violations.map(violationJson) } }] });
+  reply.status(error.getStatus()).send({ errors: [{ message: error.message, extensions: extensionsJson(error) }] });
 }

@@ -1,6 +1,6 @@
 import { GraphQLError, parse, type ParseOptions } from 'graphql';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { violationJson } from '../setting/api/json-answers';
+import { extensionsJson } from '../setting/api/json-answers';
 import type { Claim } from '../setting/core/claim';
 import { refuseFarTooMany, type SettingLimits } from '../setting/core/limits';
 import { SettingError } from '../setting/core/setting-error';
@@ -49,8 +49,7 @@ export class SocketServer {
       return undefined;
     } catch (error) {
       if (!(error instanceof SettingError)) return [error as GraphQLError];
-      const extensions = { code: error.code, violations: error.violations.map(violationJson) };
-      return [new GraphQLError(error.message, { extensions })];
+      return [new GraphQLError(error.message, { extensions: extensionsJson(error) })];
     }
   }
 

@@ -3,6 +3,7 @@ import type { SettingDomain, SettingUser } from '../core/identity';
 import type { SettingLevel } from '../core/level';
 import { Pace } from '../core/pace';
 import type { SettingChangeResult, SettingDiff } from '../core/results';
+import type { SettingError } from '../core/setting-error';
 import type { SettingViolation } from '../core/violation';
 
 export function domainJson({ id, name }: SettingDomain): object {
@@ -35,4 +36,9 @@ export async function resultJson({ applied, revision, changes, violations }: Set
     changes: await pace.collect(changes, diffJson),
     violations: await pace.collect(violations, violationJson),
   };
+}
+
+/** The `extensions` of a refusal in GraphQL. */
+export function extensionsJson({ code, violations }: SettingError): { code: string; violations: object[] } {
+  return { code, violations: violations.map(violationJson) };
 }

@@ -1,14 +1,14 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter } from '@nestjs/common';
 import { GraphQLError, type GraphQLResolveInfo, responsePathAsArray } from 'graphql';
-import { violationJson } from '../api/json-answers';
+import { extensionsJson } from '../api/json-answers';
 import { SettingError } from '../core/setting-error';
 
 /** What a client is told: a code and the violations, and neither a stack nor a cause. */
 export class SettingGraphQLError extends GraphQLError {
-  constructor({ message, code, violations }: SettingError, info: GraphQLResolveInfo) {
-    const extensions = { code, violations: violations.map(violationJson) };
+  constructor(error: SettingError, info: GraphQLResolveInfo) {
+    const extensions = extensionsJson(error);
     // Given its path, graphql-js passes the error on as it is, and does not wrap it in one with a new stack.
-    super(message, { nodes: info.fieldNodes, path: responsePathAsArray(info.path), extensions });
+    super(error.message, { nodes: info.fieldNodes, path: responsePathAsArray(info.path), extensions });
     // Apollo sends the stack unless NODE_ENV is production.
     Object.defineProperty(this, 'stack', { value: undefined });
   }
