@@ -1,14 +1,15 @@
 // Imports point one way. A layer may use those before it in this list, and those beside it may not use each other.
 const layers = [
   ['^src/rules/', '^src/languages/'],
-  ['^src/setting/core/'],
-  ['^src/setting/registry/', '^src/setting/store/'],
-  ['^src/setting/read/'],
-  ['^src/setting/write/'],
-  ['^src/setting/(history|audit|transfer|media|maintenance)/'],
-  ['^src/setting/api/'],
-  ['^src/setting/(graphql|http)/'],
-  ['^src/setting/[^/]+$', '^src/page/'],
+  ['^src/setting/model/'],
+  ['^src/setting/(support|config)/'],
+  ['^src/setting/engine/registry/', '^src/setting/engine/store/'],
+  ['^src/setting/engine/read/'],
+  ['^src/setting/engine/write/'],
+  ['^src/setting/engine/chores/'],
+  ['^src/setting/(transport|features)/'],
+  ['^src/setting/service/'],
+  ['^src/setting/module/', '^src/page/'],
   ['^src/(index\\.ts$|testing/)'],
   ['^src/wms/', '^src/hub/'],
   ['^src/server/'],
@@ -28,7 +29,7 @@ module.exports = {
     ),
     forbid('features-use-the-public-api', '^src/(wms|hub)/', {
       path: '^src/',
-      pathNot: '^src/($1/|index\\.ts$|setting/registry/yielding\\.ts$)',
+      pathNot: '^src/($1/|index\\.ts$|setting/engine/registry/yielding\\.ts$)',
     }),
     forbid('rules-run-in-a-browser', '^src/rules/', {
       pathNot:

@@ -27,7 +27,10 @@ export async function coldDomains({ createDatabase, fillDomains, report }) {
   };
   const singly = (_settings, _definition, app) => {
     const internal = (file, name) => app.get(project(`./dist/setting/${file}.js`)[name]);
-    const [pool, loader] = [internal('store/database', 'Database'), internal('read/state-loader', 'StateLoader')];
+    const [pool, loader] = [
+      internal('engine/store/database', 'Database'),
+      internal('engine/read/state-loader', 'StateLoader'),
+    ];
     const load = (n) => pool.probe((session) => loader.bringForward(session, `domain-${n}`, undefined), 60_000);
     return Promise.all(range(DOMAINS).map(async (n) => check((await load(n)).totals.rows === 10, 'a domain')));
   };

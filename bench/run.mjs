@@ -65,7 +65,7 @@ async function createDatabase() {
 /** By SQL, as the filling is not what is measured. */
 async function fillDomains(database, domains, rows) {
   await project('./dist/server/bare-session.js').withBareSession(database, ({ tables }, dataSource) =>
-    project('./dist/setting/store/migrate.js').migrate(dataSource, tables),
+    project('./dist/setting/engine/store/migrate.js').migrate(dataSource, tables),
   );
   await sql(
     database,

@@ -1,4 +1,4 @@
-// Puts file-type into the package as CommonJS. src/setting/core/file-type.ts says why.
+// Puts file-type into the package as CommonJS. src/setting/support/file-type.ts says why.
 import { build } from 'vite';
 
 await build({
@@ -6,8 +6,8 @@ await build({
   logLevel: 'warn',
   ssr: { noExternal: true },
   build: {
-    ssr: 'src/setting/core/file-type.ts',
-    outDir: 'dist/setting/core',
+    ssr: 'src/setting/support/file-type.ts',
+    outDir: 'dist/setting/support',
     emptyOutDir: false,
     license: { fileName: 'LICENSES.md' },
     target: 'node20',

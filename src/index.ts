@@ -18,17 +18,17 @@ export {
   type SchemaData,
 } from './rules';
 export type { SettingTranslations } from './rules/translations';
-export type { SettingCommit, SettingCurrentScope, SettingFor, SettingWriteOrigin } from './setting/core/hooks.types';
-export type { SettingDomain, SettingIdentity, SettingUser } from './setting/core/identity';
-export type { SettingEncryptionKey } from './setting/core/keyring';
-export type { SettingLevel } from './setting/core/level';
-export type { SettingLimits } from './setting/core/limits';
+export type { SettingCommit, SettingCurrentScope, SettingFor, SettingWriteOrigin } from './setting/model/hooks.types';
+export type { SettingDomain, SettingIdentity, SettingUser } from './setting/model/identity';
+export type { SettingEncryptionKey } from './setting/support/keyring';
+export type { SettingLevel } from './setting/model/level';
+export type { SettingLimits } from './setting/model/limits';
 export type {
   SettingCacheOptions,
   SettingIdentifyInput,
   SettingLevelOptions,
   SettingModuleOptions,
-} from './setting/core/options.types';
+} from './setting/config/options.types';
 export type {
   OpenedMedia,
   SettingChangeResult,
@@ -37,15 +37,23 @@ export type {
   SettingHistoryPage,
   SettingRowCount,
   SettingStatus,
-} from './setting/core/results';
-export type { NewSetting, Setting, SettingPatch } from './setting/core/setting';
-export { SettingError, type SettingErrorCode } from './setting/core/setting-error';
-export type { SettingSeverity, SettingViolation } from './setting/core/violation';
-export { defineSetting, type SettingDefinition, type SettingDefinitionOptions } from './setting/registry/definition';
-export { s } from './setting/registry/schema-builder';
-export { SettingValidatorRegistry } from './setting/registry/setting-validator.registry';
-export type { SettingSnapshot } from './setting/registry/snapshot';
-export type { SettingSuggestContext, SettingSuggester, SettingSuggestion } from './setting/registry/suggest.types';
+} from './setting/model/results';
+export type { NewSetting, Setting, SettingPatch } from './setting/model/setting';
+export { SettingError, type SettingErrorCode } from './setting/model/setting-error';
+export type { SettingSeverity, SettingViolation } from './setting/model/violation';
+export {
+  defineSetting,
+  type SettingDefinition,
+  type SettingDefinitionOptions,
+} from './setting/engine/registry/definition';
+export { s } from './setting/engine/registry/schema-builder';
+export { SettingValidatorRegistry } from './setting/engine/registry/setting-validator.registry';
+export type { SettingSnapshot } from './setting/engine/registry/snapshot';
+export type {
+  SettingSuggestContext,
+  SettingSuggester,
+  SettingSuggestion,
+} from './setting/engine/registry/suggest.types';
 export type {
   SettingBatchOptions,
   SettingBatchValidator,
@@ -56,8 +64,12 @@ export type {
   SettingValidationContext,
   SettingValidationResult,
   SettingValueValidator,
-} from './setting/registry/validator.types';
-export { type SettingFeatureOptions, SettingModule, type SettingModuleAsyncOptions } from './setting/setting.module';
+} from './setting/engine/registry/validator.types';
+export {
+  type SettingFeatureOptions,
+  SettingModule,
+  type SettingModuleAsyncOptions,
+} from './setting/module/setting.module';
 export type {
   SettingChange,
   SettingHistoryOptions,
@@ -68,5 +80,5 @@ export type {
   SettingScope,
   SettingSetOptions,
   SettingWriteOptions,
-} from './setting/service.types';
-export { SettingService } from './setting/setting.service';
+} from './setting/service/service.types';
+export { SettingService } from './setting/service/setting.service';

@@ -11,7 +11,7 @@ import request from 'supertest';
 import { beforeAll, describe, expect, it } from 'vitest';
 import type { Environment } from '../src/server/environment';
 import { listen } from '../src/server/http-server';
-import { DEFAULT_LIMITS } from '../src/setting/core/limits';
+import { DEFAULT_LIMITS } from '../src/setting/model/limits';
 import { cleanUp } from './support/cleanup';
 import { ADMIN, refusal } from './support/client';
 import { command, JWT_SECRET, type Place, serve, temporaryFolder } from './support/command';

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { isTimeZone } from '../rules/dates';
-import { GLOBAL_ID, isKind, type SettingLevel } from '../setting/core/level';
-import { isId, MAX_ID_BYTES } from '../setting/core/text';
+import { GLOBAL_ID, isKind, type SettingLevel } from '../setting/model/level';
+import { isId, MAX_ID_BYTES } from '../setting/model/text';
 
 export function parseId(text: string): string {
   if (!isId(text)) throw new InvalidArgumentError(`An id has 1 to ${MAX_ID_BYTES} bytes.`);

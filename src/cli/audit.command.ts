@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { Auditor } from '../setting/audit/auditor';
-import type { Progress } from '../setting/core/launch';
-import { GLOBAL_ID } from '../setting/core/level';
-import { CHORE_LIMITS } from '../setting/core/limits';
-import { isBlocker } from '../setting/core/violation';
-import { DomainWork } from '../setting/maintenance/domain-work';
+import type { Progress } from '../setting/config/launch';
+import { DomainWork } from '../setting/engine/chores/domain-work';
+import { Auditor } from '../setting/features/audit/auditor';
+import { GLOBAL_ID } from '../setting/model/level';
+import { CHORE_LIMITS } from '../setting/model/limits';
+import { isBlocker } from '../setting/model/violation';
 import { type Application, commandCaller, noteIfEmpty, withApplication } from './application';
 import { domainOption, globalOption, timezoneOption } from './arguments';
 import { moduleOption } from './host/host-module';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { UserErasure } from '../setting/maintenance/user-erasure';
+import { UserErasure } from '../setting/features/housekeeping/user-erasure';
 import { withApplication } from './application';
 import { parseId } from './arguments';
 import { moduleOption } from './host/host-module';

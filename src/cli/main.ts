@@ -2,8 +2,8 @@
 import 'reflect-metadata';
 import { Command, CommanderError } from 'commander';
 import { loadDotEnv } from '../server/dot-env';
-import { messageOf } from '../setting/core/log';
-import { SettingError } from '../setting/core/setting-error';
+import { SettingError } from '../setting/model/setting-error';
+import { messageOf } from '../setting/support/log';
 import { addAdopt } from './adopt.command';
 import { addAudit } from './audit.command';
 import { addEraseUser } from './erase-user.command';

@@ -1,7 +1,7 @@
 import { rowListOf } from '../rules/row-list';
-import { GLOBAL_ID } from '../setting/core/level';
-import type { SettingDiff, SettingRowCount } from '../setting/core/results';
-import type { SettingViolation } from '../setting/core/violation';
+import { GLOBAL_ID } from '../setting/model/level';
+import type { SettingDiff, SettingRowCount } from '../setting/model/results';
+import type { SettingViolation } from '../setting/model/violation';
 import { clearProgress } from './progress-line';
 import { writeResult } from './standard-output';
 

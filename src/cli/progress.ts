@@ -1,4 +1,4 @@
-import type { Progress } from '../setting/core/launch';
+import type { Progress } from '../setting/config/launch';
 import { counted } from './output';
 import { clearProgress, showProgress } from './progress-line';
 

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { instantOf, isDay } from '../rules/dates';
-import { Housekeeping } from '../setting/maintenance/housekeeping';
+import { Housekeeping } from '../setting/features/housekeeping/housekeeping';
 import { noteIfEmpty, withApplication } from './application';
 import { domainOption } from './arguments';
 import { moduleOption } from './host/host-module';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { Retirement } from '../setting/maintenance/retirement';
-import { AccessRules, UNPROTECTED } from '../setting/registry/access-rules';
-import type { DefinitionCatalog } from '../setting/registry/definition-catalog';
-import { SettingValidatorRegistry } from '../setting/registry/setting-validator.registry';
+import { AccessRules, UNPROTECTED } from '../setting/engine/registry/access-rules';
+import type { DefinitionCatalog } from '../setting/engine/registry/definition-catalog';
+import { SettingValidatorRegistry } from '../setting/engine/registry/setting-validator.registry';
+import { Retirement } from '../setting/features/deploys/retirement';
 import { COMMAND_USER, withApplication } from './application';
 import { moduleOption } from './host/host-module';
 import { oneLine, printLine, rowsAndDomains } from './output';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { messageOf } from '../setting/core/log';
-import { DomainWork } from '../setting/maintenance/domain-work';
-import { SecretRotation } from '../setting/maintenance/secret-rotation';
+import { DomainWork } from '../setting/engine/chores/domain-work';
+import { SecretRotation } from '../setting/features/housekeeping/secret-rotation';
+import { messageOf } from '../setting/support/log';
 import { noteIfEmpty, withApplication } from './application';
 import { domainOption } from './arguments';
 import { moduleOption } from './host/host-module';

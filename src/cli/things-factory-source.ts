@@ -1,7 +1,7 @@
 import { Client } from 'pg';
-import { fromPartnerColumn } from '../setting/core/level';
-import { messageOf } from '../setting/core/log';
-import type { ForeignRow } from '../setting/maintenance/adoption';
+import type { ForeignRow } from '../setting/features/things-factory/adoption';
+import { fromPartnerColumn } from '../setting/model/level';
+import { messageOf } from '../setting/support/log';
 
 export interface SourceDomain {
   id: string;

@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Environment, readEnvironment } from '../server/environment';
 import { ADMIN_PRIVILEGES, type Claims, Tokens } from '../server/tokens';
-import { GLOBAL_PRIVILEGE, OWN } from '../setting/core/caller';
-import { PARTNER, USER } from '../setting/core/level';
+import { GLOBAL_PRIVILEGE, OWN } from '../setting/model/caller';
+import { PARTNER, USER } from '../setting/model/level';
 import { domainOption, parseId, parseLevel, timezoneOption } from './arguments';
 
 interface TokenOptions {

@@ -1,6 +1,6 @@
-import { fillParameters, hasParameters, type RouteParameters } from '../setting/api/route-pattern';
-import { pathFor, type ServedPaths } from '../setting/api/served-paths';
-import { SettingError } from '../setting/core/setting-error';
+import { SettingError } from '../setting/model/setting-error';
+import { fillParameters, hasParameters, type RouteParameters } from '../setting/transport/http/route-pattern';
+import { pathFor, type ServedPaths } from '../setting/transport/http/served-paths';
 
 /** The attributes that lead the page to its API. */
 export interface PageApi {

@@ -11,9 +11,9 @@ import {
   VERSION_NEUTRAL,
 } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
-import { servedPaths } from '../setting/api/served-paths';
-import { NotInSwagger } from '../setting/http/openapi/swagger';
-import { hasVersion, type HttpReply, type HttpRequest, varyBy } from '../setting/http/platform';
+import { hasVersion, type HttpReply, type HttpRequest, varyBy } from '../setting/transport/http/platform';
+import { servedPaths } from '../setting/transport/http/served-paths';
+import { NotInSwagger } from '../setting/transport/rest/openapi/swagger';
 import { pageApiOf } from './page-api';
 import { PAGE_FILE_NAMES, type PageFile, type PageFileName, readPageFile } from './page-files';
 import { CONTENT_SECURITY_POLICY, pageHtml } from './page-html';

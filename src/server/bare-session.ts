@@ -1,8 +1,8 @@
 import { DataSource } from 'typeorm';
-import { ownerOf } from '../setting/store/claim-database';
-import { pendingMigrations } from '../setting/store/migrate';
-import { Session } from '../setting/store/session';
-import { tablesOf } from '../setting/store/tables';
+import { ownerOf } from '../setting/engine/store/claim-database';
+import { pendingMigrations } from '../setting/engine/store/migrate';
+import { Session } from '../setting/engine/store/session';
+import { tablesOf } from '../setting/engine/store/tables';
 
 /** Works on the database without starting an application, and so without claiming it. */
 export async function withBareSession<T>(

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { within } from '../rules/objects';
-import { Keyring, type SettingEncryptionKey } from '../setting/core/keyring';
-import { DEFAULT_LIMITS, requireWholeNumber, resolveLimits, type SettingLimits } from '../setting/core/limits';
-import type { SettingCacheOptions } from '../setting/core/options.types';
+import type { SettingCacheOptions } from '../setting/config/options.types';
+import { DEFAULT_LIMITS, requireWholeNumber, resolveLimits, type SettingLimits } from '../setting/model/limits';
+import { Keyring, type SettingEncryptionKey } from '../setting/support/keyring';
 import { type DefinitionsFile, readDefinitionsFile } from './definitions-file';
 
 /** The limits that only the standalone server applies. A host sets its own. */

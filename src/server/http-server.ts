@@ -2,8 +2,8 @@ import { IncomingMessage } from 'node:http';
 import type { DynamicModule, INestApplication, LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { messageOf } from '../setting/core/log';
-import { hangUpSoon } from '../setting/http/platform';
+import { messageOf } from '../setting/support/log';
+import { hangUpSoon } from '../setting/transport/http/platform';
 import type { Environment } from './environment';
 
 /**

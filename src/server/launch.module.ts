@@ -1,5 +1,5 @@
 import { type DynamicModule, Module, type Type } from '@nestjs/common';
-import { LAUNCH, type Launch } from '../setting/core/launch';
+import { LAUNCH, type Launch } from '../setting/config/launch';
 
 /** Wraps the standalone module, or a host's root module, and tells SettingModule which of them it is in. */
 @Module({})

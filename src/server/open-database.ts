@@ -1,4 +1,4 @@
-import { messageOf } from '../setting/core/log';
+import { messageOf } from '../setting/support/log';
 import { openEmbeddedDatabase } from './embedded/embedded-database';
 import type { Environment } from './environment';
 import { probe } from './probe';

@@ -1,6 +1,6 @@
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
-import { log, messageOf } from '../setting/core/log';
-import { SettingError } from '../setting/core/setting-error';
+import { SettingError } from '../setting/model/setting-error';
+import { log, messageOf } from '../setting/support/log';
 
 /** The longest that a withdrawn key is still taken, while the provider answers. */
 const MAX_AGE_MS = 10_000;

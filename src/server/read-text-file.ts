@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { unicodeEncodingOf } from '../setting/core/text-encoding';
+import { unicodeEncodingOf } from '../setting/support/text-encoding';
 
 /** Reads UTF-8, or the UTF-16 that Windows PowerShell writes, without a byte-order mark and with plain line ends. */
 export function readTextFile(file: string): string {

@@ -1,10 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { type DocumentNode, getOperationAST, GraphQLError, OperationTypeNode } from 'graphql';
 import type { WebSocket } from 'ws';
-import { ORDINARY_BYTES } from '../setting/core/byte-budget';
-import type { Claim } from '../setting/core/claim';
-import { lengthAsJson } from '../setting/core/json-pieces';
-import { measureRequest, type SettingLimits } from '../setting/core/limits';
+import { measureRequest, type SettingLimits } from '../setting/model/limits';
+import { ORDINARY_BYTES } from '../setting/support/byte-budget';
+import type { Claim } from '../setting/support/claim';
+import { lengthAsJson } from '../setting/support/json-pieces';
 
 /** WebSocket close codes. */
 const TOO_BIG = 1009;

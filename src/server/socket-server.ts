@@ -1,9 +1,9 @@
 import { GraphQLError, parse, type ParseOptions } from 'graphql';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { extensionsJson } from '../setting/api/json-answers';
-import type { Claim } from '../setting/core/claim';
-import { refuseFarTooMany, type SettingLimits } from '../setting/core/limits';
-import { SettingError } from '../setting/core/setting-error';
+import { refuseFarTooMany, type SettingLimits } from '../setting/model/limits';
+import { SettingError } from '../setting/model/setting-error';
+import type { Claim } from '../setting/support/claim';
+import { extensionsJson } from '../setting/transport/http/json-answers';
 import { longestListOfObjects } from './long-lists';
 import { SocketMessages, type SubscribePayload } from './socket-messages';
 

@@ -2,7 +2,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { HubModule } from '../hub';
 import { SettingModule, SettingUiModule, type SettingValidatorRegistry } from '../index';
-import type { Declared } from '../setting/registry/declared';
+import type { Declared } from '../setting/engine/registry/declared';
 import { WmsModule } from '../wms';
 import type { Environment } from './environment';
 import { encryptionKeysOf } from './generated-secret';

@@ -1,23 +1,23 @@
 import type { EntityManager } from 'typeorm';
-import { GLOBAL_ID } from '../setting/core/level';
-import { Semaphore } from '../setting/core/semaphore';
-import { DomainState, NO_GLOBAL_VALUES } from '../setting/read/domain-state';
-import type { EffectiveValues } from '../setting/read/effective-values';
-import { LoadRoom } from '../setting/read/load-room';
-import type { NameCache } from '../setting/read/name-cache';
-import { RefillCheck } from '../setting/read/refill-check';
-import type { StateCache } from '../setting/read/state-cache';
-import type { StateLoader } from '../setting/read/state-loader';
-import type { GlobalLoad } from '../setting/store/load-global';
-import type { Session } from '../setting/store/session';
+import { DomainState, NO_GLOBAL_VALUES } from '../setting/engine/read/domain-state';
+import type { EffectiveValues } from '../setting/engine/read/effective-values';
+import { LoadRoom } from '../setting/engine/read/load-room';
+import type { NameCache } from '../setting/engine/read/name-cache';
+import { RefillCheck } from '../setting/engine/read/refill-check';
+import type { StateCache } from '../setting/engine/read/state-cache';
+import type { StateLoader } from '../setting/engine/read/state-loader';
+import type { GlobalLoad } from '../setting/engine/store/load-global';
+import type { Session } from '../setting/engine/store/session';
 import type {
   Accepted,
   Basis,
   DomainAccess,
   DryRunTransaction,
   WriteTransaction,
-} from '../setting/write/transaction.types';
-import type { Write } from '../setting/write/write';
+} from '../setting/engine/write/transaction.types';
+import type { Write } from '../setting/engine/write/write';
+import { GLOBAL_ID } from '../setting/model/level';
+import { Semaphore } from '../setting/support/semaphore';
 
 /** In the place of the database: each domain's latest state. */
 export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {

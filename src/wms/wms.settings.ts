@@ -1,6 +1,6 @@
 // Hosts import this module beside settings of their own, so it may gain no name and no stricter rule.
 import { defineSetting, s } from '../index';
-import { yieldToHost } from '../setting/registry/yielding';
+import { yieldToHost } from '../setting/engine/registry/yielding';
 
 export const batchPickingLimit = defineSetting({
   name: 'batch-picking-limit',

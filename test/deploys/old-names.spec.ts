@@ -2,7 +2,7 @@
 import request from 'supertest';
 import { describe, expect, it } from 'vitest';
 import { defineSetting, s, type SettingDefinition } from '../../src';
-import { SecretRotation } from '../../src/setting/maintenance/secret-rotation';
+import { SecretRotation } from '../../src/setting/features/housekeeping/secret-rotation';
 import { deployment } from '../support/builds';
 import { ADMIN, refusal } from '../support/client';
 import type { Host } from '../support/host';

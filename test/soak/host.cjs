@@ -9,12 +9,12 @@ const { TypeOrmModule } = require('@nestjs/typeorm');
 const { defineSetting, s, SettingModule } = require('nestjs-setting-base');
 
 if (process.env.WITHOUT_GUARDS) {
-  require('../../dist/setting/read/staleness.js').Staleness.prototype.mayAnswer = () => true;
-  require('../../dist/setting/store/cancel-statement.js').cancelStatement = async () => undefined;
+  require('../../dist/setting/engine/read/staleness.js').Staleness.prototype.mayAnswer = () => true;
+  require('../../dist/setting/engine/store/cancel-statement.js').cancelStatement = async () => undefined;
 }
 
 if (process.env.WITHOUT_LOCK) {
-  const locking = require('../../dist/setting/store/lock-domain.js');
+  const locking = require('../../dist/setting/engine/store/lock-domain.js');
   locking.lockDomain = async (session, domainId, limits) => {
     await session.query(`INSERT INTO ${session.tables.domains} (id) VALUES ($1) ON CONFLICT DO NOTHING`, [domainId]);
     return locking.readHead(session, domainId, limits);
@@ -22,7 +22,8 @@ if (process.env.WITHOUT_LOCK) {
 }
 
 if (process.env.WITHOUT_GATE) {
-  require('../../dist/setting/write/global/stored-domains.js').StoredDomains.prototype.written = () => sleep(30, []);
+  require('../../dist/setting/engine/write/global/stored-domains.js').StoredDomains.prototype.written = () =>
+    sleep(30, []);
 }
 
 setFlagsFromString('--expose-gc');

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { DynamicModule, Type } from '@nestjs/common';
 import { Option } from 'commander';
-import { messageOf } from '../../setting/core/log';
+import { messageOf } from '../../setting/support/log';
 import { reserveStandardOutput } from '../standard-output';
 import { keepHostSchema } from './keep-schema';
 

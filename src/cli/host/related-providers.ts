@@ -2,8 +2,8 @@
 import { types } from 'node:util';
 import type { ModulesContainer } from '@nestjs/core';
 import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js';
-import { SettingValidatorRegistry } from '../../setting/registry/setting-validator.registry';
-import { SettingCoreModule } from '../../setting/setting-core.module';
+import { SettingValidatorRegistry } from '../../setting/engine/registry/setting-validator.registry';
+import { SettingCoreModule } from '../../setting/module/setting-core.module';
 
 /** Code that names the registry, or calls one of its methods for registering. */
 const USES_REGISTRY = /\bSettingValidatorRegistry\b|\.register(Create|Update|Pattern|Cross|Batch)?Validator\(/;

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { chmodSync, existsSync, lstatSync, mkdirSync, readlinkSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../setting/core/log';
+import { messageOf } from '../../setting/support/log';
 import { generatedSecret } from '../generated-secret';
 import { probe } from '../probe';
 import { type Account, borrowedAccount, canEnter } from './account';

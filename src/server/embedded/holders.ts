@@ -16,7 +16,7 @@ import {
 import { uptime } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../setting/core/log';
+import { messageOf } from '../../setting/support/log';
 
 const LOCK_WAIT_MS = 120_000;
 

@@ -1,6 +1,6 @@
 // The steps that developers and operators take: deploys, restarts, and the commands that look after the data.
 import { expect } from 'vitest';
-import { SecretRotation } from '../../../src/setting/maintenance/secret-rotation';
+import { SecretRotation } from '../../../src/setting/features/housekeeping/secret-rotation';
 import { dump } from '../../support/sql';
 import { converted, EDITS, NUMBERS, type Release } from './releases';
 import type { Step } from './run';

@@ -1,0 +1,76 @@
+import { isMedia, referencesIn } from '../../../rules/media';
+import { fromText } from '../../../rules/text';
+import type { Caller } from '../../model/caller';
+import { DOMAIN, type Level } from '../../model/level';
+import type { Declared } from '../registry/declared';
+import { savedOnlyInHidden, type Upload } from '../store/media-rows';
+import type { Session } from '../store/session';
+import type { DomainState } from './domain-state';
+import type { EffectiveValues } from './effective-values';
+
+/**
+ * The ids of the uploads that the caller may have. A file in a value that it may read is among them. So is one that was uploaded within
+ * its reach, unless that has been saved only in settings that are hidden from it.
+ */
+export async function reachableAmong(
+  uploads: readonly Upload[],
+  caller: Caller,
+  state: DomainState,
+  values: EffectiveValues,
+  ask: <T>(query: (session: Session) => Promise<T>) => Promise<T>,
+): Promise<Set<string>> {
+  const { definitions } = values;
+  const { historyAccess } = definitions;
+  // A name with no definition here may be another build's media setting.
+  const hidden = historyAccess.hiddenFrom(caller).filter((name) => {
+    const declared = definitions.get(name);
+    return !declared || isMedia(declared.data);
+  });
+  const reachable = new Set<string>();
+  const doubtful: string[] = [];
+  for (const { setting, level, reference } of uploads) {
+    // A setting that has taken a retired name still takes uploads. The retired setting's files are withheld below.
+    const rules = definitions.get(setting) ? definitions.access : historyAccess;
+    const withinReach = rules.canRead(caller, setting) && caller.reaches(level);
+    if ((withinReach && hidden.length === 0) || isInReadableValue(reference.id, caller, state, values)) {
+      reachable.add(reference.id);
+    } else if (withinReach) {
+      doubtful.push(reference.id);
+    }
+  }
+  if (doubtful.length === 0) return reachable;
+
+  // Only media settings count, as anyone could write an id into free text.
+  const open = definitions.all.filter(({ name, data }) => isMedia(data) && historyAccess.canRead(caller, name));
+  const names = { hidden, open: open.map(({ name }) => name) };
+  const withheld = await ask((session) => savedOnlyInHidden(session, caller.domainId, doubtful, names));
+  return new Set([...reachable, ...doubtful.filter((id) => !withheld.includes(id))]);
+}
+
+function isInReadableValue(fileId: string, caller: Caller, state: DomainState, values: EffectiveValues): boolean {
+  const { definitions } = values;
+  // An override whose text lacks the id need not be parsed.
+  const levelsOf = (name: string): Level[] =>
+    caller.reaches(DOMAIN)
+      ? [
+          DOMAIN,
+          ...state
+            .overridesOf(new Set([name]))
+            .filter(({ value }) => value?.includes(fileId))
+            .map(({ level }) => level),
+        ]
+      : [];
+  const holdsIt = ({ name, data }: Declared, level: Level): boolean => {
+    const text = values.inheritance.rowInForce(state, level, name)?.value;
+    // By the references' ids, and not by their text, where a file's name could hold any id.
+    return referencesIn(text && fromText(data, text).value).some(({ id }) => id === fileId);
+  };
+  return definitions.all.some(
+    (declared) =>
+      isMedia(declared.data) &&
+      definitions.access.canRead(caller, declared.name) &&
+      [...levelsOf(declared.name), definitions.levels.resolve(caller.ownLevels, declared.name)].some((level) =>
+        holdsIt(declared, level),
+      ),
+  );
+}

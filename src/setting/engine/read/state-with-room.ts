@@ -1,0 +1,38 @@
+import type { Level } from '../../model/level';
+import type { Room } from '../../support/claim';
+import type { SettingRow } from '../store/setting-row';
+import type { DomainState } from './domain-state';
+import { ROW_BYTES } from './totals';
+
+const MOST_COUNTED_ROWS = 5000;
+
+/**
+ * Gives a state once there is room for an answer from it. A slow client keeps that state in memory, however the domain changes.
+ * A request holds no state while it waits.
+ */
+export async function stateWithRoom(
+  load: () => Promise<DomainState>,
+  bytesOf: (state: DomainState) => number,
+  room: Room | undefined,
+): Promise<DomainState> {
+  let state: DomainState | undefined = await load();
+  const waiting = room?.reserve(bytesOf(state), { streamed: true });
+  if (!waiting) return state;
+  state = undefined;
+  await waiting;
+  return load();
+}
+
+/** About the memory of the rows at these levels. A level with many rows counts as the whole domain. */
+export function bytesAt(state: DomainState, levels: readonly Level[]): number {
+  const rows = levels.map((level) => state.rowsAt(level));
+  if (rows.some(({ size }) => size > MOST_COUNTED_ROWS)) return state.totals.heapBytes;
+  return bytesOfRows(rows.flatMap((ofLevel) => Array.from(ofLevel.entries(), ([, row]) => row)));
+}
+
+export function bytesOfRows(rows: readonly SettingRow[]): number {
+  return rows.reduce(
+    (sum, { value, description }) => sum + ROW_BYTES + (value?.length ?? 0) + (description?.length ?? 0),
+    0,
+  );
+}

@@ -1,0 +1,60 @@
+import type { Infer, Schema } from '../../../rules';
+import type { SettingSuggester } from './suggest.types';
+
+interface Description {
+  name: string;
+  /** Also the category of a new row. @defaultValue 'general' */
+  category?: string;
+  /** A heading inside the category. */
+  group?: string;
+  /** Stands for the name in messages and in the page. */
+  label?: string;
+  description?: string;
+  unit?: string;
+  /** Kept off the page. The API still has it: use `privileges` to restrict that. */
+  hidden?: boolean;
+  /** Stored encrypted, and seen only by `SettingService` and validators. It needs the option `encryptionKeys`. */
+  secret?: boolean;
+  /** `false` refuses partners' overrides. @defaultValue true */
+  partnerOverride?: boolean;
+  /** The one kind of override that it has: `partner`, `user`, a key of the option `levels`, or `false`. @defaultValue 'partner' */
+  overrideBy?: string | false;
+  /** It can be set once for all domains, which inherit that value. */
+  global?: boolean;
+  /** Needed beside `setting:query` and `setting:mutation`. A writer needs both of them. */
+  privileges?: { read?: string; write?: string };
+  /** What to use instead. A write earns this as a warning, and the page shows the setting only while it has a value. */
+  deprecated?: string;
+  /** Choices that the page offers while someone types. `true` takes them from the table of its `exists` rule. */
+  suggest?: boolean | SettingSuggester;
+}
+
+export interface SettingDefinitionOptions<S extends Schema = Schema> extends Description {
+  schema: S;
+  /** Never stored, so a new default reaches every domain that has no value of its own. */
+  default?: NoInfer<Infer<S>>;
+  /**
+   * The name that it had in the last release. Its values are carried over where migrations run, and the old rows stay until that
+   * name is retired. `convert` gets each stored text, and gives the new value, or null to leave that one behind.
+   */
+  from?: string | { name: string; convert?(this: void, text: string): NoInfer<Infer<S>> | null };
+}
+
+/** `Value` is what a read gives. It includes `undefined` when there is no default. */
+export interface SettingDefinition<Value = unknown> extends Readonly<Description> {
+  readonly schema: Schema;
+  readonly default: Value;
+  // oxlint-disable-next-line typescript/no-explicit-any -- so that a definition can be spread into one with another schema
+  readonly from?: string | { name: string; convert?(this: void, text: string): any };
+}
+
+/** Declares a setting. List it in `SettingModule.forFeature({ settings })`, which checks it at the start. */
+export function defineSetting<S extends Schema>(
+  options: SettingDefinitionOptions<S> & { default: NoInfer<Infer<S>> },
+): SettingDefinition<Infer<S>>;
+export function defineSetting<S extends Schema>(
+  options: SettingDefinitionOptions<S>,
+): SettingDefinition<Infer<S> | undefined>;
+export function defineSetting(options: SettingDefinitionOptions): SettingDefinition {
+  return Object.freeze({ ...options, default: options.default });
+}

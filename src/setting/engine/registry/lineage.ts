@@ -1,0 +1,43 @@
+// Which names hold, or have held, the values of which others.
+import type { RecordedRename, ReplacedRecord } from '../../model/name-record';
+import type { Declared } from './declared';
+
+type Link = Pick<RecordedRename, 'name' | 'oldName'>;
+
+/** The `from`s of these definitions, as the database records them. */
+export function renamesOf(definitions: readonly Declared[]): RecordedRename[] {
+  return definitions.flatMap(({ name, from }) => (from ? { name, oldName: from.name, verbatim: !from.convert } : []));
+}
+
+/**
+ * The names that have got an old name's values, through one rename or several.
+ * @param passesOn - Whether to follow the renames of a name that has been found.
+ */
+export function heirsOf(
+  oldName: string,
+  renames: readonly Link[],
+  passesOn: (name: string) => boolean = () => true,
+): string[] {
+  // A set's loop also visits what is added meanwhile, and each name once, so renames that lead in a circle end.
+  const found = new Set([oldName]);
+  for (const name of found) {
+    if (name !== oldName && !passesOn(name)) continue;
+    for (const rename of renames) if (rename.oldName === name) found.add(rename.name);
+  }
+  return [...found].slice(1);
+}
+
+/** The names whose values have passed to this one, through one rename or several. */
+export function earlierNamesOf(name: string, renames: readonly Link[]): string[] {
+  return heirsOf(
+    name,
+    renames.map((rename) => ({ oldName: rename.name, name: rename.oldName })),
+  );
+}
+
+/** A line of renames ends at a name that another setting has taken. These links lead around such names. */
+export function linksAround(replaced: readonly ReplacedRecord[]): Link[] {
+  return replaced.flatMap(({ earlierNames, heirs }) =>
+    earlierNames.flatMap((oldName) => heirs.map((name) => ({ oldName, name }))),
+  );
+}

@@ -1,0 +1,54 @@
+import type { RuleContext, RuleResult } from '../../../rules';
+import { evaluateEither } from '../../../rules/evaluate';
+import { partOf, type SchemaData } from '../../../rules/schema-data';
+import type { Finding } from '../../model/violation';
+import type { Declared } from './declared';
+import type { DefinitionCatalog } from './definition-catalog';
+import { type ValidatorCall, Findings } from './validator-calls';
+
+/** A definition's rules in the form of a validator. Without an `only`, those between settings are left out. */
+export function rulesAsValidator(
+  definitions: DefinitionCatalog,
+  declared: Declared,
+  text: string | null | undefined,
+  more: RuleContext,
+): ValidatorCall {
+  return {
+    label: `in the definition of "${declared.name}"`,
+    source: declared,
+    name: declared.name,
+    builtIn: !declared.involvesHost,
+    invoke(context) {
+      const forRules = definitions.contextFor(declared, context.domain.timezone);
+      forRules.only = (rule) => !declared.related.includes(rule);
+      Object.assign(forRules, more);
+      // A custom rule gets the validators' context too. It is inherited, as some of its fields are worked out only when read.
+      const whole = declared.involvesHost ? Object.assign(Object.create(context) as object, forRules) : forRules;
+      const result = evaluateEither(declared.data, { text }, whole);
+      const findingsOf = ({ issues }: RuleResult): Findings =>
+        new Findings(declared.definition.secret ? issues.map((issue) => withoutValue(issue, declared)) : issues);
+      return result instanceof Promise ? result.then(findingsOf) : findingsOf(result);
+    },
+  };
+}
+
+/** These issues repeat keys or digits of the value itself. */
+function withoutValue(issue: Finding, { name, data }: Declared): Finding {
+  const revealing =
+    ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code) ||
+    leadsIntoRecord(data, issue.code === 'DISTINCT' ? [...(issue.path ?? []), ''] : issue.path);
+  return revealing
+    ? {
+        ...issue,
+        path: [],
+        params: ['PRECISION', 'DISTINCT'].includes(issue.code) ? {} : issue.params,
+        message: `${name} does not have the expected form`,
+      }
+    : issue;
+}
+
+/** The keys of a record are a part of its value. */
+function leadsIntoRecord(schema: SchemaData | undefined, [key, ...rest]: readonly string[] = []): boolean {
+  if (!schema || key === undefined) return false;
+  return schema.type === 'record' || leadsIntoRecord(partOf(schema, key), rest);
+}

@@ -1,0 +1,176 @@
+import { DOMAIN, type Level } from '../../../model/level';
+import { isBlocker, type SettingViolation } from '../../../model/violation';
+import { Pace } from '../../../support/pace';
+import type { DomainState } from '../../read/domain-state';
+import { ListedLevels } from '../../read/level-directory';
+import { NotLoadedError } from '../../registry/validator-runner';
+import type { Wanted } from '../../store/reached-domains';
+import type { Head } from '../../store/setting-row';
+import type { Plan } from '../plan/plan';
+import type { WritePlanner } from '../plan/write-planner';
+import type { DomainAccess, TransactionAccess } from '../transaction.types';
+import type { WriteValidator } from '../validate/write-validator';
+import type { Write } from '../write';
+import { DomainFindings } from './domain-findings';
+
+interface Input {
+  write: Write;
+  plan: Plan;
+  own: SettingViolation[];
+  /** A domain with no row of these names is like one with no rows at all. */
+  names: readonly string[];
+  /** Unless a batch validator may read anything. It then runs for every level that has a row. */
+  toAll: boolean;
+  domains: DomainAccess;
+  transaction: TransactionAccess;
+  planner: WritePlanner;
+  validator: WriteValidator;
+}
+
+const DOMAINS_PER_LOAD = 250;
+/** A domain with fewer rows is checked again as quickly as it could be asked what has changed. */
+const MANY_ROWS = 100;
+/** The writes of this process go on between the domains. */
+const LONGEST_BUSY_MS = 2;
+
+/**
+ * Validates domains against the values that a global write proposes. It loads only the rows of the names that are read. A validator
+ * that reads another name is stopped, and runs again when that has been loaded too.
+ */
+export class DomainChecks {
+  private readonly names: Set<string>;
+  private readonly findings: DomainFindings;
+  /** The large domains, each with the head at which it was last checked. */
+  private readonly checkedAt = new Map<string, Head>();
+  private perLoad = DOMAINS_PER_LOAD;
+  private failed = false;
+
+  constructor(private readonly input: Input) {
+    this.names = new Set(input.names);
+    this.findings = new DomainFindings(input.own);
+  }
+
+  get blocked(): boolean {
+    return this.findings.blocked;
+  }
+
+  violations(): SettingViolation[] {
+    return this.findings.list();
+  }
+
+  /** Gives false once a validator has failed, as it would probably do so in every domain. */
+  async check(domainIds: readonly string[]): Promise<boolean> {
+    for (let done = 0; done < domainIds.length && !this.failed;) {
+      const states = await this.input.domains.load(domainIds.slice(done, done + this.perLoad), this.wanted);
+      const checked = await this.checkLoaded(states);
+      // One missing name is seldom the last, and each one costs a load.
+      this.perLoad = checked < states.length ? 1 : Math.min(DOMAINS_PER_LOAD, 2 * this.perLoad);
+      done += checked;
+    }
+    return !this.failed;
+  }
+
+  /** For domains that have been written meanwhile. In a large one, only the levels whose rows have changed are checked again. */
+  async checkAgain(domainIds: readonly string[]): Promise<void> {
+    const whole: string[] = [];
+    for (const domainId of domainIds) if (this.failed || !(await this.checkChanges(domainId))) whole.push(domainId);
+    await this.check(whole);
+  }
+
+  private get wanted(): Wanted {
+    return { names: [...this.names], allOverrides: this.input.toAll };
+  }
+
+  /** Gives false if the domain must be checked whole. */
+  private async checkChanges(domainId: string): Promise<boolean> {
+    const { domains, write } = this.input;
+    const since = this.checkedAt.get(domainId);
+    // The write that follows a carry-over depends on other rows too.
+    const changed = since && !write.options.followedBy && (await domains.changedSince(domainId, since, this.wanted));
+    if (!changed || changed.levels.includes(DOMAIN)) return false;
+    const { head, levels } = changed;
+    if (levels.length > 0) {
+      const [state] = (await domains.load([domainId], { ...this.wanted, levels })) as [DomainState];
+      // Through `SettingService`, a validator can read at any level, and this state lacks most of them.
+      let usedService = false;
+      const violations = await this.validateLoaded(state, new Set(this.names), () => (usedService = true));
+      if (!violations || usedService) return false;
+      this.note(domainId, violations, [DOMAIN, ...levels]);
+    }
+    this.checkedAt.set(domainId, head);
+    return true;
+  }
+
+  /** Gives nothing if a validator has read a name that is not loaded. */
+  private async validateLoaded(
+    state: DomainState,
+    loaded: ReadonlySet<string>,
+    onServiceRead?: () => void,
+  ): Promise<SettingViolation[] | undefined> {
+    const onRead = (name: string): void => {
+      if (loaded.has(name)) return;
+      this.names.add(name);
+      throw new NotLoadedError();
+    };
+    // The host's code may catch the error, or wrap it. So it is the names that tell.
+    const violations = await this.validate(state.observed(onRead), onServiceRead).catch((error: unknown) => {
+      if (this.names.size === loaded.size) throw error;
+      return [];
+    });
+    return this.names.size > loaded.size ? undefined : violations;
+  }
+
+  private note(domainId: string, violations: readonly SettingViolation[], levels?: readonly Level[]): void {
+    this.findings.add(domainId, violations, levels);
+    this.failed = violations.some((violation) => isBlocker(violation) && violation.code === 'VALIDATOR_FAILED');
+  }
+
+  /** Gives the number of states checked, which ends at the first that lacks a name. */
+  private async checkLoaded(states: readonly DomainState[]): Promise<number> {
+    const loaded = new Set(this.names);
+    const pace = new Pace(LONGEST_BUSY_MS);
+    for (const [index, state] of states.entries()) {
+      const { domainId, revision, stamp, totals } = state;
+      this.checkedAt.delete(domainId);
+      if (totals.rows === 0 && !this.input.toAll) continue;
+      const violations = await this.validateLoaded(state, loaded);
+      if (!violations) return index;
+      this.note(domainId, violations);
+      if (this.failed) break;
+      if (totals.rows >= MANY_ROWS) this.checkedAt.set(domainId, { revision, stamp });
+      const pause = pace.giveWay();
+      if (pause) await pause;
+    }
+    return states.length;
+  }
+
+  /**
+   * A domain that this write would break still passes if its own write is to follow, and the two are valid together. Only then is that
+   * write relied on, so a domain whose write is refused is never left with values that break a rule.
+   */
+  private async validate(stored: DomainState, onServiceRead?: () => void): Promise<SettingViolation[]> {
+    const { plan, transaction, planner, validator } = this.input;
+    const caller = this.input.write.caller.inDomain(stored.domainId);
+    const write = { ...this.input.write, caller, listed: new ListedLevels(caller), onServiceRead };
+    const validate = (
+      state: DomainState,
+      own: Pick<Plan, 'proposed' | 'steps' | 'violations'>,
+    ): Promise<SettingViolation[]> => {
+      const current = state.on(plan.current);
+      const both = {
+        ...plan,
+        ...own,
+        current,
+        steps: own.steps.length > 0 ? [...plan.steps, ...own.steps] : plan.steps,
+      };
+      return validator.validate(write, current, both, transaction);
+    };
+
+    const alone = await validate(stored, { proposed: stored.on(plan.proposed), steps: [], violations: [] });
+    if (!write.options.followedBy || !alone.some(isBlocker)) return alone;
+    const { state, changes } = await write.options.followedBy(stored.domainId, await transaction.session());
+    if (changes.length === 0) return alone;
+    const basis = { current: state.on(plan.proposed), now: Date.now() };
+    return validate(state, await planner.plan({ ...write, changes }, basis, transaction));
+  }
+}

@@ -1,0 +1,29 @@
+import type { Caller } from '../../model/caller';
+import { isOverride, kindOf, PARTNER } from '../../model/level';
+import { linkedKinds } from '../registry/links';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { levelOf } from './change';
+import type { Write } from './write';
+
+/** The kinds whose lists a write needs from the host. A list may be long, and most writes need none. */
+export function kindsToList(
+  changes: Write['changes'],
+  registry: SettingValidatorRegistry,
+  caller: Caller,
+): Iterable<string> {
+  const all = registry.definitions.levels.kinds;
+  if (typeof changes === 'function') return all;
+  const kinds = new Set<string>();
+  const inherited = new Set<string>();
+  for (const change of changes) {
+    const level = levelOf(change) ?? caller.level;
+    if (change.kind.endsWith('-override')) kinds.add(PARTNER);
+    else if (isOverride(level)) kinds.add(kindOf(level));
+    else if ((change.kind === 'set' && change.locked !== false) || change.kind === 'create')
+      inherited.add(change.name ?? '');
+    else if (change.kind === 'update' && change.target !== undefined && !change.name) inherited.add(change.target);
+    // Only the stored rows tell what else it reaches: a lifted lock brings overrides back, and a rename moves them.
+    else return all;
+  }
+  return inherited.size > 0 ? new Set([...kinds, ...linkedKinds(registry, inherited)]) : kinds;
+}

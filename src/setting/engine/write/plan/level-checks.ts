@@ -1,0 +1,57 @@
+// What the levels and the locks allow a write to do.
+import { DOMAIN, GLOBAL, isOverride, kindOf, PARTNER } from '../../../model/level';
+import type { Finding } from '../../../model/violation';
+import type { DomainState } from '../../read/domain-state';
+import type { EffectiveValues } from '../../read/effective-values';
+import { keepsValue, lockChangeOf, type SettingRow } from '../../store/setting-row';
+import type { Write } from '../write';
+import type { Step } from './locate';
+import { notFound, unlisted } from './refusals';
+
+interface Context {
+  write: Write;
+  values: EffectiveValues;
+  current: DomainState;
+  proposed: DomainState;
+}
+
+/** The things-factory operations know of these overrides only. */
+export function partnerOverrides(state: DomainState, names: ReadonlySet<string>): SettingRow[] {
+  return state.overridesOf(names).filter(({ level }) => kindOf(level) === PARTNER);
+}
+
+/** Why the step is refused at its level, if it is. The step may be one that changes nothing. */
+export function levelObjection(step: Step, context: Context): Finding | undefined {
+  return (step.level === DOMAIN ? undefined : placeObjection(step, context)) ?? lockObjection(step, context);
+}
+
+function placeObjection(
+  { name, level, before, after, change }: Step,
+  { write, values, proposed }: Context,
+): Finding | undefined {
+  const { definitions } = values;
+  // A row that is there can be removed from any level. Resetting what a partner does not have is no mistake either.
+  if (before ? !after || after === before : !after && kindOf(level) === PARTNER) return undefined;
+  const objection = definitions.levels.objection(name, level);
+  if (objection || !after || !isOverride(level)) return objection;
+  // An override that only follows a rename stays, even if its partner has left the list.
+  if (change.kind !== 'update' && !write.listed.accepts(level)) return unlisted(level);
+  return definitions.get(name) || proposed.row(DOMAIN, name) ? undefined : notFound(name);
+}
+
+function lockObjection(
+  step: Step,
+  { write, values: { inheritance }, current, proposed }: Context,
+): Finding | undefined {
+  const { name, level, after, change } = step;
+  if (after?.locked && !inheritance.holdsValue(after)) {
+    return { code: 'SHAPE', message: `A lock needs a value. Give ${name} one, or leave it unlocked.` };
+  }
+  // One write may set a lock, or lift it, together with the values that it hides.
+  const lock = inheritance.lockAbove(current, level, name) && inheritance.lockAbove(proposed, level, name);
+  if (!lock || !inheritance.holdsValue(after) || write.options.carried) return undefined;
+  const sendsValue = change.kind === 'set' && change.value !== undefined;
+  if (keepsValue(step) && !sendsValue && lockChangeOf(step) !== true) return undefined;
+  const [who, lockedBy] = lock.level === GLOBAL ? ['for all domains', 'GLOBAL'] : ['for the whole domain', 'DOMAIN'];
+  return { code: 'LOCKED', message: `${name} is locked ${who}, so it cannot be changed here.`, params: { lockedBy } };
+}

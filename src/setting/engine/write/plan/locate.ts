@@ -1,0 +1,185 @@
+import type { Caller } from '../../../model/caller';
+import { DOMAIN, GLOBAL, isOverride, partnerIdOf } from '../../../model/level';
+import type { SettingPatch } from '../../../model/setting';
+import { SettingError } from '../../../model/setting-error';
+import type { Finding } from '../../../model/violation';
+import type { DomainState } from '../../read/domain-state';
+import type { EffectiveValues } from '../../read/effective-values';
+import type { Revision } from '../../store/save-revision';
+import type { RowChange, RowKey, SettingRow } from '../../store/setting-row';
+import type { Change, ChangeOf, Fields, Stored } from '../change';
+import { notFound } from './refusals';
+import { RowEditor } from './row-editor';
+
+/** A change, tied to the row that it is about. */
+export interface Step extends RowChange, RowKey {
+  readonly change: Change | Stored;
+}
+
+export interface Refusal extends Partial<RowKey> {
+  readonly finding: Finding;
+}
+
+/** Finds each change's row and works out what that row would become. It looks at one change at a time. */
+export class Locator {
+  private readonly editor: RowEditor;
+
+  constructor(
+    private readonly state: DomainState,
+    private readonly caller: Caller,
+    revision: Revision,
+    private readonly values: EffectiveValues,
+  ) {
+    this.editor = new RowEditor(revision, values);
+  }
+
+  /** Gives nothing for a delete that matches no row. */
+  locate(change: Exclude<Change, { kind: 'malformed' }>): Step | Refusal | undefined {
+    switch (change.kind) {
+      case 'create':
+        this.requireDomainAccess();
+        return this.create(change, { level: DOMAIN, name: change.name as string });
+      case 'update':
+        this.requireDomainAccess();
+        return this.update(change);
+      case 'delete':
+        this.requireDomainAccess();
+        return this.remove(change, this.state.row(DOMAIN, change.name));
+      case 'set':
+      case 'reset':
+        return this.setOrReset(change);
+      case 'create-override':
+        return this.createOverride(change);
+      case 'update-override':
+        return this.updateOverride(change);
+      case 'restore':
+        return this.restore(change);
+      case 'delete-override':
+        return this.remove(change, this.overrideById(change.id));
+    }
+  }
+
+  /** An override that follows its setting's rename. */
+  moved(before: SettingRow, { change, name }: Step): Step {
+    return { change, name, level: before.level, before, after: this.editor.edited(before, {}, name) };
+  }
+
+  private create(change: Change & Fields, key: RowKey, id?: string): Step | Refusal {
+    const finding = this.editor.objection(undefined, key.name, change.value);
+    const { level, name } = key;
+    return finding ? { level, name, finding } : { level, name, change, after: this.editor.created(key, change, id) };
+  }
+
+  private edit(sent: Change & Fields, before: SettingRow, name = before.name): Step | Refusal {
+    // Clients send back the null that they read in the place of a secret.
+    const unchanged = sent.value === null && sent.kind !== 'restore' && this.values.isSecret(before);
+    const change = unchanged ? { ...sent, value: undefined } : sent;
+    const { level } = before;
+    const finding = this.editor.objection(before, name, change.value);
+    if (finding) return { level, name: before.name, finding };
+    return { level, name, change, before, after: this.editor.edited(before, change, name) };
+  }
+
+  private restore(change: ChangeOf<'restore'>): Step | Refusal {
+    const before = this.state.rowById(change.id);
+    return before
+      ? this.edit(change, before, change.name)
+      : this.create(change, { level: change.level, name: change.name }, change.id);
+  }
+
+  private remove(change: Change, before: SettingRow | undefined): Step | undefined {
+    return before && { level: before.level, name: before.name, change, before };
+  }
+
+  private update(change: ChangeOf<'update'>): Step | Refusal {
+    const { target, id } = change;
+    if (target === undefined && !id) return malformed('An update needs the id of its setting.');
+    const before = target === undefined ? this.settingById(id) : this.state.row(DOMAIN, target);
+    if (!before) return { finding: notFound(target ?? id), name: target };
+    if (id && id.toLowerCase() !== before.id) {
+      return { ...malformed(`The id ${id} is not that of ${before.name}. Leave it out.`), name: before.name };
+    }
+    return this.edit(change, before, change.name ?? undefined);
+  }
+
+  private setOrReset(change: ChangeOf<'set' | 'reset'>): Step | Refusal {
+    const key = { level: this.caller.levelFor(change.level), name: change.name };
+    const before = this.state.row(key.level, key.name);
+    if (change.kind === 'reset') return { ...key, change, before };
+    if (key.level !== DOMAIN && (change.category ?? change.description ?? undefined) !== undefined) {
+      return {
+        ...key,
+        ...malformed(
+          `${key.level === GLOBAL ? 'The global level' : 'An override'} has a value only. Its category and description are those of its setting.`,
+        ),
+      };
+    }
+    if (change.locked && isOverride(key.level)) {
+      return {
+        ...key,
+        ...malformed("An override cannot be locked, as no level is below it. Lock the domain's value."),
+      };
+    }
+    if (before) return this.edit(change, before);
+    const nothing = (change.value ?? change.category ?? change.description ?? undefined) === undefined;
+    const unlocks = change.value === undefined && change.locked === false;
+    return nothing && !change.locked && (unlocks || this.values.definitions.isSecret(key.name))
+      ? { ...key, change }
+      : this.create(change, key);
+  }
+
+  private createOverride(change: ChangeOf<'create-override'>): Step | Refusal {
+    const level = this.caller.levelFor(change.level);
+    if (level === DOMAIN || change.settingId === undefined) {
+      return malformed('A new override needs a setting and a partnerDomain.');
+    }
+    const setting = this.settingById(change.settingId);
+    return setting ? this.create(change, { level, name: setting.name }) : { finding: notFound(change.settingId) };
+  }
+
+  private updateOverride(change: ChangeOf<'update-override'>): Step | Refusal {
+    if (!change.id) return malformed('An update needs the id of its override.');
+    const before = this.overrideById(change.id);
+    if (!before) return { finding: notFound(change.id) };
+    if (this.caller.levelFor(change.level ?? before.level) !== before.level) {
+      return { ...before, ...malformed('An override cannot move to another partner. Delete it and add another.') };
+    }
+    if (change.settingId === undefined) return this.edit(change, before);
+    const setting = this.settingById(change.settingId);
+    return setting ? this.edit(change, before, setting.name) : { finding: notFound(change.settingId) };
+  }
+
+  private settingById(id: string | null | undefined): SettingRow | undefined {
+    const row = this.state.rowById(id ?? '');
+    return row?.level === DOMAIN ? row : undefined;
+  }
+
+  /** To a partner's user, another partner's id is an unknown id. */
+  private overrideById(id: string): SettingRow | undefined {
+    const row = this.state.rowById(id);
+    return row && partnerIdOf(row.level) !== undefined && this.caller.reaches(row.level) ? row : undefined;
+  }
+
+  private requireDomainAccess(): void {
+    if (!this.caller.reaches(DOMAIN)) {
+      throw new SettingError('FORBIDDEN', "A partner's user can change that partner's overrides only.");
+    }
+  }
+}
+
+/** The patch that update and batch validators see: the fields that were sent, and always the row's id. */
+export function patchOf({ change, before, after }: Step): SettingPatch {
+  const patch: Record<string, unknown> = { id: before?.id };
+  const sent = change as Fields & { cuFlag?: string; name?: string };
+  // An override that follows its setting's rename was sent nothing of its own.
+  const ownChange = change.kind !== 'update' || before?.level === DOMAIN;
+  for (const field of ownChange ? (['category', 'description', 'value', 'cuFlag'] as const) : []) {
+    if (sent[field] !== undefined) patch[field] = sent[field];
+  }
+  if (before?.name !== after?.name || (change.kind === 'update' && sent.name !== undefined)) patch.name = after?.name;
+  return patch;
+}
+
+function malformed(message: string): Refusal {
+  return { finding: { code: 'SHAPE', message } };
+}

@@ -1,0 +1,31 @@
+// Warnings about a step's name. A step that removes the row or gives up its value earns none, as that is what they ask for.
+import type { Finding } from '../../../model/violation';
+import type { EffectiveValues } from '../../read/effective-values';
+import type { Write } from '../write';
+import type { Step } from './locate';
+
+interface Context {
+  write: Write;
+  values: EffectiveValues;
+}
+
+export function lookalikeWarning({ name, before, after, change }: Step, { write }: Context): Finding | undefined {
+  const warning = after || !before ? write.registry.lookalikes.warningFor(name, write.caller) : undefined;
+  // Whatever is said of the names in an imported file has the code FILE.
+  return warning && change.row !== undefined ? { ...warning, code: 'FILE' } : warning;
+}
+
+export function deprecationWarning({ name, after }: Step, { values }: Context): Finding | undefined {
+  const { definitions, inheritance } = values;
+  const declared = definitions.get(name);
+  // A retired old name is free text again, and a client that still writes it changes nothing that code reads.
+  const [successor] = declared ? [] : definitions.successorsOf(name);
+  const advice = successor
+    ? `It has no effect on ${successor.name}. Change that instead.`
+    : declared?.definition.deprecated;
+  return advice && inheritance.holdsValue(after) ? deprecated(name, advice) : undefined;
+}
+
+export function deprecated(name: string, advice: string): Finding {
+  return { code: 'DEPRECATED', severity: 'WARNING', message: `${name} is deprecated. ${advice}` };
+}

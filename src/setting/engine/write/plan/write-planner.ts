@@ -1,0 +1,67 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SettingConfig } from '../../../config/options';
+import { throwOnBlocker } from '../../../model/setting-error';
+import { Pace } from '../../../support/pace';
+import { EffectiveValues } from '../../read/effective-values';
+import { NameCache } from '../../read/name-cache';
+import type { Revision } from '../../store/save-revision';
+import type { Accepted, Basis, TransactionAccess } from '../transaction.types';
+import type { Write } from '../write';
+import { type Plan, planChanges, violationOf } from './plan';
+import { ungovernedAmong } from './refusals';
+
+export interface WritePlan extends Plan, Pick<Accepted, 'confirmNames'> {
+  /** The revision that the write makes, if it changes anything. */
+  revision: Revision;
+}
+
+/** The step that works out, in memory, what a write would do. */
+@Injectable()
+export class WritePlanner {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(NameCache) private readonly names: NameCache,
+  ) {}
+
+  async plan(write: Write, { current, now }: Basis, transaction: TransactionAccess): Promise<WritePlan> {
+    const { caller, options, deadline } = write;
+    const changes =
+      typeof write.changes === 'function'
+        ? await deadline.race(write.changes(current, await transaction.session()))
+        : write.changes;
+    const revision: Revision = {
+      domainId: caller.domainId,
+      revision: current.revision + 1,
+      // The stamp depends on the rows that the write leaves, so the plan makes it.
+      stamp: null,
+      at: now,
+      writer: caller.asWriter(),
+      comment: options.comment || null,
+    };
+    const { values, config } = this;
+    const plan = await planChanges({ write, changes, current, revision, values, undeclared: config.undeclared });
+    return {
+      ...plan,
+      revision: { ...revision, stamp: plan.proposed.stamp },
+      confirmNames: this.confirmationOf(write, plan),
+    };
+  }
+
+  private confirmationOf(write: Write, { steps }: Plan): WritePlan['confirmNames'] {
+    const { definitions } = write.registry;
+    const open = steps.filter(
+      ({ name, before }) => !definitions.get(name) || (before && !definitions.get(before.name)),
+    );
+    if (open.length === 0) return undefined;
+    return async (session, namesVersion) => {
+      await this.names.catchUp(session, namesVersion);
+      throwOnBlocker(
+        await new Pace().collect(open, (step) => {
+          const refusal = ungovernedAmong(write, step.name, step.before?.name);
+          return refusal ? violationOf({ ...step, name: refusal.name }, refusal.finding) : undefined;
+        }),
+      );
+    };
+  }
+}

@@ -1,0 +1,149 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SettingConfig } from '../../config/options';
+import type { Caller } from '../../model/caller';
+import { GLOBAL } from '../../model/level';
+import { throwOnBlocker } from '../../model/setting-error';
+import { inLanguage } from '../../model/violation';
+import { Deadline } from '../../support/deadline';
+import { Telemetry } from '../../support/telemetry';
+import { EffectiveValues } from '../read/effective-values';
+import { LevelDirectory } from '../read/level-directory';
+import { ValidatorScope } from '../read/validator-scope';
+import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import { Database } from '../store/database';
+import { translate, unavailable } from '../store/database-errors';
+import { GlobalValidator, type Validated } from './global/global-validator';
+import { StartOverError } from './global/stored-domains';
+import { kindsToList } from './kinds-to-list';
+import { Transactions } from './lock/transactions';
+import { checkWrite } from './plan/change-shape';
+import type { Plan } from './plan/plan';
+import { redate } from './plan/redate';
+import { type WritePlan, WritePlanner } from './plan/write-planner';
+import { AfterCommit } from './publish/after-commit';
+import type { Basis, TransactionAccess, WriteTransaction } from './transaction.types';
+import { WriteValidator } from './validate/write-validator';
+import type { Write, WriteOptions } from './write';
+import { outcomeOf, type WriteResult } from './write-result';
+import { writerOf } from './writer-of';
+
+/** The one way to change a setting. */
+@Injectable()
+export class SettingWriter {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
+    @Inject(ValidatorScope) private readonly scope: ValidatorScope,
+    @Inject(Transactions) private readonly transactions: Pick<Transactions, keyof Transactions>,
+    @Inject(WritePlanner) private readonly planner: WritePlanner,
+    @Inject(WriteValidator) private readonly validator: WriteValidator,
+    @Inject(GlobalValidator) private readonly globalValidator: GlobalValidator,
+    @Inject(AfterCommit) private readonly afterCommit: AfterCommit,
+    @Inject(Telemetry) private readonly telemetry: Telemetry,
+  ) {}
+
+  /** Saves all of the changes as one revision, or none of them. */
+  async write(
+    changes: Write['changes'],
+    registry: SettingValidatorRegistry,
+    caller: Caller,
+    options: WriteOptions = {},
+  ): Promise<WriteResult> {
+    this.scope.refuseInside();
+    if (this.database.start) await this.database.start();
+    const writer = writerOf(changes, caller);
+    return this.telemetry.write(writer, () => this.run(changes, registry, writer, options), outcomeOf);
+  }
+
+  private async run(
+    changes: Write['changes'],
+    registry: SettingValidatorRegistry,
+    caller: Caller,
+    options: WriteOptions,
+  ): Promise<WriteResult> {
+    const limits = options.limits ? { ...this.config.limits, ...options.limits } : this.config.limits;
+    // Before any wait: if the host's transaction ends meanwhile, the write must fail, and not be saved by itself.
+    const hostRunner = this.transactions.hostRunnerOf(options.manager);
+    // The plan checks this too. A write that is bound to fail need not wait for the lock first.
+    if (!options.dryRun && typeof changes !== 'function') throwOnBlocker(checkWrite(changes, options, limits));
+
+    const deadline = new Deadline(limits.writeTimeoutMs, () =>
+      unavailable(`The write took more than ${limits.writeTimeoutMs} ms (limits.writeTimeoutMs). Nothing was saved.`),
+    );
+    try {
+      // Asked before the lock is taken, so that the host's query does not lengthen it.
+      const kinds = this.directory.hasLists ? kindsToList(changes, registry, caller) : [];
+      const listed = await deadline.race(this.directory.of(caller, kinds));
+      const write = { changes, registry, caller, options, listed, deadline, limits, hostRunner };
+      const plan = await (options.dryRun ? this.dryRun(write, this.planner) : this.save(write));
+      return { ...plan, listed, values: this.values, applied: !options.dryRun };
+    } finally {
+      deadline.clear();
+    }
+  }
+
+  private async save(write: Write): Promise<WritePlan> {
+    for (;;) {
+      try {
+        return await this.apply(write, this.transactions.forWrite(write));
+      } catch (error) {
+        if (!(error instanceof StartOverError)) throw error;
+      }
+    }
+  }
+
+  /** The write path. Each write runs it in its own caller's async context, even where writes share a commit. */
+  async apply(write: Write, transaction: WriteTransaction): Promise<WritePlan> {
+    try {
+      await transaction.queue();
+      const basis = await transaction.lock();
+      const planned = await this.planner.plan(write, basis, transaction);
+      const { violations, lockedAt } = await this.validate(write, basis, planned, transaction);
+      throwOnBlocker(violations);
+      const plan = lockedAt === undefined ? planned : redate(planned, lockedAt);
+      await transaction.save(plan);
+      transaction.publish(plan, this.afterCommit.callFor(write, plan));
+      return { ...plan, violations };
+    } catch (error) {
+      const again = await transaction.retry?.();
+      if (again) return await this.apply(write, again);
+      throw translate(error, write.limits);
+    } finally {
+      await transaction.end();
+    }
+  }
+
+  /** The same steps as far as validation, with no lock. Blockers are in the result. The audit brings a planner of its own. */
+  async dryRun<P extends Plan>(
+    write: Write,
+    planner: { plan(write: Write, basis: Basis, transaction: TransactionAccess): P | Promise<P> },
+  ): Promise<P> {
+    const transaction = this.transactions.forDryRun(write);
+    try {
+      await transaction.queue();
+      const basis = await transaction.read();
+      const plan = await planner.plan(write, basis, transaction);
+      const { violations } = await this.validate(write, basis, plan, transaction);
+      return { ...plan, violations };
+    } catch (error) {
+      throw translate(error, write.limits);
+    } finally {
+      await transaction.end();
+    }
+  }
+
+  private async validate(
+    write: Write,
+    { current }: Basis,
+    plan: Plan,
+    transaction: TransactionAccess,
+  ): Promise<Validated> {
+    const { level, language } = write.caller;
+    const own = await this.validator.validate(write, current, plan, transaction);
+    const all =
+      level === GLOBAL ? await this.globalValidator.validate(write, plan, own, transaction) : { violations: own };
+    return { ...all, violations: inLanguage(all.violations, language) };
+  }
+}

@@ -1,0 +1,108 @@
+import { DOMAIN, kindOf, type Level, parentOf, PARTNER, toSettingLevel } from '../../../model/level';
+import type { Setting } from '../../../model/setting';
+import { type Finding, isBlocker, levelOf, type SettingViolation } from '../../../model/violation';
+import type { Telemetry } from '../../../support/telemetry';
+import type { DomainState } from '../../read/domain-state';
+import type { EffectiveValues } from '../../read/effective-values';
+import { described, settingOf } from '../../read/row-views';
+import type { ValidatorCall } from '../../registry/validator-calls';
+import { ValidatorRunner } from '../../registry/validator-runner';
+import type { SettingValidationContext } from '../../registry/validator.types';
+import { keyOf, type SettingRow } from '../../store/setting-row';
+import type { Plan } from '../plan/plan';
+import type { TransactionAccess } from '../transaction.types';
+import type { Write } from '../write';
+import type { DatabaseRules } from './database-rules';
+import type { HiddenSettings } from './hidden-settings';
+import { LevelChanges } from './level-changes';
+import { validationContext } from './validation-context';
+
+export interface ValidationInput {
+  write: Write;
+  plan: Plan;
+  transaction: TransactionAccess;
+  values: EffectiveValues;
+  databaseRules: Pick<DatabaseRules, 'lookUp'>;
+  telemetry: Telemetry;
+  hidden: HiddenSettings;
+}
+
+/** What the two passes of one validation share: the way to call validators, and the violations so far. */
+export class PlanValidation {
+  readonly violations: SettingViolation[] = [];
+  /** The rows that have a blocker. */
+  readonly blocked = new Set<string>();
+  readonly levelChanges: LevelChanges;
+  private readonly runner: ValidatorRunner;
+  private readonly contexts = new Map<Level, SettingValidationContext>();
+
+  constructor(readonly input: ValidationInput) {
+    const { write, plan, values, transaction, telemetry, hidden } = input;
+    this.runner = new ValidatorRunner(
+      write.deadline,
+      write.limits.validatorTimeoutMs,
+      hidden,
+      transaction.sharing?.waitedMs,
+      telemetry,
+    );
+    this.levelChanges = new LevelChanges(plan, write, values.inheritance);
+    for (const violation of plan.violations) this.add(violation);
+  }
+
+  /** @param onRead - Is told of each name that the calls read from `proposed`. */
+  run(calls: ValidatorCall[], level: Level, onRead?: (name: string) => void): Promise<Finding[]> {
+    const context = onRead ? this.newContext(level, this.input.plan.proposed.observed(onRead)) : this.contextOf(level);
+    return this.runner.run(calls, context);
+  }
+
+  add(violation: SettingViolation): void {
+    this.violations.push(violation);
+    const { name } = violation;
+    if (name !== null && isBlocker(violation)) this.blocked.add(keyOf({ level: levelOf(violation), name }));
+  }
+
+  contextOf(level: Level): SettingValidationContext {
+    const context = this.contexts.get(level) ?? this.newContext(level, this.input.plan.proposed);
+    this.contexts.set(level, context);
+    return context;
+  }
+
+  private newContext(level: Level, proposed: DomainState): SettingValidationContext {
+    const { transaction, values, hidden } = this.input;
+    const { caller, listed, deadline } = this.input.write;
+    let changed: ReadonlySet<string> | undefined;
+    return validationContext(
+      {
+        domain: caller.domain,
+        user: caller.user,
+        partnerDomain: kindOf(level) === PARTNER ? listed.describe(level) : undefined,
+        level: toSettingLevel(level),
+        proposed: hidden.observe(values.snapshot(proposed, level), level),
+      },
+      {
+        manager: () => transaction.manager,
+        changed: () => (changed ??= new Set(this.levelChanges.of(level).changed.keys())),
+        signal: () => deadline.signal,
+      },
+    );
+  }
+
+  /** A write may reach thousands of overrides, whose contexts would otherwise all stay in memory. */
+  forget(level: Level): void {
+    if (level !== DOMAIN) this.contexts.delete(level);
+  }
+
+  /** The row as a validator gets it. */
+  settingOf(row: SettingRow, state: DomainState): Required<Setting> {
+    const { values } = this.input;
+    const { caller } = this.input.write;
+    const text = values.textIfReadable(caller.domainId, row) ?? null;
+    return settingOf(described(row, state, values.definitions), caller.domain, text);
+  }
+}
+
+/** Whether the name is among these rows, at this level or at one that it inherits from. */
+export function isAmong(keys: ReadonlySet<string>, level: Level, name: string): boolean {
+  const parent = parentOf(level);
+  return keys.size > 0 && (keys.has(keyOf({ level, name })) || (parent !== undefined && isAmong(keys, parent, name)));
+}

@@ -1,0 +1,98 @@
+// In a rolling deploy, the earlier build checks its rules against a name that the new build has replaced. Where the new name has
+// been given a value of its own, the old one's will never be in force again, so the rules must hold for the new name's too.
+import { GLOBAL_ID } from '../../../model/level';
+import type { RecordedRename } from '../../../model/name-record';
+import { isBlocker, type SettingViolation } from '../../../model/violation';
+import type { DomainState } from '../../read/domain-state';
+import type { EffectiveValues } from '../../read/effective-values';
+import { hasOwnChange } from '../../read/renamed-rows';
+import { type Catalogs, governorOf } from '../../registry/governance';
+import { linksOf } from '../../registry/links';
+import { type Carried, loadCarried } from '../../store/carried';
+import type { SettingRow } from '../../store/setting-row';
+import type { Step } from '../plan/locate';
+import { namesOf } from './level-changes';
+import type { ValidationInput } from './plan-validation';
+
+/**
+ * The renames of another build's whose old names this build validates together with the changed ones. One with a `convert` is left
+ * out, as only that build can tell what its values mean.
+ */
+export function replacedBeside(catalogs: Catalogs, steps: readonly Step[]): RecordedRename[] {
+  const { definitions } = catalogs;
+  const replaced = definitions.recorded.renames.filter(
+    ({ name, oldName, verbatim }) =>
+      verbatim &&
+      !definitions.get(name) &&
+      definitions.recorded.byName.get(name)?.governedBy === 'definition' &&
+      governorOf(catalogs, oldName),
+  );
+  if (replaced.length === 0) return replaced;
+  const changed = namesOf(inForceAtOnce(steps, replaced));
+  const links = linksOf(catalogs, changed);
+  return changed.size === 0 ? [] : replaced.filter(({ oldName }) => links.toAll || links.names.has(oldName));
+}
+
+/** A change of an old name comes into force only by a carry-over, which validates it. */
+function inForceAtOnce(steps: readonly Step[], replaced: readonly RecordedRename[]): Step[] {
+  return steps.filter(
+    ({ name, change }) => change.kind !== 'stored' && !replaced.some(({ oldName }) => oldName === name),
+  );
+}
+
+/**
+ * Validates the settings together once more, with the new names' own values in the place of the old names'.
+ * @param validate - Runs a validation.
+ */
+export async function checkAgainstSuccessors(
+  { write, plan, transaction, values }: Pick<ValidationInput, 'write' | 'plan' | 'transaction' | 'values'>,
+  replaced: readonly RecordedRename[],
+  validate: (input: Pick<ValidationInput, 'write' | 'plan'>) => Promise<SettingViolation[]>,
+): Promise<SettingViolation[]> {
+  const { proposed } = plan;
+  const names = new Set(replaced.flatMap(({ name, oldName }) => [name, oldName]));
+  if (proposed.rowsNamed(names).length + proposed.global.rowsNamed(names).length === 0) return [];
+
+  const records = await loadCarried(await transaction.session(), [proposed.domainId, GLOBAL_ID]);
+  const substitute = (state: DomainState): DomainState =>
+    replaced.reduce((result, rename) => withSuccessor(result, rename, records, values), state);
+  const forNewBuild = substitute(proposed).on(substitute(proposed.global));
+  if (forNewBuild === proposed) return [];
+
+  const violations = await validate({
+    write: { ...write, options: { ...write.options, only: 'together' } },
+    plan: { ...plan, proposed: forNewBuild, steps: inForceAtOnce(plan.steps, replaced), violations: [] },
+  });
+  // The rule's own message would speak of the old name, whose value is in order, and might quote the new one's.
+  return violations.filter(isBlocker).map((violation) => ({
+    ...violation,
+    code: 'UNGOVERNED',
+    message: `${violation.name ?? 'This'} does not agree with a value that a newer release has saved. Change it there, or try again when the deploy is over.`,
+    path: [],
+    params: null,
+  }));
+}
+
+/** The very same state if the new name has no value of its own in it. */
+function withSuccessor(
+  state: DomainState,
+  { name, oldName }: RecordedRename,
+  records: readonly Carried[],
+  values: EffectiveValues,
+): DomainState {
+  const { domainId } = state;
+  const record = records.find((each) => each.domainId === domainId && each.name === name && each.oldName === oldName);
+  const levels = [...new Set(state.rowsNamed(new Set([name, oldName])).map(({ level }) => level))].filter((level) =>
+    hasOwnChange(level, state.row(level, name), state.row(level, oldName), record),
+  );
+  if (levels.length === 0) return state;
+  const rows = levels.flatMap((level): SettingRow | [] => {
+    const row = state.row(level, name);
+    return row ? { ...row, name: oldName, value: values.textIfReadable(domainId, row) ?? null, sealed: null } : [];
+  });
+  return state.with(
+    state,
+    levels.map((level) => ({ level, name: oldName })),
+    rows,
+  );
+}

@@ -1,0 +1,29 @@
+import { setImmediate } from 'node:timers/promises';
+import { isBlocker, levelOf, type SettingViolation } from '../../../model/violation';
+import { checkEach } from './check-each';
+import { checkTogether } from './check-together';
+import { isAmong, PlanValidation, type ValidationInput } from './plan-validation';
+
+const MANY_STEPS = 10_000;
+
+/** Checks each changed setting by itself, and then the settings of each level together. */
+export async function validatePlan(input: ValidationInput): Promise<SettingViolation[]> {
+  const { plan, write } = input;
+  const validation = new PlanValidation(input);
+  write.deadline.restart();
+  // Setting up a large plan's validation has taken a turn of its own.
+  if (plan.steps.length > MANY_STEPS) await setImmediate();
+  const { only } = write.options;
+  if (only !== 'together') await checkEach(validation);
+  if (only !== 'each' && plan.proposed !== plan.current && write.registry.relatesSettings)
+    await checkTogether(validation);
+
+  const { violations, blocked } = validation;
+  // A value that was refused for its type is also unreadable to each validator that reads it. One violation is enough.
+  const repeats = (violation: SettingViolation): boolean =>
+    violation.code === 'UNREADABLE' && isAmong(blocked, levelOf(violation), violation.params?.other as string);
+  const kept = violations.filter((violation) => !repeats(violation));
+  return (kept.some(isBlocker) ? kept : violations).sort(
+    (a, b) => (a.index ?? Number.MAX_VALUE) - (b.index ?? Number.MAX_VALUE),
+  );
+}

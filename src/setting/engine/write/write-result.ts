@@ -1,0 +1,47 @@
+import { partnerIdOf, toSettingLevel } from '../../model/level';
+import type { SettingChangeResult, SettingDiff } from '../../model/results';
+import { Pace } from '../../support/pace';
+import type { WriteOutcome } from '../../support/telemetry';
+import type { EffectiveValues } from '../read/effective-values';
+import type { ListedLevels } from '../read/level-directory';
+import { actionOf, lockChangeOf, rowOf } from '../store/setting-row';
+import type { Step } from './plan/locate';
+import type { WritePlan } from './plan/write-planner';
+
+/** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
+export interface WriteResult extends WritePlan {
+  applied: boolean;
+  values: EffectiveValues;
+  listed: ListedLevels;
+}
+
+export async function summaryOf({
+  applied,
+  current,
+  proposed,
+  steps,
+  violations,
+  values,
+}: WriteResult): Promise<SettingChangeResult> {
+  const changes = await new Pace().collect(steps, (step) => diffOf(step, values));
+  return { applied, revision: (applied ? proposed : current).revision, changes, violations };
+}
+
+export function outcomeOf({ applied, current, proposed, steps }: WriteResult): WriteOutcome {
+  const outcome = !applied ? 'dry_run' : steps.length > 0 ? 'saved' : 'unchanged';
+  return { outcome, revision: (applied ? proposed : current).revision, changes: steps.length };
+}
+
+export function diffOf(step: Step, values: EffectiveValues): SettingDiff {
+  return {
+    name: step.name,
+    previousName: step.before && step.before.name !== step.name ? step.before.name : null,
+    partnerDomainId: partnerIdOf(step.level) ?? null,
+    level: toSettingLevel(step.level),
+    action: actionOf(step),
+    before: step.after && values.isSecret(step.after) ? null : values.shown(step.before),
+    after: values.shown(step.after),
+    secret: values.isSecret(rowOf(step)),
+    ...(lockChangeOf(step) !== undefined && { locked: lockChangeOf(step) }),
+  };
+}

@@ -1,0 +1,161 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SettingConfig } from '../../config/options';
+import { DomainState } from '../../engine/read/domain-state';
+import { EffectiveValues } from '../../engine/read/effective-values';
+import { LevelDirectory, type ListedLevels } from '../../engine/read/level-directory';
+import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
+import { Database } from '../../engine/store/database';
+import { unavailable } from '../../engine/store/database-errors';
+import type { SettingRow } from '../../engine/store/setting-row';
+import type { Step } from '../../engine/write/plan/locate';
+import type { Plan } from '../../engine/write/plan/plan';
+import { undeclared, unlisted } from '../../engine/write/plan/refusals';
+import { deprecated } from '../../engine/write/plan/warnings';
+import { SettingWriter } from '../../engine/write/setting-writer';
+import type { TransactionAccess } from '../../engine/write/transaction.types';
+import type { Write } from '../../engine/write/write';
+import type { Caller } from '../../model/caller';
+import { DOMAIN, GLOBAL, isWithin, type Level } from '../../model/level';
+import type { SettingLimits } from '../../model/limits';
+import { compareText } from '../../model/text';
+import { type Finding, isBlocker, levelOf, type SettingViolation, violationAt } from '../../model/violation';
+import type { Room } from '../../support/claim';
+import { Deadline } from '../../support/deadline';
+import { KeyError } from '../../support/keyring';
+import { foreignRowsOf } from './foreign-rows';
+
+/** The memory that an audit takes for each row, if every row has a violation. */
+const ROW_BYTES = 800;
+
+/** Checks what is stored against today's rules and validators, as though it were all being saved now. It changes nothing. */
+@Injectable()
+export class Auditor {
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Database) private readonly database: Database,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
+  ) {}
+
+  /** @param given - `state` stands in for what is stored. With a `level`, only that one and those below it in its domain count. */
+  async audit(
+    asker: Caller,
+    given: { level?: Level; state?: DomainState; limits?: Partial<SettingLimits>; room?: Room } = {},
+  ): Promise<SettingViolation[]> {
+    const { registry, values } = this;
+    const { caller, scope: audited } = values.definitions.levels.scopeOf(asker, given.level);
+    if (this.database.start) await this.database.start();
+    const limits = { ...this.config.limits, ...given.limits };
+    const deadline = new Deadline(limits.writeTimeoutMs, () =>
+      unavailable(
+        `The audit took more than ${limits.writeTimeoutMs} ms (limits.writeTimeoutMs). Use "setting-base audit".`,
+      ),
+    );
+    try {
+      const listed = await deadline.race(this.directory.of(caller));
+      const { violations } = await this.writer.dryRun(
+        { changes: [], options: {}, registry, caller, listed, deadline, limits },
+        {
+          plan: async (write, { current }, transaction) => {
+            const state = given.state ?? current;
+            await given.room?.reserve(state.totals.rows * ROW_BYTES);
+            return deadline.race(this.planOf(state, write, transaction));
+          },
+        },
+      );
+      const shown = await deadline.filter(
+        violations.concat(audited === GLOBAL ? [] : this.doubtsFor(caller)),
+        (violation) =>
+          isWithin(levelOf(violation), audited) && values.definitions.access.canRead(caller, violation.name ?? ''),
+      );
+      return await deadline.sort(
+        shown,
+        (a, b) => compareText(a.name ?? '', b.name ?? '') || compareText(a.level?.id ?? '', b.level?.id ?? ''),
+      );
+    } finally {
+      deadline.clear();
+    }
+  }
+
+  private doubtsFor(caller: Caller): SettingViolation[] {
+    const { definitions, doubts } = this.registry;
+    return doubts
+      .filter(({ path, other }) => path.length > 0 || other === undefined || definitions.access.canRead(caller, other))
+      .map(({ declared, path, message }) =>
+        violationAt(declared, { code: 'DOUBTFUL_RULE', severity: 'WARNING', path, message }),
+      );
+  }
+
+  private async planOf(
+    state: DomainState,
+    { caller, listed, deadline }: Write,
+    transaction: TransactionAccess,
+  ): Promise<Plan> {
+    const { definitions, validators } = this.registry;
+    const steps: Step[] = [];
+    deadline.restart();
+    const foreign = await foreignRowsOf(state, this.registry, this.values, () => transaction.session(), deadline);
+    const { violations } = foreign;
+    const stepOf = (level: Level, name: string, after?: SettingRow): Step => ({
+      level,
+      name,
+      after,
+      change: { kind: 'stored' },
+    });
+
+    await deadline.each(state.rows(), (row) => {
+      if (foreign.rows.has(row)) return;
+      const findings = this.findingsOf(row, caller, listed);
+      violations.push(...findings.map((finding) => violationAt(row, finding)));
+      if (!findings.some((finding) => finding.code === 'SECRET' && isBlocker(finding)))
+        steps.push(stepOf(row.level, row.name, row));
+    });
+    for (const name of new Set([
+      ...definitions.all.map((declared) => declared.name),
+      ...validators.cross.flatMap(({ names }) => names),
+    ])) {
+      // No global value is required, as each domain may have its own.
+      if (state.top === DOMAIN && !state.row(DOMAIN, name)) steps.push(stepOf(DOMAIN, name));
+    }
+    return {
+      current: DomainState.empty(state.domainId, state.global),
+      proposed: state,
+      steps,
+      saved: new Map(),
+      violations,
+    };
+  }
+
+  /** What a write would be refused for before it met any rule. Those that do no harm where they are only warn. */
+  private findingsOf(row: SettingRow, caller: Caller, listed: ListedLevels): Finding[] {
+    const { name, level } = row;
+    const declared = this.values.definitions.get(name);
+    const findings: Finding[] = [];
+    const warn = (finding: Finding): unknown => findings.push({ ...finding, severity: 'WARNING' });
+    if (level === DOMAIN && !declared && this.config.undeclared === 'reject') warn(undeclared(name));
+    const lookalike = level === DOMAIN && this.registry.lookalikes.warningFor(name, caller);
+    if (lookalike) warn(lookalike);
+    if (!listed.accepts(level)) warn(unlisted(level));
+    const objection = this.values.definitions.levels.objection(name, level);
+    if (objection) findings.push(objection);
+    const advice = declared?.definition.deprecated;
+    if (advice && this.values.inheritance.holdsValue(row)) warn(deprecated(name, advice));
+    if (row.value && declared?.definition.secret) {
+      warn({ code: 'SECRET', message: `${name} is not encrypted yet. Run "setting-base rotate-secrets".` });
+    }
+    try {
+      if (declared) this.values.textOf(caller.domainId, row);
+      else if (row.sealed)
+        return [
+          ...findings,
+          { code: 'SECRET', message: `${name} is a secret with no definition. Define it, or delete it.` },
+        ];
+    } catch (error) {
+      if (!(error instanceof KeyError)) throw error;
+      findings.push({ code: 'SECRET', message: error.message });
+    }
+    return findings;
+  }
+}

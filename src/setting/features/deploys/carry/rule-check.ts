@@ -1,0 +1,95 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { DomainWork } from '../../../engine/chores/domain-work';
+import { DomainState } from '../../../engine/read/domain-state';
+import { ListedLevels } from '../../../engine/read/level-directory';
+import { linksOf } from '../../../engine/registry/links';
+import { SettingValidatorRegistry } from '../../../engine/registry/setting-validator.registry';
+import { ALL_DOMAINS, withRowsNamed } from '../../../engine/store/domain-sets';
+import { ChoreTransaction } from '../../../engine/write/lock/chore-transaction';
+import type { Plan } from '../../../engine/write/plan/plan';
+import { WriteValidator } from '../../../engine/write/validate/write-validator';
+import { Caller } from '../../../model/caller';
+import { GLOBAL } from '../../../model/level';
+import { throwOnBlocker } from '../../../model/setting-error';
+import { Failures } from '../failures';
+import { type CarryRun, DomainCarrier } from './domain-carrier';
+import type { DomainRead } from './due-changes';
+
+/** For the values as they are stored, with nothing left to carry over. */
+const NO_RUN: CarryRun = { tracked: [], dryRun: true, migrated: false };
+
+/**
+ * Finds the broken rules between a renamed setting and others. The earlier build validates those others against the old name, so it
+ * can save a value that does not agree with the new one.
+ */
+@Injectable()
+export class RuleCheck {
+  constructor(
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(DomainWork) private readonly work: DomainWork,
+    @Inject(DomainCarrier) private readonly carrier: DomainCarrier,
+    @Inject(WriteValidator) private readonly validator: WriteValidator,
+  ) {}
+
+  /**
+   * @param names - The new names.
+   * @param options - With `after`, the values are checked as that dry run would leave them. Without `domainIds`, it checks all domains.
+   * @throws SettingError that names the domains and the rules
+   */
+  async requireNoneBroken(
+    names: readonly string[],
+    { after: run = NO_RUN, domainIds }: { after?: CarryRun; domainIds?: readonly string[] } = {},
+  ): Promise<void> {
+    const links = linksOf(this.registry, new Set(names));
+    if (names.length === 0 || (links.names.size === 0 && !links.toAll)) return;
+    const oldNames = run.tracked.map(({ declared }) => declared.from.name);
+    const failures = new Failures(
+      `The values in force break a rule on ${names.join(' or ')}`,
+      'The earlier build checks its writes against the old name only. Correct those values in the new build, which still starts.',
+    );
+    await this.work.each<DomainRead>(
+      domainIds ?? (links.toAll ? ALL_DOMAINS : withRowsNamed([...links.names, ...oldNames])),
+      (id, ahead) => failures.collect(id, this.check(id, names, run, ahead)),
+      { readAhead: (ids) => this.carrier.readAhead(ids, run) },
+    );
+    failures.throwIfAny();
+  }
+
+  private check(domainId: string, names: readonly string[], run: CarryRun, ahead?: DomainRead): Promise<number> {
+    const { registry, carrier } = this;
+    const caller = Caller.trustedIn(domainId);
+    return this.work.locked(
+      domainId,
+      async (session, lock, deadline) => {
+        const state = carrier.dueIn(await carrier.read(session, lock, domainId, run, ahead), run).outcome;
+        const options = { only: 'together', carried: true } as const;
+        const { limits } = this.work;
+        const write = { changes: [], options, registry, caller, listed: new ListedLevels(caller), deadline, limits };
+        const transaction = new ChoreTransaction(session, { current: state, now: lock.now }, true);
+        throwOnBlocker(await this.validator.validate(write, state, planOf(state, names), transaction));
+        return { result: 0, commit: false };
+      },
+      { readOnly: true, readAhead: ahead?.state },
+    );
+  }
+}
+
+/** As though the names were being saved now, at every level that decides their values. */
+function planOf(state: DomainState, names: readonly string[]): Plan {
+  const places = [
+    ...[...new Set([state.top, GLOBAL] as const)].flatMap((level) => names.map((name) => ({ level, name }))),
+    ...state.overridesOf(new Set(names)),
+  ];
+  return {
+    current: DomainState.empty(state.domainId),
+    proposed: state,
+    steps: places.map(({ level, name }) => ({
+      level,
+      name,
+      after: state.row(level, name),
+      change: { kind: 'stored' },
+    })),
+    saved: new Map(),
+    violations: [],
+  };
+}

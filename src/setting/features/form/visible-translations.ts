@@ -1,0 +1,46 @@
+import { schemasIn } from '../../../rules/schema-data';
+import { type SettingTranslations, wordsOf } from '../../../rules/translations';
+import { isBuiltInText } from '../../config/languages';
+import type { SettingConfig } from '../../config/options';
+import type { Declared } from '../../engine/registry/declared';
+import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
+import { type Caller, GLOBAL_PRIVILEGE } from '../../model/caller';
+import { DEFAULT_CATEGORY } from '../../model/setting';
+
+/** The host's translations that a form needs. Those of settings which the caller may not read would give their labels away. */
+export function translationsFor(
+  caller: Caller,
+  tag: string,
+  { languages, messages = {}, levels }: SettingConfig,
+  { all, access }: DefinitionCatalog,
+): SettingTranslations {
+  const { texts = {}, ...rest } = languages.ofHost(tag);
+  if (Object.keys(texts).length === 0) return structuredClone({ ...rest, texts });
+
+  const readable = all.filter(
+    ({ name, definition }) => access.canRead(caller, name) || (definition.global && caller.can(GLOBAL_PRIVILEGE)),
+  );
+  const written = [
+    DEFAULT_CATEGORY,
+    ...Object.values(messages),
+    ...Array.from(levels, ([kind, { label }]) => label ?? kind),
+    ...readable.flatMap(textsOf),
+  ];
+  const wanted = new Set(written.flatMap((text) => (text ? [text, wordsOf(text)] : [])));
+  const visible = Object.entries(texts).filter(([text]) => wanted.has(text) || isBuiltInText(text));
+  return structuredClone({ ...rest, texts: Object.fromEntries(visible) });
+}
+
+function textsOf({ name, data, description, definition }: Declared): (string | undefined)[] {
+  const { category, group, unit, deprecated, overrideBy } = definition;
+  const ofSchemas = [...schemasIn(data)].flatMap((schema) => [
+    schema.label,
+    schema.description,
+    schema.unit,
+    schema.message,
+    ...Object.keys(schema.properties ?? {}),
+    ...schema.rules.map(({ message }) => message),
+    ...(schema.options ?? []).map(({ value, label }) => label ?? value),
+  ]);
+  return [name, description, category, group, unit, deprecated, overrideBy || undefined, ...ofSchemas];
+}

@@ -1,0 +1,102 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { DomainWork } from '../../engine/chores/domain-work';
+import { EffectiveValues } from '../../engine/read/effective-values';
+import type { AccessRules } from '../../engine/registry/access-rules';
+import { restamp } from '../../engine/store/restamp';
+import { storesOf } from '../../engine/store/row-stores';
+import type { Session } from '../../engine/store/session';
+import type { Level } from '../../model/level';
+
+/** A pair of columns that may hold a secret. */
+interface SecretColumns {
+  table: string;
+  /** An SQL expression. */
+  level: string;
+  prefix: '' | 'before_' | 'after_';
+  /** The name that it is bound to. */
+  name: string;
+  /** An SQL condition, in which `$2` stands for `secrets`. */
+  isSecret: string;
+  secrets: readonly string[];
+}
+
+const ROWS_PER_STEP = 50;
+
+/** For an entry of the history: it has a secret's name, or its row was given one later. */
+const wasSecret = (history: string): string =>
+  `(ARRAY[name, previous_name] && $2::text[] OR row_id IN (
+     SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name IS NOT NULL AND name = ANY ($2)))`;
+
+/** Encrypts every secret under the first key: those under older keys, and those stored before they were secrets. */
+@Injectable()
+export class SecretRotation {
+  constructor(
+    @Inject(DomainWork) private readonly work: DomainWork,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+  ) {}
+
+  /** All of a domain or none of it. It makes no revision, as no value changes. */
+  rotate(domainId: string): Promise<{ values: number; history: number }> {
+    return this.work.locked(domainId, async (session, { revision }) => {
+      const { definitions } = this.values;
+      // A secret that was carried over from plain text has that text under its old name. The old build needs it until that is retired.
+      const secretsOf = ({ secrets }: AccessRules): string[] => [
+        ...definitions.secretNames,
+        ...[...secrets].filter((name) => definitions.isRetired(name)),
+      ];
+      const reseal = (columns: SecretColumns): Promise<number> => this.reseal(session, domainId, columns);
+      const result = { values: 0, history: 0 };
+      for (const { values, history, level } of storesOf(session.tables)) {
+        const past = {
+          table: history,
+          level,
+          isSecret: wasSecret(history),
+          secrets: secretsOf(definitions.historyAccess),
+        };
+        result.values += await reseal({
+          table: values,
+          level,
+          prefix: '',
+          name: 'name',
+          isSecret: 'name = ANY ($2)',
+          secrets: secretsOf(definitions.access),
+        });
+        result.history += await reseal({ ...past, prefix: 'before_', name: 'coalesce(previous_name, name)' });
+        result.history += await reseal({ ...past, prefix: 'after_', name: 'name' });
+      }
+      const commit = result.values + result.history > 0;
+      if (commit) await restamp(session, domainId, revision);
+      return { result, commit };
+    });
+  }
+
+  private async reseal(
+    session: Session,
+    domainId: string,
+    { table, level, prefix, name, isSecret, secrets }: SecretColumns,
+  ): Promise<number> {
+    const { keyring } = this.values;
+    let count = 0;
+    // A cursor, as history may be long. Under the domain's lock nothing else moves these rows.
+    await session.query(
+      `DECLARE secrets NO SCROLL CURSOR FOR
+       SELECT ctid::text AS place, ${level} AS level, ${name} AS name, ${prefix}value AS value, ${prefix}sealed AS sealed
+       FROM ${table} WHERE domain_id = $1 AND (${prefix}sealed IS NOT NULL OR (${prefix}value <> '' AND ${isSecret}))`,
+      [domainId, secrets],
+    );
+    for (;;) {
+      type Found = { place: string; level: Level; name: string; value: string | null; sealed: string | null };
+      const rows = await session.query<Found>(`FETCH ${ROWS_PER_STEP} FROM secrets`);
+      if (rows.length === 0) break;
+      const due = rows.filter(({ sealed }) => sealed === null || !keyring.isUnderFirstKey(sealed));
+      const sealed = due.map((row) => keyring.seal(this.values.textOf(domainId, row) as string, { ...row, domainId }));
+      await session.query(
+        `UPDATE ${table} SET ${prefix}value = NULL, ${prefix}sealed = ($2::text[])[array_position($1::tid[], ctid)] WHERE ctid = ANY ($1)`,
+        [due.map(({ place }) => place), sealed],
+      );
+      count += due.length;
+    }
+    await session.query('CLOSE secrets');
+    return count;
+  }
+}

@@ -1,0 +1,29 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Progress } from '../../config/launch';
+import { DomainWork } from '../../engine/chores/domain-work';
+import { restamp } from '../../engine/store/restamp';
+import { domainsNamingUser, eraseUser } from '../../engine/store/user-details';
+import type { SettingRowCount } from '../../model/results';
+
+/** Removes what is stored about a person, apart from their id. It makes no revision, whose history would keep their overrides. */
+@Injectable()
+export class UserErasure {
+  constructor(@Inject(DomainWork) private readonly work: DomainWork) {}
+
+  async erase(
+    userId: string,
+    { dryRun = false, onProgress }: { dryRun?: boolean; onProgress?: Progress },
+  ): Promise<SettingRowCount> {
+    const eraseIn = (domainId: string): Promise<number> =>
+      this.work.locked(domainId, async (session, { revision }) => {
+        const rows = await eraseUser(session, domainId, userId);
+        const commit = rows > 0 && !dryRun;
+        // The instances have the writers in their caches.
+        if (commit) await restamp(session, domainId, revision);
+        return { result: rows, commit };
+      });
+    return this.work.each(await this.work.longTransaction((session) => domainsNamingUser(session, userId)), eraseIn, {
+      onProgress,
+    });
+  }
+}

@@ -1,0 +1,94 @@
+import { Controller, Get, Inject, Post, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
+import { SettingConfig } from '../../config/options';
+import { MUTATION, QUERY } from '../../model/caller';
+import { SettingError } from '../../model/setting-error';
+import { Authenticator } from '../../transport/auth/authenticator';
+import { Exchanges } from '../../transport/http/exchanges';
+import { HostGuardsGuard } from '../../transport/http/host-guards.guard';
+import {
+  hasVersion,
+  type HttpReply,
+  type HttpRequest,
+  rawOf,
+  rawResponseOf,
+  searchOf,
+} from '../../transport/http/platform';
+import { MediaRefusalFilter } from '../../transport/http/refusal.filter';
+import { MEDIA_ID_PARAMETER } from '../../transport/http/route-paths';
+import { sendStream } from '../../transport/http/send-pieces';
+import { chunksOf } from '../../transport/http/unparsed-bodies';
+import { MEDIA_OPERATIONS } from '../../transport/rest/openapi/operations';
+import { InSwagger, SwaggerTag } from '../../transport/rest/openapi/swagger';
+import { levelIn } from '../../transport/rest/read-query';
+import { refuseForeignPage } from './cross-site';
+import { headersOf, rangeOf } from './media-headers';
+import { CHUNK_BYTES, MediaStore } from './media-store';
+
+/**
+ * Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file.
+ * Swagger makes operation ids from the class's name, so that must differ from the names of the host's controllers.
+ */
+@Controller({ version: VERSION_NEUTRAL })
+@UseFilters(MediaRefusalFilter)
+@UseGuards(HostGuardsGuard)
+@SwaggerTag()
+export class SettingMediaController {
+  constructor(
+    @Inject(Authenticator) private readonly authenticator: Authenticator,
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Exchanges) private readonly exchanges: Exchanges,
+    @Inject(MediaStore) private readonly media: MediaStore,
+  ) {}
+
+  @Post()
+  @InSwagger(MEDIA_OPERATIONS.uploadFile)
+  async upload(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
+    const caller = await this.authenticator.admit(request, MUTATION, true);
+    refuseForeignPage(request, reply);
+    const query = searchOf(request);
+    const setting = query.get('setting');
+    if (!setting)
+      throw new SettingError('BAD_USER_INPUT', 'Name the setting, as in ?setting=company-logo&fileName=logo.png.');
+    const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
+    const { uploadTimeoutMs: timeoutMs, mediaBytes: most } = this.config.limits;
+    const file = {
+      setting,
+      fileName: query.get('fileName') ?? '',
+      level: levelIn(
+        { kind: query.get('kind') ?? undefined, id: query.get('id') ?? undefined },
+        query.get('partnerDomainId') || undefined,
+      ),
+      statedBytes: Number(request.headers['content-length'] ?? 0),
+      chunks: chunksOf(rawOf(request), {
+        timeoutMs,
+        most,
+        reserve: (bytes) => claim.reserve(bytes, { streamed: true }),
+      }),
+    };
+    const reference = await claim.during(() => this.media.store(caller, file));
+    reply.status(201).send(reference);
+  }
+
+  @Get(':id')
+  @InSwagger(MEDIA_OPERATIONS.downloadFile)
+  async download(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
+    // Not by `@Param`, which would hand the id to the host's pipes.
+    const id = request.params[MEDIA_ID_PARAMETER] as string;
+    const caller = await this.authenticator.admit(request, QUERY, true);
+    const file = await this.media.open(caller, id);
+    const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
+    const headers = headersOf(file);
+    // Before any header is set, as a refusal must not have the file's. A download holds the chunk that it sends, and the next.
+    if (!hasVersion(request, headers.etag as string))
+      await claim.reserve(Math.min(file.size, 2 * CHUNK_BYTES), { streamed: true });
+    for (const [name, value] of Object.entries(headers)) reply.header(name, value);
+    const { 'if-range': basis = headers.etag, range: wanted } = request.headers;
+    if (hasVersion(request, headers.etag as string)) return void reply.status(304).send();
+
+    const range = basis === headers.etag ? rangeOf(wanted, file.size) : undefined;
+    if (range === 'unsatisfiable') return void reply.status(416).header('content-range', `bytes */${file.size}`).send();
+    if (range) reply.status(206).header('content-range', `bytes ${range.start}-${range.end}/${file.size}`);
+    reply.header('content-length', String(range ? range.end - range.start + 1 : file.size));
+    await sendStream(reply, file.stream(range));
+  }
+}

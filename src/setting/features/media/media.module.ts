@@ -1,0 +1,32 @@
+import { Inject, Module, type NestModule, type OnModuleInit, Optional } from '@nestjs/common';
+import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { SettingConfig, withoutRoot } from '../../config/options';
+import { MEDIA_ID_PARAMETER, setRoutePath } from '../../transport/http/route-paths';
+import { keepParsersOff } from '../../transport/http/unparsed-bodies';
+import { MEDIA_OPERATIONS } from '../../transport/rest/openapi/operations';
+import { SettingMediaController } from './media.controller';
+
+/** Each feature with a media setting imports it. It is static, so that Nest makes it once. */
+@Module({ controllers: [SettingMediaController] })
+export class MediaModule implements NestModule, OnModuleInit {
+  constructor(
+    @Inject(HttpAdapterHost) host: HttpAdapterHost,
+    @Inject(ApplicationConfig) application: ApplicationConfig,
+    @Optional() @Inject(SettingConfig) config?: SettingConfig,
+  ) {
+    if (!config) throw new Error(withoutRoot('A feature'));
+    keepParsersOff(host, application, {
+      type: 'application/x-setting-media',
+      base: config.mediaPath,
+      matches: (method, path) => method === 'POST' && path === '',
+    });
+  }
+
+  configure(): void {
+    setRoutePath(SettingMediaController, 'download', `:${MEDIA_ID_PARAMETER}`);
+  }
+
+  onModuleInit(): void {
+    setRoutePath(SettingMediaController, 'download', MEDIA_OPERATIONS.downloadFile.path);
+  }
+}

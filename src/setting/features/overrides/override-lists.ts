@@ -1,0 +1,131 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { DomainState } from '../../engine/read/domain-state';
+import { EffectiveValues } from '../../engine/read/effective-values';
+import { LevelDirectory, type ListedLevels } from '../../engine/read/level-directory';
+import { StateCache } from '../../engine/read/state-cache';
+import type { SettingRow } from '../../engine/store/setting-row';
+import type { Caller } from '../../model/caller';
+import { idAndName, type SettingDomain } from '../../model/identity';
+import { DOMAIN, idAt, kindOf, type Level, PARTNER, type SettingLevel } from '../../model/level';
+import { pageLimit } from '../../model/limits';
+import { compareText } from '../../model/text';
+import { Pace } from '../../support/pace';
+
+export interface NamedLevel extends SettingLevel {
+  name: string | undefined;
+}
+
+export interface OverridePage {
+  items: { level: NamedLevel; value: string | null; version: number }[];
+  next: string | null;
+}
+
+/** The levels below a domain, and a setting's overrides at them, as far as a caller can reach. */
+@Injectable()
+export class OverrideLists {
+  constructor(
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
+  ) {}
+
+  async partners(caller: Caller): Promise<SettingDomain[]> {
+    if (caller.level !== DOMAIN)
+      return [idAndName((await this.directory.of(caller, [PARTNER])).describe(caller.level))];
+    return new Pace().collect(
+      await this.allOf(caller, PARTNER),
+      (level) => level && { id: level.id as string, name: level.name },
+    );
+  }
+
+  /** The host's list, else the levels that have overrides. */
+  async levels(
+    caller: Caller,
+    kind: string,
+    request: { search?: string | null; limit?: number | null },
+  ): Promise<NamedLevel[]> {
+    this.values.definitions.levels.requireKind(kind);
+    const limit = pageLimit(request.limit, 'a list of levels');
+    const search = request.search?.toLowerCase() ?? '';
+    // Exact matches come first, or the site "1" could not be found among a thousand. So a search must look at every level.
+    const [exact, others]: [NamedLevel[], NamedLevel[]] = [[], []];
+    const pace = new Pace();
+    for (const level of await this.allOf(caller, kind)) {
+      const texts = [level?.id?.toLowerCase(), level?.name?.toLowerCase()];
+      const found = texts.includes(search) ? exact : others;
+      if (level && found.length < limit && texts.some((text) => text?.includes(search))) found.push(level);
+      if (search === '' && others.length === limit) break;
+      const pause = pace.step();
+      if (pause) await pause;
+    }
+    return [...exact, ...others].slice(0, limit);
+  }
+
+  /** By level. Those that a lock hides are among them. */
+  async overrides(
+    caller: Caller,
+    name: string,
+    request: { after?: string | null; limit?: number | null },
+  ): Promise<OverridePage> {
+    const limit = pageLimit(request.limit, 'a page of overrides');
+    const state = await this.cache.get(caller.domainId);
+    this.values.definitions.access.requireRead(caller, name);
+    const { rows, more } = pageOf(state, caller, name, request.after ?? '', limit);
+    const listed = await this.directory.of(caller, new Set(rows.map(({ level }) => kindOf(level))));
+    return {
+      items: rows.map((row) => ({
+        level: named(row.level, listed),
+        value: this.values.shown(row),
+        version: row.version,
+      })),
+      next: more ? (rows.at(-1)?.level ?? null) : null,
+    };
+  }
+
+  /** It has `undefined` in the place of each level that the caller may not see, so that a long search can pause between any two. */
+  private async allOf(caller: Caller, kind: string): Promise<Iterable<NamedLevel | undefined>> {
+    const listed = await this.directory.of(caller, [kind]);
+    const ofHost = listed.lists.get(kind);
+    const state = ofHost ? undefined : await this.cache.get(caller.domainId);
+    const hidden = this.values.definitions.access.hiddenFrom(caller);
+    const isShown = (level: Level): boolean =>
+      !state || state.rowsAt(level).size > hidden.filter((name) => state.row(level, name)).length;
+    const levels = ofHost?.keys() ?? reachable(caller, state?.overrides.levels.after(`${kind}:`) ?? []);
+    return (function* () {
+      for (const level of levels) {
+        if (kindOf(level) === kind) yield caller.reaches(level) && isShown(level) ? named(level, listed) : undefined;
+        else if (reachesAll(caller)) return;
+      }
+    })();
+  }
+}
+
+const reachesAll = (caller: Caller): boolean => caller.reaches(DOMAIN);
+
+/** A caller who cannot reach the whole domain has only its own levels, and those are not looked for among all the others. */
+function reachable(caller: Caller, all: Iterable<Level>): Iterable<Level> {
+  return reachesAll(caller)
+    ? all
+    : [...caller.ownLevels.values()].filter((level) => caller.reaches(level)).sort(compareText);
+}
+
+function pageOf(
+  state: DomainState,
+  caller: Caller,
+  name: string,
+  after: string,
+  limit: number,
+): { rows: SettingRow[]; more: boolean } {
+  const rows: SettingRow[] = [];
+  const own = (): SettingRow[] =>
+    [...reachable(caller, [])].flatMap((level) => (level > after && state.row(level, name)) || []);
+  for (const row of reachesAll(caller) ? state.overrides.of(name).after(after) : own()) {
+    if (rows.length === limit) return { rows, more: true };
+    rows.push(row);
+  }
+  return { rows, more: false };
+}
+
+function named(level: Level, listed: ListedLevels): NamedLevel {
+  return { kind: kindOf(level), id: idAt(level), name: listed.describe(level).name };
+}

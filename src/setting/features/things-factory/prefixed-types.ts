@@ -1,0 +1,52 @@
+import type { Type } from '@nestjs/common';
+import { Field, GraphQLTimestamp, ID, InputType, Int } from '@nestjs/graphql';
+import { Allow } from 'class-validator';
+import { GraphQLScalarType } from 'graphql';
+import { SettingJson } from '../../transport/graphql/scalars';
+
+/** The types whose plain names a host may already use. Whatever refers to them is made per prefix too. */
+export interface PrefixedTypes {
+  Filter: Type;
+  Pagination: Type;
+  Sorting: Type;
+  ObjectRef: Type;
+  Timestamp: GraphQLScalarType;
+}
+
+export interface ObjectRef {
+  id: string;
+}
+
+export function createPrefixedTypes(prefix: string): PrefixedTypes {
+  @InputType(`${prefix}Filter`)
+  class Filter {
+    @Allow() @Field(() => String) name!: string;
+    @Allow() @Field(() => String) operator!: string;
+    @Allow() @Field(() => SettingJson, { nullable: true }) value?: unknown;
+    @Allow() @Field(() => Boolean, { nullable: true }) relation?: boolean;
+  }
+
+  @InputType(`${prefix}Pagination`)
+  class Pagination {
+    @Allow() @Field(() => Int, { nullable: true }) page?: number;
+    @Allow() @Field(() => Int, { nullable: true }) limit?: number;
+  }
+
+  @InputType(`${prefix}Sorting`)
+  class Sorting {
+    @Allow() @Field(() => String) name!: string;
+    @Allow() @Field(() => Boolean, { nullable: true }) desc?: boolean;
+  }
+
+  @InputType(`${prefix}ObjectRef`)
+  class ObjectRefInput implements ObjectRef {
+    @Allow() @Field(() => ID) id!: string;
+    @Allow() @Field(() => String, { nullable: true }) name?: string;
+    @Allow() @Field(() => String, { nullable: true }) description?: string;
+  }
+
+  const Timestamp = prefix
+    ? new GraphQLScalarType({ ...GraphQLTimestamp.toConfig(), name: `${prefix}Timestamp` })
+    : GraphQLTimestamp;
+  return { Filter, Pagination, Sorting, ObjectRef: ObjectRefInput, Timestamp };
+}

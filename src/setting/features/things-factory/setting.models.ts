@@ -1,0 +1,61 @@
+import type { Type } from '@nestjs/common';
+import { Field, ID, Int } from '@nestjs/graphql';
+import type { SettingDomain, SettingUser } from '../../model/identity';
+import type { SettingViolation } from '../../model/violation';
+import { DomainModel, Model, UserModel, ViolationModel } from '../../transport/graphql/shared.models';
+import type { PrefixedTypes } from './prefixed-types';
+
+export interface SettingModels {
+  Setting: Type;
+  SettingList: Type;
+  PartnerSetting: Type;
+  PartnerSettingList: Type;
+}
+
+export function createSettingModels({ Timestamp }: PrefixedTypes): SettingModels {
+  @Model('SettingRow')
+  abstract class StoredRow {
+    @Field(() => ID) id!: string;
+    @Field(() => DomainModel, { nullable: true }) domain?: SettingDomain;
+    @Field(() => String, { nullable: true }) description?: string;
+    @Field(() => String, { nullable: true }) value?: string;
+    @Field(() => Timestamp, { nullable: true }) createdAt?: Date;
+    @Field(() => Timestamp, { nullable: true }) updatedAt?: Date;
+    @Field(() => UserModel, { nullable: true }) creator?: SettingUser;
+    @Field(() => UserModel, { nullable: true }) updater?: SettingUser;
+    @Field(() => Int, { description: 'The revision that last wrote it.' }) version!: number;
+    @Field(() => [ViolationModel], { description: "Filled in a mutation's result." }) warnings!: SettingViolation[];
+  }
+
+  @Model('Setting')
+  class Setting extends StoredRow {
+    @Field(() => String) name!: string;
+    @Field(() => String) category!: string;
+  }
+
+  @Model('PartnerSetting')
+  class PartnerSetting extends StoredRow {
+    @Field(() => DomainModel, { nullable: true }) partnerDomain?: SettingDomain;
+    @Field(() => String, { nullable: true }) partnerDomainId?: string;
+    @Field(() => Setting, { nullable: true }) setting?: Setting;
+    @Field(() => String, { nullable: true }) settingId?: string;
+    @Field(() => String, { nullable: true }) name?: string;
+    @Field(() => String, { nullable: true }) category?: string;
+  }
+
+  const listOf = (name: string, item: Type): Type => {
+    @Model(name)
+    class List {
+      @Field(() => [item]) items!: unknown[];
+      @Field(() => Int, { description: 'Ignores paging.' }) total!: number;
+    }
+    return List;
+  };
+
+  return {
+    Setting,
+    PartnerSetting,
+    SettingList: listOf('SettingList', Setting),
+    PartnerSettingList: listOf('PartnerSettingList', PartnerSetting),
+  };
+}

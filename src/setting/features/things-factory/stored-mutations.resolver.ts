@@ -1,0 +1,106 @@
+import { Inject, type Type, UseGuards } from '@nestjs/common';
+import { Args, Mutation } from '@nestjs/graphql';
+import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
+import type { Change } from '../../engine/write/change';
+import { SettingWriter } from '../../engine/write/setting-writer';
+import type { Caller } from '../../model/caller';
+import { CurrentCaller, MutationGuard } from '../../transport/graphql/access.guard';
+import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
+import { Answers, type SettingAnswer } from './answers';
+import type { PrefixedTypes } from './prefixed-types';
+import {
+  createPartnerSettingPatch,
+  NewSettingInput,
+  type PartnerSettingPatch,
+  SettingPatchInput,
+} from './setting.inputs';
+import type { SettingModels } from './setting.models';
+import { batchOf, creationOf, overrideBatchOf, updateOf } from './to-changes';
+
+export function createStoredMutationsResolver(types: PrefixedTypes, models: SettingModels): Type {
+  const PartnerSettingPatchInput = createPartnerSettingPatch(types);
+
+  @SettingResolver()
+  @UseGuards(MutationGuard)
+  class StoredMutationsResolver {
+    constructor(
+      @Inject(Answers) private readonly answers: Answers,
+      @Inject(SettingWriter) private readonly writer: SettingWriter,
+      @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    ) {}
+
+    @Mutation(() => models.Setting)
+    async createSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('setting', { type: () => NewSettingInput }) setting: NewSettingInput,
+    ): Promise<SettingAnswer | undefined> {
+      return (await this.save([creationOf(setting)], caller))[0];
+    }
+
+    @Mutation(() => models.Setting)
+    async updateSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('name', { type: () => String }) name: string,
+      @Args('patch', { type: () => SettingPatchInput }) patch: SettingPatchInput,
+    ): Promise<SettingAnswer | undefined> {
+      return (await this.save([updateOf(patch, 0, name)], caller))[0];
+    }
+
+    @Mutation(() => [models.Setting], { description: 'Saves all or nothing. The result lists creates first.' })
+    updateMultipleSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('patches', { type: () => [SettingPatchInput] }) patches: SettingPatchInput[],
+    ): Promise<SettingAnswer[]> {
+      return this.save(batchOf(patches), caller);
+    }
+
+    @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
+    deleteSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('name', { type: () => String }) name: string,
+    ): Promise<boolean> {
+      return this.remove([{ kind: 'delete', index: 0, name }], caller);
+    }
+
+    @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
+    deleteSettings(
+      @CurrentCaller() caller: Caller,
+      @Args('names', { type: () => [String] }) names: string[],
+    ): Promise<boolean> {
+      return this.remove(
+        names.map((name, index) => ({ kind: 'delete', index, name })),
+        caller,
+      );
+    }
+
+    @Mutation(() => [models.PartnerSetting], { description: 'Saves all or nothing. The result lists creates first.' })
+    updateMultiplePartnerSetting(
+      @CurrentCaller() caller: Caller,
+      @Args('patches', { type: () => [PartnerSettingPatchInput] }) patches: PartnerSettingPatch[],
+    ): Promise<SettingAnswer[]> {
+      return this.save(overrideBatchOf(patches), caller);
+    }
+
+    @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
+    deletePartnerSettings(
+      @CurrentCaller() caller: Caller,
+      @Args('ids', { type: () => [String] }) ids: string[],
+    ): Promise<boolean> {
+      return this.remove(
+        ids.map((id, index) => ({ kind: 'delete-override', index, id })),
+        caller,
+      );
+    }
+
+    private async remove(changes: Change[], caller: Caller): Promise<boolean> {
+      await this.writer.write(changes, this.registry, caller);
+      return true;
+    }
+
+    private async save(changes: Change[], caller: Caller): Promise<SettingAnswer[]> {
+      const result = await this.writer.write(changes, this.registry, caller);
+      return this.answers.saved(changes, result, caller);
+    }
+  }
+  return StoredMutationsResolver;
+}

@@ -1,0 +1,63 @@
+import type { Change, ChangeOf } from '../../engine/write/change';
+import { requestedLevel } from '../../model/requested-level';
+import type { NewSettingInput, PartnerSettingPatch, SettingPatchInput } from './setting.inputs';
+
+export function creationOf(
+  { name, category, description, value }: NewSettingInput | SettingPatchInput,
+  index = 0,
+): Change {
+  return { kind: 'create', index, name, category, description, value };
+}
+
+export function updateOf(patch: SettingPatchInput, index: number, target?: string): Change {
+  const { id, name, category, description, value, expectedVersion } = patch;
+  return {
+    kind: 'update',
+    index,
+    target,
+    id,
+    name,
+    category,
+    description,
+    value,
+    expectedVersion,
+    cuFlag: patch.cuFlag ?? undefined,
+  };
+}
+
+export function batchOf(patches: readonly SettingPatchInput[]): Change[] {
+  return byFlag(patches, creationOf, updateOf);
+}
+
+export function overrideBatchOf(patches: readonly PartnerSettingPatch[]): Change[] {
+  const fieldsOf = (
+    { setting, partnerDomain, value, expectedVersion }: PartnerSettingPatch,
+    index: number,
+  ): Omit<ChangeOf<'create-override'>, 'kind'> => ({
+    index,
+    settingId: setting?.id,
+    level: requestedLevel(partnerDomain?.id),
+    value,
+    expectedVersion,
+  });
+  return byFlag(
+    patches,
+    (patch, index) => ({ kind: 'create-override', ...fieldsOf(patch, index) }),
+    (patch, index) => ({ kind: 'update-override', id: patch.id, cuFlag: patch.cuFlag, ...fieldsOf(patch, index) }),
+  );
+}
+
+function byFlag<Patch extends { cuFlag?: string | null; name?: string | null }>(
+  patches: readonly Patch[],
+  create: (patch: Patch, index: number) => Change,
+  update: (patch: Patch, index: number) => Change,
+): Change[] {
+  return patches.flatMap((patch, index): Change | Change[] => {
+    const { cuFlag, name } = patch;
+    if (cuFlag === '+') return create(patch, index);
+    if (cuFlag === 'M' || cuFlag === 'm') return update(patch, index);
+    if (cuFlag === '-') return [];
+    const problem = `${cuFlag ? `Unknown cuFlag "${cuFlag}"` : 'The cuFlag is missing'}. Use one of: + (create), M or m (update), - (pass over).`;
+    return { kind: 'malformed', index, name, problem };
+  });
+}

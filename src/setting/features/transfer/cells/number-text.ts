@@ -1,0 +1,23 @@
+import { ONE_GROUP, splitNumber, tidyNumber } from '../../../../rules/written-number';
+import { ambiguous, type Reading } from './cell';
+import { WITH_EXPONENT } from './exponent-text';
+
+/** Undefined for text that is no number. */
+export function readNumber(given: string, whole: boolean): Reading | undefined {
+  const text = tidyNumber(given);
+  if (ONE_GROUP.test(text)) {
+    const [large, small] = [text.replace(/[.,]/, ''), text.replace(',', '.').replace(/\.?0+$/, '')];
+    const plainly = small === text.replace(',', '.') ? `${small}0` : small;
+    return ambiguous(`${text} could mean ${large} or ${small}. Write ${large}, or ${plainly}`);
+  }
+  const number = splitNumber(text);
+  if (!number) return undefined;
+  const { whole: digits, fraction } = number;
+  return { text: fraction === undefined || (whole && Number(fraction) === 0) ? digits : `${digits}.${fraction}` };
+}
+
+/** The decimal mark that a number shows beyond doubt, if it does. */
+export function decimalMarkOf(text: string): string | undefined {
+  const { group, mark } = (!ONE_GROUP.test(text) && splitNumber(text)) || {};
+  return mark ?? (group === '.' ? ',' : group === ',' ? '.' : WITH_EXPONENT.exec(text)?.[2]);
+}

@@ -1,0 +1,115 @@
+import type { SchemaData } from '../../../../rules';
+import { identityOf } from '../../../../rules/identity';
+import { fromText, isJsonType } from '../../../../rules/text';
+import { ONE_GROUP } from '../../../../rules/written-number';
+import type { ParsedFile } from '../entry';
+import { type Cell, isSheetNumber, plainText, type Reading } from './cell';
+import { readExponent } from './exponent-text';
+import { respells, respellsDay } from './respelling';
+import { csvText, type Known, shownNumber, withLineFeeds } from './text-value';
+import { isNumeric, type Locale } from './typed-text';
+import { inPercent, typedValue } from './typed-value';
+
+/** Where a point groups thousands, a spreadsheet makes 1125 of 1.125. */
+const GROUPED_BY_POINTS = /^-?[1-9]\d{0,2}(\.\d{3})+$/;
+
+export interface ValueContext extends Known {
+  /** Undefined for a name with no definition. */
+  schema: SchemaData | undefined;
+  format: ParsedFile['format'];
+  locale: Locale;
+}
+
+/** The text that a row's value stands for. That is the stored text where the cell only respells it. */
+export function readValue(cell: Cell, context: ValueContext): Reading {
+  const { stored, format } = context;
+  const reading = readCell(cell, context);
+  if (!stored) return reading;
+  const shown = plainText(cell) ?? '';
+  if ('problem' in reading) {
+    const stays = reading.code === 'AMBIGUOUS' && context.schema && canMean(shown, stored, context.schema);
+    return stays
+      ? { text: stored, warning: `${shown} has two meanings. One is the stored ${stored}, which stays` }
+      : reading;
+  }
+  const number = isSheetNumber(cell) ? String(cell.value) : format === 'csv' ? shown : undefined;
+  if (!GROUPED_BY_POINTS.test(stored) || number !== stored.replaceAll('.', '')) return reading;
+  // Someone may also have meant it.
+  const doubt = `${number} is probably what a spreadsheet has made of ${stored}`;
+  return format === 'csv'
+    ? { ...reading, warning: `${doubt}, and replaces it` }
+    : { text: stored, warning: `${doubt}, which stays. To change it, format the cell as text` };
+}
+
+/** Whether one meaning of an ambiguous number or day is the stored value, as after a spreadsheet has saved it in its own format. */
+function canMean(written: string, stored: string, schema: SchemaData): boolean {
+  if (schema.type === 'date') return respellsDay(written, stored);
+  const meanings = [written.replace(',', '.'), written.replace(/[.,]/, '')];
+  return (
+    isNumeric(schema) && meanings.some((meaning) => respells({ value: Number(meaning), format: 'general' }, stored))
+  );
+}
+
+function readCell(cell: Cell, context: ValueContext): Reading {
+  const { schema, stored, format } = context;
+  if (cell === null) return { text: null };
+  const shown = plainText(cell) as string;
+  if (shown === stored && !isSheetNumber(cell)) return { text: stored };
+  if (stored && format === 'xlsx' && isKeptAs(stored, cell)) return { text: stored };
+  if (!schema || schema.type === 'text') return textValue(cell, shown, context);
+
+  const reading = floatInCsv(shown, context) ?? typedValue(cell, schema, context.locale);
+  const exactly = format === 'json' || (format === 'xlsx' && 'text' in reading && reading.text === cell);
+  if (exactly && format === 'xlsx' && isNumeric(schema) && ONE_GROUP.test(shown))
+    return {
+      text: shown,
+      warning: `${shown} was read with a decimal point. If you mean ${shown.replace('.', '')}, write that`,
+    };
+  return stored && !exactly && isStoredValue(cell, reading, schema, stored, format) ? { text: stored } : reading;
+}
+
+/** `1.23457E+11` is a valid float as it stands. A spreadsheet writes that capital E, and a program such as ours a small one. */
+function floatInCsv(text: string, { schema, format }: ValueContext): Reading | undefined {
+  if (format !== 'csv' || schema?.type !== 'number' || !text.includes('E') || fromText(schema, text).failure)
+    return undefined;
+  const reading = readExponent(text.trim(), schema.type);
+  return reading && 'text' in reading ? { ...reading, text } : reading;
+}
+
+function textValue(cell: Cell, shown: string, context: ValueContext): Reading {
+  if (isSheetNumber(cell)) return shownNumber(cell, context, context.schema !== undefined);
+  // A sheet shows TRUE. A name with no definition is most likely a switch of things-factory, which needs true.
+  if (typeof cell === 'boolean' && context.format === 'xlsx' && context.schema) return { text: shown.toUpperCase() };
+  return context.format === 'csv' ? csvText(shown, context) : { text: shown };
+}
+
+/** A spreadsheet has one kind of line break, and one spelling of a truth value. */
+function isKeptAs(stored: string, cell: Cell): boolean {
+  if (typeof cell === 'boolean') return stored.toLowerCase() === String(cell);
+  return typeof cell === 'string' && /[\r\n]/.test(stored) && asLines(stored) === asLines(cell);
+}
+
+const asLines = (text: string): string => withLineFeeds(text).replace(/\n+$/, '');
+
+function isStoredValue(cell: Cell, reading: Reading, schema: SchemaData, stored: string, format: string): boolean {
+  const before = fromText(schema, stored);
+  if (before.failure) return false;
+  const text = 'text' in reading ? reading.text : null;
+  // Zeros that are added to a decimal are meant.
+  if (schema.type === 'decimal' && text !== null && placesOf(text) > placesOf(stored)) return false;
+  const isNumber = typeof before.value === 'number' || schema.type === 'decimal';
+  if (
+    isSheetNumber(cell) &&
+    isNumber &&
+    schema.type !== 'duration' &&
+    !inPercent(cell, schema) &&
+    respells(cell, stored)
+  )
+    return true;
+  if (text === null || isJsonType(schema) || (format === 'csv' && text === cell && !isNumber && schema.type !== 'time'))
+    return false;
+  const after = fromText(schema, text);
+  return !after.failure && identityOf(schema, after.value) === identityOf(schema, before.value);
+}
+
+const placesOf = (decimal: string): number => decimal.split('.')[1]?.length ?? 0;

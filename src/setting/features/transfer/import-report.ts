@@ -1,0 +1,32 @@
+import type { Language } from '../../../rules/language';
+import { type Level, partnerIdOf, toSettingLevel } from '../../model/level';
+import { SettingError } from '../../model/setting-error';
+import { inLanguage, type SettingViolation, violationAt } from '../../model/violation';
+
+/** Gathers what an import says beside the violations of its write, so that a refusal tells as much as a dry run does. */
+export class ImportReport {
+  /** The warnings about rows that make no change. */
+  ofUnchanged: readonly SettingViolation[] = [];
+  ofFile: readonly string[] = [];
+
+  /** @param level - The import's own. A violation that is about no one row gets it. */
+  constructor(
+    public level: Level,
+    private readonly language: Language | undefined,
+  ) {}
+
+  /** Gives the write's violations and the import's own, each with a level. */
+  beside(violations: readonly SettingViolation[]): SettingViolation[] {
+    const ofFile = this.ofFile.map((message) => violationAt({}, { code: 'FILE', severity: 'WARNING', message }));
+    const place = { level: toSettingLevel(this.level), partnerDomainId: partnerIdOf(this.level) ?? null };
+    return [...violations, ...inLanguage([...this.ofUnchanged, ...ofFile], this.language)].map((violation) =>
+      violation.level ? violation : { ...violation, ...place },
+    );
+  }
+
+  /** Gives a refusal again with all of the violations. Any other error comes back as it is. */
+  refusal(error: unknown): unknown {
+    if (!(error instanceof SettingError) || error.violations.length === 0) return error;
+    return new SettingError(error.code, error.message, this.beside(error.violations), { cause: error.cause });
+  }
+}

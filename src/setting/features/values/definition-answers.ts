@@ -1,0 +1,67 @@
+import type { SchemaData } from '../../../rules';
+import { needsDatabase } from '../../../rules/catalogue';
+import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
+import { PARTNER } from '../../model/level';
+
+/** What a client may know of a definition. */
+export interface DefinitionAnswer {
+  name: string;
+  position: number;
+  type: string;
+  label: string | null;
+  group: string | null;
+  unit: string | null;
+  hidden: boolean;
+  deprecated: string | null;
+  secret: boolean;
+  partnerOverride: boolean;
+  global: boolean;
+  overrideBy: string | null;
+  suggests: boolean;
+  defaultValue: string | null;
+  /** As JSON text, which a host's serializer cannot alter. */
+  schema: string;
+}
+
+/** @param ownOnly - For one who may read only the settings of their own levels, and learns nothing of the others. */
+export function definitionAnswers({ all }: DefinitionCatalog, ownOnly: boolean): Map<string, DefinitionAnswer> {
+  const counts = new Map<unknown, number>();
+  return new Map(
+    all.map((declared, place) => {
+      const { name, data, definition, defaultText, overrideBy, related } = declared;
+      const rules = ownOnly ? data.rules.filter((rule) => !related.includes(rule)) : data.rules;
+      const position = ownOnly ? (counts.get(overrideBy) ?? 0) : place;
+      counts.set(overrideBy, position + 1);
+      const answer: DefinitionAnswer = {
+        name,
+        position,
+        type: data.type,
+        label: data.label ?? null,
+        group: definition.group ?? null,
+        unit: definition.unit ?? data.unit ?? null,
+        hidden: definition.hidden ?? false,
+        deprecated: definition.deprecated ?? null,
+        secret: definition.secret ?? false,
+        partnerOverride: overrideBy === PARTNER,
+        global: definition.global ?? false,
+        overrideBy: overrideBy || null,
+        suggests: declared.suggestions !== undefined,
+        defaultValue: definition.secret ? null : (defaultText ?? null),
+        schema: JSON.stringify(withoutServerRules({ ...data, rules })),
+      };
+      return [name, answer];
+    }),
+  );
+}
+
+/** A browser could not run them, and the names of the host's tables must not reach a client. */
+function withoutServerRules({ rules, items, properties, ...rest }: SchemaData): SchemaData {
+  return {
+    ...rest,
+    rules: rules.filter((rule) => rule.code !== 'CUSTOM' && !needsDatabase(rule)),
+    items: items && withoutServerRules(items),
+    properties:
+      properties &&
+      Object.fromEntries(Object.entries(properties).map(([key, part]) => [key, withoutServerRules(part)])),
+  };
+}

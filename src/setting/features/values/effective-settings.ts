@@ -1,0 +1,186 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { DomainState } from '../../engine/read/domain-state';
+import { EffectiveValues, type SettingSource } from '../../engine/read/effective-values';
+import { StateCache } from '../../engine/read/state-cache';
+import { bytesAt, bytesOfRows } from '../../engine/read/state-with-room';
+import { ROW_BYTES } from '../../engine/read/totals';
+import { type Declared, UnreadableValueError } from '../../engine/registry/declared';
+import { isRenamedAway, ungoverned } from '../../engine/registry/governance';
+import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
+import type { SettingRow } from '../../engine/store/setting-row';
+import type { Caller } from '../../model/caller';
+import { DOMAIN, GLOBAL, type Level, type Viewpoint } from '../../model/level';
+import { DEFAULT_CATEGORY } from '../../model/setting';
+import { SettingError } from '../../model/setting-error';
+import { compareText } from '../../model/text';
+import { Pace } from '../../support/pace';
+
+export interface EffectiveSetting {
+  name: string;
+  category: string;
+  description: string | undefined;
+  value: string | undefined;
+  typedValue: unknown;
+  inheritedValue: string | undefined;
+  hasValue: boolean;
+  secret: boolean;
+  source: SettingSource;
+  lockedBy: SettingSource | null;
+  version: number;
+  writable: boolean;
+  overrideCount: number;
+}
+
+export interface CallerView {
+  caller: Caller;
+  at: Viewpoint;
+}
+
+export interface EffectiveRequest {
+  /** Without it, `typedValue` is undefined. It parses the value. */
+  withTypedValues?: boolean;
+  /** Without it, `overrideCount` is 0. */
+  withOverrideCounts?: boolean;
+}
+
+/** What a caller may see of the values in force. */
+@Injectable()
+export class EffectiveSettings {
+  /** For a run of one setting's overrides, how many of them are in force unless a lock hides them. Most runs outlive a write. */
+  private readonly counts = new WeakMap<readonly SettingRow[], number>();
+
+  constructor(
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+  ) {}
+
+  /** Who asks, and for which levels. Without a level, one who may read only their own settings gets those. */
+  viewOf(asker: Caller, requested: Level | 'mine' | undefined): CallerView {
+    if (requested === 'mine' || (!requested && asker.lacks)) {
+      if (asker.lacks && asker.ownKinds.length === 0) asker.levelFor(DOMAIN);
+      return { caller: asker, at: asker.ownLevels };
+    }
+    const caller = asker.at(requested);
+    return { caller, at: this.values.definitions.levels.known(caller.levelFor(requested)) };
+  }
+
+  /** The names of a list: those that are asked for, in that order. Else all by name, without the old names of renamed settings. */
+  async names(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): Promise<string[]> {
+    const pace = new Pace();
+    if (asked) return pace.filter(new Set(asked), (name) => this.has(view, state, name));
+    const { definitions } = this.values;
+    const names = new Set(definitions.all.map(({ name }) => name).filter((name) => this.isDeclaredFor(view, name)));
+    for (const level of levelsOf(view, state))
+      await pace.each(state.rowsAt(level).entries(), ([name]) => isRenamedAway(this.registry, name) || names.add(name));
+    return pace.sort(await pace.filter(names, (name) => definitions.access.canRead(view.caller, name)), compareText);
+  }
+
+  /** About the memory of such a list. */
+  bytesOf(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): number {
+    const levels = [...new Set<Level>([GLOBAL, ...levelsOf(view, state)])];
+    if (!asked) return this.values.definitions.all.length * ROW_BYTES + bytesAt(state, levels);
+    return (
+      asked.length * ROW_BYTES +
+      bytesOfRows(levels.flatMap((level) => asked.flatMap((name) => state.row(level, name) ?? [])))
+    );
+  }
+
+  /** Whether the setting is declared or stored here, and the caller may read it. */
+  has(view: CallerView, state: DomainState, name: string): boolean {
+    const exists = this.isDeclaredFor(view, name) || levelsOf(view, state).some((level) => state.row(level, name));
+    return exists && this.values.definitions.access.canRead(view.caller, name);
+  }
+
+  /** For a name that `names` has given, or that passes `has`. */
+  setting({ caller, at }: CallerView, state: DomainState, name: string, request: EffectiveRequest): EffectiveSetting {
+    const { definitions } = this.values;
+    const setting = this.describe(caller, state, definitions.levels.resolve(at, name), name);
+    if (request.withTypedValues) setting.typedValue = typed(definitions.get(name), setting.value);
+    if (request.withOverrideCounts && at === DOMAIN) setting.overrideCount = this.countOverrides(state, name);
+    return setting;
+  }
+
+  async revision(caller: Caller, level: Level | undefined): Promise<number> {
+    return (await this.stateOf(this.viewOf(caller, level).caller)).revision;
+  }
+
+  /**
+   * The global level counts its own revisions, and `minRevision` may be one of those. A cached state cannot tell which is meant, so
+   * where there are global settings the database is asked.
+   */
+  async stateOf({ domainId }: Caller, minRevision?: number | null): Promise<DomainState> {
+    const cached = await this.cache.get(domainId);
+    if (minRevision === undefined || minRevision === null) return cached;
+    if (cached.revision >= minRevision && !this.values.definitions.anyGlobal) return cached;
+    const state = await this.cache.refresh(domainId);
+    if (Math.max(state.revision, state.global.revision) >= minRevision) return state;
+    throw new SettingError('BAD_USER_INPUT', `There is no revision ${minRevision}. The latest is ${state.revision}.`);
+  }
+
+  private isDeclaredFor({ at }: CallerView, name: string): boolean {
+    const declared = this.values.definitions.get(name);
+    return at === GLOBAL ? declared?.definition.global === true : declared !== undefined;
+  }
+
+  private countOverrides(state: DomainState, name: string): number {
+    const { inheritance } = this.values;
+    const { runs } = state.overrides.of(name);
+    if (runs.length === 0 || inheritance.rowInForce(state, DOMAIN, name)?.locked) return 0;
+    let sum = 0;
+    for (const run of runs) {
+      const count = this.counts.get(run) ?? run.filter((row) => inheritance.counts(row)).length;
+      if (runs.length > 1) this.counts.set(run, count);
+      sum += count;
+    }
+    return sum;
+  }
+
+  private describe(caller: Caller, state: DomainState, level: Level, name: string): EffectiveSetting {
+    const { values } = this;
+    const declared = values.definitions.get(name);
+    const own = state.row(DOMAIN, name);
+    const row = values.inheritance.rowInForce(state, level, name);
+    const shownDefault = declared?.definition.secret ? undefined : declared?.defaultText;
+    const shown = (from: SettingRow | undefined): string | undefined =>
+      from ? values.completed(name, values.shown(from) ?? undefined) : shownDefault;
+    const source = values.sourceOf(row, name);
+    const unknownSecret = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
+    const foreign = unknownSecret || ungoverned(this.registry, name) !== undefined;
+    // A partner's user sees the values in force for it, and not what its override hides.
+    const hidesInherited = caller.partnerDomain !== undefined && row?.level === level;
+    const inherited = values.inheritance.inheritedRow(state, level, name);
+    const overridable =
+      !values.definitions.levels.objection(name, level) && !values.inheritance.lockAbove(state, level, name);
+    return {
+      name,
+      category: declared?.definition.category ?? own?.category ?? DEFAULT_CATEGORY,
+      description: own?.description ?? declared?.description,
+      value: shown(row),
+      typedValue: undefined,
+      inheritedValue: hidesInherited ? undefined : shown(inherited),
+      hasValue: source !== 'UNSET',
+      secret: values.definitions.access.secrets.has(name) || Boolean(row?.sealed),
+      source,
+      lockedBy: row?.locked ? source : null,
+      version: state.row(level, name)?.version ?? 0,
+      writable: overridable && !foreign && caller.mayWriteAt(level) && values.definitions.access.canWrite(caller, name),
+      overrideCount: 0,
+    };
+  }
+}
+
+function levelsOf({ at }: CallerView, state: DomainState): Level[] {
+  return [...new Set([state.top, ...(typeof at === 'string' ? [at] : at.values())])];
+}
+
+/** One bad value must not fail the list that an administrator needs in order to repair it. */
+function typed(declared: Declared | undefined, text: string | undefined): unknown {
+  if (!declared || text === undefined) return text;
+  try {
+    return declared.read(text);
+  } catch (error) {
+    if (error instanceof UnreadableValueError) return null;
+    throw error;
+  }
+}

@@ -1,0 +1,35 @@
+import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
+import { type Change, type Fields, setOrReset } from '../../engine/write/change';
+import { typedChange } from '../../engine/write/typed-change';
+import { badRequest } from '../../transport/rest/bad-request';
+import type { RestCall } from '../../transport/rest/rest-call';
+
+export interface ValueInput extends Fields {
+  typedValue?: unknown;
+}
+
+/** What a `PUT` asks for. A `typedValue` becomes text as a value from code does. */
+export function valueChange(
+  { name, level, input, writtenValue }: RestCall<ValueInput>,
+  definitions: DefinitionCatalog,
+): Change {
+  const { value, typedValue, category, description, locked, expectedVersion } = input;
+  const fields = { category, description, locked, expectedVersion };
+  if (
+    [value, typedValue, category ?? undefined, description, locked ?? undefined].every((field) => field === undefined)
+  ) {
+    throw badRequest('The body needs "value" (text) or "typedValue" (JSON). To reset a setting, use DELETE.');
+  }
+  if (typedValue === undefined) return setOrReset({ ...fields, name, value }, 0, level);
+  if (value !== undefined) throw badRequest('Send "value" or "typedValue", not both.');
+
+  const declared = definitions.get(name);
+  if (!declared) {
+    if (typedValue === null || typeof typedValue === 'string')
+      return setOrReset({ ...fields, name, value: typedValue }, 0, level);
+    throw badRequest('This setting has no definition, so its value is text. Send it in quotes.');
+  }
+  const change = typedChange(definitions, { ...fields, setting: declared.definition, value: typedValue }, 0, level);
+  // The rules must judge what the client wrote, and not what parsing has left of it.
+  return change.kind === 'set' && writtenValue !== undefined ? { ...change, value: writtenValue } : change;
+}

@@ -1,0 +1,178 @@
+import { hash } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type { DomainState } from '../../engine/read/domain-state';
+import { stateWithRoom } from '../../engine/read/state-with-room';
+import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
+import { GLOBAL, type Level } from '../../model/level';
+import { SettingError } from '../../model/setting-error';
+import { ORDINARY_BYTES } from '../../support/byte-budget';
+import { inPieces, jsonParts } from '../../support/json-pieces';
+import { hasVersion } from '../../transport/http/platform';
+import { EFFECTIVE_SETTING } from '../../transport/rest/openapi/answer-schemas';
+import { asJson, type RestCall, Streamed } from '../../transport/rest/rest-call';
+import { definitionAnswers } from './definition-answers';
+import { type CallerView, type EffectiveSetting, EffectiveSettings } from './effective-settings';
+
+type Read = RestCall<{ names?: string[]; minRevision?: number }>;
+
+interface Definitions {
+  /** Each as JSON, by name. */
+  answers: Map<string, string>;
+  /** The same, for a caller who reads only its own settings. */
+  ownAnswers: Map<string, string>;
+  /** It changes when a deploy changes what the same rows would be answered with. */
+  fingerprint: string;
+}
+
+/** A cache may keep an answer, and must ask before each use: the values may have changed, or the right to see them. */
+const REVALIDATE = 'private, no-cache';
+
+/** The values in force, with an ETag that is worked out without looking at any of them. */
+@Injectable()
+export class ValueReads {
+  private known: Definitions | undefined;
+  /** ETags by their inputs, and short single answers by ETag and name. */
+  private readonly recent = new LRUCache<string, string>({
+    max: 10_000,
+    maxSize: 4 * 1024 * 1024,
+    sizeCalculation: (text, key) => text.length + key.length,
+  });
+
+  constructor(
+    @Inject(EffectiveSettings) private readonly effective: EffectiveSettings,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+  ) {}
+
+  async all(call: Read, level: Level | 'mine' | undefined): Promise<Streamed | void> {
+    const { effective } = this;
+    const view = effective.viewOf(call.caller, level);
+    const state = await this.stateFor(call, view, call.input.names);
+    const etag = this.etagOf(view, state);
+    if (isUnchanged(call, etag)) return undefined;
+    const names = await effective.names(view, state, call.input.names);
+    const partsOf = (name: string): Iterable<string> => this.partsOf(view, state, name);
+    function* parts(): Generator<string> {
+      yield `{"revision":${state.revision},"items":[`;
+      for (const [n, name] of names.entries()) {
+        if (n > 0) yield ',';
+        yield* partsOf(name);
+      }
+      yield ']}';
+    }
+    asJson(call.reply, REVALIDATE);
+    return new Streamed(inPieces(parts()));
+  }
+
+  async one(call: Read): Promise<Streamed | void> {
+    const { name, reply } = call;
+    const view = this.effective.viewOf(call.caller, call.level);
+    let state = await this.effective.stateOf(view.caller, call.input.minRevision);
+    // After the load, which may bring a newly recorded privilege.
+    this.registry.definitions.access.requireRead(view.caller, name);
+    let etag = this.etagOf(view, state);
+    let json = this.recent.get(etag + name);
+    if (json === undefined) {
+      const isShort = this.effective.bytesOf(view, state, [name]) <= ORDINARY_BYTES;
+      if (!isShort) etag = this.etagOf(view, (state = await this.stateFor(call, view, [name])));
+      if (!this.effective.has(view, state, name))
+        throw new SettingError(
+          'NOT_FOUND',
+          `There is no ${view.at === GLOBAL ? 'global ' : ''}setting ${JSON.stringify(name)}.`,
+        );
+      if (isShort) this.recent.set(etag + name, (json = [...this.partsOf(view, state, name)].join('')));
+    }
+    if (isUnchanged(call, etag)) return undefined;
+    asJson(reply, REVALIDATE);
+    return json === undefined ? new Streamed(inPieces(this.partsOf(view, state, name))) : void reply.send(json);
+  }
+
+  /** A client that has this version already gets no body, and so needs no room. */
+  private stateFor(call: Read, view: CallerView, names: readonly string[] | undefined): Promise<DomainState> {
+    return stateWithRoom(
+      () => this.effective.stateOf(view.caller, call.input.minRevision),
+      (state) => (hasVersion(call.request, this.etagOf(view, state)) ? 0 : this.effective.bytesOf(view, state, names)),
+      call.room,
+    );
+  }
+
+  /** One setting as JSON. */
+  private partsOf(view: CallerView, state: DomainState, name: string): Iterable<string> {
+    const { answers, ownAnswers } = this.definitions;
+    const setting = this.effective.setting(view, state, name, { withTypedValues: true, withOverrideCounts: true });
+    return settingParts(setting, (view.caller.readsOwnOnly ? ownAnswers : answers).get(name));
+  }
+
+  /** From all that an answer depends on, apart from its address. One browser may serve several callers in turn. */
+  private etagOf({ caller, at }: CallerView, state: DomainState): string {
+    const { version } = this.registry.definitions.recorded;
+    const heads = [state.domainId, state.revision, state.stamp, state.global.stamp, version];
+    const levels = typeof at === 'string' ? [at, caller.owns(at)] : [...at.values()];
+    const basis = JSON.stringify([heads, levels, caller.level, caller.privileges]);
+    let etag = this.recent.get(basis);
+    if (!etag)
+      this.recent.set(basis, (etag = `"${state.revision}-${digestOf([this.definitions.fingerprint, basis])}"`));
+    return etag;
+  }
+
+  /** On first use, when every feature has registered. */
+  private get definitions(): Definitions {
+    if (this.known) return this.known;
+    const { definitions } = this.registry;
+    const [answers, ownAnswers] = [false, true].map(
+      (ownOnly) =>
+        new Map(
+          Array.from(definitionAnswers(definitions, ownOnly), ([name, answer]) => [
+            name,
+            JSON.stringify({ ...answer, schema: JSON.parse(answer.schema) as unknown }),
+          ]),
+        ),
+    ) as [Map<string, string>, Map<string, string>];
+    const rest = definitions.all.map(({ definition, description, defaultText, data }) => [
+      [definition.category, description, definition.privileges],
+      [defaultText !== undefined, data.rules.map(({ code }) => code)],
+    ]);
+    return (this.known = {
+      answers,
+      ownAnswers,
+      fingerprint: digestOf([EFFECTIVE_SETTING, [...answers.values()], rest]),
+    });
+  }
+}
+
+function settingParts(setting: EffectiveSetting, definition = 'null'): Iterable<string> {
+  setting.typedValue ??= null;
+  const fields = Object.assign(setting, {
+    description: setting.description ?? null,
+    value: setting.value ?? null,
+    inheritedValue: setting.inheritedValue ?? null,
+  });
+  if ((fields.value?.length ?? 0) + (fields.inheritedValue?.length ?? 0) <= ORDINARY_BYTES)
+    return [`${JSON.stringify(fields).slice(0, -1)},"definition":${definition}}`];
+  // A parsed value takes many times the memory of its text, so it must not wait for a slow client.
+  const { typedValue, ...rest } = fields;
+  const typed = typeof typedValue === 'object' ? [JSON.stringify(typedValue)] : jsonParts(typedValue);
+  return longSetting(rest, typed, definition);
+}
+
+function* longSetting(fields: object, typedValue: Iterable<string>, definition: string): Generator<string> {
+  yield `{"definition":${definition},"typedValue":`;
+  yield* typedValue;
+  for (const [key, value] of Object.entries(fields)) {
+    yield `,"${key}":`;
+    yield* jsonParts(value);
+  }
+  yield '}';
+}
+
+/** Sets the ETag, and answers with 304 if the client has that version. */
+function isUnchanged({ request, reply }: Read, etag: string): boolean {
+  reply.header('etag', etag);
+  if (!hasVersion(request, etag)) return false;
+  reply.status(304).header('cache-control', REVALIDATE).send();
+  return true;
+}
+
+function digestOf(data: unknown): string {
+  return hash('sha256', JSON.stringify(data), 'base64url').slice(0, 22);
+}

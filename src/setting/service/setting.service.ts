@@ -1,0 +1,287 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { concatMap, from, map, type Observable } from 'rxjs';
+import type { MediaReference } from '../../rules';
+import { SettingConfig } from '../config/options';
+import { ChangeFeed } from '../engine/read/change-feed';
+import { EffectiveValues } from '../engine/read/effective-values';
+import { StateCache } from '../engine/read/state-cache';
+import { ValidatorScope } from '../engine/read/validator-scope';
+import type { SettingDefinition } from '../engine/registry/definition';
+import { SettingValidatorRegistry } from '../engine/registry/setting-validator.registry';
+import type { SettingSnapshot } from '../engine/registry/snapshot';
+import { setOrReset } from '../engine/write/change';
+import { SettingWriter } from '../engine/write/setting-writer';
+import { typedChange } from '../engine/write/typed-change';
+import { summaryOf } from '../engine/write/write-result';
+import { Auditor } from '../features/audit/auditor';
+import { Retirement } from '../features/deploys/retirement';
+import { History } from '../features/history/history';
+import { Housekeeping } from '../features/housekeeping/housekeeping';
+import { UserErasure } from '../features/housekeeping/user-erasure';
+import { MediaStore } from '../features/media/media-store';
+import { idOf } from '../model/caller';
+import type { SettingDomain } from '../model/identity';
+import { GLOBAL, GLOBAL_ID, PARTNER } from '../model/level';
+import type {
+  OpenedMedia,
+  SettingChangeResult,
+  SettingHistoryPage,
+  SettingRowCount,
+  SettingStatus,
+} from '../model/results';
+import type { SettingViolation } from '../model/violation';
+import {
+  callerOf,
+  domainIdOf,
+  domainToRead,
+  forRead,
+  levelOf,
+  viewpointOf,
+  withCurrent,
+  withCurrentReader,
+} from './call-scope';
+import { CallWarnings, type Method } from './call-warnings';
+import type {
+  SettingChange,
+  SettingHistoryOptions,
+  SettingMediaOptions,
+  SettingPruneOptions,
+  SettingRetireOptions,
+  SettingRevertOptions,
+  SettingScope,
+  SettingSetOptions,
+  SettingWriteOptions,
+} from './service.types';
+import { warmReader } from './warm-reader';
+import { watchValue } from './watch-value';
+
+/** Settings for the application's own code. Its writes are validated like any other, and need no privilege. */
+@Injectable()
+export class SettingService {
+  private readonly warnings: CallWarnings;
+
+  /** @internal */
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
+    @Inject(EffectiveValues) private readonly values: EffectiveValues,
+    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(ValidatorScope) private readonly validators: ValidatorScope,
+    @Inject(SettingWriter) private readonly writer: SettingWriter,
+    @Inject(ChangeFeed) private readonly feed: ChangeFeed,
+    @Inject(History) private readonly past: History,
+    @Inject(Auditor) private readonly auditor: Auditor,
+    @Inject(Housekeeping) private readonly housekeeping: Housekeeping,
+    @Inject(Retirement) private readonly retirement: Retirement,
+    @Inject(UserErasure) private readonly erasure: UserErasure,
+    @Inject(MediaStore) private readonly media: MediaStore,
+  ) {
+    this.warnings = new CallWarnings(registry.definitions.levels);
+  }
+
+  /** A locked value, else the override, the domain's value, the global one or the default. Only a domain's first read makes a query. */
+  get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
+  get(name: string, scope?: SettingScope): Promise<unknown>;
+  async get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
+    this.warnings.checkOptions('get', scope);
+    scope = forRead(scope, this.config, this.validators.checkedDomainId);
+    return (this.warm(setting, scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
+  }
+
+  /** Every value at one revision, for synchronous reads that agree with each other. */
+  async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
+    this.warnings.checkOptions('snapshot', scope);
+    scope = forRead(scope, this.config, this.validators.checkedDomainId);
+    const domainId = domainToRead(scope, this.config);
+    const state = this.validators.of(domainId)?.state() ?? (await this.cache.get(domainId));
+    return this.values.snapshot(state, viewpointOf(scope, this.values.definitions.levels));
+  }
+
+  /** The value now, and again whenever it changes on any instance. It completes when the application stops. */
+  watch<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Observable<Value>;
+  watch(name: string, scope?: SettingScope): Observable<unknown>;
+  watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
+    this.warnings.checkOptions('watch', scope);
+    scope = withCurrentReader(scope, this.config);
+    const at = viewpointOf(scope, this.values.definitions.levels);
+    const domainId = domainToRead(scope, this.config);
+    const committed = this.cache.observe(domainId, typeof setting === 'string' ? setting : setting.name);
+    const earlier = this.validators.of(domainId)?.commitEarlierWrites();
+    const states = earlier ? from(earlier).pipe(concatMap(() => committed)) : committed;
+    return watchValue(states.pipe(map((state) => this.values.snapshot(state, at))), setting);
+  }
+
+  /** @throws SettingError if a rule or a validator refuses */
+  set<Value>(
+    setting: SettingDefinition<Value>,
+    value: NoInfer<Exclude<Value, undefined>> | null,
+    options?: SettingSetOptions,
+  ): Promise<SettingChangeResult>;
+  /** By name, the value is the text to store. */
+  set(name: string, value: string | null, options?: SettingSetOptions): Promise<SettingChangeResult>;
+  set(
+    setting: SettingDefinition | string,
+    value: unknown,
+    options: SettingSetOptions = {},
+  ): Promise<SettingChangeResult> {
+    const { expectedVersion, locked } = options;
+    // A definition's name with a value that is not text can only mean the value in its type.
+    const declared = typeof setting === 'string' && typeof value !== 'string' && this.values.definitions.get(setting);
+    return this.write(
+      'set',
+      [{ ...targetOf(declared ? declared.definition : setting), value, expectedVersion, locked } as SettingChange],
+      options,
+    );
+  }
+
+  /** Removes the row, so that the value is inherited again. */
+  reset(setting: SettingDefinition | string, options: SettingSetOptions = {}): Promise<SettingChangeResult> {
+    return this.write(
+      'reset',
+      [{ ...targetOf(setting), reset: true, expectedVersion: options.expectedVersion }],
+      options,
+    );
+  }
+
+  /** Saves all of the changes as one revision, or none of them. */
+  async apply(changes: readonly SettingChange[], options: SettingWriteOptions = {}): Promise<SettingChangeResult> {
+    for (const change of changes) this.warnings.checkChange(change);
+    return this.write('apply', changes, options);
+  }
+
+  /** Keeps a file that the setting's rules accept. Save the reference with `set` within a day, or the file is removed. */
+  async storeMedia(
+    setting: SettingDefinition | string,
+    content: Uint8Array | AsyncIterable<Uint8Array>,
+    options: SettingMediaOptions,
+  ): Promise<MediaReference> {
+    this.warnings.checkOptions('storeMedia', options);
+    options = withCurrent(options, this.config);
+    return this.media.store(callerOf(options, this.config), {
+      setting: typeof setting === 'string' ? setting : this.values.definitions.require(setting).name,
+      fileName: options.fileName,
+      level: levelOf(options),
+      chunks: ArrayBuffer.isView(content) ? [content] : content,
+    });
+  }
+
+  /** @throws SettingError `NOT_FOUND` unless the file is this domain's */
+  async openMedia(file: MediaReference | string, scope: Pick<SettingScope, 'domain'> = {}): Promise<OpenedMedia> {
+    this.warnings.checkOptions('openMedia', scope);
+    return this.media.open(
+      callerOf(withCurrent(scope, this.config), this.config),
+      typeof file === 'string' ? file : file.id,
+    );
+  }
+
+  /** Newest first. With a `partner` or a `level`, that level's rows only. Secrets have no values here. */
+  async history(options: SettingHistoryOptions = {}): Promise<SettingHistoryPage> {
+    this.warnings.checkOptions('history', options);
+    options = withCurrent(options, this.config);
+    const { name, after, limit } = options;
+    const caller = callerOf(options, this.config);
+    await this.validators.of(caller.domainId)?.commitEarlierWrites();
+    return this.past.page(caller, { name, after, limit, level: levelOf(options) });
+  }
+
+  /** Makes a new revision with the values of an earlier one, validated by today's rules. */
+  async revert(toRevision: number, options: SettingRevertOptions = {}): Promise<SettingChangeResult> {
+    this.warnings.checkOptions('revert', options);
+    const scope = withCurrent(options, this.config);
+    const { names, dryRun, comment, manager } = scope;
+    const level = levelOf(scope);
+    for (const name of [names].flat()) this.warnings.checkFor('revert', name, options, level);
+    return this.past.revert({ toRevision, names, level }, this.registry, callerOf(scope, this.config), {
+      dryRun,
+      comment,
+      manager,
+    });
+  }
+
+  /** The stored values and overrides that break today's rules and validators. It changes nothing. */
+  async audit(options: Pick<SettingWriteOptions, 'domain' | 'user' | 'level'> = {}): Promise<SettingViolation[]> {
+    this.warnings.checkOptions('audit', options);
+    options = withCurrent(options, this.config);
+    const caller = callerOf(options, this.config);
+    await this.validators.of(caller.domainId)?.commitEarlierWrites();
+    return this.auditor.audit(caller, { level: options.level && levelOf(options) });
+  }
+
+  /** Forgets old revisions, in the domain that is named or current, or else in all and at the global level. Gives their number. */
+  async pruneHistory(options: SettingPruneOptions): Promise<number> {
+    this.warnings.checkOptions('pruneHistory', options);
+    const { before, keep, dryRun, domain } = withCurrent(options, this.config);
+    const domainId = domain === undefined ? undefined : domainIdOf(domain);
+    return (await this.housekeeping.pruneHistory({ before, keep, dryRun, domainId })).revisions;
+  }
+
+  /**
+   * Releases a name that this build does not govern, and removes its rows in every domain, each domain's as a revision. Gives the
+   * rows that it removed, or with `keep` left.
+   * @throws SettingError if this build governs the name, or has values to carry over from it
+   */
+  async retire(name: string, options: SettingRetireOptions = {}): Promise<SettingRowCount> {
+    this.warnings.checkOptions('retire', options);
+    const { keep, dryRun, user } = withCurrent(options, this.config);
+    return this.retirement.retire(name, { keep, dryRun, user });
+  }
+
+  /** Removes a person's overrides, and their name, e-mail and description, from rows and history. Their id stays as the writer. */
+  async eraseUser(id: string, options: { dryRun?: boolean } = {}): Promise<SettingRowCount> {
+    this.warnings.checkOptions('eraseUser', options);
+    return this.erasure.erase(idOf({ id }, 'user'), { dryRun: options.dryRun });
+  }
+
+  /** Deletes all that a departed domain has stored, its history included. This cannot be undone. */
+  async removeDomain(domain: string | SettingDomain): Promise<void> {
+    await this.housekeeping.removeDomain(domainIdOf(domain));
+  }
+
+  /** The state of this instance, for a health check or a metric. It makes no query. */
+  status(): SettingStatus {
+    return this.feed.status();
+  }
+
+  private async write(
+    method: Method,
+    changes: readonly SettingChange[],
+    given: SettingWriteOptions,
+  ): Promise<SettingChangeResult> {
+    this.warnings.checkOptions(method, given);
+    const options = withCurrent(given, this.config);
+    const { dryRun, comment, manager } = options;
+    const level = levelOf(options);
+    const list = changes.map((change, index) =>
+      'setting' in change
+        ? typedChange(this.values.definitions, change, index, level)
+        : setOrReset(change, index, level),
+    );
+    for (const change of changes) {
+      const { name } = 'setting' in change ? change.setting : change;
+      if (!change.level && !change.partnerDomainId) this.warnings.checkFor(method, name, given, level);
+    }
+    // The global level needs no domain.
+    const caller = callerOf({ ...options, level: changes[0]?.level ?? options.level }, this.config);
+    return summaryOf(await this.writer.write(list, this.registry, caller, { dryRun, comment, manager }));
+  }
+
+  /** An id that the cache holds was checked when it was loaded. */
+  private warm(setting: SettingDefinition | string, scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
+    const { domain = this.config.defaultDomain, level } = scope;
+    // The global level is cached under an empty id, which must not pass for a domain's.
+    const domainId =
+      level && level.kind === GLOBAL ? GLOBAL_ID : (typeof domain === 'string' ? domain : domain?.id) || undefined;
+    if (domainId === undefined) return undefined;
+    const state = this.validators.of(domainId)?.state() ?? this.cache.peek(domainId);
+    if (!state) return undefined;
+    if (scope.for || level) return warmReader(state, setting, scope, this.values);
+    const { partner } = scope;
+    const known =
+      partner === undefined ? state.views.ofDomain?.snapshot : this.values.knownReader(state, PARTNER, partner);
+    return known ?? this.values.rememberedReader(state, levelOf(scope));
+  }
+}
+
+function targetOf(setting: SettingDefinition | string): { name: string } | { setting: SettingDefinition } {
+  return typeof setting === 'string' ? { name: setting } : { setting };
+}

@@ -1,0 +1,135 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SettingConfig } from '../config/options';
+import type { SettingLimits } from '../model/limits';
+import { SettingError } from '../model/setting-error';
+import { Deadline } from './deadline';
+
+/** A request of up to this size is ordinary. It is not counted, and never waits. */
+export const ORDINARY_BYTES = 64 * 1024;
+
+/** Parts of the budget. The last two let one request of any size run, and leave room for small ones beside it. */
+const PARTS = { ofDomain: 1 / 4, ofOneInDomain: 3 / 16, ofOneInAll: 5 / 8 };
+
+/** What the budget knows of a request. */
+export interface Holding {
+  readonly domainId: string;
+  bytes: number;
+}
+
+interface Waiting {
+  holding: Holding;
+  bytes: number;
+  /** It has its data in memory already, which is not counted yet. */
+  inHand: boolean;
+  admit(this: void): void;
+}
+
+interface Account {
+  bytes: number;
+  waiting: Waiting[];
+}
+
+/**
+ * Bounds the memory of the bodies, answers and files that are under way, and shares it among domains. A request that does not fit
+ * waits in its domain's queue. When room comes free, the domain that holds the least goes first. `Claim` is the way to use it.
+ */
+@Injectable()
+export class ByteBudget {
+  /** All that is held, with each large request at its real size. */
+  heldBytes = 0;
+  /** The part of that which requests have built in the heap. Their claims keep this count. */
+  builtBytes = 0;
+  private readonly limits: Required<SettingLimits>;
+  private readonly accounts = new Map<string, Account>();
+  private used = 0;
+
+  constructor(@Inject(SettingConfig) config: SettingConfig) {
+    this.limits = config.limits;
+  }
+
+  /** Raises a holding to this size, once that fits. */
+  async raise(holding: Holding, bytes: number, inHand: boolean): Promise<void> {
+    const account = this.accountOf(holding.domainId);
+    const grows = holding.bytes > 0;
+    if ((grows || account.waiting.length === 0) && this.fits(holding, bytes)) return this.set(holding, bytes);
+    // Two that grow might each wait for what the other holds. And data that waits in memory needs a bound of its own.
+    const uncounted = account.waiting.reduce((sum, other) => sum + (other.inHand ? other.bytes : 0), 0);
+    if (grows && account.waiting[0]?.holding.bytes) throw this.full();
+    if (inHand && uncounted > 0 && uncounted + bytes > this.limits.inFlightBytes * PARTS.ofDomain) throw this.full();
+
+    const deadline = new Deadline(this.limits.lockTimeoutMs, () => this.full());
+    let waiting: Waiting | undefined;
+    try {
+      await deadline.race(
+        new Promise<void>((admit) =>
+          account.waiting[grows ? 'unshift' : 'push']((waiting = { holding, bytes, inHand, admit })),
+        ),
+      );
+    } catch (error) {
+      account.waiting = account.waiting.filter((other) => other !== waiting);
+      this.admitWaiting();
+      throw error;
+    } finally {
+      deadline.clear();
+    }
+  }
+
+  /** Gives a holding this size, whether or not it fits. */
+  set(holding: Holding, bytes: number): void {
+    const shrinks = bytes < holding.bytes;
+    this.accountOf(holding.domainId).bytes += this.change(holding, bytes, PARTS.ofOneInDomain);
+    this.used += this.change(holding, bytes, PARTS.ofOneInAll);
+    this.heldBytes += bytes - holding.bytes;
+    holding.bytes = bytes;
+    if (shrinks) this.admitWaiting();
+  }
+
+  private fits(holding: Holding, bytes: number): boolean {
+    const within = (used: number, change: number, part: number): boolean =>
+      change === 0 || used + change <= this.limits.inFlightBytes * part;
+    return (
+      within(
+        this.accountOf(holding.domainId).bytes,
+        this.change(holding, bytes, PARTS.ofOneInDomain),
+        PARTS.ofDomain,
+      ) && within(this.used, this.change(holding, bytes, PARTS.ofOneInAll), 1)
+    );
+  }
+
+  /** By how much the count changes, where one request counts as this part of the budget at most. */
+  private change(holding: Holding, bytes: number, part: number): number {
+    const most = Math.floor(this.limits.inFlightBytes * part);
+    return Math.min(bytes, most) - Math.min(holding.bytes, most);
+  }
+
+  private admitWaiting(): void {
+    for (;;) {
+      let next: Account | undefined;
+      for (const [domainId, account] of this.accounts) {
+        const [first] = account.waiting;
+        if (!first && account.bytes === 0) this.accounts.delete(domainId);
+        if (first && account.bytes < (next?.bytes ?? Infinity) && this.fits(first.holding, first.bytes)) next = account;
+      }
+      const first = next?.waiting.shift();
+      if (!next || !first) return;
+      this.set(first.holding, first.bytes);
+      // Among domains that hold the same, this one now comes last.
+      this.accounts.delete(first.holding.domainId);
+      this.accounts.set(first.holding.domainId, next);
+      first.admit();
+    }
+  }
+
+  private accountOf(domainId: string): Account {
+    const account = this.accounts.get(domainId) ?? { bytes: 0, waiting: [] };
+    this.accounts.set(domainId, account);
+    return account;
+  }
+
+  private full(): SettingError {
+    return new SettingError(
+      'SERVICE_UNAVAILABLE',
+      'Too many large requests and answers are under way (limits.inFlightBytes). Try again shortly.',
+    );
+  }
+}

@@ -1,0 +1,119 @@
+import { SettingError } from '../model/setting-error';
+import { type ByteBudget, type Holding, ORDINARY_BYTES } from './byte-budget';
+import { HEAP_LIMIT, inMiB } from './heap';
+
+/** The cache, and what requests build beside it, may take so much of the heap. The rest is the host's, and the collector's. */
+const MOST_IN_HEAP = HEAP_LIMIT * 0.7;
+/** Up to this size, the budget alone bounds what requests build. */
+const SMALL_IN_HEAP = 8 * 1024 * 1024;
+
+export interface Need {
+  /** The bytes are sent piece by piece or stay outside the heap, so there may be any number of them. */
+  streamed?: boolean;
+  /** The data is in memory already. */
+  inHand?: boolean;
+  /** It is the answer to a write that has been saved, which neither waits nor is refused for lack of room. */
+  saved?: boolean;
+}
+
+/** Work that may need much memory asks here first. A call from the host's own code has no room, and is not counted. */
+export interface Room {
+  /** Adds to what the request holds, and may wait for that. It gives no promise for an ordinary request. */
+  reserve(bytes: number, need?: Need): Promise<void> | undefined;
+}
+
+export interface ClaimContext {
+  /** Is called once, when the request is first counted. */
+  onLarge?(): void;
+  cacheBytes?(): number;
+}
+
+/** One request's part of the `ByteBudget`. It grows with the request, and is given back whole when all who keep it have ended. */
+export class Claim implements Room {
+  /** How many calls of `keep` have not ended. */
+  keepers = 0;
+  private readonly holding: Holding;
+  private wanted = 0;
+  private inHeap = 0;
+  /** The part of `inHeap` that the budget knows of. */
+  private built = 0;
+  private cacheBytes: number | undefined;
+  private isLarge = false;
+  private raising: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly budget: ByteBudget,
+    domainId: string,
+    private readonly context: ClaimContext = {},
+  ) {
+    this.holding = { domainId, bytes: 0 };
+  }
+
+  reserve(bytes: number, { streamed, inHand = false, saved }: Need = {}): Promise<void> | undefined {
+    if (!streamed) this.inHeap += bytes;
+    const wanted = (this.wanted += bytes);
+    if (wanted <= ORDINARY_BYTES) return undefined;
+
+    // The fields of one GraphQL operation ask at the same time, and are served in turn.
+    const earlier = this.raising;
+    const raised = this.during(async () => {
+      await earlier;
+      this.requireHeap(saved, 0);
+      if (saved) this.budget.set(this.holding, wanted);
+      else await this.budget.raise(this.holding, wanted, inHand);
+      if (!this.isLarge) this.context.onLarge?.();
+      this.isLarge = true;
+      this.requireHeap(saved, this.budget.builtBytes - this.built);
+      this.setBuilt(this.inHeap);
+    });
+    this.raising = raised.catch(() => undefined);
+    return raised;
+  }
+
+  /** Keeps the claim until the returned function is called. */
+  keep(): () => void {
+    let kept = true;
+    this.keepers++;
+    return () => {
+      if (kept && --this.keepers === 0 && this.holding.bytes > 0) {
+        this.setBuilt(0);
+        this.budget.set(this.holding, 0);
+      }
+      kept = false;
+    };
+  }
+
+  async during<T>(work: () => T | Promise<T>): Promise<T> {
+    const end = this.keep();
+    try {
+      return await work();
+    } finally {
+      end();
+    }
+  }
+
+  /** @param ofOthers - What other requests have built. */
+  private requireHeap(saved: boolean | undefined, ofOthers: number): void {
+    if (this.inHeap <= SMALL_IN_HEAP) return;
+    this.cacheBytes ??= this.context.cacheBytes?.() ?? 0;
+    const free = Math.max(0, MOST_IN_HEAP - this.cacheBytes - ofOthers);
+    if (this.inHeap <= free) return;
+    const reason = `needs ${inMiB(this.inHeap)} of memory or more, and this server has ${inMiB(free)} free.`;
+    const advice =
+      'Ask for fewer settings or fields at a time, or start the server with a larger --max-old-space-size.';
+    throw new SettingError(
+      'SERVICE_UNAVAILABLE',
+      saved ? `The change was saved, but its answer ${reason}` : `This request ${reason} ${advice}`,
+    );
+  }
+
+  private setBuilt(bytes: number): void {
+    this.budget.builtBytes += bytes - this.built;
+    this.built = bytes;
+  }
+}
+
+/** A JSON body is in memory as bytes, as text and as data. The limit on bodies bounds it, so it is never too large here. */
+export function reserveBody(room: Room, bytes: number, inHand = false): Promise<void> | undefined {
+  return room.reserve(3 * bytes, { streamed: true, inHand });
+}

@@ -1,0 +1,23 @@
+import { Logger } from '@nestjs/common';
+import { SettingError } from '../model/setting-error';
+
+export const log = new Logger('SettingModule');
+
+/** Keeps a fault's details in the log, and gives back an error that a client may see. `detail` is added to the log's line. */
+export function toSettingError(error: unknown, what: string, detail?: string): SettingError {
+  if (error instanceof SettingError) return error;
+  // The message and the stack only: a failed query also carries its parameters.
+  log.error(
+    `${what} failed: ${messageOf(error)}${detail ? ` ${detail}` : ''}`,
+    error instanceof Error ? error.stack : undefined,
+  );
+  return new SettingError('INTERNAL_SERVER_ERROR', `${what} failed. The server's log has the cause.`, [], {
+    cause: error,
+  });
+}
+
+export function messageOf(error: unknown): string {
+  // Node reports a refused connection to `localhost` as an AggregateError with no message of its own.
+  if (error instanceof AggregateError && !error.message) return error.errors.map(messageOf).join('; ');
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,42 @@
+import {
+  type ArgumentsHost,
+  Catch,
+  type ExceptionFilter,
+  ForbiddenException,
+  type HttpException,
+  UnauthorizedException,
+} from '@nestjs/common';
+import { SettingError } from '../../model/setting-error';
+import { SIGN_IN_CHALLENGE, signInError } from '../auth/sign-in-errors';
+import { violationJson } from './json-answers';
+import { hangUpSoon, type HttpReply, type HttpRequest, rawOf } from './platform';
+
+// These give the refusals of our routes one form, whatever filters the host has.
+
+/** It also takes a global guard's refusal, so that the answer is the one in the OpenAPI document. */
+@Catch(SettingError, UnauthorizedException, ForbiddenException)
+export class RestRefusalFilter implements ExceptionFilter {
+  catch(thrown: HttpException, host: ArgumentsHost): void {
+    const error = signInError(thrown, 'A guard');
+    sendRefusal(error, error.getStatus(), host);
+  }
+}
+
+@Catch(SettingError)
+export class MediaRefusalFilter implements ExceptionFilter {
+  catch(error: SettingError, host: ArgumentsHost): void {
+    sendRefusal(error, ['MAXSIZE', 'LIMIT'].includes(error.violations[0]?.code ?? '') ? 413 : error.getStatus(), host);
+  }
+}
+
+function sendRefusal(error: SettingError, statusCode: number, host: ArgumentsHost): void {
+  const http = host.switchToHttp();
+  const reply = http.getResponse<HttpReply>();
+  hangUpSoon(rawOf(http.getRequest<HttpRequest>()), reply);
+  if (statusCode === 401 && !reply.getHeader('www-authenticate')) reply.header('www-authenticate', SIGN_IN_CHALLENGE);
+  // A shared cache may keep a 404 that says nothing against it, and would give one tenant's to the next.
+  reply
+    .header('cache-control', 'no-store')
+    .status(statusCode)
+    .send({ ...(error.getResponse() as object), statusCode, violations: error.violations.map(violationJson) });
+}
