@@ -1,7 +1,8 @@
 // Imports point one way. A layer may use those before it in this list, and those beside it may not use each other.
 const layers = [
   ['^src/rules/', '^src/languages/'],
-  ['^src/setting/model/'],
+  ['^src/contract/'],
+  ['^src/setting/model/', '^src/client/'],
   ['^src/setting/(support|config)/'],
   ['^src/setting/engine/registry/', '^src/setting/engine/store/'],
   ['^src/setting/engine/read/'],

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { GLOBAL_PRIVILEGE, OWN } from '../contract/privileges';
 import { type Environment, readEnvironment } from '../server/environment';
 import { ADMIN_PRIVILEGES, type Claims, Tokens } from '../server/tokens';
-import { GLOBAL_PRIVILEGE, OWN } from '../setting/model/caller';
 import { PARTNER, USER } from '../setting/model/level';
 import { domainOption, parseId, parseLevel, timezoneOption } from './arguments';
 

@@ -1,8 +1,8 @@
 import { errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
 import { LRUCache } from 'lru-cache';
+import { MUTATION, OWN, QUERY } from '../contract/privileges';
 import { isTimeZone } from '../rules/dates';
 import { isRecord } from '../rules/objects';
-import { MUTATION, OWN, QUERY } from '../setting/model/caller';
 import type { SettingIdentity } from '../setting/model/identity';
 import { SettingError } from '../setting/model/setting-error';
 import { isId } from '../setting/model/text';

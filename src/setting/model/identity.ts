@@ -1,3 +1,6 @@
+import { isRecord } from '../../rules/objects';
+import { idProblem, isId } from './text';
+
 /** A tenant, or one of its partners. */
 export interface SettingDomain {
   id: string;
@@ -42,4 +45,14 @@ export function userOf(writer: Writer | null): SettingUser | null {
   if (writer?.partnerId === undefined) return writer;
   const { partnerId: _, ...user } = writer;
   return user;
+}
+
+/** The id of a host's domain, user or the like, checked and as text. A host whose keys are serial numbers may pass those. */
+export function idOf(holder: { id: string } | undefined, what: string): string {
+  const id = Number.isSafeInteger(holder?.id) ? String(holder?.id) : holder?.id;
+  if (isId(id)) return id;
+  // Only the keys, as the object may hold a password.
+  const keys = id === undefined && isRecord(holder) ? Object.keys(holder).filter((key) => key !== 'id') : [];
+  const hint = keys.length > 0 ? ` The ${what} has no "id", only ${keys.slice(0, 10).join(', ')}.` : '';
+  throw new TypeError(idProblem(what) + hint);
 }

@@ -1,8 +1,8 @@
 import { isRecord, isThenable } from '../../rules/objects';
 import type { SettingConfig } from '../config/options';
 import type { LevelCatalog } from '../engine/registry/level-catalog';
-import { Caller, idOf } from '../model/caller';
-import type { SettingDomain, SettingUser } from '../model/identity';
+import { Caller } from '../model/caller';
+import { idOf, type SettingDomain, type SettingUser } from '../model/identity';
 import {
   DOMAIN,
   GLOBAL,

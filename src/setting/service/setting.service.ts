@@ -19,8 +19,7 @@ import { History } from '../features/history/history';
 import { Housekeeping } from '../features/housekeeping/housekeeping';
 import { UserErasure } from '../features/housekeeping/user-erasure';
 import { MediaStore } from '../features/media/media-store';
-import { idOf } from '../model/caller';
-import type { SettingDomain } from '../model/identity';
+import { idOf, type SettingDomain } from '../model/identity';
 import { GLOBAL, GLOBAL_ID, PARTNER } from '../model/level';
 import type {
   OpenedMedia,

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SettingConfig } from '../../config/options';
-import { type Caller, idOf } from '../../model/caller';
-import type { SettingDomain } from '../../model/identity';
+import type { Caller } from '../../model/caller';
+import { idOf, type SettingDomain } from '../../model/identity';
 import { GLOBAL, idAt, kindOf, type Level, overrideLevel } from '../../model/level';
 import { Deadline } from '../../support/deadline';
 import { toSettingError } from '../../support/log';
@@ -34,7 +34,7 @@ export class ListedLevels {
 
   /** The host's own object, where there is one. */
   describe(level: Level): SettingDomain {
-    const own = level === this.caller.level ? this.caller.partnerDomain : undefined;
+    const own = level === this.caller.target.level ? this.caller.target.partnerDomain : undefined;
     return this.lists.get(kindOf(level))?.get(level) ?? own ?? { id: idAt(level) as string };
   }
 }
@@ -55,7 +55,7 @@ export class LevelDirectory {
   /** @param kinds - Only their lists are asked for. A level of any other kind is accepted. */
   async of(caller: Caller, kinds: Iterable<string> = this.config.levels.keys()): Promise<ListedLevels> {
     const lists = new Map<string, List>();
-    for (const kind of caller.level === GLOBAL ? [] : kinds) {
+    for (const kind of caller.target.level === GLOBAL ? [] : kinds) {
       const list = this.config.levels.get(kind)?.list;
       if (!list) continue;
       const { writeTimeoutMs } = this.config.limits;
@@ -64,7 +64,7 @@ export class LevelDirectory {
       );
       try {
         const given = await this.turns.during(caller.domainId, deadline, () =>
-          deadline.race(Promise.resolve(list(caller.domain))),
+          deadline.race(Promise.resolve(list(caller.target.domain))),
         );
         const entries = new Map<Level, SettingDomain>();
         deadline.restart();

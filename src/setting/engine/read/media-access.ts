@@ -69,7 +69,7 @@ function isInReadableValue(fileId: string, caller: Caller, state: DomainState, v
     (declared) =>
       isMedia(declared.data) &&
       definitions.access.canRead(caller, declared.name) &&
-      [...levelsOf(declared.name), definitions.levels.resolve(caller.ownLevels, declared.name)].some((level) =>
+      [...levelsOf(declared.name), definitions.levels.resolve(caller.target.ownLevels, declared.name)].some((level) =>
         holdsIt(declared, level),
       ),
   );

@@ -1,4 +1,5 @@
-import { type Caller, QUERY } from '../../model/caller';
+import { QUERY } from '../../../contract/privileges';
+import type { Caller } from '../../model/caller';
 import type { NameRecord, NameRecords } from '../../model/name-record';
 import type { Declared } from './declared';
 import type { SettingDefinition } from './definition';
@@ -56,7 +57,9 @@ export class AccessRules {
   }
 
   canRead(caller: Caller, name: string): boolean {
-    return this.isOfCaller(caller, name) && (this.read.get(name)?.every((privilege) => caller.can(privilege)) ?? true);
+    return (
+      this.isOfCaller(caller, name) && (this.read.get(name)?.every((privilege) => caller.actor.can(privilege)) ?? true)
+    );
   }
 
   /** The name's own privilege comes first. */
@@ -70,7 +73,7 @@ export class AccessRules {
   }
 
   hidesAnyFrom(caller: Caller): boolean {
-    return this.secrets.size > 0 || caller.readsOwnOnly || (caller.privileges !== 'all' && this.read.size > 0);
+    return this.secrets.size > 0 || caller.readsOwnOnly || (caller.actor.privileges !== 'all' && this.read.size > 0);
   }
 
   /** Whether these rules keep the name's values from someone to whom the other rules show them. */
@@ -80,19 +83,21 @@ export class AccessRules {
   }
 
   canWrite(caller: Caller, name: string): boolean {
-    return this.canRead(caller, name) && (this.write.get(name)?.every((privilege) => caller.can(privilege)) ?? true);
+    return (
+      this.canRead(caller, name) && (this.write.get(name)?.every((privilege) => caller.actor.can(privilege)) ?? true)
+    );
   }
 
   requireRead(caller: Caller, name: string): void {
     // To such a caller, a setting that it may not read is the same as one that does not exist.
-    if (caller.readsOwnOnly && !this.canRead(caller, name)) caller.require(QUERY);
-    for (const privilege of this.privilegesToRead(name)) caller.require(privilege, name);
+    if (caller.readsOwnOnly && !this.canRead(caller, name)) caller.actor.require(QUERY);
+    for (const privilege of this.privilegesToRead(name)) caller.actor.require(privilege, name);
   }
 
   /** A write's answer, and its refusals, tell of the stored value. So a writer must also be a reader. */
   requireWrite(caller: Caller, name: string): void {
     this.requireRead(caller, name);
-    for (const privilege of this.write.get(name) ?? NONE) caller.require(privilege, name);
+    for (const privilege of this.write.get(name) ?? NONE) caller.actor.require(privilege, name);
   }
 
   hiddenFrom(caller: Caller): string[] {

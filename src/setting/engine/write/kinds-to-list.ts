@@ -16,7 +16,7 @@ export function kindsToList(
   const kinds = new Set<string>();
   const inherited = new Set<string>();
   for (const change of changes) {
-    const level = levelOf(change) ?? caller.level;
+    const level = levelOf(change) ?? caller.target.level;
     if (change.kind.endsWith('-override')) kinds.add(PARTNER);
     else if (isOverride(level)) kinds.add(kindOf(level));
     else if ((change.kind === 'set' && change.locked !== false) || change.kind === 'create')

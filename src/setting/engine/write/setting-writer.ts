@@ -140,10 +140,12 @@ export class SettingWriter {
     plan: Plan,
     transaction: TransactionAccess,
   ): Promise<Validated> {
-    const { level, language } = write.caller;
+    const { actor, target } = write.caller;
     const own = await this.validator.validate(write, current, plan, transaction);
     const all =
-      level === GLOBAL ? await this.globalValidator.validate(write, plan, own, transaction) : { violations: own };
-    return { ...all, violations: inLanguage(all.violations, language) };
+      target.level === GLOBAL
+        ? await this.globalValidator.validate(write, plan, own, transaction)
+        : { violations: own };
+    return { ...all, violations: inLanguage(all.violations, actor.language) };
   }
 }

@@ -69,6 +69,6 @@ function slotsFor(bytes: number): number {
 }
 
 /** An id cannot hold NUL. */
-function callerKey({ domainId, user }: Caller): string {
-  return `${domainId}\0${user?.id}`;
+function callerKey({ domainId, actor }: Caller): string {
+  return `${domainId}\0${actor.user?.id}`;
 }

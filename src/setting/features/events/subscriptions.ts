@@ -57,7 +57,7 @@ export class Subscriptions {
     caller: Caller,
     { connection, level, names, requestBytes = 0, onStall, toError = (error) => error }: SubscriptionRequest,
   ): Promise<() => ChangeStream> {
-    const view = this.effective.viewOf(caller, level ?? (caller.partnerDomain ? 'mine' : undefined));
+    const view = this.effective.viewOf(caller, level ?? (caller.target.partnerDomain ? 'mine' : undefined));
     const { domainId } = view.caller;
     await this.cache.get(domainId);
     // The names are held twice: in the request, and as a set.
@@ -97,7 +97,7 @@ export class Subscriptions {
   }
 }
 
-function expiry({ expiresAt }: Caller): Observable<never> {
+function expiry({ actor: { expiresAt } }: Caller): Observable<never> {
   if (expiresAt === undefined) return NEVER;
   return timer(Math.min(LONGEST_TIMER_MS, Math.max(0, expiresAt - Date.now()))).pipe(
     map(() => {

@@ -1,10 +1,11 @@
 import { Inject, Injectable, RequestMethod } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
+import { GLOBAL_PRIVILEGE, MUTATION, QUERY } from '../../../contract/privileges';
 import type { SettingTranslations } from '../../../rules/translations';
 import { SettingConfig } from '../../config/options';
 import { StateCache } from '../../engine/read/state-cache';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
-import { type Caller, GLOBAL_PRIVILEGE, MUTATION, QUERY } from '../../model/caller';
+import type { Caller } from '../../model/caller';
 import { idAndName, type SettingDomain, type SettingUser } from '../../model/identity';
 import { DOMAIN, GLOBAL, idAt, PARTNER, USER } from '../../model/level';
 import type { RouteParameters } from '../../transport/http/route-pattern';
@@ -64,12 +65,12 @@ export class ContextAnswers {
     const { undeclared, levels, messages, languages, limits } = this.config;
     const { rest, subscriptions } = servedPaths(this.moduleRef, this.application);
     return {
-      domain: idAndName(caller.domain),
-      user: caller.signature(),
-      partner: caller.partnerDomain ? idAndName(caller.partnerDomain) : null,
-      timezone: caller.domain.timezone ?? null,
-      canRead: caller.can(QUERY),
-      canWrite: caller.can(MUTATION),
+      domain: idAndName(caller.target.domain),
+      user: caller.actor.signature(),
+      partner: caller.target.partnerDomain ? idAndName(caller.target.partnerDomain) : null,
+      timezone: caller.target.domain.timezone ?? null,
+      canRead: caller.actor.can(QUERY),
+      canWrite: caller.actor.can(MUTATION),
       allowsUndeclared: undeclared === 'allow',
       allowsAnyPartner: !levels.get(PARTNER)?.list,
       kinds: this.kindsFor(caller),
@@ -92,11 +93,11 @@ export class ContextAnswers {
   /** A domain's revision does not move when a global value changes, so a client that polls needs both. */
   async stampOf(caller: Caller): Promise<string> {
     const { revision, global } = await this.cache.get(caller.domainId);
-    return `${caller.lacks && caller.ownKinds.length === 0 ? 0 : revision}.${global.revision}`;
+    return `${caller.target.lacks && caller.ownKinds.length === 0 ? 0 : revision}.${global.revision}`;
   }
 
   private languageOf(caller: Caller): string {
-    return caller.language?.tag ?? this.config.languages.fallback;
+    return caller.actor.language?.tag ?? this.config.languages.fallback;
   }
 
   /** A kind of override is listed only if the caller may read a setting that has it. */
@@ -104,11 +105,11 @@ export class ContextAnswers {
     const { levels, anyGlobal } = this.registry.definitions;
     const used = this.readableKinds(caller);
     const inDomain = caller.reaches(DOMAIN);
-    const isOperator = anyGlobal && caller.can(GLOBAL_PRIVILEGE) && !caller.partnerDomain;
+    const isOperator = anyGlobal && caller.actor.can(GLOBAL_PRIVILEGE) && !caller.target.partnerDomain;
     return [GLOBAL, DOMAIN, ...levels.kinds]
       .map((kind) => {
         const { label = null, list } = this.config.levels.get(kind) ?? {};
-        const own = used.has(kind) ? caller.ownLevels.get(kind) : undefined;
+        const own = used.has(kind) ? caller.target.ownLevels.get(kind) : undefined;
         const isOwn = own && (caller.owns(own) || (kind === USER && inDomain));
         // A name with no definition has partners' overrides.
         const reachable =

@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { GLOBAL_PRIVILEGE } from '../../../contract/privileges';
 import type { RuleData } from '../../../rules';
 import { SettingConfig } from '../../config/options';
 import type { Declared } from '../../engine/registry/declared';
@@ -9,7 +10,7 @@ import { translate, unavailable } from '../../engine/store/database-errors';
 import { setTimeouts, timeoutsOf } from '../../engine/store/timeouts';
 import { WriteQueue } from '../../engine/write/queue/write-queue';
 import { DatabaseRules } from '../../engine/write/validate/database-rules';
-import { type Caller, GLOBAL_PRIVILEGE } from '../../model/caller';
+import type { Caller } from '../../model/caller';
 import { GLOBAL } from '../../model/level';
 import { SettingError } from '../../model/setting-error';
 import { isStorable } from '../../model/text';
@@ -53,8 +54,8 @@ export class Suggestions {
       unavailable(`The suggestions for ${name} took more than ${ms} ms (limits.suggestTimeoutMs).`),
     );
     try {
-      const { domain, user, partnerDomain } = caller;
-      const context = { domain, user, partnerDomain, limit, signal: deadline.signal };
+      const { domain, partnerDomain } = caller.target;
+      const context = { domain, user: caller.actor.user, partnerDomain, limit, signal: deadline.signal };
       const found = await (typeof source === 'function'
         ? deadline.race(Promise.resolve(source(search, context)))
         : this.fromTable(source, caller, search, limit, deadline));
@@ -69,9 +70,9 @@ export class Suggestions {
   /** The caller at a level where it may write the setting. */
   private writerOf(caller: Caller, name: string, declared: Declared | undefined): Caller {
     const { access, levels } = this.registry.definitions;
-    const inDomain = caller.mayWriteAt(caller.level) && !levels.objection(name, caller.level);
+    const inDomain = caller.mayWriteAt(caller.target.level) && !levels.objection(name, caller.target.level);
     const atOwnLevel = caller.ownKinds.includes(declared?.overrideBy || '');
-    const globally = declared?.definition.global && caller.can(GLOBAL_PRIVILEGE);
+    const globally = declared?.definition.global && caller.actor.can(GLOBAL_PRIVILEGE);
     if (!inDomain && !atOwnLevel && !globally)
       throw new SettingError('FORBIDDEN', 'Suggestions are for those who may change the setting.');
     const writer = inDomain || atOwnLevel ? caller : caller.at(GLOBAL);
@@ -82,7 +83,7 @@ export class Suggestions {
   /** In a transaction, as the host's policies on its rows may need what `onTransaction` sets. */
   private async fromTable(
     rule: RuleData,
-    { domain, domainId, user }: Caller,
+    { actor: { user }, target: { domain, domainId } }: Caller,
     search: string,
     limit: number,
     deadline: Deadline,

@@ -1,10 +1,11 @@
+import { GLOBAL_PRIVILEGE } from '../../../contract/privileges';
 import { schemasIn } from '../../../rules/schema-data';
 import { type SettingTranslations, wordsOf } from '../../../rules/translations';
 import { isBuiltInText } from '../../config/languages';
 import type { SettingConfig } from '../../config/options';
 import type { Declared } from '../../engine/registry/declared';
 import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
-import { type Caller, GLOBAL_PRIVILEGE } from '../../model/caller';
+import type { Caller } from '../../model/caller';
 import { DEFAULT_CATEGORY } from '../../model/setting';
 
 /** The host's translations that a form needs. Those of settings which the caller may not read would give their labels away. */
@@ -18,7 +19,7 @@ export function translationsFor(
   if (Object.keys(texts).length === 0) return structuredClone({ ...rest, texts });
 
   const readable = all.filter(
-    ({ name, definition }) => access.canRead(caller, name) || (definition.global && caller.can(GLOBAL_PRIVILEGE)),
+    ({ name, definition }) => access.canRead(caller, name) || (definition.global && caller.actor.can(GLOBAL_PRIVILEGE)),
   );
   const written = [
     DEFAULT_CATEGORY,

@@ -70,16 +70,16 @@ export class MediaStore {
     let held = 0;
     try {
       const chunks: Uint8Array[] = [];
-      this.checkSize(declared, file.statedBytes ?? 0, caller.language);
+      this.checkSize(declared, file.statedBytes ?? 0, caller.actor.language);
       for await (const chunk of file.chunks) {
         held += chunk.length;
         const fits = this.trackMemory(caller.domainId, chunk.length);
-        this.checkSize(declared, held, caller.language, !Array.isArray(file.chunks));
+        this.checkSize(declared, held, caller.actor.language, !Array.isArray(file.chunks));
         if (!fits) throw unavailable('Too many files are arriving at once. Try again shortly.');
         chunks.push(chunk);
       }
       const bytes = Buffer.concat(chunks.splice(0));
-      const reference = await this.checkedReference(declared, bytes, file.fileName, caller.language);
+      const reference = await this.checkedReference(declared, bytes, file.fileName, caller.actor.language);
       await this.insert(caller.domainId, { setting, level, reference }, bytes);
       return reference;
     } finally {

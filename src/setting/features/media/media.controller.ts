@@ -1,6 +1,6 @@
 import { Controller, Get, Inject, Post, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
+import { MUTATION, QUERY } from '../../../contract/privileges';
 import { SettingConfig } from '../../config/options';
-import { MUTATION, QUERY } from '../../model/caller';
 import { SettingError } from '../../model/setting-error';
 import { Authenticator } from '../../transport/auth/authenticator';
 import { Exchanges } from '../../transport/http/exchanges';

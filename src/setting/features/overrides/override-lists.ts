@@ -30,8 +30,8 @@ export class OverrideLists {
   ) {}
 
   async partners(caller: Caller): Promise<SettingDomain[]> {
-    if (caller.level !== DOMAIN)
-      return [idAndName((await this.directory.of(caller, [PARTNER])).describe(caller.level))];
+    if (caller.target.level !== DOMAIN)
+      return [idAndName((await this.directory.of(caller, [PARTNER])).describe(caller.target.level))];
     return new Pace().collect(
       await this.allOf(caller, PARTNER),
       (level) => level && { id: level.id as string, name: level.name },
@@ -106,7 +106,7 @@ const reachesAll = (caller: Caller): boolean => caller.reaches(DOMAIN);
 function reachable(caller: Caller, all: Iterable<Level>): Iterable<Level> {
   return reachesAll(caller)
     ? all
-    : [...caller.ownLevels.values()].filter((level) => caller.reaches(level)).sort(compareText);
+    : [...caller.target.ownLevels.values()].filter((level) => caller.reaches(level)).sort(compareText);
 }
 
 function pageOf(

@@ -29,7 +29,7 @@ export class Answers {
   constructor(@Inject(EffectiveValues) private readonly values: EffectiveValues) {}
 
   setting(row: SettingRow, caller: Caller, warnings: SettingViolation[] = []): SettingAnswer {
-    const setting = settingOf(row, idAndName(caller.domain), this.values.shown(row));
+    const setting = settingOf(row, idAndName(caller.target.domain), this.values.shown(row));
     // Copied, as the cache holds these very objects.
     const [creator, updater] = [caller.seenWriter(row.creator), caller.seenWriter(row.updater)];
     return Object.assign(setting, { creator: creator && { ...creator }, updater: updater && { ...updater }, warnings });
@@ -42,7 +42,7 @@ export class Answers {
     warnings?: SettingViolation[],
   ): OverrideAnswer {
     // A partner's user sees its own value wherever the setting appears.
-    const shown = base && caller.level !== DOMAIN ? { ...base, value: row.value } : base;
+    const shown = base && caller.target.level !== DOMAIN ? { ...base, value: row.value } : base;
     return {
       ...this.setting(row, caller, warnings),
       partnerDomain: idAndName(listed.describe(row.level)),

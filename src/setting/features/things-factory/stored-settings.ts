@@ -7,7 +7,8 @@ import { StateCache } from '../../engine/read/state-cache';
 import { Database } from '../../engine/store/database';
 import { type ListedRow, type ListRequest, listRows, type ListScope, type RowPage } from '../../engine/store/list-rows';
 import type { SettingRow } from '../../engine/store/setting-row';
-import { type Caller, idOf } from '../../model/caller';
+import type { Caller } from '../../model/caller';
+import { idOf } from '../../model/identity';
 import { DOMAIN, type Level, partnerIdOf } from '../../model/level';
 import { overLimit } from '../../model/limits';
 import { SettingError } from '../../model/setting-error';
@@ -59,14 +60,14 @@ export class StoredSettings {
     const level = caller.levelFor(requested);
     const categories =
       level === DOMAIN ? [] : definitions.all.map(({ name, definition }) => [name, definition.category]);
-    const partnerId = partnerIdOf(caller.level);
+    const partnerId = partnerIdOf(caller.target.level);
     const scope = (): ListScope => ({
       domainId: caller.domainId,
       of,
       level,
       secrets: [...definitions.access.secrets],
       hidden: definitions.access.hiddenFrom(caller),
-      partnerUser: partnerId === undefined ? undefined : { id: idOf(caller.user, 'user'), partnerId },
+      partnerUser: partnerId === undefined ? undefined : { id: idOf(caller.actor.user, 'user'), partnerId },
       categories: Object.fromEntries(categories) as ListScope['categories'],
     });
     const read = (long: boolean): Promise<RowPage> =>

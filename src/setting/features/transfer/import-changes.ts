@@ -114,7 +114,7 @@ class ImportPlanner {
         rest === '' && column !== 'category' && column !== 'description' && !seemsSplit(entry, this.schemaOf(name))
       );
     });
-    this.locale = { doubtfulPoint: hasDoubtfulPoint(file, numbers), timezone: caller.domain.timezone };
+    this.locale = { doubtfulPoint: hasDoubtfulPoint(file, numbers), timezone: caller.target.domain.timezone };
   }
 
   async plan(pace: Pace): ReturnType<typeof importChanges> {

@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { GLOBAL_PRIVILEGE } from '../../../contract/privileges';
 import { SettingConfig } from '../../config/options';
 import type { DomainState } from '../../engine/read/domain-state';
 import { EffectiveValues } from '../../engine/read/effective-values';
@@ -9,7 +10,7 @@ import { SettingValidatorRegistry } from '../../engine/registry/setting-validato
 import { SettingWriter } from '../../engine/write/setting-writer';
 import type { WriteOptions } from '../../engine/write/write';
 import { summaryOf } from '../../engine/write/write-result';
-import { type Caller, GLOBAL_PRIVILEGE } from '../../model/caller';
+import type { Caller } from '../../model/caller';
 import { GLOBAL, isOverride, isWithin, type Level } from '../../model/level';
 import { limitError } from '../../model/limits';
 import type { SettingChangeResult } from '../../model/results';
@@ -80,12 +81,12 @@ export class Transfer {
     { level, room, ...options }: WriteOptions & { level?: Level; room?: Room },
   ): Promise<SettingChangeResult> {
     // Reading a file takes time, so one who could import none is refused first.
-    if (asker.lacks && !asker.can(GLOBAL_PRIVILEGE)) asker.require(asker.lacks);
+    if (asker.target.lacks && !asker.actor.can(GLOBAL_PRIVILEGE)) asker.actor.require(asker.target.lacks);
     const limits = { ...this.config.limits, ...options.limits };
     // The readers are large, and most processes never import a file. Jest would refuse `import()`.
     const { readFile } = require('./read-file') as typeof import('./read-file');
     const { importChanges } = require('./import-changes') as typeof import('./import-changes');
-    const report = new ImportReport(level ?? asker.level, asker.language);
+    const report = new ImportReport(level ?? asker.target.level, asker.actor.language);
     try {
       const file = await readFile(fileName, bytes, limits, room);
       if (file.entries.length > limits.changesPerWrite)

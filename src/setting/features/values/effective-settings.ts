@@ -57,9 +57,9 @@ export class EffectiveSettings {
 
   /** Who asks, and for which levels. Without a level, one who may read only their own settings gets those. */
   viewOf(asker: Caller, requested: Level | 'mine' | undefined): CallerView {
-    if (requested === 'mine' || (!requested && asker.lacks)) {
-      if (asker.lacks && asker.ownKinds.length === 0) asker.levelFor(DOMAIN);
-      return { caller: asker, at: asker.ownLevels };
+    if (requested === 'mine' || (!requested && asker.target.lacks)) {
+      if (asker.target.lacks && asker.ownKinds.length === 0) asker.levelFor(DOMAIN);
+      return { caller: asker, at: asker.target.ownLevels };
     }
     const caller = asker.at(requested);
     return { caller, at: this.values.definitions.levels.known(caller.levelFor(requested)) };
@@ -148,7 +148,7 @@ export class EffectiveSettings {
     const unknownSecret = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
     const foreign = unknownSecret || ungoverned(this.registry, name) !== undefined;
     // A partner's user sees the values in force for it, and not what its override hides.
-    const hidesInherited = caller.partnerDomain !== undefined && row?.level === level;
+    const hidesInherited = caller.target.partnerDomain !== undefined && row?.level === level;
     const inherited = values.inheritance.inheritedRow(state, level, name);
     const overridable =
       !values.definitions.levels.objection(name, level) && !values.inheritance.lockAbove(state, level, name);

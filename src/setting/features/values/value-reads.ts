@@ -108,7 +108,7 @@ export class ValueReads {
     const { version } = this.registry.definitions.recorded;
     const heads = [state.domainId, state.revision, state.stamp, state.global.stamp, version];
     const levels = typeof at === 'string' ? [at, caller.owns(at)] : [...at.values()];
-    const basis = JSON.stringify([heads, levels, caller.level, caller.privileges]);
+    const basis = JSON.stringify([heads, levels, caller.target.level, caller.actor.privileges]);
     let etag = this.recent.get(basis);
     if (!etag)
       this.recent.set(basis, (etag = `"${state.revision}-${digestOf([this.definitions.fingerprint, basis])}"`));

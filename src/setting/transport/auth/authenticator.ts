@@ -23,9 +23,9 @@ export class Authenticator {
     try {
       const identity = await this.config.identify?.(input);
       const caller = identity
-        ? Caller.of(identity, this.config.languages.askedFor(input.headers['accept-language']))
+        ? Caller.signedIn(identity, this.config.languages.askedFor(input.headers['accept-language']))
         : undefined;
-      if (caller && (caller.expiresAt ?? Infinity) > Date.now()) return caller;
+      if (caller && (caller.actor.expiresAt ?? Infinity) > Date.now()) return caller;
     } catch (error) {
       throw signInError(error, 'Identifying the caller');
     }

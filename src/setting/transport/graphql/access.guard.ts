@@ -1,7 +1,8 @@
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import type { GraphQLResolveInfo } from 'graphql';
+import { MUTATION, QUERY } from '../../../contract/privileges';
 import { SettingConfig } from '../../config/options';
-import { type Caller, MUTATION, QUERY } from '../../model/caller';
+import type { Caller } from '../../model/caller';
 import { Authenticator } from '../auth/authenticator';
 import { HostGuards } from '../auth/host-guards';
 import { httpContextOf } from './http-context';

@@ -57,7 +57,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     private readonly write: Write,
     private turn?: Turn,
   ) {
-    this.alone = turn !== undefined || write.caller.level === GLOBAL;
+    this.alone = turn !== undefined || write.caller.target.level === GLOBAL;
   }
 
   async queue(): Promise<void> {

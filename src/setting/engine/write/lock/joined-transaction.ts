@@ -88,7 +88,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
     const sql = `${SAVEPOINT}; ${SHOW_TIMEOUTS}, (${HAS_FIXED_SNAPSHOT})::text AS fixed, ${JOIN}`;
     const { rows } = await this.write.deadline.race(this.host.script<Timeouts & { fixed: string }>(sql));
     this.hostTimeouts = rows[0];
-    if (this.write.caller.level === GLOBAL && rows[0]?.fixed === 'true') {
+    if (this.write.caller.target.level === GLOBAL && rows[0]?.fixed === 'true') {
       throw badLevel(
         'A global write must see what all domains have committed, so its transaction must be READ COMMITTED.',
       );

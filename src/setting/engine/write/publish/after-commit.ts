@@ -19,9 +19,13 @@ export class AfterCommit implements BeforeApplicationShutdown {
   ) {}
 
   /** The call that is due once this write has been committed, if one is. It never throws. */
-  callFor({ caller: { domain, user } }: Write, { steps, revision: { revision } }: WritePlan): (() => void) | undefined {
+  callFor(
+    { caller: { actor, target } }: Write,
+    { steps, revision: { revision } }: WritePlan,
+  ): (() => void) | undefined {
     if (!this.config.afterCommit || steps.length === 0) return undefined;
-    const commit = { domain, user, revision, changes: steps.map((step) => diffOf(step, this.values)) };
+    const changes = steps.map((step) => diffOf(step, this.values));
+    const commit = { domain: target.domain, user: actor.user, revision, changes };
     return () => {
       const call = this.call(commit).finally(() => this.running.delete(call));
       this.running.add(call);

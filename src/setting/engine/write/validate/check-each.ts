@@ -36,7 +36,7 @@ export async function checkEach(validation: PlanValidation): Promise<void> {
     const rules = rulesAsValidator(registry.definitions, candidate.declared, candidate.text, {
       // Stored values came in writes of their own, so each gets the whole budget for patterns, as it did then.
       ...(step.change.kind === 'stored' ? answers : withSharedBudget),
-      language: caller.language,
+      language: caller.actor.language,
       earlier: () => earlierText(input, step.after, candidate.text),
     });
     return [rules, ...validators];
@@ -76,7 +76,7 @@ function callsForRemoval(step: Step, { write: { registry, caller }, plan, values
   return [
     rulesAsValidator(registry.definitions, declared, undefined, {
       only: ({ code }) => code === 'REQUIRED',
-      language: caller.language,
+      language: caller.actor.language,
     }),
   ];
 }

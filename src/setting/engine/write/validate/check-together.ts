@@ -42,7 +42,7 @@ async function checkCross(
     invalid: (name) => isAmong(invalid, level, name),
     applies: (names) => appliesAt(change, names, validation),
     contextOf: (name, text) => ({
-      language: write.caller.language,
+      language: write.caller.actor.language,
       earlier: () => earlierText(input, values.inheritance.rowInForce(plan.proposed, level, name), text),
     }),
   });

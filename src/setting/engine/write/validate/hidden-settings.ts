@@ -35,7 +35,7 @@ export class HiddenSettings implements Screen {
     const { access } = values.definitions;
     this.reads = new ValidatorReads(current);
     this.redactor = new Redactor(plan, values);
-    this.watches = caller.partnerDomain !== undefined || access.hidesAnyFrom(caller);
+    this.watches = caller.target.partnerDomain !== undefined || access.hidesAnyFrom(caller);
   }
 
   /** For `context.proposed`. */
@@ -85,8 +85,8 @@ export class HiddenSettings implements Screen {
   private readBehindOverrides(call: ValidatorCall): string[] {
     const { caller, current, values } = this;
     const isOverridden = (name: string): boolean =>
-      values.inheritance.rowInForce(current, caller.level, name)?.level === caller.level;
-    return caller.partnerDomain ? [...this.reads.of(call).ofDomain].filter(isOverridden) : [];
+      values.inheritance.rowInForce(current, caller.target.level, name)?.level === caller.target.level;
+    return caller.target.partnerDomain ? [...this.reads.of(call).ofDomain].filter(isOverridden) : [];
   }
 
   /** A caller who reads only its own levels may not even learn that another setting exists. */

@@ -73,8 +73,8 @@ export class PlanValidation {
     let changed: ReadonlySet<string> | undefined;
     return validationContext(
       {
-        domain: caller.domain,
-        user: caller.user,
+        domain: caller.target.domain,
+        user: caller.actor.user,
         partnerDomain: kindOf(level) === PARTNER ? listed.describe(level) : undefined,
         level: toSettingLevel(level),
         proposed: hidden.observe(values.snapshot(proposed, level), level),
@@ -97,7 +97,7 @@ export class PlanValidation {
     const { values } = this.input;
     const { caller } = this.input.write;
     const text = values.textIfReadable(caller.domainId, row) ?? null;
-    return settingOf(described(row, state, values.definitions), caller.domain, text);
+    return settingOf(described(row, state, values.definitions), caller.target.domain, text);
   }
 }
 

@@ -80,7 +80,9 @@ export class WriteValidator {
   private prepareTransaction(write: Write, transaction: TransactionAccess): Promise<unknown> | undefined {
     const { onTransaction } = this.config;
     if (!onTransaction || write.hostRunner) return undefined;
-    const { domain, user } = write.caller;
-    return write.deadline.race(Promise.resolve(onTransaction(transaction.manager as EntityManager, { domain, user })));
+    const { actor, target } = write.caller;
+    return write.deadline.race(
+      Promise.resolve(onTransaction(transaction.manager as EntityManager, { domain: target.domain, user: actor.user })),
+    );
   }
 }

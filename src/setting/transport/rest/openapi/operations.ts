@@ -1,6 +1,6 @@
 // The routes as data. The controller, the checks on a request, the OpenAPI document and Swagger's are all made from this.
+import { MUTATION, QUERY } from '../../../../contract/privileges';
 import { FILE_FORMATS, MEDIA_TYPE_OF } from '../../../features/transfer/write-file';
-import { MUTATION, QUERY } from '../../../model/caller';
 import {
   CHANGE_RESULT,
   CONTEXT,
