@@ -17,6 +17,7 @@ import { AfterCommit } from '../setting/engine/write/publish/after-commit';
 import { SettingWriter } from '../setting/engine/write/setting-writer';
 import { WriteValidator } from '../setting/engine/write/validate/write-validator';
 import { PARTNER, USER } from '../setting/model/level';
+import { SettingReader } from '../setting/service/setting-reader';
 import { SettingService } from '../setting/service/setting.service';
 import { Telemetry } from '../setting/support/telemetry';
 import { MemoryStates, MemoryTransactions } from './memory';
@@ -98,7 +99,7 @@ export async function createTestSettings({
     config,
     registry,
     effective,
-    cache,
+    new SettingReader(config, effective, cache, scope),
     scope,
     writer,
     new ChangeFeed(config, database, cache),

@@ -46,6 +46,7 @@ import { Adoption } from '../features/things-factory/adoption';
 import { StoredSettings } from '../features/things-factory/stored-settings';
 import { Transfer } from '../features/transfer/transfer';
 import { EffectiveSettings } from '../features/values/effective-settings';
+import { SettingReader } from '../service/setting-reader';
 import { SettingService } from '../service/setting.service';
 import { ByteBudget } from '../support/byte-budget';
 import { Telemetry } from '../support/telemetry';
@@ -145,6 +146,7 @@ function configProvider(fixed: StaticOptions): Provider {
     ContextAnswers,
     MediaStore,
     MediaSweeper,
+    SettingReader,
     SettingService,
     SettingLifecycle,
   ],

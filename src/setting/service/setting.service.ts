@@ -1,10 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { concatMap, from, map, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
 import type { MediaReference } from '../../rules';
 import { SettingConfig } from '../config/options';
 import { ChangeFeed } from '../engine/read/change-feed';
 import { EffectiveValues } from '../engine/read/effective-values';
-import { StateCache } from '../engine/read/state-cache';
 import { ValidatorScope } from '../engine/read/validator-scope';
 import type { SettingDefinition } from '../engine/registry/definition';
 import { SettingValidatorRegistry } from '../engine/registry/setting-validator.registry';
@@ -20,7 +19,6 @@ import { Housekeeping } from '../features/housekeeping/housekeeping';
 import { UserErasure } from '../features/housekeeping/user-erasure';
 import { MediaStore } from '../features/media/media-store';
 import { idOf, type SettingDomain } from '../model/identity';
-import { GLOBAL, GLOBAL_ID, PARTNER } from '../model/level';
 import type {
   OpenedMedia,
   SettingChangeResult,
@@ -29,16 +27,7 @@ import type {
   SettingStatus,
 } from '../model/results';
 import type { SettingViolation } from '../model/violation';
-import {
-  callerOf,
-  domainIdOf,
-  domainToRead,
-  forRead,
-  levelOf,
-  viewpointOf,
-  withCurrent,
-  withCurrentReader,
-} from './call-scope';
+import { callerOf, domainIdOf, levelOf, withCurrent } from './call-scope';
 import { CallWarnings, type Method } from './call-warnings';
 import type {
   SettingChange,
@@ -51,8 +40,7 @@ import type {
   SettingSetOptions,
   SettingWriteOptions,
 } from './service.types';
-import { warmReader } from './warm-reader';
-import { watchValue } from './watch-value';
+import { SettingReader } from './setting-reader';
 
 /** Settings for the application's own code. Its writes are validated like any other, and need no privilege. */
 @Injectable()
@@ -64,7 +52,7 @@ export class SettingService {
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
-    @Inject(StateCache) private readonly cache: StateCache,
+    @Inject(SettingReader) private readonly reader: SettingReader,
     @Inject(ValidatorScope) private readonly validators: ValidatorScope,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
@@ -81,19 +69,15 @@ export class SettingService {
   /** A locked value, else the override, the domain's value, the global one or the default. Only a domain's first read makes a query. */
   get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
   get(name: string, scope?: SettingScope): Promise<unknown>;
-  async get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
+  get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
     this.warnings.checkOptions('get', scope);
-    scope = forRead(scope, this.config, this.validators.checkedDomainId);
-    return (this.warm(setting, scope) ?? (await this.snapshot(scope))).get(setting as SettingDefinition);
+    return this.reader.get(setting, scope);
   }
 
   /** Every value at one revision, for synchronous reads that agree with each other. */
-  async snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
+  snapshot(scope: SettingScope = {}): Promise<SettingSnapshot> {
     this.warnings.checkOptions('snapshot', scope);
-    scope = forRead(scope, this.config, this.validators.checkedDomainId);
-    const domainId = domainToRead(scope, this.config);
-    const state = this.validators.of(domainId)?.state() ?? (await this.cache.get(domainId));
-    return this.values.snapshot(state, viewpointOf(scope, this.values.definitions.levels));
+    return this.reader.snapshot(scope);
   }
 
   /** The value now, and again whenever it changes on any instance. It completes when the application stops. */
@@ -101,13 +85,7 @@ export class SettingService {
   watch(name: string, scope?: SettingScope): Observable<unknown>;
   watch(setting: SettingDefinition | string, scope: SettingScope = {}): Observable<unknown> {
     this.warnings.checkOptions('watch', scope);
-    scope = withCurrentReader(scope, this.config);
-    const at = viewpointOf(scope, this.values.definitions.levels);
-    const domainId = domainToRead(scope, this.config);
-    const committed = this.cache.observe(domainId, typeof setting === 'string' ? setting : setting.name);
-    const earlier = this.validators.of(domainId)?.commitEarlierWrites();
-    const states = earlier ? from(earlier).pipe(concatMap(() => committed)) : committed;
-    return watchValue(states.pipe(map((state) => this.values.snapshot(state, at))), setting);
+    return this.reader.watch(setting, scope);
   }
 
   /** @throws SettingError if a rule or a validator refuses */
@@ -262,22 +240,6 @@ export class SettingService {
     // The global level needs no domain.
     const caller = callerOf({ ...options, level: changes[0]?.level ?? options.level }, this.config);
     return summaryOf(await this.writer.write(list, this.registry, caller, { dryRun, comment, manager }));
-  }
-
-  /** An id that the cache holds was checked when it was loaded. */
-  private warm(setting: SettingDefinition | string, scope: SettingScope): Pick<SettingSnapshot, 'get'> | undefined {
-    const { domain = this.config.defaultDomain, level } = scope;
-    // The global level is cached under an empty id, which must not pass for a domain's.
-    const domainId =
-      level && level.kind === GLOBAL ? GLOBAL_ID : (typeof domain === 'string' ? domain : domain?.id) || undefined;
-    if (domainId === undefined) return undefined;
-    const state = this.validators.of(domainId)?.state() ?? this.cache.peek(domainId);
-    if (!state) return undefined;
-    if (scope.for || level) return warmReader(state, setting, scope, this.values);
-    const { partner } = scope;
-    const known =
-      partner === undefined ? state.views.ofDomain?.snapshot : this.values.knownReader(state, PARTNER, partner);
-    return known ?? this.values.rememberedReader(state, levelOf(scope));
   }
 }
 

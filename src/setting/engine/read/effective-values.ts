@@ -21,6 +21,9 @@ const SOURCES = new Map<string, SettingSource>([
 
 const FEW_IDS = 16;
 
+/** Reads the values of one level. Its other members are hidden, as levels with the same values share a reader. */
+export type Reader = Pick<SettingSnapshot, 'get'>;
+
 type Stored = Pick<SettingRow, 'level' | 'name' | 'value' | 'sealed'>;
 
 /** Turns stored rows and definitions into the values that are in force. */
@@ -98,19 +101,19 @@ export class EffectiveValues {
   }
 
   /** For a single read. Making a snapshot would cost as much as the read, so this may be one that other levels share. */
-  readerOf(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'> {
+  readerOf(state: DomainState, level: Level): Reader {
     return this.viewOf(state, level).snapshot;
   }
 
   /** The same, if that level has been read before and remembered. */
-  knownReader({ views }: DomainState, kind: string, id: unknown): Pick<SettingSnapshot, 'get'> | undefined {
+  knownReader({ views }: DomainState, kind: string, id: unknown): Reader | undefined {
     let known = views.byId?.get(id);
     while (known && known.kind !== kind) known = known.next;
     return known?.snapshot;
   }
 
   /** Any number of ids may be asked for, so a state remembers about as many as it has rows. */
-  rememberedReader(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'> {
+  rememberedReader(state: DomainState, level: Level): Reader {
     const { snapshot } = this.viewOf(state, level);
     const [kind, id] = [kindOf(level), idAt(level)];
     if (id === undefined || this.knownReader(state, kind, id)) return snapshot;
