@@ -16,6 +16,9 @@ const importRequiredFiles: Plugin = {
   },
 };
 
+/** Each of these folders of `test/` is a project of its own. Every other folder is an area of the project `core`. */
+const SEPARATE = ['browser', 'pooler', 'native', 'backups', 'containers', 'deploys', 'capacity', 'installed', 'soak'];
+
 export default defineConfig({
   plugins: [importRequiredFiles],
   // Vite would load graphql's ESM build beside the CommonJS one that Nest loads, and the two refuse each other's types.
@@ -27,18 +30,17 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'core',
-          include: ['test/*.spec.ts', 'test/{rules,imports}/*.spec.ts'],
+          include: ['test/**/*.spec.ts'],
+          exclude: [...SEPARATE, 'fixtures'].map((name) => `test/${name}/**`),
           // These often wait for a poll or a time-out, so two workers leave two cores partly idle. Another count needs a group of its own.
           maxWorkers: 3,
           sequence: { groupOrder: 1 },
         },
       },
-      ...['browser', 'pooler', 'native', 'backups', 'containers', 'deploys', 'capacity', 'installed', 'soak'].map(
-        (name) => ({
-          extends: true as const,
-          test: { name, include: [`test/${name}/*.spec.ts`], testTimeout: name === 'installed' ? 600_000 : 60_000 },
-        }),
-      ),
+      ...SEPARATE.map((name) => ({
+        extends: true as const,
+        test: { name, include: [`test/${name}/*.spec.ts`], testTimeout: name === 'installed' ? 600_000 : 60_000 },
+      })),
     ],
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/setup.ts',

@@ -56,7 +56,7 @@ async function uploaded(client: Client, bytes: number) {
   if (status !== 201) throw new Error(text);
 }
 
-// The limits on time are in limits.spec.ts, with shorter times. The schema has no cycle that could reach a depth of 12.
+// The limits on time are in engine/write/limits.spec.ts, with shorter times. The schema has no cycle that could reach a depth of 12.
 it.each<[string, number, (client: Client, size: number) => Promise<unknown>]>([
   ['limits.nameLength', 255, (client, size) => client.create('😀'.repeat(size), 'a', { category: '창'.repeat(size) })],
   ['limits.descriptionBytes', 4096, (client, size) => client.create(`${size}`, 'a', { description: 'a'.repeat(size) })],

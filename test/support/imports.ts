@@ -38,7 +38,7 @@ export async function startImporter() {
 
 export const sample = (name: string) => readFileSync(`test/fixtures/imports/${name}`);
 
-/** Tests of a file's form use undeclared names freely. The warning about those has its own tests, in imports/violations.spec.ts. */
+/** Tests of a file's form use undeclared names freely. The warning about those has its own tests, in features/transfer/violations.spec.ts. */
 export const isAboutNewName = ({ message }: { message: string }) => message.includes(' is a new name, ');
 
 /** What an import would do: each new value under its name, and each other violation as a line. */
