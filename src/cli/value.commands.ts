@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { SettingValidatorRegistry } from '../setting/engine/registry/setting-validator.registry';
-import { setOrReset } from '../setting/engine/write/change';
 import { SettingWriter } from '../setting/engine/write/setting-writer';
 import { summaryOf } from '../setting/engine/write/write-result';
 import { EffectiveSettings } from '../setting/features/values/effective-settings';
+import { setOrReset } from '../setting/model/change-set';
 import type { SettingLevel } from '../setting/model/level';
 import { CHORE_LIMITS } from '../setting/model/limits';
 import { requestedLevel } from '../setting/model/requested-level';

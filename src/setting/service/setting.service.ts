@@ -8,7 +8,6 @@ import { ValidatorScope } from '../engine/read/validator-scope';
 import type { SettingDefinition } from '../engine/registry/definition';
 import { SettingValidatorRegistry } from '../engine/registry/setting-validator.registry';
 import type { SettingSnapshot } from '../engine/registry/snapshot';
-import { setOrReset } from '../engine/write/change';
 import { SettingWriter } from '../engine/write/setting-writer';
 import { typedChange } from '../engine/write/typed-change';
 import { summaryOf } from '../engine/write/write-result';
@@ -18,6 +17,7 @@ import { History } from '../features/history/history';
 import { Housekeeping } from '../features/housekeeping/housekeeping';
 import { UserErasure } from '../features/housekeeping/user-erasure';
 import { MediaStore } from '../features/media/media-store';
+import { setOrReset } from '../model/change-set';
 import { idOf, type SettingDomain } from '../model/identity';
 import type {
   OpenedMedia,

@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../../model/caller';
+import { type Change, levelOf } from '../../model/change-set';
 import type { DomainState } from '../read/domain-state';
 import { LevelDirectory } from '../read/level-directory';
 import { StateCache } from '../read/state-cache';
@@ -7,7 +8,6 @@ import { stateAt } from '../read/state-loader';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Lock } from '../store/lock-domain';
 import type { Session } from '../store/session';
-import { type Change, levelOf } from '../write/change';
 import { ChoreTransaction } from '../write/lock/chore-transaction';
 import { SettingWriter } from '../write/setting-writer';
 import type { WriteOptions } from '../write/write';

@@ -1,8 +1,8 @@
 import type { Caller } from '../../model/caller';
+import { levelOf } from '../../model/change-set';
 import { isOverride, kindOf, PARTNER } from '../../model/level';
 import { linkedKinds } from '../registry/links';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import { levelOf } from './change';
 import type { Write } from './write';
 
 /** The kinds whose lists a write needs from the host. A list may be long, and most writes need none. */

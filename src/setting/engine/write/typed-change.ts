@@ -1,8 +1,8 @@
+import { type Change, type SetOrReset, setOrReset } from '../../model/change-set';
 import type { Level } from '../../model/level';
 import { requestedLevel } from '../../model/requested-level';
 import type { SettingDefinition } from '../registry/definition';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
-import { type Change, type SetOrReset, setOrReset } from './change';
 
 type TypedRequest = Omit<SetOrReset, 'name' | 'value'> & { setting: SettingDefinition; value?: unknown };
 

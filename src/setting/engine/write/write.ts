@@ -1,13 +1,16 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Progress } from '../../config/launch';
 import type { Caller } from '../../model/caller';
+import type { Change } from '../../model/change-set';
 import type { SettingLimits } from '../../model/limits';
 import type { Deadline } from '../../support/deadline';
 import type { DomainState } from '../read/domain-state';
 import type { ListedLevels } from '../read/level-directory';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import type { Session } from '../store/session';
-import type { Change, ChangeSource } from './change';
+
+/** Works out changes that depend on what is stored. The writer calls it under the domain's lock. */
+export type ChangeSource = (state: DomainState, session: Session) => Promise<readonly Change[]>;
 
 export interface WriteOptions {
   /** Validates against the latest revision, takes no lock, and gives blockers back in the result. */

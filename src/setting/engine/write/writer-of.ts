@@ -1,7 +1,7 @@
 import type { Caller } from '../../model/caller';
+import { levelOf } from '../../model/change-set';
 import { GLOBAL } from '../../model/level';
 import { badLevel } from '../../model/requested-level';
-import { levelOf } from './change';
 import type { Write } from './write';
 
 /** The caller, at the global level if that is where the changes are. A write has one revision, so it cannot be there and in a domain. */

@@ -1,9 +1,9 @@
 import { Inject, type Type, UseGuards } from '@nestjs/common';
 import { Args, Mutation } from '@nestjs/graphql';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
-import type { Change } from '../../engine/write/change';
 import { SettingWriter } from '../../engine/write/setting-writer';
 import type { Caller } from '../../model/caller';
+import type { Change } from '../../model/change-set';
 import { CurrentCaller, MutationGuard } from '../../transport/graphql/access.guard';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
 import { Answers, type SettingAnswer } from './answers';

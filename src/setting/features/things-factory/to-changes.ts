@@ -1,4 +1,4 @@
-import type { Change, ChangeOf } from '../../engine/write/change';
+import type { Change, ChangeOf } from '../../model/change-set';
 import { requestedLevel } from '../../model/requested-level';
 import type { NewSettingInput, PartnerSettingPatch, SettingPatchInput } from './setting.inputs';
 

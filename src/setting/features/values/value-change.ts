@@ -1,6 +1,6 @@
 import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
-import { type Change, type Fields, setOrReset } from '../../engine/write/change';
 import { typedChange } from '../../engine/write/typed-change';
+import { type Change, type Fields, setOrReset } from '../../model/change-set';
 import { badRequest } from '../../transport/rest/bad-request';
 import type { RestCall } from '../../transport/rest/rest-call';
 

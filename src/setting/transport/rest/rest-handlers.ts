@@ -1,6 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
-import { type Change, type SetOrReset, setOrReset } from '../../engine/write/change';
 import { SettingWriter } from '../../engine/write/setting-writer';
 import type { WriteOptions } from '../../engine/write/write';
 import { summaryOf } from '../../engine/write/write-result';
@@ -17,6 +16,7 @@ import { type FileFormat, MEDIA_TYPE_OF } from '../../features/transfer/write-fi
 import { EffectiveSettings } from '../../features/values/effective-settings';
 import { valueChange, type ValueInput } from '../../features/values/value-change';
 import { ValueReads } from '../../features/values/value-reads';
+import { type Change, type SetOrReset, setOrReset } from '../../model/change-set';
 import { Pace } from '../../support/pace';
 import { diffJson, domainJson, levelJson, resultJson, userJson, violationJson } from '../http/json-answers';
 import { type HttpRequest, rawOf } from '../http/platform';

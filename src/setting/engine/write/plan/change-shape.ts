@@ -1,7 +1,7 @@
+import type { Change, Fields } from '../../../model/change-set';
 import { overLimit, type SettingLimits } from '../../../model/limits';
 import { isStorable } from '../../../model/text';
 import { type Finding, type SettingViolation, violationAt } from '../../../model/violation';
-import type { Change, Fields } from '../change';
 import type { WriteOptions } from '../write';
 
 /** Checks the write as a whole. */

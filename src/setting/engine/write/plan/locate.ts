@@ -1,4 +1,5 @@
 import type { Caller } from '../../../model/caller';
+import type { Change, ChangeOf, Fields, Stored } from '../../../model/change-set';
 import { DOMAIN, GLOBAL, isOverride, partnerIdOf } from '../../../model/level';
 import type { SettingPatch } from '../../../model/setting';
 import { SettingError } from '../../../model/setting-error';
@@ -7,7 +8,6 @@ import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Revision } from '../../store/save-revision';
 import type { RowChange, RowKey, SettingRow } from '../../store/setting-row';
-import type { Change, ChangeOf, Fields, Stored } from '../change';
 import { notFound } from './refusals';
 import { RowEditor } from './row-editor';
 

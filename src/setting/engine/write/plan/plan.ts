@@ -1,4 +1,5 @@
 import type { SettingConfig } from '../../../config/options';
+import { type Change, levelOf } from '../../../model/change-set';
 import { DOMAIN, GLOBAL, kindOf } from '../../../model/level';
 import { overLimit } from '../../../model/limits';
 import { type Finding, type SettingViolation, violationAt } from '../../../model/violation';
@@ -7,7 +8,6 @@ import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Revision } from '../../store/save-revision';
 import { keyOf, type RowKey, type SettingRow } from '../../store/setting-row';
-import { type Change, levelOf } from '../change';
 import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
 import { levelObjection, partnerOverrides } from './level-checks';

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { Fields } from '../../../model/change-set';
 import { DOMAIN } from '../../../model/level';
 import { DEFAULT_CATEGORY } from '../../../model/setting';
 import { detached } from '../../../model/text';
@@ -6,7 +7,6 @@ import type { Finding } from '../../../model/violation';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Revision } from '../../store/save-revision';
 import type { RowKey, SettingRow } from '../../store/setting-row';
-import type { Fields } from '../change';
 
 type Content = Pick<SettingRow, 'value' | 'sealed'>;
 

@@ -4,7 +4,7 @@ import { type OldRowChange, oldRowChanges, recordOf } from '../../../engine/read
 import type { Renamed } from '../../../engine/registry/renamed';
 import type { Carried, CarriedVersions } from '../../../engine/store/carried';
 import type { SettingRow } from '../../../engine/store/setting-row';
-import type { Change } from '../../../engine/write/change';
+import type { Change } from '../../../model/change-set';
 import { DOMAIN } from '../../../model/level';
 import type { Tracked } from './rename-tracker';
 

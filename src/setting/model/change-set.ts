@@ -1,8 +1,6 @@
-import type { Level } from '../../model/level';
-import { type LevelInput, requestedLevel } from '../../model/requested-level';
-import type { Finding } from '../../model/violation';
-import type { DomainState } from '../read/domain-state';
-import type { Session } from '../store/session';
+import type { Level } from './level';
+import { type LevelInput, requestedLevel } from './requested-level';
+import type { Finding } from './violation';
 
 /** Where a change stands in its input, for the violations that it earns. */
 interface Origin {
@@ -49,9 +47,6 @@ export type Change = Origin &
 
 /** In the place of a change, for an audit: a stored row, or the lack of one, which must pass as a create and as an update. */
 export type Stored = Origin & { kind: 'stored' };
-
-/** For changes that depend on what is stored. It is called under the domain's lock. */
-export type ChangeSource = (state: DomainState, session: Session) => Promise<readonly Change[]>;
 
 export type ChangeOf<Kind extends Change['kind']> = Extract<Change, { kind: Kind }>;
 
