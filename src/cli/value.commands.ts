@@ -88,7 +88,7 @@ async function setValue(name: string, value: string | undefined, options: SetOpt
     const [registry, caller] = [application.get(SettingValidatorRegistry), commandCaller(domain, options.timezone)];
     const { changes, violations, revision } = await application
       .get(SettingWriter)
-      .write([change], registry, caller, { dryRun, comment, limits: CHORE_LIMITS })
+      .write({ changes: [change], comment }, registry, caller, { dryRun, limits: CHORE_LIMITS })
       .then(summaryOf, async (error: unknown) => {
         // A single violation is the error's own message, which is printed anyway.
         const all = error instanceof SettingError && error.violations.length > 1 ? error.violations : [];

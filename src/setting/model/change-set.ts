@@ -2,6 +2,18 @@ import type { Level } from './level';
 import { type LevelInput, requestedLevel } from './requested-level';
 import type { Finding } from './violation';
 
+/**
+ * What one write asks for. A change set is plain data, and means the same after a trip through JSON, so it can be stored and saved later.
+ * To keep it so, give a field that is `undefined` the same meaning as a field that is absent, and add nothing that JSON cannot hold.
+ *
+ * A change set does not say who writes or in which domain: the `Caller` does. It holds a secret's new value as plain text.
+ */
+export interface ChangeSet {
+  changes: readonly Change[];
+  /** Kept in the history. */
+  comment?: string | null;
+}
+
 /** Where a change stands in its input, for the violations that it earns. */
 interface Origin {
   index?: number;

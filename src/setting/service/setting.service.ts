@@ -239,7 +239,7 @@ export class SettingService {
     }
     // The global level needs no domain.
     const caller = callerOf({ ...options, level: changes[0]?.level ?? options.level }, this.config);
-    return summaryOf(await this.writer.write(list, this.registry, caller, { dryRun, comment, manager }));
+    return summaryOf(await this.writer.write({ changes: list, comment }, this.registry, caller, { dryRun, manager }));
   }
 }
 

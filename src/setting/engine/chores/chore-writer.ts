@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../../model/caller';
-import { type Change, levelOf } from '../../model/change-set';
+import { type ChangeSet, levelOf } from '../../model/change-set';
 import type { DomainState } from '../read/domain-state';
 import { LevelDirectory } from '../read/level-directory';
 import { StateCache } from '../read/state-cache';
@@ -14,11 +14,10 @@ import type { WriteOptions } from '../write/write';
 import { DomainWork } from './domain-work';
 
 /** What a chore wants of one domain. */
-export interface ChoreWrite {
+export interface ChoreWrite extends ChangeSet {
   /** The domain as it is under the lock. */
   state: DomainState;
-  changes: readonly Change[];
-  options: Pick<WriteOptions, 'comment' | 'retiring' | 'carried' | 'only' | 'followedBy'>;
+  options: Pick<WriteOptions, 'retiring' | 'carried' | 'only' | 'followedBy'>;
   /** Runs in the same transaction, after the save. Not in a dry run. */
   finish?(saved: DomainState): void;
 }
@@ -64,11 +63,11 @@ export class ChoreWriter {
         const chore = await prepare(session, lock);
         if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
 
-        const { state, changes, options } = chore;
+        const { state, changes, comment, options } = chore;
         // An override that is there already stays, even if its level has left the list.
         const listed = lists.including(changes.flatMap((change) => levelOf(change) ?? []));
         const transaction = new ChoreTransaction(session, { current: state, now: lock.now }, dryRun);
-        const write = { changes, options: { ...options, dryRun }, registry, caller, listed, deadline, limits };
+        const write = { changes, comment, options: { ...options, dryRun }, registry, caller, listed, deadline, limits };
         const { steps, proposed } = await this.writer.apply(write, transaction);
         if (!dryRun) chore.finish?.(proposed);
         return { result: { rows: steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };

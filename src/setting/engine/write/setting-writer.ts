@@ -23,7 +23,7 @@ import { type WritePlan, WritePlanner } from './plan/write-planner';
 import { AfterCommit } from './publish/after-commit';
 import type { Basis, TransactionAccess, WriteTransaction } from './transaction.types';
 import { WriteValidator } from './validate/write-validator';
-import type { Write, WriteOptions } from './write';
+import type { Write, WriteOptions, WriteRequest } from './write';
 import { outcomeOf, type WriteResult } from './write-result';
 import { writerOf } from './writer-of';
 
@@ -46,19 +46,19 @@ export class SettingWriter {
 
   /** Saves all of the changes as one revision, or none of them. */
   async write(
-    changes: Write['changes'],
+    request: WriteRequest,
     registry: SettingValidatorRegistry,
     caller: Caller,
     options: WriteOptions = {},
   ): Promise<WriteResult> {
     this.scope.refuseInside();
     if (this.database.start) await this.database.start();
-    const writer = writerOf(changes, caller);
-    return this.telemetry.write(writer, () => this.run(changes, registry, writer, options), outcomeOf);
+    const writer = writerOf(request.changes, caller);
+    return this.telemetry.write(writer, () => this.run(request, registry, writer, options), outcomeOf);
   }
 
   private async run(
-    changes: Write['changes'],
+    { changes, comment }: WriteRequest,
     registry: SettingValidatorRegistry,
     caller: Caller,
     options: WriteOptions,
@@ -67,7 +67,7 @@ export class SettingWriter {
     // Before any wait: if the host's transaction ends meanwhile, the write must fail, and not be saved by itself.
     const hostRunner = this.transactions.hostRunnerOf(options.manager);
     // The plan checks this too. A write that is bound to fail need not wait for the lock first.
-    if (!options.dryRun && typeof changes !== 'function') throwOnBlocker(checkWrite(changes, options, limits));
+    if (!options.dryRun && typeof changes !== 'function') throwOnBlocker(checkWrite({ changes, comment }, limits));
 
     const deadline = new Deadline(limits.writeTimeoutMs, () =>
       unavailable(`The write took more than ${limits.writeTimeoutMs} ms (limits.writeTimeoutMs). Nothing was saved.`),
@@ -76,7 +76,7 @@ export class SettingWriter {
       // Asked before the lock is taken, so that the host's query does not lengthen it.
       const kinds = this.directory.hasLists ? kindsToList(changes, registry, caller) : [];
       const listed = await deadline.race(this.directory.of(caller, kinds));
-      const write = { changes, registry, caller, options, listed, deadline, limits, hostRunner };
+      const write = { changes, comment, registry, caller, options, listed, deadline, limits, hostRunner };
       const plan = await (options.dryRun ? this.dryRun(write, this.planner) : this.save(write));
       return { ...plan, listed, values: this.values, applied: !options.dryRun };
     } finally {

@@ -1,7 +1,7 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Progress } from '../../config/launch';
 import type { Caller } from '../../model/caller';
-import type { Change } from '../../model/change-set';
+import type { Change, ChangeSet } from '../../model/change-set';
 import type { SettingLimits } from '../../model/limits';
 import type { Deadline } from '../../support/deadline';
 import type { DomainState } from '../read/domain-state';
@@ -12,11 +12,15 @@ import type { Session } from '../store/session';
 /** Works out changes that depend on what is stored. The writer calls it under the domain's lock. */
 export type ChangeSource = (state: DomainState, session: Session) => Promise<readonly Change[]>;
 
+/** A `ChangeSet`, or the same with changes that are worked out under the lock, as an import's and a revert's are. */
+export interface WriteRequest extends Omit<ChangeSet, 'changes'> {
+  changes: ChangeSet['changes'] | ChangeSource;
+}
+
+/** How a write is run. None of this belongs to the change set. */
 export interface WriteOptions {
   /** Validates against the latest revision, takes no lock, and gives blockers back in the result. */
   dryRun?: boolean | null;
-  /** Kept in the history. */
-  comment?: string | null;
   /** The host's, to join its transaction. */
   manager?: EntityManager;
   /** In the place of the module's. */
@@ -34,8 +38,7 @@ export interface WriteOptions {
 }
 
 /** What each step of the write path is told of a write. */
-export interface Write {
-  changes: readonly Change[] | ChangeSource;
+export interface Write extends WriteRequest {
   limits: SettingLimits;
   registry: SettingValidatorRegistry;
   caller: Caller;

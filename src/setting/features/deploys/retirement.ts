@@ -162,7 +162,8 @@ export class Retirement {
         return {
           state,
           changes,
-          options: { comment: `Retired ${name}`, retiring: name },
+          comment: `Retired ${name}`,
+          options: { retiring: name },
           finish: () => forgetCarried(session, id, name),
         };
       });

@@ -9,6 +9,7 @@ import { SettingWriter } from '../../engine/write/setting-writer';
 import type { WriteOptions } from '../../engine/write/write';
 import { summaryOf } from '../../engine/write/write-result';
 import type { Caller } from '../../model/caller';
+import type { ChangeSet } from '../../model/change-set';
 import { type Level, partnerIdOf, toSettingLevel } from '../../model/level';
 import { pageLimit } from '../../model/limits';
 import type { SettingChangeResult, SettingHistoryEntry, SettingHistoryPage } from '../../model/results';
@@ -66,18 +67,14 @@ export class History {
     request: RevertRequest,
     registry: SettingValidatorRegistry,
     asker: Caller,
-    options: WriteOptions,
+    { comment, ...options }: WriteOptions & Pick<ChangeSet, 'comment'>,
   ): Promise<SettingChangeResult> {
     const caller = asker.withAll(request.level);
     // Every row may go, and as many come back, in one statement.
     const { domainRows, writeTimeoutMs } = this.config.limits;
     const limits = { changesPerWrite: 2 * domainRows, statementTimeoutMs: writeTimeoutMs };
-    return summaryOf(
-      await this.writer.write(revertChanges(request, caller, registry, this.values), registry, caller, {
-        ...options,
-        limits,
-      }),
-    );
+    const changes = revertChanges(request, caller, registry, this.values);
+    return summaryOf(await this.writer.write({ changes, comment }, registry, caller, { ...options, limits }));
   }
 }
 

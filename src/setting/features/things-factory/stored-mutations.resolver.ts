@@ -93,12 +93,12 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
     }
 
     private async remove(changes: Change[], caller: Caller): Promise<boolean> {
-      await this.writer.write(changes, this.registry, caller);
+      await this.writer.write({ changes }, this.registry, caller);
       return true;
     }
 
     private async save(changes: Change[], caller: Caller): Promise<SettingAnswer[]> {
-      const result = await this.writer.write(changes, this.registry, caller);
+      const result = await this.writer.write({ changes }, this.registry, caller);
       return this.answers.saved(changes, result, caller);
     }
   }

@@ -8,9 +8,10 @@ import { bytesAt, stateWithRoom } from '../../engine/read/state-with-room';
 import { isRenamedAway } from '../../engine/registry/governance';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import { SettingWriter } from '../../engine/write/setting-writer';
-import type { WriteOptions } from '../../engine/write/write';
+import type { ChangeSource, WriteOptions } from '../../engine/write/write';
 import { summaryOf } from '../../engine/write/write-result';
 import type { Caller } from '../../model/caller';
+import type { ChangeSet } from '../../model/change-set';
 import { GLOBAL, isOverride, isWithin, type Level } from '../../model/level';
 import { limitError } from '../../model/limits';
 import type { SettingChangeResult } from '../../model/results';
@@ -78,7 +79,7 @@ export class Transfer {
     bytes: Buffer,
     registry: SettingValidatorRegistry,
     asker: Caller,
-    { level, room, ...options }: WriteOptions & { level?: Level; room?: Room },
+    { level, room, ...options }: WriteOptions & Pick<ChangeSet, 'comment'> & { level?: Level; room?: Room },
   ): Promise<SettingChangeResult> {
     // Reading a file takes time, so one who could import none is refused first.
     if (asker.target.lacks && !asker.actor.can(GLOBAL_PRIVILEGE)) asker.actor.require(asker.target.lacks);
@@ -97,16 +98,12 @@ export class Transfer {
       report.ofFile = file.warnings;
 
       const comment = options.comment || `Imported from ${toStorable(fileName.slice(0, 255))}`;
-      const result = await this.writer.write(
-        async (state) => {
-          const { changes, warnings } = await importChanges(file, { ...into, state, registry: this.registry });
-          report.ofUnchanged = warnings;
-          return changes;
-        },
-        registry,
-        into.caller,
-        { ...options, comment },
-      );
+      const source: ChangeSource = async (state) => {
+        const { changes, warnings } = await importChanges(file, { ...into, state, registry: this.registry });
+        report.ofUnchanged = warnings;
+        return changes;
+      };
+      const result = await this.writer.write({ changes: source, comment }, registry, into.caller, options);
       return await summaryOf({ ...result, violations: report.beside(result.violations) });
     } catch (error) {
       throw report.refusal(error);

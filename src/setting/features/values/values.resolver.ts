@@ -84,14 +84,8 @@ export class EffectiveResolver {
     @Args('dryRun', { type: () => Boolean, nullable: true }) dryRun?: boolean | null,
     @Args('comment', { type: () => String, nullable: true }) comment?: string | null,
   ): Promise<SettingChangeResult> {
-    return summaryOf(
-      await this.writer.write(
-        changes.map((change, index) => setOrReset(change, index)),
-        this.registry,
-        caller,
-        { dryRun, comment },
-      ),
-    );
+    const changeSet = { changes: changes.map((change, index) => setOrReset(change, index)), comment };
+    return summaryOf(await this.writer.write(changeSet, this.registry, caller, { dryRun }));
   }
 
   private async list(

@@ -16,7 +16,7 @@ import { type FileFormat, MEDIA_TYPE_OF } from '../../features/transfer/write-fi
 import { EffectiveSettings } from '../../features/values/effective-settings';
 import { valueChange, type ValueInput } from '../../features/values/value-change';
 import { ValueReads } from '../../features/values/value-reads';
-import { type Change, type SetOrReset, setOrReset } from '../../model/change-set';
+import { type Change, type ChangeSet, type SetOrReset, setOrReset } from '../../model/change-set';
 import { Pace } from '../../support/pace';
 import { diffJson, domainJson, levelJson, resultJson, userJson, violationJson } from '../http/json-answers';
 import { type HttpRequest, rawOf } from '../http/platform';
@@ -24,7 +24,7 @@ import { openApiDocument } from './openapi/document';
 import { MEDIA_OPERATIONS, OPERATIONS } from './openapi/operations';
 import { type RestCall, Streamed } from './rest-call';
 
-type Write<Input> = RestCall<Input & Pick<WriteOptions, 'dryRun' | 'comment'>>;
+type Write<Input> = RestCall<Input & Pick<WriteOptions, 'dryRun'> & Pick<ChangeSet, 'comment'>>;
 
 /** Gives the data to send as JSON, or nothing if it has answered by itself. */
 export type Handler = (call: RestCall<never>) => object | Promise<object | void>;
@@ -177,6 +177,8 @@ export class RestHandlers implements Record<keyof typeof OPERATIONS, Handler> {
   }
 
   private async write(changes: Change[], { caller, input: { dryRun, comment } }: Write<object>): Promise<object> {
-    return resultJson(await summaryOf(await this.writer.write(changes, this.registry, caller, { dryRun, comment })));
+    return resultJson(
+      await summaryOf(await this.writer.write({ changes, comment }, this.registry, caller, { dryRun })),
+    );
   }
 }

@@ -1,18 +1,13 @@
-import type { Change, Fields } from '../../../model/change-set';
+import type { Change, ChangeSet, Fields } from '../../../model/change-set';
 import { overLimit, type SettingLimits } from '../../../model/limits';
 import { isStorable } from '../../../model/text';
 import { type Finding, type SettingViolation, violationAt } from '../../../model/violation';
-import type { WriteOptions } from '../write';
 
 /** Checks the write as a whole. */
-export function checkWrite(
-  changes: readonly Change[],
-  options: WriteOptions,
-  limits: SettingLimits,
-): SettingViolation[] {
+export function checkWrite(changeSet: ChangeSet, limits: SettingLimits): SettingViolation[] {
   const findings: Finding[] = [];
-  const comment: unknown = options.comment ?? '';
-  if (changes.length > limits.changesPerWrite)
+  const comment: unknown = changeSet.comment ?? '';
+  if (changeSet.changes.length > limits.changesPerWrite)
     findings.push(overLimit(limits, 'changesPerWrite', 'A write', 'changes'));
   if (typeof comment !== 'string' || !isStorable(comment)) {
     findings.push({ code: 'SHAPE', message: 'The comment must be text, without NUL or a lone surrogate.' });

@@ -50,7 +50,7 @@ class Planner {
   private readonly pace: Pace;
 
   constructor(private readonly input: PlanInput) {
-    this.violations = checkWrite(input.changes, input.write.options, input.write.limits);
+    this.violations = checkWrite({ changes: input.changes, comment: input.write.comment }, input.write.limits);
     this.pace = input.write.deadline;
     this.locator = new Locator(input.current, input.write.caller, input.revision, input.values);
   }

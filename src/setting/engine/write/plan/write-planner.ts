@@ -25,7 +25,7 @@ export class WritePlanner {
   ) {}
 
   async plan(write: Write, { current, now }: Basis, transaction: TransactionAccess): Promise<WritePlan> {
-    const { caller, options, deadline } = write;
+    const { caller, comment, deadline } = write;
     const changes =
       typeof write.changes === 'function'
         ? await deadline.race(write.changes(current, await transaction.session()))
@@ -37,7 +37,7 @@ export class WritePlanner {
       stamp: null,
       at: now,
       writer: caller.asWriter(),
-      comment: options.comment || null,
+      comment: comment || null,
     };
     const { values, config } = this;
     const plan = await planChanges({ write, changes, current, revision, values, undeclared: config.undeclared });

@@ -83,8 +83,8 @@ export class DomainCarrier {
       return {
         state: read.state,
         changes: due.changes,
+        comment: (CARRIED_OVER + [...due.sources].join(', ')).slice(0, 1000),
         options: {
-          comment: (CARRIED_OVER + [...due.sources].join(', ')).slice(0, 1000),
           carried: true,
           only,
           followedBy: async (id, globalSession) => {
