@@ -19,6 +19,7 @@ import { WriteValidator } from '../setting/engine/write/validate/write-validator
 import { PARTNER, USER } from '../setting/model/level';
 import { SettingReader } from '../setting/service/setting-reader';
 import { SettingService } from '../setting/service/setting.service';
+import { Startup } from '../setting/support/startup';
 import { Telemetry } from '../setting/support/telemetry';
 import { MemoryStates, MemoryTransactions } from './memory';
 
@@ -66,7 +67,8 @@ export async function createTestSettings({
   await register?.(registry);
   await registry.verify();
 
-  const database = new Database(config);
+  const startup = new Startup();
+  const database = new Database(config, startup);
   const effective = new EffectiveValues(registry, config);
   const scope = new ValidatorScope();
   const telemetry = new Telemetry();
@@ -84,7 +86,7 @@ export async function createTestSettings({
   const planner = new WritePlanner(config, effective, names);
   const writer = new SettingWriter(
     config,
-    database,
+    startup,
     effective,
     new LevelDirectory(config),
     scope,

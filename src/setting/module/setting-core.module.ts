@@ -49,6 +49,7 @@ import { EffectiveSettings } from '../features/values/effective-settings';
 import { SettingReader } from '../service/setting-reader';
 import { SettingService } from '../service/setting.service';
 import { ByteBudget } from '../support/byte-budget';
+import { Startup } from '../support/startup';
 import { Telemetry } from '../support/telemetry';
 import { Authenticator } from '../transport/auth/authenticator';
 import { HostGuards } from '../transport/auth/host-guards';
@@ -103,6 +104,7 @@ function configProvider(fixed: StaticOptions): Provider {
     Telemetry,
     ByteBudget,
     Exchanges,
+    Startup,
     Database,
     NameCache,
     StateLoader,

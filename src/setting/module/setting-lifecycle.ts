@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import {
   type BeforeApplicationShutdown,
   Inject,
@@ -13,31 +12,29 @@ import { SettingConfig } from '../config/options';
 import { ChangeFeed } from '../engine/read/change-feed';
 import { placeOf } from '../engine/registry/definition-catalog';
 import { SettingValidatorRegistry } from '../engine/registry/setting-validator.registry';
-import { Database } from '../engine/store/database';
 import { notStarted } from '../engine/store/database-errors';
 import { WriteQueue } from '../engine/write/queue/write-queue';
 import { Deployment } from '../features/deploys/deployment';
 import { MediaSweeper } from '../features/media/media-sweeper';
 import { log } from '../support/log';
+import { Startup } from '../support/startup';
 import { Telemetry } from '../support/telemetry';
 import { requireFeaturesRegistered, requireOneStaticRoot, unregisteredFeatures } from './wiring';
 
 /**
  * Starts the module, once every feature has registered, so that no write can miss a validator. Nest calls the hooks of global
- * modules in the order of their imports, so another's may come before ours. Its first use of a setting then starts the module.
+ * modules in the order of their imports, so another module's hook may run before ours. If that hook uses a setting,
+ * `Startup` runs the start at once.
  */
 @Injectable()
 export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
-  private started: Promise<void> | undefined;
-  /** Set in the start's own work, which must not wait for itself. */
-  private readonly starting = new AsyncLocalStorage<true>();
   private readonly loggedDoubts = new Set<string>();
 
   constructor(
     @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
     @Inject(SettingConfig) private readonly config: SettingConfig,
-    @Inject(Database) private readonly database: Database,
+    @Inject(Startup) private readonly startup: Startup,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(Deployment) private readonly deployment: Deployment,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
@@ -45,25 +42,17 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     @Inject(WriteQueue) private readonly queue: WriteQueue,
     @Inject(Telemetry) private readonly telemetry: Telemetry,
   ) {
-    database.start = () => this.startOnDemand();
+    startup.register({ requireReady: () => this.requireReady(), start: () => this.start() });
   }
 
   onModuleInit(): Promise<void> {
-    return (this.started ??= this.starting
-      .run(true, () => this.start())
-      .then(() => void (this.database.start = undefined))
-      // Before Node 24, an enabled storage slows every promise in the process.
-      .finally(() => this.starting.disable()));
+    return this.startup.run();
   }
 
-  private async startOnDemand(): Promise<void> {
-    if (this.starting.getStore()) return;
-    if (!this.started) {
-      const [missing] = unregisteredFeatures(this.modules, this.registry);
-      if (missing) throw notStarted(`${missing.feature.name ?? 'a feature'} has not registered`);
-      if (!(this.findDataSource() as DataSource | null)?.isInitialized) throw notStarted('its data source is not open');
-    }
-    await this.onModuleInit();
+  private requireReady(): void {
+    const [missing] = unregisteredFeatures(this.modules, this.registry);
+    if (missing) throw notStarted(`${missing.feature.name ?? 'a feature'} has not registered`);
+    if (!(this.findDataSource() as DataSource | null)?.isInitialized) throw notStarted('its data source is not open');
   }
 
   private async start(): Promise<void> {

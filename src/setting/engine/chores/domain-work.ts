@@ -5,6 +5,7 @@ import { GLOBAL_ID } from '../../model/level';
 import { CHORE_LIMITS, type SettingLimits } from '../../model/limits';
 import type { SettingRowCount } from '../../model/results';
 import { Deadline } from '../../support/deadline';
+import { Startup } from '../../support/startup';
 import type { DomainState } from '../read/domain-state';
 import { StateCache } from '../read/state-cache';
 import { ValidatorScope } from '../read/validator-scope';
@@ -43,6 +44,7 @@ export class DomainWork {
   constructor(
     @Inject(SettingConfig) config: SettingConfig,
     @Inject(Database) private readonly database: Database,
+    @Inject(Startup) private readonly startup: Startup,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(StateCache) private readonly cache: StateCache,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
@@ -95,7 +97,7 @@ export class DomainWork {
         onProgress?.(++done, Math.max(done, total ?? 0));
       }
     };
-    if (this.database.start) await this.database.start();
+    if (this.startup.pending) await this.startup.demand();
     const length = Math.min(MOST_AT_ONCE, Math.max(1, this.database.halfOfPool - 1));
     await Promise.all(Array.from({ length }, () => worker().catch((error: unknown) => errors.push(error))));
     if (errors.length > 0) throw errors[0];
@@ -127,7 +129,7 @@ export class DomainWork {
   /** A transaction for a statement over all domains, which may take longer than a client's could. */
   async longTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
     this.scope.refuseInside();
-    if (this.database.start) await this.database.start();
+    if (this.startup.pending) await this.startup.demand();
     return this.database.limited(this.limits, () => tooLong('The work'), work);
   }
 }

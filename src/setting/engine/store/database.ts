@@ -7,6 +7,7 @@ import { SettingError } from '../../model/setting-error';
 import { Deadline } from '../../support/deadline';
 import { log } from '../../support/log';
 import { Semaphore, SharedTurns } from '../../support/semaphore';
+import { Startup } from '../../support/startup';
 import { type Connection, Connections } from './connections';
 import {
   causeOf,
@@ -51,15 +52,16 @@ export class Database {
   reachable = true;
   /** Before a primary has been seen, a standby is used: the host may want to read from one. Afterwards it means a failover. */
   hasSeenPrimary = false;
-  /** Set until the module has started. It starts it if that is possible yet, and rejects if not. */
-  start: (() => Promise<void>) | undefined;
   private opened: Opened | undefined;
   private loads: Semaphore | undefined;
   private lists: SharedTurns | undefined;
   private readonly onPrimary = new WeakSet<PoolClient>();
   private rechecking: Promise<unknown> | undefined;
 
-  constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
+  constructor(
+    @Inject(SettingConfig) private readonly config: SettingConfig,
+    @Inject(Startup) private readonly startup: Startup,
+  ) {}
 
   open(dataSource: DataSource, tables: Tables): void {
     this.opened = { dataSource, tables, connections: new Connections(dataSource) };
@@ -103,7 +105,7 @@ export class Database {
   }
 
   private async ready(): Promise<void> {
-    if (this.start) await this.start();
+    if (this.startup.pending) await this.startup.demand();
     if (!this.reachable) await this.recheck();
   }
 

@@ -5,12 +5,12 @@ import { GLOBAL } from '../../model/level';
 import { throwOnBlocker } from '../../model/setting-error';
 import { inLanguage } from '../../model/violation';
 import { Deadline } from '../../support/deadline';
+import { Startup } from '../../support/startup';
 import { Telemetry } from '../../support/telemetry';
 import { EffectiveValues } from '../read/effective-values';
 import { LevelDirectory } from '../read/level-directory';
 import { ValidatorScope } from '../read/validator-scope';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
-import { Database } from '../store/database';
 import { translate, unavailable } from '../store/database-errors';
 import { GlobalValidator, type Validated } from './global/global-validator';
 import { StartOverError } from './global/stored-domains';
@@ -32,7 +32,7 @@ import { writerOf } from './writer-of';
 export class SettingWriter {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
-    @Inject(Database) private readonly database: Database,
+    @Inject(Startup) private readonly startup: Startup,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(ValidatorScope) private readonly scope: ValidatorScope,
@@ -52,7 +52,7 @@ export class SettingWriter {
     options: WriteOptions = {},
   ): Promise<WriteResult> {
     this.scope.refuseInside();
-    if (this.database.start) await this.database.start();
+    if (this.startup.pending) await this.startup.demand();
     const writer = writerOf(request.changes, caller);
     return this.telemetry.write(writer, () => this.run(request, registry, writer, options), outcomeOf);
   }

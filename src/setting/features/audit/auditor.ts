@@ -4,7 +4,6 @@ import { DomainState } from '../../engine/read/domain-state';
 import { EffectiveValues } from '../../engine/read/effective-values';
 import { LevelDirectory, type ListedLevels } from '../../engine/read/level-directory';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
-import { Database } from '../../engine/store/database';
 import { unavailable } from '../../engine/store/database-errors';
 import type { SettingRow } from '../../engine/store/setting-row';
 import type { Step } from '../../engine/write/plan/locate';
@@ -22,6 +21,7 @@ import { type Finding, isBlocker, levelOf, type SettingViolation, violationAt } 
 import type { Room } from '../../support/claim';
 import { Deadline } from '../../support/deadline';
 import { KeyError } from '../../support/keyring';
+import { Startup } from '../../support/startup';
 import { foreignRowsOf } from './foreign-rows';
 
 /** The memory that an audit takes for each row, if every row has a violation. */
@@ -32,7 +32,7 @@ const ROW_BYTES = 800;
 export class Auditor {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
-    @Inject(Database) private readonly database: Database,
+    @Inject(Startup) private readonly startup: Startup,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
     @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
@@ -46,7 +46,7 @@ export class Auditor {
   ): Promise<SettingViolation[]> {
     const { registry, values } = this;
     const { caller, scope: audited } = values.definitions.levels.scopeOf(asker, given.level);
-    if (this.database.start) await this.database.start();
+    if (this.startup.pending) await this.startup.demand();
     const limits = { ...this.config.limits, ...given.limits };
     const deadline = new Deadline(limits.writeTimeoutMs, () =>
       unavailable(

@@ -16,6 +16,7 @@ import { SettingError } from '../../model/setting-error';
 import { isStorable } from '../../model/text';
 import { Deadline } from '../../support/deadline';
 import { toSettingError } from '../../support/log';
+import { Startup } from '../../support/startup';
 
 const DEFAULT_LIMIT = 20;
 const MAX_LIMIT = 100;
@@ -34,6 +35,7 @@ export class Suggestions {
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(Database) private readonly database: Database,
+    @Inject(Startup) private readonly startup: Startup,
     @Inject(DatabaseRules) private readonly databaseRules: DatabaseRules,
     @Inject(WriteQueue) private readonly queue: WriteQueue,
   ) {}
@@ -43,7 +45,7 @@ export class Suggestions {
     const search = request.search ?? '';
     const limit = Math.min(request.limit ?? DEFAULT_LIMIT, MAX_LIMIT);
     if (limit < 1) throw new SettingError('BAD_USER_INPUT', 'The limit of suggestions must be 1 or more.');
-    if (this.database.start) await this.database.start();
+    if (this.startup.pending) await this.startup.demand();
     const declared = this.registry.definitions.get(name);
     const caller = this.writerOf(asker, name, declared);
     const source = declared?.suggestions;

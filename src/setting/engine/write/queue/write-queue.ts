@@ -3,6 +3,7 @@ import { SettingConfig } from '../../../config/options';
 import type { Deadline } from '../../../support/deadline';
 import { FairSlots } from '../../../support/fair-slots';
 import { DomainSemaphores, Semaphore } from '../../../support/semaphore';
+import { Startup } from '../../../support/startup';
 import { Database, type WorkResult } from '../../store/database';
 import { lockTimeout, unavailable } from '../../store/database-errors';
 import type { Session } from '../../store/session';
@@ -26,6 +27,7 @@ export class WriteQueue {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
     @Inject(Database) private readonly database: Database,
+    @Inject(Startup) private readonly startup: Startup,
   ) {
     const { queuedWrites } = config.limits;
     this.slots = new FairSlots(queuedWrites, () =>
@@ -65,7 +67,7 @@ export class WriteQueue {
     deadline: Deadline,
     work: (session: Session) => Promise<WorkResult<T>>,
   ): Promise<T> {
-    if (this.database.start) await this.database.start();
+    if (this.startup.pending) await this.startup.demand();
     const release = await this.enterBesideWrites(domainId, deadline);
     return this.database.transaction(deadline, work).finally(release);
   }
