@@ -4,12 +4,21 @@ import { baseOf, type SettingTranslations, type Translation, wordsOf } from './t
 
 type Params = Readonly<Record<string, unknown>>;
 
+/** A message before it is put together. The template is English, and is the key of its translations. */
+export interface Wording {
+  template: string;
+  params: Readonly<Record<string, string | number>>;
+}
+
+/** The length of a template without its placeholders. Of two templates that fit a text, the longer is the more specific. */
+export const fixedLength = (template: string): number => template.replaceAll(/\{\w+\}/g, '').length;
+
 /** Translates, and writes numbers and dates. The server and the page both use it, so that they word a fault alike. */
 export class Language {
   readonly decimalMark: string;
   private readonly plurals: Intl.PluralRules;
   /** The keys of `texts` that have placeholders, split at them. Those with the most fixed text come first. */
-  private readonly templates: string[][];
+  private readonly patterns: { template: string; pieces: string[] }[];
 
   /** @param locale - For numbers and dates, if it says more than the tag does. */
   constructor(
@@ -19,11 +28,10 @@ export class Language {
   ) {
     this.plurals = new Intl.PluralRules(tag);
     this.decimalMark = (1.5).toLocaleString(locale, { numberingSystem: 'latn' }).charAt(1);
-    const fixedLength = (key: string): number => key.replaceAll(/\{\w+\}/g, '').length;
-    this.templates = Object.keys(translations.texts ?? {})
+    this.patterns = Object.keys(translations.texts ?? {})
       .sort((a, b) => fixedLength(b) - fixedLength(a))
-      .map((key) => key.split(/\{(\w+)\}/))
-      .filter((pieces) => pieces.length > 1);
+      .map((template) => ({ template, pieces: template.split(/\{(\w+)\}/) }))
+      .filter(({ pieces }) => pieces.length > 1);
   }
 
   get isEnglish(): boolean {
@@ -43,20 +51,28 @@ export class Language {
     return this.find('texts', text) ?? this.find('texts', wordsOf(text));
   }
 
-  /** Translates a message that has been put together already, as a validator's is. One that is not known stays as it is. */
-  message(text: string): string {
+  /** Translates a template under `texts` and fills it in. A parameter that is a known label is translated too. */
+  message({ template, params }: Wording): string | undefined {
+    return this.find('texts', template, params)?.replaceAll(/\{(\w+)\}/g, (placeholder, name: string) => {
+      const part = String(own(params, name) ?? placeholder);
+      return this.label(part) ?? part;
+    });
+  }
+
+  /** Translates a text whose template is not known, such as a validator's message. With no matching key, the text stays as it is. */
+  finishedText(text: string): string {
+    return this.matchKeys(text) ?? text;
+  }
+
+  /** Translates a text by the key that equals it, or else by the most specific of the accepted keys whose placeholders fit it. */
+  matchKeys(text: string, accepts?: (key: string) => boolean): string | undefined {
     const whole = this.find('texts', text);
     if (whole !== undefined) return whole;
-    for (const pieces of this.templates) {
-      const params = paramsIn(text, pieces);
-      if (!params) continue;
-      const key = pieces.map((piece, n) => (n % 2 ? `{${piece}}` : piece)).join('');
-      return (this.find('texts', key, params) as string).replaceAll(/\{(\w+)\}/g, (placeholder, name: string) => {
-        const part = own(params, name) ?? placeholder;
-        return this.label(part) ?? part;
-      });
+    for (const { template, pieces } of this.patterns) {
+      const params = matchPattern(text, pieces);
+      if (params && accepts?.(template) !== false) return this.message({ template, params });
     }
-    return text;
+    return undefined;
   }
 
   /** The same digits with this language's decimal mark. They are not grouped, so that they can be typed back. */
@@ -76,7 +92,7 @@ export class Language {
 }
 
 /** What stands in `text` for each placeholder. `pieces` has fixed text and placeholders' names in turn. It does not backtrack. */
-function paramsIn(text: string, pieces: readonly string[]): Record<string, string> | undefined {
+function matchPattern(text: string, pieces: readonly string[]): Record<string, string> | undefined {
   const [first, last] = [pieces[0], pieces.at(-1)] as [string, string];
   if (!text.startsWith(first) || !text.endsWith(last)) return undefined;
   const params: [string, string][] = [];

@@ -6,7 +6,7 @@ import { own } from './objects';
 import type { RuleData, ValueType } from './schema-data';
 
 type Params = Readonly<Record<string, unknown>>;
-type Wording = Pick<RuleContext, 'messages' | 'language' | 'timezone'>;
+type Options = Pick<RuleContext, 'messages' | 'language' | 'timezone'>;
 
 export interface Failure {
   rule: RuleData;
@@ -18,8 +18,8 @@ export interface Failure {
   params: Params;
 }
 
-export function messageFor({ rule, variant, type, params }: Failure, wording: Wording): string {
-  const { messages, language } = wording;
+export function messageFor({ rule, variant, type, params }: Failure, options: Options): string {
+  const { messages, language } = options;
   const standard = templateIn(DEFAULT_MESSAGES, rule.code, variant);
   const hostTemplate =
     rule.message ?? templateIn(messages, rule.code, variant) ?? (standard ? undefined : messages?.CUSTOM);
@@ -37,7 +37,7 @@ export function messageFor({ rule, variant, type, params }: Failure, wording: Wo
     const frame = translated(messages?.INVISIBLE ?? (DEFAULT_MESSAGES.INVISIBLE as string), language);
     template = fill(frame, { message: template.replace(/\.$/, '') });
   }
-  return fill(template, language && !language.isEnglish ? localised(params, type, language, wording.timezone) : params);
+  return fill(template, language && !language.isEnglish ? localised(params, type, language, options.timezone) : params);
 }
 
 export function translated(template: string, language: Language | undefined, params?: Params): string {
@@ -55,7 +55,7 @@ export function fill(template: string, params: Params): string {
   });
 }
 
-function templateIn(messages: Wording['messages'], code: string, variant: string | undefined): string | undefined {
+function templateIn(messages: Options['messages'], code: string, variant: string | undefined): string | undefined {
   return own(messages, `${code}.${variant}`) ?? own(messages, code);
 }
 

@@ -69,8 +69,6 @@ export class Languages {
   }
 }
 
-export const isBuiltInText = (text: string): boolean => Object.hasOwn(de.texts, text);
-
 /** The tags of an `Accept-Language` header, the most preferred first. */
 function acceptedLanguages(header: string): string[] {
   return header

@@ -1,6 +1,6 @@
 import type { Level } from './level';
 import { type LevelInput, requestedLevel } from './requested-level';
-import type { Finding } from './violation';
+import type { Finding, Message } from './violation';
 
 /**
  * What one write asks for. A change set is plain data, and means the same after a trip through JSON, so it can be stored and saved later.
@@ -54,7 +54,14 @@ export type Change = Origin &
     /** Makes the row with this id as it once was, whether or not it is there now. */
     | ({ kind: 'restore'; id: string; level: Level; name: string } & Fields)
     /** An entry that the route could not read. It is listed with the other bad rows. */
-    | { kind: 'malformed'; name?: string | null; level?: Level; problem: string; code?: string; path?: string[] }
+    | {
+        kind: 'malformed';
+        name?: string | null;
+        level?: Level;
+        problem: string | Message;
+        code?: string;
+        path?: string[];
+      }
   );
 
 /** In the place of a change, for an audit: a stored row, or the lack of one, which must pass as a create and as an update. */

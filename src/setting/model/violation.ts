@@ -1,4 +1,4 @@
-import type { Language } from '../../rules/language';
+import type { Wording } from '../../rules/language';
 import { DOMAIN, fromSettingLevel, type Level, partnerIdOf, type SettingLevel, toSettingLevel } from './level';
 
 export type SettingSeverity = 'BLOCKER' | 'WARNING';
@@ -24,9 +24,19 @@ export interface SettingViolation {
   params: Record<string, unknown> | null;
 }
 
-/** What is wrong, before it is known where. */
-export type Finding = Pick<SettingViolation, 'code' | 'message'> &
-  Partial<Pick<SettingViolation, 'severity' | 'path' | 'params'>>;
+/** A message in English, with what its translation needs to know. */
+export interface Message {
+  message: string;
+  /** Present if the message has built-in translations. `worded` sets it. */
+  wording?: Wording;
+  /** True if the host may have written the message, as it writes a validator's. */
+  fromHost?: boolean;
+}
+
+/** What a check has found wrong. `violationAt` adds the place in the write. */
+export interface Finding extends Message, Partial<Pick<SettingViolation, 'severity' | 'path' | 'params'>> {
+  code: string;
+}
 
 export interface Place {
   name?: string | null;
@@ -35,8 +45,11 @@ export interface Place {
   row?: number;
 }
 
+/** Hosts and clients get every field of a violation, so what only translation needs is kept beside it. */
+const messages = new WeakMap<SettingViolation, Message>();
+
 export function violationAt(place: Place, finding: Finding): SettingViolation {
-  return {
+  const violation = {
     name: place.name ?? null,
     partnerDomainId: partnerIdOf(place.level ?? DOMAIN) ?? null,
     level: place.level ? toSettingLevel(place.level) : null,
@@ -48,6 +61,23 @@ export function violationAt(place: Place, finding: Finding): SettingViolation {
     message: finding.message,
     params: finding.params ?? null,
   };
+  messages.set(violation, finding);
+  return violation;
+}
+
+/** Copies a violation with other fields. A spread would lose the template of its message. */
+export function amended(
+  violation: SettingViolation,
+  fields: Partial<Omit<SettingViolation, 'message'>>,
+  message = messageBehind(violation),
+): SettingViolation {
+  const copy = { ...violation, ...fields, message: message.message };
+  messages.set(copy, message);
+  return copy;
+}
+
+export function messageBehind(violation: SettingViolation): Message {
+  return messages.get(violation) ?? { message: violation.message, fromHost: true };
 }
 
 export function levelOf({ level }: SettingViolation): Level {
@@ -56,9 +86,4 @@ export function levelOf({ level }: SettingViolation): Level {
 
 export function isBlocker(finding: Pick<Finding, 'severity'>): boolean {
   return finding.severity !== 'WARNING';
-}
-
-/** The rules word their own messages. This translates the others: those of validators, and the module's refusals. */
-export function inLanguage(violations: SettingViolation[], language: Language | undefined): SettingViolation[] {
-  return language ? violations.map((each) => ({ ...each, message: language.message(each.message) })) : violations;
 }

@@ -123,7 +123,7 @@ function preview(
   }
   const url = uploads.urlOf(id);
   if (typeof url !== 'string')
-    return html`<p class="hint waiting">${url ? language.message(url.message) : t('Loading…')}</p>`;
+    return html`<p class="hint waiting">${url ? language.finishedText(url.message) : t('Loading…')}</p>`;
   if (kind === 'image') return html`<img src=${url} alt=${t('Preview of {name}', { name: fileName })} />`;
   return kind === 'audio'
     ? html`<audio controls src=${url} aria-label=${fileName}></audio>`
@@ -139,7 +139,7 @@ function progress({ workspace }: Field, { fileName, progress: done, error, cance
         ? message(
             workspace,
             { severity: 'BLOCKER' },
-            `${t('{name} was not added.', name)} ${workspace.withLabels(language.message(error))}`,
+            `${t('{name} was not added.', name)} ${workspace.withLabels(language.finishedText(error))}`,
           )
         : html`<label class="clipped"
             ><span class="hint">${t('Sending {name}', name)}</span><progress .value=${done || 0}></progress

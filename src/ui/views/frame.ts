@@ -114,12 +114,12 @@ export function unavailableView(workspace: Workspace): unknown {
     return state(
       'lock',
       t('You do not have access to these settings'),
-      html`<p>${language.message(loadError.message)}</p>`,
+      html`<p>${language.finishedText(loadError.message)}</p>`,
     );
   return state(
     'warning',
     t('The settings cannot be loaded'),
-    html`<p>${language.message(loadError.message)} ${t('This page keeps trying.')}</p>`,
+    html`<p>${language.finishedText(loadError.message)} ${t('This page keeps trying.')}</p>`,
   );
 }
 
@@ -129,7 +129,7 @@ export function banners(workspace: Workspace): unknown {
     store.loadError
       ? html`<p class="banner warning" role="alert">
           ${icon('warning')}<span
-            ><strong>${language.message(store.loadError.message)}</strong>
+            ><strong>${language.finishedText(store.loadError.message)}</strong>
             ${t('These values may be out of date. Your edits are kept, and this page keeps trying.')}</span
           >
         </p>`

@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit';
-import { type Issue, isBlocker } from '../state/model';
+import { isBlocker, type Issue } from '../state/model';
 import type { Workspace } from '../state/workspace';
 import { icon } from './icons';
 
@@ -31,7 +31,7 @@ export function messages(workspace: Workspace, issues: readonly Issue[], id: str
 export function failure(workspace: Workspace, error: Error | undefined): unknown {
   return error
     ? html`<div role="alert">
-        ${message(workspace, { severity: 'BLOCKER' }, workspace.language.message(error.message))}
+        ${message(workspace, { severity: 'BLOCKER' }, workspace.language.finishedText(error.message))}
       </div>`
     : nothing;
 }

@@ -80,6 +80,14 @@ describe.each(EACH_API)('over %s', (_, apiOf) => {
     }
   });
 
+  it("is not misled by a name that holds a message's words", async () => {
+    const client = asking((await start({ undeclared: 'reject' })).client(), 'de');
+    const name = 'a is deprecated. b';
+    const changes = [{ name, value: '1', category: 'general' }];
+    const { violations } = await apiOf(client).ask('applySettingChanges', { changes, dryRun: true });
+    expect(violations[0].message).toBe(`${name} ist keine Einstellung dieser Anwendung.`);
+  });
+
   it('translates what a lock and a global write are refused with', async () => {
     const client = asking((await startLevelled()).client({ privileges: OPERATOR }), 'de');
     await client.apply([

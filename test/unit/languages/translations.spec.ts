@@ -37,17 +37,31 @@ describe.each(['de', 'ko', 'ms'])('the language %s', (tag) => {
   });
 });
 
-it('translates only refusals that the source still words that way', () => {
-  const source = readdirSync('src', { recursive: true, encoding: 'utf8' })
+it('has a key under texts for each template of the source, and no key that the source does not use', () => {
+  const files = readdirSync('src', { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.ts'))
-    .map((name) => readFileSync(`src/${name}`, 'utf8'))
-    .join('\n');
-  // These are put together from parts. The tests of languages and of imports meet them whole.
-  const composed = /is locked for|is ambiguous|^This needs/;
-  const stale = Object.keys(read('de').texts).filter(
-    (text) => !composed.test(text) && !text.split(/\{\w+\}/).every((piece) => source.includes(piece)),
+    .map((name) => readFileSync(`src/${name}`, 'utf8'));
+  const templates = files.flatMap((text) =>
+    Array.from(text.matchAll(/\bworded\(\s*(['"])(.+?)\1,/g), (match) => match[2]!),
   );
-  expect(stale).toEqual([]);
+  // Errors leave the server in English, and the page translates them as finished text.
+  const ofErrors = Object.keys(read('de').texts).filter((key) => !templates.includes(key));
+  expect(templates.filter((template) => !read('de').texts[template])).toEqual([]);
+  expect(ofErrors).toEqual([
+    'The file is empty.',
+    'The file begins as {kind}, but is cut off or damaged.',
+    '{subject} needs the privilege "{privilege}".',
+    'This needs the privilege "{privilege}".',
+    'Sign in to use the settings.',
+    'You may not use the settings.',
+    'This is larger than the server accepts.',
+    'The server cannot be reached.',
+    'The server gave no usable answer (status {status}).',
+    'The file cannot be loaded.',
+  ]);
+  const isInSource = (key: string) =>
+    files.some((text) => key.split(/\{\w+\}|^This(?= needs)/).every((piece) => text.includes(piece)));
+  expect(ofErrors.filter((key) => !isInSource(key))).toEqual([]);
 });
 
 it("leaves no word of the page's markup untranslated", () => {

@@ -1,10 +1,11 @@
 import type { RuleContext, RuleResult } from '../../../rules';
 import { evaluateEither } from '../../../rules/evaluate';
 import { partOf, type SchemaData } from '../../../rules/schema-data';
+import { worded } from '../../model/messages';
 import type { Finding } from '../../model/violation';
 import type { Declared } from './declared';
 import type { DefinitionCatalog } from './definition-catalog';
-import { type ValidatorCall, Findings } from './validator-calls';
+import { Findings, type ValidatorCall } from './validator-calls';
 
 /** A definition's rules in the form of a validator. Without an `only`, those between settings are left out. */
 export function rulesAsValidator(
@@ -42,7 +43,7 @@ function withoutValue(issue: Finding, { name, data }: Declared): Finding {
         ...issue,
         path: [],
         params: ['PRECISION', 'DISTINCT'].includes(issue.code) ? {} : issue.params,
-        message: `${name} does not have the expected form`,
+        ...worded('{name} does not have the expected form', { name }),
       }
     : issue;
 }

@@ -1,11 +1,12 @@
 import { isThenable } from '../../../rules/objects';
+import { worded } from '../../model/messages';
 import { SettingError } from '../../model/setting-error';
 import { type Finding, isBlocker, violationAt } from '../../model/violation';
 import type { Deadline } from '../../support/deadline';
 import { log, messageOf } from '../../support/log';
 import type { Telemetry } from '../../support/telemetry';
 import { UnreadableValueError } from './declared';
-import { type ValidatorCall, Findings } from './validator-calls';
+import { Findings, type ValidatorCall } from './validator-calls';
 import type { SettingValidationContext, SettingValidationResult } from './validator.types';
 
 interface Outcome {
@@ -113,7 +114,7 @@ export class ValidatorRunner {
   private timeoutError(call: ValidatorCall): SettingError {
     const limit = `${this.timeoutMs} ms (limits.validatorTimeoutMs)`;
     log.error(`The validator ${call.label} took more than ${limit}.`);
-    const finding = { ...failure(call), message: `A validator took more than ${limit}. Nothing was saved.` };
+    const finding = { code: 'VALIDATOR_FAILED', message: `A validator took more than ${limit}. Nothing was saved.` };
     return new SettingError('INTERNAL_SERVER_ERROR', finding.message, [violationAt(call, finding)]);
   }
 
@@ -129,7 +130,7 @@ export class ValidatorRunner {
 }
 
 function findingsOf(call: ValidatorCall, answer: unknown): readonly Finding[] {
-  if (answer instanceof Findings) return answer.list;
+  if (answer instanceof Findings) return answer.list.map((finding) => ({ ...finding, fromHost: true }));
   if (typeof answer !== 'object' || answer === null || !('valid' in answer)) {
     throw new TypeError('It returned no result. Return { valid: true } or { valid: false, error }.');
   }
@@ -143,6 +144,7 @@ function findingsOf(call: ValidatorCall, answer: unknown): readonly Finding[] {
     {
       code: code ?? 'INVALID',
       message: typeof error === 'string' && error !== '' ? error : fallback,
+      fromHost: true,
       severity: severity === 'WARNING' ? 'WARNING' : 'BLOCKER',
     },
   ];
@@ -153,18 +155,19 @@ function findingsOf(call: ValidatorCall, answer: unknown): readonly Finding[] {
  * the value is repaired, so a warning is enough. Any other validator might never run again, so it blocks the write.
  */
 function unreadable({ reads }: ValidatorCall, { setting }: UnreadableValueError): Finding {
-  const passedOver = reads?.includes(setting);
+  const params = { other: setting };
   return {
     code: 'UNREADABLE',
-    severity: passedOver ? 'WARNING' : 'BLOCKER',
-    message: `This could not be checked against ${setting}, whose value is not of its type. Correct that one.`,
-    params: { other: setting },
+    severity: reads?.includes(setting) ? 'WARNING' : 'BLOCKER',
+    ...worded('This could not be checked against {other}, whose value is not of its type. Correct that one.', params),
+    params,
   };
 }
 
-export function failure({ name }: ValidatorCall): Finding {
+export function failure(call: ValidatorCall): Finding {
+  const name = call.name ?? 'The change';
   return {
     code: 'VALIDATOR_FAILED',
-    message: `${name ?? 'The change'} could not be validated, so nothing was saved. The server's log has the cause.`,
+    ...worded("{name} could not be validated, so nothing was saved. The server's log has the cause.", { name }),
   };
 }

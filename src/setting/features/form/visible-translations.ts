@@ -1,11 +1,11 @@
 import { GLOBAL_PRIVILEGE } from '../../../contract/privileges';
 import { schemasIn } from '../../../rules/schema-data';
 import { type SettingTranslations, wordsOf } from '../../../rules/translations';
-import { isBuiltInText } from '../../config/languages';
 import type { SettingConfig } from '../../config/options';
 import type { Declared } from '../../engine/registry/declared';
 import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
 import type { Caller } from '../../model/caller';
+import { isBuiltInText } from '../../model/messages';
 import { DEFAULT_CATEGORY } from '../../model/setting';
 
 /** The host's translations that a form needs. Those of settings which the caller may not read would give their labels away. */

@@ -6,6 +6,7 @@ import { secretUnderOpenName } from '../../engine/write/plan/row-editor';
 import type { Caller } from '../../model/caller';
 import type { Change } from '../../model/change-set';
 import type { Level } from '../../model/level';
+import { worded } from '../../model/messages';
 import type { ReplacedRecord } from '../../model/name-record';
 import { SettingError } from '../../model/setting-error';
 import type { Room } from '../../support/claim';
@@ -78,7 +79,10 @@ export class WayBack {
   exposure({ name, laterNames }: PastRow): Change | undefined {
     const { definitions } = this;
     if (this.crossesRetirementOf(name) && this.hasLostProtection(name)) {
-      const problem = `${name} has been retired. Its earlier values are protected, so they cannot be brought back.`;
+      const problem = worded(
+        '{name} has been retired. Its earlier values are protected, so they cannot be brought back.',
+        { name },
+      );
       return { kind: 'malformed', name, code: 'UNGOVERNED', problem };
     }
     const secret = laterNames?.find((later) => definitions.historyAccess.secrets.has(later));

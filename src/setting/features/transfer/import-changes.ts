@@ -5,7 +5,7 @@ import { keyOf, type SettingRow } from '../../engine/store/setting-row';
 import type { Caller } from '../../model/caller';
 import type { Change } from '../../model/change-set';
 import { DOMAIN, GLOBAL, idAt, isOverride, isWithin, type Level } from '../../model/level';
-import { type Finding, type SettingViolation, violationAt } from '../../model/violation';
+import { type Finding, type Message, type SettingViolation, violationAt } from '../../model/violation';
 import { Pace } from '../../support/pace';
 import { type Cell, plainText } from './cells/cell';
 import { readValue } from './cells/read-value';
@@ -55,7 +55,7 @@ interface Row {
 
 const warning = (message: string): Finding => ({ code: 'FILE', severity: 'WARNING', message });
 
-const refuse = ({ index, entry, name, level }: Row, code: string, problem: string): Change => ({
+const refuse = ({ index, entry, name, level }: Row, code: string, problem: string | Message): Change => ({
   kind: 'malformed',
   index,
   row: entry.row,
@@ -206,12 +206,11 @@ class ImportPlanner {
       format: this.file.format,
       locale: this.locale,
     });
-    if ('problem' in reading)
-      return refuse(
-        row,
-        reading.code,
-        `${name}${reading.code === 'AMBIGUOUS' ? ' is ambiguous' : ''}: ${reading.problem}.`,
-      );
+    if ('problem' in reading) {
+      const { code, problem } = reading;
+      if (typeof problem !== 'string') return refuse(row, code, problem(name));
+      return refuse(row, code, `${name}${code === 'AMBIGUOUS' ? ' is ambiguous' : ''}: ${problem}.`);
+    }
 
     if (reading.warning) notes.push(warning(`${name}: ${reading.warning}.`));
 

@@ -1,7 +1,8 @@
 import type { Language } from '../../../rules/language';
 import { type Level, partnerIdOf, toSettingLevel } from '../../model/level';
+import { inLanguage } from '../../model/messages';
 import { SettingError } from '../../model/setting-error';
-import { inLanguage, type SettingViolation, violationAt } from '../../model/violation';
+import { type SettingViolation, violationAt } from '../../model/violation';
 
 /** Gathers what an import says beside the violations of its write, so that a refusal tells as much as a dry run does. */
 export class ImportReport {

@@ -4,6 +4,7 @@ import { outlineOf } from '../../engine/registry/lookalikes';
 import type { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import type { Caller } from '../../model/caller';
 import { DOMAIN, GLOBAL } from '../../model/level';
+import { worded } from '../../model/messages';
 import type { Finding } from '../../model/violation';
 import type { Pace } from '../../support/pace';
 import { type Cell, isSheetNumber, plainText } from './cells/cell';
@@ -61,10 +62,14 @@ export class NameFinder {
     const likelyMistake = nearest !== undefined && nearest.mistakes <= LIKELY_MISTAKES;
     if (this.registry.definitions.all.length === 0 && !likelyMistake) return undefined;
     const warning = { code: 'FILE', severity: 'WARNING' } as const;
-    if (!nearest) return { ...warning, message: `${name} is a new name, which this application does not declare.` };
+    if (!nearest)
+      return { ...warning, ...worded('{name} is a new name, which this application does not declare.', { name }) };
     return {
       ...warning,
-      message: `${name} is a new name, which this application does not declare. The nearest declared name is ${nearest.name}.`,
+      ...worded(
+        '{name} is a new name, which this application does not declare. The nearest declared name is {nearest}.',
+        { name, nearest: nearest.name },
+      ),
       params: { nearest: nearest.name },
     };
   }

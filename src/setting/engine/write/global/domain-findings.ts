@@ -1,5 +1,6 @@
 import type { Level } from '../../../model/level';
-import { isBlocker, levelOf, type SettingViolation, violationAt } from '../../../model/violation';
+import { worded } from '../../../model/messages';
+import { amended, isBlocker, levelOf, type SettingViolation, violationAt } from '../../../model/violation';
 
 /** Of blockers, and of warnings. */
 const MOST_LISTED = 100;
@@ -24,7 +25,7 @@ export class DomainFindings {
    * @param checked - If only these levels were checked again, the others keep their warnings.
    */
   add(domainId: string, violations: readonly SettingViolation[], checked?: readonly Level[]): void {
-    const found = violations.map((violation) => ({ ...violation, domainId }));
+    const found = violations.map((violation) => amended(violation, { domainId }));
     const levels = new Set(found.filter(isBlocker).map(levelOf));
     this.broken += levels.size;
     const named = new Set([...levels].slice(0, MOST_LISTED - this.listed));
@@ -43,9 +44,9 @@ export class DomainFindings {
 
   list(): SettingViolation[] {
     const { broken, listed } = this;
-    const message = `This would break ${broken} domains and overrides. The first ${listed} are listed.`;
-    const more =
-      broken > listed ? [violationAt({}, { code: 'MORE_BROKEN', message, params: { count: broken, listed } })] : [];
+    const params = { count: broken, listed };
+    const message = worded('This would break {count} domains and overrides. The first {listed} are listed.', params);
+    const more = broken > listed ? [violationAt({}, { code: 'MORE_BROKEN', ...message, params })] : [];
     return [...this.blockers, ...more, ...this.own, ...[...this.warnings.values()].flat()];
   }
 }

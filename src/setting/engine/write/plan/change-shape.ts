@@ -22,8 +22,10 @@ export function checkWrite(changeSet: ChangeSet, limits: SettingLimits): Setting
  * class-validator would go through all of the host's decorated classes each time.
  */
 export function checkShape(change: Change, limits: SettingLimits): Finding[] {
-  if (change.kind === 'malformed')
-    return [{ code: change.code ?? 'SHAPE', message: change.problem, path: change.path }];
+  if (change.kind === 'malformed') {
+    const { code = 'SHAPE', problem, path } = change;
+    return [{ code, path, ...(typeof problem === 'string' ? { message: problem } : problem) }];
+  }
   // A name that could never be stored matches nothing, and a delete that matches nothing succeeds.
   if (change.kind === 'delete' || change.kind === 'delete-override') return [];
 

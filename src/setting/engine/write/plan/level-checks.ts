@@ -1,5 +1,6 @@
 // What the levels and the locks allow a write to do.
 import { DOMAIN, GLOBAL, isOverride, kindOf, PARTNER } from '../../../model/level';
+import { worded } from '../../../model/messages';
 import type { Finding } from '../../../model/violation';
 import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
@@ -45,13 +46,16 @@ function lockObjection(
 ): Finding | undefined {
   const { name, level, after, change } = step;
   if (after?.locked && !inheritance.holdsValue(after)) {
-    return { code: 'SHAPE', message: `A lock needs a value. Give ${name} one, or leave it unlocked.` };
+    return { code: 'SHAPE', ...worded('A lock needs a value. Give {name} one, or leave it unlocked.', { name }) };
   }
   // One write may set a lock, or lift it, together with the values that it hides.
   const lock = inheritance.lockAbove(current, level, name) && inheritance.lockAbove(proposed, level, name);
   if (!lock || !inheritance.holdsValue(after) || write.options.carried) return undefined;
   const sendsValue = change.kind === 'set' && change.value !== undefined;
   if (keepsValue(step) && !sendsValue && lockChangeOf(step) !== true) return undefined;
-  const [who, lockedBy] = lock.level === GLOBAL ? ['for all domains', 'GLOBAL'] : ['for the whole domain', 'DOMAIN'];
-  return { code: 'LOCKED', message: `${name} is locked ${who}, so it cannot be changed here.`, params: { lockedBy } };
+  const message =
+    lock.level === GLOBAL
+      ? worded('{name} is locked for all domains, so it cannot be changed here.', { name })
+      : worded('{name} is locked for the whole domain, so it cannot be changed here.', { name });
+  return { code: 'LOCKED', ...message, params: { lockedBy: lock.level === GLOBAL ? 'GLOBAL' : 'DOMAIN' } };
 }

@@ -2,6 +2,7 @@ import type { SettingConfig } from '../../../config/options';
 import { type Change, levelOf } from '../../../model/change-set';
 import { DOMAIN, GLOBAL, kindOf } from '../../../model/level';
 import { overLimit } from '../../../model/limits';
+import { worded } from '../../../model/messages';
 import { type Finding, type SettingViolation, violationAt } from '../../../model/violation';
 import type { Pace } from '../../../support/pace';
 import type { DomainState } from '../../read/domain-state';
@@ -136,7 +137,7 @@ class Planner {
       if (!earlier.after && !step.after) return false;
       return this.refuse(step, {
         code: 'DUPLICATE',
-        message: `${(step.before ?? step).name} is changed twice in one write. Send it once.`,
+        ...worded('{name} is changed twice in one write. Send it once.', { name: (step.before ?? step).name }),
       });
     });
   }
@@ -195,7 +196,7 @@ class Planner {
       if (removes && !proposed.row(DOMAIN, name) && partnerOverrides(proposed, new Set([name])).length > 0) {
         this.refuse(step, {
           code: 'HAS_OVERRIDES',
-          message: `${step.name} has partner overrides. Delete those first.`,
+          ...worded('{name} has partner overrides. Delete those first.', { name: step.name }),
         });
       }
     });

@@ -1,4 +1,5 @@
 import { idAt, kindOf, type Level, PARTNER } from '../../../model/level';
+import { worded } from '../../../model/messages';
 import type { Finding } from '../../../model/violation';
 import { ungoverned } from '../../registry/governance';
 import type { Write } from '../write';
@@ -10,12 +11,12 @@ export const notFound = (nameOrId: string | null | undefined): Finding => ({
 
 export const undeclared = (name: string): Finding => ({
   code: 'UNDECLARED',
-  message: `${name} is not a setting of this application.`,
+  ...worded('{name} is not a setting of this application.', { name }),
 });
 
 export const unlisted = (level: Level): Finding => ({
   code: kindOf(level) === PARTNER ? 'UNKNOWN_PARTNER' : 'UNKNOWN_LEVEL',
-  message: `${idAt(level)} is not a ${kindOf(level)} of this domain.`,
+  ...worded('{id} is not a {kind} of this domain.', { id: idAt(level) as string, kind: kindOf(level) }),
 });
 
 /** The first of these names whose rules this instance lacks, with the refusal for it. */

@@ -1,4 +1,5 @@
 // Warnings about a step's name. A step that removes the row or gives up its value earns none, as that is what they ask for.
+import { worded } from '../../../model/messages';
 import type { Finding } from '../../../model/violation';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Write } from '../write';
@@ -27,5 +28,5 @@ export function deprecationWarning({ name, after }: Step, { values }: Context): 
 }
 
 export function deprecated(name: string, advice: string): Finding {
-  return { code: 'DEPRECATED', severity: 'WARNING', message: `${name} is deprecated. ${advice}` };
+  return { code: 'DEPRECATED', severity: 'WARNING', ...worded('{name} is deprecated. {advice}', { name, advice }) };
 }

@@ -1,5 +1,5 @@
 // A batch validator judges a write as a whole, and whoever imports a file needs to know which of its rows to look at.
-import type { SettingViolation } from '../../../model/violation';
+import { amended, type SettingViolation } from '../../../model/violation';
 import type { Step } from '../plan/locate';
 import type { Plan } from '../plan/plan';
 import type { LevelChange } from './level-changes';
@@ -27,5 +27,5 @@ export function withConcernedRows(
   const found = new Set((named.length > 0 ? named : steps).flatMap(({ change }) => change.row ?? []));
   const rows = [...found].sort((a, b) => a - b);
   const params = { ...violation.params, rows: rows.slice(0, MOST_ROWS), rowCount: rows.length };
-  return { ...violation, row: rows[0] ?? null, params };
+  return amended(violation, { row: rows[0] ?? null, params });
 }

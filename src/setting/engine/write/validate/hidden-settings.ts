@@ -1,7 +1,8 @@
 import { CATALOGUE } from '../../../../rules/catalogue';
 import type { Caller } from '../../../model/caller';
 import type { Level } from '../../../model/level';
-import type { Finding } from '../../../model/violation';
+import { worded } from '../../../model/messages';
+import type { Finding, Message } from '../../../model/violation';
 import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { SettingSnapshot } from '../../registry/snapshot';
@@ -65,12 +66,13 @@ export class HiddenSettings implements Screen {
 
     // Any other caller may know of every setting, so it keeps a code and a path that give no value away.
     const known = [...read, ...(call.name === null ? (this.written ??= namesOf(this.plan.steps)) : [call.name])];
-    const message = hidden.length > 0 ? disagreement(call.name) : this.redactor.redact(finding.message, known);
-    if (call.builtIn) return { ...finding, message };
+    const said =
+      hidden.length > 0 ? disagreement(call.name) : { message: this.redactor.redact(finding.message, known) };
+    if (call.builtIn) return { ...finding, ...said };
     const reveals = (text: unknown): boolean => this.redactor.reveals(String(text), known, hidden);
     return {
       ...finding,
-      message,
+      ...said,
       code: !CATALOGUE.has(finding.code) && reveals(finding.code) ? 'INVALID' : finding.code,
       path: finding.path?.some(reveals) ? [] : finding.path,
     };
@@ -104,10 +106,10 @@ export class HiddenSettings implements Screen {
 
 /** @param name - The setting that the caller has written. */
 function withoutDetails({ code, severity }: Finding, name: string | null): Finding {
-  if (code !== 'VALIDATOR_FAILED') return { code: 'INVALID', severity, message: disagreement(name) };
-  return { code, message: `${name ?? 'This'} could not be validated, so nothing was saved.` };
+  if (code !== 'VALIDATOR_FAILED') return { code: 'INVALID', severity, ...disagreement(name) };
+  return { code, ...worded('{name} could not be validated, so nothing was saved.', { name: name ?? 'This' }) };
 }
 
-function disagreement(name: string | null): string {
-  return `${name ?? 'This'} does not agree with a setting that you may not read.`;
+function disagreement(name: string | null): Message {
+  return worded('{name} does not agree with a setting that you may not read.', { name: name ?? 'This' });
 }

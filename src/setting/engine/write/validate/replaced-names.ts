@@ -1,8 +1,9 @@
 // In a rolling deploy, the earlier build checks its rules against a name that the new build has replaced. Where the new name has
 // been given a value of its own, the old one's will never be in force again, so the rules must hold for the new name's too.
 import { GLOBAL_ID } from '../../../model/level';
+import { worded } from '../../../model/messages';
 import type { RecordedRename } from '../../../model/name-record';
-import { isBlocker, type SettingViolation } from '../../../model/violation';
+import { amended, isBlocker, type SettingViolation } from '../../../model/violation';
 import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import { hasOwnChange } from '../../read/renamed-rows';
@@ -64,13 +65,13 @@ export async function checkAgainstSuccessors(
     plan: { ...plan, proposed: forNewBuild, steps: inForceAtOnce(plan.steps, replaced), violations: [] },
   });
   // The rule's own message would speak of the old name, whose value is in order, and might quote the new one's.
-  return violations.filter(isBlocker).map((violation) => ({
-    ...violation,
-    code: 'UNGOVERNED',
-    message: `${violation.name ?? 'This'} does not agree with a value that a newer release has saved. Change it there, or try again when the deploy is over.`,
-    path: [],
-    params: null,
-  }));
+  return violations.filter(isBlocker).map((violation) => {
+    const message = worded(
+      '{name} does not agree with a value that a newer release has saved. Change it there, or try again when the deploy is over.',
+      { name: violation.name ?? 'This' },
+    );
+    return amended(violation, { code: 'UNGOVERNED', path: [], params: null }, message);
+  });
 }
 
 /** The very same state if the new name has no value of its own in it. */

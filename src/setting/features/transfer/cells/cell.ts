@@ -1,3 +1,6 @@
+import { worded } from '../../../model/messages';
+import type { Message } from '../../../model/violation';
+
 /** A number, a date or a time in a workbook. */
 export interface SheetNumber {
   kind: 'sheet';
@@ -58,6 +61,19 @@ export function wallTimeOf({ value }: Pick<SheetNumber, 'value'>): string | unde
 }
 
 /** The text to store, perhaps with a doubt about it. Or why there is none. */
-export type Reading = { text: string | null; warning?: string } | { code: 'AMBIGUOUS' | 'FILE'; problem: string };
+export type Reading = { text: string | null; warning?: string } | { code: 'AMBIGUOUS' | 'FILE'; problem: Problem };
 
-export const ambiguous = (problem: string): Reading => ({ code: 'AMBIGUOUS', problem });
+/** The words that follow the setting's name, or a function that makes the whole message for that name. */
+type Problem = string | ((name: string) => Message);
+
+export const ambiguous = (problem: Problem): Reading => ({ code: 'AMBIGUOUS', problem });
+
+export const twoMeanings = (text: string, first: string, second: string): Reading =>
+  ambiguous((name) =>
+    worded('{name} is ambiguous: {text} could mean {first} or {second}. Write one of those.', {
+      name,
+      text,
+      first,
+      second,
+    }),
+  );

@@ -1,7 +1,7 @@
 // Days and moments as people write them.
 import { instantOf, isDay } from '../../../../rules/dates';
 import { offsetsAt } from '../../../../rules/local-time';
-import { ambiguous, type Reading } from './cell';
+import { ambiguous, type Reading, twoMeanings } from './cell';
 import { readClock } from './time-text';
 
 const DATE = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?(?:(?:T|,? +)(\S.{0,40}))?$/;
@@ -18,7 +18,7 @@ export function readDate(text: string, type: 'date' | 'datetime', timezone = 'UT
   const [day, other] = new Set(
     orders.map((order) => order.replaceAll(/ (\d\d?)/g, (_, n: string) => `-${n.padStart(2, '0')}`)).filter(isDay),
   );
-  if (other) return ambiguous(`${text} could mean ${day} or ${other}. Write one of those`);
+  if (other) return twoMeanings(text, day as string, other);
 
   const [, written = '', offset = ''] = /^(.*?) ?(Z|[+-]\d\d(?::?\d\d)?)?$/.exec(rest) ?? [];
   const clock = readClock(written);

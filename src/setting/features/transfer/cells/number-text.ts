@@ -1,4 +1,5 @@
 import { ONE_GROUP, splitNumber, tidyNumber } from '../../../../rules/written-number';
+import { worded } from '../../../model/messages';
 import { ambiguous, type Reading } from './cell';
 import { WITH_EXPONENT } from './exponent-text';
 
@@ -8,7 +9,13 @@ export function readNumber(given: string, whole: boolean): Reading | undefined {
   if (ONE_GROUP.test(text)) {
     const [large, small] = [text.replace(/[.,]/, ''), text.replace(',', '.').replace(/\.?0+$/, '')];
     const plainly = small === text.replace(',', '.') ? `${small}0` : small;
-    return ambiguous(`${text} could mean ${large} or ${small}. Write ${large}, or ${plainly}`);
+    const params = { text, first: large, second: small, one: large, other: plainly };
+    return ambiguous((name) =>
+      worded('{name} is ambiguous: {text} could mean {first} or {second}. Write {one}, or {other}.', {
+        name,
+        ...params,
+      }),
+    );
   }
   const number = splitNumber(text);
   if (!number) return undefined;

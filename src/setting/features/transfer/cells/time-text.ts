@@ -1,6 +1,6 @@
 // Times of day and durations as people write them.
 import { formatDuration, parseDuration } from '../../../../rules/duration';
-import { ambiguous, type Reading } from './cell';
+import { type Reading, twoMeanings } from './cell';
 
 const CLOCK = /^(오전|오후)? ?(\d\d?)(?::(\d\d)(:\d\d(?:\.\d+)?)?)? ?(?:([ap])\.? ?m\.?)?$/i;
 
@@ -28,7 +28,7 @@ export function readDuration(text: string): Reading | undefined {
   const [, first, second, third] = /^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/.exec(text) ?? [];
   if (first !== undefined) {
     const [a, b] = [Number(first), Number(second)];
-    if (third === undefined) return ambiguous(`${text} could mean ${a}h${b}m or ${a}m${b}s. Write one of those`);
+    if (third === undefined) return twoMeanings(text, `${a}h${b}m`, `${a}m${b}s`);
     return { text: formatDuration(Math.round((a * 3600 + b * 60 + Number(third)) * 1000)) };
   }
   // In capitals, M may be a month.
