@@ -1,8 +1,8 @@
 import { DataSource } from 'typeorm';
-import { ownerOf } from '../setting/engine/store/claim-database';
+import { readDatabaseOwner } from '../setting/engine/store/claim-database';
 import { pendingMigrations } from '../setting/engine/store/migrate';
 import { Session } from '../setting/engine/store/session';
-import { tablesOf } from '../setting/engine/store/tables';
+import { resolveTables } from '../setting/engine/store/tables';
 
 /** Works on the database without starting an application, and so without claiming it. */
 export async function withBareSession<T>(
@@ -11,14 +11,14 @@ export async function withBareSession<T>(
 ): Promise<T> {
   const dataSource = await new DataSource({ type: 'postgres', url, installExtensions: false }).initialize();
   try {
-    return await work(new Session(dataSource.createQueryRunner(), await tablesOf(dataSource)), dataSource);
+    return await work(new Session(dataSource.createQueryRunner(), await resolveTables(dataSource)), dataSource);
   } finally {
     await dataSource.destroy();
   }
 }
 
 export async function isHostDatabase(url: string): Promise<boolean> {
-  return (await withBareSession(url, ownerOf)) === 'host';
+  return (await withBareSession(url, readDatabaseOwner)) === 'host';
 }
 
 /** Asked before the standalone application starts, as that would already migrate and add its example table. */

@@ -1,9 +1,9 @@
 import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PoolClient } from 'pg';
-import { markedStatementsOf } from './native-statements';
+import { findMarkedStatements } from './native-statements';
 
-/** What pg knows of a connection, and leaves out of its types. */
+/** The fields of a pg connection that pg leaves out of its types. */
 interface Backend {
   host: string;
   port: number;
@@ -23,7 +23,7 @@ const RETRY_MS = 50;
  */
 export async function cancelStatement(client: PoolClient): Promise<void> {
   const backend = client as unknown as Backend;
-  const native = markedStatementsOf(client);
+  const native = findMarkedStatements(client);
   const running = (): boolean =>
     native ? native.running : backend.readyForQuery === false && backend.connection?.stream.destroyed === false;
   // A request that overtakes its statement has no effect, so it is sent again.
@@ -34,22 +34,22 @@ export async function cancelStatement(client: PoolClient): Promise<void> {
   }
 }
 
-/** The server gives no answer. It hangs up when it has acted. */
+/** Sends PostgreSQL's cancel request. The server does not answer it, and hangs up once it has acted. */
 function requestCancel(backend: Backend, timeoutMs: number): Promise<void> {
   const request = Buffer.alloc(16);
   for (const [n, field] of [request.length, CANCEL_REQUEST_CODE, backend.processID, backend.secretKey].entries()) {
     request.writeInt32BE(field | 0, 4 * n);
   }
   return new Promise((resolve) => {
-    const socket = connect(addressOf(backend));
+    const socket = connect(socketAddress(backend));
     socket.setTimeout(Math.max(1, timeoutMs), () => socket.destroy());
     socket.on('error', () => undefined).on('close', () => resolve());
     socket.resume().write(request);
   });
 }
 
-/** That of the open socket, as the host's name may lead elsewhere by now. */
-function addressOf({ host, port, connection }: Backend): NetConnectOpts {
+/** Returns the address of the open socket, as the host name may resolve to another server by now. */
+function socketAddress({ host, port, connection }: Backend): NetConnectOpts {
   if (host.startsWith('/')) return { path: `${host}/.s.PGSQL.${port}` };
   return { host: connection?.stream.remoteAddress ?? host, port: connection?.stream.remotePort ?? port };
 }

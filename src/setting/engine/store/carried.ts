@@ -1,14 +1,14 @@
 import { escapeLiteral } from 'pg';
 import { fromPartnerColumn, type Level } from '../../model/level';
 import type { RenameKey } from './renames';
-import { storesOf } from './row-stores';
+import { rowStores } from './row-stores';
 import type { Session } from './session';
 
 /** The comment of a carry-over's revision begins with this, and a revert knows such a revision by it. */
 export const CARRIED_OVER = 'Carried over from ';
 
 /** By level, the versions of the old row and of the new one when they last agreed. 0 stands for no row. */
-export type AgreedVersions = ReadonlyMap<Level, readonly [old: number, current: number]>;
+type AgreedVersions = ReadonlyMap<Level, readonly [old: number, current: number]>;
 
 /** A row of `CarriedEntity`, with its rename. */
 export interface Carried extends RenameKey {
@@ -22,24 +22,20 @@ export interface Carried extends RenameKey {
 
 export type CarriedVersions = Pick<Carried, 'domainId' | 'renameId' | 'versions'>;
 
-/** What is known of these domains' renames. */
+/** Loads how far each rename that is not retired has come in these domains. */
 export async function loadCarried(session: Session, domainIds: readonly string[]): Promise<Carried[]> {
   const { carried, renames, hasLevels } = session.tables;
   const byStore = (column: string): string =>
     `json_build_array(${column}, ${hasLevels ? `level_${column}` : 'json_build_object()'})`;
-  const { json } = await session.one<{ json: string | null }>(
+  type Stored = Omit<Carried, 'versions' | 'resets'> & { versions: ByStore<[number, number]>; resets: ByStore<number> };
+  const rows = await session.json<Stored[] | null>(
     `SELECT json_agg(json_build_object(
        'domainId', domain_id, 'renameId', id, 'name', name, 'oldName', old_name, 'due', due,
-       'versions', ${byStore('versions')}, 'resets', ${byStore('resets')}))::text AS json
+       'versions', ${byStore('versions')}, 'resets', ${byStore('resets')}))
      FROM ${carried} JOIN ${renames} ON id = rename_id WHERE domain_id = ANY ($1) AND NOT retired`,
     [domainIds],
   );
-  type Stored = Omit<Carried, 'versions' | 'resets'> & {
-    versions: ByStore<[number, number]>;
-    resets: ByStore<number>;
-  };
-  const rows = JSON.parse(json ?? '[]') as Stored[];
-  return rows.map((row) => ({ ...row, versions: byLevel(row.versions), resets: byLevel(row.resets) }));
+  return (rows ?? []).map((row) => ({ ...row, versions: byLevel(row.versions), resets: byLevel(row.resets) }));
 }
 
 type ByStore<T> = [byPartnerColumn: Record<string, T>, byLevel: Record<string, T>];
@@ -51,10 +47,10 @@ function byLevel<T>([first, second]: ByStore<T>): Map<Level, T> {
   ]);
 }
 
-/** Notes that these are no longer due, with their new versions. It shares the round trip of COMMIT. The domains must be locked. */
+/** Saves the agreed versions and clears `due`, in the same round trip as COMMIT. The domains must be locked. */
 export function saveCarried(session: Session, entries: readonly CarriedVersions[]): void {
   const statements = entries.map(({ domainId, renameId, versions }) => {
-    const [first, second] = storesOf(session.tables).map(({ stored }) => {
+    const [first, second] = rowStores(session.tables).map(({ stored }) => {
       const pairs = [...versions].filter(([level]) => stored(level) !== undefined);
       return escapeLiteral(JSON.stringify(Object.fromEntries(pairs.map(([level, pair]) => [stored(level), pair]))));
     });
@@ -64,7 +60,7 @@ export function saveCarried(session: Session, entries: readonly CarriedVersions[
   session.defer(statements.join('; '));
 }
 
-/** For a domain whose old rows are retired, so that their removal is not carried over. It shares the round trip of COMMIT. */
+/** Stops the removal of a retired name's rows from being carried over to the new name. The statement is sent with COMMIT. */
 export function forgetCarried(session: Session, domainId: string, oldName: string): void {
   const { carried, renames } = session.tables;
   session.defer(

@@ -1,13 +1,13 @@
-import { requireComplete, type TableFacts, tableFacts } from './completeness';
-import { globalStamp } from './global-gate';
-import { namesVersion } from './name-records';
-import { SERVER_ROLE, type ServerRole } from './server-role';
+import { requireComplete } from './completeness';
+import { parseSurroundings, type Surroundings, type SurroundingsJson, surroundingsJson } from './domain-queries';
 import type { Session } from './session';
 import type { Head } from './setting-row';
 
+type DomainHead = Head & { domainId: string };
+
 /**
- * The domains that a poll asks about, as its parameters. They are written anew only when the list has changed, as the garbage of doing
- * so every second is most of what an idle instance would cost.
+ * The domains and stamps that a poll asks about, as the parameters of its query. The parameters are rebuilt only when the list has changed,
+ * as the garbage from rebuilding them every second would be most of what an idle instance costs.
  */
 export class KnownStamps {
   parameters = ['{}', '{}'];
@@ -27,45 +27,28 @@ export class KnownStamps {
 }
 
 /**
- * Which of these domains are no longer at these stamps, each with its present head. It is one query, however many they are.
+ * Returns the present head of each domain that has left its known stamp. One query serves any number of domains.
  * @throws IncompleteTablesError during a restore
  */
 export async function changedDomains(
   session: Session,
   known: KnownStamps,
-): Promise<{
-  heads: (Head & { domainId: string })[];
-  globalStamp: string | null;
-  namesVersion: number;
-  facts: TableFacts | null;
-}> {
-  const [row] = await session.quietly<{
-    role: ServerRole;
-    heads: string;
-    global: string | null;
-    names: string | null;
-    facts: string | null;
-  }>(
-    `SELECT ${SERVER_ROLE} AS role, ${namesVersion(session.tables)} AS names, ${globalStamp(session.tables)} AS global,
-     ${tableFacts(session.tables, false)}::text AS facts, coalesce(json_agg(
-       json_build_object('domainId', id, 'revision', coalesce(d.revision, 0), 'stamp', d.stamp)
-     ), '[]')::text AS heads
-     FROM unnest($1::text[], $2::uuid[]) AS known (id, stamp) LEFT JOIN ${session.tables.domains} d USING (id)
+): Promise<Surroundings & { heads: DomainHead[]; globalStamp: string | null }> {
+  const { tables } = session;
+  const [around, heads] = await session.json<[SurroundingsJson, DomainHead[] | null]>(
+    `SELECT json_build_array(${surroundingsJson(tables, { global: false, history: false })},
+       json_agg(json_build_object('domainId', id, 'revision', coalesce(d.revision, 0), 'stamp', d.stamp)))
+     FROM unnest($1::text[], $2::uuid[]) AS known (id, stamp) LEFT JOIN ${tables.domains} d USING (id)
      WHERE d.stamp IS DISTINCT FROM known.stamp`,
     known.parameters,
+    { quietly: true },
   );
-  session.reportRole(row?.role as ServerRole);
-  const facts = JSON.parse(row?.facts ?? 'null') as TableFacts | null;
-  requireComplete(session.tables, facts);
-  return {
-    facts,
-    heads: JSON.parse(row?.heads as string) as (Head & { domainId: string })[],
-    globalStamp: row?.global ?? null,
-    namesVersion: Number(row?.names),
-  };
+  const surroundings = parseSurroundings(session, around);
+  requireComplete(tables, surroundings.facts);
+  return { ...surroundings, heads: heads ?? [], globalStamp: surroundings.global.head.stamp };
 }
 
-/** The driver would take several times as long to write the array. */
+/** Writes a PostgreSQL array literal. The driver would take several times as long to do so. */
 function arrayText(texts: readonly string[]): string {
   const escaped = /["\\]/.test(texts.join('')) ? texts.map((text) => text.replaceAll(/["\\]/g, '\\$&')) : texts;
   return texts.length === 0 ? '{}' : `{"${escaped.join('","')}"}`;

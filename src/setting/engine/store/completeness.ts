@@ -5,7 +5,7 @@ import { escapeLiteral } from 'pg';
 import { GLOBAL_ID } from '../../model/level';
 import { log } from '../../support/log';
 import { IncompleteTablesError } from './database-errors';
-import { storesOf } from './row-stores';
+import { rowStores } from './row-stores';
 import type { Session } from './session';
 import { STAMP_WITHOUT_ROWS, stampHasRows, stampKind } from './stamp';
 import type { Tables } from './tables';
@@ -15,10 +15,10 @@ export interface TableFacts {
   hasKeys: boolean;
   /** The migrations make this row, and nothing removes it. */
   hasGlobalRow: boolean;
-  /** By the ledger, whether a lock or a value at a new level was ever stored. Null if the ledger is empty. */
+  /** Whether a lock or a value at a new level was ever stored, according to the ledger. Null if the ledger is empty. */
   usesLevels: boolean | null;
   anyHead: boolean;
-  /** In the order of `storesOf`. */
+  /** One entry for each store, in the order of `rowStores`. */
   stores: {
     anyValue: boolean;
     /** The action of one domain's newest entry, or null if the history is empty. Absent unless the history was asked about. */
@@ -33,16 +33,16 @@ const loggedAt = new WeakMap<Tables, number>();
 
 /**
  * An SQL expression for the facts as JSON. It is null on the tables of an earlier format, which only a dry run of `migrate` reads.
- * @param withHistory - The poll and a load of whole states leave it out, so that they go on while the history is locked for maintenance.
+ * @param withHistory - False for the poll and for loads of whole states, which must go on while maintenance has locked the history.
  */
 export function tableFacts(tables: Tables, withHistory: boolean): string {
   if (!tables.hasLevels) return 'NULL::json';
   const { domains, values, levelValues, names, ledger } = tables;
   const keyed = [domains, values, levelValues, names].map((table) => `${escapeLiteral(table)}::regclass`);
-  // Ordered, so that these use the primary key. A plain scan may first cross all the pages that a pruning has emptied.
+  // ORDER BY makes these queries use the primary key. A plain scan may first cross all the pages that a pruning has emptied.
   const lastAction = (history: string): string =>
     `, 'lastAction', (SELECT action FROM ${history} ORDER BY domain_id DESC, revision DESC, position DESC LIMIT 1)`;
-  const stores = storesOf(tables).map(
+  const stores = rowStores(tables).map(
     (store) => `json_build_object(
       'anyValue', (SELECT domain_id FROM ${store.values} ORDER BY domain_id LIMIT 1) IS NOT NULL ${withHistory ? lastAction(store.history) : ''})`,
   );
@@ -52,7 +52,7 @@ export function tableFacts(tables: Tables, withHistory: boolean): string {
     'anyHead', EXISTS (SELECT FROM ${domains} WHERE stamp IS NOT NULL), 'stores', json_build_array(${stores.join(', ')}))`;
 }
 
-/** True while the table of domains has not come back. With no other rows either, it may be that a host has emptied all tables for good. */
+/** True while a restore has not brought back the table of domains. If the other tables are empty too, a host may have emptied them all. */
 export function hasNoDomains(facts: TableFacts | null): boolean {
   return facts !== null && !facts.hasGlobalRow && !facts.anyHead;
 }
@@ -61,12 +61,13 @@ export function hasNoDomains(facts: TableFacts | null): boolean {
 export function lacksValues(facts: TableFacts | null, stamp: Stamp): boolean {
   if (!facts || stamp === null) return false;
   return facts.stores.some(({ anyValue, lastAction }, store) => {
-    // An earlier release's stamp does not say. But where all values were removed, every domain's history ends with a removal.
+    // An earlier release's stamp does not say where its domain has rows. But if all values were really removed, every domain's history ends
+    // with a removal.
     return !anyValue && (stampHasRows(stamp, store) ?? (Boolean(lastAction) && lastAction !== 'DELETE'));
   });
 }
 
-/** The stores that are empty, and in which a domain with one of these stamps may have rows or not, as the stamp does not say. */
+/** Returns the numbers of the empty stores in which one of these domains may have rows, because its stamp is too old to say. */
 export function doubtfulStores(facts: TableFacts | null, stamps: readonly Stamp[]): number[] {
   return (facts?.stores ?? []).flatMap(({ anyValue }, store) => {
     const possible = !anyValue && (store === 0 || facts?.usesLevels);
@@ -98,22 +99,22 @@ export function requireComplete(tables: Tables, facts: TableFacts | null, stamps
 }
 
 /**
- * Asks for the facts, and holds them against one domain or else all. It is for work that does not go through a load.
+ * Reads the facts and checks them against one domain, or against all. Work that does not load a state calls this.
  * @throws IncompleteTablesError
  */
 export async function checkComplete(session: Session, domainId?: string): Promise<TableFacts | null> {
   const { tables } = session;
-  const [row] = await session.quietly<{ json: string }>(
-    `SELECT json_build_array(${tableFacts(tables, true)}, ARRAY(
-       SELECT DISTINCT ON (${stampKind('stamp')}) stamp FROM ${tables.domains} WHERE $1::text IS NULL OR id = $1))::text AS json`,
+  const [facts, stamps] = await session.json<[TableFacts | null, Stamp[]]>(
+    `json_build_array(${tableFacts(tables, true)}, ARRAY(
+       SELECT DISTINCT ON (${stampKind('stamp')}) stamp FROM ${tables.domains} WHERE $1::text IS NULL OR id = $1))`,
     [domainId ?? null],
+    { quietly: true },
   );
-  const [facts, stamps] = JSON.parse(row?.json as string) as [TableFacts | null, Stamp[]];
   requireComplete(tables, facts, stamps);
   return facts;
 }
 
-/** Every poll and every request meets the same state, so the reason is logged now and then. */
+/** Makes the error. The reason is logged at most once a minute, as every poll and every request meets the same fault. */
 export function incomplete(tables: Tables, reason: string): IncompleteTablesError {
   if (performance.now() - (loggedAt.get(tables) ?? -Infinity) > LOG_INTERVAL_MS) {
     loggedAt.set(tables, performance.now());

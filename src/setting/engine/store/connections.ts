@@ -10,7 +10,7 @@ export interface Connection {
   runner: QueryRunner;
   client: PoolClient;
   release(this: void): Promise<void>;
-  /** It was opened after the work began, so it leads to where the address leads now. */
+  /** The connection was opened after the work began, so it leads to the server that has the address now. */
   fresh: boolean;
 }
 
@@ -40,7 +40,7 @@ export class Connections {
       const unmark = markStatements(client, pool);
       const fresh = (this.openedAt.get(client) ?? -1) >= since;
       const connection = { runner, client, release: () => (unmark(), release()), fresh };
-      // TypeORM calls this when the data source is destroyed, and would only close the socket of a running statement.
+      // TypeORM releases the runner when the data source is destroyed. Left alone, it would close the socket and cancel no statement.
       runner.release = () => (runner.isReleased ? release() : this.close(connection));
       return connection;
     } catch (error) {
@@ -50,8 +50,8 @@ export class Connections {
   }
 
   giveBack({ release }: Pick<Connection, 'release'>): void {
-    // An idle connection keeps the process alive until it times out, and one that the poll uses never times out. The pool reads
-    // this option as it takes the connection back, which it does at once, so the host's own connections are not affected.
+    // An idle connection keeps the process alive until it times out, and the poll's connection never times out. The pool reads this option
+    // synchronously as it takes the connection back, so the host's own connections are not affected.
     const options: { allowExitOnIdle?: boolean } = this.pool?.options ?? {};
     const { allowExitOnIdle } = options;
     options.allowExitOnIdle = true;
@@ -60,8 +60,8 @@ export class Connections {
   }
 
   /**
-   * Ends its statement, and then closes it, which rolls back. It keeps its place in the pool until then, so that PostgreSQL never
-   * has more of our backends than the pool allows.
+   * Cancels the connection's statement and then closes the connection, which rolls its transaction back. The connection keeps its place in
+   * the pool until then, so that PostgreSQL never has more of our backends than the pool allows.
    */
   close(connection: Connection): Promise<void> {
     const client = connection.client as PoolClient & { end(): Promise<void> };

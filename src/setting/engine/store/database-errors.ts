@@ -3,7 +3,7 @@ import type { SettingLimits } from '../../model/limits';
 import { SettingError } from '../../model/setting-error';
 import { log, messageOf, toSettingError } from '../../support/log';
 
-/** Connection exception, operator intervention, an idle transaction. */
+/** The SQLSTATEs for a connection exception, an operator's intervention, and a transaction that was idle for too long. */
 const UNREACHABLE_STATES = /^(08|57|25P03)/;
 
 export function unavailable(message: string, cause?: unknown): SettingError {
@@ -50,13 +50,13 @@ export class IncompleteTablesError extends SettingError {
 }
 
 export function isReadOnly(error: unknown): boolean {
-  return error instanceof ReadOnlyError || sqlStateOf(error) === '25006';
+  return error instanceof ReadOnlyError || sqlState(error) === '25006';
 }
 
 /** The connection broke, or its server is shutting down. */
 export function isConnectionLost(error: unknown): boolean {
   if (error instanceof QueryRunnerAlreadyReleasedError) return true;
-  return error instanceof QueryFailedError && /^(08|57P)/.test(sqlStateOf(error) ?? '08');
+  return error instanceof QueryFailedError && /^(08|57P)/.test(sqlState(error) ?? '08');
 }
 
 export function lockTimeout({ lockTimeoutMs }: SettingLimits, cause?: unknown): SettingError {
@@ -74,7 +74,7 @@ export function statementTimeout({ statementTimeoutMs }: SettingLimits, cause?: 
 }
 
 /** The SQLSTATE, if PostgreSQL itself raised the error. */
-function sqlStateOf(error: unknown): string | undefined {
+function sqlState(error: unknown): string | undefined {
   if (!(error instanceof QueryFailedError)) return undefined;
   const { severity, code } = error.driverError as { severity?: string; code?: string };
   return severity === undefined ? undefined : code;
@@ -95,29 +95,29 @@ export function isRefusal(error: unknown): boolean {
 
 /** For the log: the message, and the SQLSTATE if there is one. A failed query also carries its parameters, which stay out. */
 export function causeOf(error: unknown): string {
-  const state = sqlStateOf(error);
+  const state = sqlState(error);
   return messageOf(error) + (state ? ` [SQLSTATE ${state}]` : '');
 }
 
-/** Gives an error that a client may see, and logs the cause. A `SettingError` passes as it is, so each cause is logged once. */
+/** Returns an error that a client may see, and logs the cause. A `SettingError` is returned as it is, so each cause is logged once. */
 export function translate(error: unknown, limits: SettingLimits): SettingError {
   if (error instanceof SettingError) return error;
   const reworded = reword(error, limits);
   if (!reworded) {
-    const state = sqlStateOf(error);
+    const state = sqlState(error);
     return toSettingError(error, 'The settings operation', state && `[SQLSTATE ${state}]`);
   }
-  // A lack of space or of memory does not pass by itself.
-  log[sqlStateOf(error)?.startsWith('53') ? 'error' : 'warn'](`${reworded.message} Cause: ${causeOf(error)}`);
+  // Class 53 is a lack of disk space or of memory. That does not pass by itself, so it is logged as an error.
+  log[sqlState(error)?.startsWith('53') ? 'error' : 'warn'](`${reworded.message} Cause: ${causeOf(error)}`);
   return reworded;
 }
 
-/** Our own words for a database error that we know. It logs nothing. */
+/** Puts a known database error in the module's own words, and logs nothing. Returns undefined for any other error. */
 export function reword(error: unknown, limits: SettingLimits): SettingError | undefined {
   if (error instanceof QueryRunnerAlreadyReleasedError) return unreachable(error);
   if (!(error instanceof QueryFailedError)) return undefined;
 
-  const state = sqlStateOf(error);
+  const state = sqlState(error);
   if (state === '53100')
     return unavailable('The settings database has no space left on its disk. Nothing was saved.', error);
   if (state?.startsWith('53'))

@@ -1,10 +1,9 @@
 import { GLOBAL_ID, type Level } from '../../model/level';
 import { type TableFacts, tableFacts } from './completeness';
-import { type GlobalJson, globalRows, parseGlobal } from './load-global';
 import { namesVersion } from './name-records';
 import { bytesOf, type ListQuery } from './pieces';
-import { parseRows, ROW_FIELDS, ROW_ITEM, rowColumns, type RowJson } from './row-json';
-import { inAllStores, type RowStore } from './row-stores';
+import { parseRows, ROW_FIELDS, ROW_ITEM, rowColumns, type RowJson, rowJson } from './row-json';
+import { inAllStores, type RowStore, rowStores } from './row-stores';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Session } from './session';
 import type { Head, RowKey, SettingRow } from './setting-row';
@@ -13,7 +12,7 @@ import type { Tables } from './tables';
 
 // The SQL that the loads of a domain share, whether they come at once or in pieces.
 
-/** What a load asks for only once it has turned out to be needed. */
+/** The parts that a load asks for only after a first try has shown that it needs them. */
 export interface Extras {
   /** The rows of the global level. */
   global: boolean;
@@ -21,29 +20,37 @@ export interface Extras {
   history: boolean;
 }
 
-/** What stood beside a domain at the moment of its load. */
+/** What a load or a poll learns beside the rows that it asks for. Both come from one statement, and so from one moment. */
 export interface Surroundings {
-  /** It has no rows if its stamp is among those that the reader knows. */
+  /** The global level. `rows` is empty unless `Extras.global` asked for them. */
   global: { head: Head; rows: SettingRow[] };
   namesVersion: number;
   facts: TableFacts | null;
 }
 
-export type SurroundingsJson = [ServerRole, names: string | number | null, GlobalJson | null, TableFacts | null];
-
 export type HeadJson = [revision: number, stamp: string | null];
+
+type GlobalJson = [...HeadJson, rows: RowJson[] | null];
+
+export type SurroundingsJson = [ServerRole, names: string | number | null, GlobalJson | null, TableFacts | null];
 
 /** A key that has been written, with its row unless that is gone. */
 export type TouchedJson = [level: Level, name: string, row: RowJson | null];
 
 export function surroundingsJson(tables: Tables, extras: Extras): string {
-  const global = `SELECT json_build_array(revision, stamp, (${extras.global ? globalRows(tables) : 'NULL'})) FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'`;
+  const store = extras.global && rowStores(tables)[1];
+  const rows = store
+    ? `SELECT json_agg(${rowJson(store)}) FROM ${store.values} WHERE domain_id = '${GLOBAL_ID}'`
+    : 'NULL';
+  const global = `SELECT json_build_array(revision, stamp, (${rows})) FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'`;
   return `json_build_array(${SERVER_ROLE}, ${namesVersion(tables)}, (${global}), ${tableFacts(tables, extras.history)})`;
 }
 
+/** Also reports the server's role to the session, which throws if the work must not use that server. */
 export function parseSurroundings(session: Session, [role, names, global, facts]: SurroundingsJson): Surroundings {
   session.reportRole(role);
-  return { global: parseGlobal(global), namesVersion: Number(names), facts };
+  const [revision, stamp, rows] = global ?? [0, null, null];
+  return { global: { head: { revision, stamp }, rows: parseRows(rows) }, namesVersion: Number(names), facts };
 }
 
 /** A `HeadJson` of the domain with this id, or null if it has never been written. */

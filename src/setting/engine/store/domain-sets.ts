@@ -8,7 +8,7 @@ import type { Tables } from './tables';
 export interface DomainSet {
   sql(this: void, tables: Tables): string;
   parameters: unknown[];
-  /** The first column of the index that finds them. In this order, PostgreSQL uses that index even if its statistics are old. */
+  /** The first column of the index that finds the domains. Ordering by it makes PostgreSQL use that index even with old statistics. */
   indexedBy?: string;
 }
 
@@ -60,7 +60,7 @@ export async function countOf(session: Session, { sql, parameters }: DomainSet):
   return Number((await session.one<{ count: number }>(query, parameters)).count);
 }
 
-/** @param after - Without it, the page begins with the global level, if that is in the set. */
+/** Returns the next page of ids. Without `after`, the page begins with the global level, if that is in the set. */
 export async function pageOf(
   session: Session,
   { sql, parameters }: DomainSet,

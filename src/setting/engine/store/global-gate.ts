@@ -17,7 +17,6 @@ const globalRow = ({ domains }: Tables): string => `${domains} WHERE id = '${GLO
 
 export const HAS_FIXED_SNAPSHOT = `current_setting('transaction_isolation') NOT IN ('read committed', 'read uncommitted')`;
 
-/** An SQL expression. */
 export function globalStamp(tables: Tables): string {
   return `(SELECT stamp::text FROM ${globalRow(tables)})`;
 }
@@ -25,7 +24,8 @@ export function globalStamp(tables: Tables): string {
 /**
  * The statements that take the gate for a domain's write.
  * @param prepare - A query to run before any wait.
- * @param lockRow - A statement that locks the domain's row. With it, both are taken, and neither is held while the other is waited for.
+ * @param lockRow - A statement that locks the domain's row. The row and the gate are then both taken, and the transaction never holds one
+ * of them while it waits for the other.
  */
 export function passGate({ tables, ofHost }: Session, prepare: string, lockRow: string | undefined): string {
   const pass = onEachKey('pg_advisory_xact_lock_shared', tables, GATE).join(', ');
@@ -38,11 +38,14 @@ export function passGate({ tables, ofHost }: Session, prepare: string, lockRow: 
       BEGIN PERFORM ${pass}; ${undo} END;
     END LOOP; END`;
   const gate = lockRow ? `${prepare}; DO ${escapeLiteral(both)}` : `SELECT ${pass} FROM (${prepare}) AS prepared`;
-  // A fixed snapshot would not show a later global write. It fails at the global level's row instead.
+  // A host's transaction with a fixed snapshot would not see a later global write. Locking the global row makes it fail instead.
   return ofHost ? `${gate}; SELECT FROM ${globalRow(tables)} AND ${HAS_FIXED_SNAPSHOT} FOR SHARE` : gate;
 }
 
-/** Takes the global level's row and the gate, or neither. Waiting in vain is no error, so it fills no log. `now` is the database's clock afterwards. */
+/**
+ * Locks the global level's row and the gate, or neither of them. A wait that times out raises no error, so it does not fill PostgreSQL's
+ * log. `now` is the database's clock after the wait.
+ */
 export async function tryToCloseGate(
   session: Session,
   waitMs: number,
@@ -65,7 +68,7 @@ export async function tryToCloseGate(
   return { closed: rows[0]?.gate === 'closed', stamp: rows[0]?.stamp ?? null, now: Number(rows[0]?.now) };
 }
 
-/** The transactions that hold the gate, whether this one is among them, and whether one of them waits for this one. */
+/** Returns the other transactions that hold the gate, whether ours holds it too, and whether any of the others waits for ours. */
 export async function gateHolders(session: Session): Promise<{ others: string[]; own: boolean; blocked: boolean }> {
   const keys = lockKeys(session.tables, session.tables.domains).map((key) => `${key}::oid`);
   const rows = await session.quietly<{ id: string; own: string; blocked: string }>(
@@ -83,7 +86,7 @@ export async function gateHolders(session: Session): Promise<{ others: string[];
   };
 }
 
-/** Of the transactions that have written a domain, only one at a time can wait for the others to end. */
+/** Claims the right to wait for the gate while holding it shared. Two transactions that both did so would wait for each other. */
 export async function claimUpgrade(session: Session): Promise<boolean> {
   const sql = `SELECT (${onEachKey('pg_try_advisory_xact_lock', session.tables, UPGRADE).join(' AND ')})::text AS claimed`;
   return (await session.one<{ claimed: string }>(sql)).claimed === 'true';

@@ -3,7 +3,7 @@ import { isOverride, type Level } from '../../model/level';
 import type { SettingAction } from '../../model/results';
 import { namesVersion } from './name-records';
 import { epochMs } from './row-json';
-import { type RowStore, storesOf } from './row-stores';
+import { type RowStore, rowStores } from './row-stores';
 import type { Session } from './session';
 
 export interface HistoryRow {
@@ -15,7 +15,7 @@ export interface HistoryRow {
   action: SettingAction;
   before: string | null;
   after: string | null;
-  /** It is stored encrypted, or its row has a secret's name, then or later. */
+  /** The value is stored encrypted, or its row had a secret's name at that time or later. */
   secret: boolean;
   /** Null unless the entry locks or unlocks its row. */
   locked: boolean | null;
@@ -27,7 +27,7 @@ export interface HistoryRow {
 export interface HistoryQuery {
   domainId: string;
   name: string | undefined;
-  /** With the levels that inherit from it. */
+  /** The page has the entries of this level and of the levels that inherit from it. */
   level: Level;
   /** The names that the caller may not read. */
   hidden: readonly string[];
@@ -39,15 +39,15 @@ export interface HistoryQuery {
 /** A page of large values ends early. */
 const PAGE_BYTES = 2 * 1024 * 1024;
 
-/** Newest first. A name stands for every row that has ever had it, and an entry is protected by each name that its row got later. */
+/** Returns a page of history, newest first. A name selects every row that has ever had it, and each later name protects an entry too. */
 export async function historyRows(
   session: Session,
   query: HistoryQuery,
 ): Promise<{ rows: HistoryRow[]; more: boolean; namesVersion: number }> {
   const { tables } = session;
   const level = isOverride(query.level) ? query.level : undefined;
-  const stores = storesOf(tables).filter(({ stored }) => !level || stored(level) !== undefined);
-  const entries = stores.flatMap((store) => newestIn(store, query.name !== undefined, level !== undefined));
+  const stores = rowStores(tables).filter(({ stored }) => !level || stored(level) !== undefined);
+  const entries = stores.flatMap((store) => newestEntryQueries(store, query.name !== undefined, level !== undefined));
   const [revision = 2 ** 31 - 1, position = 0] = query.after ?? [];
   const { json, found, names } = await session.one<{ json: string | null; found: number; names: string | null }>(
     // `asked` gives the two parameters a type where no condition uses them.
@@ -80,8 +80,8 @@ export async function historyRows(
   return { rows, more: found > rows.length, namesVersion: Number(names) };
 }
 
-/** Queries for the newest entries in one store, each of which one index gives in their order. */
-function newestIn({ history, column, level, locked }: RowStore, byName: boolean, byLevel: boolean): string[] {
+/** Returns the queries for one store's newest entries. Each query can read its entries in order from a single index. */
+function newestEntryQueries({ history, column, level, locked }: RowStore, byName: boolean, byLevel: boolean): string[] {
   // OFFSET keeps PostgreSQL from reading all of the domain's renames for a page.
   const renamedLater = (condition: string): string =>
     `EXISTS (SELECT FROM ${history} r WHERE r.domain_id = $1 AND r.row_id = h.row_id AND r.revision > h.revision
@@ -97,7 +97,7 @@ function newestIn({ history, column, level, locked }: RowStore, byName: boolean,
       WHERE domain_id = (SELECT $1) AND ${condition}
         AND name <> ALL ($4) AND coalesce(previous_name, name) <> ALL ($4) AND NOT ${renamedLater('r.name = ANY ($4)')}
       ORDER BY ${order} revision DESC, position DESC LIMIT (SELECT $7 + 1)) AS newest LIMIT $7 + 1)`;
-  // Written as a range and not with "=". PostgreSQL could otherwise walk back through the whole history, expecting to meet a match soon.
+  // The key is matched by a range and not by "=". PostgreSQL could otherwise walk the whole history, expecting to meet a match soon.
   const keyed = (key: string, value: string, condition: string): string =>
     newest(
       `h.${key} >= ${value} AND (h.${key}, revision, position) < (${value}, $5, $6) AND ${condition}`,

@@ -17,16 +17,16 @@ export class Lease {
 
   /**
    * Gives the connection back if it is fit for the next user, and closes it if not. Only the first call counts.
-   * @param error - What the work on it failed with, if it did.
+   * @param error - The error of the work that used the connection, if that work failed.
    */
   async end(deadline: Deadline, error?: unknown): Promise<void> {
     if (this.ended) return;
     this.ended = true;
     const { connection, connections, session } = this;
     const wrongServer = isReadOnly(error) || this.leadsToWrongServer();
-    // It may be in the middle of a statement or a transaction.
+    // The connection may be in the middle of a statement or a transaction.
     const busy = deadline.expired || connection.runner.isTransactionActive;
-    // A pooler would keep its own connection to that server, unless its client leaves in the middle of a transaction. So begin one.
+    // A pooler keeps its own connection to the wrong server, unless its client leaves in the middle of a transaction. So begin one.
     if (wrongServer && !busy) await deadline.race(session.quietly('BEGIN')).catch(() => undefined);
     if (wrongServer || busy || isConnectionLost(error)) void connections.close(connection);
     else connections.giveBack(connection);

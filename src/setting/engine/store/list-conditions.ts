@@ -12,12 +12,12 @@ export interface Sorting {
   desc?: boolean | null;
 }
 
-/** Adds a parameter to the statement and gives its placeholder. No text of a client's is ever put in the SQL itself. */
+/** Adds a parameter to the statement and returns its placeholder. A client's text is never put in the SQL itself. */
 export type Bind = (value: unknown) => string;
 
 interface Field {
   sql: string;
-  /** What patterns and sorting use, where that is not the same. */
+  /** The expression for patterns and for sorting, where it differs from `sql`. */
   shown?: string;
   time?: boolean;
 }
@@ -34,7 +34,7 @@ const FIELDS = new Map<string, Field>([
   ['updater', { sql: "(updater->>'id')", shown: "(updater->>'name')" }],
 ]);
 
-/** PostgreSQL matches by recursion, and a far longer one would overflow its stack. */
+/** PostgreSQL matches patterns by recursion, so a far longer pattern would overflow its stack. */
 const LONGEST_PATTERN = 2000;
 
 type Operator = (field: Field, filter: Filter, bind: Bind) => string;
@@ -47,7 +47,7 @@ const compare =
 const match =
   (keyword: string): Operator =>
   (field, filter, bind) => {
-    const pattern = operand(textual(field, filter), filter, filter.value);
+    const pattern = operand(requireTextField(field, filter), filter, filter.value);
     if ((pattern?.length ?? 0) > LONGEST_PATTERN)
       throw refusal(filter, `may have at most ${LONGEST_PATTERN} characters`);
     if (pattern !== null && endsInEscape(pattern)) throw refusal(filter, 'ends in a lone backslash. Write two for one');
@@ -62,7 +62,7 @@ const among =
 const test =
   (condition: string): Operator =>
   (field, filter) =>
-    condition.replace('?', textual(field, filter).sql);
+    condition.replace('?', requireTextField(field, filter).sql);
 
 const OPERATORS = new Map<string, Operator>([
   ['eq', compare('=')],
@@ -98,7 +98,7 @@ const OPERATORS = new Map<string, Operator>([
 ]);
 
 /** Filters are joined by AND, except that all `search` filters form one OR group. */
-export function whereOf(filters: readonly Filter[], bind: Bind): string {
+export function whereClause(filters: readonly Filter[], bind: Bind): string {
   const all: string[] = [];
   const searches: string[] = [];
   for (const filter of filters) {
@@ -109,7 +109,7 @@ export function whereOf(filters: readonly Filter[], bind: Bind): string {
   return all.join(' AND ') || 'true';
 }
 
-export function orderOf(sortings: readonly Sorting[]): string {
+export function orderByClause(sortings: readonly Sorting[]): string {
   const keys = sortings.map(({ name, desc }) => {
     const field = lookUp(FIELDS, name, 'field');
     return `${field.shown ?? field.sql} ${desc ? 'DESC' : 'ASC'}`;
@@ -123,7 +123,7 @@ function lookUp<T>(known: ReadonlyMap<string, T>, key: string, what: string): T 
   throw new SettingError('BAD_USER_INPUT', `Unknown ${what} "${key}". Use one of: ${[...known.keys()].join(', ')}.`);
 }
 
-function textual(field: Field, filter: Filter): Field {
+function requireTextField(field: Field, filter: Filter): Field {
   if (field.time) throw refusal(filter, 'works on text, and this field is a time');
   return field;
 }
@@ -135,7 +135,7 @@ function operands(field: Field, filter: Filter): (string | null)[] {
 
 function operand(field: Field, filter: Filter, value: unknown): string | null {
   if (value === null || value === undefined) return null;
-  if (field.time) return timeOf(filter, value);
+  if (field.time) return parseTime(filter, value);
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   if (typeof value !== 'string') throw refusal(filter, 'needs a text, a number or a boolean as its value');
   if (!isStorable(value)) throw refusal(filter, 'may not hold NUL or a lone surrogate');
@@ -143,7 +143,7 @@ function operand(field: Field, filter: Filter, value: unknown): string | null {
 }
 
 /** A time with no offset is in UTC, so that the answer does not depend on the zone of the server. */
-function timeOf(filter: Filter, value: unknown): string {
+function parseTime(filter: Filter, value: unknown): string {
   let time = typeof value === 'number' ? value : NaN;
   if (typeof value === 'string') {
     const [, day, clock = '00:00', offset = 'Z'] =

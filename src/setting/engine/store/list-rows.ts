@@ -1,10 +1,10 @@
 import { type Level, partnerIdOf } from '../../model/level';
 import { DEFAULT_CATEGORY } from '../../model/setting';
-import { type Bind, type Filter, orderOf, type Sorting, whereOf } from './list-conditions';
+import { type Bind, type Filter, orderByClause, type Sorting, whereClause } from './list-conditions';
 import { namesVersion } from './name-records';
 import { bytesOf, type Pieces, readInPieces, shortList, type Statement } from './pieces';
 import { parseRows, ROW_SIZE, type RowJson, rowJson } from './row-json';
-import { type RowStore, storesOf } from './row-stores';
+import { type RowStore, rowStores } from './row-stores';
 import type { Session } from './session';
 import type { SettingRow } from './setting-row';
 import type { Tables } from './tables';
@@ -22,11 +22,11 @@ export interface ListScope {
   level: Level;
   /** The names that the caller may not read. */
   hidden: readonly string[];
-  /** Their values are null to filters and sortings, even those stored before they were secrets. */
+  /** The names of secrets. Filters and sortings see their values as null, even values stored before the name became a secret. */
   secrets: readonly string[];
   /** For a partner's user. Filters and sortings then see only the writers that `Caller.seenWriter` shows. */
   partnerUser: { id: string; partnerId: string } | undefined;
-  /** By name, for an override whose setting has no row. */
+  /** The category of each name, for an override whose setting has no row in the domain. */
   categories: Readonly<Record<string, string | undefined>>;
 }
 
@@ -40,7 +40,7 @@ export interface RowPage {
   /** Absent if the page is long, and was not asked for in pieces. */
   items: ListedRow[] | undefined;
   total: number;
-  /** About the memory that the page takes. */
+  /** An estimate of the memory that the page takes. */
   bytes: number;
   namesVersion: number;
 }
@@ -48,7 +48,7 @@ export interface RowPage {
 type Item = [row: RowJson, base: RowJson | null];
 type Header = [total: number, namesVersion: string | null];
 
-/** One statement gives the page and the total, so that they agree. Filters see what the caller is shown. */
+/** Reads a page and the total in one statement, so that they agree. Filters see only what the caller is shown. */
 export async function listRows(
   session: Session,
   scope: ListScope,
@@ -79,7 +79,7 @@ function parseItems(items: readonly Item[]): ListedRow[] {
 
 function pageQuery(tables: Tables, scope: ListScope, request: ListRequest): Statement {
   const { values } = tables;
-  const row = rowJson(storesOf(tables)[0] as RowStore);
+  const row = rowJson(rowStores(tables)[0] as RowStore);
   const parameters: unknown[] = [];
   const bind: Bind = (value) => `$${parameters.push(value)}`;
   const { page, limit } = request.pagination ?? {};
@@ -90,15 +90,15 @@ function pageQuery(tables: Tables, scope: ListScope, request: ListRequest): Stat
 
   const domain = bind(scope.domainId);
   const ofOverrides = scope.of === 'overrides';
-  const valueOf = (column: string): string =>
+  const shownColumn = (column: string): string =>
     ofOverrides ? `o.${column}` : `CASE WHEN b.id IS NULL THEN o.${column} ELSE b.${column} END`;
-  const own = (column: string): string => `${valueOf(column)} AS ${column}`;
+  const own = (column: string): string => `${shownColumn(column)} AS ${column}`;
   const writer = (column: string): string => {
     if (!scope.partnerUser) return own(column);
-    const [stored, { id, partnerId }] = [valueOf(column), scope.partnerUser];
+    const [stored, { id, partnerId }] = [shownColumn(column), scope.partnerUser];
     return `CASE WHEN ${stored} ->> 'partnerId' = ${bind(partnerId)} OR ${stored} ->> 'id' = ${bind(id)} THEN ${stored} END AS ${column}`;
   };
-  const order = orderOf(request.sortings ?? []);
+  const order = orderByClause(request.sortings ?? []);
 
   const tablesOfPage = `shown AS (
        SELECT ${['id', 'partner_id', 'name', 'version', 'created_at', 'updated_at'].map(own).join(', ')},
@@ -115,7 +115,7 @@ function pageQuery(tables: Tables, scope: ListScope, request: ListRequest): Stat
             (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = ${bind(partnerIdOf(scope.level) ?? null)}) o
        ON o.name = b.name
      ), matching AS (
-       SELECT * FROM shown WHERE name <> ALL (${bind(scope.hidden)}) AND ${whereOf(request.filters ?? [], bind)}
+       SELECT * FROM shown WHERE name <> ALL (${bind(scope.hidden)}) AND ${whereClause(request.filters ?? [], bind)}
      ), page AS (
        SELECT *, ${ROW_SIZE} + base_bytes AS bytes FROM matching ORDER BY ${order} ${paging}
      )`;

@@ -5,30 +5,35 @@ import { log, messageOf } from '../../support/log';
 import { poolOf } from './connections';
 import type { Database } from './database';
 import { NAMES_NOTICE } from './name-records';
-import { configLike, hangUp } from './own-connection';
+import { clientConfig, hangUp } from './own-connection';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Head } from './setting-row';
 
 export interface ListenerOptions {
-  /** In the place of the data source's own address. */
+  /** The address to listen at, in the place of the data source's own. */
   url: string | undefined;
-  /** Between two checks of the connection, and the longest wait for an answer. */
+  /** The time between two checks of the connection, and also the longest wait for an answer. */
   heartbeatMs: number;
   onChange(domainId: string, head: Head): void;
   onNamesChange(): void;
-  /** Commits made while it was not listening have been missed. */
+  /** Called whenever listening begins. The listener has missed the commits that were made before. */
   onListening(): void;
 }
 
 const SHORTEST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 5000;
-/** A pooler will not begin to deliver, so trying often would only disturb it. */
+/** The longest pause behind a pooler that delivers nothing. That will not change, so frequent tries would only disturb the pooler. */
 const UNDELIVERED_PAUSE_MS = 60_000;
 
-/** It listens, and no notification arrives. */
+/** LISTEN succeeded, but the test notification did not arrive. */
 class UndeliveredError extends Error {}
 
-/** Hears of commits on a connection of its own. It only makes things quick: the poll makes them right. */
+/**
+ * Hears of commits on a connection of its own. The listener only makes changes arrive quickly: the poll guarantees that they arrive.
+ *
+ * Until it is stopped, it goes round three states: connecting, which ends with a test notification; `alive`, in which it checks its server
+ * at each heartbeat; and, after any failure, a pause that doubles each time. The price is one connection beside the pool.
+ */
 export class Listener {
   alive = false;
   private stopped = false;
@@ -63,11 +68,11 @@ export class Listener {
     }
   }
 
-  /** Ends only by failing. */
+  /** Connects and listens until something fails or `stop` is called. It never returns normally. */
   private async listen(): Promise<void> {
     const { channels } = this.database.tables;
     const client = new Client(
-      configLike(poolOf(this.database.dataSource) as Pool, 'setting-base-listener', this.options.url),
+      clientConfig(poolOf(this.database.dataSource) as Pool, 'setting-base-listener', this.options.url),
     );
     let lost: Error | undefined;
     const lose = (error: Error): void => this.interrupt?.((lost ??= error));
@@ -110,11 +115,11 @@ export class Listener {
     }
   }
 
-  /** A standby hears of no commit, and nor does a primary that has been replaced and made read-only. */
+  /** Throws on a server that hears of no commits: a standby, or a primary that has been replaced and made read-only. */
   private async checkRole(client: Client): Promise<void> {
     const { rows } = await client.query<{ role: ServerRole }>(`SELECT ${SERVER_ROLE} AS role`);
     const role = rows[0]?.role;
-    // At a URL of its own, it learns nothing about where the pool leads.
+    // A listener with a URL of its own learns nothing about the server that the pool leads to.
     if (role === 'primary') this.database.hasSeenPrimary ||= !this.options.url;
     else if (role === 'standby' || this.database.hasSeenPrimary) throw new Error('Its server is read-only.');
   }
@@ -122,7 +127,7 @@ export class Listener {
   /** Anyone who can reach the database can notify, so a payload may be anything. */
   private hear(payload: string): void {
     if (payload === NAMES_NOTICE) return this.options.onNamesChange();
-    // A commit is told on every channel.
+    // Each commit is announced on every channel, so the same payload may arrive twice.
     if (payload === this.lastHeard) return;
     this.lastHeard = payload;
     let notice: unknown;

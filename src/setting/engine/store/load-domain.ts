@@ -22,17 +22,17 @@ import type { Head, RowKey, SettingRow } from './setting-row';
 
 export interface DomainLoad extends Surroundings {
   head: Head;
-  /** The keys written since the given head. Absent when history does not lead on from it, and `rows` is everything. */
+  /** The keys written since the given head. Absent if history does not lead on from that head: `rows` is then the whole domain. */
   touched?: RowKey[];
   rows: SettingRow[];
-  /** There were too many rows for one answer, so it has none. `loadInPieces` reads them. */
+  /** The rows were too many for one answer, so `rows` is empty. `loadInPieces` reads them. */
   large?: boolean;
 }
 
-/** The stamps of the global states that the reader has. With any other, a load asks again for the global rows too. */
+/** The stamps of the global states that the reader has. A load that finds another stamp is repeated, with the global rows. */
 type KnownGlobals = readonly (string | null)[];
 
-/** A statement that loads several domains takes no further one once it has this much. */
+/** A statement that loads several domains takes no further domain once it has this many bytes. */
 const BATCH_BYTES = 2 * SHORT_LIST_BYTES;
 
 /** Reads what changed since a head, or else the whole domain. The answer comes from one statement, so it never has half a write. */
@@ -49,7 +49,7 @@ export async function loadDomain(
   return load as DomainLoad;
 }
 
-/** Reads the first few of these domains whole, and at least one, in one statement. */
+/** Loads the first of these domains whole, and as many of the next ones as fit in the same statement. */
 export function loadDomains(
   session: Session,
   domainIds: readonly string[],
@@ -79,12 +79,12 @@ export function stampsOf({ head, global }: Pick<DomainLoad, 'head' | 'global'>):
   return [head.stamp, global.head.stamp];
 }
 
-/** False if a restore has brought the revisions back, and not yet what they did. */
+/** False if a restore has brought back the revisions between these heads, but not yet their history entries. */
 export function hasHistorySince(since: Head, head: Head, facts: TableFacts | null): boolean {
   return head.stamp === since.stamp || !lacksHistory(facts, [since.stamp, head.stamp]);
 }
 
-/** Gives nothing if the domain's history does not lead on from that head. */
+/** Loads the rows written since a head. Returns undefined if the domain's history does not lead on from that head. */
 async function loadChanges(
   session: Session,
   domainId: string,
@@ -109,7 +109,7 @@ async function loadChanges(
   return hasHistorySince(since, load.head, load.facts) ? load : undefined;
 }
 
-/** The loads are in the order of the ids. */
+/** Loads whole domains in the order of their ids, until the statement has `BATCH_BYTES`. */
 export async function loadWhole(session: Session, domainIds: readonly string[], extras: Extras): Promise<DomainLoad[]> {
   const { tables } = session;
   const sizes = inAllStores(
@@ -138,14 +138,10 @@ export async function loadWhole(session: Session, domainIds: readonly string[], 
      ORDER BY n`,
     [domainIds],
   );
+  type Loaded = [HeadJson | null, large: boolean, RowJson[] | null, SurroundingsJson];
   let surroundings: Surroundings | undefined;
   return new Pace().collect(found, ({ json }) => {
-    const [head, large, items, around] = JSON.parse(json) as [
-      HeadJson | null,
-      boolean,
-      RowJson[] | null,
-      SurroundingsJson,
-    ];
+    const [head, large, items, around] = JSON.parse(json) as Loaded;
     surroundings ??= parseSurroundings(session, around);
     return { ...surroundings, head: parseHead(head), rows: parseRows(items), large };
   });

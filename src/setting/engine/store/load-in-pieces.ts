@@ -23,7 +23,7 @@ export interface LargeLoad extends Surroundings {
   head: Head;
   /** False if the pieces have only what changed since the given head. */
   whole: boolean;
-  /** About the memory that the pieces take together. */
+  /** An estimate of the memory that the pieces take together. */
   bytes: number;
   pieces: AsyncIterable<Pick<DomainLoad, 'touched' | 'rows'>>;
 }
@@ -41,9 +41,9 @@ export async function loadInPieces<T extends object>(
   consume: (load: LargeLoad) => Promise<T>,
 ): Promise<T> {
   const { tables } = session;
-  const headerOf = (head: string, history: boolean): string =>
+  const headerJson = (head: string, history: boolean): string =>
     `json_build_array(${head}, ${surroundingsJson(tables, { global: true, history })})`;
-  const loadOf = <Item>(
+  const parseLoad = <Item>(
     { header: [head, around], bytes, pieces }: Pieces<Header, Item>,
     parse: (items: Item[]) => Pick<DomainLoad, 'touched' | 'rows'>,
   ): Omit<LargeLoad, 'whole'> => ({
@@ -57,19 +57,19 @@ export async function loadInPieces<T extends object>(
 
   if (since) {
     const parameters = [domainId, since.revision, since.stamp];
-    const query = { ...touchedRows(tables), header: headerOf(headSince(tables), true), parameters };
+    const query = { ...touchedRows(tables), header: headerJson(headSince(tables), true), parameters };
     const result = await readInPieces(session, query, async (list: Pieces<Header, TouchedJson>) => {
-      const load = loadOf(list, parseTouched);
+      const load = parseLoad(list, parseTouched);
       const leadsOn = list.header[0] !== null && hasHistorySince(since, load.head, load.facts);
       return leadsOn ? consume({ ...load, whole: false }) : undefined;
     });
     if (result) return result;
   }
-  const header = headerOf(headJson(tables, '$1'), withHistory || since !== undefined);
+  const header = headerJson(headJson(tables, '$1'), withHistory || since !== undefined);
   return readInPieces(
     session,
     { ...storedRows(tables), header, parameters: [domainId] },
     (list: Pieces<Header, RowJson>) =>
-      consume({ ...loadOf(list, (items) => ({ rows: parseRows(items) })), whole: true }),
+      consume({ ...parseLoad(list, (items) => ({ rows: parseRows(items) })), whole: true }),
   );
 }

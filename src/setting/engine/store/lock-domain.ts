@@ -14,14 +14,13 @@ export interface Lock extends Head {
   now: number;
   /** The id of the last transaction that updated the domain's row, which `lockDomain` does. Null if there is no row. */
   holder: string | null;
-  /** The stamp of the global level. */
   globalStamp: string | null;
   /** False only while the table of domains is being restored, or after a host has emptied it. */
   hasGlobalRow: boolean;
   namesVersion: number;
 }
 
-function columnsOf(tables: Tables): string {
+function lockColumns(tables: Tables): string {
   return `coalesce(d.revision, 0) AS revision, d.stamp, d.xmin::text AS holder, ${epochMs('clock_timestamp()')}::text AS now,
           ${namesVersion(tables)} AS "namesVersion", 
           (SELECT coalesce(stamp::text, '') FROM ${tables.domains} WHERE id = '${GLOBAL_ID}') AS "globalStamp"`;
@@ -43,21 +42,21 @@ export function lockDomain(
   const lockRow = `INSERT INTO ${tables.domains} AS d (id) VALUES (${id}) ON CONFLICT (id) DO UPDATE SET revision = d.revision`;
   const sql = `INSERT INTO ${tables.domains} AS d (id, global_revision) SELECT ${id}, ${globalRevision} FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
                ON CONFLICT (id) DO UPDATE SET global_revision = excluded.global_revision
-               RETURNING ${columnsOf(tables)}`;
-  return ask(
+               RETURNING ${lockColumns(tables)}`;
+  return queryLock(
     session,
-    domainId === GLOBAL_ID ? sql : `${gate(session, limits, anyGlobal ? lockRow : undefined)}; ${sql}`,
+    domainId === GLOBAL_ID ? sql : `${gateStatements(session, limits, anyGlobal ? lockRow : undefined)}; ${sql}`,
   );
 }
 
-/** Statements of their own, so that the next one sees a global write that they have waited for. */
-function gate(session: Session, { lockTimeoutMs }: SettingLimits, lockRow: string | undefined): string {
+/** Returns the statements that take the gate. They are separate from the next statement, so that it sees a global write they waited for. */
+function gateStatements(session: Session, { lockTimeoutMs }: SettingLimits, lockRow: string | undefined): string {
   return passGate(session, `SELECT set_config('lock_timeout', '${lockTimeoutMs}', true)`, lockRow);
 }
 
 /**
- * Takes the lock again, and tells whether the domain is as `earlier` left it. That takes more than the same head: a host's
- * transaction may have held the lock to change its own tables, and no setting.
+ * Takes the lock again, and returns whether the domain is as `earlier` left it. An unchanged head does not prove that: a host's transaction
+ * may have held the lock to change its own tables, without changing a setting.
  */
 export async function relockDomain(
   session: Session,
@@ -69,23 +68,23 @@ export async function relockDomain(
   // No update here, as that would replace the holder before it could be read.
   const { tables } = session;
   const locked = `${tables.domains} d WHERE id = ${escapeLiteral(domainId)} FOR NO KEY UPDATE OF d`;
-  const sql = `${gate(session, limits, anyGlobal ? `PERFORM FROM ${locked}` : undefined)};
+  const sql = `${gateStatements(session, limits, anyGlobal ? `PERFORM FROM ${locked}` : undefined)};
                SELECT d.stamp, d.xmin::text AS holder, ${globalStamp(tables)} AS "globalStamp"
                FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts, ${locked}`;
   const [row] = (await session.script<typeof earlier>(sql)).rows;
   return row?.holder === earlier.holder && row.stamp === earlier.stamp && row.globalStamp === earlier.globalStamp;
 }
 
-/** The answer and the time-outs of `lockDomain`, with no lock. */
+/** Reads what `lockDomain` returns and sets the same time-outs, but takes no lock. */
 export function readHead(session: Session, domainId: string, limits: SettingLimits): Promise<Lock> {
-  const sql = `SELECT ${columnsOf(session.tables)}
+  const sql = `SELECT ${lockColumns(session.tables)}
                FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
                LEFT JOIN ${session.tables.domains} d ON id = ${escapeLiteral(domainId)}`;
-  return ask(session, sql);
+  return queryLock(session, sql);
 }
 
-/** As a script, so that it shares its round trip with BEGIN. */
-async function ask(session: Session, sql: string): Promise<Lock> {
+/** Sends the query as a script, so that it shares a round trip with BEGIN. */
+async function queryLock(session: Session, sql: string): Promise<Lock> {
   const [row] = (await session.script<Record<keyof Lock, unknown>>(sql)).rows;
   // The stamp is empty text for a global level that was never written, and null if its row is missing.
   const global = row?.globalStamp as string | null;

@@ -14,7 +14,7 @@ export interface Upload {
 const UUID = '[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}';
 const WHOLE_UUID = new RegExp(`^${UUID}$`);
 
-/** What the smallest file counts as, which also bounds their number. */
+/** Every file counts against the quota as at least this many bytes, which also bounds the number of files. */
 const LEAST_BYTES = 16 * 1024;
 const DUE = `NOT kept AND created_at < now() - interval '1 day'`;
 
@@ -38,7 +38,10 @@ export async function findUploads(
   );
 }
 
-/** Gives the bytes in use if the file does not fit beside them. It needs a transaction, and holds up no settings write. */
+/**
+ * Stores the upload. If the domain has no room for it, stores nothing and returns the bytes that the domain already uses. The session must
+ * be in a transaction. Writes of settings do not wait for the lock that it takes.
+ */
 export async function insertUpload(
   session: Session,
   domainId: string,
@@ -55,7 +58,7 @@ export async function insertUpload(
   );
   if (Number(used) + Math.max(bytes.length, LEAST_BYTES) > quota) return Number(used);
   const partner = toPartnerColumn(upload.level);
-  // As base64, because pg-native sends a Buffer as text and cuts it at the first NUL.
+  // The bytes travel as base64, because pg-native sends a Buffer as text and cuts it at the first NUL.
   await session.quietly(
     `INSERT INTO ${media} (domain_id, id, setting, partner_id, level, reference, bytes)
      VALUES ($1, $2, $3, $4, $5, $6, decode($7, 'base64'))`,
@@ -98,7 +101,7 @@ function mentionedIds(tables: Tables, condition = 'true'): string {
   return `SELECT DISTINCT (regexp_matches(value, '${UUID}', 'g'))[1]::uuid AS id FROM (${texts}) AS texts WHERE ${condition}`;
 }
 
-/** Those of the files that have been saved under a hidden name and under no open one, as far back as the history reaches. */
+/** Returns those of `ids` that were saved under a hidden name and never under an open name, as far back as the history reaches. */
 export async function savedOnlyInHidden(
   session: Session,
   domainId: string,
@@ -122,8 +125,8 @@ export async function domainsToSweep(session: Session): Promise<string[]> {
 }
 
 /**
- * Removes the day-old uploads whose ids stand in no value and no history. It searches the text, so it also finds what an
- * instance without the definition wrote. The domain must be locked, or a write could take up a file as it goes.
+ * Removes the day-old uploads whose ids stand in no value and no history. The sweep searches the stored text, so it also finds what an
+ * instance without the definition wrote. The domain must be locked, or a write could begin to use a file that is being removed.
  */
 export async function sweepUploads(session: Session, domainId: string): Promise<void> {
   const { media } = session.tables;

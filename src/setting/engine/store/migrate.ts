@@ -10,10 +10,10 @@ import type { Tables } from './tables';
 /** A migration's version is its position here, from 1. */
 const MIGRATIONS: readonly Migration[] = [initial, deploys, levels, historyIndexes];
 
-/** Any fixed number will do. It is the same for every schema and prefix, as those may race to create one schema. */
+/** Any fixed number will do. Every schema and prefix uses the same lock, as two installations may race to create one schema. */
 const ADVISORY_LOCK = 7_365_776_264;
 
-/** Brings the tables up to date, once, however many instances start together. Gives the names of what it ran. */
+/** Brings the tables up to date, once, however many instances start together. Returns the names of the migrations that it ran. */
 export async function migrate(dataSource: DataSource, tables: Tables): Promise<string[]> {
   if ((await installedVersion(dataSource.manager, tables)) >= MIGRATIONS.length) return [];
 
@@ -38,7 +38,7 @@ export async function migrate(dataSource: DataSource, tables: Tables): Promise<s
   return applied;
 }
 
-/** What `migrate` would run. It changes nothing. */
+/** Returns what `migrate` would run, and changes nothing. */
 export async function pendingMigrations(
   dataSource: DataSource,
   tables: Tables,
@@ -58,18 +58,14 @@ export async function verifySchema(dataSource: DataSource, tables: Tables): Prom
 }
 
 async function installedVersion(manager: EntityManager, tables: Tables): Promise<number> {
-  // In a transaction, because a host with read replicas sends other queries to those, and they may lag.
-  const read = async (primary: EntityManager): Promise<{ version: number; usable_from: number } | undefined> => {
-    const [{ found }] = await primary.query<[{ found: boolean }]>('SELECT to_regclass($1) IS NOT NULL AS found', [
-      tables.ledger,
-    ]);
-    if (!found) return undefined;
-    const [latest] = await primary.query<{ version: number; usable_from: number }[]>(
+  // Read in a transaction, because a host with read replicas sends other queries to the replicas, which may lag.
+  const [latest] = await manager.transaction(async (primary) => {
+    const found = await primary.query<unknown[]>('SELECT 1 WHERE to_regclass($1) IS NOT NULL', [tables.ledger]);
+    if (found.length === 0) return [];
+    return primary.query<{ version: number; usable_from: number }[]>(
       `SELECT version, max(usable_from) OVER () AS usable_from FROM ${tables.ledger} ORDER BY version DESC LIMIT 1`,
     );
-    return latest;
-  };
-  const latest = await manager.transaction(read);
+  });
   if (latest && latest.usable_from > MIGRATIONS.length) {
     throw new Error(
       `The settings tables are at version ${latest.version}, which is newer than this release can use ` +

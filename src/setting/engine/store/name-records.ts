@@ -11,7 +11,7 @@ import type { Session } from './session';
 import { lockKeys, notifyAll } from './table-keys';
 import type { Tables } from './tables';
 
-/** Tells the listeners that the records have changed. Release 0.1.0 ignores it, as it is no JSON list. */
+/** The payload that tells the listeners that the recorded names have changed. Release 0.1.0 ignores it, as it is not a JSON list. */
 export const NAMES_NOTICE = 'names';
 
 /**
@@ -22,16 +22,16 @@ export const NAMES_NOTICE = 'names';
 export function namesVersion(tables: Tables, held = false): string {
   const { meta } = tables;
   if (!held) return `(SELECT value FROM ${meta} WHERE key = 'names')`;
-  const queued = queuesOf(tables).map((key, n) => `pg_advisory_xact_lock_shared(${key}) AS queue${n}`);
+  const queued = queueKeys(tables).map((key, n) => `pg_advisory_xact_lock_shared(${key}) AS queue${n}`);
   return `(SELECT value FROM ${meta} m, ${queued.join(', ')} WHERE key = 'names' FOR SHARE OF m)`;
 }
 
-/** The keys of advisory locks that only order the waiting. A row's lock has no queue: new sharers would overtake a change for ever. */
-function queuesOf(tables: Tables): string[] {
+/** The keys of advisory locks that only put the waiters in order. With the row's lock alone, new sharers could overtake a change for ever. */
+function queueKeys(tables: Tables): string[] {
   return lockKeys(tables, tables.meta).map((key) => `${key}, 0`);
 }
 
-/** The longest that a change of the records keeps new writes waiting. After that it waits for a gap between them. */
+/** The longest that a change of the records keeps new writes waiting. After that, the change waits for a gap between the writes. */
 const QUEUE_MS = 2000;
 
 export async function readNamesVersion(session: Session): Promise<number> {
@@ -54,23 +54,20 @@ interface StoredLineage {
   replaced: Lineage['replaced'];
 }
 
-/** Release 0.2.0 stores no lineage. Its renames stand in their own table, and its retirements are no later than the version. */
+/** Release 0.2.0 stores no lineage. So its renames are read from their own table, and its retirements are dated at the present version. */
 async function readNames(session: Session): Promise<NameRecords> {
   const { tables } = session;
-  const rows = await session.quietly<{ version: string; json: string }>(
-    `SELECT ${namesVersion(tables)} AS version, json_build_array(
+  type Stored = [version: string | null, NameRecord[] | null, RecordedRename[] | null, StoredLineage | null];
+  const [version, records, tracked, lineage] = await session.json<Stored>(
+    `json_build_array(${namesVersion(tables)},
        (SELECT json_agg(json_build_object(
           'name', name, 'governedBy', governed_by, 'read', read_privilege, 'write', write_privilege, 'secret', secret))
         FROM ${tables.names}),
        (SELECT json_agg(json_build_object('name', name, 'oldName', old_name, 'verbatim', false)) FROM ${tables.renames}),
-       (SELECT value::json FROM ${tables.meta} WHERE key = 'lineage'))::text AS json`,
+       (SELECT value::json FROM ${tables.meta} WHERE key = 'lineage'))`,
+    [],
+    { quietly: true },
   );
-  const { version, json } = rows[0] as (typeof rows)[number];
-  const [records, tracked, lineage] = JSON.parse(json) as [
-    NameRecord[] | null,
-    RecordedRename[] | null,
-    StoredLineage | null,
-  ];
   const retired = (records ?? []).filter(({ governedBy }) => !governedBy);
   return {
     version: Number(version),
@@ -82,8 +79,8 @@ async function readNames(session: Session): Promise<NameRecords> {
 }
 
 /**
- * Begins a change of the records, and gives them as they are. It waits for other such changes, and for the writes that hold the
- * version. The new version follows the clock, so that none is used twice after a backup is restored.
+ * Locks the records for a change, and returns them as they are. It waits for other such changes, and for the writes that hold the version.
+ * The new version follows the clock, so that no version is used twice after a backup is restored.
  */
 export async function lockNames(session: Session): Promise<NameRecords> {
   const { tables } = session;
@@ -92,7 +89,7 @@ export async function lockNames(session: Session): Promise<NameRecords> {
       DECLARE usual text := current_setting('lock_timeout');
       BEGIN
         PERFORM set_config('lock_timeout', '${QUEUE_MS}', true);
-        PERFORM ${queuesOf(tables)
+        PERFORM ${queueKeys(tables)
           .map((key) => `pg_advisory_xact_lock(${key})`)
           .join(', ')};
         PERFORM set_config('lock_timeout', usual, true);

@@ -5,20 +5,20 @@ import { randomUUID } from 'node:crypto';
 import { Client, type Pool, type PoolClient } from 'pg';
 import { Deadline } from '../../support/deadline';
 import { Semaphore } from '../../support/semaphore';
-import { configLike, hangUp } from './own-connection';
+import { clientConfig, hangUp } from './own-connection';
 
 export interface MarkedStatements {
   readonly running: boolean;
-  /** It never rejects. */
+  /** Cancels the running statement, and never rejects. */
   cancel(timeoutMs: number): Promise<void>;
 }
 
 const marked = new WeakMap<PoolClient, MarkedStatements>();
 
-/** Many statements may time out together, and must not open a connection each at once. */
+/** Each pool sends one cancel at a time. Many statements may time out together, and must not all open a connection at once. */
 const turns = new WeakMap<Pool, Semaphore>();
 
-/** Marks the statements of a native client until the function that it gives is called. It leaves any other client as it is. */
+/** Marks the statements of a native client, and returns the function that stops the marking. Any other client is left as it is. */
 export function markStatements(client: PoolClient, pool: Pool | undefined): () => void {
   if (!('native' in client) || !pool || marked.has(client)) return () => undefined;
   const mark = `/* setting-base ${randomUUID()} */ `;
@@ -45,7 +45,7 @@ export function markStatements(client: PoolClient, pool: Pool | undefined): () =
   };
 }
 
-export function markedStatementsOf(client: PoolClient): MarkedStatements | undefined {
+export function findMarkedStatements(client: PoolClient): MarkedStatements | undefined {
   return marked.get(client);
 }
 
@@ -54,7 +54,7 @@ async function cancelMarked(pool: Pool, mark: string, timeoutMs: number): Promis
   turns.set(pool, turn);
   const deadline = new Deadline(timeoutMs, () => new Error('The cancel request got no answer.'));
   if (await turn.acquire(deadline).catch(() => false)) {
-    const client = new Client(configLike(pool, 'setting-base-cancel')).on('error', () => undefined);
+    const client = new Client(clientConfig(pool, 'setting-base-cancel')).on('error', () => undefined);
     const sql = `SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE state = 'active' AND starts_with(query, $1)`;
     await deadline.race(client.connect().then(() => client.query(sql, [mark]))).catch(() => undefined);
     await hangUp(client);

@@ -6,7 +6,7 @@ import { setActive } from './transaction';
 
 /** A list of more bytes than this is long. */
 export const SHORT_LIST_BYTES = 1024 * 1024;
-/** What each item counts as beside its texts. */
+/** The bytes that each item counts as, in addition to its texts. */
 const ITEM_BYTES = 250;
 const PIECE_BYTES = 512 * 1024;
 /** Ends the cursor's transaction if this process freezes. */
@@ -24,7 +24,7 @@ export interface ListQuery {
 export interface Statement extends ListQuery {
   /** Common table expressions that the other parts use. */
   with?: string;
-  /** A JSON expression for what is to be known before the items. */
+  /** A JSON expression for what the reader needs to know before the items. */
   header: string;
   parameters: unknown[];
 }
@@ -36,7 +36,7 @@ export interface Pieces<Header, Item> {
   pieces: AsyncIterable<Item[]>;
 }
 
-/** An SQL expression for the size of an item that has these columns of text. It reads no long value. */
+/** An SQL expression for the size of an item with these text columns. PostgreSQL need not read a long value to measure it. */
 export function bytesOf(...columns: string[]): string {
   return [ITEM_BYTES, ...columns.map((column) => `coalesce(octet_length(${column}), 0)`)].join(' + ');
 }
@@ -58,7 +58,7 @@ export async function readInPieces<Header, Item, Result>(
     const rows = await session.query<{ json: string }>(`FETCH ${count} FROM ${cursor}`);
     return rows.map(({ json }) => JSON.parse(json) as T);
   };
-  async function* piecesOf(counts: readonly number[]): AsyncGenerator<Item[]> {
+  async function* fetchPieces(counts: readonly number[]): AsyncGenerator<Item[]> {
     for (const count of counts) yield await fetch<Item>(count);
   }
   const counts = `SELECT count(*) FROM (SELECT sum(bytes) OVER (ROWS UNBOUNDED PRECEDING) / ${PIECE_BYTES} AS piece FROM source) AS pieces
@@ -72,13 +72,13 @@ export async function readInPieces<Header, Item, Result>(
       query.parameters,
     );
     const [[header, bytes, pieces]] = (await fetch(1)) as [[Header, number, number[]]];
-    const result = await consume({ header, bytes, pieces: piecesOf(pieces) });
+    const result = await consume({ header, bytes, pieces: fetchPieces(pieces) });
     await session.query(`CLOSE ${cursor}`);
     return result;
   });
 }
 
-/** A cursor needs a transaction. If the work fails in one that is begun here, its lease closes the connection. */
+/** Runs the work in a transaction, which a cursor needs. If the work fails in a transaction begun here, the lease closes the connection. */
 async function inTransaction<T>(session: Session, work: () => Promise<T>): Promise<T> {
   if (session.ofHost || session.runner.isTransactionActive) return work();
   setActive(session.runner, true);

@@ -1,8 +1,8 @@
 import type { Session } from './session';
 
 /**
- * Removes a domain's revisions up to `last`, but none from the first that was made at `before` or later. So it always goes from the
- * oldest on, whatever the clock did: a gap would make a cache miss the changes in it. The domain must be locked.
+ * Removes a domain's revisions up to `last`, and stops at the first revision that was made at `before` or later. Even if the clock has
+ * jumped, this leaves no gap in the history, which would make a cache miss changes. The domain must be locked.
  */
 export function pruneRevisions(
   session: Session,

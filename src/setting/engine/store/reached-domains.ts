@@ -25,7 +25,7 @@ function isWanted({ column, level }: RowStore, { allOverrides }: Wanted): string
   return `(name = ANY ($2) ${allOverrides ? `OR ${column} > ''` : ''}) AND ($3::text[] IS NULL OR ${column} = '' OR ${level} = ANY ($3))`;
 }
 
-/** The wanted rows of the first of these domains: as many as fit in a page, and at least one. One that has too many gives no `rows`. */
+/** Loads the wanted rows of as many of these domains as fit in a page, and at least one. A domain with too many has undefined `rows`. */
 export async function loadWantedRows(
   session: Session,
   domainIds: readonly string[],
@@ -50,7 +50,7 @@ export async function loadWantedRows(
   });
 }
 
-/** The same for one domain of any size. `take` gets each piece. */
+/** Loads the wanted rows of one domain of any size, and passes each piece to `take`. */
 export function loadWantedPieces(
   session: Session,
   domainId: string,
@@ -68,7 +68,10 @@ export function loadWantedPieces(
   });
 }
 
-/** The domain's head, and the levels at which a wanted row has changed since an earlier one. Nothing if history cannot tell, or they are many. */
+/**
+ * Returns the domain's head, and the levels at which a wanted row has changed since an earlier head. Returns undefined if history cannot
+ * tell, or if more than `MOST_LEVELS` have changed.
+ */
 export async function changedLevels(
   session: Session,
   domainId: string,
@@ -82,22 +85,21 @@ export async function changedLevels(
       `SELECT DISTINCT ${level} AS level FROM ${history} WHERE domain_id = $1 AND revision > $2
        AND (name = ANY ($4) OR previous_name = ANY ($4) ${allOverrides ? `OR ${column} > ''` : ''})`,
   );
-  const { json } = await session.one<{ json: string }>(
-    `SELECT json_build_array(${headSince(tables)}, ARRAY(${levels} LIMIT ${MOST_LEVELS + 1}))::text AS json`,
+  const [head, changed] = await session.json<[HeadJson | null, Level[]]>(
+    `json_build_array(${headSince(tables)}, ARRAY(${levels} LIMIT ${MOST_LEVELS + 1}))`,
     [domainId, since.revision, since.stamp, names],
   );
-  const [head, changed] = JSON.parse(json) as [HeadJson | null, Level[]];
   return head && changed.length <= MOST_LEVELS ? { head: parseHead(head), levels: changed } : undefined;
 }
 
 export interface RecentDomains {
-  /** The oldest transaction that was still open. Whatever commits later is no older. */
+  /** The oldest transaction that was still open. Any transaction that commits later is this one or a newer one. */
   horizon: string;
-  /** By domain. */
+  /** The stamp of each domain, by its id. */
   stamps: Map<string, string | null>;
 }
 
-/** The domains that were locked under this global revision, by a transaction no older than `since`, or than the present horizon. */
+/** Returns the domains locked under this global revision by a transaction no older than `since`, which defaults to the present horizon. */
 export async function recentDomains(
   session: Session,
   globalRevision: number,

@@ -1,4 +1,4 @@
-// The definitions' `from`s as the database knows them, and the domains that each still has work in.
+// The renames that definitions declare with `from`, as the database records them, and the domains in which each still has work.
 import { inAllStores } from './row-stores';
 import type { Session } from './session';
 
@@ -16,15 +16,14 @@ export interface Rename extends RenameKey {
 }
 
 export async function loadRenames(session: Session): Promise<Rename[]> {
-  const { json } = await session.one<{ json: string | null }>(
-    `SELECT json_agg(json_build_object(
-       'id', id, 'name', name, 'oldName', old_name, 'scanned', scanned, 'completed', completed, 'retired', retired))::text AS json
+  return session.json(
+    `SELECT coalesce(json_agg(json_build_object(
+       'id', id, 'name', name, 'oldName', old_name, 'scanned', scanned, 'completed', completed, 'retired', retired)), '[]')
      FROM ${session.tables.renames}`,
   );
-  return JSON.parse(json ?? '[]') as Rename[];
 }
 
-/** From its commit on, a write under the old name makes its domain due. */
+/** Records a rename. Once that has committed, a write under the old name makes its domain due. */
 export async function addRename(session: Session, { name, oldName }: RenameKey): Promise<void> {
   await session.query(`INSERT INTO ${session.tables.renames} (name, old_name) VALUES ($1, $2) ON CONFLICT DO NOTHING`, [
     name,
@@ -36,7 +35,7 @@ export async function flagRename(session: Session, { id }: Rename, flag: 'scanne
   await session.query(`UPDATE ${session.tables.renames} SET ${flag} = true WHERE id = $1`, [id]);
 }
 
-/** Makes each domain due that has an old row which has not been carried over as it is now. It visits every old row. */
+/** Visits every row with the old name, and marks a domain as due if the row's present version has not been carried over. */
 export async function scanOldRows(session: Session, { id, oldName }: Rename): Promise<void> {
   const { carried } = session.tables;
   const due = inAllStores(
@@ -46,7 +45,7 @@ export async function scanOldRows(session: Session, { id, oldName }: Rename): Pr
        WHERE v.name = $2 AND c.due IS NOT TRUE
          AND v.version IS DISTINCT FROM (c.${column === 'level' ? 'level_versions' : 'versions'} -> v.${column} ->> 0)::integer`,
   );
-  // In order, so that two instances which scan at once do not deadlock.
+  // The rows are inserted in order, so that two instances which scan at once do not deadlock.
   await session.query(
     `INSERT INTO ${carried} (domain_id, rename_id)
      SELECT DISTINCT domain_id, $1::uuid FROM (${due}) AS due
@@ -55,7 +54,7 @@ export async function scanOldRows(session: Session, { id, oldName }: Rename): Pr
   );
 }
 
-/** The open transactions that have saved a revision. The trigger did not tell them of a rename that was added afterwards. */
+/** Returns the open transactions that have saved a revision. The trigger has not marked their domains for a rename that was added later. */
 export async function savingTransactions(session: Session): Promise<string[]> {
   const rows = await session.query<{ id: string }>(
     `SELECT virtualtransaction AS id FROM pg_locks
@@ -66,7 +65,7 @@ export async function savingTransactions(session: Session): Promise<string[]> {
   return rows.map(({ id }) => id);
 }
 
-/** For a name that is retired: nothing more is carried over from it, and what was carried over to it is forgotten. */
+/** Ends the renames of a retired name: nothing more is carried over from it, and what was carried over to it is forgotten. */
 export async function endRenames(session: Session, name: string): Promise<void> {
   const { renames, carried } = session.tables;
   await session.query(
@@ -77,7 +76,7 @@ export async function endRenames(session: Session, name: string): Promise<void> 
   );
 }
 
-/** For retired names that a build governs again, as after a rollback: what it saves must be carried over afresh. */
+/** Reopens the renames of retired names that a build governs again, as after a rollback. What that build saves must be carried over. */
 export async function reopenRenames(session: Session, oldNames: readonly string[]): Promise<void> {
   await session.query(
     `UPDATE ${session.tables.renames} SET retired = false, scanned = false, completed = false WHERE retired AND old_name = ANY ($1)`,

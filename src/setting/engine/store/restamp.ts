@@ -1,20 +1,17 @@
-import { storesOf } from './row-stores';
-import { noticeOf } from './save-revision';
+import { rowStores } from './row-stores';
+import { commitNotice } from './save-revision';
 import type { Session } from './session';
 import { newStamp } from './stamp';
 import { notifyAll } from './table-keys';
 
-/** Earlier releases do not know the mark. They load a domain afresh if their own stamp is gone, so this many of the last ones are replaced. */
+/** How many of the latest stamps are replaced. Earlier releases do not know the mark, but reload a domain if their stamp is gone. */
 const REPLACED_STAMPS = 200;
 
-/** After a change that history does not tell of, this marks the domain's head. Every instance that is at it or behind it then loads the domain afresh. */
+/** Marks the domain's head after a change that history does not record. Every instance at or behind that head then reloads the domain. */
 export async function restamp(session: Session, domainId: string, revision: number): Promise<void> {
   const { domains, revisions } = session.tables;
-  const hasRows = storesOf(session.tables).map(({ values }) => `EXISTS (SELECT FROM ${values} WHERE domain_id = $1)`);
-  const { json } = await session.one<{ json: string }>(`SELECT json_build_array(${hasRows.join(', ')})::text AS json`, [
-    domainId,
-  ]);
-  const stamp = newStamp(JSON.parse(json) as boolean[], true);
+  const hasRows = rowStores(session.tables).map(({ values }) => `EXISTS (SELECT FROM ${values} WHERE domain_id = $1)`);
+  const stamp = newStamp(await session.json(`json_build_array(${hasRows.join(', ')})`, [domainId]), true);
   await session.query(
     `WITH past AS (
        UPDATE ${revisions} SET stamp = CASE WHEN revision = $2 THEN $3 ELSE gen_random_uuid() END
@@ -23,6 +20,6 @@ export async function restamp(session: Session, domainId: string, revision: numb
        UPDATE ${domains} SET stamp = $3 WHERE id = $1
      )
      SELECT ${notifyAll(session.tables, '$4')}`,
-    [domainId, revision, stamp, noticeOf({ domainId, revision, stamp })],
+    [domainId, revision, stamp, commitNotice({ domainId, revision, stamp })],
   );
 }

@@ -8,10 +8,10 @@ export async function rowCounts(
 ): Promise<[domainId: string, stamp: string | null, rows: number][]> {
   const { tables } = session;
   const rows = inAllStores(tables, ({ values }) => `SELECT FROM ${values} WHERE domain_id = d.id`);
-  const [found] = await session.quietly<{ json: string | null }>(
-    `SELECT json_agg(json_build_array(id, stamp, (SELECT count(*) FROM (${rows}) AS stored)))::text AS json
+  return session.json(
+    `SELECT coalesce(json_agg(json_build_array(id, stamp, (SELECT count(*) FROM (${rows}) AS stored))), '[]')
      FROM ${tables.domains} d WHERE id = ANY ($1)`,
     [domainIds],
+    { quietly: true },
   );
-  return JSON.parse(found?.json ?? '[]') as [string, string | null, number][];
 }

@@ -25,20 +25,20 @@ export function epochMs(time: string): string {
   return `(extract(epoch FROM ${time}) * 1000)::bigint`;
 }
 
-/** For the nearest table in the query that has a row's columns. */
+/** An SQL expression for a `RowJson`. Its column names are unqualified, so they refer to the nearest table that has them. */
 export function rowJson({ level, locked }: Pick<RowStore, 'level' | 'locked'>): string {
   return `json_build_array(id, ${level}, name, category, description, value, sealed,
     version, ${epochMs('created_at')}, ${epochMs('updated_at')}, creator::text, updater::text, ${locked('locked')})`;
 }
 
-/** An SQL expression for about the memory that a row takes. */
+/** An SQL expression that estimates the memory that a row takes. */
 export const ROW_SIZE = `${bytesOf('name', 'category', 'description', 'value', 'sealed')}
   + coalesce(pg_column_size(creator), 0) + coalesce(pg_column_size(updater), 0)`;
 
 const SHARED_COLUMNS =
   'id, name, category, description, value, sealed, version, created_at, updated_at, creator, updater';
 
-/** What `ROW_ITEM` reads. */
+/** The columns that `ROW_ITEM` reads. */
 export const ROW_FIELDS = `${SHARED_COLUMNS}, level, locked`;
 
 /** The columns of a store's table of values, under names that all stores share, and with the row's `bytes`. */
@@ -50,9 +50,9 @@ export function rowColumns({ level, locked, column }: RowStore): string {
 export const ROW_ITEM = rowJson({ level: 'level', locked: (column) => column });
 
 export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
-  // A domain has many rows for each writer and each level, so the rows share those.
+  // A domain has many rows for each writer and each level, so the rows share one copy of each.
   const users = new Map<string, Writer>();
-  const userOf = (json: string | null): Writer | null => {
+  const parseWriter = (json: string | null): Writer | null => {
     if (json === null) return null;
     const user = users.get(json) ?? Object.freeze(JSON.parse(json) as Writer);
     users.set(json, user);
@@ -90,8 +90,8 @@ export function parseRows(rows: readonly RowJson[] | null): SettingRow[] {
       version,
       createdAt,
       updatedAt,
-      creator: userOf(creator),
-      updater: userOf(updater),
+      creator: parseWriter(creator),
+      updater: parseWriter(updater),
     }),
   );
 }

@@ -1,5 +1,5 @@
-// Rows stand in two pairs of tables. The first has those of domains and partners, which every release knows. The second has the
-// other levels. A statement about all of a domain's rows is written once, for a `RowStore`, and made for each.
+// Rows are kept in two stores, each a table of values with a table of history. The first store has the rows of domains and partners, which
+// every release knows. The second has the other levels. A query is written once, for a `RowStore`, and run on each store.
 import { type Level, toPartnerColumn } from '../../model/level';
 import type { Tables } from './tables';
 
@@ -10,13 +10,13 @@ export interface RowStore {
   column: 'partner_id' | 'level';
   /** An SQL expression for that column as a `Level`. */
   level: string;
-  /** What that column holds for a level. Nothing if the level is the other store's. */
+  /** Returns what that column holds for a level, or undefined if the level belongs to the other store. */
   stored(this: void, level: Level): string | undefined;
-  /** An SQL expression for one of the columns of locks, which is never null. */
+  /** An SQL expression that reads one of the `locked` columns as a boolean, and is never null. */
   locked(this: void, column: string): string;
 }
 
-export function storesOf({ values, history, levelValues, levelHistory, hasLevels }: Tables): RowStore[] {
+export function rowStores({ values, history, levelValues, levelHistory, hasLevels }: Tables): RowStore[] {
   const locked = (column: string): string => (hasLevels ? `${column} IS TRUE` : 'false');
   const first: RowStore = {
     values,
@@ -39,5 +39,5 @@ export function storesOf({ values, history, levelValues, levelHistory, hasLevels
 
 /** The rows of a query in every store. */
 export function inAllStores(tables: Tables, query: (store: RowStore) => string): string {
-  return storesOf(tables).map(query).join(' UNION ALL ');
+  return rowStores(tables).map(query).join(' UNION ALL ');
 }

@@ -12,17 +12,17 @@ export interface PastRow extends Pick<
 > {
   /** False for a row that was created later. */
   existed: boolean;
-  /** The first revision that has changed it since. */
+  /** The first revision that has changed the row since. */
   changedIn: number;
-  /** The names that it has been given since. */
+  /** The names that the row has been given since. */
   laterNames: string[] | null;
 }
 
 /** What is known of the revision that a revert goes back to. */
 export interface PastRevision {
-  /** When it was made. Null for revision 0, and for one that has been pruned. */
+  /** When the revision was made. Null for revision 0, and for a revision that has been pruned. */
   at: number | null;
-  /** No revision before it has been pruned. */
+  /** No earlier revision has been pruned. */
   hasWholeHistory: boolean;
   /** The later revisions that have carried renamed settings over. */
   carryOvers: number[];
@@ -35,15 +35,15 @@ export interface PastQuery {
   to: number;
   /** Only the rows that have had one of these names meanwhile. */
   names: readonly string[] | undefined;
-  /** With the levels that inherit from it. */
+  /** The query covers this level and the levels that inherit from it. */
   level: Level;
   /** A row that has been created and removed again is left out, unless it had one of these names. */
   evenIfGone: readonly string[];
 }
 
 /**
- * Each row that changed after `from` and up to `to`, as it was at `from`. Nothing if history no longer reaches there.
- * @param reserve - Is told of the size of the rows before they are read.
+ * Returns each row that changed after `from` and up to `to`, as it was at `from`, or undefined if history no longer reaches back so far.
+ * @param reserve - Called with the size of the rows before they are read.
  */
 export function rowsAt(
   session: Session,
@@ -84,20 +84,18 @@ export function rowsAt(
 
 export async function pastRevision(session: Session, domainId: string, revision: number): Promise<PastRevision> {
   const { revisions, domains } = session.tables;
-  const { json } = await session.one<{ json: string }>(
-    `SELECT json_build_object(
+  return session.json(
+    `json_build_object(
        'at', (SELECT ${epochMs('at')} FROM ${revisions} WHERE domain_id = $1 AND revision = $2),
        'hasWholeHistory', EXISTS (
          SELECT FROM ${revisions} WHERE domain_id = $1 AND revision = (SELECT removed_at + 1 FROM ${domains} WHERE id = $1)),
        'carryOvers', ARRAY(
-         SELECT revision FROM ${revisions} WHERE domain_id = $1 AND revision > $2 AND writer IS NULL AND starts_with(comment, $3))
-     )::text AS json`,
+         SELECT revision FROM ${revisions} WHERE domain_id = $1 AND revision > $2 AND writer IS NULL AND starts_with(comment, $3)))`,
     [domainId, revision, CARRIED_OVER],
   );
-  return JSON.parse(json) as PastRevision;
 }
 
-/** The places in which a row of one of these names was removed, up to a revision and as far back as the history reaches. */
+/** Returns the level and name of each row with one of these names that was removed up to a revision, as far as the history reaches. */
 export function resetsUpTo(
   session: Session,
   domainId: string,

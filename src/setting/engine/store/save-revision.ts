@@ -1,7 +1,7 @@
 import type { Writer } from '../../model/identity';
 import { Pace } from '../../support/pace';
 import { namesVersion } from './name-records';
-import { type RowStore, storesOf } from './row-stores';
+import { type RowStore, rowStores } from './row-stores';
 import type { Session } from './session';
 import { actionOf, type Head, type RowChange, rowOf, type SettingRow } from './setting-row';
 import { notifyAll } from './table-keys';
@@ -16,17 +16,17 @@ export interface Revision extends Head {
 /** Stored with each revision. Once levels are in use, a trigger refuses a revision without it. */
 const FORMAT = 3;
 
-/** A write that joins the host's transaction sets this for the rest of it. */
+/** A write that joins the host's transaction sets this variable, which lasts until that transaction ends. */
 export const JOIN = `set_config('setting_base.joined', '1', true)`;
-/** It fails if the host has ended that transaction meanwhile, where the save would otherwise commit by itself. */
+/** This expression fails if the host has ended that transaction meanwhile. The save would otherwise commit by itself. */
 const STILL_JOINED = `current_setting('setting_base.joined')::integer`;
 
 const PIECE_CHARACTERS = 1024 * 1024;
 /** With more pieces than this, each is sent by itself. */
 const MOST_PIECES_AT_ONCE = 4;
-/** What a change's JSON has beside its texts. */
+/** The characters that a change's JSON takes in addition to its texts. */
 const RECORD_CHARACTERS = 200;
-/** The transaction's variables that hold the pieces are named so, with a number. */
+/** The pieces wait in variables of the transaction, each named with this prefix and a number. */
 const PIECE = 'setting_base.piece_';
 
 export interface Saving {
@@ -37,14 +37,14 @@ export interface Saving {
 /**
  * Writes a domain's next revisions with their rows and their history, moves its head, and notifies, in one statement. The
  * domain must be locked.
- * @param holdNames - Keeps the recorded names from changing until the commit, and gives their version. Without it, that is 0.
+ * @param holdNames - Keeps the recorded names from changing until the commit, and returns their version. Without it, the result is 0.
  */
 export async function saveRevisions(session: Session, savings: readonly Saving[], holdNames = false): Promise<number> {
   const { domains, revisions } = session.tables;
   const head = (savings.at(-1) as Saving).revision;
-  const stores = storesOf(session.tables);
-  const { pieces, removed, used } = await recordsOf(savings, stores);
-  const { json, parameter } = await send(session, pieces);
+  const stores = rowStores(session.tables);
+  const { pieces, removed, used } = await changeRecords(savings, stores);
+  const { json, parameter } = await sendPieces(session, pieces);
 
   const { names } = await session.one<{ names: string | null }>(
     `WITH change AS (
@@ -57,7 +57,7 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
        SELECT $1, *, ${FORMAT}
        FROM json_to_recordset($4) AS r (revision integer, stamp uuid, at timestamptz, writer jsonb, comment text)
        RETURNING revision, at, writer
-     ), ${used.map((n) => savingIn(stores[n] as RowStore, n)).join(', ')}, head AS (
+     ), ${used.map((n) => saveInStore(stores[n] as RowStore, n)).join(', ')}, head AS (
        UPDATE ${domains} SET revision = $2, stamp = $3 WHERE id = $1
      )
      SELECT ${notifyAll(session.tables, '$7')}, ${holdNames ? namesVersion(session.tables, true) : 'NULL'} AS names ${session.ofHost ? `, ${STILL_JOINED}` : ''}`,
@@ -68,17 +68,20 @@ export async function saveRevisions(session: Session, savings: readonly Saving[]
       JSON.stringify(savings.map(({ revision }) => ({ ...revision, at: new Date(revision.at) }))),
       parameter,
       `{${removed.join()}}`,
-      noticeOf(head),
+      commitNotice(head),
     ],
   );
   return Number(names);
 }
 
 /**
- * Gives the source of the changes for the statement, and its parameter. One JSON text of a large write would stall the process, and
- * may not fit in memory. So its pieces wait in variables of the transaction, and still one statement saves all of them or none.
+ * Returns the SQL from which the save reads its changes, and the parameter of that SQL. One JSON text of a large write would stall the
+ * process, and may not fit in memory. So the pieces are sent ahead into variables, and one statement still saves all of them or none.
  */
-async function send(session: Session, pieces: readonly object[][]): Promise<{ json: string; parameter: unknown }> {
+async function sendPieces(
+  session: Session,
+  pieces: readonly object[][],
+): Promise<{ json: string; parameter: unknown }> {
   if (pieces.length <= MOST_PIECES_AT_ONCE)
     return { json: 'json_to_recordset($5)', parameter: JSON.stringify(pieces.flat()) };
   for (const [n, piece] of pieces.entries())
@@ -90,7 +93,7 @@ async function send(session: Session, pieces: readonly object[][]): Promise<{ js
 }
 
 /** The part of the statement for the changes in one store, which is number `n`. */
-function savingIn({ values, history, column }: RowStore, n: number): string {
+function saveInStore({ values, history, column }: RowStore, n: number): string {
   // An upsert always goes through the primary key. An UPDATE joined to the list may be planned as a scan of the domain.
   return `removed${n} AS (
        DELETE FROM ${values} WHERE domain_id = $1 AND id = ANY ($6)
@@ -117,13 +120,13 @@ function savingIn({ values, history, column }: RowStore, n: number): string {
      )`;
 }
 
-/** It carries no values. */
-export function noticeOf({ domainId, revision, stamp }: Head & { domainId: string }): string {
+/** The payload of the notification of a commit. It carries no values. */
+export function commitNotice({ domainId, revision, stamp }: Head & { domainId: string }): string {
   return JSON.stringify([domainId, revision, stamp]);
 }
 
-/** History takes every change. The table of values takes the last one of each row. */
-async function recordsOf(
+/** Turns the changes into the records that the save reads. History takes every record, and the values only the last of each row. */
+async function changeRecords(
   savings: readonly Saving[],
   stores: readonly RowStore[],
 ): Promise<{ pieces: object[][]; removed: string[]; used: number[] }> {
@@ -162,7 +165,7 @@ async function recordsOf(
         sealed: after?.sealed ?? undefined,
         locked: after?.locked || undefined,
         superseded: undefined,
-        origin: after && created.has(id) ? originOf(after, revision) : undefined,
+        origin: after && created.has(id) ? ownTimesAndWriters(after, revision) : undefined,
       };
       const earlier = last.get(id);
       if (earlier) earlier.superseded = true;
@@ -172,19 +175,19 @@ async function recordsOf(
         characters = 0;
       }
       pieces.at(-1)?.push(record);
-      characters += RECORD_CHARACTERS + charactersOf(before) + charactersOf(after);
+      characters += RECORD_CHARACTERS + countCharacters(before) + countCharacters(after);
     });
   }
   return { pieces, removed, used: [...used].sort((a, b) => a - b) };
 }
 
-function charactersOf(row: SettingRow | undefined): number {
+function countCharacters(row: SettingRow | undefined): number {
   if (!row) return 0;
   return row.name.length + (row.description?.length ?? 0) + (row.value ?? row.sealed ?? '').length;
 }
 
 /** A new row's times and writers, where they are not simply those of the revision. */
-function originOf(
+function ownTimesAndWriters(
   { createdAt, creator, updatedAt, updater }: SettingRow,
   { at, writer }: Revision,
 ): unknown[] | undefined {

@@ -1,7 +1,7 @@
 import type { Revision } from './save-revision';
 import type { Session } from './session';
 
-/** The stamps of those of these revisions that the database has. */
+/** Returns the stamps that the database has for these revisions. A revision that it lacks adds none. */
 export async function savedStamps(session: Session, revisions: readonly Revision[]): Promise<Set<string | null>> {
   const rows = await session.query<{ stamp: string }>(
     `SELECT stamp::text FROM ${session.tables.revisions}

@@ -1,13 +1,13 @@
 import type { DataSource } from 'typeorm';
 import { log, messageOf } from '../../support/log';
 
-/** The first with `gen_random_uuid`. An older one works only where the extension pgcrypto happens to be installed. */
+/** The first version with `gen_random_uuid`. An older server works only where the extension pgcrypto happens to be installed. */
 const OLDEST_VERSION = 13;
 const ENCODING = 'UTF8';
 
 /**
- * Warns of a server or a database that the module does not support, and then prepares the tables. Earlier releases started in some of
- * those, so only a failure of that work stops the start. Its error then names the version too.
+ * Warns of a server or a database that the module does not support, and then prepares the tables. Earlier releases started on some such
+ * servers, so the start stops only if the tables cannot be prepared. The error then names the server's version too.
  */
 export async function onCheckedServer<T>(dataSource: DataSource, prepareTables: () => Promise<T>): Promise<T> {
   const [server] = await dataSource.query<[{ version: string; encoding: string }]>(

@@ -1,4 +1,4 @@
-/** A server that is read-only and no standby may be a primary under maintenance, or one that has been replaced. */
+/** A `read-only` server is not a standby. It may be a primary under maintenance, or a primary that has been replaced. */
 export type ServerRole = 'primary' | 'read-only' | 'standby';
 
 /** An SQL expression that gives the `ServerRole`. */

@@ -3,9 +3,9 @@ import { type EntityManager, QueryFailedError, type QueryRunner, QueryRunnerAlre
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Tables } from './tables';
 
-/** One connection, and the names to use on it. */
+/** One connection, with the names of the tables to use on it. */
 export class Session {
-  /** As last reported. */
+  /** The role that the server last reported. */
   role: ServerRole = 'primary';
   /** Set for a host's transaction, which may have any isolation level. */
   ofHost = false;
@@ -25,7 +25,7 @@ export class Session {
     return session;
   }
 
-  /** Behind a pooler, each statement may meet another server. Those that feed the cache ask for its role, and report it here. */
+  /** Statements that feed the cache ask for the server's role and report it here, as a pooler may send each one to another server. */
   reportRole(role: ServerRole): void {
     this.role = role;
     this.checkRole?.(role);
@@ -46,12 +46,12 @@ export class Session {
     return (await this.runner.query(sql, parameters, true)).records as Row[];
   }
 
-  /** Work that has been given up may still be running. This refuses its further queries, which would land in the host's transaction. */
+  /** Refuses all further queries. Work that has been given up may still be running, and its queries would land in the host's transaction. */
   abandon(): void {
     this.abandoned = true;
   }
 
-  /** Holds a statement back until the next one. If that is a `script`, the two share a round trip. */
+  /** Holds a statement back until the next statement is sent. If that is a `script`, the two share a round trip. */
   defer(sql: string): void {
     this.deferred = sql;
   }
@@ -64,8 +64,8 @@ export class Session {
   }
 
   /**
-   * Sends one or more statements in one round trip, and gives the result of the last. The protocol allows no parameters here, so
-   * values go through `escapeLiteral`. They reach the query log: never put a setting's value in a script.
+   * Sends one or more statements in one round trip, and returns the result of the last. The protocol allows no parameters here, so values
+   * go through `escapeLiteral`. Scripts reach the query log: never put a setting's value in one.
    */
   async script<Row extends object>(statements: string): Promise<QueryResult<Row>> {
     const { runner } = this;
@@ -84,7 +84,7 @@ export class Session {
     }
   }
 
-  /** For the module's own routine, which would fill a host's query log. */
+  /** Runs a query without logging it. The module's routine queries would otherwise fill a host's query log. */
   async quietly<Row>(sql: string, parameters?: unknown[]): Promise<Row[]> {
     const client = (await this.runner.connect()) as PoolClient;
     try {
@@ -94,10 +94,17 @@ export class Session {
     }
   }
 
-  /** For a statement that always gives exactly one row. */
+  /** Runs a statement that always returns exactly one row. */
   async one<Row>(sql: string, parameters?: unknown[]): Promise<Row> {
     const [row] = await this.query<Row>(sql, parameters);
     if (row === undefined) throw new Error('The statement gave no row.');
     return row;
+  }
+
+  /** Evaluates a JSON expression, or a query for one JSON value. The value travels as text, which a host's type parsers leave alone. */
+  async json<T>(expression: string, parameters?: unknown[], { quietly = false } = {}): Promise<T> {
+    const sql = `SELECT (${expression})::text AS json`;
+    const [row] = await this[quietly ? 'quietly' : 'query']<{ json: string | null }>(sql, parameters);
+    return JSON.parse(row?.json ?? 'null') as T;
   }
 }

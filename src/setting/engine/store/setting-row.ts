@@ -15,7 +15,7 @@ export interface SettingRow extends RowKey {
   readonly value: string | null;
   /** A secret's ciphertext, in the place of its value. */
   readonly sealed: string | null;
-  /** Its value is in force at every level below it. */
+  /** A locked row's value is in force at every level below it. */
   readonly locked: boolean;
   readonly version: number;
   readonly createdAt: number;
@@ -58,7 +58,7 @@ export function actionOf({ before, after }: RowChange): SettingAction {
   return before ? (after ? 'UPDATE' : 'DELETE') : 'CREATE';
 }
 
-/** A name cannot hold NUL. */
+/** Joins the level and the name with NUL, which a name cannot hold. */
 export function keyOf({ level, name }: RowKey): string {
   return `${level}\0${name}`;
 }

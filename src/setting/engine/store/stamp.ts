@@ -14,7 +14,7 @@ export const STAMP_WITHOUT_ROWS = `overlay(gen_random_uuid()::text PLACING '${VE
 /** In the same digit, this bit says that the rows were changed at this revision in a way that history does not tell of. */
 const REWRITTEN = 4;
 
-/** @param hasRows - For each store, in the order of `storesOf`. */
+/** Makes a stamp. `hasRows` says for each store, in the order of `rowStores`, whether the domain has rows there. */
 export function newStamp(hasRows: readonly boolean[], rewritten = false): string {
   const bits = hasRows.reduce((sum, has, store) => sum + (has ? 2 ** store : 0), rewritten ? REWRITTEN : 0);
   const random = randomUUID();
@@ -27,7 +27,7 @@ export function stampHasRows(stamp: string, store: number): boolean | undefined 
   return (Number.parseInt(stamp.charAt(VERSION_AT + 1), 16) & (2 ** store)) !== 0;
 }
 
-/** An SQL expression for the part of a stamp that is not random. Stamps that share it say the same. */
+/** An SQL expression for the two digits of a stamp that are not random. */
 export function stampKind(column: string): string {
   return `substr(${column}::text, ${VERSION_AT + 1}, 2)`;
 }

@@ -9,9 +9,9 @@ import { quote } from './tables';
 
 interface Column {
   sql: string;
-  /** What to cast a text to, so that the column's index serves. */
+  /** The type to cast a text to, so that the query can use the column's index. */
   cast: string;
-  /** A text that the cast refused would abort the transaction. It matches no row. */
+  /** Whether the cast takes this text. Any other text would abort the transaction, so it is not sent and matches no row. */
   accepts(text: string): boolean;
 }
 
@@ -41,19 +41,19 @@ export class TableLookup {
     for (const entity of rule.entity ? [rule.entity].flat() : [undefined]) {
       const metadata = entity && dataSource.getMetadata(entity as EntityTarget<ObjectLiteral>);
       const { table, types } = await findTable(session, metadata?.tablePath ?? (rule.table as string));
-      const nameOf = (given: string): string => {
+      const columnName = (given: string): string => {
         const name = metadata?.findColumnWithPropertyPath(given)?.databaseName ?? given;
         if (!Object.hasOwn(types, name)) throw new Error(`The table ${table} has no column "${given}".`);
         return name;
       };
       const conditions = (condition: RowCondition = {}): Source['where'] =>
-        Object.entries(condition).map(([given, value]) => [quote(nameOf(given)), value]);
+        Object.entries(condition).map(([given, value]) => [quote(columnName(given)), value]);
       const deleted = metadata?.deleteDateColumn?.databaseName;
       sources.push({
         table,
-        column: columnOf(nameOf(rule.column), types),
-        scope: rule.scope === 'global' ? undefined : columnOf(nameOf(rule.scope), types),
-        where: [...conditions({ ...(deleted && { [deleted]: null }), ...rule.where }), ...ofItsClass(metadata)],
+        column: describeColumn(columnName(rule.column), types),
+        scope: rule.scope === 'global' ? undefined : describeColumn(columnName(rule.scope), types),
+        where: [...conditions({ ...(deleted && { [deleted]: null }), ...rule.where }), ...subclassCondition(metadata)],
         ignore: conditions(rule.ignore),
       });
     }
@@ -65,13 +65,13 @@ export class TableLookup {
     return JSON.stringify(this.sources);
   }
 
-  /** Gives those of the values that some row has, in one query. */
+  /** Returns those of the values that some row has, in one query. */
   async find(session: Session, domainId: string, values: readonly string[]): Promise<Set<string>> {
     const found = await session.query<{ value: string }>(...this.queryFor(domainId, values));
     return new Set(found.map(({ value }) => value));
   }
 
-  /** The values that hold the text in any case, those that start with it first. `strpos` has no wildcards to escape. */
+  /** Returns the values that contain the text in any case, with prefix matches first. `strpos` has no wildcards to escape. */
   async search(session: Session, domainId: string, text: string, limit: number): Promise<string[]> {
     const parameters: unknown[] = [text, limit];
     const bind: Bind = (value) => `$${parameters.push(value)}`;
@@ -80,7 +80,7 @@ export class TableLookup {
       const conditions = [
         `${value} <> ''`,
         `strpos(lower(${value}), lower($1)) > 0`,
-        ...conditionsOf(source, domainId, bind),
+        ...rowConditions(source, domainId, bind),
       ];
       return `SELECT DISTINCT ${value} AS value FROM ${source.table} t WHERE ${conditions.join(' AND ')}`;
     });
@@ -91,7 +91,7 @@ export class TableLookup {
     return found.map(({ value }) => value);
   }
 
-  /** Throws unless the query is sound. It reads no table, so a policy that fails without a tenant does not come into play. */
+  /** Throws unless PostgreSQL accepts the query. No table is read, so a row-level policy that fails without a tenant is not run. */
   async parse(session: Session): Promise<void> {
     const [sql, parameters] = this.queryFor('', []);
     await session.query(`WITH unused AS (${sql}) SELECT`, parameters);
@@ -102,7 +102,7 @@ export class TableLookup {
     const bind: Bind = (value) => `$${parameters.push(value)}`;
     const selects = this.sources.map((source) => {
       const { table, column } = source;
-      const conditions = [`${column.sql} = wanted.value::${column.cast}`, ...conditionsOf(source, domainId, bind)];
+      const conditions = [`${column.sql} = wanted.value::${column.cast}`, ...rowConditions(source, domainId, bind)];
       return `SELECT value FROM unnest(${bind(values.filter((text) => column.accepts(text)))}::text[]) AS wanted (value)
               WHERE EXISTS (SELECT FROM ${table} t WHERE ${conditions.join(' AND ')})`;
     });
@@ -111,7 +111,7 @@ export class TableLookup {
 }
 
 /** What a row must meet in order to count for the domain. */
-function conditionsOf({ scope, where, ignore }: Source, domainId: string, bind: Bind): string[] {
+function rowConditions({ scope, where, ignore }: Source, domainId: string, bind: Bind): string[] {
   const conditions = where.map((pair) => matches(pair, bind));
   if (scope) conditions.push(`${scope.sql} = ${bind(scope.accepts(domainId) ? domainId : null)}::${scope.cast}`);
   if (ignore.length > 0) conditions.push(`(${ignore.map((pair) => matches(pair, bind)).join(' AND ')}) IS NOT TRUE`);
@@ -119,7 +119,7 @@ function conditionsOf({ scope, where, ignore }: Source, domainId: string, bind: 
 }
 
 /** A `@ChildEntity` shares its table with its siblings. Its rows are those of its own class and of its subclasses. */
-function ofItsClass(metadata: EntityMetadata | undefined): Source['where'] {
+function subclassCondition(metadata: EntityMetadata | undefined): Source['where'] {
   if (!metadata?.discriminatorColumn || !metadata.parentEntityMetadata) return [];
   const values = [metadata, ...metadata.childEntityMetadatas].flatMap(
     ({ discriminatorValue }) => discriminatorValue ?? [],
@@ -140,7 +140,7 @@ async function findTable(session: Session, name: string): Promise<{ table: strin
   return { table: found.table, types: JSON.parse(found.types) as Record<string, string> };
 }
 
-function columnOf(name: string, types: Record<string, string>): Column {
+function describeColumn(name: string, types: Record<string, string>): Column {
   const type = types[name] as string;
   const [, cast = type, accepts] = ACCEPTED.find(([pattern]) => pattern.test(type)) ?? [];
   const sql = `t.${quote(name)}`;

@@ -21,7 +21,7 @@ export interface Tables {
   history: string;
   levelValues: string;
   levelHistory: string;
-  /** False if a dry run of `migrate` meets an earlier format, which lacks those two tables and the columns that came with them. Nothing is written then. */
+  /** False if a dry run of `migrate`, which writes nothing, meets an earlier format without those two tables and their related columns. */
   hasLevels: boolean;
   media: string;
   ledger: string;
@@ -31,7 +31,7 @@ export interface Tables {
   carried: string;
   /** The trigger's function, which fills `carried`. */
   markDue: string;
-  /** What stands before a table's name in each of its spellings. Until `withSpellings` has asked the database, there is only the host's. */
+  /** What stands before a table's name in each spelling. Until `withSpellings` has run, the host's spelling is the only one. */
   qualifiers: readonly string[];
   /** The NOTIFY channels, not quoted, one for each spelling. `withSpellings` fills them in. */
   channels: readonly string[];
@@ -76,7 +76,7 @@ class MetadataSource extends DataSource {
   }
 }
 
-export async function tablesOf(host: DataSource): Promise<Tables> {
+export async function resolveTables(host: DataSource): Promise<Tables> {
   const source = await MetadataSource.like(host);
   const table = (entity: EntityTarget<ObjectLiteral>): string => {
     const { schema, tableName } = source.getMetadata(entity);

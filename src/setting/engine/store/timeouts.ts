@@ -6,7 +6,7 @@ const NAMES = ['lock_timeout', 'statement_timeout', 'idle_in_transaction_session
 /** PostgreSQL's own time-outs, as it writes them. A bare number is in milliseconds. */
 export type Timeouts = Record<(typeof NAMES)[number], string>;
 
-/** Gives one row of `Timeouts`. */
+/** A query for one row of `Timeouts`. */
 export const SHOW_TIMEOUTS = `SELECT ${NAMES.map((name) => `current_setting('${name}') AS ${name}`).join(', ')}`;
 
 export function timeoutsOf(limits: SettingLimits): Timeouts {
@@ -18,7 +18,7 @@ export function timeoutsOf(limits: SettingLimits): Timeouts {
   };
 }
 
-/** A query that sets them for the rest of the transaction. */
+/** A query that sets the time-outs for the rest of the transaction. */
 export function setTimeouts(timeouts: Timeouts): string {
   return `SELECT ${NAMES.map((name) => `set_config('${name}', ${escapeLiteral(timeouts[name])}, true)`).join(', ')}`;
 }

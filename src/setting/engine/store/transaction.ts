@@ -14,8 +14,9 @@ const BEGIN = 'BEGIN ISOLATION LEVEL READ COMMITTED';
  * A transaction of the module's own, which must be ended by `commit` or `rollback`. Each call takes a deadline, as a transaction
  * may serve several writes.
  *
- * It sends BEGIN and COMMIT itself, since TypeORM would spend two round trips on the start. The host's subscribers still get
- * TypeORM's transaction events.
+ * It is open from `start`, is `ending` while COMMIT or ROLLBACK is on its way, and is over once its lease has ended.
+ * It sends BEGIN and COMMIT itself, since TypeORM would spend two round trips on the start. The price is that it must itself keep the
+ * runner's flags right, and send TypeORM's transaction events to the host's subscribers.
  */
 export class Transaction {
   readonly session: Session;
@@ -32,7 +33,7 @@ export class Transaction {
     this.runner = lease.session.runner;
   }
 
-  /** For `Database.begin`, which gets the error as it was thrown and decides whether to try another connection. */
+  /** Begins, and does the first work. An error is rethrown untranslated, as `Database.begin` decides by it whether to try again. */
   async start<T>(deadline: Deadline, first: (session: Session) => Promise<T>): Promise<T> {
     try {
       return await deadline.race(this.begin().then(() => first(this.session)));
@@ -70,14 +71,14 @@ export class Transaction {
     await this.lease.end(deadline);
   }
 
-  /** Never fails: where ROLLBACK cannot be sent, the connection is closed, which rolls back too. */
+  /** Never rejects. If ROLLBACK cannot be sent, the connection is closed, which rolls back too. */
   async rollback(deadline: Deadline, cause?: unknown): Promise<void> {
     if (this.lease.ended) return;
     if (!deadline.expired && !isReadOnly(cause)) await deadline.race(this.sendRollback()).catch(() => undefined);
     await this.lease.end(deadline, cause);
   }
 
-  /** The runner for the host's code. A statement that nobody awaited cannot land behind ROLLBACK, where it would commit by itself. */
+  /** The runner for the host's code. It refuses a statement that nobody awaited and that would run after ROLLBACK, and so commit by itself. */
   get guardedRunner(): QueryRunner {
     const { runner } = this;
     if (this.guarded) return runner;
@@ -110,7 +111,7 @@ export class Transaction {
     await this.runner.broadcaster.broadcast('AfterTransactionRollback');
   }
 
-  /** Gives the tag that PostgreSQL answers with. */
+  /** Sends the statement, and returns the tag that PostgreSQL answers with. */
   private async send(statement: 'COMMIT' | 'ROLLBACK'): Promise<string> {
     this.ending = statement;
     const { command } = await this.session.script(statement);
@@ -119,7 +120,7 @@ export class Transaction {
   }
 }
 
-/** With this, TypeORM opens no transaction of its own on a runner, and makes a savepoint for a nested one. */
+/** Tells TypeORM whether the runner is in a transaction. If it is, TypeORM begins none itself, and makes a savepoint for a nested one. */
 export function setActive(runner: QueryRunner, active: boolean): void {
   Object.assign(runner, { isTransactionActive: active, transactionDepth: Number(active) });
 }

@@ -1,4 +1,4 @@
-// A writer's name, e-mail and description stand beside their id in the values and in the revisions. A user's overrides are theirs too.
+// Erasing a user removes the name, e-mail and description that stand beside their id in values and revisions, and their overrides.
 import { USER } from '../../model/level';
 import { inAllStores } from './row-stores';
 import type { Session } from './session';
@@ -11,7 +11,7 @@ const withoutDetails = (column: string): string =>
 const IN_VALUES = `(${hasDetails('creator')} OR ${hasDetails('updater')})`;
 const OWN_LEVEL = `('${USER}:' || $1)`;
 
-/** It reads the tables whole, as an index would cost every write. */
+/** Returns the domains that hold details or overrides of this user. It scans whole tables, as an index would slow every write. */
 export async function domainsNamingUser(session: Session, userId: string): Promise<string[]> {
   const { tables } = session;
   const rows = await session.query<{ id: string }>(
@@ -25,8 +25,9 @@ export async function domainsNamingUser(session: Session, userId: string): Promi
 }
 
 /**
- * Gives the number of rows changed. The domain must be locked. No validation is due: a user with no overrides has the domain's values.
- * The user's files are left to the sweep, which looks at all of the domain's again: a file need not be uploaded for the level that holds it.
+ * Erases the user from one locked domain, and returns the number of rows changed. Nothing needs validating, as a user with no overrides has
+ * the domain's values. The sweep then looks at all of the domain's files again, since a user's override may hold a file that was uploaded
+ * for another level.
  */
 export async function eraseUser(session: Session, domainId: string, userId: string): Promise<number> {
   const { values, levelValues, levelHistory, revisions, media, carried } = session.tables;

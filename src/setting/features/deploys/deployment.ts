@@ -8,7 +8,7 @@ import { Database } from '../../engine/store/database';
 import { migrate, pendingMigrations, verifySchema } from '../../engine/store/migrate';
 import { onCheckedServer } from '../../engine/store/server-check';
 import { withSpellings } from '../../engine/store/table-keys';
-import { tablesOf } from '../../engine/store/tables';
+import { resolveTables } from '../../engine/store/tables';
 import { DatabaseRules } from '../../engine/write/validate/database-rules';
 import { CarryOver } from './carry/carry-over';
 import { NameRecorder } from './name-recorder';
@@ -28,7 +28,7 @@ export class Deployment {
 
   async start(dataSource: DataSource): Promise<void> {
     const { owner, command, recordsNothing, migrate: request } = this.launch;
-    const tables = await tablesOf(dataSource);
+    const tables = await resolveTables(dataSource);
     const migrates = this.config.migrations === 'run' || request !== undefined;
     const pending = await onCheckedServer(dataSource, async () => {
       if (request?.dryRun) return pendingMigrations(dataSource, tables);

@@ -3,7 +3,7 @@ import { DomainWork } from '../../engine/chores/domain-work';
 import { EffectiveValues } from '../../engine/read/effective-values';
 import type { AccessRules } from '../../engine/registry/access-rules';
 import { restamp } from '../../engine/store/restamp';
-import { storesOf } from '../../engine/store/row-stores';
+import { rowStores } from '../../engine/store/row-stores';
 import type { Session } from '../../engine/store/session';
 import type { Level } from '../../model/level';
 
@@ -46,7 +46,7 @@ export class SecretRotation {
       ];
       const reseal = (columns: SecretColumns): Promise<number> => this.reseal(session, domainId, columns);
       const result = { values: 0, history: 0 };
-      for (const { values, history, level } of storesOf(session.tables)) {
+      for (const { values, history, level } of rowStores(session.tables)) {
         const past = {
           table: history,
           level,

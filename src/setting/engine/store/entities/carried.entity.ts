@@ -21,7 +21,7 @@ export class CarriedEntity {
   @Column('jsonb')
   resets!: Record<string, number>;
 
-  /** The same two for the other levels, by `level`. */
+  /** What `versions` and `resets` hold, for the other levels and by `level`. */
   @Column('jsonb', { name: 'level_versions' })
   levelVersions!: Record<string, [number, number]>;
 

@@ -47,7 +47,7 @@ export abstract class HistoryColumns {
   @Column('text', { name: 'after_sealed', nullable: true })
   afterSealed!: string | null;
 
-  /** True or null. */
+  /** This column and the next hold true or null, and never false. */
   @Column('boolean', { name: 'before_locked', nullable: true })
   beforeLocked!: boolean | null;
 

@@ -17,7 +17,7 @@ export class MediaEntity {
   @Column('text', { name: 'partner_id' })
   partnerId!: string;
 
-  /** In the place of `partner_id`, for an override of another kind. */
+  /** The level of an override that is not a partner's. `partner_id` is then empty. */
   @Column('text', { nullable: true })
   level!: string | null;
 
@@ -27,7 +27,7 @@ export class MediaEntity {
   @Column('timestamptz', { name: 'created_at' })
   createdAt!: Date;
 
-  /** A sweep has found it in a value or in history. Pruning and erasing a user clear this. */
+  /** A sweep has found the file in a value or in history. Pruning the history and erasing a user clear this flag. */
   @Column('boolean')
   kept!: boolean;
 

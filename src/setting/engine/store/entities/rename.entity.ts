@@ -12,7 +12,7 @@ export class RenameEntity {
   @Column('text', { name: 'old_name' })
   oldName!: string;
 
-  /** Every domain with an old row has been found. From then on the trigger on the history finds those that change. */
+  /** A scan has found every domain with an old row. From then on, the trigger on the history marks the domains that change. */
   @Column('boolean')
   scanned!: boolean;
 

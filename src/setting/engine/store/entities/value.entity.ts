@@ -11,7 +11,7 @@ export abstract class ValueColumns {
   @Column('text')
   name!: string;
 
-  /** Only a domain's own row has one. */
+  /** Null for an override: only a domain's own row has a category. */
   @Column('text', { nullable: true })
   category!: string | null;
 
