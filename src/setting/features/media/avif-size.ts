@@ -1,4 +1,4 @@
-import { type Box, boxesIn, boxIn } from './boxes';
+import { type Box, readBoxes, findBox } from './boxes';
 
 export interface Size {
   width: number;
@@ -8,23 +8,23 @@ export interface Size {
 /** A property's index has 15 bits. */
 const MOST_PROPERTIES = 0x7fff;
 
-/** The size of the primary image, cropped and rotated. The file may also hold tiles, a thumbnail and an alpha plane. Throws if it is damaged. */
+/** Returns the size of the primary image, cropped and rotated, and not that of a tile or a thumbnail. Throws if the file is damaged. */
 export function avifSize(bytes: Buffer): Size {
-  const properties = primaryProperties(boxIn(bytes, 'meta'));
+  const properties = primaryProperties(findBox(bytes, 'meta'));
   const [extent, aperture, rotation] = ['ispe', 'clap', 'irot'].map((type) => properties.get(type));
   if (!extent) return trackSize(bytes);
   const whole = { width: extent.readUInt32BE(4), height: extent.readUInt32BE(8) };
-  const { width, height } = (aperture && cropped(whole, aperture)) ?? whole;
+  const { width, height } = (aperture && croppedSize(whole, aperture)) ?? whole;
   return (rotation?.[0] ?? 0) % 2 === 1 ? { width: height, height: width } : { width, height };
 }
 
 function primaryProperties(meta: Buffer | undefined): Map<string, Buffer> {
-  const [primary, container] = [boxIn(meta, 'pitm', 4), boxIn(meta, 'iprp', 4)];
-  const links = boxIn(container, 'ipma');
+  const [primary, container] = [findBox(meta, 'pitm', 4), findBox(meta, 'iprp', 4)];
+  const links = findBox(container, 'ipma');
   const found = new Map<string, Buffer>();
   if (!primary || !links) return found;
   const all: Box[] = [];
-  for (const box of boxesIn(boxIn(container, 'ipco'))) if (all.push(box) === MOST_PROPERTIES) break;
+  for (const box of readBoxes(findBox(container, 'ipco'))) if (all.push(box) === MOST_PROPERTIES) break;
 
   const wanted = primary.readUIntBE(4, primary[0] === 0 ? 2 : 4);
   const [idBytes, indexBytes] = [links[0] === 0 ? 2 : 4, links.readUInt32BE(0) % 2 === 1 ? 2 : 1];
@@ -41,8 +41,8 @@ function primaryProperties(meta: Buffer | undefined): Map<string, Buffer> {
   return found;
 }
 
-/** Browsers crop only where the top left corner stays in its place. The offsets are those of the centre. */
-function cropped(whole: Size, aperture: Buffer): Size | undefined {
+/** Returns the cropped size, or undefined unless the top left corner stays in place, as browsers need. `x` and `y` move the centre. */
+function croppedSize(whole: Size, aperture: Buffer): Size | undefined {
   const [width = 0, height = 0, x, y] = [0, 8, 16, 24].map(
     (at) => aperture.readInt32BE(at) / aperture.readInt32BE(at + 4),
   );
@@ -51,8 +51,8 @@ function cropped(whole: Size, aperture: Buffer): Size | undefined {
   return inCorner && isValid ? { width, height } : undefined;
 }
 
-/** An animation need not have a still image. A track's header ends with its size. */
+/** Reads the size at the end of the first track's header, for an animation that has no still image. */
 function trackSize(bytes: Buffer): Size {
-  const header = boxIn(boxIn(boxIn(bytes, 'moov'), 'trak'), 'tkhd') ?? Buffer.alloc(8);
+  const header = findBox(findBox(findBox(bytes, 'moov'), 'trak'), 'tkhd') ?? Buffer.alloc(8);
   return { width: header.readUInt16BE(header.length - 8), height: header.readUInt16BE(header.length - 4) };
 }

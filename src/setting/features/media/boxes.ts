@@ -1,14 +1,14 @@
 /** A part of a file in the ISO base media format, such as AVIF. */
 export interface Box {
   type: string;
-  /** Without the header. It is shorter than stated if the file is cut off. */
+  /** The box without its header. The body is shorter than the header states if the file is cut off. */
   body: Buffer;
-  /** Where it says that it ends. */
+  /** The offset at which the box ends, according to its header. */
   end: number;
 }
 
 /** @param skip - Bytes of a full box's version and flags, before its first child. */
-export function* boxesIn(bytes: Buffer | undefined, skip = 0): Generator<Box> {
+export function* readBoxes(bytes: Buffer | undefined, skip = 0): Generator<Box> {
   for (let at = skip; bytes && at + 8 <= bytes.length;) {
     const stated = bytes.readUInt32BE(at);
     const size = stated === 0 ? bytes.length - at : stated === 1 ? Number(bytes.readBigUInt64BE(at + 8)) : stated;
@@ -22,7 +22,7 @@ export function* boxesIn(bytes: Buffer | undefined, skip = 0): Generator<Box> {
   }
 }
 
-export function boxIn(bytes: Buffer | undefined, wanted: string, skip = 0): Buffer | undefined {
-  for (const { type, body } of boxesIn(bytes, skip)) if (type === wanted) return body;
+export function findBox(bytes: Buffer | undefined, wanted: string, skip = 0): Buffer | undefined {
+  for (const { type, body } of readBoxes(bytes, skip)) if (type === wanted) return body;
   return undefined;
 }

@@ -2,10 +2,10 @@ import { SettingError } from '../../model/setting-error';
 import { type HttpReply, type HttpRequest, rawOf } from '../../transport/http/platform';
 import { contentTypeOf } from '../../transport/http/unparsed-bodies';
 
-/** With one of these, or with none, a browser sends a POST and its cookies without asking first. */
+/** With one of these content types, or with none, a browser sends a POST and its cookies without a preflight. */
 const SIMPLE_TYPE = /^\s*(text\/plain|application\/x-www-form-urlencoded|multipart\/form-data|)\s*(;|$)/;
 
-/** For a route that takes any content type. It refuses what a foreign page can send without a preflight. */
+/** Refuses a request that a foreign page can send without a preflight. A route that takes any content type needs this. */
 export function refuseForeignPage(request: HttpRequest, reply: HttpReply): void {
   const { origin, cookie, authorization = '' } = request.headers;
   if (!isForeign(request) || !SIMPLE_TYPE.test(contentTypeOf(rawOf(request))) || /^Bearer /i.test(authorization))
@@ -19,7 +19,7 @@ export function refuseForeignPage(request: HttpRequest, reply: HttpReply): void 
   );
 }
 
-/** Browsers send `Sec-Fetch-Site` over HTTPS only. */
+/** Whether a page of another origin sent the request. Browsers send `Sec-Fetch-Site` over HTTPS only, so `Origin` is the fallback. */
 function isForeign({ headers }: HttpRequest): boolean {
   const { origin, 'sec-fetch-site': site } = headers;
   if (site !== undefined) return site !== 'same-origin' && site !== 'none';

@@ -11,7 +11,7 @@ export function* pngChunks(bytes: Buffer): Generator<{ type: string; body: Buffe
 
 export const START_OF_SCAN = 0xda;
 
-/** The last is the start of the scan, after which the pixels follow. */
+/** The last segment is the start of the scan, after which the pixels follow. */
 export function* jpegSegments(bytes: Buffer): Generator<{ marker: number; at: number; end: number }> {
   for (let at = 2; at + 4 <= bytes.length && bytes[at] === 0xff;) {
     const marker = bytes.readUInt8(at + 1);
@@ -25,7 +25,7 @@ export function* jpegSegments(bytes: Buffer): Generator<{ marker: number; at: nu
 export const GIF_EXTENSION = 0x21;
 const GIF_FRAME = 0x2c;
 
-/** Where each extension and frame starts, and last, whatever follows them. */
+/** Yields the offset of each extension and frame, and last the offset of whatever follows them. */
 export function* gifBlocks(bytes: Buffer): Generator<number> {
   const paletteBytes = (flags = 0): number => (flags & 0x80 ? 3 << ((flags & 7) + 1) : 0);
   let at = 13 + paletteBytes(bytes[10]);

@@ -7,12 +7,12 @@ import { statesNoSize, withFinalSizes } from './streamed';
 
 // The libraries are loaded on first use, and with `require`, as Jest refuses `import()`.
 
-export interface Facts extends Pick<MediaReference, 'type' | 'width' | 'height' | 'duration'> {
-  /** Other types that it can count as: CSV is also plain text, and an SVG is also XML. */
+interface Facts extends Pick<MediaReference, 'type' | 'width' | 'height' | 'duration'> {
+  /** Other types that the file can count as: CSV is also plain text, and an SVG is also XML. */
   alternatives?: string[];
 }
 
-/** As browsers name them. */
+/** The types that browsers name differently from file-type. */
 const ALIASES: Readonly<Record<string, string>> = {
   'image/apng': 'image/png',
   'audio/x-m4a': 'audio/mp4',
@@ -69,7 +69,7 @@ async function inspectRecording(bytes: Buffer, container: string): Promise<Facts
   if (cutOff || !(video ?? tracks.some((track) => track['@type'] === 'Audio'))) return undefined;
   // A container's type does not tell whether it holds a picture.
   const type = container.replace(/^\w+/, video ? 'video' : 'audio');
-  // A length of zero is one that was never filled in, and must not count as a short one.
+  // A duration of zero was never filled in, and must not count as a short duration.
   return { type, ...(video && videoSize(video)), duration: (!streamed && general?.Duration) || undefined };
 }
 

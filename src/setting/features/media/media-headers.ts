@@ -23,7 +23,7 @@ export function headersOf({ id, type, fileName }: MediaReference): Record<string
   };
 }
 
-/** Nothing for a header that is to be ignored: several ranges, or one that is malformed. */
+/** Parses a `Range` header. Returns undefined for a header that is to be ignored, as it is malformed or has several ranges. */
 export function rangeOf(
   header: string | undefined,
   size: number,

@@ -27,7 +27,7 @@ import { type Finding, isBlocker, violationAt } from '../../model/violation';
 import { Deadline } from '../../support/deadline';
 import { inspect } from './inspect';
 
-export interface IncomingFile {
+interface IncomingFile {
   setting: string;
   fileName: string;
   level?: Level;
@@ -44,7 +44,7 @@ const FILES_IN_MEMORY_PER_DOMAIN = 2;
 
 @Injectable()
 export class MediaStore {
-  /** Of the uploads in progress, by domain. */
+  /** The bytes that each domain's uploads in progress hold. */
   private readonly bytesInMemory = new Map<string, number>();
 
   constructor(
@@ -95,7 +95,7 @@ export class MediaStore {
       !upload ||
       !(await reachableAmong([upload], caller, await this.cache.get(domainId), this.values, read)).has(id)
     ) {
-      // To a partner's user, another's file is an unknown one.
+      // A partner's user must not learn that another partner's file exists, and so gets NOT_FOUND.
       if (upload && caller.reaches(DOMAIN)) this.values.definitions.historyAccess.requireRead(caller, upload.setting);
       throw new SettingError('NOT_FOUND', 'There is no such file.');
     }
@@ -122,7 +122,7 @@ export class MediaStore {
     return own <= FILES_IN_MEMORY_PER_DOMAIN * mediaBytes && all <= FILES_IN_MEMORY * mediaBytes;
   }
 
-  /** Needs only the count of bytes, so it can stop an upload that is still arriving. */
+  /** Refuses a file that is too large. Only the count of bytes is needed, so this can stop an upload that is still arriving. */
   private checkSize({ name, data }: Declared, size: number, language: Language | undefined, arriving = false): void {
     const { limits, messages } = this.config;
     const violated = data.rules.find(
@@ -161,7 +161,7 @@ export class MediaStore {
     const reference = JSON.parse(
       JSON.stringify({ id: randomUUID(), fileName: safeFileName(fileName), type, size: bytes.length, ...measures }),
     ) as MediaReference;
-    // Only the rules on a single file. The others are about the setting's whole value, and are checked when it is saved.
+    // Only the rules on a single file run here. The other rules are about the setting's whole value, and run when that is saved.
     const only = ({ code }: RuleData): boolean => CATALOGUE.get(code)?.actual !== undefined;
     const { issues } = evaluate(
       data,
@@ -197,7 +197,7 @@ function refuse(name: string, finding: Finding): never {
   throw new SettingError('BAD_USER_INPUT', finding.message, [violationAt({ name }, finding)]);
 }
 
-/** No folders, and none of the characters that could disguise its ending. */
+/** Strips the folders from a file's name, and the characters that could disguise its ending. */
 function safeFileName(fileName: string): string {
   const last = fileName.split(/[/\\]/).at(-1) ?? '';
   return (

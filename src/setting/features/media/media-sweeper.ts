@@ -6,7 +6,7 @@ import { log, messageOf } from '../../support/log';
 
 const INTERVAL_MS = 60 * 60 * 1000;
 
-/** Removes the uploads that nobody came to use. Instances may overlap: the second finds nothing left to do. */
+/** Removes the uploads that no setting came to use. Several instances may sweep at once: the second finds nothing left to do. */
 @Injectable()
 export class MediaSweeper {
   private timer: NodeJS.Timeout | undefined;

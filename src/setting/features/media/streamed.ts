@@ -5,7 +5,7 @@ const LEAST_PLACEHOLDER = 0x7f00_0000;
 
 const isPlaceholder = (size: number): boolean => size === 0 || size >= LEAST_PLACEHOLDER;
 
-/** A streamed WAV file with the sizes that its recorder would have filled in. Any other comes back as it is. */
+/** Fills in the sizes that the recorder of a streamed WAV file left out. Any other WAV file is returned as it is. */
 export function withFinalSizes(bytes: Buffer): Buffer {
   for (let at = 12; at + 8 <= bytes.length;) {
     const size = bytes.readUInt32LE(at + 4);
@@ -21,7 +21,7 @@ export function withFinalSizes(bytes: Buffer): Buffer {
   return bytes;
 }
 
-/** AVI and AIFF begin with the size of the whole file. */
+/** Whether an AVI or AIFF file has a placeholder at its start, where the size of the whole file belongs. */
 export function statesNoSize(bytes: Buffer): boolean {
   const start = bytes.toString('latin1', 0, 4);
   if (bytes.length < 8 || (start !== 'RIFF' && start !== 'FORM')) return false;

@@ -11,7 +11,7 @@ const WRITTEN_AS_TEXT = /^(text\/|application\/(rtf|postscript|eps|pgp-encrypted
 
 /**
  * The types that a text can count as, its usual one first. A table is plain text unless a setting asks for CSV.
- * @param sniffed - What file-type takes it for.
+ * @param sniffed - The type that file-type has guessed.
  */
 export function typesOfText(
   bytes: Buffer,
@@ -21,14 +21,14 @@ export function typesOfText(
 ): string[] {
   const text = decode(bytes.subarray(0, SAMPLE_BYTES), encoding === '8-bit' ? 'latin1' : encoding);
   if (/^%PDF-\d/.test(text) && (bytes.includes(' obj') || bytes.includes('%%EOF'))) return ['application/pdf'];
-  if (rootOf(text) === 'svg') return ['image/svg+xml', ...XML, PLAIN];
+  if (rootElement(text) === 'svg') return ['image/svg+xml', ...XML, PLAIN];
   if (/^<\?xml\s/.test(text)) return [...XML, PLAIN];
   if (sniffed === 'model/stl' ? /\bfacet normal\b/.test(text) : sniffed && WRITTEN_AS_TEXT.test(sniffed))
     return [sniffed as string, PLAIN];
 
   const whole = bytes.length <= SAMPLE_BYTES;
   const lines = whole ? text : text.slice(0, text.lastIndexOf('\n') + 1);
-  // Any text is a table of one column, so there the name must say so.
+  // Any text is a table of one column, so such a table counts only if its file name says so.
   const tabbed = /\.tsv$/i.test(fileName) || isTable(lines, '\t');
   const csv = /\.csv$/i.test(fileName) || tabbed || [',', ';', '|'].some((delimiter) => isTable(lines, delimiter));
   const json = /^\s*[[{]/.test(text) && (!whole || isJson(text));
@@ -37,13 +37,13 @@ export function typesOfText(
   );
 }
 
-/** The first element, after any declarations and comments. */
-function rootOf(text: string): string | undefined {
+/** Returns the name of the first XML element, after any declarations and comments. */
+function rootElement(text: string): string | undefined {
   const bare = text.replaceAll(/<!--[^]*?(?:-->|$)/g, '');
   return /^\s*</.test(bare) ? /<(?:[\w-]+:)?([a-z][\w-]*)[\s/>]/i.exec(bare)?.[1] : undefined;
 }
 
-/** Its rows have the same number of cells, and more than one. */
+/** Whether the first rows all have the same number of cells, and more than one. */
 function isTable(text: string, delimiter: string): boolean {
   try {
     const rows = parse(text, { delimiter, relax_quotes: true, skip_empty_lines: true, to: 50 });
