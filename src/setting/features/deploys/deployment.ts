@@ -46,19 +46,18 @@ export class Deployment {
     // A deploy may migrate our tables before the host's own.
     if (!request) await this.databaseRules.prepare(this.registry.definitions.all);
     await this.recorder.load();
-    // Before any value stands under a new name, so that the instances which lack its definition hide it.
+    // Record the names before any value stands under a new name, so that the instances which lack its definition hide the value.
     if (!recordsNothing) await this.recorder.record();
 
     if (request) {
-      const { dryRun, onProgress } = request;
       const migrated = pending?.fromVersion !== 1;
-      request.onCarriedOver(await this.carryOver.migrate({ dryRun, migrated, onProgress }));
+      request.onCarriedOver(await this.carryOver.migrate(request.dryRun, migrated, request.onProgress));
     } else if (!command) {
       await (migrates ? this.carryOver.atStart() : this.carryOver.verify());
     }
   }
 
-  /** Once the registry is closed. A host may have added validators in its own `onModuleInit`. */
+  /** Records the names again once the registry is closed, as a host may have added validators in its own `onModuleInit`. */
   async finishStart(): Promise<void> {
     if (!this.launch.recordsNothing) await this.recorder.record();
     if (!this.launch.command) this.recorder.keepRecorded();

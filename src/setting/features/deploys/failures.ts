@@ -10,14 +10,14 @@ export class Failures {
   private count = 0;
   private readonly named: { domainId: string; violation: SettingViolation }[] = [];
 
-  /** The error's message has the problem, the domains, and the advice. */
+  /** The error's message has the `problem`, then a line for each domain, and then the `advice`. */
   constructor(
     private readonly problem: string,
     private readonly advice: string,
     private readonly describe: (name: string) => string = (name) => name,
   ) {}
 
-  /** Gives the rows that the write changed, or 0 if it was refused. A failure of the database is thrown as it is. */
+  /** Returns the number of rows that the write changed, or 0 if it was refused. A failure of the database is thrown as it is. */
   async collect(domainId: string, write: Promise<number>): Promise<number> {
     try {
       return await write;
@@ -25,7 +25,7 @@ export class Failures {
       if (!(error instanceof SettingError) || error.code === 'SERVICE_UNAVAILABLE') throw error;
       const violation = error.violations.find(isBlocker) ?? violationAt({}, error);
       if (++this.count <= MOST_NAMED) this.named.push({ domainId, violation });
-      // Code that throws or hangs would probably do so in every domain.
+      // Stop at once: a validator that throws or hangs would probably do so in every domain.
       if (error.code === 'INTERNAL_SERVER_ERROR') this.throwIfAny(' or more');
       return 0;
     }

@@ -28,15 +28,20 @@ import {
 } from '../../model/name-record';
 import { log, messageOf } from '../../support/log';
 
-/** With a longer poll interval, a start does not wait for a whole poll, and relies on the listener. */
+/** The longest poll interval that a start waits for. With a longer interval, the start relies on the listener. */
 const LONGEST_POLL_MS = 1000;
 
-/** Tells the database which names this build governs, so that the builds which lack their rules leave them alone. */
+/**
+ * Tells the database which names this build governs, so that the builds which lack their rules leave them alone.
+ *
+ * The names are either recorded, or `postponed` while the database is read-only. A timer records them later in that case, and again if a
+ * restore has lost them. So an instance can always start, at the price of a time in which other builds do not know its names.
+ */
 @Injectable()
 export class NameRecorder {
   private timer: NodeJS.Timeout | undefined;
   private retrying: Promise<unknown> | undefined;
-  /** Set while the database takes no writes, and lacks some of the records. */
+  /** True while the database takes no writes and lacks some of the records. */
   private postponed = false;
 
   constructor(
@@ -51,7 +56,7 @@ export class NameRecorder {
     return this.database.read(async (session) => this.names.catchUp(session, await readNamesVersion(session)));
   }
 
-  /** It writes only if the loaded records differ. On a read-only database it is put off, as an instance may start there to read. */
+  /** Records this build's names if the loaded records differ. On a read-only database this is put off, so that the instance can start. */
   async record(): Promise<void> {
     try {
       await this.saveDifferences();
@@ -63,7 +68,7 @@ export class NameRecorder {
     }
   }
 
-  /** Records again what was put off, and what a restored backup has lost. A retired name keeps a record, and so stays retired. */
+  /** Starts the timer that records what was put off or lost in a restore. A retired name keeps its record, so it stays retired. */
   keepRecorded(): void {
     let checked = this.registry.definitions.recorded;
     const check = (): void => {
@@ -71,7 +76,7 @@ export class NameRecorder {
       if (this.retrying || (recorded === checked && !this.postponed)) return;
       const lost =
         this.differences(recorded).some(({ name }) => !recorded.byName.has(name)) ||
-        this.renamesWith(recorded).length > recorded.renames.length;
+        this.mergedRenames(recorded).length > recorded.renames.length;
       if (!lost && !this.postponed) return void (checked = recorded);
       if (!this.database.reachable) return;
       this.retrying = this.recordUnlessRestoring()
@@ -101,7 +106,7 @@ export class NameRecorder {
     return result;
   }
 
-  /** Waits until no instance may answer any more from what it had cached before this call. */
+  /** Waits until every instance has had to refresh what it had cached before this call. */
   waitForOtherInstances(): Promise<void> {
     return sleep(Math.min(LONGEST_POLL_MS, this.config.cache.pollIntervalMs) + MARGIN_MS);
   }
@@ -120,13 +125,13 @@ export class NameRecorder {
   private async saveDifferences(): Promise<void> {
     const known = this.registry.definitions.recorded;
     const differences = this.differences(known);
-    if (differences.length === 0 && isDeepStrictEqual(this.renamesWith(known), known.renames)) return;
+    if (differences.length === 0 && isDeepStrictEqual(this.mergedRenames(known), known.renames)) return;
     this.warnOfReusedNames(differences);
     const hidesStoredValues = await this.change(async (session, recorded) => {
       const records = this.differences(recorded);
       const byName = new Map([...recorded.byName, ...records.map((record) => [record.name, record] as const)]);
-      const replaced = [...recorded.replaced, ...replacedBy(records, recorded)];
-      const next = { ...recorded, byName, replaced, renames: this.renamesWith(recorded) };
+      const replaced = [...recorded.replaced, ...retiredRecordsToKeep(records, recorded)];
+      const next = { ...recorded, byName, replaced, renames: this.mergedRenames(recorded) };
       await saveNames(session, records, next);
       await reopenRenames(
         session,
@@ -150,11 +155,11 @@ export class NameRecorder {
   }
 
   /** The recorded renames, with those of this build. */
-  private renamesWith({ renames }: NameRecords): RecordedRename[] {
+  private mergedRenames({ renames }: NameRecords): RecordedRename[] {
     return mergeRenames(renames, renamesOf(this.registry.definitions.all));
   }
 
-  /** Of two builds with the definition, the one that started last decides the recorded privileges. */
+  /** Returns this build's records that need saving. If two builds define a name, the one that started last decides its privileges. */
   private differences({ byName }: NameRecords): NameRecord[] {
     return recordsOf(this.registry, this.config.limits.nameLength).filter((own) => {
       const recorded = byName.get(own.name);
@@ -163,8 +168,11 @@ export class NameRecorder {
   }
 }
 
-/** The records of retired names that must outlast these: they protect more, or they are part of a line of renames. */
-function replacedBy(records: readonly NameRecord[], { byName, renames, retiredAt }: NameRecords): ReplacedRecord[] {
+/** Returns the retired records that `records` overwrite and that must be kept, as they protect more or belong to a chain of renames. */
+function retiredRecordsToKeep(
+  records: readonly NameRecord[],
+  { byName, renames, retiredAt }: NameRecords,
+): ReplacedRecord[] {
   return records.flatMap((record) => {
     const earlier = byName.get(record.name);
     if (earlier?.governedBy !== null) return [];

@@ -29,7 +29,7 @@ export interface RetireOptions {
   onProgress?: Progress;
 }
 
-/** Releases a name that no build is to govern any more. Its record is changed last, so a run that is cut short can be repeated. */
+/** Releases a name that no build is to govern any more. The name's record is changed last, so a run that is cut short can be repeated. */
 @Injectable()
 export class Retirement {
   constructor(
@@ -41,7 +41,7 @@ export class Retirement {
     @Inject(ChoreWriter) private readonly writer: ChoreWriter,
   ) {}
 
-  /** Gives the rows that it removes, or with `keep` leaves. */
+  /** Returns the number of rows removed or, with `keep`, the number left in place. */
   async retire(name: string, options: RetireOptions): Promise<SettingRowCount> {
     const { keep = false, dryRun = false } = options;
     if (typeof name !== 'string' || name === '' || !isStorable(name)) {
@@ -50,7 +50,7 @@ export class Retirement {
     await this.recorder.load();
     this.requireUngoverned(name, keep);
     await this.requireCarriedOver(name, keep);
-    await this.rules.requireNoneBroken(this.successorsOf(name));
+    await this.rules.requireNoneBroken(this.definedNewNames(name));
 
     const { access } = this.registry.definitions;
     const record = this.recordAfter(name, keep);
@@ -72,20 +72,20 @@ export class Retirement {
       const renames = mergeRenames(known, recorded.renames);
       const isRetired = (other: string): boolean => other === name || recorded.byName.get(other)?.governedBy === null;
       const isGone = (other: string): boolean => [other, ...heirsOf(other, renames)].every(isRetired);
-      // When a release is given up, its new names go and the old ones stay. Those are then no old names any more.
+      // When a release is given up, its new names are retired and the old names stay in use. The renames between them are then forgotten.
       const isTakenBack = (rename: RecordedRename): boolean =>
         (rename.oldName === name ? keep : rename.name === name && Boolean(governorOf(this.registry, rename.oldName))) &&
         isGone(rename.name);
       return saveNames(session, record ? [record] : [], {
         replaced: recorded.replaced,
         renames: renames.filter((rename) => !isTakenBack(rename)),
-        // The version follows the database's clock.
+        // The version is a time by the database's clock, so it serves as the time of the retirement.
         retiredAt: record?.governedBy ? recorded.retiredAt : new Map([...recorded.retiredAt, [name, recorded.version]]),
       });
     });
   }
 
-  /** A build that has only a validator left may still release the definition that it lacks, as long as it removes nothing. */
+  /** Throws if this build governs the name. With `keep`, a build that has only a validator left may still release the recorded definition. */
   private requireUngoverned(name: string, keep: boolean): void {
     const governor = governorOf(this.registry, name);
     const lacksMore = isWeaker(governor, this.registry.definitions.recorded.byName.get(name)?.governedBy);
@@ -108,7 +108,7 @@ export class Retirement {
     // This build may have dropped the `from` too early, or have renamed the setting once more.
     const isInUse = (due: string): boolean =>
       [due, ...heirsOf(due, definitions.renames)].some((heir) => definitions.get(heir));
-    const successor = keep ? undefined : (await this.tracker.dueSuccessorsOf(name)).find(isInUse);
+    const successor = keep ? undefined : (await this.tracker.dueNewNames(name)).find(isInUse);
     if (successor === undefined) return;
     throw new SettingError(
       'CONFLICT',
@@ -117,7 +117,7 @@ export class Retirement {
   }
 
   /** The settings of this build that take the name's values, though it may have dropped their `from`. */
-  private successorsOf(name: string): string[] {
+  private definedNewNames(name: string): string[] {
     const { definitions } = this.registry;
     return (definitions.isRetired(name) ? [] : definitions.renames)
       .filter((rename) => rename.oldName === name && definitions.get(rename.name))
@@ -125,8 +125,8 @@ export class Retirement {
   }
 
   /**
-   * Nothing for a name that was free already. The history of removed rows stays as protected as they were. A record has room for one
-   * privilege, and `AccessRules` adds those of the name's heirs.
+   * Returns the name's record after its retirement, or undefined if the name was free already. The history of removed rows stays as
+   * protected as the rows were. A record has room for one privilege, and `AccessRules` adds those of the name's heirs.
    */
   private recordAfter(name: string, keep: boolean): NameRecord | undefined {
     const { definitions } = this.registry;

@@ -6,10 +6,10 @@ import { pruneRevisions } from '../../engine/store/prune-revisions';
 import { restamp } from '../../engine/store/restamp';
 import type { SettingRowCount } from '../../model/results';
 
-export interface PruneRequest {
+interface PruneRequest {
   before?: Date;
   keep?: number;
-  /** Without it, every domain. */
+  /** Without it, every domain is pruned. */
   domainId?: string;
   dryRun?: boolean;
   onProgress?: Progress;
@@ -19,7 +19,7 @@ export interface PruneRequest {
 export class Housekeeping {
   constructor(@Inject(DomainWork) private readonly work: DomainWork) {}
 
-  /** Its `rows` are the entries of the removed revisions. */
+  /** In the result, `rows` counts the history entries of the removed revisions. */
   async pruneHistory(request: PruneRequest): Promise<SettingRowCount & { revisions: number }> {
     const { before, keep, domainId, dryRun = false, onProgress } = request;
     if (before === undefined && keep === undefined) throw new TypeError('Give "before", "keep" or both.');
@@ -42,7 +42,7 @@ export class Housekeeping {
     return { ...count, revisions };
   }
 
-  /** The domain's id and its revision number stay, so that no instance takes an older state for a newer one. */
+  /** Deletes all that a domain has stored. Its id and revision number stay, so that no instance takes an older state for a newer one. */
   async removeDomain(domainId: string): Promise<void> {
     await this.work.locked(domainId, async (session, { revision }) => {
       const { values, history, levelValues, levelHistory, revisions, media, carried, domains } = session.tables;

@@ -7,13 +7,13 @@ import { rowStores } from '../../engine/store/row-stores';
 import type { Session } from '../../engine/store/session';
 import type { Level } from '../../model/level';
 
-/** A pair of columns that may hold a secret. */
+/** A pair of columns, `value` and `sealed` with a prefix, that may hold a secret. */
 interface SecretColumns {
   table: string;
-  /** An SQL expression. */
+  /** An SQL expression for the row's level. */
   level: string;
   prefix: '' | 'before_' | 'after_';
-  /** The name that it is bound to. */
+  /** An SQL expression for the setting's name, to which the ciphertext is bound. */
   name: string;
   /** An SQL condition, in which `$2` stands for `secrets`. */
   isSecret: string;
@@ -22,7 +22,7 @@ interface SecretColumns {
 
 const ROWS_PER_STEP = 50;
 
-/** For an entry of the history: it has a secret's name, or its row was given one later. */
+/** An SQL condition for a history entry that has a secret's name, or whose row was given such a name later. */
 const wasSecret = (history: string): string =>
   `(ARRAY[name, previous_name] && $2::text[] OR row_id IN (
      SELECT row_id FROM ${history} WHERE domain_id = $1 AND previous_name IS NOT NULL AND name = ANY ($2)))`;
@@ -35,12 +35,13 @@ export class SecretRotation {
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
   ) {}
 
-  /** All of a domain or none of it. It makes no revision, as no value changes. */
+  /** Rotates all of a domain's secrets, or none of them. No revision is made, as no value changes. */
   rotate(domainId: string): Promise<{ values: number; history: number }> {
     return this.work.locked(domainId, async (session, { revision }) => {
       const { definitions } = this.values;
-      // A secret that was carried over from plain text has that text under its old name. The old build needs it until that is retired.
-      const secretsOf = ({ secrets }: AccessRules): string[] => [
+      // A secret that was carried over from plain text still has that text under its old name, where the old build reads it. So an old name
+      // is encrypted only once it is retired.
+      const namesToSeal = ({ secrets }: AccessRules): string[] => [
         ...definitions.secretNames,
         ...[...secrets].filter((name) => definitions.isRetired(name)),
       ];
@@ -51,7 +52,7 @@ export class SecretRotation {
           table: history,
           level,
           isSecret: wasSecret(history),
-          secrets: secretsOf(definitions.historyAccess),
+          secrets: namesToSeal(definitions.historyAccess),
         };
         result.values += await reseal({
           table: values,
@@ -59,7 +60,7 @@ export class SecretRotation {
           prefix: '',
           name: 'name',
           isSecret: 'name = ANY ($2)',
-          secrets: secretsOf(definitions.access),
+          secrets: namesToSeal(definitions.access),
         });
         result.history += await reseal({ ...past, prefix: 'before_', name: 'coalesce(previous_name, name)' });
         result.history += await reseal({ ...past, prefix: 'after_', name: 'name' });
@@ -77,7 +78,7 @@ export class SecretRotation {
   ): Promise<number> {
     const { keyring } = this.values;
     let count = 0;
-    // A cursor, as history may be long. Under the domain's lock nothing else moves these rows.
+    // The rows come through a cursor, as history may be long. Under the domain's lock nothing else moves them.
     await session.query(
       `DECLARE secrets NO SCROLL CURSOR FOR
        SELECT ctid::text AS place, ${level} AS level, ${name} AS name, ${prefix}value AS value, ${prefix}sealed AS sealed

@@ -5,7 +5,7 @@ import { restamp } from '../../engine/store/restamp';
 import { domainsNamingUser, eraseUser } from '../../engine/store/user-details';
 import type { SettingRowCount } from '../../model/results';
 
-/** Removes what is stored about a person, apart from their id. It makes no revision, whose history would keep their overrides. */
+/** Removes what is stored about a person, apart from their id. No revision is made, as its history would keep their overrides. */
 @Injectable()
 export class UserErasure {
   constructor(@Inject(DomainWork) private readonly work: DomainWork) {}
@@ -18,7 +18,7 @@ export class UserErasure {
       this.work.locked(domainId, async (session, { revision }) => {
         const rows = await eraseUser(session, domainId, userId);
         const commit = rows > 0 && !dryRun;
-        // The instances have the writers in their caches.
+        // The new stamp makes every instance reload the domain, as their caches hold the writers too.
         if (commit) await restamp(session, domainId, revision);
         return { result: rows, commit };
       });

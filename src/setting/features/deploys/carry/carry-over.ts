@@ -24,13 +24,12 @@ const REFUSED_ADVICE =
   `settings refuses a change, you can also save ${UNDER_NEW_NAME}`;
 const POSTPONED_ADVICE = `Carrying them over would break a rule between settings, so the values before them stay in force. Save ${UNDER_NEW_NAME}`;
 
-export interface MigrateOptions extends Pick<CarryRun, 'dryRun' | 'migrated'> {
-  onProgress?: Progress;
-}
-
 /**
- * Carries values over to the definitions that have a `from`. Each domain is one transaction, which also notes that it is done. So a
- * run can be killed and repeated, and several can go on at once.
+ * Carries values over to the definitions that have a `from`. It has three ways in: `atStart` for a start that runs migrations, `verify` for
+ * a start that runs none, and `migrate` for the command.
+ *
+ * Each domain is one transaction, which also records that the domain is done. So a run can be killed and repeated, and several can go on at
+ * once. The price is that a run which fails leaves some domains carried over and others not.
  */
 @Injectable()
 export class CarryOver {
@@ -44,7 +43,7 @@ export class CarryOver {
     @Inject(RuleCheck) private readonly rules: RuleCheck,
   ) {}
 
-  /** For a start that runs migrations. On a read-only database, it starts as one that only verifies would. */
+  /** Carries over what is due. On a read-only database it only verifies, so that an instance can start there. */
   async atStart(): Promise<void> {
     try {
       const tracked = await this.tracker.track(this.inOrder(), false);
@@ -55,9 +54,9 @@ export class CarryOver {
         this.carryOrPostpone(postponed, ...domain),
       );
       if (rows > 0) log.log(`Carried renamed settings over. Rows: ${rows}. Domains: ${domains}.`);
-      await onlyWarning(async () => postponed.throwIfAny());
+      await warnIfRefused(async () => postponed.throwIfAny());
       if (inConflict.length === 0) return;
-      await onlyWarning(() => this.rules.requireNoneBroken(newNamesOf(tracked), { domainIds: inConflict }));
+      await warnIfRefused(() => this.rules.requireNoneBroken(newNames(tracked), { domainIds: inConflict }));
     } catch (error) {
       if (!(error instanceof ReadOnlyError)) throw error;
       await this.verify();
@@ -65,21 +64,21 @@ export class CarryOver {
   }
 
   /**
-   * For the command. It looks at every old row again, whatever is known of it.
+   * Scans every old row again, whatever is recorded about it, and carries over what is due.
    * @throws SettingError that names the domains whose values could not be carried over, or break a rule. The others have been carried over.
    */
-  async migrate({ dryRun, migrated, onProgress }: MigrateOptions): Promise<SettingRowCount> {
+  async migrate(dryRun: boolean, migrated: boolean, onProgress?: Progress): Promise<SettingRowCount> {
     const renamed = this.inOrder();
     const tracked = dryRun ? await this.lookUp(renamed, migrated) : await this.tracker.track(renamed, true);
     const run = { tracked, dryRun, migrated };
     const done = await this.carryAll(run, true, (...domain) => this.carrier.carry(...domain), onProgress);
-    await this.rules.requireNoneBroken(newNamesOf(tracked), dryRun ? { after: run } : {});
+    await this.rules.requireNoneBroken(newNames(tracked), dryRun ? { after: run } : {});
     return done;
   }
 
   /**
-   * For a start that runs no migrations. It stops if a rename has never been carried out, as every tenant would get the default. What
-   * the old build has changed since only earns a warning: an administrator's edit must not keep instances from starting.
+   * Throws if a rename has never been carried out, as every tenant would get the default. If the old build has only changed values since,
+   * this logs a warning: an administrator's edit must not keep instances from starting.
    */
   async verify(): Promise<void> {
     const { renamed } = this.registry.definitions;
@@ -93,8 +92,8 @@ export class CarryOver {
   }
 
   /**
-   * For a rename's first run.
-   * @param asked - By a command. At a start, an old name with no values is usual: the database may be new.
+   * Warns, before a rename's first run, of a lost privilege or a misspelt old name.
+   * @param asked - A command asked for the run. At a start, an old name with no values is usual, as the database may be new.
    */
   private async warnOfLikelyMistakes({ declared: { name, from, definition } }: Tracked, asked: boolean): Promise<void> {
     const recorded = this.registry.definitions.recorded.byName.get(from.name);
@@ -117,7 +116,7 @@ export class CarryOver {
   ): Promise<SettingRowCount> {
     const { tracked, dryRun, onConflicts } = run;
     for (const each of tracked) if (!each.rename?.completed) await this.warnOfLikelyMistakes(each, asked);
-    const domains = domainsOf(run);
+    const domains = domainsToVisit(run);
     let done = { rows: 0, domains: 0 };
     if (tracked.length > 0 && !(await this.database.read((session) => isEmpty(session, domains)))) {
       await this.databaseRules.prepare(tracked.map(({ declared }) => declared));
@@ -139,16 +138,15 @@ export class CarryOver {
   }
 
   /**
-   * Once a rename has been carried out, administrators write through both builds. Two edits that are each valid can then break a rule
-   * together. The later carry-over is refused, and that must not keep instances from starting.
+   * Carries a domain over at a start. Once a rename has been carried out, administrators write through both builds, and two valid edits can
+   * together break a rule. Such a carry-over is refused, but is only noted in `postponed`, so that instances can still start.
    */
   private async carryOrPostpone(postponed: Failures, id: string, run: CarryRun, ahead?: DomainRead): Promise<number> {
     try {
       return await this.carrier.carry(id, run, ahead);
     } catch (error) {
       const firstRuns = run.tracked.filter(({ rename }) => !rename?.completed);
-      const isRefusal = error instanceof SettingError && error.code === 'BAD_USER_INPUT';
-      if (!isRefusal || firstRuns.length === run.tracked.length) throw error;
+      if (!isInvalidInput(error) || firstRuns.length === run.tracked.length) throw error;
       // A value that is invalid by itself still stops the start, and so does a rename that cannot be carried out at all.
       await this.carrier.carry(id, { ...run, dryRun: true, only: 'each', onConflicts: undefined });
       const rows = await this.carrier.carry(id, { ...run, tracked: firstRuns, onConflicts: undefined });
@@ -171,24 +169,26 @@ export class CarryOver {
   }
 }
 
-/** A dry run has scanned nothing, so it looks at every domain that has an old row. */
-function domainsOf({ tracked, dryRun, migrated }: CarryRun): DomainSet {
+/** Returns the domains that a run visits. A dry run has scanned nothing, so it visits every domain that has an old row. */
+function domainsToVisit({ tracked, dryRun, migrated }: CarryRun): DomainSet {
   const ids = tracked.flatMap(({ rename }) => rename?.id ?? []);
   const oldNames = tracked.map(({ declared }) => declared.from.name);
   if (!dryRun) return dueFor(ids);
   return migrated ? dueOrWithRows(ids, oldNames) : withRowsNamed(oldNames);
 }
 
-function newNamesOf(tracked: readonly Tracked[]): string[] {
+function newNames(tracked: readonly Tracked[]): string[] {
   return tracked.map(({ declared }) => declared.name);
 }
 
-/** Logs a refusal of stored values, which is not to stop a start. */
-async function onlyWarning(check: () => Promise<void>): Promise<void> {
-  try {
-    await check();
-  } catch (error) {
-    if (!(error instanceof SettingError) || error.code !== 'BAD_USER_INPUT') throw error;
+function isInvalidInput(error: unknown): error is SettingError {
+  return error instanceof SettingError && error.code === 'BAD_USER_INPUT';
+}
+
+/** Runs a check of stored values, and only logs its refusal, which must not stop a start. */
+async function warnIfRefused(check: () => Promise<void>): Promise<void> {
+  await check().catch((error: unknown) => {
+    if (!isInvalidInput(error)) throw error;
     log.warn(error.message);
-  }
+  });
 }

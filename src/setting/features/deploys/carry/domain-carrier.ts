@@ -17,12 +17,12 @@ import type { Tracked } from './rename-tracker';
 
 /** What all domains of one run have in common. */
 export interface CarryRun extends Pick<WriteOptions, 'only'> {
-  /** Each rename after the one that fills its old name. */
+  /** The renames in order: in a chain from A to B to C, the rename to B comes first. */
   tracked: readonly Tracked[];
   dryRun: boolean;
   /** False if a dry run meets the tables of format 1. */
   migrated: boolean;
-  /** A dry run saves nothing, so it keeps the global level here as it would have left it. */
+  /** A dry run saves nothing, so it keeps here the global level as a real run would have left it. */
   global?: DomainState;
   onConflicts?(this: void, domainId: string, count: number): void;
 }
@@ -36,7 +36,7 @@ export class DomainCarrier {
     @Inject(ChoreWriter) private readonly writer: ChoreWriter,
   ) {}
 
-  /** Reading domains together halves the statements of a run. The records are read second, so they are no older than the states. */
+  /** Reads several domains together, which halves a run's statements. The records are read second, so they are no older than the states. */
   readAhead(domainIds: readonly string[], run: CarryRun): Promise<Map<string, DomainRead>> {
     return this.database.read(async (session) => {
       const loads = new Map<string, DomainLoad>();
@@ -44,30 +44,30 @@ export class DomainCarrier {
         requireComplete(session.tables, load.facts, [load.head.stamp]);
         if (!load.large) loads.set(domainIds[n] as string, load);
       }
-      const carried = await recordsOf(session, [...loads.keys()], run);
-      const readOf = (id: string, load: DomainLoad): DomainRead => ({
+      const carried = await loadRecords(session, [...loads.keys()], run);
+      const withRecords = (id: string, load: DomainLoad): DomainRead => ({
         state: DomainState.empty(id).after(load),
         records: carried.filter(({ domainId }) => domainId === id),
       });
-      return new Map(Array.from(loads, ([id, load]) => [id, readOf(id, load)]));
+      return new Map(Array.from(loads, ([id, load]) => [id, withRecords(id, load)]));
     });
   }
 
-  /** @param ahead - Used unless the domain has changed since it was read. */
+  /** Reads a domain under its lock. What was read `ahead` is used unless the domain has changed since. */
   async read(session: Session, lock: Lock, domainId: string, run: CarryRun, ahead?: DomainRead): Promise<DomainRead> {
     const read = ahead?.state.isAt(lock) ? ahead : undefined;
-    const records = read?.records ?? (await recordsOf(session, [domainId], run));
+    const records = read?.records ?? (await loadRecords(session, [domainId], run));
     const state = (read && this.writer.confirmed(read.state, lock)) ?? (await this.writer.load(session, domainId));
     return { state: run.global ? state.on(run.global) : state, records };
   }
 
-  /** A dry run has marked no domain as due, and looks at every rename. */
-  dueIn(read: DomainRead, { tracked, dryRun }: CarryRun): DueChanges {
+  /** Works out a domain's changes. A dry run has marked no domain as due, so it looks at every rename. */
+  dueChanges(read: DomainRead, { tracked, dryRun }: CarryRun): DueChanges {
     return new DueChanges(tracked, read, this.values, dryRun);
   }
 
   /**
-   * Gives the number of rows changed.
+   * Returns the number of rows changed.
    * @throws SettingError with violations if a value cannot be carried over
    */
   carry(domainId: string, run: CarryRun, ahead?: DomainRead): Promise<number> {
@@ -77,7 +77,7 @@ export class DomainCarrier {
       // Another instance may have been quicker.
       if (!dryRun && !run.tracked.some(({ declared }) => recordOf(declared, read.records)?.due)) return undefined;
 
-      const due = this.dueIn(read, run);
+      const due = this.dueChanges(read, run);
       if (due.conflicts > 0) run.onConflicts?.(domainId, due.conflicts);
       if (dryRun && domainId === GLOBAL_ID) run.global = due.outcome;
       return {
@@ -88,17 +88,17 @@ export class DomainCarrier {
           carried: true,
           only,
           followedBy: async (id, globalSession) => {
-            const records = await recordsOf(globalSession, [id], run);
+            const records = await loadRecords(globalSession, [id], run);
             const state = await this.writer.load(globalSession, id);
-            return { state, changes: this.dueIn({ state, records }, run).changes };
+            return { state, changes: this.dueChanges({ state, records }, run).changes };
           },
         },
-        finish: (saved) => saveCarried(session, due.agreedIn(saved)),
+        finish: (saved) => saveCarried(session, due.agreedVersions(saved)),
       };
     });
   }
 }
 
-async function recordsOf(session: Session, domainIds: readonly string[], { migrated }: CarryRun): Promise<Carried[]> {
+async function loadRecords(session: Session, domainIds: readonly string[], { migrated }: CarryRun): Promise<Carried[]> {
   return migrated ? loadCarried(session, domainIds) : [];
 }

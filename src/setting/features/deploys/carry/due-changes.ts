@@ -16,7 +16,7 @@ export interface DomainRead {
 
 interface Work extends Tracked {
   record: Carried | undefined;
-  /** Without those in conflict, which stay as they are. */
+  /** The old rows that have changed, apart from those in conflict, which stay as they are. */
   found: OldRowChange[];
 }
 
@@ -31,7 +31,7 @@ export class DueChanges {
   private readonly work: Work[] = [];
 
   /**
-   * @param tracked - Each rename after the one that fills its old name.
+   * @param tracked - The renames, in the order of `CarryRun.tracked`.
    * @param unmarked - Also looks at the renames for which the domain has not been marked as due.
    */
   constructor(tracked: readonly Tracked[], { state, records }: DomainRead, values: EffectiveValues, unmarked: boolean) {
@@ -46,15 +46,15 @@ export class DueChanges {
       this.conflicts += all.length - found.length;
       this.work.push({ declared, rename, record, found });
       if (due.length === 0) continue;
-      for (const each of due) this.changes.push(changeOf(declared, each));
+      for (const each of due) this.changes.push(changeForNewName(declared, each));
       this.sources.add(declared.from.name);
       filled.add(declared.name);
       this.outcome = withCarried(this.outcome, declared, due);
     }
   }
 
-  /** The records of the renames, whose rows agree once the changes are saved, apart from those in conflict. */
-  agreedIn(saved: DomainState): CarriedVersions[] {
+  /** Returns the versions to record once the changes are saved. The old and new rows then agree, apart from those in conflict. */
+  agreedVersions(saved: DomainState): CarriedVersions[] {
     return this.work.map(({ declared: { name, from }, rename, record, found }) => {
       const versions = new Map(record?.versions);
       for (const { level } of found) {
@@ -67,7 +67,7 @@ export class DueChanges {
   }
 }
 
-function changeOf({ name, definition }: Renamed, { level, old, converted }: OldRowChange): Change {
+function changeForNewName({ name, definition }: Renamed, { level, old, converted }: OldRowChange): Change {
   if ('problem' in converted) return { kind: 'malformed', name, level, code: 'CONVERT', problem: converted.problem };
   if (!old || converted.text === null) return { kind: 'reset', name, level };
   const described = level === DOMAIN && { category: definition.category ?? old.category, description: old.description };

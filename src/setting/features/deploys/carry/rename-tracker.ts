@@ -20,7 +20,7 @@ export interface Tracked {
   rename: Rename | undefined;
 }
 
-/** For the writes that were being saved when a rename was added. */
+/** The longest wait for the writes that were being saved when a rename was added. */
 const LONGEST_WAIT_MS = 2000;
 const RETRY_MS = 10;
 
@@ -35,7 +35,7 @@ export class RenameTracker {
     @Inject(DomainWork) private readonly work: DomainWork,
   ) {}
 
-  /** Leaves out the renames whose old name has been retired. It changes nothing. */
+  /** Pairs each definition with its recorded rename, and leaves out those whose old name has been retired. */
   async lookUp(renamed: readonly Renamed[]): Promise<Tracked[]> {
     const renames = renamed.length > 0 ? await this.database.read(loadRenames) : [];
     return renamed
@@ -43,14 +43,14 @@ export class RenameTracker {
       .filter(({ rename }) => !rename?.retired);
   }
 
-  /** Whether some old row may still have to be carried over. It changes nothing. */
+  /** Whether some old row may still have to be carried over. */
   async hasWork({ declared, rename }: Tracked): Promise<boolean> {
     const domains = rename?.scanned || rename?.completed ? dueFor([rename.id]) : withRowsNamed([declared.from.name]);
     return !(await this.database.read((session) => isEmpty(session, domains)));
   }
 
-  /** The new names, by any build's `from`, that have changes of this old name still to come. It changes nothing. */
-  dueSuccessorsOf(oldName: string): Promise<string[]> {
+  /** Returns the new names, from any build, to which changes of this old name have yet to be carried over. */
+  dueNewNames(oldName: string): Promise<string[]> {
     return this.database.read(async (session) => {
       const names: string[] = [];
       for (const rename of await loadRenames(session)) {
@@ -62,7 +62,7 @@ export class RenameTracker {
   }
 
   /**
-   * Sees to it that the database has these renames, and has marked their domains as due.
+   * Records the renames that the database lacks, and marks their domains as due.
    * @param rescan - Also finds what the trigger cannot: SQL by hand, and a write whose snapshot is older than the rename.
    */
   async track(renamed: readonly Renamed[], rescan: boolean): Promise<Tracked[]> {
@@ -75,11 +75,11 @@ export class RenameTracker {
     if (missing.length > 0) tracked = await this.lookUp(renamed);
 
     const toScan = tracked.flatMap(({ rename }) => (rename && (rescan || !rename.scanned) ? rename : []));
-    const settled = toScan.some(({ scanned }) => !scanned) && (await this.earlierWritesEnd());
+    const settled = toScan.some(({ scanned }) => !scanned) && (await this.waitForEarlierWrites());
     for (const rename of toScan) {
       await this.work.longTransaction(async (session) => {
         await scanOldRows(session, rename);
-        // Otherwise the next run scans again.
+        // While an earlier write is still open, the flag stays off, so that the next run scans again.
         if (settled) await flagRename(session, rename, 'scanned');
       });
     }
@@ -93,8 +93,11 @@ export class RenameTracker {
     }
   }
 
-  /** Such a write has escaped the trigger, and a scan sees it only after its commit. Waiting here holds up no other write. */
-  private async earlierWritesEnd(): Promise<boolean> {
+  /**
+   * Waits for the writes that are being saved, and returns false if some have not ended in time. Such a write has escaped the trigger, and
+   * a scan sees it only after its commit. This wait holds up no other write.
+   */
+  private async waitForEarlierWrites(): Promise<boolean> {
     let open = await this.database.read(savingTransactions);
     for (const end = performance.now() + LONGEST_WAIT_MS; open.length > 0 && performance.now() < end;) {
       await sleep(RETRY_MS);

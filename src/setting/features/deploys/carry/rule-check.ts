@@ -15,12 +15,12 @@ import { Failures } from '../failures';
 import { type CarryRun, DomainCarrier } from './domain-carrier';
 import type { DomainRead } from './due-changes';
 
-/** For the values as they are stored, with nothing left to carry over. */
+/** A run with no renames, which checks the values as they are stored. */
 const NO_RUN: CarryRun = { tracked: [], dryRun: true, migrated: false };
 
 /**
- * Finds the broken rules between a renamed setting and others. The earlier build validates those others against the old name, so it
- * can save a value that does not agree with the new one.
+ * Finds the broken rules between a renamed setting and other settings. The earlier build validates those settings against the old name, so
+ * it can save a value that does not agree with the value under the new name.
  */
 @Injectable()
 export class RuleCheck {
@@ -61,12 +61,12 @@ export class RuleCheck {
     return this.work.locked(
       domainId,
       async (session, lock, deadline) => {
-        const state = carrier.dueIn(await carrier.read(session, lock, domainId, run, ahead), run).outcome;
+        const state = carrier.dueChanges(await carrier.read(session, lock, domainId, run, ahead), run).outcome;
         const options = { only: 'together', carried: true } as const;
         const { limits } = this.work;
         const write = { changes: [], options, registry, caller, listed: new ListedLevels(caller), deadline, limits };
         const transaction = new ChoreTransaction(session, { current: state, now: lock.now }, true);
-        throwOnBlocker(await this.validator.validate(write, state, planOf(state, names), transaction));
+        throwOnBlocker(await this.validator.validate(write, state, planAsIfSaved(state, names), transaction));
         return { result: 0, commit: false };
       },
       { readOnly: true, readAhead: ahead?.state },
@@ -74,8 +74,8 @@ export class RuleCheck {
   }
 }
 
-/** As though the names were being saved now, at every level that decides their values. */
-function planOf(state: DomainState, names: readonly string[]): Plan {
+/** Makes a plan in which the names seem to be saved now, at every level that decides their values, so that their rules run. */
+function planAsIfSaved(state: DomainState, names: readonly string[]): Plan {
   const places = [
     ...[...new Set([state.top, GLOBAL] as const)].flatMap((level) => names.map((name) => ({ level, name }))),
     ...state.overridesOf(new Set(names)),
