@@ -35,16 +35,14 @@ export function partnerLevel(partnerId: string): Level {
   return overrideLevel(PARTNER, partnerId);
 }
 
-export function isOverride(level: Level): boolean {
-  return level !== DOMAIN && level !== GLOBAL;
-}
-
 export function kindOf(level: Level): string {
-  return isOverride(level) ? level.slice(0, level.indexOf(':')) : level;
+  const colon = level.indexOf(':');
+  return colon < 0 ? level : level.slice(0, colon);
 }
 
 export function idAt(level: Level): string | undefined {
-  return isOverride(level) ? level.slice(level.indexOf(':') + 1) : undefined;
+  const colon = level.indexOf(':');
+  return colon < 0 ? undefined : level.slice(colon + 1);
 }
 
 export function partnerIdOf(level: Level): string | undefined {
@@ -52,29 +50,56 @@ export function partnerIdOf(level: Level): string | undefined {
 }
 
 export function toSettingLevel(level: Level): SettingLevel {
-  return isOverride(level) ? { kind: kindOf(level), id: idAt(level) } : { kind: level };
+  const id = idAt(level);
+  return id === undefined ? { kind: level } : { kind: kindOf(level), id };
 }
 
 export function fromSettingLevel({ kind, id }: SettingLevel): Level {
   return id === undefined ? (kind as Level) : overrideLevel(kind, id);
 }
 
-/** The level whose values this one inherits. Above the global level there are only the defaults. */
-export function parentOf(level: Level): Level | undefined {
-  if (level === GLOBAL) return undefined;
-  return level === DOMAIN ? GLOBAL : DOMAIN;
+/**
+ * The levels through which a state inherits its values, from the highest down to the state's own. Each link inherits from the link
+ * before it, and the first inherits the defaults. Every level that is no link is an override, and inherits from the last link.
+ */
+export class LevelChain {
+  readonly links: readonly Level[];
+
+  /** @param above - The links whose rows are kept in the global level's state. */
+  constructor(
+    readonly above: readonly Level[],
+    readonly own: Level,
+  ) {
+    this.links = [...above, own];
+  }
+
+  isOverride(level: Level): boolean {
+    return !this.links.includes(level);
+  }
+
+  /** The levels that `level` inherits from, the highest first, and then `level` itself. */
+  downTo(level: Level): Level[] {
+    return this.isOverride(level) ? [...this.links, level] : this.links.slice(0, this.links.indexOf(level) + 1);
+  }
+
+  /** Whether `level` is `outer` itself, or inherits from it. */
+  isWithin(level: Level, outer: Level): boolean {
+    if (level === outer) return true;
+    return !this.isOverride(outer) && (this.isOverride(level) || this.links.indexOf(outer) < this.links.indexOf(level));
+  }
 }
 
-/** Whether `level` is `outer` itself, or inherits from it. */
-export function isWithin(level: Level, outer: Level): boolean {
-  const parent = parentOf(level);
-  return level === outer || (parent !== undefined && isWithin(parent, outer));
-}
+export const GLOBAL_CHAIN = new LevelChain([], GLOBAL);
+export const DOMAIN_CHAIN = new LevelChain([GLOBAL], DOMAIN);
 
-/** Whom values are read for: one level, or by kind the level of each, as for a user at a site. */
+// These two are for code that has no state, such as a check of a request. Code that has a state asks its `chain`.
+export const isOverride = (level: Level): boolean => DOMAIN_CHAIN.isOverride(level);
+export const isWithin = (level: Level, outer: Level): boolean => DOMAIN_CHAIN.isWithin(level, outer);
+
+/** Whom values are read for. It is one level, or one level of each of several kinds, as for a user at a site. */
 export type Viewpoint = Level | ReadonlyMap<string, Level>;
 
-/** As the column `partner_id` has it: the partner's id, or empty text for the domain. That column has no other level. */
+/** The column `partner_id` holds a partner's id, or empty text for the domain. Returns undefined for any other level. */
 export function toPartnerColumn(level: Level): string | undefined {
   return level === DOMAIN ? '' : partnerIdOf(level);
 }
@@ -83,7 +108,7 @@ export function fromPartnerColumn(stored: string): Level {
   return stored === '' ? DOMAIN : partnerLevel(stored);
 }
 
-/** In any case, as a kind named "User" beside "user" could only confuse. */
+/** Ignores case, as a kind named "User" beside "user" could only confuse. */
 export function isBuiltInKind(kind: string): boolean {
   return [GLOBAL, DOMAIN, PARTNER, USER].includes(kind.toLowerCase());
 }

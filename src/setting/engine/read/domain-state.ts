@@ -1,4 +1,4 @@
-import { DOMAIN, GLOBAL, GLOBAL_ID, isOverride, type Level } from '../../model/level';
+import { DOMAIN_CHAIN, GLOBAL_CHAIN, GLOBAL_ID, type Level, type LevelChain } from '../../model/level';
 import { type Pace, slicesOf } from '../../support/pace';
 import type { DomainLoad } from '../store/load-domain';
 import type { Head, RowKey, SettingRow } from '../store/setting-row';
@@ -15,110 +15,104 @@ const NO_ROWS: Rows = LayeredMap.of();
 
 /** The memory of an empty state in the cache, of a level's map, and of the list of one setting's overrides. */
 const BYTES_OF = { domain: 2000, level: 400, overriddenName: 250 };
-/** `withMany` takes so many rows between two pauses. */
+/** `withMany` takes this many rows between two pauses. */
 const ROWS_AT_ONCE = 2000;
 
+/** What a copy of a state may replace. */
+interface Parts {
+  head: Head;
+  levels: LayeredMap<Rows>;
+  overrides: OverrideIndex;
+  totals: Readonly<Totals>;
+  global: DomainState;
+  byId: LayeredMap<SettingRow>;
+  onRead: (name: string) => void;
+}
+
 /**
- * All of a domain's rows at one revision, and a state of the global level that stood together with them. Immutable: a change gives
- * a new state that shares most of this one.
+ * All of a domain's rows at one revision, the chain of levels that the domain inherits through, and a state of the global level that
+ * was current together with those rows. The global level's own state has the same form, and is its own `global`.
+ *
+ * The rows never change. A write makes a new state that shares most of the old one, so readers need no lock and may pause anywhere. The
+ * price is that a change costs about the square root of the number of rows (see `LayeredMap`), and that whoever holds an old state keeps
+ * its rows in memory. Only two parts are filled in later, both from the rows: `views` by reads, and the index of ids by writes.
  */
 export class DomainState implements Head {
   readonly revision: number;
   readonly stamp: string | null;
-  /** The global level's own state is its own `global`. */
   readonly global: DomainState;
-  /** Filled by `EffectiveValues` as values are read. They are kept here because a `WeakMap` would slow every warm read. */
+  /** `EffectiveValues` fills the views as values are read. They are kept here because a `WeakMap` would slow every warm read. */
   readonly views = new Views();
+  private indexing: Generator<void> | undefined;
 
   private constructor(
     readonly domainId: string,
+    readonly chain: LevelChain,
     head: Head,
     private readonly levels: LayeredMap<Rows>,
     readonly overrides: OverrideIndex,
     readonly totals: Readonly<Totals>,
     global: DomainState | undefined,
-    /** Built on first use, as only writes address rows by id. */
     private byId?: LayeredMap<SettingRow>,
     private readonly onRead?: (name: string) => void,
   ) {
     this.global = domainId === GLOBAL_ID || !global ? this : global;
     this.revision = head.revision;
     this.stamp = head.stamp;
-    // The domains' memos hold what was parsed from the global level, so dropping it here would free nothing.
+    // The domains' memos hold what was parsed from the global level, so dropping its views would free nothing.
     if (domainId === GLOBAL_ID) this.views.onGrow = () => undefined;
   }
 
-  static empty(domainId: string, global?: DomainState): DomainState {
+  static empty(domainId: string, global?: DomainState, chain?: LevelChain): DomainState {
     global ??= domainId === GLOBAL_ID ? undefined : NO_GLOBAL_VALUES;
-    return new DomainState(
-      domainId,
-      { revision: 0, stamp: null },
-      LayeredMap.of(),
-      OverrideIndex.EMPTY,
-      NO_TOTALS,
-      global,
-    );
+    chain ??= domainId === GLOBAL_ID ? GLOBAL_CHAIN : DOMAIN_CHAIN;
+    const head = { revision: 0, stamp: null };
+    return new DomainState(domainId, chain, head, LayeredMap.of(), OverrideIndex.EMPTY, NO_TOTALS, global);
   }
 
   /** The same rows, under another state of the global level. */
   on(global: DomainState): DomainState {
-    if (global === this.global || this.domainId === GLOBAL_ID) return this;
-    return new DomainState(
-      this.domainId,
-      this,
-      this.levels,
-      this.overrides,
-      this.totals,
-      global,
-      this.byId,
-      this.onRead,
-    );
+    return global === this.global || this.domainId === GLOBAL_ID ? this : this.copy({ global });
   }
 
-  /** The same rows under a new stamp, which says where they are stored. */
+  /** The same rows under a new stamp, which says in which tables they are stored. */
   restamped(): DomainState {
     const { rows, levelRows } = this.totals;
-    const head = { revision: this.revision, stamp: newStamp([rows > levelRows, levelRows > 0]) };
-    return new DomainState(
-      this.domainId,
-      head,
-      this.levels,
-      this.overrides,
-      this.totals,
-      this.global,
-      this.byId,
-      this.onRead,
-    );
+    return this.copy({ head: { revision: this.revision, stamp: newStamp([rows > levelRows, levelRows > 0]) } });
   }
 
-  /** The same state, which tells of each name before its row is read. */
+  /** A copy that calls `onRead` with each name before it reads that name's row. */
   observed(onRead: (name: string) => void): DomainState {
-    const both = (name: string): void => (this.onRead?.(name), onRead(name));
-    return new DomainState(this.domainId, this, this.levels, this.overrides, this.totals, this.global, this.byId, both);
+    return this.copy({ onRead: (name) => (this.onRead?.(name), onRead(name)) });
   }
 
-  /** Its `global`, observed as this one is. */
+  /** The state of the global level, which reports its reads to the same observers as this state. */
   above(): DomainState {
     return this.onRead ? this.global.observed(this.onRead) : this.global;
   }
 
-  /** An estimate of its memory, with what has been read from it. */
+  /** An estimate of the state's memory, including the values that have been read from it. */
   get bytes(): number {
     const maps = this.levels.size * BYTES_OF.level + this.overrides.names * BYTES_OF.overriddenName;
     return BYTES_OF.domain + maps + this.totals.heapBytes + this.views.bytes;
   }
 
-  /** The highest level that it has rows of its own at. */
+  /** The highest level at which the state has rows of its own. */
   get top(): Level {
-    return this.domainId === GLOBAL_ID ? GLOBAL : DOMAIN;
+    return this.chain.own;
   }
 
   isAt(head: Head): boolean {
     return this.revision === head.revision && this.stamp === head.stamp;
   }
 
+  /** The state that keeps the level's rows. */
+  holderOf(level: Level): DomainState {
+    return this.chain.above.includes(level) ? this.global : this;
+  }
+
   rowsAt(level: Level): Rows {
-    return (level === GLOBAL ? this.global : this).levels.get(level) ?? NO_ROWS;
+    return this.holderOf(level).levels.get(level) ?? NO_ROWS;
   }
 
   row(level: Level, name: string): SettingRow | undefined {
@@ -127,23 +121,16 @@ export class DomainState implements Head {
   }
 
   rowById(id: string): SettingRow | undefined {
-    if (!this.byId) {
-      const byId = new Map<string, SettingRow>();
-      for (const row of this.rows()) byId.set(row.id, row);
-      this.byId = LayeredMap.of(byId);
-    }
+    while (!this.byId) (this.indexing ??= this.indexSteps()).next();
     return this.byId.get(id.toLowerCase());
   }
 
-  /** Prepares `rowById` in steps, for work that will call it. */
+  /** Builds the index for `rowById` with pauses, so that its first call does not block the process. */
   async indexIds(pace: Pace): Promise<void> {
-    if (this.byId) return;
-    const byId = new Map<string, SettingRow>();
-    await pace.each(this.rows(), (row) => byId.set(row.id, row));
-    this.byId = LayeredMap.of(byId);
+    if (!this.byId) await pace.each((this.indexing ??= this.indexSteps()), () => undefined);
   }
 
-  /** Its own, without those that it inherits. */
+  /** The state's own rows, without those that it inherits. */
   *rows(): Generator<SettingRow> {
     for (const [, rows] of this.levels.entries()) for (const [, row] of rows.entries()) yield row;
   }
@@ -172,7 +159,7 @@ export class DomainState implements Head {
     if (this.isAt(head)) return this;
     return touched
       ? this.with(head, touched, rows)
-      : DomainState.empty(this.domainId, this.global).with(head, [], rows);
+      : DomainState.empty(this.domainId, this.global, this.chain).with(head, [], rows);
   }
 
   /** Removes `cleared`, then adds `written`. */
@@ -194,27 +181,18 @@ export class DomainState implements Head {
         const old = present.get(name);
         if (old) count(totals, old, -1);
         if (row) count(totals, row, 1);
-        // A renamed row may have its new place already.
+        // A renamed row may be in the index under its new name already.
         if (old && ids && !ids.has(old.id) && this.byId?.get(old.id) === old) ids.set(old.id, null);
         if (row) ids?.set(row.id, row);
       }
       const next = present.with(rows, draft);
       levels.set(level, next.size > 0 ? next : null);
-      if (isOverride(level) && (next.size === 0 || present.size === 0))
+      if (this.chain.isOverride(level) && (next.size === 0 || present.size === 0))
         overrideLevels.push([level, next.size > 0 ? level : null]);
     }
     const byId = ids && this.byId?.with(ids, draft);
     const overrides = this.overrides.with(edits, overrideLevels, draft);
-    return new DomainState(
-      this.domainId,
-      head,
-      this.levels.with(levels, draft),
-      overrides,
-      totals,
-      this.global,
-      byId,
-      this.onRead,
-    );
+    return this.copy({ head, levels: this.levels.with(levels, draft), overrides, totals, byId });
   }
 
   /** Like `with`, for any number of rows. */
@@ -234,6 +212,19 @@ export class DomainState implements Head {
     for (const keys of slicesOf(cleared, ROWS_AT_ONCE)) await apply(keys, []);
     for (const rows of slicesOf(written, ROWS_AT_ONCE)) await apply([], rows);
     return state;
+  }
+
+  /** Indexes one row in each step. All callers advance the same generator, so no row is indexed twice. */
+  private *indexSteps(): Generator<void> {
+    const byId = new Map<string, SettingRow>();
+    for (const row of this.rows()) yield void byId.set(row.id, row);
+    this.byId = LayeredMap.of(byId);
+  }
+
+  private copy(changed: Partial<Parts>): DomainState {
+    const { head = this, levels = this.levels, overrides = this.overrides, totals = this.totals } = changed;
+    const { global = this.global, byId = this.byId, onRead = this.onRead } = changed;
+    return new DomainState(this.domainId, this.chain, head, levels, overrides, totals, global, byId, onRead);
   }
 }
 

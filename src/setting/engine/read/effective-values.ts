@@ -85,8 +85,7 @@ export class EffectiveValues {
     // Freezing a Date does not stop its setters, so each reader gets its own.
     if (declared?.holdsDates) return declared.read(text);
     if (!row) return declared?.defaultValue;
-    const { views } = row.level === GLOBAL ? state.global : state;
-    return views.parsedValue(row, text, () => (declared ? declared.read(text) : text));
+    return state.holderOf(row.level).views.parsedValue(row, text, () => (declared ? declared.read(text) : text));
   }
 
   /** A row's text with the required properties that it takes from the default. */
@@ -131,8 +130,8 @@ export class EffectiveValues {
   /** Levels without overrides share the domain's. */
   private viewOf(state: DomainState, level: Level): View {
     const { views } = state;
-    if (level === DOMAIN || (level !== GLOBAL && state.rowsAt(level).size === 0)) {
-      return (views.ofDomain ??= this.newView(state, DOMAIN));
+    if (level === state.top || (state.chain.isOverride(level) && state.rowsAt(level).size === 0)) {
+      return (views.ofDomain ??= this.newView(state, state.top));
     }
     let view = (views.byLevel ??= new Map<Level, View>()).get(level);
     if (view) return view;

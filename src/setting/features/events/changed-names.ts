@@ -1,7 +1,7 @@
 import type { DomainState } from '../../engine/read/domain-state';
 import type { EffectiveValues } from '../../engine/read/effective-values';
 import type { SettingRow } from '../../engine/store/setting-row';
-import { DOMAIN, GLOBAL, isOverride, type Level } from '../../model/level';
+import { DOMAIN, type Level } from '../../model/level';
 import { compareText } from '../../model/text';
 import type { Pace } from '../../support/pace';
 import type { CallerView } from '../values/effective-settings';
@@ -14,14 +14,14 @@ class Difference {
   /** The names whose rows differ at one level. */
   async at(level: Level, before: DomainState, after: DomainState, pace: Pace): Promise<string[]> {
     const names = this.byLevel.get(level) ?? (await namesAt([level], before, after, pace));
-    if (names.length > 0 || !isOverride(level)) this.byLevel.set(level, names);
+    if (names.length > 0 || !after.chain.isOverride(level)) this.byLevel.set(level, names);
     return names;
   }
 
   async everywhere(before: DomainState, after: DomainState, pace: Pace): Promise<string[]> {
     if (this.atAllLevels) return this.atAllLevels;
     const levels = await pace.collect(after.levelsDifferingFrom(before), (level) => level);
-    return (this.atAllLevels = await namesAt([GLOBAL, ...levels], before, after, pace));
+    return (this.atAllLevels = await namesAt([...after.chain.above, ...levels], before, after, pace));
   }
 }
 
@@ -46,7 +46,7 @@ export async function changedNames(
   if (at === DOMAIN) return pace.filter(await difference.everywhere(before, after, pace), readable);
 
   const names = new Set<string>();
-  for (const level of new Set<Level>([GLOBAL, DOMAIN, ...(typeof at === 'string' ? [at] : at.values())])) {
+  for (const level of new Set([...after.chain.links, ...(typeof at === 'string' ? [at] : at.values())])) {
     await pace.each(await difference.at(level, before, after, pace), (name) => {
       const own = definitions.levels.resolve(at, name);
       const valueIsShown =

@@ -78,7 +78,7 @@ export class EffectiveSettings {
 
   /** About the memory of such a list. */
   bytesOf(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): number {
-    const levels = [...new Set<Level>([GLOBAL, ...levelsOf(view, state)])];
+    const levels = [...new Set([...state.chain.above, ...levelsOf(view, state)])];
     if (!asked) return this.values.definitions.all.length * ROW_BYTES + bytesAt(state, levels);
     return (
       asked.length * ROW_BYTES +
@@ -129,7 +129,7 @@ export class EffectiveSettings {
     if (runs.length === 0 || inheritance.rowInForce(state, DOMAIN, name)?.locked) return 0;
     let sum = 0;
     for (const run of runs) {
-      const count = this.counts.get(run) ?? run.filter((row) => inheritance.counts(row)).length;
+      const count = this.counts.get(run) ?? run.filter((row) => inheritance.counts(state, row)).length;
       if (runs.length > 1) this.counts.set(run, count);
       sum += count;
     }

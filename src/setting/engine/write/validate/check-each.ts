@@ -1,5 +1,5 @@
 import { StepBudget } from '../../../../rules/pattern/budget';
-import { DOMAIN, GLOBAL, isOverride } from '../../../model/level';
+import { DOMAIN } from '../../../model/level';
 import type { NewSetting } from '../../../model/setting';
 import { rulesAsValidator } from '../../registry/rules-as-validator';
 import {
@@ -22,7 +22,7 @@ export async function checkEach(validation: PlanValidation): Promise<void> {
   const { plan, values, transaction, databaseRules } = input;
   const { registry, caller, deadline, options } = input.write;
   // A domain that is checked for a global write need not check the global values again.
-  const own = plan.steps.filter(({ level }) => level !== GLOBAL || plan.proposed.top === GLOBAL);
+  const own = plan.steps.filter(({ level }) => !plan.proposed.chain.above.includes(level));
   const steps = [...own, ...revealedSteps(plan, values.inheritance)];
   const candidates = await deadline.collect(steps, (step) => candidateOf(step, input) ?? null);
   const looked = candidates.filter((candidate): candidate is Candidate => candidate?.declared.looksUp === true);
@@ -69,7 +69,7 @@ function candidateOf(step: Step, { write, values }: ValidationInput): Candidate 
 function callsForRemoval(step: Step, { write: { registry, caller }, plan, values }: ValidationInput): ValidatorCall[] {
   const { level } = step;
   const { name } = step.before ?? step;
-  if (isOverride(level) || name === step.after?.name || plan.proposed.row(level, name)) return [];
+  if (plan.proposed.chain.isOverride(level) || name === step.after?.name || plan.proposed.row(level, name)) return [];
   if (values.inheritance.inheritedRow(plan.proposed, level, name)) return [];
   const declared = registry.definitions.get(name);
   if (!declared || declared.defaultText !== undefined) return [];
@@ -92,7 +92,7 @@ function validatorsOf(step: Step, validation: PlanValidation): ValidatorCall[] {
   const { name, category, description, value } = validation.settingOf(after, plan.proposed);
   const created: NewSetting = { name, category, description, value };
   const stored = step.change.kind === 'stored';
-  if (!isOverride(step.level) && !stored) return callsForCreate(validators, created);
+  if (!plan.proposed.chain.isOverride(step.level) && !stored) return callsForCreate(validators, created);
   const inherited = stored ? after : plan.proposed.row(DOMAIN, name);
   return callsForNewOverride(validators, created, inherited && validation.settingOf(inherited, plan.proposed));
 }

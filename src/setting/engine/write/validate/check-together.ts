@@ -1,4 +1,4 @@
-import { DOMAIN, isOverride, kindOf } from '../../../model/level';
+import { DOMAIN, kindOf } from '../../../model/level';
 import { type SettingViolation, violationAt } from '../../../model/violation';
 import { callForBatch } from '../../registry/validator-calls';
 import type { SettingRow } from '../../store/setting-row';
@@ -39,7 +39,7 @@ async function checkCross(
   const calls = crossValidationCalls(write.registry, {
     proposed: values.snapshot(plan.proposed, level),
     changed,
-    invalid: (name) => isAmong(invalid, level, name),
+    invalid: (name) => isAmong(invalid, plan.proposed.chain, level, name),
     applies: (names) => appliesAt(change, names, validation),
     contextOf: (name, text) => ({
       language: write.caller.actor.language,
@@ -88,5 +88,6 @@ async function checkBatch(validation: PlanValidation, change: LevelChange): Prom
 
 /** A level sees the domain's values of settings that have another kind of override, and those have been checked there. */
 function appliesAt({ level }: LevelChange, names: readonly string[], { input }: PlanValidation): boolean {
-  return !isOverride(level) || names.some((name) => input.values.definitions.levels.readBy(name) === kindOf(level));
+  if (!input.plan.proposed.chain.isOverride(level)) return true;
+  return names.some((name) => input.values.definitions.levels.readBy(name) === kindOf(level));
 }

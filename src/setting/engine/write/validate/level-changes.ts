@@ -1,4 +1,4 @@
-import { DOMAIN, GLOBAL, isOverride, kindOf, type Level, PARTNER } from '../../../model/level';
+import { kindOf, type Level, PARTNER } from '../../../model/level';
 import type { Inheritance } from '../../read/inheritance';
 import { linkedKinds } from '../../registry/links';
 import { keepsValue, lockChangeOf } from '../../store/setting-row';
@@ -9,7 +9,7 @@ import type { Write } from '../write';
 /** What a write changes for one level, through that level's own rows or through those that it inherits. */
 export interface LevelChange {
   level: Level;
-  /** The names whose values in force it touches, each with the step that does so. */
+  /** The names whose values in force the write touches, each with the step that does so. */
   changed: Map<string, Step>;
   /** The updates of rows that the level sees. */
   updates: Step[];
@@ -41,14 +41,15 @@ export class LevelChanges {
     return { ...change, level };
   }
 
-  /** The top level first, then each level below it whose values in force change. */
+  /** Yields the change for the state's own level first, and then for each override whose values in force change. */
   *all(): Generator<LevelChange> {
     const written = [...this.stepsByLevel.keys()];
     // Batch validators see a write to partners at the domain's level too, with nothing changed.
-    const { top } = this.plan.proposed;
+    const { top, chain } = this.plan.proposed;
     if (written.some((level) => level === top || kindOf(level) === PARTNER)) yield this.of(top);
-    else if (written.includes(GLOBAL) && this.of(top).changed.size > 0) yield this.of(top);
-    for (const level of [...new Set([...written.filter(isOverride), ...this.inheriting()])].sort()) {
+    else if (written.some((level) => chain.above.includes(level)) && this.of(top).changed.size > 0) yield this.of(top);
+    const overrides = written.filter((level) => chain.isOverride(level));
+    for (const level of [...new Set([...overrides, ...this.inheriting()])].sort()) {
       const change = this.of(level);
       if (change.changed.size > 0) yield change;
       // Many partners times many changes would otherwise all stay in memory.
@@ -56,9 +57,9 @@ export class LevelChanges {
     }
   }
 
-  /** The levels that may combine a change above them with values of their own. Where nothing links them, none is visited. */
+  /** The overrides' levels at which a rule or a validator may combine a change in the chain with the level's own values. */
   private inheriting(): Level[] {
-    const steps = [GLOBAL, DOMAIN].flatMap((level) => this.stepsByLevel.get(level as Level) ?? []);
+    const steps = this.plan.proposed.chain.links.flatMap((level) => this.stepsByLevel.get(level) ?? []);
     const kinds = steps.length > 0 ? linkedKinds(this.write.registry, namesOf(steps)) : new Set<string>();
     if (kinds.size === 0) return [];
     return [
@@ -70,10 +71,10 @@ export class LevelChanges {
   private build(level: Level): LevelChange {
     const { current, proposed } = this.plan;
     const change: LevelChange = { level, changed: new Map(), updates: [] };
-    for (const source of new Set<Level>([GLOBAL, DOMAIN, level])) {
+    for (const source of proposed.chain.downTo(level)) {
       for (const step of this.stepsByLevel.get(source) ?? []) {
         const { before, after } = step;
-        // A lock that is lifted is felt wherever it held.
+        // Lifting a lock affects every level at which the lock was in force.
         const seen = (name: string): boolean =>
           this.inheritance.reaches(proposed, source, level, name) ||
           (before?.locked === true && this.inheritance.reaches(current, source, level, name));

@@ -1,4 +1,4 @@
-import { DOMAIN, kindOf, type Level, parentOf, PARTNER, toSettingLevel } from '../../../model/level';
+import { DOMAIN, kindOf, type Level, type LevelChain, PARTNER, toSettingLevel } from '../../../model/level';
 import type { Setting } from '../../../model/setting';
 import { type Finding, isBlocker, levelOf, type SettingViolation } from '../../../model/violation';
 import type { Telemetry } from '../../../support/telemetry';
@@ -102,7 +102,6 @@ export class PlanValidation {
 }
 
 /** Whether the name is among these rows, at this level or at one that it inherits from. */
-export function isAmong(keys: ReadonlySet<string>, level: Level, name: string): boolean {
-  const parent = parentOf(level);
-  return keys.size > 0 && (keys.has(keyOf({ level, name })) || (parent !== undefined && isAmong(keys, parent, name)));
+export function isAmong(keys: ReadonlySet<string>, chain: LevelChain, level: Level, name: string): boolean {
+  return keys.size > 0 && chain.downTo(level).some((source) => keys.has(keyOf({ level: source, name })));
 }

@@ -21,7 +21,8 @@ export async function validatePlan(input: ValidationInput): Promise<SettingViola
   const { violations, blocked } = validation;
   // A value that was refused for its type is also unreadable to each validator that reads it. One violation is enough.
   const repeats = (violation: SettingViolation): boolean =>
-    violation.code === 'UNREADABLE' && isAmong(blocked, levelOf(violation), violation.params?.other as string);
+    violation.code === 'UNREADABLE' &&
+    isAmong(blocked, plan.proposed.chain, levelOf(violation), violation.params?.other as string);
   const kept = violations.filter((violation) => !repeats(violation));
   return (kept.some(isBlocker) ? kept : violations).sort(
     (a, b) => (a.index ?? Number.MAX_VALUE) - (b.index ?? Number.MAX_VALUE),

@@ -9,7 +9,6 @@ import { ChoreTransaction } from '../../../engine/write/lock/chore-transaction';
 import type { Plan } from '../../../engine/write/plan/plan';
 import { WriteValidator } from '../../../engine/write/validate/write-validator';
 import { Caller } from '../../../model/caller';
-import { GLOBAL } from '../../../model/level';
 import { throwOnBlocker } from '../../../model/setting-error';
 import { Failures } from '../failures';
 import { type CarryRun, DomainCarrier } from './domain-carrier';
@@ -77,7 +76,7 @@ export class RuleCheck {
 /** Makes a plan in which the names seem to be saved now, at every level that decides their values, so that their rules run. */
 function planAsIfSaved(state: DomainState, names: readonly string[]): Plan {
   const places = [
-    ...[...new Set([state.top, GLOBAL] as const)].flatMap((level) => names.map((name) => ({ level, name }))),
+    ...state.chain.links.toReversed().flatMap((level) => names.map((name) => ({ level, name }))),
     ...state.overridesOf(new Set(names)),
   ];
   return {
