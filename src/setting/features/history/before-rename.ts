@@ -7,7 +7,7 @@ import { type PastRow, resetsUpTo } from '../../engine/store/rows-at';
 import type { Session } from '../../engine/store/session';
 import { keyOf, type RowKey, type SettingRow } from '../../engine/store/setting-row';
 import type { Change } from '../../model/change-set';
-import type { WayBack } from './way-back';
+import type { WayBack } from './revert-policy';
 
 /** A place under a new name, with the change that gives it the value which its old name had. None if it has that already. */
 export interface FormerValue extends RowKey {

@@ -13,7 +13,7 @@ import { isStorable } from '../../model/text';
 import type { Room } from '../../support/claim';
 import { Pace } from '../../support/pace';
 import { formerValues } from './before-rename';
-import { WayBack } from './way-back';
+import { WayBack } from './revert-policy';
 
 export interface RevertRequest {
   toRevision: number;
