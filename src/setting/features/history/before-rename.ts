@@ -7,73 +7,71 @@ import { type PastRow, resetsUpTo } from '../../engine/store/rows-at';
 import type { Session } from '../../engine/store/session';
 import { keyOf, type RowKey, type SettingRow } from '../../engine/store/setting-row';
 import type { Change } from '../../model/change-set';
-import type { WayBack } from './revert-policy';
+import type { PastState } from './past-state';
+import type { RevertPolicy } from './revert-policy';
 
-/** A place under a new name, with the change that gives it the value which its old name had. None if it has that already. */
+/** The value that a renamed setting had under its old name, at one level. */
 export interface FormerValue extends RowKey {
   old: PastRow | SettingRow;
+  /** Gives the new name that value. It is undefined if the new name has the value already. */
   change: Change | undefined;
 }
 
 /**
- * Before a rename was carried out, a setting's values stood under its old name. A revert to that time gives them to the new name,
- * which it would otherwise reset.
+ * Before a rename was carried out, a setting's values stood under its old name. A revert to that time gives those values to the
+ * new name. Without this, the revert would reset the new name.
  */
 export async function formerValues(
   renamed: readonly Renamed[],
-  state: DomainState,
-  way: WayBack,
+  past: PastState,
+  policy: RevertPolicy,
   session: Session,
   values: EffectiveValues,
 ): Promise<FormerValue[]> {
-  // The old name may have had nothing to do with the new one then: it was free text after its retirement, or still another setting's.
+  // At the revision, the old name may have been unrelated to the new name: it was retired and free, or still another setting's.
   const linked = renamed.filter(
     ({ name, from }) =>
-      (!values.definitions.isRetired(from.name) || way.crossesRetirementOf(from.name)) &&
-      !way.crossesReuseOf(from.name, name),
+      (!values.definitions.isRetired(from.name) || policy.crossesRetirementOf(from.name)) &&
+      !policy.crossesReuseOf(from.name, name),
   );
   if (linked.length === 0) return [];
-  const waiting = await placesStillToBeFilled(linked, state, way, session);
-  const changedIds = new Set(way.touched.map(({ id }) => id));
-
+  const waiting = await keysStillToBeFilled(linked, past, session);
   return linked.flatMap((declared) =>
-    [
-      ...way.touched.filter((past) => past.existed && past.name === declared.from.name),
-      ...state.rowsNamed(new Set([declared.from.name])).filter(({ id }) => !changedIds.has(id)),
-    ]
+    past
+      .rowsNamed(declared.from.name)
       .filter(({ level }) => waiting.has(keyOf({ level, name: declared.name })))
-      .flatMap((old) => formerValue(declared, old, state, values) ?? []),
+      .flatMap((old) => formerValue(declared, old, past.present, values) ?? []),
   );
 }
 
 /**
- * The places of the new names that got their first row after the revision. One that has had no row since is left to the carry-over.
- * One that had no row because it had been reset was past its rename, and its old value must not come back.
+ * The levels and new names, by `keyOf`, that got their first row after the revision. A key that has had no row since is left to the
+ * carry-over. A key whose row had been reset by then was already past its rename, so its old value must not come back.
  */
-async function placesStillToBeFilled(
+async function keysStillToBeFilled(
   renamed: readonly Renamed[],
-  { domainId }: DomainState,
-  { revision, touched, target }: WayBack,
+  past: PastState,
   session: Session,
 ): Promise<Set<string>> {
+  const { revision, changed, history, present } = past;
   const names = renamed.map(({ name }) => name);
-  const rows = touched.filter(({ name }) => names.includes(name));
-  const past: RowKey[] = [
+  const rows = changed.filter(({ name }) => names.includes(name));
+  const filledBefore: RowKey[] = [
     ...rows.filter(({ existed }) => existed),
-    ...(await resetsUpTo(session, domainId, names, revision)),
+    ...(await resetsUpTo(session, present.domainId, names, revision)),
   ];
   const firstFilledIn = new Map(
     rows.toSorted((a, b) => b.changedIn - a.changedIn).map((row) => [keyOf(row), row.changedIn]),
   );
-  if (!target.hasWholeHistory) {
-    // The reset may have been pruned. The carry-over notes each place's last one, and fills no place that it knows was reset.
-    const carryOvers = new Set(target.carryOvers);
-    for (const [place, filledIn] of firstFilledIn) if (!carryOvers.has(filledIn)) firstFilledIn.delete(place);
-    for (const { name, resets } of await loadCarried(session, [domainId])) {
-      for (const [level, resetIn] of resets) if (resetIn <= revision) past.push({ level, name });
+  if (!history.hasWholeHistory) {
+    // The reset may have been pruned. The carry-over notes each key's last reset, and fills no key that it knows was reset.
+    const carryOvers = new Set(history.carryOvers);
+    for (const [key, filledIn] of firstFilledIn) if (!carryOvers.has(filledIn)) firstFilledIn.delete(key);
+    for (const { name, resets } of await loadCarried(session, [present.domainId])) {
+      for (const [level, resetIn] of resets) if (resetIn <= revision) filledBefore.push({ level, name });
     }
   }
-  for (const place of past) firstFilledIn.delete(keyOf(place));
+  for (const key of filledBefore) firstFilledIn.delete(keyOf(key));
   return new Set(firstFilledIn.keys());
 }
 

@@ -8,23 +8,24 @@ import { unknownSecret } from '../../engine/write/plan/row-editor';
 import type { ChangeSource } from '../../engine/write/write';
 import type { Caller } from '../../model/caller';
 import type { Change } from '../../model/change-set';
-import { isWithin, type Level } from '../../model/level';
+import type { Level } from '../../model/level';
 import { isStorable } from '../../model/text';
 import type { Room } from '../../support/claim';
 import { Pace } from '../../support/pace';
 import { formerValues } from './before-rename';
-import { WayBack } from './revert-policy';
+import { PastState } from './past-state';
+import { RevertPolicy } from './revert-policy';
 
 export interface RevertRequest {
   toRevision: number;
-  /** Without it, every setting. A setting is meant under its present name or the one it had then. */
+  /** The settings to revert, each by its present name or by its name at that revision. The default is every setting. */
   names?: readonly string[] | null;
-  /** With the levels that inherit from it. Without it, all that the caller can reach. */
+  /** The revert covers this level and the levels that inherit from it. The default is all that the caller can reach. */
   level?: Level;
   room?: Room;
 }
 
-/** The changes that bring rows back. They are worked out under the domain's lock, so no write can come between. */
+/** A revert is the difference between a past state and the present. It is worked out under the domain's lock, so no write can come between. */
 export function revertChanges(
   request: RevertRequest,
   caller: Caller,
@@ -32,88 +33,86 @@ export function revertChanges(
   values: EffectiveValues,
 ): ChangeSource {
   const { toRevision: revision, room } = request;
+  const { definitions } = values;
   const names = request.names ? new Set(request.names) : undefined;
-  const reverted = caller.levelFor(values.definitions.levels.known(request.level));
-  for (const name of names ?? []) values.definitions.access.requireWrite(caller, name);
+  const reverted = caller.levelFor(definitions.levels.known(request.level));
+  for (const name of names ?? []) definitions.access.requireWrite(caller, name);
 
   return async (state, session) => {
-    // No row has a name that cannot be stored, and PostgreSQL would refuse to look for one.
-    const stored = names && new Set([...names].filter(isStorable));
-    const way = await WayBack.to(
-      { revision, names: stored, level: reverted, room },
-      state,
-      session,
-      values.definitions,
-    );
+    const renamed = definitions.renamed.filter(({ name }) => names?.has(name) ?? true);
+    const past = await PastState.load(session, state, {
+      revision,
+      // No row has a name that cannot be stored, and PostgreSQL would refuse to look for such a name.
+      names: names && [...[...names].filter(isStorable), ...renamed.map(({ from }) => from.name)],
+      level: reverted,
+      evenIfGone: renamed.map(({ name }) => name),
+      room,
+    });
+    const policy = new RevertPolicy(past.history.at, definitions);
     const pace = new Pace();
     await state.indexIds(pace);
-    // The rows of an old name are the earlier build's, and those of a retired name are nobody's.
-    const isPassedOver = (name: string): boolean => isRenamedAway(registry, name) || way.crossesRetirementOf(name);
-    const meant = await pace.filter(
-      way.touched,
-      (past) =>
-        isWithin(past.level, reverted) &&
-        (names || ![past.name, ...(past.laterNames ?? [])].some(isPassedOver)) &&
-        (!names || (past.existed && names.has(past.name)) || names.has(state.rowById(past.id)?.name ?? '')),
-    );
-    const newcomers = new Map<string, SettingRow>();
-    await pace.each(meant, (past) => {
-      const row = past.existed ? undefined : state.rowById(past.id);
-      if (row) newcomers.set(keyOf(row), row);
+    // The rows of an old name belong to the earlier build, and the rows of a retired name belong to nobody.
+    const isPassedOver = (name: string): boolean => isRenamedAway(registry, name) || policy.crossesRetirementOf(name);
+    const isAskedFor = ({ id, name, existed, laterNames }: PastRow): boolean =>
+      names
+        ? (existed && names.has(name)) || names.has(state.rowById(id)?.name ?? '')
+        : ![name, ...(laterNames ?? [])].some(isPassedOver);
+    const rows = await pace.filter(past.changed, (row) => state.chain.isWithin(row.level, reverted) && isAskedFor(row));
+    const createdSince = new Map<string, SettingRow>();
+    await pace.each(rows, ({ id, existed }) => {
+      const created = existed ? undefined : state.rowById(id);
+      if (created) createdSince.set(keyOf(created), created);
     });
 
     const changes: Change[] = [];
-    await pace.each(meant, (past) => {
-      if (!past.existed) return;
-      // A setting that was removed and set again has a new row. That one is edited, and not replaced.
-      const present = state.rowById(past.id) ?? newcomers.get(keyOf(past));
-      if (present === newcomers.get(keyOf(past))) newcomers.delete(keyOf(past));
-      const restored = restoration(past, present, state, values);
-      if (restored.length === 0) return;
-      way.requireRead(caller, past);
-      const refusal = way.exposure(past);
-      changes.push(...(refusal ? [refusal] : restored));
+    await pace.each(rows, (row) => {
+      if (!row.existed) return;
+      // A setting that was removed and set again has a new row. The revert edits that row, and does not replace it.
+      const present = state.rowById(row.id) ?? createdSince.get(keyOf(row));
+      if (present === createdSince.get(keyOf(row))) createdSince.delete(keyOf(row));
+      const change = restoringChange(row, present, state, values);
+      if (!change) return;
+      policy.requireRead(caller, row);
+      changes.push(policy.refusalToExpose(row) ?? change);
     });
 
-    const renamed = values.definitions.renamed.filter(({ name }) => names?.has(name) ?? true);
-    for (const former of await formerValues(renamed, state, way, session, values)) {
-      if (!isWithin(former.level, reverted)) continue;
-      newcomers.delete(keyOf(former));
+    for (const former of await formerValues(renamed, past, policy, session, values)) {
+      if (!state.chain.isWithin(former.level, reverted)) continue;
+      createdSince.delete(keyOf(former));
       if (!former.change) continue;
-      way.requireRead(caller, former.old);
+      policy.requireRead(caller, former.old);
       changes.push(former.change);
     }
-    for (const { name, level } of newcomers.values()) changes.push({ kind: 'reset', name, level });
+    for (const { name, level } of createdSince.values()) changes.push({ kind: 'reset', name, level });
     return changes;
   };
 }
 
-function restoration(
+/** Returns undefined if the present row is already as the past row was. */
+function restoringChange(
   past: PastRow,
   present: SettingRow | undefined,
   { domainId }: DomainState,
   values: EffectiveValues,
-): Change[] {
+): Change | undefined {
   const { name, level, description, locked } = past;
   const untouched = present?.name === name && present.value === past.value && present.sealed === past.sealed;
   if (!untouched && past.sealed && !values.definitions.isSecret(name)) {
-    return [{ kind: 'malformed', name, code: 'SECRET', problem: unknownSecret(name) }];
+    return { kind: 'malformed', name, code: 'SECRET', problem: unknownSecret(name) };
   }
   const text = untouched ? undefined : values.textOf(domainId, past);
   const value = present?.name === name && text === values.textIfReadable(domainId, present) ? undefined : text;
   const described = present?.category === past.category && present.description === description;
-  if (value === undefined && described && present.locked === locked) return [];
-  return [
-    {
-      kind: 'restore',
-      id: present?.id ?? past.id,
-      level,
-      name,
-      category: past.category ?? undefined,
-      description,
-      locked,
-      // It may be from before a property became required.
-      value: values.completed(name, value),
-    },
-  ];
+  if (value === undefined && described && present.locked === locked) return undefined;
+  return {
+    kind: 'restore',
+    id: present?.id ?? past.id,
+    level,
+    name,
+    category: past.category ?? undefined,
+    description,
+    locked,
+    // The value may be from before a property became required.
+    value: values.completed(name, value),
+  };
 }
