@@ -1,25 +1,32 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../../model/caller';
-import { type ChangeSet, levelOf } from '../../model/change-set';
+import type { ChangeSet } from '../../model/change-set';
+import { CHORE_LIMITS } from '../../model/limits';
 import type { DomainState } from '../read/domain-state';
-import { LevelDirectory } from '../read/level-directory';
 import { StateCache } from '../read/state-cache';
 import { stateAt } from '../read/state-loader';
 import { SettingValidatorRegistry } from '../registry/setting-validator.registry';
+import type { WorkResult } from '../store/database';
 import type { Lock } from '../store/lock-domain';
 import type { Session } from '../store/session';
 import { ChoreTransaction } from '../write/lock/chore-transaction';
 import { SettingWriter } from '../write/setting-writer';
-import type { WriteOptions } from '../write/write';
-import { DomainWork } from './domain-work';
+import { type ChoreOptions, withChoreChanges, type Write } from '../write/write';
+import { DomainWork, type LockedOptions, tookTooLong } from './domain-work';
 
 /** What a chore wants of one domain. */
 export interface ChoreWrite extends ChangeSet {
   /** The domain as it is under the lock. */
   state: DomainState;
-  options: Pick<WriteOptions, 'retiring' | 'carried' | 'only' | 'followedBy'>;
-  /** Runs in the same transaction, after the save. Not in a dry run. */
+  options: ChoreOptions;
+  /** Runs after the save, in the same transaction. A dry run does not call it. */
   finish?(saved: DomainState): void;
+}
+
+interface ChoreRun extends Pick<LockedOptions, 'readAhead'> {
+  dryRun: boolean;
+  /** Given if the changes are known beforehand. Otherwise the host is asked for all of its lists of levels. */
+  request?: ChangeSet;
 }
 
 /** Makes a chore's changes as one revision, validated like any other. It adds no domain to the cache. */
@@ -28,7 +35,6 @@ export class ChoreWriter {
   constructor(
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(StateCache) private readonly cache: StateCache,
-    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(DomainWork) private readonly work: DomainWork,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
@@ -38,43 +44,45 @@ export class ChoreWriter {
     return cache.loader.bringForward(session, domainId, cache.known(domainId), cache.global.state);
   }
 
-  /** A state that was read before the lock was taken, if it still holds. */
+  /** Returns a state that was read before the lock was taken, or undefined if that state no longer holds. */
   confirmed(state: DomainState, lock: Lock): DomainState | undefined {
     return stateAt(lock, state, this.cache.global.state);
   }
 
   /**
-   * Gives the number of rows changed. A dry run takes no lock, and stops after validation.
-   * @param prepare - Called with the domain's head. It gives nothing if there is nothing to do.
+   * Returns the number of rows changed. A dry run takes no lock, and stops after validation.
+   * @param prepare - Called under the lock, with the domain's head. It returns undefined if there is nothing to do.
    */
   async write(
     caller: Caller,
-    { dryRun, readAhead }: { dryRun: boolean; readAhead?: DomainState },
+    run: ChoreRun,
     prepare: (session: Session, lock: Lock) => Promise<ChoreWrite | undefined>,
   ): Promise<number> {
-    const { registry } = this;
-    const { domainId } = caller;
-    const lists = await this.directory.of(caller);
-    const limits = { ...this.work.limits, changesPerWrite: Number.MAX_SAFE_INTEGER };
-
-    const { rows, afterCommit } = await this.work.locked(
-      domainId,
-      async (session, lock, deadline) => {
-        const chore = await prepare(session, lock);
-        if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
-
-        const { state, changes, comment, options } = chore;
-        // An override that is there already stays, even if its level has left the list.
-        const listed = lists.including(changes.flatMap((change) => levelOf(change) ?? []));
-        const transaction = new ChoreTransaction(session, { current: state, now: lock.now }, dryRun);
-        const write = { changes, comment, options: { ...options, dryRun }, registry, caller, listed, deadline, limits };
-        const { steps, proposed } = await this.writer.apply(write, transaction);
-        if (!dryRun) chore.finish?.(proposed);
-        return { result: { rows: steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };
-      },
-      { readOnly: dryRun, readAhead },
-    );
+    const { dryRun } = run;
+    const { rows, afterCommit } = await this.open(caller, run, async (write, session, lock) => {
+      const chore = await prepare(session, lock);
+      if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
+      const transaction = new ChoreTransaction(session, { current: chore.state, now: lock.now }, dryRun);
+      const plan = await this.writer.apply(withChoreChanges(write, chore, chore.options), transaction);
+      if (!dryRun) chore.finish?.(plan.proposed);
+      return { result: { rows: plan.steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };
+    });
     if (!dryRun) afterCommit?.();
     return rows;
+  }
+
+  /** Opens a write with a chore's limits, and does the work in a transaction that has locked the domain, unless it is a dry run. */
+  open<T>(
+    caller: Caller,
+    { dryRun, readAhead, request }: ChoreRun,
+    work: (write: Write, session: Session, lock: Lock) => Promise<WorkResult<T>>,
+  ): Promise<T> {
+    const { domainId } = caller;
+    const options = { dryRun, limits: { ...CHORE_LIMITS, changesPerWrite: Number.MAX_SAFE_INTEGER } };
+    const input = { request, registry: this.registry, caller, options, timeoutMessage: () => tookTooLong(domainId) };
+    return this.writer.open(input, (write) => {
+      const how = { readOnly: dryRun, readAhead, deadline: write.deadline };
+      return this.work.locked(domainId, (session, lock) => work(write, session, lock), how);
+    });
   }
 }

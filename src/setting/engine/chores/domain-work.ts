@@ -28,6 +28,8 @@ export interface LockedOptions {
   readOnly?: boolean;
   /** The domain as the work has read it. That read checked the tables, so they are checked again only if the domain has changed. */
   readAhead?: DomainState;
+  /** For work that has a deadline already. */
+  deadline?: Deadline;
 }
 
 export interface EachOptions<Read> {
@@ -107,18 +109,18 @@ export class DomainWork {
   /** Holds off the domain's writers meanwhile, and shows the outcome to this instance's readers at once. */
   async locked<T>(
     domainId: string,
-    work: (session: Session, lock: Lock, deadline: Deadline) => Promise<WorkResult<T>>,
-    { readOnly = false, readAhead }: LockedOptions = {},
+    work: (session: Session, lock: Lock) => Promise<WorkResult<T>>,
+    { readOnly = false, readAhead, deadline: given }: LockedOptions = {},
   ): Promise<T> {
     const ask: typeof lockDomain = readOnly ? readHead : lockDomain;
     this.scope.refuseInside();
-    const deadline = new Deadline(this.limits.writeTimeoutMs, () => tooLong(`The work on ${domainId}`));
+    const deadline = given ?? new Deadline(this.limits.writeTimeoutMs, () => unavailable(tookTooLong(domainId)));
     try {
       return await this.queue.transaction(domainId, deadline, async (session) => {
         const lock = await ask(session, domainId, this.limits, this.registry.definitions.anyGlobal);
         // During a restore, a sweep would find no value that holds a file, and an erasure would miss rows.
         if (!readAhead?.isAt(lock)) await checkComplete(session, domainId);
-        return work(session, lock, deadline);
+        return work(session, lock);
       });
     } finally {
       deadline.clear();
@@ -130,12 +132,12 @@ export class DomainWork {
   async longTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
     this.scope.refuseInside();
     if (this.startup.pending) await this.startup.demand();
-    return this.database.limited(this.limits, () => tooLong('The work'), work);
+    return this.database.limited(this.limits, () => unavailable(tookTooLong()), work);
   }
 }
 
-function tooLong(subject: string): Error {
-  return unavailable(`${subject} took too long, and was undone.`);
+export function tookTooLong(domainId?: string): string {
+  return `The work${domainId === undefined ? '' : ` on ${domainId}`} took too long, and was undone.`;
 }
 
 async function* withReadAhead<Read>(

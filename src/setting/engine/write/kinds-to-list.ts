@@ -7,12 +7,12 @@ import type { Write } from './write';
 
 /** The kinds whose lists a write needs from the host. A list may be long, and most writes need none. */
 export function kindsToList(
-  changes: Write['changes'],
+  changes: Write['changes'] | undefined,
   registry: SettingValidatorRegistry,
   caller: Caller,
 ): Iterable<string> {
   const all = registry.definitions.levels.kinds;
-  if (typeof changes === 'function') return all;
+  if (!changes || typeof changes === 'function') return all;
   const kinds = new Set<string>();
   const inherited = new Set<string>();
   for (const change of changes) {

@@ -27,6 +27,13 @@ import type { Write, WriteOptions, WriteRequest } from './write';
 import { outcomeOf, type WriteResult } from './write-result';
 import { writerOf } from './writer-of';
 
+interface WriteInput extends Pick<Write, 'registry' | 'caller'> {
+  /** Absent for an audit or a chore, which finds its work in the stored rows and may reach any level. */
+  request?: WriteRequest;
+  options: WriteOptions;
+  timeoutMessage(this: void, ms: number): string;
+}
+
 /** The one way to change a setting. */
 @Injectable()
 export class SettingWriter {
@@ -52,42 +59,42 @@ export class SettingWriter {
     options: WriteOptions = {},
   ): Promise<WriteResult> {
     this.scope.refuseInside();
+    // The start sets up the telemetry, so a write cannot leave the start to `open`.
     if (this.startup.pending) await this.startup.demand();
-    const writer = writerOf(request.changes, caller);
-    return this.telemetry.write(writer, () => this.run(request, registry, writer, options), outcomeOf);
+    const input = { request, registry, caller: writerOf(request.changes, caller), options, timeoutMessage: tooSlow };
+    return this.telemetry.write(input.caller, () => this.open(input, (write) => this.run(write)), outcomeOf);
   }
 
-  private async run(
-    { changes, comment }: WriteRequest,
-    registry: SettingValidatorRegistry,
-    caller: Caller,
-    options: WriteOptions,
-  ): Promise<WriteResult> {
+  /** Builds a `Write` and does the work with it, within its deadline. Every write, dry run, audit and chore's write begins here. */
+  async open<T>(input: WriteInput, work: (write: Write) => Promise<T>): Promise<T> {
+    if (this.startup.pending) await this.startup.demand();
+    const { request, registry, caller, options, timeoutMessage } = input;
+    const { changes, comment } = request ?? { changes: [] };
     const limits = options.limits ? { ...this.config.limits, ...options.limits } : this.config.limits;
-    // Before any wait: if the host's transaction ends meanwhile, the write must fail, and not be saved by itself.
+    // This comes before any wait. If the host's transaction ends meanwhile, the write must fail, and not be saved by itself.
     const hostRunner = this.transactions.hostRunnerOf(options.manager);
-    // The plan checks this too. A write that is bound to fail need not wait for the lock first.
+    // The plan checks this too, but a write that is bound to fail need not wait for the lock first.
     if (!options.dryRun && typeof changes !== 'function') throwOnBlocker(checkWrite({ changes, comment }, limits));
 
-    const deadline = new Deadline(limits.writeTimeoutMs, () =>
-      unavailable(`The write took more than ${limits.writeTimeoutMs} ms (limits.writeTimeoutMs). Nothing was saved.`),
-    );
+    const deadline = new Deadline(limits.writeTimeoutMs, () => unavailable(timeoutMessage(limits.writeTimeoutMs)));
     try {
-      // Asked before the lock is taken, so that the host's query does not lengthen it.
-      const kinds = this.directory.hasLists ? kindsToList(changes, registry, caller) : [];
+      // The host lists its levels before the lock is taken, so that its query does not prolong the lock.
+      const kinds = this.directory.hasLists ? kindsToList(request?.changes, registry, caller) : [];
       const listed = await deadline.race(this.directory.of(caller, kinds));
-      const write = { changes, comment, registry, caller, options, listed, deadline, limits, hostRunner };
-      const plan = await (options.dryRun ? this.dryRun(write, this.planner) : this.save(write));
-      return { ...plan, listed, values: this.values, applied: !options.dryRun };
+      return await work({ changes, comment, registry, caller, options, listed, deadline, limits, hostRunner });
     } finally {
       deadline.clear();
     }
   }
 
-  private async save(write: Write): Promise<WritePlan> {
+  private async run(write: Write): Promise<WriteResult> {
+    const applied = !write.options.dryRun;
     for (;;) {
       try {
-        return await this.apply(write, this.transactions.forWrite(write));
+        const plan = await (applied
+          ? this.apply(write, this.transactions.forWrite(write))
+          : this.dryRun(write, this.planner));
+        return { ...plan, listed: write.listed, values: this.values, applied };
       } catch (error) {
         if (!(error instanceof StartOverError)) throw error;
       }
@@ -148,4 +155,8 @@ export class SettingWriter {
         : { violations: own };
     return { ...all, violations: inLanguage(all.violations, actor.language) };
   }
+}
+
+function tooSlow(ms: number): string {
+  return `The write took more than ${ms} ms (limits.writeTimeoutMs). Nothing was saved.`;
 }

@@ -2,9 +2,8 @@ import { Inject, Injectable } from '@nestjs/common';
 import { SettingConfig } from '../../config/options';
 import { DomainState } from '../../engine/read/domain-state';
 import { EffectiveValues } from '../../engine/read/effective-values';
-import { LevelDirectory, type ListedLevels } from '../../engine/read/level-directory';
+import type { ListedLevels } from '../../engine/read/level-directory';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
-import { unavailable } from '../../engine/store/database-errors';
 import type { SettingRow } from '../../engine/store/setting-row';
 import type { Step } from '../../engine/write/plan/locate';
 import type { Plan } from '../../engine/write/plan/plan';
@@ -19,9 +18,7 @@ import type { SettingLimits } from '../../model/limits';
 import { compareText } from '../../model/text';
 import { type Finding, isBlocker, levelOf, type SettingViolation, violationAt } from '../../model/violation';
 import type { Room } from '../../support/claim';
-import { Deadline } from '../../support/deadline';
 import { KeyError } from '../../support/keyring';
-import { Startup } from '../../support/startup';
 import { foreignRowsOf } from './foreign-rows';
 
 /** The memory that an audit takes for each row, if every row has a violation. */
@@ -32,9 +29,7 @@ const ROW_BYTES = 800;
 export class Auditor {
   constructor(
     @Inject(SettingConfig) private readonly config: SettingConfig,
-    @Inject(Startup) private readonly startup: Startup,
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
-    @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
@@ -46,37 +41,28 @@ export class Auditor {
   ): Promise<SettingViolation[]> {
     const { registry, values } = this;
     const { caller, scope: audited } = values.definitions.levels.scopeOf(asker, given.level);
-    if (this.startup.pending) await this.startup.demand();
-    const limits = { ...this.config.limits, ...given.limits };
-    const deadline = new Deadline(limits.writeTimeoutMs, () =>
-      unavailable(
-        `The audit took more than ${limits.writeTimeoutMs} ms (limits.writeTimeoutMs). Use "setting-base audit".`,
-      ),
-    );
-    try {
-      const listed = await deadline.race(this.directory.of(caller));
-      const { violations } = await this.writer.dryRun(
-        { changes: [], options: {}, registry, caller, listed, deadline, limits },
-        {
-          plan: async (write, { current }, transaction) => {
-            const state = given.state ?? current;
-            await given.room?.reserve(state.totals.rows * ROW_BYTES);
-            return deadline.race(this.planOf(state, write, transaction));
-          },
+    const timeoutMessage = (ms: number): string =>
+      `The audit took more than ${ms} ms (limits.writeTimeoutMs). Use "setting-base audit".`;
+    const options = { dryRun: true, limits: given.limits };
+    return this.writer.open({ registry, caller, options, timeoutMessage }, async (write) => {
+      const { deadline } = write;
+      const { violations } = await this.writer.dryRun(write, {
+        plan: async (_, { current }, transaction) => {
+          const state = given.state ?? current;
+          await given.room?.reserve(state.totals.rows * ROW_BYTES);
+          return deadline.race(this.planOf(state, write, transaction));
         },
-      );
+      });
       const shown = await deadline.filter(
         violations.concat(audited === GLOBAL ? [] : this.doubtsFor(caller)),
         (violation) =>
           isWithin(levelOf(violation), audited) && values.definitions.access.canRead(caller, violation.name ?? ''),
       );
-      return await deadline.sort(
+      return deadline.sort(
         shown,
         (a, b) => compareText(a.name ?? '', b.name ?? '') || compareText(a.level?.id ?? '', b.level?.id ?? ''),
       );
-    } finally {
-      deadline.clear();
-    }
+    });
   }
 
   private doubtsFor(caller: Caller): SettingViolation[] {

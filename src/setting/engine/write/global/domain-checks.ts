@@ -2,7 +2,6 @@ import { DOMAIN, type Level } from '../../../model/level';
 import { isBlocker, type SettingViolation } from '../../../model/violation';
 import { Pace } from '../../../support/pace';
 import type { DomainState } from '../../read/domain-state';
-import { ListedLevels } from '../../read/level-directory';
 import { NotLoadedError } from '../../registry/validator-runner';
 import type { Wanted } from '../../store/reached-domains';
 import type { Head } from '../../store/setting-row';
@@ -10,7 +9,7 @@ import type { Plan } from '../plan/plan';
 import type { WritePlanner } from '../plan/write-planner';
 import type { DomainAccess, TransactionAccess } from '../transaction.types';
 import type { WriteValidator } from '../validate/write-validator';
-import type { Write } from '../write';
+import { inDomain, withChoreChanges, type Write } from '../write';
 import { DomainFindings } from './domain-findings';
 
 interface Input {
@@ -150,8 +149,7 @@ export class DomainChecks {
    */
   private async validate(stored: DomainState, onServiceRead?: () => void): Promise<SettingViolation[]> {
     const { plan, transaction, planner, validator } = this.input;
-    const caller = this.input.write.caller.inDomain(stored.domainId);
-    const write = { ...this.input.write, caller, listed: new ListedLevels(caller), onServiceRead };
+    const write = inDomain(this.input.write, stored.domainId, onServiceRead);
     const validate = (
       state: DomainState,
       own: Pick<Plan, 'proposed' | 'steps' | 'violations'>,
@@ -171,6 +169,9 @@ export class DomainChecks {
     const { state, changes } = await write.options.followedBy(stored.domainId, await transaction.session());
     if (changes.length === 0) return alone;
     const basis = { current: state.on(plan.proposed), now: Date.now() };
-    return validate(state, await planner.plan({ ...write, changes }, basis, transaction));
+    return validate(
+      state,
+      await planner.plan(withChoreChanges(write, { changes, comment: write.comment }), basis, transaction),
+    );
   }
 }

@@ -9,14 +9,14 @@ import { Database } from '../../../engine/store/database';
 import { type DomainLoad, loadWhole } from '../../../engine/store/load-domain';
 import type { Lock } from '../../../engine/store/lock-domain';
 import type { Session } from '../../../engine/store/session';
-import type { WriteOptions } from '../../../engine/write/write';
+import type { ChoreOptions } from '../../../engine/write/write';
 import { Caller } from '../../../model/caller';
 import { GLOBAL_ID } from '../../../model/level';
 import { type DomainRead, DueChanges } from './due-changes';
 import type { Tracked } from './rename-tracker';
 
 /** What all domains of one run have in common. */
-export interface CarryRun extends Pick<WriteOptions, 'only'> {
+export interface CarryRun extends Pick<ChoreOptions, 'only'> {
   /** The renames in order: in a chain from A to B to C, the rename to B comes first. */
   tracked: readonly Tracked[];
   dryRun: boolean;

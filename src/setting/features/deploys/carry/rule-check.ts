@@ -1,13 +1,14 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { ChoreWriter } from '../../../engine/chores/chore-writer';
 import { DomainWork } from '../../../engine/chores/domain-work';
 import { DomainState } from '../../../engine/read/domain-state';
-import { ListedLevels } from '../../../engine/read/level-directory';
 import { linksOf } from '../../../engine/registry/links';
 import { SettingValidatorRegistry } from '../../../engine/registry/setting-validator.registry';
 import { ALL_DOMAINS, withRowsNamed } from '../../../engine/store/domain-sets';
 import { ChoreTransaction } from '../../../engine/write/lock/chore-transaction';
 import type { Plan } from '../../../engine/write/plan/plan';
 import { WriteValidator } from '../../../engine/write/validate/write-validator';
+import { withChoreChanges } from '../../../engine/write/write';
 import { Caller } from '../../../model/caller';
 import { throwOnBlocker } from '../../../model/setting-error';
 import { Failures } from '../failures';
@@ -27,6 +28,7 @@ export class RuleCheck {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     @Inject(DomainWork) private readonly work: DomainWork,
     @Inject(DomainCarrier) private readonly carrier: DomainCarrier,
+    @Inject(ChoreWriter) private readonly writer: ChoreWriter,
     @Inject(WriteValidator) private readonly validator: WriteValidator,
   ) {}
 
@@ -55,21 +57,15 @@ export class RuleCheck {
   }
 
   private check(domainId: string, names: readonly string[], run: CarryRun, ahead?: DomainRead): Promise<number> {
-    const { registry, carrier } = this;
-    const caller = Caller.trustedIn(domainId);
-    return this.work.locked(
-      domainId,
-      async (session, lock, deadline) => {
-        const state = carrier.dueChanges(await carrier.read(session, lock, domainId, run, ahead), run).outcome;
-        const options = { only: 'together', carried: true } as const;
-        const { limits } = this.work;
-        const write = { changes: [], options, registry, caller, listed: new ListedLevels(caller), deadline, limits };
-        const transaction = new ChoreTransaction(session, { current: state, now: lock.now }, true);
-        throwOnBlocker(await this.validator.validate(write, state, planAsIfSaved(state, names), transaction));
-        return { result: 0, commit: false };
-      },
-      { readOnly: true, readAhead: ahead?.state },
-    );
+    const { carrier } = this;
+    const how = { dryRun: true, readAhead: ahead?.state, request: { changes: [] } };
+    return this.writer.open(Caller.trustedIn(domainId), how, async (opened, session, lock) => {
+      const state = carrier.dueChanges(await carrier.read(session, lock, domainId, run, ahead), run).outcome;
+      const write = withChoreChanges(opened, how.request, { only: 'together', carried: true });
+      const transaction = new ChoreTransaction(session, { current: state, now: lock.now }, true);
+      throwOnBlocker(await this.validator.validate(write, state, planAsIfSaved(state, names), transaction));
+      return { result: 0, commit: false };
+    });
   }
 }
 
