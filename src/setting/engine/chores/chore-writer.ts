@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '../../model/caller';
 import type { ChangeSet } from '../../model/change-set';
 import { CHORE_LIMITS } from '../../model/limits';
+import { SettingError } from '../../model/setting-error';
 import type { DomainState } from '../read/domain-state';
 import { StateCache } from '../read/state-cache';
 import { stateAt } from '../read/state-loader';
@@ -13,6 +14,8 @@ import { ChoreTransaction } from '../write/lock/chore-transaction';
 import { SettingWriter } from '../write/setting-writer';
 import { type ChoreOptions, withChoreChanges, type Write } from '../write/write';
 import { DomainWork, type LockedOptions, tookTooLong } from './domain-work';
+
+const INTERRUPTED = 'Another transaction came in the way of this global write. Try again.';
 
 /** What a chore wants of one domain. */
 export interface ChoreWrite extends ChangeSet {
@@ -64,6 +67,7 @@ export class ChoreWriter {
       if (!chore) return { result: { rows: 0, afterCommit: undefined }, commit: false };
       const transaction = new ChoreTransaction(session, { current: chore.state, now: lock.now }, dryRun);
       const plan = await this.writer.apply(withChoreChanges(write, chore, chore.options), transaction);
+      if (plan === 'start-over') throw new SettingError('CONFLICT', INTERRUPTED);
       if (!dryRun) chore.finish?.(plan.proposed);
       return { result: { rows: plan.steps.length, afterCommit: transaction.afterCommit }, commit: !dryRun };
     });

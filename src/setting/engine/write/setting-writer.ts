@@ -13,7 +13,6 @@ import { ValidatorScope } from '../read/validator-scope';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { translate, unavailable } from '../store/database-errors';
 import { GlobalValidator, type Validated } from './global/global-validator';
-import { StartOverError } from './global/stored-domains';
 import { kindsToList } from './kinds-to-list';
 import { Transactions } from './lock/transactions';
 import { checkWrite } from './plan/change-shape';
@@ -22,6 +21,7 @@ import { redate } from './plan/redate';
 import { type WritePlan, WritePlanner } from './plan/write-planner';
 import { AfterCommit } from './publish/after-commit';
 import type { Basis, TransactionAccess, WriteTransaction } from './transaction.types';
+import type { PlannedWrite } from './validate/plan-validation';
 import { WriteValidator } from './validate/write-validator';
 import type { Write, WriteOptions, WriteRequest } from './write';
 import { outcomeOf, type WriteResult } from './write-result';
@@ -89,27 +89,31 @@ export class SettingWriter {
 
   private async run(write: Write): Promise<WriteResult> {
     const applied = !write.options.dryRun;
-    for (;;) {
-      try {
-        const plan = await (applied
-          ? this.apply(write, this.transactions.forWrite(write))
-          : this.dryRun(write, this.planner));
-        return { ...plan, listed: write.listed, values: this.values, applied };
-      } catch (error) {
-        if (!(error instanceof StartOverError)) throw error;
-      }
-    }
+    let plan: WritePlan | 'start-over';
+    do plan = await (applied ? this.apply(write, this.transactions.forWrite(write)) : this.dryRun(write, this.planner));
+    while (plan === 'start-over');
+    return { ...plan, listed: write.listed, values: this.values, applied };
   }
 
-  /** The write path. Each write runs it in its own caller's async context, even where writes share a commit. */
-  async apply(write: Write, transaction: WriteTransaction): Promise<WritePlan> {
+  /**
+   * The write path. Each write runs it in its own caller's async context, even where writes share a commit.
+   * Returns `start-over`, with nothing saved, if a global write must begin again in a new transaction.
+   */
+  async apply(write: Write, transaction: WriteTransaction): Promise<WritePlan | 'start-over'> {
     try {
       await transaction.queue();
       const basis = await transaction.lock();
-      const planned = await this.planner.plan(write, basis, transaction);
-      const { violations, lockedAt } = await this.validate(write, basis, planned, transaction);
+      let plan = await this.planner.plan(write, basis, transaction);
+      let { violations, gate } = await this.validate({ write, current: basis.current, plan, transaction });
       throwOnBlocker(violations);
-      const plan = lockedAt === undefined ? planned : redate(planned, lockedAt);
+      if (gate) {
+        // A global write has only read so far. It takes its locks now, so that they hold up the domains only briefly.
+        const lockedAt = await gate.close();
+        if (lockedAt === 'start-over') return 'start-over';
+        violations = inLanguage(await gate.checkLateWrites(), write.caller.actor.language);
+        throwOnBlocker(violations);
+        plan = redate(plan, lockedAt);
+      }
       await transaction.save(plan);
       transaction.publish(plan, this.afterCommit.callFor(write, plan));
       return { ...plan, violations };
@@ -122,7 +126,7 @@ export class SettingWriter {
     }
   }
 
-  /** The same steps as far as validation, with no lock. Blockers are in the result. The audit brings a planner of its own. */
+  /** The same steps as far as validation, with no lock. The result holds any blockers. The audit brings its own planner. */
   async dryRun<P extends Plan>(
     write: Write,
     planner: { plan(write: Write, basis: Basis, transaction: TransactionAccess): P | Promise<P> },
@@ -132,7 +136,7 @@ export class SettingWriter {
       await transaction.queue();
       const basis = await transaction.read();
       const plan = await planner.plan(write, basis, transaction);
-      const { violations } = await this.validate(write, basis, plan, transaction);
+      const { violations } = await this.validate({ write, current: basis.current, plan, transaction });
       return { ...plan, violations };
     } catch (error) {
       throw translate(error, write.limits);
@@ -141,18 +145,10 @@ export class SettingWriter {
     }
   }
 
-  private async validate(
-    write: Write,
-    { current }: Basis,
-    plan: Plan,
-    transaction: TransactionAccess,
-  ): Promise<Validated> {
-    const { actor, target } = write.caller;
-    const own = await this.validator.validate(write, current, plan, transaction);
-    const all =
-      target.level === GLOBAL
-        ? await this.globalValidator.validate(write, plan, own, transaction)
-        : { violations: own };
+  private async validate(planned: PlannedWrite): Promise<Validated> {
+    const { actor, target } = planned.write.caller;
+    const own = await this.validator.validate(planned);
+    const all = target.level === GLOBAL ? await this.globalValidator.validate(planned, own) : { violations: own };
     return { ...all, violations: inLanguage(all.violations, actor.language) };
   }
 }

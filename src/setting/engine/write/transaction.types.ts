@@ -44,6 +44,7 @@ export interface Sharing {
 /** The steps of a write that depend on where it runs: in a transaction of the module's, in the host's, or in memory. */
 export interface WriteTransaction extends TransactionAccess {
   queue(): Promise<void>;
+  /** Locks the domain. For a global write it only reads, as that write takes its locks after its validation. */
   lock(): Promise<Basis>;
   /** Resolves when the write is as safe as this transaction can make it. */
   save(accepted: Accepted): Promise<void>;
@@ -64,18 +65,17 @@ export interface DryRunTransaction extends TransactionAccess {
 
 /** The domains, as a global write finds them. */
 export interface DomainAccess {
-  /** A page at a time: those that have a row of one of these names, or without names, all. */
+  /** Yields, a page at a time, the domains that have a row of one of these names. Without names, it yields all domains. */
   ids(names: readonly string[] | undefined): AsyncIterable<readonly string[]>;
-  /** The first few of these domains, at least one. Each state has the rows that are asked for, and may lack all others. */
+  /** Loads the first few of these domains, and at least one. Each state has the wanted rows, and may lack all others. */
   load(domainIds: readonly string[], wanted: Wanted): Promise<DomainState[]>;
-  /** The domain's head, and the levels at which a wanted row has changed since an earlier one. Nothing if that cannot be told. */
+  /** Returns the domain's head and the levels at which a wanted row has changed since `since`, or undefined if history cannot tell. */
   changedSince(domainId: string, since: Head, wanted: Wanted): Promise<{ head: Head; levels: Level[] } | undefined>;
-  /** The domains that have been written since the last call, and perhaps some more. */
+  /** Returns the domains that have been written since the last call, and perhaps some more. */
   written(global: DomainState): Promise<string[]>;
   /**
-   * Waits for the domains' writes that are under way, and holds off later ones until the transaction ends. Gives the database's clock from
-   * when it had them all held off.
-   * @throws StartOverError if the global level is no longer at this state
+   * Waits for the domains' writes that are under way, and holds off later ones until the transaction ends. Returns the database's clock
+   * at that moment, or `start-over` if the global level is no longer at this state or the transaction must let go of what it has read.
    */
-  closeGate(global: DomainState): Promise<number>;
+  closeGate(global: DomainState): Promise<number | 'start-over'>;
 }

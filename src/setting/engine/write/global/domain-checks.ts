@@ -7,21 +7,19 @@ import type { Wanted } from '../../store/reached-domains';
 import type { Head } from '../../store/setting-row';
 import type { Plan } from '../plan/plan';
 import type { WritePlanner } from '../plan/write-planner';
-import type { DomainAccess, TransactionAccess } from '../transaction.types';
+import type { DomainAccess } from '../transaction.types';
+import type { PlannedWrite } from '../validate/plan-validation';
 import type { WriteValidator } from '../validate/write-validator';
-import { inDomain, withChoreChanges, type Write } from '../write';
-import { DomainFindings } from './domain-findings';
+import { inDomain, withChoreChanges } from '../write';
+import type { DomainFindings } from './domain-findings';
 
-interface Input {
-  write: Write;
-  plan: Plan;
-  own: SettingViolation[];
-  /** A domain with no row of these names is like one with no rows at all. */
+interface Input extends PlannedWrite {
+  /** The names that the checks are known to read. A domain with no row of these names is like a domain with no rows at all. */
   names: readonly string[];
-  /** Unless a batch validator may read anything. It then runs for every level that has a row. */
+  /** Whether a batch validator may read any name. Every level that has a row is then checked. */
   toAll: boolean;
   domains: DomainAccess;
-  transaction: TransactionAccess;
+  findings: DomainFindings;
   planner: WritePlanner;
   validator: WriteValidator;
 }
@@ -29,16 +27,19 @@ interface Input {
 const DOMAINS_PER_LOAD = 250;
 /** A domain with fewer rows is checked again as quickly as it could be asked what has changed. */
 const MANY_ROWS = 100;
-/** The writes of this process go on between the domains. */
+/** After this long, the checks give way between two domains, so that the process's other writes go on. */
 const LONGEST_BUSY_MS = 2;
 
 /**
- * Validates domains against the values that a global write proposes. It loads only the rows of the names that are read. A validator
- * that reads another name is stopped, and runs again when that has been loaded too.
+ * Validates domains against the values that a global write proposes. To save time and memory, it loads only the rows of the names that
+ * are read. Nobody knows beforehand what a validator reads, so a validator that asks for another name is stopped by `NotLoadedError`.
+ * That name joins `names`, and the domain is loaded and validated again. The price is that a validator may run several times for a domain.
+ *
+ * A domain is unchecked, or checked at some head. If it is written afterwards, a small domain is checked again whole, and a large domain
+ * only at the levels that have changed. Once a validator has failed, no more domains are checked, as it would probably fail in each.
  */
 export class DomainChecks {
   private readonly names: Set<string>;
-  private readonly findings: DomainFindings;
   /** The large domains, each with the head at which it was last checked. */
   private readonly checkedAt = new Map<string, Head>();
   private perLoad = DOMAINS_PER_LOAD;
@@ -46,18 +47,9 @@ export class DomainChecks {
 
   constructor(private readonly input: Input) {
     this.names = new Set(input.names);
-    this.findings = new DomainFindings(input.own);
   }
 
-  get blocked(): boolean {
-    return this.findings.blocked;
-  }
-
-  violations(): SettingViolation[] {
-    return this.findings.list();
-  }
-
-  /** Gives false once a validator has failed, as it would probably do so in every domain. */
+  /** Returns false once a validator has failed. */
   async check(domainIds: readonly string[]): Promise<boolean> {
     for (let done = 0; done < domainIds.length && !this.failed;) {
       const states = await this.input.domains.load(domainIds.slice(done, done + this.perLoad), this.wanted);
@@ -69,7 +61,7 @@ export class DomainChecks {
     return !this.failed;
   }
 
-  /** For domains that have been written meanwhile. In a large one, only the levels whose rows have changed are checked again. */
+  /** Checks domains that have been written since their check. */
   async checkAgain(domainIds: readonly string[]): Promise<void> {
     const whole: string[] = [];
     for (const domainId of domainIds) if (this.failed || !(await this.checkChanges(domainId))) whole.push(domainId);
@@ -80,7 +72,7 @@ export class DomainChecks {
     return { names: [...this.names], allOverrides: this.input.toAll };
   }
 
-  /** Gives false if the domain must be checked whole. */
+  /** Checks only the levels whose rows have changed. Returns false if the domain must be checked whole. */
   private async checkChanges(domainId: string): Promise<boolean> {
     const { domains, write } = this.input;
     const since = this.checkedAt.get(domainId);
@@ -100,7 +92,7 @@ export class DomainChecks {
     return true;
   }
 
-  /** Gives nothing if a validator has read a name that is not loaded. */
+  /** Returns undefined if a validator has read a name that is not loaded. */
   private async validateLoaded(
     state: DomainState,
     loaded: ReadonlySet<string>,
@@ -111,7 +103,7 @@ export class DomainChecks {
       this.names.add(name);
       throw new NotLoadedError();
     };
-    // The host's code may catch the error, or wrap it. So it is the names that tell.
+    // The host's code may catch the error or wrap it, so only the growth of `names` shows that it was thrown.
     const violations = await this.validate(state.observed(onRead), onServiceRead).catch((error: unknown) => {
       if (this.names.size === loaded.size) throw error;
       return [];
@@ -120,11 +112,11 @@ export class DomainChecks {
   }
 
   private note(domainId: string, violations: readonly SettingViolation[], levels?: readonly Level[]): void {
-    this.findings.add(domainId, violations, levels);
+    this.input.findings.add(domainId, violations, levels);
     this.failed = violations.some((violation) => isBlocker(violation) && violation.code === 'VALIDATOR_FAILED');
   }
 
-  /** Gives the number of states checked, which ends at the first that lacks a name. */
+  /** Returns the number of states checked. It stops at the first state that lacks a name which a validator reads. */
   private async checkLoaded(states: readonly DomainState[]): Promise<number> {
     const loaded = new Set(this.names);
     const pace = new Pace(LONGEST_BUSY_MS);
@@ -144,8 +136,8 @@ export class DomainChecks {
   }
 
   /**
-   * A domain that this write would break still passes if its own write is to follow, and the two are valid together. Only then is that
-   * write relied on, so a domain whose write is refused is never left with values that break a rule.
+   * A domain that the global write would break still passes if its own write is to follow, and the two writes are valid together. Only
+   * then is the domain's write relied on, so a domain whose write will be refused is never left with values that break a rule.
    */
   private async validate(stored: DomainState, onServiceRead?: () => void): Promise<SettingViolation[]> {
     const { plan, transaction, planner, validator } = this.input;
@@ -155,13 +147,8 @@ export class DomainChecks {
       own: Pick<Plan, 'proposed' | 'steps' | 'violations'>,
     ): Promise<SettingViolation[]> => {
       const current = state.on(plan.current);
-      const both = {
-        ...plan,
-        ...own,
-        current,
-        steps: own.steps.length > 0 ? [...plan.steps, ...own.steps] : plan.steps,
-      };
-      return validator.validate(write, current, both, transaction);
+      const steps = own.steps.length > 0 ? [...plan.steps, ...own.steps] : plan.steps;
+      return validator.validate({ write, current, plan: { ...plan, ...own, current, steps }, transaction });
     };
 
     const alone = await validate(stored, { proposed: stored.on(plan.proposed), steps: [], violations: [] });

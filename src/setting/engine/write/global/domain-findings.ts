@@ -2,7 +2,7 @@ import type { Level } from '../../../model/level';
 import { worded } from '../../../model/messages';
 import { amended, isBlocker, levelOf, type SettingViolation, violationAt } from '../../../model/violation';
 
-/** Of blockers, and of warnings. */
+/** The most domains and overrides whose blockers are listed, and also the most warnings. */
 const MOST_LISTED = 100;
 
 /** What a global write would do to the domains: the first violations, and a count of the domains and overrides that it would break. */
@@ -21,7 +21,7 @@ export class DomainFindings {
   }
 
   /**
-   * A domain that is checked again replaces its warnings. One with a blocker is never checked again.
+   * A domain that is checked again replaces its warnings. A domain with a blocker is never checked again.
    * @param checked - If only these levels were checked again, the others keep their warnings.
    */
   add(domainId: string, violations: readonly SettingViolation[], checked?: readonly Level[]): void {

@@ -2,27 +2,40 @@ import { Inject, Injectable } from '@nestjs/common';
 import { isBlocker, type SettingViolation } from '../../../model/violation';
 import { linksOf } from '../../registry/links';
 import { Transactions } from '../lock/transactions';
-import type { Plan } from '../plan/plan';
 import { WritePlanner } from '../plan/write-planner';
-import type { TransactionAccess } from '../transaction.types';
+import type { DomainAccess } from '../transaction.types';
 import { namesOf } from '../validate/level-changes';
+import type { PlannedWrite } from '../validate/plan-validation';
 import { replacedBeside } from '../validate/replaced-names';
 import { WriteValidator } from '../validate/write-validator';
-import type { Write } from '../write';
 import { DomainChecks } from './domain-checks';
+import { DomainFindings } from './domain-findings';
 
-/** With so few domains left to check, their writers can wait. */
+/** Once a round has checked this few domains, the rest can be checked behind the gate, where their writers wait. */
 const FEW_DOMAINS = 20;
-/** Domains may be written faster than they can be checked. */
+/** The rounds must end even if domains are written faster than they can be checked. */
 const MOST_ROUNDS = 10;
 
 export interface Validated {
   violations: SettingViolation[];
-  /** The database's clock when a global write got its locks, if it took them. */
-  lockedAt?: number;
+  /** Present for a global write that has no blocker so far and is to be saved. It has the steps that remain before the save. */
+  gate?: {
+    close(): ReturnType<DomainAccess['closeGate']>;
+    /** Checks the domains that were written before the gate closed. Returns all of the write's violations. */
+    checkLateWrites(): Promise<SettingViolation[]>;
+  };
 }
 
-/** Validates a global write for the domains that it reaches, and takes its locks. docs/architecture.md has the steps. */
+/**
+ * Validates a global write for the domains that it reaches. Checking thousands of domains takes too long to hold their writers up, so
+ * a global write goes through three states:
+ *
+ * 1. *Checking.* It holds no lock, and checks each domain that it reaches.
+ * 2. *Catching up.* It checks again the domains that were written meanwhile, in rounds, until few are left.
+ * 3. *Behind the gate.* `SettingWriter.apply` closes the gate, which holds off all domains' writes, and checks the last few.
+ *
+ * The price is that the work of the first two is lost if another global write commits first. The write then starts over.
+ */
 @Injectable()
 export class GlobalValidator {
   constructor(
@@ -31,16 +44,9 @@ export class GlobalValidator {
     @Inject(WriteValidator) private readonly validator: WriteValidator,
   ) {}
 
-  /**
-   * Unless it finds a blocker or the write is a dry run, no domain can be written from then until the transaction ends.
-   * @param own - The violations of the global level itself. What it gives has them too.
-   */
-  async validate(
-    write: Write,
-    plan: Plan,
-    own: SettingViolation[],
-    transaction: TransactionAccess,
-  ): Promise<Validated> {
+  /** @param own - The violations of the global level itself. The result includes them. */
+  async validate(planned: PlannedWrite, own: SettingViolation[]): Promise<Validated> {
+    const { write, plan, transaction } = planned;
     const { current, steps } = plan;
     // An audit changes nothing. It finds what the global values do to a domain when it comes to that domain.
     if (steps.every(({ change }) => change.kind === 'stored') || own.some(isBlocker)) return { violations: own };
@@ -51,33 +57,30 @@ export class GlobalValidator {
       ...namesOf(steps.filter(({ before, after }) => before?.locked && !after?.locked)),
       ...replacedBeside(write.registry, steps).map(({ name }) => name),
     ];
-    if (names.length === 0 && !links.toAll) {
-      return { violations: own, lockedAt: write.options.dryRun ? undefined : await domains.closeGate(current) };
+    const { toAll } = links;
+    const { dryRun } = write.options;
+    const close = (): Promise<number | 'start-over'> => domains.closeGate(current);
+    if (names.length === 0 && !toAll) {
+      return { violations: own, gate: dryRun ? undefined : { close, checkLateWrites: async () => own } };
     }
 
-    const checks = new DomainChecks({
-      write,
-      plan,
-      own,
-      names,
-      toAll: links.toAll,
-      domains,
-      transaction,
-      planner: this.planner,
-      validator: this.validator,
-    });
+    const { planner, validator } = this;
+    const findings = new DomainFindings(own);
+    const checks = new DomainChecks({ ...planned, names, toAll, domains, findings, planner, validator });
+    // This first call marks the point from which `written` reports.
     await domains.written(current);
-    for await (const page of domains.ids(links.toAll ? undefined : names)) if (!(await checks.check(page))) break;
-    if (write.options.dryRun) return { violations: checks.violations() };
+    for await (const page of domains.ids(toAll ? undefined : names)) if (!(await checks.check(page))) break;
+    if (dryRun) return { violations: findings.list() };
 
-    for (let round = 0, left = Infinity; !checks.blocked && left > FEW_DOMAINS && round < MOST_ROUNDS; round++) {
+    for (let round = 0, left = Infinity; !findings.blocked && left > FEW_DOMAINS && round < MOST_ROUNDS; round++) {
       const written = await domains.written(current);
       await checks.checkAgain(written);
       left = written.length;
     }
-    if (checks.blocked) return { violations: checks.violations() };
-    const lockedAt = await domains.closeGate(current);
-    await checks.checkAgain(await domains.written(current));
-    return { violations: checks.violations(), lockedAt };
+    const checkLateWrites = async (): Promise<SettingViolation[]> => {
+      await checks.checkAgain(await domains.written(current));
+      return findings.list();
+    };
+    return { violations: findings.list(), gate: findings.blocked ? undefined : { close, checkLateWrites } };
   }
 }

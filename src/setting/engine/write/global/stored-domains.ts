@@ -19,18 +19,11 @@ import type { Head, SettingRow } from '../../store/setting-row';
 import type { DomainAccess } from '../transaction.types';
 import type { Write } from '../write';
 
-/** Domains' writes queue behind a global write for as long as it waits. */
+/** The first wait for the gate is short, as domains' writes queue behind a global write for as long as it waits. */
 const FIRST_WAIT_MS = 30;
 const WATCH_MS = 10;
 
-/** Another global write has committed while this one was validated, or this one must let go of what it has read. */
-export class StartOverError extends SettingError {
-  constructor() {
-    super('CONFLICT', 'Another transaction came in the way of this global write. Try again.');
-  }
-}
-
-/** The domains in PostgreSQL, through a global write's own transaction. */
+/** Reads the domains in PostgreSQL, through a global write's own transaction. */
 export class StoredDomains implements DomainAccess {
   private recent: RecentDomains | undefined;
 
@@ -40,7 +33,7 @@ export class StoredDomains implements DomainAccess {
   ) {}
 
   async *ids(names: readonly string[] | undefined): AsyncGenerator<readonly string[]> {
-    // A domain whose values are still to be restored would be passed over.
+    // Without this check, the write would pass over a domain whose values are still to be restored.
     await this.write.deadline.race(checkComplete(this.session));
     const domains = names ? withRowsNamed(names) : ALL_DOMAINS;
     for (let last: string | undefined = GLOBAL_ID; last !== undefined;) {
@@ -73,21 +66,24 @@ export class StoredDomains implements DomainAccess {
     return [...this.recent.stamps].filter(([id, stamp]) => earlier?.stamps.get(id) !== stamp).map(([id]) => id);
   }
 
-  async closeGate(global: DomainState): Promise<number> {
+  async closeGate(global: DomainState): Promise<number | 'start-over'> {
     const { deadline, limits } = this.write;
     const endsAt = performance.now() + limits.lockTimeoutMs;
     for (let waitMs = FIRST_WAIT_MS; performance.now() < endsAt; waitMs *= 2) {
       const left = Math.max(1, endsAt - performance.now());
       const { closed, stamp, now } = await deadline.race(tryToCloseGate(this.session, Math.min(waitMs, left)));
-      if (stamp !== global.stamp) throw new StartOverError();
+      if (stamp !== global.stamp) return 'start-over';
       if (closed) return now;
-      await this.watchHolders(endsAt);
+      if (!(await this.watchHolders(endsAt))) return 'start-over';
     }
     throw lockTimeout(limits);
   }
 
-  /** Until the transactions that hold the gate now have ended. Nobody queues behind this wait. */
-  private async watchHolders(endsAt: number): Promise<void> {
+  /**
+   * Waits until the transactions that hold the gate now have ended. Nobody queues behind this wait.
+   * Returns false if one of them waits for this write, which must then let go of what it has read.
+   */
+  private async watchHolders(endsAt: number): Promise<boolean> {
     const { session } = this;
     const { deadline } = this.write;
     const first = await deadline.race(gateHolders(session));
@@ -95,14 +91,16 @@ export class StoredDomains implements DomainAccess {
     for (let open = first.others; open.length > 0 && performance.now() < endsAt;) {
       await sleep(WATCH_MS);
       const { others, blocked } = await deadline.race(gateHolders(session));
-      // In a transaction of the module's own, that is someone who locks a whole table which this write has read.
-      if (blocked) throw this.write.hostRunner ? mutualWait() : new StartOverError();
+      if (blocked && this.write.hostRunner) throw mutualWait();
+      // In a transaction of the module's own, the waiting holder wants to lock a whole table that this write has read.
+      if (blocked) return false;
       open = open.filter((id) => others.includes(id));
     }
+    return true;
   }
 }
 
-/** PostgreSQL does not see the watching as a wait, and so would never end this one. */
+/** PostgreSQL does not see the watching as a wait, so it would never detect this deadlock. */
 function mutualWait(): SettingError {
   return new SettingError(
     'CONFLICT',

@@ -17,10 +17,15 @@ import type { HiddenSettings } from './hidden-settings';
 import { LevelChanges } from './level-changes';
 import { validationContext } from './validation-context';
 
-export interface ValidationInput {
+export interface PlannedWrite {
   write: Write;
+  /** The state that the write builds on. It is the plan's `current` too, except where the plan treats stored rows as new. */
+  current: DomainState;
   plan: Plan;
   transaction: TransactionAccess;
+}
+
+export interface ValidationInput extends PlannedWrite {
   values: EffectiveValues;
   databaseRules: Pick<DatabaseRules, 'lookUp'>;
   telemetry: Telemetry;

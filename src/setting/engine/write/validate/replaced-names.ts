@@ -12,8 +12,9 @@ import { linksOf } from '../../registry/links';
 import { type Carried, loadCarried } from '../../store/carried';
 import type { SettingRow } from '../../store/setting-row';
 import type { Step } from '../plan/locate';
+import type { Write } from '../write';
 import { namesOf } from './level-changes';
-import type { ValidationInput } from './plan-validation';
+import type { PlannedWrite } from './plan-validation';
 
 /**
  * The renames of another build's whose old names this build validates together with the changed ones. One with a `convert` is left
@@ -46,9 +47,10 @@ function inForceAtOnce(steps: readonly Step[], replaced: readonly RecordedRename
  * @param validate - Runs a validation.
  */
 export async function checkAgainstSuccessors(
-  { write, plan, transaction, values }: Pick<ValidationInput, 'write' | 'plan' | 'transaction' | 'values'>,
+  { write, current, plan, transaction }: PlannedWrite,
   replaced: readonly RecordedRename[],
-  validate: (input: Pick<ValidationInput, 'write' | 'plan'>) => Promise<SettingViolation[]>,
+  values: EffectiveValues,
+  validate: (planned: PlannedWrite) => Promise<SettingViolation[]>,
 ): Promise<SettingViolation[]> {
   const { proposed } = plan;
   const names = new Set(replaced.flatMap(({ name, oldName }) => [name, oldName]));
@@ -60,10 +62,9 @@ export async function checkAgainstSuccessors(
   const forNewBuild = substitute(proposed).on(substitute(proposed.global));
   if (forNewBuild === proposed) return [];
 
-  const violations = await validate({
-    write: { ...write, options: { ...write.options, only: 'together' } },
-    plan: { ...plan, proposed: forNewBuild, steps: inForceAtOnce(plan.steps, replaced), violations: [] },
-  });
+  const together: Write = { ...write, options: { ...write.options, only: 'together' } };
+  const newPlan = { ...plan, proposed: forNewBuild, steps: inForceAtOnce(plan.steps, replaced), violations: [] };
+  const violations = await validate({ write: together, current, plan: newPlan, transaction });
   // The rule's own message would speak of the old name, whose value is in order, and might quote the new one's.
   return violations.filter(isBlocker).map((violation) => {
     const message = worded(

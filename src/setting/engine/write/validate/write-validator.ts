@@ -7,12 +7,12 @@ import { Telemetry } from '../../../support/telemetry';
 import type { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { ValidatorScope } from '../../read/validator-scope';
-import type { Plan } from '../plan/plan';
 import type { TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
 import { DatabaseRules } from './database-rules';
 import { HiddenSettings } from './hidden-settings';
 import { namesOf } from './level-changes';
+import type { PlannedWrite } from './plan-validation';
 import { checkAgainstSuccessors, replacedBeside } from './replaced-names';
 import { validatePlan } from './validate-plan';
 
@@ -29,36 +29,24 @@ export class WriteValidator {
     @Inject(Telemetry) private readonly telemetry: Telemetry,
   ) {}
 
-  /** Gives every violation, the plan's own included, in the order of the input. */
-  validate(
-    write: Write,
-    current: DomainState,
-    plan: Plan,
-    transaction: TransactionAccess,
-  ): Promise<SettingViolation[]> {
-    const validated = this.run(write, current, plan, transaction);
+  /** Returns every violation, the plan's own included, in the order of the input. */
+  validate(planned: PlannedWrite): Promise<SettingViolation[]> {
+    const { write, plan } = planned;
+    const validated = this.run(planned);
     const replaced = write.options.only ? [] : replacedBeside(write.registry, plan.steps);
     if (replaced.length === 0) return validated;
     return validated.then(async (violations) => {
       if (violations.some(isBlocker)) return violations;
-      const input = { write, plan, transaction, values: this.values };
-      const refusals = await checkAgainstSuccessors(input, replaced, (again) =>
-        this.run(again.write, current, again.plan, transaction),
-      );
+      const refusals = await checkAgainstSuccessors(planned, replaced, this.values, (again) => this.run(again));
       return [...refusals, ...violations];
     });
   }
 
-  private run(
-    write: Write,
-    current: DomainState,
-    plan: Plan,
-    transaction: TransactionAccess,
-  ): Promise<SettingViolation[]> {
+  private run({ write, current, plan, transaction }: PlannedWrite): Promise<SettingViolation[]> {
     const { values, databaseRules, scope, telemetry } = this;
     const hidden = new HiddenSettings(write.caller, current, plan, values);
     const validate = (): Promise<SettingViolation[]> =>
-      validatePlan({ write, plan, transaction, values, databaseRules, telemetry, hidden });
+      validatePlan({ write, current, plan, transaction, values, databaseRules, telemetry, hidden });
     if (!write.registry.involvesHost([...namesOf(plan.steps)])) return validate();
 
     const { sharing } = transaction;

@@ -63,7 +63,9 @@ export class RuleCheck {
       const state = carrier.dueChanges(await carrier.read(session, lock, domainId, run, ahead), run).outcome;
       const write = withChoreChanges(opened, how.request, { only: 'together', carried: true });
       const transaction = new ChoreTransaction(session, { current: state, now: lock.now }, true);
-      throwOnBlocker(await this.validator.validate(write, state, planAsIfSaved(state, names), transaction));
+      throwOnBlocker(
+        await this.validator.validate({ write, current: state, plan: planAsIfSaved(state, names), transaction }),
+      );
       return { result: 0, commit: false };
     });
   }
