@@ -98,7 +98,6 @@ export class MemoryTransactions {
 }
 
 class MemoryTransaction implements WriteTransaction, DryRunTransaction {
-  readonly manager: EntityManager | undefined;
   private hasTurn = false;
 
   constructor(
@@ -106,9 +105,7 @@ class MemoryTransaction implements WriteTransaction, DryRunTransaction {
     private readonly cache: StateCache,
     private readonly turn: Semaphore,
     private readonly write: Write,
-  ) {
-    this.manager = write.options.manager;
-  }
+  ) {}
 
   async queue(): Promise<void> {
     this.hasTurn = await this.turn.acquire(this.write.deadline);
@@ -134,6 +131,10 @@ class MemoryTransaction implements WriteTransaction, DryRunTransaction {
 
   async end(): Promise<void> {
     if (this.hasTurn) this.turn.release();
+  }
+
+  lendManager(): EntityManager | undefined {
+    return this.write.options.manager;
   }
 
   async session(): Promise<never> {

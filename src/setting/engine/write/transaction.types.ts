@@ -23,9 +23,9 @@ export interface Accepted extends Saving {
 
 /** What planning and validation may do in a write's transaction. */
 export interface TransactionAccess {
-  /** For `context.manager`. */
-  readonly manager: EntityManager | undefined;
-  /** For statements of our own. They find every earlier write. */
+  /** Returns the manager for the host's code. Call it only when that code asks, as it may take the write out of its commit group. */
+  lendManager(): EntityManager | undefined;
+  /** Returns a session for the module's own statements, which see every earlier write. It takes the write out of its commit group. */
   session(): Promise<Session>;
   /** Present where other writes may be waiting for this one to be validated. */
   readonly sharing?: Sharing;

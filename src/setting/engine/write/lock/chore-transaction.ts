@@ -30,7 +30,7 @@ export class ChoreTransaction implements WriteTransaction {
 
   async end(): Promise<void> {}
 
-  get manager(): EntityManager {
+  lendManager(): EntityManager {
     return this.locked.manager;
   }
 

@@ -22,34 +22,39 @@ export interface GroupedDependencies {
   groups: Map<string, CommitGroup>;
 }
 
+type Role =
+  | { is: 'queued' }
+  | { is: 'leader'; transaction: Transaction; holder: string | null }
+  | { is: 'alone'; transaction: Transaction }
+  | { is: 'follower'; group: CommitGroup }
+  | { is: 'left'; transaction: Promise<Transaction>; wait: { from: number; until?: number } };
+
 /**
- * A write in a transaction of the module's own, which it shares with other writes where it can.
+ * A write in a transaction of the module's own, which it shares with other writes where it can. Its role changes like this:
  *
- * - The *leader* gets a new turn. It locks the domain, and once it is validated it opens a `CommitGroup`.
- * - A *follower* is admitted to that group. It builds on the group's writes, and sends no statement.
- * - A follower *leaves* its group when it needs a statement or its validators are slow. The group commits, and the follower locks the
- *   domain for itself. A validator's SQL or time-out therefore never meets another write.
+ *     queued ─► leader ─► alone        queued ─► alone        queued ─► follower ─► left
  *
- * A follower's basis may not hold: its group may fail, or another transaction may get the lock while it leaves. It is then *outdated*,
- * and is validated again in a transaction that it shares with nobody.
+ * - A *leader* has locked the domain. Once it is validated, it opens a `CommitGroup`.
+ * - A write that is *alone* has locked the domain, and admits no followers. A leader becomes so when its validation needs a statement.
+ *   A global write and a second attempt are alone from the start.
+ * - A *follower* has been admitted to a leader's group. It builds on the group's writes, and sends no statement.
+ * - A follower has *left* once it needs a statement or its validators are slow. The group commits, and the write locks the domain for
+ *   itself. A validator's SQL or time-out therefore never meets another write.
+ *
+ * Sharing saves a lock and a commit for each write. The price is that a follower's basis may not hold: its group may fail, or another
+ * transaction may get the lock while it leaves. The write is then *outdated*, and `retry` has it validated a second time.
  */
 export class GroupedTransaction implements WriteTransaction, Sharing {
   readonly sharing: Sharing = this;
-  private pin: CachePin | undefined;
-  /** Set for a leader. */
-  private lead: { transaction: Transaction; holder: string | null } | undefined;
-  /** Set for a follower, until it leaves. */
-  private group: CommitGroup | undefined;
-  /** Set for a leader, and for a follower that has left its group. */
-  private own: Promise<Transaction> | undefined;
-  /** This write's transaction takes no followers. */
-  private alone: boolean;
-  private givenManager: EntityManager | undefined;
-  private validatorMs = 0;
-  private relock: { from: number; until?: number } | undefined;
+  private role: Role = { is: 'queued' };
   private outdated = false;
+  /** From then on, the role no longer changes. */
   private validated = false;
   private settled: Promise<void> | undefined;
+  private pin: CachePin | undefined;
+  private lentManager: EntityManager | undefined;
+  private validatorMs = 0;
+  private readonly mayLead: boolean;
 
   /** @param turn - Given for a second attempt, which keeps the turn of the first. */
   constructor(
@@ -57,25 +62,23 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     private readonly write: Write,
     private turn?: Turn,
   ) {
-    this.alone = turn !== undefined || write.caller.target.level === GLOBAL;
+    this.mayLead = turn === undefined && write.caller.target.level !== GLOBAL;
   }
 
   async queue(): Promise<void> {
     if (this.turn) return;
     this.turn = await this.dependencies.queue.enter(this.write);
-    this.group = this.dependencies.groups.get(this.write.caller.domainId);
+    const group = this.dependencies.groups.get(this.write.caller.domainId);
+    if (group) this.role = { is: 'follower', group };
   }
 
   async lock(): Promise<Basis> {
-    const { write, dependencies } = this;
-    this.pin = dependencies.cache.pin(write.caller.domainId);
-    if (this.group) return this.group.basis;
+    const { cache } = this.dependencies;
+    this.pin = cache.pin(this.write.caller.domainId);
+    if (this.role.is === 'follower') return this.role.group.basis;
     const cached = this.pin.latest();
-    const { transaction, result } = await this.begin((session) =>
-      readBasis(lockDomain, session, write, dependencies.cache),
-    );
-    this.lead = { transaction, holder: result.holder };
-    this.own = Promise.resolve(transaction);
+    const { transaction, result } = await this.begin((session) => readBasis(lockDomain, session, this.write, cache));
+    this.role = this.mayLead ? { is: 'leader', transaction, holder: result.holder } : { is: 'alone', transaction };
     this.pin.update(result.current, cached);
     return result;
   }
@@ -104,26 +107,29 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     this.turn?.leave();
   }
 
-  get manager(): EntityManager {
+  /**
+   * As a rule the manager is lazy, and the write stops sharing only at its first statement. But a host's subscriber to transaction events
+   * must see the real runner. The write then stops sharing at once, which for a follower commits the earlier writes.
+   */
+  lendManager(): EntityManager {
     const { dataSource } = this.dependencies.database;
-    if (!this.givenManager && !this.validated && hasTransactionSubscriber(dataSource)) {
-      // Only a leader has its real runner by now. A follower gets one in its second attempt.
-      this.alone = true;
-      this.givenManager = this.lead?.transaction.guardedRunner.manager;
-      if (!this.lead) this.outdated = true;
-      void this.commitEarlierWrites();
+    if (!this.lentManager && !this.validated && hasTransactionSubscriber(dataSource)) {
+      this.stopSharing().catch(() => undefined);
+      // A write that has left its group has no runner yet. It gets the real one in its second attempt.
+      if (this.role.is === 'alone') this.lentManager = this.role.transaction.guardedRunner.manager;
+      else this.outdated = true;
     }
-    this.givenManager ??= lazyRunner(dataSource, async () => (await this.unshared()).guardedRunner.connect()).manager;
-    return this.givenManager;
+    this.lentManager ??= lazyRunner(dataSource, async () => (await this.stopSharing()).guardedRunner.connect()).manager;
+    return this.lentManager;
   }
 
   async session(): Promise<Session> {
-    return (await this.unshared()).session;
+    return (await this.stopSharing()).session;
   }
 
   async timed<T>(validate: () => Promise<T>): Promise<T> {
-    if (this.group?.changesWatchedSetting) await this.commitEarlierWrites();
-    const timer = this.own ? undefined : setTimeout(() => void this.commitEarlierWrites(), VALIDATOR_WAIT_MS);
+    if (this.role.is === 'follower' && this.role.group.changesWatchedSetting) await this.commitEarlierWrites();
+    const timer = this.role.is === 'follower' ? setTimeout(this.commitEarlierWrites, VALIDATOR_WAIT_MS) : undefined;
     const start = performance.now();
     try {
       return await validate();
@@ -134,26 +140,34 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
   }
 
   readonly commitEarlierWrites = async (): Promise<void> => {
-    await (this.own ?? this.unshared()).catch(() => undefined);
+    // A leader has no earlier writes, and may still admit later ones.
+    if (this.role.is !== 'leader') await this.stopSharing().catch(() => undefined);
   };
 
-  readonly waitedMs = (): number => (this.relock ? (this.relock.until ?? performance.now()) - this.relock.from : 0);
+  readonly waitedMs = (): number =>
+    this.role.is === 'left' ? (this.role.wait.until ?? performance.now()) - this.role.wait.from : 0;
 
-  /** A transaction that holds no other write, and will take none. */
-  private async unshared(): Promise<Transaction> {
+  /** Returns a transaction that holds no other write, and will admit none. The role changes before the first `await`. */
+  private async stopSharing(): Promise<Transaction> {
+    const { role } = this;
+    if (role.is === 'alone' || role.is === 'left') return role.transaction;
     // This refuses a statement that a validator did not await, as the transaction may hold other writes by now.
-    if (this.validated && !(this.alone && this.own)) throw new QueryRunnerAlreadyReleasedError();
-    this.alone = true;
-    return (this.own ??= this.leaveGroup());
+    if (this.validated || role.is === 'queued') throw new QueryRunnerAlreadyReleasedError();
+    if (role.is === 'leader') {
+      this.role = { is: 'alone', transaction: role.transaction };
+    } else {
+      const wait: { from: number; until?: number } = { from: performance.now() };
+      const transaction = this.leaveGroup(role.group).finally(() => (wait.until = performance.now()));
+      this.role = { is: 'left', transaction, wait };
+    }
+    return this.role.transaction;
   }
 
-  private async leaveGroup(): Promise<Transaction> {
+  /** Commits the group's writes, and locks the domain again. */
+  private async leaveGroup(group: CommitGroup): Promise<Transaction> {
     const { write } = this;
-    const group = this.group as CommitGroup;
     const { stamp, global } = group.basis.current;
     const earlier = { stamp, globalStamp: global.stamp, holder: group.holder };
-    const relock: typeof this.relock = (this.relock = { from: performance.now() });
-    this.group = undefined;
     group.close();
     try {
       const { transaction, result: unchanged } = await this.begin((session) =>
@@ -169,8 +183,6 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
       write.deadline.expire(error as Error);
       this.outdated = true;
       throw error;
-    } finally {
-      relock.until = performance.now();
     }
   }
 
@@ -179,7 +191,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     const { write } = this;
     const { connection } = this.turn as Turn;
     const acquired = connection.acquire(write.deadline);
-    // `acquired` alone tells whether the connection is held.
+    // After a time-out, only the outcome of `acquired` tells whether this write holds the connection.
     await withLockTimeout(write, acquired).catch(() => acquired);
     try {
       return await this.dependencies.database.begin(write.deadline, first);
@@ -193,21 +205,23 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     return (this.settled ??= this.settle(undefined)).catch(() => undefined);
   }
 
-  /** Ends this write's part in its transaction, with something to save or without. */
+  /** Ends this write's part in its transaction. Without `accepted`, the write saves nothing. */
   private async settle(accepted: Accepted | undefined): Promise<void> {
     // TypeORM takes a few microtasks to send a statement, which a validator may have started and not awaited.
-    if (this.givenManager) await new Promise((resolve) => process.nextTick(resolve));
+    if (this.lentManager) await new Promise((resolve) => process.nextTick(resolve));
     this.validated = true;
-    if (this.group) return await this.commitWith(this.group, accepted);
-    const transaction = await this.own;
-    if (!transaction) return;
+    const { role } = this;
+    if (role.is === 'queued') return;
+    if (role.is === 'follower') return await this.commitWith(role.group, accepted);
+    const transaction = await role.transaction;
     const turn = this.turn as Turn;
     const { groups, cache } = this.dependencies;
     const { domainId } = this.write.caller;
     try {
       if (!accepted || this.outdated) return await transaction.rollback(this.write.deadline);
-      const group = new CommitGroup(transaction, this.lead?.holder ?? null, cache, this.alone ? undefined : turn);
-      if (!this.alone) groups.set(domainId, group);
+      const leads = role.is === 'leader';
+      const group = new CommitGroup(transaction, leads ? role.holder : null, cache, leads ? turn : undefined);
+      if (leads) groups.set(domainId, group);
       await this.commitWith(group, accepted);
     } finally {
       groups.delete(domainId);

@@ -73,7 +73,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
     if (this.hasTurn) this.turn.release();
   }
 
-  get manager(): EntityManager {
+  lendManager(): EntityManager {
     return this.host.manager;
   }
 

@@ -43,7 +43,7 @@ export class UnlockedTransaction implements DryRunTransaction {
     this.release?.();
   }
 
-  get manager(): EntityManager | undefined {
+  lendManager(): EntityManager | undefined {
     return this.transaction?.guardedRunner.manager;
   }
 

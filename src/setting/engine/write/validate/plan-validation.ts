@@ -85,7 +85,7 @@ export class PlanValidation {
         proposed: hidden.observe(values.snapshot(proposed, level), level),
       },
       {
-        manager: () => transaction.manager,
+        manager: () => transaction.lendManager(),
         changed: () => (changed ??= new Set(this.levelChanges.of(level).changed.keys())),
         signal: () => deadline.signal,
       },

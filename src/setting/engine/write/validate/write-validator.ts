@@ -69,8 +69,7 @@ export class WriteValidator {
     const { onTransaction } = this.config;
     if (!onTransaction || write.hostRunner) return undefined;
     const { actor, target } = write.caller;
-    return write.deadline.race(
-      Promise.resolve(onTransaction(transaction.manager as EntityManager, { domain: target.domain, user: actor.user })),
-    );
+    const manager = transaction.lendManager() as EntityManager;
+    return write.deadline.race(Promise.resolve(onTransaction(manager, { domain: target.domain, user: actor.user })));
   }
 }
