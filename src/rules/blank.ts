@@ -1,6 +1,6 @@
 import { CATALOGUE } from './catalogue';
 import type { Surroundings } from './catalogue/rule-spec';
-import { failuresIn, type CustomRuleData } from './custom';
+import { type CustomRuleData, failuresIn } from './custom';
 import { isThenable } from './objects';
 import { StepBudget } from './pattern/budget';
 import type { RuleData, SchemaData } from './schema-data';
@@ -37,17 +37,13 @@ function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): bool
   if (runOnEmpty) return true; // It has judged the empty text in the write.
   // A rule that looks at its context may answer otherwise in another domain.
   let usesContext = false;
-  const recordingUse =
-    <T>(result: T) =>
-    (): T => {
-      usesContext = true;
-      return result;
-    };
+  const noteUse = <T>(result: T): T => {
+    usesContext = true;
+    return result;
+  };
+  const traps = { get: () => noteUse(undefined), has: () => noteUse(false), ownKeys: () => noteUse([]) };
   try {
-    const answer = check?.(
-      '',
-      new Proxy({}, { get: recordingUse(undefined), has: recordingUse(false), ownKeys: recordingUse([]) }),
-    );
+    const answer = check?.('', new Proxy({}, traps));
     if (!isThenable(answer)) return !usesContext && failuresIn(answer).every(({ severity }) => severity === 'WARNING');
     answer.then(undefined, () => undefined);
   } catch {

@@ -80,12 +80,10 @@ export const s: SchemaBuilder = {
   color: plain('color'),
   multiSelect: (choices, options) => make({ ...options, type: 'multiselect', options: choices }),
   record: (item, options) => make({ ...options, type: 'record', items: item.data }),
-  object: (shape, options) =>
-    make({
-      ...options,
-      type: 'object',
-      properties: Object.fromEntries(Object.entries(shape).map(([key, { data }]) => [key, data])),
-    }),
+  object(shape, options) {
+    const properties = Object.fromEntries(Object.entries(shape).map(([key, { data }]) => [key, data]));
+    return make({ ...options, type: 'object', properties });
+  },
   array: (item, options) => make({ ...options, type: 'array', items: item.data }),
   json(check?: StandardSchemaV1, options?: TypeOptions): Fresh<never> {
     if (check && !check['~standard']) {

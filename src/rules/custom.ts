@@ -38,15 +38,8 @@ export function customRule<T>(given: CustomRule<T> | CustomRule<T>['check'], opt
   if (typeof rule?.check !== 'function')
     throw new TypeError('A custom rule is a function, or an object with a "check" function.');
   const { code, runOnEmpty, severity, message } = rule;
-  return {
-    code: 'CUSTOM',
-    as: code,
-    runOnEmpty,
-    severity,
-    message,
-    ...options,
-    check: (value, context) => rule.check(value as T, context),
-  };
+  const check: CustomRuleData['check'] = (value, context) => rule.check(value as T, context);
+  return { code: 'CUSTOM', as: code, runOnEmpty, severity, message, ...options, check };
 }
 
 export function standardRule(schema: StandardSchemaV1): CustomRuleData {

@@ -8,6 +8,16 @@ export function isDay(text: unknown): text is string {
   );
 }
 
+/** A time of day, written as 17:30 or 17:30:15. */
+export function isTime(text: unknown): text is string {
+  return typeof text === 'string' && /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d)?$/.test(text);
+}
+
+export function secondsOfDay(time: string): number {
+  const [hours = 0, minutes = 0, seconds = 0] = time.split(':').map(Number);
+  return hours * 3600 + minutes * 60 + seconds;
+}
+
 /** ISO 8601 with an offset. Without one, the moment would depend on the zone of whoever reads it. */
 export function instantOf(input: unknown): Date | undefined {
   const instant = input instanceof Date ? new Date(input) : typeof input === 'string' ? parseInstant(input) : undefined;
@@ -23,12 +33,8 @@ function parseInstant(text: string): Date | undefined {
 }
 
 export function dayOf(instant: Date, timeZone = 'UTC'): string {
-  const parts = new Intl.DateTimeFormat('en-US', {
-    timeZone,
-    year: 'numeric',
-    month: '2-digit',
-    day: '2-digit',
-  }).formatToParts(instant);
+  const format = new Intl.DateTimeFormat('en-US', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' });
+  const parts = format.formatToParts(instant);
   const part = (type: string): string => parts.find((candidate) => candidate.type === type)?.value ?? '';
   return `${part('year').padStart(4, '0')}-${part('month')}-${part('day')}`;
 }
@@ -36,10 +42,8 @@ export function dayOf(instant: Date, timeZone = 'UTC'): string {
 /** Two moments compare exactly. A moment and a day compare by the moment's day in the zone. */
 export function compareDates(a: string | Date, b: string | Date, timeZone: string | undefined): number {
   if (a instanceof Date && b instanceof Date) return a.getTime() - b.getTime();
-  const [first, second] = [a, b].map((date) => (date instanceof Date ? dayOf(date, timeZone) : date)) as [
-    string,
-    string,
-  ];
+  const toDay = (date: string | Date): string => (date instanceof Date ? dayOf(date, timeZone) : date);
+  const [first, second] = [toDay(a), toDay(b)];
   return first < second ? -1 : first > second ? 1 : 0;
 }
 

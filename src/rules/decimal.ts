@@ -12,6 +12,6 @@ export function isDecimal(text: unknown): text is string {
 }
 
 /** A number stands for its shortest text, so that 1.15 is 1.15 and not the double next to it. */
-export function exact(value: string | number): Big {
-  return new Exact(String(value));
+export function exact(value: string | number | Big): Big {
+  return new Exact(typeof value === 'number' ? String(value) : value);
 }

@@ -29,12 +29,8 @@ export function dataOf(declaration: SchemaDeclaration | RuleList, more: RuleList
 }
 
 function draftOf(declaration: SchemaDeclaration | RuleList): Draft {
-  const {
-    rules = [],
-    properties,
-    items,
-    ...rest
-  } = (isRecord(declaration) ? declaration : { rules: declaration }) as SchemaDeclaration;
+  const given = (isRecord(declaration) ? declaration : { rules: declaration }) as SchemaDeclaration;
+  const { rules = [], properties, items, ...rest } = given;
   const draft: Draft = { ...rest, rules: [] };
   if (properties !== undefined && !isRecord(properties))
     throw new Error('"properties" must map each key to its type or rules.');
@@ -52,12 +48,8 @@ function addRules(draft: Draft, rules: RuleList | RulesByPath): Draft {
   }
   const entries = isRecord(rules) ? Object.entries(rules) : [['', rules] as const];
   for (const [path, list] of entries) {
-    const add = (): void => {
-      const part = path === '' ? draft : path.split('.').reduce(ensurePart, draft);
-      for (const word of wordsOf(list as RuleList)) addWord(part, word);
-    };
-    if (path === '') add();
-    else within(path, add);
+    if (path === '') addList(draft, list as RuleList);
+    else within(path, () => addList(path.split('.').reduce(ensurePart, draft), list as RuleList));
   }
   for (const [path] of entries) if (path !== '') requireParents(draft, path.split('.'));
   return draft;
@@ -95,10 +87,12 @@ function wordsOf(list: RuleList): RuleWord[] {
   );
 }
 
-function addWord(draft: Draft, word: RuleWord): void {
-  if ('rule' in word) draft.rules.push(word.rule);
-  else if ('bail' in word) Object.assign(draft, word);
-  else setType(draft, word.type);
+function addList(draft: Draft, list: RuleList): void {
+  for (const word of wordsOf(list)) {
+    if ('rule' in word) draft.rules.push(word.rule);
+    else if ('bail' in word) Object.assign(draft, word);
+    else setType(draft, word.type);
+  }
 }
 
 function ensurePart(draft: Draft, key: string): Draft {

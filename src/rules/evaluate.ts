@@ -1,7 +1,7 @@
 import { CATALOGUE, othersOf } from './catalogue';
 import type { RuleSpec, Surroundings } from './catalogue/rule-spec';
 import type { RuleContext } from './context';
-import { failuresIn, type CustomRuleData } from './custom';
+import { type CustomRuleData, failuresIn } from './custom';
 import { EarlierDates } from './earlier-dates';
 import { findInvisible } from './invisible';
 import { isMedia, isOfKind, KINDS, referencesIn } from './media';
@@ -70,13 +70,7 @@ class Evaluation {
 
   *run(schema: SchemaData, subject: Subject): Walk<ParseResult<unknown>> {
     const { jsonDepth, inSetting = false } = this.context;
-    const top: Node = {
-      schema,
-      value: undefined,
-      path: [],
-      blank: true,
-      inSetting: 'text' in subject || inSetting,
-    };
+    const top: Node = { schema, value: undefined, path: [], blank: true, inSetting: 'text' in subject || inSetting };
     if ('value' in subject) {
       top.value = new ValueReader('code', jsonDepth).read(schema, subject.value);
       top.blank = isBlankValue(schema, top.value, inSetting);
@@ -156,12 +150,8 @@ class Evaluation {
     const params = Object.fromEntries(names.map((name) => [name, rule[name]]));
     if (spec.actual) params.actual = spec.actual(node.value, rule as never);
     Object.assign(params, spec.details?.(node.value as never, rule as never, node.schema));
-    this.report(
-      node,
-      rule,
-      params,
-      passes === undefined ? 'slow' : spec.variant?.(rule as never, node.schema, node.value),
-    );
+    const variant = passes === undefined ? 'slow' : spec.variant?.(rule as never, node.schema, node.value);
+    this.report(node, rule, params, variant);
   }
 
   /** A host's message for the rule as a whole words a refusal, so only a message for this very variant replaces the warning. */
@@ -177,12 +167,8 @@ class Evaluation {
     if (!rule.check) return this.cannotRun(rule);
     const answer = rule.check(node.value, this.context);
     for (const { error, code, severity, path = [] } of failuresIn(isThenable(answer) ? yield answer : answer)) {
-      const failed = {
-        code: code ?? rule.as ?? rule.code,
-        severity: severity ?? rule.severity,
-        message: error || rule.message,
-      };
-      this.report(nodeBelow(node, path.map(String)), failed, {});
+      const failed = { code: code ?? rule.as ?? rule.code, severity: severity ?? rule.severity };
+      this.report(nodeBelow(node, path.map(String)), { ...failed, message: error || rule.message }, {});
     }
   }
 
@@ -238,27 +224,15 @@ class Evaluation {
       Array.isArray(value) ? value.map(shown) : others.includes(value) ? labelOf(value as string) : value;
     const words = Object.fromEntries(Object.entries(params).map(([key, value]) => [key, shown(value)]));
     const failure = { rule, variant, type: node.schema.type, params: { ...words, name: nameOf(node, this.context) } };
-    this.issues.push({
-      code: rule.code,
-      severity,
-      message: messageFor(failure, this.context),
-      path: node.path,
-      params,
-    });
+    const message = messageFor(failure, this.context);
+    this.issues.push({ code: rule.code, severity, message, path: node.path, params });
   }
 }
 
 function nodeAt(parent: Node, key: string, value: unknown): Node {
   const schema = partOf(parent.schema, key) ?? ANY;
-  const { inSetting } = parent;
-  return {
-    schema,
-    value,
-    parent,
-    inSetting,
-    path: [...parent.path, key],
-    blank: isBlankValue(schema, value, inSetting),
-  };
+  const { inSetting, path } = parent;
+  return { schema, value, parent, inSetting, path: [...path, key], blank: isBlankValue(schema, value, inSetting) };
 }
 
 /** For a message about a place inside the node's value. It holds no value itself. */

@@ -1,9 +1,9 @@
 // Some values can be written in several ways: 17:30 is 17:30:00, and 19.9 is 19.90.
+import { isTime, secondsOfDay } from './dates';
 import { exact, isDecimal } from './decimal';
 import { parseDuration } from './duration';
 import { isRecord } from './objects';
 import { partOf, type SchemaData } from './schema-data';
-import { isTime, secondsOfDay } from './time';
 
 /** Equal for two values of the schema just when they are the same value. */
 export function identityOf(schema: SchemaData | undefined, value: unknown): string {

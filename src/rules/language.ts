@@ -1,8 +1,8 @@
 import { instantOf, isDay } from './dates';
 import { own } from './objects';
-import { baseOf, type SettingTranslations, type Translation, wordsOf } from './translations';
+import { type SettingTranslations, type Translation, wordsOf } from './translations';
 
-type Params = Readonly<Record<string, unknown>>;
+export type Params = Readonly<Record<string, unknown>>;
 
 /** A message before it is put together. The template is English, and is the key of its translations. */
 export interface Wording {
@@ -32,10 +32,6 @@ export class Language {
       .sort((a, b) => fixedLength(b) - fixedLength(a))
       .map((template) => ({ template, pieces: template.split(/\{(\w+)\}/) }))
       .filter(({ pieces }) => pieces.length > 1);
-  }
-
-  get isEnglish(): boolean {
-    return baseOf(this.tag) === 'en';
   }
 
   /** The translation of a template, in the plural form that its count needs. In English, that is the count before `(s)`. */

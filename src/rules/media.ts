@@ -25,17 +25,6 @@ export const KINDS: Readonly<Record<string, string>> = {
   audio: 'a sound',
 };
 
-const UNITS: Readonly<Record<string, number>> = {
-  '': 1,
-  b: 1,
-  kb: 1e3,
-  mb: 1e6,
-  gb: 1e9,
-  kib: 2 ** 10,
-  mib: 2 ** 20,
-  gib: 2 ** 30,
-};
-
 export function isMedia({ type }: Pick<SchemaData, 'type'>): boolean {
   return (MEDIA_TYPES as readonly string[]).includes(type);
 }
@@ -68,7 +57,9 @@ export function isAccepted(type: string, accepted: readonly string[]): boolean {
 
 /** Reads 1048576, "1 MiB" or "500kB". */
 export function bytesOf(given: unknown): number | undefined {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([kmg]i?b|b|)$/.exec(String(given).toLowerCase()) ?? [];
-  const bytes = Math.floor(Number(amount) * (UNITS[unit] ?? NaN));
+  const [, amount, prefix = '', binary] =
+    /^(\d+(?:\.\d+)?) ?(?:([kmg])(i)?b|b|)$/.exec(String(given).toLowerCase()) ?? [];
+  const unit = (binary ? 1024 : 1000) ** ['', 'k', 'm', 'g'].indexOf(prefix);
+  const bytes = Math.floor(Number(amount) * unit);
   return Number.isSafeInteger(bytes) && bytes > 0 ? bytes : undefined;
 }

@@ -8,6 +8,7 @@ import { isRecord, own, refuseUnknownKeys, within } from './objects';
 import {
   type Bound,
   type Choice,
+  type FindSchema,
   hasRule,
   type RuleData,
   type SchemaData,
@@ -45,12 +46,7 @@ export function normalize(given: SchemaData): SchemaData {
 }
 
 /** Throws unless each other value that the rules read exists, and can be compared. */
-export function checkOthers(
-  schema: SchemaData,
-  key: string,
-  find: (name: string) => SchemaData | undefined,
-  what: string,
-): void {
+export function checkOthers(schema: SchemaData, key: string, find: FindSchema, what: string): void {
   const kindOf = ({ type }: SchemaData): string =>
     ({ integer: 'number', decimal: 'number', datetime: 'date' })[type as string] ?? type;
   for (const rule of schema.rules) {

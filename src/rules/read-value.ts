@@ -1,10 +1,9 @@
-import { instantOf, isDay } from './dates';
+import { instantOf, isDay, isTime } from './dates';
 import { isDecimal, MOST_DECIMAL_DIGITS } from './decimal';
 import { checkedDuration, parseDuration } from './duration';
 import { isReference } from './media';
 import { isRecord } from './objects';
 import { hasRule, partOf, type SchemaData } from './schema-data';
-import { isTime } from './time';
 
 export const DEFAULT_JSON_DEPTH = 64;
 

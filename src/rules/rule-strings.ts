@@ -51,21 +51,14 @@ export function parseRuleString(text: string, listed: boolean): RuleWord[] {
 }
 
 function parseWord(word: string): RuleWord {
-  const colon = word.indexOf(':');
-  const name = (colon === -1 ? word : word.slice(0, colon)).trim();
-  const given =
-    colon === -1
-      ? []
-      : word
-          .slice(colon + 1)
-          .split(',')
-          .map((argument) => argument.trim());
+  const [, name = '', list] = /^([^:]*?)\s*(?::(.*))?$/s.exec(word) ?? [];
+  const given = list?.split(',').map((argument) => argument.trim()) ?? [];
   const type = TYPE_WORDS.get(name.toLowerCase());
   const spec = CATALOGUE.get(name.toUpperCase());
   if (!type && !spec && name.toLowerCase() !== 'bail') throw new Error(`Unknown rule "${name}".`);
 
   const rule: RuleData = { code: name.toUpperCase() };
-  for (const [param, kind] of Object.entries(spec?.optional && colon === -1 ? {} : (spec?.params ?? {})))
+  for (const [param, kind] of Object.entries(spec?.optional && list === undefined ? {} : (spec?.params ?? {})))
     rule[param] = isList(kind) ? given.splice(0) : given.shift();
   if (given.length > 0) throw new Error(`The rule "${word}" has too many arguments.`);
   return type ? { type } : spec ? { rule } : { bail: true };

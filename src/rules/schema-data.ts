@@ -71,6 +71,9 @@ export interface SchemaData extends TypeOptions {
   readonly items?: SchemaData;
 }
 
+/** Finds the schema of a sibling property or, for a whole setting, of another setting. */
+export type FindSchema = (name: string) => SchemaData | undefined;
+
 export function hasRule(schema: SchemaData, code: string): boolean {
   return schema.rules.some((rule) => rule.code === code);
 }

@@ -20,12 +20,8 @@ export function findTextFaults(schema: SchemaData, text: string, report: (fault:
     if (!loss) return;
     const type = schemaAt(schema, path)?.type;
     const refused = type === 'integer' || (type === 'number' && loss === 'value');
-    report({
-      path: [...path],
-      rule: { code: 'PRECISION', severity: refused ? 'BLOCKER' : 'WARNING' },
-      params: { actual: Number(source) },
-      variant: refused ? undefined : 'kept',
-    });
+    const rule: RuleData = { code: 'PRECISION', severity: refused ? 'BLOCKER' : 'WARNING' };
+    report({ path: [...path], rule, params: { actual: Number(source) }, variant: refused ? undefined : 'kept' });
   };
   if (schema.type === 'number') checkNumber([], text);
   if (!isJsonType(schema)) return;

@@ -1,11 +1,11 @@
 // From a rule that has failed to its message.
 import type { RuleContext } from './context';
-import type { Language } from './language';
+import type { Language, Params } from './language';
 import { DEFAULT_MESSAGES } from './messages';
 import { own } from './objects';
 import type { RuleData, ValueType } from './schema-data';
+import { baseOf } from './translations';
 
-type Params = Readonly<Record<string, unknown>>;
 type Options = Pick<RuleContext, 'messages' | 'language' | 'timezone'>;
 
 export interface Failure {
@@ -37,7 +37,8 @@ export function messageFor({ rule, variant, type, params }: Failure, options: Op
     const frame = translated(messages?.INVISIBLE ?? (DEFAULT_MESSAGES.INVISIBLE as string), language);
     template = fill(frame, { message: template.replace(/\.$/, '') });
   }
-  return fill(template, language && !language.isEnglish ? localised(params, type, language, options.timezone) : params);
+  if (!language || baseOf(language.tag) === 'en') return fill(template, params);
+  return fill(template, localised(params, type, language, options.timezone));
 }
 
 export function translated(template: string, language: Language | undefined, params?: Params): string {

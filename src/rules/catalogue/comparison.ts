@@ -1,7 +1,6 @@
-import { compareDates, dayOf, instantOf, isDay } from '../dates';
+import { compareDates, dayOf, instantOf, isDay, isTime } from '../dates';
 import { identityOf } from '../identity';
 import type { Bound } from '../schema-data';
-import { isTime } from '../time';
 import { compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
 import { isFixedDate, readBound } from './params';
 import { isEmpty, type RuleSpec, type RuleSpecs, type Surroundings } from './rule-spec';
@@ -11,8 +10,6 @@ type Holds = (order: number) => boolean;
 type Ordered = { other: string; literal?: boolean };
 type Dated = { date: string; literal?: boolean };
 type Period = { from: string; to: string; literal?: boolean };
-
-const others = ({ other }: { other: string }): string[] => [other];
 
 /** An other value that is empty, or not of its type, leaves nothing to compare with. */
 function holdsInOrder(value: unknown, { other, literal }: Ordered, holds: Holds, around: Surroundings): boolean {
@@ -69,6 +66,12 @@ function equalsOther(value: unknown, name: string, around: Surroundings): boolea
     : identityOf(schema, value) === identityOf(schema, other);
 }
 
+const equal = (wanted: boolean): RuleSpec => ({
+  params: { other: 'name' },
+  others: ({ other }: { other: string }) => [other],
+  passes: (value, { other }: { other: string }, around) => equalsOther(value, other, around) === wanted,
+});
+
 const above: Holds = (order) => order > 0;
 const atLeast: Holds = (order) => order >= 0;
 const below: Holds = (order) => order < 0;
@@ -81,16 +84,8 @@ export const COMPARISON: RuleSpecs = {
   GTE: ordered(atLeast),
   LT: ordered(below),
   LTE: ordered(atMost),
-  SAME: {
-    params: { other: 'name' },
-    others,
-    passes: (value, { other }: { other: string }, around) => equalsOther(value, other, around),
-  },
-  DIFFERENT: {
-    params: { other: 'name' },
-    others,
-    passes: (value, { other }: { other: string }, around) => !equalsOther(value, other, around),
-  },
+  SAME: equal(true),
+  DIFFERENT: equal(false),
   CONFIRMED: {
     others: (_, key) => [confirmationOf(key)],
     passes: (value, _, around) => equalsOther(value, confirmationOf(around.key), around),

@@ -1,11 +1,11 @@
 // What the size and comparison rules measure in each type.
 import type Big from 'big.js';
+import { isTime, secondsOfDay } from '../dates';
 import { exact, isDecimal } from '../decimal';
 import { parseDuration } from '../duration';
 import { isRecord } from '../objects';
 import { Unreadable } from '../read-value';
 import type { Bound, SchemaData, ValueType } from '../schema-data';
-import { isTime, secondsOfDay } from '../time';
 
 /** NaN for a value that is not of its type. */
 export type Measure = number | Big;
@@ -44,10 +44,8 @@ export function measureOfBound(schema: SchemaData, bound: Bound): Measure {
 /** Below, at or above zero, as for `sort`. NaN if either is. */
 export function compareMeasures(a: Measure, b: Measure): number {
   if (typeof a === 'number' && typeof b === 'number') return a - b;
-  return Number.isNaN(a) || Number.isNaN(b) ? NaN : exactly(a).cmp(exactly(b));
+  return Number.isNaN(a) || Number.isNaN(b) ? NaN : exact(a).cmp(exact(b));
 }
-
-export const exactly = (measure: Measure): Big => (typeof measure === 'number' ? exact(measure) : measure);
 
 /** Chooses among a size rule's messages. */
 export function measureVariant({ type }: SchemaData): string | undefined {

@@ -78,11 +78,7 @@ const PARAMS = {
   },
   text: { expected: 'text', read: text },
   texts: { list: true, expected: 'one or more texts', read: text },
-  values: {
-    list: true,
-    expected: "one or more values of the setting's type",
-    read: asType,
-  },
+  values: { list: true, expected: "one or more values of the setting's type", read: asType },
   name: { expected: 'the name of another setting or property', read: name },
   comparand: {
     expected: (type) => `the name of another setting or property, or ${expectedBound(type)}`,

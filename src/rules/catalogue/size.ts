@@ -1,5 +1,6 @@
+import { exact } from '../decimal';
 import type { Bound } from '../schema-data';
-import { compareMeasures, exactly, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
+import { compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
 import type { RuleSpec, RuleSpecs } from './rule-spec';
 
 type Range = { min: number; max: number };
@@ -36,8 +37,8 @@ export const SIZE: RuleSpecs = {
     params: { step: 'step' },
     types: ['integer', 'number', 'decimal', 'duration'],
     passes: (value, { step }: { step: Bound }, { schema }) =>
-      exactly(measureOf(schema, value))
-        .mod(exactly(measureOfBound(schema, step)))
+      exact(measureOf(schema, value))
+        .mod(exact(measureOfBound(schema, step)))
         .eq(0),
   },
   DIGITS: {

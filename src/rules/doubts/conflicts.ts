@@ -1,12 +1,9 @@
 import { schemesOf } from '../catalogue/format';
 import { COUNTED_TYPES } from '../catalogue/measure';
 import { compareDates, dayOf, instantOf, isDay } from '../dates';
-import type { RuleData, SchemaData } from '../schema-data';
+import type { FindSchema, RuleData, SchemaData } from '../schema-data';
 import { candidatesOf, checkAlone } from './possible-values';
 import { blockersOf, type Range, rangeOf } from './size-range';
-
-/** Gives a sibling property or, at the top, another setting. */
-export type Find = (name: string) => SchemaData | undefined;
 
 const FORMATS = ['EMAIL', 'URL', 'UUID', 'IP', 'IPV4', 'IPV6', 'MAC_ADDRESS', 'TIMEZONE', 'DIGITS', 'ALPHA'];
 /** The only pairs of formats that some text fits. */
@@ -38,7 +35,7 @@ interface Conflict {
 }
 
 /** Why no value can pass the rules, if none can. */
-export function conflictIn(schema: SchemaData, key: string, find: Find): Conflict | undefined {
+export function conflictIn(schema: SchemaData, key: string, find: FindSchema): Conflict | undefined {
   const rules = blockersOf(schema);
   const has = (code: string): boolean => rules.some((rule) => rule.code === code);
   const pair = EXCLUSIVE.find(([a, b]) => has(a) && has(b));
@@ -53,17 +50,18 @@ export function conflictIn(schema: SchemaData, key: string, find: Find): Conflic
   return conflictWithOthers(schema, key, find);
 }
 
+/** The value of one parameter in each rule that has the code. */
+const paramValues = <T>(rules: RuleData[], code: string, param: string): T[] =>
+  rules.filter((rule) => rule.code === code).map((rule) => rule[param] as T);
+
 function emptyRange(schema: SchemaData, rules: RuleData[]): string | undefined {
   const ranges: [string, Range][] = [
     [schema.type === 'text' ? 'its length' : COUNTED_TYPES.includes(schema.type) ? 'its count' : 'it', rangeOf(schema)],
   ];
   for (const side of ['WIDTH', 'HEIGHT']) {
-    const bounds = (code: string, key: string): number[] =>
-      rules.flatMap((rule) => (rule.code === code ? (rule[key] as number) : []));
-    ranges.push([
-      `its ${side.toLowerCase()}`,
-      { min: Math.max(...bounds(`MIN${side}`, 'min')), max: Math.min(...bounds(`MAX${side}`, 'max')) },
-    ]);
+    const min = Math.max(...paramValues<number>(rules, `MIN${side}`, 'min'));
+    const max = Math.min(...paramValues<number>(rules, `MAX${side}`, 'max'));
+    ranges.push([`its ${side.toLowerCase()}`, { min, max }]);
   }
   const [what, range] = ranges.find(([, { min, max }]) => min > max) ?? [];
   if (range && (schema.type === 'time' || schema.type === 'duration')) return 'its least value is above its greatest';
@@ -71,13 +69,9 @@ function emptyRange(schema: SchemaData, rules: RuleData[]): string | undefined {
 }
 
 function emptyDates(rules: RuleData[]): string | undefined {
+  const bound = (date: unknown, order = ''): { date: unknown; order: string } => ({ date, order });
   const bounds = rules.flatMap(({ code, date, from, to }) =>
-    code === 'DATE_BETWEEN'
-      ? [
-          { date: from, order: '>=' },
-          { date: to, order: '<=' },
-        ]
-      : { date, order: ORDERS[code] ?? '' },
+    code === 'DATE_BETWEEN' ? [bound(from, '>='), bound(to, '<=')] : bound(date, ORDERS[code]),
   );
   for (const low of bounds.filter(({ order }) => !order.includes('<'))) {
     for (const high of bounds.filter(({ order }) => !order.includes('>'))) {
@@ -95,19 +89,14 @@ function emptyDates(rules: RuleData[]): string | undefined {
 }
 
 function excludedAffixes(rules: RuleData[]): string | undefined {
-  const valuesOf = (code: string): string[][] =>
-    rules.flatMap((rule) => (rule.code === code ? [rule.values as string[]] : []));
-  for (const [side, method] of [
-    ['START', 'startsWith'],
-    ['END', 'endsWith'],
-  ] as const) {
+  const valuesOf = (code: string): string[][] => paramValues(rules, code, 'values');
+  for (const side of ['START', 'END']) {
+    const method = side === 'START' ? 'startsWith' : 'endsWith';
     const banned = valuesOf(`DOESNT_${side}_WITH`).flat();
-    const wanted = valuesOf(`${side}S_WITH`).find((texts) =>
-      texts.every((text) => banned.some((part) => text[method](part))),
-    );
+    const lists = valuesOf(`${side}S_WITH`);
+    const wanted = lists.find((texts) => texts.every((text) => banned.some((part) => text[method](part))));
     if (wanted) return `it must and may not ${side.toLowerCase()} with ${wanted.join(', ')}`;
 
-    const lists = valuesOf(`${side}S_WITH`);
     for (const rule of rules.filter(({ code }) => side === 'START' && code === 'URL'))
       lists.push(schemesOf(rule as object).map((scheme) => `${scheme}://`));
     const agree = (a: string, b: string): boolean => a.toLowerCase()[method](b.toLowerCase());
@@ -120,7 +109,7 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
 }
 
 /** Finds another value that this one can never be compared with as required, given the rules and the ranges of both. */
-function conflictWithOthers(schema: SchemaData, key: string, find: Find): Conflict | undefined {
+function conflictWithOthers(schema: SchemaData, key: string, find: FindSchema): Conflict | undefined {
   const against = (from: SchemaData, name: string): RuleData[] =>
     blockersOf(from).filter((rule) => !rule.literal && (rule.other ?? rule.date) === name);
   for (const other of new Set(blockersOf(schema).map((rule) => (rule.other ?? rule.date) as string))) {

@@ -1,6 +1,6 @@
 import { own } from '../objects';
-import type { SchemaData } from '../schema-data';
-import { conflictIn, type Find } from './conflicts';
+import type { FindSchema, SchemaData } from '../schema-data';
+import { conflictIn } from './conflicts';
 import { canRead, candidatesOf } from './possible-values';
 
 /** Something in a declaration that is allowed, and cannot be what its author meant. */
@@ -18,37 +18,26 @@ const CONDITIONS: Readonly<Record<string, string>> = {
 };
 
 /** It finds the simple cases only, and says nothing where it is not sure. */
-export function doubtsAbout(schema: SchemaData, name: string, find: Find, path: string[] = []): Doubt[] {
+export function doubtsAbout(schema: SchemaData, name: string, find: FindSchema, path: string[] = []): Doubt[] {
   const doubts: Doubt[] = [];
   const place = [name, ...path].join('.');
+  const doubt = (message: string, other?: string): unknown => doubts.push({ path, other, message });
   for (const rule of schema.rules.filter(({ code }) => Object.hasOwn(CONDITIONS, code))) {
     const other = rule.other as string;
     const target = find(other) as SchemaData;
     for (const value of (rule.values as string[]).filter((text) => !canRead(target, text))) {
       const choices = candidatesOf(target)?.filter((text) => canRead(target, text));
       const hint = choices?.length ? ` It can be ${choices.slice(0, 20).join(', ')}.` : '';
-      doubts.push({
-        path,
-        other,
-        message: `${place} ${CONDITIONS[rule.code]} ${other} is "${value}", which ${other} can never be.${hint}`,
-      });
+      doubt(`${place} ${CONDITIONS[rule.code]} ${other} is "${value}", which ${other} can never be.${hint}`, other);
     }
   }
   const comparesLength = schema.rules.some(
     ({ code, literal, other }) => literal && /^[GL]TE?$/.test(code) && other === '0',
   );
   if (schema.type === 'text' && comparesLength)
-    doubts.push({
-      path,
-      message: `${place} is text, so its length is compared with 0. If it is a number, give it that type.`,
-    });
+    doubt(`${place} is text, so its length is compared with 0. If it is a number, give it that type.`);
   const conflict = conflictIn(schema, path.at(-1) ?? name, find);
-  if (conflict)
-    doubts.push({
-      path,
-      other: conflict.other,
-      message: `No value of ${place} can pass its rules: ${conflict.reason}.`,
-    });
+  if (conflict) doubt(`No value of ${place} can pass its rules: ${conflict.reason}.`, conflict.other);
 
   const { items, properties = {} } = schema;
   if (items) doubts.push(...doubtsAbout(items, name, () => undefined, [...path, '*']));

@@ -24,13 +24,8 @@ export function rangeOf(schema: SchemaData): Range {
   const numberOf = (bound: Bound | undefined): number | undefined =>
     bound === undefined ? bound : Number(measureOfBound(schema, bound));
   const ranges = blockersOf(schema).map((rule): Partial<Range> => {
-    const {
-      code,
-      size,
-      digits,
-      min = size ?? digits,
-      max = size ?? digits,
-    } = rule as RuleData & Record<string, number>;
+    const { code, size, digits } = rule as RuleData & Record<string, number>;
+    const { min = size ?? digits, max = size ?? digits } = rule as Partial<Range>;
     if (['MIN', 'MAX', 'SIZE', 'BETWEEN'].includes(code)) return { min: numberOf(min), max: numberOf(max) };
     if (rule.literal && /^[GL]TE?$/.test(code))
       return rangeBeyond(code, numberOf(rule.other as string) as number, type);

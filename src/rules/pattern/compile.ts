@@ -93,12 +93,8 @@ class Compiler {
       if (group !== undefined) this.emit({ op: 'close', group });
     } else if (node.type === 'Backreference') {
       const groups = [node.resolved].flat().map((group) => this.groups.get(group) as number);
-      this.emit({
-        op: 'reference',
-        groups,
-        same: flags.includes('i') ? whole('([^])\\1', flags) : undefined,
-        direction,
-      });
+      const same = flags.includes('i') ? whole('([^])\\1', flags) : undefined;
+      this.emit({ op: 'reference', groups, same, direction });
     } else {
       const source = sourceOf(node, flags);
       const longest = longestString(source, flags);

@@ -55,13 +55,8 @@ const ERROR_CODES = new Map<string, SettingErrorCode>([
 export function throwOnBlocker(violations: readonly SettingViolation[], cause?: unknown): void {
   const first = violations.find(isBlocker);
   if (!first) return;
-  const options = cause === undefined ? undefined : { cause };
-  throw new SettingError(
-    ERROR_CODES.get(first.code) ?? 'BAD_USER_INPUT',
-    messageOf(first, violations),
-    violations,
-    options,
-  );
+  const code = ERROR_CODES.get(first.code) ?? 'BAD_USER_INPUT';
+  throw new SettingError(code, messageOf(first, violations), violations, { cause });
 }
 
 /** The refusal of a global write also says whom it would break. */

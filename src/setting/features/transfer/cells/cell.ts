@@ -68,12 +68,7 @@ type Problem = string | ((name: string) => Message);
 
 export const ambiguous = (problem: Problem): Reading => ({ code: 'AMBIGUOUS', problem });
 
-export const twoMeanings = (text: string, first: string, second: string): Reading =>
+export const twoMeanings = (parts: { text: string; first: string; second: string }): Reading =>
   ambiguous((name) =>
-    worded('{name} is ambiguous: {text} could mean {first} or {second}. Write one of those.', {
-      name,
-      text,
-      first,
-      second,
-    }),
+    worded('{name} is ambiguous: {text} could mean {first} or {second}. Write one of those.', { name, ...parts }),
   );

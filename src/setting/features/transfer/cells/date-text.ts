@@ -18,7 +18,7 @@ export function readDate(text: string, type: 'date' | 'datetime', timezone = 'UT
   const [day, other] = new Set(
     orders.map((order) => order.replaceAll(/ (\d\d?)/g, (_, n: string) => `-${n.padStart(2, '0')}`)).filter(isDay),
   );
-  if (other) return twoMeanings(text, day as string, other);
+  if (other) return twoMeanings({ text, first: day as string, second: other });
 
   const [, written = '', offset = ''] = /^(.*?) ?(Z|[+-]\d\d(?::?\d\d)?)?$/.exec(rest) ?? [];
   const clock = readClock(written);

@@ -9,13 +9,10 @@ export function readNumber(given: string, whole: boolean): Reading | undefined {
   if (ONE_GROUP.test(text)) {
     const [large, small] = [text.replace(/[.,]/, ''), text.replace(',', '.').replace(/\.?0+$/, '')];
     const plainly = small === text.replace(',', '.') ? `${small}0` : small;
-    const params = { text, first: large, second: small, one: large, other: plainly };
-    return ambiguous((name) =>
-      worded('{name} is ambiguous: {text} could mean {first} or {second}. Write {one}, or {other}.', {
-        name,
-        ...params,
-      }),
-    );
+    return ambiguous((name) => {
+      const params = { name, text, first: large, second: small, one: large, other: plainly };
+      return worded('{name} is ambiguous: {text} could mean {first} or {second}. Write {one}, or {other}.', params);
+    });
   }
   const number = splitNumber(text);
   if (!number) return undefined;

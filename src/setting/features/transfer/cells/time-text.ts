@@ -28,7 +28,7 @@ export function readDuration(text: string): Reading | undefined {
   const [, first, second, third] = /^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/.exec(text) ?? [];
   if (first !== undefined) {
     const [a, b] = [Number(first), Number(second)];
-    if (third === undefined) return twoMeanings(text, `${a}h${b}m`, `${a}m${b}s`);
+    if (third === undefined) return twoMeanings({ text, first: `${a}h${b}m`, second: `${a}m${b}s` });
     return { text: formatDuration(Math.round((a * 3600 + b * 60 + Number(third)) * 1000)) };
   }
   // In capitals, M may be a month.
