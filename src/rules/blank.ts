@@ -7,7 +7,7 @@ import type { RuleData, SchemaData } from './schema-data';
 
 const emptyIsRefused = new WeakMap<SchemaData, boolean>();
 
-/** Whether stored text holds no value, so that the setting inherits: null, and empty text that its type or rules refuse. */
+/** Whether stored text holds no value, so that the setting inherits. Null is blank, and so is '' if the type or a rule refuses it. */
 export function isBlank(
   schema: SchemaData | undefined,
   text: string | null | undefined,
@@ -20,12 +20,12 @@ export function isBlank(
   return refused;
 }
 
-/** The answer holds for every domain and at all times, as reads depend on it. A rule that cannot tell at once is treated as refusing. */
+/** Reads depend on the answer, so it must hold in every domain and at all times. A rule that cannot answer at once counts as refusing. */
 function mayRefuseEmptyText(rule: RuleData, schema: SchemaData): boolean {
   if (rule.severity === 'WARNING') return false;
   const spec = CATALOGUE.get(rule.code);
   if (!spec) return !customRuleAcceptsEmptyText(rule);
-  // Such rules judge empty text themselves, whenever it or the other setting is written.
+  // A rule such as `required_if` judges empty text itself, whenever this setting or the other one is written.
   if (spec.presence && spec.others) return false;
   return (
     spec.database === true ||
@@ -34,7 +34,7 @@ function mayRefuseEmptyText(rule: RuleData, schema: SchemaData): boolean {
 }
 
 function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): boolean {
-  if (runOnEmpty) return true; // It has judged the empty text in the write.
+  if (runOnEmpty) return true; // The rule judged the empty text when it was written.
   // A rule that looks at its context may answer otherwise in another domain.
   let usesContext = false;
   const noteUse = <T>(result: T): T => {
@@ -47,7 +47,7 @@ function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): bool
     if (!isThenable(answer)) return !usesContext && failuresIn(answer).every(({ severity }) => severity === 'WARNING');
     answer.then(undefined, () => undefined);
   } catch {
-    // It needs the context of a write.
+    // The rule needs the context of a write.
   }
   return false;
 }

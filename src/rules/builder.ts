@@ -23,29 +23,29 @@ export interface SchemaBuilder {
   boolean(options?: TypeOptions): Fresh<boolean>;
   select<const Value extends string>(choices: readonly (Value | Choice<Value>)[], options?: TypeOptions): Fresh<Value>;
   radio<const Value extends string>(choices: readonly (Value | Choice<Value>)[], options?: TypeOptions): Fresh<Value>;
-  /** A day such as `2026-03-01`. It stays text, as it is the same day in every zone. */
+  /** A day such as `2026-03-01`. Code gets it as text, because it is the same day in every time zone. */
   date(options?: TypeOptions): Fresh<string>;
   datetime(options?: TypeOptions): Fresh<Date>;
   /** A time of day, such as `17:30` or `17:30:15`. */
   time(options?: TypeOptions): Fresh<string>;
-  /** Stored with its unit, as in `90s` or `1h30m`. In code it is milliseconds. */
+  /** A length of time. It is stored with its unit, as in `90s` or `1h30m`, and code gets it in milliseconds. */
   duration(options?: TypeOptions): Fresh<number>;
-  /** An exact number, such as a price. It stays text, so that `19.90` keeps its digits. */
+  /** An exact number, such as a price. Code gets it as text, so that `19.90` keeps its digits. */
   decimal(options?: TypeOptions): Fresh<string>;
-  /** Such as `#1a2b3c`. */
+  /** A color with six hexadecimal digits, such as `#1a2b3c`. */
   color(options?: TypeOptions): Fresh<string>;
-  /** Any number of the choices, each at most once. */
+  /** A list of any number of the choices, in which no choice stands twice. */
   multiSelect<const Value extends string>(
     choices: readonly (Value | Choice<Value>)[],
     options?: TypeOptions,
   ): Fresh<readonly Value[]>;
   /** An object with any keys, whose values are all of one type. */
   record<Item extends Schema>(item: Item, options?: TypeOptions): Fresh<Readonly<Record<string, Infer<Item>>>>;
-  /** A property is optional unless it is `required()`. Other keys are refused. */
+  /** An object with the properties in `shape`. A property is optional unless it is `required()`. Other keys are refused. */
   object<S extends Shape>(shape: S, options?: TypeOptions): Fresh<ObjectOf<S>>;
   array<Item extends Schema>(item: Item, options?: TypeOptions): Fresh<readonly Infer<Item>[]>;
   json(check?: undefined, options?: TypeOptions): Fresh<Json>;
-  /** The value is the JSON as it was saved. The schema's defaults and transforms are not applied to it. */
+  /** JSON that a Standard Schema checks. Code gets the JSON as it was saved, without that schema's defaults and transforms. */
   json<Check extends StandardSchemaV1>(check: Check, options?: TypeOptions): Fresh<StandardSchemaV1.InferInput<Check>>;
   file(options?: TypeOptions): Fresh<MediaReference>;
   image(options?: TypeOptions): Fresh<MediaReference>;
@@ -53,9 +53,9 @@ export interface SchemaBuilder {
   audio(options?: TypeOptions): Fresh<MediaReference>;
   /** An image that the page lets its user draw. */
   signature(options?: TypeOptions): Fresh<MediaReference>;
-  /** From rule strings: `'required|integer'`, or `{ 'a.*.b': 'required' }`. With no type among them, it is text. */
+  /** Makes a schema from rule strings, such as `'required|integer'` or `{ 'a.*.b': 'required' }`. The default type is text. */
   rules<T = unknown>(rules: RuleList | RulesByPath): Fresh<T>;
-  /** From a schema's JSON, such as the API gives. */
+  /** Makes a schema from its JSON form, which the API returns with each definition. */
   from<T = unknown>(data: SchemaDeclaration): Fresh<T>;
 }
 

@@ -3,24 +3,24 @@ import type { MediaReference } from './media';
 import type { StepBudget } from './pattern/budget';
 import type { RuleData, SchemaData } from './schema-data';
 
-/** What a check may be told. Custom rules get it too, and during a write it also holds the validators' context. */
+/** The options of a check such as `parse`. Custom rules receive them too, and during a write also the validators' context. */
 export interface RuleContext {
   /** Stands for `{name}` in messages when the schema has no label. */
   name?: string;
   /** The IANA zone that decides which day is today. @defaultValue UTC */
   timezone?: string;
-  /** @defaultValue the present */
+  /** The moment that date rules take for `now` and `today`. @defaultValue the present */
   now?: Date;
-  /** Replaces default messages, by code. */
+  /** Messages that replace the default ones, by rule code, as in `{ MIN: '{name} is below {min}' }`. */
   messages?: Readonly<Record<string, string>>;
-  /** Another setting's value, for the rules between settings. */
+  /** Returns another setting's value, for a rule such as `gt` or `requiredIf`. */
   other?(name: string): unknown;
   labelOf?(name: string): string | undefined;
-  /** Passes over database rules, and custom rules that came as JSON. Without it they throw where they cannot run. */
+  /** Skips database rules, and custom rules that lost their function in JSON. By default, a rule that cannot run throws. */
   skipServerRules?: boolean;
   /** How deep JSON may be nested. @defaultValue 64 */
   jsonDepth?: number;
-  /** @internal Another setting's schema. Without it, the other is taken to be of the same type. */
+  /** @internal Returns another setting's schema. By default, the other setting is taken to be of the same type. */
   schemaOf?(name: string): SchemaData | undefined;
   /** @internal The language of the messages. */
   language?: Language;
@@ -28,12 +28,12 @@ export interface RuleContext {
   only?(rule: RuleData, nested: boolean): boolean;
   /** @internal The value is that of a setting, or a part of one. Stored text always is. */
   inSetting?: boolean;
-  /** @internal The stored text that the value replaces, or that it is. */
+  /** @internal Returns the stored text that the value replaces. If the value is stored already, returns the value's own text. */
   earlier?(): string | null | undefined;
-  /** @internal For patterns. Without it, each check has one of its own. */
+  /** @internal Limits the steps that regular expressions take. By default, each check has a budget of its own. */
   budget?: StepBudget;
   /** @internal Whether the table of a database rule holds the value. */
   found?(rule: RuleData, value: unknown): boolean;
-  /** @internal What is stored about an upload. Without it, a reference's own fields are trusted. */
+  /** @internal Returns what is stored about an upload. By default, a reference's own fields are trusted. */
   upload?(id: string): MediaReference | undefined;
 }

@@ -10,23 +10,23 @@ interface Verdict {
   error?: string;
   severity?: Severity;
   code?: string;
-  /** Place inside the value. */
+  /** The keys that lead to the faulty part of the value. */
   path?: readonly string[];
 }
 
-/** `true` accepts; `false` or a message refuses. */
+/** What a custom rule returns. `true` accepts the value, and `false` or a message refuses it. */
 export type CustomAnswer = boolean | string | Verdict | readonly Verdict[];
 
 export interface CustomRule<T> extends RuleOptions {
-  /** @defaultValue 'CUSTOM' */
+  /** The code of the issues that the rule reports. @defaultValue 'CUSTOM' */
   code?: string;
-  /** Also call it for an empty value: null, undefined or ''. */
+  /** Calls `check` for an empty value too: null, undefined or ''. */
   runOnEmpty?: boolean;
   check(value: T, context: RuleContext): CustomAnswer | Promise<CustomAnswer>;
 }
 
 export interface CustomRuleData extends RuleData {
-  /** The code that its issues carry. */
+  /** The code of the issues that the rule reports. */
   as?: string;
   runOnEmpty?: boolean;
   /** Absent after a trip through JSON. */
@@ -56,7 +56,7 @@ export function standardRule(schema: StandardSchemaV1): CustomRuleData {
     check(value, { inSetting, budget }) {
       const standard = schema['~standard'];
       const options = standard.vendor === VENDOR ? { libraryOptions: { inSetting, budget } } : undefined;
-      // Given a copy, as some libraries fill in defaults in place.
+      // The schema gets a copy, because some libraries fill in defaults in place.
       const result = standard.validate(structuredClone(value), options);
       return isThenable(result) ? Promise.resolve(result).then(answerOf) : answerOf(result);
     },

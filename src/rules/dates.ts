@@ -1,14 +1,14 @@
 const INSTANT =
   /^(\d{4}-\d\d-\d\d)T((?:[01]\d|2[0-3]):[0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?(?:Z|([+-](?:[01]\d|2[0-3]))(?::?([0-5]\d))?)$/;
 
-/** A real day, written as 2026-03-01. */
+/** Whether the text is a day that exists, written as 2026-03-01. */
 export function isDay(text: unknown): text is string {
   return (
     typeof text === 'string' && /^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text) === true
   );
 }
 
-/** A time of day, written as 17:30 or 17:30:15. */
+/** Whether the text is a time of day, written as 17:30 or 17:30:15. */
 export function isTime(text: unknown): text is string {
   return typeof text === 'string' && /^([01]\d|2[0-3]):[0-5]\d(:[0-5]\d)?$/.test(text);
 }
@@ -18,7 +18,7 @@ export function secondsOfDay(time: string): number {
   return hours * 3600 + minutes * 60 + seconds;
 }
 
-/** ISO 8601 with an offset. Without one, the moment would depend on the zone of whoever reads it. */
+/** Reads a Date or ISO 8601 text. Text needs an offset, because its moment would otherwise depend on the reader's time zone. */
 export function instantOf(input: unknown): Date | undefined {
   const instant = input instanceof Date ? new Date(input) : typeof input === 'string' ? parseInstant(input) : undefined;
   const year = instant?.getUTCFullYear() ?? NaN;
@@ -47,10 +47,10 @@ export function compareDates(a: string | Date, b: string | Date, timeZone: strin
   return first < second ? -1 : first > second ? 1 : 0;
 }
 
-/** The IANA names of three letters. Engines also take others, and read `BST` as Dhaka and `AST` as Anchorage. */
+/** The IANA zones whose names have three letters. JavaScript engines accept others too, and read `BST` as Dhaka and `AST` as Anchorage. */
 const SHORT_ZONES = /^(CET|EET|EST|GMT|HST|MET|MST|PRC|ROC|ROK|UCT|UTC|WET)$/i;
 
-/** What some engines take and IANA does not have: an offset such as +09:00, and names that were dropped. */
+/** Zones that some engines accept and IANA does not list: an offset such as +09:00, and names that IANA has dropped. */
 const NOT_IANA = /^([^a-z]|SystemV\/|US\/Pacific-New$|Canada\/East-Saskatchewan$)/i;
 
 export function isTimeZone(zone: unknown): boolean {

@@ -6,12 +6,12 @@ const Exact = Big();
 /** Far more than any amount needs. Division takes a time that grows with the square of the digits. */
 export const MOST_DECIMAL_DIGITS = 100;
 
-/** Digits, perhaps with a minus sign and a point: no exponent and no grouping. */
+/** Whether the text is digits, perhaps with a minus sign and a point. An exponent and grouping are not allowed. */
 export function isDecimal(text: unknown): text is string {
   return typeof text === 'string' && /^-?\d+(\.\d+)?$/.test(text);
 }
 
-/** A number stands for its shortest text, so that 1.15 is 1.15 and not the double next to it. */
+/** Converts for exact arithmetic. A number is read from its shortest text, so that 1.15 is 1.15 and not the nearest double. */
 export function exact(value: string | number | Big): Big {
   return new Exact(typeof value === 'number' ? String(value) : value);
 }

@@ -23,7 +23,7 @@ interface Draft extends Omit<SchemaDeclaration, 'type' | 'rules' | 'properties' 
   items?: Draft;
 }
 
-/** Turns rule strings and paths into data. It leaves the checking of that data to `normalize`. */
+/** Turns rule strings and paths into data, which `normalize` then checks. */
 export function dataOf(declaration: SchemaDeclaration | RuleList, more: RuleList | RulesByPath = []): SchemaData {
   return finish(addRules(draftOf(declaration), more));
 }
@@ -57,12 +57,12 @@ function addRules(draft: Draft, rules: RuleList | RulesByPath): Draft {
 
 /** The rules that an absent property breaks when its siblings are absent too. */
 const ASKS_FOR_VALUE = /^REQUIRED(_UNLESS|_WITHOUT(_ALL)?)?$/i;
-/** With one of these, a parent has said for itself when it must be there. */
+/** A parent that has one of these rules says for itself when it must be present. */
 const MAY_BE_ABSENT = /^(NULLABLE|SOMETIMES|REQUIRED_\w+)$/i;
 
 /**
- * A required part makes its parents required, up to one that may be absent, or up to a list. The whole is
- * left as it is declared: a setting must still be able to inherit.
+ * A required part makes its parents required, up to a list or a parent that may be absent. The outermost
+ * schema is left as it is declared, because a setting must still be able to inherit.
  */
 function requireParents(whole: Draft, keys: string[]): void {
   const matching = ({ rules }: Draft, code: RegExp): RuleData[] => rules.filter((rule) => code.test(rule?.code));
@@ -97,7 +97,7 @@ function addList(draft: Draft, list: RuleList): void {
 
 function ensurePart(draft: Draft, key: string): Draft {
   if (key === '*') {
-    // With no type yet, it becomes a list unless a later rule says that it is a record.
+    // A draft that has no type yet becomes a list, unless a later rule says that it is a record.
     if (draft.type !== undefined && draft.type !== 'record') setType(draft, 'array');
     return (draft.items ??= { rules: [] });
   }

@@ -5,7 +5,7 @@ export const UNIT_MS = { w: 604_800_000, d: 86_400_000, h: 3_600_000, m: 60_000,
 
 export type DurationUnit = keyof typeof UNIT_MS;
 
-/** Why something is no duration. Each is a variant of the message for `TYPE`. */
+/** Why a value is not a duration. Each fault names a variant of the message for `TYPE`. */
 export type DurationFault = 'duration' | 'durationUnit' | 'durationSign' | 'durationMonths' | 'durationRange';
 
 const part = (unit: string, point: string): string => String.raw`(?:(\d+(?:${point}\d+)?)${unit})?`;
@@ -15,14 +15,14 @@ const isoParts = (units: string[]): string => units.map((unit) => part(unit, '[.
 /** Many programs write every part of an ISO duration. Years and months have no fixed length, so only zero of them will do. */
 const NO_YEARS_OR_MONTHS = '(?:0+(?:[.,]0+)?Y)?(?:0+(?:[.,]0+)?M)?';
 
-/** The groups of both are the amounts in the order of `UNIT_MS`. */
+/** In both patterns, the groups capture the amounts in the order of `UNIT_MS`. */
 const SHORT = new RegExp(`^(?=\\d)${shortParts.join('')}$`);
 const ISO = new RegExp(`^P(?!$)${NO_YEARS_OR_MONTHS}${isoParts(['W', 'D'])}(?:T(?!$)${isoParts(['H', 'M', 'S'])})?$`);
 
 const MONTHS_OR_YEARS =
   /^P[^T]*[1-9][\d.,]*[YM]|^[\d.]+ ?[MY](?![a-zA-Z])|\d ?(mos?|mons?|months?|y|yrs?|years?)(?![a-z])/;
 
-/** The milliseconds of `90s`, `1h30m`, `1.5h` or `PT90S`. */
+/** Reads text such as `90s`, `1h30m`, `1.5h` or `PT90S`, and returns its milliseconds or its fault. */
 export function parseDuration(given: string): number | DurationFault {
   const text = given.trim();
   if (text.length > MOST_DECIMAL_DIGITS) return 'duration';
@@ -45,7 +45,7 @@ export function checkedDuration(ms: number): number | DurationFault {
   return ms < 0 ? 'durationSign' : Number.isSafeInteger(ms) ? ms + 0 : 'durationRange';
 }
 
-/** 5,400,000 is `1h30m`. Weeks are written as days. */
+/** Writes milliseconds with units: 5,400,000 becomes `1h30m`. Weeks are written as days. */
 export function formatDuration(ms: number): string {
   let [text, rest] = ['', ms];
   for (const [unit, size] of Object.entries(UNIT_MS).slice(1)) {
@@ -55,7 +55,7 @@ export function formatDuration(ms: number): string {
   return text || '0s';
 }
 
-/** The text of a duration that code gives in milliseconds. Anything else comes back as it is, for the rules to judge. */
+/** Turns a valid number of milliseconds into a duration's text. Returns anything else as it is, for the rules to judge. */
 export function withUnit(given: unknown): unknown {
   return typeof given === 'number' && checkedDuration(given) === given ? formatDuration(given) : given;
 }

@@ -2,7 +2,7 @@ import { identityOf } from './identity';
 import { partOf, type SchemaData } from './schema-data';
 import { fromText } from './text';
 
-/** The dates in the text that a write replaces. `now` and `today` do not judge those again. */
+/** The dates in the text that a write replaces. Rules that compare with `now` or `today` do not judge those dates again. */
 export class EarlierDates {
   private readonly byPlace = new Map<SchemaData, Set<string>>();
 
@@ -10,7 +10,7 @@ export class EarlierDates {
     this.gather(schema, fromText(schema, text, jsonDepth).value);
   }
 
-  /** All items of a list are one place, as a date may move when another is added. */
+  /** All items of a list count as one place, because a date's position may change when another item is added. */
   has(place: SchemaData, value: unknown): boolean {
     return this.byPlace.get(place)?.has(identityOf(place, value)) === true;
   }

@@ -18,10 +18,10 @@ import { messageFor, translated } from './wording';
 /** The most issues of each severity that one value reports, however many of its items are bad. */
 const MOST_ISSUES = 100;
 
-/** Stored text, where undefined stands for no row; or a value as code or a request body has it. */
+/** What is checked: stored text, which is undefined if there is no row, or a value from code or from a request's body. */
 export type Subject = { text: string | null | undefined } | { value: unknown };
 
-/** Pauses at each promise that a custom rule gives, so that one walk serves both the sync and the async check. */
+/** A walk yields each promise that a custom rule returns, so that the same code serves the sync and the async check. */
 type Walk<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
 
 interface Node {
@@ -30,7 +30,7 @@ interface Node {
   path: string[];
   parent?: Node;
   text?: string;
-  /** Holds no value at all. JSON's own null and '' are values. */
+  /** True if the node holds no value at all. In the type `json`, null and '' are values. */
   blank: boolean;
   /** Inside a setting, empty text is a value like any other. In a form's body, it is a field that was left empty. */
   inSetting: boolean;
@@ -43,7 +43,7 @@ export function evaluate(schema: SchemaData, subject: Subject, context: RuleCont
   throw new Error('This schema has an asynchronous rule. Use the async form of the check.');
 }
 
-/** Gives a promise only if a rule did. */
+/** Returns a promise only if a custom rule has returned one. */
 export function evaluateEither(
   schema: SchemaData,
   subject: Subject,
@@ -154,7 +154,7 @@ class Evaluation {
     this.report(node, rule, params, variant);
   }
 
-  /** A host's message for the rule as a whole words a refusal, so only a message for this very variant replaces the warning. */
+  /** Warns of a value that passes. The host's message for the whole rule reads as a refusal, so only one for this variant is used. */
   private caution(node: Node, { code }: RuleData, variant: string | undefined): void {
     if (variant === undefined) return;
     const key = `${code}.${variant}`;
@@ -235,12 +235,12 @@ function nodeAt(parent: Node, key: string, value: unknown): Node {
   return { schema, value, parent, inSetting, path: [...path, key], blank: isBlankValue(schema, value, inSetting) };
 }
 
-/** For a message about a place inside the node's value. It holds no value itself. */
+/** Makes a node with no value, so that a message can name a place inside the given node's value. */
 function nodeBelow(node: Node, path: readonly string[]): Node {
   return path.reduce((parent, key) => nodeAt(parent, key, undefined), node);
 }
 
-/** The way to the value, as in "Printers: item 2: Host". */
+/** Names a node for a message by the labels that lead to it, as in "Printers: item 2: Host". */
 function nameOf(node: Node, { name = '', language }: RuleContext): string {
   const labelOf = ({ schema, parent, path }: Node): string => {
     const key = path.at(-1)?.slice(0, 100) ?? name;

@@ -5,7 +5,7 @@ import { parseDuration } from './duration';
 import { isRecord } from './objects';
 import { partOf, type SchemaData } from './schema-data';
 
-/** Equal for two values of the schema just when they are the same value. */
+/** Returns a key that two values of the schema share exactly when they are the same value. */
 export function identityOf(schema: SchemaData | undefined, value: unknown): string {
   const type = schema?.type;
   if (type === 'decimal' && isDecimal(value)) return `decimal ${exact(value).toString()}`;

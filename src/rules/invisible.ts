@@ -13,7 +13,7 @@ const NAMES: Readonly<Record<number, string>> = {
   0x200b: 'a zero-width space',
 };
 
-/** The first character that a person cannot see, and its position from 1. */
+/** Describes the first character that a person cannot see. Its position counts from 1. */
 export function findInvisible(text: string): { character: string; position: number } | undefined {
   const found = INVISIBLE.exec(text);
   if (!found) return undefined;
@@ -25,7 +25,7 @@ export function findInvisible(text: string): { character: string; position: numb
   };
 }
 
-/** As in `U+200B`. */
+/** Writes a character as in `U+200B`. */
 export function codePointOf(character: string): string {
   return `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`;
 }

@@ -1,18 +1,18 @@
-// What only the text of JSON shows, and `JSON.parse` hides.
+// Finds in the text of JSON what `JSON.parse` hides: its size before it is built, repeated keys, and numbers as they are written.
 import { precisionLoss } from './precision';
 
 export interface JsonSize {
   depth: number;
   containers: number;
-  /** About the number of values, at any depth. */
+  /** The commas at any depth, which are roughly as many as the values. */
   commas: number;
   /** The most items in a list that stands directly in the outermost value. */
   longestList: number;
 }
 
 /**
- * Measured on the text, so that nothing is built for JSON that will be refused.
- * @param mostParts - It stops once it has met more containers and commas than this.
+ * Measures JSON without parsing it, so that nothing is built for JSON that will be refused.
+ * @param mostParts - Measuring stops once it has met more containers and commas than this.
  */
 export function measureJson(text: string, mostParts = Infinity): JsonSize {
   const size = { depth: 0, containers: 0, commas: 0, longestList: 0 };
@@ -34,13 +34,13 @@ export function measureJson(text: string, mostParts = Infinity): JsonSize {
 }
 
 export interface JsonPart {
-  /** It changes as the walk goes on. Copy it to keep it. */
+  /** The walk goes on changing this array, so copy it to keep it. */
   path: readonly string[];
   /** The value as it is written. */
   source: string;
-  /** Where that ends in the whole text. */
+  /** The position in the whole text at which `source` ends. */
   end: number;
-  /** Its key stood earlier in the same object, however the two are escaped. */
+  /** True if the value's key stood earlier in the same object, even if it was escaped differently there. */
   repeated: boolean;
 }
 
@@ -57,7 +57,7 @@ interface Container {
   repeated: boolean;
 }
 
-/** Visits each value of valid JSON, a container after its parts. */
+/** Visits each value in valid JSON. An object or a list is visited after its parts. */
 export function walkJson(text: string, visit: (part: JsonPart) => void): void {
   const steps = walkJsonInSteps(text, visit);
   while (!steps.next().done);
@@ -96,7 +96,7 @@ export function* walkJsonInSteps(text: string, visit: (part: JsonPart) => void):
   }
 }
 
-/** The place after the string that opens at `start`. */
+/** Returns the position after the string that opens at `start`. */
 export function endOfString(text: string, start: number): number {
   for (let at = text.indexOf('"', start + 1); at !== -1; at = text.indexOf('"', at + 1)) {
     let escapes = 0;

@@ -13,14 +13,14 @@ export interface Wording {
 /** The length of a template without its placeholders. Of two templates that fit a text, the longer is the more specific. */
 export const fixedLength = (template: string): number => template.replaceAll(/\{\w+\}/g, '').length;
 
-/** Translates, and writes numbers and dates. The server and the page both use it, so that they word a fault alike. */
+/** Translates, and writes numbers and dates. The server and the page both use it, so that their messages read the same. */
 export class Language {
   readonly decimalMark: string;
   private readonly plurals: Intl.PluralRules;
   /** The keys of `texts` that have placeholders, split at them. Those with the most fixed text come first. */
   private readonly patterns: { template: string; pieces: string[] }[];
 
-  /** @param locale - For numbers and dates, if it says more than the tag does. */
+  /** @param locale - Decides how numbers and dates are written. It may add a region to the tag. */
   constructor(
     readonly tag: string,
     readonly translations: SettingTranslations,
@@ -34,7 +34,7 @@ export class Language {
       .filter(({ pieces }) => pieces.length > 1);
   }
 
-  /** The translation of a template, in the plural form that its count needs. In English, that is the count before `(s)`. */
+  /** Looks up a template's translation. The plural form goes by the parameter `count`, or else by the parameter before `(s)`. */
   find(section: keyof SettingTranslations, template: string, params: Params = {}): string | undefined {
     const found: Translation | undefined = own(this.translations[section], template);
     if (typeof found !== 'object') return found;
@@ -42,7 +42,7 @@ export class Language {
     return found[this.plurals.select(Number(count))] ?? found.other;
   }
 
-  /** The translation of a host's text. A name is also known by the words that the page makes of it. */
+  /** Looks up a host's text. A name such as `batch-size` is also found under the words that the page shows for it, "Batch size". */
   label(text: string): string | undefined {
     return this.find('texts', text) ?? this.find('texts', wordsOf(text));
   }
@@ -71,12 +71,12 @@ export class Language {
     return undefined;
   }
 
-  /** The same digits with this language's decimal mark. They are not grouped, so that they can be typed back. */
+  /** Writes a number with this language's decimal mark. The digits are not grouped, so that a person can type them back. */
   number(value: number | string): string {
     return String(value).replace(/^(-?\d+)\.(?=\d+(e[+-]?\d+)?$)/i, `$1${this.decimalMark}`);
   }
 
-  /** A stored day or moment. Other text stays as it is. @param timeZone - For a moment. By default, this machine's. */
+  /** Writes a stored day or moment, and returns other text as it is. A moment is shown in `timeZone`, or in this machine's zone. */
   date(text: string, timeZone?: string): string {
     const day = { year: 'numeric', month: 'short', day: 'numeric', calendar: 'gregory' } as const;
     if (isDay(text)) return new Date(text).toLocaleDateString(this.locale, { ...day, timeZone: 'UTC' });
@@ -87,7 +87,7 @@ export class Language {
   }
 }
 
-/** What stands in `text` for each placeholder. `pieces` has fixed text and placeholders' names in turn. It does not backtrack. */
+/** Finds what stands in `text` for each placeholder, without backtracking. In `pieces`, fixed text and placeholders alternate. */
 function matchPattern(text: string, pieces: readonly string[]): Record<string, string> | undefined {
   const [first, last] = [pieces[0], pieces.at(-1)] as [string, string];
   if (!text.startsWith(first) || !text.endsWith(last)) return undefined;

@@ -6,12 +6,12 @@ function literalOf(rule: RuleData, schema: SchemaData): string | undefined {
   return rule.literal ? CATALOGUE.get(rule.code)?.literalIn?.(rule as never, schema) : undefined;
 }
 
-/** The words that the schema's own rules take for values so far. */
+/** The words, such as `0` or `now`, that the schema's own rules still read as values and not as names. */
 export function literalsIn(schema: SchemaData): string[] {
   return schema.rules.flatMap((rule) => literalOf(rule, schema) ?? []);
 }
 
-/** The schema in which those words that are names are marked so. It is the same object if none is. */
+/** Returns a schema whose rules read a literal word as a name wherever `isName` says so. With no such word, returns `schema` itself. */
 export function withNames(schema: SchemaData, isName: (word: string) => boolean): SchemaData {
   if (!literalsIn(schema).some(isName)) return schema;
   const rules = schema.rules.map((rule) => {

@@ -6,10 +6,10 @@ export interface Offset {
   text: string;
 }
 
-/** Cached, as making a format takes far longer than using it. There are only a few hundred zones. */
+/** Formats are cached, because making one takes far longer than using it. There are only a few hundred zones. */
 const formats = new Map<string, Intl.DateTimeFormat>();
 
-/** The offsets with which the zone's clocks show what `wall` shows in UTC. Around a change of the clocks there is none, or two. */
+/** The zone's offsets at a local time, which `wall` gives as if it were UTC. When the clocks change, a time may have none or two. */
 export function offsetsAt(wall: number, zone: string): Offset[] {
   const [before, after] = [offsetAt(wall - UNIT_MS.d, zone), offsetAt(wall + UNIT_MS.d, zone)];
   return before.ms === after.ms ? [before] : [before, after].filter(({ ms }) => offsetAt(wall - ms, zone).ms === ms);

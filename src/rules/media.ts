@@ -1,7 +1,7 @@
 import { isRecord } from './objects';
 import { MEDIA_TYPES, type SchemaData } from './schema-data';
 
-/** What an upload answers, and a media setting's value. The server reads the type, size, dimensions and duration from the file's content. */
+/** An uploaded file, as a media setting's value refers to it. The server reads the type, size, dimensions and duration from its content. */
 export interface MediaReference {
   readonly id: string;
   readonly fileName: string;
@@ -9,7 +9,7 @@ export interface MediaReference {
   readonly type: string;
   /** In bytes. */
   readonly size: number;
-  /** In pixels, as it is shown: a photo's orientation has been applied. */
+  /** In pixels, as the picture is shown: a photo's orientation has been applied. */
   readonly width?: number;
   readonly height?: number;
   /** In seconds. */
@@ -55,7 +55,7 @@ export function isAccepted(type: string, accepted: readonly string[]): boolean {
   return accepted.includes(type) || (type !== 'image/svg+xml' && accepted.includes(`${type.split('/')[0]}/*`));
 }
 
-/** Reads 1048576, "1 MiB" or "500kB". */
+/** Reads a size such as 1048576, "1 MiB" or "500kB" as a number of bytes. */
 export function bytesOf(given: unknown): number | undefined {
   const [, amount, prefix = '', binary] =
     /^(\d+(?:\.\d+)?) ?(?:([kmg])(i)?b|b|)$/.exec(String(given).toLowerCase()) ?? [];

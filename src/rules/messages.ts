@@ -1,4 +1,4 @@
-/** By rule code. A variant after a dot, such as `MIN.text`, is for one kind of value. */
+/** The English templates, by rule code. A variant after a dot, as in `MIN.text`, is for one kind of value or fault. */
 export const DEFAULT_MESSAGES: Readonly<Record<string, string>> = {
   'TYPE.text': '{name} must be text',
   'TYPE.number': '{name} must be a number',

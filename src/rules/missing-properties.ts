@@ -1,17 +1,17 @@
-// An object that was stored before a property became required does not have it, though its type says that it does.
+// An object that was stored before a property became required lacks that property, although the object's type promises it.
 import { walkJson } from './json-text';
 import { isRecord, own } from './objects';
 import { hasRule, type SchemaData, schemasIn } from './schema-data';
 
 export interface MissingProperty {
-  /** The place of the object that lacks it. */
+  /** The path of the object that lacks the property. */
   parent: string[];
   key: string;
-  /** What the default has in that place. Its lists and records give nothing, as an item has no counterpart there. */
+  /** The property's value in the setting's default. It is undefined inside a list or a record, whose items have no counterpart there. */
   fallback: unknown;
 }
 
-/** Whether the inferred type has it as a property that is always there. */
+/** Whether the inferred type says that a property with this schema is always present. */
 function isRequired(schema: SchemaData): boolean {
   const required = schema.rules.some(({ code, severity }) => code === 'REQUIRED' && severity !== 'WARNING');
   return required && !hasRule(schema, 'SOMETIMES');
@@ -21,7 +21,7 @@ export function hasRequiredProperties(schema: SchemaData): boolean {
   return [...schemasIn(schema)].some(({ properties = {} }) => Object.values(properties).some(isRequired));
 }
 
-/** The required properties that a value lacks, at any depth. */
+/** Yields the required properties that a value lacks, at any depth. */
 export function* missingProperties(
   { items, properties }: SchemaData,
   value: unknown,

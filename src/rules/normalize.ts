@@ -25,7 +25,7 @@ const ONLY_FOR: Readonly<Record<string, readonly ValueType[]>> = {
 
 const TEXTS = ['label', 'description', 'unit', 'message'] as const;
 
-/** Checks a schema from any source, and gives it in one form, so that equal schemas have equal data. */
+/** Checks a schema from any source, and returns it in a canonical form, so that equal schemas have equal data. */
 export function normalize(given: SchemaData): SchemaData {
   refuseUnknownKeys(given, ['type', 'rules', 'bail', ...TEXTS, ...Object.keys(ONLY_FOR)]);
   const { type, properties, items } = given;
@@ -45,7 +45,7 @@ export function normalize(given: SchemaData): SchemaData {
   return frozen({ ...schema, rules: Object.freeze((given.rules ?? []).map((rule) => normalizeRule(rule, schema))) });
 }
 
-/** Throws unless each other value that the rules read exists, and can be compared. */
+/** Throws if a rule refers to a sibling or a setting that does not exist, or whose type cannot be compared with this one. */
 export function checkOthers(schema: SchemaData, key: string, find: FindSchema, what: string): void {
   const kindOf = ({ type }: SchemaData): string =>
     ({ integer: 'number', decimal: 'number', datetime: 'date' })[type as string] ?? type;
@@ -135,14 +135,14 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
       const [min, max] = [rule.min, rule.max].map((bound) => measureOfBound(schema, bound as Bound));
       if (compareMeasures(min as Measure, max as Measure) > 0) throw new Error('Its min is above its max.');
     }
-    // It stays a name once it has been found to be one, as the schema's JSON does not bring its siblings along.
+    // A word that was found to be a name stays a name, because a schema's JSON does not include its siblings.
     rule.literal = spec?.literalIn?.(rule as never, schema) === undefined ? undefined : given.literal !== false;
     spec?.verify?.(rule as never, schema);
     return frozen(rule);
   });
 }
 
-/** Frozen, and without the undefined keys that JSON would drop. */
+/** Returns a frozen copy without the undefined fields, which JSON would drop. */
 function frozen<T extends object>(data: T): T {
   return Object.freeze(Object.fromEntries(Object.entries(data).filter(([, value]) => value !== undefined))) as T;
 }

@@ -2,7 +2,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
 
-/** Keys come from users, so `constructor` and `__proto__` must find nothing. */
+/** Reads an own property only. Keys come from users, so `constructor` and `__proto__` must find nothing. */
 export function own<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
@@ -32,7 +32,7 @@ export function refuseUnknownKeys(given: object, known: readonly string[]): void
   if (unknown !== undefined) throw new Error(`Unknown key "${unknown}". Use one of: ${known.join(', ')}.`);
 }
 
-/** Says where a mistake in a declaration is. */
+/** Runs `work`, and puts `place` before the message of any error, so that it says where in a declaration the mistake is. */
 export function within<T>(place: string, work: () => T): T {
   try {
     return work();

@@ -1,8 +1,8 @@
-/** From here on, a double cannot tell one tenth from the next. */
+/** From this magnitude on, a double cannot tell one tenth from the next. */
 const NO_ROOM_FOR_DECIMALS = 1e15;
 
 /**
- * What is lost when a number's text is read as a double: only far decimal places, or the value itself. Nothing is, if the
+ * Tells what is lost when a number's text is read as a double: only far decimal places, or the value itself. Returns undefined if the
  * double is written back with the same digits, as 0.1 is.
  */
 export function precisionLoss(text: string): 'decimals' | 'value' | undefined {
@@ -15,7 +15,7 @@ export function precisionLoss(text: string): 'decimals' | 'value' | undefined {
   return value === 0 || value >= NO_ROOM_FOR_DECIMALS ? 'value' : 'decimals';
 }
 
-/** One spelling for all texts of one magnitude: the digits without outer zeros, and the place of the first. */
+/** Spells equal magnitudes alike: the digits without outer zeros, and then the position of the first digit. */
 function significant(text: string): string {
   const [mantissa = '', exponent = '0'] = text.trim().replace(/^-/, '').split(/e/i);
   const [whole = '', fraction = ''] = mantissa.split('.');

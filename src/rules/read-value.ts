@@ -7,10 +7,10 @@ import { hasRule, partOf, type SchemaData } from './schema-data';
 
 export const DEFAULT_JSON_DEPTH = 64;
 
-/** Stands in the place of whatever is not of its type. */
+/** Replaces a value, or a part of a value, that is not of its type. */
 export class Unreadable {
   constructor(
-    /** Chooses the message. */
+    /** The variant of the message for `TYPE`. */
     readonly variant: string,
     readonly params?: Record<string, unknown>,
   ) {}
@@ -18,7 +18,7 @@ export class Unreadable {
 
 export const ANY: SchemaData = { type: 'json', rules: [] };
 
-/** Copies a value as its type, keeping the order of keys. It applies no rule. */
+/** Checks a value's type and copies the value, keeping the order of keys. The reader applies no rules. */
 export class ValueReader {
   /** The first part that could not be read. */
   failure: Unreadable | undefined;
@@ -133,7 +133,7 @@ export class ValueReader {
   }
 }
 
-/** A `Map` is an object too, and would be read as an empty one. */
+/** A `Map` must not pass, because it would be read as an empty object. */
 function isPlainObject(input: unknown): input is Record<string, unknown> {
   return isRecord(input) && Object.prototype.toString.call(input) === '[object Object]';
 }

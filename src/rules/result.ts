@@ -4,18 +4,18 @@ export interface RuleIssue {
   code: string;
   severity: Severity;
   message: string;
-  /** Place inside a JSON value. */
+  /** The keys that lead to the faulty part of a JSON value. Empty if the whole value is meant. */
   path: string[];
-  /** The rule's settings, such as `{ min: 1, max: 1000 }`. */
+  /** The rule's parameters, such as `{ min: 1, max: 1000 }`. */
   params: Record<string, unknown>;
 }
 
 export interface RuleResult {
   /** True when nothing blocks. There may still be warnings. */
   valid: boolean;
-  /** The worst among the issues. */
+  /** The worst severity among the issues. Undefined if there are none. */
   severity?: Severity;
-  /** The first message of that severity. */
+  /** The message of the first issue that has the worst severity. */
   message?: string;
   issues: RuleIssue[];
 }
@@ -31,7 +31,7 @@ export function combineResults(...results: readonly RuleResult[]): RuleResult {
   return resultOf(results.flatMap(({ issues }) => issues));
 }
 
-/** Thrown by `parse`. */
+/** `parse` and `parseAsync` throw this error when a rule refuses the value. */
 export class RuleError extends Error {
   override readonly name: string = 'RuleError';
   readonly issues: RuleIssue[];

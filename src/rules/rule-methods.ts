@@ -7,7 +7,7 @@ type Texts = string | readonly string[];
 /** A date, `'today'`, `'now'`, or the name of another setting or property. */
 type Moment = string | Date;
 
-/** The catalogue's rules as methods. Each gives a new schema, and throws if the rule does not suit the type. */
+/** The catalogue's rules as methods. Each method returns a new schema, and throws if the rule does not suit the type. */
 export abstract class RuleMethods {
   protected abstract add(rule: RuleData): this;
 
@@ -44,8 +44,8 @@ export abstract class RuleMethods {
   }
 
   /**
-   * Of a number's value, a text's characters or a list's count, as are `max`, `size` and `between`. A time, a duration or a
-   * decimal takes its own text, such as `'5s'`.
+   * Sets the least value of a number, length of a text or count of a list. `max`, `size` and `between` measure the same.
+   * For a time, a duration or a decimal, give the bound as text of that type, such as `'5s'`.
    */
   min(min: number | string, options?: RuleOptions): this {
     return this.add({ code: 'MIN', min, ...options });
@@ -67,7 +67,7 @@ export abstract class RuleMethods {
     return this.add({ code: 'MULTIPLE_OF', step, ...options });
   }
 
-  /** No two items of a list are equal, or, with `by`, have the same value in that property. */
+  /** No two items of a list may be equal. With `by`, no two items may have the same value in that property. */
   distinct(options?: RuleOptions): this;
   distinct(by: string, options?: RuleOptions): this;
   distinct(by?: string | RuleOptions, options?: RuleOptions): this {
@@ -86,7 +86,7 @@ export abstract class RuleMethods {
     return this.add({ code: 'DECIMALS', min, max, ...options });
   }
 
-  /** `other` is a sibling property inside an object, and another setting at the top. If there is none, it may be a value. */
+  /** `other` names another setting or, inside an object, a sibling property. If nothing has that name, `other` may be a value. */
   gt(other: string | number, options?: RuleOptions): this {
     return this.add({ code: 'GT', other, ...options });
   }
@@ -111,7 +111,7 @@ export abstract class RuleMethods {
     return this.add({ code: 'DIFFERENT', other, ...options });
   }
 
-  /** Inside an object: it must equal its sibling `<key>_confirmation`. */
+  /** A property of an object must equal its sibling `<key>_confirmation`. */
   confirmed(options?: RuleOptions): this {
     return this.add({ code: 'CONFIRMED', ...options });
   }
@@ -120,7 +120,7 @@ export abstract class RuleMethods {
     return this.add({ code: 'EMAIL', ...options });
   }
 
-  /** Without `schemes`, http or https. */
+  /** The text must be a URL with one of the `schemes`, which are http and https by default. */
   url(options?: RuleOptions): this;
   url(schemes: Texts, options?: RuleOptions): this;
   url(schemes?: Texts | RuleOptions, options?: RuleOptions): this {
@@ -236,12 +236,12 @@ export abstract class RuleMethods {
     return this.add({ code: 'DATE_BETWEEN', from, to, ...options });
   }
 
-  /** MIME types, such as `image/png` or `image/*`. */
+  /** Each file must have one of these MIME types, such as `image/png` or `image/*`. */
   accept(types: Texts, options?: RuleOptions): this {
     return this.add({ code: 'ACCEPT', types, ...options });
   }
 
-  /** Bytes, or a size such as `'2 MiB'`. */
+  /** Limits the size of each file. Give a number of bytes, or text such as `'2 MiB'`. */
   maxSize(max: number | string, options?: RuleOptions): this {
     return this.add({ code: 'MAXSIZE', max, ...options });
   }
@@ -262,7 +262,7 @@ export abstract class RuleMethods {
     return this.add({ code: 'MAXHEIGHT', max, ...options });
   }
 
-  /** In seconds. */
+  /** Limits the length of each recording, in seconds. */
   maxDuration(max: number, options?: RuleOptions): this {
     return this.add({ code: 'MAXDURATION', max, ...options });
   }

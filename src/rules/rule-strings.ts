@@ -27,7 +27,7 @@ export type RuleWord = { type: ValueType } | { bail: true } | { rule: RuleData }
 
 /**
  * Splits `required|between:1,1000`. The arguments stay text until the type is known.
- * @param listed - The text is one entry of a list, so a bare pattern may run to its end.
+ * @param listed - True if the text is one entry of a list. A pattern without slashes may then run to the end of the text.
  */
 export function parseRuleString(text: string, listed: boolean): RuleWord[] {
   const words: RuleWord[] = [];

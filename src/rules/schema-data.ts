@@ -28,23 +28,23 @@ export type ValueType = (typeof VALUE_TYPES)[number];
 export type Severity = 'BLOCKER' | 'WARNING';
 
 export interface RuleOptions {
-  /** A warning is reported and the value is accepted. @defaultValue 'BLOCKER' */
+  /** With `'WARNING'`, a value that breaks the rule is reported and still accepted. @defaultValue 'BLOCKER' */
   severity?: Severity;
-  /** May use `{name}` and the rule's settings, such as `{min}`. */
+  /** Replaces the rule's default message. It may use `{name}` and the rule's parameters, such as `{min}`. */
   message?: string;
 }
 
-/** A rule's code and its settings, such as `{ code: 'MIN', min: 1 }`. */
+/** A rule's code and its parameters, such as `{ code: 'MIN', min: 1 }`. */
 export interface RuleData extends RuleOptions {
   code: string;
   [setting: string]: unknown;
 }
 
-/** A rule's setting such as `min`: a number, or the text of a time, a duration or a decimal. */
+/** A rule's parameter such as `min`: a number, or the text of a time, a duration or a decimal. */
 export type Bound = number | string;
 
 export interface TypeOptions {
-  /** Stands for `{name}` in messages, and beside the field in a form. */
+  /** The label replaces `{name}` in messages, and a form shows it beside the field. */
   label?: string;
   description?: string;
   unit?: string;
@@ -61,13 +61,13 @@ export interface Choice<Value extends string = string> {
 export interface SchemaData extends TypeOptions {
   readonly type: ValueType;
   readonly rules: readonly RuleData[];
-  /** Stop at the first rule that blocks. */
+  /** If true, the check stops at the first rule that refuses the value. */
   readonly bail?: boolean;
   readonly multiline?: boolean;
   readonly options?: readonly Choice[];
-  /** Without it, an object may have any keys. */
+  /** The schemas of an object's properties. An object without `properties` may have any keys. */
   readonly properties?: Readonly<Record<string, SchemaData>>;
-  /** Of a list, or the values of a record. Without it, they may be any JSON. */
+  /** The schema of a list's items or of a record's values. Without `items`, they may be any JSON. */
   readonly items?: SchemaData;
 }
 
@@ -87,7 +87,7 @@ export function schemaAt(schema: SchemaData, path: readonly string[]): SchemaDat
   return path.reduce<SchemaData | undefined>((part, key) => part && partOf(part, key), schema);
 }
 
-/** The schema and every schema inside it. */
+/** Yields the schema and every schema inside it. */
 export function* schemasIn(schema: SchemaData): Generator<SchemaData> {
   yield schema;
   if (schema.items) yield* schemasIn(schema.items);

@@ -13,7 +13,7 @@ import { RuleMethods } from './rule-methods';
 import type { RuleData, RuleOptions, SchemaData } from './schema-data';
 import { toText } from './text';
 
-/** Whether the value must be there. `'sometimes'` may be left out whatever else is said. */
+/** Whether a value must be present. With `'sometimes'`, the value may be left out even if it is also `required()`. */
 export type Presence = 'optional' | 'required' | 'sometimes';
 
 type Parsed<T, P extends Presence> = P extends 'required' ? T : T | null | undefined;
@@ -24,7 +24,7 @@ export type Infer<S> = S extends Schema<infer T, Presence> ? T : never;
 /** A type with its rules. It is immutable. Make one with `s`. */
 export class Schema<T = unknown, P extends Presence = Presence> extends RuleMethods {
   readonly data: SchemaData;
-  /** For the compiler only. */
+  /** This field only carries types for the compiler. It does not exist at run time. */
   declare readonly '~types'?: { value: T; presence: P };
 
   /** @internal */
@@ -40,7 +40,7 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
       version: 1,
       vendor: VENDOR,
       validate: (value, options) => {
-        // Given when this schema is the check of an `s.json`.
+        // An `s.json` that has this schema as its check passes these options.
         const { inSetting, budget }: RuleContext = options?.libraryOptions ?? {};
         const result = evaluateEither(this.data, { value }, { inSetting, budget });
         return result instanceof Promise ? result.then(standard) : standard(result);
@@ -54,12 +54,12 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
     return this.add({ code: 'REQUIRED', ...options });
   }
 
-  /** Inside an object or a list, it may be null. */
+  /** Lets a property of an object, or an item of a list, be null. */
   nullable(): Schema<T | null, P> {
     return this.add({ code: 'NULLABLE' });
   }
 
-  /** Its rules apply only when it is there at all. */
+  /** Applies the schema's rules only when the value is present. */
   sometimes(): Schema<T, 'sometimes'> {
     return this.add({ code: 'SOMETIMES' }) as unknown as Schema<T, 'sometimes'>;
   }
@@ -69,7 +69,7 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
     return this.add({ code: 'MAXFILES', max, ...options }) as Schema as Schema<readonly MediaReference[], P>;
   }
 
-  /** Stops at the first rule that blocks. */
+  /** Stops the check at the first rule that refuses the value. */
   bail(): this {
     return this.rules('bail');
   }
@@ -83,12 +83,12 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
     return new Schema(dataOf(this.data, rules)) as this;
   }
 
-  /** Adds a rule in code. It runs on the server only. */
+  /** Adds a rule that is written as a function. It runs on the server only, and not in the page. */
   custom(rule: CustomRule<T> | CustomRule<T>['check'], options?: RuleOptions): this {
     return this.add(customRule(rule, options));
   }
 
-  /** @throws RuleError if anything blocks */
+  /** Checks a value, and returns it as its type. @throws RuleError if a rule refuses the value */
   parse(value: unknown, context?: RuleContext): Parsed<T, P> {
     return valueOf(this.safeParse(value, context));
   }
@@ -105,12 +105,12 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
     return (await evaluateEither(withKnownNames(this.data, context), { value }, context)) as ParseResult<Parsed<T, P>>;
   }
 
-  /** Checks a value in the form in which it is stored. */
+  /** Checks a value that is given as the text in which it is stored. */
   safeParseText(text: string | null, context?: RuleContext): ParseResult<Parsed<T, P>> {
     return evaluate(withKnownNames(this.data, context), { text }, context) as ParseResult<Parsed<T, P>>;
   }
 
-  /** The form in which a value is stored. */
+  /** Returns the text in which a value is stored. */
   format(value: T): string {
     return toText(this.data, value);
   }
@@ -124,14 +124,14 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   }
 }
 
-/** A method takes a duration as code has it, in milliseconds. As data it needs its unit. */
+/** A method such as `min` takes a duration in milliseconds, but in the rule's data a duration needs its unit. */
 function withParamUnits(rule: RuleData): RuleData {
   const spelled = (given: unknown): unknown => (Array.isArray(given) ? given.map(spelled) : withUnit(given));
   const params = Object.entries(CATALOGUE.get(rule.code)?.params ?? {}).filter(([, kind]) => kind !== 'texts');
   return { ...rule, ...Object.fromEntries(params.map(([name]) => [name, spelled(rule[name])])) };
 }
 
-/** By itself, a schema knows of another setting only if the context has a value for it. */
+/** Outside the registry, a word such as `now` names another setting only if the context has a value under that name. */
 function withKnownNames(data: SchemaData, context: RuleContext | undefined): SchemaData {
   return context?.other ? withNames(data, (word) => context.other?.(word) !== undefined) : data;
 }

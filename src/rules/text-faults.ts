@@ -11,8 +11,8 @@ export interface TextFault {
 }
 
 /**
- * The places where text of the schema's type says something other than the value that the rules judge. `fromText` does not
- * fail on them, so that a stored value which has them can still be read.
+ * Reports where the text says more than the value that the rules judge: a repeated key, or digits that a number loses.
+ * `fromText` does not fail on these faults, so that a stored value which has them can still be read.
  */
 export function findTextFaults(schema: SchemaData, text: string, report: (fault: TextFault) => void): void {
   const checkNumber = (path: readonly string[], source: string): void => {

@@ -12,7 +12,7 @@ export function isJsonType({ type }: SchemaData): boolean {
   return JSON_TYPES.has(type);
 }
 
-/** Reads stored text that is not blank. With a `failure`, parts of the value or all of it are `Unreadable`. */
+/** Reads stored text that is not blank. If the result has a `failure`, its value is `Unreadable` or has parts that are. */
 export function fromText(
   schema: SchemaData,
   text: string,
@@ -23,7 +23,7 @@ export function fromText(
   return { value, failure: reader.failure };
 }
 
-/** The text for a value that is of the schema's type. */
+/** Returns the text in which a value is stored. The value must be of the schema's type. */
 export function toText(schema: SchemaData, given: unknown): string {
   const value = [...schemasIn(schema)].some(({ type }) => type === 'duration') ? withUnits(schema, given) : given;
   if (isJsonType(schema)) return JSON.stringify(value);
@@ -36,13 +36,13 @@ export function leastPlaces({ rules }: SchemaData): number {
   return (rules.find(({ code }) => code === 'DECIMALS')?.min as number | undefined) ?? 0;
 }
 
-/** Adds zeros up to this many decimal places. It never rounds. */
+/** Adds zeros up to this many decimal places, and never rounds. */
 export function withPlaces(text: string, places: number): string {
   const [whole, fraction = ''] = text.split('.');
   return places <= fraction.length || /e/i.test(text) ? text : `${whole}.${fraction.padEnd(places, '0')}`;
 }
 
-/** A copy in which each duration is text. */
+/** Copies a value, with each duration in it written as text. */
 function withUnits(schema: SchemaData | undefined, value: unknown): unknown {
   if (schema?.type === 'duration') return withUnit(value);
   if (!schema?.items && !schema?.properties) return value;

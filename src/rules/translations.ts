@@ -1,8 +1,8 @@
-/** With a count, a text may have a form for each of the language's plural categories. */
+/** A translated text. A text that has a count may give a form for each of the language's plural categories. */
 export type Translation =
   string | (Readonly<Partial<Record<Intl.LDMLPluralRule, string>>> & { readonly other: string });
 
-/** One language. Each key is the text as it is written in English, or as the host wrote it. */
+/** The translations into one language. Each key is the text as it is written in English, or as the host wrote it. */
 export interface SettingTranslations {
   /** The page's own words. */
   page?: Readonly<Record<string, Translation>>;
@@ -14,7 +14,7 @@ export interface SettingTranslations {
 
 export const SECTIONS = ['page', 'rules', 'texts'] as const;
 
-/** Where two have the same key, the later one wins. */
+/** Where two sets of translations have the same key, the later set wins. */
 export function merged(...all: (SettingTranslations | null | undefined)[]): SettingTranslations {
   return Object.fromEntries(
     SECTIONS.map((section) => [
@@ -24,10 +24,10 @@ export function merged(...all: (SettingTranslations | null | undefined)[]): Sett
   );
 }
 
-/** `de` for `de-CH`. */
+/** Returns the language of a tag without its region or script: `de` for `de-CH`. */
 export const baseOf = (tag: string): string => tag.replace(/-.*/s, '').toLowerCase();
 
-/** For the first wanted tag that has a match among those offered: the same tag, else the language alone, else another region's. */
+/** Chooses for the first wanted language that is offered. The same tag is best, then the language alone, then another region's tag. */
 export function chooseLanguage(wanted: readonly string[], offered: readonly string[]): string | undefined {
   for (const wantedTag of wanted) {
     const related = offered.filter((tag) => baseOf(tag) === baseOf(wantedTag));

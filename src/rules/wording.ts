@@ -1,4 +1,4 @@
-// From a rule that has failed to its message.
+// Makes the message for a rule that has failed.
 import type { RuleContext } from './context';
 import type { Language, Params } from './language';
 import { DEFAULT_MESSAGES } from './messages';
@@ -12,9 +12,9 @@ export interface Failure {
   rule: RuleData;
   /** Chooses among the rule's messages. */
   variant?: string;
-  /** Of the value that failed. */
+  /** The type of the value that failed. */
   type: ValueType;
-  /** For the placeholders, `name` included. */
+  /** The values of the placeholders, including `name`. */
   params: Params;
 }
 
@@ -32,7 +32,7 @@ export function messageFor({ rule, variant, type, params }: Failure, options: Op
       template === defaultTemplate
         ? advice
         : fill(translated('{message} (recommended)', language), { message: template });
-  // The value looks right, so even a message of the host's own must say what is wrong with it.
+  // A value with an invisible character looks right, so even a message of the host's own must point that character out.
   if (variant === 'invisible') {
     const frame = translated(messages?.INVISIBLE ?? (DEFAULT_MESSAGES.INVISIBLE as string), language);
     template = fill(frame, { message: template.replace(/\.$/, '') });
@@ -45,7 +45,7 @@ export function translated(template: string, language: Language | undefined, par
   return language?.find('texts', template, params) ?? language?.find('rules', template, params) ?? template;
 }
 
-/** `{n} item(s)` becomes "1 item" or "2 items". The noun may have two words. An unknown placeholder stays as it is. */
+/** Fills in a template. `{n} item(s)` becomes "1 item" or "2 items". The noun may have two words. An unknown placeholder stays as it is. */
 export function fill(template: string, params: Params): string {
   return template.replaceAll(/\{(\w+)\}(?:((?: \w+){1,2})\(s\))?/g, (whole, key: string, noun?: string) => {
     const value = own(params, key) as string | number | unknown[] | undefined;
@@ -65,7 +65,7 @@ function localised(params: Params, type: ValueType, language: Language, timezone
   const written = (key: string, value: unknown): unknown => {
     if (Array.isArray(value)) {
       const items = value.map((item) => written(key, item));
-      // Commas between 1,5 and 2,5 would not do.
+      // Numbers such as 1,5 and 2,5 cannot be separated by commas.
       return type === 'number' || type === 'decimal' ? items.join('; ') : items;
     }
     if (typeof value === 'number') return language.number(value);

@@ -15,7 +15,7 @@ function bitsOf(address: string): string {
   return before.padEnd((address.includes(':') ? 128 : 32) - after.length, '0') + after;
 }
 
-/** A group is hexadecimal, or is an IPv4 address, in which an IPv6 address may end too. */
+/** A group is hexadecimal digits or a whole IPv4 address. An IPv6 address may end in an IPv4 address too. */
 function bitsOfGroup(group: string): string {
   const [radix, width] = group.includes('.') ? [10, 8] : [16, 16];
   const bitsOfPart = (part: string): string => part && Number.parseInt(part, radix).toString(2).padStart(width, '0');

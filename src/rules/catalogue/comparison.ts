@@ -11,7 +11,7 @@ type Ordered = { other: string; literal?: boolean };
 type Dated = { date: string; literal?: boolean };
 type Period = { from: string; to: string; literal?: boolean };
 
-/** An other value that is empty, or not of its type, leaves nothing to compare with. */
+/** The rule passes if the other value is empty or not of its type, because there is then nothing to compare with. */
 function holdsInOrder(value: unknown, { other, literal }: Ordered, holds: Holds, around: Surroundings): boolean {
   const { schema } = around;
   const compared = literal ? readBound(other, schema) : around.other(other);

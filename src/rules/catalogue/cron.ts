@@ -1,5 +1,5 @@
-// Schedules as the `cron` package reads them, on which @nestjs/schedule runs. That package is too large for the page, so
-// test/rules/cron.spec.ts holds this reader against it.
+// Reads schedules as the `cron` package does, which @nestjs/schedule uses. That package is too large for the page, so
+// test/unit/rules/cron.spec.ts checks that this reader agrees with the package.
 
 const PRESET = /^@(yearly|monthly|weekly|daily|hourly|minutely|secondly|weekdays|weekends)$/;
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
@@ -9,12 +9,12 @@ const MONTH_LENGTHS = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 interface Field {
   low: number;
   high: number;
-  /** How many different values it has. */
+  /** How many different values the field has. */
   size: number;
   names?: readonly string[];
 }
 
-/** From the seconds to the day of the week, in which Sunday is both 0 and 7. */
+/** The fields in order, from the seconds to the day of the week. Sunday is both 0 and 7. */
 const FIELDS: readonly Field[] = [
   { low: 0, high: 59, size: 60 },
   { low: 0, high: 59, size: 60 },
@@ -24,7 +24,7 @@ const FIELDS: readonly Field[] = [
   { low: 0, high: 7, size: 7, names: WEEKDAYS },
 ];
 
-/** Each of these but `malformed` is a variant of the message for `CRON`. */
+/** Each fault and caution, apart from `malformed`, names a variant of the message for `CRON`. */
 interface CronVerdict {
   /** Why the package throws on the schedule. */
   fault?: 'malformed' | 'never';

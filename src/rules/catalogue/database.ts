@@ -11,13 +11,13 @@ export type TableLookup = RuleOptions & {
   column: string;
   /** The column that holds the domain's id, or `'global'` for a table that all domains share. */
   scope: string;
-  /** Only these rows count. */
+  /** The rule looks only at the rows that meet this condition. */
   where?: RowCondition;
-  /** These rows do not count. */
+  /** The rule skips the rows that meet this condition. */
   ignore?: RowCondition;
 } & (
     | { table: string; entity?: undefined }
-    /** A TypeORM entity, or several, whose properties the other settings then name. */
+    /** One or several TypeORM entities. `column`, `scope`, `where` and `ignore` then name properties, and not columns. */
     | { entity: object | readonly object[]; table?: undefined }
   );
 

@@ -16,7 +16,7 @@ const format = (matches: (text: string) => boolean): RuleSpec => ({
   passes: (text: string) => matches(text),
 });
 
-/** Parsers disagree on a backslash before the query: some find another host after it. */
+/** A backslash before the query is refused, because some URL parsers read what follows it as another host. */
 const isAddress = (text: string, protocols: string[]): boolean =>
   protocols.includes(/^([^:]*):\/\/[^\\?#]*(?:[?#]|$)/.exec(text)?.[1]?.toLowerCase() ?? '') &&
   // A host on an intranet has no top-level domain.
@@ -27,11 +27,11 @@ type UrlRule = { schemes?: string[] };
 
 export const schemesOf = ({ schemes = ['http', 'https'] }: UrlRule): string[] => schemes;
 
-/** As resolvers take it: in ASCII, so a name in another script is written in Punycode. A final dot stands for the root. */
+/** DNS resolvers take only ASCII, so a name in another script must be in Punycode. A final dot stands for the root. */
 const isHostname = (text: string): boolean =>
   /^[\w.-]{1,253}\.?$/.test(text) && isFQDN(text, { require_tld: false, allow_trailing_dot: true });
 
-/** Of any version and variant, as databases make and take them. */
+/** Accepts a UUID of any version and variant, as databases do. */
 export const isUuid = (text: string): boolean => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text);
 
 const affix = (method: 'startsWith' | 'endsWith', wanted: boolean): RuleSpec => ({
@@ -97,7 +97,7 @@ export const FORMAT: RuleSpecs = {
   },
   MAC_ADDRESS: format(isMACAddress),
   TIMEZONE: format(isTimeZone),
-  // validator's own isAlpha knows one script at a time.
+  // The `validator` package's isAlpha accepts only one script at a time.
   ALPHA: format((text) => !/[^\p{L}\p{M}]/u.test(text)),
   ALPHA_NUM: format((text) => !/[^\p{L}\p{M}\p{N}]/u.test(text)),
   ALPHA_DASH: format((text) => !/[^\p{L}\p{M}\p{N}_-]/u.test(text)),

@@ -7,14 +7,14 @@ import { isRecord } from '../objects';
 import { Unreadable } from '../read-value';
 import type { Bound, SchemaData, ValueType } from '../schema-data';
 
-/** NaN for a value that is not of its type. */
+/** What rules compare in the place of a value. It is NaN for a value that is not of its type. */
 export type Measure = number | Big;
 
 export const COUNTED_TYPES: readonly ValueType[] = ['text', 'array', 'multiselect', 'record'];
 export const TYPES_WITH_TEXT_BOUNDS: readonly ValueType[] = ['time', 'duration', 'decimal'];
 export const MEASURED_TYPES: readonly ValueType[] = [...COUNTED_TYPES, 'integer', 'number', ...TYPES_WITH_TEXT_BOUNDS];
 
-/** A number's value, a text's characters, a list's count. */
+/** Returns a number's value, a text's count of characters, or a list's count of items. */
 export function sizeOf(value: unknown): number {
   if (typeof value === 'string') return value.length - (value.match(/[\u{10000}-\u{10FFFF}]/gu)?.length ?? 0);
   return Array.isArray(value) ? value.length : typeof value === 'number' ? value : NaN;
@@ -41,7 +41,7 @@ export function measureOfBound(schema: SchemaData, bound: Bound): Measure {
     : Number(bound);
 }
 
-/** Below, at or above zero, as for `sort`. NaN if either is. */
+/** Returns a number below, at or above zero, as `sort` expects. Returns NaN if either measure is NaN. */
 export function compareMeasures(a: Measure, b: Measure): number {
   if (typeof a === 'number' && typeof b === 'number') return a - b;
   return Number.isNaN(a) || Number.isNaN(b) ? NaN : exact(a).cmp(exact(b));

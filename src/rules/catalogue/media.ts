@@ -4,7 +4,7 @@ import type { RuleSpec, RuleSpecs } from './rule-spec';
 
 type Bounds = { min: number; max: number };
 
-/** A rule that each file must meet. Its message gives the field of the first file that does not. */
+/** A rule that each file must meet. The message shows `field` of the first file that breaks the rule. */
 function ofEach<Field extends keyof MediaReference>(
   field: Field,
   params: RuleSpec['params'],

@@ -7,9 +7,9 @@ import { compareMeasures, COUNTED_TYPES, measureOfBound, TYPES_WITH_TEXT_BOUNDS 
 
 interface Param {
   list?: boolean;
-  /** By type, where that matters. */
+  /** Describes a valid parameter, for an error. It is a function where the description depends on the schema's type. */
   expected: string | ((type: ValueType) => string);
-  /** Takes the setting as a rule string or as data gives it. Gives undefined if it is not valid. */
+  /** Reads the parameter from a rule string or from data. Returns undefined if the parameter is not valid. */
   read(given: unknown, schema: SchemaData): unknown;
 }
 

@@ -3,7 +3,7 @@ import type { SchemaData } from '../schema-data';
 import { sizeOf } from './measure';
 import { isEmpty, type RuleSpec, type RuleSpecs } from './rule-spec';
 
-/** It checks nothing. `Evaluation` looks for such a rule in the schema. */
+/** A marker checks nothing itself. `Evaluation` only asks whether a schema has it. */
 const marker: RuleSpec = { passes: () => true };
 
 /** With no box ticked, a multi-select has not been filled in. */
@@ -29,7 +29,7 @@ function hasOneOf(schema: SchemaData | undefined, actual: unknown, values: strin
   return values.includes(String(actual)) || isAmong(schema, actual, values);
 }
 
-/** `holds` is whether the other has one of the rule's values. */
+/** `holds` tells whether the other setting or property has one of the rule's values. */
 const conditional = (passes: (value: unknown, holds: boolean, schema: SchemaData) => boolean): RuleSpec => ({
   params: { other: 'name', values: 'texts' },
   presence: true,

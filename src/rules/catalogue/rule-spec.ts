@@ -8,51 +8,51 @@ export interface Surroundings {
   schema: SchemaData;
   /** The value's own key inside an object. */
   key: string | undefined;
-  /** The text as written, for a value at the top. */
+  /** The stored text of the value. Undefined for a part of a value, and for a value that was not given as text. */
   text: string | undefined;
   timezone: string | undefined;
   budget: StepBudget;
-  /** Undefined for a date that is stored already: it was compared with the present when it was written. */
+  /** Returns undefined if the date under check is stored already, as it was compared with the present when it was written. */
   now(): Date | undefined;
-  /** A sibling property or, at the top, another setting. */
+  /** Returns the value of a sibling property or, for a whole setting, of another setting. */
   other(name: string): unknown;
-  /** The other's schema, where it is known. */
+  /** Returns the schema of that sibling or setting, if it is known. */
   schemaOf(name: string): SchemaData | undefined;
   /** Whether the rule's table holds the value. */
   found(rule: RuleData, value: unknown): boolean;
 }
 
 export interface RuleSpec {
-  /** Its settings, in the order of a rule string's arguments. A list takes all that remain. */
+  /** The rule's parameters, in the order of a rule string's arguments. A list takes all the remaining arguments. */
   params?: Readonly<Record<string, ParamKind>>;
-  /** Its settings may be left out. */
+  /** True if the parameters may be left out. */
   optional?: boolean;
-  /** The settings that a rule string cannot give, and code may. */
+  /** The parameters that code may give and a rule string cannot. */
   extras?: readonly string[];
-  /** Without it, the rule suits every type. */
+  /** The types that the rule suits. By default, it suits every type. */
   types?: readonly ValueType[];
-  /** Also runs on an empty value. */
+  /** True if the rule runs on an empty value too. */
   presence?: boolean;
   database?: boolean;
-  /** Refuses text with a control or an invisible character, before `passes` is asked. */
+  /** True if text with a control or an invisible character is refused before `passes` is called. */
   visibleOnly?: boolean;
-  /** With `visibleOnly`, it leaves every kind of white space for `passes` to judge. */
+  /** Exempts every kind of white space from `visibleOnly`, so that `passes` judges it. */
   anySpace?: boolean;
-  /** Fills in or corrects settings before they are checked. */
+  /** Fills in or corrects the parameters before they are checked. */
   prepare?(rule: RuleData): RuleData;
-  /** Throws if the settings, once read, do not suit the schema. */
+  /** Throws if the parameters, once read, do not suit the schema. */
   verify?(rule: never, schema: SchemaData): void;
-  /** The word among its settings that can be read as a value, such as `0` or `now`. It is a name if another has that name. */
+  /** Returns the parameter that can be read as a value, such as `0` or `now`. A sibling or a setting of that name takes precedence. */
   literalIn?(rule: never, schema: SchemaData): string | undefined;
-  /** The siblings or other settings that it reads. */
+  /** Returns the names of the siblings or other settings that the rule reads. */
   others?(rule: never, key: string | undefined): string[];
-  /** Undefined if it would take too long to tell. That counts as failing. */
+  /** Returns undefined if the check would take too long, which counts as a failure. */
   passes(value: never, rule: never, surroundings: Surroundings): boolean | undefined;
-  /** For a value that passes: the variant of the rule's message that warns of it, if there is cause to warn. */
+  /** If a value passes and still deserves a warning, returns the variant of the message to warn with. */
   caution?(value: never): string | undefined;
-  /** For a rule on files: what was found, to stand in its message. An upload is checked by the rules that have this. */
+  /** Returns what a rule on files has found, for the message. An upload is checked by exactly the rules that have this method. */
   actual?(value: unknown, rule: never): unknown;
-  /** Further values for its message and the issue's `params`. */
+  /** Returns further values for the message and the issue's `params`. */
   details?(value: never, rule: never, schema: SchemaData): Record<string, unknown>;
   /** Chooses among the rule's messages. */
   variant?(rule: never, schema: SchemaData, value: unknown): string | undefined;

@@ -7,7 +7,7 @@ type Range = { min: number; max: number };
 
 const inRange = (size: number, { min, max }: Range): boolean => size >= min && size <= max;
 
-/** `order` compares the value with one of the rule's bounds, by its name. */
+/** `order('min')` compares the value with the rule's bound of that name. */
 const sized = (params: RuleSpec['params'], holds: (order: (bound: string) => number) => boolean): RuleSpec => ({
   params,
   types: MEASURED_TYPES,

@@ -34,7 +34,7 @@ interface Conflict {
   other?: string;
 }
 
-/** Why no value can pass the rules, if none can. */
+/** Tells why no value can pass the rules. Returns undefined if it finds no conflict. */
 export function conflictIn(schema: SchemaData, key: string, find: FindSchema): Conflict | undefined {
   const rules = blockersOf(schema);
   const has = (code: string): boolean => rules.some((rule) => rule.code === code);
@@ -108,7 +108,7 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
   return undefined;
 }
 
-/** Finds another value that this one can never be compared with as required, given the rules and the ranges of both. */
+/** Finds a sibling or a setting with which no value can compare as the rules demand, given the rules and the ranges of both. */
 function conflictWithOthers(schema: SchemaData, key: string, find: FindSchema): Conflict | undefined {
   const against = (from: SchemaData, name: string): RuleData[] =>
     blockersOf(from).filter((rule) => !rule.literal && (rule.other ?? rule.date) === name);

@@ -17,7 +17,7 @@ const CONDITIONS: Readonly<Record<string, string>> = {
   PROHIBITED_IF: 'must be empty when',
 };
 
-/** It finds the simple cases only, and says nothing where it is not sure. */
+/** Finds likely mistakes in a schema. It covers only simple cases, and reports nothing that it is not sure of. */
 export function doubtsAbout(schema: SchemaData, name: string, find: FindSchema, path: string[] = []): Doubt[] {
   const doubts: Doubt[] = [];
   const place = [name, ...path].join('.');

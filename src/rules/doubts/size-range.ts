@@ -37,7 +37,7 @@ export function rangeOf(schema: SchemaData): Range {
     if (type === 'text') return { min, max };
     const largest = 10 ** (max as number) - 1;
     const smallest = (min as number) > 1 ? 10 ** ((min as number) - 1) : 0;
-    // A sign is no digit, so the least count bounds only a value that cannot be negative.
+    // A minus sign is not a digit, so the least count of digits sets a lower bound only if the value cannot be negative.
     const positive = blockersOf(schema).some(
       (other) => /^(MIN|BETWEEN)$/.test(other.code) && (other.min as number) >= 0,
     );
@@ -48,7 +48,7 @@ export function rangeOf(schema: SchemaData): Range {
   return type === 'integer' ? { min: Math.ceil(min), max: Math.floor(max) } : { min, max };
 }
 
-/** Only whole numbers have a next one, so for the others the bound itself is left in. */
+/** For whole numbers, `gt:5` means at least 6. Fractions have no next number, so their range keeps the bound itself. */
 function rangeBeyond(code: string, bound: number, type: SchemaData['type']): Partial<Range> {
   const whole = type !== 'number' && type !== 'decimal';
   if (code.startsWith('G')) return { min: code === 'GT' && whole ? Math.floor(bound) + 1 : bound };

@@ -1,5 +1,5 @@
 const RESERVE = 10_000_000;
-/** More than ordinary patterns take, so that they leave the reserve alone however many values they meet. */
+/** A text's share is more than ordinary patterns take, so they never draw on the reserve, however many values they check. */
 const STEPS_PER_CHARACTER = 64;
 const STEPS_PER_TEXT = 500;
 const LARGEST_SHARE = 25_000_000;
@@ -12,7 +12,7 @@ export class StepBudget {
     this.left = reserve;
   }
 
-  /** The steps that a text may take: its own share, and what is left of the reserve. */
+  /** Returns the steps that matching one text may take: the text's own share, plus what is left of the reserve. */
   grant(length: number): number {
     return this.left + Math.min(LARGEST_SHARE, STEPS_PER_TEXT + STEPS_PER_CHARACTER * length);
   }

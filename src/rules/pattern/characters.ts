@@ -1,7 +1,7 @@
 import type { AST } from '@eslint-community/regexpp';
 
-// Whether one character fits a class is always asked of the engine, which cannot backtrack on that. Case folding and Unicode
-// properties so keep their exact meaning.
+// The JavaScript engine always decides whether one character fits a class, as that needs no backtracking. Case folding and
+// Unicode properties therefore keep their exact meaning.
 
 export type CharacterTest = (code: number) => boolean;
 
@@ -12,7 +12,7 @@ export function isUnicode(flags: string): boolean {
   return /[uv]/.test(flags);
 }
 
-/** Matches a whole text, under those of the flags that bear on characters. */
+/** Makes an expression that must match a whole text. It keeps only the flags that affect which characters match. */
 export function whole(source: string, flags: string): RegExp {
   return new RegExp(`^(?:${source})$`, flags.replaceAll(/[^isuv]/g, ''));
 }
@@ -24,14 +24,14 @@ export function characterTest(source: string, flags: string): CharacterTest {
   return (code) => (code < 128 ? (ascii[code] ??= test(code)) : test(code));
 }
 
-/** A character or a class, written so that it means the same outside its pattern. */
+/** Writes a character or a class so that it means the same outside its pattern. */
 export function sourceOf(node: AST.Node, flags: string): string {
   if (node.type !== 'Character') return node.raw;
   const hex = node.value.toString(16).padStart(4, '0');
   return isUnicode(flags) ? `\\u{${hex}}` : `\\u${hex}`;
 }
 
-/** Under the flag `v`, a class may match strings. For such a class, gives a bound on their length. */
+/** Under the flag `v`, a class may match strings. Returns a bound on their length, or undefined for any other class. */
 export function longestString(source: string, flags: string): number | undefined {
   const strings = flags.includes('v') && /\\q\{|\\p\{(Basic_Emoji|Emoji_Keycap|RGI_)/.test(source);
   return strings ? Math.max(LONGEST_EMOJI, source.length) : undefined;

@@ -1,16 +1,16 @@
 import { type AST, visitRegExpAST } from '@eslint-community/regexpp';
 import { type CharacterTest, characterTest, isUnicode, longestString, sourceOf, whole } from './characters';
 
-/** A repetition. Its register `count` holds the rounds so far, and the next one the position where this round began. */
+/** A repetition. The register `count` holds the rounds so far, and register `count + 1` the position where this round began. */
 export interface Loop {
   count: number;
   min: number;
   max: number;
   greedy: boolean;
-  /** The addresses of its `loop` instruction, and of the first after it. */
+  /** `head` is the address of the `loop` instruction, and `exit` that of the first instruction after the repetition. */
   head: number;
   exit: number;
-  /** The registers of the groups inside it, which each round clears. */
+  /** The registers of the groups inside the repetition, which each round clears. */
   groups: number[];
 }
 
@@ -33,7 +33,7 @@ export interface Program {
   registers: number;
   unicode: boolean;
   sticky: boolean;
-  /** With back-references, what can follow depends on what groups have captured. */
+  /** True if the pattern has back-references. What can follow a position then depends on what the groups have captured. */
   captures: boolean;
 }
 
@@ -56,7 +56,7 @@ export function compile(pattern: AST.Pattern, flags: string): Program {
 
 class Compiler {
   readonly instructions: Instruction[] = [];
-  /** The groups that are referred to. Each has three registers: where it was opened, and its capture's start and end. */
+  /** The groups that back-references use. Each has three registers: where it was opened, and its capture's start and end. */
   readonly groups = new Map<AST.CapturingGroup, number>();
   registers = 0;
 

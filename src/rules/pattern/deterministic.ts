@@ -10,7 +10,7 @@ const END: CharacterSet = 1n << 129n;
 
 /**
  * Whether the next character decides every choice, as in `^\w+(,\w+)*$`. Each choice that is passed over then fails at once, and
- * one attempt takes linear time however the repetitions are nested. When in doubt, it says no.
+ * one attempt takes linear time however the repetitions are nested. When in doubt, the function returns false.
  */
 export function isDeterministic(pattern: AST.Pattern, flags: string): boolean {
   let deterministic = true;
@@ -40,7 +40,7 @@ export function isDeterministic(pattern: AST.Pattern, flags: string): boolean {
     }
     const round = starts.get(node) ?? first(node.element, END);
     starts.set(node, round);
-    if (round & END) deterministic = false; // A round may take nothing.
+    if (round & END) deterministic = false; // A round may match empty text.
     if (node.min < node.max) union([round, follows]);
     first(node.element, node.max > 1 ? round | follows : follows);
     return node.min === 0 ? round | follows : round;

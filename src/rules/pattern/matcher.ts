@@ -12,13 +12,13 @@ const COSTLY_STEP = 8;
 
 /**
  * Tells whether a program matches a text, by backtracking as ECMAScript specifies. It tries no choice twice at one position,
- * which makes most patterns take linear time. Back-references rule that out, and there only the budget sets a bound.
+ * which makes most patterns take linear time. With back-references it must try again, and only the budget sets a bound.
  */
 export class Matcher {
   private readonly registers: number[];
-  /** Pairs: an address and a position to go back to, or a register (as `~register`) and its earlier value. */
+  /** The stack holds pairs: an address and a position to go back to, or a register (as `~register`) and its earlier value. */
   private readonly stack: number[] = [];
-  /** By the address at which the pattern, or a look-around, begins. */
+  /** The choices that have been tried, by the address at which the pattern or a look-around begins. */
   private readonly tried: (Tried | undefined)[] = [];
   private steps = 0;
 
@@ -29,7 +29,7 @@ export class Matcher {
     this.registers = Array.from({ length: program.registers }, () => FAIL);
   }
 
-  /** Undefined if the budget ran out first. */
+  /** Returns whether the text matches, or undefined if the budget ran out first. */
   search(budget: StepBudget): boolean | undefined {
     const { text, program } = this;
     this.steps = budget.grant(text.length);
@@ -117,7 +117,7 @@ export class Matcher {
           break;
         case 'strings':
           this.pushStrings(instruction, address, at);
-          at = FAIL; // Goes on with the last that was pushed.
+          at = FAIL; // Backtracking goes on with the string that was pushed last.
       }
       while (at === FAIL) {
         if (stack.length === base) return false;

@@ -8,13 +8,13 @@ import { worstCase } from './worst-case';
  * A regular expression whose time is bounded.
  *
  * The engine's own matcher backtracks without limit and cannot be stopped, so it gets only the texts on which it is sure to be
- * quick. The others go to `Matcher`, which gives the same answers and counts its steps. Steps, and not time, so that a busy
- * server and a browser agree.
+ * quick. The others go to `Matcher`, which gives the same answers and counts its steps. The limit is in steps and not in time,
+ * so that a busy server and a browser agree.
  */
 export class Pattern {
   private readonly native: RegExp;
   private readonly tree: AST.Pattern;
-  /** By the number of bits in a text's length. */
+  /** Whether the engine's matcher is sure to be quick, by the number of bits in a text's length. */
   private readonly quick: boolean[] = [];
   private program: Program | undefined;
 
@@ -25,7 +25,7 @@ export class Pattern {
     this.tree = new RegExpParser().parsePattern(source, 0, source.length, mode);
   }
 
-  /** Undefined if the budget ran out first. */
+  /** Returns whether the text matches, or undefined if the budget ran out first. */
   test(text: string, budget: StepBudget): boolean | undefined {
     if (this.isQuick(text.length)) return text.search(this.native) !== -1;
     this.program ??= compile(this.tree, this.native.flags);
@@ -39,7 +39,7 @@ export class Pattern {
   }
 }
 
-/** Far more than `Matcher` gets: the engine's steps are much quicker, and the worst case is seldom near. */
+/** The engine may take far more steps than `Matcher`, because its steps are much quicker and a text seldom comes near the worst case. */
 function nativeAllowance(length: number): number {
   return Math.min(300_000_000, 5000 + 2048 * length);
 }

@@ -4,13 +4,13 @@ import { isDeterministic } from './deterministic';
 
 /** Upper bounds for one attempt at one position. */
 interface Cost {
-  /** The ways in which it can match. What follows it is tried once for each. */
+  /** The ways in which an element can match. The rest of the pattern is tried once for each way. */
   ways: number;
-  /** The steps to try all of them. */
+  /** The steps that it takes to try all those ways. */
   steps: number;
 }
 
-/** About the most steps of any backtracking matcher, for texts of up to this length. It may be infinite. */
+/** Estimates the most steps that any backtracking matcher takes on a text of up to this length. The result may be infinite. */
 export function worstCase(pattern: AST.Pattern, flags: string, length: number): number {
   const either = ({ alternatives }: { alternatives: AST.Alternative[] }): Cost => {
     const total = { ways: 0, steps: 0 };
@@ -47,7 +47,7 @@ export function worstCase(pattern: AST.Pattern, flags: string, length: number): 
   const anchored =
     flags.includes('y') ||
     (!flags.includes('m') && pattern.alternatives.every(({ elements }) => elements[0]?.raw === '^'));
-  const steps = either(pattern).steps || Infinity; // NaN, where infinities meet.
+  const steps = either(pattern).steps || Infinity; // Arithmetic on infinite costs can give NaN.
   const linear = (length + 1) * Math.min(pattern.raw.length, 100);
   const attempt = steps > linear && isDeterministic(pattern, flags) ? linear : steps;
   return attempt * (anchored ? 1 : length + 1);

@@ -8,10 +8,9 @@ import type { SettingModuleOptions } from './options.types';
 
 const BUILT_IN: Readonly<Record<string, SettingTranslations>> = { en: {}, de, ko, ms };
 const PLURAL_FORMS = ['zero', 'one', 'two', 'few', 'many', 'other'];
-/** A browser names a few. A longer header is not read further. */
+/** The most languages that are read from an `Accept-Language` header. A browser names only a few. */
 const MOST_ACCEPTED = 20;
 
-/** The languages that a host offers. */
 export class Languages {
   readonly offered: readonly string[];
   private readonly hostTranslations: Readonly<Record<string, SettingTranslations>>;
@@ -32,23 +31,23 @@ export class Languages {
     this.hostTranslations = translations;
   }
 
-  /** The one that a request's `Accept-Language` asks for, if it is offered. */
+  /** Returns the language that a request's `Accept-Language` asks for, or undefined if none of its languages is offered. */
   askedFor(header: string | undefined): Language | undefined {
     const tag = typeof header === 'string' && chooseLanguage(acceptedLanguages(header), this.offered);
     return tag ? this.get(tag) : undefined;
   }
 
-  /** For a visitor who asks for none of them. */
+  /** The tag of the language for a visitor who asks for no offered language. */
   get fallback(): string {
     return chooseLanguage(['en'], this.offered) ?? (this.offered[0] as string);
   }
 
-  /** A region's translations build on those of its language. */
+  /** Returns the host's own translations for a tag. Those for a region, such as `de-CH`, build on those for its language. */
   ofHost(tag: string): SettingTranslations {
     return merged(own(this.hostTranslations, baseOf(tag)), own(this.hostTranslations, tag));
   }
 
-  /** For each language of the host's that lacks some of the built-in texts, a line for the log. */
+  /** Returns a line for the log about each language that the host has added and that lacks some of the built-in texts. */
   gaps(): string[] {
     const added = this.offered.filter((tag) => !own(BUILT_IN, baseOf(tag)));
     return added.flatMap((tag) => {

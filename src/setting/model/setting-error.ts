@@ -21,8 +21,8 @@ const STATUSES: Record<SettingErrorCode, number> = {
 };
 
 /**
- * Its message and violations are safe to show to a client. Its `cause` is not. Thrown in a controller, it answers with its
- * status and `{ statusCode, code, message, violations }`.
+ * The error with which the module refuses or fails a call. Its message and violations are safe to show to a client, and its `cause`
+ * is not. If a controller throws it, Nest answers with the code's HTTP status and `{ statusCode, code, message, violations }`.
  */
 export class SettingError extends HttpException {
   override readonly name: string = 'SettingError';
@@ -35,7 +35,7 @@ export class SettingError extends HttpException {
   ) {
     const statusCode = STATUSES[code] ?? 500;
     super({ statusCode, code, message, violations }, statusCode);
-    // As on a plain `Error`, these stay out of JSON and of a copy, which a host may send to its client.
+    // A host may send the error's JSON or a copy to its client, so `cause` and Nest's own fields must not be enumerable.
     Object.assign(this, { cause: options?.cause });
     for (const key of Object.keys(this)) {
       if (!['name', 'code', 'violations'].includes(key)) Object.defineProperty(this, key, { enumerable: false });
@@ -51,7 +51,7 @@ const ERROR_CODES = new Map<string, SettingErrorCode>([
   ['VALIDATOR_FAILED', 'INTERNAL_SERVER_ERROR'],
 ]);
 
-/** The first blocker gives the error its message and its code. */
+/** Throws if any violation is a blocker. The first blocker decides the error's message and code. */
 export function throwOnBlocker(violations: readonly SettingViolation[], cause?: unknown): void {
   const first = violations.find(isBlocker);
   if (!first) return;
@@ -59,7 +59,7 @@ export function throwOnBlocker(violations: readonly SettingViolation[], cause?: 
   throw new SettingError(code, messageOf(first, violations), violations, { cause });
 }
 
-/** The refusal of a global write also says whom it would break. */
+/** The refusal of a global write also names the first domain that the write would break, and counts the others. */
 function messageOf(first: SettingViolation, violations: readonly SettingViolation[]): string {
   const { domainId, level, message } = first;
   if (domainId === undefined) return message;

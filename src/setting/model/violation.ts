@@ -4,23 +4,23 @@ import { DOMAIN, fromSettingLevel, type Level, partnerIdOf, type SettingLevel, t
 export type SettingSeverity = 'BLOCKER' | 'WARNING';
 
 export interface SettingViolation {
-  /** Null when the write as a whole is meant. */
+  /** The setting's name. Null if the violation is about the write as a whole. */
   name: string | null;
   partnerDomainId: string | null;
-  /** Null when no one level is meant. */
+  /** The level of the value. Null if the violation is not about one level. */
   level?: SettingLevel | null;
-  /** Present if a global write would break this domain. */
+  /** Only in a global write: the domain in which that write would cause the violation. */
   domainId?: string;
-  /** Position in the write's input list. */
+  /** The position of the change in the write's list of changes, counted from 0. */
   index: number | null;
-  /** Row in an imported file, as a spreadsheet numbers it. */
+  /** The row of an imported file, as a spreadsheet numbers it. */
   row: number | null;
-  /** Place inside a JSON value. */
+  /** The keys that lead to the faulty part of a JSON value. Empty if the whole value is meant. */
   path: string[];
   code: string;
   severity: SettingSeverity;
   message: string;
-  /** The rule's settings, such as `{ min: 1, max: 1000 }`. */
+  /** The rule's parameters, such as `{ min: 1, max: 1000 }`. */
   params: Record<string, unknown> | null;
 }
 
@@ -65,7 +65,7 @@ export function violationAt(place: Place, finding: Finding): SettingViolation {
   return violation;
 }
 
-/** Copies a violation with other fields. A spread would lose the template of its message. */
+/** Copies a violation, and replaces some fields or the message. A spread would lose the template of its message. */
 export function amended(
   violation: SettingViolation,
   fields: Partial<Omit<SettingViolation, 'message'>>,
