@@ -1,4 +1,4 @@
-import { rowListOf } from '../rules/row-list';
+import { formatRowList } from '../rules/row-list';
 import { GLOBAL_ID } from '../setting/model/level';
 import type { SettingDiff, SettingRowCount } from '../setting/model/results';
 import type { SettingViolation } from '../setting/model/violation';
@@ -53,7 +53,7 @@ export function changeLine(change: SettingDiff): string {
 }
 
 export function lineOf(violation: SettingViolation, domainId = violation.domainId): string {
-  const rows = rowListOf(violation);
+  const rows = formatRowList(violation);
   const place = [
     domainId === GLOBAL_ID ? 'global' : domainId,
     rows ? `rows ${rows}` : violation.row !== null && `row ${violation.row}`,

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { instantOf, isDay } from '../rules/dates';
+import { toInstant, isDay } from '../rules/dates';
 import { Housekeeping } from '../setting/features/housekeeping/housekeeping';
 import { noteIfEmpty, withApplication } from './application';
 import { domainOption } from './arguments';
@@ -39,7 +39,7 @@ export function addPruneHistory(program: Command): void {
 }
 
 function parseTime(text: string): Date {
-  const time = instantOf(isDay(text) ? `${text}T00:00:00Z` : text);
+  const time = toInstant(isDay(text) ? `${text}T00:00:00Z` : text);
   if (!time) throw new InvalidArgumentError('Give a day such as 2026-01-31, or a time such as 2026-01-31T09:00+09:00.');
   return time;
 }

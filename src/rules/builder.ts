@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { standardRule } from './custom';
-import { dataOf, type RuleList, type RulesByPath, type SchemaDeclaration } from './declaration';
+import { expandRules, type RuleList, type RulesByPath, type SchemaDeclaration } from './declaration';
 import type { MediaReference } from './media';
 import { type Infer, Schema } from './schema';
 import type { Choice, TypeOptions, ValueType } from './schema-data';
@@ -59,7 +59,7 @@ export interface SchemaBuilder {
   from<T = unknown>(data: SchemaDeclaration): Fresh<T>;
 }
 
-const make = <T>(declaration: SchemaDeclaration): Fresh<T> => new Schema(dataOf(declaration));
+const make = <T>(declaration: SchemaDeclaration): Fresh<T> => new Schema(expandRules(declaration));
 const plain =
   <T>(type: ValueType) =>
   (options?: TypeOptions): Fresh<T> =>

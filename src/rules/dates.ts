@@ -19,7 +19,7 @@ export function secondsOfDay(time: string): number {
 }
 
 /** Reads a Date or ISO 8601 text. Text needs an offset, because its moment would otherwise depend on the reader's time zone. */
-export function instantOf(input: unknown): Date | undefined {
+export function toInstant(input: unknown): Date | undefined {
   const instant = input instanceof Date ? new Date(input) : typeof input === 'string' ? parseInstant(input) : undefined;
   const year = instant?.getUTCFullYear() ?? NaN;
   return year >= 0 && year <= 9999 ? instant : undefined;
@@ -32,7 +32,7 @@ function parseInstant(text: string): Date | undefined {
     : undefined;
 }
 
-export function dayOf(instant: Date, timeZone = 'UTC'): string {
+export function dayInZone(instant: Date, timeZone = 'UTC'): string {
   const format = new Intl.DateTimeFormat('en-US', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' });
   const parts = format.formatToParts(instant);
   const part = (type: string): string => parts.find((candidate) => candidate.type === type)?.value ?? '';
@@ -42,7 +42,7 @@ export function dayOf(instant: Date, timeZone = 'UTC'): string {
 /** Two moments compare exactly. A moment and a day compare by the moment's day in the zone. */
 export function compareDates(a: string | Date, b: string | Date, timeZone: string | undefined): number {
   if (a instanceof Date && b instanceof Date) return a.getTime() - b.getTime();
-  const toDay = (date: string | Date): string => (date instanceof Date ? dayOf(date, timeZone) : date);
+  const toDay = (date: string | Date): string => (date instanceof Date ? dayInZone(date, timeZone) : date);
   const [first, second] = [toDay(a), toDay(b)];
   return first < second ? -1 : first > second ? 1 : 0;
 }

@@ -24,11 +24,11 @@ interface Draft extends Omit<SchemaDeclaration, 'type' | 'rules' | 'properties' 
 }
 
 /** Turns rule strings and paths into data, which `normalize` then checks. */
-export function dataOf(declaration: SchemaDeclaration | RuleList, more: RuleList | RulesByPath = []): SchemaData {
-  return finish(addRules(draftOf(declaration), more));
+export function expandRules(declaration: SchemaDeclaration | RuleList, more: RuleList | RulesByPath = []): SchemaData {
+  return finish(addRules(toDraft(declaration), more));
 }
 
-function draftOf(declaration: SchemaDeclaration | RuleList): Draft {
+function toDraft(declaration: SchemaDeclaration | RuleList): Draft {
   const given = (isRecord(declaration) ? declaration : { rules: declaration }) as SchemaDeclaration;
   const { rules = [], properties, items, ...rest } = given;
   const draft: Draft = { ...rest, rules: [] };
@@ -36,9 +36,9 @@ function draftOf(declaration: SchemaDeclaration | RuleList): Draft {
     throw new Error('"properties" must map each key to its type or rules.');
   if (properties)
     draft.properties = new Map(
-      Object.entries(properties).map(([key, part]) => [key, within(key, () => draftOf(part))]),
+      Object.entries(properties).map(([key, part]) => [key, within(key, () => toDraft(part))]),
     );
-  if (items) draft.items = within('*', () => draftOf(items));
+  if (items) draft.items = within('*', () => toDraft(items));
   return addRules(draft, rules);
 }
 
@@ -79,7 +79,7 @@ function requireParents(whole: Draft, keys: string[]): void {
   }
 }
 
-function wordsOf(list: RuleList): RuleWord[] {
+function parseRuleList(list: RuleList): RuleWord[] {
   if (typeof list === 'string') return parseRuleString(list, false);
   if (!Array.isArray(list)) throw new Error(`Rules are a text or a list, not ${JSON.stringify(list)}.`);
   return list.flatMap((entry: string | RuleData) =>
@@ -88,7 +88,7 @@ function wordsOf(list: RuleList): RuleWord[] {
 }
 
 function addList(draft: Draft, list: RuleList): void {
-  for (const word of wordsOf(list)) {
+  for (const word of parseRuleList(list)) {
     if ('rule' in word) draft.rules.push(word.rule);
     else if ('bail' in word) Object.assign(draft, word);
     else setType(draft, word.type);

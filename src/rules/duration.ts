@@ -27,7 +27,7 @@ export function parseDuration(given: string): number | DurationFault {
   const text = given.trim();
   if (text.length > MOST_DECIMAL_DIGITS) return 'duration';
   const amounts = (SHORT.exec(text) ?? ISO.exec(text))?.slice(1);
-  if (!amounts) return faultOf(text);
+  if (!amounts) return diagnose(text);
   const total = Object.values(UNIT_MS).reduce(
     (sum, ms, n) => sum.plus(exact(amounts[n]?.replace(',', '.') ?? 0).times(ms)),
     exact(0),
@@ -35,7 +35,7 @@ export function parseDuration(given: string): number | DurationFault {
   return total.eq(total.round()) ? checkedDuration(total.toNumber()) : 'durationRange';
 }
 
-function faultOf(text: string): DurationFault {
+function diagnose(text: string): DurationFault {
   if (/^[-+\u2212][\dP]/.test(text)) return 'durationSign';
   if (/^\d+([.,]\d+)?$/.test(text)) return 'durationUnit';
   return MONTHS_OR_YEARS.test(text) ? 'durationMonths' : 'duration';

@@ -1,4 +1,4 @@
-import { identityOf } from './identity';
+import { valueKey } from './identity';
 import { partOf, type SchemaData } from './schema-data';
 import { fromText } from './text';
 
@@ -12,13 +12,13 @@ export class EarlierDates {
 
   /** All items of a list count as one place, because a date's position may change when another item is added. */
   has(place: SchemaData, value: unknown): boolean {
-    return this.byPlace.get(place)?.has(identityOf(place, value)) === true;
+    return this.byPlace.get(place)?.has(valueKey(place, value)) === true;
   }
 
   private gather(schema: SchemaData | undefined, value: unknown): void {
     if (!schema || value === null || value === undefined) return;
     if (schema.type === 'date' || schema.type === 'datetime') {
-      this.byPlace.set(schema, (this.byPlace.get(schema) ?? new Set<string>()).add(identityOf(schema, value)));
+      this.byPlace.set(schema, (this.byPlace.get(schema) ?? new Set<string>()).add(valueKey(schema, value)));
     } else if (typeof value === 'object') {
       for (const [key, part] of Object.entries(value)) this.gather(partOf(schema, key), part);
     }

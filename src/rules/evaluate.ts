@@ -9,11 +9,11 @@ import { DEFAULT_MESSAGES } from './messages';
 import { deepEqual, isThenable, own } from './objects';
 import { StepBudget } from './pattern/budget';
 import { ANY, Unreadable, ValueReader } from './read-value';
-import { type ParseResult, resultOf, type RuleIssue } from './result';
+import { type ParseResult, summarizeIssues, type RuleIssue } from './result';
 import { hasRule, partOf, type RuleData, type SchemaData } from './schema-data';
 import { fromText } from './text';
 import { findTextFaults, type TextFault } from './text-faults';
-import { messageFor, translated } from './wording';
+import { messageFor, translate } from './wording';
 
 /** The most issues of each severity that one value reports, however many of its items are bad. */
 const MOST_ISSUES = 100;
@@ -84,7 +84,7 @@ class Evaluation {
       if (!failure) findTextFaults(schema, subject.text, (fault) => this.reportTextFault(top, fault));
     }
     yield* isMedia(schema) && !top.blank && !(top.value instanceof Unreadable) ? this.visitFiles(top) : this.visit(top);
-    const result = resultOf(this.issues);
+    const result = summarizeIssues(this.issues);
     return result.valid ? { ...result, valid: true, value: top.value } : { ...result, valid: false };
   }
 
@@ -223,8 +223,8 @@ class Evaluation {
     const shown = (value: unknown): unknown =>
       Array.isArray(value) ? value.map(shown) : others.includes(value) ? labelOf(value as string) : value;
     const words = Object.fromEntries(Object.entries(params).map(([key, value]) => [key, shown(value)]));
-    const failure = { rule, variant, type: node.schema.type, params: { ...words, name: nameOf(node, this.context) } };
-    const message = messageFor(failure, this.context);
+    words.name = describePath(node, this.context);
+    const message = messageFor({ rule, variant, type: node.schema.type, params: words }, this.context);
     this.issues.push({ code: rule.code, severity, message, path: node.path, params });
   }
 }
@@ -241,11 +241,11 @@ function nodeBelow(node: Node, path: readonly string[]): Node {
 }
 
 /** Names a node for a message by the labels that lead to it, as in "Printers: item 2: Host". */
-function nameOf(node: Node, { name = '', language }: RuleContext): string {
+function describePath(node: Node, { name = '', language }: RuleContext): string {
   const labelOf = ({ schema, parent, path }: Node): string => {
     const key = path.at(-1)?.slice(0, 100) ?? name;
     if (parent?.schema.type === 'record' || (parent?.schema.items && /\D/.test(key))) return key || '""';
-    const given = schema.label ?? (parent?.schema.items ? translated('item', language) : key);
+    const given = schema.label ?? (parent?.schema.items ? translate('item', language) : key);
     const label = language?.label(given) ?? given;
     return parent?.schema.items ? `${label} ${Number(key) + 1}` : label;
   };
@@ -253,7 +253,7 @@ function nameOf(node: Node, { name = '', language }: RuleContext): string {
     const before = step.parent && wayTo(step.parent);
     return before ? `${before}: ${labelOf(step)}` : labelOf(step);
   };
-  return wayTo(node) || translated('The value', language);
+  return wayTo(node) || translate('The value', language);
 }
 
 function isBlankValue({ type }: SchemaData, value: unknown, inSetting: boolean): boolean {

@@ -6,7 +6,7 @@ import { isRecord } from './objects';
 import { partOf, type SchemaData } from './schema-data';
 
 /** Returns a key that two values of the schema share exactly when they are the same value. */
-export function identityOf(schema: SchemaData | undefined, value: unknown): string {
+export function valueKey(schema: SchemaData | undefined, value: unknown): string {
   const type = schema?.type;
   if (type === 'decimal' && isDecimal(value)) return `decimal ${exact(value).toString()}`;
   if (type === 'time' && isTime(value)) return `time ${secondsOfDay(value)}`;
@@ -14,12 +14,12 @@ export function identityOf(schema: SchemaData | undefined, value: unknown): stri
   if (type === 'color' && typeof value === 'string') return JSON.stringify(value.toLowerCase());
   if (value instanceof Date) return `moment ${value.getTime()}`;
   if (Array.isArray(value)) {
-    const items = value.map((item) => identityOf(schema?.items, item));
+    const items = value.map((item) => valueKey(schema?.items, item));
     return `[${(type === 'multiselect' ? items.sort() : items).join()}]`;
   }
   if (!isRecord(value)) return JSON.stringify(value) ?? 'undefined';
   const members = Object.entries(value).map(
-    ([key, part]) => `${JSON.stringify(key)}:${identityOf(schema && partOf(schema, key), part)}`,
+    ([key, part]) => `${JSON.stringify(key)}:${valueKey(schema && partOf(schema, key), part)}`,
   );
   return `{${members.sort().join()}}`;
 }
@@ -29,6 +29,6 @@ const WITH_SPELLINGS = new Set<unknown>(['decimal', 'time', 'duration', 'color']
 /** Whether a scalar is one of the values that a rule lists. */
 export function isAmong(schema: SchemaData | undefined, value: unknown, listed: readonly unknown[]): boolean {
   if (!WITH_SPELLINGS.has(schema?.type)) return listed.includes(value);
-  const identity = identityOf(schema, value);
-  return listed.some((item) => identityOf(schema, item) === identity);
+  const identity = valueKey(schema, value);
+  return listed.some((item) => valueKey(schema, item) === identity);
 }

@@ -20,13 +20,13 @@ export function findInvisible(text: string): { character: string; position: numb
   const code = text.codePointAt(found.index) as number;
   const name = NAMES[code] ?? (/\p{Cc}/u.test(found[0]) ? 'a control character' : 'an invisible character');
   return {
-    character: `${name} (${codePointOf(found[0])})`,
+    character: `${name} (${formatCodePoint(found[0])})`,
     position: Array.from(text.slice(0, found.index)).length + 1,
   };
 }
 
 /** Writes a character as in `U+200B`. */
-export function codePointOf(character: string): string {
+export function formatCodePoint(character: string): string {
   return `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`;
 }
 

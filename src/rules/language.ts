@@ -1,4 +1,4 @@
-import { instantOf, isDay } from './dates';
+import { toInstant, isDay } from './dates';
 import { own } from './objects';
 import { type SettingTranslations, type Translation, wordsOf } from './translations';
 
@@ -80,7 +80,7 @@ export class Language {
   date(text: string, timeZone?: string): string {
     const day = { year: 'numeric', month: 'short', day: 'numeric', calendar: 'gregory' } as const;
     if (isDay(text)) return new Date(text).toLocaleDateString(this.locale, { ...day, timeZone: 'UTC' });
-    const instant = instantOf(text);
+    const instant = toInstant(text);
     const second = instant?.getUTCSeconds() ? '2-digit' : undefined;
     const clock = { hour: '2-digit', minute: '2-digit', second, timeZoneName: 'short', timeZone } as const;
     return instant?.toLocaleString(this.locale, { ...day, ...clock }) ?? text;

@@ -2,20 +2,20 @@
 import { CATALOGUE } from './catalogue';
 import type { RuleData, SchemaData } from './schema-data';
 
-function literalOf(rule: RuleData, schema: SchemaData): string | undefined {
+function literalWord(rule: RuleData, schema: SchemaData): string | undefined {
   return rule.literal ? CATALOGUE.get(rule.code)?.literalIn?.(rule as never, schema) : undefined;
 }
 
 /** The words, such as `0` or `now`, that the schema's own rules still read as values and not as names. */
-export function literalsIn(schema: SchemaData): string[] {
-  return schema.rules.flatMap((rule) => literalOf(rule, schema) ?? []);
+export function literalWords(schema: SchemaData): string[] {
+  return schema.rules.flatMap((rule) => literalWord(rule, schema) ?? []);
 }
 
 /** Returns a schema whose rules read a literal word as a name wherever `isName` says so. With no such word, returns `schema` itself. */
-export function withNames(schema: SchemaData, isName: (word: string) => boolean): SchemaData {
-  if (!literalsIn(schema).some(isName)) return schema;
+export function markNames(schema: SchemaData, isName: (word: string) => boolean): SchemaData {
+  if (!literalWords(schema).some(isName)) return schema;
   const rules = schema.rules.map((rule) => {
-    const word = literalOf(rule, schema);
+    const word = literalWord(rule, schema);
     return word !== undefined && isName(word) ? Object.freeze({ ...rule, literal: false }) : rule;
   });
   return Object.freeze({ ...schema, rules: Object.freeze(rules) });

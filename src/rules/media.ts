@@ -56,7 +56,7 @@ export function isAccepted(type: string, accepted: readonly string[]): boolean {
 }
 
 /** Reads a size such as 1048576, "1 MiB" or "500kB" as a number of bytes. */
-export function bytesOf(given: unknown): number | undefined {
+export function parseByteSize(given: unknown): number | undefined {
   const [, amount, prefix = '', binary] =
     /^(\d+(?:\.\d+)?) ?(?:([kmg])(i)?b|b|)$/.exec(String(given).toLowerCase()) ?? [];
   const unit = (binary ? 1024 : 1000) ** ['', 'k', 'm', 'g'].indexOf(prefix);

@@ -1,8 +1,8 @@
 import { CATALOGUE, othersOf } from './catalogue';
-import { confirmationOf } from './catalogue/comparison';
-import { compareMeasures, type Measure, measureOfBound } from './catalogue/measure';
-import { expectedOf, readParam } from './catalogue/params';
-import { withNames } from './literals';
+import { confirmationKey } from './catalogue/comparison';
+import { compareMeasures, type Measure, measureBound } from './catalogue/measure';
+import { describeParam, readParam } from './catalogue/params';
+import { markNames } from './literals';
 import { isMedia } from './media';
 import { isRecord, own, refuseUnknownKeys, within } from './objects';
 import {
@@ -38,8 +38,8 @@ export function normalize(given: SchemaData): SchemaData {
 
   const schema: SchemaData = {
     ...given,
-    options: ONLY_FOR.options?.includes(type) ? choicesOf(given.options) : undefined,
-    properties: properties && propertiesOf(properties),
+    options: ONLY_FOR.options?.includes(type) ? normalizeChoices(given.options) : undefined,
+    properties: properties && normalizeProperties(properties),
     items: items && within('*', () => checkedPart(normalize(items), '*', {})),
   };
   return frozen({ ...schema, rules: Object.freeze((given.rules ?? []).map((rule) => normalizeRule(rule, schema))) });
@@ -68,14 +68,14 @@ function checkedPart(schema: SchemaData, key: string, siblings: Readonly<Record<
   return schema;
 }
 
-function propertiesOf(given: Readonly<Record<string, SchemaData>>): Readonly<Record<string, SchemaData>> {
+function normalizeProperties(given: Readonly<Record<string, SchemaData>>): Readonly<Record<string, SchemaData>> {
   const entries = Object.entries(given).flatMap(([key, property]): [string, SchemaData][] => {
     const isSibling = (word: string): boolean => word !== key && Object.hasOwn(given, word);
-    const schema = within(key, () => withNames(normalize(property), isSibling));
-    if (!hasRule(schema, 'CONFIRMED') || own(given, confirmationOf(key))) return [[key, schema]];
+    const schema = within(key, () => markNames(normalize(property), isSibling));
+    if (!hasRule(schema, 'CONFIRMED') || own(given, confirmationKey(key))) return [[key, schema]];
     return [
       [key, schema],
-      [confirmationOf(key), frozen({ ...schema, label: schema.label && `${schema.label} again`, rules: [] })],
+      [confirmationKey(key), frozen({ ...schema, label: schema.label && `${schema.label} again`, rules: [] })],
     ];
   });
   const properties = Object.freeze(Object.fromEntries(entries));
@@ -83,7 +83,7 @@ function propertiesOf(given: Readonly<Record<string, SchemaData>>): Readonly<Rec
   return properties;
 }
 
-function choicesOf(given: unknown): readonly Choice[] {
+function normalizeChoices(given: unknown): readonly Choice[] {
   if (!Array.isArray(given) || given.length === 0) throw new Error('It needs a list of "options".');
   const choices = given.map((option: unknown): Choice => {
     const { value, label } = isRecord(option) ? option : { value: option, label: undefined };
@@ -127,12 +127,12 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
       const value = readParam(kind, rule[name], schema);
       if (value === undefined)
         throw new Error(
-          `Its "${name}" must be ${expectedOf(kind, schema)}, not ${JSON.stringify(rule[name]) ?? 'missing'}.`,
+          `Its "${name}" must be ${describeParam(kind, schema)}, not ${JSON.stringify(rule[name]) ?? 'missing'}.`,
         );
       rule[name] = Object.freeze(value);
     }
     if (spec?.params?.min && spec.params.max) {
-      const [min, max] = [rule.min, rule.max].map((bound) => measureOfBound(schema, bound as Bound));
+      const [min, max] = [rule.min, rule.max].map((bound) => measureBound(schema, bound as Bound));
       if (compareMeasures(min as Measure, max as Measure) > 0) throw new Error('Its min is above its max.');
     }
     // A word that was found to be a name stays a name, because a schema's JSON does not include its siblings.

@@ -9,14 +9,14 @@ export function precisionLoss(text: string): 'decimals' | 'value' | undefined {
   if (text.length <= 15 && !/e/i.test(text)) return undefined;
   const value = Math.abs(Number(text));
   if (!Number.isFinite(value)) return undefined;
-  const written = significant(text);
-  if (written === significant(String(value))) return undefined;
-  if (Number.isInteger(value) && written === significant(String(BigInt(value)))) return undefined;
+  const written = canonicalDigits(text);
+  if (written === canonicalDigits(String(value))) return undefined;
+  if (Number.isInteger(value) && written === canonicalDigits(String(BigInt(value)))) return undefined;
   return value === 0 || value >= NO_ROOM_FOR_DECIMALS ? 'value' : 'decimals';
 }
 
 /** Spells equal magnitudes alike: the digits without outer zeros, and then the position of the first digit. */
-function significant(text: string): string {
+function canonicalDigits(text: string): string {
   const [mantissa = '', exponent = '0'] = text.trim().replace(/^-/, '').split(/e/i);
   const [whole = '', fraction = ''] = mantissa.split('.');
   const digits = whole + fraction;

@@ -1,4 +1,4 @@
-import { instantOf, isDay, isTime } from './dates';
+import { toInstant, isDay, isTime } from './dates';
 import { isDecimal, MOST_DECIMAL_DIGITS } from './decimal';
 import { checkedDuration, parseDuration } from './duration';
 import { isReference } from './media';
@@ -50,7 +50,7 @@ export class ValueReader {
       case 'date':
         return isDay(input) ? input : this.fail('date');
       case 'datetime':
-        return instantOf(input) ?? this.fail('datetime');
+        return toInstant(input) ?? this.fail('datetime');
       case 'time':
         return isTime(input) ? input : this.fail('time');
       case 'duration':
@@ -63,7 +63,7 @@ export class ValueReader {
       case 'multiselect':
         return this.choices(schema, input);
       case 'record':
-        return isPlainObject(input) ? this.nested(schema, input, depth) : this.fail('record', exampleOf(schema));
+        return isPlainObject(input) ? this.nested(schema, input, depth) : this.fail('record', recordExample(schema));
       case 'object':
         return isRecord(input) ? this.nested(schema, input, depth) : this.fail('object');
       case 'array':
@@ -154,6 +154,6 @@ const EXAMPLES: Partial<Record<SchemaData['type'], unknown>> = {
   record: {},
 };
 
-function exampleOf({ items = ANY }: SchemaData): { example: string } {
+function recordExample({ items = ANY }: SchemaData): { example: string } {
   return { example: JSON.stringify({ key: EXAMPLES[items.type] ?? items.options?.[0]?.value ?? 'value' }) };
 }

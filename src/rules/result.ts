@@ -22,13 +22,13 @@ export interface RuleResult {
 
 export type ParseResult<T> = RuleResult & ({ valid: true; value: T } | { valid: false; value?: undefined });
 
-export function resultOf(issues: RuleIssue[]): RuleResult {
+export function summarizeIssues(issues: RuleIssue[]): RuleResult {
   const worst = issues.find(({ severity }) => severity === 'BLOCKER') ?? issues[0];
   return { valid: worst?.severity !== 'BLOCKER', severity: worst?.severity, message: worst?.message, issues };
 }
 
 export function combineResults(...results: readonly RuleResult[]): RuleResult {
-  return resultOf(results.flatMap(({ issues }) => issues));
+  return summarizeIssues(results.flatMap(({ issues }) => issues));
 }
 
 /** `parse` and `parseAsync` throw this error when a rule refuses the value. */

@@ -2,10 +2,10 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { CATALOGUE } from './catalogue';
 import type { RuleContext } from './context';
 import { type CustomRule, customRule, VENDOR } from './custom';
-import { dataOf, type RuleList, type RulesByPath } from './declaration';
+import { expandRules, type RuleList, type RulesByPath } from './declaration';
 import { withUnit } from './duration';
 import { evaluate, evaluateEither } from './evaluate';
-import { withNames } from './literals';
+import { markNames } from './literals';
 import type { MediaReference } from './media';
 import { normalize } from './normalize';
 import { type ParseResult, RuleError } from './result';
@@ -80,7 +80,7 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
 
   /** Adds rules written as strings or as data. */
   rules(rules: RuleList | RulesByPath): this {
-    return new Schema(dataOf(this.data, rules)) as this;
+    return new Schema(expandRules(this.data, rules)) as this;
   }
 
   /** Adds a rule that is written as a function. It runs on the server only, and not in the page. */
@@ -90,7 +90,7 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
 
   /** Checks a value, and returns it as its type. @throws RuleError if a rule refuses the value */
   parse(value: unknown, context?: RuleContext): Parsed<T, P> {
-    return valueOf(this.safeParse(value, context));
+    return valueOrThrow(this.safeParse(value, context));
   }
 
   safeParse(value: unknown, context?: RuleContext): ParseResult<Parsed<T, P>> {
@@ -98,7 +98,7 @@ export class Schema<T = unknown, P extends Presence = Presence> extends RuleMeth
   }
 
   async parseAsync(value: unknown, context?: RuleContext): Promise<Parsed<T, P>> {
-    return valueOf(await this.safeParseAsync(value, context));
+    return valueOrThrow(await this.safeParseAsync(value, context));
   }
 
   async safeParseAsync(value: unknown, context?: RuleContext): Promise<ParseResult<Parsed<T, P>>> {
@@ -133,10 +133,10 @@ function withParamUnits(rule: RuleData): RuleData {
 
 /** Outside the registry, a word such as `now` names another setting only if the context has a value under that name. */
 function withKnownNames(data: SchemaData, context: RuleContext | undefined): SchemaData {
-  return context?.other ? withNames(data, (word) => context.other?.(word) !== undefined) : data;
+  return context?.other ? markNames(data, (word) => context.other?.(word) !== undefined) : data;
 }
 
-function valueOf<T>(result: ParseResult<T>): T {
+function valueOrThrow<T>(result: ParseResult<T>): T {
   if (!result.valid) throw new RuleError(result);
   return result.value;
 }

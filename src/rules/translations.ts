@@ -15,7 +15,7 @@ export interface SettingTranslations {
 export const SECTIONS = ['page', 'rules', 'texts'] as const;
 
 /** Where two sets of translations have the same key, the later set wins. */
-export function merged(...all: (SettingTranslations | null | undefined)[]): SettingTranslations {
+export function merge(...all: (SettingTranslations | null | undefined)[]): SettingTranslations {
   return Object.fromEntries(
     SECTIONS.map((section) => [
       section,
@@ -25,12 +25,12 @@ export function merged(...all: (SettingTranslations | null | undefined)[]): Sett
 }
 
 /** Returns the language of a tag without its region or script: `de` for `de-CH`. */
-export const baseOf = (tag: string): string => tag.replace(/-.*/s, '').toLowerCase();
+export const baseTag = (tag: string): string => tag.replace(/-.*/s, '').toLowerCase();
 
 /** Chooses for the first wanted language that is offered. The same tag is best, then the language alone, then another region's tag. */
 export function chooseLanguage(wanted: readonly string[], offered: readonly string[]): string | undefined {
   for (const wantedTag of wanted) {
-    const related = offered.filter((tag) => baseOf(tag) === baseOf(wantedTag));
+    const related = offered.filter((tag) => baseTag(tag) === baseTag(wantedTag));
     const covering = related.filter((tag) => `${wantedTag}-`.toLowerCase().startsWith(`${tag.toLowerCase()}-`));
     const chosen = covering.sort((a, b) => b.length - a.length)[0] ?? related[0];
     if (chosen) return chosen;

@@ -4,7 +4,7 @@ import type { Language, Params } from './language';
 import { DEFAULT_MESSAGES } from './messages';
 import { own } from './objects';
 import type { RuleData, ValueType } from './schema-data';
-import { baseOf } from './translations';
+import { baseTag } from './translations';
 
 type Options = Pick<RuleContext, 'messages' | 'language' | 'timezone'>;
 
@@ -20,28 +20,28 @@ export interface Failure {
 
 export function messageFor({ rule, variant, type, params }: Failure, options: Options): string {
   const { messages, language } = options;
-  const standard = templateIn(DEFAULT_MESSAGES, rule.code, variant);
+  const standard = findTemplate(DEFAULT_MESSAGES, rule.code, variant);
   const hostTemplate =
-    rule.message ?? templateIn(messages, rule.code, variant) ?? (standard ? undefined : messages?.CUSTOM);
+    rule.message ?? findTemplate(messages, rule.code, variant) ?? (standard ? undefined : messages?.CUSTOM);
   const defaultTemplate = standard ?? (DEFAULT_MESSAGES.CUSTOM as string);
-  let template = translated(hostTemplate ?? defaultTemplate, language, params);
+  let template = translate(hostTemplate ?? defaultTemplate, language, params);
   // A value that only earns a warning is accepted, so its message must not read as a refusal.
   const advice = defaultTemplate.replace(/ (must|may) /, ' should ').replace(' cannot ', ' should not ');
   if (hostTemplate === undefined && rule.severity === 'WARNING' && advice !== defaultTemplate)
     template =
       template === defaultTemplate
         ? advice
-        : fill(translated('{message} (recommended)', language), { message: template });
+        : fill(translate('{message} (recommended)', language), { message: template });
   // A value with an invisible character looks right, so even a message of the host's own must point that character out.
   if (variant === 'invisible') {
-    const frame = translated(messages?.INVISIBLE ?? (DEFAULT_MESSAGES.INVISIBLE as string), language);
+    const frame = translate(messages?.INVISIBLE ?? (DEFAULT_MESSAGES.INVISIBLE as string), language);
     template = fill(frame, { message: template.replace(/\.$/, '') });
   }
-  if (!language || baseOf(language.tag) === 'en') return fill(template, params);
-  return fill(template, localised(params, type, language, options.timezone));
+  if (!language || baseTag(language.tag) === 'en') return fill(template, params);
+  return fill(template, localiseParams(params, type, language, options.timezone));
 }
 
-export function translated(template: string, language: Language | undefined, params?: Params): string {
+export function translate(template: string, language: Language | undefined, params?: Params): string {
   return language?.find('texts', template, params) ?? language?.find('rules', template, params) ?? template;
 }
 
@@ -56,11 +56,11 @@ export function fill(template: string, params: Params): string {
   });
 }
 
-function templateIn(messages: Options['messages'], code: string, variant: string | undefined): string | undefined {
+function findTemplate(messages: Options['messages'], code: string, variant: string | undefined): string | undefined {
   return own(messages, `${code}.${variant}`) ?? own(messages, code);
 }
 
-function localised(params: Params, type: ValueType, language: Language, timezone = 'UTC'): Params {
+function localiseParams(params: Params, type: ValueType, language: Language, timezone = 'UTC'): Params {
   const word = (text: string): string => language.find('rules', text) ?? text;
   const written = (key: string, value: unknown): unknown => {
     if (Array.isArray(value)) {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { parseDocument } from 'yaml';
 import { defineSetting, type SettingDefinition, type SettingModuleOptions } from '../index';
 import { s } from '../rules';
-import { dataOf } from '../rules/declaration';
+import { expandRules } from '../rules/declaration';
 import type { Doubt } from '../rules/doubts';
 import { checkAlone } from '../rules/doubts/possible-values';
 import { isRecord, refuseUnknownKeys, within } from '../rules/objects';
@@ -110,8 +110,8 @@ function draftOf(written: unknown): Draft {
   const part = (from: Entry, ofSchema: boolean): Entry =>
     Object.fromEntries(Object.entries(from).filter(([key]) => SCHEMA_KEYS.includes(key) === ofSchema));
   // This refuses a number in the place of rules or of a type, which the next call would take for a mapping.
-  dataOf(part(entry, true));
-  const schema = dataOf(part(written as Entry, true));
+  expandRules(part(entry, true));
+  const schema = expandRules(part(written as Entry, true));
   return { name: entry.name, fields: part(entry, false), schema, default: (written as Entry).default };
 }
 

@@ -6,17 +6,17 @@ export const isCidr = (text: string): boolean => !text.includes('%') && isIPRang
 /** Whether a valid range has an address that is not its first, as `192.0.2.7/24` has. */
 export function hasHostBits(range: string): boolean {
   const [address = '', prefix] = range.split('/');
-  return bitsOf(address).includes('1', Number(prefix));
+  return addressBits(address).includes('1', Number(prefix));
 }
 
 /** The 32 or 128 binary digits of an address. */
-function bitsOf(address: string): string {
-  const [before = '', after = ''] = address.split('::').map((half) => half.split(':').map(bitsOfGroup).join(''));
+function addressBits(address: string): string {
+  const [before = '', after = ''] = address.split('::').map((half) => half.split(':').map(groupBits).join(''));
   return before.padEnd((address.includes(':') ? 128 : 32) - after.length, '0') + after;
 }
 
 /** A group is hexadecimal digits or a whole IPv4 address. An IPv6 address may end in an IPv4 address too. */
-function bitsOfGroup(group: string): string {
+function groupBits(group: string): string {
   const [radix, width] = group.includes('.') ? [10, 8] : [16, 16];
   const bitsOfPart = (part: string): string => part && Number.parseInt(part, radix).toString(2).padStart(width, '0');
   return group.split('.').map(bitsOfPart).join('');

@@ -1,7 +1,7 @@
-import { compareDates, dayOf, instantOf, isDay, isTime } from '../dates';
-import { identityOf } from '../identity';
+import { compareDates, dayInZone, toInstant, isDay, isTime } from '../dates';
+import { valueKey } from '../identity';
 import type { Bound } from '../schema-data';
-import { compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
+import { compareMeasures, MEASURED_TYPES, toMeasure, measureBound, measureVariant } from './measure';
 import { isFixedDate, readBound } from './params';
 import { isEmpty, type RuleSpec, type RuleSpecs, type Surroundings } from './rule-spec';
 
@@ -17,8 +17,8 @@ function holdsInOrder(value: unknown, { other, literal }: Ordered, holds: Holds,
   const compared = literal ? readBound(other, schema) : around.other(other);
   if (isEmpty(compared)) return true;
   const order = compareMeasures(
-    measureOf(schema, value),
-    literal ? measureOfBound(schema, compared as Bound) : measureOf(around.schemaOf(other) ?? schema, compared),
+    toMeasure(schema, value),
+    literal ? measureBound(schema, compared as Bound) : toMeasure(around.schemaOf(other) ?? schema, compared),
   );
   return Number.isNaN(order) || holds(order);
 }
@@ -40,9 +40,9 @@ function holdsAgainst(value: string | Date, { date, literal }: Dated, holds: Hol
   const given = isName(date, literal)
     ? around.other(date)
     : date === 'today'
-      ? now && dayOf(now, around.timezone)
+      ? now && dayInZone(now, around.timezone)
       : (now ?? date);
-  const compared = isDay(given) ? given : instantOf(given);
+  const compared = isDay(given) ? given : toInstant(given);
   return compared === undefined || holds(compareDates(value, compared, around.timezone));
 }
 
@@ -62,8 +62,8 @@ function equalsOther(value: unknown, name: string, around: Surroundings): boolea
   const withDecimal =
     [schema.type, ofOther?.type].includes('decimal') && [value, other].some((each) => typeof each === 'number');
   return withDecimal
-    ? compareMeasures(measureOf(schema, value), measureOf(ofOther ?? schema, other)) === 0
-    : identityOf(schema, value) === identityOf(schema, other);
+    ? compareMeasures(toMeasure(schema, value), toMeasure(ofOther ?? schema, other)) === 0
+    : valueKey(schema, value) === valueKey(schema, other);
 }
 
 const equal = (wanted: boolean): RuleSpec => ({
@@ -77,7 +77,7 @@ const atLeast: Holds = (order) => order >= 0;
 const below: Holds = (order) => order < 0;
 const atMost: Holds = (order) => order <= 0;
 
-export const confirmationOf = (key: string | undefined): string => `${key}_confirmation`;
+export const confirmationKey = (key: string | undefined): string => `${key}_confirmation`;
 
 export const COMPARISON: RuleSpecs = {
   GT: ordered(above),
@@ -87,8 +87,8 @@ export const COMPARISON: RuleSpecs = {
   SAME: equal(true),
   DIFFERENT: equal(false),
   CONFIRMED: {
-    others: (_, key) => [confirmationOf(key)],
-    passes: (value, _, around) => equalsOther(value, confirmationOf(around.key), around),
+    others: (_, key) => [confirmationKey(key)],
+    passes: (value, _, around) => equalsOther(value, confirmationKey(around.key), around),
   },
   BEFORE: dated(below),
   AFTER: dated(above),

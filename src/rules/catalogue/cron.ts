@@ -45,7 +45,7 @@ export function judgeCron(given: string): CronVerdict {
   for (const [n, field] of FIELDS.entries()) {
     const chosen = new Set<number>();
     for (const item of (written[n] as string).split(',')) {
-      const range = rangeIn(item, field);
+      const range = parseRange(item, field);
       if (!range) return { fault: 'malformed' };
       for (let value = range.from; value <= range.to; value += range.step)
         chosen.add(field.names === WEEKDAYS ? value % 7 : value);
@@ -61,14 +61,14 @@ export function judgeCron(given: string): CronVerdict {
 }
 
 /** Reads one item of a field's list. The package puts a name's number in its place, wherever the name stands. */
-function rangeIn(item: string, { low, high }: Field): { from: number; to: number; step: number } | undefined {
-  const numeric = item.replace(/^\*/, `${low}-${high}`).replaceAll(/[a-z]{3}/g, numberOfName);
+function parseRange(item: string, { low, high }: Field): { from: number; to: number; step: number } | undefined {
+  const numeric = item.replace(/^\*/, `${low}-${high}`).replaceAll(/[a-z]{3}/g, nameToNumber);
   const [, first, last, every] = /^(\d+)(?:-(\d+))?(?:\/(\d+))?$/.exec(numeric) ?? [];
   const [from, to, step] = [Number(first), Number(last ?? (every ? high : first)), Number(every ?? 1)];
   return low <= from && from <= to && to <= high && step > 0 ? { from, to, step } : undefined;
 }
 
-function numberOfName(name: string): string {
+function nameToNumber(name: string): string {
   if (MONTHS.includes(name)) return String(MONTHS.indexOf(name) + 1);
   return WEEKDAYS.includes(name) ? String(WEEKDAYS.indexOf(name)) : name;
 }

@@ -1,4 +1,4 @@
-import { identityOf } from '../identity';
+import { valueKey } from '../identity';
 import { isRecord, own } from '../objects';
 import { Unreadable } from '../read-value';
 import { partOf, type SchemaData } from '../schema-data';
@@ -14,7 +14,7 @@ function firstRepeat(whole: object, { by }: Rule, { items }: SchemaData): [strin
     if (item instanceof Unreadable) continue;
     const value = by === undefined ? item : isRecord(item) ? own(item, by) : undefined;
     if (value === undefined || value === null || value instanceof Unreadable) continue;
-    const identity = identityOf(schema, value);
+    const identity = valueKey(schema, value);
     const earlier = seen.get(identity);
     if (earlier !== undefined) return [earlier, key];
     seen.set(identity, key);

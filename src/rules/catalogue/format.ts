@@ -25,7 +25,7 @@ const isAddress = (text: string, protocols: string[]): boolean =>
 
 type UrlRule = { schemes?: string[] };
 
-export const schemesOf = ({ schemes = ['http', 'https'] }: UrlRule): string[] => schemes;
+export const allowedSchemes = ({ schemes = ['http', 'https'] }: UrlRule): string[] => schemes;
 
 /** DNS resolvers take only ASCII, so a name in another script must be in Punycode. A final dot stands for the root. */
 const isHostname = (text: string): boolean =>
@@ -50,7 +50,7 @@ type RegexRule = { pattern: string; flags?: string };
 
 const patterns = new WeakMap<RegexRule, Pattern>();
 
-function patternOf(rule: RegexRule): Pattern {
+function cachedPattern(rule: RegexRule): Pattern {
   const pattern = patterns.get(rule) ?? new Pattern(rule.pattern, rule.flags);
   patterns.set(rule, pattern);
   return pattern;
@@ -66,7 +66,7 @@ const matching = (wanted: boolean): RuleSpec => ({
     return { ...rule, flags: flags || undefined };
   },
   passes(text: string, rule: RegexRule, { budget }) {
-    const matches = patternOf(rule).test(text, budget);
+    const matches = cachedPattern(rule).test(text, budget);
     return matches === undefined ? undefined : matches === wanted;
   },
 });
@@ -78,7 +78,7 @@ export const FORMAT: RuleSpecs = {
     optional: true,
     types: ['text'],
     visibleOnly: true,
-    passes: (text: string, rule: UrlRule) => isAddress(text, schemesOf(rule)),
+    passes: (text: string, rule: UrlRule) => isAddress(text, allowedSchemes(rule)),
     details: (_, { schemes }: UrlRule) => (schemes ? { example: `${schemes[0]}://example.com` } : {}),
     variant: ({ schemes }: UrlRule) => schemes && 'schemes',
   },

@@ -15,29 +15,29 @@ export const TYPES_WITH_TEXT_BOUNDS: readonly ValueType[] = ['time', 'duration',
 export const MEASURED_TYPES: readonly ValueType[] = [...COUNTED_TYPES, 'integer', 'number', ...TYPES_WITH_TEXT_BOUNDS];
 
 /** Returns a number's value, a text's count of characters, or a list's count of items. */
-export function sizeOf(value: unknown): number {
+export function measureSize(value: unknown): number {
   if (typeof value === 'string') return value.length - (value.match(/[\u{10000}-\u{10FFFF}]/gu)?.length ?? 0);
   return Array.isArray(value) ? value.length : typeof value === 'number' ? value : NaN;
 }
 
-export function measureOf({ type }: SchemaData, value: unknown): Measure {
+export function toMeasure({ type }: SchemaData, value: unknown): Measure {
   switch (type) {
     case 'decimal':
       return isDecimal(value) ? exact(value) : typeof value === 'number' && Number.isFinite(value) ? value : NaN;
     case 'time':
       return isTime(value) ? secondsOfDay(value) : NaN;
     case 'duration':
-      return Number(typeof value === 'string' ? parseDuration(value) : sizeOf(value));
+      return Number(typeof value === 'string' ? parseDuration(value) : measureSize(value));
     case 'record':
       return isRecord(value) && !(value instanceof Unreadable) ? Object.keys(value).length : NaN;
     default:
-      return sizeOf(value);
+      return measureSize(value);
   }
 }
 
-export function measureOfBound(schema: SchemaData, bound: Bound): Measure {
+export function measureBound(schema: SchemaData, bound: Bound): Measure {
   return typeof bound === 'string' && TYPES_WITH_TEXT_BOUNDS.includes(schema.type)
-    ? measureOf(schema, bound)
+    ? toMeasure(schema, bound)
     : Number(bound);
 }
 

@@ -5,7 +5,7 @@ import type { RuleSpec, RuleSpecs } from './rule-spec';
 type Bounds = { min: number; max: number };
 
 /** A rule that each file must meet. The message shows `field` of the first file that breaks the rule. */
-function ofEach<Field extends keyof MediaReference>(
+function perFileRule<Field extends keyof MediaReference>(
   field: Field,
   params: RuleSpec['params'],
   types: readonly ValueType[],
@@ -29,19 +29,19 @@ const atLeast = (actual: number, { min }: Bounds): boolean => actual >= min;
 const atMost = (actual: number, { max }: Bounds): boolean => actual <= max;
 
 export const MEDIA: RuleSpecs = {
-  ACCEPT: ofEach('type', { types: 'mimeTypes' }, MEDIA_TYPES, (type, { types }: { types: string[] }) =>
+  ACCEPT: perFileRule('type', { types: 'mimeTypes' }, MEDIA_TYPES, (type, { types }: { types: string[] }) =>
     isAccepted(type, types),
   ),
-  MAXSIZE: ofEach('size', { max: 'bytes' }, MEDIA_TYPES, atMost),
+  MAXSIZE: perFileRule('size', { max: 'bytes' }, MEDIA_TYPES, atMost),
   MAXFILES: {
     params: { max: 'count' },
     types: MEDIA_TYPES,
     passes: (value, { max }: Bounds) => referencesIn(value).length <= max,
     actual: (value) => referencesIn(value).length,
   },
-  MINWIDTH: ofEach('width', { min: 'count' }, WITH_DIMENSIONS, atLeast),
-  MAXWIDTH: ofEach('width', { max: 'count' }, WITH_DIMENSIONS, atMost),
-  MINHEIGHT: ofEach('height', { min: 'count' }, WITH_DIMENSIONS, atLeast),
-  MAXHEIGHT: ofEach('height', { max: 'count' }, WITH_DIMENSIONS, atMost),
-  MAXDURATION: ofEach('duration', { max: 'size' }, ['video', 'audio'], atMost),
+  MINWIDTH: perFileRule('width', { min: 'count' }, WITH_DIMENSIONS, atLeast),
+  MAXWIDTH: perFileRule('width', { max: 'count' }, WITH_DIMENSIONS, atMost),
+  MINHEIGHT: perFileRule('height', { min: 'count' }, WITH_DIMENSIONS, atLeast),
+  MAXHEIGHT: perFileRule('height', { max: 'count' }, WITH_DIMENSIONS, atMost),
+  MAXDURATION: perFileRule('duration', { max: 'size' }, ['video', 'audio'], atMost),
 };

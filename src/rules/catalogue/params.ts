@@ -1,9 +1,9 @@
-import { instantOf, isDay } from '../dates';
+import { toInstant, isDay } from '../dates';
 import { exact } from '../decimal';
-import { bytesOf } from '../media';
+import { parseByteSize } from '../media';
 import type { Bound, SchemaData, ValueType } from '../schema-data';
 import { fromText } from '../text';
-import { compareMeasures, COUNTED_TYPES, measureOfBound, TYPES_WITH_TEXT_BOUNDS } from './measure';
+import { compareMeasures, COUNTED_TYPES, measureBound, TYPES_WITH_TEXT_BOUNDS } from './measure';
 
 interface Param {
   list?: boolean;
@@ -47,8 +47,8 @@ const BOUNDS: Partial<Record<ValueType, string>> = {
 const expectedBound = (type: ValueType): string => BOUNDS[type] ?? 'a number, and a whole one for a length or a count';
 
 function moment(given: unknown): string | undefined {
-  if (given instanceof Date) return instantOf(given)?.toISOString();
-  return given === 'today' || isDay(given) || instantOf(given) ? (given as string) : undefined;
+  if (given instanceof Date) return toInstant(given)?.toISOString();
+  return given === 'today' || isDay(given) || toInstant(given) ? (given as string) : undefined;
 }
 
 /** Outside a comparison, a number in the place of a name is a mistake. */
@@ -61,7 +61,7 @@ const PARAMS = {
     expected: (type) => `${BOUNDS[type] ?? 'a number'}, and above zero`,
     read(given, schema) {
       const step = readBound(given, schema);
-      return step !== undefined && compareMeasures(measureOfBound(schema, step), 0) > 0 ? step : undefined;
+      return step !== undefined && compareMeasures(measureBound(schema, step), 0) > 0 ? step : undefined;
     },
   },
   schemes: {
@@ -70,7 +70,7 @@ const PARAMS = {
     read: (given) => (typeof given === 'string' ? /^[a-z][a-z\d+.-]*$/.exec(given.toLowerCase())?.[0] : undefined),
   },
   count: { expected: 'a whole number, 0 or more', read: count },
-  bytes: { expected: 'a number of bytes, or a size such as 2 MiB', read: bytesOf },
+  bytes: { expected: 'a number of bytes, or a size such as 2 MiB', read: parseByteSize },
   mimeTypes: {
     list: true,
     expected: 'MIME types, such as image/png or image/*',
@@ -111,7 +111,7 @@ export function readParam(kind: ParamKind, given: unknown, schema: SchemaData): 
   return values.length === 0 || values.includes(undefined) ? undefined : values;
 }
 
-export function expectedOf(kind: ParamKind, { type }: SchemaData): string {
+export function describeParam(kind: ParamKind, { type }: SchemaData): string {
   const { expected }: Param = PARAMS[kind];
   return typeof expected === 'string' ? expected : expected(type);
 }

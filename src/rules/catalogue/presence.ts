@@ -1,6 +1,6 @@
 import { isAmong } from '../identity';
 import type { SchemaData } from '../schema-data';
-import { sizeOf } from './measure';
+import { measureSize } from './measure';
 import { isEmpty, type RuleSpec, type RuleSpecs } from './rule-spec';
 
 /** A marker checks nothing itself. `Evaluation` only asks whether a schema has it. */
@@ -8,7 +8,7 @@ const marker: RuleSpec = { passes: () => true };
 
 /** With no box ticked, a multi-select has not been filled in. */
 const isSet = (value: unknown, schema: SchemaData | undefined): boolean =>
-  !isEmpty(value) && !(schema?.type === 'multiselect' && sizeOf(value) === 0);
+  !isEmpty(value) && !(schema?.type === 'multiselect' && measureSize(value) === 0);
 
 const requiredWhen = (applies: (set: boolean[]) => boolean): RuleSpec => ({
   params: { others: 'names' },

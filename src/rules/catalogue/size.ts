@@ -1,6 +1,6 @@
 import { exact } from '../decimal';
 import type { Bound } from '../schema-data';
-import { compareMeasures, MEASURED_TYPES, measureOf, measureOfBound, measureVariant } from './measure';
+import { compareMeasures, MEASURED_TYPES, toMeasure, measureBound, measureVariant } from './measure';
 import type { RuleSpec, RuleSpecs } from './rule-spec';
 
 type Range = { min: number; max: number };
@@ -12,18 +12,18 @@ const sized = (params: RuleSpec['params'], holds: (order: (bound: string) => num
   params,
   types: MEASURED_TYPES,
   passes(value, rule: Record<string, Bound>, { schema }) {
-    const measure = measureOf(schema, value);
-    return holds((bound) => compareMeasures(measure, measureOfBound(schema, rule[bound] as Bound)));
+    const measure = toMeasure(schema, value);
+    return holds((bound) => compareMeasures(measure, measureBound(schema, rule[bound] as Bound)));
   },
   variant: (_, schema) => measureVariant(schema),
 });
 
-function digitsOf(value: string | number): number {
+function countDigits(value: string | number): number {
   const text = typeof value === 'number' ? String(Math.abs(value)) : value;
   return /^\d+$/.test(text) ? text.length : NaN;
 }
 
-function decimalsOf(text: string): number {
+function countDecimals(text: string): number {
   const [mantissa = '', exponent = '0'] = text.trim().split(/e/i);
   return Math.max(0, (mantissa.split('.')[1]?.length ?? 0) - Number(exponent));
 }
@@ -37,19 +37,19 @@ export const SIZE: RuleSpecs = {
     params: { step: 'step' },
     types: ['integer', 'number', 'decimal', 'duration'],
     passes: (value, { step }: { step: Bound }, { schema }) =>
-      exact(measureOf(schema, value))
-        .mod(exact(measureOfBound(schema, step)))
+      exact(toMeasure(schema, value))
+        .mod(exact(measureBound(schema, step)))
         .eq(0),
   },
   DIGITS: {
     params: { digits: 'count' },
     types: ['text', 'integer'],
-    passes: (value, { digits }: { digits: number }) => digitsOf(value) === digits,
+    passes: (value, { digits }: { digits: number }) => countDigits(value) === digits,
   },
   DIGITS_BETWEEN: {
     params: { min: 'count', max: 'count' },
     types: ['text', 'integer'],
-    passes: (value, range) => inRange(digitsOf(value), range),
+    passes: (value, range) => inRange(countDigits(value), range),
   },
   DECIMALS: {
     params: { min: 'count', max: 'count' },
@@ -59,8 +59,8 @@ export const SIZE: RuleSpecs = {
     passes(value: number | string, { min, max }: Range, around) {
       const text = typeof value === 'string' ? value : around.text;
       return text === undefined || /e/i.test(text)
-        ? decimalsOf(String(value)) <= max
-        : inRange(decimalsOf(text), { min, max });
+        ? countDecimals(String(value)) <= max
+        : inRange(countDecimals(text), { min, max });
     },
     variant: ({ min, max }: Range, { type }) => (type === 'decimal' && min === max ? 'exactly' : undefined),
   },

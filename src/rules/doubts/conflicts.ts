@@ -1,9 +1,9 @@
-import { schemesOf } from '../catalogue/format';
+import { allowedSchemes } from '../catalogue/format';
 import { COUNTED_TYPES } from '../catalogue/measure';
-import { compareDates, dayOf, instantOf, isDay } from '../dates';
+import { compareDates, dayInZone, toInstant, isDay } from '../dates';
 import type { FindSchema, RuleData, SchemaData } from '../schema-data';
-import { candidatesOf, checkAlone } from './possible-values';
-import { blockersOf, type Range, rangeOf } from './size-range';
+import { possibleValues, checkAlone } from './possible-values';
+import { blockingRules, type Range, allowedRange } from './size-range';
 
 const FORMATS = ['EMAIL', 'URL', 'UUID', 'IP', 'IPV4', 'IPV6', 'MAC_ADDRESS', 'TIMEZONE', 'DIGITS', 'ALPHA'];
 /** The only pairs of formats that some text fits. */
@@ -35,15 +35,15 @@ interface Conflict {
 }
 
 /** Tells why no value can pass the rules. Returns undefined if it finds no conflict. */
-export function conflictIn(schema: SchemaData, key: string, find: FindSchema): Conflict | undefined {
-  const rules = blockersOf(schema);
+export function findConflict(schema: SchemaData, key: string, find: FindSchema): Conflict | undefined {
+  const rules = blockingRules(schema);
   const has = (code: string): boolean => rules.some((rule) => rule.code === code);
   const pair = EXCLUSIVE.find(([a, b]) => has(a) && has(b));
   if (pair) return { reason: `${pair.join(' and ').toLowerCase()} exclude each other` };
   const reason = emptyRange(schema, rules) ?? emptyDates(rules) ?? excludedAffixes(rules);
   if (reason) return { reason };
 
-  const candidates = has('PROHIBITED') ? undefined : candidatesOf(schema);
+  const candidates = has('PROHIBITED') ? undefined : possibleValues(schema);
   if (candidates?.every((text) => !checkAlone(schema, text).valid)) {
     return { reason: `they refuse each of ${candidates.slice(0, 20).join(', ')}` };
   }
@@ -55,9 +55,8 @@ const paramValues = <T>(rules: RuleData[], code: string, param: string): T[] =>
   rules.filter((rule) => rule.code === code).map((rule) => rule[param] as T);
 
 function emptyRange(schema: SchemaData, rules: RuleData[]): string | undefined {
-  const ranges: [string, Range][] = [
-    [schema.type === 'text' ? 'its length' : COUNTED_TYPES.includes(schema.type) ? 'its count' : 'it', rangeOf(schema)],
-  ];
+  const measured = schema.type === 'text' ? 'its length' : COUNTED_TYPES.includes(schema.type) ? 'its count' : 'it';
+  const ranges: [string, Range][] = [[measured, allowedRange(schema)]];
   for (const side of ['WIDTH', 'HEIGHT']) {
     const min = Math.max(...paramValues<number>(rules, `MIN${side}`, 'min'));
     const max = Math.min(...paramValues<number>(rules, `MAX${side}`, 'max'));
@@ -76,8 +75,8 @@ function emptyDates(rules: RuleData[]): string | undefined {
   for (const low of bounds.filter(({ order }) => !order.includes('<'))) {
     for (const high of bounds.filter(({ order }) => !order.includes('>'))) {
       // A day and a moment compare by the domain's zone, which is not known here.
-      const dates = [low.date, high.date].map((date) => (date === 'today' ? dayOf(new Date()) : date));
-      const [a, b] = dates.map((date) => (dates.every(isDay) ? (date as string) : instantOf(date)));
+      const dates = [low.date, high.date].map((date) => (date === 'today' ? dayInZone(new Date()) : date));
+      const [a, b] = dates.map((date) => (dates.every(isDay) ? (date as string) : toInstant(date)));
       if (!a || !b || low === high) continue;
       const order = compareDates(a, b, undefined);
       if (order > 0 || (order === 0 && !(low.order.includes('=') && high.order.includes('=')))) {
@@ -98,7 +97,7 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
     if (wanted) return `it must and may not ${side.toLowerCase()} with ${wanted.join(', ')}`;
 
     for (const rule of rules.filter(({ code }) => side === 'START' && code === 'URL'))
-      lists.push(schemesOf(rule as object).map((scheme) => `${scheme}://`));
+      lists.push(allowedSchemes(rule as object).map((scheme) => `${scheme}://`));
     const agree = (a: string, b: string): boolean => a.toLowerCase()[method](b.toLowerCase());
     const apart = lists.find((one) =>
       lists.some((other) => !one.some((a) => other.some((b) => agree(a, b) || agree(b, a)))),
@@ -111,12 +110,12 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
 /** Finds a sibling or a setting with which no value can compare as the rules demand, given the rules and the ranges of both. */
 function conflictWithOthers(schema: SchemaData, key: string, find: FindSchema): Conflict | undefined {
   const against = (from: SchemaData, name: string): RuleData[] =>
-    blockersOf(from).filter((rule) => !rule.literal && (rule.other ?? rule.date) === name);
-  for (const other of new Set(blockersOf(schema).map((rule) => (rule.other ?? rule.date) as string))) {
+    blockingRules(from).filter((rule) => !rule.literal && (rule.other ?? rule.date) === name);
+  for (const other of new Set(blockingRules(schema).map((rule) => (rule.other ?? rule.date) as string))) {
     const target = other === undefined ? undefined : find(other);
     if (!target) continue;
     const [mine, theirs] = [against(schema, other), against(target, key)];
-    const [a, b] = [rangeOf(schema), rangeOf(target)];
+    const [a, b] = [allowedRange(schema), allowedRange(target)];
     const possible = { '<': a.min < b.max, '=': a.min <= b.max && b.min <= a.max, '>': a.max > b.min };
     const allows = (rules: RuleData[], order: string): boolean =>
       rules.every(({ code }) => ORDERS[code]?.includes(order) ?? true);

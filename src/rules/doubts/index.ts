@@ -1,7 +1,7 @@
 import { own } from '../objects';
 import type { FindSchema, SchemaData } from '../schema-data';
-import { conflictIn } from './conflicts';
-import { canRead, candidatesOf } from './possible-values';
+import { findConflict } from './conflicts';
+import { canEqual, possibleValues } from './possible-values';
 
 /** Something in a declaration that is allowed, and cannot be what its author meant. */
 export interface Doubt {
@@ -25,8 +25,8 @@ export function doubtsAbout(schema: SchemaData, name: string, find: FindSchema, 
   for (const rule of schema.rules.filter(({ code }) => Object.hasOwn(CONDITIONS, code))) {
     const other = rule.other as string;
     const target = find(other) as SchemaData;
-    for (const value of (rule.values as string[]).filter((text) => !canRead(target, text))) {
-      const choices = candidatesOf(target)?.filter((text) => canRead(target, text));
+    for (const value of (rule.values as string[]).filter((text) => !canEqual(target, text))) {
+      const choices = possibleValues(target)?.filter((text) => canEqual(target, text));
       const hint = choices?.length ? ` It can be ${choices.slice(0, 20).join(', ')}.` : '';
       doubt(`${place} ${CONDITIONS[rule.code]} ${other} is "${value}", which ${other} can never be.${hint}`, other);
     }
@@ -36,7 +36,7 @@ export function doubtsAbout(schema: SchemaData, name: string, find: FindSchema, 
   );
   if (schema.type === 'text' && comparesLength)
     doubt(`${place} is text, so its length is compared with 0. If it is a number, give it that type.`);
-  const conflict = conflictIn(schema, path.at(-1) ?? name, find);
+  const conflict = findConflict(schema, path.at(-1) ?? name, find);
   if (conflict) doubt(`No value of ${place} can pass its rules: ${conflict.reason}.`, conflict.other);
 
   const { items, properties = {} } = schema;

@@ -3,7 +3,7 @@ import { evaluate } from '../evaluate';
 import type { ParseResult } from '../result';
 import type { RuleData, SchemaData } from '../schema-data';
 import { toText } from '../text';
-import { blockersOf } from './size-range';
+import { blockingRules } from './size-range';
 
 /** Checks text against only those rules that need nothing but the value. */
 export function checkAlone(schema: SchemaData, text: string): ParseResult<unknown> {
@@ -13,7 +13,7 @@ export function checkAlone(schema: SchemaData, text: string): ParseResult<unknow
 }
 
 /** Whether a valid value of the schema can equal this text in a rule such as `required_if`, which compares `String(value)`. */
-export function canRead(schema: SchemaData, text: string): boolean {
+export function canEqual(schema: SchemaData, text: string): boolean {
   if (schema.type === 'multiselect') return schema.options?.some(({ value }) => value === text) === true;
   if (schema.type === 'duration') return checkAlone(schema, /^\d+$/.test(text) ? `${text}ms` : text).valid;
   const spellings = schema.type === 'number' ? [text, toText(schema, Number(text))] : [text];
@@ -26,10 +26,10 @@ export function canRead(schema: SchemaData, text: string): boolean {
 }
 
 /** Lists the texts that the schema's options, type or `in` rule allow. Returns undefined if they cannot be listed. */
-export function candidatesOf(schema: SchemaData): string[] | undefined {
+export function possibleValues(schema: SchemaData): string[] | undefined {
   if (schema.type === 'multiselect') return undefined;
   if (schema.options) return schema.options.map(({ value }) => value);
   if (schema.type === 'boolean') return ['true', 'false'];
-  const listed = blockersOf(schema).find(({ code }) => code === 'IN')?.values as unknown[] | undefined;
+  const listed = blockingRules(schema).find(({ code }) => code === 'IN')?.values as unknown[] | undefined;
   return listed?.map((value) => toText(schema, value));
 }

@@ -1,4 +1,4 @@
-import { COUNTED_TYPES, measureOfBound, sizeOf } from '../catalogue/measure';
+import { COUNTED_TYPES, measureBound, measureSize } from '../catalogue/measure';
 import type { Bound, RuleData, SchemaData } from '../schema-data';
 
 export interface Range {
@@ -16,14 +16,15 @@ const LENGTHS: Readonly<Record<string, Partial<Range>>> = {
   MAC_ADDRESS: { min: 14, max: 23 },
 };
 
-export const blockersOf = ({ rules }: SchemaData): RuleData[] => rules.filter(({ severity }) => severity !== 'WARNING');
+export const blockingRules = ({ rules }: SchemaData): RuleData[] =>
+  rules.filter(({ severity }) => severity !== 'WARNING');
 
 /** The range that the rules allow for a number's value, a text's length or a list's count. It is empty if `min > max`. */
-export function rangeOf(schema: SchemaData): Range {
+export function allowedRange(schema: SchemaData): Range {
   const { type } = schema;
   const numberOf = (bound: Bound | undefined): number | undefined =>
-    bound === undefined ? bound : Number(measureOfBound(schema, bound));
-  const ranges = blockersOf(schema).map((rule): Partial<Range> => {
+    bound === undefined ? bound : Number(measureBound(schema, bound));
+  const ranges = blockingRules(schema).map((rule): Partial<Range> => {
     const { code, size, digits } = rule as RuleData & Record<string, number>;
     const { min = size ?? digits, max = size ?? digits } = rule as Partial<Range>;
     if (['MIN', 'MAX', 'SIZE', 'BETWEEN'].includes(code)) return { min: numberOf(min), max: numberOf(max) };
@@ -32,13 +33,13 @@ export function rangeOf(schema: SchemaData): Range {
     if (rule.schemes) return {};
     if (type === 'text' && Object.hasOwn(LENGTHS, code)) return LENGTHS[code] as Partial<Range>;
     if (code === 'STARTS_WITH' || code === 'ENDS_WITH')
-      return { min: Math.min(...(rule.values as string[]).map(sizeOf)) };
+      return { min: Math.min(...(rule.values as string[]).map(measureSize)) };
     if (code !== 'DIGITS' && code !== 'DIGITS_BETWEEN') return {};
     if (type === 'text') return { min, max };
     const largest = 10 ** (max as number) - 1;
     const smallest = (min as number) > 1 ? 10 ** ((min as number) - 1) : 0;
     // A minus sign is not a digit, so the least count of digits sets a lower bound only if the value cannot be negative.
-    const positive = blockersOf(schema).some(
+    const positive = blockingRules(schema).some(
       (other) => /^(MIN|BETWEEN)$/.test(other.code) && (other.min as number) >= 0,
     );
     return { min: positive ? smallest : -largest, max: largest };

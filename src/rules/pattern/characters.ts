@@ -13,19 +13,19 @@ export function isUnicode(flags: string): boolean {
 }
 
 /** Makes an expression that must match a whole text. It keeps only the flags that affect which characters match. */
-export function whole(source: string, flags: string): RegExp {
+export function fullMatch(source: string, flags: string): RegExp {
   return new RegExp(`^(?:${source})$`, flags.replaceAll(/[^isuv]/g, ''));
 }
 
 export function characterTest(source: string, flags: string): CharacterTest {
-  const regexp = whole(source, flags);
+  const regexp = fullMatch(source, flags);
   const ascii: (boolean | undefined)[] = Array.from({ length: 128 });
   const test = (code: number): boolean => regexp.test(String.fromCodePoint(code));
   return (code) => (code < 128 ? (ascii[code] ??= test(code)) : test(code));
 }
 
 /** Writes a character or a class so that it means the same outside its pattern. */
-export function sourceOf(node: AST.Node, flags: string): string {
+export function standaloneSource(node: AST.Node, flags: string): string {
   if (node.type !== 'Character') return node.raw;
   const hex = node.value.toString(16).padStart(4, '0');
   return isUnicode(flags) ? `\\u{${hex}}` : `\\u${hex}`;

@@ -1,5 +1,5 @@
 import { type AST, visitRegExpAST } from '@eslint-community/regexpp';
-import { type CharacterTest, characterTest, isUnicode, longestString, sourceOf, whole } from './characters';
+import { type CharacterTest, characterTest, isUnicode, longestString, standaloneSource, fullMatch } from './characters';
 
 /** A repetition. The register `count` holds the rounds so far, and register `count + 1` the position where this round began. */
 export interface Loop {
@@ -85,7 +85,7 @@ class Compiler {
     const { flags, direction } = scope;
     if (node.type === 'Quantifier') this.loop(node, scope);
     else if (node.type === 'Assertion') this.assertion(node, scope);
-    else if (node.type === 'Group') this.alternatives(node, { ...scope, flags: modified(flags, node.modifiers) });
+    else if (node.type === 'Group') this.alternatives(node, { ...scope, flags: applyModifiers(flags, node.modifiers) });
     else if (node.type === 'CapturingGroup') {
       const group = this.groups.get(node);
       if (group !== undefined) this.emit({ op: 'open', group });
@@ -93,12 +93,12 @@ class Compiler {
       if (group !== undefined) this.emit({ op: 'close', group });
     } else if (node.type === 'Backreference') {
       const groups = [node.resolved].flat().map((group) => this.groups.get(group) as number);
-      const same = flags.includes('i') ? whole('([^])\\1', flags) : undefined;
+      const same = flags.includes('i') ? fullMatch('([^])\\1', flags) : undefined;
       this.emit({ op: 'reference', groups, same, direction });
     } else {
-      const source = sourceOf(node, flags);
+      const source = standaloneSource(node, flags);
       const longest = longestString(source, flags);
-      if (longest) this.emit({ op: 'strings', regexp: whole(source, flags), longest, direction });
+      if (longest) this.emit({ op: 'strings', regexp: fullMatch(source, flags), longest, direction });
       else this.emit({ op: 'character', test: characterTest(source, flags), direction });
     }
   }
@@ -141,7 +141,7 @@ class Compiler {
 }
 
 /** The flags inside a group such as `(?i-m:…)`. */
-function modified(flags: string, modifiers: AST.Modifiers | null): string {
+function applyModifiers(flags: string, modifiers: AST.Modifiers | null): string {
   const all = new Set(flags + (modifiers?.add.raw ?? ''));
   return [...all].filter((flag) => !modifiers?.remove?.raw.includes(flag)).join('');
 }

@@ -1,5 +1,5 @@
 import type { AST } from '@eslint-community/regexpp';
-import { characterTest, longestString, sourceOf } from './characters';
+import { characterTest, longestString, standaloneSource } from './characters';
 
 /** One bit for each ASCII character, and one for all others together. */
 type CharacterSet = bigint;
@@ -36,7 +36,7 @@ export function isDeterministic(pattern: AST.Pattern, flags: string): boolean {
     }
     if (node.type !== 'Quantifier') {
       if (longestString(node.raw, flags)) deterministic = false;
-      return setOf(node, flags);
+      return characterSet(node, flags);
     }
     const round = starts.get(node) ?? first(node.element, END);
     starts.set(node, round);
@@ -50,8 +50,8 @@ export function isDeterministic(pattern: AST.Pattern, flags: string): boolean {
   return deterministic;
 }
 
-function setOf(node: AST.Node, flags: string): CharacterSet {
-  const test = characterTest(sourceOf(node, flags), flags);
+function characterSet(node: AST.Node, flags: string): CharacterSet {
+  const test = characterTest(standaloneSource(node, flags), flags);
   // Under `i`, some ASCII letters also match a non-ASCII one. They do so in every set that has them, which adds no overlap.
   let set = isAscii(node) ? 0n : BEYOND_ASCII;
   for (let code = 0; code < 128; code++) if (test(code)) set |= 1n << BigInt(code);

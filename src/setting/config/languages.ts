@@ -3,7 +3,7 @@ import ko from '../../languages/ko.json';
 import ms from '../../languages/ms.json';
 import { Language } from '../../rules/language';
 import { isRecord, own, refuseUnknownKeys, within } from '../../rules/objects';
-import { baseOf, chooseLanguage, merged, SECTIONS, type SettingTranslations } from '../../rules/translations';
+import { baseTag, chooseLanguage, merge, SECTIONS, type SettingTranslations } from '../../rules/translations';
 import type { SettingModuleOptions } from './options.types';
 
 const BUILT_IN: Readonly<Record<string, SettingTranslations>> = { en: {}, de, ko, ms };
@@ -44,12 +44,12 @@ export class Languages {
 
   /** Returns the host's own translations for a tag. Those for a region, such as `de-CH`, build on those for its language. */
   ofHost(tag: string): SettingTranslations {
-    return merged(own(this.hostTranslations, baseOf(tag)), own(this.hostTranslations, tag));
+    return merge(own(this.hostTranslations, baseTag(tag)), own(this.hostTranslations, tag));
   }
 
   /** Returns a line for the log about each language that the host has added and that lacks some of the built-in texts. */
   gaps(): string[] {
-    const added = this.offered.filter((tag) => !own(BUILT_IN, baseOf(tag)));
+    const added = this.offered.filter((tag) => !own(BUILT_IN, baseTag(tag)));
     return added.flatMap((tag) => {
       const translations = this.ofHost(tag);
       const missing = SECTIONS.flatMap((section) =>
@@ -62,7 +62,7 @@ export class Languages {
   }
 
   private get(tag: string): Language {
-    const language = this.cache.get(tag) ?? new Language(tag, merged(own(BUILT_IN, baseOf(tag)), this.ofHost(tag)));
+    const language = this.cache.get(tag) ?? new Language(tag, merge(own(BUILT_IN, baseTag(tag)), this.ofHost(tag)));
     this.cache.set(tag, language);
     return language;
   }
@@ -88,11 +88,11 @@ function checkTranslations(tag: string, given: unknown): void {
   refuseUnknownKeys(given, SECTIONS);
   for (const [section, texts = {}] of Object.entries(given)) {
     if (!isRecord(texts)) throw new Error(`"${section}" must give a translation for each text.`);
-    for (const [text, translation] of Object.entries(texts)) within(`"${text}"`, () => checkOne(text, translation));
+    for (const [text, translation] of Object.entries(texts)) within(`"${text}"`, () => checkEntry(text, translation));
   }
 }
 
-function checkOne(text: string, translation: unknown): void {
+function checkEntry(text: string, translation: unknown): void {
   if (isRecord(translation)) refuseUnknownKeys(translation, PLURAL_FORMS);
   const forms = isRecord(translation) ? [translation.other, ...Object.values(translation)] : [translation];
   for (const form of forms) {

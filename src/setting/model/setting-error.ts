@@ -56,11 +56,11 @@ export function throwOnBlocker(violations: readonly SettingViolation[], cause?: 
   const first = violations.find(isBlocker);
   if (!first) return;
   const code = ERROR_CODES.get(first.code) ?? 'BAD_USER_INPUT';
-  throw new SettingError(code, messageOf(first, violations), violations, { cause });
+  throw new SettingError(code, refusalMessage(first, violations), violations, { cause });
 }
 
 /** The refusal of a global write also names the first domain that the write would break, and counts the others. */
-function messageOf(first: SettingViolation, violations: readonly SettingViolation[]): string {
+function refusalMessage(first: SettingViolation, violations: readonly SettingViolation[]): string {
   const { domainId, level, message } = first;
   if (domainId === undefined) return message;
   const places = new Set(violations.filter(isBlocker).map((each) => JSON.stringify([each.domainId, each.level])));

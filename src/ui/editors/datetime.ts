@@ -1,4 +1,4 @@
-import { instantOf } from '../../rules/dates';
+import { toInstant } from '../../rules/dates';
 import { offsetsAt } from '../../rules/local-time';
 import { Question } from '../values/edited-value';
 import type { Field } from './field';
@@ -8,7 +8,7 @@ import { input, withUnit } from './input';
 export function datetimeEditor(field: Field): unknown {
   const { value } = field;
   const zone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const instant = instantOf(value);
+  const instant = toInstant(value);
   const wall = instant && new Date(instant.getTime() - instant.getTimezoneOffset() * 60_000);
   const text = value instanceof Question ? value.typed : (wall?.toISOString().slice(0, 19).replace(/:00$/, '') ?? '');
   // The control cannot show which of the two a time is that comes twice.
@@ -21,7 +21,7 @@ export function datetimeEditor(field: Field): unknown {
 }
 
 function momentOf({ workspace: { t } }: Field, typed: string, zone: string): unknown {
-  const wall = instantOf(`${typed}Z`)?.getTime();
+  const wall = toInstant(`${typed}Z`)?.getTime();
   if (wall === undefined) return typed || undefined;
   const [earlier, later] = offsetsAt(wall, zone).map(({ ms, text }) => ({
     offset: `UTC${text}`,

@@ -1,6 +1,6 @@
 import { Language } from '../../rules/language';
 import { own } from '../../rules/objects';
-import { baseOf, chooseLanguage, merged, type SettingTranslations } from '../../rules/translations';
+import { baseTag, chooseLanguage, merge, type SettingTranslations } from '../../rules/translations';
 import type { Context } from './model';
 
 /** Gives one of the page's texts in the language in use. With a `count`, `(s)` marks an English plural. */
@@ -41,7 +41,7 @@ export class Words {
 
   /** A label inside a sentence. German, for one, keeps its capitals. */
   inSentence(label: string): string {
-    return ['en', 'ms'].includes(baseOf(this.language.tag)) ? label.toLowerCase() : label;
+    return ['en', 'ms'].includes(baseTag(this.language.tag)) ? label.toLowerCase() : label;
   }
 
   choose(tag: string): void {
@@ -63,10 +63,10 @@ export class Words {
     const languageKey = JSON.stringify([tag, locale, context?.translations]);
     if (languageKey === this.languageKey) return () => undefined;
     // If the file cannot be loaded, the page is in English, and the next load asks again.
-    const builtIn = await own(BUILT_IN, baseOf(tag))?.().catch(() => null);
+    const builtIn = await own(BUILT_IN, baseTag(tag))?.().catch(() => null);
     const language = new Language(
       builtIn === null ? 'en' : tag,
-      merged(builtIn?.default, context?.translations),
+      merge(builtIn?.default, context?.translations),
       locale,
     );
     return () =>
@@ -81,7 +81,7 @@ export class Words {
 
   /** A visitor whose own language is not offered still writes numbers and dates their own way. */
   private localeFor(tag: string): string {
-    const isSame = (other: string): boolean => baseOf(other) === baseOf(tag);
+    const isSame = (other: string): boolean => baseTag(other) === baseTag(tag);
     const locale = this.chosen.some(isSame) ? navigator.languages.find(isSame) : navigator.language;
     try {
       return Intl.getCanonicalLocales(locale)[0] ?? tag;

@@ -1,4 +1,4 @@
-import { codePointOf, EVERY_INVISIBLE } from '../../rules/invisible';
+import { formatCodePoint, EVERY_INVISIBLE } from '../../rules/invisible';
 import { blocksOf } from './align';
 
 /** A longer line is shown in excerpts, one for each place that differs. */
@@ -65,7 +65,7 @@ export function aroundChange(text: string, other: string): [same: string, change
 function marked(line: string, withJoiners: boolean): string {
   return line
     .replaceAll(EVERY_INVISIBLE, (found) =>
-      found === '\t' ? '⇥' : withJoiners || found.search(JOINERS) < 0 ? `⟨${codePointOf(found)}⟩` : found,
+      found === '\t' ? '⇥' : withJoiners || found.search(JOINERS) < 0 ? `⟨${formatCodePoint(found)}⟩` : found,
     )
     .replaceAll(/ +/g, (spaces, at: number, whole: string) =>
       spaces.length > 1 || at === 0 || at === whole.length - 1 ? '·'.repeat(spaces.length) : spaces,

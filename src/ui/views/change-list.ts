@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit';
-import { rowListOf } from '../../rules/row-list';
+import { formatRowList } from '../../rules/row-list';
 import { DOMAIN, isSame } from '../state/level';
 import type { Diff, Setting, Violation } from '../state/model';
 import { domainInWords } from '../state/server-issues';
@@ -25,7 +25,7 @@ export function diffList(workspace: Workspace, diffs: readonly Diff[], proposed 
 export function violationList(workspace: Workspace, violations: readonly Violation[]): unknown {
   const { t } = workspace;
   const rowsOf = (violation: Violation): string => {
-    const numbers = rowListOf(violation);
+    const numbers = formatRowList(violation);
     return numbers ? t('Rows {numbers}', { numbers }) : t('Row {number}', { number: violation.row ?? '' });
   };
   const line = (violation: Violation): unknown =>

@@ -1,7 +1,7 @@
 import type { ParseResult, RuleIssue } from '../../../rules';
 import { needsDatabase, othersOf } from '../../../rules/catalogue';
 import { evaluate, type Subject } from '../../../rules/evaluate';
-import { withNames } from '../../../rules/literals';
+import { markNames } from '../../../rules/literals';
 import { isMedia } from '../../../rules/media';
 import { hasRequiredProperties, missingProperties, withDefaults } from '../../../rules/missing-properties';
 import { deepFreeze, isRecord, refuseUnknownKeys } from '../../../rules/objects';
@@ -124,7 +124,7 @@ export class Declared {
 
   /** Tells it that another setting has this name, which a rule such as `gt:0` then means. */
   takeAsName(word: string): void {
-    this.data = withNames(this.data, (literal) => literal === word);
+    this.data = markNames(this.data, (literal) => literal === word);
     this.related = relatedRules(this.data);
   }
 

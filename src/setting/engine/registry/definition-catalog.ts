@@ -4,7 +4,7 @@ import { dependsOnClock, othersOf } from '../../../rules/catalogue';
 import { type Doubt, doubtsAbout } from '../../../rules/doubts';
 import { isIdleSchedule } from '../../../rules/doubts/idle-schedule';
 import { evaluateEither, type Subject } from '../../../rules/evaluate';
-import { literalsIn } from '../../../rules/literals';
+import { literalWords } from '../../../rules/literals';
 import { isMedia } from '../../../rules/media';
 import { checkOthers } from '../../../rules/normalize';
 import { deepFreeze, isRecord, within } from '../../../rules/objects';
@@ -95,7 +95,7 @@ export class DefinitionCatalog {
       earlier.takeAsName(added.name);
       this.link(earlier);
     }
-    for (const word of literalsIn(added.data).filter((literal) => literal !== added.name)) {
+    for (const word of literalWords(added.data).filter((literal) => literal !== added.name)) {
       if (this.byName.has(word)) added.takeAsName(word);
       else this.byLiteral.set(word, (this.byLiteral.get(word) ?? new Set<Declared>()).add(added));
     }

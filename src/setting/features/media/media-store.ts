@@ -6,7 +6,7 @@ import { CATALOGUE } from '../../../rules/catalogue';
 import { evaluate } from '../../../rules/evaluate';
 import type { Language } from '../../../rules/language';
 import { isAccepted, isMedia } from '../../../rules/media';
-import { fill, messageFor, translated } from '../../../rules/wording';
+import { fill, messageFor, translate } from '../../../rules/wording';
 import { SettingConfig } from '../../config/options';
 import { EffectiveValues } from '../../engine/read/effective-values';
 import { reachableAmong } from '../../engine/read/media-access';
@@ -128,7 +128,7 @@ export class MediaStore {
     const violated = data.rules.find(
       (rule) => rule.code === 'MAXSIZE' && isBlocker(rule) && size > (rule.max as number),
     );
-    const actual = arriving ? fill(translated('at least {size}', language), { size }) : size;
+    const actual = arriving ? fill(translate('at least {size}', language), { size }) : size;
     if (violated) {
       const label = data.label ?? name;
       const params = { name: language?.label(label) ?? label, max: violated.max, actual };

@@ -1,5 +1,5 @@
 // Days and moments as people write them.
-import { instantOf, isDay } from '../../../../rules/dates';
+import { toInstant, isDay } from '../../../../rules/dates';
 import { offsetsAt } from '../../../../rules/local-time';
 import { ambiguous, type Reading, twoMeanings } from './cell';
 import { readClock } from './time-text';
@@ -25,7 +25,7 @@ export function readDate(text: string, type: 'date' | 'datetime', timezone = 'UT
   if (!day || !clock) return undefined;
   if (type === 'date') return /^00:00(:00(\.0+)?)?Z?$/.test(clock + offset) ? { text: day } : undefined;
   if (offset) return { text: `${day}T${clock}${offset}` };
-  const wall = instantOf(`${day}T${clock}Z`);
+  const wall = toInstant(`${day}T${clock}Z`);
   return wall && inZone(text, wall.getTime(), timezone);
 }
 

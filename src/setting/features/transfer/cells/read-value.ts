@@ -1,5 +1,5 @@
 import type { SchemaData } from '../../../../rules';
-import { identityOf } from '../../../../rules/identity';
+import { valueKey } from '../../../../rules/identity';
 import { fromText, isJsonType } from '../../../../rules/text';
 import { ONE_GROUP } from '../../../../rules/written-number';
 import type { ParsedFile } from '../entry';
@@ -109,7 +109,7 @@ function isStoredValue(cell: Cell, reading: Reading, schema: SchemaData, stored:
   if (text === null || isJsonType(schema) || (format === 'csv' && text === cell && !isNumber && schema.type !== 'time'))
     return false;
   const after = fromText(schema, text);
-  return !after.failure && identityOf(schema, after.value) === identityOf(schema, before.value);
+  return !after.failure && valueKey(schema, after.value) === valueKey(schema, before.value);
 }
 
 const placesOf = (decimal: string): number => decimal.split('.')[1]?.length ?? 0;
