@@ -17,7 +17,7 @@ export class Batches<Request, Result> {
   private perBatch = MOST_PER_BATCH;
 
   /**
-   * @param serve - Gives the outcomes of the first few requests, and at least one. The others are asked for again.
+   * @param serve - Returns the outcomes of the first few requests, and of at least one. The other requests go into a later batch.
    * @param timeoutMs - Requests that have waited this long fail with the batch ahead of them.
    */
   constructor(
@@ -53,7 +53,7 @@ export class Batches<Request, Result> {
         else batch[n]?.reject(outcome.reason);
       }
     } catch (error) {
-      // The fault may be one request's, such as an id that the database's encoding lacks. It must not fail the others.
+      // One request may be at fault, as with an id that the database's encoding cannot hold. That must not fail the other requests.
       if (batch.length > 1 && (error as SettingError).code !== 'SERVICE_UNAVAILABLE') {
         for (const each of batch) await this.run([each]);
         return;

@@ -18,16 +18,23 @@ const CONCURRENT_LOADS = 3;
 const LONGEST_HEARTBEAT_MS = 5000;
 /** A poll that has had no answer for this long is slow. */
 const SLOW_POLL_MS = 200;
-/** The longest that a read waits for its check. It then gets the cached value, as it does while the database is down. */
+/** The longest that a read waits for its check. The read then gets the cached value, as it does while the database is down. */
 const CHECK_MS = 2000;
 
-/** Keeps the cache fresh: at once by the listener, and without fail by the poll. */
+/**
+ * Keeps the cache fresh. The listener hears of a commit at once, but a notification can be lost. The poll compares the stamps of all cached
+ * domains with the database's in one query, so it misses nothing. The price is that query in every interval, even on an idle instance.
+ *
+ * The feed runs while `timer` is set, from `start` to `stop`. A domain that has changed is first `due`, then `loading`, and then current
+ * again. If its load fails, the next poll finds it again. The timer's polls run one at a time, but a read that cannot wait for them starts
+ * a poll of its own (`confirm`), so two polls may overlap.
+ */
 @Injectable()
 export class ChangeFeed implements Freshness {
   private listener: Listener | undefined;
   private timer: NodeJS.Timeout | undefined;
   private staleness: Staleness;
-  /** The domains to load, each with the commit that was heard of, if one was. */
+  /** The domains to load, each with the commit that the listener has heard of. A domain that the poll has found has none. */
   private readonly due = new Map<string, Head | undefined>();
   private readonly loading = new Set<string>();
   private readonly stamps = new KnownStamps();
@@ -38,7 +45,7 @@ export class ChangeFeed implements Freshness {
   private recounting = false;
   /** The global state at the last poll. */
   private rebasedOn: DomainState | undefined;
-  /** Counts the polls, so that one which is overtaken by a later one is ignored. */
+  /** Counts the polls, so that a poll is ignored if a later poll has answered first. */
   private readonly polls = { started: 0, noted: 0 };
   /** The poll that readers wait for. */
   private check: { startedAt: number; done: Promise<void> } | undefined;
@@ -105,7 +112,7 @@ export class ChangeFeed implements Freshness {
     if (!staleness.mayAnswer(domainId)) await inTime(this.load(domainId), () => staleness.giveUpOn(domainId));
   }
 
-  /** The timer keeps the process alive only for a watcher, who waits for what it brings. */
+  /** The timer keeps the process alive only for a watcher, who waits for what the poll finds. */
   setWatched(watched: boolean): void {
     this.timer?.[watched ? 'ref' : 'unref']();
   }
@@ -126,8 +133,8 @@ export class ChangeFeed implements Freshness {
     if (this.rebasedOn !== this.cache.global.state) this.cache.rebaseAll();
     this.rebasedOn = this.cache.global.state;
     const known = this.cache.all();
-    // After a pause, even a first load that is under way may bring what was true before it.
-    const unloaded = this.cache.unloaded(this.staleness.pollIsOverdue);
+    // After a pause, even a first load that is under way may bring what was true before the pause.
+    const unloaded = this.cache.pins.unloaded(this.staleness.pollIsOverdue);
     const found = await this.watchForTrouble(this.changedAmong(known));
     if (number < this.polls.noted) return;
     this.polls.noted = number;
@@ -167,7 +174,7 @@ export class ChangeFeed implements Freshness {
     }
   }
 
-  /** A state that lacks rows gets a stamp that the database does not have. Writes then load it whole, and so does the next poll. */
+  /** A state that lacks rows gets a stamp that the database does not have. Writes then load the domain whole, and so does the next poll. */
   private recount(facts: TableFacts | null): void {
     if (this.recounting) return;
     const { cache } = this;
@@ -183,7 +190,7 @@ export class ChangeFeed implements Freshness {
       .finally(() => (this.recounting = false));
   }
 
-  /** The next poll makes up for a failure. */
+  /** Loads the global level after a notification. If the load fails, the next poll makes up for it. */
   private followGlobal(head: Head): void {
     const { global } = this.cache;
     if (!this.timer || global.state.isAt(head)) return;
@@ -225,7 +232,6 @@ export class ChangeFeed implements Freshness {
       if (!this.cache.tracks(domainId) || (head && this.cache.has(domainId, head))) continue;
       this.loading.add(domainId);
       void this.load(domainId)
-        // The next poll finds a domain again whose load has failed.
         .catch(() => undefined)
         .finally(() => {
           this.loading.delete(domainId);

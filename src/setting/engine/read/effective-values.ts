@@ -42,7 +42,7 @@ export class EffectiveValues {
     this.inheritance = new Inheritance(this.definitions);
   }
 
-  /** By its definition, by the recorded names, or because it is stored encrypted. */
+  /** A row is secret if it is stored encrypted, or if its definition or the recorded names say so. */
   isSecret(row: Stored): boolean {
     return row.sealed !== null || this.definitions.access.secrets.has(row.name);
   }
@@ -57,7 +57,7 @@ export class EffectiveValues {
     return sealed === null ? value : this.keyring.open(sealed, { domainId, level, name });
   }
 
-  /** A secret whose key is lost must still give way to a new one. */
+  /** Returns undefined for a secret whose key is lost, as a write must still be able to replace that secret. */
   textIfReadable(domainId: string, row: Stored): string | null | undefined {
     try {
       return this.textOf(domainId, row);
@@ -76,7 +76,7 @@ export class EffectiveValues {
     return this.textInForce(state, this.inheritance.rowInForce(state, level, name), name);
   }
 
-  /** The value in force, in its type. A row is parsed once, and kept with the state that it belongs to, whoever inherits it. */
+  /** The value in force, in its type. A row is parsed once for all who inherit it, and the state that holds the row keeps the result. */
   value(state: DomainState, level: Level, name: string): unknown {
     const row = this.inheritance.rowInForce(state, level, name);
     const text = this.textInForce(state, row, name);
@@ -95,25 +95,25 @@ export class EffectiveValues {
 
   snapshot(state: DomainState, at: Viewpoint): SettingSnapshot {
     if (typeof at !== 'string') return new SnapshotView(state, at, this, new Map());
-    const view = this.viewOf(state, at);
+    const view = this.viewAt(state, at);
     return view.level === at ? view.snapshot : new SnapshotView(state, at, this, view.memo);
   }
 
-  /** For a single read. Making a snapshot would cost as much as the read, so this may be one that other levels share. */
-  readerOf(state: DomainState, level: Level): Reader {
-    return this.viewOf(state, level).snapshot;
+  /** For a single read. Making a snapshot would cost as much as the read, so other levels may share this reader. */
+  readerAt(state: DomainState, level: Level): Reader {
+    return this.viewAt(state, level).snapshot;
   }
 
-  /** The same, if that level has been read before and remembered. */
+  /** The reader that `rememberedReader` has kept for this kind and id, if there is one. */
   knownReader({ views }: DomainState, kind: string, id: unknown): Reader | undefined {
     let known = views.byId?.get(id);
     while (known && known.kind !== kind) known = known.next;
     return known?.snapshot;
   }
 
-  /** Any number of ids may be asked for, so a state remembers about as many as it has rows. */
+  /** Like `readerAt`, and keeps the reader. Callers may ask for any number of ids, so a state keeps only about as many as it has rows. */
   rememberedReader(state: DomainState, level: Level): Reader {
-    const { snapshot } = this.viewOf(state, level);
+    const { snapshot } = this.viewAt(state, level);
     const [kind, id] = [kindOf(level), idAt(level)];
     if (id === undefined || this.knownReader(state, kind, id)) return snapshot;
     const byId = (state.views.byId ??= new Map<unknown, KnownLevel>());
@@ -127,8 +127,8 @@ export class EffectiveValues {
     return this.completed(name, row && this.textOf(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
   }
 
-  /** Levels without overrides share the domain's. */
-  private viewOf(state: DomainState, level: Level): View {
+  /** Levels that have no overrides share the domain's view. */
+  private viewAt(state: DomainState, level: Level): View {
     const { views } = state;
     if (level === state.top || (state.chain.isOverride(level) && state.rowsAt(level).size === 0)) {
       return (views.ofDomain ??= this.newView(state, state.top));

@@ -12,12 +12,12 @@ export interface CachedStates {
 
 /**
  * Follows the global level for the cached domains. One query brings the new global values, and tells which domains were written since
- * the old ones. Every other cached state stood beside the new values too, and is put under them when it is next read, with no load.
- * The rest are *outdated*: they keep their old global values until they have been loaded.
+ * the old values. A domain that was not written is put under the new values when it is next read, with no load. A domain that was written
+ * is *outdated*: it keeps its old global values until it has been loaded, so that no read mixes rows that were never current together.
  */
 export class GlobalFollower {
   state = NO_GLOBAL_VALUES;
-  /** Set while this process knows of a global change that `state` lacks. Reads wait for it. It never rejects. */
+  /** Set while this process knows of a global change that `state` lacks. Reads wait for the promise, which never rejects. */
   awaited: Promise<unknown> | undefined;
   private readonly outdated = new WeakSet<DomainState>();
   private readonly loads = new SharedLoad<void>();
@@ -28,22 +28,23 @@ export class GlobalFollower {
     return this.outdated.has(state);
   }
 
-  /** For a state from before the last poll. If its global values are ahead of what that poll found, a backup has been restored. */
+  /** Takes a state from before the last poll. If the state's global values are ahead of what that poll found, a backup has been restored. */
   needsLoad(state: DomainState): boolean {
     const { global } = state;
     return this.outdated.has(state) || (global.revision >= this.state.revision && !global.isAt(this.state));
   }
 
-  /** The state under the newest global values that it is known to have stood beside. */
+  /** The state under the newest global values that are known to have been current together with it. */
   rebased(state: DomainState): DomainState {
     return this.outdated.has(state) || state.global.revision > this.state.revision ? state : state.on(this.state);
   }
 
-  /** For a state that enters the cache. The last query could not tell whether its domain had been written. */
-  check(state: DomainState): void {
-    const { global } = state;
-    if (global !== state && global.revision <= this.state.revision && !global.isAt(this.state))
-      this.outdated.add(state);
+  /** The cache calls this for each state that enters it. The last query could not tell whether that state's domain had been written. */
+  noteNewState(state: DomainState): void {
+    this.markIfOutdated(state);
+    if (state.global === state && !state.isAt(this.state)) this.catchUp();
+    // Until the follower has these global values, each domain that is loaded gets a copy of its own.
+    else if (state.global.revision > this.state.revision) this.refresh().catch(() => undefined);
   }
 
   /** Takes in every global commit made before this call. Concurrent calls share their loads. */
@@ -51,13 +52,19 @@ export class GlobalFollower {
     return this.loads.run(() => this.load());
   }
 
-  /** The same, and reads wait for it. */
+  /** Like `refresh`, and makes reads wait until it is done. */
   catchUp(): void {
     const done = (): void => {
       if (this.awaited === loaded) this.awaited = undefined;
     };
     const loaded: Promise<void> = this.refresh().then(done, done);
     this.awaited = loaded;
+  }
+
+  private markIfOutdated(state: DomainState): void {
+    const { global } = state;
+    if (global !== state && global.revision <= this.state.revision && !global.isAt(this.state))
+      this.outdated.add(state);
   }
 
   private async load(): Promise<void> {
@@ -67,9 +74,9 @@ export class GlobalFollower {
     this.state = NO_GLOBAL_VALUES.with(head, [], rows);
     for (const [domainId, stamp] of written ?? []) {
       const known = this.cache.known(domainId);
-      if (known && known.stamp !== stamp) this.check(known);
+      if (known && known.stamp !== stamp) this.markIfOutdated(known);
     }
-    // A backup has been restored, or history has been rewritten or pruned.
+    // The query lists no domains if a backup has been restored, or if history has been rewritten or pruned.
     if (!written)
       for (const known of this.cache.all())
         if (known !== known.global && !known.global.isAt(head)) this.outdated.add(known);

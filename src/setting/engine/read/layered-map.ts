@@ -14,7 +14,7 @@ export class LayeredMap<V extends object> {
     /** Null marks a deleted key. */
     private readonly recent: ReadonlyMap<string, V | null> | undefined,
     readonly size: number,
-    /** The series for which `base` was copied. */
+    /** The draft for which `base` was copied. */
     private readonly draft?: Draft,
   ) {}
 
@@ -49,7 +49,7 @@ export class LayeredMap<V extends object> {
     for (const [key, value] of this.recent ?? []) if (value) yield [key, value];
   }
 
-  /** Cheap between versions that share their base. A key may come twice. */
+  /** This is cheap between versions that share their base. It may yield a key twice. */
   *keysDifferingFrom(other: LayeredMap<V>): Generator<string> {
     if (other === this) return;
     for (const layer of [this.recent, other.recent, other.base === this.base ? undefined : this.base]) {

@@ -15,7 +15,7 @@ type List = ReadonlyMap<Level, SettingDomain>;
 export class ListedLevels {
   constructor(
     private readonly caller: Caller,
-    /** By kind. Where the host keeps no list, any id will do. */
+    /** The list of each kind. For a kind that has no list, any id is accepted. */
     readonly lists: ReadonlyMap<string, List> = new Map(),
   ) {}
 
@@ -23,7 +23,7 @@ export class ListedLevels {
     return this.lists.get(kindOf(level))?.has(level) ?? true;
   }
 
-  /** The same levels, and these too if the host's lists lack them. */
+  /** A copy that also accepts these levels. */
   including(levels: readonly Level[]): ListedLevels {
     const more = levels.filter((level) => !this.accepts(level));
     if (more.length === 0) return this;
@@ -32,14 +32,14 @@ export class ListedLevels {
     return new ListedLevels(this.caller, lists);
   }
 
-  /** The host's own object, where there is one. */
+  /** The host's own object for the level, or else an object with only the id. */
   describe(level: Level): SettingDomain {
     const own = level === this.caller.target.level ? this.caller.target.partnerDomain : undefined;
     return this.lists.get(kindOf(level))?.get(level) ?? own ?? { id: idAt(level) as string };
   }
 }
 
-/** A host's list is usually a query. So many are asked for at once, so that a burst of writes does not queue up in the host's pool. */
+/** A host's list is usually a query. Only this many lists are asked for at once, so that a burst of writes does not queue up in the host's pool. */
 const LISTS_AT_ONCE = { inAll: 32, forOneDomain: 16 };
 
 @Injectable()
@@ -52,7 +52,7 @@ export class LevelDirectory {
     this.hasLists = [...config.levels.values()].some(({ list }) => list);
   }
 
-  /** @param kinds - Only their lists are asked for. A level of any other kind is accepted. */
+  /** @param kinds - The host is asked for the lists of these kinds only. A level of any other kind is accepted. */
   async of(caller: Caller, kinds: Iterable<string> = this.config.levels.keys()): Promise<ListedLevels> {
     const lists = new Map<string, List>();
     for (const kind of caller.target.level === GLOBAL ? [] : kinds) {

@@ -1,7 +1,7 @@
 import { HEAP_LIMIT, inMiB } from '../../support/heap';
 import { unavailable } from '../store/database-errors';
 
-/** The parts of the heap that one domain may take, and that all domains may which cannot be evicted. The rest is the host's. */
+/** How much of the heap one domain may take, and how much all domains that cannot be evicted may take together. The rest is the host's. */
 const MOST_FOR = { oneDomain: HEAP_LIMIT * 0.5, allInUse: HEAP_LIMIT * 0.6 };
 
 /** What the room needs of the cache. */
@@ -17,7 +17,7 @@ export class LoadRoom {
   private occupants: Occupants | undefined;
   private loading = 0;
 
-  /** @param inFlight - What requests hold, which may include states that the cache has evicted. */
+  /** @param inFlight - Returns the bytes that requests hold, which may include states that the cache has evicted. */
   constructor(private readonly inFlight: () => number = () => 0) {}
 
   shareWith(occupants: Occupants): void {
@@ -26,8 +26,8 @@ export class LoadRoom {
 
   /**
    * Keeps room for the load while it runs.
-   * @param bytes - What the load adds.
-   * @param kept - What the new state shares with the domain's present one.
+   * @param bytes - The memory that the load adds.
+   * @param kept - The memory that the new state shares with the domain's present state.
    */
   async during<T>(domainId: string, bytes: number, kept: number, load: () => Promise<T>): Promise<T> {
     this.requireFits(domainId, bytes + kept);

@@ -9,8 +9,8 @@ import type { DomainState } from './domain-state';
 import type { EffectiveValues } from './effective-values';
 
 /**
- * The ids of the uploads that the caller may have. A file in a value that it may read is among them. So is one that was uploaded within
- * its reach, unless that has been saved only in settings that are hidden from it.
+ * The ids of the uploads that the caller may have. The caller may have a file that is in a value which it may read. It may also have
+ * a file that was uploaded within its reach, unless that file has been saved only in settings that are hidden from the caller.
  */
 export async function reachableAmong(
   uploads: readonly Upload[],
@@ -49,28 +49,22 @@ export async function reachableAmong(
 
 function isInReadableValue(fileId: string, caller: Caller, state: DomainState, values: EffectiveValues): boolean {
   const { definitions } = values;
-  // An override whose text lacks the id need not be parsed.
-  const levelsOf = (name: string): Level[] =>
-    caller.reaches(DOMAIN)
-      ? [
-          DOMAIN,
-          ...state
-            .overridesOf(new Set([name]))
-            .filter(({ value }) => value?.includes(fileId))
-            .map(({ level }) => level),
-        ]
-      : [];
+  const levelsToSearch = (name: string): Level[] => {
+    const own = definitions.levels.resolve(caller.target.ownLevels, name);
+    if (!caller.reaches(DOMAIN)) return [own];
+    // An override whose text lacks the id need not be parsed.
+    const overrides = state.overridesOf(new Set([name])).filter(({ value }) => value?.includes(fileId));
+    return [DOMAIN, ...overrides.map(({ level }) => level), own];
+  };
   const holdsIt = ({ name, data }: Declared, level: Level): boolean => {
     const text = values.inheritance.rowInForce(state, level, name)?.value;
-    // By the references' ids, and not by their text, where a file's name could hold any id.
+    // This compares the references' ids and not their text, as a file's name could hold any id.
     return referencesIn(text && fromText(data, text).value).some(({ id }) => id === fileId);
   };
   return definitions.all.some(
     (declared) =>
       isMedia(declared.data) &&
       definitions.access.canRead(caller, declared.name) &&
-      [...levelsOf(declared.name), definitions.levels.resolve(caller.target.ownLevels, declared.name)].some((level) =>
-        holdsIt(declared, level),
-      ),
+      levelsToSearch(declared.name).some((level) => holdsIt(declared, level)),
   );
 }

@@ -24,7 +24,7 @@ export class NameCache {
     if (loaded.version > this.definitions.recorded.version) this.definitions.recorded = loaded;
   }
 
-  /** For the poll, which also follows a restored backup. Anywhere else, a lower version may be that of an old snapshot. */
+  /** Like `catchUp`, and also goes back to a lower version, as after a restore. Only the poll may: elsewhere, a lower version may be that of an old snapshot. */
   async follow(session: Session, version: number): Promise<void> {
     const known = this.definitions.recorded;
     if (version >= known.version || session.role !== 'primary') return this.catchUp(session, version);
@@ -32,7 +32,7 @@ export class NameCache {
     if (this.definitions.recorded === known) this.definitions.recorded = loaded;
   }
 
-  /** For a statement that is built from the records. It runs again if they turn out to have changed. */
+  /** Runs a statement that is built from the records, and runs it again if the records turn out to have changed. */
   async withCurrent<T extends { namesVersion: number }>(session: Session, ask: () => Promise<T>): Promise<T> {
     for (;;) {
       const used = this.definitions.recorded.version;

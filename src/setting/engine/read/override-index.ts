@@ -5,7 +5,7 @@ import { SortedList } from './sorted-list';
 
 const NO_OVERRIDES = new SortedList<SettingRow>(({ level }) => level);
 
-/** A domain's overrides by setting, and the levels that have any. With it, a page of either costs the same in a domain of any size. */
+/** A domain's overrides by setting, and the levels that have any. A page of either then costs the same in a domain of any size. */
 export class OverrideIndex {
   static readonly EMPTY = new OverrideIndex(new SortedList<Level>((level) => level), LayeredMap.of());
 
@@ -19,14 +19,14 @@ export class OverrideIndex {
     return this.byName.size;
   }
 
-  /** In the order of their levels. */
+  /** The setting's overrides, in the order of their levels. */
   of(name: string): SortedList<SettingRow> {
     return this.byName.get(name) ?? NO_OVERRIDES;
   }
 
   /**
    * @param edits - By level and name, each new row, or null for one that is removed.
-   * @param levels - Each level that has got its first row, or with null has lost its last.
+   * @param levels - Each level that has got its first row, paired with itself, or that has lost its last row, paired with null.
    */
   with(
     edits: ReadonlyMap<Level, ReadonlyMap<string, SettingRow | null>>,

@@ -2,14 +2,14 @@ import { LRUCache } from 'lru-cache';
 import type { SettingConfig } from '../../config/options';
 import type { DomainState } from './domain-state';
 
-/** However large one domain is, the others keep this part of the bound. The global level may take as much from it. */
+/** However large one domain is, the others keep this part of the bound. The global level counts for at most the same part. */
 const RESERVED = 1 / 8;
 
 /** The states that were read last, within a bound on their number and on their memory. */
 export class RecentStates {
   private readonly states: LRUCache<string, { state: DomainState; bytes: number }>;
   private readonly maxBytes: number;
-  /** A domain larger than this counts as this. It stays, as loading it for every read would use more memory, not less. */
+  /** A larger domain counts as only this many bytes. It stays cached, as loading it for every read would use more memory, not less. */
   private readonly mostCounted: number;
   private counted = 0;
 
@@ -27,7 +27,7 @@ export class RecentStates {
     return this.states.size;
   }
 
-  /** Counts as a use. */
+  /** Unlike `peek`, this makes the state the most recently read. */
   get(domainId: string): DomainState | undefined {
     return this.states.get(domainId)?.state;
   }
@@ -55,12 +55,12 @@ export class RecentStates {
     this.states.delete(domainId);
   }
 
-  /** Evicts domains before a large one is loaded, so that the process never holds both. */
+  /** Evicts domains before a large domain is loaded, so that the process never holds them all at once. */
   makeRoom(domainId: string, bytes: number): void {
     this.evict(Math.min(bytes, this.mostCounted) - (this.states.peek(domainId)?.bytes ?? 0), domainId);
   }
 
-  /** Reads have made the state larger. A large one drops what was read from it before it pushes the other domains out. */
+  /** Runs when reads have made the state larger. A large state drops its views before it pushes the other domains out. */
   private recount(state: DomainState): void {
     if (state.views.bytes > this.maxBytes * RESERVED && state.bytes > this.maxBytes / 2) state.views.clear();
     if (this.peek(state.domainId) === state) this.set(state);

@@ -8,18 +8,18 @@ const DOMAINS_PER_QUERY = 100;
 const SETTLING_MS = 2000;
 
 /**
- * Mends the cache after a restore that a load could not recognise: an earlier release wrote the domain, and no history tells of its
- * rows. This notes the stores that were empty at such a load. Once one of them has rows, it counts the rows of the cached domains.
+ * Mends the cache after a restore that a load could not recognise, because an earlier release wrote the domain and no history tells of its
+ * rows. The check notes the stores that were empty at such a load. Once a noted store has rows, it counts the rows of the cached domains.
  */
 export class RefillCheck {
-  /** By store, when a load last found it empty. */
+  /** When a load last found each store empty. */
   private readonly emptyAt = new Map<number, number>();
 
   noteLoad(facts: TableFacts | null, stamps: readonly (string | null)[]): void {
     for (const store of doubtfulStores(facts, stamps)) this.emptyAt.set(store, performance.now());
   }
 
-  /** Gives the states that lack some of what is stored under their own stamp. It makes no query unless a noted store has been filled. */
+  /** Returns the states that lack some of what is stored under their own stamp. It makes no query unless a noted store has been filled. */
   async findPartial(database: Database, facts: TableFacts | null, cached: () => DomainState[]): Promise<DomainState[]> {
     const startedAt = performance.now();
     const filled = [...this.emptyAt.keys()].filter((store) => facts?.stores[store]?.anyValue);

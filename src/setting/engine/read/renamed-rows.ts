@@ -12,7 +12,7 @@ import type { EffectiveValues } from './effective-values';
 export interface OldRowChange {
   level: Level;
   old: SettingRow | undefined;
-  /** What the new name would hold, or why that cannot be had. */
+  /** What the new name would hold, or why the old value cannot be converted. */
   converted: ReturnType<typeof convertedText>;
   /**
    * - `same`: the new name holds that already.
@@ -21,7 +21,7 @@ export interface OldRowChange {
   status: 'due' | 'same' | 'conflict';
 }
 
-/** Finds what the database has on this definition's `from`. */
+/** Finds the database's record of this definition's rename. */
 export function recordOf<T extends RenameKey>({ name, from }: Renamed, records: readonly T[]): T | undefined {
   return records.find((record) => record.name === name && record.oldName === from.name);
 }
@@ -54,7 +54,7 @@ export function oldRowChanges(
   });
 }
 
-/** Whether a place of the new name has been written or reset since it was carried over. No change of the old row then reaches it. */
+/** Whether the new name has been written or reset at this level since the carry-over. If so, changes of the old row no longer reach it. */
 export function hasOwnChange(
   level: Level,
   row: SettingRow | undefined,

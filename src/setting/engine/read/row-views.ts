@@ -5,7 +5,7 @@ import type { DefinitionCatalog } from '../registry/definition-catalog';
 import type { SettingRow } from '../store/setting-row';
 import type { DomainState } from './domain-state';
 
-/** An override has no category or description of its own, and shows its setting's. */
+/** An override has no category or description of its own, so this gives it those of its setting. */
 export function described(row: SettingRow, state: DomainState, definitions: DefinitionCatalog): SettingRow {
   if (row.level === DOMAIN) return row;
   const base = state.row(DOMAIN, row.name);

@@ -1,7 +1,7 @@
-/** Lets concurrent callers share loads, so that each gets one that began after its call. */
+/** Lets concurrent callers share loads, so that each caller gets a load that began after its call. */
 export class SharedLoad<T> {
   running: Promise<T> | undefined;
-  /** The load after that one, for those who know of a commit that it may have missed. */
+  /** The next load, for callers who know of a commit that the running load may have missed. */
   private queued: Promise<T> | undefined;
 
   run(load: () => Promise<T>): Promise<T> {

@@ -10,14 +10,14 @@ interface Values {
   readonly definitions: DefinitionCatalog;
   text(state: DomainState, level: Level, name: string): string | undefined;
   value(state: DomainState, level: Level, name: string): unknown;
-  readerOf(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'>;
+  readerAt(state: DomainState, level: Level): Pick<SettingSnapshot, 'get'>;
 }
 
 export class SnapshotView implements SettingSnapshot {
   readonly domainId: string;
   readonly partnerId: string | undefined;
   readonly revision: number;
-  // Truly private: these are shared with every other reader in the process.
+  // These fields are hidden at run time too, as their objects are shared with every other reader in the process.
   readonly #state: DomainState;
   readonly #at: Viewpoint;
   readonly #values: Values;
@@ -40,31 +40,30 @@ export class SnapshotView implements SettingSnapshot {
   }
 
   text(setting: SettingDefinition | string): string | undefined {
-    const name = this.#nameOf(setting);
-    return this.#values.text(this.#state, this.#levelOf(name), name);
+    const name = this.#registeredName(setting);
+    return this.#values.text(this.#state, this.#levelFor(name), name);
   }
 
   version(setting: SettingDefinition | string): number {
-    const name = this.#nameOf(setting);
-    return this.#state.row(this.#levelOf(name), name)?.version ?? 0;
+    const name = this.#registeredName(setting);
+    return this.#state.row(this.#levelFor(name), name)?.version ?? 0;
   }
 
-  #levelOf(name: string): Level {
+  #levelFor(name: string): Level {
     return this.#values.definitions.levels.resolve(this.#at, name);
   }
 
-  #nameOf(setting: SettingDefinition | string): string {
+  #registeredName(setting: SettingDefinition | string): string {
     return typeof setting === 'string' ? setting : this.#values.definitions.require(setting).name;
   }
 
   #read(setting: SettingDefinition | string): unknown {
-    if (typeof this.#at !== 'string') {
-      // Each level's own view keeps what has been read from it.
-      const level = this.#levelOf(this.#nameOf(setting));
-      return this.#values.readerOf(this.#state, level).get(setting as SettingDefinition);
-    }
-    const name = this.#nameOf(setting);
-    const value = this.#values.value(this.#state, this.#levelOf(name), name);
+    const name = this.#registeredName(setting);
+    const level = this.#levelFor(name);
+    // A snapshot of several levels keeps no values, as each level's own view keeps them.
+    if (typeof this.#at !== 'string')
+      return this.#values.readerAt(this.#state, level).get(setting as SettingDefinition);
+    const value = this.#values.value(this.#state, level, name);
     if (value === undefined || this.#values.definitions.get(name)?.holdsDates) return value;
     this.#memo.set(setting, value);
     this.#state.views.add(BYTES_OF.memoEntry);

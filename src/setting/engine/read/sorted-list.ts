@@ -4,7 +4,7 @@ const LONGEST_RUN = 512;
 export class SortedList<T> {
   constructor(
     private readonly keyOf: (item: T) => string,
-    /** In order, and none is empty. A run that a change leaves alone stays the same object. */
+    /** The runs are in order, and none is empty. A run that a change leaves alone stays the same object. */
     readonly runs: readonly (readonly T[])[] = [],
   ) {}
 
@@ -33,13 +33,13 @@ export class SortedList<T> {
     }
   }
 
-  /** The place of the first run that does not end before the key. */
+  /** The index of the first run that does not end before the key. */
   private runFrom(runs: readonly (readonly T[])[], key: string): number {
     return firstWhere(runs, (run) => this.keyOf(run.at(-1) as T) >= key);
   }
 }
 
-/** A binary search. It gives the length of the list if no item passes. */
+/** A binary search. It returns the length of the list if no item passes. */
 function firstWhere<T>(items: readonly T[], passes: (item: T) => boolean): number {
   let [low, high] = [0, items.length];
   while (low < high) {

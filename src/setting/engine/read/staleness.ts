@@ -1,11 +1,11 @@
-/** Beyond the poll interval, for the poll and a load. */
+/** The time that a poll and a load may take, beyond the poll interval. */
 export const MARGIN_MS = 500;
 
 /** A domain that a poll has found changed, and that is not loaded yet. */
 interface Outdated {
-  /** When it was last known to be current. */
+  /** When the domain's state was last known to be current. */
   since: number;
-  /** Readers have waited for it in vain, and wait no more. */
+  /** Readers have waited for its load in vain, and wait no more. */
   givenUp?: boolean;
 }
 
@@ -38,7 +38,7 @@ export class Staleness {
     return Date.now() - this.confirmedAt > this.boundMs;
   }
 
-  /** On the path of every warm read. */
+  /** Whether a read may use the cached state without a check. Every warm read calls this. */
   mayAnswer(domainId: string): boolean {
     const oldest = Date.now() - this.boundMs;
     if (this.confirmedAt < oldest) return this.troubleAt >= oldest;
@@ -61,7 +61,7 @@ export class Staleness {
     if (domain) domain.givenUp = true;
   }
 
-  /** At that time, all cached domains but these were current. */
+  /** Notes that every cached domain apart from `changed` was current at `startedAt`. */
   notePoll(startedAt: number, changed: ReadonlySet<string>): void {
     for (const id of this.outdated.keys()) if (!changed.has(id)) this.outdated.delete(id);
     for (const id of changed) this.outdated.set(id, { since: this.confirmedAt, ...this.outdated.get(id) });
@@ -69,12 +69,12 @@ export class Staleness {
     this.troubleAt = -Infinity;
   }
 
-  /** Call it before a load, and what it gives when the load has succeeded. */
+  /** Call this before a load, and call the function that it returns when the load has succeeded. */
   noteLoad(domainId: string): () => void {
     const [startedAt, before] = [Date.now(), this.outdated.get(domainId)];
     return () => {
       const domain = this.outdated.get(domainId);
-      // Each poll makes a new entry. If one has come meanwhile, it may have seen a commit that this load has not.
+      // Each poll makes a new entry. If a poll has come meanwhile, it may have seen a commit that this load has not.
       if (domain === before) this.outdated.delete(domainId);
       else if (domain) this.outdated.set(domainId, { since: Math.max(domain.since, startedAt) });
     };

@@ -19,21 +19,30 @@ import { LoadRoom } from './load-room';
 import { NameCache } from './name-cache';
 import { RefillCheck } from './refill-check';
 
+type Found = DomainState | DomainLoad;
+
 interface Request {
   domainId: string;
   basis: DomainState | undefined;
-  /** The newest global state that is known. It is not loaded again if it still holds. */
+  /** The newest global state that is known. It is not loaded again if it is still current. */
   global: DomainState;
 }
 
-/** Asks the database for present states, with the recorded names that go with them. It caches no state. */
+/**
+ * Asks the database for present states, and for the recorded names that go with them. It caches no state. A load takes one of three ways:
+ *
+ * - A domain with a `basis`, which is an earlier state of it, loads only the rows that have changed, if history still tells which.
+ * - A first load shares its statement with the other first loads that are waiting, so that a cold start takes few queries.
+ * - If either finds too many rows for one answer, it returns a `DomainLoad` in the place of a state. The rows are then read in pieces, once
+ *   the heap has room. That costs a large domain further queries and a wait for its turn, and keeps it from stalling the small domains.
+ */
 @Injectable()
 export class StateLoader {
   readonly refills = new RefillCheck();
   readonly room: LoadRoom;
-  /** Set while the poll finds a restore under way. A write then loads its domain, which refuses, and does not trust the cache. */
+  /** Set while the poll finds a restore under way. A write then distrusts the cache and loads its domain, and that load refuses. */
   restoring = false;
-  private readonly firstLoads: Batches<Request, DomainState | DomainLoad>;
+  private readonly firstLoads: Batches<Request, Found>;
   /** Large domains are read one at a time, and hold no connection while they wait. */
   private readonly largeLoads = new Semaphore(1);
 
@@ -67,7 +76,7 @@ export class StateLoader {
   }
 
   /**
-   * Gives nothing if a standby lags behind `since`.
+   * Returns undefined if a standby lags behind `since`.
    * @param withWritten - Also lists the domains that were written since.
    */
   global(since: DomainState, withWritten: boolean): Promise<GlobalLoad | undefined> {
@@ -91,43 +100,33 @@ export class StateLoader {
     return found instanceof DomainState ? found : this.loadLarge(session, request, found);
   }
 
-  /** For a large domain, this and `loadTogether` give the load that has found it so. */
-  private async loadAlone(session: Session, request: Request): Promise<DomainState | DomainLoad> {
+  private async loadAlone(session: Session, request: Request): Promise<Found> {
     const { domainId, basis, global } = request;
     const globals = [global, basis?.global ?? NO_GLOBAL_VALUES];
-    const load = await loadDomain(
-      session,
-      domainId,
-      basis,
-      globals.map(({ stamp }) => stamp),
-    );
+    const knownStamps = globals.map(({ stamp }) => stamp);
+    const load = await loadDomain(session, domainId, basis, knownStamps);
     await this.names.catchUp(session, load.namesVersion);
-    return this.stateOf(session, request, load, globalOf(load, globals));
+    return this.toState(session, request, load, globalStateIn(load, globals));
   }
 
-  private async loadTogether(
-    session: Session,
-    requests: Request[],
-  ): Promise<PromiseSettledResult<DomainState | DomainLoad>[]> {
+  private async loadTogether(session: Session, requests: Request[]): Promise<PromiseSettledResult<Found>[]> {
     const globals = [(requests.at(-1) as Request).global, NO_GLOBAL_VALUES];
-    const loads = await loadDomains(
-      session,
-      requests.map(({ domainId }) => domainId),
-      globals.map(({ stamp }) => stamp),
-    );
+    const domainIds = requests.map(({ domainId }) => domainId);
+    const knownStamps = globals.map(({ stamp }) => stamp);
+    const loads = await loadDomains(session, domainIds, knownStamps);
     const [first] = loads as [DomainLoad];
     await this.names.catchUp(session, first.namesVersion);
-    const above = globalOf(first, globals);
-    return new Pace().collect(loads.entries(), ([n, load]): PromiseSettledResult<DomainState | DomainLoad> => {
+    const above = globalStateIn(first, globals);
+    return new Pace().collect(loads.entries(), ([n, load]): PromiseSettledResult<Found> => {
       try {
-        return { status: 'fulfilled', value: this.stateOf(session, requests[n] as Request, load, above) };
+        return { status: 'fulfilled', value: this.toState(session, requests[n] as Request, load, above) };
       } catch (reason) {
         return { status: 'rejected', reason };
       }
     });
   }
 
-  private stateOf(session: Session, request: Request, load: DomainLoad, above: DomainState): DomainState | DomainLoad {
+  private toState(session: Session, request: Request, load: DomainLoad, above: DomainState): Found {
     if (load.large) return load;
     const from = request.basis ?? DomainState.empty(request.domainId);
     return this.accepts(session, from, load) ? from.after(load).on(above) : from;
@@ -149,12 +148,12 @@ export class StateLoader {
           this.room.requireFits(domainId, state.bytes);
         }
       });
-      return state.on(globalOf(load, [global, from.global]));
+      return state.on(globalStateIn(load, [global, from.global]));
     });
   }
 
   /**
-   * False if the load is older than the known state, as on a standby that lags.
+   * Returns false if the load is older than the known state, as on a standby that lags.
    * @throws IncompleteTablesError during a restore
    */
   private accepts(session: Session, from: DomainState, load: Pick<DomainLoad, 'head' | 'global' | 'facts'>): boolean {
@@ -166,13 +165,13 @@ export class StateLoader {
   }
 }
 
-function globalOf({ global }: Surroundings, known: readonly DomainState[]): DomainState {
+function globalStateIn({ global }: Surroundings, known: readonly DomainState[]): DomainState {
   return known.find((state) => state.isAt(global.head)) ?? NO_GLOBAL_VALUES.after(global);
 }
 
-/** The state that a lock has found, if it can be made of these with no load. */
+/** Makes the state that a lock has found out of the given states. Returns undefined if that needs a load. */
 export function stateAt(lock: Lock, state: DomainState, global: DomainState): DomainState | undefined {
   const above = [global, state.global].find(({ stamp }) => stamp === lock.globalStamp);
-  // Without the table of domains, a domain that has values looks like one that was never written.
+  // Without the table of domains, a domain that has values looks like a domain that was never written.
   return above && lock.hasGlobalRow && state.isAt(lock) ? state.on(above) : undefined;
 }

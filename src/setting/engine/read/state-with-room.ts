@@ -7,7 +7,7 @@ import { ROW_BYTES } from './totals';
 const MOST_COUNTED_ROWS = 5000;
 
 /**
- * Gives a state once there is room for an answer from it. A slow client keeps that state in memory, however the domain changes.
+ * Returns a state once the budget has room for an answer that is built from it. A slow client keeps that state in memory, however the domain changes.
  * A request holds no state while it waits.
  */
 export async function stateWithRoom(
@@ -23,7 +23,7 @@ export async function stateWithRoom(
   return load();
 }
 
-/** About the memory of the rows at these levels. A level with many rows counts as the whole domain. */
+/** Estimates the memory of the rows at these levels. A level with many rows counts as the whole domain. */
 export function bytesAt(state: DomainState, levels: readonly Level[]): number {
   const rows = levels.map((level) => state.rowsAt(level));
   if (rows.some(({ size }) => size > MOST_COUNTED_ROWS)) return state.totals.heapBytes;

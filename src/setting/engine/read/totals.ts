@@ -11,9 +11,9 @@ const USUAL_WRITERS = { inMemory: 128, stored: 1024 };
 /** The size of a domain. */
 export interface Totals {
   rows: number;
-  /** Those of the rows that are stored in the table for the global level and for overrides other than partners'. */
+  /** How many of the rows are stored in the table for the global level and for overrides other than partners'. */
   levelRows: number;
-  /** All of its text in UTF-8, which `limits.domainBytes` bounds. */
+  /** The bytes of all the domain's text in UTF-8, which `limits.domainBytes` bounds. */
   textBytes: number;
   /** An estimate of the rows' memory. */
   heapBytes: number;
@@ -25,7 +25,7 @@ export const NO_TOTALS: Readonly<Totals> = { rows: 0, levelRows: 0, textBytes: 0
 export function count(totals: Totals, row: SettingRow, sign: 1 | -1): void {
   totals.rows += sign;
   if (row.level !== DOMAIN && toPartnerColumn(row.level) === undefined) totals.levelRows += sign;
-  const writers = lengthOf(row.creator) + lengthOf(row.updater);
+  const writers = writerLength(row.creator) + writerLength(row.updater);
   totals.textBytes += sign * Math.max(0, writers - USUAL_WRITERS.stored);
   totals.heapBytes += sign * (ROW_BYTES + Math.max(0, writers - USUAL_WRITERS.inMemory));
   const level = isOverride(row.level) ? row.level : null;
@@ -37,7 +37,7 @@ export function count(totals: Totals, row: SettingRow, sign: 1 | -1): void {
   }
 }
 
-function lengthOf(writer: Writer | null): number {
+function writerLength(writer: Writer | null): number {
   if (!writer) return 0;
   const { id, name, email, description } = writer;
   return id.length + (name?.length ?? 0) + (email?.length ?? 0) + (description?.length ?? 0);

@@ -8,9 +8,9 @@ export interface Validation {
   domainId: string;
   /** The domain before this write. It has the earlier writes of the same transaction, which the cache does not have yet. */
   state(this: void): DomainState;
-  /** The write is to the global level, whichever domain is being checked for it. */
+  /** Whether the write is to the global level, whichever domain is being checked for it. */
   ofGlobalWrite: boolean;
-  /** Commits those earlier writes, where they are the module's to commit. It never rejects. */
+  /** Commits those earlier writes, if the transaction is the module's own. The promise never rejects. */
   commitEarlierWrites(): Promise<void>;
 }
 
@@ -33,20 +33,20 @@ export class ValidatorScope {
     }
   }
 
-  /** For code that a validator only happens to set off, such as a watcher. It must not see what is not committed. */
+  /** Runs code that a validator only happens to set off, such as a watcher, outside the scope. Such code must see only what is committed. */
   exit(work: () => void): void {
     if (this.current) this.storage.run({}, work);
     else work();
   }
 
-  /** The validation that the caller is part of, if it is one of this domain's. Every one has a state of the global level. */
+  /** The validation that the caller is part of, if it concerns this domain. Every validation concerns the global level too. */
   of(domainId: string): Validation | undefined {
     const { current } = this;
     if (current === undefined || current.domainId === domainId) return current;
     return domainId === GLOBAL_ID ? { ...current, state: () => current.state().above() } : undefined;
   }
 
-  /** The domain that the caller is checking for a global write, if it is. That may be the global level itself. */
+  /** Inside a validator of a global write, the domain that is being checked. That may be the global level itself. */
   get checkedDomainId(): string | undefined {
     const { current } = this;
     return current?.ofGlobalWrite ? current.domainId : undefined;

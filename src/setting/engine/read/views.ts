@@ -4,7 +4,7 @@ import type { SettingDefinition } from '../registry/definition';
 import type { SettingSnapshot } from '../registry/snapshot';
 import { keyOf, type SettingRow } from '../store/setting-row';
 
-/** The values that have been read, by whatever they were asked for. */
+/** The values that have been read. The key is the definition or the name that the reader passed. */
 export type Memo = Map<SettingDefinition | string, unknown>;
 
 export interface View {
@@ -28,23 +28,24 @@ interface Parsed {
 
 /** The memory of a view with its empty memo, of a `KnownLevel` without its id, and of a value in a memo. */
 export const BYTES_OF = { view: 450, knownLevel: 130, memoEntry: 70 };
-/** Growth is reported in steps, as the cache's books cost more than a read. */
+/** Growth is reported in steps, as updating the cache's totals costs more than a read. */
 const FIRST_STEP = 1024;
-/** A state outside the cache, such as an audit's, keeps this much. */
+/** A state outside the cache, such as an audit's, keeps at most this much. */
 const MOST_UNCACHED_BYTES = 32 * 1024 * 1024;
 
 /** What has been read from one state, with an estimate of its memory. All of it can be dropped, and is then worked out again. */
 export class Views {
+  /** The view of the state's own level. */
   ofDomain: View | undefined;
   byLevel: Map<Level, View> | undefined;
-  /** By the id alone, as putting a level together would cost half as much as the read. */
+  /** The key is the id alone, as joining a kind and an id into a level would cost half as much as the read. */
   byId: Map<unknown, KnownLevel> | undefined;
-  /** At least what is in use. */
+  /** The memory that is reported, which is never less than `used`. */
   bytes = FIRST_STEP;
-  /** The cache sets it. It is called when `bytes` has grown. */
+  /** The cache sets this, to hear when `bytes` has grown. */
   onGrow: (() => void) | undefined;
   private used = 0;
-  /** The values of the state's own rows that are objects or were decrypted, by `keyOf`. Every level that inherits one shares it. */
+  /** The values of the state's own rows that are objects or were decrypted, by `keyOf`. All levels that inherit a row share its value. */
   private parsed: { byRow: Map<string, Parsed>; bytes: number } | undefined;
 
   add(bytes: number): void {
@@ -71,7 +72,7 @@ export class Views {
   }
 
   /** Takes over the parsed values of the domain's previous state, so that a write does not make the other rows be parsed again. */
-  succeed(previous: Views): void {
+  takeOver(previous: Views): void {
     if (!previous.parsed || this.parsed) return;
     this.parsed = previous.parsed;
     previous.parsed = undefined;

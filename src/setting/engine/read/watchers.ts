@@ -4,7 +4,7 @@ import type { ValidatorScope } from './validator-scope';
 
 /** Those who are told of each new state of one domain: the host's code, which watches a setting, and the clients' streams. */
 export class Watchers {
-  /** Each with the name of the setting that it watches. A client's stream has none. */
+  /** The name of the setting that each watcher watches. A client's stream has no name. */
   private readonly names = new Map<Subscriber<DomainState>, string | undefined>();
 
   get size(): number {
@@ -25,7 +25,7 @@ export class Watchers {
     return false;
   }
 
-  /** They run outside the scope of any validator whose write has brought the state. */
+  /** The watchers run outside the scope of any validator whose write has brought the state. */
   tell(state: DomainState, scope: ValidatorScope): void {
     for (const watcher of Array.from(this.names.keys())) scope.exit(() => watcher.next(state));
   }

@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { type EntityManager, QueryRunnerAlreadyReleasedError } from 'typeorm';
 import { GLOBAL } from '../../../model/level';
-import type { CachePin, StateCache } from '../../read/state-cache';
+import type { CachePin } from '../../read/pins';
+import type { StateCache } from '../../read/state-cache';
 import type { Database } from '../../store/database';
 import { lockDomain, relockDomain } from '../../store/lock-domain';
 import type { Session } from '../../store/session';
