@@ -6,12 +6,12 @@ import { type LevelInput, requestedLevel } from '../../model/requested-level';
 import { heapBytesOf } from '../../support/heap';
 import { CurrentCaller, LevelQueryGuard } from '../../transport/graphql/access.guard';
 import { connectionOf } from '../../transport/graphql/context-copier';
+import { Model } from '../../transport/graphql/graphql-types';
 import { LevelArg } from '../../transport/graphql/level.argument';
 import { requestOf } from '../../transport/graphql/operation-claims';
 import { FieldInfo, OperationContext } from '../../transport/graphql/own-arguments';
 import { SettingGraphQLError } from '../../transport/graphql/setting-error.filter';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
-import { Model } from '../../transport/graphql/shared.models';
 import type { SettingsChanged } from './change-stream';
 import { Subscriptions } from './subscriptions';
 

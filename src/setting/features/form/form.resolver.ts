@@ -3,11 +3,11 @@ import { Field, Int, Query } from '@nestjs/graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Caller } from '../../model/caller';
 import { CurrentCaller, LevelQueryGuard } from '../../transport/graphql/access.guard';
+import { DomainModel, Model, UserModel } from '../../transport/graphql/graphql-types';
 import { FieldInfo, OperationContext } from '../../transport/graphql/own-arguments';
 import { SettingJson } from '../../transport/graphql/scalars';
 import { selectedFields } from '../../transport/graphql/selected-fields';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
-import { DomainModel, Model, UserModel } from '../../transport/graphql/shared.models';
 import type { RouteParameters } from '../../transport/http/route-pattern';
 import { type ContextAnswer, ContextAnswers, type KindAnswer } from './context-answers';
 

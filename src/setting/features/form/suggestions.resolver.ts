@@ -3,8 +3,8 @@ import { Args, Field, Int, Query } from '@nestjs/graphql';
 import type { SettingSuggestion } from '../../engine/registry/suggest.types';
 import type { Caller } from '../../model/caller';
 import { CurrentCaller, LevelMutationGuard } from '../../transport/graphql/access.guard';
+import { Model } from '../../transport/graphql/graphql-types';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
-import { Model } from '../../transport/graphql/shared.models';
 import { Suggestions } from './suggestions';
 
 @Model('SettingSuggestion')

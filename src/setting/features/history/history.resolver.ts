@@ -7,10 +7,10 @@ import type { SettingChangeResult, SettingHistoryPage } from '../../model/result
 import type { SettingViolation } from '../../model/violation';
 import type { Room } from '../../support/claim';
 import { CurrentCaller, LevelMutationGuard, LevelQueryGuard } from '../../transport/graphql/access.guard';
+import { Model, UserModel, ViolationModel } from '../../transport/graphql/graphql-types';
 import { LevelArg } from '../../transport/graphql/level.argument';
 import { RequestRoom } from '../../transport/graphql/own-arguments';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
-import { Model, UserModel, ViolationModel } from '../../transport/graphql/shared.models';
 import { Auditor } from '../audit/auditor';
 import type { PrefixedTypes } from '../things-factory/prefixed-types';
 import { ChangeResultModel, DiffModel } from '../values/effective.models';

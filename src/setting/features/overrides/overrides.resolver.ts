@@ -3,8 +3,8 @@ import { Args, Field, Int, Query } from '@nestjs/graphql';
 import type { Caller } from '../../model/caller';
 import type { SettingDomain } from '../../model/identity';
 import { CurrentCaller, QueryGuard } from '../../transport/graphql/access.guard';
+import { DomainModel, LevelModel, Model } from '../../transport/graphql/graphql-types';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
-import { DomainModel, LevelModel, Model } from '../../transport/graphql/shared.models';
 import { type NamedLevel, OverrideLists, type OverridePage } from './override-lists';
 
 @Model('SettingOverride')

@@ -7,14 +7,9 @@ import type { Change } from '../../model/change-set';
 import { CurrentCaller, MutationGuard } from '../../transport/graphql/access.guard';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
 import { Answers, type SettingAnswer } from './answers';
+import { createPartnerSettingPatch, NewSettingInput, type PartnerSettingPatch, SettingPatchInput } from './inputs';
+import type { SettingModels } from './models';
 import type { PrefixedTypes } from './prefixed-types';
-import {
-  createPartnerSettingPatch,
-  NewSettingInput,
-  type PartnerSettingPatch,
-  SettingPatchInput,
-} from './setting.inputs';
-import type { SettingModels } from './setting.models';
 import { batchOf, creationOf, overrideBatchOf, updateOf } from './to-changes';
 
 export function createStoredMutationsResolver(types: PrefixedTypes, models: SettingModels): Type {

@@ -12,8 +12,8 @@ import { CurrentCaller, QueryGuard } from '../../transport/graphql/access.guard'
 import { RequestRoom } from '../../transport/graphql/own-arguments';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
 import { Answers, type OverrideAnswer, type SettingAnswer } from './answers';
+import type { SettingModels } from './models';
 import type { ObjectRef, PrefixedTypes } from './prefixed-types';
-import type { SettingModels } from './setting.models';
 import { StoredSettings } from './stored-settings';
 
 export function createStoredQueriesResolver(types: PrefixedTypes, models: SettingModels): Type {

@@ -1,6 +1,6 @@
 import type { Change, ChangeOf } from '../../model/change-set';
 import { requestedLevel } from '../../model/requested-level';
-import type { NewSettingInput, PartnerSettingPatch, SettingPatchInput } from './setting.inputs';
+import type { NewSettingInput, PartnerSettingPatch, SettingPatchInput } from './inputs';
 
 export function creationOf(
   { name, category, description, value }: NewSettingInput | SettingPatchInput,

@@ -2,8 +2,8 @@ import { Field, InputType, Int } from '@nestjs/graphql';
 import { Allow } from 'class-validator';
 import type { SettingDiff } from '../../model/results';
 import type { SettingViolation } from '../../model/violation';
+import { enumOf, LevelArgument, LevelModel, Model, ViolationModel } from '../../transport/graphql/graphql-types';
 import { fromJsonText, SettingJson } from '../../transport/graphql/scalars';
-import { enumOf, LevelArgument, LevelModel, Model, ViolationModel } from '../../transport/graphql/shared.models';
 import type { DefinitionAnswer } from './definition-answers';
 
 const Source = enumOf('SettingSource', 'UNSET', 'DEFAULT', 'DOMAIN', 'PARTNER', 'GLOBAL', 'OVERRIDE');

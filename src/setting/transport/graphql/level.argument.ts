@@ -1,5 +1,5 @@
 import { Args } from '@nestjs/graphql';
-import { LevelArgument } from './shared.models';
+import { LevelArgument } from './graphql-types';
 
 /** The argument `level`. Give its value to `requestedLevel`. */
 export const LevelArg = (): ParameterDecorator => Args('level', { type: () => LevelArgument, nullable: true });

@@ -12,8 +12,8 @@ import {
 } from 'graphql';
 import type { Claim } from '../../support/claim';
 import { slicesOf } from '../../support/pace';
+import { OWN_MODEL } from './graphql-types';
 import { claimOfOperation } from './operation-claims';
-import { OWN_MODEL } from './shared.models';
 
 /** graphql-js completes so many items of a list in one turn of the event loop. */
 const ITEMS_AT_ONCE = 250;

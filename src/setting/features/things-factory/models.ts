@@ -2,7 +2,7 @@ import type { Type } from '@nestjs/common';
 import { Field, ID, Int } from '@nestjs/graphql';
 import type { SettingDomain, SettingUser } from '../../model/identity';
 import type { SettingViolation } from '../../model/violation';
-import { DomainModel, Model, UserModel, ViolationModel } from '../../transport/graphql/shared.models';
+import { DomainModel, Model, UserModel, ViolationModel } from '../../transport/graphql/graphql-types';
 import type { PrefixedTypes } from './prefixed-types';
 
 export interface SettingModels {
