@@ -111,3 +111,7 @@ export function ifPresent<J, C>(shape: Shape<J, C>): Shape<J | undefined, C | un
 export function optional<J>(shape: Shape<J>): Shape<J | null | undefined> & { optional: true } {
   return { ...orNull(shape), optional: true };
 }
+
+export function requiredNames(fields: Fields): string[] {
+  return Object.keys(fields).filter((name) => !fields[name]?.optional);
+}

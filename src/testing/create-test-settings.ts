@@ -2,25 +2,18 @@ import { randomBytes } from 'node:crypto';
 import type { Provider } from '@nestjs/common';
 import { SettingConfig } from '../setting/config/options';
 import type { SettingModuleOptions } from '../setting/config/options.types';
-import { ChangeFeed } from '../setting/engine/read/change-feed';
 import { EffectiveValues } from '../setting/engine/read/effective-values';
-import { LevelDirectory } from '../setting/engine/read/level-directory';
 import { NameCache } from '../setting/engine/read/name-cache';
 import { StateCache } from '../setting/engine/read/state-cache';
-import { ValidatorScope } from '../setting/engine/read/validator-scope';
+import { StateLoader } from '../setting/engine/read/state-loader';
 import type { SettingDefinition } from '../setting/engine/registry/definition';
 import { SettingValidatorRegistry } from '../setting/engine/registry/setting-validator.registry';
-import { Database } from '../setting/engine/store/database';
-import { GlobalValidator } from '../setting/engine/write/global/global-validator';
-import { WritePlanner } from '../setting/engine/write/plan/write-planner';
-import { AfterCommit } from '../setting/engine/write/publish/after-commit';
-import { SettingWriter } from '../setting/engine/write/setting-writer';
-import { WriteValidator } from '../setting/engine/write/validate/write-validator';
+import { Transactions } from '../setting/engine/write/lock/transactions';
+import { DatabaseRules } from '../setting/engine/write/validate/database-rules';
 import { PARTNER, USER } from '../setting/model/level';
-import { SettingReader } from '../setting/service/setting-reader';
+import { FeatureServices } from '../setting/service/feature-services';
 import { SettingService } from '../setting/service/setting.service';
-import { Startup } from '../setting/support/startup';
-import { Telemetry } from '../setting/support/telemetry';
+import { Container } from './container';
 import { MemoryStates, MemoryTransactions } from './memory';
 
 export interface TestSettingsOptions {
@@ -35,15 +28,15 @@ export interface TestSettingsOptions {
 
 const FIRST_DOMAIN = 'test';
 
-/** Stands in for each dependency that needs PostgreSQL. */
-const ABSENT = new Proxy(
+/** Stands in for the features, all of which need PostgreSQL. */
+const NO_FEATURES = new Proxy(
   {},
   {
     get(): never {
       throw new Error('The test settings read, write and watch. Anything else needs SettingModule and a database.');
     },
   },
-) as never;
+);
 
 /** A `SettingService` for a unit test. It reads, writes and watches in memory. */
 export async function createTestSettings({
@@ -67,51 +60,14 @@ export async function createTestSettings({
   await register?.(registry);
   await registry.verify();
 
-  const startup = new Startup();
-  const database = new Database(config, startup);
-  const effective = new EffectiveValues(registry, config);
-  const scope = new ValidatorScope();
-  const telemetry = new Telemetry();
-  const names = new NameCache(registry);
-  const states = new MemoryStates(names, effective);
-  const cache = new StateCache(config, states, scope);
-  const transactions = new MemoryTransactions(states, cache);
-  const validator = new WriteValidator(
-    config,
-    effective,
-    { lookUp: async () => ({ skipServerRules: true }) },
-    scope,
-    telemetry,
-  );
-  const planner = new WritePlanner(config, effective, names);
-  const writer = new SettingWriter(
-    config,
-    startup,
-    effective,
-    new LevelDirectory(config),
-    scope,
-    transactions,
-    planner,
-    validator,
-    new GlobalValidator(transactions, planner, validator),
-    new AfterCommit(config, effective),
-    telemetry,
-  );
-  const service = new SettingService(
-    config,
-    registry,
-    effective,
-    new SettingReader(config, effective, cache, scope),
-    scope,
-    writer,
-    new ChangeFeed(config, database, cache),
-    ABSENT,
-    ABSENT,
-    ABSENT,
-    ABSENT,
-    ABSENT,
-    ABSENT,
-  );
+  const parts = new Container().with(SettingConfig, config).with(SettingValidatorRegistry, registry);
+  const states = new MemoryStates(parts.get(NameCache), parts.get(EffectiveValues));
+  const service = parts
+    .with(StateLoader, states)
+    .with(Transactions, new MemoryTransactions(states, parts.get(StateCache)))
+    .with(DatabaseRules, { lookUp: async () => ({ skipServerRules: true }) })
+    .with(FeatureServices, NO_FEATURES)
+    .get(SettingService);
   await service.apply(
     registry.definitions.all.flatMap(({ definition: setting }) =>
       Object.hasOwn(values, setting.name) ? { setting, value: values[setting.name] } : [],

@@ -4,6 +4,7 @@ import { buildSchema, findBreakingChanges, lexicographicSortSchema, printSchema 
 import ts from 'typescript';
 import { expect, it } from 'vitest';
 import { apiReport, breaksOf } from '../support/api-report';
+import { contractReport } from '../support/contract-report';
 import { startHost } from '../support/host';
 
 // `npx vitest run promises -u` records an addition. It cannot record a break, as that check comes first.
@@ -18,6 +19,12 @@ it('keeps all of the committed TypeScript API', async () => {
   const present = apiReport();
   expect(breaksOf(readFileSync('api/typescript.txt', 'utf8').split('\n').filter(Boolean), present)).toEqual([]);
   await expect(`${present.join('\n')}\n`).toMatchFileSnapshot('../../api/typescript.txt');
+});
+
+it('keeps all of the committed REST routes, which are also the methods of the client', async () => {
+  const present = contractReport();
+  expect(breaksOf(readFileSync('api/rest.txt', 'utf8').split('\n').filter(Boolean), present)).toEqual([]);
+  await expect(`${present.join('\n')}\n`).toMatchFileSnapshot('../../api/rest.txt');
 });
 
 it('ships declarations that import only packages which bring their own types', () => {

@@ -8,14 +8,20 @@ const print = (node: ts.Node) =>
     .replaceAll(/\s+/g, ' ')
     .replaceAll(/import\("[^"]*"\)\./g, '');
 
-/** One line for each export of the built package, and for each member of every declaration that those lead to. */
+const isInferred = (node: ts.Node) =>
+  /^export (interface \w+ extends InCode<|type \w+ = Setting\w+\[')/.test(print(node));
+
+/**
+ * One line for each export of the built package, and for each member of every declaration that those lead to. The contract, from which the
+ * client's methods come, has a report of its own.
+ */
 export function apiReport(): string[] {
   const entries = Object.entries<any>(JSON.parse(readFileSync('package.json', 'utf8')).exports).filter(
     ([, target]) => target.types,
   );
   const program = ts.createProgram(
     entries.map(([, { types }]) => types),
-    { module: ts.ModuleKind.NodeNext, skipLibCheck: true },
+    { module: ts.ModuleKind.NodeNext, skipLibCheck: true, strict: true },
   );
   const checker = program.getTypeChecker();
   const lines = new Set<string>();
@@ -36,11 +42,13 @@ export function apiReport(): string[] {
         !atTop ||
         ts.isSourceFile(declaration) ||
         seen.has(declaration) ||
-        declaration.getSourceFile().fileName.includes('node_modules')
+        /node_modules|\/dist\/contract\/|^dist\/contract\//.test(declaration.getSourceFile().fileName)
       )
         continue;
       seen.add(declaration);
-      if (ts.isInterfaceDeclaration(declaration) || ts.isClassDeclaration(declaration)) {
+      if (isInferred(declaration)) {
+        describeInferred(name, declaration);
+      } else if (ts.isInterfaceDeclaration(declaration) || ts.isClassDeclaration(declaration)) {
         const heading = [...(declaration.typeParameters ?? []), ...(declaration.heritageClauses ?? [])];
         lines.add(
           `${name}: ${[ts.isClassDeclaration(declaration) ? 'class' : 'interface', ...heading.map(print)].join(' ')}`,
@@ -54,6 +62,48 @@ export function apiReport(): string[] {
     }
   }
 
+  /** Writes out a type that is inferred from the contract, as though it were declared by hand. */
+  function describeInferred(name: string, declaration: ts.Declaration) {
+    const type = checker.getTypeAtLocation(declaration);
+    if (ts.isTypeAliasDeclaration(declaration))
+      return lines.add(`${name}: type ${name} = ${checker.typeToString(type).replaceAll('"', "'")};`);
+    lines.add(`${name}: interface`);
+    for (const member of type.getProperties()) {
+      const optional = member.flags & ts.SymbolFlags.Optional ? '?' : '';
+      lines.add(`${name}. ${member.name}${optional}: ${spell(checker.getTypeOfSymbol(member))};`);
+    }
+  }
+
+  /** The parts of an inferred type have no names, so each takes that of the public type which is the same. */
+  function spell(type: ts.Type): string {
+    const present = checker.getNonNullableType(type);
+    const orNull = checker.isTypeAssignableTo(checker.getNullType(), type) ? ' | null' : '';
+    if (checker.isArrayType(present)) return `${spell(checker.getTypeArguments(present as any)[0])}[]${orNull}`;
+    const keys = (of: ts.Type) =>
+      String(
+        of
+          .getProperties()
+          .map(({ name }) => name)
+          .sort(),
+      );
+    const [name = checker.typeToString(present)] = Array.from(
+      named,
+      ([each, symbol]) => [each, checker.getDeclaredTypeOfSymbol(symbol)] as const,
+    )
+      .filter(([, other]) => keys(other) === keys(present))
+      .filter(([, other]) => checker.isTypeAssignableTo(other, present) && checker.isTypeAssignableTo(present, other))
+      .map(([candidate]) => candidate);
+    if (named.has(name)) describe(named.get(name)!);
+    return name + orNull;
+  }
+
+  const named = new Map<string, ts.Symbol>();
+  for (const file of program.getSourceFiles().filter(({ fileName }) => fileName.includes('dist/setting/model/'))) {
+    for (const node of file.statements.filter((it) => ts.isInterfaceDeclaration(it) || ts.isTypeAliasDeclaration(it))) {
+      if (!node.name.text.startsWith('Setting')) continue;
+      named.set(node.name.text, checker.getSymbolAtLocation(node.name)!);
+    }
+  }
   for (const [entry, { types }] of entries) {
     for (const symbol of checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)!)!)) {
       const typeOnly =

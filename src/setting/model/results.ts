@@ -1,62 +1,24 @@
 // What `SettingService` gives back. These stand apart from the classes that make them, so that a host's compiler need not read
 // those classes' declarations, which lead to types that a host may not have installed.
 import type { Readable } from 'node:stream';
+import type { CHANGE_RESULT, DIFF } from '../../contract/common';
+import type { HISTORY_ENTRY, HISTORY_PAGE } from '../../contract/features/history';
+import type { InCode } from '../../contract/shape';
 import type { MediaReference } from '../../rules';
-import type { SettingUser } from './identity';
-import type { SettingLevel } from './level';
-import type { SettingViolation } from './violation';
 
-export type SettingAction = 'CREATE' | 'UPDATE' | 'DELETE';
+/** What a write does to one row. `before` and `after` are null for a secret. `locked` is present if the change locks or unlocks the value. */
+export interface SettingDiff extends InCode<typeof DIFF> {}
 
-export interface SettingDiff {
-  name: string;
-  /** Set by a rename. */
-  previousName: string | null;
-  partnerDomainId: string | null;
-  level?: SettingLevel;
-  action: SettingAction;
-  /** Null for a secret, as is `after`. */
-  before: string | null;
-  after: string | null;
-  secret: boolean;
-  /** Present if the change locks the value, or unlocks it. */
-  locked?: boolean;
-}
+/** `applied` is false for a dry run. Its `revision` is then the one that it was validated against, and its `violations` include blockers. */
+export interface SettingChangeResult extends InCode<typeof CHANGE_RESULT> {}
 
-export interface SettingChangeResult {
-  /** False for a dry run. */
-  applied: boolean;
-  /** The domain's revision after the write. For a dry run, the one that it was validated against. */
-  revision: number;
-  /** What changed, or would change. */
-  changes: SettingDiff[];
-  violations: SettingViolation[];
-}
+/** A `SettingDiff` with its revision, writer, comment and time. */
+export interface SettingHistoryEntry extends InCode<typeof HISTORY_ENTRY> {}
 
-export interface SettingHistoryEntry {
-  revision: number;
-  name: string;
-  previousName: string | null;
-  partnerDomainId: string | null;
-  level?: SettingLevel;
-  action: SettingAction;
-  /** Null for a secret, as is `after`. */
-  before: string | null;
-  after: string | null;
-  secret: boolean;
-  /** Present if the change locks the value, or unlocks it. */
-  locked?: boolean;
-  user: SettingUser | null;
-  comment: string | null;
-  at: Date;
-}
+/** The newest entries come first. Pass `next` as `after` for the next page. */
+export interface SettingHistoryPage extends InCode<typeof HISTORY_PAGE> {}
 
-export interface SettingHistoryPage {
-  /** Newest first. */
-  items: SettingHistoryEntry[];
-  /** Pass it as `after` for the next page. */
-  next: string | null;
-}
+export type SettingAction = SettingDiff['action'];
 
 export interface OpenedMedia extends MediaReference {
   /** The bytes from `start` to `end`, both included. They come from the database as they are read. */

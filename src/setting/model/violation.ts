@@ -1,28 +1,16 @@
+import type { VIOLATION } from '../../contract/common';
+import type { InCode } from '../../contract/shape';
 import type { Wording } from '../../rules/language';
-import { DOMAIN, fromSettingLevel, type Level, partnerIdOf, type SettingLevel, toSettingLevel } from './level';
+import { DOMAIN, fromSettingLevel, type Level, partnerIdOf, toSettingLevel } from './level';
 
-export type SettingSeverity = 'BLOCKER' | 'WARNING';
+/**
+ * A rule's or a validator's objection, with its place. `index` is the position in the write's list of changes, `row` the row in an imported
+ * file, and `path` the place inside a JSON value. `name` is null when the write as a whole is meant. `domainId` is present if a global write
+ * would break that domain. `params` has the rule's settings, such as `{ min: 1, max: 1000 }`.
+ */
+export interface SettingViolation extends InCode<typeof VIOLATION> {}
 
-export interface SettingViolation {
-  /** The setting's name. Null if the violation is about the write as a whole. */
-  name: string | null;
-  partnerDomainId: string | null;
-  /** The level of the value. Null if the violation is not about one level. */
-  level?: SettingLevel | null;
-  /** Only in a global write: the domain in which that write would cause the violation. */
-  domainId?: string;
-  /** The position of the change in the write's list of changes, counted from 0. */
-  index: number | null;
-  /** The row of an imported file, as a spreadsheet numbers it. */
-  row: number | null;
-  /** The keys that lead to the faulty part of a JSON value. Empty if the whole value is meant. */
-  path: string[];
-  code: string;
-  severity: SettingSeverity;
-  message: string;
-  /** The rule's parameters, such as `{ min: 1, max: 1000 }`. */
-  params: Record<string, unknown> | null;
-}
+export type SettingSeverity = SettingViolation['severity'];
 
 /** A message in English, with what its translation needs to know. */
 export interface Message {

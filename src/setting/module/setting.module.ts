@@ -13,6 +13,7 @@ import { SettingValidatorRegistry } from '../engine/registry/setting-validator.r
 import { MediaModule } from '../features/media/media.module';
 import { keysOf, UnknownOptions } from '../support/unknown-options';
 import { RestModule } from '../transport/rest/rest.module';
+import { FEATURES } from './features';
 import { SettingCoreModule } from './setting-core.module';
 import { IMPORTED_FEATURE, type ImportedFeature } from './wiring';
 
@@ -108,8 +109,8 @@ function rootModule(core: DynamicModule, { graphql, rest }: StaticOptions = {}):
   return {
     module: SettingModule,
     global: true,
-    imports: restPath === undefined ? [core] : [core, RestModule.at(restPath)],
-    providers: graphql === false ? [] : loadGraphql().graphqlProviders(graphql),
+    imports: restPath === undefined ? [core] : [core, RestModule.at(restPath, FEATURES)],
+    providers: graphql === false ? [] : loadGraphql().graphqlProviders(FEATURES, graphql),
     exports: [SettingCoreModule],
   };
 }

@@ -11,12 +11,6 @@ import type { SettingSnapshot } from '../engine/registry/snapshot';
 import { SettingWriter } from '../engine/write/setting-writer';
 import { typedChange } from '../engine/write/typed-change';
 import { summaryOf } from '../engine/write/write-result';
-import { Auditor } from '../features/audit/auditor';
-import { Retirement } from '../features/deploys/retirement';
-import { History } from '../features/history/history';
-import { Housekeeping } from '../features/housekeeping/housekeeping';
-import { UserErasure } from '../features/housekeeping/user-erasure';
-import { MediaStore } from '../features/media/media-store';
 import { setOrReset } from '../model/change-set';
 import { idOf, type SettingDomain } from '../model/identity';
 import type {
@@ -29,6 +23,7 @@ import type {
 import type { SettingViolation } from '../model/violation';
 import { callerOf, domainIdOf, levelOf, withCurrent } from './call-scope';
 import { CallWarnings, type Method } from './call-warnings';
+import { FeatureServices } from './feature-services';
 import type {
   SettingChange,
   SettingHistoryOptions,
@@ -56,12 +51,7 @@ export class SettingService {
     @Inject(ValidatorScope) private readonly validators: ValidatorScope,
     @Inject(SettingWriter) private readonly writer: SettingWriter,
     @Inject(ChangeFeed) private readonly feed: ChangeFeed,
-    @Inject(History) private readonly past: History,
-    @Inject(Auditor) private readonly auditor: Auditor,
-    @Inject(Housekeeping) private readonly housekeeping: Housekeeping,
-    @Inject(Retirement) private readonly retirement: Retirement,
-    @Inject(UserErasure) private readonly erasure: UserErasure,
-    @Inject(MediaStore) private readonly media: MediaStore,
+    @Inject(FeatureServices) private readonly features: FeatureServices,
   ) {
     this.warnings = new CallWarnings(registry.definitions.levels);
   }
@@ -134,7 +124,7 @@ export class SettingService {
   ): Promise<MediaReference> {
     this.warnings.checkOptions('storeMedia', options);
     options = withCurrent(options, this.config);
-    return this.media.store(callerOf(options, this.config), {
+    return this.features.media.store(callerOf(options, this.config), {
       setting: typeof setting === 'string' ? setting : this.values.definitions.require(setting).name,
       fileName: options.fileName,
       level: levelOf(options),
@@ -145,7 +135,7 @@ export class SettingService {
   /** @throws SettingError `NOT_FOUND` unless the file is this domain's */
   async openMedia(file: MediaReference | string, scope: Pick<SettingScope, 'domain'> = {}): Promise<OpenedMedia> {
     this.warnings.checkOptions('openMedia', scope);
-    return this.media.open(
+    return this.features.media.open(
       callerOf(withCurrent(scope, this.config), this.config),
       typeof file === 'string' ? file : file.id,
     );
@@ -158,7 +148,7 @@ export class SettingService {
     const { name, after, limit } = options;
     const caller = callerOf(options, this.config);
     await this.validators.of(caller.domainId)?.commitEarlierWrites();
-    return this.past.page(caller, { name, after, limit, level: levelOf(options) });
+    return this.features.history.page(caller, { name, after, limit, level: levelOf(options) });
   }
 
   /** Makes a new revision with the values of an earlier one, validated by today's rules. */
@@ -168,7 +158,7 @@ export class SettingService {
     const { names, dryRun, comment, manager } = scope;
     const level = levelOf(scope);
     for (const name of [names].flat()) this.warnings.checkFor('revert', name, options, level);
-    return this.past.revert({ toRevision, names, level }, this.registry, callerOf(scope, this.config), {
+    return this.features.history.revert({ toRevision, names, level }, this.registry, callerOf(scope, this.config), {
       dryRun,
       comment,
       manager,
@@ -181,7 +171,7 @@ export class SettingService {
     options = withCurrent(options, this.config);
     const caller = callerOf(options, this.config);
     await this.validators.of(caller.domainId)?.commitEarlierWrites();
-    return this.auditor.audit(caller, { level: options.level && levelOf(options) });
+    return this.features.auditor.audit(caller, { level: options.level && levelOf(options) });
   }
 
   /** Forgets old revisions, in the domain that is named or current, or else in all and at the global level. Gives their number. */
@@ -189,7 +179,7 @@ export class SettingService {
     this.warnings.checkOptions('pruneHistory', options);
     const { before, keep, dryRun, domain } = withCurrent(options, this.config);
     const domainId = domain === undefined ? undefined : domainIdOf(domain);
-    return (await this.housekeeping.pruneHistory({ before, keep, dryRun, domainId })).revisions;
+    return (await this.features.housekeeping.pruneHistory({ before, keep, dryRun, domainId })).revisions;
   }
 
   /**
@@ -200,18 +190,18 @@ export class SettingService {
   async retire(name: string, options: SettingRetireOptions = {}): Promise<SettingRowCount> {
     this.warnings.checkOptions('retire', options);
     const { keep, dryRun, user } = withCurrent(options, this.config);
-    return this.retirement.retire(name, { keep, dryRun, user });
+    return this.features.retirement.retire(name, { keep, dryRun, user });
   }
 
   /** Removes a person's overrides, and their name, e-mail and description, from rows and history. Their id stays as the writer. */
   async eraseUser(id: string, options: { dryRun?: boolean } = {}): Promise<SettingRowCount> {
     this.warnings.checkOptions('eraseUser', options);
-    return this.erasure.erase(idOf({ id }, 'user'), { dryRun: options.dryRun });
+    return this.features.erasure.erase(idOf({ id }, 'user'), { dryRun: options.dryRun });
   }
 
   /** Deletes all that a departed domain has stored, its history included. This cannot be undone. */
   async removeDomain(domain: string | SettingDomain): Promise<void> {
-    await this.housekeeping.removeDomain(domainIdOf(domain));
+    await this.features.housekeeping.removeDomain(domainIdOf(domain));
   }
 
   /** The state of this instance, for a health check or a metric. It makes no query. */

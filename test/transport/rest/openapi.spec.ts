@@ -46,12 +46,14 @@ describe.each(PLATFORMS)('OpenAPI on %s', (platform) => {
 
     const { parameters, requestBody, responses, tags } = swagger.paths['/api/settings/api/values/{name}'].put;
     expect([tags, parameters.map(({ name }: any) => name)]).toEqual([['Settings'], ['name', 'kind', 'id']]);
-    expect(requestBody.content['application/json'].schema.properties.value).toMatchObject({
-      type: 'string',
-      nullable: true,
-    });
-    expect(responses[200].content['application/json'].schema.required).toContain('revision');
-    expect(responses[400].content['application/json'].schema.required).toContain('violations');
+    const component = ({ content }: any) =>
+      swagger.components.schemas[content['application/json'].schema.$ref.split('/').at(-1)];
+    expect(component(requestBody).properties.value).toMatchObject({ type: 'string', nullable: true });
+    expect(component(responses[200]).required).toContain('revision');
+    expect(component(responses[400]).required).toContain('violations');
+    expect(Object.keys(swagger.components.schemas)).toEqual(
+      expect.arrayContaining(Object.keys(document.components.schemas)),
+    );
   });
 });
 

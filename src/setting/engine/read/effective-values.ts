@@ -1,4 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { SOURCE } from '../../../contract/features/values';
+import type { InCode } from '../../../contract/shape';
 import { SettingConfig } from '../../config/options';
 import { DOMAIN, GLOBAL, idAt, kindOf, type Level, PARTNER, type Viewpoint } from '../../model/level';
 import { KeyError, type Keyring } from '../../support/keyring';
@@ -11,7 +13,7 @@ import { Inheritance } from './inheritance';
 import { SnapshotView } from './snapshot-view';
 import { BYTES_OF, type KnownLevel, type Memo, type View } from './views';
 
-export type SettingSource = 'UNSET' | 'DEFAULT' | 'GLOBAL' | 'DOMAIN' | 'PARTNER' | 'OVERRIDE';
+export type SettingSource = InCode<typeof SOURCE>;
 
 const SOURCES = new Map<string, SettingSource>([
   [GLOBAL, 'GLOBAL'],

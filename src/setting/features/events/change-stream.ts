@@ -1,10 +1,9 @@
 import type { Observable, Subscription } from 'rxjs';
+import type { CHANGED } from '../../../contract/features/events';
+import type { InCode } from '../../../contract/shape';
 import type { DomainState } from '../../engine/read/domain-state';
 
-export interface SettingsChanged {
-  revision: number;
-  names: string[];
-}
+export type SettingsChanged = InCode<typeof CHANGED>;
 
 /** The names of one event. `sent` must be called when the subscriber has taken them, or the stream has ended. */
 export interface Report {

@@ -13,6 +13,7 @@ import { heapBytesOf } from '../../support/heap';
 import { lengthAsJson } from '../../support/json-pieces';
 import { toSettingError } from '../../support/log';
 import { Pace } from '../../support/pace';
+import type { Subscriber } from '../../transport/call';
 import { EffectiveSettings } from '../values/effective-settings';
 import { ChangeStream, type Report } from './change-stream';
 import { changedNames } from './changed-names';
@@ -21,18 +22,10 @@ import { StreamCounts } from './stream-counts';
 /** A timer cannot wait longer. A subscriber whose identity outlasts it subscribes again. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-export interface SubscriptionRequest {
-  /** Any object that all subscriptions of one connection have in common. */
-  connection: object;
-  /** Without it, all that the caller can reach, and the levels of its `mySettings`. */
+export interface SubscriptionRequest extends Subscriber {
+  /** Without a level, the stream covers all that the caller can reach, and the levels of its `mySettings`. */
   level?: Level;
   names?: readonly string[] | null;
-  /** What the API keeps in memory of the request, beside the names. */
-  requestBytes?: number;
-  /** Closes the connection of a subscriber that has stopped reading. */
-  onStall?(this: void): void;
-  /** Converts the error that ends the stream to the form that its API needs. */
-  toError?(this: void, error: SettingError): Error;
 }
 
 /** Changes as they happen, for GraphQL's subscription and for server-sent events. */

@@ -1,45 +1,20 @@
-import { Inject, Injectable, RequestMethod } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig, ModuleRef } from '@nestjs/core';
+import type { LEVEL_KIND } from '../../../contract/features/form';
 import { GLOBAL_PRIVILEGE, MUTATION, QUERY } from '../../../contract/privileges';
-import type { SettingTranslations } from '../../../rules/translations';
+import type { InCode } from '../../../contract/shape';
 import { SettingConfig } from '../../config/options';
 import { StateCache } from '../../engine/read/state-cache';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import type { Caller } from '../../model/caller';
-import { idAndName, type SettingDomain, type SettingUser } from '../../model/identity';
+import { idAndName, type SettingUser } from '../../model/identity';
 import { DOMAIN, GLOBAL, idAt, PARTNER, USER } from '../../model/level';
+import type { Answer } from '../../transport/call';
 import type { RouteParameters } from '../../transport/http/route-pattern';
-import { pathFor, prefixOf, servedPaths, underPrefix } from '../../transport/http/served-paths';
+import { mediaPathFor, pathFor, servedPaths } from '../../transport/http/served-paths';
 import { translationsFor } from './visible-translations';
 
-/** A kind of level that the caller can use. */
-export interface KindAnswer {
-  kind: string;
-  label: string | null;
-  listed: boolean;
-  reachable: boolean;
-  ownId: string | null;
-}
-
-export interface ContextAnswer {
-  domain: SettingDomain;
-  user: SettingUser | null;
-  partner: SettingDomain | null;
-  timezone: string | null;
-  canRead: boolean;
-  canWrite: boolean;
-  allowsUndeclared: boolean;
-  allowsAnyPartner: boolean;
-  kinds: KindAnswer[];
-  messages: Record<string, string> | null;
-  language: string;
-  languages: string[];
-  jsonDepth: number;
-  mediaBytes: number;
-  mediaPath: string;
-  eventsPath: string | null;
-  subscriptionsPath: string | null;
-}
+type KindAnswer = InCode<typeof LEVEL_KIND>;
 
 /** Who the caller is, and what a form needs in order to validate as the server does. */
 @Injectable()
@@ -55,18 +30,22 @@ export class ContextAnswers {
     @Inject(StateCache) private readonly cache: StateCache,
   ) {}
 
-  /** From the root of the server. @param parameters - Those of the request's path. */
-  mediaPath(parameters: RouteParameters | undefined): string {
-    const { mediaPath } = this.config;
-    return pathFor(underPrefix(prefixOf(this.application, mediaPath, RequestMethod.POST), mediaPath), parameters);
-  }
-
-  of(caller: Caller, parameters: RouteParameters | undefined): ContextAnswer {
+  /**
+   * @param parameters - Those of the request's path.
+   * @param wants - Tells whether the client asks for a field. The stamp and the translations take work, and stay empty if it does not.
+   */
+  async of(
+    caller: Caller,
+    parameters: RouteParameters | undefined,
+    wants: (field: keyof Answer<'getContext'>) => boolean = () => true,
+  ): Promise<Answer<'getContext'>> {
+    const stamp = wants('stamp') ? await this.stampFor(caller) : '';
+    const language = caller.actor.language?.tag ?? this.config.languages.fallback;
     const { undeclared, levels, messages, languages, limits } = this.config;
     const { rest, subscriptions } = servedPaths(this.moduleRef, this.application);
     return {
       domain: idAndName(caller.target.domain),
-      user: caller.actor.signature(),
+      user: caller.actor.signature() as SettingUser,
       partner: caller.target.partnerDomain ? idAndName(caller.target.partnerDomain) : null,
       timezone: caller.target.domain.timezone ?? null,
       canRead: caller.actor.can(QUERY),
@@ -75,29 +54,24 @@ export class ContextAnswers {
       allowsAnyPartner: !levels.get(PARTNER)?.list,
       kinds: this.kindsFor(caller),
       messages: messages ? { ...messages } : null,
-      language: this.languageOf(caller),
+      language,
+      translations: wants('translations')
+        ? translationsFor(caller, language, this.config, this.registry.definitions)
+        : {},
+      stamp,
       languages: [...languages.offered],
       jsonDepth: limits.jsonDepth,
       mediaBytes: limits.mediaBytes,
-      mediaPath: this.mediaPath(parameters),
+      mediaPath: mediaPathFor(this.application, this.config, parameters),
       eventsPath: rest === undefined ? null : pathFor(`${rest}/events`, parameters),
       subscriptionsPath: subscriptions ?? null,
     };
   }
 
-  /** Apart from `of`, as it visits every definition. */
-  translationsOf(caller: Caller): SettingTranslations {
-    return translationsFor(caller, this.languageOf(caller), this.config, this.registry.definitions);
-  }
-
   /** A domain's revision does not move when a global value changes, so a client that polls needs both. */
-  async stampOf(caller: Caller): Promise<string> {
+  private async stampFor(caller: Caller): Promise<string> {
     const { revision, global } = await this.cache.get(caller.domainId);
     return `${caller.target.lacks && caller.ownKinds.length === 0 ? 0 : revision}.${global.revision}`;
-  }
-
-  private languageOf(caller: Caller): string {
-    return caller.actor.language?.tag ?? this.config.languages.fallback;
   }
 
   /** A kind of override is listed only if the caller may read a setting that has it. */

@@ -1,5 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { SUGGESTION } from '../../../contract/features/form';
+import type { Input } from '../../../contract/operations';
 import { GLOBAL_PRIVILEGE } from '../../../contract/privileges';
+import type { InCode } from '../../../contract/shape';
 import type { RuleData } from '../../../rules';
 import { SettingConfig } from '../../config/options';
 import type { Declared } from '../../engine/registry/declared';
@@ -17,16 +20,11 @@ import { isStorable } from '../../model/text';
 import { Deadline } from '../../support/deadline';
 import { toSettingError } from '../../support/log';
 import { Startup } from '../../support/startup';
+import type { Answer } from '../../transport/call';
 
 const DEFAULT_LIMIT = 20;
 const MAX_LIMIT = 100;
 const MAX_SEARCH_LENGTH = 255;
-
-export interface SuggestionRequest {
-  name: string;
-  search?: string | null;
-  limit?: number | null;
-}
 
 /** Choices from the host's data, for those who may write the setting. */
 @Injectable()
@@ -40,7 +38,7 @@ export class Suggestions {
     @Inject(WriteQueue) private readonly queue: WriteQueue,
   ) {}
 
-  async find(asker: Caller, request: SuggestionRequest): Promise<Required<SettingSuggestion>[]> {
+  async find(asker: Caller, request: Input<'listSuggestions'>): Promise<Answer<'listSuggestions'>> {
     const { name } = request;
     const search = request.search ?? '';
     const limit = Math.min(request.limit ?? DEFAULT_LIMIT, MAX_LIMIT);
@@ -61,7 +59,7 @@ export class Suggestions {
       const found = await (typeof source === 'function'
         ? deadline.race(Promise.resolve(source(search, context)))
         : this.fromTable(source, caller, search, limit, deadline));
-      return found.slice(0, limit).map(suggestionOf);
+      return found.slice(0, limit).map(toSuggestion);
     } catch (error) {
       throw toSettingError(error, `Finding suggestions for ${name}`);
     } finally {
@@ -113,7 +111,7 @@ export class Suggestions {
 }
 
 /** Only these two fields leave the server, whatever else the host's objects hold. */
-function suggestionOf(given: SettingSuggestion | string): Required<SettingSuggestion> {
+function toSuggestion(given: SettingSuggestion | string): InCode<typeof SUGGESTION> {
   const { value, label = null } = typeof given === 'object' ? given : { value: given };
   if (!['string', 'number'].includes(typeof value) || typeof (label ?? '') !== 'string')
     throw new TypeError('A suggestion is a text, or { value, label } with texts.');

@@ -1,8 +1,10 @@
 import { Controller, Get, Inject, Post, Req, Res, UseFilters, UseGuards, VERSION_NEUTRAL } from '@nestjs/common';
+import { MEDIA_OPERATIONS } from '../../../contract/features/media';
 import { MUTATION, QUERY } from '../../../contract/privileges';
 import { SettingConfig } from '../../config/options';
 import { SettingError } from '../../model/setting-error';
 import { Authenticator } from '../../transport/auth/authenticator';
+import type { Answer } from '../../transport/call';
 import { Exchanges } from '../../transport/http/exchanges';
 import { HostGuardsGuard } from '../../transport/http/host-guards.guard';
 import {
@@ -14,15 +16,16 @@ import {
   searchOf,
 } from '../../transport/http/platform';
 import { MediaRefusalFilter } from '../../transport/http/refusal.filter';
-import { MEDIA_ID_PARAMETER } from '../../transport/http/route-paths';
 import { sendStream } from '../../transport/http/send-pieces';
 import { chunksOf } from '../../transport/http/unparsed-bodies';
-import { MEDIA_OPERATIONS } from '../../transport/rest/openapi/operations';
 import { InSwagger, SwaggerTag } from '../../transport/rest/openapi/swagger';
 import { levelIn } from '../../transport/rest/read-query';
+import { pathParameter, type RestRoute, restRoutes } from '../../transport/rest/rest-route';
 import { refuseForeignPage } from './cross-site';
 import { headersOf, rangeOf } from './media-headers';
 import { CHUNK_BYTES, MediaStore } from './media-store';
+
+const [UPLOAD, DOWNLOAD] = restRoutes(MEDIA_OPERATIONS) as [RestRoute, RestRoute];
 
 /**
  * Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file.
@@ -41,7 +44,7 @@ export class SettingMediaController {
   ) {}
 
   @Post()
-  @InSwagger(MEDIA_OPERATIONS.uploadFile)
+  @InSwagger(UPLOAD)
   async upload(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
     const caller = await this.authenticator.admit(request, MUTATION, true);
     refuseForeignPage(request, reply);
@@ -65,15 +68,15 @@ export class SettingMediaController {
         reserve: (bytes) => claim.reserve(bytes, { streamed: true }),
       }),
     };
-    const reference = await claim.during(() => this.media.store(caller, file));
+    const reference: Answer<'uploadFile'> = await claim.during(() => this.media.store(caller, file));
     reply.status(201).send(reference);
   }
 
   @Get(':id')
-  @InSwagger(MEDIA_OPERATIONS.downloadFile)
+  @InSwagger(DOWNLOAD)
   async download(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
     // Not by `@Param`, which would hand the id to the host's pipes.
-    const id = request.params[MEDIA_ID_PARAMETER] as string;
+    const id = pathParameter(request, 'id');
     const caller = await this.authenticator.admit(request, QUERY, true);
     const file = await this.media.open(caller, id);
     const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));

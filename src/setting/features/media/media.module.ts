@@ -1,9 +1,9 @@
 import { Inject, Module, type NestModule, type OnModuleInit, Optional } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { MEDIA_OPERATIONS } from '../../../contract/features/media';
 import { SettingConfig, withoutRoot } from '../../config/options';
-import { MEDIA_ID_PARAMETER, setRoutePath } from '../../transport/http/route-paths';
 import { keepParsersOff } from '../../transport/http/unparsed-bodies';
-import { MEDIA_OPERATIONS } from '../../transport/rest/openapi/operations';
+import { routerPath, setRoutePath } from '../../transport/rest/rest-route';
 import { SettingMediaController } from './media.controller';
 
 /** Each feature with a media setting imports it. It is static, so that Nest makes it once. */
@@ -23,7 +23,7 @@ export class MediaModule implements NestModule, OnModuleInit {
   }
 
   configure(): void {
-    setRoutePath(SettingMediaController, 'download', `:${MEDIA_ID_PARAMETER}`);
+    setRoutePath(SettingMediaController, 'download', routerPath(MEDIA_OPERATIONS.downloadFile, false));
   }
 
   onModuleInit(): void {

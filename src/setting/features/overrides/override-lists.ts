@@ -1,4 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { LEVEL } from '../../../contract/common';
+import type { Input } from '../../../contract/operations';
+import type { InCode } from '../../../contract/shape';
 import type { DomainState } from '../../engine/read/domain-state';
 import { EffectiveValues } from '../../engine/read/effective-values';
 import { LevelDirectory, type ListedLevels } from '../../engine/read/level-directory';
@@ -6,19 +9,13 @@ import { StateCache } from '../../engine/read/state-cache';
 import type { SettingRow } from '../../engine/store/setting-row';
 import type { Caller } from '../../model/caller';
 import { idAndName, type SettingDomain } from '../../model/identity';
-import { DOMAIN, idAt, kindOf, type Level, PARTNER, type SettingLevel } from '../../model/level';
+import { DOMAIN, idAt, kindOf, type Level, PARTNER } from '../../model/level';
 import { pageLimit } from '../../model/limits';
 import { compareText } from '../../model/text';
 import { Pace } from '../../support/pace';
+import type { Answer } from '../../transport/call';
 
-export interface NamedLevel extends SettingLevel {
-  name: string | undefined;
-}
-
-export interface OverridePage {
-  items: { level: NamedLevel; value: string | null; version: number }[];
-  next: string | null;
-}
+type NamedLevel = InCode<typeof LEVEL>;
 
 /** The levels below a domain, and a setting's overrides at them, as far as a caller can reach. */
 @Injectable()
@@ -39,11 +36,7 @@ export class OverrideLists {
   }
 
   /** The host's list, else the levels that have overrides. */
-  async levels(
-    caller: Caller,
-    kind: string,
-    request: { search?: string | null; limit?: number | null },
-  ): Promise<NamedLevel[]> {
+  async levels(caller: Caller, { kind, ...request }: Input<'listLevels'>): Promise<NamedLevel[]> {
     this.values.definitions.levels.requireKind(kind);
     const limit = pageLimit(request.limit, 'a list of levels');
     const search = request.search?.toLowerCase() ?? '';
@@ -62,11 +55,7 @@ export class OverrideLists {
   }
 
   /** By level. Those that a lock hides are among them. */
-  async overrides(
-    caller: Caller,
-    name: string,
-    request: { after?: string | null; limit?: number | null },
-  ): Promise<OverridePage> {
+  async overrides(caller: Caller, { name, ...request }: Input<'listOverrides'>): Promise<Answer<'listOverrides'>> {
     const limit = pageLimit(request.limit, 'a page of overrides');
     const state = await this.cache.get(caller.domainId);
     this.values.definitions.access.requireRead(caller, name);

@@ -1,52 +1,23 @@
-import { Inject, UseGuards } from '@nestjs/common';
-import { Args, Field, Int, Query } from '@nestjs/graphql';
-import type { Caller } from '../../model/caller';
-import type { SettingDomain } from '../../model/identity';
-import { CurrentCaller, QueryGuard } from '../../transport/graphql/access.guard';
-import { DomainModel, LevelModel, Model } from '../../transport/graphql/graphql-types';
-import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
-import { type NamedLevel, OverrideLists, type OverridePage } from './override-lists';
+import { Inject, Injectable } from '@nestjs/common';
+import type { OVERRIDE_OPERATIONS } from '../../../contract/features/overrides';
+import type { Answer, Call } from '../../transport/call';
+import type { ResolverFor } from '../../transport/feature';
+import { OverrideLists } from './override-lists';
 
-@Model('SettingOverride')
-class OverrideModel {
-  @Field(() => LevelModel) level!: LevelModel;
-  @Field(() => String, { nullable: true, description: "A secret's value is null." }) value?: string;
-  @Field(() => Int) version!: number;
-}
-
-@Model('SettingOverridePage')
-class OverridePageModel {
-  @Field(() => [OverrideModel]) items!: OverrideModel[];
-  @Field(() => String, { nullable: true, description: 'Pass it as "after" for the next page.' }) next?: string;
-}
-
-@SettingResolver()
-@UseGuards(QueryGuard)
-export class OverridesResolver {
+/** The two APIs do not differ here, so this class has the REST handlers too. */
+@Injectable()
+export class OverridesResolver implements ResolverFor<typeof OVERRIDE_OPERATIONS> {
   constructor(@Inject(OverrideLists) private readonly lists: OverrideLists) {}
 
-  @Query(() => [DomainModel], { description: "The host's list of partners, else those that have overrides." })
-  settingPartners(@CurrentCaller() caller: Caller): Promise<SettingDomain[]> {
+  listPartners({ caller }: Call<'listPartners'>): Promise<Answer<'listPartners'>> {
     return this.lists.partners(caller);
   }
 
-  @Query(() => [LevelModel], { description: "The host's list of a kind, else the levels that have overrides." })
-  settingLevels(
-    @CurrentCaller() caller: Caller,
-    @Args('kind', { type: () => String }) kind: string,
-    @Args('search', { type: () => String, nullable: true }) search?: string | null,
-    @Args('limit', { type: () => Int, nullable: true }) limit?: number | null,
-  ): Promise<NamedLevel[]> {
-    return this.lists.levels(caller, kind, { search, limit });
+  listLevels({ caller, input }: Call<'listLevels'>): Promise<Answer<'listLevels'>> {
+    return this.lists.levels(caller, input);
   }
 
-  @Query(() => OverridePageModel, { description: "A setting's overrides by level, with those that a lock hides." })
-  settingOverrides(
-    @CurrentCaller() caller: Caller,
-    @Args('name', { type: () => String }) name: string,
-    @Args('after', { type: () => String, nullable: true }) after?: string | null,
-    @Args('limit', { type: () => Int, nullable: true }) limit?: number | null,
-  ): Promise<OverridePage> {
-    return this.lists.overrides(caller, name, { after, limit });
+  listOverrides({ caller, input }: Call<'listOverrides'>): Promise<Answer<'listOverrides'>> {
+    return this.lists.overrides(caller, input);
   }
 }

@@ -1,9 +1,10 @@
 import type { Type } from '@nestjs/common';
 import { Field, ID, Int } from '@nestjs/graphql';
+import { PERSON, TENANT, VIOLATION } from '../../../contract/common';
+import { listOf } from '../../../contract/shape';
 import type { SettingDomain, SettingUser } from '../../model/identity';
 import type { SettingViolation } from '../../model/violation';
-import { DomainModel, Model, UserModel, ViolationModel } from '../../transport/graphql/graphql-types';
-import type { PrefixedTypes } from './prefixed-types';
+import { type GraphqlTypes, Model } from '../../transport/graphql/graphql-types';
 
 export interface SettingModels {
   Setting: Type;
@@ -12,19 +13,21 @@ export interface SettingModels {
   PartnerSettingList: Type;
 }
 
-export function createSettingModels({ Timestamp }: PrefixedTypes): SettingModels {
+export function createSettingModels(types: GraphqlTypes): SettingModels {
+  const { Timestamp } = types;
   @Model('SettingRow')
   abstract class StoredRow {
     @Field(() => ID) id!: string;
-    @Field(() => DomainModel, { nullable: true }) domain?: SettingDomain;
+    @Field(types.of(TENANT), { nullable: true }) domain?: SettingDomain;
     @Field(() => String, { nullable: true }) description?: string;
     @Field(() => String, { nullable: true }) value?: string;
     @Field(() => Timestamp, { nullable: true }) createdAt?: Date;
     @Field(() => Timestamp, { nullable: true }) updatedAt?: Date;
-    @Field(() => UserModel, { nullable: true }) creator?: SettingUser;
-    @Field(() => UserModel, { nullable: true }) updater?: SettingUser;
+    @Field(types.of(PERSON), { nullable: true }) creator?: SettingUser;
+    @Field(types.of(PERSON), { nullable: true }) updater?: SettingUser;
     @Field(() => Int, { description: 'The revision that last wrote it.' }) version!: number;
-    @Field(() => [ViolationModel], { description: "Filled in a mutation's result." }) warnings!: SettingViolation[];
+    @Field(types.of(listOf(VIOLATION)), { description: "Filled in a mutation's result." })
+    warnings!: SettingViolation[];
   }
 
   @Model('Setting')
@@ -35,7 +38,7 @@ export function createSettingModels({ Timestamp }: PrefixedTypes): SettingModels
 
   @Model('PartnerSetting')
   class PartnerSetting extends StoredRow {
-    @Field(() => DomainModel, { nullable: true }) partnerDomain?: SettingDomain;
+    @Field(types.of(TENANT), { nullable: true }) partnerDomain?: SettingDomain;
     @Field(() => String, { nullable: true }) partnerDomainId?: string;
     @Field(() => Setting, { nullable: true }) setting?: Setting;
     @Field(() => String, { nullable: true }) settingId?: string;
@@ -43,7 +46,7 @@ export function createSettingModels({ Timestamp }: PrefixedTypes): SettingModels
     @Field(() => String, { nullable: true }) category?: string;
   }
 
-  const listOf = (name: string, item: Type): Type => {
+  const pageModel = (name: string, item: Type): Type => {
     @Model(name)
     class List {
       @Field(() => [item]) items!: unknown[];
@@ -55,7 +58,7 @@ export function createSettingModels({ Timestamp }: PrefixedTypes): SettingModels
   return {
     Setting,
     PartnerSetting,
-    SettingList: listOf('SettingList', Setting),
-    PartnerSettingList: listOf('PartnerSettingList', PartnerSetting),
+    SettingList: pageModel('SettingList', Setting),
+    PartnerSettingList: pageModel('PartnerSettingList', PartnerSetting),
   };
 }

@@ -1,8 +1,7 @@
 import type { Type } from '@nestjs/common';
-import { Field, GraphQLTimestamp, ID, InputType, Int } from '@nestjs/graphql';
+import { Field, ID, InputType, Int } from '@nestjs/graphql';
 import { Allow } from 'class-validator';
-import { GraphQLScalarType } from 'graphql';
-import { SettingJson } from '../../transport/graphql/scalars';
+import { SettingJson } from '../../transport/graphql/graphql-types';
 
 /** The types whose plain names a host may already use. Whatever refers to them is made per prefix too. */
 export interface PrefixedTypes {
@@ -10,7 +9,6 @@ export interface PrefixedTypes {
   Pagination: Type;
   Sorting: Type;
   ObjectRef: Type;
-  Timestamp: GraphQLScalarType;
 }
 
 export interface ObjectRef {
@@ -45,8 +43,5 @@ export function createPrefixedTypes(prefix: string): PrefixedTypes {
     @Allow() @Field(() => String, { nullable: true }) description?: string;
   }
 
-  const Timestamp = prefix
-    ? new GraphQLScalarType({ ...GraphQLTimestamp.toConfig(), name: `${prefix}Timestamp` })
-    : GraphQLTimestamp;
-  return { Filter, Pagination, Sorting, ObjectRef: ObjectRefInput, Timestamp };
+  return { Filter, Pagination, Sorting, ObjectRef: ObjectRefInput };
 }

@@ -1,10 +1,11 @@
-import { Inject, type Type, UseGuards } from '@nestjs/common';
+import { Inject, type Type } from '@nestjs/common';
 import { Args, Mutation } from '@nestjs/graphql';
+import { MUTATION } from '../../../contract/privileges';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import { SettingWriter } from '../../engine/write/setting-writer';
 import type { Caller } from '../../model/caller';
 import type { Change } from '../../model/change-set';
-import { CurrentCaller, MutationGuard } from '../../transport/graphql/access.guard';
+import { CurrentCaller, Needs } from '../../transport/graphql/access.guard';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
 import { Answers, type SettingAnswer } from './answers';
 import { createPartnerSettingPatch, NewSettingInput, type PartnerSettingPatch, SettingPatchInput } from './inputs';
@@ -16,7 +17,7 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
   const PartnerSettingPatchInput = createPartnerSettingPatch(types);
 
   @SettingResolver()
-  @UseGuards(MutationGuard)
+  @Needs(MUTATION)
   class StoredMutationsResolver {
     constructor(
       @Inject(Answers) private readonly answers: Answers,

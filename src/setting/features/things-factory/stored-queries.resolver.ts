@@ -1,5 +1,6 @@
-import { Inject, type Type, UseGuards } from '@nestjs/common';
+import { Inject, type Type } from '@nestjs/common';
 import { Args, Query } from '@nestjs/graphql';
+import { QUERY } from '../../../contract/privileges';
 import { LevelDirectory } from '../../engine/read/level-directory';
 import type { Filter, Sorting } from '../../engine/store/list-conditions';
 import type { ListRequest } from '../../engine/store/list-rows';
@@ -8,7 +9,7 @@ import { PARTNER } from '../../model/level';
 import { requestedLevel } from '../../model/requested-level';
 import type { Room } from '../../support/claim';
 import { Pace } from '../../support/pace';
-import { CurrentCaller, QueryGuard } from '../../transport/graphql/access.guard';
+import { CurrentCaller, Needs } from '../../transport/graphql/access.guard';
 import { RequestRoom } from '../../transport/graphql/own-arguments';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
 import { Answers, type OverrideAnswer, type SettingAnswer } from './answers';
@@ -18,7 +19,7 @@ import { StoredSettings } from './stored-settings';
 
 export function createStoredQueriesResolver(types: PrefixedTypes, models: SettingModels): Type {
   @SettingResolver()
-  @UseGuards(QueryGuard)
+  @Needs(QUERY)
   class StoredQueriesResolver {
     constructor(
       @Inject(Answers) private readonly answers: Answers,

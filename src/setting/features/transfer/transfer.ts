@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { FileFormat } from '../../../contract/features/transfer';
 import { GLOBAL_PRIVILEGE } from '../../../contract/privileges';
 import { SettingConfig } from '../../config/options';
 import type { DomainState } from '../../engine/read/domain-state';
@@ -18,10 +19,11 @@ import type { SettingChangeResult } from '../../model/results';
 import { compareText, toStorable } from '../../model/text';
 import type { Room } from '../../support/claim';
 import { Pace } from '../../support/pace';
+import type { Call } from '../../transport/call';
 import { badFile } from './entry';
 import { isGlobalFile, refuseLevelColumns } from './entry-level';
 import { ImportReport } from './import-report';
-import { type FileFormat, writeFile } from './write-file';
+import { writeFile } from './write-file';
 
 /** Settings to and from files. */
 @Injectable()
@@ -64,13 +66,17 @@ export class Transfer {
     );
   }
 
-  /** The bytes of a file that came through the API. */
-  decode(contentBase64: string): Buffer {
+  /** Imports a file that a client has sent in base64. */
+  importSent(
+    { caller, level, room, input }: Call<'importFile'>,
+    registry: SettingValidatorRegistry,
+  ): Promise<SettingChangeResult> {
+    const { fileName, contentBase64, dryRun, comment } = input;
     const { limits } = this.config;
     const bytes = Buffer.from(contentBase64, 'base64');
     if (bytes.length > limits.importBytes) throw limitError(limits, 'importBytes', 'An imported file', 'bytes');
     if (/[^\w+/=\s-]/.test(contentBase64)) throw badFile('contentBase64 is not base64.');
-    return bytes;
+    return this.import(fileName, bytes, registry, caller, { dryRun, comment, level, room });
   }
 
   /** A file that cannot be read at all is an error, in a dry run too. */

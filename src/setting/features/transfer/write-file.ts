@@ -1,4 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
+import type { EXPORTED_ROW, FileFormat } from '../../../contract/features/transfer';
+import type { InJson } from '../../../contract/shape';
 import type { SettingRow } from '../../engine/store/setting-row';
 import { DOMAIN, idAt, isOverride, kindOf, PARTNER, partnerIdOf } from '../../model/level';
 import { ORDINARY_BYTES } from '../../support/byte-budget';
@@ -6,17 +8,7 @@ import { inPieces } from '../../support/json-pieces';
 import { type Column, COLUMNS, LEVEL_COLUMNS } from './entry';
 import { guard } from './formula-guard';
 
-export const MEDIA_TYPE_OF = {
-  CSV: 'text/csv',
-  JSON: 'application/json',
-  XLSX: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
-} as const;
-
-export type FileFormat = keyof typeof MEDIA_TYPE_OF;
-
-type FileRecord = Partial<Record<Column, string | boolean | null>>;
-
-export const FILE_FORMATS = Object.keys(MEDIA_TYPE_OF) as FileFormat[];
+type FileRecord = InJson<typeof EXPORTED_ROW>;
 
 /** The file in pieces. A workbook is made whole first, as a cell that is too long must fail the export before any of it is sent. */
 export async function writeFile(

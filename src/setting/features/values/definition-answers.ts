@@ -1,27 +1,12 @@
+import type { DEFINITION } from '../../../contract/features/values';
+import type { InCode } from '../../../contract/shape';
 import type { SchemaData } from '../../../rules';
 import { needsDatabase } from '../../../rules/catalogue';
 import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
 import { PARTNER } from '../../model/level';
 
 /** What a client may know of a definition. */
-export interface DefinitionAnswer {
-  name: string;
-  position: number;
-  type: string;
-  label: string | null;
-  group: string | null;
-  unit: string | null;
-  hidden: boolean;
-  deprecated: string | null;
-  secret: boolean;
-  partnerOverride: boolean;
-  global: boolean;
-  overrideBy: string | null;
-  suggests: boolean;
-  defaultValue: string | null;
-  /** As JSON text, which a host's serializer cannot alter. */
-  schema: string;
-}
+export type DefinitionAnswer = InCode<typeof DEFINITION>;
 
 /** @param ownOnly - For one who may read only the settings of their own levels, and learns nothing of the others. */
 export function definitionAnswers({ all }: DefinitionCatalog, ownOnly: boolean): Map<string, DefinitionAnswer> {

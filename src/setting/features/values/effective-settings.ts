@@ -1,6 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { EFFECTIVE_SETTING } from '../../../contract/features/values';
+import type { InJson } from '../../../contract/shape';
 import type { DomainState } from '../../engine/read/domain-state';
-import { EffectiveValues, type SettingSource } from '../../engine/read/effective-values';
+import { EffectiveValues } from '../../engine/read/effective-values';
 import { StateCache } from '../../engine/read/state-cache';
 import { bytesAt, bytesOfRows } from '../../engine/read/state-with-room';
 import { ROW_BYTES } from '../../engine/read/totals';
@@ -15,21 +17,8 @@ import { SettingError } from '../../model/setting-error';
 import { compareText } from '../../model/text';
 import { Pace } from '../../support/pace';
 
-export interface EffectiveSetting {
-  name: string;
-  category: string;
-  description: string | undefined;
-  value: string | undefined;
-  typedValue: unknown;
-  inheritedValue: string | undefined;
-  hasValue: boolean;
-  secret: boolean;
-  source: SettingSource;
-  lockedBy: SettingSource | null;
-  version: number;
-  writable: boolean;
-  overrideCount: number;
-}
+/** Each API adds the definition in its own form. */
+export type EffectiveSetting = Omit<InJson<typeof EFFECTIVE_SETTING>, 'definition'>;
 
 export interface CallerView {
   caller: Caller;
@@ -37,7 +26,7 @@ export interface CallerView {
 }
 
 export interface EffectiveRequest {
-  /** Without it, `typedValue` is undefined. It parses the value. */
+  /** Without it, `typedValue` is null. It parses the value. */
   withTypedValues?: boolean;
   /** Without it, `overrideCount` is 0. */
   withOverrideCounts?: boolean;
@@ -142,8 +131,8 @@ export class EffectiveSettings {
     const own = state.row(DOMAIN, name);
     const row = values.inheritance.rowInForce(state, level, name);
     const shownDefault = declared?.definition.secret ? undefined : declared?.defaultText;
-    const shown = (from: SettingRow | undefined): string | undefined =>
-      from ? values.completed(name, values.shown(from) ?? undefined) : shownDefault;
+    const shown = (from: SettingRow | undefined): string | null =>
+      (from ? values.completed(name, values.shown(from) ?? undefined) : shownDefault) ?? null;
     const source = values.sourceOf(row, name);
     const unknownSecret = Boolean(state.row(level, name)?.sealed) && !declared?.definition.secret;
     const foreign = unknownSecret || ungoverned(this.registry, name) !== undefined;
@@ -155,10 +144,10 @@ export class EffectiveSettings {
     return {
       name,
       category: declared?.definition.category ?? own?.category ?? DEFAULT_CATEGORY,
-      description: own?.description ?? declared?.description,
+      description: own?.description ?? declared?.description ?? null,
       value: shown(row),
-      typedValue: undefined,
-      inheritedValue: hidesInherited ? undefined : shown(inherited),
+      typedValue: null,
+      inheritedValue: hidesInherited ? null : shown(inherited),
       hasValue: source !== 'UNSET',
       secret: values.definitions.access.secrets.has(name) || Boolean(row?.sealed),
       source,
@@ -175,10 +164,10 @@ function levelsOf({ at }: CallerView, state: DomainState): Level[] {
 }
 
 /** One bad value must not fail the list that an administrator needs in order to repair it. */
-function typed(declared: Declared | undefined, text: string | undefined): unknown {
-  if (!declared || text === undefined) return text;
+function typed(declared: Declared | undefined, text: string | null): unknown {
+  if (!declared || text === null) return text;
   try {
-    return declared.read(text);
+    return declared.read(text) ?? null;
   } catch (error) {
     if (error instanceof UnreadableValueError) return null;
     throw error;

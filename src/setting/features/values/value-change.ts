@@ -1,19 +1,15 @@
 import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
 import { typedChange } from '../../engine/write/typed-change';
-import { type Change, type Fields, setOrReset } from '../../model/change-set';
+import { type Change, setOrReset } from '../../model/change-set';
+import type { RestCall } from '../../transport/call';
 import { badRequest } from '../../transport/rest/bad-request';
-import type { RestCall } from '../../transport/rest/rest-call';
-
-export interface ValueInput extends Fields {
-  typedValue?: unknown;
-}
 
 /** What a `PUT` asks for. A `typedValue` becomes text as a value from code does. */
 export function valueChange(
-  { name, level, input, writtenValue }: RestCall<ValueInput>,
+  { level, input, writtenValue }: RestCall<'setValue'>,
   definitions: DefinitionCatalog,
 ): Change {
-  const { value, typedValue, category, description, locked, expectedVersion } = input;
+  const { name, value, typedValue, category, description, locked, expectedVersion } = input;
   const fields = { category, description, locked, expectedVersion };
   if (
     [value, typedValue, category ?? undefined, description, locked ?? undefined].every((field) => field === undefined)

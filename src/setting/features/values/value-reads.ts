@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { DEFINITION, EFFECTIVE_SETTING } from '../../../contract/features/values';
 import type { DomainState } from '../../engine/read/domain-state';
 import { stateWithRoom } from '../../engine/read/state-with-room';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
@@ -8,13 +9,14 @@ import { GLOBAL, type Level } from '../../model/level';
 import { SettingError } from '../../model/setting-error';
 import { ORDINARY_BYTES } from '../../support/byte-budget';
 import { inPieces, jsonParts } from '../../support/json-pieces';
+import { OwnAnswer, type RestCall, SENT } from '../../transport/call';
+import { toJson } from '../../transport/http/json-answers';
 import { hasVersion } from '../../transport/http/platform';
-import { EFFECTIVE_SETTING } from '../../transport/rest/openapi/answer-schemas';
-import { asJson, type RestCall, Streamed } from '../../transport/rest/rest-call';
+import { asJson } from '../../transport/rest/rest-server';
 import { definitionAnswers } from './definition-answers';
 import { type CallerView, type EffectiveSetting, EffectiveSettings } from './effective-settings';
 
-type Read = RestCall<{ names?: string[]; minRevision?: number }>;
+type Read = RestCall<'listValues' | 'listMyValues' | 'getValue'>;
 
 interface Definitions {
   /** Each as JSON, by name. */
@@ -44,12 +46,12 @@ export class ValueReads {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
-  async all(call: Read, level: Level | 'mine' | undefined): Promise<Streamed | void> {
+  async all(call: RestCall<'listMyValues'>, level: Level | 'mine' | undefined): Promise<OwnAnswer> {
     const { effective } = this;
     const view = effective.viewOf(call.caller, level);
     const state = await this.stateFor(call, view, call.input.names);
     const etag = this.etagOf(view, state);
-    if (isUnchanged(call, etag)) return undefined;
+    if (isUnchanged(call, etag)) return SENT;
     const names = await effective.names(view, state, call.input.names);
     const partsOf = (name: string): Iterable<string> => this.partsOf(view, state, name);
     function* parts(): Generator<string> {
@@ -61,11 +63,12 @@ export class ValueReads {
       yield ']}';
     }
     asJson(call.reply, REVALIDATE);
-    return new Streamed(inPieces(parts()));
+    return new OwnAnswer(inPieces(parts()));
   }
 
-  async one(call: Read): Promise<Streamed | void> {
-    const { name, reply } = call;
+  async one(call: RestCall<'getValue'>): Promise<OwnAnswer> {
+    const { reply } = call;
+    const { name } = call.input;
     const view = this.effective.viewOf(call.caller, call.level);
     let state = await this.effective.stateOf(view.caller, call.input.minRevision);
     // After the load, which may bring a newly recorded privilege.
@@ -82,13 +85,15 @@ export class ValueReads {
         );
       if (isShort) this.recent.set(etag + name, (json = [...this.partsOf(view, state, name)].join('')));
     }
-    if (isUnchanged(call, etag)) return undefined;
+    if (isUnchanged(call, etag)) return SENT;
     asJson(reply, REVALIDATE);
-    return json === undefined ? new Streamed(inPieces(this.partsOf(view, state, name))) : void reply.send(json);
+    if (json === undefined) return new OwnAnswer(inPieces(this.partsOf(view, state, name)));
+    reply.send(json);
+    return SENT;
   }
 
   /** A client that has this version already gets no body, and so needs no room. */
-  private stateFor(call: Read, view: CallerView, names: readonly string[] | undefined): Promise<DomainState> {
+  private stateFor(call: Read, view: CallerView, names: readonly string[] | null | undefined): Promise<DomainState> {
     return stateWithRoom(
       () => this.effective.stateOf(view.caller, call.input.minRevision),
       (state) => (hasVersion(call.request, this.etagOf(view, state)) ? 0 : this.effective.bytesOf(view, state, names)),
@@ -124,7 +129,7 @@ export class ValueReads {
         new Map(
           Array.from(definitionAnswers(definitions, ownOnly), ([name, answer]) => [
             name,
-            JSON.stringify({ ...answer, schema: JSON.parse(answer.schema) as unknown }),
+            JSON.stringify(toJson(DEFINITION, answer)),
           ]),
         ),
     ) as [Map<string, string>, Map<string, string>];
@@ -140,13 +145,7 @@ export class ValueReads {
   }
 }
 
-function settingParts(setting: EffectiveSetting, definition = 'null'): Iterable<string> {
-  setting.typedValue ??= null;
-  const fields = Object.assign(setting, {
-    description: setting.description ?? null,
-    value: setting.value ?? null,
-    inheritedValue: setting.inheritedValue ?? null,
-  });
+function settingParts(fields: EffectiveSetting, definition = 'null'): Iterable<string> {
   if ((fields.value?.length ?? 0) + (fields.inheritedValue?.length ?? 0) <= ORDINARY_BYTES)
     return [`${JSON.stringify(fields).slice(0, -1)},"definition":${definition}}`];
   // A parsed value takes many times the memory of its text, so it must not wait for a slow client.

@@ -1,6 +1,13 @@
-import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
+import {
+  applyDecorators,
+  type CanActivate,
+  type ExecutionContext,
+  Inject,
+  Injectable,
+  SetMetadata,
+  UseGuards,
+} from '@nestjs/common';
 import type { GraphQLResolveInfo } from 'graphql';
-import { MUTATION, QUERY } from '../../../contract/privileges';
 import { SettingConfig } from '../../config/options';
 import type { Caller } from '../../model/caller';
 import { Authenticator } from '../auth/authenticator';
@@ -16,11 +23,18 @@ const callersOfOperations = new WeakMap<object, Promise<Caller>>();
 /** By the `info` of one field. The GraphQL context is no place for a caller, as a host may share it between operations. */
 const callers = new WeakMap<GraphQLResolveInfo, Caller>();
 
-@Injectable()
-abstract class AccessGuard implements CanActivate {
-  protected abstract readonly privilege: string;
-  protected readonly byLevel: boolean = false;
+const NEEDS = Symbol('needs');
 
+/**
+ * Admits only callers with this privilege to a resolver, or to one of its methods.
+ * @param byLevel - Also admits a caller who has only the privilege of a level. The operation must then check the level.
+ */
+export function Needs(privilege: string, byLevel = false): ClassDecorator & MethodDecorator {
+  return applyDecorators(SetMetadata(NEEDS, [privilege, byLevel]), UseGuards(AccessGuard));
+}
+
+@Injectable()
+class AccessGuard implements CanActivate {
   constructor(
     @Inject(HostGuards) private readonly guards: HostGuards,
     @Inject(Authenticator) private readonly authenticator: Authenticator,
@@ -32,7 +46,9 @@ abstract class AccessGuard implements CanActivate {
     forbidCaching(contextOf(execution), info);
     const signedIn = callersOfOperations.get(info.variableValues) ?? this.signIn(execution);
     callersOfOperations.set(info.variableValues, signedIn);
-    callers.set(info, (await signedIn).admittedTo(this.privilege, this.byLevel));
+    const needs: unknown =
+      Reflect.getMetadata(NEEDS, execution.getHandler()) ?? Reflect.getMetadata(NEEDS, execution.getClass());
+    callers.set(info, (await signedIn).admittedTo(...(needs as [string, boolean])));
     return true;
   }
 
@@ -41,27 +57,6 @@ abstract class AccessGuard implements CanActivate {
     if (!this.guards.isEmpty) await this.guards.run(httpContextOf(execution, input), contextOf(execution));
     return this.authenticator.callerOf(input);
   }
-}
-
-@Injectable()
-export class QueryGuard extends AccessGuard {
-  protected readonly privilege = QUERY;
-}
-
-@Injectable()
-export class MutationGuard extends AccessGuard {
-  protected readonly privilege = MUTATION;
-}
-
-/** These two also let in those who have only the privilege of a level. The operation checks the level. */
-@Injectable()
-export class LevelQueryGuard extends QueryGuard {
-  protected override readonly byLevel = true;
-}
-
-@Injectable()
-export class LevelMutationGuard extends MutationGuard {
-  protected override readonly byLevel = true;
 }
 
 /** The caller that the guard let in. */

@@ -1,87 +1,85 @@
-import { applyDecorators } from '@nestjs/common';
-import { Extensions, Field, ID, InputType, Int, ObjectType, registerEnumType } from '@nestjs/graphql';
-import { Allow } from 'class-validator';
-import type { SettingLevel } from '../../model/level';
-import type { SettingSeverity, SettingViolation } from '../../model/violation';
-import { SettingJson } from './scalars';
+import { applyDecorators, type Type } from '@nestjs/common';
+import {
+  Extensions,
+  Field,
+  type FieldMiddleware,
+  Float,
+  GraphQLTimestamp,
+  ID,
+  InputType,
+  Int,
+  ObjectType,
+  registerEnumType,
+  type ReturnTypeFuncValue,
+} from '@nestjs/graphql';
+import { GraphQLScalarType } from 'graphql';
+import type { Shape } from '../../../contract/shape';
 
 /** The extension that marks a type of this module in the host's schema. */
 export const OWN_MODEL = 'settingBase';
 
 /**
- * An object type that enters a schema only where a resolver reaches it. Nest puts the others into every schema of the
- * process, where two applications with different prefixes would each get two of one name.
+ * Marks an object type that enters a schema only where a resolver reaches it. Nest puts ordinary object types into every schema of the
+ * process, and two applications with different prefixes would then each get two types of one name.
  */
 export function Model(name: string): ClassDecorator {
   return applyDecorators(ObjectType(name, { isAbstract: true }), Extensions({ [OWN_MODEL]: true }));
 }
 
-/** A GraphQL enum whose values are their own names. */
-export function enumOf(name: string, ...values: string[]): object {
-  const members = Object.fromEntries(values.map((value) => [value, value]));
+/** graphql-js reads the literals and variables of a scalar that has no functions as plain JSON. */
+export const SettingJson = new GraphQLScalarType({ name: 'SettingJson', description: 'Any JSON value.' });
+
+const SCALARS = { text: String, id: ID, integer: Int, number: Float, flag: Boolean, json: SettingJson };
+
+/** Makes the GraphQL types of the contract's shapes, each once. */
+export class GraphqlTypes {
+  readonly Timestamp: GraphQLScalarType;
+  private readonly byName = new Map<string, ReturnTypeFuncValue>();
+
+  /** @param prefix - Goes before the names that a host may already use, such as `Timestamp`. */
+  constructor(readonly prefix: string) {
+    this.Timestamp = prefix
+      ? new GraphQLScalarType({ ...GraphQLTimestamp.toConfig(), name: `${prefix}Timestamp` })
+      : GraphQLTimestamp;
+  }
+
+  /** The type as Nest's decorators take it, as in `@Field(types.of(VIOLATION))`. */
+  of(shape: Shape): () => ReturnTypeFuncValue {
+    // Nest calls the function while it builds the schema, when it is too late to declare a class.
+    const type = this.make(shape);
+    return () => type;
+  }
+
+  private make(shape: Shape): ReturnTypeFuncValue {
+    const { type, name, items, choices } = shape;
+    if (items) return [this.make(items)];
+    if (type === 'time') return this.Timestamp;
+    if (name === undefined) {
+      if (type in SCALARS) return SCALARS[type as keyof typeof SCALARS];
+      throw new Error(`GraphQL has no type for ${type}. Give the operation a GraphQL input or answer of its own.`);
+    }
+    const made = this.byName.get(name) ?? (choices ? makeEnum(name, choices) : this.makeObject(name, shape));
+    this.byName.set(name, made);
+    return made;
+  }
+
+  private makeObject(name: string, { fields = {}, isRequest }: Shape): Type {
+    const { [name]: type } = { [name]: class {} } as Record<string, Type>;
+    for (const [key, field] of Object.entries(fields)) {
+      const { nullable, description, heldAsText } = field;
+      const options = { nullable, description, middleware: heldAsText ? [parseJsonText] : undefined };
+      Field(this.of(field), options)((type as Type).prototype as object, key);
+    }
+    (isRequest ? InputType(name) : Model(name))(type as Type);
+    return type as Type;
+  }
+}
+
+function makeEnum(name: string, choices: readonly string[]): object {
+  const members = Object.fromEntries(choices.map((choice) => [choice, choice]));
   registerEnumType(members, { name });
   return members;
 }
 
-const Severity = enumOf('SettingSeverity', 'BLOCKER', 'WARNING');
-
-@Model('SettingDomain')
-export class DomainModel {
-  @Field(() => ID) id!: string;
-  @Field(() => String, { nullable: true }) name?: string;
-}
-
-@Model('SettingUser')
-export class UserModel {
-  @Field(() => ID) id!: string;
-  @Field(() => String, { nullable: true }) name?: string;
-  @Field(() => String, { nullable: true }) email?: string;
-  @Field(() => String, { nullable: true }) description?: string;
-}
-
-const KIND = { description: 'global, domain, partner, user, or a kind that the host names.' };
-
-@Model('SettingLevel')
-export class LevelModel implements SettingLevel {
-  @Field(() => String, KIND) kind!: string;
-  @Field(() => String, { nullable: true }) id?: string;
-  @Field(() => String, { nullable: true, description: "From the host's list, in settingLevels and settingOverrides." })
-  name?: string;
-}
-
-@InputType('SettingLevelInput')
-export class LevelArgument {
-  @Allow() @Field(() => String, KIND) kind!: string;
-  @Allow() @Field(() => String, { nullable: true }) id?: string | null;
-}
-
-@Model('SettingViolation')
-export class ViolationModel implements SettingViolation {
-  @Field(() => String, { nullable: true, description: 'Null when the write as a whole is meant.' })
-  name!: string | null;
-
-  @Field(() => String, { nullable: true })
-  partnerDomainId!: string | null;
-
-  @Field(() => LevelModel, { nullable: true, description: 'Null when no one level is meant.' })
-  level?: SettingLevel | null;
-
-  @Field(() => String, { nullable: true, description: 'The domain that a global write would break.' })
-  domainId?: string;
-
-  @Field(() => Int, { nullable: true, description: "Position in the write's input list." })
-  index!: number | null;
-
-  @Field(() => Int, { nullable: true, description: 'Row in an imported file, as a spreadsheet numbers it.' })
-  row!: number | null;
-
-  @Field(() => [String], { description: 'Place inside a JSON value.' })
-  path!: string[];
-
-  @Field(() => String) code!: string;
-  @Field(() => Severity) severity!: SettingSeverity;
-  @Field(() => String) message!: string;
-
-  @Field(() => SettingJson, { nullable: true, description: "The rule's settings, for a client's own wording." })
-  params!: Record<string, unknown> | null;
-}
+/** Field middleware runs after the host's interceptors, so they never see the parsed JSON. */
+const parseJsonText: FieldMiddleware = async (_, next) => JSON.parse(((await next()) as string | null) ?? 'null');

@@ -22,12 +22,6 @@ export function ownArgument(source: Source): () => ParameterDecorator {
   };
 }
 
-/** In the place of Nest's `@Context()`. */
-export const OperationContext = ownArgument(contextOf);
-
-/** In the place of Nest's `@Info()`. */
-export const FieldInfo = ownArgument(infoOf);
-
 /** The operation's part of the budget of bytes in flight, for a resolver that may need much memory. */
 export const RequestRoom = ownArgument((_, room) => room());
 

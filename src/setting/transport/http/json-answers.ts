@@ -1,44 +1,35 @@
-// As in GraphQL, an id is text, and a field that has no value is null.
-import type { SettingDomain, SettingUser } from '../../model/identity';
-import type { SettingLevel } from '../../model/level';
-import type { SettingChangeResult, SettingDiff } from '../../model/results';
+import { VIOLATION } from '../../../contract/common';
+import type { Shape } from '../../../contract/shape';
 import type { SettingError } from '../../model/setting-error';
-import type { SettingViolation } from '../../model/violation';
 import { Pace } from '../../support/pace';
 
-export function domainJson({ id, name }: SettingDomain): object {
-  return { id: String(id), name: name ?? null };
+/** Turns what code returned into what a client gets: the shape's fields and no others, with null for a missing value, as in GraphQL. */
+export function toJson(shape: Shape, value: unknown): unknown {
+  if (value === undefined || value === null) return shape.optional ? value : null;
+  const { type, items, fields } = shape;
+  if (items) return (value as unknown[]).map((item) => toJson(items, item));
+  if (fields) {
+    const json: Record<string, unknown> = {};
+    for (const name in fields) json[name] = toJson(fields[name] as Shape, (value as typeof json)[name]);
+    return json;
+  }
+  if (type === 'id') return String(value as string | number);
+  if (type === 'time') return (value as Date).getTime();
+  return shape.heldAsText ? JSON.parse(value as string) : value;
 }
 
-export function userJson(user: SettingUser | null): object | null {
-  return (
-    user && { id: user.id, name: user.name ?? null, email: user.email ?? null, description: user.description ?? null }
-  );
+/** Like `toJson`, for an answer with long lists. It yields to the event loop between their items. */
+export async function toJsonInSteps(shape: Shape, value: unknown, pace = new Pace()): Promise<unknown> {
+  const { items, fields } = shape;
+  if (items && value) return pace.collect(value as unknown[], (item) => toJson(items, item));
+  if (!fields || !value) return toJson(shape, value);
+  const json: Record<string, unknown> = {};
+  for (const [name, field] of Object.entries(fields))
+    json[name] = await toJsonInSteps(field, (value as typeof json)[name], pace);
+  return json;
 }
 
-export function levelJson(level: (SettingLevel & { name?: string }) | null | undefined): object | null {
-  return level ? { kind: level.kind, id: level.id ?? null, name: level.name ?? null } : null;
-}
-
-export function violationJson(violation: SettingViolation): object {
-  return { ...violation, level: levelJson(violation.level), domainId: violation.domainId ?? null };
-}
-
-export function diffJson(diff: SettingDiff): object {
-  return { ...diff, level: levelJson(diff.level), locked: diff.locked ?? null };
-}
-
-export async function resultJson({ applied, revision, changes, violations }: SettingChangeResult): Promise<object> {
-  const pace = new Pace();
-  return {
-    applied,
-    revision,
-    changes: await pace.collect(changes, diffJson),
-    violations: await pace.collect(violations, violationJson),
-  };
-}
-
-/** The `extensions` of a refusal in GraphQL. */
-export function extensionsJson({ code, violations }: SettingError): { code: string; violations: object[] } {
-  return { code, violations: violations.map(violationJson) };
+/** The code and the violations of a refusal. In GraphQL, they are the error's `extensions`. */
+export function extensionsJson({ code, violations }: SettingError): { code: string; violations: unknown[] } {
+  return { code, violations: violations.map((violation) => toJson(VIOLATION, violation)) };
 }

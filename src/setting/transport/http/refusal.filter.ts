@@ -8,7 +8,7 @@ import {
 } from '@nestjs/common';
 import { SettingError } from '../../model/setting-error';
 import { SIGN_IN_CHALLENGE, signInError } from '../auth/sign-in-errors';
-import { violationJson } from './json-answers';
+import { extensionsJson } from './json-answers';
 import { hangUpSoon, type HttpReply, type HttpRequest, rawOf } from './platform';
 
 // These give the refusals of our routes one form, whatever filters the host has.
@@ -38,5 +38,5 @@ function sendRefusal(error: SettingError, statusCode: number, host: ArgumentsHos
   reply
     .header('cache-control', 'no-store')
     .status(statusCode)
-    .send({ ...(error.getResponse() as object), statusCode, violations: error.violations.map(violationJson) });
+    .send({ ...(error.getResponse() as object), statusCode, ...extensionsJson(error) });
 }

@@ -13,7 +13,7 @@ export interface ServedPaths {
   rest?: string;
 }
 
-interface GraphqlOptions {
+interface HostGraphqlOptions {
   path?: string;
   useGlobalPrefix?: boolean;
   subscriptions?: { 'graphql-ws'?: boolean | { path?: string } };
@@ -22,7 +22,7 @@ interface GraphqlOptions {
 /** The paths as the host's options give them. They may have parameters: see `pathFor`. */
 export function servedPaths(moduleRef: ModuleRef, application: ApplicationConfig): ServedPaths {
   const config = find<SettingConfig>(moduleRef, SettingConfig);
-  const options = config?.hasGraphql === false ? undefined : find<GraphqlOptions>(moduleRef, 'GqlModuleOptions');
+  const options = config?.hasGraphql === false ? undefined : find<HostGraphqlOptions>(moduleRef, 'GqlModuleOptions');
   const graphql =
     options && underPrefix(options.useGlobalPrefix ? application.getGlobalPrefix() : '', options.path ?? '/graphql');
   const socket = options?.subscriptions?.['graphql-ws'];
@@ -41,6 +41,15 @@ export function servedPaths(moduleRef: ModuleRef, application: ApplicationConfig
 /** A served path as the sender of a request with these parameters must use it. */
 export function pathFor(pattern: string, parameters: RouteParameters | undefined): string {
   return underPrefix('', fillParameters(pattern, parameters));
+}
+
+/** Where the sender of a request with these parameters uploads files, from the root of the server. */
+export function mediaPathFor(
+  application: ApplicationConfig,
+  { mediaPath }: SettingConfig,
+  parameters: RouteParameters | undefined,
+): string {
+  return pathFor(underPrefix(prefixOf(application, mediaPath, RequestMethod.POST), mediaPath), parameters);
 }
 
 /** The global prefix, or none if the host has excluded this route from it. */

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import type { Shape } from '../../../contract/shape';
 import { losesInParsing, walkJsonInSteps } from '../../../rules/json-text';
 import { limitError, measureRequest, refuseFarTooMany, type SettingLimits } from '../../model/limits';
 import { reserveBody, type Room } from '../../support/claim';
@@ -7,7 +8,6 @@ import { type HttpRequest, rawOf } from '../http/platform';
 import { chunksOf, contentTypeOf } from '../http/unparsed-bodies';
 import { badRequest, quoted } from './bad-request';
 import { checkBody } from './check-body';
-import type { JsonSchema } from './openapi/json-schema';
 
 export interface Body {
   fields: object;
@@ -22,27 +22,27 @@ const JSON_IN_UTF8 = /^application\/json\s*(;\s*charset="?utf-?8"?\s*)?$/;
 const CONTAINER_BYTES = 64;
 const LARGE_BODY = 512 * 1024;
 
-/** @param schema - Without one, the route takes no body. */
+/** @param shape - Undefined for a route that takes no body. */
 export async function readBody(
   request: HttpRequest,
-  schema: JsonSchema | undefined,
+  shape: Shape | undefined,
   limits: Required<SettingLimits>,
   room: Room,
 ): Promise<Body> {
   if (request.headers['if-match'] !== undefined) throw badRequest('If-Match is not supported. Send expectedVersion.');
-  if (schema && !JSON_IN_UTF8.test(contentTypeOf(rawOf(request)))) {
+  if (shape && !JSON_IN_UTF8.test(contentTypeOf(rawOf(request)))) {
     throw badRequest('Send JSON in UTF-8, with the header "Content-Type: application/json".');
   }
   const text = await textOf(request, limits, room);
-  if (!schema) {
+  if (!shape) {
     if (/^\s*(\{\s*\}\s*)?$/.test(text)) return { fields: {} };
     throw badRequest('This route takes no body. Give its options in the query.');
   }
   // Each step takes tens of milliseconds for a large body.
   const pause = (): Promise<void> | undefined => (text.length > LARGE_BODY ? setImmediate() : undefined);
   await pause();
-  const size = measureRequest(text, limits, schema.properties?.typedValue ? limits.valueBytes : 0);
-  if (schema.properties?.changes) refuseFarTooMany(size.longestList, limits);
+  const size = measureRequest(text, limits, shape.fields?.typedValue ? limits.valueBytes : 0);
+  if (shape.fields?.changes) refuseFarTooMany(size.longestList, limits);
   await room.reserve(size.containers * CONTAINER_BYTES, { streamed: true });
   await pause();
   let fields: unknown;
@@ -53,7 +53,7 @@ export async function readBody(
     throw badRequest(`The body is not valid JSON${/ at position \d+/.exec((error as Error).message)?.[0] ?? ''}.`);
   }
   await pause();
-  checkBody(fields, schema);
+  checkBody(fields, shape);
   await pause();
   const writtenValue = await lostInParsing(text);
   return { fields: fields as object, writtenValue };

@@ -1,60 +1,65 @@
 import type { IncomingMessage } from 'node:http';
 import { type DynamicModule, Inject, Module, type NestModule, type OnModuleInit, type Type } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
-import { ValueReads } from '../../features/values/value-reads';
-import { NAME_PARAMETER, setRoutePath } from '../http/route-paths';
+import type { BuiltInFeature } from '../feature';
 import { keepParsersOff, restoreType } from '../http/unparsed-bodies';
-import { type Operation, OPERATIONS, VALUE_PATH } from './openapi/operations';
-import { RestHandlers } from './rest-handlers';
-import { createRestController } from './rest.controller';
+import { DOCUMENT_API, DOCUMENTED_ROUTES } from './openapi/document';
+import { matchesRoute, type RestRoute, restRoutes, routerPath, setRoutePath } from './rest-route';
+import { type Handlers, RestServer } from './rest-server';
+import { createRestController, HANDLERS } from './rest.controller';
 
-const ROUTES = Symbol('routes');
+const SERVED = Symbol('served');
 const UNPARSED = 'application/x-setting-json';
 
-@Module({ providers: [RestHandlers, ValueReads] })
+interface Served {
+  path: string;
+  routes: RestRoute[];
+  controller: Type;
+}
+
+@Module({ providers: [RestServer] })
 export class RestModule implements NestModule, OnModuleInit {
-  static at(path: string): DynamicModule {
-    const controller = createRestController(path);
+  static at(path: string, features: readonly BuiltInFeature[]): DynamicModule {
+    const apis = [...features.flatMap((feature) => feature.api ?? []), DOCUMENT_API];
+    const groups = apis.map(({ operations }) => restRoutes(operations));
+    const routes = groups.flat();
+    const controller = createRestController(path, routes);
+    const classes = apis.map(({ restHandlers }) => restHandlers);
+    const byRoute = (...handlers: Handlers[]): Map<RestRoute, unknown> =>
+      new Map(groups.flatMap((group, n) => group.map((route) => [route, handlers[n]])));
     return {
       module: RestModule,
       controllers: [controller],
-      providers: [{ provide: ROUTES, useValue: { path, controller } }],
+      providers: [
+        ...classes,
+        { provide: HANDLERS, inject: classes, useFactory: byRoute },
+        { provide: SERVED, useFactory: (): Served => ({ path, routes, controller }) },
+        { provide: DOCUMENTED_ROUTES, useFactory: () => routes },
+      ],
     };
   }
 
   constructor(
-    @Inject(ROUTES) private readonly routes: { path: string; controller: Type },
+    @Inject(SERVED) private readonly served: Served,
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
     @Inject(ApplicationConfig) application: ApplicationConfig,
   ) {
-    keepParsersOff(host, application, { type: UNPARSED, base: routes.path, matches: isRoute });
+    const matches = (method: string, path: string): boolean =>
+      served.routes.some((route) => matchesRoute(route, method, path));
+    keepParsersOff(host, application, { type: UNPARSED, base: served.path, matches });
   }
 
   /** Nest calls this after it has added its body parsers, and before it adds the routes. */
   configure(): void {
     const adapter = this.host.httpAdapter;
     const onFastify = adapter.getType() === 'fastify';
-    // A parameter ends at a slash, and on Fastify at 100 characters. A wildcard takes any name, but each router spells it its own way.
-    this.routeValuesAt(onFastify ? 'values/*' : `values/*${NAME_PARAMETER}`);
+    const { routes, controller } = this.served;
+    for (const route of routes) setRoutePath(controller, route.id, routerPath(route, onFastify));
     if (!onFastify)
       adapter.use((request: IncomingMessage, _: unknown, next: () => void) => (restoreType(request, UNPARSED), next()));
   }
 
-  /** The routes have been added. Swagger gets the same path on both platforms. */
   onModuleInit(): void {
-    this.routeValuesAt(VALUE_PATH);
+    for (const route of this.served.routes) setRoutePath(this.served.controller, route.id, route.path);
   }
-
-  private routeValuesAt(path: string): void {
-    for (const [id, operation] of Object.entries<Operation>(OPERATIONS)) {
-      if (operation.path === VALUE_PATH) setRoutePath(this.routes.controller, id, path);
-    }
-  }
-}
-
-function isRoute(method: string, path: string): boolean {
-  const route = path.startsWith('/values/') ? `/${VALUE_PATH}` : path;
-  return Object.values<Operation>(OPERATIONS).some(
-    (operation) => operation.method === method && `/${operation.path}` === route,
-  );
 }

@@ -1,6 +1,7 @@
-import { REFUSAL } from './answer-schemas';
-import { type JsonSchema, text } from './json-schema';
-import { type Content, JSON_TYPE, type Operation } from './operations';
+import { REFUSAL } from '../../../../contract/common';
+import { type Fields, text } from '../../../../contract/shape';
+import { JSON_TYPE, type RestRoute } from '../rest-route';
+import type { JsonSchemas } from './json-schema';
 
 export const TAG = 'Settings';
 
@@ -23,44 +24,50 @@ export interface OperationObject {
   responses: object;
 }
 
-/** An operation as OpenAPI has it. @param schemaOf - Gives a schema in the form that the document needs. */
-export function describe(operation: Operation, schemaOf: (schema: JsonSchema) => object): OperationObject {
-  const { method, path, summary, privilege, query = {}, body, status = 200, conditional } = operation;
-  const contentOf = (content: Content): object =>
-    Object.fromEntries(Object.entries(content).map(([type, schema]) => [type, { schema: schemaOf(schema) }]));
-  const inPath = Array.from(path.matchAll(/:(\w+)/g), ([, name]) => ({
-    name,
-    in: 'path',
-    required: true,
-    schema: text(),
-  }));
-  const inQuery = Object.entries(query).map(([name, { description, ...schema }]) => ({
+/** A route as OpenAPI describes an operation. */
+export function describeRoute(route: RestRoute, schemas: JsonSchemas): OperationObject {
+  const { method, summary, privilege, inPath, inBody, status = 200, conditional } = route;
+  const content = (byType: Fields): object =>
+    Object.fromEntries(Object.entries(byType).map(([type, shape]) => [type, { schema: schemas.of(shape) }]));
+  const pathParameters = inPath.map((name) => ({ name, in: 'path', required: true, schema: schemas.of(text()) }));
+  const queryParameters = Object.entries(route.inQuery).map(([name, { description, ...shape }]) => ({
     name,
     in: 'query',
-    required: operation.requiredQuery?.includes(name) ?? false,
+    required: !shape.optional,
     ...(description && { description }),
-    ...(schema.type === 'array' && { explode: false }),
-    schema: schemaOf(schema),
+    ...(shape.items && { explode: false }),
+    schema: schemas.of({ ...shape, nullable: false }),
   }));
 
+  const isUpload = inBody?.type === 'bytes';
   const statuses = [400, 401, 403, 500, 503];
   if (inPath.length > 0 || method !== 'GET') statuses.push(404);
-  if (method !== 'GET') statuses.push(body && !body[JSON_TYPE] ? 413 : 409);
+  if (method !== 'GET') statuses.push(isUpload ? 413 : 409);
   const refusals = Object.entries(REFUSALS)
     .filter(([code]) => privilege && statuses.includes(Number(code)))
-    .map(([code, description]) => [code, { description, content: contentOf({ [JSON_TYPE]: REFUSAL }) }] as const);
-  const headers = conditional && { ETag: { description: 'Send it back as If-None-Match.', schema: text() } };
+    .map(([code, description]) => [code, { description, content: content({ [JSON_TYPE]: REFUSAL }) }] as const);
+  const headers = conditional && {
+    ETag: { description: 'Send it back as If-None-Match.', schema: { type: 'string' } },
+  };
+  const body = inBody && content({ [isUpload ? 'application/octet-stream' : JSON_TYPE]: inBody });
   return {
     summary,
     ...(privilege && {
-      description: `Needs the privilege \`${privilege}\`${operation.byLevel ? ', or that of the level' : ''}.`,
+      description: `Needs the privilege \`${privilege}\`${route.byLevel ? ', or that of the level' : ''}.`,
     }),
-    parameters: [...inPath, ...inQuery],
-    ...(body && { requestBody: { required: true, content: contentOf(body) } }),
+    parameters: [...pathParameters, ...queryParameters],
+    ...(body && { requestBody: { required: true, content: body } }),
     responses: {
-      [status]: { description: 'Done.', ...(headers && { headers }), content: contentOf(operation.answer) },
+      [status]: { description: 'Done.', ...(headers && { headers }), content: content(answerTypes(route, schemas)) },
       ...(conditional && { 304: { description: 'Nothing has changed since the ETag in If-None-Match.' } }),
       ...Object.fromEntries(refusals),
     },
   };
+}
+
+/** What the answer holds, by media type. OpenAPI 3.1 cannot describe the events in a stream, so their shape only becomes a component. */
+function answerTypes({ answer, streamed, fileTypes }: RestRoute, schemas: JsonSchemas): Fields {
+  if (!streamed) return fileTypes ?? { [JSON_TYPE]: answer };
+  schemas.of(answer);
+  return { 'text/event-stream': text(`The data of each message is a ${answer.name}, in JSON.`) };
 }

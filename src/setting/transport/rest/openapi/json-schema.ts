@@ -1,58 +1,53 @@
-/** The part of JSON Schema that describes the REST API. It is written as in OpenAPI 3.0, which is @nestjs/swagger's default. */
-export interface JsonSchema {
-  /** Its name among the document's components. */
-  title?: string;
-  description?: string;
-  /** Without one, any JSON value. */
-  type?: 'string' | 'integer' | 'number' | 'boolean' | 'array' | 'object';
-  nullable?: true;
-  format?: string;
-  enum?: readonly (string | null)[];
-  items?: JsonSchema;
-  properties?: Record<string, JsonSchema>;
-  required?: readonly string[];
-  additionalProperties?: false;
-}
+import { requiredNames, type Shape } from '../../../../contract/shape';
 
-const scalar =
-  (type: JsonSchema['type']) =>
-  (description?: string): JsonSchema => ({ ...(type && { type }), ...(description && { description }) });
+export type JsonSchema = Record<string, unknown>;
 
-export const text = scalar('string');
-export const integer = scalar('integer');
-export const flag = scalar('boolean');
-export const anyJson = scalar(undefined);
+const SCALARS: Record<Exclude<Shape['type'], 'list' | 'object'>, JsonSchema> = {
+  text: { type: 'string' },
+  id: { type: 'string' },
+  integer: { type: 'integer' },
+  number: { type: 'number' },
+  flag: { type: 'boolean' },
+  time: { type: 'integer', format: 'int64', description: 'Milliseconds since the epoch.' },
+  bytes: { type: 'string', format: 'binary' },
+  json: {},
+};
 
-export function oneOf(values: readonly string[], description?: string): JsonSchema {
-  return { ...text(description), enum: values };
-}
+/** Writes shapes as JSON Schema. Each named object becomes a component, and its uses refer to it. */
+export class JsonSchemas {
+  readonly components: Record<string, JsonSchema> = {};
 
-export function listOf(items: JsonSchema, description?: string): JsonSchema {
-  return { ...scalar('array')(description), items };
-}
+  /** The versions of OpenAPI differ in how they allow null. */
+  constructor(private readonly version: '3.0' | '3.1') {}
 
-export function orNull(schema: JsonSchema): JsonSchema {
-  return schema.type ? { ...schema, nullable: true, ...(schema.enum && { enum: [...schema.enum, null] }) } : schema;
-}
+  of(shape: Shape): JsonSchema {
+    const { type, name, description, nullable, choices, items } = shape;
+    const described = description ? { description } : {};
+    if (type === 'object' && name !== undefined) {
+      this.components[name] ??= this.objectSchema(shape);
+      const reference = { $ref: `#/components/schemas/${name}` };
+      if (!nullable) return reference;
+      return this.version === '3.0'
+        ? { type, nullable, allOf: [reference], ...described }
+        : { anyOf: [reference, { type: 'null' }], ...described };
+    }
+    const schema: JsonSchema = {
+      ...(items ? { type: 'array', items: this.of(items) } : (SCALARS[type as 'text'] ?? this.objectSchema(shape))),
+      ...(choices && { enum: nullable ? [...choices, null] : choices }),
+      ...described,
+    };
+    if (!nullable || !schema.type) return schema;
+    return this.version === '3.0' ? { ...schema, nullable } : { ...schema, type: [schema.type, 'null'] };
+  }
 
-/** An answer has every property. A later release may add more. */
-export function answer(title: string, properties: Record<string, JsonSchema>): JsonSchema {
-  return { title, type: 'object', properties, required: Object.keys(properties) };
-}
-
-/** A request has no other properties. As in GraphQL, those that it need not have may be null. */
-export function request(
-  title: string,
-  required: Record<string, JsonSchema>,
-  optional: Record<string, JsonSchema>,
-): JsonSchema {
-  const nullable = Object.entries(optional).map(([name, schema]) => [name, orNull(schema)] as const);
-  const names = Object.keys(required);
-  return {
-    title,
-    type: 'object',
-    properties: { ...required, ...Object.fromEntries(nullable) },
-    ...(names.length > 0 && { required: names }),
-    additionalProperties: false,
-  };
+  private objectSchema({ fields, isRequest }: Shape): JsonSchema {
+    if (!fields) return { type: 'object', additionalProperties: true };
+    const required = requiredNames(fields);
+    return {
+      type: 'object',
+      properties: Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, this.of(field)])),
+      ...(required.length > 0 && { required }),
+      ...(isRequest && { additionalProperties: false }),
+    };
+  }
 }
