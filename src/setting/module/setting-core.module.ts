@@ -55,7 +55,7 @@ function configProvider(fixed: StaticOptions): Provider {
 }
 
 const PROVIDERS: Type[] = [
-  ...[Telemetry, ByteBudget],
+  Telemetry,
   ...ENGINE_PROVIDERS,
   ...[Authenticator, HostGuards, Exchanges],
   ...FEATURES.flatMap(({ providers }) => providers),
@@ -73,6 +73,7 @@ const PROVIDERS: Type[] = [
       inject: [SettingConfig],
       useFactory: (config: SettingConfig) => SettingValidatorRegistry.within(config),
     },
+    { provide: ByteBudget, inject: [SettingConfig], useFactory: ({ limits }: SettingConfig) => new ByteBudget(limits) },
     ...PROVIDERS,
     SettingLifecycle,
   ],

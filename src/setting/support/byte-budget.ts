@@ -1,5 +1,3 @@
-import { Inject, Injectable } from '@nestjs/common';
-import { SettingConfig } from '../config/options';
 import type { SettingLimits } from '../model/limits';
 import { SettingError } from '../model/setting-error';
 import { Deadline } from './deadline';
@@ -33,19 +31,15 @@ interface Account {
  * Bounds the memory of the bodies, answers and files that are under way, and shares it among domains. A request that does not fit
  * waits in its domain's queue. When room comes free, the domain that holds the least goes first. `Claim` is the way to use it.
  */
-@Injectable()
 export class ByteBudget {
   /** All that is held, with each large request at its real size. */
   heldBytes = 0;
   /** The part of that which requests have built in the heap. Their claims keep this count. */
   builtBytes = 0;
-  private readonly limits: Required<SettingLimits>;
   private readonly accounts = new Map<string, Account>();
   private used = 0;
 
-  constructor(@Inject(SettingConfig) config: SettingConfig) {
-    this.limits = config.limits;
-  }
+  constructor(private readonly limits: Required<SettingLimits>) {}
 
   /** Raises a holding to this size, once that fits. */
   async raise(holding: Holding, bytes: number, inHand: boolean): Promise<void> {
