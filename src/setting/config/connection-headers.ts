@@ -2,7 +2,7 @@ import { log } from '../support/log';
 
 type Headers = Record<string, string | undefined>;
 
-/** Proxies and sign-in gateways set these, and a host trusts them because a client cannot. Each is a header's name or prefix. */
+/** Proxies and sign-in gateways set these headers, and a host trusts them because a client cannot set them. Each entry is a name or a prefix. */
 const GATEWAY_HEADERS = [
   'forwarded',
   'x-forwarded',

@@ -1,6 +1,6 @@
 import type { SettingRowCount } from '../model/results';
 
-/** Told after each domain of a chore, or each row of an import. */
+/** A chore calls this after each domain, and an import after each row. */
 export type Progress = (done: number, total: number) => void;
 
 /** What `setting-base migrate` asks of a start, even where the host's option says `'verify'`. */
@@ -8,19 +8,19 @@ export interface MigrateRequest {
   /** Changes no table and no value. */
   dryRun: boolean;
   onProgress: Progress;
-  /** Told of the migrations that are still to run. Only a dry run leaves any. */
+  /** The start calls this with the migrations that are still to run. Only a dry run leaves any. */
   onMigrated(this: void, names: readonly string[]): Promise<void>;
   onCarriedOver(this: void, count: SettingRowCount): void;
 }
 
-/** How the command line started the module. A host that starts it itself provides none. */
+/** How the command line started the module. A host that starts the module itself provides no `Launch`. */
 export interface Launch {
   /** Whether the rules are a host application's or the standalone server's. Without it, the database stays unclaimed. */
   owner?: 'host' | 'standalone';
   migrate?: MigrateRequest;
-  /** It ends when its work is done, so it needs no listener. Unless it is to migrate, it carries no value over. */
+  /** The process ends when its work is done, so it needs no listener. It carries no value over unless it was asked to migrate. */
   command?: boolean;
-  /** It saves no value of its own, so the names that its build governs stay unrecorded. */
+  /** The command saves no value of its own, so it does not record the names that its build governs. */
   recordsNothing?: boolean;
 }
 

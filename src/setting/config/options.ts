@@ -149,7 +149,7 @@ function resolveCache(given: SettingCacheOptions = {}): Required<SettingCacheOpt
   return cache;
 }
 
-/** The first choice is the default. */
+/** Checks an option that has fixed choices. The first choice is the default. */
 function oneOf<T extends string>(option: string, given: T | undefined, choices: readonly [T, ...T[]]): T {
   if (given === undefined) return choices[0];
   if (choices.includes(given)) return given;

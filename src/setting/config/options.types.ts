@@ -22,17 +22,17 @@ export interface SettingIdentifyInput {
 export interface SettingCacheOptions {
   /** Longest that a lost notification can leave a value stale. Each poll is one query. @defaultValue 1000 */
   pollIntervalMs?: number;
-  /** It takes one connection beside the pool. Behind a transaction pooler, give a direct URL or `false`. @defaultValue true */
+  /** Listening for notifications takes one connection beside the pool. Behind a transaction pooler, give a direct URL or `false`. @defaultValue true */
   listen?: boolean | string;
   /** Domains held in memory. The least recently read go first. @defaultValue 10000 */
   maxDomains?: number;
-  /** Their estimated memory. @defaultValue 128 MiB */
+  /** The most memory that the cached domains may take, by estimate. @defaultValue 128 MiB */
   maxBytes?: number;
 }
 
 /** A kind of override that the host names, such as its sites. */
 export interface SettingLevelOptions {
-  /** What people call one of them. */
+  /** What people call a level of this kind, such as "Site". */
   label?: string;
   /** The domain's levels of this kind. When given, overrides are accepted for these only. */
   list?(this: void, domain: SettingDomain): LevelList | Promise<LevelList>;
@@ -46,7 +46,7 @@ export interface SettingModuleOptions {
     this: void,
     input: SettingIdentifyInput,
   ): SettingIdentity | null | undefined | Promise<SettingIdentity | null | undefined>;
-  /** They run before `identify` on every operation, and get an HTTP context on GraphQL and on a WebSocket too. */
+  /** These guards run before `identify` on every operation. They get an HTTP context, on GraphQL and on a WebSocket too. */
   guards?: readonly (CanActivate | Type<CanActivate>)[];
   /**
    * The connection parameters of a WebSocket that may stand in for a missing header. A real header always wins.
@@ -72,11 +72,11 @@ export interface SettingModuleOptions {
   messages?: Readonly<Record<string, string>>;
   /** By language tag: your own labels and messages, or a whole further language. */
   translations?: Readonly<Record<string, SettingTranslations>>;
-  /** Those that the page offers, and that `Accept-Language` can choose. @defaultValue en, de, ko, ms and those of `translations` */
+  /** The languages that the page offers and `Accept-Language` can choose. @defaultValue en, de, ko, ms and those of `translations` */
   languages?: readonly string[];
   /** The domain's partners. When given, overrides are accepted for these only. */
   listPartners?(this: void, domain: SettingDomain): readonly SettingDomain[] | Promise<readonly SettingDomain[]>;
-  /** By kind, for a definition's `overrideBy`. The kinds `partner` and `user` are always there. */
+  /** The host's kinds of override, which a definition names in `overrideBy`. The kinds `partner` and `user` are always there. */
   levels?: Readonly<Record<string, SettingLevelOptions>>;
   /** Fills in a `SettingService` call that names no domain, as from nestjs-cls. It comes before `defaultDomain`. */
   current?(this: void): SettingCurrentScope | null | undefined;
@@ -92,11 +92,11 @@ export interface SettingModuleOptions {
    * logged. A crash can lose the call.
    */
   afterCommit?(this: void, commit: SettingCommit): unknown;
-  /** For secrets. The first encrypts, and all decrypt. */
+  /** The keys for secrets. The first key encrypts, and all of them decrypt. */
   encryptionKeys?: readonly SettingEncryptionKey[];
   cache?: SettingCacheOptions;
   limits?: Partial<SettingLimits>;
 }
 
-/** They shape the resolvers and routes, so they must be known before any factory runs. */
+/** These options shape the resolvers and routes, so they must be known before any factory runs. */
 export type StaticOptions = Pick<SettingModuleOptions, 'graphql' | 'guards' | 'media' | 'rest'>;

@@ -2,7 +2,7 @@ import type { EntityManager } from 'typeorm';
 import type { SettingDomain, SettingUser } from './identity';
 import type { SettingDiff } from './results';
 
-/** Whom a read is for, by kind, as in `{ site: 'kl', user: 'ada' }`. Each setting takes its own kind. */
+/** Whom a read is for, by kind, as in `{ site: 'kl', user: 'ada' }`. Each setting uses the entry for its own kind of override. */
 export type SettingFor = Readonly<Record<string, string | { id: string } | null | undefined>>;
 
 /** What the option `current` gives. Each field means what it means in the options of a `SettingService` call. */

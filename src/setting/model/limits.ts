@@ -90,7 +90,7 @@ export const CHORE_LIMITS = { statementTimeoutMs: 600_000, writeTimeoutMs: 600_0
 /** Timers and PostgreSQL's time-outs both stop at this. */
 const LARGEST = 2 ** 31 - 1;
 
-/** Maximums other than `LARGEST`. The lower ones are what an index entry, the stack and one statement can hold. */
+/** The limits whose maximum is not `LARGEST`. The three lower ones come from what an index entry, the stack and one statement can hold. */
 const CEILINGS: Record<string, number> = {
   nameLength: 400,
   jsonDepth: 500,
@@ -128,13 +128,13 @@ export function overLimit(limits: SettingLimits, limit: keyof SettingLimits, sub
   };
 }
 
-/** For a request that passes a limit as a whole. */
+/** The error for a request that passes a limit as a whole. */
 export function limitError(...parameters: Parameters<typeof overLimit>): SettingError {
   const finding = overLimit(...parameters);
   return new SettingError('BAD_USER_INPUT', finding.message, [violationAt({}, finding)]);
 }
 
-/** Refuses a list of changes before any of them is looked at. One that is only a little too long is left to the write, as a dry run reports it. */
+/** Refuses a far too long list of changes unread. A list that is only a little too long goes on to the write, so that a dry run can report it. */
 export function refuseFarTooMany(changes: number, limits: SettingLimits): void {
   if (changes > 2 * Math.max(limits.changesPerWrite, DEFAULT_LIMITS.changesPerWrite))
     throw limitError(limits, 'changesPerWrite', 'A write', 'changes');
@@ -145,7 +145,7 @@ const PARTS_PER_CHANGE = 15;
 
 /**
  * Refuses JSON of very many small values before it is parsed, as those take far more memory and time than their text.
- * @param spare - For a route that takes a value as JSON.
+ * @param spare - How many more values to allow, on a route that takes a setting's value as JSON.
  */
 export function measureRequest(text: string, limits: SettingLimits, spare = 0): JsonSize {
   const atLeastDefault = (limit: 'changesPerWrite' | 'domainRows'): number =>
@@ -161,7 +161,7 @@ export function measureRequest(text: string, limits: SettingLimits, spare = 0): 
 
 const LONGEST_PAGE = 1000;
 
-/** The length of a page, as a client asks for it. */
+/** Checks the length of a page that a client asks for. The default is 50. */
 export function pageLimit(given: number | null | undefined, subject: string): number {
   const limit = given ?? 50;
   if (Number.isInteger(limit) && limit >= 1 && limit <= LONGEST_PAGE) return limit;

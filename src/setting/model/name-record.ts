@@ -11,7 +11,7 @@ export type Governor = (typeof GOVERNORS)[number];
 /** What the database knows of a name that some build has governed. */
 export interface NameRecord {
   name: string;
-  /** Null once the name is retired. The rest then applies to its history alone. */
+  /** Null once the name is retired. The privileges and the secrecy then apply to its history alone. */
   governedBy: Governor | null;
   read: string | null;
   write: string | null;
@@ -22,7 +22,7 @@ export interface NameRecord {
 export interface RecordedRename {
   name: string;
   oldName: string;
-  /** It is known to have no `convert`, so a text means the same under both names. */
+  /** The rename is known to have no `convert`, so a text means the same under both names. */
   verbatim: boolean;
 }
 
@@ -31,7 +31,7 @@ export interface ReplacedRecord extends NameRecord {
   retiredAt: number;
   /** The names that the retired setting had been renamed to. Its values belong to them alone. */
   heirs: readonly string[];
-  /** The names that it had been renamed from. They stay protected by this record and by the heirs. */
+  /** The names that the retired setting had been renamed from. They stay protected by this record and by the heirs. */
   earlierNames: readonly string[];
 }
 
@@ -43,7 +43,7 @@ export interface Lineage {
   readonly replaced: readonly ReplacedRecord[];
 }
 
-/** All records, as they were at one version. Each change of them has a higher one. */
+/** All records, as they were at one version. Each change to the records raises the version. */
 export interface NameRecords extends Lineage {
   readonly version: number;
   readonly byName: ReadonlyMap<string, NameRecord>;
@@ -57,7 +57,7 @@ export const NO_RECORDS: NameRecords = {
   replaced: [],
 };
 
-/** Each pair of names once. Where a pair is in several lists, the last list decides. */
+/** Merges lists of renames so that each pair of names stands once. If a pair is in several lists, the last list decides. */
 export function mergeRenames(...lists: (readonly RecordedRename[])[]): RecordedRename[] {
   return [...new Map(lists.flat().map((rename) => [`${rename.oldName}\0${rename.name}`, rename])).values()];
 }

@@ -10,8 +10,8 @@ export interface LevelInput {
 }
 
 /**
- * The level that a request names, with a `partnerDomainId` or a `level`, if it does. Whether the host has that kind is not checked here.
- * @throws SettingError if that can be no level
+ * The level that a request names by a `partnerDomainId` or a `level`, if it names one. This does not check that the host has that kind.
+ * @throws SettingError if the input cannot be a level
  */
 export function requestedLevel(partnerId: string | null | undefined, given?: LevelInput | null): Level | undefined {
   const level = given === null || given === undefined ? undefined : levelFrom(given);

@@ -26,10 +26,10 @@ export interface OpenedMedia extends MediaReference {
 }
 
 export interface SettingStatus {
-  /** As the last poll found it. */
+  /** Whether the last poll reached the database. */
   databaseReachable: boolean;
   listener: 'alive' | 'down' | 'off';
-  /** Every cached value was current this long ago, or more recently. */
+  /** Every cached value is known to have been current at most this many milliseconds ago. */
   ageMs: number;
   cache: { domains: number; bytes: number; hits: number; misses: number };
 }

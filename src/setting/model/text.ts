@@ -20,7 +20,7 @@ export function idProblem(what: string): string {
   return `The ${what} id must be text of 1 to ${MAX_ID_BYTES} bytes, without NUL.`;
 }
 
-/** By UTF-16 code unit, so the order is the same on every machine. */
+/** Compares by UTF-16 code unit, so that the order is the same on every machine. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }

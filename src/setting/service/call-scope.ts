@@ -21,7 +21,7 @@ import type { SettingScope, SettingWriteOptions } from './service.types';
 
 // Whom a `SettingService` call is for: from its own options, else from the module's `current`, else from its `defaultDomain`.
 
-/** A call that names a domain takes nothing from `current`, whose partner, user and transaction may be another domain's. */
+/** Fills in a call's options from `current`, unless the call names a domain: the current partner, user and transaction may be another domain's. */
 export function withCurrent<T extends SettingWriteOptions>(given: T, { current }: SettingConfig): T {
   if (!current || (given.domain !== undefined && given.domain !== null)) return given;
   const found = current();
@@ -36,7 +36,7 @@ export function withCurrent<T extends SettingWriteOptions>(given: T, { current }
   return { ...given, domain: found.domain ?? given.domain, partner, for: whom, user, manager };
 }
 
-/** The same for a read, where a partner in the call's own `for` also comes before the current one. */
+/** Like `withCurrent`, for a read. A partner in the call's own `for` also comes before the current partner. */
 export function withCurrentReader(given: SettingScope, config: SettingConfig): SettingScope {
   const scope = withCurrent(given, config);
   const namesPartner = scope !== given && isRecord(given.for) && PARTNER in given.for;
@@ -44,7 +44,7 @@ export function withCurrentReader(given: SettingScope, config: SettingConfig): S
 }
 
 /**
- * For a read. While a global write is validated, a validator that names no domain means the one being checked, and not the operator's.
+ * The scope of a read. While a global write is validated, a validator that names no domain reads the domain being checked, not the operator's.
  * @param checked - That domain's id, which is empty for the global level.
  */
 export function forRead(given: SettingScope, config: SettingConfig, checked: string | undefined): SettingScope {
@@ -67,7 +67,6 @@ export function callerOf(
   );
 }
 
-/** For a read, which has no writer. */
 export function domainToRead({ domain, level }: SettingScope, config: SettingConfig): string {
   return callerOf({ domain, level }, config).domainId;
 }
@@ -78,7 +77,7 @@ export function levelOf({ partner, level }: SettingScope): Level {
   return level ? (requestedLevel(id, level) as Level) : partnerLevel(id);
 }
 
-/** For a read. A `level` or a `partner` comes before the same kind in `for`. */
+/** The levels that a read is for. A `level` or a `partner` comes before the same kind in `for`. */
 export function viewpointOf(scope: SettingScope, levels: LevelCatalog): Viewpoint {
   const level = scope.level ? levels.known(levelOf(scope)) : levelOf(scope);
   if (!scope.for || (scope.level && !isOverride(level))) return level;

@@ -17,7 +17,7 @@ import type {
 const SCOPE = { domain: true, partner: true, level: true, for: true } as const;
 const WRITE = { ...SCOPE, user: true, comment: true, dryRun: true, manager: true } as const;
 
-/** Hosts pass one object to their reads and their writes, so a read passes over a write's options with no warning. */
+/** Hosts pass one object to both their reads and their writes, so a read accepts a write's options with no warning. */
 const ANY_CALL = keysOf<SettingWriteOptions>(WRITE);
 const SET = keysOf<SettingSetOptions>({ ...WRITE, expectedVersion: true, locked: true });
 

@@ -8,7 +8,7 @@ export interface SettingScope {
   /** Needed unless the module has `current` or a `defaultDomain`. Validators get the object, and `today` follows its `timezone`. */
   domain?: string | SettingDomain;
   partner?: string | SettingDomain;
-  /** In the place of `partner`, for any level. The global one needs no domain. */
+  /** Names any level, where `partner` can only name a partner's. The global level needs no domain. */
   level?: SettingLevel;
   /** It affects reads only. To write an override, give `level`. */
   for?: SettingFor;
@@ -36,10 +36,10 @@ export interface SettingSetOptions extends SettingWriteOptions {
 export type SettingChange = (
   { name: string; value?: string | null } | { setting: SettingDefinition; value?: unknown }
 ) & {
-  /** Either stands in the place of the write's `partner` or `level`. */
+  /** A change's own `partnerDomainId` or `level` comes before the `partner` or `level` of the write. */
   partnerDomainId?: string;
   level?: SettingLevel;
-  /** Without a value, it locks or unlocks the one that is there. */
+  /** If the change has no value, this locks or unlocks the value that is stored. */
   locked?: boolean;
   /** Removes the row, so that the value is inherited again. */
   reset?: boolean;
@@ -49,7 +49,7 @@ export type SettingChange = (
 };
 
 export interface SettingHistoryOptions extends SettingScope {
-  /** Followed through its renames. */
+  /** Lists only this setting's changes, also those under its earlier names. */
   name?: string;
   /** The `next` of an earlier page. */
   after?: string;
@@ -59,7 +59,7 @@ export interface SettingHistoryOptions extends SettingScope {
 
 /** With a `partner` or a `level`, only that level's rows go back. */
 export interface SettingRevertOptions extends SettingWriteOptions {
-  /** Without it, the whole domain. */
+  /** Reverts only these settings. By default, the whole domain goes back. */
   names?: readonly string[];
 }
 
@@ -71,7 +71,7 @@ export interface SettingMediaOptions extends SettingScope {
 export interface SettingPruneOptions extends Pick<SettingScope, 'domain'> {
   /** Only revisions made before this time go. */
   before?: Date;
-  /** So many of each domain's newest revisions stay. */
+  /** Keeps this many of each domain's newest revisions. */
   keep?: number;
   /** Only counts. */
   dryRun?: boolean;

@@ -56,7 +56,7 @@ export class SettingService {
     this.warnings = new CallWarnings(registry.definitions.levels);
   }
 
-  /** A locked value, else the override, the domain's value, the global one or the default. Only a domain's first read makes a query. */
+  /** Reads the value in force: a locked value, else the override, the domain's, the global one or the default. Only a domain's first read makes a query. */
   get<Value>(setting: SettingDefinition<Value>, scope?: SettingScope): Promise<Value>;
   get(name: string, scope?: SettingScope): Promise<unknown>;
   get(setting: SettingDefinition | string, scope: SettingScope = {}): Promise<unknown> {
@@ -116,7 +116,7 @@ export class SettingService {
     return this.write('apply', changes, options);
   }
 
-  /** Keeps a file that the setting's rules accept. Save the reference with `set` within a day, or the file is removed. */
+  /** Stores a file that the setting's rules accept. Save the returned reference with `set` within a day, or the file is removed. */
   async storeMedia(
     setting: SettingDefinition | string,
     content: Uint8Array | AsyncIterable<Uint8Array>,
@@ -174,7 +174,7 @@ export class SettingService {
     return this.features.auditor.audit(caller, { level: options.level && levelOf(options) });
   }
 
-  /** Forgets old revisions, in the domain that is named or current, or else in all and at the global level. Gives their number. */
+  /** Deletes old revisions and returns their number. With no domain named or current, it prunes all domains and the global level. */
   async pruneHistory(options: SettingPruneOptions): Promise<number> {
     this.warnings.checkOptions('pruneHistory', options);
     const { before, keep, dryRun, domain } = withCurrent(options, this.config);
@@ -183,8 +183,8 @@ export class SettingService {
   }
 
   /**
-   * Releases a name that this build does not govern, and removes its rows in every domain, each domain's as a revision. Gives the
-   * rows that it removed, or with `keep` left.
+   * Releases a name that this build no longer governs, and removes its rows with one revision in each domain. It returns the count of the rows that it
+   * removed. With `keep`, the rows stay, and it counts those.
    * @throws SettingError if this build governs the name, or has values to carry over from it
    */
   async retire(name: string, options: SettingRetireOptions = {}): Promise<SettingRowCount> {

@@ -2,10 +2,10 @@ import type { SettingLimits } from '../model/limits';
 import { SettingError } from '../model/setting-error';
 import { Deadline } from './deadline';
 
-/** A request of up to this size is ordinary. It is not counted, and never waits. */
+/** A request of up to this size is not counted, and never waits. */
 export const ORDINARY_BYTES = 64 * 1024;
 
-/** Parts of the budget. The last two let one request of any size run, and leave room for small ones beside it. */
+/** A domain's share of the budget, and the most that one request counts as in its domain and in all. So a request of any size can run beside small ones. */
 const PARTS = { ofDomain: 1 / 4, ofOneInDomain: 3 / 16, ofOneInAll: 5 / 8 };
 
 /** What the budget knows of a request. */
@@ -17,7 +17,7 @@ export interface Holding {
 interface Waiting {
   holding: Holding;
   bytes: number;
-  /** It has its data in memory already, which is not counted yet. */
+  /** The request's data is in memory already, and is not counted yet. */
   inHand: boolean;
   admit(this: void): void;
 }
@@ -34,19 +34,19 @@ interface Account {
 export class ByteBudget {
   /** All that is held, with each large request at its real size. */
   heldBytes = 0;
-  /** The part of that which requests have built in the heap. Their claims keep this count. */
+  /** The part of `heldBytes` that requests have built in the heap. Their claims keep this count. */
   builtBytes = 0;
   private readonly accounts = new Map<string, Account>();
   private used = 0;
 
   constructor(private readonly limits: Required<SettingLimits>) {}
 
-  /** Raises a holding to this size, once that fits. */
+  /** Waits until there is room, and then raises the holding to this size. */
   async raise(holding: Holding, bytes: number, inHand: boolean): Promise<void> {
     const account = this.accountOf(holding.domainId);
     const grows = holding.bytes > 0;
     if ((grows || account.waiting.length === 0) && this.fits(holding, bytes)) return this.set(holding, bytes);
-    // Two that grow might each wait for what the other holds. And data that waits in memory needs a bound of its own.
+    // Two growing requests might each wait for what the other holds. Data that waits in memory needs a bound of its own too.
     const uncounted = account.waiting.reduce((sum, other) => sum + (other.inHand ? other.bytes : 0), 0);
     if (grows && account.waiting[0]?.holding.bytes) throw this.full();
     if (inHand && uncounted > 0 && uncounted + bytes > this.limits.inFlightBytes * PARTS.ofDomain) throw this.full();
@@ -90,7 +90,7 @@ export class ByteBudget {
     );
   }
 
-  /** By how much the count changes, where one request counts as this part of the budget at most. */
+  /** How much the count changes if the holding gets this size. One request counts as at most `part` of the budget. */
   private change(holding: Holding, bytes: number, part: number): number {
     const most = Math.floor(this.limits.inFlightBytes * part);
     return Math.min(bytes, most) - Math.min(holding.bytes, most);

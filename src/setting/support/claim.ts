@@ -2,7 +2,7 @@ import { SettingError } from '../model/setting-error';
 import { type ByteBudget, type Holding, ORDINARY_BYTES } from './byte-budget';
 import { HEAP_LIMIT, inMiB } from './heap';
 
-/** The cache, and what requests build beside it, may take so much of the heap. The rest is the host's, and the collector's. */
+/** The cache and what requests build may together take this much of the heap. The rest is left to the host and the garbage collector. */
 const MOST_IN_HEAP = HEAP_LIMIT * 0.7;
 /** Up to this size, the budget alone bounds what requests build. */
 const SMALL_IN_HEAP = 8 * 1024 * 1024;
@@ -12,23 +12,23 @@ export interface Need {
   streamed?: boolean;
   /** The data is in memory already. */
   inHand?: boolean;
-  /** It is the answer to a write that has been saved, which neither waits nor is refused for lack of room. */
+  /** The bytes are the answer to a saved write, which must neither wait nor be refused for lack of room. */
   saved?: boolean;
 }
 
 /** Work that may need much memory asks here first. A call from the host's own code has no room, and is not counted. */
 export interface Room {
-  /** Adds to what the request holds, and may wait for that. It gives no promise for an ordinary request. */
+  /** Adds to what the request holds, and may wait for room. It returns no promise while the request is of an ordinary size. */
   reserve(bytes: number, need?: Need): Promise<void> | undefined;
 }
 
 export interface ClaimContext {
-  /** Is called once, when the request is first counted. */
+  /** The claim calls this once, when the request first grows past the ordinary size. */
   onLarge?(): void;
   cacheBytes?(): number;
 }
 
-/** One request's part of the `ByteBudget`. It grows with the request, and is given back whole when all who keep it have ended. */
+/** One request's part of the `ByteBudget`. It grows with the request, and goes back whole when the last caller of `keep` has released it. */
 export class Claim implements Room {
   /** How many calls of `keep` have not ended. */
   keepers = 0;
@@ -113,7 +113,7 @@ export class Claim implements Room {
   }
 }
 
-/** A JSON body is in memory as bytes, as text and as data. The limit on bodies bounds it, so it is never too large here. */
+/** Reserves room for a JSON body, which is in memory as bytes, as text and as data. `limits.bodyBytes` bounds it, so the heap is not checked. */
 export function reserveBody(room: Room, bytes: number, inHand = false): Promise<void> | undefined {
   return room.reserve(3 * bytes, { streamed: true, inHand });
 }

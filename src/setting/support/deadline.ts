@@ -19,7 +19,7 @@ export class Deadline extends Pace {
     return this.reason !== undefined;
   }
 
-  /** Made on first use, as most writes never need one. */
+  /** The signal is made on first use, as most writes never need one. */
   get signal(): AbortSignal {
     this.controller ??= new AbortController();
     if (this.reason) this.controller.abort(this.reason);
@@ -58,7 +58,7 @@ export class Deadline extends Pace {
     });
   }
 
-  /** Like `race`, for a part of the work that has a shorter limit of its own. Past that limit, the whole work expires. */
+  /** Like `race`, for a part of the work that has a shorter limit of its own. If that limit passes, the whole deadline expires. */
   async within<T>(ms: number, reason: () => Error, work: PromiseLike<T>): Promise<T> {
     const timer = setTimeout(() => this.expire(reason()), ms);
     try {

@@ -22,7 +22,7 @@ export class FairSlots {
     return this.taken;
   }
 
-  /** Frees a slot for the domain if none is free. It throws if the domain has its share already. */
+  /** If no slot is free, takes one from the domain that has the most. Throws if this domain has its share already. */
   makeRoom(domainId: string): void {
     if (this.taken < this.capacity) return;
     let [largestId, largest] = [domainId, new Set<SlotHolder>()];
@@ -39,7 +39,6 @@ export class FairSlots {
     this.taken++;
   }
 
-  /** Does nothing for a holder that has no slot. */
   leave(domainId: string, holder: SlotHolder): void {
     const own = this.byDomain.get(domainId);
     if (!own?.delete(holder)) return;

@@ -7,12 +7,12 @@ export function inMiB(bytes: number): string {
   return `${Math.ceil(bytes / 1024 / 1024)} MiB`;
 }
 
-/** One character beyond Latin-1 makes the engine use two bytes for each. This takes any character beyond ASCII for such a one. */
+/** The memory of a text. One character beyond Latin-1 makes V8 use two bytes for every character. To be quick, this assumes so of any beyond ASCII. */
 export function textBytesOf(text: string, utf8Bytes = Buffer.byteLength(text)): number {
   return utf8Bytes === text.length ? utf8Bytes : 2 * text.length;
 }
 
-/** A generous estimate for parsed JSON. It takes each object to have keys of its own, and so a shape of its own. */
+/** Estimates the memory of parsed JSON, generously: it assumes that no two objects share their keys or their hidden class. */
 export function heapBytesOf(value: unknown): number {
   if (typeof value === 'string') return 24 + textBytesOf(value);
   if (typeof value !== 'object' || value === null) return 16;

@@ -4,7 +4,7 @@ const PIECE_CHARACTERS = 64 * 1024;
 /** What a number, a key's punctuation or a pair of brackets counts as. */
 const PART_CHARACTERS = 8;
 
-/** About the length of the data as JSON, without escapes. It stops counting soon after `most`. */
+/** Estimates the length of the data as JSON, without escapes. It stops counting soon after `most`. */
 export function lengthAsJson(data: unknown, most = Infinity): number {
   if (typeof data === 'string') return data.length + 2;
   if (typeof data !== 'object' || data === null) return PART_CHARACTERS;
@@ -17,7 +17,7 @@ export function lengthAsJson(data: unknown, most = Infinity): number {
   return length;
 }
 
-/** The same for an answer with long lists, between whose items it yields to the event loop. */
+/** Like `lengthAsJson`, for an answer with long lists. It yields to the event loop between their items. */
 export async function lengthInSteps(answer: object): Promise<number> {
   const pace = new Pace();
   let length = 0;

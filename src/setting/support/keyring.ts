@@ -9,7 +9,7 @@ export interface SettingEncryptionKey {
   key: string | Uint8Array;
 }
 
-/** What a secret is bound to, so that its ciphertext is of no use in another row. */
+/** The row that a secret belongs to. Its ciphertext cannot be decrypted in any other row. */
 export interface SecretPlace {
   domainId: string;
   level: Level;

@@ -3,7 +3,7 @@ import { SettingError } from '../model/setting-error';
 
 export const log = new Logger('SettingModule');
 
-/** Keeps a fault's details in the log, and gives back an error that a client may see. `detail` is added to the log's line. */
+/** Logs a fault with its details, and returns an error that a client may see. `detail` is added to the log's line. */
 export function toSettingError(error: unknown, what: string, detail?: string): SettingError {
   if (error instanceof SettingError) return error;
   // The message and the stack only: a failed query also carries its parameters.

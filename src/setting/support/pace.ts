@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 
-/** A request takes a few turns of the event loop, and may wait this long in each. */
+/** Another tenant's request needs a few turns of the event loop, and may have to wait this long in each. */
 const LONGEST_BUSY_MS = 5;
 const STEPS_PER_LOOK = 16;
-/** So many items are sorted at once. */
+/** Up to this many items are sorted without a pause. */
 const SORTED_RUN = 4096;
 
 /**
@@ -21,7 +21,7 @@ export class Pace {
     this.busySince = performance.now();
   }
 
-  /** Gives a promise only when it is time to yield. */
+  /** Returns a promise to await when it is time to yield, and undefined otherwise. */
   giveWay(): Promise<void> | undefined {
     if (performance.now() - this.busySince < this.longestBusyMs) return undefined;
     return setImmediate().then(() => this.restart());

@@ -1,7 +1,7 @@
 import { type InjectionToken, Scope } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 
-/** With the scope of its dependencies taken into account. Gives nothing if no module provides it. */
+/** A provider's scope, with that of its dependencies taken into account. Returns undefined if no module provides the token. */
 export function scopeOf(moduleRef: ModuleRef, token: InjectionToken): Scope | undefined {
   try {
     return moduleRef.introspect(token as string).scope;

@@ -19,7 +19,7 @@ export class Semaphore<Ticket = never> {
     return this.waiting.values().next().value;
   }
 
-  /** Gives false, holding nothing, if it was dismissed. Rejects, holding nothing, when the deadline passes first. */
+  /** Waits for a place. It returns false if the waiter was dismissed, and rejects if the deadline passes. In both cases the caller holds nothing. */
   async acquire(deadline: Deadline, ticket?: Ticket): Promise<boolean> {
     if (!this.full) {
       this.holders++;
@@ -36,7 +36,7 @@ export class Semaphore<Ticket = never> {
     }
   }
 
-  /** Holds it while the work runs. */
+  /** Holds a place while the work runs. */
   async during<T>(deadline: Deadline, work: () => Promise<T>): Promise<T> {
     await this.acquire(deadline);
     try {
@@ -66,7 +66,7 @@ export class Semaphore<Ticket = never> {
 export class DomainSemaphores<Ticket = never> {
   private readonly byDomain = new Map<string, Semaphore<Ticket>>();
 
-  /** Acquire it before you await anything else. */
+  /** Acquire the semaphore before you await anything else, as an idle one is dropped. */
   of(domainId: string, capacity: number): Semaphore<Ticket> {
     const semaphore = this.byDomain.get(domainId) ?? new Semaphore(capacity, () => this.byDomain.delete(domainId));
     this.byDomain.set(domainId, semaphore);
@@ -74,7 +74,7 @@ export class DomainSemaphores<Ticket = never> {
   }
 }
 
-/** Lets a fixed number of holders in, of which one domain gets only some. */
+/** Lets in a fixed number of holders, and only a smaller number from any one domain. */
 export class SharedTurns {
   private readonly all: Semaphore;
   private readonly domains = new DomainSemaphores();

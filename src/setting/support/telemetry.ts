@@ -21,7 +21,7 @@ const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5
 /** `SpanStatusCode.ERROR`. */
 const ERROR = 2;
 
-/** Spans and metrics, where the host has @opentelemetry/api. They get no message and no exception, as those may quote a value. */
+/** Records spans and metrics if the host has @opentelemetry/api. It records no message and no exception, as those may quote a value. */
 @Injectable()
 export class Telemetry implements OnApplicationBootstrap {
   private running: { api: OpenTelemetry; gauges: Gauges } | undefined;

@@ -5,16 +5,16 @@ export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf
 
 const SAMPLE_BYTES = 64 * 1024;
 
-/** All but the tab, the line and page breaks, and those that printers' languages and DOS use: STX, ETX, SUB and ESC. */
+/** The control characters, apart from the tab, the line and page breaks, and those that printers' languages and DOS use: STX, ETX, SUB and ESC. */
 // oxlint-disable-next-line no-control-regex
 const CONTROLS = /[\0\x01\x04-\x08\x0e-\x19\x1c-\x1f]/g;
 
-/** For a format that starts with a character of ASCII, as CSV, JSON, XML and YAML do. In UTF-16, one of its two bytes is zero. */
+/** Detects the encoding of a format that starts with an ASCII character, as CSV, JSON, XML and YAML do. In UTF-16, one of its two bytes is zero. */
 export function unicodeEncodingOf(bytes: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
   return markedUtf16Of(bytes) ?? (bytes[0] === 0 ? 'utf-16be' : bytes[1] === 0 ? 'utf-16le' : 'utf-8');
 }
 
-/** For bytes that may be anything. Undefined if they are no text. */
+/** Detects the encoding of bytes that may be anything. Returns undefined if they are not text. */
 export function encodingOfText(bytes: Buffer): TextEncoding | undefined {
   const sample = bytes.subarray(0, SAMPLE_BYTES);
   const mark = sample.toString('hex', 0, 4);
@@ -34,7 +34,7 @@ function markedUtf16Of(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   return mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : undefined;
 }
 
-/** With no mark, a fair share must be ASCII, as almost any two bytes are a character. */
+/** Without a byte-order mark, a fair share of the text must be ASCII, because almost any two bytes are a character in UTF-16. */
 function isUtf16(sample: Buffer, encoding: string, marked: boolean): boolean {
   try {
     const text = new TextDecoder(encoding, { fatal: true }).decode(sample, { stream: true });

@@ -3,7 +3,7 @@ import { log } from './log';
 /** A caller may pass an object whose keys it did not choose, so the log must not grow with those. */
 const MOST_WARNINGS = 100;
 
-/** The keys of an options type. The compiler sees to it that none is missing. */
+/** The keys of an options type, as a set. The compiler checks that none is missing. */
 export function keysOf<Options>(keys: Record<keyof Options, true>): ReadonlySet<string> {
   return new Set(Object.keys(keys));
 }

@@ -34,7 +34,7 @@ export class Auditor {
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
 
-  /** @param given - `state` stands in for what is stored. With a `level`, only that one and those below it in its domain count. */
+  /** @param given - Its `state` is audited in the place of what is stored. With a `level`, only that level and those below it in its domain count. */
   async audit(
     asker: Caller,
     given: { level?: Level; state?: DomainState; limits?: Partial<SettingLimits>; room?: Room } = {},
@@ -114,7 +114,7 @@ export class Auditor {
     };
   }
 
-  /** What a write would be refused for before it met any rule. Those that do no harm where they are only warn. */
+  /** Finds what a write of this row would be refused for before any rule ran. A fault that does no harm in a stored row is only a warning. */
   private findingsOf(row: SettingRow, caller: Caller, listed: ListedLevels): Finding[] {
     const { name, level } = row;
     const declared = this.values.definitions.get(name);

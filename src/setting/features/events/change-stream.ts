@@ -5,7 +5,7 @@ import type { DomainState } from '../../engine/read/domain-state';
 
 export type SettingsChanged = InCode<typeof CHANGED>;
 
-/** The names of one event. `sent` must be called when the subscriber has taken them, or the stream has ended. */
+/** The names of one event. The stream calls `sent` when the subscriber has taken them, or when the stream ends. */
 export interface Report {
   names: string[];
   sent(this: void): void;
@@ -19,10 +19,8 @@ export interface StreamOptions {
 }
 
 /**
- * A subscriber's events. It queues nothing: each event is the difference between the state last reported and the newest, so a
- * slow subscriber gets fewer events and costs no more memory.
- *
- * Not a generator, whose `return` would wait for the next change.
+ * A subscriber's events. It queues nothing: each event is the difference between the state last reported and the newest, so a slow subscriber gets fewer
+ * events and costs no more memory. It is not a generator, because a generator's `return` would wait for the next change.
  */
 export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
   private reported: DomainState | undefined;
@@ -74,7 +72,7 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
     return this;
   }
 
-  /** By itself, so that a stream that waits holds no older state. */
+  /** This is a function of its own, so that a waiting stream keeps no older state in a local variable. */
   private async nextEvent(): Promise<SettingsChanged | undefined> {
     const { reported, newest, options } = this;
     this.reported = newest;
@@ -99,7 +97,7 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
   private end(error?: Error): void {
     this.ended ??= { error };
     this.reported = this.newest = undefined;
-    // It is not set yet if the states end while they are subscribed to.
+    // The field is not set yet if the states end during the call of `subscribe`.
     this.subscription?.unsubscribe();
     this.noteSent();
     this.ending.abort();

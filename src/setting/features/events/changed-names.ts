@@ -25,13 +25,10 @@ class Difference {
   }
 }
 
-/** By the later state and then the earlier one. It keeps neither in memory. */
+/** The differences, by the later state and then the earlier one. The weak maps keep neither state in memory. */
 const differences = new WeakMap<DomainState, WeakMap<DomainState, Difference>>();
 
-/**
- * The names that differ between two states, in order, as far as the caller may know.
- * @param at - The domain stands for every level in it.
- */
+/** The sorted names whose rows differ between two states, as far as the caller may know of them. A view at the domain covers every level in it. */
 export async function changedNames(
   [before, after]: readonly [DomainState, DomainState],
   { caller, at }: CallerView,

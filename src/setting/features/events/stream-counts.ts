@@ -4,7 +4,7 @@ import type { Caller } from '../../model/caller';
 import { limitError, type SettingLimits } from '../../model/limits';
 import { FairSlots } from '../../support/fair-slots';
 
-/** A stream counts once for each so many bytes that its request keeps in memory. */
+/** A stream takes one slot for each this many bytes that its request keeps in memory. */
 const BYTES_PER_SLOT = 16 * 1024;
 
 export interface StreamOwner {
@@ -68,7 +68,7 @@ function slotsFor(bytes: number): number {
   return Math.max(1, Math.ceil(bytes / BYTES_PER_SLOT));
 }
 
-/** An id cannot hold NUL. */
+/** The key is unambiguous, as an id cannot hold NUL. */
 function callerKey({ domainId, actor }: Caller): string {
   return `${domainId}\0${actor.user?.id}`;
 }

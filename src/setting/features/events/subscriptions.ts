@@ -45,7 +45,7 @@ export class Subscriptions {
     this.counts = new StreamCounts(config.limits);
   }
 
-  /** Rejects if the caller cannot subscribe now. Otherwise it gives the function that starts the stream. */
+  /** Checks that the caller can subscribe now, and returns the function that starts the stream. */
   async admit(
     caller: Caller,
     { connection, level, names, requestBytes = 0, onStall, toError = (error) => error }: SubscriptionRequest,
@@ -75,7 +75,7 @@ export class Subscriptions {
   private async withRoom({ domainId }: Caller, names: string[]): Promise<Report> {
     const claim = new Claim(this.budget, domainId);
     const sent = claim.keep();
-    // If this fails, the claim holds nothing.
+    // If the reservation fails, the claim holds nothing, so nothing needs to be released.
     await claim.reserve(2 * lengthAsJson(names), { streamed: true });
     return { names, sent };
   }

@@ -19,7 +19,7 @@ type KindAnswer = InCode<typeof LEVEL_KIND>;
 /** Who the caller is, and what a form needs in order to validate as the server does. */
 @Injectable()
 export class ContextAnswers {
-  /** Made on first use, when every feature has registered. */
+  /** The list is made on first use, when every feature has registered. */
   private namesByKind: [kind: string, names: string[]][] | undefined;
 
   constructor(

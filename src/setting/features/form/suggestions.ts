@@ -67,7 +67,7 @@ export class Suggestions {
     }
   }
 
-  /** The caller at a level where it may write the setting. */
+  /** Finds a level at which the caller may write the setting, and returns the caller at that level. */
   private writerOf(caller: Caller, name: string, declared: Declared | undefined): Caller {
     const { access, levels } = this.registry.definitions;
     const inDomain = caller.mayWriteAt(caller.target.level) && !levels.objection(name, caller.target.level);
@@ -80,7 +80,7 @@ export class Suggestions {
     return writer;
   }
 
-  /** In a transaction, as the host's policies on its rows may need what `onTransaction` sets. */
+  /** Searches the rule's table in a transaction, as the host's row-level policies may need what `onTransaction` sets. */
   private async fromTable(
     rule: RuleData,
     { actor: { user }, target: { domain, domainId } }: Caller,

@@ -28,8 +28,8 @@ import { CHUNK_BYTES, MediaStore } from './media-store';
 const [UPLOAD, DOWNLOAD] = restRoutes(MEDIA_OPERATIONS) as [RestRoute, RestRoute];
 
 /**
- * Its path comes from the module's options. It answers by itself, so that a host's interceptors cannot wrap a file.
- * Swagger makes operation ids from the class's name, so that must differ from the names of the host's controllers.
+ * The media routes, whose path comes from the module's options. They answer by themselves, so that a host's interceptors cannot wrap a file. Swagger
+ * makes operation ids from the class's name, so that must differ from the names of the host's controllers.
  */
 @Controller({ version: VERSION_NEUTRAL })
 @UseFilters(MediaRefusalFilter)
@@ -75,13 +75,13 @@ export class SettingMediaController {
   @Get(':id')
   @InSwagger(DOWNLOAD)
   async download(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
-    // Not by `@Param`, which would hand the id to the host's pipes.
+    // `@Param` is not used, as it would hand the id to the host's pipes.
     const id = pathParameter(request, 'id');
     const caller = await this.authenticator.admit(request, QUERY, true);
     const file = await this.media.open(caller, id);
     const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
     const headers = headersOf(file);
-    // Before any header is set, as a refusal must not have the file's. A download holds the chunk that it sends, and the next.
+    // Room is reserved before any header is set, as a refusal must not have the file's headers. A download holds the chunk that it sends and the next.
     if (!hasVersion(request, headers.etag as string))
       await claim.reserve(Math.min(file.size, 2 * CHUNK_BYTES), { streamed: true });
     for (const [name, value] of Object.entries(headers)) reply.header(name, value);

@@ -6,7 +6,7 @@ import { keepParsersOff } from '../../transport/http/unparsed-bodies';
 import { routerPath, setRoutePath } from '../../transport/rest/rest-route';
 import { SettingMediaController } from './media.controller';
 
-/** Each feature with a media setting imports it. It is static, so that Nest makes it once. */
+/** Each host feature with a media setting imports this module. It is static, so that Nest makes it once. */
 @Module({ controllers: [SettingMediaController] })
 export class MediaModule implements NestModule, OnModuleInit {
   constructor(

@@ -35,7 +35,7 @@ export class OverrideLists {
     );
   }
 
-  /** The host's list, else the levels that have overrides. */
+  /** The levels of one kind: those in the host's list, or without a list those that have overrides. */
   async levels(caller: Caller, { kind, ...request }: Input<'listLevels'>): Promise<NamedLevel[]> {
     this.values.definitions.levels.requireKind(kind);
     const limit = pageLimit(request.limit, 'a list of levels');
@@ -54,7 +54,7 @@ export class OverrideLists {
     return [...exact, ...others].slice(0, limit);
   }
 
-  /** By level. Those that a lock hides are among them. */
+  /** A page of one setting's overrides, sorted by level. It includes those that a lock hides. */
   async overrides(caller: Caller, { name, ...request }: Input<'listOverrides'>): Promise<Answer<'listOverrides'>> {
     const limit = pageLimit(request.limit, 'a page of overrides');
     const state = await this.cache.get(caller.domainId);
@@ -71,7 +71,7 @@ export class OverrideLists {
     };
   }
 
-  /** It has `undefined` in the place of each level that the caller may not see, so that a long search can pause between any two. */
+  /** All levels of a kind. A level that the caller may not see comes as `undefined`, so that a long search can pause between any two. */
   private async allOf(caller: Caller, kind: string): Promise<Iterable<NamedLevel | undefined>> {
     const listed = await this.directory.of(caller, [kind]);
     const ofHost = listed.lists.get(kind);
@@ -91,7 +91,7 @@ export class OverrideLists {
 
 const reachesAll = (caller: Caller): boolean => caller.reaches(DOMAIN);
 
-/** A caller who cannot reach the whole domain has only its own levels, and those are not looked for among all the others. */
+/** A caller who cannot reach the whole domain reaches only its own levels, so there is no need to search the others. */
 function reachable(caller: Caller, all: Iterable<Level>): Iterable<Level> {
   return reachesAll(caller)
     ? all

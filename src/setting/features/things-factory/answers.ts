@@ -52,7 +52,7 @@ export class Answers {
     };
   }
 
-  /** The rows that a write left, creates first. A warning about the write as a whole goes with each of them. */
+  /** The rows that a write has left, with the new rows first. A warning about the write as a whole goes with each row. */
   saved(changes: readonly Change[], result: WriteResult, caller: Caller): SettingAnswer[] {
     const warnings = new Map<number | null | undefined, SettingViolation[]>();
     for (const warning of result.violations)

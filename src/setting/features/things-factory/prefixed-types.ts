@@ -3,7 +3,7 @@ import { Field, ID, InputType, Int } from '@nestjs/graphql';
 import { Allow } from 'class-validator';
 import { SettingJson } from '../../transport/graphql/graphql-types';
 
-/** The types whose plain names a host may already use. Whatever refers to them is made per prefix too. */
+/** The input types whose plain names a host may already use. They are made for each prefix, and so is every type that refers to them. */
 export interface PrefixedTypes {
   Filter: Type;
   Pagination: Type;

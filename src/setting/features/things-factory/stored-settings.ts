@@ -14,7 +14,7 @@ import { overLimit } from '../../model/limits';
 import { SettingError } from '../../model/setting-error';
 import type { Room } from '../../support/claim';
 
-/** The reads that things-factory has. They see stored rows only, never defaults. */
+/** Serves things-factory's reads. They see stored rows only, never defaults. */
 @Injectable()
 export class StoredSettings {
   constructor(
@@ -24,7 +24,7 @@ export class StoredSettings {
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
   ) {}
 
-  /** The domain's row, with the partner's value if it has a row of its own. */
+  /** The domain's row. If the partner has an override, the row has the override's value. */
   async setting(caller: Caller, name: string, requested?: Level): Promise<SettingRow> {
     const level = caller.levelFor(requested);
     const state = await this.stateFor(caller, name);

@@ -36,7 +36,7 @@ export class Transfer {
     @Inject(SettingWriter) private readonly writer: SettingWriter,
   ) {}
 
-  /** The stored rows that the caller may read, apart from secrets, and from old names, which no import would take. */
+  /** Exports the stored rows that the caller may read. It leaves out secrets, and rows under old names, which no import would take. */
   async export(
     asker: Caller,
     format: FileFormat,
@@ -87,7 +87,7 @@ export class Transfer {
     asker: Caller,
     { level, room, ...options }: WriteOptions & Pick<ChangeSet, 'comment'> & { level?: Level; room?: Room },
   ): Promise<SettingChangeResult> {
-    // Reading a file takes time, so one who could import none is refused first.
+    // Reading a file takes time, so a caller who may not import at any level is refused first.
     if (asker.target.lacks && !asker.actor.can(GLOBAL_PRIVILEGE)) asker.actor.require(asker.target.lacks);
     const limits = { ...this.config.limits, ...options.limits };
     // The readers are large, and most processes never import a file. Jest would refuse `import()`.

@@ -8,7 +8,10 @@ import { PARTNER } from '../../model/level';
 /** What a client may know of a definition. */
 export type DefinitionAnswer = InCode<typeof DEFINITION>;
 
-/** @param ownOnly - For one who may read only the settings of their own levels, and learns nothing of the others. */
+/**
+ * What a client may know of each definition, by name.
+ * @param ownOnly - The caller may read only the settings of its own levels, and must learn nothing of the others.
+ */
 export function definitionAnswers({ all }: DefinitionCatalog, ownOnly: boolean): Map<string, DefinitionAnswer> {
   const counts = new Map<unknown, number>();
   return new Map(
@@ -39,7 +42,7 @@ export function definitionAnswers({ all }: DefinitionCatalog, ownOnly: boolean):
   );
 }
 
-/** A browser could not run them, and the names of the host's tables must not reach a client. */
+/** Leaves out custom rules and rules on tables. A browser could not run them, and the names of the host's tables must not reach a client. */
 function withoutServerRules({ rules, items, properties, ...rest }: SchemaData): SchemaData {
   return {
     ...rest,

@@ -26,16 +26,16 @@ export interface CallerView {
 }
 
 export interface EffectiveRequest {
-  /** Without it, `typedValue` is null. It parses the value. */
+  /** Parses the value into `typedValue`, which is otherwise null. */
   withTypedValues?: boolean;
-  /** Without it, `overrideCount` is 0. */
+  /** Counts the overrides into `overrideCount`, which is otherwise 0. */
   withOverrideCounts?: boolean;
 }
 
 /** What a caller may see of the values in force. */
 @Injectable()
 export class EffectiveSettings {
-  /** For a run of one setting's overrides, how many of them are in force unless a lock hides them. Most runs outlive a write. */
+  /** Caches how many overrides in one run of the sorted index are in force, locks aside. Most runs outlive a write, so few are counted again. */
   private readonly counts = new WeakMap<readonly SettingRow[], number>();
 
   constructor(
@@ -44,7 +44,7 @@ export class EffectiveSettings {
     @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
   ) {}
 
-  /** Who asks, and for which levels. Without a level, one who may read only their own settings gets those. */
+  /** Works out the caller and the levels of a read. If no level is named, a caller who may read only its own settings gets its own levels. */
   viewOf(asker: Caller, requested: Level | 'mine' | undefined): CallerView {
     if (requested === 'mine' || (!requested && asker.target.lacks)) {
       if (asker.target.lacks && asker.ownKinds.length === 0) asker.levelFor(DOMAIN);
@@ -54,7 +54,7 @@ export class EffectiveSettings {
     return { caller, at: this.values.definitions.levels.known(caller.levelFor(requested)) };
   }
 
-  /** The names of a list: those that are asked for, in that order. Else all by name, without the old names of renamed settings. */
+  /** The names in a list: those that are asked for, in that order. If none are asked for, all names sorted, without the old names of renamed settings. */
   async names(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): Promise<string[]> {
     const pace = new Pace();
     if (asked) return pace.filter(new Set(asked), (name) => this.has(view, state, name));
@@ -65,7 +65,7 @@ export class EffectiveSettings {
     return pace.sort(await pace.filter(names, (name) => definitions.access.canRead(view.caller, name)), compareText);
   }
 
-  /** About the memory of such a list. */
+  /** Estimates the memory of the list that `names` would give. */
   bytesOf(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): number {
     const levels = [...new Set([...state.chain.above, ...levelsOf(view, state)])];
     if (!asked) return this.values.definitions.all.length * ROW_BYTES + bytesAt(state, levels);
@@ -81,7 +81,7 @@ export class EffectiveSettings {
     return exists && this.values.definitions.access.canRead(view.caller, name);
   }
 
-  /** For a name that `names` has given, or that passes `has`. */
+  /** Describes one setting. The name must have come from `names`, or have passed `has`. */
   setting({ caller, at }: CallerView, state: DomainState, name: string, request: EffectiveRequest): EffectiveSetting {
     const { definitions } = this.values;
     const setting = this.describe(caller, state, definitions.levels.resolve(at, name), name);
@@ -95,8 +95,8 @@ export class EffectiveSettings {
   }
 
   /**
-   * The global level counts its own revisions, and `minRevision` may be one of those. A cached state cannot tell which is meant, so
-   * where there are global settings the database is asked.
+   * The domain's state, at `minRevision` or later. That may also be a revision of the global level, which counts its own. A cached state cannot tell
+   * which is meant, so an application with global settings asks the database.
    */
   async stateOf({ domainId }: Caller, minRevision?: number | null): Promise<DomainState> {
     const cached = await this.cache.get(domainId);

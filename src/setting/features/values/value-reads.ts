@@ -23,7 +23,7 @@ interface Definitions {
   answers: Map<string, string>;
   /** The same, for a caller who reads only its own settings. */
   ownAnswers: Map<string, string>;
-  /** It changes when a deploy changes what the same rows would be answered with. */
+  /** The fingerprint changes when a deploy changes the answer for the same rows. */
   fingerprint: string;
 }
 
@@ -71,7 +71,7 @@ export class ValueReads {
     const { name } = call.input;
     const view = this.effective.viewOf(call.caller, call.level);
     let state = await this.effective.stateOf(view.caller, call.input.minRevision);
-    // After the load, which may bring a newly recorded privilege.
+    // The privilege is checked after the load, which may bring a newly recorded one.
     this.registry.definitions.access.requireRead(view.caller, name);
     let etag = this.etagOf(view, state);
     let json = this.recent.get(etag + name);
@@ -108,7 +108,7 @@ export class ValueReads {
     return settingParts(setting, (view.caller.readsOwnOnly ? ownAnswers : answers).get(name));
   }
 
-  /** From all that an answer depends on, apart from its address. One browser may serve several callers in turn. */
+  /** Makes the ETag from all that an answer depends on, apart from its address. That includes the caller, as one browser may serve several in turn. */
   private etagOf({ caller, at }: CallerView, state: DomainState): string {
     const { version } = this.registry.definitions.recorded;
     const heads = [state.domainId, state.revision, state.stamp, state.global.stamp, version];
@@ -120,7 +120,7 @@ export class ValueReads {
     return etag;
   }
 
-  /** On first use, when every feature has registered. */
+  /** The definitions are prepared on first use, when every feature has registered. */
   private get definitions(): Definitions {
     if (this.known) return this.known;
     const { definitions } = this.registry;

@@ -5,13 +5,13 @@ import { Caller } from '../../model/caller';
 import { SettingError } from '../../model/setting-error';
 import { signInError } from './sign-in-errors';
 
-/** Asks the host who is calling. */
+/** Asks the host's `identify` who is calling. */
 @Injectable()
 export class Authenticator {
   constructor(@Inject(SettingConfig) private readonly config: SettingConfig) {}
 
   /**
-   * The caller of an HTTP route, who must have its privilege.
+   * Identifies the caller of an HTTP route, and checks the route's privilege.
    * @param byLevel - Also admits a caller who has only a level's privilege. The route then checks the level.
    */
   async admit(request: Pick<SettingIdentifyInput, 'headers'>, privilege: string, byLevel = false): Promise<Caller> {

@@ -28,7 +28,7 @@ function forStrategy(request: object, graphqlContext: object | undefined): objec
     : request;
 }
 
-/** A new id that shares only the durable providers of this one. */
+/** Makes a context id that shares only the durable providers of the other id. */
 function siblingOf(other: ContextId): ContextId {
   const contextId = ContextIdFactory.create();
   if (!other.getParent) return contextId;

@@ -88,7 +88,7 @@ export class HostGuards implements OnModuleInit {
     return { instance };
   }
 
-  /** For a class that the application does not have yet. It is made in the first module that has all that it injects. */
+  /** Makes a guard whose class is no provider of the application. It uses the first module that has all that the guard injects. */
   private async create(guard: Type<CanActivate>): Promise<CanActivate> {
     const remedy = 'List it among the providers of a module that has its dependencies.';
     // Nest 11 would make such a guard with empty objects in the place of those dependencies.

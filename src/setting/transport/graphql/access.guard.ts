@@ -17,10 +17,10 @@ import { identifyInputOf } from './identify-input';
 import { contextOf, infoOf, ownArgument } from './own-arguments';
 import { forbidCaching } from './response.plugin';
 
-/** By `variableValues`, which graphql-js makes anew for each operation and gives to all of its fields. */
+/** Each operation's caller. The key is `variableValues`, which graphql-js makes anew for each operation and gives to all of its fields. */
 const callersOfOperations = new WeakMap<object, Promise<Caller>>();
 
-/** By the `info` of one field. The GraphQL context is no place for a caller, as a host may share it between operations. */
+/** Each field's caller, by the field's `info`. The GraphQL context cannot hold the caller, as a host may share that between operations. */
 const callers = new WeakMap<GraphQLResolveInfo, Caller>();
 
 const NEEDS = Symbol('needs');

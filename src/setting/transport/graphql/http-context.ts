@@ -4,7 +4,7 @@ import type { ExecutionContext } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { SettingIdentifyInput } from '../../config/options.types';
 
-/** For an operation whose context has no response, as on a WebSocket. A guard may set headers on it, and nobody gets them. */
+/** Stands in for the response where an operation has none, as on a WebSocket. A guard may set headers on it, which nobody gets. */
 class UnsentResponse extends ServerResponse {
   constructor() {
     super(new IncomingMessage(new Socket()));

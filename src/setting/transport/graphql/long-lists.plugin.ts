@@ -15,7 +15,7 @@ import { slicesOf } from '../../support/pace';
 import { OWN_MODEL } from './graphql-types';
 import { claimOfOperation } from './operation-claims';
 
-/** graphql-js completes so many items of a list in one turn of the event loop. */
+/** graphql-js gets this many items of a list to complete in one turn of the event loop. */
 const ITEMS_AT_ONCE = 250;
 /** A list of up to this length is completed at once. */
 const SHORT_LIST = 1000;
@@ -48,7 +48,7 @@ function inTurns(items: unknown, info: GraphQLResolveInfo): unknown {
   return promised(items, claimOfOperation(info));
 }
 
-/** It is no array, as Apollo would wait for each item of an array once more. */
+/** Gives the items as promises. The result is not an array, as Apollo would wait for each item of an array once more. */
 function* promised(items: readonly unknown[], claim: Claim | undefined): Generator<PromiseLike<unknown>> {
   const release = claim?.keep();
   let turn = setImmediate();

@@ -26,7 +26,7 @@ interface Fastify {
   addHook(name: 'onRequest', hook: (request: Request, reply: { raw: ServerResponse }, done: () => void) => void): void;
 }
 
-/** By `variableValues`, which graphql-js makes anew for each operation. Only those have one that have asked for it. */
+/** The claims of those operations that have asked for one. The key is `variableValues`, which graphql-js makes anew for each operation. */
 const claims = new WeakMap<object, Claim>();
 
 export function claimOfOperation(info: GraphQLResolveInfo): Claim | undefined {
@@ -35,7 +35,7 @@ export function claimOfOperation(info: GraphQLResolveInfo): Claim | undefined {
 
 type Context = Parameters<typeof connectionOf>[0];
 
-/** The platform's request, or on a WebSocket the one that opened it. Nothing if the host's context hides it. */
+/** The platform's request, or on a WebSocket the request that opened it. Returns undefined if the host's context hides it. */
 function platformRequestOf(context: Context): Request | undefined {
   const connection = connectionOf(context) as Request & { request?: Request; req?: Request };
   const candidates = [context.req as Request | undefined, connection, connection.req, connection.request];
@@ -50,7 +50,7 @@ export function requestOf(context: Context): IncomingMessage | undefined {
 /** Counts GraphQL's arguments and answers in the budget of bytes in flight. */
 @Injectable()
 export class OperationClaims {
-  /** The standalone server sets it. It counts a request's body itself, and sends a long answer in pieces. */
+  /** The standalone server sets this, because it counts a request's body itself and sends a long answer in pieces. */
   ofServer: ((request: IncomingMessage) => Claim | undefined) | undefined;
 
   constructor(

@@ -21,8 +21,8 @@ export class Exchanges {
   ) {}
 
   /**
-   * The caller must keep the claim while it works, as a client that hangs up does not stop that work.
-   * @param response - Absent on a WebSocket, where `request` is the one that opened it.
+   * Makes a request's claim. The route must `keep` it while it works, as a client that hangs up does not stop that work.
+   * @param response - Absent on a WebSocket, where `request` is the request that opened the socket.
    */
   claim(domainId: string, request: IncomingMessage | undefined, response: ServerResponse | undefined): Claim {
     const claim: Claim = new Claim(this.budget, domainId, {
@@ -57,7 +57,7 @@ export class Exchanges {
   }
 }
 
-/** HTTP/2 forbids the header `Connection`. And Node's request and response only wrap its stream, which is what buffers and closes. */
+/** The request's stream, if it uses HTTP/2. Node's request and response then only wrap the stream, which does the buffering and closing. */
 export function http2StreamOf(request: IncomingMessage): Duplex | undefined {
   return request.httpVersionMajor === 2 ? (request as unknown as Http2ServerRequest).stream : undefined;
 }

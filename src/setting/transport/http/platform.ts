@@ -26,7 +26,7 @@ export function rawResponseOf(reply: HttpReply): ServerResponse {
   return reply.raw ?? (reply as unknown as ServerResponse);
 }
 
-/** Read from the address, as a host may have set its own parser for queries. */
+/** Reads the query from the address, as a host may have set its own parser for queries. */
 export function searchOf({ url }: HttpRequest): URLSearchParams {
   return new URLSearchParams(url.replace(/^[^?]*/, ''));
 }
@@ -48,7 +48,7 @@ export function varyBy(reply: HttpReply, header: string): HttpReply {
 
 const GRACE_MS = 2000;
 
-/** Call it before refusing a request whose body is still arriving. Hanging up at once would keep its sender from reading why. */
+/** Ends a refused request whose body is still arriving, after a short wait. Hanging up at once would keep the sender from reading the refusal. */
 export function hangUpSoon(request: IncomingMessage, reply: Pick<HttpReply, 'header'>): void {
   if (request.complete) return;
   const stream = http2StreamOf(request);

@@ -11,9 +11,9 @@ import { SIGN_IN_CHALLENGE, signInError } from '../auth/sign-in-errors';
 import { extensionsJson } from './json-answers';
 import { hangUpSoon, type HttpReply, type HttpRequest, rawOf } from './platform';
 
-// These give the refusals of our routes one form, whatever filters the host has.
+// These filters give the refusals of our routes one form, whatever filters the host has.
 
-/** It also takes a global guard's refusal, so that the answer is the one in the OpenAPI document. */
+/** This filter also catches a global guard's refusal, so that the answer has the form that the OpenAPI document promises. */
 @Catch(SettingError, UnauthorizedException, ForbiddenException)
 export class RestRefusalFilter implements ExceptionFilter {
   catch(thrown: HttpException, host: ArgumentsHost): void {

@@ -27,7 +27,7 @@ export async function sendPieces(reply: HttpReply, pieces: BodyPieces): Promise<
   await sendStream(reply, Readable.from(all(), { objectMode: false }));
 }
 
-/** A failure half-way can only end the connection, which the pipeline does. */
+/** Sends a stream. After a failure half-way, nothing can be done but to end the connection, and the pipeline does that. */
 export async function sendStream(reply: HttpReply, stream: Readable): Promise<void> {
   // Fastify answers by itself if a handler ends before its stream has begun.
   if (reply.raw) await reply.send(stream);

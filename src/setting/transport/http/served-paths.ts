@@ -5,7 +5,7 @@ import { SettingConfig } from '../../config/options';
 import { scopeOf } from '../../support/scope';
 import { fillParameters, hasParameters, type RouteParameters } from './route-pattern';
 
-/** From the root of the server. Each is absent if the application does not serve settings that way. */
+/** The paths of the APIs, from the root of the server. A path is absent if the application does not serve settings that way. */
 export interface ServedPaths {
   graphql?: string;
   /** The WebSocket of graphql-ws. */

@@ -20,7 +20,7 @@ interface Fastify {
 }
 
 export interface UnparsedRoutes {
-  /** The content type to put in. Each caller needs one of its own. */
+  /** The content type that replaces the sender's. Each caller of `keepParsersOff` needs a type of its own. */
   type: string;
   /** Under the global prefix. */
   base: string;
@@ -30,7 +30,7 @@ export interface UnparsedRoutes {
 
 /** Call it in a provider's constructor, so that its middleware is added before the parsers. */
 export function keepParsersOff(host: HttpAdapterHost, application: ApplicationConfig, routes: UnparsedRoutes): void {
-  // Made at the first request, as a host sets its prefix after its providers have been made.
+  // The patterns are made at the first request, as a host sets its prefix after its providers have been made.
   let bases: RegExp[] | undefined;
   const relabel = (request: IncomingMessage): void => {
     const { method = 'GET', url = '' } = request;
@@ -63,7 +63,7 @@ export function restoreType(request: IncomingMessage, type: string): void {
   else request.headers['content-type'] = stated;
 }
 
-/** As its sender gave it, in lower case. */
+/** The content type as the sender gave it, in lower case. */
 export function contentTypeOf(request: IncomingMessage): string {
   return ((statedTypes.has(request) ? statedTypes.get(request) : request.headers['content-type']) ?? '').toLowerCase();
 }
@@ -76,7 +76,7 @@ export interface Arrival {
   reserve(this: void, bytes: number): Promise<void> | undefined;
 }
 
-/** A body that states no length counts as the largest, once it has turned out not to be small. */
+/** Reads a body once there is room for it. A body that states no length counts as the largest allowed, as soon as it turns out not to be small. */
 export async function* chunksOf(
   request: IncomingMessage,
   { timeoutMs, most, reserve }: Arrival,

@@ -6,7 +6,7 @@ export function badRequest(message: string): SettingError {
   return new SettingError('BAD_USER_INPUT', message, [violationAt({}, { code: 'SHAPE', message })]);
 }
 
-/** For what a client sent, which may be of any length. */
+/** Quotes the start of a text that a client sent, which may be of any length. */
 export function quoted(text: string): string {
   return JSON.stringify(text.slice(0, 100));
 }

@@ -95,7 +95,7 @@ function readByHost(request: HttpRequest): Buffer {
   return Buffer.from(typeof kept === 'string' ? kept : JSON.stringify(kept, refuseRounded));
 }
 
-/** Gives `Body.writtenValue`, and refuses a repeated field. Inside `typedValue` that is for the rules to judge, as is a number with too many digits. */
+/** Returns `Body.writtenValue`, and refuses a repeated field. Inside `typedValue`, the rules judge a repeated key or a number with too many digits. */
 async function lostInParsing(text: string): Promise<string | undefined> {
   let altered = false;
   let written: string | undefined;
