@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { cleanUp } from './cleanup';
 import { Client, newIdentity } from './client';
+import { refuseInUnitTest } from './outside-unit';
 
 const MAIN = resolve('dist/cli/main.js');
 
@@ -31,6 +32,7 @@ export function temporaryFolder(mode = 0o755) {
 }
 
 export function launch(args: string[], { cwd, env, unshare, main = MAIN }: Place) {
+  refuseInUnitTest('the built command line');
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(SETTINGS_|DATABASE_URL|NODE_ENV|HOST$|PORT$)/.test(name),
   );

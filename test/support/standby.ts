@@ -4,9 +4,11 @@ import { join } from 'node:path';
 import { openEmbeddedDatabase } from '../../src/server/embedded/embedded-database';
 import { cleanUp } from './cleanup';
 import { temporaryFolder } from './command';
+import { refuseInUnitTest } from './outside-unit';
 
 /** A PostgreSQL of the test's own. */
 export async function startCluster(folder = temporaryFolder()) {
+  refuseInUnitTest('a database');
   const postgres = await openEmbeddedDatabase(folder);
   cleanUp(() => postgres.cluster.stop('immediate'));
   return { ...postgres, folder };
