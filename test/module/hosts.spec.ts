@@ -10,7 +10,7 @@ import { SettingModule, SettingValidatorRegistry } from '../../src';
 import { WmsModule } from '../../src/wms';
 import { newIdentity, refusal } from '../support/client';
 import { createDatabase, uniqueName } from '../support/database';
-import { examples, type Host, identify, PLATFORMS, startHost } from '../support/host';
+import { examples, type Host, identify, PLATFORMS, startFirstHost, startHost } from '../support/host';
 import { sql } from '../support/sql';
 
 const refuse = (error: string) => () => ({ valid: false, error });
@@ -67,7 +67,7 @@ class FilteringResolver {
 
 describe.each(PLATFORMS)('a host on %s', (platform) => {
   it('may have a strict ValidationPipe, which does not pre-empt our errors', async () => {
-    const host = await startHost({ platform, imports: examples() });
+    const host = await startFirstHost({ platform, imports: examples() });
     await expectToWork(host);
     const client = host.client();
     expect((await refusal(client.create(''))).violations).toMatchObject([{ code: 'SHAPE' }]);
@@ -82,11 +82,11 @@ describe.each(PLATFORMS)('a host on %s', (platform) => {
   });
 
   it('may be bare', async () => {
-    await expectToWork(await startHost({ platform, bare: true, imports: examples() }));
+    await expectToWork(await startFirstHost({ platform, bare: true, imports: examples() }));
   });
 
   it('keeps its own versioned routes, request-scoped providers, guard and filter', async () => {
-    const host = await startHost({ platform });
+    const host = await startFirstHost({ platform });
     await request(host.url).get('/v1/method').expect(200, { method: 'GET' });
     await request(host.url)
       .get('/v1/method')
@@ -105,7 +105,7 @@ describe.each(PLATFORMS)('a host on %s', (platform) => {
         return req.user.user.id !== 'banned';
       }
     }
-    const host = await startHost({
+    const host = await startFirstHost({
       platform,
       imports: examples(),
       providers: [{ provide: APP_GUARD, useClass: SignIn }],
@@ -122,13 +122,13 @@ describe.each(PLATFORMS)('a host on %s', (platform) => {
       providers: [DomainResolver],
       typeorm: { synchronize: true, entities: [HostSetting] },
     };
-    const first = await startHost(options);
+    const first = await startFirstHost(options);
     const client = first.client();
     await client.create('a', '1');
     await first.app.get(DataSource).manager.insert(HostSetting, { key: 'k', amount: 1 });
     await first.close();
 
-    const second = await startHost({ ...options, database: first.database });
+    const second = await startFirstHost({ ...options, database: first.database });
     await expectToWork(second);
     expect(await client.at(second).stored()).toEqual({ a: '1' });
     expect(await sql(first.database, 'SELECT * FROM settings')).toEqual([{ key: 'k', amount: 1 }]);
@@ -136,7 +136,11 @@ describe.each(PLATFORMS)('a host on %s', (platform) => {
   });
 
   it('may have a schema and an entityPrefix', async () => {
-    const host = await startHost({ platform, imports: examples(), typeorm: { schema: 'My App', entityPrefix: 'x_' } });
+    const host = await startFirstHost({
+      platform,
+      imports: examples(),
+      typeorm: { schema: 'My App', entityPrefix: 'x_' },
+    });
     await expectToWork(host);
     const tables = await sql(
       host.database,
@@ -148,7 +152,7 @@ describe.each(PLATFORMS)('a host on %s', (platform) => {
   });
 
   it('may have a Filter type of its own, with typePrefix', async () => {
-    const host = await startHost({
+    const host = await startFirstHost({
       platform,
       providers: [FilteringResolver],
       options: { graphql: { typePrefix: 'Setting' } },
@@ -169,7 +173,7 @@ describe.each(PLATFORMS)('a host on %s', (platform) => {
       useFactory: async (dataSource: string) => ({ identify, dataSource }),
     });
     await expectToWork(
-      await startHost({
+      await startFirstHost({
         platform,
         root: [root],
         typeorm: { name: 'other' },
@@ -189,13 +193,13 @@ describe('features', () => {
           registry.registerValidator('a', refuse(`from ${name}`));
         },
       });
-    const host = await startHost({ imports: [feature(undefined, 0), feature('B', 0), feature('A', 30)] });
+    const host = await startFirstHost({ imports: [feature(undefined, 0), feature('B', 0), feature('A', 30)] });
     await expect(host.client().create('a')).rejects.toThrow('from A');
   });
 
   it('share nothing between two applications of one process', async () => {
-    const strict = await startHost({ register: (registry) => registry.registerValidator('a', refuse('no')) });
-    const lenient = await startHost();
+    const strict = await startFirstHost({ register: (registry) => registry.registerValidator('a', refuse('no')) });
+    const lenient = await startFirstHost();
     await expect(strict.client().create('a')).rejects.toThrow('no');
     expect(await lenient.client().create('a')).toMatchObject({ name: 'a' });
   });
@@ -207,13 +211,13 @@ describe('features', () => {
     }
     @Module({ providers: [Late] })
     class LateModule {}
-    const { app } = await startHost({ imports: [LateModule] });
+    const { app } = await startFirstHost({ imports: [LateModule] });
     expect(() => app.get(Late).registry.registerValidator('a', refuse('no'))).toThrow('SettingModule.forFeature');
   });
 
   it("get the host's own domain and user objects", async () => {
     const identity = newIdentity();
-    const host = await startHost({
+    const host = await startFirstHost({
       options: { identify: () => identity },
       register: (registry) =>
         registry.registerValidator('a', (_, { domain, user }) => ({
@@ -231,7 +235,7 @@ describe('the start', () => {
     [{ options: { migrations: 'verify' as const } }, 'Run "setting-base migrate"'],
     [{ root: [], register() {} }, 'does not import SettingModule.forRoot'],
   ])('says what is wrong: %#', async (options, message) => {
-    await expect(startHost(options)).rejects.toThrow(message);
+    await expect(startFirstHost(options)).rejects.toThrow(message);
   });
 
   it('migrates once when five instances start together', async () => {
@@ -247,7 +251,7 @@ describe('the start', () => {
   });
 
   it('accepts a newer schema only if that says it may', async () => {
-    const { database } = await startHost();
+    const { database } = await startFirstHost();
     await sql(database, "INSERT INTO setting_base_migrations (version, name, usable_from) VALUES (98, 'addition', 1)");
     await startHost({ database });
     await sql(database, "INSERT INTO setting_base_migrations (version, name, usable_from) VALUES (99, 'rewrite', 99)");

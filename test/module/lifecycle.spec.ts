@@ -7,7 +7,7 @@ import { DataSource } from 'typeorm';
 import { expect, it } from 'vitest';
 import { defineSetting, s, SettingModule, SettingService } from '../../src';
 import { createDatabase } from '../support/database';
-import { startHost } from '../support/host';
+import { startFirstHost } from '../support/host';
 import { logger } from '../support/logs';
 
 const limit = defineSetting({ name: 'limit', schema: s.integer().max(10), default: 1 });
@@ -95,7 +95,7 @@ it('refuses a write from a factory while a feature has not registered', async ()
       release.ready();
     },
   };
-  const host = await startHost({ imports: [feature], providers: [early] });
+  const host = await startFirstHost({ imports: [feature], providers: [early] });
   expect(refused).toMatch(/has not started yet, as LateModule has not registered/);
   expect(await host.settings.get(limit, acme)).toBe(1);
 });
@@ -103,7 +103,7 @@ it('refuses a write from a factory while a feature has not registered', async ()
 it('starts when the rule on a default reads a setting', async () => {
   let settings!: SettingService;
   const schema = s.integer().custom(async () => (await settings.get('other', acme)) === undefined);
-  const host = await startHost({
+  const host = await startFirstHost({
     settings: [defineSetting({ name: 'n', schema, default: 1 })],
     configure: (app) => (settings = app.get(SettingService)),
   });

@@ -20,7 +20,7 @@ import { WmsModule } from '../../src/wms';
 import { cleanUp } from './cleanup';
 import { Client, newIdentity } from './client';
 import { ClutterModule, PREFIX } from './clutter';
-import { createDatabase } from './database';
+import { createDatabase, createMigratedDatabase } from './database';
 import { logger, watchLogs } from './logs';
 
 export const PLATFORMS = ['express', 'fastify'] as const;
@@ -53,9 +53,17 @@ export function identify({ headers }: SettingIdentifyInput): SettingIdentity | u
   return headers['x-identity'] ? JSON.parse(decodeURIComponent(headers['x-identity'])) : undefined;
 }
 
+/**
+ * A host gets a copy of the migrated template, unless its options could change how or where the tables are made. The template's
+ * tables would hide a statement that forgets the host's schema or prefix, for example.
+ */
+function createDatabaseFor({ typeorm, root, options }: HostOptions) {
+  return typeorm || root || options?.migrations ? createDatabase() : createMigratedDatabase();
+}
+
 /** Starts an application as a host would write it, on a new database unless it is given one. */
 export async function startHost({ platform = 'fastify', options, register, settings, ...host }: HostOptions = {}) {
-  const database = host.database ?? (await createDatabase());
+  const database = host.database ?? (await createDatabaseFor({ ...host, options }));
   const logged = watchLogs();
   const statements: string[] = [];
   const silent = () => undefined;
@@ -140,4 +148,9 @@ export async function startHost({ platform = 'fastify', options, register, setti
     /** A caller in a new domain. */
     client: (identity?: Partial<SettingIdentity>) => new Client(url, newIdentity(identity)),
   };
+}
+
+/** Starts an application on an empty database, so that its start also makes the tables. */
+export async function startFirstHost(host: HostOptions = {}) {
+  return startHost({ ...host, database: host.database ?? (await createDatabase()) });
 }

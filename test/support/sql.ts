@@ -17,3 +17,6 @@ export async function dump(url: string): Promise<string> {
   const rows = tables.map(({ tablename }) => `(SELECT json_agg(t) FROM "${tablename}" t)`);
   return (await sql(url, `SELECT json_build_array(${rows.join()})::text AS text`))[0].text;
 }
+
+/** The URL of another database on the same server. */
+export const withDatabase = (url: string, name: string) => Object.assign(new URL(url), { pathname: name }).href;

@@ -1,7 +1,7 @@
 import { inject, expect, it } from 'vitest';
 import { refusal } from '../../support/client';
 import { createDatabase, uniqueName } from '../../support/database';
-import { type Host, startHost } from '../../support/host';
+import { type Host, startFirstHost, startHost } from '../../support/host';
 import { startProxy } from '../../support/proxy';
 import { sql } from '../../support/sql';
 
@@ -96,5 +96,5 @@ it('names the version where the tables cannot be made', async () => {
 });
 
 it('has no warning on a supported database', async () => {
-  expect((await startHost({ options })).logs.filter(({ level }) => level !== 'log')).toEqual([]);
+  expect((await startFirstHost({ options })).logs.filter(({ level }) => level !== 'log')).toEqual([]);
 });
