@@ -15,15 +15,16 @@ const AS_WINDOWS: Record<string, string> = {
   'ISO-8859-9': 'windows-1254',
 };
 
-export const foreignOf = (text: string): string[] => text.match(/\P{ASCII}/gu) ?? [];
+export const nonAsciiCharacters = (text: string): string[] => text.match(/\P{ASCII}/gu) ?? [];
 
 /**
- * The likely code pages, the best first. `plain` if the text leaves no real doubt.
+ * Returns the likely code pages, the best first. `plain` is true if the text leaves no real doubt.
  * @param sample - The words that are not in ASCII, with spaces between them.
  */
 export function guessCodePage(sample: Buffer): { encodings: string[]; plain: boolean } {
-  const korean = koreanOf(sample);
-  if (korean === 'plainly') return { encodings: ['cp949'], plain: foreignOf(decode(sample, 'cp949')).length >= 2 };
+  const korean = looksKorean(sample);
+  if (korean === 'plainly')
+    return { encodings: ['cp949'], plain: nonAsciiCharacters(decode(sample, 'cp949')).length >= 2 };
   if (!korean && isTurkish(sample)) return { encodings: ['windows-1254'], plain: false };
   if (sample.length > 0 && !korean && isWestern(sample))
     return { encodings: ['windows-1252'], plain: isPlainlyWestern(sample) };
@@ -35,8 +36,8 @@ export function guessCodePage(sample: Buffer): { encodings: string[]; plain: boo
 }
 
 /** Chinese text also reads as Hangul, but as syllables that Korean seldom uses. */
-function koreanOf(sample: Buffer): 'plainly' | 'perhaps' | undefined {
-  const letters = foreignOf(decode(sample, 'cp949')).filter((character) => /[\p{L}\ufffd]/u.test(character));
+function looksKorean(sample: Buffer): 'plainly' | 'perhaps' | undefined {
+  const letters = nonAsciiCharacters(decode(sample, 'cp949')).filter((character) => /[\p{L}\ufffd]/u.test(character));
   const share = (test: (letter: string) => boolean): number => letters.filter(test).length / letters.length;
   const isStandard = (letter: string): boolean =>
     /[가-힣]/.test(letter) && encode(letter, 'cp949').every((byte) => byte > 0xa0);
@@ -56,20 +57,23 @@ function isWestern(sample: Buffer): boolean {
   );
 }
 
-/** Read as Western, its own letters are those of Icelandic, which seldom comes without accented vowels. */
+/** Read as Western text, the Turkish letters turn into Icelandic letters. Real Icelandic seldom comes without accented vowels. */
 function isTurkish(sample: Buffer): boolean {
   const text = decode(sample, 'windows-1254');
   return /[a-z][ışğ]|[ışğİŞ][a-z]/i.test(text) && !/[^\0-\x7fçğıöşüâîûÇĞİÖŞÜ€°‘’“”–…\u00a0]/.test(text);
 }
 
-/** Letters that Central European and Turkish code pages have in the same place, and signs that are no letters anywhere. */
+/** Letters that the Central European and Turkish code pages have at the same byte, and signs that are a letter in no code page. */
 const BEYOND_DOUBT = /[áäéíóôöúüßåÁÄÉÍÓÔÖÚÜÅ€°§©®µ«»‘’‚“”„–—…•·\u00a0]/g;
 
-/** Others are beyond doubt only where no other language has its letter of that byte: ñ is the Polish ń, but never between vowels. */
+/** Letters that are beyond doubt only in these places. For example, the byte of ñ is also the Polish ń, which never stands between vowels. */
 const IN_THEIR_PLACE =
   /[aeiou]ñ(?=[aeiouáéíó])|ç(?=[aouãõ])|ã(?=[oe])|õ(?=e)|[^aeiou ]è(?=[^aeiou ]{1,2}e|s\b)|(?<!i)ê(?=[tm]e)|à(?![a-z])|(?<![a-z])[£¿¡]/gi;
 
-/** A word with no letter of ASCII may be a short one in Greek, Hebrew or Cyrillic. A sign in a word, or á after a vowel, is a letter of DOS or the Mac. */
+/**
+ * A word with no ASCII letter may be a short Greek, Hebrew or Cyrillic word. A sign inside a word, or á after a vowel, is probably a letter
+ * in a code page of DOS or the Mac.
+ */
 function isPlainlyWestern(sample: Buffer): boolean {
   const text = decode(sample, 'windows-1252');
   const foreignWord = text.split(' ').some((word) => /^[^a-z]*[À-ÿ]{2}[^a-z]*$/i.test(word));
@@ -77,6 +81,6 @@ function isPlainlyWestern(sample: Buffer): boolean {
   return (
     !foreignWord &&
     !signInWord &&
-    foreignOf(text.replaceAll(IN_THEIR_PLACE, '').replaceAll(BEYOND_DOUBT, '')).length === 0
+    nonAsciiCharacters(text.replaceAll(IN_THEIR_PLACE, '').replaceAll(BEYOND_DOUBT, '')).length === 0
   );
 }

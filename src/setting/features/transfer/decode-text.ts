@@ -1,15 +1,15 @@
 import { decode } from 'iconv-lite';
 import { unicodeEncodingOf } from '../../support/text-encoding';
-import { foreignOf, guessCodePage } from './code-page';
+import { nonAsciiCharacters, guessCodePage } from './code-page';
 import { badFile } from './entry';
 
 const SAVE_AS_UTF8 = 'Save it as UTF-8 ("CSV UTF-8" in Excel).';
 const SAMPLE_BYTES = 256 * 1024;
 
-/** Only Unicode says what it is. A code page that the text does not make plain is a guess, and comes with a warning. */
+/** Decodes a file as Unicode, or else in the code page that its text suggests. A guess that leaves a doubt comes with a warning. */
 export function decodeText(bytes: Buffer): { text: string; warning?: string } {
   const form = unicodeEncodingOf(bytes);
-  const unicode = strictly(bytes, form);
+  const unicode = decodeStrictly(bytes, form);
   if (unicode !== undefined && !unicode.includes('\0')) return { text: unicode };
   if (form !== 'utf-8' || unicode !== undefined || bytes.includes(0))
     throw badFile(`The file is damaged, or is not text. ${SAVE_AS_UTF8}`);
@@ -35,7 +35,7 @@ export function decodeText(bytes: Buffer): { text: string; warning?: string } {
   throw badFile(`The encoding of the file cannot be told. ${SAVE_AS_UTF8}`);
 }
 
-function strictly(bytes: Buffer, encoding: string): string | undefined {
+function decodeStrictly(bytes: Buffer, encoding: string): string | undefined {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
@@ -44,6 +44,6 @@ function strictly(bytes: Buffer, encoding: string): string | undefined {
 }
 
 function isMostlyUtf8(sample: Buffer): boolean {
-  const characters = foreignOf(sample.toString());
+  const characters = nonAsciiCharacters(sample.toString());
   return characters.filter((character) => character === '\ufffd').length * 3 < characters.length;
 }

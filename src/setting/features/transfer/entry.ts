@@ -4,17 +4,17 @@ import type { Cell } from './cells/cell';
 
 export const COLUMNS = ['name', 'value', 'category', 'description', 'partnerDomainId'] as const;
 
-/** An export has these only where it needs them. */
+/** An export has these columns only if its rows need them. */
 export const LEVEL_COLUMNS = ['levelKind', 'levelId', 'locked'] as const;
 
 export type Column = (typeof COLUMNS | typeof LEVEL_COLUMNS)[number];
 
 /** One row of a file. A column that the file does not have is undefined. */
 export interface Entry extends Partial<Record<Column, Cell>> {
-  /** As a spreadsheet numbers it. */
+  /** The row's number, as a spreadsheet would show it. */
   row: number;
   problem?: string;
-  /** In a file with commas: the cell after the value starts with digits, and neither is in quotes. */
+  /** Set in a file with commas if the cell after the value starts with digits and neither is in quotes, as when 1,500 has been split. */
   spill?: { column: Column | undefined; digits: string; rest: string };
 }
 
@@ -24,9 +24,9 @@ export interface ParsedFile {
   /** The headings of the columns that were passed over, in lower case and without spaces. */
   passedOver: string[];
   format: 'csv' | 'json' | 'xlsx';
-  /** It has the columns of an export, in their order. */
+  /** The file has the columns of an export, in their order. */
   exported?: boolean;
-  /** Of a CSV file. */
+  /** Only a CSV file has a separator. */
   separator?: string;
 }
 

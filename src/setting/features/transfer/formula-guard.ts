@@ -1,6 +1,6 @@
 /**
- * A spreadsheet runs a cell that starts like a formula, so such a cell is written behind an apostrophe. So is empty text,
- * which tells it from null however the file is quoted later, and text that looks like a formula's error. Text that looks guarded already is guarded once more.
+ * A spreadsheet runs a cell that starts like a formula, so an export puts an apostrophe before such text. It also guards empty text, to
+ * tell it from null however the file is quoted later, text that looks like a formula's error, and text that looks guarded already.
  */
 const NEEDS_GUARD = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n]|$)/;
 
@@ -18,7 +18,7 @@ export function unguard(cell: string): string {
   return cell.startsWith("'") && needsGuard(cell.slice(1)) ? cell.slice(1) : cell;
 }
 
-/** A workbook's text cell never runs, so it needs the apostrophe only where an import would misread it without. */
+/** A workbook's text cell never runs, so it gets the apostrophe only where an import would otherwise misread it. */
 export function guardInWorkbook(text: string): string {
   return text === '' || unguard(text) !== text ? `'${text}` : text;
 }

@@ -11,15 +11,15 @@ import { type Cell, plainText } from './cells/cell';
 import { readValue } from './cells/read-value';
 import { isNumeric, type Locale } from './cells/typed-text';
 import type { Entry, ParsedFile } from './entry';
-import { placeOf } from './entry-level';
+import { readLevelAndLock } from './entry-level';
 import { hasDoubtfulPoint } from './file-locale';
 import { LevelIds } from './level-ids';
 import { NameFinder } from './name-finder';
 import { seemsSplit, splitMessage } from './split-number';
 
-export interface ImportTarget {
+interface ImportTarget {
   caller: Caller;
-  /** The level of rows that name none. No row may be outside it. */
+  /** The level of the rows that name no level. Every row must be within it. */
   scope: Level;
   state: DomainState;
   registry: SettingValidatorRegistry;
@@ -34,7 +34,7 @@ export async function importChanges(
   target: ImportTarget,
 ): Promise<{ changes: Change[]; warnings: SettingViolation[] }> {
   const pace = new Pace();
-  const rows = await rowsOf(file, target, pace);
+  const rows = await resolveRows(file, target, pace);
   const ids = new LevelIds(target.state, target.caller, file.format);
   if (rows.some(({ level }) => isOverride(level))) await ids.prepare(pace);
   return new ImportPlanner(file, target, rows, ids).plan(pace);
@@ -45,10 +45,10 @@ interface Row {
   entry: Entry;
   index: number;
   name: string;
-  /** Several settings that it could mean. */
+  /** The settings that the name could mean, if there are several. */
   candidates?: readonly string[];
-  place: ReturnType<typeof placeOf>;
-  /** The level that the row names. It is the import's own if the row names none, or one that cannot be read. */
+  place: ReturnType<typeof readLevelAndLock>;
+  /** The level that the row names. If the row names no readable level, this is the import's level. */
   level: Level;
   notes: Finding[];
 }
@@ -66,7 +66,11 @@ const refuse = ({ index, entry, name, level }: Row, code: string, problem: strin
 });
 
 /** Finds the setting and the level that each of the file's entries means. */
-async function rowsOf(file: ParsedFile, { registry, state, caller, scope }: ImportTarget, pace: Pace): Promise<Row[]> {
+async function resolveRows(
+  file: ParsedFile,
+  { registry, state, caller, scope }: ImportTarget,
+  pace: Pace,
+): Promise<Row[]> {
   const names = new NameFinder(registry, state, caller);
   await names.prepare(
     file.entries.map(({ name }) => name),
@@ -74,14 +78,14 @@ async function rowsOf(file: ParsedFile, { registry, state, caller, scope }: Impo
   );
   const rows = await pace.collect(file.entries.entries(), ([index, entry]): Row => {
     const { name, meant } = names.find(entry.name);
-    const place = placeOf(entry, registry.definitions.levels.kinds);
+    const place = readLevelAndLock(entry, registry.definitions.levels.kinds);
     const row = { entry, index, place, level: place.level ?? scope };
     if (meant?.length !== 1) return { ...row, name, candidates: meant, notes: [] };
     const note = warning(`There is no setting named "${name.slice(0, 255)}", so it was taken for ${meant[0]}.`);
     return { ...row, name: meant[0] as string, notes: [{ ...note, params: { meant: meant[0] } }] };
   });
 
-  // Each new name earns one warning. That stands in the domain's own row if the file has one, as that row makes the setting.
+  // Each new name earns one warning. It goes on the domain's own row if the file has one, as that row creates the setting.
   const byName = new Map<string, Row>();
   for (const row of rows) if (row.level === DOMAIN || !byName.has(row.name)) byName.set(row.name, row);
   await pace.each(byName.values(), ({ name, notes }) => {
@@ -93,7 +97,7 @@ async function rowsOf(file: ParsedFile, { registry, state, caller, scope }: Impo
 
 class ImportPlanner {
   private readonly locale: Locale;
-  /** The column after the value is seen to hold numbers of its own, such as ids or earlier values. */
+  /** The column after the value holds numbers of its own, such as ids or earlier values. Digits there are then no sign of a split number. */
   private readonly numbersFollow: boolean;
   private readonly firstRows = new Map<string, number>();
 
@@ -111,7 +115,10 @@ class ImportPlanner {
     this.numbersFollow = this.rows.some(({ name, entry }) => {
       const { column, rest } = entry.spill ?? {};
       return (
-        rest === '' && column !== 'category' && column !== 'description' && !seemsSplit(entry, this.schemaOf(name))
+        rest === '' &&
+        column !== 'category' &&
+        column !== 'description' &&
+        !seemsSplit(entry, this.schemaWithUnit(name))
       );
     });
     this.locale = { doubtfulPoint: hasDoubtfulPoint(file, numbers), timezone: caller.target.domain.timezone };
@@ -120,7 +127,7 @@ class ImportPlanner {
   async plan(pace: Pace): ReturnType<typeof importChanges> {
     const warnings: SettingViolation[] = [];
     const changes = await pace.collect(this.rows, (row) => {
-      const change = this.changeOf(row);
+      const change = this.planRow(row);
       const place = { name: row.name, level: row.level, index: row.index, row: row.entry.row };
       if (!change) warnings.push(...row.notes.map((note) => violationAt(place, note)));
       return change;
@@ -128,28 +135,21 @@ class ImportPlanner {
     return { changes, warnings };
   }
 
-  private changeOf(row: Row): Change | undefined {
+  private planRow(row: Row): Change | undefined {
     const { entry, name, candidates, place, level } = row;
     if (entry.problem) return refuse(row, 'FILE', entry.problem);
-    if (candidates)
-      return refuse(
-        row,
-        'AMBIGUOUS',
-        `"${name}" could mean ${candidates.slice(0, 5).join(' or ')}. Write the exact name.`,
-      );
-    const split = this.splitIn(row);
+    const meanings = candidates?.slice(0, 5).join(' or ');
+    if (candidates) return refuse(row, 'AMBIGUOUS', `"${name}" could mean ${meanings}. Write the exact name.`);
+    const split = this.splitNumberProblem(row);
     if (split) return refuse(row, 'AMBIGUOUS', split);
     if (place.problem) return refuse(row, 'FILE', place.problem);
 
     const { locked } = place;
     const doubt = this.ids.doubtAbout(level, entry);
     // A row that only repeats what the likely level has is harmless, whichever id was meant.
-    if (
-      doubt?.likely.some(
-        (likely) => this.storedAt(likely, name) && !this.changeAt(likely, { ...row, notes: [] }, locked),
-      )
-    )
-      return undefined;
+    const isRepeatedAt = (likely: Level): boolean =>
+      this.storedAt(likely, name) !== undefined && !this.changeAt(likely, { ...row, notes: [] }, locked);
+    if (doubt?.likely.some(isRepeatedAt)) return undefined;
     if (doubt?.blocks) return refuse(row, 'AMBIGUOUS', doubt.message);
     if (doubt) row.notes.push(warning(doubt.message));
     const problem = this.levelProblem(level, entry);
@@ -162,8 +162,8 @@ class ImportPlanner {
     return this.changeAt(level, row, locked);
   }
 
-  private splitIn({ entry, name, level }: Row): string | undefined {
-    if (this.numbersFollow || !seemsSplit(entry, this.schemaOf(name))) return undefined;
+  private splitNumberProblem({ entry, name, level }: Row): string | undefined {
+    if (this.numbersFollow || !seemsSplit(entry, this.schemaWithUnit(name))) return undefined;
     const { column, digits } = entry.spill ?? {};
     const declared = this.target.registry.definitions.get(name);
     const expected =
@@ -189,7 +189,7 @@ class ImportPlanner {
     return registry.definitions.access.canRead(caller, name) ? state.row(level, name) : undefined;
   }
 
-  /** Undefined if the row is as it is stored. */
+  /** Returns the row's change, or undefined if the row equals what is stored. */
   private changeAt(level: Level, row: Row, locked: boolean | undefined): Change | undefined {
     const { entry, index, name, notes } = row;
     const { definitions } = this.target.registry;
@@ -200,7 +200,7 @@ class ImportPlanner {
       return refuse(row, 'SECRET', `${name} is a secret, and secrets do not travel in files. Remove this row.`);
     }
     const reading = readValue(cell, {
-      schema: this.schemaOf(name),
+      schema: this.schemaWithUnit(name),
       stored: stored?.value,
       usual: stored?.value ?? this.inherited(name),
       format: this.file.format,
@@ -215,33 +215,23 @@ class ImportPlanner {
     if (reading.warning) notes.push(warning(`${name}: ${reading.warning}.`));
 
     const own = level === DOMAIN;
-    const category = (own && this.textOf(entry.category, stored?.category)) || undefined;
+    const category = (own && this.readTextCell(entry.category, stored?.category)) || undefined;
     const description =
-      own && entry.description !== undefined ? this.textOf(entry.description, stored?.description) : undefined;
+      own && entry.description !== undefined ? this.readTextCell(entry.description, stored?.description) : undefined;
     const same = <T>(given: T | undefined, kept: T): boolean => given === undefined || given === kept;
     const described = stored && same(category, stored.category) && same(description, stored.description);
     if (described && reading.text === stored.value && same(locked, stored.locked)) return undefined;
-    return {
-      kind: 'set',
-      index,
-      row: entry.row,
-      name,
-      level,
-      value: reading.text,
-      category,
-      description,
-      locked,
-      notes,
-    };
+    const value = reading.text;
+    return { kind: 'set', index, row: entry.row, name, level, value, category, description, locked, notes };
   }
 
-  private schemaOf(name: string): SchemaData | undefined {
+  private schemaWithUnit(name: string): SchemaData | undefined {
     const declared = this.target.registry.definitions.get(name);
     const unit = declared?.definition.unit;
     return declared && (unit ? { ...declared.data, unit } : declared.data);
   }
 
-  /** A partner's user may not see the domain's own value. */
+  /** Returns the domain's value or the default. A partner's user gets only the default, as they may not see the domain's own value. */
   private inherited(name: string): string | undefined {
     const { registry, caller } = this.target;
     if (!registry.definitions.access.canRead(caller, name)) return undefined;
@@ -251,8 +241,8 @@ class ImportPlanner {
     );
   }
 
-  /** A category or a description, which a workbook may have respelled too. */
-  private textOf(cell: Cell | undefined, stored: string | null | undefined): string | null {
+  /** Reads a category or a description, which a workbook may have respelled too. */
+  private readTextCell(cell: Cell | undefined, stored: string | null | undefined): string | null {
     const { locale, file } = this;
     if (file.format !== 'xlsx' || !stored || !cell) return plainText(cell);
     const reading = readValue(cell, { schema: undefined, stored, usual: undefined, format: file.format, locale });

@@ -10,13 +10,13 @@ export class ImportReport {
   ofUnchanged: readonly SettingViolation[] = [];
   ofFile: readonly string[] = [];
 
-  /** @param level - The import's own. A violation that is about no one row gets it. */
+  /** @param level - The import's level, which is given to each violation that is not about one row. */
   constructor(
     public level: Level,
     private readonly language: Language | undefined,
   ) {}
 
-  /** Gives the write's violations and the import's own, each with a level. */
+  /** Returns the write's violations followed by the import's own, each with a level. */
   beside(violations: readonly SettingViolation[]): SettingViolation[] {
     const ofFile = this.ofFile.map((message) => violationAt({}, { code: 'FILE', severity: 'WARNING', message }));
     const place = { level: toSettingLevel(this.level), partnerDomainId: partnerIdOf(this.level) ?? null };
@@ -25,7 +25,7 @@ export class ImportReport {
     );
   }
 
-  /** Gives a refusal again with all of the violations. Any other error comes back as it is. */
+  /** Returns a refusal with the import's violations added. Any other error is returned as it is. */
   refusal(error: unknown): unknown {
     if (!(error instanceof SettingError) || error.violations.length === 0) return error;
     return new SettingError(error.code, error.message, this.beside(error.violations), { cause: error.cause });

@@ -10,7 +10,7 @@ import type { Entry, ParsedFile } from './entry';
 
 const REMEDY = 'Write the id in a cell that is formatted as text, and save the file as XLSX.';
 
-export interface IdDoubt {
+interface IdDoubt {
   message: string;
   /** The levels with overrides whose ids a spreadsheet would have turned into this one. */
   likely: Level[];
@@ -34,10 +34,10 @@ export class LevelIds {
     if (!isOverride(level) || !cell || (!number && this.format !== 'csv')) return undefined;
     const [kind, id] = [kindOf(level), idAt(level) as string];
     const known = this.state.rowsAt(level).size > 0;
-    // Zeros that are there have not been dropped, and text that is some level's id is meant.
+    // An id with leading zeros has not lost them, and text that equals a known level's id means that level.
     if (/^0\d+$/.test(id) || (known && !number)) return undefined;
 
-    const key = keyOf(kind, number ? String(number.value) : id);
+    const key = numberKey(kind, number ? String(number.value) : id);
     const likely = this.byNumber.get(key ?? '')?.filter((other) => other !== level) ?? [];
     if (likely.length > 0) {
       const ids = likely.slice(0, 3).map(idAt).join(' or ');
@@ -48,22 +48,18 @@ export class LevelIds {
     const altered = number
       ? Math.abs(number.value) >= LONG_NUMBER || ['date', 'time', 'scientific'].includes(number.format)
       : ROUNDED_ID.test(id);
-    if (altered)
-      return {
-        message: `A spreadsheet has probably changed the id of the ${kind} ${id}. ${REMEDY}`,
-        likely,
-        blocks: true,
-      };
+    const changed = `A spreadsheet has probably changed the id of the ${kind} ${id}. ${REMEDY}`;
+    if (altered) return { message: changed, likely, blocks: true };
     const message = `The ${kind} ${id} is new here, and its cell is a number, which has no leading zeros. Check that the id is whole.`;
     return number && { message, likely, blocks: false };
   }
 
-  /** Call it before `doubtAbout`. */
+  /** Indexes the stored levels by the numbers that a spreadsheet would make of their ids. Call this before `doubtAbout`. */
   prepare(pace: Pace): Promise<void> {
     return pace.each(this.state.overrides.levels.after(), (level) => {
       if (!this.caller.reaches(level)) return;
       // Excel cuts off the digits that it cannot keep, and LibreOffice rounds them.
-      for (const key of new Set([0, 1].map((rounding) => keyOf(kindOf(level), idAt(level) as string, rounding)))) {
+      for (const key of new Set([0, 1].map((rounding) => numberKey(kindOf(level), idAt(level) as string, rounding)))) {
         const levels = key ? (this.byNumber.get(key) ?? []) : [];
         if (key) this.byNumber.set(key, levels);
         levels.push(level);
@@ -72,11 +68,8 @@ export class LevelIds {
   }
 }
 
-function keyOf(kind: string, id: string, rounding = 1): string | undefined {
-  const isNumber = /^\+?\d{1,100}(\.\d{1,100})?(e\+?\d{1,2})?$/i.test(id);
-  return isNumber
-    ? `${kind} ${exact(id.replace(/^\+/, ''))
-        .prec(15, rounding as 0 | 1)
-        .toString()}`
-    : undefined;
+function numberKey(kind: string, id: string, rounding = 1): string | undefined {
+  if (!/^\+?\d{1,100}(\.\d{1,100})?(e\+?\d{1,2})?$/i.test(id)) return undefined;
+  const kept = exact(id.replace(/^\+/, '')).prec(15, rounding as 0 | 1);
+  return `${kind} ${kept.toString()}`;
 }

@@ -11,11 +11,11 @@ import { type Cell, isSheetNumber, plainText } from './cells/cell';
 import { respells } from './cells/respelling';
 import { NearestName } from './nearest-name';
 
-/** A name without case and separators. One between digits stays, as `bin-1-12` is not `bin-11-2`. */
-const looseOf = (text: string): string =>
+/** Strips a name of case and separators. A separator between digits stays, as `bin-1-12` is not `bin-11-2`. */
+const looseSpelling = (text: string): string =>
   outlineOf(text.replaceAll(/(?<=\d)[^\p{L}\p{N}]+(?=\d)/gu, '|').replaceAll(/[./:\s]/g, ''));
 
-/** A name that is further than this from every other one is probably meant. */
+/** A new name that is more than this many typing mistakes away from every declared name is probably intended. */
 const LIKELY_MISTAKES = 2;
 
 type Index = Map<string, Set<string>>;
@@ -35,12 +35,12 @@ export class NameFinder {
     this.governed = new Set(registry.validators.names());
   }
 
-  /** Call it before `find`, with all the cells that will be looked for. */
+  /** Call this before `find`, with all the cells that will be looked up. */
   async prepare(cells: readonly (Cell | undefined)[], pace: Pace): Promise<void> {
-    if (!cells.every((cell) => this.isKnown(plainText(cell) ?? ''))) this.indexes = await this.build(pace);
+    if (!cells.every((cell) => this.isKnown(plainText(cell) ?? ''))) this.indexes = await this.buildIndexes(pace);
   }
 
-  /** With no candidates, it is a new name. */
+  /** Returns the cell's name. If that is unknown, `meant` has the settings that it may stand for, and is absent for a new name. */
   find(cell: Cell | undefined): { name: string; meant?: readonly string[] } {
     const name = plainText(cell) ?? '';
     if (this.isKnown(name)) return { name };
@@ -48,13 +48,13 @@ export class NameFinder {
     const tidied = name.replaceAll('\u200b', '').normalize().trim();
     if (this.isKnown(tidied)) return { name: tidied };
 
-    const loose = looseOf(name);
+    const loose = looseSpelling(name);
     const found = this.indexes.find((index) => loose && index.has(loose))?.get(loose);
     const meant = found ? [...found] : isSheetNumber(cell) ? this.numbers.filter((known) => respells(cell, known)) : [];
     return meant.length > 0 ? { name, meant } : { name };
   }
 
-  /** A new name is often a typing mistake, and code would never read its value. Undefined for a name that is declared or stored. */
+  /** Warns of a name that is neither declared nor stored. It is often a typing mistake, and code would never read its value. */
   warningIfNew(name: string): Finding | undefined {
     if (this.isKnown(name)) return undefined;
     const nearest = (this.declared ??= this.readableNames()).find(name);
@@ -75,28 +75,32 @@ export class NameFinder {
   }
 
   private readableNames(): NearestName {
-    const { registry, caller } = this;
+    const { registry } = this;
     const names = new NearestName();
     for (const name of new Set([...registry.definitions.all.map((declared) => declared.name), ...this.governed])) {
-      if (!registry.definitions.access.canRead(caller, name) || isRenamedAway(registry, name)) continue;
+      if (!this.mayOffer(name)) continue;
       for (const text of [name, registry.definitions.get(name)?.data.label ?? []].flat()) names.add(text, name);
     }
     return names;
+  }
+
+  private mayOffer(name: string): boolean {
+    return this.registry.definitions.access.canRead(this.caller, name) && !isRenamedAway(this.registry, name);
   }
 
   private isKnown(name: string): boolean {
     return Boolean(this.registry.definitions.get(name) ?? this.state.row(DOMAIN, name)) || this.governed.has(name);
   }
 
-  /** The declared settings come first. A stored name that looks like one of them is most likely an earlier typing mistake. */
-  private async build(pace: Pace): Promise<Index[]> {
-    const { registry, state, caller } = this;
+  /** The index of declared settings comes first, as a stored name that looks like a declared name is most likely an earlier mistake. */
+  private async buildIndexes(pace: Pace): Promise<Index[]> {
+    const { registry, state } = this;
     const [declared, others]: [Index, Index] = [new Map(), new Map()];
     const add = (index: Index, text: string, name: string): void => {
-      if (!registry.definitions.access.canRead(caller, name) || isRenamedAway(registry, name)) return;
-      const loose = looseOf(text);
+      if (!this.mayOffer(name)) return;
+      const loose = looseSpelling(text);
       index.set(loose, (index.get(loose) ?? new Set<string>()).add(name));
-      // A few are enough to find a name such as 007. Each cell is compared with all of them.
+      // Names such as 007, which a spreadsheet respells. Only a few are kept, as each number cell is compared with all of them.
       if (text === name && /^0\d|^\d+\.\d*0$/.test(name) && this.numbers.length < 100) this.numbers.push(name);
     };
     for (const { name, data } of registry.definitions.all)

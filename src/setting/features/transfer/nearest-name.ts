@@ -1,6 +1,6 @@
 import { outlineOf } from '../../engine/registry/lookalikes';
 
-/** So many candidates are compared letter by letter. With all of them, a large import would hold its domain's lock for minutes. */
+/** Only this many candidates are compared letter by letter. With all of them, a large import would hold its domain's lock for minutes. */
 const SHORTLIST = 8;
 const LONGEST = 100;
 
@@ -28,7 +28,7 @@ export class NearestName {
     }
   }
 
-  /** Undefined if no name has been added. */
+  /** Returns undefined if no name has been added. */
   find(text: string): { name: string; mistakes: number } | undefined {
     const outline = outlineOf(text.slice(0, 10 * LONGEST)).slice(0, LONGEST);
     let best: { name: string; mistakes: number } | undefined;

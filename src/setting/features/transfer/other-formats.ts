@@ -14,8 +14,8 @@ const ARCHIVES: readonly [part: RegExp, what: string][] = [
   [/\.iwa$|^index\.zip$/, 'an Apple Numbers or Pages document'],
 ];
 
-/** @throws Error for a workbook that lacks its main part */
-export function nameOfArchive(bytes: Buffer, parts: readonly string[]): string {
+/** Says what kind of file a ZIP archive is. Throws for a workbook that lacks its main part. */
+export function describeArchive(bytes: Buffer, parts: readonly string[]): string {
   if (parts.includes('content.xml')) {
     const text = bytes.subarray(0, 200).includes('opendocument.text');
     return text ? 'an OpenDocument text (ODT)' : 'an OpenDocument spreadsheet (ODS)';
@@ -26,7 +26,7 @@ export function nameOfArchive(bytes: Buffer, parts: readonly string[]): string {
   return known ?? 'a ZIP archive';
 }
 
-/** The container of Office before 2007, in which later versions wrap a file that has a password. */
+/** Makes the error for a file in the container format of Office before 2007. Later versions use it for files with a password. */
 export function oldOfficeError(bytes: Buffer): SettingError {
   const has = (stream: string): boolean => bytes.includes(stream, 0, 'utf16le');
   if (has('EncryptedPackage')) return badFile('This workbook has a password. Save it without one, as XLSX or CSV.');
@@ -50,8 +50,8 @@ const BY_ENDING: readonly [name: RegExp, what: string][] = [
   [/\.dbf$/i, 'a dBASE table (DBF)'],
 ];
 
-/** What a file that could not be read is, if that can be told. */
-export async function nameOfOther(fileName: string, bytes: Buffer): Promise<string | undefined> {
+/** Says what kind of file an unreadable file is, or returns undefined if that cannot be told. */
+export async function describeOtherFormat(fileName: string, bytes: Buffer): Promise<string | undefined> {
   const start = bytes.toString('utf8', 0, 4096).replaceAll(/[\0\ufeff\ufffd]/g, '');
   const named =
     MARKUP.find(([pattern]) => pattern.test(start)) ?? BY_ENDING.find(([pattern]) => pattern.test(fileName));

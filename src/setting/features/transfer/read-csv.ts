@@ -5,7 +5,7 @@ import { errorCell } from './cells/cell';
 import { badFile, type Entry, type ParsedFile } from './entry';
 import { CELL_ERROR } from './formula-guard';
 import {
-  columnOf,
+  findColumn,
   HEADER_WITHIN,
   isEmptyRow,
   isHeader,
@@ -18,12 +18,12 @@ import {
 const STEP_BYTES = 16 * 1024;
 const DELIMITERS = [',', ';', '\t', '|'];
 
-/** Of another length than the header. The parser builds an error for each, which a million times would stall the process. */
+/** The most blank rows of another length than the header. The parser builds an error for each, and a million would stall the process. */
 const MOST_UNEVEN_BLANK_ROWS = 20_000;
 
 /** Reads CSV and TSV. It stops one row past `maxRows`, which is enough for the write to refuse it. */
 export async function readCsv(whole: string, maxRows: number): Promise<ParsedFile> {
-  // A spreadsheet does not show this line, so it has no row number.
+  // A spreadsheet does not show a first line such as `sep=;`, so that line has no row number.
   const [hint = '', given] = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(whole) ?? [];
   const text = whole.slice(hint.length);
   const { start, above, delimiter, padded } = findHeader(text, given ? [given, ...DELIMITERS] : DELIMITERS);
@@ -69,7 +69,7 @@ export async function readCsv(whole: string, maxRows: number): Promise<ParsedFil
   return { ...readTable(header, body), format: 'csv', separator: delimiter };
 }
 
-/** The records go to `on_record`. */
+/** Feeds the parser in steps, and gives way to the event loop between them. The records go to `on_record`. */
 async function parseInSteps(text: string, options: Options): Promise<void> {
   const bytes = Buffer.from(text);
   const pace = new Pace();
@@ -90,9 +90,9 @@ function swallowsRows(cell: string, raw: string): boolean {
   return cell.startsWith('"') && /[\r\n]/.test(cell) && !raw.includes(`"${cell.replaceAll('"', '""')}"`);
 }
 
-/** `limit,1,500` may be 1,500 without its quotes. */
+/** Returns a function that finds a row's `spill`: `limit,1,500` may be the value 1,500 without its quotes. */
 function spillFinder(header: readonly string[]): (cells: readonly string[], raw: string) => Entry['spill'] {
-  const columns = header.map(columnOf);
+  const columns = header.map(findColumn);
   const place = columns.indexOf('value');
   return (cells, raw) => {
     const [value = '', next = ''] = cells.slice(place, place + 2);
@@ -101,7 +101,7 @@ function spillFinder(header: readonly string[]): (cells: readonly string[], raw:
   };
 }
 
-/** The header tells the delimiter. What stands above it need not be CSV at all. */
+/** Finds the header row, and the delimiter from it. The lines above the header need not be CSV at all. */
 function findHeader(
   text: string,
   delimiters: string[],

@@ -3,12 +3,12 @@ import type { SettingLimits } from '../../model/limits';
 import type { Room } from '../../support/claim';
 import { decodeText } from './decode-text';
 import { badFile, type ParsedFile } from './entry';
-import { nameOfOther, oldOfficeError, unsupported } from './other-formats';
+import { describeOtherFormat, oldOfficeError, unsupported } from './other-formats';
 import { readCsv } from './read-csv';
 import { readJson } from './read-json';
 import { readXlsx } from './xlsx/read-xlsx';
 
-/** The content tells the format. The name settles only whether text that starts with a bracket is JSON. */
+/** Reads a file in the format that its content shows. The file's name only helps to tell JSON from CSV. */
 export async function readFile(
   fileName: string,
   bytes: Buffer,
@@ -21,13 +21,13 @@ export async function readFile(
   try {
     return await readText(fileName, bytes, limits);
   } catch (error) {
-    const other = await nameOfOther(fileName, bytes);
+    const other = await describeOtherFormat(fileName, bytes);
     throw other ? unsupported(other) : error;
   }
 }
 
 async function readText(fileName: string, bytes: Buffer, limits: SettingLimits): Promise<ParsedFile> {
-  // Decoding a large file from base64 has taken a turn of its own.
+  // Decoding a large file from base64 has just kept the event loop busy, so give way first.
   await setImmediate();
   const { text: whole, warning } = decodeText(bytes);
   const text = whole.replace(/^\ufeff+/, '');

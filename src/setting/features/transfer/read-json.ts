@@ -4,9 +4,9 @@ import { isRecord } from '../../../rules/objects';
 import { Pace } from '../../support/pace';
 import type { Cell } from './cells/cell';
 import { badFile, type Entry, type ParsedFile } from './entry';
-import { columnOf, unknownColumns } from './read-table';
+import { findColumn, unknownColumns } from './read-table';
 
-/** A list of objects, alone or as `settings`. An entry's row is its place in the list, from 1. */
+/** Reads a list of objects, which stands alone or under the key `settings`. An entry's row is its place in the list, from 1. */
 export async function readJson(text: string, maxRows: number, jsonDepth: number): Promise<ParsedFile> {
   const pace = new Pace();
   const { containers, depth } = measureJson(text);
@@ -29,7 +29,7 @@ export async function readJson(text: string, maxRows: number, jsonDepth: number)
   return { entries, format: 'json', ...unknownColumns([...keys]) };
 }
 
-/** Fills in the entries from the text, as `JSON.parse` drops digits and repeated keys. Gives the keys that it met. */
+/** Fills in the entries from the text, as `JSON.parse` drops digits and repeated keys. Returns the keys that it met. */
 async function readFields(text: string, entries: Entry[], wrapped: boolean, pace: Pace): Promise<Set<string>> {
   const keys = new Set<string>();
   const steps = walkJsonInSteps(text, ({ path, source, repeated }) => {
@@ -38,22 +38,22 @@ async function readFields(text: string, entries: Entry[], wrapped: boolean, pace
     if (path.length !== (wrapped ? 3 : 2)) return;
     const [entry, key] = [entries[Number(path.at(-2))], path.at(-1) as string];
     if (!entry || entry.problem) return;
-    const column = columnOf(key);
+    const column = findColumn(key);
     keys.add(key);
     if (repeated || (column && column in entry))
       entry.problem = `"${key.slice(0, 100)}" stands twice in this entry. Keep one.`;
-    if (column) entry[column] = cellOf(source);
+    if (column) entry[column] = parseCell(source);
   });
   await pace.each(steps, () => undefined);
   return keys;
 }
 
-function cellOf(source: string): Cell {
+function parseCell(source: string): Cell {
   if (/^[-\d]/.test(source)) return { kind: 'json', shown: source };
   return /^[[{]/.test(source) ? compact(source) : (JSON.parse(source) as Cell);
 }
 
-/** As `JSON.stringify` would write it, but with each number and each key as it stands. */
+/** Writes JSON as compactly as `JSON.stringify` would, but keeps each number and each key as it stands. */
 function compact(source: string): string {
   const parts: string[] = [];
   for (let at = 0; at < source.length;) {
@@ -66,7 +66,7 @@ function compact(source: string): string {
   return parts.join('');
 }
 
-/** The engine's own message has no place in some versions, and quotes the file in others. */
+/** The error is our own, as the engine's message gives no position in some versions, and quotes the file in others. */
 function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);

@@ -1,5 +1,5 @@
 import { type Cell, plainText } from './cells/cell';
-import { badFile, type Column, COLUMNS, type Entry, type ParsedFile } from './entry';
+import { badFile, type Column, COLUMNS, type Entry, LEVEL_COLUMNS, type ParsedFile } from './entry';
 import { unguard } from './formula-guard';
 
 export interface TableRow {
@@ -13,32 +13,24 @@ export const HEADER_WITHIN = 50;
 
 export const LAST_SHEET_ROW = 1_048_576;
 
-/** No heading is looked for further to the right. */
+/** Headings are looked for in this many columns only. */
 export const WIDEST = 1000;
 
 const BY_HEADING = new Map<string, Column>([
-  ['name', 'name'],
-  ['value', 'value'],
-  ['category', 'category'],
-  ['description', 'description'],
-  ['levelkind', 'levelKind'],
-  ['levelid', 'levelId'],
-  ['locked', 'locked'],
-  ...['partner', 'partnerid', 'partnerdomain', 'partnerdomainid'].map(
-    (heading) => [heading, 'partnerDomainId'] as const,
-  ),
+  ...[...COLUMNS, ...LEVEL_COLUMNS].map((column) => [column.toLowerCase(), column] as const),
+  ...['partner', 'partnerid', 'partnerdomain'].map((heading) => [heading, 'partnerDomainId'] as const),
 ]);
 
-export const plain = (heading: Cell): string =>
+export const normalizeHeading = (heading: Cell): string =>
   (plainText(heading) ?? '')
     .normalize('NFKC')
     .toLowerCase()
     .replaceAll(/[\s_"*:\u200b-]/g, '');
 
-export const columnOf = (heading: Cell): Column | undefined => BY_HEADING.get(plain(heading));
+export const findColumn = (heading: Cell): Column | undefined => BY_HEADING.get(normalizeHeading(heading));
 
 export function isHeader(cells: readonly Cell[]): boolean {
-  const columns = new Set(cells.slice(0, WIDEST).map(columnOf));
+  const columns = new Set(cells.slice(0, WIDEST).map(findColumn));
   return columns.has('name') && columns.has('value');
 }
 
@@ -49,22 +41,22 @@ export const passedOverCells = (row: number): string =>
 
 export const noHeader = (): Error => badFile('The file needs a header row with the columns "name" and "value".');
 
-/** A column that is passed over must not be the one that makes a row an override. */
+/** Warns of the unknown columns. Throws if one seems to hold partners, as passing it over would save overrides as the domain's values. */
 export function unknownColumns(headings: readonly Cell[], row?: number): Pick<ParsedFile, 'warnings' | 'passedOver'> {
-  const others = headings.filter((heading) => plain(heading) !== '' && !columnOf(heading));
+  const others = headings.filter((heading) => normalizeHeading(heading) !== '' && !findColumn(heading));
   const unknown = others.map((heading) => `"${plainText(heading)?.slice(0, 50)}"`);
   const partner = unknown.find((heading) => /partner/i.test(heading));
   if (partner) throw badFile(`The column ${partner} is not known. A partner's id goes in "partnerDomainId".`, row);
   const warnings = unknown.length > 0 ? [`These columns were passed over: ${unknown.slice(0, 20).join(', ')}.`] : [];
-  return { warnings, passedOver: others.map(plain) };
+  return { warnings, passedOver: others.map(normalizeHeading) };
 }
 
-/** The rows under a header, of a CSV file or a sheet. */
+/** Turns the rows under the header of a CSV file or a sheet into entries. */
 export function readTable(header: TableRow, rows: readonly TableRow[]): Omit<ParsedFile, 'format'> {
-  const columns = header.cells.map(columnOf);
+  const columns = header.cells.map(findColumn);
   const twice = columns.find((column, place) => column && columns.indexOf(column) < place);
   if (twice) throw badFile(`The column "${twice}" stands twice.`, header.row);
-  const width = header.cells.findLastIndex((heading) => plain(heading) !== '') + 1;
+  const width = header.cells.findLastIndex((heading) => normalizeHeading(heading) !== '') + 1;
   const known = columns.flatMap((column, place) => (column ? [[column, place] as const] : []));
   // Files that were joined repeat their header.
   const repeatsHeader = (cells: readonly Cell[]): boolean =>
@@ -87,7 +79,7 @@ export function readTable(header: TableRow, rows: readonly TableRow[]): Omit<Par
   const { warnings, passedOver } = unknownColumns(header.cells, header.row);
   const untitled = header.cells
     .slice(0, Math.min(width, WIDEST))
-    .flatMap((heading, place) => (plain(heading) === '' ? place : []));
+    .flatMap((heading, place) => (normalizeHeading(heading) === '' ? place : []));
   const filled = rows.find(({ cells }) => untitled.some((place) => plainText(cells[place])?.trim()));
   if (filled) warnings.push(passedOverCells(filled.row));
   return { entries, warnings, passedOver, exported: COLUMNS.every((column, n) => header.cells[n] === column) };

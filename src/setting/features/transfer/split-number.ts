@@ -14,7 +14,7 @@ export function seemsSplit({ spill, value }: Entry, schema: SchemaData | undefin
   const grouped = /^[-+]?[1-9]\d{0,2},\d{3}(\.\d+)?$/.test(number);
   const places = /^[-+]?(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+),(\d+)$/.exec(number)?.[1]?.length ?? Infinity;
   const fractional = schema?.type === 'number' || schema?.type === 'decimal';
-  // Many ids are numbers, so more must speak for a split there.
+  // Many ids are numbers, so digits in a column of ids need stronger signs to count as a split.
   if (column === 'partnerDomainId' || column === 'levelId')
     return (
       (fractional && places <= 2) || (grouped && !/^0(?!00)/.test(digits) && (fractional || schema?.type === 'integer'))

@@ -10,7 +10,7 @@ import { guard } from './formula-guard';
 
 type FileRecord = InJson<typeof EXPORTED_ROW>;
 
-/** The file in pieces. A workbook is made whole first, as a cell that is too long must fail the export before any of it is sent. */
+/** Returns the file in pieces. A workbook is made whole first, as a cell that is too long must fail the export before any of it is sent. */
 export async function writeFile(
   rows: readonly SettingRow[],
   format: FileFormat,
@@ -46,7 +46,7 @@ export async function writeFile(
 
 function* jsonLines(rows: readonly SettingRow[], recordOf: (row: SettingRow) => FileRecord): Generator<string> {
   if (rows.length === 0) return yield '[]\n';
-  // Each is written as a list of its own for the indentation, and then loses that list's brackets.
+  // Each record is written as a list of its own, to get the indentation, and then loses that list's brackets.
   for (const [n, row] of rows.entries())
     yield (n === 0 ? '[' : ',') + JSON.stringify([recordOf(row)], null, 2).slice(1, -2);
   yield '\n]\n';
@@ -57,21 +57,21 @@ function* csvLines(
   recordOf: (row: SettingRow) => FileRecord,
   columns: Column[],
 ): Generator<string> {
-  // Without the mark, Excel reads the file in the local code page.
-  yield csvOf([], { columns, bom: true, header: true });
+  // Without the byte order mark, Excel reads the file in the local code page.
+  yield formatCsv([], { columns, bom: true, header: true });
   let records: FileRecord[] = [];
   let characters = 0;
   for (const row of rows) {
     records.push(recordOf(row));
     characters += 100 + (row.value?.length ?? 0) + (row.description?.length ?? 0);
     if (characters < ORDINARY_BYTES) continue;
-    yield csvOf(records, { columns });
+    yield formatCsv(records, { columns });
     [records, characters] = [[], 0];
   }
-  yield csvOf(records, { columns });
+  yield formatCsv(records, { columns });
 }
 
-function csvOf(records: FileRecord[], options: { columns: Column[]; bom?: true; header?: true }): string {
+function formatCsv(records: FileRecord[], options: { columns: Column[]; bom?: true; header?: true }): string {
   return stringify(records, {
     ...options,
     record_delimiter: 'windows',

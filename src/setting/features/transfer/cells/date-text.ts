@@ -1,12 +1,12 @@
 // Days and moments as people write them.
 import { toInstant, isDay } from '../../../../rules/dates';
 import { offsetsAt } from '../../../../rules/local-time';
-import { ambiguous, type Reading, twoMeanings } from './cell';
+import { ambiguous, type Reading, twoMeanings, unreadable } from './cell';
 import { readClock } from './time-text';
 
 const DATE = /^(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?(?:(?:T|,? +)(\S.{0,40}))?$/;
 
-/** Undefined for text that is no date. */
+/** Returns undefined if the text is not a date. */
 export function readDate(text: string, type: 'date' | 'datetime', timezone = 'UTC'): Reading | undefined {
   const [, a = '', separator, b = '', c = '', rest = '00:00'] = DATE.exec(text) ?? [];
   if (!separator) return undefined;
@@ -29,14 +29,11 @@ export function readDate(text: string, type: 'date' | 'datetime', timezone = 'UT
   return wall && inZone(text, wall.getTime(), timezone);
 }
 
-/** The moment at which the zone's clocks show what `wall` shows in UTC. */
+/** Finds the moment at which the zone's clocks show the time that `wall` has in UTC. */
 function inZone(text: string, wall: number, zone: string): Reading {
   const [offset, second] = offsetsAt(wall, zone);
   if (!offset)
-    return {
-      code: 'FILE',
-      problem: `${text} does not exist in ${zone}, as the clocks go forward then. Write another time`,
-    };
+    return unreadable(`${text} does not exist in ${zone}, as the clocks go forward then. Write another time`);
   if (second) {
     const local = new Date(wall).toISOString().replace(/(:00)?\.000Z$|Z$/, '');
     return ambiguous(

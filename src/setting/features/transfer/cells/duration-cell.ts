@@ -11,7 +11,7 @@ export function readDurationCell({ value, shown }: SheetNumber): Reading {
   const [, first, second, third] = CLOCK.exec(shown) ?? [];
   if (first === undefined) return { text };
 
-  // This counts seconds if the cell shows them last, and minutes if it shows hours and minutes.
+  // `count` is in seconds if the cell's last part is seconds, and in minutes if the cell shows hours and minutes.
   const count = [first, second, third ?? []].flat().reduce((sum, part) => sum * 60 + Number(part), 0);
   if (Math.abs(ms / 1000 - count) < 1) return { text };
   const inMinutes = third === undefined && Math.abs(ms / 60_000 - count) < 1;

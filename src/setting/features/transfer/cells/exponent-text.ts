@@ -8,16 +8,16 @@ export const WITH_EXPONENT = /^(-?\d{1,100})(?:([.,])(\d{1,100}))?e([-+]?\d{1,3}
 
 /** The format General rounds a number to this many digits when it gives it an exponent. */
 const GENERAL_DIGITS = 6;
-/** It does so from twelve digits on, and leaves out the zeros at the end of what remains. */
+/** General uses an exponent from twelve digits on, and drops the trailing zeros of the digits that remain. */
 const GENERAL_FROM = 11;
-/** A spreadsheet keeps 15 digits, so a larger number has had more than it could keep from the start. */
+/** A spreadsheet keeps 15 digits, so a number with a larger exponent never had all of its digits there. */
 const LARGEST_KEPT = 15;
-/** The format Scientific rounds to this many, unless it is told otherwise. */
+/** The format Scientific rounds to this many digits by default. */
 const SCIENTIFIC_DIGITS = 3;
 
 const REMEDY = 'Write all of its digits, or format its cell as text';
 
-/** Reads `2.5E+03` and `2,5E+03` as a number of this type. Undefined for text that has no exponent. */
+/** Reads `2.5E+03` and `2,5E+03` as a number of this type. Returns undefined if the text has no exponent. */
 export function readExponent(given: string, type: ValueType): Reading | undefined {
   const [, whole, , fraction = '', power = ''] = WITH_EXPONENT.exec(tidyNumber(given)) ?? [];
   if (whole === undefined) return undefined;
@@ -31,7 +31,7 @@ export function readExponent(given: string, type: ValueType): Reading | undefine
   const digits = value.c.length;
   const cut = addsZeros && digits >= GENERAL_DIGITS;
   const long = addsZeros && value.e >= GENERAL_FROM && power.startsWith('+');
-  // A float may well be such a number, as 6.02214E+23 is.
+  // A float may really have few digits and a large exponent, as 6.02214E+23 has.
   if (type === 'number' ? cut && value.e <= LARGEST_KEPT : cut || long)
     return ambiguous(
       `${given} has probably lost digits, as a spreadsheet rounds a long number to this form. ${REMEDY}`,

@@ -3,7 +3,7 @@ import { worded } from '../../../model/messages';
 import { ambiguous, type Reading } from './cell';
 import { WITH_EXPONENT } from './exponent-text';
 
-/** Undefined for text that is no number. */
+/** Reads a number with any usual separators. Returns undefined if the text is not a number. */
 export function readNumber(given: string, whole: boolean): Reading | undefined {
   const text = tidyNumber(given);
   if (ONE_GROUP.test(text)) {
@@ -20,8 +20,8 @@ export function readNumber(given: string, whole: boolean): Reading | undefined {
   return { text: fraction === undefined || (whole && Number(fraction) === 0) ? digits : `${digits}.${fraction}` };
 }
 
-/** The decimal mark that a number shows beyond doubt, if it does. */
-export function decimalMarkOf(text: string): string | undefined {
+/** Returns the decimal mark that a number's spelling implies, or undefined if the spelling leaves a doubt. */
+export function impliedDecimalMark(text: string): string | undefined {
   const { group, mark } = (!ONE_GROUP.test(text) && splitNumber(text)) || {};
   return mark ?? (group === '.' ? ',' : group === ',' ? '.' : WITH_EXPONENT.exec(text)?.[2]);
 }

@@ -6,21 +6,21 @@ import type { ParsedFile } from '../entry';
 import { type Cell, isSheetNumber, plainText, type Reading } from './cell';
 import { readExponent } from './exponent-text';
 import { respells, respellsDay } from './respelling';
-import { csvText, type Known, shownNumber, withLineFeeds } from './text-value';
+import { readCsvText, type Known, readShownNumber, withLineFeeds } from './text-value';
 import { isNumeric, type Locale } from './typed-text';
-import { inPercent, typedValue } from './typed-value';
+import { inPercent, readTypedCell } from './typed-value';
 
 /** Where a point groups thousands, a spreadsheet makes 1125 of 1.125. */
 const GROUPED_BY_POINTS = /^-?[1-9]\d{0,2}(\.\d{3})+$/;
 
-export interface ValueContext extends Known {
+interface ValueContext extends Known {
   /** Undefined for a name with no definition. */
   schema: SchemaData | undefined;
   format: ParsedFile['format'];
   locale: Locale;
 }
 
-/** The text that a row's value stands for. That is the stored text where the cell only respells it. */
+/** Reads a row's value. If the cell is only a spreadsheet's respelling of the stored text, the stored text is returned. */
 export function readValue(cell: Cell, context: ValueContext): Reading {
   const { stored, format } = context;
   const reading = readCell(cell, context);
@@ -34,7 +34,7 @@ export function readValue(cell: Cell, context: ValueContext): Reading {
   }
   const number = isSheetNumber(cell) ? String(cell.value) : format === 'csv' ? shown : undefined;
   if (!GROUPED_BY_POINTS.test(stored) || number !== stored.replaceAll('.', '')) return reading;
-  // Someone may also have meant it.
+  // The new number may also be meant, so the warning says what was done.
   const doubt = `${number} is probably what a spreadsheet has made of ${stored}`;
   return format === 'csv'
     ? { ...reading, warning: `${doubt}, and replaces it` }
@@ -56,9 +56,9 @@ function readCell(cell: Cell, context: ValueContext): Reading {
   const shown = plainText(cell) as string;
   if (shown === stored && !isSheetNumber(cell)) return { text: stored };
   if (stored && format === 'xlsx' && isKeptAs(stored, cell)) return { text: stored };
-  if (!schema || schema.type === 'text') return textValue(cell, shown, context);
+  if (!schema || schema.type === 'text') return readAsText(cell, shown, context);
 
-  const reading = floatInCsv(shown, context) ?? typedValue(cell, schema, context.locale);
+  const reading = checkFloatInCsv(shown, context) ?? readTypedCell(cell, schema, context.locale);
   const exactly = format === 'json' || (format === 'xlsx' && 'text' in reading && reading.text === cell);
   if (exactly && format === 'xlsx' && isNumeric(schema) && ONE_GROUP.test(shown))
     return {
@@ -68,22 +68,22 @@ function readCell(cell: Cell, context: ValueContext): Reading {
   return stored && !exactly && isStoredValue(cell, reading, schema, stored, format) ? { text: stored } : reading;
 }
 
-/** `1.23457E+11` is a valid float as it stands. A spreadsheet writes that capital E, and a program such as ours a small one. */
-function floatInCsv(text: string, { schema, format }: ValueContext): Reading | undefined {
+/** Checks a float such as `1.23457E+11` for lost digits, though it is valid. Only spreadsheets write the capital E, and programs a small e. */
+function checkFloatInCsv(text: string, { schema, format }: ValueContext): Reading | undefined {
   if (format !== 'csv' || schema?.type !== 'number' || !text.includes('E') || fromText(schema, text).failure)
     return undefined;
   const reading = readExponent(text.trim(), schema.type);
   return reading && 'text' in reading ? { ...reading, text } : reading;
 }
 
-function textValue(cell: Cell, shown: string, context: ValueContext): Reading {
-  if (isSheetNumber(cell)) return shownNumber(cell, context, context.schema !== undefined);
+function readAsText(cell: Cell, shown: string, context: ValueContext): Reading {
+  if (isSheetNumber(cell)) return readShownNumber(cell, context, context.schema !== undefined);
   // A sheet shows TRUE. A name with no definition is most likely a switch of things-factory, which needs true.
   if (typeof cell === 'boolean' && context.format === 'xlsx' && context.schema) return { text: shown.toUpperCase() };
-  return context.format === 'csv' ? csvText(shown, context) : { text: shown };
+  return context.format === 'csv' ? readCsvText(shown, context) : { text: shown };
 }
 
-/** A spreadsheet has one kind of line break, and one spelling of a truth value. */
+/** Whether a workbook would keep the stored text as this cell. It has one kind of line break, and one spelling of a truth value. */
 function isKeptAs(stored: string, cell: Cell): boolean {
   if (typeof cell === 'boolean') return stored.toLowerCase() === String(cell);
   return typeof cell === 'string' && /[\r\n]/.test(stored) && asLines(stored) === asLines(cell);
@@ -95,8 +95,8 @@ function isStoredValue(cell: Cell, reading: Reading, schema: SchemaData, stored:
   const before = fromText(schema, stored);
   if (before.failure) return false;
   const text = 'text' in reading ? reading.text : null;
-  // Zeros that are added to a decimal are meant.
-  if (schema.type === 'decimal' && text !== null && placesOf(text) > placesOf(stored)) return false;
+  // A spreadsheet adds no decimal places by itself, so someone has meant the added zeros.
+  if (schema.type === 'decimal' && text !== null && countDecimalPlaces(text) > countDecimalPlaces(stored)) return false;
   const isNumber = typeof before.value === 'number' || schema.type === 'decimal';
   if (
     isSheetNumber(cell) &&
@@ -112,4 +112,4 @@ function isStoredValue(cell: Cell, reading: Reading, schema: SchemaData, stored:
   return !after.failure && valueKey(schema, after.value) === valueKey(schema, before.value);
 }
 
-const placesOf = (decimal: string): number => decimal.split('.')[1]?.length ?? 0;
+const countDecimalPlaces = (decimal: string): number => decimal.split('.')[1]?.length ?? 0;

@@ -1,5 +1,5 @@
-// A spreadsheet makes a number, a date or a time of text that looks like one: 007 becomes 7, and 1/2 the second of January. The
-// cell then "respells" that text. These functions tell whether a cell may have come about so.
+// A spreadsheet converts text that looks like a number, a date or a time: 007 becomes 7, and 1/2 becomes the second of January. We say that
+// the cell "respells" the text. These functions tell whether a cell may be such a conversion of a given text.
 import { dateFromSerial, parseDate, parseNumber, parseTime } from 'numfmt';
 import { exact } from '../../../../rules/decimal';
 import { isDateOrTime, type SheetNumber } from './cell';
@@ -16,7 +16,7 @@ const LAST_DAY = 2_958_465;
 /** No spreadsheet converts longer text. */
 const LONGEST = 110;
 
-/** As a spreadsheet writes a long number into CSV: `3.40123E+17`. */
+/** A long number as a spreadsheet writes it into CSV: `3.40123E+17`. */
 export const ROUNDED_ID = /^\d([.,]\d{1,14})?E\+(0?(1[1-9]|[2-9]\d))$/;
 
 /** Whether typing `text` into a spreadsheet could have made this cell. */
@@ -24,7 +24,7 @@ export function respells(cell: Pick<SheetNumber, 'value' | 'format'>, text: stri
   return isDateOrTime(cell) ? becomesDateOrTime(text, cell.value) : becomesNumber(text, cell.value);
 }
 
-/** The same for a cell that a spreadsheet has saved as CSV again, and that is text once more. */
+/** Like `respells`, for a cell that a spreadsheet has saved as CSV, so that it is text once more. */
 export function textRespells(cell: string, text: string): boolean {
   const truth = savedTruth(cell);
   if (truth !== undefined) return [String(truth), cell.toLowerCase()].includes(text.toLowerCase());
@@ -36,10 +36,10 @@ export function textRespells(cell: string, text: string): boolean {
     return becomesNumber(text, Number(pointed), shownDigits);
   }
   const number = BARE_NUMBER.test(pointed) ? Number(pointed) : parseNumber(cell)?.value;
-  if (number !== undefined) return becomesNumber(text, asKept(number));
+  if (number !== undefined) return becomesNumber(text, toSheetPrecision(number));
 
   // numfmt reads the month first, unless it is given a locale that has the day first.
-  const days = daysOf(cell) ?? parseDate(cell, { locale: 'de' })?.value;
+  const days = parseDays(cell) ?? parseDate(cell, { locale: 'de' })?.value;
   return days !== undefined && becomesDateOrTime(text, days);
 }
 
@@ -49,22 +49,22 @@ export function respellsDay(written: string, day: string): boolean {
   return days !== undefined && becomesDateOrTime(written, days);
 }
 
-/** A spreadsheet leaves such text as it is. */
+/** Whether the text is a number that a spreadsheet would show exactly as it is written. */
 export function isPlainNumber(text: string): boolean {
   return text.length <= 11 && /^(0|-?[1-9]\d*|-?(0|[1-9]\d*)\.\d*[1-9])$/.test(text);
 }
 
-const asKept = (number: number): number => Number(number.toPrecision(SPREADSHEET_DIGITS));
+const toSheetPrecision = (number: number): number => Number(number.toPrecision(SPREADSHEET_DIGITS));
 
 function becomesNumber(given: string, value: number, digits = SPREADSHEET_DIGITS): boolean {
   const text = given.trim();
   if (text.length > LONGEST || !Number.isFinite(value)) return false;
   if (BARE_NUMBER.test(text)) return isShortenedTo(text, value, digits);
-  // Its comma may be a decimal mark, or else group thousands.
+  // The comma may be a decimal mark. If not, it groups thousands, which the next step covers.
   if (/^-?\d{1,100},\d{1,100}$/.test(text) && isShortenedTo(text.replace(',', '.'), value, digits)) return true;
   // Such as `1,500`, `$5`, `19%` and `1 1/2`.
   const formatted = parseNumber(text);
-  return formatted !== undefined && asKept(formatted.value) === value;
+  return formatted !== undefined && toSheetPrecision(formatted.value) === value;
 }
 
 /** Excel cuts off the digits that it cannot keep, and LibreOffice rounds them. */
@@ -74,11 +74,11 @@ function isShortenedTo(bareNumber: string, value: number, digits: number): boole
   return [whole, cutOff, rounded].some((kept) => kept.eq(String(value)));
 }
 
-/** @param days - As a date or time cell counts them. */
+/** Whether a spreadsheet could make a date or time cell with the value `days` of this text. */
 function becomesDateOrTime(given: string, days: number): boolean {
   const text = given.trim();
   if (text.length > LONGEST) return false;
-  const read = daysOf(text);
+  const read = parseDays(text);
   if (read !== undefined && Math.abs(read - days) < HALF_SECOND) return true;
 
   // A day may still match if the text was typed in another country, or in another year.
@@ -88,18 +88,18 @@ function becomesDateOrTime(given: string, days: number): boolean {
     return waysToType(days).some((numbers) => numbers.join() === typed);
   }
   const lacksYear = !/\d{4}/.test(text);
-  return read !== undefined && lacksYear && monthAndDayOf(read) === monthAndDayOf(days);
+  return read !== undefined && lacksYear && monthAndDay(read) === monthAndDay(days);
 }
 
-/** The value of the cell that an American Excel makes of a date or a time. Without a year, it takes the present one. */
-function daysOf(text: string): number | undefined {
+/** Returns the cell value that an American Excel makes of a date or a time. A date without a year gets the present year. */
+function parseDays(text: string): number | undefined {
   // numfmt stops at 99 hours.
   const [, hours, minutes, seconds = '0'] = /^(\d{3,4}):([0-5]\d)(?::([0-5]\d))?$/.exec(text) ?? [];
   if (hours) return Number(hours) / 24 + Number(minutes) / 1440 + Number(seconds) / 86_400;
   return (parseTime(text) ?? parseDate(text))?.value;
 }
 
-/** The numbers of a day in each order that some country uses. The year may be left out, and so may the first of a month. */
+/** Lists a day's numbers in each order that some country uses. The year may be left out, and so may the day if it is the first. */
 function waysToType(days: number): number[][] {
   const [fullYear, month, day] = dateFromSerial(days);
   const ways = [
@@ -113,4 +113,4 @@ function waysToType(days: number): number[][] {
   return ways;
 }
 
-const monthAndDayOf = (days: number): string => dateFromSerial(days).slice(1, 3).join();
+const monthAndDay = (days: number): string => dateFromSerial(days).slice(1, 3).join();

@@ -4,7 +4,7 @@ import { type Reading, twoMeanings } from './cell';
 
 const CLOCK = /^(오전|오후)? ?(\d\d?)(?::(\d\d)(:\d\d(?:\.\d+)?)?)? ?(?:([ap])\.? ?m\.?)?$/i;
 
-/** `9:30` and `5:30 PM` in 24 hours, with two digits for the hour. Undefined for text that is no time. */
+/** Turns `9:30` or `5:30 PM` into `09:30` or `17:30`. Returns undefined if the text is not a time. */
 export function readClock(text: string): string | undefined {
   const [, korean, hour, minutes, seconds = '', english] = CLOCK.exec(text) ?? [];
   const half = korean ?? english?.toLowerCase();
@@ -23,7 +23,7 @@ const UNIT_WORDS: readonly [RegExp, string][] = [
   [/(?<=\d) ?weeks?(?![a-z])/g, 'w'],
 ];
 
-/** `90 minutes`, as the page shows it, `1,5h` and `1:30:00`. */
+/** Reads durations such as `90 minutes`, which is how the page shows them, `1,5h` and `1:30:00`. */
 export function readDuration(text: string): Reading | undefined {
   const [, first, second, third] = /^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$/.exec(text) ?? [];
   if (first !== undefined) {
@@ -31,7 +31,7 @@ export function readDuration(text: string): Reading | undefined {
     if (third === undefined) return twoMeanings({ text, first: `${a}h${b}m`, second: `${a}m${b}s` });
     return { text: formatDuration(Math.round((a * 3600 + b * 60 + Number(third)) * 1000)) };
   }
-  // In capitals, M may be a month.
+  // A capital M may mean months, so it stays unreadable unless hours come with it.
   const lowered = /\d ?M$/.test(text) && !/\d ?H/.test(text) ? text : text.toLowerCase();
   const short = UNIT_WORDS.reduce((rest, [words, unit]) => rest.replaceAll(words, unit), lowered).replaceAll(' ', '');
   const pointed = /[1-9]\d*,\d{3}\D/.test(short) || /\d \d/.test(text) ? undefined : short.replace(',', '.');

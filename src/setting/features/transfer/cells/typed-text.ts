@@ -19,7 +19,7 @@ export interface Locale {
 export const isNumeric = ({ type }: SchemaData): boolean =>
   type === 'integer' || type === 'number' || type === 'decimal';
 
-/** Reads text as people write this type, and as the page shows it. What it cannot read stays as it is, for the rules to refuse. */
+/** Reads text as people write this type, and as the page shows it. Unreadable text is returned as it is, for the rules to refuse. */
 export function readTypedText(text: string, schema: SchemaData, locale: Locale): Reading {
   const trimmed = text.normalize('NFKC').trim();
   const doubtful = locale.doubtfulPoint && isNumeric(schema) && ONE_GROUP.test(trimmed);
@@ -27,11 +27,11 @@ export function readTypedText(text: string, schema: SchemaData, locale: Locale):
   if (amount && ONE_GROUP.test(amount)) return readNumber(amount, false) as Reading;
   if (!doubtful && !fromText(schema, text).failure) return { text };
   if (trimmed === '') return { text: text && null };
-  const reading = respelled(trimmed, text, schema, locale);
+  const reading = readByType(trimmed, text, schema, locale);
   return typeof reading === 'object' ? reading : { text: reading ?? text };
 }
 
-function respelled(trimmed: string, text: string, schema: SchemaData, locale: Locale): Reading | string | undefined {
+function readByType(trimmed: string, text: string, schema: SchemaData, locale: Locale): Reading | string | undefined {
   const { type, unit } = schema;
   if (isNumeric(schema)) {
     const bare = unit && trimmed.endsWith(unit) ? trimmed.slice(0, -unit.length).trim() : trimmed;
@@ -43,15 +43,15 @@ function respelled(trimmed: string, text: string, schema: SchemaData, locale: Lo
   if (type === 'time') return readClock(trimmed);
   if (type === 'duration') return readDuration(trimmed);
   if (type === 'color') return trimmed;
-  if (type === 'multiselect') return choicesIn(trimmed, schema);
+  if (type === 'multiselect') return readOptionList(trimmed, schema);
   const truth = savedTruth(trimmed)?.toString();
   if (type === 'json' && truth) return truth;
   if (isJsonType(schema)) return withQuotedDecimals(text, schema);
-  return choiceOf(trimmed, schema) ?? (truth && choiceOf(truth, schema));
+  return findOption(trimmed, schema) ?? (truth && findOption(truth, schema));
 }
 
-/** By its value in any case, else by its label. */
-function choiceOf(written: string, { options = [] }: SchemaData): string | undefined {
+/** Finds an option by its exact value, else by its value in any case, else by its label. Returns undefined unless just one matches. */
+function findOption(written: string, { options = [] }: SchemaData): string | undefined {
   const isIt = (text: string | undefined): boolean => text?.normalize('NFKC').toLowerCase() === written.toLowerCase();
   const exactly = options.filter(({ value }) => value === written);
   const found = [exactly, options.filter(({ value }) => isIt(value)), options.filter(({ label }) => isIt(label))].find(
@@ -60,15 +60,15 @@ function choiceOf(written: string, { options = [] }: SchemaData): string | undef
   return found?.length === 1 ? found[0]?.value : undefined;
 }
 
-/** `dhl, ups` */
-function choicesIn(written: string, schema: SchemaData): string | undefined {
-  const whole = choiceOf(written, schema);
+/** Reads a list of options such as `dhl, ups`. */
+function readOptionList(written: string, schema: SchemaData): string | undefined {
+  const whole = findOption(written, schema);
   const chosen =
-    whole === undefined ? written.split(/[,;\n]/, 1000).map((item) => choiceOf(item.trim(), schema)) : [whole];
+    whole === undefined ? written.split(/[,;\n]/, 1000).map((item) => findOption(item.trim(), schema)) : [whole];
   return chosen.includes(undefined) ? undefined : JSON.stringify(chosen);
 }
 
-/** A decimal inside JSON is stored in quotes. A file still has its digits, so it may do without them. */
+/** Puts the decimals inside a JSON value in quotes, as they are stored. A file may leave the quotes out, since its text keeps all digits. */
 function withQuotedDecimals(text: string, schema: SchemaData): string | undefined {
   if (fromText(schema, text).failure?.variant !== 'decimalText') return undefined;
   let [quoted, copied] = ['', 0];

@@ -1,15 +1,15 @@
 // The number formats that a workbook names by their id alone (ECMA-376 part 1, 18.8.30).
 import { getFormatFromId } from 'numfmt';
 
-/** These follow the language of the viewer's computer, so no spelling is the one that the sheet shows. */
+/** These formats follow the language of the viewer's computer, so the file does not tell how the sheet shows them. */
 const DAYS = new Set([14, 27, 28, 29, 30, 31, 36, 50, 51, 54, 57, 58, 71, 72, 73, 74, 81]);
 const DAYS_WITH_TIME = new Set([22, 77]);
-/** A time in Chinese, and a day in Korean and Japanese. */
+/** These formats are a time in Chinese, and a day in Korean and Japanese. */
 const DAYS_OR_TIMES = new Set([34, 35, 52, 53, 55, 56]);
 
 /** numfmt starts again at 1 after this id, where the standard has the Thai formats. */
 const LAST_OF_NUMFMT = 58;
-/** The common format that each of the other Thai ones equals. */
+/** For each remaining Thai format, the id of the common format that it equals. */
 const THAI: Readonly<Record<number, number>> = {
   59: 1,
   60: 2,

@@ -1,19 +1,19 @@
 import { format, getFormatInfo, isValidFormat } from 'numfmt';
 import { exact } from '../../../../rules/decimal';
-import type { Cell, SheetNumber } from '../cells/cell';
+import { type Cell, faultyCell, type SheetNumber } from '../cells/cell';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
 /** Excel's number for 29 February 1900, which never was. */
 const FALSE_LEAP_DAY = 60;
 const LONGEST_FORMAT = 255;
 
-/** Perhaps with a language before it, or padding after it. */
+/** The format General, perhaps with a language before it or padding after it. */
 const GENERAL = /^(\[\$-[^\]]*\])?(general(_.)?)?$/i;
 
 /** A number up to a run of zeros or nines among its decimals, after which only a few stray digits follow. */
 const BEFORE_NOISE = /^(?:[1-9]\d*\.|0\.0*(?=9{6})|0\.0*[1-9])\d*?(?=(?:0{6,}|9{6,})\d{1,6}$)/;
 
-/** By numfmt's type of a format. */
+/** The kind of a cell's format, by numfmt's type for it. */
 const KINDS: Partial<Record<string, SheetNumber['format']>> = {
   number: 'fixed',
   scientific: 'scientific',
@@ -21,17 +21,18 @@ const KINDS: Partial<Record<string, SheetNumber['format']>> = {
 };
 
 interface Origin {
-  /** `iso` for a date that the file has as text. It counts from 30 December 1899. */
+  /** `iso` is for a date that the file has as text, whose number counts from 30 December 1899. */
   dateSystem: '1900' | '1904' | 'iso';
-  /** It is the result of a formula. */
+  /** The number is the result of a formula. */
   computed: boolean;
 }
 
 export function numberCell(stored: number, code: string, { dateSystem, computed }: Origin): Cell {
-  if (code.length > LONGEST_FORMAT || !isValidFormat(code)) {
-    const problem = 'A cell in this row has a number format that cannot be read. Give it a plain one.';
-    return { kind: 'fault', shown: String(stored), problem };
-  }
+  if (code.length > LONGEST_FORMAT || !isValidFormat(code))
+    return faultyCell(
+      String(stored),
+      'A cell in this row has a number format that cannot be read. Give it a plain one.',
+    );
   // numfmt counts `?` among the decimals that are always shown, but it shows a space.
   const { type, minDecimals, scale, isDate } = getFormatInfo(code.replaceAll('?', '#'));
   if (isDate) {
@@ -39,14 +40,8 @@ export function numberCell(stored: number, code: string, { dateSystem, computed 
     const value = stored + (dateSystem === '1904' && kind === 'date' ? DAYS_FROM_1900_TO_1904 : 0);
     const leap1900 = dateSystem === '1900';
     const doubtfulDay = leap1900 && kind === 'date' && value >= 1 && value < FALSE_LEAP_DAY;
-    return {
-      kind: 'sheet',
-      value,
-      shown: format(code, value, { leap1900 }).trim(),
-      format: kind,
-      places: 0,
-      doubtfulDay,
-    };
+    const shown = format(code, value, { leap1900 }).trim();
+    return { kind: 'sheet', value, shown, format: kind, places: 0, doubtfulDay };
   }
   const value = withoutNoise(stored, computed);
   // How many digits General shows depends on the width of the column.
@@ -64,18 +59,14 @@ export function hidesText(code: string): boolean {
   return forText !== undefined && !/@|general/i.test(forText);
 }
 
-/** A spreadsheet has 15 digits. A subtraction spoils the last of those too: 10.1 - 10 gives 0.0999999999999996. */
+/** Rounds to the 15 digits that a spreadsheet has. A subtraction can spoil the last of those too: 10.1 - 10 gives 0.0999999999999996. */
 function withoutNoise(stored: number, computed: boolean): number {
   if (Number.isSafeInteger(stored)) return stored + 0;
   const value = Number(stored.toPrecision(15));
-  // Nobody has typed a number of more than 15 digits, so that is a result too, pasted as a value.
-  const [sound] =
-    (computed || value !== stored) && exact(value).c.length >= 13
-      ? (BEFORE_NOISE.exec(exact(value).abs().toFixed()) ?? [])
-      : [];
-  return sound
-    ? exact(value)
-        .round(sound.length - sound.indexOf('.'))
-        .toNumber()
-    : value;
+  // Nobody has typed a number of more than 15 digits, so such a number is a formula's result too, pasted as a value.
+  const mayHaveNoise = (computed || value !== stored) && exact(value).c.length >= 13;
+  const sound = mayHaveNoise && BEFORE_NOISE.exec(exact(value).abs().toFixed())?.[0];
+  if (!sound) return value;
+  const places = sound.length - sound.indexOf('.');
+  return exact(value).round(places).toNumber();
 }

@@ -1,28 +1,29 @@
 import type { Cell } from '../cells/cell';
 import { badFile, type Column, COLUMNS, LEVEL_COLUMNS } from '../entry';
-import { columnOf, HEADER_WITHIN, isEmptyRow, isHeader, LAST_SHEET_ROW, type TableRow, WIDEST } from '../read-table';
-import { cellOf, type StoredCell } from './sheet-cell';
+import { findColumn, HEADER_WITHIN, isEmptyRow, isHeader, LAST_SHEET_ROW, type TableRow, WIDEST } from '../read-table';
+import { readStoredCell, type StoredCell } from './sheet-cell';
 import type { Workbook } from './workbook';
 import { type Attributes, isTrue, readXml, type XmlVisitor } from './xml';
 
 export interface Sheet {
   header: TableRow;
-  /** Those that are not empty, with the cells of the known columns. */
+  /** The rows that are not empty, with the cells of the known columns. */
   rows: TableRow[];
   hiddenRows: number[];
   /** The known columns that are hidden. */
   hiddenColumns: Column[];
   /** The first row with a cell that has no heading. */
-  strayRow: number | undefined;
+  strayRow?: number;
 }
 
-/** Undefined if it has no header. It stops one row past `maxRows`. Only cells that are in the file cost time, however far they are. */
+/** Reads a sheet up to one row past `maxRows`, or returns undefined if it has no header. Empty cells cost no time, however many they are. */
 export async function readSheet(xml: Buffer, workbook: Workbook, maxRows: number): Promise<Sheet | undefined> {
   const reader = new SheetReader(workbook, maxRows);
   await readXml(xml, reader);
   return reader.sheet;
 }
 
+/** Until it finds the header, the reader keeps the cells of every column. From then on `sheet` is set, and only the known columns count. */
 class SheetReader implements XmlVisitor {
   sheet: Sheet | undefined;
   private readonly byNumber = new Map<number, Cell[]>();
@@ -48,12 +49,12 @@ class SheetReader implements XmlVisitor {
     if (this.done()) return;
     const { r: address, t: type, s: style = '0' } = attributes;
     if (element === 'row') {
-      const number = address === undefined ? this.row.number + 1 : placeOf(address).row;
+      const number = address === undefined ? this.row.number + 1 : parseAddress(address).row;
       if (++this.rowCount > LAST_SHEET_ROW) throw new Error('It has more rows than a sheet can have.');
       this.row = { number, hidden: isTrue(attributes.hidden), cells: [] };
       this.column = -1;
     } else if (element === 'c') {
-      this.column = address === undefined ? this.column + 1 : placeOf(address).column;
+      this.column = address === undefined ? this.column + 1 : parseAddress(address).column;
       this.cell = { type, style: Number(style), formula: false, value: undefined };
     } else if (element === 'f' && this.cell) {
       this.cell.formula = true;
@@ -85,8 +86,8 @@ class SheetReader implements XmlVisitor {
   private endCell(cell: StoredCell): void {
     const { sheet, row, column } = this;
     if (sheet ? this.known[column] : column < WIDEST) {
-      const read = (row.cells[column] = cellOf(cell, this.workbook));
-      // Formatting a number takes time, and no sound sheet has more than its rows can hold.
+      const read = (row.cells[column] = readStoredCell(cell, this.workbook));
+      // Formatting a number takes time, so their count is bounded. Only a damaged sheet has more numbers than its rows can hold.
       if (read && typeof read === 'object' && --this.numbersLeft < 0) throw new Error('Cells stand twice.');
     } else if (sheet && !sheet.header.cells[column] && (cell.value || cell.inline)) {
       sheet.strayRow ??= row.number;
@@ -104,33 +105,26 @@ class SheetReader implements XmlVisitor {
       if (hidden) this.sheet.hiddenRows.push(number);
     } else if (isHeader(cells)) {
       const headings = Array.from(cells, (heading) => heading ?? null);
-      const hiddenColumns = headings.flatMap(
-        (heading, place) => (this.hiddenColumns[place] && columnOf(heading)) || [],
-      );
-      this.sheet = {
-        header: { row: number, cells: headings },
-        rows: [],
-        hiddenRows: [],
-        hiddenColumns,
-        strayRow: undefined,
-      };
-      this.known = headings.map((heading) => columnOf(heading) !== undefined);
+      const columns = headings.map(findColumn);
+      const hiddenColumns = columns.flatMap((column, place) => (this.hiddenColumns[place] && column) || []);
+      this.sheet = { header: { row: number, cells: headings }, rows: [], hiddenRows: [], hiddenColumns };
+      this.known = columns.map((column) => column !== undefined);
       this.places = headings.flatMap((_, place) => (this.known[place] ? place : []));
     }
   }
 
   /**
-   * A cell that is merged down shows its value beside each of those rows. Read as empty, it would clear their settings. The cells that it
-   * covers may still hold text, which nobody sees.
+   * Copies a merged cell's value to each row that it spans, as the sheet shows it. Read as empty, those rows would clear their settings.
+   * Any text that the covered cells still hold is dropped, since nobody sees it.
    */
   private merge(range: string): void {
     const [first = '', last = first] = range.split(':');
-    const [from, to] = [placeOf(first), placeOf(last)];
+    const [from, to] = [parseAddress(first), parseAddress(last)];
     const covered = this.places.filter((place) => place >= from.column && place <= to.column);
     if (!this.sheet || covered.length === 0) return;
     const { header, rows } = this.sheet;
     const source = this.byNumber.get(from.row);
-    const columns = covered.map((place) => columnOf(header.cells[place] ?? null));
+    const columns = covered.map((place) => findColumn(header.cells[place] ?? null));
     // One cell over the name and the value is the title of a section.
     if (columns.includes('name') && columns.includes('value')) source?.fill(null);
     const shown = source?.[from.column] ?? null;
@@ -144,8 +138,8 @@ class SheetReader implements XmlVisitor {
   }
 }
 
-/** Of `B7` or `7`. Columns count from 0. */
-function placeOf(address: string): { row: number; column: number } {
+/** Parses a cell's address such as `B7`, or a row's such as `7`. Columns count from 0. */
+function parseAddress(address: string): { row: number; column: number } {
   const [, letters = '', digits] = /^([A-Z]{0,3})(\d{1,7})$/.exec(address) ?? [];
   if (!digits) throw badFile('The workbook has a cell outside any sheet.');
   let column = 0;

@@ -2,7 +2,7 @@ import type { SettingLimits } from '../../../model/limits';
 import { SettingError } from '../../../model/setting-error';
 import type { Room } from '../../../support/claim';
 import { badFile, type ParsedFile } from '../entry';
-import { nameOfArchive, unsupported } from '../other-formats';
+import { describeArchive, unsupported } from '../other-formats';
 import { passedOverCells, readTable } from '../read-table';
 import { readSheet, type Sheet } from './read-sheet';
 import { unpack } from './unpack';
@@ -31,10 +31,10 @@ async function firstTable(
 ): Promise<{ name: string; sheet: Sheet; others: boolean }> {
   const parts = await unpack(bytes, limits, room);
   const workbook = await openWorkbook(parts);
-  if (!workbook) throw unsupported(nameOfArchive(bytes, [...parts.keys()]));
+  if (!workbook) throw unsupported(describeArchive(bytes, [...parts.keys()]));
   let first: { name: string; sheet: Sheet } | undefined;
   for (const { name, xml } of workbook.sheets) {
-    // Of a later sheet, it matters only whether it has the header too.
+    // Once a sheet has been read, a later sheet is only checked for the header.
     const sheet = await readSheet(xml, workbook, first ? -1 : limits.changesPerWrite);
     if (sheet && first) return { ...first, others: true };
     if (sheet) first = { name, sheet };

@@ -10,7 +10,7 @@ const MOST_TEXTS = 4_000_000;
 const MOST_STYLES = 100_000;
 
 export interface Workbook {
-  /** Those that are visible and have cells, in the order of their tabs. */
+  /** The sheets that are visible and have cells, in the order of their tabs. */
   sheets: { name: string; xml: Buffer }[];
   texts: string[];
   /** The number format of each style: its code, or the id of a built-in one. */
@@ -18,7 +18,7 @@ export interface Workbook {
   /** The styles whose format shows nothing of a text, or something else in its place. */
   hidingText: ReadonlySet<number>;
   date1904: boolean;
-  /** Its writer has not worked out the formulas, and asks whoever opens it to do so. */
+  /** The program that wrote the workbook has not worked out the formulas, and asks whoever opens it to do so. */
   uncalculated: boolean;
 }
 
@@ -28,16 +28,16 @@ interface Relationship {
   path: string;
 }
 
-/** Undefined if the archive is no workbook. */
+/** Returns undefined if the archive is not a workbook. */
 export async function openWorkbook(parts: Parts): Promise<Workbook | undefined> {
-  const main = ofType(await relationshipsOf(parts, ''), 'officeDocument') ?? 'xl/workbook.xml';
+  const main = findPath(await readRelationships(parts, ''), 'officeDocument') ?? 'xl/workbook.xml';
   const xml = parts.get(main);
   if (!xml?.length || /^(word|ppt)\//.test(main)) return undefined;
-  const related = await relationshipsOf(parts, main);
-  const formats = await readFormats(parts.get(ofType(related, 'styles') ?? ''));
+  const related = await readRelationships(parts, main);
+  const formats = await readFormats(parts.get(findPath(related, 'styles') ?? ''));
   const workbook: Workbook = {
     sheets: [],
-    texts: await readTexts(parts.get(ofType(related, 'sharedStrings') ?? '')),
+    texts: await readTexts(parts.get(findPath(related, 'sharedStrings') ?? '')),
     formats,
     hidingText: new Set(formats.flatMap((code, style) => (typeof code === 'string' && hidesText(code) ? style : []))),
     date1904: false,
@@ -52,7 +52,7 @@ export async function openWorkbook(parts: Parts): Promise<Workbook | undefined> 
       const { type, path = '' } = related.get(id) ?? {};
       if (type !== undefined && type !== 'worksheet') return;
       const sheet = parts.get(path);
-      // Were a missing sheet passed over, another would be read in its place.
+      // A missing sheet is an error. If it were passed over, another sheet would be read in its place.
       if (!sheet || workbook.sheets.some((other) => other.xml === sheet))
         throw new Error('A sheet has no part of its own.');
       workbook.sheets.push({ name: attributes.name ?? '', xml: sheet });
@@ -61,14 +61,13 @@ export async function openWorkbook(parts: Parts): Promise<Workbook | undefined> 
   return workbook;
 }
 
-const ofType = (all: ReadonlyMap<string, Relationship>, wanted: string): string | undefined =>
+const findPath = (all: ReadonlyMap<string, Relationship>, wanted: string): string | undefined =>
   [...all.values()].find(({ type }) => type === wanted)?.path;
 
-async function relationshipsOf(parts: Parts, source: string): Promise<Map<string, Relationship>> {
+async function readRelationships(parts: Parts, source: string): Promise<Map<string, Relationship>> {
   const found = new Map<string, Relationship>();
   const folder = posix.dirname(source);
   const xml = parts.get(posix.join(folder, '_rels', `${posix.basename(source)}.rels`));
-  if (!xml) return found;
   await readXml(xml, {
     open(element, { Id = '', Type = '', Target = '' }) {
       if (element !== 'Relationship' || found.size > parts.size * 2) return;
@@ -82,7 +81,6 @@ async function relationshipsOf(parts: Parts, source: string): Promise<Map<string
 async function readTexts(xml: Buffer | undefined): Promise<string[]> {
   const texts: string[] = [];
   let text = '';
-  if (!xml) return texts;
   await readXml(xml, {
     open(element) {
       if (element === 'si') text = '';
@@ -99,7 +97,6 @@ async function readTexts(xml: Buffer | undefined): Promise<string[]> {
 async function readFormats(xml: Buffer | undefined): Promise<Workbook['formats']> {
   const codes = new Map<number, string>();
   const ids: number[] = [];
-  if (!xml) return [];
   await readXml(xml, {
     open(element, { numFmtId = '0', formatCode = 'General' }, parent) {
       if (element === 'numFmt' && parent === 'numFmts') codes.set(Number(numFmtId), formatCode);

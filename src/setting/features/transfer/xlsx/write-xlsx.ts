@@ -13,7 +13,7 @@ const MAIN = `${SCHEMAS}/spreadsheetml/2006/main`;
 const RELATED = `${SCHEMAS}/officeDocument/2006/relationships`;
 const CONTENT = 'application/vnd.openxmlformats-officedocument.spreadsheetml';
 
-/** Both have the number format 49, which is Text: what is typed there stays as it is typed. */
+/** Both styles have the number format 49, which is Text: what is typed there stays as it is typed. */
 const [TEXT_STYLE, HEADER_STYLE] = [1, 2];
 
 const relationships = (...targets: [type: string, path: string][]): string =>
@@ -57,11 +57,11 @@ const FIXED_PARTS: Readonly<Record<string, string>> = {
 type Row = readonly (string | null)[];
 type Part = [name: string, xml: Iterable<string>];
 
-/** One sheet of text cells, the first row frozen. Whole columns are formatted as text, so that new rows are text too. */
+/** Writes one sheet of text cells, with the first row frozen. Whole columns are formatted as text, so that new rows are text too. */
 export async function writeXlsx<T>(
   header: readonly string[],
   items: readonly T[],
-  cellsOf: (item: T) => Row,
+  toCells: (item: T) => Row,
 ): Promise<Buffer[]> {
   const texts = new Map<string, number>();
   const widths = header.map(() => WIDTHS.least);
@@ -70,7 +70,7 @@ export async function writeXlsx<T>(
       if (given === null) return '';
       const text = guardInWorkbook(given);
       if (text.length > LONGEST_CELL) throw tooLong(cells[0]);
-      widths[column] = Math.max(widths[column] as number, widthOf(text));
+      widths[column] = Math.max(widths[column] as number, columnWidth(text));
       if (!texts.has(text)) texts.set(text, texts.size);
       const address = `${String.fromCharCode(65 + column)}${n + 1}`;
       return `<c r="${address}" s="${n === 0 ? HEADER_STYLE : TEXT_STYLE}" t="s"><v>${texts.get(text)}</v></c>`;
@@ -78,7 +78,7 @@ export async function writeXlsx<T>(
     return `<row r="${n + 1}">${filled.join('')}</row>`;
   };
   const headerRow = rowXml(header, 0);
-  const rows = await new Pace().collect(items.entries(), ([n, item]) => rowXml(cellsOf(item), n + 1));
+  const rows = await new Pace().collect(items.entries(), ([n, item]) => rowXml(toCells(item), n + 1));
   const columns = widths.map(
     (width, n) => `<col min="${n + 1}" max="${n + 1}" width="${width}" style="${TEXT_STYLE}" customWidth="1"/>`,
   );
@@ -129,8 +129,8 @@ function tooLong(name: string | null | undefined): SettingError {
   );
 }
 
-/** In characters of its longest line. Those of East Asian scripts are twice as wide. */
-function widthOf(text: string): number {
+/** Returns a column width for the text's longest line. Characters of East Asian scripts count twice. */
+function columnWidth(text: string): number {
   const lines = text.slice(0, 10 * WIDTHS.most).split('\n');
   const longest = Math.max(...lines.map((line) => line.length + (line.match(/[\u1100-\uffff]/g)?.length ?? 0)));
   return Math.min(WIDTHS.most, longest + 3);

@@ -4,7 +4,7 @@ import { unicodeEncodingOf } from '../../../support/text-encoding';
 import { badFile } from '../entry';
 
 const STEP_BYTES = 256 * 1024;
-/** From one tag to the next. A cell holds 32,767 characters at most. */
+/** The most bytes from one tag to the next. A cell holds 32,767 characters at most. */
 const LONGEST_STRETCH = 2 * STEP_BYTES;
 const DEEPEST = 100;
 
@@ -29,20 +29,21 @@ function isUnseen(name: string, parent: string | undefined): boolean {
 export type Attributes = Readonly<Record<string, string | undefined>>;
 
 /**
- * Elements are named without their prefix, as writers choose their own. A writer may wrap any element in `AlternateContent`, with a
- * `Choice` for its own extensions and a `Fallback` for other readers. The visitor gets the fallback's content in that place.
- * It gets nothing of an extension, or of what a cell carries unseen, at any depth.
+ * Elements are named without their prefix, as each program chooses its own. A program may wrap any element in `AlternateContent`, with a
+ * `Choice` for its own extensions and a `Fallback` for other readers. The visitor gets the fallback's content in that place, and never gets
+ * an extension or anything that a cell carries unseen.
  */
 export interface XmlVisitor {
   open?(name: string, attributes: Attributes, parent: string | undefined): void;
   /** `text` is what stood since the last tag. */
-  close?(name: string, text: string, parent: string | undefined): void;
-  /** Asked between steps. */
+  close?(name: string, text: string): void;
+  /** Called between steps. True ends the reading. */
   done?(): boolean;
 }
 
-/** Reads in steps and builds no tree, so that a large part holds up no other request and takes little memory. */
-export async function readXml(whole: Buffer, visitor: XmlVisitor): Promise<void> {
+/** Reads in steps and builds no tree, so that a large part holds up no other request and takes little memory. A missing part is empty. */
+export async function readXml(whole: Buffer | undefined, visitor: XmlVisitor): Promise<void> {
+  if (!whole) return;
   const encoding = unicodeEncodingOf(whole);
   // What follows the last tag means nothing.
   const bytes = encoding === 'utf-8' ? whole.subarray(0, whole.lastIndexOf('>') + 1) : whole;
@@ -81,7 +82,7 @@ export async function readXml(whole: Buffer, visitor: XmlVisitor): Promise<void>
     if (unseen > 0) {
       unseen--;
     } else {
-      visitor.close?.(name, text, parents.at(-1));
+      visitor.close?.(name, text);
       text = '';
     }
   });
@@ -95,7 +96,7 @@ export async function readXml(whole: Buffer, visitor: XmlVisitor): Promise<void>
   parser.close();
 }
 
-/** A workbook writes what XML cannot hold as `_x0001_`. A carriage return so written before a line feed is a part of that break. */
+/** Decodes escapes such as `_x0001_`, for what XML cannot hold. An escaped carriage return before a line feed is part of that line break. */
 export function unescaped(text: string): string {
   if (!text.includes('_x')) return text;
   return text.replaceAll(/_x([\dA-Fa-f]{4})_(?=(\n?))/g, (_, code: string, feed: string) =>

@@ -3,7 +3,7 @@
 const END = Buffer.from('504b0506', 'hex');
 const ZIP64_LOCATOR = 0x07064b50;
 const ENTRY = 0x02014b50;
-/** In the place of a number that stands in the Zip64 field. */
+/** A field has this value if its real number stands in the Zip64 field. */
 const IN_ZIP64 = 0xffffffff;
 
 export interface ZipEntry {
@@ -11,13 +11,13 @@ export interface ZipEntry {
   /** 0 if it is stored as it is, 8 for deflate. */
   method: number;
   crc: number;
-  /** When unpacked, as the archive states it. */
+  /** The unpacked size, as the archive states it. */
   size: number;
   packed: Buffer;
 }
 
-/** Throws if the archive is damaged, as a `Buffer` does for a read past its end. */
-export function* entriesOf(bytes: Buffer): Generator<ZipEntry> {
+/** Throws if the archive is damaged. The `Buffer` itself throws for a read past its end. */
+export function* zipEntries(bytes: Buffer): Generator<ZipEntry> {
   const end = bytes.lastIndexOf(END);
   if (end === -1) throw new Error('The archive is cut short.');
   const isZip64 = end >= 20 && bytes.readUInt32LE(end - 20) === ZIP64_LOCATOR;
@@ -44,7 +44,7 @@ export function* entriesOf(bytes: Buffer): Generator<ZipEntry> {
   }
 }
 
-/** Of an entry's extra fields, the one with the id 1 has its size, packed size and offset, each only if it is needed. */
+/** Reads the extra field with the id 1. It has the entry's size, packed size and offset, but only those too large for their own field. */
 function zip64Numbers(extra: Buffer): number[] {
   for (let at = 0; at + 4 <= extra.length; at += 4 + extra.readUInt16LE(at + 2)) {
     if (extra.readUInt16LE(at) !== 1) continue;
