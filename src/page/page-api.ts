@@ -5,17 +5,17 @@ import { pathFor, type ServedPaths } from '../setting/transport/http/served-path
 /** The attributes that lead the page to its API. */
 export interface PageApi {
   endpoint: string;
-  /** Without it, the page finds out by asking. */
+  /** Without `api`, the page finds out by asking the endpoint. */
   api?: 'graphql' | 'rest';
 }
 
 /**
- * GraphQL where the application serves settings over it, else REST. But if only the path of REST has parameters, REST comes first, as
- * the host may need them to know the tenant.
+ * Chooses GraphQL where the application serves settings over it, and REST otherwise. If only the path of REST has parameters, REST comes
+ * first, as the host may need those to know the tenant.
  * @param chosen - The host's own choice of endpoint.
- * @param parameters - Those of the page's own address.
+ * @param parameters - The route parameters of the page's own address.
  */
-export function pageApiOf(paths: ServedPaths, chosen: string | undefined, parameters: RouteParameters): PageApi {
+export function choosePageApi(paths: ServedPaths, chosen: string | undefined, parameters: RouteParameters): PageApi {
   const restFirst = hasParameters(paths.rest ?? '') && !hasParameters(paths.graphql ?? '');
   const served = (restFirst ? (['rest', 'graphql'] as const) : (['graphql', 'rest'] as const)).flatMap((api) =>
     paths[api] ? { endpoint: pathFor(paths[api], parameters), api } : [],

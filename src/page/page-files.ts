@@ -12,7 +12,7 @@ export interface PageFile {
 
 const SCRIPT = 'text/javascript; charset=utf-8';
 
-/** By the name in the address: the built file and its type. */
+/** For each name in the address, the built file and its content type. */
 const FILES = {
   'editor.js': ['index.mjs', SCRIPT],
   'page.js': ['page.mjs', SCRIPT],

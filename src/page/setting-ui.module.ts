@@ -14,12 +14,12 @@ import { ApplicationConfig, ModuleRef } from '@nestjs/core';
 import { hasVersion, type HttpReply, type HttpRequest, varyBy } from '../setting/transport/http/platform';
 import { servedPaths } from '../setting/transport/http/served-paths';
 import { NotInSwagger } from '../setting/transport/rest/openapi/swagger';
-import { pageApiOf } from './page-api';
+import { choosePageApi } from './page-api';
 import { PAGE_FILE_NAMES, type PageFile, type PageFileName, readPageFile } from './page-files';
 import { CONTENT_SECURITY_POLICY, pageHtml } from './page-html';
 import type { SettingUiOptions } from './setting-ui.options';
 
-/** `gzip;q=0` refuses it. */
+/** Matches an `Accept-Encoding` header that allows gzip. `gzip;q=0` forbids it. */
 const ACCEPTS_GZIP = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i;
 
 /** Serves the settings page. The page holds no data: it asks the API, as its visitor. */
@@ -47,7 +47,7 @@ function createController(options: SettingUiOptions): Type {
     @Get()
     @HostDecorators
     page(@Req() request: HttpRequest, @Res() reply: HttpReply): void {
-      const api = pageApiOf(servedPaths(this.moduleRef, this.application), options.endpoint, request.params);
+      const api = choosePageApi(servedPaths(this.moduleRef, this.application), options.endpoint, request.params);
       const folder = lastSegment(request);
       reply.header('content-security-policy', CONTENT_SECURITY_POLICY).header('referrer-policy', 'no-referrer');
       withContentHeaders(reply, 'text/html; charset=utf-8').send(

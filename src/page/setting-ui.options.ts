@@ -1,16 +1,16 @@
 export interface SettingUiOptions {
-  /** Under the global prefix, if there is one. @defaultValue 'settings' */
+  /** The page's path, under the global prefix if there is one. @defaultValue 'settings' */
   path?: string;
   /** The path of either API as a browser reaches it, on the same origin. @defaultValue that of `GraphQLModule`, else that of `rest` */
   endpoint?: string;
-  /** A tag such as `de`. It comes before the browser's language, and after the visitor's own choice. */
+  /** A language tag such as `de`. It outranks the browser's language, and the visitor's own choice outranks it. */
   language?: string;
   /** Tells someone who is not signed in what to do. Backticks mark code. */
   signInHint?: string;
   signInUrl?: string;
-  /** URLs on the same origin, for a theme. */
+  /** The URLs of stylesheets on the same origin, for a theme. */
   stylesheets?: readonly string[];
-  /** Modules on the same origin, for editors of your own. */
+  /** The URLs of modules on the same origin, for editors of your own. */
   scripts?: readonly string[];
   /** Applied to the routes of the page's files, which hold no data. `[Public()]` lets them past a global guard. */
   decorators?: readonly MethodDecorator[];

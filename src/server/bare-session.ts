@@ -21,7 +21,7 @@ export async function isHostDatabase(url: string): Promise<boolean> {
   return (await withBareSession(url, readDatabaseOwner)) === 'host';
 }
 
-/** Asked before the standalone application starts, as that would already migrate and add its example table. */
+/** Call this before the standalone application starts, as its start would already migrate the database and add the example table. */
 export async function refuseHostDatabase(url: string): Promise<void> {
   if (!(await isHostDatabase(url))) return;
   throw new Error(

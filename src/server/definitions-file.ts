@@ -13,7 +13,7 @@ import { resolveLevels } from '../setting/config/options';
 import { DEFINITION_KEYS } from '../setting/engine/registry/declared';
 import { NumberReader } from './number-reader';
 import { readTextFile } from './read-text-file';
-import { contentOf, withNumbersAsText, Written } from './written-numbers';
+import { readContent, withNumbersAsText, Written } from './written-numbers';
 
 const SCHEMA_KEYS = ['type', 'rules', 'options', 'properties', 'items', 'multiline', 'bail', 'message'];
 
@@ -58,18 +58,18 @@ export function readDefinitionsFile(path: string): DefinitionsFile {
     return {
       entries: (written as Entry).settings as unknown[],
       undeclared: given,
-      options: { levels: levelsOf(content.levels ?? {}), ...languagesOf(content) },
+      options: { levels: readLevels(content.levels ?? {}), ...readLanguages(content) },
     } as const;
   });
-  const placeOf = (index: number): string => {
+  const describeEntry = (index: number): string => {
     const entry = withNumbersAsText(entries[index]);
     const name = isRecord(entry) && typeof entry.name === 'string' ? `"${entry.name}"` : `number ${index + 1}`;
     return `The setting ${name} in ${path}`;
   };
   // A rule may list values of another setting, so all types must be known before any number is read.
-  const drafts = entries.map((entry, index) => within(placeOf(index), () => draftOf(entry)));
+  const drafts = entries.map((entry, index) => within(describeEntry(index), () => readDraft(entry)));
   const types = new Map(drafts.map(({ name, schema }) => [name, withNumbersAsText(schema)]));
-  const read = drafts.map((draft, index) => within(placeOf(index), () => readSetting(draft, types)));
+  const read = drafts.map((draft, index) => within(describeEntry(index), () => readSetting(draft, types)));
   const doubts = read.flatMap(({ definition: { name }, doubts: found }) => found.map((doubt) => ({ ...doubt, name })));
   return { path, settings: read.map(({ definition }) => definition), doubts, undeclared, options };
 }
@@ -78,15 +78,15 @@ function parse(text: string): unknown {
   try {
     const document = parseDocument(text, { merge: true, stringKeys: true, logLevel: 'error' });
     if (document.errors[0]) throw document.errors[0];
-    return contentOf(document);
+    return readContent(document);
   } catch (cause) {
     // The first line has the cause and the place. The rest is an excerpt.
     throw new Error((cause as Error).message.replace(/:?\n.*/s, '.'), { cause });
   }
 }
 
-/** In YAML, a kind with nothing after its colon is null. A file cannot hold a function, so it has no `list`. */
-function levelsOf(given: unknown): SettingModuleOptions['levels'] {
+/** Reads `levels`. In YAML, a kind with nothing after its colon is null. A file cannot hold a function, so a level has no `list` here. */
+function readLevels(given: unknown): SettingModuleOptions['levels'] {
   if (!isRecord(given)) throw new Error('"levels" must name each kind, as in { site: { label: Site } }.');
   const levels = Object.fromEntries(Object.entries(given).map(([kind, level]) => [kind, level ?? {}]));
   for (const [kind, level] of Object.entries(levels))
@@ -95,15 +95,13 @@ function levelsOf(given: unknown): SettingModuleOptions['levels'] {
   return levels;
 }
 
-function languagesOf({ languages, translations }: Entry): DefinitionsFile['options'] {
-  const options = { translations: translations ?? undefined } as DefinitionsFile['options'];
-  return {
-    ...options,
-    languages: new Languages({ ...options, languages: (languages ?? undefined) as string[] }).offered,
-  };
+function readLanguages({ languages, translations }: Entry): DefinitionsFile['options'] {
+  const options = { languages: languages ?? undefined, translations: translations ?? undefined };
+  const given = options as DefinitionsFile['options'];
+  return { ...given, languages: new Languages(given).offered };
 }
 
-function draftOf(written: unknown): Draft {
+function readDraft(written: unknown): Draft {
   const entry = withNumbersAsText(written);
   if (!isRecord(entry) || typeof entry.name !== 'string') throw new Error('It needs a "name" that is text.');
   refuseUnknownKeys(entry, [...DEFINITION_KEYS.filter((key) => key !== 'schema'), ...SCHEMA_KEYS]);
@@ -115,11 +113,14 @@ function draftOf(written: unknown): Draft {
   return { name: entry.name, fields: part(entry, false), schema, default: (written as Entry).default };
 }
 
-/** Earlier releases start with the default '1234' beside the list [01234], so a setting whose default needs that reading keeps it. */
+/**
+ * Reads a setting with its numbers as they are written. Earlier releases read the list [01234] as [1234], and so accepted the default
+ * '1234'. A setting whose default passes only under that reading keeps the reading.
+ */
 function readSetting(draft: Draft, types: Types): Read {
-  const asWritten = definitionOf(draft, types, false);
+  const asWritten = buildDefinition(draft, types, false);
   if (defaultPasses(asWritten.definition) || draft.default instanceof Written) return asWritten;
-  const byValue = definitionOf(draft, types, true);
+  const byValue = buildDefinition(draft, types, true);
   return defaultPasses(byValue.definition) ? byValue : asWritten;
 }
 
@@ -127,7 +128,7 @@ function defaultPasses({ schema: { data }, default: value }: SettingDefinition):
   return value === undefined || value === null || checkAlone(data, toText(data, value)).valid;
 }
 
-function definitionOf(draft: Draft, types: Types, textByValue: boolean): Read {
+function buildDefinition(draft: Draft, types: Types, textByValue: boolean): Read {
   const { name, fields } = draft;
   const numbers = new NumberReader(name, fields.secret === true, textByValue);
   const schema = s.from(numbers.schema(draft.schema, (other) => types.get(other)));

@@ -11,8 +11,8 @@ export function loadDotEnv(file = '.env'): void {
 }
 
 /**
- * Node's parser gets one variable at a time. Given the whole file, it joins a stray line to the next variable, or an open quote to
- * the next quote, and that variable is lost. No message repeats a line, as it may hold a secret.
+ * Gives Node's parser one variable at a time. Given the whole file, the parser joins a stray line to the next variable, or an open quote to
+ * the next quote, and so loses a variable. No error message repeats a line, as the line may hold a secret.
  */
 function parseDotEnv(text: string, file: string): Record<string, string | undefined> {
   const variables: Record<string, string | undefined> = {};

@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import type { SettingEncryptionKey } from '../index';
 import type { Environment } from './environment';
 
-export function encryptionKeysOf({ encryptionKeys, production, dataDir }: Environment): SettingEncryptionKey[] {
+export function resolveEncryptionKeys({ encryptionKeys, production, dataDir }: Environment): SettingEncryptionKey[] {
   if (encryptionKeys) return encryptionKeys;
   if (production) throw new Error('SETTINGS_ENCRYPTION_KEYS is required when NODE_ENV=production.');
   return [{ id: 'generated', key: generatedSecret(dataDir, 'encryption-key') }];
 }
 
-/** 32 random bytes in base64, made once and kept in the data folder where only their owner can read them. */
+/** Returns 32 random bytes in base64. They are made once, and kept in the data folder in a file that only its owner can read. */
 export function generatedSecret(dataDir: string, name: string): string {
   const file = join(dataDir, name);
   if (!existsSync(file)) {
@@ -23,7 +23,7 @@ export function generatedSecret(dataDir: string, name: string): string {
   return secret;
 }
 
-/** Creates the file with its content in one step, so that no other process reads it empty. One that is there stays. */
+/** Creates the file with its content in one step, so that no other process reads it empty. An existing file is left as it is. */
 function createWhole(file: string, content: string): void {
   const draft = `${file}.${randomBytes(6).toString('hex')}`;
   writeFileSync(draft, content, { mode: 0o600, flush: true });

@@ -5,7 +5,7 @@ import { SettingService, type SettingStatus } from '../index';
 export class HealthController {
   constructor(@Inject(SettingService) private readonly settings: SettingService) {}
 
-  /** Says nothing of the database: restarting the process would not bring that back. */
+  /** Liveness ignores the database, as restarting the process would not bring the database back. */
   @Get('live')
   live(): { status: string } {
     return { status: 'ok' };

@@ -7,11 +7,11 @@ import { hangUpSoon } from '../setting/transport/http/platform';
 import type { Environment } from './environment';
 
 /**
- * A request that is an upgrade only if it asks for a WebSocket. Node hands every upgrade to the WebSocket server, which hangs up on
- * the offer of HTTP/2 that Java's client and `curl --http2` send. An offer may be ignored, and this one is answered as HTTP/1.1.
+ * A request that counts as an upgrade only if it asks for a WebSocket. Node hands every upgrade to the WebSocket server, which hangs up on
+ * the offer of HTTP/2 that Java's client and `curl --http2` send. HTTP lets a server ignore that offer and answer in HTTP/1.1.
  */
 class PlainRequest extends IncomingMessage {
-  /** No initial value, as the base class sets `upgrade` before this class's fields exist. */
+  /** This field has no initial value, as the base class sets `upgrade` before this class's fields exist. */
   declare private offersUpgrade: boolean | null;
 
   get upgrade(): boolean {

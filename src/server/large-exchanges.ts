@@ -22,19 +22,19 @@ import { chunksOf } from '../setting/transport/http/unparsed-bodies';
 import { longestListOfObjects } from './long-lists';
 import { SocketServer } from './socket-server';
 
-// What a host must do for its own GraphQL server, done for the standalone one: a body is counted before it is read, and a long answer
-// is sent in pieces.
+// Bounds the memory of the standalone server's GraphQL requests: a body is counted before it is read, and a long answer is sent in pieces.
+// A host must do the same for its own GraphQL server.
 
 /** Callers who are not signed in share one domain's part of the budget. No real id holds NUL. */
 const STRANGERS = '\0';
 const SHORT_ANSWER = 256 * 1024;
 const PLACEHOLDER = `long-answer-${randomUUID()}-`;
-/** An answer that no reply has taken by then belongs to a request that has failed. */
+/** A long answer that no reply has taken within this time belongs to a request that has failed. */
 const UNTAKEN_MS = 10_000;
 
 const longAnswers = new Map<string, object>();
 
-/** For Apollo, which takes only text. A long answer gets a placeholder, which `LargeExchanges` replaces with its pieces. */
+/** Apollo takes an answer only as text. So a long answer is returned as a placeholder, which `LargeExchanges` replaces with its pieces. */
 export function stringifyResult(result: object): string {
   if (lengthAsJson(result, SHORT_ANSWER) <= SHORT_ANSWER) return `${JSON.stringify(result)}\n`;
   const placeholder = PLACEHOLDER + randomUUID();
@@ -57,10 +57,10 @@ export class LargeExchanges implements OnModuleInit {
     @Inject(SocketServer) sockets: SocketServer,
   ) {
     sockets.countMessages(async (connection) =>
-      exchanges.claim(await this.domainOf(identifyInputOf(connection, config)), undefined, undefined),
+      exchanges.claim(await this.identifyDomain(identifyInputOf(connection, config)), undefined, undefined),
     );
     const { limits } = config;
-    // Only GraphQL's route gets the hooks, so that no other pays for them.
+    // Only GraphQL's route gets the hooks, so that no other route pays for them.
     (host.httpAdapter as FastifyAdapter).getInstance().addHook('onRoute', (route) => {
       if (route.url !== '/graphql') return;
       route.preParsing = (request, reply, payload, done) => {
@@ -80,7 +80,7 @@ export class LargeExchanges implements OnModuleInit {
         }
         done();
       };
-      route.onSend = (_request, _reply, payload, done) => done(null, piecesInPlaceOf(payload) ?? payload);
+      route.onSend = (_request, _reply, payload, done) => done(null, takeLongAnswer(payload) ?? payload);
     });
   }
 
@@ -88,47 +88,44 @@ export class LargeExchanges implements OnModuleInit {
     this.moduleRef.get(OperationClaims, { strict: false }).ofServer = (request) => this.claims.get(request);
   }
 
-  /** It stops once a body is past the limit, which Fastify then refuses. */
+  /** Reads a large body within the budget. Reading stops once the body is past the limit, and Fastify then refuses it. */
   private async readLarge(request: IncomingMessage, response: ServerResponse): Promise<Buffer> {
     const { limits } = this.config;
     const reserve = (bytes: number): Promise<void> => this.reserve(request, response, bytes);
     const chunks: Buffer[] = [];
     let bytes = 0;
-    for await (const chunk of chunksOf(request, {
-      timeoutMs: limits.uploadTimeoutMs,
-      most: limits.bodyBytes,
-      reserve,
-    })) {
+    const bounds = { timeoutMs: limits.uploadTimeoutMs, most: limits.bodyBytes, reserve };
+    for await (const chunk of chunksOf(request, bounds)) {
       chunks.push(chunk);
       if ((bytes += chunk.length) > limits.bodyBytes) break;
     }
     const body = Buffer.concat(chunks);
     measureRequest(body.toString('latin1'), limits);
-    // Measuring it has taken a turn of the event loop, and parsing it will take another.
+    // Measuring the body has kept the event loop busy, and so will parsing it. Give way between the two.
     await setImmediate();
     return body;
   }
 
   private async reserve(request: IncomingMessage, response: ServerResponse, bytes: number): Promise<void> {
     const headers = request.headers as Record<string, string>;
-    const claim = this.exchanges.claim(await this.domainOf({ request, headers }), request, response);
+    const claim = this.exchanges.claim(await this.identifyDomain({ request, headers }), request, response);
     this.claims.set(request, claim);
     await reserveBody(claim, bytes);
   }
 
-  private async domainOf(input: SettingIdentifyInput): Promise<string> {
+  private async identifyDomain(input: SettingIdentifyInput): Promise<string> {
     return (await this.authenticator.callerOf(input).catch(() => undefined))?.domainId ?? STRANGERS;
   }
 }
 
-function piecesInPlaceOf(payload: unknown): Readable | undefined {
+function takeLongAnswer(payload: unknown): Readable | undefined {
   const answer = typeof payload === 'string' && payload.startsWith(PLACEHOLDER) && longAnswers.get(payload);
   if (!answer) return undefined;
   longAnswers.delete(payload);
   return Readable.from(inPieces(jsonParts(answer)), { objectMode: false });
 }
 
-/** In GraphQL's form. */
+/** Sends the error in the form of a GraphQL answer. */
 function refuse(request: IncomingMessage, reply: Pick<HttpReply, 'status' | 'header'>, error: SettingError): void {
   hangUpSoon(request, reply);
   reply.status(error.getStatus()).send({ errors: [{ message: error.message, extensions: extensionsJson(error) }] });

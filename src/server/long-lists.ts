@@ -1,12 +1,10 @@
 import { isRecord } from '../rules/objects';
 
-/** Among an operation's variables. graphql-js would take seconds to check each of them, before the write could refuse them all. */
+/** Returns the length of the longest list of objects among an operation's variables. graphql-js would take seconds to check a huge one. */
 export function longestListOfObjects(body: unknown): number {
   const { variables } = (body ?? {}) as { variables?: unknown };
-  const lengthOf = (value: unknown): number =>
-    Array.isArray(value) && typeof value[0] === 'object' ? value.length : 0;
-  return Object.values(isRecord(variables) ? variables : {}).reduce(
-    (most: number, value) => Math.max(most, lengthOf(value)),
-    0,
-  );
+  let longest = 0;
+  for (const value of Object.values(isRecord(variables) ? variables : {}))
+    if (Array.isArray(value) && typeof value[0] === 'object') longest = Math.max(longest, value.length);
+  return longest;
 }

@@ -17,24 +17,24 @@ import {
 } from './typed-numbers';
 import { mapParts, withNumbersAsText, Written, yamlValue } from './written-numbers';
 
-/** Gives the type of another setting, or of a sibling property. */
+/** Returns the type of another setting, or of a sibling property. */
 type Find = (name: string) => SchemaData | undefined;
 
 /**
- * Reads the numbers in one setting of a definitions file. A number that stands for text or for a decimal keeps its spelling. One that
- * stands for a number is read as YAML reads it, and earns a doubt if that drops something which its author may have meant.
+ * Reads the numbers in one setting of a definitions file. A number that stands for text or for a decimal keeps its spelling. Any other
+ * number is read as YAML reads it, and earns a doubt if that drops something which its author may have meant.
  */
 export class NumberReader {
   readonly doubts: Doubt[] = [];
 
-  /** @param textByValue - The rules of a text take `01234` for 1234, with a warning. */
+  /** @param textByValue - Makes the rules of a text setting read `01234` as 1234, with a warning. */
   constructor(
     private readonly name: string,
     private readonly secret: boolean,
     private readonly textByValue = false,
   ) {}
 
-  /** @param given - Its rule strings have been split already, and it still holds `Written` values. */
+  /** @param given - A schema whose rule strings have been split already, and which still holds `Written` values. */
   schema(given: SchemaData, find: Find, path: string[] = []): SchemaData {
     const { rules, properties, items, bail, multiline, ...texts } = given;
     const sibling: Find = (key) => withNumbersAsText(own(properties, key));

@@ -3,7 +3,7 @@ import { openEmbeddedDatabase } from './embedded/embedded-database';
 import type { Environment } from './environment';
 import { probe } from './probe';
 
-export interface OpenDatabase {
+interface OpenDatabase {
   url: string;
   /** Says where the data is, without the password. */
   description: string;

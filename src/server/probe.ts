@@ -1,6 +1,6 @@
 import { Client } from 'pg';
 
-/** Gives the reason why the database cannot be used, if there is one. */
+/** Tries to connect. Returns the error, or undefined if the database can be used. */
 export async function probe(url: string): Promise<unknown> {
   const client = new Client({ connectionString: url, connectionTimeoutMillis: 5000 });
   client.on('error', () => undefined);

@@ -2,15 +2,19 @@ import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey } f
 import { SettingError } from '../setting/model/setting-error';
 import { log, messageOf } from '../setting/support/log';
 
-/** The longest that a withdrawn key is still taken, while the provider answers. */
+/** The longest that a withdrawn key is still accepted while the provider answers. */
 const MAX_AGE_MS = 10_000;
-/** The longest that the last keys are used while it does not. */
+/** The longest that the last keys are used while the provider does not answer. */
 const OUTAGE_MS = 15 * 60_000;
-/** Between two requests to the provider. Anyone can send a token with an unknown key. */
+/** The least time between two requests to the provider, as anyone can cause a request by sending a token with an unknown key. */
 const PAUSE_MS = 1000;
 const TIMEOUT_MS = 3000;
 
-/** The identity provider's keys. jose's own remote set keeps them for one time whatever happens, and fails as soon as a fetch does. */
+/**
+ * The identity provider's keys. They are fresh for `MAX_AGE_MS`, and after that a token waits while they are fetched again. If the provider
+ * fails, the last keys stay in use for up to `OUTAGE_MS`, and no token with a known key waits. So an outage signs nobody out, at the price
+ * that a key withdrawn meanwhile is still accepted. jose's own remote key set fails as soon as one fetch does.
+ */
 export class ProviderKeys {
   private keys: JWTVerifyGetKey | undefined;
   private fetchedAt = -Infinity;
@@ -21,7 +25,7 @@ export class ProviderKeys {
 
   constructor(private readonly url: URL) {}
 
-  /** Until when a token that the present keys have verified may be taken without a new check. */
+  /** Until this time, a token that the present keys have verified may be accepted without a new check. */
   get validUntil(): number {
     return this.fetchedAt + MAX_AGE_MS;
   }
@@ -38,13 +42,13 @@ export class ProviderKeys {
     } catch (error) {
       if (!(error instanceof errors.JWKSNoMatchingKey)) throw error;
       await this.refresh();
-      // The key may be a new one, and cannot be looked up.
+      // The token's key may be new. While the provider fails, that cannot be found out.
       if (this.failure !== undefined) throw unavailable();
       return this.usableKeys()(header, token);
     }
   };
 
-  /** The last request failed, and is recent enough to show that the provider still does. */
+  /** Whether the last request failed, recently enough to assume that the provider is still failing. */
   private get isInOutage(): boolean {
     return (
       this.failure !== undefined && Date.now() - this.askedAt < MAX_AGE_MS && Date.now() - this.fetchedAt < OUTAGE_MS
@@ -77,7 +81,7 @@ export class ProviderKeys {
         throw new Error(`it redirects to ${new URL(location, this.url).href}. Set the variable to the final address`);
       }
       if (response.status !== 200) throw new Error(`it answers with the status ${response.status}`);
-      this.keys = keysIn(body);
+      this.keys = parseKeySet(body);
       this.fetchedAt = askedAt;
       if (this.failure !== undefined) log.warn('The keys at SETTINGS_JWKS_URL can be read again.');
       this.failure = undefined;
@@ -90,7 +94,7 @@ export class ProviderKeys {
   }
 }
 
-function keysIn(body: string): JWTVerifyGetKey {
+function parseKeySet(body: string): JWTVerifyGetKey {
   try {
     return createLocalJWKSet(JSON.parse(body) as JSONWebKeySet);
   } catch (cause) {

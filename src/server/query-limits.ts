@@ -12,9 +12,9 @@ export function queryLimits({
   graphqlAliases,
 }: ServerLimits): (context: ValidationContext) => ASTVisitor {
   return (context) => {
-    // Measured once each: fragments that spread each other twice over would otherwise take exponential time.
+    // Each fragment is measured once. Fragments that spread each other twice over would otherwise take exponential time.
     const fragments = new Map<string, Size>();
-    const ofFragment = (name: string): Size => {
+    const measureFragment = (name: string): Size => {
       if (!fragments.has(name)) {
         fragments.set(name, { depth: 0, aliases: 0 }); // Ends a cycle, which another rule reports.
         fragments.set(name, measure(context.getFragment(name)?.selectionSet));
@@ -24,7 +24,8 @@ export function queryLimits({
     const measure = (set: SelectionSetNode | undefined): Size => {
       const size = { depth: 0, aliases: 0 };
       for (const node of set?.selections ?? []) {
-        const inner = node.kind === Kind.FRAGMENT_SPREAD ? ofFragment(node.name.value) : measure(node.selectionSet);
+        const inner =
+          node.kind === Kind.FRAGMENT_SPREAD ? measureFragment(node.name.value) : measure(node.selectionSet);
         const field = node.kind === Kind.FIELD ? node : undefined;
         // The standard introspection query is deeper than any limit worth having, and has a depth rule of its own.
         const introspection = field?.name.value === '__schema' || field?.name.value === '__type';

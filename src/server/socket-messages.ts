@@ -11,11 +11,11 @@ const TOO_BIG = 1009;
 const TRY_AGAIN_LATER = 1013;
 /** A refused client has this long to read the reason. */
 const CLOSING_MS = 2000;
-/** What a client's ping or pong has beside its data. */
+/** The bytes that a client's ping or pong takes in addition to its data. */
 const CONTROL_FRAME_BYTES = 6;
 /** A subscription's message may have this much beside its query and the variables that it declares. */
 const SPARE_BYTES = 4096;
-/** JSON may spell one character with so many. */
+/** JSON may spell one character with this many, as in `\u0000`. */
 const LONGEST_ESCAPE = 6;
 
 type ConnectionParameters = Record<string, unknown>;
@@ -26,7 +26,11 @@ export interface SubscribePayload {
   variables?: ConnectionParameters | null;
 }
 
-/** Bounds the memory of one WebSocket's messages. A large one is read only once it has room in the budget of bytes in flight. */
+/**
+ * Bounds the memory of one WebSocket's messages. A message is ordinary until more than `ORDINARY_BYTES` of it have arrived. It is then
+ * `large`: the socket pauses until the budget of bytes in flight has room, and resumes until the message ends or stalls. The length is not
+ * known in advance, so each large message reserves `limits.bodyBytes`.
+ */
 export class SocketMessages {
   /** The client's connection parameters, once it has sent them. */
   parameters: ConnectionParameters | undefined;
@@ -41,7 +45,7 @@ export class SocketMessages {
     private readonly limits: Required<SettingLimits>,
     private readonly claimFor: (parameters: ConnectionParameters) => Promise<Claim>,
   ) {
-    // ws reads each chunk between these two listeners, and takes off what it has completed.
+    // ws reads each chunk between these two listeners. The listeners below subtract the frames that it has completed.
     connection.prependListener('data', (chunk: Buffer) => (this.arrivedBytes += chunk.length));
     connection.on('data', () => this.afterChunk());
     const onControlFrame = (data: Buffer): void => void (this.arrivedBytes -= data.length + CONTROL_FRAME_BYTES);
@@ -54,7 +58,7 @@ export class SocketMessages {
     socket.once('close', () => this.large?.end());
   }
 
-  /** graphql-ws keeps a subscription's whole message until it ends, and the module can count only the part that it sees. */
+  /** Refuses a padded subscription. graphql-ws keeps its whole message until it ends, and the module counts only the part that it sees. */
   requireNoPadding(document: DocumentNode, { query, operationName, variables }: SubscribePayload): void {
     const operation = getOperationAST(document, operationName);
     if (operation?.operation !== OperationTypeNode.SUBSCRIPTION) return;
@@ -96,7 +100,6 @@ export class SocketMessages {
     socket.pause();
     try {
       const claim = await this.claimFor(parameters);
-      // Its length is not known yet, so it counts as the largest.
       await claim.during(async () => {
         await claim.reserve(limits.bodyBytes, { streamed: true });
         if (this.large !== large) return;
@@ -110,7 +113,7 @@ export class SocketMessages {
     }
   }
 
-  /** It reads no more, as ws would gather the rest of the message while it waits for the client to close. */
+  /** Stops reading and closes. ws would otherwise gather the rest of the message while it waits for the client to close. */
   private refuse(code: number, reason: string): void {
     this.socket.pause();
     this.socket.close(code, reason);

@@ -7,7 +7,7 @@ import { extensionsJson } from '../setting/transport/http/json-answers';
 import { longestListOfObjects } from './long-lists';
 import { SocketMessages, type SubscribePayload } from './socket-messages';
 
-/** What is used here of graphql-ws's context for a connection. */
+/** The parts of graphql-ws's context for a connection that are used here. */
 export interface SocketContext {
   connectionParams?: Record<string, unknown>;
   extra: unknown;
@@ -27,7 +27,7 @@ export class SocketServer {
     this.server = new WebSocketServer({ noServer: true, path: '/graphql', maxPayload: limits.bodyBytes });
   }
 
-  /** @param claimFor - Gives a claim in the domain of the connection's caller. */
+  /** @param claimFor - Returns a claim in the domain of the connection's caller. */
   countMessages(claimFor: (connection: Connection) => Promise<Claim>): void {
     this.server.prependListener('connection', (socket, request) => {
       const messages = new SocketMessages(socket, request, this.limits, (connectionParams) =>
@@ -41,7 +41,7 @@ export class SocketServer {
     this.messagesOf(context).parameters = context.connectionParams ?? {};
   }
 
-  /** Gives the errors for which an operation is refused before it is validated. */
+  /** Returns the errors for which an operation is refused before it is validated, or undefined if it may go on. */
   onSubscribe(context: SocketContext, payload: SubscribePayload): GraphQLError[] | undefined {
     try {
       refuseFarTooMany(longestListOfObjects(payload), this.limits);

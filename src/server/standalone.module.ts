@@ -5,14 +5,14 @@ import { SettingModule, SettingUiModule, type SettingValidatorRegistry } from '.
 import type { Declared } from '../setting/engine/registry/declared';
 import { WmsModule } from '../wms';
 import type { Environment } from './environment';
-import { encryptionKeysOf } from './generated-secret';
+import { resolveEncryptionKeys } from './generated-secret';
 import { GraphiqlController } from './graphiql.controller';
 import type { Tokens } from './tokens';
 
 /** The application that the command line runs when it is given no host's module. */
 @Module({})
 export class StandaloneModule {
-  /** Without `tokens` it has no API. Without rules it is on a host's database, whose tables it leaves as they are. */
+  /** Without `tokens`, the application has no API. `hasRules` is false on a host's database, whose tables must stay as they are. */
   static register(
     environment: Environment,
     databaseUrl: string,
@@ -37,14 +37,14 @@ export class StandaloneModule {
           identify: ({ headers }) => tokens?.identify(headers.authorization),
           connectionHeaders: ['authorization'],
           migrations: hasRules ? 'run' : 'verify',
-          encryptionKeys: hasRules ? encryptionKeysOf(environment) : undefined,
+          encryptionKeys: hasRules ? resolveEncryptionKeys(environment) : undefined,
           undeclared: environment.definitions?.undeclared,
           ...environment.definitions?.options,
           cache: environment.cache,
           limits: environment.limits,
         }),
         ...(tokens
-          ? [graphqlModule(environment), SettingUiModule.register({ signInHint: signInHintOf(environment) })]
+          ? [graphqlModule(environment), SettingUiModule.register({ signInHint: chooseSignInHint(environment) })]
           : []),
         ...(hasRules ? features(environment) : []),
       ],
@@ -53,7 +53,7 @@ export class StandaloneModule {
   }
 }
 
-/** Loaded late, as the other commands must work in a host without GraphQL. */
+/** The GraphQL module is loaded late, as the other commands must work in a host without GraphQL. */
 function graphqlModule(environment: Environment): DynamicModule {
   return (require('./graphql-module') as typeof import('./graphql-module')).graphqlModule(environment);
 }
@@ -67,7 +67,7 @@ function features({ definitions }: Environment): DynamicModule[] {
   return [SettingModule.forFeature({ name: definitions.path, settings: definitions.settings, register })];
 }
 
-function signInHintOf({ jwt }: Environment): string {
+function chooseSignInHint({ jwt }: Environment): string {
   return jwt.jwksUrl
     ? 'Paste an access token from your identity provider. Whoever runs this server can tell you how to get one.'
     : 'Open the link that the server printed when it started. Or run `npx setting-base token` on the server, and paste the token here.';

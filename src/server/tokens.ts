@@ -29,7 +29,7 @@ const CLOCK_TOLERANCE_SECONDS = 60;
 
 /** Signs and checks the standalone server's bearer tokens. */
 export class Tokens {
-  /** Checking a signature costs more than the read that it guards. */
+  /** Verified tokens are cached, as checking a signature costs more than the read that it guards. */
   private readonly verified = new LRUCache<string, { identity: SettingIdentity; until: number }>({
     max: 10_000,
     maxSize: 8 * 1024 * 1024,
@@ -74,12 +74,12 @@ export class Tokens {
   private async verify(authorization: string): Promise<SettingIdentity> {
     const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
     if (!token) throw unauthenticated('Send the header "Authorization: Bearer <token>".');
-    // Read first: the keys may be replaced while the signature is checked.
+    // Read this time first, as the keys may be replaced while the signature is checked.
     const keysValidUntil = this.keys?.validUntil ?? Infinity;
     const { payload } = await this.verifyToken(token).catch((error: unknown) => {
-      throw refusalOf(error);
+      throw toRefusal(error);
     });
-    const identity = identityOf(payload);
+    const identity = readIdentity(payload);
     const expiresAt = Number(identity.expiresAt);
     if (expiresAt <= Date.now()) throw expired();
     this.verified.set(authorization, { identity, until: Math.min(expiresAt, keysValidUntil) });
@@ -87,7 +87,7 @@ export class Tokens {
   }
 }
 
-function refusalOf(error: unknown): SettingError {
+function toRefusal(error: unknown): SettingError {
   if (error instanceof SettingError) return error;
   if (error instanceof errors.JWTExpired) return expired();
   if (error instanceof errors.JWTClaimValidationFailed) return badClaim(error.claim);
@@ -96,7 +96,7 @@ function refusalOf(error: unknown): SettingError {
   return toSettingError(error, 'Checking the token');
 }
 
-function identityOf(payload: JWTPayload): SettingIdentity {
+function readIdentity(payload: JWTPayload): SettingIdentity {
   const claim = <T>(name: string, accepts: (value: unknown) => value is T): T => {
     const value = payload[name] ?? undefined;
     if (!accepts(value)) throw badClaim(name);

@@ -6,7 +6,7 @@ import { partOf, type SchemaData } from '../rules/schema-data';
 import { fromText } from '../rules/text';
 import { mapParts, withNumbersAsText, Written, yamlValue } from './written-numbers';
 
-/** Is told of a number that is not read as it is written, and of what the author can do about that. */
+/** Receives a number that is not read as it is written, with advice for its author. */
 export type Warn = (number: Written, advice: string) => void;
 
 export const TEXT: SchemaData = { type: 'text', rules: [] };
@@ -14,7 +14,7 @@ const NUMBER: SchemaData = { type: 'number', rules: [] };
 
 const IN_QUOTES = 'If it is text, put it in quotes.';
 
-/** Reads a value of the schema, at any depth. With no schema, it is a part of free JSON. */
+/** Reads a value of the schema, at any depth. Without a schema, the value is a part of free JSON. */
 export function readValue(schema: SchemaData | undefined, given: unknown, warn: Warn): unknown {
   const type = schema?.type ?? 'json';
   if (type === 'integer' || type === 'number') return readNumber(given, warn);
@@ -40,14 +40,14 @@ export function readListed(schema: SchemaData, given: unknown, warn: Warn): unkn
   return byValue ? readUntyped(given, warn, 'Write it as its option is written.') : given.source;
 }
 
-/** Reads a rule's bound, such as its `min`. A duration's needs its unit unless it is zero, and the bound of a length is a number. */
+/** Reads a rule's bound, such as its `min`. A duration's bound needs its unit unless it is zero, and the bound of a length is a number. */
 export function readBound({ type }: SchemaData, given: unknown, warn: Warn): unknown {
   if (type === 'decimal') return given instanceof Written ? readDecimal(given, warn) : withNumbersAsText(given);
   if (type !== 'time' && type !== 'duration') return readNumber(given, warn);
   return yamlValue(given) === 0 ? 0 : withNumbersAsText(given);
 }
 
-/** Gives plain digits with the exact value: `+1.50` is `1.50`, and `1e3` is `1000`. */
+/** Returns plain digits with the exact value: `+1.50` is `1.50`, and `1e3` is `1000`. */
 function readDecimal(number: Written, warn: Warn): unknown {
   const unsigned = number.source.replace(/^\+/, '');
   if (isDecimal(unsigned)) return unsigned;
@@ -56,7 +56,7 @@ function readDecimal(number: Written, warn: Warn): unknown {
   return readNumber(number, warn);
 }
 
-/** Reads what stands for a number. That may also be text, as it is in quotes and in a rule string. */
+/** Reads a value that stands for a number. It may be given as text, as it is in quotes or in a rule string. */
 export function readNumber(given: unknown, warn: Warn): unknown {
   const number = typeof given === 'string' ? new Written(given.trim(), fromText(NUMBER, given).value as number) : given;
   if (!(number instanceof Written)) return withNumbersAsText(given);

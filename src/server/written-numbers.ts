@@ -9,8 +9,8 @@ export class Written {
   ) {}
 }
 
-/** Gives the document's content with `Written` in the place of each such value. An alias or a merge brings those along. */
-export function contentOf(document: Document): unknown {
+/** Returns the document's content with a `Written` in the place of each such value, also where an alias or a merge repeats it. */
+export function readContent(document: Document): unknown {
   visit(document, {
     Scalar(_, node) {
       const { value, source = String(value) } = node;
@@ -35,7 +35,7 @@ export function withNumbersAsText<T>(content: T): T {
   return (typeof content.value === 'number' ? content.source : content.value) as T;
 }
 
-/** What YAML itself reads. */
+/** Returns the value as YAML itself reads it. */
 export function yamlValue<T>(given: T): T {
   return given instanceof Written ? (given.value as T) : given;
 }

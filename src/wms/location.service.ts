@@ -12,7 +12,7 @@ export class LocationService {
     const { schema, tableName } = locations.metadata;
     const table = [schema, tableName].flatMap((part) => (part ? `"${part}"` : [])).join('.');
     await locations.manager.transaction(async (manager) => {
-      // The lock that the settings' migrations take, as instances that start together race for the same schema.
+      // This is the lock that the settings' migrations take, as instances that start together race to create the same schema.
       await manager.query('SELECT pg_advisory_xact_lock(7365776264)');
       const [missing] = await manager.query<[{ table: boolean; schema: boolean }]>(
         'SELECT to_regclass($1) IS NULL AS table, to_regnamespace($2) IS NULL AS schema',

@@ -11,7 +11,7 @@ import { waveMaxOrders, waveMinOrders } from './wms.settings';
 const direction = s.select(['ASC', 'DESC']);
 const sortOrder = s.object({ name: direction, zone: direction, row: direction, column: direction, shelf: direction });
 
-/** These names are the administrator's to choose, so no definition can list them. A schema still does the work. */
+/** Administrators choose the names of these settings, so no definition can list them. A schema can still check their values. */
 export function sortRule({ name, value }: NewSetting): SettingValidationResult {
   const { valid, message } = sortOrder.safeParseText(value ?? null, { name });
   return { valid, error: message };

@@ -4,7 +4,7 @@ import { dirname, join, relative } from 'node:path';
 import { DATABASE_PACKAGES, requirePackages } from '../optional-packages';
 
 export interface Binaries {
-  /** Holds `bin`, `lib` and `share`. */
+  /** The folder that holds `bin`, `lib` and `share`. */
   root: string;
   version: string;
 }
@@ -27,7 +27,7 @@ export function findBinaries(): Binaries {
   return { root: join(folder, 'native'), version };
 }
 
-/** A copy that every user may run, for when the original lies under a private folder. */
+/** Makes a copy of the binaries that every user may run, as the original may lie under a private folder. */
 export function copyBinaries({ root, version }: Binaries, parent: string): Binaries {
   const copy = join(parent, `binaries-${version}`);
   if (!existsSync(copy)) {

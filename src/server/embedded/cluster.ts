@@ -21,7 +21,7 @@ export class Cluster {
   private readonly processes: Holders;
 
   constructor(
-    /** Holds the data directory and the log. */
+    /** The folder that holds the data directory and the log. */
     private readonly home: string,
     private readonly binaries: Binaries,
     private readonly account: Account | undefined,
@@ -31,7 +31,7 @@ export class Cluster {
     this.processes = new Holders(join(home, 'running'));
   }
 
-  /** Builds it aside and then moves it, so that a first start that is killed leaves no half-made database. */
+  /** Builds the data directory aside and then moves it, so that a first start that is killed leaves no half-made database. */
   async createIfMissing(password: string): Promise<void> {
     if (existsSync(this.data)) return;
     mkdirSync(this.home, { recursive: true, mode: 0o700 });
@@ -43,19 +43,12 @@ export class Cluster {
     try {
       // The C locale exists everywhere, and the built-in provider lets i_like fold the case of every script.
       const locale = ['--encoding=UTF8', '--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'];
-      await this.run('initdb', [
-        '-D',
-        draft,
-        '-U',
-        SUPERUSER,
-        '--auth=scram-sha-256',
-        `--pwfile=${passwordFile}`,
-        ...locale,
-      ]);
+      const login = ['-U', SUPERUSER, '--auth=scram-sha-256', `--pwfile=${passwordFile}`];
+      await this.run('initdb', ['-D', draft, ...login, ...locale]);
     } finally {
       rmSync(passwordFile);
     }
-    // Loopback with a password, and no Unix socket, whose name a long path would overflow.
+    // The server listens on loopback, with a password. It has no Unix socket, as a long path would overflow the socket's name.
     writeFileSync(
       join(draft, 'postgresql.auto.conf'),
       "listen_addresses = '127.0.0.1'\nunix_socket_directories = ''\n",
@@ -73,7 +66,7 @@ export class Cluster {
     }
   }
 
-  /** `unknown` for a server that holds no pipe: one that release 0.1.0 started, or any on Windows. */
+  /** The state is `unknown` for a server that holds no pipe, because release 0.1.0 started it or because it runs on Windows. */
   state(): 'running' | 'stopped' | 'unknown' {
     if (process.platform !== 'win32' && this.processes.count() > 0) return 'running';
     if (!existsSync(this.pidFile)) return 'stopped';
@@ -82,17 +75,17 @@ export class Cluster {
     return heldPipe ? 'stopped' : 'unknown';
   }
 
-  /** Whether its process id means the same here, so that it can be stopped from here. */
+  /** Whether the server's process id means the same process here, so that the server can be stopped from here. */
   get isInOwnContainer(): boolean {
     return [undefined, ownNamespaces()].includes(this.namespaces());
   }
 
-  /** For a server known to be dead, whose process id may have been reused and would block the next start. */
+  /** Removes the pid file of a server that is known to be dead. Its process id may have been reused, which would block the next start. */
   forget(): void {
     rmSync(this.pidFile, { force: true });
   }
 
-  /** On its last port if that is free, so that the processes which still use it find it again. */
+  /** Starts the server on its last port if that is free, so that the processes which still use that port find it again. */
   async start(): Promise<void> {
     const log = join(this.home, 'postgres.log');
     const lastPort = Number(/"-p" "(\d+)"/.exec(this.lastOptions())?.[1] ?? 0);
@@ -102,14 +95,9 @@ export class Cluster {
     try {
       await this.run('pg_ctl', ['start', '--wait', '-D', this.data, '-l', log, '-o', options], holding.fd);
     } catch (cause) {
-      const reason = existsSync(log)
-        ? readFileSync(log, 'utf8')
-            .match(/FATAL: .*/g)
-            ?.at(-1)
-        : undefined;
-      throw new Error(`The embedded PostgreSQL did not start (${reason ?? String(cause)}). Its log is ${log}.`, {
-        cause,
-      });
+      const logged = existsSync(log) ? readFileSync(log, 'utf8') : '';
+      const reason = logged.match(/FATAL: .*/g)?.at(-1) ?? String(cause);
+      throw new Error(`The embedded PostgreSQL did not start (${reason}). Its log is ${log}.`, { cause });
     } finally {
       holding.close();
     }
@@ -117,11 +105,11 @@ export class Cluster {
 
   async stop(mode: 'fast' | 'immediate' = 'fast'): Promise<void> {
     await this.run('pg_ctl', ['stop', '--wait', '-D', this.data, '-m', mode]);
-    // Removes the pipe, which not every tool can copy.
+    // `count` removes the pipe once the last backend has gone. A pipe must not stay behind, as not every tool can copy one.
     for (let tries = 0; tries < 50 && this.processes.count() > 0; tries++) await sleep(10);
   }
 
-  /** PostgreSQL records them as it starts. */
+  /** Returns the command line of the last start, which PostgreSQL records. */
   private lastOptions(): string {
     const file = join(this.data, 'postmaster.opts');
     return existsSync(file) ? readFileSync(file, 'utf8') : '';

@@ -15,10 +15,10 @@ import { isProvablyDead } from './liveness';
 const REACHABLE_FOLDER = '/var/lib/nestjs-setting-base';
 
 const START_WAIT_MS = 60_000;
-/** For a server in another container, which may be about to end. */
+/** How long to wait for a server in another container, which may be about to end. */
 const ELSEWHERE_WAIT_MS = 3000;
 
-export interface EmbeddedDatabase {
+interface EmbeddedDatabase {
   url: string;
   /** Where the files are, if they could not stay in the data folder. */
   movedTo: string | undefined;
@@ -27,7 +27,7 @@ export interface EmbeddedDatabase {
   release(): Promise<void>;
 }
 
-/** Starts the data folder's PostgreSQL, or joins it if it is running, as it still is after `kill -9` of its starter. */
+/** Starts the data folder's PostgreSQL, or joins it if it is running. It still runs after `kill -9` of the process that started it. */
 export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
   const account = borrowedAccount();
   let binaries = findBinaries();
@@ -39,7 +39,7 @@ export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDat
 
   return lock.alone(async () => {
     if (account && !canEnter(account, join(binaries.root, 'bin'))) binaries = copyBinaries(binaries, reachableFolder());
-    const { home, moved } = homeOf(dataDir, account, users);
+    const { home, moved } = prepareHome(dataDir, account, users);
     const cluster = new Cluster(home, binaries, account);
     await cluster.createIfMissing(password);
     const url = await ensureRunning(cluster, password);
@@ -58,7 +58,7 @@ export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDat
   });
 }
 
-function homeOf(dataDir: string, account: Account | undefined, users: Holders): { home: string; moved: boolean } {
+function prepareHome(dataDir: string, account: Account | undefined, users: Holders): { home: string; moved: boolean } {
   const link = join(realpathSync(dataDir), 'postgres');
   if (account && !lstatSync(link, { throwIfNoEntry: false }) && !canEnter(account, realpathSync(dataDir))) {
     const elsewhere = join(reachableFolder(), randomUUID());
@@ -82,7 +82,7 @@ function reachableFolder(): string {
   return REACHABLE_FOLDER;
 }
 
-/** It starts a server, or removes a file, only when the last server is provably dead. */
+/** Returns the URL once the server answers. A server is started, or a pid file removed, only when the last server is provably dead. */
 async function ensureRunning(cluster: Cluster, password: string): Promise<string> {
   const startedAt = Date.now();
   for (let failedStarts = 0; ; await sleep(100)) {
@@ -116,7 +116,7 @@ async function ensureRunning(cluster: Cluster, password: string): Promise<string
   }
 }
 
-/** @param pidFile - Given when it cannot be told whether the server runs. */
+/** @param pidFile - Given only if it is unknown whether the server runs. */
 function inUse(pidFile?: string): Error {
   return new Error(
     `The embedded PostgreSQL of this data folder ${pidFile ? 'may be' : 'is'} running in another container, and cannot be ` +

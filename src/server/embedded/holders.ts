@@ -21,9 +21,9 @@ import { messageOf } from '../../setting/support/log';
 const LOCK_WAIT_MS = 120_000;
 
 export interface Holding {
-  /** A child that inherits it is a holder too, for as long as it or any of its own children lives. */
+  /** A child process that inherits this descriptor is a holder too, for as long as it or any of its own children lives. */
   fd: number;
-  /** Lets go in this process. The entry stays for as long as a child holds it. */
+  /** Lets go in this process. The entry stays for as long as a child process holds it. */
   close(): void;
 }
 
@@ -40,7 +40,7 @@ export class Holders {
   add(): Holding {
     mkdirSync(this.folder, { recursive: true });
     const name = randomBytes(8).toString('hex');
-    // Opened under a hidden name first, so that nobody finds the entry without its holder.
+    // The entry is opened under a hidden name first, so that nobody finds it without its holder.
     const [draft, entry] = [join(this.folder, `.${name}`), join(this.folder, name)];
     makeEntry(draft);
     const fd = openSync(draft, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
@@ -55,7 +55,7 @@ export class Holders {
     return { fd, close };
   }
 
-  /** It removes the entries of the dead. Names are never used twice, so that cannot hit the living. */
+  /** Counts the living holders, and removes the entries of dead ones. No name is used twice, so a living holder's entry is never removed. */
   count(): number {
     const names = existsSync(this.folder) ? readdirSync(this.folder).filter((name) => !name.startsWith('.')) : [];
     const dead = names.map((name) => join(this.folder, name)).filter((entry) => !isHeld(entry));
@@ -63,7 +63,7 @@ export class Holders {
     return names.length - dead.length;
   }
 
-  /** Runs the work as the only holder. Of two that come at once, at least one sees the other and steps back. */
+  /** Runs the work as the only holder. If two processes come at once, at least one of them sees the other and steps back. */
   async alone<T>(work: () => Promise<T>): Promise<T> {
     for (const giveUpAt = Date.now() + LOCK_WAIT_MS; Date.now() < giveUpAt; await sleep(20 + 60 * Math.random())) {
       if (this.count() > 0) continue;
@@ -91,7 +91,7 @@ function makeEntry(path: string): void {
   }
 }
 
-/** When in doubt, it is. */
+/** Whether the entry's holder is alive. When in doubt, the answer is yes. */
 function isHeld(entry: string): boolean {
   try {
     const stats = statSync(entry);
@@ -101,7 +101,7 @@ function isHeld(entry: string): boolean {
     else process.kill(Number(readFileSync(entry, 'utf8')), 0);
     return true;
   } catch (error) {
-    // The pipe has no reader, the process is gone, or the entry is.
+    // These codes mean that the pipe has no reader, that the process is gone, or that the entry is gone.
     return !['ENXIO', 'ESRCH', 'ENOENT'].includes((error as NodeJS.ErrnoException).code ?? '');
   }
 }

@@ -1,7 +1,7 @@
 import { readFileSync, readlinkSync, statSync } from 'node:fs';
 import { predatesBoot } from './holders';
 
-/** Tells this container from others on the machine. It is `host` where there are no namespaces. */
+/** Returns an id that tells this container from others on the machine, or `host` where there are no namespaces. */
 export function ownNamespaces(): string {
   try {
     return ['pid', 'net'].map((kind) => readlinkSync(`/proc/self/ns/${kind}`).replaceAll(/\D/g, '')).join('-');
@@ -11,8 +11,8 @@ export function ownNamespaces(): string {
 }
 
 /**
- * For a server that holds no pipe, and whose port refuses connections. Where there are no containers, that is proof enough once it
- * was ready. Elsewhere it is dead if the machine has started since, or if its shared memory is here with no process attached.
+ * Decides about a server that holds no pipe and whose port refuses connections. Outside Linux there are no containers, so a server that had
+ * been ready is dead. On Linux it is dead if its shared memory is here with no process attached. A reboot is proof anywhere.
  */
 export function isProvablyDead(pidFile: string): boolean {
   try {
