@@ -11,7 +11,7 @@ import { isBlocker } from '../setting/model/violation';
 import { type Application, commandCaller, withApplication } from './application';
 import { domainOption, timezoneOption } from './arguments';
 import { moduleOption } from './host/host-module';
-import { counted, lineOf, print, printLine, subjectOf } from './output';
+import { counted, violationLine, printLine, describeSubject } from './output';
 import { withProgress } from './progress';
 import { ThingsFactorySource } from './things-factory-source';
 
@@ -33,7 +33,7 @@ export function addAdopt(program: Command): void {
     .option('--dry-run', 'show what would be copied, and save nothing')
     .addOption(moduleOption())
     .action(async (options: AdoptOptions) => {
-      // Not parsed by commander, whose message would repeat the password.
+      // The URL is not parsed by commander, whose error message would repeat the password.
       const source = await ThingsFactorySource.open(within('--from', () => parseDatabaseUrl(options.from)));
       try {
         await withApplication({ ...options, savesValues: !options.dryRun }, 'optional', (application) =>
@@ -67,15 +67,15 @@ async function adopt(
     await printLine(
       `${name} (${id}): ${counted(settings, 'setting')} and ${counted(copied.length - settings, 'override')} to copy`,
     );
-    for (const row of differing)
-      await printLine(
-        `KEPT ${subjectOf({ name: row.name, partnerDomainId: partnerIdOf(row.level) ?? null })}: it has another value here, which stays`,
-      );
+    for (const row of differing) {
+      const subject = describeSubject({ name: row.name, partnerDomainId: partnerIdOf(row.level) ?? null });
+      await printLine(`KEPT ${subject}: it has another value here, which stays`);
+    }
 
     const caller = commandCaller(id, isTimeZone(timezone) ? (timezone as string) : undefined);
     for (const violation of await application.get(Auditor).audit(caller, { state, limits: CHORE_LIMITS })) {
       blockers += Number(isBlocker(violation));
-      await print(lineOf(violation));
+      await printLine(violationLine(violation));
     }
   }
   for (const { id, kind } of options.domain ? [] : await source.strays())

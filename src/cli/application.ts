@@ -24,9 +24,9 @@ interface CommandOptions {
   module?: string;
   dryRun?: boolean;
   onlyReads?: boolean;
-  /** Such a command records the names that its build governs, as a server does. */
+  /** A command that saves values records the names that its build governs, as a server does. */
   savesValues?: boolean;
-  /** Such a command works on what is stored. On tables that it had just created, it would report a false success. */
+  /** The command works on what is stored. On tables that it had just created, it would report a false success. */
   needsTables?: boolean;
 }
 
@@ -48,14 +48,14 @@ export async function withApplication(
     if (needsTables) await requireTables(database.url);
     if (rules === 'needed') await refuseHostDatabase(database.url);
     const hasRules = rules === 'needed' || !(await isHostDatabase(database.url));
-    // It claims nothing: a host may be the one that goes on to use the database.
+    // The command does not claim the database, as a host may go on to use it.
     await runInContext(StandaloneModule.register(environment, database.url, { hasRules }), launch, hasRules, work);
   } finally {
     await database.release();
   }
 }
 
-/** For a command without `--module`. Where there is no database to be had, that option was probably forgotten. */
+/** Opens the database for a command without `--module`. If there is none to be had, that option was probably forgotten. */
 export function openOwnDatabase(environment: Environment): ReturnType<typeof openDatabase> {
   return openDatabase(environment).catch((cause: unknown) => {
     if (!(cause instanceof MissingPackagesError)) throw cause;
@@ -104,7 +104,7 @@ export async function runInContext(
   }
 }
 
-/** A domain exists only in the host, so a mistyped id cannot be refused. It can be pointed out. */
+/** Warns of a domain that has stored nothing. Only the host knows which domains exist, so a mistyped id cannot be refused. */
 export async function noteIfEmpty(application: Application, domainId: string): Promise<void> {
   if (domainId === GLOBAL_ID) return;
   const { revision } = await application.get(SettingService).snapshot({ domain: domainId });

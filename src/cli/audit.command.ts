@@ -6,18 +6,15 @@ import { GLOBAL_ID } from '../setting/model/level';
 import { CHORE_LIMITS } from '../setting/model/limits';
 import { isBlocker } from '../setting/model/violation';
 import { type Application, commandCaller, noteIfEmpty, withApplication } from './application';
-import { domainOption, globalOption, timezoneOption } from './arguments';
+import { domainOption, globalOption, type PlaceOptions, timezoneOption } from './arguments';
 import { moduleOption } from './host/host-module';
-import { counted, lineOf, print } from './output';
+import { counted, violationLine, print, printLine } from './output';
 import { withProgress } from './progress';
 import { clearProgress } from './progress-line';
 
-interface AuditOptions {
-  domain?: string;
-  global?: boolean;
+interface AuditOptions extends PlaceOptions {
   timezone?: string;
   json?: boolean;
-  module?: string;
 }
 
 const PROGRESS_MS = 2000;
@@ -57,7 +54,8 @@ async function audit(application: Application, options: AuditOptions, onProgress
     for await (const domainId of domain !== undefined ? [domain] : work.ids()) {
       for (const violation of await auditor.audit(commandCaller(domainId, timezone), { limits: CHORE_LIMITS })) {
         counts[isBlocker(violation) ? 'blockers' : 'warnings']++;
-        await print(json ? separator + JSON.stringify({ domainId, ...violation }) : lineOf(violation, domainId));
+        if (json) await print(separator + JSON.stringify({ domainId, ...violation }));
+        else await printLine(violationLine(violation, domainId));
         separator = ',\n';
       }
       if (domainId !== GLOBAL_ID) counts.domains++;

@@ -42,8 +42,8 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
-/** 1 when the data was refused, 2 for a wrong call or a failure. */
-function statusOf(error: unknown): number {
+/** Prints the error, and returns the exit status: 1 if the data was refused, and 2 for a wrong call or a failure. */
+function reportError(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   console.error(`setting-base: ${messageOf(error).replaceAll(/\s*\n\s*/g, ' ')}`);
   return error instanceof SettingError && ['BAD_USER_INPUT', 'CONFLICT', 'NOT_FOUND'].includes(error.code) ? 1 : 2;
@@ -53,6 +53,6 @@ function statusOf(error: unknown): number {
 process.stdout.on('error', () => undefined);
 
 void main()
-  .catch((error: unknown) => (process.exitCode = statusOf(error)))
+  .catch((error: unknown) => (process.exitCode = reportError(error)))
   // A host's module may leave timers behind. Exit once the output has been written.
   .then(() => whenFlushed(() => process.exit()));

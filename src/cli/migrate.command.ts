@@ -7,6 +7,7 @@ import { StandaloneModule } from '../server/standalone.module';
 import type { Launch, MigrateRequest } from '../setting/config/launch';
 import { migrate, pendingMigrations } from '../setting/engine/store/migrate';
 import { onCheckedServer } from '../setting/engine/store/server-check';
+import type { SettingRowCount } from '../setting/model/results';
 import { openOwnDatabase, runInContext } from './application';
 import { CliLogger } from './cli-logger';
 import { loadHostForCommand, moduleOption } from './host/host-module';
@@ -29,27 +30,17 @@ export function addMigrate(program: Command): void {
 async function migrateApplication(root: Type | DynamicModule, dryRun: boolean, owner?: Launch['owner']): Promise<void> {
   let carried = { rows: 0, domains: 0 };
   await withProgress((onProgress) => {
-    const request: MigrateRequest = {
-      dryRun,
-      onProgress,
-      onMigrated: reportTables,
-      onCarriedOver: (count) => (carried = count),
-    };
+    const onCarriedOver = (count: SettingRowCount): void => void (carried = count);
+    const request: MigrateRequest = { dryRun, onProgress, onMigrated: reportTables, onCarriedOver };
     // The start does the work. Asking for the service fails if the application has no settings, and so has migrated nothing.
-    return runInContext(
-      root,
-      { owner, command: true, recordsNothing: dryRun, migrate: request },
-      true,
-      async (application) => {
-        application.get(SettingService);
-      },
-    );
+    const launch = { owner, command: true, recordsNothing: dryRun, migrate: request };
+    return runInContext(root, launch, true, async (application) => void application.get(SettingService));
   });
   if (dryRun) await printLine(`Would carry over ${rowsAndDomains(carried)}. Nothing was saved.`);
   else if (carried.rows > 0) await printLine(`Carried over ${rowsAndDomains(carried)}.`);
 }
 
-/** It leaves the database unclaimed: a host may be the one that goes on to use it. */
+/** Migrates without a host's module. The database stays unclaimed, as a host may go on to use it. */
 async function migrateDatabase(dryRun: boolean): Promise<void> {
   Logger.overrideLogger(new CliLogger());
   const environment = readEnvironment();

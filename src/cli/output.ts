@@ -25,41 +25,46 @@ export function rowsAndDomains({ rows, domains }: SettingRowCount): string {
   return `${counted(rows, 'row')} in ${counted(domains, 'domain')}`;
 }
 
-/** Stored text can hold anything, and must not drive the terminal. */
+/** Replaces control characters with spaces. Stored text can hold anything, and must not drive the terminal. */
 export function oneLine(text: string): string {
   return text.replaceAll(/\p{Cc}+/gu, ' ');
 }
 
-export function subjectOf({
-  name,
-  partnerDomainId,
-  level,
-}: Pick<SettingViolation, 'name' | 'partnerDomainId' | 'level'>): string {
+export function describeSubject(subject: Pick<SettingViolation, 'name' | 'partnerDomainId' | 'level'>): string {
+  const { name, partnerDomainId, level } = subject;
   const whom = partnerDomainId ?? (level?.id && `${level.kind} ${level.id}`);
   return [name, whom && `for ${whom}`].filter(Boolean).join(' ');
 }
 
-export function titleOf(domainId: string): string {
+export function domainTitle(domainId: string): string {
   return domainId === GLOBAL_ID ? 'The global level' : domainId;
 }
 
-export function changeLine(change: SettingDiff): string {
+function changeLine(change: SettingDiff): string {
   const shown = (text: string | null): string =>
     change.secret
       ? '[secret]'
       : JSON.stringify(text && text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
   const lock = change.locked === undefined ? '' : change.locked ? ', locked' : ', unlocked';
-  return `${oneLine(`${change.action} ${subjectOf(change)}: ${shown(change.before)} → ${shown(change.after)}${lock}`)}\n`;
+  return `${change.action} ${describeSubject(change)}: ${shown(change.before)} → ${shown(change.after)}${lock}`;
 }
 
-export function lineOf(violation: SettingViolation, domainId = violation.domainId): string {
+export function violationLine(violation: SettingViolation, domainId = violation.domainId): string {
   const rows = formatRowList(violation);
   const place = [
     domainId === GLOBAL_ID ? 'global' : domainId,
     rows ? `rows ${rows}` : violation.row !== null && `row ${violation.row}`,
-    subjectOf(violation),
+    describeSubject(violation),
   ]
     .filter(Boolean)
     .join(', ');
-  return `${oneLine(`${violation.severity} ${place && `${place}: `}${violation.message}`)}\n`;
+  return `${violation.severity} ${place && `${place}: `}${violation.message}`;
+}
+
+export async function printOutcome(
+  changes: readonly SettingDiff[],
+  violations: readonly SettingViolation[],
+): Promise<void> {
+  for (const change of changes) await printLine(changeLine(change));
+  for (const violation of violations) await printLine(violationLine(violation));
 }

@@ -2,17 +2,17 @@
 const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\u001b[K';
 
-/** Undefined while there is no line. */
+/** When the line was last drawn. Undefined while there is no line. */
 let drawnAt: number | undefined;
 
-/** @param always - For a step that is not followed by another soon. */
+/** @param always - Draws even if the line was drawn a moment ago. Use it for a step that no other follows soon. */
 export function showProgress(text: () => string, always = false): void {
   if (!process.stderr.isTTY || (!always && drawnAt !== undefined && performance.now() - drawnAt < REDRAW_MS)) return;
   drawnAt = performance.now();
   process.stderr.write(CLEAR_LINE + text());
 }
 
-/** Call it before other output, which would be appended to the line. */
+/** Call this before any other output, which would otherwise be appended to the line. */
 export function clearProgress(): void {
   if (drawnAt !== undefined) process.stderr.write(CLEAR_LINE);
   drawnAt = undefined;

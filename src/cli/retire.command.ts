@@ -43,7 +43,7 @@ export function addRetire(program: Command): void {
     );
 }
 
-/** @param before - The rules from before the retirement. */
+/** @param before - The access rules from before the retirement. */
 function warnOfKeptRows(name: string, before: AccessRules, definitions: DefinitionCatalog): void {
   const { all, recorded } = definitions;
   const byName = new Map([...recorded.byName, [name, { name, governedBy: null, ...UNPROTECTED }]]);

@@ -2,7 +2,7 @@ import type { DynamicModule } from '@nestjs/common';
 import type { Command } from 'commander';
 import { refuseHostDatabase } from '../server/bare-session';
 import { type Environment, readEnvironment } from '../server/environment';
-import { encryptionKeysOf } from '../server/generated-secret';
+import { resolveEncryptionKeys } from '../server/generated-secret';
 import { HealthController } from '../server/health.controller';
 import { LaunchModule } from '../server/launch.module';
 import { openDatabase } from '../server/open-database';
@@ -34,7 +34,7 @@ async function serve(options: { module?: string }): Promise<void> {
   }
 
   const tokens = Tokens.from(environment);
-  const encryptionKeys = encryptionKeysOf(environment);
+  const encryptionKeys = resolveEncryptionKeys(environment);
   const database = await openDatabase(environment);
   try {
     await refuseHostDatabase(database.url);
@@ -59,7 +59,7 @@ async function run(
   stopped: Promise<void>,
   greeting: (url: string) => Promise<string[]>,
 ): Promise<void> {
-  // Loaded late, as it needs Fastify.
+  // The server is loaded late, as it needs Fastify.
   const { listen } = await import('../server/http-server.js');
   const app = await listen(module, environment, { logger: new CliLogger(), graphiql });
   console.log((await greeting(await app.getUrl())).join('\n'));
@@ -67,7 +67,7 @@ async function run(
   await app.close();
 }
 
-/** The handlers stay, because npm passes on a Ctrl-C that the terminal has already delivered. */
+/** Resolves at the first signal. The handlers stay, because npm passes on a Ctrl-C that the terminal has already delivered. */
 function stopSignal(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());

@@ -3,7 +3,7 @@ import type { ForeignRow } from '../setting/features/things-factory/adoption';
 import { fromPartnerColumn } from '../setting/model/level';
 import { messageOf } from '../setting/support/log';
 
-export interface SourceDomain {
+interface SourceDomain {
   id: string;
   name: string;
   timezone: string | null;
@@ -52,7 +52,7 @@ export class ThingsFactorySource {
     return rows.map((row) => ({ ...row, level: fromPartnerColumn(row.level) }));
   }
 
-  /** Rows that no request to things-factory could reach. */
+  /** Returns the rows that no request to things-factory could reach. */
   strays(): Promise<{ id: string; kind: string }[]> {
     return this.query(
       `SELECT id::text, 'setting ' || name AS kind FROM settings WHERE domain_id IS NULL

@@ -46,7 +46,7 @@ export function addToken(program: Command): void {
     });
 }
 
-/** An application may have privileges of its own under any name, so one that seems misspelt is pointed out and not refused. */
+/** Points out the privileges that seem misspelt. They are not refused, as an application may have its own under any name. */
 function noteUnknownPrivileges({ privileges, levels, partnerDomain }: Claims, { definitions }: Environment): void {
   const kinds = [USER, ...(partnerDomain ? [PARTNER] : []), ...Object.keys(levels ?? {})];
   const builtIn = [...ADMIN_PRIVILEGES, GLOBAL_PRIVILEGE, ...kinds.map((kind) => OWN + kind)];

@@ -7,28 +7,23 @@ import { FILE_FORMATS, type FileFormat } from '../contract/features/transfer';
 import { SettingConfig } from '../setting/config/options';
 import { SettingValidatorRegistry } from '../setting/engine/registry/setting-validator.registry';
 import { Transfer } from '../setting/features/transfer/transfer';
-import { DOMAIN, GLOBAL } from '../setting/model/level';
+import { DOMAIN, GLOBAL, type Level } from '../setting/model/level';
 import { CHORE_LIMITS } from '../setting/model/limits';
 import { SettingError } from '../setting/model/setting-error';
 import { isBlocker } from '../setting/model/violation';
 import { commandCaller, noteIfEmpty, withApplication } from './application';
-import { domainOption, domainOrGlobal, globalOption, timezoneOption } from './arguments';
+import {
+  domainOption,
+  domainOrGlobal,
+  globalOption,
+  type PlaceOptions,
+  type SaveOptions,
+  withSaveOptions,
+} from './arguments';
 import { moduleOption } from './host/host-module';
-import { changeLine, counted, lineOf, oneLine, print, titleOf } from './output';
+import { counted, domainTitle, oneLine, print, printOutcome } from './output';
 import { withProgress } from './progress';
 import { showProgress } from './progress-line';
-
-interface Common {
-  domain?: string;
-  global?: boolean;
-  module?: string;
-}
-
-interface ImportOptions extends Common {
-  dryRun?: boolean;
-  comment?: string;
-  timezone?: string;
-}
 
 export function addExport(program: Command): void {
   program
@@ -43,16 +38,15 @@ export function addExport(program: Command): void {
     )
     .option('--output <file>', 'write to this file')
     .addOption(moduleOption())
-    .action((options: Common & { format?: FileFormat; output?: string }) => {
+    .action((options: PlaceOptions & { format?: FileFormat; output?: string }) => {
       const domain = domainOrGlobal(options);
       const { output, format = formatNamed(extname(output ?? '').slice(1)) ?? 'CSV' } = options;
       if (format === 'XLSX' && !output && process.stdout.isTTY)
         throw new Error('A workbook cannot be shown on a terminal. Add --output settings.xlsx.');
       return withApplication({ ...options, onlyReads: true }, 'optional', async (application) => {
         await noteIfEmpty(application, domain);
-        const content = await buffer(
-          Readable.from(await application.get(Transfer).export(commandCaller(domain), format)),
-        );
+        const pieces = await application.get(Transfer).export(commandCaller(domain), format);
+        const content = await buffer(Readable.from(pieces));
         if (output) writeFileSync(output, content);
         await print(output ? `Wrote ${output}, without secrets.\n` : content);
       });
@@ -60,20 +54,16 @@ export function addExport(program: Command): void {
 }
 
 export function addImport(program: Command): void {
-  program
+  const command = program
     .command('import')
     .description('add and update settings from a CSV, TSV, JSON or XLSX file, all or nothing')
     .argument('<file>')
     .addOption(domainOption('the domain'))
-    .addOption(globalOption('the global level, in the place of a domain'))
-    .option('--dry-run', 'show what would change, and save nothing')
-    .option('--comment <text>', 'for the history')
-    .addOption(timezoneOption("the domain's time zone (default: UTC)"))
-    .addOption(moduleOption())
-    .action(importFile);
+    .addOption(globalOption('the global level, in the place of a domain'));
+  withSaveOptions(command).addOption(moduleOption()).action(importFile);
 }
 
-async function importFile(file: string, options: ImportOptions): Promise<void> {
+async function importFile(file: string, options: SaveOptions): Promise<void> {
   const found = statSync(file, { throwIfNoEntry: false });
   if (!found || found.isDirectory()) throw new Error(`There is no file ${file}.`);
   const { timezone, dryRun, comment } = options;
@@ -81,26 +71,20 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
   await withApplication({ ...options, savesValues: !dryRun }, 'needed', async (application) => {
     const limits = { ...CHORE_LIMITS, changesPerWrite: application.get(SettingConfig).limits.domainRows };
     const registry = application.get(SettingValidatorRegistry);
+    // The level is always given, so that a file of global values does not reach the global level unasked.
+    const level: Level = options.global ? GLOBAL : DOMAIN;
     const { changes, violations, revision } = await withProgress((onProgress) => {
       showProgress(() => `Reading ${oneLine(basename(file))}`);
-      return application
-        .get(Transfer)
-        .import(basename(file), readFileSync(file), registry, commandCaller(domain, timezone), {
-          dryRun,
-          comment,
-          limits,
-          onProgress,
-          // A file of global values must not go there unasked.
-          level: options.global ? GLOBAL : DOMAIN,
-        });
+      const [transfer, caller] = [application.get(Transfer), commandCaller(domain, timezone)];
+      const importOptions = { dryRun, comment, limits, onProgress, level };
+      return transfer.import(basename(file), readFileSync(file), registry, caller, importOptions);
     }, 'changed row').catch((error: unknown) => {
       const refused = error instanceof SettingError && error.violations.some(({ row }) => row !== null);
       if (!refused) throw error;
       return { changes: [], violations: error.violations, revision: 0 };
     });
 
-    for (const change of changes) await print(changeLine(change));
-    for (const violation of violations) await print(lineOf(violation));
+    await printOutcome(changes, violations);
     const blockers = violations.filter(isBlocker).length;
     if (blockers > 0)
       throw new SettingError('BAD_USER_INPUT', `${file} has ${counted(blockers, 'mistake')}. Nothing was saved.`);
@@ -108,7 +92,7 @@ async function importFile(file: string, options: ImportOptions): Promise<void> {
     await print(
       dryRun
         ? `Would make ${count}. Nothing was saved.\n`
-        : `Made ${count}. ${titleOf(domain)} is at revision ${revision}.\n`,
+        : `Made ${count}. ${domainTitle(domain)} is at revision ${revision}.\n`,
     );
   });
 }

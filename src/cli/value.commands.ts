@@ -10,24 +10,26 @@ import { requestedLevel } from '../setting/model/requested-level';
 import { SettingError } from '../setting/model/setting-error';
 import { isBlocker } from '../setting/model/violation';
 import { commandCaller, noteIfEmpty, withApplication } from './application';
-import { domainOption, domainOrGlobal, globalOption, parseLevel, timezoneOption } from './arguments';
+import {
+  domainOption,
+  domainOrGlobal,
+  globalOption,
+  parseLevel,
+  type PlaceOptions,
+  type SaveOptions,
+  withSaveOptions,
+} from './arguments';
 import { moduleOption } from './host/host-module';
-import { changeLine, lineOf, print, titleOf } from './output';
+import { print, printOutcome, domainTitle } from './output';
 
-interface Place {
-  domain?: string;
-  global?: boolean;
+interface Place extends PlaceOptions {
   level?: SettingLevel;
-  module?: string;
 }
 
-interface SetOptions extends Place {
+interface SetOptions extends Place, SaveOptions {
   lock?: boolean;
   unlock?: boolean;
   reset?: boolean;
-  dryRun?: boolean;
-  comment?: string;
-  timezone?: string;
 }
 
 function parseOneLevel(text: string, earlier: SettingLevel | undefined): SettingLevel {
@@ -45,21 +47,17 @@ function withPlace(command: Command): Command {
 }
 
 export function addGet(program: Command): void {
-  withPlace(program.command('get').description('print the value in force; exits with 1 if there is none')).action(
-    getValue,
-  );
+  const command = program.command('get').description('print the value in force; exits with 1 if there is none');
+  withPlace(command).action(getValue);
 }
 
 export function addSet(program: Command): void {
-  withPlace(program.command('set').description('validate and save one value'))
+  const command = withPlace(program.command('set').description('validate and save one value'))
     .argument('[value]', 'the text to store; put -- before one that begins with a dash')
     .option('--lock', 'put the value in force at every level below')
     .addOption(new Option('--unlock', 'lift that lock').conflicts('lock'))
-    .addOption(new Option('--reset', 'remove the value, so that it is inherited again').conflicts(['lock', 'unlock']))
-    .option('--dry-run', 'show what would change, and save nothing')
-    .option('--comment <text>', 'for the history')
-    .addOption(timezoneOption("the domain's time zone (default: UTC)"))
-    .action(setValue);
+    .addOption(new Option('--reset', 'remove the value, so that it is inherited again').conflicts(['lock', 'unlock']));
+  withSaveOptions(command).action(setValue);
 }
 
 async function getValue(name: string, options: Place): Promise<void> {
@@ -91,14 +89,12 @@ async function setValue(name: string, value: string | undefined, options: SetOpt
       .write({ changes: [change], comment }, registry, caller, { dryRun, limits: CHORE_LIMITS })
       .then(summaryOf, async (error: unknown) => {
         // A single violation is the error's own message, which is printed anyway.
-        const all = error instanceof SettingError && error.violations.length > 1 ? error.violations : [];
-        for (const violation of all) await print(lineOf(violation));
+        if (error instanceof SettingError && error.violations.length > 1) await printOutcome([], error.violations);
         throw error;
       });
-    for (const line of [...changes.map(changeLine), ...violations.map((violation) => lineOf(violation))])
-      await print(line);
+    await printOutcome(changes, violations);
     if (violations.some(isBlocker)) throw new SettingError('BAD_USER_INPUT', 'This would be refused.');
-    const outcome = changes.length === 0 ? 'Nothing changed.' : `${titleOf(domain)} is at revision ${revision}.`;
+    const outcome = changes.length === 0 ? 'Nothing changed.' : `${domainTitle(domain)} is at revision ${revision}.`;
     await print(`${dryRun ? 'Nothing was saved.' : outcome}\n`);
   });
 }

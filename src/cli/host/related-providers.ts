@@ -5,7 +5,7 @@ import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js'
 import { SettingValidatorRegistry } from '../../setting/engine/registry/setting-validator.registry';
 import { SettingCoreModule } from '../../setting/module/setting-core.module';
 
-/** Code that names the registry, or calls one of its methods for registering. */
+/** Matches code that names the registry, or that calls one of its methods for registering. */
 const USES_REGISTRY = /\bSettingValidatorRegistry\b|\.register(Create|Update|Pattern|Cross|Batch)?Validator\(/;
 
 /** Everything that Nest calls hooks on: module classes, providers, controllers, guards and the like. */
@@ -18,7 +18,7 @@ export function allProviders(modules: ModulesContainer): InstanceWrapper[] {
 }
 
 /**
- * The module's own providers, the providers that can register a validator, and all that those inject, however indirectly. The
+ * Returns the module's own providers, the providers that can register a validator, and all that those inject, however indirectly. The
  * factories of `forRootAsync` and `forFeature` are among them.
  */
 export function relatedProviders(providers: readonly InstanceWrapper[]): Set<InstanceWrapper> {
@@ -26,15 +26,15 @@ export function relatedProviders(providers: readonly InstanceWrapper[]): Set<Ins
     !types.isProxy(instance) && instance instanceof SettingValidatorRegistry;
   const related = new Set([
     ...providers.filter(({ host }) => host?.metatype === SettingCoreModule),
-    ...providers.filter((provider) => dependenciesOf(provider).some(isRegistry)),
+    ...providers.filter((provider) => injectedProviders(provider).some(isRegistry)),
     ...indirectUsers(providers),
   ]);
   // A set's iterator also visits what is added while it runs.
-  for (const provider of related) for (const dependency of dependenciesOf(provider)) related.add(dependency);
+  for (const provider of related) for (const dependency of injectedProviders(provider)) related.add(dependency);
   return related;
 }
 
-function dependenciesOf(provider: InstanceWrapper): InstanceWrapper[] {
+function injectedProviders(provider: InstanceWrapper): InstanceWrapper[] {
   const properties = provider.getPropertiesMetadata() ?? [];
   return [...(provider.getCtorMetadata() ?? []), ...properties.map(({ wrapper }) => wrapper)].filter(Boolean);
 }
@@ -45,13 +45,13 @@ function dependenciesOf(provider: InstanceWrapper): InstanceWrapper[] {
  * where a missed one would let a command write without a validator.
  */
 function indirectUsers(providers: readonly InstanceWrapper[]): InstanceWrapper[] {
-  const methods = new Map(providers.map((provider) => [provider, methodsOf(provider)]));
+  const methods = new Map(providers.map((provider) => [provider, methodSources(provider)]));
   /** By provider, the names of its methods that lead to the registry. */
   const leading = new Map(providers.map((provider) => [provider, new Set<string>()]));
   for (let found = true; found;) {
     found = false;
     for (const [provider, own] of leading) {
-      const callable = [provider, ...dependenciesOf(provider)].flatMap((each) => [...(leading.get(each) ?? [])]);
+      const callable = [provider, ...injectedProviders(provider)].flatMap((each) => [...(leading.get(each) ?? [])]);
       for (const [name, source] of methods.get(provider) ?? []) {
         if (own.has(name)) continue;
         if (!USES_REGISTRY.test(source) && !callable.some((other) => source.includes(`.${other}(`))) continue;
@@ -63,8 +63,8 @@ function indirectUsers(providers: readonly InstanceWrapper[]): InstanceWrapper[]
   return providers.filter((provider) => leading.get(provider)?.size);
 }
 
-/** Each with its name and its source, inherited ones included. A proxy is left alone, as it may throw outside a request. */
-function methodsOf({ instance }: InstanceWrapper): [name: string, source: string][] {
+/** Returns the name and the source of each method, inherited ones included. A proxy is left alone, as it may throw outside a request. */
+function methodSources({ instance }: InstanceWrapper): [name: string, source: string][] {
   const methods: [string, string][] = [];
   let holder: unknown = instance;
   for (; typeof holder === 'object' && holder && !types.isProxy(holder); holder = Object.getPrototypeOf(holder)) {

@@ -35,7 +35,7 @@ function removeUnrelatedHooks(modules: ModulesContainer): void {
   const providers = allProviders(modules);
   // TypeORM's module closes the data source in its hook.
   const closing = providers.filter(({ name }) => name === 'TypeOrmCoreModule');
-  // Compared by instance, as several providers may give the same object.
+  // The providers are compared by instance, as several of them may provide the same object.
   const kept = new Set([...relatedProviders(providers), ...closing].flatMap(instancesOf));
   for (const instance of providers.flatMap(instancesOf).filter((each) => !kept.has(each))) {
     for (const hook of HOOKS) {
