@@ -46,16 +46,13 @@ it('has every HTTP example accepted', async () => {
   }
 });
 
-it('names only files that exist in the architecture', () => {
-  const named = Array.from(
-    readFileSync('docs/architecture.md', 'utf8').matchAll(/`([\w./-]+\.ts)`/g),
-    ([, path]) => path!,
-  );
-  expect(named.length).toBeGreaterThan(20);
+it.each(['docs/architecture.md', 'CONTRIBUTING.md'])('names only files and folders that exist in %s', (page) => {
+  const named = Array.from(readFileSync(page, 'utf8').matchAll(/`([\w./-]+(?:\.ts|\w\/))`/g), ([, path]) => path!);
+  expect(named.length).toBeGreaterThan(15);
   expect(named.filter((path) => !existsSync(path) && !existsSync(join('src/setting', path)))).toEqual([]);
 });
 
-it.each(PAGES)('has no broken link in %s', (page) => {
+it.each([...PAGES, 'CONTRIBUTING.md'])('has no broken link in %s', (page) => {
   const broken = Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)).filter(
     ([, path, anchor]) => {
       const target = path ? join(dirname(page), path) : page;
