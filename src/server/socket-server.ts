@@ -38,14 +38,14 @@ export class SocketServer {
   }
 
   onConnect(context: SocketContext): void {
-    this.messagesOf(context).parameters = context.connectionParams ?? {};
+    this.socketMessages(context).parameters = context.connectionParams ?? {};
   }
 
   /** Returns the errors for which an operation is refused before it is validated, or undefined if it may go on. */
   onSubscribe(context: SocketContext, payload: SubscribePayload): GraphQLError[] | undefined {
     try {
       refuseFarTooMany(longestListOfObjects(payload), this.limits);
-      this.messagesOf(context).requireNoPadding(parse(payload.query, this.parseOptions), payload);
+      this.socketMessages(context).requireNoPadding(parse(payload.query, this.parseOptions), payload);
       return undefined;
     } catch (error) {
       if (!(error instanceof SettingError)) return [error as GraphQLError];
@@ -53,7 +53,7 @@ export class SocketServer {
     }
   }
 
-  private messagesOf({ extra }: SocketContext): SocketMessages {
+  private socketMessages({ extra }: SocketContext): SocketMessages {
     return this.messages.get((extra as { socket: WebSocket }).socket) as SocketMessages;
   }
 }

@@ -36,15 +36,15 @@ function removeUnrelatedHooks(modules: ModulesContainer): void {
   // TypeORM's module closes the data source in its hook.
   const closing = providers.filter(({ name }) => name === 'TypeOrmCoreModule');
   // The providers are compared by instance, as several of them may provide the same object.
-  const kept = new Set([...relatedProviders(providers), ...closing].flatMap(instancesOf));
-  for (const instance of providers.flatMap(instancesOf).filter((each) => !kept.has(each))) {
+  const kept = new Set([...relatedProviders(providers), ...closing].flatMap(providerInstances));
+  for (const instance of providers.flatMap(providerInstances).filter((each) => !kept.has(each))) {
     for (const hook of HOOKS) {
       if (typeof instance[hook] === 'function') Reflect.defineProperty(instance, hook, { value: () => undefined });
     }
   }
 }
 
-function instancesOf(provider: InstanceWrapper): Record<string, unknown>[] {
+function providerInstances(provider: InstanceWrapper): Record<string, unknown>[] {
   const holders = [provider, ...(provider.isTransient ? provider.getStaticTransientInstances() : [])];
   return holders.map((holder) => holder?.instance as Record<string, unknown>).filter(Boolean);
 }

@@ -13,7 +13,7 @@ import { SettingValidatorRegistry } from '../registry/setting-validator.registry
 import { checkComplete } from '../store/completeness';
 import { Database, type WorkResult } from '../store/database';
 import { unavailable } from '../store/database-errors';
-import { ALL_DOMAINS, countOf, type DomainSet, pageOf } from '../store/domain-sets';
+import { ALL_DOMAINS, countDomainsIn, type DomainSet, nextDomainIds } from '../store/domain-sets';
 import { type Lock, lockDomain, readHead } from '../store/lock-domain';
 import type { Session } from '../store/session';
 import { WriteQueue } from '../write/queue/write-queue';
@@ -60,14 +60,14 @@ export class DomainWork {
     let last: string | undefined;
     do {
       const after = last;
-      const page: string[] = await this.database.read((session) => pageOf(session, domains, after));
+      const page: string[] = await this.database.read((session) => nextDomainIds(session, domains, after));
       yield* page;
       last = page.at(-1);
     } while (last !== undefined);
   }
 
   countDomains(): Promise<number> {
-    return this.longTransaction((session) => countOf(session, ALL_DOMAINS));
+    return this.longTransaction((session) => countDomainsIn(session, ALL_DOMAINS));
   }
 
   /**
@@ -82,7 +82,7 @@ export class DomainWork {
     const listed = 'length' in domains;
     const total = listed
       ? domains.length
-      : onProgress && (await this.longTransaction((session) => countOf(session, domains)));
+      : onProgress && (await this.longTransaction((session) => countDomainsIn(session, domains)));
     const ids = withReadAhead(listed ? domains : this.ids(domains), readAhead);
     const count = { rows: 0, domains: 0 };
     const errors: unknown[] = [];

@@ -8,7 +8,7 @@ import { requireComplete } from '../store/completeness';
 import { Database } from '../store/database';
 import { unavailable } from '../store/database-errors';
 import type { Surroundings } from '../store/domain-queries';
-import { type DomainLoad, loadDomain, loadDomains, needsHistory, stampsOf } from '../store/load-domain';
+import { type DomainLoad, loadDomain, loadDomains, needsHistory, loadedStamps } from '../store/load-domain';
 import { type GlobalLoad, loadGlobal } from '../store/load-global';
 import { loadInPieces } from '../store/load-in-pieces';
 import type { Lock } from '../store/lock-domain';
@@ -157,8 +157,8 @@ export class StateLoader {
    * @throws IncompleteTablesError during a restore
    */
   private accepts(session: Session, from: DomainState, load: Pick<DomainLoad, 'head' | 'global' | 'facts'>): boolean {
-    requireComplete(session.tables, load.facts, stampsOf(load));
-    this.refills.noteLoad(load.facts, stampsOf(load));
+    requireComplete(session.tables, load.facts, loadedStamps(load));
+    this.refills.noteLoad(load.facts, loadedStamps(load));
     // On the primary, a lower revision is a restored backup.
     const lower = load.head.revision < from.revision || load.global.head.revision < from.global.revision;
     return !lower || session.role === 'primary';

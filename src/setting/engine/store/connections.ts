@@ -14,7 +14,7 @@ export interface Connection {
   fresh: boolean;
 }
 
-export function poolOf(dataSource: DataSource): Pool | undefined {
+export function hostPool(dataSource: DataSource): Pool | undefined {
   return (dataSource.driver as unknown as { master?: Pool }).master;
 }
 
@@ -29,7 +29,7 @@ export class Connections {
   /** @param since - When the work began, by `performance.now()`. */
   async borrow(deadline: Deadline, since: number): Promise<Connection> {
     // A host may destroy its data source and initialize it again.
-    const pool = poolOf(this.dataSource);
+    const pool = hostPool(this.dataSource);
     if (pool !== this.pool) this.pool = pool?.on('connect', (client) => this.openedAt.set(client, performance.now()));
 
     const runner = this.dataSource.createQueryRunner('master');

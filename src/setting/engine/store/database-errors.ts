@@ -94,7 +94,7 @@ export function isRefusal(error: unknown): boolean {
 }
 
 /** For the log: the message, and the SQLSTATE if there is one. A failed query also carries its parameters, which stay out. */
-export function causeOf(error: unknown): string {
+export function describeCause(error: unknown): string {
   const state = sqlState(error);
   return messageOf(error) + (state ? ` [SQLSTATE ${state}]` : '');
 }
@@ -108,7 +108,7 @@ export function translate(error: unknown, limits: SettingLimits): SettingError {
     return toSettingError(error, 'The settings operation', state && `[SQLSTATE ${state}]`);
   }
   // Class 53 is a lack of disk space or of memory. That does not pass by itself, so it is logged as an error.
-  log[sqlState(error)?.startsWith('53') ? 'error' : 'warn'](`${reworded.message} Cause: ${causeOf(error)}`);
+  log[sqlState(error)?.startsWith('53') ? 'error' : 'warn'](`${reworded.message} Cause: ${describeCause(error)}`);
   return reworded;
 }
 

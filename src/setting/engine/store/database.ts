@@ -10,7 +10,7 @@ import { Semaphore, SharedTurns } from '../../support/semaphore';
 import { Startup } from '../../support/startup';
 import { type Connection, Connections } from './connections';
 import {
-  causeOf,
+  describeCause,
   IncompleteTablesError,
   isConnectionLost,
   isReadOnly,
@@ -25,7 +25,7 @@ import { Lease } from './lease';
 import type { ServerRole } from './server-role';
 import { Session } from './session';
 import type { Tables } from './tables';
-import { setTimeouts, timeoutsOf } from './timeouts';
+import { setTimeouts, toTimeouts } from './timeouts';
 import { Transaction } from './transaction';
 
 /** What a transaction's work gives back: its result, and whether to keep what it wrote. */
@@ -43,14 +43,19 @@ interface Opened {
 type Purpose = 'read' | 'probe' | 'transaction';
 
 const PROBE_MS = 5000;
-/** While the database is known to be away, this is all that a caller waits to learn that it still is. */
+/** While the database is known to be unreachable, a caller waits at most this long to learn that it still is. */
 const RECHECK_MS = 1000;
 
-/** The module's use of the host's pool. Every call ends in time, and fails with a `SettingError` only. */
+/**
+ * The module's use of the host's pool. Every call ends within its deadline, and fails only with a `SettingError`.
+ *
+ * The database is `reachable` until a probe fails. From then on each read and transaction first makes a short probe, which all callers
+ * share, until a probe succeeds. So callers fail quickly in an outage, at the price of refusing a database that only answers slowly.
+ */
 @Injectable()
 export class Database {
   reachable = true;
-  /** Before a primary has been seen, a standby is used: the host may want to read from one. Afterwards it means a failover. */
+  /** Until a primary has been seen, a standby is accepted, as the host may want to read from one. Afterwards a standby means a failover. */
   hasSeenPrimary = false;
   private opened: Opened | undefined;
   private loads: Semaphore | undefined;
@@ -86,7 +91,7 @@ export class Database {
     return Math.max(1, Math.floor(this.poolSize / 2));
   }
 
-  /** These reads take at most half of the pool, and the others wait here. So the host's own queries never queue behind many of them. */
+  /** Runs a read of the module's own. Such reads share half of the pool, so the host's own queries never queue behind many of them. */
   async read<T>(work: (session: Session) => Promise<T>, given?: Deadline): Promise<T> {
     await this.ready();
     const deadline = given ?? this.readDeadline();
@@ -94,7 +99,7 @@ export class Database {
     return share.during(deadline, () => this.withSession(deadline, 'read', work)).finally(() => deadline.clear());
   }
 
-  /** A read that a client asks for. These have a share of their own, of the same size, and one domain's take half of that. */
+  /** Runs a read that a client asks for. Such reads have their own share of half the pool, and one domain may take half of that share. */
   async readFor<T>(domainId: string, work: (session: Session) => Promise<T>): Promise<T> {
     await this.ready();
     const deadline = this.readDeadline();
@@ -114,7 +119,7 @@ export class Database {
     return new Deadline(limits.statementTimeoutMs, () => statementTimeout(limits));
   }
 
-  /** A quick read whose outcome tells whether the database can be reached. */
+  /** Runs a quick read, and sets `reachable` by its outcome. */
   async probe<T>(work: (session: Session) => Promise<T>, timeoutMs = PROBE_MS): Promise<T> {
     const deadline = new Deadline(timeoutMs, unreachable);
     try {
@@ -123,9 +128,9 @@ export class Database {
       this.reachable = true;
       return result;
     } catch (error) {
-      // The database has answered, and the poll tells when its tables are whole again.
+      // Incomplete tables are no outage: the database has answered, and the poll tells when they are whole again.
       if (error instanceof IncompleteTablesError) throw error;
-      const reason = causeOf((error as Error).cause ?? 'no answer');
+      const reason = describeCause((error as Error).cause ?? 'no answer');
       if (this.reachable && this.dataSource.isInitialized) {
         log.warn(`The settings database cannot be reached (${reason}). Cached values stay in use.`);
       }
@@ -134,7 +139,7 @@ export class Database {
     }
   }
 
-  /** Fails fast, where a database that has gone silent would keep each caller for a whole time-out. */
+  /** Probes briefly. A database that has gone silent would otherwise keep each caller waiting for a whole time-out. */
   private async recheck(): Promise<void> {
     await (this.rechecking ??= this.probe((session) => session.askRole(), RECHECK_MS).finally(
       () => (this.rechecking = undefined),
@@ -153,18 +158,18 @@ export class Database {
     });
   }
 
-  /** A whole transaction. The work may run again on another connection. */
+  /** Runs a whole transaction. The work may run again on another connection. */
   async transaction<T>(deadline: Deadline, work: (session: Session) => Promise<WorkResult<T>>): Promise<T> {
     const { transaction, result: outcome } = await this.begin(deadline, work);
     await (outcome.commit ? transaction.commit(deadline) : transaction.rollback(deadline));
     return outcome.result;
   }
 
-  /** A transaction that locks no domain, with PostgreSQL's time-outs set from these limits. It commits unless the work throws. */
+  /** Runs a transaction that locks no domain, with PostgreSQL's time-outs set from these limits. It commits unless the work throws. */
   limited<T>(limits: SettingLimits, late: () => Error, work: (session: Session) => Promise<T>): Promise<T> {
     const deadline = new Deadline(limits.writeTimeoutMs, late);
     return this.transaction(deadline, async (session) => {
-      await session.script(setTimeouts(timeoutsOf(limits)));
+      await session.script(setTimeouts(toTimeouts(limits)));
       return { result: await work(session), commit: true };
     }).finally(() => deadline.clear());
   }
@@ -178,8 +183,8 @@ export class Database {
   }
 
   /**
-   * The pool may hold connections from before a failover or a restart. Work that meets one runs again on another, and fails
-   * only on one that is newly opened. Work that succeeds must see to it that the lease ends.
+   * Runs work on a borrowed connection. The pool may hold connections from before a failover or a restart. Work that fails on such a
+   * connection runs again on another, until it fails on a newly opened one. Work that succeeds must end the lease itself.
    */
   private async withLease<T>(deadline: Deadline, purpose: Purpose, work: (lease: Lease) => Promise<T>): Promise<T> {
     const { connections, tables } = this.whenOpen();
@@ -207,7 +212,7 @@ export class Database {
     return reword(cause, this.config.limits) ?? unreachable(cause);
   }
 
-  /** Where reads stay on a standby, the probe alone keeps looking for a primary. */
+  /** Whether to give up the connection. If no primary has been seen, reads stay on a standby, and only the probe keeps looking. */
   private isWrongServer(role: ServerRole, purpose: Purpose): boolean {
     return this.hasSeenPrimary ? role !== 'primary' : role === 'standby' && purpose === 'probe';
   }

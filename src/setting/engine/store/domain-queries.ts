@@ -1,7 +1,7 @@
 import { GLOBAL_ID, type Level } from '../../model/level';
 import { type TableFacts, tableFacts } from './completeness';
 import { namesVersion } from './name-records';
-import { bytesOf, type ListQuery } from './pieces';
+import { itemBytes, type ListQuery } from './pieces';
 import { parseRows, ROW_FIELDS, ROW_ITEM, rowColumns, type RowJson, rowJson } from './row-json';
 import { inAllStores, type RowStore, rowStores } from './row-stores';
 import { SERVER_ROLE, type ServerRole } from './server-role';
@@ -83,7 +83,7 @@ export function touchedRows(tables: Tables): ListQuery {
   const source = inAllStores(
     tables,
     (store) =>
-      `SELECT key_level, key_name, ${ROW_FIELDS}, coalesce(bytes, ${bytesOf('key_level', 'key_name')}) AS bytes
+      `SELECT key_level, key_name, ${ROW_FIELDS}, coalesce(bytes, ${itemBytes('key_level', 'key_name')}) AS bytes
        FROM (SELECT DISTINCT ${store.column} AS stored, ${store.level} AS key_level, unnest(ARRAY[name, previous_name]) AS key_name
              FROM ${store.history} WHERE domain_id = $1 AND revision > $2) t
        LEFT JOIN LATERAL (

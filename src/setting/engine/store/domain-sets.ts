@@ -55,13 +55,13 @@ export async function isEmpty(session: Session, { sql, parameters, indexedBy }: 
   return (await session.query(`${sql(session.tables)} ${order} LIMIT 1`, parameters)).length === 0;
 }
 
-export async function countOf(session: Session, { sql, parameters }: DomainSet): Promise<number> {
+export async function countDomainsIn(session: Session, { sql, parameters }: DomainSet): Promise<number> {
   const query = `SELECT count(DISTINCT id)::integer AS count FROM (${sql(session.tables)}) AS found`;
   return Number((await session.one<{ count: number }>(query, parameters)).count);
 }
 
 /** Returns the next page of ids. Without `after`, the page begins with the global level, if that is in the set. */
-export async function pageOf(
+export async function nextDomainIds(
   session: Session,
   { sql, parameters }: DomainSet,
   after: string | undefined,

@@ -2,7 +2,7 @@ import { type Level, partnerIdOf } from '../../model/level';
 import { DEFAULT_CATEGORY } from '../../model/setting';
 import { type Bind, type Filter, orderByClause, type Sorting, whereClause } from './list-conditions';
 import { namesVersion } from './name-records';
-import { bytesOf, type Pieces, readInPieces, shortList, type Statement } from './pieces';
+import { itemBytes, type Pieces, readInPieces, shortList, type Statement } from './pieces';
 import { parseRows, ROW_SIZE, type RowJson, rowJson } from './row-json';
 import { type RowStore, rowStores } from './row-stores';
 import type { Session } from './session';
@@ -109,7 +109,7 @@ function pageQuery(tables: Tables, scope: ListScope, request: ListRequest): Stat
                    WHEN o.id IS NULL THEN b.value ELSE o.value END AS value,
               NULL::text AS sealed, false AS locked,
               ${ofOverrides ? 'b.id' : 'NULL::uuid'} AS base_id,
-              ${ofOverrides ? bytesOf('b.description', 'b.value') : '0'} AS base_bytes
+              ${ofOverrides ? itemBytes('b.description', 'b.value') : '0'} AS base_bytes
        FROM (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = '') b
        ${ofOverrides ? 'RIGHT' : 'FULL'} JOIN
             (SELECT * FROM ${values} WHERE domain_id = ${domain} AND partner_id = ${bind(partnerIdOf(scope.level) ?? null)}) o

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Client, type Pool } from 'pg';
 import { Deadline } from '../../support/deadline';
 import { log, messageOf } from '../../support/log';
-import { poolOf } from './connections';
+import { hostPool } from './connections';
 import type { Database } from './database';
 import { NAMES_NOTICE } from './name-records';
 import { clientConfig, hangUp } from './own-connection';
@@ -72,7 +72,7 @@ export class Listener {
   private async listen(): Promise<void> {
     const { channels } = this.database.tables;
     const client = new Client(
-      clientConfig(poolOf(this.database.dataSource) as Pool, 'setting-base-listener', this.options.url),
+      clientConfig(hostPool(this.database.dataSource) as Pool, 'setting-base-listener', this.options.url),
     );
     let lost: Error | undefined;
     const lose = (error: Error): void => this.interrupt?.((lost ??= error));

@@ -72,10 +72,10 @@ async function withExtras(
 
 /** Whether only the history can tell if the domain's values have all come back from a backup. */
 export function needsHistory(load: DomainLoad): boolean {
-  return !load.touched && (hasNoDomains(load.facts) || doubtfulStores(load.facts, stampsOf(load)).length > 0);
+  return !load.touched && (hasNoDomains(load.facts) || doubtfulStores(load.facts, loadedStamps(load)).length > 0);
 }
 
-export function stampsOf({ head, global }: Pick<DomainLoad, 'head' | 'global'>): (string | null)[] {
+export function loadedStamps({ head, global }: Pick<DomainLoad, 'head' | 'global'>): (string | null)[] {
   return [head.stamp, global.head.stamp];
 }
 

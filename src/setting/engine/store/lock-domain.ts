@@ -7,7 +7,7 @@ import { epochMs } from './row-json';
 import type { Session } from './session';
 import type { Head } from './setting-row';
 import type { Tables } from './tables';
-import { setTimeouts, timeoutsOf } from './timeouts';
+import { setTimeouts, toTimeouts } from './timeouts';
 
 export interface Lock extends Head {
   /** The database's clock once the lock was granted, so that times follow revisions whichever instance writes. */
@@ -40,7 +40,7 @@ export function lockDomain(
   const globalRevision = `coalesce((SELECT revision FROM ${tables.domains} WHERE id = '${GLOBAL_ID}'), 0)`;
   const id = escapeLiteral(domainId);
   const lockRow = `INSERT INTO ${tables.domains} AS d (id) VALUES (${id}) ON CONFLICT (id) DO UPDATE SET revision = d.revision`;
-  const sql = `INSERT INTO ${tables.domains} AS d (id, global_revision) SELECT ${id}, ${globalRevision} FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
+  const sql = `INSERT INTO ${tables.domains} AS d (id, global_revision) SELECT ${id}, ${globalRevision} FROM (${setTimeouts(toTimeouts(limits))}) AS timeouts
                ON CONFLICT (id) DO UPDATE SET global_revision = excluded.global_revision
                RETURNING ${lockColumns(tables)}`;
   return queryLock(
@@ -70,7 +70,7 @@ export async function relockDomain(
   const locked = `${tables.domains} d WHERE id = ${escapeLiteral(domainId)} FOR NO KEY UPDATE OF d`;
   const sql = `${gateStatements(session, limits, anyGlobal ? `PERFORM FROM ${locked}` : undefined)};
                SELECT d.stamp, d.xmin::text AS holder, ${globalStamp(tables)} AS "globalStamp"
-               FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts, ${locked}`;
+               FROM (${setTimeouts(toTimeouts(limits))}) AS timeouts, ${locked}`;
   const [row] = (await session.script<typeof earlier>(sql)).rows;
   return row?.holder === earlier.holder && row.stamp === earlier.stamp && row.globalStamp === earlier.globalStamp;
 }
@@ -78,7 +78,7 @@ export async function relockDomain(
 /** Reads what `lockDomain` returns and sets the same time-outs, but takes no lock. */
 export function readHead(session: Session, domainId: string, limits: SettingLimits): Promise<Lock> {
   const sql = `SELECT ${lockColumns(session.tables)}
-               FROM (${setTimeouts(timeoutsOf(limits))}) AS timeouts
+               FROM (${setTimeouts(toTimeouts(limits))}) AS timeouts
                LEFT JOIN ${session.tables.domains} d ON id = ${escapeLiteral(domainId)}`;
   return queryLock(session, sql);
 }

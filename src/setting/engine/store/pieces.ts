@@ -37,7 +37,7 @@ export interface Pieces<Header, Item> {
 }
 
 /** An SQL expression for the size of an item with these text columns. PostgreSQL need not read a long value to measure it. */
-export function bytesOf(...columns: string[]): string {
+export function itemBytes(...columns: string[]): string {
   return [ITEM_BYTES, ...columns.map((column) => `coalesce(octet_length(${column}), 0)`)].join(' + ');
 }
 

@@ -1,6 +1,6 @@
 import type { Writer } from '../../model/identity';
 import type { Level } from '../../model/level';
-import { bytesOf } from './pieces';
+import { itemBytes } from './pieces';
 import type { RowStore } from './row-stores';
 import type { SettingRow } from './setting-row';
 
@@ -32,7 +32,7 @@ export function rowJson({ level, locked }: Pick<RowStore, 'level' | 'locked'>): 
 }
 
 /** An SQL expression that estimates the memory that a row takes. */
-export const ROW_SIZE = `${bytesOf('name', 'category', 'description', 'value', 'sealed')}
+export const ROW_SIZE = `${itemBytes('name', 'category', 'description', 'value', 'sealed')}
   + coalesce(pg_column_size(creator), 0) + coalesce(pg_column_size(updater), 0)`;
 
 const SHARED_COLUMNS =

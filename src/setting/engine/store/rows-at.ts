@@ -1,6 +1,6 @@
 import { isOverride, type Level } from '../../model/level';
 import { CARRIED_OVER } from './carried';
-import { bytesOf, type Pieces, readInPieces } from './pieces';
+import { itemBytes, type Pieces, readInPieces } from './pieces';
 import { epochMs } from './row-json';
 import { inAllStores } from './row-stores';
 import type { Session } from './session';
@@ -64,7 +64,7 @@ export function rowsAt(
             WINDOW life AS (PARTITION BY row_id ORDER BY revision ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)`;
   });
   const list = {
-    source: `SELECT *, ${bytesOf('name', 'level', 'before_category', 'before_description', 'before_value', 'before_sealed')} AS bytes
+    source: `SELECT *, ${itemBytes('name', 'level', 'before_category', 'before_description', 'before_value', 'before_sealed')} AS bytes
              FROM (${first}) AS entries WHERE place = 1 AND (action <> 'CREATE' OR added > 0 OR name = ANY ($6)) ORDER BY name, level`,
     item: `json_build_object(
       'id', row_id, 'level', level, 'name', coalesce(previous_name, name), 'existed', action <> 'CREATE',

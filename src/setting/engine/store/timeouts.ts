@@ -9,7 +9,7 @@ export type Timeouts = Record<(typeof NAMES)[number], string>;
 /** A query for one row of `Timeouts`. */
 export const SHOW_TIMEOUTS = `SELECT ${NAMES.map((name) => `current_setting('${name}') AS ${name}`).join(', ')}`;
 
-export function timeoutsOf(limits: SettingLimits): Timeouts {
+export function toTimeouts(limits: SettingLimits): Timeouts {
   return {
     lock_timeout: String(limits.lockTimeoutMs),
     statement_timeout: String(limits.statementTimeoutMs),

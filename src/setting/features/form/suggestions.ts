@@ -10,7 +10,7 @@ import { SettingValidatorRegistry } from '../../engine/registry/setting-validato
 import type { SettingSuggestion } from '../../engine/registry/suggest.types';
 import { Database } from '../../engine/store/database';
 import { translate, unavailable } from '../../engine/store/database-errors';
-import { setTimeouts, timeoutsOf } from '../../engine/store/timeouts';
+import { setTimeouts, toTimeouts } from '../../engine/store/timeouts';
 import { WriteQueue } from '../../engine/write/queue/write-queue';
 import { DatabaseRules } from '../../engine/write/validate/database-rules';
 import type { Caller } from '../../model/caller';
@@ -92,7 +92,7 @@ export class Suggestions {
     const release = await this.queue.enterBesideWrites(domainId, deadline);
     try {
       const { transaction } = await this.database.begin(deadline, (session) =>
-        session.script(setTimeouts(timeoutsOf(limits))),
+        session.script(setTimeouts(toTimeouts(limits))),
       );
       try {
         await deadline.race(Promise.resolve(onTransaction?.(transaction.guardedRunner.manager, { domain, user })));

@@ -4,7 +4,7 @@ import type { MediaReference } from '../../../rules';
 const INLINE =
   /^(image\/(png|jpeg|gif|webp|avif|bmp)|(audio|video)\/(mp4|webm|ogg|mpeg)|audio\/(wav|flac|aac)|video\/quicktime)$/;
 
-export function headersOf({ id, type, fileName }: MediaReference): Record<string, string> {
+export function downloadHeaders({ id, type, fileName }: MediaReference): Record<string, string> {
   const inline = INLINE.test(type);
   const plain = fileName.replaceAll(/[^\w .()-]/g, '_');
   const encoded = encodeURIComponent(fileName).replaceAll(
@@ -24,7 +24,7 @@ export function headersOf({ id, type, fileName }: MediaReference): Record<string
 }
 
 /** Parses a `Range` header. Returns undefined for a header that is to be ignored, as it is malformed or has several ranges. */
-export function rangeOf(
+export function parseRange(
   header: string | undefined,
   size: number,
 ): { start: number; end: number } | 'unsatisfiable' | undefined {

@@ -22,7 +22,7 @@ import { InSwagger, SwaggerTag } from '../../transport/rest/openapi/swagger';
 import { levelIn } from '../../transport/rest/read-query';
 import { pathParameter, type RestRoute, restRoutes } from '../../transport/rest/rest-route';
 import { refuseForeignPage } from './cross-site';
-import { headersOf, rangeOf } from './media-headers';
+import { downloadHeaders, parseRange } from './media-headers';
 import { CHUNK_BYTES, MediaStore } from './media-store';
 
 const [UPLOAD, DOWNLOAD] = restRoutes(MEDIA_OPERATIONS) as [RestRoute, RestRoute];
@@ -80,7 +80,7 @@ export class SettingMediaController {
     const caller = await this.authenticator.admit(request, QUERY, true);
     const file = await this.media.open(caller, id);
     const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
-    const headers = headersOf(file);
+    const headers = downloadHeaders(file);
     // Room is reserved before any header is set, as a refusal must not have the file's headers. A download holds the chunk that it sends and the next.
     if (!hasVersion(request, headers.etag as string))
       await claim.reserve(Math.min(file.size, 2 * CHUNK_BYTES), { streamed: true });
@@ -88,7 +88,7 @@ export class SettingMediaController {
     const { 'if-range': basis = headers.etag, range: wanted } = request.headers;
     if (hasVersion(request, headers.etag as string)) return void reply.status(304).send();
 
-    const range = basis === headers.etag ? rangeOf(wanted, file.size) : undefined;
+    const range = basis === headers.etag ? parseRange(wanted, file.size) : undefined;
     if (range === 'unsatisfiable') return void reply.status(416).header('content-range', `bytes */${file.size}`).send();
     if (range) reply.status(206).header('content-range', `bytes ${range.start}-${range.end}/${file.size}`);
     reply.header('content-length', String(range ? range.end - range.start + 1 : file.size));

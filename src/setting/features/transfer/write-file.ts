@@ -17,7 +17,7 @@ export async function writeFile(
 ): Promise<AsyncIterable<Buffer> | Buffer[]> {
   const isOther = ({ level }: SettingRow): boolean => level !== DOMAIN && !level.startsWith(`${PARTNER}:`);
   const [withLevels, withLocks] = [rows.some(isOther), rows.some(({ locked }) => locked)];
-  const recordOf = (row: SettingRow): FileRecord => {
+  const toRecord = (row: SettingRow): FileRecord => {
     const { name, value, category, description, level } = row;
     return {
       name,
@@ -32,29 +32,29 @@ export async function writeFile(
       ...(withLocks && { locked: isOverride(level) ? null : row.locked }),
     };
   };
-  if (format === 'JSON') return inPieces(jsonLines(rows, recordOf));
+  if (format === 'JSON') return inPieces(jsonLines(rows, toRecord));
   const columns = [...COLUMNS, ...LEVEL_COLUMNS.filter((column) => (column === 'locked' ? withLocks : withLevels))];
   if (format === 'XLSX') {
     const { writeXlsx } = require('./xlsx/write-xlsx') as typeof import('./xlsx/write-xlsx');
     return writeXlsx(columns, rows, (row) => {
-      const record = recordOf(row);
+      const record = toRecord(row);
       return columns.map((column) => record[column]?.toString() ?? null);
     });
   }
-  return inPieces(csvLines(rows, recordOf, columns));
+  return inPieces(csvLines(rows, toRecord, columns));
 }
 
-function* jsonLines(rows: readonly SettingRow[], recordOf: (row: SettingRow) => FileRecord): Generator<string> {
+function* jsonLines(rows: readonly SettingRow[], toRecord: (row: SettingRow) => FileRecord): Generator<string> {
   if (rows.length === 0) return yield '[]\n';
   // Each record is written as a list of its own, to get the indentation, and then loses that list's brackets.
   for (const [n, row] of rows.entries())
-    yield (n === 0 ? '[' : ',') + JSON.stringify([recordOf(row)], null, 2).slice(1, -2);
+    yield (n === 0 ? '[' : ',') + JSON.stringify([toRecord(row)], null, 2).slice(1, -2);
   yield '\n]\n';
 }
 
 function* csvLines(
   rows: readonly SettingRow[],
-  recordOf: (row: SettingRow) => FileRecord,
+  toRecord: (row: SettingRow) => FileRecord,
   columns: Column[],
 ): Generator<string> {
   // Without the byte order mark, Excel reads the file in the local code page.
@@ -62,7 +62,7 @@ function* csvLines(
   let records: FileRecord[] = [];
   let characters = 0;
   for (const row of rows) {
-    records.push(recordOf(row));
+    records.push(toRecord(row));
     characters += 100 + (row.value?.length ?? 0) + (row.description?.length ?? 0);
     if (characters < ORDINARY_BYTES) continue;
     yield formatCsv(records, { columns });

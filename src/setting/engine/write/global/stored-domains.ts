@@ -4,7 +4,7 @@ import { SettingError } from '../../../model/setting-error';
 import { DomainState } from '../../read/domain-state';
 import { checkComplete } from '../../store/completeness';
 import { lockTimeout } from '../../store/database-errors';
-import { ALL_DOMAINS, pageOf, withRowsNamed } from '../../store/domain-sets';
+import { ALL_DOMAINS, nextDomainIds, withRowsNamed } from '../../store/domain-sets';
 import { claimUpgrade, gateHolders, tryToCloseGate } from '../../store/global-gate';
 import {
   changedLevels,
@@ -37,7 +37,7 @@ export class StoredDomains implements DomainAccess {
     await this.write.deadline.race(checkComplete(this.session));
     const domains = names ? withRowsNamed(names) : ALL_DOMAINS;
     for (let last: string | undefined = GLOBAL_ID; last !== undefined;) {
-      const page: string[] = await this.write.deadline.race(pageOf(this.session, domains, last));
+      const page: string[] = await this.write.deadline.race(nextDomainIds(this.session, domains, last));
       yield page;
       last = page.at(-1);
     }

@@ -6,7 +6,7 @@ import { Deadline } from '../../../support/deadline';
 import type { Semaphore } from '../../../support/semaphore';
 import type { StateCache } from '../../read/state-cache';
 import { cancelStatement } from '../../store/cancel-statement';
-import { poolOf } from '../../store/connections';
+import { hostPool } from '../../store/connections';
 import { unreachable } from '../../store/database-errors';
 import { HAS_FIXED_SNAPSHOT } from '../../store/global-gate';
 import { lockDomain, readHead } from '../../store/lock-domain';
@@ -84,7 +84,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
   private async begin(ask: typeof lockDomain): Promise<Basis> {
     const { runner } = this.host;
     if (!runner.isReleased)
-      this.unmark = markStatements((await runner.connect()) as PoolClient, poolOf(runner.connection));
+      this.unmark = markStatements((await runner.connect()) as PoolClient, hostPool(runner.connection));
     const sql = `${SAVEPOINT}; ${SHOW_TIMEOUTS}, (${HAS_FIXED_SNAPSHOT})::text AS fixed, ${JOIN}`;
     const { rows } = await this.write.deadline.race(this.host.script<Timeouts & { fixed: string }>(sql));
     this.hostTimeouts = rows[0];
