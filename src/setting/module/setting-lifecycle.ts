@@ -10,7 +10,7 @@ import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { SettingConfig } from '../config/options';
 import { ChangeFeed } from '../engine/read/change-feed';
-import { placeOf } from '../engine/registry/definition-catalog';
+import { describeSetting } from '../engine/registry/definition-catalog';
 import { SettingValidatorRegistry } from '../engine/registry/setting-validator.registry';
 import { notStarted } from '../engine/store/database-errors';
 import { WriteQueue } from '../engine/write/queue/write-queue';
@@ -88,7 +88,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
   /** It runs again at the end of the start, as a host may add validators in its own `onModuleInit`. */
   private logDoubts(): void {
     for (const { declared, message } of this.registry.doubts) {
-      const line = `${placeOf(declared.definition, declared.feature)}: ${message}`;
+      const line = `${describeSetting(declared)}: ${message}`;
       if (!this.loggedDoubts.has(line)) log.warn(line);
       this.loggedDoubts.add(line);
     }

@@ -1,3 +1,5 @@
+import type { SettingLimits } from '../model/limits';
+import { SettingError } from '../model/setting-error';
 import { Pace } from './pace';
 
 /** The time left for one piece of work. Call `clear` when the work has ended. Its loops stop when the time is up. */
@@ -71,4 +73,10 @@ export class Deadline extends Pace {
   clear(): void {
     clearTimeout(this.timer);
   }
+}
+
+/** Limits work outside a write to `limits.writeTimeoutMs`. `work` begins the error's message, as in "Loading the settings". */
+export function deadlineFor(work: string, { writeTimeoutMs }: SettingLimits): Deadline {
+  const message = `${work} took more than ${writeTimeoutMs} ms (limits.writeTimeoutMs).`;
+  return new Deadline(writeTimeoutMs, () => new SettingError('SERVICE_UNAVAILABLE', message));
 }

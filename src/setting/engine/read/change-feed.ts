@@ -129,12 +129,13 @@ export class ChangeFeed implements Freshness {
   }
 
   private async compare(): Promise<void> {
+    const { cache } = this;
     const [startedAt, number] = [Date.now(), ++this.polls.started];
-    if (this.rebasedOn !== this.cache.global.state) this.cache.rebaseAll();
-    this.rebasedOn = this.cache.global.state;
-    const known = this.cache.all();
+    if (this.rebasedOn !== cache.global.state) cache.rebaseAll();
+    this.rebasedOn = cache.global.state;
+    const known = cache.all();
     // After a pause, even a first load that is under way may bring what was true before the pause.
-    const unloaded = this.cache.pins.unloaded(this.staleness.pollIsOverdue);
+    const unloaded = cache.pins.unloaded(this.staleness.pollIsOverdue);
     const found = await this.watchForTrouble(this.changedAmong(known));
     if (number < this.polls.noted) return;
     this.polls.noted = number;
@@ -142,13 +143,11 @@ export class ChangeFeed implements Freshness {
     // This instance's own writes may have committed while the poll was on its way. If the state has not moved, and is ahead of the
     // database, a backup has been restored.
     const news = found.flatMap(({ domainId, ...head }) => {
-      const state = this.cache.known(domainId);
+      const state = cache.known(domainId);
       const restored = state !== undefined && asked.has(state) && state.revision > head.revision;
-      return restored || !this.cache.has(domainId, head) ? domainId : [];
+      return restored || !cache.has(domainId, head) ? domainId : [];
     });
-    const outdated = known.filter(
-      (state) => this.cache.global.needsLoad(state) && this.cache.known(state.domainId) === state,
-    );
+    const outdated = known.filter((state) => cache.global.needsLoad(state) && cache.known(state.domainId) === state);
     const changed = new Set([...news, ...unloaded, ...outdated.map(({ domainId }) => domainId)]);
     this.staleness.notePoll(startedAt, changed);
     for (const id of changed) this.request(id, undefined);

@@ -150,7 +150,6 @@ export class DomainState implements Head {
     return [...[...names].flatMap((name) => this.row(this.top, name) ?? []), ...this.overridesOf(names)];
   }
 
-  /** All overrides of the given names. */
   overridesOf(names: ReadonlySet<string>): SettingRow[] {
     return [...names].flatMap((name) => this.overrides.of(name).runs.flat());
   }

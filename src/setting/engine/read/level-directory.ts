@@ -3,10 +3,9 @@ import { SettingConfig } from '../../config/options';
 import type { Caller } from '../../model/caller';
 import { idOf, type SettingDomain } from '../../model/identity';
 import { GLOBAL, idAt, kindOf, type Level, overrideLevel } from '../../model/level';
-import { Deadline } from '../../support/deadline';
+import { deadlineFor } from '../../support/deadline';
 import { toSettingError } from '../../support/log';
 import { SharedTurns } from '../../support/semaphore';
-import { unavailable } from '../store/database-errors';
 
 /** The host's own objects for the levels of one kind. */
 type List = ReadonlyMap<Level, SettingDomain>;
@@ -58,10 +57,7 @@ export class LevelDirectory {
     for (const kind of caller.target.level === GLOBAL ? [] : kinds) {
       const list = this.config.levels.get(kind)?.list;
       if (!list) continue;
-      const { writeTimeoutMs } = this.config.limits;
-      const deadline = new Deadline(writeTimeoutMs, () =>
-        unavailable(`Listing the ${kind}s took more than ${writeTimeoutMs} ms (limits.writeTimeoutMs).`),
-      );
+      const deadline = deadlineFor(`Listing the ${kind}s`, this.config.limits);
       try {
         const given = await this.turns.during(caller.domainId, deadline, () =>
           deadline.race(Promise.resolve(list(caller.target.domain))),

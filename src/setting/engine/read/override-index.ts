@@ -47,9 +47,7 @@ export class OverrideIndex {
       const list = this.of(name).with(rows);
       lists.set(name, list.runs.length > 0 ? list : null);
     }
-    return new OverrideIndex(
-      levels.length > 0 ? this.levels.with(levels) : this.levels,
-      this.byName.with(lists, draft),
-    );
+    const sortedLevels = levels.length > 0 ? this.levels.with(levels) : this.levels;
+    return new OverrideIndex(sortedLevels, this.byName.with(lists, draft));
   }
 }

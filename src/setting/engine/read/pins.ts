@@ -11,7 +11,8 @@ import { Watchers } from './watchers';
  */
 export class CachePin {
   holders = 0;
-  expectedStamp: string | null | undefined;
+  /** A commit that this process is making. Hearing of that commit causes no load. */
+  expected: Head | undefined;
   readonly watchers = new Watchers();
   readonly loads = new SharedLoad<DomainState>();
 
@@ -21,19 +22,9 @@ export class CachePin {
     private readonly pins: Pins,
   ) {}
 
-  /** Returns undefined until the domain's first load has ended. */
-  latest(): DomainState | undefined {
-    return this.state;
-  }
-
-  /** Notes a commit that is under way, so that hearing of that commit causes no load. Undefined takes the note back. */
-  expect(head: Head | undefined): void {
-    this.expectedStamp = head?.stamp;
-  }
-
   /**
    * Stores the state, unless a newer state has come meanwhile, and returns the newest.
-   * @param basis - What `latest` returned before the database was asked.
+   * @param basis - What `this.state` was before the database was asked.
    */
   update(state: DomainState, basis: DomainState | undefined): DomainState {
     const known = this.state;

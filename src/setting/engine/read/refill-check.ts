@@ -28,9 +28,8 @@ export class RefillCheck {
       const page = states.splice(0, DOMAINS_PER_QUERY);
       const ids = page.map(({ domainId }) => domainId);
       for (const [domainId, stamp, rows] of await database.read((session) => rowCounts(session, ids))) {
-        partial.push(
-          ...page.filter((state) => state.domainId === domainId && state.stamp === stamp && state.totals.rows < rows),
-        );
+        const stored = page.filter((state) => state.domainId === domainId && state.stamp === stamp);
+        partial.push(...stored.filter((state) => state.totals.rows < rows));
       }
     }
     for (const store of filled)

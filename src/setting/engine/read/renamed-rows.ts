@@ -36,10 +36,8 @@ export function oldRowChanges(
   const { name, from } = declared;
   const record = recordOf(declared, carried);
   const agreed = record?.versions;
-  const levels = new Set([
-    ...state.rowsNamed(new Set([from.name])).map(({ level }) => level),
-    ...(agreed?.keys() ?? []),
-  ]);
+  const stored = state.rowsNamed(new Set([from.name])).map(({ level }) => level);
+  const levels = new Set([...stored, ...(agreed?.keys() ?? [])]);
 
   return [...levels].flatMap((level): OldRowChange | [] => {
     const [old, row] = [state.row(level, from.name), state.row(level, name)];

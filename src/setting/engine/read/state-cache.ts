@@ -142,7 +142,7 @@ export class StateCache {
       const join = (): void => {
         if (subscriber.closed) return;
         if (pin.state) this.rebased(pin.state);
-        pin.watchers.add(subscriber, name);
+        pin.watchers.set(subscriber, name);
         if (pin.state) subscriber.next(pin.state);
         else this.get(domainId).catch(() => undefined);
         if (this.closed) subscriber.complete();
@@ -151,7 +151,7 @@ export class StateCache {
       else join();
       this.countWatchers(1);
       return () => {
-        pin.watchers.remove(subscriber);
+        pin.watchers.delete(subscriber);
         this.countWatchers(-1);
         pin.release();
       };
@@ -209,7 +209,7 @@ export class StateCache {
   /** Whether this commit is in the domain's state, or a write of this process is about to put it there. */
   has(domainId: string, head: Head): boolean {
     const state = this.known(domainId);
-    const expected = this.pins.get(domainId)?.expectedStamp;
+    const expected = this.pins.get(domainId)?.expected?.stamp;
     return expected === head.stamp || (state !== undefined && (state.isAt(head) || state.revision > head.revision));
   }
 

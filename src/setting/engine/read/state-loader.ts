@@ -1,12 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SettingConfig } from '../../config/options';
 import { ByteBudget } from '../../support/byte-budget';
-import { Deadline } from '../../support/deadline';
+import { deadlineFor } from '../../support/deadline';
 import { Pace } from '../../support/pace';
 import { Semaphore } from '../../support/semaphore';
 import { requireComplete } from '../store/completeness';
 import { Database } from '../store/database';
-import { unavailable } from '../store/database-errors';
 import type { Surroundings } from '../store/domain-queries';
 import { type DomainLoad, loadDomain, loadDomains, needsHistory, loadedStamps } from '../store/load-domain';
 import { type GlobalLoad, loadGlobal } from '../store/load-global';
@@ -66,10 +65,7 @@ export class StateLoader {
       : this.firstLoads.ask(request));
     if (found instanceof DomainState) return found;
 
-    const { limits } = this.config;
-    const deadline = new Deadline(limits.writeTimeoutMs, () =>
-      unavailable(`Loading the settings took more than ${limits.writeTimeoutMs} ms (limits.writeTimeoutMs).`),
-    );
+    const deadline = deadlineFor('Loading the settings', this.config.limits);
     return this.largeLoads
       .during(deadline, () => this.database.read((session) => this.loadLarge(session, request, found), deadline))
       .finally(() => deadline.clear());

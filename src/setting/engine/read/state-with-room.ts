@@ -31,8 +31,6 @@ export function bytesAt(state: DomainState, levels: readonly Level[]): number {
 }
 
 export function bytesOfRows(rows: readonly SettingRow[]): number {
-  return rows.reduce(
-    (sum, { value, description }) => sum + ROW_BYTES + (value?.length ?? 0) + (description?.length ?? 0),
-    0,
-  );
+  const textLength = ({ value, description }: SettingRow): number => (value?.length ?? 0) + (description?.length ?? 0);
+  return rows.reduce((sum, row) => sum + ROW_BYTES + textLength(row), 0);
 }

@@ -11,8 +11,12 @@ export const UNPROTECTED: Protection = { read: null, write: null, secret: false 
 
 const NONE: readonly string[] = [];
 
-export function protectionOf({ privileges, secret }: SettingDefinition): Protection {
+export function definedProtection({ privileges, secret }: SettingDefinition): Protection {
   return { read: privileges?.read ?? null, write: privileges?.write ?? null, secret: secret === true };
+}
+
+function hasAll({ actor }: Caller, privileges: readonly string[] | undefined): boolean {
+  return privileges?.every((privilege) => actor.can(privilege)) ?? true;
 }
 
 function hidesValues({ read, secret }: Protection): boolean {
@@ -35,7 +39,7 @@ export class AccessRules {
   /** @param of - With `'history'`, retired names count too: history and the files that it keeps stay protected. */
   constructor(definitions: readonly Declared[], recorded: NameRecords, of: 'values' | 'history') {
     this.kinds = new Map(definitions.map(({ name, overrideBy }) => [name, overrideBy]));
-    const defined = new Map(definitions.map(({ name, definition }) => [name, protectionOf(definition)]));
+    const defined = new Map(definitions.map(({ name, definition }) => [name, definedProtection(definition)]));
     for (const [name, protection] of defined) this.add(name, protection);
     for (const record of recorded.byName.values()) {
       if (record.governedBy ? !defined.has(record.name) : of === 'history') this.add(record.name, record);
@@ -57,12 +61,10 @@ export class AccessRules {
   }
 
   canRead(caller: Caller, name: string): boolean {
-    return (
-      this.isOfCaller(caller, name) && (this.read.get(name)?.every((privilege) => caller.actor.can(privilege)) ?? true)
-    );
+    return this.isForCallersKinds(caller, name) && hasAll(caller, this.read.get(name));
   }
 
-  /** The name's own privilege comes first. */
+  /** The name's own privilege comes first in the list, before those of its heirs. */
   privilegesToRead(name: string): readonly string[] {
     return this.read.get(name) ?? NONE;
   }
@@ -83,13 +85,11 @@ export class AccessRules {
   }
 
   canWrite(caller: Caller, name: string): boolean {
-    return (
-      this.canRead(caller, name) && (this.write.get(name)?.every((privilege) => caller.actor.can(privilege)) ?? true)
-    );
+    return this.canRead(caller, name) && hasAll(caller, this.write.get(name));
   }
 
   requireRead(caller: Caller, name: string): void {
-    // To such a caller, a setting that it may not read is the same as one that does not exist.
+    // A caller with only its own levels must not be able to tell a setting that it may not read from a setting that does not exist.
     if (caller.readsOwnOnly && !this.canRead(caller, name)) caller.actor.require(QUERY);
     for (const privilege of this.privilegesToRead(name)) caller.actor.require(privilege, name);
   }
@@ -104,7 +104,7 @@ export class AccessRules {
     return [...this.read.keys()].filter((name) => !this.canRead(caller, name));
   }
 
-  private isOfCaller(caller: Caller, name: string): boolean {
+  private isForCallersKinds(caller: Caller, name: string): boolean {
     return !caller.readsOwnOnly || caller.ownKinds.includes(this.kinds.get(name) || '');
   }
 
@@ -115,7 +115,7 @@ export class AccessRules {
   }
 }
 
-/** A name that was retired with `keep` gave up its own protection. One that still has it has lost its rows, and is free again. */
+/** A name that was retired with `keep` gave up its own protection. A retired name that is still protected has lost its rows, and is free again. */
 function wasEmptied(record: NameRecord | undefined): boolean {
   return record?.governedBy === null && hidesValues(record);
 }

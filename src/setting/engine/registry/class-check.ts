@@ -9,7 +9,7 @@ export type Class<T extends object = object> = new () => T;
 /** Ends the message of a value that the class accepts only with its conversions and initial values. */
 const AS_WRITTEN = ' (the value is stored as it is written, and nothing is converted or filled in)';
 
-/** The value must pass twice: as class-transformer makes it, and as it is written. Code reads the second. */
+/** The value must pass twice: as class-transformer makes it, and as it is written. Code reads the value as it is written. */
 export function classCheck(type: Class): StandardSchemaV1 {
   return {
     '~standard': {
@@ -18,27 +18,27 @@ export function classCheck(type: Class): StandardSchemaV1 {
       async validate(value) {
         if (!isRecord(value)) return { issues: [{ message: 'it must be a JSON object' }] };
         // A copy, as class-transformer deletes a discriminator from its input.
-        const transformed = instanceOf(type, structuredClone(value));
+        const transformed = toInstance(type, structuredClone(value));
         const errors = await validate(transformed, {
           whitelist: true,
           forbidNonWhitelisted: true,
           forbidUnknownValues: true,
         });
-        if (errors.length > 0) return { issues: issuesOf(errors, '') };
+        if (errors.length > 0) return { issues: toIssues(errors, '') };
         const faults = await validate(asWritten(value, transformed) as object, { forbidUnknownValues: true });
-        return faults.length > 0 ? { issues: issuesOf(faults, AS_WRITTEN) } : { value };
+        return faults.length > 0 ? { issues: toIssues(faults, AS_WRITTEN) } : { value };
       },
     },
   };
 }
 
-/** Whether the issue is about a value that passes once it is transformed. Earlier releases accepted those. */
+/** Whether the issue is about a value that passes once it is transformed. Earlier releases accepted such values. */
 export function needsTransformation({ code, message }: RuleIssue): boolean {
   return code === 'SCHEMA' && message.endsWith(AS_WRITTEN);
 }
 
-/** Nested classes need class-transformer's `@Type`, so a host that has those has the package. */
-function instanceOf(type: Class, value: object): object {
+/** Nested classes need class-transformer's `@Type`, so a host that has nested classes has that package. */
+function toInstance(type: Class, value: object): object {
   let transformer: typeof import('class-transformer');
   try {
     transformer = require('class-transformer') as typeof transformer;
@@ -48,7 +48,7 @@ function instanceOf(type: Class, value: object): object {
   return transformer.plainToInstance(type, value);
 }
 
-/** The written value, with each object given the class that it has in the transformed one. No constructor runs. */
+/** The written value, with each object given the class that it has in the transformed value. No constructor runs. */
 function asWritten(written: unknown, transformed: unknown): unknown {
   if (Array.isArray(written))
     return written.map((item, n) => asWritten(item, Array.isArray(transformed) ? transformed[n] : undefined));
@@ -66,10 +66,10 @@ function asWritten(written: unknown, transformed: unknown): unknown {
 
 const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
 
-function issuesOf(errors: readonly ValidationError[], ending: string, above: string[] = []): StandardSchemaV1.Issue[] {
+function toIssues(errors: readonly ValidationError[], ending: string, above: string[] = []): StandardSchemaV1.Issue[] {
   return errors.flatMap(({ property, constraints = {}, children = [] }) => {
     const path = property === undefined ? above : [...above, property];
     const here = Object.values(constraints).map((message) => ({ message: message + ending, path }));
-    return [...here, ...issuesOf(children, ending, path)];
+    return [...here, ...toIssues(children, ending, path)];
   });
 }

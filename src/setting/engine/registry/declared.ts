@@ -13,25 +13,16 @@ import { DEFAULT_CATEGORY } from '../../model/setting';
 import { SettingError } from '../../model/setting-error';
 import { isStorable } from '../../model/text';
 import type { SettingDefinition } from './definition';
-import { type RenamedFrom, renamedFromOf } from './renamed-from';
-import { type SuggestionSource, suggestionSourceOf } from './suggestion-source';
+import { checkedFrom, type RenamedFrom } from './renamed-from';
+import { checkedSuggestionSource, type SuggestionSource } from './suggestion-source';
 import type { Feature } from './validator-catalog';
 
 const LABELS = ['name', 'category'] as const;
 const TEXTS = ['group', 'label', 'description', 'unit', 'deprecated'] as const;
 const SWITCHES = ['hidden', 'secret', 'partnerOverride', 'global'] as const;
+const OTHERS = ['schema', 'default', 'privileges', 'from', 'overrideBy', 'suggest'];
 
-export const DEFINITION_KEYS = [
-  ...LABELS,
-  ...TEXTS,
-  ...SWITCHES,
-  'schema',
-  'default',
-  'privileges',
-  'from',
-  'overrideBy',
-  'suggest',
-];
+export const DEFINITION_KEYS = [...LABELS, ...TEXTS, ...SWITCHES, ...OTHERS];
 
 export class UnreadableValueError extends SettingError {
   constructor(
@@ -53,16 +44,16 @@ export class Declared {
   readonly from: RenamedFrom | undefined;
   /** The kind of override that may be written. */
   readonly overrideBy: string | false;
-  /** The kind of override that is read. Under `partnerOverride: false`, a partner's stays in force until it is reset. */
+  /** The kind of override that is read. Under `partnerOverride: false`, a partner's override stays in force until it is reset. */
   readonly readBy: string | false;
   /** The rules that read other settings. */
   related: readonly RuleData[];
   readonly databaseRules: readonly RuleData[];
-  /** Its values contain `Date` objects. */
+  /** Whether the setting's values contain `Date` objects. */
   readonly holdsDates: boolean;
-  /** Its values cannot be validated without a query. */
+  /** Whether validating a value needs a query. */
   readonly looksUp: boolean;
-  /** Checking a value runs a query or a custom rule. */
+  /** Whether validating a value runs a query or a custom rule. */
   readonly involvesHost: boolean;
   suggestions: SuggestionSource | undefined;
   private readonly requiresProperties: boolean;
@@ -78,7 +69,7 @@ export class Declared {
     this.name = name;
     this.readBy = definition.overrideBy ?? PARTNER;
     this.overrideBy = definition.overrideBy ?? (definition.partnerOverride !== false && PARTNER);
-    this.from = renamedFromOf(definition);
+    this.from = checkedFrom(definition);
     if (this.from) checkLabel('from', this.from.name, limits);
     this.data = label === undefined ? schema.data : { ...schema.data, label };
     if (this.data.rules.some(({ code }) => code === 'CONFIRMED')) {
@@ -108,7 +99,7 @@ export class Declared {
     }
     this.looksUp = this.databaseRules.length > 0 || isMedia(this.data);
     this.involvesHost = this.looksUp || rules.some(({ code }) => code === 'CUSTOM');
-    this.suggestions = suggestionSourceOf(definition.suggest, definition, this.data);
+    this.suggestions = checkedSuggestionSource(definition.suggest, definition, this.data);
     this.requiresProperties = hasRequiredProperties(this.data);
     this.defaultText = this.textOfDefault();
   }
@@ -122,13 +113,13 @@ export class Declared {
     return this.defaultText === undefined ? undefined : (this.parsedDefault ??= this.read(this.defaultText));
   }
 
-  /** Tells it that another setting has this name, which a rule such as `gt:0` then means. */
+  /** Notes that another setting is named `word`. A rule such as `gt:0` then means the setting named 0, and not the number. */
   takeAsName(word: string): void {
     this.data = markNames(this.data, (literal) => literal === word);
     this.related = relatedRules(this.data);
   }
 
-  /** Stored text as it is in force: an object takes the required properties that it lacks from the default. */
+  /** Turns stored text into the text that is in force: an object that lacks a required property takes it from the default. */
   completed(text: string): string {
     const { data, defaultText } = this;
     return this.requiresProperties && data.properties && defaultText ? withDefaults(data, text, defaultText) : text;
@@ -144,7 +135,7 @@ export class Declared {
     throw this.unreadable(`it lacks the required property ${place}, which no default supplies`);
   }
 
-  /** The text for a value, or the reason why it is not of the type. It applies no rule. */
+  /** The text for a value, or the reason why the value is not of the type. It applies no rule. */
   write(given: unknown): { text?: string; issue?: RuleIssue } {
     const { valid, value, issues } = this.checkType({ value: given });
     return valid ? { text: toText(this.data, value) } : { issue: issues[0] };

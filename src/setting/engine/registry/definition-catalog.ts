@@ -19,7 +19,7 @@ import { LevelCatalog } from './level-catalog';
 import { renamesOf } from './lineage';
 import { inStages, type Renamed } from './renamed';
 import type { SettingSuggester } from './suggest.types';
-import { suggestionSourceOf } from './suggestion-source';
+import { checkedSuggestionSource } from './suggestion-source';
 import { compareFeatures, type Feature } from './validator-catalog';
 import { yieldsToHost } from './yielding';
 
@@ -33,11 +33,11 @@ export class DefinitionCatalog {
   /** What `verify` found that is allowed, but is probably a mistake. */
   readonly doubts: DeclaredDoubt[] = [];
   private readonly byName = new Map<string, Declared>();
-  /** By a setting's name, the definitions whose rules between settings it takes part in. */
+  /** For each name, the definitions whose rules between settings involve that name. */
   private readonly relatedTo = new Map<string, Set<Declared>>();
-  /** By a word that no setting has as its name so far, the definitions whose rules take it for a value. */
+  /** For each word that is no setting's name so far, the definitions whose rules read that word as a plain value. */
   private readonly byLiteral = new Map<string, Set<Declared>>();
-  /** By an old name, the definitions whose `from` it is. */
+  /** For each old name, the definitions that have it as their `from`. */
   private readonly successors = new Map<string, Renamed[]>();
   private ordered: Declared[] | undefined;
   private records: NameRecords = NO_RECORDS;
@@ -53,23 +53,26 @@ export class DefinitionCatalog {
 
   add(definition: SettingDefinition, feature: Feature): void {
     if (!isRecord(definition)) {
-      throw new Error(`The settings of ${nameOf(feature)} must come from defineSetting. Look for a circular import.`);
+      throw new Error(
+        `The settings of ${featureName(feature)} must come from defineSetting. Look for a circular import.`,
+      );
     }
     const earlier = this.byName.get(definition.name);
     if (earlier && (earlier.definition === definition || yieldsToHost(definition))) return;
     if (earlier && yieldsToHost(earlier.definition)) this.withdraw(earlier);
     else if (earlier) {
-      const [first, second] = [earlier.feature, feature].sort(compareFeatures).map(nameOf);
+      const [first, second] = [earlier.feature, feature].sort(compareFeatures).map(featureName);
       throw new Error(
         earlier.feature === feature
           ? `"${definition.name}" is defined twice in ${first}. Keep one.`
           : `"${definition.name}" is defined twice, by ${first} and ${second}. Export one definition and import it in both.`,
       );
     }
-    const declared = within(placeOf(definition, feature), () => new Declared(definition, feature, this.limits));
+    const subject = describeSetting({ definition, feature });
+    const declared = within(subject, () => new Declared(definition, feature, this.limits));
     if (declared.overrideBy && !this.levels.kinds.has(declared.overrideBy)) {
       throw new Error(
-        `${placeOf(definition, feature)}: Its "overrideBy" is "${declared.overrideBy}", and the kinds are ` +
+        `${subject}: Its "overrideBy" is "${declared.overrideBy}", and the kinds are ` +
           `${[...this.levels.kinds].join(', ')}. Correct it, or add that kind to the option "levels".`,
       );
     }
@@ -110,10 +113,10 @@ export class DefinitionCatalog {
 
   addSuggestions(definition: SettingDefinition, suggester: SettingSuggester): void {
     const declared = this.require(definition);
-    within(placeOf(declared.definition, declared.feature), () => {
+    within(describeSetting(declared), () => {
       if (typeof suggester !== 'function') throw new Error('registerSuggestions needs a function.');
       if (declared.suggestions) throw new Error('It has suggestions already. Keep one source.');
-      declared.suggestions = suggestionSourceOf(suggester, declared.definition, declared.data);
+      declared.suggestions = checkedSuggestionSource(suggester, declared.definition, declared.data);
     });
   }
 
@@ -121,14 +124,14 @@ export class DefinitionCatalog {
     return this.byName.get(name);
   }
 
-  /** A definition that nobody registered has no rules applied to its writes, so reading by it would mislead. */
+  /** Throws for a definition that nobody has registered. Its rules are not applied to writes, so a read by that definition would mislead. */
   require({ name }: SettingDefinition): Declared {
     const declared = this.byName.get(name);
     if (declared) return declared;
     throw new Error(`"${name}" is not registered. List it in SettingModule.forFeature({ settings }).`);
   }
 
-  /** By feature, and then as listed. */
+  /** The definitions in the order of their features, and within a feature as they are listed. */
   get all(): readonly Declared[] {
     return (this.ordered ??= [...this.byName.values()].sort((a, b) => compareFeatures(a.feature, b.feature)));
   }
@@ -137,7 +140,7 @@ export class DefinitionCatalog {
     return this.all.filter((declared): declared is Renamed => declared.from !== undefined);
   }
 
-  /** Those that any build has recorded, and this build's own. */
+  /** The renames that any build has recorded, and this build's own. */
   get renames(): RecordedRename[] {
     return mergeRenames(this.records.renames, renamesOf(this.all));
   }
@@ -160,7 +163,7 @@ export class DefinitionCatalog {
     this.accessRules = {};
   }
 
-  /** It changes with the recorded names, so do not keep it across a load. */
+  /** The rules change with the recorded names, so do not keep them across a load. */
   get access(): AccessRules {
     return (this.accessRules.values ??= new AccessRules(this.all, this.records, 'values'));
   }
@@ -181,7 +184,7 @@ export class DefinitionCatalog {
     return this.relatedTo.get(name) ?? [];
   }
 
-  /** By a definition of this build's. `access.secrets` has the others too. */
+  /** Whether this build defines the name as a secret. `access.secrets` also has the secrets that other builds have recorded. */
   isSecret(name: string): boolean {
     return this.byName.get(name)?.definition.secret === true;
   }
@@ -189,22 +192,15 @@ export class DefinitionCatalog {
   contextFor({ name }: Declared, timezone?: string): RuleContext {
     const labelOf = (other: string): string | undefined => this.byName.get(other)?.data.label;
     const schemaOf = (other: string): SchemaData | undefined => this.byName.get(other)?.data;
-    return {
-      name,
-      timezone,
-      labelOf,
-      schemaOf,
-      inSetting: true,
-      messages: this.messages,
-      jsonDepth: this.limits.jsonDepth,
-    };
+    const { messages, limits } = this;
+    return { name, timezone, labelOf, schemaOf, inSetting: true, messages, jsonDepth: limits.jsonDepth };
   }
 
-  /** What can be checked only when every feature has registered. */
+  /** Makes the checks that must wait until every feature has registered. */
   async verify(): Promise<void> {
     inStages(this.renamed);
     for (const declared of this.all) {
-      const place = placeOf(declared.definition, declared.feature);
+      const place = describeSetting(declared);
       within(place, () => checkOthers(declared.data, declared.name, (name) => this.get(name)?.data, 'defined setting'));
       await this.verifyDefault(declared, place);
       const doubts = doubtsAbout(declared.data, declared.name, (name) => this.get(name)?.data);
@@ -217,7 +213,7 @@ export class DefinitionCatalog {
     const { name, data, defaultText: text } = declared;
     if (text === undefined) return;
     const refusal = await this.blockingMessage(declared, { text });
-    if (refusal && (await this.blockingMessage(declared, { value: this.defaultOf(name) }))) {
+    if (refusal && (await this.blockingMessage(declared, { value: this.uncheckedDefault(name) }))) {
       throw new Error(`${place}: Its default breaks its own rules: ${refusal}.`);
     }
     if (!refusal && !isBlank(data, text)) return;
@@ -232,7 +228,7 @@ export class DefinitionCatalog {
         inSetting: 'text' in subject,
         skipServerRules: true,
         only,
-        other: (name: string): unknown => this.defaultOf(name),
+        other: (name: string): unknown => this.uncheckedDefault(name),
       };
       const { issues } = await evaluateEither(declared.data, subject, context);
       const blockers = issues.filter(({ severity }) => severity === 'BLOCKER');
@@ -246,23 +242,25 @@ export class DefinitionCatalog {
     return check(timeless).catch(() => check((rule) => timeless(rule) && rule.code !== 'CUSTOM'));
   }
 
-  /** Earlier releases started with some defaults that a write is refused for. Those still start, with the warning that this gives. */
+  /** Earlier releases started with some defaults that a write is refused for. Those still start, with the warning that this returns. */
   private warningInPlaceOf(issue: RuleIssue, name: string): string | undefined {
-    if (isIdleSchedule(issue, this.defaultOf(name))) return `The default of ${name} has a schedule that never runs.`;
+    if (isIdleSchedule(issue, this.uncheckedDefault(name)))
+      return `The default of ${name} has a schedule that never runs.`;
     if (!needsTransformation(issue)) return undefined;
     return `The default of ${name} satisfies its class only with conversions or initial values, and code reads it without those.`;
   }
 
-  private defaultOf(name: string): unknown {
+  private uncheckedDefault(name: string): unknown {
     const { data, defaultText } = this.get(name) as Declared;
     return defaultText === undefined ? undefined : deepFreeze(fromText(data, defaultText, this.limits.jsonDepth).value);
   }
 }
 
-function nameOf({ name }: Feature): string {
+function featureName({ name }: Feature): string {
   return name ?? 'a feature with no name';
 }
 
-export function placeOf({ name }: SettingDefinition, feature: Feature): string {
+/** Names a setting and its feature, at the start of a message. */
+export function describeSetting({ definition: { name }, feature }: Pick<Declared, 'definition' | 'feature'>): string {
   return `The setting "${name}"${feature.name === undefined ? '' : ` in ${feature.name}`}`;
 }

@@ -11,17 +11,17 @@ interface Description {
   label?: string;
   description?: string;
   unit?: string;
-  /** Kept off the page. The API still has it: use `privileges` to restrict that. */
+  /** Keeps the setting off the page. The API still has the setting: use `privileges` to restrict that. */
   hidden?: boolean;
   /** Stored encrypted, and seen only by `SettingService` and validators. It needs the option `encryptionKeys`. */
   secret?: boolean;
   /** `false` refuses partners' overrides. @defaultValue true */
   partnerOverride?: boolean;
-  /** The one kind of override that it has: `partner`, `user`, a key of the option `levels`, or `false`. @defaultValue 'partner' */
+  /** The one kind of override that the setting has: `partner`, `user`, a key of the option `levels`, or `false`. @defaultValue 'partner' */
   overrideBy?: string | false;
-  /** It can be set once for all domains, which inherit that value. */
+  /** The setting can be set once for all domains, which inherit that value. */
   global?: boolean;
-  /** Needed beside `setting:query` and `setting:mutation`. A writer needs both of them. */
+  /** Privileges that are needed beside `setting:query` and `setting:mutation`. A writer needs both `read` and `write`. */
   privileges?: { read?: string; write?: string };
   /** What to use instead. A write earns this as a warning, and the page shows the setting only while it has a value. */
   deprecated?: string;
@@ -31,16 +31,16 @@ interface Description {
 
 export interface SettingDefinitionOptions<S extends Schema = Schema> extends Description {
   schema: S;
-  /** Never stored, so a new default reaches every domain that has no value of its own. */
+  /** The default is never stored, so a new default reaches every domain that has no value of its own. */
   default?: NoInfer<Infer<S>>;
   /**
-   * The name that it had in the last release. Its values are carried over where migrations run, and the old rows stay until that
-   * name is retired. `convert` gets each stored text, and gives the new value, or null to leave that one behind.
+   * The name that the setting had in the last release. Its values are carried over where migrations run, and the old rows stay until that
+   * name is retired. `convert` gets each stored text, and returns the new value, or null to leave that value behind.
    */
   from?: string | { name: string; convert?(this: void, text: string): NoInfer<Infer<S>> | null };
 }
 
-/** `Value` is what a read gives. It includes `undefined` when there is no default. */
+/** `Value` is what a read returns. It includes `undefined` when there is no default. */
 export interface SettingDefinition<Value = unknown> extends Readonly<Description> {
   readonly schema: Schema;
   readonly default: Value;

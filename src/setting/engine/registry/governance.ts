@@ -2,7 +2,7 @@
 import { type Governor, isWeaker, type NameRecord } from '../../model/name-record';
 import { isStorable } from '../../model/text';
 import type { Finding } from '../../model/violation';
-import { protectionOf, UNPROTECTED } from './access-rules';
+import { definedProtection, UNPROTECTED } from './access-rules';
 import type { DefinitionCatalog } from './definition-catalog';
 import type { ValidatorCatalog } from './validator-catalog';
 
@@ -11,7 +11,7 @@ export interface Catalogs {
   validators: ValidatorCatalog;
 }
 
-/** The strongest thing that this build has for the name. Pattern and batch validators have no names, and do not count. */
+/** How this build governs the name. A definition outranks a validator, which outranks a cross validator. Pattern and batch validators do not count. */
 export function governorOf({ definitions, validators }: Catalogs, name: string): Governor | undefined {
   if (definitions.get(name)) return 'definition';
   if (validators.hasExact(name)) return 'validator';
@@ -19,27 +19,27 @@ export function governorOf({ definitions, validators }: Catalogs, name: string):
 }
 
 /** What this build would have the database record. A validator for a name that can never be stored is left out. */
-export function recordsOf(catalogs: Catalogs, nameLength: number): NameRecord[] {
+export function namesToRecord(catalogs: Catalogs, nameLength: number): NameRecord[] {
   const { definitions, validators } = catalogs;
   const names = new Set([...definitions.all.map(({ name }) => name), ...validators.names()]);
   const governed = [...names]
     .filter((name) => isStorable(name) && Array.from(name).length <= nameLength)
     .map((name) => {
       const declared = definitions.get(name);
-      const protection = declared ? protectionOf(declared.definition) : UNPROTECTED;
+      const protection = declared ? definedProtection(declared.definition) : UNPROTECTED;
       return { name, governedBy: governorOf(catalogs, name) as Governor, ...protection };
     });
   const former = new Map<string, NameRecord>();
   for (const { from, definition } of definitions.renamed) {
     const { name } = from;
-    const protection = protectionOf(definition);
+    const protection = definedProtection(definition);
     const protects = protection.read ?? protection.write ?? protection.secret;
     if (protects && isRenamedAway(catalogs, name)) former.set(name, { name, governedBy: 'successor', ...protection });
   }
   return [...governed, ...former.values()];
 }
 
-/** Whether it is an old name, whose rows are there only for the earlier build. */
+/** Whether the name is a renamed setting's old name, whose rows are there only for the earlier build. */
 export function isRenamedAway(catalogs: Catalogs, name: string): boolean {
   const { definitions } = catalogs;
   return definitions.successorsOf(name).length > 0 && !definitions.isRetired(name) && !governorOf(catalogs, name);

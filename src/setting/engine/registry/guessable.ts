@@ -3,31 +3,30 @@ import { CATALOGUE, othersOf } from '../../../rules/catalogue';
 import type { Declared } from './declared';
 import type { DeclaredDoubt, DefinitionCatalog } from './definition-catalog';
 
-/** These only ask whether the other setting has a value. */
+/** These rules only ask whether the other setting has a value. */
 const ASKS_FOR_PRESENCE = /^REQUIRED_WITH/;
 
 /** Each refusal or acceptance answers one guess, and under `lte` twenty guesses find a number of six digits. */
 export function doubtsAboutGuessing(definitions: DefinitionCatalog): DeclaredDoubt[] {
-  const doubts = definitions.all.flatMap((declared) =>
+  return definitions.all.flatMap((declared) =>
     declared.related
       .filter(({ code }) => !ASKS_FOR_PRESENCE.test(code))
       .flatMap((rule) =>
         othersOf(rule).flatMap((name) => {
           const other = definitions.get(name);
           if (!other) return [];
-          // A condition looks at the other's value, and only at whether its own setting has one.
-          const reverse = CATALOGUE.get(rule.code)?.presence ? undefined : guessing(other, declared);
-          return [guessing(declared, other), reverse].flatMap((found) =>
+          // A rule on presence reads the other setting's value, but of its own setting it only asks whether there is a value.
+          const reverse = CATALOGUE.get(rule.code)?.presence ? undefined : describeLeak(other, declared);
+          return [describeLeak(declared, other), reverse].flatMap((found) =>
             found ? { declared, other: name, path: [], message: `The rule ${rule.code.toLowerCase()} ${found}` } : [],
           );
         }),
       ),
   );
-  return [...new Map(doubts.map((doubt) => [doubt.message, doubt])).values()];
 }
 
-/** What is wrong, if someone may write the first setting who may not see the second. */
-function guessing(written: Declared, hidden: Declared): string | undefined {
+/** Describes the risk if someone may write `written` who may not see `hidden`. Returns undefined if nobody may. */
+function describeLeak(written: Declared, hidden: Declared): string | undefined {
   const { secret, privileges = {} } = written.definition;
   const needed = hidden.definition.privileges?.read;
   const protection =

@@ -27,7 +27,7 @@ export function heirsOf(
   return [...found].slice(1);
 }
 
-/** The names whose values have passed to this one, through one rename or several. */
+/** The names whose values have passed to this name, through one rename or several. */
 export function earlierNamesOf(name: string, renames: readonly Link[]): string[] {
   return heirsOf(
     name,

@@ -1,15 +1,15 @@
 // Which settings are validated together: by a rule between settings, a cross validator or a batch validator.
 import { othersOf } from '../../../rules/catalogue';
 import { PARTNER } from '../../model/level';
-import { type DeclaredDoubt, type DefinitionCatalog, placeOf } from './definition-catalog';
+import { type DeclaredDoubt, type DefinitionCatalog, describeSetting } from './definition-catalog';
 import type { Catalogs } from './governance';
 
 const ADVICE = 'Give both the same "overrideBy", or give one of them "overrideBy: false".';
 
 export interface Links {
-  /** The names that are validated together with the changed ones, and those of the changed ones that take part. */
+  /** The names that are validated together with a changed name, including that changed name itself. */
   names: Set<string>;
-  /** A batch validator has not said what it reads, and so links every name. */
+  /** Whether some batch validator has not said what it reads, and so links every name. */
   toAll: boolean;
 }
 
@@ -38,9 +38,9 @@ export function requireOneKind({ definitions, validators }: Catalogs): void {
     const [first, second] = oneOfEachKind(definitions, names);
     if (first && second) throw new Error(`${subject} links ${first.described}, with ${second.described}. ${ADVICE}`);
   };
-  for (const { name, related, definition, feature } of definitions.all) {
-    for (const rule of related) {
-      check(`${placeOf(definition, feature)}: The rule ${rule.code.toLowerCase()}`, [name, ...othersOf(rule)]);
+  for (const declared of definitions.all) {
+    for (const rule of declared.related) {
+      check(`${describeSetting(declared)}: The rule ${rule.code.toLowerCase()}`, [declared.name, ...othersOf(rule)]);
     }
   }
   for (const { label, names } of validators.cross) check(`The cross validator ${label}`, names);
@@ -48,7 +48,7 @@ export function requireOneKind({ definitions, validators }: Catalogs): void {
 
 /** A batch validator may judge each of its names alone, so two kinds among them are only doubtful. */
 export function doubtsAboutKinds({ definitions, validators }: Catalogs): DeclaredDoubt[] {
-  const doubts = validators.batch.flatMap(({ names = [], feature }) => {
+  return validators.batch.flatMap(({ names = [], feature }) => {
     const members = oneOfEachKind(definitions, names);
     const declared = members.map(({ name }) => definitions.get(name)).find(Boolean);
     const first = members.find(({ name }) => name === declared?.name);
@@ -63,7 +63,6 @@ export function doubtsAboutKinds({ definitions, validators }: Catalogs): Declare
         message: `${subject} reads ${first.described}, and ${described}. It is never run for an override of each together. ${ADVICE}`,
       }));
   });
-  return [...new Map(doubts.map((doubt) => [doubt.message, doubt])).values()];
 }
 
 /** For each kind of override that the names have, one name that has it. */

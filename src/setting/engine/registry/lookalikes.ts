@@ -7,7 +7,7 @@ import type { ValidatorCatalog } from './validator-catalog';
 /** Finds the setting that was probably meant by a name which no rule knows. */
 export class Lookalikes {
   private readonly known: ReadonlySet<string>;
-  /** The known names, by what they and their labels reduce to. */
+  /** The known names, by the outline of each name and of its label. */
   private readonly byOutline = new Map<string, string[]>();
 
   constructor(
@@ -23,7 +23,7 @@ export class Lookalikes {
     for (const { name, data } of definitions.all) if (data.label) add(data.label, name);
   }
 
-  /** Never a setting that the caller may not read. */
+  /** The warning never names a setting that the caller may not read. */
   warningFor(name: string, caller: Caller): Finding | undefined {
     if (this.known.has(name)) return undefined;
     const meant = this.byOutline.get(outlineOf(name))?.find((known) => this.definitions.access.canRead(caller, known));

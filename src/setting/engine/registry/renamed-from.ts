@@ -7,7 +7,7 @@ export interface RenamedFrom {
   convert?(this: void, text: string): unknown;
 }
 
-export function renamedFromOf({ name, from }: SettingDefinition): RenamedFrom | undefined {
+export function checkedFrom({ name, from }: SettingDefinition): RenamedFrom | undefined {
   if (from === undefined) return undefined;
   const given: unknown = typeof from === 'string' ? { name: from } : from;
   if (!isRecord(given) || typeof given.name !== 'string') {

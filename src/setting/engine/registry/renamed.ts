@@ -8,7 +8,7 @@ import type { RenamedFrom } from './renamed-from';
 export type Renamed = Declared & { readonly from: RenamedFrom };
 
 /**
- * Orders renames so that each comes after the one that fills its old name, where a build has both.
+ * Orders renames so that, if a build renames A to B and B to C, A to B comes first.
  * @throws Error if they form a circle
  */
 export function inStages(renamed: readonly Renamed[]): Renamed[][] {
@@ -21,7 +21,7 @@ export function inStages(renamed: readonly Renamed[]): Renamed[][] {
   return [renamed.filter((declared) => !waiting.includes(declared)), ...inStages(waiting)];
 }
 
-/** The text that an old row's becomes under the new name, with null for no value; or why there is none. It applies no rule. */
+/** Converts an old row's text for the new name, or says why that fails. A text of null means no value. It applies no rule. */
 export function convertedText(declared: Renamed, old: string | null): { text: string | null } | { problem: string } {
   const { convert } = declared.from;
   if (isBlank(declared.data, old)) return { text: null };

@@ -7,7 +7,7 @@ import type { Declared } from './declared';
 import type { DefinitionCatalog } from './definition-catalog';
 import { Findings, type ValidatorCall } from './validator-calls';
 
-/** A definition's rules in the form of a validator. Without an `only`, those between settings are left out. */
+/** A definition's rules in the form of a validator. Unless `more` has an `only`, the rules between settings are left out. */
 export function rulesAsValidator(
   definitions: DefinitionCatalog,
   declared: Declared,
@@ -23,12 +23,12 @@ export function rulesAsValidator(
       const forRules = definitions.contextFor(declared, context.domain.timezone);
       forRules.only = (rule) => !declared.related.includes(rule);
       Object.assign(forRules, more);
-      // A custom rule gets the validators' context too. It is inherited, as some of its fields are worked out only when read.
+      // A custom rule gets the validators' context too. That context is the prototype and is not copied, as some of its fields are worked out only when read.
       const whole = declared.involvesHost ? Object.assign(Object.create(context) as object, forRules) : forRules;
       const result = evaluateEither(declared.data, { text }, whole);
-      const findingsOf = ({ issues }: RuleResult): Findings =>
+      const toFindings = ({ issues }: RuleResult): Findings =>
         new Findings(declared.definition.secret ? issues.map((issue) => withoutValue(issue, declared)) : issues);
-      return result instanceof Promise ? result.then(findingsOf) : findingsOf(result);
+      return result instanceof Promise ? result.then(toFindings) : toFindings(result);
     },
   };
 }
@@ -38,14 +38,9 @@ function withoutValue(issue: Finding, { name, data }: Declared): Finding {
   const revealing =
     ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code) ||
     leadsIntoRecord(data, issue.code === 'DISTINCT' ? [...(issue.path ?? []), ''] : issue.path);
-  return revealing
-    ? {
-        ...issue,
-        path: [],
-        params: ['PRECISION', 'DISTINCT'].includes(issue.code) ? {} : issue.params,
-        ...worded('{name} does not have the expected form', { name }),
-      }
-    : issue;
+  if (!revealing) return issue;
+  const params = ['PRECISION', 'DISTINCT'].includes(issue.code) ? {} : issue.params;
+  return { ...issue, path: [], params, ...worded('{name} does not have the expected form', { name }) };
 }
 
 /** The keys of a record are a part of its value. */

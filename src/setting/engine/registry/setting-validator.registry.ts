@@ -1,9 +1,9 @@
 import type { SettingConfig } from '../../config/options';
 import { DEFAULT_LIMITS, type SettingLimits } from '../../model/limits';
 import type { NewSetting, Setting, SettingPatch } from '../../model/setting';
-import { SettingError, throwOnBlocker } from '../../model/setting-error';
+import { throwOnBlocker } from '../../model/setting-error';
 import { violationAt } from '../../model/violation';
-import { Deadline } from '../../support/deadline';
+import { deadlineFor } from '../../support/deadline';
 import type { SettingDefinition } from './definition';
 import { type DeclaredDoubt, DefinitionCatalog } from './definition-catalog';
 import { doubtsAboutGuessing } from './guessable';
@@ -11,7 +11,7 @@ import { doubtsAboutKinds, requireOneKind } from './links';
 import { Lookalikes } from './lookalikes';
 import { rulesAsValidator } from './rules-as-validator';
 import type { SettingSuggester } from './suggest.types';
-import { applyPatch, type ValidatorCall, callForBatch, callsForCreate, callsForUpdate } from './validator-calls';
+import { applyPatch, callForBatch, callsForCreate, callsForUpdate, type ValidatorCall } from './validator-calls';
 import { type Feature, ValidatorCatalog } from './validator-catalog';
 import { ValidatorRunner } from './validator-runner';
 import type {
@@ -26,33 +26,22 @@ import type {
 } from './validator.types';
 
 /** What the registry and the features' views of it have in common. */
-interface Shared {
-  validators: ValidatorCatalog;
-  definitions: DefinitionCatalog;
-  limits: SettingLimits;
-  registered: Set<Feature>;
+class Shared {
+  readonly validators = new ValidatorCatalog();
+  readonly registered = new Set<Feature>();
   /** Made on first use, and again after a registration. */
-  lookalikes?: Lookalikes;
-  closed: boolean;
-}
+  lookalikes: Lookalikes | undefined;
+  closed = false;
 
-function sharedOf(
-  limits: SettingLimits,
-  messages?: Readonly<Record<string, string>>,
-  kinds?: Iterable<string>,
-): Shared {
-  return {
-    validators: new ValidatorCatalog(),
-    definitions: new DefinitionCatalog(limits, messages, kinds),
-    limits,
-    registered: new Set(),
-    closed: false,
-  };
+  constructor(
+    readonly limits: SettingLimits,
+    readonly definitions = new DefinitionCatalog(limits),
+  ) {}
 }
 
 /** The definitions and validators that every write passes. Fill it from `SettingModule.forFeature`. */
 export class SettingValidatorRegistry {
-  private shared: Shared = sharedOf(DEFAULT_LIMITS);
+  private shared = new Shared(DEFAULT_LIMITS);
   private feature: Feature = { sequence: Number.MAX_SAFE_INTEGER };
 
   /** Checks the proposed setting on every create, update, rename and override. */
@@ -81,7 +70,7 @@ export class SettingValidatorRegistry {
     createValidator?: SettingCreateValidator,
     updateValidator?: SettingUpdateValidator,
   ): void;
-  /** One function in both places is called with the proposed setting. */
+  /** If the same function is given for creates and for updates, it is called with the proposed setting. */
   registerPatternValidator(
     pattern: SettingNamePattern,
     createValidator: SettingCreateValidator,
@@ -97,7 +86,7 @@ export class SettingValidatorRegistry {
     if (updateValidator) validators.addNamed(pattern, 'update', updateValidator, this.feature);
   }
 
-  /** Runs on every write, or on those that touch `names`. `patches` holds its updates, possibly none; `context.proposed` holds everything. */
+  /** Runs on every write, or on those that touch `names`. `patches` holds the write's updates, possibly none; `context.proposed` holds everything. */
   registerBatchValidator(validator: SettingBatchValidator, options: SettingBatchOptions = {}): void {
     this.whileOpen().addBatch(validator, options, this.feature);
   }
@@ -124,14 +113,18 @@ export class SettingValidatorRegistry {
 
   /** @throws SettingError with the first blocker's message */
   async validateCreate(setting: NewSetting, context: SettingValidationContext): Promise<void> {
-    await this.validate([...this.rulesOf(setting), ...callsForCreate(this.validators, setting)], setting.name, context);
+    await this.validate(
+      [...this.ruleCalls(setting), ...callsForCreate(this.validators, setting)],
+      setting.name,
+      context,
+    );
   }
 
   /** @throws SettingError with the first blocker's message */
   async validateUpdate(existing: Setting, patch: SettingPatch, context: SettingValidationContext): Promise<void> {
     const proposed = applyPatch(existing, patch);
     const kept = proposed.name === existing.name && (proposed.value ?? null) === (existing.value ?? null);
-    const calls = [...(kept ? [] : this.rulesOf(proposed)), ...callsForUpdate(this.validators, existing, patch)];
+    const calls = [...(kept ? [] : this.ruleCalls(proposed)), ...callsForUpdate(this.validators, existing, patch)];
     await this.validate(calls, proposed.name, context);
   }
 
@@ -151,7 +144,7 @@ export class SettingValidatorRegistry {
   /** @internal */
   static within({ limits, messages, levels }: SettingConfig): SettingValidatorRegistry {
     const registry = new SettingValidatorRegistry();
-    registry.shared = sharedOf(limits, messages, levels.keys());
+    registry.shared = new Shared(limits, new DefinitionCatalog(limits, messages, levels.keys()));
     return registry;
   }
 
@@ -172,7 +165,8 @@ export class SettingValidatorRegistry {
 
   /** @internal The declarations that are allowed, but are probably mistakes. They are known once `verify` has run. */
   get doubts(): DeclaredDoubt[] {
-    return [...this.definitions.doubts, ...doubtsAboutKinds(this), ...doubtsAboutGuessing(this.definitions)];
+    const aboutLinks = [...doubtsAboutKinds(this), ...doubtsAboutGuessing(this.definitions)];
+    return [...this.definitions.doubts, ...new Map(aboutLinks.map((doubt) => [doubt.message, doubt])).values()];
   }
 
   /** @internal Whether anything validates settings together. */
@@ -228,7 +222,7 @@ export class SettingValidatorRegistry {
     );
   }
 
-  /** @internal What can be checked only when every feature has registered. */
+  /** @internal Makes the checks that must wait until every feature has registered. */
   async verify(): Promise<void> {
     await this.definitions.verify();
     requireOneKind(this);
@@ -252,7 +246,7 @@ export class SettingValidatorRegistry {
   }
 
   /** Outside a write there is no transaction and no proposed state, so the rules that need those are left out. */
-  private rulesOf({ name, value }: NewSetting): ValidatorCall[] {
+  private ruleCalls({ name, value }: NewSetting): ValidatorCall[] {
     const declared = this.definitions.get(name);
     return declared ? [rulesAsValidator(this.definitions, declared, value ?? null, { skipServerRules: true })] : [];
   }
@@ -262,17 +256,10 @@ export class SettingValidatorRegistry {
     name: string | null,
     context: SettingValidationContext,
   ): Promise<void> {
-    const { writeTimeoutMs, validatorTimeoutMs } = this.shared.limits;
-    const deadline = new Deadline(
-      writeTimeoutMs,
-      () =>
-        new SettingError(
-          'SERVICE_UNAVAILABLE',
-          `Validation took more than ${writeTimeoutMs} ms (limits.writeTimeoutMs).`,
-        ),
-    );
+    const { limits } = this.shared;
+    const deadline = deadlineFor('Validation', limits);
     try {
-      const runner = new ValidatorRunner(deadline, validatorTimeoutMs);
+      const runner = new ValidatorRunner(deadline, limits.validatorTimeoutMs);
       const findings = await runner.run(calls, context);
       throwOnBlocker(
         findings.map((finding) => violationAt({ name }, finding)),

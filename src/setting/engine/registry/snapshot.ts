@@ -10,10 +10,10 @@ export interface SettingSnapshot {
    * @throws SettingError if what is stored cannot be read as the setting's type
    */
   get<Value>(setting: SettingDefinition<Value>): Value;
-  /** It is text if the name has no definition. */
+  /** The value is text if the name has no definition. */
   get(name: string): unknown;
   /** The same value in the form in which it is stored. */
   text(setting: SettingDefinition | string): string | undefined;
-  /** For `expectedVersion`: that of the override if one was asked for, else of the domain's row. `0` for none. */
+  /** The version to pass as `expectedVersion`: the override's if the snapshot is for an override, else the domain's row's. It is `0` if there is no such row. */
   version(setting: SettingDefinition | string): number;
 }

@@ -1,14 +1,14 @@
 import type { SettingDomain, SettingUser } from '../../model/identity';
 
 export interface SettingSuggestion {
-  /** As it would be stored. */
+  /** The value as it would be stored. */
   value: string;
   /** Shown beside the value. */
   label?: string | null;
 }
 
 export interface SettingSuggestContext {
-  /** The caller's. Give choices of this domain only. Its id is empty for one who may write only the global level. */
+  /** The caller's domain. Give choices of this domain only. Its id is empty for a caller who may write only the global level. */
   domain: SettingDomain;
   user?: SettingUser;
   /** Set for a partner's user, who may have to see fewer choices than the domain has. */

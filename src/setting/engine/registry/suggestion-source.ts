@@ -6,8 +6,8 @@ import type { SettingSuggester } from './suggest.types';
 /** The host's function, or the `exists` rule whose table has the choices. */
 export type SuggestionSource = SettingSuggester | RuleData;
 
-/** Throws unless the setting can have these suggestions. Those of a list or a record are for its items. */
-export function suggestionSourceOf(
+/** Throws unless the setting can have these suggestions. For a list or a record, the suggestions are for its items. */
+export function checkedSuggestionSource(
   suggest: SettingDefinition['suggest'],
   { secret }: SettingDefinition,
   data: SchemaData,

@@ -1,30 +1,25 @@
 import type { NewSetting, Setting, SettingPatch } from '../../model/setting';
 import type { Finding } from '../../model/violation';
-import type { NamedValidator, Registered, ValidatorCatalog } from './validator-catalog';
-import type {
-  SettingBatchOptions,
-  SettingBatchValidator,
-  SettingCreateValidator,
-  SettingValidationContext,
-} from './validator.types';
+import type { BatchValidator, NamedValidator, ValidatorCatalog } from './validator-catalog';
+import type { SettingCreateValidator, SettingValidationContext } from './validator.types';
 
-/** A validator with its arguments. Each call gets copies, so that no validator can alter what the next one sees. */
+/** A validator with its arguments. Each call gets copies, so that no validator can alter what the next validator sees. */
 export interface ValidatorCall {
   label: string;
-  /** The host's function, or the definition whose rules it runs. */
+  /** The host's function, or the definition whose rules the call runs. */
   source: object;
-  /** The setting that it speaks of, or null for the write as a whole. */
+  /** The setting that the call judges, or null for the write as a whole. */
   name: string | null;
   invoke(context: SettingValidationContext): unknown;
   /** For an edit of the category or description alone: the same call without the edit, to tell old faults from new ones. */
   unedited?: ValidatorCall;
-  /** The edit changes the category. If the validator throws, nothing has checked the new one, so the edit is refused. */
+  /** Whether the edit changes the category. If the validator then throws, nothing has checked the new category, so the edit is refused. */
   recategorises?: boolean;
   /** For a cross validator: the settings that it is registered for. */
   reads?: readonly string[];
   /** For a batch validator: the settings that it says it reads, if it does. */
   batchNames?: readonly string[];
-  /** It runs the module's own rules, and nothing of the host's. */
+  /** Whether the call runs only the module's own rules, and none of the host's code. */
   builtIn?: boolean;
 }
 
@@ -70,7 +65,7 @@ export function callsForNewOverride(
 }
 
 export function callForBatch(
-  { validator, label, names }: Registered<SettingBatchValidator> & SettingBatchOptions,
+  { validator, label, names }: BatchValidator,
   patches: readonly SettingPatch[],
   existingById: ReadonlyMap<string, Setting>,
 ): ValidatorCall {

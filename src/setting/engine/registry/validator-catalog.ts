@@ -12,10 +12,10 @@ import type {
   SettingUpdateValidator,
 } from './validator.types';
 
-/** Small, as a write may have thousands of names. */
+/** The steps that a pattern may take to match one name. They are few, as a write may have thousands of names. */
 const NAME_STEPS = 10_000;
 
-/** Who registered something. It fixes the order, which must not depend on which factory finished first. */
+/** Who registered a definition or a validator. Features decide the order of those, which must not depend on which factory finished first. */
 export interface Feature {
   name?: string;
   sequence: number;
@@ -37,7 +37,7 @@ export interface CrossValidator extends Registered<SettingCrossValidator> {
 }
 
 export interface BatchValidator extends Registered<SettingBatchValidator> {
-  /** Without them, it may read anything. */
+  /** A batch validator that lists no names may read any setting. */
   names?: readonly string[];
 }
 
@@ -59,7 +59,7 @@ export class ValidatorCatalog {
       const entry = { ...register(validator, feature, `"${target}"`), on };
       this.exact.set(target, insert(this.exact.get(target) ?? [], entry));
     } else {
-      const matches = matcherOf(target);
+      const matches = nameMatcher(target);
       const subject = typeof target === 'function' ? `the pattern ${target.name || 'function'}` : String(target);
       insert(this.patterns, { ...register(validator, feature, subject), on, matches });
     }
@@ -83,7 +83,7 @@ export class ValidatorCatalog {
     insert(this.cross, { ...register(validator, feature, `"${names.join('", "')}"`), names: [...names] });
   }
 
-  /** The names that validators were registered for. Patterns have none. */
+  /** The names that validators were registered for. A pattern adds no name. */
   names(): string[] {
     return [...this.exact.keys(), ...this.cross.flatMap(({ names }) => names)];
   }
@@ -122,12 +122,12 @@ function register<Validator>(validator: Validator, feature: Feature, subject: st
   return { validator, feature, label: `${validator.name || '(anonymous)'} for ${subject}${from}` };
 }
 
-function matcherOf(pattern: SettingNamePattern): (name: string) => boolean {
+function nameMatcher(pattern: SettingNamePattern): (name: string) => boolean {
   if (typeof pattern === 'function') return pattern;
   if (!types.isRegExp(pattern))
     throw new TypeError('A validator needs a setting name, a RegExp or a function of the name.');
   const bounded = new Pattern(pattern.source, pattern.flags);
-  // Clients choose names. If it takes too long to tell, the validator runs.
+  // Clients choose names. If a match takes too long to decide, the validator runs.
   return (name) => bounded.test(name, new StepBudget(NAME_STEPS)) ?? true;
 }
 

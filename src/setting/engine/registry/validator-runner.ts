@@ -17,7 +17,7 @@ interface Outcome {
 
 /** Keeps what validators say from giving values away. */
 export interface Screen {
-  /** Is told of each call before it is made. */
+  /** The runner calls this before it makes each call. */
   watch(call: ValidatorCall): void;
   /** What the caller may be told of a finding of this call. */
   forCaller(finding: Finding, call: ValidatorCall): Finding;
@@ -27,10 +27,10 @@ export interface Screen {
 /** Outside a write, a validator gets no value but those that the host hands to it. */
 const NO_SCREEN: Screen = { watch: () => undefined, forCaller: (finding) => finding, forLog: (text) => text };
 
-/** A validator has read a setting whose rows are not loaded. It has not failed, and will be called again once they are. */
+/** A validator has read a setting whose rows are not loaded. The validator has not failed, and is called again once they are loaded. */
 export class NotLoadedError extends Error {}
 
-/** Calls the validators of one write. Whatever goes wrong inside one, the result is a refusal. */
+/** Calls the validators of one write. Whatever goes wrong inside a validator, the result is a refusal. */
 export class ValidatorRunner {
   /** The first exception that a validator threw. */
   cause: unknown;
@@ -73,24 +73,24 @@ export class ValidatorRunner {
   }
 
   private invoke(call: ValidatorCall, context: SettingValidationContext): Promise<Outcome> {
-    if (!this.telemetry || call.builtIn) return this.outcomeOf(call, context);
+    if (!this.telemetry || call.builtIn) return this.attempt(call, context);
     return this.telemetry.validator(
       call,
-      () => this.outcomeOf(call, context),
+      () => this.attempt(call, context),
       ({ findings, fault }) => (fault ? 'failed' : findings.some(isBlocker) ? 'refused' : 'passed'),
     );
   }
 
-  private async outcomeOf(call: ValidatorCall, context: SettingValidationContext): Promise<Outcome> {
+  private async attempt(call: ValidatorCall, context: SettingValidationContext): Promise<Outcome> {
     this.deadline.throwIfExpired();
     try {
       const answer = call.invoke(context);
-      return { findings: findingsOf(call, isThenable(answer) ? await this.withTimeout(call, answer) : answer) };
+      return { findings: readAnswer(call, isThenable(answer) ? await this.withTimeout(call, answer) : answer) };
     } catch (error) {
       this.deadline.throwIfExpired();
       if (error instanceof NotLoadedError) throw error;
       if (error instanceof UnreadableValueError) return { findings: [unreadable(call, error)] };
-      return { findings: [failure(call)], fault: { error } };
+      return { findings: [validatorFailure(call)], fault: { error } };
     }
   }
 
@@ -129,7 +129,7 @@ export class ValidatorRunner {
   }
 }
 
-function findingsOf(call: ValidatorCall, answer: unknown): readonly Finding[] {
+function readAnswer(call: ValidatorCall, answer: unknown): readonly Finding[] {
   if (answer instanceof Findings) return answer.list.map((finding) => ({ ...finding, fromHost: true }));
   if (typeof answer !== 'object' || answer === null || !('valid' in answer)) {
     throw new TypeError('It returned no result. Return { valid: true } or { valid: false, error }.');
@@ -164,7 +164,7 @@ function unreadable({ reads }: ValidatorCall, { setting }: UnreadableValueError)
   };
 }
 
-export function failure(call: ValidatorCall): Finding {
+export function validatorFailure(call: ValidatorCall): Finding {
   const name = call.name ?? 'The change';
   return {
     code: 'VALIDATOR_FAILED',

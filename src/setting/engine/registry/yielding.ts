@@ -3,7 +3,7 @@ import type { SettingDefinition } from './definition';
 
 const yielding = new WeakSet<SettingDefinition>();
 
-/** Marks a definition as one that is dropped when the application has another of its name. It may have no rule between settings, and no `secret` or `from`. */
+/** Marks definitions that are dropped if the application defines the same name. Such a definition must have no rule between settings, and no `secret` or `from`. */
 export function yieldToHost(...definitions: SettingDefinition[]): void {
   for (const definition of definitions) yielding.add(definition);
 }

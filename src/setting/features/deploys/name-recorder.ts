@@ -5,10 +5,10 @@ import { SettingConfig } from '../../config/options';
 import { NameCache } from '../../engine/read/name-cache';
 import { MARGIN_MS } from '../../engine/read/staleness';
 import { AccessRules } from '../../engine/registry/access-rules';
-import { recordsOf } from '../../engine/registry/governance';
+import { namesToRecord } from '../../engine/registry/governance';
 import { earlierNamesOf, heirsOf, renamesOf } from '../../engine/registry/lineage';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
-import { hasNoDomains, checkComplete } from '../../engine/store/completeness';
+import { checkComplete, hasNoDomains } from '../../engine/store/completeness';
 import { Database } from '../../engine/store/database';
 import { IncompleteTablesError, ReadOnlyError, unavailable } from '../../engine/store/database-errors';
 import { isEmpty, withRowsNamed } from '../../engine/store/domain-sets';
@@ -161,7 +161,7 @@ export class NameRecorder {
 
   /** Returns this build's records that need saving. If two builds define a name, the one that started last decides its privileges. */
   private differences({ byName }: NameRecords): NameRecord[] {
-    return recordsOf(this.registry, this.config.limits.nameLength).filter((own) => {
+    return namesToRecord(this.registry, this.config.limits.nameLength).filter((own) => {
       const recorded = byName.get(own.name);
       return !isWeaker(own.governedBy, recorded?.governedBy) && !isDeepStrictEqual(own, recorded);
     });

@@ -77,7 +77,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
     const { cache } = this.dependencies;
     this.pin = cache.pin(this.write.caller.domainId);
     if (this.role.is === 'follower') return this.role.group.basis;
-    const cached = this.pin.latest();
+    const cached = this.pin.state;
     const { transaction, result } = await this.begin((session) => readBasis(lockDomain, session, this.write, cache));
     this.role = this.mayLead ? { is: 'leader', transaction, holder: result.holder } : { is: 'alone', transaction };
     this.pin.update(result.current, cached);

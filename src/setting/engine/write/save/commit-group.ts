@@ -95,7 +95,7 @@ export class CommitGroup {
   private async commit(): Promise<void> {
     const { current } = this.basis;
     const pin = this.cache.pin(current.domainId);
-    pin.expect(current);
+    pin.expected = current;
     try {
       await this.transaction.commit(this.deadline as Deadline, (session) => saveAccepted(session, this.accepted));
     } catch (error) {
@@ -103,7 +103,7 @@ export class CommitGroup {
       if (error instanceof UnknownOutcomeError) this.cache.catchUp(current.domainId);
       throw error;
     } finally {
-      pin.expect(undefined);
+      pin.expected = undefined;
       pin.release();
     }
   }

@@ -12,7 +12,7 @@ import type { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { reachableAmong } from '../../read/media-access';
 import type { Declared } from '../../registry/declared';
-import { placeOf } from '../../registry/definition-catalog';
+import { describeSetting } from '../../registry/definition-catalog';
 import { Database } from '../../store/database';
 import { findUploads } from '../../store/media-rows';
 import { TableLookup } from '../../store/table-lookup';
@@ -49,7 +49,7 @@ export class DatabaseRules {
             if (!distinct.has(lookup.signature)) distinct.set(lookup.signature, lookup);
             this.lookups.set(rule, distinct.get(lookup.signature) as TableLookup);
           } catch (cause) {
-            const message = `${placeOf(definition, feature)}: The rule ${rule.code.toLowerCase()}: ${messageOf(cause)}`;
+            const message = `${describeSetting({ definition, feature })}: The rule ${rule.code.toLowerCase()}: ${messageOf(cause)}`;
             throw new SettingError('INTERNAL_SERVER_ERROR', message, [], { cause });
           }
         });

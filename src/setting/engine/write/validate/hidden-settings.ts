@@ -7,7 +7,7 @@ import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { SettingSnapshot } from '../../registry/snapshot';
 import type { ValidatorCall } from '../../registry/validator-calls';
-import { failure, type Screen } from '../../registry/validator-runner';
+import { type Screen, validatorFailure } from '../../registry/validator-runner';
 import type { Plan } from '../plan/plan';
 import type { CrossValidationCall } from './cross-validation';
 import { namesOf } from './level-changes';
@@ -62,7 +62,7 @@ export class HiddenSettings implements Screen {
     if (this.caller.readsOwnOnly && this.mayTellOfOthers(call, hidden)) {
       return withoutDetails(finding, 'cause' in call ? (call as CrossValidationCall).cause : call.name);
     }
-    if (hidden.length > 0 && finding.code === 'VALIDATOR_FAILED') return failure(call);
+    if (hidden.length > 0 && finding.code === 'VALIDATOR_FAILED') return validatorFailure(call);
 
     // Any other caller may know of every setting, so it keeps a code and a path that give no value away.
     const known = [...read, ...(call.name === null ? (this.written ??= namesOf(this.plan.steps)) : [call.name])];
