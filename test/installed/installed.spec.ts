@@ -144,6 +144,16 @@ describe.each([
       .expect(200, /api="rest"/);
   });
 
+  it('has a client that loads as CommonJS and as ESM', async () => {
+    const use = "console.log(typeof createSettingClient({ url: '' }).getValue)";
+    writeFileSync(
+      join(cwd, 'client.cjs'),
+      `const { createSettingClient } = require('nestjs-setting-base/client'); ${use}`,
+    );
+    writeFileSync(join(cwd, 'client.mjs'), `import { createSettingClient } from 'nestjs-setting-base/client'; ${use}`);
+    expect((await run('node client.cjs && node client.mjs', cwd)).stdout).toBe('function\nfunction\n');
+  });
+
   it('works with passport-jwt, nestjs-cls and Swagger', async () => {
     const env = { DATABASE_URL: await createDatabase(), JWT_SECRET: SECRET };
     const url = (await start('node dist/main.js', cwd, env)).trim();
