@@ -102,7 +102,7 @@ class SuggestionBox extends AsyncDirective {
     const ticket = this.cancel();
     const { workspace, name } = this.field;
     const ask = async (): Promise<void> => {
-      const found = await workspace.api.operations.suggestions(name, text).catch(() => []);
+      const found = await workspace.api.client.listSuggestions({ name, search: text }).catch(() => []);
       if (ticket === this.latest) this.show(found, -1);
     };
     this.timer = setTimeout(() => void ask(), DEBOUNCE_MS);

@@ -4,7 +4,7 @@ import { othersOf } from '../../rules/catalogue';
 import { evaluate } from '../../rules/evaluate';
 import { fromText, isJsonType } from '../../rules/text';
 import type { Api } from './api/api';
-import { ApiError } from './api/api-error';
+import { SettingClientError } from '../../client';
 import { schemaOf } from './definition';
 import { type Drafts, keepsValue } from './drafts';
 import { DOMAIN, isSame } from './level';
@@ -86,13 +86,11 @@ export class Checks {
   }
 
   private async dryRun(ticket: number): Promise<void> {
+    const changes = this.drafts.changes((name) => this.workspace.levelOf(name));
     // A check that could not be made blocks nothing. The save is checked in any case.
-    const { violations } = await this.workspace.api.operations
-      .apply(
-        this.drafts.changes((name) => this.workspace.levelOf(name)),
-        { dryRun: true },
-      )
-      .catch((error: unknown) => ({ violations: error instanceof ApiError ? error.violations : [] }));
+    const { violations } = await this.workspace.api.client
+      .applyChanges({ changes, dryRun: true })
+      .catch((error: unknown) => ({ violations: error instanceof SettingClientError ? error.violations : [] }));
     if (ticket !== this.latest) return;
     this.pending = false;
     this.setViolations(violations);

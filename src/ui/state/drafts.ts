@@ -2,7 +2,7 @@ import { hasRule } from '../../rules/schema-data';
 import { hasBlankRow, textOfValue, valueOfText } from '../values/edited-value';
 import { schemaOf } from './definition';
 import { isSetAt, scopeOf } from './level';
-import type { Level, Setting } from './model';
+import type { Change, Level, Setting } from './model';
 import type { Store } from './store';
 
 /** An edit that is not saved yet. */
@@ -140,7 +140,7 @@ export class Drafts {
     }
   }
 
-  changes(levelOf: (name: string) => Level): object[] {
+  changes(levelOf: (name: string) => Level): Change[] {
     return this.all().map((draft) => {
       const { base, reset, text, added, locked } = draft;
       const level = levelOf(base.name);

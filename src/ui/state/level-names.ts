@@ -50,7 +50,7 @@ export class LevelNames {
   }
 
   async search(kind: string, text: string): Promise<Level[]> {
-    const levels = await this.api.operations.levels(kind, text, MOST_LISTED + 1);
+    const levels = await this.api.client.listLevels({ kind, search: text, limit: MOST_LISTED + 1 });
     for (const level of levels) this.names.set(keyOf(level), level.name);
     return levels;
   }

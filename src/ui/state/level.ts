@@ -1,5 +1,4 @@
-import type { Scope } from './api/operations';
-import type { Context, Level, Setting } from './model';
+import type { Context, Level, Scope, Setting } from './model';
 import type { Place } from './place';
 
 export const GLOBAL: Level = { kind: 'global' };

@@ -1,6 +1,5 @@
 import type { Api } from './api/api';
-import type { Scope } from './api/operations';
-import { type Context, visitorOf } from './model';
+import { type Context, type Scope, visitorKey } from './model';
 
 const FIRST_PAUSE_MS = 2000;
 const LONGEST_PAUSE_MS = 60_000;
@@ -20,7 +19,7 @@ export class Listener {
 
   /** Does nothing if it is connected already, or pausing after a failure. */
   connect(context: Context, level: Scope): void {
-    const target = JSON.stringify([visitorOf(context), level]);
+    const target = JSON.stringify([visitorKey(context), level]);
     if (this.current?.target === target || Date.now() < this.notBefore) return;
     this.close();
     const channels = this.api.channels(context);
@@ -34,8 +33,8 @@ export class Listener {
       this.onChange();
     };
     const listen = async (): Promise<void> => {
-      const credentials = await this.api.credentials();
-      if (!signal.aborted) await channel({ ...credentials, level, signal, opened, changed: this.onChange });
+      const [headers, { credentials }] = [await this.api.headers(), this.api];
+      if (!signal.aborted) await channel({ headers, credentials, level, signal, opened, changed: this.onChange });
     };
     const ended = (): void => {
       if (signal.aborted) return;

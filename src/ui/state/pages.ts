@@ -1,10 +1,9 @@
-import type { Page } from './model';
 import { Task } from './task';
 
 /** A list that is fetched a page at a time. */
-export class Pages<Item> extends Task<Page<Item>> {
+export class Pages<Page extends { items: unknown[] }> extends Task<Page> {
   constructor(
-    private readonly fetchPage: (after: string | undefined) => Promise<Page<Item>>,
+    private readonly fetchPage: (after: string | undefined) => Promise<Page>,
     changed: () => void,
   ) {
     super(changed);

@@ -1,8 +1,8 @@
 import type { Api } from './api/api';
-import { ApiError } from './api/api-error';
+import { SettingClientError } from '../../client';
 import { isSame, MINE, scopeOf, wholeScopeOf } from './level';
 import { Listener } from './listener';
-import { type Context, type Level, type Setting, visitorOf } from './model';
+import { type Context, type Level, type Setting, visitorKey } from './model';
 import { translatedSetting } from './translated';
 import type { Words } from './words';
 
@@ -17,7 +17,7 @@ export class Store {
   settings = new Map<string, Setting>();
   loaded = false;
   /** Why the last request for these failed, if it did. */
-  loadError: ApiError | undefined;
+  loadError: SettingClientError | undefined;
   private readonly listener: Listener;
   /** What the next poll must do although a channel is open: load a revision, or ask whether there is one. */
   private pending: { revision?: number } | undefined;
@@ -82,9 +82,9 @@ export class Store {
   }
 
   private async fetchIfChanged(isLatest: () => boolean): Promise<boolean> {
-    const now = await this.api.operations.stamp();
+    const now = await this.api.stamp();
     const { context, loadError } = this;
-    const isCurrent = context && !loadError && now.stamp === context.stamp && visitorOf(now) === visitorOf(context);
+    const isCurrent = context && !loadError && now.stamp === context.stamp && visitorKey(now) === visitorKey(context);
     return !isCurrent && this.fetchAll(isLatest);
   }
 
@@ -93,14 +93,15 @@ export class Store {
     const context = await this.api.context();
     const level = this.levelIn(context);
     // Another domain has other revisions.
-    const revision = context.domain.id === this.context?.domain.id ? minRevision : undefined;
-    const [settings, useLanguage] = await Promise.all([
-      this.api.operations.settings(isSame(level, MINE) ? 'mine' : scopeOf(level), revision),
+    const since = context.domain.id === this.context?.domain.id ? { minRevision } : {};
+    const { client } = this.api;
+    const [{ items }, useLanguage] = await Promise.all([
+      isSame(level, MINE) ? client.listMyValues(since) : client.listValues({ level: scopeOf(level), ...since }),
       this.words.prepare(context),
     ]);
     if (!isLatest()) return false;
     useLanguage();
-    const sorted = settings.toSorted((a, b) => (a.definition?.position ?? 1e9) - (b.definition?.position ?? 1e9));
+    const sorted = items.toSorted((a, b) => (a.definition?.position ?? 1e9) - (b.definition?.position ?? 1e9));
     this.settings = new Map(sorted.map((setting) => [setting.name, translatedSetting(setting, this.words.language)]));
     this.context = context;
     return (this.loaded = true);
@@ -119,7 +120,7 @@ export class Store {
       this.pending = undefined;
       if (!this.loaded || pending?.revision !== undefined) return this.fetchAll(isLatest, pending?.revision);
       // A host may give another token at any time, while the channel stays signed in with the old one.
-      const [earlier, headers] = [this.lastHeaders, JSON.stringify((await this.api.credentials()).headers)];
+      const [earlier, headers] = [this.lastHeaders, JSON.stringify(await this.api.headers())];
       this.lastHeaders = headers;
       if (this.listener.isOpen && !pending && !loadError && headers === earlier) return false;
       return this.fetchIfChanged(isLatest);
@@ -133,13 +134,13 @@ export class Store {
     const isLatest = (): boolean => ticket === this.latest;
     this.busy = true;
     const outcome = await work(isLatest).catch((error: unknown) =>
-      error instanceof ApiError ? error : new ApiError('FAILED', String(error)),
+      error instanceof SettingClientError ? error : new SettingClientError('FAILED', String(error)),
     );
     if (!this.words.ready) (await this.words.prepare(undefined))();
     if (!isLatest()) return;
     this.busy = false;
     const earlier = this.loadError;
-    this.loadError = outcome instanceof ApiError ? outcome : undefined;
+    this.loadError = outcome instanceof SettingClientError ? outcome : undefined;
     if (outcome === true || earlier?.message !== this.loadError?.message) this.changed(outcome === true);
     this.scheduleNext();
   }

@@ -1,8 +1,9 @@
-import type { MediaReference } from '../../rules';
+import { toError } from '../../client/error';
+import { toRequest } from '../../client/request';
+import { ROUTES } from '../../client/routes.inlined';
+import type { SettingAnswer, SettingInput } from '../../client/types';
 import type { Api } from './api/api';
-import { ApiError, errorOf, type ErrorBody } from './api/api-error';
-import type { Scope } from './api/operations';
-import { withQuery } from './api/rest';
+import type { Scope } from './model';
 
 export interface Transfer {
   fileName: string;
@@ -38,14 +39,16 @@ export class Uploads {
   }
 
   /** Gives nothing if it fails or is cancelled. By XMLHttpRequest, as fetch tells no progress. */
-  async send(setting: string, level: Scope, file: File): Promise<MediaReference | undefined> {
+  async send(setting: string, level: Scope, file: File): Promise<SettingAnswer<'uploadFile'> | undefined> {
     const request = new XMLHttpRequest();
     const transfer = this.begin(setting, file.name, () => request.abort());
-    const { headers, credentials } = await this.api.credentials();
+    const headers = await this.api.headers();
     if (!this.transfers.has(transfer)) return undefined;
-    request.open('POST', withQuery(this.base(), { setting, fileName: file.name, ...level }));
+    const input: SettingInput<'uploadFile'> = { setting, fileName: file.name, level, content: file };
+    const { method, url } = toRequest(ROUTES.uploadFile, this.base(), input);
+    request.open(method, url);
     request.responseType = 'json';
-    request.withCredentials = credentials === 'include';
+    request.withCredentials = this.api.credentials === 'include';
     for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);
     // The server goes by the content, and refuses a type that a foreign page could send.
     request.setRequestHeader('content-type', 'application/octet-stream');
@@ -59,11 +62,11 @@ export class Uploads {
     });
 
     if (request.status !== 201) {
-      transfer.error = errorOf(request.status, request.response as ErrorBody | null).message;
+      transfer.error = toError(request.status, request.response).message;
       this.redraw();
       return undefined;
     }
-    const reference = request.response as MediaReference;
+    const reference = request.response as SettingAnswer<'uploadFile'>;
     transfer.cancel();
     // What the server found it to be, and not what its name says.
     if (reference.width ?? reference.duration)
@@ -90,8 +93,9 @@ export class Uploads {
   }
 
   async fetch(id: string): Promise<Blob> {
-    const response = await fetch(`${this.base()}/${encodeURIComponent(id)}`, await this.api.credentials());
-    if (!response.ok) throw new ApiError('FAILED', 'The file cannot be loaded.');
+    const { url } = toRequest(ROUTES.downloadFile, this.base(), { id } satisfies SettingInput<'downloadFile'>);
+    const response = await fetch(url, { headers: await this.api.headers(), credentials: this.api.credentials });
+    if (!response.ok) throw new Error('The file cannot be loaded.');
     return response.blob();
   }
 

@@ -6,7 +6,7 @@ import { labelOf, withLabels } from './definition';
 import { Drafts } from './drafts';
 import { DOMAIN, GLOBAL, isSame, keyOf, MINE, placeAt, shownLevel } from './level';
 import { LevelNames } from './level-names';
-import { type Context, type Level, type Setting, visitorOf } from './model';
+import { type Context, type Level, type Setting, visitorKey } from './model';
 import { fragmentOf, type Place } from './place';
 import { Store } from './store';
 import { Uploads } from './uploads';
@@ -71,7 +71,7 @@ export class Workspace {
       this.update();
     });
     this.checks = new Checks(this);
-    this.uploads = new Uploads(this.api, () => this.api.urlOf(this.store.context?.mediaPath ?? ''), this.update);
+    this.uploads = new Uploads(this.api, () => this.api.resolve(this.store.context?.mediaPath ?? ''), this.update);
   }
 
   readonly update = (): void => this.host.requestUpdate();
@@ -197,7 +197,7 @@ export class Workspace {
     const { store } = this;
     await store.refresh();
     if (store.loadError) throw store.loadError;
-    if (seen && store.context && visitorOf(seen) !== visitorOf(store.context))
+    if (seen && store.context && visitorKey(seen) !== visitorKey(store.context))
       throw new Error(this.t('You are now signed in as someone else, or to another domain. Nothing was saved.'));
   }
 

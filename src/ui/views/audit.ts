@@ -62,7 +62,7 @@ export class AuditPanel {
 
   private run(): Promise<void> {
     const { api, level } = this.workspace;
-    return this.task.run(() => api.operations.audit(wholeScopeOf(level)));
+    return this.task.run(() => api.client.audit({ level: wholeScopeOf(level) }));
   }
 
   private finding(found: Violation): unknown {

@@ -1,6 +1,7 @@
 import { html, nothing } from 'lit';
-import type { FileFormat, Scope } from '../state/api/operations';
+import type { FileFormat } from '../../contract/features/transfer';
 import { wholeScopeOf } from '../state/level';
+import type { Scope } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
 import { dropZone } from './drop-zone';
@@ -67,10 +68,8 @@ export class FilesPanel {
   private async export(format: FileFormat): Promise<void> {
     const { api, store } = this.workspace;
     const { name, id } = this.scope ? { name: 'global' } : (store.context?.domain ?? {});
-    saveFile(
-      new Blob([await api.operations.export(this.scope, format)]),
-      `settings-${name ?? id}.${format.toLowerCase()}`,
-    );
+    const file = await api.client.exportFile({ level: this.scope, format });
+    saveFile(file, `settings-${name ?? id}.${format.toLowerCase()}`);
   }
 
   private import(file: File): void {
@@ -83,7 +82,12 @@ export class FilesPanel {
       action: t('Import'),
       done: (count) => t('Imported {count} change(s)', { count }),
       write: async (options) =>
-        workspace.api.operations.import(scope, { fileName: file.name, contentBase64: await content }, options),
+        workspace.api.client.importFile({
+          level: scope,
+          fileName: file.name,
+          contentBase64: await content,
+          ...options,
+        }),
     });
   }
 }

@@ -1,4 +1,5 @@
 import { html, nothing } from 'lit';
+import type { PageAnswer } from '../state/api/operations';
 import { keyOf, scopeOf } from '../state/level';
 import type { HistoryEntry } from '../state/model';
 import { Pages } from '../state/pages';
@@ -11,7 +12,7 @@ import { openPreview } from './preview';
 
 /** The revisions of the domain, or of one setting, each with a button that reverts to before it. */
 export class HistoryPanel {
-  private readonly pages: Pages<HistoryEntry>;
+  private readonly pages: Pages<PageAnswer<'listHistory'>>;
   private loadedFor: unknown;
   private shownFor: string | undefined;
 
@@ -20,7 +21,7 @@ export class HistoryPanel {
     private readonly name?: string,
   ) {
     this.pages = new Pages(
-      (after) => workspace.api.operations.history(scopeOf(workspace.level), { name, after }),
+      (after) => workspace.api.client.listHistory({ level: scopeOf(workspace.level), name, after }),
       workspace.update,
     );
   }
@@ -72,8 +73,8 @@ export class HistoryPanel {
   private preview(revision: number): void {
     const { workspace, name } = this;
     const { t } = workspace;
-    const level = scopeOf(workspace.level);
     const request = {
+      level: scopeOf(workspace.level),
       toRevision: revision - 1,
       names: name === undefined ? undefined : [name],
     };
@@ -82,7 +83,7 @@ export class HistoryPanel {
       action: t('Revert'),
       done: (count) => t('Reverted {count} change(s)', { count }),
       comment: t('Back to before revision {revision}', { revision }),
-      write: (options) => workspace.api.operations.revert(level, request, options),
+      write: (options) => workspace.api.client.revert({ ...request, ...options }),
     });
   }
 }

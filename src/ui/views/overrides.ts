@@ -11,7 +11,7 @@ import { emptyState, loading } from './parts';
 export function openOverrides(workspace: Workspace, setting: Setting): void {
   const { t, levels } = workspace;
   const { name, secret, lockedBy } = setting;
-  const pages = new Pages((after) => workspace.api.operations.overrides(name, after), workspace.update);
+  const pages = new Pages((after) => workspace.api.client.listOverrides({ name, after }), workspace.update);
   const side = (text: string | null, without: string): Side =>
     secret ? t('A secret') : text === null ? without : { text };
   const line = ({ level, value }: Override): unknown =>

@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit';
-import type { WriteOptions } from '../state/api/operations';
+import type { PageInput } from '../state/api/operations';
 import { DOMAIN, keyOf } from '../state/level';
 import { type ChangeResult, type Diff, isBlocker, type Violation } from '../state/model';
 import { Task } from '../state/task';
@@ -16,7 +16,7 @@ interface Preview {
   /** The notice that is shown afterwards. */
   done(this: void, count: number): string;
   comment?: string;
-  write(this: void, options: WriteOptions): Promise<ChangeResult>;
+  write(this: void, options: Pick<PageInput<'applyChanges'>, 'dryRun' | 'comment'>): Promise<ChangeResult>;
 }
 
 /** Shows what a revert or an import would do, and does it only if that is still what it would do. */

@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit';
-import { ApiError } from '../state/api/api-error';
+import { SettingClientError } from '../../client';
 import { type Draft, keepsValue } from '../state/drafts';
 import { isSetAt } from '../state/level';
 import { isBlocker, type Setting } from '../state/model';
@@ -87,16 +87,14 @@ function openReview(workspace: Workspace): void {
     await workspace.confirmVisitor(context);
     if (reviewed() !== seen) throw new Error(t('The settings have changed meanwhile. Look over the new preview.'));
     try {
-      const { revision } = await api.operations.apply(
-        drafts.changes((name) => workspace.levelOf(name)),
-        { comment: workspace.comment },
-      );
+      const changes = drafts.changes((name) => workspace.levelOf(name));
+      const { revision } = await api.client.applyChanges({ changes, comment: workspace.comment });
       await workspace.finish(revision, t('Saved {count} change(s)', { count }));
       workspace.discard();
       workspace.focus = 'main h2';
     } catch (error) {
       // Violations are shown at their fields, and here through the checks.
-      if (error instanceof ApiError && error.violations.length > 0) checks.setViolations(error.violations);
+      if (error instanceof SettingClientError && error.violations.length > 0) checks.setViolations(error.violations);
       else throw error;
     }
   };

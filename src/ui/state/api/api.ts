@@ -1,112 +1,114 @@
+import { createSettingClient, type SettingClientError, type SettingClientOptions } from '../../../client';
 import type { SettingEditorElement } from '../../types';
-import type { Context } from '../model';
-import type { ApiError } from './api-error';
+import type { Context, Stamp } from '../model';
 import { type Channel, serverSentEvents, subscription } from './channels';
-import { GraphqlOperations } from './graphql';
-import type { Operations, Send } from './operations';
-import { RestOperations } from './rest';
+import { askGraphql, createGraphqlClient } from './graphql';
+import { GRAPHQL_CALLS } from './graphql.inlined';
+import type { Operations } from './operations';
 
 export const DEFAULT_ENDPOINT = '/graphql';
 const DEFAULT_REST_ENDPOINT = '/settings/api';
 const TIMEOUT_MS = 45_000;
+const STAMP_SELECTION = '{domain{id} user{id} partner{id} kinds{ownId} stamp}';
 
 export type Target = Pick<SettingEditorElement, 'endpoint' | 'api' | 'headers'>;
+type ApiKind = NonNullable<Target['api']>;
 
 /** Finds out which API the endpoint has, and sends requests as the visitor. */
 export class Api {
-  private found: { target: string; operations: Operations } | undefined;
+  private found: { target: string; kind: ApiKind } | undefined;
 
-  /** @param languages - Those to ask for, the best first. */
+  /** @param languages - Returns the languages to ask for, the best first. */
   constructor(
     private readonly target: Target,
     private readonly languages: () => string[],
   ) {}
 
-  /** Those of the API that the last load has found. */
-  get operations(): Operations {
-    return this.candidates()[0] as Operations;
+  /** A client of the API that the last load has found. */
+  get client(): Operations {
+    return this.createClient(this.kind);
   }
 
-  /** Tries each API that the endpoint may have, until one is there. */
+  /** Tries each API that the endpoint may have, until one of them answers. */
   async context(): Promise<Context> {
     const target = this.describeTarget();
     let notFound: unknown;
-    for (const operations of this.candidates()) {
+    for (const kind of this.candidates()) {
       try {
-        const context = await operations.context();
-        this.found = { target, operations };
+        const context = await this.createClient(kind).getContext();
+        this.found = { target, kind };
         return context;
       } catch (error) {
-        if (![404, 405].includes((error as ApiError).status)) throw error;
+        if (![404, 405].includes((error as SettingClientError).status)) throw error;
         notFound ??= error;
       }
     }
     throw notFound;
   }
 
+  /** The page polls this, so it asks GraphQL for only a small part of the context. */
+  stamp(): Promise<Stamp> {
+    if (this.kind === 'rest') return this.client.getContext();
+    const call = { ...GRAPHQL_CALLS.getContext, selection: STAMP_SELECTION };
+    return askGraphql(this.clientOptions('graphql'), call) as Promise<Stamp>;
+  }
+
   /** The ways in which the server tells of changes, the API's own first. */
   channels({ eventsPath, subscriptionsPath }: Context): Channel[] {
-    const { operations } = this;
-    if (operations instanceof RestOperations) return [serverSentEvents(operations.urlOf('events', {}))];
+    if (this.kind === 'rest') return [serverSentEvents(this.clientOptions('rest').url)];
     return [
-      ...(subscriptionsPath ? [subscription(this.urlOf(subscriptionsPath))] : []),
-      ...(eventsPath ? [serverSentEvents(this.urlOf(eventsPath))] : []),
+      ...(subscriptionsPath ? [subscription(this.resolve(subscriptionsPath))] : []),
+      ...(eventsPath ? [serverSentEvents(this.resolve(eventsPath.replace(/events$/, '')))] : []),
     ];
   }
 
   /**
-   * @param path - From the root of the endpoint's server. GraphQL outside a prefix such as `:tenant` cannot fill that in, so a
-   * segment that is still a parameter is taken from the page's own address.
+   * Turns a path from the root of the endpoint's server into a URL. If GraphQL is served outside a prefix such as `:tenant`, the server
+   * cannot fill that parameter in, so the segment is taken from the page's own address.
    */
-  urlOf(path: string): string {
+  resolve(path: string): string {
     const own = location.pathname.split('/');
     const filled = path.split('/').map((segment, n) => (segment.includes(':') ? own[n] : segment));
     return new URL(filled.join('/'), new URL(this.target.endpoint, location.href)).href;
   }
 
-  async credentials(): Promise<{ headers: Record<string, string>; credentials: RequestCredentials }> {
+  get credentials(): RequestCredentials {
+    return this.target.headers ? 'same-origin' : 'include';
+  }
+
+  readonly headers = async (): Promise<Record<string, string>> => {
     const { headers } = this.target;
     const given = Object.entries((typeof headers === 'function' ? await headers() : headers) ?? {});
     const fromHost = given.filter(([name]) => name.toLowerCase() !== 'accept-language');
     // Up to 128 bytes, the header costs no preflight.
-    const language = this.languages().join().slice(0, 128);
-    return {
-      headers: { ...Object.fromEntries(fromHost), 'accept-language': language },
-      credentials: headers ? 'same-origin' : 'include',
-    };
+    return { ...Object.fromEntries(fromHost), 'accept-language': this.languages().join().slice(0, 128) };
+  };
+
+  private get kind(): ApiKind {
+    return this.candidates()[0] as ApiKind;
   }
 
-  private candidates(): Operations[] {
-    if (this.found?.target === this.describeTarget()) return [this.found.operations];
-    const { endpoint, api } = this.target;
-    const graphql = new GraphqlOperations(endpoint, this.send);
-    const rest = new RestOperations(endpoint === DEFAULT_ENDPOINT ? DEFAULT_REST_ENDPOINT : endpoint, this.send);
-    return api === 'graphql' ? [graphql] : api === 'rest' ? [rest] : [graphql, rest];
+  private candidates(): ApiKind[] {
+    if (this.found?.target === this.describeTarget()) return [this.found.kind];
+    const { api } = this.target;
+    return api === 'graphql' || api === 'rest' ? [api] : ['graphql', 'rest'];
   }
 
   private describeTarget(): string {
     return `${this.target.api} ${this.target.endpoint}`;
   }
 
-  private readonly send: Send = async (url, body) => {
-    const { headers, credentials } = await this.credentials();
-    const request = body
-      ? { method: 'POST', headers: { ...headers, 'content-type': 'application/json' }, body: JSON.stringify(body) }
-      : { headers };
-    try {
-      const response = await fetch(url, { ...request, credentials, signal: AbortSignal.timeout(TIMEOUT_MS) });
-      const bytes = await response.arrayBuffer();
-      return { status: response.status, bytes, json: parsed(new TextDecoder().decode(bytes)) };
-    } catch {
-      return { status: 0, bytes: new ArrayBuffer(0), json: undefined };
-    }
-  };
-}
+  private createClient(kind: ApiKind): Operations {
+    return (kind === 'rest' ? createSettingClient : createGraphqlClient)(this.clientOptions(kind));
+  }
 
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
+  private clientOptions(kind: ApiKind): SettingClientOptions {
+    const { endpoint } = this.target;
+    return {
+      url: kind === 'rest' && endpoint === DEFAULT_ENDPOINT ? DEFAULT_REST_ENDPOINT : endpoint,
+      headers: this.headers,
+      credentials: this.credentials,
+      fetch: (url, init) => fetch(url, { ...init, signal: init.signal ?? AbortSignal.timeout(TIMEOUT_MS) }),
+    };
   }
 }

@@ -1,56 +1,36 @@
+import type { Method, SettingAnswer } from '../../../client/types';
 import type {
-  ChangeResult,
-  Context,
-  HistoryEntry,
-  Level,
-  Override,
-  Page,
-  Setting,
-  Stamp,
-  Suggestion,
-  Violation,
-} from '../model';
+  GraphqlAnswerShape,
+  GraphqlInput,
+  GraphqlOperationId,
+  Input,
+  IsStreamed,
+} from '../../../contract/operations';
+import type { InJson } from '../../../contract/shape';
+import type { UNUSED_FIELDS } from './graphql.inlined';
 
-export interface WriteOptions {
-  dryRun?: boolean;
-  comment?: string;
-}
+type Unused = (typeof UNUSED_FIELDS)[number];
+type IfUsed<Key, Parent extends string> = `${Parent}.${Key & string}` extends Unused ? never : Exclude<Key, Unused>;
 
-export interface RevertRequest {
-  toRevision: number;
-  names?: string[];
-}
+/** An answer without the fields that the page does not ask GraphQL for. */
+type Used<T, Parent extends string = ''> = T extends readonly unknown[]
+  ? { [Index in keyof T]: Used<T[Index], Parent> }
+  : T extends object
+    ? { [Key in keyof T as IfUsed<Key, Parent>]: Used<T[Key], Key & string> }
+    : T;
 
-export type FileFormat = 'XLSX' | 'CSV' | 'JSON';
+/** GraphQL may answer with only one field of what REST answers, such as its `items`. */
+type InBoth<Rest, Graphql> = [Graphql] extends [Rest]
+  ? Used<Rest>
+  : Rest extends Blob
+    ? Blob
+    : Used<{ [Key in keyof Rest as Graphql extends Rest[Key] ? Key : never]: Rest[Key] }>;
 
-export interface ImportedFile {
-  fileName: string;
-  contentBase64: string;
-}
+/** What the page can send, and what it gets, whichever API the host serves. */
+export type PageInput<Id extends GraphqlOperationId> = Pick<GraphqlInput<Id>, keyof GraphqlInput<Id> & keyof Input<Id>>;
+export type PageAnswer<Id extends GraphqlOperationId> = InBoth<SettingAnswer<Id>, InJson<GraphqlAnswerShape<Id>>>;
 
-export interface HistoryRequest {
-  name?: string;
-  after?: string;
-}
-
-/** A level as a request names it. Without one, a request is about all that its caller can reach in the domain. */
-export type Scope = Pick<Level, 'kind' | 'id'> | undefined;
-
-/** What the page asks of an API. All of it is public. */
-export interface Operations {
-  context(): Promise<Context>;
-  stamp(): Promise<Stamp>;
-  settings(level: Scope | 'mine', minRevision?: number): Promise<Setting[]>;
-  apply(changes: object[], options: WriteOptions): Promise<ChangeResult>;
-  revert(level: Scope, request: RevertRequest, options: WriteOptions): Promise<ChangeResult>;
-  import(level: Scope, file: ImportedFile, options: WriteOptions): Promise<ChangeResult>;
-  export(level: Scope, format: FileFormat): Promise<BlobPart>;
-  history(level: Scope, request: HistoryRequest): Promise<Page<HistoryEntry>>;
-  audit(level: Scope): Promise<Violation[]>;
-  levels(kind: string, search: string, limit: number): Promise<Level[]>;
-  overrides(name: string, after?: string): Promise<Page<Override>>;
-  suggestions(name: string, search: string): Promise<Suggestion[]>;
-}
-
-/** Sends a GET, or with a body a POST. The status is 0 if there was no answer. */
-export type Send = (url: string, body?: object) => Promise<{ status: number; bytes: ArrayBuffer; json: unknown }>;
+/** The methods of the client that the GraphQL transport has too. Events come through a `Channel` instead. */
+export type Operations = {
+  [Id in GraphqlOperationId as IsStreamed<Id> extends true ? never : Id]: Method<PageInput<Id>, PageAnswer<Id>>;
+};
