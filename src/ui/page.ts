@@ -11,7 +11,7 @@ function useToken(token: string | null): void {
   editor.headers = kept ? { authorization: `Bearer ${kept}` } : undefined;
 }
 
-/** A fragment never reaches a server's log, and this takes it out of the address and the history too. */
+/** A token in the fragment never reaches a server's log. This removes it from the address and the browser's history too. */
 function takeTokenFromAddress(): void {
   const fragment = new URLSearchParams(location.hash.slice(1));
   const token = fragment.get('token');

@@ -2,7 +2,7 @@ import { html, LitElement, nothing, type PropertyValues, unsafeCSS } from 'lit';
 import { keyed } from 'lit/directives/keyed.js';
 import { editorEvents } from './editors/factory';
 import { DEFAULT_ENDPOINT } from './state/api/api';
-import { placeOf } from './state/place';
+import { parseFragment } from './state/place';
 import { Workspace } from './state/workspace';
 import controls from './styles/controls.css?inline';
 import layout from './styles/layout.css?inline';
@@ -19,7 +19,7 @@ import { HistoryPanel } from './views/history';
 import { icon, iconButton } from './views/icons';
 import { loading } from './views/parts';
 import { saveBar } from './views/review';
-import { categoriesOf, settingList, toolbar } from './views/setting-list';
+import { settingsByCategory, settingList, toolbar } from './views/setting-list';
 
 /** Ties a workspace to the document: its address, its focus and its dialog. */
 export class SettingEditor extends LitElement implements SettingEditorElement {
@@ -70,7 +70,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     super.connectedCallback();
     const { signal } = (this.listening = new AbortController());
     addEventListener('beforeunload', (event) => this.hasUnsavedChanges && event.preventDefault(), { signal });
-    addEventListener('hashchange', () => this.routing && this.workspace.go(placeOf(location.hash), 'replace'), {
+    addEventListener('hashchange', () => this.routing && this.workspace.go(parseFragment(location.hash), 'replace'), {
       signal,
     });
     editorEvents.addEventListener('change', this.workspace.update, { signal });
@@ -87,7 +87,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
 
   protected override willUpdate(changed: PropertyValues): void {
     const { workspace } = this;
-    if (!this.hasUpdated && this.routing) workspace.place = placeOf(location.hash);
+    if (!this.hasUpdated && this.routing) workspace.place = parseFragment(location.hash);
     if (changed.has('mine')) {
       workspace.discard();
       workspace.store.clear();
@@ -130,7 +130,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
     if (more) this.nearEnd.observe(more);
   }
 
-  /** For the served page, whose title and sign-in form are outside the element. */
+  /** Tells the served page of the language, because that page's title and sign-in form are outside this element. */
   private announceLanguage(): void {
     const { language, t } = this.workspace;
     if (language === this.announced) return;
@@ -141,7 +141,7 @@ export class SettingEditor extends LitElement implements SettingEditorElement {
   private body(): unknown {
     const { workspace } = this;
     const { view = '' } = workspace;
-    const categories = categoriesOf(workspace);
+    const categories = settingsByCategory(workspace);
     const tool = Object.hasOwn(TOOLS, view) ? TOOLS[view] : undefined;
     const content = (): unknown =>
       tool

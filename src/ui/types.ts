@@ -4,10 +4,10 @@ import type { SchemaData } from '../rules';
 export interface EditorField {
   /** The setting's name. */
   name: string;
-  /** The place inside its value. Empty for the whole. */
+  /** The place inside the setting's value. It is empty for the whole value. */
   path: readonly string[];
   schema: SchemaData;
-  /** As JSON has it, and undefined when there is none. While someone types, it may not be of the type. */
+  /** The value as JSON has it, or undefined if there is none. While someone types, it may not have the schema's type. */
   value: unknown;
   /** Give these to the control, so that its label and its messages are read out with it. */
   id: string;
@@ -18,7 +18,7 @@ export interface EditorField {
   change(this: void, value: unknown): void;
 }
 
-/** Gives a Lit template or a DOM node, or undefined to leave the field to the next editor. It is called on each change. */
+/** Returns a Lit template or a DOM node, or undefined to leave the field to the next editor. It is called on each change. */
 export type Editor = (field: EditorField) => unknown;
 
 export type RequestHeaders = Record<string, string> | (() => Record<string, string> | Promise<Record<string, string>>);
@@ -26,19 +26,19 @@ export type RequestHeaders = Record<string, string> | (() => Record<string, stri
 export interface SettingEditorElement extends HTMLElement {
   /** The GraphQL URL, or the base URL of the REST API. @defaultValue '/graphql', else '/settings/api' */
   endpoint: string;
-  /** Which of the two the endpoint is. Without it, the editor finds out, which costs a REST host one request. */
+  /** Which API the endpoint serves. If this is absent, the editor finds out, which costs a REST host one request. */
   api?: 'graphql' | 'rest';
-  /** Sent with each request. Without them, cookies are. */
+  /** These headers are sent with each request. Without them, the editor sends cookies, also to another origin. */
   headers: RequestHeaders | undefined;
   /** Keeps the place in the address's fragment. Leave it off under a router of your own. */
   routing: boolean;
-  /** A tag such as `de`. It comes before the browser's language, and after the visitor's own choice. */
+  /** A tag such as `de`. It outranks the browser's language, and the visitor's own choice outranks it. */
   language?: string;
   /** Shows only the visitor's own settings. */
   mine?: boolean;
   /** Shows only the settings of this category, with no navigation. */
   category?: string;
-  /** For a router that should ask before it leaves. */
+  /** A router can read this, and ask the visitor before it leaves the page. */
   readonly hasUnsavedChanges: boolean;
 }
 

@@ -4,23 +4,23 @@ import { Question } from '../values/edited-value';
 import type { Field } from './field';
 import { input, withUnit } from './input';
 
-/** In the browser's own zone, which it names. */
+/** Edits a time in the browser's own zone, and names that zone beside the field. */
 export function datetimeEditor(field: Field): unknown {
   const { value } = field;
   const zone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
   const instant = toInstant(value);
   const wall = instant && new Date(instant.getTime() - instant.getTimezoneOffset() * 60_000);
   const text = value instanceof Question ? value.typed : (wall?.toISOString().slice(0, 19).replace(/:00$/, '') ?? '');
-  // The control cannot show which of the two a time is that comes twice.
+  // When the clocks go back, a time comes twice. The control cannot show which is meant, so the offset stands beside it.
   const offsets = wall ? offsetsAt(wall.getTime(), zone) : [];
   const own = offsets.length > 1 ? offsets.find(({ ms }) => ms === Number(wall) - Number(instant)) : undefined;
   return withUnit(
-    input(field, { type: 'datetime-local', text, read: (given) => momentOf(field, given, zone) }),
+    input(field, { type: 'datetime-local', text, read: (given) => readLocalTime(field, given, zone) }),
     own ? `${zone} (UTC${own.text})` : zone,
   );
 }
 
-function momentOf({ workspace: { t } }: Field, typed: string, zone: string): unknown {
+function readLocalTime({ workspace: { t } }: Field, typed: string, zone: string): unknown {
   const wall = toInstant(`${typed}Z`)?.getTime();
   if (wall === undefined) return typed || undefined;
   const [earlier, later] = offsetsAt(wall, zone).map(({ ms, text }) => ({

@@ -3,7 +3,7 @@ import { live } from 'lit/directives/live.js';
 import { type DurationUnit, parseDuration, UNIT_MS } from '../../rules/duration';
 import type { Translate } from '../state/words';
 import { Question } from '../values/edited-value';
-import { type Field, valueOf } from './field';
+import { type Field, inputValue } from './field';
 import { asText, input } from './input';
 import { readNumber, shownNumber } from './typed-number';
 
@@ -29,8 +29,8 @@ function amountAndUnit(text: string): { amount: string; unit?: string } {
   return { amount: String(ms / size), unit: largest };
 }
 
-/** An amount that brings its own unit, such as `5m`, keeps it: with `s` added it would be five milliseconds. */
-function textOf(typed: string, unit: string): string | undefined {
+/** If the visitor types a unit too, as in `5m`, that unit counts. With the chosen unit `s` added, it would mean five milliseconds. */
+function durationText(typed: string, unit: string): string | undefined {
   const amount = typed.trim();
   if (amount === '' || typeof parseDuration(amount) === 'number') return amount || undefined;
   return /^\d+(\.\d+)?$/.test(amount) ? amount + unit : `${amount} ${unit}`;
@@ -38,7 +38,7 @@ function textOf(typed: string, unit: string): string | undefined {
 
 function readAmount(field: Field, typed: string, unit: string): unknown {
   const [, number = typed, ownUnit = ''] = /^(.*\d)( ?(?:ms|[smhdw]) *)$/.exec(typed) ?? [];
-  const value = readNumber(field, number, (text) => textOf(text + ownUnit, unit));
+  const value = readNumber(field, number, (text) => durationText(text + ownUnit, unit));
   return value instanceof Question ? new Question(typed, value.message, value.answers) : value;
 }
 
@@ -47,7 +47,7 @@ export function durationEditor(field: Field): unknown {
   const { t } = field.workspace;
   const { amount: stored, unit } = amountAndUnit(field.value instanceof Question ? '' : asText(field.value));
   const amount = shownNumber(field, stored);
-  // An empty value has no unit, and the choice that was made for it is kept by the control alone.
+  // An empty value has no unit, so only the select element knows which unit was chosen.
   const read = (typed: string, control: Element): unknown =>
     readAmount(field, typed, (control.nextElementSibling as HTMLSelectElement | null)?.value ?? unit ?? 'm');
   // `1h30m` must become 90 minutes before another unit can be chosen for it.
@@ -59,7 +59,7 @@ export function durationEditor(field: Field): unknown {
       aria-label=${t('Unit of {name}', { name: label })}
       aria-describedby=${describedBy}
       ?disabled=${disabled}
-      @change=${(event: Event) => amount && change(readAmount(field, amount, valueOf(event)))}
+      @change=${(event: Event) => amount && change(readAmount(field, amount, inputValue(event)))}
     >
       ${Object.entries(unitsIn(t)).map(
         ([each, words]) =>

@@ -2,7 +2,7 @@ import type { ValueType } from '../../rules';
 import { isRecord } from '../../rules/objects';
 import type { Editor } from '../types';
 import { entriesOf, MOST_ITEMS, TypedJson } from '../values/edited-value';
-import { plainOf, withUntouchedParts } from '../values/plain-value';
+import { toPlainJson, withUntouchedParts } from '../values/plain-value';
 import { datetimeEditor } from './datetime';
 import { durationEditor } from './duration';
 import type { Field } from './field';
@@ -65,7 +65,7 @@ export const editorCount = (): number => registered.length;
 /** The one place that chooses an editor, for a setting and for each part of one. */
 export function draw(field: Field): unknown {
   const { name, path, schema, id, label, describedBy, invalid, disabled } = field;
-  const value = registered.length > 0 ? plainOf(field.value) : undefined;
+  const value = registered.length > 0 ? toPlainJson(field.value) : undefined;
   const change = (next: unknown): void => field.change(withUntouchedParts(field.value, next));
   for (const editor of registered) {
     const drawn = editor({ name, path, schema, value, id, label, describedBy, invalid, disabled, change });

@@ -7,11 +7,11 @@ import type { EditorField } from '../types';
 /** What the built-in editors know beyond the public field. */
 export interface Field extends EditorField {
   workspace: Workspace;
-  /** The whole setting's. */
+  /** The issues of the whole setting, and not only of this part. */
   issues: readonly Issue[];
   unit?: string | null;
   secret?: boolean;
-  /** The server has suggestions for it. */
+  /** The server has suggestions for this field. */
   suggests?: boolean;
   /** Draws a part of this value with whichever editor suits it. */
   draw(this: void, field: Field): unknown;
@@ -34,4 +34,4 @@ class Typed extends Directive {
 /** Binds a control's value without rewriting what is being typed: "1.0" on the way to "1.05" must not turn into "1". */
 export const typed = directive(Typed);
 
-export const valueOf = (event: Event): string => (event.target as HTMLInputElement).value;
+export const inputValue = (event: Event): string => (event.target as HTMLInputElement).value;

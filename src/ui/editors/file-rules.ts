@@ -4,12 +4,12 @@ import { hasRule } from '../../rules/schema-data';
 import type { Workspace } from '../state/workspace';
 
 interface FileRules {
-  /** Files, if the setting takes several. */
+  /** How many files the setting takes. It is undefined if the value is one file and not a list. */
   most: number | undefined;
   maxBytes: number;
-  /** MIME types. Empty for any. */
+  /** The accepted MIME types. An empty list accepts any type. */
   accepted: string[];
-  /** All that a file must be, to be read before one is chosen. */
+  /** The requirements in words, which the visitor can read before choosing a file. */
   inWords: string[];
 }
 

@@ -24,7 +24,7 @@ export function asText(value: unknown): string {
 
 export function input(field: Field, { type = 'text', mode, className = '', lines, text, read }: Input): unknown {
   const { id, label, describedBy, invalid, disabled, value } = field;
-  // A date input gives the 30th of February as empty, which would clear the setting, and may fire no event for it.
+  // A date input reports the 30th of February as empty, which would clear the setting. It may not even fire an input event.
   const heldBy = (control: HTMLInputElement): unknown =>
     control.validity.badInput ? NO_REAL_DATE : read(withLineBreaksOf(text, control.value), control);
   const bound = typed(text === NO_REAL_DATE ? '' : text, (control) => heldBy(control) === value);

@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit';
 import type { MediaReference } from '../../rules';
 import { referencesIn } from '../../rules/media';
-import { isSame, scopeOf } from '../state/level';
+import { isSame, toScope } from '../state/level';
 import type { Transfer } from '../state/uploads';
 import { dropZone } from '../views/drop-zone';
 import { icon, iconButton } from '../views/icons';
@@ -24,7 +24,7 @@ export function mediaEditor(field: Field): unknown {
 
   const upload = async (chosen: File[]): Promise<void> => {
     uploads.dismissErrors(name);
-    const level = workspace.levelOf(name);
+    const level = workspace.savedAt(name);
     let now = files;
     for (const file of most === undefined ? chosen.slice(0, 1) : chosen) {
       if (file.size > maxBytes)
@@ -43,9 +43,9 @@ export function mediaEditor(field: Field): unknown {
           t('There is room for {count} only. Remove one first.', { count: most as number }),
         );
       else {
-        const reference = await uploads.send(name, scopeOf(level), file);
-        // The rest were chosen for the level that the visitor has left.
-        if (!isSame(level, workspace.levelOf(name))) return;
+        const reference = await uploads.send(name, toScope(level), file);
+        // The remaining files were chosen for a level that the visitor has now left.
+        if (!isSame(level, workspace.savedAt(name))) return;
         // Files may have been added or removed while this one was on its way.
         now = referencesIn(drafts.shown(name));
         if (reference) setFiles((now = [...now, reference]));
@@ -117,11 +117,11 @@ function preview(
   const kind = type.split('/')[0];
   if (kind === 'image' ? width === undefined : kind !== 'audio' && kind !== 'video') return nothing;
   if (kind !== 'image' && size > MOST_PRELOADED_BYTES && !uploads.isFetched(id)) {
-    return html`<button type="button" class="quiet" @click=${() => (uploads.urlOf(id), uploads.redraw())}>
+    return html`<button type="button" class="quiet" @click=${() => (uploads.objectUrl(id), uploads.redraw())}>
       ${t('Load the player')}
     </button>`;
   }
-  const url = uploads.urlOf(id);
+  const url = uploads.objectUrl(id);
   if (typeof url !== 'string')
     return html`<p class="hint waiting">${url ? language.finishedText(url.message) : t('Loading…')}</p>`;
   if (kind === 'image') return html`<img src=${url} alt=${t('Preview of {name}', { name: fileName })} />`;

@@ -72,7 +72,7 @@ export function partView(part: Field): unknown {
   return html`${part.draw(part)}${messages(part.workspace, here, part.describedBy)}${answerButtons(part)}`;
 }
 
-function countsOf({ rules }: SchemaData): { least: number; most: number } {
+function itemLimits({ rules }: SchemaData): { least: number; most: number } {
   const bounds = (key: string): number[] =>
     rules.flatMap((rule) => (rule.severity === 'WARNING' ? [] : ((rule[key] ?? rule.size ?? []) as number)));
   return { least: Math.max(0, ...bounds('min')), most: Math.min(MOST_ITEMS, ...bounds('max')) };
@@ -99,7 +99,7 @@ export function removeButton(field: Field, item: string, n: number, count: numbe
     type="button"
     class="icon"
     aria-label=${field.workspace.t('Remove {name}', { name: item })}
-    ?disabled=${count <= countsOf(field.schema).least}
+    ?disabled=${count <= itemLimits(field.schema).least}
     @click=${() => changeAndFocus(field, without(), `${next}, [id="${field.id}-add"]`)}
   >
     ${icon('remove')}
@@ -110,7 +110,7 @@ export function removeButton(field: Field, item: string, n: number, count: numbe
 export function itemGroup(field: Field, noun: string, count: number, items: unknown, longer: () => unknown): unknown {
   const { id, label, describedBy, disabled } = field;
   const { t } = field.workspace;
-  const { most } = countsOf(field.schema);
+  const { most } = itemLimits(field.schema);
   const add = (): void =>
     changeAndFocus(field, longer(), `:is(input, select, textarea)[id^="${id}-${count}"], [id="${id}-${count}"] input`);
   return html`<div id=${id} class="list" role="group" aria-label=${label} aria-describedby=${describedBy}>

@@ -14,7 +14,7 @@ export function recordEditor(field: Field): unknown {
 
   const row = ([key, value]: Entries['rows'][number], n: number): unknown => {
     const put = (...entry: [string, unknown]): void => field.change(new Entries(entries.with(n, entry)));
-    // By its place, as the key changes while it is typed.
+    // The id comes from the row's position, because the key changes while it is typed.
     const id = `${field.id}-${n}`;
     const describedBy = `${id}-messages`;
     const place = field.workspace.words.inSentence(t('Row {number}', { number: n + 1 }));

@@ -3,19 +3,19 @@ import { live } from 'lit/directives/live.js';
 import { precisionLoss } from '../../rules/precision';
 import { fromText } from '../../rules/text';
 import { textOfValue, TypedJson } from '../values/edited-value';
-import { type Field, valueOf } from './field';
+import { type Field, inputValue } from './field';
 import { asText, input, orNothing, withUnit } from './input';
 import { readNumber, shownNumber } from './typed-number';
 
-const linesOf = (text: string): number => Math.min(14, Math.max(3, text.split('\n').length));
+const visibleLines = (text: string): number => Math.min(14, Math.max(3, text.split('\n').length));
 
 export function textEditor(field: Field): unknown {
   const text = asText(field.value);
-  const lines = field.schema.multiline || /[\r\n]/.test(text) ? linesOf(text) : undefined;
+  const lines = field.schema.multiline || /[\r\n]/.test(text) ? visibleLines(text) : undefined;
   return input(field, { text, lines, type: field.secret ? 'password' : 'text', read: orNothing });
 }
 
-/** A text input, as a number input would hide from the rules what was typed in it. */
+/** This uses a text input, because a number input would hide invalid text from the rules. */
 export function numberEditor(field: Field): unknown {
   const { schema, value, unit = schema.unit } = field;
   const toValue = (given: string): unknown => {
@@ -30,7 +30,7 @@ export function numberEditor(field: Field): unknown {
   return withUnit(input(field, { text, read, className: 'number', mode }), unit);
 }
 
-/** Its digits stay as they are typed, and never become a number. */
+/** A decimal's digits stay as they were typed. They are never converted to a JavaScript number. */
 export function decimalEditor(field: Field): unknown {
   const { schema, unit = schema.unit } = field;
   const read = (given: string): unknown => readNumber(field, given, (text) => orNothing(text.trim()));
@@ -50,7 +50,7 @@ export function colorEditor(field: Field): unknown {
       aria-label=${field.workspace.t('Color picker for {name}', { name: label })}
       ?disabled=${disabled}
       .value=${live(known ? text.toLowerCase() : '#ffffff')}
-      @input=${(event: Event) => change(valueOf(event))}
+      @input=${(event: Event) => change(inputValue(event))}
     />
   </span>`;
 }
@@ -81,7 +81,7 @@ export function selectEditor(field: Field): unknown {
     aria-describedby=${describedBy}
     aria-invalid=${invalid}
     ?disabled=${disabled}
-    @change=${(event: Event) => change(orNothing(valueOf(event)))}
+    @change=${(event: Event) => change(orNothing(inputValue(event)))}
   >
     <option value="" .selected=${live(!chosen)}>${field.workspace.t('Not set')}</option>
     ${options.map((option) => html`<option value=${option.value} .selected=${live(option.value === value)}>${option.label ?? option.value}</option>`)}
@@ -105,7 +105,7 @@ export function radioEditor({ id, label, describedBy, disabled, schema, value, c
   </div>`;
 }
 
-/** A stored choice that is no option any more has a box too, so that it can be taken off. */
+/** A stored choice that is no longer an option gets a checkbox too, so that the visitor can remove it. */
 export function multiSelectEditor({ id, label, describedBy, disabled, schema, value, change }: Field): unknown {
   const chosen: unknown[] = Array.isArray(value) ? [...new Set(value)] : [];
   const options = schema.options ?? [];
@@ -113,7 +113,7 @@ export function multiSelectEditor({ id, label, describedBy, disabled, schema, va
   const retired = chosen.filter((item) => !places.has(item)).map((item) => ({ value: item, label: asText(item) }));
   const toggle = (item: unknown): void => {
     if (chosen.includes(item)) return change(chosen.filter((other) => other !== item));
-    // The others keep their order.
+    // The items that are already chosen keep their order.
     const next = chosen.findIndex((other) => (places.get(other) ?? 0) > (places.get(item) ?? 0));
     change(chosen.toSpliced(next === -1 ? chosen.length : next, 0, item));
   };
@@ -156,7 +156,7 @@ export function jsonEditor(field: Field): unknown {
   return input(field, {
     text,
     className: 'code',
-    lines: linesOf(text),
+    lines: visibleLines(text),
     read: (given) => (given ? new TypedJson(given) : undefined),
   });
 }

@@ -7,18 +7,18 @@ import { entriesOf } from '../values/edited-value';
 import type { Field } from './field';
 import { partView, emptyItem, itemGroup, partField, removeButton } from './parts';
 
-function propertiesOf(field: Field, labelOf: (label: string) => string): Field[] {
+function propertyFields(field: Field, toLabel: (label: string) => string): Field[] {
   const { properties = {} } = field.schema;
   const record = Object.fromEntries(entriesOf(field.value));
-  // Keys keep their order, which may carry meaning. An edit drops those that the form does not show, as nobody could mend them.
-  // It also drops empty text that the rules refuse: its field is empty already, and cannot be cleared.
+  // Keys keep their order, which may carry meaning. An edit drops the keys that the form does not show, as nobody could correct them.
+  // An edit also drops empty text that the rules refuse, because the visitor cannot clear a field that is already empty.
   const known = Object.fromEntries(
     Object.entries(record).filter(
       ([key, value]) => own(properties, key) && !(value === '' && isBlank(own(properties, key), '')),
     ),
   );
   return Object.entries(properties).map(([key, schema]) =>
-    partField(field, key, schema, labelOf(schema.label ?? wordsOf(key)), own(record, key), (value) => {
+    partField(field, key, schema, toLabel(schema.label ?? wordsOf(key)), own(record, key), (value) => {
       const next = { ...known, [key]: value };
       field.change(Object.values(next).some((part) => part !== undefined) ? next : undefined);
     }),
@@ -33,7 +33,7 @@ export function objectEditor(field: Field): unknown {
     aria-label=${field.label}
     aria-describedby=${field.describedBy}
   >
-    ${propertiesOf(field, (label) => label).map(
+    ${propertyFields(field, (label) => label).map(
       (part) =>
         html`<div class="property">
           <label for=${part.id}>${part.label}</label>
@@ -70,7 +70,7 @@ export function listEditor(field: Field): unknown {
 }
 
 function table(items: Field[], remover: (n: number) => unknown): unknown {
-  const headings = propertiesOf(items[0] as Field, (label) => label).map(({ label }) => label);
+  const headings = propertyFields(items[0] as Field, (label) => label).map(({ label }) => label);
   return html`<table class="rows">
     <thead>
       <tr>
@@ -82,7 +82,7 @@ function table(items: Field[], remover: (n: number) => unknown): unknown {
       ${items.map(
         (item, n) =>
           html`<tr>
-            ${propertiesOf(item, (label) => `${label}, ${item.workspace.words.inSentence(item.label)}`).map((cell, column) => html`<td data-heading=${headings[column] ?? ''}>${partView(cell)}</td>`)}
+            ${propertyFields(item, (label) => `${label}, ${item.workspace.words.inSentence(item.label)}`).map((cell, column) => html`<td data-heading=${headings[column] ?? ''}>${partView(cell)}</td>`)}
             <td class="end">${remover(n)}</td>
           </tr>`,
       )}

@@ -2,13 +2,13 @@ import { html, nothing } from 'lit';
 import { AsyncDirective, directive } from 'lit/async-directive.js';
 import type { Suggestion } from '../state/model';
 import { valueOfText } from '../values/edited-value';
-import { type Field, typed, valueOf } from './field';
+import { type Field, typed, inputValue } from './field';
 import { asText } from './input';
 import { readNumber, shownNumber } from './typed-number';
 
 const DEBOUNCE_MS = 150;
 
-/** A combo box. What is typed counts whether or not it is among the suggestions, and the field works on if they fail. */
+/** A combo box. What is typed counts whether or not it is among the suggestions, and the field still works if they cannot be loaded. */
 class SuggestionBox extends AsyncDirective {
   private field!: Field;
   private found: Suggestion[] = [];
@@ -37,7 +37,7 @@ class SuggestionBox extends AsyncDirective {
         aria-invalid=${invalid}
         .value=${typed(text, (control) => this.readTyped(control.value) === value)}
         @input=${this.onInput}
-        @click=${(event: Event) => this.search(valueOf(event))}
+        @click=${(event: Event) => this.search(inputValue(event))}
         @keydown=${this.onKey}
         @blur=${this.close}
       />
@@ -79,16 +79,16 @@ class SuggestionBox extends AsyncDirective {
   }
 
   private readonly onInput = (event: Event): void => {
-    this.field.change(this.readTyped(valueOf(event)));
+    this.field.change(this.readTyped(inputValue(event)));
     // Enter must not take a suggestion that was marked for earlier text.
     this.active = -1;
-    this.search(valueOf(event));
+    this.search(inputValue(event));
   };
 
   private readonly onKey = (event: KeyboardEvent): void => {
     const { found, active } = this;
     if (event.isComposing) return;
-    if (event.key === 'ArrowDown' && found.length === 0) this.search(valueOf(event));
+    if (event.key === 'ArrowDown' && found.length === 0) this.search(inputValue(event));
     else if (found.length === 0) return;
     else if (event.key === 'ArrowDown') this.mark((active + 1) % found.length, event);
     else if (event.key === 'ArrowUp') this.mark((active < 1 ? found.length : active) - 1, event);
@@ -123,7 +123,7 @@ class SuggestionBox extends AsyncDirective {
     if (this.found.length > 0) this.show([], -1);
   };
 
-  /** Gives the ticket of the next search. */
+  /** Cancels the pending search, and returns the number that identifies the next one. */
   private cancel(): number {
     clearTimeout(this.timer);
     return ++this.latest;
@@ -137,7 +137,7 @@ class SuggestionBox extends AsyncDirective {
 
 export const suggestionBox = directive(SuggestionBox);
 
-/** The other types have controls that list or pick their values already. */
+/** Only single lines of text and numbers get suggestions. The controls of other types already list or pick their values. */
 export function takesSuggestions({ suggests, disabled, schema, value }: Field): boolean {
   return (
     suggests === true &&

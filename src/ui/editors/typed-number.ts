@@ -9,8 +9,9 @@ export function shownNumber({ workspace, value }: Field, text = asText(value)): 
 }
 
 /**
- * Reads a number as the visitor writes it. Their own decimal mark always is one. Another mark may group thousands, and is asked about.
- * @param toValue - Gets the stored form, or text that is no number as it was typed.
+ * Reads a number as the visitor writes it. The decimal mark of the visitor's language always counts as a decimal mark.
+ * Another mark may group thousands instead, so the result is then a `Question`.
+ * @param toValue - Receives the number in its stored form. If the text is not a number, it receives the text as it was typed.
  */
 export function readNumber(
   { workspace: { t, language } }: Field,
@@ -28,7 +29,7 @@ export function readNumber(
   const stored = number.fraction === undefined ? number.whole : `${number.whole}.${number.fraction}`;
   // Where the comma groups thousands, 2,5 may be on its way to 2,500. The rules refuse it.
   if (!ONE_GROUP.test(text)) return toValue(number.mark === ',' && !number.group ? typed : stored);
-  // With its zeros, the smaller of the two would look like the larger.
+  // Trailing zeros are dropped, because the choice 1.500 would look like the choice 1500.
   const [first, second] = [stored.replace('.', ''), language.number(stored.replace(/\.?0+$/, ''))];
   return new Question(typed, () => t('Do you mean {first} or {second}?', { first, second }), [
     { label: first, value: toValue(first) },

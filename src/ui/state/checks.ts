@@ -10,7 +10,7 @@ import { type Drafts, keepsValue } from './drafts';
 import { DOMAIN, isSame } from './level';
 import { type Issue, isBlocker, type Setting, type Violation } from './model';
 import { questionsIn, secretWarnings } from './page-issues';
-import { issuesOf, type Naming, type ServerViolation } from './server-issues';
+import { toIssues, type Naming, type ServerViolation } from './server-issues';
 import type { Store } from './store';
 
 const DEBOUNCE_MS = 350;
@@ -29,9 +29,9 @@ export class Checks {
   audit: Violation[] | undefined;
   pending = false;
   private fromServer: ServerViolation[] = [];
-  /** By name. The empty name holds the issues of the write as a whole. */
-  private ofDrafts = new Map<string, Issue[]>();
-  private ofStored = new WeakMap<Setting, readonly Issue[]>();
+  /** The issues of the drafts, by setting. The empty name holds the issues of the write as a whole. */
+  private draftIssues = new Map<string, Issue[]>();
+  private storedIssues = new WeakMap<Setting, readonly Issue[]>();
   private timer: ReturnType<typeof setTimeout> | undefined;
   private latest = 0;
 
@@ -44,12 +44,12 @@ export class Checks {
   }
 
   of(setting: Setting): readonly Issue[] {
-    return this.ofDrafts.get(setting.name) ?? (this.drafts.get(setting.name) ? NONE : this.stored(setting));
+    return this.draftIssues.get(setting.name) ?? (this.drafts.get(setting.name) ? NONE : this.stored(setting));
   }
 
   /** The issues of the unsaved edits, each message once. */
   all(): (Issue & { name: string })[] {
-    const issues = [...this.ofDrafts].flatMap(([name, found]) => found.map((issue) => ({ ...issue, name })));
+    const issues = [...this.draftIssues].flatMap(([name, found]) => found.map((issue) => ({ ...issue, name })));
     return [...new Map(issues.toReversed().map((issue) => [issue.message, issue])).values()].reverse();
   }
 
@@ -82,11 +82,11 @@ export class Checks {
 
   setAudit(findings: Violation[] | undefined): void {
     this.audit = findings;
-    this.ofStored = new WeakMap();
+    this.storedIssues = new WeakMap();
   }
 
   private async dryRun(ticket: number): Promise<void> {
-    const changes = this.drafts.changes((name) => this.workspace.levelOf(name));
+    const changes = this.drafts.changes((name) => this.workspace.savedAt(name));
     // A check that could not be made blocks nothing. The save is checked in any case.
     const { violations } = await this.workspace.api.client
       .applyChanges({ changes, dryRun: true })
@@ -112,20 +112,20 @@ export class Checks {
       if (draft && !draft.reset && !keepsValue(draft)) {
         for (const issue of this.evaluate(setting, draft.text, () => true)) add(setting.name, issue);
       } else if (!setting.secret && schemaOf(setting).rules.some((rule) => refersToEdited(rule, false))) {
-        const issues = this.evaluate(setting, this.textOf(setting), refersToEdited, true).filter(
+        const issues = this.evaluate(setting, this.proposedText(setting), refersToEdited, true).filter(
           ({ code }) => code !== 'TYPE' && code !== 'UNKNOWN_KEY',
         );
         for (const issue of issues) add(setting.name, issue);
       }
     }
-    for (const [name, issue] of issuesOf(this.fromServer, this.workspace)) add(name, issue);
-    this.ofDrafts = found;
+    for (const [name, issue] of toIssues(this.fromServer, this.workspace)) add(name, issue);
+    this.draftIssues = found;
   }
 
   private stored(setting: Setting): readonly Issue[] {
-    let issues = this.ofStored.get(setting);
+    let issues = this.storedIssues.get(setting);
     if (!issues) {
-      const levels = [this.workspace.levelOf(setting.name), ...(setting.source === 'DOMAIN' ? [DOMAIN] : [])];
+      const levels = [this.workspace.savedAt(setting.name), ...(setting.source === 'DOMAIN' ? [DOMAIN] : [])];
       const audited = this.audit?.filter(
         ({ name, level }) => name === setting.name && (!level || levels.some((each) => isSame(each, level))),
       );
@@ -135,12 +135,12 @@ export class Checks {
           ? []
           : this.evaluate(setting, setting.value ?? undefined, needsNoOthers);
       issues = audited?.length ? audited : evaluated.length > 0 ? evaluated : NONE;
-      this.ofStored.set(setting, issues);
+      this.storedIssues.set(setting, issues);
     }
     return issues;
   }
 
-  private textOf(setting: Setting): string | null | undefined {
+  private proposedText(setting: Setting): string | null | undefined {
     const draft = this.drafts.get(setting.name);
     return (
       (draft ? (isBlank(schemaOf(setting), draft.text) ? setting.inheritedValue : draft.text) : setting.value) ??
@@ -148,7 +148,7 @@ export class Checks {
     );
   }
 
-  /** @param isUnedited - It is checked only because one of its rules refers to an edited setting. */
+  /** @param isUnedited - The setting is checked only because one of its rules refers to an edited setting. */
   private evaluate(
     setting: Setting,
     text: string | null | undefined,
@@ -157,10 +157,10 @@ export class Checks {
   ): Issue[] {
     const { settings, context } = this.store;
     const { words } = this.workspace;
-    // A rule against a value that the page cannot see is the server's to judge.
+    // Only the server can check a rule that refers to a value which the page cannot see.
     const visible = (rule: RuleData): boolean => othersOf(rule).every((name) => settings.get(name)?.secret === false);
     const draft = this.drafts.get(setting.name);
-    // The rules `now` and `today` skip the dates that this text has already.
+    // The rules `now` and `today` do not check the dates that the earlier text already has.
     let earlier = isUnedited ? text : null;
     if (draft) earlier = draft.base.version > 0 || isJsonType(schemaOf(setting)) ? draft.base.value : null;
     const inherits = text === null && setting.inheritedValue !== null;
@@ -185,7 +185,7 @@ export class Checks {
         schemaOf: (name) => settings.get(name)?.definition?.schema,
         other: (name) => {
           const other = settings.get(name) as Setting;
-          const given = this.textOf(other);
+          const given = this.proposedText(other);
           return isBlank(schemaOf(other), given) ? undefined : fromText(schemaOf(other), given).value;
         },
       },

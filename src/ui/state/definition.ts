@@ -6,11 +6,11 @@ const FREE_TEXT: SchemaData = { type: 'text', rules: [] };
 
 export const schemaOf = (setting: Setting | undefined): SchemaData => setting?.definition?.schema ?? FREE_TEXT;
 
-/** A name with no definition is its owner's own wording, and stays as it is. */
+/** A setting without a definition was named by a user, so its name is shown unchanged. */
 export const labelOf = ({ name, definition }: Setting): string =>
   definition ? (definition.label ?? wordsOf(name)) : name;
 
-/** Replaces the settings' names in a message with their labels. The server does that only for those that declare one. */
+/** Replaces the settings' names in a message with their labels. The server does that only for settings that declare a label. */
 export function withLabels(message: string, settings: ReadonlyMap<string, Setting>): string {
   // A rule's name in code, such as (maxWidth), is for developers.
   return message

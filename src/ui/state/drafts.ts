@@ -1,7 +1,7 @@
 import { hasRule } from '../../rules/schema-data';
 import { hasBlankRow, textOfValue, valueOfText } from '../values/edited-value';
 import { schemaOf } from './definition';
-import { isSetAt, scopeOf } from './level';
+import { isSetAt, toScope } from './level';
 import type { Change, Level, Setting } from './model';
 import type { Store } from './store';
 
@@ -12,18 +12,18 @@ export interface Draft {
   reset: boolean;
   value: unknown;
   text: string | null;
-  /** For a setting with no definition that is being added. */
+  /** The draft adds a setting that has no definition. */
   added?: boolean;
   /** Present if the value is to be locked, or unlocked. */
   locked?: boolean;
 }
 
-/** Whether it is only about the lock. */
+/** Whether the draft changes only the lock. */
 export function keepsValue({ base, reset, text, locked }: Draft): boolean {
   return locked !== undefined && !reset && (base.secret ? !text : text === base.value);
 }
 
-function resetOf(base: Setting): Draft {
+function resetDraft(base: Setting): Draft {
   const text = base.inheritedValue;
   return { base, reset: true, text, value: valueOfText(schemaOf(base), text) };
 }
@@ -44,7 +44,7 @@ export class Drafts {
     return this.byName.get(name);
   }
 
-  /** Those to be saved. One that has only added a blank row stays on the page, and is not among them. */
+  /** The drafts to save. A draft that has only added a blank row stays on the page, but is not among them. */
   all(): Draft[] {
     return [...this.byName.values()].filter((draft) => !this.changesNothing(draft));
   }
@@ -71,7 +71,7 @@ export class Drafts {
     return draft ? draft.value : setting && valueOfText(schemaOf(setting), setting.value);
   }
 
-  /** Someone else has changed it since the edit began. */
+  /** Whether someone else has changed the setting since the edit began. */
   inConflict({ base }: Draft): boolean {
     return this.current(base).version !== base.version;
   }
@@ -89,7 +89,7 @@ export class Drafts {
   }
 
   reset(setting: Setting): void {
-    this.put(setting.name, resetOf(this.byName.get(setting.name)?.base ?? setting));
+    this.put(setting.name, resetDraft(this.byName.get(setting.name)?.base ?? setting));
   }
 
   /** Locks the value that the field shows, or unlocks it. A second call takes that back. */
@@ -130,22 +130,22 @@ export class Drafts {
     this.changed();
   }
 
-  /** After a load: what a level inherits may have changed, and someone else may have made the very same change. */
+  /** Updates the drafts after a load. What a level inherits may have changed, or someone else may have saved the very same change. */
   catchUp(): void {
     for (const [name, earlier] of this.byName) {
       const base = this.inConflict(earlier) ? earlier.base : this.current(earlier.base);
-      const draft = earlier.reset ? resetOf(base) : { ...earlier, base };
+      const draft = earlier.reset ? resetDraft(base) : { ...earlier, base };
       if (this.changesNothing(draft) && !hasBlankRow(draft.value)) this.byName.delete(name);
       else this.byName.set(name, draft);
     }
   }
 
-  changes(levelOf: (name: string) => Level): Change[] {
+  changes(savedAt: (name: string) => Level): Change[] {
     return this.all().map((draft) => {
       const { base, reset, text, added, locked } = draft;
-      const level = levelOf(base.name);
-      const change = { name: base.name, level: scopeOf(level), expectedVersion: base.version };
-      // A lock needs a value, so one that was inherited becomes the level's own.
+      const level = savedAt(base.name);
+      const change = { name: base.name, level: toScope(level), expectedVersion: base.version };
+      // A lock needs a value, so an inherited value is otherwise saved as the level's own.
       if (keepsValue(draft) && isSetAt(level, base)) return { ...change, locked };
       // An emptied field inherits, and needs no row for that. If it is required, the rules say so.
       if (reset || (text === null && !locked && !hasRule(schemaOf(base), 'REQUIRED')))

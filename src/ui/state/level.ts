@@ -3,21 +3,21 @@ import type { Place } from './place';
 
 export const GLOBAL: Level = { kind: 'global' };
 export const DOMAIN: Level = { kind: 'domain' };
-/** No level of the server's: each setting is shown at the visitor's own level of its kind. */
+/** The server has no such level. In this view, each setting is shown at the visitor's own level of the kind that overrides it. */
 export const MINE: Level = { kind: 'mine' };
 
-export const keyOf = ({ kind, id }: Level): string => (id ? `${kind}:${id}` : kind);
-export const isSame = (a: Level | null, b: Level | null): boolean => keyOf(a ?? DOMAIN) === keyOf(b ?? DOMAIN);
+export const levelKey = ({ kind, id }: Level): string => (id ? `${kind}:${id}` : kind);
+export const isSame = (a: Level | null, b: Level | null): boolean => levelKey(a ?? DOMAIN) === levelKey(b ?? DOMAIN);
 
-export function levelOfKey(key: string): Level {
+export function parseLevelKey(key: string): Level {
   const [, kind = key, id] = /^(.+?):(.+)$/s.exec(key) ?? [];
   return { kind, id };
 }
 
-/** The keys of a place that name the level. */
+/** Returns the parts of a `Place` that select this level. */
 export function placeAt(level: Level | null): Place {
   if (level?.kind === 'partner') return { partner: level.id as string, level: undefined };
-  return { partner: undefined, level: level && !isSame(level, DOMAIN) ? keyOf(level) : undefined };
+  return { partner: undefined, level: level && !isSame(level, DOMAIN) ? levelKey(level) : undefined };
 }
 
 /** The levels that are offered without a search. The first is where the visitor starts. */
@@ -32,7 +32,7 @@ export function fixedLevels({ partner, canRead, kinds }: Context): Level[] {
 
 /** The level that the place names, if the visitor may use it. */
 export function shownLevel(context: Context, { partner, level }: Place): Level {
-  const asked = partner ? { kind: 'partner', id: partner } : levelOfKey(level ?? '');
+  const asked = partner ? { kind: 'partner', id: partner } : parseLevelKey(level ?? '');
   if (asked.id && context.kinds.some(({ kind, reachable }) => kind === asked.kind && reachable)) return asked;
   const fixed = fixedLevels(context);
   return fixed.find((each) => isSame(each, asked)) ?? fixed[0] ?? DOMAIN;
@@ -43,11 +43,11 @@ export function isSetAt({ kind, id }: Level, { source }: Setting): boolean {
   return id ? source === 'PARTNER' || source === 'OVERRIDE' : source === kind.toUpperCase();
 }
 
-export function scopeOf({ kind, id }: Level): Scope {
+export function toScope({ kind, id }: Level): Scope {
   return id ? { kind, id } : kind === 'global' ? { kind } : undefined;
 }
 
-/** For files, the audit and events. A domain's cover its overrides too. */
-export function wholeScopeOf(level: Level): Scope {
+/** The scope for files, the audit and events. Below the global level, these cover the whole domain with its overrides. */
+export function toWholeScope(level: Level): Scope {
   return level === GLOBAL ? GLOBAL : undefined;
 }

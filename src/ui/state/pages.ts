@@ -9,7 +9,7 @@ export class Pages<Page extends { items: unknown[] }> extends Task<Page> {
     super(changed);
   }
 
-  /** The first page anew, or one more after those that it has. */
+  /** Loads the first page again. With `after`, appends the next page instead. */
   load(after?: string): Promise<void> {
     return this.run(async () => {
       const page = await this.fetchPage(after);

@@ -1,22 +1,22 @@
 import type { Api } from './api/api';
 import { SettingClientError } from '../../client';
-import { isSame, MINE, scopeOf, wholeScopeOf } from './level';
+import { isSame, MINE, toScope, toWholeScope } from './level';
 import { Listener } from './listener';
 import { type Context, type Level, type Setting, visitorKey } from './model';
 import { translatedSetting } from './translated';
 import type { Words } from './words';
 
 const POLL_MS = 2000;
-/** Between two loads while changes keep coming. */
+/** The shortest pause between two loads while changes keep coming. */
 const MIN_RELOAD_INTERVAL_MS = 300;
 
-/** What the server has at one level. It listens for changes where the host announces them, and polls otherwise. */
+/** Holds what the server has at one level. The store listens for changes where the host announces them, and polls otherwise. */
 export class Store {
   context: Context | undefined;
   /** Empty until the first load for this level. */
   settings = new Map<string, Setting>();
   loaded = false;
-  /** Why the last request for these failed, if it did. */
+  /** Why the last load or poll failed, if it did. */
   loadError: SettingClientError | undefined;
   private readonly listener: Listener;
   /** What the next poll must do although a channel is open: load a revision, or ask whether there is one. */
@@ -42,7 +42,7 @@ export class Store {
     return ['UNAUTHENTICATED', 'FORBIDDEN'].includes(this.loadError?.code ?? '');
   }
 
-  /** For another level. */
+  /** Forgets the settings, before another level is loaded. */
   clear(): void {
     this.settings = new Map();
     this.loaded = false;
@@ -71,7 +71,7 @@ export class Store {
     clearTimeout(this.timer);
   }
 
-  /** With the revision of a write, so that another instance does not answer from before it. */
+  /** @param minRevision - The revision of a write, so that another instance does not answer with older values. */
   load(minRevision?: number): Promise<void> {
     return this.attempt((isLatest) => this.fetchAll(isLatest, minRevision));
   }
@@ -96,7 +96,7 @@ export class Store {
     const since = context.domain.id === this.context?.domain.id ? { minRevision } : {};
     const { client } = this.api;
     const [{ items }, useLanguage] = await Promise.all([
-      isSame(level, MINE) ? client.listMyValues(since) : client.listValues({ level: scopeOf(level), ...since }),
+      isSame(level, MINE) ? client.listMyValues(since) : client.listValues({ level: toScope(level), ...since }),
       this.words.prepare(context),
     ]);
     if (!isLatest()) return false;
@@ -107,7 +107,7 @@ export class Store {
     return (this.loaded = true);
   }
 
-  /** Polls now, or after the request that is under way. A save may be waiting for that one, so it is not superseded. */
+  /** Polls now, or after the request that is under way. A save may be waiting for that request, so the poll must not supersede it. */
   private check(revision?: number): void {
     this.pending = { revision: revision ?? this.pending?.revision };
     if (!this.busy && this.running) void this.poll();
@@ -127,7 +127,7 @@ export class Store {
     });
   }
 
-  /** @param work - Tells whether it has loaded the settings. Only the latest attempt counts. */
+  /** Runs a load or a poll, which resolves to true if it has loaded the settings. Only the latest attempt's outcome counts. */
   private async attempt(work: (isLatest: () => boolean) => Promise<boolean>): Promise<void> {
     clearTimeout(this.timer);
     const ticket = ++this.latest;
@@ -148,7 +148,7 @@ export class Store {
   private scheduleNext(): void {
     const { context, loadError } = this;
     if (!this.running || this.isDenied) return this.listener.close();
-    if (context && !loadError && !document.hidden) this.listener.connect(context, wholeScopeOf(this.levelIn(context)));
+    if (context && !loadError && !document.hidden) this.listener.connect(context, toWholeScope(this.levelIn(context)));
     this.timer = setTimeout(
       () => void this.poll(),
       this.pending && !document.hidden ? MIN_RELOAD_INTERVAL_MS : POLL_MS,

@@ -2,7 +2,7 @@ import type { SchemaData } from '../../rules';
 import type { Language } from '../../rules/language';
 import type { Setting } from './model';
 
-/** A copy with the host's texts in this language. Its category stays, as the address names it. */
+/** Copies the setting with the host's texts in this language. The category is not translated, because the page's address names it. */
 export function translatedSetting(setting: Setting, language: Language): Setting {
   const { name, description, definition } = setting;
   if (!definition) return setting;
@@ -23,7 +23,7 @@ export function translatedSetting(setting: Setting, language: Language): Setting
   };
 }
 
-/** @param key - What stands for a label that it lacks. */
+/** @param key - Is translated in the place of the label, if the schema has none. */
 function translatedSchema(schema: SchemaData, key: string | undefined, language: Language): SchemaData {
   const text = (given: string | undefined, fallback = given): string | undefined =>
     (fallback && language.label(fallback)) || given;

@@ -38,7 +38,7 @@ export class Uploads {
     this.begin(setting, fileName, () => undefined).error = error;
   }
 
-  /** Gives nothing if it fails or is cancelled. By XMLHttpRequest, as fetch tells no progress. */
+  /** Returns undefined if the upload fails or is cancelled. It uses XMLHttpRequest, because fetch reports no progress. */
   async send(setting: string, level: Scope, file: File): Promise<SettingAnswer<'uploadFile'> | undefined> {
     const request = new XMLHttpRequest();
     const transfer = this.begin(setting, file.name, () => request.abort());
@@ -50,7 +50,7 @@ export class Uploads {
     request.responseType = 'json';
     request.withCredentials = this.api.credentials === 'include';
     for (const [name, value] of Object.entries(headers)) request.setRequestHeader(name, value);
-    // The server goes by the content, and refuses a type that a foreign page could send.
+    // The server judges a file by its content, and refuses any type that a foreign page could send without a preflight.
     request.setRequestHeader('content-type', 'application/octet-stream');
     request.upload.onprogress = ({ loaded, total }) => {
       transfer.progress = loaded / total;
@@ -68,14 +68,14 @@ export class Uploads {
     }
     const reference = request.response as SettingAnswer<'uploadFile'>;
     transfer.cancel();
-    // What the server found it to be, and not what its name says.
+    // The preview uses the type that the server has detected, and not the type that the file's name suggests.
     if (reference.width ?? reference.duration)
       this.urls.set(reference.id, URL.createObjectURL(file.slice(0, file.size, reference.type)));
     return reference;
   }
 
-  /** An address to show the file by. It is fetched first, as an `img` cannot send our headers. */
-  urlOf(id: string): string | Error | undefined {
+  /** Returns an object URL, or undefined while the file loads. The page fetches the file, because an `img` cannot send our headers. */
+  objectUrl(id: string): string | Error | undefined {
     if (!this.urls.has(id)) {
       this.urls.set(id, undefined);
       void this.fetch(id)

@@ -3,10 +3,10 @@ import { own } from '../../rules/objects';
 import { baseTag, chooseLanguage, merge, type SettingTranslations } from '../../rules/translations';
 import type { Context } from './model';
 
-/** Gives one of the page's texts in the language in use. With a `count`, `(s)` marks an English plural. */
+/** Returns one of the page's texts in the language in use. With a `count`, `(s)` marks an English plural. */
 export type Translate = (text: string, params?: Readonly<Record<string, string | number>>) => string;
 
-/** Each is a file of its own, which is fetched when it is needed. */
+/** Each language is a file of its own, which is fetched when it is needed. */
 const BUILT_IN: Readonly<Record<string, () => Promise<{ default: SettingTranslations }>>> = {
   de: () => import('../../languages/de.json'),
   ko: () => import('../../languages/ko.json'),
@@ -17,7 +17,7 @@ const STORAGE_KEY = 'setting-language';
 /** The language in use: the visitor's choice, else the host's, else the browser's. */
 export class Words {
   language = new Language('en', {});
-  /** False until the first language is there. */
+  /** False until the first language has loaded. */
   ready = false;
   private visitorChoice = readChoice();
   /** Identifies what `language` was made from, so that it is not made again at each load. */
@@ -25,7 +25,7 @@ export class Words {
 
   constructor(private readonly host: { language?: string }) {}
 
-  /** The best first. */
+  /** The tags of the languages that the visitor wants, the best first. */
   get wanted(): string[] {
     return [...this.chosen, ...navigator.languages];
   }
@@ -39,7 +39,7 @@ export class Words {
     });
   };
 
-  /** A label inside a sentence. German, for one, keeps its capitals. */
+  /** Returns a label as it is written inside a sentence. German, for example, keeps its capitals. */
   inSentence(label: string): string {
     return ['en', 'ms'].includes(baseTag(this.language.tag)) ? label.toLowerCase() : label;
   }
@@ -54,8 +54,8 @@ export class Words {
   }
 
   /**
-   * Loads the language that the server has chosen, with the host's translations, or a built-in one if there is no answer.
-   * Gives the function that switches to it.
+   * Loads the language that the server has chosen, with the host's translations, or a built-in language if the server has not answered.
+   * Returns the function that switches to the loaded language.
    */
   async prepare(context: Context | undefined): Promise<() => void> {
     const tag = context?.language ?? chooseLanguage(this.wanted, ['en', ...Object.keys(BUILT_IN)]) ?? 'en';

@@ -4,10 +4,10 @@ import { Api, type Target } from './api/api';
 import { Checks } from './checks';
 import { labelOf, withLabels } from './definition';
 import { Drafts } from './drafts';
-import { DOMAIN, GLOBAL, isSame, keyOf, MINE, placeAt, shownLevel } from './level';
+import { DOMAIN, GLOBAL, isSame, levelKey, MINE, placeAt, shownLevel } from './level';
 import { LevelNames } from './level-names';
 import { type Context, type Level, type Setting, visitorKey } from './model';
-import { fragmentOf, type Place } from './place';
+import { toFragment, type Place } from './place';
 import { Store } from './store';
 import { Uploads } from './uploads';
 import { type Translate, Words } from './words';
@@ -23,7 +23,7 @@ export interface Host extends Target {
 export interface Dialog {
   title: string;
   body(): unknown;
-  /** While true, it cannot be closed. */
+  /** While this returns true, the dialog cannot be closed. */
   busy?(): boolean;
 }
 
@@ -45,13 +45,13 @@ export class Workspace {
   place: Place = {};
   dialog: Dialog | undefined;
   notice = '';
-  /** For the unsaved edits. It outlasts a review that is closed. */
+  /** The comment for the unsaved edits. It is kept when the review dialog is closed. */
   comment = '';
   /** A long list is drawn as it is scrolled to. */
   rowsShown = ROWS_PER_STEP;
-  /** A selector of what to focus once it is drawn. */
+  /** A selector for the element to focus after the next render. */
   focus: string | undefined;
-  /** Whose values were loaded last. */
+  /** The domain and the levels whose values were loaded last. */
   private owner: { domain?: string; levels?: string } = {};
   private noticeTimer: ReturnType<typeof setTimeout> | undefined;
 
@@ -80,25 +80,25 @@ export class Workspace {
     return this.words.language;
   }
 
-  /** Whose values are shown. */
+  /** The level whose values are shown. */
   get level(): Level {
     return this.store.context ? this.levelIn(this.store.context) : DOMAIN;
   }
 
-  /** Where the setting's value would be saved. */
-  levelOf(name: string): Level {
+  /** The level at which the setting's value would be saved. */
+  savedAt(name: string): Level {
     const { level, store } = this;
     if (level !== MINE) return level;
     const own = store.context?.kinds.find(({ kind }) => kind === store.settings.get(name)?.definition?.overrideBy);
     return own?.ownId ? { kind: own.kind, id: own.ownId } : DOMAIN;
   }
 
-  /** The history, files and the audit. They cover more than a visitor's own settings, and more than one category. */
+  /** Whether the history, files and the audit are offered. They cover more than a visitor's own settings, or one category. */
   get hasTools(): boolean {
     return this.level !== MINE && !this.host.category;
   }
 
-  /** One of the tools, or none for the settings. */
+  /** The tool that is shown, or undefined for the settings. */
   get view(): string | undefined {
     return this.hasTools ? this.place.view : undefined;
   }
@@ -117,7 +117,7 @@ export class Workspace {
     this.drafts.clear();
   }
 
-  /** Whether the visitor may write the level as a whole. Each setting says that for itself. */
+  /** Whether the visitor may write the level as a whole. For one setting, see its `writable`. */
   get canWrite(): boolean {
     return this.level === GLOBAL || this.store.context?.canWrite === true;
   }
@@ -130,7 +130,7 @@ export class Workspace {
       // A partner's own users see all that applies to them.
       const hasLevel =
         level === MINE
-          ? this.levelOf(name).id
+          ? this.savedAt(name).id
           : !level.id || level.kind === 'partner' || definition?.overrideBy === level.kind || version > 0;
       return (
         hasLevel &&
@@ -158,7 +158,7 @@ export class Workspace {
     return withLabels(message, this.store.settings);
   }
 
-  /** Stays at the level unless the place names one. Edits belong to one level, so moving to another gives them up. */
+  /** Navigates, and keeps the level unless `to` names one. Edits belong to one level, so moving to another level discards them. */
   go(to: Place, how: 'push' | 'replace' = 'push'): void {
     const { context } = this.store;
     const place = { partner: this.place.partner, level: this.place.level, ...to };
@@ -192,7 +192,7 @@ export class Workspace {
     this.update();
   }
 
-  /** Before any write, as a request does not name its domain: it goes to whichever the visitor is signed in to by then. */
+  /** Call this before any write. A request does not name its domain, so it goes to whichever domain the visitor is signed in to by then. */
   async confirmVisitor(seen: Context | undefined): Promise<void> {
     const { store } = this;
     await store.refresh();
@@ -201,7 +201,7 @@ export class Workspace {
       throw new Error(this.t('You are now signed in as someone else, or to another domain. Nothing was saved.'));
   }
 
-  /** After any write: shows its outcome, and says that it is done. */
+  /** Call this after any write. It loads the new values, closes the dialog and shows the notice. */
   async finish(revision: number, notice: string): Promise<void> {
     await this.store.load(revision);
     this.levels.refresh();
@@ -219,7 +219,7 @@ export class Workspace {
   private afterLoad(): void {
     const { level, store } = this;
     const domain = store.context?.domain.id;
-    const levels = JSON.stringify(level === MINE ? store.context?.kinds.map(({ ownId }) => ownId) : keyOf(level));
+    const levels = JSON.stringify(level === MINE ? store.context?.kinds.map(({ ownId }) => ownId) : levelKey(level));
     // A new sign-in keeps the edits, unless it is for another domain or level.
     if (domain !== this.owner.domain || levels !== this.owner.levels) this.discard();
     if (domain !== this.owner.domain && !this.host.mine) {
@@ -233,7 +233,7 @@ export class Workspace {
   }
 
   private updateAddress(how: 'push' | 'replace'): void {
-    const fragment = fragmentOf(this.place);
+    const fragment = toFragment(this.place);
     if (this.host.routing && fragment !== (location.hash || '#')) history[`${how}State`](null, '', fragment);
   }
 }

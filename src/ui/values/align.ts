@@ -3,16 +3,16 @@ import { diffArrays } from 'diff/lib/diff/array.js';
 /** Past this many removals and additions, the search for what two lists share would hold up the page. */
 const MOST_EDITS = 1000;
 
-/** Neighbouring items that were taken out, and those that stand in their place. Each is an index. */
+/** The indexes of neighbouring items that were removed, and of the items that were added in their place. */
 export interface Block {
   removed: number[];
   added: number[];
-  /** Where it begins in each of the two lists, and the places after its end. */
+  /** Where the block begins in each of the two lists. `to` is the index after its end. */
   from: [number, number];
   to: [number, number];
 }
 
-export function blocksOf(before: string[], after: string[]): Block[] {
+export function changedBlocks(before: string[], after: string[]): Block[] {
   const runs = diffArrays(before, after, { maxEditLength: MOST_EDITS });
   if (!runs) {
     const differing = (list: string[]): number[] => [...list.keys()].filter((n) => before[n] !== after[n]);
@@ -35,15 +35,15 @@ export function blocksOf(before: string[], after: string[]): Block[] {
   return blocks;
 }
 
-/** The index of an item before the change and after it. It lacks one of them if it was added or removed. */
+/** The index of an item before the change and after it. An added or a removed item has only one of the two. */
 export type Pair = [from: number | undefined, to: number | undefined];
 
 /**
  * Finds the earlier item that each new one was made from.
- * @param identities - For each way to recognise an item, what identifies each one before and after. Earlier ways come first.
- * @param isAlike - Of the rest, whether two that stand in the same place are one item that was edited.
+ * @param identities - The ways to recognise an item, in the order to try them. Each way gives a key for every item, before and after.
+ * @param isAlike - Is asked about the items that remain: whether two in the same place are one item that was edited.
  */
-export function pairsOf(
+export function pairItems(
   blocks: readonly Block[],
   identities: readonly (readonly [before: (string | undefined)[], after: (string | undefined)[]])[] = [],
   isAlike: (from: number, to: number) => boolean = () => true,

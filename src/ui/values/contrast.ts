@@ -1,11 +1,11 @@
 import { formatCodePoint, EVERY_INVISIBLE } from '../../rules/invisible';
-import { blocksOf } from './align';
+import { changedBlocks } from './align';
 
 /** A longer line is shown in excerpts, one for each place that differs. */
 const LONGEST_WHOLE = 160;
 /** How many words and separators are kept on each side of a change. */
 const CONTEXT = 12;
-/** They are a part of ordinary words and emoji. */
+/** These invisible characters occur in ordinary words and emoji, so they are marked only if nothing else differs. */
 const JOINERS = /\u200c|\u200d|\ufe0f/g;
 
 interface Contrast {
@@ -32,7 +32,7 @@ export function contrasted(before: string | undefined, after: string | undefined
 function excerpts(lines: string[]): string[][] {
   const words = lines.map((line): string[] => line.match(/[\p{L}\p{N}]{1,12}|./gsu) ?? []) as [string[], string[]];
   const ranges: { from: number[]; to: number[] }[] = [];
-  for (const { from, to } of blocksOf(...words)) {
+  for (const { from, to } of changedBlocks(...words)) {
     const last = ranges.at(-1);
     if (last && from[0] - (last.to[0] as number) <= 2 * CONTEXT) last.to = to;
     else ranges.push({ from, to });

@@ -3,29 +3,29 @@ import type { SchemaData } from '../../rules';
 import { isMedia } from '../../rules/media';
 import { partOf } from '../../rules/schema-data';
 import { isJsonType } from '../../rules/text';
-import { blocksOf, pairsOf } from './align';
+import { changedBlocks, pairItems } from './align';
 import { contrasted } from './contrast';
-import { isList, isObject, type JsonNode, treeOf } from './json-tree';
+import { isList, isObject, type JsonNode, parseTree } from './json-tree';
 import { keyInWords, nodeInWords, textInWords, type Wording } from './value-words';
 
 export interface Difference {
-  /** Its path, in words. Empty for the value as a whole. */
+  /** The path to the difference, in words. It is empty for the value as a whole. */
   place: string[];
-  /** One of the two is absent for what was added or removed. */
+  /** `before` is absent for something that was added, and `after` for something that was removed. */
   before?: string;
   after?: string;
   note?: string;
 }
 
-/** Two texts that differ have at least one difference. */
-export function differencesOf(
+/** If the two texts differ at all, this returns at least one difference. */
+export function findDifferences(
   wording: Wording,
   schema: SchemaData,
   before: string,
   after: string,
   unit?: string | null,
 ): Difference[] {
-  const [from, to] = isJsonType(schema) ? [treeOf(before), treeOf(after)] : [];
+  const [from, to] = isJsonType(schema) ? [parseTree(before), parseTree(after)] : [];
   if (from && to) {
     const found = new Comparison(wording).nodes(schema, from, to, []);
     return found.length > 0 || before === after
@@ -46,8 +46,8 @@ class Comparison {
     place: string[],
   ): Difference[] {
     if (before?.compact === after?.compact) return [];
-    const wordsOf = (node: JsonNode | undefined): string | undefined => node && nodeInWords(this.wording, schema, node);
-    if (!before || !after) return [{ place, before: wordsOf(before), after: wordsOf(after) }];
+    const inWords = (node: JsonNode | undefined): string | undefined => node && nodeInWords(this.wording, schema, node);
+    if (!before || !after) return [{ place, before: inWords(before), after: inWords(after) }];
 
     const hasParts = !schema || !(isMedia(schema) || schema.type === 'multiselect');
     if (hasParts && isList(before) && isList(after))
@@ -61,24 +61,24 @@ class Comparison {
     // A new file often has the name of the one that it replaces.
     const exact = (node: JsonNode): string =>
       schema && isMedia(schema)
-        ? `${wordsOf(node)} (${node.compact.match(/(?<="id":")\w+/g)?.join(', ')})`
+        ? `${inWords(node)} (${node.compact.match(/(?<="id":")\w+/g)?.join(', ')})`
         : node.compact;
     const [a, b] = [before, after].map(({ compact }) => (compact[0] === '"' ? (JSON.parse(compact) as string) : ''));
     const isProse = a && b && `${a}${b}`.includes('\n');
     return this.texts(
       [exact(before), exact(after)],
-      (isProse ? [a, b] : [wordsOf(before), wordsOf(after)]) as [string, string],
+      (isProse ? [a, b] : [inWords(before), inWords(after)]) as [string, string],
       place,
     );
   }
 
-  /** @param exact - Shown where the words are the same, as those of two times may be. */
+  /** @param exact - Is shown instead if both sides read the same in words, as two different times may. */
   texts(exact: [string, string], words: [string, string], place: string[]): Difference[] {
     const [before, after] = words[0] === words[1] ? exact : words;
     if (!`${before}${after}`.includes('\n')) return contrasted(before, after).map((sides) => ({ place, ...sides }));
     const [from, to] = [before.split('\n'), after.split('\n')];
     const { t } = this.wording;
-    return pairsOf(blocksOf(from, to)).flatMap(([a, b]) => {
+    return pairItems(changedBlocks(from, to)).flatMap(([a, b]) => {
       const line = [...place, t('Line {number}', { number: (b ?? a ?? 0) + 1 })];
       return contrasted(from[a ?? -1], to[b ?? -1]).map((sides) => ({ place: line, ...sides }));
     });
@@ -102,11 +102,11 @@ class Comparison {
       );
     };
     const wholes = both(({ compact }) => compact);
-    const blocks = blocksOf(...(wholes as [string[], string[]]));
+    const blocks = changedBlocks(...(wholes as [string[], string[]]));
     const removedIn = new Map(blocks.flatMap(({ removed }, n) => removed.map((from) => [from, n])));
     const addedIn = new Map(blocks.flatMap(({ added }, n) => added.map((to) => [to, n])));
 
-    return pairsOf(blocks, [wholes, both((row) => firstCell(row)?.compact)], sharesCell).flatMap(
+    return pairItems(blocks, [wholes, both((row) => firstCell(row)?.compact)], sharesCell).flatMap(
       ([from = -1, to = -1]) => {
         const row = (after[to] ?? before[from]) as JsonNode;
         const number = (to < 0 ? from : to) + 1;
@@ -123,7 +123,7 @@ class Comparison {
   }
 }
 
-/** Undefined unless it is an object that has each key once. */
+/** Returns undefined unless the node is an object that has each key once. */
 function byKey(node: JsonNode): Map<string, JsonNode> | undefined {
   const parts = new Map(node.parts?.map((part) => [part.key, part]));
   return isObject(node) && parts.size === node.parts?.length ? parts : undefined;

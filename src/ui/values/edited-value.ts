@@ -6,17 +6,17 @@ import { isRecord } from '../../rules/objects';
 import { precisionLoss } from '../../rules/precision';
 import { partOf } from '../../rules/schema-data';
 import { fromText, isJsonType, toText } from '../../rules/text';
-import { indented, isList, isObject, type JsonNode, treeOf, writtenLike } from './json-tree';
+import { indented, isList, isObject, type JsonNode, parseTree, writtenLike } from './json-tree';
 
-/** Past this, a control for each item would make the page slow, and the list is edited as JSON. */
+/** A longer list is edited as JSON, because a control for each item would make the page slow. */
 export const MOST_ITEMS = 200;
 
-/** JSON as text: a part that is edited as such and need not parse, or a number whose digits a double would alter. */
+/** JSON that is kept as text. It is a part that is edited as text and may not parse, or a number that a double would round. */
 export class TypedJson {
   constructor(readonly text: string) {}
 }
 
-/** A record. An object would reorder keys such as `1`, and swallow a key that is typed twice. */
+/** The rows of a record. A plain object would reorder keys such as `1`, and swallow a key that is typed twice. */
 export class Entries {
   constructor(readonly rows: readonly (readonly [key: string, value: unknown])[]) {}
 }
@@ -25,7 +25,7 @@ export class Entries {
 export class Question {
   constructor(
     readonly typed: string,
-    /** A function, as the language may change while it is shown. */
+    /** This is a function, because the language may change while the question is shown. */
     readonly message: () => string,
     readonly answers: readonly { label: string; value: unknown }[],
   ) {}
@@ -57,17 +57,17 @@ export function isUnreadable(schema: SchemaData, text: string | null): boolean {
   return !isBlank(schema, text) && valueOfText(schema, text) === undefined;
 }
 
-/** Stored text as an editor takes it. */
+/** Turns stored text into the value that an editor takes. */
 export function valueOfText(schema: SchemaData, text: string | null): unknown {
   if (isBlank(schema, text)) return undefined;
   const { value, failure } = fromText(schema, text);
   if (schema.type === 'json') return new TypedJson(text);
   if (schema.type === 'integer' || schema.type === 'number') return failure || precisionLoss(text) ? text : value;
   if (schema.type === 'duration' || schema.type === 'decimal') return text;
-  // A fault in one part leaves the rest to edit.
+  // If only one part is invalid, the rest can still be edited.
   const isChoices = schema.type === 'multiselect' && !fromText({ type: 'array', rules: [] }, text).failure;
   if (failure && value === failure && !isChoices) return undefined;
-  return isJsonType(schema) ? valueOfNode(schema, treeOf(text) as JsonNode) : value instanceof Date ? text : value;
+  return isJsonType(schema) ? valueOfNode(schema, parseTree(text) as JsonNode) : value instanceof Date ? text : value;
 }
 
 function valueOfNode(schema: SchemaData | undefined, node: JsonNode): unknown {
@@ -85,8 +85,8 @@ function valueOfNode(schema: SchemaData | undefined, node: JsonNode): unknown {
 }
 
 /**
- * An editor's value as text to store. What is not of the type stays so, for the rules to point at.
- * @param stored - The text that was edited. What is unchanged is written as it is there.
+ * Turns an editor's value into the text to store. A value of the wrong type is not corrected, so that the rules can report it.
+ * @param stored - The text before the edit. The parts that have not changed keep their spelling from it.
  */
 export function textOfValue(schema: SchemaData, value: unknown, stored?: string | null): string | null {
   if (value === undefined) return isBlank(schema, '') ? null : '';
@@ -94,17 +94,17 @@ export function textOfValue(schema: SchemaData, value: unknown, stored?: string 
   if (!isJsonType(schema)) return toText(schema, value);
   // This type's editor shows the stored text itself, so what was typed is saved as it is.
   if (schema.type === 'json' && value instanceof TypedJson) return value.text;
-  const text = value instanceof TypedJson ? value.text : jsonOf(value);
+  const text = value instanceof TypedJson ? value.text : toJsonText(value);
   return stored ? writtenLike(stored, text) : text;
 }
 
-function jsonOf(value: unknown): string {
+function toJsonText(value: unknown): string {
   // Text that does not parse must make the whole invalid. Left as it is, `1,"b":2` would add a property.
-  if (value instanceof TypedJson) return treeOf(value.text)?.compact ?? `?${value.text}`;
-  if (Array.isArray(value)) return `[${value.map((item) => jsonOf(item ?? null)).join()}]`;
+  if (value instanceof TypedJson) return parseTree(value.text)?.compact ?? `?${value.text}`;
+  if (Array.isArray(value)) return `[${value.map((item) => toJsonText(item ?? null)).join()}]`;
   if (!isRecord(value) || typeof value.toJSON === 'function') return JSON.stringify(value);
   const members = (value instanceof Entries ? value.rows : Object.entries(value)).filter(
     ([, part]) => part !== undefined,
   );
-  return `{${members.map(([key, part]) => `${JSON.stringify(key)}:${jsonOf(part)}`).join()}}`;
+  return `{${members.map(([key, part]) => `${JSON.stringify(key)}:${toJsonText(part)}`).join()}}`;
 }

@@ -2,22 +2,22 @@
 import { walkJson } from '../../rules/json-text';
 
 export interface JsonNode {
-  /** Its key, or its place in a list. */
+  /** The node's key in an object, or its index in a list. */
   key: string;
   source: string;
-  /** Where it ends in the whole text. */
+  /** Where the node ends in the whole text. */
   end: number;
-  /** The same with no white space, and one spelling for each text. Numbers stay as they are. */
+  /** The source without white space, and with one spelling for each string. Numbers stay as they are. */
   compact: string;
-  /** Of an object or a list. */
+  /** The members of an object, or the items of a list. */
   parts?: JsonNode[];
 }
 
 export const isList = (node: JsonNode | undefined): boolean => node?.source[0] === '[';
 export const isObject = (node: JsonNode | undefined): boolean => node?.source[0] === '{';
 
-/** Undefined for text that is no JSON. */
-export function treeOf(text: string): JsonNode | undefined {
+/** Returns undefined if the text is not JSON. */
+export function parseTree(text: string): JsonNode | undefined {
   try {
     JSON.parse(text);
   } catch {
@@ -45,9 +45,9 @@ export function indented(node: JsonNode, margin = '\n'): string {
   return `${node.source[0]}${inner}${lines.join(`,${inner}`)}${margin}${node.source.at(-1)}`;
 }
 
-/** The value of `edited`, written as `stored` is wherever the two agree: with its white space and its escapes. */
+/** Returns the JSON of `edited`. Wherever it agrees with `stored`, the white space and the escapes of `stored` are kept. */
 export function writtenLike(stored: string, edited: string): string {
-  const [before, after] = [treeOf(stored), treeOf(edited)];
+  const [before, after] = [parseTree(stored), parseTree(edited)];
   if (!before || !after) return edited;
   return stored.slice(0, before.end - before.source.length) + rewritten(before, after) + stored.slice(before.end);
 }
@@ -59,7 +59,7 @@ function rewritten(before: JsonNode, after: JsonNode): string {
   const { parts } = before;
   const start = before.end - before.source.length;
   /** What stands before the part: a comma, white space and its key. */
-  const leadOf = (n: number): string => {
+  const textBefore = (n: number): string => {
     const { end, source } = parts[n] as JsonNode;
     return before.source.slice((parts[n - 1]?.end ?? start + 1) - start, end - source.length - start);
   };
@@ -68,7 +68,7 @@ function rewritten(before: JsonNode, after: JsonNode): string {
   const members = after.parts.map((part, n) => {
     const moved = parts[n] && identity(parts[n]) === identity(part) ? n : places.get(identity(part));
     const at = moved ?? (isList(before) ? Math.min(n, parts.length - 1) : undefined);
-    const lead = at === undefined ? `${JSON.stringify(part.key)}:` : leadOf(at);
+    const lead = at === undefined ? `${JSON.stringify(part.key)}:` : textBefore(at);
     const separated = n === 0 ? lead.replace(/^\s*,/, '') : at ? lead : `,${lead}`;
     return separated + (at === undefined ? part.compact : rewritten(parts[at] as JsonNode, part));
   });

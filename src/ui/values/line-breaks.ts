@@ -4,9 +4,9 @@ export function withLineBreaksOf(earlier: string, typed: string): string {
   const [before, breaks] = [earlier.split(/\r\n?|\n/), earlier.match(/\r\n?|\n/g) as string[]];
   const after = typed.split('\n');
   const edited = after.findIndex((line, n) => line !== before[n]);
-  const placeOf = (n: number): number =>
+  const earlierIndex = (n: number): number =>
     edited < 0 || n < edited ? n : Math.max(edited, n + before.length - after.length);
   return after
-    .map((line, n) => (n === after.length - 1 ? line : line + (breaks[placeOf(n)] ?? breaks.at(-1))))
+    .map((line, n) => (n === after.length - 1 ? line : line + (breaks[earlierIndex(n)] ?? breaks.at(-1))))
     .join('');
 }

@@ -1,32 +1,32 @@
-// A host's editor works on plain JSON. These two keep what it leaves alone from being rounded on the way back.
+// A host's editor works on plain JSON. These functions keep the parts that it leaves alone from being rounded on the way back.
 import { deepEqual, isRecord } from '../../rules/objects';
 import { type Entries, entriesOf, partsOf, Question, TypedJson } from './edited-value';
-import { treeOf } from './json-tree';
+import { parseTree } from './json-tree';
 
-/** By each plain object or list that was handed out, what it was made from. */
+/** Maps each plain object or list that an editor was given to the value that it was made from. */
 const origins = new WeakMap<object, unknown>();
 
-export function plainOf(value: unknown): unknown {
+export function toPlainJson(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || value instanceof Date) return value;
   if (value instanceof Question) return value.typed;
   const plain =
     value instanceof TypedJson
       ? parsed(value.text)
       : Array.isArray(value)
-        ? value.map(plainOf)
-        : Object.fromEntries(entriesOf(value).map(([key, part]) => [key, plainOf(part)]));
+        ? value.map(toPlainJson)
+        : Object.fromEntries(entriesOf(value).map(([key, part]) => [key, toPlainJson(part)]));
   if (typeof plain === 'object' && plain !== null) origins.set(plain, value);
   return plain;
 }
 
-/** `edited`, with each part that still equals its part of `earlier` replaced by that one. */
+/** Returns `edited`, but takes every part that has not changed from `earlier`. */
 export function withUntouchedParts(earlier: unknown, edited: unknown): unknown {
   const origin = (typeof edited === 'object' && edited && origins.get(edited)) || earlier;
-  if (deepEqual(plainOf(origin), edited)) return origin;
+  if (deepEqual(toPlainJson(origin), edited)) return origin;
   const parts = origin instanceof TypedJson ? partsOfText(origin.text) : partsOf(origin);
   if (Array.isArray(edited)) {
     // An item may have moved, as when one before it was removed.
-    const unused = new Map(parts.map(([, item], n) => [n, plainOf(item)]));
+    const unused = new Map(parts.map(([, item], n) => [n, toPlainJson(item)]));
     return edited.map((item: unknown, n) => {
       const at = deepEqual(unused.get(n), item) ? n : ([...unused].find(([, old]) => deepEqual(old, item))?.[0] ?? n);
       unused.delete(at);
@@ -41,10 +41,10 @@ export function withUntouchedParts(earlier: unknown, edited: unknown): unknown {
 }
 
 function partsOfText(text: string): Entries['rows'] {
-  return treeOf(text)?.parts?.map(({ key, source }) => [key, new TypedJson(source)]) ?? [];
+  return parseTree(text)?.parts?.map(({ key, source }) => [key, new TypedJson(source)]) ?? [];
 }
 
-/** While it is being typed, it may be no JSON. */
+/** Text that is still being typed may not be JSON, and is then returned as it is. */
 function parsed(text: string): unknown {
   try {
     return JSON.parse(text);

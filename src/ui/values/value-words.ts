@@ -1,4 +1,4 @@
-// A value in a sentence or a table. Nothing is left out here: what is too long is for the view to fold.
+// Puts a value into words, for a sentence or a table. Nothing is shortened here: the view folds what is too long.
 import type { SchemaData } from '../../rules';
 import type { Language } from '../../rules/language';
 import { isMedia, referencesIn } from '../../rules/media';
@@ -6,16 +6,15 @@ import { partOf } from '../../rules/schema-data';
 import { isJsonType } from '../../rules/text';
 import { wordsOf } from '../../rules/translations';
 import type { Translate } from '../state/words';
-import { isList, type JsonNode, treeOf } from './json-tree';
+import { isList, type JsonNode, parseTree } from './json-tree';
 
 export interface Wording {
   t: Translate;
   language: Language;
 }
 
-/** Stored text. */
 export function textInWords(wording: Wording, schema: SchemaData, text: string, unit?: string | null): string {
-  const tree = isJsonType(schema) && schema.type !== 'json' ? treeOf(text) : undefined;
+  const tree = isJsonType(schema) && schema.type !== 'json' ? parseTree(text) : undefined;
   return tree ? nodeInWords(wording, schema, tree) : scalarInWords(wording, schema, text, unit);
 }
 
@@ -34,7 +33,7 @@ export function nodeInWords(wording: Wording, schema: SchemaData | undefined, no
   return words.join(isTable ? '\n' : wording.language.decimalMark === ',' ? '; ' : ', ') || wording.t('None');
 }
 
-/** A declared property goes by its label. Any other key is its writer's own. */
+/** A declared property is shown by its label. Any other key is shown as it was written. */
 export function keyInWords(schema: SchemaData | undefined, key: string): string {
   const property = schema?.properties && partOf(schema, key);
   return property ? (property.label ?? wordsOf(key)) : key;
@@ -54,7 +53,7 @@ function scalarInWords(
   const words = ['number', 'decimal'].includes(type)
     ? language.number(text)
     : (options?.find(({ value }) => value === text)?.label ?? text);
-  // A unit is written in the plural, and its singular cannot be told.
+  // A unit is declared in the plural, and its singular is unknown, so the number 1 is shown without it.
   const withUnit = unit && /^\s*-?[\d.]+\s*$/.test(text) && !(text === '1' && unit.endsWith('s'));
   return withUnit ? `${words} ${unit}` : words;
 }

@@ -3,23 +3,23 @@ import type { Workspace } from '../state/workspace';
 import { dialogEnd, form } from './dialog-form';
 import { failure } from './messages';
 
-const textOf = (data: FormData, key: string): string => data.get(key) as string;
+const formText = (data: FormData, key: string): string => data.get(key) as string;
 
 /** The new setting joins the unsaved edits, and is checked with them. */
 export function openAddSetting(workspace: Workspace, category: string | undefined, categories: string[]): void {
   const { t } = workspace;
   let error: Error | undefined;
   const submit = (data: FormData): void => {
-    const name = textOf(data, 'name').trim();
+    const name = formText(data, 'name').trim();
     if (workspace.store.settings.has(name) || workspace.drafts.get(name)) {
       error = new Error(t('There is already a setting named {name}.', { name }));
       return workspace.update();
     }
     workspace.drafts.add(
       name,
-      textOf(data, 'category').trim() || 'general',
-      textOf(data, 'description'),
-      textOf(data, 'value'),
+      formText(data, 'category').trim() || 'general',
+      formText(data, 'description'),
+      formText(data, 'value'),
     );
     workspace.goToSetting(name);
   };

@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit';
-import { GLOBAL, MINE, wholeScopeOf } from '../state/level';
+import { GLOBAL, MINE, toWholeScope } from '../state/level';
 import { isBlocker, type Violation } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
@@ -19,7 +19,7 @@ export class AuditPanel {
     });
   }
 
-  /** The audit calls every validator, so it runs only for those who look at it, and again when a value changes. */
+  /** The audit calls every validator, so it runs only while the visitor looks at its findings, and again when a value changes. */
   keepFresh(): void {
     const { store, checks, place, view, level } = this.workspace;
     const state = `${store.context?.domain.id} ${store.context?.stamp} ${level === GLOBAL} ${this.workspace.language.tag}`;
@@ -62,7 +62,7 @@ export class AuditPanel {
 
   private run(): Promise<void> {
     const { api, level } = this.workspace;
-    return this.task.run(() => api.client.audit({ level: wholeScopeOf(level) }));
+    return this.task.run(() => api.client.audit({ level: toWholeScope(level) }));
   }
 
   private finding(found: Violation): unknown {

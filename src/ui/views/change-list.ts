@@ -12,7 +12,7 @@ import { levelTag } from './parts';
 
 const FIRST_LISTED = 200;
 
-/** @param proposed - The changes are not saved yet, so the values that they would inherit are known. */
+/** @param proposed - The changes are not saved yet, so the page knows which values a reset would inherit. */
 export function diffList(workspace: Workspace, diffs: readonly Diff[], proposed = false): unknown {
   if (diffs.length === 0) return nothing;
   const list = (some: readonly Diff[]): unknown =>
@@ -24,7 +24,7 @@ export function diffList(workspace: Workspace, diffs: readonly Diff[], proposed 
 
 export function violationList(workspace: Workspace, violations: readonly Violation[]): unknown {
   const { t } = workspace;
-  const rowsOf = (violation: Violation): string => {
+  const rowsInWords = (violation: Violation): string => {
     const numbers = formatRowList(violation);
     return numbers ? t('Rows {numbers}', { numbers }) : t('Row {number}', { number: violation.row ?? '' });
   };
@@ -32,7 +32,7 @@ export function violationList(workspace: Workspace, violations: readonly Violati
     message(
       workspace,
       violation,
-      html`${violation.row ? html`<strong>${rowsOf(violation)}:</strong> ` : nothing}${workspace.withLabels(violation.message)}
+      html`${violation.row ? html`<strong>${rowsInWords(violation)}:</strong> ` : nothing}${workspace.withLabels(violation.message)}
       ${violation.domainId ? html`<span class="badge partner">${domainInWords(workspace, violation)}</span>` : levelTag(workspace, violation.level)}`,
     );
   return html`<div class="messages">${folded(violations, FIRST_LISTED, t('Show all'), (some) => some.map(line))}</div>`;

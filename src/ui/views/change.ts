@@ -5,7 +5,7 @@ import { schemaOf } from '../state/definition';
 import type { Setting } from '../state/model';
 import type { Workspace } from '../state/workspace';
 import { aroundChange } from '../values/contrast';
-import { type Difference, differencesOf } from '../values/differences';
+import { type Difference, findDifferences } from '../values/differences';
 import { textInWords } from '../values/value-words';
 import { folded } from './expandable';
 import { icon } from './icons';
@@ -28,7 +28,7 @@ export function changeView(workspace: Workspace, setting: Setting | undefined, b
     if (typeof before === 'string' || typeof after === 'string' || before.text === after.text)
       return beforeAndAfter(workspace, sideInWords(workspace, setting, before), sideInWords(workspace, setting, after));
 
-    const found = differencesOf(workspace, schemaOf(setting), before.text, after.text, setting?.definition?.unit);
+    const found = findDifferences(workspace, schemaOf(setting), before.text, after.text, setting?.definition?.unit);
     const [{ place, before: from, after: to }] = found as [Difference];
     if (found.length === 1 && place.length === 0 && from !== undefined && to !== undefined)
       return beforeAndAfter(workspace, withOrigin(workspace, before, from), withOrigin(workspace, after, to));

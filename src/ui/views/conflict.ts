@@ -7,12 +7,12 @@ import type { Workspace } from '../state/workspace';
 import { changeView, type Side, sideInWords } from './change';
 import { draftSide, presentSide } from './draft-sides';
 
-/** Someone else has saved the setting since the edit began. */
+/** Lets the visitor choose a value, when someone else has saved the setting since the edit began. */
 export function conflict(workspace: Workspace, setting: Setting, draft: Draft): unknown {
   const { t, drafts, store } = workspace;
   const theirs = store.settings.has(setting.name) ? presentSide(workspace, setting) : t('Deleted');
   const yours = draftSide(workspace, draft);
-  // Of a table or a long text, each side shows what it has changed.
+  // For a table or a long text, each side shows only what it has changed.
   const isLong =
     isJsonType(schemaOf(setting)) ||
     [theirs, yours].some((side) => /\n|.{100}/.test(sideInWords(workspace, setting, side)));

@@ -1,6 +1,6 @@
 import { html } from 'lit';
 import { live } from 'lit/directives/live.js';
-import { valueOf } from '../editors/field';
+import { inputValue } from '../editors/field';
 import type { Workspace } from '../state/workspace';
 
 export function commentField({ t }: Workspace, state: { comment: string }): unknown {
@@ -11,7 +11,7 @@ export function commentField({ t }: Workspace, state: { comment: string }): unkn
       autofocus
       autocomplete="off"
       .value=${live(state.comment)}
-      @input=${(event: Event) => (state.comment = valueOf(event))}
+      @input=${(event: Event) => (state.comment = inputValue(event))}
   /></label>`;
 }
 

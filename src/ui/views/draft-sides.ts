@@ -4,9 +4,9 @@ import type { Setting } from '../state/model';
 import type { Workspace } from '../state/workspace';
 import type { Side } from './change';
 
-/** The level's own value is not in force, and is not shown. */
+/** Whether a lock above hides the level's own value. That value is then not in force, and is not shown. */
 export function isHiddenByLock(workspace: Workspace, setting: Setting): boolean {
-  return setting.lockedBy !== null && setting.version > 0 && !isSetAt(workspace.levelOf(setting.name), setting);
+  return setting.lockedBy !== null && setting.version > 0 && !isSetAt(workspace.savedAt(setting.name), setting);
 }
 
 /** The value in force. */
@@ -21,9 +21,9 @@ export function presentSide(workspace: Workspace, setting: Setting): Side {
 /** What a reset would give. */
 export function inheritedSide(workspace: Workspace, { name, secret, inheritedValue: text, definition }: Setting): Side {
   const { t, store } = workspace;
-  const isOverride = Boolean(workspace.levelOf(name).id);
+  const isOverride = Boolean(workspace.savedAt(name).id);
   if (!definition && !isOverride) return t('Deleted');
-  // The API withholds an inherited secret, and from a partner's user the value that they override.
+  // The API withholds an inherited secret, and does not tell a partner's user the value that the partner overrides.
   const isWithheld = store.context?.partner ?? (secret && (isOverride || definition?.global));
   if (text === null) return isWithheld ? t('Inherited') : t('Not set');
   return { text, origin: isOverride || text !== definition?.defaultValue ? 'inherited' : 'default' };

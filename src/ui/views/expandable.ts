@@ -19,7 +19,7 @@ class Expandable extends AsyncDirective {
 
 const expandable = directive(Expandable);
 
-/** The first of many items, or of many characters. */
+/** Draws at most `most` items or characters, with a button that shows the rest. */
 export function folded<T extends { length: number; slice(from: number, to: number): T }>(
   whole: T,
   most: number,

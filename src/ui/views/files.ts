@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit';
 import type { FileFormat } from '../../contract/features/transfer';
-import { wholeScopeOf } from '../state/level';
+import { toWholeScope } from '../state/level';
 import type { Scope } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
@@ -62,7 +62,7 @@ export class FilesPanel {
   }
 
   private get scope(): Scope {
-    return wholeScopeOf(this.workspace.level);
+    return toWholeScope(this.workspace.level);
   }
 
   private async export(format: FileFormat): Promise<void> {
@@ -76,7 +76,7 @@ export class FilesPanel {
     const { workspace, scope } = this;
     const { t } = workspace;
     // Read once, so that what is saved is what was previewed.
-    const content = base64Of(file, t('{name} could not be read.', { name: file.name }));
+    const content = readAsBase64(file, t('{name} could not be read.', { name: file.name }));
     openPreview(workspace, {
       title: t('Import {name}', { name: file.name }),
       action: t('Import'),
@@ -92,7 +92,7 @@ export class FilesPanel {
   }
 }
 
-function base64Of(file: File, ifUnreadable: string): Promise<string> {
+function readAsBase64(file: File, ifUnreadable: string): Promise<string> {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () =>

@@ -1,9 +1,9 @@
 import { html, nothing } from 'lit';
 import { guard } from 'lit/directives/guard.js';
-import { valueOf } from '../editors/field';
+import { inputValue } from '../editors/field';
 import { GLOBAL, MINE } from '../state/level';
 import type { Context, Setting } from '../state/model';
-import { fragmentOf, type Place } from '../state/place';
+import { toFragment, type Place } from '../state/place';
 import type { Translate } from '../state/words';
 import type { Workspace } from '../state/workspace';
 import { icon, type IconName } from './icons';
@@ -40,10 +40,10 @@ export function header(workspace: Workspace): unknown {
 function languagePicker({ t, words, store, language }: Workspace, { languages }: Context): unknown {
   if (languages.length < 2) return nothing;
   const choose = (event: Event): void => {
-    words.choose(valueOf(event));
+    words.choose(inputValue(event));
     void store.load();
   };
-  // Each in its own words, so that someone who cannot read the page finds theirs.
+  // Each language is named in that language, so that a visitor who cannot read the page finds their own.
   const option = (tag: string): unknown =>
     html`<option value=${tag} lang=${tag} .selected=${tag === language.tag}>
       ${new Intl.DisplayNames(tag, { type: 'language' }).of(tag)}
@@ -66,7 +66,7 @@ export function navigation(workspace: Workspace, categories: Map<string, Setting
       workspace.go(to);
     };
     return html`<li>
-      <a href=${fragmentOf(to)} aria-current=${active ? 'page' : nothing} @click=${follow}>${content}</a>
+      <a href=${toFragment(to)} aria-current=${active ? 'page' : nothing} @click=${follow}>${content}</a>
     </li>`;
   };
   return html`<nav aria-label=${t('Settings')}>
@@ -94,7 +94,7 @@ export function navigation(workspace: Workspace, categories: Map<string, Setting
   </nav>`;
 }
 
-/** In the place of the settings, when they cannot be shown. */
+/** Stands in the place of the settings when they cannot be shown. */
 export function unavailableView(workspace: Workspace): unknown {
   const { t, store, drafts, language } = workspace;
   const { loadError } = store;
@@ -138,7 +138,7 @@ export function banners(workspace: Workspace): unknown {
   ${levelBanner(workspace)}`;
 }
 
-/** Says whom a change reaches, wherever that is not the visitor's whole domain or their own. */
+/** Says whom a change reaches, unless the visitor is at the domain's level or at a level of their own. */
 function levelBanner({ t, store, levels, level, view }: Workspace): unknown {
   if (level !== GLOBAL && (!level.id || store.context?.partner)) return nothing;
   const byView = new Map<string | undefined, string>([
@@ -146,7 +146,7 @@ function levelBanner({ t, store, levels, level, view }: Workspace): unknown {
     ['audit', t('The audit covers the whole domain all the same.')],
   ]);
   const effect = level.id
-    ? (byView.get(view) ?? t('A change here applies to this {kind} only.', { kind: levels.nounOf(level.kind) }))
+    ? (byView.get(view) ?? t('A change here applies to this {kind} only.', { kind: levels.kindNoun(level.kind) }))
     : t('A change here applies to every domain that has no value of its own.');
   // Where the host keeps no list, a mistyped id is a level like any other.
   const isNew =
@@ -155,8 +155,8 @@ function levelBanner({ t, store, levels, level, view }: Workspace): unknown {
     ![...store.settings.values()].some(({ version }) => version > 0);
   return html`<p class="banner">
     ${icon('sliders')}<span
-      >${withMarkup(t('You have chosen {level}.'), { level: html`<strong>${levels.nameOf(level)}</strong>` })} ${effect}
-      ${isNew ? t('Nothing has been set for this id so far. Check that it is right.') : nothing}</span
+      >${withMarkup(t('You have chosen {level}.'), { level: html`<strong>${levels.levelName(level)}</strong>` })}
+      ${effect} ${isNew ? t('Nothing has been set for this id so far. Check that it is right.') : nothing}</span
     >
   </p>`;
 }

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit';
 import type { PageAnswer } from '../state/api/operations';
-import { keyOf, scopeOf } from '../state/level';
+import { levelKey, toScope } from '../state/level';
 import type { HistoryEntry } from '../state/model';
 import { Pages } from '../state/pages';
 import type { Workspace } from '../state/workspace';
@@ -21,7 +21,7 @@ export class HistoryPanel {
     private readonly name?: string,
   ) {
     this.pages = new Pages(
-      (after) => workspace.api.client.listHistory({ level: scopeOf(workspace.level), name, after }),
+      (after) => workspace.api.client.listHistory({ level: toScope(workspace.level), name, after }),
       workspace.update,
     );
   }
@@ -32,7 +32,7 @@ export class HistoryPanel {
     if (this.loadedFor !== workspace.store.settings) {
       this.loadedFor = workspace.store.settings;
       // The revisions of another domain or level have the same numbers, and must not be reverted to from here.
-      const owner = `${workspace.store.context?.domain.id} ${keyOf(workspace.level)}`;
+      const owner = `${workspace.store.context?.domain.id} ${levelKey(workspace.level)}`;
       if (this.shownFor !== owner) pages.value = undefined;
       this.shownFor = owner;
       queueMicrotask(() => void pages.load());
@@ -74,7 +74,7 @@ export class HistoryPanel {
     const { workspace, name } = this;
     const { t } = workspace;
     const request = {
-      level: scopeOf(workspace.level),
+      level: toScope(workspace.level),
       toRevision: revision - 1,
       names: name === undefined ? undefined : [name],
     };

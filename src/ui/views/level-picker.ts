@@ -1,7 +1,7 @@
 import { html, nothing } from 'lit';
 import { live } from 'lit/directives/live.js';
-import { valueOf } from '../editors/field';
-import { fixedLevels, isSame, keyOf, levelOfKey, MINE, placeAt } from '../state/level';
+import { inputValue } from '../editors/field';
+import { fixedLevels, isSame, levelKey, parseLevelKey, MINE, placeAt } from '../state/level';
 import { MOST_LISTED } from '../state/level-names';
 import type { Context, Kind, Level } from '../state/model';
 import { Task } from '../state/task';
@@ -12,12 +12,12 @@ import { levelTag } from './parts';
 
 const DEBOUNCE_MS = 150;
 
-/** It offers only the levels that the visitor may use. */
+/** The picker offers only the levels that the visitor may use. */
 export function levelPicker(workspace: Workspace, context: Context): unknown {
   const { t, levels, level } = workspace;
   const fixed = workspace.host.mine ? [MINE] : fixedLevels(context);
   const option = (each: Level): unknown =>
-    html`<option value=${keyOf(each)} .selected=${live(isSame(each, level))}>${levels.nameOf(each)}</option>`;
+    html`<option value=${levelKey(each)} .selected=${live(isSame(each, level))}>${levels.levelName(each)}</option>`;
   const group = ({ kind, listed }: Kind): unknown => {
     const first = levels.firstPages.get(kind);
     const isWhole = first !== undefined && first.length <= MOST_LISTED;
@@ -27,16 +27,16 @@ export function levelPicker(workspace: Workspace, context: Context): unknown {
     if (shown.length === 0 && !searches) return [];
     return html`<optgroup label=${levels.kindName(kind)}>
       ${shown.map(option)}
-      ${searches ? html`<option value="?${kind}">${t('Another {kind}…', { kind: levels.nounOf(kind) })}</option>` : nothing}
+      ${searches ? html`<option value="?${kind}">${t('Another {kind}…', { kind: levels.kindNoun(kind) })}</option>` : nothing}
     </optgroup>`;
   };
   const groups = workspace.host.mine ? [] : levels.kinds.flatMap(group);
   if (fixed.length + groups.length < 2) return levelTag(workspace, level);
 
   const choose = (event: Event): void => {
-    const kind = levels.kinds.find((each) => `?${each.kind}` === valueOf(event));
+    const kind = levels.kinds.find((each) => `?${each.kind}` === inputValue(event));
     if (kind) openSearch(workspace, kind);
-    else goTo(workspace, levelOfKey(valueOf(event)));
+    else goTo(workspace, parseLevelKey(inputValue(event)));
   };
   return html`<label class="picker"
     ><span>${t('Values for')}</span>
@@ -50,16 +50,16 @@ function goTo(workspace: Workspace, level: Level): void {
   workspace.go({ ...workspace.place, ...placeAt(level) });
 }
 
-/** Where the host keeps no list, any id will do, so that a first override can be made. */
+/** Where the host keeps no list, the search accepts any id, so that the visitor can make a level's first override. */
 function openSearch(workspace: Workspace, { kind, listed }: Kind): void {
   const { t, levels } = workspace;
-  const noun = { kind: levels.nounOf(kind) };
+  const noun = { kind: levels.kindNoun(kind) };
   const found = new Task<Level[]>(workspace.update);
   let typed = '';
   let timer: ReturnType<typeof setTimeout> | undefined;
   const search = (): Promise<void> => found.run(() => levels.search(kind, typed));
   const onInput = (event: Event): void => {
-    typed = valueOf(event).trim();
+    typed = inputValue(event).trim();
     clearTimeout(timer);
     timer = setTimeout(() => void search(), DEBOUNCE_MS);
   };

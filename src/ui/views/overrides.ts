@@ -17,7 +17,7 @@ export function openOverrides(workspace: Workspace, setting: Setting): void {
   const line = ({ level, value }: Override): unknown =>
     html`<li>
       <button type="button" class="link subject" @click=${() => workspace.goToSetting(name, level)}>
-        ${levels.nameOf(level)}
+        ${levels.levelName(level)}
       </button>
       ${changeView(workspace, setting, setting.hasValue ? side(setting.value, t('Not set')) : t('Not set'), side(value, t('Inherited')))}
     </li>`;

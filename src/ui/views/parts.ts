@@ -23,5 +23,5 @@ export const loading = (what: string): unknown =>
 export function levelTag({ levels }: Workspace, level: Level | null): unknown {
   if (!level?.id) return nothing;
   const kind = level.kind === 'partner' ? '' : `${levels.kindName(level.kind)}: `;
-  return html`<span class="badge partner">${kind}${levels.nameOf(level)}</span>`;
+  return html`<span class="badge partner">${kind}${levels.levelName(level)}</span>`;
 }

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit';
 import type { PageInput } from '../state/api/operations';
-import { DOMAIN, keyOf } from '../state/level';
+import { DOMAIN, levelKey } from '../state/level';
 import { type ChangeResult, type Diff, isBlocker, type Violation } from '../state/model';
 import { Task } from '../state/task';
 import type { Workspace } from '../state/workspace';
@@ -11,7 +11,7 @@ import { loading } from './parts';
 
 interface Preview {
   title: string;
-  /** On the button. */
+  /** The text of the button. */
   action: string;
   /** The notice that is shown afterwards. */
   done(this: void, count: number): string;
@@ -39,12 +39,12 @@ export function openPreview(workspace: Workspace, { title, action, done, comment
   const body = (): unknown => {
     const { changes = [], violations = [] } = dryRun.value ?? {};
     const blockers = violations.filter(isBlocker);
-    const rowOf = ({ name, level }: Diff | Violation): string => `${keyOf(level ?? DOMAIN)}\0${name}`;
-    const refused = new Set(blockers.map(rowOf));
+    const rowKey = ({ name, level }: Diff | Violation): string => `${levelKey(level ?? DOMAIN)}\0${name}`;
+    const refused = new Set(blockers.map(rowKey));
     // What breaks another domain is refused as a whole.
     const valid = blockers.some(({ domainId }) => domainId)
       ? []
-      : changes.filter((change) => !refused.has(rowOf(change)));
+      : changes.filter((change) => !refused.has(rowKey(change)));
     const summary =
       blockers.length > 0
         ? blockers.length === 1

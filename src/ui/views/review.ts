@@ -87,13 +87,13 @@ function openReview(workspace: Workspace): void {
     await workspace.confirmVisitor(context);
     if (reviewed() !== seen) throw new Error(t('The settings have changed meanwhile. Look over the new preview.'));
     try {
-      const changes = drafts.changes((name) => workspace.levelOf(name));
+      const changes = drafts.changes((name) => workspace.savedAt(name));
       const { revision } = await api.client.applyChanges({ changes, comment: workspace.comment });
       await workspace.finish(revision, t('Saved {count} change(s)', { count }));
       workspace.discard();
       workspace.focus = 'main h2';
     } catch (error) {
-      // Violations are shown at their fields, and here through the checks.
+      // Violations are shown at their fields, and the dialog gets them from the checks too.
       if (error instanceof SettingClientError && error.violations.length > 0) checks.setViolations(error.violations);
       else throw error;
     }
@@ -120,7 +120,7 @@ function openReview(workspace: Workspace): void {
 
 function draftLine(workspace: Workspace, draft: Draft, present: Setting): unknown {
   const { t } = workspace;
-  const level = workspace.levelOf(present.name);
+  const level = workspace.savedAt(present.name);
   const [before, after] = [presentSide(workspace, present), draftSide(workspace, draft)];
   // A lock goes with its value.
   const losesLock =

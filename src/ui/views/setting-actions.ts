@@ -7,7 +7,7 @@ import type { Workspace } from '../state/workspace';
 import { openHistory } from './history';
 import { icon, type IconName } from './icons';
 
-/** @param id - Of the setting's field. */
+/** @param id - The id of the setting's field. */
 export function settingActions(workspace: Workspace, setting: Setting, draft: Draft | undefined, id: string): unknown {
   const { t, drafts, level } = workspace;
   const name = { name: labelOf(setting) };
@@ -17,7 +17,7 @@ export function settingActions(workspace: Workspace, setting: Setting, draft: Dr
     html`<button type="button" class="icon ${iconName}" title=${label} aria-label=${label} @click=${act}>
       ${icon(iconName)}
     </button>`;
-  // The focus leaves the button, which turns into Reset: a second Enter must not press that.
+  // The Undo button turns into Reset. The focus moves away, so that a second Enter does not press Reset.
   const undo = (): void => {
     workspace.focus = `.title[for="${id}"]`;
     drafts.drop(setting.name);
@@ -32,7 +32,7 @@ export function settingActions(workspace: Workspace, setting: Setting, draft: Dr
 
 /** A value that a lock hides can be removed, and so can one at a level that the setting no longer has. */
 function isRemovable(workspace: Workspace, { name, version, writable, lockedBy, definition }: Setting): boolean {
-  const { kind, id } = workspace.levelOf(name);
+  const { kind, id } = workspace.savedAt(name);
   const isAtRemovedLevel =
     definition && (id ? definition.overrideBy !== kind : kind === 'global' && !definition.global);
   return (

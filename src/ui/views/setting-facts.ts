@@ -18,7 +18,7 @@ export function settingFacts(workspace: Workspace, setting: Setting, draft: Draf
   const kind = draft ? 'unsaved' : source === 'OVERRIDE' ? 'partner' : source.toLowerCase();
   const lock = lockedBy === 'GLOBAL' ? t('Locked by the operator') : t('Locked by the domain');
   return html`<p class="facts">
-    <span class="badge ${kind}">${draft ? draftState(workspace, draft) : sourceOf(workspace, setting)}</span>
+    <span class="badge ${kind}">${draft ? draftState(workspace, draft) : sourceInWords(workspace, setting)}</span>
     ${lockedBy ? html`<span class="badge">${icon('lock')}${lock}</span>` : nothing}
     ${hintsOn(workspace, setting).map((hint) => html`<span class="hint clipped">${hint}</span>`)}
     ${overridesButton(workspace, setting)}
@@ -30,11 +30,11 @@ function draftState({ t, level }: Workspace, { base, reset, locked }: Draft): st
   return locked === undefined ? t('Unsaved') : locked ? t('Will be locked') : t('Will be unlocked');
 }
 
-function sourceOf(workspace: Workspace, { name, source }: Setting): string {
+function sourceInWords(workspace: Workspace, { name, source }: Setting): string {
   const { t, levels } = workspace;
-  const { kind } = workspace.levelOf(name);
+  const { kind } = workspace.savedAt(name);
   const isYours = workspace.level === MINE && kind === 'user';
-  const own = isYours ? t('Set for you') : t('Set for this {kind}', { kind: levels.nounOf(kind) });
+  const own = isYours ? t('Set for you') : t('Set for this {kind}', { kind: levels.kindNoun(kind) });
   const sources = {
     UNSET: t('Not set'),
     DEFAULT: t('Default'),
@@ -47,7 +47,7 @@ function sourceOf(workspace: Workspace, { name, source }: Setting): string {
 function hintsOn(workspace: Workspace, setting: Setting): string[] {
   const { t, levels } = workspace;
   const { name, definition, writable, lockedBy } = setting;
-  const level = workspace.levelOf(name);
+  const level = workspace.savedAt(name);
   if (isHiddenByLock(workspace, setting)) return [t('The lock hides a value that was set here.')];
   if (level.kind === 'partner' && definition && definition.overrideBy !== 'partner')
     return [t('The same for every partner')];
@@ -59,7 +59,7 @@ function hintsOn(workspace: Workspace, setting: Setting): string[] {
   if (writable && workspace.level === MINE && level.kind !== 'user')
     hints.push(
       t('A change applies to everyone there: {level}', {
-        level: `${levels.kindName(level.kind)} ${levels.nameOf(level)}`,
+        level: `${levels.kindName(level.kind)} ${levels.levelName(level)}`,
       }),
     );
   return hints;
@@ -70,7 +70,7 @@ function afterReset(workspace: Workspace, setting: Setting): string {
   const side = inheritedSide(workspace, setting);
   if (typeof side === 'string') return t('Otherwise: {value}', { value: side });
   const value = { value: sideInWords(workspace, setting, { text: side.text }).slice(0, MOST_CHARACTERS) };
-  if (workspace.levelOf(setting.name).id) return t('Otherwise: {value}', value);
+  if (workspace.savedAt(setting.name).id) return t('Otherwise: {value}', value);
   return side.origin === 'default' ? t('Default: {value}', value) : t('For all domains: {value}', value);
 }
 
@@ -80,7 +80,7 @@ function overridesButton(workspace: Workspace, setting: Setting): unknown {
   const { overrideCount: count, lockedBy, definition } = setting;
   const by = definition ? definition.overrideBy : 'partner';
   if (workspace.level !== DOMAIN || (count === 0 && !(lockedBy && by))) return nothing;
-  const kind = levels.nounOf(by ?? 'partner');
+  const kind = levels.kindNoun(by ?? 'partner');
   return html`<button
     type="button"
     class="badge partner"

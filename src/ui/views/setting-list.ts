@@ -4,7 +4,7 @@ import { live } from 'lit/directives/live.js';
 import { repeat } from 'lit/directives/repeat.js';
 import { isMedia } from '../../rules/media';
 import { editorCount } from '../editors/factory';
-import { valueOf } from '../editors/field';
+import { inputValue } from '../editors/field';
 import { labelOf, schemaOf } from '../state/definition';
 import { DOMAIN, isSetAt } from '../state/level';
 import { hasBlocker, type Setting } from '../state/model';
@@ -15,12 +15,12 @@ import { icon } from './icons';
 import { emptyState } from './parts';
 import { settingRow } from './setting-row';
 
-export function categoriesOf(workspace: Workspace): Map<string, Setting[]> {
+export function settingsByCategory(workspace: Workspace): Map<string, Setting[]> {
   const categories = [...groupBy(workspace.visibleSettings(), ({ category }) => category)];
   return new Map(categories.sort(([a], [b]) => a.localeCompare(b)));
 }
 
-/** None while a search or a filter spans them all. */
+/** Returns undefined while a tool is shown, or while a search or a filter spans all categories. */
 export function currentCategory({ place, view }: Workspace, categories: Map<string, Setting[]>): string | undefined {
   if (view ?? place.q ?? place.only) return undefined;
   const ofSetting = [...categories].find(([, settings]) => settings.some(({ name }) => name === place.setting))?.[0];
@@ -29,7 +29,7 @@ export function currentCategory({ place, view }: Workspace, categories: Map<stri
 
 const searchTexts = new WeakMap<Setting, string>();
 
-function searchTextOf(workspace: Workspace, setting: Setting): string {
+function searchableText(workspace: Workspace, setting: Setting): string {
   const { name, description, category, definition, value } = setting;
   const text =
     searchTexts.get(setting) ??
@@ -53,10 +53,10 @@ function matching(workspace: Workspace, settings: Setting[]): Setting[] {
   const words = place.q?.toLowerCase().split(/\s+/) ?? [];
   return settings.filter((setting) => {
     const { name } = setting;
-    if (!words.every((word) => searchTextOf(workspace, setting).includes(word))) return false;
-    // A field must not vanish from under the cursor at the moment that it is mended.
+    if (!words.every((word) => searchableText(workspace, setting).includes(word))) return false;
+    // A field must not vanish from under the cursor at the moment when its value is corrected.
     if (!place.only || drafts.get(name)) return true;
-    return place.only === 'changed' ? isSetAt(workspace.levelOf(name), setting) : hasBlocker(checks.of(setting));
+    return place.only === 'changed' ? isSetAt(workspace.savedAt(name), setting) : hasBlocker(checks.of(setting));
   });
 }
 
@@ -156,7 +156,7 @@ export function toolbar(workspace: Workspace): unknown {
       ${label}
     </button>`;
   const search = (event: Event): void =>
-    workspace.go({ category, only, q: valueOf(event) || undefined }, q ? 'replace' : 'push');
+    workspace.go({ category, only, q: inputValue(event) || undefined }, q ? 'replace' : 'push');
   return html`<div class="toolbar">
     <div class="search" role="search">
       ${icon('search')}<input

@@ -15,20 +15,20 @@ import { message, messages } from './messages';
 import { settingActions } from './setting-actions';
 import { settingFacts } from './setting-facts';
 
-function idOf(name: string): string {
+function fieldId(name: string): string {
   return `s-${name.replaceAll(/[^a-z\d]/giu, (character) => `_${character.codePointAt(0)}_`)}`;
 }
 
 export function settingRow(workspace: Workspace, setting: Setting, wanted: boolean): unknown {
   const { t, drafts, checks } = workspace;
   const { name, description, secret } = setting;
-  const id = idOf(name);
+  const id = fieldId(name);
   const draft = drafts.get(name);
   // An input would silently drop the line breaks of a value that has them.
   const hasLineBreaks = schemaOf(setting).type === 'text' && /[\r\n]/.test(setting.value ?? '');
   const schema = hasLineBreaks ? { ...schemaOf(setting), multiline: true } : schemaOf(setting);
   const advice = setting.definition?.deprecated;
-  // The advice stands beside the field already.
+  // The advice for a deprecated setting is already shown beside the field.
   const found = checks.of(setting).filter(({ code }) => code !== 'DEPRECATED');
   const issues = hasBlocker(found) ? found.filter(isBlocker) : found;
   const value = drafts.shown(name);

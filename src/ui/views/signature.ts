@@ -2,13 +2,13 @@ import { html } from 'lit';
 import type { Workspace } from '../state/workspace';
 import { dialogEnd, form } from './dialog-form';
 
-/** The same on every screen, so that a setting's rules on size mean the same for everyone. */
+/** The picture's size is the same on every screen, so that a setting's rules on size mean the same for everyone. */
 const WIDTH = 900;
 const HEIGHT = 360;
 
-/** For mouse, pen and touch. It gives a PNG of dark ink on a transparent background. */
+/** Lets the visitor sign with a mouse, a pen or a finger. `take` receives a PNG of dark ink on a transparent background. */
 export async function openSignaturePad(workspace: Workspace, label: string, take: (file: File) => void): Promise<void> {
-  // Few visitors sign, so the others are spared its download.
+  // Few visitors sign, so the library is downloaded only now.
   const { default: SignaturePad } = await import('signature_pad');
   const { t } = workspace;
   const canvas = Object.assign(document.createElement('canvas'), {

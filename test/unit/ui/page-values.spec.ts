@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { s } from '../../../src';
 import { Language } from '../../../src/rules/language';
-import { differencesOf } from '../../../src/ui/values/differences';
-import { treeOf, writtenLike } from '../../../src/ui/values/json-tree';
+import { findDifferences } from '../../../src/ui/values/differences';
+import { parseTree, writtenLike } from '../../../src/ui/values/json-tree';
 import { withLineBreaksOf } from '../../../src/ui/values/line-breaks';
 
 const wording = {
@@ -59,7 +59,7 @@ it.each([
   ],
 ])('tells the difference in case %#', (schema, before, after, expected) => {
   const [a, b] = [before, after].map((value) => (typeof value === 'string' ? value : JSON.stringify(value)));
-  const found = differencesOf(wording, schema.data, a!, b!);
+  const found = findDifferences(wording, schema.data, a!, b!);
   expect(found.map((each) => `${each.place.join('/')}: ${each.note ?? `${each.before} > ${each.after}`}`)).toEqual(
     expected,
   );
@@ -70,7 +70,7 @@ it('shows some difference between any two values that differ', () => {
   fc.assert(
     fc.property(schemas, written, written, ({ data }, before, after) => {
       fc.pre(before !== after);
-      const found = differencesOf(wording, data, before, after);
+      const found = findDifferences(wording, data, before, after);
       expect([found.length > 0, found.filter((each) => !each.note && each.before === each.after)]).toEqual([true, []]);
     }),
     RUNS,
@@ -80,8 +80,8 @@ it('shows some difference between any two values that differ', () => {
 it('never changes an edited value in writing it like the stored one', () => {
   fc.assert(
     fc.property(written, written, (stored, edited) => {
-      expect(treeOf(writtenLike(stored, edited))?.compact).toBe(treeOf(edited)?.compact);
-      expect(writtenLike(stored, treeOf(stored)!.compact)).toBe(stored);
+      expect(parseTree(writtenLike(stored, edited))?.compact).toBe(parseTree(edited)?.compact);
+      expect(writtenLike(stored, parseTree(stored)!.compact)).toBe(stored);
     }),
     RUNS,
   );
