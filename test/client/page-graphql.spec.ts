@@ -1,5 +1,6 @@
 import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { parse, validate } from 'graphql';
+import ts from 'typescript';
 import { beforeAll, expect, it } from 'vitest';
 import { createSettingClient } from '../../src/client';
 import { createGraphqlClient, toGraphqlRequest } from '../../src/ui/state/api/graphql';
@@ -35,4 +36,11 @@ it('answers with a part of what the REST client answers, in the same form', asyn
       violations: [{ code: 'LTE' }],
     });
   }
+});
+
+it('has types that refuse what one of the APIs lacks', () => {
+  const options = { strict: true, types: [], module: ts.ModuleKind.Preserve };
+  const program = ts.createProgram(['test/fixtures/page-types.ts'], options);
+  const problems = program.getSemanticDiagnostics(program.getSourceFile('test/fixtures/page-types.ts'));
+  expect(problems.map(({ messageText }) => messageText)).toEqual([]);
 });
