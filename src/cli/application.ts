@@ -42,28 +42,26 @@ export async function withApplication(
     return runInContext(root, { ...launch, owner: 'host' }, true, work);
   }
 
-  const environment = readEnvironment();
-  const database = await openOwnDatabase(environment);
-  try {
-    if (needsTables) await requireTables(database.url);
-    if (rules === 'needed') await refuseHostDatabase(database.url);
-    const hasRules = rules === 'needed' || !(await isHostDatabase(database.url));
+  await withOwnDatabase(async (url, environment) => {
+    if (needsTables) await requireTables(url);
+    if (rules === 'needed') await refuseHostDatabase(url);
+    const hasRules = rules === 'needed' || !(await isHostDatabase(url));
     // The command does not claim the database, as a host may go on to use it.
-    await runInContext(StandaloneModule.register(environment, database.url, { hasRules }), launch, hasRules, work);
-  } finally {
-    await database.release();
-  }
+    await runInContext(StandaloneModule.register(environment, url, { hasRules }), launch, hasRules, work);
+  });
 }
 
-/** Opens the database for a command without `--module`. If there is none to be had, that option was probably forgotten. */
-export function openOwnDatabase(environment: Environment): ReturnType<typeof openDatabase> {
-  return openDatabase(environment).catch((cause: unknown) => {
+/** Runs work on the database of a command without `--module`. If there is no database to be had, that option was probably forgotten. */
+export async function withOwnDatabase(work: (url: string, environment: Environment) => Promise<void>): Promise<void> {
+  const environment = readEnvironment();
+  const database = await openDatabase(environment).catch((cause: unknown) => {
     if (!(cause instanceof MissingPackagesError)) throw cause;
     throw new Error(
       `For an application's settings, add --module FILE. Without that or DATABASE_URL, the database is an embedded one. ${cause.message}`,
       { cause },
     );
   });
+  await work(database.url, environment).finally(() => database.release());
 }
 
 /** History names the command as the writer. */

@@ -2,13 +2,12 @@ import { type DynamicModule, Logger, type Type } from '@nestjs/common';
 import type { Command } from 'commander';
 import { SettingService } from '../index';
 import { isHostDatabase, withBareSession } from '../server/bare-session';
-import { readEnvironment } from '../server/environment';
 import { StandaloneModule } from '../server/standalone.module';
 import type { Launch, MigrateRequest } from '../setting/config/launch';
 import { migrate, pendingMigrations } from '../setting/engine/store/migrate';
 import { onCheckedServer } from '../setting/engine/store/server-check';
 import type { SettingRowCount } from '../setting/model/results';
-import { openOwnDatabase, runInContext } from './application';
+import { runInContext, withOwnDatabase } from './application';
 import { CliLogger } from './cli-logger';
 import { loadHostForCommand, moduleOption } from './host/host-module';
 import { printLine, rowsAndDomains } from './output';
@@ -43,21 +42,17 @@ async function migrateApplication(root: Type | DynamicModule, dryRun: boolean, o
 /** Migrates without a host's module. The database stays unclaimed, as a host may go on to use it. */
 async function migrateDatabase(dryRun: boolean): Promise<void> {
   Logger.overrideLogger(new CliLogger());
-  const environment = readEnvironment();
-  const database = await openOwnDatabase(environment);
-  try {
-    const ofHost = await isHostDatabase(database.url);
+  await withOwnDatabase(async (url, environment) => {
+    const ofHost = await isHostDatabase(url);
     if (!ofHost && environment.definitions?.settings.some(({ from }) => from !== undefined)) {
-      return await migrateApplication(StandaloneModule.register(environment, database.url, {}), dryRun);
+      return migrateApplication(StandaloneModule.register(environment, url, {}), dryRun);
     }
-    await withBareSession(database.url, async ({ tables }, dataSource) => {
+    await withBareSession(url, async ({ tables }, dataSource) => {
       await onCheckedServer(dataSource, async () => dryRun || migrate(dataSource, tables));
       await reportTables(dryRun ? (await pendingMigrations(dataSource, tables)).names : []);
     });
     if (ofHost) console.error("An application's renamed settings are carried over only with --module.");
-  } finally {
-    await database.release();
-  }
+  });
 }
 
 function reportTables(pending: readonly string[]): Promise<void> {

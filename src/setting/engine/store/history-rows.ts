@@ -24,7 +24,7 @@ export interface HistoryRow {
   at: number;
 }
 
-export interface HistoryQuery {
+interface HistoryQuery {
   domainId: string;
   name: string | undefined;
   /** The page has the entries of this level and of the levels that inherit from it. */

@@ -9,7 +9,7 @@ import { clientConfig, hangUp } from './own-connection';
 import { SERVER_ROLE, type ServerRole } from './server-role';
 import type { Head } from './setting-row';
 
-export interface ListenerOptions {
+interface ListenerOptions {
   /** The address to listen at, in the place of the data source's own. */
   url: string | undefined;
   /** The time between two checks of the connection, and also the longest wait for an answer. */

@@ -19,7 +19,7 @@ import type { Session } from './session';
 import type { Head } from './setting-row';
 
 /** A `DomainLoad` whose rows are still to come. */
-export interface LargeLoad extends Surroundings {
+interface LargeLoad extends Surroundings {
   head: Head;
   /** False if the pieces have only what changed since the given head. */
   whole: boolean;

@@ -7,7 +7,7 @@ import { Deadline } from '../../support/deadline';
 import { Semaphore } from '../../support/semaphore';
 import { clientConfig, hangUp } from './own-connection';
 
-export interface MarkedStatements {
+interface MarkedStatements {
   readonly running: boolean;
   /** Cancels the running statement, and never rejects. */
   cancel(timeoutMs: number): Promise<void>;
