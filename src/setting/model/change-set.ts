@@ -4,9 +4,10 @@ import type { Finding, Message } from './violation';
 
 /**
  * What one write asks for. A change set is plain data, and means the same after a trip through JSON, so it can be stored and saved later.
- * To keep it so, give a field that is `undefined` the same meaning as a field that is absent, and add nothing that JSON cannot hold.
+ * To keep it so, let a field that is `undefined` mean the same as an absent field, and add nothing that JSON cannot hold.
  *
- * A change set does not say who writes or in which domain: the `Caller` does. It holds a secret's new value as plain text.
+ * Validate a change set before you store it, as JSON turns a wrong value such as `NaN` into a valid one. A secret in it is plain text.
+ * It does not say who writes, or in which domain: the `Caller` does, and a change that names no level is for the caller's level.
  */
 export interface ChangeSet {
   changes: readonly Change[];
@@ -14,63 +15,62 @@ export interface ChangeSet {
   comment?: string | null;
 }
 
-/** Where a change stands in its input, for the violations that it earns. */
+/** Where a change stands in its input. Its violations point there. */
 interface Origin {
   index?: number;
   row?: number;
-  /** Warnings from the route. */
+  /** Warnings that the route has for this change. */
   notes?: readonly Finding[];
 }
 
-/** `undefined` leaves a field as it is, and `null` clears it. */
+/** An absent or `undefined` field stays as it is, and `null` clears it. */
 export interface Fields {
   category?: string | null;
   description?: string | null;
   value?: string | null;
-  /** Null leaves it as it is too. */
+  /** Here `null` leaves the lock as it is. */
   locked?: boolean | null;
   expectedVersion?: number | null;
 }
 
-/** What a route asks for. Nothing in it is trusted yet, not even its types. */
-export type Change = Origin &
-  (
-    | ({ kind: 'create'; name?: string | null } & Fields)
-    /** Finds the row by `target`, else by `id`. A `name` renames it. */
-    | ({ kind: 'update'; target?: string; id?: string | null; name?: string | null; cuFlag?: string } & Fields)
-    | { kind: 'delete'; name: string }
-    /** Creates or updates. */
-    | ({ kind: 'set'; name: string; level?: Level } & Fields)
-    | { kind: 'reset'; name: string; level?: Level; expectedVersion?: number | null }
-    | ({ kind: 'create-override'; settingId?: string; level?: Level } & Fields)
-    | ({
-        kind: 'update-override';
-        id?: string | null;
-        settingId?: string;
-        level?: Level;
-        cuFlag?: string;
-      } & Fields)
-    | { kind: 'delete-override'; id: string }
-    /** Makes the row with this id as it once was, whether or not it is there now. */
-    | ({ kind: 'restore'; id: string; level: Level; name: string } & Fields)
-    /** An entry that the route could not read. It is listed with the other bad rows. */
-    | {
-        kind: 'malformed';
-        name?: string | null;
-        level?: Level;
-        problem: string | Message;
-        code?: string;
-        path?: string[];
-      }
-  );
+/** These say what a row is to be, whether or not it exists. New routes should need no others. */
+type ValueChange =
+  | ({ kind: 'set'; name: string; level?: Level } & Fields)
+  | { kind: 'reset'; name: string; level?: Level; expectedVersion?: number | null }
+  /** Makes the row with this id as it once was. */
+  | ({ kind: 'restore'; id: string; level: Level; name: string } & Fields);
 
-/** In the place of a change, for an audit: a stored row, or the lack of one, which must pass as a create and as an update. */
+/**
+ * These edit a domain's own rows and its partners' overrides as records, which can be found by id and renamed. A create is refused if its
+ * row exists, and an update if its row does not. Only the state under the lock tells that, so a route cannot turn them into `set` or `reset`.
+ */
+type RecordChange =
+  | ({ kind: 'create'; name?: string | null } & Fields)
+  /** Finds the row by `currentName`, else by `id`. A `name` renames it. */
+  | ({ kind: 'update'; currentName?: string; name?: string | null } & Update)
+  | { kind: 'delete'; name: string }
+  | ({ kind: 'create-override'; settingId?: string; level?: Level } & Fields)
+  | ({ kind: 'update-override'; settingId?: string; level?: Level } & Update)
+  | { kind: 'delete-override'; id: string };
+
+interface Update extends Fields {
+  id?: string | null;
+  /** The route's own fields for the patch that validators see. The engine only passes them on. */
+  patchFields?: Readonly<Record<string, string>>;
+}
+
+/** An entry that the route could not read. The write's refusal lists it with the other bad rows. */
+type Malformed = { kind: 'malformed'; name?: string | null; level?: Level; problem: string | Message };
+
+/** What a route asks for one row. Nothing in it is trusted yet, not even its types. */
+export type Change = Origin & (ValueChange | RecordChange | (Malformed & Partial<Pick<Finding, 'code' | 'path'>>));
+
+/** Takes the place of a change in an audit. The stored row, or the lack of a row, must pass as a create and as an update. */
 export type Stored = Origin & { kind: 'stored' };
 
 export type ChangeOf<Kind extends Change['kind']> = Extract<Change, { kind: Kind }>;
 
-/** The level that a change names, if it does. */
-export function levelOf(change: Change): Level | undefined {
+export function namedLevel(change: Change): Level | undefined {
   return 'level' in change ? change.level : undefined;
 }
 
@@ -81,7 +81,7 @@ export interface SetOrReset extends Fields {
   reset?: boolean | null;
 }
 
-/** @param level - For a request that names none. */
+/** @param level - Used if the request names no level. */
 export function setOrReset(request: SetOrReset, index: number, level?: Level): Change {
   const { name, value, description, expectedVersion, reset } = request;
   const category = request.category ?? undefined;

@@ -1,5 +1,5 @@
 import type { Caller } from '../../model/caller';
-import { levelOf } from '../../model/change-set';
+import { namedLevel } from '../../model/change-set';
 import { isOverride, kindOf, PARTNER } from '../../model/level';
 import { linkedKinds } from '../registry/links';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
@@ -16,12 +16,13 @@ export function kindsToList(
   const kinds = new Set<string>();
   const inherited = new Set<string>();
   for (const change of changes) {
-    const level = levelOf(change) ?? caller.target.level;
+    const level = namedLevel(change) ?? caller.target.level;
     if (change.kind.endsWith('-override')) kinds.add(PARTNER);
     else if (isOverride(level)) kinds.add(kindOf(level));
     else if ((change.kind === 'set' && change.locked !== false) || change.kind === 'create')
       inherited.add(change.name ?? '');
-    else if (change.kind === 'update' && change.target !== undefined && !change.name) inherited.add(change.target);
+    else if (change.kind === 'update' && change.currentName !== undefined && !change.name)
+      inherited.add(change.currentName);
     // Only the stored rows tell what else it reaches: a lifted lock brings overrides back, and a rename moves them.
     else return all;
   }

@@ -1,7 +1,7 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Progress } from '../../config/launch';
 import type { Caller } from '../../model/caller';
-import { type Change, type ChangeSet, levelOf } from '../../model/change-set';
+import { type Change, type ChangeSet, namedLevel } from '../../model/change-set';
 import type { SettingLimits } from '../../model/limits';
 import type { Deadline } from '../../support/deadline';
 import type { DomainState } from '../read/domain-state';
@@ -63,6 +63,6 @@ export function inDomain(write: Write, domainId: string, onServiceRead?: () => v
 
 /** A chore's write, once the chore has worked out its changes. An override stays even if its level has left the host's list. */
 export function withChoreChanges(write: Write, { changes, comment }: ChangeSet, options?: ChoreOptions): Write {
-  const listed = write.listed.including(changes.flatMap((change) => levelOf(change) ?? []));
+  const listed = write.listed.including(changes.flatMap((change) => namedLevel(change) ?? []));
   return { ...write, changes, comment, listed, options: { ...write.options, ...options } };
 }

@@ -9,20 +9,10 @@ export function creationOf(
   return { kind: 'create', index, name, category, description, value };
 }
 
-export function updateOf(patch: SettingPatchInput, index: number, target?: string): Change {
+export function updateOf(patch: SettingPatchInput, index: number, currentName?: string): Change {
   const { id, name, category, description, value, expectedVersion } = patch;
-  return {
-    kind: 'update',
-    index,
-    target,
-    id,
-    name,
-    category,
-    description,
-    value,
-    expectedVersion,
-    cuFlag: patch.cuFlag ?? undefined,
-  };
+  const fields = { id, name, category, description, value, expectedVersion };
+  return { kind: 'update', index, currentName, ...fields, patchFields: flagForValidators(patch) };
 }
 
 export function batchOf(patches: readonly SettingPatchInput[]): Change[] {
@@ -43,8 +33,18 @@ export function overrideBatchOf(patches: readonly PartnerSettingPatch[]): Change
   return byFlag(
     patches,
     (patch, index) => ({ kind: 'create-override', ...fieldsOf(patch, index) }),
-    (patch, index) => ({ kind: 'update-override', id: patch.id, cuFlag: patch.cuFlag, ...fieldsOf(patch, index) }),
+    (patch, index) => ({
+      kind: 'update-override',
+      id: patch.id,
+      patchFields: flagForValidators(patch),
+      ...fieldsOf(patch, index),
+    }),
   );
+}
+
+/** In things-factory, a validator finds the `cuFlag` in its patch. */
+function flagForValidators({ cuFlag }: { cuFlag?: string | null }): { cuFlag: string } | undefined {
+  return typeof cuFlag === 'string' ? { cuFlag } : undefined;
 }
 
 function byFlag<Patch extends { cuFlag?: string | null; name?: string | null }>(

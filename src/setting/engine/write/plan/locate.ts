@@ -92,10 +92,10 @@ export class Locator {
   }
 
   private update(change: ChangeOf<'update'>): Step | Refusal {
-    const { target, id } = change;
-    if (target === undefined && !id) return malformed('An update needs the id of its setting.');
-    const before = target === undefined ? this.settingById(id) : this.state.row(DOMAIN, target);
-    if (!before) return { finding: notFound(target ?? id), name: target };
+    const { currentName, id } = change;
+    if (currentName === undefined && !id) return malformed('An update needs the id of its setting.');
+    const before = currentName === undefined ? this.settingById(id) : this.state.row(DOMAIN, currentName);
+    if (!before) return { finding: notFound(currentName ?? id), name: currentName };
     if (id && id.toLowerCase() !== before.id) {
       return { ...malformed(`The id ${id} is not that of ${before.name}. Leave it out.`), name: before.name };
     }
@@ -167,14 +167,16 @@ export class Locator {
   }
 }
 
+const PATCHED = ['category', 'description', 'value'] as const;
+
 /** The patch that update and batch validators see: the fields that were sent, and always the row's id. */
 export function patchOf({ change, before, after }: Step): SettingPatch {
   const patch: Record<string, unknown> = { id: before?.id };
-  const sent = change as Fields & { cuFlag?: string; name?: string };
-  // An override that follows its setting's rename was sent nothing of its own.
-  const ownChange = change.kind !== 'update' || before?.level === DOMAIN;
-  for (const field of ownChange ? (['category', 'description', 'value', 'cuFlag'] as const) : []) {
-    if (sent[field] !== undefined) patch[field] = sent[field];
+  const sent = change as Omit<ChangeOf<'update'>, 'kind'>;
+  // An override that follows its setting's rename was sent no fields of its own.
+  if (change.kind !== 'update' || before?.level === DOMAIN) {
+    for (const field of PATCHED) if (sent[field] !== undefined) patch[field] = sent[field];
+    Object.assign(patch, sent.patchFields);
   }
   if (before?.name !== after?.name || (change.kind === 'update' && sent.name !== undefined)) patch.name = after?.name;
   return patch;

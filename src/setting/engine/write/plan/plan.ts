@@ -1,5 +1,5 @@
 import type { SettingConfig } from '../../../config/options';
-import { type Change, levelOf } from '../../../model/change-set';
+import { type Change, namedLevel } from '../../../model/change-set';
 import { DOMAIN, GLOBAL, kindOf } from '../../../model/level';
 import { overLimit } from '../../../model/limits';
 import { worded } from '../../../model/messages';
@@ -87,18 +87,19 @@ class Planner {
   }
 
   private locate(change: Change): Step | undefined {
-    const { name, target } = change as { name?: unknown; target?: string };
-    this.requireWrite(name, target);
+    const { name, currentName } = change as { name?: unknown; currentName?: string };
+    this.requireWrite(name, currentName);
     const findings = checkShape(change, this.input.write.limits);
     const step = change.kind === 'malformed' || findings.length > 0 ? undefined : this.locator.locate(change);
     const earlierName = step && 'before' in step ? step.before?.name : undefined;
     this.requireWrite(step?.name, earlierName);
 
     // This comes before any other refusal, as mending that one would not help.
-    const foreign = ungovernedAmong(this.input.write, step?.name, earlierName, name, target);
+    const foreign = ungovernedAmong(this.input.write, step?.name, earlierName, name, currentName);
     if (foreign)
-      return this.refuse({ change, level: step?.level ?? levelOf(change), name: foreign.name }, foreign.finding);
-    for (const finding of findings) this.refuse({ change, level: levelOf(change), name: this.nameOf(change) }, finding);
+      return this.refuse({ change, level: step?.level ?? namedLevel(change), name: foreign.name }, foreign.finding);
+    for (const finding of findings)
+      this.refuse({ change, level: namedLevel(change), name: this.nameOf(change) }, finding);
     if (!step) return undefined;
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
     for (const note of change.notes ?? []) this.violations.push(violationOf(step, note));
@@ -120,10 +121,10 @@ class Planner {
 
   /** The best name for a change that never reached its row. */
   private nameOf(change: Change): string | undefined {
-    const { name, target, id } = change as { name?: unknown; target?: string; id?: string };
+    const { name, currentName, id } = change as { name?: unknown; currentName?: string; id?: string };
     const row =
       typeof id === 'string' && this.input.write.caller.reaches(DOMAIN) ? this.input.current.rowById(id) : undefined;
-    return target ?? (typeof name === 'string' ? name.slice(0, this.input.write.limits.nameLength) : row?.name);
+    return currentName ?? (typeof name === 'string' ? name.slice(0, this.input.write.limits.nameLength) : row?.name);
   }
 
   /** Two changes to one row would undo each other. Deleting it twice does no harm. */
