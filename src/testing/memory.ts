@@ -19,7 +19,7 @@ import type { Write } from '../setting/engine/write/write';
 import { GLOBAL_ID } from '../setting/model/level';
 import { Semaphore } from '../setting/support/semaphore';
 
-/** In the place of the database: each domain's latest state. */
+/** Stands in for the database, and keeps each domain's latest state. */
 export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
   /** What a domain starts with. */
   template: DomainState | undefined;
@@ -52,7 +52,7 @@ export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
   private first(domainId: string): DomainState {
     const { template, values } = this;
     if (!template || domainId === GLOBAL_ID) return DomainState.empty(domainId);
-    // A secret is bound to its domain.
+    // A sealed secret is bound to its domain, so it is sealed again for this one.
     const rows = Array.from(template.rows(), (row) => ({
       ...row,
       sealed: row.sealed && values.keyring.seal(values.textOf(template.domainId, row) as string, { ...row, domainId }),
@@ -61,7 +61,7 @@ export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
   }
 }
 
-/** Gives the real writer transactions that keep their outcome in memory. */
+/** Supplies the real writer with transactions that keep their outcome in memory. */
 export class MemoryTransactions {
   private readonly turn = new Semaphore(1);
 
@@ -84,16 +84,16 @@ export class MemoryTransactions {
     };
   }
 
-  hostRunnerOf(): undefined {
+  findHostRunner(): undefined {
     return undefined;
   }
 
-  forWrite(write: Write): WriteTransaction {
+  forWrite(write: Write): WriteTransaction & DryRunTransaction {
     return new MemoryTransaction(this.states, this.cache, this.turn, write);
   }
 
   forDryRun(write: Write): DryRunTransaction {
-    return new MemoryTransaction(this.states, this.cache, this.turn, write);
+    return this.forWrite(write);
   }
 }
 

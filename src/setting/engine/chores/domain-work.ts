@@ -18,7 +18,7 @@ import { type Lock, lockDomain, readHead } from '../store/lock-domain';
 import type { Session } from '../store/session';
 import { WriteQueue } from '../write/queue/write-queue';
 
-/** Enough to keep the process and the database both busy. */
+/** This many domains at once keep both the process and the database busy. */
 const MOST_AT_ONCE = 4;
 
 const READ_AHEAD = 50;
@@ -34,11 +34,11 @@ export interface LockedOptions {
 
 export interface EachOptions<Read> {
   onProgress?: Progress;
-  /** Reads what the work needs of the next domains together, and with no lock. It may leave some out. */
+  /** Reads what the work needs for the next few domains at once, with no lock. It may leave some domains out. */
   readAhead?(this: void, domainIds: readonly string[]): Promise<ReadonlyMap<string, Read>>;
 }
 
-/** What every chore on whole domains needs. */
+/** Lists, visits and locks domains for the chores. */
 @Injectable()
 export class DomainWork {
   readonly limits: SettingLimits;
@@ -55,7 +55,7 @@ export class DomainWork {
     this.limits = { ...config.limits, ...CHORE_LIMITS };
   }
 
-  /** The global level comes first, if it is among them. */
+  /** Yields the domains' ids. The global level comes first, if it is among them. */
   async *ids(domains: DomainSet = ALL_DOMAINS): AsyncGenerator<string> {
     let last: string | undefined;
     do {
@@ -72,7 +72,7 @@ export class DomainWork {
 
   /**
    * Works on a few domains at a time, and stops at the first error. It leaves a connection free for the host's own writes.
-   * @param work - Gives the number of rows that it changed in the domain.
+   * @param work - Returns the number of rows that it changed in the domain.
    */
   async each<Read = never>(
     domains: DomainSet | readonly string[],
@@ -106,7 +106,7 @@ export class DomainWork {
     return count;
   }
 
-  /** Holds off the domain's writers meanwhile, and shows the outcome to this instance's readers at once. */
+  /** Does the work under the domain's lock, and then brings this instance's cache up to date. */
   async locked<T>(
     domainId: string,
     work: (session: Session, lock: Lock) => Promise<WorkResult<T>>,
@@ -128,7 +128,7 @@ export class DomainWork {
     }
   }
 
-  /** A transaction for a statement over all domains, which may take longer than a client's could. */
+  /** Runs a statement over all domains, in a transaction that may take longer than a client's could. */
   async longTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
     this.scope.refuseInside();
     if (this.startup.pending) await this.startup.demand();
@@ -152,7 +152,7 @@ async function* withReadAhead<Read>(
   let ready = read([]);
   for await (const id of ids) {
     if (batch.push(id) < READ_AHEAD) continue;
-    // One batch is read while the work on the one before goes on. Its failure is thrown when its turn comes.
+    // One batch is read while the work on the previous batch goes on. A failed read is thrown when that batch's turn comes.
     const next = read(batch.splice(0));
     next.catch(() => undefined);
     yield* await ready;

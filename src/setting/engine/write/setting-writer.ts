@@ -13,7 +13,7 @@ import { ValidatorScope } from '../read/validator-scope';
 import type { SettingValidatorRegistry } from '../registry/setting-validator.registry';
 import { translate, unavailable } from '../store/database-errors';
 import { GlobalValidator, type Validated } from './global/global-validator';
-import { kindsToList } from './kinds-to-list';
+import { callerForChanges, kindsToList } from './kinds-to-list';
 import { Transactions } from './lock/transactions';
 import { checkWrite } from './plan/change-shape';
 import type { Plan } from './plan/plan';
@@ -24,8 +24,7 @@ import type { Basis, TransactionAccess, WriteTransaction } from './transaction.t
 import type { PlannedWrite } from './validate/plan-validation';
 import { WriteValidator } from './validate/write-validator';
 import type { Write, WriteOptions, WriteRequest } from './write';
-import { outcomeOf, type WriteResult } from './write-result';
-import { writerOf } from './writer-of';
+import { outcomeForTelemetry, type WriteResult } from './write-result';
 
 interface WriteInput extends Pick<Write, 'registry' | 'caller'> {
   /** Absent for an audit or a chore, which finds its work in the stored rows and may reach any level. */
@@ -61,8 +60,14 @@ export class SettingWriter {
     this.scope.refuseInside();
     // The start sets up the telemetry, so a write cannot leave the start to `open`.
     if (this.startup.pending) await this.startup.demand();
-    const input = { request, registry, caller: writerOf(request.changes, caller), options, timeoutMessage: tooSlow };
-    return this.telemetry.write(input.caller, () => this.open(input, (write) => this.run(write)), outcomeOf);
+    const input = {
+      request,
+      registry,
+      caller: callerForChanges(request.changes, caller),
+      options,
+      timeoutMessage: tooSlow,
+    };
+    return this.telemetry.write(input.caller, () => this.open(input, (write) => this.run(write)), outcomeForTelemetry);
   }
 
   /** Builds a `Write` and does the work with it, within its deadline. Every write, dry run, audit and chore's write begins here. */
@@ -72,7 +77,7 @@ export class SettingWriter {
     const { changes, comment } = request ?? { changes: [] };
     const limits = options.limits ? { ...this.config.limits, ...options.limits } : this.config.limits;
     // This comes before any wait. If the host's transaction ends meanwhile, the write must fail, and not be saved by itself.
-    const hostRunner = this.transactions.hostRunnerOf(options.manager);
+    const hostRunner = this.transactions.findHostRunner(options.manager);
     // The plan checks this too, but a write that is bound to fail need not wait for the lock first.
     if (!options.dryRun && typeof changes !== 'function') throwOnBlocker(checkWrite({ changes, comment }, limits));
 

@@ -17,7 +17,7 @@ export interface Basis {
 export interface Accepted extends Saving {
   current: DomainState;
   proposed: DomainState;
-  /** Present if it changes a name that has no definition here. Throws if another build has come to govern that name. */
+  /** Present if the write changes a name that has no definition here. It throws if another build now governs that name. */
   confirmNames?(this: void, session: Session, namesVersion: number): Promise<void>;
 }
 
@@ -35,7 +35,7 @@ export interface TransactionAccess {
 export interface Sharing {
   /** Runs validation that calls the host's code, which may take any time. */
   timed<T>(validate: () => Promise<T>): Promise<T>;
-  /** Commits the earlier writes of the group. It never rejects. */
+  /** Commits the earlier writes of the group, and never rejects. */
   commitEarlierWrites(this: void): Promise<void>;
   /** How long this write has waited to lock its domain again, which does not count as a validator's time. */
   waitedMs(this: void): number;
@@ -48,19 +48,17 @@ export interface WriteTransaction extends TransactionAccess {
   lock(): Promise<Basis>;
   /** Resolves when the write is as safe as this transaction can make it. */
   save(accepted: Accepted): Promise<void>;
-  /** @param afterCommit - To call once the write is committed, and this instance's readers get it. */
+  /** @param afterCommit - To be called once the write has committed and this instance's readers can see it. */
   publish(accepted: Accepted, afterCommit: (() => void) | undefined): void;
-  /** Called after a failure. Gives a transaction to try again in, if the write's basis did not hold. */
+  /** Called after a failure. Returns a transaction to try again in, if the write's basis did not hold. */
   retry?(): Promise<WriteTransaction | undefined>;
   /** Undoes what was not saved, and lets the next write in. It never rejects. */
   end(): Promise<void>;
 }
 
-/** The same for a dry run, which reads where a write would lock, and saves nothing. */
-export interface DryRunTransaction extends TransactionAccess {
-  queue(): Promise<void>;
+/** The steps of a dry run, which reads where a write would lock, and saves nothing. */
+export interface DryRunTransaction extends TransactionAccess, Pick<WriteTransaction, 'queue' | 'end'> {
   read(): Promise<Basis>;
-  end(): Promise<void>;
 }
 
 /** The domains, as a global write finds them. */

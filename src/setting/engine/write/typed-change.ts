@@ -18,15 +18,7 @@ export function typedChange(
   const { value } = request;
   if (value === undefined || value === null) return setOrReset({ ...request, name, value }, index, level);
   const { text, issue } = declared.write(value);
-  return issue
-    ? {
-        kind: 'malformed',
-        index,
-        name,
-        level: requestedLevel(request.partnerDomainId, request.level) ?? level,
-        problem: issue.message,
-        code: issue.code,
-        path: issue.path,
-      }
-    : setOrReset({ ...request, name, value: text }, index, level);
+  if (!issue) return setOrReset({ ...request, name, value: text }, index, level);
+  const at = requestedLevel(request.partnerDomainId, request.level) ?? level;
+  return { kind: 'malformed', index, name, level: at, problem: issue.message, code: issue.code, path: issue.path };
 }

@@ -8,31 +8,25 @@ import { actionOf, lockChangeOf, rowOf } from '../store/setting-row';
 import type { Step } from './plan/locate';
 import type { WritePlan } from './plan/write-planner';
 
-/** Unless it is a dry run, its violations are warnings only: a blocker is an error. */
+/** Only a dry run's result can hold blockers. Any other write throws them as an error. */
 export interface WriteResult extends WritePlan {
   applied: boolean;
   values: EffectiveValues;
   listed: ListedLevels;
 }
 
-export async function summaryOf({
-  applied,
-  current,
-  proposed,
-  steps,
-  violations,
-  values,
-}: WriteResult): Promise<SettingChangeResult> {
-  const changes = await new Pace().collect(steps, (step) => diffOf(step, values));
+export async function summaryOf(result: WriteResult): Promise<SettingChangeResult> {
+  const { applied, current, proposed, steps, violations, values } = result;
+  const changes = await new Pace().collect(steps, (step) => toDiff(step, values));
   return { applied, revision: (applied ? proposed : current).revision, changes, violations };
 }
 
-export function outcomeOf({ applied, current, proposed, steps }: WriteResult): WriteOutcome {
+export function outcomeForTelemetry({ applied, current, proposed, steps }: WriteResult): WriteOutcome {
   const outcome = !applied ? 'dry_run' : steps.length > 0 ? 'saved' : 'unchanged';
   return { outcome, revision: (applied ? proposed : current).revision, changes: steps.length };
 }
 
-export function diffOf(step: Step, values: EffectiveValues): SettingDiff {
+export function toDiff(step: Step, values: EffectiveValues): SettingDiff {
   return {
     name: step.name,
     previousName: step.before && step.before.name !== step.name ? step.before.name : null,

@@ -3,9 +3,9 @@ import type { Session } from '../../store/session';
 import { saveAccepted } from '../save/save-accepted';
 import type { Accepted, Basis, WriteTransaction } from '../transaction.types';
 
-/** A write inside a chore, which has locked the domain already, has statements of its own to add, and ends the transaction. */
+/** A write inside a chore's transaction. The chore has locked the domain already, may add statements, and ends the transaction. */
 export class ChoreTransaction implements WriteTransaction {
-  /** For the chore to call once it has committed. */
+  /** The chore calls this once it has committed. */
   afterCommit: (() => void) | undefined;
 
   constructor(

@@ -24,8 +24,12 @@ const SAVEPOINT = 'SAVEPOINT setting_base';
 const UNDO_MS = 1000;
 
 /**
- * A write or a dry run inside the host's transaction, behind a savepoint. It skips the domain's queue, as the host may hold the lock
- * that the head of the queue is waiting for. What it reads stays out of the cache, as it may never be committed.
+ * A write or a dry run inside the host's transaction. It waits for its *turn* among that transaction's writes, and then stands behind a
+ * *savepoint*. `save` releases the savepoint. In every other case `end` rolls back to it, and the host's transaction can go on.
+ *
+ * The write commits or fails together with the host's own work. The price is that the domain stays locked until the host commits. The
+ * write skips the domain's queue, as the host may hold the lock that the head of the queue is waiting for. What the write reads stays
+ * out of the cache, as it may never be committed.
  */
 export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
   private hasTurn = false;
@@ -33,7 +37,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
   /** The host's own time-outs. Set while the savepoint stands. */
   private hostTimeouts: Timeouts | undefined;
 
-  /** @param turn - One for each of the host's transactions: two writes at once would undo each other's savepoints. */
+  /** @param turn - Each of the host's transactions has one, as two writes at once would undo each other's savepoints. */
   constructor(
     private readonly host: Session,
     private readonly turn: Semaphore,
@@ -96,7 +100,7 @@ export class JoinedTransaction implements WriteTransaction, DryRunTransaction {
     return readBasis(ask, this.host, this.write, this.cache);
   }
 
-  /** Also frees the domain's lock. If it is slow, it still runs before the host's next statement. */
+  /** Rolls back to the savepoint, which also frees the domain's lock. A slow rollback still runs before the host's next statement. */
   private async undo(): Promise<void> {
     this.host.abandon();
     if (this.write.deadline.expired) await cancelStatement((await this.host.runner.connect()) as PoolClient);

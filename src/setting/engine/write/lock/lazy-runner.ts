@@ -19,12 +19,12 @@ export function lazyRunner(dataSource: DataSource, connect: () => Promise<unknow
   const runner = dataSource.createQueryRunner('master');
   setActive(runner, true);
   runner.connect = connect;
-  // The connection is the transaction's to give back.
+  // The transaction releases the connection, so the host's code must not.
   runner.release = async () => undefined;
   return runner;
 }
 
-/** Such a subscriber knows a transaction by its real runner, and may keep data on that. It would not recognise a lazy one. */
+/** A subscriber to these events knows a transaction by its real runner, where it may keep data. It would not recognise a lazy runner. */
 export function hasTransactionSubscriber({ subscribers }: DataSource): boolean {
   return subscribers.some(
     (subscriber) => !(subscriber instanceof HostCommits) && TRANSACTION_EVENTS.some((event) => event in subscriber),

@@ -9,7 +9,7 @@ import type { Basis } from '../transaction.types';
 import type { Write } from '../write';
 
 /**
- * Asks for the domain's head, and gives the state at it. That takes a second statement only if the cache is behind.
+ * Asks for the domain's head, and returns the state at that head. That takes a second statement only if the cache is behind.
  * @param ask - `lockDomain`, or `readHead` for a dry run.
  */
 export async function readBasis(

@@ -13,7 +13,7 @@ import { type GroupedDependencies, GroupedTransaction } from './grouped-transact
 import { JoinedTransaction } from './joined-transaction';
 import { UnlockedTransaction } from './unlocked-transaction';
 
-/** Chooses where a write runs: in the host's transaction if it was given one, else in one of the module's own. */
+/** Chooses where a write runs: in the host's transaction if the host gave one, else in a transaction of the module's own. */
 @Injectable()
 export class Transactions {
   private readonly dependencies: GroupedDependencies;
@@ -41,8 +41,8 @@ export class Transactions {
     return new StoredDomains(await transaction.session(), write);
   }
 
-  /** Gives nothing for a manager that is in no transaction. */
-  hostRunnerOf(manager: EntityManager | undefined): QueryRunner | undefined {
+  /** Returns the runner of the host's transaction, or undefined if the manager is in no transaction. */
+  findHostRunner(manager: EntityManager | undefined): QueryRunner | undefined {
     const runner = manager?.queryRunner;
     if (runner?.isReleased) throw new Error('The transaction of this manager has ended. Await the write inside it.');
     if (manager && manager.connection !== this.dependencies.database.dataSource) {

@@ -11,7 +11,7 @@ import { readBasis } from './read-basis';
 
 /**
  * A dry run or an audit, in a transaction of the module's own that is always rolled back. It takes no lock, and so waits for no
- * write. It brings a cached domain up to date, and adds none to the cache, so that an audit of every domain holds one at a time.
+ * write. It brings a cached domain up to date, but adds no domain to the cache, so an audit of all domains holds only one at a time.
  */
 export class UnlockedTransaction implements DryRunTransaction {
   private release: (() => void) | undefined;

@@ -1,4 +1,4 @@
-import type { Change, ChangeSet, Fields } from '../../../model/change-set';
+import type { Change, ChangeSet } from '../../../model/change-set';
 import { overLimit, type SettingLimits } from '../../../model/limits';
 import { isStorable } from '../../../model/text';
 import { type Finding, type SettingViolation, violationAt } from '../../../model/violation';
@@ -18,8 +18,8 @@ export function checkWrite(changeSet: ChangeSet, limits: SettingLimits): Setting
 }
 
 /**
- * Checks what can be told from the change alone, and gives the first fault of each field. It runs for every change of a batch, and
- * class-validator would go through all of the host's decorated classes each time.
+ * Checks what can be told from the change alone, and returns the first fault of each field. It does not use class-validator, which
+ * would go through all of the host's decorated classes for every change of a batch.
  */
 export function checkShape(change: Change, limits: SettingLimits): Finding[] {
   if (change.kind === 'malformed') {
@@ -29,8 +29,9 @@ export function checkShape(change: Change, limits: SettingLimits): Finding[] {
   // A name that could never be stored matches nothing, and a delete that matches nothing succeeds.
   if (change.kind === 'delete' || change.kind === 'delete-override') return [];
 
-  const { kind, name, category, description, value, locked, expectedVersion } = change as Partial<
-    Record<keyof Fields | 'kind' | 'name', unknown>
+  const { kind, name, category, description, value, locked, expectedVersion } = change as object as Record<
+    string,
+    unknown
   >;
   return [
     name !== undefined || kind === 'create' || kind === 'set' ? checkLabel('name', name, limits) : undefined,

@@ -3,35 +3,26 @@ import { DOMAIN, GLOBAL, isOverride, kindOf, PARTNER } from '../../../model/leve
 import { worded } from '../../../model/messages';
 import type { Finding } from '../../../model/violation';
 import type { DomainState } from '../../read/domain-state';
-import type { EffectiveValues } from '../../read/effective-values';
 import { keepsValue, lockChangeOf, type SettingRow } from '../../store/setting-row';
-import type { Write } from '../write';
-import type { Step } from './locate';
+import type { PlanInput, Step } from './locate';
 import { notFound, unlisted } from './refusals';
 
-interface Context {
-  write: Write;
-  values: EffectiveValues;
-  current: DomainState;
-  proposed: DomainState;
-}
-
-/** The things-factory operations know of these overrides only. */
+/** Only partners' overrides follow a rename or prevent a delete, as the clients that rename and delete know no other kind. */
 export function partnerOverrides(state: DomainState, names: ReadonlySet<string>): SettingRow[] {
   return state.overridesOf(names).filter(({ level }) => kindOf(level) === PARTNER);
 }
 
-/** Why the step is refused at its level, if it is. The step may be one that changes nothing. */
-export function levelObjection(step: Step, context: Context): Finding | undefined {
-  return (step.level === DOMAIN ? undefined : placeObjection(step, context)) ?? lockObjection(step, context);
+/** Returns the reason why the step is refused at its level, or undefined. It also checks steps that change nothing. */
+export function levelObjection(step: Step, input: PlanInput, proposed: DomainState): Finding | undefined {
+  return (
+    (step.level === DOMAIN ? undefined : placeObjection(step, input, proposed)) ?? lockObjection(step, input, proposed)
+  );
 }
 
-function placeObjection(
-  { name, level, before, after, change }: Step,
-  { write, values, proposed }: Context,
-): Finding | undefined {
+function placeObjection(step: Step, { write, values }: PlanInput, proposed: DomainState): Finding | undefined {
+  const { name, level, before, after, change } = step;
   const { definitions } = values;
-  // A row that is there can be removed from any level. Resetting what a partner does not have is no mistake either.
+  // An existing row can be removed from any level, or left as it is. Resetting a row that a partner lacks is no mistake either.
   if (before ? !after || after === before : !after && kindOf(level) === PARTNER) return undefined;
   const objection = definitions.levels.objection(name, level);
   if (objection || !after || !isOverride(level)) return objection;
@@ -40,10 +31,8 @@ function placeObjection(
   return definitions.get(name) || proposed.row(DOMAIN, name) ? undefined : notFound(name);
 }
 
-function lockObjection(
-  step: Step,
-  { write, values: { inheritance }, current, proposed }: Context,
-): Finding | undefined {
+function lockObjection(step: Step, { write, values, current }: PlanInput, proposed: DomainState): Finding | undefined {
+  const { inheritance } = values;
   const { name, level, after, change } = step;
   if (after?.locked && !inheritance.holdsValue(after)) {
     return { code: 'SHAPE', ...worded('A lock needs a value. Give {name} one, or leave it unlocked.', { name }) };

@@ -1,4 +1,4 @@
-import type { Caller } from '../../../model/caller';
+import type { SettingConfig } from '../../../config/options';
 import type { Change, ChangeOf, Fields, Stored } from '../../../model/change-set';
 import { DOMAIN, GLOBAL, isOverride, partnerIdOf } from '../../../model/level';
 import type { SettingPatch } from '../../../model/setting';
@@ -8,8 +8,19 @@ import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Revision } from '../../store/save-revision';
 import type { RowChange, RowKey, SettingRow } from '../../store/setting-row';
+import type { Write } from '../write';
 import { notFound } from './refusals';
 import { RowEditor } from './row-editor';
+
+/** What planning works from. */
+export interface PlanInput {
+  write: Write;
+  changes: readonly Change[];
+  current: DomainState;
+  revision: Revision;
+  values: EffectiveValues;
+  undeclared: SettingConfig['undeclared'];
+}
 
 /** A change, tied to the row that it is about. */
 export interface Step extends RowChange, RowKey {
@@ -24,16 +35,11 @@ export interface Refusal extends Partial<RowKey> {
 export class Locator {
   private readonly editor: RowEditor;
 
-  constructor(
-    private readonly state: DomainState,
-    private readonly caller: Caller,
-    revision: Revision,
-    private readonly values: EffectiveValues,
-  ) {
-    this.editor = new RowEditor(revision, values);
+  constructor(private readonly input: PlanInput) {
+    this.editor = new RowEditor(input.revision, input.values);
   }
 
-  /** Gives nothing for a delete that matches no row. */
+  /** Returns undefined for a delete that matches no row. */
   locate(change: Exclude<Change, { kind: 'malformed' }>): Step | Refusal | undefined {
     switch (change.kind) {
       case 'create':
@@ -44,7 +50,7 @@ export class Locator {
         return this.update(change);
       case 'delete':
         this.requireDomainAccess();
-        return this.remove(change, this.state.row(DOMAIN, change.name));
+        return this.remove(change, this.input.current.row(DOMAIN, change.name));
       case 'set':
       case 'reset':
         return this.setOrReset(change);
@@ -59,8 +65,8 @@ export class Locator {
     }
   }
 
-  /** An override that follows its setting's rename. */
-  moved(before: SettingRow, { change, name }: Step): Step {
+  /** The step by which an override follows its setting's rename. */
+  followRename(before: SettingRow, { change, name }: Step): Step {
     return { change, name, level: before.level, before, after: this.editor.edited(before, {}, name) };
   }
 
@@ -72,7 +78,7 @@ export class Locator {
 
   private edit(sent: Change & Fields, before: SettingRow, name = before.name): Step | Refusal {
     // Clients send back the null that they read in the place of a secret.
-    const unchanged = sent.value === null && sent.kind !== 'restore' && this.values.isSecret(before);
+    const unchanged = sent.value === null && sent.kind !== 'restore' && this.input.values.isSecret(before);
     const change = unchanged ? { ...sent, value: undefined } : sent;
     const { level } = before;
     const finding = this.editor.objection(before, name, change.value);
@@ -81,7 +87,7 @@ export class Locator {
   }
 
   private restore(change: ChangeOf<'restore'>): Step | Refusal {
-    const before = this.state.rowById(change.id);
+    const before = this.input.current.rowById(change.id);
     return before
       ? this.edit(change, before, change.name)
       : this.create(change, { level: change.level, name: change.name }, change.id);
@@ -94,42 +100,35 @@ export class Locator {
   private update(change: ChangeOf<'update'>): Step | Refusal {
     const { currentName, id } = change;
     if (currentName === undefined && !id) return malformed('An update needs the id of its setting.');
-    const before = currentName === undefined ? this.settingById(id) : this.state.row(DOMAIN, currentName);
+    const before = currentName === undefined ? this.settingById(id) : this.input.current.row(DOMAIN, currentName);
     if (!before) return { finding: notFound(currentName ?? id), name: currentName };
     if (id && id.toLowerCase() !== before.id) {
-      return { ...malformed(`The id ${id} is not that of ${before.name}. Leave it out.`), name: before.name };
+      return malformed(`The id ${id} is not that of ${before.name}. Leave it out.`, { name: before.name });
     }
     return this.edit(change, before, change.name ?? undefined);
   }
 
   private setOrReset(change: ChangeOf<'set' | 'reset'>): Step | Refusal {
-    const key = { level: this.caller.levelFor(change.level), name: change.name };
-    const before = this.state.row(key.level, key.name);
+    const key = { level: this.input.write.caller.levelFor(change.level), name: change.name };
+    const before = this.input.current.row(key.level, key.name);
     if (change.kind === 'reset') return { ...key, change, before };
     if (key.level !== DOMAIN && (change.category ?? change.description ?? undefined) !== undefined) {
-      return {
-        ...key,
-        ...malformed(
-          `${key.level === GLOBAL ? 'The global level' : 'An override'} has a value only. Its category and description are those of its setting.`,
-        ),
-      };
+      const subject = key.level === GLOBAL ? 'The global level' : 'An override';
+      return malformed(`${subject} has a value only. Its category and description are those of its setting.`, key);
     }
     if (change.locked && isOverride(key.level)) {
-      return {
-        ...key,
-        ...malformed("An override cannot be locked, as no level is below it. Lock the domain's value."),
-      };
+      return malformed("An override cannot be locked, as no level is below it. Lock the domain's value.", key);
     }
     if (before) return this.edit(change, before);
-    const nothing = (change.value ?? change.category ?? change.description ?? undefined) === undefined;
+    const isEmpty = (change.value ?? change.category ?? change.description ?? undefined) === undefined;
     const unlocks = change.value === undefined && change.locked === false;
-    return nothing && !change.locked && (unlocks || this.values.definitions.isSecret(key.name))
+    return isEmpty && !change.locked && (unlocks || this.input.values.definitions.isSecret(key.name))
       ? { ...key, change }
       : this.create(change, key);
   }
 
   private createOverride(change: ChangeOf<'create-override'>): Step | Refusal {
-    const level = this.caller.levelFor(change.level);
+    const level = this.input.write.caller.levelFor(change.level);
     if (level === DOMAIN || change.settingId === undefined) {
       return malformed('A new override needs a setting and a partnerDomain.');
     }
@@ -141,8 +140,8 @@ export class Locator {
     if (!change.id) return malformed('An update needs the id of its override.');
     const before = this.overrideById(change.id);
     if (!before) return { finding: notFound(change.id) };
-    if (this.caller.levelFor(change.level ?? before.level) !== before.level) {
-      return { ...before, ...malformed('An override cannot move to another partner. Delete it and add another.') };
+    if (this.input.write.caller.levelFor(change.level ?? before.level) !== before.level) {
+      return malformed('An override cannot move to another partner. Delete it and add another.', before);
     }
     if (change.settingId === undefined) return this.edit(change, before);
     const setting = this.settingById(change.settingId);
@@ -150,18 +149,18 @@ export class Locator {
   }
 
   private settingById(id: string | null | undefined): SettingRow | undefined {
-    const row = this.state.rowById(id ?? '');
+    const row = this.input.current.rowById(id ?? '');
     return row?.level === DOMAIN ? row : undefined;
   }
 
-  /** To a partner's user, another partner's id is an unknown id. */
+  /** For a partner's user, the id of another partner's override counts as unknown. */
   private overrideById(id: string): SettingRow | undefined {
-    const row = this.state.rowById(id);
-    return row && partnerIdOf(row.level) !== undefined && this.caller.reaches(row.level) ? row : undefined;
+    const row = this.input.current.rowById(id);
+    return row && partnerIdOf(row.level) !== undefined && this.input.write.caller.reaches(row.level) ? row : undefined;
   }
 
   private requireDomainAccess(): void {
-    if (!this.caller.reaches(DOMAIN)) {
+    if (!this.input.write.caller.reaches(DOMAIN)) {
       throw new SettingError('FORBIDDEN', "A partner's user can change that partner's overrides only.");
     }
   }
@@ -182,6 +181,6 @@ export function patchOf({ change, before, after }: Step): SettingPatch {
   return patch;
 }
 
-function malformed(message: string): Refusal {
-  return { finding: { code: 'SHAPE', message } };
+function malformed(message: string, key?: Partial<RowKey>): Refusal {
+  return { ...key, finding: { code: 'SHAPE', message } };
 }

@@ -1,4 +1,3 @@
-import type { SettingConfig } from '../../../config/options';
 import { type Change, namedLevel } from '../../../model/change-set';
 import { DOMAIN, GLOBAL, kindOf } from '../../../model/level';
 import { overLimit } from '../../../model/limits';
@@ -6,24 +5,12 @@ import { worded } from '../../../model/messages';
 import { type Finding, type SettingViolation, violationAt } from '../../../model/violation';
 import type { Pace } from '../../../support/pace';
 import type { DomainState } from '../../read/domain-state';
-import type { EffectiveValues } from '../../read/effective-values';
-import type { Revision } from '../../store/save-revision';
 import { keyOf, type RowKey, type SettingRow } from '../../store/setting-row';
-import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
 import { levelObjection, partnerOverrides } from './level-checks';
-import { Locator, type Step } from './locate';
+import { Locator, type PlanInput, type Step } from './locate';
 import { undeclared, ungovernedAmong } from './refusals';
 import { deprecationWarning, lookalikeWarning } from './warnings';
-
-export interface PlanInput {
-  write: Write;
-  changes: readonly Change[];
-  current: DomainState;
-  revision: Revision;
-  values: EffectiveValues;
-  undeclared: SettingConfig['undeclared'];
-}
 
 /** What a write would do, before any validator has seen it. */
 export interface Plan {
@@ -31,7 +18,7 @@ export interface Plan {
   proposed: DomainState;
   /** The steps that change something. Changes that were refused have none. */
   steps: Step[];
-  /** The row that each change leaves, by the change's index, whether or not it differs. */
+  /** The row that each change leaves, by the change's index, even if the change leaves it as it was. */
   saved: Map<number | undefined, SettingRow>;
   violations: SettingViolation[];
 }
@@ -40,12 +27,8 @@ export function violationOf(step: Partial<RowKey> & Pick<Step, 'change'>, findin
   return violationAt({ name: step.name, level: step.level, index: step.change.index, row: step.change.row }, finding);
 }
 
-export function planChanges(input: PlanInput): Promise<Plan> {
-  return new Planner(input).plan();
-}
-
 /** Applies the store's own rules: shapes, versions, unique names, and what overrides depend on. */
-class Planner {
+export class Planner {
   private readonly violations: SettingViolation[];
   private readonly locator: Locator;
   private readonly pace: Pace;
@@ -53,7 +36,7 @@ class Planner {
   constructor(private readonly input: PlanInput) {
     this.violations = checkWrite({ changes: input.changes, comment: input.write.comment }, input.write.limits);
     this.pace = input.write.deadline;
-    this.locator = new Locator(input.current, input.write.caller, input.revision, input.values);
+    this.locator = new Locator(input);
   }
 
   async plan(): Promise<Plan> {
@@ -62,7 +45,7 @@ class Planner {
     pace.restart();
     const changes = this.violations.length > 0 ? [] : this.input.changes;
     if (changes.some((change) => 'id' in change && change.id)) await current.indexIds(pace);
-    const located = await this.once(await pace.collect(changes, (change) => this.locate(change)));
+    const located = await this.withoutDuplicates(await pace.collect(changes, (change) => this.locate(change)));
     const changing = await pace.filter(located, ({ before, after }) => before !== after);
     const steps = await this.withFreeNames(changing.concat(await this.movedOverrides(changing, located)));
     const cleared = await pace.collect(steps, ({ before }) => before);
@@ -71,9 +54,9 @@ class Planner {
       steps.length === 0 ? current : (await current.withMany(revision, cleared, written, pace)).restamped();
 
     this.checkUndeclared(steps);
-    for (const warningOf of [lookalikeWarning, deprecationWarning]) {
+    for (const warningFor of [lookalikeWarning, deprecationWarning]) {
       await pace.each(located, (step) => {
-        const warning = warningOf(step, this.input);
+        const warning = warningFor(step, this.input);
         if (warning) this.violations.push(violationOf(step, warning));
       });
     }
@@ -94,12 +77,12 @@ class Planner {
     const earlierName = step && 'before' in step ? step.before?.name : undefined;
     this.requireWrite(step?.name, earlierName);
 
-    // This comes before any other refusal, as mending that one would not help.
+    // This refusal comes before any other, as mending the other fault would not help.
     const foreign = ungovernedAmong(this.input.write, step?.name, earlierName, name, currentName);
     if (foreign)
       return this.refuse({ change, level: step?.level ?? namedLevel(change), name: foreign.name }, foreign.finding);
     for (const finding of findings)
-      this.refuse({ change, level: namedLevel(change), name: this.nameOf(change) }, finding);
+      this.refuse({ change, level: namedLevel(change), name: this.nameForViolation(change) }, finding);
     if (!step) return undefined;
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
     for (const note of change.notes ?? []) this.violations.push(violationOf(step, note));
@@ -120,15 +103,15 @@ class Planner {
   }
 
   /** The best name for a change that never reached its row. */
-  private nameOf(change: Change): string | undefined {
+  private nameForViolation(change: Change): string | undefined {
     const { name, currentName, id } = change as { name?: unknown; currentName?: string; id?: string };
     const row =
       typeof id === 'string' && this.input.write.caller.reaches(DOMAIN) ? this.input.current.rowById(id) : undefined;
     return currentName ?? (typeof name === 'string' ? name.slice(0, this.input.write.limits.nameLength) : row?.name);
   }
 
-  /** Two changes to one row would undo each other. Deleting it twice does no harm. */
-  private once(steps: Step[]): Promise<Step[]> {
+  /** Refuses a second change to a row, as it would undo the first. A second delete of a row does no harm, and is dropped. */
+  private withoutDuplicates(steps: Step[]): Promise<Step[]> {
     const seen = new Map<string, Step>();
     return this.pace.filter(steps, (step) => {
       if (!step.before && step.change.kind !== 'set' && step.change.kind !== 'reset') return true;
@@ -136,10 +119,10 @@ class Planner {
       const earlier = seen.get(key);
       if (!earlier) return seen.set(key, step);
       if (!earlier.after && !step.after) return false;
-      return this.refuse(step, {
-        code: 'DUPLICATE',
-        ...worded('{name} is changed twice in one write. Send it once.', { name: (step.before ?? step).name }),
+      const message = worded('{name} is changed twice in one write. Send it once.', {
+        name: (step.before ?? step).name,
       });
+      return this.refuse(step, { code: 'DUPLICATE', ...message });
     });
   }
 
@@ -151,11 +134,11 @@ class Planner {
     if (renames.size === 0) return [];
     const addressed = new Set(located.map(({ before }) => before));
     return this.pace.collect(partnerOverrides(this.input.current, new Set(renames.keys())), (before) =>
-      addressed.has(before) ? undefined : this.locator.moved(before, renames.get(before.name) as Step),
+      addressed.has(before) ? undefined : this.locator.followRename(before, renames.get(before.name) as Step),
     );
   }
 
-  /** It looks at the outcome, so a write may reuse a name that it frees. */
+  /** Refuses the steps whose new name is taken. The outcome counts, so a write may reuse a name that it frees. */
   private async withFreeNames(steps: Step[]): Promise<Step[]> {
     const moving = await this.pace.filter(steps, ({ before, after }) => before?.name !== after?.name);
     const freed = new Set<SettingRow | undefined>();
@@ -178,7 +161,7 @@ class Planner {
     return refused.size === 0 ? steps : steps.filter(({ change }) => !refused.has(change));
   }
 
-  /** Rows that are already there can still be edited and removed. */
+  /** Refuses new names that have no definition, if the host asks for that. Existing rows can still be edited and removed. */
   private checkUndeclared(steps: Step[]): void {
     if (this.input.undeclared === 'allow') return;
     for (const step of steps) {
@@ -195,19 +178,15 @@ class Planner {
       const { level, name, after, change } = step;
       const removes = level === DOMAIN && !after && (change.kind === 'delete' || !definitions.get(name));
       if (removes && !proposed.row(DOMAIN, name) && partnerOverrides(proposed, new Set([name])).length > 0) {
-        this.refuse(step, {
-          code: 'HAS_OVERRIDES',
-          ...worded('{name} has partner overrides. Delete those first.', { name: step.name }),
-        });
+        const message = worded('{name} has partner overrides. Delete those first.', { name });
+        this.refuse(step, { code: 'HAS_OVERRIDES', ...message });
       }
     });
   }
 
   private checkLevels(steps: Step[], proposed: DomainState): Promise<void> {
-    const { write, values, current } = this.input;
-    const context = { write, values, current, proposed };
     return this.pace.each(steps, (step) => {
-      const objection = levelObjection(step, context);
+      const objection = levelObjection(step, this.input, proposed);
       if (objection) this.refuse(step, objection);
     });
   }
@@ -216,14 +195,12 @@ class Planner {
   private checkTotals({ totals }: DomainState): void {
     const { current } = this.input;
     const { limits } = this.input.write;
-    if (totals.rows > Math.max(limits.domainRows, current.totals.rows)) {
-      this.violations.push(violationAt({}, overLimit(limits, 'domainRows', 'A domain', 'settings and overrides')));
-    }
-    if (totals.textBytes > Math.max(limits.domainBytes, current.totals.textBytes)) {
-      this.violations.push(
-        violationAt({}, overLimit(limits, 'domainBytes', 'A domain', 'bytes of names, values and descriptions')),
-      );
-    }
+    const check = (total: 'rows' | 'textBytes', limit: 'domainRows' | 'domainBytes', unit: string): void => {
+      if (totals[total] <= Math.max(limits[limit], current.totals[total])) return;
+      this.violations.push(violationAt({}, overLimit(limits, limit, 'A domain', unit)));
+    };
+    check('rows', 'domainRows', 'settings and overrides');
+    check('textBytes', 'domainBytes', 'bytes of names, values and descriptions');
   }
 
   private refuse(step: Partial<RowKey> & Pick<Step, 'change'>, finding: Finding): undefined {

@@ -2,7 +2,7 @@ import type { SettingRow } from '../../store/setting-row';
 import type { WritePlan } from './write-planner';
 
 /**
- * The same plan, with its revision and its rows dated at another time. A global write is planned long before it takes its locks, and
+ * Returns the same plan, with its revision and its rows dated at another time. A global write is planned long before it takes its locks, and
  * history must show it after the domains' writes that came in between.
  */
 export function redate(plan: WritePlan, at: number): WritePlan {

@@ -19,7 +19,7 @@ export const unlisted = (level: Level): Finding => ({
   ...worded('{id} is not a {kind} of this domain.', { id: idAt(level) as string, kind: kindOf(level) }),
 });
 
-/** The first of these names whose rules this instance lacks, with the refusal for it. */
+/** Returns the first of these names whose rules this instance lacks, with its refusal. */
 export function ungovernedAmong(
   { registry, options }: Write,
   ...names: unknown[]

@@ -20,7 +20,7 @@ export class RowEditor {
   created(key: RowKey, fields: Fields, id: string = randomUUID()): SettingRow {
     const { revision, at, writer } = this.revision;
     const category = fields.category ?? this.values.definitions.get(key.name)?.definition.category ?? DEFAULT_CATEGORY;
-    const { value, sealed } = this.contentOf(key, fields.value ?? null);
+    const { value, sealed } = this.storedContent(key, fields.value ?? null);
     return {
       id,
       level: detached(key.level),
@@ -38,18 +38,18 @@ export class RowEditor {
     };
   }
 
-  /** The very same row if nothing differs. A secret that is sent always differs, or a writer could test guesses. */
+  /** Returns `before` itself if nothing differs. A secret that is sent always differs, as a writer could otherwise test guesses. */
   edited(before: SettingRow, fields: Fields, name = before.name): SettingRow {
     const { category = before.category, description = before.description } = fields;
     const { revision, at, writer, domainId } = this.revision;
     const renamed = name !== before.name;
     const text = fields.value === undefined && renamed ? this.values.textOf(domainId, before) : fields.value;
-    const { value, sealed } = text === undefined ? before : this.contentOf({ level: before.level, name }, text);
+    const { value, sealed } = text === undefined ? before : this.storedContent({ level: before.level, name }, text);
     const locked = fields.locked ?? before.locked;
     const described = category === before.category && description === before.description;
     if (!renamed && described && locked === before.locked && value === before.value && sealed === before.sealed)
       return before;
-    // Written out, in the order of `created`. A spread is several times slower, and a batch has thousands of rows.
+    // The fields are written out, in the same order as in `created`. A spread is several times slower, and a batch has thousands of rows.
     const { id, level, createdAt, creator } = before;
     return {
       id,
@@ -68,7 +68,7 @@ export class RowEditor {
     };
   }
 
-  /** Why the row may not become one of this name with this value, if it may not. */
+  /** Returns a refusal if the rules on secrets forbid giving the row this name and this value. */
   objection(before: SettingRow | undefined, name: string, value: Fields['value']): Finding | undefined {
     const { definitions } = this.values;
     const refuse = (message: string): Finding => ({ code: 'SECRET', message });
@@ -82,13 +82,10 @@ export class RowEditor {
     return undefined;
   }
 
-  private contentOf({ level, name }: RowKey, text: string | null): Content {
-    // Empty text hides nothing, and sealed it could no longer be seen to mean "inherit".
+  private storedContent({ level, name }: RowKey, text: string | null): Content {
+    // Empty text is not sealed. It hides nothing, and readers must be able to see that it means "inherit".
     if (!text || !this.values.definitions.isSecret(name)) return { value: detached(text), sealed: null };
-    return {
-      value: null,
-      sealed: this.values.keyring.seal(text, { domainId: this.revision.domainId, level, name }),
-    };
+    return { value: null, sealed: this.values.keyring.seal(text, { domainId: this.revision.domainId, level, name }) };
   }
 }
 

@@ -1,22 +1,15 @@
-// Warnings about a step's name. A step that removes the row or gives up its value earns none, as that is what they ask for.
+// Warnings about a step's name. A step that removes the row or gives up its value earns no warning, as the warnings ask for just that.
 import { worded } from '../../../model/messages';
 import type { Finding } from '../../../model/violation';
-import type { EffectiveValues } from '../../read/effective-values';
-import type { Write } from '../write';
-import type { Step } from './locate';
+import type { PlanInput, Step } from './locate';
 
-interface Context {
-  write: Write;
-  values: EffectiveValues;
-}
-
-export function lookalikeWarning({ name, before, after, change }: Step, { write }: Context): Finding | undefined {
+export function lookalikeWarning({ name, before, after, change }: Step, { write }: PlanInput): Finding | undefined {
   const warning = after || !before ? write.registry.lookalikes.warningFor(name, write.caller) : undefined;
-  // Whatever is said of the names in an imported file has the code FILE.
+  // Every warning about a name in an imported file has the code FILE.
   return warning && change.row !== undefined ? { ...warning, code: 'FILE' } : warning;
 }
 
-export function deprecationWarning({ name, after }: Step, { values }: Context): Finding | undefined {
+export function deprecationWarning({ name, after }: Step, { values }: PlanInput): Finding | undefined {
   const { definitions, inheritance } = values;
   const declared = definitions.get(name);
   // A retired old name is free text again, and a client that still writes it changes nothing that code reads.

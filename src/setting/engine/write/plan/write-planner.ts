@@ -7,7 +7,7 @@ import { NameCache } from '../../read/name-cache';
 import type { Revision } from '../../store/save-revision';
 import type { Accepted, Basis, TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
-import { type Plan, planChanges, violationOf } from './plan';
+import { type Plan, Planner, violationOf } from './plan';
 import { ungovernedAmong } from './refusals';
 
 export interface WritePlan extends Plan, Pick<Accepted, 'confirmNames'> {
@@ -39,25 +39,23 @@ export class WritePlanner {
       writer: caller.asWriter(),
       comment: comment || null,
     };
-    const { values, config } = this;
-    const plan = await planChanges({ write, changes, current, revision, values, undeclared: config.undeclared });
-    return {
-      ...plan,
-      revision: { ...revision, stamp: plan.proposed.stamp },
-      confirmNames: this.confirmationOf(write, plan),
-    };
+    const { values } = this;
+    const { undeclared } = this.config;
+    const plan = await new Planner({ write, changes, current, revision, values, undeclared }).plan();
+    const confirmNames = this.namesCheckFor(write, plan);
+    return { ...plan, revision: { ...revision, stamp: plan.proposed.stamp }, confirmNames };
   }
 
-  private confirmationOf(write: Write, { steps }: Plan): WritePlan['confirmNames'] {
+  private namesCheckFor(write: Write, { steps }: Plan): WritePlan['confirmNames'] {
     const { definitions } = write.registry;
-    const open = steps.filter(
+    const withoutDefinition = steps.filter(
       ({ name, before }) => !definitions.get(name) || (before && !definitions.get(before.name)),
     );
-    if (open.length === 0) return undefined;
+    if (withoutDefinition.length === 0) return undefined;
     return async (session, namesVersion) => {
       await this.names.catchUp(session, namesVersion);
       throwOnBlocker(
-        await new Pace().collect(open, (step) => {
+        await new Pace().collect(withoutDefinition, (step) => {
           const refusal = ungovernedAmong(write, step.name, step.before?.name);
           return refusal ? violationOf({ ...step, name: refusal.name }, refusal.finding) : undefined;
         }),

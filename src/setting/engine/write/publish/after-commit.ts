@@ -6,9 +6,9 @@ import { log, messageOf } from '../../../support/log';
 import { EffectiveValues } from '../../read/effective-values';
 import type { WritePlan } from '../plan/write-planner';
 import type { Write } from '../write';
-import { diffOf } from '../write-result';
+import { toDiff } from '../write-result';
 
-/** Calls the option `afterCommit`. No write waits for it, so it may take its time, and may write settings itself. */
+/** Calls the option `afterCommit`. No write waits for that hook, so it may take its time, and may write settings itself. */
 @Injectable()
 export class AfterCommit implements BeforeApplicationShutdown {
   private readonly running = new Set<Promise<void>>();
@@ -18,27 +18,22 @@ export class AfterCommit implements BeforeApplicationShutdown {
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
   ) {}
 
-  /** The call that is due once this write has been committed, if one is. It never throws. */
-  callFor(
-    { caller: { actor, target } }: Write,
-    { steps, revision: { revision } }: WritePlan,
-  ): (() => void) | undefined {
+  /** Returns the function to call once this write has committed, or undefined if no call is due. That function never throws. */
+  callFor({ caller }: Write, { steps, revision: { revision } }: WritePlan): (() => void) | undefined {
     if (!this.config.afterCommit || steps.length === 0) return undefined;
-    const changes = steps.map((step) => diffOf(step, this.values));
-    const commit = { domain: target.domain, user: actor.user, revision, changes };
+    const changes = steps.map((step) => toDiff(step, this.values));
+    const commit = { domain: caller.target.domain, user: caller.actor.user, revision, changes };
     return () => {
       const call = this.call(commit).finally(() => this.running.delete(call));
       this.running.add(call);
     };
   }
 
-  /** A command, or a last request, would otherwise lose its call to the closing of the database. */
+  /** Waits for the running calls. The database would otherwise close under the hook of a command or of a last request. */
   async beforeApplicationShutdown(): Promise<void> {
     const { writeTimeoutMs } = this.config.limits;
-    const deadline = new Deadline(
-      writeTimeoutMs,
-      () => new Error(`afterCommit is still running after ${writeTimeoutMs} ms.`),
-    );
+    const late = (): Error => new Error(`afterCommit is still running after ${writeTimeoutMs} ms.`);
+    const deadline = new Deadline(writeTimeoutMs, late);
     await deadline.race(Promise.all(this.running)).catch((error: unknown) => log.warn(messageOf(error)));
     deadline.clear();
   }
@@ -49,10 +44,8 @@ export class AfterCommit implements BeforeApplicationShutdown {
     try {
       await afterCommit?.(commit);
     } catch (error) {
-      log.error(
-        `afterCommit failed for ${subject}: ${messageOf(error)}`,
-        error instanceof Error ? error.stack : undefined,
-      );
+      const stack = error instanceof Error ? error.stack : undefined;
+      log.error(`afterCommit failed for ${subject}: ${messageOf(error)}`, stack);
     }
   }
 }

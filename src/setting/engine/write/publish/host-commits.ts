@@ -42,7 +42,7 @@ export class HostCommits implements EntitySubscriberInterface {
     this.take(queryRunner);
   }
 
-  /** Gives nothing at the end of a nested transaction, which TypeORM also reports. */
+  /** Removes and returns what the transaction wrote. Returns undefined when only a nested transaction has ended. */
   private take(runner: QueryRunner): Written | undefined {
     if (runner.isTransactionActive) return undefined;
     const written = this.written.get(runner);

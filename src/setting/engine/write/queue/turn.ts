@@ -10,10 +10,10 @@ export interface Waiting {
 
 /**
  * The right to write in one domain, on one connection. The writes of a commit group share a turn, and the next write in the queue
- * gets its own when all of them have ended.
+ * gets a new turn when all of them have ended.
  */
 export class Turn {
-  /** Held for each transaction. A turn has more than one only if a write leaves its group. */
+  /** Held for each transaction. A turn has more than one transaction only if a write leaves its group. */
   readonly connection = new Semaphore(1);
   private holders = 1;
 
@@ -27,7 +27,7 @@ export class Turn {
     return this.queue.next?.write;
   }
 
-  /** Lets `next` go on, in this turn. */
+  /** Takes the write at the head of the queue into this turn. */
   admitNext(): void {
     (this.queue.next as Waiting).turn = this.share();
     this.queue.dismissNext();

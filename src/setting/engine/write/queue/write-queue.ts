@@ -14,8 +14,10 @@ import { Turn, type Waiting } from './turn';
  * Makes writers wait in the process, holding no connection. If they waited for the domain's lock in PostgreSQL they
  * would fill the pool, and the lock's holder could not get the second connection that its validator needs.
  *
- * All domains together take at most half of the pool. Each domain first acquires a semaphore of its own, which lets in one write
- * and a few dry runs, audits or uploads. So few of a busy domain's are ever ahead of another domain's in the wait for a connection.
+ * A write first waits for its *domain*, which lets in one write, and beside it a few dry runs, audits or uploads. It then waits for a
+ * *connection*: all domains together take at most half of the pool. With both, it has a `Turn`. A commit group may instead *admit* the
+ * waiting write to the group's turn. Because the domain comes first, a busy domain has only a few writers ahead of another domain's in
+ * the wait for a connection. The price is that this orders only one process's writes. Between instances, the domain's lock does.
  */
 @Injectable()
 export class WriteQueue {
@@ -35,12 +37,12 @@ export class WriteQueue {
     );
   }
 
-  /** The writes, dry runs and chores that wait. */
+  /** The number of writes, dry runs and chores that wait. */
   get length(): number {
     return this.slots.size;
   }
 
-  /** Waits for the write's turn: a new one, or that of a write ahead of it which admits it to its group. */
+  /** Waits for the write's turn: a new turn, or the turn of a commit group that admits the write. */
   async enter(write: Write): Promise<Turn> {
     const { domainId } = write.caller;
     const queue = this.writes.of(domainId, 1);
@@ -49,19 +51,19 @@ export class WriteQueue {
       const release = await this.wait(domainId, write.deadline, queue, waiting);
       return waiting.turn ?? new Turn(queue, release);
     } catch (error) {
-      // It was admitted just as its time ran out. The group now waits for it, so it must go on and leave in order.
+      // The write was admitted just as its time ran out. The group now waits for it, so it must go on and leave in order.
       if (waiting.turn) return waiting.turn;
       throw error;
     }
   }
 
-  /** For a dry run, an audit or a chore, which waits for a connection and for no write. Gives the function that ends its turn. */
+  /** Lets in a dry run, an audit or a chore, which waits for a connection but not for writes. Returns the function that ends its turn. */
   enterBesideWrites(domainId: string, deadline: Deadline): Promise<() => void> {
     const share = Math.max(1, Math.floor((this.database.halfOfPool - 1) / 2));
     return this.wait(domainId, deadline, this.otherWork.of(domainId, share));
   }
 
-  /** A whole transaction for other work than a write. */
+  /** Runs work other than a write in a transaction of its own. */
   async transaction<T>(
     domainId: string,
     deadline: Deadline,
@@ -72,7 +74,7 @@ export class WriteQueue {
     return this.database.transaction(deadline, work).finally(release);
   }
 
-  /** Acquires the domain's semaphore and then a connection. Gives the function that releases both. */
+  /** Acquires the domain's semaphore and then a connection. Returns the function that releases both. */
   private async wait(
     domainId: string,
     deadline: Deadline,

@@ -7,16 +7,20 @@ import type { Accepted, Basis } from '../transaction.types';
 import type { Write } from '../write';
 import { saveAccepted } from './save-accepted';
 
-/** Past these, waiting for further writes costs more than sharing a commit saves. */
+/** Past these sizes, waiting for further writes costs more than sharing a commit saves. */
 const MOST_CHANGES = 200;
 const MOST_CHARACTERS = 1024 * 1024;
 
-/** A group admits no more writes once its validators have taken this long, and waits this long for those of one write. */
+/** A group admits no more writes once its validators have taken this long in all. It also waits only this long for one write's validators. */
 export const VALIDATOR_WAIT_MS = 3;
 
 /**
  * Group commit: the writes that wait in a domain's queue share one lock, one statement and one flush to disk. They are validated one
- * after another, and each has a revision of its own. The group commits as soon as no write is waiting, so a lone write loses no time.
+ * after another, and each has a revision of its own.
+ *
+ * A group is *open* while the write that it admitted last is being validated. It is *closed*, and commits, when no write is waiting, when
+ * it is full, or when that write leaves it. A lone write therefore loses no time. The price is that the earlier writes wait for the later
+ * ones, within the bounds above, and that all of them must try again if the save fails.
  */
 export class CommitGroup {
   /** Commits the writes added so far. */
@@ -33,7 +37,7 @@ export class CommitGroup {
 
   /**
    * @param holder - The transaction's id, as the domain's row has it.
-   * @param turn - Without it, the group admits no second write.
+   * @param turn - Without a turn, the group admits no second write.
    */
   constructor(
     private readonly transaction: Transaction,
@@ -53,16 +57,16 @@ export class CommitGroup {
   }
 
   /**
-   * Takes a write that has been validated, and then admits the next write or commits. Resolves after the commit.
+   * Takes a validated write, and then admits the next write or commits. The promise resolves after the commit.
    * @param accepted - Absent if the write was refused or changes nothing.
    */
   add(write: Write, accepted: Accepted | undefined, validatorMs: number): Promise<void> {
     this.validatorMs += validatorMs;
-    this.changes += Math.max(sizeOf(write), accepted?.steps.length ?? 0);
+    this.changes += Math.max(countChanges(write), accepted?.steps.length ?? 0);
     if (accepted) {
       this.accepted.push(accepted);
       if (!this.deadline || write.deadline.endsAt >= this.deadline.endsAt) this.deadline = write.deadline;
-      // A write of more changes closes the group anyway.
+      // Later steps need not be counted, as a write with that many closes the group anyway.
       for (const { before, after } of accepted.steps.slice(0, MOST_CHANGES)) {
         this.characters += (before?.value?.length ?? 0) + (after?.value?.length ?? 0);
         for (const row of [before, after]) if (row) this.names.add(row.name);
@@ -78,7 +82,7 @@ export class CommitGroup {
     return this.cache.isWatched(this.basis.current.domainId, this.names);
   }
 
-  /** After this failure, whether each write should try again by itself. One of them may be the cause, as when a trigger refuses its row. */
+  /** Whether each write should try again by itself after this failure. One write may be the cause, as when a trigger refuses its row. */
   allowsRetry(error: unknown): boolean {
     return this.accepted.length > 1 && !(error instanceof UnknownOutcomeError);
   }
@@ -86,7 +90,7 @@ export class CommitGroup {
   private admits(write: Write | undefined): boolean {
     if (!write || write.deadline.expired) return false;
     return (
-      this.changes + sizeOf(write) <= MOST_CHANGES &&
+      this.changes + countChanges(write) <= MOST_CHANGES &&
       this.characters <= MOST_CHARACTERS &&
       this.validatorMs < VALIDATOR_WAIT_MS
     );
@@ -110,6 +114,6 @@ export class CommitGroup {
 }
 
 /** Changes that are worked out under the lock may be of any number. */
-function sizeOf({ changes }: Write): number {
+function countChanges({ changes }: Write): number {
   return typeof changes === 'function' ? Infinity : Math.max(1, changes.length);
 }

@@ -3,9 +3,9 @@ import type { Session } from '../../store/session';
 import type { Accepted } from '../transaction.types';
 
 /**
- * Saves validated writes. A build that governs one of their names may have started while they were validated. So where that could
- * matter, the save holds the recorded names still until the commit, and the writes are held against them once more.
- * @throws SettingError if one is refused after all. The caller must then roll back.
+ * Saves validated writes. A build that governs one of their names may have started while they were validated. Where that could
+ * matter, the save locks the recorded names until the commit, and the writes are checked against those names once more.
+ * @throws SettingError if a write is refused after all. The caller must then roll back.
  */
 export async function saveAccepted(session: Session, accepted: readonly Accepted[]): Promise<void> {
   const checks = accepted.flatMap(({ confirmNames }) => confirmNames ?? []);
