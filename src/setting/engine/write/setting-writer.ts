@@ -15,13 +15,12 @@ import { translate, unavailable } from '../store/database-errors';
 import { GlobalValidator, type Validated } from './global/global-validator';
 import { Transactions } from './lock/transactions';
 import { checkWrite } from './plan/change-shape';
-import type { Plan } from './plan/plan';
+import type { Plan, PlannedWrite } from './plan/plan';
 import { redate } from './plan/redate';
 import { type WritePlan, WritePlanner } from './plan/write-planner';
 import { AfterCommit } from './publish/after-commit';
 import { callerForChanges, kindsToList } from './reached-levels';
 import type { Basis, TransactionAccess, WriteTransaction } from './transaction.types';
-import type { PlannedWrite } from './validate/plan-validation';
 import { WriteValidator } from './validate/write-validator';
 import type { Write, WriteOptions, WriteRequest } from './write';
 import { outcomeForTelemetry, type WriteResult } from './write-result';
@@ -60,14 +59,9 @@ export class SettingWriter {
     this.scope.refuseInside();
     // The start sets up the telemetry, so a write cannot leave the start to `open`.
     if (this.startup.pending) await this.startup.demand();
-    const input = {
-      request,
-      registry,
-      caller: callerForChanges(request.changes, caller),
-      options,
-      timeoutMessage: tooSlow,
-    };
-    return this.telemetry.write(input.caller, () => this.open(input, (write) => this.run(write)), outcomeForTelemetry);
+    const writer = callerForChanges(request.changes, caller);
+    const input = { request, registry, caller: writer, options, timeoutMessage: tooSlow };
+    return this.telemetry.write(writer, () => this.open(input, (write) => this.run(write)), outcomeForTelemetry);
   }
 
   /** Builds a `Write` and does the work with it, within its deadline. Every write, dry run, audit and chore's write begins here. */

@@ -2,10 +2,10 @@ import { Inject, Injectable } from '@nestjs/common';
 import { isBlocker, type SettingViolation } from '../../../model/violation';
 import { linksOf } from '../../registry/links';
 import { Transactions } from '../lock/transactions';
+import type { PlannedWrite } from '../plan/plan';
 import { WritePlanner } from '../plan/write-planner';
 import type { DomainAccess } from '../transaction.types';
-import { namesOf } from '../validate/level-changes';
-import type { PlannedWrite } from '../validate/plan-validation';
+import { touchedNames } from '../validate/level-changes';
 import { replacedBeside } from '../validate/replaced-names';
 import { WriteValidator } from '../validate/write-validator';
 import { DomainChecks } from './domain-checks';
@@ -51,10 +51,10 @@ export class GlobalValidator {
     // An audit changes nothing. It finds what the global values do to a domain when it comes to that domain.
     if (steps.every(({ change }) => change.kind === 'stored') || own.some(isBlocker)) return { violations: own };
     const domains = await this.transactions.domainsFor(write, transaction);
-    const links = linksOf(write.registry, namesOf(steps));
+    const links = linksOf(write.registry, touchedNames(steps));
     const names = [
       ...links.names,
-      ...namesOf(steps.filter(({ before, after }) => before?.locked && !after?.locked)),
+      ...touchedNames(steps.filter(({ before, after }) => before?.locked && !after?.locked)),
       ...replacedBeside(write.registry, steps).map(({ name }) => name),
     ];
     const { toAll } = links;

@@ -49,7 +49,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
   readonly sharing: Sharing = this;
   private role: Role = { is: 'queued' };
   private outdated = false;
-  /** From then on, the role no longer changes. */
+  /** Once this is set, the role no longer changes. */
   private validated = false;
   private settled: Promise<void> | undefined;
   private pin: CachePin | undefined;
@@ -130,7 +130,8 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
 
   async timed<T>(validate: () => Promise<T>): Promise<T> {
     if (this.role.is === 'follower' && this.role.group.changesWatchedSetting) await this.commitEarlierWrites();
-    const timer = this.role.is === 'follower' ? setTimeout(this.commitEarlierWrites, VALIDATOR_WAIT_MS) : undefined;
+    const leave = (): void => void this.commitEarlierWrites();
+    const timer = this.role.is === 'follower' ? setTimeout(leave, VALIDATOR_WAIT_MS) : undefined;
     const start = performance.now();
     try {
       return await validate();

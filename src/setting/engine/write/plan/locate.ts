@@ -169,7 +169,7 @@ export class Locator {
 const PATCHED = ['category', 'description', 'value'] as const;
 
 /** The patch that update and batch validators see: the fields that were sent, and always the row's id. */
-export function patchOf({ change, before, after }: Step): SettingPatch {
+export function patchForValidators({ change, before, after }: Step): SettingPatch {
   const patch: Record<string, unknown> = { id: before?.id };
   const sent = change as Omit<ChangeOf<'update'>, 'kind'>;
   // An override that follows its setting's rename was sent no fields of its own.

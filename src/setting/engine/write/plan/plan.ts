@@ -6,6 +6,8 @@ import { type Finding, type SettingViolation, violationAt } from '../../../model
 import type { Pace } from '../../../support/pace';
 import type { DomainState } from '../../read/domain-state';
 import { keyOf, type RowKey, type SettingRow } from '../../store/setting-row';
+import type { TransactionAccess } from '../transaction.types';
+import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
 import { levelObjection, partnerOverrides } from './level-checks';
 import { Locator, type PlanInput, type Step } from './locate';
@@ -23,7 +25,16 @@ export interface Plan {
   violations: SettingViolation[];
 }
 
-export function violationOf(step: Partial<RowKey> & Pick<Step, 'change'>, finding: Finding): SettingViolation {
+/** A write and its plan, as validation gets them. */
+export interface PlannedWrite {
+  write: Write;
+  /** The state that the write builds on. It is the plan's `current` too, except where the plan treats stored rows as new. */
+  current: DomainState;
+  plan: Plan;
+  transaction: TransactionAccess;
+}
+
+export function violationAtStep(step: Partial<RowKey> & Pick<Step, 'change'>, finding: Finding): SettingViolation {
   return violationAt({ name: step.name, level: step.level, index: step.change.index, row: step.change.row }, finding);
 }
 
@@ -57,7 +68,7 @@ export class Planner {
     for (const warningFor of [lookalikeWarning, deprecationWarning]) {
       await pace.each(located, (step) => {
         const warning = warningFor(step, this.input);
-        if (warning) this.violations.push(violationOf(step, warning));
+        if (warning) this.violations.push(violationAtStep(step, warning));
       });
     }
     await this.checkRemovals(steps, proposed);
@@ -85,7 +96,7 @@ export class Planner {
       this.refuse({ change, level: namedLevel(change), name: this.nameForViolation(change) }, finding);
     if (!step) return undefined;
     if ('finding' in step) return this.refuse({ ...step, change }, step.finding);
-    for (const note of change.notes ?? []) this.violations.push(violationOf(step, note));
+    for (const note of change.notes ?? []) this.violations.push(violationAtStep(step, note));
 
     const expected = 'expectedVersion' in change ? change.expectedVersion : undefined;
     const actual = step.before?.version ?? 0;
@@ -204,7 +215,7 @@ export class Planner {
   }
 
   private refuse(step: Partial<RowKey> & Pick<Step, 'change'>, finding: Finding): undefined {
-    this.violations.push(violationOf(step, finding));
+    this.violations.push(violationAtStep(step, finding));
     return undefined;
   }
 }

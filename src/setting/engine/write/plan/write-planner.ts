@@ -7,7 +7,7 @@ import { NameCache } from '../../read/name-cache';
 import type { Revision } from '../../store/save-revision';
 import type { Accepted, Basis, TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
-import { type Plan, Planner, violationOf } from './plan';
+import { type Plan, Planner, violationAtStep } from './plan';
 import { ungovernedAmong } from './refusals';
 
 export interface WritePlan extends Plan, Pick<Accepted, 'confirmNames'> {
@@ -57,7 +57,7 @@ export class WritePlanner {
       throwOnBlocker(
         await new Pace().collect(withoutDefinition, (step) => {
           const refusal = ungovernedAmong(write, step.name, step.before?.name);
-          return refusal ? violationOf({ ...step, name: refusal.name }, refusal.finding) : undefined;
+          return refusal ? violationAtStep({ ...step, name: refusal.name }, refusal.finding) : undefined;
         }),
       );
     };

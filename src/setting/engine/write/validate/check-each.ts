@@ -9,8 +9,8 @@ import {
   type ValidatorCall,
 } from '../../registry/validator-calls';
 import { keepsValue, lockChangeOf } from '../../store/setting-row';
-import { patchOf, type Step } from '../plan/locate';
-import { violationOf } from '../plan/plan';
+import { patchForValidators, type Step } from '../plan/locate';
+import { violationAtStep } from '../plan/plan';
 import type { Candidate } from './database-rules';
 import { earlierText } from './earlier-text';
 import type { PlanValidation, ValidationInput } from './plan-validation';
@@ -19,22 +19,21 @@ import { revealedSteps } from './revealed';
 /** The first pass: each row that the write changes or brings back into force meets its own rules and validators. */
 export async function checkEach(validation: PlanValidation): Promise<void> {
   const { input } = validation;
-  const { plan, values, transaction, databaseRules } = input;
+  const { plan, values, databaseRules } = input;
   const { registry, caller, deadline, options } = input.write;
   // A domain that is checked for a global write need not check the global values again.
   const own = plan.steps.filter(({ level }) => !plan.proposed.chain.above.includes(level));
   const steps = [...own, ...revealedSteps(plan, values.inheritance)];
-  const candidates = await deadline.collect(steps, (step) => candidateOf(step, input) ?? null);
+  const candidates = await deadline.collect(steps, (step) => valueToCheck(step, input) ?? null);
   const looked = candidates.filter((candidate): candidate is Candidate => candidate?.declared.looksUp === true);
-  const answers =
-    looked.length > 0 ? await deadline.race(databaseRules.lookUp(transaction, caller, looked, plan.current)) : {};
+  const answers = looked.length > 0 ? await deadline.race(databaseRules.lookUp(input, looked)) : {};
   const withSharedBudget = { ...answers, budget: new StepBudget() };
 
   const callsForValue = (step: Step, candidate: Candidate | null | undefined): ValidatorCall[] => {
-    const validators = validatorsOf(step, validation);
+    const validators = hostValidatorCalls(step, validation);
     if (!candidate) return validators;
     const rules = rulesAsValidator(registry.definitions, candidate.declared, candidate.text, {
-      // Stored values came in writes of their own, so each gets the whole budget for patterns, as it did then.
+      // Stored values came in writes of their own, so each value gets the whole budget for patterns, as it did in its write.
       ...(step.change.kind === 'stored' ? answers : withSharedBudget),
       language: caller.actor.language,
       earlier: () => earlierText(input, step.after, candidate.text),
@@ -46,7 +45,7 @@ export async function checkEach(validation: PlanValidation): Promise<void> {
     for (const calls of [callsForRemoval(step, input), callsForValue(step, candidates[index])]) {
       if (calls.length === 0) continue;
       const place = { change: step.change, level: step.level, name: calls[0]?.name ?? step.name };
-      for (const finding of await validation.run(calls, step.level)) validation.add(violationOf(place, finding));
+      for (const finding of await validation.run(calls, step.level)) validation.add(violationAtStep(place, finding));
     }
     options.onProgress?.(index + 1, steps.length);
     const pause = deadline.step();
@@ -54,8 +53,8 @@ export async function checkEach(validation: PlanValidation): Promise<void> {
   }
 }
 
-/** The value that the step's rules are to check. There is none if it has no definition, or keeps its value and gains no lock. */
-function candidateOf(step: Step, { write, values }: ValidationInput): Candidate | undefined {
+/** Returns undefined if the step removes its row, if the setting has no definition, or if the row keeps its value and gains no lock. */
+function valueToCheck(step: Step, { write, values }: ValidationInput): Candidate | undefined {
   const declared = step.after && (!keepsValue(step) || lockChangeOf(step)) && values.definitions.get(step.name);
   if (!declared) return undefined;
   const stored = step.change.kind === 'stored';
@@ -81,18 +80,18 @@ function callsForRemoval(step: Step, { write: { registry, caller }, plan, values
   ];
 }
 
-function validatorsOf(step: Step, validation: PlanValidation): ValidatorCall[] {
+function hostValidatorCalls(step: Step, validation: PlanValidation): ValidatorCall[] {
   const { plan, write } = validation.input;
   const { validators } = write.registry;
   const { before, after } = step;
   if (!after || !validators.covers(after.name)) return [];
   if (before?.name === after.name) {
-    return callsForUpdate(validators, validation.settingOf(before, plan.current), patchOf(step));
+    return callsForUpdate(validators, validation.forValidator(before, plan.current), patchForValidators(step));
   }
-  const { name, category, description, value } = validation.settingOf(after, plan.proposed);
+  const { name, category, description, value } = validation.forValidator(after, plan.proposed);
   const created: NewSetting = { name, category, description, value };
   const stored = step.change.kind === 'stored';
   if (!plan.proposed.chain.isOverride(step.level) && !stored) return callsForCreate(validators, created);
   const inherited = stored ? after : plan.proposed.row(DOMAIN, name);
-  return callsForNewOverride(validators, created, inherited && validation.settingOf(inherited, plan.proposed));
+  return callsForNewOverride(validators, created, inherited && validation.forValidator(inherited, plan.proposed));
 }

@@ -1,16 +1,14 @@
-import { DOMAIN, kindOf } from '../../../model/level';
+import { DOMAIN } from '../../../model/level';
 import { type SettingViolation, violationAt } from '../../../model/violation';
 import { callForBatch } from '../../registry/validator-calls';
 import type { SettingRow } from '../../store/setting-row';
-import { patchOf, type Step } from '../plan/locate';
-import { violationOf } from '../plan/plan';
+import { patchForValidators } from '../plan/locate';
 import { comesFromFile, withConcernedRows } from './concerned-rows';
-import { crossValidationCalls } from './cross-validation';
-import { earlierText } from './earlier-text';
-import { type LevelChange, namesOf } from './level-changes';
-import { isAmong, type PlanValidation } from './plan-validation';
+import { checkCross } from './cross-validation';
+import { type LevelChange, touchedNames } from './level-changes';
+import type { PlanValidation } from './plan-validation';
 
-/** The second pass: at each level whose values in force change, the rules between settings, then cross and batch validators. */
+/** The second pass. At each level whose values in force change, it runs the rules between settings, and then cross and batch validators. */
 export async function checkTogether(validation: PlanValidation): Promise<void> {
   const invalid = new Set(validation.blocked);
   const saidOfDomain = new Set<string>();
@@ -28,47 +26,18 @@ export async function checkTogether(validation: PlanValidation): Promise<void> {
   }
 }
 
-async function checkCross(
-  validation: PlanValidation,
-  change: LevelChange,
-  invalid: ReadonlySet<string>,
-): Promise<SettingViolation[]> {
-  const { input } = validation;
-  const { write, plan, hidden, values } = input;
-  const { level, changed } = change;
-  const calls = crossValidationCalls(write.registry, {
-    proposed: values.snapshot(plan.proposed, level),
-    changed,
-    invalid: (name) => isAmong(invalid, plan.proposed.chain, level, name),
-    applies: (names) => appliesAt(change, names, validation),
-    contextOf: (name, text) => ({
-      language: write.caller.actor.language,
-      earlier: () => earlierText(input, values.inheritance.rowInForce(plan.proposed, level, name), text),
-    }),
-  });
-
-  const violations: SettingViolation[] = [];
-  for (const call of calls) {
-    for (const finding of await validation.run([call], level)) {
-      const name = hidden.nameFor(call);
-      violations.push(violationOf({ change: (changed.get(call.cause) as Step).change, name, level }, finding));
-    }
-  }
-  return violations;
-}
-
 async function checkBatch(validation: PlanValidation, change: LevelChange): Promise<SettingViolation[]> {
   const { write, plan } = validation.input;
   const { level, changed, updates } = change;
   let updated: Set<string> | undefined;
-  const touched = (name: string): boolean => changed.has(name) || (updated ??= namesOf(updates)).has(name);
+  const touched = (name: string): boolean => changed.has(name) || (updated ??= touchedNames(updates)).has(name);
   const due = write.registry.validators.batch.filter(
-    ({ names }) => !names || (names.some(touched) && appliesAt(change, names, validation)),
+    ({ names }) => !names || (names.some(touched) && validation.appliesAt(level, names)),
   );
   if (due.length === 0) return [];
 
-  const patches = updates.map(patchOf);
-  const existing = updates.map(({ before }) => validation.settingOf(before as SettingRow, plan.current));
+  const patches = updates.map(patchForValidators);
+  const existing = updates.map(({ before }) => validation.forValidator(before as SettingRow, plan.current));
   const existingById = new Map(existing.map((setting) => [setting.id, setting]));
   const violations: SettingViolation[] = [];
   for (const entry of due) {
@@ -76,7 +45,7 @@ async function checkBatch(validation: PlanValidation, change: LevelChange): Prom
     const followsReads = !entry.names && (comesFromFile(plan) || write.options.only === 'together');
     const onRead = followsReads ? (name: string): void => void read.add(name) : undefined;
     const findings = await validation.run([callForBatch(entry, patches, existingById)], level, onRead);
-    // That pass asks only for the rules on the changed settings. A validator without names may have judged something else.
+    // With `only`, just the rules on the changed settings count. A validator that declares no names may have judged other settings.
     if (write.options.only === 'together' && ![...read].some(touched)) continue;
     for (const finding of findings) {
       const violation = violationAt({ level }, finding);
@@ -84,10 +53,4 @@ async function checkBatch(validation: PlanValidation, change: LevelChange): Prom
     }
   }
   return violations;
-}
-
-/** A level sees the domain's values of settings that have another kind of override, and those have been checked there. */
-function appliesAt({ level }: LevelChange, names: readonly string[], { input }: PlanValidation): boolean {
-  if (!input.plan.proposed.chain.isOverride(level)) return true;
-  return names.some((name) => input.values.definitions.levels.readBy(name) === kindOf(level));
 }

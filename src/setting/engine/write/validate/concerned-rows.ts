@@ -4,15 +4,15 @@ import type { Step } from '../plan/locate';
 import type { Plan } from '../plan/plan';
 import type { LevelChange } from './level-changes';
 
-/** Each of thousands of levels may have such a violation. */
+/** The list is bounded, as each of thousands of levels may have such a violation. */
 const MOST_ROWS = 1000;
 
 export const comesFromFile = ({ steps }: Plan): boolean => steps[0]?.change.row !== undefined;
 
 /**
- * Gives the violation the rows that change one of the names at its level, or all that change that level if none does. `row` is the first
- * of them, `params.rows` lists them, and `params.rowCount` counts them.
- * @param names - Those that the validator says it reads, or else those that it has read.
+ * Adds to the violation the file's rows that change one of the names at its level. If no row does, it adds all rows that change that level.
+ * `row` is the first of the rows, `params.rows` lists them, and `params.rowCount` counts them.
+ * @param names - The names that the validator declares, or else the names that it has read.
  */
 export function withConcernedRows(
   violation: SettingViolation,

@@ -5,10 +5,8 @@ import { evaluate } from '../../../../rules/evaluate';
 import { isMedia, referencesIn } from '../../../../rules/media';
 import { fromText } from '../../../../rules/text';
 import { SettingConfig } from '../../../config/options';
-import type { Caller } from '../../../model/caller';
 import { SettingError } from '../../../model/setting-error';
 import { messageOf } from '../../../support/log';
-import type { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { reachableAmong } from '../../read/media-access';
 import type { Declared } from '../../registry/declared';
@@ -16,12 +14,12 @@ import { describeSetting } from '../../registry/definition-catalog';
 import { Database } from '../../store/database';
 import { findUploads } from '../../store/media-rows';
 import { TableLookup } from '../../store/table-lookup';
-import type { TransactionAccess } from '../transaction.types';
+import type { PlannedWrite } from '../plan/plan';
 
 export interface Candidate {
   declared: Declared;
   text: string | null;
-  /** It comes out of the history, which the caller has been allowed to go back in. */
+  /** The value is already stored or comes from the history, so the caller may use its files. */
   restored: boolean;
 }
 
@@ -36,7 +34,7 @@ export class DatabaseRules {
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
   ) {}
 
-  /** Tries each rule's query, so that a mistake in one stops the start and not a write. */
+  /** Tries each rule's query, so that a mistake in a rule stops the start and not a write. */
   async prepare(definitions: readonly Declared[]): Promise<void> {
     const distinct = new Map<string, TableLookup>();
     for (const { databaseRules, definition, feature } of definitions) {
@@ -61,51 +59,36 @@ export class DatabaseRules {
     return this.lookups.get(rule) as TableLookup;
   }
 
-  /** Gives what the rule engine needs in order to check these values. */
-  async lookUp(
-    transaction: TransactionAccess,
-    caller: Caller,
-    candidates: readonly Candidate[],
-    current: DomainState,
-  ): Promise<RuleContext> {
-    return {
-      ...(await this.lookUpTables(transaction, caller.domainId, candidates)),
-      ...(await this.lookUpFiles(transaction, caller, candidates, current)),
-    };
+  /** Returns what the rule engine needs from the database in order to check these values. */
+  async lookUp(planned: PlannedWrite, candidates: readonly Candidate[]): Promise<RuleContext> {
+    return { ...(await this.lookUpTables(planned, candidates)), ...(await this.lookUpFiles(planned, candidates)) };
   }
 
-  private async lookUpFiles(
-    transaction: TransactionAccess,
-    caller: Caller,
-    candidates: readonly Candidate[],
-    current: DomainState,
-  ): Promise<RuleContext> {
+  private async lookUpFiles(planned: PlannedWrite, candidates: readonly Candidate[]): Promise<RuleContext> {
+    const { write, plan, transaction } = planned;
     const restored = new Map<string, boolean>();
     for (const { declared, text, restored: fromHistory } of candidates) {
       const references = text && isMedia(declared.data) ? referencesIn(fromText(declared.data, text).value) : [];
-      // The sweep looks for ids in the text, and would miss one that was written with escapes.
+      // The sweep looks for ids in the text, and would miss an id that was written with escapes.
       for (const { id } of references) if (text?.includes(id)) restored.set(id, fromHistory);
     }
     if (restored.size === 0) return { upload: () => undefined };
 
     const session = await transaction.session();
-    const uploads = await findUploads(session, caller.domainId, [...restored.keys()]);
+    const uploads = await findUploads(session, write.caller.domainId, [...restored.keys()]);
     const sent = [...uploads.values()].filter(({ reference }) => !restored.get(reference.id));
-    const reachable = await reachableAmong(sent, caller, current, this.values, (query) => query(session));
+    const reachable = await reachableAmong(sent, write.caller, plan.current, this.values, (query) => query(session));
     return { upload: (id) => (restored.get(id) || reachable.has(id) ? uploads.get(id)?.reference : undefined) };
   }
 
-  private async lookUpTables(
-    transaction: TransactionAccess,
-    domainId: string,
-    candidates: readonly Candidate[],
-  ): Promise<RuleContext> {
+  private async lookUpTables(planned: PlannedWrite, candidates: readonly Candidate[]): Promise<RuleContext> {
+    const { domainId } = planned.write.caller;
     const { jsonDepth } = this.config.limits;
     const wanted = new Map<TableLookup | undefined, Set<string>>();
     const collect = (rule: RuleData, value: unknown): boolean => {
       const lookup = this.lookups.get(rule);
       wanted.set(lookup, (wanted.get(lookup) ?? new Set<string>()).add(String(value)));
-      // The answer that passes, so that `bail` does not hide the later rules.
+      // This run only collects values. It lets each rule pass, as `bail` would otherwise hide the later rules.
       return rule.code === 'EXISTS';
     };
     for (const { declared, text } of candidates) {
@@ -114,7 +97,7 @@ export class DatabaseRules {
 
     const found = new Map<TableLookup | undefined, Set<string>>();
     for (const [lookup, values] of wanted) {
-      found.set(lookup, await (lookup as TableLookup).find(await transaction.session(), domainId, [...values]));
+      found.set(lookup, await (lookup as TableLookup).find(await planned.transaction.session(), domainId, [...values]));
     }
     return { found: (rule, value) => found.get(this.lookups.get(rule))?.has(String(value)) === true };
   }

@@ -9,14 +9,21 @@ import type { SettingSnapshot } from '../../registry/snapshot';
 import type { ValidatorCall } from '../../registry/validator-calls';
 import { type Screen, validatorFailure } from '../../registry/validator-runner';
 import type { Plan } from '../plan/plan';
-import type { CrossValidationCall } from './cross-validation';
-import { namesOf } from './level-changes';
+import { touchedNames } from './level-changes';
 import { Redactor } from './redactor';
 import { ValidatorReads } from './validator-reads';
 
+export interface CrossValidationCall extends ValidatorCall {
+  name: string;
+  /** The changed setting that makes the call run. */
+  cause: string;
+  /** Every setting that the call's messages may name. */
+  about: readonly string[];
+}
+
 /**
- * Keeps a write's findings from telling of values that the caller may not see. Whatever kind of validator has read such a value, its
- * message is replaced. A secret is taken out of the message instead, as nobody could be shown the message otherwise.
+ * Keeps a write's findings from revealing values that the caller may not see. If a validator of any kind has read such a value, its
+ * message is replaced. A secret is only cut out of the message: nobody may see a secret, so nobody would ever get that message.
  */
 export class HiddenSettings implements Screen {
   private readonly reads: ValidatorReads;
@@ -64,8 +71,8 @@ export class HiddenSettings implements Screen {
     }
     if (hidden.length > 0 && finding.code === 'VALIDATOR_FAILED') return validatorFailure(call);
 
-    // Any other caller may know of every setting, so it keeps a code and a path that give no value away.
-    const known = [...read, ...(call.name === null ? (this.written ??= namesOf(this.plan.steps)) : [call.name])];
+    // Any other caller may know of every setting, so the finding keeps its code and its path unless they reveal a value.
+    const known = [...read, ...(call.name === null ? (this.written ??= touchedNames(this.plan.steps)) : [call.name])];
     const said =
       hidden.length > 0 ? disagreement(call.name) : { message: this.redactor.redact(finding.message, known) };
     if (call.builtIn) return { ...finding, ...said };
@@ -83,7 +90,7 @@ export class HiddenSettings implements Screen {
     return this.caller.readsOwnOnly && this.cannotRead(call.about).length > 0 ? call.cause : call.name;
   }
 
-  /** A partner's user does not see the domain's value behind that partner's override. */
+  /** Returns the names whose domain values the call has read, and which a partner's user cannot see behind that partner's overrides. */
   private readBehindOverrides(call: ValidatorCall): string[] {
     const { caller, current, values } = this;
     const isOverridden = (name: string): boolean =>

@@ -60,7 +60,7 @@ export class LevelChanges {
   /** The overrides' levels at which a rule or a validator may combine a change in the chain with the level's own values. */
   private inheriting(): Level[] {
     const steps = this.plan.proposed.chain.links.flatMap((level) => this.stepsByLevel.get(level) ?? []);
-    const kinds = steps.length > 0 ? linkedKinds(this.write.registry, namesOf(steps)) : new Set<string>();
+    const kinds = steps.length > 0 ? linkedKinds(this.write.registry, touchedNames(steps)) : new Set<string>();
     if (kinds.size === 0) return [];
     return [
       ...this.plan.proposed.overrideLevels().filter((level) => kinds.has(kindOf(level))),
@@ -88,7 +88,7 @@ export class LevelChanges {
 }
 
 /** The names that the steps' rows have, or had. */
-export function namesOf(steps: readonly Step[]): Set<string> {
+export function touchedNames(steps: readonly Step[]): Set<string> {
   const names = new Set<string>();
   for (const { name, before } of steps) names.add(name).add(before?.name ?? name);
   return names;

@@ -9,21 +9,11 @@ import type { ValidatorCall } from '../../registry/validator-calls';
 import { ValidatorRunner } from '../../registry/validator-runner';
 import type { SettingValidationContext } from '../../registry/validator.types';
 import { keyOf, type SettingRow } from '../../store/setting-row';
-import type { Plan } from '../plan/plan';
-import type { TransactionAccess } from '../transaction.types';
-import type { Write } from '../write';
+import type { PlannedWrite } from '../plan/plan';
 import type { DatabaseRules } from './database-rules';
 import type { HiddenSettings } from './hidden-settings';
 import { LevelChanges } from './level-changes';
 import { validationContext } from './validation-context';
-
-export interface PlannedWrite {
-  write: Write;
-  /** The state that the write builds on. It is the plan's `current` too, except where the plan treats stored rows as new. */
-  current: DomainState;
-  plan: Plan;
-  transaction: TransactionAccess;
-}
 
 export interface ValidationInput extends PlannedWrite {
   values: EffectiveValues;
@@ -43,20 +33,15 @@ export class PlanValidation {
 
   constructor(readonly input: ValidationInput) {
     const { write, plan, values, transaction, telemetry, hidden } = input;
-    this.runner = new ValidatorRunner(
-      write.deadline,
-      write.limits.validatorTimeoutMs,
-      hidden,
-      transaction.sharing?.waitedMs,
-      telemetry,
-    );
+    const { waitedMs } = transaction.sharing ?? {};
+    this.runner = new ValidatorRunner(write.deadline, write.limits.validatorTimeoutMs, hidden, waitedMs, telemetry);
     this.levelChanges = new LevelChanges(plan, write, values.inheritance);
     for (const violation of plan.violations) this.add(violation);
   }
 
-  /** @param onRead - Is told of each name that the calls read from `proposed`. */
+  /** @param onRead - Called with each name that the calls read from `proposed`. */
   run(calls: ValidatorCall[], level: Level, onRead?: (name: string) => void): Promise<Finding[]> {
-    const context = onRead ? this.newContext(level, this.input.plan.proposed.observed(onRead)) : this.contextOf(level);
+    const context = onRead ? this.newContext(level, this.input.plan.proposed.observed(onRead)) : this.contextFor(level);
     return this.runner.run(calls, context);
   }
 
@@ -66,7 +51,7 @@ export class PlanValidation {
     if (name !== null && isBlocker(violation)) this.blocked.add(keyOf({ level: levelOf(violation), name }));
   }
 
-  contextOf(level: Level): SettingValidationContext {
+  private contextFor(level: Level): SettingValidationContext {
     const context = this.contexts.get(level) ?? this.newContext(level, this.input.plan.proposed);
     this.contexts.set(level, context);
     return context;
@@ -92,13 +77,20 @@ export class PlanValidation {
     );
   }
 
-  /** A write may reach thousands of overrides, whose contexts would otherwise all stay in memory. */
+  /** Whether to check a rule on these names here. A level that can override none of them has the domain's values, which are checked there. */
+  appliesAt(level: Level, names: readonly string[]): boolean {
+    const { plan, values } = this.input;
+    if (!plan.proposed.chain.isOverride(level)) return true;
+    return names.some((name) => values.definitions.levels.readBy(name) === kindOf(level));
+  }
+
+  /** Drops the level's context. A write may reach thousands of overrides, whose contexts would otherwise all stay in memory. */
   forget(level: Level): void {
     if (level !== DOMAIN) this.contexts.delete(level);
   }
 
   /** The row as a validator gets it. */
-  settingOf(row: SettingRow, state: DomainState): Required<Setting> {
+  forValidator(row: SettingRow, state: DomainState): Required<Setting> {
     const { values } = this.input;
     const { caller } = this.input.write;
     const text = values.textIfReadable(caller.domainId, row) ?? null;
@@ -106,7 +98,7 @@ export class PlanValidation {
   }
 }
 
-/** Whether the name is among these rows, at this level or at one that it inherits from. */
+/** Whether the name is among these rows, at this level or at a level that it inherits from. */
 export function isAmong(keys: ReadonlySet<string>, chain: LevelChain, level: Level, name: string): boolean {
   return keys.size > 0 && chain.downTo(level).some((source) => keys.has(keyOf({ level: source, name })));
 }

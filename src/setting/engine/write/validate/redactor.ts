@@ -1,13 +1,13 @@
 import type { EffectiveValues } from '../../read/effective-values';
 import type { Plan } from '../plan/plan';
 
-/** Anything shorter is taken out only where it stands alone, as it would be found inside ordinary words. */
+/** A secret shorter than this is taken out only where it stands alone, as it would be found inside ordinary words. */
 const SHORT = 6;
-/** A caller whose own text comes back as "[secret]" has guessed one. From this length on, nobody can. */
+/** A caller whose own text comes back as "[secret]" has guessed a secret. Nobody can guess a secret of this length. */
 const UNGUESSABLE = 12;
 const MOST_PARTS = 100;
 
-/** Finds a domain's values in what a validator says or throws. Secrets are decrypted only if one does. */
+/** Finds a domain's values in what a validator says or throws. Secrets are decrypted only when there is such a text to search. */
 export class Redactor {
   private readonly formsByName = new Map<string, string[]>();
 
@@ -18,7 +18,8 @@ export class Redactor {
 
   /**
    * Takes the secrets out of a text.
-   * @param known - For a text that a client gets: the settings whose values the validator has had.
+   * @param known - For a text that a client gets: the settings whose values the validator has seen. Of other settings,
+   * only unguessable secrets are taken out.
    */
   redact(text: string, known?: readonly string[]): string {
     return this.secretForms(known)
@@ -27,7 +28,7 @@ export class Redactor {
       .reduce((redacted, form) => redact(redacted, form), text);
   }
 
-  /** Whether a text that cannot be changed in part, such as a code, holds a secret or one of the hidden values, in either case. */
+  /** Whether a text that cannot be changed in part, such as a code, holds a secret or one of the hidden values, ignoring case. */
   reveals(text: string, known: readonly string[], hidden: readonly string[]): boolean {
     const lowered = text.toLowerCase();
     return [...this.secretForms(known), ...hidden.flatMap((name) => this.formsOfSetting(name))].some(
@@ -41,7 +42,7 @@ export class Redactor {
     );
   }
 
-  /** At every level, before and after the write. */
+  /** The forms of the setting's values at every level, before and after the write. */
   private formsOfSetting(name: string): string[] {
     const known = this.formsByName.get(name);
     if (known) return known;
@@ -52,14 +53,14 @@ export class Redactor {
       ...Array.from(rows, (row) => this.values.textIfReadable(current.domainId, row)),
       this.values.definitions.get(name)?.defaultText,
     ];
-    const forms = [...new Set(texts.flatMap(formsOf))];
+    const forms = [...new Set(texts.flatMap(quotedForms))];
     this.formsByName.set(name, forms);
     return forms;
   }
 }
 
-/** As it is, as JSON or a URL would quote it, and each text and long number inside it if it is JSON itself. */
-function formsOf(secret: string | null | undefined): string[] {
+/** The ways in which a message may quote a value: as it is, or escaped for JSON or a URL. A JSON value adds its texts and long numbers. */
+function quotedForms(secret: string | null | undefined): string[] {
   if (!secret) return [];
   const forms = [secret, secret.trim(), JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret)];
   try {
@@ -70,14 +71,14 @@ function formsOf(secret: string | null | undefined): string[] {
       return part;
     });
   } catch {
-    // It is plain text.
+    // The value is plain text.
   }
   return forms.slice(0, MOST_PARTS).filter((form) => form.trim() !== '');
 }
 
 function redact(text: string, secret: string): string {
   if (secret.length >= SHORT) return text.replaceAll(secret, '[secret]');
-  // Digits stand alone in PIN4821 too.
+  // A secret of digits also stands alone next to letters, as in PIN4821.
   const around = /^\d+$/.test(secret) ? '\\d' : 'A-Za-z\\d';
   const alone = new RegExp(`(?<![${around}[])${secret.replaceAll(/\W/g, '\\$&')}(?![${around}])`, 'g');
   return text.replaceAll(alone, '[secret]');

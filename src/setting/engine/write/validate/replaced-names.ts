@@ -1,5 +1,5 @@
 // In a rolling deploy, the earlier build checks its rules against a name that the new build has replaced. Where the new name has
-// been given a value of its own, the old one's will never be in force again, so the rules must hold for the new name's too.
+// been given a value of its own, the old name's value will never be in force again, so the rules must hold for the new value too.
 import { GLOBAL_ID } from '../../../model/level';
 import { worded } from '../../../model/messages';
 import type { RecordedRename } from '../../../model/name-record';
@@ -12,13 +12,13 @@ import { linksOf } from '../../registry/links';
 import { type Carried, loadCarried } from '../../store/carried';
 import type { SettingRow } from '../../store/setting-row';
 import type { Step } from '../plan/locate';
+import type { PlannedWrite } from '../plan/plan';
 import type { Write } from '../write';
-import { namesOf } from './level-changes';
-import type { PlannedWrite } from './plan-validation';
+import { touchedNames } from './level-changes';
 
 /**
- * The renames of another build's whose old names this build validates together with the changed ones. One with a `convert` is left
- * out, as only that build can tell what its values mean.
+ * Returns another build's renames whose old names this build validates together with the changed names. A rename with a `convert` is
+ * left out, as only the other build can tell what its values mean.
  */
 export function replacedBeside(catalogs: Catalogs, steps: readonly Step[]): RecordedRename[] {
   const { definitions } = catalogs;
@@ -30,7 +30,7 @@ export function replacedBeside(catalogs: Catalogs, steps: readonly Step[]): Reco
       governorOf(catalogs, oldName),
   );
   if (replaced.length === 0) return replaced;
-  const changed = namesOf(inForceAtOnce(steps, replaced));
+  const changed = touchedNames(inForceAtOnce(steps, replaced));
   const links = linksOf(catalogs, changed);
   return changed.size === 0 ? [] : replaced.filter(({ oldName }) => links.toAll || links.names.has(oldName));
 }
@@ -42,10 +42,7 @@ function inForceAtOnce(steps: readonly Step[], replaced: readonly RecordedRename
   );
 }
 
-/**
- * Validates the settings together once more, with the new names' own values in the place of the old names'.
- * @param validate - Runs a validation.
- */
+/** Validates the settings together once more, with the new names' own values in the place of the old names' values. */
 export async function checkAgainstSuccessors(
   { write, current, plan, transaction }: PlannedWrite,
   replaced: readonly RecordedRename[],
@@ -65,7 +62,7 @@ export async function checkAgainstSuccessors(
   const together: Write = { ...write, options: { ...write.options, only: 'together' } };
   const newPlan = { ...plan, proposed: forNewBuild, steps: inForceAtOnce(plan.steps, replaced), violations: [] };
   const violations = await validate({ write: together, current, plan: newPlan, transaction });
-  // The rule's own message would speak of the old name, whose value is in order, and might quote the new one's.
+  // The rule's own message would speak of the old name, whose value is in order, and might quote the new name's value.
   return violations.filter(isBlocker).map((violation) => {
     const message = worded(
       '{name} does not agree with a value that a newer release has saved. Change it there, or try again when the deploy is over.',
@@ -75,7 +72,7 @@ export async function checkAgainstSuccessors(
   });
 }
 
-/** The very same state if the new name has no value of its own in it. */
+/** Puts the new name's own values under the old name. Returns `state` itself if the new name has no such value. */
 function withSuccessor(
   state: DomainState,
   { name, oldName }: RecordedRename,
@@ -92,9 +89,6 @@ function withSuccessor(
     const row = state.row(level, name);
     return row ? { ...row, name: oldName, value: values.textIfReadable(domainId, row) ?? null, sealed: null } : [];
   });
-  return state.with(
-    state,
-    levels.map((level) => ({ level, name: oldName })),
-    rows,
-  );
+  const cleared = levels.map((level) => ({ level, name: oldName }));
+  return state.with(state, cleared, rows);
 }

@@ -11,7 +11,7 @@ export async function validatePlan(input: ValidationInput): Promise<SettingViola
   const { plan, write } = input;
   const validation = new PlanValidation(input);
   write.deadline.restart();
-  // Setting up a large plan's validation has taken a turn of its own.
+  // Setting up a large plan's validation has held the event loop long enough.
   if (plan.steps.length > MANY_STEPS) await setImmediate();
   const { only } = write.options;
   if (only !== 'together') await checkEach(validation);

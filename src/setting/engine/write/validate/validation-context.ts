@@ -7,8 +7,8 @@ type LazyField = (typeof LAZY_FIELDS)[number];
 type Sources = { [Field in LazyField]: () => SettingValidationContext[Field] };
 
 /**
- * They are own and enumerable, so that a copy made with `...` has them. All contexts share them: V8 puts a getter that is written in
- * an object literal in the old generation, where it would keep its whole write alive until the next full collection.
+ * These getters are own and enumerable, so that a copy made with `...` has their fields. All contexts share them, because V8 puts a
+ * getter from an object literal in the old generation, where it would keep its whole write alive until the next full collection.
  */
 const GETTERS: PropertyDescriptorMap = Object.fromEntries(
   LAZY_FIELDS.map((field) => [
@@ -26,7 +26,7 @@ const GETTERS: PropertyDescriptorMap = Object.fromEntries(
   ]),
 );
 
-/** A validator's context, with the fields that most validators never read worked out only when one does. */
+/** Builds a validator's context. The fields that few validators read are worked out only when they are read. */
 export function validationContext(
   fields: Omit<SettingValidationContext, LazyField>,
   sources: Sources,

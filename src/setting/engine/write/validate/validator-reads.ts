@@ -4,12 +4,12 @@ import type { SettingDefinition } from '../../registry/definition';
 import type { SettingSnapshot } from '../../registry/snapshot';
 import type { ValidatorCall } from '../../registry/validator-calls';
 
-/** What one validator has read in a write. It may keep a value from one call, and quote it in a later one. */
+/** What one validator has read in a write. The validator may keep a value from one call, and quote it in a later call. */
 export interface Reads {
   names: Set<string>;
-  /** Those of the names that it has read as they are for the domain itself, or may have. */
+  /** The names that the validator has read, or may have read, at the domain's own level. */
   ofDomain: Set<string>;
-  /** What `SettingService` answers it from. A state keeps what has been read from it, so each validator needs its own. */
+  /** The state from which `SettingService` answers this validator. A state caches its reads, so each validator needs its own. */
   state?: DomainState;
 }
 
@@ -28,12 +28,12 @@ export class ValidatorReads {
     return reads;
   }
 
-  /** What any of the host's code has read. */
+  /** The names that any of the host's code has read. */
   get all(): string[] {
     return [...this.bySource.values()].flatMap(({ names }) => [...names]);
   }
 
-  /** The same snapshot, for `context.proposed` at this level. */
+  /** Wraps the snapshot for `context.proposed` at this level, so that its reads are noted. */
   observe(snapshot: SettingSnapshot, level: Level): SettingSnapshot {
     const noted = <Setting extends SettingDefinition | string>(setting: Setting): Setting => {
       note(this.of(this.running), typeof setting === 'string' ? setting : setting.name, level);

@@ -7,12 +7,12 @@ import { Telemetry } from '../../../support/telemetry';
 import type { DomainState } from '../../read/domain-state';
 import { EffectiveValues } from '../../read/effective-values';
 import { ValidatorScope } from '../../read/validator-scope';
+import type { PlannedWrite } from '../plan/plan';
 import type { TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
 import { DatabaseRules } from './database-rules';
 import { HiddenSettings } from './hidden-settings';
-import { namesOf } from './level-changes';
-import type { PlannedWrite } from './plan-validation';
+import { touchedNames } from './level-changes';
 import { checkAgainstSuccessors, replacedBeside } from './replaced-names';
 import { validatePlan } from './validate-plan';
 
@@ -47,7 +47,7 @@ export class WriteValidator {
     const hidden = new HiddenSettings(write.caller, current, plan, values);
     const validate = (): Promise<SettingViolation[]> =>
       validatePlan({ write, current, plan, transaction, values, databaseRules, telemetry, hidden });
-    if (!write.registry.involvesHost([...namesOf(plan.steps)])) return validate();
+    if (!write.registry.involvesHost([...touchedNames(plan.steps)])) return validate();
 
     const { sharing } = transaction;
     const validation = {
@@ -62,7 +62,7 @@ export class WriteValidator {
   }
 
   /**
-   * Calls `onTransaction`. A statement of its takes the write out of its commit group, as a validator's does, so what it sets
+   * Calls `onTransaction`. If the hook sends a statement, the write leaves its commit group, so what the hook sets
    * reaches no other write. The host's own transaction is left as the host has set it up.
    */
   private prepareTransaction(write: Write, transaction: TransactionAccess): Promise<unknown> | undefined {
