@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { normalizePath, type Plugin } from 'vite';
 import { defineConfig } from 'vitest/config';
+import { RUNS } from './test/support/seed-variables.mts';
 
 /** The source loads some of its own files late, with `require`. Node cannot require TypeScript, so here they are imported. */
 const importRequiredFiles: Plugin = {
@@ -60,7 +61,14 @@ export default defineConfig({
     isolate: false,
     maxWorkers: 2,
     testTimeout: 60_000,
-    hookTimeout: 60_000,
+    hookTimeout: 60_000 * RUNS,
+    tags: [
+      {
+        name: 'seeded',
+        description: 'Model, fuzz and property tests, which SEED and RUNS steer.',
+        timeout: 60_000 * RUNS,
+      },
+    ],
     expect: { poll: { timeout: 20_000, interval: 20 } },
   },
 });

@@ -1,12 +1,10 @@
 // Two builds and a worker on one database take seeded steps, and independent checkers look at the result of each.
 import { describe, expect, it } from 'vitest';
+import { applySeedVariables, explainRepeat, SEEDED } from '../support/seeded';
 import { sql } from '../support/sql';
 import { FIRST_RELEASE, NUMBERS, TEXTS } from './model/releases';
 import { runModel, takeStep } from './model/run';
 import { World } from './model/world';
-
-const FIRST_SEED = Number(process.env.MODEL_SEED ?? 0);
-const RUNS = Number(process.env.MODEL_RUNS ?? 5);
 
 const EVENTS = [
   'rename',
@@ -25,13 +23,23 @@ const EVENTS = [
   'shown by right',
 ];
 
-it('keeps the rule and hides the markers, whatever the steps', { timeout: RUNS * 180_000 }, async () => {
-  const counts = {};
-  for (let seed = FIRST_SEED; seed < FIRST_SEED + RUNS; seed++) await runModel(seed, counts);
-  if (process.env.MODEL_RUNS) console.log(counts);
-  // A run in which nothing of a kind happens proves nothing about it.
-  else expect(Object.keys(counts)).toEqual(expect.arrayContaining(EVENTS));
-});
+const { seed: FIRST_SEED, numRuns: HISTORIES } = applySeedVariables({ seed: 0, numRuns: 5 });
+
+it(
+  'keeps the rule and hides the markers, whatever the steps',
+  { ...SEEDED, timeout: HISTORIES * 180_000 },
+  async () => {
+    const counts = {};
+    // Each history has the next seed, so the repeat begins with the history that failed.
+    let seed = FIRST_SEED;
+    explainRepeat(() => seed);
+    for (; seed < FIRST_SEED + HISTORIES; seed++) await runModel(seed, counts);
+    seed = FIRST_SEED;
+    // A run in which nothing of a kind happens proves nothing about it. Only the fixed seeds are known to have every kind.
+    if (FIRST_SEED === 0) expect(Object.keys(counts)).toEqual(expect.arrayContaining(EVENTS));
+    else console.log(counts);
+  },
+);
 
 describe('the checkers', () => {
   const acme = { domain: 'acme' };

@@ -2,9 +2,10 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { s } from '../../src/rules';
 import { createDatabase } from '../support/database';
+import { SEEDED, seeded } from '../support/seeded';
 import { sql } from '../support/sql';
 
-it('warns of just the ranges that PostgreSQL refuses as a cidr', async () => {
+it('warns of just the ranges that PostgreSQL refuses as a cidr', SEEDED, async () => {
   const byte = fc.constantFrom(0, 0, 0, 1, 7, 128, 192, 255);
   const v4 = fc.tuple(byte, byte, byte, byte).map((bytes) => bytes.join('.'));
   const groups = (least: number, most: number) =>
@@ -17,7 +18,12 @@ it('warns of just the ranges that PostgreSQL refuses as a cidr', async () => {
     v4.map((end) => `::ffff:${end}`),
   );
   const range = fc.oneof(fc.tuple(v4, fc.nat(32)), fc.tuple(v6, fc.nat(128))).map((parts) => parts.join('/'));
-  const ranges = ['192.0.2.7/24', '192.0.2.7/32', '::/0', ...fc.sample(range, { seed: 20_260_301, numRuns: 1000 })];
+  const ranges = [
+    '192.0.2.7/24',
+    '192.0.2.7/32',
+    '::/0',
+    ...fc.sample(range, seeded({ seed: 20_260_301, numRuns: 1000 })),
+  ];
 
   const database = await createDatabase();
   await sql(

@@ -4,6 +4,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { defineSetting, s, type SettingCurrentScope, type SettingScope } from '../../src';
 import type { Host } from '../support/host';
 import { doors, high, partner, site, startLevelled, theme, user } from '../support/levels';
+import { SEEDED, seeded } from '../support/seeded';
 
 let host: Host;
 let current: SettingCurrentScope | undefined;
@@ -29,7 +30,7 @@ it("takes a call's own partner in `for` before the current one", async () => {
   ]);
 });
 
-it('gives the same value, or the same error, by every route and on a cold and a warm cache', async () => {
+it('gives the same value, or the same error, by every route and on a cold and a warm cache', SEEDED, async () => {
   const { settings } = host;
   const id = fc.constantFrom<any>('p', 'q', 'kl', { id: 'q' }, { id: 'kl' }, 5, null, undefined, '', {}, 'a\0');
   const whom = fc.dictionary(fc.constantFrom('partner', 'site', 'user', 'user', 'shift'), id, { maxKeys: 2 });
@@ -79,6 +80,6 @@ it('gives the same value, or the same error, by every route and on a cold and a 
     expect(others).toEqual([cold, cold, cold, cold]);
     values.add(cold);
   });
-  await fc.assert(property, { seed: 1, numRuns: 600 });
+  await fc.assert(property, seeded({ seed: 1, numRuns: 600 }));
   expect([...values]).toEqual(expect.arrayContaining([8, 10, 20, 7, 'dark']));
 });

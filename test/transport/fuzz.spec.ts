@@ -6,12 +6,9 @@ import { CATALOGUE } from '../../src/rules/catalogue';
 import { VALUE_TYPES } from '../../src/rules/schema-data';
 import { type Host, startHost } from '../support/host';
 import { fixture, png, upload, wav } from '../support/media';
+import { SEEDED, seeded } from '../support/seeded';
 
-const runs = (numRuns: number) => ({
-  seed: 13,
-  numRuns: numRuns * Number(process.env.FUZZ_TIMES ?? 1),
-  endOnFailure: true,
-});
+const runs = (numRuns: number) => ({ ...seeded({ seed: 13, numRuns }), endOnFailure: true });
 const madeOf = (...pieces: string[]) => fc.string({ unit: fc.constantFrom(...pieces), maxLength: 10 });
 
 const VALUES = fc.oneof(
@@ -62,7 +59,7 @@ async function answersOrRefuses(call: Promise<unknown>) {
   return code;
 }
 
-it('takes a rule string or names its mistake, and the rules that it takes judge any text', () => {
+it('takes a rule string or names its mistake, and the rules that it takes judge any text', SEEDED, () => {
   const word = fc.tuple(
     fc.constantFrom(...CATALOGUE.keys(), 'bail', 'int', 'nope'),
     fc.option(madeOf(...'0129,-./(\\[|a*'.split(''), 'today', 'now', '2026-01-31', '5s', '17:30'), { freq: 2 }),
@@ -95,7 +92,7 @@ it('takes a rule string or names its mistake, and the rules that it takes judge 
   expect(taken).toBeGreaterThan(500);
 });
 
-it('reads a value as its type exactly, or refuses it', () => {
+it('reads a value as its type exactly, or refuses it', SEEDED, () => {
   const ORACLES: Record<string, (text: string) => unknown> = {
     integer: (text) => (/^ *-?\d+ *$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) + 0 : undefined),
     decimal: (text) => (/^-?[0-9]+([.][0-9]+)?$/.test(text) ? text : undefined),
@@ -135,7 +132,7 @@ it('reads a value as its type exactly, or refuses it', () => {
   );
 });
 
-it('answers any filter, sorting and paging, or refuses it', async () => {
+it('answers any filter, sorting and paging, or refuses it', SEEDED, async () => {
   const client = host.client();
   await client.createAll({ a: '1', b: null });
   const field = fc.constantFrom('id', 'name', 'value', 'createdAt', 'creator', 'name;--', '__proto__');
@@ -159,7 +156,7 @@ it('answers any filter, sorting and paging, or refuses it', async () => {
   expect(codes.size).toBe(2);
 });
 
-it('reads any file as an import, or refuses it', async () => {
+it('reads any file as an import, or refuses it', SEEDED, async () => {
   const client = host.client();
   const csv = 'sep=;\r\nName;Value;partner\r\n창고;"a""b";\r\ndate;25/03/2026;p\r\nnumber;1.234,5;\r\n';
   const workbook = await writeWorkbook(
@@ -189,7 +186,7 @@ it('reads any file as an import, or refuses it', async () => {
   expect(codes.size).toBe(2);
 });
 
-it('keeps any upload, or refuses it', async () => {
+it('keeps any upload, or refuses it', SEEDED, async () => {
   const client = host.client();
   const samples = [png(4, 4), wav(0.01), ...['blue.jpg', 'blue.gif', 'blue.webp', 'blue.mp4'].map(fixture)];
   const statuses = new Set();

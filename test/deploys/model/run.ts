@@ -72,7 +72,7 @@ export async function runModel(seed: number, counts: Record<string, number>) {
       await takeStep(world, taken === 5 ? deploy : world.pick(world.roll(rareOneIn) === 0 ? RARE : DAILY), past);
     }
   } catch (error: any) {
-    error.message += `\n\nMODEL_SEED=${seed} MODEL_RUNS=1 repeats these steps:\n${world.trace.join('\n')}`;
+    error.message += `\n\nThe seed ${seed} took these steps:\n${world.trace.join('\n')}`;
     throw error;
   } finally {
     await world.close();

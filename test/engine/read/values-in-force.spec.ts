@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { defineSetting, s, type Schema, SettingError } from '../../../src';
 import { type Client, Refusal } from '../../support/client';
 import { type Host, startHost } from '../../support/host';
+import { SEEDED, seeded } from '../../support/seeded';
 import { isFaithful, isThere, obeys, type Spec } from '../../support/value-checker';
 
 const optional = <T>(...values: T[]) => fc.constantFrom(undefined, ...values);
@@ -170,7 +171,7 @@ const application = fc.array(specs, { minLength: 5, maxLength: 5 }).chain((rando
   });
 });
 
-it('gives only values that obey their rules, whatever is written by whichever route', async () => {
+it('gives only values that obey their rules, whatever is written by whichever route', SEEDED, async () => {
   const outcomes = new Set<string>();
   await fc.assert(
     fc.asyncProperty(application, async ({ specs, defaults, writes }) => {
@@ -217,7 +218,7 @@ it('gives only values that obey their rules, whatever is written by whichever ro
       expect(host.errors()).toEqual([]);
       await host.close();
     }),
-    { seed: 11, numRuns: 15, endOnFailure: true },
+    { ...seeded({ seed: 11, numRuns: 15 }), endOnFailure: true },
   );
   const routes = Object.keys(ROUTES);
   expect(routes.filter((route) => !outcomes.has(`${route} accepted`))).toEqual([]);

@@ -7,6 +7,7 @@ import { cleanUp } from '../../support/cleanup';
 import { type Host, startHost } from '../../support/host';
 import { globally, high, low, startLevelled, theme, user } from '../../support/levels';
 import { backUp, beginRestore, TABLES } from '../../support/restore';
+import { applySeedVariables, explainRepeat, SEEDED } from '../../support/seeded';
 import { sql } from '../../support/sql';
 
 const POLL_MS = 25;
@@ -62,18 +63,21 @@ async function expectInvalidWritesRefused({ settings }: Host) {
 }
 
 const last = (...names: string[]) => [...TABLES.filter((name) => !names.includes(name)), ...names];
+const SHUFFLES = applySeedVariables({ seed: 1, numRuns: 2 });
 const ORDERS = [
   TABLES,
   TABLES.toReversed(),
   last('level_values'),
   last('domains'),
   last('history', 'values', 'level_history', 'level_values'),
-  ...fc.sample(fc.shuffledSubarray(TABLES, { minLength: TABLES.length }), { seed: 1, numRuns: 2 }),
+  ...fc.sample(fc.shuffledSubarray(TABLES, { minLength: TABLES.length }), SHUFFLES),
 ];
 
 it.each(ORDERS.flatMap((order) => (['dropped', 'kept'] as const).map((keys) => [keys, order.join(' ')] as const)))(
   'validates no write against a part, and then reads right, with the keys %s and the order %s',
+  SEEDED,
   async (keys, order) => {
+    explainRepeat(() => SHUFFLES.seed);
     const host = await runningAheadOfBackup();
     const restore = await beginRestore(host.database, keys);
     for (const table of order.split(' ')) {

@@ -4,6 +4,7 @@ import { defineSetting, s } from '../../../src';
 import { type Client, Refusal } from '../../support/client';
 import { startHost } from '../../support/host';
 import { globally, OPERATOR } from '../../support/levels';
+import { SEEDED, seeded } from '../../support/seeded';
 
 const DEFAULTS = { low: '2', high: '6', size: '4' };
 const KINDS = { low: 'site', high: 'site', size: 'user' };
@@ -118,7 +119,7 @@ const EVERY_VIEW = `{ ${VIEWS.map((view, n) => {
   return `v${n}: effectiveSettings(names: ${JSON.stringify(NAMES)}, minRevision: 0, level: { kind: "${kind}" ${id ? `id: "${id}"` : ''} }) { value }`;
 }).join(' ')} }`;
 
-it('does what a small model does, over random sequences of writes and locks at every level', async () => {
+it('does what a small model does, over random sequences of writes and locks at every level', SEEDED, async () => {
   const options = { levels: { site: {} } };
   const first = await startHost({ settings, options });
   const hosts = [first, await startHost({ database: first.database, settings, options })];
@@ -166,7 +167,10 @@ it('does what a small model does, over random sequences of writes and locks at e
     }
     for (const { domain } of clients) await first.settings.removeDomain(domain);
   });
-  await fc.assert(property, { seed: 8, numRuns: Number(process.env.MODEL_RUNS ?? 10), endOnFailure: true });
+  await fc.assert(property, { ...seeded({ seed: 8, numRuns: 10 }), endOnFailure: true });
   expect(Math.min(verdicts.accepted, verdicts.refused)).toBeGreaterThan(50);
-  expect(Math.min(verdicts.locked, verdicts.forOthers)).toBeGreaterThan(3);
+  expect(
+    Math.min(verdicts.locked, verdicts.forOthers),
+    'The run met too few rare cases. With another SEED, raise RUNS',
+  ).toBeGreaterThan(3);
 });

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { defineSetting, s } from '../../../src';
 import { type Client, Refusal } from '../../support/client';
 import { startHost } from '../../support/host';
+import { SEEDED, seeded } from '../../support/seeded';
 
 const DEFAULTS: Record<string, number> = { low: 2, high: 6 };
 const PARTNERS = ['p', 'q'];
@@ -142,7 +143,7 @@ const EVERYTHING = `{ revision: settingRevision own: settings { items { id name 
   ${PARTNERS.map((id) => `${id}: partnerSettings(partnerDomain: { id: "${id}" }) { items { id name value } }`).join(' ')}
   exported: exportSettings(format: JSON) }`;
 
-it('does what a small model does, over random sequences of every mutation', async () => {
+it('does what a small model does, over random sequences of every mutation', SEEDED, async () => {
   const first = await startHost({ settings });
   const hosts = [first, await startHost({ database: first.database, settings })];
   const verdicts = { accepted: 0, refused: 0 };
@@ -179,6 +180,6 @@ it('does what a small model does, over random sequences of every mutation', asyn
       expect([revision, past.at(-1)]).toEqual([past.length - 1, expected]);
     }
   });
-  await fc.assert(property, { seed: 8, numRuns: Number(process.env.MODEL_RUNS ?? 16), endOnFailure: true });
+  await fc.assert(property, { ...seeded({ seed: 8, numRuns: 16 }), endOnFailure: true });
   expect(Math.min(verdicts.accepted, verdicts.refused)).toBeGreaterThan(50);
 });

@@ -8,6 +8,7 @@ import { defineSetting, s } from '../../../src';
 import { refusal } from '../../support/client';
 import { type Host, startHost } from '../../support/host';
 import { isAboutNewName } from '../../support/imports';
+import { SEEDED, seeded } from '../../support/seeded';
 
 const SETTINGS = Object.entries({
   on: s.boolean(),
@@ -31,7 +32,7 @@ async function imported(fileName: string, content: string | Buffer) {
 
 const workbook = (rows: unknown[][]) => writeWorkbook(rows as any, { dateFormat: 'dd/mm/yyyy' }).toBuffer();
 
-it.each(['CSV', 'JSON', 'XLSX'] as const)('gives back the exact text from an export in %s', async (format) => {
+it.each(['CSV', 'JSON', 'XLSX'] as const)('gives back the exact text from an export in %s', SEEDED, async (format) => {
   const awkward = fc.constantFrom(
     ...'\'"=+-@,;\t\r\n\\ 0a창\ufeff'.split(''),
     'null',
@@ -68,7 +69,7 @@ it.each(['CSV', 'JSON', 'XLSX'] as const)('gives back the exact text from an exp
         expect((await source.import(`settings.${format}`, file)).changes).toEqual([]);
       },
     ),
-    { seed: 5, numRuns: 8 },
+    seeded({ seed: 5, numRuns: 8 }),
   );
 });
 

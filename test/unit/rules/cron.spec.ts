@@ -3,8 +3,9 @@ import { CronTime } from 'cron';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { s } from '../../../src/rules';
+import { SEEDED, seeded } from '../../support/seeded';
 
-const SEEDED = { seed: 20_260_301 };
+const cases = (numRuns: number) => seeded({ seed: 20_260_301, numRuns });
 
 const schema = s.text().cron();
 const said = (text: string) =>
@@ -42,29 +43,29 @@ function field(low: number, high: number, names: string[] = []): fc.Arbitrary<st
 const months = field(1, 12, ['jan', 'Feb', 'APR', 'dec']);
 const weekdays = field(0, 7, ['sun', 'Mon', 'SAT']);
 
-it('accepts just the schedules that the cron package runs', () => {
+it('accepts just the schedules that the cron package runs', SEEDED, () => {
   const fields = fc.tuple(field(0, 59), field(0, 59), field(0, 23), field(1, 31), months, weekdays);
   const space = fc.constantFrom(' ', ' ', '  ', '\t', '\xa0');
   const margin = fc.constantFrom('', '', ' ', '\n');
   const schedule = fc
     .tuple(fields, fc.constantFrom(0, 0, 0, 1, 1, 1, 2), space, margin)
     .map(([all, leftOut, between, around]) => around + all.slice(leftOut).join(between) + around);
-  const samples = fc.sample(schedule, { ...SEEDED, numRuns: 1000 });
+  const samples = fc.sample(schedule, cases(1000));
   for (const text of samples) agrees(text);
   // The comparison means little unless both answers are common.
   const accepted = samples.filter((text) => schema.safeParse(text).valid).length;
   expect(Math.min(accepted, samples.length - accepted)).toBeGreaterThan(250);
 });
 
-it('agrees with the cron package on the days that some months lack', () => {
+it('agrees with the cron package on the days that some months lack', SEEDED, () => {
   const days = fc.constantFrom('29', '30', '31', '30,31', '30-31', '31/2', '29-31/2', '*/30');
   const short = fc.constantFrom('2', 'feb', '4-6/2', '2/12', '2-2', '4,6,9-11/2', 'apr-jun', '4/5', '2/7', '2-4/2');
   const week = fc.oneof(fc.constantFrom('*', '0-6', '1-7', '*/1', '0-5,7', '0-3,4-6', '*/2'), weekdays);
   const schedule = fc.tuple(days, fc.oneof(short, short, months), week).map((fields) => `0 0 ${fields.join(' ')}`);
-  fc.assert(fc.property(schedule, agrees), { ...SEEDED, numRuns: 200 });
+  fc.assert(fc.property(schedule, agrees), cases(200));
 });
 
-it('agrees with the cron package on a schedule with one character changed', () => {
+it('agrees with the cron package on a schedule with one character changed', SEEDED, () => {
   const change = fc.tuple(
     fc.constantFrom('*/5 0-30/2 1,2 * jan-mar mon', '0 0 * * *', '@daily', '@WEEKDAYS'),
     fc.nat(27),
@@ -72,7 +73,7 @@ it('agrees with the cron package on a schedule with one character changed', () =
     fc.nat(1),
   );
   const schedule = change.map(([text, at, put, removed]) => text.slice(0, at) + put + text.slice(at + removed));
-  fc.assert(fc.property(schedule, agrees), { ...SEEDED, numRuns: 500 });
+  fc.assert(fc.property(schedule, agrees), cases(500));
 });
 
 it("has nothing to say of Nest's own expressions, or of the package's presets", () => {

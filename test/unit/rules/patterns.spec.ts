@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { s } from '../../../src/rules';
+import { SEEDED, seeded } from '../../support/seeded';
 
 const passes = (regexp: RegExp, text: string) => s.text().regex(regexp).safeParse(text);
 
@@ -36,7 +37,7 @@ const texts = fc.array(
 /** Never matches, and looks dangerous enough to keep any pattern away from the engine's own matcher. */
 const DANGEROUS = '|(?!)(?:(?:x+)+){50}';
 
-it("gives the engine's own verdict, whatever the pattern", () => {
+it("gives the engine's own verdict, whatever the pattern", SEEDED, () => {
   const verdicts = { true: 0, false: 0 };
   fc.assert(
     fc.property(
@@ -63,7 +64,7 @@ it("gives the engine's own verdict, whatever the pattern", () => {
         }
       },
     ),
-    { seed: 12, numRuns: 1500 },
+    seeded({ seed: 12, numRuns: 1500 }),
   );
   expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(1000);
 });

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { s, type Schema } from '../../../src/rules';
+import { SEEDED, seeded } from '../../support/seeded';
 
-const SEEDED = { seed: 20_260_301, numRuns: 200 };
+const runs = () => seeded({ seed: 20_260_301, numRuns: 200 });
 
 const moment = fc.date({ min: new Date('0001-01-01Z'), max: new Date('9999-12-31Z'), noInvalidDate: true });
 const text = fc.string({ unit: 'grapheme' });
@@ -31,29 +32,29 @@ it.each<[string, Schema<any>, fc.Arbitrary<unknown>]>([
       .map(Object.fromEntries),
   ],
   ['json', s.json(), fc.json().map((json) => JSON.parse(json))],
-])('keeps a value of type %s through its text', (_, schema, values) => {
+])('keeps a value of type %s through its text', SEEDED, (_, schema, values) => {
   fc.assert(
     fc.property(values, (value) => {
       const stored = schema.format(value);
       const read = schema.safeParseText(stored);
       expect([read.value, schema.format(read.value)]).toEqual([value, stored]);
     }),
-    SEEDED,
+    runs(),
   );
 });
 
-it('orders decimals as whole numbers of their smallest place are ordered', () => {
+it('orders decimals as whole numbers of their smallest place are ordered', SEEDED, () => {
   const units = fc.bigInt({ min: -(10n ** 30n), max: 10n ** 30n });
   fc.assert(
     fc.property(units, fc.bigInt({ min: -2n, max: 2n }), fc.nat(25), (bound, offset, places) => {
       const schema = s.decimal().min(decimalOf(bound, places));
       expect(schema.safeParse(decimalOf(bound + offset, places)).valid).toBe(offset >= 0n);
     }),
-    SEEDED,
+    runs(),
   );
 });
 
-it('finds the multiples of a step among numbers and decimals, as whole numbers would', () => {
+it('finds the multiples of a step among numbers and decimals, as whole numbers would', SEEDED, () => {
   fc.assert(
     fc.property(fc.bigInt(-99_999n, 99_999n), fc.bigInt(1n, 25n), fc.nat(8), (units, step, places) => {
       const verdicts = ['numeric', 'decimal'].map(
@@ -62,7 +63,7 @@ it('finds the multiples of a step among numbers and decimals, as whole numbers w
       );
       expect(verdicts).toEqual([units % step === 0n, units % step === 0n]);
     }),
-    SEEDED,
+    runs(),
   );
 });
 
@@ -99,7 +100,7 @@ const step: fc.Arbitrary<Step> = fc.oneof(
   word.map((start): Step => [`starts_with:${start}`, (x) => x.startsWith(start)]),
 );
 
-it('gives one verdict from the builder, the rule string and the JSON of either', () => {
+it('gives one verdict from the builder, the rule string and the JSON of either', SEEDED, () => {
   fc.assert(
     fc.property(fc.array(step, { maxLength: 5 }), fc.option(fc.oneof(word, text)), (steps, value) => {
       const built = steps.reduce<Schema>((schema, [, build]) => build(schema), s.text());
@@ -109,6 +110,6 @@ it('gives one verdict from the builder, the rule string and the JSON of either',
       const context = { other: () => 'a' };
       expect(travelled.safeParseText(value, context)).toEqual(built.safeParseText(value, context));
     }),
-    SEEDED,
+    runs(),
   );
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { s, type Schema } from '../../../src/rules';
+import { SEEDED, seeded } from '../../support/seeded';
 
 const brief = (schema: Schema, text: string) =>
   schema.safeParseText(text).issues.map(({ severity, code, path }) => `${severity} ${code} ${path.join('.')}`.trim());
@@ -20,7 +21,7 @@ it('names the key in a typed object', () => {
   expect(schema.safeParseText('{"limit":5000,"limit":5}').message).toBe('Limit stands twice. Keep one');
 });
 
-it('finds no fault in what JSON.stringify writes', () => {
+it('finds no fault in what JSON.stringify writes', SEEDED, () => {
   fc.assert(
     fc.property(
       fc.jsonValue({ stringUnit: fc.constantFrom(...'a"\\{}[],: 1'.split('')) }),
@@ -29,7 +30,7 @@ it('finds no fault in what JSON.stringify writes', () => {
         expect(brief(s.json(), JSON.stringify([value, value], null, indent))).toEqual([]);
       },
     ),
-    { seed: 11, numRuns: 500 },
+    seeded({ seed: 11, numRuns: 500 }),
   );
 });
 

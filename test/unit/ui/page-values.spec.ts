@@ -6,12 +6,13 @@ import { Language } from '../../../src/rules/language';
 import { findDifferences } from '../../../src/ui/values/differences';
 import { parseTree, writtenLike } from '../../../src/ui/values/json-tree';
 import { withLineBreaksOf } from '../../../src/ui/values/line-breaks';
+import { SEEDED, seeded } from '../../support/seeded';
 
 const wording = {
   language: new Language('en', {}),
   t: (text: string, params: any = {}) => text.replaceAll(/\{(\w+)\}/g, (_, key) => params[key]),
 };
-const RUNS = { seed: 19, numRuns: 500 };
+const runs = () => seeded({ seed: 19, numRuns: 500 });
 const { json } = fc.letrec((tie) => ({
   json: fc.oneof(
     { maxDepth: 3 },
@@ -65,7 +66,7 @@ it.each([
   );
 });
 
-it('shows some difference between any two values that differ', () => {
+it('shows some difference between any two values that differ', SEEDED, () => {
   const schemas = fc.constantFrom(s.json(), s.text(), table, s.record(s.text()));
   fc.assert(
     fc.property(schemas, written, written, ({ data }, before, after) => {
@@ -73,21 +74,21 @@ it('shows some difference between any two values that differ', () => {
       const found = findDifferences(wording, data, before, after);
       expect([found.length > 0, found.filter((each) => !each.note && each.before === each.after)]).toEqual([true, []]);
     }),
-    RUNS,
+    runs(),
   );
 });
 
-it('never changes an edited value in writing it like the stored one', () => {
+it('never changes an edited value in writing it like the stored one', SEEDED, () => {
   fc.assert(
     fc.property(written, written, (stored, edited) => {
       expect(parseTree(writtenLike(stored, edited))?.compact).toBe(parseTree(edited)?.compact);
       expect(writtenLike(stored, parseTree(stored)!.compact)).toBe(stored);
     }),
-    RUNS,
+    runs(),
   );
 });
 
-it('gives back the line breaks of a text that was not edited, and the lines of one that was', () => {
+it('gives back the line breaks of a text that was not edited, and the lines of one that was', SEEDED, () => {
   const text = fc.array(fc.constantFrom('a', 'b', '\n', '\r\n')).map((parts) => parts.join(''));
   const inTextArea = (given: string) => given.replaceAll('\r', '');
   fc.assert(
@@ -95,6 +96,6 @@ it('gives back the line breaks of a text that was not edited, and the lines of o
       expect(withLineBreaksOf(stored, inTextArea(stored))).toBe(stored);
       expect(inTextArea(withLineBreaksOf(stored, inTextArea(typed)))).toBe(inTextArea(typed));
     }),
-    RUNS,
+    runs(),
   );
 });
