@@ -21,9 +21,9 @@ import { DatabaseRules } from './write/validate/database-rules';
 import { WriteValidator } from './write/validate/write-validator';
 
 export const ENGINE_PROVIDERS: Type[] = [
-  ...[Startup, Database],
-  ...[NameCache, StateLoader, StateCache, ChangeFeed, LevelDirectory, EffectiveValues, ValidatorScope],
-  ...[WriteQueue, Transactions, WritePlanner, DatabaseRules, WriteValidator, GlobalValidator, SettingWriter],
-  ...[HostCommits, AfterCommit],
-  ...[DomainWork, ChoreWriter],
-];
+  [Startup, Database],
+  [NameCache, StateLoader, StateCache, ChangeFeed, LevelDirectory, EffectiveValues, ValidatorScope],
+  [WriteQueue, Transactions, WritePlanner, DatabaseRules, WriteValidator, GlobalValidator, SettingWriter],
+  [HostCommits, AfterCommit],
+  [DomainWork, ChoreWriter],
+].flat();

@@ -56,11 +56,11 @@ function configProvider(fixed: StaticOptions): Provider {
 
 const PROVIDERS: Type[] = [
   Telemetry,
-  ...ENGINE_PROVIDERS,
-  ...[Authenticator, HostGuards, Exchanges],
-  ...FEATURES.flatMap(({ providers }) => providers),
-  ...[FeatureServices, SettingReader, SettingService],
-];
+  ENGINE_PROVIDERS,
+  [Authenticator, HostGuards, Exchanges],
+  FEATURES.flatMap(({ providers }) => providers),
+  [FeatureServices, SettingReader, SettingService],
+].flat();
 
 /**
  * Everything that exists once per application. It exports its providers for the resolvers and the routes. A host can inject only those that
