@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { SettingValidatorRegistry } from '../setting/engine/registry/setting-validator.registry';
 import { SettingWriter } from '../setting/engine/write/setting-writer';
-import { summaryOf } from '../setting/engine/write/write-result';
+import { toChangeResult } from '../setting/engine/write/write-result';
 import { EffectiveSettings } from '../setting/features/values/effective-settings';
 import { setOrReset } from '../setting/model/change-set';
 import type { SettingLevel } from '../setting/model/level';
@@ -20,7 +20,7 @@ import {
   withSaveOptions,
 } from './arguments';
 import { moduleOption } from './host/host-module';
-import { print, printOutcome, domainTitle } from './output';
+import { domainTitle, print, printOutcome } from './output';
 
 interface Place extends PlaceOptions {
   level?: SettingLevel;
@@ -65,8 +65,8 @@ async function getValue(name: string, options: Place): Promise<void> {
   await withApplication({ ...options, onlyReads: true, needsTables: true }, 'needed', async (application) => {
     await noteIfEmpty(application, domain);
     const effective = application.get(EffectiveSettings);
-    const view = effective.viewOf(commandCaller(domain), requestedLevel(undefined, options.level));
-    const state = await effective.stateOf(view.caller);
+    const view = effective.viewFor(commandCaller(domain), requestedLevel(undefined, options.level));
+    const state = await effective.loadState(view.caller);
     if (!effective.has(view, state, name))
       throw new SettingError('NOT_FOUND', `There is no ${options.global ? 'global ' : ''}setting ${name}.`);
     const setting = effective.setting(view, state, name, {});
@@ -87,7 +87,7 @@ async function setValue(name: string, value: string | undefined, options: SetOpt
     const { changes, violations, revision } = await application
       .get(SettingWriter)
       .write({ changes: [change], comment }, registry, caller, { dryRun, limits: CHORE_LIMITS })
-      .then(summaryOf, async (error: unknown) => {
+      .then(toChangeResult, async (error: unknown) => {
         // A single violation is the error's own message, which is printed anyway.
         if (error instanceof SettingError && error.violations.length > 1) await printOutcome([], error.violations);
         throw error;

@@ -13,12 +13,12 @@ import { ORDINARY_BYTES } from '../setting/support/byte-budget';
 import { type Claim, reserveBody } from '../setting/support/claim';
 import { inPieces, jsonParts, lengthAsJson } from '../setting/support/json-pieces';
 import { Authenticator } from '../setting/transport/auth/authenticator';
-import { identifyInputOf } from '../setting/transport/graphql/identify-input';
+import { toIdentifyInput } from '../setting/transport/graphql/identify-input';
 import { OperationClaims } from '../setting/transport/graphql/operation-claims';
 import { Exchanges } from '../setting/transport/http/exchanges';
 import { extensionsJson } from '../setting/transport/http/json-answers';
 import { hangUpSoon, type HttpReply } from '../setting/transport/http/platform';
-import { chunksOf } from '../setting/transport/http/unparsed-bodies';
+import { readChunks } from '../setting/transport/http/unparsed-bodies';
 import { longestListOfObjects } from './long-lists';
 import { SocketServer } from './socket-server';
 
@@ -57,7 +57,7 @@ export class LargeExchanges implements OnModuleInit {
     @Inject(SocketServer) sockets: SocketServer,
   ) {
     sockets.countMessages(async (connection) =>
-      exchanges.claim(await this.identifyDomain(identifyInputOf(connection, config)), undefined, undefined),
+      exchanges.claim(await this.identifyDomain(toIdentifyInput(connection, config)), undefined, undefined),
     );
     const { limits } = config;
     // Only GraphQL's route gets the hooks, so that no other route pays for them.
@@ -95,7 +95,7 @@ export class LargeExchanges implements OnModuleInit {
     const chunks: Buffer[] = [];
     let bytes = 0;
     const bounds = { timeoutMs: limits.uploadTimeoutMs, most: limits.bodyBytes, reserve };
-    for await (const chunk of chunksOf(request, bounds)) {
+    for await (const chunk of readChunks(request, bounds)) {
       chunks.push(chunk);
       if ((bytes += chunk.length) > limits.bodyBytes) break;
     }
@@ -114,7 +114,7 @@ export class LargeExchanges implements OnModuleInit {
   }
 
   private async identifyDomain(input: SettingIdentifyInput): Promise<string> {
-    return (await this.authenticator.callerOf(input).catch(() => undefined))?.domainId ?? STRANGERS;
+    return (await this.authenticator.identify(input).catch(() => undefined))?.domainId ?? STRANGERS;
   }
 }
 

@@ -52,7 +52,7 @@ export async function createTestSettings({
   const config = new SettingConfig({
     graphql: false,
     defaultDomain: FIRST_DOMAIN,
-    levels: levels ?? levelsOf(settings),
+    levels: levels ?? levelsUsedBy(settings),
     encryptionKeys: [{ id: 'test', key: randomBytes(32) }],
   });
   const registry = SettingValidatorRegistry.within(config);
@@ -77,7 +77,7 @@ export async function createTestSettings({
   return service;
 }
 
-function levelsOf(settings: readonly SettingDefinition[]): SettingModuleOptions['levels'] {
+function levelsUsedBy(settings: readonly SettingDefinition[]): SettingModuleOptions['levels'] {
   const kinds = settings
     .flatMap(({ overrideBy }) => overrideBy || [])
     .filter((kind) => kind !== PARTNER && kind !== USER);

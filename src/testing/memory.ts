@@ -55,7 +55,8 @@ export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
     // A sealed secret is bound to its domain, so it is sealed again for this one.
     const rows = Array.from(template.rows(), (row) => ({
       ...row,
-      sealed: row.sealed && values.keyring.seal(values.textOf(template.domainId, row) as string, { ...row, domainId }),
+      sealed:
+        row.sealed && values.keyring.seal(values.plainText(template.domainId, row) as string, { ...row, domainId }),
     }));
     return DomainState.empty(domainId).with(template, [], rows);
   }

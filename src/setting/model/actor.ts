@@ -1,5 +1,5 @@
 import type { Language } from '../../rules/language';
-import { idOf, type SettingIdentity, type SettingUser } from './identity';
+import { requireId, type SettingIdentity, type SettingUser } from './identity';
 import { SettingError } from './setting-error';
 import { toStorable } from './text';
 
@@ -13,7 +13,7 @@ export class Actor {
     /** When the sign-in ends, in milliseconds since the epoch. */
     readonly expiresAt?: number,
   ) {
-    if (user) idOf(user, 'user');
+    if (user) requireId(user, 'user');
   }
 
   static signedIn({ user, privileges, expiresAt }: SettingIdentity, language?: Language): Actor {
@@ -43,7 +43,7 @@ export class Actor {
   /** The fields of the host's user that the module keeps. */
   signature(): SettingUser | null {
     if (!this.user) return null;
-    const signature: SettingUser = { id: idOf(this.user, 'user') };
+    const signature: SettingUser = { id: requireId(this.user, 'user') };
     for (const field of ['name', 'email', 'description'] as const) {
       const text = this.user[field];
       if (typeof text === 'string') signature[field] = toStorable(text);

@@ -1,7 +1,7 @@
 import { GLOBAL_PRIVILEGE, MUTATION, OWN, QUERY } from '../../contract/privileges';
 import type { Language } from '../../rules/language';
 import { Actor } from './actor';
-import { idOf, type SettingDomain, type SettingIdentity, type SettingUser, userOf, type Writer } from './identity';
+import { requireId, type SettingDomain, type SettingIdentity, type SettingUser, toUser, type Writer } from './identity';
 import { DOMAIN, GLOBAL, GLOBAL_ID, idAt, isWithin, kindOf, type Level, PARTNER, partnerIdOf } from './level';
 import { SettingError } from './setting-error';
 import { GLOBAL_TARGET, signedInTarget, type Target, wholeDomain } from './target';
@@ -109,8 +109,8 @@ export class Caller {
   seenWriter(writer: Writer | null): SettingUser | null {
     const { user } = this.actor;
     const partnerId = partnerIdOf(this.target.level);
-    if (partnerId === undefined || writer?.partnerId === partnerId) return userOf(writer);
-    return user && writer?.id === idOf(user, 'user') ? userOf(writer) : null;
+    if (partnerId === undefined || writer?.partnerId === partnerId) return toUser(writer);
+    return user && writer?.id === requireId(user, 'user') ? toUser(writer) : null;
   }
 
   /** The message names the actor's own levels first, as a request has more often left the level out than lacked a privilege. */

@@ -41,14 +41,14 @@ export interface Writer extends SettingUser {
 }
 
 /** The writer as hosts and clients get it. */
-export function userOf(writer: Writer | null): SettingUser | null {
+export function toUser(writer: Writer | null): SettingUser | null {
   if (writer?.partnerId === undefined) return writer;
   const { partnerId: _, ...user } = writer;
   return user;
 }
 
 /** The id of a host's domain, user or the like, checked and as text. A host whose keys are serial numbers may pass those. */
-export function idOf(holder: { id: string } | undefined, what: string): string {
+export function requireId(holder: { id: string } | undefined, what: string): string {
   const id = Number.isSafeInteger(holder?.id) ? String(holder?.id) : holder?.id;
   if (isId(id)) return id;
   // Only the keys, as the object may hold a password.

@@ -1,4 +1,4 @@
-import { idOf, type SettingDomain, type SettingIdentity } from './identity';
+import { requireId, type SettingDomain, type SettingIdentity } from './identity';
 import { DOMAIN, GLOBAL, GLOBAL_ID, type Level, overrideLevel, PARTNER, USER } from './level';
 
 /** What a call acts on: the global level, or a domain, or the part of a domain that the actor is confined to. */
@@ -26,15 +26,15 @@ export const GLOBAL_TARGET: Target = {
 
 export function wholeDomain(domain: SettingDomain): Target {
   if (domain === GLOBAL_TARGET.domain) return GLOBAL_TARGET;
-  return { domain, domainId: idOf(domain, 'domain'), level: DOMAIN, ownLevels: NO_LEVELS };
+  return { domain, domainId: requireId(domain, 'domain'), level: DOMAIN, ownLevels: NO_LEVELS };
 }
 
 /** The domain that a user is signed in to, confined to the user's partner if there is one. */
 export function signedInTarget({ domain, user, partnerDomain, levels }: SettingIdentity): Target {
   const ownLevels = new Map<string, Level>();
   for (const [kind, holder] of Object.entries({ ...levels, [USER]: user, [PARTNER]: partnerDomain })) {
-    if (holder) ownLevels.set(kind, overrideLevel(kind, idOf(holder, kind)));
+    if (holder) ownLevels.set(kind, overrideLevel(kind, requireId(holder, kind)));
   }
   const level = ownLevels.get(PARTNER) ?? DOMAIN;
-  return { domain, domainId: idOf(domain, 'domain'), level, partnerDomain: partnerDomain ?? undefined, ownLevels };
+  return { domain, domainId: requireId(domain, 'domain'), level, partnerDomain: partnerDomain ?? undefined, ownLevels };
 }

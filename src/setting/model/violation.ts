@@ -68,7 +68,7 @@ export function messageBehind(violation: SettingViolation): Message {
   return messages.get(violation) ?? { message: violation.message, fromHost: true };
 }
 
-export function levelOf({ level }: SettingViolation): Level {
+export function violationLevel({ level }: SettingViolation): Level {
   return level ? fromSettingLevel(level) : DOMAIN;
 }
 

@@ -46,11 +46,11 @@ export function requireFeaturesRegistered(
   moduleRef: ModuleRef,
   registry: SettingValidatorRegistry,
 ): void {
-  const problems = unregisteredFeatures(modules, registry).map((imported) => problemOf(imported, moduleRef));
+  const problems = unregisteredFeatures(modules, registry).map((imported) => explainUnregistered(imported, moduleRef));
   if (problems.length > 0) throw new Error(problems.join('\n'));
 }
 
-function problemOf({ feature, inject }: ImportedFeature, moduleRef: ModuleRef): string {
+function explainUnregistered({ feature, inject }: ImportedFeature, moduleRef: ModuleRef): string {
   const scoped = inject
     .map((entry) => (typeof entry === 'object' && 'token' in entry ? entry.token : entry))
     .filter((token) => isRequestScoped(moduleRef, token))

@@ -2,7 +2,7 @@ import { isRecord, isThenable } from '../../rules/objects';
 import type { SettingConfig } from '../config/options';
 import type { LevelCatalog } from '../engine/registry/level-catalog';
 import { Caller } from '../model/caller';
-import { idOf, type SettingDomain, type SettingUser } from '../model/identity';
+import { requireId, type SettingDomain, type SettingUser } from '../model/identity';
 import {
   DOMAIN,
   GLOBAL,
@@ -50,16 +50,16 @@ export function withCurrentReader(given: SettingScope, config: SettingConfig): S
 export function forRead(given: SettingScope, config: SettingConfig, checked: string | undefined): SettingScope {
   if (checked === undefined) return withCurrentReader(given, config);
   const domain = given.domain ?? checked;
-  return objectOf(domain).id === GLOBAL_ID ? { level: { kind: GLOBAL } } : { ...given, domain };
+  return toDomainObject(domain).id === GLOBAL_ID ? { level: { kind: GLOBAL } } : { ...given, domain };
 }
 
-export function callerOf(
+export function trustedCaller(
   { domain, level, user }: SettingScope & { user?: SettingUser },
   config: SettingConfig,
 ): Caller {
   if (level?.kind === GLOBAL) return Caller.trustedIn(GLOBAL_ID, user);
   const given = domain ?? config.defaultDomain;
-  if (given !== undefined) return Caller.trusted(objectOf(given), user);
+  if (given !== undefined) return Caller.trusted(toDomainObject(given), user);
   throw new TypeError(
     config.current
       ? 'The option "current" gave no domain here. Name the domain, as in { domain: "acme" }.'
@@ -68,33 +68,34 @@ export function callerOf(
 }
 
 export function domainToRead({ domain, level }: SettingScope, config: SettingConfig): string {
-  return callerOf({ domain, level }, config).domainId;
+  return trustedCaller({ domain, level }, config).domainId;
 }
 
-export function levelOf({ partner, level }: SettingScope): Level {
+export function levelInScope({ partner, level }: SettingScope): Level {
   if (partner === undefined || partner === null) return (level && requestedLevel(undefined, level)) || DOMAIN;
-  const id = isId(partner) ? partner : idOf(objectOf(partner), PARTNER);
+  const id = isId(partner) ? partner : requireId(toDomainObject(partner), PARTNER);
   return level ? (requestedLevel(id, level) as Level) : partnerLevel(id);
 }
 
 /** The levels that a read is for. A `level` or a `partner` comes before the same kind in `for`. */
-export function viewpointOf(scope: SettingScope, levels: LevelCatalog): Viewpoint {
-  const level = scope.level ? levels.known(levelOf(scope)) : levelOf(scope);
+export function viewpointInScope(scope: SettingScope, levels: LevelCatalog): Viewpoint {
+  const level = scope.level ? levels.known(levelInScope(scope)) : levelInScope(scope);
   if (!scope.for || (scope.level && !isOverride(level))) return level;
   if (typeof scope.for !== 'object') throw badLevel('"for" takes an id for each kind, as in { user: "ada" }.');
   const byKind = new Map<string, Level>();
   for (const kind in scope.for) {
     const holder = scope.for[kind];
     levels.requireKind(kind);
-    if (holder !== undefined && holder !== null) byKind.set(kind, overrideLevel(kind, idOf(objectOf(holder), kind)));
+    if (holder !== undefined && holder !== null)
+      byKind.set(kind, overrideLevel(kind, requireId(toDomainObject(holder), kind)));
   }
   return isOverride(level) ? byKind.set(kindOf(level), level) : byKind;
 }
 
-export function domainIdOf(domain: string | SettingDomain): string {
-  return idOf(objectOf(domain), 'domain');
+export function requireDomainId(domain: string | SettingDomain): string {
+  return requireId(toDomainObject(domain), 'domain');
 }
 
-function objectOf(domain: string | SettingDomain): SettingDomain {
+function toDomainObject(domain: string | SettingDomain): SettingDomain {
   return typeof domain === 'object' ? domain : { id: domain };
 }

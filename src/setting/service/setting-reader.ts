@@ -10,7 +10,7 @@ import type { LevelCatalog } from '../engine/registry/level-catalog';
 import type { SettingSnapshot } from '../engine/registry/snapshot';
 import { GLOBAL, GLOBAL_ID, PARTNER } from '../model/level';
 import { isId } from '../model/text';
-import { domainToRead, forRead, viewpointOf, withCurrentReader } from './call-scope';
+import { domainToRead, forRead, viewpointInScope, withCurrentReader } from './call-scope';
 import type { SettingScope } from './service.types';
 import { watchValue } from './watch-value';
 
@@ -41,12 +41,12 @@ export class SettingReader {
 
   async snapshot(given: SettingScope): Promise<SettingSnapshot> {
     const scope = forRead(given, this.config, this.validators.checkedDomainId);
-    return this.values.snapshot(await this.findState(scope), viewpointOf(scope, this.levels));
+    return this.values.snapshot(await this.findState(scope), viewpointInScope(scope, this.levels));
   }
 
   watch(setting: SettingDefinition | string, given: SettingScope): Observable<unknown> {
     const scope = withCurrentReader(given, this.config);
-    const at = viewpointOf(scope, this.levels);
+    const at = viewpointInScope(scope, this.levels);
     const domainId = domainToRead(scope, this.config);
     const committed = this.cache.observe(domainId, settingName(setting));
     const earlier = this.validators.of(domainId)?.commitEarlierWrites();
@@ -69,11 +69,11 @@ export class SettingReader {
   }
 
   private findReader(state: DomainState, scope: SettingScope, setting: SettingDefinition | string): Reader {
-    const level = this.levels.resolve(viewpointOf(scope, this.levels), settingName(setting));
+    const level = this.levels.resolve(viewpointInScope(scope, this.levels), settingName(setting));
     return this.values.rememberedReader(state, level);
   }
 
-  /** Returns undefined if the level has not been read from this state yet, or if `viewpointOf` might refuse the scope. */
+  /** Returns undefined if the level has not been read from this state yet, or if `viewpointInScope` might refuse the scope. */
   private cachedReader(
     state: DomainState,
     scope: SettingScope,

@@ -10,9 +10,9 @@ import { SettingValidatorRegistry } from '../engine/registry/setting-validator.r
 import type { SettingSnapshot } from '../engine/registry/snapshot';
 import { SettingWriter } from '../engine/write/setting-writer';
 import { typedChange } from '../engine/write/typed-change';
-import { summaryOf } from '../engine/write/write-result';
+import { toChangeResult } from '../engine/write/write-result';
 import { setOrReset } from '../model/change-set';
-import { idOf, type SettingDomain } from '../model/identity';
+import { requireId, type SettingDomain } from '../model/identity';
 import type {
   OpenedMedia,
   SettingChangeResult,
@@ -21,7 +21,7 @@ import type {
   SettingStatus,
 } from '../model/results';
 import type { SettingViolation } from '../model/violation';
-import { callerOf, domainIdOf, levelOf, withCurrent } from './call-scope';
+import { levelInScope, requireDomainId, trustedCaller, withCurrent } from './call-scope';
 import { CallWarnings, type Method } from './call-warnings';
 import { FeatureServices } from './feature-services';
 import type {
@@ -96,7 +96,14 @@ export class SettingService {
     const declared = typeof setting === 'string' && typeof value !== 'string' && this.values.definitions.get(setting);
     return this.write(
       'set',
-      [{ ...targetOf(declared ? declared.definition : setting), value, expectedVersion, locked } as SettingChange],
+      [
+        {
+          ...nameOrDefinition(declared ? declared.definition : setting),
+          value,
+          expectedVersion,
+          locked,
+        } as SettingChange,
+      ],
       options,
     );
   }
@@ -105,7 +112,7 @@ export class SettingService {
   reset(setting: SettingDefinition | string, options: SettingSetOptions = {}): Promise<SettingChangeResult> {
     return this.write(
       'reset',
-      [{ ...targetOf(setting), reset: true, expectedVersion: options.expectedVersion }],
+      [{ ...nameOrDefinition(setting), reset: true, expectedVersion: options.expectedVersion }],
       options,
     );
   }
@@ -124,10 +131,10 @@ export class SettingService {
   ): Promise<MediaReference> {
     this.warnings.checkOptions('storeMedia', options);
     options = withCurrent(options, this.config);
-    return this.features.media.store(callerOf(options, this.config), {
+    return this.features.media.store(trustedCaller(options, this.config), {
       setting: typeof setting === 'string' ? setting : this.values.definitions.require(setting).name,
       fileName: options.fileName,
-      level: levelOf(options),
+      level: levelInScope(options),
       chunks: ArrayBuffer.isView(content) ? [content] : content,
     });
   }
@@ -136,7 +143,7 @@ export class SettingService {
   async openMedia(file: MediaReference | string, scope: Pick<SettingScope, 'domain'> = {}): Promise<OpenedMedia> {
     this.warnings.checkOptions('openMedia', scope);
     return this.features.media.open(
-      callerOf(withCurrent(scope, this.config), this.config),
+      trustedCaller(withCurrent(scope, this.config), this.config),
       typeof file === 'string' ? file : file.id,
     );
   }
@@ -146,9 +153,9 @@ export class SettingService {
     this.warnings.checkOptions('history', options);
     options = withCurrent(options, this.config);
     const { name, after, limit } = options;
-    const caller = callerOf(options, this.config);
+    const caller = trustedCaller(options, this.config);
     await this.validators.of(caller.domainId)?.commitEarlierWrites();
-    return this.features.history.page(caller, { name, after, limit, level: levelOf(options) });
+    return this.features.history.page(caller, { name, after, limit, level: levelInScope(options) });
   }
 
   /** Makes a new revision with the values of an earlier one, validated by today's rules. */
@@ -156,29 +163,34 @@ export class SettingService {
     this.warnings.checkOptions('revert', options);
     const scope = withCurrent(options, this.config);
     const { names, dryRun, comment, manager } = scope;
-    const level = levelOf(scope);
+    const level = levelInScope(scope);
     for (const name of [names].flat()) this.warnings.checkFor('revert', name, options, level);
-    return this.features.history.revert({ toRevision, names, level }, this.registry, callerOf(scope, this.config), {
-      dryRun,
-      comment,
-      manager,
-    });
+    return this.features.history.revert(
+      { toRevision, names, level },
+      this.registry,
+      trustedCaller(scope, this.config),
+      {
+        dryRun,
+        comment,
+        manager,
+      },
+    );
   }
 
   /** The stored values and overrides that break today's rules and validators. It changes nothing. */
   async audit(options: Pick<SettingWriteOptions, 'domain' | 'user' | 'level'> = {}): Promise<SettingViolation[]> {
     this.warnings.checkOptions('audit', options);
     options = withCurrent(options, this.config);
-    const caller = callerOf(options, this.config);
+    const caller = trustedCaller(options, this.config);
     await this.validators.of(caller.domainId)?.commitEarlierWrites();
-    return this.features.auditor.audit(caller, { level: options.level && levelOf(options) });
+    return this.features.auditor.audit(caller, { level: options.level && levelInScope(options) });
   }
 
   /** Deletes old revisions and returns their number. With no domain named or current, it prunes all domains and the global level. */
   async pruneHistory(options: SettingPruneOptions): Promise<number> {
     this.warnings.checkOptions('pruneHistory', options);
     const { before, keep, dryRun, domain } = withCurrent(options, this.config);
-    const domainId = domain === undefined ? undefined : domainIdOf(domain);
+    const domainId = domain === undefined ? undefined : requireDomainId(domain);
     return (await this.features.housekeeping.pruneHistory({ before, keep, dryRun, domainId })).revisions;
   }
 
@@ -196,12 +208,12 @@ export class SettingService {
   /** Removes a person's overrides, and their name, e-mail and description, from rows and history. Their id stays as the writer. */
   async eraseUser(id: string, options: { dryRun?: boolean } = {}): Promise<SettingRowCount> {
     this.warnings.checkOptions('eraseUser', options);
-    return this.features.erasure.erase(idOf({ id }, 'user'), { dryRun: options.dryRun });
+    return this.features.erasure.erase(requireId({ id }, 'user'), { dryRun: options.dryRun });
   }
 
   /** Deletes all that a departed domain has stored, its history included. This cannot be undone. */
   async removeDomain(domain: string | SettingDomain): Promise<void> {
-    await this.features.housekeeping.removeDomain(domainIdOf(domain));
+    await this.features.housekeeping.removeDomain(requireDomainId(domain));
   }
 
   /** The state of this instance, for a health check or a metric. It makes no query. */
@@ -217,7 +229,7 @@ export class SettingService {
     this.warnings.checkOptions(method, given);
     const options = withCurrent(given, this.config);
     const { dryRun, comment, manager } = options;
-    const level = levelOf(options);
+    const level = levelInScope(options);
     const list = changes.map((change, index) =>
       'setting' in change
         ? typedChange(this.values.definitions, change, index, level)
@@ -228,11 +240,13 @@ export class SettingService {
       if (!change.level && !change.partnerDomainId) this.warnings.checkFor(method, name, given, level);
     }
     // The global level needs no domain.
-    const caller = callerOf({ ...options, level: changes[0]?.level ?? options.level }, this.config);
-    return summaryOf(await this.writer.write({ changes: list, comment }, this.registry, caller, { dryRun, manager }));
+    const caller = trustedCaller({ ...options, level: changes[0]?.level ?? options.level }, this.config);
+    return toChangeResult(
+      await this.writer.write({ changes: list, comment }, this.registry, caller, { dryRun, manager }),
+    );
   }
 }
 
-function targetOf(setting: SettingDefinition | string): { name: string } | { setting: SettingDefinition } {
+function nameOrDefinition(setting: SettingDefinition | string): { name: string } | { setting: SettingDefinition } {
   return typeof setting === 'string' ? { name: setting } : { setting };
 }

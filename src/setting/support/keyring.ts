@@ -50,7 +50,7 @@ export class Keyring {
   }
 
   isUnderFirstKey(sealed: string): boolean {
-    return idOf(sealed) === this.#keys.keys().next().value;
+    return sealingKeyId(sealed) === this.#keys.keys().next().value;
   }
 
   seal(text: string, place: SecretPlace): string {
@@ -58,19 +58,19 @@ export class Keyring {
     if (!key)
       throw new KeyError(`${place.name} is a secret, and no encryption key is set. Set the option encryptionKeys.`);
     const nonce = randomBytes(NONCE_BYTES);
-    const cipher = createCipheriv(CIPHER, key, nonce).setAAD(bindingOf(place));
+    const cipher = createCipheriv(CIPHER, key, nonce).setAAD(associatedData(place));
     return `${id}:${Buffer.concat([nonce, cipher.update(text), cipher.final(), cipher.getAuthTag()]).toString('base64')}`;
   }
 
   open(sealed: string, place: SecretPlace): string {
-    const id = idOf(sealed);
+    const id = sealingKeyId(sealed);
     const key = this.#keys.get(id);
     if (!key)
       throw new KeyError(`${place.name} is encrypted under the key "${id}", which is not among the encryption keys.`);
     try {
       const bytes = Buffer.from(sealed.slice(id.length + 1), 'base64');
       const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES), { authTagLength: TAG_BYTES });
-      decipher.setAAD(bindingOf(place)).setAuthTag(bytes.subarray(-TAG_BYTES));
+      decipher.setAAD(associatedData(place)).setAuthTag(bytes.subarray(-TAG_BYTES));
       return Buffer.concat([decipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)), decipher.final()]).toString();
     } catch {
       throw new KeyError(
@@ -87,9 +87,9 @@ function decodeKey(given: string): Buffer {
   return Buffer.from(/^[\w+/-]{43}=?$/.test(text) ? text : '', 'base64');
 }
 
-const idOf = (sealed: string): string => sealed.slice(0, Math.max(0, sealed.indexOf(':')));
+const sealingKeyId = (sealed: string): string => sealed.slice(0, Math.max(0, sealed.indexOf(':')));
 
-function bindingOf({ domainId, level, name }: SecretPlace): Buffer {
+function associatedData({ domainId, level, name }: SecretPlace): Buffer {
   const place = [level === GLOBAL ? GLOBAL_ID : domainId, toPartnerColumn(level) ?? { level }, name];
   return Buffer.from(JSON.stringify(place));
 }

@@ -2,7 +2,7 @@ import { type InjectionToken, Scope } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 
 /** A provider's scope, with that of its dependencies taken into account. Returns undefined if no module provides the token. */
-export function scopeOf(moduleRef: ModuleRef, token: InjectionToken): Scope | undefined {
+export function providerScope(moduleRef: ModuleRef, token: InjectionToken): Scope | undefined {
   try {
     return moduleRef.introspect(token as string).scope;
   } catch {
@@ -11,5 +11,5 @@ export function scopeOf(moduleRef: ModuleRef, token: InjectionToken): Scope | un
 }
 
 export function isRequestScoped(moduleRef: ModuleRef, token: InjectionToken): boolean {
-  return scopeOf(moduleRef, token) === Scope.REQUEST;
+  return providerScope(moduleRef, token) === Scope.REQUEST;
 }

@@ -55,14 +55,14 @@ export class EffectiveValues {
   }
 
   /** The value for trusted code. @throws KeyError */
-  textOf(domainId: string, { level, name, value, sealed }: Stored): string | null {
+  plainText(domainId: string, { level, name, value, sealed }: Stored): string | null {
     return sealed === null ? value : this.keyring.open(sealed, { domainId, level, name });
   }
 
   /** Returns undefined for a secret whose key is lost, as a write must still be able to replace that secret. */
   textIfReadable(domainId: string, row: Stored): string | null | undefined {
     try {
-      return this.textOf(domainId, row);
+      return this.plainText(domainId, row);
     } catch (error) {
       if (error instanceof KeyError) return undefined;
       throw error;
@@ -126,7 +126,7 @@ export class EffectiveValues {
   }
 
   private textInForce(state: DomainState, row: SettingRow | undefined, name: string): string | undefined {
-    return this.completed(name, row && this.textOf(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
+    return this.completed(name, row && this.plainText(state.domainId, row)) ?? this.definitions.get(name)?.defaultText;
   }
 
   /** Levels that have no overrides share the domain's view. */

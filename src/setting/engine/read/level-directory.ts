@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SettingConfig } from '../../config/options';
 import type { Caller } from '../../model/caller';
-import { idOf, type SettingDomain } from '../../model/identity';
+import { requireId, type SettingDomain } from '../../model/identity';
 import { GLOBAL, idAt, kindOf, type Level, overrideLevel } from '../../model/level';
 import { deadlineFor } from '../../support/deadline';
 import { toSettingError } from '../../support/log';
@@ -66,7 +66,7 @@ export class LevelDirectory {
         deadline.restart();
         await deadline.each(given, (each) => {
           const entry = typeof each === 'object' ? each : { id: each };
-          entries.set(overrideLevel(kind, idOf(entry, kind)), entry);
+          entries.set(overrideLevel(kind, requireId(entry, kind)), entry);
         });
         lists.set(kind, entries);
       } catch (error) {

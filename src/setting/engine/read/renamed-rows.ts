@@ -76,7 +76,7 @@ export function convertRow(
     return { problem: `${old.name} is a secret, so ${declared.name} must be one too. Give it "secret: true".` };
   }
   try {
-    return convertedText(declared, values.textOf(domainId, old));
+    return convertedText(declared, values.plainText(domainId, old));
   } catch (error) {
     if (error instanceof KeyError) return { problem: error.message };
     throw error;

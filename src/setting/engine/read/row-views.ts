@@ -1,4 +1,4 @@
-import { type SettingDomain, userOf } from '../../model/identity';
+import { type SettingDomain, toUser } from '../../model/identity';
 import { DOMAIN } from '../../model/level';
 import { DEFAULT_CATEGORY, type Setting } from '../../model/setting';
 import type { DefinitionCatalog } from '../registry/definition-catalog';
@@ -13,7 +13,7 @@ export function described(row: SettingRow, state: DomainState, definitions: Defi
   return { ...row, category, description: base?.description ?? null };
 }
 
-export function settingOf(row: SettingRow, domain: SettingDomain, value: string | null): Required<Setting> {
+export function toSetting(row: SettingRow, domain: SettingDomain, value: string | null): Required<Setting> {
   return {
     id: row.id,
     domain,
@@ -24,7 +24,7 @@ export function settingOf(row: SettingRow, domain: SettingDomain, value: string 
     version: row.version,
     createdAt: new Date(row.createdAt),
     updatedAt: new Date(row.updatedAt),
-    creator: userOf(row.creator),
-    updater: userOf(row.updater),
+    creator: toUser(row.creator),
+    updater: toUser(row.updater),
   };
 }

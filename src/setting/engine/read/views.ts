@@ -2,7 +2,7 @@ import type { Level } from '../../model/level';
 import { heapBytesOf } from '../../support/heap';
 import type { SettingDefinition } from '../registry/definition';
 import type { SettingSnapshot } from '../registry/snapshot';
-import { keyOf, type SettingRow } from '../store/setting-row';
+import { rowKeyText, type SettingRow } from '../store/setting-row';
 
 /** The values that have been read. The key is the definition or the name that the reader passed. */
 export type Memo = Map<SettingDefinition | string, unknown>;
@@ -45,7 +45,7 @@ export class Views {
   /** The cache sets this, to hear when `bytes` has grown. */
   onGrow: (() => void) | undefined;
   private used = 0;
-  /** The values of the state's own rows that are objects or were decrypted, by `keyOf`. All levels that inherit a row share its value. */
+  /** The values of the state's own rows that are objects or were decrypted, by `rowKeyText`. All levels that inherit a row share its value. */
   private parsed: { byRow: Map<string, Parsed>; bytes: number } | undefined;
 
   add(bytes: number): void {
@@ -58,14 +58,14 @@ export class Views {
 
   /** The value of one of the state's own rows. It calls `parse` only if the row has not been read with this text. */
   parsedValue(row: SettingRow, text: string, parse: () => unknown): unknown {
-    const known = this.parsed?.byRow.get(keyOf(row));
+    const known = this.parsed?.byRow.get(rowKeyText(row));
     if (known?.text === text) return known.value;
     const value = parse();
     if (typeof value !== 'object' && row.sealed === null) return value;
     // The text counts too, as it stays here when its row has been removed.
     const bytes = BYTES_OF.view + 2 * text.length + heapBytesOf(value);
     const parsed = (this.parsed ??= { byRow: new Map<string, Parsed>(), bytes: 0 });
-    parsed.byRow.set(keyOf(row), { text, value, bytes });
+    parsed.byRow.set(rowKeyText(row), { text, value, bytes });
     parsed.bytes += bytes - (known?.bytes ?? 0);
     this.add(bytes - (known?.bytes ?? 0));
     return value;

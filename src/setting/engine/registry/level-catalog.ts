@@ -71,7 +71,7 @@ export class LevelCatalog {
   }
 
   /** For a request about a level and all that is below it, such as an export or an audit. */
-  scopeOf(asker: Caller, requested: Level | undefined): { caller: Caller; scope: Level } {
+  requireScope(asker: Caller, requested: Level | undefined): { caller: Caller; scope: Level } {
     const caller = asker.withAll(requested);
     return { caller, scope: caller.levelFor(this.known(requested)) };
   }

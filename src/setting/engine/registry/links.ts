@@ -13,7 +13,7 @@ export interface Links {
   toAll: boolean;
 }
 
-export function linksOf({ definitions, validators }: Catalogs, changed: ReadonlySet<string>): Links {
+export function findLinks({ definitions, validators }: Catalogs, changed: ReadonlySet<string>): Links {
   const related = new Set([...changed].flatMap((name) => [...definitions.related(name)]));
   const groups = [
     ...[...related].flatMap(({ name, related: rules }) => rules.map((rule) => [name, ...othersOf(rule)])),
@@ -28,7 +28,7 @@ export function linksOf({ definitions, validators }: Catalogs, changed: Readonly
 /** The kinds of override whose levels must be validated when these names change above them. */
 export function linkedKinds(catalogs: Catalogs, changed: ReadonlySet<string>): ReadonlySet<string> {
   const { levels } = catalogs.definitions;
-  const { names, toAll } = linksOf(catalogs, changed);
+  const { names, toAll } = findLinks(catalogs, changed);
   return toAll ? levels.kinds : new Set([...names].flatMap((name) => levels.readBy(name) || []));
 }
 

@@ -3,7 +3,7 @@ import { Pace } from '../../support/pace';
 import { namesVersion } from './name-records';
 import { type RowStore, rowStores } from './row-stores';
 import type { Session } from './session';
-import { actionOf, type Head, type RowChange, rowOf, type SettingRow } from './setting-row';
+import { actionOf, affectedRow, type Head, type RowChange, type SettingRow } from './setting-row';
 import { notifyAll } from './table-keys';
 
 export interface Revision extends Head {
@@ -140,7 +140,7 @@ async function changeRecords(
   for (const { revision, steps } of savings) {
     await pace.each(steps.entries(), ([position, change]) => {
       const { before, after } = change;
-      const { id, level, name } = rowOf(change);
+      const { id, level, name } = affectedRow(change);
       if (!before) created.add(id);
       if (!after) removed.push(id);
       const store = stores.findIndex(({ stored }) => stored(level) !== undefined);

@@ -37,7 +37,7 @@ export interface RowChange {
 }
 
 /** The row as it is after the change, or as it last was. */
-export function rowOf(change: RowChange): SettingRow {
+export function affectedRow(change: RowChange): SettingRow {
   return (change.after ?? change.before) as SettingRow;
 }
 
@@ -59,6 +59,6 @@ export function actionOf({ before, after }: RowChange): SettingAction {
 }
 
 /** Joins the level and the name with NUL, which a name cannot hold. */
-export function keyOf({ level, name }: RowKey): string {
+export function rowKeyText({ level, name }: RowKey): string {
   return `${level}\0${name}`;
 }

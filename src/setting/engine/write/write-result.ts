@@ -4,7 +4,7 @@ import { Pace } from '../../support/pace';
 import type { WriteOutcome } from '../../support/telemetry';
 import type { EffectiveValues } from '../read/effective-values';
 import type { ListedLevels } from '../read/level-directory';
-import { actionOf, lockChangeOf, rowOf } from '../store/setting-row';
+import { actionOf, affectedRow, lockChangeOf } from '../store/setting-row';
 import type { Step } from './plan/locate';
 import type { WritePlan } from './plan/write-planner';
 
@@ -15,7 +15,7 @@ export interface WriteResult extends WritePlan {
   listed: ListedLevels;
 }
 
-export async function summaryOf(result: WriteResult): Promise<SettingChangeResult> {
+export async function toChangeResult(result: WriteResult): Promise<SettingChangeResult> {
   const { applied, current, proposed, steps, violations, values } = result;
   const changes = await new Pace().collect(steps, (step) => toDiff(step, values));
   return { applied, revision: (applied ? proposed : current).revision, changes, violations };
@@ -35,7 +35,7 @@ export function toDiff(step: Step, values: EffectiveValues): SettingDiff {
     action: actionOf(step),
     before: step.after && values.isSecret(step.after) ? null : values.shown(step.before),
     after: values.shown(step.after),
-    secret: values.isSecret(rowOf(step)),
+    secret: values.isSecret(affectedRow(step)),
     ...(lockChangeOf(step) !== undefined && { locked: lockChangeOf(step) }),
   };
 }

@@ -16,10 +16,10 @@ import type { Caller } from '../../model/caller';
 import { DOMAIN, GLOBAL, isWithin, type Level } from '../../model/level';
 import type { SettingLimits } from '../../model/limits';
 import { compareText } from '../../model/text';
-import { type Finding, isBlocker, levelOf, type SettingViolation, violationAt } from '../../model/violation';
+import { type Finding, isBlocker, type SettingViolation, violationAt, violationLevel } from '../../model/violation';
 import type { Room } from '../../support/claim';
 import { KeyError } from '../../support/keyring';
-import { foreignRowsOf } from './foreign-rows';
+import { findForeignRows } from './foreign-rows';
 
 /** The memory that an audit takes for each row, if every row has a violation. */
 const ROW_BYTES = 800;
@@ -40,7 +40,7 @@ export class Auditor {
     given: { level?: Level; state?: DomainState; limits?: Partial<SettingLimits>; room?: Room } = {},
   ): Promise<SettingViolation[]> {
     const { registry, values } = this;
-    const { caller, scope: audited } = values.definitions.levels.scopeOf(asker, given.level);
+    const { caller, scope: audited } = values.definitions.levels.requireScope(asker, given.level);
     const timeoutMessage = (ms: number): string =>
       `The audit took more than ${ms} ms (limits.writeTimeoutMs). Use "setting-base audit".`;
     const options = { dryRun: true, limits: given.limits };
@@ -50,13 +50,14 @@ export class Auditor {
         plan: async (_, { current }, transaction) => {
           const state = given.state ?? current;
           await given.room?.reserve(state.totals.rows * ROW_BYTES);
-          return deadline.race(this.planOf(state, write, transaction));
+          return deadline.race(this.planAudit(state, write, transaction));
         },
       });
       const shown = await deadline.filter(
         violations.concat(audited === GLOBAL ? [] : this.doubtsFor(caller)),
         (violation) =>
-          isWithin(levelOf(violation), audited) && values.definitions.access.canRead(caller, violation.name ?? ''),
+          isWithin(violationLevel(violation), audited) &&
+          values.definitions.access.canRead(caller, violation.name ?? ''),
       );
       return deadline.sort(
         shown,
@@ -74,7 +75,7 @@ export class Auditor {
       );
   }
 
-  private async planOf(
+  private async planAudit(
     state: DomainState,
     { caller, listed, deadline }: Write,
     transaction: TransactionAccess,
@@ -82,9 +83,9 @@ export class Auditor {
     const { definitions, validators } = this.registry;
     const steps: Step[] = [];
     deadline.restart();
-    const foreign = await foreignRowsOf(state, this.registry, this.values, () => transaction.session(), deadline);
+    const foreign = await findForeignRows(state, this.registry, this.values, () => transaction.session(), deadline);
     const { violations } = foreign;
-    const stepOf = (level: Level, name: string, after?: SettingRow): Step => ({
+    const storedStep = (level: Level, name: string, after?: SettingRow): Step => ({
       level,
       name,
       after,
@@ -93,17 +94,17 @@ export class Auditor {
 
     await deadline.each(state.rows(), (row) => {
       if (foreign.rows.has(row)) return;
-      const findings = this.findingsOf(row, caller, listed);
+      const findings = this.checkRow(row, caller, listed);
       violations.push(...findings.map((finding) => violationAt(row, finding)));
       if (!findings.some((finding) => finding.code === 'SECRET' && isBlocker(finding)))
-        steps.push(stepOf(row.level, row.name, row));
+        steps.push(storedStep(row.level, row.name, row));
     });
     for (const name of new Set([
       ...definitions.all.map((declared) => declared.name),
       ...validators.cross.flatMap(({ names }) => names),
     ])) {
       // No global value is required, as each domain may have its own.
-      if (state.top === DOMAIN && !state.row(DOMAIN, name)) steps.push(stepOf(DOMAIN, name));
+      if (state.top === DOMAIN && !state.row(DOMAIN, name)) steps.push(storedStep(DOMAIN, name));
     }
     return {
       current: DomainState.empty(state.domainId, state.global),
@@ -115,7 +116,7 @@ export class Auditor {
   }
 
   /** Finds what a write of this row would be refused for before any rule ran. A fault that does no harm in a stored row is only a warning. */
-  private findingsOf(row: SettingRow, caller: Caller, listed: ListedLevels): Finding[] {
+  private checkRow(row: SettingRow, caller: Caller, listed: ListedLevels): Finding[] {
     const { name, level } = row;
     const declared = this.values.definitions.get(name);
     const findings: Finding[] = [];
@@ -132,7 +133,7 @@ export class Auditor {
       warn({ code: 'SECRET', message: `${name} is not encrypted yet. Run "setting-base rotate-secrets".` });
     }
     try {
-      if (declared) this.values.textOf(caller.domainId, row);
+      if (declared) this.values.plainText(caller.domainId, row);
       else if (row.sealed)
         return [
           ...findings,

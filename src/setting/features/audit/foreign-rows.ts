@@ -17,7 +17,7 @@ export interface ForeignRows {
 }
 
 /** What the audit says of renames, and of rows whose name was governed and is not by this build. */
-export async function foreignRowsOf(
+export async function findForeignRows(
   state: DomainState,
   registry: SettingValidatorRegistry,
   values: EffectiveValues,

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { toSettingError } from '../../support/log';
 import { http2StreamOf } from '../../transport/http/exchanges';
-import { type HttpReply, type HttpRequest, rawOf } from '../../transport/http/platform';
+import { type HttpReply, type HttpRequest, nodeRequest } from '../../transport/http/platform';
 import type { ChangeStream } from './change-stream';
 
 /** Proxies close a connection that has been silent for 30 to 60 seconds. */
@@ -11,7 +11,7 @@ const HEARTBEAT_MS = 15_000;
 /** Sends a subscriber's events until the stream or the connection ends. It never rejects. */
 export async function sendEvents(request: HttpRequest, reply: HttpReply, stream: ChangeStream): Promise<void> {
   const response = takeOver(reply);
-  const http2Stream = http2StreamOf(rawOf(request));
+  const http2Stream = http2StreamOf(nodeRequest(request));
   const isStalled = (): boolean => (http2Stream ?? response).writableNeedDrain;
   response.once('close', () => void stream.return());
   const heartbeat = setInterval(() => isStalled() || response.write(':\n\n'), HEARTBEAT_MS);
@@ -25,7 +25,7 @@ export async function sendEvents(request: HttpRequest, reply: HttpReply, stream:
       ...(!http2Stream && { connection: 'close' }),
     });
     // The client may have left while it was being identified.
-    if (request.method === 'HEAD' || rawOf(request).socket.destroyed) return;
+    if (request.method === 'HEAD' || nodeRequest(request).socket.destroyed) return;
     response.write(':\n\n');
     for await (const event of stream) {
       // A slow client is waited for, and then gets one event for all that it has missed.

@@ -50,7 +50,7 @@ export class Subscriptions {
     caller: Caller,
     { connection, level, names, requestBytes = 0, onStall, toError = (error) => error }: SubscriptionRequest,
   ): Promise<() => ChangeStream> {
-    const view = this.effective.viewOf(caller, level ?? (caller.target.partnerDomain ? 'mine' : undefined));
+    const view = this.effective.viewFor(caller, level ?? (caller.target.partnerDomain ? 'mine' : undefined));
     const { domainId } = view.caller;
     await this.cache.get(domainId);
     // The names are held twice: in the request, and as a set.

@@ -45,7 +45,7 @@ export class Suggestions {
     if (limit < 1) throw new SettingError('BAD_USER_INPUT', 'The limit of suggestions must be 1 or more.');
     if (this.startup.pending) await this.startup.demand();
     const declared = this.registry.definitions.get(name);
-    const caller = this.writerOf(asker, name, declared);
+    const caller = this.requireWriter(asker, name, declared);
     const source = declared?.suggestions;
     if (!source || search.length > MAX_SEARCH_LENGTH || !isStorable(search)) return [];
 
@@ -68,7 +68,7 @@ export class Suggestions {
   }
 
   /** Finds a level at which the caller may write the setting, and returns the caller at that level. */
-  private writerOf(caller: Caller, name: string, declared: Declared | undefined): Caller {
+  private requireWriter(caller: Caller, name: string, declared: Declared | undefined): Caller {
     const { access, levels } = this.registry.definitions;
     const inDomain = caller.mayWriteAt(caller.target.level) && !levels.objection(name, caller.target.level);
     const atOwnLevel = caller.ownKinds.includes(declared?.overrideBy || '');

@@ -25,14 +25,14 @@ export function translationsFor(
     DEFAULT_CATEGORY,
     ...Object.values(messages),
     ...Array.from(levels, ([kind, { label }]) => label ?? kind),
-    ...readable.flatMap(textsOf),
+    ...readable.flatMap(translatableTexts),
   ];
   const wanted = new Set(written.flatMap((text) => (text ? [text, wordsOf(text)] : [])));
   const visible = Object.entries(texts).filter(([text]) => wanted.has(text) || isBuiltInText(text));
   return structuredClone({ ...rest, texts: Object.fromEntries(visible) });
 }
 
-function textsOf({ name, data, description, definition }: Declared): (string | undefined)[] {
+function translatableTexts({ name, data, description, definition }: Declared): (string | undefined)[] {
   const { category, group, unit, deprecated, overrideBy } = definition;
   const ofSchemas = [...schemasIn(data)].flatMap((schema) => [
     schema.label,

@@ -5,7 +5,7 @@ import type { Renamed } from '../../engine/registry/renamed';
 import { loadCarried } from '../../engine/store/carried';
 import { type PastRow, resetsUpTo } from '../../engine/store/rows-at';
 import type { Session } from '../../engine/store/session';
-import { keyOf, type RowKey, type SettingRow } from '../../engine/store/setting-row';
+import { type RowKey, rowKeyText, type SettingRow } from '../../engine/store/setting-row';
 import type { Change } from '../../model/change-set';
 import type { PastState } from './past-state';
 import type { RevertPolicy } from './revert-policy';
@@ -39,13 +39,13 @@ export async function formerValues(
   return linked.flatMap((declared) =>
     past
       .rowsNamed(declared.from.name)
-      .filter(({ level }) => waiting.has(keyOf({ level, name: declared.name })))
+      .filter(({ level }) => waiting.has(rowKeyText({ level, name: declared.name })))
       .flatMap((old) => formerValue(declared, old, past.present, values) ?? []),
   );
 }
 
 /**
- * The levels and new names, by `keyOf`, that got their first row after the revision. A key that has had no row since is left to the
+ * The levels and new names, by `rowKeyText`, that got their first row after the revision. A key that has had no row since is left to the
  * carry-over. A key whose row had been reset by then was already past its rename, so its old value must not come back.
  */
 async function keysStillToBeFilled(
@@ -61,7 +61,7 @@ async function keysStillToBeFilled(
     ...(await resetsUpTo(session, present.domainId, names, revision)),
   ];
   const firstFilledIn = new Map(
-    rows.toSorted((a, b) => b.changedIn - a.changedIn).map((row) => [keyOf(row), row.changedIn]),
+    rows.toSorted((a, b) => b.changedIn - a.changedIn).map((row) => [rowKeyText(row), row.changedIn]),
   );
   if (!history.hasWholeHistory) {
     // The reset may have been pruned. The carry-over notes each key's last reset, and fills no key that it knows was reset.
@@ -71,7 +71,7 @@ async function keysStillToBeFilled(
       for (const [level, resetIn] of resets) if (resetIn <= revision) filledBefore.push({ level, name });
     }
   }
-  for (const key of filledBefore) firstFilledIn.delete(keyOf(key));
+  for (const key of filledBefore) firstFilledIn.delete(rowKeyText(key));
   return new Set(firstFilledIn.keys());
 }
 

@@ -7,7 +7,7 @@ import { Database } from '../../engine/store/database';
 import { type HistoryRow, historyRows } from '../../engine/store/history-rows';
 import { SettingWriter } from '../../engine/write/setting-writer';
 import type { WriteOptions } from '../../engine/write/write';
-import { summaryOf } from '../../engine/write/write-result';
+import { toChangeResult } from '../../engine/write/write-result';
 import type { Caller } from '../../model/caller';
 import type { ChangeSet } from '../../model/change-set';
 import { type Level, partnerIdOf, toSettingLevel } from '../../model/level';
@@ -46,7 +46,7 @@ export class History {
       name,
       limit,
       level: caller.levelFor(definitions.levels.known(request.level)),
-      after: request.after ? placeOf(request.after) : undefined,
+      after: request.after ? parseCursor(request.after) : undefined,
     };
     const { rows, more } = await this.database.readFor(caller.domainId, (session) =>
       this.names.withCurrent(session, () => {
@@ -57,7 +57,7 @@ export class History {
     if (name !== undefined) definitions.historyAccess.requireRead(caller, name);
     const last = rows.at(-1);
     return {
-      items: rows.map((row) => entryOf({ ...row, user: caller.seenWriter(row.user) })),
+      items: rows.map((row) => toEntry({ ...row, user: caller.seenWriter(row.user) })),
       next: more && last ? `${last.revision}.${last.position}` : null,
     };
   }
@@ -74,11 +74,11 @@ export class History {
     const { domainRows, writeTimeoutMs } = this.config.limits;
     const limits = { changesPerWrite: 2 * domainRows, statementTimeoutMs: writeTimeoutMs };
     const changes = revertChanges(request, caller, registry, this.values);
-    return summaryOf(await this.writer.write({ changes, comment }, registry, caller, { ...options, limits }));
+    return toChangeResult(await this.writer.write({ changes, comment }, registry, caller, { ...options, limits }));
   }
 }
 
-function entryOf({
+function toEntry({
   revision,
   name,
   previousName,
@@ -108,7 +108,7 @@ function entryOf({
   };
 }
 
-function placeOf(cursor: string): [number, number] {
+function parseCursor(cursor: string): [number, number] {
   const [, revision, position] = /^(\d{1,9})\.(\d{1,9})$/.exec(cursor) ?? [];
   if (revision) return [Number(revision), Number(position)];
   throw new SettingError('BAD_USER_INPUT', '"after" must be the "next" of an earlier page.');

@@ -3,7 +3,7 @@ import type { EffectiveValues } from '../../engine/read/effective-values';
 import { isRenamedAway } from '../../engine/registry/governance';
 import type { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import type { PastRow } from '../../engine/store/rows-at';
-import { keyOf, type SettingRow } from '../../engine/store/setting-row';
+import { rowKeyText, type SettingRow } from '../../engine/store/setting-row';
 import { unknownSecret } from '../../engine/write/plan/row-editor';
 import type { ChangeSource } from '../../engine/write/write';
 import type { Caller } from '../../model/caller';
@@ -61,15 +61,15 @@ export function revertChanges(
     const createdSince = new Map<string, SettingRow>();
     await pace.each(rows, ({ id, existed }) => {
       const created = existed ? undefined : state.rowById(id);
-      if (created) createdSince.set(keyOf(created), created);
+      if (created) createdSince.set(rowKeyText(created), created);
     });
 
     const changes: Change[] = [];
     await pace.each(rows, (row) => {
       if (!row.existed) return;
       // A setting that was removed and set again has a new row. The revert edits that row, and does not replace it.
-      const present = state.rowById(row.id) ?? createdSince.get(keyOf(row));
-      if (present === createdSince.get(keyOf(row))) createdSince.delete(keyOf(row));
+      const present = state.rowById(row.id) ?? createdSince.get(rowKeyText(row));
+      if (present === createdSince.get(rowKeyText(row))) createdSince.delete(rowKeyText(row));
       const change = restoringChange(row, present, state, values);
       if (!change) return;
       policy.requireRead(caller, row);
@@ -78,7 +78,7 @@ export function revertChanges(
 
     for (const former of await formerValues(renamed, past, policy, session, values)) {
       if (!state.chain.isWithin(former.level, reverted)) continue;
-      createdSince.delete(keyOf(former));
+      createdSince.delete(rowKeyText(former));
       if (!former.change) continue;
       policy.requireRead(caller, former.old);
       changes.push(former.change);
@@ -100,7 +100,7 @@ function restoringChange(
   if (!untouched && past.sealed && !values.definitions.isSecret(name)) {
     return { kind: 'malformed', name, code: 'SECRET', problem: unknownSecret(name) };
   }
-  const text = untouched ? undefined : values.textOf(domainId, past);
+  const text = untouched ? undefined : values.plainText(domainId, past);
   const value = present?.name === name && text === values.textIfReadable(domainId, present) ? undefined : text;
   const described = present?.category === past.category && present.description === description;
   if (value === undefined && described && present.locked === locked) return undefined;

@@ -90,7 +90,9 @@ export class SecretRotation {
       const rows = await session.query<Found>(`FETCH ${ROWS_PER_STEP} FROM secrets`);
       if (rows.length === 0) break;
       const due = rows.filter(({ sealed }) => sealed === null || !keyring.isUnderFirstKey(sealed));
-      const sealed = due.map((row) => keyring.seal(this.values.textOf(domainId, row) as string, { ...row, domainId }));
+      const sealed = due.map((row) =>
+        keyring.seal(this.values.plainText(domainId, row) as string, { ...row, domainId }),
+      );
       await session.query(
         `UPDATE ${table} SET ${prefix}value = NULL, ${prefix}sealed = ($2::text[])[array_position($1::tid[], ctid)] WHERE ctid = ANY ($1)`,
         [due.map(({ place }) => place), sealed],

@@ -1,6 +1,6 @@
 import { SettingError } from '../../model/setting-error';
-import { type HttpReply, type HttpRequest, rawOf } from '../../transport/http/platform';
-import { contentTypeOf } from '../../transport/http/unparsed-bodies';
+import { type HttpReply, type HttpRequest, nodeRequest } from '../../transport/http/platform';
+import { sentContentType } from '../../transport/http/unparsed-bodies';
 
 /** With one of these content types, or with none, a browser sends a POST and its cookies without a preflight. */
 const SIMPLE_TYPE = /^\s*(text\/plain|application\/x-www-form-urlencoded|multipart\/form-data|)\s*(;|$)/;
@@ -8,7 +8,11 @@ const SIMPLE_TYPE = /^\s*(text\/plain|application\/x-www-form-urlencoded|multipa
 /** Refuses a request that a foreign page can send without a preflight. A route that takes any content type needs this. */
 export function refuseForeignPage(request: HttpRequest, reply: HttpReply): void {
   const { origin, cookie, authorization = '' } = request.headers;
-  if (!isForeign(request) || !SIMPLE_TYPE.test(contentTypeOf(rawOf(request))) || /^Bearer /i.test(authorization))
+  if (
+    !isForeign(request) ||
+    !SIMPLE_TYPE.test(sentContentType(nodeRequest(request))) ||
+    /^Bearer /i.test(authorization)
+  )
     return;
   // The host's CORS handling has run. Where that admits the page, a preflight would have passed too.
   const allowed = reply.getHeader('access-control-allow-origin');

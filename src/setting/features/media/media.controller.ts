@@ -11,13 +11,13 @@ import {
   hasVersion,
   type HttpReply,
   type HttpRequest,
-  rawOf,
-  rawResponseOf,
-  searchOf,
+  nodeRequest,
+  nodeResponse,
+  parseQuery,
 } from '../../transport/http/platform';
 import { MediaRefusalFilter } from '../../transport/http/refusal.filter';
 import { sendStream } from '../../transport/http/send-pieces';
-import { chunksOf } from '../../transport/http/unparsed-bodies';
+import { readChunks } from '../../transport/http/unparsed-bodies';
 import { InSwagger, SwaggerTag } from '../../transport/rest/openapi/swagger';
 import { levelIn } from '../../transport/rest/read-query';
 import { pathParameter, type RestRoute, restRoutes } from '../../transport/rest/rest-route';
@@ -48,11 +48,11 @@ export class SettingMediaController {
   async upload(@Req() request: HttpRequest, @Res() reply: HttpReply): Promise<void> {
     const caller = await this.authenticator.admit(request, MUTATION, true);
     refuseForeignPage(request, reply);
-    const query = searchOf(request);
+    const query = parseQuery(request);
     const setting = query.get('setting');
     if (!setting)
       throw new SettingError('BAD_USER_INPUT', 'Name the setting, as in ?setting=company-logo&fileName=logo.png.');
-    const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
+    const claim = this.exchanges.claim(caller.domainId, nodeRequest(request), nodeResponse(reply));
     const { uploadTimeoutMs: timeoutMs, mediaBytes: most } = this.config.limits;
     const file = {
       setting,
@@ -62,7 +62,7 @@ export class SettingMediaController {
         query.get('partnerDomainId') || undefined,
       ),
       statedBytes: Number(request.headers['content-length'] ?? 0),
-      chunks: chunksOf(rawOf(request), {
+      chunks: readChunks(nodeRequest(request), {
         timeoutMs,
         most,
         reserve: (bytes) => claim.reserve(bytes, { streamed: true }),
@@ -79,7 +79,7 @@ export class SettingMediaController {
     const id = pathParameter(request, 'id');
     const caller = await this.authenticator.admit(request, QUERY, true);
     const file = await this.media.open(caller, id);
-    const claim = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
+    const claim = this.exchanges.claim(caller.domainId, nodeRequest(request), nodeResponse(reply));
     const headers = downloadHeaders(file);
     // Room is reserved before any header is set, as a refusal must not have the file's headers. A download holds the chunk that it sends and the next.
     if (!hasVersion(request, headers.etag as string))

@@ -30,7 +30,7 @@ export class OverrideLists {
     if (caller.target.level !== DOMAIN)
       return [idAndName((await this.directory.of(caller, [PARTNER])).describe(caller.target.level))];
     return new Pace().collect(
-      await this.allOf(caller, PARTNER),
+      await this.levelsOfKind(caller, PARTNER),
       (level) => level && { id: level.id as string, name: level.name },
     );
   }
@@ -43,7 +43,7 @@ export class OverrideLists {
     // Exact matches come first, or the site "1" could not be found among a thousand. So a search must look at every level.
     const [exact, others]: [NamedLevel[], NamedLevel[]] = [[], []];
     const pace = new Pace();
-    for (const level of await this.allOf(caller, kind)) {
+    for (const level of await this.levelsOfKind(caller, kind)) {
       const texts = [level?.id?.toLowerCase(), level?.name?.toLowerCase()];
       const found = texts.includes(search) ? exact : others;
       if (level && found.length < limit && texts.some((text) => text?.includes(search))) found.push(level);
@@ -59,7 +59,7 @@ export class OverrideLists {
     const limit = pageLimit(request.limit, 'a page of overrides');
     const state = await this.cache.get(caller.domainId);
     this.values.definitions.access.requireRead(caller, name);
-    const { rows, more } = pageOf(state, caller, name, request.after ?? '', limit);
+    const { rows, more } = readPage(state, caller, name, request.after ?? '', limit);
     const listed = await this.directory.of(caller, new Set(rows.map(({ level }) => kindOf(level))));
     return {
       items: rows.map((row) => ({
@@ -72,7 +72,7 @@ export class OverrideLists {
   }
 
   /** All levels of a kind. A level that the caller may not see comes as `undefined`, so that a long search can pause between any two. */
-  private async allOf(caller: Caller, kind: string): Promise<Iterable<NamedLevel | undefined>> {
+  private async levelsOfKind(caller: Caller, kind: string): Promise<Iterable<NamedLevel | undefined>> {
     const listed = await this.directory.of(caller, [kind]);
     const ofHost = listed.lists.get(kind);
     const state = ofHost ? undefined : await this.cache.get(caller.domainId);
@@ -98,7 +98,7 @@ function reachable(caller: Caller, all: Iterable<Level>): Iterable<Level> {
     : [...caller.target.ownLevels.values()].filter((level) => caller.reaches(level)).sort(compareText);
 }
 
-function pageOf(
+function readPage(
   state: DomainState,
   caller: Caller,
   name: string,

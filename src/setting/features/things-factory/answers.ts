@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { EffectiveValues } from '../../engine/read/effective-values';
 import type { ListedLevels } from '../../engine/read/level-directory';
-import { described, settingOf } from '../../engine/read/row-views';
+import { described, toSetting } from '../../engine/read/row-views';
 import type { ListedRow } from '../../engine/store/list-rows';
 import type { SettingRow } from '../../engine/store/setting-row';
 import type { WriteResult } from '../../engine/write/write-result';
@@ -29,7 +29,7 @@ export class Answers {
   constructor(@Inject(EffectiveValues) private readonly values: EffectiveValues) {}
 
   setting(row: SettingRow, caller: Caller, warnings: SettingViolation[] = []): SettingAnswer {
-    const setting = settingOf(row, idAndName(caller.target.domain), this.values.shown(row));
+    const setting = toSetting(row, idAndName(caller.target.domain), this.values.shown(row));
     // Copied, as the cache holds these very objects.
     const [creator, updater] = [caller.seenWriter(row.creator), caller.seenWriter(row.updater)];
     return Object.assign(setting, { creator: creator && { ...creator }, updater: updater && { ...updater }, warnings });

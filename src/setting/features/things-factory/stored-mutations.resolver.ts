@@ -11,7 +11,7 @@ import { Answers, type SettingAnswer } from './answers';
 import { createPartnerSettingPatch, NewSettingInput, type PartnerSettingPatch, SettingPatchInput } from './inputs';
 import type { SettingModels } from './models';
 import type { PrefixedTypes } from './prefixed-types';
-import { batchOf, creationOf, overrideBatchOf, updateOf } from './to-changes';
+import { toCreate, toOverrideChanges, toSettingChanges, toUpdate } from './to-changes';
 
 export function createStoredMutationsResolver(types: PrefixedTypes, models: SettingModels): Type {
   const PartnerSettingPatchInput = createPartnerSettingPatch(types);
@@ -30,7 +30,7 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
       @CurrentCaller() caller: Caller,
       @Args('setting', { type: () => NewSettingInput }) setting: NewSettingInput,
     ): Promise<SettingAnswer | undefined> {
-      return (await this.save([creationOf(setting)], caller))[0];
+      return (await this.save([toCreate(setting)], caller))[0];
     }
 
     @Mutation(() => models.Setting)
@@ -39,7 +39,7 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
       @Args('name', { type: () => String }) name: string,
       @Args('patch', { type: () => SettingPatchInput }) patch: SettingPatchInput,
     ): Promise<SettingAnswer | undefined> {
-      return (await this.save([updateOf(patch, 0, name)], caller))[0];
+      return (await this.save([toUpdate(patch, 0, name)], caller))[0];
     }
 
     @Mutation(() => [models.Setting], { description: 'Saves all or nothing. The result lists creates first.' })
@@ -47,7 +47,7 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
       @CurrentCaller() caller: Caller,
       @Args('patches', { type: () => [SettingPatchInput] }) patches: SettingPatchInput[],
     ): Promise<SettingAnswer[]> {
-      return this.save(batchOf(patches), caller);
+      return this.save(toSettingChanges(patches), caller);
     }
 
     @Mutation(() => Boolean, { description: 'True even when nothing matched.' })
@@ -74,7 +74,7 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
       @CurrentCaller() caller: Caller,
       @Args('patches', { type: () => [PartnerSettingPatchInput] }) patches: PartnerSettingPatch[],
     ): Promise<SettingAnswer[]> {
-      return this.save(overrideBatchOf(patches), caller);
+      return this.save(toOverrideChanges(patches), caller);
     }
 
     @Mutation(() => Boolean, { description: 'True even when nothing matched.' })

@@ -8,7 +8,7 @@ import { Database } from '../../engine/store/database';
 import { type ListedRow, type ListRequest, listRows, type ListScope, type RowPage } from '../../engine/store/list-rows';
 import type { SettingRow } from '../../engine/store/setting-row';
 import type { Caller } from '../../model/caller';
-import { idOf } from '../../model/identity';
+import { requireId } from '../../model/identity';
 import { DOMAIN, type Level, partnerIdOf } from '../../model/level';
 import { overLimit } from '../../model/limits';
 import { SettingError } from '../../model/setting-error';
@@ -67,7 +67,7 @@ export class StoredSettings {
       level,
       secrets: [...definitions.access.secrets],
       hidden: definitions.access.hiddenFrom(caller),
-      partnerUser: partnerId === undefined ? undefined : { id: idOf(caller.actor.user, 'user'), partnerId },
+      partnerUser: partnerId === undefined ? undefined : { id: requireId(caller.actor.user, 'user'), partnerId },
       categories: Object.fromEntries(categories) as ListScope['categories'],
     });
     const read = (long: boolean): Promise<RowPage> =>

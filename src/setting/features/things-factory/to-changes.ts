@@ -2,24 +2,24 @@ import type { Change, ChangeOf } from '../../model/change-set';
 import { requestedLevel } from '../../model/requested-level';
 import type { NewSettingInput, PartnerSettingPatch, SettingPatchInput } from './inputs';
 
-export function creationOf(
+export function toCreate(
   { name, category, description, value }: NewSettingInput | SettingPatchInput,
   index = 0,
 ): Change {
   return { kind: 'create', index, name, category, description, value };
 }
 
-export function updateOf(patch: SettingPatchInput, index: number, currentName?: string): Change {
+export function toUpdate(patch: SettingPatchInput, index: number, currentName?: string): Change {
   const { id, name, category, description, value, expectedVersion } = patch;
   const fields = { id, name, category, description, value, expectedVersion };
   return { kind: 'update', index, currentName, ...fields, patchFields: flagForValidators(patch) };
 }
 
-export function batchOf(patches: readonly SettingPatchInput[]): Change[] {
-  return byFlag(patches, creationOf, updateOf);
+export function toSettingChanges(patches: readonly SettingPatchInput[]): Change[] {
+  return byFlag(patches, toCreate, toUpdate);
 }
 
-export function overrideBatchOf(patches: readonly PartnerSettingPatch[]): Change[] {
+export function toOverrideChanges(patches: readonly PartnerSettingPatch[]): Change[] {
   const fieldsOf = (
     { setting, partnerDomain, value, expectedVersion }: PartnerSettingPatch,
     index: number,

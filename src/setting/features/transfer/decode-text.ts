@@ -1,6 +1,6 @@
 import { decode } from 'iconv-lite';
-import { unicodeEncodingOf } from '../../support/text-encoding';
-import { nonAsciiCharacters, guessCodePage } from './code-page';
+import { detectUnicodeEncoding } from '../../support/text-encoding';
+import { guessCodePage, nonAsciiCharacters } from './code-page';
 import { badFile } from './entry';
 
 const SAVE_AS_UTF8 = 'Save it as UTF-8 ("CSV UTF-8" in Excel).';
@@ -8,7 +8,7 @@ const SAMPLE_BYTES = 256 * 1024;
 
 /** Decodes a file as Unicode, or else in the code page that its text suggests. A guess that leaves a doubt comes with a warning. */
 export function decodeText(bytes: Buffer): { text: string; warning?: string } {
-  const form = unicodeEncodingOf(bytes);
+  const form = detectUnicodeEncoding(bytes);
   const unicode = decodeStrictly(bytes, form);
   if (unicode !== undefined && !unicode.includes('\0')) return { text: unicode };
   if (form !== 'utf-8' || unicode !== undefined || bytes.includes(0))

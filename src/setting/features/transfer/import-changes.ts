@@ -1,7 +1,7 @@
 import type { SchemaData } from '../../../rules';
 import type { DomainState } from '../../engine/read/domain-state';
 import type { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
-import { keyOf, type SettingRow } from '../../engine/store/setting-row';
+import { rowKeyText, type SettingRow } from '../../engine/store/setting-row';
 import type { Caller } from '../../model/caller';
 import type { Change } from '../../model/change-set';
 import { DOMAIN, GLOBAL, idAt, isOverride, isWithin, type Level } from '../../model/level';
@@ -155,10 +155,10 @@ class ImportPlanner {
     const problem = this.levelProblem(level, entry);
     if (problem) return refuse(row, 'FILE', problem);
 
-    const first = this.firstRows.get(keyOf({ level, name }));
+    const first = this.firstRows.get(rowKeyText({ level, name }));
     if (first && name)
       return refuse(row, 'DUPLICATE', `${name} stands twice in the file, in rows ${first} and ${entry.row}. Keep one.`);
-    this.firstRows.set(keyOf({ level, name }), entry.row);
+    this.firstRows.set(rowKeyText({ level, name }), entry.row);
     return this.changeAt(level, row, locked);
   }
 

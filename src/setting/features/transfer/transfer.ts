@@ -10,7 +10,7 @@ import { isRenamedAway } from '../../engine/registry/governance';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import { SettingWriter } from '../../engine/write/setting-writer';
 import type { ChangeSource, WriteOptions } from '../../engine/write/write';
-import { summaryOf } from '../../engine/write/write-result';
+import { toChangeResult } from '../../engine/write/write-result';
 import type { Caller } from '../../model/caller';
 import type { ChangeSet } from '../../model/change-set';
 import { GLOBAL, isOverride, isWithin, type Level } from '../../model/level';
@@ -44,7 +44,7 @@ export class Transfer {
     room?: Room,
   ): Promise<AsyncIterable<Buffer> | Buffer[]> {
     const { values } = this;
-    const { caller, scope } = this.values.definitions.levels.scopeOf(asker, requested);
+    const { caller, scope } = this.values.definitions.levels.requireScope(asker, requested);
     const fresh = (): Promise<DomainState> => this.cache.refresh(caller.domainId);
     const state = await stateWithRoom(
       fresh,
@@ -99,7 +99,10 @@ export class Transfer {
       if (file.entries.length > limits.changesPerWrite)
         throw limitError(limits, 'changesPerWrite', 'An import', 'rows');
       refuseLevelColumns(file, this.values.definitions);
-      const into = this.values.definitions.levels.scopeOf(asker, level ?? (isGlobalFile(file) ? GLOBAL : undefined));
+      const into = this.values.definitions.levels.requireScope(
+        asker,
+        level ?? (isGlobalFile(file) ? GLOBAL : undefined),
+      );
       report.level = into.scope;
       report.ofFile = file.warnings;
 
@@ -110,7 +113,7 @@ export class Transfer {
         return changes;
       };
       const result = await this.writer.write({ changes: source, comment }, registry, into.caller, options);
-      return await summaryOf({ ...result, violations: report.beside(result.violations) });
+      return await toChangeResult({ ...result, violations: report.beside(result.violations) });
     } catch (error) {
       throw report.refusal(error);
     }

@@ -45,7 +45,7 @@ export class EffectiveSettings {
   ) {}
 
   /** Works out the caller and the levels of a read. If no level is named, a caller who may read only its own settings gets its own levels. */
-  viewOf(asker: Caller, requested: Level | 'mine' | undefined): CallerView {
+  viewFor(asker: Caller, requested: Level | 'mine' | undefined): CallerView {
     if (requested === 'mine' || (!requested && asker.target.lacks)) {
       if (asker.target.lacks && asker.ownKinds.length === 0) asker.levelFor(DOMAIN);
       return { caller: asker, at: asker.target.ownLevels };
@@ -60,14 +60,14 @@ export class EffectiveSettings {
     if (asked) return pace.filter(new Set(asked), (name) => this.has(view, state, name));
     const { definitions } = this.values;
     const names = new Set(definitions.all.map(({ name }) => name).filter((name) => this.isDeclaredFor(view, name)));
-    for (const level of levelsOf(view, state))
+    for (const level of listedLevels(view, state))
       await pace.each(state.rowsAt(level).entries(), ([name]) => isRenamedAway(this.registry, name) || names.add(name));
     return pace.sort(await pace.filter(names, (name) => definitions.access.canRead(view.caller, name)), compareText);
   }
 
   /** Estimates the memory of the list that `names` would give. */
-  bytesOf(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): number {
-    const levels = [...new Set([...state.chain.above, ...levelsOf(view, state)])];
+  estimateBytes(view: CallerView, state: DomainState, asked: readonly string[] | null | undefined): number {
+    const levels = [...new Set([...state.chain.above, ...listedLevels(view, state)])];
     if (!asked) return this.values.definitions.all.length * ROW_BYTES + bytesAt(state, levels);
     return (
       asked.length * ROW_BYTES +
@@ -77,7 +77,7 @@ export class EffectiveSettings {
 
   /** Whether the setting is declared or stored here, and the caller may read it. */
   has(view: CallerView, state: DomainState, name: string): boolean {
-    const exists = this.isDeclaredFor(view, name) || levelsOf(view, state).some((level) => state.row(level, name));
+    const exists = this.isDeclaredFor(view, name) || listedLevels(view, state).some((level) => state.row(level, name));
     return exists && this.values.definitions.access.canRead(view.caller, name);
   }
 
@@ -91,14 +91,14 @@ export class EffectiveSettings {
   }
 
   async revision(caller: Caller, level: Level | undefined): Promise<number> {
-    return (await this.stateOf(this.viewOf(caller, level).caller)).revision;
+    return (await this.loadState(this.viewFor(caller, level).caller)).revision;
   }
 
   /**
    * The domain's state, at `minRevision` or later. That may also be a revision of the global level, which counts its own. A cached state cannot tell
    * which is meant, so an application with global settings asks the database.
    */
-  async stateOf({ domainId }: Caller, minRevision?: number | null): Promise<DomainState> {
+  async loadState({ domainId }: Caller, minRevision?: number | null): Promise<DomainState> {
     const cached = await this.cache.get(domainId);
     if (minRevision === undefined || minRevision === null) return cached;
     if (cached.revision >= minRevision && !this.values.definitions.anyGlobal) return cached;
@@ -159,7 +159,7 @@ export class EffectiveSettings {
   }
 }
 
-function levelsOf({ at }: CallerView, state: DomainState): Level[] {
+function listedLevels({ at }: CallerView, state: DomainState): Level[] {
   return [...new Set([state.top, ...(typeof at === 'string' ? [at] : at.values())])];
 }
 

@@ -48,9 +48,9 @@ export class ValueReads {
 
   async all(call: RestCall<'listMyValues'>, level: Level | 'mine' | undefined): Promise<OwnAnswer> {
     const { effective } = this;
-    const view = effective.viewOf(call.caller, level);
+    const view = effective.viewFor(call.caller, level);
     const state = await this.stateFor(call, view, call.input.names);
-    const etag = this.etagOf(view, state);
+    const etag = this.makeEtag(view, state);
     if (isUnchanged(call, etag)) return SENT;
     const names = await effective.names(view, state, call.input.names);
     const partsOf = (name: string): Iterable<string> => this.partsOf(view, state, name);
@@ -69,15 +69,15 @@ export class ValueReads {
   async one(call: RestCall<'getValue'>): Promise<OwnAnswer> {
     const { reply } = call;
     const { name } = call.input;
-    const view = this.effective.viewOf(call.caller, call.level);
-    let state = await this.effective.stateOf(view.caller, call.input.minRevision);
+    const view = this.effective.viewFor(call.caller, call.level);
+    let state = await this.effective.loadState(view.caller, call.input.minRevision);
     // The privilege is checked after the load, which may bring a newly recorded one.
     this.registry.definitions.access.requireRead(view.caller, name);
-    let etag = this.etagOf(view, state);
+    let etag = this.makeEtag(view, state);
     let json = this.recent.get(etag + name);
     if (json === undefined) {
-      const isShort = this.effective.bytesOf(view, state, [name]) <= ORDINARY_BYTES;
-      if (!isShort) etag = this.etagOf(view, (state = await this.stateFor(call, view, [name])));
+      const isShort = this.effective.estimateBytes(view, state, [name]) <= ORDINARY_BYTES;
+      if (!isShort) etag = this.makeEtag(view, (state = await this.stateFor(call, view, [name])));
       if (!this.effective.has(view, state, name))
         throw new SettingError(
           'NOT_FOUND',
@@ -95,8 +95,9 @@ export class ValueReads {
   /** A client that has this version already gets no body, and so needs no room. */
   private stateFor(call: Read, view: CallerView, names: readonly string[] | null | undefined): Promise<DomainState> {
     return stateWithRoom(
-      () => this.effective.stateOf(view.caller, call.input.minRevision),
-      (state) => (hasVersion(call.request, this.etagOf(view, state)) ? 0 : this.effective.bytesOf(view, state, names)),
+      () => this.effective.loadState(view.caller, call.input.minRevision),
+      (state) =>
+        hasVersion(call.request, this.makeEtag(view, state)) ? 0 : this.effective.estimateBytes(view, state, names),
       call.room,
     );
   }
@@ -109,14 +110,13 @@ export class ValueReads {
   }
 
   /** Makes the ETag from all that an answer depends on, apart from its address. That includes the caller, as one browser may serve several in turn. */
-  private etagOf({ caller, at }: CallerView, state: DomainState): string {
+  private makeEtag({ caller, at }: CallerView, state: DomainState): string {
     const { version } = this.registry.definitions.recorded;
     const heads = [state.domainId, state.revision, state.stamp, state.global.stamp, version];
     const levels = typeof at === 'string' ? [at, caller.owns(at)] : [...at.values()];
     const basis = JSON.stringify([heads, levels, caller.target.level, caller.actor.privileges]);
     let etag = this.recent.get(basis);
-    if (!etag)
-      this.recent.set(basis, (etag = `"${state.revision}-${digestOf([this.definitions.fingerprint, basis])}"`));
+    if (!etag) this.recent.set(basis, (etag = `"${state.revision}-${digest([this.definitions.fingerprint, basis])}"`));
     return etag;
   }
 
@@ -140,7 +140,7 @@ export class ValueReads {
     return (this.known = {
       answers,
       ownAnswers,
-      fingerprint: digestOf([EFFECTIVE_SETTING, [...answers.values()], rest]),
+      fingerprint: digest([EFFECTIVE_SETTING, [...answers.values()], rest]),
     });
   }
 }
@@ -172,6 +172,6 @@ function isUnchanged({ request, reply }: Read, etag: string): boolean {
   return true;
 }
 
-function digestOf(data: unknown): string {
+function digest(data: unknown): string {
   return hash('sha256', JSON.stringify(data), 'base64url').slice(0, 22);
 }

@@ -3,7 +3,7 @@ import type { VALUE_OPERATIONS } from '../../../contract/features/values';
 import { stateWithRoom } from '../../engine/read/state-with-room';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import { SettingWriter } from '../../engine/write/setting-writer';
-import { summaryOf } from '../../engine/write/write-result';
+import { toChangeResult } from '../../engine/write/write-result';
 import { setOrReset } from '../../model/change-set';
 import { requestedLevel } from '../../model/requested-level';
 import { heapBytesOf } from '../../support/heap';
@@ -30,11 +30,11 @@ export class ValuesResolver implements ResolverFor<typeof VALUE_OPERATIONS> {
 
   async listValues(call: GraphqlCall<'listValues'>): Promise<GraphqlAnswer<'listValues'>> {
     const level = requestedLevel(call.input.partnerDomainId || undefined, call.input.level);
-    return this.list(call, this.effective.viewOf(call.caller, level));
+    return this.list(call, this.effective.viewFor(call.caller, level));
   }
 
   async listMyValues(call: GraphqlCall<'listMyValues'>): Promise<GraphqlAnswer<'listMyValues'>> {
-    return this.list(call, this.effective.viewOf(call.caller, 'mine'));
+    return this.list(call, this.effective.viewFor(call.caller, 'mine'));
   }
 
   getRevision({ caller, level }: Call<'getRevision'>): Promise<number> {
@@ -44,7 +44,7 @@ export class ValuesResolver implements ResolverFor<typeof VALUE_OPERATIONS> {
   async applyChanges({ caller, input }: GraphqlCall<'applyChanges'>): Promise<Answer<'applyChanges'>> {
     const { dryRun, comment } = input;
     const changes = input.changes.map((change, index) => setOrReset(change, index));
-    return summaryOf(await this.writer.write({ changes, comment }, this.registry, caller, { dryRun }));
+    return toChangeResult(await this.writer.write({ changes, comment }, this.registry, caller, { dryRun }));
   }
 
   private async list(call: GraphqlCall<'listMyValues'>, view: CallerView): Promise<GraphqlAnswer<'listValues'>> {
@@ -57,8 +57,8 @@ export class ValuesResolver implements ResolverFor<typeof VALUE_OPERATIONS> {
     const selected = call.selectedFields();
     const request = { withTypedValues: selected.has('typedValue'), withOverrideCounts: selected.has('overrideCount') };
     const state = await stateWithRoom(
-      () => effective.stateOf(view.caller, input.minRevision),
-      (known) => effective.bytesOf(view, known, input.names),
+      () => effective.loadState(view.caller, input.minRevision),
+      (known) => effective.estimateBytes(view, known, input.names),
       room,
     );
     const names = await effective.names(view, state, input.names);

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { VALUE_OPERATIONS } from '../../../contract/features/values';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import { SettingWriter } from '../../engine/write/setting-writer';
-import { summaryOf } from '../../engine/write/write-result';
+import { toChangeResult } from '../../engine/write/write-result';
 import { type Change, setOrReset } from '../../model/change-set';
 import type { Answer, Call, OwnAnswer, RestCall } from '../../transport/call';
 import type { RestHandlersFor } from '../../transport/feature';
@@ -53,6 +53,6 @@ export class ValuesRestHandlers implements RestHandlersFor<typeof VALUE_OPERATIO
 
   private async write(changes: Change[], { caller, input }: Call<WriteId>): Promise<Answer<WriteId>> {
     const { dryRun, comment } = input;
-    return summaryOf(await this.writer.write({ changes, comment }, this.registry, caller, { dryRun }));
+    return toChangeResult(await this.writer.write({ changes, comment }, this.registry, caller, { dryRun }));
   }
 }

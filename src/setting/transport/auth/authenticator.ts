@@ -15,11 +15,11 @@ export class Authenticator {
    * @param byLevel - Also admits a caller who has only a level's privilege. The route then checks the level.
    */
   async admit(request: Pick<SettingIdentifyInput, 'headers'>, privilege: string, byLevel = false): Promise<Caller> {
-    const caller = await this.callerOf({ request, headers: request.headers });
+    const caller = await this.identify({ request, headers: request.headers });
     return caller.admittedTo(privilege, byLevel);
   }
 
-  async callerOf(input: SettingIdentifyInput): Promise<Caller> {
+  async identify(input: SettingIdentifyInput): Promise<Caller> {
     try {
       const identity = await this.config.identify?.(input);
       const caller = identity

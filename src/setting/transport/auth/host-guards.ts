@@ -14,7 +14,7 @@ import { isObservable, lastValueFrom } from 'rxjs';
 import { SettingConfig } from '../../config/options';
 import { SettingError } from '../../model/setting-error';
 import { messageOf } from '../../support/log';
-import { isRequestScoped, scopeOf } from '../../support/scope';
+import { isRequestScoped, providerScope } from '../../support/scope';
 import { guardContextId } from './guard-context-id';
 import { signInError } from './sign-in-errors';
 
@@ -72,7 +72,7 @@ export class HostGuards implements OnModuleInit {
   private async find(guard: CanActivate | Type<CanActivate>): Promise<Guard> {
     if (typeof guard !== 'function') return { instance: guard };
     const { moduleRef } = this;
-    const scope = scopeOf(moduleRef, guard);
+    const scope = providerScope(moduleRef, guard);
     if (scope === Scope.REQUEST) {
       const durable = [...this.modules.values()].some(({ providers, injectables }) =>
         (providers.get(guard) ?? injectables.get(guard))?.isDependencyTreeDurable(),

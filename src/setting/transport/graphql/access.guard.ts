@@ -12,8 +12,8 @@ import { SettingConfig } from '../../config/options';
 import type { Caller } from '../../model/caller';
 import { Authenticator } from '../auth/authenticator';
 import { HostGuards } from '../auth/host-guards';
-import { httpContextOf } from './http-context';
-import { identifyInputOf } from './identify-input';
+import { toHttpContext } from './http-context';
+import { toIdentifyInput } from './identify-input';
 import { contextOf, infoOf, ownArgument } from './own-arguments';
 import { forbidCaching } from './response.plugin';
 
@@ -53,9 +53,9 @@ class AccessGuard implements CanActivate {
   }
 
   private async signIn(execution: ExecutionContext): Promise<Caller> {
-    const input = identifyInputOf(contextOf(execution), this.config);
-    if (!this.guards.isEmpty) await this.guards.run(httpContextOf(execution, input), contextOf(execution));
-    return this.authenticator.callerOf(input);
+    const input = toIdentifyInput(contextOf(execution), this.config);
+    if (!this.guards.isEmpty) await this.guards.run(toHttpContext(execution, input), contextOf(execution));
+    return this.authenticator.identify(input);
   }
 }
 

@@ -16,7 +16,7 @@ class UnsentResponse extends ServerResponse {
 }
 
 /** A GraphQL operation as a guard that was written for controllers expects it. */
-export function httpContextOf(execution: ExecutionContext, input: SettingIdentifyInput): ExecutionContext {
+export function toHttpContext(execution: ExecutionContext, input: SettingIdentifyInput): ExecutionContext {
   const request = input.request as { res?: object };
   const { res, reply } = (input.context ?? {}) as { res?: object; reply?: object };
   const response = res ?? reply ?? request.res ?? new UnsentResponse();

@@ -15,7 +15,7 @@ interface Request {
 const GRAPHQL_WS_KEYS = ['connectionInitReceived', 'acknowledged', 'subscriptions', 'connectionParams', 'extra'];
 
 /** Finds the request of a GraphQL operation in its context. */
-export function identifyInputOf(
+export function toIdentifyInput(
   context: (Request & { req?: Request }) | undefined,
   { connectionHeaders, guards }: SettingConfig,
 ): SettingIdentifyInput {

@@ -18,16 +18,16 @@ export interface HttpReply {
   raw?: ServerResponse;
 }
 
-export function rawOf(request: HttpRequest): IncomingMessage {
+export function nodeRequest(request: HttpRequest): IncomingMessage {
   return request.raw ?? (request as unknown as IncomingMessage);
 }
 
-export function rawResponseOf(reply: HttpReply): ServerResponse {
+export function nodeResponse(reply: HttpReply): ServerResponse {
   return reply.raw ?? (reply as unknown as ServerResponse);
 }
 
 /** Reads the query from the address, as a host may have set its own parser for queries. */
-export function searchOf({ url }: HttpRequest): URLSearchParams {
+export function parseQuery({ url }: HttpRequest): URLSearchParams {
   return new URLSearchParams(url.replace(/^[^?]*/, ''));
 }
 

@@ -9,7 +9,7 @@ import {
 import { SettingError } from '../../model/setting-error';
 import { SIGN_IN_CHALLENGE, signInError } from '../auth/sign-in-errors';
 import { extensionsJson } from './json-answers';
-import { hangUpSoon, type HttpReply, type HttpRequest, rawOf } from './platform';
+import { hangUpSoon, type HttpReply, type HttpRequest, nodeRequest } from './platform';
 
 // These filters give the refusals of our routes one form, whatever filters the host has.
 
@@ -32,7 +32,7 @@ export class MediaRefusalFilter implements ExceptionFilter {
 function sendRefusal(error: SettingError, statusCode: number, host: ArgumentsHost): void {
   const http = host.switchToHttp();
   const reply = http.getResponse<HttpReply>();
-  hangUpSoon(rawOf(http.getRequest<HttpRequest>()), reply);
+  hangUpSoon(nodeRequest(http.getRequest<HttpRequest>()), reply);
   if (statusCode === 401 && !reply.getHeader('www-authenticate')) reply.header('www-authenticate', SIGN_IN_CHALLENGE);
   // A shared cache may keep a 404 that says nothing against it, and would give one tenant's to the next.
   reply

@@ -2,7 +2,7 @@ import { type InjectionToken, RequestMethod } from '@nestjs/common';
 import type { ApplicationConfig, ModuleRef } from '@nestjs/core';
 import { isRouteExcluded } from '@nestjs/core/router/utils/exclude-route.util.js';
 import { SettingConfig } from '../../config/options';
-import { scopeOf } from '../../support/scope';
+import { providerScope } from '../../support/scope';
 import { fillParameters, hasParameters, type RouteParameters } from './route-pattern';
 
 /** The paths of the APIs, from the root of the server. A path is absent if the application does not serve settings that way. */
@@ -63,5 +63,5 @@ export function underPrefix(prefix: string, path: string): string {
 }
 
 function find<T>(moduleRef: ModuleRef, token: InjectionToken): T | undefined {
-  return scopeOf(moduleRef, token) === undefined ? undefined : moduleRef.get<T>(token, { strict: false });
+  return providerScope(moduleRef, token) === undefined ? undefined : moduleRef.get<T>(token, { strict: false });
 }

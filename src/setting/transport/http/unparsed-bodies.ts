@@ -64,7 +64,7 @@ export function restoreType(request: IncomingMessage, type: string): void {
 }
 
 /** The content type as the sender gave it, in lower case. */
-export function contentTypeOf(request: IncomingMessage): string {
+export function sentContentType(request: IncomingMessage): string {
   return ((statedTypes.has(request) ? statedTypes.get(request) : request.headers['content-type']) ?? '').toLowerCase();
 }
 
@@ -77,7 +77,7 @@ export interface Arrival {
 }
 
 /** Reads a body once there is room for it. A body that states no length counts as the largest allowed, as soon as it turns out not to be small. */
-export async function* chunksOf(
+export async function* readChunks(
   request: IncomingMessage,
   { timeoutMs, most, reserve }: Arrival,
 ): AsyncGenerator<Buffer> {

@@ -4,8 +4,8 @@ import { losesInParsing, walkJsonInSteps } from '../../../rules/json-text';
 import { limitError, measureRequest, refuseFarTooMany, type SettingLimits } from '../../model/limits';
 import { reserveBody, type Room } from '../../support/claim';
 import { Pace } from '../../support/pace';
-import { type HttpRequest, rawOf } from '../http/platform';
-import { chunksOf, contentTypeOf } from '../http/unparsed-bodies';
+import { type HttpRequest, nodeRequest } from '../http/platform';
+import { readChunks, sentContentType } from '../http/unparsed-bodies';
 import { badRequest, quoted } from './bad-request';
 import { checkBody } from './check-body';
 
@@ -30,10 +30,10 @@ export async function readBody(
   room: Room,
 ): Promise<Body> {
   if (request.headers['if-match'] !== undefined) throw badRequest('If-Match is not supported. Send expectedVersion.');
-  if (shape && !JSON_IN_UTF8.test(contentTypeOf(rawOf(request)))) {
+  if (shape && !JSON_IN_UTF8.test(sentContentType(nodeRequest(request)))) {
     throw badRequest('Send JSON in UTF-8, with the header "Content-Type: application/json".');
   }
-  const text = await textOf(request, limits, room);
+  const text = await readText(request, limits, room);
   if (!shape) {
     if (/^\s*(\{\s*\}\s*)?$/.test(text)) return { fields: {} };
     throw badRequest('This route takes no body. Give its options in the query.');
@@ -59,12 +59,12 @@ export async function readBody(
   return { fields: fields as object, writtenValue };
 }
 
-async function textOf(request: HttpRequest, limits: Required<SettingLimits>, room: Room): Promise<string> {
+async function readText(request: HttpRequest, limits: Required<SettingLimits>, room: Room): Promise<string> {
   const requireFits = (bytes: number): void => {
     if (bytes > limits.bodyBytes) throw limitError(limits, 'bodyBytes', 'A request', 'bytes');
   };
   requireFits(Number(request.headers['content-length'] ?? 0));
-  const raw = rawOf(request);
+  const raw = nodeRequest(request);
   const chunks: Buffer[] = [];
   const arrival = {
     timeoutMs: limits.uploadTimeoutMs,
@@ -72,7 +72,7 @@ async function textOf(request: HttpRequest, limits: Required<SettingLimits>, roo
     reserve: (bytes: number) => reserveBody(room, bytes),
   };
   let size = 0;
-  for await (const chunk of raw.readableEnded ? [readByHost(request)] : chunksOf(raw, arrival)) {
+  for await (const chunk of raw.readableEnded ? [readByHost(request)] : readChunks(raw, arrival)) {
     requireFits((size += chunk.length));
     chunks.push(chunk);
   }

@@ -2,7 +2,7 @@ import { requiredNames, type Shape } from '../../../contract/shape';
 import { own } from '../../../rules/objects';
 import { DOMAIN, GLOBAL, type Level, PARTNER, USER } from '../../model/level';
 import { type LevelInput, requestedLevel } from '../../model/requested-level';
-import { type HttpRequest, searchOf } from '../http/platform';
+import { type HttpRequest, parseQuery } from '../http/platform';
 import { badRequest, quoted } from './bad-request';
 import type { RestRoute } from './rest-route';
 
@@ -11,7 +11,7 @@ export type Query = Record<string, unknown>;
 /** Reads each parameter as its type. It refuses an unknown parameter, as a misspelt `dryRun` or level would change what the request does. */
 export function readQuery(request: HttpRequest, { inQuery: known, openQuery }: RestRoute): Query {
   const query: Query = {};
-  for (const [name, text] of request.url.includes('?') ? searchOf(request) : []) {
+  for (const [name, text] of request.url.includes('?') ? parseQuery(request) : []) {
     const shape = own(known, name);
     if (!shape) {
       if (openQuery) continue;

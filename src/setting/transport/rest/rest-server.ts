@@ -8,7 +8,7 @@ import { Authenticator } from '../auth/authenticator';
 import { OwnAnswer, SENT } from '../call';
 import { Exchanges } from '../http/exchanges';
 import { toJson, toJsonInSteps } from '../http/json-answers';
-import { type HttpReply, type HttpRequest, rawOf, rawResponseOf } from '../http/platform';
+import { type HttpReply, type HttpRequest, nodeRequest, nodeResponse } from '../http/platform';
 import { sendPieces } from '../http/send-pieces';
 import { readBody } from './read-body';
 import { levelIn, readQuery } from './read-query';
@@ -29,7 +29,7 @@ export class RestServer {
     if (!route.privilege) return void asJson(reply).send(JSON.stringify(await handlers[route.id]?.({ request })));
 
     const caller = await this.authenticator.admit(request, route.privilege, route.byLevel);
-    const room = this.exchanges.claim(caller.domainId, rawOf(request), rawResponseOf(reply));
+    const room = this.exchanges.claim(caller.domainId, nodeRequest(request), nodeResponse(reply));
     const release = room.keep();
     let answer: OwnAnswer;
     try {

@@ -1,6 +1,6 @@
 import type { Level } from '../../../model/level';
 import { worded } from '../../../model/messages';
-import { amended, isBlocker, levelOf, type SettingViolation, violationAt } from '../../../model/violation';
+import { amended, isBlocker, type SettingViolation, violationAt, violationLevel } from '../../../model/violation';
 
 /** The most domains and overrides whose blockers are listed, and also the most warnings. */
 const MOST_LISTED = 100;
@@ -26,16 +26,16 @@ export class DomainFindings {
    */
   add(domainId: string, violations: readonly SettingViolation[], checked?: readonly Level[]): void {
     const found = violations.map((violation) => amended(violation, { domainId }));
-    const levels = new Set(found.filter(isBlocker).map(levelOf));
+    const levels = new Set(found.filter(isBlocker).map(violationLevel));
     this.broken += levels.size;
     const named = new Set([...levels].slice(0, MOST_LISTED - this.listed));
     this.listed += named.size;
-    this.blockers.push(...found.filter((violation) => isBlocker(violation) && named.has(levelOf(violation))));
+    this.blockers.push(...found.filter((violation) => isBlocker(violation) && named.has(violationLevel(violation))));
 
     const earlier = this.warnings.get(domainId) ?? [];
     this.warningCount -= earlier.length;
     this.warnings.delete(domainId);
-    const warnings = [...earlier.filter((warning) => checked?.includes(levelOf(warning)) === false), ...found]
+    const warnings = [...earlier.filter((warning) => checked?.includes(violationLevel(warning)) === false), ...found]
       .filter((violation) => !isBlocker(violation) && !this.own.some(({ message }) => message === violation.message))
       .slice(0, MOST_LISTED - this.warningCount);
     this.warningCount += warnings.length;

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { isBlocker, type SettingViolation } from '../../../model/violation';
-import { linksOf } from '../../registry/links';
+import { findLinks } from '../../registry/links';
 import { Transactions } from '../lock/transactions';
 import type { PlannedWrite } from '../plan/plan';
 import { WritePlanner } from '../plan/write-planner';
@@ -51,7 +51,7 @@ export class GlobalValidator {
     // An audit changes nothing. It finds what the global values do to a domain when it comes to that domain.
     if (steps.every(({ change }) => change.kind === 'stored') || own.some(isBlocker)) return { violations: own };
     const domains = await this.transactions.domainsFor(write, transaction);
-    const links = linksOf(write.registry, touchedNames(steps));
+    const links = findLinks(write.registry, touchedNames(steps));
     const names = [
       ...links.names,
       ...touchedNames(steps.filter(({ before, after }) => before?.locked && !after?.locked)),

@@ -5,7 +5,7 @@ import { worded } from '../../../model/messages';
 import { type Finding, type SettingViolation, violationAt } from '../../../model/violation';
 import type { Pace } from '../../../support/pace';
 import type { DomainState } from '../../read/domain-state';
-import { keyOf, type RowKey, type SettingRow } from '../../store/setting-row';
+import { type RowKey, rowKeyText, type SettingRow } from '../../store/setting-row';
 import type { TransactionAccess } from '../transaction.types';
 import type { Write } from '../write';
 import { checkShape, checkWrite } from './change-shape';
@@ -126,7 +126,7 @@ export class Planner {
     const seen = new Map<string, Step>();
     return this.pace.filter(steps, (step) => {
       if (!step.before && step.change.kind !== 'set' && step.change.kind !== 'reset') return true;
-      const key = keyOf(step.before ?? step);
+      const key = rowKeyText(step.before ?? step);
       const earlier = seen.get(key);
       if (!earlier) return seen.set(key, step);
       if (!earlier.after && !step.after) return false;
@@ -159,7 +159,7 @@ export class Planner {
     await this.pace.each(moving, (step) => {
       if (!step.after || refused.has(step.change)) return;
       const holder = this.input.current.row(step.level, step.name);
-      if (claimed.has(keyOf(step)) || (holder && !freed.has(holder))) {
+      if (claimed.has(rowKeyText(step)) || (holder && !freed.has(holder))) {
         const message =
           step.level === DOMAIN || step.level === GLOBAL
             ? `A setting named ${step.name} already exists.`
@@ -167,7 +167,7 @@ export class Planner {
         this.refuse(step, { code: 'NAME_TAKEN', message });
         refused.add(step.change);
       }
-      claimed.add(keyOf(step));
+      claimed.add(rowKeyText(step));
     });
     return refused.size === 0 ? steps : steps.filter(({ change }) => !refused.has(change));
   }

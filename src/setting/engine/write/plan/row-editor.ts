@@ -43,7 +43,7 @@ export class RowEditor {
     const { category = before.category, description = before.description } = fields;
     const { revision, at, writer, domainId } = this.revision;
     const renamed = name !== before.name;
-    const text = fields.value === undefined && renamed ? this.values.textOf(domainId, before) : fields.value;
+    const text = fields.value === undefined && renamed ? this.values.plainText(domainId, before) : fields.value;
     const { value, sealed } = text === undefined ? before : this.storedContent({ level: before.level, name }, text);
     const locked = fields.locked ?? before.locked;
     const described = category === before.category && description === before.description;

@@ -58,7 +58,7 @@ function valueToCheck(step: Step, { write, values }: ValidationInput): Candidate
   const declared = step.after && (!keepsValue(step) || lockChangeOf(step)) && values.definitions.get(step.name);
   if (!declared) return undefined;
   const stored = step.change.kind === 'stored';
-  const written = values.textOf(write.caller.domainId, step.after);
+  const written = values.plainText(write.caller.domainId, step.after);
   // An audit checks the value in force. A write must bring every required property itself.
   const text = stored || keepsValue(step) ? values.completed(step.name, written) : written;
   return { declared, text, restored: stored || step.change.kind === 'restore' };

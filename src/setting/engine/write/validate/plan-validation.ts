@@ -1,14 +1,14 @@
 import { DOMAIN, kindOf, type Level, type LevelChain, PARTNER, toSettingLevel } from '../../../model/level';
 import type { Setting } from '../../../model/setting';
-import { type Finding, isBlocker, levelOf, type SettingViolation } from '../../../model/violation';
+import { type Finding, isBlocker, type SettingViolation, violationLevel } from '../../../model/violation';
 import type { Telemetry } from '../../../support/telemetry';
 import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
-import { described, settingOf } from '../../read/row-views';
+import { described, toSetting } from '../../read/row-views';
 import type { ValidatorCall } from '../../registry/validator-calls';
 import { ValidatorRunner } from '../../registry/validator-runner';
 import type { SettingValidationContext } from '../../registry/validator.types';
-import { keyOf, type SettingRow } from '../../store/setting-row';
+import { rowKeyText, type SettingRow } from '../../store/setting-row';
 import type { PlannedWrite } from '../plan/plan';
 import type { DatabaseRules } from './database-rules';
 import type { HiddenSettings } from './hidden-settings';
@@ -48,7 +48,7 @@ export class PlanValidation {
   add(violation: SettingViolation): void {
     this.violations.push(violation);
     const { name } = violation;
-    if (name !== null && isBlocker(violation)) this.blocked.add(keyOf({ level: levelOf(violation), name }));
+    if (name !== null && isBlocker(violation)) this.blocked.add(rowKeyText({ level: violationLevel(violation), name }));
   }
 
   private contextFor(level: Level): SettingValidationContext {
@@ -94,11 +94,11 @@ export class PlanValidation {
     const { values } = this.input;
     const { caller } = this.input.write;
     const text = values.textIfReadable(caller.domainId, row) ?? null;
-    return settingOf(described(row, state, values.definitions), caller.target.domain, text);
+    return toSetting(described(row, state, values.definitions), caller.target.domain, text);
   }
 }
 
 /** Whether the name is among these rows, at this level or at a level that it inherits from. */
 export function isAmong(keys: ReadonlySet<string>, chain: LevelChain, level: Level, name: string): boolean {
-  return keys.size > 0 && chain.downTo(level).some((source) => keys.has(keyOf({ level: source, name })));
+  return keys.size > 0 && chain.downTo(level).some((source) => keys.has(rowKeyText({ level: source, name })));
 }

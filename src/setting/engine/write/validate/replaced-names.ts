@@ -8,7 +8,7 @@ import type { DomainState } from '../../read/domain-state';
 import type { EffectiveValues } from '../../read/effective-values';
 import { hasOwnChange } from '../../read/renamed-rows';
 import { type Catalogs, governorOf } from '../../registry/governance';
-import { linksOf } from '../../registry/links';
+import { findLinks } from '../../registry/links';
 import { type Carried, loadCarried } from '../../store/carried';
 import type { SettingRow } from '../../store/setting-row';
 import type { Step } from '../plan/locate';
@@ -31,7 +31,7 @@ export function replacedBeside(catalogs: Catalogs, steps: readonly Step[]): Reco
   );
   if (replaced.length === 0) return replaced;
   const changed = touchedNames(inForceAtOnce(steps, replaced));
-  const links = linksOf(catalogs, changed);
+  const links = findLinks(catalogs, changed);
   return changed.size === 0 ? [] : replaced.filter(({ oldName }) => links.toAll || links.names.has(oldName));
 }
 

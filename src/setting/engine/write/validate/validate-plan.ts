@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { isBlocker, levelOf, type SettingViolation } from '../../../model/violation';
+import { isBlocker, type SettingViolation, violationLevel } from '../../../model/violation';
 import { checkEach } from './check-each';
 import { checkTogether } from './check-together';
 import { isAmong, PlanValidation, type ValidationInput } from './plan-validation';
@@ -22,7 +22,7 @@ export async function validatePlan(input: ValidationInput): Promise<SettingViola
   // A value that was refused for its type is also unreadable to each validator that reads it. One violation is enough.
   const repeats = (violation: SettingViolation): boolean =>
     violation.code === 'UNREADABLE' &&
-    isAmong(blocked, plan.proposed.chain, levelOf(violation), violation.params?.other as string);
+    isAmong(blocked, plan.proposed.chain, violationLevel(violation), violation.params?.other as string);
   const kept = violations.filter((violation) => !repeats(violation));
   return (kept.some(isBlocker) ? kept : violations).sort(
     (a, b) => (a.index ?? Number.MAX_VALUE) - (b.index ?? Number.MAX_VALUE),

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { ChoreWriter } from '../../../engine/chores/chore-writer';
 import { DomainWork } from '../../../engine/chores/domain-work';
 import { DomainState } from '../../../engine/read/domain-state';
-import { linksOf } from '../../../engine/registry/links';
+import { findLinks } from '../../../engine/registry/links';
 import { SettingValidatorRegistry } from '../../../engine/registry/setting-validator.registry';
 import { ALL_DOMAINS, withRowsNamed } from '../../../engine/store/domain-sets';
 import { ChoreTransaction } from '../../../engine/write/lock/chore-transaction';
@@ -41,7 +41,7 @@ export class RuleCheck {
     names: readonly string[],
     { after: run = NO_RUN, domainIds }: { after?: CarryRun; domainIds?: readonly string[] } = {},
   ): Promise<void> {
-    const links = linksOf(this.registry, new Set(names));
+    const links = findLinks(this.registry, new Set(names));
     if (names.length === 0 || (links.names.size === 0 && !links.toAll)) return;
     const oldNames = run.tracked.map(({ declared }) => declared.from.name);
     const failures = new Failures(

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { SaxesParser } from 'saxes';
-import { unicodeEncodingOf } from '../../../support/text-encoding';
+import { detectUnicodeEncoding } from '../../../support/text-encoding';
 import { badFile } from '../entry';
 
 const STEP_BYTES = 256 * 1024;
@@ -44,7 +44,7 @@ export interface XmlVisitor {
 /** Reads in steps and builds no tree, so that a large part holds up no other request and takes little memory. A missing part is empty. */
 export async function readXml(whole: Buffer | undefined, visitor: XmlVisitor): Promise<void> {
   if (!whole) return;
-  const encoding = unicodeEncodingOf(whole);
+  const encoding = detectUnicodeEncoding(whole);
   // What follows the last tag means nothing.
   const bytes = encoding === 'utf-8' ? whole.subarray(0, whole.lastIndexOf('>') + 1) : whole;
   const decoder = new TextDecoder(encoding, { fatal: true });
