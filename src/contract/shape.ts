@@ -18,6 +18,8 @@ export interface Shape<Json = unknown, Code = Json> {
   readonly fields?: Fields;
   /** The object is part of a request, which may have no other fields. */
   readonly isRequest?: boolean;
+  /** A host may have a GraphQL type of the same name, so the option `typePrefix` applies to this one. */
+  readonly prefixed?: boolean;
   /** The server's code holds this JSON as text. */
   readonly heldAsText?: boolean;
   /** The value that GraphQL's schema states for a missing argument. */

@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { OverrideAnswer, SettingAnswer } from '../../../contract/features/things-factory';
 import { EffectiveValues } from '../../engine/read/effective-values';
 import type { ListedLevels } from '../../engine/read/level-directory';
 import { described, toSetting } from '../../engine/read/row-views';
@@ -7,21 +8,9 @@ import type { SettingRow } from '../../engine/store/setting-row';
 import type { WriteResult } from '../../engine/write/write-result';
 import type { Caller } from '../../model/caller';
 import type { Change } from '../../model/change-set';
-import { idAndName, type SettingDomain } from '../../model/identity';
+import { idAndName } from '../../model/identity';
 import { DOMAIN, partnerIdOf } from '../../model/level';
-import type { Setting } from '../../model/setting';
 import type { SettingViolation } from '../../model/violation';
-
-export interface SettingAnswer extends Setting {
-  warnings: SettingViolation[];
-}
-
-export interface OverrideAnswer extends SettingAnswer {
-  partnerDomain: SettingDomain;
-  partnerDomainId: string;
-  setting: SettingAnswer | null;
-  settingId: string | null;
-}
 
 /** Every stored row that a client gets passes here, where a secret loses its value. */
 @Injectable()

@@ -1,21 +1,29 @@
 import { Inject, type Type } from '@nestjs/common';
 import { Args, Mutation } from '@nestjs/graphql';
+import {
+  NEW_SETTING,
+  type NewSettingInput,
+  PARTNER_SETTING,
+  PARTNER_SETTING_PATCH,
+  type PartnerSettingPatch,
+  SETTING,
+  SETTING_PATCH,
+  type SettingAnswer,
+  type SettingPatchInput,
+} from '../../../contract/features/things-factory';
 import { MUTATION } from '../../../contract/privileges';
+import { listOf } from '../../../contract/shape';
 import { SettingValidatorRegistry } from '../../engine/registry/setting-validator.registry';
 import { SettingWriter } from '../../engine/write/setting-writer';
 import type { Caller } from '../../model/caller';
 import type { Change } from '../../model/change-set';
 import { CurrentCaller, Needs } from '../../transport/graphql/access.guard';
+import type { GraphqlTypes } from '../../transport/graphql/graphql-types';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
-import { Answers, type SettingAnswer } from './answers';
-import { createPartnerSettingPatch, NewSettingInput, type PartnerSettingPatch, SettingPatchInput } from './inputs';
-import type { SettingModels } from './models';
-import type { PrefixedTypes } from './prefixed-types';
+import { Answers } from './answers';
 import { toCreate, toOverrideChanges, toSettingChanges, toUpdate } from './to-changes';
 
-export function createStoredMutationsResolver(types: PrefixedTypes, models: SettingModels): Type {
-  const PartnerSettingPatchInput = createPartnerSettingPatch(types);
-
+export function createStoredMutationsResolver(types: GraphqlTypes): Type {
   @SettingResolver()
   @Needs(MUTATION)
   class StoredMutationsResolver {
@@ -25,27 +33,27 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
       @Inject(SettingValidatorRegistry) private readonly registry: SettingValidatorRegistry,
     ) {}
 
-    @Mutation(() => models.Setting)
+    @Mutation(types.of(SETTING))
     async createSetting(
       @CurrentCaller() caller: Caller,
-      @Args('setting', { type: () => NewSettingInput }) setting: NewSettingInput,
+      @Args('setting', { type: types.of(NEW_SETTING) }) setting: NewSettingInput,
     ): Promise<SettingAnswer | undefined> {
       return (await this.save([toCreate(setting)], caller))[0];
     }
 
-    @Mutation(() => models.Setting)
+    @Mutation(types.of(SETTING))
     async updateSetting(
       @CurrentCaller() caller: Caller,
       @Args('name', { type: () => String }) name: string,
-      @Args('patch', { type: () => SettingPatchInput }) patch: SettingPatchInput,
+      @Args('patch', { type: types.of(SETTING_PATCH) }) patch: SettingPatchInput,
     ): Promise<SettingAnswer | undefined> {
       return (await this.save([toUpdate(patch, 0, name)], caller))[0];
     }
 
-    @Mutation(() => [models.Setting], { description: 'Saves all or nothing. The result lists creates first.' })
+    @Mutation(types.of(listOf(SETTING)), { description: 'Saves all or nothing. The result lists creates first.' })
     updateMultipleSetting(
       @CurrentCaller() caller: Caller,
-      @Args('patches', { type: () => [SettingPatchInput] }) patches: SettingPatchInput[],
+      @Args('patches', { type: types.of(listOf(SETTING_PATCH)) }) patches: SettingPatchInput[],
     ): Promise<SettingAnswer[]> {
       return this.save(toSettingChanges(patches), caller);
     }
@@ -69,10 +77,12 @@ export function createStoredMutationsResolver(types: PrefixedTypes, models: Sett
       );
     }
 
-    @Mutation(() => [models.PartnerSetting], { description: 'Saves all or nothing. The result lists creates first.' })
+    @Mutation(types.of(listOf(PARTNER_SETTING)), {
+      description: 'Saves all or nothing. The result lists creates first.',
+    })
     updateMultiplePartnerSetting(
       @CurrentCaller() caller: Caller,
-      @Args('patches', { type: () => [PartnerSettingPatchInput] }) patches: PartnerSettingPatch[],
+      @Args('patches', { type: types.of(listOf(PARTNER_SETTING_PATCH)) }) patches: PartnerSettingPatch[],
     ): Promise<SettingAnswer[]> {
       return this.save(toOverrideChanges(patches), caller);
     }

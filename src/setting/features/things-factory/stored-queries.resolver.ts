@@ -1,6 +1,19 @@
 import { Inject, type Type } from '@nestjs/common';
 import { Args, Query } from '@nestjs/graphql';
+import {
+  FILTER,
+  OBJECT_REF,
+  type OverrideAnswer,
+  PAGINATION,
+  PARTNER_SETTING,
+  PARTNER_SETTING_LIST,
+  SETTING,
+  SETTING_LIST,
+  type SettingAnswer,
+  SORTING,
+} from '../../../contract/features/things-factory';
 import { QUERY } from '../../../contract/privileges';
+import { type InCode, listOf } from '../../../contract/shape';
 import { LevelDirectory } from '../../engine/read/level-directory';
 import type { Filter, Sorting } from '../../engine/store/list-conditions';
 import type { ListRequest } from '../../engine/store/list-rows';
@@ -10,14 +23,13 @@ import { requestedLevel } from '../../model/requested-level';
 import type { Room } from '../../support/claim';
 import { Pace } from '../../support/pace';
 import { CurrentCaller, Needs } from '../../transport/graphql/access.guard';
+import type { GraphqlTypes } from '../../transport/graphql/graphql-types';
 import { RequestRoom } from '../../transport/graphql/own-arguments';
 import { SettingResolver } from '../../transport/graphql/setting-resolver.decorator';
-import { Answers, type OverrideAnswer, type SettingAnswer } from './answers';
-import type { SettingModels } from './models';
-import type { ObjectRef, PrefixedTypes } from './prefixed-types';
+import { Answers } from './answers';
 import { StoredSettings } from './stored-settings';
 
-export function createStoredQueriesResolver(types: PrefixedTypes, models: SettingModels): Type {
+export function createStoredQueriesResolver(types: GraphqlTypes): Type {
   @SettingResolver()
   @Needs(QUERY)
   class StoredQueriesResolver {
@@ -27,7 +39,7 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       @Inject(LevelDirectory) private readonly directory: LevelDirectory,
     ) {}
 
-    @Query(() => models.Setting, { description: "A stored setting, with the partner's override if it has one." })
+    @Query(types.of(SETTING), { description: "A stored setting, with the partner's override if it has one." })
     async setting(
       @CurrentCaller() caller: Caller,
       @Args('name', { type: () => String }) name: string,
@@ -38,19 +50,19 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       return this.answers.setting(await this.stored.setting(caller, name, level), caller);
     }
 
-    @Query(() => models.SettingList, { description: 'Stored settings. Defaults are not among them.' })
+    @Query(types.of(SETTING_LIST), { description: 'Stored settings. Defaults are not among them.' })
     async settings(
       @CurrentCaller() caller: Caller,
       @RequestRoom() room: Room,
-      @Args('filters', { type: () => [types.Filter], nullable: true }) filters?: Filter[],
-      @Args('pagination', { type: () => types.Pagination, nullable: true }) pagination?: ListRequest['pagination'],
-      @Args('sortings', { type: () => [types.Sorting], nullable: true }) sortings?: Sorting[],
-    ): Promise<{ items: SettingAnswer[]; total: number }> {
+      @Args('filters', { type: types.of(listOf(FILTER)), nullable: true }) filters?: Filter[],
+      @Args('pagination', { type: types.of(PAGINATION), nullable: true }) pagination?: ListRequest['pagination'],
+      @Args('sortings', { type: types.of(listOf(SORTING)), nullable: true }) sortings?: Sorting[],
+    ): Promise<InCode<typeof SETTING_LIST>> {
       const { items, total } = await this.stored.list(caller, room, 'settings', { filters, pagination, sortings });
       return { items: await new Pace().collect(items, ({ row }) => this.answers.setting(row, caller)), total };
     }
 
-    @Query(() => models.PartnerSetting, { description: "A partner's override." })
+    @Query(types.of(PARTNER_SETTING), { description: "A partner's override." })
     async partnerSetting(
       @CurrentCaller() caller: Caller,
       @Args('name', { type: () => String }) name: string,
@@ -63,15 +75,15 @@ export function createStoredQueriesResolver(types: PrefixedTypes, models: Settin
       );
     }
 
-    @Query(() => models.PartnerSettingList, { description: "A partner's overrides." })
+    @Query(types.of(PARTNER_SETTING_LIST), { description: "A partner's overrides." })
     async partnerSettings(
       @CurrentCaller() caller: Caller,
       @RequestRoom() room: Room,
-      @Args('partnerDomain', { type: () => types.ObjectRef }) partner: ObjectRef,
-      @Args('filters', { type: () => [types.Filter], nullable: true }) filters?: Filter[],
-      @Args('pagination', { type: () => types.Pagination, nullable: true }) pagination?: ListRequest['pagination'],
-      @Args('sortings', { type: () => [types.Sorting], nullable: true }) sortings?: Sorting[],
-    ): Promise<{ items: OverrideAnswer[]; total: number }> {
+      @Args('partnerDomain', { type: types.of(OBJECT_REF) }) partner: InCode<typeof OBJECT_REF>,
+      @Args('filters', { type: types.of(listOf(FILTER)), nullable: true }) filters?: Filter[],
+      @Args('pagination', { type: types.of(PAGINATION), nullable: true }) pagination?: ListRequest['pagination'],
+      @Args('sortings', { type: types.of(listOf(SORTING)), nullable: true }) sortings?: Sorting[],
+    ): Promise<InCode<typeof PARTNER_SETTING_LIST>> {
       const { items, total } = await this.stored.list(
         caller,
         room,

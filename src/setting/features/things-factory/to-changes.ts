@@ -1,6 +1,10 @@
+import type {
+  NewSettingInput,
+  PartnerSettingPatch,
+  SettingPatchInput,
+} from '../../../contract/features/things-factory';
 import type { Change, ChangeOf } from '../../model/change-set';
 import { requestedLevel } from '../../model/requested-level';
-import type { NewSettingInput, PartnerSettingPatch, SettingPatchInput } from './inputs';
 
 export function toCreate(
   { name, category, description, value }: NewSettingInput | SettingPatchInput,

@@ -18,14 +18,6 @@ import type { Shape } from '../../../contract/shape';
 /** The extension that marks a type of this module in the host's schema. */
 export const OWN_MODEL = 'settingBase';
 
-/**
- * Marks an object type that enters a schema only where a resolver reaches it. Nest puts ordinary object types into every schema of the
- * process, and two applications with different prefixes would then each get two types of one name.
- */
-export function Model(name: string): ClassDecorator {
-  return applyDecorators(ObjectType(name, { isAbstract: true }), Extensions({ [OWN_MODEL]: true }));
-}
-
 /** graphql-js reads the literals and variables of a scalar that has no functions as plain JSON. */
 export const SettingJson = new GraphQLScalarType({ name: 'SettingJson', description: 'Any JSON value.' });
 
@@ -33,11 +25,11 @@ const SCALARS = { text: String, id: ID, integer: Int, number: Float, flag: Boole
 
 /** Makes the GraphQL types of the contract's shapes, each once. */
 export class GraphqlTypes {
-  readonly Timestamp: GraphQLScalarType;
+  private readonly Timestamp: GraphQLScalarType;
   private readonly byName = new Map<string, ReturnTypeFuncValue>();
 
   /** @param prefix - Goes before the names that a host may already use, such as `Timestamp`. */
-  constructor(readonly prefix: string) {
+  constructor(private readonly prefix: string) {
     this.Timestamp = prefix
       ? new GraphQLScalarType({ ...GraphQLTimestamp.toConfig(), name: `${prefix}Timestamp` })
       : GraphQLTimestamp;
@@ -63,15 +55,19 @@ export class GraphqlTypes {
     return made;
   }
 
-  private makeObject(name: string, { fields = {}, isRequest }: Shape): Type {
-    const { [name]: type } = { [name]: class {} } as Record<string, Type>;
+  private makeObject(name: string, { fields = {}, isRequest, prefixed }: Shape): Type {
+    const type = Object.defineProperty(class {}, 'name', { value: name });
     for (const [key, field] of Object.entries(fields)) {
       const { nullable, description, heldAsText } = field;
       const options = { nullable, description, middleware: heldAsText ? [parseJsonText] : undefined };
-      Field(this.of(field), options)((type as Type).prototype as object, key);
+      Field(this.of(field), options)(type.prototype, key);
     }
-    (isRequest ? InputType(name) : Model(name))(type as Type);
-    return type as Type;
+    const fullName = prefixed ? this.prefix + name : name;
+    // An abstract type enters a schema only where a resolver reaches it. Nest puts other object types into every schema of the process,
+    // and two applications with different prefixes would then each get two types of one name.
+    if (isRequest) InputType(fullName)(type);
+    else applyDecorators(ObjectType(fullName, { isAbstract: true }), Extensions({ [OWN_MODEL]: true }))(type);
+    return type;
   }
 }
 
