@@ -18,7 +18,7 @@ import { OperationClaims } from '../setting/transport/graphql/operation-claims';
 import { Exchanges } from '../setting/transport/http/exchanges';
 import { extensionsJson } from '../setting/transport/http/json-answers';
 import { hangUpSoon, type HttpReply } from '../setting/transport/http/platform';
-import { readChunks } from '../setting/transport/http/unparsed-bodies';
+import { readWholeBody } from '../setting/transport/http/unparsed-bodies';
 import { longestListOfObjects } from './long-lists';
 import { SocketServer } from './socket-server';
 
@@ -91,15 +91,7 @@ export class LargeExchanges implements OnModuleInit {
   /** Reads a large body within the budget. Reading stops once the body is past the limit, and Fastify then refuses it. */
   private async readLarge(request: IncomingMessage, response: ServerResponse): Promise<Buffer> {
     const { limits } = this.config;
-    const reserve = (bytes: number): Promise<void> => this.reserve(request, response, bytes);
-    const chunks: Buffer[] = [];
-    let bytes = 0;
-    const bounds = { timeoutMs: limits.uploadTimeoutMs, most: limits.bodyBytes, reserve };
-    for await (const chunk of readChunks(request, bounds)) {
-      chunks.push(chunk);
-      if ((bytes += chunk.length) > limits.bodyBytes) break;
-    }
-    const body = Buffer.concat(chunks);
+    const body = await readWholeBody(request, limits, (bytes) => this.reserve(request, response, bytes));
     measureRequest(body.toString('latin1'), limits);
     // Measuring the body has kept the event loop busy, and so will parsing it. Give way between the two.
     await setImmediate();

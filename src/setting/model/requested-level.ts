@@ -1,13 +1,12 @@
+import type { LEVEL_INPUT } from '../../contract/common';
+import type { ObjectWith } from '../../contract/shape';
 import { isRecord } from '../../rules/objects';
 import { DOMAIN, GLOBAL, isKind, type Level, overrideLevel, PARTNER, partnerLevel } from './level';
 import { SettingError } from './setting-error';
 import { idProblem, isId } from './text';
 
 /** A level as a request names it. Nothing in it is trusted yet. */
-export interface LevelInput {
-  kind: string;
-  id?: string | null;
-}
+export type LevelInput = ObjectWith<typeof LEVEL_INPUT, 'json'>;
 
 /**
  * The level that a request names by a `partnerDomainId` or a `level`, if it names one. This does not check that the host has that kind.

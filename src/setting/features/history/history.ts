@@ -15,14 +15,10 @@ import { pageLimit } from '../../model/limits';
 import type { SettingChangeResult, SettingHistoryEntry, SettingHistoryPage } from '../../model/results';
 import { SettingError } from '../../model/setting-error';
 import { isStorable } from '../../model/text';
+import type { Call } from '../../transport/call';
 import { revertChanges, type RevertRequest } from './revert-changes';
 
-export interface HistoryRequest {
-  name?: string | null;
-  level?: Level;
-  after?: string | null;
-  limit?: number | null;
-}
+type HistoryRequest = Call<'listHistory'>['input'] & { level?: Level };
 
 /** Who changed what, and putting it back. */
 @Injectable()
@@ -78,18 +74,8 @@ export class History {
   }
 }
 
-function toEntry({
-  revision,
-  name,
-  previousName,
-  level,
-  action,
-  user,
-  comment,
-  at,
-  secret,
-  ...row
-}: HistoryRow): SettingHistoryEntry {
+function toEntry(row: HistoryRow): SettingHistoryEntry {
+  const { revision, name, previousName, level, action, user, comment, at, secret } = row;
   const [before, after] = secret ? [null, null] : [row.before, row.after];
   return {
     revision,

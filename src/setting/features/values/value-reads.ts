@@ -124,24 +124,17 @@ export class ValueReads {
   private get definitions(): Definitions {
     if (this.known) return this.known;
     const { definitions } = this.registry;
-    const [answers, ownAnswers] = [false, true].map(
-      (ownOnly) =>
-        new Map(
-          Array.from(definitionAnswers(definitions, ownOnly), ([name, answer]) => [
-            name,
-            JSON.stringify(toJson(DEFINITION, answer)),
-          ]),
-        ),
-    ) as [Map<string, string>, Map<string, string>];
+    const asJsonText = (ownOnly: boolean): Map<string, string> => {
+      const all = definitionAnswers(definitions, ownOnly).values();
+      return new Map(Array.from(all, (answer) => [answer.name, JSON.stringify(toJson(DEFINITION, answer))]));
+    };
+    const [answers, ownAnswers] = [asJsonText(false), asJsonText(true)];
     const rest = definitions.all.map(({ definition, description, defaultText, data }) => [
       [definition.category, description, definition.privileges],
       [defaultText !== undefined, data.rules.map(({ code }) => code)],
     ]);
-    return (this.known = {
-      answers,
-      ownAnswers,
-      fingerprint: digest([EFFECTIVE_SETTING, [...answers.values()], rest]),
-    });
+    const fingerprint = digest([EFFECTIVE_SETTING, [...answers.values()], rest]);
+    return (this.known = { answers, ownAnswers, fingerprint });
   }
 }
 

@@ -1,5 +1,5 @@
-// Nest passes every decorated parameter through the host's global pipes, which may copy, refuse or log it. The caller, the context
-// and the field's `info` are none of the host's input. So Nest is not told of these parameters, and they are filled in after the pipes.
+// Nest passes every decorated parameter through the host's global pipes, which may copy, refuse or log it. The caller and the request's
+// room are not a client's input. So Nest is not told of these parameters, and they are filled in after the pipes.
 import type { ExecutionContext } from '@nestjs/common';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Room } from '../../support/claim';

@@ -1,8 +1,33 @@
-import { applyDecorators, SerializeOptions, UseFilters, UseInterceptors } from '@nestjs/common';
+import {
+  applyDecorators,
+  type CallHandler,
+  type ExecutionContext,
+  Inject,
+  Injectable,
+  type NestInterceptor,
+  SerializeOptions,
+  UseFilters,
+  UseInterceptors,
+} from '@nestjs/common';
 import { Resolver } from '@nestjs/graphql';
-import { FinishCallInterceptor } from './finish-call.interceptor';
-import { FillsOwnArguments } from './own-arguments';
+import { firstValueFrom, type Observable, of } from 'rxjs';
+import { OperationClaims } from './operation-claims';
+import { FillsOwnArguments, PendingCall } from './own-arguments';
 import { SettingErrorFilter } from './setting-error.filter';
+
+/** Calls a resolver with its own arguments. It is the innermost interceptor, so the host's see only the resolver's result. */
+@Injectable()
+class FinishCallInterceptor implements NestInterceptor {
+  constructor(@Inject(OperationClaims) private readonly claims: OperationClaims) {}
+
+  async intercept(execution: ExecutionContext, next: CallHandler): Promise<Observable<unknown>> {
+    // Awaited here, where Nest keeps the async context that the host's interceptors have set. An operator would lose it.
+    const call: unknown = await firstValueFrom(next.handle());
+    return of(
+      call instanceof PendingCall ? await this.claims.run(execution, (room) => call.finish(execution, room)) : call,
+    );
+  }
+}
 
 /**
  * Marks a resolver of this module. Such a resolver returns plain data only, as a host's interceptors see whatever it

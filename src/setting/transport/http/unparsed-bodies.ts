@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import type { SettingLimits } from '../../model/limits';
 import { SettingError } from '../../model/setting-error';
 import { ORDINARY_BYTES } from '../../support/byte-budget';
 import { whenAdapterIsSet } from './adapter-ready';
@@ -89,6 +90,25 @@ export async function* readChunks(
       await reserve(most);
     yield chunk;
   }
+}
+
+/** Reads a whole JSON body. It stops once the body is past `limits.bodyBytes`, and the route must then refuse it. */
+export async function readWholeBody(
+  request: IncomingMessage,
+  limits: Required<SettingLimits>,
+  reserve: Arrival['reserve'],
+): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of readChunks(request, {
+    timeoutMs: limits.uploadTimeoutMs,
+    most: limits.bodyBytes,
+    reserve,
+  })) {
+    chunks.push(chunk);
+    if ((bytes += chunk.length) > limits.bodyBytes) break;
+  }
+  return Buffer.concat(chunks);
 }
 
 async function* arriving(request: IncomingMessage, timeoutMs: number): AsyncGenerator<Buffer> {

@@ -5,7 +5,7 @@ import { limitError, measureRequest, refuseFarTooMany, type SettingLimits } from
 import { reserveBody, type Room } from '../../support/claim';
 import { Pace } from '../../support/pace';
 import { type HttpRequest, nodeRequest } from '../http/platform';
-import { readChunks, sentContentType } from '../http/unparsed-bodies';
+import { readWholeBody, sentContentType } from '../http/unparsed-bodies';
 import { badRequest, quoted } from './bad-request';
 import { checkBody } from './check-body';
 
@@ -65,19 +65,12 @@ async function readText(request: HttpRequest, limits: Required<SettingLimits>, r
   };
   requireFits(Number(request.headers['content-length'] ?? 0));
   const raw = nodeRequest(request);
-  const chunks: Buffer[] = [];
-  const arrival = {
-    timeoutMs: limits.uploadTimeoutMs,
-    most: limits.bodyBytes,
-    reserve: (bytes: number) => reserveBody(room, bytes),
-  };
-  let size = 0;
-  for await (const chunk of raw.readableEnded ? [readByHost(request)] : readChunks(raw, arrival)) {
-    requireFits((size += chunk.length));
-    chunks.push(chunk);
-  }
+  const body = raw.readableEnded
+    ? readByHost(request)
+    : await readWholeBody(raw, limits, (bytes) => reserveBody(room, bytes));
+  requireFits(body.length);
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks));
+    return new TextDecoder('utf-8', { fatal: true }).decode(body);
   } catch {
     throw badRequest('The body must be in UTF-8, and not compressed.');
   }
