@@ -3,6 +3,7 @@ import { chmodSync, mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { escapeLiteral } from 'pg';
 import type { TestProject } from 'vitest/node';
 import { openEmbeddedDatabase } from '../../src/server/embedded/embedded-database';
 import { sql } from './sql';
@@ -54,6 +55,9 @@ async function startEmbedded() {
   const { url, cluster } = await openEmbeddedDatabase(folder);
   for (const setting of THROWAWAY_SETTINGS) await sql(url, `ALTER SYSTEM SET ${setting}`);
   await sql(url, 'SELECT pg_reload_conf()');
+  // A run opens thousands of connections, and the client would hash the password 4,096 times for each. The password is random.
+  const password = escapeLiteral(decodeURIComponent(new URL(url).password));
+  await sql(url, `SET scram_iterations = 1; ALTER ROLE CURRENT_USER PASSWORD ${password}`);
   const release = async () => {
     await cluster.stop('immediate');
     await rm(folder, { recursive: true, force: true });
