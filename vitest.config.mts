@@ -41,7 +41,7 @@ export default defineConfig({
         test: {
           name: 'core',
           include: ['test/**/*.spec.ts'],
-          exclude: [...SEPARATE, 'unit', 'fixtures'].map((name) => `test/${name}/**`),
+          exclude: [...SEPARATE, 'unit', 'fixtures', '.scratch'].map((name) => `test/${name}/**`),
           ...WITH_POSTGRES,
           ...NPM_TEST_WORKERS,
         },
