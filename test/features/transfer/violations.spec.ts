@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { defineSetting, s } from '../../../src';
 import { type Client, refusal } from '../../support/client';
 import { command, temporaryFolder } from '../../support/command';
-import { createDatabase } from '../../support/database';
+import { createMigratedDatabase } from '../../support/database';
 import { type Host, startHost } from '../../support/host';
 import {
   doors,
@@ -59,8 +59,7 @@ beforeAll(async () => {
 async function importByCommand(content: string, ...options: string[]): Promise<string[]> {
   const cwd = temporaryFolder();
   writeFileSync(join(cwd, 'a.csv'), content);
-  const place = { cwd, env: { DATABASE_URL: await createDatabase() } };
-  await command(['migrate'], place);
+  const place = { cwd, env: { DATABASE_URL: await createMigratedDatabase() } };
   return (await command(['import', 'a.csv', '--domain', 'acme', ...options], place)).stdout.split('\n');
 }
 
