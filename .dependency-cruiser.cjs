@@ -44,7 +44,10 @@ module.exports = {
         '^(src/rules/|node_modules/((@types/)?(validator|big\\.js)|@standard-schema/spec|@eslint-community/regexpp)/)',
     }),
     forbid('the-client-runs-in-a-browser', '^src/(client|contract)/', { pathNot: '^src/(client|contract|rules)/' }),
-    forbid('the-page-speaks-only-to-the-api', '^src/ui/', { path: '^src/', pathNot: '^src/(ui|client|contract|rules|languages)/' }),
+    forbid('the-page-speaks-only-to-the-api', '^src/ui/', {
+      path: '^src/',
+      pathNot: '^src/(ui|client|contract|rules|languages)/',
+    }),
     forbid('the-server-never-runs-the-page', '^src/(?!ui/)', { path: '^src/ui/' }),
     forbid('no-cycles', '^src/', { circular: true }),
   ],

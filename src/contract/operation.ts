@@ -5,7 +5,7 @@ export interface Operation {
   summary: string;
   /** An operation without a privilege needs no sign-in. */
   privilege?: string;
-  /** `setting:global` or `setting:own:KIND` is enough for a request about that level. The feature must then check the level. */
+  /** Also admits a caller who has only `setting:global` or `setting:own:KIND`. The feature must then check the level, as `Caller.withAll` does. */
   byLevel?: boolean;
   method: 'GET' | 'PUT' | 'POST' | 'DELETE';
   /** Below the base path of the REST API. A part such as `:name` is that field of the input. */
@@ -14,7 +14,7 @@ export interface Operation {
   underMediaPath?: true;
   /** Over REST, `level` travels in the query as `kind` and `id`. The other fields travel in the body if there is one, else in the query. */
   input: Fields;
-  /** The name of the JSON body in the OpenAPI document. */
+  /** Gives the route a JSON body, which has this name in the OpenAPI document. No shape may have the same name. */
   body?: string;
   /** The query may have other parameters, for the host's guards, because a browser's `EventSource` cannot send a token in a header. */
   openQuery?: true;

@@ -31,7 +31,7 @@ export type GraphqlOperationId = { [Id in OperationId]: All[Id] extends { graphq
 export type Input<Id extends OperationId> = ObjectWith<All[Id]['input'], 'json'>;
 export type AnswerShape<Id extends OperationId> = All[Id]['answer'];
 
-/** The same two in GraphQL. */
+/** An operation's input and answer in GraphQL: those under its `graphql` key, or else the same as over REST. */
 export type GraphqlInput<Id extends OperationId> = All[Id] extends { graphql: { input: infer Own extends Fields } }
   ? ObjectWith<Own, 'json'>
   : Input<Id>;

@@ -16,7 +16,7 @@ export interface Shape<Json = unknown, Code = Json> {
   readonly choices?: readonly string[];
   readonly items?: Shape;
   readonly fields?: Fields;
-  /** The object is part of a request, which may have no other fields. */
+  /** The object is part of a request, so a field that is not listed is refused. */
   readonly isRequest?: boolean;
   /** A host may have a GraphQL type of the same name, so the option `typePrefix` applies to this one. */
   readonly prefixed?: boolean;

@@ -3,7 +3,7 @@ import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import openapiTS, { astToString } from 'openapi-typescript';
 import request from 'supertest';
 import { expect, it } from 'vitest';
-import type { Operation } from '../../src/contract/operation';
+import { type Operation, placeOfField } from '../../src/contract/operation';
 import { OPERATIONS } from '../../src/contract/operations';
 import { compile } from '../support/compile';
 import { examples, startHost } from '../support/host';
@@ -15,20 +15,22 @@ function programFor(types: string, prefix: string) {
   const checks = Object.entries<Operation>(OPERATIONS).flatMap(([id, operation]) => {
     const generated = `operations['${prefix}${id}']`;
     const { answer, streamed, status = 200, body, underMediaPath } = operation;
+    const inBody = Object.keys(operation.input).filter((name) => placeOfField(operation, name) === 'body');
     const json = `['content']['application/json']`;
     // In Swagger, the media routes belong to another controller.
     if (underMediaPath && prefix) return [];
     return [
       answer.type !== 'bytes' &&
         !streamed &&
-        `check<Agrees<InJson<AnswerShape<'${id}'>>, ${generated}['responses'][${status}]${json}>>(true);`,
-      body && `check<Agrees<Omit<Input<'${id}'>, 'level' | 'name'>, ${generated}['requestBody']${json}>>(true);`,
+        `check<Agrees<InJson<AnswerShape<'${id}'>>, ${generated}['responses'][${status}]${json}>>('${id}');`,
+      body &&
+        `check<Agrees<Pick<Input<'${id}'>, ${inBody.map((name) => `'${name}'`).join(' | ')}>, ${generated}['requestBody']${json}>>('${id}');`,
     ].filter(Boolean);
   });
   return `${types}
     import type { AnswerShape, Input } from '../../../src/contract/operations';
     import type { InJson } from '../../../src/contract/shape';
-    type Agrees<Ours, Theirs> = [Ours, keyof Ours] extends [Theirs, keyof Theirs] ? (unknown extends Theirs ? false : true) : false;
+    type Agrees<Ours, Theirs> = [Ours, keyof Ours] extends [Theirs, keyof Theirs] ? (unknown extends Theirs ? never : string) : never;
     declare function check<T>(holds: T): void;
     ${checks.join('\n')}
     declare const { schemas }: components;

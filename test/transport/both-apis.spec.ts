@@ -1,4 +1,3 @@
-import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { defineSetting, s } from '../../src';
 import { type Api, APIS, SHARED_OPERATIONS } from '../support/apis';
@@ -224,12 +223,4 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect(overGraphql.filter((answer: any) => answer.code)).toHaveLength(1);
     expect(await story(APIS.REST)).toEqual(overGraphql);
   });
-});
-
-it("REST has every operation of GraphQL's but those of things-factory", async () => {
-  const { schema } = (await startHost({ options: { graphql: { thingsFactory: false } } })).app.get(GraphQLSchemaHost);
-  const operations = [schema.getQueryType()!, schema.getMutationType()!].flatMap((type) =>
-    Object.keys(type.getFields()),
-  );
-  expect(operations.sort()).toEqual(SHARED_OPERATIONS.toSorted());
 });

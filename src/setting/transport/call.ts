@@ -15,7 +15,7 @@ import type { HttpReply, HttpRequest } from './http/platform';
 import type { RouteParameters } from './http/route-pattern';
 import type { BodyPieces } from './http/send-pieces';
 
-/** One request for an operation, over either API. The caller has the operation's privilege, and the input has its shape. */
+/** One request for an operation, over either API. The input has its shape. With `byLevel`, the caller may have only a level's privilege. */
 export interface Call<Id extends OperationId, In = Omit<Input<Id>, 'level'>> {
   readonly caller: Caller;
   readonly input: In;

@@ -20,7 +20,7 @@ export function readQuery(request: HttpRequest, { inQuery: known, openQuery }: R
     }
     if (shape.items) {
       // A name may hold a comma itself, so the whole text counts as a name too. Names that do not exist match nothing.
-      query[name] = [...((query[name] as string[] | undefined) ?? []), text, ...text.split(',')];
+      ((query[name] ??= []) as string[]).push(...new Set([text, ...text.split(',')]));
     } else if (name in query) {
       throw badRequest(`The query has "${name}" twice. Keep one.`);
     } else {

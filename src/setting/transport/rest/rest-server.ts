@@ -37,7 +37,7 @@ export class RestServer {
       const level = route.input.level && levelIn(query);
       // The body is read last, so that nobody who may not write can have a body held in memory.
       const body = route.method === 'GET' ? undefined : await readBody(request, route.inBody, this.config.limits, room);
-      const input = Object.assign(query, body?.fields);
+      const input = Object.assign(query, level && { kind: undefined, id: undefined }, body?.fields);
       for (const name of route.inPath) input[name] = pathParameter(request, name);
       const call = { request, reply, caller, room, level, input, writtenValue: body?.writtenValue };
       const data = await (handlers[route.id] as Handlers[string]).call(handlers, call);
