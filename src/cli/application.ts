@@ -16,7 +16,7 @@ import { withoutUnrelatedHooks } from './host/skip-hooks';
 
 export interface Application {
   get<T>(provider: Type<T>): T;
-  /** False on a host's database without its module. */
+  /** False if the command runs on a host's database without `--module`, as the host's rules are then unknown. */
   hasRules: boolean;
 }
 
@@ -26,7 +26,7 @@ interface CommandOptions {
   onlyReads?: boolean;
   /** A command that saves values records the names that its build governs, as a server does. */
   savesValues?: boolean;
-  /** The command works on what is stored. On tables that it had just created, it would report a false success. */
+  /** Without `--module`, refuses a database that has no settings tables. The command would otherwise create empty tables and report a false success. */
   needsTables?: boolean;
 }
 
@@ -46,12 +46,12 @@ export async function withApplication(
     if (needsTables) await requireTables(url);
     if (rules === 'needed') await refuseHostDatabase(url);
     const hasRules = rules === 'needed' || !(await isHostDatabase(url));
-    // The command does not claim the database, as a host may go on to use it.
+    // The command does not record itself as the database's owner, as a host may go on to use the database.
     await runInContext(StandaloneModule.register(environment, url, { hasRules }), launch, hasRules, work);
   });
 }
 
-/** Runs work on the database of a command without `--module`. If there is no database to be had, that option was probably forgotten. */
+/** Opens the database for a command without `--module`, and runs the work. If the embedded database is not installed, the error suggests that option. */
 export async function withOwnDatabase(work: (url: string, environment: Environment) => Promise<void>): Promise<void> {
   const environment = readEnvironment();
   const database = await openDatabase(environment).catch((cause: unknown) => {

@@ -31,7 +31,7 @@ async function migrateApplication(root: Type | DynamicModule, dryRun: boolean, o
   await withProgress((onProgress) => {
     const onCarriedOver = (count: SettingRowCount): void => void (carried = count);
     const request: MigrateRequest = { dryRun, onProgress, onMigrated: reportTables, onCarriedOver };
-    // The start does the work. Asking for the service fails if the application has no settings, and so has migrated nothing.
+    // Starting the application migrates it. Getting the service is a check: it throws if the application has no `SettingModule`, and so migrated nothing.
     const launch = { owner, command: true, recordsNothing: dryRun, migrate: request };
     return runInContext(root, launch, true, async (application) => void application.get(SettingService));
   });
@@ -39,7 +39,7 @@ async function migrateApplication(root: Type | DynamicModule, dryRun: boolean, o
   else if (carried.rows > 0) await printLine(`Carried over ${rowsAndDomains(carried)}.`);
 }
 
-/** Migrates without a host's module. The database stays unclaimed, as a host may go on to use it. */
+/** Migrates without a host's module. This records no owner of the database, as a host may go on to use the database. */
 async function migrateDatabase(dryRun: boolean): Promise<void> {
   Logger.overrideLogger(new CliLogger());
   await withOwnDatabase(async (url, environment) => {

@@ -5,7 +5,7 @@ const CLEAR_LINE = '\r\u001b[K';
 /** When the line was last drawn. Undefined while there is no line. */
 let drawnAt: number | undefined;
 
-/** @param always - Draws even if the line was drawn a moment ago. Use it for a step that no other follows soon. */
+/** @param always - Draws even if the line was drawn a moment ago. Use it when no further call will follow soon, or the line would stay out of date. */
 export function showProgress(text: () => string, always = false): void {
   if (!process.stderr.isTTY || (!always && drawnAt !== undefined && performance.now() - drawnAt < REDRAW_MS)) return;
   drawnAt = performance.now();

@@ -24,7 +24,7 @@ export function addRotateSecrets(program: Command): void {
             values += done.values;
             history += done.history;
           } catch (error) {
-            // One lost key must not keep the other domains under an old one.
+            // Go on, so that a key which is lost for one domain does not leave the other domains' secrets under an old key.
             failures.push(`In ${domainId || 'the global level'}: ${messageOf(error)}`);
           }
         }

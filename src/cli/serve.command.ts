@@ -67,7 +67,7 @@ async function run(
   await app.close();
 }
 
-/** Resolves at the first signal. The handlers stay, because npm passes on a Ctrl-C that the terminal has already delivered. */
+/** Resolves at the first signal. The handlers stay, as npm repeats the terminal's Ctrl-C, and that second signal would otherwise kill the process. */
 function stopSignal(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());

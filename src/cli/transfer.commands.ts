@@ -71,7 +71,7 @@ async function importFile(file: string, options: SaveOptions): Promise<void> {
   await withApplication({ ...options, savesValues: !dryRun }, 'needed', async (application) => {
     const limits = { ...CHORE_LIMITS, changesPerWrite: application.get(SettingConfig).limits.domainRows };
     const registry = application.get(SettingValidatorRegistry);
-    // The level is always given, so that a file of global values does not reach the global level unasked.
+    // Always pass the level, so that a file of global values changes the global level only with `--global`.
     const level: Level = options.global ? GLOBAL : DOMAIN;
     const { changes, violations, revision } = await withProgress((onProgress) => {
       showProgress(() => `Reading ${oneLine(basename(file))}`);

@@ -28,7 +28,7 @@ export async function* readEvents(
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     const read = async (): Promise<string | undefined> =>
       (await unlessSilent(overNetwork(reader.read(), signal))).value;
-    // The server begins with a comment. A proxy that holds the events back holds that comment back too.
+    // The server begins with a comment. Waiting for it detects a proxy that buffers the stream, as such a proxy holds the comment back too.
     let text = await read();
     if (!text?.startsWith(':')) throw toError(response.status);
     yield;

@@ -8,7 +8,7 @@ export interface HttpRequest {
   body?: string | Blob;
 }
 
-/** Puts each field of the input in its place. It throws if the request would mean something else than the input does. */
+/** Puts each field of the input in the path, the query or the body. Throws if the request could not carry the input's exact meaning. */
 export function toRequest({ method, path, fields, sends }: Route, base: string, input: object): HttpRequest {
   const query = new URLSearchParams();
   const inBody: Record<string, unknown> = {};
@@ -29,7 +29,7 @@ export function toRequest({ method, path, fields, sends }: Route, base: string, 
   }
   const filled = path.replace(/:(\w+)/g, (_, name: string) => {
     const segment = encodeURIComponent((input as Record<string, string>)[name] ?? '');
-    // A URL drops such a segment, even if it is encoded, and would then lead to another route.
+    // A segment that is empty, `.` or `..` would lead to another route. Encoding does not help, as a URL resolves encoded dots too.
     return /^\.{0,2}$/.test(segment) ? refuse(`In a path, "${name}" cannot be empty, "." or "..".`) : segment;
   });
   const search = query.toString();

@@ -1,4 +1,4 @@
-// Hosts import this module beside settings of their own, so it may gain no name and no stricter rule.
+// Hosts import this module beside their own settings. Add no setting and tighten no rule here, as either could clash with what a host already has.
 import { defineSetting, s } from '../index';
 import { yieldToHost } from '../setting/engine/registry/yielding';
 

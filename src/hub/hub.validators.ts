@@ -10,7 +10,7 @@ export const syncNeedsUrl: SettingBatchValidator = (_patches, _existingById, { p
   };
 };
 
-/** An update validator is for what only the old value can tell. */
+/** Use an update validator for a check that needs the old value. */
 export const warnOfPostponement: SettingUpdateValidator = (existing, patch) =>
   existing.value && patch.value && patch.value > existing.value
     ? { valid: false, severity: 'WARNING', error: `This postpones the stocktake of ${existing.value}` }

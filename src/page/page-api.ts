@@ -11,7 +11,7 @@ export interface PageApi {
 
 /**
  * Chooses GraphQL where the application serves settings over it, and REST otherwise. If only the path of REST has parameters, REST comes
- * first, as the host may need those to know the tenant.
+ * first, as the host may need those parameters to know the tenant.
  * @param chosen - The host's own choice of endpoint.
  * @param parameters - The route parameters of the page's own address.
  */

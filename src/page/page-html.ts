@@ -7,7 +7,7 @@ export const CONTENT_SECURITY_POLICY =
 
 const escape = (text: string): string => text.replaceAll(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
-/** `base` leads to the page's files from its own address, so that no prefix or proxy path need be known. */
+/** `base` is the path to the page's files, relative to the page's address, so that the server need not know any prefix or proxy path. */
 export function pageHtml(base: string, { endpoint, api }: PageApi, options: SettingUiOptions): string {
   const {
     signInHint = 'Sign in to the application and come back, or paste an access token.',

@@ -22,7 +22,7 @@ import type { SettingUiOptions } from './setting-ui.options';
 /** Matches an `Accept-Encoding` header that allows gzip. `gzip;q=0` forbids it. */
 const ACCEPTS_GZIP = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i;
 
-/** Serves the settings page. The page holds no data: it asks the API, as its visitor. */
+/** Serves the settings page. The page holds no data: it asks the API with its visitor's credentials. */
 @Module({})
 export class SettingUiModule {
   static register(options: SettingUiOptions = {}): DynamicModule {

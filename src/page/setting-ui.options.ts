@@ -3,7 +3,7 @@ export interface SettingUiOptions {
   path?: string;
   /** The path of either API as a browser reaches it, on the same origin. @defaultValue that of `GraphQLModule`, else that of `rest` */
   endpoint?: string;
-  /** A language tag such as `de`. It outranks the browser's language, and the visitor's own choice outranks it. */
+  /** A language tag such as `de`. The page uses it in the place of the browser's language, unless the visitor has chosen a language. */
   language?: string;
   /** Tells someone who is not signed in what to do. Backticks mark code. */
   signInHint?: string;

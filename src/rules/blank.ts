@@ -20,7 +20,7 @@ export function isBlank(
   return refused;
 }
 
-/** Reads depend on the answer, so it must hold in every domain and at all times. A rule that cannot answer at once counts as refusing. */
+/** Reads of a setting use this result, so it must be the same in every domain and at all times. An asynchronous or database rule counts as refusing. */
 function mayRefuseEmptyText(rule: RuleData, schema: SchemaData): boolean {
   if (rule.severity === 'WARNING') return false;
   const spec = CATALOGUE.get(rule.code);
@@ -35,7 +35,7 @@ function mayRefuseEmptyText(rule: RuleData, schema: SchemaData): boolean {
 
 function customRuleAcceptsEmptyText({ check, runOnEmpty }: CustomRuleData): boolean {
   if (runOnEmpty) return true; // The rule judged the empty text when it was written.
-  // A rule that looks at its context may answer otherwise in another domain.
+  // A rule that looks at its context counts as refusing, as it may answer differently in another domain.
   let usesContext = false;
   const noteUse = <T>(result: T): T => {
     usesContext = true;

@@ -26,7 +26,7 @@ export interface RuleContext {
   language?: Language;
   /** @internal Chooses the rules that run. */
   only?(rule: RuleData, nested: boolean): boolean;
-  /** @internal The value is that of a setting, or a part of one. Stored text always is. */
+  /** @internal True if the value belongs to a setting, as the whole value or as a part. Stored text always counts as a setting's. */
   inSetting?: boolean;
   /** @internal Returns the stored text that the value replaces. If the value is stored already, returns the value's own text. */
   earlier?(): string | null | undefined;

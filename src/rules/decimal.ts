@@ -1,9 +1,9 @@
 import Big from 'big.js';
 
-/** A constructor of our own, so that a host's settings of big.js, such as `strict`, do not reach it. */
+/** A constructor of our own, so that the options which a host sets on big.js, such as `strict`, do not affect this module. */
 const Exact = Big();
 
-/** Far more than any amount needs. Division takes a time that grows with the square of the digits. */
+/** This is far more than any amount needs. There is a limit because a division's time grows with the square of the number of digits. */
 export const MOST_DECIMAL_DIGITS = 100;
 
 /** Whether the text is digits, perhaps with a minus sign and a point. An exponent and grouping are not allowed. */

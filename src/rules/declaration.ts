@@ -62,7 +62,7 @@ const MAY_BE_ABSENT = /^(NULLABLE|SOMETIMES|REQUIRED_\w+)$/i;
 
 /**
  * A required part makes its parents required, up to a list or a parent that may be absent. The outermost
- * schema is left as it is declared, because a setting must still be able to inherit.
+ * schema is never made required, because a setting must still be able to have no value and inherit one.
  */
 function requireParents(whole: Draft, keys: string[]): void {
   const matching = ({ rules }: Draft, code: RegExp): RuleData[] => rules.filter((rule) => code.test(rule?.code));

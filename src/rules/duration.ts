@@ -12,7 +12,7 @@ const part = (unit: string, point: string): string => String.raw`(?:(\d+(?:${poi
 const shortParts = Object.keys(UNIT_MS).map((unit) => part(` ?${unit}(?![a-z]) ?`, '[.]'));
 const isoParts = (units: string[]): string => units.map((unit) => part(unit, '[.,]')).join('');
 
-/** Many programs write every part of an ISO duration. Years and months have no fixed length, so only zero of them will do. */
+/** Many programs write every part of an ISO duration. Years and months have no fixed length, so they are accepted only if they are zero. */
 const NO_YEARS_OR_MONTHS = '(?:0+(?:[.,]0+)?Y)?(?:0+(?:[.,]0+)?M)?';
 
 /** In both patterns, the groups capture the amounts in the order of `UNIT_MS`. */

@@ -154,7 +154,7 @@ class Evaluation {
     this.report(node, rule, params, variant);
   }
 
-  /** Warns of a value that passes. The host's message for the whole rule reads as a refusal, so only one for this variant is used. */
+  /** Warns of a value that passes. A host's message is used only if it is for this variant, as the message for the whole rule reads as a refusal. */
   private caution(node: Node, { code }: RuleData, variant: string | undefined): void {
     if (variant === undefined) return;
     const key = `${code}.${variant}`;

@@ -50,7 +50,7 @@ export function isOfKind({ type }: SchemaData, file: MediaReference): boolean {
   return type === 'file' || file.type.startsWith(`${type}/`);
 }
 
-/** Whether a MIME type is among those of an `accept` rule. An SVG must be asked for by name. */
+/** Whether a MIME type is among those of an `accept` rule. An SVG is accepted only by `image/svg+xml`, and not by `image/*`. */
 export function isAccepted(type: string, accepted: readonly string[]): boolean {
   return accepted.includes(type) || (type !== 'image/svg+xml' && accepted.includes(`${type.split('/')[0]}/*`));
 }

@@ -7,7 +7,7 @@ export interface MissingProperty {
   /** The path of the object that lacks the property. */
   parent: string[];
   key: string;
-  /** The property's value in the setting's default. It is undefined inside a list or a record, whose items have no counterpart there. */
+  /** The property's value in the setting's default. It is undefined inside a list or a record, whose items have no counterpart in the default. */
   fallback: unknown;
 }
 

@@ -135,7 +135,7 @@ function normalizeRule(given: RuleData, schema: SchemaData): RuleData {
       const [min, max] = [rule.min, rule.max].map((bound) => measureBound(schema, bound as Bound));
       if (compareMeasures(min as Measure, max as Measure) > 0) throw new Error('Its min is above its max.');
     }
-    // A word that was found to be a name stays a name, because a schema's JSON does not include its siblings.
+    // Keep `literal: false`, which marks a word such as `now` as a name. A schema's JSON lacks its siblings, so that could not be found out again.
     rule.literal = spec?.literalIn?.(rule as never, schema) === undefined ? undefined : given.literal !== false;
     spec?.verify?.(rule as never, schema);
     return frozen(rule);

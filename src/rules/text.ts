@@ -66,7 +66,7 @@ function readJson(reader: ValueReader, schema: SchemaData, text: string, maxDept
   try {
     parsed = JSON.parse(text);
   } catch {
-    // The message of these types shows an example.
+    // A multi-select or a record fails in the reader instead, as the message for its own type shows an example.
     return schema.type === 'multiselect' || schema.type === 'record' ? reader.read(schema, text) : reader.fail('json');
   }
   return reader.read(schema, parsed === null && schema.type !== 'json' ? text : parsed);

@@ -27,7 +27,7 @@ export function merge(...all: (SettingTranslations | null | undefined)[]): Setti
 /** Returns the language of a tag without its region or script: `de` for `de-CH`. */
 export const baseTag = (tag: string): string => tag.replace(/-.*/s, '').toLowerCase();
 
-/** Chooses for the first wanted language that is offered. The same tag is best, then the language alone, then another region's tag. */
+/** Returns an offered tag for the first wanted language that has one. The same tag is best, then the language alone, then another region's tag. */
 export function chooseLanguage(wanted: readonly string[], offered: readonly string[]): string | undefined {
   for (const wantedTag of wanted) {
     const related = offered.filter((tag) => baseTag(tag) === baseTag(wantedTag));

@@ -4,7 +4,7 @@ import { pendingMigrations } from '../setting/engine/store/migrate';
 import { Session } from '../setting/engine/store/session';
 import { resolveTables } from '../setting/engine/store/tables';
 
-/** Works on the database without starting an application, and so without claiming it. */
+/** Works on the database without starting an application, and so without recording an owner of the database. */
 export async function withBareSession<T>(
   url: string,
   work: (session: Session, dataSource: DataSource) => Promise<T>,

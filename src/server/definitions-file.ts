@@ -107,7 +107,7 @@ function readDraft(written: unknown): Draft {
   refuseUnknownKeys(entry, [...DEFINITION_KEYS.filter((key) => key !== 'schema'), ...SCHEMA_KEYS]);
   const part = (from: Entry, ofSchema: boolean): Entry =>
     Object.fromEntries(Object.entries(from).filter(([key]) => SCHEMA_KEYS.includes(key) === ofSchema));
-  // This refuses a number in the place of rules or of a type, which the next call would take for a mapping.
+  // This call only checks: it refuses a number in the place of rules or of a type. The next call would take that number's `Written` for a mapping.
   expandRules(part(entry, true));
   const schema = expandRules(part(written as Entry, true));
   return { name: entry.name, fields: part(entry, false), schema, default: (written as Entry).default };
@@ -115,7 +115,7 @@ function readDraft(written: unknown): Draft {
 
 /**
  * Reads a setting with its numbers as they are written. Earlier releases read the list [01234] as [1234], and so accepted the default
- * '1234'. A setting whose default passes only under that reading keeps the reading.
+ * '1234'. If a setting's default passes only when the numbers are read in that way, they are still read in that way.
  */
 function readSetting(draft: Draft, types: Types): Read {
   const asWritten = buildDefinition(draft, types, false);

@@ -11,7 +11,7 @@ export class HealthController {
     return { status: 'ok' };
   }
 
-  /** A listener that is down costs speed only, so the instance stays ready. */
+  /** The instance stays ready while its listener for notifications is down, as the poll still brings every change, only later. */
   @Get('ready')
   ready(): SettingStatus & { status: string } {
     const state = this.settings.status();

@@ -32,7 +32,7 @@ export async function listen(
   const { host, port, limits } = environment;
   const adapter = new FastifyAdapter({
     bodyLimit: limits.bodyBytes,
-    // Node's own limit on the arrival of a request, which must leave an upload its time.
+    // Node limits how long a request may take to arrive. That limit must not be shorter than the time allowed for an upload.
     requestTimeout: Math.max(120_000, limits.uploadTimeoutMs),
     http: { IncomingMessage: PlainRequest },
   });

@@ -25,7 +25,7 @@ import { SocketServer } from './socket-server';
 // Bounds the memory of the standalone server's GraphQL requests: a body is counted before it is read, and a long answer is sent in pieces.
 // A host must do the same for its own GraphQL server.
 
-/** Callers who are not signed in share one domain's part of the budget. No real id holds NUL. */
+/** In the budget of bytes in flight, all callers who are not signed in count as one domain with this id. No real id holds NUL. */
 const STRANGERS = '\0';
 const SHORT_ANSWER = 256 * 1024;
 const PLACEHOLDER = `long-answer-${randomUUID()}-`;

@@ -22,7 +22,7 @@ type Find = (name: string) => SchemaData | undefined;
 
 /**
  * Reads the numbers in one setting of a definitions file. A number that stands for text or for a decimal keeps its spelling. Any other
- * number is read as YAML reads it, and earns a doubt if that drops something which its author may have meant.
+ * number is read as YAML reads it, and earns a warning in `doubts` if that drops something which its author may have meant, such as a leading zero.
  */
 export class NumberReader {
   readonly doubts: Doubt[] = [];

@@ -13,9 +13,9 @@ const TRY_AGAIN_LATER = 1013;
 const CLOSING_MS = 2000;
 /** The bytes that a client's ping or pong takes in addition to its data. */
 const CONTROL_FRAME_BYTES = 6;
-/** A subscription's message may have this much beside its query and the variables that it declares. */
+/** A subscription's message may have this many bytes in addition to its query and the variables that it declares. */
 const SPARE_BYTES = 4096;
-/** JSON may spell one character with this many, as in `\u0000`. */
+/** JSON may spell one character with this many bytes, as in `\u0000`. */
 const LONGEST_ESCAPE = 6;
 
 type ConnectionParameters = Record<string, unknown>;
@@ -58,7 +58,7 @@ export class SocketMessages {
     socket.once('close', () => this.large?.end());
   }
 
-  /** Refuses a padded subscription. graphql-ws keeps its whole message until it ends, and the module counts only the part that it sees. */
+  /** Refuses a padded subscription. graphql-ws keeps the whole message until the subscription ends, and the module counts only the part that it sees. */
   requireNoPadding(document: DocumentNode, { query, operationName, variables }: SubscribePayload): void {
     const operation = getOperationAST(document, operationName);
     if (operation?.operation !== OperationTypeNode.SUBSCRIPTION) return;

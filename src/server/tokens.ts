@@ -112,7 +112,7 @@ function readIdentity(payload: JWTPayload): SettingIdentity {
     value === undefined || (isRecord(value) && Object.values(value).every(isId));
 
   const privileges = claim('privileges', (value): value is string[] => Array.isArray(value) && value.every(isText));
-  // A provider may have a claim "levels" that means something else. It is a mistake only where a privilege depends on it.
+  // A provider may have a claim "levels" that means something else. So a malformed claim is refused only if one of the token's privileges needs it.
   const meantForUs = isLevels(payload.levels) || privileges.some((privilege) => privilege.startsWith(OWN));
   const levels = Object.entries((meantForUs && claim('levels', isLevels)) || {});
   const partnerId = claim('partnerDomain', optional(isId));

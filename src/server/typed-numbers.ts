@@ -40,7 +40,7 @@ export function readListed(schema: SchemaData, given: unknown, warn: Warn): unkn
   return byValue ? readUntyped(given, warn, 'Write it as its option is written.') : given.source;
 }
 
-/** Reads a rule's bound, such as its `min`. A duration's bound needs its unit unless it is zero, and the bound of a length is a number. */
+/** Reads a rule's limit, such as its `min`. A limit on a duration needs its unit unless it is zero. A limit on a length is a number. */
 export function readBound({ type }: SchemaData, given: unknown, warn: Warn): unknown {
   if (type === 'decimal') return given instanceof Written ? readDecimal(given, warn) : withNumbersAsText(given);
   if (type !== 'time' && type !== 'duration') return readNumber(given, warn);
@@ -79,7 +79,7 @@ export function readUntyped(given: Written, warn: Warn, advice = IN_QUOTES): unk
 
 /**
  * Reads the `where` or `ignore` of a rule on a table. PostgreSQL reads a text as the type of its column, so `007` finds the text 007 and the
- * number 7. It would refuse `1.0` and `1e3` for a column of integers, so those go by their value.
+ * number 7. It would refuse `1.0` and `1e3` for a column of integers, so such numbers are passed as their value and not as their text.
  */
 export function readCondition(given: unknown, warn: Warn): unknown {
   if (!(given instanceof Written)) return mapParts(given, (part) => readCondition(part, warn));

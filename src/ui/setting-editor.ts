@@ -21,7 +21,7 @@ import { loading } from './views/parts';
 import { saveBar } from './views/review';
 import { settingsByCategory, settingList, toolbar } from './views/setting-list';
 
-/** Ties a workspace to the document: its address, its focus and its dialog. */
+/** The `<setting-editor>` element. It draws a `Workspace`, and keeps the document's address, focus and dialog in step with that workspace. */
 export class SettingEditor extends LitElement implements SettingEditorElement {
   static override styles = [theme, controls, suggestions, layout, rows, media, panels].map((sheet) => unsafeCSS(sheet));
   static override properties = {

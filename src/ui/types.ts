@@ -9,7 +9,7 @@ export interface EditorField {
   schema: SchemaData;
   /** The value as JSON has it, or undefined if there is none. While someone types, it may not have the schema's type. */
   value: unknown;
-  /** Give these to the control, so that its label and its messages are read out with it. */
+  /** Give `id`, `label` and `describedBy` to the control, so that a screen reader reads out the control's label and messages. */
   id: string;
   label: string;
   describedBy: string;
@@ -30,9 +30,9 @@ export interface SettingEditorElement extends HTMLElement {
   api?: 'graphql' | 'rest';
   /** These headers are sent with each request. Without them, the editor sends cookies, also to another origin. */
   headers: RequestHeaders | undefined;
-  /** Keeps the place in the address's fragment. Leave it off under a router of your own. */
+  /** Keeps the visitor's place, such as the category and the search, in the address's fragment. Leave it off under a router of your own. */
   routing: boolean;
-  /** A tag such as `de`. It outranks the browser's language, and the visitor's own choice outranks it. */
+  /** A tag such as `de`. The editor uses it in the place of the browser's language, unless the visitor has chosen a language. */
   language?: string;
   /** Shows only the visitor's own settings. */
   mine?: boolean;

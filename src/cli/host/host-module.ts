@@ -14,7 +14,7 @@ export const moduleOption = (): Option =>
   );
 
 /**
- * Loads the host's module for any command but `serve`. Loading runs the host's code, so the precautions come first.
+ * Loads the host's module for any command but `serve`. Loading runs the host's code, so standard output and the schema are protected first.
  * @param changesNothing - The command is a dry run, or only reads.
  */
 export function loadHostForCommand(file: string, changesNothing: boolean): Promise<Type | DynamicModule> {

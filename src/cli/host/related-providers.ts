@@ -18,7 +18,7 @@ export function allProviders(modules: ModulesContainer): InstanceWrapper[] {
 }
 
 /**
- * Returns the module's own providers, the providers that can register a validator, and all that those inject, however indirectly. The
+ * Returns the providers of `SettingCoreModule`, the providers that can register a validator, and everything that they inject, however indirectly. The
  * factories of `forRootAsync` and `forFeature` are among them.
  */
 export function relatedProviders(providers: readonly InstanceWrapper[]): Set<InstanceWrapper> {
@@ -41,8 +41,8 @@ function injectedProviders(provider: InstanceWrapper): InstanceWrapper[] {
 
 /**
  * A provider can reach the registry without injecting it: through `ModuleRef`, or through a service of the host's that wraps it.
- * Nest's graph does not show that, so this reads the source of each provider's methods. A wrong match only runs a hook too many,
- * where a missed one would let a command write without a validator.
+ * Nest's graph does not show that, so this reads the source of each provider's methods. A wrong match only runs a needless hook,
+ * whereas a missed match would let a command write without a validator.
  */
 function indirectUsers(providers: readonly InstanceWrapper[]): InstanceWrapper[] {
   const methods = new Map(providers.map((provider) => [provider, methodSources(provider)]));

@@ -3,7 +3,7 @@ import isIPRange from 'validator/lib/isIPRange';
 /** A zone, as in `fe80::%eth0/64`, belongs to one machine's address and not to a range. */
 export const isCidr = (text: string): boolean => !text.includes('%') && isIPRange(text);
 
-/** Whether a valid range has an address that is not its first, as `192.0.2.7/24` has. */
+/** Whether a valid range is written with an address other than the range's first, as `192.0.2.7/24` is. */
 export function hasHostBits(range: string): boolean {
   const [address = '', prefix] = range.split('/');
   return addressBits(address).includes('1', Number(prefix));

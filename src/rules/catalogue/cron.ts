@@ -60,7 +60,7 @@ export function judgeCron(given: string): CronVerdict {
   return dayComes || weekdays.length < 7 ? verdict : { fault: 'never' };
 }
 
-/** Reads one item of a field's list. The package puts a name's number in its place, wherever the name stands. */
+/** Reads one item of a field's list. Like the package, this replaces the name of a month or a weekday with its number, in any field. */
 function parseRange(item: string, { low, high }: Field): { from: number; to: number; step: number } | undefined {
   const numeric = item.replace(/^\*/, `${low}-${high}`).replaceAll(/[a-z]{3}/g, nameToNumber);
   const [, first, last, every] = /^(\d+)(?:-(\d+))?(?:\/(\d+))?$/.exec(numeric) ?? [];

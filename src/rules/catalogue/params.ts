@@ -51,7 +51,7 @@ function moment(given: unknown): string | undefined {
   return given === 'today' || isDay(given) || toInstant(given) ? (given as string) : undefined;
 }
 
-/** Outside a comparison, a number in the place of a name is a mistake. */
+/** Reads the name of a setting or a property. A number is refused: only a comparison such as `gt:0` may have a number in the place of a name. */
 const name = (given: unknown): unknown =>
   typeof given === 'string' && number(given) === undefined ? text(given) : undefined;
 

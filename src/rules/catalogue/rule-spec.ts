@@ -12,7 +12,7 @@ export interface Surroundings {
   text: string | undefined;
   timezone: string | undefined;
   budget: StepBudget;
-  /** Returns undefined if the date under check is stored already, as it was compared with the present when it was written. */
+  /** Returns the present time, or undefined if the date under check is stored already. Such a date was compared with the present when it was written. */
   now(): Date | undefined;
   /** Returns the value of a sibling property or, for a whole setting, of another setting. */
   other(name: string): unknown;
@@ -36,13 +36,13 @@ export interface RuleSpec {
   database?: boolean;
   /** True if text with a control or an invisible character is refused before `passes` is called. */
   visibleOnly?: boolean;
-  /** Exempts every kind of white space from `visibleOnly`, so that `passes` judges it. */
+  /** Exempts every kind of white space from `visibleOnly`, and leaves the white space for `passes` to judge. */
   anySpace?: boolean;
   /** Fills in or corrects the parameters before they are checked. */
   prepare?(rule: RuleData): RuleData;
   /** Throws if the parameters, once read, do not suit the schema. */
   verify?(rule: never, schema: SchemaData): void;
-  /** Returns the parameter that can be read as a value, such as `0` or `now`. A sibling or a setting of that name takes precedence. */
+  /** Returns the parameter, such as `0` or `now`, that could be a value or a name. It is read as a name only if a sibling or a setting has that name. */
   literalIn?(rule: never, schema: SchemaData): string | undefined;
   /** Returns the names of the siblings or other settings that the rule reads. */
   others?(rule: never, key: string | undefined): string[];

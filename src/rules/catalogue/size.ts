@@ -55,7 +55,7 @@ export const SIZE: RuleSpecs = {
     params: { min: 'count', max: 'count' },
     types: ['number', 'decimal'],
     prepare: (rule) => ({ ...rule, max: rule.max ?? rule.min }),
-    // Only text has trailing zeros, so a bare number cannot have too few places.
+    // A JavaScript number keeps no trailing zeros, so `min` is checked only where the value's text is known and has no exponent.
     passes(value: number | string, { min, max }: Range, around) {
       const text = typeof value === 'string' ? value : around.text;
       return text === undefined || /e/i.test(text)

@@ -74,7 +74,7 @@ function emptyDates(rules: RuleData[]): string | undefined {
   );
   for (const low of bounds.filter(({ order }) => !order.includes('<'))) {
     for (const high of bounds.filter(({ order }) => !order.includes('>'))) {
-      // A day and a moment compare by the domain's zone, which is not known here.
+      // A day is never compared with a moment here, as that takes the domain's zone, which is not known.
       const dates = [low.date, high.date].map((date) => (date === 'today' ? dayInZone(new Date()) : date));
       const [a, b] = dates.map((date) => (dates.every(isDay) ? (date as string) : toInstant(date)));
       if (!a || !b || low === high) continue;
@@ -107,7 +107,7 @@ function excludedAffixes(rules: RuleData[]): string | undefined {
   return undefined;
 }
 
-/** Finds a sibling or a setting with which no value can compare as the rules demand, given the rules and the ranges of both. */
+/** Finds a sibling or a setting whose rules or range contradict this schema's comparison with it, as when each must be greater than the other. */
 function conflictWithOthers(schema: SchemaData, key: string, find: FindSchema): Conflict | undefined {
   const against = (from: SchemaData, name: string): RuleData[] =>
     blockingRules(from).filter((rule) => !rule.literal && (rule.other ?? rule.date) === name);

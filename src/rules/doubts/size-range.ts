@@ -49,7 +49,7 @@ export function allowedRange(schema: SchemaData): Range {
   return type === 'integer' ? { min: Math.ceil(min), max: Math.floor(max) } : { min, max };
 }
 
-/** For whole numbers, `gt:5` means at least 6. Fractions have no next number, so their range keeps the bound itself. */
+/** For whole numbers, `gt:5` means at least 6. A fraction has no next number, so for fractions the range includes 5 itself. */
 function rangeBeyond(code: string, bound: number, type: SchemaData['type']): Partial<Range> {
   const whole = type !== 'number' && type !== 'decimal';
   if (code.startsWith('G')) return { min: code === 'GT' && whole ? Math.floor(bound) + 1 : bound };

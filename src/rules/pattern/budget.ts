@@ -1,5 +1,5 @@
 const RESERVE = 10_000_000;
-/** A text's share is more than ordinary patterns take, so they never draw on the reserve, however many values they check. */
+/** Each text gets its own share of steps. An ordinary pattern takes fewer, so it never draws on the reserve, however many values it checks. */
 const STEPS_PER_CHARACTER = 64;
 const STEPS_PER_TEXT = 500;
 const LARGEST_SHARE = 25_000_000;

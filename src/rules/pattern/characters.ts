@@ -31,7 +31,7 @@ export function standaloneSource(node: AST.Node, flags: string): string {
   return isUnicode(flags) ? `\\u{${hex}}` : `\\u${hex}`;
 }
 
-/** Under the flag `v`, a class may match strings. Returns a bound on their length, or undefined for any other class. */
+/** Under the flag `v`, a class may match strings. Returns an upper limit on the length of those strings, or undefined for any other class. */
 export function longestString(source: string, flags: string): number | undefined {
   const strings = flags.includes('v') && /\\q\{|\\p\{(Basic_Emoji|Emoji_Keycap|RGI_)/.test(source);
   return strings ? Math.max(LONGEST_EMOJI, source.length) : undefined;

@@ -52,7 +52,7 @@ export function isDeterministic(pattern: AST.Pattern, flags: string): boolean {
 
 function characterSet(node: AST.Node, flags: string): CharacterSet {
   const test = characterTest(standaloneSource(node, flags), flags);
-  // Under `i`, some ASCII letters also match a non-ASCII one. They do so in every set that has them, which adds no overlap.
+  // Under `i`, some ASCII letters also match a non-ASCII one. That can be ignored, as two sets that have such a letter already overlap in ASCII.
   let set = isAscii(node) ? 0n : BEYOND_ASCII;
   for (let code = 0; code < 128; code++) if (test(code)) set |= 1n << BigInt(code);
   return set;

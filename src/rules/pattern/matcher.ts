@@ -3,16 +3,16 @@ import type { Instruction, Loop, Program } from './compile';
 
 type Of<Op extends Instruction['op']> = Extract<Instruction, { op: Op }>;
 
-/** The choices that have been tried: for each choice and each run of 16 positions, one bit a position. */
+/** The choices that have been tried. A key stands for one choice and 16 neighbouring positions in the text, and its value has a bit for each position. */
 type Tried = Map<number, number>;
 
 const FAIL = -1;
-/** Charged for work that costs more than an instruction: a new entry in `Tried`, or a call of the engine. */
+/** Charged for work that costs more than an instruction: a new entry in `Tried`, or a call of a native `RegExp`. */
 const COSTLY_STEP = 8;
 
 /**
  * Tells whether a program matches a text, by backtracking as ECMAScript specifies. It tries no choice twice at one position,
- * which makes most patterns take linear time. With back-references it must try again, and only the budget sets a bound.
+ * which makes most patterns take linear time. A pattern with back-references must retry its choices, so only the budget limits its time.
  */
 export class Matcher {
   private readonly registers: number[];
@@ -135,7 +135,7 @@ export class Matcher {
     const { stack } = this;
     let kept = stack.length;
     if (!this.run(begin, at)) return false;
-    // The choices on the way to a match did not fail, and may lead to one again.
+    // Forget what was tried, as the choices on the way to this match did not fail and may lead to a match again.
     this.tried[begin] = undefined;
     for (let entry = kept; entry < stack.length; entry += 2, this.steps--) {
       if ((stack[entry] as number) >= 0) continue;

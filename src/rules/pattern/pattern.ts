@@ -7,8 +7,8 @@ import { worstCase } from './worst-case';
 /**
  * A regular expression whose time is bounded.
  *
- * The engine's own matcher backtracks without limit and cannot be stopped, so it gets only the texts on which it is sure to be
- * quick. The others go to `Matcher`, which gives the same answers and counts its steps. The limit is in steps and not in time,
+ * The JavaScript engine's matcher backtracks without limit and cannot be stopped, so it gets only the texts on which it is sure to be
+ * quick. Other texts go to `Matcher`, which gives the same answers and counts its steps. The limit is in steps and not in time,
  * so that a busy server and a browser agree.
  */
 export class Pattern {

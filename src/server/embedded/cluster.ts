@@ -66,7 +66,7 @@ export class Cluster {
     }
   }
 
-  /** The state is `unknown` for a server that holds no pipe, because release 0.1.0 started it or because it runs on Windows. */
+  /** A server shows that it runs by holding a pipe (see `Holders`). A server on Windows, or one that release 0.1.0 started, holds none and is `unknown`. */
   state(): 'running' | 'stopped' | 'unknown' {
     if (process.platform !== 'win32' && this.processes.count() > 0) return 'running';
     if (!existsSync(this.pidFile)) return 'stopped';

@@ -11,7 +11,7 @@ import { Cluster, SUPERUSER } from './cluster';
 import { Holders } from './holders';
 import { isProvablyDead } from './liveness';
 
-/** Where root keeps what the borrowed account could not reach under a private folder such as root's home. */
+/** Root runs PostgreSQL under another account. If that account cannot reach the binaries or the data folder, as under root's home, they go here. */
 const REACHABLE_FOLDER = '/var/lib/nestjs-setting-base';
 
 const START_WAIT_MS = 60_000;
@@ -27,14 +27,14 @@ interface EmbeddedDatabase {
   release(): Promise<void>;
 }
 
-/** Starts the data folder's PostgreSQL, or joins it if it is running. It still runs after `kill -9` of the process that started it. */
+/** Starts the data folder's PostgreSQL, or joins it if it is running. PostgreSQL survives a `kill -9` of the process that started it. */
 export async function openEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
   const account = borrowedAccount();
   let binaries = findBinaries();
   const password = generatedSecret(dataDir, 'postgres-password');
   const lock = new Holders(join(dataDir, 'postgres-lock'));
   const users = new Holders(join(dataDir, 'postgres-clients'));
-  // Release 0.1.0 lists its processes here, and would hang on a pipe among them.
+  // Release 0.1.0 lists its processes in this folder. It would hang on reading a pipe there, so this release adds no entry to the folder.
   const earlierUsers = new Holders(join(dataDir, 'postgres-users'));
 
   return lock.alone(async () => {

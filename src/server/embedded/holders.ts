@@ -31,7 +31,7 @@ export interface Holding {
  * The living processes that hold something, as entries in a folder.
  *
  * A process id or a port means nothing in another container that shares the folder. So each entry is a named pipe which its holder
- * keeps open: the kernel tells whether anyone does, in any namespace, and closes it however the holder dies. Windows has neither
+ * keeps open: the kernel tells in any namespace whether the pipe is open, and closes it however the holder dies. Windows has neither
  * such pipes nor such containers, and there an entry is a file with a process id.
  */
 export class Holders {
@@ -96,7 +96,7 @@ function isHeld(entry: string): boolean {
   try {
     const stats = statSync(entry);
     if (stats.isFIFO()) closeSync(openSync(entry, constants.O_WRONLY | constants.O_NONBLOCK));
-    // Release 0.1.0 names an entry by its process id, which a new container gives out again.
+    // Release 0.1.0 names an entry by its process id. A new container reuses ids, so an entry with this process's own id is a dead holder's.
     else if (predatesBoot(stats.mtimeMs) || basename(entry) === String(process.pid)) return false;
     else process.kill(Number(readFileSync(entry, 'utf8')), 0);
     return true;

@@ -11,7 +11,7 @@ export function ownNamespaces(): string {
 }
 
 /**
- * Decides about a server that holds no pipe and whose port refuses connections. Outside Linux there are no containers, so a server that had
+ * Whether a server is surely dead, given that it holds no pipe and its port refuses connections. Outside Linux there are no containers, so a server that had
  * been ready is dead. On Linux it is dead if its shared memory is here with no process attached. A reboot is proof anywhere.
  */
 export function isProvablyDead(pidFile: string): boolean {

@@ -29,7 +29,7 @@ function amountAndUnit(text: string): { amount: string; unit?: string } {
   return { amount: String(ms / size), unit: largest };
 }
 
-/** If the visitor types a unit too, as in `5m`, that unit counts. With the chosen unit `s` added, it would mean five milliseconds. */
+/** If the visitor types a unit too, as in `5m`, that unit counts. Appending the selected unit `s` would make `5ms`, which is five milliseconds. */
 function durationText(typed: string, unit: string): string | undefined {
   const amount = typed.trim();
   if (amount === '' || typeof parseDuration(amount) === 'number') return amount || undefined;
@@ -50,7 +50,7 @@ export function durationEditor(field: Field): unknown {
   // An empty value has no unit, so only the select element knows which unit was chosen.
   const read = (typed: string, control: Element): unknown =>
     readAmount(field, typed, (control.nextElementSibling as HTMLSelectElement | null)?.value ?? unit ?? 'm');
-  // `1h30m` must become 90 minutes before another unit can be chosen for it.
+  // When the focus leaves the input, typed text such as `1h30m` becomes 90 minutes, so that the visitor picks another unit for a plain amount.
   const showAmount = ({ target }: Event): unknown => target instanceof HTMLInputElement && (target.value = amount);
   return html`<span class="with-unit" @focusout=${showAmount}>
     ${input(field, { text: amount, className: 'number', read })}

@@ -42,7 +42,7 @@ export function fileRules(workspace: Workspace, schema: SchemaData): FileRules {
     height && t('{range} pixels high', { range: height }),
     seconds < Infinity ? t('up to {most}', { most: t('{seconds} s', { seconds: language.number(seconds) }) }) : '',
   ].filter((text): text is string => Boolean(text));
-  // A limit on the count that only warns still makes the value a list.
+  // A `maxFiles` rule makes the value a list even if the rule only warns.
   const isList = hasRule(schema, 'MAXFILES');
   return { most: isList ? most('MAXFILES') : undefined, maxBytes, accepted, inWords };
 }

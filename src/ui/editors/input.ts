@@ -32,7 +32,7 @@ export function input(field: Field, { type = 'text', mode, className = '', lines
   const onKey = (event: Event): void => {
     if ((event.target as HTMLInputElement).validity.badInput !== (value === NO_REAL_DATE)) onInput(event);
   };
-  // Once a time has shown its seconds, `step` keeps them: while one part is being retyped, the control has no text at all.
+  // Once a time has shown its seconds, `step` is never reset. The control's text is empty while one part is retyped, and a reset would hide the seconds.
   return lines
     ? html`<textarea
         id=${id}
@@ -68,7 +68,7 @@ export function withUnit(control: unknown, unit: string | null | undefined): unk
   return html`<span class="with-unit">${control} ${unit ? html`<span class="unit">${unit}</span>` : nothing}</span>`;
 }
 
-/** The answers to a `Question`. They stand below the field's message, which asks it. */
+/** Draws a button for each answer to a `Question`. The buttons stand below the field's message, which asks the question. */
 export function answerButtons({ workspace, id, value, change }: Field): unknown {
   if (!(value instanceof Question) || value.answers.length === 0) return nothing;
   const choose = (answer: unknown): void => {

@@ -89,7 +89,7 @@ function changeAndFocus({ workspace, change }: Field, next: unknown, selector: s
   change(next);
 }
 
-/** `without` is the value that is left when the item is gone. */
+/** `without` returns the value that is left when the item is gone. */
 export function removeButton(field: Field, item: string, n: number, count: number, without: () => unknown): unknown {
   if (field.disabled) return nothing;
   // The focus stays in its place, so that a long table does not scroll to its end.
@@ -106,7 +106,7 @@ export function removeButton(field: Field, item: string, n: number, count: numbe
   </button>`;
 }
 
-/** The items, with a button below them. `longer` is the value with one more. */
+/** Draws the items, with a button below them that adds an item. `longer` returns the value with one more item. */
 export function itemGroup(field: Field, noun: string, count: number, items: unknown, longer: () => unknown): unknown {
   const { id, label, describedBy, disabled } = field;
   const { t } = field.workspace;

@@ -27,7 +27,7 @@ export function readNumber(
   const number = splitNumber(text);
   if (!number) return toValue(typed);
   const stored = number.fraction === undefined ? number.whole : `${number.whole}.${number.fraction}`;
-  // Where the comma groups thousands, 2,5 may be on its way to 2,500. The rules refuse it.
+  // Where the comma groups thousands, 2,5 may be a half-typed 2,500. So it is passed on as typed, and the rules refuse it.
   if (!ONE_GROUP.test(text)) return toValue(number.mark === ',' && !number.group ? typed : stored);
   // Trailing zeros are dropped, because the choice 1.500 would look like the choice 1500.
   const [first, second] = [stored.replace('.', ''), language.number(stored.replace(/\.?0+$/, ''))];

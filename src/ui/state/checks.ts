@@ -160,7 +160,7 @@ export class Checks {
     // Only the server can check a rule that refers to a value which the page cannot see.
     const visible = (rule: RuleData): boolean => othersOf(rule).every((name) => settings.get(name)?.secret === false);
     const draft = this.drafts.get(setting.name);
-    // The rules `now` and `today` do not check the dates that the earlier text already has.
+    // A rule that compares with `now` or `today` skips the dates that the earlier text already has.
     let earlier = isUnedited ? text : null;
     if (draft) earlier = draft.base.version > 0 || isJsonType(schemaOf(setting)) ? draft.base.value : null;
     const inherits = text === null && setting.inheritedValue !== null;

@@ -92,7 +92,7 @@ export class Drafts {
     this.put(setting.name, resetDraft(this.byName.get(setting.name)?.base ?? setting));
   }
 
-  /** Locks the value that the field shows, or unlocks it. A second call takes that back. */
+  /** Locks the value that the field shows, or unlocks it. A second call undoes the first. */
   toggleLock(setting: Setting): void {
     const { name, value: text, lockedBy } = setting;
     const earlier = this.byName.get(name) ?? { base: setting, reset: false, text, value: this.shown(name) };
@@ -145,7 +145,7 @@ export class Drafts {
       const { base, reset, text, added, locked } = draft;
       const level = savedAt(base.name);
       const change = { name: base.name, level: toScope(level), expectedVersion: base.version };
-      // A lock needs a value, so an inherited value is otherwise saved as the level's own.
+      // Send the lock alone only if the level has its own value. A lock needs a value, so locking an inherited value saves that value at this level.
       if (keepsValue(draft) && isSetAt(level, base)) return { ...change, locked };
       // An emptied field inherits, and needs no row for that. If it is required, the rules say so.
       if (reset || (text === null && !locked && !hasRule(schemaOf(base), 'REQUIRED')))

@@ -3,7 +3,7 @@ import type { Place } from './place';
 
 export const GLOBAL: Level = { kind: 'global' };
 export const DOMAIN: Level = { kind: 'domain' };
-/** The server has no such level. In this view, each setting is shown at the visitor's own level of the kind that overrides it. */
+/** The view "My settings", which is no level on the server. A setting that sites override is shown at the visitor's own site, and so on for each kind. */
 export const MINE: Level = { kind: 'mine' };
 
 export const levelKey = ({ kind, id }: Level): string => (id ? `${kind}:${id}` : kind);

@@ -11,7 +11,7 @@ export class Listener {
   private failures = 0;
   private notBefore = 0;
 
-  /** @param onChange - Is called without a revision when a channel has just opened, as changes may have been missed until then. */
+  /** @param onChange - The listener calls this without a revision when a channel has just opened, as changes may have been missed until then. */
   constructor(
     private readonly api: Api,
     private readonly onChange: (revision?: number) => void,

@@ -15,7 +15,7 @@ export type Change = PageInput<'applyChanges'>['changes'][number];
 
 /** A level that the page names by itself may lack the id and the name. */
 export type Level = Pick<Diff['level'], 'kind'> & Partial<Diff['level']>;
-/** A level as a request names it. Without one, a request is about all that its caller can reach in the domain. */
+/** A level as a request names it. A request without a level covers all that its caller can reach in the domain. */
 export type Scope = PageInput<'audit'>['level'];
 
 /** A violation from the server, or a problem that the page has found by itself. */

@@ -19,7 +19,7 @@ export class Store {
   /** Why the last load or poll failed, if it did. */
   loadError: SettingClientError | undefined;
   private readonly listener: Listener;
-  /** What the next poll must do although a channel is open: load a revision, or ask whether there is one. */
+  /** If set, the next poll goes to the server even while a channel is open. It loads `revision`, or else asks whether anything has changed. */
   private pending: { revision?: number } | undefined;
   /** The request headers at the last poll, as JSON. */
   private lastHeaders: string | undefined;
@@ -76,7 +76,7 @@ export class Store {
     return this.attempt((isLatest) => this.fetchAll(isLatest, minRevision));
   }
 
-  /** Loads if anything has changed. No event is sent when a cookie changes, or an inherited value that the level overrides. */
+  /** Loads if anything has changed. Events are not enough: none is sent for a change of cookie, or of an inherited value that the level overrides. */
   refresh(): Promise<void> {
     return this.attempt((isLatest) => this.fetchIfChanged(isLatest));
   }
@@ -92,7 +92,7 @@ export class Store {
     // The stamp is read before the values. If a write comes between the two, the next poll sees a new stamp.
     const context = await this.api.context();
     const level = this.levelIn(context);
-    // Another domain has other revisions.
+    // Drop `minRevision` if the visitor is now in another domain, as each domain numbers its own revisions.
     const since = context.domain.id === this.context?.domain.id ? { minRevision } : {};
     const { client } = this.api;
     const [{ items }, useLanguage] = await Promise.all([

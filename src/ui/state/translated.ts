@@ -23,7 +23,7 @@ export function translatedSetting(setting: Setting, language: Language): Setting
   };
 }
 
-/** @param key - Is translated in the place of the label, if the schema has none. */
+/** @param key - The name of the setting or the property. If the schema has no label, the translation of this name becomes its label. */
 function translatedSchema(schema: SchemaData, key: string | undefined, language: Language): SchemaData {
   const text = (given: string | undefined, fallback = given): string | undefined =>
     (fallback && language.label(fallback)) || given;

@@ -29,10 +29,10 @@ export interface Dialog {
 
 const NOTICE_MS = 6000;
 const ROWS_PER_STEP = 50;
-/** A search draws new rows at each keystroke, and has one frame for them. */
+/** A search draws fewer rows at a time, as each keystroke brings new rows, which must be drawn within one frame. */
 const ROWS_PER_SEARCH_STEP = 8;
 
-/** All that one editor knows. The views are functions of it. */
+/** The whole state of one `<setting-editor>`. Each view is a function that draws from this state. */
 export class Workspace {
   readonly words: Words;
   readonly t: Translate;
@@ -47,7 +47,7 @@ export class Workspace {
   notice = '';
   /** The comment for the unsaved edits. It is kept when the review dialog is closed. */
   comment = '';
-  /** A long list is drawn as it is scrolled to. */
+  /** How many rows of the list are drawn. The number grows as the visitor scrolls down. */
   rowsShown = ROWS_PER_STEP;
   /** A selector for the element to focus after the next render. */
   focus: string | undefined;

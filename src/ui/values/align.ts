@@ -41,7 +41,7 @@ export type Pair = [from: number | undefined, to: number | undefined];
 /**
  * Finds the earlier item that each new one was made from.
  * @param identities - The ways to recognise an item, in the order to try them. Each way gives a key for every item, before and after.
- * @param isAlike - Is asked about the items that remain: whether two in the same place are one item that was edited.
+ * @param isAlike - Decides for the items that are still unpaired whether a removed item and an added item in the same place are one edited item.
  */
 export function pairItems(
   blocks: readonly Block[],

@@ -58,7 +58,7 @@ class Comparison {
         this.nodes(schema && partOf(schema, key), from.get(key), to.get(key), [...place, keyInWords(schema, key)]),
       );
     }
-    // A new file often has the name of the one that it replaces.
+    // A file's exact form includes its id, as a new file often has the same name as the file that it replaces.
     const exact = (node: JsonNode): string =>
       schema && isMedia(schema)
         ? `${inWords(node)} (${node.compact.match(/(?<="id":")\w+/g)?.join(', ')})`
@@ -72,7 +72,7 @@ class Comparison {
     );
   }
 
-  /** @param exact - Is shown instead if both sides read the same in words, as two different times may. */
+  /** @param exact - These texts are shown in the place of `words` if both sides read the same in words, as two different times may. */
   texts(exact: [string, string], words: [string, string], place: string[]): Difference[] {
     const [before, after] = words[0] === words[1] ? exact : words;
     if (!`${before}${after}`.includes('\n')) return contrasted(before, after).map((sides) => ({ place, ...sides }));

@@ -1,4 +1,4 @@
-// A value while it is edited. It is as JSON has it, apart from these classes, which hold what a plain value would lose.
+// While a value is edited, it is plain JSON, apart from instances of the classes below. They hold what plain JSON would lose.
 import type { SchemaData } from '../../rules';
 import { isBlank } from '../../rules/blank';
 import { isMedia } from '../../rules/media';
@@ -21,7 +21,7 @@ export class Entries {
   constructor(readonly rows: readonly (readonly [key: string, value: unknown])[]) {}
 }
 
-/** What was typed has two meanings, or none. It cannot be saved until the visitor has answered, or typed something else. */
+/** Stands for typed text that has two meanings, or none. The value cannot be saved until the visitor picks an answer or types something else. */
 export class Question {
   constructor(
     readonly typed: string,

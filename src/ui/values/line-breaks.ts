@@ -1,4 +1,4 @@
-/** A text area turns every line break into `\n`. This gives each line the break that it had, and a new line its neighbour's. */
+/** A text area turns every line break into `\n`. This gives each line the break that it had in `earlier`. A new line gets its neighbour's break. */
 export function withLineBreaksOf(earlier: string, typed: string): string {
   if (!earlier.includes('\r')) return typed;
   const [before, breaks] = [earlier.split(/\r\n?|\n/), earlier.match(/\r\n?|\n/g) as string[]];

@@ -1,4 +1,4 @@
-// A host's editor works on plain JSON. These functions keep the parts that it leaves alone from being rounded on the way back.
+// A host's editor works on plain JSON. These functions restore each part that the editor has not changed, so that its numbers are not rounded.
 import { deepEqual, isRecord } from '../../rules/objects';
 import { type Entries, entriesOf, partsOf, Question, TypedJson } from './edited-value';
 import { parseTree } from './json-tree';

@@ -64,7 +64,7 @@ function whatChanged(workspace: Workspace, diff: Diff, proposed: boolean): unkno
     : changeView(workspace, setting, side(before, action === 'CREATE'), side(after, action === 'DELETE'));
   if (previousName) return html`${hint(t('Renamed from {name}', { name: previousName }))}${change}`;
   if (!kept) return change;
-  // A secret's values are withheld, so they look the same either way.
+  // The API withholds a secret's values, so `before` equals `after` whether or not the secret has changed.
   if (diff.locked !== null) return secret ? hint(t('The secret may have changed as well')) : nothing;
   return hint(secret ? t('Secret or description changed') : t('Description or category changed'));
 }

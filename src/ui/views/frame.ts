@@ -148,7 +148,7 @@ function levelBanner({ t, store, levels, level, view }: Workspace): unknown {
   const effect = level.id
     ? (byView.get(view) ?? t('A change here applies to this {kind} only.', { kind: levels.kindNoun(level.kind) }))
     : t('A change here applies to every domain that has no value of its own.');
-  // Where the host keeps no list, a mistyped id is a level like any other.
+  // If the host does not list the levels of this kind, a mistyped id cannot be refused. So the banner points out a level that has no values yet.
   const isNew =
     store.loaded &&
     levels.kinds.some(({ kind, listed }) => kind === level.kind && !listed) &&

@@ -50,7 +50,7 @@ function goTo(workspace: Workspace, level: Level): void {
   workspace.go({ ...workspace.place, ...placeAt(level) });
 }
 
-/** Where the host keeps no list, the search accepts any id, so that the visitor can make a level's first override. */
+/** If the host does not list the levels of this kind, the search accepts any id, so that the visitor can make a level's first override. */
 function openSearch(workspace: Workspace, { kind, listed }: Kind): void {
   const { t, levels } = workspace;
   const noun = { kind: levels.kindNoun(kind) };

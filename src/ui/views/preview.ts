@@ -19,7 +19,7 @@ interface Preview {
   write(this: void, options: Pick<PageInput<'applyChanges'>, 'dryRun' | 'comment'>): Promise<ChangeResult>;
 }
 
-/** Shows what a revert or an import would do, and does it only if that is still what it would do. */
+/** Shows what a revert or an import would do, and saves only if a second dry run still gives the same changes. */
 export function openPreview(workspace: Workspace, { title, action, done, comment = '', write }: Preview): void {
   const { t } = workspace;
   const { context } = workspace.store;
@@ -41,7 +41,7 @@ export function openPreview(workspace: Workspace, { title, action, done, comment
     const blockers = violations.filter(isBlocker);
     const rowKey = ({ name, level }: Diff | Violation): string => `${levelKey(level ?? DOMAIN)}\0${name}`;
     const refused = new Set(blockers.map(rowKey));
-    // What breaks another domain is refused as a whole.
+    // A global write that breaks a domain's rules is refused as a whole, so none of its changes is listed as valid.
     const valid = blockers.some(({ domainId }) => domainId)
       ? []
       : changes.filter((change) => !refused.has(rowKey(change)));

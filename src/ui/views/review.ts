@@ -29,7 +29,7 @@ function saveBlocker(workspace: Workspace): { reason: string; name: string; deta
     first && {
       name: first.name,
       details: first.details,
-      // A question does not name its setting.
+      // An issue without a code is a `Question`, whose message does not name its setting. So the label is put in front.
       reason:
         (first.code ? '' : `${workspace.label(first.name)}: `) +
         workspace.withLabels(first.message) +
@@ -122,7 +122,7 @@ function draftLine(workspace: Workspace, draft: Draft, present: Setting): unknow
   const { t } = workspace;
   const level = workspace.savedAt(present.name);
   const [before, after] = [presentSide(workspace, present), draftSide(workspace, draft)];
-  // A lock goes with its value.
+  // Removing a level's value removes its lock too.
   const losesLock =
     present.lockedBy !== null && isSetAt(level, present) && (draft.reset || (draft.text === null && !present.secret));
   const locked = losesLock ? false : draft.locked;

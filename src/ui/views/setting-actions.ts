@@ -30,7 +30,7 @@ export function settingActions(workspace: Workspace, setting: Setting, draft: Dr
   ${level === MINE ? nothing : withTooltip('history', t('History of {name}', name), () => openHistory(workspace, setting.name))}`;
 }
 
-/** A value that a lock hides can be removed, and so can one at a level that the setting no longer has. */
+/** A value that cannot be edited can still be removed in two cases: a lock hides it, or it is at a level that the setting no longer has. */
 function isRemovable(workspace: Workspace, { name, version, writable, lockedBy, definition }: Setting): boolean {
   const { kind, id } = workspace.savedAt(name);
   const isAtRemovedLevel =
@@ -41,7 +41,7 @@ function isRemovable(workspace: Workspace, { name, version, writable, lockedBy, 
   );
 }
 
-/** A lock needs a value, and a level below it. An inherited secret is not known here, so it cannot become the level's own. */
+/** A lock needs a value, and a lower level to apply to. An inherited secret cannot be locked, as the page lacks its text to save at this level. */
 function isLockable({ level }: Workspace, setting: Setting, draft: Draft | undefined): boolean {
   const { writable, lockedBy, definition, value } = setting;
   const hasLevelBelow =

@@ -9,7 +9,7 @@ import { inheritedSide, isHiddenByLock } from './draft-sides';
 import { icon } from './icons';
 import { openOverrides } from './overrides';
 
-/** The line is clipped long before this. */
+/** A hint shows at most this much of a value. The stylesheet clips the line much earlier. */
 const MOST_CHARACTERS = 300;
 
 export function settingFacts(workspace: Workspace, setting: Setting, draft: Draft | undefined): unknown {
@@ -74,7 +74,7 @@ function afterReset(workspace: Workspace, setting: Setting): string {
   return side.origin === 'default' ? t('Default: {value}', value) : t('For all domains: {value}', value);
 }
 
-/** Overrides that a lock hides are not counted, and are listed all the same. */
+/** `overrideCount` leaves out the overrides that a lock hides. The dialog lists them all the same, so a locked setting gets the button too. */
 function overridesButton(workspace: Workspace, setting: Setting): unknown {
   const { t, levels } = workspace;
   const { overrideCount: count, lockedBy, definition } = setting;

@@ -80,7 +80,7 @@ export class Api {
     const { headers } = this.target;
     const given = Object.entries((typeof headers === 'function' ? await headers() : headers) ?? {});
     const fromHost = given.filter(([name]) => name.toLowerCase() !== 'accept-language');
-    // Up to 128 bytes, the header costs no preflight.
+    // A browser sends a CORS preflight if `Accept-Language` has more than 128 bytes.
     return { ...Object.fromEntries(fromHost), 'accept-language': this.languages().join().slice(0, 128) };
   };
 
