@@ -19,7 +19,7 @@ import { MemoryStates, MemoryTransactions } from './memory';
 export interface TestSettingsOptions {
   /** The real definitions. They check every value, apart from their rules on tables. */
   settings: readonly SettingDefinition[];
-  /** By name, each in its setting's type. Every domain starts with them. */
+  /** The values by name, each in its setting's type. Every domain starts with these values. */
   values?: Readonly<Record<string, unknown>>;
   /** As in `SettingModule.forRoot`. @defaultValue the kinds that the definitions name, with no list */
   levels?: SettingModuleOptions['levels'];
@@ -84,7 +84,7 @@ function levelsUsedBy(settings: readonly SettingDefinition[]): SettingModuleOpti
   return Object.fromEntries(kinds.map((kind) => [kind, {}]));
 }
 
-/** The same, as a provider for `Test.createTestingModule`. */
+/** Like `createTestSettings`, as a provider for `Test.createTestingModule`. */
 export function provideTestSettings(options: TestSettingsOptions): Provider {
   return { provide: SettingService, useFactory: () => createTestSettings(options) };
 }

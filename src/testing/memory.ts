@@ -21,7 +21,7 @@ import { Semaphore } from '../setting/support/semaphore';
 
 /** Stands in for the database, and keeps each domain's latest state. */
 export class MemoryStates implements Pick<StateLoader, keyof StateLoader> {
-  /** What a domain starts with. */
+  /** The state that each new domain starts with. */
   template: DomainState | undefined;
   readonly refills = new RefillCheck();
   readonly room = new LoadRoom();

@@ -42,7 +42,7 @@ const GATEWAY_HEADERS = [
   'x-client-cert',
 ];
 
-/** Decides which of a WebSocket's connection parameters may stand in for a header. A browser cannot set headers there. */
+/** Decides which of a WebSocket's connection parameters may stand in for a header. A browser cannot set headers on a WebSocket. */
 export class ConnectionHeaders {
   private readonly listed: ReadonlySet<string> | undefined;
   private warned = false;

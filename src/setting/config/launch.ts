@@ -8,14 +8,14 @@ export interface MigrateRequest {
   /** Changes no table and no value. */
   dryRun: boolean;
   onProgress: Progress;
-  /** The start calls this with the migrations that are still to run. Only a dry run leaves any. */
+  /** The start calls this with the migrations that are still to run. The list is empty except in a dry run. */
   onMigrated(this: void, names: readonly string[]): Promise<void>;
   onCarriedOver(this: void, count: SettingRowCount): void;
 }
 
 /** How the command line started the module. A host that starts the module itself provides no `Launch`. */
 export interface Launch {
-  /** Whether the rules are a host application's or the standalone server's. Without it, the database stays unclaimed. */
+  /** Who is recorded as having set the database up, if nobody is yet: a host application or the standalone server. Without it, nobody is recorded. */
   owner?: 'host' | 'standalone';
   migrate?: MigrateRequest;
   /** The process ends when its work is done, so it needs no listener. It carries no value over unless it was asked to migrate. */

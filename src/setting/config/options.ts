@@ -38,7 +38,7 @@ export class SettingConfig {
   readonly identify: SettingModuleOptions['identify'];
   readonly guards: NonNullable<SettingModuleOptions['guards']>;
   readonly connectionHeaders: ConnectionHeaders;
-  /** Every kind of override, the two that are always there included. */
+  /** Every kind of override, including the built-in kinds `partner` and `user`. */
   readonly levels: ReadonlyMap<string, SettingLevelOptions>;
   readonly dataSource: SettingModuleOptions['dataSource'];
   readonly migrations: 'run' | 'verify';

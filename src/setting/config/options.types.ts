@@ -7,10 +7,10 @@ import type { SettingLimits } from '../model/limits';
 import type { SettingEncryptionKey } from '../support/keyring';
 
 export interface SettingIdentifyInput {
-  /** The Express or Fastify request, after the host's guards. On a WebSocket, the one that opened it, with what they added. */
+  /** The Express or Fastify request, after the host's guards. On a WebSocket, it is the request that opened the socket, with what the guards added. */
   // oxlint-disable-next-line typescript/no-explicit-any -- its type belongs to the host's platform and middleware
   request: any;
-  /** In lower case. On a WebSocket, connection parameters stand in for missing ones: see `connectionHeaders`. */
+  /** The names are in lower case. On a WebSocket, connection parameters stand in for missing headers: see `connectionHeaders`. */
   headers: Record<string, string | undefined>;
   /** GraphQL's context, in a GraphQL operation. */
   // oxlint-disable-next-line typescript/no-explicit-any -- the host's `GraphQLModule` makes it
@@ -84,7 +84,7 @@ export interface SettingModuleOptions {
   defaultDomain?: string | SettingDomain;
   /**
    * Runs first in each transaction of the module's own that calls a validator, a custom rule or a rule on a table. A host with
-   * row-level security sets its tenant here. A write for which it sends a statement shares its commit with no other.
+   * row-level security sets its tenant here. If this hook sends a statement for a write, that write shares its commit with no other write.
    */
   onTransaction?(this: void, manager: EntityManager, origin: SettingWriteOrigin): unknown;
   /**

@@ -43,7 +43,7 @@ export class Caller {
     return new Caller(actor, { ...this.target, lacks: privilege });
   }
 
-  /** The caller of a request about this level. The global level is no part of a domain, so it becomes the target. */
+  /** Returns this caller, unless `level` is the global level. That is no part of a domain, so the actor needs `setting:global` and gets a new target. */
   at(level: Level | undefined): Caller {
     if (level !== GLOBAL || this.target.level === GLOBAL) return this;
     this.actor.require(GLOBAL_PRIVILEGE, 'The global level');
@@ -52,14 +52,14 @@ export class Caller {
     return new Caller(this.actor, GLOBAL_TARGET);
   }
 
-  /** Like `at`, for a request that covers more than the actor's own levels, and so needs the operation's own privilege. */
+  /** Like `at`, but refuses a caller who was admitted only for its own levels. */
   withAll(level: Level | undefined): Caller {
     const caller = this.at(level);
     caller.actor.require(caller.target.lacks);
     return caller;
   }
 
-  /** The writer of the global level, in a domain that its write reaches. */
+  /** Returns the same actor with the whole of this domain as its target. A global write uses that caller to check each domain that it reaches. */
   inDomain(id: string): Caller {
     return new Caller(this.actor, wholeDomain({ id }));
   }
@@ -69,7 +69,7 @@ export class Caller {
     return [...this.target.ownLevels.keys()].filter((kind) => this.actor.can(OWN + kind));
   }
 
-  /** Whether the actor may read only the settings of its `ownKinds`. */
+  /** Whether the actor may read only those settings whose kind of override is among its `ownKinds`. */
   get readsOwnOnly(): boolean {
     return this.target.lacks !== undefined && !this.actor.can(QUERY);
   }
@@ -98,7 +98,7 @@ export class Caller {
     throw new SettingError('FORBIDDEN', `A partner's user cannot reach ${other} settings.`);
   }
 
-  /** What is stored about the writer. */
+  /** Returns what a change stores about who made it, or null if the actor has no user. */
   asWriter(): Writer | null {
     const signature = this.actor.signature();
     const partnerId = partnerIdOf(this.target.level);

@@ -33,15 +33,15 @@ export interface Fields {
   expectedVersion?: number | null;
 }
 
-/** These say what a row is to be, whether or not it exists. New routes should need no others. */
+/** These changes say what a row is to be, whether or not the row exists. A new route should need no other kind of change. */
 type ValueChange =
   | ({ kind: 'set'; name: string; level?: Level } & Fields)
   | { kind: 'reset'; name: string; level?: Level; expectedVersion?: number | null }
-  /** Makes the row with this id as it once was. */
+  /** Gives the row with this id the name and the fields that it once had, and creates the row again if it is gone. A revert uses this. */
   | ({ kind: 'restore'; id: string; level: Level; name: string } & Fields);
 
 /**
- * These edit a domain's own rows and its partners' overrides as records, which can be found by id and renamed. A create is refused if its
+ * These changes edit a domain's own rows and its partners' overrides as records, which can be found by id and renamed. A create is refused if its
  * row exists, and an update if its row does not. Only the state under the lock tells that, so a route cannot turn them into `set` or `reset`.
  */
 type RecordChange =

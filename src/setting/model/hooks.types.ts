@@ -15,7 +15,7 @@ export interface SettingCurrentScope {
   manager?: EntityManager;
 }
 
-/** Whose write it is, in the host's own objects. */
+/** The domain and the user of a write, as the host's own objects. */
 export interface SettingWriteOrigin {
   domain: SettingDomain;
   /** Absent when code writes on nobody's behalf. */

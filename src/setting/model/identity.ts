@@ -9,7 +9,7 @@ export interface SettingDomain {
   timezone?: string;
 }
 
-/** These four fields are stored with each change, and for a partner's user the partner's id. Nothing else of the host's user is. */
+/** Each change stores these four fields of its writer, and the partner's id for a partner's user. Nothing else of the host's user is stored. */
 export interface SettingUser {
   id: string;
   name?: string;
@@ -47,11 +47,11 @@ export function toUser(writer: Writer | null): SettingUser | null {
   return user;
 }
 
-/** The id of a host's domain, user or the like, checked and as text. A host whose keys are serial numbers may pass those. */
+/** Checks the id of a host's domain, user or the like, and returns it as text. A host whose keys are serial numbers may pass a number. */
 export function requireId(holder: { id: string } | undefined, what: string): string {
   const id = Number.isSafeInteger(holder?.id) ? String(holder?.id) : holder?.id;
   if (isId(id)) return id;
-  // Only the keys, as the object may hold a password.
+  // The message lists only the object's keys, as its values may include a password.
   const keys = id === undefined && isRecord(holder) ? Object.keys(holder).filter((key) => key !== 'id') : [];
   const hint = keys.length > 0 ? ` The ${what} has no "id", only ${keys.slice(0, 10).join(', ')}.` : '';
   throw new TypeError(idProblem(what) + hint);

@@ -22,7 +22,7 @@ export const GLOBAL_ID = '';
 
 const PARTNER_PREFIX = `${PARTNER}:`;
 
-/** A kind holds no colon, and is short enough for an index entry. */
+/** A kind has no colon, as a colon ends the kind in a `Level`. A kind must also be short enough for a PostgreSQL index entry. */
 export function isKind(kind: unknown): kind is string {
   return typeof kind === 'string' && /^[a-z][\w-]{0,31}$/i.test(kind);
 }

@@ -87,7 +87,7 @@ export const DEFAULT_LIMITS: Readonly<Required<SettingLimits>> = {
 /** For commands and chores, which take on whole domains and keep no client waiting. */
 export const CHORE_LIMITS = { statementTimeoutMs: 600_000, writeTimeoutMs: 600_000 };
 
-/** Timers and PostgreSQL's time-outs both stop at this. */
+/** The most milliseconds that Node's timers and PostgreSQL's time-outs accept. */
 const LARGEST = 2 ** 31 - 1;
 
 /** The limits whose maximum is not `LARGEST`. The three lower ones come from what an index entry, the stack and one statement can hold. */
@@ -128,13 +128,13 @@ export function overLimit(limits: SettingLimits, limit: keyof SettingLimits, sub
   };
 }
 
-/** The error for a request that passes a limit as a whole. */
+/** The error for a request that, as a whole, exceeds a limit. */
 export function limitError(...parameters: Parameters<typeof overLimit>): SettingError {
   const finding = overLimit(...parameters);
   return new SettingError('BAD_USER_INPUT', finding.message, [violationAt({}, finding)]);
 }
 
-/** Refuses a far too long list of changes unread. A list that is only a little too long goes on to the write, so that a dry run can report it. */
+/** Refuses a far too long list of changes before reading it. A list that is a little too long goes on to the write, so that a dry run can report it. */
 export function refuseFarTooMany(changes: number, limits: SettingLimits): void {
   if (changes > 2 * Math.max(limits.changesPerWrite, DEFAULT_LIMITS.changesPerWrite))
     throw limitError(limits, 'changesPerWrite', 'A write', 'changes');

@@ -23,11 +23,11 @@ export function inLanguage(violations: SettingViolation[], language: Language | 
 }
 
 function translate({ message, wording, fromHost }: Message, language: Language): string {
-  // If a secret has been taken out of the message, the parameters would put it back.
+  // A message that no longer matches its template has had a secret taken out. Filling in the translated template would put the secret back.
   const isEdited = wording && fill(wording.template, wording.params) !== message;
   if (wording ? isEdited : fromHost) return language.finishedText(message);
 
-  // A key of the host's own may cover a message that has no translation, or a special case of one that has.
+  // The host's own keys may translate a message that has no built-in translation. They also win over a template that has less fixed text.
   const byTemplate = wording && language.message(wording);
   const toBeat = wording && byTemplate ? fixedLength(wording.template) : -1;
   const isHostKey = (key: string): boolean => !isBuiltInText(key) && fixedLength(key) > toBeat;

@@ -1,7 +1,7 @@
 /**
- * What can govern a name, weakest first. A build may write a name if it has something as strong as what is recorded.
+ * What can govern a name, weakest first. A build may write a name only if its own governor for the name is at least as strong as the recorded one.
  *
- * A `successor` is a definition whose `from` the name is. It only lends its privileges and its secrecy, and stops no write: the
+ * A `successor` is a definition that has the name in its `from`. It only lends the name its privileges and its secrecy, and stops no write: the
  * earlier build may have had the name as free text.
  */
 const GOVERNORS = ['successor', 'cross validator', 'validator', 'definition'] as const;
@@ -18,7 +18,7 @@ export interface NameRecord {
   secret: boolean;
 }
 
-/** A `from` that some build has had. */
+/** A rename that some build has declared with `from`. */
 export interface RecordedRename {
   name: string;
   oldName: string;
@@ -31,11 +31,11 @@ export interface ReplacedRecord extends NameRecord {
   retiredAt: number;
   /** The names that the retired setting had been renamed to. Its values belong to them alone. */
   heirs: readonly string[];
-  /** The names that the retired setting had been renamed from. They stay protected by this record and by the heirs. */
+  /** The names that the retired setting had been renamed from. They stay protected by this record and by the records of its `heirs`. */
   earlierNames: readonly string[];
 }
 
-/** What has become of the names that settings once had. It outlasts the `from`s, and the records of the carry-over. */
+/** The renames and retirements of all builds. They are kept after the definitions have dropped their `from`, and the carry-over's records are gone. */
 export interface Lineage {
   readonly renames: readonly RecordedRename[];
   /** When each name was last retired, by the database's clock. A name stays here if a build governs it again. */

@@ -9,7 +9,7 @@ import type { MediaReference } from '../../rules';
 /** What a write does to one row. `before` and `after` are null for a secret. `locked` is present if the change locks or unlocks the value. */
 export interface SettingDiff extends InCode<typeof DIFF> {}
 
-/** `applied` is false for a dry run. Its `revision` is then the one that it was validated against, and its `violations` include blockers. */
+/** For a dry run, `applied` is false, `revision` is the revision that the write was validated against, and `violations` include blockers. */
 export interface SettingChangeResult extends InCode<typeof CHANGE_RESULT> {}
 
 /** A `SettingDiff` with its revision, writer, comment and time. */

@@ -11,7 +11,7 @@ export interface Target {
   readonly partnerDomain?: SettingDomain;
   /** The levels of the actor's own user, partner, site and the like in this domain, by kind. */
   readonly ownLevels: ReadonlyMap<string, Level>;
-  /** Set if the actor lacks this privilege for the whole domain, and was let in only for its own levels or for the global level. */
+  /** The operation's privilege, if the actor lacks it. Such an actor was admitted only for its own levels or for the global level. */
   readonly lacks?: string;
 }
 

@@ -25,10 +25,10 @@ export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-/** The engine copies a part of a text that is shorter than this, and points into the whole for a longer part. */
+/** V8 copies a substring that is shorter than this. A longer substring points into the original string, and so keeps the original in memory. */
 const SHORTEST_SLICE = 13;
 
-/** A copy that keeps nothing else in memory. A value that was cut out of a request would otherwise keep the whole request. */
+/** Copies a text, so that it keeps no other string in memory. A value that was cut out of a request would otherwise keep the whole request. */
 export function detached<Text extends string | null>(text: Text): Text {
   return text === null || text.length < SHORTEST_SLICE ? text : (Buffer.from(text).toString() as Text);
 }

@@ -33,7 +33,7 @@ export interface Place {
   row?: number;
 }
 
-/** Hosts and clients get every field of a violation, so what only translation needs is kept beside it. */
+/** Each violation's `Message`, which translation needs. It is no field of the violation, as hosts and clients get all of those fields. */
 const messages = new WeakMap<SettingViolation, Message>();
 
 export function violationAt(place: Place, finding: Finding): SettingViolation {

@@ -87,7 +87,7 @@ export class SettingCoreModule extends ConfigurableModuleClass implements OnModu
     super();
   }
 
-  /** `SettingLifecycle` checks this too, but Nest never calls it if the options are request-scoped. */
+  /** `SettingLifecycle` makes this check too, but Nest never calls that class's hooks if the options are request-scoped. */
   onModuleInit(): void {
     requireOneStaticRoot(this.modules, this.moduleRef);
   }

@@ -85,7 +85,7 @@ export class SettingLifecycle implements OnModuleInit, OnApplicationBootstrap, B
     await Promise.all([this.feed.stop(), this.sweeper.stop(), this.deployment.stop()]);
   }
 
-  /** It runs again at the end of the start, as a host may add validators in its own `onModuleInit`. */
+  /** Logs each doubtful declaration once. This runs again at the end of the start, as a host may add validators in its own `onModuleInit`. */
   private logDoubts(): void {
     for (const { declared, message } of this.registry.doubts) {
       const line = `${describeSetting(declared)}: ${message}`;

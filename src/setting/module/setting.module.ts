@@ -24,7 +24,7 @@ export type SettingModuleAsyncOptions = ConfigurableModuleAsyncOptions<
   StaticOptions;
 
 export interface SettingFeatureOptions {
-  /** Appears in errors and in the log. Features are ordered by it, and those without one come last. */
+  /** The name appears in errors and in the log. Features are ordered by name, and unnamed features come last. */
   name?: string;
   /** Made with `defineSetting`. Two features may list the same definition. */
   settings?: readonly SettingDefinition[];
@@ -79,7 +79,7 @@ export class SettingModule {
           inject: [{ token: SettingValidatorRegistry, optional: true }],
           useFactory(registry: SettingValidatorRegistry | undefined): ImportedFeature {
             if (!registry) throw new Error(withoutRoot(name ?? 'A feature'));
-            // A lazily loaded module comes after the check at the start.
+            // A lazily loaded module misses the check at the start, so it is refused here.
             registry.requireOpen(name ?? 'A feature');
             new UnknownOptions().check(
               `SettingModule.forFeature${name ? ` of ${name}` : ''}`,

@@ -31,7 +31,7 @@ export function requireOneStaticRoot(modules: ModulesContainer, moduleRef: Modul
   }
 }
 
-/** While Nest is still making providers, a feature may not even have said its name. */
+/** Lists the imported features that have not registered. While Nest is still making providers, a feature's name may not be known yet. */
 export function unregisteredFeatures(modules: ModulesContainer, registry: SettingValidatorRegistry): ImportedFeature[] {
   return [...modules.values()].flatMap(({ providers }) => {
     if (!providers.has(IMPORTED_FEATURE)) return [];

@@ -19,7 +19,7 @@ import { badLevel, requestedLevel } from '../model/requested-level';
 import { isId } from '../model/text';
 import type { SettingScope, SettingWriteOptions } from './service.types';
 
-// Whom a `SettingService` call is for: from its own options, else from the module's `current`, else from its `defaultDomain`.
+// Works out whom a `SettingService` call is for: from the call's own options, else from the module's `current`, else from its `defaultDomain`.
 
 /** Fills in a call's options from `current`, unless the call names a domain: the current partner, user and transaction may be another domain's. */
 export function withCurrent<T extends SettingWriteOptions>(given: T, { current }: SettingConfig): T {
@@ -44,7 +44,7 @@ export function withCurrentReader(given: SettingScope, config: SettingConfig): S
 }
 
 /**
- * The scope of a read. While a global write is validated, a validator that names no domain reads the domain being checked, not the operator's.
+ * The scope of a read. While a global write is validated, a validator that names no domain reads the domain being checked, not the writer's domain.
  * @param checked - That domain's id, which is empty for the global level.
  */
 export function forRead(given: SettingScope, config: SettingConfig, checked: string | undefined): SettingScope {

@@ -77,7 +77,7 @@ export class CallWarnings {
   }
 
   /**
-   * Warns of a write that passes a `for` of the setting's kind, as it does not go to that override.
+   * Warns of a write whose `for` names an override of the setting. `for` affects reads only, so the write does not go to that override.
    * @param name - Absent for a write to every setting.
    * @param given - The call's own options. A `for` from `current` is there for reads, and misleads nobody.
    * @param level - Where the write goes.

@@ -19,7 +19,7 @@ export interface SettingWriteOptions extends SettingScope {
   user?: SettingUser;
   /** Kept in the history. */
   comment?: string;
-  /** Saves nothing, and gives blockers in the result where a real write throws. */
+  /** Saves nothing, and returns the blockers in the result. A real write throws them. */
   dryRun?: boolean;
   /** Joins this manager's transaction, which then holds the domain's lock until it ends. */
   manager?: EntityManager;
@@ -57,9 +57,9 @@ export interface SettingHistoryOptions extends SettingScope {
   limit?: number;
 }
 
-/** With a `partner` or a `level`, only that level's rows go back. */
+/** With a `partner` or a `level`, only that level's rows are reverted. */
 export interface SettingRevertOptions extends SettingWriteOptions {
-  /** Reverts only these settings. By default, the whole domain goes back. */
+  /** Reverts only these settings. By default, the whole domain is reverted. */
   names?: readonly string[];
 }
 
@@ -67,9 +67,9 @@ export interface SettingMediaOptions extends SettingScope {
   fileName: string;
 }
 
-/** Give `before`, `keep` or both. With both, a revision goes only if both allow it. */
+/** Give `before`, `keep` or both. With both, a revision is deleted only if both allow it. */
 export interface SettingPruneOptions extends Pick<SettingScope, 'domain'> {
-  /** Only revisions made before this time go. */
+  /** Only revisions made before this time are deleted. */
   before?: Date;
   /** Keeps this many of each domain's newest revisions. */
   keep?: number;

@@ -61,7 +61,7 @@ export class SettingReader {
 
   /** The domain's id needs no check here, as an id that the cache holds was checked when it was loaded. */
   private cachedState({ domain = this.config.defaultDomain, level }: SettingScope): DomainState | undefined {
-    // The global level is cached under an empty id, which must not pass for a domain's.
+    // The global level is cached under an empty id, so a domain whose id is empty must not be looked up.
     const domainId =
       level && level.kind === GLOBAL ? GLOBAL_ID : (typeof domain === 'string' ? domain : domain?.id) || undefined;
     if (domainId === undefined) return undefined;

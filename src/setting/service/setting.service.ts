@@ -92,7 +92,7 @@ export class SettingService {
     options: SettingSetOptions = {},
   ): Promise<SettingChangeResult> {
     const { expectedVersion, locked } = options;
-    // A definition's name with a value that is not text can only mean the value in its type.
+    // If the name has a definition and the value is not text, the caller has passed the value in the setting's own type.
     const declared = typeof setting === 'string' && typeof value !== 'string' && this.values.definitions.get(setting);
     return this.write(
       'set',

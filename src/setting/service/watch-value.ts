@@ -4,8 +4,8 @@ import type { SettingSnapshot } from '../engine/registry/snapshot';
 import { log, messageOf } from '../support/log';
 
 /**
- * A first value that cannot be read is an error, as it is for `get`. A later one is logged and passed over: an error would
- * crash every process whose subscriber has no handler for it, and none would hear of the repair.
+ * If the first value cannot be read, the stream fails, as `get` would. A later unreadable value is logged and skipped: an error would
+ * crash every process whose subscriber has no error handler, and no subscriber would get the repaired value.
  */
 export function watchValue(
   snapshots: Observable<SettingSnapshot>,

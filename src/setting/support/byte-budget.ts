@@ -5,10 +5,12 @@ import { Deadline } from './deadline';
 /** A request of up to this size is not counted, and never waits. */
 export const ORDINARY_BYTES = 64 * 1024;
 
-/** A domain's share of the budget, and the most that one request counts as in its domain and in all. So a request of any size can run beside small ones. */
+/**
+ * Fractions of `limits.inFlightBytes`. A domain may hold `ofDomain`. However large a request is, it counts as at most `ofOneInDomain` in its domain's
+ * total, and as at most `ofOneInAll` in the process's total. So a request of any size can run, and still leaves room for small ones.
+ */
 const PARTS = { ofDomain: 1 / 4, ofOneInDomain: 3 / 16, ofOneInAll: 5 / 8 };
 
-/** What the budget knows of a request. */
 export interface Holding {
   readonly domainId: string;
   bytes: number;
@@ -32,7 +34,7 @@ interface Account {
  * waits in its domain's queue. When room comes free, the domain that holds the least goes first. `Claim` is the way to use it.
  */
 export class ByteBudget {
-  /** All that is held, with each large request at its real size. */
+  /** The bytes that all requests hold. Unlike `used`, this counts each large request at its real size. */
   heldBytes = 0;
   /** The part of `heldBytes` that requests have built in the heap. Their claims keep this count. */
   builtBytes = 0;
@@ -46,7 +48,8 @@ export class ByteBudget {
     const account = this.accountOf(holding.domainId);
     const grows = holding.bytes > 0;
     if ((grows || account.waiting.length === 0) && this.fits(holding, bytes)) return this.set(holding, bytes);
-    // Two growing requests might each wait for what the other holds. Data that waits in memory needs a bound of its own too.
+    // Refuse if another request of the domain is waiting to grow, as each could wait for what the other holds.
+    // Refuse too if the domain's waiting requests would have more uncounted data in memory than the domain's share of the budget.
     const uncounted = account.waiting.reduce((sum, other) => sum + (other.inHand ? other.bytes : 0), 0);
     if (grows && account.waiting[0]?.holding.bytes) throw this.full();
     if (inHand && uncounted > 0 && uncounted + bytes > this.limits.inFlightBytes * PARTS.ofDomain) throw this.full();
@@ -107,7 +110,7 @@ export class ByteBudget {
       const first = next?.waiting.shift();
       if (!next || !first) return;
       this.set(first.holding, first.bytes);
-      // Among domains that hold the same, this one now comes last.
+      // Move the domain to the end of the map, so that other domains that hold as many bytes go first next time.
       this.accounts.delete(first.holding.domainId);
       this.accounts.set(first.holding.domainId, next);
       first.admit();

@@ -4,19 +4,19 @@ import { HEAP_LIMIT, inMiB } from './heap';
 
 /** The cache and what requests build may together take this much of the heap. The rest is left to the host and the garbage collector. */
 const MOST_IN_HEAP = HEAP_LIMIT * 0.7;
-/** Up to this size, the budget alone bounds what requests build. */
+/** A request that builds up to this many bytes is limited by the `ByteBudget` alone, and is not checked against the free heap. */
 const SMALL_IN_HEAP = 8 * 1024 * 1024;
 
 export interface Need {
-  /** The bytes are sent piece by piece or stay outside the heap, so there may be any number of them. */
+  /** The bytes are sent piece by piece or stay outside the heap, so they are not checked against the free heap. */
   streamed?: boolean;
-  /** The data is in memory already. */
+  /** The data is in memory already, so it takes memory even while the request waits for room. */
   inHand?: boolean;
   /** The bytes are the answer to a saved write, which must neither wait nor be refused for lack of room. */
   saved?: boolean;
 }
 
-/** Work that may need much memory asks here first. A call from the host's own code has no room, and is not counted. */
+/** Work that may need much memory reserves it here first. A call from the host's own code is given no `Room`, and is not counted. */
 export interface Room {
   /** Adds to what the request holds, and may wait for room. It returns no promise while the request is of an ordinary size. */
   reserve(bytes: number, need?: Need): Promise<void> | undefined;
@@ -30,7 +30,7 @@ export interface ClaimContext {
 
 /** One request's part of the `ByteBudget`. It grows with the request, and goes back whole when the last caller of `keep` has released it. */
 export class Claim implements Room {
-  /** How many calls of `keep` have not ended. */
+  /** How many callers of `keep` have not released the claim yet. */
   keepers = 0;
   private readonly holding: Holding;
   private wanted = 0;

@@ -2,7 +2,7 @@ import type { SettingLimits } from '../model/limits';
 import { SettingError } from '../model/setting-error';
 import { Pace } from './pace';
 
-/** The time left for one piece of work. Call `clear` when the work has ended. Its loops stop when the time is up. */
+/** The time left for one piece of work. Call `clear` when the work has ended. The loops that it inherits from `Pace` throw when the time is up. */
 export class Deadline extends Pace {
   /** By `performance.now()`. */
   readonly endsAt: number;
@@ -39,7 +39,7 @@ export class Deadline extends Pace {
     if (this.reason) throw this.reason;
   }
 
-  /** A long loop that never yielded would also block this deadline's own timer. */
+  /** Yields as `Pace` does, and throws if the time is up. A loop that never yielded would keep this deadline's own timer from firing. */
   override giveWay(): Promise<void> | undefined {
     this.throwIfExpired();
     return super.giveWay()?.then(() => this.throwIfExpired());

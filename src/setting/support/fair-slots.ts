@@ -4,11 +4,11 @@ export interface SlotHolder {
 }
 
 /**
- * A number of slots that domains share. One domain may fill them all. When they are full, a domain with fewer takes the newest slot
- * of the domain with the most.
+ * A number of slots that domains share. One domain may fill them all. When all are taken, a domain takes the newest slot of the domain that
+ * has the most, provided that it has at least two slots fewer than that domain.
  */
 export class FairSlots {
-  /** In order of arrival. */
+  /** Each domain's holders, in order of arrival. */
   private readonly byDomain = new Map<string, Set<SlotHolder>>();
   private taken = 0;
 
@@ -22,7 +22,7 @@ export class FairSlots {
     return this.taken;
   }
 
-  /** If no slot is free, takes one from the domain that has the most. Throws if this domain has its share already. */
+  /** If no slot is free, frees one of the domain that has the most. Throws unless that domain has at least two slots more than this domain. */
   makeRoom(domainId: string): void {
     if (this.taken < this.capacity) return;
     let [largestId, largest] = [domainId, new Set<SlotHolder>()];

@@ -1,13 +1,13 @@
 import { getHeapStatistics } from 'node:v8';
 
-/** The size at which this process's heap ends it, which `--max-old-space-size` sets. */
+/** The heap size at which this process runs out of memory. `--max-old-space-size` sets it. */
 export const HEAP_LIMIT = getHeapStatistics().heap_size_limit;
 
 export function inMiB(bytes: number): string {
   return `${Math.ceil(bytes / 1024 / 1024)} MiB`;
 }
 
-/** The memory of a text. One character beyond Latin-1 makes V8 use two bytes for every character. To be quick, this assumes so of any beyond ASCII. */
+/** Estimates a text's memory. V8 uses two bytes for every character if any is beyond Latin-1. To be quick, this assumes two for any non-ASCII text. */
 export function textBytesOf(text: string, utf8Bytes = Buffer.byteLength(text)): number {
   return utf8Bytes === text.length ? utf8Bytes : 2 * text.length;
 }

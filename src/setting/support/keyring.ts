@@ -5,7 +5,7 @@ import { SettingError } from '../model/setting-error';
 export interface SettingEncryptionKey {
   /** Stored beside each value. Letters, digits, `_`, `-` and `.`. */
   id: string;
-  /** 32 bytes, or those in base64 or hex. */
+  /** 32 bytes, either raw or written in base64 or hex. */
   key: string | Uint8Array;
 }
 
@@ -28,7 +28,7 @@ export class KeyError extends SettingError {
 
 /** Seals a secret as `id:base64(nonce, ciphertext, tag)`. The first key encrypts, and all decrypt. */
 export class Keyring {
-  // Truly private, so that no dump of the options shows them.
+  // A `#` field, so that logging the options cannot show the keys.
   readonly #keys = new Map<string, Buffer>();
 
   constructor(keys: readonly SettingEncryptionKey[] = []) {

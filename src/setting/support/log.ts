@@ -6,7 +6,7 @@ export const log = new Logger('SettingModule');
 /** Logs a fault with its details, and returns an error that a client may see. `detail` is added to the log's line. */
 export function toSettingError(error: unknown, what: string, detail?: string): SettingError {
   if (error instanceof SettingError) return error;
-  // The message and the stack only: a failed query also carries its parameters.
+  // Log only the message and the stack, as the error of a failed query also carries the query's parameters.
   log.error(
     `${what} failed: ${messageOf(error)}${detail ? ` ${detail}` : ''}`,
     error instanceof Error ? error.stack : undefined,

@@ -27,7 +27,7 @@ export class Pace {
     return setImmediate().then(() => this.restart());
   }
 
-  /** Like `giveWay`, after one of many small steps. It looks at the clock only now and then, as that costs more than such a step. */
+  /** Like `giveWay`, after one of many small steps. It reads the clock only now and then, as reading the clock costs more than such a step. */
   step(): Promise<void> | undefined {
     return ++this.steps % STEPS_PER_LOOK === 0 ? this.giveWay() : undefined;
   }
@@ -63,7 +63,7 @@ export class Pace {
       await this.sort(items.slice(half), compare),
     ];
     await this.giveWay();
-    // The engine's sort finds the two sorted runs, and only merges them.
+    // V8's sort finds the two sorted runs, and only merges them.
     return first.concat(second).sort(compare);
   }
 }

@@ -66,7 +66,7 @@ export class Semaphore<Ticket = never> {
 export class DomainSemaphores<Ticket = never> {
   private readonly byDomain = new Map<string, Semaphore<Ticket>>();
 
-  /** Acquire the semaphore before you await anything else, as an idle one is dropped. */
+  /** Acquire the returned semaphore before you await anything else, as a semaphore is dropped from the map when its last holder leaves. */
   of(domainId: string, capacity: number): Semaphore<Ticket> {
     const semaphore = this.byDomain.get(domainId) ?? new Semaphore(capacity, () => this.byDomain.delete(domainId));
     this.byDomain.set(domainId, semaphore);

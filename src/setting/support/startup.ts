@@ -16,10 +16,10 @@ export interface StartSteps {
  */
 @Injectable()
 export class Startup {
-  /** Set from their registration until the start has succeeded. */
+  /** The steps are set by `register`, and cleared once the start has succeeded. */
   private steps: StartSteps | undefined;
   private started: Promise<void> | undefined;
-  /** Set in the start's own work, which must not wait for itself. */
+  /** Marks the async context of the start itself, where `demand` must not wait for the start. */
   private readonly starting = new AsyncLocalStorage<true>();
 
   get pending(): boolean {

@@ -9,7 +9,7 @@ const SAMPLE_BYTES = 64 * 1024;
 // oxlint-disable-next-line no-control-regex
 const CONTROLS = /[\0\x01\x04-\x08\x0e-\x19\x1c-\x1f]/g;
 
-/** Detects the encoding of a format that starts with an ASCII character, as CSV, JSON, XML and YAML do. In UTF-16, one of its two bytes is zero. */
+/** Detects the encoding of a format that starts with an ASCII character, as CSV, JSON, XML and YAML do. In UTF-16, that character has a zero byte. */
 export function detectUnicodeEncoding(bytes: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' {
   return markedUtf16Of(bytes) ?? (bytes[0] === 0 ? 'utf-16be' : bytes[1] === 0 ? 'utf-16le' : 'utf-8');
 }

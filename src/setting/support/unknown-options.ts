@@ -1,6 +1,6 @@
 import { log } from './log';
 
-/** A caller may pass an object whose keys it did not choose, so the log must not grow with those. */
+/** A host may pass on an object whose keys come from outside. This limit keeps such keys from filling the log. */
 const MOST_WARNINGS = 100;
 
 /** The keys of an options type, as a set. The compiler checks that none is missing. */

@@ -115,7 +115,7 @@ export class Auditor {
     };
   }
 
-  /** Finds what a write of this row would be refused for before any rule ran. A fault that does no harm in a stored row is only a warning. */
+  /** Finds the faults for which a write of this row would be refused before any rule ran. A fault that does no harm in a stored row is only a warning. */
   private checkRow(row: SettingRow, caller: Caller, listed: ListedLevels): Finding[] {
     const { name, level } = row;
     const declared = this.values.definitions.get(name);

@@ -16,7 +16,7 @@ export interface ForeignRows {
   violations: SettingViolation[];
 }
 
-/** What the audit says of renames, and of rows whose name was governed and is not by this build. */
+/** Finds the rows whose rules another build has and this build lacks, and the changes of renamed settings that have not been carried over. */
 export async function findForeignRows(
   state: DomainState,
   registry: SettingValidatorRegistry,
@@ -44,7 +44,7 @@ export async function findForeignRows(
   return { rows, violations };
 }
 
-/** By any build's `from`, which this one need not have. */
+/** Whether this version of the row has been carried over to a new name. The rename may be another build's, which this build does not declare. */
 function isCarried({ name, level, version }: SettingRow, carried: readonly Carried[]): boolean {
   return carried.some(({ oldName, versions }) => oldName === name && versions.get(level)?.[0] === version);
 }

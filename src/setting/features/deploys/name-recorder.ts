@@ -34,8 +34,8 @@ const LONGEST_POLL_MS = 1000;
 /**
  * Tells the database which names this build governs, so that the builds which lack their rules leave them alone.
  *
- * The names are either recorded, or `postponed` while the database is read-only. A timer records them later in that case, and again if a
- * restore has lost them. So an instance can always start, at the price of a time in which other builds do not know its names.
+ * While the database is read-only, the recording is `postponed`. A timer then records the names later, and records them again if a
+ * restore has lost them. So an instance can always start, at the price of a time in which other builds do not know this build's names.
  */
 @Injectable()
 export class NameRecorder {
@@ -111,7 +111,7 @@ export class NameRecorder {
     return sleep(Math.min(LONGEST_POLL_MS, this.config.cache.pollIntervalMs) + MARGIN_MS);
   }
 
-  /** Records that were written in the middle of a restore would collide with those of the backup, and make it fail. */
+  /** Records the names unless a restore is under way. Records written during a restore would collide with the backup's, and make the restore fail. */
   private async recordUnlessRestoring(): Promise<void> {
     try {
       if (hasNoDomains(await this.database.read((session) => checkComplete(session, GLOBAL_ID)))) return;

@@ -56,7 +56,7 @@ export class Retirement {
     const record = this.recordAfter(name, keep);
     const count = keep ? await this.countRows(name) : await this.removeRows(name, options);
     if (dryRun) return count;
-    // An instance must not lift the protection while it still has the rows in its cache.
+    // Wait for the other instances, as none may lift the name's protection while it still has the removed rows in its cache.
     if (count.rows > 0 && !keep && access.hides(name)) await this.recorder.waitForOtherInstances();
     await this.saveRetirement(name, record, keep);
     return count;
@@ -64,7 +64,7 @@ export class Retirement {
 
   private async saveRetirement(name: string, record: NameRecord | undefined, keep: boolean): Promise<void> {
     const { definitions } = this.registry;
-    // `endRenames` forgets the renames to this name, and release 0.2.0 has recorded them nowhere else.
+    // Read the renames first: `endRenames` forgets the renames to this name, and release 0.2.0 has recorded them nowhere else.
     const known = definitions.renames;
     await this.work.longTransaction((session) => endRenames(session, name));
     if (!record && !definitions.isRetired(name)) return;
@@ -116,7 +116,7 @@ export class Retirement {
     );
   }
 
-  /** The settings of this build that take the name's values, though it may have dropped their `from`. */
+  /** The settings of this build that were renamed from this name, even if their definitions have dropped the `from`. */
   private definedNewNames(name: string): string[] {
     const { definitions } = this.registry;
     return (definitions.isRetired(name) ? [] : definitions.renames)
@@ -126,7 +126,7 @@ export class Retirement {
 
   /**
    * Returns the name's record after its retirement, or undefined if the name was free already. The history of removed rows stays as
-   * protected as the rows were. A record has room for one privilege, and `AccessRules` adds those of the name's heirs.
+   * protected as the rows were. A record holds only one read privilege, and `AccessRules` adds the privileges of the names that this name was renamed to.
    */
   private recordAfter(name: string, keep: boolean): NameRecord | undefined {
     const { definitions } = this.registry;

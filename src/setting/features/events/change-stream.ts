@@ -13,7 +13,7 @@ export interface Report {
 
 export interface StreamOptions {
   report(before: DomainState, after: DomainState): Promise<Report>;
-  /** A subscriber that takes longer over one event is ended. */
+  /** The stream ends if its subscriber takes longer than this over one event. */
   stallTimeoutMs: number;
   onStall?(): void;
 }
@@ -97,7 +97,7 @@ export class ChangeStream implements AsyncIterableIterator<SettingsChanged> {
   private end(error?: Error): void {
     this.ended ??= { error };
     this.reported = this.newest = undefined;
-    // The field is not set yet if the states end during the call of `subscribe`.
+    // `subscription` is not set yet if the states end during the call of `subscribe`.
     this.subscription?.unsubscribe();
     this.noteSent();
     this.ending.abort();

@@ -73,7 +73,7 @@ async function namesAt(
   return pace.sort([...names], compareText);
 }
 
-/** A row that has been loaded again is another object. */
+/** Compares fields and not references, as a row that has been loaded again is another object. */
 function sameRow(a: SettingRow | undefined, b: SettingRow | undefined): boolean {
   return a?.id === b?.id && a?.version === b?.version && a?.updatedAt === b?.updatedAt;
 }

@@ -45,7 +45,7 @@ export async function sendEvents(request: HttpRequest, reply: HttpReply, stream:
   }
 }
 
-/** Node's own response, with the headers that the host has set so far, such as those of CORS. */
+/** Takes Node's own response over from the platform, with the headers that the host has set so far, such as those of CORS. */
 function takeOver(reply: HttpReply): ServerResponse {
   if (!reply.raw) return reply as unknown as ServerResponse;
   const fastify = reply as unknown as { hijack(): void; getHeaders(): OutgoingHttpHeaders };

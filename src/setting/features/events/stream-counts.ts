@@ -10,7 +10,7 @@ const BYTES_PER_SLOT = 16 * 1024;
 export interface StreamOwner {
   caller: Caller;
   connection: object;
-  /** What the stream's request keeps in memory for as long as it is open. */
+  /** What the stream's request keeps in memory for as long as the stream is open. */
   bytes: number;
 }
 

@@ -19,7 +19,7 @@ import { ChangeStream, type Report } from './change-stream';
 import { changedNames } from './changed-names';
 import { StreamCounts } from './stream-counts';
 
-/** A timer cannot wait longer. A subscriber whose identity outlasts it subscribes again. */
+/** A timer cannot wait longer than this. If a sign-in lasts longer, its stream ends after this time, and the client must subscribe again. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface SubscriptionRequest extends Subscriber {

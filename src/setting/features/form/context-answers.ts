@@ -31,8 +31,8 @@ export class ContextAnswers {
   ) {}
 
   /**
-   * @param parameters - Those of the request's path.
-   * @param wants - Tells whether the client asks for a field. The stamp and the translations take work, and stay empty if it does not.
+   * @param parameters - The parameters of the request's path.
+   * @param wants - Tells whether the client asks for a field. The stamp and the translations take work, so they stay empty unless they are asked for.
    */
   async of(
     caller: Caller,
@@ -68,7 +68,7 @@ export class ContextAnswers {
     };
   }
 
-  /** A domain's revision does not move when a global value changes, so a client that polls needs both. */
+  /** Joins the domain's revision and the global revision. A client that polls needs both, as a global write does not raise the domain's revision. */
   private async stampFor(caller: Caller): Promise<string> {
     const { revision, global } = await this.cache.get(caller.domainId);
     return `${caller.target.lacks && caller.ownKinds.length === 0 ? 0 : revision}.${global.revision}`;
@@ -85,7 +85,7 @@ export class ContextAnswers {
         const { label = null, list } = this.config.levels.get(kind) ?? {};
         const own = used.has(kind) ? caller.target.ownLevels.get(kind) : undefined;
         const isOwn = own && (caller.owns(own) || (kind === USER && inDomain));
-        // A name with no definition has partners' overrides.
+        // Partners are listed even if no definition uses that kind, as a name with no definition can have partners' overrides.
         const reachable =
           kind === GLOBAL ? isOperator : inDomain && (kind === DOMAIN || kind === PARTNER || used.has(kind));
         return { kind, label, listed: list !== undefined, reachable, ownId: (isOwn && idAt(own)) || null };

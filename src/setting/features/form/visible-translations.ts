@@ -8,7 +8,7 @@ import type { Caller } from '../../model/caller';
 import { isBuiltInText } from '../../model/messages';
 import { DEFAULT_CATEGORY } from '../../model/setting';
 
-/** The host's translations that a form needs. It leaves out those of settings that the caller may not read, which would give their labels away. */
+/** The host's translations that a form needs. Those of settings that the caller may not read are left out, as they would reveal the settings' labels. */
 export function translationsFor(
   caller: Caller,
   tag: string,

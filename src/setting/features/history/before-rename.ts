@@ -13,7 +13,7 @@ import type { RevertPolicy } from './revert-policy';
 /** The value that a renamed setting had under its old name, at one level. */
 export interface FormerValue extends RowKey {
   old: PastRow | SettingRow;
-  /** Gives the new name that value. It is undefined if the new name has the value already. */
+  /** The change that sets the old value under the new name. It is undefined if the new name has that value already. */
   change: Change | undefined;
 }
 

@@ -20,7 +20,7 @@ import { revertChanges, type RevertRequest } from './revert-changes';
 
 type HistoryRequest = Call<'listHistory'>['input'] & { level?: Level };
 
-/** Who changed what, and putting it back. */
+/** Lists who changed what, and reverts to an earlier revision. */
 @Injectable()
 export class History {
   constructor(
@@ -66,7 +66,7 @@ export class History {
     { comment, ...options }: WriteOptions & Pick<ChangeSet, 'comment'>,
   ): Promise<SettingChangeResult> {
     const caller = asker.withAll(request.level);
-    // Every row may go, and as many come back, in one statement.
+    // A revert may remove every row and restore as many others, all in one statement.
     const { domainRows, writeTimeoutMs } = this.config.limits;
     const limits = { changesPerWrite: 2 * domainRows, statementTimeoutMs: writeTimeoutMs };
     const changes = revertChanges(request, caller, registry, this.values);

@@ -11,7 +11,7 @@ export interface PastStateRequest extends Pick<PastQuery, 'names' | 'level' | 'e
 }
 
 /**
- * A domain's own rows at an earlier revision. It is the present state and the rows that have changed since, so its memory grows with
+ * A domain's own rows at an earlier revision. It consists of the present state and the rows that have changed since, so its memory grows with
  * the changes and not with the domain. It is right only for the names and the levels that it was loaded for.
  */
 export class PastState {

@@ -112,7 +112,7 @@ function restoringChange(
     category: past.category ?? undefined,
     description,
     locked,
-    // The value may be from before a property became required.
+    // The old value may lack a property that has become required since.
     value: values.completed(name, value),
   };
 }

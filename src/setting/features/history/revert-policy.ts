@@ -14,7 +14,7 @@ export class RevertPolicy {
     private readonly definitions: DefinitionCatalog,
   ) {}
 
-  /** Whether the setting that had this name at the revision has been retired since. */
+  /** Whether the setting that had this name at the revision has been retired since. A name in use again counts only if it is now less protected. */
   crossesRetirementOf(name: string): boolean {
     const { definitions } = this;
     if (!this.crosses(definitions.recorded.retiredAt.get(name))) return false;
@@ -50,7 +50,7 @@ export class RevertPolicy {
     return { kind: 'malformed', name: secret, code: 'SECRET', problem: secretUnderOpenName(secret) };
   }
 
-  /** Whether the time lies after the revision. A revision that has no time counts as earlier than any time. */
+  /** Whether the time lies at or after the revision's time. A revision that has no time counts as earlier than any time. */
   private crosses(time: number | undefined): boolean {
     return time !== undefined && time >= (this.revisionAt ?? 0);
   }

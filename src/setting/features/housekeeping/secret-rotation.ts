@@ -78,7 +78,7 @@ export class SecretRotation {
   ): Promise<number> {
     const { keyring } = this.values;
     let count = 0;
-    // The rows come through a cursor, as history may be long. Under the domain's lock nothing else moves them.
+    // The rows come through a cursor, as history may be long. The domain is locked, so no other write can change a row's `ctid`.
     await session.query(
       `DECLARE secrets NO SCROLL CURSOR FOR
        SELECT ctid::text AS place, ${level} AS level, ${name} AS name, ${prefix}value AS value, ${prefix}sealed AS sealed

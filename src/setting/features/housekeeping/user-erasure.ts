@@ -5,7 +5,7 @@ import { restamp } from '../../engine/store/restamp';
 import { domainsNamingUser, eraseUser } from '../../engine/store/user-details';
 import type { SettingRowCount } from '../../model/results';
 
-/** Removes what is stored about a person, apart from their id. No revision is made, as its history would keep their overrides. */
+/** Removes what is stored about a person, apart from their id. It makes no revision, as the revision's history would keep the person's overrides. */
 @Injectable()
 export class UserErasure {
   constructor(@Inject(DomainWork) private readonly work: DomainWork) {}

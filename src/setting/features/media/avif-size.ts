@@ -41,7 +41,7 @@ function primaryProperties(meta: Buffer | undefined): Map<string, Buffer> {
   return found;
 }
 
-/** Returns the cropped size, or undefined unless the top left corner stays in place, as browsers need. `x` and `y` move the centre. */
+/** Returns the cropped size, or undefined if the crop is invalid or moves the top left corner, as browsers ignore it then. `x` and `y` move the centre. */
 function croppedSize(whole: Size, aperture: Buffer): Size | undefined {
   const [width = 0, height = 0, x, y] = [0, 8, 16, 24].map(
     (at) => aperture.readInt32BE(at) / aperture.readInt32BE(at + 4),

@@ -28,7 +28,7 @@ export async function inspect(bytes: Buffer, fileName: string): Promise<Facts | 
   const encoding = encodingOfText(bytes);
   if (!encoding) return inspectBinary(bytes, type);
 
-  // Compressed sound, such as a few frames of AAC, may happen to have no byte that text could not have.
+  // Compressed sound, such as a few frames of AAC, may by chance consist only of bytes that are valid in text.
   const recording = encoding === '8-bit' && isRecording(type) ? await inspectRecording(bytes, type) : undefined;
   if (recording) return recording;
   const { typesOfText } = require('./text-types') as typeof import('./text-types');

@@ -31,7 +31,7 @@ interface IncomingFile {
   setting: string;
   fileName: string;
   level?: Level;
-  /** The length that the sender states, if it does. */
+  /** The length that the sender states, if it states one. */
   statedBytes?: number;
   chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 }
@@ -157,7 +157,7 @@ export class MediaStore {
     const type =
       [usual, ...alternatives].find((each) => accepts.every(({ types }) => isAccepted(each, types as string[]))) ??
       usual;
-    // The round trip drops the measures that are undefined.
+    // The round trip through JSON drops the measures that are undefined.
     const reference = JSON.parse(
       JSON.stringify({ id: randomUUID(), fileName: safeFileName(fileName), type, size: bytes.length, ...measures }),
     ) as MediaReference;

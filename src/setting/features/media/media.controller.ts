@@ -29,7 +29,7 @@ const [UPLOAD, DOWNLOAD] = restRoutes(MEDIA_OPERATIONS) as [RestRoute, RestRoute
 
 /**
  * The media routes, whose path comes from the module's options. They answer by themselves, so that a host's interceptors cannot wrap a file. Swagger
- * makes operation ids from the class's name, so that must differ from the names of the host's controllers.
+ * makes operation ids from the class's name, so this class's name must differ from the names of the host's controllers.
  */
 @Controller({ version: VERSION_NEUTRAL })
 @UseFilters(MediaRefusalFilter)

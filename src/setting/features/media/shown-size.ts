@@ -1,4 +1,4 @@
-// The size in which a browser shows an image. Where browsers differ, it is Chromium's, which ignores the EXIF orientation of WebP.
+// The size in which a browser shows an image. Where browsers differ, this follows Chromium, which ignores the EXIF orientation of WebP.
 import { avifSize, type Size } from './avif-size';
 import { GIF_EXTENSION, gifBlocks, jpegSegments, pngChunks } from './image-parts';
 

@@ -1,6 +1,6 @@
 // A recorder that writes to a pipe cannot go back to fill in the length. It leaves zero there, or a size of about 2 or 4 GiB.
 
-/** Far above the largest file that can be uploaded, so no file that was cut off states it by chance. */
+/** A stated size from here up is a placeholder. It is far above the largest upload, so no file that was cut off states such a size by chance. */
 const LEAST_PLACEHOLDER = 0x7f00_0000;
 
 const isPlaceholder = (size: number): boolean => size === 0 || size >= LEAST_PLACEHOLDER;

@@ -6,7 +6,7 @@ const SAMPLE_BYTES = 64 * 1024;
 const PLAIN = 'text/plain';
 const XML = ['application/xml', 'text/xml'];
 
-/** The formats of file-type that are written as text. Its other guesses about a text are mistakes, made from the first letters. */
+/** The text formats that the library file-type detects. Any other type that it gives for a text is a wrong guess from the first letters. */
 const WRITTEN_AS_TEXT = /^(text\/|application\/(rtf|postscript|eps|pgp-encrypted|x-ms-regedit)$)/;
 
 /**

@@ -17,7 +17,7 @@ import type { Answer } from '../../transport/call';
 
 type NamedLevel = InCode<typeof LEVEL>;
 
-/** The levels below a domain, and a setting's overrides at them, as far as a caller can reach. */
+/** Lists the levels below a domain, and a setting's overrides at those levels, as far as the caller can reach them. */
 @Injectable()
 export class OverrideLists {
   constructor(

@@ -16,14 +16,14 @@ export interface ForeignRow extends Omit<SettingRow, 'sealed' | 'locked' | 'vers
 }
 
 export interface Adopted {
-  /** The domain with the rows in it, whether or not they were saved. */
+  /** The domain's state with the copied rows in it, whether or not they were saved. */
   state: DomainState;
   copied: SettingRow[];
-  /** Not copied, because the row here has another value. */
+  /** The rows that were not copied, because the module already stores another value for them. */
   differing: ForeignRow[];
 }
 
-/** The one write that passes no validation: values that are in use must arrive, whatever today's rules say of them. */
+/** Copies things-factory's rows in. This is the only write that is not validated: values that are in use must arrive, whatever today's rules say. */
 @Injectable()
 export class Adoption {
   constructor(
@@ -33,7 +33,7 @@ export class Adoption {
     @Inject(EffectiveValues) private readonly values: EffectiveValues,
   ) {}
 
-  /** What is here already wins, so a second run undoes no edit, rename or delete. */
+  /** What the module has stored or deleted already wins, so a second run undoes no edit, rename or delete. */
   adopt(domainId: string, rows: readonly ForeignRow[], dryRun: boolean): Promise<Adopted> {
     return this.work.locked(domainId, async (session, lock) => {
       const current = await this.cache.loader.bringForward(session, domainId, undefined);

@@ -19,7 +19,7 @@ export class Answers {
 
   setting(row: SettingRow, caller: Caller, warnings: SettingViolation[] = []): SettingAnswer {
     const setting = toSetting(row, idAndName(caller.target.domain), this.values.shown(row));
-    // Copied, as the cache holds these very objects.
+    // The writers are copied, as the cache holds these very objects.
     const [creator, updater] = [caller.seenWriter(row.creator), caller.seenWriter(row.updater)];
     return Object.assign(setting, { creator: creator && { ...creator }, updater: updater && { ...updater }, warnings });
   }

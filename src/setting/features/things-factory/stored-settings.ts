@@ -76,14 +76,14 @@ export class StoredSettings {
       );
     let page = await read(false);
     if (!page.items) {
-      // No connection is held while it waits for room.
+      // The list is long, so reserve room for it and read again. The request holds no connection while it waits for room.
       await room.reserve(page.bytes);
       page = await read(true);
     }
     return { items: page.items as ListedRow[], total: page.total };
   }
 
-  /** The privilege is checked after the load, which may bring a newly recorded one. */
+  /** The privilege is checked after the load, as the load may bring a privilege that another build has just recorded. */
   private async stateFor(caller: Caller, name: string): Promise<DomainState> {
     const state = await this.cache.get(caller.domainId);
     this.values.definitions.access.requireRead(caller, name);

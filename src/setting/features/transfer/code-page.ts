@@ -35,7 +35,7 @@ export function guessCodePage(sample: Buffer): { encodings: string[]; plain: boo
   return { encodings: guesses.filter((name) => encodingExists(name)), plain: false };
 }
 
-/** Chinese text also reads as Hangul, but as syllables that Korean seldom uses. */
+/** Chinese text also decodes as Hangul, but gives syllables that Korean seldom uses. */
 function looksKorean(sample: Buffer): 'plainly' | 'perhaps' | undefined {
   const letters = nonAsciiCharacters(decode(sample, 'cp949')).filter((character) => /[\p{L}\ufffd]/u.test(character));
   const share = (test: (letter: string) => boolean): number => letters.filter(test).length / letters.length;

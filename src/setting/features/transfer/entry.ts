@@ -14,7 +14,7 @@ export interface Entry extends Partial<Record<Column, Cell>> {
   /** The row's number, as a spreadsheet would show it. */
   row: number;
   problem?: string;
-  /** Set in a file with commas if the cell after the value starts with digits and neither is in quotes, as when 1,500 has been split. */
+  /** Set in a file with commas if the cell after the value starts with digits and neither cell is in quotes, as when 1,500 has been split. */
   spill?: { column: Column | undefined; digits: string; rest: string };
 }
 

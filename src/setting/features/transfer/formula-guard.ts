@@ -1,6 +1,6 @@
 /**
- * A spreadsheet runs a cell that starts like a formula, so an export puts an apostrophe before such text. It also guards empty text, to
- * tell it from null however the file is quoted later, text that looks like a formula's error, and text that looks guarded already.
+ * A spreadsheet runs a cell that starts like a formula, so an export puts an apostrophe before such text. It also guards text that looks like a
+ * formula's error, text that looks guarded already, and empty text, which then differs from null however the file is quoted later.
  */
 const NEEDS_GUARD = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n]|$)/;
 

@@ -97,7 +97,7 @@ async function resolveRows(
 
 class ImportPlanner {
   private readonly locale: Locale;
-  /** The column after the value holds numbers of its own, such as ids or earlier values. Digits there are then no sign of a split number. */
+  /** True if the column after the value holds numbers of its own, such as ids or earlier values. Digits there are then no sign of a split number. */
   private readonly numbersFollow: boolean;
   private readonly firstRows = new Map<string, number>();
 
@@ -146,7 +146,7 @@ class ImportPlanner {
 
     const { locked } = place;
     const doubt = this.ids.doubtAbout(level, entry);
-    // A row that only repeats what the likely level has is harmless, whichever id was meant.
+    // A row that only repeats the stored value of a level that it probably means is harmless, whichever id was meant.
     const isRepeatedAt = (likely: Level): boolean =>
       this.storedAt(likely, name) !== undefined && !this.changeAt(likely, { ...row, notes: [] }, locked);
     if (doubt?.likely.some(isRepeatedAt)) return undefined;

@@ -12,7 +12,7 @@ const REMEDY = 'Write the id in a cell that is formatted as text, and save the f
 
 interface IdDoubt {
   message: string;
-  /** The levels with overrides whose ids a spreadsheet would have turned into this one. */
+  /** The levels that the row may mean: those that have overrides, and whose ids a spreadsheet would have turned into the row's id. */
   likely: Level[];
   /** False if the id may well be right. */
   blocks: boolean;

@@ -40,7 +40,7 @@ export class NameFinder {
     if (!cells.every((cell) => this.isKnown(plainText(cell) ?? ''))) this.indexes = await this.buildIndexes(pace);
   }
 
-  /** Returns the cell's name. If that is unknown, `meant` has the settings that it may stand for, and is absent for a new name. */
+  /** Returns the name in the cell. If no setting has that name, `meant` lists the settings that it may stand for. `meant` is absent if there are none. */
   find(cell: Cell | undefined): { name: string; meant?: readonly string[] } {
     const name = plainText(cell) ?? '';
     if (this.isKnown(name)) return { name };

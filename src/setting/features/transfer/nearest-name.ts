@@ -1,6 +1,6 @@
 import { outlineOf } from '../../engine/registry/lookalikes';
 
-/** Only this many candidates are compared letter by letter. With all of them, a large import would hold its domain's lock for minutes. */
+/** Only this many candidates are compared letter by letter. If all were compared, a large import would hold its domain's lock for minutes. */
 const SHORTLIST = 8;
 const LONGEST = 100;
 

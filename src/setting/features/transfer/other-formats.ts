@@ -1,4 +1,4 @@
-// Formats that an import does not read. Each is named, so that its user knows what to do.
+// Formats that an import does not read. The error names the format, so that the user knows what to do.
 import type { SettingError } from '../../model/setting-error';
 import { encodingOfText } from '../../support/text-encoding';
 import { badFile } from './entry';

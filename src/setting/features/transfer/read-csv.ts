@@ -18,10 +18,10 @@ import {
 const STEP_BYTES = 16 * 1024;
 const DELIMITERS = [',', ';', '\t', '|'];
 
-/** The most blank rows of another length than the header. The parser builds an error for each, and a million would stall the process. */
+/** The most blank rows that may differ in length from the header. The parser builds an error for each, and a million would stall the process. */
 const MOST_UNEVEN_BLANK_ROWS = 20_000;
 
-/** Reads CSV and TSV. It stops one row past `maxRows`, which is enough for the write to refuse it. */
+/** Reads CSV and TSV. It stops one row past `maxRows`, which is enough for the import to refuse the file. */
 export async function readCsv(whole: string, maxRows: number): Promise<ParsedFile> {
   // A spreadsheet does not show a first line such as `sep=;`, so that line has no row number.
   const [hint = '', given] = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(whole) ?? [];
@@ -60,7 +60,7 @@ export async function readCsv(whole: string, maxRows: number): Promise<ParsedFil
       },
     });
   } catch (error) {
-    // The parser's own message quotes the file.
+    // The parser's own message is not passed on, as it quotes the file.
     if (error instanceof CsvError) throw badQuote(rowAt(error as CsvError & Info) + 1);
     if (error !== enough) throw error;
   }
@@ -85,7 +85,7 @@ async function parseInSteps(text: string, options: Options): Promise<void> {
 const badQuote = (row: number): Error =>
   badFile(`Row ${row} has a quotation mark that is not closed, or is out of place.`, row);
 
-/** With `relax_quotes`, a quote that is not closed runs on to the next one in any row, and the cell keeps its opening quote. */
+/** Detects a quote that is not closed. With `relax_quotes`, such a cell runs on to the next quote in any row, and keeps its opening quote. */
 function swallowsRows(cell: string, raw: string): boolean {
   return cell.startsWith('"') && /[\r\n]/.test(cell) && !raw.includes(`"${cell.replaceAll('"', '""')}"`);
 }

@@ -66,7 +66,7 @@ function compact(source: string): string {
   return parts.join('');
 }
 
-/** The error is our own, as the engine's message gives no position in some versions, and quotes the file in others. */
+/** Throws an error of our own, as V8's message gives no position in some versions, and quotes the file in others. */
 function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);

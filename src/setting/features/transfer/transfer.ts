@@ -25,7 +25,6 @@ import { isGlobalFile, refuseLevelColumns } from './entry-level';
 import { ImportReport } from './import-report';
 import { writeFile } from './write-file';
 
-/** Settings to and from files. */
 @Injectable()
 export class Transfer {
   constructor(

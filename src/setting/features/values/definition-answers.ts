@@ -5,7 +5,6 @@ import { needsDatabase } from '../../../rules/catalogue';
 import type { DefinitionCatalog } from '../../engine/registry/definition-catalog';
 import { PARTNER } from '../../model/level';
 
-/** What a client may know of a definition. */
 export type DefinitionAnswer = InCode<typeof DEFINITION>;
 
 /**

@@ -35,7 +35,7 @@ export interface EffectiveRequest {
 /** What a caller may see of the values in force. */
 @Injectable()
 export class EffectiveSettings {
-  /** Caches how many overrides in one run of the sorted index are in force, locks aside. Most runs outlive a write, so few are counted again. */
+  /** How many overrides are in force, locks aside, in each run (a slice of the sorted index). Most runs outlive a write, so few are counted again. */
   private readonly counts = new WeakMap<readonly SettingRow[], number>();
 
   constructor(
@@ -95,8 +95,8 @@ export class EffectiveSettings {
   }
 
   /**
-   * The domain's state, at `minRevision` or later. That may also be a revision of the global level, which counts its own. A cached state cannot tell
-   * which is meant, so an application with global settings asks the database.
+   * The domain's state, at `minRevision` or later. `minRevision` may also be a revision of the global level, which is numbered separately. A cached
+   * state cannot tell which of the two is meant, so an application with global settings asks the database.
    */
   async loadState({ domainId }: Caller, minRevision?: number | null): Promise<DomainState> {
     const cached = await this.cache.get(domainId);
@@ -163,7 +163,7 @@ function listedLevels({ at }: CallerView, state: DomainState): Level[] {
   return [...new Set([state.top, ...(typeof at === 'string' ? [at] : at.values())])];
 }
 
-/** One bad value must not fail the list that an administrator needs in order to repair it. */
+/** Gives null for an unreadable value, as one bad value must not fail the list that an administrator needs in order to repair the value. */
 function typed(declared: Declared | undefined, text: string | null): unknown {
   if (!declared || text === null) return text;
   try {

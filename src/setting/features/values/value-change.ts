@@ -4,7 +4,7 @@ import { type Change, setOrReset } from '../../model/change-set';
 import type { RestCall } from '../../transport/call';
 import { badRequest } from '../../transport/rest/bad-request';
 
-/** What a `PUT` asks for. A `typedValue` becomes text as a value from code does. */
+/** Makes the change that a `PUT` asks for. A `typedValue` is turned into text in the same way as a value from the host's code. */
 export function valueChange(
   { level, input, writtenValue }: RestCall<'setValue'>,
   definitions: DefinitionCatalog,

@@ -19,7 +19,7 @@ import { type CallerView, type EffectiveSetting, EffectiveSettings } from './eff
 type Read = RestCall<'listValues' | 'listMyValues' | 'getValue'>;
 
 interface Definitions {
-  /** Each as JSON, by name. */
+  /** Each definition as JSON, by name. */
   answers: Map<string, string>;
   /** The same, for a caller who reads only its own settings. */
   ownAnswers: Map<string, string>;
@@ -30,7 +30,7 @@ interface Definitions {
 /** A cache may keep an answer, and must ask before each use: the values may have changed, or the right to see them. */
 const REVALIDATE = 'private, no-cache';
 
-/** The values in force, with an ETag that is worked out without looking at any of them. */
+/** Serves the values in force over REST, with an ETag that is worked out without reading any value. */
 @Injectable()
 export class ValueReads {
   private known: Definitions | undefined;
@@ -71,7 +71,7 @@ export class ValueReads {
     const { name } = call.input;
     const view = this.effective.viewFor(call.caller, call.level);
     let state = await this.effective.loadState(view.caller, call.input.minRevision);
-    // The privilege is checked after the load, which may bring a newly recorded one.
+    // The privilege is checked after the load, as the load may bring a privilege that another build has just recorded.
     this.registry.definitions.access.requireRead(view.caller, name);
     let etag = this.makeEtag(view, state);
     let json = this.recent.get(etag + name);
@@ -102,14 +102,13 @@ export class ValueReads {
     );
   }
 
-  /** One setting as JSON. */
   private partsOf(view: CallerView, state: DomainState, name: string): Iterable<string> {
     const { answers, ownAnswers } = this.definitions;
     const setting = this.effective.setting(view, state, name, { withTypedValues: true, withOverrideCounts: true });
     return settingParts(setting, (view.caller.readsOwnOnly ? ownAnswers : answers).get(name));
   }
 
-  /** Makes the ETag from all that an answer depends on, apart from its address. That includes the caller, as one browser may serve several in turn. */
+  /** Makes the ETag from all that an answer depends on, apart from its URL. That includes the caller, as several users may share one browser. */
   private makeEtag({ caller, at }: CallerView, state: DomainState): string {
     const { version } = this.registry.definitions.recorded;
     const heads = [state.domainId, state.revision, state.stamp, state.global.stamp, version];
@@ -141,7 +140,7 @@ export class ValueReads {
 function settingParts(fields: EffectiveSetting, definition = 'null'): Iterable<string> {
   if ((fields.value?.length ?? 0) + (fields.inheritedValue?.length ?? 0) <= ORDINARY_BYTES)
     return [`${JSON.stringify(fields).slice(0, -1)},"definition":${definition}}`];
-  // A parsed value takes many times the memory of its text, so it must not wait for a slow client.
+  // A parsed value takes many times the memory of its text, so it is turned into text now, and is not kept while a slow client reads.
   const { typedValue, ...rest } = fields;
   const typed = typeof typedValue === 'object' ? [JSON.stringify(typedValue)] : jsonParts(typedValue);
   return longSetting(rest, typed, definition);

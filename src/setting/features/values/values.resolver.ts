@@ -69,7 +69,7 @@ export class ValuesResolver implements ResolverFor<typeof VALUE_OPERATIONS> {
       const setting = effective.setting(view, state, name, request);
       const typedValue = JSON.stringify(setting.typedValue);
       items.push({ ...setting, typedValue, definition: definitions.get(name) });
-      // A long value is parsed again for the answer, and all of those are in memory together.
+      // A long value is parsed again for the answer, and all of the parsed values are in memory together.
       if (typedValue.length > LONG_VALUE) await room.reserve(typedValue.length + heapBytesOf(setting.typedValue));
       const pause = pace.giveWay();
       if (pause) await pause;

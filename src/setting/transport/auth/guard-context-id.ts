@@ -4,7 +4,7 @@ import { REQUEST_CONTEXT_ID } from '@nestjs/core/router/request/request-constant
 /**
  * The id under which request-scoped guards are made, with the request as their `REQUEST`. It is chosen as Nest's router would, so
  * that guards share request-scoped providers with middleware, and durable ones get their payload.
- * @param durable - Whether all of those guards are.
+ * @param durable - Whether all of the request-scoped guards are durable.
  */
 export function guardContextId(
   moduleRef: ModuleRef,
@@ -21,7 +21,7 @@ export function guardContextId(
   return contextId;
 }
 
-/** A host's `ContextIdStrategy` may expect a request or GraphQL's context. This has the properties of both. */
+/** A host's `ContextIdStrategy` may expect a request or GraphQL's context, so this returns an object with the properties of both. */
 function forStrategy(request: object, graphqlContext: object | undefined): object {
   return graphqlContext
     ? (Object.create(request, Object.getOwnPropertyDescriptors(graphqlContext)) as object)

@@ -18,7 +18,7 @@ import { isRequestScoped, providerScope } from '../../support/scope';
 import { guardContextId } from './guard-context-id';
 import { signInError } from './sign-in-errors';
 
-/** A guard's one instance, or the class of one that is request-scoped. */
+/** A guard's single instance, or its class if the guard is request-scoped. */
 type Guard = { instance: CanActivate } | { scoped: Type<CanActivate>; durable: boolean };
 
 /** Runs the guards of the option `guards`. Nest's `@UseGuards` would give them GraphQL's context, and none of the host's providers. */
@@ -91,7 +91,7 @@ export class HostGuards implements OnModuleInit {
   /** Makes a guard whose class is no provider of the application. It uses the first module that has all that the guard injects. */
   private async create(guard: Type<CanActivate>): Promise<CanActivate> {
     const remedy = 'List it among the providers of a module that has its dependencies.';
-    // Nest 11 would make such a guard with empty objects in the place of those dependencies.
+    // Nest 11 would make such a guard with empty objects in the place of its request-scoped dependencies.
     if (needsRequest(guard, this.moduleRef)) throw new Error(`The guard ${guard.name} is request-scoped. ${remedy}`);
 
     // The application's own modules come first, as they also have what a guard injects optionally, such as passport's options.

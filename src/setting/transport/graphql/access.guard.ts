@@ -20,7 +20,7 @@ import { forbidCaching } from './response.plugin';
 /** Each operation's caller. The key is `variableValues`, which graphql-js makes anew for each operation and gives to all of its fields. */
 const callersOfOperations = new WeakMap<object, Promise<Caller>>();
 
-/** Each field's caller, by the field's `info`. The GraphQL context cannot hold the caller, as a host may share that between operations. */
+/** Each field's caller, by the field's `info`. The GraphQL context cannot hold the caller, as a host may share one context between operations. */
 const callers = new WeakMap<GraphQLResolveInfo, Caller>();
 
 const NEEDS = Symbol('needs');
@@ -59,7 +59,6 @@ class AccessGuard implements CanActivate {
   }
 }
 
-/** The caller that the guard let in. */
 export function callerOfField(info: GraphQLResolveInfo): Caller {
   return callers.get(info) as Caller;
 }

@@ -2,7 +2,7 @@ import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { isThenable } from '../../../rules/objects';
 
-/** What the context was made from. On a WebSocket, that is graphql-ws's object for the connection. */
+/** The key under which a copied context keeps what it was made from. On a WebSocket, that is graphql-ws's object for the connection. */
 const ORIGIN = Symbol('origin');
 
 interface Options {

@@ -47,7 +47,7 @@ function addField(prototype: object, id: string, operation: Operation & { field:
 }
 
 /**
- * Interceptors get this in the place of the stream, which leads to all of the domain's rows. It is a function because
+ * Interceptors get this wrapper in the place of the stream, as they could reach all of the domain's rows through the stream. It is a function because
  * `ClassSerializerInterceptor` leaves functions alone, and in Nest 11 turns any object into one that cannot be iterated.
  */
 function opaqueIterable(open: unknown): unknown {

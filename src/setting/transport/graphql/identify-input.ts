@@ -24,13 +24,13 @@ export function toIdentifyInput(
   const connectionParams = req.connectionParams ?? (context && (connectionOf(context) as Request).connectionParams);
   const opening = req.headers ? req : (req.extra?.request ?? req);
   const real = opening.headers ?? {};
-  // Where the host's own context has chosen the request, parameters are added to it only if the host has listed them.
+  // If the host's own context has supplied a request, the parameters are added to its headers only if `connectionHeaders` lists them.
   const merges = connectionParams && (!req.headers || connectionHeaders.isListed);
   const headers = merges ? connectionHeaders.merge(real, connectionParams) : real;
 
   // On a WebSocket, a global guard takes graphql-ws's context for the request, and leaves the user there.
   const additions = req === opening ? [] : Object.entries(req).filter(([key]) => !GRAPHQL_WS_KEYS.includes(key));
-  // An ordinary guard reads `request.headers`, and may use Express's two ways to ask for one.
+  // An ordinary guard reads `request.headers`, or calls Express's `request.get` or `request.header`.
   if (guards.length > 0 && (merges || req !== opening)) {
     const header = (name: string): string | undefined => headers[name.toLowerCase()];
     additions.push(['headers', headers], ['get', header], ['header', header]);
@@ -38,7 +38,7 @@ export function toIdentifyInput(
   return { request: extended(opening, additions), headers, context, connectionParams };
 }
 
-/** All operations of a WebSocket share the request that opened it, so what belongs to one of them goes on an object of its own. */
+/** All operations of a WebSocket share the request that opened it, so one operation's additions go on a new object that inherits from the request. */
 function extended(request: object, additions: [string, unknown][]): object {
   if (additions.length === 0) return request;
   return Object.create(request, Object.getOwnPropertyDescriptors(Object.fromEntries(additions))) as object;

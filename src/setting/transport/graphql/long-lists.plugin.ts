@@ -21,8 +21,8 @@ const ITEMS_AT_ONCE = 250;
 const SHORT_LIST = 1000;
 
 /**
- * graphql-js completes a list without a pause, however long it is, unless its items are promises. This gives it the items of our long
- * lists that way. It wraps the schema's fields, so the host's interceptors still see plain data.
+ * graphql-js completes a list without a pause, however long it is, unless its items are promises. This plugin therefore turns the items of our long
+ * lists into promises. It wraps the schema's fields, so the host's interceptors still see plain data.
  */
 @Plugin()
 export class LongListsPlugin implements ApolloServerPlugin {
@@ -55,7 +55,7 @@ function* promised(items: readonly unknown[], claim: Claim | undefined): Generat
   try {
     for (const some of slicesOf(items, ITEMS_AT_ONCE)) {
       const own = turn;
-      // This is lighter than a promise for each item, which counts in a list of 100,000.
+      // A plain thenable is lighter than a promise for each item, which matters in a list of 100,000.
       // oxlint-disable-next-line unicorn/no-thenable
       for (const item of some) yield { then: (complete) => own.then(() => complete?.(item)) } as PromiseLike<unknown>;
       turn = turn.then(() => setImmediate());

@@ -12,7 +12,7 @@ import { answerSize } from './answer-size';
 import { connectionOf } from './context-copier';
 import { contextOf, infoOf } from './own-arguments';
 
-/** Fastify's request does not lead to its response, so a hook notes that here. A `WeakMap` would slow every request. */
+/** Fastify's request has no reference to its response, so a hook stores the response under this key. A `WeakMap` would slow every request. */
 const RESPONSE = Symbol('response');
 
 type Request = Partial<IncomingMessage> & {
@@ -65,7 +65,7 @@ export class OperationClaims {
     });
   }
 
-  /** Runs a resolver once there is room for its arguments, and gives its result once there is room for that. */
+  /** Runs a resolver once there is room for its arguments, and returns its result once there is room for the answer. */
   async run(execution: ExecutionContext, resolve: (room: () => Room) => unknown): Promise<unknown> {
     let release: (() => void) | undefined;
     const room = (): Claim => {

@@ -7,7 +7,7 @@ import type { Room } from '../../support/claim';
 type Source = (execution: ExecutionContext, room: () => Room) => unknown;
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
-/** By a resolver's method, the position and the source of each of its own arguments. */
+/** For each method of a resolver, the position and the source of its "own" arguments, which are those that the module fills in after the pipes. */
 const sourcesByMethod = new WeakMap<Method, Map<number, Source>>();
 
 export const contextOf = (execution: ExecutionContext): object => execution.getArgByIndex<object>(2);
@@ -25,7 +25,7 @@ export function ownArgument(source: Source): () => ParameterDecorator {
 /** The operation's part of the budget of bytes in flight, for a resolver that may need much memory. */
 export const RequestRoom = ownArgument((_, room) => room());
 
-/** A method's call with the arguments that the pipes gave, which still lacks the others. */
+/** A call of a resolver's method that has the client's arguments from the pipes. `finish` adds the module's own arguments, and runs the method. */
 export class PendingCall {
   constructor(readonly finish: Source) {}
 }

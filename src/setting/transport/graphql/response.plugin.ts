@@ -25,7 +25,7 @@ export function forbidCaching(context: object | undefined, info: GraphQLResolveI
   if (context) uncacheable.add(context);
 }
 
-/** Whether a guard has named its own scheme on the platform's response, where Apollo's headers would replace it. */
+/** Whether a guard has set its own `WWW-Authenticate` on the platform's response. A header that we set through Apollo would replace the guard's. */
 function hasChallenge(context: { req?: { res?: Reply }; res?: Reply; reply?: Reply }): boolean {
   return Boolean((context.res ?? context.reply ?? context.req?.res)?.getHeader?.('www-authenticate'));
 }
@@ -41,7 +41,7 @@ const listener: GraphQLRequestListener<object> = {
   },
 };
 
-/** Sets the status and the headers of an answer. Nest resets the status that an error asks for to 200, and plugins that are providers run after that. */
+/** Sets an answer's status and headers. Nest resets the status that an error asks for to 200, but a plugin that is a provider runs after that reset. */
 @Plugin()
 export class ResponsePlugin implements ApolloServerPlugin {
   async requestDidStart(): Promise<GraphQLRequestListener<object>> {

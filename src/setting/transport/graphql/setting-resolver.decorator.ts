@@ -15,13 +15,13 @@ import { OperationClaims } from './operation-claims';
 import { FillsOwnArguments, PendingCall } from './own-arguments';
 import { SettingErrorFilter } from './setting-error.filter';
 
-/** Calls a resolver with its own arguments. It is the innermost interceptor, so the host's see only the resolver's result. */
+/** Finishes a `PendingCall`, which runs the resolver. This is the innermost interceptor, so the host's interceptors see only the resolver's result. */
 @Injectable()
 class FinishCallInterceptor implements NestInterceptor {
   constructor(@Inject(OperationClaims) private readonly claims: OperationClaims) {}
 
   async intercept(execution: ExecutionContext, next: CallHandler): Promise<Observable<unknown>> {
-    // Awaited here, where Nest keeps the async context that the host's interceptors have set. An operator would lose it.
+    // Await the call here, where Nest keeps the async context that the host's interceptors have set. An RxJS operator would lose that context.
     const call: unknown = await firstValueFrom(next.handle());
     return of(
       call instanceof PendingCall ? await this.claims.run(execution, (room) => call.finish(execution, room)) : call,
@@ -39,7 +39,7 @@ export function SettingResolver(): ClassDecorator {
     UseInterceptors(FinishCallInterceptor),
     Resolver(),
     UseFilters(SettingErrorFilter),
-    // A host's defaults for its own classes would drop fields of ours.
+    // The serializer options that a host sets for its own classes would drop fields of ours.
     SerializeOptions({ strategy: 'exposeAll', excludeExtraneousValues: false, excludePrefixes: [] }),
   );
 }

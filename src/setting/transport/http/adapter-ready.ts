@@ -3,7 +3,7 @@ import type { HttpAdapterHost } from '@nestjs/core';
 type Adapter = HttpAdapterHost['httpAdapter'];
 
 /**
- * Calls back as soon as the application has its HTTP adapter, which for a worker is never. A testing module gets one only after its
+ * Calls back as soon as the application has its HTTP adapter. A worker never gets an adapter, and a testing module gets one only after its
  * providers have been made.
  */
 export function whenAdapterIsSet(host: HttpAdapterHost, use: (adapter: Adapter) => void): void {

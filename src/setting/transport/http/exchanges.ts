@@ -39,7 +39,7 @@ export class Exchanges {
     const { stallTimeoutMs } = this.config.limits;
     const hostTimeout = channel.timeout ?? 0;
     const release = claim.keep();
-    // Node counts the time since a byte last moved. A connection on which nothing is due only waits for our own work.
+    // Node's time-out counts from the last byte that moved. If nothing is left to send or to receive, the client is only waiting for our work.
     const onTimeout = (): void => {
       if (channel.writableLength > 0 || (response && !request.complete)) channel.destroy();
     };

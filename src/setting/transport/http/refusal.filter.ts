@@ -34,7 +34,7 @@ function sendRefusal(error: SettingError, statusCode: number, host: ArgumentsHos
   const reply = http.getResponse<HttpReply>();
   hangUpSoon(nodeRequest(http.getRequest<HttpRequest>()), reply);
   if (statusCode === 401 && !reply.getHeader('www-authenticate')) reply.header('www-authenticate', SIGN_IN_CHALLENGE);
-  // A shared cache may keep a 404 that says nothing against it, and would give one tenant's to the next.
+  // A shared cache may keep a 404 unless a header forbids it, and would then give one tenant's answer to the next tenant.
   reply
     .header('cache-control', 'no-store')
     .status(statusCode)

@@ -8,7 +8,7 @@ const WHOLE_BYTES = 512 * 1024;
 
 export type BodyPieces = AsyncIterable<Buffer> | Iterable<Buffer>;
 
-/** Sends an answer as fast as the client reads it. The headers must be set. */
+/** Sends an answer as fast as the client reads it. Set the headers before you call this. */
 export async function sendPieces(reply: HttpReply, pieces: BodyPieces): Promise<void> {
   const rest = (async function* () {
     yield* pieces;

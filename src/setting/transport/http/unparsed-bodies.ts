@@ -8,7 +8,7 @@ import { matcherSource } from './route-pattern';
 import { underPrefix } from './served-paths';
 
 // Our routes read their bodies themselves. The host's parsers would consume an uploaded JSON file, round a long number, and
-// refuse a bad body in their own words. So until they have run, such a request has a content type that none of them takes.
+// refuse a bad body in their own words. So until those parsers have run, such a request is given a content type that no parser accepts.
 
 const statedTypes = new WeakMap<IncomingMessage, string | undefined>();
 
@@ -23,13 +23,13 @@ interface Fastify {
 export interface UnparsedRoutes {
   /** The content type that replaces the sender's. Each caller of `keepParsersOff` needs a type of its own. */
   type: string;
-  /** Under the global prefix. */
+  /** The path that the routes begin with, under the global prefix. */
   base: string;
   /** @param path - What follows the base, in lower case: empty, or beginning with a slash. */
   matches(this: void, method: string, path: string): boolean;
 }
 
-/** Call it in a provider's constructor, so that its middleware is added before the parsers. */
+/** Keeps the host's body parsers off these routes. Call it in a provider's constructor, so that its middleware is added before the parsers. */
 export function keepParsersOff(host: HttpAdapterHost, application: ApplicationConfig, routes: UnparsedRoutes): void {
   // The patterns are made at the first request, as a host sets its prefix after its providers have been made.
   let bases: RegExp[] | undefined;

@@ -20,7 +20,7 @@ export interface CarryRun extends Pick<ChoreOptions, 'only'> {
   /** The renames in order: in a chain from A to B to C, the rename to B comes first. */
   tracked: readonly Tracked[];
   dryRun: boolean;
-  /** False if a dry run meets the tables of format 1. */
+  /** False if a dry run finds the tables still in storage format 1, which has no records of renames. */
   migrated: boolean;
   /** A dry run saves nothing, so it keeps here the global level as a real run would have left it. */
   global?: DomainState;
@@ -74,7 +74,7 @@ export class DomainCarrier {
     const { dryRun, only } = run;
     return this.writer.write(Caller.trustedIn(domainId), { dryRun, readAhead: ahead?.state }, async (session, lock) => {
       const read = await this.read(session, lock, domainId, run, ahead);
-      // Another instance may have been quicker.
+      // Another instance may have carried this domain over already.
       if (!dryRun && !run.tracked.some(({ declared }) => recordOf(declared, read.records)?.due)) return undefined;
 
       const due = this.dueChanges(read, run);

@@ -8,7 +8,7 @@ import type { Change } from '../../../model/change-set';
 import { DOMAIN } from '../../../model/level';
 import type { Tracked } from './rename-tracker';
 
-/** A domain, with what is known of its renames. */
+/** A domain's state, with the records of what has been carried over in that domain. */
 export interface DomainRead {
   state: DomainState;
   records: Carried[];

@@ -63,7 +63,7 @@ export class RenameTracker {
 
   /**
    * Records the renames that the database lacks, and marks their domains as due.
-   * @param rescan - Also finds what the trigger cannot: SQL by hand, and a write whose snapshot is older than the rename.
+   * @param rescan - Also finds what the trigger misses: rows changed by hand, and a write whose PostgreSQL snapshot is older than the rename.
    */
   async track(renamed: readonly Renamed[], rescan: boolean): Promise<Tracked[]> {
     let tracked = await this.lookUp(renamed);

@@ -6,7 +6,7 @@ import { ambiguous, type Reading } from './cell';
 
 export const WITH_EXPONENT = /^(-?\d{1,100})(?:([.,])(\d{1,100}))?e([-+]?\d{1,3})$/i;
 
-/** The format General rounds a number to this many digits when it gives it an exponent. */
+/** The cell format General rounds a number to this many digits when it shows the number with an exponent. */
 const GENERAL_DIGITS = 6;
 /** General uses an exponent from twelve digits on, and drops the trailing zeros of the digits that remain. */
 const GENERAL_FROM = 11;

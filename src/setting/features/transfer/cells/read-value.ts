@@ -68,7 +68,7 @@ function readCell(cell: Cell, context: ValueContext): Reading {
   return stored && !exactly && isStoredValue(cell, reading, schema, stored, format) ? { text: stored } : reading;
 }
 
-/** Checks a float such as `1.23457E+11` for lost digits, though it is valid. Only spreadsheets write the capital E, and programs a small e. */
+/** Checks a float such as `1.23457E+11` for lost digits, though it is valid. Only spreadsheets write a capital E. Programs write a small e. */
 function checkFloatInCsv(text: string, { schema, format }: ValueContext): Reading | undefined {
   if (format !== 'csv' || schema?.type !== 'number' || !text.includes('E') || fromText(schema, text).failure)
     return undefined;
@@ -78,12 +78,12 @@ function checkFloatInCsv(text: string, { schema, format }: ValueContext): Readin
 
 function readAsText(cell: Cell, shown: string, context: ValueContext): Reading {
   if (isSheetNumber(cell)) return readShownNumber(cell, context, context.schema !== undefined);
-  // A sheet shows TRUE. A name with no definition is most likely a switch of things-factory, which needs true.
+  // A text setting gets TRUE, as the sheet shows it. A name with no definition gets true, as it is most likely a switch of things-factory.
   if (typeof cell === 'boolean' && context.format === 'xlsx' && context.schema) return { text: shown.toUpperCase() };
   return context.format === 'csv' ? readCsvText(shown, context) : { text: shown };
 }
 
-/** Whether a workbook would keep the stored text as this cell. It has one kind of line break, and one spelling of a truth value. */
+/** Whether a workbook would turn the stored text into this cell. A workbook has one kind of line break, and one spelling of a truth value. */
 function isKeptAs(stored: string, cell: Cell): boolean {
   if (typeof cell === 'boolean') return stored.toLowerCase() === String(cell);
   return typeof cell === 'string' && /[\r\n]/.test(stored) && asLines(stored) === asLines(cell);

@@ -1,4 +1,4 @@
-// The value of a text setting, or of a name with no definition: what the cell shows.
+// Reads the value of a text setting, or of a name with no definition. Such a setting gets what the cell shows.
 import { parseNumber } from 'numfmt';
 import { exact } from '../../../../rules/decimal';
 import { isDateOrTime, type Reading, type SheetNumber, unreadable } from './cell';
@@ -20,7 +20,7 @@ export interface Known {
 
 export function readShownNumber(cell: SheetNumber, { stored, usual }: Known, declared: boolean): Reading {
   const { shown, format } = cell;
-  // No spreadsheet adds zeros by itself: someone has asked for them.
+  // No spreadsheet adds zeros by itself, so a cell that is padded to more digits than the stored value is an intended change.
   const padded = declared && format === 'fixed' && shown.length > (stored?.length ?? 0);
   if (stored && !padded && respells(cell, stored)) return { text: stored };
   if (shown === '') return unreadable('The format of its cell hides its value. Give the cell another format');

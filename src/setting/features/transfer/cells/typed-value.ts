@@ -1,4 +1,4 @@
-// The value of a setting whose type is not text: what the cell holds.
+// Reads the value of a setting whose type is not text. Such a setting gets what the cell holds, which may differ from what the cell shows.
 import type { SchemaData } from '../../../../rules';
 import { exact } from '../../../../rules/decimal';
 import { leastPlaces, withPlaces } from '../../../../rules/text';

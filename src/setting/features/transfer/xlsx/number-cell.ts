@@ -33,7 +33,7 @@ export function numberCell(stored: number, code: string, { dateSystem, computed 
       String(stored),
       'A cell in this row has a number format that cannot be read. Give it a plain one.',
     );
-  // numfmt counts `?` among the decimals that are always shown, but it shows a space.
+  // numfmt counts `?` among the decimals that are always shown, but a sheet shows a space for a `?` that has no digit.
   const { type, minDecimals, scale, isDate } = getFormatInfo(code.replaceAll('?', '#'));
   if (isDate) {
     const kind = /\[(h+|m+|s+)\]/i.test(code) ? 'elapsed' : type === 'time' ? 'time' : 'date';
@@ -44,7 +44,7 @@ export function numberCell(stored: number, code: string, { dateSystem, computed 
     return { kind: 'sheet', value, shown, format: kind, places: 0, doubtfulDay };
   }
   const value = withoutNoise(stored, computed);
-  // How many digits General shows depends on the width of the column.
+  // How many digits the format General shows depends on the width of the column, so such a cell is read with all of its digits.
   const kind = type === 'text' || GENERAL.test(code) ? 'general' : (KINDS[type] ?? 'other');
   const shown = kind === 'general' ? exact(value).toFixed() : format(code, value).trim();
   // The decimals of percent, of thousands and of a mantissa are not those of the value.

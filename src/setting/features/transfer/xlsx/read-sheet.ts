@@ -87,7 +87,7 @@ class SheetReader implements XmlVisitor {
     const { sheet, row, column } = this;
     if (sheet ? this.known[column] : column < WIDEST) {
       const read = (row.cells[column] = readStoredCell(cell, this.workbook));
-      // Formatting a number takes time, so their count is bounded. Only a damaged sheet has more numbers than its rows can hold.
+      // Formatting a number takes time, so `numbersLeft` limits how many are read. Only a damaged sheet has more numbers than its rows can hold.
       if (read && typeof read === 'object' && --this.numbersLeft < 0) throw new Error('Cells stand twice.');
     } else if (sheet && !sheet.header.cells[column] && (cell.value || cell.inline)) {
       sheet.strayRow ??= row.number;
@@ -98,7 +98,7 @@ class SheetReader implements XmlVisitor {
     const { number, hidden, cells } = this.row;
     if (isEmptyRow(cells)) return;
     if (this.sheet) {
-      // A sheet leaves out its empty cells, so no row ends early.
+      // A sheet leaves out its empty cells, so pad the row, or it would seem to end before its value.
       cells.length = this.known.length;
       this.sheet.rows.push({ row: number, cells });
       this.byNumber.set(number, cells);

@@ -139,7 +139,7 @@ function columnWidth(text: string): number {
 // oxlint-disable-next-line no-control-regex
 const NOT_IN_XML = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[\dA-Fa-f]{1,4}_)/g;
 
-/** A carriage return must be a reference, or XML would read it as a line feed. */
+/** A carriage return must be written as a character reference, or an XML parser would read it as a line feed. */
 function escaped(text: string): string {
   return text
     .replaceAll(NOT_IN_XML, (character) => `_x${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}_`)

@@ -52,7 +52,7 @@ export async function readXml(whole: Buffer | undefined, visitor: XmlVisitor): P
   const open: string[] = [];
   /** For each open element, the parent of its children as the visitor sees it. */
   const parents: (string | undefined)[] = [];
-  /** `unseen` counts the open elements from the outermost unseen one down. */
+  /** `unseen` counts the open elements from the outermost unseen one down. `stretch` estimates the bytes that have been read since the last tag. */
   let [text, stretch, unseen] = ['', 0, 0];
   const addText = (more: string): void => {
     if (unseen === 0) text += more;

@@ -8,7 +8,7 @@ const IN_ZIP64 = 0xffffffff;
 
 export interface ZipEntry {
   name: string;
-  /** 0 if it is stored as it is, 8 for deflate. */
+  /** 0 if the file is stored uncompressed, 8 for deflate. */
   method: number;
   crc: number;
   /** The unpacked size, as the archive states it. */
