@@ -28,7 +28,7 @@ export interface ChoreWrite extends ChangeSet {
 
 interface ChoreRun extends Pick<LockedOptions, 'readAhead'> {
   dryRun: boolean;
-  /** Given if the changes are known beforehand. Otherwise the host is asked for all of its lists of levels. */
+  /** The changes, if they are known beforehand. Without them, the host is asked for all of its lists of levels. */
   request?: ChangeSet;
 }
 
@@ -47,7 +47,7 @@ export class ChoreWriter {
     return cache.loader.bringForward(session, domainId, cache.known(domainId), cache.global.state);
   }
 
-  /** Returns a state that was read before the lock was taken, or undefined if that state no longer holds. */
+  /** Takes a state that was read before the lock. Returns it under the global values that the lock found, or undefined if it must be loaded again. */
   confirmed(state: DomainState, lock: Lock): DomainState | undefined {
     return stateAt(lock, state, this.cache.global.state);
   }
@@ -75,7 +75,7 @@ export class ChoreWriter {
     return rows;
   }
 
-  /** Opens a write with a chore's limits, and does the work in a transaction that has locked the domain, unless it is a dry run. */
+  /** Opens a write with a chore's limits, and does the work in a transaction. That transaction locks the domain, except in a dry run. */
   open<T>(
     caller: Caller,
     { dryRun, readAhead, request }: ChoreRun,

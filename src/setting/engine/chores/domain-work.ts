@@ -26,7 +26,7 @@ const READ_AHEAD = 50;
 export interface LockedOptions {
   /** For work that saves nothing, and so needs no lock. */
   readOnly?: boolean;
-  /** The domain as the work has read it. That read checked the tables, so they are checked again only if the domain has changed. */
+  /** The domain as it was read before the lock. That read found the tables complete, so they are checked again only if the domain has changed. */
   readAhead?: DomainState;
   /** For work that has a deadline already. */
   deadline?: Deadline;

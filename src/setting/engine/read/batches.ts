@@ -10,15 +10,15 @@ interface Waiting<Request, Result> {
   reject(this: void, error: unknown): void;
 }
 
-/** Serves many requests with few statements. A lone request goes at once, and those that come while others are served go together. */
+/** Serves many requests with few statements. A request is sent at once, unless `MOST_AT_ONCE` batches are running. Waiting requests go together. */
 export class Batches<Request, Result> {
   private waiting: Waiting<Request, Result>[] = [];
   private running = 0;
   private perBatch = MOST_PER_BATCH;
 
   /**
-   * @param serve - Returns the outcomes of the first few requests, and of at least one. The other requests go into a later batch.
-   * @param timeoutMs - Requests that have waited this long fail with the batch ahead of them.
+   * @param serve - Serves at least the first request, and returns the outcomes of those that it served. The other requests go into a later batch.
+   * @param timeoutMs - When a batch fails, the requests that have waited this long fail with the same error.
    */
   constructor(
     private readonly serve: (requests: Request[]) => Promise<PromiseSettledResult<Result>[]>,
@@ -53,7 +53,7 @@ export class Batches<Request, Result> {
         else batch[n]?.reject(outcome.reason);
       }
     } catch (error) {
-      // One request may be at fault, as with an id that the database's encoding cannot hold. That must not fail the other requests.
+      // One request may be at fault, as with an id that the database's encoding cannot hold. So each request is tried again alone.
       if (batch.length > 1 && (error as SettingError).code !== 'SERVICE_UNAVAILABLE') {
         for (const each of batch) await this.run([each]);
         return;

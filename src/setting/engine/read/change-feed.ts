@@ -40,14 +40,14 @@ export class ChangeFeed implements Freshness {
   private readonly stamps = new KnownStamps();
   private polling: Promise<void> | undefined;
   private pollAgain = false;
-  /** The last poll found the tables incomplete, as during a restore. */
+  /** Whether the last poll found the tables incomplete, as during a restore. */
   private incomplete = false;
   private recounting = false;
   /** The global state at the last poll. */
   private rebasedOn: DomainState | undefined;
   /** Counts the polls, so that a poll is ignored if a later poll has answered first. */
   private readonly polls = { started: 0, noted: 0 };
-  /** The poll that readers wait for. */
+  /** The poll that `confirm` has started, which reads wait for. */
   private check: { startedAt: number; done: Promise<void> } | undefined;
 
   constructor(
@@ -103,7 +103,7 @@ export class ChangeFeed implements Freshness {
   async confirm(domainId: string): Promise<void> {
     const { staleness } = this;
     if (staleness.pollIsOverdue) {
-      // A check that began before a further pause says nothing of the present.
+      // The process may have been paused again since the last check began, so an old check is not reused.
       if (!this.check || Date.now() - this.check.startedAt > MARGIN_MS) {
         this.check = { startedAt: Date.now(), done: inTime(this.compare(), () => staleness.noteTrouble()) };
       }
@@ -134,7 +134,7 @@ export class ChangeFeed implements Freshness {
     if (this.rebasedOn !== cache.global.state) cache.rebaseAll();
     this.rebasedOn = cache.global.state;
     const known = cache.all();
-    // After a pause, even a first load that is under way may bring what was true before the pause.
+    // After a pause of the process, even a first load that is under way may bring rows from before the pause.
     const unloaded = cache.pins.unloaded(this.staleness.pollIsOverdue);
     const found = await this.watchForTrouble(this.changedAmong(known));
     if (number < this.polls.noted) return;
@@ -173,7 +173,7 @@ export class ChangeFeed implements Freshness {
     }
   }
 
-  /** A state that lacks rows gets a stamp that the database does not have. Writes then load the domain whole, and so does the next poll. */
+  /** Finds the cached states that lack rows after a restore, and distrusts them. The next write or poll then loads each such domain whole. */
   private recount(facts: TableFacts | null): void {
     if (this.recounting) return;
     const { cache } = this;

@@ -59,7 +59,7 @@ export class DomainState implements Head {
     this.global = domainId === GLOBAL_ID || !global ? this : global;
     this.revision = head.revision;
     this.stamp = head.stamp;
-    // The domains' memos hold what was parsed from the global level, so dropping its views would free nothing.
+    // This keeps the global level's views from being dropped. Dropping them would free nothing, as the domains' memos hold the same parsed values.
     if (domainId === GLOBAL_ID) this.views.onGrow = () => undefined;
   }
 

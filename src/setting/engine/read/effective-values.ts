@@ -23,7 +23,7 @@ const SOURCES = new Map<string, SettingSource>([
 
 const FEW_IDS = 16;
 
-/** Reads the values of one level. Its other members are hidden, as levels with the same values share a reader. */
+/** Reads the values of one level. It has only a snapshot's `get`, as levels with the same values share a reader, whose `partnerId` may not be theirs. */
 export type Reader = Pick<SettingSnapshot, 'get'>;
 
 type Stored = Pick<SettingRow, 'level' | 'name' | 'value' | 'sealed'>;
@@ -101,7 +101,7 @@ export class EffectiveValues {
     return view.level === at ? view.snapshot : new SnapshotView(state, at, this, view.memo);
   }
 
-  /** For a single read. Making a snapshot would cost as much as the read, so other levels may share this reader. */
+  /** Returns a reader for a single read. Other levels may share it, as making a snapshot for this level would cost as much as the read. */
   readerAt(state: DomainState, level: Level): Reader {
     return this.viewAt(state, level).snapshot;
   }
@@ -113,7 +113,7 @@ export class EffectiveValues {
     return known?.snapshot;
   }
 
-  /** Like `readerAt`, and keeps the reader. Callers may ask for any number of ids, so a state keeps only about as many as it has rows. */
+  /** Like `readerAt`, and keeps the reader. Callers may ask for any number of ids, so a state keeps only about as many readers as it has rows. */
   rememberedReader(state: DomainState, level: Level): Reader {
     const { snapshot } = this.viewAt(state, level);
     const [kind, id] = [kindOf(level), idAt(level)];

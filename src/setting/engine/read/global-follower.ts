@@ -28,7 +28,7 @@ export class GlobalFollower {
     return this.outdated.has(state);
   }
 
-  /** Takes a state from before the last poll. If the state's global values are ahead of what that poll found, a backup has been restored. */
+  /** Whether a state from before the last poll must be loaded: it is outdated, or its global values are ahead of the poll's, as after a restore. */
   needsLoad(state: DomainState): boolean {
     const { global } = state;
     return this.outdated.has(state) || (global.revision >= this.state.revision && !global.isAt(this.state));
@@ -39,7 +39,7 @@ export class GlobalFollower {
     return this.outdated.has(state) || state.global.revision > this.state.revision ? state : state.on(this.state);
   }
 
-  /** The cache calls this for each state that enters it. The last query could not tell whether that state's domain had been written. */
+  /** The cache calls this for each state that enters it. The last global load could not mark that state as outdated, so this checks it. */
   noteNewState(state: DomainState): void {
     this.markIfOutdated(state);
     if (state.global === state && !state.isAt(this.state)) this.catchUp();

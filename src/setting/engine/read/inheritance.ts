@@ -25,8 +25,8 @@ export class Inheritance {
   }
 
   /**
-   * Whether the row gives its level's value where no lock hides it. An override of another kind than its setting's does not count, as it
-   * is left from an earlier definition.
+   * Whether the row would give its level a value, leaving locks aside. An override does not count if its setting has another kind of override,
+   * as such a row is left over from an earlier definition.
    */
   counts({ chain }: DomainState, row: SettingRow | undefined): boolean {
     if (!this.holdsValue(row)) return false;
@@ -51,7 +51,7 @@ export class Inheritance {
     return inherited?.locked ? inherited : undefined;
   }
 
-  /** Whether a change at `source` is felt at `level`. It is not if a lock above `source`, or a value below it, decides instead. */
+  /** Whether a change at `source` affects the value in force at `level`. A lock above `source`, or a value below `source`, may decide instead. */
   reaches(state: DomainState, source: Level, level: Level, name: string): boolean {
     if (this.lockAbove(state, source, name)) return false;
     if (source === level) return true;

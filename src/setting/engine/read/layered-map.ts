@@ -1,6 +1,6 @@
 /**
- * Stands for a series of changes in which nobody keeps the versions between the first and the last. A map is then copied once, and
- * changed in place from there on.
+ * A token for a series of changes whose intermediate versions nobody keeps. Calls of `with` that pass the same token copy a map at most once,
+ * and change that copy in place from there on.
  */
 export type Draft = symbol;
 

@@ -4,7 +4,6 @@ import { unavailable } from '../store/database-errors';
 /** How much of the heap one domain may take, and how much all domains that cannot be evicted may take together. The rest is the host's. */
 const MOST_FOR = { oneDomain: HEAP_LIMIT * 0.5, allInUse: HEAP_LIMIT * 0.6 };
 
-/** What the room needs of the cache. */
 export interface Occupants {
   /** The memory of the states that are in use, and so cannot be evicted. */
   pinnedBytes(): number;
@@ -51,7 +50,7 @@ export class LoadRoom {
     );
   }
 
-  /** The domain's older state must go: it could not be kept fresh, and its memory may be what the next attempt needs. */
+  /** Also drops the domain's cached state, which cannot be kept fresh without the load, and whose memory the next attempt may need. */
   private refuse(domainId: string, message: string): never {
     this.occupants?.forget(domainId);
     throw unavailable(message);

@@ -29,7 +29,7 @@ export async function reachableAmong(
   const reachable = new Set<string>();
   const doubtful: string[] = [];
   for (const { setting, level, reference } of uploads) {
-    // A setting that has taken a retired name still takes uploads. The retired setting's files are withheld below.
+    // A defined setting is judged by its present rules, even if it reuses a retired name. The query below withholds the retired setting's files.
     const rules = definitions.get(setting) ? definitions.access : historyAccess;
     const withinReach = rules.canRead(caller, setting) && caller.reaches(level);
     if ((withinReach && hidden.length === 0) || isInReadableValue(reference.id, caller, state, values)) {

@@ -17,14 +17,14 @@ export class NameCache {
     this.definitions = registry.definitions;
   }
 
-  /** Makes a query only if the copy is older than that version. */
+  /** Loads the recorded names if this instance's copy is older than `version`. */
   async catchUp(session: Session, version: number): Promise<void> {
     if (version <= this.definitions.recorded.version) return;
     const loaded = await loadNames(session);
     if (loaded.version > this.definitions.recorded.version) this.definitions.recorded = loaded;
   }
 
-  /** Like `catchUp`, and also goes back to a lower version, as after a restore. Only the poll may: elsewhere, a lower version may be that of an old snapshot. */
+  /** Like `catchUp`, and also goes back to a lower version, as after a restore. Only the poll calls this, as other work may see an old database snapshot. */
   async follow(session: Session, version: number): Promise<void> {
     const known = this.definitions.recorded;
     if (version >= known.version || session.role !== 'primary') return this.catchUp(session, version);

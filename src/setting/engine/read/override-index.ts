@@ -5,7 +5,7 @@ import { SortedList } from './sorted-list';
 
 const NO_OVERRIDES = new SortedList<SettingRow>(({ level }) => level);
 
-/** A domain's overrides by setting, and the levels that have any. A page of either then costs the same in a domain of any size. */
+/** Sorted lists of each setting's overrides, and of the levels that have overrides. A page of either list costs the same in a domain of any size. */
 export class OverrideIndex {
   static readonly EMPTY = new OverrideIndex(new SortedList<Level>((level) => level), LayeredMap.of());
 

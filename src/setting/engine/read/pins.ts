@@ -63,7 +63,7 @@ export class Pins extends Map<string, CachePin> {
     return pin;
   }
 
-  /** The domains that have no state yet, and that have watchers. `withFirstLoads` adds those that have no watchers. */
+  /** The pinned domains that have watchers but no state yet. With `withFirstLoads`, every pinned domain that has no state yet. */
   unloaded(withFirstLoads: boolean): string[] {
     return [...this.values()]
       .filter(({ state, watchers }) => !state && (withFirstLoads || watchers.size > 0))
@@ -71,7 +71,7 @@ export class Pins extends Map<string, CachePin> {
   }
 }
 
-/** A lower revision is late, and is dropped, if another state has arrived meanwhile. If none has, a backup has been restored. */
+/** Whether `state` replaces `known`. A lower revision does so only if no other revision has arrived since `basis`, as it then means a restored backup. */
 function replaces(state: DomainState, known: DomainState, basis: DomainState | undefined): boolean {
   if (known === basis) return true;
   if (state.isAt(known)) return state.global.revision > known.global.revision;

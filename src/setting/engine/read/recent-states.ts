@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { SettingConfig } from '../../config/options';
 import type { DomainState } from './domain-state';
 
-/** However large one domain is, the others keep this part of the bound. The global level counts for at most the same part. */
+/** However large one domain is, the other domains keep this fraction of `maxBytes`. The global level counts as at most the same fraction. */
 const RESERVED = 1 / 8;
 
 /** The states that were read last, within a bound on their number and on their memory. */

@@ -4,12 +4,12 @@ import { rowCounts } from '../store/row-counts';
 import type { DomainState } from './domain-state';
 
 const DOMAINS_PER_QUERY = 100;
-/** A load's state enters the cache a little after its statement, so a store stays noted for this long. */
+/** A load's state enters the cache a little after its statement, so a store stays in `emptyAt` for at least this long. */
 const SETTLING_MS = 2000;
 
 /**
- * Mends the cache after a restore that a load could not recognise, because an earlier release wrote the domain and no history tells of its
- * rows. The check notes the stores that were empty at such a load. Once a noted store has rows, it counts the rows of the cached domains.
+ * Finds states that were loaded in the middle of a restore. A load cannot notice the restore if an earlier release wrote the domain and its history is
+ * gone. So this notes the stores (see `RowStore`) that were empty at such a load. Once a noted store has rows, it counts the rows of the cached domains.
  */
 export class RefillCheck {
   /** When a load last found each store empty. */

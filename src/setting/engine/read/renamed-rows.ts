@@ -15,8 +15,8 @@ export interface OldRowChange {
   /** What the new name would hold, or why the old value cannot be converted. */
   converted: ReturnType<typeof convertedText>;
   /**
-   * - `same`: the new name holds that already.
-   * - `conflict`: the new row has changed too, and stays.
+   * - `same`: the new name holds the converted value already. `due`: the old row's change has yet to be carried over.
+   * - `conflict`: the new row has changed too, and keeps its own value.
    */
   status: 'due' | 'same' | 'conflict';
 }
@@ -52,7 +52,7 @@ export function oldRowChanges(
   });
 }
 
-/** Whether the new name has been written or reset at this level since the carry-over. If so, changes of the old row no longer reach it. */
+/** Whether the new name has been written or reset at this level since the carry-over. If so, changes of the old row are no longer carried over. */
 export function hasOwnChange(
   level: Level,
   row: SettingRow | undefined,
@@ -83,7 +83,7 @@ export function convertRow(
   }
 }
 
-/** A setting that has taken the name of a retired secret is not a secret for that reason. */
+/** A setting that reuses a retired name is a secret only if its own record says so, even if the retired setting was a secret. */
 function isSecretName(name: string, { recorded, historyAccess }: DefinitionCatalog): boolean {
   const record = recorded.byName.get(name);
   return record?.governedBy && recorded.retiredAt.has(name) ? record.secret : historyAccess.secrets.has(name);

@@ -21,7 +21,7 @@ export class SortedList<T> {
       else if (run.length <= LONGEST_RUN) runs[at] = run;
       else runs.splice(at, 1, run.slice(0, LONGEST_RUN / 2), run.slice(LONGEST_RUN / 2));
     }
-    // The copy has no spare room, which a domain with many short lists would pay for in each.
+    // `slice` drops the array's spare capacity, which would waste memory in each of a domain's many short lists.
     return new SortedList(this.keyOf, runs.slice());
   }
 

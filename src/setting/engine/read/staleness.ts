@@ -12,9 +12,9 @@ interface Outdated {
 /**
  * Knows how old the cache is, and whether a read must check it first.
  *
- * While the process runs, the poll keeps the cache within the bound, or shows that the database does not answer. A read has to
- * wait after a pause, when neither has happened, and once for a load that is late. Times are those of the wall clock,
- * as the monotonic one stops in a machine's sleep.
+ * The cache may be up to `boundMs` old. While the process runs, the poll keeps it that fresh, or shows that the database does not answer.
+ * A read waits for a check if the poll has done neither, as after a pause of the process. Reads also wait once for a changed domain's late load.
+ * Times come from the wall clock, as the monotonic clock stops while the machine sleeps.
  */
 export class Staleness {
   private readonly boundMs: number;
@@ -33,7 +33,7 @@ export class Staleness {
     return Math.max(0, Date.now() - oldest);
   }
 
-  /** Whether the last poll is older than the bound. */
+  /** Whether the last poll is older than `boundMs`. */
   get pollIsOverdue(): boolean {
     return Date.now() - this.confirmedAt > this.boundMs;
   }
@@ -46,7 +46,7 @@ export class Staleness {
     return !domain || domain.since >= oldest || domain.givenUp === true || this.troubleAt >= oldest;
   }
 
-  /** A poll is slow, or has failed. This is ignored once the cache is past its bound: a pause makes a poll look slow too. */
+  /** Notes a slow or failed poll, unless nothing has been noted for `boundMs`. The process may then have been paused, which makes a poll look slow too. */
   noteSlowPoll(): void {
     if (Date.now() - Math.max(this.confirmedAt, this.troubleAt) <= this.boundMs) this.noteTrouble();
   }

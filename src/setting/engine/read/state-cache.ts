@@ -12,9 +12,9 @@ import { ValidatorScope } from './validator-scope';
 
 /** What the cache needs of whoever keeps it fresh. */
 export interface Freshness {
-  /** Returns false if the domain's state is older than the bound on staleness, and the database could tell whether it is current. */
+  /** Returns false if the domain's state is too old to use unchecked (see `Staleness`), and the database is not known to be in trouble. */
   mayAnswer(domainId: string): boolean;
-  /** Brings the state within the bound, or gives up. The promise never rejects. */
+  /** Checks that the state is current and loads it if not, or gives up after a short wait. The promise never rejects. */
   confirm(domainId: string): Promise<void>;
   setWatched(watched: boolean): void;
 }
@@ -188,7 +188,7 @@ export class StateCache {
   rebaseAll(): void {
     const all = this.all().filter((state) => state.global !== state);
     if (!all.some((state) => this.global.rebased(state) !== state)) return;
-    // Every state is stored again, so that the order of eviction stays.
+    // Storing a state makes it the most recently read. So unchanged states are stored again too, which keeps the order of eviction.
     for (const state of all) if (this.known(state.domainId) === state) this.update(this.global.rebased(state), state);
   }
 

@@ -39,7 +39,7 @@ interface Request {
 export class StateLoader {
   readonly refills = new RefillCheck();
   readonly room: LoadRoom;
-  /** Set while the poll finds a restore under way. A write then distrusts the cache and loads its domain, and that load refuses. */
+  /** Set while the poll finds a restore under way. A write then loads its domain in spite of the cache, and the load fails on the incomplete tables. */
   restoring = false;
   private readonly firstLoads: Batches<Request, Found>;
   /** Large domains are read one at a time, and hold no connection while they wait. */
@@ -165,7 +165,7 @@ function globalStateIn({ global }: Surroundings, known: readonly DomainState[]):
   return known.find((state) => state.isAt(global.head)) ?? NO_GLOBAL_VALUES.after(global);
 }
 
-/** Makes the state that a lock has found out of the given states. Returns undefined if that needs a load. */
+/** Returns `state` under the global values that the lock found. Returns undefined if the given states are not at the lock's heads, so a load is needed. */
 export function stateAt(lock: Lock, state: DomainState, global: DomainState): DomainState | undefined {
   const above = [global, state.global].find(({ stamp }) => stamp === lock.globalStamp);
   // Without the table of domains, a domain that has values looks like a domain that was never written.

@@ -8,7 +8,7 @@ const MOST_COUNTED_ROWS = 5000;
 
 /**
  * Returns a state once the budget has room for an answer that is built from it. A slow client keeps that state in memory, however the domain changes.
- * A request holds no state while it waits.
+ * The request lets go of the state while it waits for room, and asks for the state again afterwards.
  */
 export async function stateWithRoom(
   load: () => Promise<DomainState>,

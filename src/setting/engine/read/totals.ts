@@ -5,7 +5,7 @@ import type { SettingRow } from '../store/setting-row';
 
 /** The memory of a row without its texts, with its entries in the maps and an ordinary writer. */
 export const ROW_BYTES = 400;
-/** Rows share their writers, so a row's writers count only for what they have beyond these lengths. */
+/** Rows share their writers, so the texts of a row's creator and updater count only as far as they exceed these lengths together. */
 const USUAL_WRITERS = { inMemory: 128, stored: 1024 };
 
 /** The size of a domain. */

@@ -26,7 +26,7 @@ export class ValidatorScope {
     try {
       return await this.storage.run(scope, validate);
     } finally {
-      // Whatever a validator has left running is an ordinary caller from here on.
+      // Code that a validator has left running counts as outside the validation from here on.
       scope.validation = undefined;
       // Before Node 24, an enabled storage slows every promise in the process.
       if (--this.running === 0) this.storage.disable();

@@ -30,7 +30,7 @@ interface Parsed {
 export const BYTES_OF = { view: 450, knownLevel: 130, memoEntry: 70 };
 /** Growth is reported in steps, as updating the cache's totals costs more than a read. */
 const FIRST_STEP = 1024;
-/** A state outside the cache, such as an audit's, keeps at most this much. */
+/** A state outside the cache, such as an audit's, drops its views when they grow past this many bytes. */
 const MOST_UNCACHED_BYTES = 32 * 1024 * 1024;
 
 /** What has been read from one state, with an estimate of its memory. All of it can be dropped, and is then worked out again. */

@@ -26,8 +26,8 @@ function hidesValues({ read, secret }: Protection): boolean {
 /**
  * Who may read and write each name, beyond `setting:query` and `setting:mutation`. Every route asks here.
  *
- * A name is protected by its definition, or else as the database records it. An old name has held the values of its heirs, so it is
- * protected like each of them too, whichever build made the rename.
+ * A name is protected by its definition, or else as the database records it. An old name's *heirs* are the names that renames have passed its values to.
+ * The old name has held the same values, so it also gets each heir's protection, whichever build made the rename.
  */
 export class AccessRules {
   /** The names whose values no client sees. */
@@ -47,7 +47,7 @@ export class AccessRules {
     if (of === 'history') for (const record of recorded.replaced) this.add(record.name, record);
 
     const renames = [...recorded.renames, ...renamesOf(definitions), ...linksAround(recorded.replaced)];
-    // Whatever setting has taken a retired name, the history under that name still holds the values of its heirs.
+    // Even if a new setting reuses a retired name, the history under that name still holds the values that went to the name's heirs.
     const passesOn = (name: string): boolean =>
       !defined.has(name) || (of === 'history' && recorded.retiredAt.has(name));
     const earlierNames = recorded.replaced.flatMap((record) => record.earlierNames);
@@ -115,7 +115,7 @@ export class AccessRules {
   }
 }
 
-/** A name that was retired with `keep` gave up its own protection. A retired name that is still protected has lost its rows, and is free again. */
+/** Whether a protected name was retired and its rows removed. Retiring with `keep` drops the protection, so a name that still has it has lost its rows. */
 function wasEmptied(record: NameRecord | undefined): boolean {
   return record?.governedBy === null && hidesValues(record);
 }

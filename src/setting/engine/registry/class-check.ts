@@ -9,7 +9,7 @@ export type Class<T extends object = object> = new () => T;
 /** Ends the message of a value that the class accepts only with its conversions and initial values. */
 const AS_WRITTEN = ' (the value is stored as it is written, and nothing is converted or filled in)';
 
-/** The value must pass twice: as class-transformer makes it, and as it is written. Code reads the value as it is written. */
+/** The value must pass twice: as class-transformer makes it, and as it is written. The second check is needed because code reads the written form. */
 export function classCheck(type: Class): StandardSchemaV1 {
   return {
     '~standard': {
@@ -54,10 +54,10 @@ function asWritten(written: unknown, transformed: unknown): unknown {
     return written.map((item, n) => asWritten(item, Array.isArray(transformed) ? transformed[n] : undefined));
   if (!isRecord(written) || !isRecord(transformed) || transformed instanceof Map) return written;
 
-  // `@ValidateNested` passes over a missing object, where the class promises one. It refuses null, which `@IsOptional` still allows.
+  // `@ValidateNested` skips a missing object, even where the class promises one. So a missing object becomes null, which fails unless it is `@IsOptional`.
   const missing = Object.keys(transformed).filter((key) => !Object.hasOwn(written, key) && isObject(transformed[key]));
   const entries = Object.entries(written)
-    // class-validator finds the class by this key.
+    // class-validator finds the class through `constructor`, so a written key of that name must not hide it.
     .filter(([key]) => key !== 'constructor')
     .map(([key, part]) => [key, asWritten(part, own(transformed, key))]);
   const properties = Object.fromEntries([...missing.map((key) => [key, null]), ...entries]) as object;

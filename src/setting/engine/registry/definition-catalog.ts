@@ -163,7 +163,7 @@ export class DefinitionCatalog {
     this.accessRules = {};
   }
 
-  /** The rules change with the recorded names, so do not keep them across a load. */
+  /** The access rules change with the recorded names, so do not keep the result across a load. */
   get access(): AccessRules {
     return (this.accessRules.values ??= new AccessRules(this.all, this.records, 'values'));
   }
@@ -208,7 +208,7 @@ export class DefinitionCatalog {
     }
   }
 
-  /** A default with empty text that its rules refuse is a common way to say "not set yet", so that only earns a doubt. */
+  /** A default with empty text that its rules refuse is a common way to say "not set yet", so it goes into `doubts` and does not stop the start. */
   private async verifyDefault(declared: Declared, place: string): Promise<void> {
     const { name, data, defaultText: text } = declared;
     if (text === undefined) return;
@@ -237,12 +237,13 @@ export class DefinitionCatalog {
         if (message) this.doubts.push({ declared, path: [], message });
       return blockers[warnings.indexOf(undefined)]?.message;
     };
-    // Rules on the clock are skipped, so that a default cannot expire and stop the start. A custom rule may throw outside a write.
+    // Rules on the clock are skipped, so that a default cannot expire and stop the start.
+    // A custom rule may throw outside a write. The check is then repeated without the custom rules.
     const timeless = (rule: RuleData): boolean => !dependsOnClock(rule);
     return check(timeless).catch(() => check((rule) => timeless(rule) && rule.code !== 'CUSTOM'));
   }
 
-  /** Earlier releases started with some defaults that a write is refused for. Those still start, with the warning that this returns. */
+  /** Earlier releases started with some defaults that a write may not store. Returns a warning for such a default, so that it does not stop the start. */
   private warningInPlaceOf(issue: RuleIssue, name: string): string | undefined {
     if (isIdleSchedule(issue, this.uncheckedDefault(name)))
       return `The default of ${name} has a schedule that never runs.`;

@@ -11,7 +11,7 @@ interface Description {
   label?: string;
   description?: string;
   unit?: string;
-  /** Keeps the setting off the page. The API still has the setting: use `privileges` to restrict that. */
+  /** Keeps the setting off the page. The API still serves the setting: use `privileges` to restrict access. */
   hidden?: boolean;
   /** Stored encrypted, and seen only by `SettingService` and validators. It needs the option `encryptionKeys`. */
   secret?: boolean;

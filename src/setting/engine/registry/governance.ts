@@ -66,7 +66,7 @@ export function ungoverned(catalogs: Catalogs, name: string): Finding | undefine
 
 export const MIGRATE_COMMAND = '"setting-base migrate --module FILE"';
 
-/** A name that this build still has a validator for can only be released with its rows kept. */
+/** The command that retires the name. It has `--keep` if this build still governs the name, as the name's rows must then stay. */
 export function retireCommand(catalogs: Catalogs, name: string): string {
   const argument = /^\w[\w.:-]*$/.test(name) ? name : `'${name.replaceAll("'", String.raw`'\''`)}'`;
   return `setting-base retire ${argument}${governorOf(catalogs, name) ? ' --keep' : ''}`;

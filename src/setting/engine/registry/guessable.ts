@@ -6,7 +6,7 @@ import type { DeclaredDoubt, DefinitionCatalog } from './definition-catalog';
 /** These rules only ask whether the other setting has a value. */
 const ASKS_FOR_PRESENCE = /^REQUIRED_WITH/;
 
-/** Each refusal or acceptance answers one guess, and under `lte` twenty guesses find a number of six digits. */
+/** Finds the rules that let a writer guess a hidden value. Each write tests one guess, so under `lte` twenty writes find a number of six digits. */
 export function doubtsAboutGuessing(definitions: DefinitionCatalog): DeclaredDoubt[] {
   return definitions.all.flatMap((declared) =>
     declared.related

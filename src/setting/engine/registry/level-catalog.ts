@@ -34,7 +34,7 @@ export class LevelCatalog {
     this.kinds.add(kind);
   }
 
-  /** The kind of override that is in force for the name. One with no definition has partners' overrides. */
+  /** The kind of override that is in force for the name. A name with no definition has partners' overrides. */
   readBy(name: string): string | false {
     return this.declared.get(name)?.readBy ?? PARTNER;
   }
@@ -64,13 +64,13 @@ export class LevelCatalog {
     return refuse(`${name} is the same for every ${kind}.${allowed ? ` It can differ by ${allowed}.` : ''}`);
   }
 
-  /** For a read. @throws SettingError if the application has no such kind */
+  /** Checks the level that a read asks for, and returns it. @throws SettingError if the application has no such kind of override */
   known<L extends Level | undefined>(level: L): L {
     if (level && isOverride(level)) this.requireKind(kindOf(level));
     return level;
   }
 
-  /** For a request about a level and all that is below it, such as an export or an audit. */
+  /** Returns the caller and the level for a request that covers a level and all that is below it, such as an export or an audit. */
   requireScope(asker: Caller, requested: Level | undefined): { caller: Caller; scope: Level } {
     const caller = asker.withAll(requested);
     return { caller, scope: caller.levelFor(this.known(requested)) };

@@ -18,7 +18,7 @@ export function heirsOf(
   renames: readonly Link[],
   passesOn: (name: string) => boolean = () => true,
 ): string[] {
-  // A set's loop also visits what is added meanwhile, and each name once, so renames that lead in a circle end.
+  // A loop over a set also visits the names that are added meanwhile. It visits each name once, so it ends even if renames lead in a circle.
   const found = new Set([oldName]);
   for (const name of found) {
     if (name !== oldName && !passesOn(name)) continue;
@@ -35,7 +35,7 @@ export function earlierNamesOf(name: string, renames: readonly Link[]): string[]
   );
 }
 
-/** A line of renames ends at a name that another setting has taken. These links lead around such names. */
+/** A chain of renames breaks at a name that another setting has reused. These links join that name's earlier names directly to its heirs. */
 export function linksAround(replaced: readonly ReplacedRecord[]): Link[] {
   return replaced.flatMap(({ earlierNames, heirs }) =>
     earlierNames.flatMap((oldName) => heirs.map((name) => ({ oldName, name }))),

@@ -46,7 +46,7 @@ export function requireOneKind({ definitions, validators }: Catalogs): void {
   for (const { label, names } of validators.cross) check(`The cross validator ${label}`, names);
 }
 
-/** A batch validator may judge each of its names alone, so two kinds among them are only doubtful. */
+/** A batch validator may judge each of its names alone, so two kinds of override among those names earn a warning and not an error. */
 export function doubtsAboutKinds({ definitions, validators }: Catalogs): DeclaredDoubt[] {
   return validators.batch.flatMap(({ names = [], feature }) => {
     const members = oneOfEachKind(definitions, names);

@@ -30,7 +30,7 @@ export function convertedText(declared: Renamed, old: string | null): { text: st
   try {
     value = convert(old);
   } catch (error) {
-    // The error may quote the text.
+    // The error may quote the old value, so its message is left out for a secret.
     return { problem: declared.definition.secret ? 'Its convert threw.' : `Its convert threw: ${messageOf(error)}` };
   }
   if (value === null) return { text: null };
@@ -43,7 +43,7 @@ export function convertedText(declared: Renamed, old: string | null): { text: st
   if (!issue) return { text: declared.completed(text as string) };
   // As in a write by name, text may stand for a value of any type.
   if (typeof value === 'string') return { text: declared.completed(value) };
-  // The issue may quote a key of the value.
+  // The issue may quote a key of the value, so its message is left out for a secret.
   return {
     problem: `What its convert gave is not of its type${declared.definition.secret ? '.' : `: ${issue.message}`}`,
   };

@@ -33,7 +33,7 @@ export function rulesAsValidator(
   };
 }
 
-/** These issues repeat keys or digits of the value itself. */
+/** For a secret: rewords an issue that would repeat keys or digits of the value. Any other issue is returned as it is. */
 function withoutValue(issue: Finding, { name, data }: Declared): Finding {
   const revealing =
     ['UNKNOWN_KEY', 'DUPLICATE_KEY', 'PRECISION', 'SCHEMA'].includes(issue.code) ||

@@ -228,7 +228,7 @@ export class SettingValidatorRegistry {
     requireOneKind(this);
   }
 
-  /** @internal A host may have added validators in its own `onModuleInit`, after `verify`. */
+  /** @internal Ends registration. It checks the kinds again, as a host may have added validators in its own `onModuleInit`, after `verify`. */
   close(): void {
     requireOneKind(this);
     this.shared.closed = true;

@@ -15,7 +15,7 @@ import type {
 /** The steps that a pattern may take to match one name. They are few, as a write may have thousands of names. */
 const NAME_STEPS = 10_000;
 
-/** Who registered a definition or a validator. Features decide the order of those, which must not depend on which factory finished first. */
+/** Who registered a definition or a validator. Both are sorted by feature, so that their order does not depend on which factory finished first. */
 export interface Feature {
   name?: string;
   sequence: number;
@@ -106,7 +106,7 @@ export class ValidatorCatalog {
     return found;
   }
 
-  /** A function that also validates creates takes one setting. Called as an update, it would check the old value. */
+  /** Whether the function also validates creates, and so takes the proposed setting. Given an update's arguments, it would check the old value. */
   takesProposed(validator: NamedValidator['validator']): validator is SettingCreateValidator {
     return this.creators.has(validator);
   }

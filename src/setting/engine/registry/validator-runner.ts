@@ -24,7 +24,7 @@ export interface Screen {
   forLog(text: string): string;
 }
 
-/** Outside a write, a validator gets no value but those that the host hands to it. */
+/** Outside a write there is nothing to hide, as a validator gets only the values that the host hands to it. */
 const NO_SCREEN: Screen = { watch: () => undefined, forCaller: (finding) => finding, forLog: (text) => text };
 
 /** A validator has read a setting whose rows are not loaded. The validator has not failed, and is called again once they are loaded. */

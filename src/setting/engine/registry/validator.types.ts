@@ -49,7 +49,7 @@ export type SettingValueValidator = Validator<[proposed: NewSetting]>;
 export type SettingCrossValidator = Validator<[proposed: SettingSnapshot]>;
 
 export interface SettingBatchOptions {
-  /** All the settings that it reads. It does not run on a write that touches none of them. */
+  /** All the settings that the validator reads. It does not run on a write that touches none of them. */
   names?: readonly string[];
 }
 

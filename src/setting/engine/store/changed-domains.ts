@@ -27,7 +27,7 @@ export class KnownStamps {
 }
 
 /**
- * Returns the present head of each domain that has left its known stamp. One query serves any number of domains.
+ * Returns the present head of each domain whose stamp is no longer the known one. One query serves any number of domains.
  * @throws IncompleteTablesError during a restore
  */
 export async function changedDomains(

@@ -15,7 +15,7 @@ export interface TableFacts {
   hasKeys: boolean;
   /** The migrations make this row, and nothing removes it. */
   hasGlobalRow: boolean;
-  /** Whether a lock or a value at a new level was ever stored, according to the ledger. Null if the ledger is empty. */
+  /** Whether a locked row, or a row in the second `RowStore`, was ever stored, according to the table of migrations. Null if that table is empty. */
   usesLevels: boolean | null;
   anyHead: boolean;
   /** One entry for each store, in the order of `rowStores`. */
@@ -61,13 +61,13 @@ export function hasNoDomains(facts: TableFacts | null): boolean {
 export function lacksValues(facts: TableFacts | null, stamp: Stamp): boolean {
   if (!facts || stamp === null) return false;
   return facts.stores.some(({ anyValue, lastAction }, store) => {
-    // An earlier release's stamp does not say where its domain has rows. But if all values were really removed, every domain's history ends
-    // with a removal.
+    // An earlier release's stamp does not say where its domain has rows. Then history decides: if all values had really been removed,
+    // every domain's history would end with a removal.
     return !anyValue && (stampHasRows(stamp, store) ?? (Boolean(lastAction) && lastAction !== 'DELETE'));
   });
 }
 
-/** Returns the numbers of the empty stores in which one of these domains may have rows, because its stamp is too old to say. */
+/** Returns the numbers of the empty stores in which one of these domains may have rows, as an earlier release's stamp does not say where its rows are. */
 export function doubtfulStores(facts: TableFacts | null, stamps: readonly Stamp[]): number[] {
   return (facts?.stores ?? []).flatMap(({ anyValue }, store) => {
     const possible = !anyValue && (store === 0 || facts?.usesLevels);

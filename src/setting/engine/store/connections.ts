@@ -10,7 +10,7 @@ export interface Connection {
   runner: QueryRunner;
   client: PoolClient;
   release(this: void): Promise<void>;
-  /** The connection was opened after the work began, so it leads to the server that has the address now. */
+  /** Whether the connection was opened after the work began. If so, it leads to the server that has the address now. */
   fresh: boolean;
 }
 
@@ -40,7 +40,7 @@ export class Connections {
       const unmark = markStatements(client, pool);
       const fresh = (this.openedAt.get(client) ?? -1) >= since;
       const connection = { runner, client, release: () => (unmark(), release()), fresh };
-      // TypeORM releases the runner when the data source is destroyed. Left alone, it would close the socket and cancel no statement.
+      // TypeORM releases the runner when the data source is destroyed. That would close the socket and cancel no statement, so `close` runs instead.
       runner.release = () => (runner.isReleased ? release() : this.close(connection));
       return connection;
     } catch (error) {
@@ -50,7 +50,7 @@ export class Connections {
   }
 
   giveBack({ release }: Pick<Connection, 'release'>): void {
-    // An idle connection keeps the process alive until it times out, and the poll's connection never times out. The pool reads this option
+    // An idle connection keeps the process alive until it times out, which the poll's never does. `allowExitOnIdle` prevents that. The pool reads it
     // synchronously as it takes the connection back, so the host's own connections are not affected.
     const options: { allowExitOnIdle?: boolean } = this.pool?.options ?? {};
     const { allowExitOnIdle } = options;

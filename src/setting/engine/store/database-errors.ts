@@ -93,7 +93,7 @@ export function isRefusal(error: unknown): boolean {
   return error instanceof QueryFailedError && (error.driverError as { severity?: string }).severity === 'ERROR';
 }
 
-/** For the log: the message, and the SQLSTATE if there is one. A failed query also carries its parameters, which stay out. */
+/** For the log: the message, and the SQLSTATE if there is one. The parameters that a failed query carries are left out. */
 export function describeCause(error: unknown): string {
   const state = sqlState(error);
   return messageOf(error) + (state ? ` [SQLSTATE ${state}]` : '');

@@ -212,7 +212,7 @@ export class Database {
     return reword(cause, this.config.limits) ?? unreachable(cause);
   }
 
-  /** Whether to give up the connection. If no primary has been seen, reads stay on a standby, and only the probe keeps looking. */
+  /** Whether to give up the connection. Until a primary has been seen, reads stay on a standby, and only the probe drops one to look for a primary. */
   private isWrongServer(role: ServerRole, purpose: Purpose): boolean {
     return this.hasSeenPrimary ? role !== 'primary' : role === 'standby' && purpose === 'probe';
   }

@@ -20,7 +20,7 @@ export interface Extras {
   history: boolean;
 }
 
-/** What a load or a poll learns beside the rows that it asks for. Both come from one statement, and so from one moment. */
+/** What a load or a poll learns beside the rows that it asks for. All of it comes from one statement, and so from one moment. */
 export interface Surroundings {
   /** The global level. `rows` is empty unless `Extras.global` asked for them. */
   global: { head: Head; rows: SettingRow[] };

@@ -6,11 +6,11 @@ import type { Session } from './session';
 import { lockKeys } from './table-keys';
 import type { Tables } from './tables';
 
-/** The second keys of the advisory locks. The trigger of migration 3 knows the gate's too. */
+/** The second keys of the advisory locks. The trigger of migration 3 uses the value of `GATE` too. */
 const GATE = 1;
 const UPGRADE = 2;
 
-/** One call of an advisory-lock function for each spelling of the tables. The gate is all of those locks together. */
+/** One call of an advisory-lock function for each spelling of the tables (see `table-keys.ts`). The gate is all of those locks together. */
 const onEachKey = (lockFunction: string, tables: Tables, second: number): string[] =>
   lockKeys(tables, tables.domains).map((first) => `${lockFunction}(${first}, ${second})`);
 const globalRow = ({ domains }: Tables): string => `${domains} WHERE id = '${GLOBAL_ID}'`;

@@ -36,10 +36,10 @@ interface HistoryQuery {
   limit: number;
 }
 
-/** A page of large values ends early. */
+/** A page ends early once its values would take more than this many bytes. */
 const PAGE_BYTES = 2 * 1024 * 1024;
 
-/** Returns a page of history, newest first. A name selects every row that has ever had it, and each later name protects an entry too. */
+/** Returns a page of history, newest first. A name selects every row that has ever had it. An entry is also protected by its row's later names. */
 export async function historyRows(
   session: Session,
   query: HistoryQuery,

@@ -26,7 +26,7 @@ export class Lease {
     const wrongServer = isReadOnly(error) || this.leadsToWrongServer();
     // The connection may be in the middle of a statement or a transaction.
     const busy = deadline.expired || connection.runner.isTransactionActive;
-    // A pooler keeps its own connection to the wrong server, unless its client leaves in the middle of a transaction. So begin one.
+    // A pooler keeps its own connection to the wrong server, unless its client leaves in the middle of a transaction. So BEGIN goes before the close.
     if (wrongServer && !busy) await deadline.race(session.quietly('BEGIN')).catch(() => undefined);
     if (wrongServer || busy || isConnectionLost(error)) void connections.close(connection);
     else connections.giveBack(connection);

@@ -109,7 +109,7 @@ async function loadChanges(
   return hasHistorySince(since, load.head, load.facts) ? load : undefined;
 }
 
-/** Loads whole domains in the order of their ids, until the statement has `BATCH_BYTES`. */
+/** Loads whole domains in the order of `domainIds`, until the statement has `BATCH_BYTES`. */
 export async function loadWhole(session: Session, domainIds: readonly string[], extras: Extras): Promise<DomainLoad[]> {
   const { tables } = session;
   const sizes = inAllStores(

@@ -11,7 +11,7 @@ export interface GlobalLoad extends Omit<Surroundings, 'global'> {
   written?: [domainId: string, stamp: string | null][];
 }
 
-/** Loads the global level and `written` in one statement, so every domain that is not listed stood unchanged beside these values. */
+/** Loads the global level and `written` in one statement, so a domain that is not in `written` was still unchanged when these values were read. */
 export async function loadGlobal(session: Session, since: Head | undefined): Promise<GlobalLoad> {
   const { tables } = session;
   const { domains, revisions } = tables;

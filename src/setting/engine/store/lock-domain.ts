@@ -65,7 +65,7 @@ export async function relockDomain(
   anyGlobal: boolean,
   earlier: Pick<Lock, 'stamp' | 'holder' | 'globalStamp'>,
 ): Promise<boolean> {
-  // No update here, as that would replace the holder before it could be read.
+  // The row is locked without an update, as an update would replace `holder` before it could be read.
   const { tables } = session;
   const locked = `${tables.domains} d WHERE id = ${escapeLiteral(domainId)} FOR NO KEY UPDATE OF d`;
   const sql = `${gateStatements(session, limits, anyGlobal ? `PERFORM FROM ${locked}` : undefined)};

@@ -22,7 +22,7 @@ export async function migrate(dataSource: DataSource, tables: Tables): Promise<s
     await createLedger(manager, tables);
     const installed = await installedVersion(manager, tables);
     const pending = MIGRATIONS.slice(installed);
-    // Running instances lock this table first in each write. Waiting for them here keeps a later statement from deadlocking with one.
+    // Running instances lock this table first in each write. Waiting for them here keeps a later statement from deadlocking with such a write.
     if (installed > 0 && pending.length > 0) await manager.query(`LOCK TABLE ${tables.domains} IN EXCLUSIVE MODE`);
     for (const [offset, migration] of pending.entries()) {
       await manager.query(migration.sql(tables));

@@ -26,7 +26,7 @@ export function namesVersion(tables: Tables, held = false): string {
   return `(SELECT value FROM ${meta} m, ${queued.join(', ')} WHERE key = 'names' FOR SHARE OF m)`;
 }
 
-/** The keys of advisory locks that only put the waiters in order. With the row's lock alone, new sharers could overtake a change for ever. */
+/** The keys of advisory locks that only put the waiters in order. With the row's lock alone, a stream of writes could keep a change waiting for ever. */
 function queueKeys(tables: Tables): string[] {
   return lockKeys(tables, tables.meta).map((key) => `${key}, 0`);
 }

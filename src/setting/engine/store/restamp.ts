@@ -4,7 +4,7 @@ import type { Session } from './session';
 import { newStamp } from './stamp';
 import { notifyAll } from './table-keys';
 
-/** How many of the latest stamps are replaced. Earlier releases do not know the mark, but reload a domain if their stamp is gone. */
+/** How many of the latest stamps are replaced. Earlier releases ignore a stamp's `rewritten` bit, but reload a domain if their stamp is gone. */
 const REPLACED_STAMPS = 200;
 
 /** Marks the domain's head after a change that history does not record. Every instance at or behind that head then reloads the domain. */

@@ -18,7 +18,7 @@ const FORMAT = 3;
 
 /** A write that joins the host's transaction sets this variable, which lasts until that transaction ends. */
 export const JOIN = `set_config('setting_base.joined', '1', true)`;
-/** This expression fails if the host has ended that transaction meanwhile. The save would otherwise commit by itself. */
+/** This expression fails if the host has ended its transaction since `JOIN`. The save would otherwise commit by itself. */
 const STILL_JOINED = `current_setting('setting_base.joined')::integer`;
 
 const PIECE_CHARACTERS = 1024 * 1024;
@@ -125,7 +125,7 @@ export function commitNotice({ domainId, revision, stamp }: Head & { domainId: s
   return JSON.stringify([domainId, revision, stamp]);
 }
 
-/** Turns the changes into the records that the save reads. History takes every record, and the values only the last of each row. */
+/** Turns the changes into the records that the save reads. History takes every record. A table of values takes only each row's last record. */
 async function changeRecords(
   savings: readonly Saving[],
   stores: readonly RowStore[],

@@ -46,7 +46,7 @@ export class Session {
     return (await this.runner.query(sql, parameters, true)).records as Row[];
   }
 
-  /** Refuses all further queries. Work that has been given up may still be running, and its queries would land in the host's transaction. */
+  /** Makes `query` refuse from here on. Work that has been given up may still be running, and its queries would land in the host's transaction. */
   abandon(): void {
     this.abandoned = true;
   }
@@ -72,7 +72,7 @@ export class Session {
     const sql = this.deferred ? `${this.deferred}; ${statements}` : statements;
     this.deferred = undefined;
     if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
-    // TypeORM drops the rows of a script, and the tag that tells a commit from a rollback.
+    // This uses pg directly, as TypeORM drops the rows of a script, and the tag that tells a commit from a rollback.
     const client = (await runner.connect()) as PoolClient;
     const { logger } = runner.connection;
     logger.logQuery(sql, undefined, runner);

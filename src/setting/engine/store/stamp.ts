@@ -1,5 +1,5 @@
 // A stamp is the random id of a revision. Two of its digits are not random: they say in which tables of values the domain has rows
-// at that revision. So a domain's head can tell that its values have not come back from a backup yet, whatever else has.
+// at that revision. So during a restore, a domain's head shows that its values are still missing, whichever other tables are back.
 //
 // Such a stamp is a UUID of version 8, and the digit after the version has one bit for each `RowStore`. Earlier releases made stamps
 // of version 4, which say nothing, and take any UUID for a stamp. So the storage format is the same.

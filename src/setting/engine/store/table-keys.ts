@@ -1,4 +1,4 @@
-// Advisory locks and the NOTIFY channel are named after the tables. One host may write those with their schema and another without,
+// Advisory locks and the NOTIFY channel are named after the tables. One host may spell a table's name with its schema and another without,
 // so the first spelling always has the schema in which the tables really are.
 //
 // Release 0.2.0 used the name as its host wrote it. An instance of 0.2.0 may be running beside this one, so the name without a schema is

@@ -21,7 +21,7 @@ export interface Tables {
   history: string;
   levelValues: string;
   levelHistory: string;
-  /** False if a dry run of `migrate`, which writes nothing, meets an earlier format without those two tables and their related columns. */
+  /** False if a dry run of `migrate`, which writes nothing, meets an earlier format without `levelValues`, `levelHistory` and the related columns. */
   hasLevels: boolean;
   media: string;
   ledger: string;
@@ -98,7 +98,7 @@ export async function resolveTables(host: DataSource): Promise<Tables> {
     names: table(NameEntity),
     renames: table(RenameEntity),
     carried: table(CarriedEntity),
-    // Functions have names of their own, so this one can take its table's, with the host's schema and prefix.
+    // PostgreSQL keeps the names of functions apart from those of tables. So the function takes its table's name, with the host's schema and prefix.
     markDue: table(CarriedEntity),
     qualifiers: [schema ? `${quote(schema)}.` : ''],
     channels: [],

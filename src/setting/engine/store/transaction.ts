@@ -7,7 +7,7 @@ import { isReadOnly, isRefusal, translate, UnknownOutcomeError } from './databas
 import type { Lease } from './lease';
 import type { Session } from './session';
 
-/** Under a stricter level, a writer that waited for the lock would fail instead of seeing the earlier write. */
+/** Under a stricter isolation level, a writer that waited for the lock would fail instead of seeing the earlier write. */
 const BEGIN = 'BEGIN ISOLATION LEVEL READ COMMITTED';
 
 /**
@@ -21,7 +21,7 @@ const BEGIN = 'BEGIN ISOLATION LEVEL READ COMMITTED';
 export class Transaction {
   readonly session: Session;
   private readonly runner: QueryRunner;
-  /** Set while that statement is on its way. */
+  /** The statement that ends the transaction, while it is on its way. */
   private ending: 'COMMIT' | 'ROLLBACK' | undefined;
   private guarded = false;
 

@@ -26,8 +26,8 @@ export async function domainsNamingUser(session: Session, userId: string): Promi
 
 /**
  * Erases the user from one locked domain, and returns the number of rows changed. Nothing needs validating, as a user with no overrides has
- * the domain's values. The sweep then looks at all of the domain's files again, since a user's override may hold a file that was uploaded
- * for another level.
+ * the domain's values. It also clears `kept` on all of the domain's files, so that the sweep looks at them again: a user's override may hold a file
+ * that was uploaded for another level.
  */
 export async function eraseUser(session: Session, domainId: string, userId: string): Promise<number> {
   const { values, levelValues, levelHistory, revisions, media, carried } = session.tables;

@@ -57,7 +57,7 @@ export class SettingWriter {
     options: WriteOptions = {},
   ): Promise<WriteResult> {
     this.scope.refuseInside();
-    // The start sets up the telemetry, so a write cannot leave the start to `open`.
+    // `open` would start the module too, but too late: the start sets up the telemetry that wraps `open`.
     if (this.startup.pending) await this.startup.demand();
     const writer = callerForChanges(request.changes, caller);
     const input = { request, registry, caller: writer, options, timeoutMessage: tooSlow };
@@ -70,7 +70,7 @@ export class SettingWriter {
     const { request, registry, caller, options, timeoutMessage } = input;
     const { changes, comment } = request ?? { changes: [] };
     const limits = options.limits ? { ...this.config.limits, ...options.limits } : this.config.limits;
-    // This comes before any wait. If the host's transaction ends meanwhile, the write must fail, and not be saved by itself.
+    // The runner is found before the write waits. If the host's transaction ends during a wait, the write must fail, and not be saved by itself.
     const hostRunner = this.transactions.findHostRunner(options.manager);
     // The plan checks this too, but a write that is bound to fail need not wait for the lock first.
     if (!options.dryRun && typeof changes !== 'function') throwOnBlocker(checkWrite({ changes, comment }, limits));

@@ -46,7 +46,7 @@ export interface WriteTransaction extends TransactionAccess {
   queue(): Promise<void>;
   /** Locks the domain. For a global write it only reads, as that write takes its locks after its validation. */
   lock(): Promise<Basis>;
-  /** Resolves when the write is as safe as this transaction can make it. */
+  /** In the module's own transaction, this resolves after the commit. In a host's or a chore's, it resolves once the rows are written. */
   save(accepted: Accepted): Promise<void>;
   /** @param afterCommit - To be called once the write has committed and this instance's readers can see it. */
   publish(accepted: Accepted, afterCommit: (() => void) | undefined): void;

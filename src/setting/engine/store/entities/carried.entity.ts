@@ -9,7 +9,7 @@ export class CarriedEntity {
   @PrimaryColumn('uuid', { name: 'rename_id' })
   renameId!: string;
 
-  /** An old row has been written since the last run. */
+  /** Whether a row of the old name has been written since the last carry-over. */
   @Column('boolean')
   due!: boolean;
 
@@ -21,7 +21,7 @@ export class CarriedEntity {
   @Column('jsonb')
   resets!: Record<string, number>;
 
-  /** What `versions` and `resets` hold, for the other levels and by `level`. */
+  /** This column and the next are like `versions` and `resets`, for the rows of `LevelValueEntity` and keyed by `level`. */
   @Column('jsonb', { name: 'level_versions' })
   levelVersions!: Record<string, [number, number]>;
 

@@ -16,7 +16,7 @@ export class RenameEntity {
   @Column('boolean')
   scanned!: boolean;
 
-  /** A run has ended with every value carried over. */
+  /** A carry-over has ended with no value left to carry. */
   @Column('boolean')
   completed!: boolean;
 

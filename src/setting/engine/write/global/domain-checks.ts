@@ -24,7 +24,7 @@ interface Input extends PlannedWrite {
 }
 
 const DOMAINS_PER_LOAD = 250;
-/** A domain with fewer rows is checked again as quickly as it could be asked what has changed. */
+/** A domain with fewer rows is checked again whole, as that is as quick as asking which of its levels have changed. */
 const MANY_ROWS = 100;
 /** After this long, the checks give way between two domains, so that the process's other writes go on. */
 const LONGEST_BUSY_MS = 2;
@@ -53,7 +53,7 @@ export class DomainChecks {
     for (let done = 0; done < domainIds.length && !this.failed;) {
       const states = await this.input.domains.load(domainIds.slice(done, done + this.perLoad), this.wanted);
       const checked = await this.checkLoaded(states);
-      // One missing name is seldom the last, and each one costs a load.
+      // After one missing name, more usually follow, and each makes the domains load again. So the next load takes only one domain.
       this.perLoad = checked < states.length ? 1 : Math.min(DOMAINS_PER_LOAD, 2 * this.perLoad);
       done += checked;
     }
@@ -75,7 +75,7 @@ export class DomainChecks {
   private async checkChanges(domainId: string): Promise<boolean> {
     const { domains, write } = this.input;
     const since = this.checkedAt.get(domainId);
-    // The write that follows a carry-over depends on other rows too.
+    // After a global carry-over, the domain's own carry-over follows. That depends on more than the wanted rows, so the domain is checked whole.
     const changed = since && !write.options.followedBy && (await domains.changedSince(domainId, since, this.wanted));
     if (!changed || changed.levels.includes(DOMAIN)) return false;
     const { head, levels } = changed;
@@ -135,8 +135,8 @@ export class DomainChecks {
   }
 
   /**
-   * A domain that the global write would break still passes if its own write is to follow, and the two writes are valid together. Only
-   * then is the domain's write relied on, so a domain whose write will be refused is never left with values that break a rule.
+   * Validates the domain against the global write alone. If that fails and the domain's own write is to follow, validates the two writes together.
+   * The domain's write is relied on only if it passes too, so a domain whose write will be refused is never left with values that break a rule.
    */
   private async validate(stored: DomainState, onServiceRead?: () => void): Promise<SettingViolation[]> {
     const { plan, transaction, planner, validator } = this.input;

@@ -2,7 +2,7 @@ import type { Level } from '../../../model/level';
 import { worded } from '../../../model/messages';
 import { amended, isBlocker, type SettingViolation, violationAt, violationLevel } from '../../../model/violation';
 
-/** The most domains and overrides whose blockers are listed, and also the most warnings. */
+/** Blockers are listed for at most this many domains and overrides. At most this many warnings are listed too. */
 const MOST_LISTED = 100;
 
 /** What a global write would do to the domains: the first violations, and a count of the domains and overrides that it would break. */

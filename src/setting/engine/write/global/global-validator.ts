@@ -48,7 +48,7 @@ export class GlobalValidator {
   async validate(planned: PlannedWrite, own: SettingViolation[]): Promise<Validated> {
     const { write, plan, transaction } = planned;
     const { current, steps } = plan;
-    // An audit changes nothing. It finds what the global values do to a domain when it comes to that domain.
+    // An audit changes nothing. It checks the global values against each domain when it audits that domain.
     if (steps.every(({ change }) => change.kind === 'stored') || own.some(isBlocker)) return { violations: own };
     const domains = await this.transactions.domainsFor(write, transaction);
     const links = findLinks(write.registry, touchedNames(steps));

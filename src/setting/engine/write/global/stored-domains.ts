@@ -81,7 +81,7 @@ export class StoredDomains implements DomainAccess {
 
   /**
    * Waits until the transactions that hold the gate now have ended. Nobody queues behind this wait.
-   * Returns false if one of them waits for this write, which must then let go of what it has read.
+   * Returns false if one of them waits for this write, which must then start over to release its locks on the tables that it has read.
    */
   private async watchHolders(endsAt: number): Promise<boolean> {
     const { session } = this;
@@ -100,7 +100,7 @@ export class StoredDomains implements DomainAccess {
   }
 }
 
-/** PostgreSQL does not see the watching as a wait, so it would never detect this deadlock. */
+/** PostgreSQL does not see the polling in `watchHolders` as a wait, so it would never detect this deadlock. */
 function mutualWait(): SettingError {
   return new SettingError(
     'CONFLICT',

@@ -181,7 +181,7 @@ export class GroupedTransaction implements WriteTransaction, Sharing {
       this.outdated ||= !unchanged;
       return transaction;
     } catch (error) {
-      // This ends the write with the true cause. Thrown into a validator, the error would count as the validator's fault.
+      // Expiring the deadline ends the write with the true cause. If the error were only thrown into a validator, it would count as that validator's fault.
       write.deadline.expire(error as Error);
       this.outdated = true;
       throw error;

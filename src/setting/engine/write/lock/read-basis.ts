@@ -34,7 +34,7 @@ export async function readBasis(
   return { current, now: head.now, holder: head.holder };
 }
 
-/** PostgreSQL's own lock_timeout is not enough: a statement waits for a locked table before it can set that. */
+/** PostgreSQL's own lock_timeout is not enough: a statement may wait for a locked table before it has set that time-out. */
 export function withLockTimeout<T>({ deadline, limits }: Write, waiting: Promise<T>): Promise<T> {
   return deadline.within(limits.lockTimeoutMs, () => lockTimeout(limits), waiting);
 }

@@ -37,7 +37,7 @@ function lockObjection(step: Step, { write, values, current }: PlanInput, propos
   if (after?.locked && !inheritance.holdsValue(after)) {
     return { code: 'SHAPE', ...worded('A lock needs a value. Give {name} one, or leave it unlocked.', { name }) };
   }
-  // One write may set a lock, or lift it, together with the values that it hides.
+  // Only a lock that stands both before and after the write counts. So one write may set or lift a lock, and also change the values that it hides.
   const lock = inheritance.lockAbove(current, level, name) && inheritance.lockAbove(proposed, level, name);
   if (!lock || !inheritance.holdsValue(after) || write.options.carried) return undefined;
   const sendsValue = change.kind === 'set' && change.value !== undefined;

@@ -28,7 +28,7 @@ export interface Plan {
 /** A write and its plan, as validation gets them. */
 export interface PlannedWrite {
   write: Write;
-  /** The state that the write builds on. It is the plan's `current` too, except where the plan treats stored rows as new. */
+  /** The state that the write builds on. It is the plan's `current` too, except where the plan treats stored rows as new, as an audit's does. */
   current: DomainState;
   plan: Plan;
   transaction: TransactionAccess;
@@ -149,7 +149,7 @@ export class Planner {
     );
   }
 
-  /** Refuses the steps whose new name is taken. The outcome counts, so a write may reuse a name that it frees. */
+  /** Refuses the steps whose new name is taken. Only the names after the whole write count, so a write may reuse a name that it frees. */
   private async withFreeNames(steps: Step[]): Promise<Step[]> {
     const moving = await this.pace.filter(steps, ({ before, after }) => before?.name !== after?.name);
     const freed = new Set<SettingRow | undefined>();

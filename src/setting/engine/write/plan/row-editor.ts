@@ -38,7 +38,7 @@ export class RowEditor {
     };
   }
 
-  /** Returns `before` itself if nothing differs. A secret that is sent always differs, as a writer could otherwise test guesses. */
+  /** Returns `before` itself if nothing differs. Sending a secret always counts as a change, as a writer could otherwise test guesses at its value. */
   edited(before: SettingRow, fields: Fields, name = before.name): SettingRow {
     const { category = before.category, description = before.description } = fields;
     const { revision, at, writer, domainId } = this.revision;

@@ -1,4 +1,4 @@
-// Warnings about a step's name. A step that removes the row or gives up its value earns no warning, as the warnings ask for just that.
+// Warnings about a step's name. A step that removes the row or gives up its value earns no warning, as that is what the warnings advise.
 import { worded } from '../../../model/messages';
 import type { Finding } from '../../../model/violation';
 import type { PlanInput, Step } from './locate';

@@ -15,7 +15,7 @@ interface Written {
   calls: Map<Revision, () => void>;
 }
 
-/** Tells the cache and `afterCommit` of the writes in a host's transaction, once that has committed. */
+/** Tells the cache and `afterCommit` of the writes in a host's transaction, once that transaction has committed. */
 @Injectable()
 export class HostCommits implements EntitySubscriberInterface {
   private readonly written = new WeakMap<QueryRunner, Written>();

@@ -4,7 +4,7 @@ import type { Write } from '../write';
 /** A write in its domain's queue. */
 export interface Waiting {
   write: Write;
-  /** Set if a write ahead of it has shared its turn. */
+  /** Set if a commit group has admitted this write to the group's turn. */
   turn?: Turn;
 }
 

@@ -17,7 +17,7 @@ import { Turn, type Waiting } from './turn';
  * A write first waits for its *domain*, which lets in one write, and beside it a few dry runs, audits or uploads. It then waits for a
  * *connection*: all domains together take at most half of the pool. With both, it has a `Turn`. A commit group may instead *admit* the
  * waiting write to the group's turn. Because the domain comes first, a busy domain has only a few writers ahead of another domain's in
- * the wait for a connection. The price is that this orders only one process's writes. Between instances, the domain's lock does.
+ * the wait for a connection. The price is that this orders only one process's writes. The domain's lock orders those of different instances.
  */
 @Injectable()
 export class WriteQueue {
@@ -51,7 +51,7 @@ export class WriteQueue {
       const release = await this.wait(domainId, write.deadline, queue, waiting);
       return waiting.turn ?? new Turn(queue, release);
     } catch (error) {
-      // The write was admitted just as its time ran out. The group now waits for it, so it must go on and leave in order.
+      // The write was admitted just as its time ran out. The group now waits for it, so the write must go on and leave the turn as usual.
       if (waiting.turn) return waiting.turn;
       throw error;
     }

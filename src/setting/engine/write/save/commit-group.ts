@@ -113,7 +113,7 @@ export class CommitGroup {
   }
 }
 
-/** Changes that are worked out under the lock may be of any number. */
+/** Changes that are worked out under the lock may be of any number, so such a write is never admitted to a group. */
 function countChanges({ changes }: Write): number {
   return typeof changes === 'function' ? Infinity : Math.max(1, changes.length);
 }

@@ -45,7 +45,7 @@ async function checkBatch(validation: PlanValidation, change: LevelChange): Prom
     const followsReads = !entry.names && (comesFromFile(plan) || write.options.only === 'together');
     const onRead = followsReads ? (name: string): void => void read.add(name) : undefined;
     const findings = await validation.run([callForBatch(entry, patches, existingById)], level, onRead);
-    // With `only`, just the rules on the changed settings count. A validator that declares no names may have judged other settings.
+    // With `only: 'together'`, findings count only if the validator read a changed setting. One that declares no names may have judged other settings.
     if (write.options.only === 'together' && ![...read].some(touched)) continue;
     for (const finding of findings) {
       const violation = violationAt({ level }, finding);

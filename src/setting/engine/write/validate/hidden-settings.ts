@@ -23,7 +23,7 @@ export interface CrossValidationCall extends ValidatorCall {
 
 /**
  * Keeps a write's findings from revealing values that the caller may not see. If a validator of any kind has read such a value, its
- * message is replaced. A secret is only cut out of the message: nobody may see a secret, so nobody would ever get that message.
+ * message is replaced. A secret is only cut out of the message. No caller may see a secret, so replacing would hide that message from everyone.
  */
 export class HiddenSettings implements Screen {
   private readonly reads: ValidatorReads;

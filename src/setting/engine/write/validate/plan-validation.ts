@@ -77,7 +77,7 @@ export class PlanValidation {
     );
   }
 
-  /** Whether to check a rule on these names here. A level that can override none of them has the domain's values, which are checked there. */
+  /** Whether to check a rule on these names here. A level that can override none of them has the domain's values, which are checked for the domain. */
   appliesAt(level: Level, names: readonly string[]): boolean {
     const { plan, values } = this.input;
     if (!plan.proposed.chain.isOverride(level)) return true;

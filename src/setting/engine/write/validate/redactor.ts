@@ -3,7 +3,7 @@ import type { Plan } from '../plan/plan';
 
 /** A secret shorter than this is taken out only where it stands alone, as it would be found inside ordinary words. */
 const SHORT = 6;
-/** A caller whose own text comes back as "[secret]" has guessed a secret. Nobody can guess a secret of this length. */
+/** A caller whose own text comes back as "[secret]" has guessed a secret. From this length on nobody can guess one, so it is always taken out. */
 const UNGUESSABLE = 12;
 const MOST_PARTS = 100;
 

@@ -11,7 +11,7 @@ export async function validatePlan(input: ValidationInput): Promise<SettingViola
   const { plan, write } = input;
   const validation = new PlanValidation(input);
   write.deadline.restart();
-  // Setting up a large plan's validation has held the event loop long enough.
+  // Setting up the validation of a large plan takes a while, so the event loop gets a turn before the checks begin.
   if (plan.steps.length > MANY_STEPS) await setImmediate();
   const { only } = write.options;
   if (only !== 'together') await checkEach(validation);
