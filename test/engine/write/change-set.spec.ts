@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { SettingError, SettingValidatorRegistry } from '../../../src';
 import { SettingWriter } from '../../../src/setting/engine/write/setting-writer';
-import { batchOf, overrideBatchOf } from '../../../src/setting/features/things-factory/to-changes';
+import { toSettingChanges, toOverrideChanges } from '../../../src/setting/features/things-factory/to-changes';
 import { Caller } from '../../../src/setting/model/caller';
 import { type Change, type ChangeSet, setOrReset } from '../../../src/setting/model/change-set';
 import { type Host, startHost } from '../../support/host';
@@ -38,7 +38,7 @@ const CASES: [string, 'saved' | 'refused', (ids: Ids) => Change[]][] = [
     'a create, an update and a rename',
     'saved',
     (ids) =>
-      batchOf([
+      toSettingChanges([
         { cuFlag: '+', name: 'd', category: 'new' },
         { cuFlag: 'm', id: ids['domain a'], description: null },
         { cuFlag: 'M', id: ids['domain c'], name: 'e' },
@@ -48,7 +48,7 @@ const CASES: [string, 'saved' | 'refused', (ids: Ids) => Change[]][] = [
     'overrides by id',
     'saved',
     (ids) =>
-      overrideBatchOf([
+      toOverrideChanges([
         { cuFlag: '+', setting: { id: ids['domain a'] as string }, partnerDomain: { id: 'p' }, value: '5' },
         { cuFlag: 'M', id: ids['partner:p c'], value: null },
       ]),
@@ -68,8 +68,8 @@ const CASES: [string, 'saved' | 'refused', (ids: Ids) => Change[]][] = [
     () => [
       setOrReset({ name: 'a', value: '9', expectedVersion: 0 }, 0),
       setOrReset({ name: 'b' }, 1),
-      ...batchOf([{ cuFlag: 'M' }, { cuFlag: '+', name: 'd' }, { cuFlag: '?' }]),
-      ...overrideBatchOf([{ cuFlag: '+' }, { cuFlag: 'M' }]),
+      ...toSettingChanges([{ cuFlag: 'M' }, { cuFlag: '+', name: 'd' }, { cuFlag: '?' }]),
+      ...toOverrideChanges([{ cuFlag: '+' }, { cuFlag: 'M' }]),
     ],
   ],
 ];
@@ -115,7 +115,7 @@ describe('a change set that has been through JSON', () => {
   });
 
   it("shows validators the fields that were sent, and the route's own", async () => {
-    const changesFor = (ids: Ids) => batchOf([{ cuFlag: 'm', id: ids['domain a'], description: null }]);
+    const changesFor = (ids: Ids) => toSettingChanges([{ cuFlag: 'm', id: ids['domain a'], description: null }]);
     const stored = await outcome(changesFor, (changeSet) => JSON.parse(JSON.stringify(changeSet)));
     expect(stored.patches).toStrictEqual([{ id: 'string', description: null, cuFlag: 'm' }]);
   });
