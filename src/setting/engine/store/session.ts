@@ -46,7 +46,7 @@ export class Session {
     return (await this.runner.query(sql, parameters, true)).records as Row[];
   }
 
-  /** Makes `query` refuse from here on. Work that has been given up may still be running, and its queries would land in the host's transaction. */
+  /** Refuses every statement from here on. Work that has been given up may still be running, and its statements would land in the host's transaction. */
   abandon(): void {
     this.abandoned = true;
   }
@@ -71,7 +71,7 @@ export class Session {
     const { runner } = this;
     const sql = this.deferred ? `${this.deferred}; ${statements}` : statements;
     this.deferred = undefined;
-    if (runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
+    if (this.abandoned || runner.isReleased) throw new QueryRunnerAlreadyReleasedError();
     // This uses pg directly, as TypeORM drops the rows of a script, and the tag that tells a commit from a rollback.
     const client = (await runner.connect()) as PoolClient;
     const { logger } = runner.connection;
@@ -86,6 +86,7 @@ export class Session {
 
   /** Runs a query without logging it. The module's routine queries would otherwise fill a host's query log. */
   async quietly<Row>(sql: string, parameters?: unknown[]): Promise<Row[]> {
+    if (this.abandoned) throw new QueryRunnerAlreadyReleasedError();
     const client = (await this.runner.connect()) as PoolClient;
     try {
       return (await client.query(sql, parameters)).rows as Row[];
