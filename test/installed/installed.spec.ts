@@ -181,10 +181,14 @@ describe.each([
     const { body } = await request(url).get('/docs-json').expect(200);
     expect(await new Validator().validate(body)).toEqual({ valid: true });
     const { requestBody, responses } = body.paths['/settings/api/values/{name}'].put;
-    expect([requestBody, responses[200]].map(({ content }) => content['application/json'].schema.title)).toEqual([
-      'SettingValueChange',
-      'SettingChangeResult',
+    expect([requestBody, responses[200]].map(({ content }) => content['application/json'].schema.$ref)).toEqual([
+      '#/components/schemas/SettingValueChange',
+      '#/components/schemas/SettingChangeResult',
     ]);
+    expect(body.components.schemas.SettingChangeResult).toMatchObject({
+      required: expect.arrayContaining(['revision']),
+      properties: { violations: { type: 'array', items: { $ref: '#/components/schemas/SettingViolation' } } },
+    });
     expect((await run('npx setting-base audit --module dist/app.js', cwd, env)).stderr).toContain('0 blockers');
   });
 });
