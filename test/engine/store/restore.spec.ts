@@ -177,6 +177,16 @@ it("keeps another build's privileges through a restore that brings the names bac
   await expect(client.value('pay')).rejects.toMatchObject({ code: 'FORBIDDEN' });
 });
 
+it('records no names while their version is still to come, as that would make the restore fail', async () => {
+  const host = await runningAheadOfBackup();
+  const restore = await beginRestore(host.database, 'kept');
+  for (const table of last('names', 'meta').slice(0, -2)) await restore.fill(table);
+  // The instance looks for lost names once a second, and nothing tells that it has done so.
+  await sleep(2500);
+  for (const table of ['names', 'meta']) await restore.fill(table);
+  await expect.poll(() => readAll(host)).toEqual(RESTORED);
+});
+
 it('takes tables that were emptied in the ordinary way for whole', async () => {
   const first = await startLevelled({ graphql: false });
   for (const scope of [acme, globally]) {

@@ -12,7 +12,7 @@ import { checkComplete, hasNoDomains } from '../../engine/store/completeness';
 import { Database } from '../../engine/store/database';
 import { IncompleteTablesError, ReadOnlyError, unavailable } from '../../engine/store/database-errors';
 import { isEmpty, withRowsNamed } from '../../engine/store/domain-sets';
-import { lockNames, readNamesVersion, saveNames } from '../../engine/store/name-records';
+import { lockNames, namesVersion, readNamesVersion, saveNames } from '../../engine/store/name-records';
 import { reopenRenames } from '../../engine/store/renames';
 import type { Session } from '../../engine/store/session';
 import { GLOBAL_ID } from '../../model/level';
@@ -114,7 +114,7 @@ export class NameRecorder {
   /** Records the names unless a restore is under way. Records written during a restore would collide with the backup's, and make the restore fail. */
   private async recordUnlessRestoring(): Promise<void> {
     try {
-      if (hasNoDomains(await this.database.read((session) => checkComplete(session, GLOBAL_ID)))) return;
+      if (await this.database.read(awaitsRestore)) return;
       await this.load();
       await this.record();
     } catch (error) {
@@ -189,4 +189,11 @@ function newlyHidden(earlier: NameRecords, later: NameRecords): string[] {
   const [before, after] = [new AccessRules([], earlier, 'values'), new AccessRules([], later, 'values')];
   const names = new Set([...later.byName.keys(), ...later.renames.map(({ oldName }) => oldName)]);
   return [...names].filter((name) => after.hidesMoreThan(before, name));
+}
+
+/** The migrations make both the global level's row and the names' version. If only the row is there, the version is still to be restored. */
+async function awaitsRestore(session: Session): Promise<boolean> {
+  const facts = await checkComplete(session, GLOBAL_ID);
+  if (!facts?.hasGlobalRow) return hasNoDomains(facts);
+  return (await session.json(namesVersion(session.tables), [], { quietly: true })) === null;
 }
