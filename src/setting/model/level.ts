@@ -93,7 +93,7 @@ export const GLOBAL_CHAIN = new LevelChain([], GLOBAL);
 export const DOMAIN_CHAIN = new LevelChain([GLOBAL], DOMAIN);
 
 // These two are for code that has no state, such as a check of a request. Code that has a state asks its `chain`.
-export const isOverride = (level: Level): boolean => DOMAIN_CHAIN.isOverride(level);
+export const isOverride = (level: Level): boolean => level !== DOMAIN && level !== GLOBAL;
 export const isWithin = (level: Level, outer: Level): boolean => DOMAIN_CHAIN.isWithin(level, outer);
 
 /** Whom values are read for. It is one level, or one level of each of several kinds, as for a user at a site. */

@@ -46,7 +46,9 @@ export class Inheritance {
 
   /** The locked row that hides the level's own row, if there is one. */
   lockAbove(state: DomainState, level: Level, name: string): SettingRow | undefined {
-    if (!state.chain.links.some((link) => state.row(link, name)?.locked)) return undefined;
+    let anyLocked = false;
+    for (const link of state.chain.links) anyLocked ||= state.row(link, name)?.locked === true;
+    if (!anyLocked) return undefined;
     const inherited = this.inheritedRow(state, level, name);
     return inherited?.locked ? inherited : undefined;
   }
