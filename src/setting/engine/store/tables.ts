@@ -1,16 +1,14 @@
 import { DataSource, type EntityTarget, type ObjectLiteral } from 'typeorm';
 import { CarriedEntity } from './entities/carried.entity';
 import { DomainEntity } from './entities/domain.entity';
-import { HistoryEntity } from './entities/history.entity';
+import { HistoryEntity, LevelHistoryEntity } from './entities/history.entity';
 import { LedgerEntity } from './entities/ledger.entity';
-import { LevelHistoryEntity } from './entities/level-history.entity';
-import { LevelValueEntity } from './entities/level-value.entity';
 import { MediaEntity } from './entities/media.entity';
 import { MetaEntity } from './entities/meta.entity';
 import { NameEntity } from './entities/name.entity';
 import { RenameEntity } from './entities/rename.entity';
 import { RevisionEntity } from './entities/revision.entity';
-import { ValueEntity } from './entities/value.entity';
+import { LevelValueEntity, ValueEntity } from './entities/value.entity';
 
 /** Quoted names, ready to stand in SQL. */
 export interface Tables {

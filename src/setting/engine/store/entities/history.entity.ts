@@ -61,3 +61,10 @@ export class HistoryEntity extends HistoryColumns {
   @Column('text', { name: 'partner_id' })
   partnerId!: string;
 }
+
+/** What one revision did to one row of `LevelValueEntity`. */
+@Entity('setting_base_level_history', { synchronize: false })
+export class LevelHistoryEntity extends HistoryColumns {
+  @Column('text')
+  level!: string;
+}
