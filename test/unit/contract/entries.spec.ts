@@ -12,7 +12,7 @@ const inQuery = (operation: Operation) =>
   Object.keys(operation.input).filter((name) => name !== 'level' && placeOfField(operation, name) === 'query');
 
 it('gives a POST or a PUT a `body`, so that its fields do not travel in the query', () => {
-  const sendsJson = ({ method, underMediaPath }: Operation) => /^P/.test(method) && !underMediaPath;
+  const sendsJson = ({ method, underMediaPath }: Operation) => ['POST', 'PUT'].includes(method) && !underMediaPath;
   expect(idsWhere((operation) => sendsJson(operation) && inQuery(operation).length > 0)).toEqual([]);
 });
 
