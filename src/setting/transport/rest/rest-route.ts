@@ -39,10 +39,11 @@ export function restRoutes(operations: Operations): RestRoute[] {
   });
 }
 
-/** Whether a request is for this route. @param path - What follows the base path, in lower case. */
-export function matchesRoute(route: RestRoute, method: string, path: string): boolean {
-  const pattern = route.path.replace(/:name$/, '*name');
-  return route.method === method && new RegExp(`^/${matcherSource(pattern)}$`).test(path);
+/** Makes the function that tells whether a request is for one of these routes. It takes the path after the base path, in lower case. */
+export function routeMatcher(routes: readonly RestRoute[]): (method: string, path: string) => boolean {
+  const sources = routes.map(({ method, path }) => `${method} /${matcherSource(path.replace(/:name$/, '*name'))}`);
+  const pattern = new RegExp(`^(?:${sources.join('|')})$`);
+  return (method, path) => pattern.test(`${method} ${path}`);
 }
 
 /**

@@ -4,7 +4,7 @@ import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
 import type { BuiltInFeature } from '../feature';
 import { keepParsersOff, restoreType } from '../http/unparsed-bodies';
 import { DOCUMENT_API, DOCUMENTED_ROUTES } from './openapi/document';
-import { matchesRoute, type RestRoute, restRoutes, routerPath, setRoutePath } from './rest-route';
+import { type RestRoute, restRoutes, routeMatcher, routerPath, setRoutePath } from './rest-route';
 import { type Handlers, RestServer } from './rest-server';
 import { createRestController, HANDLERS } from './rest.controller';
 
@@ -44,8 +44,7 @@ export class RestModule implements NestModule, OnModuleInit {
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
     @Inject(ApplicationConfig) application: ApplicationConfig,
   ) {
-    const matches = (method: string, path: string): boolean =>
-      served.routes.some((route) => matchesRoute(route, method, path));
+    const matches = routeMatcher(served.routes);
     keepParsersOff(host, application, { type: UNPARSED, base: served.path, matches });
   }
 
